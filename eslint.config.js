@@ -1,0 +1,32 @@
+import js from '@eslint/js';
+import typescript from 'typescript-eslint';
+
+// A folder imports only from the folders before it.
+const FOLDERS = ['common', 'columnar', 'functions', 'logical', 'sql', 'partitioning', 'io', 'physical', 'exec', 'api'];
+
+const oneWayImports = FOLDERS.map((folder, position) => {
+  const forbidden = [...FOLDERS.slice(position + 1).map((later) => `${later}/`), 'index\\.js$'];
+  const pattern = { regex: `^(\\.\\./)+(${forbidden.join('|')})`, message: `src/${folder} imports only from the folders before it.` };
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
+});
+
+const NODE_GLOBALS = ['AbortController', 'Buffer', 'URL', 'console', 'performance', 'process', 'setTimeout', 'structuredClone'];
+
+export default typescript.config(
+  { ignores: ['dist', 'coverage'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, 'readonly'])) },
+    rules: {
+      eqeqeq: 'error',
+      'max-len': ['error', { code: 140, ignoreUrls: true, ignoreRegExpLiterals: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['src/**'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  oneWayImports,
+);

@@ -1,0 +1,19 @@
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** Bundles the entry and the worker: one file loads many times faster than hundreds of modules. */
+export async function bundle() {
+  await build({
+    absWorkingDir: root,
+    entryPoints: { index: 'src/index.ts', worker: 'src/exec/worker.ts' },
+    outdir: 'dist',
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    external: ['apache-arrow', 'piscina'],
+    logLevel: 'warning',
+  });
+}

@@ -1,0 +1,289 @@
+import { PartitaError } from '../common/errors.js';
+import { allocateFilled, grow, HEAP, type Allocator, type ArrayClass } from './allocator.js';
+import { copyBytes, writeUtf8 } from './bytes.js';
+import { childTypes, storageOf, type DataType } from './types.js';
+import type { Value } from './value.js';
+import {
+  bytesVector, fixedVector, listVector, stringsOf, structVector, writeWide,
+  type Batch, type BytesVector, type FixedArray, type FixedVector, type ListVector, type StructVector, type Vector,
+} from './vector.js';
+
+const MAX_DATA_BYTES = 2 ** 31 - 1;
+
+/** Grows a vector by copying values or other vectors' rows into it. */
+export abstract class VectorBuilder {
+  length = 0;
+  protected nulls: Uint8Array | null = null;
+
+  constructor(protected readonly allocator: Allocator, protected capacity: number) {}
+
+  append(value: Value): void {
+    const row = this.reserve(1);
+    if (value === null) this.nullFlags()[row] = 1;
+    else if (this.nulls) this.nulls[row] = 0;
+    this.writeValue(row, value);
+    this.length++;
+  }
+
+  /** Appends all of a vector, or its rows `rows[0..count)`. */
+  appendVector(vector: Vector, rows: Int32Array | null = null, count = vector.length): void {
+    const at = this.reserve(count);
+    if (vector.nulls) {
+      const nulls = this.nullFlags();
+      if (rows) for (let i = 0; i < count; i++) nulls[at + i] = vector.nulls[rows[i]];
+      else nulls.set(vector.nulls.subarray(0, count), at);
+    } else {
+      this.nulls?.fill(0, at, at + count);
+    }
+    this.writeRows(at, vector, rows, count);
+    this.length += count;
+  }
+
+  /** The rows so far, not copied: valid until the next append. */
+  abstract finish(): Vector;
+
+  protected abstract resize(capacity: number): void;
+  protected abstract writeValue(row: number, value: Value): void;
+  protected abstract writeRows(at: number, vector: Vector, rows: Int32Array | null, count: number): void;
+
+  /** Makes room for `count` more rows, and returns where they start. */
+  protected reserve(count: number): number {
+    if (this.length + count > this.capacity) {
+      this.capacity = Math.max(this.length + count, 2 * this.capacity);
+      if (this.nulls) this.nulls = grow(this.allocator, this.nulls, this.capacity, this.length);
+      this.resize(this.capacity);
+    }
+    return this.length;
+  }
+
+  private nullFlags(): Uint8Array {
+    return (this.nulls ??= allocateFilled(this.allocator, Uint8Array, this.capacity, 0));
+  }
+}
+
+class FixedBuilder extends VectorBuilder {
+  private values: FixedArray;
+  private wide: BigInt64Array | null = null;
+
+  constructor(kind: ArrayClass<FixedArray>, allocator: Allocator, capacity: number) {
+    super(allocator, capacity);
+    this.values = allocator.allocate(kind, capacity);
+  }
+
+  finish(): Vector {
+    return fixedVector(this.length, this.values, this.nulls, this.wide);
+  }
+
+  protected resize(capacity: number): void {
+    this.values = grow(this.allocator, this.values, capacity, this.length);
+    if (this.wide) this.wide = grow(this.allocator, this.wide, 2 * capacity, 2 * this.length);
+  }
+
+  protected writeValue(row: number, value: Value): void {
+    if (typeof value === 'bigint') writeWide(this.wideWords(), row, value);
+    this.values[row] = typeof value === 'bigint' ? NaN : Number(value);
+  }
+
+  protected writeRows(at: number, vector: FixedVector, rows: Int32Array | null, count: number): void {
+    const { values } = this;
+    const source = vector.values;
+    if (rows) for (let i = 0; i < count; i++) values[at + i] = source[rows[i]];
+    else values.set(source.subarray(0, count), at);
+    if (!vector.wide) return;
+    for (let i = 0; i < count; i++) {
+      const row = rows ? rows[i] : i;
+      if (!Number.isNaN(source[row])) continue;
+      const wide = this.wideWords();
+      wide[2 * (at + i)] = vector.wide[2 * row];
+      wide[2 * (at + i) + 1] = vector.wide[2 * row + 1];
+    }
+  }
+
+  private wideWords(): BigInt64Array {
+    return (this.wide ??= this.allocator.allocate(BigInt64Array, 2 * this.capacity));
+  }
+}
+
+export class BytesBuilder extends VectorBuilder {
+  private offsets: Int32Array;
+  private data: Uint8Array;
+
+  constructor(allocator: Allocator, capacity: number) {
+    super(allocator, capacity);
+    this.offsets = allocator.allocate(Int32Array, capacity + 1);
+    this.offsets[0] = 0;
+    this.data = allocator.allocate(Uint8Array, 8 * capacity);
+  }
+
+  appendBytes(data: Uint8Array, start: number, end: number): void {
+    const row = this.reserve(1);
+    if (this.nulls) this.nulls[row] = 0;
+    this.offsets[row + 1] = copyBytes(data, start, end, this.room(row, end - start), this.offsets[row]);
+    this.length++;
+  }
+
+  finish(): BytesVector {
+    return bytesVector(this.length, stringsOf(this.length, this.data, this.offsets), this.nulls);
+  }
+
+  protected resize(capacity: number): void {
+    this.offsets = grow(this.allocator, this.offsets, capacity + 1, this.length + 1);
+  }
+
+  protected writeValue(row: number, value: Value): void {
+    const at = this.offsets[row];
+    if (typeof value === 'string') this.offsets[row + 1] = writeUtf8(value, this.room(row, 3 * value.length), at);
+    else if (value instanceof Uint8Array) this.offsets[row + 1] = copyBytes(value, 0, value.length, this.room(row, value.length), at);
+    else this.offsets[row + 1] = at;
+  }
+
+  protected writeRows(at: number, { strings, codes, nulls }: BytesVector, rows: Int32Array | null, count: number): void {
+    const { data, starts, ends } = strings;
+    const { offsets } = this;
+    let bytes = 0;
+    for (let i = 0; i < count; i++) {
+      const row = rows ? rows[i] : i;
+      const entry = codes ? codes[row] : row;
+      if (!nulls || !nulls[row]) bytes += ends[entry] - starts[entry];
+    }
+    const target = this.room(at, bytes);
+    // Neighbouring strings are copied as one run, so a vector in Arrow's layout takes a single copy.
+    let written = offsets[at];
+    let runStart = 0;
+    let runEnd = 0;
+    for (let i = 0; i < count; i++) {
+      const row = rows ? rows[i] : i;
+      const entry = codes ? codes[row] : row;
+      if (!nulls || !nulls[row]) {
+        if (starts[entry] !== runEnd) {
+          written = copyBytes(data, runStart, runEnd, target, written);
+          runStart = starts[entry];
+        }
+        runEnd = ends[entry];
+      }
+      offsets[at + i + 1] = written + runEnd - runStart;
+    }
+    copyBytes(data, runStart, runEnd, target, written);
+  }
+
+  /** The data array, with space for `bytes` more after the rows before `row`. */
+  private room(row: number, bytes: number): Uint8Array {
+    const used = this.offsets[row];
+    if (used + bytes > MAX_DATA_BYTES) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One vector cannot hold over 2 GB of text.');
+    return (this.data = grow(this.allocator, this.data, used + bytes, used));
+  }
+}
+
+class ListBuilder extends VectorBuilder {
+  private offsets: Int32Array;
+
+  constructor(private readonly child: VectorBuilder, allocator: Allocator, capacity: number) {
+    super(allocator, capacity);
+    this.offsets = allocator.allocate(Int32Array, capacity + 1);
+    this.offsets[0] = 0;
+  }
+
+  finish(): Vector {
+    return listVector(this.length, this.offsets, this.child.finish(), this.nulls);
+  }
+
+  protected resize(capacity: number): void {
+    this.offsets = grow(this.allocator, this.offsets, capacity + 1, this.length + 1);
+  }
+
+  protected writeValue(row: number, value: Value): void {
+    if (value !== null) for (const element of value as readonly Value[]) this.child.append(element);
+    this.offsets[row + 1] = this.child.length;
+  }
+
+  protected writeRows(at: number, vector: ListVector, rows: Int32Array | null, count: number): void {
+    const childRows = childRowsOf(vector, rows, count, this.offsets.subarray(at), HEAP);
+    this.child.appendVector(vector.child, childRows, this.offsets[at + count] - this.offsets[at]);
+  }
+}
+
+/** The child rows under the chosen rows of a list. Fills in `offsets[1..count]`, going on from `offsets[0]`. */
+export function childRowsOf(
+  vector: ListVector, rows: Int32Array | null, count: number, offsets: Int32Array, allocator: Allocator,
+): Int32Array {
+  for (let i = 0; i < count; i++) {
+    const row = rows ? rows[i] : i;
+    offsets[i + 1] = offsets[i] + (vector.nulls?.[row] ? 0 : vector.offsets[row + 1] - vector.offsets[row]);
+  }
+  const childRows = allocator.allocate(Int32Array, offsets[count] - offsets[0]);
+  let filled = 0;
+  for (let i = 0; i < count; i++) {
+    const first = vector.offsets[rows ? rows[i] : i];
+    for (let j = 0; j < offsets[i + 1] - offsets[i]; j++) childRows[filled++] = first + j;
+  }
+  return childRows;
+}
+
+class StructBuilder extends VectorBuilder {
+  constructor(private readonly children: readonly VectorBuilder[], allocator: Allocator, capacity: number) {
+    super(allocator, capacity);
+  }
+
+  finish(): Vector {
+    return structVector(this.length, this.children.map((child) => child.finish()), this.nulls);
+  }
+
+  protected resize(): void {}
+
+  protected writeValue(_row: number, value: Value): void {
+    for (const [i, child] of this.children.entries()) child.append(value === null ? null : (value as readonly Value[])[i]);
+  }
+
+  protected writeRows(_at: number, vector: StructVector, rows: Int32Array | null, count: number): void {
+    for (const [i, child] of this.children.entries()) child.appendVector(vector.children[i], rows, count);
+  }
+}
+
+export function builderFor(type: DataType, allocator: Allocator = HEAP, capacity = 16): VectorBuilder {
+  const children = childTypes(type).map((childType) => builderFor(childType, allocator, capacity));
+  switch (storageOf(type)) {
+    case 'boolean': return new FixedBuilder(Uint8Array, allocator, capacity);
+    case 'int32': return new FixedBuilder(Int32Array, allocator, capacity);
+    case 'float64':
+    case 'exact': return new FixedBuilder(Float64Array, allocator, capacity);
+    case 'bytes': return new BytesBuilder(allocator, capacity);
+    case 'list': return new ListBuilder(children[0], allocator, capacity);
+    case 'struct': return new StructBuilder(children, allocator, capacity);
+  }
+}
+
+/** Collects batches into one. */
+export class BatchBuilder {
+  length = 0;
+  private readonly columns: readonly VectorBuilder[];
+
+  constructor(types: readonly DataType[], allocator: Allocator = HEAP, capacity?: number) {
+    this.columns = types.map((type) => builderFor(type, allocator, capacity));
+  }
+
+  appendBatch(batch: Batch, rows: Int32Array | null = null, count = batch.length): void {
+    for (const [i, column] of this.columns.entries()) column.appendVector(batch.columns[i], rows, count);
+    this.length += count;
+  }
+
+  appendRow(row: readonly Value[]): void {
+    for (let i = 0; i < this.columns.length; i++) this.columns[i].append(row[i]);
+    this.length++;
+  }
+
+  finish(): Batch {
+    return { length: this.length, columns: this.columns.map((column) => column.finish()) };
+  }
+}
+
+export function vectorOf(type: DataType, values: readonly Value[], allocator: Allocator = HEAP): Vector {
+  const builder = builderFor(type, allocator, values.length);
+  for (const value of values) builder.append(value);
+  return builder.finish();
+}
+
+export function batchOf(types: readonly DataType[], rows: readonly (readonly Value[])[]): Batch {
+  const builder = new BatchBuilder(types, HEAP, rows.length);
+  for (const row of rows) builder.appendRow(row);
+  return builder.finish();
+}

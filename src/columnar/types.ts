@@ -1,0 +1,196 @@
+import { quoteIfNeeded } from '../common/names.js';
+
+export interface SimpleType {
+  readonly kind:
+    | 'void' | 'boolean' | 'tinyint' | 'smallint' | 'int' | 'bigint' | 'float' | 'double' | 'binary'
+    | 'date' | 'timestamp' | 'timestamp_ntz' | 'calendar_interval';
+}
+
+export interface StringType {
+  readonly kind: 'string';
+  /** Set for CHAR(n) and VARCHAR(n) as a schema declares them. Expressions see plain strings. */
+  readonly bound?: { readonly length: number; readonly padded: boolean };
+}
+
+export interface DecimalType {
+  readonly kind: 'decimal';
+  readonly precision: number;
+  readonly scale: number;
+}
+
+export type YearMonthField = 'year' | 'month';
+export type DayTimeField = 'day' | 'hour' | 'minute' | 'second';
+
+export interface YearMonthIntervalType {
+  readonly kind: 'year_month_interval';
+  readonly start: YearMonthField;
+  readonly end: YearMonthField;
+}
+
+export interface DayTimeIntervalType {
+  readonly kind: 'day_time_interval';
+  readonly start: DayTimeField;
+  readonly end: DayTimeField;
+}
+
+export interface ArrayType {
+  readonly kind: 'array';
+  readonly element: DataType;
+  readonly containsNull: boolean;
+}
+
+export interface MapType {
+  readonly kind: 'map';
+  readonly key: DataType;
+  readonly value: DataType;
+  readonly valueContainsNull: boolean;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly type: DataType;
+  readonly nullable: boolean;
+  readonly comment?: string;
+}
+
+export interface StructType {
+  readonly kind: 'struct';
+  readonly fields: readonly Field[];
+}
+
+export type DataType =
+  | SimpleType | StringType | DecimalType | YearMonthIntervalType | DayTimeIntervalType | ArrayType | MapType | StructType;
+
+export const VOID: DataType = { kind: 'void' };
+export const BOOLEAN: DataType = { kind: 'boolean' };
+export const TINYINT: DataType = { kind: 'tinyint' };
+export const SMALLINT: DataType = { kind: 'smallint' };
+export const INT: DataType = { kind: 'int' };
+export const BIGINT: DataType = { kind: 'bigint' };
+export const FLOAT: DataType = { kind: 'float' };
+export const DOUBLE: DataType = { kind: 'double' };
+export const STRING: DataType = { kind: 'string' };
+export const BINARY: DataType = { kind: 'binary' };
+export const DATE: DataType = { kind: 'date' };
+export const TIMESTAMP: DataType = { kind: 'timestamp' };
+export const TIMESTAMP_NTZ: DataType = { kind: 'timestamp_ntz' };
+export const CALENDAR_INTERVAL: DataType = { kind: 'calendar_interval' };
+export const YEAR_MONTH_INTERVAL: DataType = { kind: 'year_month_interval', start: 'year', end: 'month' };
+export const DAY_TIME_INTERVAL: DataType = { kind: 'day_time_interval', start: 'day', end: 'second' };
+
+export const MAX_PRECISION = 38;
+
+export function decimal(precision: number, scale: number): DecimalType {
+  return { kind: 'decimal', precision, scale };
+}
+
+export function arrayOf(element: DataType, containsNull = true): ArrayType {
+  return { kind: 'array', element, containsNull };
+}
+
+export function mapOf(key: DataType, value: DataType, valueContainsNull = true): MapType {
+  return { kind: 'map', key, value, valueContainsNull };
+}
+
+export function field(name: string, type: DataType, nullable = true): Field {
+  return { name, type, nullable };
+}
+
+export function structOf(fields: readonly Field[]): StructType {
+  return { kind: 'struct', fields };
+}
+
+export function isIntegral({ kind }: DataType): boolean {
+  return kind === 'tinyint' || kind === 'smallint' || kind === 'int' || kind === 'bigint';
+}
+
+export function isFloating({ kind }: DataType): boolean {
+  return kind === 'float' || kind === 'double';
+}
+
+export function isNumeric(type: DataType): boolean {
+  return isIntegral(type) || isFloating(type) || type.kind === 'decimal';
+}
+
+/** The types directly inside a nested one. */
+export function innerTypes(type: DataType): readonly DataType[] {
+  if (type.kind === 'array') return [type.element];
+  if (type.kind === 'map') return [type.key, type.value];
+  return type.kind === 'struct' ? type.fields.map((inner) => inner.type) : [];
+}
+
+export function containsType(type: DataType, test: (type: DataType) => boolean): boolean {
+  return test(type) || innerTypes(type).some((inner) => containsType(inner, test));
+}
+
+export function isOrderable(type: DataType): boolean {
+  return !containsType(type, ({ kind }) => kind === 'map' || kind === 'calendar_interval');
+}
+
+/** Equal but for nullability and the case of field names. */
+export function sameType(a: DataType, b: DataType): boolean {
+  return a === b || (a.kind === b.kind && typeName(a).toLowerCase() === typeName(b).toLowerCase());
+}
+
+/** Spark's `simpleString`, such as `array<decimal(10,2)>`. */
+export function typeName(type: DataType): string {
+  switch (type.kind) {
+    case 'string': return type.bound ? `${type.bound.padded ? 'char' : 'varchar'}(${type.bound.length})` : 'string';
+    case 'decimal': return `decimal(${type.precision},${type.scale})`;
+    case 'calendar_interval': return 'interval';
+    case 'year_month_interval':
+    case 'day_time_interval': return type.start === type.end ? `interval ${type.start}` : `interval ${type.start} to ${type.end}`;
+    case 'array': return `array<${typeName(type.element)}>`;
+    case 'map': return `map<${typeName(type.key)},${typeName(type.value)}>`;
+    case 'struct': return `struct<${type.fields.map((inner) => `${inner.name}:${typeName(inner.type)}`).join(',')}>`;
+    default: return type.kind;
+  }
+}
+
+/** The type as SQL spells it, such as `ARRAY<DECIMAL(10,2)>`. */
+export function typeSql(type: DataType): string {
+  switch (type.kind) {
+    case 'array': return `ARRAY<${typeSql(type.element)}>`;
+    case 'map': return `MAP<${typeSql(type.key)}, ${typeSql(type.value)}>`;
+    case 'struct': {
+      const fields = type.fields.map((each) => `${quoteIfNeeded(each.name)}: ${typeSql(each.type)}${each.nullable ? '' : ' NOT NULL'}`);
+      return `STRUCT<${fields.join(', ')}>`;
+    }
+    default: return typeName(type).toUpperCase();
+  }
+}
+
+/**
+ * How a type's values are held. Kernels are written once for each storage, not for each type.
+ *
+ *   boolean  Uint8Array of 0 and 1      boolean, void
+ *   int32    Int32Array                 tinyint to int, date (days), year-month interval (months)
+ *   float64  Float64Array               float (rounded to single precision), double
+ *   exact    Float64Array, and 128-bit  bigint, decimal (unscaled), timestamps and day-time intervals
+ *            words past 2^53            (microseconds)
+ *   bytes    UTF-8 or raw bytes         string, binary
+ *   list     offsets and a child        array, map (a list of key-value structs)
+ *   struct   a child for each field     struct, calendar interval (months, days, microseconds)
+ */
+export type Storage = 'boolean' | 'int32' | 'float64' | 'exact' | 'bytes' | 'list' | 'struct';
+
+const STORAGE: Readonly<Record<DataType['kind'], Storage>> = {
+  void: 'boolean', boolean: 'boolean',
+  tinyint: 'int32', smallint: 'int32', int: 'int32', date: 'int32', year_month_interval: 'int32',
+  float: 'float64', double: 'float64',
+  bigint: 'exact', decimal: 'exact', timestamp: 'exact', timestamp_ntz: 'exact', day_time_interval: 'exact',
+  string: 'bytes', binary: 'bytes',
+  array: 'list', map: 'list',
+  struct: 'struct', calendar_interval: 'struct',
+};
+
+export function storageOf(type: DataType): Storage {
+  return STORAGE[type.kind];
+}
+
+/** The types of the child vectors of a list or struct vector. */
+export function childTypes(type: DataType): readonly DataType[] {
+  if (type.kind === 'calendar_interval') return [INT, INT, BIGINT];
+  if (type.kind !== 'map') return innerTypes(type);
+  return [structOf([field('key', type.key, false), field('value', type.value, type.valueContainsNull)])];
+}

@@ -1,0 +1,74 @@
+import { SQL_STATES } from './sql-states.js';
+
+/** A stretch of SQL text: `text.slice(start, end)`. */
+export interface Span {
+  readonly text: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+type MainCondition = keyof typeof SQL_STATES;
+
+/** Spark's name for an error, with its sub-condition after the dot when it has one. */
+export type Condition = MainCondition | `${MainCondition}.${string}`;
+
+/** An error as plain data, since structured clone drops an `Error`'s own fields. */
+export interface ErrorData {
+  readonly condition: Condition;
+  readonly reason: string;
+  readonly span?: Span;
+  readonly stack?: string;
+}
+
+/** Every error that partita raises. Match on `condition`: the wording may change. */
+export class PartitaError extends Error {
+  readonly sqlState: string;
+
+  constructor(readonly condition: Condition, readonly reason: string, readonly span?: Span, options?: ErrorOptions) {
+    const sqlState = SQL_STATES[condition.split('.')[0] as MainCondition];
+    super(`[${condition}] ${reason} SQLSTATE: ${sqlState}${span ? `\n${excerpt(span)}` : ''}`, options);
+    this.name = 'PartitaError';
+    this.sqlState = sqlState;
+    // The span holds the whole SQL text, and the message already shows what matters of both.
+    Object.defineProperties(this, { span: { enumerable: false }, reason: { enumerable: false } });
+  }
+}
+
+export function unsupported(feature: string, span?: Span): PartitaError {
+  return new PartitaError('UNSUPPORTED_FEATURE', `partita does not support ${feature}.`, span);
+}
+
+/** A broken invariant: a bug in partita, never the user's mistake. */
+export function internalError(reason: string): PartitaError {
+  return new PartitaError('INTERNAL_ERROR', reason);
+}
+
+/** Gives an error that has no place in the SQL text this one. */
+export function withSpan(error: unknown, span: Span | undefined): unknown {
+  if (!span || !(error instanceof PartitaError) || error.span) return error;
+  return new PartitaError(error.condition, error.reason, span);
+}
+
+export function toErrorData(error: unknown): ErrorData {
+  if (error instanceof PartitaError) return { condition: error.condition, reason: error.reason, span: error.span };
+  const stack = error instanceof Error ? error.stack : undefined;
+  return { condition: 'INTERNAL_ERROR', reason: error instanceof Error ? error.message : String(error), stack };
+}
+
+export function fromErrorData({ condition, reason, span, stack }: ErrorData): PartitaError {
+  return new PartitaError(condition, reason, span, stack === undefined ? undefined : { cause: stack });
+}
+
+const EXCERPT_WIDTH = 100;
+
+function excerpt({ text, start, end }: Span): string {
+  const linesBefore = text.slice(0, start).split('\n');
+  const before = linesBefore.at(-1)!;
+  const lineEnd = text.indexOf('\n', start);
+  const rest = text.slice(start, lineEnd < 0 ? text.length : lineEnd).trimEnd();
+  const shownBefore = before.length > EXCERPT_WIDTH ? `...${before.slice(-EXCERPT_WIDTH / 2)}` : before;
+  const shownRest = rest.length > EXCERPT_WIDTH ? `${rest.slice(0, EXCERPT_WIDTH)}...` : rest;
+  const number = String(linesBefore.length);
+  const marks = '^'.repeat(Math.max(1, Math.min(end - start, shownRest.length)));
+  return `${number} | ${shownBefore}${shownRest}\n${' '.repeat(number.length)} | ${shownBefore.replace(/[^\t]/g, ' ')}${marks}`;
+}

@@ -1,0 +1,102 @@
+import { PartitaError } from './errors.js';
+
+interface Setting<T> {
+  readonly fallback: T;
+  readonly expects: string;
+  /** Undefined when the text is not a valid value. */
+  parse(text: string): T | undefined;
+}
+
+const BYTE_UNITS = 'bkmgtp';
+
+const flag = (fallback: boolean): Setting<boolean> => ({
+  fallback,
+  expects: 'true or false',
+  parse: (text) => (/^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined),
+});
+
+const count = (fallback: number, least = 1): Setting<number> => ({
+  fallback,
+  expects: `a whole number of at least ${least}`,
+  parse: (text) => (/^-?\d+$/.test(text) && Number(text) >= least && Number(text) < 2 ** 31 ? Number(text) : undefined),
+});
+
+const bytes = (fallback: number): Setting<number> => ({
+  fallback,
+  expects: 'a size such as 64m or 2g',
+  parse(text) {
+    const match = /^(-?\d+)\s*([kmgtp]?)b?$/i.exec(text);
+    return match ? Number(match[1]) * 1024 ** BYTE_UNITS.indexOf(match[2].toLowerCase()) : undefined;
+  },
+});
+
+const text = (fallback: string): Setting<string> => ({ fallback, expects: 'text', parse: (value) => value });
+
+const oneOf = <const T extends string>(...choices: T[]): Setting<T> => ({
+  fallback: choices[0],
+  expects: `one of ${choices.join(', ')}`,
+  parse: (value) => choices.find((choice) => choice.toLowerCase() === value.toLowerCase()),
+});
+
+/** A setting whose default is worked out from the machine or from other settings. */
+const derived = <T>(setting: Setting<T>): Setting<T | undefined> => ({ ...setting, fallback: undefined });
+
+const MB = 1024 * 1024;
+
+const DEFINITIONS = {
+  'spark.app.name': text('partita'),
+  'spark.master': text('local[*]'),
+  'spark.default.parallelism': derived(count(1)),
+  'spark.driver.memory': derived(bytes(0)),
+  'spark.local.dir': derived(text('')),
+  'spark.sql.adaptive.enabled': flag(true),
+  'spark.sql.adaptive.advisoryPartitionSizeInBytes': bytes(64 * MB),
+  'spark.sql.adaptive.coalescePartitions.enabled': flag(true),
+  'spark.sql.adaptive.coalescePartitions.minPartitionSize': bytes(MB),
+  'spark.sql.adaptive.coalescePartitions.parallelismFirst': flag(true),
+  'spark.sql.ansi.enabled': flag(true),
+  'spark.sql.autoBroadcastJoinThreshold': derived(bytes(0)),
+  'spark.sql.caseSensitive': flag(false),
+  'spark.sql.files.maxPartitionBytes': bytes(128 * MB),
+  'spark.sql.files.openCostInBytes': bytes(4 * MB),
+  'spark.sql.optimizer.excludedRules': text(''),
+  'spark.sql.session.timeZone': derived(text('')),
+  'spark.sql.shuffle.partitions': count(200),
+  'spark.sql.warehouse.dir': text('spark-warehouse'),
+  'partita.batchRows': count(8192),
+  'partita.optimizer.enabled': flag(true),
+  'partita.read.detect': flag(true),
+  'partita.result.bigint': oneOf('auto', 'bigint', 'string'),
+  'partita.result.decimal': oneOf('string', 'number'),
+  'partita.result.map': oneOf('auto', 'entries'),
+  'partita.result.timestamp': oneOf('date', 'string'),
+};
+
+export type SettingKey = keyof typeof DEFINITIONS;
+
+/** Every setting's value at one moment. Plain data: a task carries it to its worker. */
+export type Settings = { readonly [Key in SettingKey]: (typeof DEFINITIONS)[Key]['fallback'] };
+
+export const SETTING_KEYS = Object.keys(DEFINITIONS) as readonly SettingKey[];
+
+export const DEFAULT_SETTINGS = Object.fromEntries(SETTING_KEYS.map((key) => [key, DEFINITIONS[key].fallback])) as Settings;
+
+export function isSettingKey(key: string): key is SettingKey {
+  return Object.hasOwn(DEFINITIONS, key);
+}
+
+export function withSetting(settings: Settings, key: SettingKey, value: string): Settings {
+  const setting: Setting<unknown> = DEFINITIONS[key];
+  const parsed = setting.parse(value.trim());
+  if (parsed === undefined) {
+    throw new PartitaError('INVALID_CONF_VALUE.TYPE_MISMATCH', `${key} must be ${setting.expects}, not '${value}'.`);
+  }
+  return { ...settings, [key]: parsed };
+}
+
+let systemTimeZone: string | undefined;
+
+/** Looked up on first need, since starting `Intl` takes tens of milliseconds. */
+export function timeZoneOf(settings: Settings): string {
+  return settings['spark.sql.session.timeZone'] ?? (systemTimeZone ??= Intl.DateTimeFormat().resolvedOptions().timeZone);
+}

@@ -1,0 +1,270 @@
+/**
+ * What a built-in function is. The analyzer, the code generator, `functions.*`, the reference page and a test for
+ * each example all read this one object.
+ */
+import type { Code } from '../common/code.js';
+import type { Settings } from '../common/settings.js';
+import type { DataType, Field } from '../columnar/types.js';
+import type { Value } from '../columnar/value.js';
+
+export type FunctionDefinition = ScalarFunction | AggregateFunction | WindowFunction | GeneratorFunction;
+
+export type CastMode = 'ansi' | 'legacy' | 'try';
+
+/** A family of types. An argument of another type is cast into the family where Spark would cast it. */
+export type TypeClass =
+  | 'any' | 'orderable' | 'numeric' | 'integral' | 'decimal' | 'array' | 'map' | 'struct'
+  | 'year_month_interval' | 'day_time_interval' | 'lambda';
+
+export interface Param {
+  readonly name: string;
+  /** A list accepts any of its members, and casts to the first that fits. */
+  readonly type: DataType | TypeClass | readonly (DataType | TypeClass)[];
+  /** Refuses other types where Spark doesn't cast. An untyped NULL still fits. */
+  readonly strict?: boolean;
+  /** May be left out, and then reaches `compute` as undefined. */
+  readonly optional?: boolean;
+  /** The last parameter only: one or more, or zero or more when it is also optional. */
+  readonly variadic?: boolean;
+  /** Folded to a literal during analysis, so that it is in `constants`. 'required' refuses an argument that can't be. */
+  readonly constant?: 'required' | 'preferred';
+}
+
+/** What is known of a call before any row is seen. */
+export interface CallInfo {
+  readonly name: string;
+  /** A lambda's type is its body's. */
+  readonly argTypes: readonly DataType[];
+  readonly argNullable: readonly boolean[];
+  /** The value of each argument that is a literal. */
+  readonly constants: readonly (Value | undefined)[];
+  readonly settings: Settings;
+}
+
+/** What a running task knows. */
+export interface TaskInfo {
+  readonly partition: number;
+  /** The file that the current rows come from. It changes as the task runs. */
+  readonly inputFile?: { readonly path: string; readonly start: number; readonly length: number };
+}
+
+export interface BoundCall extends CallInfo {
+  readonly type: DataType;
+  readonly task: TaskInfo;
+}
+
+/** Takes `Value`s; each definition annotates its own parameters. A lambda arrives as a function over `Value`s. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Compute<Result = Value> = (...args: any[]) => Result;
+
+/** An expression that a rewrite can pass on, without knowing how plans represent it. */
+export interface Argument {
+  readonly type: DataType;
+  readonly nullable: boolean;
+}
+
+/** Builds what a call stands for. Everything made here is coerced and checked as if the user had written it. */
+export interface Rewriter {
+  readonly settings: Settings;
+  /** The same for the whole query. */
+  readonly nowMicros: number;
+  /** The argument's value when it can be folded. */
+  constantOf(arg: Argument): Value | undefined;
+  /** The column or field name that `struct()` would give it, if it has one. */
+  nameOf(arg: Argument): string | undefined;
+  literal(value: Value, type: DataType): Argument;
+  call(name: string, ...args: Argument[]): Argument;
+  /** In the session's mode unless one is given. */
+  cast(arg: Argument, type: DataType, mode?: CastMode): Argument;
+  and(...operands: Argument[]): Argument;
+  or(...operands: Argument[]): Argument;
+  in(value: Argument, list: readonly Argument[]): Argument;
+  caseWhen(branches: readonly { when: Argument; then: Argument }[], otherwise?: Argument): Argument;
+  coalesce(...operands: Argument[]): Argument;
+  getField(struct: Argument, ordinal: number): Argument;
+  /** NULL where what `build` makes fails. It is built and run with ANSI mode on. */
+  attempt(build: (rewriter: Rewriter) => Argument): Argument;
+}
+
+interface Documented {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** One or two sentences. Left out only by an internal function, which users can't call. */
+  readonly doc?: string;
+  /** SQL, an expression or a whole query, with its result as text. Each is run as a test. */
+  readonly examples?: Readonly<Record<string, string>>;
+}
+
+export interface Signature extends Documented {
+  readonly params: readonly Param[];
+  /** The types to cast the arguments to, after `params` has had its say. Throws when they don't fit together. */
+  coerce?(call: CallInfo): readonly DataType[];
+  /**
+   * Tried once the number of arguments is checked, and before any coercion. What it returns replaces the call:
+   * this is how one name serves several overloads, or stands for other functions. Undefined goes on as usual.
+   */
+  rewrite?(args: readonly Argument[], rewriter: Rewriter): Argument | undefined;
+}
+
+interface Returning {
+  /** Sees the coerced arguments, and may throw to refuse them. Left out only when `rewrite` always answers. */
+  readonly returns?: DataType | ((call: CallInfo) => DataType);
+  /** Whether the result may be NULL. By default, for a scalar, when an argument may; for the others, always. */
+  readonly nullable?: boolean | ((call: CallInfo) => boolean);
+}
+
+/** Where generated code finds a string: `data[start..end)`. Each part is a plain variable. */
+export interface ByteRange {
+  readonly data: Code;
+  readonly start: Code;
+  readonly end: Code;
+}
+
+/** An argument in generated code. Asking for a form may emit the statement that converts to it. */
+export interface Operand {
+  readonly type: DataType;
+  /** `false` unless the function handles NULLs itself. */
+  readonly isNull: Code;
+  /** A variable that holds the `Value`. */
+  value(): Code;
+  /** Strings and binaries, without making a JavaScript string. */
+  bytes(): ByteRange;
+}
+
+export interface EmitScope {
+  /** A variable that holds anything: a value, a table, a helper function. */
+  constant(value: unknown): Code;
+  /** Evaluates `initial` here, into a new variable that may be assigned again. */
+  local(initial: Code): Code;
+  statement(code: Code): void;
+}
+
+/**
+ * Code for one row: an expression that gives the result, or a byte range for a string. It never gives NULL; a
+ * function that can defines `compute` or `bind`. Undefined leaves this call to them.
+ */
+export type Template = (args: readonly Operand[], call: BoundCall, scope: EmitScope) => Code | ByteRange | undefined;
+
+export interface ScalarFunction extends Signature, Returning {
+  readonly kind: 'scalar';
+  /** By default a NULL argument gives NULL and the function isn't called. 'handled' passes NULLs in. */
+  readonly nulls?: 'handled';
+  /** Set when it raises no error on any value, so the optimizer may run it on rows that Spark would not reach. */
+  readonly infallible?: boolean | ((call: CallInfo) => boolean);
+  /** Its result depends on more than its arguments: never folded, repeated or moved. */
+  readonly nondeterministic?: boolean;
+  /** The types of the parameters of the lambda at `position`. `argTypes` holds the arguments before it. */
+  lambdaParams?(argTypes: readonly DataType[], position: number, arity: number): readonly DataType[];
+  /** One value's logic. It may return null, and must not change its arguments. */
+  readonly compute?: Compute;
+  /** `compute`, for a function that depends on types, settings or constants, or keeps state. Called once in each task. */
+  bind?(call: BoundCall): Compute;
+  readonly emit?: Template;
+}
+
+export interface AggregateInfo extends CallInfo {
+  readonly type: DataType;
+  readonly ignoreNulls: boolean;
+  /** WITHIN GROUP's directions. The values that it orders by are the last arguments. */
+  readonly withinGroup?: readonly { readonly descending: boolean; readonly nullsFirst: boolean }[];
+}
+
+/**
+ * State that the engine keeps in typed arrays and updates in generated code. All read the first argument and skip
+ * NULLs; 'count' counts the rows where no argument is NULL. 'sum' is NULL over no rows, is exact unless `type` is
+ * double, and sticks at `SUM_OVERFLOW` once it passes 128 bits. 'min' and 'max' are for fixed-width storage.
+ */
+export interface Accumulator {
+  readonly operation: 'count' | 'sum' | 'min' | 'max';
+  readonly type: DataType;
+}
+
+export const SUM_OVERFLOW = 2n ** 127n - 1n;
+
+export interface AccumulatorPlan {
+  readonly accumulators: readonly Accumulator[];
+  /** From the accumulators' values to the result. Without it, the result is the first accumulator. */
+  readonly finish?: Compute;
+}
+
+/** An aggregate whose state is a JavaScript value. `update` and `merge` may change `state`, and return the new one. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export interface Reducer<State = any> {
+  /** The type of what `save` returns, which is how a state crosses a shuffle or a spill. */
+  readonly stateType: DataType;
+  /** Set when the state grows with the rows, so that memory use is counted by rows and not by groups. */
+  readonly keepsRows?: boolean;
+  initial(): State;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  update(state: State, ...args: any[]): State;
+  /** `other` covers later rows than `state`. */
+  merge(state: State, other: State): State;
+  /** Leaves the state usable, and returns nothing that a later update changes: a running window calls it on each row. */
+  finish(state: State): Value;
+  /** Both default to the state itself. */
+  save?(state: State): Value;
+  load?(saved: Value): State;
+}
+
+export interface AggregateFunction extends Signature, Returning {
+  readonly kind: 'aggregate';
+  /** By default a row with a NULL argument is skipped. 'handled' passes it to `update`. */
+  readonly nulls?: 'handled';
+  readonly acceptsIgnoreNulls?: boolean;
+  readonly withinGroup?: 'optional' | 'required';
+  /** Duplicate rows don't change the result, so DISTINCT can be dropped. */
+  readonly ignoresDuplicates?: boolean;
+  /** The order of the rows can change the result, beyond rounding. */
+  readonly orderSensitive?: boolean;
+  bind?(call: AggregateInfo): AccumulatorPlan | Reducer;
+}
+
+/** The sorted rows of one window partition. Rows are numbered from 0. */
+export interface WindowPartition {
+  readonly length: number;
+  argument(position: number, row: number): Value;
+  /** The first row, and one past the last, that tie with `row` on ORDER BY. */
+  peerStart(row: number): number;
+  peerEnd(row: number): number;
+  /** The first row, and one past the last, of the frame of `row`. The frame is empty unless start < end. */
+  frameStart(row: number): number;
+  frameEnd(row: number): number;
+}
+
+export interface WindowFunction extends Signature, Returning {
+  readonly kind: 'window';
+  readonly acceptsIgnoreNulls?: boolean;
+  /** Whether it reads the frame. The others refuse one, unless it is the one that Spark gives them. */
+  readonly usesFrame?: boolean;
+  /** The innermost function is called for each row of the partition, in order. */
+  bind(call: AggregateInfo): (partition: WindowPartition) => (row: number) => Value;
+}
+
+export interface GeneratorFunction extends Signature {
+  readonly kind: 'generator';
+  /** A row that generates nothing gets NULLs, as in `explode_outer`. */
+  readonly outer?: boolean;
+  columns(call: CallInfo): readonly Field[];
+  /** From one row's arguments, NULLs included, to its generated rows. */
+  bind(call: CallInfo): Compute<readonly (readonly Value[])[]>;
+}
+
+// The `const` parameter keeps names and params as literal types, from which `functions.*` takes its keys and arities.
+
+export function defineScalar<const T extends Omit<ScalarFunction, 'kind'>>(definition: T): Defined<ScalarFunction, T> {
+  return { kind: 'scalar', ...definition };
+}
+
+export function defineAggregate<const T extends Omit<AggregateFunction, 'kind'>>(definition: T): Defined<AggregateFunction, T> {
+  return { kind: 'aggregate', ...definition };
+}
+
+export function defineWindow<const T extends Omit<WindowFunction, 'kind'>>(definition: T): Defined<WindowFunction, T> {
+  return { kind: 'window', ...definition };
+}
+
+export function defineGenerator<const T extends Omit<GeneratorFunction, 'kind'>>(definition: T): Defined<GeneratorFunction, T> {
+  return { kind: 'generator', ...definition };
+}
+
+export type Defined<Kind, T extends Signature> = Kind & Pick<T, Extract<keyof T, 'name' | 'aliases' | 'params' | 'doc'>>;

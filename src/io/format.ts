@@ -1,0 +1,90 @@
+import type { Settings } from '../common/settings.js';
+import type { Field } from '../columnar/types.js';
+import type { Value } from '../columnar/value.js';
+import type { Batch, Vector } from '../columnar/vector.js';
+import type { DataFile, RelationStatistics } from '../logical/relation.js';
+
+/** Keys are lower case. */
+export type Options = Readonly<Record<string, string>>;
+
+/** Runs one of a format's `jobs` over each input, on the workers when the files are large enough to pay for it. */
+export type JobRunner = <Output>(format: string, job: string, inputs: readonly unknown[], totalBytes: number) => Promise<Output[]>;
+
+export interface DescribeRequest {
+  readonly files: readonly DataFile[];
+  readonly options: Options;
+  /** The user's schema, without partition columns. Inferred when absent. */
+  readonly schema?: readonly Field[];
+  readonly settings: Settings;
+  readonly runJobs: JobRunner;
+}
+
+export interface Description {
+  /** The same files, with any `layout` that reading them needs. */
+  readonly files: readonly DataFile[];
+  readonly schema: readonly Field[];
+  readonly detected: Options;
+  readonly statistics: RelationStatistics;
+}
+
+/** A stretch of a file. Each row belongs to exactly one of the splits that a file is cut into, wherever the cuts fall. */
+export interface FileSplit {
+  readonly file: DataFile;
+  readonly start: number;
+  readonly length: number;
+}
+
+/**
+ * What a wanted row is known to satisfy. A reader may use it to skip rows, and need not: the engine filters again.
+ * `column` is a position in the schema, and values have that field's type. Bounds are inclusive.
+ */
+export type ColumnPredicate = { readonly column: number } & (
+  | { readonly kind: 'range'; readonly min?: Value; readonly max?: Value }
+  | { readonly kind: 'in'; readonly values: readonly Value[] }
+  | { readonly kind: 'isNull' | 'isNotNull' }
+);
+
+export interface ReadRequest {
+  readonly schema: readonly Field[];
+  /** The positions in `schema` that may be read. Empty when only the rows are counted. */
+  readonly columns: readonly number[];
+  readonly predicates: readonly ColumnPredicate[];
+  readonly options: Options;
+  readonly settings: Settings;
+  /** Reports rows that were dropped or nulled. The user sees one warning for each query. */
+  badRows(count: number, firstPlace: string): void;
+}
+
+/** Reads a split a run of rows at a time. A column is decoded only when asked for, and only for the rows that are left. */
+export interface FileReader {
+  /** Moves to the next run, and returns its number of rows: at most `partita.batchRows`, and 0 at the end. */
+  next(): number;
+  /**
+   * A column of the current run, by position in the schema: all of it when `rows` is null, else its ascending
+   * `rows[0..count)`. Called at most once for each column in a run, in any order. Valid until `next`.
+   */
+  read(column: number, rows: Int32Array | null, count: number): Vector;
+  close(): void;
+}
+
+export interface FileWriter {
+  write(batch: Batch): void;
+  /** Finishes the file. */
+  close(): void;
+  /** Lets go of the file after a failure. */
+  abandon(): void;
+}
+
+/** Reading and writing are synchronous, since they run on workers. */
+export interface FileFormat {
+  readonly name: string;
+  /** Runs on the driver, once for each read. Refuses options that it doesn't know. */
+  describe(request: DescribeRequest): Promise<Description>;
+  /** Work that `describe` hands to `runJobs`: functions from plain data to plain data. */
+  readonly jobs?: Readonly<Record<string, (input: never) => unknown>>;
+  isSplittable(file: DataFile, options: Options): boolean;
+  open(split: FileSplit, request: ReadRequest): FileReader;
+  /** Runs on the driver before a write. Refuses options and types that it can't write, and returns the files' extension. */
+  prepareWrite(schema: readonly Field[], options: Options, settings: Settings): string;
+  create(path: string, schema: readonly Field[], options: Options, settings: Settings): FileWriter;
+}

@@ -1,0 +1,271 @@
+/** The resolved logical plan, which the analyzer makes, the optimizer rewrites and the planner reads. */
+import { mapList, memoize, transformsFor, update, type Rewrite } from '../common/tree.js';
+import type { Exact } from '../columnar/value.js';
+import type { Batch } from '../columnar/vector.js';
+import {
+  mapOrder, toAttribute,
+  type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder, type WindowCall,
+} from './expr.js';
+import type { FileRelation } from './relation.js';
+
+export type LogicalPlan =
+  | Scan | LocalRelation | Range | Shared | RecursiveReference
+  | Project | Filter | Aggregate | Window | Expand | Generate | Sample | Sort | Limit | Repartition
+  | Join | Union | RecursiveUnion;
+
+export interface Scan {
+  readonly kind: 'Scan';
+  readonly relation: FileRelation;
+  readonly output: readonly Attribute[];
+  /** For each output column, its position in the data schema followed by the partition schema. */
+  readonly ordinals: readonly number[];
+}
+
+/** Rows in memory. A SELECT without FROM reads one row of no columns. */
+export interface LocalRelation {
+  readonly kind: 'LocalRelation';
+  readonly output: readonly Attribute[];
+  readonly batch: Batch;
+}
+
+export interface Range {
+  readonly kind: 'Range';
+  readonly output: readonly Attribute[];
+  readonly start: Exact;
+  readonly end: Exact;
+  readonly step: Exact;
+  readonly slices?: number;
+}
+
+/**
+ * A subplan that runs once, however many `Shared` nodes have its `id`. It is a leaf: walks don't enter `plan`,
+ * and whoever rewrites `plan` must give every node with that id the same result.
+ */
+export interface Shared {
+  readonly kind: 'Shared';
+  readonly id: number;
+  readonly plan: LogicalPlan;
+  readonly output: readonly Attribute[];
+  /** For each output column, its position in the output of `plan`. */
+  readonly ordinals: readonly number[];
+}
+
+export interface Project {
+  readonly kind: 'Project';
+  readonly columns: readonly NamedExpr[];
+  readonly child: LogicalPlan;
+}
+
+export interface Filter {
+  readonly kind: 'Filter';
+  readonly condition: Expr;
+  readonly child: LogicalPlan;
+}
+
+/** Outputs `groups`, then `aggregates`. With no groups it outputs exactly one row. DISTINCT has no aggregates. */
+export interface Aggregate {
+  readonly kind: 'Aggregate';
+  readonly groups: readonly NamedExpr[];
+  readonly aggregates: readonly Alias<AggregateCall>[];
+  readonly child: LogicalPlan;
+}
+
+/** Outputs the child's columns, then `functions`. */
+export interface Window {
+  readonly kind: 'Window';
+  readonly partitionBy: readonly Expr[];
+  readonly orderBy: readonly SortOrder[];
+  readonly functions: readonly Alias<WindowCall>[];
+  readonly child: LogicalPlan;
+}
+
+/** Outputs each row once for each projection. `output` has ids of its own. */
+export interface Expand {
+  readonly kind: 'Expand';
+  readonly projections: readonly (readonly Expr[])[];
+  readonly output: readonly Attribute[];
+  readonly child: LogicalPlan;
+}
+
+/** Outputs the child's columns, then `generated`. With `outer`, a row that generates nothing gets NULLs. */
+export interface Generate {
+  readonly kind: 'Generate';
+  readonly name: string;
+  readonly args: readonly Expr[];
+  readonly outer: boolean;
+  readonly generated: readonly Attribute[];
+  readonly child: LogicalPlan;
+}
+
+/** Keeps the rows whose draw is from `lower` up to `upper`; with replacement, `upper - lower` is the mean count. */
+export interface Sample {
+  readonly kind: 'Sample';
+  readonly lower: number;
+  readonly upper: number;
+  readonly withReplacement: boolean;
+  readonly seed: number;
+  readonly child: LogicalPlan;
+}
+
+export interface Sort {
+  readonly kind: 'Sort';
+  readonly order: readonly SortOrder[];
+  /** False sorts within each partition. */
+  readonly global: boolean;
+  readonly child: LogicalPlan;
+}
+
+/** Skips `offset` rows, then keeps `count`, which is Infinity for a lone OFFSET. */
+export interface Limit {
+  readonly kind: 'Limit';
+  readonly count: number;
+  readonly offset: number;
+  /** Keeps `count` rows of each partition. Only the optimizer makes these, with no offset. */
+  readonly perPartition?: boolean;
+  readonly child: LogicalPlan;
+}
+
+/** `keys` are for 'hash' and 'range', and only 'range' reads their directions. A `count` is the user's, and is kept. */
+export interface Repartition {
+  readonly kind: 'Repartition';
+  readonly method: 'hash' | 'range' | 'roundRobin' | 'coalesce' | 'rebalance';
+  readonly keys: readonly SortOrder[];
+  readonly count?: number;
+  readonly child: LogicalPlan;
+}
+
+/** 'existence' outputs each left row once, with `mark` saying whether it has a match. */
+export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti' | 'existence';
+
+export type JoinHint = 'broadcast' | 'shuffle_hash' | 'merge' | 'shuffle_replicate_nl';
+
+/** NOT IN is an anti join on `(a = b) OR isnull(a = b)` for each column. */
+export interface Join {
+  readonly kind: 'Join';
+  readonly joinType: JoinType;
+  readonly left: LogicalPlan;
+  readonly right: LogicalPlan;
+  readonly condition?: Expr;
+  readonly mark?: Attribute;
+  readonly leftHint?: JoinHint;
+  readonly rightHint?: JoinHint;
+  /** For a lateral join, the left columns that the right side reads. The optimizer leaves none. */
+  readonly correlated?: readonly Attribute[];
+}
+
+/** UNION ALL. The children's columns match `output` by position and type; `output` has ids of its own. */
+export interface Union {
+  readonly kind: 'Union';
+  readonly output: readonly Attribute[];
+  readonly children: readonly LogicalPlan[];
+}
+
+/** The rows of `anchor`, then of `step` over the last round's rows, until a round gives none. */
+export interface RecursiveUnion {
+  readonly kind: 'RecursiveUnion';
+  readonly id: number;
+  readonly output: readonly Attribute[];
+  readonly anchor: LogicalPlan;
+  readonly step: LogicalPlan;
+  readonly maxLevels: number;
+  /** Stop once this many rows exist, since a LIMIT above wants no more. */
+  readonly rowLimit?: number;
+}
+
+/** The last round's rows of the `RecursiveUnion` with this id, with all its columns in order. */
+export interface RecursiveReference {
+  readonly kind: 'RecursiveReference';
+  readonly id: number;
+  readonly output: readonly Attribute[];
+}
+
+export function joinOutput(
+  joinType: JoinType, left: readonly Attribute[], right: readonly Attribute[], mark: Attribute | undefined,
+): readonly Attribute[] {
+  const padded = (side: readonly Attribute[]): readonly Attribute[] => mapList(side, (column) => update(column, { nullable: true }));
+  switch (joinType) {
+    case 'inner': return [...left, ...right];
+    case 'left': return [...left, ...padded(right)];
+    case 'right': return [...padded(left), ...right];
+    case 'full': return padded([...left, ...right]);
+    case 'semi':
+    case 'anti': return left;
+    case 'existence': return [...left, mark!];
+  }
+}
+
+export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoize((plan: LogicalPlan) => {
+  switch (plan.kind) {
+    case 'Scan':
+    case 'LocalRelation':
+    case 'Range':
+    case 'Shared':
+    case 'RecursiveReference':
+    case 'Expand':
+    case 'Union':
+    case 'RecursiveUnion': return plan.output;
+    case 'Filter':
+    case 'Sample':
+    case 'Sort':
+    case 'Limit':
+    case 'Repartition': return outputOf(plan.child);
+    case 'Project': return plan.columns.map(toAttribute);
+    case 'Aggregate': return [...plan.groups, ...plan.aggregates].map(toAttribute);
+    case 'Window': return [...outputOf(plan.child), ...plan.functions.map(toAttribute)];
+    case 'Generate': return [...outputOf(plan.child), ...plan.generated];
+    case 'Join': return joinOutput(plan.joinType, outputOf(plan.left), outputOf(plan.right), plan.mark);
+  }
+});
+
+export function mapPlanChildren(plan: LogicalPlan, f: Rewrite<LogicalPlan>): LogicalPlan {
+  switch (plan.kind) {
+    case 'Scan':
+    case 'LocalRelation':
+    case 'Range':
+    case 'Shared':
+    case 'RecursiveReference': return plan;
+    case 'Join': return update(plan, { left: f(plan.left), right: f(plan.right) });
+    case 'Union': return update(plan, { children: mapList(plan.children, f) });
+    case 'RecursiveUnion': return update(plan, { anchor: f(plan.anchor), step: f(plan.step) });
+    default: return update(plan, { child: f(plan.child) });
+  }
+}
+
+export const plans = transformsFor<LogicalPlan>(mapPlanChildren);
+
+/** Applies `f` to each named column's value. A bare attribute that `f` changes keeps its id through an alias. */
+export function mapColumns<Column extends NamedExpr>(columns: readonly Column[], f: Rewrite<Expr>): readonly Column[] {
+  return mapList<NamedExpr>(columns, (column) => {
+    if (column.kind === 'Alias') return update(column, { child: f(column.child) });
+    const child = f(column);
+    return child.kind === 'Attribute' && child.id === column.id ? child : { ...column, kind: 'Alias', child };
+  }) as readonly Column[];
+}
+
+/** Applies `f` to each expression that this node itself evaluates. */
+export function mapPlanExprs(plan: LogicalPlan, f: Rewrite<Expr>): LogicalPlan {
+  switch (plan.kind) {
+    case 'Project': return update(plan, { columns: mapColumns(plan.columns, f) });
+    case 'Filter': return update(plan, { condition: f(plan.condition) });
+    case 'Aggregate': return update(plan, { groups: mapColumns(plan.groups, f), aggregates: mapColumns(plan.aggregates, f) });
+    case 'Window': {
+      const functions = mapColumns(plan.functions, f);
+      return update(plan, { partitionBy: mapList(plan.partitionBy, f), orderBy: mapOrder(plan.orderBy, f), functions });
+    }
+    case 'Expand': return update(plan, { projections: mapList(plan.projections, (projection) => mapList(projection, f)) });
+    case 'Generate': return update(plan, { args: mapList(plan.args, f) });
+    case 'Sort': return update(plan, { order: mapOrder(plan.order, f) });
+    case 'Repartition': return update(plan, { keys: mapOrder(plan.keys, f) });
+    case 'Join': return update(plan, { condition: plan.condition && f(plan.condition) });
+    default: return plan;
+  }
+}
+
+export function exprsOf(plan: LogicalPlan): Expr[] {
+  const found: Expr[] = [];
+  mapPlanExprs(plan, (expr) => {
+    found.push(expr);
+    return expr;
+  });
+  return found;
+}

@@ -1,0 +1,42 @@
+import type { Field } from '../columnar/types.js';
+import type { Value } from '../columnar/value.js';
+
+export interface DataFile {
+  readonly path: string;
+  readonly bytes: number;
+  readonly modifiedMs: number;
+  /** One for each field of the relation's `partitionSchema`. */
+  readonly partitionValues: readonly Value[];
+  /** What the format learnt about this file and wants back when it reads it. Small plain data. */
+  readonly layout?: unknown;
+}
+
+/** For estimates only: never a reason to change an answer. */
+export interface ColumnStatistics {
+  readonly min?: Value;
+  readonly max?: Value;
+  readonly nullFraction?: number;
+  readonly distinct?: number;
+  readonly averageBytes?: number;
+}
+
+export interface RelationStatistics {
+  readonly rows: number;
+  /** By position in `dataSchema`. */
+  readonly columns: readonly (ColumnStatistics | undefined)[];
+}
+
+/** Files that were listed, with the schema that was given or inferred. */
+export interface FileRelation {
+  readonly format: string;
+  /** Lower-case keys. Detected options are included, so that workers read as the driver decided. */
+  readonly options: Readonly<Record<string, string>>;
+  /** The options that detection added, for `explain`. */
+  readonly detected: Readonly<Record<string, string>>;
+  readonly roots: readonly string[];
+  readonly files: readonly DataFile[];
+  readonly dataSchema: readonly Field[];
+  /** Columns whose values are folder names. */
+  readonly partitionSchema: readonly Field[];
+  readonly statistics: RelationStatistics;
+}

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/global-setup.ts',
+    isolate: false, // The engine's modules load once for each process, not once for each file.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
