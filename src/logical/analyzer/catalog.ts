@@ -1,0 +1,42 @@
+/** What the analyzer needs from a session. */
+import type { Settings } from '../../common/settings.js';
+import type { Field } from '../../columnar/types.js';
+import type { Value } from '../../columnar/value.js';
+import type { Expr } from '../expr.js';
+import type { FileRelation } from '../relation.js';
+import type { ParsedPlan, ParsedSource } from '../syntax.js';
+
+/**
+ * A view or a table. A table is a view of a `Read` or `LocalData` plan. It is analyzed again at each reference,
+ * so that each gets attributes of its own.
+ */
+export interface CatalogEntry {
+  /** What may qualify its columns: `['v']` for a temporary view, `['spark_catalog', 'default', 't']` for a table. */
+  readonly qualifier: readonly string[];
+  readonly plan: ParsedPlan;
+  /** Where the names in `plan` are looked up: the catalog as it was when the view was made. */
+  readonly catalog: Catalog;
+  /** The column names that the view declares, if it does. */
+  readonly columns?: readonly Pick<Field, 'name'>[];
+}
+
+export interface Catalog {
+  /** Undefined when there is no such view or table. Also asked about names that turn out to be CTEs. */
+  lookUp(nameParts: readonly string[]): CatalogEntry | undefined | Promise<CatalogEntry | undefined>;
+  /** The names to suggest when a lookup fails. */
+  tableNames(): readonly string[];
+  /**
+   * Lists the files and infers the schema. A plan's `source` is the same object at each analysis, also for
+   * parquet.`path` tables, so the session can remember the answer in a WeakMap.
+   */
+  resolveSource(source: ParsedSource): Promise<FileRelation>;
+}
+
+export interface AnalysisContext {
+  readonly settings: Settings;
+  readonly catalog: Catalog;
+  /** What `current_timestamp()` means for this query. */
+  readonly nowMicros: number;
+  /** The value of an expression that reads no column. */
+  evaluate(expr: Expr, settings: Settings): Value;
+}
