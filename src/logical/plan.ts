@@ -3,8 +3,8 @@ import { mapList, memoize, transformsFor, update, type Rewrite } from '../common
 import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import {
-  mapOrder, toAttribute,
-  type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder, type WindowCall,
+  mapExprChildren, mapOrder, toAttribute,
+  type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder, type Subquery, type WindowCall,
 } from './expr.js';
 import type { FileRelation } from './relation.js';
 
@@ -217,6 +217,8 @@ export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoize((pl
   }
 });
 
+export const outputIdsOf = memoize((plan: LogicalPlan): ReadonlySet<number> => new Set(outputOf(plan).map((column) => column.id)));
+
 export function mapPlanChildren(plan: LogicalPlan, f: Rewrite<LogicalPlan>): LogicalPlan {
   switch (plan.kind) {
     case 'Scan':
@@ -269,3 +271,14 @@ export function exprsOf(plan: LogicalPlan): Expr[] {
   });
   return found;
 }
+
+/** The subqueries in this node's own expressions. */
+export const subqueriesOf = memoize((plan: LogicalPlan): readonly Subquery[] => {
+  const found: Subquery[] = [];
+  const visit = (expr: Expr): Expr => {
+    if (expr.kind === 'Subquery') found.push(expr);
+    return mapExprChildren(expr, visit);
+  };
+  mapPlanExprs(plan, visit);
+  return found;
+});
