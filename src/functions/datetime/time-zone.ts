@@ -1,0 +1,178 @@
+/** Time zones with the meaning that java.time gives them. Only a region's rules come from `Intl`, which is slow to start. */
+import { PartitaError } from '../../common/errors.js';
+import { timeZoneOf, type Settings } from '../../common/settings.js';
+import type { DataType } from '../../columnar/types.js';
+import { addExact, type Exact } from '../../columnar/value.js';
+import { checkedTimestamp, dateOf, DAYS_PER_CYCLE, floorDivide, wallClockAt } from './calendar.js';
+import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
+
+/** Offsets are seconds ahead of UTC. */
+export class TimeZone {
+  constructor(readonly id: string, private readonly fixedOffset: number, private readonly rules?: RegionRules) {}
+
+  get isRegion(): boolean {
+    return this.rules !== undefined;
+  }
+
+  offsetAt(instant: Exact): number {
+    return this.rules ? this.rules.offsetAt(floorDivide(instant, MICROS_PER_SECOND)) : this.fixedOffset;
+  }
+
+  toWallClock(instant: Exact): Exact {
+    return addExact(instant, this.offsetAt(instant) * MICROS_PER_SECOND);
+  }
+
+  /** A time that the clocks skip moves on by the length of the gap. One that they repeat takes `preferredOffset`, or else comes first. */
+  toInstant(wallClock: Exact, preferredOffset?: number): Exact {
+    const offset = this.rules ? this.rules.offsetFor(floorDivide(wallClock, MICROS_PER_SECOND), preferredOffset) : this.fixedOffset;
+    return addExact(wallClock, -offset * MICROS_PER_SECOND);
+  }
+
+  dateAt(instant: Exact): number {
+    return dateOf(this.toWallClock(instant));
+  }
+
+  startOfDay(days: number): Exact {
+    return checkedTimestamp(this.toInstant(wallClockAt(days, 0)));
+  }
+}
+
+/** A stretch of time that holds at most one change of offset. */
+interface Stretch {
+  readonly before: number;
+  readonly changeAt: number;
+  readonly after: number;
+}
+
+// About six days: no region has changed its clocks twice in so short a time.
+const STRETCH_SECONDS = 2 ** 19;
+const CYCLE_SECONDS = DAYS_PER_CYCLE * SECONDS_PER_DAY;
+// Every region kept local mean time before 1800, and its rules repeat with the calendar after 2200.
+const EARLIEST_SECONDS = -170 * 365 * SECONDS_PER_DAY;
+const REPEATS_FROM_SECONDS = 230 * 365 * SECONDS_PER_DAY;
+
+class RegionRules {
+  private readonly stretches = new Map<number, Stretch>();
+
+  constructor(private readonly format: Intl.DateTimeFormat) {}
+
+  offsetAt(epochSeconds: number): number {
+    const seconds = epochSeconds < REPEATS_FROM_SECONDS
+      ? Math.max(epochSeconds, EARLIEST_SECONDS)
+      : REPEATS_FROM_SECONDS + ((epochSeconds - REPEATS_FROM_SECONDS) % CYCLE_SECONDS);
+    const index = Math.floor(seconds / STRETCH_SECONDS) | 0;
+    const stretch = this.stretches.get(index) ?? this.load(index);
+    return seconds < stretch.changeAt ? stretch.before : stretch.after;
+  }
+
+  offsetFor(wallSeconds: number, preferred: number | undefined): number {
+    const before = this.offsetAt(wallSeconds - SECONDS_PER_DAY);
+    const after = this.offsetAt(wallSeconds + SECONDS_PER_DAY);
+    if (before === after || this.offsetAt(wallSeconds - after) !== after) return before;
+    return preferred === after || this.offsetAt(wallSeconds - before) !== before ? after : before;
+  }
+
+  private load(index: number): Stretch {
+    let low = index * STRETCH_SECONDS;
+    let high = low + STRETCH_SECONDS;
+    const before = this.ask(low);
+    const after = this.ask(high);
+    while (before !== after && high - low > 1) {
+      const middle = (low + high) / 2;
+      if (this.ask(middle) === before) low = middle;
+      else high = middle;
+    }
+    const stretch = { before, changeAt: high, after };
+    this.stretches.set(index, stretch);
+    return stretch;
+  }
+
+  private ask(seconds: number): number {
+    return parseOffset(this.format.format(seconds * 1000).split('GMT')[1]) ?? 0;
+  }
+}
+
+export const UTC = new TimeZone('UTC', 0);
+
+const SHORT_IDS: ReadonlyMap<string, string> = new Map(Object.entries({
+  ACT: 'Australia/Darwin', AET: 'Australia/Sydney', AGT: 'America/Argentina/Buenos_Aires', ART: 'Africa/Cairo', AST: 'America/Anchorage',
+  BET: 'America/Sao_Paulo', BST: 'Asia/Dhaka', CAT: 'Africa/Harare', CNT: 'America/St_Johns', CST: 'America/Chicago', CTT: 'Asia/Shanghai',
+  EAT: 'Africa/Addis_Ababa', ECT: 'Europe/Paris', IET: 'America/Indiana/Indianapolis', IST: 'Asia/Kolkata', JST: 'Asia/Tokyo',
+  MIT: 'Pacific/Apia', NET: 'Asia/Yerevan', NST: 'Pacific/Auckland', PLT: 'Asia/Karachi', PNT: 'America/Phoenix',
+  PRT: 'America/Puerto_Rico', PST: 'America/Los_Angeles', SST: 'Pacific/Guadalcanal', VST: 'Asia/Ho_Chi_Minh',
+  EST: '-05:00', MST: '-07:00', HST: '-10:00',
+}));
+
+// Names come from data, so the cache, which also remembers bad ones, is emptied when it fills.
+const MAX_CACHED_ZONES = 2000;
+const zones = new Map<string, TimeZone | undefined>();
+
+/** A region such as `Asia/Tokyo`, an offset such as `+05:30` or `GMT-8`, or a short id such as `PST`. */
+export function findTimeZone(id: string): TimeZone | undefined {
+  const known = zones.get(id);
+  if (known || zones.has(id)) return known;
+  if (zones.size >= MAX_CACHED_ZONES) zones.clear();
+  const zone = makeZone(SHORT_IDS.get(id) ?? id);
+  zones.set(id, zone);
+  return zone;
+}
+
+export function timeZoneNamed(id: string): TimeZone {
+  const zone = findTimeZone(id);
+  if (!zone) throw new PartitaError('INVALID_TIMEZONE', notAZone(id));
+  return zone;
+}
+
+/** Refuses a bad value of `spark.sql.session.timeZone`. */
+export function checkTimeZoneSetting(id: string): void {
+  if (!findTimeZone(id)) throw new PartitaError('INVALID_CONF_VALUE.TIME_ZONE', notAZone(id));
+}
+
+export function sessionZone(settings: Settings): TimeZone {
+  return timeZoneNamed(timeZoneOf(settings));
+}
+
+/** The zone in which a value of `type` shows its fields. A TIMESTAMP_NTZ is its own wall clock. */
+export function zoneFor(type: DataType, settings: Settings): TimeZone {
+  return type.kind === 'timestamp_ntz' ? UTC : sessionZone(settings);
+}
+
+/** `+05:30`, with seconds only when there are some. */
+export function offsetText(offset: number): string {
+  const size = Math.abs(offset);
+  const parts = [Math.floor(size / 3600), Math.floor(size / 60) % 60, ...(size % 60 === 0 ? [] : [size % 60])];
+  return (offset < 0 ? '-' : '+') + parts.map((part) => String(part).padStart(2, '0')).join(':');
+}
+
+function makeZone(id: string): TimeZone | undefined {
+  if (/^(Z|UT|(Etc\/)?(UTC|GMT))$/.test(id)) return new TimeZone(id, 0);
+  const prefixed = /^(UTC|GMT|UT|)([+-].*)$/.exec(id);
+  if (prefixed) {
+    const offset = parseOffset(prefixed[2].replace(/^([+-])(\d):/, '$10$2:').replace(/^([+-]\d\d):(\d)$/, '$1:0$2'));
+    if (offset === undefined) return undefined;
+    return new TimeZone(offset === 0 ? prefixed[1] || 'Z' : prefixed[1] + offsetText(offset), offset);
+  }
+  if (!/^[A-Z][\w+-]+(\/[A-Z][\w+-]+)*$/.test(id)) return undefined;
+  let format: Intl.DateTimeFormat;
+  try {
+    format = new Intl.DateTimeFormat('en-US', { timeZone: id, timeZoneName: 'longOffset', year: 'numeric' });
+  } catch {
+    return undefined;
+  }
+  // Intl ignores case, and Java does not.
+  const canonical = format.resolvedOptions().timeZone;
+  if (canonical !== id && canonical.toLowerCase() === id.toLowerCase()) return undefined;
+  return new TimeZone(id, 0, new RegionRules(format));
+}
+
+function parseOffset(text: string): number | undefined {
+  const match = /^([+-])(?:(\d)|(\d\d)(?:(:?)([0-5]\d)(?:\4([0-5]\d))?)?)$/.exec(text);
+  if (!match) return undefined;
+  const size = Number(match[2] ?? match[3]) * 3600 + Number(match[5] ?? 0) * 60 + Number(match[6] ?? 0);
+  if (size > 18 * 3600) return undefined;
+  return match[1] === '-' ? 0 - size : size;
+}
+
+function notAZone(id: string): string {
+  return `'${id}' is not a time zone. Use a region such as 'Europe/Paris', or an offset from '-18:00' to '+18:00'.`;
+}
