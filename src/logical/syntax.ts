@@ -149,7 +149,12 @@ export type ParsedPlan = { readonly span?: Span; readonly planId?: number } & (
     readonly children: readonly ParsedPlan[];
     readonly byName?: { readonly allowMissingColumns: boolean };
   }
-  | Unary<'LateralView'> & { readonly generator: ParsedExpr; readonly outer: boolean; readonly name: string; readonly columns: readonly string[] }
+  | Unary<'LateralView'> & {
+    readonly generator: ParsedExpr;
+    readonly outer: boolean;
+    readonly name: string;
+    readonly columns: readonly string[];
+  }
   /** SQL's PIVOT has no `groupBy`: it groups by the columns that it doesn't mention. */
   | Unary<'Pivot'> & {
     readonly groupBy?: readonly ParsedExpr[];
