@@ -6,6 +6,7 @@ import type { Span } from '../common/errors.js';
 import type { DataType, Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
+import type { Catalog } from './analyzer/catalog.js';
 
 export type ParsedExpr = { readonly span?: Span } & (
   | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType }
@@ -190,6 +191,10 @@ export type ParsedPlan = { readonly span?: Span; readonly planId?: number } & (
   | Unary<'Deduplicate'> & { readonly names?: readonly string[] }
   /** SQL text with its arguments. `child` is its parsed form. */
   | Unary<'Sql'> & { readonly text: string; readonly args: ReadonlyMap<string | number, ParsedExpr> }
+  /** `child` looks its tables up in another catalog: a DataFrame sees the views that existed when it was made. */
+  | Unary<'Scoped'> & { enter(outer: Catalog): Catalog }
+  /** A plan that is known only once something has run, such as a command's result or a pivot's values. */
+  | { readonly kind: 'Deferred'; resolve(catalog: Catalog): Promise<ParsedPlan> }
   /** For methods such as `na.fill`, whose plan depends on the child's schema. */
   | Unary<'FromSchema'> & { readonly name: string; build(child: ParsedPlan, schema: readonly Field[]): ParsedPlan }
 );
