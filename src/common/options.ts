@@ -1,0 +1,56 @@
+import { PartitaError } from './errors.js';
+import { suggestion } from './names.js';
+
+/** The options of a format. Keys are lower case, since Spark ignores their case. */
+export type Options = Readonly<Record<string, string>>;
+
+export function withLowerCaseKeys(options: Options): Options {
+  return Object.fromEntries(Object.entries(options).map(([key, value]) => [key.toLowerCase(), value]));
+}
+
+export function withoutOptions(options: Options, names: readonly string[]): Options {
+  return Object.fromEntries(Object.entries(options).filter(([key]) => !names.some((name) => name.toLowerCase() === key)));
+}
+
+export function invalidOption(name: string, value: string, expected: string): PartitaError {
+  return new PartitaError('INVALID_OPTIONS', `The option ${name} must be ${expected}, not '${value}'.`);
+}
+
+/** Reads options by their documented names, and remembers the names so that it can refuse any other. */
+export class OptionReader {
+  private readonly known = new Set<string>();
+
+  constructor(private readonly options: Options) {}
+
+  /** The first of the names that is set. */
+  text(...names: string[]): string | undefined {
+    for (const name of names) this.known.add(name);
+    return names.map((name) => this.options[name.toLowerCase()]).find((value) => value !== undefined);
+  }
+
+  flag(name: string, fallback: boolean): boolean {
+    return this.choice(name, ['true', 'false'], fallback ? 'true' : 'false') === 'true';
+  }
+
+  choice<const T extends string>(name: string, choices: readonly T[], fallback: T = choices[0]): T {
+    const value = this.text(name);
+    if (value === undefined) return fallback;
+    const chosen = choices.find((choice) => choice.toLowerCase() === value.toLowerCase());
+    if (chosen === undefined) throw invalidOption(name, value, `one of ${choices.join(', ')}`);
+    return chosen;
+  }
+
+  integer(name: string, fallback: number, least = 0): number {
+    const value = this.text(name);
+    if (value === undefined) return fallback;
+    if (!/^-?\d+$/.test(value) || Number(value) < least) throw invalidOption(name, value, `a whole number of at least ${least}`);
+    return Number(value);
+  }
+
+  /** Call it after reading every option that `user`, such as 'CSV', has. */
+  refuseUnknown(user: string): void {
+    const [unknown] = Object.keys(withoutOptions(this.options, [...this.known]));
+    if (unknown === undefined) return;
+    throw new PartitaError('INVALID_OPTIONS', `${user} has no option named '${unknown}'.${suggestion(unknown, this.known)}`);
+  }
+}

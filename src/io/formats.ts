@@ -1,0 +1,16 @@
+import { PartitaError } from '../common/errors.js';
+import type { FileFormat } from './format.js';
+import { parquet } from './parquet/format.js';
+
+const FORMATS: readonly FileFormat[] = [parquet];
+
+export function isFormatName(name: string): boolean {
+  return FORMATS.some((format) => format.name === name.toLowerCase());
+}
+
+export function formatNamed(name: string): FileFormat {
+  const found = FORMATS.find((format) => format.name === name.toLowerCase());
+  if (found) return found;
+  const names = FORMATS.map((format) => format.name).join(', ');
+  throw new PartitaError('DATA_SOURCE_NOT_FOUND', `No file format is named '${name}'. The formats are ${names}.`);
+}

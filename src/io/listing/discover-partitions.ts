@@ -1,0 +1,99 @@
+import { basename, dirname } from 'node:path';
+import { PartitaError } from '../../common/errors.js';
+import type { Settings } from '../../common/settings.js';
+import {
+  BIGINT, DATE, decimal, DOUBLE, field, INT, MAX_PRECISION, STRING, TIMESTAMP, typeSql, VOID, type DataType, type Field,
+} from '../../columnar/types.js';
+import { fitsLong, type Value } from '../../columnar/value.js';
+import { castFunction } from '../../functions/cast/cast.js';
+import type { DataFile } from '../../logical/relation.js';
+import { DEFAULT_PARTITION, unescapePathName } from '../partition-path.js';
+import type { ListedFile } from './list-files.js';
+
+interface PartitionFolder {
+  /** What is left of the path above the `name=value` folders. */
+  readonly base: string;
+  readonly names: readonly string[];
+  readonly texts: readonly (string | null)[];
+}
+
+export function sameColumnName(a: string, b: string, settings: Settings): boolean {
+  return settings['spark.sql.caseSensitive'] ? a === b : a.toLowerCase() === b.toLowerCase();
+}
+
+/** Finds the columns that folders below `bases` name. A column has its type in `declared`, or else the one that fits its values. */
+export function discoverPartitions(
+  files: readonly ListedFile[], bases: ReadonlySet<string>, declared: readonly Field[], settings: Settings,
+): { schema: Field[]; files: DataFile[] } {
+  const folders = [...new Set(files.map((file) => dirname(file.path)))];
+  const parsed = folders.map((folder) => parseFolder(folder, bases));
+  const first = parsed.find((folder) => folder.names.length > 0);
+  if (!first) return { schema: [], files: files.map((file) => ({ ...file, partitionValues: [] })) };
+  for (const [i, folder] of parsed.entries()) checkSameLayout(folder, folders[i], first, settings);
+
+  const schema = first.names.map((name, i) => {
+    const given = declared.find((each) => sameColumnName(each.name, name, settings));
+    return field(given?.name ?? name, given?.type ?? inferType(parsed.map((folder) => folder.texts[i]), settings));
+  });
+  const converters = schema.map((column) => converterFor(column, settings));
+  const values = new Map(folders.map((folder, i) => [folder, parsed[i].texts.map((text, column) => converters[column](text))]));
+  return { schema, files: files.map((file) => ({ ...file, partitionValues: values.get(dirname(file.path))! })) };
+}
+
+function parseFolder(folder: string, bases: ReadonlySet<string>): PartitionFolder {
+  const names: string[] = [];
+  const texts: (string | null)[] = [];
+  let base = folder;
+  for (; !bases.has(base) && dirname(base) !== base; base = dirname(base)) {
+    const match = /^([^=]+)=(.*)$/s.exec(basename(base));
+    if (!match && names.length > 0) break;
+    if (!match) continue;
+    names.unshift(unescapePathName(match[1]));
+    texts.unshift(match[2] === DEFAULT_PARTITION || match[2] === '' ? null : unescapePathName(match[2]));
+  }
+  return { base, names, texts };
+}
+
+function checkSameLayout(folder: PartitionFolder, path: string, first: PartitionFolder, settings: Settings): void {
+  if (folder.names.length !== first.names.length || folder.names.some((name, i) => !sameColumnName(name, first.names[i], settings))) {
+    throw new PartitaError('CONFLICTING_PARTITION_COLUMN_NAMES',
+      `The files in ${path} are partitioned by (${folder.names.join(', ')}), and others by (${first.names.join(', ')}). `
+      + 'Read them apart, or set recursiveFileLookup to ignore the folder names.');
+  }
+  if (folder.base !== first.base) {
+    throw new PartitaError('CONFLICTING_DIRECTORY_STRUCTURES',
+      `${first.base} and ${folder.base} are two partitioned tables. Read them apart and union them, or set basePath.`);
+  }
+}
+
+function inferType(texts: readonly (string | null)[], settings: Settings): DataType {
+  const values = [...new Set(texts)].filter((text) => text !== null);
+  if (values.length === 0) return VOID;
+  const all = (pattern: RegExp): boolean => values.every((text) => pattern.test(text));
+  // As a number, a code such as 007 would lose its zeros.
+  if (settings['partita.read.detect'] && values.some((text) => /^[+-]?0\d/.test(text))) {
+    if (!all(/^\d{4}-\d\d-\d\d/)) return STRING;
+  }
+  const integers = values.filter((text) => /^[+-]?\d+$/.test(text)).map(BigInt);
+  const allFitInt = integers.every((value) => BigInt.asIntN(32, value) === value);
+  if (integers.length === values.length) {
+    if (integers.every(fitsLong)) return allFitInt ? INT : BIGINT;
+    const digits = integers.reduce((most, value) => Math.max(most, String(value < 0n ? -value : value).length), 20);
+    return digits <= MAX_PRECISION ? decimal(digits, 0) : STRING;
+  }
+  if (all(/^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|NaN|Infinity)$/)) return allFitInt ? DOUBLE : STRING;
+  if (!all(/^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d{1,6})?)?$/)) return STRING;
+  const type = all(/^.{10}$/) ? DATE : TIMESTAMP;
+  const cast = castFunction(STRING, type, 'try', settings);
+  return values.every((text) => cast(text) !== null) ? type : STRING;
+}
+
+function converterFor({ name, type }: Field, settings: Settings): (text: string | null) => Value {
+  if (type.kind === 'void') return () => null;
+  const cast = castFunction(STRING, type, 'try', settings);
+  return (text) => {
+    const value = text === null ? null : cast(text);
+    if (value !== null || text === null) return value;
+    throw new PartitaError('INVALID_PARTITION_VALUE', `The folder ${name}=${text} does not hold a valid ${typeSql(type)}.`);
+  };
+}
