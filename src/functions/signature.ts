@@ -2,7 +2,7 @@
 import { PartitaError } from '../common/errors.js';
 import { isOrderable, typeSql, type DataType } from '../columnar/types.js';
 import { accepts, alternativesOf, commonType, implicitType } from './coercion.js';
-import type { CallInfo, Param, Signature } from './definition.js';
+import type { Argument, CallInfo, Param, Rewriter, Signature } from './definition.js';
 
 export function checkArity({ name, params }: Signature, count: number): void {
   const least = params.filter((param) => !param.optional).length;
@@ -78,4 +78,16 @@ export function valueOutOfRange(name: string, param: string, range: string, valu
 export function wrongArgumentCount(name: string, expected: string, count: number): PartitaError {
   const noun = /\b1$/.test(expected) ? 'argument' : 'arguments';
   return new PartitaError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', `\`${name}\` takes ${expected} ${noun}, but got ${count}.`);
+}
+
+/** The arguments as the call would receive them, for a `rewrite` that needs them coerced first. */
+export function castArguments(definition: Signature, args: readonly Argument[], rewriter: Rewriter): Argument[] {
+  const types = coercedTypes(definition, {
+    name: definition.name,
+    argTypes: args.map((arg) => arg.type),
+    argNullable: args.map((arg) => arg.nullable),
+    constants: args.map(() => undefined),
+    settings: rewriter.settings,
+  });
+  return args.map((arg, i) => (types[i] === arg.type ? arg : rewriter.cast(arg, types[i])));
 }

@@ -1,0 +1,35 @@
+/** Reads whole numbers and booleans as casts do. Each gives undefined for text that is not one. */
+import { toExact, type Exact } from '../../columnar/value.js';
+import { NARROW_DIGITS } from '../math/decimal.js';
+
+/* eslint-disable no-control-regex -- Spark allows control characters around a value. */
+const WHOLE_NUMBER = /^[\0- \x7f]*([+-]?)(?=[\d.])(\d*)(\.\d*)?[\0- \x7f]*$/;
+const BOOLEAN_WORD = /^[\0- \x7f]*(?:(t|true|y|yes|1)|f|false|n|no|0)[\0- \x7f]*$/i;
+/* eslint-enable no-control-regex */
+
+/** With `dropFraction`, `1.9` is 1. */
+export function parseIntegral(text: string, dropFraction: boolean): Exact | undefined {
+  const match = WHOLE_NUMBER.exec(text);
+  if (!match || (match[3] !== undefined && !dropFraction)) return undefined;
+  const digits = `${match[1]}0${match[2]}`;
+  return match[2].length <= NARROW_DIGITS ? Number(digits) + 0 : toExact(BigInt(digits));
+}
+
+/** The usual case of `parseIntegral`, straight from bytes: a few digits with or without a minus. NaN for anything else. */
+export function readPlainIntegral(data: Uint8Array, start: number, end: number): number {
+  const negative = start < end && data[start] === 0x2d;
+  const first = negative ? start + 1 : start;
+  if (first === end || end - first > NARROW_DIGITS) return NaN;
+  let value = 0;
+  for (let at = first; at < end; at++) {
+    const digit = data[at] - 0x30;
+    if (digit < 0 || digit > 9) return NaN;
+    value = 10 * value + digit;
+  }
+  return negative ? 0 - value : value;
+}
+
+export function parseBoolean(text: string): boolean | undefined {
+  const match = BOOLEAN_WORD.exec(text);
+  return match ? match[1] !== undefined : undefined;
+}

@@ -1,0 +1,191 @@
+import { js } from '../../common/code.js';
+import { isFloating, isIntegral, isNumeric } from '../../columnar/types.js';
+import type { Exact } from '../../columnar/value.js';
+import { isAnsi } from '../coercion.js';
+import { rewriteTemporalArithmetic } from '../datetime/temporal-arithmetic.js';
+import { defineScalar, type BoundCall, type CallInfo, type Compute, type ScalarFunction } from '../definition.js';
+import { arithmeticOverflow, bitsOf, fitsBits } from '../math/integral.js';
+import { emitNarrow, largestNarrow } from '../math/narrow.js';
+import { OPERANDS } from './operand-types.js';
+import { arithmetic } from './operation.js';
+import { ADD, DIVIDE, INTEGRAL_DIVIDE, MULTIPLY, POSITIVE_REMAINDER, REMAINDER, SUBTRACT } from './operations.js';
+
+type Rewrite = NonNullable<ScalarFunction['rewrite']>;
+
+function temporal(operator: Parameters<typeof rewriteTemporalArithmetic>[0]): Rewrite {
+  return (args, rewriter) => rewriteTemporalArithmetic(operator, args, rewriter);
+}
+
+/** Between numbers only the operation's own failure is NULL. Otherwise, as in Spark, a failure of an operand is too. */
+function attemptUnlessNumeric(operator: string): Rewrite {
+  return (args, rewriter) =>
+    (args.every(({ type }) => isNumeric(type)) ? undefined : rewriter.attempt((ansi) => ansi.call(operator, ...args)));
+}
+
+export const add = defineScalar({
+  name: '+',
+  doc: 'Adds numbers or intervals, or moves a date or timestamp forward.',
+  params: OPERANDS,
+  rewrite: temporal('+'),
+  ...arithmetic(ADD),
+  examples: { '1.25 + 10': '11.25', '9007199254740992 + 1': '9007199254740993' },
+});
+
+export const subtract = defineScalar({
+  name: '-',
+  doc: 'Subtracts numbers, intervals, dates or timestamps.',
+  params: OPERANDS,
+  rewrite: temporal('-'),
+  ...arithmetic(SUBTRACT),
+  examples: { '1 - 0.05': '0.95' },
+});
+
+export const multiply = defineScalar({
+  name: '*',
+  doc: 'Multiplies numbers, or an interval by a number.',
+  params: OPERANDS,
+  rewrite: temporal('*'),
+  ...arithmetic(MULTIPLY),
+  examples: { '1.5 * -0.20': '-0.300' },
+});
+
+export const divide = defineScalar({
+  name: '/',
+  doc: 'Divides. Decimals give a decimal, and other numbers a double.',
+  params: OPERANDS,
+  rewrite: temporal('/'),
+  ...arithmetic(DIVIDE),
+  examples: { '7 / 2': '3.5', '2.0 / 3': '0.666667' },
+});
+
+export const integralDivide = defineScalar({
+  name: 'div',
+  doc: 'Divides and drops the fraction, which gives a bigint.',
+  params: OPERANDS,
+  rewrite: temporal('div'),
+  ...arithmetic(INTEGRAL_DIVIDE),
+  examples: { '-7 div 2': '-3' },
+});
+
+export const remainder = defineScalar({
+  name: '%',
+  aliases: ['mod'],
+  doc: 'The remainder of a division, with the sign of `left`.',
+  params: OPERANDS,
+  ...arithmetic(REMAINDER),
+  examples: { '-7 % 4': '-3', 'mod(5.5, 2)': '1.5' },
+});
+
+export const pmod = defineScalar({
+  name: 'pmod',
+  doc: 'The remainder of a division, never negative when `right` is positive.',
+  params: OPERANDS,
+  ...arithmetic(POSITIVE_REMAINDER),
+  examples: { 'pmod(-7, 4)': '1' },
+});
+
+export const tryAdd = defineScalar({
+  name: 'try_add',
+  doc: '`left + right`, or NULL on overflow.',
+  params: OPERANDS,
+  rewrite: attemptUnlessNumeric('+'),
+  ...arithmetic(ADD, 'try'),
+  examples: { 'try_add(100Y, 27Y)': '127', 'try_add(100Y, 28Y)': 'NULL' },
+});
+
+export const trySubtract = defineScalar({
+  name: 'try_subtract',
+  doc: '`left - right`, or NULL on overflow.',
+  params: OPERANDS,
+  rewrite: attemptUnlessNumeric('-'),
+  ...arithmetic(SUBTRACT, 'try'),
+  examples: { 'try_subtract(-100Y, 29Y)': 'NULL' },
+});
+
+export const tryMultiply = defineScalar({
+  name: 'try_multiply',
+  doc: '`left * right`, or NULL on overflow.',
+  params: OPERANDS,
+  rewrite: attemptUnlessNumeric('*'),
+  ...arithmetic(MULTIPLY, 'try'),
+  examples: { 'try_multiply(65536, 65536)': 'NULL' },
+});
+
+export const tryDivide = defineScalar({
+  name: 'try_divide',
+  doc: '`left / right`, or NULL on overflow or when `right` is zero.',
+  params: OPERANDS,
+  rewrite: attemptUnlessNumeric('/'),
+  ...arithmetic(DIVIDE, 'try'),
+  examples: { 'try_divide(9, 4)': '2.25', 'try_divide(9, 0)': 'NULL' },
+});
+
+export const tryMod = defineScalar({
+  name: 'try_mod',
+  doc: '`left % right`, or NULL when `right` is zero.',
+  params: OPERANDS,
+  rewrite: attemptUnlessNumeric('%'),
+  ...arithmetic(REMAINDER, 'try'),
+  examples: { 'try_mod(9, 0)': 'NULL' },
+});
+
+const NUMBER = [{ name: 'value', type: 'numeric' }] as const;
+
+function negationIsSafe({ argTypes, settings }: CallInfo): boolean {
+  return !isIntegral(argTypes[0]) || !isAnsi(settings);
+}
+
+function bindNegation({ type, settings }: BoundCall): Compute {
+  if (isFloating(type)) return (value: number) => -value;
+  return (value: Exact) => {
+    const negated = value === 0 ? 0 : -value;
+    if (!isIntegral(type) || fitsBits(negated, bitsOf(type))) return negated;
+    if (isAnsi(settings)) throw arithmeticOverflow(`Negating ${value}`, type);
+    return value;
+  };
+}
+
+export const negative = defineScalar({
+  name: 'negative',
+  doc: 'The value with its sign changed.',
+  params: NUMBER,
+  rewrite: temporal('negative'),
+  returns: ({ argTypes }) => argTypes[0],
+  infallible: negationIsSafe,
+  bind: bindNegation,
+  emit: ([operand], call, scope) => (isFloating(call.type)
+    ? js`(-${operand.value()})`
+    : emitNarrow([operand], js`0 - ${operand.value()}`, bindNegation(call), scope, largestNarrow(call.type))),
+  examples: { 'negative(2.50)': '-2.50' },
+});
+
+export const positive = defineScalar({
+  name: 'positive',
+  doc: 'The value as it is.',
+  params: NUMBER,
+  rewrite: temporal('positive'),
+  returns: ({ argTypes }) => argTypes[0],
+  infallible: true,
+  compute: (value: Exact) => value,
+  examples: { 'positive(-3)': '-3' },
+});
+
+function bindAbsolute(call: BoundCall): Compute {
+  const negate = bindNegation(call);
+  return isFloating(call.type) ? Math.abs : (value: Exact) => (value < 0 ? negate(value) : value);
+}
+
+export const abs = defineScalar({
+  name: 'abs',
+  doc: 'The magnitude of a number or an interval.',
+  params: NUMBER,
+  rewrite: temporal('abs'),
+  returns: ({ argTypes }) => argTypes[0],
+  infallible: negationIsSafe,
+  bind: bindAbsolute,
+  emit([operand], call, scope) {
+    const magnitude = js`Math.abs(${operand.value()})`;
+    return isFloating(call.type) ? magnitude : emitNarrow([operand], magnitude, bindAbsolute(call), scope, largestNarrow(call.type));
+  },
+  examples: { 'abs(-0.75)': '0.75' },
+});

@@ -1,0 +1,126 @@
+import { BOOLEAN, DOUBLE, FLOAT, INT } from '../../columnar/types.js';
+import { comparatorFor, type Value } from '../../columnar/value.js';
+import { commonTypeWithoutStrings } from '../coercion.js';
+import { defineScalar, type Argument, type Rewriter, type ScalarFunction, type Signature } from '../definition.js';
+import { castArguments, differentTypes, requireOrderable } from '../signature.js';
+
+const VALUE = { name: 'value', type: 'any' } as const;
+
+export const ifElse = defineScalar({
+  name: 'if',
+  doc: '`then` when the condition is true, and `otherwise` when it is false or NULL. Only the chosen one is evaluated.',
+  params: [{ name: 'condition', type: BOOLEAN }, { name: 'then', type: 'any' }, { name: 'otherwise', type: 'any' }],
+  rewrite: ([when, then, otherwise], rewriter) => rewriter.caseWhen([{ when, then }], otherwise),
+  examples: { "if(3 > 4, 'up', 'down')": 'down' },
+});
+
+export const coalesce = defineScalar({
+  name: 'coalesce',
+  doc: 'The first value that is not NULL. Those after it are not evaluated.',
+  params: [{ name: 'values', type: 'any', variadic: true }],
+  rewrite: (args, rewriter) => rewriter.coalesce(...args),
+  examples: { 'coalesce(NULL, 8, 9)': '8' },
+});
+
+export const nvl = defineScalar({
+  name: 'nvl',
+  aliases: ['ifnull'],
+  doc: '`value`, or `fallback` when it is NULL.',
+  params: [VALUE, { name: 'fallback', type: 'any' }],
+  rewrite: (args, rewriter) => rewriter.coalesce(...args),
+  examples: { "nvl(NULL, 'none')": 'none' },
+});
+
+export const nvl2 = defineScalar({
+  name: 'nvl2',
+  doc: '`present` when `value` is not NULL, and `absent` when it is.',
+  params: [VALUE, { name: 'present', type: 'any' }, { name: 'absent', type: 'any' }],
+  rewrite: ([value, then, absent], rewriter) => rewriter.caseWhen([{ when: rewriter.call('isnotnull', value), then }], absent),
+  examples: { "nvl2(0, 'set', 'unset')": 'set' },
+});
+
+function nullWhenEqual(value: Argument, other: Argument, rewriter: Rewriter): Argument {
+  return rewriter.caseWhen([{ when: rewriter.call('=', value, other), then: rewriter.literal(null, value.type) }], value);
+}
+
+export const nullif = defineScalar({
+  name: 'nullif',
+  doc: 'NULL when `value` equals `other`, and `value` when it does not.',
+  params: [VALUE, { name: 'other', type: 'any' }],
+  rewrite: ([value, other], rewriter) => nullWhenEqual(value, other, rewriter),
+  examples: { "nullif('n/a', 'n/a')": 'NULL', 'nullif(1, 2.5)': '1' },
+});
+
+export const nullifzero = defineScalar({
+  name: 'nullifzero',
+  doc: 'NULL in place of zero.',
+  params: [VALUE],
+  rewrite: ([value], rewriter) => nullWhenEqual(value, rewriter.literal(0, INT), rewriter),
+  examples: { '10 / nullifzero(0.00)': 'NULL' },
+});
+
+export const zeroifnull = defineScalar({
+  name: 'zeroifnull',
+  doc: 'Zero in place of NULL.',
+  params: [VALUE],
+  rewrite: ([value], rewriter) => rewriter.coalesce(value, rewriter.literal(0, INT)),
+  examples: { 'zeroifnull(double(NULL))': '0.0' },
+});
+
+const NANVL = {
+  name: 'nanvl',
+  params: [{ name: 'value', type: [DOUBLE, FLOAT] }, { name: 'fallback', type: [DOUBLE, FLOAT] }],
+} as const satisfies Signature;
+
+export const nanvl = defineScalar({
+  ...NANVL,
+  doc: '`value`, or `fallback` when it is NaN.',
+  rewrite(args, rewriter) {
+    const [value, fallback] = castArguments(NANVL, args, rewriter);
+    // An untyped NULL doesn't widen a float.
+    const then = args[1].type.kind === 'void' ? args[1] : fallback;
+    return rewriter.caseWhen([{ when: rewriter.call('isnan', value), then }], value);
+  },
+  examples: { 'nanvl(sqrt(-4), 0)': '0.0' },
+});
+
+const CANDIDATES = [{ name: 'first', type: 'any' }, { name: 'others', type: 'any', variadic: true }] as const;
+
+function extreme(sign: 1 | -1): Pick<ScalarFunction, 'coerce' | 'returns' | 'nulls' | 'nullable' | 'infallible' | 'bind'> {
+  return {
+    coerce({ name, argTypes, settings }) {
+      const type = commonTypeWithoutStrings(argTypes, settings);
+      if (!type) throw differentTypes(name, argTypes);
+      requireOrderable(name, type);
+      return argTypes.map(() => type);
+    },
+    returns: ({ argTypes }) => argTypes[0],
+    nulls: 'handled',
+    nullable: ({ argNullable }) => !argNullable.includes(false),
+    infallible: true,
+    bind({ type }) {
+      const compare = comparatorFor(type);
+      return (...values: Value[]) => {
+        let best: Value = null;
+        for (const value of values) if (value !== null && (best === null || sign * compare(value, best) > 0)) best = value;
+        return best;
+      };
+    },
+  };
+}
+
+export const greatest = defineScalar({
+  name: 'greatest',
+  doc: 'The greatest of the values that are not NULL.',
+  params: CANDIDATES,
+  ...extreme(1),
+  examples: { 'greatest(3, NULL, 4.5)': '4.5' },
+});
+
+export const least = defineScalar({
+  name: 'least',
+  doc: 'The least of the values that are not NULL.',
+  params: CANDIDATES,
+  ...extreme(-1),
+  examples: { "least('pear', NULL, 'fig')": 'fig' },
+});

@@ -1,0 +1,72 @@
+import { js } from '../../common/code.js';
+import { BOOLEAN, DOUBLE, FLOAT } from '../../columnar/types.js';
+import type { Value } from '../../columnar/value.js';
+import { defineScalar } from '../definition.js';
+
+const CONDITIONS = [{ name: 'left', type: BOOLEAN }, { name: 'right', type: BOOLEAN }] as const;
+const TEST = { returns: BOOLEAN, nulls: 'handled', nullable: false, infallible: true } as const;
+
+export const not = defineScalar({
+  name: 'not',
+  aliases: ['!'],
+  doc: 'The opposite of a condition. NULL stays NULL.',
+  params: [{ name: 'condition', type: BOOLEAN }],
+  returns: BOOLEAN,
+  infallible: true,
+  compute: (condition: boolean) => !condition,
+  emit: ([condition]) => js`!${condition.value()}`,
+  examples: { 'NOT 1 > 2': 'true' },
+});
+
+export const and = defineScalar({
+  name: 'and',
+  doc: 'Whether both conditions hold. False wins over NULL.',
+  params: CONDITIONS,
+  rewrite: (args, rewriter) => rewriter.and(...args),
+  examples: { 'and(NULL, 1 > 2)': 'false' },
+});
+
+export const or = defineScalar({
+  name: 'or',
+  doc: 'Whether either condition holds. True wins over NULL.',
+  params: CONDITIONS,
+  rewrite: (args, rewriter) => rewriter.or(...args),
+  examples: { 'or(NULL, 1 < 2)': 'true' },
+});
+
+export const isIn = defineScalar({
+  name: 'in',
+  doc: 'Whether `value` equals one of `candidates`. NULL when it equals none and one of them is NULL.',
+  params: [{ name: 'value', type: 'any' }, { name: 'candidates', type: 'any', variadic: true, optional: true }],
+  rewrite: ([value, ...candidates], rewriter) => rewriter.in(value, candidates),
+  examples: { '4 IN (2, 4)': 'true', '3 IN (2, NULL)': 'NULL' },
+});
+
+export const isnull = defineScalar({
+  name: 'isnull',
+  doc: 'Whether the value is NULL.',
+  params: [{ name: 'value', type: 'any' }],
+  ...TEST,
+  compute: (value: Value) => value === null,
+  emit: ([operand]) => js`!!(${operand.isNull})`,
+  examples: { "isnull('')": 'false' },
+});
+
+export const isnotnull = defineScalar({
+  name: 'isnotnull',
+  doc: 'Whether the value is not NULL.',
+  params: [{ name: 'value', type: 'any' }],
+  ...TEST,
+  compute: (value: Value) => value !== null,
+  emit: ([operand]) => js`!(${operand.isNull})`,
+  examples: { 'isnotnull(array(NULL))': 'true' },
+});
+
+export const isnan = defineScalar({
+  name: 'isnan',
+  doc: 'Whether the value is NaN. False for NULL.',
+  params: [{ name: 'value', type: [DOUBLE, FLOAT] }],
+  ...TEST,
+  compute: (value: number | null) => Number.isNaN(value),
+  examples: { 'isnan(sqrt(-1))': 'true', 'isnan(NULL)': 'false' },
+});
