@@ -1,0 +1,220 @@
+import type { IToken } from 'chevrotain';
+import type { Field } from '../../columnar/types.js';
+import type { ParsedPlan } from '../../logical/syntax.js';
+import type { Bucketing, CreateDatabase, CreateTable, CreateView, Properties, Statement } from '../statement.js';
+import type { Rule } from './base.js';
+import { QueryGrammar } from './queries.js';
+
+type ViewHead = Pick<CreateView, 'scope' | 'replace'>;
+type TableClauses = Partial<Omit<CreateTable, 'columns'>> & { readonly partitionColumns?: readonly Field[] };
+type Described = Partial<Pick<CreateDatabase, 'comment' | 'location' | 'properties'>>;
+
+/** The CREATE statements. */
+export abstract class DefinitionGrammar extends QueryGrammar {
+  protected readonly create: Rule<Statement> = this.RULE('create', () => {
+    const first = this.take('CREATE');
+    const replace = this.accept(0, 'OR', 'REPLACE');
+    const global = this.accept(1, 'GLOBAL');
+    const temporary = this.maybeOneOf(2, 'TEMP', 'TEMPORARY') !== undefined;
+    if (global && !temporary) this.fail('PARSE_SYNTAX_ERROR', 'Write GLOBAL TEMPORARY.', first);
+    const scope = global ? 'global' : temporary ? 'temporary' : 'persistent';
+    return this.or<Statement>(0, {
+      ERR_MSG: 'VIEW, TABLE or DATABASE',
+      DEF: [
+        this.alt(['VIEW'], () => this.sub(this.createView, { scope, replace })),
+        this.alt(['FUNCTION'], () => this.refuse('SQL user-defined functions (CREATE FUNCTION); use spark.udf.register', first)),
+        {
+          ALT: () => {
+            this.accept(3, 'EXTERNAL');
+            this.take('TABLE');
+            if (temporary) this.refuse('temporary tables; use CREATE TEMPORARY VIEW', first);
+            if (replace) this.refuse('CREATE OR REPLACE TABLE; drop the table first, or use INSERT OVERWRITE', first);
+            return this.sub(this.createTable);
+          },
+        },
+        { GATE: () => !replace && !temporary, ALT: () => this.sub(this.createDatabase) },
+      ],
+    });
+  });
+
+  private readonly createView: Rule<CreateView, [ViewHead]> = this.RULE('createView', (head: ViewHead) => {
+    const first = this.LA(1);
+    const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
+    const nameParts = this.sub(this.qualifiedName);
+    const hasSource = (): boolean => head.scope !== 'persistent' && this.peek(this.at('(') ? this.pastGroup(1) : 1) === 'USING';
+    const definition = this.or(0, [
+      { GATE: hasSource, ALT: () => this.sub(this.viewOverFiles) },
+      { IGNORE_AMBIGUITIES: true, ALT: () => this.sub(this.viewOverQuery) },
+    ]);
+    this.ACTION(() => {
+      if (ifNotExists && (head.replace || head.scope !== 'persistent')) {
+        this.fail('PARSE_SYNTAX_ERROR', `IF NOT EXISTS cannot go with ${head.replace ? 'OR REPLACE' : 'TEMPORARY'}.`, first);
+      }
+      if (head.scope !== 'persistent' && nameParts.length > 1) {
+        this.fail('TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS', 'A temporary view belongs to no database. Give it a name of one part.', first);
+      }
+    });
+    return { kind: 'CreateView', ...head, nameParts, ifNotExists, ...definition };
+  });
+
+  private readonly viewOverFiles: Rule<Pick<CreateView, 'plan' | 'text' | 'properties'>> = this.RULE('viewOverFiles', () => {
+    const schema = this.option(0, () => this.parenthesized(() => this.listOf(0, this.columnDefinition)));
+    this.take('USING');
+    const format = this.sub(this.dottedName);
+    const given = Object.entries(this.after(1, ['OPTIONS'], () => this.sub(this.properties)) ?? {});
+    const paths = given.filter(([key]) => key.toLowerCase() === 'path').map(([, path]) => path);
+    const options = Object.fromEntries(given.filter(([key]) => key.toLowerCase() !== 'path'));
+    return { plan: { kind: 'Read', source: { format, paths, options, schema } }, text: '', properties: {} };
+  });
+
+  private readonly viewOverQuery: Rule<Pick<CreateView, 'plan' | 'text' | 'properties'>> = this.RULE('viewOverQuery', () => {
+    const column = (): { name: string; comment?: string } => ({ name: this.identifier(), comment: this.sub(this.comment) });
+    const columns = this.option(0, () => this.parenthesized(() => this.list(0, column)));
+    const clauses = this.clauses<Described>(1, () => this.or<Described>(0, [
+      this.alt(['COMMENT'], () => ({ comment: this.string() })),
+      this.alt(['TBLPROPERTIES'], () => ({ properties: this.sub(this.properties) })),
+      this.alt(['WITH', 'SCHEMA'], () => this.refuse('schema binding modes of views (WITH SCHEMA)')),
+    ]));
+    this.take('AS');
+    const first = this.LA(1);
+    const plan = this.sub(this.query);
+    const { start, end } = this.spanFrom(first);
+    return { columns, properties: {}, ...clauses, plan, text: this.text.slice(start, end) };
+  });
+
+  private readonly createTable: Rule<CreateTable> = this.RULE('createTable', () => {
+    const first = this.LA(1);
+    const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
+    const nameParts = this.sub(this.qualifiedName);
+    const like = this.after(1, ['LIKE'], () => this.sub(this.qualifiedName));
+    const declared = this.when(2, () => !like && !this.isQueryGroup(1), () =>
+      this.parenthesized(() => this.listOf(0, this.columnDefinition)));
+    const { partitionColumns = [], ...clauses } = this.clauses(1, () => this.sub(this.tableClause));
+    const query = this.when(3, () => !like, (): ParsedPlan => {
+      this.accept(4, 'AS');
+      return this.sub(this.query);
+    });
+    return this.ACTION(() => {
+      const columns = declared || partitionColumns.length > 0 ? [...declared ?? [], ...partitionColumns] : undefined;
+      if (query && columns) this.fail('PARSE_SYNTAX_ERROR', 'A table made from a query takes its columns from it. Remove the types.', first);
+      return { kind: 'CreateTable', nameParts, ifNotExists, columns, options: {}, partitionBy: [], properties: {}, ...clauses, query, like };
+    });
+  });
+
+  private readonly tableClause: Rule<TableClauses> = this.RULE('tableClause', () => this.or<TableClauses>(0, [
+    this.alt(['USING'], () => ({ format: this.sub(this.dottedName) })),
+    this.alt(['STORED', 'AS'], () => this.refuse('Hive tables (STORED AS); write USING instead')),
+    this.alt(['ROW'], () => this.refuse('Hive tables (ROW FORMAT); write USING with OPTIONS instead')),
+    this.alt(['CLUSTER', 'BY'], () => this.refuse('clustered tables (CLUSTER BY)')),
+    this.alt(['OPTIONS'], () => ({ options: this.sub(this.properties) })),
+    this.alt(['TBLPROPERTIES'], () => ({ properties: this.sub(this.properties) })),
+    this.alt(['LOCATION'], () => ({ location: this.string() })),
+    this.alt(['COMMENT'], () => ({ comment: this.string() })),
+    this.alt(['CLUSTERED', 'BY'], () => ({ bucketing: this.sub(this.bucketing) })),
+    this.alt(['PARTITIONED', 'BY'], () => {
+      const partitionColumns: Field[] = [];
+      const partitionBy = this.parenthesized(() => this.list(0, () => this.sub(this.partitionColumn, partitionColumns)));
+      return { partitionBy, partitionColumns };
+    }),
+  ]));
+
+  /** Returns the column's name, and adds it to `typed` if it comes with a type. */
+  private readonly partitionColumn: Rule<string, [Field[]]> = this.RULE('partitionColumn', (typed: Field[]) => {
+    if (this.peek(2) === '(') this.refuse('partition transforms; partition by a column', this.LA(0));
+    const withType = (): string => {
+      const column = this.sub(this.columnDefinition);
+      this.ACTION(() => typed.push(column));
+      return column.name;
+    };
+    return this.or(0, [{ GATE: () => this.isIdentifier(2), ALT: withType }, { ALT: () => this.identifier() }]);
+  });
+
+  private readonly bucketing: Rule<Bucketing> = this.RULE('bucketing', () => {
+    const columns = this.sub(this.identifierList);
+    const sortColumns = this.after(0, ['SORTED', 'BY'], () => this.parenthesized(() => this.list(0, () => this.sub(this.sortColumn)))) ?? [];
+    this.take('INTO');
+    const count = this.wholeNumber();
+    this.take('BUCKETS');
+    return { count, columns, sortColumns };
+  });
+
+  private readonly sortColumn: Rule<string> = this.RULE('sortColumn', () => {
+    const name = this.identifier();
+    if (this.maybeOneOf(0, 'ASC', 'DESC') === 'DESC') this.fail('PARSE_SYNTAX_ERROR', 'Buckets are sorted only in ascending order.');
+    return name;
+  });
+
+  private readonly createDatabase: Rule<CreateDatabase> = this.RULE('createDatabase', () => {
+    this.oneOf(0, 'DATABASE', 'SCHEMA', 'NAMESPACE');
+    const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
+    const nameParts = this.sub(this.qualifiedName);
+    const clauses = this.clauses(0, () => this.or<Described>(1, [
+      this.alt(['COMMENT'], () => ({ comment: this.string() })),
+      this.alt(['LOCATION'], () => ({ location: this.string() })),
+      this.alt(['WITH'], () => {
+        this.oneOf(2, 'DBPROPERTIES', 'PROPERTIES');
+        return { properties: this.sub(this.properties) };
+      }),
+    ]));
+    return { kind: 'CreateDatabase', nameParts, ifNotExists, properties: {}, ...clauses };
+  });
+
+  /** Clauses that may come in any order, but each only once. */
+  private clauses<Clauses extends object>(n: number, clause: () => Clauses): Clauses {
+    const found = {} as Clauses;
+    this.many(n, () => {
+      const first = this.LA(1);
+      const next = clause();
+      if (Object.keys(next).some((key) => key in found)) this.fail('DUPLICATE_CLAUSES', 'This clause may appear only once.', first);
+      Object.assign(found, next);
+    });
+    return found;
+  }
+
+  private readonly columnDefinition: Rule<Field> = this.RULE('columnDefinition', () => {
+    const name = this.identifier();
+    const type = this.sub(this.dataType);
+    const details = this.clauses(0, () => this.or<Partial<Field>>(0, [
+      this.alt(['NOT', 'NULL'], () => ({ nullable: false })),
+      this.alt(['COMMENT'], () => ({ comment: this.string() })),
+    ]));
+    const next: IToken = this.LA(1);
+    if (/^(default|generated|primary|unique|check|references|constraint)$/i.test(next.image)) {
+      this.refuse(`${next.image.toUpperCase()} in a column definition`);
+    }
+    return { name, type, nullable: true, ...details };
+  });
+
+  private readonly comment: Rule<string | undefined> = this.RULE('comment', () => this.after(0, ['COMMENT'], () => this.string()));
+
+  protected readonly dottedName: Rule<string> = this.RULE('dottedName', () => {
+    const parts = this.sub(this.qualifiedName);
+    return this.ACTION(() => parts.join('.'));
+  });
+
+  protected readonly propertyKey: Rule<string> = this.RULE('propertyKey', () =>
+    this.or(0, [{ ALT: () => this.sub(this.dottedName) }, { ALT: () => this.string() }]));
+
+  protected readonly properties: Rule<Properties> = this.RULE('properties', () => {
+    const found = new Map<string, string>();
+    this.parenthesized(() => this.list(0, () => {
+      const key = this.sub(this.propertyKey);
+      if (found.has(key)) this.fail('DUPLICATE_KEY', 'This key is given twice.');
+      found.set(key, this.sub(this.propertyValue));
+    }));
+    return Object.fromEntries(found);
+  });
+
+  private readonly propertyValue: Rule<string> = this.RULE('propertyValue', () => {
+    this.accept(0, '=');
+    return this.or(0, {
+      ERR_MSG: 'a string, a number, TRUE or FALSE',
+      DEF: [
+        { ALT: () => this.string() },
+        { ALT: () => (this.accept(1, '-') ? '-' : '') + this.take('Number').image },
+        this.alt(['TRUE'], () => 'true'),
+        this.alt(['FALSE'], () => 'false'),
+      ],
+    });
+  });
+}

@@ -1,0 +1,243 @@
+import type { IOrAlt, IToken } from 'chevrotain';
+import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
+import { nameOf } from '../lexer.js';
+import { booleanLiteral, stringLiteral } from '../literals.js';
+import { applyPrecedence, call, junction, tupleItems, type Operand } from '../operators.js';
+import type { BinaryOperator, TokenName } from '../tokens.js';
+import type { Rule } from './base.js';
+import { CallGrammar } from './calls.js';
+
+const PREDICATES: ReadonlySet<TokenName> = new Set(['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP', 'IS']);
+const UNARY_FUNCTIONS = { '-': 'negative', '+': 'positive', '~': '~' };
+
+export abstract class ExpressionGrammar extends CallGrammar {
+  protected abstract readonly query: Rule<ParsedPlan>;
+
+  readonly namedExpression: Rule<ParsedExpr> = this.RULE('namedExpression', () => {
+    const first = this.LA(1);
+    const child = this.sub(this.expression);
+    const names = this.when(0, () => this.isBareAlias(), () => {
+      this.when(1, () => this.isIdentifier(2) || this.peek(2) === '(', () => this.take('AS'));
+      return this.or(0, [{ ALT: () => [this.identifier()] }, { ALT: () => this.sub(this.identifierList) }]);
+    });
+    return names ? { kind: 'Alias', child, names, span: this.spanFrom(first) } : child;
+  });
+
+  /** AND and OR are read in one loop, into nodes of many operands, so a long chain of them adds no depth. */
+  protected readonly expression: Rule<ParsedExpr> = this.RULE('expression', () => {
+    this.descend();
+    const first = this.LA(1);
+    const conjunctions = [[this.sub(this.negation)]];
+    this.many(0, () => {
+      if (this.oneOf(0, 'AND', 'OR') === 'OR') conjunctions.push([]);
+      conjunctions.at(-1)!.push(this.sub(this.negation));
+    });
+    this.ascend();
+    const span = this.spanFrom(first);
+    return junction('Or', conjunctions.map((operands) => junction('And', operands, span)), span);
+  });
+
+  private readonly negation: Rule<ParsedExpr> = this.RULE('negation', () => {
+    const first = this.LA(1);
+    let negations = 0;
+    this.many(0, {
+      GATE: () => this.actsAsKeyword(),
+      DEF: () => {
+        this.oneOf(0, 'NOT', '!');
+        this.checkChain(++negations);
+      },
+    });
+    const start = this.LA(1);
+    const value = this.sub(this.valueExpression);
+    let expr = this.when(0, () => this.atPredicate(), () => this.sub(this.predicate, value, start)) ?? value;
+    for (; negations > 0; negations--) expr = call('not', [expr], this.spanFrom(first));
+    return expr;
+  });
+
+  private atPredicate(): boolean {
+    const position = this.at('NOT') || this.at('!') ? 2 : 1;
+    return PREDICATES.has(this.peek(position)) && this.actsAsKeyword(position);
+  }
+
+  private optionalNot(n: number): boolean {
+    const word = this.maybeOneOf(n, 'NOT', '!');
+    if (word === '!') this.fail('SYNTAX_DISCONTINUED.BANG_EQUALS_NOT', 'Write NOT here: ! negates only the expression after it.');
+    return word !== undefined;
+  }
+
+  private readonly predicate: Rule<ParsedExpr, [ParsedExpr, IToken]> = this.RULE('predicate', (value: ParsedExpr, first: IToken) => {
+    const test = (name: string, ...rest: ParsedExpr[]): ParsedExpr => this.ACTION(() => call(name, [value, ...rest], this.spanFrom(first)));
+    const not = (expr: ParsedExpr): ParsedExpr => call('not', [expr], expr.span);
+    const operand = (): ParsedExpr => this.sub(this.valueExpression);
+    const negated = this.optionalNot(0);
+    const signed = (expr: ParsedExpr): ParsedExpr => (negated ? not(expr) : expr);
+    return this.or(1, [
+      this.alt(['IS'], () => {
+        const isNot = this.optionalNot(2);
+        const isNull = (): ParsedExpr => test(isNot ? 'isnotnull' : 'isnull');
+        const same = (other: ParsedExpr, wanted: boolean): ParsedExpr => (wanted ? test('<=>', other) : not(test('<=>', other)));
+        return this.or(3, {
+          ERR_MSG: 'NULL, TRUE, FALSE, UNKNOWN or DISTINCT FROM',
+          DEF: [
+            this.alt(['NULL'], isNull),
+            this.alt(['UNKNOWN'], isNull),
+            this.alt(['TRUE'], () => same(booleanLiteral(true), !isNot)),
+            this.alt(['FALSE'], () => same(booleanLiteral(false), !isNot)),
+            this.alt(['DISTINCT', 'FROM'], () => same(operand(), isNot)),
+          ],
+        });
+      }, () => !negated),
+      this.alt(['BETWEEN'], () => {
+        const lower = operand();
+        this.take('AND');
+        return signed(test('between', lower, operand()));
+      }),
+      this.alt(['IN'], () => {
+        const plan = this.parenthesized(() => this.sub(this.query));
+        return this.ACTION(() => signed({ kind: 'InSubquery', values: tupleItems(value), plan, span: this.spanFrom(first) }));
+      }, () => this.isQueryGroup(2, false)),
+      this.alt(['IN'], () => {
+        const list = this.parenthesized(() => this.listOf(0, this.expression));
+        return this.ACTION(() => signed({ kind: 'In', value, list, span: this.spanFrom(first) }));
+      }),
+      this.alt(['RLIKE'], () => signed(test('rlike', operand()))),
+      this.alt(['REGEXP'], () => signed(test('rlike', operand()))),
+      {
+        ALT: () => {
+          const name = this.oneOf(4, 'LIKE', 'ILIKE') === 'LIKE' ? 'like' : 'ilike';
+          const quantified = (): ParsedExpr => {
+            const kind = this.oneOf(5, 'ANY', 'SOME', 'ALL') === 'ALL' ? 'And' : 'Or';
+            const patterns = this.parenthesized(() => this.listOf(1, this.expression));
+            return this.ACTION(() => junction(kind, patterns.map((pattern) => signed(test(name, pattern))), this.spanFrom(first)));
+          };
+          const single = (): ParsedExpr => {
+            const pattern = operand();
+            const escape = this.when(6, () => this.peek(2) === 'String', () => this.sub(this.escape));
+            return signed(escape ? test(name, pattern, escape) : test(name, pattern));
+          };
+          return this.or(6, [{ GATE: () => this.peek(2) === '(', ALT: quantified }, { ALT: single }]);
+        },
+      },
+    ]);
+  });
+
+  private readonly escape: Rule<ParsedExpr> = this.RULE('escape', () => {
+    this.take('ESCAPE');
+    const escape = this.string();
+    if (escape.length !== 1) this.fail('INVALID_ESC', 'The escape must be exactly one character.');
+    return stringLiteral(escape);
+  });
+
+  protected readonly valueExpression: Rule<ParsedExpr> = this.RULE('valueExpression', () => {
+    const operands = [this.sub(this.operand)];
+    const operators: BinaryOperator[] = [];
+    this.many(0, {
+      GATE: () => !this.at('DIV') || (this.actsAsKeyword() && this.peek(2) !== 'FROM'),
+      DEF: () => {
+        this.checkChain(operators.push(nameOf(this.take('BinaryOperator')) as BinaryOperator));
+        operands.push(this.sub(this.operand));
+      },
+    });
+    return this.ACTION(() => applyPrecedence(operands, operators));
+  });
+
+  /** A primary expression with the operators before and after it. */
+  private readonly operand: Rule<Operand> = this.RULE('operand', () => {
+    const first = this.LA(1);
+    const signs: (keyof typeof UNARY_FUNCTIONS)[] = [];
+    this.many(0, { GATE: () => !this.at('-', 'Number'), DEF: () => this.checkChain(signs.push(this.oneOf(0, '-', '+', '~'))) });
+    const start = this.LA(1);
+    let expr = this.sub(this.primary);
+    let suffixes = 0;
+    this.many(1, {
+      GATE: () => !this.at('COLLATE') || (this.isIdentifier(2) && this.peek(2) !== 'FROM'),
+      DEF: () => {
+        this.checkChain(++suffixes);
+        expr = { ...this.suffix(expr), span: this.spanFrom(start) };
+      },
+    });
+    const span = this.spanFrom(first);
+    for (const sign of signs.reverse()) expr = call(UNARY_FUNCTIONS[sign], [expr], span);
+    return { expr, span };
+  });
+
+  private suffix(child: ParsedExpr): ParsedExpr {
+    return this.or<ParsedExpr>(1, [
+      this.alt(['.'], () => ({ kind: 'Extract', child, key: stringLiteral(this.identifier()) })),
+      this.alt(['['], () => {
+        const key = this.sub(this.expression);
+        this.take(']');
+        return { kind: 'Extract', child, key };
+      }),
+      this.alt(['::'], () => ({ kind: 'Cast', child, type: this.sub(this.dataType), isTry: false })),
+      this.alt([':'], () => this.refuse('VARIANT paths (:)')),
+      this.alt(['COLLATE'], () => this.refuse('collations')),
+    ]);
+  }
+
+  /** Made once: every expression passes through these. */
+  private readonly primaries: IOrAlt<ParsedExpr>[] = [
+    { GATE: () => this.atLiteral(), ALT: () => this.sub(this.literal) },
+    { GATE: () => this.actsAsKeyword(), ALT: () => this.sub(this.caseExpression) },
+    { GATE: () => this.atKeywordCall(), ALT: () => this.sub(this.keywordCall) },
+    { GATE: () => this.peek(this.at('(') ? this.pastGroup(1) : 2) === '->', ALT: () => this.sub(this.lambda) },
+    { GATE: () => this.isQueryGroup(this.at('EXISTS') ? 2 : 1), ALT: () => this.sub(this.subquery) },
+    { GATE: () => this.atCall(), ALT: () => this.sub(this.functionCall) },
+    { IGNORE_AMBIGUITIES: true, ALT: () => this.sub(this.columnOrStar) },
+    { ALT: () => this.sub(this.group) },
+  ];
+
+  private readonly primary: Rule<ParsedExpr> = this.RULE('primary', () => this.or(0, { DEF: this.primaries, ERR_MSG: 'an expression' }));
+
+  private readonly group: Rule<ParsedExpr> = this.RULE('group', () => {
+    const first = this.take('(');
+    const items = this.listOf(0, this.namedExpression);
+    if (items.length === 1 && items[0].kind === 'Alias') this.fail('PARSE_SYNTAX_ERROR', 'Put the alias after the parentheses.');
+    this.take(')');
+    return items.length === 1 ? items[0] : call('struct', items, this.spanFrom(first));
+  });
+
+  private readonly subquery: Rule<ParsedExpr> = this.RULE('subquery', () => {
+    const first = this.LA(1);
+    const kind = this.accept(0, 'EXISTS') ? 'Exists' : 'ScalarSubquery';
+    return { kind, plan: this.parenthesized(() => this.sub(this.query)), span: this.spanFrom(first) };
+  });
+
+  private readonly lambda: Rule<ParsedExpr> = this.RULE('lambda', () => {
+    const first = this.LA(1);
+    const params = this.or(0, [{ ALT: () => [this.identifier()] }, { ALT: () => this.sub(this.identifierList) }]);
+    this.take('->');
+    return { kind: 'Lambda', params, body: this.sub(this.expression), span: this.spanFrom(first) };
+  });
+
+  private readonly caseExpression: Rule<ParsedExpr> = this.RULE('caseExpression', () => {
+    const first = this.take('CASE');
+    const operand = this.when(0, () => !this.at('WHEN'), () => this.sub(this.expression));
+    const branches: { when: ParsedExpr; then: ParsedExpr }[] = [];
+    this.atLeastOne(0, () => {
+      this.take('WHEN');
+      const when = this.sub(this.expression);
+      this.take('THEN');
+      branches.push({ when, then: this.sub(this.expression) });
+    });
+    const otherwise = this.after(1, ['ELSE'], () => this.sub(this.expression));
+    this.take('END');
+    return { kind: 'Case', operand, branches, otherwise, span: this.spanFrom(first) };
+  });
+
+  private readonly columnOrStar: Rule<ParsedExpr> = this.RULE('columnOrStar', () => {
+    const first = this.LA(1);
+    const star = (n: number, target?: string[]): ParsedExpr => {
+      const except = this.when(n, () => this.peek(2) === '(' && !this.isQueryGroup(2), () => {
+        this.take('EXCEPT');
+        return this.parenthesized(() => this.listOf(n, this.qualifiedName));
+      });
+      return { kind: 'Star', target, except, span: this.spanFrom(first) };
+    };
+    const named = (): ParsedExpr => {
+      const nameParts = this.sub(this.qualifiedName);
+      return this.after(2, ['.', '*'], () => star(1, nameParts)) ?? { kind: 'Column', nameParts, span: this.spanFrom(first) };
+    };
+    return this.or(0, [{ ALT: named }, this.alt(['*'], () => star(0))]);
+  });
+}

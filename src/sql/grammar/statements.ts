@@ -1,0 +1,244 @@
+import type { Span } from '../../common/errors.js';
+import { DEFAULT_SETTINGS, timeZoneOf } from '../../common/settings.js';
+import { resetCommand, setCommand, setTimeZone, zoneOfInterval } from '../set-command.js';
+import type { ExplainMode, Insert, NameParts, PartitionSpec, Statement } from '../statement.js';
+import type { Rule } from './base.js';
+import { DefinitionGrammar } from './definitions.js';
+
+/** Statements of Spark that partita lacks, by how they start. */
+const UNSUPPORTED_STATEMENTS: readonly (readonly [RegExp, string])[] = [
+  [/^(DECLARE|SET VAR(IABLE)?|DROP TEMP(ORARY)? VAR(IABLE)?)( |$)/, 'session variables'],
+  [/^EXECUTE IMMEDIATE/, 'EXECUTE IMMEDIATE'],
+  [/^BEGIN( |$)/, 'SQL scripting (BEGIN … END)'],
+  [/^DROP (TEMP(ORARY)? )?FUNCTION/, 'SQL user-defined functions (DROP FUNCTION)'],
+  [/^(UPDATE |DELETE FROM|MERGE )/, 'UPDATE, DELETE and MERGE; rewrite the table with INSERT OVERWRITE'],
+  [/^ANALYZE TABLES?/, 'ANALYZE TABLE; it takes statistics from the files as it plans'],
+  [/^(MSCK|REPAIR) /, 'REPAIR TABLE; it finds partitions by listing the folder'],
+  [/^INSERT OVERWRITE (LOCAL )?DIRECTORY/, 'INSERT OVERWRITE DIRECTORY; use DataFrame.write'],
+  [/^LOAD DATA/, 'LOAD DATA'],
+  [/^COMMENT ON/, 'COMMENT ON'],
+  [/^(ADD|LIST) (JAR|FILE|ARCHIVE)/, 'adding or listing resources'],
+  [/^(CALL|GRANT|REVOKE) /, 'procedures and privileges'],
+  [/^ALTER (DATABASE|SCHEMA|NAMESPACE)/, 'ALTER DATABASE'],
+  [/^REPLACE TABLE/, 'REPLACE TABLE'],
+];
+
+export class SqlGrammar extends DefinitionGrammar {
+  /** `validate` has Chevrotain check the grammar itself, which is slow and is for tests. */
+  constructor(validate = false) {
+    super(validate);
+    this.performSelfAnalysis();
+  }
+
+  readonly statement: Rule<Statement> = this.RULE('statement', () => {
+    this.ACTION(() => this.refuseUnsupported());
+    return this.or<Statement>(0, {
+      ERR_MSG: 'a statement',
+      DEF: [
+        { ALT: () => this.sub(this.queryOrInsert) },
+        { ALT: () => this.sub(this.create) },
+        this.alt(['DROP'], () => this.sub(this.drop)),
+        this.alt(['SET', 'TIME', 'ZONE'], () => setTimeZone(this.sub(this.timeZone))),
+        this.alt(['SET'], () => this.ACTION(() => setCommand(this.rest()))),
+        this.alt(['RESET'], () => this.ACTION(() => resetCommand(this.rest()))),
+        this.alt(['EXPLAIN'], () => this.sub(this.explain)),
+        this.alt(['SHOW'], () => this.sub(this.show)),
+        this.alt(['DESCRIBE'], () => this.sub(this.describe)),
+        this.alt(['DESC'], () => this.sub(this.describe)),
+        this.alt(['ALTER'], () => this.sub(this.alter)),
+        this.alt(['TRUNCATE', 'TABLE'], () => ({ kind: 'TruncateTable', nameParts: this.name(), partition: this.sub(this.partitionSpec) })),
+        this.alt(['REFRESH', 'TABLE'], () => ({ kind: 'RefreshTable', nameParts: this.name() })),
+        this.alt(['USE'], () => {
+          this.when(0, () => this.isIdentifier(2), () => this.oneOf(1, 'DATABASE', 'SCHEMA', 'NAMESPACE'));
+          return { kind: 'UseDatabase', nameParts: this.name() };
+        }),
+        this.alt(['CACHE'], () => this.sub(this.cache)),
+        this.alt(['UNCACHE', 'TABLE'], () => ({ kind: 'UncacheTable', ifExists: this.accept(1, 'IF', 'EXISTS'), nameParts: this.name() })),
+        this.alt(['CLEAR', 'CACHE'], () => ({ kind: 'ClearCache' })),
+      ],
+    });
+  });
+
+  private refuseUnsupported(): void {
+    const start = [1, 2, 3, 4].map((position) => this.LA(position).image).join(' ').toUpperCase();
+    const found = UNSUPPORTED_STATEMENTS.find(([pattern]) => pattern.test(start));
+    if (!found) return;
+    this.SKIP_TOKEN();
+    this.refuse(found[1]);
+  }
+
+  private name(): NameParts {
+    return this.sub(this.qualifiedName);
+  }
+
+  /** Skips to the end of the statement, and returns the text on the way. */
+  private rest(): Span {
+    const { end: start } = this.spanFrom(this.LA(0));
+    while (!this.at('EOF')) this.SKIP_TOKEN();
+    return { text: this.text, start, end: this.spanFrom(this.LA(0)).end };
+  }
+
+  private readonly queryOrInsert: Rule<Statement> = this.RULE('queryOrInsert', () => {
+    const clause = this.option(0, () => this.sub(this.withClause));
+    const statement = this.or<Insert | Extract<Statement, { kind: 'Query' }>>(0, {
+      ERR_MSG: 'a query',
+      DEF: [{ ALT: () => this.sub(this.insert) }, { ALT: () => ({ kind: 'Query', plan: this.sub(this.queryBody) }) }],
+    });
+    if (!clause) return statement;
+    if (statement.kind === 'Insert') return { ...statement, query: { kind: 'With', ...clause, child: statement.query } };
+    return { kind: 'Query', plan: { kind: 'With', ...clause, child: statement.plan } };
+  });
+
+  private readonly insert: Rule<Insert> = this.RULE('insert', () => {
+    this.take('INSERT');
+    const overwrite = this.oneOf(0, 'INTO', 'OVERWRITE') === 'OVERWRITE';
+    this.accept(0, 'TABLE');
+    const nameParts = this.name();
+    const partition = this.sub(this.partitionSpec);
+    if (this.at('IF', 'NOT', 'EXISTS')) this.refuse('INSERT … IF NOT EXISTS');
+    const byName = this.accept(1, 'BY', 'NAME');
+    const columns = this.when(2, () => !byName && !this.isQueryGroup(1), () => this.sub(this.identifierList));
+    return { kind: 'Insert', nameParts, overwrite, partition, columns, byName, query: this.sub(this.query) };
+  });
+
+  private readonly partitionSpec: Rule<PartitionSpec> = this.RULE('partitionSpec', () =>
+    this.after(0, ['PARTITION'], () => this.parenthesized(() => this.listOf(0, this.partitionValue))) ?? []);
+
+  private readonly partitionValue: Rule<PartitionSpec[number]> = this.RULE('partitionValue', () =>
+    ({ name: this.identifier(), value: this.after(0, ['='], () => this.sub(this.literal)) }));
+
+  private readonly drop: Rule<Statement> = this.RULE('drop', () => {
+    const object = this.oneOf(0, 'TABLE', 'VIEW', 'DATABASE', 'SCHEMA', 'NAMESPACE');
+    const ifExists = this.accept(0, 'IF', 'EXISTS');
+    const nameParts = this.name();
+    // There is no trash folder, so every drop is a purge.
+    this.when(1, () => object === 'TABLE', () => this.take('PURGE'));
+    const isDatabase = object !== 'TABLE' && object !== 'VIEW';
+    const cascade = this.when(2, () => isDatabase, () => this.oneOf(1, 'CASCADE', 'RESTRICT')) === 'CASCADE';
+    if (isDatabase) return { kind: 'DropDatabase', nameParts, ifExists, cascade };
+    return { kind: object === 'TABLE' ? 'DropTable' : 'DropView', nameParts, ifExists };
+  });
+
+  private readonly alter: Rule<Statement> = this.RULE('alter', () => {
+    const first = this.LA(0);
+    const isView = this.oneOf(0, 'TABLE', 'VIEW') === 'VIEW';
+    const nameParts = this.name();
+    if (this.isIdentifier(1) && !this.at('RENAME', 'TO')) this.refuse('any ALTER but RENAME TO', first);
+    this.take('RENAME', 'TO');
+    return { kind: 'Rename', nameParts, isView, to: this.name() };
+  });
+
+  private readonly timeZone: Rule<string> = this.RULE('timeZone', () => this.or(0, {
+    ERR_MSG: 'a string, an interval or LOCAL',
+    DEF: [
+      { ALT: () => this.string() },
+      this.alt(['LOCAL'], () => this.ACTION(() => timeZoneOf(DEFAULT_SETTINGS))),
+      {
+        ALT: () => {
+          const interval = this.sub(this.interval);
+          return this.ACTION(() => zoneOfInterval(interval));
+        },
+      },
+    ],
+  }));
+
+  private readonly explain: Rule<Statement> = this.RULE('explain', () => {
+    const word = this.maybeOneOf(0, 'EXTENDED', 'FORMATTED', 'COST', 'CODEGEN') ?? 'SIMPLE';
+    this.descend();
+    const statement = this.sub(this.statement);
+    this.ascend();
+    return this.ACTION(() => ({ kind: 'Explain', mode: word.toLowerCase() as ExplainMode, statement }));
+  });
+
+  private readonly cache: Rule<Statement> = this.RULE('cache', () => {
+    const lazy = this.accept(0, 'LAZY');
+    this.take('TABLE');
+    const nameParts = this.name();
+    const options = this.after(1, ['OPTIONS'], () => this.sub(this.properties)) ?? {};
+    const query = this.option(2, () => {
+      this.accept(3, 'AS');
+      return this.sub(this.query);
+    });
+    return { kind: 'CacheTable', nameParts, lazy, options, query };
+  });
+
+  private readonly describe: Rule<Statement> = this.RULE('describe', () => {
+    const hasMore = (): boolean => this.peek(2) !== 'EOF' && this.peek(2) !== '.';
+    const extended = (n: number): boolean => this.when(n, hasMore, () => this.oneOf(n, 'EXTENDED', 'FORMATTED')) !== undefined;
+    const query = (): Statement => ({ kind: 'DescribeQuery', plan: this.sub(this.query) });
+    const database = (): Statement => {
+      this.oneOf(1, 'DATABASE', 'SCHEMA', 'NAMESPACE');
+      return { kind: 'DescribeDatabase', extended: extended(2), nameParts: this.name() };
+    };
+    const table = (): Statement => {
+      this.when(3, hasMore, () => this.take('TABLE'));
+      const head = { extended: extended(4), nameParts: this.name() };
+      if (this.at('PARTITION', '(') || this.at('AS')) this.refuse('DESCRIBE with PARTITION or AS JSON');
+      return { kind: 'DescribeTable', ...head, column: this.option(5, () => this.name()) };
+    };
+    return this.or<Statement>(0, [
+      this.alt(['QUERY'], query, hasMore),
+      this.alt(['FUNCTION'], () => {
+        extended(6);
+        const operator = (): NameParts => [this.take('BinaryOperator').image];
+        const nameParts = this.or(7, [{ ALT: () => this.name() }, { ALT: () => [this.string()] }, { ALT: operator }]);
+        return { kind: 'DescribeFunction', nameParts };
+      }, hasMore),
+      { GATE: hasMore, ALT: database },
+      { GATE: () => hasMore() && !this.at('TABLE'), ALT: query },
+      { ALT: table },
+    ]);
+  });
+
+  private readonly show: Rule<Statement> = this.RULE('show', () => {
+    const database = (): NameParts | undefined => this.sub(this.inDatabase);
+    const pattern = (): string | undefined => this.sub(this.namePattern);
+    return this.or<Statement>(0, {
+      ERR_MSG: 'TABLES, VIEWS, DATABASES, COLUMNS, PARTITIONS, FUNCTIONS, TBLPROPERTIES or CREATE TABLE',
+      DEF: [
+        this.alt(['TABLES'], () => ({ kind: 'ShowTables', database: database(), pattern: pattern() })),
+        this.alt(['VIEWS'], () => ({ kind: 'ShowViews', database: database(), pattern: pattern() })),
+        this.alt(['CATALOGS'], () => ({ kind: 'ShowCatalogs', pattern: pattern() })),
+        this.alt(['CREATE', 'TABLE'], () => ({ kind: 'ShowCreateTable', nameParts: this.name() })),
+        this.alt(['PARTITIONS'], () => ({ kind: 'ShowPartitions', nameParts: this.name(), partition: this.sub(this.partitionSpec) })),
+        this.alt(['TBLPROPERTIES'], () => {
+          const nameParts = this.name();
+          return { kind: 'ShowTableProperties', nameParts, key: this.option(0, () => this.parenthesized(() => this.sub(this.propertyKey))) };
+        }),
+        this.alt(['COLUMNS'], () => {
+          this.oneOf(1, 'FROM', 'IN');
+          const table = this.name();
+          const within = database();
+          return this.ACTION(() => ({ kind: 'ShowColumns', nameParts: within && table.length === 1 ? [...within, ...table] : table }));
+        }),
+        this.alt(['CURRENT'], () => {
+          this.oneOf(2, 'DATABASE', 'SCHEMA', 'NAMESPACE');
+          return { kind: 'ShowCurrentDatabase' };
+        }),
+        {
+          ALT: () => {
+            this.oneOf(3, 'DATABASES', 'SCHEMAS', 'NAMESPACES');
+            return { kind: 'ShowDatabases', pattern: pattern() };
+          },
+        },
+        {
+          ALT: () => {
+            const scope = this.maybeOneOf(4, 'ALL', 'SYSTEM', 'USER');
+            this.take('FUNCTIONS');
+            return { kind: 'ShowFunctions', scope: scope === 'USER' ? 'user' : scope === 'SYSTEM' ? 'system' : 'all', pattern: pattern() };
+          },
+        },
+      ],
+    });
+  });
+
+  private readonly inDatabase: Rule<NameParts | undefined> = this.RULE('inDatabase', () => this.option(0, () => {
+    this.oneOf(0, 'FROM', 'IN');
+    return this.name();
+  }));
+
+  private readonly namePattern: Rule<string | undefined> = this.RULE('namePattern', () => this.option(0, () => {
+    this.accept(1, 'LIKE');
+    return this.sub(this.propertyKey);
+  }));
+}
