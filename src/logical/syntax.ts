@@ -79,7 +79,8 @@ export interface ParsedWindow {
 export type ParsedGrouping =
   | { readonly kind: 'expression'; readonly expr: ParsedExpr }
   | { readonly kind: 'rollup' | 'cube'; readonly tuples: readonly (readonly ParsedExpr[])[] }
-  | { readonly kind: 'sets'; readonly sets: readonly (readonly ParsedExpr[] | ParsedGrouping)[] };
+  /** `declared` is the list in `GROUP BY a, b GROUPING SETS (…)`: these are the grouping columns, in this order. */
+  | { readonly kind: 'sets'; readonly sets: readonly (readonly ParsedExpr[] | ParsedGrouping)[]; readonly declared?: ParsedExpr[] };
 
 export interface ParsedHint {
   readonly name: string;

@@ -75,6 +75,7 @@ interface Named<Kind extends string> {
 export type Statement =
   | { readonly kind: 'Query'; readonly plan: ParsedPlan }
   | CreateView | CreateTable | Insert | CreateDatabase
+  | { readonly kind: 'MultiInsert'; readonly inserts: readonly Insert[] }
   | Named<'DropTable' | 'DropView'> & { readonly ifExists: boolean }
   | Named<'DropDatabase'> & { readonly ifExists: boolean; readonly cascade: boolean }
   | Named<'TruncateTable' | 'ShowPartitions'> & { readonly partition: PartitionSpec }

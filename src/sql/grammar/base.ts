@@ -61,7 +61,8 @@ const SET_OPERATORS = ['UNION', 'EXCEPT', 'MINUS', 'INTERSECT'] as const;
 const NEVER_TABLE_ALIASES: ReadonlySet<TokenName> = new Set([...JOIN_WORDS, ...SET_OPERATORS]);
 const CLAUSES_WITH_BY: ReadonlySet<TokenName> = new Set(['GROUP', 'ORDER', 'SORT', 'CLUSTER', 'DISTRIBUTE']);
 const CLAUSES: ReadonlySet<TokenName> = new Set([
-  ...NEVER_TABLE_ALIASES, 'SELECT', 'FROM', 'WHERE', 'HAVING', 'WINDOW', 'LIMIT', 'OFFSET', 'FOR', 'PIVOT', 'UNPIVOT', 'TABLESAMPLE',
+  ...NEVER_TABLE_ALIASES,
+  'SELECT', 'FROM', 'WHERE', 'HAVING', 'WINDOW', 'LIMIT', 'OFFSET', 'FOR', 'PIVOT', 'UNPIVOT', 'TABLESAMPLE', 'INSERT',
 ]);
 const QUERY_STARTS: ReadonlySet<TokenName> = new Set(['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM']);
 const QUERY_CONTINUATIONS: ReadonlySet<TokenName> = new Set([...SET_OPERATORS, ...CLAUSES_WITH_BY, 'LIMIT', 'OFFSET', '|>']);

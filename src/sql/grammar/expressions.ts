@@ -67,7 +67,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
 
   private readonly predicate: Rule<ParsedExpr, [ParsedExpr, IToken]> = this.RULE('predicate', (value: ParsedExpr, first: IToken) => {
     const test = (name: string, ...rest: ParsedExpr[]): ParsedExpr => this.ACTION(() => call(name, [value, ...rest], this.spanFrom(first)));
-    const not = (expr: ParsedExpr): ParsedExpr => call('not', [expr], expr.span);
+    const not = (expr: ParsedExpr): ParsedExpr => this.ACTION(() => call('not', [expr], expr.span));
     const operand = (): ParsedExpr => this.sub(this.valueExpression);
     const negated = this.optionalNot(0);
     const signed = (expr: ParsedExpr): ParsedExpr => (negated ? not(expr) : expr);

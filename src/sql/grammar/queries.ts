@@ -72,6 +72,11 @@ export abstract class QueryGrammar extends RelationGrammar {
     return plan;
   });
 
+  /** The SELECT of one INSERT in `FROM t INSERT … SELECT … INSERT … SELECT …`. */
+  protected selectFrom(from: ParsedPlan): ParsedPlan {
+    return this.sub(this.limits, this.sub(this.ordering, this.sub(this.select, from)));
+  }
+
   private readonly ordering: Rule<ParsedPlan, [ParsedPlan]> = this.RULE('ordering', (input: ParsedPlan) => {
     const first = this.LA(1);
     const orderBy = this.after(0, ['ORDER', 'BY'], () => this.listOf(0, this.sortItem));
@@ -159,10 +164,7 @@ export abstract class QueryGrammar extends RelationGrammar {
   private readonly groupBy: Rule<ParsedGrouping[] | 'all'> = this.RULE('groupBy', () => {
     const isBareAll = this.at('ALL');
     const first = this.LA(1);
-    const items = this.list(0, () => this.or<ParsedGrouping>(0, [
-      { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
-      { ALT: () => ({ kind: 'expression', expr: this.sub(this.expression) }) },
-    ]));
+    const items = this.listOf(0, this.groupingItem);
     const isAll = isBareAll && this.LA(0) === first;
     // The older forms put the keyword last. Before GROUPING SETS, the list only repeats what the sets hold.
     const suffix = this.after(0, ['WITH'], () => this.oneOf(1, 'ROLLUP', 'CUBE'));
@@ -176,6 +178,11 @@ export abstract class QueryGrammar extends RelationGrammar {
     });
   });
 
+  private readonly groupingItem: Rule<ParsedGrouping> = this.RULE('groupingItem', () => this.or<ParsedGrouping>(0, [
+    { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
+    { ALT: () => ({ kind: 'expression', expr: this.sub(this.expression) }) },
+  ]));
+
   private atGroupingAnalytics(): boolean {
     return this.at('ROLLUP', '(') || this.at('CUBE', '(') || this.at('GROUPING', 'SETS');
   }
@@ -184,13 +191,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     const first = this.LA(1);
     this.descend();
     const grouping = this.or<ParsedGrouping>(0, [
-      this.alt(['GROUPING', 'SETS'], () => {
-        const sets = this.parenthesized(() => this.list(0, () => this.or<ParsedGrouping | ParsedExpr[]>(1, [
-          { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
-          { ALT: () => this.sub(this.groupingSet) },
-        ])));
-        return { kind: 'sets', sets };
-      }),
+      this.alt(['GROUPING', 'SETS'], () => ({ kind: 'sets', sets: this.parenthesized(() => this.listOf(0, this.setsItem)) })),
       {
         ALT: () => {
           const kind = this.oneOf(2, 'ROLLUP', 'CUBE') === 'CUBE' ? 'cube' : 'rollup';
@@ -204,9 +205,14 @@ export abstract class QueryGrammar extends RelationGrammar {
     return grouping;
   });
 
+  private readonly setsItem: Rule<ParsedGrouping | ParsedExpr[]> = this.RULE('setsItem', () => this.or<ParsedGrouping | ParsedExpr[]>(0, [
+    { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
+    { ALT: () => this.sub(this.groupingSet) },
+  ]));
+
   private readonly groupingSet: Rule<ParsedExpr[]> = this.RULE('groupingSet', () => this.or(0, [
     {
-      GATE: () => [',', ')'].includes(this.peek(this.pastGroup(1))) && !this.isQueryGroup(1),
+      GATE: () => this.at('(') && [',', ')'].includes(this.peek(this.pastGroup(1))) && !this.isQueryGroup(1),
       ALT: () => this.parenthesized(() => this.option(0, () => this.listOf(0, this.expression))) ?? [],
     },
     { ALT: () => [this.sub(this.expression)] },

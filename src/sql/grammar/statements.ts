@@ -1,5 +1,6 @@
 import type { Span } from '../../common/errors.js';
 import { DEFAULT_SETTINGS, timeZoneOf } from '../../common/settings.js';
+import type { ParsedPlan } from '../../logical/syntax.js';
 import { resetCommand, setCommand, setTimeZone, zoneOfInterval } from '../set-command.js';
 import type { ExplainMode, Insert, NameParts, PartitionSpec, Statement } from '../statement.js';
 import type { Rule } from './base.js';
@@ -80,16 +81,22 @@ export class SqlGrammar extends DefinitionGrammar {
 
   private readonly queryOrInsert: Rule<Statement> = this.RULE('queryOrInsert', () => {
     const clause = this.option(0, () => this.sub(this.withClause));
-    const statement = this.or<Insert | Extract<Statement, { kind: 'Query' }>>(0, {
-      ERR_MSG: 'a query',
-      DEF: [{ ALT: () => this.sub(this.insert) }, { ALT: () => ({ kind: 'Query', plan: this.sub(this.queryBody) }) }],
-    });
-    if (!clause) return statement;
-    if (statement.kind === 'Insert') return { ...statement, query: { kind: 'With', ...clause, child: statement.query } };
-    return { kind: 'Query', plan: { kind: 'With', ...clause, child: statement.plan } };
+    const scoped = (child: ParsedPlan): ParsedPlan => (clause ? { kind: 'With', ...clause, child } : child);
+    const query = (): Statement => {
+      const startsWithFrom = this.at('FROM');
+      const plan = this.sub(this.queryBody);
+      const inserts: Insert[] = [];
+      this.many(0, {
+        GATE: () => startsWithFrom && plan.kind !== 'Select',
+        DEF: () => inserts.push({ ...this.sub(this.insertTarget), query: scoped(this.selectFrom(plan)) }),
+      });
+      return inserts.length > 0 ? { kind: 'MultiInsert', inserts } : { kind: 'Query', plan: scoped(plan) };
+    };
+    const insert = (): Statement => ({ ...this.sub(this.insertTarget), query: scoped(this.sub(this.query)) });
+    return this.or(0, { ERR_MSG: 'a query', DEF: [{ ALT: insert }, { ALT: query }] });
   });
 
-  private readonly insert: Rule<Insert> = this.RULE('insert', () => {
+  private readonly insertTarget: Rule<Omit<Insert, 'query'>> = this.RULE('insertTarget', () => {
     this.take('INSERT');
     const overwrite = this.oneOf(0, 'INTO', 'OVERWRITE') === 'OVERWRITE';
     this.accept(0, 'TABLE');
@@ -98,7 +105,7 @@ export class SqlGrammar extends DefinitionGrammar {
     if (this.at('IF', 'NOT', 'EXISTS')) this.refuse('INSERT … IF NOT EXISTS');
     const byName = this.accept(1, 'BY', 'NAME');
     const columns = this.when(2, () => !byName && !this.isQueryGroup(1), () => this.sub(this.identifierList));
-    return { kind: 'Insert', nameParts, overwrite, partition, columns, byName, query: this.sub(this.query) };
+    return { kind: 'Insert', nameParts, overwrite, partition, columns, byName };
   });
 
   private readonly partitionSpec: Rule<PartitionSpec> = this.RULE('partitionSpec', () =>
