@@ -1,1 +1,17 @@
-export {};
+export { PartitaError } from './common/errors.js';
+export { Column, type ColumnName, type ColumnOrLiteral, type ColumnOrName, type Literal } from './api/column.js';
+export {
+  ArrayType, BinaryType, BooleanType, ByteType, CalendarIntervalType, CharType, DataType, DateType, DayTimeIntervalType, DecimalType,
+  DoubleType, FloatType, IntegerType, LongType, MapType, NullType, ShortType, StringType, StructField, StructType, TimestampNTZType,
+  TimestampType, VarcharType, YearMonthIntervalType,
+} from './api/data-types.js';
+export type { ActionOptions, CollectOptions, ExplainMode, ShowOptions } from './api/dataframe-actions.js';
+export { DataFrame, type JoinType, type Row } from './api/dataframe.js';
+export type { GroupedData } from './api/grouped-data.js';
+export type { DataFrameNaFunctions } from './api/na-functions.js';
+export type { DataFrameReader } from './api/reader.js';
+export type { RuntimeConfig } from './api/runtime-config.js';
+export { SparkSession, type SparkSessionBuilder } from './api/session.js';
+export type { DataFrameStatFunctions } from './api/stat-functions.js';
+export { Window, type WindowSpec } from './api/window.js';
+export type { DataFrameWriter, SaveMode } from './api/writer.js';

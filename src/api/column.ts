@@ -1,0 +1,240 @@
+import { PartitaError } from '../common/errors.js';
+import type { SortDirection } from '../logical/expr.js';
+import type { ParsedExpr, ParsedPlan, ParsedSortOrder } from '../logical/syntax.js';
+import { parseExpression } from '../sql/parser.js';
+import { flatten, invalidArgument, requireString } from './arguments.js';
+import { toEngineType, type DataType } from './data-types.js';
+import type { DataFrame } from './dataframe.js';
+import { parsedExprText, parsedOrderText } from './parsed-text.js';
+import { call, columnReference, splitName } from './syntax-builders.js';
+import { literalOf } from './values/literal.js';
+import type { WindowSpec } from './window.js';
+
+/** A JavaScript value that stands for a SQL constant. Arrays, Maps and objects are arrays, maps and structs. */
+export type Literal =
+  | null | undefined | boolean | number | bigint | string | Date | Uint8Array
+  | readonly ColumnOrLiteral[] | ReadonlyMap<ColumnOrLiteral, ColumnOrLiteral> | { readonly [field: string]: ColumnOrLiteral };
+
+/** Here a string is a value. */
+export type ColumnOrLiteral = Column | Literal;
+
+/** Any string, with the columns of `T` offered as completions. */
+export type ColumnName<T = unknown> = (keyof T & string) | (string & Record<never, never>);
+
+/** Here a string is a column's name. */
+export type ColumnOrName<T = unknown> = Column | ColumnName<T>;
+
+/** Columns given one by one or in arrays. */
+export type Columns<T = unknown> = readonly (ColumnOrName<T> | readonly ColumnOrName<T>[])[];
+
+/** An expression over a DataFrame's columns. It is immutable, and is checked when a query that uses it is analyzed. */
+export class Column {
+  /** @internal */
+  readonly node: ParsedExpr;
+  /** @internal */
+  readonly direction: SortDirection | undefined;
+
+  /** @internal */
+  constructor(node: ParsedExpr, direction?: SortDirection) {
+    this.node = node;
+    this.direction = direction;
+  }
+
+  eq(other: ColumnOrLiteral): Column { return apply('=', this, other); }
+  neq(other: ColumnOrLiteral): Column { return this.eq(other).not(); }
+  lt(other: ColumnOrLiteral): Column { return apply('<', this, other); }
+  lte(other: ColumnOrLiteral): Column { return apply('<=', this, other); }
+  gt(other: ColumnOrLiteral): Column { return apply('>', this, other); }
+  gte(other: ColumnOrLiteral): Column { return apply('>=', this, other); }
+  /** Like `eq`, but NULL equals NULL and the result is never NULL. */
+  eqNullSafe(other: ColumnOrLiteral): Column { return apply('<=>', this, other); }
+  /** Both bounds are included. */
+  between(lower: ColumnOrLiteral, upper: ColumnOrLiteral): Column { return this.gte(lower).and(this.lte(upper)); }
+
+  plus(other: ColumnOrLiteral): Column { return apply('+', this, other); }
+  minus(other: ColumnOrLiteral): Column { return apply('-', this, other); }
+  times(other: ColumnOrLiteral): Column { return apply('*', this, other); }
+  /** SQL's `/`: whole numbers give a double. */
+  div(other: ColumnOrLiteral): Column { return apply('/', this, other); }
+  mod(other: ColumnOrLiteral): Column { return apply('%', this, other); }
+  negate(): Column { return apply('negative', this); }
+  bitwiseAND(other: ColumnOrLiteral): Column { return apply('&', this, other); }
+  bitwiseOR(other: ColumnOrLiteral): Column { return apply('|', this, other); }
+  bitwiseXOR(other: ColumnOrLiteral): Column { return apply('^', this, other); }
+
+  // The names that Spark's Scala and Java APIs use.
+  equalTo(other: ColumnOrLiteral): Column { return this.eq(other); }
+  notEqual(other: ColumnOrLiteral): Column { return this.neq(other); }
+  leq(other: ColumnOrLiteral): Column { return this.lte(other); }
+  geq(other: ColumnOrLiteral): Column { return this.gte(other); }
+  multiply(other: ColumnOrLiteral): Column { return this.times(other); }
+  divide(other: ColumnOrLiteral): Column { return this.div(other); }
+
+  and(other: ColumnOrLiteral): Column { return junction('And', this, other); }
+  or(other: ColumnOrLiteral): Column { return junction('Or', this, other); }
+  not(): Column { return apply('not', this); }
+
+  isNull(): Column { return apply('isnull', this); }
+  isNotNull(): Column { return apply('isnotnull', this); }
+  isNaN(): Column { return apply('isnan', this); }
+
+  /** Takes the values one by one, in an array or a Set, or as a DataFrame to use as a subquery. */
+  isin<T>(subquery: DataFrame<T>): Column;
+  isin(values: ReadonlySet<ColumnOrLiteral>): Column;
+  isin(...values: ColumnOrLiteral[]): Column;
+  isin(...values: unknown[]): Column {
+    const value = toValue(this);
+    const [first] = values;
+    if (values.length === 1 && isSubquery(first)) {
+      return new Column({ kind: 'InSubquery', values: value.kind === 'Call' && value.name === 'struct' ? value.args : [value], plan: first.plan });
+    }
+    const list = values.length === 1 && (Array.isArray(first) || first instanceof Set) ? [...first] : values;
+    return new Column(list.length === 0 ? literalOf(false) : { kind: 'In', value, list: list.map(toValue) });
+  }
+
+  like(pattern: Column | string): Column { return apply('like', this, pattern); }
+  ilike(pattern: Column | string): Column { return apply('ilike', this, pattern); }
+  /** The pattern is a Java regular expression. */
+  rlike(pattern: Column | string): Column { return apply('rlike', this, pattern); }
+  contains(other: ColumnOrLiteral): Column { return apply('contains', this, other); }
+  startsWith(prefix: ColumnOrLiteral): Column { return apply('startswith', this, prefix); }
+  endsWith(suffix: ColumnOrLiteral): Column { return apply('endswith', this, suffix); }
+  startswith(prefix: ColumnOrLiteral): Column { return this.startsWith(prefix); }
+  endswith(suffix: ColumnOrLiteral): Column { return this.endsWith(suffix); }
+  /** Positions start at 1. */
+  substr(start: Column | number, length: Column | number): Column { return apply('substr', this, start, length); }
+
+  /** An array's element, counted from 0, or a map's value. */
+  getItem(key: ColumnOrLiteral): Column {
+    return new Column({ kind: 'Extract', child: toValue(this), key: toValue(key) });
+  }
+
+  getField(name: string): Column {
+    return this.getItem(requireString(name, 'A field name'));
+  }
+
+  /** This struct with a field added or replaced. Dots in `name` reach into inner structs. */
+  withField(name: string, value: ColumnOrLiteral): Column {
+    return new Column({ kind: 'UpdateField', child: toValue(this), nameParts: splitName(name), value: toValue(value) });
+  }
+
+  dropFields(...names: string[]): Column {
+    return new Column(names.reduce((child, name) => ({ kind: 'UpdateField', child, nameParts: splitName(name) }), toValue(this)));
+  }
+
+  /** Several names are for a generator that makes several columns, such as `posexplode`. */
+  alias(name: string | readonly string[], ...moreNames: string[]): Column {
+    const child = toValue(this);
+    const names = flatten([name, moreNames]).map((each) => requireString(each, 'An alias'));
+    return new Column({ kind: 'Alias', child: child.kind === 'Alias' ? child.child : child, names });
+  }
+
+  as(name: string | readonly string[], ...moreNames: string[]): Column { return this.alias(name, ...moreNames); }
+  name(name: string | readonly string[], ...moreNames: string[]): Column { return this.alias(name, ...moreNames); }
+
+  cast(type: DataType | string): Column {
+    return new Column({ kind: 'Cast', child: toValue(this), type: toEngineType(type), isTry: false });
+  }
+
+  astype(type: DataType | string): Column { return this.cast(type); }
+
+  /** Gives NULL where `cast` would fail. */
+  try_cast(type: DataType | string): Column {
+    return new Column({ kind: 'Cast', child: toValue(this), type: toEngineType(type), isTry: true });
+  }
+
+  asc(): Column { return this.asc_nulls_first(); }
+  asc_nulls_first(): Column { return new Column(this.node, { descending: false, nullsFirst: true }); }
+  asc_nulls_last(): Column { return new Column(this.node, { descending: false, nullsFirst: false }); }
+  desc(): Column { return this.desc_nulls_last(); }
+  desc_nulls_first(): Column { return new Column(this.node, { descending: true, nullsFirst: true }); }
+  desc_nulls_last(): Column { return new Column(this.node, { descending: true, nullsFirst: false }); }
+
+  /** Adds a branch to the result of `functions.when`. */
+  when(condition: Column, value: ColumnOrLiteral): Column {
+    const node = openCase(this, 'when');
+    return new Column({ ...node, branches: [...node.branches, { when: toCondition(condition), then: toValue(value) }] });
+  }
+
+  otherwise(value: ColumnOrLiteral): Column {
+    return new Column({ ...openCase(this, 'otherwise'), otherwise: toValue(value) });
+  }
+
+  /** Without a window, over all rows. */
+  over(window?: WindowSpec): Column {
+    if (window !== undefined && !window?.definition) throw invalidArgument('over() takes a window such as Window.partitionBy(...)', window);
+    return new Column({ kind: 'Over', call: toValue(this), window: window?.definition ?? { partitionBy: [], orderBy: [] } });
+  }
+
+  /** Marks a column of the outer query inside a subquery. Names are looked up there anyway when the subquery lacks them. */
+  outer(): Column {
+    return this;
+  }
+
+  transform(change: (column: Column) => Column): Column {
+    return change(this);
+  }
+
+  /** Refuses `col('a') > 1` and `col('a') + 1`, which JavaScript would otherwise answer with nonsense. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === 'string') return this.toString();
+    const advice = "Use its methods: col('a').gt(1) for >, and eq, lt, lte, gte, plus, minus, times, div or mod for the others.";
+    throw new PartitaError('INVALID_PARAMETER_VALUE', `JavaScript's operators do not work on a Column. ${advice}`);
+  }
+
+  toString(): string {
+    return `Column<'${this.direction ? parsedOrderText({ child: this.node, ...this.direction }) : parsedExprText(this.node)}'>`;
+  }
+}
+
+function apply(name: string, ...args: unknown[]): Column {
+  return new Column(call(name, ...args.map(toValue)));
+}
+
+/** A chain stays one flat node, so that a thousand conditions don't make a tree a thousand deep. */
+function junction(kind: 'And' | 'Or', left: Column, right: unknown): Column {
+  const operands = [toValue(left), toValue(right)].flatMap((side) => (side.kind === kind ? side.operands : [side]));
+  return new Column({ kind, operands });
+}
+
+function openCase({ node }: Column, method: string): ParsedExpr & { kind: 'Case' } {
+  if (node.kind === 'Case' && !node.otherwise) return node;
+  throw new PartitaError('INVALID_PARAMETER_VALUE', `${method}() must follow when(), and nothing may follow otherwise().`);
+}
+
+function isSubquery(value: unknown): value is { plan: ParsedPlan } {
+  return typeof (value as Partial<DataFrame> | undefined)?.selectExpr === 'function';
+}
+
+/** @internal A Column, or a literal. */
+export function toValue(value: unknown): ParsedExpr {
+  if (!(value instanceof Column)) return literalOf(value, toValue);
+  if (value.direction) throw new PartitaError('INVALID_PARAMETER_VALUE', 'asc() and desc() come last, and only where rows are ordered.');
+  return value.node;
+}
+
+/** @internal A Column, or a column's name. */
+export function toColumn(column: unknown): ParsedExpr {
+  if (typeof column === 'string') return columnReference(column);
+  if (column instanceof Column) return toValue(column);
+  throw invalidArgument('A column must be a name or a Column; lit() makes one of a value', column);
+}
+
+/** @internal */
+export function toColumns(columns: Columns): ParsedExpr[] {
+  return flatten(columns).map(toColumn);
+}
+
+/** @internal A Column, or SQL text. */
+export function toCondition(condition: unknown): ParsedExpr {
+  if (typeof condition === 'string') return parseExpression(condition);
+  if (condition instanceof Column) return toValue(condition);
+  throw invalidArgument("A condition must be SQL text or a Column, such as col('a').eq(1)", condition);
+}
+
+/** @internal */
+export function toOrder(columns: Columns): ParsedSortOrder[] {
+  return flatten(columns).map((column) => (column instanceof Column && column.direction
+    ? { child: column.node, ...column.direction }
+    : { child: toColumn(column), descending: false, nullsFirst: true }));
+}

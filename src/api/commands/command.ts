@@ -1,0 +1,17 @@
+import { field, STRING } from '../../columnar/types.js';
+import type { ParsedPlan } from '../../logical/syntax.js';
+import type { SessionState } from '../session/state.js';
+import { localData } from '../syntax-builders.js';
+
+/** One call of `spark.sql()`. */
+export interface CommandCall {
+  readonly state: SessionState;
+  /** Gives a query inside the statement the call's `:name` and `?` arguments. */
+  bind(plan: ParsedPlan): ParsedPlan;
+}
+
+export const NO_RESULT: ParsedPlan = { kind: 'LocalData', schema: [], batch: { length: 0, columns: [] } };
+
+export function textResult(columns: readonly string[], rows: readonly (readonly string[])[]): ParsedPlan {
+  return localData(columns.map((name) => field(name, STRING, false)), rows);
+}

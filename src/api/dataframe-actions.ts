@@ -1,0 +1,283 @@
+import type { RecordBatch, Table } from 'apache-arrow';
+import { exprsOf, plans, type LogicalPlan } from '../logical/plan.js';
+import { exprs } from '../logical/expr.js';
+import type { ParsedPlan } from '../logical/syntax.js';
+import { invalidArgument, requireInteger, requireOptions } from './arguments.js';
+import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
+import { toPublicSchema, type StructType } from './data-types.js';
+import { explainText } from './explain.js';
+import { collectRows, lastRows, rowChunks } from './results.js';
+import type { SparkSession } from './session.js';
+import { captureCallSite, withCallSite } from './session/call-site.js';
+import type { PreparedQuery, QueryContext } from './session/query-context.js';
+import { showText } from './show.js';
+import { aggregateAll, call } from './syntax-builders.js';
+import { literalOf } from './values/literal.js';
+
+export interface ActionOptions {
+  /** Aborting it cancels the action, which then fails with `OPERATION_CANCELED`. */
+  readonly signal?: AbortSignal;
+}
+
+export interface CollectOptions extends ActionOptions {
+  /** 'array' gives each row as an array, which keeps the order of the columns and those that share a name. */
+  readonly rowMode?: 'object' | 'array';
+}
+
+export interface ShowOptions extends ActionOptions {
+  /** 20 by default. */
+  readonly n?: number;
+  /** The most characters in a cell: true is 20, and false is no limit. */
+  readonly truncate?: boolean | number;
+  /** One line for each column. */
+  readonly vertical?: boolean;
+}
+
+export type ExplainMode = 'simple' | 'extended' | 'formatted' | 'cost';
+
+type AsArrays = CollectOptions & { readonly rowMode: 'array' };
+
+let lastPlanId = 0;
+
+/** The half of `DataFrame` that analyzes or runs its plan. Each call sees the session's settings as they are at that moment. */
+export abstract class DataFrameActions<T> {
+  readonly #session: SparkSession;
+  readonly #plan: ParsedPlan;
+  /** The last run of this very plan, which `explain` shows as adaptive execution left it. */
+  #lastRun: PreparedQuery | undefined;
+
+  /** @internal */
+  constructor(session: SparkSession, plan: ParsedPlan) {
+    this.#session = session;
+    this.#plan = { ...plan, planId: ++lastPlanId };
+  }
+
+  get sparkSession(): SparkSession {
+    return this.#session;
+  }
+
+  /** @internal */
+  get plan(): ParsedPlan {
+    return this.#plan;
+  }
+
+  schema(options?: ActionOptions): Promise<StructType> {
+    return this.act('schema', options, async (context) => toPublicSchema(await context.schema(this.#plan)));
+  }
+
+  async columns(options?: ActionOptions): Promise<string[]> {
+    return (await this.schema(options)).fieldNames();
+  }
+
+  /** Each column's name and type. */
+  async dtypes(options?: ActionOptions): Promise<[string, string][]> {
+    return (await this.schema(options)).fields.map((field) => [field.name, field.dataType.simpleString()]);
+  }
+
+  async printSchema(maxDepth?: number): Promise<void> {
+    console.log((await this.schema()).treeString(maxDepth));
+  }
+
+  /** All the rows. Fails past `spark.driver.maxResultSize`: iterate with `for await` to stream more. */
+  collect(options: AsArrays): Promise<unknown[][]>;
+  collect(options?: CollectOptions): Promise<T[]>;
+  collect(options?: CollectOptions): Promise<unknown[]> {
+    return this.actOnRows('collect', options, async (context, mode) => collectRows(await this.startRun(context), context, mode));
+  }
+
+  /** The first `n` rows. */
+  take(n: number, options: AsArrays): Promise<unknown[][]>;
+  take(n: number, options?: CollectOptions): Promise<T[]>;
+  take(n: number, options?: CollectOptions): Promise<unknown[]> {
+    return this.actOnRows('take', options, async (context, mode) => collectRows(await context.prepare(this.limited(n)), context, mode));
+  }
+
+  /** The first row, or undefined when there is none. */
+  first(options: AsArrays): Promise<unknown[] | undefined>;
+  first(options?: CollectOptions): Promise<T | undefined>;
+  async first(options?: CollectOptions): Promise<unknown> {
+    return (await this.take(1, options))[0];
+  }
+
+  /** `take` with a count, and `first` without. */
+  head(options?: ActionOptions): Promise<T | undefined>;
+  head(n: number, options?: ActionOptions): Promise<T[]>;
+  head(n?: number | ActionOptions, options?: ActionOptions): Promise<unknown> {
+    return typeof n === 'number' ? this.take(n, options) : this.first(n);
+  }
+
+  /** The last `n` rows. */
+  tail(n: number, options: AsArrays): Promise<unknown[][]>;
+  tail(n: number, options?: CollectOptions): Promise<T[]>;
+  tail(n: number, options?: CollectOptions): Promise<unknown[]> {
+    return this.actOnRows('tail', options, async (context, mode) =>
+      lastRows(await context.prepare(this.#plan), context, requireInteger(n, 'The number of rows', 0), mode));
+  }
+
+  count(options?: ActionOptions): Promise<number> {
+    return this.act('count', options, (context) => countRows(this.#plan, context));
+  }
+
+  isEmpty(options?: ActionOptions): Promise<boolean> {
+    return this.act('isEmpty', options, async (context) => (await countRows(this.limited(1), context)) === 0);
+  }
+
+  /** Streams the rows. The query runs no further ahead than its buffers allow, and stops when the loop is left. */
+  toLocalIterator(options: AsArrays): AsyncIterableIterator<unknown[]>;
+  toLocalIterator(options?: CollectOptions): AsyncIterableIterator<T>;
+  toLocalIterator(options?: CollectOptions): AsyncIterableIterator<unknown> {
+    const { signal, mode } = readCollectOptions(options, 'toLocalIterator');
+    return eachItem(this.stream(signal, (query, context) => rowChunks(query, context, mode)));
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return this.toLocalIterator();
+  }
+
+  toArrow(options?: ActionOptions): Promise<Table> {
+    return this.act('toArrow', options, async (context) => arrowTable(await this.startRun(context), context));
+  }
+
+  /** Streams the rows as Arrow batches, which are the caller's to keep. An empty result is one batch of no rows. */
+  toArrowBatches(options?: ActionOptions): AsyncIterableIterator<RecordBatch> {
+    return this.stream(requireOptions(options, 'toArrowBatches', ['signal']).signal, arrowBatches);
+  }
+
+  /** Prints the first `n` rows as a table. */
+  show(options?: ShowOptions): Promise<void>;
+  show(truncate: boolean): Promise<void>;
+  show(n: number, options: ShowOptions): Promise<void>;
+  show(n?: number, truncate?: boolean | number, vertical?: boolean): Promise<void>;
+  async show(...args: unknown[]): Promise<void> {
+    console.log(await this.showString(...(args as [number])));
+  }
+
+  /** What `show` prints. */
+  showString(options?: ShowOptions): Promise<string>;
+  showString(truncate: boolean): Promise<string>;
+  showString(n: number, options: ShowOptions): Promise<string>;
+  showString(n?: number, truncate?: boolean | number, vertical?: boolean): Promise<string>;
+  async showString(...args: unknown[]): Promise<string> {
+    const { n = 20, truncate = true, vertical = false, signal } = readShowOptions(args);
+    const maxRows = n === Infinity ? n : requireInteger(n, 'The number of rows', 0, Number.MAX_SAFE_INTEGER);
+    const width = typeof truncate === 'boolean' ? Number(truncate) * 20 : requireInteger(truncate, 'The width of a cell', 0);
+    return this.act('show', { signal }, async (context) => {
+      const { fields, rows } = await context.values(maxRows < 2 ** 31 - 1 ? this.limited(maxRows + 1) : this.#plan);
+      return showText(fields, rows, { maxRows, truncate: width, vertical }, context.settings);
+    });
+  }
+
+  /** Prints the plan. `true` means 'extended'. After an action on this DataFrame, it is the plan that ran. */
+  async explain(mode?: ExplainMode | boolean): Promise<void> {
+    console.log(await this.explainString(mode));
+  }
+
+  /** What `explain` prints. */
+  explainString(mode: ExplainMode | boolean = 'simple'): Promise<string> {
+    const modeName = typeof mode === 'boolean' ? (mode ? 'extended' : 'simple') : mode;
+    return this.act('explain', undefined, async (context) =>
+      explainText(this.#lastRun?.settings === context.settings ? this.#lastRun : await context.prepare(this.#plan), modeName));
+  }
+
+  /** Runs the shuffles that adaptive execution needs in order to decide. */
+  getNumPartitions(options?: ActionOptions): Promise<number> {
+    return this.act('getNumPartitions', options, async (context) => (await context.prepare(this.#plan)).execution.numPartitions(context.signal));
+  }
+
+  /** The paths of the files that the plan reads from. */
+  inputFiles(options?: ActionOptions): Promise<string[]> {
+    return this.act('inputFiles', options, async (context) => [...addInputFiles(await context.analyze(this.#plan), new Set())]);
+  }
+
+  /** @internal */
+  act<Result>(method: string, options: ActionOptions | undefined, action: (context: QueryContext) => Promise<Result>): Promise<Result> {
+    return withCallSite(() => action(this.#session.state.startQuery(requireOptions(options, method, ['signal']).signal)));
+  }
+
+  /** @internal Plans this DataFrame for an action that runs all of it. */
+  async startRun(context: QueryContext): Promise<PreparedQuery> {
+    return (this.#lastRun = await context.prepare(this.#plan));
+  }
+
+  /** @internal */
+  protected limited(n: number): ParsedPlan {
+    return { kind: 'Limit', count: literalOf(requireInteger(n, 'The number of rows', 0)), child: this.#plan };
+  }
+
+  /** @internal */
+  private actOnRows<Result>(
+    method: string, options: CollectOptions | undefined, action: (context: QueryContext, mode: 'object' | 'array') => Promise<Result>,
+  ): Promise<Result> {
+    return withCallSite(() => {
+      const { signal, mode } = readCollectOptions(options, method);
+      return action(this.#session.state.startQuery(signal), mode);
+    });
+  }
+
+  /** @internal */
+  private stream<Item>(
+    signal: AbortSignal | undefined, read: (query: PreparedQuery, context: QueryContext) => AsyncIterable<Item>,
+  ): AsyncGenerator<Item> {
+    const locate = captureCallSite();
+    const context = this.#session.state.startQuery(signal);
+    const start = (): Promise<PreparedQuery> => this.startRun(context);
+    return (async function* () {
+      try {
+        yield* read(await start(), context);
+      } catch (error) {
+        throw locate(error);
+      }
+    })();
+  }
+}
+
+/** Flattens chunks. An async generator would cost several promises for each item, and this costs one. */
+function eachItem<Item>(chunks: AsyncGenerator<readonly Item[]>): AsyncIterableIterator<Item> {
+  let chunk: readonly Item[] = [];
+  let position = 0;
+  let loading: Promise<boolean> | undefined;
+  const load = async (): Promise<boolean> => {
+    const { done, value } = await chunks.next().finally(() => (loading = undefined));
+    [chunk, position] = [done ? [] : value, 0];
+    return !done;
+  };
+  const iterator: AsyncIterableIterator<Item> = {
+    next() {
+      if (position < chunk.length) return Promise.resolve({ done: false, value: chunk[position++] });
+      return (loading ??= load()).then((hasMore) => (hasMore ? iterator.next() : { done: true, value: undefined }));
+    },
+    async return() {
+      await chunks.return(undefined);
+      chunk = [];
+      return { done: true, value: undefined };
+    },
+    [Symbol.asyncIterator]: () => iterator,
+  };
+  return iterator;
+}
+
+async function countRows(plan: ParsedPlan, context: QueryContext): Promise<number> {
+  return Number((await context.values(aggregateAll(plan, [call('count', literalOf(1))]))).rows[0][0]);
+}
+
+function readCollectOptions(options: CollectOptions | undefined, method: string): { signal?: AbortSignal; mode: 'object' | 'array' } {
+  const { signal, rowMode = 'object' } = requireOptions(options, method, ['signal', 'rowMode']);
+  if (rowMode !== 'object' && rowMode !== 'array') throw invalidArgument("rowMode must be 'object' or 'array'", rowMode);
+  return { signal, mode: rowMode };
+}
+
+function readShowOptions(args: readonly unknown[]): ShowOptions {
+  const given = typeof args.at(-1) === 'object' ? args.at(-1) as ShowOptions : undefined;
+  const positional = given ? args.slice(0, -1) : args;
+  const [n, truncate, vertical] = typeof positional[0] === 'boolean' ? [undefined, ...positional] : positional;
+  return { n, truncate, vertical, ...requireOptions(given, 'show', ['n', 'truncate', 'vertical', 'signal']) } as ShowOptions;
+}
+
+function addInputFiles(root: LogicalPlan, paths: Set<string>): Set<string> {
+  plans.forEach(root, (plan) => {
+    if (plan.kind === 'Scan') for (const file of plan.relation.files) paths.add(file.path);
+    if (plan.kind === 'Shared') addInputFiles(plan.plan, paths);
+    for (const expr of exprsOf(plan)) exprs.forEach(expr, (inner) => inner.kind === 'Subquery' && addInputFiles(inner.plan, paths));
+  });
+  return paths;
+}

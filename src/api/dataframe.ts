@@ -1,0 +1,368 @@
+import { PartitaError } from '../common/errors.js';
+import type { ParsedExpr, ParsedJoinType, ParsedPlan } from '../logical/syntax.js';
+import { parseExpression, parseName } from '../sql/parser.js';
+import { flatten, invalidArgument, isPlainObject, requireInteger, requireOptions, requireString } from './arguments.js';
+import { createTempView, tempViewName } from './catalog/temp-views.js';
+import { Column, toColumn, toColumns, toCondition, toOrder, toValue } from './column.js';
+import type { ColumnName, ColumnOrLiteral, ColumnOrName, Columns } from './column.js';
+import { toEngineSchema, type StructType } from './data-types.js';
+import { DataFrameActions, type ActionOptions } from './dataframe-actions.js';
+import { GroupedData, type Aggregates } from './grouped-data.js';
+import { DataFrameNaFunctions } from './na-functions.js';
+import { reconciled, transposed } from './reshape.js';
+import { randomSeed, splitAtRandom, toSample, type SampleOptions } from './sampling.js';
+import { DataFrameStatFunctions } from './stat-functions.js';
+import { DESCRIBE_STATISTICS, summarized, SUMMARY_STATISTICS } from './summary.js';
+import { call, columnReference, named, project, STAR } from './syntax-builders.js';
+import { literalOf } from './values/literal.js';
+import { DataFrameWriter } from './writer.js';
+
+/** A row whose columns the compiler doesn't know. `df.as<T>()` tells it. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Row = Record<string, any>;
+
+export type JoinType =
+  | 'inner' | 'cross' | 'outer' | 'full' | 'fullouter' | 'full_outer' | 'left' | 'leftouter' | 'left_outer'
+  | 'right' | 'rightouter' | 'right_outer' | 'semi' | 'leftsemi' | 'left_semi' | 'anti' | 'leftanti' | 'left_anti';
+
+/** One flag for all the columns, or one for each. */
+export interface SortOptions {
+  readonly ascending?: boolean | readonly boolean[];
+}
+
+type SortArguments<T> = Columns<T> | readonly [...Columns<T>, SortOptions];
+type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
+
+const JOIN_TYPES: ReadonlyMap<string, ParsedJoinType> = new Map([
+  ['inner', 'inner'], ['cross', 'cross'], ['outer', 'full'], ['full', 'full'], ['fullouter', 'full'], ['left', 'left'], ['leftouter', 'left'],
+  ['right', 'right'], ['rightouter', 'right'], ['semi', 'semi'], ['leftsemi', 'semi'], ['anti', 'anti'], ['leftanti', 'anti'],
+]);
+
+/** A query over named, typed columns. It is immutable and lazy: only the methods that return a promise or a stream do any work. */
+export class DataFrame<T = Row> extends DataFrameActions<T> {
+  get write(): DataFrameWriter<T> { return new DataFrameWriter(this); }
+  get na(): DataFrameNaFunctions<T> { return new DataFrameNaFunctions(this); }
+  get stat(): DataFrameStatFunctions<T> { return new DataFrameStatFunctions(this); }
+
+  /** This DataFrame's column, which stays apart from another's of the same name after a join. */
+  col(name: ColumnName<T>): Column {
+    return new Column(columnReference(requireString(name, 'The name of a column'), this.plan.planId));
+  }
+
+  /** The columns whose names match a regular expression in backticks. Without backticks, it is `col`. */
+  colRegex(pattern: string): Column {
+    const quoted = /^`(.+)`$/s.exec(pattern);
+    return quoted ? new Column({ kind: 'ColumnRegex', pattern: quoted[1], planId: this.plan.planId }) : this.col(pattern);
+  }
+
+  /** Tells the compiler the type of the rows, which is not checked. With a name, it is also `alias`. */
+  as<U = T>(alias?: string): DataFrame<U> {
+    return (alias === undefined ? this : this.alias(alias)) as unknown as DataFrame<U>;
+  }
+
+  /** Lets the columns be qualified, as in `col('alias.id')`. */
+  alias(alias: string): DataFrame<T> {
+    return this.withPlan({ kind: 'SubqueryAlias', name: requireString(alias, 'An alias'), child: this.plan });
+  }
+
+  /** Chains a function of your own. */
+  transform<Result, Args extends unknown[]>(change: (frame: this, ...args: Args) => Result, ...args: Args): Result {
+    return change(this, ...args);
+  }
+
+  select(...columns: Columns<T>): DataFrame {
+    return this.withPlan(project(this.plan, toColumns(columns)));
+  }
+
+  /** Each argument is a SQL expression, such as `price * 2 AS doubled`. */
+  selectExpr(...expressions: (string | readonly string[])[]): DataFrame {
+    return this.withPlan(project(this.plan, flatten(expressions).map((text) => parseExpression(requireString(text, 'An expression')))));
+  }
+
+  /** Adds a column, or replaces the one of that name. */
+  withColumn(name: ColumnName<T>, column: Column): DataFrame {
+    return this.withColumns({ [requireString(name, 'The name of a column')]: column });
+  }
+
+  withColumns(columns: Readonly<Record<string, Column>>): DataFrame {
+    return this.withPlan({ kind: 'WithColumns', child: this.plan, columns: entriesOf(columns, 'withColumns').map(([name, column]) => {
+      if (!(column instanceof Column)) throw invalidArgument(`The value of ${name} must be a Column, as col(), lit() and expr() make`, column);
+      return { name, value: toValue(column) };
+    }) });
+  }
+
+  /** Does nothing when there is no such column. */
+  withColumnRenamed(existing: ColumnName<T>, name: string): DataFrame {
+    return this.withColumnsRenamed({ [requireString(existing, 'The name of a column')]: name });
+  }
+
+  withColumnsRenamed(names: Readonly<Record<string, string>>): DataFrame {
+    const renames = entriesOf(names, 'withColumnsRenamed').map(([from, to]) => ({ from, to: requireString(to, 'The name of a column') }));
+    return this.withPlan({ kind: 'Rename', renames, child: this.plan });
+  }
+
+  /** Renames every column. */
+  toDF(...names: (string | readonly string[])[]): DataFrame {
+    return this.withPlan(names.length === 0 ? project(this.plan, [STAR]) : { kind: 'ToDF', names: toNames(names), child: this.plan });
+  }
+
+  /** Picks, orders and casts the columns by name to fit `schema`. A nullable column that is missing becomes NULL. */
+  to(schema: StructType | string): DataFrame {
+    return this.withPlan(reconciled(this.plan, toEngineSchema(schema)));
+  }
+
+  /** Ignores names that no column has. */
+  drop(...columns: Columns<T>): DataFrame {
+    const given = flatten(columns);
+    const names = given.filter((column) => typeof column === 'string');
+    return this.withPlan({ kind: 'Drop', names, columns: toColumns(given.filter((column) => typeof column !== 'string')), child: this.plan });
+  }
+
+  /** One string column, `value`, with each row as JSON. */
+  toJSON(): DataFrame<{ value: string }> {
+    return this.withPlan(project(this.plan, [named(call('to_json', call('struct', STAR)), 'value')]));
+  }
+
+  /** A string is a SQL condition. */
+  filter(condition: Column | string): DataFrame<T> {
+    return this.withPlan({ kind: 'Filter', condition: toCondition(condition), child: this.plan });
+  }
+
+  where(condition: Column | string): DataFrame<T> { return this.filter(condition); }
+
+  distinct(): DataFrame<T> { return this.dropDuplicates(); }
+
+  /** Keeps one row, any one, for each value of these columns, or of all columns. */
+  dropDuplicates(...subset: Names<T>): DataFrame<T> {
+    return this.withPlan({ kind: 'Deduplicate', names: subset[0] === undefined ? undefined : toNames(subset), child: this.plan });
+  }
+
+  limit(n: number): DataFrame<T> {
+    return this.withPlan(this.limited(n));
+  }
+
+  offset(n: number): DataFrame<T> {
+    return this.withPlan({ kind: 'Offset', count: literalOf(requireInteger(n, 'The number of rows', 0)), child: this.plan });
+  }
+
+  sort(...columns: SortArguments<T>): DataFrame<T> { return this.sorted(columns, true); }
+  orderBy(...columns: SortArguments<T>): DataFrame<T> { return this.sorted(columns, true); }
+  sortWithinPartitions(...columns: SortArguments<T>): DataFrame<T> { return this.sorted(columns, false); }
+
+  /** `on` is a condition, several that must all hold, or the names of columns that both sides have, which then appear once. */
+  join<U>(other: DataFrame<U>, on?: ColumnOrName<T | U> | readonly ColumnName<T | U>[] | readonly Column[] | null, how: JoinType = 'inner'): DataFrame {
+    const keys = on === undefined || on === null ? [] : flatten<Column | string>([on]);
+    const join = { kind: 'Join', joinType: toJoinType(how), left: this.plan, right: planOf(other) } as const;
+    if (keys.length === 0) return this.withPlan(join);
+    if (keys.every((key) => typeof key === 'string')) return this.withPlan({ ...join, using: keys });
+    if (!keys.every((key) => key instanceof Column)) throw invalidArgument("A join takes either names, or conditions such as a.col('id').eq(…)", on);
+    return this.withPlan({ ...join, condition: toValue(keys.reduce((all, next) => all.and(next))) });
+  }
+
+  crossJoin<U>(other: DataFrame<U>): DataFrame {
+    return this.join(other, undefined, 'cross');
+  }
+
+  /** `other` may use this DataFrame's columns, marked with `outer()`. */
+  lateralJoin<U>(other: DataFrame<U>, on?: Column | null, how: 'inner' | 'cross' | 'left' | 'leftouter' | 'left_outer' = 'inner'): DataFrame {
+    const joinType = toJoinType(how);
+    if (!['inner', 'cross', 'left'].includes(joinType)) throw new PartitaError('UNSUPPORTED_JOIN_TYPE', 'A lateral join is inner, cross or left.');
+    const condition = on === undefined || on === null ? undefined : toCondition(on);
+    return this.withPlan({ kind: 'Join', joinType, left: this.plan, right: planOf(other), condition, lateral: true });
+  }
+
+  /** This DataFrame's one value, as a subquery. */
+  scalar(): Column { return new Column({ kind: 'ScalarSubquery', plan: this.plan }); }
+  /** Whether this DataFrame has a row, as a subquery. */
+  exists(): Column { return new Column({ kind: 'Exists', plan: this.plan }); }
+
+  /** Matches columns by position and keeps duplicates, as SQL's UNION ALL does. */
+  union<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('union', true, other); }
+  unionAll<U>(other: DataFrame<U>): DataFrame<T> { return this.union(other); }
+
+  unionByName<U>(other: DataFrame<U>, allowMissingColumns: boolean | { readonly allowMissingColumns?: boolean } = false): DataFrame {
+    const allow = typeof allowMissingColumns === 'boolean'
+      ? allowMissingColumns
+      : requireOptions(allowMissingColumns, 'unionByName', ['allowMissingColumns']).allowMissingColumns ?? false;
+    const children = [this.plan, planOf(other)];
+    return this.withPlan({ kind: 'SetOperation', operator: 'union', all: true, children, byName: { allowMissingColumns: allow } });
+  }
+
+  intersect<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('intersect', false, other); }
+  intersectAll<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('intersect', true, other); }
+  except<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('except', false, other); }
+  subtract<U>(other: DataFrame<U>): DataFrame<T> { return this.except(other); }
+  exceptAll<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('except', true, other); }
+
+  groupBy(...columns: Columns<T>): GroupedData<T> {
+    return new GroupedData(this, toColumns(columns).map((expr) => ({ kind: 'expression', expr })));
+  }
+
+  groupby(...columns: Columns<T>): GroupedData<T> { return this.groupBy(...columns); }
+
+  /** Groups by each prefix of the columns. */
+  rollup(...columns: Columns<T>): GroupedData<T> {
+    return new GroupedData(this, [{ kind: 'rollup', tuples: toColumns(columns).map((column) => [column]) }]);
+  }
+
+  /** Groups by each subset of the columns. */
+  cube(...columns: Columns<T>): GroupedData<T> {
+    return new GroupedData(this, [{ kind: 'cube', tuples: toColumns(columns).map((column) => [column]) }]);
+  }
+
+  /** Groups by each of `sets`. `columns` are the grouping columns to output, in order. */
+  groupingSets(sets: readonly (readonly ColumnOrName<T>[])[], ...columns: Columns<T>): GroupedData<T> {
+    return new GroupedData(this, [{ kind: 'sets', sets: sets.map(toColumns) }], { keys: toColumns(columns) });
+  }
+
+  /** Aggregates all the rows into one. */
+  agg(...aggregates: Aggregates): DataFrame {
+    return this.groupBy().agg(...aggregates);
+  }
+
+  /** Turns the `values` columns, by default all but `ids`, into rows of a name and a value. */
+  unpivot(ids: Columns<T>[number], values: Columns<T>[number] | null | undefined, variableColumnName: string, valueColumnName: string): DataFrame {
+    return this.withPlan({
+      kind: 'Unpivot', child: this.plan, ids: toColumns([ids]), includeNulls: true,
+      sources: values === null || values === undefined ? undefined : toColumns([values]).map((column) => ({ columns: [column] })),
+      nameColumn: requireString(variableColumnName, 'The name of a column'),
+      valueColumns: [requireString(valueColumnName, 'The name of a column')],
+    });
+  }
+
+  melt(...args: Parameters<DataFrame<T>['unpivot']>): DataFrame { return this.unpivot(...args); }
+
+  /** Swaps rows and columns. The values of `indexColumn`, by default the first, become the columns' names. */
+  transpose(indexColumn?: ColumnName<T>): DataFrame {
+    return this.withPlan(transposed(this.plan, indexColumn));
+  }
+
+  /** Shuffles by the hash of the columns, or evenly when there are none. */
+  repartition(numPartitions: number, ...columns: Columns<T>): DataFrame<T>;
+  repartition(...columns: Columns<T>): DataFrame<T>;
+  repartition(...args: readonly unknown[]): DataFrame<T> {
+    const { count, columns } = readPartitioning(args);
+    if (count === undefined && columns.length === 0) throw invalidArgument('repartition() needs a number of partitions or a column', undefined);
+    return this.withPlan({ kind: 'Repartition', count, by: toColumns(columns), child: this.plan });
+  }
+
+  /** Shuffles so that each partition holds a range of the columns' values. */
+  repartitionByRange(numPartitions: number, ...columns: Columns<T>): DataFrame<T>;
+  repartitionByRange(...columns: Columns<T>): DataFrame<T>;
+  repartitionByRange(...args: readonly unknown[]): DataFrame<T> {
+    const { count, columns } = readPartitioning(args);
+    if (columns.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'repartitionByRange() needs at least one column.');
+    return this.withPlan({ kind: 'RepartitionByRange', count, order: toOrder(columns), child: this.plan });
+  }
+
+  /** Merges partitions without a shuffle. It never makes more. */
+  coalesce(numPartitions: number): DataFrame<T> {
+    return this.withPlan({ kind: 'Coalesce', count: requireInteger(numPartitions, 'The number of partitions', 1), child: this.plan });
+  }
+
+  /** A join or partitioning hint, such as `hint('broadcast')` or `hint('repartition', 8, 'id')`. A string names a column. */
+  hint(name: string, ...parameters: ColumnOrLiteral[]): DataFrame<T> {
+    const args = flatten<unknown>(parameters).map((each): ParsedExpr => (typeof each === 'string' ? toColumn(each) : toValue(each)));
+    return this.withPlan({ kind: 'Hint', hint: { name: requireString(name, 'The name of a hint').toLowerCase(), args }, child: this.plan });
+  }
+
+  /** Keeps each row with probability `fraction`. Every action on the result sees the same rows. */
+  sample(fraction: number, seed?: number): DataFrame<T>;
+  sample(withReplacement: boolean, fraction: number, seed?: number): DataFrame<T>;
+  sample(options: SampleOptions): DataFrame<T>;
+  sample(...args: unknown[]): DataFrame<T> {
+    return this.withPlan(toSample(this.plan, args));
+  }
+
+  /** Deals each row to one of the results, in proportion to `weights`. */
+  randomSplit(weights: readonly number[], seed = randomSeed()): DataFrame<T>[] {
+    return splitAtRandom(this.plan, weights, seed).map((plan) => this.withPlan(plan));
+  }
+
+  /** The count, mean, stddev, min and max of these columns, or of all numeric and string ones, as strings. */
+  describe(...columns: Names<T>): DataFrame {
+    const chosen = toColumns(columns);
+    return this.withPlan(summarized(chosen.length > 0 ? project(this.plan, chosen) : this.plan, DESCRIBE_STATISTICS));
+  }
+
+  /** Like `describe`, with a choice of statistics: also count_distinct, approx_count_distinct and percentiles such as '25%'. */
+  summary(...statistics: (string | readonly string[])[]): DataFrame {
+    const chosen = flatten(statistics);
+    return this.withPlan(summarized(this.plan, chosen.length > 0 ? chosen : SUMMARY_STATISTICS));
+  }
+
+  dropna(...args: Parameters<DataFrameNaFunctions<T>['drop']>): DataFrame<T> { return this.na.drop(...args); }
+  fillna(...args: Parameters<DataFrameNaFunctions<T>['fill']>): DataFrame<T> { return this.na.fill(...args); }
+  replace(...args: Parameters<DataFrameNaFunctions<T>['replace']>): DataFrame<T> { return this.na.replace(...args); }
+  sampleBy(...args: Parameters<DataFrameStatFunctions<T>['sampleBy']>): DataFrame<T> { return this.stat.sampleBy(...args); }
+  crosstab(...args: Parameters<DataFrameStatFunctions<T>['crosstab']>): DataFrame { return this.stat.crosstab(...args); }
+  freqItems(...args: Parameters<DataFrameStatFunctions<T>['freqItems']>): DataFrame { return this.stat.freqItems(...args); }
+  corr(...args: Parameters<DataFrameStatFunctions<T>['corr']>): Promise<number> { return this.stat.corr(...args); }
+  cov(...args: Parameters<DataFrameStatFunctions<T>['cov']>): Promise<number> { return this.stat.cov(...args); }
+
+  approxQuantile(column: ColumnName<T>, probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[]>;
+  approxQuantile(columns: readonly ColumnName<T>[], probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[][]>;
+  approxQuantile(columns: string | readonly string[], probabilities: readonly number[], error: number, options?: ActionOptions): Promise<unknown> {
+    return this.stat.approxQuantile(columns as string, probabilities, error, options);
+  }
+
+  createTempView(name: string): void { this.createView(name, { isGlobal: false, replace: false }); }
+  createOrReplaceTempView(name: string): void { this.createView(name, { isGlobal: false, replace: true }); }
+  /** Every session that `newSession()` links to this one sees it, as `global_temp.name`. */
+  createGlobalTempView(name: string): void { this.createView(name, { isGlobal: true, replace: false }); }
+  createOrReplaceGlobalTempView(name: string): void { this.createView(name, { isGlobal: true, replace: true }); }
+
+  /** @internal */
+  withPlan<U = Row>(plan: ParsedPlan): DataFrame<U> {
+    return new DataFrame(this.sparkSession, plan);
+  }
+
+  /** @internal */
+  private sorted(args: readonly unknown[], global: boolean): DataFrame<T> {
+    const options = isPlainObject(args.at(-1)) ? args.at(-1) as SortOptions : undefined;
+    const { ascending = true } = requireOptions(options, 'sort', ['ascending']);
+    const given = toOrder((options ? args.slice(0, -1) : args) as Columns);
+    if (given.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'Sorting needs at least one column.');
+    const flags = Array.isArray(ascending) ? ascending : given.map(() => ascending);
+    if (flags.length !== given.length) throw invalidArgument(`ascending must have a flag for each of the ${given.length} columns`, ascending);
+    const order = given.map((key, i) => (flags[i] ? key : { child: key.child, descending: true, nullsFirst: false }));
+    return this.withPlan({ kind: 'Sort', order, global, fromSql: false, child: this.plan });
+  }
+
+  /** @internal */
+  private combined<U>(operator: 'union' | 'intersect' | 'except', all: boolean, other: DataFrame<U>): DataFrame<T> {
+    return this.withPlan({ kind: 'SetOperation', operator, all, children: [this.plan, planOf(other)] });
+  }
+
+  /** @internal */
+  private createView(name: string, how: { isGlobal: boolean; replace: boolean }): void {
+    const { state } = this.sparkSession;
+    const nameParts = parseName(requireString(name, 'The name of a view'));
+    createTempView(state, { name: tempViewName(nameParts), plan: this.plan, database: state.database }, how);
+  }
+}
+
+function planOf(other: unknown): ParsedPlan {
+  if (other instanceof DataFrame) return other.plan;
+  throw invalidArgument('The other side must be a DataFrame', other);
+}
+
+function toJoinType(how: string): ParsedJoinType {
+  const joinType = JOIN_TYPES.get(requireString(how, 'A join type').toLowerCase().replaceAll('_', ''));
+  if (joinType) return joinType;
+  throw new PartitaError('UNSUPPORTED_JOIN_TYPE', `'${how}' is not a join type. Use inner, cross, left, right, full, semi or anti.`);
+}
+
+function toNames(names: readonly (string | readonly string[])[]): string[] {
+  return flatten(names).map((name) => requireString(name, 'The name of a column'));
+}
+
+function entriesOf(object: unknown, method: string): [string, unknown][] {
+  if (isPlainObject(object)) return Object.entries(object);
+  throw invalidArgument(`${method}() takes an object keyed by column name`, object);
+}
+
+function readPartitioning(args: readonly unknown[]): { count?: number; columns: Columns } {
+  if (typeof args[0] !== 'number') return { columns: flatten(args) as Columns };
+  return { count: requireInteger(args[0], 'The number of partitions', 1), columns: flatten(args.slice(1)) as Columns };
+}

@@ -1,0 +1,28 @@
+import { invalidArgument, isPlainObject, requireString } from './arguments.js';
+import { configText } from './session/configuration.js';
+
+/** `null` and `undefined` leave an option at its default. */
+export type OptionValue = string | number | boolean | bigint | null | undefined;
+
+export type Options = Readonly<Record<string, OptionValue>>;
+
+/** @internal The options of a reader or writer. Keys ignore case, and the last value wins. */
+export class FormatOptions {
+  private readonly byLowerCaseKey = new Map<string, readonly [string, string]>();
+
+  set(key: string, value: OptionValue): void {
+    const lowerCaseKey = requireString(key, 'The name of an option').toLowerCase();
+    if (value === null || value === undefined) this.byLowerCaseKey.delete(lowerCaseKey);
+    else this.byLowerCaseKey.set(lowerCaseKey, [lowerCaseKey === 'path' ? lowerCaseKey : key, configText(key, value)]);
+  }
+
+  setAll(options: Options): void {
+    if (!isPlainObject(options)) throw invalidArgument('Options must be an object', options);
+    for (const [key, value] of Object.entries(options)) this.set(key, value);
+  }
+
+  /** Keys are as the user spelt them, for error messages, except that `path` is in lower case. */
+  toRecord(): Record<string, string> {
+    return Object.fromEntries(this.byLowerCaseKey.values());
+  }
+}

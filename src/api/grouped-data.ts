@@ -1,0 +1,103 @@
+import { PartitaError } from '../common/errors.js';
+import { isNumeric, type Field } from '../columnar/types.js';
+import { comparatorFor } from '../columnar/value.js';
+import type { ParsedExpr, ParsedGrouping, ParsedPlan } from '../logical/syntax.js';
+import { flatten, invalidArgument, isPlainObject, requireString } from './arguments.js';
+import { deferred } from './catalog/session-catalog.js';
+import { Column, toColumn, toValue, type ColumnName, type ColumnOrLiteral, type ColumnOrName } from './column.js';
+import type { DataFrame, Row } from './dataframe.js';
+import type { QueryContext } from './session/query-context.js';
+import { call, columnReference, exactColumn, named, project } from './syntax-builders.js';
+import { literalOf, typedLiteral } from './values/literal.js';
+
+/** Aggregate expressions, or an object from a column's name to a function's, such as `{ amount: 'sum' }`. */
+export type Aggregates = readonly (Column | readonly Column[] | Readonly<Record<string, string>>)[];
+
+type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
+
+interface Extras {
+  /** The grouping columns of `groupingSets`. */
+  readonly keys?: readonly ParsedExpr[];
+  readonly pivot?: { readonly column: ParsedExpr; readonly values?: readonly ParsedExpr[] };
+}
+
+/** Rows that are grouped, and wait for their aggregates. The result has the grouping columns first. */
+export class GroupedData<T = Row> {
+  readonly #frame: DataFrame<T>;
+  readonly #groupBy: readonly ParsedGrouping[];
+  readonly #extras: Extras;
+
+  /** @internal */
+  constructor(frame: DataFrame<T>, groupBy: readonly ParsedGrouping[], extras: Extras = {}) {
+    this.#frame = frame;
+    this.#groupBy = groupBy;
+    this.#extras = extras;
+  }
+
+  agg(...aggregates: Aggregates): DataFrame {
+    const exprs = flatten<unknown>(aggregates).flatMap((each) => {
+      if (each instanceof Column) return [toValue(each)];
+      if (!isPlainObject(each)) throw invalidArgument("An aggregate must be a Column, such as sum('amount')", each);
+      return Object.entries(each).map(([column, name]) => namedAggregate(requireString(name, `The function for ${column}`), column));
+    });
+    if (exprs.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'agg() needs at least one aggregate.');
+    return this.#frame.withPlan(this.#aggregated(this.#frame.plan, exprs));
+  }
+
+  /** The number of rows in each group, as a column named `count`. */
+  count(): DataFrame {
+    return this.#frame.withPlan(this.#aggregated(this.#frame.plan, [named(call('count', literalOf(1)), 'count')]));
+  }
+
+  /** Of these columns, or of every numeric one. The same goes for `avg`, `min` and `max`. */
+  sum(...columns: Names<T>): DataFrame { return this.#overNumbers('sum', columns); }
+  avg(...columns: Names<T>): DataFrame { return this.#overNumbers('avg', columns); }
+  mean(...columns: Names<T>): DataFrame { return this.avg(...columns); }
+  min(...columns: Names<T>): DataFrame { return this.#overNumbers('min', columns); }
+  max(...columns: Names<T>): DataFrame { return this.#overNumbers('max', columns); }
+
+  /** Makes a column for each of `values`. Without them, a query finds the distinct values when the result is first analyzed. */
+  pivot(column: ColumnOrName<T>, values?: readonly ColumnOrLiteral[]): GroupedData<T> {
+    if (this.#extras.pivot) throw new PartitaError('REPEATED_CLAUSE', 'A group can be pivoted only once.');
+    if (this.#groupBy.some(({ kind }) => kind !== 'expression')) {
+      throw new PartitaError('UNSUPPORTED_FEATURE.PIVOT_AFTER_GROUP_BY', 'pivot() must follow groupBy().');
+    }
+    return new GroupedData(this.#frame, this.#groupBy, { pivot: { column: toColumn(column), values: values?.map(toValue) } });
+  }
+
+  #overNumbers(name: string, columns: Names<T>): DataFrame {
+    const { plan } = this.#frame;
+    const chosen = flatten(columns).map((column) => requireString(column, 'The name of a column'));
+    if (chosen.length > 0) return this.#frame.withPlan(this.#aggregated(plan, chosen.map((column) => call(name, columnReference(column)))));
+    const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan =>
+      this.#aggregated(child, fields.filter((field) => isNumeric(field.type)).map((field) => call(name, exactColumn(field.name))));
+    if (!this.#extras.pivot) return this.#frame.withPlan({ kind: 'FromSchema', name: 'Aggregate', child: plan, build });
+    return this.#frame.withPlan(deferred(async (context) => build(plan, await context.schema(plan))));
+  }
+
+  #aggregated(child: ParsedPlan, aggregates: readonly ParsedExpr[]): ParsedPlan {
+    const { keys, pivot } = this.#extras;
+    if (!pivot) return { kind: 'Aggregate', groupBy: this.#groupBy, aggregates, child, ...(keys?.length ? { keys } : {}) };
+    const groupBy = this.#groupBy.flatMap((grouping) => (grouping.kind === 'expression' ? [grouping.expr] : []));
+    const pivoted = (values: readonly ParsedExpr[]): ParsedPlan => ({ kind: 'Pivot', groupBy, column: pivot.column, values, aggregates, child });
+    return pivot.values ? pivoted(pivot.values) : deferred(async (context) => pivoted(await distinctValues(child, pivot.column, context)));
+  }
+}
+
+const FUNCTION_NAMES: ReadonlyMap<string, string> = new Map([['mean', 'avg'], ['average', 'avg'], ['std', 'stddev'], ['size', 'count']]);
+
+function namedAggregate(name: string, column: string): ParsedExpr {
+  return call(FUNCTION_NAMES.get(name.toLowerCase()) ?? name.toLowerCase(), column === '*' ? literalOf(1) : columnReference(column));
+}
+
+/** In ascending order, as literals. */
+export async function distinctValues(child: ParsedPlan, column: ParsedExpr, context: QueryContext): Promise<ParsedExpr[]> {
+  const maxValues = context.settings['spark.sql.pivotMaxValues'];
+  const distinct: ParsedPlan = { kind: 'Deduplicate', child: project(child, [named(column, 'value')]) };
+  const { fields: [{ type }], rows } = await context.values({ kind: 'Limit', count: literalOf(maxValues + 1), child: distinct });
+  if (rows.length > maxValues) {
+    const advice = 'List the values to pivot on, or raise spark.sql.pivotMaxValues.';
+    throw new PartitaError('EXCEED_LIMIT_LENGTH', `The pivot column has more than ${maxValues} distinct values. ${advice}`);
+  }
+  return rows.map(([value]) => value).sort(comparatorFor(type)).map((value) => typedLiteral(value, type));
+}

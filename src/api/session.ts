@@ -1,0 +1,148 @@
+import { createRequire } from 'node:module';
+import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
+import { parseName, parseStatement } from '../sql/parser.js';
+import { invalidArgument, isPlainObject, requireInteger, requireString } from './arguments.js';
+import { arrowToPlan, isArrowTable } from './arrow/from-arrow.js';
+import { scoped } from './catalog/session-catalog.js';
+import { toValue, type ColumnOrLiteral } from './column.js';
+import { CommandDataFrame } from './commands/command-dataframe.js';
+import { startCommand } from './commands/start-command.js';
+import type { DataType } from './data-types.js';
+import { DataFrame, type Row } from './dataframe.js';
+import { DataFrameReader } from './reader.js';
+import { RuntimeConfig } from './runtime-config.js';
+import { rethrowHere, withCallSite } from './session/call-site.js';
+import { configText, isStaticKey, warnOnce } from './session/configuration.js';
+import { SessionState, SharedState } from './session/state.js';
+import { literalOf } from './values/literal.js';
+import { rowsToPlan } from './values/local-rows.js';
+
+let activeSession: SparkSession | undefined;
+
+/** The entry point: it makes DataFrames, and holds the settings and temporary views that they use. */
+export class SparkSession {
+  readonly conf: RuntimeConfig;
+  readonly #state: SessionState;
+
+  /** @internal */
+  constructor(shared: SharedState) {
+    this.#state = new SessionState(shared);
+    this.conf = new RuntimeConfig(this.#state.configuration);
+  }
+
+  static builder(): SparkSessionBuilder {
+    return new SparkSessionBuilder();
+  }
+
+  /** The session that `getOrCreate()` would return, if there is one. */
+  static getActiveSession(): SparkSession | undefined {
+    return activeSession?.state.shared.stopped ? undefined : activeSession;
+  }
+
+  /** @internal */
+  get state(): SessionState {
+    return this.#state;
+  }
+
+  /** The version of partita. */
+  get version(): string {
+    return createRequire(import.meta.url)('partita/package.json').version;
+  }
+
+  get read(): DataFrameReader {
+    return new DataFrameReader(this);
+  }
+
+  /**
+   * Parses a statement, binding `:name` from an object or `?` from an array. A query is lazy. A command starts at once,
+   * and its DataFrame can be awaited.
+   */
+  sql<T = Row>(text: string, args?: Readonly<Record<string, ColumnOrLiteral>> | readonly ColumnOrLiteral[]): DataFrame<T> {
+    const statement = rethrowHere(() => parseStatement(requireString(text, 'A SQL statement')));
+    const bound = toArguments(args);
+    const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, child });
+    if (statement.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
+    return new CommandDataFrame(this, withCallSite(() => startCommand(statement, { state: this.#state, bind })));
+  }
+
+  table<T = Row>(name: string): DataFrame<T> {
+    const nameParts = rethrowHere(() => parseName(requireString(name, 'The name of a table')));
+    return new DataFrame(this, scoped({ kind: 'Table', nameParts }, this.#state.scope));
+  }
+
+  /** One bigint column, `id`, from `start` up to but not including `end`. A lone argument is the end. */
+  range(start: number | bigint, end?: number | bigint, step: number | bigint = 1, numPartitions?: number): DataFrame<{ id: number }> {
+    const bounds = end === undefined ? [0, start, step] : [start, end, step];
+    const notWhole = bounds.findIndex((bound) => typeof bound !== 'bigint' && !Number.isSafeInteger(bound));
+    if (notWhole >= 0) throw invalidArgument('range() takes safe integers or bigints', bounds[notWhole]);
+    if (numPartitions !== undefined) bounds.push(requireInteger(numPartitions, 'The number of partitions', 1));
+    return new DataFrame(this, { kind: 'TableFunction', name: 'range', args: bounds.map((bound) => literalOf(bound)) });
+  }
+
+  /**
+   * Copies an Arrow table, or an array of objects, arrays or plain values. `schema` is DDL, a type, or the columns' names.
+   * Without types, they are inferred from every row.
+   */
+  createDataFrame<T = Row>(data: Iterable<unknown>, schema?: string | DataType | readonly string[]): DataFrame<T> {
+    const { settings } = this.#state;
+    return new DataFrame(this, rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema) : rowsToPlan(data, schema, settings))));
+  }
+
+  /** A session with settings and temporary views of its own. It shares this one's threads, memory and tables. */
+  newSession(): SparkSession {
+    return new SparkSession(this.#state.shared);
+  }
+
+  /** Waits for the commands given so far, then ends this session and all that share its threads. */
+  stop(): Promise<void> {
+    return this.#state.shared.stop();
+  }
+}
+
+function toArguments(args: unknown): ReadonlyMap<string | number, ParsedExpr> {
+  if (args === undefined) return new Map();
+  if (Array.isArray(args)) return new Map(Array.from(args, (value, position) => [position, toValue(value)]));
+  if (isPlainObject(args)) return new Map(Object.entries(args).map(([name, value]) => [name, toValue(value)]));
+  throw invalidArgument('The arguments of a SQL statement must be an object or an array', args);
+}
+
+export class SparkSessionBuilder {
+  readonly #config = new Map<string, string>();
+
+  appName(name: string): this {
+    return this.config('spark.app.name', name);
+  }
+
+  /** `local[4]` for four threads, `local[*]` for one on each core, or `local` for one. */
+  master(master: string): this {
+    return this.config('spark.master', master);
+  }
+
+  config(key: string, value: string | number | boolean | bigint): this;
+  config(settings: Readonly<Record<string, string | number | boolean | bigint>>): this;
+  config(key: string | object, value?: unknown): this {
+    if (typeof key !== 'string' && !isPlainObject(key)) throw invalidArgument('config() takes a key and a value, or an object', key);
+    const entries = typeof key === 'string' ? [[key, value] as const] : Object.entries(key);
+    for (const [name, given] of entries) this.#config.set(name, configText(name, given));
+    return this;
+  }
+
+  /** The active session with these settings applied to it, or else a new one. */
+  getOrCreate(): SparkSession {
+    const session = SparkSession.getActiveSession();
+    if (!session) return (activeSession = this.create());
+    const { configuration } = session.state;
+    for (const [key, text] of this.#config) {
+      if (!isStaticKey(key)) configuration.set(key, text);
+      else if (text !== configuration.get(key)) warnOnce(key, `${key} is not changed, since a session exists. Stop that session first.`);
+    }
+    return session;
+  }
+
+  /** A new session with threads and memory of its own, whether or not one is active. */
+  create(): SparkSession {
+    const session = new SparkSession(new SharedState(new Map(this.#config)));
+    activeSession = SparkSession.getActiveSession() ?? session;
+    return session;
+  }
+}

@@ -1,0 +1,77 @@
+import { PartitaError } from '../../common/errors.js';
+import { suggestion } from '../../common/names.js';
+import { DEFAULT_SETTINGS, isSettingKey, SETTING_KEYS, timeZoneOf, withSetting, type Settings } from '../../common/settings.js';
+import { checkTimeZoneSetting } from '../../functions/datetime/time-zone.js';
+import { invalidArgument, requireString } from '../arguments.js';
+
+/** These size the engine or place its files, so they are fixed once a session exists. */
+const STATIC_KEYS: ReadonlySet<string> = new Set(['spark.master', 'spark.driver.memory', 'spark.local.dir', 'spark.sql.warehouse.dir']);
+
+const warnedKeys = new Set<string>();
+
+export function warnOnce(key: string, message: string): void {
+  if (warnedKeys.has(key)) return;
+  warnedKeys.add(key);
+  process.emitWarning(message, 'PartitaWarning');
+}
+
+export function configText(key: string, value: unknown): string {
+  if (['string', 'number', 'boolean', 'bigint'].includes(typeof value)) return String(value);
+  throw invalidArgument(`The value of ${key} must be a string, number or boolean`, value);
+}
+
+/** A session's settings: the text that the user gave for each key, and what the known keys parse to. */
+export class Configuration {
+  /** Replaced, never changed, so a query keeps the settings that it started with. */
+  settings: Settings = DEFAULT_SETTINGS;
+  private readonly given = new Map<string, string>();
+
+  constructor(initial: ReadonlyMap<string, string>) {
+    for (const [key, text] of initial) this.store(key, text);
+  }
+
+  set(key: string, text: string): void {
+    if (text !== this.get(key)) refuseIfStatic(key);
+    this.store(key, text);
+  }
+
+  unset(key: string): void {
+    refuseIfStatic(key);
+    checkSpelling(key);
+    this.given.delete(key);
+    if (isSettingKey(key)) this.settings = { ...this.settings, [key]: DEFAULT_SETTINGS[key] };
+  }
+
+  /** What was set, or else the default. */
+  get(key: string): string | undefined {
+    if (this.given.has(key) || !isSettingKey(key)) return this.given.get(key);
+    return key === 'spark.sql.session.timeZone' ? timeZoneOf(this.settings) : DEFAULT_SETTINGS[key]?.toString();
+  }
+
+  /** Only what was set. */
+  entries(): ReadonlyMap<string, string> {
+    return this.given;
+  }
+
+  private store(key: string, text: string): void {
+    checkSpelling(key);
+    if (key === 'spark.sql.session.timeZone') checkTimeZoneSetting(text.trim());
+    if (isSettingKey(key)) this.settings = withSetting(this.settings, key, text);
+    else if (key.startsWith('spark.')) warnOnce(key, `The setting ${key} has no effect in partita.`);
+    this.given.set(key, text);
+  }
+}
+
+export function isStaticKey(key: string): boolean {
+  return STATIC_KEYS.has(key);
+}
+
+function refuseIfStatic(key: string): void {
+  if (!isStaticKey(key)) return;
+  throw new PartitaError('CANNOT_MODIFY_STATIC_CONFIG', `${key} is fixed once a session exists. Give it to SparkSession.builder().config().`);
+}
+
+export function checkSpelling(key: string): void {
+  if (!/^partita\./i.test(requireString(key, 'The key of a setting')) || isSettingKey(key)) return;
+  throw new PartitaError('SQL_CONF_NOT_FOUND', `There is no setting named ${key}.${suggestion(key, SETTING_KEYS)}`);
+}

@@ -1,0 +1,85 @@
+import { PartitaError } from '../../common/errors.js';
+import type { Settings } from '../../common/settings.js';
+import { rowsOf } from '../../columnar/read.js';
+import type { Field } from '../../columnar/types.js';
+import type { Value } from '../../columnar/value.js';
+import { analyze } from '../../logical/analyzer/analyze.js';
+import { forgetFingerprints } from '../../logical/fingerprint.js';
+import { optimize } from '../../logical/optimizer/optimize.js';
+import { outputOf, type LogicalPlan } from '../../logical/plan.js';
+import type { ParsedPlan } from '../../logical/syntax.js';
+import { beginWrite, type WriteRequest } from '../../io/write/commit.js';
+import { evaluateConstant } from '../../exec/evaluate.js';
+import { QueryExecution } from '../../exec/query-execution.js';
+import { SessionCatalog, type NameScope } from '../catalog/session-catalog.js';
+import type { SessionState } from './state.js';
+
+/** A plan at each stage of planning, ready to run. */
+export interface PreparedQuery {
+  readonly parsed: ParsedPlan;
+  readonly analyzed: LogicalPlan;
+  readonly optimized: LogicalPlan;
+  readonly fields: readonly Field[];
+  readonly settings: Settings;
+  readonly execution: QueryExecution;
+}
+
+export function fieldsOf(plan: LogicalPlan): Field[] {
+  return outputOf(plan).map(({ name, type, nullable }) => ({ name, type, nullable }));
+}
+
+/** Plans and runs queries for one action or command, with the session as it was when that was called. */
+export class QueryContext {
+  private readonly nowMicros = Date.now() * 1000;
+
+  constructor(
+    readonly state: SessionState, readonly settings: Settings, readonly scope: NameScope,
+    readonly earlierCommands: Promise<void>, readonly signal?: AbortSignal,
+  ) {}
+
+  async analyze(plan: ParsedPlan): Promise<LogicalPlan> {
+    this.checkCancelled();
+    forgetFingerprints();
+    const { settings, nowMicros } = this;
+    return analyze(plan, { settings, nowMicros, catalog: new SessionCatalog(this, this.scope), evaluate: evaluateConstant });
+  }
+
+  async schema(plan: ParsedPlan): Promise<Field[]> {
+    return fieldsOf(await this.analyze(plan));
+  }
+
+  async prepare(parsed: ParsedPlan): Promise<PreparedQuery> {
+    const { settings } = this;
+    const analyzed = await this.analyze(parsed);
+    this.checkCancelled();
+    const optimized = optimize(analyzed, { settings, evaluate: (expr) => evaluateConstant(expr, settings) });
+    const execution = new QueryExecution(this.state.shared.engine, optimized, settings);
+    return { parsed, analyzed, optimized, fields: fieldsOf(analyzed), settings, execution };
+  }
+
+  /** A small result, as engine values. */
+  async values(plan: ParsedPlan): Promise<{ fields: readonly Field[]; rows: Value[][] }> {
+    const { fields, execution } = await this.prepare(plan);
+    const types = fields.map((field) => field.type);
+    const rows: Value[][] = [];
+    for await (const batch of execution.batches(this.signal)) for (const row of rowsOf(batch, types)) rows.push(row);
+    return { fields, rows };
+  }
+
+  /** Writes a query's rows to files. The target changes only if all of them are written. */
+  async write({ execution, fields }: PreparedQuery, request: Omit<WriteRequest, 'schema'>): Promise<void> {
+    const pending = await beginWrite({ ...request, schema: fields }, this.settings);
+    if (!pending) return;
+    try {
+      const files = await execution.write(pending.spec, this.signal);
+      this.checkCancelled();
+      await pending.commit(files);
+    } finally {
+      pending.abort();
+    }
+  }
+
+  checkCancelled(): void {
+    if (this.signal?.aborted) throw new PartitaError('OPERATION_CANCELED', 'The action was cancelled.', undefined, { cause: this.signal.reason });
+  }
+}

@@ -1,0 +1,69 @@
+import { PartitaError } from '../../common/errors.js';
+import type { Settings } from '../../common/settings.js';
+import { Engine } from '../../exec/engine.js';
+import { PersistentCatalog } from '../catalog/persistent-catalog.js';
+import type { NameScope } from '../catalog/session-catalog.js';
+import type { TempViews } from '../catalog/temp-views.js';
+import { Configuration } from './configuration.js';
+import { QueryContext } from './query-context.js';
+
+/** What a session has in common with those that `newSession()` makes from it. */
+export class SharedState {
+  readonly engine: Engine;
+  readonly tables: PersistentCatalog;
+  globalTempViews: TempViews = new Map();
+  /** Settles once every command queued so far has. It never rejects. */
+  commandsDone: Promise<void> = Promise.resolve();
+  /** Set by the first `stop()`. */
+  stopped: Promise<void> | undefined;
+
+  /** `config` is what the builder was given, which each session starts from. */
+  constructor(readonly config: ReadonlyMap<string, string>) {
+    const { settings } = new Configuration(config);
+    this.engine = new Engine(settings);
+    this.tables = new PersistentCatalog();
+  }
+
+  /** Lets the commands that were given earlier finish first, since they take effect whether or not they are awaited. */
+  stop(): Promise<void> {
+    return (this.stopped ??= this.commandsDone.then(() => this.engine.stop()));
+  }
+}
+
+/** Everything that a session can change. Statements change it when they are called, which gives them their order. */
+export class SessionState {
+  readonly configuration: Configuration;
+  tempViews: TempViews = new Map();
+  database = 'default';
+
+  constructor(readonly shared: SharedState) {
+    this.configuration = new Configuration(shared.config);
+  }
+
+  get settings(): Settings {
+    return this.configuration.settings;
+  }
+
+  /** What names mean at this moment. */
+  get scope(): NameScope {
+    return { tempViews: this.tempViews, globalTempViews: this.shared.globalTempViews, database: this.database };
+  }
+
+  /** The session as it is now, for work that goes on asynchronously. */
+  startQuery(signal?: AbortSignal): QueryContext {
+    if (this.shared.stopped) {
+      throw new PartitaError('INVALID_HANDLE.SESSION_CLOSED', 'This session was stopped. SparkSession.builder().getOrCreate() makes another.');
+    }
+    return new QueryContext(this, this.settings, this.scope, this.shared.commandsDone, signal);
+  }
+
+  /** Runs a command on tables after those queued before it. Later commands, and later queries that use a table, wait for it. */
+  enqueue<Result>(command: (context: QueryContext) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    const context = this.startQuery(signal);
+    const result = context.earlierCommands.then(() => command(context));
+    const ignore = (): void => {};
+    this.shared.commandsDone = result.then(ignore, ignore);
+    // A promise of its own, so that a failure that nobody observes is still an unhandled rejection.
+    return result.then((value) => value);
+  }
+}

@@ -1,0 +1,146 @@
+import { PartitaError } from '../common/errors.js';
+import type { SaveMode as EngineSaveMode } from '../io/write/commit.js';
+import { parseName } from '../sql/parser.js';
+import { flatten, requireInteger, requireString } from './arguments.js';
+import type { ColumnName } from './column.js';
+import { insertInto, saveAsTable, type TableWrite } from './commands/table-writes.js';
+import type { ActionOptions } from './dataframe-actions.js';
+import type { DataFrame, Row } from './dataframe.js';
+import { positionOf } from './field-lookup.js';
+import { FormatOptions, type OptionValue, type Options } from './format-options.js';
+import { withCallSite } from './session/call-site.js';
+
+export type SaveMode = 'append' | 'overwrite' | 'ignore' | 'error' | 'errorifexists' | 'default';
+
+/** What the writer's own methods set, and any option of the format. */
+export interface SaveOptions extends ActionOptions {
+  readonly format?: string;
+  readonly mode?: SaveMode;
+  readonly partitionBy?: string | readonly string[];
+  readonly [option: string]: OptionValue | AbortSignal | readonly string[];
+}
+
+type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
+
+const MAX_BUCKETS = 100_000;
+
+const SAVE_MODES: ReadonlyMap<string, EngineSaveMode> = new Map([
+  ['append', 'append'], ['overwrite', 'overwrite'], ['ignore', 'ignore'],
+  ['error', 'errorifexists'], ['errorifexists', 'errorifexists'], ['default', 'errorifexists'],
+]);
+
+/** `df.write`. A write is all or nothing: until it succeeds, its target is as it was. */
+export class DataFrameWriter<T = Row> {
+  readonly #frame: DataFrame<T>;
+  readonly #options = new FormatOptions();
+  #format: string | undefined;
+  #mode: EngineSaveMode = 'errorifexists';
+  #partitionBy: readonly string[] = [];
+  #bucketBy: { readonly count: number; readonly columns: readonly string[] } | undefined;
+  #sortBy: readonly string[] = [];
+
+  /** @internal */
+  constructor(frame: DataFrame<T>) {
+    this.#frame = frame;
+  }
+
+  /** Parquet by default. */
+  format(name: string): this {
+    this.#format = requireString(name, 'The name of a format');
+    return this;
+  }
+
+  /** What to do when the target exists. By default, fail. */
+  mode(mode: SaveMode): this {
+    const known = SAVE_MODES.get(requireString(mode, 'A save mode').toLowerCase());
+    if (!known) throw new PartitaError('INVALID_SAVE_MODE', `'${mode}' is not a save mode. Use append, overwrite, ignore or error.`);
+    this.#mode = known;
+    return this;
+  }
+
+  option(key: string, value: OptionValue): this {
+    this.#options.set(key, value);
+    return this;
+  }
+
+  options(options: Options): this {
+    this.#options.setAll(options);
+    return this;
+  }
+
+  /** Puts the rows in a `column=value` folder for each value. */
+  partitionBy(...columns: Names<T>): this {
+    this.#partitionBy = toNames(columns);
+    return this;
+  }
+
+  /** Spreads the rows over `numBuckets` files by their hash. For `saveAsTable`, since only a table remembers it. */
+  bucketBy(numBuckets: number, ...columns: Names<T>): this {
+    this.#bucketBy = { count: requireInteger(numBuckets, 'The number of buckets', 1, MAX_BUCKETS), columns: toNames(columns) };
+    if (this.#bucketBy.columns.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'bucketBy() needs at least one column.');
+    return this;
+  }
+
+  /** Sorts the rows of each bucket. */
+  sortBy(...columns: Names<T>): this {
+    this.#sortBy = toNames(columns);
+    return this;
+  }
+
+  /** Writes a folder of files, one for each partition of the DataFrame. */
+  async save(path?: string, options?: SaveOptions): Promise<void> {
+    const signal = this.#apply(options);
+    const { format = 'parquet', mode, partitionBy, buckets, options: { path: pathOption, ...formatOptions } } = this.#describe();
+    if (path !== undefined && pathOption !== undefined) throw new PartitaError('INVALID_OPTIONS', "Give a path or the option 'path', not both.");
+    if (buckets) throw new PartitaError('UNSUPPORTED_FEATURE', 'Only a table remembers its buckets, so bucketBy() needs saveAsTable().');
+    const target = requireString(path ?? pathOption, 'The path to write to');
+    return this.#frame.act('save', { signal }, async (context) => {
+      const query = await this.#frame.startRun(context);
+      const positions = partitionBy.map((name) => positionOf(query.fields, name));
+      await context.write(query, { format, path: target, mode, options: formatOptions, partitionBy: positions });
+    });
+  }
+
+  csv(path: string, options?: SaveOptions): Promise<void> { return this.format('csv').save(path, options); }
+  json(path: string, options?: SaveOptions): Promise<void> { return this.format('json').save(path, options); }
+  parquet(path: string, options?: SaveOptions): Promise<void> { return this.format('parquet').save(path, options); }
+  /** Takes one string column, and writes a line for each row. */
+  text(path: string, options?: SaveOptions): Promise<void> { return this.format('text').save(path, options); }
+
+  /** Creates a table, or in mode 'append' adds to one, matching columns by name. */
+  saveAsTable(name: string, options?: SaveOptions): Promise<void> {
+    return withCallSite(() => {
+      const signal = this.#apply(options);
+      return saveAsTable(this.#frame.sparkSession.state, parseName(name), this.#describe(), signal);
+    });
+  }
+
+  /** Adds to an existing table, matching columns by position. */
+  insertInto(name: string, overwrite?: boolean, options?: ActionOptions): Promise<void> {
+    return withCallSite(() => {
+      const write = this.#describe();
+      const mode = (overwrite ?? write.mode === 'overwrite') ? 'overwrite' : 'append';
+      return insertInto(this.#frame.sparkSession.state, parseName(name), { ...write, mode }, options?.signal);
+    });
+  }
+
+  #apply({ signal, format, mode, partitionBy, ...options }: SaveOptions = {}): AbortSignal | undefined {
+    if (format !== undefined) this.format(format);
+    if (mode !== undefined) this.mode(mode);
+    if (partitionBy !== undefined) this.partitionBy(partitionBy);
+    this.options(options as Options);
+    return signal;
+  }
+
+  #describe(): TableWrite {
+    if (this.#sortBy.length > 0 && !this.#bucketBy) throw new PartitaError('SORT_BY_WITHOUT_BUCKETING', 'sortBy() needs bucketBy().');
+    return {
+      plan: this.#frame.plan, format: this.#format, mode: this.#mode, options: this.#options.toRecord(),
+      partitionBy: this.#partitionBy, buckets: this.#bucketBy && { ...this.#bucketBy, sortBy: this.#sortBy },
+    };
+  }
+}
+
+function toNames<T>(columns: Names<T>): string[] {
+  return flatten(columns).map((name) => requireString(name, 'The name of a column'));
+}
