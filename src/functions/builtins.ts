@@ -15,3 +15,4 @@ export * from './datetime/epoch.js';
 export * from './datetime/fields.js';
 export * from './datetime/formatting.js';
 export * from './datetime/interval-operators.js';
+export * from './internal/single-row.js';

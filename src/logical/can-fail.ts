@@ -2,6 +2,7 @@ import type { Settings } from '../common/settings.js';
 import { memoize } from '../common/tree.js';
 import { castCanFail } from '../functions/cast/can-cast.js';
 import { scalarFunction } from '../functions/registry.js';
+import { callInfoOf } from './call-info.js';
 import { exprs, type Call, type Expr } from './expr.js';
 
 /** Whether some row could make `expr` raise an error. One that can is never moved to rows that Spark would not evaluate it on. */
@@ -19,14 +20,7 @@ const testFor = memoize((settings: Settings) => {
   return test;
 });
 
-function isInfallible({ name, args }: Call, settings: Settings): boolean {
-  const { infallible = false } = scalarFunction(name);
-  if (typeof infallible === 'boolean') return infallible;
-  return infallible({
-    name,
-    argTypes: args.map((arg) => arg.type),
-    argNullable: args.map((arg) => arg.nullable),
-    constants: args.map((arg) => (arg.kind === 'Literal' ? arg.value : undefined)),
-    settings,
-  });
+function isInfallible(call: Call, settings: Settings): boolean {
+  const { infallible = false } = scalarFunction(call.name);
+  return typeof infallible === 'boolean' ? infallible : infallible(callInfoOf(call, settings));
 }

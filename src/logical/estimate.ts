@@ -109,7 +109,9 @@ function filtered(input: Input, condition: Expr): Input {
   const { fraction, narrowed } = applyCondition(condition, input);
   const rows = atLeastOne(input.rows * fraction, input.rows);
   const columns = addThinned(new Map(), input, rows);
-  for (const [id, column] of narrowed) columns.set(id, { ...column, distinct: Math.min(column.distinct, columns.get(id)?.distinct ?? rows) });
+  for (const [id, column] of narrowed) {
+    columns.set(id, { ...column, distinct: Math.min(column.distinct, columns.get(id)?.distinct ?? rows) });
+  }
   return { rows, columns };
 }
 
@@ -128,7 +130,7 @@ function ofJoin(join: Join): Input {
   const { keys, residual } = joinKeysOf(join);
   const pairs = keys.map((key): KeyPair => [columnOf(key.left, left), columnOf(key.right, right)]);
   const space = keySpace(pairs);
-  const product = { rows: left.rows * right.rows, columns: residual.length > 0 ? new Map([...left.columns, ...right.columns]) : left.columns };
+  const product = { rows: left.rows * right.rows, columns: new Map(residual.length > 0 ? [...left.columns, ...right.columns] : []) };
   const fraction = residual.length > 0 ? applyCondition(and(residual), product).fraction : 1;
   const matches = atLeastOne((product.rows / space) * fraction, product.rows);
   const matched = (input: Input, other: Input, otherSide: 0 | 1): number => {

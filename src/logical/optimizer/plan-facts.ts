@@ -1,0 +1,45 @@
+/** What is certain of a plan, as opposed to estimated. */
+import { memoize } from '../../common/tree.js';
+import { functionOfKind } from '../../functions/registry.js';
+import { isDeterministic } from '../expr.js';
+import { exprsOf, plans, type Aggregate, type LogicalPlan } from '../plan.js';
+
+export function hasDeterministicExprs(node: LogicalPlan): boolean {
+  return exprsOf(node).every((expr) => expr.kind === 'Attribute' || isDeterministic(expr));
+}
+
+export function dependsOnRowOrder({ aggregates }: Aggregate): boolean {
+  return aggregates.some(({ child }) => functionOfKind('aggregate', child.name).orderSensitive);
+}
+
+/** Whether running it twice gives the same rows. */
+export const isRepeatable: (plan: LogicalPlan) => boolean = memoize((plan: LogicalPlan) => {
+  // Which rows these keep, or how they number ties, depends on the order that rows arrive in.
+  if (plan.kind === 'Limit' || plan.kind === 'Sample' || plan.kind === 'Window') return false;
+  // So does the rounding of a floating-point sum.
+  if (plan.kind === 'Aggregate' && (dependsOnRowOrder(plan) || plan.aggregates.some(({ type }) => type.kind === 'double'))) return false;
+  return hasDeterministicExprs(plan) && plans.children(plan).every(isRepeatable);
+});
+
+/** Whether its rows change from one round of a recursive query to the next, so that it can't be computed once. */
+export function readsRecursion(plan: LogicalPlan): boolean {
+  return plans.some(plan, (node) => node.kind === 'RecursiveReference');
+}
+
+export function maxRowsOf(plan: LogicalPlan): number {
+  switch (plan.kind) {
+    case 'LocalRelation': return plan.batch.length;
+    case 'Aggregate': return plan.groups.length === 0 ? 1 : maxRowsOf(plan.child);
+    case 'Limit': return plan.perPartition ? maxRowsOf(plan.child) : Math.min(plan.count, maxRowsOf(plan.child));
+    case 'Project':
+    case 'Filter':
+    case 'Window':
+    case 'Sort': return maxRowsOf(plan.child);
+    default: return Infinity;
+  }
+}
+
+export function hasExactlyOneRow(plan: LogicalPlan): boolean {
+  if (plan.kind === 'Project') return hasExactlyOneRow(plan.child);
+  return plan.kind === 'Aggregate' ? plan.groups.length === 0 : plan.kind === 'LocalRelation' && plan.batch.length === 1;
+}

@@ -1,0 +1,55 @@
+import { memoize } from '../../common/tree.js';
+import { exprs, newId, type Attribute, type Expr, type SortOrder } from '../expr.js';
+import { fingerprint } from '../fingerprint.js';
+import { exprsOf, outputOf, plans, type LogicalPlan } from '../plan.js';
+import { hasDeterministicExprs } from './plan-facts.js';
+import { substitute } from './substitute.js';
+
+/** Numbers plans so that two with the same number give the same rows, column for column, whatever their ids and names. */
+export function planShapes(): (plan: LogicalPlan) => number {
+  const shapes = new Map<string, number>();
+  const identityOf = memoize<object, number>(newId);
+  const shapeOf: (plan: LogicalPlan) => number = memoize((plan: LogicalPlan) => {
+    const children = plans.children(plan);
+    const positions = new Map(children.flatMap(outputOf).map((column, i): [number, Attribute] => [column.id, { ...column, id: -1 - i }]));
+    const exprShape = (expr: Expr): number =>
+      (expr.kind === 'Attribute' ? positions.get(expr.id)!.id : fingerprint(substitute(withCanonicalSubqueries(expr), positions)));
+    const own = hasDeterministicExprs(plan) ? parametersOf(plan, identityOf) : identityOf(plan);
+    const text = JSON.stringify([plan.kind, own, children.map(shapeOf), exprsOf(plan).map(exprShape)]);
+    return shapes.get(text) ?? shapes.set(text, shapes.size).get(text)!;
+  });
+  const firstWithShape = new Map<number, LogicalPlan>();
+  const withCanonicalSubqueries = (root: Expr): Expr => exprs.transformUp(root, (expr) => {
+    if (expr.kind !== 'Subquery') return expr;
+    const shape = shapeOf(expr.plan);
+    if (!firstWithShape.has(shape)) firstWithShape.set(shape, expr.plan);
+    return { ...expr, plan: firstWithShape.get(shape)! };
+  });
+  return shapeOf;
+}
+
+const directionsOf = (order: readonly SortOrder[]): boolean[][] => order.map((key) => [key.descending, key.nullsFirst]);
+
+/** What tells two nodes of one kind apart, besides their children and expressions. */
+function parametersOf(plan: LogicalPlan, identityOf: (node: object) => number): unknown {
+  switch (plan.kind) {
+    case 'Scan': return [identityOf(plan.relation), plan.ordinals];
+    case 'LocalRelation': return [identityOf(plan.batch), plan.output.map((column) => column.type)];
+    case 'Range': return [plan.start, plan.end, plan.step, plan.slices, plan.output.length].join();
+    case 'Shared': return [plan.id, plan.ordinals];
+    case 'Project':
+    case 'Filter':
+    case 'Union': return 0;
+    case 'Aggregate': return plan.groups.length;
+    case 'Window': return [plan.functions.length, directionsOf(plan.orderBy)];
+    case 'Expand': return plan.output.length;
+    case 'Generate': return [plan.name, plan.outer];
+    case 'Sort': return [plan.global, directionsOf(plan.order)];
+    case 'Limit': return [plan.count, plan.offset, plan.perPartition];
+    case 'Repartition': return [plan.method, plan.count, directionsOf(plan.keys)];
+    case 'Join': return [plan.joinType, plan.leftHint, plan.rightHint];
+    case 'Sample':
+    case 'RecursiveUnion':
+    case 'RecursiveReference': return identityOf(plan);
+  }
+}

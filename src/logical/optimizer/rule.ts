@@ -1,0 +1,24 @@
+import type { Settings } from '../../common/settings.js';
+import type { Rewrite } from '../../common/tree.js';
+import type { Value } from '../../columnar/value.js';
+import { exprs, type Expr } from '../expr.js';
+import { mapPlanExprs, plans, type LogicalPlan } from '../plan.js';
+
+export interface OptimizerContext {
+  readonly settings: Settings;
+  /** The value of an expression that reads no column. */
+  evaluate(expr: Expr): Value;
+  /** Hears of each rule that changed a plan. */
+  onChange?(rule: string, before: LogicalPlan, after: LogicalPlan): void;
+  /** Checks each changed plan, and fails a batch that never settles. For tests. */
+  readonly validate?: boolean;
+}
+
+/** Returns a plan with the same rows and the same output ids in the same order, and `plan` itself when it has nothing to do. */
+export type Rule = (plan: LogicalPlan, context: OptimizerContext) => LogicalPlan;
+
+/** Applies `rewrite` to every part of every expression of the plan, children first. */
+export function transformAllExprs(plan: LogicalPlan, rewrite: Rewrite<Expr>): LogicalPlan {
+  const rewriteTree = (expr: Expr): Expr => (expr.kind === 'Attribute' ? expr : exprs.transformUp(expr, rewrite));
+  return plans.transformUp(plan, (node) => mapPlanExprs(node, rewriteTree));
+}

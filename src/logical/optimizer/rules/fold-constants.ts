@@ -1,0 +1,70 @@
+import { PartitaError, withSpan } from '../../../common/errors.js';
+import { castFunction } from '../../../functions/cast/cast.js';
+import { scalarFunction } from '../../../functions/registry.js';
+import { exprs, literal, type Expr } from '../../expr.js';
+import { exprsOf, plans, type LogicalPlan } from '../../plan.js';
+import { isLiteral, unconditionalChildren } from '../expr-facts.js';
+import { transformAllExprs, type OptimizerContext } from '../rule.js';
+
+/** The constants that raised an error, so that no later round evaluates them again. */
+const failures = new WeakMap<Expr, PartitaError>();
+
+/**
+ * Evaluates what reads no column: `price > 2 * 50` becomes `price > 100`, and `price + NULL` becomes NULL.
+ *
+ * (1) The function must be deterministic.
+ * (2) A constant that fails stays as it is. In `CASE WHEN x > 0 THEN x ELSE 1 / 0 END`, no row may ever reach it.
+ */
+export function foldConstants(plan: LogicalPlan, context: OptimizerContext): LogicalPlan {
+  return transformAllExprs(plan, (expr) => {
+    if (expr.kind === 'Call') {
+      const definition = scalarFunction(expr.name);
+      if (definition.nondeterministic) return expr; // (1)
+      if (definition.nulls !== 'handled' && expr.args.some((arg) => isLiteral(arg, null))) return literal(null, expr.type);
+    }
+    if (!hasLiteralOperands(expr) || failures.has(expr)) return expr;
+    try {
+      return evaluated(expr, context);
+    } catch (error) {
+      if (!(error instanceof PartitaError)) throw error;
+      failures.set(expr, error); // (2)
+      return expr;
+    }
+  });
+}
+
+function hasLiteralOperands(expr: Expr): boolean {
+  switch (expr.kind) {
+    case 'Cast':
+    case 'Try':
+    case 'GetField': return expr.child.kind === 'Literal';
+    case 'Call': return expr.args.every((arg) => arg.kind === 'Literal');
+    case 'In': return expr.value.kind === 'Literal' && exprs.children(expr).every((child) => child.kind === 'Literal');
+    default: return false;
+  }
+}
+
+function evaluated(expr: Expr, { settings, evaluate }: OptimizerContext): Expr {
+  if (expr.kind !== 'Cast' || expr.child.kind !== 'Literal') return literal(evaluate(expr), expr.type);
+  // Casts of literals come by the thousand in IN lists, and need no generated code.
+  const { value, type } = expr.child;
+  try {
+    return literal(value === null ? null : castFunction(type, expr.type, expr.mode, settings)(value), expr.type);
+  } catch (error) {
+    throw withSpan(error, expr.span);
+  }
+}
+
+/**
+ * Raises the error of a constant that every row would evaluate, as Spark does even when no row comes.
+ * Over rows in memory Spark evaluates before it folds, so there the error waits for a row.
+ */
+export function raiseConstantErrors(plan: LogicalPlan): LogicalPlan {
+  const check = (expr: Expr): void => {
+    const failure = failures.get(expr);
+    if (failure) throw failure;
+    unconditionalChildren(expr).forEach(check);
+  };
+  if (!plans.some(plan, (node) => node.kind === 'LocalRelation')) plans.forEach(plan, (node) => exprsOf(node).forEach(check));
+  return plan;
+}

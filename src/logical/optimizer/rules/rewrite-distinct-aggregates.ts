@@ -1,0 +1,124 @@
+import type { Settings } from '../../../common/settings.js';
+import { INT } from '../../../columnar/types.js';
+import { functionOfKind } from '../../../functions/registry.js';
+import {
+  alias, and, literal, newAttribute, predicate, toAttribute, TRUE,
+  type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr,
+} from '../../expr.js';
+import { fingerprint } from '../../fingerprint.js';
+import { mapColumns, plans, type Aggregate, type LogicalPlan } from '../../plan.js';
+import { secondStepOf, valueOverNoRows } from '../aggregate-parts.js';
+import { coalesce, ifElse, onlyValue, project, standIn, withColumns } from '../nodes.js';
+import type { OptimizerContext } from '../rule.js';
+
+/**
+ * Turns DISTINCT aggregates into two levels: the lower one removes duplicates, and the upper one aggregates what is left.
+ *
+ *   Aggregate [k], [count(distinct x), max(y)]   =>   Aggregate [k], [count(x), max(m)]
+ *                                                     +- Aggregate [k, x], [max(y) AS m]
+ *
+ * That needs all DISTINCT calls to have the same arguments and no FILTER, and the other calls to merge from parts.
+ * Otherwise an Expand gives each kind of call its own copy of each row, told apart by a tag.
+ */
+export function rewriteDistinctAggregates(plan: LogicalPlan, { settings }: OptimizerContext): LogicalPlan {
+  return plans.transformUp(plan, (original) => {
+    if (original.kind !== 'Aggregate' || !original.aggregates.some(({ child }) => child.distinct)) return original;
+    const node = { ...original, aggregates: mapColumns(original.aggregates, (call) => withoutNeedlessDistinct(call as AggregateCall)) };
+    const calls = node.aggregates.map(({ child }) => child);
+    const kinds = new Set(calls.filter((call) => call.distinct).map(kindOf));
+    if (kinds.size === 0) return node;
+    const needsNoCopies = kinds.size === 1 && calls.every((call) => (call.distinct ? !call.filter : secondStepOf(call, call)));
+    return needsNoCopies ? inTwoLevels(node) : throughExpand(node, settings);
+  });
+}
+
+function withoutNeedlessDistinct(call: AggregateCall): AggregateCall {
+  return call.distinct && functionOfKind('aggregate', call.name).ignoresDuplicates ? { ...call, distinct: false } : call;
+}
+
+/** Calls of one kind see the same distinct rows. */
+function kindOf({ args, filter }: AggregateCall): string {
+  const values = new Set(args.filter((arg) => arg.kind !== 'Literal').map(fingerprint));
+  return `${[...values].sort().join()} ${filter ? fingerprint(filter) : ''}`;
+}
+
+/** Gives each different expression a column. Literals stay as they are, since functions may need them to be constant. */
+class Slots {
+  readonly columns = new Map<number, Alias>();
+
+  readonly read = (value: Expr): Expr => {
+    if (value.kind === 'Literal') return value;
+    const key = fingerprint(value);
+    if (!this.columns.has(key)) this.columns.set(key, alias(value, value.kind === 'Attribute' ? value.name : 'value'));
+    return toAttribute(this.columns.get(key)!);
+  };
+}
+
+interface UpperCall {
+  readonly call: AggregateCall;
+  finish?(result: Expr): Expr;
+}
+
+function upperLevel(node: Aggregate, groups: readonly NamedExpr[], calls: readonly UpperCall[], child: LogicalPlan): LogicalPlan {
+  const aggregates = node.aggregates.map(({ name, id }, i) => alias(calls[i].call, name, calls[i].finish ? undefined : id));
+  const results = aggregates.map((each, i) => standIn(node.aggregates[i], calls[i].finish?.(toAttribute(each)) ?? toAttribute(each)));
+  return project([...groups.map(toAttribute), ...results], { kind: 'Aggregate', groups, aggregates, child });
+}
+
+function inTwoLevels(node: Aggregate): LogicalPlan {
+  const slots = new Slots();
+  const parts: Alias<AggregateCall>[] = [];
+  const calls = node.aggregates.map(({ child: call, name }): UpperCall => {
+    if (call.distinct) return { call: { ...call, distinct: false, args: call.args.map(slots.read) } };
+    parts.push(alias(call, name));
+    const { merge, finish } = secondStepOf(call, toAttribute(parts.at(-1)!))!;
+    return { call: merge, finish };
+  });
+  const groups = [...node.groups, ...slots.columns.values()];
+  // With no group at all, as for count(DISTINCT 1), the lower level would make a row out of none.
+  if (groups.length === 0) groups.push(alias(TRUE, 'any'));
+  return upperLevel(node, node.groups.map(toAttribute), calls, { kind: 'Aggregate', groups, aggregates: parts, child: node.child });
+}
+
+/** One projection of the Expand. */
+interface Copy {
+  readonly tag: number;
+  readonly filter?: Expr;
+  readonly slots: Slots;
+}
+
+const ORDINARY = 'ordinary';
+const FILTERED_OUT = -1;
+
+function throughExpand(node: Aggregate, settings: Settings): LogicalPlan {
+  const tag = newAttribute('gid', INT, false);
+  const copies = new Map<string, Copy>();
+  const parts: Alias<AggregateCall>[] = [];
+  const calls = node.aggregates.map(({ child: call, name }): UpperCall => {
+    const kind = call.distinct ? kindOf(call) : ORDINARY;
+    if (!copies.has(kind)) copies.set(kind, { tag: copies.size, filter: call.distinct ? call.filter : undefined, slots: new Slots() });
+    const { tag: own, slots } = copies.get(kind)!;
+    const isOwn = predicate('=', tag, literal(own, INT));
+    const args = call.args.map((arg) => slots.read(call.filter && arg.kind !== 'Literal' ? ifElse(call.filter, arg) : arg));
+    if (call.distinct) return { call: { ...call, distinct: false, args, filter: isOwn } };
+    parts.push(alias({ ...call, args, filter: call.filter ? and([isOwn, slots.read(call.filter)]) : isOwn }, name));
+    const overNoRows = node.groups.length === 0 ? valueOverNoRows(call, settings) : null;
+    const picked = { ...onlyValue(toAttribute(parts.at(-1)!)), filter: isOwn };
+    return { call: picked, finish: overNoRows === null ? undefined : (result) => coalesce(result, literal(overNoRows, call.type)) };
+  });
+
+  const keys = node.groups.map(({ name, type, nullable }) => newAttribute(name, type, nullable));
+  const columnsOf = ({ slots }: Copy): Alias[] => [...slots.columns.values()];
+  const asOutput = (column: Alias): Attribute => ({ ...toAttribute(column), nullable: true });
+  const all = [...copies.values()];
+  const projections = all.map((copy) => [
+    ...node.groups.map(toAttribute),
+    copy.filter ? ifElse(copy.filter, literal(copy.tag, INT), literal(FILTERED_OUT, INT)) : literal(copy.tag, INT),
+    ...all.flatMap((owner) => columnsOf(owner).map(({ child }) => (owner === copy ? child : literal(null, child.type)))),
+  ]);
+  const input = withColumns(node.groups.filter((group) => group.kind === 'Alias'), node.child);
+  const child: LogicalPlan = { kind: 'Expand', projections, output: [...keys, tag, ...all.flatMap(columnsOf).map(asOutput)], child: input };
+  const distinctValues = all.filter((copy) => copy !== copies.get(ORDINARY)).flatMap(columnsOf).map(asOutput);
+  const lower: LogicalPlan = { kind: 'Aggregate', groups: [...keys, tag, ...distinctValues], aggregates: parts, child };
+  return upperLevel(node, node.groups.map((group, i) => standIn(group, keys[i])), calls, lower);
+}

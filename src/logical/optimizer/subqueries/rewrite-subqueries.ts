@@ -1,0 +1,117 @@
+import { PartitaError } from '../../../common/errors.js';
+import type { Settings } from '../../../common/settings.js';
+import { BOOLEAN } from '../../../columnar/types.js';
+import { alias, conjunctsOf, exprs, mapExprChildren, predicate, TRUE, type Expr, type Subquery } from '../../expr.js';
+import { readsOnly } from '../../join-keys.js';
+import {
+  mapPlanExprs, outputIdsOf, outputOf, plans, subqueriesOf, type Filter, type Join, type LogicalPlan,
+} from '../../plan.js';
+import { isCall } from '../expr-facts.js';
+import { filter, not, project } from '../nodes.js';
+import { readsRecursion } from '../plan-facts.js';
+import type { OptimizerContext } from '../rule.js';
+import { outerColumnsIn } from './outer-references.js';
+import { forExistence, SubqueryJoins } from './subquery-joins.js';
+
+/**
+ * Turns subqueries and lateral joins into ordinary joins. Only uncorrelated scalar subqueries remain.
+ *
+ *   WHERE EXISTS (...), x IN (...)       a semi join
+ *   WHERE NOT EXISTS (...)               an anti join
+ *   WHERE x NOT IN (...)                 an anti join in which a NULL on either side matches
+ *   EXISTS or IN anywhere else           an existence join, whose mark stands in for the subquery
+ *   a correlated scalar subquery         a left join with its rows, grouped by the outer columns that it reads
+ *
+ * As in Spark, an IN or a NOT IN that becomes a mark is false where the SQL standard makes it NULL.
+ */
+export function rewriteSubqueries(plan: LogicalPlan, { settings }: Pick<OptimizerContext, 'settings'>): LogicalPlan {
+  return plans.transformUp(plan, (node) => {
+    if (node.kind === 'Join' && node.correlated) return rewriteLateralJoin(node, settings);
+    if (subqueriesOf(node).every(canStay)) return node;
+    if (node.kind === 'Filter') return rewriteFilter(node, settings);
+    if (node.kind === 'Join') return rewriteJoinCondition(node, settings);
+    if (!('child' in node)) return node;
+    return SubqueryJoins.over(node.child, settings, (joins) => {
+      const rewritten = mapPlanExprs(node, (expr) => replaceSubqueries(expr, () => joins)) as typeof node;
+      return project(outputOf(node), { ...rewritten, child: joins.plan });
+    });
+  });
+}
+
+function isCorrelated(subquery: Subquery): boolean {
+  return outerColumnsIn(subquery.plan).size > 0;
+}
+
+function canStay(subquery: Subquery): boolean {
+  return subquery.form === 'scalar' && subquery.correlated.length === 0 && !isCorrelated(subquery) && !readsRecursion(subquery.plan);
+}
+
+function needsRewrite(expr: Expr): boolean {
+  return exprs.some(expr, (node) => node.kind === 'Subquery' && !canStay(node));
+}
+
+function replaceSubqueries(root: Expr, joinsFor: (subquery: Subquery) => SubqueryJoins): Expr {
+  const replace = (expr: Expr): Expr => {
+    if (isCall(expr, 'not') && expr.args[0].kind === 'Subquery' && expr.args[0].form === 'in') {
+      return not(joinsFor(expr.args[0]).mark(mapExprChildren(expr.args[0], replace) as Subquery, true));
+    }
+    const node = mapExprChildren(expr, replace);
+    if (node.kind !== 'Subquery' || canStay(node)) return node;
+    if (node.form === 'in' || isCorrelated(node) || readsRecursion(node.plan)) {
+      return node.form === 'scalar' ? joinsFor(node).scalar(node) : joinsFor(node).mark(node, false);
+    }
+    return node.form === 'scalar' ? { ...node, correlated: [] } : predicate('isnotnull', firstRowOf(node.plan));
+  };
+  return replace(root);
+}
+
+/** True if the plan has a row, and otherwise NULL. */
+function firstRowOf(plan: LogicalPlan): Subquery {
+  const first = project([alias(TRUE, 'exists')], { kind: 'Limit', count: 1, offset: 0, child: forExistence(plan) });
+  return { kind: 'Subquery', form: 'scalar', plan: first, values: [], correlated: [], type: BOOLEAN, nullable: true };
+}
+
+function rewriteFilter(node: Filter, settings: Settings): LogicalPlan {
+  const conjuncts = conjunctsOf(node.condition);
+  const rows = filter(conjuncts.filter((conjunct) => !needsRewrite(conjunct)), node.child);
+  return SubqueryJoins.over(rows, settings, (joins) => {
+    const replace = (expr: Expr): Expr => replaceSubqueries(expr, () => joins);
+    for (const conjunct of conjuncts.filter(needsRewrite)) {
+      const negated = isCall(conjunct, 'not');
+      const test = negated ? conjunct.args[0] : conjunct;
+      if (test.kind === 'Subquery' && (test.form === 'in' || (test.form === 'exists' && isCorrelated(test)))) {
+        joins.keepWhere(mapExprChildren(test, replace) as Subquery, negated);
+      } else {
+        const condition = replace(conjunct);
+        joins.plan = filter([condition], joins.plan);
+      }
+    }
+    return project(outputOf(node), joins.plan);
+  });
+}
+
+function rewriteJoinCondition(node: Join, settings: Settings): LogicalPlan {
+  const fits = (subquery: Subquery, side: LogicalPlan): boolean => readsOnly(subquery, outputIdsOf(side));
+  const straddling = subqueriesOf(node).filter((subquery) => !fits(subquery, node.left) && !fits(subquery, node.right));
+  if (straddling.length > 0) {
+    if (node.joinType === 'inner' && straddling.every(({ form }) => form === 'scalar')) {
+      return rewriteFilter({ kind: 'Filter', condition: node.condition!, child: { ...node, condition: undefined } }, settings);
+    }
+    const reason = 'A subquery in a join condition may read columns of one side of the join only. Move it to WHERE.';
+    throw new PartitaError('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION', reason);
+  }
+  return SubqueryJoins.over(node.left, settings, (left) => SubqueryJoins.over(node.right, settings, (right) => {
+    const condition = replaceSubqueries(node.condition!, (subquery) => (fits(subquery, left.plan) ? left : right));
+    return project(outputOf(node), { ...node, left: left.plan, right: right.plan, condition });
+  }));
+}
+
+function rewriteLateralJoin(node: Join, settings: Settings): LogicalPlan {
+  const conjuncts = conjunctsOf(node.condition);
+  const joined = SubqueryJoins.over(node.left, settings, (joins) => {
+    joins.lateral(node.joinType, node.right, conjuncts);
+    return joins.plan;
+  });
+  // The subqueries of the condition are now in the top node.
+  return project(outputOf(node), conjuncts.some(needsRewrite) ? rewriteSubqueries(joined, { settings }) : joined);
+}
