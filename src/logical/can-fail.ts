@@ -22,5 +22,5 @@ const testFor = memoize((settings: Settings) => {
 
 function isInfallible(call: Call, settings: Settings): boolean {
   const { infallible = false } = scalarFunction(call.name);
-  return typeof infallible === 'boolean' ? infallible : infallible(callInfoOf(call, settings));
+  return typeof infallible === 'boolean' ? infallible : infallible(callInfoOf(call.name, call.args, settings));
 }

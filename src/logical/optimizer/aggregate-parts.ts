@@ -3,7 +3,7 @@ import type { Settings } from '../../common/settings.js';
 import { BIGINT, decimal, MAX_PRECISION } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { functionOfKind } from '../../functions/registry.js';
-import { callInfoOf } from '../call-info.js';
+import { aggregateInfoOf } from '../call-info.js';
 import { literal, type AggregateCall, type Expr } from '../expr.js';
 import { aggregateCall, coalesce } from './nodes.js';
 
@@ -12,8 +12,7 @@ const SUM_DIGITS = 10;
 
 /** NULL for most functions, 0 for `count`, an empty array for `collect_list`. */
 export function valueOverNoRows(call: AggregateCall, settings: Settings): Value {
-  const { type, ignoreNulls, withinGroup } = call;
-  const bound = functionOfKind('aggregate', call.name).bind!({ ...callInfoOf(call, settings), type, ignoreNulls, withinGroup });
+  const bound = functionOfKind('aggregate', call.name).bind!(aggregateInfoOf(call, settings));
   if (!('accumulators' in bound)) return bound.finish(bound.initial());
   const values = bound.accumulators.map(({ operation }) => (operation === 'count' ? 0 : null));
   return bound.finish ? bound.finish(...values) : values[0];
