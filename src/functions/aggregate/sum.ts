@@ -6,7 +6,9 @@ import {
 import type { Exact } from '../../columnar/value.js';
 import { isAnsiInterval } from '../cast/can-cast.js';
 import { sessionCastMode } from '../coercion.js';
-import { defineAggregate, type Accumulator, type AccumulatorPlan, type AggregateInfo, type CallInfo, type CastMode } from '../definition.js';
+import {
+  defineAggregate, type Accumulator, type AccumulatorPlan, type AggregateInfo, type CallInfo, type CastMode,
+} from '../definition.js';
 import {
   boundedDecimal, decimalOfDouble, decimalOutOfRange, divideRounding, DOUBLE_POWERS, fitsPrecision, formatDecimal, NARROW_DIGITS, rescale,
 } from '../math/decimal.js';
@@ -56,7 +58,9 @@ function bindSum({ argTypes, type }: AggregateInfo, mode: CastMode): Accumulator
 function bindAverage(call: AggregateInfo, mode: CastMode): AccumulatorPlan {
   const { argTypes: [input], type } = call;
   const accumulators = [totalOf(input), { operation: 'count', type: BIGINT }] as const;
-  if (isFloating(type)) return { accumulators, finish: (total: Exact | null, count: number) => (total === null ? null : Number(total) / count) };
+  if (isFloating(type)) {
+    return { accumulators, finish: (total: Exact | null, count: number) => (total === null ? null : Number(total) / count) };
+  }
   const check = checkTotal(sumType(call), mode);
   return {
     accumulators,

@@ -2,7 +2,7 @@
 import {
   BIGINT, BINARY, BOOLEAN, DATE, decimal, DOUBLE, FLOAT, INT, SMALLINT, STRING, TIMESTAMP, TINYINT, typeSql, type DataType,
 } from '../../columnar/types.js';
-import { defineScalar, type Defined, type ScalarFunction } from '../definition.js';
+import { defineScalar, type Argument, type Defined, type Rewriter, type ScalarFunction } from '../definition.js';
 
 const PARAMS = [{ name: 'value', type: 'any' }] as const;
 
@@ -13,7 +13,7 @@ function conversion<const Name extends string>(
     name,
     doc: `The same as \`CAST(value AS ${typeSql(type)})\`.`,
     params: PARAMS,
-    rewrite: ([value], rewriter) => rewriter.cast(value, type),
+    rewrite: ([value]: readonly Argument[], rewriter: Rewriter) => rewriter.cast(value, type),
     examples: { [example]: result },
   });
 }

@@ -2,10 +2,9 @@
 import { toExact, type Exact } from '../../columnar/value.js';
 import { NARROW_DIGITS } from '../math/decimal.js';
 
-/* eslint-disable no-control-regex -- Spark allows control characters around a value. */
+// Spark allows control characters around a value.
 const WHOLE_NUMBER = /^[\0- \x7f]*([+-]?)(?=[\d.])(\d*)(\.\d*)?[\0- \x7f]*$/;
 const BOOLEAN_WORD = /^[\0- \x7f]*(?:(t|true|y|yes|1)|f|false|n|no|0)[\0- \x7f]*$/i;
-/* eslint-enable no-control-regex */
 
 /** With `dropFraction`, `1.9` is 1. */
 export function parseIntegral(text: string, dropFraction: boolean): Exact | undefined {

@@ -1,0 +1,129 @@
+/** Powers, roots and logarithms. */
+import { BIGINT, DOUBLE, INT } from '../../columnar/types.js';
+import { multiplyExact, type Exact } from '../../columnar/value.js';
+import { defineScalar } from '../definition.js';
+import { GIVES_DOUBLE, ofDouble } from './of-double.js';
+
+const X = { name: 'x', type: DOUBLE } as const;
+
+export const e = defineScalar({
+  name: 'e',
+  doc: 'The base of natural logarithms.',
+  params: [],
+  returns: DOUBLE,
+  infallible: true,
+  compute: () => Math.E,
+  examples: { 'ln(e())': '1.0' },
+});
+
+export const sqrt = defineScalar({
+  name: 'sqrt',
+  doc: 'The square root, or NaN below zero.',
+  ...ofDouble(Math.sqrt),
+  examples: { 'sqrt(6.25)': '2.5' },
+});
+
+export const cbrt = defineScalar({
+  name: 'cbrt',
+  doc: 'The cube root.',
+  ...ofDouble(Math.cbrt),
+  examples: { 'cbrt(-64)': '-4.0' },
+});
+
+export const exp = defineScalar({
+  name: 'exp',
+  doc: 'e to the power `x`.',
+  ...ofDouble(Math.exp),
+  examples: { 'round(exp(2), 3)': '7.389' },
+});
+
+export const expm1 = defineScalar({
+  name: 'expm1',
+  doc: '`exp(x) - 1`, accurate near zero.',
+  ...ofDouble(Math.expm1),
+  examples: { 'expm1(1e-20)': '1.0E-20' },
+});
+
+export const pow = defineScalar({
+  name: 'pow',
+  aliases: ['power'],
+  doc: '`x` to the power `exponent`.',
+  params: [X, { name: 'exponent', type: DOUBLE }],
+  ...GIVES_DOUBLE,
+  compute: Math.pow,
+  examples: { 'pow(2, -2)': '0.25' },
+});
+
+export const ln = defineScalar({
+  name: 'ln',
+  doc: 'The natural logarithm, or NULL unless `x` is positive.',
+  params: [X],
+  ...GIVES_DOUBLE,
+  compute: (x: number) => (x <= 0 ? null : Math.log(x)),
+  examples: { 'round(ln(10), 4)': '2.3026', 'ln(0)': 'NULL' },
+});
+
+export const log2 = defineScalar({
+  name: 'log2',
+  doc: 'The logarithm to base 2, or NULL unless `x` is positive.',
+  params: [X],
+  ...GIVES_DOUBLE,
+  compute: (x: number) => (x <= 0 ? null : Math.log(x) / Math.LN2),
+  examples: { 'log2(1024)': '10.0' },
+});
+
+export const log10 = defineScalar({
+  name: 'log10',
+  doc: 'The logarithm to base 10, or NULL unless `x` is positive.',
+  params: [X],
+  ...GIVES_DOUBLE,
+  compute: (x: number) => (x <= 0 ? null : Math.log10(x)),
+  examples: { 'log10(0.001)': '-3.0' },
+});
+
+export const log1p = defineScalar({
+  name: 'log1p',
+  doc: 'The natural logarithm of 1 + `x`, or NULL when `x` is -1 or less.',
+  params: [X],
+  ...GIVES_DOUBLE,
+  compute: (x: number) => (x <= -1 ? null : Math.log1p(x)),
+  examples: { 'log1p(1e-20)': '1.0E-20', 'log1p(-1)': 'NULL' },
+});
+
+export const log = defineScalar({
+  name: 'log',
+  doc: 'The logarithm of `x` to `base`, or NULL unless both are positive. With one argument, the natural logarithm of that.',
+  params: [{ name: 'base', type: DOUBLE }, { ...X, optional: true }],
+  rewrite: (args, rewriter) => (args.length === 1 ? rewriter.call('ln', args[0]) : undefined),
+  ...GIVES_DOUBLE,
+  compute: (base: number, x: number) => (base <= 0 || x <= 0 ? null : Math.log(x) / Math.log(base)),
+  examples: { 'log(4, 16)': '2.0', 'log(1)': '0.0' },
+});
+
+export const signum = defineScalar({
+  name: 'signum',
+  aliases: ['sign'],
+  doc: '-1, 0 or 1, by the sign of a number or an interval.',
+  params: [{ name: 'value', type: [DOUBLE, 'year_month_interval', 'day_time_interval'] }],
+  ...GIVES_DOUBLE,
+  compute: (value: Exact) => Math.sign(Number(value)),
+  examples: { 'signum(-0.3)': '-1.0' },
+});
+
+const LARGEST_FACTORIAL = 20;
+
+export const factorial = defineScalar({
+  name: 'factorial',
+  doc: 'The product of the whole numbers from 1 to `n`, or NULL unless `n` is from 0 to 20.',
+  params: [{ name: 'n', type: INT }],
+  returns: BIGINT,
+  nullable: true,
+  infallible: true,
+  compute(n: number) {
+    if (n < 0 || n > LARGEST_FACTORIAL) return null;
+    let product: Exact = 1;
+    for (let factor = 2; factor <= n; factor++) product = multiplyExact(product, factor);
+    return product;
+  },
+  examples: { 'factorial(20)': '2432902008176640000', 'factorial(21)': 'NULL' },
+});

@@ -1,0 +1,64 @@
+import { DOUBLE, FLOAT, isIntegral, VOID, type DataType } from '../../columnar/types.js';
+import { defineScalar } from '../definition.js';
+import { castArguments, nonFoldableInput } from '../signature.js';
+import { decimalTypeFor } from './decimal.js';
+import { DRAWS, SEED, seeding, taskSeed } from './seed.js';
+import { XorShiftRandom } from './xorshift.js';
+
+export const rand = defineScalar({
+  name: 'rand',
+  aliases: ['random'],
+  doc: 'A random double, at least 0 and below 1. With the same seed and partitions it draws the same numbers as Spark.',
+  params: [SEED],
+  rewrite: seeding('rand', 0),
+  returns: DOUBLE,
+  ...DRAWS,
+  bind(call) {
+    const random = new XorShiftRandom(taskSeed(call));
+    return () => random.nextDouble();
+  },
+  examples: { 'rand(42)': '0.619189370225301' },
+});
+
+export const randn = defineScalar({
+  name: 'randn',
+  doc: 'A random double from the standard normal distribution.',
+  params: [SEED],
+  rewrite: seeding('randn', 0),
+  returns: DOUBLE,
+  ...DRAWS,
+  bind(call) {
+    const random = new XorShiftRandom(taskSeed(call));
+    return () => random.nextGaussian();
+  },
+  examples: { 'round(randn(42), 6)': '2.384479' },
+});
+
+const BOUNDS = [
+  { name: 'min', type: 'numeric', strict: true, constant: 'required' },
+  { name: 'max', type: 'numeric', strict: true, constant: 'required' },
+] as const;
+
+function uniformType(min: DataType, max: DataType): DataType {
+  const floating = [VOID, DOUBLE, FLOAT].find(({ kind }) => kind === min.kind || kind === max.kind);
+  if (floating) return floating;
+  if (isIntegral(min) !== isIntegral(max)) return isIntegral(min) ? max : min;
+  const [a, b] = [decimalTypeFor(min), decimalTypeFor(max)];
+  return a.precision - a.scale >= b.precision - b.scale && a.scale >= b.scale ? min : max;
+}
+
+export const uniform = defineScalar({
+  name: 'uniform',
+  doc: 'A random number from `min` up to `max`, which is a whole one when they both are.',
+  params: [...BOUNDS, SEED],
+  rewrite(args, rewriter) {
+    castArguments({ name: 'uniform', params: BOUNDS }, args.slice(0, 2), rewriter);
+    for (const [i, { name }] of BOUNDS.entries()) if (rewriter.constantOf(args[i]) === undefined) throw nonFoldableInput('uniform', name);
+    const type = uniformType(args[0].type, args[1].type);
+    if (type.kind === 'void') return rewriter.literal(null, type);
+    const [min, max] = args.slice(0, 2).map((bound) => rewriter.cast(bound, DOUBLE));
+    const distance = rewriter.call('*', rewriter.call('-', max, min), rewriter.call('rand', ...args.slice(2)));
+    return rewriter.cast(rewriter.call('+', min, distance), type);
+  },
+  examples: { 'uniform(100, 200, 42)': '161' },
+});

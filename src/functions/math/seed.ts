@@ -1,0 +1,19 @@
+import { BIGINT, INT } from '../../columnar/types.js';
+import { addExact, MAX_SAFE, type Exact } from '../../columnar/value.js';
+import type { BoundCall, Signature } from '../definition.js';
+
+export const SEED = { name: 'seed', type: [INT, BIGINT], strict: true, optional: true, constant: 'required' } as const;
+
+/** A call without a seed gets one during analysis, so that a task that runs again draws the same numbers. */
+export function seeding(name: string, seedPosition: number): NonNullable<Signature['rewrite']> {
+  return (args, rewriter) => (args.length > seedPosition
+    ? undefined
+    : rewriter.call(name, ...args, rewriter.literal(Math.floor(Math.random() * MAX_SAFE), BIGINT)));
+}
+
+/** The seed is the last argument, and NULL counts as 0. */
+export function taskSeed({ constants, task }: BoundCall): Exact {
+  return addExact((constants.at(-1) as Exact | null) ?? 0, task.partition);
+}
+
+export const DRAWS = { nulls: 'handled', nullable: false, nondeterministic: true, infallible: true } as const;

@@ -1,0 +1,49 @@
+import { murmur3Bytes } from '../../columnar/murmur3.js';
+import type { Exact } from '../../columnar/value.js';
+import { Word64 } from './bits.js';
+
+const SCALA_ARRAY_SEED = 0x3c074a61;
+
+/** Spark's generator, so a seed gives Spark's numbers. A task seeds it with the user's seed plus its partition. */
+export class XorShiftRandom {
+  private readonly state: Word64;
+  private readonly shifted = new Word64();
+  private spareGaussian: number | undefined;
+
+  constructor(seed: Exact) {
+    const bytes = new Uint8Array(8);
+    new DataView(bytes.buffer).setBigInt64(0, BigInt(seed));
+    const low = murmur3Bytes(bytes, 0, bytes.length, SCALA_ARRAY_SEED);
+    this.state = new Word64(murmur3Bytes(bytes, 0, bytes.length, low), low);
+  }
+
+  /** From 1 to 32 random bits, as an int. */
+  nextBits(count: number): number {
+    const { state, shifted } = this;
+    state.xor(shifted.copy(state).shiftLeft(21));
+    state.xor(shifted.copy(state).shiftRightUnsigned(35));
+    state.xor(shifted.copy(state).shiftLeft(4));
+    return state.low & (-1 >>> (32 - count));
+  }
+
+  /** At least 0 and below 1. */
+  nextDouble(): number {
+    return (this.nextBits(26) * 2 ** 27 + this.nextBits(27)) / 2 ** 53;
+  }
+
+  /** Marsaglia's polar method, which makes two at a time. */
+  nextGaussian(): number {
+    const spare = this.spareGaussian;
+    this.spareGaussian = undefined;
+    if (spare !== undefined) return spare;
+    for (;;) {
+      const x = 2 * this.nextDouble() - 1;
+      const y = 2 * this.nextDouble() - 1;
+      const squared = x * x + y * y;
+      if (squared >= 1 || squared === 0) continue;
+      const stretch = Math.sqrt((-2 * Math.log(squared)) / squared);
+      this.spareGaussian = y * stretch;
+      return x * stretch;
+    }
+  }
+}

@@ -1,0 +1,90 @@
+/** Counting distinct whole numbers by bitmaps: each number has a bucket, and a bit in that bucket's bitmap. */
+import { PartitaError } from '../../common/errors.js';
+import { BIGINT, BINARY } from '../../columnar/types.js';
+import { addExact, subtractExact, type Exact } from '../../columnar/value.js';
+import { defineAggregate, defineScalar, type Reducer } from '../definition.js';
+import { countOnes, lowWord } from '../math/bits.js';
+import { divideRounding } from '../math/decimal.js';
+
+const BITMAP_BYTES = 4096;
+const BITMAP_BITS = 8 * BITMAP_BYTES;
+
+const NUMBER = [{ name: 'value', type: BIGINT }] as const;
+const BITMAP = [{ name: 'bitmap', type: BINARY, strict: true }] as const;
+
+export const bitmapBucketNumber = defineScalar({
+  name: 'bitmap_bucket_number',
+  doc: 'The bucket of a number. 1 to 32,768 are in bucket 1.',
+  params: NUMBER,
+  returns: BIGINT,
+  infallible: true,
+  compute: (value: Exact) => divideRounding(value, BITMAP_BITS, 'ceiling'),
+  examples: { 'bitmap_bucket_number(32769)': '2' },
+});
+
+export const bitmapBitPosition = defineScalar({
+  name: 'bitmap_bit_position',
+  doc: 'The position of a number in the bitmap of its bucket.',
+  params: NUMBER,
+  returns: BIGINT,
+  infallible: true,
+  compute: (value: Exact) => lowWord(value > 0 ? addExact(value, -1) : subtractExact(0, value)) & (BITMAP_BITS - 1),
+  examples: { 'bitmap_bit_position(32770)': '1' },
+});
+
+export const bitmapCount = defineScalar({
+  name: 'bitmap_count',
+  doc: 'The number of bits that are set in a bitmap.',
+  params: BITMAP,
+  returns: BIGINT,
+  infallible: true,
+  compute: (bitmap: Uint8Array) => bitmap.reduce((total, byte) => total + countOnes(byte), 0),
+  examples: { "bitmap_count(x'0701')": '4' },
+});
+
+function combining(initialByte: number, combine: (a: number, b: number) => number): Reducer<Uint8Array> {
+  const merge = (bitmap: Uint8Array, other: Uint8Array): Uint8Array => {
+    for (let i = 0; i < BITMAP_BYTES; i++) bitmap[i] = combine(bitmap[i], i < other.length ? other[i] : 0);
+    return bitmap;
+  };
+  const initial = (): Uint8Array => new Uint8Array(BITMAP_BYTES).fill(initialByte);
+  return { stateType: BINARY, initial, update: merge, merge, finish: (bitmap) => bitmap.slice() };
+}
+
+const UNION = combining(0, (a, b) => a | b);
+const GIVES_BITMAP = { returns: BINARY, nullable: false, ignoresDuplicates: true } as const;
+
+function setBit(bitmap: Uint8Array, position: Exact): Uint8Array {
+  if (position < 0 || position >= BITMAP_BITS) {
+    throw new PartitaError('INVALID_BITMAP_POSITION', `A bitmap has no position ${position}. Get positions from bitmap_bit_position.`);
+  }
+  bitmap[Number(position) >> 3] |= 1 << (Number(position) & 7);
+  return bitmap;
+}
+
+export const bitmapConstructAgg = defineAggregate({
+  name: 'bitmap_construct_agg',
+  doc: 'A bitmap with the bit at each position set.',
+  params: [{ name: 'position', type: BIGINT }],
+  ...GIVES_BITMAP,
+  bind: () => ({ ...UNION, update: setBit }),
+  examples: { 'SELECT bitmap_count(bitmap_construct_agg(x)) FROM VALUES (9), (700), (9) AS t(x)': '2' },
+});
+
+export const bitmapOrAgg = defineAggregate({
+  name: 'bitmap_or_agg',
+  doc: 'The union of bitmaps.',
+  params: BITMAP,
+  ...GIVES_BITMAP,
+  bind: () => UNION,
+  examples: { "SELECT bitmap_count(bitmap_or_agg(x)) FROM VALUES (x'03'), (x'06') AS t(x)": '3' },
+});
+
+export const bitmapAndAgg = defineAggregate({
+  name: 'bitmap_and_agg',
+  doc: 'The intersection of bitmaps.',
+  params: BITMAP,
+  ...GIVES_BITMAP,
+  bind: () => combining(0xff, (a, b) => a & b),
+  examples: { "SELECT bitmap_count(bitmap_and_agg(x)) FROM VALUES (x'03'), (x'06') AS t(x)": '1' },
+});
