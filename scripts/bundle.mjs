@@ -1,10 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildWasm } from './wasm.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
 /** Bundles the entry and the worker: one file loads many times faster than hundreds of modules. */
 export async function bundle() {
+  await buildWasm();
   await build({
     absWorkingDir: root,
     entryPoints: { index: 'src/index.ts', worker: 'src/exec/worker.ts' },

@@ -1,0 +1,73 @@
+import { PartitaError } from '../../common/errors.js';
+import { instantiate } from './kernels.js';
+
+interface Library {
+  __wasm_call_ctors(): void;
+  malloc(bytes: number): number;
+  free(address: number): void;
+  ZSTD_isError(result: number): number;
+  ZSTD_createDCtx(): number;
+  ZSTD_decompress_usingDict(context: number, out: number, capacity: number, from: number, length: number, dict: 0, dictLength: 0): number;
+  ZSTD_compress(out: number, capacity: number, from: number, length: number, level: number): number;
+}
+
+interface Instance {
+  readonly library: Library;
+  readonly memory: Uint8Array;
+  readonly decompressor: number;
+}
+
+const USUAL_BYTES = 48 << 20;
+const MAX_BYTES = 2 ** 31 - 65536;
+/** Room for the library's own state at the default level. */
+const STATE_BYTES = 16 << 20;
+
+// The library imports only ways to exit and to grow its memory. Answering 0 refuses the growth.
+const REFUSALS = { a: new Proxy({}, { get: () => () => 0 }) };
+
+let usual: Instance | undefined;
+let oversize: WeakRef<Instance> | undefined;
+
+function start(bytes: number): Instance {
+  const { exports: library, buffer } = instantiate<Library>('zstd', bytes, REFUSALS);
+  library.__wasm_call_ctors();
+  return { library, memory: new Uint8Array(buffer), decompressor: library.ZSTD_createDCtx() };
+}
+
+function instanceWith(bytes: number): Instance {
+  if (bytes <= USUAL_BYTES) return (usual ??= start(USUAL_BYTES));
+  if (bytes > MAX_BYTES) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One zstd block needs over 2 GB of memory.');
+  let instance = oversize?.deref();
+  if (!instance || instance.memory.length < bytes) oversize = new WeakRef((instance = start(Math.min(MAX_BYTES, 1.5 * bytes))));
+  return instance;
+}
+
+type Call = (instance: Instance, from: number, to: number) => number;
+
+/** Returns the length of the output, or -1 on failure. */
+function run(input: Uint8Array, out: Uint8Array, stateBytes: number, call: Call): number {
+  const instance = instanceWith(input.length + out.length + stateBytes);
+  const { library, memory } = instance;
+  const from = library.malloc(input.length + out.length + 1);
+  if (from === 0) return -1;
+  const to = from + input.length;
+  memory.set(input, from);
+  const result = call(instance, from, to);
+  const length = library.ZSTD_isError(result) ? -1 : result;
+  if (length > 0) out.set(memory.subarray(to, to + length));
+  library.free(from);
+  return length;
+}
+
+/** Returns the decompressed length, or -1 when the input is damaged or does not fit. */
+export function zstdDecompress(input: Uint8Array, out: Uint8Array): number {
+  return run(input, out, STATE_BYTES, ({ library, decompressor }, from, to) =>
+    library.ZSTD_decompress_usingDict(decompressor, to, out.length, from, input.length, 0, 0));
+}
+
+/** Returns the compressed length, or -1 when it does not fit. */
+export function zstdCompress(input: Uint8Array, out: Uint8Array, level = 3): number {
+  // The match tables of the high levels grow with the input.
+  const stateBytes = STATE_BYTES + (level > 3 ? Math.min(32 * input.length, 768 << 20) : 0);
+  return run(input, out, stateBytes, ({ library }, from, to) => library.ZSTD_compress(to, out.length, from, input.length, level));
+}

@@ -1,0 +1,72 @@
+// Turns the statistics of a chunk or a page into bounds that can be trusted.
+import { storageOf } from '../../columnar/types.js';
+import { toExact, type Exact } from '../../columnar/value.js';
+import { bigEndianValue, type Conversion } from './conversion.js';
+import type { Leaf } from './file-schema.js';
+import { plainWidth } from './leaf-type.js';
+import { Physical, type Statistics } from './metadata.js';
+import type { Footer } from './parquet-file.js';
+
+/** Booleans are 0 and 1. Strings stay bytes, since a truncated one need not be valid text. */
+export type Bound = Exact | Uint8Array;
+
+/** No value is outside them, though they need not be values themselves. NaN is left out of them. */
+export interface Bounds {
+  readonly min: Bound;
+  readonly max: Bound;
+}
+
+export function compareBounds(a: Bound, b: Bound): number {
+  if (a instanceof Uint8Array) return Buffer.compare(a, b as Uint8Array);
+  return a < (b as Exact) ? -1 : Number(a > (b as Exact));
+}
+
+export class BoundsReader {
+  /** The format's first statistics compared everything as signed, which is right only for these columns. */
+  private readonly isSigned: boolean;
+  private readonly isOrdered: boolean;
+
+  constructor(footer: Footer, private readonly leaf: Leaf, private readonly conversion: Conversion) {
+    const { decoding, isRebased, type } = conversion;
+    this.isSigned = !['bytes', 'fromBigEndian', 'fromUint32', 'fromUint64'].includes(decoding);
+    const hasTypeOrder = footer.metadata.columnOrders?.[leaf.column]?.typeDefined !== undefined;
+    this.isOrdered = (this.isSigned || hasTypeOrder) && decoding !== 'fromInt96' && !isRebased && type.kind !== 'void';
+  }
+
+  ofChunk(statistics: Statistics | undefined): Bounds | undefined {
+    if (statistics?.min && statistics.max) return this.of(statistics.min, statistics.max);
+    return this.isSigned && statistics?.signedMin && statistics.signedMax ? this.of(statistics.signedMin, statistics.signedMax) : undefined;
+  }
+
+  of(minBytes: Uint8Array, maxBytes: Uint8Array): Bounds | undefined {
+    if (!this.isOrdered) return undefined;
+    const min = this.decode(minBytes);
+    const max = this.decode(maxBytes);
+    if (min === undefined || max === undefined || Number.isNaN(min) || Number.isNaN(max) || compareBounds(min, max) > 0) return undefined;
+    const { adjust } = this.conversion;
+    try {
+      return adjust ? { min: adjust(min as Exact), max: adjust(max as Exact) } : { min, max };
+    } catch {
+      return undefined; // A bound out of range is an error only for a query that reads that value.
+    }
+  }
+
+  private decode(bytes: Uint8Array): Bound | undefined {
+    const { decoding, type } = this.conversion;
+    const { element } = this.leaf;
+    if (storageOf(type) === 'bytes') return bytes;
+    if (bytes.length !== (decoding === 'boolean' ? 1 : plainWidth(element) || bytes.length) || bytes.length === 0) return undefined;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    switch (element.type) {
+      case Physical.BOOLEAN: return bytes[0] & 1;
+      case Physical.INT32: return decoding === 'fromUint32' ? view.getUint32(0, true) : view.getInt32(0, true);
+      case Physical.FLOAT: return view.getFloat32(0, true);
+      case Physical.DOUBLE: return view.getFloat64(0, true);
+      case Physical.INT64: {
+        const value = decoding === 'fromUint64' ? view.getBigUint64(0, true) : view.getBigInt64(0, true);
+        return toExact(decoding === 'fromNanos' ? value / 1000n - BigInt(value % 1000n < 0n) : value);
+      }
+      default: return bigEndianValue(bytes);
+    }
+  }
+}

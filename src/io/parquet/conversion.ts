@@ -1,0 +1,138 @@
+// Decides how a file's column becomes the type that is asked for: as it is, or by a widening that loses nothing.
+import { PartitaError } from '../../common/errors.js';
+import { HEAP } from '../../columnar/allocator.js';
+import { vectorOf } from '../../columnar/builder.js';
+import { constantVector } from '../../columnar/gather.js';
+import { valuesOf } from '../../columnar/read.js';
+import { BIGINT, BINARY, storageOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
+import { fitsLong, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
+import { exactAt, fixedVector, writeWide, type FixedVector, type Vector } from '../../columnar/vector.js';
+import { MICROS_PER_DAY, MICROS_PER_MILLI } from '../../functions/datetime/units.js';
+import type { Calendars } from './calendars.js';
+import { damaged } from './errors.js';
+import type { Leaf } from './file-schema.js';
+import type { ConverterName } from './read/fixed-decoder.js';
+import { annotationOf, describeLeaf, naturalType, plainWidth, rawType } from './leaf-type.js';
+import { Physical } from './metadata.js';
+
+type Adjust = (value: Exact) => Exact;
+
+export interface Conversion {
+  readonly type: DataType;
+  readonly decoding: ConverterName | 'boolean' | 'bytes';
+  /** Applied to each decoded value. It keeps their order, unless `isRebased`. */
+  readonly adjust?: Adjust;
+  readonly isRebased?: boolean;
+}
+
+export function typeMismatch(path: string, stored: string, wanted: DataType): PartitaError {
+  return new PartitaError(
+    'FAILED_READ_FILE.PARQUET_COLUMN_DATA_TYPE_MISMATCH',
+    `The column ${path} is stored as ${stored}, which cannot be read as ${typeSql(wanted)}. Read it as its own type, then cast it.`,
+  );
+}
+
+const INTEGER_DIGITS: Partial<Record<DataType['kind'], number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
+
+/** Beside decimals, the other types that each type's values may be read as. */
+const READABLE_AS: Partial<Record<DataType['kind'], readonly DataType['kind'][]>> = {
+  tinyint: ['smallint', 'int', 'bigint', 'double'],
+  smallint: ['int', 'bigint', 'double'],
+  int: ['bigint', 'double', 'date', 'year_month_interval'],
+  bigint: ['day_time_interval'],
+  float: ['double'],
+  string: ['binary'],
+  binary: ['string'],
+  date: ['timestamp_ntz'],
+  timestamp: ['timestamp_ntz'],
+  timestamp_ntz: ['timestamp'],
+};
+
+function canRead(stored: DataType, wanted: DataType): boolean {
+  if (wanted.kind !== 'decimal') return stored.kind === wanted.kind || (READABLE_AS[stored.kind]?.includes(wanted.kind) ?? false);
+  const digits = wanted.precision - wanted.scale;
+  if (stored.kind === 'decimal') return wanted.scale >= stored.scale && digits >= stored.precision - stored.scale;
+  return digits >= (INTEGER_DIGITS[stored.kind] ?? Infinity);
+}
+
+export function conversionFor(leaf: Leaf, type: DataType, calendars: Calendars): Conversion {
+  const { element } = leaf;
+  if (type.kind === 'void' && element.logicalType?.unknown) return { ...rawConversion(leaf), type };
+  const stored = naturalType(element) ?? rawType(element);
+  if (!stored || !canRead(stored, type)) throw typeMismatch(leaf.path, describeLeaf(leaf), type);
+
+  const steps: Adjust[] = [];
+  const times = (factor: Exact): Adjust => (value) => multiplyExact(value, factor);
+  const timesToMicros = (factor: number): Adjust => (value) => {
+    const micros = multiplyExact(value, factor);
+    if (!fitsLong(micros)) throw new PartitaError('DATETIME_OVERFLOW', `A value of ${leaf.path} is beyond the range of timestamps.`);
+    return micros;
+  };
+  if (stored.kind !== 'bigint' && element.type === Physical.INT64 && annotationOf(element).timestamp?.unit.millis) {
+    steps.push(timesToMicros(MICROS_PER_MILLI));
+  }
+  const rebaseInstants = element.type === Physical.INT96 ? calendars.int96 : calendars.timestamps;
+  const rebase = stored.kind === 'date' || type.kind === 'date' ? calendars.dates : type.kind === 'timestamp' ? rebaseInstants : undefined;
+  if (rebase) steps.push(rebase);
+  if (stored.kind === 'date' && type.kind === 'timestamp_ntz') steps.push(timesToMicros(MICROS_PER_DAY));
+  const addedScale = type.kind === 'decimal' ? type.scale - (stored.kind === 'decimal' ? stored.scale : 0) : 0;
+  if (addedScale > 0) steps.push(times(toExact(10n ** BigInt(addedScale))));
+
+  const adjust = steps.length > 0 ? steps.reduce((first, second) => (value) => second(first(value))) : undefined;
+  return { type, decoding: decodingFor(leaf, type), adjust, isRebased: rebase !== undefined };
+}
+
+/** For a column whose values will not be looked at. */
+export function rawConversion(leaf: Leaf): Conversion {
+  const type = rawType(leaf.element);
+  if (!type) throw damaged(`the column ${leaf.path} has no known type`);
+  return { type, decoding: decodingFor(leaf, type) };
+}
+
+function decodingFor({ element, path }: Leaf, type: DataType): Conversion['decoding'] {
+  const { integer, timestamp } = annotationOf(element);
+  const isUnsigned = integer?.isSigned === false;
+  switch (element.type) {
+    case Physical.BOOLEAN: return 'boolean';
+    case Physical.INT32: return storageOf(type) === 'int32' ? 'fromSame' : isUnsigned ? 'fromUint32' : 'fromInt32';
+    case Physical.INT64: return isUnsigned ? 'fromUint64' : timestamp?.unit.nanos ? 'fromNanos' : 'fromInt64';
+    case Physical.INT96: return 'fromInt96';
+    case Physical.FLOAT: return 'fromFloat';
+    case Physical.DOUBLE: return 'fromSame';
+    case Physical.BYTE_ARRAY: return 'bytes';
+    default:
+      if (!(plainWidth(element) > 0)) throw damaged(`the column ${path} has no width`);
+      return type.kind === 'decimal' && plainWidth(element) <= 16 ? 'fromBigEndian' : 'bytes';
+  }
+}
+
+/** A two's complement integer of any length. */
+export function bigEndianValue(bytes: Uint8Array): Exact {
+  if (bytes.length === 0) return 0;
+  if (bytes.length <= 6) return bytes.reduce((value, byte) => value * 256 + byte, bytes[0] < 0x80 ? 0 : -1);
+  return toExact(BigInt.asIntN(8 * bytes.length, BigInt(`0x${Buffer.from(bytes).toString('hex')}`)));
+}
+
+/** Finishes what the kernels began. It may change the vector's arrays. */
+export function adjustVector(decoded: Vector, { type, adjust }: Conversion): Vector {
+  if (type.kind === 'void') return constantVector(VOID, null, decoded.length, HEAP);
+  const vector = decoded.layout === 'bytes' && type.kind === 'decimal' ? decimalsOf(decoded) : decoded;
+  if (!adjust) return vector;
+  const { length, values, nulls } = vector as FixedVector;
+  let { wide } = vector as FixedVector;
+  for (let row = 0; row < length; row++) {
+    if (nulls?.[row]) continue;
+    const value = adjust(exactAt(vector as FixedVector, row));
+    if (typeof value === 'bigint') writeWide((wide ??= new BigInt64Array(2 * length)), row, value);
+    values[row] = typeof value === 'bigint' ? NaN : value;
+  }
+  return fixedVector(length, values, nulls, wide);
+}
+
+function decimalsOf(vector: Vector): Vector {
+  return vectorOf(BIGINT, valuesOf(vector, BINARY).map((bytes) => {
+    const value = bytes === null ? null : bigEndianValue(bytes as Uint8Array);
+    if (typeof value === 'bigint' && BigInt.asIntN(128, value) !== value) throw damaged('a decimal has over 38 digits');
+    return value;
+  }));
+}

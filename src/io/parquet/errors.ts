@@ -1,0 +1,18 @@
+import { PartitaError, type Condition } from '../../common/errors.js';
+import { systemErrorCode } from '../local-path.js';
+
+/** A file that breaks the format. `detail` completes "it is damaged: ...". */
+export function damaged(detail: string): PartitaError {
+  return new PartitaError('FAILED_READ_FILE.NO_HINT', `The file is damaged: ${detail}.`);
+}
+
+/** Makes an error that was met while reading say which file it is about. `fallback` replaces a condition that gives no hint. */
+export function namingFile(error: unknown, path: string, fallback?: Condition): unknown {
+  if (error instanceof PartitaError) {
+    const condition = fallback && error.condition === 'FAILED_READ_FILE.NO_HINT' ? fallback : error.condition;
+    return new PartitaError(condition, `Cannot read ${path} as Parquet. ${error.reason}`);
+  }
+  const code = systemErrorCode(error);
+  if (code === 'ENOENT') return new PartitaError('FAILED_READ_FILE.FILE_NOT_EXIST', `${path} no longer exists. Read its folder again.`);
+  return code ? new PartitaError('FAILED_READ_FILE.NO_HINT', `Cannot read ${path}: ${(error as Error).message}.`) : error;
+}

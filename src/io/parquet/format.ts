@@ -1,0 +1,18 @@
+import type { FileFormat } from '../format.js';
+import { describe } from './describe.js';
+import { writeOptions } from './options.js';
+import { SplitReader } from './read/split-reader.js';
+import { ParquetWriter } from './write/parquet-writer.js';
+import { schemaElements } from './write/schema-elements.js';
+
+export const parquet: FileFormat = {
+  name: 'parquet',
+  describe,
+  isSplittable: () => true,
+  open: (split, request) => new SplitReader(split, request),
+  prepareWrite(schema, options, settings) {
+    schemaElements(schema);
+    return writeOptions(options, settings).extension;
+  },
+  create: (path, schema, options, settings) => new ParquetWriter(path, schema, writeOptions(options, settings)),
+};

@@ -1,0 +1,116 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { PartitaError, unsupported } from '../../common/errors.js';
+import type { DataFile } from '../../logical/relation.js';
+import { damaged, namingFile } from './errors.js';
+import { leavesOf, schemaTree, type StructNode } from './file-schema.js';
+import { chunkStart, FILE_METADATA, MAGIC, type FileMetadata } from './metadata.js';
+import { ThriftInput, type Thrift } from './thrift.js';
+
+export interface Footer {
+  readonly metadata: FileMetadata;
+  readonly root: StructNode;
+  readonly properties: ReadonlyMap<string, string>;
+  /** Its encoded size. */
+  readonly bytes: number;
+}
+
+/** Counts encoded bytes. A parsed footer takes about ten times as many. */
+const CACHE_BYTES = 4 << 20;
+
+/** In order of last use. */
+const footers = new Map<string, Footer>();
+let cachedBytes = 0;
+
+/** An open file and its footer. */
+export class ParquetFile {
+  readonly footer: Footer;
+  readonly bytes: number;
+  private descriptor = -1;
+
+  constructor(listed: Pick<DataFile, 'path' | 'bytes'>) {
+    try {
+      this.descriptor = openSync(listed.path, 'r');
+      const { size, mtimeMs, ctimeMs, ino } = fstatSync(this.descriptor);
+      this.bytes = size;
+      // Splits were cut for the listed size, so reading on could lose rows.
+      if (size !== listed.bytes) throw new PartitaError('FAILED_READ_FILE.FILE_CHANGED', 'It changed after it was listed. Load it anew.');
+      this.footer = cachedFooter(`${size} ${mtimeMs} ${ctimeMs} ${ino} ${listed.path}`, () => this.readFooter());
+    } catch (error) {
+      this.close();
+      throw namingFile(error, listed.path, 'FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER');
+    }
+  }
+
+  readInto(target: Uint8Array, at: number, length: number, position: number): void {
+    this.checkRange(position, length);
+    for (let done = 0; done < length;) {
+      const count = readSync(this.descriptor, target, at + done, length - done, position + done);
+      if (count === 0) throw damaged('it was cut short while it was being read');
+      done += count;
+    }
+  }
+
+  readStruct<T>(description: Thrift<T>, position: number, length: number): T {
+    this.checkRange(position, length);
+    const bytes = new Uint8Array(length);
+    this.readInto(bytes, 0, length, position);
+    return description.read(new ThriftInput(bytes));
+  }
+
+  checkRange(position: number, length: number): void {
+    if (position < 0 || length < 0 || length >= 2 ** 31 || position + length > this.bytes) throw damaged('it points outside itself');
+  }
+
+  close(): void {
+    if (this.descriptor >= 0) closeSync(this.descriptor);
+    this.descriptor = -1;
+  }
+
+  private readFooter(): Footer {
+    const tail = Buffer.alloc(8);
+    if (this.bytes >= 12) this.readInto(tail, 0, 8, this.bytes - 8);
+    const magic = tail.toString('latin1', 4);
+    if (magic === 'PARE') throw unsupported('encrypted Parquet files');
+    if (magic !== MAGIC) {
+      throw new PartitaError('FAILED_READ_FILE.NO_HINT', `It does not end in ${MAGIC}, so it is cut short or in another format.`);
+    }
+    const bytes = tail.readUInt32LE(0);
+    const metadata = this.readStruct(FILE_METADATA, this.bytes - 8 - bytes, bytes);
+    if (metadata.encryption) throw unsupported('encrypted Parquet files');
+    const root = schemaTree(metadata.schema);
+    checkRowGroups(metadata, root, this.bytes);
+    return { metadata, root, bytes, properties: new Map(metadata.keyValues?.map(({ key, value }) => [key, value ?? ''])) };
+  }
+}
+
+function checkRowGroups({ rowGroups }: FileMetadata, root: StructNode, fileBytes: number): void {
+  const leaves = leavesOf(root);
+  for (const { columns, numRows } of rowGroups) {
+    if (columns.length !== leaves.length || numRows < 0) throw damaged('a row group does not match the schema');
+    if (numRows === 0) continue;
+    if (leaves.length === 0) throw damaged('it has rows but no columns');
+    for (const { column, element, levels, path } of leaves) {
+      const { metadata, filePath } = columns[column];
+      if (filePath) throw unsupported('columns that are stored in other files');
+      const hasItsRows = levels.repetition > 0 ? metadata.numValues >= numRows : metadata.numValues === numRows;
+      if (metadata.type !== element.type || !hasItsRows) throw damaged(`the column ${path} does not match its row group`);
+      const start = chunkStart(metadata);
+      if (start < 0 || start >= fileBytes || metadata.compressedBytes < 0) throw damaged(`the column ${path} lies outside it`);
+    }
+  }
+}
+
+function cachedFooter(key: string, read: () => Footer): Footer {
+  const cached = footers.get(key);
+  const footer = cached ?? read();
+  if (cached) footers.delete(key);
+  else cachedBytes += footer.bytes;
+  footers.set(key, footer);
+  // The newest stays whatever its size, since each split of its file needs it.
+  for (const [oldKey, old] of footers) {
+    if (cachedBytes <= CACHE_BYTES || old === footer) break;
+    footers.delete(oldKey);
+    cachedBytes -= old.bytes;
+  }
+  return footer;
+}

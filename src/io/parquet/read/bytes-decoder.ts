@@ -1,0 +1,160 @@
+import { copyBytes } from '../../../columnar/bytes.js';
+import { bytesVector, stringsOf, type Strings, type Vector } from '../../../columnar/vector.js';
+import type { Region } from '../../codecs/heap.js';
+import { damaged } from '../errors.js';
+import { plainWidth } from '../leaf-type.js';
+import { ValueDecoder } from './value-decoder.js';
+
+/**
+ * Byte arrays. A vector is codes into the dictionary, or points into the one page that it came from.
+ * Only one that takes PLAIN values from several pages has its bytes copied, into `text`.
+ */
+export class BytesDecoder extends ValueDecoder {
+  private readonly width = plainWidth(this.element);
+  private readonly codes = this.workspace.region();
+  private readonly starts = this.workspace.region();
+  private readonly ends = this.workspace.region();
+  private readonly text = this.workspace.region();
+  private readonly dictionaryText = this.workspace.region();
+  private readonly dictionaryStarts = this.workspace.region();
+  private readonly dictionaryEnds = this.workspace.region();
+  private dictionary: Strings | undefined;
+  private form: 'blank' | 'codes' | 'page' | 'text' = 'blank';
+  private textBytes = 0;
+  /** The number of the PLAIN value that lies at `at`. */
+  private nextValue = 0;
+
+  setDictionary(count: number, bytes: number): void {
+    const { workspace, dictionaryText } = this;
+    if (count * (this.width || 4) > bytes) throw damaged('a dictionary is cut short');
+    workspace.reserve(dictionaryText, bytes);
+    dictionaryText.bytes.set(this.page.bytes.subarray(0, bytes));
+    this.locate(dictionaryText, 0, bytes, count, this.dictionaryStarts, this.dictionaryEnds, 0);
+    this.dictionarySize = count;
+    this.dictionary = undefined;
+  }
+
+  override startPage(encoding: number, at: number, end: number, maxCount: number): void {
+    super.startPage(encoding, at, end, maxCount);
+    this.nextValue = 0;
+  }
+
+  override begin(): void {
+    super.begin();
+    this.form = 'blank';
+    this.textBytes = 0;
+  }
+
+  append(first: number, count: number, isPicked: boolean, isWhole: boolean): void {
+    if (this.usesDictionary) {
+      if (this.form === 'blank') this.zero(this.codes, 0, this.length);
+      this.readDictionaryCodes(first, count, isPicked, this.codes, this.length);
+      if (this.form === 'text') this.copyEntries(this.length, this.length + count);
+      else this.form = 'codes';
+    } else {
+      if (this.form === 'blank') this.zeroBounds(0, this.length);
+      if (this.form === 'codes') this.copyEntries(0, this.length);
+      this.locatePlain(first, count, isPicked);
+      if (!isWhole) this.copyFromPage(count);
+      this.form = isWhole ? 'page' : 'text';
+    }
+    this.length += count;
+  }
+
+  appendBlanks(count: number): void {
+    if (this.form === 'codes') this.zero(this.codes, this.length, count);
+    else this.zeroBounds(this.length, count);
+    this.length += count;
+  }
+
+  finish(nulls: Uint8Array | null): Vector {
+    const { length, form } = this;
+    if (form === 'codes') return bytesVector(length, this.dictionaryStrings(), nulls, this.codes.int32);
+    const data = form === 'page' ? this.page.bytes : this.text.bytes;
+    return bytesVector(length, stringsOf(length, data, this.starts.int32, this.ends.int32), nulls);
+  }
+
+  /** The same object for as long as the dictionary stays, so that operators can remember what they found for its entries. */
+  private dictionaryStrings(): Strings {
+    const { bytes } = this.dictionaryText;
+    if (this.dictionary?.data === bytes) return this.dictionary;
+    return (this.dictionary = stringsOf(this.dictionarySize, bytes, this.dictionaryStarts.int32, this.dictionaryEnds.int32));
+  }
+
+  /** Appends the bounds of the chosen values within the page. */
+  private locatePlain(first: number, count: number, isPicked: boolean): void {
+    const { workspace, starts, ends, temporary, unpacked, picks, length } = this;
+    const lowest = isPicked ? first + picks.int32[0] : first;
+    while (this.nextValue < lowest) this.advance(Math.min(lowest - this.nextValue, 4096), temporary, unpacked, 0);
+    if (!isPicked) return this.advance(count, starts, ends, length);
+    this.advance(this.limitOf(first, count, true) - lowest, temporary, unpacked, 0);
+    this.reserveBounds(starts, ends, length, count);
+    workspace.kernels.gather(temporary.at, 4, picks.at, first - lowest, count, starts.at + 4 * length);
+    workspace.kernels.gather(unpacked.at, 4, picks.at, first - lowest, count, ends.at + 4 * length);
+  }
+
+  private advance(count: number, starts: Region, ends: Region, outAt: number): void {
+    this.at = this.locate(this.page, this.at, this.end, count, starts, ends, outAt);
+    this.nextValue += count;
+  }
+
+  /** Writes the bounds of `count` PLAIN values, and returns the position after them. */
+  private locate(source: Region, at: number, end: number, count: number, starts: Region, ends: Region, outAt: number): number {
+    const { width } = this;
+    this.reserveBounds(starts, ends, outAt, count);
+    const next = width > 0
+      ? at + count * width
+      : this.workspace.kernels.locateByteArrays(source.at, at, end, count, starts.at + 4 * outAt, ends.at + 4 * outAt);
+    if (next < 0 || next > end) throw damaged('a page is cut short');
+    for (let i = 0; width > 0 && i < count; i++) {
+      starts.int32[outAt + i] = at + i * width;
+      ends.int32[outAt + i] = at + (i + 1) * width;
+    }
+    return next;
+  }
+
+  /** Moves the last `count` values to `text` in one piece, with whatever lies between them. */
+  private copyFromPage(count: number): void {
+    const { length, textBytes } = this;
+    const from = this.starts.int32[length];
+    const to = this.ends.int32[length + count - 1];
+    this.workspace.reserve(this.text, textBytes + to - from, textBytes);
+    this.text.bytes.set(this.page.bytes.subarray(from, to), textBytes);
+    this.textBytes += to - from;
+    const starts = this.starts.int32;
+    const ends = this.ends.int32;
+    for (let i = length; i < length + count; i++) {
+      starts[i] += textBytes - from;
+      ends[i] += textBytes - from;
+    }
+  }
+
+  /** Turns the codes in a range of slots into bytes in `text`, for a chunk that gives up its dictionary midway. */
+  private copyEntries(from: number, to: number): void {
+    const { codes, dictionaryStarts, dictionaryEnds, starts, ends, text } = this;
+    this.reserveBounds(starts, ends, from, to - from);
+    for (let i = from; i < to; i++) {
+      const start = dictionaryStarts.int32[codes.int32[i]];
+      const end = dictionaryEnds.int32[codes.int32[i]];
+      this.workspace.reserve(text, this.textBytes + end - start, this.textBytes);
+      starts.int32[i] = this.textBytes;
+      ends.int32[i] = this.textBytes = copyBytes(this.dictionaryText.bytes, start, end, text.bytes, this.textBytes);
+    }
+  }
+
+  private reserveBounds(starts: Region, ends: Region, kept: number, count: number): void {
+    this.workspace.reserve(starts, 4 * (kept + count), 4 * kept);
+    this.workspace.reserve(ends, 4 * (kept + count), 4 * kept);
+  }
+
+  private zeroBounds(from: number, count: number): void {
+    this.zero(this.starts, from, count);
+    this.zero(this.ends, from, count);
+  }
+
+  private zero(region: Region, from: number, count: number): void {
+    if (count === 0) return;
+    this.workspace.reserve(region, 4 * (from + count), 4 * from);
+    region.int32.fill(0, from, from + count);
+  }
+}

@@ -1,0 +1,114 @@
+// Matches a requested type against a file's schema, and rebuilds lists and structs from their leaves' levels.
+import type { Settings } from '../../../common/settings.js';
+import { Scratch } from '../../../columnar/allocator.js';
+import { constantVector } from '../../../columnar/gather.js';
+import { childTypes, type DataType, type StructType } from '../../../columnar/types.js';
+import { listVector, structVector, type Vector } from '../../../columnar/vector.js';
+import type { Calendars } from '../calendars.js';
+import { conversionFor, rawConversion, typeMismatch, type Conversion } from '../conversion.js';
+import { damaged } from '../errors.js';
+import { childNamed, leavesOf, type Leaf, type ListNode, type SchemaNode, type StructNode } from '../file-schema.js';
+import { FlatReader } from './flat-reader.js';
+import type { ColumnReader, LeafReader, Run } from './leaf-reader.js';
+import { NestedLeafReader, type Entries } from './nested-leaf-reader.js';
+import type { ParquetFile } from '../parquet-file.js';
+
+interface NodeReader extends ColumnReader {
+  /** Those of some leaf below, as the last `read` left them. */
+  readonly entries: Entries;
+}
+
+/** Makes the readers of one split's columns, and owns their memory. */
+export class ColumnReaders {
+  /** For what lives as long as a run. */
+  readonly scratch = new Scratch();
+  private readonly leaves: LeafReader[] = [];
+
+  constructor(private readonly file: ParquetFile, private readonly calendars: Calendars, private readonly settings: Settings) {}
+
+  /** A column that the file lacks is NULL. */
+  readerFor(name: string, type: DataType): ColumnReader {
+    const node = childNamed(this.file.footer.root, name, this.settings);
+    if (!node) return { read: (_run, _rows, count) => constantVector(type, null, count, this.scratch) };
+    if (node.kind === 'leaf') return this.owned(new FlatReader(this.file, node, conversionFor(node, type, this.calendars)));
+    const reader = this.nodeReader(node, type);
+    return { read: (run, rows, count) => checkLength(reader.read(run, rows, count), count) };
+  }
+
+  close(): void {
+    for (const leaf of this.leaves) leaf.close();
+  }
+
+  private owned<Reader extends LeafReader>(reader: Reader): Reader {
+    this.leaves.push(reader);
+    return reader;
+  }
+
+  private leafReader(leaf: Leaf, conversion: Conversion): NodeReader {
+    return this.owned(new NestedLeafReader(this.file, leaf, conversion));
+  }
+
+  private nodeReader(node: SchemaNode, type: DataType): NodeReader {
+    if (node.kind === 'leaf') return this.leafReader(node, conversionFor(node, type, this.calendars));
+    if (node.kind !== type.kind) throw typeMismatch(node.path, `${node.kind === 'array' ? 'an' : 'a'} ${node.kind}`, type);
+    if (node.kind === 'struct') {
+      const { fields } = type as StructType;
+      return this.structReader(node, fields.map(({ name }) => childNamed(node, name, this.settings)), childTypes(type));
+    }
+    const [childType] = childTypes(type);
+    if (node.kind === 'array') return this.listReader(node, this.nodeReader(node.child, childType));
+    const entry = node.child as StructNode;
+    return this.listReader(node, this.structReader(entry, entry.children, childTypes(childType)));
+  }
+
+  private structReader(node: StructNode, children: readonly (SchemaNode | undefined)[], types: readonly DataType[]): NodeReader {
+    const readers = children.map((child, i) => child && this.nodeReader(child, types[i]));
+    // With none of the fields in the file, some other leaf must tell which structs are NULL.
+    const [anyLeaf] = leavesOf(node);
+    const guide = readers.find((reader) => reader) ?? this.leafReader(anyLeaf, rawConversion(anyLeaf));
+    const read = (run: Run, rows: Int32Array | null, count: number): Vector => {
+      const vectors = readers.map((reader) => reader?.read(run, rows, count));
+      if (!readers.includes(guide)) guide.read(run, rows, count);
+      const { length, nulls } = this.slotsOf(node, guide.entries, null);
+      const fields = vectors.map((vector, i) => checkLength(vector ?? constantVector(types[i], null, length, this.scratch), length));
+      return structVector(length, fields, nulls);
+    };
+    return { read, entries: guide.entries };
+  }
+
+  private listReader(node: ListNode, elements: NodeReader): NodeReader {
+    const { entries } = elements;
+    const read = (run: Run, rows: Int32Array | null, count: number): Vector => {
+      const child = elements.read(run, rows, count);
+      const offsets = this.scratch.allocate(Int32Array, entries.count + 1);
+      const { length, nulls } = this.slotsOf(node, entries, offsets);
+      if (node.kind === 'map' && child.layout === 'struct' && child.children[0].nulls) throw damaged(`the map ${node.path} has a NULL key`);
+      return listVector(length, offsets, checkLength(child, offsets[length]), nulls);
+    };
+    return { read, entries };
+  }
+
+  /** Counts a node's slots and finds which are NULL. For a list it also fills in `offsets`. */
+  private slotsOf({ levels }: SchemaNode, entries: Entries, offsets: Int32Array | null): { length: number; nulls: Uint8Array | null } {
+    const { repetition, slot, definition } = levels;
+    const { count, repetitions, definitions } = entries;
+    const nulls = this.scratch.allocate(Uint8Array, count);
+    let hasNulls = 0;
+    let length = 0;
+    let elements = 0;
+    for (let i = 0; i < count; i++) {
+      if (repetitions[i] <= repetition && definitions[i] >= slot) {
+        if (offsets) offsets[length] = elements;
+        hasNulls |= nulls[length++] = Number(definitions[i] < definition);
+      }
+      if (repetitions[i] <= repetition + 1 && definitions[i] > definition) elements++;
+    }
+    if (offsets) offsets[length] = elements;
+    return { length, nulls: hasNulls ? nulls : null };
+  }
+}
+
+function checkLength(vector: Vector, length: number): Vector {
+  if (vector.length !== length) throw damaged('the parts of a nested column do not line up');
+  return vector;
+}

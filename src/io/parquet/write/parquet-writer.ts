@@ -1,0 +1,141 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { Scratch } from '../../../columnar/allocator.js';
+import type { Field } from '../../../columnar/types.js';
+import type { Batch } from '../../../columnar/vector.js';
+import type { FileWriter } from '../../format.js';
+import { ByteSink } from '../byte-sink.js';
+import { leavesOf, schemaTree, type StructNode } from '../file-schema.js';
+import { COLUMN_INDEX, FILE_METADATA, MAGIC, OFFSET_INDEX, type ColumnChunk, type RowGroup, type SchemaElement } from '../metadata.js';
+import type { WriteOptions } from '../options.js';
+import { SPARK_SCHEMA_KEY, sparkSchemaText } from '../spark-schema.js';
+import { encode } from '../thrift.js';
+import { ColumnWriter } from './column-writer.js';
+import { leafPaths, schemaElements } from './schema-elements.js';
+import { rowEntries, shred } from './shred.js';
+
+/** Readers look for this shape. The number is the writer's revision, by which they could work around a fault in it. */
+const CREATED_BY = 'partita version 1';
+
+const FIRST_STEP_ROWS = 16;
+
+/** Holds one row group in memory, compressed. */
+export class ParquetWriter implements FileWriter {
+  private readonly elements: readonly SchemaElement[];
+  private readonly root: StructNode;
+  private readonly columns: readonly ColumnWriter[];
+  private readonly scratch = new Scratch();
+  /** Until the file is closed, their chunks' index offsets count from the start of these two sinks. */
+  private readonly rowGroups: RowGroup[] = [];
+  private readonly columnIndexes = new ByteSink();
+  private readonly offsetIndexes = new ByteSink();
+  private descriptor: number;
+  private position = 0;
+  private groupRows = 0;
+  /** Sizes are checked between steps, so a step is as many rows as lately made a fraction of a page. */
+  private stepRows = FIRST_STEP_ROWS;
+
+  constructor(path: string, private readonly schema: readonly Field[], private readonly options: WriteOptions) {
+    this.elements = schemaElements(schema);
+    this.root = schemaTree(this.elements);
+    const paths = leafPaths(this.elements);
+    this.columns = leavesOf(this.root).map((leaf) => new ColumnWriter(leaf, paths[leaf.column], options));
+    this.descriptor = openSync(path, 'w');
+  }
+
+  write(batch: Batch): void {
+    const { pageRows, rowGroupRows, rowGroupBytes } = this.options;
+    for (let start = 0, end; start < batch.length; start = end) {
+      const room = Math.min(this.stepRows, pageRows - (this.groupRows % pageRows), rowGroupRows - this.groupRows);
+      end = Math.min(batch.length, start + room);
+      this.writeStep(batch, start, end);
+      if (this.groupRows % pageRows === 0) for (const column of this.columns) column.finishPage();
+      const bufferedBytes = this.columns.reduce((sum, column) => sum + column.bufferedBytes, 0);
+      if (this.groupRows === rowGroupRows || bufferedBytes >= rowGroupBytes) this.finishRowGroup();
+    }
+  }
+
+  close(): void {
+    this.finishRowGroup();
+    this.startFile();
+    const columnIndexesAt = this.append(this.columnIndexes.view());
+    const offsetIndexesAt = this.append(this.offsetIndexes.view());
+    const placed = (chunk: ColumnChunk): ColumnChunk => ({
+      ...chunk,
+      columnIndexOffset: chunk.columnIndexLength && columnIndexesAt + chunk.columnIndexOffset!,
+      offsetIndexOffset: offsetIndexesAt + chunk.offsetIndexOffset!,
+    });
+    const footer = encode(FILE_METADATA, {
+      version: 1,
+      schema: this.elements,
+      numRows: this.rowGroups.reduce((sum, group) => sum + group.numRows, 0),
+      rowGroups: this.rowGroups.map((group) => ({ ...group, columns: group.columns.map(placed) })),
+      keyValues: [
+        // Tells Spark that old dates are Gregorian. Without it, the reader's settings would decide.
+        { key: 'org.apache.spark.version', value: '4.1.0' },
+        { key: SPARK_SCHEMA_KEY, value: sparkSchemaText(this.schema) },
+      ],
+      createdBy: CREATED_BY,
+      columnOrders: this.columns.map(() => ({ typeDefined: {} })),
+    });
+    const tail = Buffer.from(`size${MAGIC}`);
+    tail.writeUInt32LE(footer.length);
+    this.append(footer);
+    this.append(tail);
+    this.abandon();
+  }
+
+  abandon(): void {
+    for (const column of this.columns) column.close();
+    const { descriptor } = this;
+    this.descriptor = -1;
+    if (descriptor >= 0) closeSync(descriptor);
+  }
+
+  private writeStep(batch: Batch, start: number, end: number): void {
+    const { scratch } = this;
+    const count = end - start;
+    let mostBytes = 1;
+    scratch.reset();
+    const rows = rowEntries(start, end, scratch);
+    for (const [i, node] of this.root.children.entries()) {
+      shred(node, batch.columns[i], rows, scratch, (leaf, vector, entries) => {
+        mostBytes = Math.max(mostBytes, this.columns[leaf.column].append(vector, entries, count, scratch));
+      });
+    }
+    this.groupRows += count;
+    this.stepRows = Math.min(4 * this.stepRows, 2048, Math.ceil((count * this.options.pageBytes) / (4 * mostBytes)));
+  }
+
+  private finishRowGroup(): void {
+    if (this.groupRows === 0) return;
+    this.startFile();
+    const { columnIndexes, offsetIndexes, position: fileOffset } = this;
+    const columns = this.columns.map((column): ColumnChunk => {
+      const { parts, metadata, columnIndex, pages } = column.finishChunk(this.position);
+      for (const part of parts) this.append(part);
+      const columnIndexOffset = columnIndexes.length;
+      const offsetIndexOffset = offsetIndexes.length;
+      if (columnIndex) COLUMN_INDEX.write(columnIndexes, columnIndex);
+      OFFSET_INDEX.write(offsetIndexes, { pages });
+      return {
+        fileOffset: 0, metadata,
+        columnIndexOffset, columnIndexLength: columnIndex && columnIndexes.length - columnIndexOffset,
+        offsetIndexOffset, offsetIndexLength: offsetIndexes.length - offsetIndexOffset,
+      };
+    });
+    const uncompressedBytes = columns.reduce((sum, chunk) => sum + chunk.metadata.uncompressedBytes, 0);
+    this.rowGroups.push({ columns, numRows: this.groupRows, fileOffset, uncompressedBytes, compressedBytes: this.position - fileOffset });
+    this.groupRows = 0;
+  }
+
+  private startFile(): void {
+    if (this.position === 0) this.append(Buffer.from(MAGIC));
+  }
+
+  /** Returns where the bytes went. */
+  private append(bytes: Uint8Array): number {
+    for (let done = 0; done < bytes.length;) done += writeSync(this.descriptor, bytes, done);
+    this.position += bytes.length;
+    return this.position - bytes.length;
+  }
+}

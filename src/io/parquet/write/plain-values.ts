@@ -1,0 +1,121 @@
+import { copyBytes } from '../../../columnar/bytes.js';
+import type { BytesVector, FixedVector, Vector } from '../../../columnar/vector.js';
+import type { Region, Workspace } from '../../codecs/heap.js';
+import { plainWidth } from '../leaf-type.js';
+import { Physical, type SchemaElement } from '../metadata.js';
+
+const WORD = 2 ** 32;
+
+/** The values of the page that is being filled, in PLAIN form. Until the page is finished, a boolean takes four bytes. */
+export class PlainValues {
+  readonly region: Region;
+  /** 0 for byte arrays. */
+  readonly width: number;
+  count = 0;
+  bytes = 0;
+
+  constructor(private readonly workspace: Workspace, private readonly element: SchemaElement) {
+    this.region = workspace.region();
+    this.width = element.type === Physical.BOOLEAN ? 4 : plainWidth(element);
+  }
+
+  /** None of `rows[0..count)` is NULL. */
+  append(vector: Vector, rows: Int32Array, count: number): void {
+    const { region, width, count: at } = this;
+    const added = width > 0 ? count * width : byteArraysSize(vector as BytesVector, rows, count);
+    this.workspace.reserve(region, this.bytes + added, this.bytes);
+    const { values } = vector as FixedVector;
+    switch (this.element.type) {
+      case Physical.BOOLEAN:
+      case Physical.INT32: writeInt32s(values, rows, count, region.int32, at); break;
+      case Physical.INT64: writeInt64s(vector as FixedVector<Float64Array>, rows, count, region.int32, 2 * at); break;
+      case Physical.FLOAT: writeFloats(values, rows, count, new Float32Array(region.bytes.buffer, region.at, at + count), at); break;
+      case Physical.DOUBLE: writeFloats(values, rows, count, region.float64, at); break;
+      case Physical.BYTE_ARRAY: writeByteArrays(vector as BytesVector, rows, count, region.bytes, this.bytes); break;
+      default: writeBigEndian(vector as FixedVector<Float64Array>, rows, count, width, region.bytes, this.bytes);
+    }
+    this.count += count;
+    this.bytes += added;
+  }
+
+  /** Gives booleans their final form, eight to a byte. */
+  packBooleans(): void {
+    const { bytes, int32 } = this.region;
+    this.bytes = Math.ceil(this.count / 8);
+    for (let i = 0; i < this.bytes; i++) {
+      let byte = 0;
+      for (let bit = Math.min(7, this.count - 1 - 8 * i); bit >= 0; bit--) byte = (byte << 1) | int32[8 * i + bit];
+      bytes[i] = byte;
+    }
+  }
+
+  clear(): void {
+    this.count = this.bytes = 0;
+  }
+}
+
+function writeInt32s(values: FixedVector['values'], rows: Int32Array, count: number, out: Int32Array, at: number): void {
+  for (let i = 0; i < count; i++) out[at + i] = values[rows[i]];
+}
+
+function writeFloats(values: FixedVector['values'], rows: Int32Array, count: number, out: Float32Array | Float64Array, at: number): void {
+  for (let i = 0; i < count; i++) out[at + i] = values[rows[i]];
+}
+
+function wordsOf(wide: BigInt64Array | null): Int32Array | null {
+  return wide && new Int32Array(wide.buffer, wide.byteOffset, 2 * wide.length);
+}
+
+function writeInt64s({ values, wide }: FixedVector<Float64Array>, rows: Int32Array, count: number, out: Int32Array, at: number): void {
+  const words = wordsOf(wide);
+  for (let i = 0; i < count; i++, at += 2) {
+    const value = values[rows[i]];
+    if (words !== null && Number.isNaN(value)) {
+      out[at] = words[4 * rows[i]];
+      out[at + 1] = words[4 * rows[i] + 1];
+    } else {
+      out[at] = value;
+      out[at + 1] = Math.floor(value / WORD);
+    }
+  }
+}
+
+function writeBigEndian(vector: FixedVector<Float64Array>, rows: Int32Array, count: number, width: number, out: Uint8Array, at: number): void {
+  const words = wordsOf(vector.wide);
+  const own = new Int32Array(4);
+  for (let i = 0; i < count; i++) {
+    const value = vector.values[rows[i]];
+    const isWide = Number.isNaN(value);
+    own[0] = value;
+    own[1] = Math.floor(value / WORD);
+    own[2] = own[3] = own[1] >> 31;
+    const source = isWide ? words! : own;
+    const first = isWide ? 4 * rows[i] : 0;
+    for (let byte = width - 1; byte >= 0; byte--) out[at++] = source[first + (byte >> 2)] >> (8 * (byte & 3));
+  }
+}
+
+function byteArraysSize({ strings: { starts, ends }, codes }: BytesVector, rows: Int32Array, count: number): number {
+  let bytes = 4 * count;
+  for (let i = 0; i < count; i++) {
+    const entry = codes ? codes[rows[i]] : rows[i];
+    bytes += ends[entry] - starts[entry];
+  }
+  return bytes;
+}
+
+function writeByteArrays({ strings, codes }: BytesVector, rows: Int32Array, count: number, out: Uint8Array, at: number): void {
+  const { data, starts, ends } = strings;
+  const source = new DataView(data.buffer, data.byteOffset, data.length);
+  const target = new DataView(out.buffer, out.byteOffset, out.length);
+  for (let i = 0; i < count; i++) {
+    const entry = codes ? codes[rows[i]] : rows[i];
+    const end = ends[entry];
+    let from = starts[entry];
+    target.setInt32(at, end - from, true);
+    at += 4;
+    // Short strings go four bytes at a time.
+    if (end - from < 256) for (; from + 4 <= end; from += 4, at += 4) target.setInt32(at, source.getInt32(from, true), true);
+    at = copyBytes(data, from, end, out, at);
+  }
+}
