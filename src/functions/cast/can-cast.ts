@@ -1,5 +1,7 @@
 /** Which casts Spark allows, and which of them can fail or give NULL. */
-import { innerTypes, isFloating, isIntegral, isNumeric, sameType, type DataType } from '../../columnar/types.js';
+import {
+  innerTypes, isFloating, isIntegral, isNumeric, sameType, type DataType, type DayTimeIntervalType, type YearMonthIntervalType,
+} from '../../columnar/types.js';
 import type { CastMode } from '../definition.js';
 import { decimalTypeFor } from '../math/decimal.js';
 
@@ -7,8 +9,8 @@ export function isDatetime({ kind }: DataType): boolean {
   return kind === 'date' || kind === 'timestamp' || kind === 'timestamp_ntz';
 }
 
-export function isAnsiInterval({ kind }: DataType): boolean {
-  return kind === 'year_month_interval' || kind === 'day_time_interval';
+export function isAnsiInterval(type: DataType): type is YearMonthIntervalType | DayTimeIntervalType {
+  return type.kind === 'year_month_interval' || type.kind === 'day_time_interval';
 }
 
 export function isTemporal(type: DataType): boolean {

@@ -3,13 +3,13 @@ import { PartitaError } from '../../common/errors.js';
 import {
   DATE, decimal, DOUBLE, INT, STRING, TIMESTAMP, TIMESTAMP_NTZ, TINYINT, typeSql, type DataType,
 } from '../../columnar/types.js';
+import { isAnsiInterval } from '../cast/can-cast.js';
 import type { Exact } from '../../columnar/value.js';
 import { defineScalar, type Argument, type BoundCall, type Compute, type Rewriter } from '../definition.js';
 import { nonFoldableArgument, unexpectedInputType } from '../signature.js';
 import { civilDate, DAY_NAMES, dayOfYear, MONTH_NAMES, quarterOf, timeOf, weekdayOf } from './calendar.js';
 import type { CalendarInterval } from './interval-literal.js';
 import { wholeDays } from './shift.js';
-import { isAnsiInterval } from './temporal-casts.js';
 import { zoneFor } from './time-zone.js';
 import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './units.js';
 

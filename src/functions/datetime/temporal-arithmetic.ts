@@ -2,10 +2,10 @@
 import {
   DATE, DAY_TIME_INTERVAL, isIntegral, TIMESTAMP, TIMESTAMP_NTZ, typeSql, type DataType,
 } from '../../columnar/types.js';
+import { isAnsiInterval, isDatetime } from '../cast/can-cast.js';
 import { isAnsi } from '../coercion.js';
 import type { Argument, Rewriter } from '../definition.js';
 import { typeMismatch, unexpectedInputType } from '../signature.js';
-import { isAnsiInterval, isDatetime } from './temporal-casts.js';
 
 /** `operator` is one of + - * / div negative positive abs. Undefined leaves the call to the numeric operator. */
 export function rewriteTemporalArithmetic(operator: string, args: readonly Argument[], rewriter: Rewriter): Argument | undefined {

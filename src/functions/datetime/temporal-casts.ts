@@ -5,6 +5,7 @@ import {
   isFloating, isIntegral, isNumeric, typeSql, type DataType, type DayTimeIntervalType, type YearMonthIntervalType,
 } from '../../columnar/types.js';
 import { fitsLong, MAX_LONG, MIN_LONG, multiplyExact, subtractExact, toExact, type Exact, type Value } from '../../columnar/value.js';
+import { isAnsiInterval, isDatetime } from '../cast/can-cast.js';
 import type { CastMode, Compute } from '../definition.js';
 import {
   decimalOfDouble, decimalOutOfRange, divideRounding, fitDecimal, formatDecimal, rescale, type ScaledDecimal,
@@ -24,15 +25,6 @@ export function temporalCast(from: DataType, to: DataType, mode: CastMode, setti
   if (from.kind === 'string') return fromText(to, mode, settings);
   const cast = isDatetime(from) || isDatetime(to) ? datetimeCast(from, to, mode, settings) : intervalCast(from, to, mode);
   return cast && mode === 'try' ? nullOnError(cast) : cast;
-}
-
-export function isDatetime({ kind }: DataType): boolean {
-  return kind === 'date' || kind === 'timestamp' || kind === 'timestamp_ntz';
-}
-
-/** A year-month or day-time interval, which is one number. A calendar interval is three. */
-export function isAnsiInterval(type: DataType): type is IntervalType {
-  return type.kind === 'year_month_interval' || type.kind === 'day_time_interval';
 }
 
 export function nullOnError(compute: Compute): Compute {

@@ -1,0 +1,150 @@
+import { PartitaError } from '../../common/errors.js';
+import { arrayOf, BOOLEAN, childTypes, mapOf, STRING, type DataType, type MapType } from '../../columnar/types.js';
+import type { Value } from '../../columnar/value.js';
+import { commonType, commonTypeWithoutStrings } from '../coercion.js';
+import { compileOnce } from '../compile-once.js';
+import { defineScalar, type CallInfo } from '../definition.js';
+import { differentTypes, requireCommonType, typeMismatch, unexpectedInputType, wrongArgumentCount } from '../signature.js';
+import { JavaRegex } from '../string/java-regex.js';
+import {
+  ARRAY, arrayAt, checkedEntries, checkedMapType, MAP, mapAt, sameValue, type Elements, type Entries, type Entry,
+} from './elements.js';
+
+function typeOfPairs({ name, argTypes, argNullable, settings }: CallInfo): MapType {
+  if (argTypes.length % 2 !== 0) throw wrongArgumentCount(name, 'an even number of', argTypes.length);
+  const [key, value] = ['KEY', 'VALUE'].map((side, parity) => {
+    const types = argTypes.filter((_, i) => i % 2 === parity);
+    const type = commonType(types, settings);
+    if (!type) throw differentTypes(name, types, `CREATE_MAP_${side}_DIFF_TYPES`);
+    return type;
+  });
+  return checkedMapType(key, value, argNullable.some((nullable, i) => nullable && i % 2 === 1));
+}
+
+export const map = defineScalar({
+  name: 'map',
+  doc: 'A map from keys and values in turn. A key cannot be NULL or appear twice.',
+  params: [{ name: 'keysAndValues', type: 'any', variadic: true, optional: true }],
+  coerce(call) {
+    const { key, value } = typeOfPairs(call);
+    return call.argTypes.map((_, i) => (i % 2 === 0 ? key : value));
+  },
+  returns: typeOfPairs,
+  nulls: 'handled',
+  nullable: false,
+  compute(...keysAndValues: Value[]) {
+    const entries: Entry[] = [];
+    for (let i = 0; i < keysAndValues.length; i += 2) entries.push([keysAndValues[i], keysAndValues[i + 1]]);
+    return checkedEntries(entries);
+  },
+  examples: { "map('x', 1, 'y', NULL)": '{x -> 1, y -> null}' },
+});
+
+export const mapFromArrays = defineScalar({
+  name: 'map_from_arrays',
+  doc: 'A map from an array of keys and an equally long array of values.',
+  params: [{ name: 'keys', type: 'array' }, { name: 'values', type: 'array' }],
+  returns: (call) => checkedMapType(arrayAt(call, 0).element, arrayAt(call, 1).element, arrayAt(call, 1).containsNull),
+  compute(keys: Elements, values: Elements) {
+    if (keys.length === values.length) return checkedEntries(keys.map((key, i) => [key, values[i]]));
+    throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', `\`map_from_arrays\` got ${keys.length} keys but ${values.length} values.`);
+  },
+  examples: { "map_from_arrays(array('x', 'y'), array(1, 2))": '{x -> 1, y -> 2}' },
+});
+
+export const mapFromEntries = defineScalar({
+  name: 'map_from_entries',
+  doc: 'A map from an array of structs that each hold a key and a value. NULL if one of the structs is NULL.',
+  params: [ARRAY],
+  returns(call) {
+    const { element } = arrayAt(call);
+    if (element.kind !== 'struct' || element.fields.length !== 2) {
+      throw unexpectedInputType(call.name, 0, 'an array of structs with two fields', arrayAt(call));
+    }
+    return checkedMapType(element.fields[0].type, element.fields[1].type, element.fields[1].nullable);
+  },
+  nullable: (call) => call.argNullable[0] || arrayAt(call).containsNull,
+  compute: (entries: readonly (Entry | null)[]) => (entries.includes(null) ? null : checkedEntries(entries as Entries)),
+  examples: { "map_from_entries(array(struct('x', 1)))": '{x -> 1}' },
+});
+
+function typeOfAll(call: CallInfo): DataType {
+  if (call.argTypes.some(({ kind }) => kind !== 'map')) throw differentTypes(call.name, call.argTypes, 'MAP_CONCAT_DIFF_TYPES');
+  return call.argTypes.length === 0 ? mapOf(STRING, STRING) : requireCommonType(call, call.argTypes);
+}
+
+export const mapConcat = defineScalar({
+  name: 'map_concat',
+  doc: 'The entries of all the maps. A key that is in two of them is an error.',
+  params: [{ name: 'maps', type: 'any', variadic: true, optional: true }],
+  coerce: (call) => call.argTypes.map(() => typeOfAll(call)),
+  returns: typeOfAll,
+  compute: (...maps: Entries[]) => checkedEntries(maps.flat()),
+  examples: { "map_concat(map('x', 1), map('y', 2.5))": '{x -> 1.0, y -> 2.5}' },
+});
+
+export const strToMap = defineScalar({
+  name: 'str_to_map',
+  doc: 'A map from text. The separators are regular expressions: by default `,` between entries, and `:` between a key and its value.',
+  params: [
+    { name: 'text', type: STRING, strict: true }, { name: 'entrySeparator', type: STRING, strict: true, optional: true },
+    { name: 'keySeparator', type: STRING, strict: true, optional: true },
+  ],
+  returns: mapOf(STRING, STRING),
+  bind() {
+    const [entryRegex, keyRegex] = [0, 1].map(() => compileOnce((pattern) => new JavaRegex(pattern)));
+    return (text: string, entrySeparator = ',', keySeparator = ':') =>
+      checkedEntries(entryRegex(entrySeparator).split(text, -1).map((entry) => {
+        const [key, value = null] = keyRegex(keySeparator).split(entry, 2);
+        return [key, value];
+      }));
+  },
+  examples: { "str_to_map('x=1&y', '&', '=')": '{x -> 1, y -> null}' },
+});
+
+export const mapKeys = defineScalar({
+  name: 'map_keys',
+  doc: 'The keys of a map, as an array.',
+  params: [MAP],
+  returns: (call) => arrayOf(mapAt(call).key),
+  infallible: true,
+  compute: (entries: Entries) => entries.map((entry) => entry[0]),
+  examples: { "map_keys(map('x', 1, 'y', 2))": '[x, y]' },
+});
+
+export const mapValues = defineScalar({
+  name: 'map_values',
+  doc: 'The values of a map, as an array in the order of its keys.',
+  params: [MAP],
+  returns: (call) => arrayOf(mapAt(call).value),
+  infallible: true,
+  compute: (entries: Entries) => entries.map((entry) => entry[1]),
+  examples: { "map_values(map('x', 1, 'y', 2))": '[1, 2]' },
+});
+
+export const mapEntries = defineScalar({
+  name: 'map_entries',
+  doc: 'The entries of a map, as an array of structs with the fields `key` and `value`.',
+  params: [MAP],
+  returns: (call) => arrayOf(childTypes(mapAt(call))[0], false),
+  infallible: true,
+  compute: (entries: Entries) => entries,
+  examples: { "map_entries(map('x', 1))": '[{x, 1}]' },
+});
+
+export const mapContainsKey = defineScalar({
+  name: 'map_contains_key',
+  doc: 'Whether the map has `key`.',
+  params: [MAP, { name: 'key', type: 'orderable' }],
+  coerce(call) {
+    const { key, value, valueContainsNull } = mapAt(call);
+    if (call.argTypes[1].kind === 'void') throw typeMismatch('NULL_TYPE', 'To search a map, cast NULL to a type first.');
+    const type = commonTypeWithoutStrings([key, call.argTypes[1]], call.settings);
+    if (!type) throw differentTypes(call.name, call.argTypes, 'MAP_FUNCTION_DIFF_TYPES');
+    return [mapOf(type, value, valueContainsNull), type];
+  },
+  returns: BOOLEAN,
+  infallible: true,
+  compute: (entries: Entries, key: Value) => entries.some((entry) => sameValue(entry[0], key)),
+  examples: { "map_contains_key(map('x', NULL), 'x')": 'true' },
+});

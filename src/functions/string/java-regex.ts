@@ -1,0 +1,86 @@
+import { PartitaError } from '../../common/errors.js';
+import { invalidRegex, translateRegex, type Translation } from './regex-translation.js';
+
+/** A regular expression with Java's syntax, and the operations of Java's `Matcher`. */
+export class JavaRegex {
+  private readonly regex: RegExp;
+  private readonly translation: Translation;
+
+  constructor(private readonly pattern: string) {
+    this.translation = translateRegex(pattern);
+    try {
+      this.regex = new RegExp(this.translation.source, 'gv');
+    } catch (error) {
+      throw invalidRegex(pattern, (error as Error).message.split(': ').at(-1)!.toLowerCase());
+    }
+  }
+
+  test(text: string): boolean {
+    this.regex.lastIndex = 0;
+    return this.regex.test(text);
+  }
+
+  first(text: string): RegExpExecArray | null {
+    this.regex.lastIndex = 0;
+    return this.regex.exec(text);
+  }
+
+  /** The match after `previous`. */
+  next(text: string, previous: RegExpExecArray): RegExpExecArray | null {
+    const end = previous.index + previous[0].length;
+    this.regex.lastIndex = previous[0] !== '' ? end : end + (text.codePointAt(end)! > 0xffff ? 2 : 1);
+    return this.regex.exec(text);
+  }
+
+  /** The empty string for a group that took no part in the match. */
+  group(match: RegExpExecArray, group: number): string {
+    const { groups } = this.translation;
+    if (group >= 0 && group < groups.length) return match[groups[group]] ?? '';
+    const reason = `'${this.pattern}' has no group ${group}. Choose from 0, the whole match, to ${groups.length - 1}.`;
+    throw new PartitaError('INVALID_PARAMETER_VALUE.REGEX_GROUP_INDEX', reason);
+  }
+
+  /** At most `limit` pieces when that is positive. An empty pattern splits between characters. */
+  split(text: string, limit: number): string[] {
+    const pieces: string[] = [];
+    let start = 0;
+    for (let match = this.first(text); match && pieces.length !== limit - 1; match = this.next(text, match)) {
+      if (match[0] === '' && (match.index === 0 || (this.pattern === '' && match.index === text.length))) continue;
+      pieces.push(text.slice(start, match.index));
+      start = match.index + match[0].length;
+    }
+    pieces.push(text.slice(start));
+    return pieces;
+  }
+
+  /** In `replacement`, `$1` and `${name}` stand for groups, and a backslash makes the next character plain. */
+  replacer(replacement: string): (text: string) => string {
+    if (!/[$\\]/.test(replacement)) return (text) => text.replace(this.regex, replacement);
+    // Java reads the replacement only when something matches, so a bad one is no error until then.
+    let parts: (string | number)[] | undefined;
+    return (text) => {
+      let result = '';
+      let copied = 0;
+      for (let match = this.first(text); match; match = this.next(text, match)) {
+        result += text.slice(copied, match.index);
+        for (const part of (parts ??= this.partsOf(replacement))) result += typeof part === 'string' ? part : this.group(match, part);
+        copied = match.index + match[0].length;
+      }
+      return result + text.slice(copied);
+    };
+  }
+
+  private partsOf(replacement: string): (string | number)[] {
+    const { groups, names } = this.translation;
+    return Array.from(replacement.matchAll(/([^$\\]+)|\\(.)|\$(\d+)|\$\{(\w+)\}|./gs)).flatMap(([piece, text, escaped, digits = '', name]) => {
+      if (text ?? escaped) return [text ?? escaped];
+      // The number takes as many digits as still name a group.
+      let length = 1;
+      while (length < digits.length && Number(digits.slice(0, length + 1)) < groups.length) length++;
+      const group = digits === '' ? names.get(name) : Number(digits.slice(0, length));
+      if (group !== undefined && group < groups.length) return [group, digits.slice(length)];
+      const reason = `In the replacement '${replacement}', ${piece} names no group of '${this.pattern}'. Put a backslash before a plain $ or \\.`;
+      throw new PartitaError('INVALID_REGEXP_REPLACE', reason);
+    });
+  }
+}
