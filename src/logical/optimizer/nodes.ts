@@ -3,7 +3,7 @@ import { batchOf } from '../../columnar/builder.js';
 import { BIGINT, isOrderable, type DataType } from '../../columnar/types.js';
 import {
   alias, and, literal, newId, predicate, toAttribute,
-  type AggregateCall, type Attribute, type Expr, type NamedExpr,
+  type AggregateCall, type Attribute, type Expr, type NamedExpr, type Subquery,
 } from '../expr.js';
 import { outputOf, type Join, type JoinType, type LogicalPlan, type Shared } from '../plan.js';
 
@@ -66,6 +66,10 @@ export function ifElse(when: Expr, then: Expr, otherwise: Expr = literal(null, t
 
 export function coalesce(value: Expr, fallback: Expr): Expr {
   return { kind: 'Coalesce', operands: [value, fallback], type: value.type, nullable: fallback.nullable };
+}
+
+export function scalarSubquery(plan: LogicalPlan): Subquery {
+  return { kind: 'Subquery', form: 'scalar', plan, values: [], correlated: [], type: outputOf(plan)[0].type, nullable: true };
 }
 
 export function aggregateCall(name: string, args: readonly Expr[], type: DataType): AggregateCall {

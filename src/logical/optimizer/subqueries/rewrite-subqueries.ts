@@ -1,15 +1,15 @@
 import { PartitaError } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
-import { BOOLEAN } from '../../../columnar/types.js';
-import { alias, conjunctsOf, exprs, mapExprChildren, predicate, TRUE, type Expr, type Subquery } from '../../expr.js';
+import { alias, conjunctsOf, exprs, mapExprChildren, predicate, referencesOf, TRUE, type Expr, type Subquery } from '../../expr.js';
 import { readsOnly } from '../../join-keys.js';
 import {
   mapPlanExprs, outputIdsOf, outputOf, plans, subqueriesOf, type Filter, type Join, type LogicalPlan,
 } from '../../plan.js';
-import { isCall } from '../expr-facts.js';
-import { filter, not, project } from '../nodes.js';
+import { isCall, propagatesNull } from '../expr-facts.js';
+import { filter, not, project, scalarSubquery } from '../nodes.js';
 import { readsRecursion } from '../plan-facts.js';
 import type { OptimizerContext } from '../rule.js';
+import { definitionsOf, substitute } from '../substitute.js';
 import { outerColumnsIn } from './outer-references.js';
 import { forExistence, SubqueryJoins } from './subquery-joins.js';
 
@@ -22,7 +22,8 @@ import { forExistence, SubqueryJoins } from './subquery-joins.js';
  *   EXISTS or IN anywhere else           an existence join, whose mark stands in for the subquery
  *   a correlated scalar subquery         a left join with its rows, grouped by the outer columns that it reads
  *
- * As in Spark, an IN or a NOT IN that becomes a mark is false where the SQL standard makes it NULL.
+ * As in Spark, an IN or a NOT IN that becomes a mark is false where the SQL standard makes it NULL. It is NULL only when its
+ * left side is a literal NULL, or is constant and stands in a join condition.
  */
 export function rewriteSubqueries(plan: LogicalPlan, { settings }: Pick<OptimizerContext, 'settings'>): LogicalPlan {
   return plans.transformUp(plan, (node) => {
@@ -50,14 +51,28 @@ function needsRewrite(expr: Expr): boolean {
   return exprs.some(expr, (node) => node.kind === 'Subquery' && !canStay(node));
 }
 
-function replaceSubqueries(root: Expr, joinsFor: (subquery: Subquery) => SubqueryJoins): Expr {
+function testsNullLiteral({ values }: Subquery): boolean {
+  return values.length === 1 && propagatesNull(values[0], new Set());
+}
+
+function isConstantIn(value: Expr, plan: LogicalPlan): boolean {
+  if (referencesOf(value).size === 0) return true;
+  return plan.kind === 'Project' && isConstantIn(substitute(value, definitionsOf(plan.columns)), plan.child);
+}
+
+function replaceSubqueries(root: Expr, joinsFor: (subquery: Subquery) => SubqueryJoins, mayBeNull = testsNullLiteral): Expr {
   const replace = (expr: Expr): Expr => {
-    if (isCall(expr, 'not') && expr.args[0].kind === 'Subquery' && expr.args[0].form === 'in') {
-      return not(joinsFor(expr.args[0]).mark(mapExprChildren(expr.args[0], replace) as Subquery, true));
+    const negated = isCall(expr, 'not');
+    const test = negated ? expr.args[0] : expr;
+    if (test.kind === 'Subquery' && test.form === 'in') {
+      const subquery = mapExprChildren(test, replace) as Subquery;
+      const joins = joinsFor(subquery);
+      const result = mayBeNull(subquery) ? joins.threeValuedIn(subquery) : joins.mark(subquery, negated);
+      return negated ? not(result) : result;
     }
     const node = mapExprChildren(expr, replace);
     if (node.kind !== 'Subquery' || canStay(node)) return node;
-    if (node.form === 'in' || isCorrelated(node) || readsRecursion(node.plan)) {
+    if (isCorrelated(node) || readsRecursion(node.plan)) {
       return node.form === 'scalar' ? joinsFor(node).scalar(node) : joinsFor(node).mark(node, false);
     }
     return node.form === 'scalar' ? { ...node, correlated: [] } : predicate('isnotnull', firstRowOf(node.plan));
@@ -67,8 +82,7 @@ function replaceSubqueries(root: Expr, joinsFor: (subquery: Subquery) => Subquer
 
 /** True if the plan has a row, and otherwise NULL. */
 function firstRowOf(plan: LogicalPlan): Subquery {
-  const first = project([alias(TRUE, 'exists')], { kind: 'Limit', count: 1, offset: 0, child: forExistence(plan) });
-  return { kind: 'Subquery', form: 'scalar', plan: first, values: [], correlated: [], type: BOOLEAN, nullable: true };
+  return scalarSubquery(project([alias(TRUE, 'exists')], { kind: 'Limit', count: 1, offset: 0, child: forExistence(plan) }));
 }
 
 function rewriteFilter(node: Filter, settings: Settings): LogicalPlan {
@@ -101,7 +115,10 @@ function rewriteJoinCondition(node: Join, settings: Settings): LogicalPlan {
     throw new PartitaError('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION', reason);
   }
   return SubqueryJoins.over(node.left, settings, (left) => SubqueryJoins.over(node.right, settings, (right) => {
-    const condition = replaceSubqueries(node.condition!, (subquery) => (fits(subquery, left.plan) ? left : right));
+    const joinsFor = (subquery: Subquery): SubqueryJoins => (fits(subquery, left.plan) ? left : right);
+    const isConstant = (value: Expr): boolean => isConstantIn(value, node.left) || isConstantIn(value, node.right);
+    const mayBeNull = (subquery: Subquery): boolean => !isCorrelated(subquery) && subquery.values.every(isConstant);
+    const condition = replaceSubqueries(node.condition!, joinsFor, mayBeNull);
     return project(outputOf(node), { ...node, left: left.plan, right: right.plan, condition });
   }));
 }

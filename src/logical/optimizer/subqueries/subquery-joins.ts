@@ -1,12 +1,13 @@
 import type { Settings } from '../../../common/settings.js';
 import { BOOLEAN } from '../../../columnar/types.js';
 import {
-  alias, conjunctsOf, isDeterministic, newAttribute, or, predicate, referencesOf, toAttribute,
+  alias, and, conjunctsOf, isDeterministic, literal, newAttribute, or, predicate, referencesOf, toAttribute,
   type Alias, type Attribute, type Expr, type Subquery,
 } from '../../expr.js';
 import { mapColumns, mapPlanExprs, outputOf, plans, type Join, type LogicalPlan } from '../../plan.js';
+import { copyPlan } from '../copy-plan.js';
 import { isCall, isLiteral } from '../expr-facts.js';
-import { countRows, filter, isOneRow, join, onlyValue, project, shared, withColumns } from '../nodes.js';
+import { aggregateCall, countRows, filter, isOneRow, join, onlyValue, project, scalarSubquery, shared, withColumns } from '../nodes.js';
 import { hasExactlyOneRow, isRepeatable, maxRowsOf, readsRecursion } from '../plan-facts.js';
 import { CorrelationLifter } from './lift-correlation.js';
 import { OuterQuery } from './outer-query.js';
@@ -38,10 +39,24 @@ export class SubqueryJoins {
   }
 
   /** A column that says whether an EXISTS or an IN is true. With `unknownCounts`, whether it is true or NULL. */
-  mark(subquery: Subquery, unknownCounts: boolean): Attribute {
+  mark(subquery: Subquery, unknownCounts: boolean): Expr {
+    const { plan, values } = subquery;
     const mark = newAttribute('exists', BOOLEAN, false);
-    this.match('existence', subquery, unknownCounts, mark);
-    return mark;
+    // A join in which NULL matches everything has no key to hash. Where it can, a second reading looks for the NULLs instead.
+    const readsTwice = unknownCounts && values.length === 1 && isDeterministic(values[0])
+      && outerColumnsIn(plan).size === 0 && isRepeatable(plan) && !readsRecursion(plan);
+    this.match('existence', subquery, unknownCounts && !readsTwice, mark);
+    if (!readsTwice) return mark;
+    const child = copyPlan(plan).plan;
+    const aggregates = [alias(aggregateCall('max', [predicate('isnull', outputOf(child)[0])], BOOLEAN), 'has_null')];
+    const hasNull = scalarSubquery({ kind: 'Aggregate', groups: [], aggregates, child });
+    return or([mark, and([predicate('isnotnull', hasNull), or([hasNull, predicate('isnull', values[0])])])]);
+  }
+
+  /** An IN that is true, false or NULL as the SQL standard says. */
+  threeValuedIn(subquery: Subquery): Expr {
+    const matchesOrUnknown = this.mark({ ...subquery, plan: copyPlan(subquery.plan).plan }, true);
+    return or([this.mark(subquery, false), and([matchesOrUnknown, literal(null, BOOLEAN)])]);
   }
 
   scalar({ plan, type }: Subquery): Expr {
