@@ -1,0 +1,135 @@
+/** Sorts, filters and repartitions. Their expressions may name columns that the projection under them left out, and add aggregates. */
+import { PartitaError } from '../../common/errors.js';
+import { alias, exprs, isDeterministic, referencesOf, toAttribute, type Alias, type Expr, type SortOrder } from '../expr.js';
+import type { LogicalPlan, Repartition } from '../plan.js';
+import type { ParsedExpr, ParsedPlan, ParsedSortOrder } from '../syntax.js';
+import { distinctById, refuseOuterReferences, unsupportedSubquery } from './correlation.js';
+import { DeferredColumns } from './deferred-columns.js';
+import type { Environment, ExprContext, ParsedColumn } from './environment.js';
+import { ordinalOf } from './grouping.js';
+import { withoutAggregates } from './placement.js';
+import { appendColumns, exposing, filtered, type Below, type Relation } from './relation.js';
+import { findColumn } from './resolve-column.js';
+import { asCondition, resolveExpr, sortOrderOf } from './resolve-expr.js';
+import type { Match } from './scope.js';
+import { asUnresolved, isNotGrouped } from './select.js';
+
+/** What makes ORDER BY try a name again among the columns under the select list. */
+const RETRIED_CONDITIONS = new Set(['AMBIGUOUS_REFERENCE', 'FIELD_NOT_FOUND', 'INVALID_EXTRACT_BASE_FIELD_TYPE', 'MISSING_AGGREGATION']);
+
+function contextAbove(input: Relation, env: Environment, clause: string, outputFirst: boolean, deferred?: DeferredColumns): ExprContext {
+  const { aggregation } = input;
+  const findUnder = (column: ParsedColumn): Match | undefined => {
+    if (aggregation) {
+      const match = findColumn(column, aggregation.input.scope, { env });
+      return match && aggregation.roleOf(match) ? match : undefined;
+    }
+    for (let below: Below | undefined = input.below; below; below = below.below) {
+      const match = findColumn(column, below.scope, { env });
+      if (match) return match;
+    }
+    return undefined;
+  };
+  const find: ExprContext['find'] = (column, enclosing) => {
+    if (aggregation && enclosing === 'aggregate') return findColumn(column, aggregation.input.scope, { env });
+    if (outputFirst) return findColumn(column, input.scope, { env }) ?? findUnder(column);
+    return findUnder(column) ?? findColumn(column, input.scope, { env });
+  };
+  return { env, clause, input: input.scope, find, deferred };
+}
+
+function resolveAbove(parsed: ParsedExpr, input: Relation, env: Environment, clause: string, deferred?: DeferredColumns): Expr {
+  const attempt = (outputFirst: boolean): Expr => {
+    const expr = resolveExpr(parsed, contextAbove(input, env, clause, outputFirst, deferred));
+    return input.aggregation?.rewrite(expr) ?? expr;
+  };
+  try {
+    try {
+      return attempt(true);
+    } catch (error) {
+      if (!(error instanceof PartitaError && RETRIED_CONDITIONS.has(error.condition))) throw error;
+      // In a filter, an ambiguous name is the user's mistake.
+      if (clause === 'WHERE' && !isNotGrouped(error)) throw error;
+      return attempt(false);
+    }
+  } catch (error) {
+    throw isNotGrouped(error) ? asUnresolved(error) : error;
+  }
+}
+
+function planReading(input: Relation, list: readonly Expr[], deferred?: DeferredColumns): LogicalPlan {
+  const read = distinctById(list.flatMap((expr) => [...referencesOf(expr).values()]));
+  return exposing(input, read.filter((attribute) => !deferred?.kindOf(attribute)));
+}
+
+export function resolveFilter(parsed: ParsedExpr, input: Relation, env: Environment): Relation {
+  const expr = withoutAggregates(resolveAbove(parsed, input, env, 'WHERE'), 'WHERE', parsed.span);
+  const condition = asCondition(expr, parsed, { env, clause: 'a filter', input: input.scope });
+  return { ...input, plan: filtered(planReading(input, [condition]), condition) };
+}
+
+/** The keys, and a plan that outputs what they read. A non-deterministic key is computed there, once for each row. */
+function resolveKeys(
+  order: readonly ParsedSortOrder[], byPosition: boolean, input: Relation, env: Environment, clause: string,
+): { keys: SortOrder[]; child: LogicalPlan } {
+  const deferred = new DeferredColumns();
+  const resolved = order.map(({ child }) => {
+    const position = byPosition ? ordinalOf(child) : undefined;
+    return position === undefined ? resolveAbove(child, input, env, clause, deferred) : columnAt(position, child, input);
+  });
+  deferred.rewrite((expr) => input.aggregation?.rewrite(expr) ?? expr);
+  const evaluated = [...resolved, ...deferred.inputs()];
+  for (const [i, expr] of evaluated.entries()) checkSubqueries(withoutAggregates(expr, clause, order[i]?.child.span), clause);
+  refuseOuterReferences(evaluated, clause, env);
+  const computed: Alias[] = [];
+  const keys = resolved.map((expr, i): SortOrder => {
+    if (!isDeterministic(expr)) computed.push(alias(expr, '_nondeterministic'));
+    return { ...order[i], child: isDeterministic(expr) ? expr : toAttribute(computed.at(-1)!) };
+  });
+  return { keys, child: appendColumns(deferred.computeAll(planReading(input, evaluated, deferred)), computed) };
+}
+
+function columnAt(position: number, { span }: ParsedExpr, { scope: { columns } }: Relation): Expr {
+  if (position >= 1 && position <= columns.length) return columns[position - 1].attribute;
+  throw new PartitaError('ORDER_BY_POS_OUT_OF_RANGE', `ORDER BY ${position} must be from 1 to ${columns.length}.`, span);
+}
+
+function checkSubqueries(expr: Expr, clause: string): void {
+  exprs.forEach(expr, (node) => {
+    if (node.kind !== 'Subquery' || (node.form === 'scalar' && node.correlated.length === 0)) return;
+    const subCondition = node.form === 'scalar' ? 'UNSUPPORTED_CORRELATED_SCALAR_SUBQUERY' : 'UNSUPPORTED_IN_EXISTS_SUBQUERY';
+    throw unsupportedSubquery(subCondition, `${clause} cannot hold this subquery. Make it an item of the select list.`);
+  });
+}
+
+export function resolveSort(node: ParsedPlan & { kind: 'Sort' }, input: Relation, env: Environment): Relation {
+  const [first] = node.order;
+  if (node.fromSql && node.order.length === 1 && meansAll(first.child, input, env)) {
+    const order = input.scope.columns.map(({ attribute }) => sortOrderOf(first, attribute));
+    return { ...input, plan: { kind: 'Sort', order, global: node.global, child: input.plan } };
+  }
+  const { keys, child } = resolveKeys(node.order, node.fromSql, input, env, 'ORDER BY');
+  const order = keys.map((key, i) => sortOrderOf(node.order[i], key.child));
+  return order.length === 0 ? { ...input } : { ...input, plan: { kind: 'Sort', order, global: node.global, child } };
+}
+
+function meansAll(parsed: ParsedExpr, input: Relation, env: Environment): boolean {
+  return parsed.kind === 'Column' && parsed.nameParts.length === 1 && parsed.nameParts[0].toLowerCase() === 'all'
+    && !contextAbove(input, env, 'ORDER BY', true).find!(parsed, undefined);
+}
+
+export function ascending(child: ParsedExpr): ParsedSortOrder {
+  return { child, descending: false, nullsFirst: true };
+}
+
+export function repartition(
+  method: Repartition['method'], count: number | undefined, order: readonly ParsedSortOrder[], input: Relation, env: Environment,
+): Relation {
+  if (count !== undefined && !(Number.isInteger(count) && count > 0)) {
+    throw new PartitaError('INVALID_PARAMETER_VALUE.INTEGER', `The number of partitions must be a whole number above 0, not ${count}.`);
+  }
+  const { keys, child } = resolveKeys(order, false, input, env, 'a repartition');
+  if (method === 'range') for (const [i, key] of keys.entries()) sortOrderOf(order[i], key.child);
+  const chosen = method === 'hash' && keys.length === 0 ? 'roundRobin' : method;
+  return { ...input, plan: { kind: 'Repartition', method: chosen, keys, count, child } };
+}

@@ -1,0 +1,240 @@
+/** Makes typed expressions from resolved ones: checks the arguments, adds the casts, and works out type and nullability. */
+import { internalError, PartitaError, type Span } from '../../common/errors.js';
+import type { Settings } from '../../common/settings.js';
+import {
+  arrayOf, BOOLEAN, containsType, innerTypes, mapOf, STRING, structOf, typeName, typeSql, VOID, type DataType, type StructType,
+} from '../../columnar/types.js';
+import type { Value } from '../../columnar/value.js';
+import { canCast, castNullable } from '../../functions/cast/can-cast.js';
+import { castFunction } from '../../functions/cast/cast.js';
+import { commonType, isAnsi, sameStructure, sessionCastMode } from '../../functions/coercion.js';
+import type { CastMode, FunctionDefinition, Rewriter } from '../../functions/definition.js';
+import { findFunction, scalarFunction } from '../../functions/registry.js';
+import {
+  checkArity, coercedTypes, differentTypes, nonFoldableInput, paramAt, requireCommonType, requireOrderable, typeMismatch,
+  unexpectedInputType,
+} from '../../functions/signature.js';
+import { callInfoOf } from '../call-info.js';
+import { and, exprs, literal, or, type AggregateCall, type Expr } from '../expr.js';
+import type { AnalysisContext } from './catalog.js';
+import { specialDatetime } from './special-datetimes.js';
+
+/** What the user wrote around an aggregate or window call. It applies to each such call that a rewrite makes in its place. */
+export interface AggregateOptions extends Pick<AggregateCall, 'distinct' | 'ignoreNulls' | 'filter' | 'withinGroup'> {
+  finish(call: AggregateCall): Expr;
+}
+
+const PLAIN_AGGREGATE: AggregateOptions = { distinct: false, ignoreNulls: false, finish: (call) => call };
+
+const givenNames = new WeakMap<Expr, string>();
+
+/** The same expression, with the name that `struct()` would give its field. */
+export function withName(expr: Expr, name: string): Expr {
+  const named = { ...expr };
+  givenNames.set(named, name);
+  return named;
+}
+
+/** Whether it has one value for the whole query. */
+export function isFoldable(expr: Expr, boundVariables: readonly number[] = []): boolean {
+  switch (expr.kind) {
+    case 'Literal': return true;
+    case 'Attribute':
+    case 'OuterReference':
+    case 'AggregateCall':
+    case 'WindowCall':
+    case 'Subquery': return false;
+    case 'LambdaVariable': return boundVariables.includes(expr.id);
+    case 'Lambda': return isFoldable(expr.body, [...boundVariables, ...expr.params.map(({ id }) => id)]);
+    default:
+      if (expr.kind === 'Call' && scalarFunction(expr.name).nondeterministic) return false;
+      return exprs.children(expr).every((child) => isFoldable(child, boundVariables));
+  }
+}
+
+/** CHAR(n) and VARCHAR(n) as the plain strings that expressions see. */
+export function withoutBounds(type: DataType): DataType {
+  if (!containsType(type, (inner) => inner.kind === 'string' && inner.bound !== undefined)) return type;
+  switch (type.kind) {
+    case 'array': return arrayOf(withoutBounds(type.element), type.containsNull);
+    case 'map': return mapOf(withoutBounds(type.key), withoutBounds(type.value), type.valueContainsNull);
+    case 'struct': return structOf(type.fields.map((field) => ({ ...field, type: withoutBounds(field.type) })));
+    default: return STRING;
+  }
+}
+
+export class ExprBuilder implements Rewriter {
+  constructor(
+    readonly settings: Settings,
+    private readonly context: AnalysisContext,
+    private readonly span?: Span,
+    private readonly aggregate = PLAIN_AGGREGATE,
+  ) {}
+
+  get nowMicros(): number {
+    return this.context.nowMicros;
+  }
+
+  /** A builder whose calls and casts report their errors at `span`. */
+  at(span: Span | undefined, aggregate?: AggregateOptions): ExprBuilder {
+    return new ExprBuilder(this.settings, this.context, span, aggregate);
+  }
+
+  constantOf(arg: Expr): Value | undefined {
+    if (arg.kind === 'Literal') return arg.value;
+    if (arg.kind === 'Cast' && arg.mode === 'ansi' && arg.child.kind === 'Literal' && arg.child.value !== null) {
+      return castFunction(arg.child.type, arg.type, arg.mode, this.settings)(arg.child.value);
+    }
+    return isFoldable(arg) ? this.context.evaluate(arg, this.settings) : undefined;
+  }
+
+  nameOf(arg: Expr): string | undefined {
+    return givenNames.get(arg);
+  }
+
+  literal(value: Value, type: DataType): Expr {
+    return literal(value, type);
+  }
+
+  call(name: string, ...args: Expr[]): Expr {
+    const definition = findFunction(name);
+    if (!definition) throw internalError(`No function is named ${name}.`);
+    return this.apply(definition, args);
+  }
+
+  apply(definition: FunctionDefinition, given: readonly Expr[]): Expr {
+    if (definition.kind === 'generator') throw internalError(`${definition.name} is not an expression.`);
+    checkArity(definition, given.length);
+    const rewritten = definition.rewrite?.(given, this);
+    if (rewritten) return rewritten as Expr;
+    const { name, returns, nullable: nullableRule } = definition;
+    const args = this.coerce(definition, given);
+    const info = callInfoOf(name, args, this.settings);
+    const type = typeof returns === 'function' ? returns(info) : returns;
+    if (!type) throw internalError(`${name} has no result type.`);
+    const declared = typeof nullableRule === 'function' ? nullableRule(info) : nullableRule;
+    if (definition.kind === 'scalar') {
+      return { kind: 'Call', name, args, type, nullable: declared ?? info.argNullable.includes(true), span: this.span };
+    }
+    const { finish, ...options } = this.aggregate;
+    const distinct = options.distinct && !(definition.kind === 'aggregate' && definition.ignoresDuplicates);
+    return finish({ kind: 'AggregateCall', name, args, ...options, distinct, type, nullable: declared ?? true });
+  }
+
+  /** The arguments as the function takes them: cast, and folded where it wants a constant. */
+  coerce(definition: FunctionDefinition, given: readonly Expr[]): Expr[] {
+    const foldIfWanted = (arg: Expr, position: number): Expr => (paramAt(definition, position).constant ? this.folded(arg) : arg);
+    const args = given.map(foldIfWanted);
+    const types = coercedTypes(definition, callInfoOf(definition.name, args, this.settings));
+    return args.map((arg, position) => {
+      const cast = arg.kind === 'Lambda' ? this.castLambda(arg, types[position]) : this.cast(arg, types[position]);
+      const param = paramAt(definition, position);
+      if (param.constant !== 'required') return foldIfWanted(cast, position);
+      const value = this.constantOf(cast);
+      if (value === undefined) throw nonFoldableInput(definition.name, param.name);
+      return literal(value, cast.type);
+    });
+  }
+
+  /** A literal if `arg` has a constant value. One that fails stays as it is, since no row may ever reach it. */
+  folded(arg: Expr): Expr {
+    try {
+      const value = arg.kind === 'Literal' || arg.kind === 'Lambda' ? undefined : this.constantOf(arg);
+      return value === undefined ? arg : literal(value, arg.type);
+    } catch (error) {
+      if (error instanceof PartitaError) return arg;
+      throw error;
+    }
+  }
+
+  cast(arg: Expr, type: DataType, mode: CastMode = sessionCastMode(this.settings)): Expr {
+    const same = arg.type === type || (arg.type.kind === type.kind && typeName(arg.type) === typeName(type));
+    return same ? arg : this.castAlways(arg, type, mode);
+  }
+
+  /** For CAST as written, whose result has the nullability of the written type at every depth. */
+  explicitCast(arg: Expr, written: DataType, isTry: boolean): Expr {
+    const mode = isTry ? 'try' : sessionCastMode(this.settings);
+    const type = withoutBounds(written);
+    return innerTypes(type).length > 0 ? this.castAlways(arg, type, mode) : this.cast(arg, type, mode);
+  }
+
+  private castAlways(child: Expr, type: DataType, mode: CastMode): Expr {
+    if (!canCast(child.type, type, mode)) {
+      const reason = `${typeSql(child.type)} cannot be cast to ${typeSql(type)}`;
+      throw mode === 'ansi' && canCast(child.type, type, 'legacy')
+        ? typeMismatch('CAST_WITH_CONF_SUGGESTION', `${reason} while spark.sql.ansi.enabled is true.`)
+        : typeMismatch('CAST_WITHOUT_SUGGESTION', `${reason}.`);
+    }
+    if (child.kind === 'Literal' && child.value === null) return literal(null, type);
+    const special = specialDatetime(child, type, this);
+    if (special) return special;
+    return { kind: 'Cast', child, type, mode, nullable: child.nullable || castNullable(child.type, type, mode), span: this.span };
+  }
+
+  private castLambda(lambda: Expr & { kind: 'Lambda' }, type: DataType): Expr {
+    const body = this.cast(lambda.body, type);
+    return { ...lambda, body, type: body.type, nullable: body.nullable };
+  }
+
+  and(...operands: Expr[]): Expr {
+    return and(this.booleanOperands('AND', operands));
+  }
+
+  or(...operands: Expr[]): Expr {
+    return or(this.booleanOperands('OR', operands));
+  }
+
+  booleanOperands(operator: string, operands: readonly Expr[]): Expr[] {
+    const kinds = new Set(operands.map(({ type }) => type.kind));
+    const promotesStrings = isAnsi(this.settings) && kinds.has('boolean');
+    return operands.map((operand) => {
+      const { kind } = operand.type;
+      if (kind === 'boolean' || kind === 'void' || (kind === 'string' && promotesStrings)) return this.cast(operand, BOOLEAN);
+      const subCondition = kinds.has('boolean') ? 'BINARY_OP_DIFF_TYPES' : 'BINARY_OP_WRONG_TYPE';
+      throw typeMismatch(subCondition, `${operator} takes booleans, not ${typeSql(operand.type)}.`);
+    });
+  }
+
+  in(value: Expr, list: readonly Expr[]): Expr {
+    const all = [value, ...list];
+    const types = [...new Set(all.map(({ type }) => type))];
+    const type = commonType(types, this.settings) ?? (types.every((each) => sameStructure(each, value.type)) ? value.type : undefined);
+    if (!type) throw differentTypes('in', types);
+    requireOrderable('in', type);
+    const members = list.map((member) => (member.kind === 'Literal' ? this.folded(this.cast(member, type)) : this.cast(member, type)));
+    const tested = this.cast(value, type);
+    return { kind: 'In', value: tested, list: members, type: BOOLEAN, nullable: tested.nullable || members.some((each) => each.nullable) };
+  }
+
+  caseWhen(given: readonly { when: Expr; then: Expr }[], fallback: Expr = literal(null, VOID)): Expr {
+    const conditions = given.map(({ when }, position) => {
+      if (when.type.kind === 'boolean' || when.type.kind === 'void') return this.cast(when, BOOLEAN);
+      throw unexpectedInputType('case', position, 'BOOLEAN', when.type);
+    });
+    const { type, values } = this.unified('case', [...given.map(({ then }) => then), fallback]);
+    const branches = conditions.map((when, i) => ({ when, then: values[i] }));
+    return { kind: 'Case', branches, otherwise: values.at(-1)!, type, nullable: values.some((value) => value.nullable) };
+  }
+
+  coalesce(...given: Expr[]): Expr {
+    const { type, values } = this.unified('coalesce', given);
+    return { kind: 'Coalesce', operands: values, type, nullable: values.every((value) => value.nullable) };
+  }
+
+  private unified(name: string, given: readonly Expr[]): { type: DataType; values: Expr[] } {
+    const type = requireCommonType({ name, settings: this.settings }, given.map((value) => value.type));
+    return { type, values: given.map((value) => this.cast(value, type)) };
+  }
+
+  getField(struct: Expr, ordinal: number): Expr {
+    const { type, nullable } = (struct.type as StructType).fields[ordinal];
+    return { kind: 'GetField', child: struct, ordinal, type, nullable: nullable || struct.nullable };
+  }
+
+  attempt(build: (rewriter: Rewriter) => Pick<Expr, 'type' | 'nullable'>): Expr {
+    const settings = { ...this.settings, 'spark.sql.ansi.enabled': true };
+    const child = build(new ExprBuilder(settings, this.context, this.span, this.aggregate)) as Expr;
+    return { kind: 'Try', child, type: child.type, nullable: true };
+  }
+}

@@ -1,0 +1,130 @@
+import { PartitaError, withSpan } from '../../common/errors.js';
+import { quoteName, suggestion } from '../../common/names.js';
+import { alias, and, exprs, isDeterministic, toAttribute, type Alias, type Attribute, type Expr } from '../expr.js';
+import { outputIdsOf, type Join, type JoinType } from '../plan.js';
+import type { ParsedPlan } from '../syntax.js';
+import { distinctById, outerReferencesOf, refuseCorrelatedInput, unsupportedSubquery } from './correlation.js';
+import type { Environment, ExprContext } from './environment.js';
+import { asOuterGenerator, isGeneratorCall, resolveRowGenerator } from './generator.js';
+import { aliasRelation } from './leaves.js';
+import { withoutAggregates } from './placement.js';
+import { appendColumns, filtered, type Relation } from './relation.js';
+import { asCondition, resolveExpr } from './resolve-expr.js';
+import { resolvePlan } from './resolve-plan.js';
+import { asNullable, columnOf, type Column, type Scope } from './scope.js';
+
+type ParsedJoin = ParsedPlan & { kind: 'Join' };
+
+export function resolveJoin(node: ParsedJoin, left: Relation, env: Environment): Relation {
+  const joinType = node.joinType === 'cross' ? 'inner' : node.joinType;
+  if (node.lateral) return resolveLateralJoin(node, joinType, left, env);
+  const right = resolvePlan(node.right, env);
+  if (joinType === 'right' || joinType === 'full') refuseCorrelatedInput(left.plan, `the left side of a ${joinType} join`, env);
+  if (joinType !== 'inner' && joinType !== 'right') refuseCorrelatedInput(right.plan, `the right side of a ${joinType} join`, env);
+  if (node.using) return joinUsing(node.using, joinType, left, right, env);
+  const condition = resolveCondition(node, left, right, env);
+  return { plan: joinNode(joinType, left, right, condition), scope: joinedScope(joinType, left.scope, right.scope, env) };
+}
+
+function joinNode(joinType: JoinType, left: Relation, right: Relation, condition: Expr | undefined): Join {
+  return { kind: 'Join', joinType, left: left.plan, right: right.plan, condition, leftHint: left.hint, rightHint: right.hint };
+}
+
+function paddedSides(joinType: JoinType, left: readonly Column[], right: readonly Column[]): [readonly Column[], readonly Column[]] {
+  if (joinType === 'semi' || joinType === 'anti') return [left, []];
+  const padded = (columns: readonly Column[], by: JoinType): readonly Column[] =>
+    (joinType === by || joinType === 'full' ? columns.map(asNullable) : columns);
+  return [padded(left, 'right'), padded(right, 'left')];
+}
+
+function joinedScope(joinType: JoinType, left: Scope, right: Scope, { analysis }: Environment): Scope {
+  const hidden = paddedSides(joinType, left.hidden, right.hidden).flat();
+  return analysis.scopeOf(paddedSides(joinType, left.columns, right.columns).flat(), hidden);
+}
+
+function resolveCondition(node: ParsedJoin, left: Relation, right: Relation, env: Environment): Expr | undefined {
+  if (!node.condition) return undefined;
+  const { span } = node.condition;
+  const context: ExprContext = { env, clause: 'ON', input: joinedScope('inner', left.scope, right.scope, env), sides: [left, right] };
+  const condition = asCondition(withoutAggregates(resolveExpr(node.condition, context), 'ON', span), node.condition, context);
+  if (!isDeterministic(condition)) {
+    const reason = 'A join condition must be deterministic. Compute the value in a column of one side.';
+    throw new PartitaError('INVALID_NON_DETERMINISTIC_EXPRESSIONS', reason, span);
+  }
+  const reads = (attributes: readonly Attribute[], side: Relation): boolean => attributes.some(({ id }) => outputIdsOf(side.plan).has(id));
+  exprs.forEach(condition, (expr) => {
+    if (expr.kind !== 'Subquery' || expr.form === 'scalar' || !reads(expr.correlated, left) || !reads(expr.correlated, right)) return;
+    const reason = 'A subquery in a join condition can use the columns of one side only.';
+    throw unsupportedSubquery('UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION', reason, span);
+  });
+  return condition;
+}
+
+/** The keys come first, once each. The copies that this drops stay reachable by qualified name. */
+function joinUsing(using: readonly string[] | 'natural', joinType: JoinType, left: Relation, right: Relation, env: Environment): Relation {
+  const { analysis } = env;
+  const names = using === 'natural' ? sharedNames(left.scope, right.scope) : using;
+  const [leftKeys, rightKeys] = [keyColumns(names, left.scope, 'left'), keyColumns(names, right.scope, 'right')];
+  const tests = leftKeys.map((key, i) => analysis.builder.call('=', key.attribute, rightKeys[i].attribute));
+  const join = joinNode(joinType, left, right, tests.length > 0 ? and(tests) : undefined);
+
+  const others = ({ columns }: Scope, keys: readonly Column[]): Column[] => columns.filter((column) => !keys.includes(column));
+  const rest = paddedSides(joinType, others(left.scope, leftKeys), others(right.scope, rightKeys)).flat();
+  const [leftCopies, rightCopies] = paddedSides(joinType, leftKeys, rightKeys);
+  const merged: Alias[] = joinType !== 'full' ? [] : leftCopies.map((key, i) =>
+    alias(analysis.builder.coalesce(key.attribute, rightCopies[i].attribute), key.name));
+  const keys = joinType === 'full' ? merged.map((key) => columnOf(toAttribute(key))) : joinType === 'right' ? rightCopies : leftCopies;
+  const dropped = [...leftCopies, ...rightCopies].filter((copy) => !keys.includes(copy));
+  const hidden = [...dropped, ...paddedSides(joinType, left.scope.hidden, right.scope.hidden).flat()];
+  return { plan: appendColumns(join, merged), scope: analysis.scopeOf([...keys, ...rest], hidden) };
+}
+
+function sharedNames(left: Scope, right: Scope): string[] {
+  return [...new Set(left.columns.filter(({ name }) => right.named(name).length > 0).map(({ name }) => left.fold(name)))];
+}
+
+function keyColumns(names: readonly string[], scope: Scope, side: string): Column[] {
+  return names.map((name) => {
+    const [column] = scope.named(name);
+    if (column) return column;
+    const closest = suggestion(name, scope.columns.map((each) => each.name));
+    throw new PartitaError('UNRESOLVED_USING_COLUMN_FOR_JOIN', `The ${side} side of the join has no column ${quoteName(name)}.${closest}`);
+  });
+}
+
+function resolveLateralJoin(node: ParsedJoin, joinType: JoinType, left: Relation, env: Environment): Relation {
+  if (node.using === 'natural') throw new PartitaError('INCOMPATIBLE_JOIN_TYPES', 'A join cannot be both LATERAL and NATURAL.');
+  if (node.using) throw new PartitaError('UNSUPPORTED_FEATURE.LATERAL_JOIN_USING', 'A LATERAL join takes ON, not USING.');
+  if (joinType !== 'inner' && joinType !== 'left') {
+    throw new PartitaError('INVALID_LATERAL_JOIN_TYPE', `A LATERAL join must be inner, cross or left, not ${joinType}.`);
+  }
+  const generated = joinGenerator(node, joinType, left, env);
+  if (generated) return generated;
+  const right = resolvePlan(node.right, { ...env, outer: { env, clause: 'LATERAL', input: left.scope } });
+  const correlated = distinctById(outerReferencesOf(right.plan));
+  const join = joinNode(joinType, left, right, resolveCondition(node, left, right, env));
+  return { plan: correlated.length > 0 ? { ...join, correlated } : join, scope: joinedScope(joinType, left.scope, right.scope, env) };
+}
+
+/** `t, LATERAL explode(t.items)` needs no join, unless a left join's condition can reject what was generated. */
+function joinGenerator(node: ParsedJoin, joinType: JoinType, left: Relation, env: Environment): Relation | undefined {
+  const table = node.right.kind === 'SubqueryAlias' ? node.right.child : node.right;
+  const alwaysMatches = !node.condition || (node.condition.kind === 'Literal' && node.condition.value === true);
+  if (table.kind !== 'TableFunction' || (joinType === 'left' && !alwaysMatches)) return undefined;
+  const call = { kind: 'Call', name: table.name, args: table.args, span: table.span } as const;
+  if (!isGeneratorCall(call)) return undefined;
+  const plain = resolveRowGenerator(call, [], left, env);
+  const generator = joinType === 'left' ? asOuterGenerator(plain) : plain;
+  let right: Relation = {
+    plan: { ...generator, child: left.plan },
+    scope: env.analysis.scopeOf(generator.generated.map((attribute) => columnOf(attribute))),
+  };
+  env.analysis.addDataFrame(table.planId, () => right);
+  try {
+    if (node.right.kind === 'SubqueryAlias') right = aliasRelation(node.right, right, env);
+  } catch (error) {
+    throw withSpan(error, node.right.span);
+  }
+  const condition = alwaysMatches ? undefined : resolveCondition(node, left, right, env);
+  return { plan: filtered(right.plan, condition), scope: joinedScope('inner', left.scope, right.scope, env) };
+}

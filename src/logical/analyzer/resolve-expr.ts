@@ -1,0 +1,126 @@
+import { PartitaError, withSpan } from '../../common/errors.js';
+import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../columnar/types.js';
+import { and, literal, or, type Expr, type SortOrder } from '../expr.js';
+import { requireOrderable } from '../../functions/signature.js';
+import type { ParsedExpr, ParsedSortOrder } from '../syntax.js';
+import { constantContext, type ExprContext } from './environment.js';
+import { withName } from './expr-builder.js';
+import { extract, updateField } from './fields.js';
+import { resolveCall } from './resolve-call.js';
+import { resolveColumn } from './resolve-column.js';
+import { resolveExpandingStars } from './star.js';
+import { resolveSubquery } from './subquery.js';
+import { resolveOver } from './window.js';
+
+/** The result may hold aggregate calls. Each clause either lowers them or refuses them. */
+export function resolveExpr(parsed: ParsedExpr, context: ExprContext): Expr {
+  const { analysis } = context.env;
+  analysis.enter();
+  try {
+    return resolveKind(parsed, context);
+  } catch (error) {
+    throw withSpan(error, parsed.span);
+  } finally {
+    analysis.leave();
+  }
+}
+
+function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
+  const builder = context.env.analysis.builder.at(parsed.span);
+  switch (parsed.kind) {
+    case 'Literal': return literal(parsed.value, parsed.type);
+    case 'TypedLiteral': return resolveTypedLiteral(parsed, context);
+    case 'Parameter': return resolveExpr(boundParameter(parsed.key, context), constantContext(context.env, 'a parameter'));
+    case 'Column': return resolveColumn(parsed, context);
+    case 'Call': return resolveCall(parsed, context);
+    case 'Over': return resolveOver(parsed, context);
+    case 'Alias':
+      if (parsed.names.length > 1) throw new PartitaError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator can take several names.');
+      return withName(resolveExpr(parsed.child, context), parsed.names[0]);
+    case 'Cast': return builder.explicitCast(resolveExpr(parsed.child, context), parsed.type, parsed.isTry);
+    case 'And':
+    case 'Or': {
+      const operands = flatOperands(parsed).map((operand) => resolveExpr(operand, context));
+      return (parsed.kind === 'And' ? and : or)(builder.booleanOperands(parsed.kind.toUpperCase(), operands));
+    }
+    case 'Case': {
+      const branches = parsed.branches.map(({ when, then }) => {
+        const test = resolveExpr(when, context);
+        const condition = parsed.operand ? builder.call('=', resolveExpr(parsed.operand, context), test) : test;
+        return { when: condition, then: resolveExpr(then, context) };
+      });
+      return builder.caseWhen(branches, parsed.otherwise && resolveExpr(parsed.otherwise, context));
+    }
+    case 'In': return builder.in(resolveExpr(parsed.value, context), resolveExpandingStars(parsed.list, context));
+    case 'Extract': return resolveExtract(parsed, context);
+    case 'UpdateField': {
+      const value = parsed.value && resolveExpr(parsed.value, context);
+      return updateField(resolveExpr(parsed.child, context), parsed.nameParts, value, context.env.analysis);
+    }
+    case 'ScalarSubquery':
+    case 'Exists':
+    case 'InSubquery': return resolveSubquery(parsed, context);
+    case 'Star':
+    case 'ColumnRegex':
+      throw new PartitaError('INVALID_USAGE_OF_STAR_OR_REGEX', `One value is needed here in ${context.clause}, not a list of columns.`);
+    case 'Lambda':
+      throw new PartitaError('INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION', 'Only functions such as transform take a lambda.');
+    case 'NamedArgument':
+      throw new PartitaError('NAMED_PARAMETERS_NOT_SUPPORTED', `\`${parsed.name} =>\` is not allowed here. Pass the value by position.`);
+  }
+}
+
+function resolveExtract(parsed: ParsedExpr & { kind: 'Extract' }, context: ExprContext): Expr {
+  const { analysis } = context.env;
+  const [child, key] = [resolveExpr(parsed.child, context), resolveExpr(parsed.key, context)];
+  if (child.type.kind !== 'map' && key.kind === 'Literal' && typeof key.value === 'string') analysis.spellings.set(parsed, key.value);
+  return extract(child, key, analysis, parsed.span);
+}
+
+/** `a.or(b).or(c)` nests once for each term, which must not count against the limit on depth. */
+function flatOperands(junction: ParsedExpr & { kind: 'And' | 'Or' }): ParsedExpr[] {
+  const operands: ParsedExpr[] = [];
+  const pending: ParsedExpr[] = [junction];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (next.kind !== junction.kind) operands.push(next);
+    else for (const operand of next.operands.toReversed()) pending.push(operand);
+  }
+  return operands;
+}
+
+export function boundParameter(key: string | number, { env }: Pick<ExprContext, 'env'>): ParsedExpr {
+  const value = env.parameters.get(key);
+  if (value) return value;
+  const which = typeof key === 'string' ? `:${key}` : `? number ${key + 1}`;
+  throw new PartitaError('UNBOUND_SQL_PARAMETER', `The parameter ${which} has no value. Pass one in the second argument of sql().`);
+}
+
+export function resolveSortOrder(order: ParsedSortOrder, context: ExprContext): SortOrder {
+  return sortOrderOf(order, resolveExpr(order.child, context));
+}
+
+export function sortOrderOf({ descending, nullsFirst, child: parsed }: ParsedSortOrder, child: Expr): SortOrder {
+  try {
+    requireOrderable('order by', child.type);
+  } catch (error) {
+    throw withSpan(error, parsed.span);
+  }
+  return { child, descending, nullsFirst };
+}
+
+export function asCondition(expr: Expr, parsed: ParsedExpr, context: ExprContext): Expr {
+  if (expr.type.kind === 'boolean' || expr.type.kind === 'void') return context.env.analysis.builder.cast(expr, BOOLEAN);
+  const condition = context.clause === 'ON' ? 'JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE' : 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN';
+  throw new PartitaError(condition, `The condition of ${context.clause} must be BOOLEAN, not ${typeSql(expr.type)}.`, parsed.span);
+}
+
+function resolveTypedLiteral({ typeName, text }: ParsedExpr & { kind: 'TypedLiteral' }, context: ExprContext): Expr {
+  const { builder } = context.env.analysis;
+  const type = typeName === 'date' ? DATE : typeName === 'timestamp_ntz' ? TIMESTAMP_NTZ : TIMESTAMP;
+  try {
+    return literal(builder.constantOf(builder.cast(literal(text, STRING), type, 'ansi'))!, type);
+  } catch (error) {
+    if (!(error instanceof PartitaError)) throw error;
+    throw new PartitaError('INVALID_TYPED_LITERAL', `'${text}' is not a valid ${typeSql(type)}.`);
+  }
+}

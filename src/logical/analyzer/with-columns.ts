@@ -1,0 +1,175 @@
+/**
+ * A run of `withColumn` calls. A Project for each would list every column again, which takes quadratic time and makes
+ * a plan as deep as the run is long. So new columns gather in one Project until one of them reads another.
+ */
+import { PartitaError } from '../../common/errors.js';
+import { quoteName } from '../../common/names.js';
+import { memoize } from '../../common/tree.js';
+import { alias, exprs, isDeterministic, referencesOf, toAttribute, type Alias, type Expr, type NamedExpr } from '../expr.js';
+import type { LogicalPlan } from '../plan.js';
+import { forEachParsedNode } from '../syntax-walk.js';
+import type { ParsedExpr, ParsedPlan } from '../syntax.js';
+import type { Environment } from './environment.js';
+import type { Below, Relation } from './relation.js';
+import { functionNamed } from './resolve-call.js';
+import { resolveExpr } from './resolve-expr.js';
+import { columnOf, Scope, type Column } from './scope.js';
+import { SelectList } from './select-list.js';
+import { finishSelect, selectContext } from './select.js';
+import { selectedColumn } from './star.js';
+
+export type ParsedWithColumns = ParsedPlan & { kind: 'WithColumns' };
+
+/** Past this many Projects, a small expression is repeated where it is read, so that the run need not start another. */
+const PLAIN_PROJECTS = 32;
+const MAX_REPEATED_NODES = 64;
+
+const sizeOf: (expr: Expr) => number = memoize((expr: Expr) => exprs.children(expr).reduce((size, child) => size + sizeOf(child), 1));
+
+/** Whether it needs only a Project: no aggregate, window, generator or subquery. */
+function isPlain(value: ParsedExpr): boolean {
+  let plain = true;
+  forEachParsedNode(value, (node) => {
+    if (node.kind === 'Over' || 'plan' in node || (node.kind === 'Call' && functionNamed(node.name)?.kind !== 'scalar')) plain = false;
+  });
+  return plain;
+}
+
+/** A scope that changes in place, and keeps its indexes up to date. */
+class GrowingScope extends Scope {
+  private readonly positions = new Map<string, number[]>();
+  private readonly byKey = new Map<number, Column>();
+
+  constructor(start: Scope, private readonly current = [...start.columns]) {
+    super(start.fold, current, start.hidden);
+    for (const column of start.hidden) this.byKey.set(column.key, column);
+    for (const [position, column] of current.entries()) {
+      this.positions.set(this.fold(column.name), [...this.positions.get(this.fold(column.name)) ?? [], position]);
+      this.byKey.set(column.key, column);
+    }
+  }
+
+  override named(name: string): readonly Column[] {
+    return this.positions.get(this.fold(name))?.map((position) => this.current[position]) ?? [];
+  }
+
+  override withKey(key: number): Column | undefined {
+    return this.byKey.get(key);
+  }
+
+  /** Replaces the columns of that name, or else adds one at the end. */
+  put(column: Column): void {
+    for (const { key } of this.named(column.name)) this.byKey.delete(key);
+    const positions = this.positions.get(this.fold(column.name)) ?? [this.current.length];
+    this.positions.set(this.fold(column.name), positions);
+    for (const position of positions) this.current[position] = column;
+    this.byKey.set(column.key, column);
+  }
+}
+
+class Run {
+  private readonly scope: GrowingScope;
+  private readonly added: Column[] = [];
+  private readonly pending = new Map<number, Alias>();
+  private plan: LogicalPlan;
+  private below: Below;
+  private projects = 0;
+
+  constructor(private readonly input: Relation, private readonly env: Environment) {
+    this.scope = new GrowingScope(input.scope);
+    this.plan = input.plan;
+    this.below = input;
+  }
+
+  add(node: ParsedWithColumns): void {
+    const context = { env: this.env, clause: 'withColumn', input: this.scope };
+    let values = node.columns.map(({ value }) => resolveExpr(value, context));
+    if (values.some((value) => [...referencesOf(value).keys()].some((id) => this.pending.has(id)))) {
+      const inlined = this.projects >= PLAIN_PROJECTS ? values.map((value) => this.inline(value)) : undefined;
+      if (inlined?.every((value) => sizeOf(value) <= MAX_REPEATED_NODES && isDeterministic(value))) values = inlined;
+      else this.below = { scope: this.flush(), below: this.below };
+    }
+    for (const [i, { name }] of node.columns.entries()) {
+      const value = alias(values[i], name);
+      this.pending.set(value.id, value);
+      this.added.push(columnOf(toAttribute(value)));
+      this.scope.put(this.added.at(-1)!);
+    }
+    const count = this.added.length;
+    let earlier: Scope | undefined;
+    const scopeThen = (): Scope => (this.added.length === count ? this.scope : (earlier ??= this.replay(count)));
+    this.env.analysis.addDataFrame(node.planId, () => this.finished(count) ?? { plan: this.plan, scope: scopeThen() });
+  }
+
+  private inline(value: Expr): Expr {
+    return exprs.transformUp(value, (node) => (node.kind === 'Attribute' && this.pending.get(node.id)?.child) || node);
+  }
+
+  private replay(count: number): Scope {
+    const scope = new GrowingScope(this.input.scope);
+    for (const column of this.added.slice(0, count)) scope.put(column);
+    return scope;
+  }
+
+  private flush(): Scope {
+    const { columns, hidden } = this.scope;
+    const outputs = new Map<number, NamedExpr>();
+    for (const { attribute } of [...columns, ...hidden]) outputs.set(attribute.id, this.pending.get(attribute.id) ?? attribute);
+    this.plan = { kind: 'Project', columns: [...outputs.values()], child: this.plan };
+    this.pending.clear();
+    this.projects++;
+    return this.env.analysis.scopeOf([...columns], hidden);
+  }
+
+  private result: Relation | undefined;
+
+  private finished(count: number): Relation | undefined {
+    return count === this.added.length ? this.result : undefined;
+  }
+
+  finish(): Relation {
+    const scope = this.flush();
+    return (this.result = { plan: this.plan, scope, below: this.below, hint: this.input.hint });
+  }
+}
+
+/** `nodes` are in the order of the calls. */
+export function resolveWithColumns(nodes: readonly ParsedWithColumns[], input: Relation, env: Environment): Relation {
+  let relation = input;
+  let run: Run | undefined;
+  for (const node of nodes) {
+    checkNames(node, env);
+    if (node.columns.every(({ value }) => isPlain(value))) {
+      (run ??= new Run(relation, env)).add(node);
+      continue;
+    }
+    const result = selectWithColumns(node, run?.finish() ?? relation, env);
+    env.analysis.addDataFrame(node.planId, () => result);
+    relation = result;
+    run = undefined;
+  }
+  return run?.finish() ?? relation;
+}
+
+function checkNames({ columns }: ParsedWithColumns, { analysis }: Environment): void {
+  const seen = new Set<string>();
+  for (const { name } of columns) {
+    if (seen.has(analysis.fold(name))) throw new PartitaError('COLUMN_ALREADY_EXISTS', `withColumns names ${quoteName(name)} twice.`);
+    seen.add(analysis.fold(name));
+  }
+}
+
+function selectWithColumns(node: ParsedWithColumns, input: Relation, env: Environment): Relation {
+  const { fold } = env.analysis;
+  const context = selectContext(input, false, env);
+  const list = new SelectList(context);
+  const given = new Map<string, ParsedExpr>();
+  for (const { name, value } of node.columns) given.set(fold(name), { kind: 'Alias', child: value, names: [name] });
+  for (const column of input.scope.columns) {
+    const replacement = given.get(fold(column.name));
+    if (replacement) list.add(replacement);
+    else list.addValue(selectedColumn(column));
+  }
+  for (const [name, value] of given) if (input.scope.named(name).length === 0) list.add(value);
+  return { ...finishSelect(input, list, undefined, context), hint: input.hint };
+}
