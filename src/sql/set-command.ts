@@ -10,7 +10,7 @@ const MICROS_PER_SECOND = 1_000_000;
 const MAX_OFFSET_SECONDS = 18 * 3600;
 
 function argumentOf({ text, start, end }: Span): string {
-  return text.slice(start, end).trim();
+  return text.slice(start, end).replace(/[\s;]+$/, '').trim();
 }
 
 /** `span` is what follows the word SET. */

@@ -18,7 +18,7 @@ import { vocabulary, type TokenName } from '../tokens.js';
 
 export type Rule<Result, Args extends unknown[] = []> = ParserMethod<Args, Result>;
 
-/** How deep parentheses, calls, CASEs and subqueries may nest. */
+/** How deep parentheses, calls, CASEs and subqueries may nest. A subquery inside an expression counts twice. */
 export const MAX_NESTING = 128;
 /** How long a chain may be where each link adds a level to the tree, as in `a + b + c` or a run of joins. */
 export const MAX_CHAIN = 1000;

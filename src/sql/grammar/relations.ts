@@ -48,7 +48,6 @@ export abstract class RelationGrammar extends ExpressionGrammar {
   });
 
   private readonly relation: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.RULE('relation', (left: ParsedPlan | undefined) => {
-    this.descend();
     const { right, lateral } = this.sub(this.joinOperand);
     let plan: ParsedPlan = left ? { kind: 'Join', joinType: 'inner', left, right, lateral } : right;
     let length = 0;
@@ -60,7 +59,6 @@ export abstract class RelationGrammar extends ExpressionGrammar {
         { ALT: () => this.sub(this.unpivot, plan) },
       ]);
     });
-    this.ascend();
     return plan;
   });
 
@@ -121,12 +119,18 @@ export abstract class RelationGrammar extends ExpressionGrammar {
       const aliased = this.sub(this.tableAlias, child);
       return aliased === child ? { kind: 'SubqueryAlias', name: UNNAMED_SUBQUERY, child } : aliased;
     };
+    const nestedJoin = (): ParsedPlan => {
+      this.descend();
+      const plan = this.sub(this.relation, undefined);
+      this.ascend();
+      return plan;
+    };
     const sampledAndAliased = (plan: ParsedPlan): ParsedPlan => this.sub(this.tableAlias, this.sub(this.sample, plan));
     return this.or(0, {
       ERR_MSG: 'a table',
       DEF: [
         { GATE: () => this.isQueryGroup(1), ALT: subquery },
-        { ALT: () => sampledAndAliased(this.parenthesized(() => this.sub(this.relation, undefined))) },
+        { ALT: () => sampledAndAliased(this.parenthesized(nestedJoin)) },
         { GATE: () => this.actsAsKeyword(), ALT: () => this.sub(this.inlineTable) },
         { GATE: () => this.atCall(), ALT: () => this.sub(this.tableAlias, this.sub(this.tableFunction)) },
         { ALT: () => sampledAndAliased(this.table(first)) },
