@@ -88,7 +88,7 @@ function expectSameTree(sql: string): void {
 test.each([
   'SELECT a - b - c * d / e % f, -a * b, a - -1 FROM t',
   'SELECT 1 FROM t WHERE NOT a = b AND c + 1 BETWEEN 1 AND 2 AND d IS NOT NULL',
-  "SELECT CASE a WHEN 1 THEN 'x' ELSE NULL END AS k, CAST(b AS DATE), count(*) n FROM t GROUP BY a, b HAVING sum(DISTINCT c) > 1",
+  "SELECT CASE a WHEN 1 THEN 'x' ELSE NULL END AS k, CAST(b AS DATE), count(*) n FROM t GROUP BY a, b HAVING count(DISTINCT c) > 1",
   'SELECT * FROM t u LEFT JOIN (SELECT * FROM v) s ON u.a = s.a INNER JOIN w ON TRUE, z',
   'SELECT (SELECT max(a) FROM u) FROM t WHERE EXISTS (SELECT 1) OR a NOT IN (SELECT b FROM u)',
   'WITH w AS (SELECT 1), x AS (SELECT 2) SELECT DISTINCT a FROM w ORDER BY a DESC, b LIMIT 3 OFFSET 2',
