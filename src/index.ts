@@ -1,4 +1,7 @@
 export { PartitaError } from './common/errors.js';
+export type {
+  Catalog, CatalogMetadata, ColumnMetadata, CreateTableOptions, DatabaseMetadata, FunctionMetadata, TableMetadata,
+} from './api/catalog/catalog.js';
 export { Column, type ColumnName, type ColumnOrLiteral, type ColumnOrName, type Literal } from './api/column.js';
 export {
   ArrayType, BinaryType, BooleanType, ByteType, CalendarIntervalType, CharType, DataType, DateType, DayTimeIntervalType, DecimalType,

@@ -1,6 +1,5 @@
 import type { RecordBatch, Table } from 'apache-arrow';
-import { exprsOf, plans, type LogicalPlan } from '../logical/plan.js';
-import { exprs } from '../logical/expr.js';
+import { scannedRelations } from '../logical/scanned-relations.js';
 import type { ParsedPlan } from '../logical/syntax.js';
 import { invalidArgument, requireInteger, requireOptions } from './arguments.js';
 import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
@@ -186,7 +185,8 @@ export abstract class DataFrameActions<T> {
 
   /** The paths of the files that the plan reads from. */
   inputFiles(options?: ActionOptions): Promise<string[]> {
-    return this.act('inputFiles', options, async (context) => [...addInputFiles(await context.analyze(this.#plan), new Set())]);
+    return this.act('inputFiles', options, async (context) =>
+      [...new Set(scannedRelations(await context.analyze(this.#plan)).flatMap(({ files }) => files.map((file) => file.path)))]);
   }
 
   /** @internal */
@@ -271,13 +271,4 @@ function readShowOptions(args: readonly unknown[]): ShowOptions {
   const positional = given ? args.slice(0, -1) : args;
   const [n, truncate, vertical] = typeof positional[0] === 'boolean' ? [undefined, ...positional] : positional;
   return { n, truncate, vertical, ...requireOptions(given, 'show', ['n', 'truncate', 'vertical', 'signal']) } as ShowOptions;
-}
-
-function addInputFiles(root: LogicalPlan, paths: Set<string>): Set<string> {
-  plans.forEach(root, (plan) => {
-    if (plan.kind === 'Scan') for (const file of plan.relation.files) paths.add(file.path);
-    if (plan.kind === 'Shared') addInputFiles(plan.plan, paths);
-    for (const expr of exprsOf(plan)) exprs.forEach(expr, (inner) => inner.kind === 'Subquery' && addInputFiles(inner.plan, paths));
-  });
-  return paths;
 }

@@ -3,6 +3,7 @@ import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
 import { parseName, parseStatement } from '../sql/parser.js';
 import { invalidArgument, isPlainObject, requireInteger, requireString } from './arguments.js';
 import { arrowToPlan, isArrowTable } from './arrow/from-arrow.js';
+import { Catalog } from './catalog/catalog.js';
 import { scoped } from './catalog/session-catalog.js';
 import { toValue, type ColumnOrLiteral } from './column.js';
 import { CommandDataFrame } from './commands/command-dataframe.js';
@@ -22,6 +23,7 @@ let activeSession: SparkSession | undefined;
 /** The entry point: it makes DataFrames, and holds the settings and temporary views that they use. */
 export class SparkSession {
   readonly conf: RuntimeConfig;
+  readonly catalog = new Catalog(this);
   readonly #state: SessionState;
 
   /** @internal */
@@ -58,8 +60,8 @@ export class SparkSession {
    * and its DataFrame can be awaited.
    */
   sql<T = Row>(text: string, args?: Readonly<Record<string, ColumnOrLiteral>> | readonly ColumnOrLiteral[]): DataFrame<T> {
-    const statement = rethrowHere(() => parseStatement(requireString(text, 'A SQL statement')));
     const bound = toArguments(args);
+    const statement = rethrowHere(() => parseStatement(requireString(text, 'A SQL statement'), bound));
     const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, child });
     if (statement.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
     return new CommandDataFrame(this, withCallSite(() => startCommand(statement, { state: this.#state, bind })));

@@ -123,6 +123,17 @@ export function containsType(type: DataType, test: (type: DataType) => boolean):
   return test(type) || innerTypes(type).some((inner) => containsType(inner, test));
 }
 
+/** CHAR(n) and VARCHAR(n) as the plain strings that expressions see. */
+export function withoutBounds(type: DataType): DataType {
+  if (!containsType(type, (inner) => inner.kind === 'string' && inner.bound !== undefined)) return type;
+  switch (type.kind) {
+    case 'array': return arrayOf(withoutBounds(type.element), type.containsNull);
+    case 'map': return mapOf(withoutBounds(type.key), withoutBounds(type.value), type.valueContainsNull);
+    case 'struct': return structOf(type.fields.map((inner) => ({ ...inner, type: withoutBounds(inner.type) })));
+    default: return STRING;
+  }
+}
+
 export function isOrderable(type: DataType): boolean {
   return !containsType(type, ({ kind }) => kind === 'map' || kind === 'calendar_interval');
 }

@@ -17,11 +17,14 @@ function parse<Result>(text: string, tokens: IToken[], rule: (grammar: SqlGramma
   return grammar.parse(text, tokens, () => rule(grammar));
 }
 
-/** `args` are read only by `IDENTIFIER(:name)`. Every other parameter stays in the tree for the analyzer. */
+/** `args` are read only by `IDENTIFIER(:name)` and `PARTITION (day = :day)`. Every other parameter stays in the tree for the analyzer. */
 export function parseStatement(text: string, args?: SqlArguments): Statement {
   const tokens = expandIdentifierClauses(text, tokenize(text), args);
   while (tokens.at(-1)?.image === ';') tokens.pop();
-  return parse(text, tokens, (grammar) => grammar.statement());
+  return parse(text, tokens, (grammar) => {
+    grammar.args = args;
+    return grammar.statement();
+  });
 }
 
 /** An expression, which may end in an alias. */

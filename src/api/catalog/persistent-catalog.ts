@@ -1,14 +1,105 @@
+import { existsSync } from 'node:fs';
+import { PartitaError } from '../../common/errors.js';
+import { quoteName } from '../../common/names.js';
+import { asNullable } from '../../columnar/nullability.js';
+import { sameType, withoutBounds, type Field } from '../../columnar/types.js';
 import type { CatalogEntry } from '../../logical/analyzer/catalog.js';
-import type { SessionCatalog } from './session-catalog.js';
+import type { ParsedExpr, ParsedPlan, ParsedSource } from '../../logical/syntax.js';
+import { parseStatement } from '../../sql/parser.js';
+import { isGlob } from '../../io/listing/glob.js';
+import { settleWritesAround } from '../../io/write/journal.js';
+import { positionsNamed } from '../field-lookup.js';
+import type { QueryContext } from '../session/query-context.js';
+import { byPosition, cast, exactColumn, localData, named, project } from '../syntax-builders.js';
+import { CATALOG_NAME, quoteId, type TableDefinition, type TableId, type ViewDefinition } from './definitions.js';
+import { findTableId, type Stored } from './relation-names.js';
+import type { NameScope, SessionCatalog } from './session-catalog.js';
+import { Warehouse } from './warehouse.js';
 
-/** The databases, tables and views that outlive a session. There are none yet: nothing creates one. */
+/** A table or view as one query sees it. */
+interface Opened {
+  readonly plan: ParsedPlan;
+  readonly view?: ViewDefinition;
+}
+
+/** Turns the tables and views of the warehouse into plans. */
 export class PersistentCatalog {
-  /** `names.scope.database` is the current database. Earlier commands have finished. */
-  lookUp(_nameParts: readonly string[], _names: SessionCatalog): CatalogEntry | undefined | Promise<CatalogEntry | undefined> {
-    return undefined;
+  readonly warehouse: Warehouse;
+  /** A query lists a table's files once, however often it names the table. The next query lists them again. */
+  private readonly opened = new WeakMap<QueryContext, Map<string, Promise<Opened | undefined>>>();
+
+  constructor(folder: string) {
+    this.warehouse = new Warehouse(folder);
   }
 
-  tableNames(_database: string): readonly string[] {
-    return [];
+  /** `names.scope.database` is the current database. Earlier commands have finished. */
+  async lookUp(nameParts: readonly string[], names: SessionCatalog): Promise<CatalogEntry | undefined> {
+    const id = findTableId(nameParts, names.scope.database);
+    const opened = id && await this.open(id, names.context);
+    if (!opened) return undefined;
+    const qualifier = [CATALOG_NAME, id.database, id.name];
+    if (!opened.view) return { qualifier, plan: opened.plan, catalog: names };
+    return names.viewEntry(opened, qualifier, scopeOfStoredView(opened.view.database));
   }
+
+  tableNames(database: string): readonly string[] {
+    return this.warehouse.tableNames(database);
+  }
+
+  /** The same object for each call with one `context`. */
+  open(id: TableId, context: QueryContext): Promise<Opened | undefined> {
+    if (!this.opened.has(context)) this.opened.set(context, new Map());
+    const known = this.opened.get(context)!;
+    if (!known.has(quoteId(id))) known.set(quoteId(id), this.read(id));
+    return known.get(quoteId(id))!;
+  }
+
+  sourceOf({ id, definition }: Stored<TableDefinition>): ParsedSource {
+    const schema = definition.columns.map((column) => ({ ...column, type: withoutBounds(column.type) }));
+    return { format: definition.format, paths: [this.warehouse.folderOf(id, definition)], options: definition.options, schema };
+  }
+
+  /** False for an external table whose folder nothing has made yet. */
+  async hasFiles({ location }: TableDefinition): Promise<boolean> {
+    if (location === undefined || isGlob(location)) return true;
+    await settleWritesAround(location);
+    return existsSync(location);
+  }
+
+  private async read(id: TableId): Promise<Opened | undefined> {
+    const definition = this.warehouse.find(id);
+    if (!definition) return undefined;
+    if (definition.kind === 'view') return { plan: viewPlan(id, definition), view: definition };
+    const source = this.sourceOf({ id, definition });
+    if (!await this.hasFiles(definition)) return { plan: localData(source.schema!, []) };
+    const read: ParsedPlan = { kind: 'Read', source };
+    // Someone else's folders may name columns that the table doesn't have, or has in another order.
+    return { plan: definition.location === undefined ? read : project(read, definition.columns.map(({ name }) => exactColumn(name))) };
+  }
+}
+
+/** A stored view means the same in every session, so it sees no temporary views. */
+export function scopeOfStoredView(database: string): NameScope {
+  return { tempViews: new Map(), globalTempViews: new Map(), database };
+}
+
+/** The view's query, held to the columns and types that it had when the view was made. */
+function viewPlan(id: TableId, view: ViewDefinition): ParsedPlan {
+  const statement = parseStatement(view.text);
+  if (statement.kind !== 'Query') throw new PartitaError('PARSE_SYNTAX_ERROR', `The stored text of the view ${quoteId(id)} is not a query.`);
+  const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan => {
+    const { plan, columns } = byPosition(child, fields.length);
+    return project(plan, view.columns.map((column, i): ParsedExpr => {
+      const name = view.queryColumns[i];
+      const namesakesBefore = view.queryColumns.slice(0, i).filter((earlier) => earlier === name).length;
+      const position = positionsNamed(fields, name).at(namesakesBefore);
+      if (position === undefined) {
+        const reason = `The query of the view ${quoteId(id)} no longer gives a column ${quoteName(name)}. Create the view again.`;
+        throw new PartitaError('INCOMPATIBLE_VIEW_SCHEMA_CHANGE', reason);
+      }
+      const isUnchanged = sameType(fields[position].type, column.type);
+      return named(isUnchanged ? columns[position] : cast(columns[position], asNullable(column.type)), column.name);
+    }));
+  };
+  return { kind: 'FromSchema', name: 'View', child: statement.plan, build };
 }

@@ -1,5 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import type { Settings } from '../../common/settings.js';
 import type { Catalog, CatalogEntry } from '../../logical/analyzer/catalog.js';
 import type { FileRelation } from '../../logical/relation.js';
 import type { ParsedPlan, ParsedSource } from '../../logical/syntax.js';
@@ -23,7 +24,7 @@ export class SessionCatalog implements Catalog {
   constructor(readonly context: QueryContext, readonly scope: NameScope, readonly openViews: readonly object[] = []) {}
 
   lookUp(nameParts: readonly string[]): CatalogEntry | undefined | Promise<CatalogEntry | undefined> {
-    const view = findInScope(this.scope, nameParts, this.context);
+    const view = findInScope(this.scope, nameParts, this.context.settings);
     if (!view) return this.context.earlierCommands.then(() => this.context.state.shared.tables.lookUp(nameParts, this));
     const qualifier = nameParts.length === 1 ? [view.name] : [GLOBAL_TEMP, view.name];
     return this.viewEntry(view, qualifier, { ...this.scope, database: view.database });
@@ -61,7 +62,7 @@ export class SessionCatalog implements Catalog {
   }
 }
 
-function findInScope(scope: NameScope, nameParts: readonly string[], { settings }: QueryContext): TempView | undefined {
+export function findInScope(scope: NameScope, nameParts: readonly string[], settings: Settings): TempView | undefined {
   const key = nameKey(nameParts.at(-1)!, settings);
   if (nameParts.length === 1) return scope.tempViews.get(key);
   return nameParts.length === 2 && nameKey(nameParts[0], settings) === GLOBAL_TEMP ? scope.globalTempViews.get(key) : undefined;

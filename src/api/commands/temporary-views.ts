@@ -4,7 +4,7 @@ import type { Settings } from '../../common/settings.js';
 import type { Field } from '../../columnar/types.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import type { CreateView, NameParts } from '../../sql/statement.js';
-import type { SessionCatalog } from '../catalog/session-catalog.js';
+import { findInScope, type SessionCatalog } from '../catalog/session-catalog.js';
 import { createTempView, findTempView, GLOBAL_TEMP, nameKey, putTempView, tempViewName, type TempView } from '../catalog/temp-views.js';
 import { NO_RESULT, type CommandCall } from './command.js';
 
@@ -39,6 +39,17 @@ export function checkViewColumns({ nameParts, columns }: CreateView, fields: rea
 
 /** Whether there was such a view. */
 export function dropTemporaryView(nameParts: NameParts, { state }: Pick<CommandCall, 'state'>): boolean {
-  const isGlobal = nameParts.length === 2 && nameKey(nameParts[0], state.settings) === GLOBAL_TEMP;
-  return (isGlobal || nameParts.length === 1) && putTempView(state, nameParts.at(-1)!, isGlobal, undefined) !== undefined;
+  const view = findInScope(state.scope, nameParts, state.settings);
+  if (view) putTempView(state, view.name, nameParts.length > 1, undefined);
+  return view !== undefined;
+}
+
+/** Whether there was such a view. */
+export function renameTemporaryView(nameParts: NameParts, to: NameParts, { state }: CommandCall): boolean {
+  const view = findInScope(state.scope, nameParts, state.settings);
+  if (!view) return false;
+  const isGlobal = nameParts.length > 1;
+  const name = tempViewName(isGlobal && to.length === 2 && nameKey(to[0], state.settings) === GLOBAL_TEMP ? to.slice(1) : to);
+  createTempView(state, { ...view, name }, { isGlobal, replace: false });
+  return dropTemporaryView(nameParts, { state });
 }

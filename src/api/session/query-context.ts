@@ -12,6 +12,7 @@ import { beginWrite, type WriteRequest } from '../../io/write/commit.js';
 import { evaluateConstant } from '../../exec/evaluate.js';
 import { QueryExecution } from '../../exec/query-execution.js';
 import { SessionCatalog, type NameScope } from '../catalog/session-catalog.js';
+import type { Warehouse } from '../catalog/warehouse.js';
 import type { SessionState } from './state.js';
 
 /** A plan at each stage of planning, ready to run. */
@@ -23,6 +24,8 @@ export interface PreparedQuery {
   readonly settings: Settings;
   readonly execution: QueryExecution;
 }
+
+type PlannedQuery = Omit<PreparedQuery, 'parsed'>;
 
 export function fieldsOf(plan: LogicalPlan): Field[] {
   return outputOf(plan).map(({ name, type, nullable }) => ({ name, type, nullable }));
@@ -37,6 +40,10 @@ export class QueryContext {
     readonly earlierCommands: Promise<void>, readonly signal?: AbortSignal,
   ) {}
 
+  get warehouse(): Warehouse {
+    return this.state.shared.tables.warehouse;
+  }
+
   async analyze(plan: ParsedPlan): Promise<LogicalPlan> {
     this.checkCancelled();
     forgetFingerprints();
@@ -49,12 +56,15 @@ export class QueryContext {
   }
 
   async prepare(parsed: ParsedPlan): Promise<PreparedQuery> {
+    return { parsed, ...this.plan(await this.analyze(parsed)) };
+  }
+
+  plan(analyzed: LogicalPlan): PlannedQuery {
     const { settings } = this;
-    const analyzed = await this.analyze(parsed);
     this.checkCancelled();
     const optimized = optimize(analyzed, { settings, evaluate: (expr) => evaluateConstant(expr, settings) });
     const execution = new QueryExecution(this.state.shared.engine, optimized, settings);
-    return { parsed, analyzed, optimized, fields: fieldsOf(analyzed), settings, execution };
+    return { analyzed, optimized, fields: fieldsOf(analyzed), settings, execution };
   }
 
   /** A small result, as engine values. */
@@ -67,7 +77,7 @@ export class QueryContext {
   }
 
   /** Writes a query's rows to files. The target changes only if all of them are written. */
-  async write({ execution, fields }: PreparedQuery, request: Omit<WriteRequest, 'schema'>): Promise<void> {
+  async write({ execution, fields }: PlannedQuery, request: Omit<WriteRequest, 'schema'>): Promise<void> {
     const pending = await beginWrite({ ...request, schema: fields }, this.settings);
     if (!pending) return;
     try {

@@ -21,7 +21,7 @@ export class SharedState {
   constructor(readonly config: ReadonlyMap<string, string>) {
     const { settings } = new Configuration(config);
     this.engine = new Engine(settings);
-    this.tables = new PersistentCatalog();
+    this.tables = new PersistentCatalog(settings['spark.sql.warehouse.dir']);
   }
 
   /** Lets the commands that were given earlier finish first, since they take effect whether or not they are awaited. */

@@ -41,6 +41,9 @@ export interface PendingWrite {
   abort(): void;
 }
 
+/** The options that every format's writes take. A format never sees them. */
+export const WRITE_OPTIONS = ['path', 'maxRecordsPerFile', 'partitionOverwriteMode'];
+
 const SUCCESS = '_SUCCESS';
 
 /** Undefined when the mode is 'ignore' and the target exists. */
@@ -52,7 +55,7 @@ export async function beginWrite(request: WriteRequest, settings: Settings): Pro
   const maxRecordsPerFile = reader.integer('maxRecordsPerFile', settings['spark.sql.files.maxRecordsPerFile']);
   const sessionMode = settings['spark.sql.sources.partitionOverwriteMode'];
   const overwriteMode = reader.choice('partitionOverwriteMode', ['STATIC', 'DYNAMIC'], sessionMode);
-  const options = withoutOptions(allOptions, ['path', 'maxRecordsPerFile', 'partitionOverwriteMode']);
+  const options = withoutOptions(allOptions, WRITE_OPTIONS);
   checkColumns(schema, partitionBy, settings);
   const extension = format.prepareWrite(schema.filter((_, i) => !partitionBy.includes(i)), options, settings);
 
@@ -82,7 +85,7 @@ function alreadyExists(target: string): PartitaError {
   return new PartitaError('PATH_ALREADY_EXISTS', `${target} already exists. Use mode('overwrite') to replace it, or mode('append').`);
 }
 
-function checkColumns(schema: readonly Field[], partitionBy: readonly number[], settings: Settings): void {
+export function checkColumns(schema: readonly Field[], partitionBy: readonly number[], settings: Settings): void {
   if (schema.length === 0) throw new PartitaError('EMPTY_SCHEMA_NOT_SUPPORTED_FOR_DATASOURCE', 'A file needs at least one column.');
   checkDistinctNames(schema, settings);
   checkDistinctNames(partitionBy.map((i) => schema[i]), settings);

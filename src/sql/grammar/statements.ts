@@ -1,6 +1,7 @@
 import type { Span } from '../../common/errors.js';
 import { DEFAULT_SETTINGS, timeZoneOf } from '../../common/settings.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
+import type { SqlArguments } from '../identifier-clause.js';
 import { resetCommand, setCommand, setTimeZone, zoneOfInterval } from '../set-command.js';
 import type { ExplainMode, Insert, NameParts, PartitionSpec, Statement } from '../statement.js';
 import type { Rule } from './base.js';
@@ -25,6 +26,9 @@ const UNSUPPORTED_STATEMENTS: readonly (readonly [RegExp, string])[] = [
 ];
 
 export class SqlGrammar extends DefinitionGrammar {
+  /** For the parameters that are in no query, and so never reach the analyzer. */
+  args: SqlArguments | undefined;
+
   /** `validate` has Chevrotain check the grammar itself, which is slow and is for tests. */
   constructor(validate = false) {
     super(validate);
@@ -111,8 +115,11 @@ export class SqlGrammar extends DefinitionGrammar {
   private readonly partitionSpec: Rule<PartitionSpec> = this.RULE('partitionSpec', () =>
     this.after(0, ['PARTITION'], () => this.parenthesized(() => this.listOf(0, this.partitionValue))) ?? []);
 
-  private readonly partitionValue: Rule<PartitionSpec[number]> = this.RULE('partitionValue', () =>
-    ({ name: this.identifier(), value: this.after(0, ['='], () => this.sub(this.literal)) }));
+  private readonly partitionValue: Rule<PartitionSpec[number]> = this.RULE('partitionValue', () => {
+    const name = this.identifier();
+    const value = this.after(0, ['='], () => this.sub(this.literal));
+    return { name, value: value?.kind === 'Parameter' ? this.args?.get(value.key) ?? value : value };
+  });
 
   private readonly drop: Rule<Statement> = this.RULE('drop', () => {
     const object = this.oneOf(0, 'TABLE', 'VIEW', 'DATABASE', 'SCHEMA', 'NAMESPACE');

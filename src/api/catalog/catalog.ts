@@ -1,0 +1,218 @@
+import { PartitaError } from '../../common/errors.js';
+import { quoteName } from '../../common/names.js';
+import { typeName } from '../../columnar/types.js';
+import { parseName } from '../../sql/parser.js';
+import type { CreateTable } from '../../sql/statement.js';
+import { requireOptions, requireString } from '../arguments.js';
+import { useDatabase } from '../commands/change-catalog.js';
+import { createTable } from '../commands/create-table.js';
+import { locationUri, unknownFunction } from '../commands/describe.js';
+import { toEngineSchema, type StructType } from '../data-types.js';
+import type { DataFrame, Row } from '../dataframe.js';
+import { FormatOptions, type Options } from '../format-options.js';
+import type { SparkSession } from '../session.js';
+import { withCallSite } from '../session/call-site.js';
+import type { QueryContext } from '../session/query-context.js';
+import { CATALOG_NAME } from './definitions.js';
+import { columnsOf, findPublicFunction, listRelations, nameFilter, publicFunctionNames } from './listing.js';
+import { databaseName, findRelation, requireRelation, requireTable, type Relation } from './relation-names.js';
+import { GLOBAL_TEMP, putTempView } from './temp-views.js';
+
+export interface CatalogMetadata {
+  readonly name: string;
+  readonly description: string | null;
+}
+
+export interface DatabaseMetadata extends CatalogMetadata {
+  readonly catalog: string;
+  readonly locationUri: string;
+}
+
+export interface TableMetadata extends CatalogMetadata {
+  readonly catalog: string | null;
+  readonly namespace: readonly string[];
+  readonly database: string | null;
+  readonly tableType: 'MANAGED' | 'EXTERNAL' | 'VIEW' | 'TEMPORARY';
+  readonly isTemporary: boolean;
+}
+
+export interface ColumnMetadata extends CatalogMetadata {
+  readonly dataType: string;
+  readonly nullable: boolean;
+  readonly isPartition: boolean;
+  readonly isBucket: boolean;
+}
+
+export interface FunctionMetadata extends CatalogMetadata {
+  readonly isTemporary: boolean;
+}
+
+export interface CreateTableOptions {
+  /** Makes the table external. Without a schema, the files there give it. */
+  readonly path?: string;
+  /** The format. Parquet by default. */
+  readonly source?: string;
+  readonly schema?: string | StructType;
+  readonly description?: string;
+  /** The format's. */
+  readonly options?: Options;
+}
+
+/** `spark.catalog`. What it reports includes every command given before the call, awaited or not. */
+export class Catalog {
+  readonly #session: SparkSession;
+
+  /** @internal */
+  constructor(session: SparkSession) {
+    this.#session = session;
+  }
+
+  currentCatalog(): string {
+    return CATALOG_NAME;
+  }
+
+  /** There is one catalog, `spark_catalog`. */
+  setCurrentCatalog(name: string): void {
+    if (requireString(name, 'The name of a catalog').toLowerCase() === CATALOG_NAME) return;
+    throw new PartitaError('CATALOG_NOT_FOUND', `No catalog is named ${quoteName(name)}. The only one is ${CATALOG_NAME}.`);
+  }
+
+  async listCatalogs(pattern?: string): Promise<CatalogMetadata[]> {
+    return [CATALOG_NAME].filter(nameFilter(pattern)).map((name) => ({ name, description: null }));
+  }
+
+  currentDatabase(): string {
+    return this.#session.state.database;
+  }
+
+  setCurrentDatabase(name: string): Promise<void> {
+    return withCallSite(() => useDatabase(toNameParts(name), this.#session.state));
+  }
+
+  /** In a pattern, `*` is any text and `|` separates alternatives. */
+  listDatabases(pattern?: string): Promise<DatabaseMetadata[]> {
+    return this.#ask((context) => context.warehouse.databaseNames().filter(nameFilter(pattern)).map((name) => aboutDatabase(name, context)));
+  }
+
+  getDatabase(name: string): Promise<DatabaseMetadata> {
+    return this.#ask((context) => aboutDatabase(toDatabase(name), context));
+  }
+
+  databaseExists(name: string): Promise<boolean> {
+    return this.#ask(({ warehouse }) => warehouse.findDatabase(toDatabase(name)) !== undefined);
+  }
+
+  /** The tables and views of a database, by default the current one, and the temporary views. */
+  listTables(database?: string, pattern?: string): Promise<TableMetadata[]> {
+    return this.#ask((context) =>
+      listRelations(database === undefined ? context.scope.database : toDatabase(database), pattern, context).map(aboutTable));
+  }
+
+  getTable(name: string): Promise<TableMetadata> {
+    return this.#ask((context) => aboutTable(requireRelation(toNameParts(name), context)));
+  }
+
+  tableExists(name: string, database?: string): Promise<boolean> {
+    return this.#ask((context) => findRelation(toNameParts(name, database), context) !== undefined);
+  }
+
+  listColumns(table: string, database?: string): Promise<ColumnMetadata[]> {
+    return this.#ask(async (context) => {
+      const nameParts = toNameParts(table, database);
+      const relation = requireRelation(nameParts, context);
+      const stored = 'id' in relation && relation.definition.kind === 'table' ? relation.definition : undefined;
+      return (await columnsOf(nameParts, context)).map(({ name, comment, type, nullable }) => ({
+        name, description: comment ?? null, dataType: typeName(type), nullable,
+        isPartition: stored?.partitionBy.includes(name) ?? false, isBucket: stored?.bucketing?.columns.includes(name) ?? false,
+      }));
+    });
+  }
+
+  /** Functions belong to no database, so every database has the same ones. */
+  listFunctions(database?: string, pattern?: string): Promise<FunctionMetadata[]> {
+    return this.#ask(({ warehouse }) => {
+      if (database !== undefined) warehouse.database(toDatabase(database));
+      return publicFunctionNames().filter(nameFilter(pattern)).map(aboutFunction);
+    });
+  }
+
+  getFunction(name: string): Promise<FunctionMetadata> {
+    return this.#ask(() => aboutFunction(requireString(name, 'The name of a function')));
+  }
+
+  functionExists(name: string): Promise<boolean> {
+    return this.#ask(() => findPublicFunction(requireString(name, 'The name of a function')) !== undefined);
+  }
+
+  /** Creates a table, over the files at `path` if one is given, and returns it. */
+  createTable<T = Row>(name: string, pathOrOptions: string | CreateTableOptions): Promise<DataFrame<T>> {
+    return withCallSite(async () => {
+      const given = typeof pathOrOptions === 'string' ? { path: pathOrOptions } : pathOrOptions;
+      const { path, source, schema, description, options = {} } =
+        requireOptions<CreateTableOptions>(given, 'createTable', ['path', 'source', 'schema', 'description', 'options']);
+      const formatOptions = new FormatOptions();
+      formatOptions.setAll(options);
+      const statement: CreateTable = {
+        kind: 'CreateTable', nameParts: toNameParts(name), ifNotExists: false, columns: schema === undefined ? undefined : toEngineSchema(schema),
+        format: source, options: formatOptions.toRecord(), partitionBy: [], location: path, comment: description, properties: {},
+      };
+      const table = this.#session.table<T>(name);
+      await this.#session.state.enqueue((context) => createTable(statement, context));
+      return table;
+    });
+  }
+
+  /** Whether there was such a view. */
+  dropTempView(name: string): boolean {
+    return putTempView(this.#session.state, requireString(name, 'The name of a view'), false, undefined) !== undefined;
+  }
+
+  dropGlobalTempView(name: string): boolean {
+    return putTempView(this.#session.state, requireString(name, 'The name of a view'), true, undefined) !== undefined;
+  }
+
+  /** Checks that the table exists. Each query lists a table's files anew, so nothing about them is ever stale. */
+  refreshTable(name: string): Promise<void> {
+    return this.#ask((context) => void requireRelation(toNameParts(name), context));
+  }
+
+  /** Checks that the table exists. Its partitions are its folders, so none needs recovering. */
+  recoverPartitions(name: string): Promise<void> {
+    return this.#ask((context) => void requireTable(toNameParts(name), context, 'recoverPartitions'));
+  }
+
+  #ask<Answer>(question: (context: QueryContext) => Answer | Promise<Answer>): Promise<Answer> {
+    return withCallSite(() => this.#session.state.enqueue(async (context) => question(context)));
+  }
+}
+
+function toNameParts(name: string, database?: string): string[] {
+  const parts = parseName(requireString(name, 'A name'));
+  return database === undefined ? parts : [toDatabase(database), ...parts];
+}
+
+function toDatabase(name: string): string {
+  return databaseName(toNameParts(name));
+}
+
+function aboutDatabase(name: string, { warehouse }: QueryContext): DatabaseMetadata {
+  const description = warehouse.database(name).comment ?? null;
+  return { name, catalog: CATALOG_NAME, description, locationUri: locationUri(warehouse.databaseFolder(name)) };
+}
+
+function aboutTable(relation: Relation): TableMetadata {
+  if (!('id' in relation)) {
+    const [namespace, database] = relation.isGlobal ? [[GLOBAL_TEMP], GLOBAL_TEMP] : [[], null];
+    return { name: relation.temporary.name, catalog: null, namespace, database, description: null, tableType: 'TEMPORARY', isTemporary: true };
+  }
+  const { id: { name, database }, definition } = relation;
+  const tableType = definition.kind === 'view' ? 'VIEW' : definition.location === undefined ? 'MANAGED' : 'EXTERNAL';
+  const description = definition.comment ?? null;
+  return { name, catalog: CATALOG_NAME, namespace: [database], database, description, tableType, isTemporary: false };
+}
+
+function aboutFunction(name: string): FunctionMetadata {
+  const definition = findPublicFunction(name);
+  if (!definition) throw unknownFunction(name);
+  return { name: name.toLowerCase(), description: definition.doc!, isTemporary: true };
+}

@@ -1,0 +1,42 @@
+/** Views that are stored in the warehouse. */
+import { PartitaError } from '../../common/errors.js';
+import { quoteName } from '../../common/names.js';
+import type { ParsedPlan } from '../../logical/syntax.js';
+import type { CreateView } from '../../sql/statement.js';
+import { quoteId, type TableId } from '../catalog/definitions.js';
+import { tableId } from '../catalog/relation-names.js';
+import { SessionCatalog } from '../catalog/session-catalog.js';
+import type { TempViews } from '../catalog/temp-views.js';
+import { alreadyExists, checkStorableName } from '../catalog/warehouse.js';
+import type { QueryContext } from '../session/query-context.js';
+import { checkViewColumns } from './temporary-views.js';
+
+export async function createStoredView(statement: CreateView, context: QueryContext): Promise<void> {
+  const { warehouse, scope } = context;
+  const id = tableId(statement.nameParts, context);
+  checkStorableName(id.name);
+  const old = warehouse.find(id);
+  if (old && statement.ifNotExists) return;
+  if (old && !statement.replace) throw alreadyExists(id);
+  if (old?.kind === 'table') throw new PartitaError('EXPECT_VIEW_NOT_TABLE.NO_ALTERNATIVE', `${quoteId(id)} is a table. Drop it first.`);
+
+  // With the old definition counted as open, a query that reaches it is found to be recursive.
+  const replaced = await context.state.shared.tables.open(id, context);
+  const names = { ...scope, tempViews: forbidden(scope.tempViews, id), globalTempViews: forbidden(scope.globalTempViews, id) };
+  const enter = (): SessionCatalog => new SessionCatalog(context, names, replaced ? [replaced] : []);
+  const fields = await context.schema({ kind: 'Scoped', child: statement.plan, enter });
+  checkViewColumns(statement, fields, context.settings);
+  const columns = fields.map((field, i) => ({ ...field, ...statement.columns?.[i] }));
+  const { text, comment, properties } = statement;
+  const queryColumns = fields.map(({ name }) => name);
+  warehouse.put(id, { kind: 'view', columns, text, queryColumns, database: scope.database, comment, properties }, statement.replace);
+}
+
+/** The same names, each of which fails when it is used. */
+function forbidden(views: TempViews, id: TableId): TempViews {
+  return new Map([...views].map(([key, view]) => {
+    const reason = `The view ${quoteId(id)} outlives the session, so it cannot use the temporary view ${quoteName(view.name)}.`;
+    const plan: ParsedPlan = { kind: 'Deferred', resolve: () => Promise.reject(new PartitaError('INVALID_TEMP_OBJ_REFERENCE', reason)) };
+    return [key, { ...view, plan }];
+  }));
+}

@@ -1,0 +1,165 @@
+/** Writes a query's rows into a table. */
+import { PartitaError } from '../../common/errors.js';
+import { quoteName, suggestion } from '../../common/names.js';
+import { mapList, update } from '../../common/tree.js';
+import { asNullable } from '../../columnar/nullability.js';
+import { BOOLEAN, containsType, STRING, VOID, withoutBounds, type Field } from '../../columnar/types.js';
+import type { Value } from '../../columnar/value.js';
+import { castCanFail, isNested } from '../../functions/cast/can-cast.js';
+import { castFunction } from '../../functions/cast/cast.js';
+import { storeConverter, type StoreRules } from '../../functions/cast/store-assignment.js';
+import { alias, literal, type Expr } from '../../logical/expr.js';
+import { outputOf, type LogicalPlan } from '../../logical/plan.js';
+import { scannedRelations } from '../../logical/scanned-relations.js';
+import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
+import type { Insert, PartitionSpec, Properties } from '../../sql/statement.js';
+import { canonicalPath, isWithin } from '../../io/local-path.js';
+import type { SaveMode } from '../../io/write/commit.js';
+import { quoteId, type TableDefinition } from '../catalog/definitions.js';
+import { requireTable, type Stored } from '../catalog/relation-names.js';
+import { nameKey } from '../catalog/temp-views.js';
+import type { QueryContext } from '../session/query-context.js';
+import { localData, project } from '../syntax-builders.js';
+
+type Table = Stored<TableDefinition>;
+
+export interface RowsToWrite {
+  /** One for each column of the table, over the output of `query`. */
+  readonly values: readonly Expr[];
+  readonly query: LogicalPlan;
+  readonly byName: boolean;
+  readonly mode: SaveMode;
+  readonly staticPartition?: readonly Value[];
+  /** For this write only, on top of the table's. */
+  readonly options?: Properties;
+}
+
+const NULL: ParsedExpr = { kind: 'Literal', value: null, type: VOID };
+
+export async function insert(statement: Insert, context: QueryContext, options?: Properties): Promise<void> {
+  const table = requireTable(statement.nameParts, context, 'INSERT');
+  const { columns, partitionBy } = table.definition;
+  const staticPartition = await staticValues(statement.partition, table, context);
+  const firstStatic = columns.length - partitionBy.length;
+  const fixed = new Map(staticPartition.map((value, i) => [columns[firstStatic + i], value]));
+
+  const query = await context.analyze(statement.query);
+  const output = outputOf(query);
+  const names = statement.byName ? output.map(({ name }) => name) : statement.columns;
+  const targets = names ? namedColumns(names, table, context, statement.byName) : columns.filter((column) => !fixed.has(column));
+  const twice = targets.find((column) => fixed.has(column));
+  if (twice) throw new PartitaError('STATIC_PARTITION_COLUMN_IN_INSERT_COLUMN_LIST', `PARTITION already gives ${quoteName(twice.name)}.`);
+  if (targets.length !== output.length) {
+    const expected = `${targets.length} (${targets.map(({ name }) => quoteName(name)).join(', ')})`;
+    const condition = output.length > targets.length ? 'TOO_MANY_DATA_COLUMNS' : 'NOT_ENOUGH_DATA_COLUMNS';
+    const reason = `The data has ${output.length} columns, and this insert into ${quoteId(table.id)} takes ${expected}.`;
+    throw new PartitaError(`INSERT_COLUMN_ARITY_MISMATCH.${condition}`, reason);
+  }
+
+  const values = columns.map((column) =>
+    (fixed.has(column) ? literal(fixed.get(column)!, withoutBounds(column.type)) : output[targets.indexOf(column)] ?? literal(null, VOID)));
+  const mode = statement.overwrite ? 'overwrite' : 'append';
+  await writeRows(table, { values, query, byName: names !== undefined, mode, staticPartition, options }, context);
+}
+
+/** Overwrites the table, or some partitions, with no rows. */
+export async function truncate(table: Table, partition: PartitionSpec, context: QueryContext): Promise<void> {
+  if (table.definition.location !== undefined) {
+    throw new PartitaError('UNSUPPORTED_FEATURE.TABLE_OPERATION', `${quoteId(table.id)} is external, so TRUNCATE may not delete its files.`);
+  }
+  const staticPartition = await staticValues(partition, table, context);
+  if (staticPartition.length < partition.length) {
+    throw new PartitaError('INVALID_SQL_SYNTAX.EMPTY_PARTITION_VALUE', 'Give a value for each column in PARTITION.');
+  }
+  const query = await context.analyze(localData(table.definition.columns.map((each) => ({ ...each, type: withoutBounds(each.type) })), []));
+  const options = { partitionOverwriteMode: 'STATIC' };
+  await writeRows(table, { values: outputOf(query), query, byName: false, mode: 'overwrite', staticPartition, options }, context);
+}
+
+/** No column declares a default, so DEFAULT in the VALUES of an INSERT is NULL. */
+export function withDefaults(query: ParsedPlan): ParsedPlan {
+  const isDefault = (expr: ParsedExpr): boolean => expr.kind === 'Column' && /^default$/i.test(expr.nameParts.join('.'));
+  if (query.kind !== 'Values') return query;
+  return update(query, { rows: mapList(query.rows, (row) => mapList(row, (expr) => (isDefault(expr) ? NULL : expr))) });
+}
+
+export async function writeRows({ id, definition }: Table, rows: RowsToWrite, context: QueryContext): Promise<void> {
+  const { columns, format, bucketing, partitionBy } = definition;
+  const { query, mode, staticPartition = [] } = rows;
+  const path = context.warehouse.folderOf(id, definition);
+  const options = { ...definition.options, ...rows.options };
+  const overwriteMode = Object.entries(options).findLast(([key]) => key.toLowerCase() === 'partitionoverwritemode')?.[1];
+  const isDynamic = /^dynamic$/i.test(overwriteMode ?? context.settings['spark.sql.sources.partitionOverwriteMode']);
+  if (mode === 'overwrite' && !(isDynamic && staticPartition.length < partitionBy.length)) checkNotRead(query, path, id);
+
+  const rules = { byName: rows.byName, settings: context.settings };
+  const stored = columns.map((column, i) => alias(assign(rows.values[i], column, rules), column.name));
+  const positions = (names: readonly string[]): number[] => names.map((name) => columns.findIndex((column) => column.name === name));
+  const buckets = bucketing && { count: bucketing.count, columns: positions(bucketing.columns), sortBy: positions(bucketing.sortColumns) };
+  const planned = context.plan({ kind: 'Project', columns: stored, child: query });
+  await context.write(planned, { format, path, mode, options, partitionBy: positions(partitionBy), staticPartition, buckets });
+}
+
+export function checkNotRead(query: LogicalPlan, folder: string, id: Table['id']): void {
+  const roots = scannedRelations(query).flatMap((relation) => relation.roots);
+  if (!roots.some((root) => isWithin(canonicalPath(root), canonicalPath(folder)))) return;
+  throw new PartitaError('UNSUPPORTED_OVERWRITE.TABLE', `The query reads ${quoteId(id)}, so it cannot overwrite it. Write to another table.`);
+}
+
+function assign(value: Expr, column: Field, rules: StoreRules): Expr {
+  storeConverter(value.type, column, rules); // Refuses a type that doesn't fit, before any row is read.
+  const type = asNullable(withoutBounds(column.type));
+  const isChecked = (!column.nullable && value.nullable) || containsType(column.type, (inner) =>
+    (inner.kind === 'string' && inner.bound !== undefined) || (inner.kind === 'struct' && inner.fields.some((each) => !each.nullable)));
+  if (!isChecked && JSON.stringify(asNullable(value.type)) === JSON.stringify(type)) return value;
+  if (!isChecked && !isNested(type) && !castCanFail(value.type, type, 'ansi')) {
+    return { kind: 'Cast', child: value, type, nullable: value.nullable, mode: 'ansi' };
+  }
+  const args = [value, literal(JSON.stringify(column), STRING), literal(rules.byName, BOOLEAN)];
+  return { kind: 'Call', name: 'store_value', args, type, nullable: true };
+}
+
+function namedColumns(names: readonly string[], { id, definition }: Table, { settings }: QueryContext, fromQuery: boolean): Field[] {
+  const found = names.map((name) => {
+    const column = definition.columns.find((each) => nameKey(each.name, settings) === nameKey(name, settings));
+    if (column) return column;
+    const reason = `${quoteId(id)} has no column ${quoteName(name)}.${suggestion(name, definition.columns.map((each) => each.name))}`;
+    throw new PartitaError(fromQuery ? 'INCOMPATIBLE_DATA_FOR_TABLE.EXTRA_COLUMNS' : 'UNRESOLVED_COLUMN.WITH_SUGGESTION', reason);
+  });
+  const repeated = found.find((column, i) => found.indexOf(column) !== i);
+  if (!repeated) return found;
+  const condition = fromQuery ? 'INCOMPATIBLE_DATA_FOR_TABLE.AMBIGUOUS_COLUMN_NAME' : 'COLUMN_ALREADY_EXISTS';
+  throw new PartitaError(condition, `The column ${quoteName(repeated.name)} is given twice.`);
+}
+
+/** The values that PARTITION gives, by the position of their column among the partition columns. */
+export async function partitionValues(spec: PartitionSpec, table: Table, context: QueryContext): Promise<Map<number, Value>> {
+  const { columns, partitionBy } = table.definition;
+  const { settings } = context;
+  const values = new Map<number, Value>();
+  const seen = new Set<number>();
+  for (const { name, value } of spec) {
+    const position = partitionBy.findIndex((each) => nameKey(each, settings) === nameKey(name, settings));
+    if (position < 0) throw new PartitaError('NON_PARTITION_COLUMN', `${quoteId(table.id)} is not partitioned by ${quoteName(name)}.`);
+    if (seen.has(position)) throw new PartitaError('DUPLICATE_KEY', `PARTITION names ${quoteName(name)} twice.`);
+    seen.add(position);
+    if (!value) continue;
+    const column = columns[columns.length - partitionBy.length + position];
+    const type = withoutBounds(column.type);
+    const { fields, rows: [[given]] } = await context.values(project({ kind: 'OneRow' }, [value]));
+    // A partition value is text in a folder's name, so unlike the data it may be given as a string.
+    const text = given === null ? null : castFunction(fields[0].type, STRING, 'ansi', settings)(given);
+    const typed = text === null ? null : castFunction(STRING, type, 'ansi', settings)(text);
+    values.set(position, storeConverter(type, column, { byName: false, settings })(typed));
+  }
+  return values;
+}
+
+async function staticValues(spec: PartitionSpec, table: Table, context: QueryContext): Promise<Value[]> {
+  const values = await partitionValues(spec, table, context);
+  return table.definition.partitionBy.slice(0, values.size).map((name, position) => {
+    if (values.has(position)) return values.get(position)!;
+    const reason = `PARTITION gives a value for a later partition column, so it needs one for ${quoteName(name)} too.`;
+    throw new PartitaError('INVALID_SQL_SYNTAX.EMPTY_PARTITION_VALUE', reason);
+  });
+}
