@@ -67,10 +67,9 @@ export interface CreateDatabase {
 
 export type ExplainMode = 'simple' | 'extended' | 'formatted' | 'cost' | 'codegen';
 
-interface Named<Kind extends string> {
-  readonly kind: Kind;
-  readonly nameParts: NameParts;
-}
+/** One member of the union for each kind, so that a `switch` can tell them apart. */
+type Tagged<Kind extends string> = Kind extends string ? { readonly kind: Kind } : never;
+type Named<Kind extends string> = Tagged<Kind> & { readonly nameParts: NameParts };
 
 export type Statement =
   | { readonly kind: 'Query'; readonly plan: ParsedPlan }
@@ -88,7 +87,7 @@ export type Statement =
   | { readonly kind: 'ShowTables' | 'ShowViews'; readonly database?: NameParts; readonly pattern?: string }
   | { readonly kind: 'ShowDatabases' | 'ShowCatalogs'; readonly pattern?: string }
   | { readonly kind: 'ShowFunctions'; readonly scope: 'all' | 'system' | 'user'; readonly pattern?: string }
-  | { readonly kind: 'ShowCurrentDatabase' | 'ClearCache' }
+  | Tagged<'ShowCurrentDatabase' | 'ClearCache'>
   | { readonly kind: 'Explain'; readonly mode: ExplainMode; readonly statement: Statement }
   /** With no value it shows the setting, and with no key every one that was set. `SET -v` has `all`. */
   | { readonly kind: 'Set'; readonly key?: string; readonly value?: string; readonly all?: boolean }

@@ -12,7 +12,7 @@ import { positionOf } from '../field-lookup.js';
 import type { QueryContext } from '../session/query-context.js';
 import { textResult } from './command.js';
 
-export type DescribeStatement = Statement & { readonly kind: `Describe${string}` };
+export type DescribeStatement = Extract<Statement, { readonly kind: `Describe${string}` }>;
 
 type Row = (string | null)[];
 

@@ -15,7 +15,7 @@ import { localData } from '../syntax-builders.js';
 import { textResult } from './command.js';
 import { partitionValues } from './insert.js';
 
-export type ShowStatement = Statement & { readonly kind: `Show${string}` };
+export type ShowStatement = Extract<Statement, { readonly kind: `Show${string}` }>;
 
 function textColumn(name: string, values: readonly string[]): ParsedPlan {
   return textResult([name], values.map((value) => [value]));

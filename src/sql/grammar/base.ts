@@ -109,6 +109,11 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     return new PartitaError('PARSE_SYNTAX_ERROR', `Syntax error at ${place}${detail}.`, span);
   }
 
+  /** `RULE`, typed so that `body` is checked against the type that its field declares. */
+  protected rule<Result, Args extends unknown[]>(name: string, body: (...args: Args) => NoInfer<Result>): Rule<Result, Args> {
+    return this.RULE(name, body);
+  }
+
   // Consuming.
 
   /** Consumes these tokens in order, and returns the first. */
@@ -286,7 +291,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     return Number(token.image);
   }
 
-  readonly qualifiedName: Rule<string[]> = this.RULE('qualifiedName', () => {
+  readonly qualifiedName: Rule<string[]> = this.rule('qualifiedName', () => {
     const parts = [this.identifier()];
     this.many(0, {
       GATE: () => this.isIdentifier(2),
@@ -298,10 +303,10 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     return parts;
   });
 
-  protected readonly identifierList: Rule<string[]> = this.RULE('identifierList', () =>
+  protected readonly identifierList: Rule<string[]> = this.rule('identifierList', () =>
     this.parenthesized(() => this.list(0, () => this.identifier())));
 
-  protected readonly dataType: Rule<DataType> = this.RULE('dataType', () => {
+  protected readonly dataType: Rule<DataType> = this.rule('dataType', () => {
     const first = this.take('Identifier');
     return this.ACTION(() => {
       const { type, end } = readType(this.text, first.startOffset);

@@ -34,7 +34,7 @@ export abstract class CallGrammar extends LiteralGrammar {
     return false;
   }
 
-  protected readonly keywordCall: Rule<ParsedExpr> = this.RULE('keywordCall', () => {
+  protected readonly keywordCall: Rule<ParsedExpr> = this.rule('keywordCall', () => {
     const first = this.LA(1);
     const value = (): ParsedExpr => this.sub(this.valueExpression);
     const finish = (name: string, ...args: (ParsedExpr | undefined)[]): ParsedExpr => {
@@ -73,7 +73,7 @@ export abstract class CallGrammar extends LiteralGrammar {
     ]);
   });
 
-  protected readonly functionCall: Rule<ParsedExpr> = this.RULE('functionCall', () => {
+  protected readonly functionCall: Rule<ParsedExpr> = this.rule('functionCall', () => {
     const first = this.LA(1);
     const nameParts = this.sub(this.qualifiedName);
     this.take('(');
@@ -110,13 +110,13 @@ export abstract class CallGrammar extends LiteralGrammar {
     return { kind: 'Over', call: invocation, window: this.sub(this.window), span: this.spanFrom(first) };
   }
 
-  private readonly nullTreatment: Rule<boolean> = this.RULE('nullTreatment', () => {
+  private readonly nullTreatment: Rule<boolean> = this.rule('nullTreatment', () => {
     const ignore = this.oneOf(0, 'IGNORE', 'RESPECT') === 'IGNORE';
     this.take('NULLS');
     return ignore;
   });
 
-  protected readonly argument: Rule<ParsedExpr, [boolean]> = this.RULE('argument', (allowAlias: boolean) => {
+  protected readonly argument: Rule<ParsedExpr, [boolean]> = this.rule('argument', (allowAlias: boolean) => {
     const first = this.LA(1);
     return this.or<ParsedExpr>(0, [
       {
@@ -132,14 +132,14 @@ export abstract class CallGrammar extends LiteralGrammar {
     ]);
   });
 
-  protected readonly sortItem: Rule<ParsedSortOrder> = this.RULE('sortItem', () => {
+  protected readonly sortItem: Rule<ParsedSortOrder> = this.rule('sortItem', () => {
     const child = this.sub(this.expression);
     const descending = this.maybeOneOf(0, 'ASC', 'DESC') === 'DESC';
     const nullsFirst = this.after(1, ['NULLS'], () => this.oneOf(1, 'FIRST', 'LAST') === 'FIRST') ?? !descending;
     return { child, descending, nullsFirst };
   });
 
-  protected readonly window: Rule<ParsedWindow> = this.RULE('window', () => {
+  protected readonly window: Rule<ParsedWindow> = this.rule('window', () => {
     const named = (): ParsedWindow => ({ name: this.identifier(), partitionBy: [], orderBy: [] });
     return this.or(0, {
       ERR_MSG: 'a window',
@@ -151,7 +151,7 @@ export abstract class CallGrammar extends LiteralGrammar {
     });
   });
 
-  private readonly windowDefinition: Rule<ParsedWindow> = this.RULE('windowDefinition', () => {
+  private readonly windowDefinition: Rule<ParsedWindow> = this.rule('windowDefinition', () => {
     const partitionBy = this.option(0, () => {
       this.oneOf(0, 'PARTITION', 'DISTRIBUTE', 'CLUSTER');
       this.take('BY');
@@ -176,7 +176,7 @@ export abstract class CallGrammar extends LiteralGrammar {
     return { partitionBy, orderBy, frame };
   });
 
-  private readonly frameBound: Rule<ParsedFrameBound> = this.RULE('frameBound', () => this.or<ParsedFrameBound>(0, [
+  private readonly frameBound: Rule<ParsedFrameBound> = this.rule('frameBound', () => this.or<ParsedFrameBound>(0, [
     this.alt(['UNBOUNDED', 'PRECEDING'], () => ({ kind: 'unboundedPreceding' })),
     this.alt(['UNBOUNDED', 'FOLLOWING'], () => ({ kind: 'unboundedFollowing' })),
     this.alt(['CURRENT', 'ROW'], () => ({ kind: 'currentRow' })),

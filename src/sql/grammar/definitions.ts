@@ -11,7 +11,7 @@ type Described = Partial<Pick<CreateDatabase, 'comment' | 'location' | 'properti
 
 /** The CREATE statements. */
 export abstract class DefinitionGrammar extends QueryGrammar {
-  protected readonly create: Rule<Statement> = this.RULE('create', () => {
+  protected readonly create: Rule<Statement> = this.rule('create', () => {
     const first = this.take('CREATE');
     const replace = this.accept(0, 'OR', 'REPLACE');
     const global = this.accept(1, 'GLOBAL');
@@ -37,7 +37,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     });
   });
 
-  private readonly createView: Rule<CreateView, [ViewHead]> = this.RULE('createView', (head: ViewHead) => {
+  private readonly createView: Rule<CreateView, [ViewHead]> = this.rule('createView', (head: ViewHead) => {
     const first = this.LA(1);
     const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
     const nameParts = this.sub(this.qualifiedName);
@@ -57,7 +57,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return { kind: 'CreateView', ...head, nameParts, ifNotExists, ...definition };
   });
 
-  private readonly viewOverFiles: Rule<Pick<CreateView, 'plan' | 'text' | 'properties'>> = this.RULE('viewOverFiles', () => {
+  private readonly viewOverFiles: Rule<Pick<CreateView, 'plan' | 'text' | 'properties'>> = this.rule('viewOverFiles', () => {
     const schema = this.option(0, () => this.parenthesized(() => this.listOf(0, this.columnDefinition)));
     this.take('USING');
     const format = this.sub(this.dottedName);
@@ -67,7 +67,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return { plan: { kind: 'Read', source: { format, paths, options, schema } }, text: '', properties: {} };
   });
 
-  private readonly viewOverQuery: Rule<Pick<CreateView, 'plan' | 'text' | 'properties'>> = this.RULE('viewOverQuery', () => {
+  private readonly viewOverQuery: Rule<Pick<CreateView, 'plan' | 'text' | 'properties'>> = this.rule('viewOverQuery', () => {
     const column = (): { name: string; comment?: string } => ({ name: this.identifier(), comment: this.sub(this.comment) });
     const columns = this.option(0, () => this.parenthesized(() => this.list(0, column)));
     const clauses = this.clauses<Described>(1, () => this.or<Described>(0, [
@@ -82,7 +82,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return { columns, properties: {}, ...clauses, plan, text: this.text.slice(start, end) };
   });
 
-  private readonly createTable: Rule<CreateTable> = this.RULE('createTable', () => {
+  private readonly createTable: Rule<CreateTable> = this.rule('createTable', () => {
     const first = this.LA(1);
     const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
     const nameParts = this.sub(this.qualifiedName);
@@ -101,7 +101,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     });
   });
 
-  private readonly tableClause: Rule<TableClauses> = this.RULE('tableClause', () => this.or<TableClauses>(0, [
+  private readonly tableClause: Rule<TableClauses> = this.rule('tableClause', () => this.or<TableClauses>(0, [
     this.alt(['USING'], () => ({ format: this.sub(this.dottedName) })),
     this.alt(['STORED', 'AS'], () => this.refuse('Hive tables (STORED AS); write USING instead')),
     this.alt(['ROW'], () => this.refuse('Hive tables (ROW FORMAT); write USING with OPTIONS instead')),
@@ -119,7 +119,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
   ]));
 
   /** Returns the column's name, and adds it to `typed` if it comes with a type. */
-  private readonly partitionColumn: Rule<string, [Field[]]> = this.RULE('partitionColumn', (typed: Field[]) => {
+  private readonly partitionColumn: Rule<string, [Field[]]> = this.rule('partitionColumn', (typed: Field[]) => {
     if (this.peek(2) === '(') this.refuse('partition transforms; partition by a column', this.LA(0));
     const withType = (): string => {
       const column = this.sub(this.columnDefinition);
@@ -129,7 +129,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return this.or(0, [{ GATE: () => this.isIdentifier(2), ALT: withType }, { ALT: () => this.identifier() }]);
   });
 
-  private readonly bucketing: Rule<Bucketing> = this.RULE('bucketing', () => {
+  private readonly bucketing: Rule<Bucketing> = this.rule('bucketing', () => {
     const columns = this.sub(this.identifierList);
     const sortColumns = this.after(0, ['SORTED', 'BY'], () => this.parenthesized(() => this.list(0, () => this.sub(this.sortColumn)))) ?? [];
     this.take('INTO');
@@ -138,13 +138,13 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return { count, columns, sortColumns };
   });
 
-  private readonly sortColumn: Rule<string> = this.RULE('sortColumn', () => {
+  private readonly sortColumn: Rule<string> = this.rule('sortColumn', () => {
     const name = this.identifier();
     if (this.maybeOneOf(0, 'ASC', 'DESC') === 'DESC') this.fail('PARSE_SYNTAX_ERROR', 'Buckets are sorted only in ascending order.');
     return name;
   });
 
-  private readonly createDatabase: Rule<CreateDatabase> = this.RULE('createDatabase', () => {
+  private readonly createDatabase: Rule<CreateDatabase> = this.rule('createDatabase', () => {
     this.oneOf(0, 'DATABASE', 'SCHEMA', 'NAMESPACE');
     const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
     const nameParts = this.sub(this.qualifiedName);
@@ -171,7 +171,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return found;
   }
 
-  private readonly columnDefinition: Rule<Field> = this.RULE('columnDefinition', () => {
+  private readonly columnDefinition: Rule<Field> = this.rule('columnDefinition', () => {
     const name = this.identifier();
     const type = this.sub(this.dataType);
     const details = this.clauses(0, () => this.or<Partial<Field>>(0, [
@@ -185,17 +185,17 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return { name, type, nullable: true, ...details };
   });
 
-  private readonly comment: Rule<string | undefined> = this.RULE('comment', () => this.after(0, ['COMMENT'], () => this.string()));
+  private readonly comment: Rule<string | undefined> = this.rule('comment', () => this.after(0, ['COMMENT'], () => this.string()));
 
-  protected readonly dottedName: Rule<string> = this.RULE('dottedName', () => {
+  protected readonly dottedName: Rule<string> = this.rule('dottedName', () => {
     const parts = this.sub(this.qualifiedName);
     return this.ACTION(() => parts.join('.'));
   });
 
-  protected readonly propertyKey: Rule<string> = this.RULE('propertyKey', () =>
+  protected readonly propertyKey: Rule<string> = this.rule('propertyKey', () =>
     this.or(0, [{ ALT: () => this.sub(this.dottedName) }, { ALT: () => this.string() }]));
 
-  protected readonly properties: Rule<Properties> = this.RULE('properties', () => {
+  protected readonly properties: Rule<Properties> = this.rule('properties', () => {
     const found = new Map<string, string>();
     this.parenthesized(() => this.list(0, () => {
       const key = this.sub(this.propertyKey);
@@ -205,7 +205,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return Object.fromEntries(found);
   });
 
-  private readonly propertyValue: Rule<string> = this.RULE('propertyValue', () => {
+  private readonly propertyValue: Rule<string> = this.rule('propertyValue', () => {
     this.accept(0, '=');
     return this.or(0, {
       ERR_MSG: 'a string, a number, TRUE or FALSE',

@@ -13,7 +13,7 @@ const UNARY_FUNCTIONS = { '-': 'negative', '+': 'positive', '~': '~' };
 export abstract class ExpressionGrammar extends CallGrammar {
   protected abstract readonly query: Rule<ParsedPlan>;
 
-  readonly namedExpression: Rule<ParsedExpr> = this.RULE('namedExpression', () => {
+  readonly namedExpression: Rule<ParsedExpr> = this.rule('namedExpression', () => {
     const first = this.LA(1);
     const child = this.sub(this.expression);
     const names = this.when(0, () => this.isBareAlias(), () => {
@@ -24,7 +24,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
   });
 
   /** AND and OR are read in one loop, into nodes of many operands, so a long chain of them adds no depth. */
-  protected readonly expression: Rule<ParsedExpr> = this.RULE('expression', () => {
+  protected readonly expression: Rule<ParsedExpr> = this.rule('expression', () => {
     this.descend();
     const first = this.LA(1);
     const conjunctions = [[this.sub(this.negation)]];
@@ -37,7 +37,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
     return junction('Or', conjunctions.map((operands) => junction('And', operands, span)), span);
   });
 
-  private readonly negation: Rule<ParsedExpr> = this.RULE('negation', () => {
+  private readonly negation: Rule<ParsedExpr> = this.rule('negation', () => {
     const first = this.LA(1);
     let negations = 0;
     this.many(0, {
@@ -65,7 +65,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
     return word !== undefined;
   }
 
-  private readonly predicate: Rule<ParsedExpr, [ParsedExpr, IToken]> = this.RULE('predicate', (value: ParsedExpr, first: IToken) => {
+  private readonly predicate: Rule<ParsedExpr, [ParsedExpr, IToken]> = this.rule('predicate', (value: ParsedExpr, first: IToken) => {
     const test = (name: string, ...rest: ParsedExpr[]): ParsedExpr => this.ACTION(() => call(name, [value, ...rest], this.spanFrom(first)));
     const not = (expr: ParsedExpr): ParsedExpr => this.ACTION(() => call('not', [expr], expr.span));
     const operand = (): ParsedExpr => this.sub(this.valueExpression);
@@ -121,14 +121,14 @@ export abstract class ExpressionGrammar extends CallGrammar {
     ]);
   });
 
-  private readonly escape: Rule<ParsedExpr> = this.RULE('escape', () => {
+  private readonly escape: Rule<ParsedExpr> = this.rule('escape', () => {
     this.take('ESCAPE');
     const escape = this.string();
     if (escape.length !== 1) this.fail('INVALID_ESC', 'The escape must be exactly one character.');
     return stringLiteral(escape);
   });
 
-  protected readonly valueExpression: Rule<ParsedExpr> = this.RULE('valueExpression', () => {
+  protected readonly valueExpression: Rule<ParsedExpr> = this.rule('valueExpression', () => {
     const operands = [this.sub(this.operand)];
     const operators: BinaryOperator[] = [];
     this.many(0, {
@@ -142,7 +142,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
   });
 
   /** A primary expression with the operators before and after it. */
-  private readonly operand: Rule<Operand> = this.RULE('operand', () => {
+  private readonly operand: Rule<Operand> = this.rule('operand', () => {
     const first = this.LA(1);
     const signs: (keyof typeof UNARY_FUNCTIONS)[] = [];
     this.many(0, { GATE: () => !this.at('-', 'Number'), DEF: () => this.checkChain(signs.push(this.oneOf(0, '-', '+', '~'))) });
@@ -187,9 +187,9 @@ export abstract class ExpressionGrammar extends CallGrammar {
     { ALT: () => this.sub(this.group) },
   ];
 
-  private readonly primary: Rule<ParsedExpr> = this.RULE('primary', () => this.or(0, { DEF: this.primaries, ERR_MSG: 'an expression' }));
+  private readonly primary: Rule<ParsedExpr> = this.rule('primary', () => this.or(0, { DEF: this.primaries, ERR_MSG: 'an expression' }));
 
-  private readonly group: Rule<ParsedExpr> = this.RULE('group', () => {
+  private readonly group: Rule<ParsedExpr> = this.rule('group', () => {
     const first = this.take('(');
     const items = this.listOf(0, this.namedExpression);
     if (items.length === 1 && items[0].kind === 'Alias') this.fail('PARSE_SYNTAX_ERROR', 'Put the alias after the parentheses.');
@@ -197,20 +197,20 @@ export abstract class ExpressionGrammar extends CallGrammar {
     return items.length === 1 ? items[0] : call('struct', items, this.spanFrom(first));
   });
 
-  private readonly subquery: Rule<ParsedExpr> = this.RULE('subquery', () => {
+  private readonly subquery: Rule<ParsedExpr> = this.rule('subquery', () => {
     const first = this.LA(1);
     const kind = this.accept(0, 'EXISTS') ? 'Exists' : 'ScalarSubquery';
     return { kind, plan: this.parenthesized(() => this.sub(this.query)), span: this.spanFrom(first) };
   });
 
-  private readonly lambda: Rule<ParsedExpr> = this.RULE('lambda', () => {
+  private readonly lambda: Rule<ParsedExpr> = this.rule('lambda', () => {
     const first = this.LA(1);
     const params = this.or(0, [{ ALT: () => [this.identifier()] }, { ALT: () => this.sub(this.identifierList) }]);
     this.take('->');
     return { kind: 'Lambda', params, body: this.sub(this.expression), span: this.spanFrom(first) };
   });
 
-  private readonly caseExpression: Rule<ParsedExpr> = this.RULE('caseExpression', () => {
+  private readonly caseExpression: Rule<ParsedExpr> = this.rule('caseExpression', () => {
     const first = this.take('CASE');
     const operand = this.when(0, () => !this.at('WHEN'), () => this.sub(this.expression));
     const branches: { when: ParsedExpr; then: ParsedExpr }[] = [];
@@ -225,7 +225,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
     return { kind: 'Case', operand, branches, otherwise, span: this.spanFrom(first) };
   });
 
-  private readonly columnOrStar: Rule<ParsedExpr> = this.RULE('columnOrStar', () => {
+  private readonly columnOrStar: Rule<ParsedExpr> = this.rule('columnOrStar', () => {
     const first = this.LA(1);
     const star = (n: number, target?: string[]): ParsedExpr => {
       const except = this.when(n, () => this.peek(2) === '(' && !this.isQueryGroup(2), () => {

@@ -29,7 +29,7 @@ export abstract class LiteralGrammar extends BaseGrammar {
     return (this.peek(value) === 'Number' || this.peek(value) === 'String') && isIntervalUnit(this.LA(value + 1).image);
   }
 
-  protected readonly literal: Rule<ParsedExpr> = this.RULE('literal', () => {
+  protected readonly literal: Rule<ParsedExpr> = this.rule('literal', () => {
     const first = this.LA(1);
     return this.or<ParsedExpr>(0, {
       ERR_MSG: 'a literal',
@@ -66,14 +66,14 @@ export abstract class LiteralGrammar extends BaseGrammar {
     return { kind: 'Parameter', key, span: this.spanFrom(marker) };
   }
 
-  protected readonly interval: Rule<ParsedExpr> = this.RULE('interval', () => {
+  protected readonly interval: Rule<ParsedExpr> = this.rule('interval', () => {
     const first = this.take('INTERVAL');
     const terms = [this.sub(this.intervalTerm)];
     this.many(0, { GATE: () => this.isIntervalTerm(1), DEF: () => terms.push(this.sub(this.intervalTerm)) });
     return this.ACTION(() => intervalOfUnits(terms, this.spanFrom(first)));
   });
 
-  private readonly intervalTerm: Rule<IntervalTerm> = this.RULE('intervalTerm', () => {
+  private readonly intervalTerm: Rule<IntervalTerm> = this.rule('intervalTerm', () => {
     const negative = this.maybeOneOf(0, '+', '-') === '-';
     const quoted = this.at('String');
     const value = this.or(1, [{ ALT: () => this.string() }, { ALT: () => this.take('Number').image }]);

@@ -8,7 +8,7 @@ type SetOperation = Extract<ParsedPlan, { kind: 'SetOperation' }>;
 export type WithClause = Pick<Extract<ParsedPlan, { kind: 'With' }>, 'recursive' | 'ctes'>;
 
 export abstract class QueryGrammar extends RelationGrammar {
-  protected readonly query: Rule<ParsedPlan> = this.RULE('query', () => {
+  protected readonly query: Rule<ParsedPlan> = this.rule('query', () => {
     this.descend();
     const clause = this.option(0, () => this.sub(this.withClause));
     const child = this.sub(this.queryBody);
@@ -16,7 +16,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return clause ? { kind: 'With', ...clause, child } : child;
   });
 
-  protected readonly withClause: Rule<WithClause> = this.RULE('withClause', () => {
+  protected readonly withClause: Rule<WithClause> = this.rule('withClause', () => {
     this.take('WITH');
     const recursive = this.when(0, () => this.peek(2) !== 'AS' && this.peek(2) !== '(', () => this.take('RECURSIVE')) !== undefined;
     const names = new Set<string>();
@@ -31,7 +31,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return { recursive, ctes };
   });
 
-  private readonly cteDefinition: Rule<Omit<ParsedCte, 'name'>> = this.RULE('cteDefinition', () => {
+  private readonly cteDefinition: Rule<Omit<ParsedCte, 'name'>> = this.rule('cteDefinition', () => {
     const columns = this.when(0, () => !this.isQueryGroup(1), () => this.sub(this.identifierList));
     const maxRecursionLevel = this.after(1, ['MAX', 'RECURSION', 'LEVEL'], () => this.wholeNumber());
     this.accept(2, 'AS');
@@ -39,7 +39,7 @@ export abstract class QueryGrammar extends RelationGrammar {
   });
 
   /** A query without its WITH. A run of the same kind of UNION becomes one node. */
-  protected readonly queryBody: Rule<ParsedPlan> = this.RULE('queryBody', () => {
+  protected readonly queryBody: Rule<ParsedPlan> = this.rule('queryBody', () => {
     const first = this.LA(1);
     let plan = this.sub(this.intersection);
     let run: (SetOperation & { children: ParsedPlan[] }) | undefined;
@@ -58,7 +58,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return this.sub(this.limits, this.sub(this.ordering, plan));
   });
 
-  private readonly intersection: Rule<ParsedPlan> = this.RULE('intersection', () => {
+  private readonly intersection: Rule<ParsedPlan> = this.rule('intersection', () => {
     const first = this.LA(1);
     let plan = this.sub(this.queryPrimary);
     let length = 0;
@@ -77,7 +77,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return this.sub(this.limits, this.sub(this.ordering, this.sub(this.select, from)));
   }
 
-  private readonly ordering: Rule<ParsedPlan, [ParsedPlan]> = this.RULE('ordering', (input: ParsedPlan) => {
+  private readonly ordering: Rule<ParsedPlan, [ParsedPlan]> = this.rule('ordering', (input: ParsedPlan) => {
     const first = this.LA(1);
     const orderBy = this.after(0, ['ORDER', 'BY'], () => this.listOf(0, this.sortItem));
     const clusterBy = this.after(1, ['CLUSTER', 'BY'], () => this.listOf(1, this.expression));
@@ -97,7 +97,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     });
   });
 
-  private readonly limits: Rule<ParsedPlan, [ParsedPlan]> = this.RULE('limits', (input: ParsedPlan) => {
+  private readonly limits: Rule<ParsedPlan, [ParsedPlan]> = this.rule('limits', (input: ParsedPlan) => {
     const limit = this.after(0, ['LIMIT'], () => this.or<ParsedExpr | undefined>(0, [
       this.alt(['ALL'], () => undefined),
       { ALT: () => this.sub(this.expression) },
@@ -107,7 +107,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return limit ? { kind: 'Limit', count: limit, child } : child;
   });
 
-  private readonly queryPrimary: Rule<ParsedPlan> = this.RULE('queryPrimary', () => this.or(0, {
+  private readonly queryPrimary: Rule<ParsedPlan> = this.rule('queryPrimary', () => this.or(0, {
     ERR_MSG: 'a query',
     DEF: [
       { ALT: () => this.sub(this.select, undefined) },
@@ -124,7 +124,7 @@ export abstract class QueryGrammar extends RelationGrammar {
   }));
 
   /** `leadingFrom` is for the form `FROM t SELECT …`. */
-  private readonly select: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.RULE('select', (leadingFrom: ParsedPlan | undefined) => {
+  private readonly select: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.rule('select', (leadingFrom: ParsedPlan | undefined) => {
     const first = this.take('SELECT');
     const hints = this.sub(this.hints);
     const isQuantifier = (): boolean => this.actsAsKeyword() && this.peek(2) !== 'FROM';
@@ -146,7 +146,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return this.sub(this.namedExpression);
   }
 
-  private readonly hints: Rule<ParsedHint[]> = this.RULE('hints', () => {
+  private readonly hints: Rule<ParsedHint[]> = this.rule('hints', () => {
     const hints: ParsedHint[] = [];
     this.many(0, () => {
       this.take('HintStart');
@@ -161,7 +161,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return hints;
   });
 
-  private readonly groupBy: Rule<ParsedGrouping[] | 'all'> = this.RULE('groupBy', () => {
+  private readonly groupBy: Rule<ParsedGrouping[] | 'all'> = this.rule('groupBy', () => {
     const isBareAll = this.at('ALL');
     const first = this.LA(1);
     const items = this.listOf(0, this.groupingItem);
@@ -178,7 +178,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     });
   });
 
-  private readonly groupingItem: Rule<ParsedGrouping> = this.RULE('groupingItem', () => this.or<ParsedGrouping>(0, [
+  private readonly groupingItem: Rule<ParsedGrouping> = this.rule('groupingItem', () => this.or<ParsedGrouping>(0, [
     { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
     { ALT: () => ({ kind: 'expression', expr: this.sub(this.expression) }) },
   ]));
@@ -187,7 +187,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     return this.at('ROLLUP', '(') || this.at('CUBE', '(') || this.at('GROUPING', 'SETS');
   }
 
-  private readonly groupingAnalytics: Rule<ParsedGrouping> = this.RULE('groupingAnalytics', () => {
+  private readonly groupingAnalytics: Rule<ParsedGrouping> = this.rule('groupingAnalytics', () => {
     const first = this.LA(1);
     this.descend();
     const grouping = this.or<ParsedGrouping>(0, [
@@ -205,12 +205,12 @@ export abstract class QueryGrammar extends RelationGrammar {
     return grouping;
   });
 
-  private readonly setsItem: Rule<ParsedGrouping | ParsedExpr[]> = this.RULE('setsItem', () => this.or<ParsedGrouping | ParsedExpr[]>(0, [
+  private readonly setsItem: Rule<ParsedGrouping | ParsedExpr[]> = this.rule('setsItem', () => this.or<ParsedGrouping | ParsedExpr[]>(0, [
     { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
     { ALT: () => this.sub(this.groupingSet) },
   ]));
 
-  private readonly groupingSet: Rule<ParsedExpr[]> = this.RULE('groupingSet', () => this.or(0, [
+  private readonly groupingSet: Rule<ParsedExpr[]> = this.rule('groupingSet', () => this.or(0, [
     {
       GATE: () => this.at('(') && [',', ')'].includes(this.peek(this.pastGroup(1))) && !this.isQueryGroup(1),
       ALT: () => this.parenthesized(() => this.option(0, () => this.listOf(0, this.expression))) ?? [],
@@ -218,7 +218,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     { ALT: () => [this.sub(this.expression)] },
   ]));
 
-  private readonly windowClause: Rule<ParsedSelect['windows']> = this.RULE('windowClause', () => {
+  private readonly windowClause: Rule<ParsedSelect['windows']> = this.rule('windowClause', () => {
     const first = this.take('WINDOW');
     const defined = new Map<string, ParsedWindow>();
     this.list(0, () => {

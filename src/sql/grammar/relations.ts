@@ -12,7 +12,7 @@ type Extension = Rule<ParsedPlan, [ParsedPlan]>;
 
 export abstract class RelationGrammar extends ExpressionGrammar {
   /** As in Spark, a comma and JOIN bind alike: in `a, b JOIN c ON …` the condition sees `a`. */
-  protected readonly fromClause: Rule<ParsedPlan> = this.RULE('fromClause', () => {
+  protected readonly fromClause: Rule<ParsedPlan> = this.rule('fromClause', () => {
     this.take('FROM');
     let plan = this.sub(this.relation, undefined);
     let length = 0;
@@ -28,7 +28,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return lateral;
   });
 
-  protected readonly lateralViews: Extension = this.RULE('lateralViews', (input: ParsedPlan) => {
+  protected readonly lateralViews: Extension = this.rule('lateralViews', (input: ParsedPlan) => {
     let child = input;
     let length = 0;
     this.many(0, () => {
@@ -47,7 +47,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return child;
   });
 
-  private readonly relation: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.RULE('relation', (left: ParsedPlan | undefined) => {
+  private readonly relation: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.rule('relation', (left: ParsedPlan | undefined) => {
     const { right, lateral } = this.sub(this.joinOperand);
     let plan: ParsedPlan = left ? { kind: 'Join', joinType: 'inner', left, right, lateral } : right;
     let length = 0;
@@ -62,7 +62,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return plan;
   });
 
-  private readonly joinOperand: Rule<{ right: ParsedPlan; lateral: boolean }> = this.RULE('joinOperand', () => {
+  private readonly joinOperand: Rule<{ right: ParsedPlan; lateral: boolean }> = this.rule('joinOperand', () => {
     const first = this.LA(1);
     const lateral = this.accept(0, 'LATERAL');
     const canBeLateral = this.isQueryGroup(1) || (this.isIdentifier(1) && !this.at('VALUES') && this.atCall());
@@ -74,7 +74,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return { right, lateral };
   });
 
-  private readonly join: Extension = this.RULE('join', (left: ParsedPlan) => {
+  private readonly join: Extension = this.rule('join', (left: ParsedPlan) => {
     const first = this.LA(1);
     const natural = this.accept(0, 'NATURAL');
     const outer = (n: number, type: ParsedJoinType): ParsedJoinType => {
@@ -112,7 +112,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return { kind: 'Join', joinType, left, right, condition, using: natural ? 'natural' : using, lateral, span: this.spanFrom(first) };
   });
 
-  private readonly relationPrimary: Rule<ParsedPlan> = this.RULE('relationPrimary', () => {
+  private readonly relationPrimary: Rule<ParsedPlan> = this.rule('relationPrimary', () => {
     const first = this.LA(1);
     const subquery = (): ParsedPlan => {
       const child = this.sub(this.sample, this.parenthesized(() => this.sub(this.query)));
@@ -146,7 +146,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return { kind: 'Table', nameParts, span: this.spanFrom(first) };
   }
 
-  private readonly tableFunction: Rule<ParsedPlan> = this.RULE('tableFunction', () => {
+  private readonly tableFunction: Rule<ParsedPlan> = this.rule('tableFunction', () => {
     const first = this.LA(1);
     const nameParts = this.sub(this.qualifiedName);
     const args = this.parenthesized(() => this.option(0, () => this.list(0, () => this.sub(this.argument, false)))) ?? [];
@@ -156,13 +156,13 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return this.ACTION(() => ({ kind: 'TableFunction', name: nameParts[0].toLowerCase(), args, span: this.spanFrom(first) }));
   });
 
-  protected readonly inlineTable: Rule<ParsedPlan> = this.RULE('inlineTable', () => {
+  protected readonly inlineTable: Rule<ParsedPlan> = this.rule('inlineTable', () => {
     const first = this.take('VALUES');
     const rows = this.listOf(0, this.expression).map(tupleItems);
     return this.sub(this.tableAlias, { kind: 'Values', rows, span: this.spanFrom(first) });
   });
 
-  private readonly tableAlias: Extension = this.RULE('tableAlias', (child: ParsedPlan) => {
+  private readonly tableAlias: Extension = this.rule('tableAlias', (child: ParsedPlan) => {
     const first = this.LA(1);
     return this.when(0, () => this.isTableAlias(), (): ParsedPlan => {
       this.accept(1, 'AS');
@@ -172,7 +172,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     }) ?? child;
   });
 
-  private readonly sample: Extension = this.RULE('sample', (child: ParsedPlan) => this.after(0, ['TABLESAMPLE', '('], (): ParsedPlan => {
+  private readonly sample: Extension = this.rule('sample', (child: ParsedPlan) => this.after(0, ['TABLESAMPLE', '('], (): ParsedPlan => {
     const first = this.LA(1);
     const amount = this.or<number | ParsedExpr>(0, [
       this.alt(['BUCKET'], () => {
@@ -203,7 +203,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return { kind: 'Sample', lower: 0, upper: amount, withReplacement: false, seed, child };
   }) ?? child);
 
-  private readonly pivot: Extension = this.RULE('pivot', (child: ParsedPlan) => {
+  private readonly pivot: Extension = this.rule('pivot', (child: ParsedPlan) => {
     const first = this.take('PIVOT', '(');
     const aggregates = this.listOf(0, this.namedExpression);
     this.take('FOR');
@@ -215,7 +215,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return { kind: 'Pivot', child, column, values, aggregates, span: this.spanFrom(first) };
   });
 
-  private readonly unpivot: Extension = this.RULE('unpivot', (child: ParsedPlan) => {
+  private readonly unpivot: Extension = this.rule('unpivot', (child: ParsedPlan) => {
     const first = this.take('UNPIVOT');
     const includeNulls = this.accept(0, 'INCLUDE', 'NULLS');
     this.when(1, () => !includeNulls, () => this.take('EXCLUDE', 'NULLS'));
@@ -229,7 +229,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     return this.sub(this.tableAlias, { kind: 'Unpivot', child, sources, nameColumn, valueColumns, includeNulls, span: this.spanFrom(first) });
   });
 
-  private readonly unpivotSource: Rule<{ columns: ParsedExpr[]; alias?: string }> = this.RULE('unpivotSource', () => {
+  private readonly unpivotSource: Rule<{ columns: ParsedExpr[]; alias?: string }> = this.rule('unpivotSource', () => {
     const columns = this.sub(this.columnGroup);
     const alias = this.option(0, () => {
       this.accept(1, 'AS');
@@ -239,7 +239,7 @@ export abstract class RelationGrammar extends ExpressionGrammar {
   });
 
   /** `a` or `(a, b)`. */
-  private readonly columnGroup: Rule<ParsedExpr[]> = this.RULE('columnGroup', () => {
+  private readonly columnGroup: Rule<ParsedExpr[]> = this.rule('columnGroup', () => {
     const column = (): ParsedExpr => {
       const first = this.LA(1);
       return { kind: 'Column', nameParts: this.sub(this.qualifiedName), span: this.spanFrom(first) };

@@ -35,7 +35,7 @@ export class SqlGrammar extends DefinitionGrammar {
     this.performSelfAnalysis();
   }
 
-  readonly statement: Rule<Statement> = this.RULE('statement', () => {
+  readonly statement: Rule<Statement> = this.rule('statement', () => {
     this.ACTION(() => this.refuseUnsupported());
     return this.or<Statement>(0, {
       ERR_MSG: 'a statement',
@@ -83,7 +83,7 @@ export class SqlGrammar extends DefinitionGrammar {
     return { text: this.text, start, end: this.spanFrom(this.LA(0)).end };
   }
 
-  private readonly queryOrInsert: Rule<Statement> = this.RULE('queryOrInsert', () => {
+  private readonly queryOrInsert: Rule<Statement> = this.rule('queryOrInsert', () => {
     const clause = this.option(0, () => this.sub(this.withClause));
     const scoped = (child: ParsedPlan): ParsedPlan => (clause ? { kind: 'With', ...clause, child } : child);
     const query = (): Statement => {
@@ -100,7 +100,7 @@ export class SqlGrammar extends DefinitionGrammar {
     return this.or(0, { ERR_MSG: 'a query', DEF: [{ ALT: insert }, { ALT: query }] });
   });
 
-  private readonly insertTarget: Rule<Omit<Insert, 'query'>> = this.RULE('insertTarget', () => {
+  private readonly insertTarget: Rule<Omit<Insert, 'query'>> = this.rule('insertTarget', () => {
     this.take('INSERT');
     const overwrite = this.oneOf(0, 'INTO', 'OVERWRITE') === 'OVERWRITE';
     this.accept(0, 'TABLE');
@@ -112,16 +112,16 @@ export class SqlGrammar extends DefinitionGrammar {
     return { kind: 'Insert', nameParts, overwrite, partition, columns, byName };
   });
 
-  private readonly partitionSpec: Rule<PartitionSpec> = this.RULE('partitionSpec', () =>
+  private readonly partitionSpec: Rule<PartitionSpec> = this.rule('partitionSpec', () =>
     this.after(0, ['PARTITION'], () => this.parenthesized(() => this.listOf(0, this.partitionValue))) ?? []);
 
-  private readonly partitionValue: Rule<PartitionSpec[number]> = this.RULE('partitionValue', () => {
+  private readonly partitionValue: Rule<PartitionSpec[number]> = this.rule('partitionValue', () => {
     const name = this.identifier();
     const value = this.after(0, ['='], () => this.sub(this.literal));
     return { name, value: value?.kind === 'Parameter' ? this.args?.get(value.key) ?? value : value };
   });
 
-  private readonly drop: Rule<Statement> = this.RULE('drop', () => {
+  private readonly drop: Rule<Statement> = this.rule('drop', () => {
     const object = this.oneOf(0, 'TABLE', 'VIEW', 'DATABASE', 'SCHEMA', 'NAMESPACE');
     const ifExists = this.accept(0, 'IF', 'EXISTS');
     const nameParts = this.name();
@@ -133,7 +133,7 @@ export class SqlGrammar extends DefinitionGrammar {
     return { kind: object === 'TABLE' ? 'DropTable' : 'DropView', nameParts, ifExists };
   });
 
-  private readonly alter: Rule<Statement> = this.RULE('alter', () => {
+  private readonly alter: Rule<Statement> = this.rule('alter', () => {
     const first = this.LA(0);
     const isView = this.oneOf(0, 'TABLE', 'VIEW') === 'VIEW';
     const nameParts = this.name();
@@ -142,7 +142,7 @@ export class SqlGrammar extends DefinitionGrammar {
     return { kind: 'Rename', nameParts, isView, to: this.name() };
   });
 
-  private readonly timeZone: Rule<string> = this.RULE('timeZone', () => this.or(0, {
+  private readonly timeZone: Rule<string> = this.rule('timeZone', () => this.or(0, {
     ERR_MSG: 'a string, an interval or LOCAL',
     DEF: [
       { ALT: () => this.string() },
@@ -156,7 +156,7 @@ export class SqlGrammar extends DefinitionGrammar {
     ],
   }));
 
-  private readonly explain: Rule<Statement> = this.RULE('explain', () => {
+  private readonly explain: Rule<Statement> = this.rule('explain', () => {
     const word = this.maybeOneOf(0, 'EXTENDED', 'FORMATTED', 'COST', 'CODEGEN') ?? 'SIMPLE';
     this.descend();
     const statement = this.sub(this.statement);
@@ -164,7 +164,7 @@ export class SqlGrammar extends DefinitionGrammar {
     return this.ACTION(() => ({ kind: 'Explain', mode: word.toLowerCase() as ExplainMode, statement }));
   });
 
-  private readonly cache: Rule<Statement> = this.RULE('cache', () => {
+  private readonly cache: Rule<Statement> = this.rule('cache', () => {
     const lazy = this.accept(0, 'LAZY');
     this.take('TABLE');
     const nameParts = this.name();
@@ -176,7 +176,7 @@ export class SqlGrammar extends DefinitionGrammar {
     return { kind: 'CacheTable', nameParts, lazy, options, query };
   });
 
-  private readonly describe: Rule<Statement> = this.RULE('describe', () => {
+  private readonly describe: Rule<Statement> = this.rule('describe', () => {
     const hasMore = (): boolean => this.peek(2) !== 'EOF' && this.peek(2) !== '.';
     const extended = (n: number): boolean => this.when(n, hasMore, () => this.oneOf(n, 'EXTENDED', 'FORMATTED')) !== undefined;
     const query = (): Statement => ({ kind: 'DescribeQuery', plan: this.sub(this.query) });
@@ -204,7 +204,7 @@ export class SqlGrammar extends DefinitionGrammar {
     ]);
   });
 
-  private readonly show: Rule<Statement> = this.RULE('show', () => {
+  private readonly show: Rule<Statement> = this.rule('show', () => {
     const database = (): NameParts | undefined => this.sub(this.inDatabase);
     const pattern = (): string | undefined => this.sub(this.namePattern);
     return this.or<Statement>(0, {
@@ -246,12 +246,12 @@ export class SqlGrammar extends DefinitionGrammar {
     });
   });
 
-  private readonly inDatabase: Rule<NameParts | undefined> = this.RULE('inDatabase', () => this.option(0, () => {
+  private readonly inDatabase: Rule<NameParts | undefined> = this.rule('inDatabase', () => this.option(0, () => {
     this.oneOf(0, 'FROM', 'IN');
     return this.name();
   }));
 
-  private readonly namePattern: Rule<string | undefined> = this.RULE('namePattern', () => this.option(0, () => {
+  private readonly namePattern: Rule<string | undefined> = this.rule('namePattern', () => this.option(0, () => {
     this.accept(1, 'LIKE');
     return this.sub(this.propertyKey);
   }));
