@@ -51,28 +51,23 @@ export function emitRoundedRatio(a: Code, b: Code, divisor: Code, scope: EmitSco
 // Below this a quotient computed in doubles is within a quarter of the true one.
 const LARGEST_ESTIMATE = 2 ** 50;
 
-/**
- * `a * b / divisor` rounded half up, for whole numbers that are exact as doubles. The product may pass 2^53: the
- * quotient is then estimated, and corrected by its exact remainder. NaN when the divisor is zero or the result too large.
- */
+/** `a * b / divisor` rounded half up, for whole numbers that are exact as doubles. NaN for a zero divisor or too large a result. */
 export function roundedRatio(a: number, b: number, divisor: number): number {
-  const x = Math.abs(a);
-  const y = Math.abs(b);
+  const product = Math.abs(a * b);
   const d = Math.abs(divisor);
-  const product = x * y;
-  let quotient: number;
-  if (product <= MAX_SAFE) {
-    quotient = Math.floor(product / d);
-    if (2 * (product - quotient * d) >= d) quotient++;
-  } else {
-    quotient = Math.round(product / d);
-    if (!(quotient <= LARGEST_ESTIMATE && d <= MAX_SAFE)) return NaN;
-    const remainder = product - quotient * d + (productError(x, y) - productError(quotient, d));
-    if (2 * remainder >= d) quotient++;
-    else if (2 * remainder < -d) quotient--;
-  }
-  if (quotient === Infinity) return NaN;
-  return (a < 0 !== b < 0) !== divisor < 0 ? 0 - quotient : quotient;
+  if (d === 0) return NaN;
+  let quotient = Math.floor(product / d);
+  if (product > MAX_SAFE) quotient = ratioOfWideProduct(Math.abs(a), Math.abs(b), d);
+  else if (2 * (product - quotient * d) >= d) quotient++;
+  return a * b * divisor < 0 ? 0 - quotient : quotient;
+}
+
+/** Estimates the quotient, and corrects it by its exact remainder. */
+function ratioOfWideProduct(a: number, b: number, divisor: number): number {
+  const estimate = Math.round((a * b) / divisor);
+  if (estimate > LARGEST_ESTIMATE || divisor > MAX_SAFE) return NaN;
+  const remainder = a * b - estimate * divisor + (productError(a, b) - productError(estimate, divisor));
+  return 2 * remainder >= divisor ? estimate + 1 : 2 * remainder < -divisor ? estimate - 1 : estimate;
 }
 
 const SPLITTER = 2 ** 27 + 1;
