@@ -14,6 +14,7 @@ import { deriveFiltersFromOrs } from './rules/derive-filters-from-ors.js';
 import { factorOrs } from './rules/factor-ors.js';
 import { foldConstants, raiseConstantErrors } from './rules/fold-constants.js';
 import { inferFilters } from './rules/infer-filters.js';
+import { limitRecursion } from './rules/limit-recursion.js';
 import { narrowOuterJoins } from './rules/narrow-outer-joins.js';
 import { propagateEmptyRelations } from './rules/propagate-empty-relations.js';
 import { pruneColumns } from './rules/prune-columns.js';
@@ -49,7 +50,7 @@ const EXPRESSION_RULES = { foldConstants, simplifyConditionals, unwrapCasts, sim
 const BATCHES: readonly Batch[] = [
   // Brings out the NOT INs, and the equalities that correlate a subquery.
   { rules: { simplifyBooleans, factorOrs }, rounds: 1 },
-  { rules: { rewriteSubqueries }, rounds: 1, required: true },
+  { rules: { rewriteSubqueries, limitRecursion }, rounds: 1, required: true },
   {
     rules: {
       collapseUnions, collapseProjects, ...EXPRESSION_RULES, pushFilters, narrowOuterJoins, pushLimits, propagateEmptyRelations,
