@@ -10,6 +10,8 @@ export {
 } from './api/data-types.js';
 export type { ActionOptions, CollectOptions, ExplainMode, ShowOptions } from './api/dataframe-actions.js';
 export { DataFrame, type JoinType, type Row } from './api/dataframe.js';
+export * from './api/functions/common.js';
+export { functions } from './api/functions/functions.js';
 export type { GroupedData } from './api/grouped-data.js';
 export type { DataFrameNaFunctions } from './api/na-functions.js';
 export type { DataFrameReader } from './api/reader.js';

@@ -10,7 +10,9 @@ export function describeValue(value: unknown): string {
 /** `expectation` is a sentence without its full stop. */
 export function invalidArgument(expectation: string, got: unknown): PartitaError {
   const hint = got instanceof Promise ? ' Is an await missing?' : '';
-  return new PartitaError('INVALID_PARAMETER_VALUE', `${expectation}, not ${got instanceof Promise ? 'a promise' : describeValue(got)}.${hint}`);
+  return new PartitaError(
+    'INVALID_PARAMETER_VALUE', `${expectation}, not ${got instanceof Promise ? 'a promise' : describeValue(got)}.${hint}`,
+  );
 }
 
 export function requireInteger(value: unknown, what: string, least: number, most = 2 ** 31 - 1): number {

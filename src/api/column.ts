@@ -86,7 +86,9 @@ export class Column {
     const value = toValue(this);
     const [first] = values;
     if (values.length === 1 && isSubquery(first)) {
-      return new Column({ kind: 'InSubquery', values: value.kind === 'Call' && value.name === 'struct' ? value.args : [value], plan: first.plan });
+      return new Column({
+        kind: 'InSubquery', values: value.kind === 'Call' && value.name === 'struct' ? value.args : [value], plan: first.plan,
+      });
     }
     const list = values.length === 1 && (Array.isArray(first) || first instanceof Set) ? [...first] : values;
     return new Column(list.length === 0 ? literalOf(false) : { kind: 'In', value, list: list.map(toValue) });

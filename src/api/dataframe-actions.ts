@@ -180,7 +180,9 @@ export abstract class DataFrameActions<T> {
 
   /** Runs the shuffles that adaptive execution needs in order to decide. */
   getNumPartitions(options?: ActionOptions): Promise<number> {
-    return this.act('getNumPartitions', options, async (context) => (await context.prepare(this.#plan)).execution.numPartitions(context.signal));
+    return this.act(
+      'getNumPartitions', options, async (context) => (await context.prepare(this.#plan)).execution.numPartitions(context.signal),
+    );
   }
 
   /** The paths of the files that the plan reads from. */

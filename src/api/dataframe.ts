@@ -34,8 +34,9 @@ type SortArguments<T> = Columns<T> | readonly [...Columns<T>, SortOptions];
 type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
 
 const JOIN_TYPES: ReadonlyMap<string, ParsedJoinType> = new Map([
-  ['inner', 'inner'], ['cross', 'cross'], ['outer', 'full'], ['full', 'full'], ['fullouter', 'full'], ['left', 'left'], ['leftouter', 'left'],
-  ['right', 'right'], ['rightouter', 'right'], ['semi', 'semi'], ['leftsemi', 'semi'], ['anti', 'anti'], ['leftanti', 'anti'],
+  ['inner', 'inner'], ['cross', 'cross'], ['outer', 'full'], ['full', 'full'], ['fullouter', 'full'],
+  ['left', 'left'], ['leftouter', 'left'], ['right', 'right'], ['rightouter', 'right'],
+  ['semi', 'semi'], ['leftsemi', 'semi'], ['anti', 'anti'], ['leftanti', 'anti'],
 ]);
 
 /** A query over named, typed columns. It is immutable and lazy: only the methods that return a promise or a stream do any work. */
@@ -86,7 +87,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   withColumns(columns: Readonly<Record<string, Column>>): DataFrame {
     return this.withPlan({ kind: 'WithColumns', child: this.plan, columns: entriesOf(columns, 'withColumns').map(([name, column]) => {
-      if (!(column instanceof Column)) throw invalidArgument(`The value of ${name} must be a Column, as col(), lit() and expr() make`, column);
+      if (!(column instanceof Column)) {
+        throw invalidArgument(`The value of ${name} must be a Column, as col(), lit() and expr() make`, column);
+      }
       return { name, value: toValue(column) };
     }) });
   }
@@ -115,7 +118,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   drop(...columns: Columns<T>): DataFrame {
     const given = flatten(columns);
     const names = given.filter((column) => typeof column === 'string');
-    return this.withPlan({ kind: 'Drop', names, columns: toColumns(given.filter((column) => typeof column !== 'string')), child: this.plan });
+    return this.withPlan({
+      kind: 'Drop', names, columns: toColumns(given.filter((column) => typeof column !== 'string')), child: this.plan,
+    });
   }
 
   /** One string column, `value`, with each row as JSON. */
@@ -150,12 +155,16 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   sortWithinPartitions(...columns: SortArguments<T>): DataFrame<T> { return this.sorted(columns, false); }
 
   /** `on` is a condition, several that must all hold, or the names of columns that both sides have, which then appear once. */
-  join<U>(other: DataFrame<U>, on?: ColumnOrName<T | U> | readonly ColumnName<T | U>[] | readonly Column[] | null, how: JoinType = 'inner'): DataFrame {
+  join<U>(
+    other: DataFrame<U>, on?: ColumnOrName<T | U> | readonly ColumnName<T | U>[] | readonly Column[] | null, how: JoinType = 'inner',
+  ): DataFrame {
     const keys = on === undefined || on === null ? [] : flatten<Column | string>([on]);
     const join = { kind: 'Join', joinType: toJoinType(how), left: this.plan, right: planOf(other) } as const;
     if (keys.length === 0) return this.withPlan(join);
     if (keys.every((key) => typeof key === 'string')) return this.withPlan({ ...join, using: keys });
-    if (!keys.every((key) => key instanceof Column)) throw invalidArgument("A join takes either names, or conditions such as a.col('id').eq(…)", on);
+    if (!keys.every((key) => key instanceof Column)) {
+      throw invalidArgument("A join takes either names, or conditions such as a.col('id').eq(…)", on);
+    }
     return this.withPlan({ ...join, condition: toValue(keys.reduce((all, next) => all.and(next))) });
   }
 
@@ -164,9 +173,13 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** `other` may use this DataFrame's columns, marked with `outer()`. */
-  lateralJoin<U>(other: DataFrame<U>, on?: Column | null, how: 'inner' | 'cross' | 'left' | 'leftouter' | 'left_outer' = 'inner'): DataFrame {
+  lateralJoin<U>(
+    other: DataFrame<U>, on?: Column | null, how: 'inner' | 'cross' | 'left' | 'leftouter' | 'left_outer' = 'inner',
+  ): DataFrame {
     const joinType = toJoinType(how);
-    if (!['inner', 'cross', 'left'].includes(joinType)) throw new PartitaError('UNSUPPORTED_JOIN_TYPE', 'A lateral join is inner, cross or left.');
+    if (!['inner', 'cross', 'left'].includes(joinType)) {
+      throw new PartitaError('UNSUPPORTED_JOIN_TYPE', 'A lateral join is inner, cross or left.');
+    }
     const condition = on === undefined || on === null ? undefined : toCondition(on);
     return this.withPlan({ kind: 'Join', joinType, left: this.plan, right: planOf(other), condition, lateral: true });
   }
@@ -221,7 +234,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** Turns the `values` columns, by default all but `ids`, into rows of a name and a value. */
-  unpivot(ids: Columns<T>[number], values: Columns<T>[number] | null | undefined, variableColumnName: string, valueColumnName: string): DataFrame {
+  unpivot(
+    ids: Columns<T>[number], values: Columns<T>[number] | null | undefined, variableColumnName: string, valueColumnName: string,
+  ): DataFrame {
     return this.withPlan({
       kind: 'Unpivot', child: this.plan, ids: toColumns([ids]), includeNulls: true,
       sources: values === null || values === undefined ? undefined : toColumns([values]).map((column) => ({ columns: [column] })),
@@ -242,7 +257,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   repartition(...columns: Columns<T>): DataFrame<T>;
   repartition(...args: readonly unknown[]): DataFrame<T> {
     const { count, columns } = readPartitioning(args);
-    if (count === undefined && columns.length === 0) throw invalidArgument('repartition() needs a number of partitions or a column', undefined);
+    if (count === undefined && columns.length === 0) {
+      throw invalidArgument('repartition() needs a number of partitions or a column', undefined);
+    }
     return this.withPlan({ kind: 'Repartition', count, by: toColumns(columns), child: this.plan });
   }
 
@@ -301,8 +318,12 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   cov(...args: Parameters<DataFrameStatFunctions<T>['cov']>): Promise<number> { return this.stat.cov(...args); }
 
   approxQuantile(column: ColumnName<T>, probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[]>;
-  approxQuantile(columns: readonly ColumnName<T>[], probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[][]>;
-  approxQuantile(columns: string | readonly string[], probabilities: readonly number[], error: number, options?: ActionOptions): Promise<unknown> {
+  approxQuantile(
+    columns: readonly ColumnName<T>[], probabilities: readonly number[], error: number, options?: ActionOptions,
+  ): Promise<number[][]>;
+  approxQuantile(
+    columns: string | readonly string[], probabilities: readonly number[], error: number, options?: ActionOptions,
+  ): Promise<unknown> {
     return this.stat.approxQuantile(columns as string, probabilities, error, options);
   }
 
@@ -324,7 +345,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     const given = toOrder((options ? args.slice(0, -1) : args) as Columns);
     if (given.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'Sorting needs at least one column.');
     const flags = Array.isArray(ascending) ? ascending : given.map(() => ascending);
-    if (flags.length !== given.length) throw invalidArgument(`ascending must have a flag for each of the ${given.length} columns`, ascending);
+    if (flags.length !== given.length) {
+      throw invalidArgument(`ascending must have a flag for each of the ${given.length} columns`, ascending);
+    }
     const order = given.map((key, i) => (flags[i] ? key : { child: key.child, descending: true, nullsFirst: false }));
     return this.withPlan({ kind: 'Sort', order, global, fromSql: false, child: this.plan });
   }

@@ -16,7 +16,7 @@ export type Aggregates = readonly (Column | readonly Column[] | Readonly<Record<
 type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
 
 interface Extras {
-  /** The grouping columns of `groupingSets`. */
+  /** The grouping columns to output, when the user chose them. */
   readonly keys?: readonly ParsedExpr[];
   readonly pivot?: { readonly column: ParsedExpr; readonly values?: readonly ParsedExpr[] };
 }
@@ -77,9 +77,15 @@ export class GroupedData<T = Row> {
 
   #aggregated(child: ParsedPlan, aggregates: readonly ParsedExpr[]): ParsedPlan {
     const { keys, pivot } = this.#extras;
-    if (!pivot) return { kind: 'Aggregate', groupBy: this.#groupBy, aggregates, child, ...(keys?.length ? { keys } : {}) };
+    if (keys) {
+      const columns = [...keys, ...aggregates];
+      return { kind: 'Select', hints: [], distinct: false, columns, from: child, groupBy: this.#groupBy, windows: [] };
+    }
+    if (!pivot) return { kind: 'Aggregate', groupBy: this.#groupBy, aggregates, child };
     const groupBy = this.#groupBy.flatMap((grouping) => (grouping.kind === 'expression' ? [grouping.expr] : []));
-    const pivoted = (values: readonly ParsedExpr[]): ParsedPlan => ({ kind: 'Pivot', groupBy, column: pivot.column, values, aggregates, child });
+    const pivoted = (values: readonly ParsedExpr[]): ParsedPlan => ({
+      kind: 'Pivot', groupBy, column: pivot.column, values, aggregates, child,
+    });
     return pivot.values ? pivoted(pivot.values) : deferred(async (context) => pivoted(await distinctValues(child, pivot.column, context)));
   }
 }

@@ -89,24 +89,24 @@ export class DataFrameNaFunctions<T = Row> {
   #changed(
     name: string, prepare: (fields: readonly Field[]) => (column: ParsedExpr, type: DataType, position: number) => ParsedExpr | undefined,
   ): DataFrame<T> {
-    return this.#rewritten(name, (child, fields, columns, names) => {
+    return this.#rewritten(name, (child, fields, columns) => {
       const change = prepare(fields);
       const changes = fields.map(({ type }, i) => change(columns[i], type, i));
-      return project(child, columns.map((column, i) => (changes[i] ? named(changes[i], names[i]) : column)));
+      return project(child, columns.map((column, i) => (changes[i] ? named(changes[i], fields[i].name) : column)));
     });
   }
 
   /** Gives `build` a way to refer to each column. Where two share a name, all go by their positions meanwhile. */
   #rewritten(
-    name: string, build: (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[], names: readonly string[]) => ParsedPlan,
+    name: string, build: (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[]) => ParsedPlan,
   ): DataFrame<T> {
     return this.#frame.withPlan({
       kind: 'FromSchema', name, child: this.#frame.plan,
       build(child, fields) {
         const names = fields.map((field) => field.name);
-        if (new Set(names.map((each) => each.toLowerCase())).size === names.length) return build(child, fields, names.map(exactColumn), names);
+        if (new Set(names.map((each) => each.toLowerCase())).size === names.length) return build(child, fields, names.map(exactColumn));
         const source = byPosition(child, fields.length);
-        return { kind: 'ToDF', names, child: build(source.plan, fields, source.columns, names) };
+        return { kind: 'ToDF', names, child: build(source.plan, fields, source.columns) };
       },
     });
   }
@@ -141,7 +141,8 @@ function nestedValue(name: string, fields: readonly Field[], columns: readonly P
 }
 
 function isPresent(value: ParsedExpr, type: DataType): ParsedExpr {
-  return isFloating(type) ? { kind: 'And', operands: [call('isnotnull', value), call('not', call('isnan', value))] } : call('isnotnull', value);
+  const isNotNull = call('isnotnull', value);
+  return isFloating(type) ? { kind: 'And', operands: [isNotNull, call('not', call('isnan', value))] } : isNotNull;
 }
 
 function atLeast(needed: number, conditions: readonly ParsedExpr[]): ParsedExpr {

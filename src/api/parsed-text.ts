@@ -99,7 +99,9 @@ export function parsedExprText(expr: ParsedExpr, mark = ''): string {
     case 'Or': return `(${expr.operands.map(text).join(` ${expr.kind.toUpperCase()} `)})`;
     case 'Case': {
       const branches = expr.branches.map(({ when, then }) => `WHEN ${text(when)} THEN ${text(then)}`);
-      return ['CASE', expr.operand && text(expr.operand), ...branches, expr.otherwise && `ELSE ${text(expr.otherwise)}`, 'END'].filter(Boolean).join(' ');
+      return [
+        'CASE', expr.operand && text(expr.operand), ...branches, expr.otherwise && `ELSE ${text(expr.otherwise)}`, 'END',
+      ].filter(Boolean).join(' ');
     }
     case 'In': return `${text(expr.value)} IN (${texts(expr.list)})`;
     case 'Extract': return `${text(expr.child)}[${text(expr.key)}]`;

@@ -37,7 +37,9 @@ function fit(value: ParsedExpr, from: DataType, { name, type: to }: Field, depth
   const [key, inner] = [`key${depth}`, `inner${depth}`];
   const fitInner = (): ParsedExpr => fit(exactColumn(inner), innerTypes(from).at(-1)!, field(name, innerTypes(to).at(-1)!), depth + 1);
   if (from.kind === 'array' && to.kind === 'array') return call('transform', value, { kind: 'Lambda', params: [inner], body: fitInner() });
-  if (from.kind === 'map' && to.kind === 'map') return cast(call('transform_values', value, { kind: 'Lambda', params: [key, inner], body: fitInner() }), to);
+  if (from.kind === 'map' && to.kind === 'map') {
+    return cast(call('transform_values', value, { kind: 'Lambda', params: [key, inner], body: fitInner() }), to);
+  }
   // As for a table's columns, text is never parsed by the way.
   if (from.kind !== 'string' || to.kind === 'string') return cast(value, to);
   throw new PartitaError('INVALID_COLUMN_OR_FIELD_DATA_TYPE', `${quoteName(name)} is a string, not ${typeSql(to)}. Cast it first.`);
@@ -52,11 +54,15 @@ export function transposed(plan: ParsedPlan, indexName: string | undefined): Par
     }
     const others = fields.filter((_, i) => i !== index);
     const type = others.length === 0 ? STRING : commonType(others.map((each) => each.type), context.settings);
-    if (!type) throw new PartitaError('TRANSPOSE_NO_LEAST_COMMON_TYPE', 'The columns to transpose have no type in common. Cast them to one.');
+    if (!type) {
+      throw new PartitaError('TRANSPOSE_NO_LEAST_COMMON_TYPE', 'The columns to transpose have no type in common. Cast them to one.');
+    }
 
     const { plan: source, columns } = byPosition(plan, fields.length);
     const indexed: ParsedPlan = { kind: 'Filter', condition: call('isnotnull', columns[index]), child: source };
-    const cells = project(indexed, [columns[index], cast(columns[index], STRING), ...columns.filter((_, i) => i !== index).map((each) => cast(each, type))]);
+    const cells = project(
+      indexed, [columns[index], cast(columns[index], STRING), ...columns.filter((_, i) => i !== index).map((each) => cast(each, type))],
+    );
     const maxRows = context.settings['spark.sql.transposeMaxValues'];
     const { rows } = await context.values({ kind: 'Limit', count: literalOf(maxRows + 1), child: cells });
     if (rows.length > maxRows) {

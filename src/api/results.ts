@@ -38,7 +38,9 @@ export async function collectRows(query: PreparedQuery, context: QueryContext, m
   const limit = new ResultLimit(query.settings, () => getHeapStatistics().heap_size_limit / 2);
   const rows: unknown[] = [];
   for await (const batch of pacedBatches(query, context, rowsPerStep(query))) {
-    limit.add(query.fields.reduce((bytes, { type }, i) => bytes + heapBytes(batch.columns[i], type, 0, batch.length), OBJECT_BYTES * batch.length));
+    limit.add(
+      query.fields.reduce((bytes, { type }, i) => bytes + heapBytes(batch.columns[i], type, 0, batch.length), OBJECT_BYTES * batch.length),
+    );
     makeRows(batch, rows);
   }
   return rows;

@@ -29,7 +29,8 @@ export function toSample(child: ParsedPlan, args: readonly unknown[]): ParsedPla
   const { withReplacement = false, fraction, seed = randomSeed() } = typeof args[0] === 'object'
     ? requireOptions(args[0] as SampleOptions, 'sample', ['fraction', 'withReplacement', 'seed'])
     : { withReplacement: Boolean(positional[0]), fraction: positional[1], seed: positional[2] };
-  return { kind: 'Sample', lower: 0, upper: checkedFraction(fraction, withReplacement ? Infinity : 1), withReplacement, seed: checkedSeed(seed), child };
+  const upper = checkedFraction(fraction, withReplacement ? Infinity : 1);
+  return { kind: 'Sample', lower: 0, upper, withReplacement, seed: checkedSeed(seed), child };
 }
 
 /** @internal */

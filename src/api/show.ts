@@ -77,7 +77,8 @@ function nonNullFormatter(type: DataType, settings: Settings): (value: never) =>
   switch (type.kind) {
     case 'void':
     case 'string': return String;
-    case 'binary': return (bytes: Uint8Array) => `[${Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, '0')).join(' ')}]`;
+    case 'binary':
+      return (bytes: Uint8Array) => `[${Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, '0')).join(' ')}]`;
     case 'array': {
       const format = formatterFor(type.element, settings);
       return (elements: Value[]) => `[${elements.map(format).join(', ')}]`;

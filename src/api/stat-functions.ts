@@ -30,7 +30,9 @@ export class DataFrameStatFunctions<T = Row> {
     return this.#frame.act('corr', options, async (context) => {
       if (method !== 'pearson') throw invalidArgument("The method of corr() must be 'pearson'", method);
       const [x, y] = await this.#withoutNulls([column1, column2], context);
-      const [covariance, spreadX, spreadY] = await this.#aggregate([call('covar_pop', x, y), call('stddev_pop', x), call('stddev_pop', y)], context);
+      const [covariance, spreadX, spreadY] = await this.#aggregate(
+        [call('covar_pop', x, y), call('stddev_pop', x), call('stddev_pop', y)], context,
+      );
       return covariance === null ? NaN : (covariance as number) / ((spreadX as number) * (spreadY as number));
     });
   }
@@ -45,8 +47,12 @@ export class DataFrameStatFunctions<T = Row> {
 
   /** Values whose ranks are within `error` times the row count of the exact quantiles'. NULL and NaN are skipped. */
   approxQuantile(column: ColumnName<T>, probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[]>;
-  approxQuantile(columns: readonly ColumnName<T>[], probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[][]>;
-  approxQuantile(columns: string | readonly string[], probabilities: readonly number[], error: number, options?: ActionOptions): Promise<unknown> {
+  approxQuantile(
+    columns: readonly ColumnName<T>[], probabilities: readonly number[], error: number, options?: ActionOptions,
+  ): Promise<number[][]>;
+  approxQuantile(
+    columns: string | readonly string[], probabilities: readonly number[], error: number, options?: ActionOptions,
+  ): Promise<unknown> {
     return this.#frame.act('approxQuantile', options, async (context) => {
       const fractions = typedLiteral(probabilities.map((each) => checkedFraction(each)), arrayOf(DOUBLE, false));
       const accuracy = literalOf(Math.min(Math.ceil(1 / checkedFraction(error, Infinity)), 2 ** 31 - 1));
@@ -97,7 +103,8 @@ export class DataFrameStatFunctions<T = Row> {
     const stratum = isMap(fractions) ? toColumn(column) : cast(toColumn(column), STRING);
     const branches = [...(isMap(fractions) ? fractions : Object.entries(fractions))].map(([value, fraction]) =>
       ({ when: call('<=>', stratum, toValue(value)), then: typedLiteral(checkedFraction(fraction), DOUBLE) }));
-    const condition = branches.length === 0 ? literalOf(false) : call('<', call('rand', literalOf(checkedSeed(seed))), { kind: 'Case', branches });
+    const draw = call('rand', literalOf(checkedSeed(seed)));
+    const condition = branches.length === 0 ? literalOf(false) : call('<', draw, { kind: 'Case', branches });
     return this.#frame.withPlan({ kind: 'Filter', condition, child: this.#frame.plan });
   }
 
@@ -108,7 +115,9 @@ export class DataFrameStatFunctions<T = Row> {
   async #numbers(names: readonly string[], context: QueryContext): Promise<ParsedExpr[]> {
     const columns = toColumns(names);
     const other = (await context.schema(project(this.#frame.plan, columns))).find(({ type }) => !isNumeric(type));
-    if (other) throw new PartitaError('DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE', `${other.name} must be numeric, not ${typeSql(other.type)}.`);
+    if (other) {
+      throw new PartitaError('DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE', `${other.name} must be numeric, not ${typeSql(other.type)}.`);
+    }
     return columns.map((column) => cast(column, DOUBLE));
   }
 

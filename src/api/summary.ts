@@ -34,7 +34,9 @@ export function summarized(plan: ParsedPlan, names: readonly string[]): ParsedPl
   const statistics = names.map(statisticNamed);
   const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan => {
     const source = byPosition(child, fields.length);
-    const chosen = fields.map((each, i) => ({ ...each, column: source.columns[i] })).filter(({ type }) => isNumeric(type) || type.kind === 'string');
+    const chosen = fields
+      .map((each, i) => ({ ...each, column: source.columns[i] }))
+      .filter(({ type }) => isNumeric(type) || type.kind === 'string');
     if (chosen.length === 0) return localData([field('summary', STRING)], names.map((name) => [name]));
     const aggregates = statistics.flatMap((statistic, row) => chosen.map(({ type, column }, i) => {
       const asNumber: ParsedExpr = isNumeric(type) ? column : { kind: 'Cast', child: column, type: DOUBLE, isTry: true };

@@ -91,7 +91,9 @@ export class DataFrameWriter<T = Row> {
   async save(path?: string, options?: SaveOptions): Promise<void> {
     const signal = this.#apply(options);
     const { format = 'parquet', mode, partitionBy, buckets, options: { path: pathOption, ...formatOptions } } = this.#describe();
-    if (path !== undefined && pathOption !== undefined) throw new PartitaError('INVALID_OPTIONS', "Give a path or the option 'path', not both.");
+    if (path !== undefined && pathOption !== undefined) {
+      throw new PartitaError('INVALID_OPTIONS', "Give a path or the option 'path', not both.");
+    }
     if (buckets) throw new PartitaError('UNSUPPORTED_FEATURE', 'Only a table remembers its buckets, so bucketBy() needs saveAsTable().');
     const target = requireString(path ?? pathOption, 'The path to write to');
     return this.#frame.act('save', { signal }, async (context) => {

@@ -63,7 +63,9 @@ export function arrowToPlan(table: Arrow.Table | Arrow.RecordBatch, schema: Sche
   if (schema === undefined) return local;
   if (Array.isArray(schema)) return { kind: 'ToDF', names: [...schema], child: local };
   const wanted = toEngineSchema(schema as string | StructType);
-  if (wanted.length !== fields.length) throw invalidArgument(`The table has ${fields.length} columns, so the schema needs as many`, String(schema));
+  if (wanted.length !== fields.length) {
+    throw invalidArgument(`The table has ${fields.length} columns, so the schema needs as many`, String(schema));
+  }
   const source = byPosition(local, fields.length);
   return project(source.plan, wanted.map(({ name, type }, i) => named(cast(source.columns[i], type), name)));
 }
@@ -125,7 +127,9 @@ function viewOf(data: Arrow.Data, type: types.DataType): Vector {
   switch (types.storageOf(type)) {
     case 'boolean': return fixedVector(length, unpackBits(data.values, data.offset, length, 1), nulls);
     case 'int32': {
-      if (arrowType.typeId !== ID.date || arrowType.unit === DAYS) return fixedVector(length, new Int32Array(data.values.subarray(0, length)), nulls);
+      if (arrowType.typeId !== ID.date || arrowType.unit === DAYS) {
+        return fixedVector(length, new Int32Array(data.values.subarray(0, length)), nulls);
+      }
       const millis = exactVector(data, 2, true, nulls);
       return fixedVector(length, Int32Array.from({ length }, (_, row) => floorDivide(exactAt(millis, row), MILLIS_PER_DAY)), nulls);
     }
@@ -134,8 +138,12 @@ function viewOf(data: Arrow.Data, type: types.DataType): Vector {
       return fixedVector(length, arrowType.precision === HALF ? Float64Array.from(values, fromHalf) : new Float64Array(values), nulls);
     }
     case 'exact':
-      if (arrowType.typeId === ID.int && arrowType.bitWidth === 32) return fixedVector(length, new Float64Array(data.values.subarray(0, length)), nulls);
-      if (arrowType.typeId === ID.int || arrowType.typeId === ID.decimal) return exactVector(data, arrowType.bitWidth / 32, arrowType.isSigned ?? true, nulls);
+      if (arrowType.typeId === ID.int && arrowType.bitWidth === 32) {
+        return fixedVector(length, new Float64Array(data.values.subarray(0, length)), nulls);
+      }
+      if (arrowType.typeId === ID.int || arrowType.typeId === ID.decimal) {
+        return exactVector(data, arrowType.bitWidth / 32, arrowType.isSigned ?? true, nulls);
+      }
       return toMicros(exactVector(data, 2, true, nulls), arrowType.unit, type);
     case 'bytes':
       if (arrowType.typeId === ID.utf8View || arrowType.typeId === ID.binaryView) return viewedBytes(data, nulls);

@@ -80,7 +80,8 @@ function toData(arrow: Library, vector: Vector, type: DataType, arrowType: Arrow
   const make = (buffers: object): Arrow.Data => arrow.makeData({ type: arrowType, length, ...validityOf(vector), ...buffers } as never);
   const childData = (child: Vector, i: number): Arrow.Data => toData(arrow, child, childTypes(type)[i], arrowType.children[i].type);
   switch (vector.layout) {
-    case 'fixed': return type.kind === 'void' ? arrow.makeData({ type: new arrow.Null(), length }) : make({ data: fixedValues(vector, type) });
+    case 'fixed':
+      return type.kind === 'void' ? arrow.makeData({ type: new arrow.Null(), length }) : make({ data: fixedValues(vector, type) });
     case 'bytes': return make(type.kind === 'string' ? textBuffers(vector) : byteBuffers(vector));
     case 'list': {
       const [first, last] = [vector.offsets[0], vector.offsets[length]];
@@ -150,7 +151,9 @@ function byteBuffers({ length, nulls, codes, strings }: BytesVector): { valueOff
     if (!nulls || !nulls[row]) bytes += ends[entry] - starts[entry];
     valueOffsets[row + 1] = bytes;
   }
-  if (bytes >= 2 ** 31) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'An Arrow batch cannot hold over 2 GB of text. Lower partita.batchRows.');
+  if (bytes >= 2 ** 31) {
+    throw new PartitaError('EXCEED_LIMIT_LENGTH', 'An Arrow batch cannot hold over 2 GB of text. Lower partita.batchRows.');
+  }
   const data = new Uint8Array(bytes);
   // Strings that lie side by side are copied as one run.
   let [written, runStart, runEnd] = [0, 0, 0];
@@ -183,7 +186,9 @@ function monthDayNanos({ length, children, nulls }: StructVector): Int32Array {
   for (let row = 0; row < length; row++) {
     if (nulls && nulls[row]) continue;
     const nanos = BigInt(exactAt(micros, row)) * 1000n;
-    if (BigInt.asIntN(64, nanos) !== nanos) throw new PartitaError('ARITHMETIC_OVERFLOW', "An interval is too long for Arrow's nanoseconds.");
+    if (BigInt.asIntN(64, nanos) !== nanos) {
+      throw new PartitaError('ARITHMETIC_OVERFLOW', "An interval is too long for Arrow's nanoseconds.");
+    }
     words.set([months.values[row], days.values[row]], 4 * row);
     longs[2 * row + 1] = nanos;
   }

@@ -4,7 +4,9 @@ import type { Statement } from '../../sql/statement.js';
 import { explainText } from '../explain.js';
 import { textResult, type CommandCall } from './command.js';
 
-export async function explainStatement({ mode, statement }: Statement & { kind: 'Explain' }, { state, bind }: CommandCall): Promise<ParsedPlan> {
+export async function explainStatement(
+  { mode, statement }: Statement & { kind: 'Explain' }, { state, bind }: CommandCall,
+): Promise<ParsedPlan> {
   if (statement.kind !== 'Query') throw unsupported('EXPLAIN of a command');
   return textResult(['plan'], [[explainText(await state.startQuery().prepare(bind(statement.plan)), mode)]]);
 }

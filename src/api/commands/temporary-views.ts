@@ -34,7 +34,9 @@ export function checkViewColumns({ nameParts, columns }: CreateView, fields: rea
   }
   const keys = (columns ?? fields).map(({ name }) => nameKey(name, settings));
   const repeated = keys.find((key, i) => keys.indexOf(key) < i);
-  if (repeated !== undefined) throw new PartitaError('COLUMN_ALREADY_EXISTS', `The view ${view} has two columns named ${quoteName(repeated)}.`);
+  if (repeated !== undefined) {
+    throw new PartitaError('COLUMN_ALREADY_EXISTS', `The view ${view} has two columns named ${quoteName(repeated)}.`);
+  }
 }
 
 /** Whether there was such a view. */

@@ -68,7 +68,9 @@ export function isStaticKey(key: string): boolean {
 
 function refuseIfStatic(key: string): void {
   if (!isStaticKey(key)) return;
-  throw new PartitaError('CANNOT_MODIFY_STATIC_CONFIG', `${key} is fixed once a session exists. Give it to SparkSession.builder().config().`);
+  throw new PartitaError(
+    'CANNOT_MODIFY_STATIC_CONFIG', `${key} is fixed once a session exists. Give it to SparkSession.builder().config().`,
+  );
 }
 
 export function checkSpelling(key: string): void {

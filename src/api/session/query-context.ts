@@ -90,6 +90,8 @@ export class QueryContext {
   }
 
   checkCancelled(): void {
-    if (this.signal?.aborted) throw new PartitaError('OPERATION_CANCELED', 'The action was cancelled.', undefined, { cause: this.signal.reason });
+    if (this.signal?.aborted) {
+      throw new PartitaError('OPERATION_CANCELED', 'The action was cancelled.', undefined, { cause: this.signal.reason });
+    }
   }
 }

@@ -52,7 +52,9 @@ export class SessionState {
   /** The session as it is now, for work that goes on asynchronously. */
   startQuery(signal?: AbortSignal): QueryContext {
     if (this.shared.stopped) {
-      throw new PartitaError('INVALID_HANDLE.SESSION_CLOSED', 'This session was stopped. SparkSession.builder().getOrCreate() makes another.');
+      throw new PartitaError(
+        'INVALID_HANDLE.SESSION_CLOSED', 'This session was stopped. SparkSession.builder().getOrCreate() makes another.',
+      );
     }
     return new QueryContext(this, this.settings, this.scope, this.shared.commandsDone, signal);
   }

@@ -32,7 +32,9 @@ export function inferType(values: readonly unknown[], path: string): DataType {
   const present = values.filter((value) => value !== null && value !== undefined);
   if (family === 'array') return arrayOf(inferType(present.flatMap((array) => Array.from(array as ArrayLike<unknown>)), path));
   if (family === 'struct') {
-    return structOf(columnsByKey(present as object[]).map(({ name, values: inner }) => field(name, inferType(inner, `${path}.${quoteName(name)}`))));
+    return structOf(
+      columnsByKey(present as object[]).map(({ name, values: inner }) => field(name, inferType(inner, `${path}.${quoteName(name)}`))),
+    );
   }
   const maps = present as Map<unknown, unknown>[];
   return mapOf(inferType(maps.flatMap((map) => [...map.keys()]), path), inferType(maps.flatMap((map) => [...map.values()]), path));

@@ -1,5 +1,7 @@
 import { isDate, isMap, isUint8Array } from 'node:util/types';
-import { BIGINT, BINARY, BOOLEAN, decimal, DOUBLE, INT, MAX_PRECISION, STRING, TIMESTAMP, VOID, type DataType } from '../../columnar/types.js';
+import {
+  BIGINT, BINARY, BOOLEAN, decimal, DOUBLE, INT, MAX_PRECISION, STRING, TIMESTAMP, VOID, type DataType,
+} from '../../columnar/types.js';
 import { fitsLong, toExact, type Value } from '../../columnar/value.js';
 import type { ParsedExpr } from '../../logical/syntax.js';
 import { invalidArgument, isPlainObject } from '../arguments.js';

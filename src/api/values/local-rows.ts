@@ -19,7 +19,8 @@ export function rowsToPlan(data: Iterable<unknown>, schema: SchemaArgument, sett
     throw invalidArgument('createDataFrame() takes an array of rows, or an Arrow table', data);
   }
   const rows: readonly unknown[] = Array.isArray(data) ? data : [...data];
-  const columns = schema === undefined || Array.isArray(schema) ? inferColumns(rows, schema) : readColumns(rows, schema as string | DataType);
+  const hasTypes = schema !== undefined && !Array.isArray(schema);
+  const columns = hasTypes ? readColumns(rows, schema as string | DataType) : inferColumns(rows, schema);
   const vectors = columns.map((column) => toVector(column.field, column.values, settings));
   return { kind: 'LocalData', schema: columns.map((column) => column.field), batch: { length: rows.length, columns: vectors } };
 }
@@ -30,9 +31,13 @@ interface TypedValues {
 }
 
 function inferColumns(rows: readonly unknown[], names: readonly string[] | undefined): TypedValues[] {
-  if (rows.length === 0) throw new PartitaError('UNABLE_TO_INFER_SCHEMA', "There are no rows to infer a schema from. Give one, such as 'id int'.");
+  if (rows.length === 0) {
+    throw new PartitaError('UNABLE_TO_INFER_SCHEMA', "There are no rows to infer a schema from. Give one, such as 'id int'.");
+  }
   const found = splitRows(rows);
-  if (names && names.length !== found.length) throw invalidArgument(`The rows have ${found.length} columns, so the schema needs as many names`, names);
+  if (names && names.length !== found.length) {
+    throw invalidArgument(`The rows have ${found.length} columns, so the schema needs as many names`, names);
+  }
   // Names that are all keys of the rows pick those columns. Other names rename the columns in order.
   const picks = names?.map((name) => found.find((column) => column.name === name));
   const ordered = isRecord(rows[0]) && picks?.every((column) => column !== undefined) ? picks : found;
@@ -58,7 +63,9 @@ function readColumns(rows: readonly unknown[], schema: string | DataType): Typed
   if (type.kind !== 'struct') return [{ field: field('value', type), values: rows }];
   const { fields } = type;
   if (fields.length === 1 && !rows.some((row) => Array.isArray(row) || isRecord(row))) return [{ field: fields[0], values: rows }];
-  checkRows(rows, (row) => (Array.isArray(row) ? row.length === fields.length : isRecord(row)), `an object, or an array of ${fields.length} values`);
+  checkRows(
+    rows, (row) => (Array.isArray(row) ? row.length === fields.length : isRecord(row)), `an object, or an array of ${fields.length} values`,
+  );
   return fields.map((each, i) => {
     const read = propertyReader(each.name);
     const values = new Array<unknown>(rows.length).fill(null);
@@ -72,11 +79,14 @@ function readColumns(rows: readonly unknown[], schema: string | DataType): Typed
 
 function checkRows(rows: readonly unknown[], isValid: (row: unknown) => boolean, expected: string): void {
   const at = rows.findIndex((row) => !isValid(row));
-  if (at >= 0) throw new PartitaError('INVALID_EXTERNAL_TYPE', `The row at index ${at} must be ${expected}, not ${describeValue(rows[at])}.`);
+  if (at >= 0) {
+    throw new PartitaError('INVALID_EXTERNAL_TYPE', `The row at index ${at} must be ${expected}, not ${describeValue(rows[at])}.`);
+  }
 }
 
 function toVector({ name, type, nullable }: Field, values: readonly unknown[], settings: Settings): Vector {
-  const plain = type.kind === 'double' || type.kind === 'bigint' || type.kind === 'int' ? plainNumbers(type.kind, values, nullable) : undefined;
+  const { kind } = type;
+  const plain = kind === 'double' || kind === 'bigint' || kind === 'int' ? plainNumbers(kind, values, nullable) : undefined;
   if (plain) return plain;
   const convert = valueConverterFor(type, nullable, settings);
   const builder = builderFor(type, HEAP, values.length);
@@ -84,7 +94,9 @@ function toVector({ name, type, nullable }: Field, values: readonly unknown[], s
     for (let row = 0; row < values.length; row++) builder.append(convert(values[row]));
   } catch (error) {
     if (!(error instanceof PartitaError)) throw error;
-    throw new PartitaError(error.condition, `${error.reason} It is in the column ${quoteName(name)} of the row at index ${builder.length}.`);
+    throw new PartitaError(
+      error.condition, `${error.reason} It is in the column ${quoteName(name)} of the row at index ${builder.length}.`,
+    );
   }
   return builder.finish();
 }

@@ -60,7 +60,9 @@ export function templateOf(names: readonly string[], owner: string, advice: stri
   const seen = new Set<string>();
   for (const name of names) {
     if (seen.has(name)) {
-      throw new PartitaError('COLUMN_ALREADY_EXISTS', `${owner} has two values named ${quoteName(name)}, and an object holds one. ${advice}`);
+      throw new PartitaError(
+        'COLUMN_ALREADY_EXISTS', `${owner} has two values named ${quoteName(name)}, and an object holds one. ${advice}`,
+      );
     }
     seen.add(name);
   }

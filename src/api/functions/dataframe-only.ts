@@ -1,0 +1,92 @@
+/** The functions that SQL lacks, or whose arguments differ from SQL's. */
+import { parseExpression } from '../../sql/parser.js';
+import { flatten, requireString } from '../arguments.js';
+import { Column, toColumn, toCondition, toValue, type ColumnOrLiteral, type ColumnOrName, type Columns } from '../column.js';
+import type { DataFrame } from '../dataframe.js';
+import { rethrowHere } from '../session/call-site.js';
+import { call, columnReference } from '../syntax-builders.js';
+import { literalOf } from '../values/literal.js';
+import { functionCall } from './call-function.js';
+import type { ColumnCallback, FunctionArgument } from './signatures.js';
+
+/** A column by name. A dot reaches into a struct or follows an alias, backticks quote a name, and `*` is every column. */
+export function col(name: string): Column {
+  return new Column(columnReference(requireString(name, 'The name of a column')));
+}
+
+export function column(name: string): Column {
+  return col(name);
+}
+
+/** A constant. A whole number is an int if it fits and a bigint if it is safe; any other number is a double. */
+export function lit(value: ColumnOrLiteral): Column {
+  return new Column(toValue(value));
+}
+
+/** Parses a SQL expression. */
+export function expr(text: string): Column {
+  return new Column(rethrowHere(() => parseExpression(requireString(text, 'An expression'))));
+}
+
+/** Starts a CASE, which `when` and `otherwise` on the result go on with. Where no branch holds, it is NULL. */
+export function when(condition: Column, value: ColumnOrLiteral): Column {
+  return new Column({ kind: 'Case', branches: [{ when: toCondition(condition), then: toValue(value) }] });
+}
+
+/** Marks a DataFrame as the side of a join to broadcast. */
+export function broadcast<T>(frame: DataFrame<T>): DataFrame<T> {
+  return frame.hint('broadcast');
+}
+
+const asColumn = (source: ColumnOrName): Column => (source instanceof Column ? source : new Column(toColumn(source)));
+
+export const asc = (source: ColumnOrName): Column => asColumn(source).asc();
+export const asc_nulls_first = (source: ColumnOrName): Column => asColumn(source).asc_nulls_first();
+export const asc_nulls_last = (source: ColumnOrName): Column => asColumn(source).asc_nulls_last();
+export const desc = (source: ColumnOrName): Column => asColumn(source).desc();
+export const desc_nulls_first = (source: ColumnOrName): Column => asColumn(source).desc_nulls_first();
+export const desc_nulls_last = (source: ColumnOrName): Column => asColumn(source).desc_nulls_last();
+
+export const not = (condition: ColumnOrName): Column => asColumn(condition).not();
+export const negate = (source: ColumnOrName): Column => asColumn(source).negate();
+export const bitwise_not = (source: ColumnOrName): Column => new Column(call('~', toColumn(source)));
+
+/** Calls a SQL function whose name is known only at run time. */
+export function call_function(name: string, ...args: (FunctionArgument | ColumnCallback)[]): Column {
+  return new Column(functionCall(requireString(name, 'The name of a function').toLowerCase(), args));
+}
+
+/** The number of values that are not NULL, or with `'*'` or nothing, of rows. */
+export function count(source: ColumnOrLiteral = '*'): Column {
+  const { args: [counted] } = functionCall('count', [source]);
+  return new Column(call('count', counted.kind === 'Star' && !counted.target ? literalOf(1) : counted));
+}
+
+function distinct(name: string, args: readonly unknown[]): Column {
+  return new Column({ ...functionCall(name, args), distinct: true });
+}
+
+export const count_distinct = (first: Columns[number], ...more: Columns): Column => distinct('count', flatten([first, ...more]));
+export const countDistinct = count_distinct;
+export const sum_distinct = (source: ColumnOrName): Column => distinct('sum', [source]);
+export const listagg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column => distinct('listagg', [source, delimiter]);
+export const string_agg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column =>
+  distinct('string_agg', [source, delimiter]);
+
+/** SQL's `map`: keys and values take turns. */
+export const create_map = (...keysAndValues: FunctionArgument[]): Column => call_function('map', ...keysAndValues);
+
+export const timestamp_add = (unit: string, quantity: ColumnOrLiteral, timestamp: ColumnOrLiteral): Column =>
+  call_function('timestampadd', unit, quantity, timestamp);
+
+export const timestamp_diff = (unit: string, start: ColumnOrLiteral, end: ColumnOrLiteral): Column =>
+  call_function('timestampdiff', unit, start, end);
+
+/** SQL takes the characters to trim first, and these take them last. */
+function trimming(name: string): (text: ColumnOrName, characters?: ColumnOrName) => Column {
+  return (text, characters) => (characters === undefined ? call_function(name, text) : call_function(name, characters, text));
+}
+
+export const trim = trimming('trim');
+export const ltrim = trimming('ltrim');
+export const rtrim = trimming('rtrim');

@@ -1,0 +1,37 @@
+/** The type of `functions`, worked out from the definitions: a key for each documented name, with that function's arity. */
+import type * as builtins from '../../functions/builtins.js';
+import type { Column, ColumnOrLiteral } from '../column.js';
+import type { DataType } from '../data-types.js';
+
+/** A string names a column, except where it is a format, a pattern or the like. A type stands for its DDL. */
+export type FunctionArgument = ColumnOrLiteral | DataType;
+
+/** Becomes a SQL lambda. It is called once, with a Column for each parameter that it declares. */
+export type ColumnCallback = (first: Column, second: Column, third: Column) => ColumnOrLiteral;
+
+export type ColumnFunction = (...args: (FunctionArgument | ColumnCallback)[]) => Column;
+
+type Definition = (typeof builtins)[keyof typeof builtins];
+
+type Known<Name> = string extends Name ? never : Name;
+
+type NamesOf<D> = D extends { readonly name: infer Name; readonly doc: string }
+  ? Known<Name> | (D extends { readonly aliases: infer Aliases extends readonly unknown[] } ? Known<Aliases[number]> : never)
+  : never;
+
+type ArgumentFor<Param> = Param extends { readonly type: 'lambda' } ? ColumnCallback | Column : FunctionArgument;
+
+/** Walks `Params` by position. `Seen` counts the steps. */
+type ArgumentsFor<Params, Seen extends unknown[] = []> = `${Seen['length']}` extends infer Position extends keyof Params
+  ? Params[Position] extends { readonly variadic: true }
+    ? Params[Position] extends { readonly optional: true } ? FunctionArgument[] : [FunctionArgument, ...FunctionArgument[]]
+    : Params[Position] extends { readonly optional: true }
+      ? [ArgumentFor<Params[Position]>?, ...ArgumentsFor<Params, [...Seen, unknown]>]
+      : [ArgumentFor<Params[Position]>, ...ArgumentsFor<Params, [...Seen, unknown]>]
+  : [];
+
+type FunctionFor<D> = D extends { readonly params: infer Params extends readonly unknown[] }
+  ? number extends Params['length'] ? ColumnFunction : (...args: ArgumentsFor<Params>) => Column
+  : never;
+
+export type SqlFunctions = { readonly [D in Definition as NamesOf<D> & string]: FunctionFor<D> };
