@@ -82,6 +82,8 @@ export interface Rewriter {
   caseWhen(branches: readonly { when: Argument; then: Argument }[], otherwise?: Argument): Argument;
   coalesce(...operands: Argument[]): Argument;
   getField(struct: Argument, ordinal: number): Argument;
+  /** Gives `use` a stand-in for `arg` that it may repeat: one such as `rand()` is still evaluated once for a row. */
+  once(arg: Argument, use: (value: Argument) => Argument): Argument;
   /** NULL where what `build` makes fails. It is built and run with ANSI mode on. */
   attempt(build: (rewriter: Rewriter) => Argument): Argument;
 }

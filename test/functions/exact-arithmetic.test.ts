@@ -56,7 +56,7 @@ function expectedResult(name: string, a: bigint, b: bigint, [left, right]: DataT
   const [dividend, divisor] = OPERATIONS[name](a * ten(38 - scaleOf(left)), b * ten(38 - scaleOf(right)), ten(38));
   const result = halfUp(dividend * ten(scaleOf(type)), divisor);
   if (fits(result, type)) return toExact(result);
-  if (type.kind === 'decimal') return ansi ? 'NUMERIC_VALUE_OUT_OF_RANGE' : null;
+  if (type.kind === 'decimal' || magnitude(result) >= ten(38)) return ansi ? 'NUMERIC_VALUE_OUT_OF_RANGE' : null;
   if (!ansi || left.kind === 'decimal') return toExact(BigInt.asIntN(BITS[type.kind], result));
   return BITS[type.kind] < 32 ? 'BINARY_ARITHMETIC_OVERFLOW' : 'ARITHMETIC_OVERFLOW';
 }

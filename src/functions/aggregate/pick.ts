@@ -3,7 +3,7 @@ import { PartitaError } from '../../common/errors.js';
 import { arrayOf, BIGINT, BOOLEAN, field, structOf, typeSql, type DataType } from '../../columnar/types.js';
 import { comparatorFor, keyOf, type Value, type ValueKey } from '../../columnar/value.js';
 import { defineAggregate, type AggregateInfo, type CallInfo, type Reducer } from '../definition.js';
-import { nonFoldableArgument } from '../signature.js';
+import { nonFoldableArgument, unexpectedNull } from '../signature.js';
 
 const firstArgumentType = ({ argTypes }: CallInfo): DataType => argTypes[0];
 
@@ -118,6 +118,7 @@ export const mode = defineAggregate({
   returns({ argTypes, constants }) {
     if (argTypes.length === 1) return argTypes[0];
     if (constants[1] === undefined) throw nonFoldableArgument('mode', 'deterministic');
+    if (constants[1] === null) throw unexpectedNull('mode', 'deterministic');
     if (typeof constants[1] === 'boolean') return argTypes[0];
     throw new PartitaError('UNEXPECTED_INPUT_TYPE', `The second argument of \`mode\` must be true or false, not ${typeSql(argTypes[1])}.`);
   },

@@ -1,13 +1,13 @@
 import { PartitaError } from '../../common/errors.js';
 import {
-  BIGINT, DAY_TIME_INTERVAL, decimal, DOUBLE, isFloating, isIntegral, MAX_PRECISION, typeSql, YEAR_MONTH_INTERVAL,
-  type DataType, type DecimalType,
+  BIGINT, DAY_TIME_INTERVAL, decimal, DOUBLE, isFloating, isIntegral, MAX_PRECISION, typeSql,
+  YEAR_MONTH_INTERVAL, type DataType, type DecimalType,
 } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { isAnsiInterval } from '../cast/can-cast.js';
 import { sessionCastMode } from '../coercion.js';
 import {
-  defineAggregate, type Accumulator, type AccumulatorPlan, type AggregateInfo, type CallInfo, type CastMode,
+  defineAggregate, type Accumulator, type AccumulatorPlan, type AggregateInfo, type CallInfo, type CastMode, type Signature,
 } from '../definition.js';
 import {
   boundedDecimal, decimalOfDouble, decimalOutOfRange, divideRounding, DOUBLE_POWERS, fitsPrecision, formatDecimal, NARROW_DIGITS, rescale,
@@ -16,6 +16,11 @@ import { arithmeticOverflow, fitsBits, wrapToBits } from '../math/integral.js';
 import { roundedRatio } from '../math/narrow.js';
 
 const PARAMS = [{ name: 'value', type: ['numeric', 'year_month_interval', 'day_time_interval'] }] as const;
+
+/** A timestamp counts as its seconds since 1970. */
+function countingSeconds(name: string): NonNullable<Signature['rewrite']> {
+  return ([value], rewriter) => (value.type.kind === 'timestamp' ? rewriter.call(name, rewriter.cast(value, DOUBLE)) : undefined);
+}
 
 function sumType({ argTypes: [type] }: CallInfo): DataType {
   if (type.kind === 'decimal') return boundedDecimal(type.precision + 10, type.scale);
@@ -90,6 +95,7 @@ export const sum = defineAggregate({
   name: 'sum',
   doc: 'The total of numbers or intervals. Whole numbers give a bigint, and a decimal gains ten digits.',
   params: PARAMS,
+  rewrite: countingSeconds('sum'),
   returns: sumType,
   bind: (call) => bindSum(call, sessionCastMode(call.settings)),
   examples: { 'SELECT sum(x) FROM VALUES (0.10), (NULL), (0.25) AS t(x)': '0.35' },
@@ -99,6 +105,7 @@ export const trySum = defineAggregate({
   name: 'try_sum',
   doc: 'As `sum`, but NULL on overflow.',
   params: PARAMS,
+  rewrite: countingSeconds('try_sum'),
   returns: sumType,
   bind: (call) => bindSum(call, 'try'),
   examples: { 'SELECT try_sum(x) FROM VALUES (5000000000000000000), (5000000000000000000) AS t(x)': 'NULL' },
@@ -109,6 +116,7 @@ export const avg = defineAggregate({
   aliases: ['mean'],
   doc: 'The mean of numbers or intervals. A decimal gains four digits of fraction, and other numbers give a double.',
   params: PARAMS,
+  rewrite: countingSeconds('avg'),
   returns: averageType,
   bind: (call) => bindAverage(call, sessionCastMode(call.settings)),
   examples: { 'SELECT avg(x) FROM VALUES (1.0), (1.0), (3.0) AS t(x)': '1.66667' },
@@ -118,6 +126,7 @@ export const tryAvg = defineAggregate({
   name: 'try_avg',
   doc: 'As `avg`, but NULL on overflow.',
   params: PARAMS,
+  rewrite: countingSeconds('try_avg'),
   returns: averageType,
   bind: (call) => bindAverage(call, 'try'),
   examples: { 'SELECT try_avg(x) FROM VALUES (2), (5) AS t(x)': '3.5' },

@@ -52,8 +52,7 @@ function canCastNested(from: DataType, to: DataType, mode: CastMode): boolean {
   if (from.kind !== to.kind || sources.length !== targets.length) return false;
   const [hasNulls, takesNulls] = [innerNullability(from), innerNullability(to)];
   return sources.every((source, i) => {
-    // A key that `try_cast` can't convert makes the whole map NULL.
-    const gainsNulls = mode !== 'ansi' && !(mode === 'try' && from.kind === 'map' && i === 0) && castNullable(source, targets[i], 'legacy');
+    const gainsNulls = mode !== 'ansi' && castNullable(source, targets[i], 'legacy');
     return canCast(source, targets[i], mode) && (takesNulls[i] || !(hasNulls[i] || gainsNulls));
   });
 }

@@ -39,6 +39,7 @@ function castNested(from: DataType, to: DataType, mode: CastMode, settings: Sett
   if (from.kind === 'struct') return castFields;
   return (entries: readonly Value[][]) => {
     const result = entries.map(castFields);
+    // A key that `try_cast` can't convert makes the whole map NULL.
     return result.some(([key]) => key === null) ? null : result;
   };
 }

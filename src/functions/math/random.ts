@@ -1,4 +1,4 @@
-import { DOUBLE, FLOAT, isIntegral, VOID, type DataType } from '../../columnar/types.js';
+import { DOUBLE, FLOAT, isIntegral, type DataType } from '../../columnar/types.js';
 import { defineScalar } from '../definition.js';
 import { castArguments, nonFoldableInput } from '../signature.js';
 import { decimalTypeFor } from './decimal.js';
@@ -40,8 +40,9 @@ const BOUNDS = [
 ] as const;
 
 function uniformType(min: DataType, max: DataType): DataType {
-  const floating = [VOID, DOUBLE, FLOAT].find(({ kind }) => kind === min.kind || kind === max.kind);
-  if (floating) return floating;
+  const kinds = [min.kind, max.kind];
+  if (kinds.includes('double') || kinds.includes('void')) return DOUBLE;
+  if (kinds.includes('float')) return FLOAT;
   if (isIntegral(min) !== isIntegral(max)) return isIntegral(min) ? max : min;
   const [a, b] = [decimalTypeFor(min), decimalTypeFor(max)];
   return a.precision - a.scale >= b.precision - b.scale && a.scale >= b.scale ? min : max;
@@ -55,7 +56,6 @@ export const uniform = defineScalar({
     castArguments({ name: 'uniform', params: BOUNDS }, args.slice(0, 2), rewriter);
     for (const [i, { name }] of BOUNDS.entries()) if (rewriter.constantOf(args[i]) === undefined) throw nonFoldableInput('uniform', name);
     const type = uniformType(args[0].type, args[1].type);
-    if (type.kind === 'void') return rewriter.literal(null, type);
     const [min, max] = args.slice(0, 2).map((bound) => rewriter.cast(bound, DOUBLE));
     const distance = rewriter.call('*', rewriter.call('-', max, min), rewriter.call('rand', ...args.slice(2)));
     return rewriter.cast(rewriter.call('+', min, distance), type);

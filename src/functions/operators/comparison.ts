@@ -117,6 +117,7 @@ export const between = defineScalar({
   name: 'between',
   doc: 'Whether `value` is at least `lower` and at most `upper`.',
   params: [{ name: 'value', type: 'any' }, { name: 'lower', type: 'any' }, { name: 'upper', type: 'any' }],
-  rewrite: ([value, lower, upper], rewriter) => rewriter.and(rewriter.call('>=', value, lower), rewriter.call('<=', value, upper)),
+  rewrite: ([value, lower, upper], rewriter) =>
+    rewriter.once(value, (tested) => rewriter.and(rewriter.call('>=', tested, lower), rewriter.call('<=', tested, upper))),
   examples: { '5 BETWEEN 1 AND 5': 'true' },
 });

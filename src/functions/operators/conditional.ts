@@ -6,6 +6,16 @@ import { castArguments, differentTypes, requireOrderable } from '../signature.js
 
 const VALUE = { name: 'value', type: 'any' } as const;
 
+/** What `Rewriter.once` makes of a value that must not be repeated. */
+export const withValue = defineScalar({
+  name: 'with_value',
+  params: [VALUE, { name: 'body', type: 'lambda' }],
+  returns: ({ argTypes }) => argTypes[1],
+  nulls: 'handled',
+  nullable: ({ argNullable }) => argNullable[1],
+  compute: (value: Value, body: (value: Value) => Value) => body(value),
+});
+
 export const ifElse = defineScalar({
   name: 'if',
   doc: '`then` when the condition is true, and `otherwise` when it is false or NULL. Only the chosen one is evaluated.',
@@ -40,7 +50,8 @@ export const nvl2 = defineScalar({
 });
 
 function nullWhenEqual(value: Argument, other: Argument, rewriter: Rewriter): Argument {
-  return rewriter.caseWhen([{ when: rewriter.call('=', value, other), then: rewriter.literal(null, value.type) }], value);
+  return rewriter.once(value, (tested) =>
+    rewriter.caseWhen([{ when: rewriter.call('=', tested, other), then: rewriter.literal(null, value.type) }], tested));
 }
 
 export const nullif = defineScalar({
@@ -79,7 +90,7 @@ export const nanvl = defineScalar({
     const [value, fallback] = castArguments(NANVL, args, rewriter);
     // An untyped NULL doesn't widen a float.
     const then = args[1].type.kind === 'void' ? args[1] : fallback;
-    return rewriter.caseWhen([{ when: rewriter.call('isnan', value), then }], value);
+    return rewriter.once(value, (tested) => rewriter.caseWhen([{ when: rewriter.call('isnan', tested), then }], tested));
   },
   examples: { 'nanvl(sqrt(-4), 0)': '0.0' },
 });

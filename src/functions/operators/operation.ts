@@ -57,8 +57,10 @@ function mayOverflow(operation: Operation, { argTypes, constants }: CallInfo): b
   if (operation.overflows) return operation.overflows === 'asDecimal' && type.kind === 'decimal';
   if (isFloating(type)) return false;
   if (type.kind === 'decimal') return type.precision > MAX_PRECISION;
-  // The one quotient that overflows is the least bigint over -1. Spark lets a quotient of decimals wrap.
-  return !operation.byZero || (argTypes[0].kind !== 'decimal' && (constants[1] === undefined || constants[1] === -1));
+  const [left, right] = argTypes;
+  if (left.kind === 'decimal') return left.precision - left.scale + (right as DecimalType).scale > MAX_PRECISION;
+  // The one quotient of bigints that overflows is the least over -1.
+  return !operation.byZero || constants[1] === undefined || constants[1] === -1;
 }
 
 function mayDivideByZero({ byZero }: Operation, { constants }: CallInfo): boolean {
@@ -67,7 +69,7 @@ function mayDivideByZero({ byZero }: Operation, { constants }: CallInfo): boolea
 
 function mayGiveNull(operation: Operation, call: BoundCall, mode: CastMode): boolean {
   if (mode === 'ansi') return false;
-  return mayDivideByZero(operation, call) || (mayOverflow(operation, call) && (mode === 'try' || call.type.kind === 'decimal'));
+  return mayDivideByZero(operation, call) || (mayOverflow(operation, call) && (mode === 'try' || call.argTypes[0].kind === 'decimal'));
 }
 
 function bindOperation(operation: Operation, call: BoundCall, mode: CastMode): Compute {
@@ -87,20 +89,21 @@ function bindNonZero(operation: Operation, call: BoundCall, mode: CastMode): Com
   if (type.kind === 'double') return operation.floating!;
   if (type.kind === 'float') return (a: number, b: number) => Math.fround(operation.floating!(a, b));
   const scales = scalesOf(call);
-  if (type.kind === 'decimal') {
+  if (call.argTypes[0].kind === 'decimal') {
+    // For `div`, Spark makes a decimal of the quotient and then keeps its low 64 bits.
+    const checked = type.kind === 'decimal' ? type : decimal(MAX_PRECISION, 0);
     return (a: Exact, b: Exact) => {
       const result = operation.exact(a, b, scales);
-      if (fitsPrecision(result, type.precision)) return result;
-      if (mode === 'ansi') throw decimalOutOfRange(formatDecimal(result, type.scale), type);
+      if (fitsPrecision(result, checked.precision)) return checked === type ? result : wrapToBits(result, 64);
+      if (mode === 'ansi') throw decimalOutOfRange(formatDecimal(result, checked.scale), checked);
       return null;
     };
   }
   const bits = bitsOf(type);
-  const wraps = mode === 'legacy' || !mayOverflow(operation, call);
   return (a: Exact, b: Exact) => {
     const result = operation.exact(a, b, scales);
     if (fitsBits(result, bits)) return result;
-    if (wraps) return wrapToBits(result, bits);
+    if (mode === 'legacy') return wrapToBits(result, bits);
     if (mode === 'try') return null;
     const condition = bits < 32 ? 'BINARY_ARITHMETIC_OVERFLOW' : 'ARITHMETIC_OVERFLOW';
     throw new PartitaError(condition, overflowReason(`${a} ${operation.symbol} ${b}`, type));

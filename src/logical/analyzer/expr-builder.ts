@@ -15,7 +15,7 @@ import {
   unexpectedInputType,
 } from '../../functions/signature.js';
 import { callInfoOf } from '../call-info.js';
-import { and, exprs, literal, or, type AggregateCall, type Expr } from '../expr.js';
+import { and, exprs, isDeterministic, literal, newId, or, type AggregateCall, type Expr, type LambdaVariable } from '../expr.js';
 import type { AnalysisContext } from './catalog.js';
 import { specialDatetime } from './special-datetimes.js';
 
@@ -230,6 +230,13 @@ export class ExprBuilder implements Rewriter {
   getField(struct: Expr, ordinal: number): Expr {
     const { type, nullable } = (struct.type as StructType).fields[ordinal];
     return { kind: 'GetField', child: struct, ordinal, type, nullable: nullable || struct.nullable };
+  }
+
+  once(arg: Expr, use: (value: Expr) => Pick<Expr, 'type' | 'nullable'>): Expr {
+    if (isDeterministic(arg)) return use(arg) as Expr;
+    const variable: LambdaVariable = { kind: 'LambdaVariable', id: newId(), name: 'value', type: arg.type, nullable: arg.nullable };
+    const body = use(variable) as Expr;
+    return this.call('with_value', arg, { kind: 'Lambda', params: [variable], body, type: body.type, nullable: body.nullable });
   }
 
   attempt(build: (rewriter: Rewriter) => Pick<Expr, 'type' | 'nullable'>): Expr {
