@@ -21,6 +21,8 @@ export interface ColumnEstimate {
   readonly max?: number;
   readonly nullFraction: number;
   readonly bytes: number;
+  /** Set for the result of an aggregate function. */
+  readonly isSummary?: boolean;
 }
 
 /** The rows that an expression is evaluated on. */

@@ -16,6 +16,8 @@ type Columns = Map<number, ColumnEstimate>;
 const ROWS_PER_GENERATOR_CALL = 4;
 const ROUNDS_OF_RECURSION = 10;
 const LEAST_ANTI_JOIN_FRACTION = 0.1;
+const KEYLESS_ANTI_JOIN_FRACTION = 0.7;
+const FEW_ROWS = 1000;
 const MAX_ROWS = 1e30;
 
 export const estimate: (plan: LogicalPlan) => Estimate = memoize((plan: LogicalPlan) => {
@@ -118,9 +120,12 @@ function filtered(input: Input, condition: Expr): Input {
 function ofAggregate({ groups, aggregates, child }: Aggregate): Input {
   const input = estimate(child);
   const columns = named(groups, input);
-  const rows = combinationsOf([...columns.values()], input.rows);
+  // Where only bounds are known, the fact that someone aggregates suggests that groups have several rows.
+  const isGuess = aggregates.length > 0 && input.rows > FEW_ROWS
+    && [...columns.values()].some(({ origin, domain }) => domain > origin.rows / 2);
+  const rows = combinationsOf([...columns.values()], isGuess ? input.rows / 2 : input.rows);
   const origin = { rows };
-  for (const { id, type } of aggregates) columns.set(id, baseColumn(type, origin));
+  for (const { id, type } of aggregates) columns.set(id, { ...baseColumn(type, origin), isSummary: true });
   return { rows, columns };
 }
 
@@ -129,7 +134,7 @@ function ofJoin(join: Join): Input {
   if (join.joinType === 'existence') return left;
   const { keys, residual } = joinKeysOf(join);
   const pairs = keys.map((key): KeyPair => [columnOf(key.left, left), columnOf(key.right, right)]);
-  const space = keySpace(pairs);
+  const space = Math.max(1, keySpace(pairs) * (join.prefiltered ?? 1));
   const product = { rows: left.rows * right.rows, columns: new Map(residual.length > 0 ? [...left.columns, ...right.columns] : []) };
   const fraction = residual.length > 0 ? applyCondition(and(residual), product).fraction : 1;
   const matches = atLeastOne((product.rows / space) * fraction, product.rows);
@@ -139,7 +144,8 @@ function ofJoin(join: Join): Input {
   };
   const [leftMatched, rightMatched] = [matched(left, right, 1), matched(right, left, 0)];
   if (join.joinType === 'anti') {
-    return resized(left, atLeastOne(Math.max(left.rows - leftMatched, left.rows * LEAST_ANTI_JOIN_FRACTION), left.rows));
+    const least = left.rows * (keys.length > 0 ? LEAST_ANTI_JOIN_FRACTION : KEYLESS_ANTI_JOIN_FRACTION);
+    return resized(left, atLeastOne(Math.max(left.rows - leftMatched, least), left.rows));
   }
   const keepsLeft = join.joinType === 'left' || join.joinType === 'full';
   const keepsRight = join.joinType === 'right' || join.joinType === 'full';

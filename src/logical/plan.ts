@@ -151,6 +151,8 @@ export interface Join {
   readonly rightHint?: JoinHint;
   /** For a lateral join, the left columns that the right side reads. The optimizer leaves none. */
   readonly correlated?: readonly Attribute[];
+  /** For estimates: the share of one side's rows that is left after filtering it early by the other side's keys. */
+  readonly prefiltered?: number;
 }
 
 /** UNION ALL. The children's columns match `output` by position and type; `output` has ids of its own. */

@@ -4,6 +4,10 @@ import { conjunctsOf, type Call, type Expr } from './expr.js';
 
 const UNKNOWN = 0.5;
 const UNKNOWN_RANGE = 1 / 3;
+/** A threshold on an aggregate is usually there to pick out the unusual groups. */
+const THRESHOLD_ON_SUMMARY = 0.05;
+/** One row in this many equals its own group's aggregate, such as the minimum. */
+const ROWS_PER_SUMMARY = 4;
 const PATTERN_MATCH = 0.05;
 const PATTERN_FUNCTIONS = new Set(['like', 'ilike', 'rlike', 'contains', 'startswith', 'endswith']);
 const RANGE_OPERATORS = new Set(['<', '<=', '>', '>=']);
@@ -53,6 +57,7 @@ function restrictToValues(count: number, column: ColumnEstimate): Restricted {
 }
 
 function restrictToRange({ name, args }: Call, bound: number, column: ColumnEstimate): Restricted | undefined {
+  if (column.isSummary && name.startsWith('>') && bound > 0) return { fraction: THRESHOLD_ON_SUMMARY, column };
   if (column.min === undefined || column.max === undefined) return undefined;
   const step = isDiscrete(args[0].type) ? 1 : 0;
   const gap = name.endsWith('=') ? 0 : step;
@@ -82,7 +87,7 @@ export function keySpace(pairs: readonly KeyPair[]): number {
   // The parts of a composite key are not independent: together they have no more values than the smaller table has rows.
   const composites: { left: Origin; right: Origin; product: number; largest: number }[] = [];
   for (const [left, right] of pairs) {
-    const size = sharedDomain(left, right);
+    const size = pairs.length > 1 && (left.isSummary || right.isSummary) ? ROWS_PER_SUMMARY : sharedDomain(left, right);
     const composite = composites.find((each) => each.left === left.origin && each.right === right.origin);
     if (!composite) composites.push({ left: left.origin, right: right.origin, product: size, largest: size });
     else Object.assign(composite, { product: composite.product * size, largest: Math.max(composite.largest, size) });
@@ -94,7 +99,8 @@ export function keySpace(pairs: readonly KeyPair[]): number {
 function sharedDomain(a: ColumnEstimate, b: ColumnEstimate): number {
   const [key, reference] = a.origin.rows <= b.origin.rows ? [a, b] : [b, a];
   const [keys, references] = [liveDomain(key, reference), liveDomain(reference, key)];
-  if (references >= keys) return reference.measured ? references : keys;
+  if (references >= keys) return reference.measured && references < reference.origin.rows / 2 ? references : keys;
+  if (reference.min !== undefined && reference.min === key.min && reference.max === key.max) return keys;
   // Only some keys are referred to, as with a calendar. A filter on such a table tends to pick among those.
   return Math.max(key.distinct, Math.sqrt(keys * references));
 }

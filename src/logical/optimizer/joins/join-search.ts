@@ -5,6 +5,7 @@ import type { Attribute } from '../../expr.js';
 import { joinKeysOf } from '../../join-keys.js';
 import type { Join } from '../../plan.js';
 import { applyCondition, keySpace, type KeyPair } from '../../selectivity.js';
+import { maxRowsOf } from '../plan-facts.js';
 import { BUILD, hashJoinCost, KEEP, PROBE, REJECT } from './cost.js';
 import type { InputSet, JoinGraph, JoinPredicate } from './join-graph.js';
 
@@ -112,12 +113,17 @@ export class JoinSearch {
     return !sides && (set & this.attached) !== 0;
   }
 
+  /** An estimate of one row is no ground for a cross product, since it may be far too low. */
+  private isOneRow({ set, rows, sides }: JoinTree): boolean {
+    return rows <= 1 && !sides && maxRowsOf(this.graph.inputs[positionOf(set)].plan) <= 1;
+  }
+
   private joined(a: JoinTree, b: JoinTree, allowCross: boolean): JoinTree | undefined {
     if (this.isAttachment(b)) return this.isAttachment(a) ? undefined : this.attach(a, b);
     if (this.isAttachment(a)) return this.attach(b, a);
     const hasKey = this.graph.classes.some(({ inputs }) => inputs & a.set && inputs & b.set)
       || this.graph.predicates.some((predicate) => isKeyBetween(predicate, a.set, b.set));
-    if (!hasKey && !allowCross && Math.min(a.rows, b.rows) > 1) return undefined;
+    if (!hasKey && !allowCross && !this.isOneRow(a) && !this.isOneRow(b)) return undefined;
     const set = a.set | b.set;
     const rows = this.rowsOfSet.get(set) ?? this.rowsOfSet.set(set, this.rowsOfJoin(a, b)).get(set)!;
     const own = hasKey ? hashJoinCost(Math.min(a.rows, b.rows), Math.max(a.rows, b.rows), rows) : PROBE * a.rows * b.rows;

@@ -57,7 +57,7 @@ function reduceSide(node: Join, large: 'left' | 'right', small: 'left' | 'right'
   if (target.costAbove < MIN_SAVING) return undefined;
 
   const targetRows = estimate(target.plan).rows;
-  let best: { source: KeySource; copies: boolean; gain: number } | undefined;
+  let best: { source: KeySource; copies: boolean; gain: number; kept: number } | undefined;
   for (const source of sourcesOf(node[small], keys.map((key) => key[small] as Attribute), 0)) {
     const semi = semiJoin(target, source.plan, source.keys);
     if (!semi.condition || readsRecursion(source.plan)) continue;
@@ -66,14 +66,15 @@ function reduceSide(node: Join, large: 'left' | 'right', small: 'left' | 'right'
     const sharing = KEEP * sourceRows + MIN_SAVING / 10;
     const cost = Math.min(copying, sharing) + BUILD * sourceRows + REJECT * targetRows + PROBE * keptRows;
     const gain = target.costAbove * (1 - keptRows / targetRows) - MARGIN * cost;
-    if (gain > (best?.gain ?? 0)) best = { source, copies: copying <= sharing, gain };
+    if (gain > (best?.gain ?? 0)) best = { source, copies: copying <= sharing, gain, kept: keptRows / targetRows };
   }
   if (!best) return undefined;
 
   const supplier = best.copies ? best.source.plan : shared(best.source.plan);
   const copy = copyPlan(supplier);
   const copiedKeys = best.source.keys.map((key) => key && copy.columnFor(key));
-  return { ...node, [small]: best.source.replace(supplier), [large]: target.replace(semiJoin(target, copy.plan, copiedKeys)) };
+  const reduced = target.replace(semiJoin(target, copy.plan, copiedKeys));
+  return { ...node, [small]: best.source.replace(supplier), [large]: reduced, prefiltered: best.kept };
 }
 
 /** The semi join goes above a scan's own filter, so that the two stay together. */
