@@ -1,13 +1,26 @@
 import { copyLiteral, copyMatch, forgetMatches, matchLength, swapCandidate } from './copy';
 
-// For each tag byte: the element's length, the offset bits that the tag holds, and a mask for those after it.
-const TAGS = memory.data(256 * 8, 16);
+const LITERAL = 0;
+const FAR_MATCH = 3;
+const UNCOMMON: u32 = 255;
+
+// For each tag byte of a match: its length, the offset bits that the tag holds, and a mask for those after it.
+const MATCHES = memory.data(256 * 8, 16);
 for (let tag: u32 = 0; tag < 256; tag++) {
   const kind = tag & 3;
-  const length = kind == 1 ? ((tag >> 2) & 7) + 4 : (tag >> 2) + 1;
-  store<u16>(8 * tag, kind == 3 ? 255 : length, TAGS); // A four-byte offset always takes the general path.
-  store<u16>(8 * tag, kind == 1 ? (tag >> 5) << 8 : 0, TAGS + 2);
-  store<u32>(8 * tag, kind == 0 ? 0 : kind == 1 ? 0xff : 0xffff, TAGS + 4);
+  store<u16>(8 * tag, kind == 1 ? ((tag >> 2) & 7) + 4 : kind == 2 ? (tag >> 2) + 1 : UNCOMMON, MATCHES);
+  store<u16>(8 * tag, kind == 1 ? (tag >> 5) << 8 : 0, MATCHES + 2);
+  store<u32>(8 * tag, kind == 1 ? 0xff : 0xffff, MATCHES + 4);
+}
+
+@inline
+function matchSize(tag: usize): usize {
+  return load<u16>(tag << 3, MATCHES);
+}
+
+@inline
+function matchOffset(tag: usize, tagAt: usize): usize {
+  return (load<u32>(tagAt, 1) & load<u32>(tag << 3, MATCHES + 4)) | load<u16>(tag << 3, MATCHES + 2);
 }
 
 /** Whether the input is a Snappy block of exactly `outLength` bytes. */
@@ -24,36 +37,54 @@ export function snappyDecompress(from: usize, length: usize, out: usize, outLeng
   if (declared != outLength) return false;
 
   let to = out;
-  while (from < end && to < outEnd) {
-    const tag = <usize>load<u8>(from);
-    const kind = tag & 3;
-    let size = <usize>load<u16>(tag << 3, TAGS);
-    let offset = (<usize>load<u32>(from, 1) & load<u32>(tag << 3, TAGS + 4)) | load<u16>(tag << 3, TAGS + 2);
-
-    // Literals and matches alternate unpredictably, so short ones of both kinds share a path without branches.
-    if (size <= 16 && select<usize>(offset, 16, kind) >= size && offset <= to - out) {
-      v128.store(to, v128.load(select<usize>(to - offset, from + 1, kind)));
-      from += select<usize>(kind + 1, (tag >> 2) + 2, kind);
+  const fastEnd = end - 32;
+  const fastOutEnd = outEnd - 96;
+  while (from < end) {
+    // The common case, far from both ends: perhaps a short literal, then a match that does not overlap itself.
+    // Each test has its own `if`, since the compiler would compute both sides of an `&&`.
+    while (from < fastEnd) {
+      if (to >= fastOutEnd) break;
+      let tag = <usize>load<u8>(from);
+      if ((tag & 3) == LITERAL) {
+        if (tag > 15 << 2) break;
+        v128.store(to, v128.load(from, 1));
+        from += tag >> 2;
+        to += (tag >> 2) + 1;
+        tag = load<u8>(from, 2);
+        from += 2;
+      }
+      const size = matchSize(tag);
+      const offset = matchOffset(tag, from);
+      if (size > offset) break;
+      if (offset > to - out) break;
+      const source = to - offset;
+      v128.store(to, v128.load(source));
+      if (size > 16) {
+        if (size == UNCOMMON) break;
+        v128.store(to, v128.load(source, 16), 16);
+        v128.store(to, v128.load(source, 32), 32);
+        v128.store(to, v128.load(source, 48), 48);
+      }
       to += size;
-      continue;
+      from += (tag & 3) + 1;
     }
 
+    const tag = <usize>load<u8>(from);
+    const kind = tag & 3;
+    let size = kind == 1 ? matchSize(tag) : (tag >> 2) + 1;
+    const offset = kind == FAR_MATCH ? load<u32>(from, 1) : matchOffset(tag, from);
     from++;
-    if (kind == 0) {
+    if (kind == LITERAL) {
       if (size > 60) {
         const lengthBytes = size - 60;
-        size = <usize>(load<u32>(from) & (<u32>0xffffffff >> <u32>(32 - 8 * lengthBytes))) + 1;
+        size = <usize>(load<u32>(from) & (<u32>0xffffffff >> (32 - 8 * <u32>lengthBytes))) + 1;
         from += lengthBytes;
       }
       if (from > end || size > end - from || size > outEnd - to) return false;
       copyLiteral(to, from, size);
       from += size;
     } else {
-      if (kind == 3) {
-        size = (tag >> 2) + 1;
-        offset = load<u32>(from++);
-      }
-      from += kind;
+      from += kind == FAR_MATCH ? 4 : kind;
       if (offset == 0 || offset > to - out || size > outEnd - to) return false;
       copyMatch(to, offset, size);
     }

@@ -62,17 +62,26 @@ class Heap {
     this.blocksInUse--;
   }
 
-  /** Blocks never merge, so an idle heap that is mostly carved up starts afresh. */
+  /** Blocks never merge, so a heap starts afresh when it falls idle after heavy use. */
   tidy(): void {
-    if (this.blocksInUse > 0 || this.hasRoom(HEAP_BYTES / 2)) return;
+    if (this.blocksInUse > 0 || this.top < HEAP_BYTES / 2) return;
     this.freeBlocks.clear();
     this.top = KERNEL_TABLE_BYTES;
   }
 }
 
 let mainHeap: Heap | undefined;
-/** Takes the workspaces that outgrow the main heap. It is garbage once they are all closed. */
-let overflowHeap: WeakRef<Heap> | undefined;
+/** These take the workspaces that outgrow the main heap. Each is garbage once its workspaces are closed. */
+let overflowHeaps: WeakRef<Heap>[] = [];
+
+function overflowHeapWith(bytes: number): Heap {
+  overflowHeaps = overflowHeaps.filter((each) => each.deref());
+  const roomy = overflowHeaps.map((each) => each.deref()!).find((heap) => heap.hasRoom(bytes));
+  if (roomy) return roomy;
+  const heap = new Heap(Math.min(MAX_HEAP_BYTES, HEAP_BYTES + 2 * bytes));
+  overflowHeaps.push(new WeakRef(heap));
+  return heap;
+}
 
 const NO_BLOCK = new Block(new ArrayBuffer(0), 0, 0);
 
@@ -127,8 +136,7 @@ export class Workspace {
     if (!(needed + KERNEL_TABLE_BYTES <= MAX_HEAP_BYTES)) {
       throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One page or batch of a column needs over 2 GB of memory.');
     }
-    let heap = overflowHeap?.deref();
-    if (!heap?.hasRoom(needed)) overflowHeap = new WeakRef((heap = new Heap(Math.min(MAX_HEAP_BYTES, HEAP_BYTES + 2 * needed))));
+    const heap = overflowHeapWith(needed);
     for (const region of this.regions) {
       if (region.block === NO_BLOCK) continue;
       const block = heap.allocate(region.block.size)!;
@@ -136,6 +144,7 @@ export class Workspace {
       this.heap.free(region.block);
       region.block = block;
     }
+    this.heap.tidy();
     this.heap = heap;
     return heap.allocate(size)!;
   }

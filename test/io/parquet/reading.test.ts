@@ -30,7 +30,9 @@ describe('doing less', () => {
     const texts = ['a'.repeat(70), `${'é'.repeat(31)}x€${'z'.repeat(9)}`, '\u{10ffff}'.repeat(20), `${'\x7f'.repeat(64)}a`];
     const column = [field('text', STRING)];
     const path = writeRows(newPath(), column, texts.map((text) => [text]), { 'parquet.block.row.count.limit': '1' });
-    for (const text of texts) expect(readRows(path, column, { predicates: [{ column: 0, kind: 'in', values: [text] }] })).toContainEqual([text]);
+    for (const text of texts) {
+      expect(readRows(path, column, { predicates: [{ column: 0, kind: 'in', values: [text] }] })).toContainEqual([text]);
+    }
   });
 
   test('a page with no chosen row is not decoded', () => {

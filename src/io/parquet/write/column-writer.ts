@@ -163,10 +163,10 @@ export class ColumnWriter {
   }
 
   private writePage(out: ByteSink, header: Omit<PageHeader, 'uncompressedBytes' | 'compressedBytes'>, body: Region, length: number): void {
-    const { workspace, codec, compressed } = this;
+    const { workspace, codec, compressed, options: { compressionLevel } } = this;
     if (codec) workspace.reserve(compressed, compressedBound(length));
     let stored = body.bytes.subarray(0, length);
-    if (codec) stored = compressed.bytes.subarray(0, codec.compress(workspace.kernels, stored, compressed.bytes, this.options.compressionLevel));
+    if (codec) stored = compressed.bytes.subarray(0, codec.compress(workspace.kernels, stored, compressed.bytes, compressionLevel));
     const start = out.length;
     PAGE_HEADER.write(out, { ...header, uncompressedBytes: length, compressedBytes: stored.length });
     this.chunk.uncompressedBytes += out.length - start + length;

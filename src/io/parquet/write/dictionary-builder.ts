@@ -38,9 +38,9 @@ export class DictionaryBuilder {
       slots.int32.fill(0);
       state.int32.fill(0);
       // Adding the entries to an empty dictionary leaves each where it was, and fills the new table.
-      workspace.kernels.dictionaryEncode(state.at, entries.at, slots.at, neededBits, entries.at, this.count, values.width, codes.at);
+      this.add(entries, this.count, values.width, codes);
     }
-    workspace.kernels.dictionaryEncode(state.at, entries.at, slots.at, this.slotBits, values.region.at, values.count, values.width, codes.at);
+    this.add(values.region, values.count, values.width, codes);
     const count = state.int32[COUNT];
     const bytes = state.int32[BYTES];
     const savesNothing = this.count === 0 && bytes + (values.count * bitWidth(count - 1)) / 8 >= values.bytes;
@@ -57,5 +57,10 @@ export class DictionaryBuilder {
   clear(): void {
     this.count = this.bytes = this.slotBits = 0;
     this.hasGivenUp = false;
+  }
+
+  private add(values: Region, count: number, width: number, codes: Region): void {
+    const { state, entries, slots, slotBits } = this;
+    this.workspace.kernels.dictionaryEncode(state.at, entries.at, slots.at, slotBits, values.at, count, width, codes.at);
   }
 }

@@ -32,7 +32,7 @@ export class PlainValues {
       case Physical.FLOAT: writeFloats(values, rows, count, new Float32Array(region.bytes.buffer, region.at, at + count), at); break;
       case Physical.DOUBLE: writeFloats(values, rows, count, region.float64, at); break;
       case Physical.BYTE_ARRAY: writeByteArrays(vector as BytesVector, rows, count, region.bytes, this.bytes); break;
-      default: writeBigEndian(vector as FixedVector<Float64Array>, rows, count, width, region.bytes, this.bytes);
+      default: writeBigEndian(vector as FixedVector, rows, count, width, region.bytes, this.bytes);
     }
     this.count += count;
     this.bytes += added;
@@ -80,7 +80,7 @@ function writeInt64s({ values, wide }: FixedVector<Float64Array>, rows: Int32Arr
   }
 }
 
-function writeBigEndian(vector: FixedVector<Float64Array>, rows: Int32Array, count: number, width: number, out: Uint8Array, at: number): void {
+function writeBigEndian(vector: FixedVector, rows: Int32Array, count: number, width: number, out: Uint8Array, at: number): void {
   const words = wordsOf(vector.wide);
   const own = new Int32Array(4);
   for (let i = 0; i < count; i++) {
