@@ -53,3 +53,4 @@ export * from './string/encoding.js';
 export * from './string/regexp.js';
 export * from './string/searching.js';
 export * from './string/url.js';
+export * from './string/number-text.js';

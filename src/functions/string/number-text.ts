@@ -1,0 +1,107 @@
+/** Functions between numbers and formatted text. */
+import { PartitaError } from '../../common/errors.js';
+import { INT, isFloating, STRING, type DataType, type DecimalType } from '../../columnar/types.js';
+import type { Exact, Value } from '../../columnar/value.js';
+import { isDatetime } from '../cast/can-cast.js';
+import { compileOnce } from '../compile-once.js';
+import { defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter } from '../definition.js';
+import { nonFoldableArgument } from '../signature.js';
+import { decimalFormatter } from './decimal-pattern.js';
+import { NumberPicture } from './number-picture.js';
+import { compilePrintf } from './printf.js';
+
+export const formatString = defineScalar({
+  name: 'format_string',
+  aliases: ['printf'],
+  doc: 'The values laid out by a format with the specifiers of Java, such as `%s`, `%05d` and `%,.2f`.',
+  params: [{ name: 'format', type: STRING }, { name: 'values', type: 'any', variadic: true, optional: true }],
+  returns: STRING,
+  nulls: 'handled',
+  nullable: ({ argNullable }) => argNullable[0],
+  bind({ argTypes, settings }) {
+    const writerFor = compileOnce((format) => compilePrintf(format, argTypes.slice(1), settings));
+    return (format: string | null, ...values: Value[]) => (format === null ? null : writerFor(format)(values));
+  },
+  examples: { "format_string('%-4s|%03d|%.1f', 'ab', 7, 0.25D)": 'ab  |007|0.3' },
+});
+
+// Java's `DecimalFormat` shows no more places of a double than this.
+const MOST_PLACES = 340;
+
+export const formatNumber = defineScalar({
+  name: 'format_number',
+  doc: 'A number with commas between thousands, rounded half to even to `places`. A pattern such as `#,##0.0#` may stand for the places.',
+  params: [{ name: 'number', type: 'numeric' }, { name: 'places', type: [INT, STRING] }],
+  returns: STRING,
+  nullable: true,
+  bind({ argTypes: [type] }) {
+    const formatterFor = compileOnce((pattern) => decimalFormatter(pattern || '#,##0'));
+    const scale = type.kind === 'decimal' ? type.scale : 0;
+    return (number: Exact, places: number | string) => {
+      if (typeof places === 'number' && places < 0) return null;
+      const pattern = typeof places === 'string' ? places : places === 0 ? '' : `#,##0.${'0'.repeat(Math.min(places, MOST_PLACES))}`;
+      return formatterFor(pattern)(isFloating(type) ? (number as number) : { unscaled: number, scale });
+    };
+  },
+  examples: { 'format_number(1234567.125, 2)': '1,234,567.12', "format_number(0.256, '0.#%')": '25.6%' },
+});
+
+const PICTURE = { name: 'format', type: STRING, constant: 'required' } as const;
+
+/** With a NULL format the function is never called, so any picture will do. */
+const pictureOf = ({ constants }: CallInfo): NumberPicture => new NumberPicture((constants[1] as string | null) ?? '9999999999');
+
+const TO_NUMBER = {
+  params: [{ name: 'text', type: STRING }, PICTURE],
+  returns: (call: CallInfo): DataType => pictureOf(call).type,
+  bind(call: BoundCall): Compute {
+    const picture = pictureOf(call);
+    return (text: string, format: string) => {
+      const number = picture.parse(text);
+      if (number !== undefined || call.name === 'try_to_number') return number ?? null;
+      throw new PartitaError('INVALID_FORMAT.MISMATCH_INPUT', `'${text}' does not match '${format}'. Use try_to_number to get NULL.`);
+    };
+  },
+} as const;
+
+export const toNumber = defineScalar({
+  name: 'to_number',
+  doc: 'Reads a decimal by a format made of 0 or 9 for a digit, a comma or G, a point or D, $, and S, MI or PR for the sign.',
+  ...TO_NUMBER,
+  examples: { "to_number('-$1,250.5', 'S$9,999.99')": '-1250.50' },
+});
+
+export const tryToNumber = defineScalar({
+  name: 'try_to_number',
+  doc: '`to_number`, with NULL for text that does not match.',
+  ...TO_NUMBER,
+  nullable: true,
+  examples: { "try_to_number('7', '00')": 'NULL' },
+});
+
+function otherThanNumber([value, format]: readonly Argument[], rewriter: Rewriter): Argument | undefined {
+  if (isDatetime(value.type)) return rewriter.call('date_format', value, format);
+  if (value.type.kind !== 'binary') return undefined;
+  const text = rewriter.constantOf(format);
+  if (text === undefined) throw nonFoldableArgument('to_char', 'format');
+  const name = String(text).trim().toLowerCase();
+  if (name === 'hex' || name === 'base64') return rewriter.call(name, value);
+  if (name === 'utf-8') return rewriter.call('decode', value, rewriter.literal(name, STRING));
+  throw new PartitaError('INVALID_PARAMETER_VALUE.BINARY_FORMAT', `The format for a binary must be hex, base64 or utf-8, not '${name}'.`);
+}
+
+export const toChar = defineScalar({
+  name: 'to_char',
+  aliases: ['to_varchar'],
+  doc: 'A number in a format of `to_number`, a date or timestamp in a pattern of `date_format`, or a binary in hex, base64 or utf-8.',
+  params: [{ name: 'value', type: 'decimal' }, PICTURE],
+  rewrite: otherThanNumber,
+  returns: (call) => pictureOf(call) && STRING,
+  infallible: true,
+  bind(call) {
+    const picture = pictureOf(call);
+    const { scale } = call.argTypes[0] as DecimalType;
+    return (unscaled: Exact) => picture.format(unscaled, scale);
+  },
+  examples: { "to_char(-1250.5, '0,000.00MI')": '1,250.50-', "to_char(100, '99')": '##' },
+});
