@@ -54,3 +54,4 @@ export * from './string/regexp.js';
 export * from './string/searching.js';
 export * from './string/url.js';
 export * from './string/number-text.js';
+export * from './datetime/time-windows.js';

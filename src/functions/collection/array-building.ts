@@ -3,6 +3,8 @@ import { PartitaError } from '../../common/errors.js';
 import { arrayOf, BOOLEAN, field, INT, STRING, structOf, type ArrayType, type DataType } from '../../columnar/types.js';
 import { comparatorFor, type Value } from '../../columnar/value.js';
 import { defineScalar, type CallInfo } from '../definition.js';
+import { mersenneTwister } from '../math/mersenne-twister.js';
+import { DRAWS, SEED, seeding, taskSeed } from '../math/seed.js';
 import { requireCommonType, requireOrderable, unexpectedInputType } from '../signature.js';
 import { ARRAY, arrayAt, checkedLength, firstType, indexOfZero, matchElement, sameValue, type Elements } from './elements.js';
 
@@ -145,6 +147,37 @@ export const sortArray = defineScalar({
   },
   examples: { 'sort_array(array(10, NULL, 9))': '[null, 9, 10]', 'sort_array(array(9, NULL, 10), false)': '[10, 9, null]' },
 });
+
+export const shuffle = defineScalar({
+  name: 'shuffle',
+  doc: 'The elements in a random order.',
+  params: [ARRAY, SEED],
+  rewrite: seeding('shuffle', 1),
+  returns: firstType,
+  ...DRAWS,
+  nullable: ({ argNullable }) => argNullable[0],
+  bind(call) {
+    const next = mersenneTwister(taskSeed(call));
+    return (elements: Elements | null) => {
+      if (elements === null) return null;
+      const shuffled = [...elements];
+      for (let last = shuffled.length - 1; last > 0; last--) {
+        const other = drawBelow(last + 1, next);
+        [shuffled[last], shuffled[other]] = [shuffled[other], shuffled[last]];
+      }
+      return shuffled;
+    };
+  },
+  examples: { 'sort_array(shuffle(array(5, 6, 7)))': '[5, 6, 7]' },
+});
+
+/** As Java draws it, so that a seed gives the order that Spark gives. A draw that would favour low numbers is made again. */
+function drawBelow(limit: number, next: () => number): number {
+  let bits = next() >>> 1;
+  if ((limit & -limit) === limit) return Math.floor(bits / (2 ** 31 / limit));
+  while (bits - (bits % limit) + limit > 2 ** 31) bits = next() >>> 1;
+  return bits % limit;
+}
 
 export const arraysZip = defineScalar({
   name: 'arrays_zip',

@@ -1,9 +1,10 @@
 /** Functions that take a lambda. */
 import { PartitaError } from '../../common/errors.js';
-import { arrayOf, BOOLEAN, INT, mapOf, structOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
+import { DEFAULT_SETTINGS } from '../../common/settings.js';
+import { asNullable } from '../../columnar/nullability.js';
+import { arrayOf, BOOLEAN, INT, mapOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
 import { comparatorFor, keyOf, type Value, type ValueKey } from '../../columnar/value.js';
 import { commonTypeWithoutStrings, sameStructure } from '../coercion.js';
-import { DEFAULT_SETTINGS } from '../../common/settings.js';
 import { defineScalar, type CallInfo } from '../definition.js';
 import { differentTypes, requireOrderable, typeMismatch, unexpectedInputType } from '../signature.js';
 import { ARRAY, arrayAt, checkedEntries, checkedMapType, firstType, MAP, mapAt, type Elements, type Entries } from './elements.js';
@@ -90,22 +91,15 @@ export const forall = defineScalar({
   examples: { 'forall(array(NULL, 6), x -> x > 5)': 'NULL' },
 });
 
-/** The state may come to hold NULLs where the initial value has none. */
-function allowingNulls(type: DataType): DataType {
-  if (type.kind === 'array') return arrayOf(allowingNulls(type.element));
-  if (type.kind === 'map') return mapOf(allowingNulls(type.key), allowingNulls(type.value));
-  return type.kind === 'struct' ? structOf(type.fields.map((each) => ({ ...each, type: allowingNulls(each.type), nullable: true }))) : type;
-}
-
 export const aggregate = defineScalar({
   name: 'aggregate',
   aliases: ['reduce'],
   doc: 'Folds the elements into a state, which starts as `initial` and keeps its type. `finish` turns the last state into the result.',
   params: [ARRAY, { name: 'initial', type: 'any' }, { name: 'merge', type: 'lambda' }, { name: 'finish', type: 'lambda', optional: true }],
-  lambdaParams: ([array, initial], position) => (position === 2 ? [allowingNulls(initial), elementOf(array)] : [allowingNulls(initial)]),
+  lambdaParams: ([array, initial], position) => (position === 2 ? [asNullable(initial), elementOf(array)] : [asNullable(initial)]),
   returns({ name, argTypes: [, initial, merged, finished] }) {
     if (!sameStructure(initial, merged)) throw unexpectedInputType(name, 2, `a function that returns ${typeSql(initial)}`, merged);
-    return finished ?? allowingNulls(initial);
+    return finished ?? asNullable(initial);
   },
   nulls: 'handled',
   nullable: true,

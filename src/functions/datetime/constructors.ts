@@ -92,7 +92,10 @@ export const makeTimestamp = defineScalar({
   doc: 'The timestamp with these six fields in `zone`, by default that of the session. Given a date alone, the start of that day.',
   ...ZONED,
   nullable: nullableWithoutAnsi,
-  examples: { 'make_timestamp(2024, 5, 6, 7, 8, 9.5)': '2024-05-06 07:08:09.5', "unix_seconds(make_timestamp(1970, 1, 1, 1, 0, 0, '+01'))": '0' },
+  examples: {
+    'make_timestamp(2024, 5, 6, 7, 8, 9.5)': '2024-05-06 07:08:09.5',
+    "unix_seconds(make_timestamp(1970, 1, 1, 1, 0, 0, '+01'))": '0',
+  },
 });
 
 export const tryMakeTimestamp = defineScalar({

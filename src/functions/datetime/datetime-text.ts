@@ -1,5 +1,6 @@
 /** The text forms of dates and timestamps that casts and literals use. A parser gives undefined for text that it refuses. */
 import { fitsLong, type Exact } from '../../columnar/value.js';
+import { trimControls } from '../cast/float-text.js';
 import { civilDate, dateOf, microsOfDay, timeOf, validEpochDay, wallClockAt } from './calendar.js';
 import { findTimeZone, type TimeZone } from './time-zone.js';
 import { MICROS_PER_SECOND } from './units.js';
@@ -106,12 +107,4 @@ function twoDigitsAt(text: string, at: number): number {
 export function validTime(hour: number, minute: number, second: number): number | undefined {
   const valid = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && second >= 0 && second < 60;
   return valid ? microsOfDay(hour, minute, second) : undefined;
-}
-
-function trimControls(text: string): string {
-  let start = 0;
-  let end = text.length;
-  while (start < end && (text[start] <= ' ' || text[start] === '\x7f')) start++;
-  while (end > start && (text[end - 1] <= ' ' || text[end - 1] === '\x7f')) end--;
-  return text.slice(start, end);
 }

@@ -101,7 +101,7 @@ export const timestampSeconds = defineScalar({
     return (seconds: Exact) => {
       const micros = rescale(seconds, scale, 6);
       if (scale <= 6 || rescale(micros, 6, scale) === seconds) return checkedTimestamp(micros);
-      throw new PartitaError('ARITHMETIC_OVERFLOW', `${formatDecimal(seconds, scale)} seconds is finer than a microsecond. Round it first.`);
+      throw new PartitaError('ARITHMETIC_OVERFLOW', `${formatDecimal(seconds, scale)} seconds is finer than a microsecond. Round it.`);
     };
   },
   examples: { 'unix_millis(timestamp_seconds(1.5))': '1500' },
@@ -149,7 +149,8 @@ export const convertTimezone = defineScalar({
   doc: 'What the clocks of zone `to` show when those of zone `from` show `timestamp`. Given two arguments, `from` is the session zone.',
   params: [{ name: 'from', type: STRING }, { name: 'to', type: STRING }, { name: 'timestamp', type: TIMESTAMP_NTZ, optional: true }],
   returns: TIMESTAMP_NTZ,
-  rewrite: (args, rewriter) => (args.length === 2 ? rewriter.call('convert_timezone', rewriter.call('current_timezone'), ...args) : undefined),
+  rewrite: (args, rewriter) =>
+    (args.length === 2 ? rewriter.call('convert_timezone', rewriter.call('current_timezone'), ...args) : undefined),
   compute: (from: string, to: string, wallClock: Exact) =>
     checkedTimestamp(timeZoneNamed(to).toWallClock(timeZoneNamed(from).toInstant(wallClock))),
   examples: { "convert_timezone('Asia/Tokyo', 'UTC', TIMESTAMP_NTZ'2024-01-01 08:00:00')": '2023-12-31 23:00:00' },

@@ -85,7 +85,11 @@ export const weekofyear = defineScalar({
   examples: { "weekofyear('2021-01-03')": '53' },
 });
 
-export const yearOfWeek = defineScalar({ name: 'year_of_week', ...OF_DATE, compute: (days: number) => civilDate(thursdayOfWeek(days)).year });
+export const yearOfWeek = defineScalar({
+  name: 'year_of_week',
+  ...OF_DATE,
+  compute: (days: number) => civilDate(thursdayOfWeek(days)).year,
+});
 
 export const isoDayOfWeek = defineScalar({ name: 'iso_day_of_week', ...OF_DATE, compute: (days: number) => weekdayOf(days) + 1 });
 

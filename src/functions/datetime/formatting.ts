@@ -39,7 +39,8 @@ export const fromUnixtime = defineScalar({
   nullable: true,
   bind(call) {
     const formatterFor = formatters(call);
-    return (seconds: Exact, pattern = DEFAULT_PATTERN) => formatterFor(pattern)(checkedTimestamp(multiplyExact(seconds, MICROS_PER_SECOND)));
+    return (seconds: Exact, pattern = DEFAULT_PATTERN) =>
+      formatterFor(pattern)(checkedTimestamp(multiplyExact(seconds, MICROS_PER_SECOND)));
   },
   examples: { "from_unixtime(1000000000, 'yyyy/MM')": '2001/09' },
 });
@@ -96,7 +97,8 @@ export const toDate = defineScalar({
   name: 'to_date',
   doc: 'Reads a date by a Java datetime pattern, or as a cast does when there is none.',
   params: [SOURCE, PATTERN],
-  rewrite: (args, rewriter) => rewriter.cast(args.length === 1 ? textOrTime(args[0], rewriter) : rewriter.call('to_timestamp', ...args), DATE),
+  rewrite: (args, rewriter) =>
+    rewriter.cast(args.length === 1 ? textOrTime(args[0], rewriter) : rewriter.call('to_timestamp', ...args), DATE),
   examples: { "to_date('March 9, 2024', 'MMMM d, y')": '2024-03-09' },
 });
 

@@ -191,7 +191,8 @@ function resolveTime(parsed: Parsed): number | undefined {
 }
 
 function resolveHour({ H, k, K, h, a: half }: Parsed): number | undefined {
-  if ((k !== undefined && (k < 1 || k > 24)) || (h !== undefined && (h < 1 || h > 12)) || (K !== undefined && (K < 0 || K > 11))) return undefined;
+  const outside = (hour: number | undefined, least: number, most: number): boolean => hour !== undefined && (hour < least || hour > most);
+  if (outside(k, 1, 24) || outside(h, 1, 12) || outside(K, 0, 11)) return undefined;
   const ofDay = H ?? (k === undefined ? undefined : k % 24);
   const ofHalf = K ?? (h === undefined ? undefined : h % 12);
   if (ofDay === undefined) return (ofHalf ?? 0) + 12 * (half ?? 0);

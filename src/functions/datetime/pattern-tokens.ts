@@ -47,7 +47,7 @@ function checkField(pattern: string, letter: string, count: number, purpose: 'fo
   if ('ABnNp'.includes(letter) || (purpose === 'parse' && 'EFqQ'.includes(letter))) {
     throw badPattern(pattern, 'ILLEGAL_CHARACTER', `${letter} cannot be used to ${purpose}`);
   }
-  if (!Object.hasOwn(MOST_LETTERS, letter)) throw badPattern(pattern, 'WITH_SUGGESTION', `${letter} has no meaning. Put plain text in quotes`);
+  if (!Object.hasOwn(MOST_LETTERS, letter)) throw badPattern(pattern, 'WITH_SUGGESTION', `${letter} has no meaning. Put text in quotes`);
   if (count > MOST_LETTERS[letter] || (letter === 'V' && count === 1) || (letter === 'O' && (count === 2 || count === 3))) {
     throw badPattern(pattern, 'GyMLEQq'.includes(letter) ? 'LENGTH' : 'WITH_SUGGESTION', `${letter.repeat(count)} has the wrong length`);
   }

@@ -52,7 +52,7 @@ const CHARSETS: ReadonlyMap<string, Charset> = new Map(Object.entries({
 export function charsetNamed(name: string): Charset {
   const charset = CHARSETS.get(name.toUpperCase());
   if (charset) return charset;
-  throw new PartitaError('INVALID_PARAMETER_VALUE.CHARSET', `The charset must be one of ${[...CHARSETS.keys()].join(', ')}, not '${name}'.`);
+  throw new PartitaError('INVALID_PARAMETER_VALUE.CHARSET', `'${name}' is not one of the charsets ${[...CHARSETS.keys()].join(', ')}.`);
 }
 
 export function asBuffer(bytes: Uint8Array): Buffer {

@@ -34,12 +34,14 @@ export function decimalFormatter(pattern: string): (value: ScaledDecimal | numbe
     const negative = typeof value === 'number' ? value < 0 || Object.is(value, -0) : value.unscaled < 0;
     const [before, after] = affixes[Number(negative)];
     if (typeof value === 'number' && !Number.isFinite(value * multiplier)) return `${before}∞${after}`;
-    const exact = typeof value === 'number' ? digitsOf(value * multiplier, scale) : { ...value, unscaled: multiplyExact(value.unscaled, multiplier) };
+    const exact = typeof value === 'number'
+      ? digitsOf(value * multiplier, scale)
+      : { ...value, unscaled: multiplyExact(value.unscaled, multiplier) };
     const rounded = rescale(exact.unscaled, exact.scale, scale, 'half-even');
     const [wholeText, fractionText = ''] = formatDecimal(rounded < 0 ? -rounded : rounded, scale).split('.');
     const fraction = fractionText.replace(/0+$/, '').padEnd(leastFraction, '0');
-    const digits = groupDigits(wholeText.replace(/^0/, '').padStart(fraction === '' ? Math.max(leastWhole, 1) : leastWhole, '0'), groupSize);
-    return `${before}${digits}${fraction !== '' || (point && scale === 0) ? '.' : ''}${fraction}${after}`;
+    const digits = wholeText.replace(/^0/, '').padStart(fraction === '' ? Math.max(leastWhole, 1) : leastWhole, '0');
+    return `${before}${groupDigits(digits, groupSize)}${fraction !== '' || (point && scale === 0) ? '.' : ''}${fraction}${after}`;
   };
 }
 

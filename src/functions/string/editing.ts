@@ -28,7 +28,9 @@ function bindPad(call: BoundCall): Compute {
 }
 
 const PAD = {
-  params: [{ name: 'text', type: [STRING, BINARY] }, { name: 'length', type: INT }, { name: 'fill', type: [STRING, BINARY], optional: true }],
+  params: [
+    { name: 'text', type: [STRING, BINARY] }, { name: 'length', type: INT }, { name: 'fill', type: [STRING, BINARY], optional: true },
+  ],
   coerce: ({ argTypes }: CallInfo) =>
     (argTypes.some(({ kind }) => kind === 'string') ? [STRING, INT, STRING].slice(0, argTypes.length) : argTypes),
   returns: ({ argTypes }: CallInfo) => argTypes[0],
@@ -144,6 +146,8 @@ export const initcap = defineScalar({
   examples: { "initcap('jean-LUC picard')": 'Jean-luc Picard' },
 });
 
+type Mask = string | null;
+
 const MASK_CLASSES = [/\p{Lu}/u, /\p{Ll}/u, /\p{Nd}/u];
 const MASK = { type: STRING, strict: true, optional: true, constant: 'required' } as const;
 
@@ -161,7 +165,7 @@ export const mask = defineScalar({
   nulls: 'handled',
   nullable: true,
   infallible: true,
-  compute(text: string | null, upper: string | null = 'X', lower: string | null = 'x', digit: string | null = 'n', other: string | null = null) {
+  compute(text: string | null, upper: Mask = 'X', lower: Mask = 'x', digit: Mask = 'n', other: Mask = null) {
     const masks = [upper, lower, digit, other];
     // Spark masks UTF-16 units, so a character beyond them counts as two of the last class.
     return text && text.replace(/[^]/g, (unit) => masks.at(MASK_CLASSES.findIndex((form) => form.test(unit))) ?? unit);

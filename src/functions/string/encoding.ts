@@ -36,7 +36,8 @@ export const encode = defineScalar({
 /** `decode(value, search, result, ..., otherwise)`, where NULL matches NULL. */
 function decodeAsCase([value, ...rest]: readonly Argument[], rewriter: Rewriter): Argument | undefined {
   if (rest.length === 1) return rewriter.call('decode_bytes', value, rest[0]);
-  const branches = Array.from({ length: rest.length >> 1 }, (_, i) => ({ when: rewriter.call('<=>', value, rest[2 * i]), then: rest[2 * i + 1] }));
+  const branches = Array.from({ length: rest.length >> 1 }, (_, i) =>
+    ({ when: rewriter.call('<=>', value, rest[2 * i]), then: rest[2 * i + 1] }));
   return rewriter.caseWhen(branches, rest.length % 2 === 1 ? rest.at(-1) : rewriter.literal(null, STRING));
 }
 

@@ -72,14 +72,15 @@ export class JavaRegex {
 
   private partsOf(replacement: string): (string | number)[] {
     const { groups, names } = this.translation;
-    return Array.from(replacement.matchAll(/([^$\\]+)|\\(.)|\$(\d+)|\$\{(\w+)\}|./gs)).flatMap(([piece, text, escaped, digits = '', name]) => {
+    const pieces = Array.from(replacement.matchAll(/([^$\\]+)|\\(.)|\$(\d+)|\$\{(\w+)\}|./gs));
+    return pieces.flatMap(([piece, text, escaped, digits = '', name]) => {
       if (text ?? escaped) return [text ?? escaped];
       // The number takes as many digits as still name a group.
       let length = 1;
       while (length < digits.length && Number(digits.slice(0, length + 1)) < groups.length) length++;
       const group = digits === '' ? names.get(name) : Number(digits.slice(0, length));
       if (group !== undefined && group < groups.length) return [group, digits.slice(length)];
-      const reason = `In the replacement '${replacement}', ${piece} names no group of '${this.pattern}'. Put a backslash before a plain $ or \\.`;
+      const reason = `In the replacement '${replacement}', ${piece} names no group. Put a backslash before a plain $ or \\.`;
       throw new PartitaError('INVALID_REGEXP_REPLACE', reason);
     });
   }

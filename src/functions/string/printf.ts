@@ -17,15 +17,17 @@ interface Specifier {
   readonly conversion: string;
 }
 
+type Writer = (values: readonly Value[]) => string;
+
 const PIECE = /%(?:(\d+)\$)?([-#+ 0,(<]*)(\d+)?(?:\.(\d+))?([a-zA-Z%]?)|[^%]+/g;
 const FLAGS_OF: Readonly<Record<string, RegExp>> = {
   s: /^[-<]*$/, b: /^[-<]*$/, c: /^[-<]*$/, d: /^[^#]*$/, o: /^[-#0<]*$/, x: /^[-#0<]*$/, e: /^[^,]*$/, f: /^/, g: /^[^#]*$/,
 };
-const BITS: Partial<Record<DataType['kind'], number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
+const BITS: Partial<Record<DataType['kind'], number>> = { tinyint: 8, smallint: 16, int: 32, date: 32, year_month_interval: 32 };
 
-export function compilePrintf(format: string, types: readonly DataType[], settings: Settings): (values: readonly Value[]) => string {
+export function compilePrintf(format: string, types: readonly DataType[], settings: Settings): Writer {
   let [next, position] = [0, -1];
-  const writers = Array.from(format.matchAll(PIECE), ([text, index, flags, width, precision, letter]): ((values: readonly Value[]) => string) => {
+  const writers = Array.from(format.matchAll(PIECE), ([text, index, flags, width, precision, letter]): Writer => {
     if (letter === undefined) return () => text;
     const specifier = {
       text, flags, width: checkedSize('format_string', Number(width ?? 0)), conversion: letter.toLowerCase(),
@@ -73,7 +75,7 @@ function converterFor(specifier: Specifier, type: DataType, settings: Settings):
       return String.fromCodePoint(Number(number));
     }
     const prefix = !flags.includes('#') ? '' : conversion === 'x' ? '0x' : '0';
-    const digits = BigInt.asUintN(BITS[type.kind] ?? (type.kind === 'date' ? 32 : 64), BigInt(number)).toString(conversion === 'x' ? 16 : 8);
+    const digits = BigInt.asUintN(BITS[type.kind] ?? 64, BigInt(number)).toString(conversion === 'x' ? 16 : 8);
     return prefix + (flags.includes('0') ? digits.padStart(specifier.width - prefix.length, '0') : digits);
   };
 }

@@ -39,7 +39,8 @@ class Translator {
 
   constructor(private readonly pattern: string) {
     const escapeAll = (quoted: string): string => Array.from(quoted, (each) => `\\x{${each.codePointAt(0)!.toString(16)}}`).join('');
-    this.text = pattern.replace(/\\Q(.*?)(?:\\E|$)|\\./gs, (escape, quoted?: string) => (quoted === undefined ? escape : escapeAll(quoted)));
+    this.text = pattern.replace(/\\Q(.*?)(?:\\E|$)|\\./gs, (escape, quoted?: string) =>
+      (quoted === undefined ? escape : escapeAll(quoted)));
   }
 
   /** Until the end a group is written `(#id;` and a reference to it `\#id;`, since a later quantifier may put a capture before it. */
@@ -86,7 +87,8 @@ class Translator {
       case '.': return this.has('s') ? '[\\s\\S]' : `[^${lineEnd}]`;
       case '^': return this.has('m') ? `(?<![^${lineEnd}])${NOT_INSIDE_CRLF}(?!$)` : '^';
       case '$': return this.has('m') ? `(?![^${lineEnd}])${this.has('d') ? '' : NOT_INSIDE_CRLF}` : this.endOfLastLine();
-      case '*': case '+': case '?': case '{': throw this.invalid(`${character} has nothing to repeat. Write \\${character} for the character`);
+      case '*': case '+': case '?': case '{':
+        throw this.invalid(`${character} has nothing to repeat. Write \\${character} for the character`);
       default: return this.literal(character.codePointAt(0)!);
     }
   }

@@ -84,7 +84,9 @@ export const regexpInstr = defineScalar({
 export const regexpReplace = defineScalar({
   name: 'regexp_replace',
   doc: 'The text with each match from `position` on replaced. In `replacement`, `$1` stands for group 1.',
-  params: [...TEXT_AND_PATTERN, { name: 'replacement', type: STRING }, { name: 'position', type: INT, optional: true, constant: 'required' }],
+  params: [
+    ...TEXT_AND_PATTERN, { name: 'replacement', type: STRING }, { name: 'position', type: INT, optional: true, constant: 'required' },
+  ],
   returns({ name, constants: [, , , position] }) {
     if (typeof position === 'number' && position < 1) throw valueOutOfRange(name, 'position', 'at least 1', position);
     return STRING;

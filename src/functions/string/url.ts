@@ -28,7 +28,7 @@ function partsOf(url: string): UrlParts | undefined {
   if (PROTOCOL !== undefined && !/^[a-zA-Z][a-zA-Z\d+.-]*$/.test(PROTOCOL)) return undefined;
   // An opaque URL, such as mailto:name@example.com, has no path.
   if (PROTOCOL !== undefined && url[PROTOCOL.length + 1] !== '/') return PATH || QUERY !== undefined ? { PROTOCOL, REF } : undefined;
-  if (/[[\]]/.test(PATH!) || (authority === '' && url.endsWith('//') && PATH === '' && QUERY === undefined && REF === undefined)) return undefined;
+  if (/[[\]]/.test(PATH!) || /^([^:/?#]*:)?\/\/$/.test(url)) return undefined;
   const match = SERVER_FORM.exec(authority ?? '');
   const server = match && isHost(match[2]) ? match : undefined;
   if (!server && /[[\]]/.test(authority ?? '')) return undefined;

@@ -17,6 +17,7 @@ import { asCondition, resolveExpr } from './resolve-expr.js';
 import { resolvePlan } from './resolve-plan.js';
 import { ambiguousReference, asNullable, type Match } from './scope.js';
 import { SelectList } from './select-list.js';
+import { withTimeWindow } from './time-window.js';
 import { CanonicalKeys } from './canonical.js';
 
 export function resolveSelect(node: ParsedSelect, env: Environment): Relation {
@@ -26,6 +27,11 @@ export function resolveSelect(node: ParsedSelect, env: Environment): Relation {
     const condition = withoutAggregates(resolveExpr(node.where, context), 'WHERE', node.where.span);
     input = { ...input, plan: filtered(input.plan, asCondition(condition, node.where, context)) };
   }
+  const timed = typeof node.groupBy === 'object' && withTimeWindow({ input, groupBy: node.groupBy, columns: node.columns }, env);
+  return timed ? selectFrom({ ...node, groupBy: timed.groupBy, columns: timed.columns }, timed.input, env) : selectFrom(node, input, env);
+}
+
+function selectFrom(node: ParsedSelect, input: Relation, env: Environment): Relation {
   const padded = hasGroupingSets(node.groupBy);
   const namedWindows = new Map(node.windows.map(({ name, window }) => [env.analysis.fold(name), window]));
   const context = { ...selectContext(input, padded, env), namedWindows };
@@ -45,6 +51,8 @@ export function resolveProject(columns: readonly ParsedExpr[], input: Relation, 
 }
 
 export function resolveAggregate(node: ParsedPlan & { kind: 'Aggregate' }, input: Relation, env: Environment): Relation {
+  const timed = withTimeWindow({ input, groupBy: node.groupBy, columns: node.aggregates }, env);
+  if (timed) return resolveAggregate({ ...node, groupBy: timed.groupBy, aggregates: timed.columns }, timed.input, env);
   const padded = hasGroupingSets(node.groupBy);
   const context = selectContext(input, padded, env);
   const list = new SelectList(context, padded);

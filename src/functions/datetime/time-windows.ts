@@ -1,0 +1,106 @@
+/** Windows of time to group by. The analyzer's time-window.ts lets them stand in GROUP BY. */
+import { PartitaError } from '../../common/errors.js';
+import { CALENDAR_INTERVAL, field, STRING, structOf, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
+import { addExact, subtractExact, type Exact, type Value } from '../../columnar/value.js';
+import { compileOnce } from '../compile-once.js';
+import { defineGenerator, defineScalar, defineWindow, type CallInfo } from '../definition.js';
+import { typeMismatch, unexpectedInputType, valueOutOfRange } from '../signature.js';
+import { floorModulo } from './calendar.js';
+import { parseCalendarInterval, type CalendarInterval } from './interval-literal.js';
+import { shiftByCalendarInterval } from './shift.js';
+import { zoneFor } from './time-zone.js';
+import { MICROS_PER_DAY } from './units.js';
+
+const TIME = { name: 'time', type: [TIMESTAMP, TIMESTAMP_NTZ] } as const;
+const DURATION = { type: STRING, strict: true, constant: 'required' } as const;
+
+function windowType({ argTypes: [time] }: CallInfo): DataType {
+  return structOf([field('start', time), field('end', time)]);
+}
+
+function microsOf(text: Value | undefined): number {
+  const [months, days, micros] = parseCalendarInterval(String(text));
+  if (months === 0) return days * MICROS_PER_DAY + Number(micros);
+  throw new PartitaError('CANNOT_PARSE_INTERVAL', `A window cannot be measured in months or years, as in '${text}'. Use date_trunc.`);
+}
+
+function layoutOf({ name, constants }: CallInfo): { length: number; slide: number; offset: number } {
+  const [, lengthText, slideText = lengthText, offsetText = '0 seconds'] = constants;
+  const [length, slide, offset] = [lengthText, slideText, offsetText].map(microsOf);
+  if (length <= 0) throw valueOutOfRange(name, 'length', 'positive', lengthText);
+  if (slide <= 0) throw valueOutOfRange(name, 'slide', 'positive', slideText);
+  if (slide <= length && Math.abs(offset) < slide) return { length, slide, offset };
+  throw typeMismatch('PARAMETER_CONSTRAINT_VIOLATION', 'The slide of a window must be at most its length, and more than its offset.');
+}
+
+export const timeWindow = defineGenerator({
+  name: 'window',
+  doc: 'A row for each window that holds `time`, as a struct of `start` and `end`. Windows are `length` long, and one starts every '
+    + '`slide`, counting from `offset` after 1970-01-01 UTC. It may stand in GROUP BY, where it makes the column `window`.',
+  params: [
+    TIME, { name: 'length', ...DURATION }, { name: 'slide', ...DURATION, optional: true }, { name: 'offset', ...DURATION, optional: true },
+  ],
+  columns: (call) => layoutOf(call) && [field('window', windowType(call), false)],
+  bind(call) {
+    const { length, slide, offset } = layoutOf(call);
+    return (time: Exact | null) => {
+      const rows: Value[][] = [];
+      if (time === null) return rows;
+      for (let age = floorModulo(subtractExact(time, offset), slide); age < length; age += slide) {
+        rows.push([[subtractExact(time, age), addExact(time, length - age)]]);
+      }
+      return rows;
+    };
+  },
+  examples: {
+    "SELECT minute(window.start) FROM VALUES (TIMESTAMP'2024-01-01 10:07:00') AS t(at) GROUP BY window(at, '5 minutes')": '5',
+  },
+});
+
+export const sessionWindow = defineWindow({
+  name: 'session_window',
+  doc: 'In GROUP BY, groups the rows that follow one another within `gap`, and makes the column `session_window`, a struct of `start` '
+    + 'and `end`. Rows whose gap is not positive are left out.',
+  params: [TIME, { name: 'gap', type: [STRING, CALENDAR_INTERVAL], strict: true }],
+  returns: windowType,
+  bind({ argTypes, settings }) {
+    const zone = zoneFor(argTypes[0], settings);
+    const parseGap = compileOnce(parseCalendarInterval);
+    return (partition) => {
+      // The rows of a session share one struct, whose end moves as rows join it.
+      const sessions = new Array<Exact[] | null>(partition.length).fill(null);
+      let open: Exact[] | undefined;
+      for (let row = 0; row < partition.length; row++) {
+        const time = partition.argument(0, row) as Exact | null;
+        const gap = partition.argument(1, row) as string | CalendarInterval | null;
+        if (time === null || gap === null) continue;
+        const end = shiftByCalendarInterval(time, typeof gap === 'string' ? parseGap(gap) : gap, zone);
+        if (end <= time) continue;
+        if (!open || time > open[1]) open = [time, end];
+        else if (end > open[1]) open[1] = end;
+        sessions[row] = open;
+      }
+      return (row) => sessions[row];
+    };
+  },
+  examples: {
+    ["SELECT count(*) FROM VALUES (TIMESTAMP'2024-01-01 10:00:00'), (TIMESTAMP'2024-01-01 10:04:00') AS t(at) "
+      + "GROUP BY session_window(at, '5 minutes')"]: '2',
+  },
+});
+
+export const windowTime = defineScalar({
+  name: 'window_time',
+  doc: 'The last microsecond of a window that `window` or `session_window` made.',
+  params: [{ name: 'window', type: 'struct' }],
+  returns({ name, argTypes: [type] }) {
+    const end = type.kind === 'struct' ? type.fields[1] : undefined;
+    if (end?.name === 'end' && end.type.kind.startsWith('timestamp')) return end.type;
+    throw unexpectedInputType(name, 0, 'a window of time', type);
+  },
+  nullable: true,
+  compute: ([, end]: readonly (Exact | null)[]) => (end === null ? null : subtractExact(end, 1)),
+  examples: {
+    "SELECT window_time(window) FROM (SELECT window(TIMESTAMP'2024-01-01 10:07:00', '5 minutes'))": '2024-01-01 10:09:59.999999',
+  },
+});
