@@ -47,5 +47,6 @@ export function parseDataType(text: string): DataType {
 export function parseSchema(text: string): Field[] {
   const type = parseTypeText(text);
   if (type.kind === 'struct') return [...type.fields];
-  throw new PartitaError('PARSE_SYNTAX_ERROR', 'A schema names each column, as in `id INT, name STRING`.', { text, start: 0, end: text.length });
+  const span = { text, start: 0, end: text.length };
+  throw new PartitaError('PARSE_SYNTAX_ERROR', 'A schema names each column, as in `id INT, name STRING`.', span);
 }

@@ -101,7 +101,8 @@ const either = (...choices: string[]): Text => fc.constantFrom(...choices);
 const sequence = (...parts: (string | Text)[]): Text =>
   fc.tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part))).map((texts) => texts.filter(Boolean).join(' '));
 const optional = (...parts: (string | Text)[]): Text => fc.oneof(fc.constant(''), sequence(...parts));
-const several = (item: Text, separator: string): Text => fc.array(item, { minLength: 1, maxLength: 3 }).map((items) => items.join(separator));
+const several = (item: Text, separator: string): Text =>
+  fc.array(item, { minLength: 1, maxLength: 3 }).map((items) => items.join(separator));
 
 const column = either('a', 'b', 't.c');
 

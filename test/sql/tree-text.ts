@@ -67,7 +67,8 @@ export function planText(plan: ParsedPlan): string {
       const { groupBy, from } = plan;
       const hints = plan.hints.map(({ name, args }) => node('hint', name, ...args.map(exprText)));
       const grouping = groupBy && node('group', ...(groupBy === 'all' ? ['ALL'] : groupBy.map(groupingText)));
-      const clauses = [from.kind !== 'OneRow' && node('from', planText(from)), clause('where', plan.where), grouping, clause('having', plan.having)];
+      const source = from.kind !== 'OneRow' && node('from', planText(from));
+      const clauses = [source, clause('where', plan.where), grouping, clause('having', plan.having)];
       return node('select', ...hints, plan.distinct && 'distinct', ...plan.columns.map(exprText), ...clauses);
     }
     case 'With': {
@@ -80,8 +81,10 @@ export function planText(plan: ParsedPlan): string {
       return node(plan.joinType, planText(plan.left), plan.lateral && 'lateral', planText(plan.right), clause('on', plan.condition), using);
     }
     case 'SetOperation': return node(plan.operator, plan.all && 'all', ...plan.children.map(planText));
-    case 'LateralView': return node('view', planText(plan.child), plan.outer && 'outer', exprText(plan.generator), plan.name, ...plan.columns);
-    case 'Pivot': return node('pivot', planText(plan.child), groupingText(plan.aggregates), exprText(plan.column), groupingText(plan.values));
+    case 'LateralView':
+      return node('view', planText(plan.child), plan.outer && 'outer', exprText(plan.generator), plan.name, ...plan.columns);
+    case 'Pivot':
+      return node('pivot', planText(plan.child), groupingText(plan.aggregates), exprText(plan.column), groupingText(plan.values));
     case 'Unpivot': {
       const sources = plan.sources!.map(({ columns, alias }) => groupingText(columns) + (alias ?? ''));
       return node('unpivot', planText(plan.child), plan.includeNulls && 'nulls', ...plan.valueColumns, plan.nameColumn, ...sources);

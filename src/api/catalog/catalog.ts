@@ -91,7 +91,8 @@ export class Catalog {
 
   /** In a pattern, `*` is any text and `|` separates alternatives. */
   listDatabases(pattern?: string): Promise<DatabaseMetadata[]> {
-    return this.#ask((context) => context.warehouse.databaseNames().filter(nameFilter(pattern)).map((name) => aboutDatabase(name, context)));
+    return this.#ask((context) =>
+      context.warehouse.databaseNames().filter(nameFilter(pattern)).map((name) => aboutDatabase(name, context)));
   }
 
   getDatabase(name: string): Promise<DatabaseMetadata> {
@@ -153,7 +154,8 @@ export class Catalog {
       const formatOptions = new FormatOptions();
       formatOptions.setAll(options);
       const statement: CreateTable = {
-        kind: 'CreateTable', nameParts: toNameParts(name), ifNotExists: false, columns: schema === undefined ? undefined : toEngineSchema(schema),
+        kind: 'CreateTable', nameParts: toNameParts(name), ifNotExists: false,
+        columns: schema === undefined ? undefined : toEngineSchema(schema),
         format: source, options: formatOptions.toRecord(), partitionBy: [], location: path, comment: description, properties: {},
       };
       const table = this.#session.table<T>(name);
@@ -203,7 +205,8 @@ function aboutDatabase(name: string, { warehouse }: QueryContext): DatabaseMetad
 function aboutTable(relation: Relation): TableMetadata {
   if (!('id' in relation)) {
     const [namespace, database] = relation.isGlobal ? [[GLOBAL_TEMP], GLOBAL_TEMP] : [[], null];
-    return { name: relation.temporary.name, catalog: null, namespace, database, description: null, tableType: 'TEMPORARY', isTemporary: true };
+    const { name } = relation.temporary;
+    return { name, catalog: null, namespace, database, description: null, tableType: 'TEMPORARY', isTemporary: true };
   }
   const { id: { name, database }, definition } = relation;
   const tableType = definition.kind === 'view' ? 'VIEW' : definition.location === undefined ? 'MANAGED' : 'EXTERNAL';

@@ -62,7 +62,8 @@ export function fromStored(stored: Record<string, unknown>, path: string): Defin
     : stored.kind === 'view' && typeof stored.text === 'string' && Array.isArray(stored.queryColumns);
   if (!isComplete || !Array.isArray(stored.columns)) throw unreadableMetadata(path, 'it describes neither a table nor a view');
   try {
-    return { ...stored, columns: stored.columns.map((column) => ({ ...column, type: parseSingleType(column.type) })) } as unknown as Definition;
+    const columns = stored.columns.map((column) => ({ ...column, type: parseSingleType(column.type) }));
+    return { ...stored, columns } as unknown as Definition;
   } catch {
     throw unreadableMetadata(path, 'a column has no valid type');
   }

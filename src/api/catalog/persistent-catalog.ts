@@ -86,7 +86,7 @@ export function scopeOfStoredView(database: string): NameScope {
 /** The view's query, held to the columns and types that it had when the view was made. */
 function viewPlan(id: TableId, view: ViewDefinition): ParsedPlan {
   const statement = parseStatement(view.text);
-  if (statement.kind !== 'Query') throw new PartitaError('PARSE_SYNTAX_ERROR', `The stored text of the view ${quoteId(id)} is not a query.`);
+  if (statement.kind !== 'Query') throw new PartitaError('PARSE_SYNTAX_ERROR', `The text of the view ${quoteId(id)} is not a query.`);
   const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan => {
     const { plan, columns } = byPosition(child, fields.length);
     return project(plan, view.columns.map((column, i): ParsedExpr => {

@@ -24,7 +24,8 @@ function withoutCatalog(nameParts: NameParts, length: number): string[] {
 }
 
 function tooManyParts(nameParts: NameParts): PartitaError {
-  return new PartitaError('REQUIRES_SINGLE_PART_NAMESPACE', `${quoteParts(nameParts)} has too many parts. The one catalog is ${CATALOG_NAME}.`);
+  const reason = `${quoteParts(nameParts)} has too many parts. The one catalog is ${CATALOG_NAME}.`;
+  return new PartitaError('REQUIRES_SINGLE_PART_NAMESPACE', reason);
 }
 
 /** Undefined when the name has more parts than any table's. */

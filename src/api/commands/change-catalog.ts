@@ -1,7 +1,7 @@
 /** The commands that create, choose and drop databases, and that drop and rename what is stored in them. */
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
-import type { CreateDatabase, NameParts } from '../../sql/statement.js';
+import type { CreateDatabase, NameParts, Statement } from '../../sql/statement.js';
 import { localPath } from '../../io/local-path.js';
 import { CATALOG_NAME, DEFAULT_DATABASE, quoteId } from '../catalog/definitions.js';
 import { databaseName, findTableId, requireRelation, tableId, type Stored } from '../catalog/relation-names.js';
@@ -17,12 +17,13 @@ export function createDatabase({ nameParts, ifNotExists, location, comment, prop
   throw new PartitaError('SCHEMA_ALREADY_EXISTS', `The database ${quoteName(name)} exists. Drop it first, or add IF NOT EXISTS.`);
 }
 
-export async function dropDatabase(nameParts: NameParts, how: { ifExists: boolean; cascade: boolean }, context: QueryContext): Promise<void> {
+export async function dropDatabase(statement: Statement & { kind: 'DropDatabase' }, context: QueryContext): Promise<void> {
+  const { nameParts, ifExists, cascade } = statement;
   const { warehouse } = context;
   const name = databaseName(nameParts);
   if (name === DEFAULT_DATABASE) throw new PartitaError('UNSUPPORTED_FEATURE.DROP_DATABASE', 'The default database cannot be dropped.');
-  if (how.ifExists && !warehouse.findDatabase(name)) return;
-  if (!how.cascade && warehouse.tableNames(name).length > 0) {
+  if (ifExists && !warehouse.findDatabase(name)) return;
+  if (!cascade && warehouse.tableNames(name).length > 0) {
     throw new PartitaError('SCHEMA_NOT_EMPTY', `The database ${quoteName(name)} holds tables or views. Add CASCADE to drop them with it.`);
   }
   await warehouse.dropDatabase(name);

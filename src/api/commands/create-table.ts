@@ -1,6 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName, suggestion } from '../../common/names.js';
-import { withLowerCaseKeys, withoutOptions } from '../../common/options.js';
+import { withLowerCaseKeys, withoutOptions, type Options } from '../../common/options.js';
 import { asNullable } from '../../columnar/nullability.js';
 import { isOrderable, typeSql, withoutBounds, type Field } from '../../columnar/types.js';
 import { outputOf } from '../../logical/plan.js';
@@ -32,7 +32,8 @@ export async function createTable(statement: CreateTable, context: QueryContext,
   if (old && (mode !== 'overwrite' || old.kind === 'view')) throw alreadyExists(id);
 
   const query = statement.query && await context.analyze(statement.query);
-  const definition = define(id, query ? { ...statement, columns: fieldsOf(query).map(nullable) } : await withColumns(statement, context), context);
+  const complete = query ? { ...statement, columns: fieldsOf(query).map(nullable) } : await withColumns(statement, context);
+  const definition = define(id, complete, context);
   const folder = warehouse.folderOf(id, definition);
   const oldFolder = old && isManaged(old) ? warehouse.folderOf(id, old) : undefined;
   const mayHoldFiles = isManaged(definition) ? folder === oldFolder : !query || mode === 'overwrite' || mode === 'append';
@@ -54,9 +55,13 @@ function nullable(column: Field): Field {
   return { ...column, type: asNullable(column.type), nullable: true };
 }
 
+function formatOptions({ options }: CreateTable): Options {
+  return withoutOptions(withLowerCaseKeys(options), ['path']);
+}
+
 function locationOf({ location, options }: CreateTable): string | undefined {
   const { path } = withLowerCaseKeys(options);
-  if (location !== undefined && path !== undefined) throw new PartitaError('INVALID_OPTIONS', "Give LOCATION or the option 'path', not both.");
+  if (location !== undefined && path !== undefined) throw new PartitaError('INVALID_OPTIONS', 'Give LOCATION or a path, not both.');
   if ((location ?? path) === '') throw new PartitaError('INVALID_EMPTY_LOCATION', 'The location of a table cannot be empty.');
   return (location ?? path) === undefined ? undefined : localPath(location ?? path);
 }
@@ -80,7 +85,7 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
   if (statement.partitionBy.length > 0) {
     throw new PartitaError('SPECIFY_PARTITION_IS_NOT_ALLOWED', 'List the columns too, or leave out PARTITIONED BY: the folders give it.');
   }
-  const source = { format: statement.format ?? 'parquet', paths: [location], options: withoutOptions(withLowerCaseKeys(statement.options), ['path']) };
+  const source = { format: statement.format ?? 'parquet', paths: [location], options: formatOptions(statement) };
   const { dataSchema, partitionSchema, detected } = await resolveRelation(source, context.settings, context.state.shared.engine.runJobs);
   return {
     ...statement,
@@ -113,11 +118,12 @@ function define(id: TableId, statement: CreateTable, { settings }: QueryContext)
   if (buckets && !(buckets.count >= 1 && buckets.count <= MAX_BUCKETS)) {
     throw new PartitaError('INVALID_BUCKET_COUNT', `A table has from 1 to ${MAX_BUCKETS} buckets, not ${buckets.count}.`);
   }
-  const bucketing = buckets && { ...buckets, columns: buckets.columns.map(bucketColumn), sortColumns: buckets.sortColumns.map(bucketColumn) };
+  const bucketing = buckets
+    && { ...buckets, columns: buckets.columns.map(bucketColumn), sortColumns: buckets.sortColumns.map(bucketColumn) };
 
   const format = formatNamed(statement.format ?? 'parquet');
   const location = locationOf(statement);
-  const options = withoutOptions(withLowerCaseKeys(statement.options), ['path']);
+  const options = formatOptions(statement);
   if (location === undefined) {
     // A table that can never be written is refused now, not at its first INSERT.
     const stored = data.map((column) => ({ ...column, type: withoutBounds(column.type) }));

@@ -65,7 +65,8 @@ export async function insert(statement: Insert, context: QueryContext, options?:
 /** Overwrites the table, or some partitions, with no rows. */
 export async function truncate(table: Table, partition: PartitionSpec, context: QueryContext): Promise<void> {
   if (table.definition.location !== undefined) {
-    throw new PartitaError('UNSUPPORTED_FEATURE.TABLE_OPERATION', `${quoteId(table.id)} is external, so TRUNCATE may not delete its files.`);
+    const reason = `${quoteId(table.id)} is external, so TRUNCATE may not delete its files.`;
+    throw new PartitaError('UNSUPPORTED_FEATURE.TABLE_OPERATION', reason);
   }
   const staticPartition = await staticValues(partition, table, context);
   if (staticPartition.length < partition.length) {
@@ -103,7 +104,8 @@ export async function writeRows({ id, definition }: Table, rows: RowsToWrite, co
 export function checkNotRead(query: LogicalPlan, folder: string, id: Table['id']): void {
   const roots = scannedRelations(query).flatMap((relation) => relation.roots);
   if (!roots.some((root) => isWithin(canonicalPath(root), canonicalPath(folder)))) return;
-  throw new PartitaError('UNSUPPORTED_OVERWRITE.TABLE', `The query reads ${quoteId(id)}, so it cannot overwrite it. Write to another table.`);
+  const reason = `The query reads ${quoteId(id)}, so it cannot overwrite it. Write to another table.`;
+  throw new PartitaError('UNSUPPORTED_OVERWRITE.TABLE', reason);
 }
 
 function assign(value: Expr, column: Field, rules: StoreRules): Expr {

@@ -49,7 +49,8 @@ export async function show(statement: ShowStatement, context: QueryContext): Pro
     case 'ShowCreateTable': {
       const relation = requireRelation(statement.nameParts, context);
       if ('id' in relation) return textColumn('createtab_stmt', [createStatement(relation)]);
-      throw new PartitaError('EXPECT_PERMANENT_VIEW_NOT_TEMP', `${quoteParts(statement.nameParts)} is temporary, and has no stored definition.`);
+      const reason = `${quoteParts(statement.nameParts)} is temporary, and has no stored definition.`;
+      throw new PartitaError('EXPECT_PERMANENT_VIEW_NOT_TEMP', reason);
     }
   }
 }

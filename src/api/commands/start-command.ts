@@ -33,7 +33,8 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
     case 'Reset': return resetSetting(statement, call);
     case 'Explain': return explainStatement(statement, call);
     case 'CreateView':
-      return statement.scope === 'persistent' ? change((context) => createStoredView(statement, context)) : createTemporaryView(statement, call);
+      if (statement.scope !== 'persistent') return createTemporaryView(statement, call);
+      return change((context) => createStoredView(statement, context));
     case 'CreateTable': return change((context) => createTable({ ...statement, query: statement.query && bind(statement.query) }, context));
     case 'Insert': return insertAll([statement]);
     case 'MultiInsert': return insertAll(statement.inserts);
@@ -46,11 +47,12 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
     case 'Rename':
       if (renameTemporaryView(statement.nameParts, statement.to, call)) return NO_RESULT;
       return change((context) => renameStored(statement.nameParts, statement.to, statement.isView, context));
-    case 'TruncateTable': return change((context) => truncate(requireTable(statement.nameParts, context, 'TRUNCATE'), statement.partition, context));
+    case 'TruncateTable':
+      return change((context) => truncate(requireTable(statement.nameParts, context, 'TRUNCATE'), statement.partition, context));
     // Each query lists a table's files anew, so all that is left to do is to check the name.
     case 'RefreshTable': return change((context) => requireRelation(statement.nameParts, context));
     case 'CreateDatabase': return change((context) => createDatabase(statement, context));
-    case 'DropDatabase': return change((context) => dropDatabase(statement.nameParts, statement, context));
+    case 'DropDatabase': return change((context) => dropDatabase(statement, context));
     case 'UseDatabase': return useDatabase(statement.nameParts, state).then(() => NO_RESULT);
     case 'DescribeQuery': return state.enqueue((context) => describe({ ...statement, plan: bind(statement.plan) }, context));
     case 'DescribeTable':

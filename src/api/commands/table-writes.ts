@@ -41,7 +41,10 @@ export function saveAsTable(state: SessionState, nameParts: readonly string[], w
 export function insertInto(state: SessionState, nameParts: readonly string[], write: TableWrite, signal?: AbortSignal): Promise<void> {
   const overwrite = write.mode === 'overwrite';
   const statement: Insert = { kind: 'Insert', nameParts, overwrite, partition: [], byName: false, query: write.plan };
-  return state.enqueue((context) => insert(statement, context, optionsFor(requireTable(nameParts, context, 'insertInto'), write, context)), signal);
+  return state.enqueue((context) => {
+    const table = requireTable(nameParts, context, 'insertInto');
+    return insert(statement, context, optionsFor(table, write, context));
+  }, signal);
 }
 
 async function appendByName(nameParts: readonly string[], write: TableWrite, context: QueryContext): Promise<void> {
@@ -67,11 +70,13 @@ function optionsFor({ id, definition }: Stored<TableDefinition>, write: TableWri
     write.format !== undefined && !same(write.format, definition.format) && 'format',
     write.partitionBy.length > 0 && !same(write.partitionBy, definition.partitionBy) && 'partitioning',
     write.buckets && !same(
-      [write.buckets.count, write.buckets.columns, write.buckets.sortBy], bucketing && [bucketing.count, bucketing.columns, bucketing.sortColumns],
+      [write.buckets.count, write.buckets.columns, write.buckets.sortBy],
+      bucketing && [bucketing.count, bucketing.columns, bucketing.sortColumns],
     ) && 'bucketing',
     path !== undefined && localPath(path) !== context.warehouse.folderOf(id, definition) && 'path',
     ...Object.keys(withoutOptions(options, PER_WRITE_OPTIONS)).map((key) => options[key] !== definition.options[key] && `option ${key}`),
   ].filter((conflict) => typeof conflict === 'string');
   if (conflicts.length === 0) return options;
-  throw new PartitaError('INVALID_OPTIONS', `The writer's ${conflicts[0]} differs from that of ${quoteId(id)}. Leave it out to use the table's.`);
+  const reason = `The writer's ${conflicts[0]} differs from that of ${quoteId(id)}. Leave it out to use the table's.`;
+  throw new PartitaError('INVALID_OPTIONS', reason);
 }

@@ -32,7 +32,8 @@ function nonNullConverter(from: DataType, to: DataType, rules: StoreRules, path:
   }
   if (from.kind === 'struct' && to.kind === 'struct') return structConverter(from.fields, to.fields, rules, path);
   if (isNested(from)) {
-    const [first, second] = innerTypes(to).map((type, i) => storeConverter(innerTypes(from)[i], { name: '', type, nullable: true }, rules, path));
+    const [first, second] = innerTypes(to)
+      .map((type, i) => storeConverter(innerTypes(from)[i], { name: '', type, nullable: true }, rules, path));
     if (from.kind === 'array') return (elements) => (elements as Value[]).map(first);
     return (entries) => (entries as Value[][]).map(([key, value]) => [first(key), second(value)]);
   }

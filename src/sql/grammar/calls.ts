@@ -64,7 +64,8 @@ export abstract class CallGrammar extends LiteralGrammar {
       this.alt(['SUBSTRING', '('], () => substring(2)),
       this.alt(['SUBSTR', '('], () => substring(3)),
       this.alt(['POSITION', '('], () => finish('locate', value(), valueAfter('IN'))),
-      this.alt(['OVERLAY', '('], () => finish('overlay', value(), valueAfter('PLACING'), valueAfter('FROM'), this.after(4, ['FOR'], value))),
+      this.alt(['OVERLAY', '('], () =>
+        finish('overlay', value(), valueAfter('PLACING'), valueAfter('FROM'), this.after(4, ['FOR'], value))),
       this.alt(['TRIM', '('], () => {
         const side = this.maybeOneOf(5, 'BOTH', 'LEADING', 'TRAILING');
         const characters = this.when(6, () => !this.at('FROM'), value);

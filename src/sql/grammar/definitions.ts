@@ -96,8 +96,9 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     });
     return this.ACTION(() => {
       const columns = declared || partitionColumns.length > 0 ? [...declared ?? [], ...partitionColumns] : undefined;
-      if (query && columns) this.fail('PARSE_SYNTAX_ERROR', 'A table made from a query takes its columns from it. Remove the types.', first);
-      return { kind: 'CreateTable', nameParts, ifNotExists, columns, options: {}, partitionBy: [], properties: {}, ...clauses, query, like };
+      if (query && columns) this.fail('PARSE_SYNTAX_ERROR', 'The query gives the columns of this table. Remove the types.', first);
+      const defaults = { options: {}, partitionBy: [], properties: {} };
+      return { kind: 'CreateTable', nameParts, ifNotExists, columns, ...defaults, ...clauses, query, like };
     });
   });
 
@@ -131,7 +132,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
 
   private readonly bucketing: Rule<Bucketing> = this.rule('bucketing', () => {
     const columns = this.sub(this.identifierList);
-    const sortColumns = this.after(0, ['SORTED', 'BY'], () => this.parenthesized(() => this.list(0, () => this.sub(this.sortColumn)))) ?? [];
+    const sortColumns = this.after(0, ['SORTED', 'BY'], () => this.parenthesized(() => this.listOf(0, this.sortColumn))) ?? [];
     this.take('INTO');
     const count = this.wholeNumber();
     this.take('BUCKETS');

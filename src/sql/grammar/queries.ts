@@ -223,7 +223,7 @@ export abstract class QueryGrammar extends RelationGrammar {
     const defined = new Map<string, ParsedWindow>();
     this.list(0, () => {
       const name = this.identifier();
-      if (defined.has(name)) this.fail('INVALID_SQL_SYNTAX.REPETITIVE_WINDOW_DEFINITION', `The window ${quoteName(name)} is defined twice.`);
+      if (defined.has(name)) this.fail('INVALID_SQL_SYNTAX.REPETITIVE_WINDOW_DEFINITION', 'Another window has this name.');
       this.take('AS');
       defined.set(name, this.sub(this.window));
     });

@@ -226,7 +226,8 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     this.take('IN');
     const sources = this.parenthesized(() => this.listOf(0, this.unpivotSource));
     this.take(')');
-    return this.sub(this.tableAlias, { kind: 'Unpivot', child, sources, nameColumn, valueColumns, includeNulls, span: this.spanFrom(first) });
+    const span = this.spanFrom(first);
+    return this.sub(this.tableAlias, { kind: 'Unpivot', child, sources, nameColumn, valueColumns, includeNulls, span });
   });
 
   private readonly unpivotSource: Rule<{ columns: ParsedExpr[]; alias?: string }> = this.rule('unpivotSource', () => {

@@ -217,7 +217,8 @@ export class SqlGrammar extends DefinitionGrammar {
         this.alt(['PARTITIONS'], () => ({ kind: 'ShowPartitions', nameParts: this.name(), partition: this.sub(this.partitionSpec) })),
         this.alt(['TBLPROPERTIES'], () => {
           const nameParts = this.name();
-          return { kind: 'ShowTableProperties', nameParts, key: this.option(0, () => this.parenthesized(() => this.sub(this.propertyKey))) };
+          const key = this.option(0, () => this.parenthesized(() => this.sub(this.propertyKey)));
+          return { kind: 'ShowTableProperties', nameParts, key };
         }),
         this.alt(['COLUMNS'], () => {
           this.oneOf(1, 'FROM', 'IN');
