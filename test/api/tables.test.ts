@@ -64,6 +64,14 @@ describe('INSERT', () => {
     expect(await rows('TABLE t')).toEqual([['a  ', '😀b']]);
   });
 
+  test('compares CHAR without regard to its padding', async () => {
+    const path = join(folder, 'codes');
+    await spark.sql("SELECT 'a' c").write.parquet(path);
+    await run('CREATE TABLE t (c CHAR(3))', "INSERT INTO t VALUES ('a')", `CREATE TABLE e (c CHAR(2)) LOCATION '${path}'`);
+    const tests = "t.c = 'a', 'a    ' = t.c, t.c IN ('b', NULL, 'a'), t.c > 'a', t.c = e.c, e.c, t.c LIKE 'a'";
+    expect(await rows(`SELECT ${tests} FROM t, e`)).toEqual([[true, true, true, false, true, 'a ', false]]);
+  });
+
   test('overwrites the partitions that it names', async () => {
     await run('CREATE TABLE t (p INT, q STRING, a INT) PARTITIONED BY (p, q)');
     await run("INSERT INTO t VALUES (1, 1, 'x'), (2, 1, 'y'), (3, 2, NULL)");

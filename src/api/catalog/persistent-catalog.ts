@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import { asNullable } from '../../columnar/nullability.js';
-import { sameType, withoutBounds, type Field } from '../../columnar/types.js';
+import { INT, sameType, withoutBounds, type Field } from '../../columnar/types.js';
 import type { CatalogEntry } from '../../logical/analyzer/catalog.js';
 import type { ParsedExpr, ParsedPlan, ParsedSource } from '../../logical/syntax.js';
 import { parseStatement } from '../../sql/parser.js';
@@ -10,8 +10,8 @@ import { isGlob } from '../../io/listing/glob.js';
 import { settleWritesAround } from '../../io/write/journal.js';
 import { positionsNamed } from '../field-lookup.js';
 import type { QueryContext } from '../session/query-context.js';
-import { byPosition, cast, exactColumn, localData, named, project } from '../syntax-builders.js';
-import { CATALOG_NAME, quoteId, type TableDefinition, type TableId, type ViewDefinition } from './definitions.js';
+import { byPosition, call, cast, exactColumn, localData, named, project } from '../syntax-builders.js';
+import { CATALOG_NAME, quoteId, type Definition, type TableDefinition, type TableId, type ViewDefinition } from './definitions.js';
 import { findTableId, type Stored } from './relation-names.js';
 import type { NameScope, SessionCatalog } from './session-catalog.js';
 import { Warehouse } from './warehouse.js';
@@ -19,7 +19,7 @@ import { Warehouse } from './warehouse.js';
 /** A table or view as one query sees it. */
 interface Opened {
   readonly plan: ParsedPlan;
-  readonly view?: ViewDefinition;
+  readonly definition: Definition;
 }
 
 /** Turns the tables and views of the warehouse into plans. */
@@ -38,8 +38,9 @@ export class PersistentCatalog {
     const opened = id && await this.open(id, names.context);
     if (!opened) return undefined;
     const qualifier = [CATALOG_NAME, id.database, id.name];
-    if (!opened.view) return { qualifier, plan: opened.plan, catalog: names };
-    return names.viewEntry(opened, qualifier, scopeOfStoredView(opened.view.database));
+    const { plan, definition } = opened;
+    if (definition.kind === 'view') return names.viewEntry(opened, qualifier, scopeOfStoredView(definition.database));
+    return { qualifier, plan, catalog: names, charLengths: definition.columns.map(charLength) };
   }
 
   tableNames(database: string): readonly string[] {
@@ -69,17 +70,29 @@ export class PersistentCatalog {
   private async read(id: TableId): Promise<Opened | undefined> {
     const definition = this.warehouse.find(id);
     if (!definition) return undefined;
-    if (definition.kind === 'view') return { plan: viewPlan(id, definition), view: definition };
+    if (definition.kind === 'view') return { plan: viewPlan(id, definition), definition };
     const source = this.sourceOf({ id, definition });
-    if (!await this.hasFiles(definition)) return { plan: localData(source.schema!, []) };
+    if (!await this.hasFiles(definition)) return { plan: localData(source.schema!, []), definition };
     const read: ParsedPlan = { kind: 'Read', source };
     // Someone else's folders may name columns that the table doesn't have, or has in another order.
-    return { plan: definition.location === undefined ? read : project(read, definition.columns.map(({ name }) => exactColumn(name))) };
+    return { plan: definition.location === undefined ? read : project(read, definition.columns.map(externalColumn)), definition };
   }
 }
 
+function charLength({ type }: Field): number | undefined {
+  return type.kind === 'string' && type.bound?.padded ? type.bound.length : undefined;
+}
+
+/** Files that INSERT didn't write may hold CHAR values without their padding. */
+function externalColumn(field: Field): ParsedExpr {
+  const column = exactColumn(field.name);
+  const value = charLength(field);
+  if (value === undefined) return column;
+  return named(call('rpad', column, call('greatest', call('length', column), { kind: 'Literal', value, type: INT })), field.name);
+}
+
 /** A stored view means the same in every session, so it sees no temporary views. */
-export function scopeOfStoredView(database: string): NameScope {
+function scopeOfStoredView(database: string): NameScope {
   return { tempViews: new Map(), globalTempViews: new Map(), database };
 }
 

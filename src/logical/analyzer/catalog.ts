@@ -18,6 +18,8 @@ export interface CatalogEntry {
   readonly catalog: Catalog;
   /** The column names that the view declares, if it does. */
   readonly columns?: readonly Pick<Field, 'name'>[];
+  /** For each column of a table, its n if it is a CHAR(n). */
+  readonly charLengths?: readonly (number | undefined)[];
 }
 
 export interface Catalog {

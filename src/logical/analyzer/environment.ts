@@ -19,6 +19,8 @@ export class Analysis {
   readonly dataFrames = new Map<number, (() => Relation)[]>();
   /** Subtrees that were resolved early to learn their schema. The next reference takes the result. */
   readonly resolvedEarly = new Map<ParsedPlan, Relation>();
+  /** The lengths of the CHAR columns of tables, by attribute id. */
+  readonly charLengths = new Map<number, number>();
   nodeCount = 0;
   private depth = 0;
 

@@ -1,9 +1,7 @@
 /** Makes typed expressions from resolved ones: checks the arguments, adds the casts, and works out type and nullability. */
 import { internalError, PartitaError, type Span } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import {
-  arrayOf, BOOLEAN, containsType, innerTypes, mapOf, STRING, structOf, typeName, typeSql, VOID, type DataType, type StructType,
-} from '../../columnar/types.js';
+import { BOOLEAN, innerTypes, typeName, typeSql, VOID, withoutBounds, type DataType, type StructType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { canCast, castNullable } from '../../functions/cast/can-cast.js';
 import { castFunction } from '../../functions/cast/cast.js';
@@ -49,17 +47,6 @@ export function isFoldable(expr: Expr, boundVariables: readonly number[] = []): 
     default:
       if (expr.kind === 'Call' && scalarFunction(expr.name).nondeterministic) return false;
       return exprs.children(expr).every((child) => isFoldable(child, boundVariables));
-  }
-}
-
-/** CHAR(n) and VARCHAR(n) as the plain strings that expressions see. */
-export function withoutBounds(type: DataType): DataType {
-  if (!containsType(type, (inner) => inner.kind === 'string' && inner.bound !== undefined)) return type;
-  switch (type.kind) {
-    case 'array': return arrayOf(withoutBounds(type.element), type.containsNull);
-    case 'map': return mapOf(withoutBounds(type.key), withoutBounds(type.value), type.valueContainsNull);
-    case 'struct': return structOf(type.fields.map((field) => ({ ...field, type: withoutBounds(field.type) })));
-    default: return STRING;
   }
 }
 

@@ -2,7 +2,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName, suggestion } from '../../common/names.js';
 import { batchOf } from '../../columnar/builder.js';
-import { BIGINT, INT, typeSql, type Field } from '../../columnar/types.js';
+import { BIGINT, INT, typeSql, withoutBounds, type Field } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { commonTypeWithoutStrings, implicitType } from '../../functions/coercion.js';
 import { nonFoldableArgument, wrongArgumentCount } from '../../functions/signature.js';
@@ -10,7 +10,7 @@ import { newAttribute, newId, type Attribute, type Expr } from '../expr.js';
 import type { LogicalPlan } from '../plan.js';
 import type { ParsedPlan } from '../syntax.js';
 import { constantContext, freshEnvironment, type Analysis, type Environment } from './environment.js';
-import { isFoldable, withoutBounds } from './expr-builder.js';
+import { isFoldable } from './expr-builder.js';
 import { isGeneratorCall, resolveRowGenerator } from './generator.js';
 import { relationOf, type Relation } from './relation.js';
 import { resolveExpr } from './resolve-expr.js';
@@ -46,6 +46,9 @@ export function resolveTable(node: Parsed<'Table'>, env: Environment): Relation 
     throw new PartitaError('TABLE_OR_VIEW_NOT_FOUND', `No table or view is named ${quoteParts(nameParts)}.${closest}`);
   }
   const relation = resolvePlan(entry.plan, freshEnvironment(analysis, entry.catalog));
+  for (const [i, length] of entry.charLengths?.entries() ?? []) {
+    if (length !== undefined) analysis.charLengths.set(relation.scope.columns[i].attribute.id, length);
+  }
   return qualified(renamed(relation, entry.columns?.map((column) => column.name), analysis), entry.qualifier, analysis, hint);
 }
 

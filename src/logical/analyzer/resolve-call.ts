@@ -9,6 +9,7 @@ import { exprs, isDeterministic, literal, type AggregateCall, type Expr, type So
 import { sameExpr } from '../fingerprint.js';
 import type { ParsedCall, ParsedExpr } from '../syntax.js';
 import { resolveArguments } from './arguments.js';
+import { padForComparison } from './char-padding.js';
 import { liftIfOuter } from './correlation.js';
 import type { ExprContext } from './environment.js';
 import { containsAggregate } from './placement.js';
@@ -42,7 +43,9 @@ export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (c
   }
   if (definition.kind === 'scalar') {
     if (over) throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', `\`${name}\` is not an aggregate or a window function.`);
-    return context.env.analysis.builder.at(parsed.span).apply(definition, resolveArguments(definition, parsed.args, context));
+    const { analysis } = context.env;
+    const args = padForComparison(definition.name, resolveArguments(definition, parsed.args, context), analysis);
+    return analysis.builder.at(parsed.span).apply(definition, args);
   }
   if (definition.kind === 'window' && !over) {
     throw new PartitaError('WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE', `\`${name}\` is a window function. Add OVER (…) after it.`);

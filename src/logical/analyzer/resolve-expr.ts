@@ -3,6 +3,7 @@ import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../
 import { and, literal, or, type Expr, type SortOrder } from '../expr.js';
 import { requireOrderable } from '../../functions/signature.js';
 import type { ParsedExpr, ParsedSortOrder } from '../syntax.js';
+import { padForComparison } from './char-padding.js';
 import { constantContext, type ExprContext } from './environment.js';
 import { withName } from './expr-builder.js';
 import { extract, updateField } from './fields.js';
@@ -46,12 +47,18 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
     case 'Case': {
       const branches = parsed.branches.map(({ when, then }) => {
         const test = resolveExpr(when, context);
-        const condition = parsed.operand ? builder.call('=', resolveExpr(parsed.operand, context), test) : test;
+        const condition = parsed.operand
+          ? builder.call('=', ...padForComparison('=', [resolveExpr(parsed.operand, context), test], context.env.analysis))
+          : test;
         return { when: condition, then: resolveExpr(then, context) };
       });
       return builder.caseWhen(branches, parsed.otherwise && resolveExpr(parsed.otherwise, context));
     }
-    case 'In': return builder.in(resolveExpr(parsed.value, context), resolveExpandingStars(parsed.list, context));
+    case 'In': {
+      const operands = [resolveExpr(parsed.value, context), ...resolveExpandingStars(parsed.list, context)];
+      const [value, ...list] = padForComparison('in', operands, context.env.analysis);
+      return builder.in(value, list);
+    }
     case 'Extract': return resolveExtract(parsed, context);
     case 'UpdateField': {
       const value = parsed.value && resolveExpr(parsed.value, context);
