@@ -79,6 +79,8 @@ class Translator {
 
   private atom(): string {
     const lineEnd = this.has('d') ? '\\n' : LINE_END;
+    // Java lets a count stand alone, as a repetition of nothing.
+    if (this.take(/\{\d+(?:,\d*)?\}[?+]?/y)) return '';
     const character = this.next();
     switch (character) {
       case '(': return this.group();
