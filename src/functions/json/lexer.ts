@@ -1,0 +1,284 @@
+import { decodeUtf8, writeUtf8 } from '../../columnar/bytes.js';
+import {
+  BACKSLASH, COLON, COMMA, controlBytes, CR, firstMarked, isDigit, LF, MINUS, PLUS, POINT, QUOTE, repeated, SPACE, TAB, TextBuffer,
+  ZERO, zeroBytes,
+} from '../text/text-buffer.js';
+import type { JsonSyntax } from './options.js';
+
+export const OPEN_BRACE = 0x7b;
+export const CLOSE_BRACE = 0x7d;
+export const OPEN_BRACKET = 0x5b;
+export const CLOSE_BRACKET = 0x5d;
+const APOSTROPHE = 0x27;
+const SLASH = 0x2f;
+const STAR = 0x2a;
+
+export const Token = { null: 0, false: 1, true: 2, integer: 3, fraction: 4, nonFinite: 5, string: 6, array: 7, object: 8 } as const;
+export type Token = (typeof Token)[keyof typeof Token];
+
+/** Thrown for text that is not JSON. It is made once, since capturing a stack for each bad record would be slow. */
+export const NOT_JSON = new SyntaxError('The text is not JSON.');
+
+/** The same as Spark's. Deeper text counts as malformed. */
+const MAX_DEPTH = 1000;
+
+const wordOf = (text: string): number => Buffer.from(text).readInt32LE();
+const [NULL_WORD, TRUE_WORD, ALSE_WORD] = ['null', 'true', 'alse'].map(wordOf);
+const BACKSLASH_WORD = repeated(BACKSLASH);
+const ESCAPED: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+
+/**
+ * Reads JSON a token at a time, from bytes. The members of an array or object are walked like this:
+ *
+ *   for (let more = lexer.hasFirst(CLOSE_BRACKET); more; more = lexer.hasNext(CLOSE_BRACKET)) lexer.skipValue();
+ */
+export class JsonLexer {
+  data = new Uint8Array(0);
+  view = new DataView(this.data.buffer);
+  at = 0;
+  end = 0;
+  /** The last token starts here, and ends at `at`. */
+  tokenStart = 0;
+  hasEscapes = false;
+  private depth = 0;
+  private textBuffer: TextBuffer | undefined;
+
+  /** With `isLines`, a line break is not white space, so no value runs on into the next line. */
+  constructor(readonly syntax: JsonSyntax, private readonly isLines = false) {}
+
+  seek({ data, view, end }: TextBuffer, at: number): this {
+    this.data = data;
+    this.view = view;
+    this.end = end;
+    this.at = at;
+    this.depth = 0;
+    return this;
+  }
+
+  load(text: string): this {
+    return this.seek((this.textBuffer ??= new TextBuffer()).load(text), TextBuffer.FIRST);
+  }
+
+  /** Moves to the next byte that is not white space, and returns it. At the end of the text it returns a line feed. */
+  peek(): number {
+    const byte = this.data[this.at];
+    return byte > SPACE && byte !== SLASH ? byte : this.skipSpace();
+  }
+
+  /** Reads a scalar, or the opening of an array or object. */
+  next(): Token {
+    const byte = this.peek();
+    this.tokenStart = this.at;
+    if (byte === QUOTE) return this.scanString(QUOTE);
+    return isDigit(byte) || byte === MINUS ? this.scanNumber() : this.scanOther(byte);
+  }
+
+  hasFirst(closer: number): boolean {
+    if (this.peek() === closer) {
+      this.at++;
+      return false;
+    }
+    if (++this.depth > MAX_DEPTH) throw NOT_JSON;
+    return true;
+  }
+
+  hasNext(closer: number): boolean {
+    const byte = this.peek();
+    if (byte !== COMMA && byte !== closer) throw NOT_JSON;
+    this.at++;
+    if (byte === closer) this.depth--;
+    return byte === COMMA;
+  }
+
+  /** Reads a key, up to but without its colon. */
+  scanKey(): void {
+    const byte = this.peek();
+    this.tokenStart = this.at;
+    if (byte === QUOTE || (byte === APOSTROPHE && this.syntax.allowSingleQuotes)) return void this.scanString(byte);
+    if (!this.syntax.allowUnquotedFieldNames) throw NOT_JSON;
+    while (this.data[this.at] >= 0x80 || /[\w$@#*+-]/.test(String.fromCharCode(this.data[this.at]))) this.at++;
+    if (this.at === this.tokenStart) throw NOT_JSON;
+  }
+
+  /** The name in the key that `scanKey` read. */
+  keyText(): string {
+    const first = this.data[this.tokenStart];
+    return first === QUOTE || first === APOSTROPHE ? this.stringText() : this.tokenText();
+  }
+
+  skipColon(): void {
+    if (this.peek() !== COLON) throw NOT_JSON;
+    this.at++;
+  }
+
+  readKey(): string {
+    this.scanKey();
+    const name = this.keyText();
+    this.skipColon();
+    return name;
+  }
+
+  skipValue(): void {
+    this.skipRest(this.next());
+  }
+
+  /** Moves past the value that `token` began. */
+  skipRest(token: Token): void {
+    if (token < Token.array) return;
+    const closer = token === Token.array ? CLOSE_BRACKET : CLOSE_BRACE;
+    for (let more = this.hasFirst(closer); more; more = this.hasNext(closer)) {
+      if (token === Token.object) {
+        this.scanKey();
+        this.skipColon();
+      }
+      this.skipValue();
+    }
+  }
+
+  /** The last token as it is written. */
+  tokenText(): string {
+    return decodeUtf8(this.data, this.tokenStart, this.at);
+  }
+
+  /** The value of the string that was just read. */
+  stringText(): string {
+    const text = decodeUtf8(this.data, this.tokenStart + 1, this.at - 1);
+    return this.hasEscapes ? unescaped(text) : text;
+  }
+
+  private skipSpace(): number {
+    const { data, end } = this;
+    for (; this.at < end; this.at++) {
+      const byte = data[this.at];
+      if (byte === SPACE || byte === TAB || ((byte === LF || byte === CR) && !this.isLines)) continue;
+      if (byte !== SLASH || !this.syntax.allowComments) return byte;
+      this.skipComment();
+    }
+    return LF;
+  }
+
+  /** Leaves `at` on the comment's last byte. */
+  private skipComment(): void {
+    const { data } = this;
+    const isLineEnd = (at: number): boolean => data[at] === LF || data[at] === CR;
+    if (data[++this.at] === SLASH) {
+      while (!isLineEnd(this.at + 1)) this.at++;
+      return;
+    }
+    if (data[this.at] !== STAR) throw NOT_JSON;
+    for (this.at++; data[this.at] !== STAR || data[this.at + 1] !== SLASH; this.at++) {
+      if (this.at >= this.end || (this.isLines && isLineEnd(this.at))) throw NOT_JSON;
+    }
+    this.at++;
+  }
+
+  private scanString(quote: number): Token {
+    const { data, view } = this;
+    const quoteWord = repeated(quote);
+    this.hasEscapes = false;
+    for (let at = this.at + 1; ;) {
+      const word = view.getInt32(at, true);
+      const marks = zeroBytes(word ^ quoteWord) | zeroBytes(word ^ BACKSLASH_WORD) | controlBytes(word);
+      if (marks === 0) {
+        at += 4;
+        continue;
+      }
+      at += firstMarked(marks);
+      if (data[at] === quote) {
+        this.at = at + 1;
+        return Token.string;
+      }
+      at = this.passSpecial(at);
+    }
+  }
+
+  /** Checks an escape or a control character in a string, and returns the position after it. */
+  private passSpecial(at: number): number {
+    const { data, syntax } = this;
+    const isEscape = data[at] === BACKSLASH;
+    this.at = isEscape ? at + 1 : at;
+    const byte = data[this.at];
+    if (this.at >= this.end || (this.isLines && (byte === LF || byte === CR))) throw NOT_JSON;
+    if (!isEscape) {
+      if (!syntax.allowUnquotedControlChars) throw NOT_JSON;
+      return at + 1;
+    }
+    this.hasEscapes = true;
+    const letter = String.fromCharCode(byte);
+    const isValid = letter === 'u'
+      ? /^[0-9a-f]{4}$/i.test(decodeUtf8(data, at + 2, at + 6))
+      : '"\\/bfnrt'.includes(letter) || syntax.allowBackslashEscapingAnyCharacter || (byte === APOSTROPHE && syntax.allowSingleQuotes);
+    if (!isValid) throw NOT_JSON;
+    return at + 2;
+  }
+
+  private scanNumber(): Token {
+    const { data } = this;
+    const first = data[this.at] === MINUS ? this.at + 1 : this.at;
+    let at = first;
+    while (isDigit(data[at])) at++;
+    if (at === first) return this.scanNonFinite();
+    if (data[first] === ZERO && at > first + 1 && !this.syntax.allowNumericLeadingZeros) throw NOT_JSON;
+    const wholeEnd = at;
+    if (data[at] === POINT) at = this.skipDigits(at + 1);
+    if ((data[at] | 0x20) === 0x65) at = this.skipDigits(data[at + 1] === MINUS || data[at + 1] === PLUS ? at + 2 : at + 1);
+    this.at = at;
+    return at === wholeEnd ? Token.integer : Token.fraction;
+  }
+
+  private skipDigits(start: number): number {
+    const { data } = this;
+    let at = start;
+    while (isDigit(data[at])) at++;
+    if (at > start) return at;
+    this.at = at;
+    throw NOT_JSON;
+  }
+
+  private scanOther(byte: number): Token {
+    if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
+      this.at++;
+      return byte === OPEN_BRACE ? Token.object : Token.array;
+    }
+    const word = this.view.getInt32(this.at, true);
+    if (word === NULL_WORD || word === TRUE_WORD) {
+      this.at += 4;
+      return word === NULL_WORD ? Token.null : Token.true;
+    }
+    if (byte === 0x66 && this.view.getInt32(this.at + 1, true) === ALSE_WORD) {
+      this.at += 5;
+      return Token.false;
+    }
+    return byte === APOSTROPHE && this.syntax.allowSingleQuotes ? this.scanString(byte) : this.scanNonFinite();
+  }
+
+  private scanNonFinite(): Token {
+    const name = /^(NaN|[+-]?Infinity|[+-]INF)/.exec(decodeUtf8(this.data, this.at, this.at + 9))?.[0];
+    if (name === undefined || !this.syntax.allowNonNumericNumbers) throw NOT_JSON;
+    this.at += name.length;
+    return Token.nonFinite;
+  }
+}
+
+function unescaped(text: string): string {
+  return text.replace(/(?:\\u[0-9a-fA-F]{4})+|\\(.)/gs, (escape, letter?: string) => {
+    if (letter !== undefined) return ESCAPED[letter] ?? letter;
+    // Half of a surrogate pair has no UTF-8 form, and Java too makes it a question mark.
+    return (JSON.parse(`"${escape}"`) as string).replace(/\p{Surrogate}/gu, '?');
+  });
+}
+
+/** Writes the value of the string whose contents are `data[start..end)` at `at`, and returns the position after it. It is never longer. */
+export function writeUnescaped(data: Uint8Array, start: number, end: number, at: number): number {
+  return writeUtf8(unescaped(decodeUtf8(data, start, end)), data, at);
+}
+
+/** What `read` returns, or `fallback` when the text turns out not to be JSON. */
+export function unlessMalformed<T>(read: () => T, fallback: T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (error === NOT_JSON) return fallback;
+    throw error;
+  }
+}

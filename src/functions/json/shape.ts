@@ -1,0 +1,134 @@
+/** Infers a type from JSON values, by noting every kind of value that each place has held. */
+import { PartitaError } from '../../common/errors.js';
+import {
+  arrayOf, BIGINT, BOOLEAN, decimal, field, MAX_PRECISION, STRING, structOf, TIMESTAMP, type DataType, type Field,
+} from '../../columnar/types.js';
+import { mergeNumbers, noNumbers, numberType, observeNumber, observePlainNumber, type NumberEvidence } from '../text/number-evidence.js';
+import { datetimeParser, type TextParser } from '../text/scalar-text.js';
+import { POINT } from '../text/text-buffer.js';
+import { KeyTable } from './key-table.js';
+import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from './lexer.js';
+import type { JsonOptions } from './options.js';
+
+export const MAX_FIELDS = 20_480;
+export const MAX_NESTING = 100;
+
+/** Plain data, so that workers can send it. */
+export interface Shape {
+  hasBoolean: boolean;
+  hasString: boolean;
+  hasTimestamp: boolean;
+  numbers: NumberEvidence | undefined;
+  element: Shape | undefined;
+  fields: Map<string, Shape> | undefined;
+}
+
+export function emptyShape(): Shape {
+  return { hasBoolean: false, hasString: false, hasTimestamp: false, numbers: undefined, element: undefined, fields: undefined };
+}
+
+/** Adds the values that a lexer reads to a shape. There is one for each place in the data. */
+export class ShapeObserver {
+  private element: ShapeObserver | undefined;
+  private keys: KeyTable<ShapeObserver> | undefined;
+  private readonly timestamp: TextParser | undefined;
+
+  constructor(readonly shape: Shape, private readonly options: JsonOptions, private readonly depth = 0) {
+    if (depth > MAX_NESTING) throw limitExceeded(`is nested over ${MAX_NESTING} levels deep`);
+    this.timestamp = options.inferTimestamp ? datetimeParser(TIMESTAMP, options) : undefined;
+  }
+
+  observe(lexer: JsonLexer): void {
+    const { shape } = this;
+    const token = lexer.next();
+    if (token === Token.string) {
+      // As in Spark, an empty string says nothing about the type.
+      if (shape.hasString || lexer.at - lexer.tokenStart === 2) return;
+      if (this.timestamp?.(lexer.stringText()) === undefined) shape.hasString = true;
+      else shape.hasTimestamp = true;
+    } else if (token === Token.integer || token === Token.fraction) {
+      const numbers = (shape.numbers ??= noNumbers());
+      if (!observePlainNumber(numbers, lexer.data, lexer.tokenStart, lexer.at, POINT)) observeNumber(numbers, lexer.tokenText());
+    } else if (token === Token.object) {
+      this.observeFields(lexer);
+    } else if (token === Token.array) {
+      this.element ??= new ShapeObserver((shape.element ??= emptyShape()), this.options, this.depth + 1);
+      for (let more = lexer.hasFirst(CLOSE_BRACKET); more; more = lexer.hasNext(CLOSE_BRACKET)) this.element.observe(lexer);
+    } else if (token === Token.nonFinite) {
+      (shape.numbers ??= noNumbers()).hasNonFinite = true;
+    } else if (token !== Token.null) {
+      shape.hasBoolean = true;
+    }
+  }
+
+  private observeFields(lexer: JsonLexer): void {
+    const keys = (this.keys ??= this.newKeyTable());
+    let key = keys.start;
+    for (let more = lexer.hasFirst(CLOSE_BRACE); more; more = lexer.hasNext(CLOSE_BRACE)) {
+      key = keys.read(lexer, key);
+      key.meaning.observe(lexer);
+    }
+  }
+
+  private newKeyTable(): KeyTable<ShapeObserver> {
+    const fields = (this.shape.fields ??= new Map());
+    return new KeyTable((name) => new ShapeObserver(fieldShape(fields, name), this.options, this.depth + 1));
+  }
+}
+
+function fieldShape(fields: Map<string, Shape>, name: string): Shape {
+  if (!fields.has(name)) fields.set(name, emptyShape());
+  if (fields.size > MAX_FIELDS) throw limitExceeded(`has objects with over ${MAX_FIELDS} different keys`);
+  return fields.get(name)!;
+}
+
+function limitExceeded(how: string): PartitaError {
+  return new PartitaError('UNABLE_TO_INFER_SCHEMA', `The JSON ${how}. Give a schema that reads that part as a MAP or a STRING.`);
+}
+
+export function mergeShape(into: Shape, from: Shape): void {
+  into.hasBoolean ||= from.hasBoolean;
+  into.hasString ||= from.hasString;
+  into.hasTimestamp ||= from.hasTimestamp;
+  if (from.numbers) into.numbers = mergeNumbers(into.numbers ?? noNumbers(), from.numbers);
+  if (from.element) mergeShape((into.element ??= emptyShape()), from.element);
+  if (!from.fields) return;
+  into.fields ??= new Map();
+  for (const [name, shape] of from.fields) mergeShape(fieldShape(into.fields, name), shape);
+}
+
+/** Undefined when nothing is left to read: an object with no fields, or only NULLs under dropFieldIfAllNull. */
+export function typeOfShape(shape: Shape, options: JsonOptions): DataType | undefined {
+  const { numbers, element, fields } = shape;
+  const kinds = [shape.hasBoolean, shape.hasString, shape.hasTimestamp, numbers, element, fields].filter(Boolean).length;
+  if (kinds === 0) return options.dropFieldIfAllNull ? undefined : STRING;
+  if (kinds > 1 || shape.hasString) return STRING;
+  if (element) {
+    const type = typeOfShape(element, options);
+    return type && arrayOf(type);
+  }
+  if (fields) {
+    const typed = fieldsOfShape(shape, options);
+    return typed.length > 0 ? structOf(typed) : undefined;
+  }
+  if (shape.hasTimestamp) return TIMESTAMP;
+  if (options.primitivesAsString) return STRING;
+  return numbers ? typeOfNumbers(numbers, options) : BOOLEAN;
+}
+
+/** In order of name, as in Spark. */
+export function fieldsOfShape({ fields = new Map() }: Shape, options: JsonOptions): Field[] {
+  return [...fields.keys()].sort().flatMap((name) => {
+    const type = typeOfShape(fields.get(name)!, options);
+    return type ? [field(name, type)] : [];
+  });
+}
+
+function typeOfNumbers(numbers: NumberEvidence, options: JsonOptions): DataType {
+  const precision = Math.max(1, numbers.wholeDigits + numbers.scale);
+  if (options.prefersDecimal && numbers.hasFraction && !numbers.hasNonFinite && precision <= MAX_PRECISION) {
+    return decimal(precision, numbers.scale);
+  }
+  const type = numberType(numbers, options.detects);
+  return type.kind === 'int' ? BIGINT : type;
+}
