@@ -55,3 +55,6 @@ export * from './string/searching.js';
 export * from './string/url.js';
 export * from './string/number-text.js';
 export * from './datetime/time-windows.js';
+export * from './csv/functions.js';
+export * from './json/conversion.js';
+export * from './json/extraction.js';

@@ -1,8 +1,11 @@
 import { PartitaError } from '../common/errors.js';
+import { csv } from './csv/format.js';
 import type { FileFormat } from './format.js';
+import { json } from './json/format.js';
 import { parquet } from './parquet/format.js';
+import { text } from './text/format.js';
 
-const FORMATS: readonly FileFormat[] = [parquet];
+const FORMATS: readonly FileFormat[] = [parquet, csv, json, text];
 
 export function isFormatName(name: string): boolean {
   return FORMATS.some((format) => format.name === name.toLowerCase());

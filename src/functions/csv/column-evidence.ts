@@ -93,7 +93,9 @@ export class EvidenceCollector {
     column.fitsDate &&= this.date(text) !== undefined;
     column.fitsTimestamp &&= this.timestamp(text) !== undefined;
     column.fitsNtz &&= this.ntz(text) !== undefined;
-    if (column.patterns.length > 0) this.observeSpelling(column, text);
+    const hasTime = text.includes(':');
+    column.hasTime ||= hasTime;
+    if (column.patterns.length > 0) this.observeSpelling(column, text, hasTime);
   }
 
   private observeNumber(column: ColumnEvidence, text: string): void {
@@ -118,9 +120,7 @@ export class EvidenceCollector {
     return number !== undefined && number !== text && !/[.e]/i.test(number) ? `${number}.0` : number;
   }
 
-  private observeSpelling(column: ColumnEvidence, text: string): void {
-    const hasTime = text.includes(':');
-    column.hasTime ||= hasTime;
+  private observeSpelling(column: ColumnEvidence, text: string, hasTime: boolean): void {
     // Without a time, the patterns that share a date part agree, and they are neighbours.
     let tested = '';
     let fits = false;

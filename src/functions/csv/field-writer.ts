@@ -9,8 +9,10 @@ export const FORMULA_STARTS = '=+-@\t\r';
 /** Turns a field's text into what is written, with quotes and escapes where a reader needs them. */
 export function fieldQuoter(options: CsvOptions, defaultEscape: string): (text: string) => string {
   const { sep, quote, comment, lineSep = '\n', escape = defaultEscape, emptyValue = quote + quote } = options;
-  const escapeQuotes = (text: string): string =>
-    (escape === quote || escape === '' ? text : text.replaceAll(escape, () => escape + escape)).replaceAll(quote, () => (escape || quote) + quote);
+  const escapeQuotes = (text: string): string => {
+    const doubled = escape === quote || escape === '' ? text : text.replaceAll(escape, () => escape + escape);
+    return doubled.replaceAll(quote, () => (escape || quote) + quote);
+  };
   // The end of a field and the start of a longer separator could read as a separator together.
   const breaksRow = (text: string): boolean => (text + sep).indexOf(sep) < text.length || text.includes(lineSep) || /[\r\n]/.test(text);
   const needsQuotes = (text: string): boolean => breaksRow(text) || text[0] === comment || text[0] === quote

@@ -43,11 +43,12 @@ export function csvOptions(options: Options, settings: Settings, use: 'file' | '
     }
     return value === '\0' ? '' : value;
   };
+  const decimalSeparator = reader.text('decimalSeparator');
   const maxChars = reader.integer('maxCharsPerColumn', -1, -1);
   const parsed: CsvOptions = {
     ...shared,
     detects: use === 'file' && settings['partita.read.detect'],
-    decimalSeparator: reader.text('decimalSeparator') === undefined ? shared.decimalSeparator : reader.choice('decimalSeparator', ['.', ',']),
+    decimalSeparator: decimalSeparator === undefined ? shared.decimalSeparator : reader.choice('decimalSeparator', ['.', ',']),
     sep: separatorOf(reader.text('sep', 'delimiter') ?? ','),
     quote: character('quote') ?? '"',
     escape: character('escape'),
@@ -85,7 +86,7 @@ export function csvOptions(options: Options, settings: Settings, use: 'file' | '
   return parsed;
 }
 
-const SEPARATOR_ESCAPES: Readonly<Record<string, string>> = { 't': '\t', 'b': '\b', 'f': '\f', '"': '"', "'": "'", '\\': '\\', 'u0000': '\0' };
+const SEPARATOR_ESCAPES: Readonly<Record<string, string>> = { t: '\t', b: '\b', f: '\f', '"': '"', "'": "'", '\\': '\\', u0000: '\0' };
 
 function separatorOf(text: string): string {
   if (text === '') throw new PartitaError('INVALID_DELIMITER_VALUE.EMPTY_STRING', 'The separator cannot be empty.');

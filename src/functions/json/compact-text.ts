@@ -1,4 +1,4 @@
-import { formatDouble } from '../cast/number-text.js';
+import { formatDouble } from '../cast/float-text.js';
 import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from './lexer.js';
 
 // eslint-disable-next-line no-control-regex

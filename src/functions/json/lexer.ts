@@ -12,6 +12,7 @@ export const CLOSE_BRACKET = 0x5d;
 const APOSTROPHE = 0x27;
 const SLASH = 0x2f;
 const STAR = 0x2a;
+const LETTER_U = 0x75;
 
 export const Token = { null: 0, false: 1, true: 2, integer: 3, fraction: 4, nonFinite: 5, string: 6, array: 7, object: 8 } as const;
 export type Token = (typeof Token)[keyof typeof Token];
@@ -25,7 +26,10 @@ const MAX_DEPTH = 1000;
 const wordOf = (text: string): number => Buffer.from(text).readInt32LE();
 const [NULL_WORD, TRUE_WORD, ALSE_WORD] = ['null', 'true', 'alse'].map(wordOf);
 const BACKSLASH_WORD = repeated(BACKSLASH);
-const ESCAPED: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+/** What the byte after a backslash stands for. */
+const ESCAPED: Readonly<Record<number, number>> = {
+  [QUOTE]: QUOTE, [BACKSLASH]: BACKSLASH, [SLASH]: SLASH, 0x62: 0x08, 0x66: 0x0c, 0x6e: LF, 0x72: CR, 0x74: TAB,
+};
 
 /**
  * Reads JSON a token at a time, from bytes. The members of an array or object are walked like this:
@@ -40,16 +44,19 @@ export class JsonLexer {
   /** The last token starts here, and ends at `at`. */
   tokenStart = 0;
   hasEscapes = false;
+  private isLast = true;
   private depth = 0;
+  private unescaped = this.data;
   private textBuffer: TextBuffer | undefined;
 
   /** With `isLines`, a line break is not white space, so no value runs on into the next line. */
   constructor(readonly syntax: JsonSyntax, private readonly isLines = false) {}
 
-  seek({ data, view, end }: TextBuffer, at: number): this {
+  seek({ data, view, end, isLast }: TextBuffer, at: number): this {
     this.data = data;
     this.view = view;
     this.end = end;
+    this.isLast = isLast;
     this.at = at;
     this.depth = 0;
     return this;
@@ -57,6 +64,11 @@ export class JsonLexer {
 
   load(text: string): this {
     return this.seek((this.textBuffer ??= new TextBuffer()).load(text), TextBuffer.FIRST);
+  }
+
+  /** The last token reaches the end of the buffer, and may go on in the text that follows. */
+  get isCutOff(): boolean {
+    return this.at >= this.end && !this.isLast;
   }
 
   /** Moves to the next byte that is not white space, and returns it. At the end of the text it returns a line feed. */
@@ -142,8 +154,10 @@ export class JsonLexer {
 
   /** The value of the string that was just read. */
   stringText(): string {
-    const text = decodeUtf8(this.data, this.tokenStart + 1, this.at - 1);
-    return this.hasEscapes ? unescaped(text) : text;
+    const { data, tokenStart, at } = this;
+    if (!this.hasEscapes) return decodeUtf8(data, tokenStart + 1, at - 1);
+    if (this.unescaped.length < at - tokenStart) this.unescaped = new Uint8Array(2 * (at - tokenStart));
+    return decodeUtf8(this.unescaped, 0, writeUnescaped(data, tokenStart + 1, at - 1, this.unescaped, 0));
   }
 
   private skipSpace(): number {
@@ -204,10 +218,9 @@ export class JsonLexer {
       return at + 1;
     }
     this.hasEscapes = true;
-    const letter = String.fromCharCode(byte);
-    const isValid = letter === 'u'
-      ? /^[0-9a-f]{4}$/i.test(decodeUtf8(data, at + 2, at + 6))
-      : '"\\/bfnrt'.includes(letter) || syntax.allowBackslashEscapingAnyCharacter || (byte === APOSTROPHE && syntax.allowSingleQuotes);
+    const isValid = byte === LETTER_U
+      ? hexUnit(data, at + 2) >= 0
+      : ESCAPED[byte] !== undefined || syntax.allowBackslashEscapingAnyCharacter || (byte === APOSTROPHE && syntax.allowSingleQuotes);
     if (!isValid) throw NOT_JSON;
     return at + 2;
   }
@@ -260,17 +273,33 @@ export class JsonLexer {
   }
 }
 
-function unescaped(text: string): string {
-  return text.replace(/(?:\\u[0-9a-fA-F]{4})+|\\(.)/gs, (escape, letter?: string) => {
-    if (letter !== undefined) return ESCAPED[letter] ?? letter;
-    // Half of a surrogate pair has no UTF-8 form, and Java too makes it a question mark.
-    return (JSON.parse(`"${escape}"`) as string).replace(/\p{Surrogate}/gu, '?');
-  });
+/** Writes the value of a string whose checked contents are `from[start..end)`, and returns the position after it. It is never longer. */
+export function writeUnescaped(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): number {
+  for (let i = start; i < end;) {
+    if (from[i] !== BACKSLASH) {
+      to[at++] = from[i++];
+    } else if (from[i + 1] !== LETTER_U) {
+      to[at++] = ESCAPED[from[i + 1]] ?? from[i + 1];
+      i += 2;
+    } else {
+      let units = '';
+      for (; i < end && from[i] === BACKSLASH && from[i + 1] === LETTER_U; i += 6) units += String.fromCharCode(hexUnit(from, i + 2));
+      // Half of a surrogate pair has no UTF-8 form, and Java too makes it a question mark.
+      at = writeUtf8(units.replace(/\p{Surrogate}/gu, '?'), to, at);
+    }
+  }
+  return at;
 }
 
-/** Writes the value of the string whose contents are `data[start..end)` at `at`, and returns the position after it. It is never longer. */
-export function writeUnescaped(data: Uint8Array, start: number, end: number, at: number): number {
-  return writeUtf8(unescaped(decodeUtf8(data, start, end)), data, at);
+/** The value of four hexadecimal digits, or -1. */
+function hexUnit(data: Uint8Array, start: number): number {
+  let unit = 0;
+  for (let at = start; at < start + 4; at++) {
+    const letter = (data[at] | 0x20) - 0x61;
+    if (!isDigit(data[at]) && (letter < 0 || letter > 5)) return -1;
+    unit = 16 * unit + (isDigit(data[at]) ? data[at] - ZERO : letter + 10);
+  }
+  return unit;
 }
 
 /** What `read` returns, or `fallback` when the text turns out not to be JSON. */

@@ -47,6 +47,8 @@ export class ShapeObserver {
       if (this.timestamp?.(lexer.stringText()) === undefined) shape.hasString = true;
       else shape.hasTimestamp = true;
     } else if (token === Token.integer || token === Token.fraction) {
+      // The first digits of a number that a buffer cuts off would speak for another type.
+      if (lexer.isCutOff) return;
       const numbers = (shape.numbers ??= noNumbers());
       if (!observePlainNumber(numbers, lexer.data, lexer.tokenStart, lexer.at, POINT)) observeNumber(numbers, lexer.tokenText());
     } else if (token === Token.object) {

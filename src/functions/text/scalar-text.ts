@@ -2,12 +2,15 @@
 import { STRING, type DataType, type DecimalType } from '../../columnar/types.js';
 import { fitsLong, toExact, type Exact, type Value } from '../../columnar/value.js';
 import { castFunction } from '../cast/cast.js';
+import { formatBigDecimal } from '../cast/to-text.js';
 import { dateOf, timeOf } from '../datetime/calendar.js';
 import { formatDate, parseDate, parseTimestamp, parseWallClock } from '../datetime/datetime-text.js';
+import {
+  dateFormatter, dateParser, timestampFormatter, timestampParser, wallClockFormatter, wallClockParser,
+} from '../datetime/pattern.js';
 import { offsetText, UTC, type TimeZone } from '../datetime/time-zone.js';
 import { MICROS_PER_SECOND } from '../datetime/units.js';
-import { digitCount, fitDecimal, formatDecimal, parseDecimal } from '../math/decimal.js';
-import { patternFormatter, patternParser } from './pattern-adapter.js';
+import { fitDecimal, parseDecimal } from '../math/decimal.js';
 import { zoneOf, type TextOptions } from './text-options.js';
 
 /** Undefined for text that is no value of the type. */
@@ -33,13 +36,8 @@ export function decimalParser(type: DecimalType): TextParser {
   };
 }
 
-/** As Java prints a BigDecimal, which has an exponent when it is below 10^-6. */
 export function decimalFormatter({ scale }: DecimalType): TextFormatter {
-  return (value) => {
-    const unscaled = value as Exact;
-    const exponent = (unscaled === 0 ? 0 : digitCount(unscaled) - 1) - scale;
-    return exponent >= -6 ? formatDecimal(unscaled, scale) : `${formatDecimal(unscaled, scale + exponent)}E${exponent}`;
-  };
+  return (value) => formatBigDecimal(value as Exact, scale);
 }
 
 /** The pattern that the options set for a date or timestamp type. */
@@ -49,16 +47,19 @@ export function patternFor({ kind }: DataType, options: TextOptions): string | u
 
 export function datetimeParser(type: DataType, options: TextOptions, pattern = patternFor(type, options)): TextParser {
   const zone = type.kind === 'timestamp' ? zoneOf(options) : UTC;
-  if (pattern !== undefined) return patternParser(pattern, type, zone);
-  if (type.kind === 'date') return parseDate;
-  return type.kind === 'timestamp' ? (text) => parseTimestamp(text, zone) : (text) => parseWallClock(text, false);
+  if (type.kind === 'date') return pattern === undefined ? parseDate : dateParser(pattern);
+  if (type.kind === 'timestamp') return pattern === undefined ? (text) => parseTimestamp(text, zone) : timestampParser(pattern, zone);
+  return pattern === undefined ? (text) => parseWallClock(text, false) : wallClockParser(pattern, false);
 }
 
 /** Spark's default pattern stops at milliseconds. `keepsMicros` goes on where that would lose some. */
 export function datetimeFormatter(type: DataType, options: TextOptions, keepsMicros: boolean): TextFormatter {
   const zone = type.kind === 'timestamp' ? zoneOf(options) : UTC;
   const pattern = patternFor(type, options);
-  if (pattern !== undefined) return patternFormatter(pattern, type, zone);
+  if (pattern !== undefined) {
+    if (type.kind === 'date') return dateFormatter(pattern) as TextFormatter;
+    return (type.kind === 'timestamp' ? timestampFormatter(pattern, zone) : wallClockFormatter(pattern)) as TextFormatter;
+  }
   if (type.kind === 'date') return (days) => formatDate(days as number);
   if (type.kind === 'timestamp_ntz') return (wallClock) => isoWallClock(wallClock as Exact, keepsMicros);
   return (instant) => isoWallClock(zone.toWallClock(instant as Exact), keepsMicros) + isoOffset(zone, instant as Exact, keepsMicros);

@@ -1,0 +1,93 @@
+import { Scratch } from '../../columnar/allocator.js';
+import { decodeUtf8 } from '../../columnar/bytes.js';
+import { BOOLEAN, DATE, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
+import { EvidenceCollector, isText, noEvidence, type ColumnEvidence } from '../../functions/csv/column-evidence.js';
+import type { CsvOptions } from '../../functions/csv/options.js';
+import type { CsvTokenizer } from '../../functions/csv/tokenizer.js';
+import { UTC } from '../../functions/datetime/time-zone.js';
+import { observePlainNumber } from '../../functions/text/number-evidence.js';
+import { COMMA, MINUS, POINT, ZERO } from '../../functions/text/text-buffer.js';
+import { allocateValues, columnCells, type Cells, type Kernel } from '../cells/cells.js';
+import { dateKernel, timestampKernel } from '../cells/datetime-kernels.js';
+import { booleanKernel } from '../cells/number-kernels.js';
+
+const NO_MARK = -1;
+
+/** Gathers evidence from runs of rows. A cell that only confirms its column's type is checked as bytes, and any other as text. */
+export class ColumnObserver {
+  readonly columns: ColumnEvidence[];
+  private readonly collector: EvidenceCollector;
+  private readonly scratch = new Scratch();
+
+  constructor(private readonly options: CsvOptions, width: number) {
+    this.columns = Array.from({ length: width }, () => noEvidence(options));
+    this.collector = new EvidenceCollector(options);
+  }
+
+  observe(data: Uint8Array, tokenizer: CsvTokenizer, rows: number): void {
+    for (const [position, column] of this.columns.entries()) {
+      this.scratch.reset();
+      if (!isText(column)) this.observeColumn(column, columnCells(data, tokenizer, position, null, rows, this.scratch));
+    }
+  }
+
+  private observeColumn(column: ColumnEvidence, cells: Cells): void {
+    const { options } = this;
+    let next = 0;
+    while (!column.hasValues && next < cells.count) this.observeText(column, cells, next++);
+    const isNumber = column.withPoint !== undefined || column.withComma !== undefined;
+    const isDatetime = column.fitsDate || column.fitsTimestamp || column.fitsNtz || column.patterns.length > 0;
+    const isIso = !isNumber && (options.dateFormat ?? options.timestampFormat ?? options.timestampNtzFormat) === undefined;
+    if (!column.hasValues) return;
+    if (isNumber && !isDatetime) return this.observeNumbers(column, cells, next);
+    if (column.fitsBoolean) return this.observeMisses(column, cells, BOOLEAN, booleanKernel);
+    if (isIso && column.fitsDate) return this.observeMisses(column, cells, DATE, dateKernel(0));
+    if (isIso && column.fitsTimestamp && column.hasTime) {
+      column.patterns = [];
+      return this.observeMisses(column, cells, TIMESTAMP_NTZ, timestampKernel(0, UTC));
+    }
+    while (next < cells.count && !isText(column)) this.observeText(column, cells, next++);
+  }
+
+  private observeMisses(column: ColumnEvidence, cells: Cells, type: DataType, kernel: Kernel): void {
+    const misses = this.scratch.allocate(Int32Array, cells.count);
+    const missed = kernel(cells, allocateValues(type, cells.count, this.scratch), misses);
+    for (let i = 0; i < missed && !isText(column); i++) this.observeText(column, cells, misses[i]);
+  }
+
+  private observeNumbers(column: ColumnEvidence, cells: Cells, first: number): void {
+    for (let next = first; next < cells.count && !isText(column);) {
+      next = passPlainNumbers(column, cells, next);
+      if (next < cells.count) this.observeText(column, cells, next++);
+    }
+    const { withPoint, withComma } = column;
+    if (withPoint && withComma) withPoint.wholeDigits = withComma.wholeDigits = Math.max(withPoint.wholeDigits, withComma.wholeDigits);
+  }
+
+  private observeText(column: ColumnEvidence, { data, starts, ends }: Cells, cell: number): void {
+    if (starts[cell] === ends[cell]) return;
+    const text = decodeUtf8(data, starts[cell], ends[cell]);
+    if (text !== this.options.nullValue) this.collector.observe(column, text);
+  }
+}
+
+/** Takes in cells from `first` on while they rule out no reading, and returns the first that might. */
+function passPlainNumbers(column: ColumnEvidence, { data, starts, ends, count }: Cells, first: number): number {
+  const { withPoint, withComma, twoWayNumber } = column;
+  const usesComma = !withPoint || (withComma !== undefined && twoWayNumber?.includes(',') === true);
+  const evidence = (usesComma ? withComma : withPoint)!;
+  const mark = usesComma ? COMMA : POINT;
+  const isUndecided = withPoint !== undefined && withComma !== undefined;
+  for (let i = first; i < count; i++) {
+    if (starts[i] === ends[i]) continue;
+    const allowsMark = !isUndecided || (twoWayNumber !== undefined && couldBeThousands(data, starts[i], ends[i], mark));
+    if (!observePlainNumber(evidence, data, starts[i], ends[i], allowsMark ? mark : NO_MARK)) return i;
+  }
+  return count;
+}
+
+/** Whether the mark stands where it does in 12.345. */
+function couldBeThousands(data: Uint8Array, start: number, end: number, mark: number): boolean {
+  const first = data[start] === MINUS ? start + 1 : start;
+  return end - first >= 5 && end - first <= 7 && data[end - 4] === mark && data[first] !== ZERO;
+}

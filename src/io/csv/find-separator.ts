@@ -1,0 +1,34 @@
+import { findHeader } from './find-header.js';
+import { filledFields, looksTyped, usualWidth, type Sample } from './sample.js';
+
+/** In order of preference. */
+export const SEPARATORS = [',', ';', '\t', '|'];
+
+const DECIMAL_COMMA = /^[+-]?\d[\d.]*,\d+$/;
+
+/**
+ * The separator under which the first rows make the most regular table. `samples` has them as each candidate splits
+ * them, and `schemaWidth` is the number of columns when the user gave a schema.
+ */
+export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: boolean, schemaWidth: number | undefined): string {
+  let best = { separator: ',', score: 0 };
+  for (const [separator, sample] of samples) {
+    const rows = sample.rows.slice(hasHeader ? findHeader(sample.rows) : 0).filter((row) => filledFields(row).length > 0);
+    if (rows.length === 0) continue;
+    const { width, share } = usualWidth(rows);
+    if (separator === ',' && rows[0].fields.length === 1 && width === 2 && (schemaWidth ?? 1) === 1 && hasHeader) {
+      // One name above numbers such as 1,5 is one column.
+      if (rows.slice(1).every(({ fields }) => /^[+-]?\d[\d.]*(,\d+)?$/.test(fields.join(',')))) return ';';
+    }
+    if (separator === ',' && width === schemaWidth && share === 1 && width === 1) return separator;
+    if (rows[0].fields.length < 2 || (width < 2 && separator !== ',') || (schemaWidth === 1 && separator !== ',')) continue;
+    const fields = rows.flatMap(filledFields);
+    // A wrong separator leaves the right one inside the fields.
+    const others = SEPARATORS.filter((other) => other !== separator);
+    const mixed = fields.filter((text) => !DECIMAL_COMMA.test(text) && others.some((other) => text.includes(other)));
+    const score = 4 + 2 * share + Number(rows[0].fields.length === width) + 2 * Number(width === schemaWidth)
+      - mixed.length / fields.length + fields.filter(looksTyped).length / fields.length / 2 - Math.min(1, sample.strayQuotes / rows.length);
+    if (score > best.score) best = { separator, score };
+  }
+  return best.separator;
+}

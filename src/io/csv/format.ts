@@ -1,0 +1,31 @@
+import { isNested } from '../../functions/cast/can-cast.js';
+import { fieldFormatter } from '../../functions/csv/field-writer.js';
+import { csvOptions } from '../../functions/csv/options.js';
+import { checkTypes } from '../check-types.js';
+import type { FileFormat } from '../format.js';
+import { textExtension } from '../stream/text-output.js';
+import { isSeekable } from '../stream/text-source.js';
+import { describeCsv } from './describe.js';
+import type { CsvLayout } from './layout.js';
+import { readHead } from './read-head.js';
+import { CsvReader } from './reader.js';
+import { survey } from './survey.js';
+import { CsvWriter } from './writer.js';
+
+export const csv: FileFormat = {
+  name: 'csv',
+  describe: describeCsv,
+  jobs: { readHead, survey },
+  isSplittable: (file) => isSeekable((file.layout as CsvLayout).source),
+  open(split, request) {
+    const layout = split.file.layout as CsvLayout;
+    return new CsvReader(split, request, layout, csvOptions(layout.options, request.settings, 'file'));
+  },
+  prepareWrite(schema, given, settings) {
+    const options = csvOptions(given, settings, 'file');
+    checkTypes('CSV', schema, (type) => isNested(type) || ['binary', 'void', 'calendar_interval'].includes(type.kind));
+    for (const { type } of schema) fieldFormatter(type, options, true);
+    return textExtension(options.extension, options);
+  },
+  create: (path, schema, options, settings) => new CsvWriter(path, schema, csvOptions(options, settings, 'file')),
+};

@@ -1,0 +1,94 @@
+import { withLowerCaseKeys, type Options } from '../../common/options.js';
+import type { Settings } from '../../common/settings.js';
+import { csvOptions, type CsvOptions } from '../../functions/csv/options.js';
+import { lineEndOf } from '../../functions/csv/tokenizer.js';
+import { CR, LF } from '../../functions/text/text-buffer.js';
+import type { DataFile } from '../../logical/relation.js';
+import { readStart } from '../stream/byte-stream.js';
+import { UTF_8 } from '../stream/encodings.js';
+import { inspectSource, lineNumberAt, openText, SAMPLE_BYTES, using, type TextSource } from '../stream/text-source.js';
+import { TextWindow } from '../stream/text-window.js';
+import { findHeader } from './find-header.js';
+import { findSeparator, SEPARATORS } from './find-separator.js';
+import type { CsvHead } from './layout.js';
+import { filledFields, readSample, type Sample } from './sample.js';
+
+export interface HeadJob {
+  readonly file: DataFile;
+  readonly options: Options;
+  /** What a look at the whole file has already found. */
+  readonly detected: Options;
+  readonly settings: Settings;
+  /** The names in the user's schema. */
+  readonly names?: readonly string[];
+}
+
+const SAMPLE_ROWS = 60;
+
+/** Reads the top of a file, and detects each part of its dialect that the user left unset. */
+export function readHead(job: HeadJob): CsvHead {
+  const detected: Record<string, string> = { ...job.detected };
+  const allOptions = (): Options => ({ ...job.options, ...withLowerCaseKeys(detected) });
+  const parsed = (more: Options = {}): CsvOptions => csvOptions({ ...allOptions(), ...more }, job.settings, 'file');
+  const given = parsed();
+  const isOpen = (...names: string[]): boolean => given.detects && names.every((name) => job.options[name] === undefined);
+
+  const source = inspectSource(job.file, given.encoding, given.detects);
+  if (given.encoding === undefined && source.encoding !== UTF_8) detected.encoding = source.encoding;
+  const top = skipLines(source, given);
+  const text = using(openText(source, top), (stream) => readStart(stream, SAMPLE_BYTES));
+  const sepLine = isOpen('skiprows') ? /^"?sep=([^\r\n"])"?[,;\t]*(\r\n?|\n|$)/i.exec(text.toString('utf8', 0, 1024)) : null;
+  const start = top + Buffer.byteLength(sepLine?.[0] ?? '');
+
+  const samples = new Map<string, Sample>();
+  if (isOpen('sep', 'delimiter')) {
+    const candidates = SEPARATORS.filter((each) => each !== given.quote && each !== given.lineSep && text.includes(each));
+    for (const sep of sepLine ? [] : candidates) samples.set(sep, readSample(source, start, parsed({ sep }), SAMPLE_ROWS));
+    const sep = sepLine?.[1] ?? findSeparator(samples, given.header, job.names?.length);
+    if (sep !== ',') detected.sep = sep.replace('\\', '\\\\').replace('\t', '\\t');
+  }
+  let { rows } = samples.get(parsed().sep) ?? readSample(source, start, parsed(), SAMPLE_ROWS);
+
+  // Without a header, a given schema keeps its rows of bare separators.
+  const skipsBareRows = given.detects && (given.header || !job.names);
+  const firstFilled = skipsBareRows ? rows.findIndex((row) => filledFields(row).length > 0) : 0;
+  const namesSchema = rows[firstFilled]?.fields.every((name, i) => name?.toLowerCase() === job.names?.[i]?.toLowerCase() && name !== null);
+  const first = rows[given.header && isOpen('skiprows') && !namesSchema && firstFilled >= 0 ? findHeader(rows) : firstFilled];
+  if (first && (sepLine || first !== rows[0]) && isOpen('skiprows')) detected.skipRows = String(lineNumberAt(source, first.start) - 1);
+
+  if (first && isOpen('ignoreleadingwhitespace') && hasSpaceAfterSeparators(text.subarray(first.start - top), parsed())) {
+    detected.ignoreLeadingWhiteSpace = 'true';
+    rows = readSample(source, first.start, parsed(), SAMPLE_ROWS).rows;
+  }
+  const firstRow = rows.find((row) => row.start === first?.start);
+  return {
+    source,
+    options: allOptions(),
+    detected,
+    firstRow: firstRow?.fields ?? [],
+    dataStart: given.header && firstRow ? firstRow.end : start,
+    averageRowBytes: rows.length === 0 ? 1 : (rows.at(-1)!.end - rows[0].start) / rows.length,
+  };
+}
+
+/** The position after the lines that skipRows leaves out. */
+function skipLines(source: TextSource, options: CsvOptions): number {
+  if (options.skipRows === 0) return source.start;
+  return using(new TextWindow(source, source.start, Infinity, lineEndOf(options)), (window) => {
+    for (let line = 0; line < options.skipRows && !window.isDone; line++) {
+      window.skipLine();
+      if (window.data[window.at - 1] !== CR) continue;
+      if (window.at === window.end) window.refill();
+      if (window.at < window.end && window.data[window.at] === LF) window.at++;
+    }
+    return window.positionOf(window.at);
+  });
+}
+
+/** Whether the file was typed as `a, b, c`: in its first lines, every separator outside quotes has a space after it or ends its line. */
+function hasSpaceAfterSeparators(text: Buffer, { sep, quote }: CsvOptions): boolean {
+  const sample = text.toString('utf8', 0, 4096);
+  const unquoted = quote === '' ? sample : sample.split(quote).filter((_, i) => i % 2 === 0).join('x');
+  const following = unquoted.split(sep).slice(1).filter((rest) => rest !== '' && !/^[\r\n]/.test(rest));
+  return sep !== ' ' && following.length > 1 && following.every((rest) => rest[0] === ' ');
+}

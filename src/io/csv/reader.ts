@@ -1,0 +1,119 @@
+import { quoteName } from '../../common/names.js';
+import { allocateFilled } from '../../columnar/allocator.js';
+import { decodeUtf8, encodeUtf8, equalBytes } from '../../columnar/bytes.js';
+import { constantVector } from '../../columnar/gather.js';
+import { storageOf } from '../../columnar/types.js';
+import type { Value } from '../../columnar/value.js';
+import { bytesVector, stringsOf, type Vector } from '../../columnar/vector.js';
+import { fieldParser, fieldText } from '../../functions/csv/field-parser.js';
+import type { CsvOptions } from '../../functions/csv/options.js';
+import { CsvTokenizer, lineEndOf, QUOTED_EMPTY, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
+import type { TextParser } from '../../functions/text/scalar-text.js';
+import { TextBuffer } from '../../functions/text/text-buffer.js';
+import { columnCells, convertCells, kernelFor, type Cells, type Kernel } from '../cells/cells.js';
+import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
+import type { FileSplit, ReadRequest } from '../format.js';
+import { damagedFile } from '../stream/byte-stream.js';
+import { lineNumberAt } from '../stream/text-source.js';
+import { TextWindow, windowOverLines } from '../stream/text-window.js';
+import type { CsvLayout } from './layout.js';
+
+function windowFor({ start, length }: FileSplit, { source, dataStart, rowStarts }: CsvLayout, options: CsvOptions): TextWindow {
+  if (!rowStarts) return windowOverLines(source, dataStart, start, length, lineEndOf(options));
+  // A split takes the rows from each known start that lies in it up to the next known start.
+  const from = rowStarts.find((position) => position >= start);
+  const stop = start + length >= source.bytes ? undefined : rowStarts.find((position) => position >= start + length);
+  return new TextWindow(source, from ?? 0, from === undefined ? 0 : (stop ?? Infinity), lineEndOf(options));
+}
+
+export class CsvReader extends RecordReader {
+  private readonly tokenizer: CsvTokenizer;
+  private readonly nullBytes: Uint8Array;
+  private readonly converters: { readonly kernel: Kernel | undefined; readonly parse: TextParser }[] = [];
+
+  constructor(split: FileSplit, request: ReadRequest, private readonly layout: CsvLayout, private readonly options: CsvOptions) {
+    super(windowFor(split, layout, options), request, options);
+    const columns = this.converted.reduce((most, column) => Math.max(most, layout.fields[column] + 1), 0);
+    const maxRows = rowsPerRun(columns, Math.min(request.settings['partita.batchRows'], layout.source.bytes));
+    this.tokenizer = new CsvTokenizer(this.window, options, { columns, maxRows, skipsBareRows: layout.skipsBareRows });
+    this.nullBytes = encodeUtf8(options.nullValue);
+    for (const column of this.converted) {
+      const { type } = request.schema[column];
+      const spelling = layout.spellings[column];
+      const mark = (spelling?.decimalSeparator ?? options.decimalSeparator ?? '.').charCodeAt(0);
+      const kernel = spelling?.pattern === undefined ? kernelFor(type, options, mark, 0) : undefined;
+      this.converters[column] = { kernel, parse: fieldParser(type, options, spelling) };
+    }
+  }
+
+  protected scan(): number {
+    const { window, tokenizer, layout: { width } } = this;
+    const count = window.nextRun(() => tokenizer.scan(window.stopAt));
+    for (let row = 0; row < count; row++) if (tokenizer.widths[row] !== width) this.rejectWidth(row);
+    return count;
+  }
+
+  protected startOf(row: number): number {
+    return this.tokenizer.rowStarts[row];
+  }
+
+  protected recordText(row: number): string {
+    return decodeUtf8(this.window.data, this.tokenizer.rowStarts[row], this.tokenizer.rowEnds[row]);
+  }
+
+  protected convert(column: number, rows: Int32Array | null, count: number): Vector {
+    const { options, scratch } = this;
+    const { type } = this.request.schema[column];
+    const field = this.layout.fields[column];
+    if (field < 0) return constantVector(type, null, count, scratch);
+    const cells = columnCells(this.window.data, this.tokenizer, field, rows, count, scratch);
+    if (options.maxCharsPerColumn !== Infinity) this.checkLengths(cells, column, rows);
+    if (this.nullBytes.length > 0) emptyMatchingCells(cells, this.nullBytes);
+    if (storageOf(type) === 'bytes' && !options.emptyValue) return this.stringsOf(cells);
+
+    const { data, starts, ends } = cells;
+    const { kernel, parse } = this.converters[column];
+    const valueAt = (cell: number): Value => {
+      if (starts[cell] === ends[cell] && starts[cell] !== QUOTED_EMPTY) return null;
+      const text = fieldText(decodeUtf8(data, starts[cell], ends[cell]), options);
+      if (text === null || (text === '' && options.detects)) return null;
+      return parse(text) ?? (type.kind === 'void' ? null : this.rejectValue(rows ? rows[cell] : cell, column, text));
+    };
+    return convertCells(cells, type, kernel, valueAt, scratch);
+  }
+
+  private stringsOf({ data, starts, ends, count }: Cells): Vector {
+    const keepsEmpty = this.nullBytes.length > 0;
+    let nulls: Uint8Array | null = null;
+    for (let i = 0; i < count; i++) {
+      if (starts[i] !== ends[i] || (keepsEmpty && starts[i] === QUOTED_EMPTY)) continue;
+      (nulls ??= allocateFilled(this.scratch, Uint8Array, count, 0))[i] = 1;
+    }
+    return bytesVector(count, stringsOf(count, data, starts, ends), nulls);
+  }
+
+  private rejectWidth(row: number): void {
+    const found = this.tokenizer.widths[row];
+    const { width, fields } = this.layout;
+    this.reject(row, () => {
+      if (found === UNCLOSED_QUOTE) return 'a quote is not closed';
+      const missing = this.request.schema[fields.indexOf(found)];
+      const column = missing ? quoteName(missing.name) : Math.min(found, width) + 1;
+      return `column ${column}: the row has ${found} fields, and should have ${width}`;
+    });
+  }
+
+  private checkLengths({ data, starts, ends, count }: Cells, column: number, rows: Int32Array | null): void {
+    const { window, options: { maxCharsPerColumn: limit } } = this;
+    for (let i = 0; i < count; i++) {
+      if (ends[i] - starts[i] <= limit || decodeUtf8(data, starts[i], ends[i]).length <= limit) continue;
+      const line = lineNumberAt(window.source, window.positionOf(this.startOf(rows ? rows[i] : i)));
+      const name = quoteName(this.request.schema[column].name);
+      throw damagedFile(window.source.path, `at line ${line}, the column ${name} is longer than the ${limit} of maxCharsPerColumn`);
+    }
+  }
+}
+
+function emptyMatchingCells({ data, starts, ends, count }: Cells, text: Uint8Array): void {
+  for (let i = 0; i < count; i++) if (equalBytes(data, starts[i], ends[i], text, 0, text.length)) starts[i] = ends[i] = TextBuffer.FIRST;
+}

@@ -1,0 +1,71 @@
+import { lineEndOf, CsvTokenizer, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
+import type { CsvOptions } from '../../functions/csv/options.js';
+import { damagedFile } from '../stream/byte-stream.js';
+import { SAMPLE_BYTES, using, type TextSource } from '../stream/text-source.js';
+import { TextWindow } from '../stream/text-window.js';
+
+export interface SampleRow {
+  /** Positions in the source: of its start, and of the next line's. */
+  readonly start: number;
+  readonly end: number;
+  readonly fields: readonly (string | null)[];
+}
+
+export interface Sample {
+  readonly rows: readonly SampleRow[];
+  readonly strayQuotes: number;
+}
+
+/** The first rows from `start` on, as text. Rows of bare separators are among them. */
+export function readSample(source: TextSource, start: number, options: CsvOptions, maxRows: number): Sample {
+  return using(new TextWindow(source, start, Infinity, lineEndOf(options), SAMPLE_BYTES), (window) => {
+    const tokenizerFor = (columns: number): CsvTokenizer =>
+      new CsvTokenizer(window, options, { columns, maxRows: 1, skipsBareRows: false });
+    const rows: SampleRow[] = [];
+    let columns = 64;
+    let tokenizer = tokenizerFor(columns);
+    let strayQuotes = 0;
+    while (rows.length < maxRows && window.nextRun(() => tokenizer.scan(window.stopAt)) > 0) {
+      const rowStart = tokenizer.rowStarts[0];
+      const width = tokenizer.widths[0] === UNCLOSED_QUOTE ? 1 : tokenizer.widths[0];
+      if (width > options.maxColumns) throw tooManyColumns(source, width, options);
+      if (width > columns) {
+        tokenizer = tokenizerFor((columns = width));
+        window.at = rowStart;
+        continue;
+      }
+      const fields = Array.from({ length: width }, (_, column) => tokenizer.textAt(0, column));
+      rows.push({ start: window.positionOf(rowStart), end: window.positionOf(window.at), fields });
+      strayQuotes += tokenizer.strayQuotes;
+      tokenizer.strayQuotes = 0;
+      if (rows.length > 2 && window.positionOf(window.at) - start > 16 * SAMPLE_BYTES) break;
+    }
+    return { rows, strayQuotes };
+  });
+}
+
+function tooManyColumns(source: TextSource, width: number, { maxColumns }: CsvOptions): Error {
+  return damagedFile(source.path, `a row has ${width} fields, and the option maxColumns allows ${maxColumns}`);
+}
+
+/** The fields that hold something. */
+export function filledFields({ fields }: SampleRow): string[] {
+  return fields.filter((text): text is string => text !== null && text.trim() !== '');
+}
+
+/** Whether a field looks like a number, a date or a boolean, in any spelling. */
+export function looksTyped(text: string): boolean {
+  return /^\s*([+-]?[.,]?\d[\d.,:/ '\u00a0TZeE+-]*|true|false)\s*$/i.test(text);
+}
+
+/** The number of fields that most rows have, and their share of the rows. */
+export function usualWidth(rows: readonly SampleRow[]): { width: number; share: number } {
+  const counts = new Map<number, number>();
+  // Later rows win a tie, since titles come first.
+  let width = 0;
+  for (const { fields } of rows) {
+    counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+    if (counts.get(fields.length)! >= (counts.get(width) ?? 0)) width = fields.length;
+  }
+  return { width, share: rows.length === 0 ? 0 : counts.get(width)! / rows.length };
+}

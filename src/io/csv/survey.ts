@@ -1,0 +1,85 @@
+/** One pass over a stretch of a file, which finds where its rows end, what speaks against the dialect, and the columns' types. */
+import { toErrorData, PartitaError, type ErrorData } from '../../common/errors.js';
+import type { Settings } from '../../common/settings.js';
+import type { ColumnEvidence } from '../../functions/csv/column-evidence.js';
+import { csvOptions } from '../../functions/csv/options.js';
+import { CsvTokenizer, lineEndOf } from '../../functions/csv/tokenizer.js';
+import { rowsPerRun } from '../cells/record-reader.js';
+import { utf8Balance } from '../stream/encodings.js';
+import { using } from '../stream/text-source.js';
+import { TextWindow } from '../stream/text-window.js';
+import { ColumnObserver } from './column-observer.js';
+import type { CsvHead } from './layout.js';
+
+export interface SurveyJob {
+  readonly head: Pick<CsvHead, 'source' | 'options'>;
+  readonly settings: Settings;
+  readonly start: number;
+  /** Unless it is, the first line from `start` on is guessed to start a row. */
+  readonly isStartKnown: boolean;
+  readonly stop: number;
+  readonly width: number;
+  readonly infers: boolean;
+}
+
+export interface Survey {
+  /** Where it took the first row to start, and where the next stretch's first row then starts. */
+  start: number;
+  end: number;
+  /** Counted only when inferring. */
+  rows: number;
+  /** Rows of the wrong width, and stray quotes. */
+  faults: number;
+  hasEscapedQuote: boolean;
+  spansLines: boolean;
+  utf8Balance: number;
+  columns: ColumnEvidence[];
+  /** A wrong guess can cause an error, so it counts only once the start is settled. */
+  error?: ErrorData;
+}
+
+export function survey({ head: { source, options: given }, settings, start, isStartKnown, stop, width, infers }: SurveyJob): Survey {
+  const options = csvOptions(given, settings, 'file');
+  const lineEnd = lineEndOf(options);
+  const opened = isStartKnown ? new TextWindow(source, start, stop, lineEnd) : TextWindow.atLine(source, start, stop, lineEnd);
+  return using(opened, (window) => {
+    const first = window.positionOf(window.at);
+    const found: Survey = {
+      start: first, end: 0, rows: 0, faults: 0, hasEscapedQuote: false, spansLines: false, utf8Balance: 0, columns: [],
+    };
+    const columns = infers ? width : 0;
+    const maxRows = rowsPerRun(columns, Math.min(4096, source.bytes));
+    const tokenizer = new CsvTokenizer(window, options, { columns, maxRows, skipsBareRows: options.detects });
+    const observer = new ColumnObserver(options, columns);
+    const scan = (): number => {
+      const from = window.at;
+      const hasQuote = options.quote !== '' && window.bytes(from, window.end).includes(options.quote.charCodeAt(0));
+      const rows = infers || hasQuote ? tokenizer.scan(window.stopAt) : skipLines(window);
+      const passed = window.bytes(from, window.at);
+      if (source.isEncodingOpen) found.utf8Balance += utf8Balance(passed);
+      found.hasEscapedQuote ||= hasQuote && passed.includes(`\\${options.quote}`);
+      return rows;
+    };
+    try {
+      for (let rows; (rows = window.nextRun(scan)) > 0; found.rows += rows) {
+        for (let row = 0; row < rows; row++) if (tokenizer.widths[row] !== width) found.faults++;
+        observer.observe(window.data, tokenizer, rows);
+      }
+    } catch (error) {
+      if (!(error instanceof PartitaError)) throw error;
+      found.error = toErrorData(error);
+    }
+    const faults = found.faults + tokenizer.strayQuotes;
+    return { ...found, end: window.positionOf(window.at), faults, spansLines: tokenizer.sawLineBreakInQuotes, columns: observer.columns };
+  });
+}
+
+/** Without quotes every line end ends a row, so the rows need not be looked at. */
+function skipLines(window: TextWindow): 0 {
+  let lineEnd = window.findLineEnd(window.stopAt - 1);
+  if (lineEnd === window.end && !window.isLast) {
+    do lineEnd--; while (lineEnd >= window.at && !window.isLineEnd(lineEnd));
+  }
+  window.at = Math.min(lineEnd + 1, window.end);
+  return 0;
+}

@@ -1,0 +1,188 @@
+import { PartitaError } from '../../common/errors.js';
+import type { Options } from '../../common/options.js';
+import type { Settings } from '../../common/settings.js';
+import { field, STRING, structOf, type Field } from '../../columnar/types.js';
+import { JsonLexer, OPEN_BRACE, unlessMalformed } from '../../functions/json/lexer.js';
+import { jsonOptions, type JsonOptions } from '../../functions/json/options.js';
+import { emptyShape, fieldsOfShape, mergeShape, ShapeObserver, type Shape } from '../../functions/json/shape.js';
+import { JsonValueParser } from '../../functions/json/value-parser.js';
+import { TextBuffer } from '../../functions/text/text-buffer.js';
+import { corruptPosition } from '../../functions/text/text-options.js';
+import type { DataFile } from '../../logical/relation.js';
+import { checkTypes } from '../check-types.js';
+import type { DescribeRequest, Description, FileSplit } from '../format.js';
+import { damagedFile, readStart } from '../stream/byte-stream.js';
+import { UTF_8, utf8Balance, WINDOWS_1252 } from '../stream/encodings.js';
+import {
+  estimatedTextBytes, inspectSource, isSeekable, lineNumberAt, openText, SAMPLE_BYTES, using, type TextSource,
+} from '../stream/text-source.js';
+import { stretchesOf, windowOverLines, type TextWindow } from '../stream/text-window.js';
+import { RecordCursor, type RecordHandler } from './record-cursor.js';
+
+/** A JSON file's `DataFile.layout`. */
+export interface JsonLayout {
+  readonly source: TextSource;
+  readonly isLines: boolean;
+  readonly averageRecordBytes: number;
+  /** The user's, without what was detected. */
+  readonly options: Options;
+}
+
+export function isSplittable({ source, isLines }: JsonLayout): boolean {
+  return isLines && isSeekable(source);
+}
+
+export function openWindow({ source }: JsonLayout, { start, length }: Omit<FileSplit, 'file'>): TextWindow {
+  return windowOverLines(source, source.start, start, length);
+}
+
+export function inspect({ file, options: given, settings }: { file: DataFile; options: Options; settings: Settings }): JsonLayout {
+  const options = jsonOptions(given, settings, 'file');
+  // Spark's reader of whole files finds the encoding by itself.
+  const source = inspectSource(file, options.encoding, options.detects || options.multiLine === true);
+  const sample = using(openText(source, source.start), (stream) => readStart(stream, SAMPLE_BYTES)).toString();
+  const isLines = options.multiLine === undefined ? !(options.detects && isDocument(sample, options)) : !options.multiLine;
+  return { source, isLines, averageRecordBytes: sample.length / Math.max(1, sample.split(/\}\s*,?\s*\{/).length) || 1, options: given };
+}
+
+/** Whether the first value goes on over several lines. A first line that is merely damaged is not followed by its own rest. */
+function isDocument(sample: string, options: JsonOptions): boolean {
+  const text = sample.trimStart();
+  const firstLine = /^[^\r\n]*/.exec(text)![0];
+  if (!/^[[{/]/.test(text) || firstLine === text.trimEnd()) return false;
+  if (/^(\[\s*\{?|\{)\s*$/.test(firstLine) && !/^\{\s*[\r\n]\{/.test(text)) return true;
+  const lexer = new JsonLexer(options).load(text);
+  const isWhole = unlessMalformed(() => (lexer.skipValue(), true), false);
+  const lineEnd = TextBuffer.FIRST + Buffer.byteLength(firstLine);
+  if (isWhole) return lexer.at > lineEnd;
+  // An array that breaks on a later line is a damaged document, and so is an object that is sound to the end of a full sample.
+  return lexer.at > lineEnd + 2 && (text[0] === '[' ? /,\s*$/.test(firstLine) || /^\s*,/.test(text.slice(firstLine.length)) : isCutOff(lexer));
+}
+
+function isCutOff(lexer: JsonLexer): boolean {
+  return lexer.end > SAMPLE_BYTES / 2 && lexer.at > lexer.end - 16;
+}
+
+interface SurveyJob extends Omit<FileSplit, 'file'> {
+  readonly layout: JsonLayout;
+  readonly settings: Settings;
+}
+
+interface Survey {
+  readonly shape: Shape;
+  rows: number;
+  /** The position of the first bad record. */
+  firstBad?: number;
+  utf8Balance: number;
+}
+
+export function survey(job: SurveyJob): Survey {
+  try {
+    // Half of a damaged record must leave no trace in the schema. They are rare, so records are checked first only after one was met.
+    return surveyRecords(job, false) ?? surveyRecords(job, true)!;
+  } catch (error) {
+    if (!(error instanceof PartitaError) || error.condition !== 'UNABLE_TO_INFER_SCHEMA') throw error;
+    throw new PartitaError(error.condition, `${job.layout.source.path}: ${error.reason}`);
+  }
+}
+
+function surveyRecords(job: SurveyJob, checksFirst: boolean): Survey | undefined {
+  const { source, isLines } = job.layout;
+  const options = jsonOptions(job.layout.options, job.settings, 'file');
+  return using(openWindow(job.layout, job), (window) => {
+    const found: Survey = { shape: emptyShape(), rows: 0, utf8Balance: 0 };
+    const observer = new ShapeObserver(found.shape, options);
+    const cursor = new RecordCursor(window, options, isLines);
+    const { lexer } = cursor;
+    let isTainted = false;
+    let [runStart, runEnd] = [0, 0];
+    const handler: RecordHandler = {
+      object() {
+        const start = lexer.at;
+        if (checksFirst) {
+          lexer.skipValue();
+          lexer.at = start;
+        }
+        observer.observe(lexer);
+      },
+      forget() {},
+      found(row, start, end, fault) {
+        if (row === 0) runStart = start;
+        runEnd = end;
+        if (fault === undefined) return;
+        found.firstBad ??= window.positionOf(start);
+        isTainted ||= !checksFirst && window.data[start] === OPEN_BRACE;
+      },
+    };
+    for (let rows; (rows = cursor.nextRun(handler, 4096)) > 0; found.rows += rows) {
+      if (isTainted) return undefined;
+      if (source.isEncodingOpen) found.utf8Balance += utf8Balance(window.bytes(runStart, runEnd));
+    }
+    return found;
+  });
+}
+
+export async function describeJson(request: DescribeRequest): Promise<Description> {
+  const { files, settings, runJobs } = request;
+  const options = jsonOptions(request.options, settings, 'file');
+  const inspections = files.map((file) => ({ file, options: request.options, settings }));
+  const layouts = await runJobs<JsonLayout>('json', 'inspect', inspections, files.length * SAMPLE_BYTES);
+  const { schema, rows } = request.schema ? checkSchema(request.schema, layouts, options) : await inferSchema(layouts, request, options);
+  const detected: Record<string, string> = {};
+  for (const { source, isLines } of layouts) {
+    if (options.encoding === undefined && source.encoding !== UTF_8) detected.encoding = source.encoding;
+    if (options.multiLine === undefined && !isLines) detected.multiLine = 'true';
+  }
+  return { files: files.map((file, i) => ({ ...file, layout: layouts[i] })), schema, detected, statistics: { rows, columns: [] } };
+}
+
+interface SchemaAndRows {
+  readonly schema: readonly Field[];
+  readonly rows: number;
+}
+
+function checkSchema(schema: readonly Field[], layouts: readonly JsonLayout[], options: JsonOptions): SchemaAndRows {
+  checkTypes('JSON', schema, (type) => type.kind === 'map' && type.key.kind !== 'string');
+  corruptPosition(schema, options);
+  new JsonValueParser(new JsonLexer(options), structOf(schema), options, true);
+  return { schema, rows: layouts.reduce((sum, each) => sum + Math.ceil(estimatedTextBytes(each.source) / each.averageRecordBytes), 0) };
+}
+
+/** Changes a layout whose file turns out not to be UTF-8. */
+async function inferSchema(layouts: JsonLayout[], { settings, runJobs }: DescribeRequest, options: JsonOptions): Promise<SchemaAndRows> {
+  const jobsByFile = layouts.map((layout) => {
+    const whole = [{ start: 0, length: layout.source.bytes }];
+    return (isSplittable(layout) ? stretchesOf(layout.source, 0, settings) : whole).map((stretch) => ({ ...stretch, layout, settings }));
+  });
+  const totalBytes = layouts.reduce((sum, { source }) => sum + estimatedTextBytes(source), 0);
+  const results = await runJobs<Survey>('json', 'survey', jobsByFile.flat(), totalBytes);
+  const shape = emptyShape();
+  let rows = 0;
+  let hasBadRecords = false;
+  let next = 0;
+  for (const [i, jobs] of jobsByFile.entries()) {
+    let surveys = results.slice(next, (next += jobs.length));
+    if (surveys.reduce((sum, each) => sum + each.utf8Balance, 0) < 0) {
+      const source = { ...layouts[i].source, encoding: WINDOWS_1252, isEncodingOpen: false };
+      layouts[i] = { ...layouts[i], source };
+      surveys = await runJobs<Survey>('json', 'survey', [{ start: 0, length: source.bytes, layout: layouts[i], settings }], source.bytes);
+    }
+    for (const each of surveys) {
+      mergeShape(shape, each.shape);
+      rows += each.rows;
+      hasBadRecords ||= each.firstBad !== undefined;
+    }
+    const firstBad = surveys.find((each) => each.firstBad !== undefined)?.firstBad;
+    const { source } = layouts[i];
+    if (firstBad !== undefined && options.mode === 'FAILFAST') {
+      const place = `${source.path}, line ${lineNumberAt(source, firstBad)}`;
+      throw new PartitaError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION',
+        `A bad row stopped a FAILFAST read: ${place} is not a JSON object.`);
+    }
+  }
+  const fields = fieldsOfShape(shape, options);
+  if (!hasBadRecords || options.mode !== 'PERMISSIVE') return { schema: fields, rows };
+  if (fields.length === 0 && options.detects) throw damagedFile(layouts[0].source.path, 'it holds no JSON object with a field');
+  const others = fields.filter(({ name }) => name !== options.corruptColumn);
+  return { schema: [...others, field(options.corruptColumn, STRING)].sort((a, b) => (a.name < b.name ? -1 : 1)), rows };
+}

@@ -1,0 +1,108 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { constants, createGunzip } from 'node:zlib';
+import { PartitaError } from '../../common/errors.js';
+import { systemErrorCode } from '../local-path.js';
+
+export interface ByteStream {
+  /** Reads at most `length` bytes. Returns 0 only at the end. */
+  read(target: Uint8Array, at: number, length: number): number;
+  close(): void;
+}
+
+export function damagedFile(path: string, cause: string): PartitaError {
+  return new PartitaError('FAILED_READ_FILE.NO_HINT', `Cannot read ${path}: ${cause}.`);
+}
+
+export function changedFile(path: string): PartitaError {
+  return new PartitaError('FAILED_READ_FILE.FILE_NOT_EXIST', `${path} was changed or removed after it was listed. Read its path again.`);
+}
+
+/** The bytes of a file from `position` up to `end`. */
+export class FileStream implements ByteStream {
+  private descriptor: number | undefined;
+
+  constructor(private readonly path: string, public position: number, private readonly end: number) {
+    try {
+      this.descriptor = openSync(path, 'r');
+    } catch (error) {
+      throw systemErrorCode(error) === 'ENOENT' ? changedFile(path) : damagedFile(path, (error as Error).message);
+    }
+  }
+
+  get modifiedMs(): number {
+    return fstatSync(this.descriptor!).mtimeMs;
+  }
+
+  read(target: Uint8Array, at: number, length: number): number {
+    const wanted = Math.min(length, this.end - this.position);
+    if (wanted <= 0) return 0;
+    const count = readSync(this.descriptor!, target, at, wanted, this.position);
+    if (count === 0) throw changedFile(this.path);
+    this.position += count;
+    return count;
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+}
+
+/** Reads until it has `length` bytes or the stream ends, and returns how many it has. */
+export function readFully(stream: ByteStream, target: Uint8Array, at: number, length: number): number {
+  let filled = 0;
+  for (let count = 1; count > 0 && filled < length; filled += count) count = stream.read(target, at + filled, length - filled);
+  return filled;
+}
+
+export function readStart(stream: ByteStream, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  return bytes.subarray(0, readFully(stream, bytes, 0, length));
+}
+
+/** The parts of Node's zlib streams on which its own synchronous functions are built. */
+interface Inflater {
+  readonly _handle: {
+    onerror: (message: string) => void;
+    writeSync(flush: number, input: Uint8Array, inputAt: number, inputLength: number, output: Uint8Array, at: number, length: number): void;
+  };
+  /** After a call: the room left in the output, and the input left. */
+  readonly _writeState: Uint32Array;
+  close(): void;
+}
+
+const INPUT_BYTES = 256 * 1024;
+
+/** Node's public API inflates either asynchronously or a whole file at once. A reader is synchronous and must not hold a whole file. */
+export class GunzipStream implements ByteStream {
+  private readonly inflater = createGunzip() as unknown as Inflater;
+  private readonly input = new Uint8Array(INPUT_BYTES);
+  private inputAt = 0;
+  private inputEnd = 0;
+  private failure: string | undefined;
+
+  constructor(private readonly source: ByteStream, private readonly path: string) {
+    this.inflater._handle.onerror = (message) => (this.failure = message);
+  }
+
+  read(target: Uint8Array, at: number, length: number): number {
+    const { inflater, input } = this;
+    for (;;) {
+      if (this.inputAt === this.inputEnd) [this.inputAt, this.inputEnd] = [0, this.source.read(input, 0, input.length)];
+      const isLast = this.inputEnd === 0;
+      const flush = isLast ? constants.Z_FINISH : constants.Z_NO_FLUSH;
+      const available = this.inputEnd - this.inputAt;
+      inflater._handle.writeSync(flush, input, this.inputAt, available, target, at, length);
+      if (this.failure !== undefined) throw damagedFile(this.path, `its gzip data is damaged (${this.failure})`);
+      const [room, unread] = inflater._writeState;
+      this.inputAt = this.inputEnd - unread;
+      // zlib stops for good at the zeros that pad some files.
+      if (room < length || isLast || unread === available) return length - room;
+    }
+  }
+
+  close(): void {
+    this.inflater.close();
+    this.source.close();
+  }
+}

@@ -1,0 +1,88 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { PartitaError } from '../../common/errors.js';
+import { writeUtf8 } from '../../columnar/bytes.js';
+import { canonicalEncoding, encoderFor, UTF_8 } from './encodings.js';
+
+export interface OutputOptions {
+  readonly compression?: string;
+  readonly encoding?: string;
+}
+
+const FLUSH_BYTES = 512 * 1024;
+
+function isGzip({ compression = 'none' }: OutputOptions): boolean {
+  if (/^(none|uncompressed)$/i.test(compression)) return false;
+  if (/^(gzip|gz)$/i.test(compression)) return true;
+  throw new PartitaError('CODEC_NOT_AVAILABLE.WITH_AVAILABLE_CODECS_SUGGESTION', `Text can be compressed with gzip, not ${compression}.`);
+}
+
+/** Checks the options, and returns the files' extension, such as `.csv.gz`. */
+export function textExtension(name: string, options: OutputOptions): string {
+  encoderFor(canonicalEncoding(options.encoding ?? UTF_8));
+  return `.${name}${isGzip(options) ? '.gz' : ''}`;
+}
+
+/** A file of text that is being written. Writers put UTF-8 straight into `data`, and move `at`. */
+export class TextOutput {
+  data = new Uint8Array(0);
+  at = 0;
+  private descriptor: number | undefined;
+  private readonly encode: (utf8: Uint8Array) => Uint8Array;
+  private readonly isGzip: boolean;
+  private isEmpty = true;
+
+  /** `rowBytes` stay free after every call, for the parts of a row whose length has a bound. */
+  constructor(path: string, options: OutputOptions, private readonly rowBytes: number) {
+    const encoding = canonicalEncoding(options.encoding ?? UTF_8);
+    this.encode = encoderFor(encoding);
+    this.isGzip = isGzip(options);
+    this.reserve(4096);
+    if (encoding === 'UTF-16') this.writeText('\ufeff');
+    this.descriptor = openSync(path, 'wx');
+  }
+
+  reserve(bytes: number): void {
+    const needed = this.at + bytes + this.rowBytes;
+    if (needed <= this.data.length) return;
+    const larger = new Uint8Array(2 * needed);
+    larger.set(this.data.subarray(0, this.at));
+    this.data = larger;
+  }
+
+  writeText(text: string): void {
+    this.reserve(3 * text.length);
+    this.at = writeUtf8(text, this.data, this.at);
+  }
+
+  /** A few bytes that `rowBytes` allows for. */
+  writeFixed(bytes: Uint8Array): void {
+    const { data, at } = this;
+    for (let i = 0; i < bytes.length; i++) data[at + i] = bytes[i];
+    this.at = at + bytes.length;
+  }
+
+  endRow(): void {
+    if (this.at >= FLUSH_BYTES) this.flush();
+    this.reserve(0);
+  }
+
+  close(): void {
+    if (this.at > 0 || this.isEmpty) this.flush();
+    this.abandon();
+  }
+
+  abandon(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+
+  private flush(): void {
+    const bytes = this.encode(this.data.subarray(0, this.at));
+    // A gzip file may be a series of members, which every reader joins.
+    writeFileSync(this.descriptor!, this.isGzip ? gzipSync(bytes) : bytes);
+    this.at = 0;
+    this.isEmpty = false;
+  }
+}

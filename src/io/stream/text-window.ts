@@ -1,0 +1,136 @@
+import type { Settings } from '../../common/settings.js';
+import { CR, LF, TextBuffer } from '../../functions/text/text-buffer.js';
+import { damagedFile, readFully, type ByteStream } from './byte-stream.js';
+import { isSeekable, lineNumberAt, openText, type TextSource } from './text-source.js';
+
+export const MAX_RECORD_BYTES = 128 * 1024 * 1024;
+
+const USUAL_BYTES = 1024 * 1024;
+/** What is read past the stop at first, for the record that crosses it. */
+const OVERHANG_BYTES = 4096;
+
+const STRETCH_BYTES = 4 * 1024 * 1024;
+const MAX_STRETCHES = 1024;
+
+/** A buffer that slides along a source. Its records are those that start from `start` up to `stop`. */
+export class TextWindow extends TextBuffer {
+  /** Set while `at` is inside a line that has to be read to its end, even past the stop. */
+  isMidLine = false;
+  /** The position in the source of `data[0]`. */
+  private base: number;
+  private readonly stream: ByteStream;
+
+  constructor(
+    readonly source: TextSource, start: number, private readonly stop: number, private readonly lineEnd = LF, bufferBytes = USUAL_BYTES,
+  ) {
+    super(lineEnd);
+    const expected = isSeekable(source) ? source.bytes : 16 * source.bytes;
+    this.allocate(Math.min(bufferBytes, Math.max(0, Math.min(stop, expected) - start) + OVERHANG_BYTES));
+    this.setEnd(TextBuffer.FIRST);
+    this.isLast = false;
+    this.base = start - TextBuffer.FIRST;
+    this.stream = openText(source, start);
+  }
+
+  /** Starts at the first line that starts at or after `start`. */
+  static atLine(source: TextSource, start: number, stop: number, lineEnd = LF): TextWindow {
+    const window = new TextWindow(source, start - 1, stop, lineEnd);
+    try {
+      window.skipLine();
+    } catch (error) {
+      window.close();
+      throw error;
+    }
+    return window;
+  }
+
+  /** Where in the buffer a record may no longer start. */
+  get stopAt(): number {
+    return Math.min(this.stop - this.base, this.end) | 0;
+  }
+
+  get isDone(): boolean {
+    return (this.base + this.at >= this.stop && !this.isMidLine) || (this.isLast && this.at >= this.end);
+  }
+
+  positionOf(at: number): number {
+    return this.base + at;
+  }
+
+  /** The bytes from `start` up to `end`, for Buffer's fast searches. */
+  bytes(start: number, end: number): Buffer {
+    return Buffer.from(this.data.buffer, start, end - start);
+  }
+
+  /** Calls `scan`, which moves `at` past whole records and counts them, until it finds some. Returns 0 at the end. */
+  nextRun(scan: () => number): number {
+    let isStuck = false;
+    while (!this.isDone) {
+      if (isStuck || this.end - this.at < this.capacity / 2) this.refill();
+      const before = this.at;
+      const count = scan();
+      if (count > 0) return count;
+      isStuck = this.at === before;
+    }
+    return 0;
+  }
+
+  /** The first line end from `at` on, which is `end` when the buffer has none. */
+  findLineEnd(at: number): number {
+    const { data, lineEnd } = this;
+    const other = lineEnd === LF ? CR : lineEnd;
+    while (data[at] !== lineEnd && data[at] !== other) at++;
+    return at;
+  }
+
+  isLineEnd(at: number): boolean {
+    return this.data[at] === this.lineEnd || (this.data[at] === CR && this.lineEnd === LF);
+  }
+
+  /** Moves past the next line end. It gives up at the stop. */
+  skipLine(): void {
+    this.nextRun(() => {
+      const found = this.findLineEnd(this.at);
+      this.at = Math.min(found + 1, this.end);
+      return Number(found < this.end);
+    });
+  }
+
+  /** Keeps the unread bytes, and reads more after them. It grows when they fill it. */
+  refill(): void {
+    if (this.isLast) return;
+    const unread = this.data.subarray(this.at, this.end);
+    if (unread.length === this.capacity) {
+      if (this.capacity >= MAX_RECORD_BYTES) {
+        const line = lineNumberAt(this.source, this.positionOf(this.at));
+        const cause = `the record at line ${line} is over the limit of ${MAX_RECORD_BYTES >> 20} MB. A quote or bracket may be left open`;
+        throw damagedFile(this.source.path, cause);
+      }
+      this.allocate(Math.min(MAX_RECORD_BYTES, 4 * this.capacity));
+    }
+    this.data.set(unread, TextBuffer.FIRST);
+    this.base += this.at - TextBuffer.FIRST;
+    this.at = TextBuffer.FIRST;
+    const room = this.capacity - unread.length;
+    const count = readFully(this.stream, this.data, this.at + unread.length, room);
+    this.isLast = count < room;
+    this.setEnd(this.at + unread.length + count);
+  }
+
+  close(): void {
+    this.stream.close();
+  }
+}
+
+/** The records of a file that belong to a split, when no record spans lines. `first` is where the file's first record may start. */
+export function windowOverLines(source: TextSource, first: number, start: number, length: number, lineEnd = LF): TextWindow {
+  const stop = start + length >= source.bytes ? Infinity : start + length;
+  return start <= first ? new TextWindow(source, first, stop, lineEnd) : TextWindow.atLine(source, start, stop, lineEnd);
+}
+
+/** Cuts a source into the pieces that jobs look at in parallel. */
+export function stretchesOf(source: TextSource, first: number, settings: Settings): { start: number; length: number }[] {
+  if (!isSeekable(source)) return [{ start: 0, length: source.bytes }];
+  const length = Math.max(Math.min(STRETCH_BYTES, settings['spark.sql.files.maxPartitionBytes']), Math.ceil(source.bytes / MAX_STRETCHES));
+  return Array.from({ length: Math.max(1, Math.ceil((source.bytes - first) / length)) }, (_, i) => ({ start: first + i * length, length }));
+}
