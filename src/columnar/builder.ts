@@ -112,7 +112,7 @@ export class BytesBuilder extends VectorBuilder {
     super(allocator, capacity);
     this.offsets = allocator.allocate(Int32Array, capacity + 1);
     this.offsets[0] = 0;
-    this.data = allocator.allocate(Uint8Array, 8 * capacity);
+    this.data = allocator.allocate(Uint8Array, 0);
   }
 
   appendBytes(data: Uint8Array, start: number, end: number): void {
@@ -170,7 +170,10 @@ export class BytesBuilder extends VectorBuilder {
   private room(row: number, bytes: number): Uint8Array {
     const used = this.offsets[row];
     if (used + bytes > MAX_DATA_BYTES) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One vector cannot hold over 2 GB of text.');
-    return (this.data = grow(this.allocator, this.data, used + bytes, used));
+    if (used + bytes <= this.data.length) return this.data;
+    // A guess at the total saves most of the regrowing when strings come one at a time.
+    const wanted = used === 0 && bytes < 256 ? Math.max(bytes, 8 * this.capacity) : used + bytes;
+    return (this.data = grow(this.allocator, this.data, wanted, used));
   }
 }
 

@@ -21,6 +21,12 @@ const count = (fallback: number, least = 1): Setting<number> => ({
   parse: (text) => (/^-?\d+$/.test(text) && Number(text) >= least && Number(text) < 2 ** 31 ? Number(text) : undefined),
 });
 
+const factor = (fallback: number): Setting<number> => ({
+  fallback,
+  expects: 'a number that is not negative',
+  parse: (text) => (text !== '' && Number(text) >= 0 ? Number(text) : undefined),
+});
+
 const bytes = (fallback: number): Setting<number> => ({
   fallback,
   expects: 'a size such as 64m or 2g',
@@ -50,11 +56,17 @@ const DEFINITIONS = {
   'spark.driver.maxResultSize': derived(bytes(0)),
   'spark.driver.memory': derived(bytes(0)),
   'spark.local.dir': derived(text('')),
+  'spark.shuffle.compress': flag(true),
+  'spark.shuffle.spill.compress': flag(true),
+  'spark.task.maxFailures': count(4),
   'spark.sql.adaptive.enabled': flag(true),
   'spark.sql.adaptive.advisoryPartitionSizeInBytes': bytes(64 * MB),
   'spark.sql.adaptive.coalescePartitions.enabled': flag(true),
   'spark.sql.adaptive.coalescePartitions.minPartitionSize': bytes(MB),
   'spark.sql.adaptive.coalescePartitions.parallelismFirst': flag(true),
+  'spark.sql.adaptive.skewJoin.enabled': flag(true),
+  'spark.sql.adaptive.skewJoin.skewedPartitionFactor': factor(5),
+  'spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes': bytes(256 * MB),
   'spark.sql.ansi.enabled': flag(true),
   'spark.sql.autoBroadcastJoinThreshold': derived(bytes(0)),
   'spark.sql.caseSensitive': flag(false),
@@ -62,6 +74,7 @@ const DEFINITIONS = {
   'spark.sql.files.maxPartitionBytes': bytes(128 * MB),
   'spark.sql.files.maxRecordsPerFile': count(0, 0),
   'spark.sql.files.openCostInBytes': bytes(4 * MB),
+  'spark.sql.join.preferSortMergeJoin': flag(false),
   'spark.sql.optimizer.excludedRules': text(''),
   'spark.sql.parquet.binaryAsString': flag(false),
   'spark.sql.parquet.compression.codec': text('snappy'),

@@ -1,0 +1,70 @@
+import type { Allocator, ArrayClass, TypedArray } from '../../columnar/allocator.js';
+import { claimPages, freePages, type PageRun, type SharedMemory } from './shared-memory.js';
+
+/**
+ * Arrays in shared memory that are released together. Allocation never fails: with no pages left it falls back to
+ * the heap and sets `overflowed`, and the operator spills once it has finished the batch in hand.
+ */
+export class Region implements Allocator {
+  bytes = 0;
+  overflowed = false;
+  private readonly runs = new Map<TypedArray | PageRun, PageRun>();
+  /** The page that small arrays are cut from. */
+  private page?: PageRun;
+  private pageUsed = 0;
+
+  /** `source.memory` gains arenas while a task runs. */
+  constructor(private readonly source: { readonly memory: SharedMemory }, private readonly owner: number) {}
+
+  allocate<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
+    const { pageBytes } = this.source.memory;
+    const bytes = Math.ceil((length * kind.BYTES_PER_ELEMENT) / 8) * 8;
+    if (bytes > pageBytes / 4) {
+      const run = this.claim(Math.ceil(bytes / pageBytes));
+      if (!run) return this.onHeap(kind, length);
+      const array = new kind(run.arena.buffer, run.first * pageBytes, length);
+      this.runs.set(array, run);
+      return array;
+    }
+    if (!this.page || this.pageUsed + bytes > pageBytes) {
+      this.page = this.claim(1);
+      this.pageUsed = 0;
+      if (!this.page) return this.onHeap(kind, length);
+      this.runs.set(this.page, this.page);
+    }
+    this.pageUsed += bytes;
+    return new kind(this.page.arena.buffer, this.page.first * pageBytes + this.pageUsed - bytes, length);
+  }
+
+  free(array: TypedArray): void {
+    const run = this.runs.get(array);
+    if (run) {
+      this.runs.delete(array);
+      freePages(run);
+      this.bytes -= run.count * this.source.memory.pageBytes;
+    } else if (!(array.buffer instanceof SharedArrayBuffer)) {
+      this.bytes -= array.byteLength;
+    }
+  }
+
+  /** Frees every array. The region can be used again. */
+  release(): void {
+    for (const run of this.runs.values()) freePages(run);
+    this.runs.clear();
+    this.page = undefined;
+    this.bytes = 0;
+    this.overflowed = false;
+  }
+
+  private claim(pages: number): PageRun | undefined {
+    const run = claimPages(this.source.memory, pages, this.owner);
+    if (run) this.bytes += pages * this.source.memory.pageBytes;
+    return run;
+  }
+
+  private onHeap<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
+    this.overflowed = true;
+    this.bytes += length * kind.BYTES_PER_ELEMENT;
+    return new kind(length);
+  }
+}

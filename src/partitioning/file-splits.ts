@@ -1,0 +1,36 @@
+import type { Settings } from '../common/settings.js';
+
+export interface Split<File> {
+  readonly file: File;
+  readonly start: number;
+  readonly length: number;
+}
+
+/** Cuts files into splits and packs those into partitions, by Spark's rule. */
+export function packFiles<File extends { readonly bytes: number }>(
+  files: readonly File[], isSplittable: (file: File) => boolean, parallelism: number, settings: Settings,
+): Split<File>[][] {
+  const openCost = settings['spark.sql.files.openCostInBytes'];
+  const present = files.filter((file) => file.bytes > 0);
+  const totalBytes = present.reduce((sum, file) => sum + file.bytes + openCost, 0);
+  const bytesPerCore = Math.floor(totalBytes / parallelism);
+  const splitBytes = Math.max(1, Math.min(settings['spark.sql.files.maxPartitionBytes'], Math.max(openCost, bytesPerCore)));
+
+  const splits = present.flatMap((file) => {
+    const step = isSplittable(file) ? splitBytes : file.bytes;
+    return Array.from({ length: Math.ceil(file.bytes / step) }, (_, i) =>
+      ({ file, start: i * step, length: Math.min(step, file.bytes - i * step) }));
+  });
+
+  const partitions: Split<File>[][] = [];
+  let filled = Infinity;
+  for (const split of splits.sort((a, b) => b.length - a.length)) {
+    if (filled + split.length > splitBytes) {
+      partitions.push([]);
+      filled = 0;
+    }
+    partitions.at(-1)!.push(split);
+    filled += split.length + openCost;
+  }
+  return partitions;
+}

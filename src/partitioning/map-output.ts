@@ -1,0 +1,39 @@
+import type { Batch } from '../columnar/vector.js';
+
+/** A stretch of a spill file that holds one serialized batch. */
+export interface StoredBatch {
+  readonly path: string;
+  readonly offset: number;
+  readonly bytes: number;
+}
+
+/** Rows that a task reads: in shared memory, or on disk. */
+export type Segment = Batch | StoredBatch;
+
+/** Many partitions' rows, in partition order. Partition `p` is the rows from `rowStarts[p]` up to `rowStarts[p + 1]`. */
+export type Block = { readonly rowStarts: Int32Array; readonly bytes: number } & (
+  | { readonly batch: Batch }
+  | { readonly path: string; readonly byteStarts: Float64Array }
+);
+
+/** What one task of a stage wrote. */
+export interface MapOutput {
+  readonly blocks: readonly Block[];
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+/** What one task reads of a shuffle: some partitions of some map outputs. Each range is a start and an end. */
+export interface ShuffleRead {
+  readonly maps: readonly [number, number];
+  readonly partitions: readonly [number, number];
+}
+
+/** Adds the output's decoded bytes in each partition to `sizes`. */
+export function addPartitionSizes(output: MapOutput, sizes: number[], first = 0): number[] {
+  for (const { rowStarts, bytes } of output.blocks) {
+    const rowBytes = Math.max(1, bytes / rowStarts.at(-1)!);
+    for (let i = 0; i < sizes.length; i++) sizes[i] += Math.ceil((rowStarts[first + i + 1] - rowStarts[first + i]) * rowBytes);
+  }
+  return sizes;
+}

@@ -1,0 +1,49 @@
+import type { Expr, SortOrder } from '../logical/expr.js';
+import { sameExpr } from '../logical/fingerprint.js';
+
+/** How an operator's rows are spread over its partitions. */
+export type Partitioning = { readonly numPartitions: number } & (
+  | { readonly kind: 'Unknown' | 'Single' | 'RoundRobin' }
+  /** `alternatives` are other key lists with the same values, as on the two sides of an inner join. */
+  | { readonly kind: 'Hash'; readonly keys: readonly Expr[]; readonly alternatives?: readonly (readonly Expr[])[] }
+  | { readonly kind: 'Range'; readonly order: readonly SortOrder[] }
+);
+
+/** What an operator needs of its input. */
+export type Distribution =
+  | { readonly kind: 'Unspecified' | 'AllTuples' }
+  | { readonly kind: 'Clustered'; readonly keys: readonly Expr[] }
+  | { readonly kind: 'Ordered'; readonly order: readonly SortOrder[] };
+
+export const SINGLE: Partitioning = { kind: 'Single', numPartitions: 1 };
+
+export function unknownPartitioning(numPartitions: number): Partitioning {
+  return { kind: 'Unknown', numPartitions };
+}
+
+/** Each list of keys that the rows are known to be hashed on. */
+export function hashKeysOf(partitioning: Partitioning): readonly (readonly Expr[])[] {
+  return partitioning.kind === 'Hash' ? [partitioning.keys, ...(partitioning.alternatives ?? [])] : [];
+}
+
+/** Whether rows laid out as `actual` meet `required` without an Exchange. */
+export function satisfies(actual: Partitioning, required: Distribution): boolean {
+  if (required.kind === 'Unspecified' || actual.numPartitions === 1) return true;
+  if (required.kind === 'Ordered') {
+    return actual.kind === 'Range' && (startsWithOrder(actual.order, required.order) || startsWithOrder(required.order, actual.order));
+  }
+  if (required.kind !== 'Clustered') return false;
+  // Hashing on (a) keeps each (a, b) group whole; hashing on (a, b) scatters a group of (a).
+  const layouts = actual.kind === 'Range' ? [actual.order.map((key) => key.child)] : hashKeysOf(actual);
+  return layouts.some((keys) => keys.every((key) => required.keys.some((wanted) => sameExpr(key, wanted))));
+}
+
+export function partitioningFor(required: Distribution, numPartitions: number): Partitioning {
+  if (required.kind === 'Clustered') return { kind: 'Hash', keys: required.keys, numPartitions };
+  return required.kind === 'Ordered' ? { kind: 'Range', order: required.order, numPartitions } : SINGLE;
+}
+
+export function startsWithOrder(order: readonly SortOrder[], prefix: readonly SortOrder[]): boolean {
+  return prefix.length <= order.length && prefix.every((key, i) =>
+    key.descending === order[i].descending && key.nullsFirst === order[i].nullsFirst && sameExpr(key.child, order[i].child));
+}

@@ -1,0 +1,49 @@
+export interface SkewLimits {
+  readonly factor: number;
+  readonly thresholdBytes: number;
+  readonly advisoryBytes: number;
+}
+
+export interface Skew {
+  readonly medianBytes: number;
+  /** A partition larger than this is skewed. */
+  readonly thresholdBytes: number;
+  /** The size that the pieces of a skewed partition aim for. */
+  readonly targetBytes: number;
+}
+
+export function measureSkew(sizesInBytes: readonly number[], limits: SkewLimits): Skew {
+  const sorted = [...sizesInBytes].sort((a, b) => a - b);
+  const middle = sorted.length >> 1;
+  const medianBytes = Math.max(1, sorted.length % 2 === 1 ? sorted[middle] : Math.floor((sorted[middle - 1] + sorted[middle]) / 2));
+  const thresholdBytes = Math.max(limits.thresholdBytes, Math.floor(medianBytes * limits.factor));
+  const ordinary = sorted.filter((bytes) => bytes <= thresholdBytes);
+  const meanBytes = Math.floor(ordinary.reduce((sum, bytes) => sum + bytes, 0) / Math.max(1, ordinary.length));
+  return { medianBytes, thresholdBytes, targetBytes: Math.max(limits.advisoryBytes, meanBytes) };
+}
+
+const SMALL_PIECE = 0.2;
+const MERGED_PIECE = 1.2;
+
+/** Cuts a skewed partition between the map outputs that make it up, and gives the first output of each piece. */
+export function splitBySize(sizesInBytes: readonly number[], targetBytes: number): number[] {
+  const starts = [0];
+  let previousBytes = -1;
+  let openBytes = 0;
+  const close = (): void => {
+    const merges = previousBytes >= 0
+      && (previousBytes + openBytes < targetBytes * MERGED_PIECE || Math.min(previousBytes, openBytes) < targetBytes * SMALL_PIECE);
+    if (merges) starts.pop();
+    previousBytes = merges ? previousBytes + openBytes : openBytes;
+    openBytes = 0;
+  };
+  for (const [i, bytes] of sizesInBytes.entries()) {
+    if (i > 0 && openBytes + bytes > targetBytes) {
+      close();
+      starts.push(i);
+    }
+    openBytes += bytes;
+  }
+  close();
+  return starts;
+}

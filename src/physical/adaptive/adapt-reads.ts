@@ -1,0 +1,159 @@
+/** Decides how a stage that is about to run reads the finished shuffles under it: small partitions merge, skewed ones split. */
+import { coalescePartitions, type CoalesceTarget } from '../../partitioning/coalesce-partitions.js';
+import { addPartitionSizes, type ShuffleRead } from '../../partitioning/map-output.js';
+import { measureSkew, splitBySize } from '../../partitioning/skew.js';
+import { canReplicate, otherSide, physicalPlans, type Join, type JoinSide, type PhysicalPlan, type StageRead } from '../plan.js';
+import type { PlanningContext } from '../planning-context.js';
+import { exchangeBehind, numPartitionsOf } from '../properties.js';
+
+type MapRange = ShuffleRead['maps'];
+
+/** Leaves whose partitions are read side by side, so that they must be regrouped alike. */
+interface Group {
+  readonly leaves: PhysicalPlan[];
+  /** The operators between the leaves and the top of the stage that rely on how rows are partitioned. */
+  readonly dependents: PhysicalPlan[];
+}
+
+/** For one leaf: the pieces of each partition that is split. */
+type Splits = ReadonlyMap<number, readonly MapRange[]>;
+
+export function adaptReads(plan: PhysicalPlan, context: PlanningContext): PhysicalPlan {
+  const replacements = new Map<PhysicalPlan, PhysicalPlan>();
+  const skewedJoins = new Set<PhysicalPlan>();
+  for (const { leaves, dependents } of groupsOf(plan)) {
+    if (!leaves.every(isAdaptable) || leaves.some((leaf) => numPartitionsOf(leaf) !== numPartitionsOf(leaves[0]))) continue;
+    const sizes = leaves.map(partitionSizesOf);
+    const splits = leaves.map((leaf, i) => splitsOf(leaf, sizes[i], dependents, context));
+    if (splits.some((split) => split.size > 0)) skewedJoins.add(dependents[0]);
+    for (const [i, adapted] of regroup(leaves, sizes, splits, context).entries()) replacements.set(leaves[i], adapted);
+  }
+  return physicalPlans.transformDown(plan, (node) =>
+    (node.kind === 'Join' && skewedJoins.has(node) ? { ...node, skewed: true } : replacements.get(node) ?? node));
+}
+
+function groupsOf(plan: PhysicalPlan): Group[] {
+  const groups: Group[] = [];
+  const visit = (node: PhysicalPlan, group: Group, isZipped: boolean): void => {
+    if (node.kind === 'Join' && node.strategy === 'broadcast') return visit(node[otherSide(node.buildSide)], group, isZipped);
+    if (node.kind === 'Union' || node.kind === 'Coalesce') {
+      // Under a join or an operator that counts on one partition, the number of partitions is fixed.
+      if (isZipped) group.leaves.push(node);
+      else for (const child of physicalPlans.children(node)) start(child);
+      return;
+    }
+    const children = physicalPlans.children(node);
+    if (children.length === 0) group.leaves.push(node);
+    const isDependent = reliesOnPartitioning(node);
+    if (isDependent) group.dependents.push(node);
+    for (const child of children) visit(child, group, isZipped || isDependent);
+  };
+  const start = (node: PhysicalPlan): void => {
+    groups.push({ leaves: [], dependents: [] });
+    visit(node, groups.at(-1)!, false);
+  };
+  start(plan);
+  return groups.filter((group) => group.leaves.length > 0);
+}
+
+function reliesOnPartitioning(node: PhysicalPlan): boolean {
+  if (node.kind === 'HashAggregate') return node.mode === 'final';
+  return node.kind === 'Join' || node.kind === 'Window' || ('global' in node && node.global);
+}
+
+/** A count that the user gave is kept. */
+function isAdaptable(leaf: PhysicalPlan): leaf is StageRead {
+  const exchange = exchangeBehind(leaf);
+  return leaf.kind === 'StageRead' && !leaf.reads && exchange !== undefined && numPartitionsOf(leaf) > 1
+    && exchange.partitioning.kind !== 'Unknown' && exchange.origin !== 'REPARTITION_BY_NUM';
+}
+
+function partitionSizesOf({ stage }: StageRead): number[] {
+  const { outputs, numPartitions } = stage.result!;
+  return outputs.reduce((sizes, output) => addPartitionSizes(output, sizes), new Array<number>(numPartitions).fill(0));
+}
+
+function splitsOf(leaf: StageRead, sizes: readonly number[], dependents: readonly PhysicalPlan[], context: PlanningContext): Splits {
+  const { settings } = context;
+  const advisoryBytes = settings['spark.sql.adaptive.advisoryPartitionSizeInBytes'];
+  const splits = new Map<number, MapRange[]>();
+  let limits = { thresholdBytes: advisoryBytes, targetBytes: advisoryBytes };
+  if (dependents.length > 0 || exchangeBehind(leaf)!.origin !== 'REBALANCE_PARTITIONS') {
+    if (!settings['spark.sql.adaptive.skewJoin.enabled'] || !maySplitForJoin(leaf, dependents)) return splits;
+    limits = measureSkew(sizes, {
+      factor: settings['spark.sql.adaptive.skewJoin.skewedPartitionFactor'],
+      thresholdBytes: settings['spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes'],
+      advisoryBytes,
+    });
+  }
+  const { outputs } = leaf.stage.result!;
+  for (const [partition, bytes] of sizes.entries()) {
+    if (bytes <= limits.thresholdBytes) continue;
+    const starts = splitBySize(outputs.map((output) => addPartitionSizes(output, [0], partition)[0]), limits.targetBytes);
+    if (starts.length > 1) splits.set(partition, starts.map((first, i) => [first, starts[i + 1] ?? outputs.length]));
+  }
+  return splits;
+}
+
+/** The other side is read once for each piece, and afterwards rows of one key are no longer together. */
+function maySplitForJoin(leaf: StageRead, dependents: readonly PhysicalPlan[]): boolean {
+  const [join] = dependents;
+  if (dependents.length !== 1 || join.kind !== 'Join') return false;
+  const isPlain = (side: JoinSide): boolean => exchangeBehind(unsorted(join, side))?.origin === 'ENSURE_REQUIREMENTS';
+  return isPlain('left') && isPlain('right') && canReplicate(join.joinType, unsorted(join, 'left') === leaf ? 'right' : 'left');
+}
+
+function unsorted(join: Join, side: JoinSide): PhysicalPlan {
+  const input = join[side];
+  return input.kind === 'Sort' ? input.child : input;
+}
+
+function targetFor(leaves: readonly StageRead[], { settings, parallelism, threads, memoryLimitBytes }: PlanningContext): CoalesceTarget {
+  // What a task builds from its input takes several times the input's size, and should fit the task's share.
+  const advisoryBytes = Math.min(settings['spark.sql.adaptive.advisoryPartitionSizeInBytes'], memoryLimitBytes / threads / 8);
+  const isRebalance = exchangeBehind(leaves[0])!.origin === 'REBALANCE_PARTITIONS';
+  return {
+    advisoryBytes,
+    minBytes: Math.min(settings['spark.sql.adaptive.coalescePartitions.minPartitionSize'], advisoryBytes),
+    minPartitions: settings['spark.sql.adaptive.coalescePartitions.parallelismFirst'] && !isRebalance ? parallelism : 1,
+  };
+}
+
+function regroup(leaves: readonly StageRead[], sizes: readonly number[][], splits: readonly Splits[], context: PlanningContext): StageRead[] {
+  const count = sizes[0].length;
+  const totals = sizes[0].map((_, partition) => sizes.reduce((sum, ofLeaf) => sum + ofLeaf[partition], 0));
+  const allMaps = leaves.map((leaf): MapRange => [0, leaf.stage.result!.outputs.length]);
+  const reads = leaves.map((): ShuffleRead[] => []);
+  let isCoalesced = false;
+
+  const addUnsplit = (start: number, end: number): void => {
+    if (start === end) return;
+    const ranges = context.settings['spark.sql.adaptive.coalescePartitions.enabled']
+      ? coalescePartitions(totals.slice(start, end), targetFor(leaves, context))
+      : Array.from({ length: end - start }, (_, i) => [i, i + 1]);
+    isCoalesced ||= ranges.length < end - start;
+    for (const [first, last] of ranges) {
+      for (const i of leaves.keys()) reads[i].push({ maps: allMaps[i], partitions: [start + first, start + last] });
+    }
+  };
+
+  let unsplitStart = 0;
+  for (let partition = 0; partition < count; partition++) {
+    if (!splits.some((split) => split.has(partition))) continue;
+    addUnsplit(unsplitStart, partition);
+    unsplitStart = partition + 1;
+    // Each piece of one side meets each piece of the other.
+    const combinations = leaves.reduce<MapRange[][]>((partial, _, i) =>
+      partial.flatMap((chosen) => (splits[i].get(partition) ?? [allMaps[i]]).map((maps) => [...chosen, maps])), [[]]);
+    for (const chosen of combinations) {
+      for (const [i, maps] of chosen.entries()) reads[i].push({ maps, partitions: [partition, partition + 1] });
+    }
+  }
+  addUnsplit(unsplitStart, count);
+
+  if (!isCoalesced && unsplitStart === 0) return [...leaves];
+  return leaves.map((leaf, i) => {
+    const adaptation = splits[i].size === 0 ? 'coalesced' : isCoalesced ? 'coalesced and skewed' : 'skewed';
+    return { ...leaf, reads: reads[i], adaptation };
+  });
+}

@@ -1,0 +1,239 @@
+/** The physical plan: how each step runs, and where rows move between partitions. */
+import { mapList, memoize, transformsFor, update, type Rewrite } from '../common/tree.js';
+import type { Exact } from '../columnar/value.js';
+import type { Batch } from '../columnar/vector.js';
+import {
+  toAttribute, type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder,
+} from '../logical/expr.js';
+import type * as logical from '../logical/plan.js';
+import { joinOutput } from '../logical/plan.js';
+import type { FileRelation } from '../logical/relation.js';
+import type { MapOutput, Segment, ShuffleRead } from '../partitioning/map-output.js';
+import type { Partitioning } from '../partitioning/partitioning.js';
+import type { FileSplit } from '../io/format.js';
+
+export type PhysicalPlan =
+  | FileScan | LocalScan | RangeScan | StageRead | SegmentScan
+  | Project | Filter | HashAggregate | Window | Expand | Generate | Sample | Sort | TopK | Limit
+  | Join | Union | Coalesce | Exchange | BroadcastExchange | UnionLoop;
+
+/** A logical node that runs as it is. */
+type Over<Node> = Omit<Node, 'child'> & { readonly child: PhysicalPlan };
+
+export type Project = Over<logical.Project>;
+export type Filter = Over<logical.Filter>;
+export type Window = Over<logical.Window>;
+export type Expand = Over<logical.Expand>;
+export type Generate = Over<logical.Generate>;
+export type Sample = Over<logical.Sample>;
+export type Sort = Over<logical.Sort>;
+
+export interface FileScan {
+  readonly kind: 'FileScan';
+  /** Without its files and statistics, which a task does not need. */
+  readonly relation: Omit<FileRelation, 'files' | 'statistics'>;
+  readonly output: readonly Attribute[];
+  readonly ordinals: readonly number[];
+  /** Applied by the Filter above. The scan uses them to skip data. */
+  readonly dataFilters: readonly Expr[];
+  /** Already applied to `partitions`. */
+  readonly partitionFilters: readonly Expr[];
+  readonly partitions: readonly (readonly FileSplit[])[];
+}
+
+export interface LocalScan {
+  readonly kind: 'LocalScan';
+  readonly output: readonly Attribute[];
+  readonly batch: Batch;
+  readonly slices: number;
+}
+
+export interface RangeScan {
+  readonly kind: 'RangeScan';
+  readonly output: readonly Attribute[];
+  readonly start: Exact;
+  readonly end: Exact;
+  readonly step: Exact;
+  readonly slices: number;
+}
+
+/** An Exchange or a BroadcastExchange that has started to run. It lives on the driver. */
+export interface Stage {
+  readonly id: number;
+  /** Its child is the plan that the stage's tasks run. */
+  readonly exchange: Exchange | BroadcastExchange;
+  /** Set once it has finished. A range Exchange may have made fewer partitions than it was asked for. */
+  result?: { readonly outputs: readonly MapOutput[]; readonly numPartitions: number; readonly rows: number; readonly bytes: number };
+}
+
+export interface StageRead {
+  readonly kind: 'StageRead';
+  readonly stage: Stage;
+  /** What each task reads, when adaptive execution has changed it from one partition each. */
+  readonly reads?: readonly ShuffleRead[];
+  readonly adaptation?: 'coalesced' | 'local' | 'skewed' | 'coalesced and skewed';
+}
+
+/** In a task's plan, what stands for a StageRead or a LocalScan. */
+export interface SegmentScan {
+  readonly kind: 'SegmentScan';
+  readonly output: readonly Attribute[];
+  readonly segments: readonly Segment[];
+  /** For a broadcast, the hash table that was built over its one segment. */
+  readonly index?: unknown;
+}
+
+/** A 'partial' one outputs `groups` and `states`. A 'final' one reads those, and outputs `groups` and `aggregates`. */
+export interface HashAggregate {
+  readonly kind: 'HashAggregate';
+  readonly mode: 'partial' | 'final';
+  readonly groups: readonly NamedExpr[];
+  readonly aggregates: readonly Alias<AggregateCall>[];
+  readonly states: readonly Attribute[];
+  readonly child: PhysicalPlan;
+}
+
+/** The first `count` rows in `order`, of each partition or of all. */
+export interface TopK {
+  readonly kind: 'TopK';
+  readonly order: readonly SortOrder[];
+  readonly count: number;
+  readonly offset: number;
+  readonly global: boolean;
+  readonly child: PhysicalPlan;
+}
+
+export interface Limit {
+  readonly kind: 'Limit';
+  readonly count: number;
+  readonly offset: number;
+  readonly global: boolean;
+  readonly child: PhysicalPlan;
+}
+
+export type JoinSide = 'left' | 'right';
+
+/** Without keys, it is a nested loop. */
+export interface Join {
+  readonly kind: 'Join';
+  readonly strategy: 'broadcast' | 'shuffle' | 'merge';
+  readonly joinType: logical.JoinType;
+  readonly buildSide: JoinSide;
+  readonly leftKeys: readonly Expr[];
+  readonly rightKeys: readonly Expr[];
+  /** For each key, whether NULL matches NULL. */
+  readonly nullSafe: readonly boolean[];
+  /** NOT IN over one column: a NULL key on either side matches every row of the other. */
+  readonly nullAware: boolean;
+  readonly condition?: Expr;
+  readonly mark?: Attribute;
+  readonly left: PhysicalPlan;
+  readonly right: PhysicalPlan;
+  /** Absent when a hint chose the strategy, so that adaptive execution leaves it alone. */
+  readonly estimatedBytes?: Readonly<Record<JoinSide, number>>;
+  readonly skewed?: boolean;
+}
+
+/** In a task's plan, its children are the partitions that the task reads in turn, numbered by `partitionIds`. */
+export interface Union {
+  readonly kind: 'Union';
+  readonly output: readonly Attribute[];
+  readonly children: readonly PhysicalPlan[];
+  readonly partitionIds?: readonly number[];
+}
+
+export interface Coalesce {
+  readonly kind: 'Coalesce';
+  readonly count: number;
+  readonly child: PhysicalPlan;
+}
+
+/**
+ * With an 'Unknown' partitioning it only stores its child's rows, partition by partition. That serves a subplan
+ * that is read more than once (SHARED), and an input that must be measured or sampled first (MATERIALIZE).
+ */
+export interface Exchange {
+  readonly kind: 'Exchange';
+  readonly id: number;
+  readonly partitioning: Partitioning;
+  readonly origin: 'ENSURE_REQUIREMENTS' | 'REPARTITION_BY_NUM' | 'REPARTITION_BY_COL' | 'REBALANCE_PARTITIONS' | 'SHARED' | 'MATERIALIZE';
+  /** Only this many of the first rows will be read. */
+  readonly rowLimit?: number;
+  readonly child: PhysicalPlan;
+}
+
+/** Builds one hash table over its child, in shared memory. */
+export interface BroadcastExchange {
+  readonly kind: 'BroadcastExchange';
+  readonly id: number;
+  readonly keys: readonly Expr[];
+  readonly nullSafe: readonly boolean[];
+  readonly child: PhysicalPlan;
+}
+
+/** How `explain` shows a recursive query. The driver runs the rounds before it plans the rest. */
+export interface UnionLoop {
+  readonly kind: 'UnionLoop';
+  readonly output: readonly Attribute[];
+  readonly children: readonly PhysicalPlan[];
+}
+
+export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoize((plan: PhysicalPlan) => {
+  switch (plan.kind) {
+    case 'FileScan':
+    case 'LocalScan':
+    case 'RangeScan':
+    case 'SegmentScan':
+    case 'Expand':
+    case 'Union':
+    case 'UnionLoop': return plan.output;
+    case 'StageRead': return outputOf(plan.stage.exchange);
+    case 'Filter':
+    case 'Sample':
+    case 'Sort':
+    case 'TopK':
+    case 'Limit':
+    case 'Coalesce':
+    case 'Exchange':
+    case 'BroadcastExchange': return outputOf(plan.child);
+    case 'Project': return plan.columns.map(toAttribute);
+    case 'HashAggregate': return [...plan.groups, ...(plan.mode === 'partial' ? plan.states : plan.aggregates)].map(toAttribute);
+    case 'Window': return [...outputOf(plan.child), ...plan.functions.map(toAttribute)];
+    case 'Generate': return [...outputOf(plan.child), ...plan.generated];
+    case 'Join': return joinOutput(plan.joinType, outputOf(plan.left), outputOf(plan.right), plan.mark);
+  }
+});
+
+export function mapPhysicalChildren(plan: PhysicalPlan, f: Rewrite<PhysicalPlan>): PhysicalPlan {
+  switch (plan.kind) {
+    case 'FileScan':
+    case 'LocalScan':
+    case 'RangeScan':
+    case 'StageRead':
+    case 'SegmentScan': return plan;
+    case 'Join': return update(plan, { left: f(plan.left), right: f(plan.right) });
+    case 'Union':
+    case 'UnionLoop': return update(plan, { children: mapList(plan.children, f) });
+    default: return update(plan, { child: f(plan.child) });
+  }
+}
+
+export const physicalPlans = transformsFor<PhysicalPlan>(mapPhysicalChildren);
+
+export function otherSide(side: JoinSide): JoinSide {
+  return side === 'left' ? 'right' : 'left';
+}
+
+export function keysOf(join: Join, side: JoinSide): readonly Expr[] {
+  return side === 'left' ? join.leftKeys : join.rightKeys;
+}
+
+/** Whether a row of this side is output even when nothing matches it. */
+export function keepsUnmatched(joinType: logical.JoinType, side: JoinSide): boolean {
+  return joinType === 'full' || joinType === side || (side === 'left' && (joinType === 'anti' || joinType === 'existence'));
+}
+
+/** Whether every task may get all of this side, or a task only part of the other. */
+export function canReplicate(joinType: logical.JoinType, side: JoinSide): boolean {
+  return !keepsUnmatched(joinType, side) && !(side === 'left' && joinType === 'semi');
+}

@@ -1,0 +1,89 @@
+import { batchOf } from '../columnar/builder.js';
+import { alias, newAttribute, toAttribute, type Attribute } from '../logical/expr.js';
+import type * as logical from '../logical/plan.js';
+import { SINGLE, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
+import { bindAggregate, stateTypesOf } from './aggregate-states.js';
+import { ensureRequirements, exchange } from './ensure-requirements.js';
+import { planJoin } from './plan-join.js';
+import { planScan } from './plan-scan.js';
+import { outputOf, type Exchange, type HashAggregate, type LocalScan, type PhysicalPlan } from './plan.js';
+import type { PlanningContext } from './planning-context.js';
+
+/** Past this many rows, keeping the best ones in memory is no better than a sort that can spill. */
+const MAX_TOP_K_ROWS = 500_000;
+
+export function planPhysical(plan: logical.LogicalPlan, context: PlanningContext): PhysicalPlan {
+  return ensureRequirements(new Planner(context).plan(plan), context.settings);
+}
+
+export function emptyScan(output: readonly Attribute[]): LocalScan {
+  return { kind: 'LocalScan', output, batch: batchOf(output.map((column) => column.type), []), slices: 0 };
+}
+
+class Planner {
+  private readonly shared = new Map<number, Exchange>();
+
+  constructor(private readonly context: PlanningContext) {}
+
+  plan(node: logical.LogicalPlan): PhysicalPlan {
+    const { context } = this;
+    switch (node.kind) {
+      case 'Scan': return planScan(node, undefined, context);
+      case 'LocalRelation':
+        return { kind: 'LocalScan', output: node.output, batch: node.batch, slices: Math.min(node.batch.length, context.parallelism) };
+      case 'Range': return { ...node, kind: 'RangeScan', slices: node.slices ?? context.parallelism };
+      case 'Shared': return this.planShared(node);
+      case 'Filter':
+        return node.child.kind === 'Scan' ? planScan(node.child, node.condition, context) : { ...node, child: this.plan(node.child) };
+      case 'Project':
+      case 'Window':
+      case 'Expand':
+      case 'Generate':
+      case 'Sample':
+      case 'Sort': return { ...node, child: this.plan(node.child) };
+      case 'Aggregate': return this.planAggregate(node);
+      case 'Limit': return this.planLimit(node, node.child);
+      case 'Repartition': return this.planRepartition(node);
+      case 'Join': return planJoin(node, this.plan(node.left), this.plan(node.right), context);
+      case 'Union': return { ...node, children: node.children.map((child) => this.plan(child)) };
+      case 'RecursiveUnion': return { kind: 'UnionLoop', output: node.output, children: [this.plan(node.anchor), this.plan(node.step)] };
+      case 'RecursiveReference': return { kind: 'UnionLoop', output: node.output, children: [] };
+    }
+  }
+
+  private planShared({ id, plan, output, ordinals }: logical.Shared): PhysicalPlan {
+    let child = this.shared.get(id);
+    if (!child) this.shared.set(id, (child = { ...exchange(this.plan(plan), unknownPartitioning(0), 'SHARED'), id }));
+    const stored = outputOf(child);
+    return { kind: 'Project', columns: output.map((column, i) => alias(stored[ordinals[i]], column.name, column.id)), child };
+  }
+
+  private planAggregate({ groups, aggregates, child }: logical.Aggregate): HashAggregate {
+    const states = aggregates.flatMap(({ child: call }) =>
+      stateTypesOf(bindAggregate(call, this.context.settings)).map((type) => newAttribute(call.name, type)));
+    const partial: HashAggregate = { kind: 'HashAggregate', mode: 'partial', groups, aggregates, states, child: this.plan(child) };
+    return { ...partial, mode: 'final', groups: groups.map(toAttribute), child: partial };
+  }
+
+  private planLimit(limit: logical.Limit, child: logical.LogicalPlan): PhysicalPlan {
+    const { count, offset } = limit;
+    const global = !limit.perPartition;
+    const sort = child.kind === 'Project' ? child.child : child;
+    if (sort.kind !== 'Sort' || sort.global !== global || count + offset > MAX_TOP_K_ROWS) {
+      return { kind: 'Limit', count, offset, global, child: this.plan(child) };
+    }
+    const topK: PhysicalPlan = { kind: 'TopK', order: sort.order, count, offset, global, child: this.plan(sort.child) };
+    return child.kind === 'Project' ? { ...child, child: topK } : topK;
+  }
+
+  private planRepartition({ method, keys, count, child: input }: logical.Repartition): PhysicalPlan {
+    const child = this.plan(input);
+    const numPartitions = count ?? this.context.settings['spark.sql.shuffle.partitions'];
+    if (method === 'coalesce') return { kind: 'Coalesce', count: numPartitions, child };
+    let partitioning: Partitioning = { kind: 'Hash', keys: keys.map((key) => key.child), numPartitions };
+    if (method === 'range') partitioning = { kind: 'Range', order: keys, numPartitions };
+    if (keys.length === 0) partitioning = { kind: 'RoundRobin', numPartitions };
+    const origin = count === undefined ? 'REPARTITION_BY_COL' : 'REPARTITION_BY_NUM';
+    return exchange(child, numPartitions === 1 ? SINGLE : partitioning, method === 'rebalance' ? 'REBALANCE_PARTITIONS' : origin);
+  }
+}

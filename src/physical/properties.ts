@@ -1,0 +1,114 @@
+/** What each operator promises about the layout of its output. */
+import { memoize } from '../common/tree.js';
+import { exprs, referencesOf, toAttribute, type Expr, type NamedExpr, type SortOrder } from '../logical/expr.js';
+import { fingerprint } from '../logical/fingerprint.js';
+import { hashKeysOf, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
+import { keepsUnmatched, otherSide, type Exchange, type Join, type PhysicalPlan, type StageRead } from './plan.js';
+
+const MAX_KEY_ALTERNATIVES = 16;
+
+export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((plan: PhysicalPlan) => {
+  switch (plan.kind) {
+    case 'FileScan': return unknownPartitioning(plan.partitions.length);
+    case 'LocalScan':
+    case 'RangeScan': return unknownPartitioning(plan.slices);
+    case 'StageRead': return ofStageRead(plan);
+    case 'Exchange': return plan.partitioning.kind === 'Unknown' ? unknownPartitioning(numPartitionsOf(plan.child)) : plan.partitioning;
+    case 'SegmentScan':
+    case 'BroadcastExchange':
+    case 'UnionLoop': return unknownPartitioning(1);
+    case 'Filter':
+    case 'Sample':
+    case 'Sort':
+    case 'TopK':
+    case 'Limit':
+    case 'Window':
+    case 'Generate': return partitioningOf(plan.child);
+    case 'Project': return renamed(partitioningOf(plan.child), plan.columns);
+    case 'HashAggregate': return renamed(partitioningOf(plan.child), plan.groups);
+    case 'Expand': return unknownPartitioning(numPartitionsOf(plan.child));
+    case 'Coalesce': return unknownPartitioning(Math.min(plan.count, numPartitionsOf(plan.child)));
+    case 'Union': return unknownPartitioning(plan.children.reduce((sum, child) => sum + numPartitionsOf(child), 0));
+    case 'Join': return ofJoin(plan);
+  }
+});
+
+export function numPartitionsOf(plan: PhysicalPlan): number {
+  return partitioningOf(plan).numPartitions;
+}
+
+/** A StageRead node is made anew when its stage finishes, so what is remembered of it stays true. */
+function ofStageRead({ stage, reads, adaptation }: StageRead): Partitioning {
+  const planned = partitioningOf(stage.exchange);
+  if (reads) return adaptation === 'coalesced' ? { ...planned, numPartitions: reads.length } : unknownPartitioning(reads.length);
+  if (!stage.result || stage.exchange.kind !== 'Exchange') return planned;
+  return { ...planned, numPartitions: planned.kind === 'Unknown' ? stage.result.outputs.length : stage.result.numPartitions };
+}
+
+function ofJoin(join: Join): Partitioning {
+  if (join.strategy === 'broadcast') return partitioningOf(join[otherSide(join.buildSide)]);
+  const [left, right] = [partitioningOf(join.left), partitioningOf(join.right)];
+  // The NULLs that pad a side are not where their hash would put them.
+  if (join.joinType === 'full' || join.skewed) return unknownPartitioning(left.numPartitions);
+  if (join.joinType !== 'inner') return keepsUnmatched(join.joinType, 'right') ? right : left;
+  if (left.kind !== 'Hash') return left;
+  return { ...left, alternatives: [...(left.alternatives ?? []), ...hashKeysOf(right)].slice(0, MAX_KEY_ALTERNATIVES) };
+}
+
+/** Restates an expression over a node's input in terms of its output. Undefined when a column was dropped. */
+function restater(columns: readonly NamedExpr[]): (expr: Expr) => Expr | undefined {
+  const outputs = new Map(columns.map((column) => [fingerprint(column.kind === 'Alias' ? column.child : column), toAttribute(column)]));
+  const ids = new Set(columns.map((column) => column.id));
+  return (expr) => {
+    const restated = exprs.transformDown(expr, (node) => (node.kind === 'Literal' ? node : outputs.get(fingerprint(node)) ?? node));
+    return [...referencesOf(restated).keys()].every((id) => ids.has(id)) ? restated : undefined;
+  };
+}
+
+/** The longest prefix of `order` that `columns` keep. */
+function restateOrder(order: readonly SortOrder[], columns: readonly NamedExpr[]): readonly SortOrder[] {
+  if (order.length === 0) return order;
+  const restate = restater(columns);
+  const restated = order.map((key) => ({ ...key, child: restate(key.child)! }));
+  const lost = restated.findIndex((key) => !key.child);
+  return lost < 0 ? restated : restated.slice(0, lost);
+}
+
+function renamed(partitioning: Partitioning, columns: readonly NamedExpr[]): Partitioning {
+  const { numPartitions } = partitioning;
+  if (partitioning.kind === 'Range') {
+    const order = restateOrder(partitioning.order, columns);
+    return order.length === partitioning.order.length ? { ...partitioning, order } : unknownPartitioning(numPartitions);
+  }
+  if (partitioning.kind !== 'Hash') return partitioning;
+  const restate = restater(columns);
+  const [keys, ...alternatives] = hashKeysOf(partitioning)
+    .map((layout) => layout.map(restate))
+    .filter((layout): layout is Expr[] => !layout.includes(undefined));
+  return keys ? { kind: 'Hash', keys, alternatives, numPartitions } : unknownPartitioning(numPartitions);
+}
+
+/** The order of the rows within each partition. */
+export function orderingOf(plan: PhysicalPlan): readonly SortOrder[] {
+  switch (plan.kind) {
+    case 'Sort':
+    case 'TopK': return plan.order;
+    case 'Filter':
+    case 'Sample':
+    case 'Limit':
+    case 'Window':
+    case 'Generate': return orderingOf(plan.child);
+    case 'Project': return restateOrder(orderingOf(plan.child), plan.columns);
+    default: return [];
+  }
+}
+
+export function ascending(keys: readonly Expr[]): SortOrder[] {
+  return keys.map((child) => ({ child, descending: false, nullsFirst: true }));
+}
+
+/** The Exchange that a node is, or reads the finished output of. */
+export function exchangeBehind(plan: PhysicalPlan): Exchange | undefined {
+  const exchange = plan.kind === 'StageRead' ? plan.stage.exchange : plan;
+  return exchange.kind === 'Exchange' ? exchange : undefined;
+}
