@@ -1,6 +1,7 @@
 import { PartitaError } from '../common/errors.js';
 import { allocateFilled, grow, HEAP, type Allocator, type ArrayClass } from './allocator.js';
 import { copyBytes, writeUtf8 } from './bytes.js';
+import { gatherValues } from './gather-values.js';
 import { childTypes, storageOf, type DataType } from './types.js';
 import type { Value } from './value.js';
 import {
@@ -30,7 +31,7 @@ export abstract class VectorBuilder {
     const at = this.reserve(count);
     if (vector.nulls) {
       const nulls = this.nullFlags();
-      if (rows) for (let i = 0; i < count; i++) nulls[at + i] = vector.nulls[rows[i]];
+      if (rows) gatherValues(vector.nulls, rows, count, nulls.subarray(at));
       else nulls.set(vector.nulls.subarray(0, count), at);
     } else {
       this.nulls?.fill(0, at, at + count);
@@ -87,7 +88,7 @@ class FixedBuilder extends VectorBuilder {
   protected writeRows(at: number, vector: FixedVector, rows: Int32Array | null, count: number): void {
     const { values } = this;
     const source = vector.values;
-    if (rows) for (let i = 0; i < count; i++) values[at + i] = source[rows[i]];
+    if (rows) gatherValues(source, rows, count, values.subarray(at));
     else values.set(source.subarray(0, count), at);
     if (!vector.wide) return;
     for (let i = 0; i < count; i++) {
@@ -282,6 +283,15 @@ export class BatchBuilder {
 export function vectorOf(type: DataType, values: readonly Value[], allocator: Allocator = HEAP): Vector {
   const builder = builderFor(type, allocator, values.length);
   for (const value of values) builder.append(value);
+  return builder.finish();
+}
+
+/** A batch, or its rows `rows[0..count)`, with strings in Arrow's layout. It shares no memory with the original. */
+export function copyBatch(
+  batch: Batch, types: readonly DataType[], allocator: Allocator, rows: Int32Array | null = null, count = batch.length,
+): Batch {
+  const builder = new BatchBuilder(types, allocator, count);
+  builder.appendBatch(batch, rows, count);
   return builder.finish();
 }
 

@@ -1,22 +1,21 @@
-import { allocateFilled, type Allocator } from './allocator.js';
+import { allocateFilled, classOf, type Allocator } from './allocator.js';
 import { childRowsOf, vectorOf } from './builder.js';
+import { gatherValues } from './gather-values.js';
 import type { DataType } from './types.js';
 import type { Value } from './value.js';
-import {
-  bytesVector, fixedVector, listVector, stringsOf, structVector, type Batch, type FixedArray, type Vector,
-} from './vector.js';
+import { bytesVector, fixedVector, listVector, stringsOf, structVector, type Batch, type Vector } from './vector.js';
 
 /** The rows `rows[0..count)` of a vector. Strings are not copied, so the result lives no longer than `vector`. */
 export function gather(vector: Vector, rows: Int32Array, count: number, allocator: Allocator): Vector {
-  const nulls = vector.nulls && gatherUint8(vector.nulls, rows, count, allocator.allocate(Uint8Array, count));
+  const nulls = vector.nulls && gatherValues(vector.nulls, rows, count, allocator.allocate(Uint8Array, count));
   switch (vector.layout) {
     case 'fixed': {
       const wide = vector.wide && gatherWide(vector.wide, rows, count, allocator.allocate(BigInt64Array, 2 * count));
-      return fixedVector(count, gatherValues(vector.values, rows, count, allocator), nulls, wide);
+      return fixedVector(count, gatherValues(vector.values, rows, count, allocator.allocate(classOf(vector.values), count)), nulls, wide);
     }
     case 'bytes': {
       const codes = allocator.allocate(Int32Array, count);
-      if (vector.codes) gatherInt32(vector.codes, rows, count, codes);
+      if (vector.codes) gatherValues(vector.codes, rows, count, codes);
       else codes.set(rows.subarray(0, count));
       return bytesVector(count, vector.strings, nulls, codes);
     }
@@ -63,29 +62,6 @@ export function* splitBatch(batch: Batch, rows: number): Generator<Batch> {
 
 export function constantVector(type: DataType, value: Value, length: number, allocator: Allocator): Vector {
   return gather(vectorOf(type, [value]), allocateFilled(allocator, Int32Array, length, 0), length, allocator);
-}
-
-function gatherValues(values: FixedArray, rows: Int32Array, count: number, allocator: Allocator): FixedArray {
-  if (values instanceof Float64Array) return gatherFloat64(values, rows, count, allocator.allocate(Float64Array, count));
-  if (values instanceof Int32Array) return gatherInt32(values, rows, count, allocator.allocate(Int32Array, count));
-  return gatherUint8(values, rows, count, allocator.allocate(Uint8Array, count));
-}
-
-// One loop for each array class: a loop that has met several is compiled to test which it has on every row.
-
-function gatherFloat64(values: Float64Array, rows: Int32Array, count: number, out: Float64Array): Float64Array {
-  for (let i = 0; i < count; i++) out[i] = values[rows[i]];
-  return out;
-}
-
-export function gatherInt32(values: Int32Array, rows: Int32Array, count: number, out: Int32Array): Int32Array {
-  for (let i = 0; i < count; i++) out[i] = values[rows[i]];
-  return out;
-}
-
-function gatherUint8(values: Uint8Array, rows: Int32Array, count: number, out: Uint8Array): Uint8Array {
-  for (let i = 0; i < count; i++) out[i] = values[rows[i]];
-  return out;
 }
 
 function gatherWide(words: BigInt64Array, rows: Int32Array, count: number, out: BigInt64Array): BigInt64Array {

@@ -1,0 +1,142 @@
+import { js, type Code } from '../../common/code.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { builderFor } from '../../columnar/builder.js';
+import { readerFor } from '../../columnar/read.js';
+import type { Batch, Vector } from '../../columnar/vector.js';
+import type { AccumulatorPlan, Reducer } from '../../functions/definition.js';
+import { functionOfKind } from '../../functions/registry.js';
+import type { AggregateCall, Attribute, Expr } from '../../logical/expr.js';
+import { fingerprint } from '../../logical/fingerprint.js';
+import { bindAggregate } from '../../physical/aggregate-states.js';
+import type { HashAggregate } from '../../physical/plan.js';
+import type { ExprEmitter } from '../codegen/emit-expr.js';
+import { isTrue, NEVER } from '../codegen/emitted.js';
+import { Kernel, positionsOf } from '../codegen/kernel.js';
+import type { TaskContext } from '../task-context.js';
+import { AccumulatorSlot, NumberStates, ReducerSlot, type GroupCode, type StateSlot } from './state-slots.js';
+
+/** V8 does not optimize very long functions. */
+const MAX_UPDATES_IN_ONE_LOOP = 24;
+
+interface Update {
+  readonly slot: StateSlot;
+  readonly args: readonly Expr[];
+  readonly filter?: Expr;
+  readonly skipsNulls: boolean;
+}
+
+interface BoundAggregate {
+  readonly call: AggregateCall;
+  readonly bound: AccumulatorPlan | Reducer;
+  readonly slots: readonly StateSlot[];
+}
+
+/** The state of every aggregate function for every group, and the generated loops that update it. */
+export class AggregateStates {
+  private readonly numbers = new NumberStates();
+  private readonly aggregates: readonly BoundAggregate[];
+  private readonly updates: readonly Update[];
+  private readonly kernels: Kernel<Int32Array | null>[] = [];
+  private rows = 0;
+
+  /** When `isMerging`, the input holds the columns `node.states` and not the functions' arguments. */
+  constructor(node: HashAggregate, isMerging: boolean, input: readonly Attribute[], context: TaskContext) {
+    // sum(x) and avg(x) keep one sum between them.
+    const updates = new Map<unknown, Update>();
+    let stateColumn = 0;
+    const slotFor = (key: unknown, call: AggregateCall, args: readonly Expr[], create: () => StateSlot): StateSlot => {
+      const state = node.states[stateColumn++];
+      if (!updates.has(key)) {
+        const slot = create();
+        const isReducer = slot instanceof ReducerSlot;
+        const skipsNulls = !isReducer || (!isMerging && functionOfKind('aggregate', call.name).nulls !== 'handled');
+        updates.set(key, isMerging ? { slot, args: [state], skipsNulls } : { slot, args, filter: call.filter, skipsNulls });
+      }
+      return updates.get(key)!.slot;
+    };
+    this.aggregates = node.aggregates.map(({ child: call }) => {
+      const bound = bindAggregate(call, context.settings);
+      if (!('accumulators' in bound)) return { call, bound, slots: [slotFor(bound, call, call.args, () => new ReducerSlot(bound))] };
+      const slots = bound.accumulators.map((accumulator) => {
+        const key = [accumulator.operation, accumulator.type.kind, call.filter && fingerprint(call.filter), call.args.map(fingerprint)].join();
+        return slotFor(key, call, call.args, () => new AccumulatorSlot(accumulator, this.numbers));
+      });
+      return { call, bound, slots };
+    });
+    this.updates = [...updates.values()];
+
+    const positions = positionsOf(input);
+    for (let first = 0; first < this.updates.length; first += MAX_UPDATES_IN_ONE_LOOP) {
+      const group = this.updates.slice(first, first + MAX_UPDATES_IN_ONE_LOOP);
+      const evaluated = group.flatMap(({ args, filter }) => (filter ? [...args, filter] : args));
+      this.kernels.push(new Kernel(positions, evaluated, context, (emitter) => {
+        const at = this.emitGroup(node.groups.length > 0, emitter);
+        for (const update of group) emitUpdate(update, isMerging, at, emitter);
+      }));
+    }
+  }
+
+  get heapBytes(): number {
+    return this.updates.reduce((sum, { slot }) => sum + slot.heapBytes(this.rows), 0);
+  }
+
+  extendTo(groups: number, allocator: Allocator): void {
+    this.numbers.extendTo(groups, allocator);
+    for (const { slot } of this.updates) if (slot instanceof ReducerSlot) slot.extendTo(groups);
+  }
+
+  /** `groups` is null for an aggregate without keys. */
+  update(batch: Batch, groups: Int32Array | null): void {
+    this.rows += batch.length;
+    for (const kernel of this.kernels) kernel.run(batch, groups);
+  }
+
+  states(start: number, end: number, allocator: Allocator): Vector[] {
+    return this.aggregates.flatMap(({ slots }) => slots.map((slot) => slot.states(start, end, allocator)));
+  }
+
+  results(start: number, end: number, allocator: Allocator): Vector[] {
+    return this.aggregates.map(({ call, bound, slots }) => {
+      if ('accumulators' in bound && !bound.finish) return slots[0].states(start, end, allocator);
+      const builder = builderFor(call.type, allocator, end - start);
+      if ('accumulators' in bound) {
+        const [first, second, ...more] = slots.map((slot) => readerFor(slot.states(start, end, allocator), slot.type));
+        const finish = bound.finish!;
+        for (let row = 0; row < end - start; row++) {
+          builder.append(more.length > 0 ? finish(first(row), second(row), ...more.map((read) => read(row))) : finish(first(row), second?.(row)));
+        }
+      } else {
+        const { held } = slots[0] as ReducerSlot;
+        for (let group = start; group < end; group++) builder.append(bound.finish(held[group]));
+      }
+      return builder.finish();
+    });
+  }
+
+  clear(): void {
+    this.rows = 0;
+    this.numbers.clear();
+    for (const { slot } of this.updates) slot.clear();
+  }
+
+  private emitGroup(hasKeys: boolean, { scope }: ExprEmitter): GroupCode {
+    const numbers = scope.perBatch(js`${scope.constant(this.numbers)}.values`);
+    if (!hasKeys) return { group: js`0`, numbers, base: js`0` };
+    const group = scope.local(js`out[row]`);
+    return { group, numbers, base: scope.local(js`Math.imul(${group}, ${this.numbers.initial.length})`) };
+  }
+}
+
+function emitUpdate({ slot, args, filter, skipsNulls }: Update, isMerging: boolean, at: GroupCode, emitter: ExprEmitter): void {
+  const { scope } = emitter;
+  let blocks = 0;
+  const onlyIf = (condition: Code): void => {
+    scope.open(js`if (${condition})`);
+    blocks++;
+  };
+  if (filter) onlyIf(isTrue(emitter.emit(filter)));
+  const values = args.map((arg) => emitter.emit(arg));
+  for (const { isNull } of values) if (skipsNulls && isNull !== NEVER) onlyIf(js`!${isNull}`);
+  slot.emitUpdate(skipsNulls ? values.map((value) => ({ ...value, isNull: NEVER })) : values, isMerging, at, scope);
+  for (; blocks > 0; blocks--) scope.close();
+}

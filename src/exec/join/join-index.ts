@@ -1,0 +1,140 @@
+/** Finds the build rows for a key. It is plain data in typed arrays, so every thread can probe one that is in shared memory. */
+import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import { hashRows } from '../../columnar/hash.js';
+import { fillWithRowNumbers } from '../../columnar/sort.js';
+import type { DataType } from '../../columnar/types.js';
+import type { FixedVector, Vector } from '../../columnar/vector.js';
+import { buildKeyFilter, dropNullRows, selectByKey, type KeyBitmap, type KeyFilter } from './key-filter.js';
+
+export const NO_ROW = -1;
+
+/**
+ * A key leads to a slot, `heads[slot]` is the slot's first row, and `next[row]` the one after.
+ *
+ *   direct   one dense integer key: the slot is the key less its minimum
+ *   ranked   one sparser integer key: the slot is the number of keys below it, counted in its bitmap
+ *   hashed   anything else: rows of a slot may have different keys, so each is checked
+ *   single   no key: every row is in slot 0
+ */
+export interface JoinIndex {
+  readonly kind: 'direct' | 'ranked' | 'hashed' | 'single';
+  readonly keys: readonly Vector[];
+  readonly heads: Int32Array;
+  /** Null when no slot has two rows. */
+  readonly next: Int32Array | null;
+  /** 'ranked': the number of keys before each word of the bitmap. 'hashed': each row's hash. */
+  readonly lookup: Int32Array | null;
+  /** For each key, unless NULL matches NULL. */
+  readonly filters: readonly (KeyFilter | undefined)[];
+  readonly hasNullKey: boolean;
+}
+
+export interface KeyTypes {
+  readonly types: readonly DataType[];
+  readonly nullSafe: readonly boolean[];
+}
+
+const MAX_DIRECT_SLOTS_PER_ROW = 4;
+
+export function buildIndex(keys: readonly Vector[], count: number, { types, nullSafe }: KeyTypes, allocator: Allocator): JoinIndex {
+  const filters = keys.map((key, i) => (nullSafe[i] ? undefined : buildKeyFilter(key, types[i], allocator)));
+  const rows = allocator.allocate(Int32Array, count);
+  const matchable = matchableRows(keys, nullSafe, count, rows);
+  const slots = allocator.allocate(Int32Array, count);
+  const bitmap = keys.length === 1 && filters[0]?.kind === 'bitmap' ? filters[0] : undefined;
+  let kind: JoinIndex['kind'] = 'single';
+  let lookup: Int32Array | null = null;
+  let slotCount = 1;
+  if (bitmap) {
+    slotCount = bitmap.max - bitmap.min + 1;
+    kind = slotCount <= Math.max(4096, count * MAX_DIRECT_SLOTS_PER_ROW) ? 'direct' : 'ranked';
+    if (kind === 'ranked') [lookup, slotCount] = [rankWords(bitmap.bits, allocator), count];
+    integerSlots(bitmap, lookup, (keys[0] as FixedVector).values, rows, matchable, slots);
+  } else if (keys.length > 0) {
+    kind = 'hashed';
+    slotCount = 2 ** (33 - Math.clz32(count | 1));
+    lookup = allocator.allocate(Int32Array, count);
+    hashRows(keys, types, count, lookup, slots);
+    hashedSlots(lookup, slotCount, rows, matchable, slots);
+  } else {
+    slots.fill(0);
+  }
+  const heads = allocateFilled(allocator, Int32Array, slotCount, NO_ROW);
+  const next = allocator.allocate(Int32Array, count);
+  const hasChains = link(rows, slots, matchable, heads, next);
+  for (const spent of hasChains ? [rows, slots] : [rows, slots, next]) allocator.free(spent);
+  return { kind, keys, heads, next: hasChains ? next : null, lookup, filters, hasNullKey: matchable < count };
+}
+
+/** Writes the probe rows that have a slot with rows in it to `rows`, and that slot's first row to `firsts`. */
+export function findSlots(
+  index: JoinIndex, keys: readonly Vector[], count: number, { types, nullSafe }: KeyTypes,
+  rows: Int32Array, firsts: Int32Array, hashes: Int32Array,
+): number {
+  let found: number;
+  if (index.kind === 'direct' || index.kind === 'ranked') {
+    const bitmap = index.filters[0] as KeyBitmap;
+    found = selectByKey(bitmap, keys[0], types[0], rows, hashes);
+    integerSlots(bitmap, index.lookup, (keys[0] as FixedVector).values, rows, found, firsts);
+  } else {
+    hashRows(keys, types, count, hashes, firsts);
+    found = matchableRows(keys, nullSafe, count, rows);
+    if (index.kind === 'hashed') hashedSlots(hashes, index.heads.length, rows, found, firsts);
+    else firsts.fill(0, 0, found);
+  }
+  const { heads } = index;
+  let kept = 0;
+  for (let i = 0; i < found; i++) {
+    const first = heads[firsts[i]];
+    rows[kept] = rows[i];
+    firsts[kept] = first;
+    kept += 1 + (first >> 31); // Without a branch: NO_ROW is the only negative.
+  }
+  return kept;
+}
+
+function matchableRows(keys: readonly Vector[], nullSafe: readonly boolean[], count: number, rows: Int32Array): number {
+  fillWithRowNumbers(rows, count);
+  return keys.reduce((left, { nulls }, i) => (nulls && !nullSafe[i] ? dropNullRows(nulls, rows, left) : left), count);
+}
+
+function countBits(word: number): number {
+  const pairs = (word - ((word >>> 1) & 0x55555555)) | 0;
+  const nibbles = ((pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)) | 0;
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+function rankWords(bits: Int32Array, allocator: Allocator): Int32Array {
+  const ranks = allocator.allocate(Int32Array, bits.length);
+  for (let word = 0, rank = 0; word < bits.length; word++) {
+    ranks[word] = rank;
+    rank += countBits(bits[word]);
+  }
+  return ranks;
+}
+
+function integerSlots(
+  { min, bits }: KeyBitmap, ranks: Int32Array | null, values: FixedVector['values'], rows: Int32Array, count: number, slots: Int32Array,
+): void {
+  for (let i = 0; i < count; i++) {
+    const offset = (values[rows[i]] - min) | 0;
+    slots[i] = ranks ? ranks[offset >> 5] + countBits(bits[offset >> 5] & ~(-1 << offset)) : offset;
+  }
+}
+
+function hashedSlots(hashes: Int32Array, slotCount: number, rows: Int32Array, count: number, slots: Int32Array): void {
+  const shift = Math.clz32(slotCount) + 1;
+  for (let i = 0; i < count; i++) slots[i] = hashes[rows[i]] >>> shift;
+}
+
+/** Links from the last row back, so that each chain is in row order. Returns whether any slot has two rows. */
+function link(rows: Int32Array, slots: Int32Array, count: number, heads: Int32Array, next: Int32Array): boolean {
+  let ends = NO_ROW;
+  for (let i = count - 1; i >= 0; i--) {
+    const following = heads[slots[i]];
+    next[rows[i]] = following;
+    heads[slots[i]] = rows[i];
+    ends &= following;
+  }
+  return ends !== NO_ROW;
+}

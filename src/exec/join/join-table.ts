@@ -1,0 +1,24 @@
+import type { Allocator } from '../../columnar/allocator.js';
+import { copyBatch } from '../../columnar/builder.js';
+import type { Batch } from '../../columnar/vector.js';
+import type { Attribute, Expr } from '../../logical/expr.js';
+import { Projection } from '../codegen/projection.js';
+import { typesOf } from '../pipeline.js';
+import type { TaskContext } from '../task-context.js';
+import { buildIndex, type JoinIndex } from './join-index.js';
+
+export interface JoinTable {
+  readonly rows: Batch;
+  readonly index: JoinIndex;
+}
+
+/** An index takes about this much for each row while it is built. */
+export const INDEX_BYTES_PER_ROW = 32;
+
+export function buildTable(
+  rows: Batch, columns: readonly Attribute[], keys: readonly Expr[], nullSafe: readonly boolean[], allocator: Allocator, context: TaskContext,
+): JoinTable {
+  const evaluated = new Projection(keys, columns, context).apply(rows).columns.map((key, i) =>
+    (keys[i].kind === 'Attribute' ? key : copyBatch({ length: rows.length, columns: [key] }, [keys[i].type], allocator).columns[0]));
+  return { rows, index: buildIndex(evaluated, rows.length, { types: typesOf(keys), nullSafe }, allocator) };
+}

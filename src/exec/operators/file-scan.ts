@@ -1,0 +1,123 @@
+import { Scratch } from '../../columnar/allocator.js';
+import { constantVector, gather } from '../../columnar/gather.js';
+import { gatherValues } from '../../columnar/gather-values.js';
+import type { Batch, Vector } from '../../columnar/vector.js';
+import type { Attribute, Expr } from '../../logical/expr.js';
+import type { ColumnPredicate, FileReader, FileSplit, ReadRequest } from '../../io/format.js';
+import { formatNamed } from '../../io/formats.js';
+import type { FileScan } from '../../physical/plan.js';
+import { pushedFiltersOf } from '../../physical/pushed-filters.js';
+import { positionsOf } from '../codegen/kernel.js';
+import type { RuntimeFilter } from '../join/key-filter.js';
+import { HEARTBEAT, type Source } from '../pipeline.js';
+import type { TaskContext } from '../task-context.js';
+import { ScanFilters } from './scan-filters.js';
+
+/** Reads a partition's files. Conditions are applied one at a time, and each column is decoded only for the rows still left. */
+export function* scanFiles(
+  scan: FileScan, condition: Expr | undefined, runtime: readonly RuntimeFilter[], wanted: readonly Attribute[], context: TaskContext,
+): Source {
+  const { relation } = scan;
+  const { metrics } = context.resources;
+  const positions = positionsOf(scan.output);
+  const output = wanted.map((column) => positions.get(column.id)!);
+  const filters = new ScanFilters(condition, runtime, positions, context);
+  const request: ReadRequest = {
+    schema: relation.dataSchema,
+    columns: scan.ordinals.filter((ordinal) => ordinal < relation.dataSchema.length),
+    predicates: [...pushedFiltersOf(scan).map((filter) => filter.predicate), ...rangesOf(runtime, scan)],
+    options: relation.options,
+    settings: context.settings,
+    badRows(count, firstPlace) {
+      metrics.badRows += count;
+      metrics.firstBadRow ??= firstPlace;
+    },
+  };
+
+  const run = new RunReader(scan, output, filters, context);
+  for (const split of scan.partitions[0]) {
+    if (!run.mayMatchFolder(split)) continue;
+    context.task.inputFile = { path: split.file.path, start: split.start, length: split.length };
+    const reader = formatNamed(relation.format).open(split, request);
+    try {
+      for (let rows = reader.next(); rows > 0; rows = reader.next()) {
+        context.resources.throwIfCancelled();
+        metrics.inputRows += rows;
+        yield run.read(reader, split, rows);
+      }
+    } finally {
+      reader.close();
+    }
+  }
+}
+
+function rangesOf(runtime: readonly RuntimeFilter[], { output, ordinals, relation }: FileScan): ColumnPredicate[] {
+  return runtime.flatMap(({ column, filter: { min, max } }) => {
+    const ordinal = ordinals[output.findIndex(({ id }) => id === column.id)];
+    const isUsable = min !== undefined && column.type.kind !== 'boolean' && ordinal < relation.dataSchema.length;
+    return isUsable ? [{ kind: 'range', column: ordinal, min, max }] : [];
+  });
+}
+
+/** Turns one run of a file's rows into a batch. */
+class RunReader {
+  private readonly scratch = new Scratch();
+  /** The run's rows that are left, and those of them that the last filter kept. */
+  private readonly rows: Int32Array;
+  private readonly kept: Int32Array;
+
+  constructor(
+    private readonly scan: FileScan, private readonly output: readonly number[], private readonly filters: ScanFilters, context: TaskContext,
+  ) {
+    const region = context.resources.newRegion();
+    this.rows = region.allocate(Int32Array, context.batchRows);
+    this.kept = region.allocate(Int32Array, context.batchRows);
+  }
+
+  /** False when a join's keys rule out the file's partition values, so that it need not be opened. */
+  mayMatchFolder(split: FileSplit): boolean {
+    return this.filters.steps.every((step) => {
+      const column = step.isOptional ? this.folderColumn(step.columns[0], split, 1) : undefined;
+      const columns = Object.assign([], { [step.columns[0]]: column });
+      return !column || step.select({ length: 1, columns }, this.kept) > 0;
+    });
+  }
+
+  read(reader: FileReader, split: FileSplit, length: number): Batch {
+    const { rows, kept, scratch, output } = this;
+    scratch.reset();
+    const columns: Vector[] = [];
+    const loaded: number[] = [];
+    let count = length;
+    const load = (position: number): Vector => {
+      if (!columns[position]) {
+        columns[position] = this.folderColumn(position, split, count) ?? reader.read(this.scan.ordinals[position], count < length ? rows : null, count);
+        loaded.push(position);
+      }
+      return columns[position];
+    };
+
+    const steps = this.filters.nextOrder();
+    for (const [i, step] of steps.entries()) {
+      step.columns.forEach(load);
+      const left = step.select({ length: count, columns }, kept);
+      step.seen += count;
+      step.kept += left;
+      if (left === 0) return HEARTBEAT;
+      if (left === count) continue;
+      for (const position of loaded) {
+        const isNeeded = output.includes(position) || steps.some((later, j) => j > i && later.columns.includes(position));
+        if (isNeeded) columns[position] = gather(columns[position], kept, left, scratch);
+      }
+      if (count < length) gatherValues(rows, kept, left, rows);
+      else rows.set(kept.subarray(0, left));
+      count = left;
+    }
+    return { length: count, columns: output.map(load) };
+  }
+
+  private folderColumn(position: number, { file }: FileSplit, count: number): Vector | undefined {
+    const folder = this.scan.ordinals[position] - this.scan.relation.dataSchema.length;
+    return folder < 0 ? undefined : constantVector(this.scan.output[position].type, file.partitionValues[folder], count, this.scratch);
+  }
+}

@@ -1,0 +1,90 @@
+import { grow, type Allocator } from '../../columnar/allocator.js';
+import { BatchBuilder, copyBatch } from '../../columnar/builder.js';
+import { bytesOfBatch } from '../../columnar/size.js';
+import type { DataType } from '../../columnar/types.js';
+import type { Batch } from '../../columnar/vector.js';
+import type { Block, MapOutput } from '../../partitioning/map-output.js';
+import type { Region } from '../memory/region.js';
+import type { Sink } from '../pipeline.js';
+import type { TaskResources } from '../task-context.js';
+import { groupByPartition, type Partitioner } from './partitioner.js';
+import type { SpillFile } from './spill-file.js';
+
+/** Large enough that each of 200 partitions gets a useful run of rows, and small enough to stay in the cache. */
+const BLOCK_BYTES = 4 * 1024 * 1024;
+const MIN_BYTES_PER_PARTITION = 8 * 1024;
+const MAX_BLOCK_ROWS = 1 << 20;
+
+/** Stores a task's rows as a few large blocks in partition order: in shared memory while it lasts, and then on disk. */
+export class BlockWriter implements Sink<MapOutput> {
+  private readonly region: Region;
+  private readonly targetBytes: number;
+  private buffer: BatchBuilder;
+  private bufferedBytes = 0;
+  private partitions: Int32Array = new Int32Array(0);
+  private file?: SpillFile;
+  private blocks: Block[] = [];
+
+  /** Without a partitioner, there is one partition. */
+  constructor(
+    private readonly types: readonly DataType[],
+    private readonly numPartitions: number,
+    private readonly partitioner: Partitioner | undefined,
+    private readonly storage: () => Allocator,
+    private readonly resources: TaskResources,
+  ) {
+    this.region = resources.newRegion();
+    this.buffer = new BatchBuilder(types, this.region);
+    this.targetBytes = Math.min(resources.shareBytes / 8, Math.max(BLOCK_BYTES, numPartitions * MIN_BYTES_PER_PARTITION));
+  }
+
+  get hasBlocks(): boolean {
+    return this.blocks.length > 0;
+  }
+
+  push(batch: Batch): void {
+    const at = this.buffer.length;
+    if (this.partitioner) {
+      this.partitions = grow(this.region, this.partitions, at + batch.length, at);
+      this.partitioner(batch, this.partitions.subarray(at));
+    }
+    this.buffer.appendBatch(batch);
+    this.bufferedBytes += bytesOfBatch(batch);
+    if (this.bufferedBytes >= this.targetBytes || this.buffer.length >= MAX_BLOCK_ROWS) this.flush();
+  }
+
+  /** Hands over the rows since the last call. */
+  finish(): MapOutput {
+    this.flush();
+    const { blocks } = this;
+    this.blocks = [];
+    const rows = blocks.reduce((sum, block) => sum + block.rowStarts.at(-1)!, 0);
+    return { blocks, rows, bytes: blocks.reduce((sum, block) => sum + block.bytes, 0) };
+  }
+
+  private flush(): void {
+    const batch = this.buffer.finish();
+    if (batch.length === 0) return;
+    const bytes = this.bufferedBytes;
+    const rows = this.partitioner ? this.region.allocate(Int32Array, batch.length) : null;
+    const rowStarts = rows ? groupByPartition(this.partitions, batch.length, this.numPartitions, rows) : Int32Array.of(0, batch.length);
+    this.blocks.push(this.resources.canStore(bytes)
+      ? { rowStarts, bytes, batch: copyBatch(batch, this.types, this.storage(), rows) }
+      : { rowStarts, bytes, ...this.writeToDisk(batch, rows, rowStarts) });
+    this.region.release();
+    this.buffer = new BatchBuilder(this.types, this.region, batch.length);
+    this.partitions = this.region.allocate(Int32Array, rows ? batch.length : 0);
+    this.bufferedBytes = 0;
+  }
+
+  private writeToDisk(batch: Batch, rows: Int32Array | null, rowStarts: Int32Array): { path: string; byteStarts: Float64Array } {
+    const file = (this.file ??= this.resources.newFile('shuffle'));
+    const byteStarts = new Float64Array(rowStarts.length).fill(file.bytes);
+    for (let partition = 0; partition < this.numPartitions; partition++) {
+      const count = rowStarts[partition + 1] - rowStarts[partition];
+      if (count > 0) file.append(batch, this.types, rows && rows.subarray(rowStarts[partition]), count);
+      byteStarts[partition + 1] = file.bytes;
+    }
+    return { path: file.path, byteStarts };
+  }
+}

@@ -1,0 +1,65 @@
+import { compareRows } from '../../columnar/compare.js';
+import { INT } from '../../columnar/types.js';
+import type { Batch, FixedVector } from '../../columnar/vector.js';
+import { XorShiftRandom } from '../../functions/math/xorshift.js';
+import type { Attribute } from '../../logical/expr.js';
+import type { Partitioning } from '../../partitioning/partitioning.js';
+import { Projection } from '../codegen/projection.js';
+import { sortKeysOf } from '../sort/sort-keys.js';
+import type { TaskContext } from '../task-context.js';
+
+/** Writes each row's partition to `partitions`. */
+export type Partitioner = (batch: Batch, partitions: Int32Array) => void;
+
+/** `bounds` are a range partitioning's sorted upper bounds. */
+export function partitionerFor(
+  partitioning: Partitioning, bounds: Batch | undefined, input: readonly Attribute[], context: TaskContext,
+): Partitioner {
+  const { numPartitions } = partitioning;
+  if (partitioning.kind === 'Hash') {
+    const hash = new Projection([{ kind: 'Call', name: 'hash', args: partitioning.keys, type: INT, nullable: false }], input, context);
+    return (batch, partitions) => {
+      const { values } = hash.apply(batch).columns[0] as FixedVector<Int32Array>;
+      nonNegativeRemainders(values, batch.length, numPartitions, partitions);
+    };
+  }
+  if (partitioning.kind === 'Range') {
+    const keys = new Projection(partitioning.order.map((key) => key.child), input, context);
+    return (batch, partitions) => {
+      const compare = compareRows(keys.apply(batch).columns, bounds!.columns, sortKeysOf(partitioning.order));
+      for (let row = 0; row < batch.length; row++) {
+        let low = 0;
+        for (let high = bounds!.length; low < high;) {
+          const middle = (low + high) >> 1;
+          if (compare(row, middle) > 0) low = middle + 1;
+          else high = middle;
+        }
+        partitions[row] = low;
+      }
+    };
+  }
+  // The start depends only on the input partition, so a retry deals the rows out alike.
+  let position = new XorShiftRandom(context.task.partition).nextInt(numPartitions);
+  return (batch, partitions) => {
+    for (let row = 0; row < batch.length; row++) partitions[row] = position = (position + 1) % numPartitions;
+  };
+}
+
+function nonNegativeRemainders(hashes: Int32Array, count: number, divisor: number, remainders: Int32Array): void {
+  // Multiplying is several times as fast as `%`. The half keeps an exact multiple from rounding down.
+  const reciprocal = 1 / divisor;
+  for (let row = 0; row < count; row++) {
+    const hash = hashes[row];
+    remainders[row] = hash - Math.floor((hash + 0.5) * reciprocal) * divisor;
+  }
+}
+
+/** Fills `rows` with the row numbers in partition order, and returns where each partition starts. */
+export function groupByPartition(partitions: Int32Array, count: number, numPartitions: number, rows: Int32Array): Int32Array {
+  const starts = new Int32Array(numPartitions + 1);
+  for (let row = 0; row < count; row++) starts[partitions[row] + 1]++;
+  for (let partition = 0; partition < numPartitions; partition++) starts[partition + 1] += starts[partition];
+  const next = starts.slice();
+  for (let row = 0; row < count; row++) rows[next[partitions[row]]++] = row;
+  return starts;
+}

@@ -1,0 +1,118 @@
+import { Scratch } from '../../columnar/allocator.js';
+import { BatchBuilder } from '../../columnar/builder.js';
+import { compareRows, type SortKey } from '../../columnar/compare.js';
+import { gatherBatch, sliceBatch } from '../../columnar/gather.js';
+import { sortedRows } from '../../columnar/sort.js';
+import type { DataType } from '../../columnar/types.js';
+import type { Batch } from '../../columnar/vector.js';
+import type { Attribute, SortOrder } from '../../logical/expr.js';
+import type { StoredBatch } from '../../partitioning/map-output.js';
+import type { Region } from '../memory/region.js';
+import { HEARTBEAT, mapBatches, typesOf, type Operator, type Source } from '../pipeline.js';
+import { loadSegment, type SpillFile } from '../shuffle/spill-file.js';
+import type { TaskContext } from '../task-context.js';
+import { KeyedRows, sortKeysOf } from './sort-keys.js';
+
+/** Sorting needs four words for each row. */
+const SORT_BYTES_PER_ROW = 16;
+const MAX_MERGED_RUNS = 32;
+/** Keeps every string column under the 2 GB that its offsets can address. */
+const MAX_RUN_BYTES = 1024 * 1024 * 1024;
+
+type Run = readonly StoredBatch[];
+
+/** Sorts in memory, or, when the rows don't fit, writes sorted runs to disk and merges them. */
+export class Sort implements Operator {
+  private readonly rows: KeyedRows;
+  private readonly keys: readonly SortKey[];
+  private readonly types: readonly DataType[];
+  private readonly region: Region;
+  private readonly scratch = new Scratch();
+  private buffer: BatchBuilder;
+  private file?: SpillFile;
+  private readonly runs: Run[] = [];
+  private runBatchRows: number;
+
+  constructor(order: readonly SortOrder[], input: readonly Attribute[], private readonly context: TaskContext) {
+    this.rows = new KeyedRows(input, order.map((key) => key.child), context);
+    this.keys = sortKeysOf(order);
+    this.types = typesOf(this.rows.columns);
+    this.region = context.resources.newRegion();
+    this.buffer = new BatchBuilder(this.types, this.region);
+    this.runBatchRows = context.batchRows;
+  }
+
+  * push(batch: Batch): Source {
+    this.buffer.appendBatch(this.rows.addKeys(batch));
+    const isFull = this.context.resources.shouldSpill(this.region, this.buffer.length * SORT_BYTES_PER_ROW);
+    if (isFull || this.region.bytes > MAX_RUN_BYTES) yield* this.spill();
+  }
+
+  * finish(): Source {
+    if (this.runs.length > 0) yield* this.spill();
+    while (this.runs.length > MAX_MERGED_RUNS) yield* this.writeRun(this.merge(this.runs.splice(0, MAX_MERGED_RUNS)));
+    const sorted = this.runs.length > 0 ? this.merge(this.runs) : this.drain(this.context.batchRows);
+    yield* mapBatches(sorted, (batch) => this.rows.dropKeys(batch));
+    this.file?.remove();
+  }
+
+  private* spill(): Source {
+    // A merge holds one batch of each run, and all of them together should be no larger than one run.
+    this.runBatchRows = Math.min(this.runBatchRows, Math.max(256, Math.ceil(this.buffer.length / MAX_MERGED_RUNS)));
+    yield* this.writeRun(this.drain(this.runBatchRows));
+  }
+
+  private* writeRun(sorted: Source): Source {
+    const file = (this.file ??= this.context.resources.newFile('spill'));
+    const run: StoredBatch[] = [];
+    for (const batch of sorted) {
+      run.push(file.append(batch, this.types));
+      yield HEARTBEAT;
+    }
+    if (run.length > 0) this.runs.push(run);
+  }
+
+  /** Sorts and empties the buffer. */
+  private* drain(batchRows: number): Source {
+    const all = this.buffer.finish();
+    const order = sortedRows(this.rows.keysOf(all), this.keys, all.length, this.region);
+    for (let start = 0; start < all.length; start += batchRows) {
+      this.scratch.reset();
+      yield gatherBatch(all, order.subarray(start), Math.min(batchRows, all.length - start), this.scratch);
+    }
+    this.region.release();
+    this.buffer = new BatchBuilder(this.types, this.region);
+  }
+
+  /**
+   * Each round takes from every run the rows up to the least of their loaded batches' last rows. No later row can come
+   * before those, and radix-sorting them together is faster than a heap that compares row by row.
+   */
+  private* merge(runs: readonly Run[]): Source {
+    let cursors = runs.map((run) => ({ run, next: 1, rest: loadSegment(run[0]) }));
+    const compare = (a: Batch, b: Batch): ReturnType<typeof compareRows> => compareRows(this.rows.keysOf(a), this.rows.keysOf(b), this.keys);
+    while (cursors.length > 0) {
+      const bound = cursors.map(({ rest }) => rest).reduce((a, b) => (compare(a, b)(a.length - 1, b.length - 1) <= 0 ? a : b));
+      for (const cursor of cursors) {
+        const { rest, run } = cursor;
+        const toBound = compare(rest, bound);
+        const taken = firstRowWhere(rest.length, (row) => toBound(row, bound.length - 1) > 0);
+        this.buffer.appendBatch(sliceBatch(rest, 0, taken));
+        cursor.rest = taken === rest.length && cursor.next < run.length ? loadSegment(run[cursor.next++]) : sliceBatch(rest, taken, rest.length);
+      }
+      cursors = cursors.filter(({ rest }) => rest.length > 0);
+      yield* this.drain(this.runBatchRows);
+    }
+  }
+}
+
+/** Binary search: `test` must be false for the rows before some point and true from there on. `count` when it is never true. */
+export function firstRowWhere(count: number, test: (row: number) => boolean): number {
+  let low = 0;
+  for (let high = count; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

@@ -1,0 +1,86 @@
+import { PartitaError } from '../common/errors.js';
+import type { Settings } from '../common/settings.js';
+import type { TaskInfo } from '../functions/definition.js';
+import { Region } from './memory/region.js';
+import { STORAGE_SHARE, usedBytes, workingOwner, type SharedMemory } from './memory/shared-memory.js';
+import { SpillFile } from './shuffle/spill-file.js';
+
+/** What every task of a query is told. Plain data. */
+export interface QueryEnvironment {
+  readonly settings: Settings;
+  readonly threads: number;
+  readonly spillFolder: string;
+  /** Shared: its one word is set when the query is cancelled. */
+  readonly cancelled: Int32Array;
+}
+
+export interface TaskMetrics {
+  inputRows: number;
+  spilledBytes: number;
+  peakMemoryBytes: number;
+  badRows: number;
+  firstBadRow?: string;
+}
+
+/** What an operator is given. `task` differs between the partitions that one task reads in turn. */
+export interface TaskContext {
+  readonly settings: Settings;
+  readonly batchRows: number;
+  readonly task: { -readonly [Key in keyof TaskInfo]: TaskInfo[Key] };
+  readonly resources: TaskResources;
+}
+
+export function cancellation(): PartitaError {
+  return new PartitaError('OPERATION_CANCELED', 'The query was cancelled.');
+}
+
+/** The memory and files of one attempt at a task. */
+export class TaskResources {
+  readonly metrics: TaskMetrics = { inputRows: 0, spilledBytes: 0, peakMemoryBytes: 0, badRows: 0 };
+  /** What this task's operators may hold between them. */
+  readonly shareBytes: number;
+  private readonly regions = new Set<Region>();
+  private readonly cleanups: (() => void)[] = [];
+  private files = 0;
+
+  constructor(private readonly attemptId: number, private readonly query: QueryEnvironment, public memory: SharedMemory) {
+    this.shareBytes = (memory.limitBytes * (1 - STORAGE_SHARE)) / query.threads;
+  }
+
+  newRegion(): Region {
+    const region = new Region(this, workingOwner(this.attemptId));
+    this.regions.add(region);
+    return region;
+  }
+
+  /** Whether the holder of `region`, and of `otherBytes` on the heap, should give its memory up. */
+  shouldSpill(region: Region, otherBytes = 0): boolean {
+    let total = otherBytes;
+    for (const each of this.regions) total += each.bytes;
+    this.metrics.peakMemoryBytes = Math.max(this.metrics.peakMemoryBytes, total);
+    // Spilling a small holder would free little and write many tiny files. Half the share is left for growing and sorting.
+    const isWorthSpilling = region.bytes + otherBytes >= Math.max(this.shareBytes / 8, 16 * this.memory.pageBytes);
+    return isWorthSpilling && (total > this.shareBytes / 2 || region.overflowed);
+  }
+
+  canStore(bytes: number): boolean {
+    return usedBytes(this.memory).storage + bytes <= this.memory.limitBytes * STORAGE_SHARE;
+  }
+
+  /** A 'spill' goes away with the task. A 'shuffle' stays for the stages that read it. */
+  newFile(purpose: 'spill' | 'shuffle'): SpillFile {
+    const compresses = this.query.settings[purpose === 'spill' ? 'spark.shuffle.spill.compress' : 'spark.shuffle.compress'];
+    const file = new SpillFile(this.query.spillFolder, `${purpose}-${this.attemptId}-${this.files++}`, compresses, this.metrics);
+    this.cleanups.push(() => (purpose === 'spill' ? file.remove() : file.close()));
+    return file;
+  }
+
+  throwIfCancelled(): void {
+    if (Atomics.load(this.query.cancelled, 0) !== 0) throw cancellation();
+  }
+
+  close(): void {
+    for (const region of this.regions) region.release();
+    for (const cleanup of this.cleanups) cleanup();
+  }
+}
