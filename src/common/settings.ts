@@ -71,6 +71,7 @@ const DEFINITIONS = {
   'spark.sql.autoBroadcastJoinThreshold': derived(bytes(0)),
   'spark.sql.caseSensitive': flag(false),
   'spark.sql.cteRecursionLevelLimit': count(100, -1),
+  'spark.sql.cteRecursionRowLimit': count(1_000_000, -1),
   'spark.sql.files.maxPartitionBytes': bytes(128 * MB),
   'spark.sql.files.maxRecordsPerFile': count(0, 0),
   'spark.sql.files.openCostInBytes': bytes(4 * MB),

@@ -1,1 +1,2 @@
-export {};
+// The entry of each worker thread.
+export { runSlice as default } from './scheduler/run-slice.js';

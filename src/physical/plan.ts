@@ -62,8 +62,17 @@ export interface Stage {
   readonly id: number;
   /** Its child is the plan that the stage's tasks run. */
   readonly exchange: Exchange | BroadcastExchange;
-  /** Set once it has finished. A range Exchange may have made fewer partitions than it was asked for. */
-  result?: { readonly outputs: readonly MapOutput[]; readonly numPartitions: number; readonly rows: number; readonly bytes: number };
+  result?: StageResult;
+}
+
+export interface StageResult {
+  readonly outputs: readonly MapOutput[];
+  /** In each output. A range Exchange may make fewer than it was asked for. */
+  readonly numPartitions: number;
+  readonly rows: number;
+  readonly bytes: number;
+  /** For a broadcast, the hash table over its one block. */
+  readonly index?: unknown;
 }
 
 export interface StageRead {

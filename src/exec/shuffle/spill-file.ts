@@ -1,12 +1,13 @@
 import { closeSync, mkdirSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import { PartitaError } from '../../common/errors.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
+import { compressedBound, SNAPPY } from '../../io/codecs/block-codecs.js';
 import type { Segment, StoredBatch } from '../../partitioning/map-output.js';
 
 // Each batch is stored as: a checksum of the rest, its uncompressed size or 0 when it isn't compressed, its bytes.
@@ -33,7 +34,7 @@ export class SpillFile {
 
   append(batch: Batch, types: readonly DataType[], rows: Int32Array | null = null, count = batch.length): StoredBatch {
     const plain = serialize(copyBatch(batch, types, HEAP, rows, count));
-    const body = this.compresses ? deflateRawSync(plain, { level: 1 }) : plain;
+    const body = this.compresses ? compress(plain) : plain;
     const header = Buffer.allocUnsafe(HEADER_BYTES);
     header.writeUInt32LE(this.compresses ? plain.length : 0, 4);
     header.writeUInt32LE(crc32(body, crc32(header.subarray(4))), 0);
@@ -85,5 +86,13 @@ export function loadSegment(segment: Segment): Batch {
   }
   if (read < segment.bytes || stored.readUInt32LE(0) !== crc32(stored.subarray(4))) throw new LostFile(segment.path);
   const body = stored.subarray(HEADER_BYTES);
-  return deserialize(stored.readUInt32LE(4) === 0 ? body : inflateRawSync(body)) as Batch;
+  if (stored.readUInt32LE(4) === 0) return deserialize(body) as Batch;
+  const plain = Buffer.allocUnsafeSlow(stored.readUInt32LE(4));
+  SNAPPY.decompress(body, plain);
+  return deserialize(plain) as Batch;
+}
+
+function compress(plain: Uint8Array): Uint8Array {
+  const packed = Buffer.allocUnsafe(compressedBound(plain.length));
+  return packed.subarray(0, SNAPPY.compress(plain, packed));
 }

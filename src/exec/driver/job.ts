@@ -1,0 +1,157 @@
+import { fromErrorData, PartitaError } from '../../common/errors.js';
+import type { Settings } from '../../common/settings.js';
+import type { MapOutput } from '../../partitioning/map-output.js';
+import type { Engine } from '../engine.js';
+import { freeOwners, storageOwner, workingOwner } from '../memory/shared-memory.js';
+import type { Lane } from '../scheduler/lane.js';
+import type { SliceRequest, SliceResult } from '../scheduler/run-slice.js';
+import { newSpillFolder, removeSpillFolder } from '../shuffle/spill-folder.js';
+import { cancellation, type QueryEnvironment, type TaskMetrics } from '../task-context.js';
+import type { Task } from '../task.js';
+
+const SLICE_MS = 20;
+/** A task reads the cancel flag between batches. A thread that hasn't stopped by now is stuck, and is ended. */
+const CANCEL_GRACE_MS = 150;
+const MAX_ID = 2 ** 30 - 1;
+
+let lastId = 0;
+const newId = (): number => (lastId = (lastId % MAX_ID) + 1);
+
+export interface RunOptions {
+  readonly isTiny: boolean;
+  /** Receives the ids that own what the task stored, for `Job.free`. */
+  readonly storage?: number[];
+  /** Takes each piece of a result. The task goes on once the promise settles. */
+  deliver?(output: MapOutput, storage: number[]): Promise<void>;
+  /** Called before the task is tried again. `lostPath` is a file that it could not read. */
+  recover?(lostPath: string | undefined): Promise<void>;
+}
+
+/** The tasks of one action, with the memory and files that they leave for each other. */
+export class Job {
+  readonly metrics: TaskMetrics = { inputRows: 0, spilledBytes: 0, peakMemoryBytes: 0, badRows: 0 };
+  /** Settles when the job is cancelled, fails or closes. */
+  readonly ended: Promise<void>;
+  private readonly environment: QueryEnvironment;
+  private readonly stored = new Set<number>();
+  private readonly running = new Set<Promise<unknown>>();
+  private readonly busyLanes = new Set<Lane>();
+  private end!: () => void;
+  private failure?: { readonly error: unknown };
+  private isAborted = false;
+  private closed?: Promise<void>;
+
+  constructor(private readonly engine: Engine, private readonly settings: Settings, private readonly signal?: AbortSignal) {
+    signal?.throwIfAborted();
+    const cancelled = new Int32Array(new SharedArrayBuffer(4));
+    this.environment = { settings, threads: engine.threads, spillFolder: newSpillFolder(settings), cancelled };
+    this.ended = new Promise((resolve) => (this.end = resolve));
+    signal?.addEventListener('abort', this.abort);
+    engine.jobStarted(this);
+  }
+
+  /** `makeTask` is called for each attempt, when a thread is free. It returns nothing when there turns out to be no work. */
+  run(makeTask: () => Task | undefined, options: RunOptions): Promise<unknown> {
+    const result = this.runWithRetries(makeTask, options);
+    const settled = result.catch((error: unknown) => this.fail(error)).then(() => this.running.delete(settled));
+    this.running.add(settled);
+    return result;
+  }
+
+  /** The first failure is the cause, and the tasks that stop because of it report that. */
+  throwIfFailed(): void {
+    if (this.failure) throw this.failure.error;
+  }
+
+  free(storage: readonly number[]): void {
+    freeOwners(this.engine.memory, new Set(storage.filter((id) => this.stored.delete(id)).map(storageOwner)));
+  }
+
+  /** Stops any task that is still running, then frees everything. */
+  close(): Promise<void> {
+    return (this.closed ??= this.cleanUp());
+  }
+
+  private async cleanUp(): Promise<void> {
+    this.fail(cancellation());
+    while (this.running.size > 0) await Promise.all(this.running);
+    this.signal?.removeEventListener('abort', this.abort);
+    this.free([...this.stored]);
+    removeSpillFolder(this.environment.spillFolder);
+    this.engine.jobEnded(this);
+  }
+
+  private readonly abort = (): void => {
+    this.fail(this.signal!.reason);
+    if (this.isAborted) return;
+    this.isAborted = true;
+    setTimeout(() => this.busyLanes.forEach((lane) => void lane.stop()), CANCEL_GRACE_MS).unref();
+  };
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    Atomics.store(this.environment.cancelled, 0, 1);
+    this.end();
+  }
+
+  private async runWithRetries(makeTask: () => Task | undefined, options: RunOptions): Promise<unknown> {
+    for (let failures = 1; ; failures++) {
+      const outcome = await this.attempt(makeTask, options);
+      this.throwIfFailed();
+      if (!outcome) return undefined;
+      if (outcome.status === 'failed') throw fromErrorData(outcome.error);
+      if (outcome.status === 'done') {
+        this.addMetrics(outcome.metrics);
+        return outcome.result;
+      }
+      if (failures >= this.settings['spark.task.maxFailures']) {
+        throw new PartitaError('TASK_FAILED', `A task failed ${failures} times, the limit of spark.task.maxFailures. ${outcome.reason}`);
+      }
+      await options.recover?.(outcome.path);
+    }
+  }
+
+  private async attempt(makeTask: () => Task | undefined, options: RunOptions): Promise<Exclude<SliceResult, { status: 'paused' }> | undefined> {
+    const { engine } = this;
+    const seat = await engine.scheduler.seat(this, options.isTiny);
+    const attemptId = newId();
+    let storage: number[] = [];
+    try {
+      this.throwIfFailed();
+      const task = makeTask();
+      if (!task) return undefined;
+      for (let start: SliceRequest['start'] = { task, query: this.environment }; ; start = undefined) {
+        const storageId = newId();
+        storage.push(storageId);
+        this.stored.add(storageId);
+        const outcome = await seat.turn(async () => {
+          this.busyLanes.add(seat.lane);
+          const slice = await seat.lane.run({ attemptId, start, memory: engine.memory, storageId, contended: seat.contended, sliceMs: SLICE_MS });
+          this.busyLanes.delete(seat.lane);
+          return slice;
+        });
+        if (outcome.status === 'paused') {
+          if (!outcome.output) continue;
+          await Promise.race([options.deliver!(outcome.output, storage), this.ended]);
+          storage = [];
+          continue;
+        }
+        if (outcome.status === 'done') options.storage?.push(...storage);
+        else this.free(storage);
+        if (outcome.status === 'lost') freeOwners(engine.memory, new Set([workingOwner(attemptId)]));
+        return outcome;
+      }
+    } finally {
+      seat.leave();
+    }
+  }
+
+  private addMetrics(task: TaskMetrics): void {
+    const { metrics } = this;
+    metrics.inputRows += task.inputRows;
+    metrics.spilledBytes += task.spilledBytes;
+    metrics.peakMemoryBytes = Math.max(metrics.peakMemoryBytes, task.peakMemoryBytes);
+    metrics.badRows += task.badRows;
+    metrics.firstBadRow ??= task.firstBadRow;
+  }
+}

@@ -1,0 +1,172 @@
+import { HEAP } from '../../columnar/allocator.js';
+import { BatchBuilder, copyBatch } from '../../columnar/builder.js';
+import { compareRows } from '../../columnar/compare.js';
+import { sortedRows } from '../../columnar/sort.js';
+import type { Batch } from '../../columnar/vector.js';
+import type { SortOrder } from '../../logical/expr.js';
+import type { MapOutput } from '../../partitioning/map-output.js';
+import { SINGLE } from '../../partitioning/partitioning.js';
+import { chooseRangeBounds } from '../../partitioning/range-bounds.js';
+import {
+  physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage, type StageRead, type StageResult,
+} from '../../physical/plan.js';
+import type { PlanningContext } from '../../physical/planning-context.js';
+import { exchangeBehind, numPartitionsOf } from '../../physical/properties.js';
+import { INDEX_BYTES_PER_ROW, type JoinTable } from '../join/join-table.js';
+import { typesOf } from '../pipeline.js';
+import { sortKeysOf } from '../sort/sort-keys.js';
+import type { Destination } from '../task.js';
+import type { Job, RunOptions } from './job.js';
+import { isSurelyEmpty, isTinyStage, taskPlan } from './task-plan.js';
+
+const NO_OUTPUT: MapOutput = { blocks: [], rows: 0, bytes: 0 };
+const SAMPLES_PER_RANGE = 100;
+const MAX_SAMPLES = 100_000;
+/** When adaptive execution would merge the ranges anyway, it is cheaper to make them about this large at once. */
+const RANGE_BYTES = 8 * 1024 * 1024;
+const MAX_TABLE_BYTES = 1024 * 1024 * 1024;
+
+interface StageState {
+  readonly storage: number[];
+  /** Settles when the stage's output is there. Absent once that has been freed or lost. */
+  ready?: Promise<void>;
+  bounds?: Batch;
+}
+
+/** Runs stages and keeps their output. Output that is freed or lost is computed again from the stage's plan when needed. */
+export class StageRunner {
+  private readonly states = new Map<Stage, StageState>();
+
+  constructor(private readonly job: Job, private readonly context: PlanningContext) {}
+
+  /** Runs the stage unless its output is there. The stages that it reads must have run before. */
+  ensure(stage: Stage): Promise<void> {
+    let state = this.states.get(stage);
+    if (!state) this.states.set(stage, (state = { storage: [] }));
+    return (state.ready ??= this.run(stage, state));
+  }
+
+  /** Runs one partition of a plan whose exchanges have all finished. Gives undefined when it has no rows to read. */
+  runPartition(plan: PhysicalPlan, partition: number, destination: Destination, options: RunOptions, isWanted = () => true): Promise<unknown> {
+    return this.job.run(() => {
+      if (!isWanted()) return undefined;
+      const own = taskPlan(plan, partition, !options.isTiny);
+      // A write of no rows still leaves one file, which holds the schema.
+      const isNeeded = !isSurelyEmpty(own) || destination.kind === 'broadcast' || (destination.kind === 'write' && partition === 0);
+      return isNeeded ? { kind: 'plan', plan: own, partition, destination } : undefined;
+    }, {
+      ...options,
+      recover: async (lostPath) => {
+        await this.recover(plan, lostPath);
+        await options.recover?.(lostPath);
+      },
+    });
+  }
+
+  runAll(plan: PhysicalPlan, destination: Destination, storage?: number[]): Promise<unknown[]> {
+    const options = { isTiny: isTinyStage(plan), storage };
+    return Promise.all(Array.from({ length: numPartitionsOf(plan) }, (_, partition) => this.runPartition(plan, partition, destination, options)));
+  }
+
+  /** Computes again the stage under `plan` that wrote a lost file. */
+  async recover(plan: PhysicalPlan, lostPath: string | undefined): Promise<void> {
+    const inputs = stagesUnder(plan);
+    const isLost = ({ result }: Stage): boolean => result!.outputs.some(({ blocks }) => blocks.some((block) => 'path' in block && block.path === lostPath));
+    await Promise.all(inputs.map((stage) => this.ensure(stage)));
+    // The memory that it holds stays, since other tasks may be reading it.
+    for (const stage of inputs.filter(isLost)) if (!this.repairing.has(stage)) this.repair(stage);
+    await Promise.all(inputs.map((stage) => this.ensure(stage)));
+  }
+
+  private readonly repairing = new Set<Stage>();
+
+  private repair(stage: Stage): void {
+    this.repairing.add(stage);
+    this.states.get(stage)!.ready = undefined;
+    const done = (): boolean => this.repairing.delete(stage);
+    this.ensure(stage).then(done, done);
+  }
+
+  private async run(stage: Stage, state: StageState): Promise<void> {
+    const { exchange } = stage;
+    const inputs = stagesUnder(exchange.child);
+    await Promise.all(inputs.map((input) => this.ensure(input)));
+    const passed = this.passedOn(exchange);
+    stage.result = passed ?? await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state) : this.broadcast(exchange, state));
+    for (const input of inputs) {
+      if (exchangeBehind({ kind: 'StageRead', stage: input })?.origin === 'SHARED') continue;
+      const held = this.states.get(input)!;
+      const storage = held.storage.splice(0);
+      held.ready = undefined;
+      if (passed) state.storage.push(...storage);
+      else this.job.free(storage);
+    }
+  }
+
+  /** The stored input itself, when it can serve as the exchange's output. */
+  private passedOn(exchange: Exchange | BroadcastExchange): StageResult | undefined {
+    const input = exchange.child.kind === 'StageRead' ? exchange.child.stage.result! : undefined;
+    if (!input) return undefined;
+    if (exchange.kind === 'BroadcastExchange') {
+      // Too large to share as one table: each task joins with it a piece at a time.
+      const tableBytes = input.bytes + input.rows * INDEX_BYTES_PER_ROW;
+      return input.bytes > MAX_TABLE_BYTES || tableBytes > this.context.memoryLimitBytes / 4 ? input : undefined;
+    }
+    return exchange.partitioning.kind === 'Range' && input.numPartitions === 1 && this.rangesFor(exchange, input) === 1 ? input : undefined;
+  }
+
+  private async broadcast({ keys, nullSafe, child }: BroadcastExchange, { storage }: StageState): Promise<StageResult> {
+    const { rows, bytes, outputs, numPartitions } = (child as StageRead).stage.result!;
+    const whole: StageRead = { ...(child as StageRead), reads: [{ maps: [0, outputs.length], partitions: [0, numPartitions] }], adaptation: 'local' };
+    const [table] = (await this.runAll(whole, { kind: 'broadcast', keys, nullSafe, rows }, storage)) as JoinTable[];
+    const block = { batch: table.rows, rowStarts: Int32Array.of(0, rows), bytes };
+    return { outputs: [{ blocks: [block], rows, bytes }], numPartitions: 1, rows, bytes, index: table.index };
+  }
+
+  private async shuffle(exchange: Exchange, state: StageState): Promise<StageResult> {
+    const { child, rowLimit } = exchange;
+    let partitioning = exchange.partitioning.kind === 'Unknown' ? SINGLE : exchange.partitioning;
+    if (partitioning.kind === 'Range') {
+      state.bounds ??= await this.sampleBounds(exchange, partitioning.order);
+      partitioning = { ...partitioning, numPartitions: state.bounds.length + 1 };
+    }
+    const destination: Destination = { kind: 'shuffle', partitioning, bounds: state.bounds };
+    const options = { isTiny: isTinyStage(child), storage: state.storage };
+    // Tasks start in order, so under a limit the later ones need not start once the earlier ones have enough rows.
+    let rows = 0;
+    const outputs = await Promise.all(Array.from({ length: numPartitionsOf(child) }, async (_, partition) => {
+      let isWanted: boolean | undefined;
+      const output = await this.runPartition(child, partition, destination, options, () => (isWanted ??= rows < (rowLimit ?? Infinity)));
+      rows += (output as MapOutput | undefined)?.rows ?? 0;
+      return (output as MapOutput | undefined) ?? NO_OUTPUT;
+    }));
+    return { outputs, numPartitions: partitioning.numPartitions, rows, bytes: outputs.reduce((sum, output) => sum + output.bytes, 0) };
+  }
+
+  private rangesFor({ partitioning, origin }: Exchange, { bytes }: StageResult): number {
+    const { settings, parallelism } = this.context;
+    const mayCoalesce = settings['spark.sql.adaptive.enabled'] && settings['spark.sql.adaptive.coalescePartitions.enabled'];
+    if (!mayCoalesce || origin === 'REPARTITION_BY_NUM') return partitioning.numPartitions;
+    if (bytes <= settings['spark.sql.adaptive.coalescePartitions.minPartitionSize']) return 1;
+    const rangeBytes = Math.min(RANGE_BYTES, settings['spark.sql.adaptive.advisoryPartitionSizeInBytes']);
+    return Math.min(partitioning.numPartitions, Math.max(4 * parallelism, Math.ceil(bytes / rangeBytes)));
+  }
+
+  private async sampleBounds(exchange: Exchange, order: readonly SortOrder[]): Promise<Batch> {
+    const input = (exchange.child as StageRead).stage.result!;
+    const ranges = this.rangesFor(exchange, input);
+    const keys = order.map((key) => key.child);
+    const step = Math.max(1, Math.floor(input.rows / Math.min(MAX_SAMPLES, ranges * SAMPLES_PER_RANGE)));
+    const builder = new BatchBuilder(typesOf(keys));
+    for (const part of await this.runAll(exchange.child, { kind: 'sample', keys, step })) if (part) builder.appendBatch(part as Batch);
+    const sample = builder.finish();
+    const sorted = sortedRows(sample.columns, sortKeysOf(order), sample.length, HEAP);
+    const compare = compareRows(sample.columns, sample.columns, sortKeysOf(order));
+    const chosen = chooseRangeBounds(sample.length, ranges, () => 1, (a, b) => compare(sorted[a], sorted[b]) > 0);
+    return copyBatch(sample, typesOf(keys), HEAP, Int32Array.from(chosen, (position) => sorted[position]), chosen.length);
+  }
+}
+
+function stagesUnder(plan: PhysicalPlan): Stage[] {
+  return plan.kind === 'StageRead' ? [plan.stage] : physicalPlans.children(plan).flatMap(stagesUnder);
+}

@@ -1,0 +1,90 @@
+import { sliceBatch, splitBatch } from '../../columnar/gather.js';
+import type { Batch } from '../../columnar/vector.js';
+import type { MapOutput } from '../../partitioning/map-output.js';
+import type { PhysicalPlan } from '../../physical/plan.js';
+import { numPartitionsOf } from '../../physical/properties.js';
+import { segmentsOf } from '../shuffle/segments.js';
+import { loadSegment } from '../shuffle/spill-file.js';
+import type { Job, RunOptions } from './job.js';
+import type { StageRunner } from './stage-runner.js';
+import { isTinyStage } from './task-plan.js';
+
+/** How many pieces a task may store ahead of the reader. */
+const MAX_WAITING_PIECES = 4;
+
+interface Piece {
+  readonly output: MapOutput;
+  readonly storage: readonly number[];
+  /** Rows at its start that an earlier attempt at the task already delivered. */
+  readonly repeated: number;
+}
+
+/** One partition's rows on their way from its task to the reader. */
+class Channel {
+  private readonly pieces: Piece[] = [];
+  private isClosed = false;
+  private wakeReader?: () => void;
+  private wakeWriter?: () => void;
+  private rowsDelivered = 0;
+  private rowsOfAttempt = 0;
+
+  async put(output: MapOutput, storage: readonly number[]): Promise<void> {
+    this.pieces.push({ output, storage, repeated: Math.max(0, this.rowsDelivered - this.rowsOfAttempt) });
+    this.rowsOfAttempt += output.rows;
+    this.rowsDelivered = Math.max(this.rowsDelivered, this.rowsOfAttempt);
+    this.wakeReader?.();
+    if (this.pieces.length >= MAX_WAITING_PIECES) await new Promise<void>((resolve) => (this.wakeWriter = resolve));
+  }
+
+  restart(): void {
+    this.rowsOfAttempt = 0;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.wakeReader?.();
+  }
+
+  async take(): Promise<Piece | undefined> {
+    while (this.pieces.length === 0 && !this.isClosed) await new Promise<void>((resolve) => (this.wakeReader = resolve));
+    this.wakeWriter?.();
+    return this.pieces.shift();
+  }
+}
+
+/** The rows of a plan whose exchanges have all finished, in partition order. Tasks run only a little ahead of the reader. */
+export async function* streamResults(plan: PhysicalPlan, runner: StageRunner, job: Job, lookahead: number, batchRows: number): AsyncGenerator<Batch> {
+  const isTiny = isTinyStage(plan);
+  const start = (partition: number): Channel => {
+    const channel = new Channel();
+    const storage: number[] = [];
+    const options: RunOptions = { isTiny, storage, deliver: (output, held) => channel.put(output, held), recover: async () => channel.restart() };
+    runner.runPartition(plan, partition, { kind: 'result' }, options).then((last) => {
+      if (last) void channel.put(last as MapOutput, storage);
+      channel.close();
+    }, () => channel.close());
+    return channel;
+  };
+
+  const count = numPartitionsOf(plan);
+  const started: Channel[] = [];
+  for (let partition = 0; partition < count; partition++) {
+    // One at a time on the calling thread, and never more than the threads: a paused task keeps its seat.
+    while (partition + started.length < count && started.length < (isTiny ? 1 : lookahead)) started.push(start(partition + started.length));
+    for (let piece = await started[0].take(); piece; piece = await started[0].take()) {
+      let { repeated } = piece;
+      for (const segment of segmentsOf([piece.output], { maps: [0, 1], partitions: [0, 1] })) {
+        const rows = loadSegment(segment);
+        const skipped = Math.min(repeated, rows.length);
+        repeated -= skipped;
+        for (const batch of splitBatch(sliceBatch(rows, skipped, rows.length), batchRows)) {
+          job.throwIfFailed();
+          yield batch;
+        }
+      }
+      job.free(piece.storage);
+    }
+    job.throwIfFailed();
+    started.shift();
+  }
+}

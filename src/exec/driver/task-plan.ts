@@ -1,0 +1,77 @@
+/** Cuts a stage's plan down to what one task needs: its own files, segments and branches. */
+import { HEAP } from '../../columnar/allocator.js';
+import { copyBatch } from '../../columnar/builder.js';
+import { sliceBatch } from '../../columnar/gather.js';
+import { bytesOfBatch } from '../../columnar/size.js';
+import type { ShuffleRead } from '../../partitioning/map-output.js';
+import { sliceBounds } from '../../partitioning/slices.js';
+import {
+  mapPhysicalChildren, outputOf, physicalPlans, type PhysicalPlan, type SegmentScan, type StageRead,
+} from '../../physical/plan.js';
+import { numPartitionsOf } from '../../physical/properties.js';
+import { rangeLength, rangeSlice } from '../operators/range-scan.js';
+import { typesOf } from '../pipeline.js';
+import { segmentsOf } from '../shuffle/segments.js';
+
+/** `isSent` when the task goes to another thread, which would clone all of an array that a slice only views. */
+export function taskPlan(plan: PhysicalPlan, partition: number, isSent: boolean): PhysicalPlan {
+  switch (plan.kind) {
+    case 'FileScan': return { ...plan, partitions: [plan.partitions[partition]] };
+    case 'RangeScan': return rangeSlice(plan, partition);
+    case 'StageRead': return segmentScanOf(plan, partition);
+    case 'LocalScan': {
+      const rows = sliceBatch(plan.batch, ...sliceBounds(plan.batch.length, plan.slices, partition));
+      return { kind: 'SegmentScan', output: plan.output, segments: [isSent ? copyBatch(rows, typesOf(plan.output), HEAP) : rows] };
+    }
+    case 'Coalesce': {
+      const [start, end] = sliceBounds(numPartitionsOf(plan.child), numPartitionsOf(plan), partition);
+      const partitionIds = Array.from({ length: end - start }, (_, i) => start + i);
+      return { kind: 'Union', output: outputOf(plan), children: partitionIds.map((id) => taskPlan(plan.child, id, isSent)), partitionIds };
+    }
+    case 'Union': {
+      let own = partition;
+      let branch = 0;
+      while (own >= numPartitionsOf(plan.children[branch])) own -= numPartitionsOf(plan.children[branch++]);
+      return { ...plan, children: [taskPlan(plan.children[branch], own, isSent)], partitionIds: [own] };
+    }
+    default: return mapPhysicalChildren(plan, (child) => taskPlan(child, partition, isSent));
+  }
+}
+
+function segmentScanOf(read: StageRead, partition: number): SegmentScan {
+  const { exchange, result } = read.stage;
+  const { outputs, numPartitions, index } = result!;
+  let range: ShuffleRead = { maps: [0, outputs.length], partitions: [partition, partition + 1] };
+  if (exchange.kind === 'BroadcastExchange') range = { ...range, partitions: [0, numPartitions] };
+  else if (exchange.partitioning.kind === 'Unknown') range = { maps: [partition, partition + 1], partitions: [0, 1] };
+  const segments = index ? outputs[0].blocks.flatMap((block) => ('batch' in block ? [block.batch] : [])) : segmentsOf(outputs, read.reads?.[partition] ?? range);
+  return { kind: 'SegmentScan', output: outputOf(read), segments, index };
+}
+
+/** Whether a task's plan is sure to output nothing. Most of the 200 partitions of a small shuffle are like that. */
+export function isSurelyEmpty(plan: PhysicalPlan): boolean {
+  if (plan.kind === 'SegmentScan') return plan.segments.length === 0;
+  if (plan.kind === 'FileScan' || plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.groups.length === 0)) return false;
+  if (plan.kind === 'Join' && plan.strategy === 'broadcast') return isSurelyEmpty(plan.buildSide === 'left' ? plan.right : plan.left);
+  return physicalPlans.children(plan).every(isSurelyEmpty);
+}
+
+/** Past this much input, a stage is worth sending to the workers. */
+const MAX_TINY_BYTES = 256 * 1024;
+
+export function isTinyStage(plan: PhysicalPlan): boolean {
+  return workOf(plan) <= MAX_TINY_BYTES;
+}
+
+/** About how many bytes a plan handles. */
+function workOf(plan: PhysicalPlan): number {
+  switch (plan.kind) {
+    case 'FileScan': return plan.partitions.flat().reduce((sum, split) => sum + split.length, 0);
+    case 'RangeScan': return 8 * Number(rangeLength(plan));
+    case 'LocalScan': return bytesOfBatch(plan.batch) + plan.batch.length;
+    case 'StageRead': return plan.stage.result!.bytes + plan.stage.result!.rows;
+    case 'Join':
+      return plan.leftKeys.length === 0 ? (workOf(plan.left) * workOf(plan.right)) / 8 : workOf(plan.left) + workOf(plan.right);
+    default: return physicalPlans.children(plan).reduce((sum, child) => sum + workOf(child), 0);
+  }
+}

@@ -1,0 +1,74 @@
+import { availableParallelism, totalmem } from 'node:os';
+import { PartitaError } from '../common/errors.js';
+import type { Settings } from '../common/settings.js';
+import type { JobRunner } from '../io/format.js';
+import { Job } from './driver/job.js';
+import { createSharedMemory, withRoom, type SharedMemory } from './memory/shared-memory.js';
+import { Scheduler } from './scheduler/scheduler.js';
+import { removeAbandonedSpills } from './shuffle/spill-folder.js';
+
+const MB = 1024 * 1024;
+const MIN_MEMORY_BYTES = 16 * MB;
+const IDLE_MS_BEFORE_RETIRING = 30_000;
+/** Files this small are inspected on the calling thread. */
+const MAX_TINY_JOB_BYTES = MB / 2;
+
+/** The threads and the memory that a session's queries share. Both start on first need, and go when they have been idle. */
+export class Engine {
+  readonly threads: number;
+  readonly memoryLimitBytes: number;
+  readonly scheduler: Scheduler;
+  private sharedMemory?: SharedMemory;
+  private readonly jobs = new Set<Job>();
+  private retirement?: NodeJS.Timeout;
+
+  constructor(private readonly settings: Settings) {
+    this.threads = threadsOf(settings['spark.master']);
+    // Half, since the JavaScript heaps and the files' cache need room too.
+    this.memoryLimitBytes = settings['spark.driver.memory'] ?? Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
+    if (this.memoryLimitBytes < MIN_MEMORY_BYTES) {
+      throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', 'spark.driver.memory must be at least 16m. A bare number means bytes.');
+    }
+    this.scheduler = new Scheduler(this.threads);
+    removeAbandonedSpills(settings);
+  }
+
+  get memory(): SharedMemory {
+    return (this.sharedMemory = withRoom(this.sharedMemory ?? createSharedMemory(this.memoryLimitBytes)));
+  }
+
+  readonly runJobs: JobRunner = async <Output>(format: string, name: string, inputs: readonly unknown[], totalBytes: number) => {
+    const job = new Job(this, this.settings);
+    try {
+      const isTiny = totalBytes <= MAX_TINY_JOB_BYTES;
+      const results = await Promise.all(inputs.map((input) => job.run(() => ({ kind: 'formatJob', format, job: name, input }), { isTiny })));
+      return results as Output[];
+    } finally {
+      await job.close();
+    }
+  };
+
+  jobStarted(job: Job): void {
+    clearTimeout(this.retirement);
+    this.jobs.add(job);
+  }
+
+  jobEnded(job: Job): void {
+    this.jobs.delete(job);
+    if (this.jobs.size === 0) this.retirement = setTimeout(() => void this.stop(), IDLE_MS_BEFORE_RETIRING).unref();
+  }
+
+  /** Cancels what is running. */
+  async stop(): Promise<void> {
+    if (this.jobs.size > 0) await Promise.all([...this.jobs].map((job) => job.close()));
+    clearTimeout(this.retirement);
+    this.sharedMemory = undefined;
+    await this.scheduler.stop();
+  }
+}
+
+function threadsOf(master: string): number {
+  const match = /^local(?:\[(\*|[1-9]\d*)\])?$/.exec(master);
+  if (!match) throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', `The master must be local, local[n] or local[*], not '${master}'.`);
+  return match[1] === '*' ? availableParallelism() : Number(match[1] ?? 1);
+}

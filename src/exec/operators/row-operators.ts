@@ -1,0 +1,131 @@
+/** The operators that treat each row alone. */
+import { Scratch } from '../../columnar/allocator.js';
+import { BatchBuilder } from '../../columnar/builder.js';
+import { gatherBatch, sliceBatch } from '../../columnar/gather.js';
+import { readerFor } from '../../columnar/read.js';
+import type { Batch } from '../../columnar/vector.js';
+import { XorShiftRandom } from '../../functions/math/xorshift.js';
+import { functionOfKind } from '../../functions/registry.js';
+import { callInfoOf } from '../../logical/call-info.js';
+import type { Attribute, Expr } from '../../logical/expr.js';
+import type { Generate, Limit, Sample } from '../../physical/plan.js';
+import { positionsOf } from '../codegen/kernel.js';
+import { Projection } from '../codegen/projection.js';
+import { compileSelector } from '../codegen/selector.js';
+import { pickColumns, typesOf, type Operator, type Source } from '../pipeline.js';
+import type { TaskContext } from '../task-context.js';
+
+export function positionsIn(input: readonly Attribute[], wanted: readonly Attribute[]): number[] {
+  const positions = positionsOf(input);
+  return wanted.map((column) => positions.get(column.id)!);
+}
+
+export function filterOperator(condition: Expr, input: readonly Attribute[], output: readonly Attribute[], context: TaskContext): Operator {
+  const selector = compileSelector(condition, positionsOf(input), context);
+  const positions = positionsIn(input, output);
+  const scratch = new Scratch();
+  return {
+    push(batch) {
+      scratch.reset();
+      const rows = scratch.allocate(Int32Array, batch.length);
+      const kept = selector.run(batch, rows);
+      const narrowed = pickColumns(batch, positions);
+      return kept === 0 ? [] : [kept === batch.length ? narrowed : gatherBatch(narrowed, rows, kept, scratch)];
+    },
+  };
+}
+
+export function expandOperator(projections: readonly (readonly Expr[])[], input: readonly Attribute[], context: TaskContext): Operator {
+  const compiled = projections.map((projection) => new Projection(projection, input, context));
+  return {
+    * push(batch) {
+      for (const projection of compiled) yield projection.apply(batch);
+    },
+  };
+}
+
+export function limitOperator({ count, offset }: Limit): Operator {
+  let seen = 0;
+  return {
+    push(batch) {
+      const clamp = (row: number): number => Math.max(0, Math.min(batch.length, row - seen));
+      const kept = sliceBatch(batch, clamp(offset), clamp(offset + count));
+      seen += batch.length;
+      return [kept];
+    },
+    get done() {
+      return seen >= offset + count;
+    },
+  };
+}
+
+/** Without replacement, it draws as Spark does, so the same seed over the same partitions picks the same rows. */
+export function sampleOperator({ lower, upper, withReplacement, seed }: Sample, context: TaskContext): Operator {
+  const random = new XorShiftRandom(BigInt(seed) + BigInt(context.task.partition));
+  const copies = (): number => {
+    if (!withReplacement) {
+      const draw = random.nextDouble();
+      return draw >= lower && draw < upper ? 1 : 0;
+    }
+    // A Poisson count: the number of exponential gaps that fit in the mean.
+    let count = -1;
+    for (let left = upper - lower; left > 0; left += Math.log(1 - random.nextDouble())) count++;
+    return Math.max(0, count);
+  };
+  const rows = new Int32Array(context.batchRows);
+  const scratch = new Scratch();
+  return {
+    * push(batch) {
+      let count = 0;
+      const take = (): Batch => {
+        scratch.reset();
+        return gatherBatch(batch, rows, count, scratch);
+      };
+      for (let row = 0; row < batch.length; row++) {
+        for (let left = copies(); left > 0; left--) {
+          rows[count++] = row;
+          if (count < rows.length) continue;
+          yield take();
+          count = 0;
+        }
+      }
+      yield take();
+    },
+  };
+}
+
+/** Outputs `carried`, which are some of the input's columns, and then the generated ones. */
+export function generateOperator(node: Generate, input: readonly Attribute[], carried: readonly Attribute[], context: TaskContext): Operator {
+  const definition = functionOfKind('generator', node.name);
+  const generate = definition.bind(callInfoOf(node.name, node.args, context.settings));
+  const args = new Projection(node.args, input, context);
+  const positions = positionsIn(input, carried);
+  const padding = node.outer || definition.outer ? [node.generated.map(() => null)] : [];
+  const sourceRows = new Int32Array(context.batchRows);
+  const scratch = new Scratch();
+  const newBuilder = (): BatchBuilder => {
+    scratch.reset();
+    return new BatchBuilder(typesOf(node.generated), scratch);
+  };
+  return {
+    * push(batch): Source {
+      const readers = args.apply(batch).columns.map((column, i) => readerFor(column, node.args[i].type));
+      let builder = newBuilder();
+      const take = (): Batch => {
+        const { length, columns } = gatherBatch(pickColumns(batch, positions), sourceRows, builder.length, scratch);
+        return { length, columns: [...columns, ...builder.finish().columns] };
+      };
+      for (let row = 0; row < batch.length; row++) {
+        const generated = generate(...readers.map((read) => read(row)));
+        for (const values of generated.length > 0 ? generated : padding) {
+          sourceRows[builder.length] = row;
+          builder.appendRow(values);
+          if (builder.length < sourceRows.length) continue;
+          yield take();
+          builder = newBuilder();
+        }
+      }
+      yield take();
+    },
+  };
+}

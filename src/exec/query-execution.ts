@@ -1,0 +1,83 @@
+import type { Settings } from '../common/settings.js';
+import type { Batch } from '../columnar/vector.js';
+import type { LogicalPlan } from '../logical/plan.js';
+import type { WriteSpec, WrittenFile } from '../io/write/spec.js';
+import { explainPhysical } from '../physical/explain.js';
+import { planWrite } from '../physical/plan-write.js';
+import { outputOf, type PhysicalPlan } from '../physical/plan.js';
+import { planPhysical } from '../physical/planner.js';
+import type { PlanningContext } from '../physical/planning-context.js';
+import { numPartitionsOf } from '../physical/properties.js';
+import { Job } from './driver/job.js';
+import { QueryRun } from './driver/query-run.js';
+import type { Engine } from './engine.js';
+import { evaluateConstant } from './evaluate.js';
+
+/** An optimized plan, ready to be explained or run. */
+export class QueryExecution {
+  private readonly context: PlanningContext;
+  private initial?: PhysicalPlan;
+  private final?: PhysicalPlan;
+
+  constructor(private readonly engine: Engine, private readonly optimized: LogicalPlan, private readonly settings: Settings) {
+    this.context = {
+      settings,
+      threads: engine.threads,
+      parallelism: settings['spark.default.parallelism'] ?? engine.threads,
+      memoryLimitBytes: engine.memoryLimitBytes,
+      evaluate: (expr) => evaluateConstant(expr, settings),
+    };
+  }
+
+  /** In result order. Each is valid until the next is asked for, and leaving early stops the query. */
+  async* batches(signal?: AbortSignal): AsyncGenerator<Batch> {
+    const job = new Job(this.engine, this.settings, signal);
+    try {
+      const run = new QueryRun(job, this.context);
+      yield* run.results(await this.runStages(run));
+    } finally {
+      await this.finish(job);
+    }
+  }
+
+  write(spec: WriteSpec, signal?: AbortSignal): Promise<WrittenFile[]> {
+    return this.withRun(signal, async (run) => {
+      const plan = await this.runStages(run);
+      const noRows: PhysicalPlan = { kind: 'SegmentScan', output: outputOf(plan), segments: [] };
+      const written = await run.runner.runAll(planWrite(numPartitionsOf(plan) > 0 ? plan : noRows, spec), { kind: 'write', spec });
+      return written.flatMap((files) => (files as WrittenFile[] | undefined) ?? []);
+    });
+  }
+
+  /** Adaptive execution settles the count, so this runs every stage but the last. */
+  numPartitions(signal?: AbortSignal): Promise<number> {
+    return this.withRun(signal, async (run) => numPartitionsOf(await this.runStages(run)));
+  }
+
+  explain(formatted: boolean): string {
+    this.initial ??= planPhysical(this.optimized, this.context);
+    return explainPhysical(this.initial, this.final, this.settings['spark.sql.adaptive.enabled'], formatted);
+  }
+
+  private async withRun<T>(signal: AbortSignal | undefined, use: (run: QueryRun) => Promise<T>): Promise<T> {
+    const job = new Job(this.engine, this.settings, signal);
+    try {
+      return await use(new QueryRun(job, this.context));
+    } finally {
+      await this.finish(job);
+    }
+  }
+
+  private async runStages(run: QueryRun): Promise<PhysicalPlan> {
+    this.initial = await run.plan(this.optimized);
+    return (this.final = await run.runStages(this.initial));
+  }
+
+  private async finish(job: Job): Promise<void> {
+    await job.close();
+    const { badRows, firstBadRow } = job.metrics;
+    if (badRows === 0) return;
+    const message = `${badRows} malformed ${badRows === 1 ? 'row was' : 'rows were'} dropped or read with NULLs. The first: ${firstBadRow}`;
+    process.emitWarning(message, { type: 'PartitaWarning', code: 'MALFORMED_ROWS' });
+  }
+}

@@ -1,0 +1,66 @@
+import { createRequire } from 'node:module';
+import { setImmediate } from 'node:timers/promises';
+import type { Piscina } from 'piscina';
+import { runSlice, type SliceRequest, type SliceResult } from './run-slice.js';
+
+/** A thread that runs one slice at a time. */
+export interface Lane {
+  run(request: SliceRequest): Promise<SliceResult>;
+  /** Ends the thread. Its running and paused tasks are lost, and the next slice starts another. */
+  stop(): Promise<void>;
+}
+
+const require = createRequire(import.meta.url);
+
+/** Each lane is a Piscina pool of one thread, because a paused task must resume on the thread that holds its state. */
+export class WorkerLane implements Lane {
+  private pool?: Piscina;
+  private stopped: Promise<void> = Promise.resolve();
+
+  async run(request: SliceRequest): Promise<SliceResult> {
+    const pool = this.start();
+    try {
+      return (await pool.run(request)) as SliceResult;
+    } catch (error) {
+      // Its pages may be reused only once the thread can no longer write to them.
+      await (pool === this.pool ? this.stop() : this.stopped);
+      return { status: 'lost', reason: `Its worker thread ended: ${(error as Error).message}` };
+    }
+  }
+
+  start(): Piscina {
+    if (this.pool) return this.pool;
+    const { Piscina: Pool } = require('piscina') as typeof import('piscina');
+    const pool = new Pool({ filename: require.resolve('#worker'), minThreads: 1, maxThreads: 1, recordTiming: false, execArgv: [] });
+    pool.on('error', () => {}); // A thread that dies while idle is replaced, and one that was busy fails its slice.
+    return (this.pool = pool);
+  }
+
+  stop(): Promise<void> {
+    const { pool } = this;
+    this.pool = undefined;
+    return pool ? (this.stopped = pool.destroy()) : this.stopped;
+  }
+}
+
+const MAX_BLOCKING_MS = 5;
+
+/** The calling thread, for tasks so small that sending them would cost more than running them. */
+export class CallingThreadLane implements Lane {
+  private blockedMs = 0;
+
+  async run(request: SliceRequest): Promise<SliceResult> {
+    if (this.blockedMs > MAX_BLOCKING_MS) {
+      this.blockedMs = 0;
+      await setImmediate();
+    }
+    const started = performance.now();
+    const result = runSlice({ ...request, contended: ALWAYS_CONTENDED, sliceMs: MAX_BLOCKING_MS });
+    this.blockedMs += performance.now() - started;
+    return result;
+  }
+
+  async stop(): Promise<void> {}
+}
+
+const ALWAYS_CONTENDED = Int32Array.of(1);

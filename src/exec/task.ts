@@ -1,0 +1,96 @@
+/** What a task is, and how it runs. A task is a pure function of plain data, so running it again is safe. */
+import { BatchBuilder } from '../columnar/builder.js';
+import type { Allocator } from '../columnar/allocator.js';
+import type { Batch } from '../columnar/vector.js';
+import type { Attribute, Expr } from '../logical/expr.js';
+import type { MapOutput } from '../partitioning/map-output.js';
+import type { Partitioning } from '../partitioning/partitioning.js';
+import { formatNamed } from '../io/formats.js';
+import type { WriteSpec } from '../io/write/spec.js';
+import { openTaskWriter } from '../io/write/task-writer.js';
+import { outputOf, type PhysicalPlan } from '../physical/plan.js';
+import { Projection } from './codegen/projection.js';
+import { buildTable } from './join/join-table.js';
+import { openPlan } from './open-plan.js';
+import { typesOf, type Sink } from './pipeline.js';
+import { BlockWriter } from './shuffle/block-writer.js';
+import { partitionerFor } from './shuffle/partitioner.js';
+import type { TaskContext } from './task-context.js';
+
+/** Where a task's rows go, with what it returns. */
+export type Destination =
+  /** MapOutput. */
+  | { readonly kind: 'shuffle'; readonly partitioning: Partitioning; readonly bounds?: Batch }
+  /** MapOutput, a piece at a time while the task runs. */
+  | { readonly kind: 'result' }
+  /** JoinTable. */
+  | { readonly kind: 'broadcast'; readonly keys: readonly Expr[]; readonly nullSafe: readonly boolean[]; readonly rows: number }
+  /** A Batch of the keys of one row in every `step`. */
+  | { readonly kind: 'sample'; readonly keys: readonly Expr[]; readonly step: number }
+  /** WrittenFile[]. */
+  | { readonly kind: 'write'; readonly spec: WriteSpec };
+
+export type Task =
+  | { readonly kind: 'plan'; readonly plan: PhysicalPlan; readonly partition: number; readonly destination: Destination }
+  | { readonly kind: 'formatJob'; readonly format: string; readonly job: string; readonly input: unknown };
+
+/** Yields between batches, when the task may give up its thread. What it yields, if anything, is ready for the driver. */
+export type TaskRun = Generator<MapOutput | undefined, unknown>;
+
+/** `storage` gives memory that outlives the task. */
+export function* runTask(task: Task, attempt: number, storage: () => Allocator, context: TaskContext): TaskRun {
+  if (task.kind === 'formatJob') return formatNamed(task.format).jobs![task.job](task.input as never);
+  const { plan, destination } = task;
+  context.task.partition = task.partition;
+  const sink = sinkFor(destination, outputOf(plan), attempt, storage, context);
+  let isFinished = false;
+  try {
+    for (const batch of openPlan(plan, outputOf(plan), [], context)) {
+      if (batch.length > 0) sink.push(batch);
+      yield destination.kind === 'result' && (sink as BlockWriter).hasBlocks ? (sink as BlockWriter).finish() : undefined;
+    }
+    const result = sink.finish();
+    isFinished = true;
+    return result;
+  } finally {
+    if (!isFinished) sink.abandon?.();
+  }
+}
+
+function sinkFor(to: Destination, columns: readonly Attribute[], attempt: number, storage: () => Allocator, context: TaskContext): Sink<unknown> {
+  const types = typesOf(columns);
+  switch (to.kind) {
+    case 'result': return new BlockWriter(types, 1, undefined, storage, context.resources);
+    case 'shuffle': {
+      const { numPartitions } = to.partitioning;
+      const partitioner = numPartitions > 1 ? partitionerFor(to.partitioning, to.bounds, columns, context) : undefined;
+      return new BlockWriter(types, numPartitions, partitioner, storage, context.resources);
+    }
+    case 'broadcast': {
+      const allocator = storage();
+      const rows = new BatchBuilder(types, allocator, to.rows);
+      return { push: (batch) => rows.appendBatch(batch), finish: () => buildTable(rows.finish(), columns, to.keys, to.nullSafe, allocator, context) };
+    }
+    case 'sample': return sampler(to.keys, to.step, columns, context);
+    case 'write': {
+      const writer = openTaskWriter(to.spec, context.settings, context.task.partition, attempt);
+      return { push: (batch) => writer.write(batch), finish: () => writer.close(), abandon: () => writer.abandon() };
+    }
+  }
+}
+
+function sampler(keys: readonly Expr[], step: number, columns: readonly Attribute[], context: TaskContext): Sink<Batch> {
+  const projection = new Projection(keys, columns, context);
+  const sample = new BatchBuilder(typesOf(keys));
+  const rows = new Int32Array(context.batchRows);
+  let next = Math.floor(step / 2);
+  return {
+    push(batch) {
+      let count = 0;
+      for (; next < batch.length; next += step) rows[count++] = next;
+      next -= batch.length;
+      if (count > 0) sample.appendBatch(projection.apply(batch), rows, count);
+    },
+    finish: () => sample.finish(),
+  };
+}
