@@ -17,16 +17,18 @@ export type PhysicalPlan =
   | Project | Filter | HashAggregate | Window | Expand | Generate | Sample | Sort | TopK | Limit
   | Join | Union | Coalesce | Exchange | BroadcastExchange | UnionLoop;
 
-/** A logical node that runs as it is. */
-type Over<Node> = Omit<Node, 'child'> & { readonly child: PhysicalPlan };
+interface Unary {
+  readonly child: PhysicalPlan;
+}
 
-export type Project = Over<logical.Project>;
-export type Filter = Over<logical.Filter>;
-export type Window = Over<logical.Window>;
-export type Expand = Over<logical.Expand>;
-export type Generate = Over<logical.Generate>;
-export type Sample = Over<logical.Sample>;
-export type Sort = Over<logical.Sort>;
+// Logical nodes that run as they are.
+export type Project = Omit<logical.Project, 'child'> & Unary;
+export type Filter = Omit<logical.Filter, 'child'> & Unary;
+export type Window = Omit<logical.Window, 'child'> & Unary;
+export type Expand = Omit<logical.Expand, 'child'> & Unary;
+export type Generate = Omit<logical.Generate, 'child'> & Unary;
+export type Sample = Omit<logical.Sample, 'child'> & Unary;
+export type Sort = Omit<logical.Sort, 'child'> & Unary;
 
 export interface FileScan {
   readonly kind: 'FileScan';
@@ -61,7 +63,7 @@ export interface RangeScan {
 export interface Stage {
   readonly id: number;
   /** Its child is the plan that the stage's tasks run. */
-  readonly exchange: Exchange | BroadcastExchange;
+  exchange: Exchange | BroadcastExchange;
   result?: StageResult;
 }
 
@@ -245,4 +247,8 @@ export function keepsUnmatched(joinType: logical.JoinType, side: JoinSide): bool
 /** Whether every task may get all of this side, or a task only part of the other. */
 export function canReplicate(joinType: logical.JoinType, side: JoinSide): boolean {
   return !keepsUnmatched(joinType, side) && !(side === 'left' && joinType === 'semi');
+}
+
+export function isShared(exchange: Exchange | BroadcastExchange): boolean {
+  return exchange.kind === 'Exchange' && exchange.origin === 'SHARED';
 }

@@ -53,7 +53,7 @@ export class Job {
   /** `makeTask` is called for each attempt, when a thread is free. It returns nothing when there turns out to be no work. */
   run(makeTask: () => Task | undefined, options: RunOptions): Promise<unknown> {
     const result = this.runWithRetries(makeTask, options);
-    const settled = result.catch((error: unknown) => this.fail(error)).then(() => this.running.delete(settled));
+    const settled: Promise<unknown> = result.catch((error: unknown) => this.fail(error)).then(() => this.running.delete(settled));
     this.running.add(settled);
     return result;
   }

@@ -8,7 +8,7 @@ import * as logical from '../../logical/plan.js';
 import { adaptReads } from '../../physical/adaptive/adapt-reads.js';
 import { replan } from '../../physical/adaptive/replan.js';
 import {
-  mapPhysicalChildren, otherSide, physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage,
+  isShared, mapPhysicalChildren, otherSide, physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage,
 } from '../../physical/plan.js';
 import { planPhysical } from '../../physical/planner.js';
 import { broadcastThresholdOf, type PlanningContext } from '../../physical/planning-context.js';
@@ -66,7 +66,7 @@ export class QueryRun {
       node.kind === 'Exchange' || node.kind === 'BroadcastExchange' || (node.kind === 'StageRead' && awaited.has(node.stage)));
     const visit = (node: PhysicalPlan): PhysicalPlan => {
       if (node.kind === 'Exchange' || node.kind === 'BroadcastExchange') {
-        const stage = this.sharedStages.get(node.id) ?? (isSettled(node.child) ? this.start(node) : undefined);
+        const stage = this.sharedStages.get(node.id) ?? (isShared(node) || isSettled(node.child) ? this.start(node) : undefined);
         if (!stage) return mapPhysicalChildren(node, visit);
         awaited.add(stage);
         return { kind: 'StageRead', stage };
@@ -86,10 +86,16 @@ export class QueryRun {
   }
 
   private start(exchange: Exchange | BroadcastExchange): Stage {
-    const child = exchange.kind === 'Exchange' ? this.adapted(exchange.child) : exchange.child;
-    const stage: Stage = { id: this.stageCount++, exchange: { ...exchange, child } };
-    if (exchange.kind === 'Exchange' && exchange.origin === 'SHARED') this.sharedStages.set(exchange.id, stage);
-    const finishing = this.runner.ensure(stage).then(() => stage);
+    const stage: Stage = { id: this.stageCount++, exchange };
+    const finish = async (): Promise<Stage> => {
+      // A shared subplan stands in several places, so its own exchanges are run from here, once.
+      if (isShared(exchange)) stage.exchange = { ...exchange, child: await this.runStages(exchange.child) };
+      else if (exchange.kind === 'Exchange') stage.exchange = { ...exchange, child: this.adapted(exchange.child) };
+      await this.runner.ensure(stage);
+      return stage;
+    };
+    if (isShared(exchange)) this.sharedStages.set(exchange.id, stage);
+    const finishing = finish();
     finishing.catch(() => {}); // The first failure is reported, and the stages that it cancels are not.
     this.finishing.set(stage, finishing);
     return stage;

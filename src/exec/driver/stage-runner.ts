@@ -8,10 +8,10 @@ import type { MapOutput } from '../../partitioning/map-output.js';
 import { SINGLE } from '../../partitioning/partitioning.js';
 import { chooseRangeBounds } from '../../partitioning/range-bounds.js';
 import {
-  physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage, type StageRead, type StageResult,
+  isShared, physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage, type StageRead, type StageResult,
 } from '../../physical/plan.js';
 import type { PlanningContext } from '../../physical/planning-context.js';
-import { exchangeBehind, numPartitionsOf } from '../../physical/properties.js';
+import { numPartitionsOf } from '../../physical/properties.js';
 import { INDEX_BYTES_PER_ROW, type JoinTable } from '../join/join-table.js';
 import { typesOf } from '../pipeline.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
@@ -94,7 +94,7 @@ export class StageRunner {
     const passed = this.passedOn(exchange);
     stage.result = passed ?? await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state) : this.broadcast(exchange, state));
     for (const input of inputs) {
-      if (exchangeBehind({ kind: 'StageRead', stage: input })?.origin === 'SHARED') continue;
+      if (isShared(input.exchange)) continue;
       const held = this.states.get(input)!;
       const storage = held.storage.splice(0);
       held.ready = undefined;

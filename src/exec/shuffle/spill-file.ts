@@ -7,7 +7,7 @@ import { HEAP } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
-import { compressedBound, SNAPPY } from '../../io/codecs/block-codecs.js';
+import { snappyCompress, snappyDecompress } from '../../io/codecs/snappy.js';
 import type { Segment, StoredBatch } from '../../partitioning/map-output.js';
 
 // Each batch is stored as: a checksum of the rest, its uncompressed size or 0 when it isn't compressed, its bytes.
@@ -34,7 +34,7 @@ export class SpillFile {
 
   append(batch: Batch, types: readonly DataType[], rows: Int32Array | null = null, count = batch.length): StoredBatch {
     const plain = serialize(copyBatch(batch, types, HEAP, rows, count));
-    const body = this.compresses ? compress(plain) : plain;
+    const body = this.compresses ? snappyCompress(plain) : plain;
     const header = Buffer.allocUnsafe(HEADER_BYTES);
     header.writeUInt32LE(this.compresses ? plain.length : 0, 4);
     header.writeUInt32LE(crc32(body, crc32(header.subarray(4))), 0);
@@ -86,13 +86,6 @@ export function loadSegment(segment: Segment): Batch {
   }
   if (read < segment.bytes || stored.readUInt32LE(0) !== crc32(stored.subarray(4))) throw new LostFile(segment.path);
   const body = stored.subarray(HEADER_BYTES);
-  if (stored.readUInt32LE(4) === 0) return deserialize(body) as Batch;
-  const plain = Buffer.allocUnsafeSlow(stored.readUInt32LE(4));
-  SNAPPY.decompress(body, plain);
-  return deserialize(plain) as Batch;
-}
-
-function compress(plain: Uint8Array): Uint8Array {
-  const packed = Buffer.allocUnsafe(compressedBound(plain.length));
-  return packed.subarray(0, SNAPPY.compress(plain, packed));
+  const plainBytes = stored.readUInt32LE(4);
+  return deserialize(plainBytes === 0 ? body : snappyDecompress(body, plainBytes)) as Batch;
 }

@@ -26,6 +26,15 @@ export class XorShiftRandom {
     return state.low & (-1 >>> (32 - count));
   }
 
+  /** At least 0 and below `bound`, as `java.util.Random` draws it. */
+  nextInt(bound: number): number {
+    if ((bound & (bound - 1)) === 0) return Math.floor((this.nextBits(31) / 2 ** 31) * bound);
+    for (;;) {
+      const bits = this.nextBits(31);
+      if (bits - (bits % bound) + bound <= 2 ** 31) return bits % bound;
+    }
+  }
+
   /** At least 0 and below 1. */
   nextDouble(): number {
     return (this.nextBits(26) * 2 ** 27 + this.nextBits(27)) / 2 ** 53;
