@@ -62,7 +62,9 @@ describe('show', () => {
     expect(await people.showString()).toBe(lines(
       rule, '| id|                name|', rule, '|  1|                  Bo|', '|  2|                東京|', '|  3|a line\\nthat runs...|', rule, '',
     ));
-    expect(await people.showString(1, false)).toBe(lines('+---+----+', '|id |name|', '+---+----+', '|1  |Bo  |', '+---+----+', 'only showing top 1 row'));
+    expect(await people.showString(1, false)).toBe(
+      lines('+---+----+', '|id |name|', '+---+----+', '|1  |Bo  |', '+---+----+', 'only showing top 1 row'),
+    );
     expect(await people.showString({ truncate: 2 })).toContain('|  3|  a |');
     expect(await people.showString(false)).toContain('past twenty|');
   });
@@ -86,7 +88,9 @@ describe('show', () => {
     await people.explain();
     const printed = log.mock.calls.flat();
     log.mockRestore();
-    expect(printed).toEqual([await people.showString(1), (await people.schema()).treeString(), expect.stringMatching(/^== Physical Plan ==\n/)]);
+    expect(printed).toEqual([
+      await people.showString(1), (await people.schema()).treeString(), expect.stringMatching(/^== Physical Plan ==\n/),
+    ]);
   });
 });
 
@@ -96,7 +100,9 @@ describe('explain', () => {
 
   test('has a section for each stage of planning', async () => {
     const text = await totals().explainString(true);
-    expect(headings(text)).toEqual(['Parsed Logical', 'Analyzed Logical', 'Optimized Logical', 'Physical'].map((name) => `== ${name} Plan ==`));
+    expect(headings(text)).toEqual(
+      ['Parsed Logical', 'Analyzed Logical', 'Optimized Logical', 'Physical'].map((name) => `== ${name} Plan ==`),
+    );
     expect(text).toContain("'Aggregate [('id % 3) AS k], ['sum('id) AS total]\n+- 'Filter ('id > 5)");
     expect(text).toContain('k: bigint, total: bigint\n');
     expect(await totals().explainString('cost')).toMatch(/^== Optimized Logical Plan ==\n.*Statistics\(sizeInBytes=/);

@@ -21,7 +21,9 @@ describe('columns', () => {
   test('are added, renamed and dropped', async () => {
     expect(await staff.withColumn('PAY', lit(0)).withColumns({ a: col('id'), b: col('pay') }).first())
       .toEqual({ id: 1, name: 'Ann', team: 'ops', PAY: 0, a: 1, b: 0 });
-    expect(await staff.withColumnRenamed('id', 'n').withColumnsRenamed({ pay: 'p', none: 'x' }).columns()).toEqual(['n', 'name', 'team', 'p']);
+    expect(
+      await staff.withColumnRenamed('id', 'n').withColumnsRenamed({ pay: 'p', none: 'x' }).columns(),
+    ).toEqual(['n', 'name', 'team', 'p']);
     expect(await staff.drop('id', 'none', staff.col('pay')).toDF('a', 'b').toDF().columns()).toEqual(['a', 'b']);
     expect(await conditionOf(() => staff.withColumn('a', 'id' as never))).toBe('INVALID_PARAMETER_VALUE');
   });
@@ -85,7 +87,9 @@ describe('joins', () => {
   test('cross and lateral', async () => {
     expect([await staff.crossJoin(teams).count(), await staff.join(teams).count()]).toEqual([12, 12]);
     const lower = of(1, 2).filter(col('value').lt(col('floor').outer()));
-    await expectRowsInAnyOrder(teams.lateralJoin(lower, undefined, 'left').drop('floor'), [['ops', null], ['dev', 1], ['law', 1], ['law', 2]]);
+    await expectRowsInAnyOrder(
+      teams.lateralJoin(lower, undefined, 'left').drop('floor'), [['ops', null], ['dev', 1], ['law', 1], ['law', 2]],
+    );
     expect(await conditionOf(() => staff.join(teams, 'team', 'sideways' as never))).toBe('UNSUPPORTED_JOIN_TYPE');
   });
 });
@@ -117,12 +121,18 @@ describe('grouping', () => {
     expect(await staff.agg({ pay: 'mean', '*': 'count' }).first()).toEqual({ 'avg(pay)': 20, 'count(1)': 4 });
     expect(await staff.groupby('team').count().sort(desc('count')).first()).toEqual({ team: 'ops', count: 2 });
     const all = staff.groupBy();
-    expect(await Promise.all([all.sum(), all.avg('pay'), all.mean('id'), all.min('pay'), all.max(['id', 'pay'])].map((each) => each.first())))
-      .toEqual([{ 'sum(id)': 10, 'sum(pay)': 60 }, { 'avg(pay)': 20 }, { 'avg(id)': 2.5 }, { 'min(pay)': 10 }, { 'max(id)': 4, 'max(pay)': 30 }]);
+    expect(
+      await Promise.all([all.sum(), all.avg('pay'), all.mean('id'), all.min('pay'), all.max(['id', 'pay'])].map((each) => each.first())),
+    )
+      .toEqual([
+        { 'sum(id)': 10, 'sum(pay)': 60 }, { 'avg(pay)': 20 }, { 'avg(id)': 2.5 }, { 'min(pay)': 10 }, { 'max(id)': 4, 'max(pay)': 30 },
+      ]);
   });
 
   test('rollup, cube and grouping sets', async () => {
-    await expectRowsInAnyOrder(paid.rollup('team').agg(sum('pay'), expr('grouping(team)')), [['ops', 40, 0], ['dev', 20, 0], [null, 60, 1]]);
+    await expectRowsInAnyOrder(
+      paid.rollup('team').agg(sum('pay'), expr('grouping(team)')), [['ops', 40, 0], ['dev', 20, 0], [null, 60, 1]],
+    );
     expect([await paid.rollup('team', 'id').count().count(), await paid.cube('team', 'id').count().count()]).toEqual([6, 9]);
     await expectRowsInAnyOrder(paid.groupingSets([['team'], ['pay']], 'pay', 'team').count(), [
       [null, 'ops', 2], [null, 'dev', 1], [10, null, 1], [20, null, 1], [30, null, 1],
@@ -132,7 +142,9 @@ describe('grouping', () => {
   test('pivot', async () => {
     expect(await rows(paid.groupBy().pivot('team').sum('pay'))).toEqual([[20, 40]]);
     expect(await paid.groupBy().pivot('team').sum().columns()).toEqual(['dev_sum(id)', 'dev_sum(pay)', 'ops_sum(id)', 'ops_sum(pay)']);
-    expect(await paid.groupBy('name').pivot('team', ['ops', 'law']).count().sort('name').first()).toEqual({ name: 'Ann', ops: 1, law: null });
+    expect(
+      await paid.groupBy('name').pivot('team', ['ops', 'law']).count().sort('name').first(),
+    ).toEqual({ name: 'Ann', ops: 1, law: null });
     expect(await conditionOf(() => spark.range(10_001).groupBy().pivot('id').count().schema())).toBe('EXCEED_LIMIT_LENGTH');
     expect(await conditionOf(() => paid.rollup('id').pivot('team'))).toBe('UNSUPPORTED_FEATURE');
   });
@@ -147,7 +159,9 @@ test('unpivot and transpose', async () => {
 
 test('partitioning', async () => {
   const numbers = spark.range(0, 1000, 1, 4);
-  const frames = [numbers.repartition(7), numbers.repartition(5, 'id'), numbers.coalesce(2), numbers.coalesce(9), numbers.hint('repartition', 3, 'id')];
+  const frames = [
+    numbers.repartition(7), numbers.repartition(5, 'id'), numbers.coalesce(2), numbers.coalesce(9), numbers.hint('repartition', 3, 'id'),
+  ];
   expect(await Promise.all(frames.map((frame) => frame.getNumPartitions()))).toEqual([7, 5, 2, 4, 3]);
   const placed = numbers.select(col('id').mod(10).as('k')).repartition('k').select('k', spark_partition_id());
   expect(await placed.distinct().count()).toBe(10);

@@ -93,7 +93,9 @@ test('a Date keeps its microseconds until it is changed', async () => {
 });
 
 test('the type of a literal follows its value', async () => {
-  const literals = [1, -(2 ** 31), 2 ** 31, 2 ** 53, 0.5, 1n, 10n ** 19n, new Date(0), undefined, 'a', Buffer.from('a'), [1], new Map([[1, 'a']]), { a: 1 }];
+  const literals = [
+    1, -(2 ** 31), 2 ** 31, 2 ** 53, 0.5, 1n, 10n ** 19n, new Date(0), undefined, 'a', Buffer.from('a'), [1], new Map([[1, 'a']]), { a: 1 },
+  ];
   const types = await spark.range(1).select(literals.map((value) => lit(value))).dtypes();
   expect(types.map(([, type]) => type)).toEqual([
     'int', 'int', 'bigint', 'double', 'double', 'bigint', 'decimal(20,0)', 'timestamp', 'void', 'string', 'binary', 'array<int>',

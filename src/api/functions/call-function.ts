@@ -6,7 +6,6 @@ import type { ParsedCall, ParsedExpr } from '../../logical/syntax.js';
 import { invalidArgument, isPlainObject } from '../arguments.js';
 import { Column, toValue } from '../column.js';
 import { DataType } from '../data-types.js';
-import { randomSeed } from '../sampling.js';
 import { columnReference, exactColumn } from '../syntax-builders.js';
 import { literalOf } from '../values/literal.js';
 
@@ -33,16 +32,12 @@ const TAKES_TEXT: ReadonlyMap<string, (position: number) => boolean> = new Map([
 /** The last argument of these is options, and may be an object. */
 const TAKES_OPTIONS = /^(from|to|schema_of)_(csv|json|xml)$/;
 
-/** The position of the seed. It is drawn once, so that every action on a DataFrame sees the same values. */
-const SEED_POSITIONS: ReadonlyMap<string, number> = new Map([['rand', 0], ['random', 0], ['randn', 0], ['randstr', 1], ['uniform', 2]]);
-
 export function functionCall(name: string, given: readonly unknown[]): ParsedCall {
   const params: readonly Param[] = findFunction(name)?.params ?? [];
   const paramAt = (position: number): Param | undefined => params[Math.min(position, params.length - 1)];
   const args = params.length === 1 && params[0].variadic && given.length === 1 && Array.isArray(given[0]) ? [...given[0]] : [...given];
   const mayBeLeftOut = (param: Param | undefined): boolean => param?.optional === true && !param.variadic;
   while (args.at(-1) === undefined && mayBeLeftOut(params[args.length - 1])) args.pop();
-  if (SEED_POSITIONS.get(name) === args.length) args.push(randomSeed());
   const exprs = args.map((arg, position): ParsedExpr => {
     if (typeof arg === 'function') return toLambda(arg as (...params: Column[]) => unknown);
     if (arg instanceof DataType) return literalOf(typeSql(arg.engineType));

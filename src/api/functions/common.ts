@@ -1,70 +1,15 @@
 /** The members of `functions` that are named exports too. */
-import { columnFunction } from './functions.js';
+import { functions } from './functions.js';
 
 export {
   asc, asc_nulls_first, asc_nulls_last, broadcast, col, column, count, count_distinct, countDistinct, desc, desc_nulls_first,
   desc_nulls_last, expr, lit, not, trim, when,
 } from './dataframe-only.js';
 
-export const abs = columnFunction('abs');
-export const array = columnFunction('array');
-export const array_contains = columnFunction('array_contains');
-export const avg = columnFunction('avg');
-export const ceil = columnFunction('ceil');
-export const coalesce = columnFunction('coalesce');
-export const collect_list = columnFunction('collect_list');
-export const collect_set = columnFunction('collect_set');
-export const concat = columnFunction('concat');
-export const concat_ws = columnFunction('concat_ws');
-export const current_date = columnFunction('current_date');
-export const current_timestamp = columnFunction('current_timestamp');
-export const date_add = columnFunction('date_add');
-export const date_format = columnFunction('date_format');
-export const date_sub = columnFunction('date_sub');
-export const date_trunc = columnFunction('date_trunc');
-export const datediff = columnFunction('datediff');
-export const dayofmonth = columnFunction('dayofmonth');
-export const dense_rank = columnFunction('dense_rank');
-export const exp = columnFunction('exp');
-export const explode = columnFunction('explode');
-export const first = columnFunction('first');
-export const floor = columnFunction('floor');
-export const greatest = columnFunction('greatest');
-export const hash = columnFunction('hash');
-export const hour = columnFunction('hour');
-export const isnan = columnFunction('isnan');
-export const isnull = columnFunction('isnull');
-export const lag = columnFunction('lag');
-export const last = columnFunction('last');
-export const lead = columnFunction('lead');
-export const least = columnFunction('least');
-export const length = columnFunction('length');
-export const log = columnFunction('log');
-export const lower = columnFunction('lower');
-export const max = columnFunction('max');
-export const mean = columnFunction('mean');
-export const min = columnFunction('min');
-export const minute = columnFunction('minute');
-export const monotonically_increasing_id = columnFunction('monotonically_increasing_id');
-export const month = columnFunction('month');
-export const ntile = columnFunction('ntile');
-export const pow = columnFunction('pow');
-export const rand = columnFunction('rand');
-export const rank = columnFunction('rank');
-export const regexp_extract = columnFunction('regexp_extract');
-export const regexp_replace = columnFunction('regexp_replace');
-export const round = columnFunction('round');
-export const row_number = columnFunction('row_number');
-export const size = columnFunction('size');
-export const spark_partition_id = columnFunction('spark_partition_id');
-export const split = columnFunction('split');
-export const sqrt = columnFunction('sqrt');
-export const stddev = columnFunction('stddev');
-export const struct = columnFunction('struct');
-export const substring = columnFunction('substring');
-export const sum = columnFunction('sum');
-export const to_date = columnFunction('to_date');
-export const to_timestamp = columnFunction('to_timestamp');
-export const upper = columnFunction('upper');
-export const variance = columnFunction('variance');
-export const year = columnFunction('year');
+export const {
+  abs, array, array_contains, avg, ceil, coalesce, collect_list, collect_set, concat, concat_ws, current_date, current_timestamp,
+  date_add, date_format, date_sub, date_trunc, datediff, dayofmonth, dense_rank, exp, explode, first, floor, greatest, hash, hour,
+  isnan, isnull, lag, last, lead, least, length, log, lower, max, mean, min, minute, monotonically_increasing_id, month, ntile, pow,
+  rand, rank, regexp_extract, regexp_replace, round, row_number, size, spark_partition_id, split, sqrt, stddev, struct, substring, sum,
+  to_date, to_timestamp, upper, variance, year,
+} = functions;

@@ -5,7 +5,6 @@ import { Column, toColumn, toCondition, toValue, type ColumnOrLiteral, type Colu
 import type { DataFrame } from '../dataframe.js';
 import { rethrowHere } from '../session/call-site.js';
 import { call, columnReference } from '../syntax-builders.js';
-import { literalOf } from '../values/literal.js';
 import { functionCall } from './call-function.js';
 import type { ColumnCallback, FunctionArgument } from './signatures.js';
 
@@ -58,8 +57,7 @@ export function call_function(name: string, ...args: (FunctionArgument | ColumnC
 
 /** The number of values that are not NULL, or with `'*'` or nothing, of rows. */
 export function count(source: ColumnOrLiteral = '*'): Column {
-  const { args: [counted] } = functionCall('count', [source]);
-  return new Column(call('count', counted.kind === 'Star' && !counted.target ? literalOf(1) : counted));
+  return call_function('count', source);
 }
 
 function distinct(name: string, args: readonly unknown[]): Column {

@@ -1,8 +1,10 @@
 /** Function calls: finding the function, binding its arguments, and the clauses that may follow an aggregate. */
 import { PartitaError, type Span } from '../../common/errors.js';
 import { quoteName, suggestion } from '../../common/names.js';
+import { memoize } from '../../common/tree.js';
 import { BIGINT, BOOLEAN, INT, TINYINT, typeSql } from '../../columnar/types.js';
 import type { FunctionDefinition } from '../../functions/definition.js';
+import { SEED } from '../../functions/math/seed.js';
 import { findFunction, FUNCTIONS } from '../../functions/registry.js';
 import { wrongArgumentCount } from '../../functions/signature.js';
 import { exprs, isDeterministic, literal, type AggregateCall, type Expr, type SortOrder } from '../expr.js';
@@ -30,6 +32,9 @@ function requireFunction(name: string): FunctionDefinition {
   throw new PartitaError('UNRESOLVED_ROUTINE', `No function is named ${quoteName(name)}.${suggestion(name, known)}`);
 }
 
+/** One for each call as it was written, so that every action on a DataFrame draws the same numbers. */
+const seedOf = memoize<ParsedCall, number>(() => Math.floor(Math.random() * Number.MAX_SAFE_INTEGER));
+
 /** `over` is given for a call with an OVER clause, and turns each aggregate or window call into a column. */
 export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (call: AggregateCall) => Expr): Expr {
   const name = parsed.name.toLowerCase();
@@ -45,7 +50,8 @@ export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (c
     if (over) throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', `\`${name}\` is not an aggregate or a window function.`);
     const { analysis } = context.env;
     const args = padForComparison(definition.name, resolveArguments(definition, parsed.args, context), analysis);
-    return analysis.builder.at(parsed.span).apply(definition, args);
+    const lacksSeed = definition.params[args.length] === SEED;
+    return analysis.builder.at(parsed.span).apply(definition, lacksSeed ? [...args, literal(seedOf(parsed), BIGINT)] : args);
   }
   if (definition.kind === 'window' && !over) {
     throw new PartitaError('WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE', `\`${name}\` is a window function. Add OVER (…) after it.`);
