@@ -60,7 +60,8 @@ describe('show', () => {
   test('aligns right when it cuts cells, and counts wide characters twice', async () => {
     const rule = '+---+--------------------+';
     expect(await people.showString()).toBe(lines(
-      rule, '| id|                name|', rule, '|  1|                  Bo|', '|  2|                東京|', '|  3|a line\\nthat runs...|', rule, '',
+      rule, '| id|                name|', rule,
+      '|  1|                  Bo|', '|  2|                東京|', '|  3|a line\\nthat runs...|', rule, '',
     ));
     expect(await people.showString(1, false)).toBe(
       lines('+---+----+', '|id |name|', '+---+----+', '|1  |Bo  |', '+---+----+', 'only showing top 1 row'),

@@ -21,9 +21,8 @@ test('the library reads what toArrow makes', async () => {
 
 test('batches stay as they were after the next arrives', async () => {
   const batches: arrow.RecordBatch[] = [];
-  for await (
-    const batch of spark.sql('SELECT id, cast(id AS string) AS s FROM range(0, 50000, 1, 3)').toArrowBatches(),
-  ) batches.push(batch);
+  const frame = spark.sql('SELECT id, cast(id AS string) AS s FROM range(0, 50000, 1, 3)');
+  for await (const batch of frame.toArrowBatches()) batches.push(batch);
   const table = new arrow.Table(batches);
   const ids = Array.from({ length: 50_000 }, (_, id) => id);
   expect(batches.length).toBeGreaterThan(1);

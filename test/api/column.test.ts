@@ -11,21 +11,18 @@ const one = spark.createDataFrame(
 const [n, none, s] = [col('n'), col('none'), col('s')];
 
 function check(cases: [Column, unknown][]): void {
-  test.each(
-    cases.map(([column, expected]) => [String(column).replace(/#\d+/g, ''), column, expected] as const),
-  )('%s', async (_, column, expected) => {
+  const titled = cases.map(([column, expected]) => [String(column).replace(/#\d+/g, ''), column, expected] as const);
+  test.each(titled)('%s', async (_, column, expected) => {
     expect(await values(one.select(column))).toEqual([expected]);
   });
 }
 
 describe('methods', () => check([
   [n.eq(7), true], [n.neq(7), false], [n.lt(7), false], [n.lte(7), true], [n.gt(6), true], [n.gte(8), false],
-  [n.equalTo(none), null], [n.notEqual(1), true], [n.leq(6), false], [n.geq(7), true], [
-    none.eqNullSafe(null), true,
-  ], [n.between(7, 8), true],
-  [n.plus(1), 8], [n.minus(n), 0], [n.times(2), 14], [n.div(2), 3.5], [n.mod(4), 3], [n.negate(), -7], [
-    n.multiply(3), 21,
-  ], [n.divide(7), 1],
+  [n.equalTo(none), null], [n.notEqual(1), true], [n.leq(6), false], [n.geq(7), true],
+  [none.eqNullSafe(null), true], [n.between(7, 8), true],
+  [n.plus(1), 8], [n.minus(n), 0], [n.times(2), 14], [n.div(2), 3.5], [n.mod(4), 3], [n.negate(), -7],
+  [n.multiply(3), 21], [n.divide(7), 1],
   [n.bitwiseAND(12), 4], [n.bitwiseOR(12), 15], [n.bitwiseXOR(12), 11],
   [n.gt(1).and(none.gt(1)), null], [n.gt(1).or(none.gt(1)), true], [n.gt(1).not(), false],
   [none.isNull(), true], [none.isNotNull(), false], [lit(NaN).isNaN(), true],
@@ -75,9 +72,9 @@ test('sort directions', async () => {
     asc: [null, 1, 2], asc_nulls_first: [null, 1, 2], asc_nulls_last: [1, 2, null],
     desc: [2, 1, null], desc_nulls_first: [null, 2, 1], desc_nulls_last: [2, 1, null],
   };
-  for (
-    const name of Object.keys(expected) as (keyof typeof expected)[],
-  ) expect(await values(frame.sort(F[name]('value')))).toEqual(expected[name]);
+  for (const name of Object.keys(expected) as (keyof typeof expected)[]) {
+    expect(await values(frame.sort(F[name]('value')))).toEqual(expected[name]);
+  }
   expect(await conditionOf(() => frame.select(col('value').desc()))).toBe('INVALID_PARAMETER_VALUE');
 });
 

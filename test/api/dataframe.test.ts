@@ -121,12 +121,10 @@ describe('grouping', () => {
     expect(await staff.agg({ pay: 'mean', '*': 'count' }).first()).toEqual({ 'avg(pay)': 20, 'count(1)': 4 });
     expect(await staff.groupby('team').count().sort(desc('count')).first()).toEqual({ team: 'ops', count: 2 });
     const all = staff.groupBy();
-    expect(
-      await Promise.all([all.sum(), all.avg('pay'), all.mean('id'), all.min('pay'), all.max(['id', 'pay'])].map((each) => each.first())),
-    )
-      .toEqual([
-        { 'sum(id)': 10, 'sum(pay)': 60 }, { 'avg(pay)': 20 }, { 'avg(id)': 2.5 }, { 'min(pay)': 10 }, { 'max(id)': 4, 'max(pay)': 30 },
-      ]);
+    const shorthands = [all.sum(), all.avg('pay'), all.mean('id'), all.min('pay'), all.max(['id', 'pay'])];
+    expect(await Promise.all(shorthands.map((each) => each.first()))).toEqual([
+      { 'sum(id)': 10, 'sum(pay)': 60 }, { 'avg(pay)': 20 }, { 'avg(id)': 2.5 }, { 'min(pay)': 10 }, { 'max(id)': 4, 'max(pay)': 30 },
+    ]);
   });
 
   test('rollup, cube and grouping sets', async () => {

@@ -18,9 +18,7 @@ export function createTpchViews(spark: SparkSession): void {
   view('region', 'r_regionkey bigint, r_name string', ['EUROPE', 'AMERICA', 'ASIA'].map((name, key) => [key, name]));
   view('nation', 'n_nationkey bigint, n_name string, n_regionkey bigint', NATIONS.map((nation, key) => [key, ...nation]));
   view('supplier', 's_suppkey bigint, s_name string, s_nationkey bigint, s_acctbal money, s_comment string',
-    times(
-      SUPPLIERS, (key) => [key, `Supplier#${key}`, key % NATIONS.length, money(-999, 9999), pick('fine|good|Customer has Complaints')],
-    ));
+    times(SUPPLIERS, (key) => [key, `Supplier#${key}`, key % 6, money(-999, 9999), pick('fine|good|Customer has Complaints')]));
   view('part', 'p_partkey bigint, p_name string, p_brand string, p_type string, p_size int, p_container string', times(PARTS, (key) => [
     key, pick('forest green|pale green|forest red|navy'), pick('Brand#12|Brand#23|Brand#34'),
     pick('PROMO PLATED BRASS|ECONOMY ANODIZED STEEL|MEDIUM POLISHED TIN'), 1 + below(5), pick('SM BOX|MED BOX|LG BOX'),

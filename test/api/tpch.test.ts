@@ -23,6 +23,8 @@ const partLines = (): DataFrame => table('lineitem').join(table('part'), on('l_p
 const net = col('l_extendedprice').times(lit(1).minus(col('l_discount')));
 const NET = 'l_extendedprice * (1 - l_discount)';
 
+const OFFERS = [[12, 'SM', 1, 2], [23, 'MED', 10, 3], [34, 'LG', 20, 4]];
+
 const QUERIES: [string, () => DataFrame][] = [
   [
     `SELECT l_returnflag, l_linestatus, sum(l_quantity), sum(l_extendedprice), sum(${NET}), sum(${NET} * (1 + l_tax)),
@@ -144,13 +146,11 @@ const QUERIES: [string, () => DataFrame][] = [
   ], [
     `WITH revenue AS (SELECT l_suppkey, sum(${NET}) AS total FROM lineitem
        WHERE l_shipdate >= DATE '1996-01-01' AND l_shipdate < DATE '1996-04-01' GROUP BY 1)
-     SELECT s_suppkey, s_name, total FROM supplier, revenue WHERE s_suppkey = l_suppkey AND total = (
-       SELECT max(total) FROM revenue,
-     ) ORDER BY 1`,
+     SELECT s_suppkey, s_name, total FROM supplier, revenue WHERE s_suppkey = l_suppkey
+       AND total = (SELECT max(total) FROM revenue) ORDER BY 1`,
     () => {
-      const revenue = table('lineitem').filter(
-        within('l_shipdate', '1996-01-01', '1996-04-01'),
-      ).groupBy('l_suppkey').agg(sum(net).as('total'));
+      const revenue = table('lineitem').filter(within('l_shipdate', '1996-01-01', '1996-04-01'))
+        .groupBy('l_suppkey').agg(sum(net).as('total'));
       return revenue.join(revenue.agg(max('total').as('total')), 'total').join(table('supplier'), on('s_suppkey', 'l_suppkey'))
         .select('s_suppkey', 's_name', 'total').sort('s_suppkey');
     },
@@ -176,16 +176,15 @@ const QUERIES: [string, () => DataFrame][] = [
     () => customerLines().groupBy('c_name', 'o_orderkey', 'o_orderdate', 'o_totalprice').agg(sum('l_quantity').as('quantity'))
       .filter(col('quantity').gt(220)).sort(desc('o_totalprice'), 'o_orderdate').limit(100),
   ], [
-    `SELECT sum(${NET}) FROM lineitem, part WHERE ${[[12, 'SM', 1, 2], [23, 'MED', 10, 3], [34, 'LG', 20, 4]].map(([brand, box, least, size]) =>
+    `SELECT sum(${NET}) FROM lineitem, part WHERE ${OFFERS.map(([brand, box, least, size]) =>
       `p_partkey = l_partkey AND p_brand = 'Brand#${brand}' AND p_container = '${box} BOX' AND l_quantity BETWEEN ${least} AND ${least} + 10
        AND p_size BETWEEN 1 AND ${size} AND l_shipmode = 'AIR' AND l_shipinstruct = 'DELIVER IN PERSON'`).join(' OR ')}`,
     () => {
       const offer = (brand: string, container: string, least: number, size: number): Column => col('p_brand').eq(brand)
         .and(col('p_container').eq(container)).and(col('l_quantity').between(least, least + 10)).and(col('p_size').between(1, size));
       return partLines().filter(col('l_shipmode').eq('AIR').and(col('l_shipinstruct').eq('DELIVER IN PERSON')))
-        .filter(
-          offer('Brand#12', 'SM BOX', 1, 2).or(offer('Brand#23', 'MED BOX', 10, 3)).or(offer('Brand#34', 'LG BOX', 20, 4)),
-        ).agg(sum(net));
+        .filter(offer('Brand#12', 'SM BOX', 1, 2).or(offer('Brand#23', 'MED BOX', 10, 3)).or(offer('Brand#34', 'LG BOX', 20, 4)))
+        .agg(sum(net));
     },
   ], [
     `SELECT s_name FROM supplier, nation WHERE s_nationkey = n_nationkey AND n_name = 'CANADA' AND s_suppkey IN (
@@ -193,9 +192,8 @@ const QUERIES: [string, () => DataFrame][] = [
          SELECT 0.5 * sum(l_quantity) FROM lineitem WHERE l_partkey = ps_partkey AND l_suppkey = ps_suppkey AND year(l_shipdate) = 1994))
      ORDER BY 1`,
     () => {
-      const shipped = table('lineitem').filter(
-        year('l_shipdate').eq(1994),
-      ).groupBy('l_partkey', 'l_suppkey').agg(sum('l_quantity').as('n'));
+      const shipped = table('lineitem').filter(year('l_shipdate').eq(1994))
+        .groupBy('l_partkey', 'l_suppkey').agg(sum('l_quantity').as('n'));
       const surplus = table('partsupp').filter(col('ps_partkey').isin(table('part').filter("p_name LIKE 'forest%'").select('p_partkey')))
         .join(shipped, [on('l_partkey', 'ps_partkey'), on('l_suppkey', 'ps_suppkey'), col('ps_availqty').times(2).gt(col('n'))]);
       return table('supplier').join(nationNamed('CANADA'), on('s_nationkey', 'n_nationkey'))
@@ -224,9 +222,8 @@ const QUERIES: [string, () => DataFrame][] = [
     () => {
       const chosen = table('customer').withColumn('code', substring('c_phone', 1, 2)).filter(col('code').isin('10', '12', '13'));
       return chosen.crossJoin(chosen.filter(col('c_acctbal').gt(0)).agg(avg('c_acctbal').as('usual')))
-        .filter(col('c_acctbal').gt(col('usual'))).filter(
-          table('orders').filter(col('o_custkey').eq(col('c_custkey').outer())).exists().not(),
-        )
+        .filter(col('c_acctbal').gt(col('usual')))
+        .filter(table('orders').filter(col('o_custkey').eq(col('c_custkey').outer())).exists().not())
         .groupBy('code').agg(count(), sum('c_acctbal')).sort('code');
     },
   ],
