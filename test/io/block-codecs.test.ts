@@ -32,8 +32,8 @@ function decompress(codec: BlockCodec, data: Uint8Array, length: number): Buffer
   return result ? out : undefined;
 }
 
-const samples = fc
-  .array(fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 300, size: 'max' }), fc.nat(20), fc.constantFrom(1, 1, 2, 9, 400)), { minLength: 1 })
+const repeats = fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 300, size: 'max' }), fc.nat(20), fc.constantFrom(1, 1, 2, 9, 400));
+const samples = fc.array(repeats, { minLength: 1 })
   .map((parts) => Buffer.concat(parts.flatMap(([bytes, period, times]) => Array(times).fill(bytes.subarray(0, period || undefined)))));
 
 describe.each(['SNAPPY', 'LZ4_RAW', 'LZ4_HADOOP', 'ZSTD', 'GZIP', 'BROTLI'] as const)('%s', (name) => {

@@ -1,4 +1,4 @@
-// Decides how a file's column becomes the type that is asked for: as it is, or by a widening that loses nothing.
+// Decides how a file's column becomes the type that is asked for: as it is, or by a change that loses nothing.
 import { PartitaError } from '../../common/errors.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { vectorOf } from '../../columnar/builder.js';
@@ -38,15 +38,19 @@ const INTEGER_DIGITS: Partial<Record<DataType['kind'], number>> = { tinyint: 3, 
 const READABLE_AS: Partial<Record<DataType['kind'], readonly DataType['kind'][]>> = {
   tinyint: ['smallint', 'int', 'bigint', 'double'],
   smallint: ['int', 'bigint', 'double'],
-  int: ['bigint', 'double', 'date', 'year_month_interval'],
+  int: ['tinyint', 'smallint', 'bigint', 'double', 'date', 'year_month_interval'],
   bigint: ['day_time_interval'],
   float: ['double'],
   string: ['binary'],
   binary: ['string'],
-  date: ['timestamp_ntz'],
-  timestamp: ['timestamp_ntz'],
-  timestamp_ntz: ['timestamp'],
+  date: ['timestamp_ntz', 'int'],
+  timestamp: ['timestamp_ntz', 'bigint'],
+  timestamp_ntz: ['timestamp', 'bigint'],
 };
+
+function isTimestamp({ kind }: DataType): boolean {
+  return kind === 'timestamp' || kind === 'timestamp_ntz';
+}
 
 function canRead(stored: DataType, wanted: DataType): boolean {
   if (wanted.kind !== 'decimal') return stored.kind === wanted.kind || (READABLE_AS[stored.kind]?.includes(wanted.kind) ?? false);
@@ -59,7 +63,8 @@ export function conversionFor(leaf: Leaf, type: DataType, calendars: Calendars):
   const { element } = leaf;
   if (type.kind === 'void' && element.logicalType?.unknown) return { ...rawConversion(leaf), type };
   const stored = naturalType(element) ?? rawType(element);
-  if (!stored || !canRead(stored, type)) throw typeMismatch(leaf.path, describeLeaf(leaf), type);
+  const mismatch = (): PartitaError => typeMismatch(leaf.path, describeLeaf(leaf), type);
+  if (!stored || !canRead(stored, type) || (element.type === Physical.INT96 && type.kind === 'bigint')) throw mismatch();
 
   const steps: Adjust[] = [];
   const times = (factor: Exact): Adjust => (value) => multiplyExact(value, factor);
@@ -68,11 +73,20 @@ export function conversionFor(leaf: Leaf, type: DataType, calendars: Calendars):
     if (!fitsLong(micros)) throw new PartitaError('DATETIME_OVERFLOW', `A value of ${leaf.path} is beyond the range of timestamps.`);
     return micros;
   };
-  if (stored.kind !== 'bigint' && element.type === Physical.INT64 && annotationOf(element).timestamp?.unit.millis) {
+  // Hive and Impala store small integers as plain INT32, so a table's schema may rightly be narrower than its files'.
+  if (stored.kind === 'int' && (type.kind === 'tinyint' || type.kind === 'smallint')) {
+    const limit = type.kind === 'tinyint' ? 2 ** 7 : 2 ** 15;
+    steps.push((value) => {
+      if (value < -limit || value >= limit) throw mismatch();
+      return value;
+    });
+  }
+  if (isTimestamp(type) && element.type === Physical.INT64 && annotationOf(element).timestamp?.unit.millis) {
     steps.push(timesToMicros(MICROS_PER_MILLI));
   }
   const rebaseInstants = element.type === Physical.INT96 ? calendars.int96 : calendars.timestamps;
-  const rebase = stored.kind === 'date' || type.kind === 'date' ? calendars.dates : type.kind === 'timestamp' ? rebaseInstants : undefined;
+  const holdsDays = type.kind === 'date' || (stored.kind === 'date' && isTimestamp(type));
+  const rebase = holdsDays ? calendars.dates : type.kind === 'timestamp' ? rebaseInstants : undefined;
   if (rebase) steps.push(rebase);
   if (stored.kind === 'date' && type.kind === 'timestamp_ntz') steps.push(timesToMicros(MICROS_PER_DAY));
   const addedScale = type.kind === 'decimal' ? type.scale - (stored.kind === 'decimal' ? stored.scale : 0) : 0;
@@ -95,7 +109,7 @@ function decodingFor({ element, path }: Leaf, type: DataType): Conversion['decod
   switch (element.type) {
     case Physical.BOOLEAN: return 'boolean';
     case Physical.INT32: return storageOf(type) === 'int32' ? 'fromSame' : isUnsigned ? 'fromUint32' : 'fromInt32';
-    case Physical.INT64: return isUnsigned ? 'fromUint64' : timestamp?.unit.nanos ? 'fromNanos' : 'fromInt64';
+    case Physical.INT64: return isUnsigned ? 'fromUint64' : timestamp?.unit.nanos && isTimestamp(type) ? 'fromNanos' : 'fromInt64';
     case Physical.INT96: return 'fromInt96';
     case Physical.FLOAT: return 'fromFloat';
     case Physical.DOUBLE: return 'fromSame';

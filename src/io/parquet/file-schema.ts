@@ -1,5 +1,5 @@
 // A file's schema as a tree of lists, structs and leaves, with the levels that place each in the column data.
-import { PartitaError } from '../../common/errors.js';
+import { PartitaError, unsupported } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
 import { arrayOf, field, mapOf, structOf, type DataType, type Field } from '../../columnar/types.js';
@@ -33,6 +33,8 @@ export interface Leaf extends NodeBase {
 export interface StructNode extends NodeBase {
   readonly kind: 'struct';
   readonly children: readonly SchemaNode[];
+  /** The fields are the encoding of a variant. */
+  readonly isVariant?: boolean;
 }
 
 export interface ListNode extends NodeBase {
@@ -89,7 +91,9 @@ function valueNode({ element, path, children, column }: Group, levels: Levels): 
   if (column !== undefined) return { kind: 'leaf', ...base, column, element };
   const annotation = annotationOf(element);
   const isMap = annotation.map !== undefined || element.convertedType === Converted.MAP_KEY_VALUE;
-  if (!isMap && !annotation.list) return { kind: 'struct', ...base, children: children.map((child) => fieldNode(child, levels)) };
+  if (!isMap && !annotation.list) {
+    return { kind: 'struct', ...base, children: children.map((child) => fieldNode(child, levels)), isVariant: 'variant' in annotation };
+  }
 
   const [repeated] = children;
   if (children.length !== 1 || repeated.element.repetition !== Repetition.REPEATED || (isMap && repeated.children.length !== 2)) {
@@ -127,7 +131,9 @@ export function fieldsOf(node: StructNode, settings: Settings): Field[] {
 function typeOf(node: SchemaNode, settings: Settings): DataType {
   switch (node.kind) {
     case 'leaf': return leafType(node, settings);
-    case 'struct': return structOf(fieldsOf(node, settings));
+    case 'struct':
+      if (node.isVariant) throw unsupported(`variant columns such as ${node.path}. Give a schema that leaves it out`);
+      return structOf(fieldsOf(node, settings));
     case 'array': return arrayOf(typeOf(node.child, settings));
     case 'map': {
       const [key, value] = fieldsOf(node.child as StructNode, settings);

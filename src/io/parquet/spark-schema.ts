@@ -1,4 +1,6 @@
 // Spark keeps its own schema in a file's footer, as JSON. It alone tells an interval from an integer.
+import { PartitaError, unsupported } from '../../common/errors.js';
+import { quoteName } from '../../common/names.js';
 import * as types from '../../columnar/types.js';
 import type { DataType, DayTimeField, Field, YearMonthField } from '../../columnar/types.js';
 
@@ -15,7 +17,7 @@ interface FieldJson {
   readonly name: string;
   readonly type: TypeJson;
   readonly nullable: boolean;
-  readonly metadata?: { readonly comment?: unknown };
+  readonly metadata?: { readonly comment?: unknown; readonly __COLLATIONS?: unknown };
 }
 
 const JSON_NAMES: Partial<Record<DataType['kind'], string>> = {
@@ -48,7 +50,8 @@ export function parseSparkSchema(text: string): readonly Field[] | undefined {
   try {
     const type = fromJson(JSON.parse(text) as TypeJson);
     return type.kind === 'struct' ? type.fields : undefined;
-  } catch {
+  } catch (error) {
+    if (error instanceof PartitaError) throw error;
     return undefined;
   }
 }
@@ -61,6 +64,7 @@ function fromJson(json: TypeJson): DataType {
     case 'map': return types.mapOf(fromJson(json.keyType), fromJson(json.valueType));
     case 'struct': return types.structOf(json.fields.map(({ name, type, metadata }) => {
       if (typeof name !== 'string') throw new TypeError('A field has no name.');
+      if (metadata?.__COLLATIONS) throw unsupported(`collations, and ${quoteName(name)} has one. Give a schema to read it as plain text`);
       const field = types.field(name, fromJson(type));
       return typeof metadata?.comment === 'string' ? { ...field, comment: metadata.comment } : field;
     }));

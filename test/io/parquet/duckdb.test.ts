@@ -90,6 +90,7 @@ test('milliseconds and nanoseconds become microseconds', async () => {
   const path = await duckFile(`SELECT '1969-12-31 23:59:59.999'::TIMESTAMP_MS, make_timestamp_ns(-1500), make_timestamp_ns(1999)`);
   const { schema } = await describeFiles([path]);
   expect(readRows(path, schema)).toEqual([[-1000, -2, 1]]);
+  expect(readRows(path, schema.map(({ name }) => field(name, BIGINT)))[0].slice(1)).toEqual([-1500, 1999]);
   const predicates = [-1000, -2, 1].map((value, column) => ({ column, kind: 'in' as const, values: [value] }));
   expect(readRows(path, schema, { predicates })).toHaveLength(1);
 });
@@ -97,6 +98,7 @@ test('milliseconds and nanoseconds become microseconds', async () => {
 test('a type that Spark lacks is refused by name, and a schema gets past it', async () => {
   const path = await duckFile(`SELECT 1 AS id, TIME '00:00:01' AS at, '00000000-0000-0000-0000-0000000000ff'::UUID AS key`);
   await expect(describeFiles([path])).rejects.toThrow(/PARQUET_TYPE_ILLEGAL.*`at`.*TIME/);
+  await expect(describeFiles([await duckFile('SELECT 42::VARIANT AS v')])).rejects.toThrow(/UNSUPPORTED_FEATURE.*variant.*`v`/);
   const key = new Uint8Array(16).with(15, 255);
   expect(readRows(path, [field('id', INT), field('at', BIGINT), field('key', BINARY)])).toEqual([[1, 1_000_000, key]]);
 });

@@ -70,6 +70,8 @@ describe('schemas', () => {
   test.each<[DataType, Value, DataType, Value]>([
     [TINYINT, -5, BIGINT, -5],
     [INT, 2 ** 31 - 1, DOUBLE, 2 ** 31 - 1],
+    [INT, -128, TINYINT, -128],
+    [DATE, 3, INT, 3],
     [FLOAT, 0.5, DOUBLE, 0.5],
     [INT, -7, decimal(12, 2), -700],
     [decimal(9, 2), 999_999_999, decimal(38, 20), 999_999_999n * 10n ** 18n],
@@ -78,13 +80,13 @@ describe('schemas', () => {
     [arrayOf(INT), [1, null], arrayOf(BIGINT), [1, null]],
     [structOf([field('a', INT), field('b', INT)]), [1, 2], structOf([field('c', INT), field('B', BIGINT)]), [null, 2]],
     [structOf([field('a', arrayOf(INT))]), [[1, 2]], structOf([field('c', INT)]), [null]],
-  ])('widening %j', (stored, value, wanted, expected) => {
+  ])('reading %j as another type', (stored, value, wanted, expected) => {
     expect(readAs(stored, value, wanted)).toEqual([[expected], [null]]);
   });
 
   test.each<[DataType, Value, DataType]>([
     [BIGINT, 1, INT], [BIGINT, 1, DOUBLE], [DOUBLE, 1, FLOAT], [INT, 1, STRING], [decimal(9, 2), 1, decimal(9, 3)], [DATE, 1, TIMESTAMP],
-    [arrayOf(INT), [], INT], [INT, 1, arrayOf(INT)],
+    [INT, 128, TINYINT], [arrayOf(INT), [], INT], [INT, 1, arrayOf(INT)],
   ])('no narrowing of %j', (stored, value, wanted) => {
     expect(() => readAs(stored, value, wanted)).toThrow(/PARQUET_COLUMN_DATA_TYPE_MISMATCH.*\.parquet.*`x`/);
   });
