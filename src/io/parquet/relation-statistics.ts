@@ -72,7 +72,7 @@ function chunkFacts(chunk: ColumnMetadata, boundsReader: BoundsReader, file: Par
   const hasDictionary = encodings.some(isDictionaryEncoding);
   const header = hasDictionary && file ? readPageHeader(file, chunkStart(chunk)).header : undefined;
   const entries = header?.dictionary?.numValues;
-  const hasPlainPages = encodingStats?.some(({ pageType, encoding }) => pageType !== PageType.DICTIONARY && !isDictionaryEncoding(encoding));
+  const hasPlainPages = encodingStats?.some((pages) => pages.pageType !== PageType.DICTIONARY && !isDictionaryEncoding(pages.encoding));
   const lengthPrefixed = hasDictionary ? (entries ? header.uncompressedBytes / entries : undefined) : uncompressedBytes / rows;
   return {
     rows,

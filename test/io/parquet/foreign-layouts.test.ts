@@ -37,7 +37,8 @@ async function read(elements: SchemaElement[], numRows: number, pages: Page[], r
   const chunk = Buffer.concat(pages.flatMap(({ header, body }) =>
     [encode(PAGE_HEADER, { ...header, compressedBytes: body.length, uncompressedBytes: body.length }), Uint8Array.from(body)]));
   const metadata = {
-    type: elements.at(-1)!.type!, encodings: [], codec: 0, dataPageOffset: 4, compressedBytes: chunk.length, uncompressedBytes: chunk.length,
+    type: elements.at(-1)!.type!, encodings: [], codec: 0, dataPageOffset: 4,
+    compressedBytes: chunk.length, uncompressedBytes: chunk.length,
     numValues: pages.reduce((sum, { header }) => sum + (header.data ?? header.dataV2)!.numValues, 0),
   };
   const schema = [{ name: 'root', numChildren: 1 }, ...elements];
@@ -90,7 +91,8 @@ test('BIT_PACKED levels and INT96 timestamps', async () => {
 });
 
 test('decimals in byte arrays of any length', async () => {
-  const column = [{ name: 'x', type: Physical.BYTE_ARRAY, repetition: REQUIRED, convertedType: Converted.DECIMAL, precision: 30, scale: 1 }];
+  const annotation = { convertedType: Converted.DECIMAL, precision: 30, scale: 1 };
+  const column = [{ name: 'x', type: Physical.BYTE_ARRAY, repetition: REQUIRED, ...annotation }];
   const body = [[0xff, 0x00], [0x7f], [0xff, ...Array(8).fill(0)]].flatMap((bytes) => [...int32s(bytes.length), ...bytes]);
   expect(await read(column, 3, [page(3, body)])).toEqual({ type: 'decimal(30,1)', values: [-256, 127, -(2n ** 64n)] });
 });

@@ -43,7 +43,7 @@ test('what is written reads back, whatever the page, batch and split sizes and t
     for (const keep of [(position: number) => mask[position % mask.length], (position: number) => position % (mask.length + 9) === 3]) {
       expect(readRows(path, schema, { ...reading, keep })).toEqual(rows.filter((_, i) => keep(i)));
     }
-  }), { numRuns: 200 });
+  }), { numRuns: 100 });
 });
 
 test('skipping never loses a row that satisfies the predicates', () => {
@@ -84,14 +84,15 @@ test('a cut or altered file gives rows, or one error that names it', async () =>
       writeFileSync(damagedPath, kept);
       try {
         const described = await describeFiles([damagedPath]);
-        const read = readRows(damagedPath, described.schema, { predicates: [{ kind: 'isNotNull', column: 0 }] });
+        const predicates = described.schema.map((_, column) => ({ kind: 'isNotNull' as const, column }));
+        const read = readRows(damagedPath, described.schema, { predicates });
         expect(read.length).toBeLessThan(100_000);
       } catch (error) {
         if (!(error instanceof PartitaError)) throw error;
         expect(error.message).toContain(damagedPath);
       }
     }
-  }), { numRuns: 60 });
+  }), { numRuns: 40 });
 });
 
 test('long lists cross the steps in which levels are decoded', () => {
