@@ -1,7 +1,7 @@
 /** From the text of a column's fields to a vector. CSV and JSON find the fields in their own ways, and share this. */
 import { allocateFilled, type Allocator, type ArrayClass } from '../../columnar/allocator.js';
 import { builderFor } from '../../columnar/builder.js';
-import { gatherInt32 } from '../../columnar/gather.js';
+import { gatherValues } from '../../columnar/gather-values.js';
 import { storageOf, type DataType, type Storage } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { fixedVector, writeWide, type FixedArray, type Vector } from '../../columnar/vector.js';
@@ -28,7 +28,7 @@ export function columnCells(
 ): Cells {
   const pick = (all: Int32Array): Int32Array => {
     const own = all.subarray(column * table.stride, (column + 1) * table.stride);
-    return rows ? gatherInt32(own, rows, count, allocator.allocate(Int32Array, count)) : own;
+    return rows ? gatherValues(own, rows, count, allocator.allocate(Int32Array, count)) : own;
   };
   return { data, starts: pick(table.starts), ends: pick(table.ends), count };
 }
