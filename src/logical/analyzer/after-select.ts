@@ -9,10 +9,10 @@ import type { Environment, ExprContext, ParsedColumn } from './environment.js';
 import { ordinalOf } from './grouping.js';
 import { withoutAggregates } from './placement.js';
 import { appendColumns, exposing, filtered, type Below, type Relation } from './relation.js';
-import { findColumn } from './resolve-column.js';
+import { asUnresolved, findColumn, isAmbiguous } from './resolve-column.js';
 import { asCondition, resolveExpr, sortOrderOf } from './resolve-expr.js';
 import type { Match } from './scope.js';
-import { asUnresolved, isNotGrouped } from './select.js';
+import { isNotGrouped } from './select.js';
 
 /** What makes ORDER BY try a name again among the columns under the select list. */
 const RETRIED_CONDITIONS = new Set(['AMBIGUOUS_REFERENCE', 'FIELD_NOT_FOUND', 'INVALID_EXTRACT_BASE_FIELD_TYPE', 'MISSING_AGGREGATION']);
@@ -22,7 +22,7 @@ function contextAbove(input: Relation, env: Environment, clause: string, outputF
   const findUnder = (column: ParsedColumn): Match | undefined => {
     if (aggregation) {
       const match = findColumn(column, aggregation.input.scope, { env });
-      return match && aggregation.roleOf(match) ? match : undefined;
+      return match && aggregation.roleOf(match) ? match : aggregation.findSetKey(column.nameParts);
     }
     for (let below: Below | undefined = input.below; below; below = below.below) {
       const match = findColumn(column, below.scope, { env });
@@ -53,7 +53,7 @@ function resolveAbove(parsed: ParsedExpr, input: Relation, env: Environment, cla
       return attempt(false);
     }
   } catch (error) {
-    throw isNotGrouped(error) ? asUnresolved(error) : error;
+    throw isNotGrouped(error) || (isAmbiguous(error) && input.aggregation && clause === 'ORDER BY') ? asUnresolved(error) : error;
   }
 }
 

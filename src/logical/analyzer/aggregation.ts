@@ -43,11 +43,11 @@ export class Aggregation {
 
   constructor(readonly input: Relation, private readonly grouping: Grouping, private readonly analysis: Analysis) {
     this.inputIds = outputIdsOf(input.plan);
-    for (const key of grouping.keys) {
+    for (const { name, expr: key } of grouping.keys) {
       if (this.groupOf(key)) continue;
       // Maps with the same entries are the same group, whatever their order.
       const comparable = containsMap(key.type) ? analysis.builder.call('sort_map_entries', key) : key;
-      const value = comparable.kind === 'Attribute' ? comparable : alias(comparable, key.kind === 'Attribute' ? key.name : '_group');
+      const value = comparable.kind === 'Attribute' ? comparable : alias(comparable, name);
       const output = grouping.sets ? newAttribute(value.name, value.type) : toAttribute(value);
       this.groups.set(this.canonical.keyOf(key), { position: this.groups.size, value, output });
       for (const id of referencesOf(key).keys()) this.groupedIds.add(id);
@@ -65,6 +65,13 @@ export class Aggregation {
   roleOf({ value }: Match): 'key' | 'inKey' | undefined {
     if (this.groupOf(value)) return 'key';
     return value.kind === 'Attribute' && this.groupedIds.has(value.id) ? 'inKey' : undefined;
+  }
+
+  /** Grouping sets make a column of each key, which ORDER BY may use by its generated name. */
+  findSetKey(nameParts: readonly string[]): Match | undefined {
+    if (!this.grouping.sets || nameParts.length > 1) return undefined;
+    const group = [...this.groups.values()].find(({ value }) => value.kind === 'Alias' && value.name === nameParts[0]);
+    return group && { value: group.output, fields: [] };
   }
 
   /** The input columns that are grouping keys, as the Aggregate node outputs them. */

@@ -7,7 +7,7 @@ import { definitionOf } from './window.js';
 
 /** The name of a select item, which must have been resolved already. */
 export function columnName(parsed: ParsedExpr, context: ExprContext): string {
-  const { settings, spellings } = context.env.analysis;
+  const { settings, spellings, temporalTypes } = context.env.analysis;
   if (parsed.kind === 'Alias') return parsed.names[0];
   // A cast keeps the name of the column that it casts.
   const named = parsed.kind === 'Cast' ? parsed.child : parsed;
@@ -15,6 +15,7 @@ export function columnName(parsed: ParsedExpr, context: ExprContext): string {
   if (named.kind === 'Column' && !spellings.get(named)?.endsWith('()')) return named.nameParts.at(-1)!;
   const spelling: Spelling = {
     settings,
+    temporalType: (expr) => temporalTypes.get(expr),
     window: (window) => definitionOf(window, context),
     special(expr) {
       if (expr.kind === 'Parameter') return spell(boundParameter(expr.key, context), spelling);

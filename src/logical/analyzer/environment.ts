@@ -1,5 +1,6 @@
 /** What resolving carries along: `Analysis` for the whole query, `Environment` for a subtree, `ExprContext` for a clause. */
 import type { Settings } from '../../common/settings.js';
+import type { DataType } from '../../columnar/types.js';
 import type { LambdaVariable } from '../expr.js';
 import type { JoinHint } from '../plan.js';
 import type { ParsedExpr, ParsedPlan, ParsedWindow } from '../syntax.js';
@@ -15,6 +16,7 @@ export class Analysis {
   readonly builder: ExprBuilder;
   /** How a generated column name spells those parsed expressions whose spelling depends on what they resolved to. */
   readonly spellings = new Map<ParsedExpr, string>();
+  readonly temporalTypes = new Map<ParsedExpr, DataType>();
   /** What each DataFrame resolved to, by plan id: once for each time that the query uses it. */
   readonly dataFrames = new Map<number, (() => Relation)[]>();
   /** Subtrees that were resolved early to learn their schema. The next reference takes the result. */

@@ -3,16 +3,19 @@ import { PartitaError, type Span } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import { exprs, referencesOf, type Expr } from '../expr.js';
 import type { ParsedExpr, ParsedGrouping } from '../syntax.js';
+import { columnName } from './column-name.js';
 import type { ExprContext, ParsedColumn } from './environment.js';
+import type { NamedValue } from './fields.js';
 import { containsAggregate, isGroupingCall, misplaced, misplacedGrouping } from './placement.js';
 import { findColumn } from './resolve-column.js';
+import { resolveExpr } from './resolve-expr.js';
 import type { Match } from './scope.js';
 import type { SelectItem, SelectList } from './select-list.js';
-import { resolveExpandingStars } from './star.js';
+import { expandStar, isStar } from './star.js';
 
 export interface Grouping {
   /** In the order written, perhaps with repeats. */
-  readonly keys: readonly Expr[];
+  readonly keys: readonly NamedValue[];
   /** Absent for a plain GROUP BY. */
   readonly sets?: readonly (readonly Expr[])[];
 }
@@ -28,12 +31,12 @@ export function ordinalOf(parsed: ParsedExpr): number | undefined {
 }
 
 /** `resolve` is called once for each expression, in the order written. */
-export function expandGrouping(groupBy: readonly ParsedGrouping[], resolve: (parsed: ParsedExpr) => readonly Expr[]): Grouping {
-  const keys: Expr[] = [];
+export function expandGrouping(groupBy: readonly ParsedGrouping[], resolve: (parsed: ParsedExpr) => readonly NamedValue[]): Grouping {
+  const keys: NamedValue[] = [];
   const tupleOf = (tuple: readonly ParsedExpr[]): Expr[] => {
     const resolved = tuple.flatMap(resolve);
     for (const key of resolved) keys.push(key);
-    return resolved;
+    return resolved.map(({ expr }) => expr);
   };
   const setsOf = (item: ParsedGrouping): Expr[][] => {
     if (item.kind === 'expression') return [tupleOf([item.expr])];
@@ -73,11 +76,11 @@ export function resolveGroupBy(groupBy: readonly ParsedGrouping[] | 'all', list:
   const context: ExprContext = { ...base, clause: 'GROUP BY', find: (column) => findColumn(column, base.input, base) ?? findAlias(column) };
   return expandGrouping(groupBy, (parsed) => {
     const position = ordinalOf(parsed);
-    if (position !== undefined) return [keyAt(position, list, parsed.span)];
+    if (position !== undefined) return [{ expr: keyAt(position, list, parsed.span), name: list.items[position - 1].name }];
+    if (isStar(parsed)) return expandStar(parsed, context);
     // An item is used as it is, so that a non-deterministic one is still the same expression in both places.
     const aliased = parsed.kind === 'Column' && !findColumn(parsed, base.input, base) ? findAlias(parsed) : undefined;
-    const keys = aliased ? [aliased.value] : resolveExpandingStars([parsed], context);
-    return keys.map((key) => checkGroupingKey(key, parsed.span));
+    return [{ expr: checkGroupingKey(aliased?.value ?? resolveExpr(parsed, context), parsed.span), name: columnName(parsed, context) }];
   });
 }
 
@@ -104,7 +107,7 @@ function keyOfItem({ expr, name, span }: SelectItem, { deferred }: SelectList): 
 }
 
 function groupByAll(list: SelectList): Grouping {
-  const keys = list.items.filter(({ expr }) => !containsAggregate(expr)).map((item) => keyOfItem(item, list));
+  const keys = list.items.filter(({ expr }) => !containsAggregate(expr)).map((item) => ({ name: item.name, expr: keyOfItem(item, list) }));
   const readsRow = (expr: Expr): boolean => {
     if (expr.kind === 'AggregateCall') return false;
     if (expr.kind === 'Attribute') return !list.deferred.kindOf(expr);

@@ -71,6 +71,10 @@ export function renamed(input: Relation, names: readonly string[] | undefined, a
       : source?.kind === 'TableFunction' ? 'NUM_TABLE_VALUE_ALIASES_MISMATCH' : 'ASSIGNMENT_ARITY_MISMATCH';
     throw new PartitaError(condition, `${names.length} names are given for ${columns.length} columns.`);
   }
+  if (source?.kind === 'Values' && input.plan.kind === 'LocalRelation') {
+    // Plans read better with these names than with col1 and col2.
+    return relationOf({ ...input.plan, output: input.plan.output.map((attribute, i) => ({ ...attribute, name: names[i] })) }, analysis);
+  }
   const scope = analysis.scopeOf(columns.map(({ attribute }, i) => ({ name: names[i], qualifier: [], attribute, key: newId() })));
   return { plan: input.plan, scope, hint: input.hint };
 }

@@ -2,7 +2,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { isNumeric, isOrderable, STRING, typeSql } from '../../columnar/types.js';
 import { canCast } from '../../functions/cast/can-cast.js';
-import { alias, and, exprs, literal, predicate, referencesOf, toAttribute, type Expr } from '../expr.js';
+import { alias, and, exprs, literal, predicate, referencesOf, toAttribute, type Attribute, type Expr } from '../expr.js';
 import type { ParsedExpr, ParsedPlan } from '../syntax.js';
 import { Aggregation } from './aggregation.js';
 import type { Analysis, Environment, ExprContext } from './environment.js';
@@ -42,7 +42,7 @@ export function resolvePivot(node: ParsedPlan & { kind: 'Pivot' }, source: Relat
       list.addValue({ name: aggregates.length === 1 ? value.name : `${value.name}_${name}`, expr: cell });
     }
   }
-  const { plan, scope } = finishSelect(steps.input, list, { keys: steps.groups.map(({ expr }) => expr) }, context);
+  const { plan, scope } = finishSelect(steps.input, list, { keys: steps.groups }, context);
   return { plan, scope };
 }
 
@@ -72,9 +72,9 @@ function resolveValue(parsed: ParsedExpr, key: Expr, context: ExprContext): Sele
 }
 
 function aggregatedByValue(
-  input: Relation, groups: readonly SelectedValue[], key: Expr, aggregates: readonly SelectedValue[], analysis: Analysis,
+  input: Relation, groups: readonly SelectedValue[], key: Attribute, aggregates: readonly SelectedValue[], analysis: Analysis,
 ): { input: Relation; groups: SelectedValue[]; aggregates: SelectedValue[] } {
-  const aggregation = new Aggregation(input, { keys: [...groups.map(({ expr }) => expr), key] }, analysis);
+  const aggregation = new Aggregation(input, { keys: [...groups, { name: key.name, expr: key }] }, analysis);
   const results = aggregates.map(({ name, expr }) => alias(aggregation.rewrite(expr), name));
   return {
     groups: groups.map((group) => ({ ...group, expr: aggregation.rewrite(group.expr) })),

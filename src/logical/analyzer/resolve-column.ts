@@ -40,13 +40,32 @@ export function resolveColumnWithSource(parsed: ParsedColumn, context: ExprConte
   }
   const bareFunction = nameParts.length === 1 ? BARE_FUNCTIONS.get(nameParts[0].toLowerCase()) : undefined;
   if (bareFunction) {
-    analysis.spellings.set(parsed, `${bareFunction}()`);
+    if (bareFunction !== 'grouping_id') analysis.spellings.set(parsed, `${bareFunction}()`);
     return { expr: resolveCall({ kind: 'Call', name: bareFunction, args: [] }, context) };
   }
-  const correlated = outer && findIn(outer, parsed, context.enclosing === 'aggregate' ? 'aggregate' : 'subquery');
+  const correlated = outer && findOutside(outer, parsed, context.enclosing === 'aggregate' ? 'aggregate' : 'subquery');
   if (!correlated) throw unresolvedColumn(parsed, context.input);
-  const qualified = [...correlated.column?.qualifier ?? [], nameParts.at(-1 - correlated.fields.length)].join('.');
-  return { expr: read({ ...correlated, value: asOuter(correlated.value) }, [`outer(${qualified})`, ...correlated.fields].join('.')) };
+  const { column, fields } = correlated;
+  const name = nameParts.at(-1 - fields.length)!;
+  const value = asOuter(column ? { ...column.attribute, name } : correlated.value);
+  return { expr: read({ value, fields }, [`outer(${[...column?.qualifier ?? [], name].join('.')})`, ...fields].join('.')) };
+}
+
+function findOutside(outer: ExprContext, parsed: ParsedColumn, enclosing: Enclosing): Match | undefined {
+  try {
+    return findIn(outer, parsed, enclosing);
+  } catch (error) {
+    throw isAmbiguous(error) ? asUnresolved(error) : error;
+  }
+}
+
+export function isAmbiguous(error: unknown): error is PartitaError {
+  return error instanceof PartitaError && error.condition === 'AMBIGUOUS_REFERENCE';
+}
+
+/** Where Spark tries several meanings of a name in turn, it reports any failure as a missing column. The reason stays the true one. */
+export function asUnresolved({ reason, span }: PartitaError): PartitaError {
+  return new PartitaError('UNRESOLVED_COLUMN.WITH_SUGGESTION', reason, span);
 }
 
 function findIn(context: ExprContext, parsed: ParsedColumn, enclosing: Enclosing | undefined): Match | undefined {

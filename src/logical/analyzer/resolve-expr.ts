@@ -1,7 +1,8 @@
 import { PartitaError, withSpan } from '../../common/errors.js';
 import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../columnar/types.js';
-import { and, literal, or, type Expr, type SortOrder } from '../expr.js';
+import { isTemporal } from '../../functions/cast/can-cast.js';
 import { requireOrderable } from '../../functions/signature.js';
+import { and, literal, or, type Expr, type SortOrder } from '../expr.js';
 import type { ParsedExpr, ParsedSortOrder } from '../syntax.js';
 import { padForComparison } from './char-padding.js';
 import { constantContext, type ExprContext } from './environment.js';
@@ -18,7 +19,9 @@ export function resolveExpr(parsed: ParsedExpr, context: ExprContext): Expr {
   const { analysis } = context.env;
   analysis.enter();
   try {
-    return resolveKind(parsed, context);
+    const expr = resolveKind(parsed, context);
+    if (isTemporal(expr.type)) analysis.temporalTypes.set(parsed, expr.type);
+    return expr;
   } catch (error) {
     throw withSpan(error, parsed.span);
   } finally {

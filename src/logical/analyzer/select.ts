@@ -4,6 +4,7 @@ import { BOOLEAN } from '../../columnar/types.js';
 import type { Expr } from '../expr.js';
 import type { ParsedExpr, ParsedPlan, ParsedSelect } from '../syntax.js';
 import { Aggregation } from './aggregation.js';
+import { CanonicalKeys } from './canonical.js';
 import { refuseOuterReferences } from './correlation.js';
 import { distinct } from './distinct.js';
 import type { Environment, ExprContext, ParsedColumn } from './environment.js';
@@ -12,13 +13,12 @@ import { checkGroupingKey, expandGrouping, hasGroupingSets, resolveGroupBy, type
 import { applyHint, withJoinHints } from './hints.js';
 import { containsAggregate, withoutAggregates } from './placement.js';
 import { filtered, type Relation } from './relation.js';
-import { findColumn } from './resolve-column.js';
+import { asUnresolved, findColumn, isAmbiguous } from './resolve-column.js';
 import { asCondition, resolveExpr } from './resolve-expr.js';
 import { resolvePlan } from './resolve-plan.js';
 import { ambiguousReference, asNullable, type Match } from './scope.js';
 import { SelectList } from './select-list.js';
 import { withTimeWindow } from './time-window.js';
-import { CanonicalKeys } from './canonical.js';
 
 export function resolveSelect(node: ParsedSelect, env: Environment): Relation {
   let input = resolvePlan(node.from, withJoinHints(node.hints, env));
@@ -67,7 +67,7 @@ export function resolveAggregate(node: ParsedPlan & { kind: 'Aggregate' }, input
       const key = canonical.keyOf(item.expr);
       if (!padded || !listed.has(key)) list.addValue(item);
       listed.add(key);
-      return checkGroupingKey(item.expr, parsed.span);
+      return { name: item.name, expr: checkGroupingKey(item.expr, parsed.span) };
     });
   });
   for (const aggregate of node.aggregates) list.add(aggregate);
@@ -88,7 +88,7 @@ export function finishSelect(
   if (!grouping && !evaluated.some(containsAggregate)) return { ...list.project(input.plan), below: input };
 
   const hasLaterSteps = list.deferred.has('window') || list.deferred.has('generator');
-  refuseOuterReferences([...grouping?.keys ?? [], ...evaluated], 'GROUP BY or beside an aggregate', env);
+  refuseOuterReferences([...grouping?.keys.map(({ expr }) => expr) ?? [], ...evaluated], 'GROUP BY or beside an aggregate', env);
   const aggregation = new Aggregation(input, grouping ?? { keys: [] }, env.analysis);
   // HAVING may name items, which changes what they output, so it is resolved first. An error in an item is still the one to report.
   const rewriteItems = (): Expr[] => list.items.map(({ output, name, span }) => {
@@ -146,16 +146,11 @@ function unlessAmbiguous(column: ParsedColumn, context: ExprContext): Match | un
   try {
     return findColumn(column, context.input, context);
   } catch (error) {
-    if (error instanceof PartitaError && error.condition === 'AMBIGUOUS_REFERENCE') return undefined;
+    if (isAmbiguous(error)) return undefined;
     throw error;
   }
 }
 
 export function isNotGrouped(error: unknown): error is PartitaError {
   return error instanceof PartitaError && (error.condition === 'MISSING_AGGREGATION' || error.condition === 'MISSING_GROUP_BY');
-}
-
-/** After the select list, a column that is not grouped no longer exists, and Spark says so. */
-export function asUnresolved({ reason, span }: PartitaError): PartitaError {
-  return new PartitaError('UNRESOLVED_COLUMN.WITH_SUGGESTION', reason, span);
 }

@@ -2,47 +2,21 @@
 import type { Settings } from '../../common/settings.js';
 import { STRING, typeSql, type DataType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
+import { isNested } from '../../functions/cast/can-cast.js';
 import { castFunction } from '../../functions/cast/cast.js';
-import type { ParsedCall, ParsedExpr, ParsedFrameBound, ParsedSortOrder, ParsedWindow } from '../syntax.js';
+import type { ParsedExpr, ParsedFrameBound, ParsedSortOrder, ParsedWindow } from '../syntax.js';
+import { callText } from './call-spelling.js';
 
 export interface Spelling {
   readonly settings: Settings;
   /** The text of a part whose spelling depends on what it resolved to. */
   special(expr: ParsedExpr): string | undefined;
+  /** The type of a part that is a date, a timestamp or an interval, since arithmetic on those is spelt in other ways. */
+  temporalType(expr: ParsedExpr): DataType | undefined;
   window(window: ParsedWindow): ParsedWindow;
 }
 
-const words = (text: string): Set<string> => new Set(text.split(' '));
-
-const INFIX = words('+ - * / % div = <=> < <= > >= & | ^ << >> >>>');
-const UPPER_CASE = words('acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh cot csc degrees e exp expm1 floor hypot log log10 '
-  + 'log1p log2 pi power radians sec signum sin sinh sqrt tan tanh rlike regexp regexp_like rank dense_rank percent_rank');
-/** Functions that are casts, which a name leaves out. */
-const CASTS = words('boolean tinyint smallint int bigint float double decimal date timestamp binary string');
-/** Functions whose options and schema are not part of the name. */
-const FIRST_ARGUMENT_ONLY = words('from_json to_json from_csv to_csv schema_of_json schema_of_csv first last first_value last_value');
-const RANKING = words('row_number rank dense_rank percent_rank ntile');
-const RENAMED = new Map([['current_database', 'current_schema'], ['dateadd', 'date_add'], ['==', '=']]);
-
-/** The arguments that a name shows though the call left them out, by position. */
-const DEFAULT_ARGUMENTS = new Map<string, readonly (string | undefined)[]>(Object.entries({
-  round: [undefined, '0'], bround: [undefined, '0'], lag: [undefined, '1', 'NULL'], lead: [undefined, '1', 'NULL'],
-  listagg: [undefined, 'NULL'], string_agg: [undefined, 'NULL'], from_unixtime: [undefined, 'yyyy-MM-dd HH:mm:ss'],
-  unix_timestamp: ['current_timestamp()', 'yyyy-MM-dd HH:mm:ss'], to_unix_timestamp: [undefined, 'yyyy-MM-dd HH:mm:ss'],
-  str_to_map: [undefined, ',', ':'], sort_array: [undefined, 'true'], sentences: [undefined, '', ''],
-  mask: [undefined, 'X', 'x', 'n', 'NULL'],
-  make_ym_interval: ['0', '0'], make_dt_interval: ['0', '0', '0', '0.000000'], make_interval: ['0', '0', '0', '0', '0', '0', '0.000000'],
-  ...thirdArgument({
-    substr: '2147483647', substring: '2147483647', percentile: '1', percentile_approx: '10000', approx_percentile: '10000',
-    months_between: 'true', locate: '1', position: '1', lpad: ' ', rpad: ' ', split: '-1', replace: '', regexp_extract: '1',
-    regexp_extract_all: '1', regexp_instr: '0',
-  }),
-  regexp_replace: [undefined, undefined, undefined, '1'], overlay: [undefined, undefined, undefined, '-1'],
-}));
-
-function thirdArgument(defaults: Readonly<Record<string, string>>): Record<string, (string | undefined)[]> {
-  return Object.fromEntries(Object.entries(defaults).map(([name, text]) => [name, [undefined, undefined, text]]));
-}
+const RANKING = new Set(['row_number', 'rank', 'dense_rank', 'percent_rank', 'ntile']);
 
 export function spell(expr: ParsedExpr, spelling: Spelling): string {
   const text = (inner: ParsedExpr): string => spell(inner, spelling);
@@ -58,7 +32,9 @@ export function spell(expr: ParsedExpr, spelling: Spelling): string {
     case 'Alias': return `${text(expr.child)} AS ${expr.names.length === 1 ? expr.names[0] : `(${expr.names.join(', ')})`}`;
     case 'Call': return callText(expr, spelling);
     case 'NamedArgument': return text(expr.value);
-    case 'Cast': return `${expr.isTry ? 'TRY_CAST' : 'CAST'}(${text(expr.child)} AS ${typeSql(expr.type)})`;
+    case 'Cast':
+      if (isNested(expr.type)) return text(expr.child);
+      return `${expr.isTry ? 'TRY_' : ''}CAST(${text(expr.child)} AS ${typeSql(expr.type)})`;
     case 'And':
     case 'Or': return junctionText(expr, text);
     case 'Case': {
@@ -99,38 +75,7 @@ export function literalText(value: Value, type: DataType, settings: Settings): s
   return ['date', 'timestamp', 'timestamp_ntz', 'calendar_interval'].includes(type.kind) ? `${typeSql(type)} '${text}'` : text;
 }
 
-function callText(call: ParsedCall, spelling: Spelling): string {
-  const written = call.name.toLowerCase();
-  const name = RENAMED.get(written) ?? written;
-  const countsRows = name === 'count' && call.args[0]?.kind === 'Star' && spelling.special(call.args[0]) === undefined;
-  const args = countsRows ? ['1'] : call.args.map((arg) => spell(arg, spelling));
-  if (INFIX.has(name) && args.length === 2) return `(${args[0]} ${name} ${args[1]})`;
-  if (CASTS.has(name) && args.length === 1) return args[0];
-  switch (name) {
-    case 'negative': return `(- ${args[0]})`;
-    case 'positive': return `(+ ${args[0]})`;
-    case '~': return `~${args[0]}`;
-    case 'not': return `(NOT ${args[0]})`;
-    case 'isnull': return `(${args[0]} IS NULL)`;
-    case 'isnotnull': return `(${args[0]} IS NOT NULL)`;
-    case 'if': return `(IF(${args.join(', ')}))`;
-    case 'like': return `${args[0]} LIKE ${args[1]}${args.length > 2 ? ` ESCAPE '${args[2]}'` : ''}`;
-    case 'extract':
-    case 'datepart': return `${name}(${args[0]} FROM ${args[1]})`;
-  }
-  const omitted = DEFAULT_ARGUMENTS.get(name)?.slice(args.length) ?? [];
-  const shown = FIRST_ARGUMENT_ONLY.has(name) ? args.slice(0, 1) : [...args, ...omitted];
-  const order = call.withinGroup?.length ? ` WITHIN GROUP (ORDER BY ${withinGroupText(call, spelling)})` : '';
-  const filter = call.filter ? ` FILTER (WHERE ${spell(call.filter, spelling)})` : '';
-  return `${UPPER_CASE.has(name) ? name.toUpperCase() : name}(${call.distinct ? 'DISTINCT ' : ''}${shown.join(', ')})${order}${filter}`;
-}
-
-function withinGroupText({ name, withinGroup }: ParsedCall, spelling: Spelling): string {
-  if (/^(listagg|string_agg)$/i.test(name)) return orderText(withinGroup!, spelling);
-  return withinGroup!.map(({ child, descending }) => spell(child, spelling) + (descending ? ' DESC' : '')).join(', ');
-}
-
-function orderText(order: readonly ParsedSortOrder[], spelling: Spelling): string {
+export function orderText(order: readonly ParsedSortOrder[], spelling: Spelling): string {
   return order.map(({ child, descending, nullsFirst }) =>
     `${spell(child, spelling)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`).join(', ');
 }
@@ -140,7 +85,9 @@ function windowText(window: ParsedWindow, call: ParsedExpr, spelling: Spelling):
   if (name !== undefined) return name;
   const boundText = (bound: ParsedFrameBound): string => {
     if (!('offset' in bound)) return bound.kind.replace(/[A-Z]/, ' $&').toUpperCase();
-    return `${spell(bound.offset, spelling)} ${bound.kind.toUpperCase()}`;
+    const offset = spell(bound.offset, spelling);
+    if (bound.kind === 'following') return `${offset} FOLLOWING`;
+    return /^(\d+$|INTERVAL)/.test(offset) ? `${offset} PRECEDING` : `(- ${offset}) FOLLOWING`;
   };
   return [
     partitionBy.length > 0 && `PARTITION BY ${partitionBy.map((key) => spell(key, spelling)).join(', ')}`,

@@ -2,7 +2,7 @@
 import { PartitaError, withSpan } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import { typeSql } from '../../columnar/types.js';
-import type { Expr } from '../expr.js';
+import { newAttribute, type Expr } from '../expr.js';
 import type { ParsedExpr } from '../syntax.js';
 import { asOuter } from './correlation.js';
 import type { Analysis, ExprContext } from './environment.js';
@@ -11,7 +11,6 @@ import { fieldsOf, rebuiltStruct, type NamedValue } from './fields.js';
 import { ambiguousDataFrameColumn, resolveColumn, unresolvedColumn } from './resolve-column.js';
 import { resolveExpr } from './resolve-expr.js';
 import { columnOf, quoteParts, type Column } from './scope.js';
-import { newAttribute } from '../expr.js';
 
 export type ParsedStar = ParsedExpr & { kind: 'Star' | 'ColumnRegex' };
 

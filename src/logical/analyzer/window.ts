@@ -28,9 +28,6 @@ export function resolveOver(parsed: ParsedExpr & { kind: 'Over' }, outerContext:
   if (!deferred || outerContext.lambdaVariables) throw misplaced('A window function', deferred ? 'a lambda' : outerContext.clause);
   const { call: written } = parsed;
   if (written.kind !== 'Call') throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', 'OVER must follow an aggregate or a window function.');
-  if (written.distinct) {
-    throw new PartitaError('DISTINCT_WINDOW_FUNCTION_UNSUPPORTED', 'A window function cannot take DISTINCT. Try size(collect_set(…)).');
-  }
   const context: ExprContext = { ...outerContext, enclosing: 'window' };
   const window = definitionOf(parsed.window, context);
   const partitionBy = window.partitionBy.map((key) => resolveExpr(key, context));
@@ -45,6 +42,9 @@ export function resolveOver(parsed: ParsedExpr & { kind: 'Over' }, outerContext:
     }
   }
   return resolveCall(written, context, (call) => {
+    if (written.distinct) {
+      throw new PartitaError('DISTINCT_WINDOW_FUNCTION_UNSUPPORTED', 'A window function cannot take DISTINCT. Try size(collect_set(…)).');
+    }
     checkWindowFunction(call, orderBy, stated);
     const frame = stated ?? (orderBy.length > 0 ? UP_TO_PEERS : WHOLE_PARTITION);
     return deferred.window(partitionBy, orderBy, { kind: 'WindowCall', call, frame, type: call.type, nullable: call.nullable });
