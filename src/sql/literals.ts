@@ -47,8 +47,8 @@ function decimalLiteral(number: string, span: Span): ParsedExpr {
   const [, sign, whole, fraction, exponent = '0'] = /^(-?)(\d*)\.?(\d*)(?:E(.+))?$/.exec(number)!;
   const digits = (whole + fraction).replace(/^0+/, '');
   const scale = fraction.length - Number(exponent);
-  const addedZeros = digits === '' ? 0 : Math.max(0, -scale);
-  const precision = Math.max(digits.length + addedZeros, scale, 1);
+  const addedZeros = Math.max(0, -scale);
+  const precision = Math.max(Math.max(digits.length, 1) + addedZeros, scale);
   if (precision > MAX_PRECISION) {
     const reason = `This number needs ${precision} digits, and a decimal has ${MAX_PRECISION} at most. A D after it makes it a DOUBLE.`;
     throw new PartitaError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', reason, span);

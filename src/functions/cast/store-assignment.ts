@@ -2,9 +2,9 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
-import { innerTypes, isNumeric, STRING, typeSql, type DataType, type Field, type StringType } from '../../columnar/types.js';
+import { innerTypes, isNumeric, sameType, STRING, typeSql, type DataType, type Field, type StringType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
-import { isDatetime, isNested } from './can-cast.js';
+import { isAnsiInterval, isDatetime, isNested } from './can-cast.js';
 import { castFunction } from './cast.js';
 
 type Convert = (value: Value) => Value;
@@ -54,7 +54,7 @@ function nonNullConverter(from: DataType, to: DataType, rules: StoreRules, path:
 }
 
 function isAssignable(from: DataType, to: DataType): boolean {
-  if (from.kind === to.kind) return true;
+  if (from.kind === to.kind) return !isAnsiInterval(from) || sameType(from, to);
   return to.kind === 'string' ? !isNested(from) : (isNumeric(from) && isNumeric(to)) || (isDatetime(from) && isDatetime(to));
 }
 

@@ -3,7 +3,8 @@ import { INT } from '../../columnar/types.js';
 import { literal, type Expr } from '../expr.js';
 import type { Analysis } from './environment.js';
 
-const COMPARISONS: ReadonlySet<string> = new Set(['=', '<=>', '<', '<=', '>', '>=', 'between', 'in']);
+// Spark leaves BETWEEN out.
+const COMPARISONS: ReadonlySet<string> = new Set(['=', '<=>', '<', '<=', '>', '>=', 'in']);
 
 /** Applies when the operands are CHAR columns and constant strings, with at least one column. */
 export function padForComparison(operator: string, operands: readonly Expr[], { builder, charLengths }: Analysis): readonly Expr[] {

@@ -101,6 +101,9 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     const span = spanOf(this.text, token);
     if (nameOf(token) === '|>') return unsupported('the pipe syntax (|>)', span);
     if (nameOf(token) === 'UnclosedComment') return new PartitaError('UNCLOSED_BRACKETED_COMMENT', 'Close this comment with */.', span);
+    if (/^\w-[a-z]/i.test(this.text.slice(span.start - 1, span.start + 2))) {
+      return new PartitaError('INVALID_IDENTIFIER', 'Put a name with a hyphen in backquotes.', span);
+    }
     if (nameOf(token) === 'Unrecognized') {
       if (/\p{L}/u.test(token.image)) return new PartitaError('INVALID_IDENTIFIER', 'Put a name with this letter in backquotes.', span);
       if (/['"`]/.test(token.image)) detail = ': this quote is never closed';

@@ -6,9 +6,9 @@ import type { TokenName } from '../tokens.js';
 import type { Rule } from './base.js';
 import { LiteralGrammar } from './literals.js';
 
-/** The functions that have a form with keywords between the arguments, and the keyword that shows it. */
-const KEYWORD_FORMS: Partial<Record<TokenName, TokenName>> = {
-  CAST: 'AS', TRY_CAST: 'AS', EXTRACT: 'FROM', SUBSTR: 'FROM', SUBSTRING: 'FROM', TRIM: 'FROM', POSITION: 'IN', OVERLAY: 'PLACING',
+/** The functions that have a form with keywords between the arguments, and the keywords that show it. */
+const KEYWORD_FORMS: Partial<Record<TokenName, readonly TokenName[]>> = {
+  EXTRACT: ['FROM'], SUBSTR: ['FROM', 'FOR'], SUBSTRING: ['FROM', 'FOR'], TRIM: ['FROM'], POSITION: ['IN'], OVERLAY: ['PLACING'],
 };
 
 export abstract class CallGrammar extends LiteralGrammar {
@@ -23,13 +23,14 @@ export abstract class CallGrammar extends LiteralGrammar {
   }
 
   protected atKeywordCall(): boolean {
-    const keyword = KEYWORD_FORMS[this.peek()];
-    if (keyword === undefined || this.peek(2) !== '(') return false;
-    if (keyword === 'AS') return true;
+    if (this.peek(2) !== '(') return false;
+    const name = this.peek();
+    const keywords = KEYWORD_FORMS[name];
+    if (!keywords) return name === 'CAST' || name === 'TRY_CAST';
     const end = this.pastGroup(2);
     for (let position = 3; position < end; position = this.peek(position) === '(' ? this.pastGroup(position) : position + 1) {
-      if (this.peek(position) === keyword && this.actsAsKeyword(position)) return true;
-      if (this.peek(position) === ',') break;
+      if (keywords.includes(this.peek(position)) && this.actsAsKeyword(position)) return true;
+      if (this.peek(position) === ',' && !keywords.includes('FOR')) break;
     }
     return false;
   }
@@ -52,8 +53,13 @@ export abstract class CallGrammar extends LiteralGrammar {
       this.take(keyword);
       return value();
     };
-    const substring = (n: number): ParsedExpr =>
-      finish('substring', value(), valueAfter('FROM'), this.maybeOneOf(n, 'FOR', ',') ? value() : undefined);
+    const substring = (): ParsedExpr => {
+      this.oneOf(2, 'SUBSTRING', 'SUBSTR');
+      this.take('(');
+      const text = value();
+      this.oneOf(3, 'FROM', ',');
+      return finish('substring', text, value(), this.maybeOneOf(7, 'FOR', ',') ? value() : undefined);
+    };
     return this.or(0, [
       this.alt(['CAST', '('], () => cast(false)),
       this.alt(['TRY_CAST', '('], () => cast(true)),
@@ -61,8 +67,7 @@ export abstract class CallGrammar extends LiteralGrammar {
         const field = this.or(1, [{ ALT: () => this.identifier() }, { ALT: () => this.string() }]);
         return finish('extract', stringLiteral(field), valueAfter('FROM'));
       }),
-      this.alt(['SUBSTRING', '('], () => substring(2)),
-      this.alt(['SUBSTR', '('], () => substring(3)),
+      { ALT: substring },
       this.alt(['POSITION', '('], () => finish('locate', value(), valueAfter('IN'))),
       this.alt(['OVERLAY', '('], () =>
         finish('overlay', value(), valueAfter('PLACING'), valueAfter('FROM'), this.after(4, ['FOR'], value))),

@@ -28,9 +28,12 @@ export abstract class ExpressionGrammar extends CallGrammar {
     this.descend();
     const first = this.LA(1);
     const conjunctions = [[this.sub(this.negation)]];
-    this.many(0, () => {
-      if (this.oneOf(0, 'AND', 'OR') === 'OR') conjunctions.push([]);
-      conjunctions.at(-1)!.push(this.sub(this.negation));
+    this.many(0, {
+      GATE: () => this.actsAsKeyword(),
+      DEF: () => {
+        if (this.oneOf(0, 'AND', 'OR') === 'OR') conjunctions.push([]);
+        conjunctions.at(-1)!.push(this.sub(this.negation));
+      },
     });
     this.ascend();
     const span = this.spanFrom(first);

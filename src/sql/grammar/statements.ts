@@ -80,7 +80,9 @@ export class SqlGrammar extends DefinitionGrammar {
   private rest(): Span {
     const { end: start } = this.spanFrom(this.LA(0));
     while (!this.at('EOF')) this.SKIP_TOKEN();
-    return { text: this.text, start, end: this.spanFrom(this.LA(0)).end };
+    const { end } = this.spanFrom(this.LA(0));
+    // What looks like a comment but touches the value, as in `a--b`, is part of it.
+    return { text: this.text, start, end: end + /^[^\s;]*/.exec(this.text.slice(end))![0].length };
   }
 
   private readonly queryOrInsert: Rule<Statement> = this.rule('queryOrInsert', () => {
