@@ -9,6 +9,7 @@ export interface JoinKey {
 }
 
 export function readsOnly(expr: Expr, ids: ReadonlySet<number>): boolean {
+  if (expr.kind === 'Attribute') return ids.has(expr.id);
   for (const id of referencesOf(expr).keys()) if (!ids.has(id)) return false;
   return true;
 }
@@ -16,7 +17,8 @@ export function readsOnly(expr: Expr, ids: ReadonlySet<number>): boolean {
 /** Splits a join's condition into equalities between its two sides, and the rest. */
 export function joinKeysOf(join: Pick<Join, 'left' | 'right' | 'condition'>): { keys: JoinKey[]; residual: Expr[] } {
   const [leftIds, rightIds] = [outputIdsOf(join.left), outputIdsOf(join.right)];
-  const isFrom = (expr: Expr, ids: ReadonlySet<number>): boolean => referencesOf(expr).size > 0 && readsOnly(expr, ids);
+  const isFrom = (expr: Expr, ids: ReadonlySet<number>): boolean =>
+    readsOnly(expr, ids) && (expr.kind === 'Attribute' || referencesOf(expr).size > 0);
   const keys: JoinKey[] = [];
   const residual: Expr[] = [];
   for (const conjunct of conjunctsOf(join.condition)) {

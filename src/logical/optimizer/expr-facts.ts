@@ -1,7 +1,6 @@
 /** What rules need to know about an expression. */
-import { memoize } from '../../common/tree.js';
 import { scalarFunction } from '../../functions/registry.js';
-import { exprs, isDeterministic, referencesOf, type Expr } from '../expr.js';
+import { exprs, isDeterministic, type Expr } from '../expr.js';
 import { fingerprint } from '../fingerprint.js';
 
 export const COMPARISONS: ReadonlySet<string> = new Set(['=', '<=>', '<', '<=', '>', '>=']);
@@ -26,14 +25,12 @@ export function isCostly(expr: Expr): boolean {
     (node.kind === 'Call' && !CHEAP_CALLS.has(node.name)) || (node.kind === 'Cast' && node.child.type.kind === 'string'));
 }
 
-export const sizeOf: (expr: Expr) => number = memoize((expr: Expr) => exprs.children(expr).reduce((sum, each) => sum + sizeOf(each), 1));
+export function sizeOf(expr: Expr): number {
+  return exprs.children(expr).reduce((sum, child) => sum + sizeOf(child), 1);
+}
 
-export const depthOf: (expr: Expr) => number = memoize((expr: Expr) =>
-  1 + exprs.children(expr).reduce((deepest, each) => Math.max(deepest, depthOf(each)), 0));
-
-export function readsAny(expr: Expr, ids: { has(id: number): boolean }): boolean {
-  for (const id of referencesOf(expr).keys()) if (ids.has(id)) return true;
-  return false;
+export function depthOf(expr: Expr): number {
+  return 1 + exprs.children(expr).reduce((deepest, child) => Math.max(deepest, depthOf(child)), 0);
 }
 
 /** The children that are evaluated whenever `expr` is, NULL arguments apart. */

@@ -13,6 +13,7 @@ const MAX_INLINED_DEPTH = 48;
  *   +- Project [price * qty AS total]  =>  Project [price * qty + 1 AS y]
  *
  * (1) Nothing may be computed more often than before: a column must be trivial, or be read once and not in a lambda.
+ *     Nor may it move into a `try_` function, which would change how it fails.
  * (2) A column that is not deterministic must not move into an expression, where some rows might skip it.
  * (3) Expressions must stay shallow enough to compile and to send to a worker.
  */
@@ -31,14 +32,16 @@ function merge(upper: Project, lower: Project): Project {
   return { kind: 'Project', columns: mapColumns(upper.columns, inline), child: lower.child };
 }
 
+const seals = ({ kind }: Expr): boolean => kind === 'Lambda' || kind === 'Try';
+
 function canInline({ columns }: Project, definitions: Substitution): boolean {
   const read = new Set<number>();
   let allowed = true;
-  const visit = (expr: Expr, isWhole: boolean, inLambda: boolean): Expr => {
-    if (expr.kind !== 'Attribute') return mapExprChildren(expr, (child) => visit(child, false, inLambda || expr.kind === 'Lambda'));
+  const visit = (expr: Expr, isWhole: boolean, isSealed: boolean): Expr => {
+    if (expr.kind !== 'Attribute') return mapExprChildren(expr, (child) => visit(child, false, isSealed || seals(expr)));
     const definition = definitions.get(expr.id);
     if (!definition || isTrivial(definition)) return expr;
-    if (read.has(expr.id) || inLambda) allowed = false; // (1)
+    if (read.has(expr.id) || isSealed) allowed = false; // (1)
     if (!isWhole && (!isDeterministic(definition) || depthOf(definition) > MAX_INLINED_DEPTH)) allowed = false; // (2), (3)
     read.add(expr.id);
     return expr;

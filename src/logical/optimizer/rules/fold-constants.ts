@@ -1,10 +1,10 @@
 import { PartitaError, withSpan } from '../../../common/errors.js';
 import { castFunction } from '../../../functions/cast/cast.js';
 import { scalarFunction } from '../../../functions/registry.js';
-import { exprs, literal, type Expr } from '../../expr.js';
-import { exprsOf, plans, type LogicalPlan } from '../../plan.js';
+import { exprs, isDeterministic, literal, mapExprChildren, type Expr } from '../../expr.js';
+import { exprsOf, mapPlanExprs, plans, type LogicalPlan } from '../../plan.js';
 import { isLiteral, unconditionalChildren } from '../expr-facts.js';
-import { transformAllExprs, type OptimizerContext } from '../rule.js';
+import type { OptimizerContext } from '../rule.js';
 
 /** The constants that raised an error, so that no later round evaluates them again. */
 const failures = new WeakMap<Expr, PartitaError>();
@@ -14,32 +14,43 @@ const failures = new WeakMap<Expr, PartitaError>();
  *
  * (1) The function must be deterministic.
  * (2) A constant that fails stays as it is. In `CASE WHEN x > 0 THEN x ELSE 1 / 0 END`, no row may ever reach it.
+ * (3) Inside a `try_` function ANSI mode is on, so in a session where it is off, the function is evaluated whole or not at all.
  */
 export function foldConstants(plan: LogicalPlan, context: OptimizerContext): LogicalPlan {
-  return transformAllExprs(plan, (expr) => {
-    if (expr.kind === 'Call') {
-      const definition = scalarFunction(expr.name);
-      if (definition.nondeterministic) return expr; // (1)
-      if (definition.nulls !== 'handled' && expr.args.some((arg) => isLiteral(arg, null))) return literal(null, expr.type);
-    }
-    if (!hasLiteralOperands(expr) || failures.has(expr)) return expr;
-    try {
-      return evaluated(expr, context);
-    } catch (error) {
-      if (!(error instanceof PartitaError)) throw error;
-      failures.set(expr, error); // (2)
-      return expr;
-    }
-  });
+  const fold = (expr: Expr): Expr => {
+    if (expr.kind === 'Attribute' || expr.kind === 'Literal') return expr;
+    const isOpaque = expr.kind === 'Try' && !context.settings['spark.sql.ansi.enabled']; // (3)
+    return foldNode(isOpaque ? expr : mapExprChildren(expr, fold), context);
+  };
+  return plans.transformUp(plan, (node) => mapPlanExprs(node, fold));
 }
 
-function hasLiteralOperands(expr: Expr): boolean {
+function foldNode(expr: Expr, context: OptimizerContext): Expr {
+  if (expr.kind === 'Call') {
+    const definition = scalarFunction(expr.name);
+    if (definition.nondeterministic) return expr; // (1)
+    if (definition.nulls !== 'handled' && expr.args.some((arg) => isLiteral(arg, null))) return literal(null, expr.type);
+  }
+  if (!isReady(expr) || failures.has(expr)) return expr;
+  try {
+    return evaluated(expr, context);
+  } catch (error) {
+    if (!(error instanceof PartitaError)) throw error;
+    failures.set(expr, error); // (2)
+    return expr;
+  }
+}
+
+const NOT_CONSTANT = new Set<Expr['kind']>(['Attribute', 'LambdaVariable', 'OuterReference', 'Subquery']);
+
+/** Whether it can be evaluated, given that its children are already folded. */
+function isReady(expr: Expr): boolean {
   switch (expr.kind) {
     case 'Cast':
-    case 'Try':
     case 'GetField': return expr.child.kind === 'Literal';
+    case 'Try': return !exprs.some(expr, ({ kind }) => NOT_CONSTANT.has(kind)) && isDeterministic(expr);
     case 'Call': return expr.args.every((arg) => arg.kind === 'Literal');
-    case 'In': return expr.value.kind === 'Literal' && exprs.children(expr).every((child) => child.kind === 'Literal');
+    case 'In': return expr.value.kind === 'Literal' && expr.list.every((item) => item.kind === 'Literal');
     default: return false;
   }
 }

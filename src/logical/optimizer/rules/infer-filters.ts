@@ -1,10 +1,9 @@
 import { memoize, update } from '../../../common/tree.js';
-import { estimate } from '../../estimate.js';
 import { conjunctsOf, exprs, predicate, toAttribute, withoutAlias, type Attribute, type Expr, type NamedExpr } from '../../expr.js';
 import { sameExpr } from '../../fingerprint.js';
 import { joinKeysOf } from '../../join-keys.js';
 import { outputIdsOf, plans, type Join, type LogicalPlan } from '../../plan.js';
-import { COMPARISONS } from '../expr-facts.js';
+import { COMPARISONS, isCall } from '../expr-facts.js';
 import { filter } from '../nodes.js';
 import { substitute } from '../substitute.js';
 import { sidesOpenToCondition, sidesOpenToFilter } from './push-into-join.js';
@@ -37,9 +36,17 @@ const columnKeysOf = memoize((node: Join): [Attribute, Attribute][] => joinKeysO
 
 function inferred(side: LogicalPlan, key: Attribute, other: LogicalPlan, otherKey: Attribute): Expr[] {
   const known = factsAbout(side, key);
-  const added = renamed(factsAbout(other, otherKey), otherKey, key).filter((fact) => !known.some((each) => sameExpr(each, fact)));
-  const hasManyNulls = (estimate(side).columns.get(key.id)?.nullFraction ?? 0) >= MIN_NULL_FRACTION;
-  return hasManyNulls && known.length + added.length === 0 ? [predicate('isnotnull', key)] : added;
+  const added = renamed(factsAbout(other, otherKey), otherKey, key)
+    .filter((fact) => !isCall(fact, 'isnotnull') && !known.some((each) => sameExpr(each, fact)));
+  return known.length + added.length === 0 && hasManyNulls(side, key) ? [predicate('isnotnull', key)] : added;
+}
+
+/** Looks at the one table that the column comes from, since the joins above it are not yet in an order worth estimating. */
+function hasManyNulls(plan: LogicalPlan, column: Attribute): boolean {
+  const source = plans.children(plan).find((child) => outputIdsOf(child).has(column.id));
+  if (plan.kind !== 'Scan') return source !== undefined && hasManyNulls(source, column);
+  const ordinal = plan.ordinals[plan.output.findIndex(({ id }) => id === column.id)];
+  return (plan.relation.statistics.columns[ordinal]?.nullFraction ?? 0) >= MIN_NULL_FRACTION;
 }
 
 function renamed(facts: readonly Expr[], from: Attribute, to: Attribute): Expr[] {
@@ -48,9 +55,9 @@ function renamed(facts: readonly Expr[], from: Attribute, to: Attribute): Expr[]
 
 /** (2) */
 function comparesWithConstants(condition: Expr, { id }: Attribute): boolean {
-  const [subject, ...constants] = condition.kind === 'In' || (condition.kind === 'Call' && COMPARISONS.has(condition.name))
-    ? exprs.children(condition)
-    : [];
+  const isTest = condition.kind === 'In' || isCall(condition, 'isnotnull')
+    || (condition.kind === 'Call' && COMPARISONS.has(condition.name));
+  const [subject, ...constants] = isTest ? exprs.children(condition) : [];
   return subject?.kind === 'Attribute' && subject.id === id && constants.every((constant) => constant.kind === 'Literal');
 }
 

@@ -1,6 +1,6 @@
 import type { Settings } from '../../../common/settings.js';
 import { canFail } from '../../can-fail.js';
-import { conjunctsOf, isDeterministic, referencesOf, type Expr } from '../../expr.js';
+import { conjunctsOf, exprs, isDeterministic, referencesOf, type Expr } from '../../expr.js';
 import { sameExpr } from '../../fingerprint.js';
 import { readsOnly } from '../../join-keys.js';
 import { mapPlanChildren, outputIdsOf, outputOf, plans, type Expand, type Filter, type LogicalPlan, type Project } from '../../plan.js';
@@ -11,8 +11,10 @@ import type { OptimizerContext } from '../rule.js';
 import { byPosition, definitionsOf, substitute, type Substitution } from '../substitute.js';
 import { pushIntoJoin } from './push-into-join.js';
 
-/** How many nodes a condition may grow to by inlining. A chain of `x + x` would double it at every step. */
-const MAX_INLINED_SIZE = 256;
+/** How many nodes one step of inlining may add by repeating a column. A chain of `x + x` would double them at every step. */
+const MAX_GROWTH = 128;
+/** A conjunct this deep stops, or a chain of projections and filters would take quadratic time. */
+const MAX_INLINED_DEPTH = 24;
 
 /** A conjunct as it reads below a node, or undefined when it has to stay above. */
 type Lowering = (conjunct: Expr) => Expr | undefined;
@@ -69,7 +71,7 @@ function mergeFilters(node: Filter): Filter {
 
 function loweringThrough(node: LogicalPlan, settings: Settings): Lowering | undefined {
   const whenReadsOnly = (ids: ReadonlySet<number>, definitions: Substitution = new Map()): Lowering | undefined =>
-    (hasDeterministicExprs(node) ? (conjunct) => (readsOnly(conjunct, ids) ? substitute(conjunct, definitions) : undefined) : undefined);
+    (hasDeterministicExprs(node) ? (conjunct) => (readsOnly(conjunct, ids) ? inline(conjunct, definitions) : undefined) : undefined);
   switch (node.kind) {
     case 'Union': return (conjunct) => conjunct;
     case 'Project': return hasDeterministicExprs(node) ? loweringThroughProject(node, settings) : undefined;
@@ -87,6 +89,13 @@ function loweringThrough(node: LogicalPlan, settings: Settings): Lowering | unde
   }
 }
 
+/** Undefined when a computed column would land inside a `try_` function, which would change how it fails. */
+function inline(conjunct: Expr, definitions: Substitution): Expr | undefined {
+  const isComputed = (id: number): boolean => definitions.has(id) && !isTrivial(definitions.get(id)!);
+  const triesComputed = exprs.some(conjunct, (expr) => expr.kind === 'Try' && [...referencesOf(expr).keys()].some(isComputed));
+  return triesComputed ? undefined : substitute(conjunct, definitions);
+}
+
 function columnsAlikeInAllProjections({ output, projections }: Expand): Substitution {
   return new Map(output.flatMap(({ id }, position) => {
     const value = projections[0][position];
@@ -99,13 +108,13 @@ function loweringThroughProject(node: Project, settings: Settings): Lowering {
   return (conjunct) => {
     const computed = [...referencesOf(conjunct).keys()].flatMap((id) => definitions.get(id) ?? []).filter((each) => !isTrivial(each));
     if (computed.length === 0) return substitute(conjunct, definitions);
+    if (depthOf(conjunct) > MAX_INLINED_DEPTH) return undefined;
     // Right above a scan, computing a costly column twice gains nothing. But the filter may be what keeps a column from failing.
     const shields = ([id, definition]: [number, Expr]): boolean => canFail(definition, settings) && !alwaysReads(conjunct, id);
     if (computed.some(isCostly) && isFilteredLeaf(node.child) && ![...definitions].some(shields)) return undefined;
-    const inlined = substitute(conjunct, definitions);
-    return sizeOf(inlined) <= Math.max(MAX_INLINED_SIZE, sizeOf(conjunct) + MAX_INLINED_SIZE / 8) && depthOf(inlined) <= MAX_INLINED_SIZE
-      ? inlined
-      : undefined;
+    const inlined = inline(conjunct, definitions);
+    const growth = inlined ? sizeOf(inlined) - sizeOf(conjunct) : 0;
+    return growth <= Math.max(MAX_GROWTH, computed.reduce((sum, each) => sum + sizeOf(each), 0)) ? inlined : undefined;
   };
 }
 

@@ -22,15 +22,17 @@ function pushLimit(node: Limit): LogicalPlan {
   if (offset === 0 && maxRowsOf(child) <= count) return child;
   switch (child.kind) {
     case 'Project': return hasDeterministicExprs(child) ? { ...child, child: { ...node, child: child.child } } : node; // (1)
-    case 'Limit':
-      if (Boolean(node.perPartition) !== Boolean(child.perPartition)) return node;
-      return pushLimit({ ...child, offset: child.offset + offset, count: Math.max(0, Math.min(count, child.count - offset)) });
+    case 'Limit': return Boolean(node.perPartition) === Boolean(child.perPartition) ? pushLimit(mergedLimits(node, child)) : node;
     case 'Union': return update(node, { child: update(child, { children: mapList(child.children, (branch) => capped(branch, wanted)) }) });
     case 'Join':
       if (child.joinType === 'left') return update(node, { child: update(child, { left: capped(child.left, wanted) }) });
       return child.joinType === 'right' ? update(node, { child: update(child, { right: capped(child.right, wanted) }) }) : node;
     default: return node;
   }
+}
+
+export function mergedLimits(upper: Limit, lower: Limit): Limit {
+  return { ...lower, offset: lower.offset + upper.offset, count: Math.max(0, Math.min(upper.count, lower.count - upper.offset)) };
 }
 
 function capped(plan: LogicalPlan, count: number): LogicalPlan {

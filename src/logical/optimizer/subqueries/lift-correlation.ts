@@ -8,14 +8,15 @@ import type { Settings } from '../../../common/settings.js';
 import { INT } from '../../../columnar/types.js';
 import {
   alias, conjunctsOf, isDeterministic, literal, newAttribute, predicate, referencesOf, toAttribute, TRUE,
-  type Attribute, type Expr, type NamedExpr, type SortOrder, type WindowCall,
+  type Attribute, type Expr, type NamedExpr, type WindowCall,
 } from '../../expr.js';
 import {
   exprsOf, mapPlanExprs, outputOf,
-  type Aggregate, type Expand, type Generate, type Join, type Limit, type LogicalPlan, type Project, type Union, type Window,
+  type Aggregate, type Expand, type Generate, type Join, type Limit, type LogicalPlan, type Project, type Sort, type Union, type Window,
 } from '../../plan.js';
 import { valueOverNoRows } from '../aggregate-parts.js';
 import { aggregateCall, coalesce, conditionOf, filter, ifElse, join, project, standIn, withColumns } from '../nodes.js';
+import { mergedLimits } from '../rules/push-limits.js';
 import { byPosition, substitute } from '../substitute.js';
 import { conditionsOf, innerColumnsOf, withBindings, type Bound, type Lifted, type OuterQuery } from './outer-query.js';
 import { outerReference } from './outer-references.js';
@@ -30,9 +31,8 @@ export class CorrelationLifter {
     switch (plan.kind) {
       case 'Filter': return this.withConjuncts(this.lift(plan.child), conjunctsOf(plan.condition));
       case 'Project': return this.liftProject(plan);
-      case 'Generate': return this.liftRowWise(plan);
-      // Only a limit can see an order here, and it looks for the sort itself.
-      case 'Sort':
+      case 'Generate':
+      case 'Sort': return this.liftRowWise(plan);
       case 'Repartition': return this.lift(plan.child);
       case 'Expand': return this.liftExpand(plan);
       case 'Aggregate': return plan.groups.length > 0 ? this.liftGrouped(plan) : this.liftUngrouped(plan);
@@ -77,12 +77,12 @@ export class CorrelationLifter {
   }
 
   /** The node over its bound child, with the bindings in place of its own outer references. */
-  private overBound<Node extends Project | Generate | Expand | Aggregate | Window>(node: Node): [Node, Bound] {
+  private overBound<Node extends Project | Generate | Sort | Expand | Aggregate | Window>(node: Node): [Node, Bound] {
     const bound = this.outer.bind(this.lift(node.child), this.ownColumnsOf(node));
     return [mapPlanExprs({ ...node, child: bound.plan }, (expr) => withBindings(expr, bound)) as Node, bound];
   }
 
-  private liftRowWise(node: Project | Generate): Lifted {
+  private liftRowWise(node: Project | Generate | Sort): Lifted {
     if (this.ownColumnsOf(node).length === 0) {
       const { plan, conditions } = this.lift(node.child);
       return { plan: { ...node, child: plan }, conditions };
@@ -127,7 +127,8 @@ export class CorrelationLifter {
   private liftLimit(node: Limit): Lifted {
     const { child, count, offset } = node;
     if (child.kind === 'Project') return this.lift({ ...child, child: { ...node, child: child.child } });
-    const orderBy: readonly SortOrder[] = child.kind === 'Sort' ? child.order : [];
+    if (child.kind === 'Limit') return this.lift(mergedLimits(node, child));
+    const [orderBy, rows] = child.kind === 'Sort' ? [child.order, child.child] : [[], child];
     const frame = { unit: 'rows', lower: 'unbounded', upper: 'currentRow' } as const;
     const call: WindowCall = { kind: 'WindowCall', call: aggregateCall('row_number', [], INT), frame, type: INT, nullable: false };
     const position = alias(call, 'position');
@@ -135,7 +136,7 @@ export class CorrelationLifter {
       ...(offset > 0 ? [predicate('>', toAttribute(position), literal(offset, INT))] : []),
       ...(offset + count < MAX_INT ? [predicate('<=', toAttribute(position), literal(offset + count, INT))] : []),
     ];
-    return this.lift(filter(inRange, { kind: 'Window', partitionBy: [], orderBy, functions: [position], child }));
+    return this.lift(filter(inRange, { kind: 'Window', partitionBy: [], orderBy, functions: [position], child: rows }));
   }
 
   private liftUnion(node: Union): Lifted {
