@@ -2,15 +2,13 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
-import { HEAP } from '../../columnar/allocator.js';
-import { builderFor } from '../../columnar/builder.js';
 import { field, type Field } from '../../columnar/types.js';
-import { fixedVector, type Vector } from '../../columnar/vector.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import { describeValue, invalidArgument, requireString } from '../arguments.js';
 import { parseTypeOrSchema, toEngineType, type DataType } from '../data-types.js';
-import { isRecord, propertyReader, valueConverterFor } from './from-javascript.js';
+import { isRecord, propertyReader } from './from-javascript.js';
 import { columnsByKey, inferType, type NamedValues } from './infer-type.js';
+import { toVector } from './to-vector.js';
 
 export type SchemaArgument = string | DataType | readonly string[] | undefined;
 
@@ -82,40 +80,4 @@ function checkRows(rows: readonly unknown[], isValid: (row: unknown) => boolean,
   if (at >= 0) {
     throw new PartitaError('INVALID_EXTERNAL_TYPE', `The row at index ${at} must be ${expected}, not ${describeValue(rows[at])}.`);
   }
-}
-
-function toVector({ name, type, nullable }: Field, values: readonly unknown[], settings: Settings): Vector {
-  const { kind } = type;
-  const plain = kind === 'double' || kind === 'bigint' || kind === 'int' ? plainNumbers(kind, values, nullable) : undefined;
-  if (plain) return plain;
-  const convert = valueConverterFor(type, nullable, settings);
-  const builder = builderFor(type, HEAP, values.length);
-  try {
-    for (let row = 0; row < values.length; row++) builder.append(convert(values[row]));
-  } catch (error) {
-    if (!(error instanceof PartitaError)) throw error;
-    throw new PartitaError(
-      error.condition, `${error.reason} It is in the column ${quoteName(name)} of the row at index ${builder.length}.`,
-    );
-  }
-  return builder.finish();
-}
-
-/** The common case in one tight loop. Undefined when some value needs converting, or doesn't fit. */
-function plainNumbers(kind: 'double' | 'bigint' | 'int', values: readonly unknown[], nullable: boolean): Vector | undefined {
-  const numbers = new Float64Array(values.length);
-  let nulls: Uint8Array | null = null;
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (typeof value === 'number') {
-      if (kind === 'double') numbers[row] = value;
-      else if (kind === 'int' ? (value | 0) === value : Number.isSafeInteger(value)) numbers[row] = value + 0;
-      else return undefined;
-    } else if (nullable && (value === null || value === undefined)) {
-      (nulls ??= new Uint8Array(values.length))[row] = 1;
-    } else {
-      return undefined;
-    }
-  }
-  return fixedVector(values.length, kind === 'int' ? new Int32Array(numbers) : numbers, nulls);
 }
