@@ -113,9 +113,9 @@ export const regrIntercept = defineAggregate({
 
 export const regrR2 = defineAggregate({
   name: 'regr_r2',
-  doc: 'The share of the variance of `y` that the least-squares line explains.',
+  doc: 'The share of the variance of `y` that the least-squares line explains, or NULL when `x` never varies.',
   params: PAIR,
-  ...fromPairs(({ xx, yy, xy }) => (yy === 0 ? null : xx === 0 ? 1 : (xy / Math.sqrt(xx * yy)) ** 2)),
+  ...fromPairs(({ xx, yy, xy }) => (xx === 0 ? null : yy === 0 ? 1 : (xy / Math.sqrt(xx * yy)) ** 2)),
   examples: { [`SELECT regr_r2(y, x) ${LINE}`]: '1.0' },
 });
 

@@ -53,8 +53,9 @@ function nonNullFeeder(type: DataType): Feeder {
       return type.precision <= LONGEST_LONG_DECIMAL ? feedLong : (hasher, value: Exact) => feedBytes(hasher, twosComplement(value));
     case 'string': return (hasher, text: string) => feedBytes(hasher, encodeUtf8(text));
     case 'binary': return feedBytes;
-    case 'calendar_interval': return (hasher, [months, , micros]: readonly [number, number, Exact]) => {
+    case 'calendar_interval': return (hasher, [months, days, micros]: readonly [number, number, Exact]) => {
       feedLong(hasher, micros);
+      hasher.int(days);
       hasher.int(months);
     };
     case 'array': return feedEach(feederFor(type.element));

@@ -1,9 +1,12 @@
 import { js } from '../../common/code.js';
-import { isFloating, isIntegral, isNumeric } from '../../columnar/types.js';
+import { BIGINT, DOUBLE, isFloating, isIntegral, isNumeric } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
+import { isTemporal } from '../cast/can-cast.js';
 import { isAnsi } from '../coercion.js';
 import { rewriteTemporalArithmetic } from '../datetime/temporal-arithmetic.js';
-import { defineScalar, type BoundCall, type CallInfo, type Compute, type ScalarFunction } from '../definition.js';
+import {
+  defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter, type ScalarFunction,
+} from '../definition.js';
 import { arithmeticOverflow, bitsOf, fitsBits } from '../math/integral.js';
 import { emitNarrow, largestNarrow } from '../math/narrow.js';
 import { OPERANDS } from './operand-types.js';
@@ -18,8 +21,19 @@ function temporal(operator: Parameters<typeof rewriteTemporalArithmetic>[0]): Re
 
 /** Between numbers only the operation's own failure is NULL. Otherwise, as in Spark, a failure of an operand is too. */
 function attemptUnlessNumeric(operator: string): Rewrite {
-  return (args, rewriter) =>
-    (args.every(({ type }) => isNumeric(type)) ? undefined : rewriter.attempt((ansi) => ansi.call(operator, ...args)));
+  return (args, rewriter) => {
+    if (args.every(({ type }) => isNumeric(type))) return undefined;
+    // The session's mode still decides what a string becomes.
+    const asDoubles = !isAnsi(rewriter.settings) && !args.some(({ type }) => isTemporal(type));
+    const operands = args.map((arg) => (asDoubles && arg.type.kind === 'string' ? rewriter.cast(arg, DOUBLE) : arg));
+    return rewriter.attempt((ansi) => ansi.call(operator, ...operands));
+  };
+}
+
+/** In ANSI mode a string beside a whole number must be one too, although both then become doubles. */
+function divideWholeNumbers(args: readonly Argument[], rewriter: Rewriter): Argument | undefined {
+  const applies = isAnsi(rewriter.settings) && args.some(({ type }) => type.kind === 'string') && args.some(({ type }) => isIntegral(type));
+  return applies ? rewriter.call('/', ...args.map((arg) => rewriter.cast(arg, BIGINT))) : undefined;
 }
 
 export const add = defineScalar({
@@ -53,7 +67,7 @@ export const divide = defineScalar({
   name: '/',
   doc: 'Divides. Decimals give a decimal, and other numbers a double.',
   params: OPERANDS,
-  rewrite: temporal('/'),
+  rewrite: (args, rewriter) => rewriteTemporalArithmetic('/', args, rewriter) ?? divideWholeNumbers(args, rewriter),
   ...arithmetic(DIVIDE),
   examples: { '7 / 2': '3.5', '2.0 / 3': '0.666667' },
 });
