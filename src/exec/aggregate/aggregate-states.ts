@@ -56,7 +56,7 @@ export class AggregateStates {
     };
     this.aggregates = node.aggregates.map(({ child: call }) => {
       const bound = bindAggregate(call, context.settings);
-      if (!('accumulators' in bound)) return { call, bound, slots: [slotFor(bound, call, call.args, () => new ReducerSlot(bound))] };
+      if (!('accumulators' in bound)) return { call, bound, slots: [slotFor(call, call, call.args, () => new ReducerSlot(bound))] };
       const slots = bound.accumulators.map((accumulator) => {
         const key = [accumulator.operation, accumulator.type.kind, call.filter && fingerprint(call.filter), call.args.map(fingerprint)].join();
         return slotFor(key, call, call.args, () => new AccumulatorSlot(accumulator, this.numbers));

@@ -143,7 +143,9 @@ export class ExprBuilder implements Rewriter {
   explicitCast(arg: Expr, written: DataType, isTry: boolean): Expr {
     const mode = isTry ? 'try' : sessionCastMode(this.settings);
     const type = withoutBounds(written);
-    return innerTypes(type).length > 0 ? this.castAlways(arg, type, mode) : this.cast(arg, type, mode);
+    // Beside a decimal a bare literal counts only its own digits, and one that was cast counts those of its type.
+    const matters = innerTypes(type).length > 0 || (arg.kind === 'Literal' && isIntegral(type));
+    return matters ? this.castAlways(arg, type, mode) : this.cast(arg, type, mode);
   }
 
   private castAlways(child: Expr, type: DataType, mode: CastMode): Expr {
