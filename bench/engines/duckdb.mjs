@@ -1,0 +1,36 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+
+export const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
+
+function readOf({ format, path, columns }) {
+  const files = quoted(statSync(path).isDirectory() ? join(path, `**/*.${format}`) : path);
+  const types = columns && Object.entries(columns).map(([name, type]) => `${quoted(name)}: ${quoted(type)}`).join(', ');
+  return `read_${format}(${files}${format === 'csv' ? ', header = true' : ''}${types ? `, columns = {${types}}` : ''})`;
+}
+
+export async function start({ threads, memory, work }) {
+  const limit = memory ? { memory_limit: memory.replace(/([kmg])b?$/i, '$1iB') } : {};
+  const settings = { threads, temp_directory: join(work, 'duckdb-spill'), default_null_order: 'nulls_first_on_asc_last_on_desc', ...limit };
+  const connection = await (await DuckDBInstance.create(':memory:', settings)).connect();
+  const rowsOf = async (sql) => (await connection.runAndReadAll(sql)).getRows();
+  const register = async (tables) => {
+    for (const [name, table] of Object.entries(tables)) await connection.run(`CREATE OR REPLACE VIEW ${name} AS FROM ${readOf(table)}`);
+  };
+
+  return {
+    async prepare({ tables, sql, duckdbSql = sql.replaceAll('`', '"'), write }) {
+      await register(tables);
+      if (!write) return { run: () => rowsOf(duckdbSql) };
+      const path = join(work, `duckdb-output.${write.format}`);
+      return {
+        run: () => connection.run(`COPY (${duckdbSql}) TO ${quoted(path)} (FORMAT ${write.format})`),
+        async check() {
+          await register({ written: { format: write.format, path } });
+          return rowsOf(write.check);
+        },
+      };
+    },
+  };
+}

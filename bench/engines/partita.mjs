@@ -1,0 +1,36 @@
+import { join } from 'node:path';
+import { SparkSession } from '../../dist/index.js';
+
+export function start({ threads, memory, conf, work }) {
+  const builder = SparkSession.builder().master(`local[${threads}]`).config('spark.sql.session.timeZone', 'UTC');
+  const settings = [...conf.map((pair) => pair.split(/=(.*)/, 2)), ...(memory ? [['spark.driver.memory', memory]] : [])];
+  const spark = settings.reduce((each, [key, value]) => each.config(key, value), builder).getOrCreate();
+  const rowsOf = (sql) => spark.sql(sql).collect({ rowMode: 'array' });
+
+  /** A view remembers its files' schema, so it is made anew for each run and inference is part of the time. */
+  const register = (tables) => {
+    for (const [name, { format, path, columns }] of Object.entries(tables)) {
+      const reader = spark.read.format(format).options(format === 'csv' ? { header: true, inferSchema: !columns } : {});
+      const schema = columns && Object.entries(columns).map((column) => column.join(' ')).join(', ');
+      (schema ? reader.schema(schema) : reader).load(path).createOrReplaceTempView(name);
+    }
+  };
+
+  return {
+    prepare({ tables, sql, partitaSql = sql, write }) {
+      const path = join(work, 'partita-output');
+      const options = write?.format === 'csv' ? { header: true } : {};
+      return {
+        run() {
+          register(tables);
+          return write ? spark.sql(partitaSql).write.mode('overwrite').format(write.format).options(options).save(path) : rowsOf(partitaSql);
+        },
+        check: write && (() => {
+          register({ written: { format: write.format, path } });
+          return rowsOf(write.check);
+        }),
+      };
+    },
+    stop: () => spark.stop(),
+  };
+}

@@ -1,0 +1,69 @@
+// Runs workloads on partita and its peers, each in its own process and one at a time, and checks that they agree.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { difference } from './answers.mjs';
+import { Peer } from './peer.mjs';
+import { printHeader, printRow, printSummary } from './report.mjs';
+import { SUITES } from './suites/index.mjs';
+
+const USAGE = `Usage: npm run bench -- [options] [SUITE...]
+Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise all the others.
+  --data DIR      for "queries": a Parquet file or folder for each table, such as TPC-H's
+  --queries DIR   for "queries": a .sql file for each query
+  --peers LIST    engines to compare with, apart by commas (default: duckdb)
+  --threads N     for every engine (default: all cores)
+  --memory SIZE   for every engine, such as 512m
+  --runs N        timed runs after the first (default: 5)
+  --only REGEX    workloads whose name matches
+  --conf KEY=VAL  a partita setting; may be repeated
+  --scale N       multiplies the rows of generated data (default: 1)
+  --work DIR      where generated data is kept (default: partita-bench in the temporary folder)
+  --json FILE     also writes every measurement there`;
+
+const text = { type: 'string' };
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    data: text, queries: text, memory: text, only: text, json: text, help: { type: 'boolean' },
+    peers: { ...text, default: 'duckdb' },
+    threads: { ...text, default: String(availableParallelism()) },
+    runs: { ...text, default: '5' },
+    scale: { ...text, default: '1' },
+    work: { ...text, default: join(tmpdir(), 'partita-bench') },
+    conf: { ...text, multiple: true, default: [] },
+  },
+});
+const defaults = options.data ? ['queries'] : Object.keys(SUITES).filter((name) => name !== 'queries');
+const suites = positionals.length > 0 ? positionals : defaults;
+if (options.help || suites.some((name) => !SUITES[name]) || (suites.includes('queries') && !(options.data && options.queries))) {
+  console.log(USAGE);
+  process.exit(options.help ? 0 : 2);
+}
+mkdirSync(options.work, { recursive: true });
+
+const engines = ['partita', ...options.peers.split(',').filter(Boolean)];
+const everything = [];
+for (const suite of suites) {
+  const workloads = (await SUITES[suite](options)).filter(({ name }) => new RegExp(options.only ?? '').test(name));
+  if (workloads.length === 0) continue;
+  const peers = engines.map((engine) => new Peer(engine, options));
+  const rows = [];
+  printHeader(suite, engines, options);
+  for (const workload of workloads) {
+    const results = [];
+    for (const peer of peers) results.push(await peer.measure(workload));
+    const problems = results.flatMap((result, i) => {
+      const problem = result?.error ?? (i > 0 && result && results[0].answer && difference(results[0].answer, result.answer));
+      return problem ? [`${engines[i]}: ${problem}`] : [];
+    });
+    rows.push({ suite, name: workload.name, problems, results: results.map((result) => result && { ...result, answer: undefined }) });
+    printRow(rows.at(-1));
+  }
+  printSummary(engines, rows);
+  await Promise.all(peers.map((peer) => peer.stop()));
+  everything.push(...rows);
+}
+if (options.json) writeFileSync(options.json, `${JSON.stringify({ engines, options, rows: everything }, null, 1)}\n`);
+process.exitCode = everything.some((row) => row.problems.length > 0) ? 1 : 0;

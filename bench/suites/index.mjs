@@ -1,0 +1,8 @@
+// A suite gives workloads, which are plain data:
+//   { name, tables: { view: { format, path, columns? } }, sql, partitaSql?, duckdbSql?, write?: { format, check } }
+// With `write`, the rows go to a file, and the answer is the query `check` over the view `written`.
+import { files, sales } from './files.mjs';
+import { operators } from './operators.mjs';
+import { queries } from './queries.mjs';
+
+export const SUITES = { queries, sales, operators, files };

@@ -1,0 +1,18 @@
+// Runs the answers recorded from Spark in ../shared, when that folder is there, and fails below the pass rates that have landed.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+
+const SUITES = '../shared/conformance';
+const LEAST_PERCENT = { tpch: 100 };
+
+if (!existsSync(SUITES)) {
+  console.log(`${SUITES} is not there, so Spark's recorded answers are not checked.`);
+  process.exit(0);
+}
+for (const [folder, least] of Object.entries(LEAST_PERCENT)) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [`${SUITES}/run.mjs`, '--min', String(least), `${SUITES}/${folder}`], { encoding: 'utf8' });
+  console.log(`${folder}, at least ${least}%: ${stdout.trim().split('\n').at(-2)}`);
+  if (status === 0) continue;
+  console.error(stdout, stderr);
+  process.exitCode = 1;
+}
