@@ -28,6 +28,8 @@ export interface Param {
   readonly variadic?: boolean;
   /** Folded to a literal during analysis, so that it is in `constants`. 'required' refuses an argument that can't be. */
   readonly constant?: 'required' | 'preferred';
+  /** Accepts `TIME '…'`, which is refused everywhere else, as an interval since midnight. */
+  readonly takesTimeLiteral?: boolean;
 }
 
 /** What is known of a call before any row is seen. */

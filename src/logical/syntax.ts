@@ -11,7 +11,11 @@ import type { Catalog } from './analyzer/catalog.js';
 export type ParsedExpr = { readonly span?: Span } & (
   | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType }
   /** `DATE '…'` and the like: what the text means can depend on the session. */
-  | { readonly kind: 'TypedLiteral'; readonly typeName: 'date' | 'timestamp' | 'timestamp_ltz' | 'timestamp_ntz'; readonly text: string }
+  | {
+    readonly kind: 'TypedLiteral';
+    readonly typeName: 'date' | 'time' | 'timestamp' | 'timestamp_ltz' | 'timestamp_ntz';
+    readonly text: string;
+  }
   /** `:name`, or the position of a `?` counted from 0. */
   | { readonly kind: 'Parameter'; readonly key: string | number }
   /** `planId` is set by `df.col()`, and ties the name to that DataFrame's output. */

@@ -1,5 +1,5 @@
 /** The values and types of literals. */
-import { PartitaError, unsupported, type Span } from '../common/errors.js';
+import { PartitaError, type Span } from '../common/errors.js';
 import {
   BIGINT, BINARY, BOOLEAN, decimal, DOUBLE, FLOAT, INT, MAX_PRECISION, SMALLINT, STRING, TINYINT, type DataType,
 } from '../columnar/types.js';
@@ -63,13 +63,13 @@ export function typedLiteral(typeName: string, text: string, span: Span): Parsed
     case 'date':
     case 'timestamp':
     case 'timestamp_ltz':
+    case 'time':
     case 'timestamp_ntz': return { kind: 'TypedLiteral', typeName, text, span };
     case 'interval': return intervalOfText(text, span);
     case 'x': {
       if (!/^[\da-f]*$/i.test(text)) throw new PartitaError('INVALID_TYPED_LITERAL', 'An X literal holds only hexadecimal digits.', span);
       return { kind: 'Literal', value: new Uint8Array(Buffer.from(text.length % 2 === 0 ? text : `0${text}`, 'hex')), type: BINARY, span };
     }
-    case 'time': throw unsupported('the TIME type', span);
     default: {
       const reason = `${typeName.toUpperCase()} has no literals. DATE, TIMESTAMP, TIMESTAMP_LTZ, TIMESTAMP_NTZ, INTERVAL and X do.`;
       throw new PartitaError('UNSUPPORTED_TYPED_LITERAL', reason, span);

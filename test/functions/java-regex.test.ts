@@ -5,6 +5,7 @@ import { JavaRegex } from '../../src/functions/string/java-regex.js';
 test.each([
   ['a$', 'a\n', '<a>\n'],
   ['(?m)^', 'a\r\nb\n', '<>a\r\n<>b\n'],
+  ['(?m)^|$', '😀', '<>😀<>'],
   ['.+', 'a\u0085b', '<a>\u0085<b>'],
   ['.', '😀', '<😀>'],
   ['\\s', '\u00a0 ', '\u00a0< >'],

@@ -27,7 +27,7 @@ export const array = defineScalar({
 export const arrayRepeat = defineScalar({
   name: 'array_repeat',
   doc: 'An array that holds `element` `count` times.',
-  params: [ELEMENT, { name: 'count', type: INT }],
+  params: [ELEMENT, { name: 'count', type: INT, strict: true }],
   returns: ({ argTypes, argNullable }) => arrayOf(argTypes[0], argNullable[0]),
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[1],

@@ -36,7 +36,7 @@ export const arraySize = defineScalar({
 export const get = defineScalar({
   name: 'get',
   doc: 'The element at `index`, which counts from 0, or NULL if there is none.',
-  params: [{ name: 'array', type: 'any' }, { name: 'index', type: 'integral' }],
+  params: [{ name: 'array', type: 'any' }, { name: 'index', type: ['integral', INT] }],
   returns({ name, argTypes: [type] }) {
     if (type.kind !== 'array') throw unexpectedInputType(name, 0, 'an array', type);
     return type.element;
@@ -90,11 +90,12 @@ export const tryElementAt = defineScalar({
   examples: { 'try_element_at(array(5), 2)': 'NULL' },
 });
 
+function refuseUntypedNull(args: readonly Argument[]): undefined {
+  if (args.some(({ type }) => type.kind === 'void')) throw typeMismatch('NULL_TYPE', 'To search an array, cast NULL to a type first.');
+}
+
 const SEARCH = {
   params: [ARRAY, { name: 'value', type: 'orderable' }],
-  rewrite(args: readonly Argument[]): undefined {
-    if (args.some(({ type }) => type.kind === 'void')) throw typeMismatch('NULL_TYPE', 'To search an array, cast NULL to a type first.');
-  },
   infallible: true,
 } as const;
 
@@ -102,6 +103,7 @@ export const arrayContains = defineScalar({
   name: 'array_contains',
   doc: 'Whether the array holds `value`. NULL when it does not, but holds a NULL.',
   ...SEARCH,
+  rewrite: refuseUntypedNull,
   coerce: (call) => matchElement(call, 1, (a, b, settings) => commonTypeWithoutStrings([a, b], settings)),
   returns: BOOLEAN,
   nullable: (call) => call.argNullable.includes(true) || arrayAt(call).containsNull,
@@ -116,6 +118,7 @@ export const arrayPosition = defineScalar({
   name: 'array_position',
   doc: 'The position of the first element that equals `value`, counting from 1, or 0 if there is none.',
   ...SEARCH,
+  rewrite: ([array]) => refuseUntypedNull([array]),
   coerce: (call) => matchElement(call, 1),
   returns: BIGINT,
   compute: (elements: Elements, value: Value) => elements.findIndex((element) => sameValue(element, value)) + 1,
@@ -170,12 +173,17 @@ export const arrayJoin = defineScalar({
   examples: { "array_join(array('x', NULL, 'z'), '-')": 'x-z', "array_join(array('x', NULL), '-', '?')": 'x-?' },
 });
 
-/** The first of each value that is not in `seen`. */
-function distinct(elements: Elements, seen = new Set<ValueKey>()): Elements {
-  return elements.filter((element) => seen.size < seen.add(keyOf(element)).size);
+/** The set functions of Spark 4.1 tell -0.0 from 0.0, although `=` does not. */
+function memberKey(element: Value): ValueKey {
+  return Object.is(element, -0) ? '-0' : keyOf(element);
 }
 
-const keysOf = (elements: Elements): Set<ValueKey> => new Set(elements.map(keyOf));
+/** The first of each value that is not in `seen`. */
+function distinct(elements: Elements, seen = new Set<ValueKey>()): Elements {
+  return elements.filter((element) => seen.size < seen.add(memberKey(element)).size);
+}
+
+const keysOf = (elements: Elements): Set<ValueKey> => new Set(elements.map(memberKey));
 
 export const arrayDistinct = defineScalar({
   name: 'array_distinct',
@@ -215,7 +223,7 @@ export const arrayIntersect = defineScalar({
   returns: (call) => arrayOf(arrayAt(call).element, arrayAt(call, 0).containsNull && arrayAt(call, 1).containsNull),
   compute(left: Elements, right: Elements) {
     const wanted = keysOf(right);
-    return left.filter((element) => wanted.delete(keyOf(element)));
+    return left.filter((element) => wanted.delete(memberKey(element)));
   },
   examples: { 'array_intersect(array(6, 5, 5), array(5, 7))': '[5]' },
 });
@@ -238,7 +246,7 @@ export const arraysOverlap = defineScalar({
   compute(left: Elements, right: Elements) {
     if (left.length === 0 || right.length === 0) return false;
     const keys = keysOf(right);
-    if (left.some((element) => element !== null && keys.has(keyOf(element)))) return true;
+    if (left.some((element) => element !== null && keys.has(memberKey(element)))) return true;
     return keys.has(null) || left.includes(null) ? null : false;
   },
   examples: { 'arrays_overlap(array(5, 6), array(6))': 'true', 'arrays_overlap(array(5), array(6, NULL))': 'NULL' },

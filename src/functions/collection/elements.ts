@@ -44,7 +44,7 @@ export function checkedMapType(key: DataType, value: DataType, valueContainsNull
   return mapOf(key, value, valueContainsNull);
 }
 
-/** Refuses a NULL key and a key that appears twice. */
+/** Refuses a NULL key and a key that appears twice. A key of -0.0 becomes 0.0. */
 export function checkedEntries(entries: Entries): Entries {
   const seen = new Set<ValueKey>();
   for (const [key] of entries) {
@@ -54,7 +54,7 @@ export function checkedEntries(entries: Entries): Entries {
       throw new PartitaError('DUPLICATED_MAP_KEY', `The key ${String(key)} appears twice in one map. Remove the duplicates first.`);
     }
   }
-  return entries;
+  return seen.has(0) ? entries.map((entry) => (entry[0] === 0 ? [0, entry[1]] : entry)) : entries;
 }
 
 // V8 ends the process, with no error to catch, when an array outgrows about twice this.

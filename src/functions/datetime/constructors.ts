@@ -1,7 +1,8 @@
 /** Dates, timestamps and intervals made from their fields. */
 import { PartitaError } from '../../common/errors.js';
 import {
-  CALENDAR_INTERVAL, DATE, DAY_TIME_INTERVAL, decimal, INT, STRING, TIMESTAMP, TIMESTAMP_NTZ, YEAR_MONTH_INTERVAL, type DataType,
+  CALENDAR_INTERVAL, DATE, DAY_TIME_INTERVAL, decimal, INT, sameType, STRING, TIMESTAMP, TIMESTAMP_NTZ, YEAR_MONTH_INTERVAL,
+  type DataType,
 } from '../../columnar/types.js';
 import { addExact, multiplyExact, type Exact } from '../../columnar/value.js';
 import { isAnsi } from '../coercion.js';
@@ -13,7 +14,7 @@ import { validTime } from './datetime-text.js';
 import { checkedCount, checkedMicros } from './interval-range.js';
 import { nullOnError } from './temporal-casts.js';
 import { timeZoneNamed, zoneFor } from './time-zone.js';
-import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './units.js';
+import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND, TIME_OF_DAY } from './units.js';
 
 const nullableWithoutAnsi = ({ settings, argNullable }: CallInfo): boolean => !isAnsi(settings) || argNullable.includes(true);
 const isTry = ({ name }: CallInfo): boolean => name.startsWith('try_');
@@ -39,7 +40,7 @@ export const makeDate = defineScalar({
 function bindTimestamp(call: BoundCall): Compute {
   const defaultZone = zoneFor(call.type, call.settings);
   const fails = isAnsi(call.settings) && !isTry(call);
-  const make: Compute = (year: number, month: number, day: number, hour: number, minute: number, micros: Exact, zoneId?: string) => {
+  return (year: number, month: number, day: number, hour: number, minute: number, micros: Exact, zoneId?: string) => {
     const zone = zoneId === undefined ? defaultZone : timeZoneNamed(zoneId);
     const days = validEpochDay(year, month, day);
     const time = validTime(hour, minute, 0);
@@ -53,21 +54,30 @@ function bindTimestamp(call: BoundCall): Compute {
     }
     throw outOfBounds(`timestamp ${year}-${month}-${day} ${hour}:${minute}:${formatDecimal(micros, 6)}`);
   };
-  return fails ? make : nullOnError(make);
 }
 
-/** The form `(date, time, zone)`. There is no TIME type, so the time can only be left out or NULL. */
+/** The form `(date, time, zone)`. With no TIME type, the analyzer hands a TIME literal over as the interval since midnight. */
 function fromDate(name: string, type: DataType, args: readonly Argument[], rewriter: Rewriter): Argument | undefined {
   if (args.length >= 6) return undefined;
-  if (args.length > 3) throw wrongArgumentCount(name, '1, 6 or 7', args.length);
-  const [date, time] = args;
-  if (!['date', 'void'].includes(date.type.kind)) throw unexpectedInputType(name, 0, 'DATE', date.type);
-  if (time && time.type.kind !== 'void') throw unexpectedInputType(name, 1, 'TIME', time.type);
-  return time ? rewriter.literal(null, type) : rewriter.cast(date, type);
+  const [least, most] = type.kind === 'timestamp' ? [1, 3] : [2, 2];
+  if (args.length < least || args.length > most) throw wrongArgumentCount(name, least === most ? '2 or 6' : '1 to 3, 6 or 7', args.length);
+  const [date, time = rewriter.literal(0, TIME_OF_DAY), zone = rewriter.call('current_timezone')] = args;
+  if (date.type.kind !== 'date' && date.type.kind !== 'void') throw unexpectedInputType(name, 0, 'DATE', date.type);
+  if (!sameType(time.type, TIME_OF_DAY) && time.type.kind !== 'void') throw unexpectedInputType(name, 1, 'a TIME literal', time.type);
+  const wallClock = rewriter.call('+', rewriter.cast(date, TIMESTAMP_NTZ), rewriter.cast(time, TIME_OF_DAY));
+  return type.kind === 'timestamp' ? rewriter.call('instant_in_zone', wallClock, zone) : wallClock;
 }
 
+export const instantInZone = defineScalar({
+  name: 'instant_in_zone',
+  params: [{ name: 'wallClock', type: TIMESTAMP_NTZ }, { name: 'zone', type: STRING }],
+  returns: TIMESTAMP,
+  compute: (wallClock: Exact, zone: string) => checkedTimestamp(timeZoneNamed(zone).toInstant(wallClock)),
+});
+
 const FIELDS = [
-  { name: 'year', type: INT }, { name: 'month', type: INT, optional: true }, { name: 'day', type: INT, optional: true },
+  { name: 'year', type: INT }, { name: 'month', type: INT, optional: true, takesTimeLiteral: true },
+  { name: 'day', type: INT, optional: true },
   { name: 'hour', type: INT, optional: true }, { name: 'minute', type: INT, optional: true },
   { name: 'second', type: decimal(16, 6), optional: true },
 ] as const;
@@ -89,7 +99,7 @@ const UNZONED = {
 export const makeTimestamp = defineScalar({
   name: 'make_timestamp',
   aliases: ['make_timestamp_ltz'],
-  doc: 'The timestamp with these six fields in `zone`, by default that of the session. Given a date alone, the start of that day.',
+  doc: 'The timestamp with these six fields in `zone`, by default that of the session. A date and a TIME literal may stand for them.',
   ...ZONED,
   nullable: nullableWithoutAnsi,
   examples: {

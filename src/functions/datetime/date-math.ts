@@ -186,12 +186,12 @@ export const dateTrunc = defineScalar({
   examples: { "date_trunc('hour', '2024-05-17 10:59:59')": '2024-05-17 10:00:00' },
 });
 
-const DAY_UNITS: ReadonlyMap<string, number> = new Map([['DAY', 1], ['DAYOFYEAR', 1], ['WEEK', 7]]);
+const DAY_UNITS: ReadonlyMap<string, number> = new Map([['DAY', 1], ['WEEK', 7]]);
 const MONTH_UNITS: ReadonlyMap<string, number> = new Map([['MONTH', 1], ['QUARTER', 3], ['YEAR', 12]]);
 
 /** One of the three sizes is set. */
 function unitOf({ name, constants }: CallInfo): { micros?: number; days?: number; months?: number } {
-  const unit = String(constants[0]).toUpperCase();
+  const unit = String(constants[0]).toUpperCase().replace(/^DAYOFYEAR$/, (word) => (name === 'timestampadd' ? 'DAY' : word));
   const sizes = { micros: CLOCK_UNITS.get(unit), days: DAY_UNITS.get(unit), months: MONTH_UNITS.get(unit) };
   if (sizes.micros ?? sizes.days ?? sizes.months) return sizes;
   const units = [...CLOCK_UNITS.keys(), ...DAY_UNITS.keys(), ...MONTH_UNITS.keys()].join(', ');

@@ -52,6 +52,12 @@ export function parseWallClock(text: string, allowZone = true): Exact | undefine
   return fitsLong(wallClock) ? wallClock : undefined;
 }
 
+/** Microseconds since midnight. */
+export function parseTimeOfDay(text: string): number | undefined {
+  const parsed = readTimestamp(text);
+  return parsed && parsed.days === undefined && !parsed.zone ? parsed.time : undefined;
+}
+
 interface TimestampParts {
   readonly days: number | undefined;
   readonly time: number;

@@ -1,5 +1,6 @@
 /** The current time, counts from 1970, and moves between time zones. */
 import { PartitaError } from '../../common/errors.js';
+import { timeZoneOf } from '../../common/settings.js';
 import { BIGINT, DATE, INT, isFloating, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../columnar/types.js';
 import { multiplyExact, type Exact } from '../../columnar/value.js';
 import { defineScalar } from '../definition.js';
@@ -39,7 +40,7 @@ export const currentTimezone = defineScalar({
   name: 'current_timezone',
   doc: 'The session time zone.',
   params: [],
-  rewrite: (_, rewriter) => rewriter.literal(sessionZone(rewriter.settings).id, STRING),
+  rewrite: (_, rewriter) => rewriter.literal(timeZoneOf(rewriter.settings), STRING),
   examples: { 'length(current_timezone()) > 0': 'true' },
 });
 
@@ -92,7 +93,7 @@ export const unixMicros = defineScalar({
 export const timestampSeconds = defineScalar({
   name: 'timestamp_seconds',
   doc: 'The timestamp that is `seconds` after 1970-01-01 00:00:00 UTC. The seconds may have a fraction.',
-  params: [{ name: 'seconds', type: 'numeric' }],
+  params: [{ name: 'seconds', type: 'numeric', strict: true }],
   returns: TIMESTAMP,
   nullable: ({ argTypes, argNullable }) => isFloating(argTypes[0]) || argNullable[0],
   bind({ argTypes: [type] }) {

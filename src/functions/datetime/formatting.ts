@@ -45,9 +45,11 @@ export const fromUnixtime = defineScalar({
   examples: { "from_unixtime(1000000000, 'yyyy/MM')": '2001/09' },
 });
 
-/** Reads text by a pattern, as a value of `type`. A date or a timestamp is cast, and the pattern is not used. */
+/** Reads text by a pattern, as a value of `type`. For a date or a timestamp the pattern is not used. */
 function bindParser({ name, argTypes: [from], settings }: BoundCall, type: DataType): Compute<Exact | null> {
-  if (from.kind !== 'string') return temporalCast(from, type, 'ansi', settings) as Compute<Exact>;
+  if (from.kind === 'date') return temporalCast(from, type, 'ansi', settings) as Compute<Exact>;
+  // Spark makes no change of zone here, even between TIMESTAMP and TIMESTAMP_NTZ.
+  if (from.kind !== 'string') return (micros: Exact) => micros;
   const fails = isAnsi(settings) && !name.startsWith('try_');
   const parserFor = compileOnce((pattern) =>
     (type.kind === 'timestamp_ntz' ? wallClockParser(pattern) : timestampParser(pattern, sessionZone(settings))));
@@ -123,8 +125,7 @@ export const toUnixTimestamp = defineScalar({
   returns: BIGINT,
   nullable: true,
   bind(call) {
-    // Spark counts the wall clock of a TIMESTAMP_NTZ as UTC.
-    const parse = bindParser(call, call.argTypes[0].kind === 'timestamp_ntz' ? TIMESTAMP_NTZ : TIMESTAMP);
+    const parse = bindParser(call, TIMESTAMP);
     return (value: string | Exact, pattern?: string) => {
       const micros = parse(value, pattern);
       return micros === null ? null : divideRounding(micros, MICROS_PER_SECOND, 'down');

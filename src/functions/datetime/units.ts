@@ -1,4 +1,4 @@
-import type { DayTimeField, YearMonthField } from '../../columnar/types.js';
+import type { DataType, DayTimeField, YearMonthField } from '../../columnar/types.js';
 
 export const MICROS_PER_MILLI = 1000;
 export const MICROS_PER_SECOND = 1_000_000;
@@ -13,6 +13,9 @@ export const DAY_TIME_FIELDS: readonly DayTimeField[] = ['day', 'hour', 'minute'
 export const MICROS_IN: Readonly<Record<DayTimeField, number>> = {
   day: MICROS_PER_DAY, hour: MICROS_PER_HOUR, minute: MICROS_PER_MINUTE, second: MICROS_PER_SECOND,
 };
+
+/** What a TIME literal becomes where a function takes one: the time since midnight. */
+export const TIME_OF_DAY: DataType = { kind: 'day_time_interval', start: 'hour', end: 'second' };
 
 export function fitsInt(value: number | bigint): boolean {
   return value >= -(2 ** 31) && value < 2 ** 31;

@@ -131,9 +131,12 @@ export const translate = defineScalar({
 // The letters that stand for two, and have a third case in which only the first is a capital.
 const DIGRAPH_TITLES: Readonly<Record<string, string>> = { 'ǆ': 'ǅ', 'ǉ': 'ǈ', 'ǌ': 'ǋ', 'ǳ': 'ǲ' };
 
-function titleCase(letter: string): string {
-  const [first, ...rest] = letter.toUpperCase();
-  return DIGRAPH_TITLES[letter] ?? first + rest.join('').toLowerCase();
+function titleCase(word: string): string {
+  const lower = word.toLowerCase();
+  if (word.charCodeAt(0) < 0x80) return word[0].toUpperCase() + lower.slice(1);
+  const [letter] = word;
+  const [capital, ...rest] = letter.toUpperCase();
+  return (DIGRAPH_TITLES[letter.toLowerCase()] ?? capital + rest.join('').toLowerCase()) + lower.slice(letter.toLowerCase().length);
 }
 
 export const initcap = defineScalar({
@@ -142,7 +145,7 @@ export const initcap = defineScalar({
   params: [TEXT],
   returns: STRING,
   infallible: true,
-  compute: (text: string) => text.toLowerCase().replace(/(?<![^ ])[^ ]/gu, titleCase),
+  compute: (text: string) => text.replace(/[^ ]+/g, titleCase),
   examples: { "initcap('jean-LUC picard')": 'Jean-luc Picard' },
 });
 

@@ -46,7 +46,7 @@ export class NumberPicture {
     const sign = (symbol: string): string => (symbol === 'S' ? '([+-]?)' : symbol === 'MI' ? '(-?)' : '()');
     const [open, close] = this.after === 'PR' ? ['(<?)', '(>?)'] : ['()', sign(this.after)];
     const whole = this.wholeDigits > 0 ? '([\\d,\\s]*)' : '()';
-    const fraction = `${this.hasPoint ? '\\.?' : ''}${this.scale > 0 ? '([\\d\\s]*)' : '()'}`;
+    const fraction = this.hasPoint ? `(?:\\.(${this.scale > 0 ? '[\\d\\s]*' : ''}))?` : '()';
     this.form = new RegExp(`^${open}${sign(this.before)}${this.dollar && '\\$'}${whole}${fraction}${close}`);
   }
 
@@ -59,7 +59,7 @@ export class NumberPicture {
   parse(text: string): Exact | undefined {
     const match = this.form.exec(text);
     if (match?.[0] !== text) return undefined;
-    const [, open, before, whole, fraction, after] = match.map((part) => part.replace(/\s/g, ''));
+    const [, open, before, whole, fraction, after] = match.map((part = '') => part.replace(/\s/g, ''));
     const found = whole.split(',');
     const fits = found.length <= this.groups.length && this.groups.every((group, i) => {
       const { length } = found[i + found.length - this.groups.length] ?? '';

@@ -31,7 +31,7 @@ const MOST_PLACES = 340;
 export const formatNumber = defineScalar({
   name: 'format_number',
   doc: 'A number with commas between thousands, rounded half to even to `places`. A pattern such as `#,##0.0#` may stand for the places.',
-  params: [{ name: 'number', type: 'numeric' }, { name: 'places', type: [INT, STRING] }],
+  params: [{ name: 'number', type: 'numeric', strict: true }, { name: 'places', type: [INT, STRING], strict: true }],
   returns: STRING,
   nullable: true,
   bind({ argTypes: [type] }) {
@@ -83,7 +83,7 @@ function otherThanNumber([value, format]: readonly Argument[], rewriter: Rewrite
   if (isDatetime(value.type)) return rewriter.call('date_format', value, format);
   if (value.type.kind !== 'binary') return undefined;
   const text = rewriter.constantOf(format);
-  if (text === undefined) throw nonFoldableArgument('to_char', 'format');
+  if (text === undefined || text === null) throw nonFoldableArgument('to_char', 'format');
   const name = String(text).trim().toLowerCase();
   if (name === 'hex' || name === 'base64') return rewriter.call(name, value);
   if (name === 'utf-8') return rewriter.call('decode', value, rewriter.literal(name, STRING));

@@ -41,8 +41,8 @@ export function compilePrintf(format: string, types: readonly DataType[], settin
     if (chosen < 0 || chosen >= types.length) throw badSpecifier(specifier, 'has no argument');
     const convert = converterFor(specifier, types[chosen], settings);
     return (values) => {
-      const converted = justified(convert(values[chosen]), specifier);
-      return letter === specifier.conversion ? converted : converted.toUpperCase();
+      const converted = convert(values[chosen]);
+      return justified(letter === specifier.conversion ? converted : converted.toUpperCase(), specifier);
     };
   });
   return (values) => writers.reduce((text, write) => text + write(values), '');

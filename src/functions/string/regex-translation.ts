@@ -87,8 +87,8 @@ class Translator {
       case '[': return this.characterClass();
       case '\\': return this.escape();
       case '.': return this.has('s') ? '[\\s\\S]' : `[^${lineEnd}]`;
-      case '^': return this.has('m') ? `(?<![^${lineEnd}])${NOT_INSIDE_CRLF}(?!$)` : '^';
-      case '$': return this.has('m') ? `(?![^${lineEnd}])${this.has('d') ? '' : NOT_INSIDE_CRLF}` : this.endOfLastLine();
+      case '^': return this.has('m') ? `(?<=^|[${lineEnd}])${NOT_INSIDE_CRLF}(?!$)` : '^';
+      case '$': return this.has('m') ? `(?=$|[${lineEnd}])${this.has('d') ? '' : NOT_INSIDE_CRLF}` : this.endOfLastLine();
       case '*': case '+': case '?': case '{':
         throw this.invalid(`${character} has nothing to repeat. Write \\${character} for the character`);
       default: return this.literal(character.codePointAt(0)!);

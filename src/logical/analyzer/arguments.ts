@@ -2,6 +2,8 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName, suggestion } from '../../common/names.js';
 import type { DataType } from '../../columnar/types.js';
+import { parseTimeOfDay } from '../../functions/datetime/datetime-text.js';
+import { TIME_OF_DAY } from '../../functions/datetime/units.js';
 import type { FunctionDefinition, ScalarFunction } from '../../functions/definition.js';
 import { checkArity, paramAt } from '../../functions/signature.js';
 import { newId, type Expr, type LambdaVariable } from '../expr.js';
@@ -11,7 +13,8 @@ import { resolveExpr } from './resolve-expr.js';
 import { resolveExpandingStars } from './star.js';
 
 export function resolveArguments(definition: FunctionDefinition, written: readonly ParsedExpr[], context: ExprContext): Expr[] {
-  const args = written.some(({ kind }) => kind === 'NamedArgument') ? inPosition(definition, written) : written;
+  const ordered = written.some(({ kind }) => kind === 'NamedArgument') ? inPosition(definition, written) : written;
+  const args = ordered.map((arg, position) => (definition.params[position]?.takesTimeLiteral ? withTimeAsInterval(arg) : arg));
   if (definition.kind !== 'scalar' || !definition.lambdaParams) return resolveExpandingStars(args, context);
   checkArity(definition, args.length);
   const resolved: Expr[] = [];
@@ -24,6 +27,13 @@ export function resolveArguments(definition: FunctionDefinition, written: readon
     resolved.push(takesLambda ? resolveLambda(definition, arg, resolved.map(({ type }) => type), context) : resolveExpr(arg, context));
   }
   return resolved;
+}
+
+function withTimeAsInterval(arg: ParsedExpr): ParsedExpr {
+  if (arg.kind !== 'TypedLiteral' || arg.typeName !== 'time') return arg;
+  const value = parseTimeOfDay(arg.text);
+  if (value === undefined) throw new PartitaError('INVALID_TYPED_LITERAL', `'${arg.text}' is not a valid TIME.`, arg.span);
+  return { kind: 'Literal', value, type: TIME_OF_DAY };
 }
 
 function inPosition({ name, params }: FunctionDefinition, written: readonly ParsedExpr[]): ParsedExpr[] {

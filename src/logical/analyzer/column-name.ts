@@ -19,7 +19,7 @@ export function columnName(parsed: ParsedExpr, context: ExprContext): string {
     window: (window) => definitionOf(window, context),
     special(expr) {
       if (expr.kind === 'Parameter') return spell(boundParameter(expr.key, context), spelling);
-      if (expr.kind === 'TypedLiteral') {
+      if (expr.kind === 'TypedLiteral' && expr.typeName !== 'time') {
         const { value, type } = resolveExpr(expr, context) as Literal;
         return literalText(value, type, settings);
       }

@@ -1,4 +1,4 @@
-import { PartitaError, withSpan } from '../../common/errors.js';
+import { PartitaError, unsupported, withSpan } from '../../common/errors.js';
 import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../columnar/types.js';
 import { isTemporal } from '../../functions/cast/can-cast.js';
 import { requireOrderable } from '../../functions/signature.js';
@@ -125,6 +125,7 @@ export function asCondition(expr: Expr, parsed: ParsedExpr, context: ExprContext
 }
 
 function resolveTypedLiteral({ typeName, text }: ParsedExpr & { kind: 'TypedLiteral' }, context: ExprContext): Expr {
+  if (typeName === 'time') throw unsupported('the TIME type');
   const { builder } = context.env.analysis;
   const type = typeName === 'date' ? DATE : typeName === 'timestamp_ntz' ? TIMESTAMP_NTZ : TIMESTAMP;
   try {
