@@ -1,7 +1,9 @@
 /** Makes typed expressions from resolved ones: checks the arguments, adds the casts, and works out type and nullability. */
 import { internalError, PartitaError, type Span } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import { BOOLEAN, innerTypes, typeName, typeSql, VOID, withoutBounds, type DataType, type StructType } from '../../columnar/types.js';
+import {
+  BOOLEAN, innerTypes, isIntegral, typeName, typeSql, VOID, withoutBounds, type DataType, type StructType,
+} from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { canCast, castNullable } from '../../functions/cast/can-cast.js';
 import { castFunction } from '../../functions/cast/cast.js';
