@@ -1,6 +1,7 @@
 import type { Settings } from '../../../common/settings.js';
 import { containsType, isFloating, isOrderable } from '../../../columnar/types.js';
 import { canFail } from '../../can-fail.js';
+import { estimate } from '../../estimate.js';
 import { alias, referencesOf, toAttribute, type Attribute } from '../../expr.js';
 import { joinKeysOf, readsOnly } from '../../join-keys.js';
 import { outputIdsOf, plans, type Aggregate, type Join, type LogicalPlan } from '../../plan.js';
@@ -12,6 +13,7 @@ import type { OptimizerContext } from '../rule.js';
 import { broadcastsAllowed, ownCost } from './cost.js';
 
 const MIN_COST = 500_000;
+const MIN_SHRINKAGE = 4;
 /** Estimates are rough, so the new plan has to cost less than this share of the old. */
 const MAX_COST_RATIO = 0.7;
 
@@ -55,6 +57,7 @@ function aggregateSide(node: Aggregate, below: Join, side: 'left' | 'right', set
   // Grouping would turn -0.0 into 0.0 before the expressions above saw it, and can't compare maps.
   if (groups.some(({ type }) => !isOrderable(type) || containsType(type, isFloating))) return undefined;
   const early: Aggregate = { kind: 'Aggregate', groups, aggregates: parts, child: below[side] };
+  if (estimate(early).rows * MIN_SHRINKAGE > estimate(early.child).rows) return undefined;
   const joined: Join = { ...below, [side]: early };
   const late: Aggregate = { ...node, aggregates: steps.map(({ merge }, i) => alias(merge, parts[i].name)), child: joined };
   if (ownCost(early) + ownCost(joined) + ownCost(late) > MAX_COST_RATIO * (ownCost(below) + ownCost(node))) return undefined;

@@ -1,4 +1,5 @@
-import { unsupported } from '../../../common/errors.js';
+import { PartitaError } from '../../../common/errors.js';
+import { quoteName } from '../../../common/names.js';
 import { isOrderable, typeSql } from '../../../columnar/types.js';
 import { predicate, referencesOf, toAttribute, type Attribute, type Expr, type NamedExpr } from '../../expr.js';
 import { outputIdsOf, type LogicalPlan } from '../../plan.js';
@@ -64,7 +65,11 @@ export class OuterQuery {
   /** Each different combination of values that `columns` take. */
   domain(columns: readonly Attribute[]): Bound {
     const ungroupable = columns.find(({ type }) => !isOrderable(type));
-    if (ungroupable) throw unsupported(`this use of the outer ${typeSql(ungroupable.type)} column ${ungroupable.name} in a subquery`);
+    if (ungroupable) {
+      const reason = `A subquery cannot use the outer column ${quoteName(ungroupable.name)} here, since values of type `
+        + `${typeSql(ungroupable.type)} cannot be compared. Take out the part that it needs in the outer query.`;
+      throw new PartitaError('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.UNSUPPORTED_CORRELATED_REFERENCE_DATA_TYPE', reason);
+    }
     this.onDomain?.();
     const copy = copyPlan(this.rows);
     const bindings = new Map(columns.map((outer) => [outer.id, { outer, inner: copy.columnFor(outer), nullSafe: true }]));

@@ -1,17 +1,17 @@
 import type { Settings } from '../../../common/settings.js';
 import { BOOLEAN } from '../../../columnar/types.js';
 import {
-  alias, and, conjunctsOf, isDeterministic, literal, newAttribute, or, predicate, referencesOf, toAttribute,
-  type Alias, type Attribute, type Expr, type Subquery,
+  alias, and, isDeterministic, literal, newAttribute, or, predicate, toAttribute, type Attribute, type Expr, type Subquery,
 } from '../../expr.js';
-import { mapColumns, mapPlanExprs, outputOf, plans, type Join, type LogicalPlan } from '../../plan.js';
+import { mapColumns, mapPlanExprs, outputOf, type Join, type LogicalPlan } from '../../plan.js';
 import { copyPlan } from '../copy-plan.js';
-import { isCall, isLiteral } from '../expr-facts.js';
+import { isLiteral } from '../expr-facts.js';
 import { aggregateCall, countRows, filter, isOneRow, join, onlyValue, project, scalarSubquery, shared, withColumns } from '../nodes.js';
 import { hasExactlyOneRow, isRepeatable, maxRowsOf, readsRecursion } from '../plan-facts.js';
+import { hoistOuterValues } from './hoist-outer-values.js';
 import { CorrelationLifter } from './lift-correlation.js';
 import { OuterQuery } from './outer-query.js';
-import { outerColumnsIn, outerColumnsOf, outerReference } from './outer-references.js';
+import { outerColumnsIn } from './outer-references.js';
 
 /** Joins subqueries, one after another, to the rows that they are evaluated for. */
 export class SubqueryJoins {
@@ -109,24 +109,8 @@ export class SubqueryJoins {
     return toAttribute(column);
   }
 
-  /** Computes on the outer side what the subquery compares its columns with, so that `x = outer(y) + 1` needs no domain. */
   private prepare(subquery: LogicalPlan): { inner: LogicalPlan; outer: OuterQuery; lifter: CorrelationLifter } {
-    const before = new OuterQuery(this.base);
-    const computed: Alias[] = [];
-    const isOuterValue = (expr: Expr): boolean => expr.kind !== 'OuterReference' && referencesOf(expr).size === 0 && isDeterministic(expr)
-      && before.columnsOf(expr).length > 0 && before.columnsOf(expr).length === outerColumnsOf(expr).length;
-    const withOuterColumn = (conjunct: Expr): Expr => {
-      if (!isCall(conjunct, '=') || !conjunct.args.some(isOuterValue) || referencesOf(conjunct).size === 0) return conjunct;
-      const args = conjunct.args.map((arg) => {
-        if (!isOuterValue(arg)) return arg;
-        computed.push(alias(before.joined(arg), 'key'));
-        return outerReference(toAttribute(computed.at(-1)!));
-      });
-      return { ...conjunct, args };
-    };
-    const inner = plans.transformUp(subquery, (node) => (node.kind === 'Filter' && before.columnsOf(node.condition).length > 0
-      ? filter(conjunctsOf(node.condition).map(withOuterColumn), node.child)
-      : node));
+    const { plan: inner, computed } = hoistOuterValues(subquery, new OuterQuery(this.base));
     this.plan = withColumns(computed, this.plan);
     const outer = new OuterQuery(withColumns(computed, this.base), () => (this.drewDomain = true));
     return { inner, outer, lifter: new CorrelationLifter(outer, this.settings) };
