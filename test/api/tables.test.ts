@@ -91,6 +91,11 @@ describe('INSERT', () => {
     expect(await rows('TABLE t ORDER BY a')).toEqual([['a', 'b'], ['x;1', null], ['y;2', '007']]);
   });
 
+  test('a CSV table is read by its options, not by the look of its rows', async () => {
+    await run('CREATE TABLE t (a STRING) USING csv OPTIONS (maxRecordsPerFile 3)', "INSERT INTO t VALUES ('sep=;'), ('x;y'), ('z;\\n\"')");
+    expect(await rows('TABLE t ORDER BY a')).toEqual([['sep=;'], ['x;y'], ['z;\n"']]);
+  });
+
   test('statements take effect in call order without being awaited', async () => {
     for (const statement of ['CREATE DATABASE d', 'USE d', 'CREATE TABLE t (a INT)', 'CREATE TABLE u LIKE t']) spark.sql(statement);
     spark.sql('FROM range(3) INSERT INTO t SELECT id WHERE id > 0 INSERT INTO u SELECT max(id)');

@@ -29,6 +29,7 @@ test.each([
   ['- - 1 * -a.b[0]::int', '(* (negative -1) (negative (cast (get a.b 0) int)))'],
   ['a <> b == c !> d', '(<= (= (not (= a b)) c) d)'],
   ['NOT a = b IS NULL AND c OR ! d', '(or (and (not (isnull (= a b))) c) (not d))'],
+  ['a IS NOT UNKNOWN', '(is not unknown a)'],
   ['a NOT BETWEEN 1 AND 2 AND b', '(and (not (between a 1 2)) b)'],
   ['a IS NOT DISTINCT FROM b OR a IS NOT TRUE', '(or (<=> a b) (not (<=> a true)))'],
   ["a NOT LIKE ANY ('x', 'y')", "(or (not (like a 'x')) (not (like a 'y')))"],

@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import { withoutOptions, type Options } from '../../common/options.js';
 import { asNullable } from '../../columnar/nullability.js';
 import { INT, sameType, withoutBounds, type Field } from '../../columnar/types.js';
 import type { CatalogEntry } from '../../logical/analyzer/catalog.js';
 import type { ParsedExpr, ParsedPlan, ParsedSource } from '../../logical/syntax.js';
 import { parseStatement } from '../../sql/parser.js';
 import { isGlob } from '../../io/listing/glob.js';
+import { WRITE_OPTIONS } from '../../io/write/commit.js';
 import { settleWritesAround } from '../../io/write/journal.js';
 import { positionsNamed } from '../field-lookup.js';
 import type { QueryContext } from '../session/query-context.js';
@@ -57,7 +59,7 @@ export class PersistentCatalog {
 
   sourceOf({ id, definition }: Stored<TableDefinition>): ParsedSource {
     const schema = definition.columns.map((column) => ({ ...column, type: withoutBounds(column.type) }));
-    return { format: definition.format, paths: [this.warehouse.folderOf(id, definition)], options: definition.options, schema };
+    return { format: definition.format, paths: [this.warehouse.folderOf(id, definition)], options: readOptions(definition), schema };
   }
 
   /** False for an external table whose folder nothing has made yet. */
@@ -77,6 +79,12 @@ export class PersistentCatalog {
     // Someone else's folders may name columns that the table doesn't have, or has in another order.
     return { plan: definition.location === undefined ? read : project(read, definition.columns.map(externalColumn)), definition };
   }
+}
+
+/** A table's dialect is what its options say. Left open, the CSV reader would guess it from each file, and values could mislead it. */
+function readOptions({ format, options }: TableDefinition): Options {
+  const dialect: Options = format === 'csv' ? { sep: options.delimiter ?? ',', skiprows: '0', ignoreleadingwhitespace: 'false' } : {};
+  return { ...dialect, ...withoutOptions(options, WRITE_OPTIONS) };
 }
 
 function charLength({ type }: Field): number | undefined {

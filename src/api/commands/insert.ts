@@ -1,5 +1,5 @@
 /** Writes a query's rows into a table. */
-import { PartitaError } from '../../common/errors.js';
+import { PartitaError, unsupported } from '../../common/errors.js';
 import { quoteName, suggestion } from '../../common/names.js';
 import { mapList, update } from '../../common/tree.js';
 import { asNullable } from '../../columnar/nullability.js';
@@ -89,6 +89,7 @@ export async function writeRows({ id, definition }: Table, rows: RowsToWrite, co
   const { query, mode, staticPartition = [] } = rows;
   const path = context.warehouse.folderOf(id, definition);
   const options = { ...definition.options, ...rows.options };
+  if (Number(options.skiprows ?? 0) > 0) throw unsupported(`writing to ${quoteId(id)}: its option skipRows would hide the new rows`);
   const overwriteMode = Object.entries(options).findLast(([key]) => key.toLowerCase() === 'partitionoverwritemode')?.[1];
   const isDynamic = /^dynamic$/i.test(overwriteMode ?? context.settings['spark.sql.sources.partitionOverwriteMode']);
   if (mode === 'overwrite' && !(isDynamic && staticPartition.length < partitionBy.length)) checkNotRead(query, path, id);

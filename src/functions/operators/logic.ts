@@ -1,7 +1,8 @@
 import { js } from '../../common/code.js';
 import { BOOLEAN, DOUBLE, FLOAT } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
-import { defineScalar } from '../definition.js';
+import { defineScalar, type ScalarFunction } from '../definition.js';
+import { unexpectedInputType } from '../signature.js';
 
 const CONDITIONS = [{ name: 'left', type: BOOLEAN }, { name: 'right', type: BOOLEAN }] as const;
 const TEST = { returns: BOOLEAN, nulls: 'handled', nullable: false, infallible: true } as const;
@@ -61,6 +62,19 @@ export const isnotnull = defineScalar({
   emit: ([operand]) => js`!(${operand.isNull})`,
   examples: { 'isnotnull(array(NULL))': 'true' },
 });
+
+const unknownTest = (name: string, meaning: string): ScalarFunction => defineScalar({
+  name,
+  params: [{ name: 'condition', type: BOOLEAN }],
+  rewrite: ([condition], rewriter) => {
+    if (['boolean', 'void', 'string'].includes(condition.type.kind)) return rewriter.call(meaning, rewriter.cast(condition, BOOLEAN));
+    throw unexpectedInputType(name, 0, 'BOOLEAN', condition.type);
+  },
+});
+
+/** The same as the tests for NULL, but only of a condition. */
+export const isUnknown = unknownTest('is unknown', 'isnull');
+export const isNotUnknown = unknownTest('is not unknown', 'isnotnull');
 
 export const isnan = defineScalar({
   name: 'isnan',

@@ -66,6 +66,8 @@ function irregularText(name: string, args: readonly string[], call: SpannedCall,
     case 'not': return `(NOT ${first})`;
     case 'isnull': return `(${first} IS NULL)`;
     case 'isnotnull': return `(${first} IS NOT NULL)`;
+    case 'is unknown':
+    case 'is not unknown': return `(${first} ${name.toUpperCase()})`;
     case 'if': return `(IF(${args.join(', ')}))`;
     case 'like': return `${first} LIKE ${second}${args.length > 2 ? ` ESCAPE '${args[2]}'` : ''}`;
     case 'extract':

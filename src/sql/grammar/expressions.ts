@@ -77,13 +77,12 @@ export abstract class ExpressionGrammar extends CallGrammar {
     return this.or(1, [
       this.alt(['IS'], () => {
         const isNot = this.optionalNot(2);
-        const isNull = (): ParsedExpr => test(isNot ? 'isnotnull' : 'isnull');
         const same = (other: ParsedExpr, wanted: boolean): ParsedExpr => (wanted ? test('<=>', other) : not(test('<=>', other)));
         return this.or(3, {
           ERR_MSG: 'NULL, TRUE, FALSE, UNKNOWN or DISTINCT FROM',
           DEF: [
-            this.alt(['NULL'], isNull),
-            this.alt(['UNKNOWN'], isNull),
+            this.alt(['NULL'], () => test(isNot ? 'isnotnull' : 'isnull')),
+            this.alt(['UNKNOWN'], () => test(isNot ? 'is not unknown' : 'is unknown')),
             this.alt(['TRUE'], () => same(booleanLiteral(true), !isNot)),
             this.alt(['FALSE'], () => same(booleanLiteral(false), !isNot)),
             this.alt(['DISTINCT', 'FROM'], () => same(operand(), isNot)),
