@@ -89,6 +89,7 @@ test.each([
   ['FROM t UNPIVOT INCLUDE NULLS (v FOR k IN (a AS x, b))', '(unpivot t nulls v k [a]x [b])'],
   ['VALUES (1, 2), (3, 4) AS t(a, b)', '(as (values [1 2] [3 4]) t a b)'],
   ['TABLE a UNION ALL TABLE b UNION ALL TABLE c INTERSECT TABLE d MINUS TABLE e', '(except (union all a b (intersect c d)) e)'],
+  ['VALUES 1 AS (a)', '(as (values [1]) AS a)'],
   ['TABLE a UNION TABLE b UNION ALL TABLE c', '(union all (union a b) c)'],
   ['SELECT * EXCEPT (SELECT 1)', '(except (select *) (select 1))'],
   ['TABLE t ORDER BY a LIMIT 2 OFFSET 1', '(limit (offset (order t (asc a)) 1) 2)'],

@@ -165,7 +165,8 @@ export abstract class RelationGrammar extends ExpressionGrammar {
   private readonly tableAlias: Extension = this.rule('tableAlias', (child: ParsedPlan) => {
     const first = this.LA(1);
     return this.when(0, () => this.isTableAlias(), (): ParsedPlan => {
-      this.accept(1, 'AS');
+      // In `AS (a, b)`, Spark takes AS itself for the name.
+      this.when(1, () => this.isIdentifier(2), () => this.take('AS'));
       const name = this.identifier();
       const columns = this.option(2, () => this.sub(this.identifierList));
       return { kind: 'SubqueryAlias', name, columns, child, span: this.spanFrom(first) };
