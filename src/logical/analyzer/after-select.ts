@@ -4,7 +4,6 @@ import { alias, exprs, isDeterministic, referencesOf, toAttribute, type Alias, t
 import type { LogicalPlan, Repartition } from '../plan.js';
 import type { ParsedExpr, ParsedPlan, ParsedSortOrder } from '../syntax.js';
 import { distinctById, refuseOuterReferences, unsupportedSubquery } from './correlation.js';
-import { DeferredColumns } from './deferred-columns.js';
 import type { Environment, ExprContext, ParsedColumn } from './environment.js';
 import { ordinalOf } from './grouping.js';
 import { withoutAggregates } from './placement.js';
@@ -12,12 +11,12 @@ import { appendColumns, exposing, filtered, type Below, type Relation } from './
 import { asUnresolved, findColumn, isAmbiguous } from './resolve-column.js';
 import { asCondition, resolveExpr, sortOrderOf } from './resolve-expr.js';
 import type { Match } from './scope.js';
-import { isNotGrouped } from './select.js';
+import { isNotGrouped, itemInAggregate } from './select.js';
 
 /** What makes ORDER BY try a name again among the columns under the select list. */
 const RETRIED_CONDITIONS = new Set(['AMBIGUOUS_REFERENCE', 'FIELD_NOT_FOUND', 'INVALID_EXTRACT_BASE_FIELD_TYPE', 'MISSING_AGGREGATION']);
 
-function contextAbove(input: Relation, env: Environment, clause: string, outputFirst: boolean, deferred?: DeferredColumns): ExprContext {
+function contextAbove(input: Relation, env: Environment, clause: string, outputFirst: boolean): ExprContext {
   const { aggregation } = input;
   const findUnder = (column: ParsedColumn): Match | undefined => {
     if (aggregation) {
@@ -31,16 +30,20 @@ function contextAbove(input: Relation, env: Environment, clause: string, outputF
     return undefined;
   };
   const find: ExprContext['find'] = (column, enclosing) => {
-    if (aggregation && enclosing === 'aggregate') return findColumn(column, aggregation.input.scope, { env });
+    if (aggregation && enclosing === 'aggregate') {
+      const match = findColumn(column, aggregation.input.scope, { env });
+      if (!match && findColumn(column, input.scope, { env })) throw itemInAggregate(column);
+      return match;
+    }
     if (outputFirst) return findColumn(column, input.scope, { env }) ?? findUnder(column);
     return findUnder(column) ?? findColumn(column, input.scope, { env });
   };
-  return { env, clause, input: input.scope, find, deferred };
+  return { env, clause, input: input.scope, find };
 }
 
-function resolveAbove(parsed: ParsedExpr, input: Relation, env: Environment, clause: string, deferred?: DeferredColumns): Expr {
+function resolveAbove(parsed: ParsedExpr, input: Relation, env: Environment, clause: string): Expr {
   const attempt = (outputFirst: boolean): Expr => {
-    const expr = resolveExpr(parsed, contextAbove(input, env, clause, outputFirst, deferred));
+    const expr = resolveExpr(parsed, contextAbove(input, env, clause, outputFirst));
     return input.aggregation?.rewrite(expr) ?? expr;
   };
   try {
@@ -53,18 +56,17 @@ function resolveAbove(parsed: ParsedExpr, input: Relation, env: Environment, cla
       return attempt(false);
     }
   } catch (error) {
-    throw isNotGrouped(error) || (isAmbiguous(error) && input.aggregation && clause === 'ORDER BY') ? asUnresolved(error) : error;
+    throw isNotGrouped(error) || (isAmbiguous(error) && clause === 'ORDER BY') ? asUnresolved(error) : error;
   }
 }
 
-function planReading(input: Relation, list: readonly Expr[], deferred?: DeferredColumns): LogicalPlan {
-  const read = distinctById(list.flatMap((expr) => [...referencesOf(expr).values()]));
-  return exposing(input, read.filter((attribute) => !deferred?.kindOf(attribute)));
+function planReading(input: Relation, list: readonly Expr[]): LogicalPlan {
+  return exposing(input, distinctById(list.flatMap((expr) => [...referencesOf(expr).values()])));
 }
 
 export function resolveFilter(parsed: ParsedExpr, input: Relation, env: Environment): Relation {
   const expr = withoutAggregates(resolveAbove(parsed, input, env, 'WHERE'), 'WHERE', parsed.span);
-  const condition = asCondition(expr, parsed, { env, clause: 'a filter', input: input.scope });
+  const condition = asCondition(expr, parsed, 'a filter');
   return { ...input, plan: filtered(planReading(input, [condition]), condition) };
 }
 
@@ -72,21 +74,18 @@ export function resolveFilter(parsed: ParsedExpr, input: Relation, env: Environm
 function resolveKeys(
   order: readonly ParsedSortOrder[], byPosition: boolean, input: Relation, env: Environment, clause: string,
 ): { keys: SortOrder[]; child: LogicalPlan } {
-  const deferred = new DeferredColumns();
   const resolved = order.map(({ child }) => {
     const position = byPosition ? ordinalOf(child) : undefined;
-    return position === undefined ? resolveAbove(child, input, env, clause, deferred) : columnAt(position, child, input);
+    return position === undefined ? resolveAbove(child, input, env, clause) : columnAt(position, child, input);
   });
-  deferred.rewrite((expr) => input.aggregation?.rewrite(expr) ?? expr);
-  const evaluated = [...resolved, ...deferred.inputs()];
-  for (const [i, expr] of evaluated.entries()) checkSubqueries(withoutAggregates(expr, clause, order[i]?.child.span), clause);
-  refuseOuterReferences(evaluated, clause, env);
+  for (const [i, expr] of resolved.entries()) checkSubqueries(withoutAggregates(expr, clause, order[i].child.span), clause);
+  refuseOuterReferences(resolved, clause, env);
   const computed: Alias[] = [];
   const keys = resolved.map((expr, i): SortOrder => {
     if (!isDeterministic(expr)) computed.push(alias(expr, '_nondeterministic'));
     return { ...order[i], child: isDeterministic(expr) ? expr : toAttribute(computed.at(-1)!) };
   });
-  return { keys, child: appendColumns(deferred.computeAll(planReading(input, evaluated, deferred)), computed) };
+  return { keys, child: appendColumns(planReading(input, resolved), computed) };
 }
 
 function columnAt(position: number, { span }: ParsedExpr, { scope: { columns } }: Relation): Expr {

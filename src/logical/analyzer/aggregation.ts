@@ -13,7 +13,7 @@ import { toExact } from '../../columnar/value.js';
 import { containsMap } from '../../functions/coercion.js';
 import {
   alias, exprs, literal, mapExprChildren, newAttribute, referencesOf, toAttribute, withoutAlias,
-  type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr,
+  type AggregateCall, type Alias, type Attribute, type Expr, type Junction, type NamedExpr, type Subquery,
 } from '../expr.js';
 import { outputIdsOf, type LogicalPlan } from '../plan.js';
 import { CanonicalKeys } from './canonical.js';
@@ -84,22 +84,49 @@ export class Aggregation {
     return this.analysis.scopeOf(visibleKeys, hiddenKeys);
   }
 
-  /** `name` is given for a whole item of the select list. */
-  rewrite(expr: Expr, name?: string): Expr {
-    // A literal inside a call stays one, since the function may need a constant.
-    const group = expr.kind !== 'Literal' || (name !== undefined && this.grouping.sets) ? this.groupOf(expr) : undefined;
+  /** For the select list, where Spark allows a correlated scalar subquery only as a key or inside an aggregate. */
+  rewriteItem(expr: Expr, name?: string): Expr {
+    const group = expr.kind === 'Literal' && name !== undefined && this.grouping.sets ? this.groupOf(expr) : undefined;
     if (group) return group.output;
+    if (expr.kind === 'AggregateCall' && !isGroupingCall(expr)) return this.addAggregate(expr, name);
+    return this.rewrite(expr, (subquery) => {
+      if (subquery.form !== 'scalar' || subquery.correlated.length === 0) return;
+      const reason = 'Beside GROUP BY, a correlated subquery must be a grouping key, or be inside an aggregate such as any_value().';
+      throw new PartitaError('SCALAR_SUBQUERY_IS_IN_GROUP_BY_OR_AGGREGATE_FUNCTION', reason);
+    });
+  }
+
+  rewrite(written: Expr, checkSubquery?: (subquery: Subquery) => void): Expr {
+    // A literal inside a call stays one, since the function may need a constant.
+    if (written.kind === 'Literal') return written;
+    const group = this.groupOf(written);
+    if (group) return group.output;
+    const expr = written.kind === 'And' || written.kind === 'Or' ? this.nestedAtKey(written) : written;
     if (isGroupingCall(expr)) return this.rewriteGroupingCall(expr);
-    if (expr.kind === 'AggregateCall') return this.addAggregate(expr, name);
+    if (expr.kind === 'AggregateCall') return this.addAggregate(expr);
+    if (expr.kind === 'Subquery') checkSubquery?.(expr);
     if (expr.kind === 'Attribute' && this.inputIds.has(expr.id)) throw this.notGrouped(expr);
     let gainedNulls = false;
     const rewritten = mapExprChildren(expr, (child) => {
-      const result = this.rewrite(child);
+      const result = this.rewrite(child, checkSubquery);
       gainedNulls ||= result.nullable && !child.nullable;
       return result;
     });
     const result = gainedNulls ? update(rewritten, { nullable: true }) : rewritten;
     return result.kind === 'Subquery' ? rebindCorrelated(result, (attribute) => this.rewriteCorrelated(attribute)) : result;
+  }
+
+  /** `a AND b AND c` is one node, so a key `a AND b` is not among its children until it is nested again. */
+  private nestedAtKey(junction: Junction): Expr {
+    const { kind, operands } = junction;
+    for (const { expr: key } of this.grouping.keys) {
+      const length = key.kind === kind ? key.operands.length : Infinity;
+      for (let start = 0; start + length <= operands.length; start++) {
+        const part = { ...junction, operands: operands.slice(start, start + length) };
+        if (this.groupOf(part)) return { ...junction, operands: operands.toSpliced(start, length, part) };
+      }
+    }
+    return junction;
   }
 
   private rewriteCorrelated(attribute: Attribute): Attribute {

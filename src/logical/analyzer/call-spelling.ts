@@ -60,7 +60,7 @@ function irregularText(name: string, args: readonly string[], call: SpannedCall,
   if (TRIM_SIDES.has(name) && args.length === 2) return `TRIM(${TRIM_SIDES.get(name)} ${first} FROM ${second})`;
   if (CASTS.has(name) && args.length === 1) return first;
   switch (name) {
-    case 'negative': return !call.span || isWrittenWithoutName(call) ? `(- ${first})` : undefined;
+    case 'negative': return isWrittenWithoutName(call) ? `(- ${first})` : undefined;
     case 'positive': return `(+ ${first})`;
     case '~': return `~${first}`;
     case 'not': return `(NOT ${first})`;
@@ -98,7 +98,8 @@ function temporalText(operator: string, args: readonly string[], operands: reado
   const [momentText, amountText] = swapped ? args.toReversed() : args;
   if (!moment || !isDatetime(moment) || (amount && isDatetime(amount))) return undefined;
   if (amount || (amountText === 'NULL' && operator === '+')) return `${momentText} ${operator} ${amountText}`;
-  return moment.kind === 'date' && amountText !== 'NULL' ? `${operator === '+' ? 'date_add' : 'date_sub'}(${momentText}, ${amountText})` : undefined;
+  if (moment.kind !== 'date' || amountText === 'NULL') return undefined;
+  return `${operator === '+' ? 'date_add' : 'date_sub'}(${momentText}, ${amountText})`;
 }
 
 function regularText(name: string, args: readonly string[], call: SpannedCall, spelling: Spelling): string {

@@ -1,11 +1,13 @@
 /** Decides when an expression of a select list is one of the grouping expressions, though it was resolved apart from them. */
 import { memoize } from '../../common/tree.js';
+import { sameType } from '../../columnar/types.js';
 import { exprs, mapExprChildren, newId, type Expr, type Lambda } from '../expr.js';
 import { fingerprint } from '../fingerprint.js';
 import type { LogicalPlan } from '../plan.js';
 import type { ParsedPlan } from '../syntax.js';
 
-const COMMUTATIVE = new Set(['+', '*', '=', '<=>', '&', '|', '^']);
+const ASSOCIATIVE = new Set(['+', '*', '&', '|', '^']);
+const SYMMETRIC = new Set(['=', '<=>']);
 const MIRRORED = new Map([['>', '<'], ['>=', '<=']]);
 
 const syntaxOf = new WeakMap<LogicalPlan, ParsedPlan>();
@@ -43,7 +45,12 @@ export class CanonicalKeys {
       case 'Lambda': return renumbered(expr);
       case 'Call':
         if (MIRRORED.has(expr.name)) return { ...expr, name: MIRRORED.get(expr.name)!, args: expr.args.toReversed() };
-        return COMMUTATIVE.has(expr.name) ? { ...expr, args: sorted(expr.args) } : expr;
+        if (ASSOCIATIVE.has(expr.name)) {
+          const { name, type } = expr;
+          const terms = expr.args.flatMap((arg) => (arg.kind === 'Call' && arg.name === name && sameType(arg.type, type) ? arg.args : arg));
+          return { ...expr, args: sorted(terms) };
+        }
+        return SYMMETRIC.has(expr.name) ? { ...expr, args: sorted(expr.args) } : expr;
       case 'Subquery': {
         const text = `${expr.correlated.map(({ id }) => id).join()} ${syntaxText(expr.plan)}`;
         if (!this.firstCopies.has(text)) this.firstCopies.set(text, expr.plan);

@@ -69,6 +69,10 @@ export function liftIfOuter(call: AggregateCall, { env, clause }: ExprContext): 
     throw unsupportedSubquery('AGGREGATE_FUNCTION_MIXED_OUTER_LOCAL_REFERENCES', reason);
   }
   if (clause !== 'WHERE' && clause !== 'HAVING') refuseOuterReferences([call], `an aggregate in ${clause}`, env);
+  if (env.outer.clause !== 'HAVING') {
+    const reason = `\`${call.name}\` reads only the outer query's columns, which is allowed only in a subquery of HAVING.`;
+    throw new PartitaError('INVALID_WHERE_CONDITION', reason);
+  }
   const attribute = newAttribute(call.name, call.type, call.nullable);
   lifted.set(attribute, exprs.transformUp(call, (node) => (node.kind === 'OuterReference' ? node.attribute : node)) as AggregateCall);
   return outerReference(attribute);

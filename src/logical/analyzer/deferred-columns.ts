@@ -9,6 +9,7 @@ import {
 } from '../expr.js';
 import { fingerprint } from '../fingerprint.js';
 import type { Generate, LogicalPlan, Window } from '../plan.js';
+import { containsAggregate } from './placement.js';
 import { appendColumns } from './relation.js';
 
 export type GeneratorCall = Omit<Generate, 'child'>;
@@ -33,10 +34,28 @@ function outputsOf(entry: Deferred): readonly Attribute[] {
 export class DeferredColumns {
   /** An entry reads only those before it. */
   private entries: Deferred[] = [];
-  private readonly kinds = new Map<number, Deferred['kind']>();
+  private readonly byId = new Map<number, Deferred>();
 
   kindOf(expr: Expr): Deferred['kind'] | undefined {
-    return expr.kind === 'Attribute' ? this.kinds.get(expr.id) : undefined;
+    return expr.kind === 'Attribute' ? this.byId.get(expr.id)?.kind : undefined;
+  }
+
+  /** Whether `expr` reads a window function or a generator, directly or through other items. */
+  isComputedLate(expr: Expr): boolean {
+    return this.behind(expr).some(({ kind }) => kind !== 'alias');
+  }
+
+  /** Whether `expr` holds an aggregate of the query, directly or through what it reads. */
+  readsAggregate(expr: Expr): boolean {
+    const evaluated = this.behind(expr).flatMap(inputsOf).flatMap((input) => (input.kind === 'WindowCall' ? input.call.args : input));
+    return [expr, ...evaluated].some(containsAggregate);
+  }
+
+  private behind(expr: Expr): Deferred[] {
+    const readBy = (input: Expr): Deferred[] => [...referencesOf(input).keys()].flatMap((id) => this.byId.get(id) ?? []);
+    const found = new Set(readBy(expr));
+    for (const entry of found) for (const earlier of inputsOf(entry).flatMap(readBy)) found.add(earlier);
+    return [...found];
   }
 
   has(kind: Deferred['kind']): boolean {
@@ -73,7 +92,7 @@ export class DeferredColumns {
 
   private add(entry: Deferred): void {
     this.entries.push(entry);
-    for (const { id } of outputsOf(entry)) this.kinds.set(id, entry.kind);
+    for (const { id } of outputsOf(entry)) this.byId.set(id, entry);
   }
 
   rewrite(f: Rewrite<Expr>): void {

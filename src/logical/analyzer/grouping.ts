@@ -107,7 +107,8 @@ function keyOfItem({ expr, name, span }: SelectItem, { deferred }: SelectList): 
 }
 
 function groupByAll(list: SelectList): Grouping {
-  const keys = list.items.filter(({ expr }) => !containsAggregate(expr)).map((item) => ({ name: item.name, expr: keyOfItem(item, list) }));
+  const keys = list.items.filter(({ expr }) => !list.deferred.readsAggregate(expr))
+    .map((item) => ({ name: item.name, expr: keyOfItem(item, list) }));
   const readsRow = (expr: Expr): boolean => {
     if (expr.kind === 'AggregateCall') return false;
     if (expr.kind === 'Attribute') return !list.deferred.kindOf(expr);

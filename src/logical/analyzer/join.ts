@@ -2,16 +2,17 @@ import { PartitaError, withSpan } from '../../common/errors.js';
 import { quoteName, suggestion } from '../../common/names.js';
 import { alias, and, exprs, isDeterministic, toAttribute, type Alias, type Attribute, type Expr } from '../expr.js';
 import { outputIdsOf, type Join, type JoinType } from '../plan.js';
-import type { ParsedPlan } from '../syntax.js';
+import type { ParsedExpr, ParsedPlan } from '../syntax.js';
 import { distinctById, outerReferencesOf, refuseCorrelatedInput, unsupportedSubquery } from './correlation.js';
 import type { Environment, ExprContext } from './environment.js';
 import { asOuterGenerator, isGeneratorCall, resolveRowGenerator } from './generator.js';
 import { aliasRelation } from './leaves.js';
 import { withoutAggregates } from './placement.js';
 import { appendColumns, filtered, type Relation } from './relation.js';
-import { asCondition, resolveExpr } from './resolve-expr.js';
+import { findColumn } from './resolve-column.js';
+import { asCondition, flatOperands, resolveExpr } from './resolve-expr.js';
 import { resolvePlan } from './resolve-plan.js';
-import { asNullable, columnOf, type Column, type Scope } from './scope.js';
+import { asNullable, columnOf, quoteParts, type Column, type Scope } from './scope.js';
 
 type ParsedJoin = ParsedPlan & { kind: 'Join' };
 
@@ -46,7 +47,8 @@ function resolveCondition(node: ParsedJoin, left: Relation, right: Relation, env
   if (!node.condition) return undefined;
   const { span } = node.condition;
   const context: ExprContext = { env, clause: 'ON', input: joinedScope('inner', left.scope, right.scope, env), sides: [left, right] };
-  const condition = asCondition(withoutAggregates(resolveExpr(node.condition, context), 'ON', span), node.condition, context);
+  const resolved = resolveSelfEqualities(node.condition, context) ?? resolveExpr(node.condition, context);
+  const condition = asCondition(withoutAggregates(resolved, 'ON', span), node.condition, 'ON');
   if (!isDeterministic(condition)) {
     const reason = 'A join condition must be deterministic. Compute the value in a column of one side.';
     throw new PartitaError('INVALID_NON_DETERMINISTIC_EXPRESSIONS', reason, span);
@@ -58,6 +60,22 @@ function resolveCondition(node: ParsedJoin, left: Relation, right: Relation, env
     throw unsupportedSubquery('UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION', reason, span);
   });
   return condition;
+}
+
+/** In `df.join(df, df.col('a').eq(df.col('a')))` neither column says which side it means, but only one reading is a join. */
+function resolveSelfEqualities(parsed: ParsedExpr, context: ExprContext): Expr | undefined {
+  const { builder } = context.env.analysis;
+  const conjuncts = parsed.kind === 'And' ? flatOperands(parsed) : [parsed];
+  const equalities = conjuncts.map((conjunct) => {
+    if (conjunct.kind !== 'Call' || (conjunct.name !== '=' && conjunct.name !== '<=>')) return undefined;
+    const [a, b] = conjunct.args;
+    if (a.kind !== 'Column' || b.kind !== 'Column' || a.planId === undefined || a.planId !== b.planId) return undefined;
+    if (quoteParts(a.nameParts) !== quoteParts(b.nameParts)) return undefined;
+    const [left, right] = context.sides!.map(({ scope }) => findColumn(a, scope, context));
+    return left && right && left.fields.length === 0 ? builder.call(conjunct.name, left.value, right.value) : undefined;
+  });
+  if (equalities.every((equality) => !equality)) return undefined;
+  return builder.and(...conjuncts.map((conjunct, i) => equalities[i] ?? resolveExpr(conjunct, context)));
 }
 
 /** The keys come first, once each. The copies that this drops stay reachable by qualified name. */
@@ -79,8 +97,9 @@ function joinUsing(using: readonly string[] | 'natural', joinType: JoinType, lef
   return { plan: appendColumns(join, merged), scope: analysis.scopeOf([...keys, ...rest], hidden) };
 }
 
+/** Spark 4.1 matches these by exact spelling, even when other names ignore case. */
 function sharedNames(left: Scope, right: Scope): string[] {
-  return [...new Set(left.columns.filter(({ name }) => right.named(name).length > 0).map(({ name }) => left.fold(name)))];
+  return [...new Set(left.columns.map(({ name }) => name))].filter((name) => right.named(name).some((column) => column.name === name));
 }
 
 function keyColumns(names: readonly string[], scope: Scope, side: string): Column[] {

@@ -2,13 +2,9 @@
 import { PartitaError, type Span } from '../../common/errors.js';
 import { memoize } from '../../common/tree.js';
 import { exprs, type AggregateCall, type Expr } from '../expr.js';
-import { liftedAggregate } from './correlation.js';
 
-/** Counts an aggregate that a subquery computes over this query's rows. */
 export const containsAggregate: (expr: Expr) => boolean = memoize((expr: Expr) =>
-  expr.kind === 'AggregateCall'
-  || (expr.kind === 'Subquery' && expr.correlated.some(liftedAggregate))
-  || exprs.children(expr).some(containsAggregate));
+  expr.kind === 'AggregateCall' || exprs.children(expr).some(containsAggregate));
 
 export function isGroupingCall(expr: Expr): expr is AggregateCall & { name: 'grouping' | 'grouping_id' } {
   return expr.kind === 'AggregateCall' && (expr.name === 'grouping' || expr.name === 'grouping_id');

@@ -16,7 +16,7 @@ import { resolvePlan } from './resolve-plan.js';
 import type { Column } from './scope.js';
 import { branchesOf, castColumns, checkColumnCounts, union, withAllNullable } from './set-operation.js';
 
-export function misplacedRecursion(place: string): PartitaError {
+function misplacedRecursion(place: string): PartitaError {
   return new PartitaError('INVALID_RECURSIVE_REFERENCE.PLACE', `A recursive CTE cannot read itself in ${place}.`);
 }
 

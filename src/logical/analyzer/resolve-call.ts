@@ -105,7 +105,10 @@ function ordersItsInput(definition: FunctionDefinition): boolean {
 
 function countsRows({ name }: Pick<ParsedCall, 'name'>, { args, distinct }: ParsedCall): boolean {
   const [only] = args;
-  return name === 'count' && !distinct && args.length === 1 && only.kind === 'Star' && !only.target?.length && !only.except?.length;
+  if (name !== 'count' || distinct || args.length !== 1 || only.kind !== 'Star' || only.except?.length) return false;
+  if (!only.target?.length) return true;
+  const reason = 'count(t.*) is ambiguous. Use count(*) for all rows, or list the columns to count the rows where none is NULL.';
+  throw new PartitaError('INVALID_USAGE_OF_STAR_OR_REGEX', reason);
 }
 
 function readsWindow(expr: Expr, { deferred }: ExprContext): boolean {

@@ -1,7 +1,7 @@
 import { PartitaError, unsupported, withSpan } from '../../common/errors.js';
-import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../columnar/types.js';
+import { DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../columnar/types.js';
 import { isTemporal } from '../../functions/cast/can-cast.js';
-import { requireOrderable } from '../../functions/signature.js';
+import { requireOrderable, unexpectedInputType } from '../../functions/signature.js';
 import { and, literal, or, type Expr, type SortOrder } from '../expr.js';
 import type { ParsedExpr, ParsedSortOrder } from '../syntax.js';
 import { padForComparison } from './char-padding.js';
@@ -48,11 +48,12 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
       return (parsed.kind === 'And' ? and : or)(builder.booleanOperands(parsed.kind.toUpperCase(), operands));
     }
     case 'Case': {
-      const branches = parsed.branches.map(({ when, then }) => {
+      const branches = parsed.branches.map(({ when, then }, position) => {
         const test = resolveExpr(when, context);
         const condition = parsed.operand
           ? builder.call('=', ...padForComparison('=', [resolveExpr(parsed.operand, context), test], context.env.analysis))
           : test;
+        if (condition.type.kind === 'void') throw unexpectedInputType('case', position, 'BOOLEAN', condition.type);
         return { when: condition, then: resolveExpr(then, context) };
       });
       return builder.caseWhen(branches, parsed.otherwise && resolveExpr(parsed.otherwise, context));
@@ -88,7 +89,7 @@ function resolveExtract(parsed: ParsedExpr & { kind: 'Extract' }, context: ExprC
 }
 
 /** `a.or(b).or(c)` nests once for each term, which must not count against the limit on depth. */
-function flatOperands(junction: ParsedExpr & { kind: 'And' | 'Or' }): ParsedExpr[] {
+export function flatOperands(junction: ParsedExpr & { kind: 'And' | 'Or' }): ParsedExpr[] {
   const operands: ParsedExpr[] = [];
   const pending: ParsedExpr[] = [junction];
   for (let next = pending.pop(); next; next = pending.pop()) {
@@ -118,10 +119,10 @@ export function sortOrderOf({ descending, nullsFirst, child: parsed }: ParsedSor
   return { child, descending, nullsFirst };
 }
 
-export function asCondition(expr: Expr, parsed: ParsedExpr, context: ExprContext): Expr {
-  if (expr.type.kind === 'boolean' || expr.type.kind === 'void') return context.env.analysis.builder.cast(expr, BOOLEAN);
-  const condition = context.clause === 'ON' ? 'JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE' : 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN';
-  throw new PartitaError(condition, `The condition of ${context.clause} must be BOOLEAN, not ${typeSql(expr.type)}.`, parsed.span);
+export function asCondition(expr: Expr, parsed: ParsedExpr, clause: string): Expr {
+  if (expr.type.kind === 'boolean') return expr;
+  const condition = clause === 'ON' ? 'JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE' : 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN';
+  throw new PartitaError(condition, `The condition of ${clause} must be BOOLEAN, not ${typeSql(expr.type)}.`, parsed.span);
 }
 
 function resolveTypedLiteral({ typeName, text }: ParsedExpr & { kind: 'TypedLiteral' }, context: ExprContext): Expr {

@@ -92,6 +92,7 @@ export class SelectList {
       const reason = `${quoteName(name)} is an item of this select list, which ${enclosing} functions cannot read. Repeat its expression.`;
       throw new PartitaError(`UNSUPPORTED_FEATURE.${subCondition}`, reason);
     }
+    if (this.deferred.kindOf(found[0].expr) === 'generator') return { value: found[0].expr, fields };
     this.context.env.analysis.spellings.set(column, `lateralAliasReference(${column.nameParts.join('.')})`);
     return { value: this.reference(found[0]), fields };
   }

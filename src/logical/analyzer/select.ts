@@ -16,7 +16,7 @@ import { filtered, type Relation } from './relation.js';
 import { asUnresolved, findColumn, isAmbiguous } from './resolve-column.js';
 import { asCondition, resolveExpr } from './resolve-expr.js';
 import { resolvePlan } from './resolve-plan.js';
-import { ambiguousReference, asNullable, type Match } from './scope.js';
+import { ambiguousReference, asNullable, quoteParts, type Match } from './scope.js';
 import { SelectList } from './select-list.js';
 import { withTimeWindow } from './time-window.js';
 
@@ -25,7 +25,7 @@ export function resolveSelect(node: ParsedSelect, env: Environment): Relation {
   if (node.where) {
     const context = { env, clause: 'WHERE', input: input.scope };
     const condition = withoutAggregates(resolveExpr(node.where, context), 'WHERE', node.where.span);
-    input = { ...input, plan: filtered(input.plan, asCondition(condition, node.where, context)) };
+    input = { ...input, plan: filtered(input.plan, asCondition(condition, node.where, 'WHERE')) };
   }
   const timed = typeof node.groupBy === 'object' && withTimeWindow({ input, groupBy: node.groupBy, columns: node.columns }, env);
   return timed ? selectFrom({ ...node, groupBy: timed.groupBy, columns: timed.columns }, timed.input, env) : selectFrom(node, input, env);
@@ -93,7 +93,7 @@ export function finishSelect(
   // HAVING may name items, which changes what they output, so it is resolved first. An error in an item is still the one to report.
   const rewriteItems = (): Expr[] => list.items.map(({ output, name, span }) => {
     try {
-      return aggregation.rewrite(output, name);
+      return aggregation.rewriteItem(output, name);
     } catch (error) {
       throw withSpan(error, span);
     }
@@ -101,7 +101,7 @@ export function finishSelect(
   if (having) rewriteItems();
   const condition = having && resolveHaving(having, list, aggregation, context);
   for (const [i, output] of rewriteItems().entries()) list.items[i].output = output;
-  list.deferred.rewrite((expr) => aggregation.rewrite(expr));
+  list.deferred.rewrite((expr) => aggregation.rewriteItem(expr));
   const aggregated = aggregation.build();
   const plan = condition ? filtered(list.deferred.compute(aggregated, [condition]), condition) : aggregated;
   return { ...list.project(plan), below: { scope: aggregation.keyColumns() }, aggregation: hasLaterSteps ? undefined : aggregation };
@@ -114,7 +114,8 @@ export function finishSelect(
 function resolveHaving(parsed: ParsedExpr, list: SelectList, aggregation: Aggregation, base: ExprContext): Expr {
   const { analysis } = base.env;
   const findItem = ({ nameParts }: ParsedColumn): Match | undefined => {
-    const items = list.named(nameParts[0]);
+    // Windows and generators come after HAVING.
+    const items = list.named(nameParts[0]).filter(({ expr }) => !list.deferred.isComputedLate(expr));
     if (items.some(({ source }, i) => i > 0 && (!source || source.key !== items[0].source?.key))) {
       throw ambiguousReference(nameParts, items.map(({ name }) => ({ name, qualifier: [] })));
     }
@@ -122,7 +123,11 @@ function resolveHaving(parsed: ParsedExpr, list: SelectList, aggregation: Aggreg
   };
   const attempt = (usableRoles: readonly unknown[]): Expr => {
     const find: ExprContext['find'] = (column, enclosing) => {
-      if (enclosing === 'aggregate') return findColumn(column, base.input, base);
+      if (enclosing === 'aggregate') {
+        const match = findColumn(column, base.input, base);
+        if (!match && list.named(column.nameParts[0]).length > 0) throw itemInAggregate(column);
+        return match;
+      }
       const match = list.named(column.nameParts[0]).length > 0 ? unlessAmbiguous(column, base) : findColumn(column, base.input, base);
       if (match && usableRoles.includes(aggregation.roleOf(match)) && hasFields(match, analysis)) return match;
       return findItem(column) ?? (match && (enclosing === 'subquery' || aggregation.roleOf(match)) ? match : undefined);
@@ -149,6 +154,11 @@ function unlessAmbiguous(column: ParsedColumn, context: ExprContext): Match | un
     if (isAmbiguous(error)) return undefined;
     throw error;
   }
+}
+
+export function itemInAggregate({ nameParts }: ParsedColumn): PartitaError {
+  const reason = `${quoteParts(nameParts)} is an item of the select list, which an aggregate cannot read. Repeat its expression.`;
+  return new PartitaError('MISSING_ATTRIBUTES.RESOLVED_ATTRIBUTE_MISSING_FROM_INPUT', reason);
 }
 
 export function isNotGrouped(error: unknown): error is PartitaError {

@@ -87,7 +87,7 @@ function windowText(window: ParsedWindow, call: ParsedExpr, spelling: Spelling):
     if (!('offset' in bound)) return bound.kind.replace(/[A-Z]/, ' $&').toUpperCase();
     const offset = spell(bound.offset, spelling);
     if (bound.kind === 'following') return `${offset} FOLLOWING`;
-    return /^(\d+$|INTERVAL)/.test(offset) ? `${offset} PRECEDING` : `(- ${offset}) FOLLOWING`;
+    return /^(-?\d+$|INTERVAL)/.test(offset) ? `${offset} PRECEDING` : `(- ${offset}) FOLLOWING`;
   };
   return [
     partitionBy.length > 0 && `PARTITION BY ${partitionBy.map((key) => spell(key, spelling)).join(', ')}`,

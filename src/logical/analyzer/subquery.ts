@@ -6,9 +6,9 @@ import { alias, type Expr, type Subquery } from '../expr.js';
 import { outputOf, type LogicalPlan } from '../plan.js';
 import type { ParsedExpr } from '../syntax.js';
 import { rememberSyntax } from './canonical.js';
-import { distinctById, outerReferencesOf } from './correlation.js';
+import { distinctById, outerReferencesOf, unsupportedSubquery } from './correlation.js';
 import type { ExprContext } from './environment.js';
-import { misplacedRecursion, readsEnclosingRecursion } from './recursive-cte.js';
+import { readsEnclosingRecursion } from './recursive-cte.js';
 import { closedPlan, projectIfNeeded } from './relation.js';
 import { resolveExpr } from './resolve-expr.js';
 import { resolvePlan } from './resolve-plan.js';
@@ -17,9 +17,10 @@ type ParsedSubquery = ParsedExpr & { kind: 'ScalarSubquery' | 'Exists' | 'InSubq
 
 export function resolveSubquery(parsed: ParsedSubquery, context: ExprContext): Expr {
   const { env } = context;
-  if (context.lambdaVariables) throw unsupported('a subquery inside a lambda');
+  if (context.lambdaVariables) throw unsupportedSubquery('HIGHER_ORDER_FUNCTION', 'A lambda cannot hold a subquery.');
+  if (context.clause === 'VALUES') throw unsupportedSubquery('SCALAR_SUBQUERY_IN_VALUES', 'VALUES cannot hold a subquery. Use SELECT.');
   const plan = closedPlan(resolvePlan(parsed.plan, { ...env, outer: context, joinHints: new Map() }));
-  if (readsEnclosingRecursion(plan)) throw misplacedRecursion('a subquery');
+  if (readsEnclosingRecursion(plan)) throw unsupported('a recursive CTE that reads itself in a subquery');
   const references = outerReferencesOf(plan);
   env.analysis.spellings.set(parsed, references.map(({ name }) => name).join(', '));
   const common = { kind: 'Subquery', plan, values: [], correlated: distinctById(references) } as const;

@@ -9,6 +9,7 @@ import { findFunction } from '../../functions/registry.js';
 import { typeMismatch } from '../../functions/signature.js';
 import { literal, type AggregateCall, type Expr, type Frame, type FrameBound, type Literal, type SortOrder } from '../expr.js';
 import type { ParsedExpr, ParsedFrameBound, ParsedWindow } from '../syntax.js';
+import { refuseOuterReferences } from './correlation.js';
 import type { ExprContext } from './environment.js';
 import type { ExprBuilder } from './expr-builder.js';
 import { misplaced } from './placement.js';
@@ -45,6 +46,8 @@ export function resolveOver(parsed: ParsedExpr & { kind: 'Over' }, outerContext:
     if (written.distinct) {
       throw new PartitaError('DISTINCT_WINDOW_FUNCTION_UNSUPPORTED', 'A window function cannot take DISTINCT. Try size(collect_set(…)).');
     }
+    const inputs = [...call.args, ...partitionBy, ...orderBy.map(({ child }) => child)];
+    refuseOuterReferences(inputs.filter(({ kind }) => kind === 'OuterReference'), 'a window', context.env);
     checkWindowFunction(call, orderBy, stated);
     const frame = stated ?? (orderBy.length > 0 ? UP_TO_PEERS : WHOLE_PARTITION);
     return deferred.window(partitionBy, orderBy, { kind: 'WindowCall', call, frame, type: call.type, nullable: call.nullable });

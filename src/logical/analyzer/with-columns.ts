@@ -26,12 +26,16 @@ const MAX_REPEATED_NODES = 64;
 
 const sizeOf: (expr: Expr) => number = memoize((expr: Expr) => exprs.children(expr).reduce((size, child) => size + sizeOf(child), 1));
 
-/** Whether it needs only a Project: no aggregate, window, generator or subquery. */
-function isPlain(value: ParsedExpr): boolean {
+/** Whether the call needs only one Project: no aggregate, window, generator or subquery, and no column that may read a sibling. */
+function isPlain({ columns }: ParsedWithColumns, { analysis: { fold } }: Environment): boolean {
   let plain = true;
-  forEachParsedNode(value, (node) => {
-    if (node.kind === 'Over' || 'plan' in node || (node.kind === 'Call' && functionNamed(node.name)?.kind !== 'scalar')) plain = false;
-  });
+  const names = new Set(columns.map(({ name }) => fold(name)));
+  for (const { name, value } of columns) {
+    forEachParsedNode(value, (node) => {
+      if (node.kind === 'Over' || 'plan' in node || (node.kind === 'Call' && functionNamed(node.name)?.kind !== 'scalar')) plain = false;
+      if (node.kind === 'Column' && fold(node.nameParts[0]) !== fold(name) && names.has(fold(node.nameParts[0]))) plain = false;
+    });
+  }
   return plain;
 }
 
@@ -74,6 +78,7 @@ class Run {
   private plan: LogicalPlan;
   private below: Below;
   private projects = 0;
+  private result: Relation | undefined;
 
   constructor(private readonly input: Relation, private readonly env: Environment) {
     this.scope = new GrowingScope(input.scope);
@@ -121,8 +126,6 @@ class Run {
     return this.env.analysis.scopeOf([...columns], hidden);
   }
 
-  private result: Relation | undefined;
-
   private finished(count: number): Relation | undefined {
     return count === this.added.length ? this.result : undefined;
   }
@@ -139,7 +142,7 @@ export function resolveWithColumns(nodes: readonly ParsedWithColumns[], input: R
   let run: Run | undefined;
   for (const node of nodes) {
     checkNames(node, env);
-    if (node.columns.every(({ value }) => isPlain(value))) {
+    if (isPlain(node, env)) {
       (run ??= new Run(relation, env)).add(node);
       continue;
     }
