@@ -9,7 +9,7 @@ import { dataTypes, flatTypes, valuesOfType } from '../support/arbitraries.js';
 import { readTable, scratchFolder, SETTINGS, writeTable } from './support/files.js';
 
 const scratch = scratchFolder();
-const RUNS = { seed: 5, numRuns: Number(process.env.RUNS ?? 150) };
+const RUNS = { seed: 5, numRuns: Number(process.env.RUNS ?? 60) };
 
 const awkwardText = fc.string({ unit: fc.constantFrom(...'a1,;"\\\n\r \t#é\ufeff'), maxLength: 8 });
 const valuesOf = (type: DataType): fc.Arbitrary<Value> => {

@@ -2,7 +2,7 @@
 export class FlatTable {
   private readonly vtable: number;
 
-  constructor(private readonly bytes: Buffer, private readonly at = bytes.readUInt32LE(0)) {
+  constructor(private readonly bytes: Buffer, readonly at = bytes.readUInt32LE(0)) {
     this.vtable = at - bytes.readInt32LE(at);
   }
 

@@ -8,8 +8,9 @@ import { zstdDecompress } from '../codecs/zstd.js';
 import { readFully, type FileStream } from '../stream/byte-stream.js';
 import { FlatTable } from './flat-table.js';
 
-// The positions of fields in the tables of Arrow's Message.fbs and Schema.fbs.
+// The positions of fields in the tables of Arrow's File.fbs, Message.fbs and Schema.fbs.
 const MESSAGE = { kind: 1, header: 2, bodyLength: 3, metadata: 4 };
+const FOOTER = { version: 0, schema: 1, dictionaries: 2, batches: 3 };
 const SCHEMA = { fields: 1, metadata: 2 };
 const FIELD = { name: 0, kind: 2, type: 3, children: 5, metadata: 6 };
 const BATCH = { rows: 0, nodes: 1, buffers: 2, compression: 3, variadicCounts: 4 };
@@ -18,6 +19,8 @@ const UNION = { kind: 14, typeIds: 1 };
 
 export const Kind = { schema: 1, dictionary: 2, batch: 3 };
 
+const MAGIC = 'ARROW1';
+const FOOTER_BLOCK_BYTES = 24;
 const CONTINUATION = -1;
 const LZ4_FRAME = 0;
 const MAX_DEPTH = 100;
@@ -29,8 +32,9 @@ const MAX_EXPANSION = [256, 1 << 15];
 
 export interface Message {
   readonly kind: number;
-  /** Of its first byte in the file. */
+  /** Of its first byte in the file, and of the one after its last. */
   readonly position: number;
+  readonly end: number;
   readonly rows: number;
   /** The whole message, uncompressed, as pieces of an IPC stream. */
   load(): Uint8Array[];
@@ -40,46 +44,80 @@ function check(condition: boolean, fault: string): asserts condition {
   if (!condition) throw new RangeError(fault);
 }
 
-/** Throws a RangeError at the first thing that is wrong. */
+type Read = (position: number, length: number) => Buffer;
+
+/** The schema first, and each dictionary before the batches that use it. Throws a RangeError at the first thing that is wrong. */
 export function* messagesOf(stream: FileStream, file: DataFile): Generator<Message> {
-  const read = (position: number, length: number): Buffer => {
-    check(length >= 0 && length <= MAX_BODY_BYTES && position + length <= file.bytes, 'it claims more bytes than it holds');
+  const read: Read = (position, length) => {
+    check(position >= 0 && length >= 0 && position + length <= file.bytes, 'it claims more bytes than it holds');
+    check(length <= MAX_BODY_BYTES, 'a batch is over 2 GB');
     const bytes = Buffer.allocUnsafeSlow(length);
     stream.position = position;
     readFully(stream, bytes, 0, length);
     return bytes;
   };
-  const hasFooter = read(0, 8).toString('latin1') === 'ARROW1\0\0';
-  let end = file.bytes;
-  if (hasFooter) {
-    const tail = read(Math.max(0, end - 10), 10);
-    check(tail.toString('latin1', 4) === 'ARROW1' && tail.readUInt32LE(0) < end - 18, 'its end is missing');
-    end -= 10 + tail.readUInt32LE(0);
+  if (read(0, 6).toString('latin1') === MAGIC) return yield* messagesByFooter(read, file.bytes);
+  for (let position = 0; position < file.bytes;) {
+    const message = messageAt(read, position);
+    if (!message) return;
+    check((position === 0) === (message.kind === Kind.schema), 'its schema is out of place');
+    yield message;
+    position = message.end;
   }
-  let position = hasFooter ? 8 : 0;
-  // Some writers pad the file's magic number to 64 bytes.
-  while (hasFooter && position < 64 && read(position, 4).readInt32LE(0) === 0) position += 4;
-  for (let isFirst = true; position < end; isFirst = false) {
-    const lengthAt = read(position, 4).readInt32LE(0) === CONTINUATION ? position + 4 : position;
-    const length = read(lengthAt, 4).readInt32LE(0);
-    if (length === 0) return;
-    const metadata = read(lengthAt + 4, length);
-    const bodyAt = lengthAt + 4 + length;
-    const root = new FlatTable(metadata);
-    const [kind, header, bodyLength] = [root.byte(MESSAGE.kind), root.table(MESSAGE.header), root.long(MESSAGE.bodyLength)];
-    const isExpected = isFirst ? kind === Kind.schema : kind === Kind.dictionary || kind === Kind.batch;
-    check(header !== undefined && isExpected, 'a message is of an unknown kind');
-    check(bodyLength >= 0 && bodyAt + bodyLength <= end, 'it claims more bytes than it holds');
-    root.tables(MESSAGE.metadata);
-    if (isFirst) checkSchema(header, length);
-    const batch = isFirst ? undefined : kind === Kind.batch ? header : header.table(DICTIONARY_DATA);
-    const load = (): Uint8Array[] => {
-      const body = batch ? checkedBody(metadata, root, batch, read(bodyAt, bodyLength)) : new Uint8Array(0);
-      return [new Uint8Array(Int32Array.of(CONTINUATION, length).buffer), metadata, body];
-    };
-    yield { kind, position, rows: kind === Kind.batch ? header.long(BATCH.rows) : 0, load };
-    position = bodyAt + bodyLength;
+}
+
+function* messagesByFooter(read: Read, fileBytes: number): Generator<Message> {
+  const tail = read(fileBytes - 10, 10);
+  check(tail.toString('latin1', 4) === MAGIC, 'its end is missing');
+  const bytes = read(fileBytes - 10 - tail.readInt32LE(0), tail.readInt32LE(0));
+  const footer = new FlatTable(bytes);
+  yield messageOf(read, schemaMessageOf(bytes, footer), 0, 0);
+  for (const [list, kind] of [[FOOTER.dictionaries, Kind.dictionary], [FOOTER.batches, Kind.batch]]) {
+    for (const at of footer.items(list, FOOTER_BLOCK_BYTES)) {
+      const message = messageAt(read, Number(bytes.readBigInt64LE(at)));
+      check(message?.kind === kind, 'its footer points at the wrong place');
+      yield message;
+    }
   }
+}
+
+/** Only the footer is sure to hold a file's schema. This puts a Message table in front of the footer, with that schema as its header. */
+function schemaMessageOf(bytes: Buffer, footer: FlatTable): Buffer {
+  const schema = footer.table(FOOTER.schema);
+  check(schema !== undefined, 'it has no schema');
+  const [rootAt, vtableAt, footerAt] = [16, 4, 32];
+  const offsets = { version: 4, kind: 6, header: 8 };
+  const front = Buffer.alloc(footerAt);
+  front.writeUInt32LE(rootAt, 0);
+  // A vtable holds its own size, its table's size, and where in the table each field lies.
+  for (const [i, entry] of [10, 12, ...Object.values(offsets)].entries()) front.writeUInt16LE(entry, vtableAt + 2 * i);
+  front.writeInt32LE(rootAt - vtableAt, rootAt);
+  front[rootAt + offsets.version] = footer.byte(FOOTER.version);
+  front[rootAt + offsets.kind] = Kind.schema;
+  front.writeUInt32LE(footerAt + schema.at - rootAt - offsets.header, rootAt + offsets.header);
+  return Buffer.concat([front, bytes]);
+}
+
+/** Undefined at the mark that ends a stream. */
+function messageAt(read: Read, position: number): Message | undefined {
+  const lengthAt = read(position, 4).readInt32LE(0) === CONTINUATION ? position + 4 : position;
+  const length = read(lengthAt, 4).readInt32LE(0);
+  return length === 0 ? undefined : messageOf(read, read(lengthAt + 4, length), position, lengthAt + 4 + length);
+}
+
+function messageOf(read: Read, metadata: Buffer, position: number, bodyAt: number): Message {
+  const root = new FlatTable(metadata);
+  const [kind, header, bodyLength] = [root.byte(MESSAGE.kind), root.table(MESSAGE.header), root.long(MESSAGE.bodyLength)];
+  check(header !== undefined && Object.values(Kind).includes(kind) && bodyLength >= 0, 'a message is of an unknown kind');
+  read(bodyAt + bodyLength, 0);
+  root.tables(MESSAGE.metadata);
+  if (kind === Kind.schema) checkSchema(header, metadata.length);
+  const batch = kind === Kind.schema ? undefined : kind === Kind.batch ? header : header.table(DICTIONARY_DATA);
+  const load = (): Uint8Array[] => {
+    const body = batch ? checkedBody(metadata, root, batch, read(bodyAt, bodyLength)) : new Uint8Array(0);
+    return [new Uint8Array(Int32Array.of(CONTINUATION, metadata.length).buffer), metadata, body];
+  };
+  return { kind, position, end: bodyAt + bodyLength, rows: kind === Kind.batch ? header.long(BATCH.rows) : 0, load };
 }
 
 function checkSchema(schema: FlatTable, messageBytes: number): void {

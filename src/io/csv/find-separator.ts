@@ -1,5 +1,5 @@
 import { findHeader } from './find-header.js';
-import { filledFields, looksTyped, usualWidth, type Sample } from './sample.js';
+import { filledFields, looksTyped, usualWidth, type Sample, type SampleRow } from './sample.js';
 
 /** In order of preference. */
 export const SEPARATORS = [',', ';', '\t', '|'];
@@ -16,11 +16,7 @@ export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: b
     const rows = sample.rows.slice(hasHeader ? findHeader(sample.rows) : 0).filter((row) => filledFields(row).length > 0);
     if (rows.length === 0) continue;
     const { width, share } = usualWidth(rows);
-    if (separator === ',' && rows[0].fields.length === 1 && width === 2 && (schemaWidth ?? 1) === 1 && hasHeader) {
-      // One name above numbers such as 1,5 is one column.
-      if (rows.slice(1).every(({ fields }) => /^[+-]?\d[\d.]*(,\d+)?$/.test(fields.join(',')))) return ';';
-    }
-    if (separator === ',' && width === schemaWidth && share === 1 && width === 1) return separator;
+    if (separator === ',' && hasHeader && (schemaWidth ?? 1) === 1 && isColumnOfDecimalCommas(rows)) return ';';
     if (rows[0].fields.length < 2 || (width < 2 && separator !== ',') || (schemaWidth === 1 && separator !== ',')) continue;
     const fields = rows.flatMap(filledFields);
     // A wrong separator leaves the right one inside the fields.
@@ -31,4 +27,11 @@ export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: b
     if (score > best.score) best = { separator, score };
   }
   return best.separator;
+}
+
+/** Whether rows that were split at commas are one name above numbers such as 1,5. */
+function isColumnOfDecimalCommas([header, ...rows]: readonly SampleRow[]): boolean {
+  const lines = rows.map(({ fields }) => fields.join(','));
+  if (header.fields.length > 1 || !lines.some((line) => line.includes(','))) return false;
+  return lines.every((line) => /^[+-]?\d[\d.]*(,\d+)?$/.test(line));
 }
