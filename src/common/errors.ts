@@ -38,6 +38,13 @@ export function unsupported(feature: string, span?: Span): PartitaError {
   return new PartitaError('UNSUPPORTED_FEATURE', `partita does not support ${feature}.`, span);
 }
 
+/** As in Node's own APIs, it is named AbortError and has the signal's reason as its cause. */
+export function aborted(signal: AbortSignal): PartitaError {
+  const error = new PartitaError('OPERATION_CANCELED', 'The action was aborted.', undefined, { cause: signal.reason });
+  error.name = 'AbortError';
+  return error;
+}
+
 /** A broken invariant: a bug in partita, never the user's mistake. */
 export function internalError(reason: string): PartitaError {
   return new PartitaError('INTERNAL_ERROR', reason);

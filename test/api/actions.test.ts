@@ -38,7 +38,8 @@ describe('streaming', () => {
 test('a signal cancels an action, before or while it runs', async () => {
   expect(await conditionOf(() => numbers.collect({ signal: AbortSignal.abort() }))).toBe('OPERATION_CANCELED');
   const endless = spark.range(1e13).filter('id % 7 = 8 - id % 2');
-  expect(await conditionOf(() => endless.count({ signal: AbortSignal.timeout(50) }))).toBe('OPERATION_CANCELED');
+  await expect(endless.count({ signal: AbortSignal.timeout(50) }))
+    .rejects.toMatchObject({ condition: 'OPERATION_CANCELED', name: 'AbortError', cause: { name: 'TimeoutError' } });
   expect(await numbers.count()).toBe(20_000);
 });
 
@@ -51,6 +52,15 @@ test('a result past spark.driver.maxResultSize is refused, and can still be stre
   expect((await frame.toLocalIterator().next()).value).toEqual({ id: 0 });
   session.conf.set('spark.driver.maxResultSize', 0);
   expect(await frame.collect()).toHaveLength(20_000);
+});
+
+test('the event loop gets turns while rows are made', async () => {
+  const rowCount = 300_000;
+  const frame = spark.createDataFrame(Array.from({ length: rowCount }, (_, id) => [id, String(id)]));
+  let seen = 0;
+  let seenAtTurn = 0;
+  for await (const row of frame) if (row && seen++ === 0) setImmediate(() => (seenAtTurn = seen));
+  expect(seenAtTurn).toSatisfy((count: number) => count > 0 && count < rowCount);
 });
 
 describe('show', () => {

@@ -62,10 +62,11 @@ test.each<[arrow.DataType, unknown, string, unknown]>([
 });
 
 test("reads a table of another copy of the library, and doesn't share its memory", async () => {
-  const other: typeof arrow = createRequire(import.meta.url)('apache-arrow');
+  const require = createRequire(import.meta.url);
+  const builds: (typeof arrow)[] = [require('apache-arrow'), await import(require.resolve('apache-arrow').replace(/js$/, 'mjs'))];
+  const other = builds.find((build) => build.Table !== arrow.Table)!;
   const numbers = new Float64Array([1.5]);
   const table = other.tableFromArrays({ numbers, text: ['7'] });
-  expect(table).not.toBeInstanceOf(arrow.Table);
   const [frame, typed, renamed] = [undefined, 'a string, b int', ['a', 'b']].map((schema) => spark.createDataFrame(table, schema));
   numbers[0] = 0;
   expect(await rows(frame)).toEqual([[1.5, '7']]);

@@ -81,7 +81,9 @@ describe('joins', () => {
     const [a, b] = [staff.alias('a'), staff.alias('b')];
     expect(await rows(a.join(b, expr('a.team = b.team AND a.id < b.id')).select(a.col('name'), b.col('name')))).toEqual([['Ann', 'Bo']]);
     const rich = staff.filter('pay = 30');
-    await expectRowsInAnyOrder(staff.join(rich, staff.col('pay').lt(rich.col('pay'))).select(staff.col('id')), [[1], [3]]);
+    const poorer = staff.join(rich, staff.col('pay').lt(rich.col('pay')));
+    await expectRowsInAnyOrder(poorer.select(rich.col('name')), [['Bo'], ['Bo']]);
+    expect(await conditionOf(() => poorer.select(staff.col('id')).schema())).toBe('AMBIGUOUS_COLUMN_REFERENCE');
   });
 
   test('cross and lateral', async () => {

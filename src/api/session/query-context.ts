@@ -1,4 +1,4 @@
-import { PartitaError } from '../../common/errors.js';
+import { aborted } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import { rowsOf } from '../../columnar/read.js';
 import type { Field } from '../../columnar/types.js';
@@ -90,8 +90,6 @@ export class QueryContext {
   }
 
   checkCancelled(): void {
-    if (this.signal?.aborted) {
-      throw new PartitaError('OPERATION_CANCELED', 'The action was cancelled.', undefined, { cause: this.signal.reason });
-    }
+    if (this.signal?.aborted) throw aborted(this.signal);
   }
 }

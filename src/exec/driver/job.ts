@@ -1,4 +1,4 @@
-import { fromErrorData, PartitaError } from '../../common/errors.js';
+import { aborted, fromErrorData, PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import type { MapOutput } from '../../partitioning/map-output.js';
 import type { Engine } from '../engine.js';
@@ -42,7 +42,7 @@ export class Job {
   private closed?: Promise<void>;
 
   constructor(private readonly engine: Engine, private readonly settings: Settings, private readonly signal?: AbortSignal) {
-    signal?.throwIfAborted();
+    if (signal?.aborted) throw aborted(signal);
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
     this.environment = { settings, threads: engine.threads, spillFolder: newSpillFolder(settings), cancelled };
     this.ended = new Promise((resolve) => (this.end = resolve));
@@ -82,7 +82,7 @@ export class Job {
   }
 
   private readonly abort = (): void => {
-    this.fail(this.signal!.reason);
+    this.fail(aborted(this.signal!));
     if (this.isAborted) return;
     this.isAborted = true;
     setTimeout(() => this.busyLanes.forEach((lane) => void lane.stop()), CANCEL_GRACE_MS).unref();
