@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../../src/common/settings.js';
-import { BIGINT, decimal, INT, SMALLINT, TINYINT, type DataType } from '../../src/columnar/types.js';
+import { BIGINT, decimal, DOUBLE, INT, SMALLINT, STRING, TINYINT, type DataType } from '../../src/columnar/types.js';
 import { toExact, type Exact, type Value } from '../../src/columnar/value.js';
 import { castCanFail } from '../../src/functions/cast/can-cast.js';
 import { castFunction, emitCast } from '../../src/functions/cast/cast.js';
@@ -107,6 +107,14 @@ test('casts between exact types agree with BigInt arithmetic on every path', () 
       if (typeof expected === 'string') expect(castCanFail(from, to, mode)).toBe(true);
     }
   }), { numRuns: 400 });
+});
+
+test('a double becomes the decimal that its text would, even beside a tie', () => {
+  const nearTies = fc.tuple(fc.integer(), fc.integer({ min: 0, max: 6 })).map(([whole, scale]) => Number(`${whole}5e-${scale + 1}`));
+  fc.assert(fc.property(fc.oneof(nearTies, fc.double({ min: -1e15, max: 1e15, noNaN: true })), fc.nat(6), (value, scale) => {
+    const cast = (from: DataType, input: Value) => castFunction(from, decimal(18, scale), 'try', DEFAULT_SETTINGS)(input);
+    expect(cast(DOUBLE, value)).toBe(cast(STRING, String(value)));
+  }), { numRuns: 1000 });
 });
 
 test('64-bit operations on word pairs agree with BigInt', () => {

@@ -1,4 +1,4 @@
-/** Corners where the rule is easy to get wrong. The answers are those of Spark 4.1.2. */
+/** Corners where the rule is easy to get wrong. The answers were recorded on Spark 4.1.2 or follow from its rules. */
 import { afterEach, expect, test } from 'vitest';
 import { PartitaError } from '../../src/common/errors.js';
 import { resultText, useSession } from '../support/sql.js';

@@ -10,7 +10,7 @@ import type { Exact, Value } from '../../columnar/value.js';
 import { temporalCast } from '../datetime/temporal-casts.js';
 import type { ByteRange, CastMode, Compute, EmitScope, Operand } from '../definition.js';
 import {
-  decimalOfDouble, decimalOutOfRange, decimalToDouble, digitCount, fitDecimal, formatDecimal, parseDecimal, rescale,
+  decimalOfDouble, decimalOutOfRange, decimalToDouble, digitCount, fitDecimal, formatDecimal, parseDecimal, rescale, scaleDouble,
 } from '../math/decimal.js';
 import { bitsOf, fitsBits, saturateToBits, wrapToBits } from '../math/integral.js';
 import { emitNarrow, emitPowerOfTen, emitRoundedRatio, isAlwaysNarrow, largestNarrow } from '../math/narrow.js';
@@ -98,6 +98,8 @@ function castFloating(to: DataType, mode: CastMode): Compute | undefined {
   if (to.kind === 'decimal') {
     return (value: number) => {
       if (!Number.isFinite(value)) return null;
+      const nearest = scaleDouble(value, to.scale);
+      if (!Number.isNaN(nearest)) return toDecimal(nearest, to.scale, to, mode);
       // Spark goes through the value's text, which for large whole numbers is not the shortest.
       const { unscaled, scale } = Math.abs(value) < 2 ** 53 ? decimalOfDouble(value) : parseDecimal(formatDouble(value))!;
       return toDecimal(unscaled, scale, to, mode);

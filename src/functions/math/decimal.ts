@@ -115,6 +115,13 @@ export function decimalOfDouble(value: number): ScaledDecimal {
   return Number.isInteger(value) && Math.abs(value) <= MAX_SAFE ? { unscaled: value + 0, scale: 0 } : parseDecimal(String(value))!;
 }
 
+/** `value * 10^digits` to the nearest whole number, or NaN when it is so near a tie that the double's own error could decide. */
+export function scaleDouble(value: number, digits: number): number {
+  const scaled = value * DOUBLE_POWERS[digits];
+  const nearest = Math.round(scaled) + 0;
+  return Math.abs(scaled) < 1e12 && Math.abs(scaled - nearest) < 0.499 ? nearest : NaN;
+}
+
 /** The nearest double. */
 export function decimalToDouble(unscaled: Exact, scale: number): number {
   if (typeof unscaled === 'number' && scale >= 0 && scale < DOUBLE_POWERS.length) return unscaled / DOUBLE_POWERS[scale];

@@ -5,7 +5,7 @@ import { isAnsi } from '../coercion.js';
 import { defineScalar, type BoundCall, type CallInfo, type Compute, type ScalarFunction } from '../definition.js';
 import { coercedTypes, nonFoldableArgument } from '../signature.js';
 import {
-  boundedDecimal, decimalOfDouble, decimalOutOfRange, decimalToDouble, DOUBLE_POWERS, fitsPrecision, formatDecimal, rescale, type Rounding,
+  boundedDecimal, decimalOfDouble, decimalOutOfRange, decimalToDouble, fitsPrecision, formatDecimal, rescale, scaleDouble, type Rounding,
 } from './decimal.js';
 import { arithmeticOverflow, bitsOf, fitsBits, saturateToBits, wrapToBits } from './integral.js';
 
@@ -23,10 +23,8 @@ function roundedType({ precision, scale }: DecimalType, digits: number): Decimal
 /** Rounds the decimal that the double prints as, so 2.675 goes up although its binary value is a little less. */
 function roundFloating(value: number, digits: number, rounding: Rounding, toResult: (unscaled: Exact, scale: number) => number): number {
   if (!Number.isFinite(value)) return value;
-  const scaled = value * DOUBLE_POWERS[digits];
-  const nearest = Math.round(scaled) + 0;
-  // Well away from a tie, the error in `scaled` can't matter.
-  if (Math.abs(scaled) < 1e12 && Math.abs(scaled - nearest) < 0.499) return toResult(nearest, digits);
+  const nearest = scaleDouble(value, digits);
+  if (!Number.isNaN(nearest)) return toResult(nearest, digits);
   const { unscaled, scale } = decimalOfDouble(value);
   return digits >= scale ? value + 0 : toResult(rescale(unscaled, scale, digits, rounding), digits);
 }

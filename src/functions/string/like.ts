@@ -46,14 +46,21 @@ function matchesText(matcher: Matcher, text: string): boolean {
 }
 
 function matching(Pattern: new (pattern: string, escape: string) => Matcher): Omit<ScalarFunction, 'kind' | 'name' | 'params'> {
-  /** A bad pattern is an error only once a row meets it, so one with escapes is left to `bind`. */
-  const isPlainConstant = (call: CallInfo): boolean => typeof call.constants[1] === 'string' && !call.constants[1].includes(escapeOf(call));
+  function constantMatcher(call: CallInfo): Matcher | undefined {
+    try {
+      return typeof call.constants[1] === 'string' ? new Pattern(call.constants[1], escapeOf(call)) : undefined;
+    } catch (error) {
+      // A bad pattern is an error only once a row meets it.
+      if (error instanceof PartitaError) return undefined;
+      throw error;
+    }
+  }
   return {
     returns(call): DataType {
       escapeOf(call);
       return BOOLEAN;
     },
-    infallible: isPlainConstant,
+    infallible: (call) => constantMatcher(call) !== undefined,
     bind(call): Compute {
       let last: { pattern: string; matcher: Matcher } | undefined;
       return (text: string, pattern: string) => {
@@ -62,9 +69,10 @@ function matching(Pattern: new (pattern: string, escape: string) => Matcher): Om
       };
     },
     emit([text], call, scope) {
-      if (!isPlainConstant(call)) return undefined;
+      const matcher = constantMatcher(call);
+      if (!matcher) return undefined;
       const { data, start, end } = text.bytes();
-      return js`${scope.constant(new Pattern(call.constants[1] as string, escapeOf(call)))}.matches(${data}, ${start}, ${end})`;
+      return js`${scope.constant(matcher)}.matches(${data}, ${start}, ${end})`;
     },
   };
 }
