@@ -19,6 +19,7 @@ export class SubqueryJoins {
   plan: LogicalPlan;
   /** The rows before any subquery, from which domains are drawn. Copying `plan` would double its size with each subquery. */
   private readonly base: LogicalPlan;
+  private readonly scalars = new Map<LogicalPlan, Expr>();
   private drewDomain = false;
 
   private constructor(rows: LogicalPlan, private readonly settings: Settings) {
@@ -55,11 +56,16 @@ export class SubqueryJoins {
 
   /** An IN that is true, false or NULL as the SQL standard says. */
   threeValuedIn(subquery: Subquery): Expr {
-    const matchesOrUnknown = this.mark({ ...subquery, plan: copyPlan(subquery.plan).plan }, true);
-    return or([this.mark(subquery, false), and([matchesOrUnknown, literal(null, BOOLEAN)])]);
+    return or([this.mark(subquery, false), and([this.mark(subquery, true), literal(null, BOOLEAN)])]);
   }
 
-  scalar({ plan, type }: Subquery): Expr {
+  /** A subquery that is read twice, as BETWEEN reads its first operand, is joined once. */
+  scalar(subquery: Subquery): Expr {
+    if (!this.scalars.has(subquery.plan)) this.scalars.set(subquery.plan, this.joinScalar(withNewIds(subquery)));
+    return this.scalars.get(subquery.plan)!;
+  }
+
+  private joinScalar({ plan, type }: Subquery): Expr {
     const value = { ...outputOf(plan)[0], nullable: true };
     if (maxRowsOf(plan) <= 1) {
       this.lateral('left', plan, []);
@@ -92,7 +98,8 @@ export class SubqueryJoins {
     }
   }
 
-  private match(joinType: Join['joinType'], { form, plan, values }: Subquery, unknownCounts: boolean, mark?: Attribute): void {
+  private match(joinType: Join['joinType'], subquery: Subquery, unknownCounts: boolean, mark?: Attribute): void {
+    const { form, plan, values } = withNewIds(subquery);
     const { inner, outer, lifter } = this.prepare(form === 'exists' ? forExistence(plan) : plan);
     const lifted = lifter.lift(inner);
     const comparisons = values.map((value, position) => {
@@ -115,6 +122,11 @@ export class SubqueryJoins {
     const outer = new OuterQuery(withColumns(computed, this.base), () => (this.drewDomain = true));
     return { inner, outer, lifter: new CorrelationLifter(outer, this.settings) };
   }
+}
+
+/** One subquery may stand in several places of a plan, and each join needs columns of its own. */
+function withNewIds(subquery: Subquery): Subquery {
+  return { ...subquery, plan: copyPlan(subquery.plan).plan };
 }
 
 /** Leaves out the top nodes that don't decide whether there is a row. */
