@@ -28,6 +28,7 @@ export function partitionFolderNamer(columns: readonly Field[], settings: Settin
   const casts = columns.map(({ type }) => castFunction(type, STRING, 'legacy', settings));
   return (values) => values.map((value, i) => {
     const text = value === null ? '' : (casts[i](value) as string);
-    return `${escapePathName(columns[i].name)}=${text === '' ? DEFAULT_PARTITION : escapePathName(text)}`;
+    // A folder that starts with a dot would be hidden from readers.
+    return `${escapePathName(columns[i].name).replace(/^\./, '%2E')}=${text === '' ? DEFAULT_PARTITION : escapePathName(text)}`;
   }).join('/');
 }

@@ -1,5 +1,5 @@
 /** What a commit is going to do, and doing it. Every step is a rename, and running the steps again finishes a commit that was cut short. */
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { PartitaError } from '../../common/errors.js';
 import { isWithin } from '../local-path.js';
@@ -23,8 +23,14 @@ export function writeIntent(stage: string, intent: Intent): void {
   writeFileSync(join(stage, INTENT_FILE), JSON.stringify({ version: FORMAT_VERSION, ...intent }));
 }
 
+/** Leaves a commit with nothing to do. Unlike a write, it needs no room on the disk. */
+export function deleteIntent(stage: string): void {
+  rmSync(join(stage, INTENT_FILE));
+}
+
 export function readIntent(stage: string): Intent {
   const file = join(stage, INTENT_FILE);
+  if (!existsSync(file)) return { paths: [], onlyIfAbsent: false, clearsTarget: false };
   const refuse = (cause: string): PartitaError =>
     new PartitaError('FAILED_READ_FILE.NO_HINT', `An unfinished write left ${file}, ${cause}.`);
   let intent: Intent & { version?: unknown };

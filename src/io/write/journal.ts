@@ -15,7 +15,7 @@ import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PartitaError } from '../../common/errors.js';
 import { canonicalPath, systemErrorCode } from '../local-path.js';
-import { carryOut, readIntent, UnfinishedCommit, writeIntent, type Intent } from './intent.js';
+import { carryOut, deleteIntent, readIntent, UnfinishedCommit, writeIntent, type Intent } from './intent.js';
 import { isOwnerName, newOwnerName, ownerState } from './owner.js';
 
 const COMMIT = 'commit';
@@ -94,7 +94,17 @@ export async function commitStage(stage: string, target: string, intent: Intent)
     throw error;
   } finally {
     if (mustKeep) renameSync(join(commit, basename(stage)), join(commit, NO_OWNER));
-    else renameSync(commit, stage);
+    else release(commit, stage);
+  }
+}
+
+/** If the lock can't be given back, it becomes an ownerless commit with nothing to do, which the next process clears. */
+function release(commit: string, stage: string): void {
+  try {
+    renameSync(commit, stage);
+  } catch {
+    deleteIntent(commit);
+    renameSync(join(commit, basename(stage)), join(commit, NO_OWNER));
   }
 }
 
