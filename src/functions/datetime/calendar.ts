@@ -88,8 +88,10 @@ export function floorDivide(value: Exact, divisor: number): number {
 }
 
 export function floorModulo(value: Exact, divisor: number): number {
-  const remainder = typeof value === 'number' ? value % divisor : Number(value % BigInt(divisor));
-  return remainder < 0 ? remainder + divisor : remainder + 0;
+  // On doubles, `%` is a call into the runtime, and several times slower than this.
+  if (typeof value === 'number') return value - Math.floor(value / divisor) * divisor;
+  const remainder = Number(value % BigInt(divisor));
+  return remainder < 0 ? remainder + divisor : remainder;
 }
 
 export function dateOf(wallClock: Exact): number {

@@ -7,7 +7,7 @@ import { isAnsiInterval } from '../cast/can-cast.js';
 import type { Exact } from '../../columnar/value.js';
 import { defineScalar, type Argument, type BoundCall, type Compute, type Rewriter } from '../definition.js';
 import { nonFoldableArgument, unexpectedInputType } from '../signature.js';
-import { civilDate, DAY_NAMES, dayOfYear, MONTH_NAMES, quarterOf, timeOf, weekdayOf } from './calendar.js';
+import { civilDate, DAY_NAMES, dayOfYear, floorModulo, MONTH_NAMES, quarterOf, weekdayOf } from './calendar.js';
 import type { CalendarInterval } from './interval-literal.js';
 import { wholeDays } from './shift.js';
 import { zoneFor } from './time-zone.js';
@@ -113,7 +113,7 @@ export const monthname = defineScalar({
 
 function timeField({ argTypes, settings }: BoundCall, unit: number, perLargerUnit: number): Compute {
   const zone = zoneFor(argTypes[0], settings);
-  return (instant: Exact) => Math.floor(timeOf(zone.toWallClock(instant)) / unit) % perLargerUnit;
+  return (instant: Exact) => Math.floor(floorModulo(zone.toWallClock(instant), unit * perLargerUnit) / unit);
 }
 
 export const hour = defineScalar({

@@ -1,13 +1,15 @@
 /** Functions between text and dates or timestamps. */
+import { js } from '../../common/code.js';
 import { PartitaError } from '../../common/errors.js';
 import { BIGINT, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
-import { multiplyExact, type Exact } from '../../columnar/value.js';
-import { isAnsi } from '../coercion.js';
+import type { Exact } from '../../columnar/value.js';
+import { implicitType, isAnsi } from '../coercion.js';
 import { compileOnce } from '../compile-once.js';
-import { defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter } from '../definition.js';
+import { defineScalar, type Argument, type BoundCall, type Compute, type Rewriter } from '../definition.js';
 import { divideRounding } from '../math/decimal.js';
-import { checkedTimestamp } from './calendar.js';
-import { timestampFormatter, timestampParser, wallClockParser } from './pattern.js';
+import { unexpectedInputType } from '../signature.js';
+import { emitIntoScratch } from '../string/byte-scratch.js';
+import { byteFormatter, timestampParser, wallClockParser } from './pattern.js';
 import { temporalCast } from './temporal-casts.js';
 import { sessionZone } from './time-zone.js';
 import { MICROS_PER_SECOND } from './units.js';
@@ -15,18 +17,14 @@ import { MICROS_PER_SECOND } from './units.js';
 const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 const PATTERN = { name: 'pattern', type: STRING, optional: true } as const;
 
-function formatters({ settings }: CallInfo): (pattern: string) => (instant: Exact) => string {
-  return compileOnce((pattern) => timestampFormatter(pattern, sessionZone(settings)));
-}
-
 export const dateFormat = defineScalar({
   name: 'date_format',
   doc: 'A date or timestamp as text, in the form of a Java datetime pattern.',
   params: [{ name: 'timestamp', type: TIMESTAMP }, { name: 'pattern', type: STRING }],
   returns: STRING,
-  bind(call) {
-    const formatterFor = formatters(call);
-    return (instant: Exact, pattern: string) => formatterFor(pattern)(instant);
+  emit([instant, pattern], { settings }, scope) {
+    const formatterFor = scope.constant(compileOnce((text) => byteFormatter(text, sessionZone(settings))));
+    return emitIntoScratch(scope, (scratch) => js`${formatterFor}(${pattern.value()})(${instant.value()}, ${scratch})`);
   },
   examples: { "date_format('2024-03-09 15:04:00', 'EEE d MMM yyyy, h:mm a')": 'Sat 9 Mar 2024, 3:04 PM' },
 });
@@ -35,12 +33,10 @@ export const fromUnixtime = defineScalar({
   name: 'from_unixtime',
   doc: 'Seconds since 1970 as text in the session time zone. The default pattern is `yyyy-MM-dd HH:mm:ss`.',
   params: [{ name: 'seconds', type: BIGINT }, PATTERN],
-  returns: STRING,
-  nullable: true,
-  bind(call) {
-    const formatterFor = formatters(call);
-    return (seconds: Exact, pattern = DEFAULT_PATTERN) =>
-      formatterFor(pattern)(checkedTimestamp(multiplyExact(seconds, MICROS_PER_SECOND)));
+  rewrite([seconds, pattern], rewriter) {
+    if (!implicitType(seconds.type, BIGINT, rewriter.settings)) throw unexpectedInputType('from_unixtime', 0, 'BIGINT', seconds.type);
+    const instant = rewriter.call('timestamp_seconds', rewriter.cast(seconds, BIGINT));
+    return rewriter.call('date_format', instant, pattern ?? rewriter.literal(DEFAULT_PATTERN, STRING));
   },
   examples: { "from_unixtime(1000000000, 'yyyy/MM')": '2001/09' },
 });

@@ -6,7 +6,7 @@ import type { Value } from '../../columnar/value.js';
 import { implicitType, isAnsi } from '../coercion.js';
 import { defineScalar, type CallInfo, type Template } from '../definition.js';
 import { requireCommonType, unexpectedInputType } from '../signature.js';
-import { emitIntoScratch } from './byte-scratch.js';
+import { emitIntoScratch, rangeArguments } from './byte-scratch.js';
 import { countCharacters } from './byte-search.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
@@ -42,10 +42,7 @@ export const bitLength = defineScalar({
 });
 
 function changingCase(toUpper: Code): Template {
-  return ([text], _call, scope) => {
-    const { data, start, end } = text.bytes();
-    return emitIntoScratch(scope, (scratch) => js`${scratch}.changeCase(${data}, ${start}, ${end}, ${toUpper})`);
-  };
+  return ([text], _call, scope) => emitIntoScratch(scope, (scratch) => js`${scratch}.changeCase(${rangeArguments(text)}, ${toUpper})`);
 }
 
 export const upper = defineScalar({
@@ -149,10 +146,8 @@ export const concat = defineScalar({
   infallible: true,
   emit(args, { type }, scope) {
     if (type.kind === 'array') return undefined;
-    return emitIntoScratch(scope, (scratch) => args.reduce((at, arg) => {
-      const { data, start, end } = arg.bytes();
-      return scope.local(js`${scratch}.append(${at}, ${data}, ${start}, ${end})`);
-    }, js`0`));
+    return emitIntoScratch(scope, (scratch) =>
+      args.reduce((at, arg) => scope.local(js`${scratch}.append(${at}, ${rangeArguments(arg)})`), js`0`));
   },
   compute: (...arrays: (readonly Value[])[]) => ([] as Value[]).concat(...arrays),
   examples: { "concat('part', '-', 7)": 'part-7', 'array(5) || array(6, 7)': '[5, 6, 7]' },
@@ -166,6 +161,18 @@ export const concatWs = defineScalar({
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[0],
   infallible: true,
+  emit([separator, ...values], { argNullable }, scope) {
+    if (argNullable[0] || values.some(({ type }) => type.kind === 'array')) return undefined;
+    return emitIntoScratch(scope, (scratch) => {
+      const [between, ...ranges] = [separator, ...values].map(rangeArguments);
+      const at = scope.local(js`-1`); // Until a value is written.
+      for (const [i, range] of ranges.entries()) {
+        const start = js`${at} < 0 ? 0 : ${scratch}.append(${at}, ${between})`;
+        scope.statement(js`if (!(${values[i].isNull})) ${at} = ${scratch}.append(${start}, ${range});`);
+      }
+      return js`Math.max(${at}, 0)`;
+    });
+  },
   compute(separator: string | null, ...values: (string | null | readonly (string | null)[])[]) {
     if (separator === null) return null;
     let joined: string | undefined;

@@ -48,3 +48,17 @@ export function countCharacters(data: Uint8Array, start: number, end: number): n
   for (let at = start; at < end; at += characterBytes(data[at])) count++;
   return count;
 }
+
+/** Where `part` first starts within `data[start..end)`, or -1. For a part that is short, or differs from row to row. */
+export function findBytes(data: Uint8Array, start: number, end: number, part: Uint8Array, partStart: number, partEnd: number): number {
+  const length = partEnd - partStart;
+  if (length === 0) return start;
+  const first = part[partStart];
+  for (let at = start; at + length <= end; at++) {
+    if (data[at] !== first) continue;
+    let matched = 1;
+    while (matched < length && data[at + matched] === part[partStart + matched]) matched++;
+    if (matched === length) return at;
+  }
+  return -1;
+}

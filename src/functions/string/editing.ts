@@ -1,10 +1,12 @@
 /** Functions that make one string from another. */
+import { js, type Code } from '../../common/code.js';
 import { BIGINT, BINARY, INT, STRING } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { compileOnce } from '../compile-once.js';
-import { defineScalar, type BoundCall, type CallInfo, type Compute } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type Compute, type Template } from '../definition.js';
 import { differentTypes, typeMismatch } from '../signature.js';
-import { checkedSize } from './byte-scratch.js';
+import { checkedSize, emitIntoScratch, rangeArguments } from './byte-scratch.js';
+import { countCharacters, skipCharacters } from './byte-search.js';
 import { charactersOf, sliceCharacters } from './code-points.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
@@ -16,16 +18,21 @@ function forType({ type }: BoundCall, compute: Compute<string>): Compute {
     Buffer.from(compute(...args.map((arg) => (arg instanceof Uint8Array ? Buffer.from(arg).toString('latin1') : arg))), 'latin1');
 }
 
-function bindPad(call: BoundCall): Compute {
-  const defaultFill = call.type.kind === 'binary' ? '\0' : ' ';
-  const atStart = call.name === 'lpad';
-  return forType(call, (text: string, length: number, fill = defaultFill) => {
-    const missing = length - charactersOf(text).length;
-    if (missing <= 0 || fill === '') return sliceCharacters(text, 0, Math.max(length, 0));
-    const padding = sliceCharacters(fill.repeat(Math.ceil(checkedSize(call.name, missing) / charactersOf(fill).length)), 0, missing);
-    return atStart ? padding + text : text + padding;
+const emitPad: Template = ([text, length, fill], { name, type }, scope) => {
+  const isText = type.kind === 'string';
+  const { data, start, end } = text.bytes();
+  const wanted = scope.local(js`Math.max(${length.value()}, 0)`);
+  const size = isText ? js`${scope.constant(countCharacters)}(${data}, ${start}, ${end})` : js`(${end} - ${start})`;
+  const cut = isText
+    ? js`${scope.constant(skipCharacters)}(${data}, ${start}, ${end}, ${wanted})`
+    : js`Math.min(${end}, ${start} + ${wanted})`;
+  const filler = fill ? rangeArguments(fill) : js`${scope.constant(Uint8Array.of(isText ? 0x20 : 0))}, 0, 1`;
+  return emitIntoScratch(scope, (scratch) => {
+    const withText = (at: Code): Code => js`${scratch}.append(${at}, ${data}, ${start}, ${cut})`;
+    const withFill = (at: Code): Code => js`${scratch}.appendFill(${at}, ${wanted} - ${size}, ${filler}, ${scope.constant(isText)})`;
+    return name === 'lpad' ? withText(withFill(js`0`)) : withFill(withText(js`0`));
   });
-}
+};
 
 const PAD = {
   params: [
@@ -34,7 +41,7 @@ const PAD = {
   coerce: ({ argTypes }: CallInfo) =>
     (argTypes.some(({ kind }) => kind === 'string') ? [STRING, INT, STRING].slice(0, argTypes.length) : argTypes),
   returns: ({ argTypes }: CallInfo) => argTypes[0],
-  bind: bindPad,
+  emit: emitPad,
 } as const;
 
 export const lpad = defineScalar({
@@ -93,16 +100,10 @@ export const replace = defineScalar({
   params: [TEXT, { name: 'search', type: STRING }, { name: 'replacement', type: STRING, optional: true }],
   returns: STRING,
   infallible: true,
-  compute(text: string, search: string, replacement = '') {
-    if (search === '') return text;
-    let result = '';
-    let copied = 0;
-    for (let at = text.indexOf(search); at >= 0; at = text.indexOf(search, copied)) {
-      result += text.slice(copied, at) + replacement;
-      copied = at + search.length;
-    }
-    return result + text.slice(copied);
-  },
+  emit: ([text, search, replacement], _call, scope) => emitIntoScratch(scope, (scratch) => {
+    const inserted = replacement ? rangeArguments(replacement) : js`${scratch}.data, 0, 0`;
+    return js`${scratch}.replace(${rangeArguments(text)}, ${rangeArguments(search)}, ${inserted})`;
+  }),
   examples: { "replace('1.000.000', '.', ',')": '1,000,000' },
 });
 

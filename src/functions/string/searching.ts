@@ -1,27 +1,62 @@
 /** Functions that find plain text, split at it, or compare strings. */
+import { js } from '../../common/code.js';
 import { arrayOf, BOOLEAN, INT, STRING } from '../../columnar/types.js';
 import { indexOfZero } from '../collection/elements.js';
 import { compileOnce } from '../compile-once.js';
 import { defineScalar } from '../definition.js';
-import { charactersOf, sliceCharacters } from './code-points.js';
+import { rangeArguments } from './byte-scratch.js';
+import { countCharacters, findBytes, skipCharacters } from './byte-search.js';
+import { charactersOf } from './code-points.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
 const PART = { name: 'part', type: STRING } as const;
 const SEPARATOR = { name: 'separator', type: STRING } as const;
 
-function positionOf(text: string, part: string, start: number): number {
-  if (part === '') return 1;
-  const at = text.indexOf(part, start === 1 ? 0 : sliceCharacters(text, 0, start - 1).length);
-  return at < 0 ? 0 : charactersOf(text.slice(0, at)).length + 1;
-}
+type Search = (
+  data: Uint8Array, start: number, end: number, part: Uint8Array, partStart: number, partEnd: number, position: number,
+) => number;
+
+/** The character position of the first part at or after `position`, or 0. */
+const positionOf: Search = (data, start, end, part, partStart, partEnd, position) => {
+  if (position < 1) return 0;
+  if (partStart === partEnd) return 1;
+  const at = findBytes(data, skipCharacters(data, start, end, position - 1), end, part, partStart, partEnd);
+  return at < 0 ? 0 : countCharacters(data, start, at) + 1;
+};
+
+/** Where the piece at `position` starts, with the part as separator. `end` if there is no such piece. */
+const startOfPiece: Search = (data, start, end, part, partStart, partEnd, position) => {
+  if (position === 0) throw indexOfZero('split_part');
+  const length = partEnd - partStart;
+  if (length === 0) return Math.abs(position) === 1 ? start : end;
+  let toSkip = position - 1;
+  if (position < 0) {
+    toSkip = position + 1;
+    for (let at = start; (at = findBytes(data, at, end, part, partStart, partEnd)) >= 0; at += length) toSkip++;
+  }
+  let at = start;
+  for (; toSkip > 0; toSkip--) {
+    const found = findBytes(data, at, end, part, partStart, partEnd);
+    if (found < 0) return end;
+    at = found + length;
+  }
+  return toSkip < 0 ? end : at;
+};
+
+export const findFrom = defineScalar({
+  name: 'find_from',
+  params: [TEXT, PART, { name: 'start', type: INT }],
+  returns: INT,
+  infallible: true,
+  emit: ([text, part, start], _call, scope) =>
+    js`${scope.constant(positionOf)}(${rangeArguments(text)}, ${rangeArguments(part)}, ${start.value()})`,
+});
 
 export const instr = defineScalar({
   name: 'instr',
   doc: 'The position of the first `part` in `text`, counting from 1, or 0 if there is none.',
   params: [TEXT, PART],
-  returns: INT,
-  infallible: true,
-  compute: (text: string, part: string) => positionOf(text, part, 1),
+  rewrite: ([text, part], rewriter) => rewriter.call('find_from', text, part, rewriter.literal(1, INT)),
   examples: { "instr('😀 ok', 'ok')": '3' },
 });
 
@@ -30,13 +65,10 @@ export const locate = defineScalar({
   aliases: ['position'],
   doc: 'The position of the first `part` in `text` at or after `start`, counting from 1, or 0 if there is none.',
   params: [PART, TEXT, { name: 'start', type: INT, optional: true }],
-  returns: INT,
-  nulls: 'handled',
-  infallible: true,
-  compute(part: string | null, text: string | null, start: number | null = 1) {
-    if (start === null) return 0;
-    if (part === null || text === null) return null;
-    return start < 1 ? 0 : positionOf(text, part, start);
+  rewrite([part, text, start], rewriter) {
+    const found = rewriter.call('find_from', text, part, start ?? rewriter.literal(1, INT));
+    if (!start?.nullable) return found;
+    return rewriter.caseWhen([{ when: rewriter.call('isnull', start), then: rewriter.literal(0, INT) }], found);
   },
   examples: { "locate('a', 'banana', 3)": '4', "position('n' IN 'banana')": '3' },
 });
@@ -56,9 +88,13 @@ export const splitPart = defineScalar({
   doc: 'The piece of the text at `position`, which counts from 1, or from -1 at the end. The empty string if there are too few pieces.',
   params: [TEXT, SEPARATOR, { name: 'position', type: INT }],
   returns: STRING,
-  compute(text: string, separator: string, position: number) {
-    if (position === 0) throw indexOfZero('split_part');
-    return (separator === '' ? [text] : text.split(separator)).at(position > 0 ? position - 1 : position) ?? '';
+  emit([text, separator, position], _call, scope) {
+    const { data, end } = text.bytes();
+    const part = rangeArguments(separator);
+    const start = scope.local(js`${scope.constant(startOfPiece)}(${rangeArguments(text)}, ${part}, ${position.value()})`);
+    const found = scope.local(js`${scope.constant(findBytes)}(${data}, ${start}, ${end}, ${part})`);
+    const isEmpty = js`${separator.bytes().start} === ${separator.bytes().end}`;
+    return { data, start, end: scope.local(js`${found} < 0 || ${isEmpty} ? ${end} : ${found}`) };
   },
   examples: { "split_part('usr/local/bin', '/', -1)": 'bin' },
 });

@@ -3,7 +3,7 @@ import { js, type Code } from '../../common/code.js';
 import { encodeUtf8, equalBytes } from '../../columnar/bytes.js';
 import { BINARY, BOOLEAN, INT, STRING } from '../../columnar/types.js';
 import { defineScalar, type ByteRange, type EmitScope, type Operand, type Template } from '../definition.js';
-import { countCharacters, Needle, skipCharacters } from './byte-search.js';
+import { countCharacters, findBytes, Needle, skipCharacters } from './byte-search.js';
 
 const TEXT = { name: 'text', type: [STRING, BINARY] } as const;
 const LENGTH = { name: 'length', type: INT } as const;
@@ -66,11 +66,7 @@ const hasPrefix: RangeTest = (data, start, end, part, partStart, partEnd) =>
 const hasSuffix: RangeTest = (data, start, end, part, partStart, partEnd) =>
   equalBytes(data, Math.max(start, end - (partEnd - partStart)), end, part, partStart, partEnd);
 
-const hasPart: RangeTest = (data, start, end, part, partStart, partEnd) => {
-  const length = partEnd - partStart;
-  for (let at = start; at + length <= end; at++) if (equalBytes(data, at, at + length, part, partStart, partEnd)) return true;
-  return false;
-};
+const hasPart: RangeTest = (data, start, end, part, partStart, partEnd) => findBytes(data, start, end, part, partStart, partEnd) >= 0;
 
 function testingRanges(test: RangeTest): Template {
   return ([text, part], _call, scope) => {
