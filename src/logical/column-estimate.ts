@@ -14,6 +14,8 @@ export interface ColumnEstimate {
   /** The distinct values in the origin, before any filter. Only an upper bound unless `measured`. */
   readonly domain: number;
   readonly measured: boolean;
+  /** Whether its range has exactly as many values as the origin has rows, as a generated key's does. */
+  readonly isSerial: boolean;
   /** The distinct values that are left. */
   readonly distinct: number;
   /** In the units of the column's `Value`s, when those are numbers. */
@@ -54,7 +56,8 @@ export function baseColumn(type: DataType, origin: Origin, statistics: ColumnSta
   const { averageBytes } = statistics;
   const bytes = averageBytes && storageOf(type) === 'bytes' ? averageBytes + STRING_OFFSET_BYTES : STORAGE_BYTES[storageOf(type)];
   const measured = statistics.distinct !== undefined || range < origin.rows / 2;
-  return { origin, domain, measured, distinct: domain, min, max, nullFraction: statistics.nullFraction ?? 0, bytes };
+  const { nullFraction = 0 } = statistics;
+  return { origin, domain, measured, isSerial: range === origin.rows, distinct: domain, min, max, nullFraction, bytes };
 }
 
 export function columnOf(expr: Expr, input: Input): ColumnEstimate {

@@ -122,7 +122,7 @@ function ofAggregate({ groups, aggregates, child }: Aggregate): Input {
   const columns = named(groups, input);
   // Where only bounds are known, the fact that someone aggregates suggests that groups have several rows.
   const isGuess = aggregates.length > 0 && input.rows > FEW_ROWS
-    && [...columns.values()].some(({ origin, domain }) => domain > origin.rows / 2);
+    && [...columns.values()].some(({ origin, domain, isSerial }) => !isSerial && domain > origin.rows / 2);
   const rows = combinationsOf([...columns.values()], isGuess ? input.rows / 2 : input.rows);
   const origin = { rows };
   for (const { id, type } of aggregates) columns.set(id, { ...baseColumn(type, origin), isSummary: true });

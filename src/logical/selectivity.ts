@@ -95,14 +95,19 @@ export function keySpace(pairs: readonly KeyPair[]): number {
   return composites.reduce((space, each) => space * Math.max(each.largest, Math.min(each.product, each.left.rows, each.right.rows)), 1);
 }
 
-/** Upper bounds can't tell a key from a reference to it, so the smaller table is taken to hold the key. */
+/** Whether `a` is likelier than `b` to be the key that the other refers to. Failing better signs, the smaller table holds the key. */
+function holdsKey(a: ColumnEstimate, b: ColumnEstimate): boolean {
+  if (a.isSerial || b.isSerial) return a.isSerial && (!b.isSerial || a.origin.rows >= b.origin.rows);
+  return a.origin.rows <= b.origin.rows;
+}
+
 function sharedDomain(a: ColumnEstimate, b: ColumnEstimate): number {
-  const [key, reference] = a.origin.rows <= b.origin.rows ? [a, b] : [b, a];
+  const [key, reference] = holdsKey(a, b) ? [a, b] : [b, a];
   const [keys, references] = [liveDomain(key, reference), liveDomain(reference, key)];
   if (references >= keys) return reference.measured && references < reference.origin.rows / 2 ? references : keys;
-  if (reference.min !== undefined && reference.min === key.min && reference.max === key.max) return keys;
-  // Only some keys are referred to, as with a calendar. A filter on such a table tends to pick among those.
-  return Math.max(key.distinct, Math.sqrt(keys * references));
+  // Only a stretch of the keys may be referred to, as with a calendar. A filter that leaves few keys likely picks among those.
+  const stretch = reference.min === undefined || reference.max === undefined ? keys : reference.max - reference.min + 1;
+  return stretch < keys / 4 && key.distinct <= stretch ? stretch : keys;
 }
 
 /** The domain, less what filters on both sides have ruled out alike. */
