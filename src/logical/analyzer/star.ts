@@ -7,7 +7,7 @@ import type { ParsedExpr } from '../syntax.js';
 import { asOuter } from './correlation.js';
 import type { Analysis, ExprContext } from './environment.js';
 import { withName } from './expr-builder.js';
-import { fieldsOf, rebuiltStruct, type NamedValue } from './fields.js';
+import { fieldsOf, structFrom, type NamedValue } from './fields.js';
 import { ambiguousDataFrameColumn, resolveColumn, unresolvedColumn } from './resolve-column.js';
 import { resolveExpr } from './resolve-expr.js';
 import { columnOf, quoteParts, type Column } from './scope.js';
@@ -84,7 +84,7 @@ function matching(values: readonly SelectedValue[], pattern: string, { settings 
   return values.filter(({ name }) => regex.test(name));
 }
 
-/** Leaves out the named columns, and rebuilds the structs that lose a field. */
+/** Leaves out the named columns, and rebuilds the structs that lose a field. As in Spark, a NULL one becomes a struct of NULLs. */
 function without(values: SelectedValue[], paths: readonly (readonly string[])[], analysis: Analysis): SelectedValue[] {
   if (paths.length === 0) return values;
   const columns = values.map(({ name, expr, source }) => source ?? columnOf(newAttribute(name, expr.type)));
@@ -106,6 +106,6 @@ function without(values: SelectedValue[], paths: readonly (readonly string[])[],
     if (expr.type.kind !== 'struct') {
       throw new PartitaError('EXCEPT_NESTED_COLUMN_INVALID_TYPE', `EXCEPT names a field of ${quoteName(name)}, which is not a struct.`);
     }
-    return [{ name, expr: rebuiltStruct(expr, without(fieldsOf(expr, analysis), inner, analysis), analysis) }];
+    return [{ name, expr: structFrom(without(fieldsOf(expr, analysis), inner, analysis), analysis) }];
   });
 }
