@@ -23,7 +23,7 @@ const TAKES_TEXT: ReadonlyMap<string, (position: number) => boolean> = new Map([
   ...eachOf(`array_append array_contains array_join array_position array_prepend array_remove element_at map_contains_key
     instr split substring_index translate regexp_extract regexp_replace encode decode collate assert_true listagg string_agg
     date_format from_unixtime unix_timestamp to_date try_to_date to_timestamp trunc next_day from_utc_timestamp to_utc_timestamp window
-    to_char to_varchar to_number try_to_number to_binary try_to_binary
+    session_window to_char to_varchar to_number try_to_number to_binary try_to_binary
     get_json_object json_tuple from_csv from_json from_xml variant_get try_variant_get`, afterFirst),
   ...eachOf('array_insert lpad rpad lag lead like ilike', third),
   ...eachOf('named_struct', (position) => position % 2 === 0),
