@@ -21,6 +21,9 @@ export type ColumnOrLiteral = Column | Literal;
 /** Any string, with the columns of `T` offered as completions. */
 export type ColumnName<T = unknown> = (keyof T & string) | (string & Record<never, never>);
 
+/** Names given one by one or in arrays. */
+export type ColumnNames<T = unknown> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
+
 /** Here a string is a column's name. */
 export type ColumnOrName<T = unknown> = Column | ColumnName<T>;
 
@@ -187,6 +190,11 @@ export class Column {
   toString(): string {
     return `Column<'${this.direction ? parsedOrderText({ child: this.node, ...this.direction }) : parsedExprText(this.node)}'>`;
   }
+
+  /** @internal What console.log shows. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
+  }
 }
 
 function apply(name: string, ...args: unknown[]): Column {
@@ -225,6 +233,11 @@ export function toColumn(column: unknown): ParsedExpr {
 /** @internal */
 export function toColumns(columns: Columns): ParsedExpr[] {
   return flatten(columns).map(toColumn);
+}
+
+/** @internal */
+export function toNames(names: ColumnNames): string[] {
+  return flatten(names).map((name) => requireString(name, 'The name of a column'));
 }
 
 /** @internal A Column, or SQL text. */

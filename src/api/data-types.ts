@@ -48,6 +48,11 @@ export abstract class DataType {
     return this.simpleString();
   }
 
+  /** @internal What console.log shows. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `DataType<${this.simpleString()}>`;
+  }
+
   /** Reads one type, such as `array<int>`, or a list of columns, such as `id bigint, name string`. */
   static fromDDL(ddl: string): DataType {
     return toPublicType(parseTypeOrSchema(ddl));

@@ -5,7 +5,7 @@ import { invalidArgument, requireInteger, requireOptions } from './arguments.js'
 import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
 import { toPublicSchema, type StructType } from './data-types.js';
 import { explainText } from './explain.js';
-import { collectRows, lastRows, rowChunks } from './results.js';
+import { collectRows, eachItem, lastRows, rowChunks } from './results.js';
 import type { SparkSession } from './session.js';
 import { captureCallSite, withCallSite } from './session/call-site.js';
 import type { PreparedQuery, QueryContext } from './session/query-context.js';
@@ -126,7 +126,7 @@ export abstract class DataFrameActions<T> {
   toLocalIterator(options?: CollectOptions): AsyncIterableIterator<T>;
   toLocalIterator(options?: CollectOptions): AsyncIterableIterator<unknown> {
     const { signal, mode } = readCollectOptions(options, 'toLocalIterator');
-    return eachItem(this.stream(signal, (query, context) => rowChunks(query, context, mode)));
+    return eachItem(this.stream(signal, (query, context) => rowChunks(query, context, mode)), signal);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
@@ -231,31 +231,6 @@ export abstract class DataFrameActions<T> {
       }
     })();
   }
-}
-
-/** Flattens chunks. An async generator would cost several promises for each item, and this costs one. */
-function eachItem<Item>(chunks: AsyncGenerator<readonly Item[]>): AsyncIterableIterator<Item> {
-  let chunk: readonly Item[] = [];
-  let position = 0;
-  let loading: Promise<boolean> | undefined;
-  const load = async (): Promise<boolean> => {
-    const { done, value } = await chunks.next().finally(() => (loading = undefined));
-    [chunk, position] = [done ? [] : value, 0];
-    return !done;
-  };
-  const iterator: AsyncIterableIterator<Item> = {
-    next() {
-      if (position < chunk.length) return Promise.resolve({ done: false, value: chunk[position++] });
-      return (loading ??= load()).then((hasMore) => (hasMore ? iterator.next() : { done: true, value: undefined }));
-    },
-    async return() {
-      await chunks.return(undefined);
-      chunk = [];
-      return { done: true, value: undefined };
-    },
-    [Symbol.asyncIterator]: () => iterator,
-  };
-  return iterator;
 }
 
 async function countRows(plan: ParsedPlan, context: QueryContext): Promise<number> {

@@ -3,8 +3,8 @@ import type { ParsedExpr, ParsedJoinType, ParsedPlan } from '../logical/syntax.j
 import { parseExpression, parseName } from '../sql/parser.js';
 import { flatten, invalidArgument, isPlainObject, requireInteger, requireOptions, requireString } from './arguments.js';
 import { createTempView, tempViewName } from './catalog/temp-views.js';
-import { Column, toColumn, toColumns, toCondition, toOrder, toValue } from './column.js';
-import type { ColumnName, ColumnOrLiteral, ColumnOrName, Columns } from './column.js';
+import { Column, toColumn, toColumns, toCondition, toNames, toOrder, toValue } from './column.js';
+import type { ColumnName, ColumnNames, ColumnOrLiteral, ColumnOrName, Columns } from './column.js';
 import { toEngineSchema, type StructType } from './data-types.js';
 import { DataFrameActions, type ActionOptions } from './dataframe-actions.js';
 import { GroupedData, type Aggregates } from './grouped-data.js';
@@ -31,7 +31,6 @@ export interface SortOptions {
 }
 
 type SortArguments<T> = Columns<T> | readonly [...Columns<T>, SortOptions];
-type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
 
 const JOIN_TYPES: ReadonlyMap<string, ParsedJoinType> = new Map([
   ['inner', 'inner'], ['cross', 'cross'], ['outer', 'full'], ['full', 'full'], ['fullouter', 'full'],
@@ -138,9 +137,11 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   distinct(): DataFrame<T> { return this.dropDuplicates(); }
 
   /** Keeps one row, any one, for each value of these columns, or of all columns. */
-  dropDuplicates(...subset: Names<T>): DataFrame<T> {
+  dropDuplicates(...subset: ColumnNames<T>): DataFrame<T> {
     return this.withPlan({ kind: 'Deduplicate', names: subset[0] === undefined ? undefined : toNames(subset), child: this.plan });
   }
+
+  drop_duplicates(...subset: ColumnNames<T>): DataFrame<T> { return this.dropDuplicates(...subset); }
 
   limit(n: number): DataFrame<T> {
     return this.withPlan(this.limited(n));
@@ -297,7 +298,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** The count, mean, stddev, min and max of these columns, or of all numeric and string ones, as strings. */
-  describe(...columns: Names<T>): DataFrame {
+  describe(...columns: ColumnNames<T>): DataFrame {
     const chosen = toColumns(columns);
     return this.withPlan(summarized(chosen.length > 0 ? project(this.plan, chosen) : this.plan, DESCRIBE_STATISTICS));
   }
@@ -374,10 +375,6 @@ function toJoinType(how: string): ParsedJoinType {
   const joinType = JOIN_TYPES.get(requireString(how, 'A join type').toLowerCase().replaceAll('_', ''));
   if (joinType) return joinType;
   throw new PartitaError('UNSUPPORTED_JOIN_TYPE', `'${how}' is not a join type. Use inner, cross, left, right, full, semi or anti.`);
-}
-
-function toNames(names: readonly (string | readonly string[])[]): string[] {
-  return flatten(names).map((name) => requireString(name, 'The name of a column'));
 }
 
 function entriesOf(object: unknown, method: string): [string, unknown][] {

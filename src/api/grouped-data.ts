@@ -4,7 +4,7 @@ import { comparatorFor } from '../columnar/value.js';
 import type { ParsedExpr, ParsedGrouping, ParsedPlan } from '../logical/syntax.js';
 import { flatten, invalidArgument, isPlainObject, requireString } from './arguments.js';
 import { deferred } from './catalog/session-catalog.js';
-import { Column, toColumn, toValue, type ColumnName, type ColumnOrLiteral, type ColumnOrName } from './column.js';
+import { Column, toColumn, toNames, toValue, type ColumnNames, type ColumnOrLiteral, type ColumnOrName } from './column.js';
 import type { DataFrame, Row } from './dataframe.js';
 import type { QueryContext } from './session/query-context.js';
 import { call, columnReference, exactColumn, named, project } from './syntax-builders.js';
@@ -12,8 +12,6 @@ import { literalOf, typedLiteral } from './values/literal.js';
 
 /** Aggregate expressions, or an object from a column's name to a function's, such as `{ amount: 'sum' }`. */
 export type Aggregates = readonly (Column | readonly Column[] | Readonly<Record<string, string>>)[];
-
-type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
 
 interface Extras {
   /** The grouping columns to output, when the user chose them. */
@@ -50,11 +48,11 @@ export class GroupedData<T = Row> {
   }
 
   /** Of these columns, or of every numeric one. The same goes for `avg`, `min` and `max`. */
-  sum(...columns: Names<T>): DataFrame { return this.#overNumbers('sum', columns); }
-  avg(...columns: Names<T>): DataFrame { return this.#overNumbers('avg', columns); }
-  mean(...columns: Names<T>): DataFrame { return this.avg(...columns); }
-  min(...columns: Names<T>): DataFrame { return this.#overNumbers('min', columns); }
-  max(...columns: Names<T>): DataFrame { return this.#overNumbers('max', columns); }
+  sum(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('sum', columns); }
+  avg(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('avg', columns); }
+  mean(...columns: ColumnNames<T>): DataFrame { return this.avg(...columns); }
+  min(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('min', columns); }
+  max(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('max', columns); }
 
   /** Makes a column for each of `values`. Without them, a query finds the distinct values when the result is first analyzed. */
   pivot(column: ColumnOrName<T>, values?: readonly ColumnOrLiteral[]): GroupedData<T> {
@@ -65,9 +63,9 @@ export class GroupedData<T = Row> {
     return new GroupedData(this.#frame, this.#groupBy, { pivot: { column: toColumn(column), values: values?.map(toValue) } });
   }
 
-  #overNumbers(name: string, columns: Names<T>): DataFrame {
+  #overNumbers(name: string, columns: ColumnNames<T>): DataFrame {
     const { plan } = this.#frame;
-    const chosen = flatten(columns).map((column) => requireString(column, 'The name of a column'));
+    const chosen = toNames(columns);
     if (chosen.length > 0) return this.#frame.withPlan(this.#aggregated(plan, chosen.map((column) => call(name, columnReference(column)))));
     const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan =>
       this.#aggregated(child, fields.filter((field) => isNumeric(field.type)).map((field) => call(name, exactColumn(field.name))));

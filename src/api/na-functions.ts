@@ -1,8 +1,8 @@
 import { isMap } from 'node:util/types';
 import { INT, isFloating, isNumeric, type DataType, type Field } from '../columnar/types.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
-import { flatten, invalidArgument, isPlainObject, requireInteger, requireOptions, requireString } from './arguments.js';
-import type { ColumnName } from './column.js';
+import { invalidArgument, isPlainObject, requireInteger, requireOptions } from './arguments.js';
+import { toNames, type ColumnName } from './column.js';
 import type { DataFrame, Row } from './dataframe.js';
 import { positionOf, positionsNamed } from './field-lookup.js';
 import { byPosition, call, cast, exactColumn, named, project, splitName } from './syntax-builders.js';
@@ -37,7 +37,7 @@ export class DataFrameNaFunctions<T = Row> {
     return this.#rewritten('DropNa', (child, fields, columns) => {
       const tested = options.subset === undefined
         ? fields.map(({ type }, i) => ({ type, value: columns[i] }))
-        : toNames(options.subset).map((name) => nestedValue(name, fields, columns));
+        : toNames([options.subset]).map((name) => nestedValue(name, fields, columns));
       const needed = thresh ?? (how === 'any' ? tested.length : 1);
       return { kind: 'Filter', condition: atLeast(needed, tested.map(({ value, type }) => isPresent(value, type))), child };
     });
@@ -118,16 +118,12 @@ function toDropOptions<T>(rule: Parameters<DataFrameNaFunctions<T>['drop']>[0]):
   return Array.isArray(rule) ? { subset: rule } : requireOptions(rule as DropOptions<T>, 'drop', ['how', 'thresh', 'subset']);
 }
 
-function toNames(subset: string | readonly string[]): string[] {
-  return flatten([subset]).map((name) => requireString(name, 'The name of a column'));
-}
-
 function topLevelPosition(fields: readonly Field[], name: string): number {
   return positionOf(fields, positionsNamed(fields, name).length > 0 ? name : splitName(name).join('.'));
 }
 
 function chooser(fields: readonly Field[], subset: string | readonly string[] | undefined): (position: number) => boolean {
-  const chosen = subset === undefined || subset === '*' ? undefined : toNames(subset).map((name) => topLevelPosition(fields, name));
+  const chosen = subset === undefined || subset === '*' ? undefined : toNames([subset]).map((name) => topLevelPosition(fields, name));
   return (position) => chosen?.includes(position) ?? true;
 }
 

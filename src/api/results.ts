@@ -20,8 +20,8 @@ export async function* pacedBatches(query: PreparedQuery, context: QueryContext,
   for await (const batch of query.execution.batches(context.signal)) {
     if (batch.length === 0) continue;
     for (const part of batch.length > maxRows ? splitBatch(batch, maxRows) : [batch]) {
-      context.checkCancelled();
       yield part;
+      context.checkCancelled();
       if (performance.now() - lastYieldMs < YIELD_EVERY_MS) continue;
       await setImmediate();
       lastYieldMs = performance.now();
@@ -54,6 +54,32 @@ export async function* rowChunks(query: PreparedQuery, context: QueryContext, mo
     makeRows(batch, rows);
     yield rows;
   }
+}
+
+/** Flattens chunks. An async generator would cost several promises for each item, and this costs one. */
+export function eachItem<Item>(chunks: AsyncGenerator<readonly Item[]>, signal: AbortSignal | undefined): AsyncIterableIterator<Item> {
+  let chunk: readonly Item[] = [];
+  let position = 0;
+  let loading: Promise<boolean> | undefined;
+  const load = async (): Promise<boolean> => {
+    const { done, value } = await chunks.next().finally(() => (loading = undefined));
+    [chunk, position] = [done ? [] : value, 0];
+    return !done;
+  };
+  const iterator: AsyncIterableIterator<Item> = {
+    next() {
+      // After an abort the rest of the chunk is skipped, and asking for the next one throws.
+      if (position < chunk.length && !signal?.aborted) return Promise.resolve({ done: false, value: chunk[position++] });
+      return (loading ??= load()).then((hasMore) => (hasMore ? iterator.next() : { done: true, value: undefined }));
+    },
+    async return() {
+      await chunks.return(undefined);
+      chunk = [];
+      return { done: true, value: undefined };
+    },
+    [Symbol.asyncIterator]: () => iterator,
+  };
+  return iterator;
 }
 
 export async function lastRows(query: PreparedQuery, context: QueryContext, count: number, mode: RowMode): Promise<unknown[]> {

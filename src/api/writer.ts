@@ -1,8 +1,8 @@
 import { PartitaError } from '../common/errors.js';
 import type { SaveMode as EngineSaveMode } from '../io/write/commit.js';
 import { parseName } from '../sql/parser.js';
-import { flatten, requireInteger, requireString } from './arguments.js';
-import type { ColumnName } from './column.js';
+import { requireInteger, requireString } from './arguments.js';
+import { toNames, type ColumnNames } from './column.js';
 import { insertInto, saveAsTable, type TableWrite } from './commands/table-writes.js';
 import type { ActionOptions } from './dataframe-actions.js';
 import type { DataFrame, Row } from './dataframe.js';
@@ -19,8 +19,6 @@ export interface SaveOptions extends ActionOptions {
   readonly partitionBy?: string | readonly string[];
   readonly [option: string]: OptionValue | AbortSignal | readonly string[];
 }
-
-type Names<T> = readonly (ColumnName<T> | readonly ColumnName<T>[])[];
 
 const MAX_BUCKETS = 100_000;
 
@@ -69,20 +67,20 @@ export class DataFrameWriter<T = Row> {
   }
 
   /** Puts the rows in a `column=value` folder for each value. */
-  partitionBy(...columns: Names<T>): this {
+  partitionBy(...columns: ColumnNames<T>): this {
     this.#partitionBy = toNames(columns);
     return this;
   }
 
   /** Spreads the rows over `numBuckets` files by their hash. For `saveAsTable`, since only a table remembers it. */
-  bucketBy(numBuckets: number, ...columns: Names<T>): this {
+  bucketBy(numBuckets: number, ...columns: ColumnNames<T>): this {
     this.#bucketBy = { count: requireInteger(numBuckets, 'The number of buckets', 1, MAX_BUCKETS), columns: toNames(columns) };
     if (this.#bucketBy.columns.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'bucketBy() needs at least one column.');
     return this;
   }
 
   /** Sorts the rows of each bucket. */
-  sortBy(...columns: Names<T>): this {
+  sortBy(...columns: ColumnNames<T>): this {
     this.#sortBy = toNames(columns);
     return this;
   }
@@ -141,8 +139,4 @@ export class DataFrameWriter<T = Row> {
       partitionBy: this.#partitionBy, buckets: this.#bucketBy && { ...this.#bucketBy, sortBy: this.#sortBy },
     };
   }
-}
-
-function toNames<T>(columns: Names<T>): string[] {
-  return flatten(columns).map((name) => requireString(name, 'The name of a column'));
 }

@@ -30,6 +30,14 @@ describe('streaming', () => {
     expect([(await iterator.next()).done, await numbers.count()]).toEqual([true, 20_000]);
   });
 
+  test('ends at the next row once its signal is aborted', async () => {
+    const controller = new AbortController();
+    const iterator = spark.range(0, 10, 1, 1).toLocalIterator({ signal: controller.signal });
+    await iterator.next();
+    controller.abort();
+    expect(await conditionOf(() => iterator.next())).toBe('OPERATION_CANCELED');
+  });
+
   test('throws what the query throws', async () => {
     expect(await conditionOf(() => numbers.select('nothing').toLocalIterator().next())).toBe('UNRESOLVED_COLUMN');
   });

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import * as partita from '../../src/index.js';
 import { col, functions as F, IntegerType, lit, sum, when, Window, type Column } from '../../src/index.js';
@@ -81,6 +82,7 @@ test('sort directions', async () => {
 test('misuse says what to do', async () => {
   expect(() => (n as unknown as number) > 1).toThrow(/gt\(1\)/);
   expect(() => (n as unknown as number) + 1).toThrow(/plus/);
+  expect(inspect([n, new IntegerType()])).toBe("[ Column<'n'>, DataType<int> ]");
   expect(`${n.plus(1).desc()}`).toBe("Column<'(n + 1) DESC NULLS LAST'>");
   expect(await conditionOf(() => n.otherwise(1))).toBe('INVALID_PARAMETER_VALUE');
 });

@@ -51,6 +51,7 @@ test('filter, limit, offset and transform', async () => {
 
 test('duplicates', async () => {
   await expectRowsInAnyOrder(of(1, 1, null, null).distinct(), [[1], [null]]);
+  expect(await of(1, 1).drop_duplicates().count()).toBe(1);
   await expectRowsInAnyOrder(staff.dropDuplicates(['team']).select('team'), [['ops'], ['dev'], [null]]);
 });
 
@@ -131,7 +132,8 @@ describe('grouping', () => {
 
   test('rollup, cube and grouping sets', async () => {
     await expectRowsInAnyOrder(
-      paid.rollup('team').agg(sum('pay'), expr('grouping(team)')), [['ops', 40, 0], ['dev', 20, 0], [null, 60, 1]],
+      paid.rollup('team').agg(sum('pay'), functions.grouping('team'), functions.grouping_id()),
+      [['ops', 40, 0, 0], ['dev', 20, 0, 0], [null, 60, 1, 1]],
     );
     expect([await paid.rollup('team', 'id').count().count(), await paid.cube('team', 'id').count().count()]).toEqual([6, 9]);
     await expectRowsInAnyOrder(paid.groupingSets([['team'], ['pay']], 'pay', 'team').count(), [

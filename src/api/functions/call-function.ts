@@ -11,6 +11,7 @@ import { literalOf } from '../values/literal.js';
 
 const first = (position: number): boolean => position === 0;
 const afterFirst = (position: number): boolean => position > 0;
+const second = (position: number): boolean => position === 1;
 const third = (position: number): boolean => position === 2;
 
 const eachOf = (names: string, test: (position: number) => boolean): [string, typeof test][] =>
@@ -21,10 +22,11 @@ const TAKES_TEXT: ReadonlyMap<string, (position: number) => boolean> = new Map([
   ...eachOf(`concat_ws format_string locate date_trunc date_part datepart extract timestampadd timestampdiff raise_error
     schema_of_csv schema_of_json schema_of_xml`, first),
   ...eachOf(`array_append array_contains array_join array_position array_prepend array_remove element_at map_contains_key
-    instr split substring_index translate regexp_extract regexp_replace encode decode collate assert_true listagg string_agg
+    translate regexp_replace collate assert_true listagg string_agg session_window
     date_format from_unixtime unix_timestamp to_date try_to_date to_timestamp trunc next_day from_utc_timestamp to_utc_timestamp window
     session_window to_char to_varchar to_number try_to_number to_binary try_to_binary
     get_json_object json_tuple from_csv from_json from_xml variant_get try_variant_get`, afterFirst),
+  ...eachOf('instr split substring_index regexp_extract encode decode', second),
   ...eachOf('array_insert lpad rpad lag lead like ilike', third),
   ...eachOf('named_struct', (position) => position % 2 === 0),
 ]);

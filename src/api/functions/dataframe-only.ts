@@ -71,6 +71,12 @@ export const listagg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiter
 export const string_agg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column =>
   distinct('string_agg', [source, delimiter]);
 
+/** After `rollup`, `cube` or `groupingSets`: 1 in the rows that are totals over this column, else 0. */
+export const grouping = (source: ColumnOrName): Column => call_function('grouping', source);
+
+/** The `grouping` of each column, or of every grouping column, as the bits of a number. */
+export const grouping_id = (...columns: Columns): Column => call_function('grouping_id', ...flatten(columns));
+
 /** SQL's `map`: keys and values take turns. */
 export const create_map = (...keysAndValues: FunctionArgument[]): Column => call_function('map', ...keysAndValues);
 

@@ -48,7 +48,8 @@ export class QueryContext {
     this.checkCancelled();
     forgetFingerprints();
     const { settings, nowMicros } = this;
-    return analyze(plan, { settings, nowMicros, catalog: new SessionCatalog(this, this.scope), evaluate: evaluateConstant });
+    const catalog = new SessionCatalog(this, this.scope);
+    return this.unlessCancelled(analyze(plan, { settings, nowMicros, catalog, evaluate: evaluateConstant }));
   }
 
   async schema(plan: ParsedPlan): Promise<Field[]> {
@@ -91,5 +92,16 @@ export class QueryContext {
 
   checkCancelled(): void {
     if (this.signal?.aborted) throw aborted(this.signal);
+  }
+
+  /** Stops waiting, and leaves the work to finish: other actions may need the same schema inference or earlier command. */
+  private unlessCancelled<Result>(work: Promise<Result>): Promise<Result> {
+    const { signal } = this;
+    if (!signal) return work;
+    return new Promise((resolve, reject) => {
+      const cancel = (): void => reject(aborted(signal));
+      signal.addEventListener('abort', cancel);
+      void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', cancel));
+    });
   }
 }
