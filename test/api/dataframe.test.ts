@@ -32,6 +32,9 @@ describe('columns', () => {
     expect(await staff.to('pay string, ID bigint, bonus double').first()).toEqual({ pay: '10', ID: 1, bonus: null });
     const nested = spark.createDataFrame([{ s: { a: 1, b: 2 } }, { s: null }]);
     expect(await values(nested.to('s struct<b: string, c: int>'))).toEqual([{ b: '2', c: null }, null]);
+    const collections = spark.sql("SELECT array(named_struct('a', 1, 'b', 2)) AS l, map(1, named_struct('a', 1, 'b', 2)) AS m");
+    expect(await collections.to('l array<struct<b: int>>, m map<string, struct<b: int>>').first())
+      .toEqual({ l: [{ b: 2 }], m: { 1: { b: 2 } } });
     expect(await conditionOf(() => staff.to('name int').schema())).toBe('INVALID_COLUMN_OR_FIELD_DATA_TYPE');
     expect(await conditionOf(() => staff.to('pay int not null').schema())).toBe('NULLABLE_COLUMN_OR_FIELD');
   });

@@ -209,5 +209,6 @@ describe('names are data', () => {
 test('bytes that are not UTF-8 come out as replacement characters', async () => {
   const frame = spark.sql("SELECT cast(col1 AS string) AS s FROM VALUES (X'61C3'), (X'A9')");
   expect(await values(frame)).toEqual(['a\ufffd', '\ufffd']);
-  expect((await frame.toArrow()).getChild('s')!.data.flatMap((chunk) => [...chunk.values])).toEqual([0x61, 0xef, 0xbf, 0xbd, 0xef, 0xbf, 0xbd]);
+  const chunks = (await frame.toArrow()).getChild('s')!.data;
+  expect(chunks.flatMap((chunk) => [...chunk.values])).toEqual([0x61, 0xef, 0xbf, 0xbd, 0xef, 0xbf, 0xbd]);
 });
