@@ -60,13 +60,18 @@ function combinerFor({ operation, type }: Accumulator): Combiner {
   return (a, b) => (a === null || b === null ? a ?? b : combine(a, b));
 }
 
+const CHUNK_ROWS = 8192;
+
 /**
  * Folds a frame whose ends move forward, in constant time for each row and without subtracting, which would lose
  * precision. The frame is the tail of a stretch whose suffixes were folded once, followed by a running fold.
  */
 class SlidingFold {
-  private suffixes: Value[] = [];
-  private suffixStart = 0;
+  /** The fold of the stretch from the start of each of its chunks. Only the current chunk has a fold for each row. */
+  private chunkSuffixes: Value[] = [];
+  private readonly suffixes: Value[] = [];
+  private chunk = -1;
+  private first = 0;
   private middle = 0;
   private end = 0;
   private running: Value = null;
@@ -74,16 +79,29 @@ class SlidingFold {
   constructor(private readonly valueAt: ValueReader, private readonly combine: Combiner, private readonly empty: Value) {}
 
   over(start: number, end: number): Value {
-    if (start > this.middle || start < this.suffixStart || end < this.end) {
-      this.suffixes = new Array<Value>(end - start);
-      let folded: Value = null;
-      for (let row = end - 1; row >= start; row--) this.suffixes[row - start] = folded = this.combine(this.valueAt(row), folded);
-      this.suffixStart = start;
+    if (start > this.middle || start < this.first || end < this.end) {
+      this.first = start;
       this.middle = this.end = end;
       this.running = null;
+      this.chunkSuffixes = [];
+      for (let chunk = Math.ceil((end - start) / CHUNK_ROWS) - 1; chunk >= 0; chunk--) this.foldChunk(chunk);
     }
     while (this.end < end) this.running = this.combine(this.running, this.valueAt(this.end++));
-    return this.combine(start < this.middle ? this.suffixes[start - this.suffixStart] : null, this.running) ?? this.empty;
+    if (start === this.middle) return this.running ?? this.empty;
+    const chunk = Math.floor((start - this.first) / CHUNK_ROWS);
+    if (chunk !== this.chunk) this.foldChunk(chunk);
+    return this.combine(this.suffixes[start - this.first - chunk * CHUNK_ROWS], this.running) ?? this.empty;
+  }
+
+  private foldChunk(chunk: number): void {
+    const { suffixes } = this;
+    const start = this.first + chunk * CHUNK_ROWS;
+    const count = Math.min(CHUNK_ROWS, this.middle - start);
+    while (suffixes.length < count) suffixes.push(null);
+    let folded = this.chunkSuffixes[chunk + 1] ?? null;
+    for (let i = count - 1; i >= 0; i--) suffixes[i] = folded = this.combine(this.valueAt(start + i), folded);
+    this.chunkSuffixes[chunk] = folded;
+    this.chunk = chunk;
   }
 }
 

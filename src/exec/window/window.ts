@@ -1,38 +1,41 @@
-import { Scratch } from '../../columnar/allocator.js';
-import { BatchBuilder, builderFor } from '../../columnar/builder.js';
+import { HEAP, Scratch } from '../../columnar/allocator.js';
+import { BatchBuilder, builderFor, copyBatch } from '../../columnar/builder.js';
 import { keepEqual } from '../../columnar/compare.js';
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
-import { readerFor } from '../../columnar/read.js';
 import type { DataType } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
-import type { Batch, Vector } from '../../columnar/vector.js';
-import type { WindowPartition } from '../../functions/definition.js';
-import { findFunction } from '../../functions/registry.js';
-import { aggregateInfoOf } from '../../logical/call-info.js';
-import type { Attribute, Expr, FrameBound, WindowCall } from '../../logical/expr.js';
-import { bindAggregate } from '../../physical/aggregate-states.js';
+import type { Batch } from '../../columnar/vector.js';
+import type { Attribute, Expr } from '../../logical/expr.js';
 import type * as physical from '../../physical/plan.js';
 import type { Region } from '../memory/region.js';
-import { typesOf, type Operator, type Source } from '../pipeline.js';
-import { KeyedRows, sortKeysOf } from '../sort/sort-keys.js';
+import { HEARTBEAT, typesOf, type Operator, type Source } from '../pipeline.js';
+import type { SpillFile } from '../shuffle/spill-file.js';
+import { KeyedRows } from '../sort/sort-keys.js';
 import type { TaskContext } from '../task-context.js';
-import { frameAggregate } from './frame-aggregates.js';
-import { frameEdge, PartitionRows } from './frames.js';
+import { bindWindowCall } from './window-function.js';
+import { BufferedRows, PagedRows, type ColumnFinder } from './window-rows.js';
 
-type Columns = (expr: Expr) => Vector;
+/** What computing over a buffered row takes, besides the row. */
+const WORKING_BYTES_PER_ROW = 32;
 
-/** Computes window functions over rows that are sorted by partition and order, several whole partitions at a time. */
+/**
+ * Computes window functions over rows that are sorted by partition and order. Small partitions are done several at a
+ * time. Between batches it holds only the unfinished partition, which goes to disk if it outgrows memory.
+ */
 export class Window implements Operator {
   private readonly evaluated: readonly Expr[];
+  private readonly orderKeys: readonly Expr[];
   private readonly rows: KeyedRows;
   private readonly types: readonly DataType[];
   private readonly region: Region;
   private readonly scratch = new Scratch();
   private buffer: BatchBuilder;
+  private lastRow?: Batch;
+  private spilled?: { readonly file: SpillFile; readonly rows: PagedRows };
 
   constructor(private readonly node: physical.Window, input: readonly Attribute[], private readonly context: TaskContext) {
     const ofCalls = node.functions.flatMap(({ child: { call, frame } }) => [...call.args, call.filter, frame.lower, frame.upper]);
-    this.evaluated = [...node.partitionBy, ...node.orderBy.map((key) => key.child), ...ofCalls.filter((part) => typeof part === 'object')];
+    this.orderKeys = node.orderBy.map((key) => key.child);
+    this.evaluated = [...node.partitionBy, ...this.orderKeys, ...ofCalls.filter((part) => typeof part === 'object')];
     this.rows = new KeyedRows(input, this.evaluated, context);
     this.types = typesOf(this.rows.columns);
     this.region = context.resources.newRegion();
@@ -41,93 +44,104 @@ export class Window implements Operator {
 
   * push(batch: Batch): Source {
     const keyed = this.rows.addKeys(batch);
-    const { partitionBy } = this.node;
-    const lastStart = this.changesIn(partitionBy.map(this.columnsOf(keyed)), partitionBy, keyed.length).lastIndexOf(1, keyed.length - 1);
-    if (lastStart > 0) {
-      this.buffer.appendBatch(sliceBatch(keyed, 0, lastStart));
+    this.scratch.reset();
+    const starts = this.changesIn(keyed, this.node.partitionBy);
+    starts[0] = this.continuesPartition(keyed) ? 0 : 1;
+    const [first, last] = [starts.indexOf(1), starts.lastIndexOf(1)];
+    let taken = 0;
+    for (const end of first < 0 ? [] : this.spilled ? [first, last] : [last]) {
+      this.buffer.appendBatch(sliceBatch(keyed, taken, end));
+      taken = end;
       yield* this.finish();
     }
-    this.buffer.appendBatch(sliceBatch(keyed, Math.max(0, lastStart), keyed.length));
+    this.buffer.appendBatch(sliceBatch(keyed, taken, keyed.length));
+    this.lastRow = copyBatch(keyed, this.types, HEAP, Int32Array.of(keyed.length - 1), 1);
+    if (this.spilled || this.context.resources.shouldSpill(this.region, this.buffer.length * WORKING_BYTES_PER_ROW)) yield* this.spill();
   }
 
+  /** Outputs the rows held so far, which are whole partitions. */
   * finish(): Source {
-    const all = this.buffer.finish();
-    if (all.length === 0) return;
-    const columns = this.columnsOf(all);
-    const { partitionBy, orderBy, functions } = this.node;
-    const startsPartition = this.changesIn(partitionBy.map(columns), partitionBy, all.length).slice(0, all.length);
-    const orderKeys = orderBy.map((key) => key.child);
-    const rows = this.peersOf(startsPartition, this.changesIn(orderKeys.map(columns), orderKeys, all.length));
-    const results = functions.map(({ child }) => this.compute(child, columns, startsPartition, rows));
-    yield* splitBatch({ length: all.length, columns: [...this.rows.dropKeys(all).columns, ...results] }, this.context.batchRows);
-    this.region.release();
-    this.buffer = new BatchBuilder(this.types, this.region, this.context.batchRows);
+    if (this.spilled) {
+      yield* this.spill();
+      yield* this.computePaged(this.spilled.rows);
+      this.spilled.file.remove();
+      this.spilled = undefined;
+    } else if (this.buffer.length > 0) {
+      yield* splitBatch(this.computeBuffered(this.buffer.finish()), this.context.batchRows);
+      this.clearBuffer();
+    }
   }
 
-  private columnsOf(keyed: Batch): Columns {
-    const vectors = this.rows.keysOf(keyed);
-    return (expr) => vectors[this.evaluated.indexOf(expr)];
+  private readonly columnOf: ColumnFinder = (keyed, expr) => this.rows.keysOf(keyed)[this.evaluated.indexOf(expr)];
+
+  private continuesPartition(keyed: Batch): boolean {
+    const { lastRow, columnOf } = this;
+    return lastRow !== undefined && this.node.partitionBy.every((key) =>
+      keepEqual(columnOf(lastRow, key), columnOf(keyed, key), key.type, Int32Array.of(0), Int32Array.of(0), 1) === 1);
   }
 
-  /** 1 for the first row, and for each row whose keys differ from the row before. Valid until the next call. */
-  private changesIn(keys: readonly Vector[], exprs: readonly Expr[], count: number): Uint8Array {
+  /** 1 for the first row, and for each row whose keys differ from the row before. */
+  private changesIn(keyed: Batch, keys: readonly Expr[]): Uint8Array {
     const { scratch } = this;
-    scratch.reset();
+    const count = keyed.length;
     const [before, after] = [scratch.allocate(Int32Array, count), scratch.allocate(Int32Array, count)];
     for (let row = 1; row < count; row++) {
       before[row - 1] = row - 1;
       after[row - 1] = row;
     }
-    const same = keys.reduce((left, key, i) => keepEqual(key, key, exprs[i].type, before, after, left), count - 1);
-    const changes = scratch.allocate(Uint8Array, count).fill(1, 0, count);
+    let same = count - 1;
+    for (const key of keys) same = keepEqual(this.columnOf(keyed, key), this.columnOf(keyed, key), key.type, before, after, same);
+    const changes = scratch.allocate(Uint8Array, count).subarray(0, count).fill(1);
     for (let i = 0; i < same; i++) changes[after[i]] = 0;
     return changes;
   }
 
-  private peersOf(startsPartition: Uint8Array, changesOrder: Uint8Array): PartitionRows {
-    const count = startsPartition.length;
-    const [starts, ends] = [this.region.allocate(Int32Array, count), this.region.allocate(Int32Array, count)];
-    for (let row = 0; row < count; row++) starts[row] = startsPartition[row] | changesOrder[row] ? row : starts[row - 1];
-    for (let row = count - 1; row >= 0; row--) ends[row] = row + 1 < count && starts[row + 1] === starts[row] ? ends[row + 1] : row + 1;
-    return new PartitionRows(starts, ends);
+  private computeBuffered(all: Batch): Batch {
+    const { partitionBy, orderBy, functions } = this.node;
+    this.scratch.reset();
+    const startsPartition = this.changesIn(all, partitionBy);
+    const rows = new BufferedRows(all, this.columnOf, this.changesIn(all, [...partitionBy, ...this.orderKeys]), this.region);
+    const results = functions.map(({ child }) => {
+      const startPartition = bindWindowCall(child, orderBy, rows, this.context.settings);
+      const builder = builderFor(child.type, this.region, all.length);
+      for (rows.offset = 0; rows.offset < all.length; rows.offset += rows.length) {
+        rows.length = 1;
+        while (rows.offset + rows.length < all.length && !startsPartition[rows.offset + rows.length]) rows.length++;
+        const valueAt = startPartition();
+        for (let row = 0; row < rows.length; row++) builder.append(valueAt(row));
+      }
+      return builder.finish();
+    });
+    return { length: all.length, columns: [...this.rows.dropKeys(all).columns, ...results] };
   }
 
-  private compute({ call, frame, type }: WindowCall, columns: Columns, startsPartition: Uint8Array, rows: PartitionRows): Vector {
-    const { orderBy } = this.node;
-    const edge = (bound: FrameBound, isEnd: boolean): ((row: number) => number) => frameEdge(frame.unit, bound, isEnd, rows,
-      typeof bound === 'object' ? { order: columns(orderBy[0].child), reach: columns(bound), key: sortKeysOf(orderBy)[0] } : undefined);
-    const readers = call.args.map((arg) => readerFor(columns(arg), arg.type));
-    const partition = {
-      length: 0,
-      argument: (position: number, row: number) => readers[position](rows.offset + row),
-      peerStart: (row: number) => rows.peerStart(row),
-      peerEnd: (row: number) => rows.peerEnd(row),
-      frameStart: edge(frame.lower, false),
-      frameEnd: edge(frame.upper, true),
-    };
-    const over = this.bind(call, columns, rows);
-    const count = startsPartition.length;
-    const builder = builderFor(type, this.region, count);
-    for (let start = 0; start < count; start += rows.length) {
-      let end = start + 1;
-      while (end < count && !startsPartition[end]) end++;
-      rows.offset = start;
-      rows.length = partition.length = end - start;
-      const valueAt = over(partition);
-      for (let row = 0; row < rows.length; row++) builder.append(valueAt(row));
+  private* computePaged(rows: PagedRows): Source {
+    const { orderBy, functions } = this.node;
+    const valuesAt = functions.map(({ child }) => bindWindowCall(child, orderBy, rows, this.context.settings)());
+    let first = 0;
+    for (const page of rows.batches()) {
+      this.scratch.reset();
+      const results = valuesAt.map((valueAt, i) => {
+        const builder = builderFor(functions[i].type, this.scratch, page.length);
+        for (let row = first; row < first + page.length; row++) builder.append(valueAt(row));
+        return builder.finish();
+      });
+      first += page.length;
+      yield { length: page.length, columns: [...this.rows.dropKeys(page).columns, ...results] };
     }
-    return builder.finish();
   }
 
-  private bind(call: WindowCall['call'], columns: Columns, rows: PartitionRows): (partition: WindowPartition) => (row: number) => Value {
-    const { settings } = this.context;
-    const definition = findFunction(call.name)!;
-    if (definition.kind === 'window') return definition.bind(aggregateInfoOf(call, settings));
-    const bound = bindAggregate(call, settings);
-    const takesNulls = !('accumulators' in bound) && 'nulls' in definition && definition.nulls === 'handled';
-    const nullFlags = takesNulls ? [] : call.args.flatMap((arg) => columns(arg).nulls ?? []);
-    const filter = call.filter && readerFor(columns(call.filter), call.filter.type);
-    return frameAggregate(bound, call.args.length, (row) =>
-      !nullFlags.some((nulls) => nulls[rows.offset + row]) && (!filter || filter(rows.offset + row) === true));
+  private* spill(): Source {
+    const { file, rows } = (this.spilled ??= { file: this.context.resources.newFile('spill'), rows: new PagedRows(this.orderKeys, this.columnOf) });
+    for (const page of splitBatch(this.buffer.finish(), this.context.batchRows)) {
+      rows.add(file.append(page, this.types), page.length);
+      yield HEARTBEAT;
+    }
+    this.clearBuffer();
+  }
+
+  private clearBuffer(): void {
+    this.region.release();
+    this.buffer = new BatchBuilder(this.types, this.region, this.context.batchRows);
   }
 }

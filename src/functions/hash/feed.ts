@@ -14,7 +14,7 @@ export interface Hasher {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Feeder = (hasher: Hasher, value: any) => void;
 
-const LONGEST_LONG_DECIMAL = 18;
+export const LONGEST_LONG_DECIMAL = 18;
 const floatBits = new DataView(new ArrayBuffer(8));
 
 /** A NULL leaves the hash as it was. */

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { crc32 as crc32Of } from 'node:zlib';
-import { murmur3Bytes, murmur3Int, murmur3Words, SPARK_SEED } from '../../columnar/murmur3.js';
-import { BIGINT, BINARY, INT, STRING, type DataType } from '../../columnar/types.js';
+import { js, type Code } from '../../common/code.js';
+import { murmur3Bytes, murmur3Int, murmur3Long, murmur3Words, SPARK_SEED } from '../../columnar/murmur3.js';
+import { BIGINT, BINARY, INT, storageOf, STRING, type DataType } from '../../columnar/types.js';
 import type { Exact, Value } from '../../columnar/value.js';
 import { containsMap } from '../coercion.js';
-import { defineScalar, type CallInfo, type Compute } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type Compute, type EmitScope, type Operand } from '../definition.js';
 import { typeMismatch } from '../signature.js';
-import { feederFor, type Hasher } from './feed.js';
+import { feederFor, LONGEST_LONG_DECIMAL, type Hasher } from './feed.js';
 import { XxHash64 } from './xxhash64.js';
 
 class Murmur3 implements Hasher {
@@ -49,6 +50,23 @@ function hashing({ argTypes }: CallInfo, hasher: Hasher & { reset(): void }, res
   };
 }
 
+/** Every shuffle hashes its keys, so the common key types are hashed in the row loop, and strings as the bytes they are. */
+function emitMurmur3(args: readonly Operand[], _call: BoundCall, scope: EmitScope): Code | undefined {
+  const isInline = ({ type }: Operand): boolean => ['int32', 'exact', 'bytes'].includes(storageOf(type))
+    && !(type.kind === 'decimal' && type.precision > LONGEST_LONG_DECIMAL);
+  if (!args.every(isInline)) return undefined;
+  const hash = scope.local(js`${SPARK_SEED}`);
+  for (const arg of args) {
+    const storage = storageOf(arg.type);
+    const range = storage === 'bytes' ? arg.bytes() : undefined;
+    const step = range
+      ? js`${scope.constant(murmur3Bytes)}(${range.data}, ${range.start}, ${range.end}, ${hash})`
+      : js`${scope.constant(storage === 'int32' ? murmur3Int : murmur3Long)}(${arg.value()}, ${hash})`;
+    scope.statement(js`if (!${arg.isNull}) ${hash} = ${step};`);
+  }
+  return hash;
+}
+
 export const hash = defineScalar({
   name: 'hash',
   doc: 'The 32-bit Murmur3 hash of the values, which is the one that places rows in partitions.',
@@ -58,6 +76,7 @@ export const hash = defineScalar({
     const hasher = new Murmur3();
     return hashing(call, hasher, () => hasher.hash);
   },
+  emit: emitMurmur3,
   examples: { 'hash(1)': '-559580957', 'hash(NULL)': '42' },
 });
 
