@@ -15,6 +15,7 @@ export async function bundle() {
     platform: 'node',
     format: 'esm',
     target: 'node20',
+    minifySyntax: true, // Inlines constants, which bundling would otherwise turn into variables that hot loops reload.
     external: ['apache-arrow', 'piscina'],
     logLevel: 'warning',
   });

@@ -1,15 +1,12 @@
-import { PartitaError } from '../common/errors.js';
 import { allocateFilled, grow, HEAP, type Allocator, type ArrayClass } from './allocator.js';
-import { copyBytes, writeUtf8 } from './bytes.js';
 import { gatherValues } from './gather-values.js';
+import { StringsBuilder } from './strings-builder.js';
 import { childTypes, storageOf, type DataType } from './types.js';
 import type { Value } from './value.js';
 import {
-  bytesVector, fixedVector, listVector, stringsOf, structVector, writeWide,
+  bytesVector, fixedVector, listVector, structVector, writeWide,
   type Batch, type BytesVector, type FixedArray, type FixedVector, type ListVector, type StructVector, type Vector,
 } from './vector.js';
-
-const MAX_DATA_BYTES = 2 ** 31 - 1;
 
 /** Grows a vector by copying values or other vectors' rows into it. */
 export abstract class VectorBuilder {
@@ -105,76 +102,50 @@ class FixedBuilder extends VectorBuilder {
   }
 }
 
+/** Rows that come from a small dictionary keep their codes, and each entry that they use is copied once. */
 export class BytesBuilder extends VectorBuilder {
-  private offsets: Int32Array;
-  private data: Uint8Array;
+  private readonly strings: StringsBuilder;
+  /** Null while row `i` is string `i`. */
+  private codes: Int32Array | null = null;
 
   constructor(allocator: Allocator, capacity: number) {
     super(allocator, capacity);
-    this.offsets = allocator.allocate(Int32Array, capacity + 1);
-    this.offsets[0] = 0;
-    this.data = allocator.allocate(Uint8Array, 0);
+    this.strings = new StringsBuilder(allocator, capacity);
   }
 
   appendBytes(data: Uint8Array, start: number, end: number): void {
     const row = this.reserve(1);
     if (this.nulls) this.nulls[row] = 0;
-    this.offsets[row + 1] = copyBytes(data, start, end, this.room(row, end - start), this.offsets[row]);
+    if (this.codes) this.codes[row] = this.strings.count;
+    this.strings.addBytes(data, start, end);
     this.length++;
   }
 
   finish(): BytesVector {
-    return bytesVector(this.length, stringsOf(this.length, this.data, this.offsets), this.nulls);
+    return bytesVector(this.length, this.strings.finish(), this.nulls, this.codes);
   }
 
   protected resize(capacity: number): void {
-    this.offsets = grow(this.allocator, this.offsets, capacity + 1, this.length + 1);
+    if (this.codes) this.codes = grow(this.allocator, this.codes, capacity, this.length);
   }
 
   protected writeValue(row: number, value: Value): void {
-    const at = this.offsets[row];
-    if (typeof value === 'string') this.offsets[row + 1] = writeUtf8(value, this.room(row, 3 * value.length), at);
-    else if (value instanceof Uint8Array) this.offsets[row + 1] = copyBytes(value, 0, value.length, this.room(row, value.length), at);
-    else this.offsets[row + 1] = at;
+    if (this.codes) this.codes[row] = this.strings.count;
+    if (value instanceof Uint8Array) this.strings.addBytes(value, 0, value.length);
+    else this.strings.addText((value as string | null) ?? '');
   }
 
-  protected writeRows(at: number, { strings, codes, nulls }: BytesVector, rows: Int32Array | null, count: number): void {
-    const { data, starts, ends } = strings;
-    const { offsets } = this;
-    let bytes = 0;
-    for (let i = 0; i < count; i++) {
-      const row = rows ? rows[i] : i;
-      const entry = codes ? codes[row] : row;
-      if (!nulls || !nulls[row]) bytes += ends[entry] - starts[entry];
-    }
-    const target = this.room(at, bytes);
-    // Neighbouring strings are copied as one run, so a vector in Arrow's layout takes a single copy.
-    let written = offsets[at];
-    let runStart = 0;
-    let runEnd = 0;
-    for (let i = 0; i < count; i++) {
-      const row = rows ? rows[i] : i;
-      const entry = codes ? codes[row] : row;
-      if (!nulls || !nulls[row]) {
-        if (starts[entry] !== runEnd) {
-          written = copyBytes(data, runStart, runEnd, target, written);
-          runStart = starts[entry];
-        }
-        runEnd = ends[entry];
+  protected writeRows(at: number, vector: BytesVector, rows: Int32Array | null, count: number): void {
+    const { strings } = this;
+    if (vector.codes && strings.isWorthSharing(vector.strings, count)) {
+      if (!this.codes) {
+        this.codes = this.allocator.allocate(Int32Array, this.capacity);
+        for (let row = 0; row < at; row++) this.codes[row] = row;
       }
-      offsets[at + i + 1] = written + runEnd - runStart;
+      return strings.addShared(vector, rows, count, this.codes.subarray(at));
     }
-    copyBytes(data, runStart, runEnd, target, written);
-  }
-
-  /** The data array, with space for `bytes` more after the rows before `row`. */
-  private room(row: number, bytes: number): Uint8Array {
-    const used = this.offsets[row];
-    if (used + bytes > MAX_DATA_BYTES) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One vector cannot hold over 2 GB of text.');
-    if (used + bytes <= this.data.length) return this.data;
-    // A guess at the total saves most of the regrowing when strings come one at a time.
-    const wanted = used === 0 && bytes < 256 ? Math.max(bytes, 8 * this.capacity) : used + bytes;
-    return (this.data = grow(this.allocator, this.data, wanted, used));
+    if (this.codes) for (let i = 0; i < count; i++) this.codes[at + i] = strings.count + i;
+    strings.addRows(vector, rows, count);
   }
 }
 
@@ -286,7 +257,7 @@ export function vectorOf(type: DataType, values: readonly Value[], allocator: Al
   return builder.finish();
 }
 
-/** A batch, or its rows `rows[0..count)`, with strings in Arrow's layout. It shares no memory with the original. */
+/** A batch, or its rows `rows[0..count)`. It shares no memory with the original. */
 export function copyBatch(
   batch: Batch, types: readonly DataType[], allocator: Allocator, rows: Int32Array | null = null, count = batch.length,
 ): Batch {

@@ -10,6 +10,9 @@ const ESCAPED_BYTE_BASE = 0xdc00;
 const asBuffer = memoize((data: Uint8Array) => Buffer.from(data.buffer, data.byteOffset, data.length));
 const encoder = new TextEncoder();
 
+/** For reading and writing four bytes at a time, at any offset. */
+export const wordsOf = memoize((data: Uint8Array) => new DataView(data.buffer, data.byteOffset, data.length));
+
 /** Keeps a leading U+FEFF, and loses no byte of invalid text. */
 export function decodeUtf8(data: Uint8Array, start = 0, end = data.length): string {
   if (end - start <= 6) {

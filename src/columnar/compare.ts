@@ -1,5 +1,4 @@
-import { compareBytes } from './bytes.js';
-import { wordsOf } from './hash.js';
+import { compareBytes, wordsOf } from './bytes.js';
 import { readerFor } from './read.js';
 import type { DataType } from './types.js';
 import { comparatorFor, compareDoubles } from './value.js';

@@ -1,5 +1,6 @@
 /** The hash of hash tables and Bloom filters. It is cheaper than Murmur3, and nothing that is stored depends on it. */
 import { memoize } from '../common/tree.js';
+import { wordsOf } from './bytes.js';
 import { readerFor } from './read.js';
 import { storageOf, type DataType } from './types.js';
 import { keyOf } from './value.js';
@@ -7,8 +8,6 @@ import type { BytesVector, FixedVector, Strings, Vector } from './vector.js';
 
 const NULL_WORD = 0x6b43a9b5;
 const NAN_WORD = 0x7ff80000;
-
-export const wordsOf = memoize((data: Uint8Array) => new DataView(data.buffer, data.byteOffset, data.length));
 
 /** For a given `hash`, different words give different results. */
 export function mix(hash: number, word: number): number {

@@ -6,8 +6,13 @@ export function isIntegerKey(key: Vector, type: DataType): key is FixedVector {
   return key.layout === 'fixed' && !key.wide && storageOf(type) !== 'float64';
 }
 
+export interface KeyRange {
+  readonly min: number;
+  readonly max: number;
+}
+
 /** Of the rows that aren't NULL. With none, `min` is above `max`. */
-export function rangeOf({ values, nulls, length }: FixedVector): { min: number; max: number } {
+export function rangeOf({ values, nulls, length }: FixedVector): KeyRange {
   let min = Infinity;
   let max = -Infinity;
   for (let row = 0; row < length; row++) {

@@ -111,7 +111,9 @@ function openAggregate(plan: HashAggregate, filters: Filters, context: TaskConte
   const isMerging = isFinal && !isWhole;
   const input = isMerging ? outputOf(node.child) : columnsOf(node.child, [...node.groups, ...node.aggregates]);
   const below = filtersBelow(filters, (column) => node.groups.find((group) => group.id === column.id));
-  return pipe(openPlan(node.child, input, below, context), new Aggregation(node, { isMerging, isFinal }, input, context));
+  const segments = node.child.kind === 'SegmentScan' ? node.child.segments : [];
+  const expectedRows = segments.reduce((sum, segment) => sum + ('length' in segment ? segment.length : 0), 0);
+  return pipe(openPlan(node.child, input, below, context), new Aggregation(node, { isMerging, isFinal, expectedRows }, input, context));
 }
 
 function openJoin(join: Join, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {

@@ -29,7 +29,7 @@ const inputs = keyColumns.chain((columns) => fc.record({
 
 test('rows get the same group exactly when their keys are equal', () => {
   fc.assert(fc.property(inputs, ({ types, batches }) => {
-    const table = new GroupTable(types, 64, 1 << 20, HEAP);
+    const table = new GroupTable(types, { batchRows: 64, maxGridBytes: 1 << 20, expectedRows: 0 }, HEAP);
     const seen = new Set();
     const groups = new Int32Array(64);
     for (const [rows, picks] of batches) {
@@ -46,7 +46,7 @@ test('rows get the same group exactly when their keys are equal', () => {
 
 test('keys whose hashes collide stay apart', async () => {
   // 32-bit hashes of 600,000 keys collide about 40 times.
-  const sql = "SELECT count(*), max(n) FROM (SELECT count(*) AS n FROM range(0, 1200000, 1, 1) GROUP BY sha1(string(id % 600000)))";
+  const sql = "SELECT count(*), max(n) FROM (SELECT count(*) AS n FROM range(0, 1200000, 1, 1) GROUP BY id % 600000 * 1000003, id % 600000 * 7.1D)";
   expect(await resultText(spark(), sql)).toBe('600000, 2');
 });
 

@@ -22,13 +22,14 @@ export interface Phase {
   readonly isMerging: boolean;
   /** The output is groups and results, not states. */
   readonly isFinal: boolean;
+  readonly expectedRows?: number;
 }
 
 const SPILL_PARTITION_BITS = 4;
 const MAX_SPILL_DEPTH = 6;
 /** A partial aggregate gives up when this many rows have made nearly as many groups. */
-const ROWS_BEFORE_GIVING_UP = 200_000;
-const USELESS_GROUPS_PER_ROW = 0.95;
+const ROWS_BEFORE_GIVING_UP = 100_000;
+const USELESS_GROUPS_PER_ROW = 0.97;
 
 /**
  * Hash aggregation. Out of memory, a partial one passes its groups on and starts again. A final one writes them to
@@ -68,7 +69,9 @@ export class Aggregation implements Operator {
     const keys = this.keys.apply(batch);
     if (this.hasGivenUp) return [this.rowByRow(batch, keys)];
 
-    const table = (this.table ??= new GroupTable(typesOf(node.groups), context.batchRows, context.resources.shareBytes / 4, region));
+    const table = (this.table ??= new GroupTable(typesOf(node.groups), {
+      batchRows: context.batchRows, maxGridBytes: context.resources.shareBytes / 4, expectedRows: this.phase.expectedRows ?? 0,
+    }, region));
     table.assign(keys, groups);
     states.extendTo(table.size, region);
     states.update(batch, groups);

@@ -1,94 +1,89 @@
-import { allocateFilled, Scratch, type Allocator } from '../../columnar/allocator.js';
+import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
 import { BatchBuilder } from '../../columnar/builder.js';
-import { gatherBatch, splitBatch } from '../../columnar/gather.js';
-import { storageOf, type DataType } from '../../columnar/types.js';
-import type { Batch } from '../../columnar/vector.js';
+import { splitBatch } from '../../columnar/gather.js';
+import { INT, storageOf, type DataType } from '../../columnar/types.js';
+import type { Batch, BytesVector, FixedVector } from '../../columnar/vector.js';
 import { HashedGroups } from './hashed-groups.js';
 import { KeyGrid } from './key-grid.js';
+import { StringIds } from './string-ids.js';
 
-/** A grid over dictionaries is cleared at each new dictionary, so it must be small. */
-const MAX_DICTIONARY_CELLS = 1 << 16;
-/** A grid over integers may be sparse, since an empty cell costs only its clearing. */
-const MAX_CELLS_PER_ROW = 32;
-const FIRST_BATCH_ALLOWANCE = 32;
-const PENDING = -1;
+/** The grid may be sparse, since an empty cell costs only its clearing. */
+const MAX_CELLS_PER_ROW = 16;
+/** A full first batch suggests that many more will follow. */
+const ROWS_ASSUMED_AFTER_FULL_BATCH = 100_000;
+
+export interface GroupTableLimits {
+  readonly batchRows: number;
+  readonly maxGridBytes: number;
+  /** 0 when it isn't known. */
+  readonly expectedRows: number;
+}
 
 /**
  * Numbers the distinct keys of an aggregate from 0, in order of first appearance.
  *
- * Integer keys in a small range index a grid, which is then the whole table. Dictionary keys use the grid as a cache
- * in front of the hash table, since a string may have several codes. Other keys go straight to the hash table.
+ * Strings become integer ids first. While the keys are integers in small ranges, they index a grid of all their
+ * combinations. Once they aren't, a hash table takes over.
  */
 export class GroupTable {
+  private readonly stringIds: readonly (StringIds | undefined)[];
+  private readonly types: readonly DataType[];
   private readonly stored: BatchBuilder;
   private readonly grid: KeyGrid;
-  private readonly hasStrings: boolean;
   private readonly newRows: Int32Array;
   private readonly cells: Int32Array;
-  private readonly scratch = new Scratch();
   /** For each cell, its group plus one, or 0 when it has none. */
   private groupOfCell?: Int32Array;
   private hashed?: HashedGroups;
   private rowsSeen = 0;
 
-  constructor(
-    private readonly types: readonly DataType[], batchRows: number, private readonly maxGridBytes: number, private readonly allocator: Allocator,
-  ) {
-    this.stored = new BatchBuilder(types, allocator);
-    this.grid = new KeyGrid(types);
-    this.hasStrings = types.some((type) => storageOf(type) === 'bytes');
-    this.newRows = allocator.allocate(Int32Array, batchRows);
-    this.cells = allocator.allocate(Int32Array, batchRows);
+  constructor(keyTypes: readonly DataType[], private readonly limits: GroupTableLimits, private readonly allocator: Allocator) {
+    this.stringIds = keyTypes.map((type) => (storageOf(type) === 'bytes' ? new StringIds(limits.batchRows, allocator) : undefined));
+    this.types = keyTypes.map((type, i) => (this.stringIds[i] ? INT : type));
+    this.stored = new BatchBuilder(this.types, allocator);
+    this.grid = new KeyGrid(this.types);
+    this.newRows = allocator.allocate(Int32Array, limits.batchRows);
+    this.cells = allocator.allocate(Int32Array, limits.batchRows);
   }
 
   get size(): number {
     return this.stored.length;
   }
 
+  /** Whether a new group costs a hash table's insertion. */
   get isHashed(): boolean {
-    return this.hashed !== undefined;
+    return this.hashed !== undefined || this.stringIds.some((ids) => ids && 2 * ids.size > this.size);
   }
 
   /** Each group's key. */
   keys(): Batch {
-    return this.stored.finish();
+    const { length, columns } = this.stored.finish();
+    return { length, columns: columns.map((column, i) => this.stringIds[i]?.decode(column as FixedVector) ?? column) };
   }
 
   /** Writes each row's group to `groups`, adding groups for new keys. */
-  assign(keys: Batch, groups: Int32Array): void {
-    this.rowsSeen += keys.length;
-    if (!this.coverWithGrid(keys)) return this.hashTable().assign(keys, groups);
+  assign({ length, columns }: Batch, groups: Int32Array): void {
     const { cells, newRows, stored } = this;
-    const groupOfCell = this.groupOfCell!;
+    const keys = { length, columns: columns.map((column, i) => this.stringIds[i]?.encode(column as BytesVector) ?? column) };
+    this.rowsSeen += length;
+    if (!this.hashed && !this.coverWithGrid(keys)) this.hashed = new HashedGroups(stored, this.types, cells.length, this.allocator);
+    if (this.hashed) return this.hashed.assign(keys, groups);
     this.grid.locate(keys, cells);
-    if (!this.hasStrings) return stored.appendBatch(keys, newRows, lookUpOrAdd(groupOfCell, cells, keys.length, stored.length, groups, newRows));
-
-    const missed = lookUpOrMark(groupOfCell, cells, keys.length, groups, newRows);
-    if (missed === 0) return;
-    this.scratch.reset();
-    this.hashTable().assign(gatherBatch(keys, newRows, missed, this.scratch), groups);
-    for (let i = 0; i < missed; i++) groupOfCell[cells[newRows[i]]] = groups[i] + 1;
-    lookUpOrMark(groupOfCell, cells, keys.length, groups, newRows);
-  }
-
-  private hashTable(): HashedGroups {
-    return (this.hashed ??= new HashedGroups(this.stored, this.types, this.cells.length, this.allocator));
+    const added = lookUpOrAdd(this.groupOfCell!, cells, length, stored.length, groups, newRows);
+    if (added > 0) stored.appendBatch(keys, newRows, added);
   }
 
   private coverWithGrid(keys: Batch): boolean {
-    if (this.hashed && !this.hasStrings) return false;
-    const maxCells = this.hasStrings
-      ? Math.min(MAX_DICTIONARY_CELLS, this.rowsSeen, MAX_CELLS_PER_ROW * keys.length)
-      : Math.min(this.maxGridBytes / 4, MAX_CELLS_PER_ROW * (this.rowsSeen + FIRST_BATCH_ALLOWANCE * Math.min(keys.length, 1024)));
-    const coverage = this.grid.cover(keys, maxCells);
+    const { batchRows, maxGridBytes, expectedRows } = this.limits;
+    const rows = Math.max(expectedRows, this.rowsSeen + (2 * keys.length > batchRows ? ROWS_ASSUMED_AFTER_FULL_BATCH : 256));
+    const ranges = this.stringIds.map((ids) => ids && { min: 0, max: ids.size - 1 });
+    const coverage = this.grid.cover(keys, ranges, Math.min(maxGridBytes / 4, MAX_CELLS_PER_ROW * rows));
     if (coverage === 'same') return true;
-    if (coverage === 'tooLarge' && this.hasStrings) return false;
     if (this.groupOfCell) this.allocator.free(this.groupOfCell);
     if (coverage === 'tooLarge') return false;
     const groupOfCell = (this.groupOfCell = allocateFilled(this.allocator, Int32Array, this.grid.cells, 0));
-    if (this.hasStrings) return true;
     let group = 0;
-    for (const known of splitBatch(this.keys(), this.cells.length)) {
+    for (const known of splitBatch(this.stored.finish(), batchRows)) {
       this.grid.locate(known, this.cells);
       for (let row = 0; row < known.length; row++) groupOfCell[this.cells[row]] = ++group;
     }
@@ -107,18 +102,4 @@ function lookUpOrAdd(groupOfCell: Int32Array, cells: Int32Array, count: number, 
     groups[row] = groupPlusOne - 1;
   }
   return added;
-}
-
-/** Puts one row for each cell that has no group yet in `missedRows`, and returns how many. */
-function lookUpOrMark(groupOfCell: Int32Array, cells: Int32Array, count: number, groups: Int32Array, missedRows: Int32Array): number {
-  let missed = 0;
-  for (let row = 0; row < count; row++) {
-    const groupPlusOne = groupOfCell[cells[row]];
-    if (groupPlusOne === 0) {
-      missedRows[missed++] = row;
-      groupOfCell[cells[row]] = PENDING;
-    }
-    groups[row] = groupPlusOne - 1;
-  }
-  return missed;
 }

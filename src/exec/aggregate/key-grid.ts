@@ -1,15 +1,14 @@
 import type { DataType } from '../../columnar/types.js';
-import type { Batch, FixedVector, Strings } from '../../columnar/vector.js';
-import { isIntegerKey, rangeOf } from '../integer-keys.js';
+import type { Batch, FixedVector } from '../../columnar/vector.js';
+import { isIntegerKey, rangeOf, type KeyRange } from '../integer-keys.js';
 
-/** One key's axis: its position 0 is NULL, and then come the whole numbers from `base`, or the entries of a dictionary. */
+/** One key's axis: its position 0 is NULL, and then come the whole numbers from `base`. */
 interface Axis {
   readonly base: number;
   readonly size: number;
-  readonly dictionary?: Strings;
 }
 
-/** Lays out the combinations of small integer and dictionary keys as the cells of a grid, so that a key needs no hashing. */
+/** Lays out the combinations of integer keys as the cells of a grid, so that a key needs no hashing. */
 export class KeyGrid {
   private axes: readonly Axis[] = [];
 
@@ -19,18 +18,15 @@ export class KeyGrid {
     return cellsOf(this.axes);
   }
 
-  /** Makes the grid cover a batch, if that takes at most `maxCells`. After 'changed', earlier cell numbers mean nothing. */
-  cover({ columns }: Batch, maxCells: number): 'same' | 'changed' | 'tooLarge' {
+  /**
+   * Makes the grid cover a batch, if that takes at most `maxCells`. After 'changed', earlier cell numbers mean nothing.
+   * `ranges` has the range of each key for which the caller knows one.
+   */
+  cover({ columns }: Batch, ranges: readonly (KeyRange | undefined)[], maxCells: number): 'same' | 'changed' | 'tooLarge' {
     const axes: Axis[] = [];
     for (const [i, key] of columns.entries()) {
-      const old = this.axes[i] as Axis | undefined;
-      if (key.layout === 'bytes' && key.codes) {
-        axes.push(old?.dictionary === key.strings ? old : { base: 0, size: key.strings.count + 1, dictionary: key.strings });
-      } else if (isIntegerKey(key, this.types[i])) {
-        axes.push(widened(old, rangeOf(key)));
-      } else {
-        return 'tooLarge';
-      }
+      if (!isIntegerKey(key, this.types[i])) return 'tooLarge';
+      axes.push(widened(this.axes[i], ranges[i] ?? rangeOf(key)));
     }
     if (axes.every((axis, i) => axis === this.axes[i])) return 'same';
     if (cellsOf(axes) > maxCells) return 'tooLarge';
@@ -41,10 +37,9 @@ export class KeyGrid {
   /** Writes each row's cell. The grid must cover the batch. */
   locate({ columns, length }: Batch, cells: Int32Array): void {
     for (const [i, key] of columns.entries()) {
-      const values = key.layout === 'bytes' ? key.codes! : (key as FixedVector).values;
+      const { values, nulls } = key as FixedVector;
       const size = i === 0 ? 0 : this.axes[i].size;
       const origin = this.axes[i].base - 1;
-      const { nulls } = key;
       if (values instanceof Int32Array && !nulls) addInt32Axis(values, origin, size, length, cells);
       else addAxis(values, nulls, origin, size, length, cells);
     }
@@ -56,7 +51,7 @@ function cellsOf(axes: readonly Axis[]): number {
 }
 
 /** An axis that must grow at least doubles, so that keys that keep rising cause few changes. */
-function widened(old: Axis | undefined, { min, max }: { min: number; max: number }): Axis {
+function widened(old: Axis | undefined, { min, max }: KeyRange): Axis {
   if (min > max) return old ?? { base: 0, size: 1 };
   if (!old || old.size === 1) return { base: min, size: max - min + 2 };
   const last = old.base + old.size - 2;

@@ -1,6 +1,6 @@
 /** The pieces of state that aggregates are made of. Each emits its own update into the aggregate's one generated loop. */
 import { joinCode, js, type Code } from '../../common/code.js';
-import { grow, type Allocator } from '../../columnar/allocator.js';
+import { allocateFilled, grow, type Allocator } from '../../columnar/allocator.js';
 import { builderFor } from '../../columnar/builder.js';
 import { storageOf, type DataType } from '../../columnar/types.js';
 import { addExact, MAX_SAFE, type Exact, type Value } from '../../columnar/value.js';
@@ -110,14 +110,15 @@ export class AccumulatorSlot implements StateSlot {
     const { values: numbers, initial: { length: stride } } = this.numbers;
     const { empty, slot, operation, isFloatingExtreme } = this;
     const values = allocator.allocate(Float64Array, count);
-    const nulls = allocator.allocate(Uint8Array, count);
+    const nulls = allocateFilled(allocator, Uint8Array, count, 0);
     let nullCount = 0;
     for (let i = 0, at = start * stride + slot; i < count; i++, at += stride) {
       const value = numbers[at];
-      const isNull = operation !== 'count' && (isFloatingExtreme ? numbers[at + 1] === 0 : Object.is(value, empty));
-      values[i] = isNull ? 0 : value;
-      nulls[i] = isNull ? 1 : 0;
-      nullCount += nulls[i];
+      values[i] = value;
+      if (isFloatingExtreme ? numbers[at + 1] !== 0 : value !== empty || 1 / value !== 1 / empty || operation === 'count') continue;
+      values[i] = 0;
+      nulls[i] = 1;
+      nullCount++;
     }
     if (this.wide.size > 0) {
       const builder = builderFor(this.type, allocator, count);
