@@ -5,7 +5,7 @@ import { invalidArgument, isPlainObject, requireInteger, requireOptions } from '
 import { toNames, type ColumnName } from './column.js';
 import type { DataFrame, Row } from './dataframe.js';
 import { positionOf, positionsNamed } from './field-lookup.js';
-import { byPosition, call, cast, exactColumn, named, project, splitName } from './syntax-builders.js';
+import { byPosition, call, cast, columnReference, exactColumn, named, project, splitName } from './syntax-builders.js';
 import { literalOf } from './values/literal.js';
 
 type Scalar = number | bigint | string | boolean;
@@ -34,13 +34,19 @@ export class DataFrameNaFunctions<T = Row> {
     const { how = 'any', thresh } = options;
     if (how !== 'any' && how !== 'all') throw invalidArgument("how must be 'any' or 'all'", how);
     if (thresh !== undefined) requireInteger(thresh, 'thresh', 0);
-    return this.#rewritten('DropNa', (child, fields, columns) => {
-      const tested = options.subset === undefined
-        ? fields.map(({ type }, i) => ({ type, value: columns[i] }))
-        : toNames([options.subset]).map((name) => nestedValue(name, fields, columns));
-      const needed = thresh ?? (how === 'any' ? tested.length : 1);
-      return { kind: 'Filter', condition: atLeast(needed, tested.map(({ value, type }) => isPresent(value, type))), child };
-    });
+    const filtered = (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[]): ParsedPlan => {
+      const needed = thresh ?? (how === 'any' ? columns.length : 1);
+      return { kind: 'Filter', condition: atLeast(needed, columns.map((column, i) => isPresent(column, fields[i].type))), child };
+    };
+    if (options.subset === undefined) return this.#rewritten('DropNa', filtered);
+    // The tested values become columns for a moment, so that the analyzer resolves nested and qualified names and gives their types.
+    const columns = toNames([options.subset]).map((name, i) => ({ name: `tested#${i}`, value: columnReference(name) }));
+    const names = columns.map(({ name }) => name);
+    const child: ParsedPlan = {
+      kind: 'FromSchema', name: 'DropNa', child: { kind: 'WithColumns', columns, child: this.#frame.plan },
+      build: (input, fields) => filtered(input, fields.slice(-names.length), names.map(exactColumn)),
+    };
+    return this.#frame.withPlan({ kind: 'Drop', names, columns: [], child });
   }
 
   /** Fills the columns whose type suits `value`, or each column that an object names with that column's value. */
@@ -127,15 +133,6 @@ function chooser(fields: readonly Field[], subset: string | readonly string[] | 
   return (position) => chosen?.includes(position) ?? true;
 }
 
-function nestedValue(name: string, fields: readonly Field[], columns: readonly ParsedExpr[]): { value: ParsedExpr; type: DataType } {
-  const [first, ...inner] = positionsNamed(fields, name).length > 0 ? [name] : splitName(name);
-  const position = positionOf(fields, first);
-  return inner.reduce(({ value, type }, part) => {
-    const innerFields = type.kind === 'struct' ? type.fields : [];
-    return { type: innerFields[positionOf(innerFields, part)].type, value: { kind: 'Extract', child: value, key: literalOf(part) } };
-  }, { value: columns[position], type: fields[position].type });
-}
-
 function isPresent(value: ParsedExpr, type: DataType): ParsedExpr {
   const isNotNull = call('isnotnull', value);
   return isFloating(type) ? { kind: 'And', operands: [isNotNull, call('not', call('isnan', value))] } : isNotNull;
@@ -145,7 +142,13 @@ function atLeast(needed: number, conditions: readonly ParsedExpr[]): ParsedExpr 
   if (needed === 0 || needed > conditions.length) return literalOf(needed === 0);
   if (conditions.length === 1) return conditions[0];
   if (needed === 1 || needed === conditions.length) return { kind: needed === 1 ? 'Or' : 'And', operands: conditions };
-  return call('>=', conditions.map((condition) => cast(condition, INT)).reduce((sum, next) => call('+', sum, next)), literalOf(needed));
+  return call('>=', countTrue(conditions), literalOf(needed));
+}
+
+/** A balanced sum, since a wide table would make a chain too deep. */
+function countTrue(conditions: readonly ParsedExpr[]): ParsedExpr {
+  const half = conditions.length >> 1;
+  return half === 0 ? cast(conditions[0], INT) : call('+', countTrue(conditions.slice(0, half)), countTrue(conditions.slice(half)));
 }
 
 function filled(column: ParsedExpr, type: DataType, value: Scalar): ParsedExpr {

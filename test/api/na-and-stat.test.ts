@@ -12,6 +12,9 @@ describe('missing values', () => {
     const kept = [na.drop(), na.drop('all'), na.drop(2), na.drop(['s']), gaps.dropna({ how: 'all', subset: ['x', 'S'] }), na.drop(4)];
     expect(await Promise.all(kept.map(values))).toEqual([[1], [1, 2, 3], [1, 2], [1, 2], [1, 2], []]);
     expect(await spark.createDataFrame([{ s: { a: 1 } }, { s: { a: null } }]).na.drop(['s.a']).count()).toBe(1);
+    const joined = gaps.alias('a').crossJoin(gaps.alias('b')).na.drop(['a.x', 'b.s']);
+    await expectRowsInAnyOrder(joined.select('a.n', 'b.n'), [[1, 1], [1, 2]]);
+    expect([await na.drop([]).count(), await spark.createDataFrame([Array(600).fill(1)]).na.drop(2).count()]).toEqual([4, 1]);
     expect(await conditionOf(() => na.drop(['nothing']).schema())).toBe('UNRESOLVED_COLUMN');
   });
 
