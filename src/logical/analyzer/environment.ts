@@ -62,6 +62,8 @@ export interface Environment {
   readonly parameters: ReadonlyMap<string | number, ParsedExpr>;
   /** The hints of the enclosing SELECT, by folded table name. */
   readonly joinHints: ReadonlyMap<string, JoinHint>;
+  /** Set inside a view that SQL defined: unlike a DataFrame, it draws new random numbers each time that it is read. */
+  readonly drawsAfresh?: boolean;
   /** The clause around a subquery. As in Spark, a subquery sees one level out and no further. */
   readonly outer?: ExprContext;
 }

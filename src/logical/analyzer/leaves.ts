@@ -45,11 +45,15 @@ export function resolveTable(node: Parsed<'Table'>, env: Environment): Relation 
     const closest = suggestion(name, [...env.ctes.keys(), ...env.catalog.tableNames()]);
     throw new PartitaError('TABLE_OR_VIEW_NOT_FOUND', `No table or view is named ${quoteParts(nameParts)}.${closest}`);
   }
-  const relation = resolvePlan(entry.plan, freshEnvironment(analysis, entry.catalog));
+  const relation = resolvePlan(entry.plan, { ...freshEnvironment(analysis, entry.catalog), drawsAfresh: !isDataFrame(entry.plan) });
   for (const [i, length] of entry.charLengths?.entries() ?? []) {
     if (length !== undefined) analysis.charLengths.set(relation.scope.columns[i].attribute.id, length);
   }
   return qualified(renamed(relation, entry.columns?.map((column) => column.name), analysis), entry.qualifier, analysis, hint);
+}
+
+function isDataFrame(plan: ParsedPlan): boolean {
+  return plan.planId !== undefined || (plan.kind === 'Scoped' && isDataFrame(plan.child));
 }
 
 function qualified(input: Relation, qualifier: readonly string[], analysis: Analysis, hint: Relation['hint']): Relation {

@@ -50,7 +50,7 @@ export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (c
     if (over) throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', `\`${name}\` is not an aggregate or a window function.`);
     const { analysis } = context.env;
     const args = padForComparison(definition.name, resolveArguments(definition, parsed.args, context), analysis);
-    const lacksSeed = definition.params[args.length] === SEED;
+    const lacksSeed = definition.params[args.length] === SEED && !context.env.drawsAfresh;
     return analysis.builder.at(parsed.span).apply(definition, lacksSeed ? [...args, literal(seedOf(parsed), BIGINT)] : args);
   }
   if (definition.kind === 'window' && !over) {

@@ -18,20 +18,27 @@ export type ParsedSetOperation = ParsedPlan & { kind: 'SetOperation' };
 export function resolveSetOperation(node: ParsedSetOperation, env: Environment): Relation {
   const { analysis } = env;
   const inputs = branchesOf(node).map((child) => resolvePlan(child, env));
-  if (node.operator === 'union') return union(node, inputs, analysis);
+  if (node.operator === 'union') {
+    const result = union(node, inputs, analysis);
+    for (const { planId } of chainOf(node).slice(1)) analysis.addDataFrame(planId, () => result);
+    return result;
+  }
   refuseMaps(inputs.flatMap(({ scope }) => scope.columns), node.operator.toUpperCase());
   return inputs.reduce((left, right) => (node.all ? countedDifference : distinctDifference)(node.operator, left, right, analysis));
 }
 
 /** `a.union(b).union(c)` nests once for each branch, and becomes one node. */
-export function branchesOf(node: ParsedSetOperation): ParsedPlan[] {
+function chainOf(node: ParsedSetOperation): ParsedSetOperation[] {
   const continues = (child: ParsedPlan): child is ParsedSetOperation =>
     child.kind === 'SetOperation' && child.operator === 'union' && node.operator === 'union' && child.all === node.all
     && child.byName?.allowMissingColumns === node.byName?.allowMissingColumns;
-  const tails = [node.children.slice(1)];
-  let [first] = node.children;
-  for (; continues(first); first = first.children[0]) tails.push(first.children.slice(1));
-  return [first, ...tails.reverse().flat()];
+  const chain = [node];
+  for (let [first] = node.children; continues(first); [first] = first.children) chain.push(first);
+  return chain;
+}
+
+export function branchesOf(node: ParsedSetOperation): ParsedPlan[] {
+  return chainOf(node).reverse().flatMap(({ children }, i) => (i === 0 ? children : children.slice(1)));
 }
 
 export function union(node: Pick<ParsedSetOperation, 'all' | 'byName'>, given: readonly Relation[], analysis: Analysis): Relation {
