@@ -16,7 +16,7 @@ export function asOuter(expr: Expr): Expr {
   return exprs.transformUp(expr, (node) => (node.kind === 'Attribute' ? outerReference(node) : node));
 }
 
-export function readsOuter(expr: Expr): boolean {
+function readsOuter(expr: Expr): boolean {
   return exprs.some(expr, ({ kind }) => kind === 'OuterReference');
 }
 

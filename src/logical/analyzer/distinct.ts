@@ -33,7 +33,7 @@ export function distinct(input: Relation, analysis: Analysis): Relation {
   return { plan, scope: analysis.scopeOf(columns) };
 }
 
-export function requireColumns(name: string, scope: Scope): readonly Column[] {
+function requireColumns(name: string, scope: Scope): readonly Column[] {
   const found = scope.named(name);
   if (found.length > 0) return found;
   const closest = suggestion(name, scope.columns.map((column) => column.name));

@@ -3,7 +3,7 @@ import { PartitaError } from '../../common/errors.js';
 import { plans, type LogicalPlan } from '../plan.js';
 
 export const MAX_NESTING = 500;
-export const MAX_PLAN_DEPTH = 1200;
+const MAX_PLAN_DEPTH = 1200;
 export const MAX_PLAN_NODES = 200_000;
 
 export function tooComplex(what: string): PartitaError {

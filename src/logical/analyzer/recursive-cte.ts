@@ -1,6 +1,7 @@
 /** WITH RECURSIVE: `anchor UNION ALL step`, where only the step reads the CTE itself. */
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import { asNullable } from '../../columnar/nullability.js';
 import { sameType, typeSql } from '../../columnar/types.js';
 import { commonType } from '../../functions/coercion.js';
 import { newAttribute, newId, type Attribute } from '../expr.js';
@@ -14,7 +15,7 @@ import { renamed } from './leaves.js';
 import { closedPlan, relationOf, type Relation } from './relation.js';
 import { resolvePlan } from './resolve-plan.js';
 import type { Column } from './scope.js';
-import { branchesOf, castColumns, checkColumnCounts, union, withAllNullable } from './set-operation.js';
+import { branchesOf, castColumns, checkColumnCounts, union } from './set-operation.js';
 
 function misplacedRecursion(place: string): PartitaError {
   return new PartitaError('INVALID_RECURSIVE_REFERENCE.PLACE', `A recursive CTE cannot read itself in ${place}.`);
@@ -32,7 +33,7 @@ export function resolveRecursiveCte(cte: ParsedCte, outside: Environment): Relat
   const { analysis } = outside;
   const id = newId();
   let anchorColumns: readonly Column[] | undefined = undefined;
-  const newColumns = (): Attribute[] => anchorColumns!.map(({ name, attribute }) => newAttribute(name, withAllNullable(attribute.type)));
+  const newColumns = (): Attribute[] => anchorColumns!.map(({ name, attribute }) => newAttribute(name, asNullable(attribute.type)));
   let isRecursive = false;
   const readSelf = (): Relation => {
     if (!anchorColumns) {

@@ -110,7 +110,7 @@ export class SelectList {
 }
 
 /** The outermost names win. */
-export function withoutAliases(parsed: ParsedExpr): [body: ParsedExpr, names: readonly string[]] {
+function withoutAliases(parsed: ParsedExpr): [body: ParsedExpr, names: readonly string[]] {
   let body = parsed;
   while (body.kind === 'Alias') body = body.child;
   return [body, parsed.kind === 'Alias' ? parsed.names : []];

@@ -1,5 +1,6 @@
 /** UNION, INTERSECT and EXCEPT, in terms of UNION ALL, joins and aggregates. */
 import { PartitaError } from '../../common/errors.js';
+import { asNullable } from '../../columnar/nullability.js';
 import { BIGINT, INT, typeSql, VOID, type DataType } from '../../columnar/types.js';
 import { commonType, sameStructure } from '../../functions/coercion.js';
 import {
@@ -71,7 +72,7 @@ function widened(operator: string, inputs: readonly Relation[], analysis: Analys
     const changes: { from: number; type: DataType }[] = [];
     for (const [input, row] of rows.entries()) {
       const [before, next] = [changes.at(-1)?.type ?? VOID, row[column].type];
-      const type = commonType([before, next], settings) ?? (sameStructure(before, next) ? withAllNullable(before) : undefined);
+      const type = commonType([before, next], settings) ?? (sameStructure(before, next) ? asNullable(before) : undefined);
       if (!type) {
         const found = `${typeSql(next)} in input ${input + 1}, and ${typeSql(before)} before it`;
         throw new PartitaError('INCOMPATIBLE_COLUMN_TYPE', `Column ${column + 1} of ${operator.toUpperCase()} is ${found}. Add a cast.`);
@@ -86,15 +87,6 @@ function widened(operator: string, inputs: readonly Relation[], analysis: Analys
     return steps[column].slice(start).reduce((cast, { type }) => builder.cast(cast, type), value);
   }));
   return { types: steps.map((changes) => changes.at(-1)!.type), children };
-}
-
-export function withAllNullable(type: DataType): DataType {
-  switch (type.kind) {
-    case 'array': return { ...type, element: withAllNullable(type.element), containsNull: true };
-    case 'map': return { ...type, key: withAllNullable(type.key), value: withAllNullable(type.value), valueContainsNull: true };
-    case 'struct': return { ...type, fields: type.fields.map((each) => ({ ...each, type: withAllNullable(each.type), nullable: true })) };
-    default: return type;
-  }
 }
 
 /** A plan that outputs exactly the relation's columns, each passed through `cast`. */
