@@ -1,19 +1,9 @@
 /** Checks on what JavaScript callers pass, since no compiler has checked it for them. */
-import { inspect } from 'node:util';
+import { describeValue, invalidArgument, isPlainObject } from '../common/describe-value.js';
 import { PartitaError } from '../common/errors.js';
 import { suggestion } from '../common/names.js';
 
-export function describeValue(value: unknown): string {
-  return inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity });
-}
-
-/** `expectation` is a sentence without its full stop. */
-export function invalidArgument(expectation: string, got: unknown): PartitaError {
-  const hint = got instanceof Promise ? ' Is an await missing?' : '';
-  return new PartitaError(
-    'INVALID_PARAMETER_VALUE', `${expectation}, not ${got instanceof Promise ? 'a promise' : describeValue(got)}.${hint}`,
-  );
-}
+export { describeValue, invalidArgument, isPlainObject };
 
 export function requireInteger(value: unknown, what: string, least: number, most = 2 ** 31 - 1): number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most) return value;
@@ -32,13 +22,6 @@ export function requireOptions<T extends object>(options: T | undefined, method:
   const unknown = Object.keys(options).find((key) => !(known as readonly string[]).includes(key));
   if (unknown === undefined) return options;
   throw new PartitaError('INVALID_PARAMETER_VALUE', `${method}() has no option named ${unknown}.${suggestion(unknown, known)}`);
-}
-
-/** Also true of an object literal from another realm, as test runners make. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** Spark's methods take their columns one by one or as a list. */

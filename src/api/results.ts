@@ -7,7 +7,7 @@ import { sliceBatch, splitBatch } from '../columnar/gather.js';
 import { childTypes, type DataType } from '../columnar/types.js';
 import type { Batch, Vector } from '../columnar/vector.js';
 import type { PreparedQuery, QueryContext } from './session/query-context.js';
-import { rowMakerFor, type RowMode } from './values/row-maker.js';
+import { rowMakerFor, type RowMode } from '../exec/values/row-maker.js';
 
 const YIELD_EVERY_MS = 10;
 

@@ -4,7 +4,7 @@ import { builderFor } from '../../columnar/builder.js';
 import { recordBatchMaker, type Library } from '../../io/arrow/to-arrow.js';
 import { pacedBatches, ResultLimit } from '../results.js';
 import type { PreparedQuery, QueryContext } from '../session/query-context.js';
-import { templateOf } from '../values/to-javascript.js';
+import { templateOf } from '../../exec/values/to-javascript.js';
 
 const MAX_BATCH_ROWS = 1 << 16;
 

@@ -6,7 +6,7 @@ import { fitsLong, toExact, type Value } from '../../columnar/value.js';
 import type { ParsedExpr } from '../../logical/syntax.js';
 import { invalidArgument, isPlainObject } from '../arguments.js';
 import { call } from '../syntax-builders.js';
-import { dateToMicros } from './dates.js';
+import { dateToMicros } from '../../exec/values/dates.js';
 
 export function typedLiteral(value: Value, type: DataType): ParsedExpr {
   return { kind: 'Literal', value, type };

@@ -3,7 +3,7 @@ import { PartitaError } from '../../common/errors.js';
 import { addExact, multiplyExact, type Exact } from '../../columnar/value.js';
 import { floorDivide, floorModulo } from '../../functions/datetime/calendar.js';
 import { MICROS_PER_MILLI } from '../../functions/datetime/units.js';
-import { invalidArgument } from '../arguments.js';
+import { invalidArgument } from '../../common/describe-value.js';
 
 class Adopter {
   constructor(target: object) {

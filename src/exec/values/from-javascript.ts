@@ -8,7 +8,7 @@ import { castFunction } from '../../functions/cast/cast.js';
 import { dateOf, timeOf } from '../../functions/datetime/calendar.js';
 import { parseCalendarInterval } from '../../functions/datetime/interval-literal.js';
 import { fitDecimal, parseDecimal } from '../../functions/math/decimal.js';
-import { describeValue, isPlainObject } from '../arguments.js';
+import { describeValue, isPlainObject } from '../../common/describe-value.js';
 import { dateToMicros } from './dates.js';
 
 /** Undefined when the value doesn't fit the type. */

@@ -5,7 +5,7 @@ import {
   arrayOf, BIGINT, BINARY, BOOLEAN, decimal, DOUBLE, field, mapOf, MAX_PRECISION, STRING, structOf, TIMESTAMP, VOID, type DataType,
 } from '../../columnar/types.js';
 import { fitsLong } from '../../columnar/value.js';
-import { describeValue } from '../arguments.js';
+import { describeValue } from '../../common/describe-value.js';
 import { isRecord } from './from-javascript.js';
 
 /** The kinds of value that can share a column. */
