@@ -38,6 +38,7 @@ export * from './datetime/formatting.js';
 export * from './datetime/interval-operators.js';
 export * from './internal/replicate-rows.js';
 export * from './internal/single-row.js';
+export * from './internal/sum-parts.js';
 export * from './internal/sort-map-entries.js';
 export * from './window/offset.js';
 export * from './window/ranking.js';

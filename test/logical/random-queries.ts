@@ -16,12 +16,16 @@ export class QueryWriter {
     const { from, columns } = this.from(depth, outer);
     const source = `FROM ${from}${this.pick([() => '', () => ` WHERE ${this.where(depth, columns, outer)}`], 3)}`;
     const key = this.oneOf(columns);
+    const others = columns.filter((column) => column !== key);
     const plain = (): string => `SELECT ${this.value(columns)} AS a, ${this.value(columns)} AS b ${source}`;
+    const grouped = (): string => `SELECT ${key} AS a, ${this.aggregate(columns)} AS b ${source} GROUP BY`;
     return this.pick([
       plain,
       plain,
-      () => `SELECT ${key} AS a, ${this.aggregate(columns)} AS b ${source} GROUP BY ${key}`,
+      () => `${grouped()} ${key}`,
       () => `SELECT ${this.aggregate(columns)} AS a, ${this.aggregate(columns)} AS b ${source}`,
+      // Over no rows, DuckDB gives a grand total and Spark does not.
+      () => `${grouped()} CUBE (${key}, ${this.oneOf(others)}) HAVING count(*) > 0`,
       () => `SELECT DISTINCT ${key} AS a, ${this.value(columns)} AS b ${source}`,
       () => `SELECT ${key} AS a, max(${this.oneOf(columns)}) OVER (PARTITION BY ${key}) AS b ${source}`,
       () => `SELECT * FROM (${plain()}) AS ${this.alias()} ORDER BY a NULLS FIRST, b DESC NULLS LAST LIMIT 2 OFFSET ${this.draw(2)}`,

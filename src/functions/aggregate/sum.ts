@@ -1,6 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
 import {
-  BIGINT, DAY_TIME_INTERVAL, decimal, DOUBLE, isFloating, isIntegral, MAX_PRECISION, typeSql,
+  BIGINT, DAY_TIME_INTERVAL, DOUBLE, isFloating, isIntegral, typeSql,
   YEAR_MONTH_INTERVAL, type DataType, type DecimalType,
 } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
@@ -9,6 +9,7 @@ import { sessionCastMode } from '../coercion.js';
 import {
   defineAggregate, type Accumulator, type AccumulatorPlan, type AggregateInfo, type CallInfo, type CastMode, type Signature,
 } from '../definition.js';
+import { wideSumType } from '../internal/wide-sum-type.js';
 import {
   boundedDecimal, decimalOfDouble, decimalOutOfRange, divideRounding, DOUBLE_POWERS, fitsPrecision, formatDecimal, NARROW_DIGITS, rescale,
 } from '../math/decimal.js';
@@ -38,7 +39,7 @@ function averageType({ argTypes: [type] }: CallInfo): DataType {
 
 /** An exact total is checked against its type only at the end, so the order of the rows can't decide whether it overflows. */
 function totalOf(type: DataType): Accumulator {
-  return { operation: 'sum', type: isFloating(type) ? DOUBLE : decimal(MAX_PRECISION, type.kind === 'decimal' ? type.scale : 0) };
+  return { operation: 'sum', type: wideSumType(type) };
 }
 
 /** Turns an exact total into a value of `type`. */

@@ -7,6 +7,7 @@ import { reduceJoinInputs } from './joins/reduce-join-inputs.js';
 import { reorderJoins } from './joins/reorder-joins.js';
 import { transformWithNested } from './nested-plans.js';
 import type { OptimizerContext, Rule } from './rule.js';
+import { aggregateBeforeExpand } from './rules/aggregate-before-expand.js';
 import { collapseProjects } from './rules/collapse-projects.js';
 import { collapseRepartitions } from './rules/collapse-repartitions.js';
 import { collapseUnions } from './rules/collapse-unions.js';
@@ -15,6 +16,7 @@ import { factorOrs } from './rules/factor-ors.js';
 import { foldConstants, raiseConstantErrors } from './rules/fold-constants.js';
 import { inferFilters } from './rules/infer-filters.js';
 import { limitRecursion } from './rules/limit-recursion.js';
+import { mergeScalarAggregates } from './rules/merge-scalar-aggregates.js';
 import { narrowOuterJoins } from './rules/narrow-outer-joins.js';
 import { propagateEmptyRelations } from './rules/propagate-empty-relations.js';
 import { pruneColumns } from './rules/prune-columns.js';
@@ -27,6 +29,7 @@ import { rewriteDistinctAggregates } from './rules/rewrite-distinct-aggregates.j
 import { shareRepeatedPlans } from './rules/share-repeated-plans.js';
 import { simplifyBooleans } from './rules/simplify-booleans.js';
 import { simplifyConditionals } from './rules/simplify-conditionals.js';
+import { turnLeftJoinsToAnti } from './rules/turn-left-joins-to-anti.js';
 import { unwrapCasts } from './rules/unwrap-casts.js';
 import { rewriteSubqueries } from './subqueries/rewrite-subqueries.js';
 import { validateChange, validateExecutable } from './validate.js';
@@ -53,18 +56,18 @@ const BATCHES: readonly Batch[] = [
   { rules: { rewriteSubqueries, limitRecursion }, rounds: 1, required: true },
   {
     rules: {
-      collapseUnions, collapseProjects, ...EXPRESSION_RULES, pushFilters, narrowOuterJoins, pushLimits, propagateEmptyRelations,
-      collapseRepartitions, removeNeedlessSorts, removeNeedlessAggregates,
+      collapseUnions, collapseProjects, ...EXPRESSION_RULES, pushFilters, narrowOuterJoins, turnLeftJoinsToAnti, pushLimits,
+      propagateEmptyRelations, collapseRepartitions, removeNeedlessSorts, removeNeedlessAggregates,
     },
     rounds: UNTIL_SETTLED,
   },
   // Once pushdown has made the copies of a subplan differ where that pays, and before pruning makes them differ where it doesn't.
-  { rules: { shareRepeatedPlans }, rounds: 1, wholeQuery: true },
+  { rules: { mergeScalarAggregates, shareRepeatedPlans }, rounds: 1, wholeQuery: true },
   { rules: { pruneColumns, deriveFiltersFromOrs }, rounds: 1 },
   // Each round carries a filter across one more join.
   { rules: { inferFilters, pushFilters, simplifyBooleans, factorOrs }, rounds: 3 },
   { rules: { rewriteDistinctAggregates }, rounds: 1, required: true },
-  { rules: { reorderJoins, pruneColumns, aggregateBeforeJoin, reduceJoinInputs }, rounds: 1 },
+  { rules: { reorderJoins, pruneColumns, aggregateBeforeExpand, aggregateBeforeJoin, reduceJoinInputs }, rounds: 1 },
   { rules: { pruneColumns, collapseProjects, raiseConstantErrors }, rounds: 1 },
   { rules: { pruneSharedPlans }, rounds: 1, wholeQuery: true },
 ];

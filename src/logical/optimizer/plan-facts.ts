@@ -2,7 +2,9 @@
 import { memoize } from '../../common/tree.js';
 import { functionOfKind } from '../../functions/registry.js';
 import { isDeterministic } from '../expr.js';
-import { exprsOf, plans, type Aggregate, type LogicalPlan } from '../plan.js';
+import { sameExpr } from '../fingerprint.js';
+import { exprsOf, plans, type Aggregate, type Expand, type LogicalPlan } from '../plan.js';
+import type { Substitution } from './substitute.js';
 
 export function hasDeterministicExprs(node: LogicalPlan): boolean {
   return exprsOf(node).every((expr) => expr.kind === 'Attribute' || isDeterministic(expr));
@@ -42,4 +44,12 @@ export function maxRowsOf(plan: LogicalPlan): number {
 export function hasExactlyOneRow(plan: LogicalPlan): boolean {
   if (plan.kind === 'Project') return hasExactlyOneRow(plan.child);
   return plan.kind === 'Aggregate' ? plan.groups.length === 0 : plan.kind === 'LocalRelation' && plan.batch.length === 1;
+}
+
+/** The value of each output column that is the same in all copies of a row. */
+export function columnsAlikeInAllProjections({ output, projections }: Expand): Substitution {
+  return new Map(output.flatMap(({ id }, position) => {
+    const value = projections[0][position];
+    return projections.every((projection) => sameExpr(projection[position], value)) ? [[id, value]] : [];
+  }));
 }

@@ -1,13 +1,12 @@
 import type { Settings } from '../../../common/settings.js';
-import { containsType, isFloating, isOrderable } from '../../../columnar/types.js';
 import { canFail } from '../../can-fail.js';
 import { estimate } from '../../estimate.js';
-import { alias, referencesOf, toAttribute, type Attribute } from '../../expr.js';
+import { referencesOf, toAttribute, type Attribute } from '../../expr.js';
 import { joinKeysOf, readsOnly } from '../../join-keys.js';
 import { outputIdsOf, plans, type Aggregate, type Join, type LogicalPlan } from '../../plan.js';
-import { secondStepOf } from '../aggregate-parts.js';
+import { splitAggregates, survivesGrouping } from '../aggregate-parts.js';
 import { propagatesNull } from '../expr-facts.js';
-import { project, standIn } from '../nodes.js';
+import { project } from '../nodes.js';
 import { hasDeterministicExprs } from '../plan-facts.js';
 import type { OptimizerContext } from '../rule.js';
 import { broadcastsAllowed, ownCost } from './cost.js';
@@ -45,22 +44,20 @@ export function aggregateBeforeJoin(plan: LogicalPlan, { settings }: OptimizerCo
 function aggregateSide(node: Aggregate, below: Join, side: 'left' | 'right', settings: Settings): LogicalPlan | undefined {
   const ids = outputIdsOf(below[side]);
   const isPadded = below.joinType === 'left' && side === 'right';
-  const parts = node.aggregates.map(({ child, name }) => alias(child, name));
-  const steps = parts.flatMap((part) => secondStepOf(part.child, toAttribute(part)) ?? []);
-  if (steps.length < parts.length || !parts.every(({ child }) => readsOnly(child, ids))) return undefined; // (1)
+  const split = splitAggregates(node.aggregates);
+  if (!split || !node.aggregates.every(({ child }) => readsOnly(child, ids))) return undefined; // (1)
+  const { parts, merges, results } = split;
   if (parts.some(({ child }) => canFail(child, settings))) return undefined; // (2)
   if (isPadded && !parts.every(({ child }) => child.args.some((arg) => propagatesNull(arg, ids)))) return undefined; // (3)
   if (!joinKeysOf(below).keys.some((key) => referencesOf(key[side]).size > 0)) return undefined;
 
   const read = new Map<number, Attribute>([below.condition!, ...node.groups].flatMap((expr) => [...referencesOf(expr)]));
   const groups = [...read.values()].filter(({ id }) => ids.has(id));
-  // Grouping would turn -0.0 into 0.0 before the expressions above saw it, and can't compare maps.
-  if (groups.some(({ type }) => !isOrderable(type) || containsType(type, isFloating))) return undefined;
+  if (!groups.every(survivesGrouping)) return undefined;
   const early: Aggregate = { kind: 'Aggregate', groups, aggregates: parts, child: below[side] };
   if (estimate(early).rows * MIN_SHRINKAGE > estimate(early.child).rows) return undefined;
   const joined: Join = { ...below, [side]: early };
-  const late: Aggregate = { ...node, aggregates: steps.map(({ merge }, i) => alias(merge, parts[i].name)), child: joined };
+  const late: Aggregate = { ...node, aggregates: merges, child: joined };
   if (ownCost(early) + ownCost(joined) + ownCost(late) > MAX_COST_RATIO * (ownCost(below) + ownCost(node))) return undefined;
-  const results = node.aggregates.map((original, i) => standIn(original, steps[i].finish(toAttribute(late.aggregates[i]))));
   return project([...node.groups.map(toAttribute), ...results], late);
 }

@@ -49,6 +49,11 @@ export function ownCost(node: LogicalPlan): number {
 export const totalCost: (plan: LogicalPlan) => number = memoize((plan: LogicalPlan) =>
   plans.children(plan).reduce((sum, child) => sum + totalCost(child), ownCost(plan)));
 
+export function scannedRows(plan: LogicalPlan): number {
+  const children = plans.children(plan);
+  return children.length === 0 ? estimate(plan).rows : children.reduce((sum, child) => sum + scannedRows(child), 0);
+}
+
 /** These costs are those of joins that share one hash table. With broadcasts off, every added step is another shuffle. */
 export function broadcastsAllowed(settings: Settings): boolean {
   return (settings['spark.sql.autoBroadcastJoinThreshold'] ?? 0) >= 0;

@@ -1,12 +1,11 @@
 import type { Settings } from '../../../common/settings.js';
 import { canFail } from '../../can-fail.js';
 import { conjunctsOf, exprs, isDeterministic, referencesOf, type Expr } from '../../expr.js';
-import { sameExpr } from '../../fingerprint.js';
 import { readsOnly } from '../../join-keys.js';
-import { mapPlanChildren, outputIdsOf, outputOf, plans, type Expand, type Filter, type LogicalPlan, type Project } from '../../plan.js';
+import { mapPlanChildren, outputIdsOf, outputOf, plans, type Filter, type LogicalPlan, type Project } from '../../plan.js';
 import { depthOf, isCostly, isTrivial, sizeOf, unconditionalChildren } from '../expr-facts.js';
 import { filter } from '../nodes.js';
-import { hasDeterministicExprs } from '../plan-facts.js';
+import { columnsAlikeInAllProjections, hasDeterministicExprs } from '../plan-facts.js';
 import type { OptimizerContext } from '../rule.js';
 import { byPosition, definitionsOf, substitute, type Substitution } from '../substitute.js';
 import { pushIntoJoin } from './push-into-join.js';
@@ -94,13 +93,6 @@ function inline(conjunct: Expr, definitions: Substitution): Expr | undefined {
   const isComputed = (id: number): boolean => definitions.has(id) && !isTrivial(definitions.get(id)!);
   const triesComputed = exprs.some(conjunct, (expr) => expr.kind === 'Try' && [...referencesOf(expr).keys()].some(isComputed));
   return triesComputed ? undefined : substitute(conjunct, definitions);
-}
-
-function columnsAlikeInAllProjections({ output, projections }: Expand): Substitution {
-  return new Map(output.flatMap(({ id }, position) => {
-    const value = projections[0][position];
-    return projections.every((projection) => sameExpr(projection[position], value)) ? [[id, value]] : [];
-  }));
 }
 
 function loweringThroughProject(node: Project, settings: Settings): Lowering {

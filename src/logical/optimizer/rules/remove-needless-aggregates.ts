@@ -1,7 +1,7 @@
 import { update } from '../../../common/tree.js';
-import { containsType, isFloating } from '../../../columnar/types.js';
 import { withoutAlias } from '../../expr.js';
 import { mapPlanChildren, plans, type Aggregate, type LogicalPlan } from '../../plan.js';
+import { survivesGrouping } from '../aggregate-parts.js';
 import { project } from '../nodes.js';
 import { hasDeterministicExprs } from '../plan-facts.js';
 
@@ -33,7 +33,6 @@ function isUniqueOn(plan: LogicalPlan, keys: ReadonlySet<number>): boolean {
 function withDuplicates(plan: LogicalPlan): LogicalPlan {
   if (plan.kind === 'Union') return mapPlanChildren(plan, withDuplicates);
   if (plan.kind === 'Project') return hasDeterministicExprs(plan) ? mapPlanChildren(plan, withDuplicates) : plan;
-  // Grouping turns -0.0 into 0.0, which an expression above could tell apart.
-  const canGo = isDistinct(plan) && !plan.groups.some(({ type }) => containsType(type, isFloating));
+  const canGo = isDistinct(plan) && plan.groups.every(survivesGrouping);
   return canGo ? project(plan.groups, withDuplicates(plan.child)) : plan;
 }

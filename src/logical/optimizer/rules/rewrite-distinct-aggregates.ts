@@ -6,8 +6,8 @@ import {
   type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr,
 } from '../../expr.js';
 import { fingerprint } from '../../fingerprint.js';
-import { mapColumns, plans, type Aggregate, type LogicalPlan } from '../../plan.js';
-import { secondStepOf, valueOverNoRows } from '../aggregate-parts.js';
+import { mapColumns, outputOf, plans, type Aggregate, type LogicalPlan } from '../../plan.js';
+import { splitAggregates, valueOverNoRows, type SplitAggregates } from '../aggregate-parts.js';
 import { coalesce, ifElse, onlyValue, project, standIn, withColumns } from '../nodes.js';
 import type { OptimizerContext } from '../rule.js';
 
@@ -27,8 +27,9 @@ export function rewriteDistinctAggregates(plan: LogicalPlan, { settings }: Optim
     const calls = node.aggregates.map(({ child }) => child);
     const kinds = new Set(calls.filter((call) => call.distinct).map(kindOf));
     if (kinds.size === 0) return node;
-    const needsNoCopies = kinds.size === 1 && calls.every((call) => (call.distinct ? !call.filter : secondStepOf(call, call)));
-    return needsNoCopies ? inTwoLevels(node) : throughExpand(node, settings);
+    const ordinary = splitAggregates(node.aggregates.filter(({ child }) => !child.distinct));
+    const needsNoCopies = ordinary && kinds.size === 1 && !calls.some((call) => call.distinct && call.filter);
+    return needsNoCopies ? inTwoLevels(node, ordinary) : throughExpand(node, settings);
   });
 }
 
@@ -54,6 +55,18 @@ class Slots {
   };
 }
 
+function inTwoLevels(node: Aggregate, ordinary: SplitAggregates): LogicalPlan {
+  const slots = new Slots();
+  const distinct = node.aggregates.filter(({ child }) => child.distinct)
+    .map((each) => ({ ...each, child: { ...each.child, distinct: false, args: each.child.args.map(slots.read) } }));
+  const groups = [...node.groups, ...slots.columns.values()];
+  // With no group at all, as for count(DISTINCT 1), the lower level would make a row out of none.
+  if (groups.length === 0) groups.push(alias(TRUE, 'any'));
+  const child: Aggregate = { kind: 'Aggregate', groups, aggregates: ordinary.parts, child: node.child };
+  const upper: Aggregate = { ...node, groups: node.groups.map(toAttribute), aggregates: [...distinct, ...ordinary.merges], child };
+  return project(outputOf(node).map((column) => ordinary.results.find(({ id }) => id === column.id) ?? column), upper);
+}
+
 interface UpperCall {
   readonly call: AggregateCall;
   finish?(result: Expr): Expr;
@@ -63,21 +76,6 @@ function upperLevel(node: Aggregate, groups: readonly NamedExpr[], calls: readon
   const aggregates = node.aggregates.map(({ name, id }, i) => alias(calls[i].call, name, calls[i].finish ? undefined : id));
   const results = aggregates.map((each, i) => standIn(node.aggregates[i], calls[i].finish?.(toAttribute(each)) ?? toAttribute(each)));
   return project([...groups.map(toAttribute), ...results], { kind: 'Aggregate', groups, aggregates, child });
-}
-
-function inTwoLevels(node: Aggregate): LogicalPlan {
-  const slots = new Slots();
-  const parts: Alias<AggregateCall>[] = [];
-  const calls = node.aggregates.map(({ child: call, name }): UpperCall => {
-    if (call.distinct) return { call: { ...call, distinct: false, args: call.args.map(slots.read) } };
-    parts.push(alias(call, name));
-    const { merge, finish } = secondStepOf(call, toAttribute(parts.at(-1)!))!;
-    return { call: merge, finish };
-  });
-  const groups = [...node.groups, ...slots.columns.values()];
-  // With no group at all, as for count(DISTINCT 1), the lower level would make a row out of none.
-  if (groups.length === 0) groups.push(alias(TRUE, 'any'));
-  return upperLevel(node, node.groups.map(toAttribute), calls, { kind: 'Aggregate', groups, aggregates: parts, child: node.child });
 }
 
 /** One projection of the Expand. */

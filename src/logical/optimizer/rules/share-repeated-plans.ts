@@ -1,7 +1,8 @@
 import { memoize } from '../../../common/tree.js';
 import { estimate } from '../../estimate.js';
 import { newId } from '../../expr.js';
-import { mapPlanChildren, outputOf, plans, type LogicalPlan } from '../../plan.js';
+import { mapPlanChildren, outputOf, type LogicalPlan } from '../../plan.js';
+import { scannedRows } from '../joins/cost.js';
 import { forEachWithSubqueries, mapSubqueryPlans } from '../nested-plans.js';
 import { shared } from '../nodes.js';
 import { readsRecursion } from '../plan-facts.js';
@@ -52,11 +53,6 @@ function scansSomethingTwice(plan: LogicalPlan): boolean {
 
 function isCandidate(node: LogicalPlan): boolean {
   return node.kind === 'Aggregate' || node.kind === 'Window' || node.kind === 'Join';
-}
-
-function scannedRows(plan: LogicalPlan): number {
-  const children = plans.children(plan);
-  return children.length === 0 ? estimate(plan).rows : children.reduce((sum, child) => sum + scannedRows(child), 0);
 }
 
 function isWorthSharing(node: LogicalPlan): boolean {
