@@ -18,5 +18,6 @@ export type { DataFrameReader } from './api/reader.js';
 export type { RuntimeConfig } from './api/runtime-config.js';
 export { SparkSession, type SparkSessionBuilder } from './api/session.js';
 export type { DataFrameStatFunctions } from './api/stat-functions.js';
+export { StorageLevel } from './api/storage-level.js';
 export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter, SaveMode } from './api/writer.js';

@@ -3,6 +3,7 @@ import { scannedRelations } from '../logical/scanned-relations.js';
 import type { ParsedPlan } from '../logical/syntax.js';
 import { invalidArgument, requireInteger, requireOptions } from './arguments.js';
 import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
+import { storageLevelOf, unpersist } from './commands/cache.js';
 import { toPublicSchema, type StructType } from './data-types.js';
 import { explainText } from './explain.js';
 import { collectRows, eachItem, lastRows, rowChunks } from './results.js';
@@ -10,6 +11,7 @@ import type { SparkSession } from './session.js';
 import { captureCallSite, withCallSite } from './session/call-site.js';
 import type { PreparedQuery, QueryContext } from './session/query-context.js';
 import { showText } from './show.js';
+import { StorageLevel, toStorageLevel } from './storage-level.js';
 import { aggregateAll, call } from './syntax-builders.js';
 import { literalOf } from './values/literal.js';
 
@@ -183,6 +185,34 @@ export abstract class DataFrameActions<T> {
     return this.act(
       'getNumPartitions', options, async (context) => (await context.prepare(this.#plan)).execution.numPartitions(context.signal),
     );
+  }
+
+  /** Keeps the rows, in memory or else on disk, from the first action on. Later queries that contain this one read them. */
+  cache(): this {
+    return this.persist();
+  }
+
+  persist(level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK): this {
+    const { shared, settings } = this.#session.state;
+    shared.caches.add(this.#plan, toStorageLevel(level), settings);
+    this.#lastRun = undefined;
+    return this;
+  }
+
+  /** Frees the cached rows once no running query reads them. It never has to block. */
+  unpersist(_blocking?: boolean): this {
+    unpersist(this.#plan, this.#session.state);
+    this.#lastRun = undefined;
+    return this;
+  }
+
+  /** `StorageLevel.NONE` unless this plan, or an equal one, is cached. */
+  storageLevel(options?: ActionOptions): Promise<StorageLevel> {
+    return this.act('storageLevel', options, (context) => storageLevelOf(this.#plan, context));
+  }
+
+  async isCached(options?: ActionOptions): Promise<boolean> {
+    return await this.storageLevel(options) !== StorageLevel.NONE;
   }
 
   /** The paths of the files that the plan reads from. */

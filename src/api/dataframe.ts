@@ -2,9 +2,11 @@ import { PartitaError } from '../common/errors.js';
 import type { ParsedExpr, ParsedJoinType, ParsedPlan } from '../logical/syntax.js';
 import { parseExpression, parseName } from '../sql/parser.js';
 import { flatten, invalidArgument, isPlainObject, requireInteger, requireOptions, requireString } from './arguments.js';
+import { deferred } from './catalog/session-catalog.js';
 import { createTempView, tempViewName } from './catalog/temp-views.js';
 import { Column, toColumn, toColumns, toCondition, toNames, toOrder, toValue } from './column.js';
 import type { ColumnName, ColumnNames, ColumnOrLiteral, ColumnOrName, Columns } from './column.js';
+import { checkpointed } from './commands/cache.js';
 import { toEngineSchema, type StructType } from './data-types.js';
 import { DataFrameActions, type ActionOptions } from './dataframe-actions.js';
 import { GroupedData, type Aggregates } from './grouped-data.js';
@@ -12,6 +14,7 @@ import { DataFrameNaFunctions } from './na-functions.js';
 import { reconciled, transposed } from './reshape.js';
 import { randomSeed, splitAtRandom, toSample, type SampleOptions } from './sampling.js';
 import { DataFrameStatFunctions } from './stat-functions.js';
+import { StorageLevel, toStorageLevel } from './storage-level.js';
 import { DESCRIBE_STATISTICS, summarized, SUMMARY_STATISTICS } from './summary.js';
 import { call, columnReference, named, project, STAR } from './syntax-builders.js';
 import { literalOf } from './values/literal.js';
@@ -273,6 +276,20 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan({ kind: 'RepartitionByRange', count, order: toOrder(columns), child: this.plan });
   }
 
+  /** Stores the rows under `spark.local.dir`, and gives a DataFrame whose plan starts there. Unless `eager`, its first action does that. */
+  checkpoint(eager?: true, options?: ActionOptions): Promise<DataFrame<T>>;
+  checkpoint(eager: false): DataFrame<T>;
+  checkpoint(eager = true, options?: ActionOptions): DataFrame<T> | Promise<DataFrame<T>> {
+    return this.stored(eager, StorageLevel.DISK_ONLY, options);
+  }
+
+  /** Like `checkpoint`, but in memory while there is room. */
+  localCheckpoint(eager?: true, level?: StorageLevel | string, options?: ActionOptions): Promise<DataFrame<T>>;
+  localCheckpoint(eager: false, level?: StorageLevel | string): DataFrame<T>;
+  localCheckpoint(eager = true, level: StorageLevel | string = 'MEMORY_AND_DISK', options?: ActionOptions): DataFrame<T> | Promise<DataFrame<T>> {
+    return this.stored(eager, toStorageLevel(level), options);
+  }
+
   /** Merges partitions without a shuffle. It never makes more. */
   coalesce(numPartitions: number): DataFrame<T> {
     return this.withPlan({ kind: 'Coalesce', count: requireInteger(numPartitions, 'The number of partitions', 1), child: this.plan });
@@ -351,6 +368,12 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     }
     const order = given.map((key, i) => (flags[i] ? key : { child: key.child, descending: true, nullsFirst: false }));
     return this.withPlan({ kind: 'Sort', order, global, fromSql: false, child: this.plan });
+  }
+
+  /** @internal */
+  private stored(eager: boolean, level: StorageLevel, options: ActionOptions | undefined): DataFrame<T> | Promise<DataFrame<T>> {
+    if (!eager) return this.withPlan(deferred((context) => checkpointed(this.plan, level, false, context)));
+    return this.act('checkpoint', options, async (context) => this.withPlan<T>(await checkpointed(this.plan, level, true, context)));
   }
 
   /** @internal */

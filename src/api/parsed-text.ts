@@ -35,6 +35,7 @@ function nodeText(plan: ParsedPlan): string {
     case 'OneRow': return 'OneRowRelation';
     case 'Table': return `UnresolvedRelation [${plan.nameParts.join(', ')}]`;
     case 'Read': return `UnresolvedDataSource ${plan.source.format}, [${plan.source.paths.join(', ')}]`;
+    case 'Checkpoint': return `LogicalRDD [${plan.schema.map((field) => field.name).join(', ')}]`;
     case 'LocalData': return `LocalRelation [${plan.schema.map((field) => field.name).join(', ')}]`;
     case 'Values': return `UnresolvedInlineTable ${plan.rows.length} rows`;
     case 'TableFunction': return `UnresolvedTableValuedFunction [${plan.name}], ${list(plan.args)}`;

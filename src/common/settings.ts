@@ -76,6 +76,7 @@ const DEFINITIONS = {
   'spark.sql.files.maxRecordsPerFile': count(0, 0),
   'spark.sql.files.openCostInBytes': bytes(4 * MB),
   'spark.sql.join.preferSortMergeJoin': flag(false),
+  'spark.sql.optimizer.canChangeCachedPlanOutputPartitioning': flag(false),
   'spark.sql.optimizer.excludedRules': text(''),
   'spark.sql.parquet.binaryAsString': flag(false),
   'spark.sql.parquet.compression.codec': text('snappy'),

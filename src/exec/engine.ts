@@ -2,6 +2,7 @@ import { availableParallelism, totalmem } from 'node:os';
 import { PartitaError } from '../common/errors.js';
 import type { Settings } from '../common/settings.js';
 import type { JobRunner } from '../io/format.js';
+import { BlockStore } from './cache/block-store.js';
 import { Job } from './driver/job.js';
 import { createSharedMemory, withRoom, type SharedMemory } from './memory/shared-memory.js';
 import { Scheduler } from './scheduler/scheduler.js';
@@ -18,6 +19,7 @@ export class Engine {
   readonly threads: number;
   readonly memoryLimitBytes: number;
   readonly scheduler: Scheduler;
+  readonly blocks: BlockStore;
   private sharedMemory?: SharedMemory;
   private readonly jobs = new Set<Job>();
   private retirement?: NodeJS.Timeout;
@@ -30,6 +32,7 @@ export class Engine {
       throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', 'spark.driver.memory must be at least 16m. A bare number means bytes.');
     }
     this.scheduler = new Scheduler(this.threads);
+    this.blocks = new BlockStore(settings, this);
     removeAbandonedSpills(settings);
   }
 
@@ -55,13 +58,23 @@ export class Engine {
 
   jobEnded(job: Job): void {
     this.jobs.delete(job);
-    if (this.jobs.size === 0) this.retirement = setTimeout(() => void this.stop(), IDLE_MS_BEFORE_RETIRING).unref();
+    if (this.jobs.size === 0) this.retireLater();
+  }
+
+  /** Memory that holds cached rows stays, and is looked at again later. */
+  private retireLater(): void {
+    this.retirement = setTimeout(() => {
+      if (this.blocks.holdsMemory) this.retireLater();
+      else this.sharedMemory = undefined;
+      void this.scheduler.stop();
+    }, IDLE_MS_BEFORE_RETIRING).unref();
   }
 
   /** Cancels what is running. */
   async stop(): Promise<void> {
     if (this.jobs.size > 0) await Promise.all([...this.jobs].map((job) => job.close()));
     clearTimeout(this.retirement);
+    this.blocks.clear();
     this.sharedMemory = undefined;
     await this.scheduler.stop();
   }

@@ -8,6 +8,8 @@ import { outputOf, type PhysicalPlan } from '../physical/plan.js';
 import { planPhysical } from '../physical/planner.js';
 import type { PlanningContext } from '../physical/planning-context.js';
 import { numPartitionsOf } from '../physical/properties.js';
+import type { StoragePlaces } from './cache/cached-blocks.js';
+import { CachedQuery } from './cache/cached-query.js';
 import { Job } from './driver/job.js';
 import { QueryRun } from './driver/query-run.js';
 import type { Engine } from './engine.js';
@@ -56,7 +58,17 @@ export class QueryExecution {
 
   explain(formatted: boolean): string {
     this.initial ??= planPhysical(this.optimized, this.context);
-    return explainPhysical(this.initial, this.final, this.settings['spark.sql.adaptive.enabled'], formatted);
+    return explainPhysical(this.initial, this.final, { isAdaptive: this.settings['spark.sql.adaptive.enabled'], formatted });
+  }
+
+  /** A store for this query's rows, which is empty until something reads it. Without a `level` to show, it is a checkpoint. */
+  stored(places: StoragePlaces, level?: string): CachedQuery {
+    return new CachedQuery(this.optimized, this.context, this.engine.blocks, places, level);
+  }
+
+  async fill(stored: CachedQuery, signal?: AbortSignal): Promise<void> {
+    const job = new Job(this.engine, this.settings, signal);
+    await stored.fill(job).finally(() => this.finish(job));
   }
 
   private async withRun<T>(signal: AbortSignal | undefined, use: (run: QueryRun) => Promise<T>): Promise<T> {

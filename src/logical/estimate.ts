@@ -3,7 +3,7 @@ import { memoize } from '../common/tree.js';
 import { baseColumn, columnOf, combinationsOf, thinned, type ColumnEstimate, type Input } from './column-estimate.js';
 import { and, type Attribute, type Expr, type NamedExpr } from './expr.js';
 import { joinKeysOf } from './join-keys.js';
-import { outputOf, type Aggregate, type Join, type LogicalPlan, type Range, type Scan } from './plan.js';
+import { outputOf, type Aggregate, type Cached, type Join, type LogicalPlan, type Range, type Scan } from './plan.js';
 import { applyCondition, keySpace, type KeyPair } from './selectivity.js';
 
 export interface Estimate extends Input {
@@ -31,6 +31,7 @@ export const estimate: (plan: LogicalPlan) => Estimate = memoize((plan: LogicalP
 function rowsAndColumns(plan: LogicalPlan): Input {
   switch (plan.kind) {
     case 'Scan': return ofScan(plan);
+    case 'Cached': return ofCached(plan);
     case 'LocalRelation': return ofUnknownValues(plan.output, plan.batch.length);
     case 'Range': return ofRange(plan);
     case 'RecursiveReference': return ofUnknownValues(plan.output, 100);
@@ -62,6 +63,11 @@ function ofScan({ relation, output, ordinals }: Scan): Input {
     columns.set(column.id, baseColumn(column.type, origin, statistics));
   });
   return { rows: origin.rows, columns };
+}
+
+function ofCached({ relation, output, ordinals }: Cached): Input {
+  const guess = ofBranches(output, [[ordinals.map((ordinal) => relation.columns[ordinal]), relation.estimate]]);
+  return resized(guess, relation.rows ?? guess.rows);
 }
 
 function ofRange({ output, start, end, step }: Range): Input {

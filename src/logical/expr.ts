@@ -20,6 +20,8 @@ interface Typed {
 export interface Literal extends Typed {
   readonly kind: 'Literal';
   readonly value: Value;
+  /** The query's start time. A cached plan still matches a query that started later. */
+  readonly isClock?: boolean;
 }
 
 /** A column of the input. Only `id` identifies it; exactly one node of a plan produces each id. */

@@ -39,6 +39,8 @@ const orderText = (order: readonly SortOrder[]): string => `[${order.map(sortOrd
 function nodeText(plan: LogicalPlan): string {
   switch (plan.kind) {
     case 'Scan': return `Relation ${outputText(plan.output)} ${plan.relation.format}`;
+    case 'Cached':
+      return plan.relation.level ? `InMemoryRelation ${listText(plan.output)}, ${plan.relation.level}` : `LogicalRDD ${listText(plan.output)}`;
     case 'LocalRelation':
       if (plan.batch.length === 1 && plan.output.length === 0) return 'OneRowRelation';
       return `LocalRelation ${plan.batch.length === 0 ? '<empty>, ' : ''}${listText(plan.output)}`;

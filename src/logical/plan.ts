@@ -2,6 +2,7 @@
 import { mapList, memoize, transformsFor, update, type Rewrite } from '../common/tree.js';
 import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
+import type { Estimate } from './estimate.js';
 import {
   mapExprChildren, mapOrder, toAttribute,
   type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder, type Subquery, type WindowCall,
@@ -9,7 +10,7 @@ import {
 import type { FileRelation } from './relation.js';
 
 export type LogicalPlan =
-  | Scan | LocalRelation | Range | Shared | RecursiveReference
+  | Scan | Cached | LocalRelation | Range | Shared | RecursiveReference
   | Project | Filter | Aggregate | Window | Expand | Generate | Sample | Sort | Limit | Repartition
   | Join | Union | RecursiveUnion;
 
@@ -18,6 +19,25 @@ export interface Scan {
   readonly relation: FileRelation;
   readonly output: readonly Attribute[];
   /** For each output column, its position in the data schema followed by the partition schema. */
+  readonly ordinals: readonly number[];
+}
+
+/** The stored result of another query: a cache or a checkpoint. It lives on the driver. */
+export interface CachedRelation {
+  readonly columns: readonly Attribute[];
+  /** Of the query, in terms of `columns`. */
+  readonly estimate: Estimate;
+  /** Known once it has been filled. */
+  readonly rows?: number;
+  /** The storage level, as `explain` shows it. A checkpoint has none. */
+  readonly level?: string;
+}
+
+export interface Cached {
+  readonly kind: 'Cached';
+  readonly relation: CachedRelation;
+  readonly output: readonly Attribute[];
+  /** For each output column, its position in the relation's. */
   readonly ordinals: readonly number[];
 }
 
@@ -199,6 +219,7 @@ export function joinOutput(
 export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoize((plan: LogicalPlan) => {
   switch (plan.kind) {
     case 'Scan':
+    case 'Cached':
     case 'LocalRelation':
     case 'Range':
     case 'Shared':
@@ -224,6 +245,7 @@ export const outputIdsOf = memoize((plan: LogicalPlan): ReadonlySet<number> => n
 export function mapPlanChildren(plan: LogicalPlan, f: Rewrite<LogicalPlan>): LogicalPlan {
   switch (plan.kind) {
     case 'Scan':
+    case 'Cached':
     case 'LocalRelation':
     case 'Range':
     case 'Shared':

@@ -26,6 +26,13 @@ export interface RelationStatistics {
   readonly columns: readonly (ColumnStatistics | undefined)[];
 }
 
+/** Each file holds the rows of one bucket, whose number is in its name. */
+export interface Bucketing {
+  readonly count: number;
+  /** The names of the hashed columns, as `dataSchema` spells them. */
+  readonly columns: readonly string[];
+}
+
 /** Files that were listed, with the schema that was given or inferred. */
 export interface FileRelation {
   readonly format: string;
@@ -39,4 +46,7 @@ export interface FileRelation {
   /** Columns whose values are folder names. */
   readonly partitionSchema: readonly Field[];
   readonly statistics: RelationStatistics;
+  /** The qualified name, when the files are a table's. */
+  readonly table?: string;
+  readonly buckets?: Bucketing;
 }

@@ -7,6 +7,7 @@ import type { DataType, Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import type { Catalog } from './analyzer/catalog.js';
+import type { CachedRelation } from './plan.js';
 
 export type ParsedExpr = { readonly span?: Span } & (
   | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType }
@@ -131,6 +132,7 @@ export type ParsedPlan = { readonly span?: Span; readonly planId?: number } & (
   | { readonly kind: 'OneRow' }
   | { readonly kind: 'Table'; readonly nameParts: readonly string[] }
   | { readonly kind: 'Read'; readonly source: ParsedSource }
+  | { readonly kind: 'Checkpoint'; readonly schema: readonly Field[]; readonly relation: CachedRelation }
   | { readonly kind: 'LocalData'; readonly schema: readonly Field[]; readonly batch: Batch }
   | { readonly kind: 'Values'; readonly rows: readonly (readonly ParsedExpr[])[] }
   /** `range(…)`, `explode(…)` and the other table-valued functions. */

@@ -23,6 +23,8 @@ export interface MapOutput {
   readonly bytes: number;
 }
 
+export const NO_OUTPUT: MapOutput = { blocks: [], rows: 0, bytes: 0 };
+
 /** What one task reads of a shuffle: some partitions of some map outputs. Each range is a start and an end. */
 export interface ShuffleRead {
   readonly maps: readonly [number, number];

@@ -31,6 +31,8 @@ export function describeNode(node: PhysicalPlan): NodeDescription {
   const plain = (name: string, summary = ''): NodeDescription => ({ name, summary: summary && ` ${summary}` });
   switch (node.kind) {
     case 'FileScan': return describeScan(node);
+    case 'CacheScan':
+      return node.source.level ? plain('InMemoryTableScan', list(outputOf(node))) : { name: 'Scan ExistingRDD', summary: list(outputOf(node), ',') };
     case 'LocalScan':
     case 'SegmentScan': return plain('LocalTableScan', list(node.output));
     case 'RangeScan': return plain('Range', `(${node.start}, ${node.end}, step=${node.step}, splits=${node.slices})`);

@@ -1,14 +1,20 @@
 import { treeText } from '../common/tree-text.js';
+import { exprListText } from '../logical/expr-text.js';
 import { counted, describeNode, type NodeDescription } from './describe-node.js';
-import { outputOf, physicalPlans, type PhysicalPlan } from './plan.js';
+import { outputOf, physicalPlans, type CacheScan, type PhysicalPlan } from './plan.js';
 import { exchangeBehind } from './properties.js';
 
 interface Line extends NodeDescription {
   readonly children: readonly Line[];
 }
 
+export interface ExplainOptions {
+  readonly isAdaptive: boolean;
+  readonly formatted?: boolean;
+}
+
 /** `final` is the plan as adaptive execution left it, once the query has run. */
-export function explainPhysical(initial: PhysicalPlan, final: PhysicalPlan | undefined, isAdaptive: boolean, formatted: boolean): string {
+export function explainPhysical(initial: PhysicalPlan, final: PhysicalPlan | undefined, { isAdaptive, formatted }: ExplainOptions): string {
   const draw = (root: Line): string => (formatted ? formattedText(root) : treeText(root, (line) => line.name + line.summary, childrenOf));
   const hasExchange = physicalPlans.some(initial, (node) => node.kind === 'Exchange' || node.kind === 'BroadcastExchange');
   if (!isAdaptive || !hasExchange) return draw(new Outline().of(initial));
@@ -33,6 +39,12 @@ function titled(title: string, line: Line): Line {
   return { ...line, name: `== ${title} ==\n${line.name}` };
 }
 
+function cachedPlanOf({ source, stored }: CacheScan): Line[] {
+  if (!source.level) return [];
+  const plan = { name: source.explain(), summary: '', children: [] };
+  return [{ name: 'InMemoryRelation', summary: ` [${exprListText(stored)}], ${source.level}`, children: [plan] }];
+}
+
 /** Turns a plan into the lines to show. */
 class Outline {
   stagesSeen = 0;
@@ -47,7 +59,7 @@ class Outline {
       this.sharedSeen.add(node.id);
     }
     const description = describeNode(node);
-    const children = this.inputsOf(node).map((child) => this.of(child));
+    const children = node.kind === 'CacheScan' ? cachedPlanOf(node) : this.inputsOf(node).map((child) => this.of(child));
     const columns = 'child' in node ? counted('Input', outputOf(node.child)) : counted('Output', outputOf(node));
     const details = description.details ?? [columns, `Arguments: ${description.summary.trim()}`];
     const line = { ...description, details, children };

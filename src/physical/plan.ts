@@ -11,9 +11,10 @@ import type { FileRelation } from '../logical/relation.js';
 import type { MapOutput, Segment, ShuffleRead } from '../partitioning/map-output.js';
 import type { Partitioning } from '../partitioning/partitioning.js';
 import type { FileSplit } from '../io/format.js';
+import type { CachedSource } from './plan-cached.js';
 
 export type PhysicalPlan =
-  | FileScan | LocalScan | RangeScan | StageRead | SegmentScan
+  | FileScan | CacheScan | LocalScan | RangeScan | StageRead | SegmentScan
   | Project | Filter | HashAggregate | Window | Expand | Generate | Sample | Sort | TopK | Limit
   | Join | Union | Coalesce | Exchange | BroadcastExchange | UnionLoop;
 
@@ -41,6 +42,16 @@ export interface FileScan {
   /** Already applied to `partitions`. */
   readonly partitionFilters: readonly Expr[];
   readonly partitions: readonly (readonly FileSplit[])[];
+}
+
+export interface CacheScan {
+  readonly kind: 'CacheScan';
+  readonly source: CachedSource;
+  /** The columns of the stored batches, and those of them that the scan outputs. */
+  readonly stored: readonly Attribute[];
+  readonly columns: readonly NamedExpr[];
+  readonly partitioning: Partitioning;
+  readonly ordering: readonly SortOrder[];
 }
 
 export interface LocalScan {
@@ -207,6 +218,7 @@ export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoize((p
     case 'Coalesce':
     case 'Exchange':
     case 'BroadcastExchange': return outputOf(plan.child);
+    case 'CacheScan':
     case 'Project': return plan.columns.map(toAttribute);
     case 'HashAggregate': return [...plan.groups, ...(plan.mode === 'partial' ? plan.states : plan.aggregates)].map(toAttribute);
     case 'Window': return [...outputOf(plan.child), ...plan.functions.map(toAttribute)];
@@ -219,6 +231,7 @@ export function mapPhysicalChildren(plan: PhysicalPlan, f: Rewrite<PhysicalPlan>
   switch (plan.kind) {
     case 'FileScan':
     case 'LocalScan':
+    case 'CacheScan':
     case 'RangeScan':
     case 'StageRead':
     case 'SegmentScan': return plan;

@@ -4,6 +4,7 @@ import type * as logical from '../logical/plan.js';
 import { SINGLE, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
 import { bindAggregate, stateTypesOf } from './aggregate-states.js';
 import { ensureRequirements, exchange } from './ensure-requirements.js';
+import { planCached } from './plan-cached.js';
 import { planJoin } from './plan-join.js';
 import { planScan } from './plan-scan.js';
 import { outputOf, type Exchange, type HashAggregate, type LocalScan, type PhysicalPlan } from './plan.js';
@@ -29,6 +30,7 @@ class Planner {
     const { context } = this;
     switch (node.kind) {
       case 'Scan': return planScan(node, undefined, context);
+      case 'Cached': return planCached(node);
       case 'LocalRelation':
         return { kind: 'LocalScan', output: node.output, batch: node.batch, slices: Math.min(node.batch.length, context.parallelism) };
       case 'Range': return { ...node, kind: 'RangeScan', slices: node.slices ?? context.parallelism };

@@ -10,6 +10,7 @@ const MAX_KEY_ALTERNATIVES = 16;
 export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((plan: PhysicalPlan) => {
   switch (plan.kind) {
     case 'FileScan': return unknownPartitioning(plan.partitions.length);
+    case 'CacheScan': return plan.partitioning;
     case 'LocalScan':
     case 'RangeScan': return unknownPartitioning(plan.slices);
     case 'StageRead': return ofStageRead(plan);
@@ -66,7 +67,7 @@ function restater(columns: readonly NamedExpr[]): (expr: Expr) => Expr | undefin
 }
 
 /** The longest prefix of `order` that `columns` keep. */
-function restateOrder(order: readonly SortOrder[], columns: readonly NamedExpr[]): readonly SortOrder[] {
+export function restateOrder(order: readonly SortOrder[], columns: readonly NamedExpr[]): readonly SortOrder[] {
   if (order.length === 0) return order;
   const restate = restater(columns);
   const restated = order.map((key) => ({ ...key, child: restate(key.child)! }));
@@ -74,7 +75,7 @@ function restateOrder(order: readonly SortOrder[], columns: readonly NamedExpr[]
   return lost < 0 ? restated : restated.slice(0, lost);
 }
 
-function renamed(partitioning: Partitioning, columns: readonly NamedExpr[]): Partitioning {
+export function renamed(partitioning: Partitioning, columns: readonly NamedExpr[]): Partitioning {
   const { numPartitions } = partitioning;
   if (partitioning.kind === 'Range') {
     const order = restateOrder(partitioning.order, columns);
@@ -91,6 +92,7 @@ function renamed(partitioning: Partitioning, columns: readonly NamedExpr[]): Par
 /** The order of the rows within each partition. */
 export function orderingOf(plan: PhysicalPlan): readonly SortOrder[] {
   switch (plan.kind) {
+    case 'CacheScan': return plan.ordering;
     case 'Sort':
     case 'TopK': return plan.order;
     case 'Filter':

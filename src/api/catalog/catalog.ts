@@ -3,7 +3,9 @@ import { quoteName } from '../../common/names.js';
 import { typeName } from '../../columnar/types.js';
 import { parseName } from '../../sql/parser.js';
 import type { CreateTable } from '../../sql/statement.js';
+import { localPath } from '../../io/local-path.js';
 import { requireOptions, requireString } from '../arguments.js';
+import { cacheTable, refreshTable, storageLevelOf, uncacheTable } from '../commands/cache.js';
 import { useDatabase } from '../commands/change-catalog.js';
 import { createTable } from '../commands/create-table.js';
 import { locationUri, unknownFunction } from '../commands/describe.js';
@@ -13,6 +15,7 @@ import { FormatOptions, type Options } from '../format-options.js';
 import type { SparkSession } from '../session.js';
 import { withCallSite } from '../session/call-site.js';
 import type { QueryContext } from '../session/query-context.js';
+import { StorageLevel, toStorageLevel } from '../storage-level.js';
 import { CATALOG_NAME } from './definitions.js';
 import { columnsOf, findPublicFunction, listRelations, nameFilter, publicFunctionNames } from './listing.js';
 import { databaseName, findRelation, requireRelation, requireTable, type Relation } from './relation-names.js';
@@ -173,9 +176,36 @@ export class Catalog {
     return putTempView(this.#session.state, requireString(name, 'The name of a view'), true, undefined) !== undefined;
   }
 
-  /** Checks that the table exists. Each query lists a table's files anew, so nothing about them is ever stale. */
+  /** Caches a table or view when a query first reads it. */
+  cacheTable(name: string, level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK): Promise<void> {
+    return withCallSite(() => cacheTable(toNameParts(name), toStorageLevel(level), false, this.#session.state));
+  }
+
+  uncacheTable(name: string): Promise<void> {
+    return withCallSite(() => uncacheTable(toNameParts(name), false, this.#session.state));
+  }
+
+  isCached(name: string): Promise<boolean> {
+    return this.#ask(async (context) => await storageLevelOf({ kind: 'Table', nameParts: toNameParts(name) }, context) !== StorageLevel.NONE);
+  }
+
+  /** Unpersists every table and DataFrame. */
+  clearCache(): void {
+    this.#session.state.shared.caches.remove(() => true);
+  }
+
+  /** Empties the caches that read the table. They fill again at their next use. */
   refreshTable(name: string): Promise<void> {
-    return this.#ask((context) => void requireRelation(toNameParts(name), context));
+    return this.#ask((context) => refreshTable(toNameParts(name), context));
+  }
+
+  /** Empties the caches that read from in or around `path`, and makes them list their files again. */
+  refreshByPath(path: string): Promise<void> {
+    return this.#ask(async (context) => {
+      const { caches } = context.state.shared;
+      await caches.analyzeEntries(context);
+      caches.refresh(localPath(requireString(path, 'A path')));
+    });
   }
 
   /** Checks that the table exists. Its partitions are its folders, so none needs recovering. */

@@ -17,6 +17,12 @@ export interface NameScope {
 
 // Files are listed, and their schema inferred, once for each read.
 const relations = new WeakMap<ParsedSource, Promise<FileRelation>>();
+const sources = new WeakMap<FileRelation, ParsedSource>();
+
+/** Makes the read that gave this listing list its files again. */
+export function listAgain(relation: FileRelation): void {
+  if (sources.has(relation)) relations.delete(sources.get(relation)!);
+}
 
 /** Looks names up for one analysis: among the temporary views first, then among the tables. */
 export class SessionCatalog implements Catalog {
@@ -56,7 +62,8 @@ export class SessionCatalog implements Catalog {
     if (!relation) {
       const { settings, state } = this.context;
       relations.set(source, (relation = resolveRelation(source, settings, state.shared.engine.runJobs)));
-      relation.catch(() => relations.delete(source)); // The files may be there next time.
+      // After a failure, the files may be there next time.
+      relation.then((listed) => sources.set(listed, source), () => relations.delete(source));
     }
     return relation;
   }
@@ -76,5 +83,8 @@ export function scoped(child: ParsedPlan, scope: NameScope): ParsedPlan {
 /** A plan that takes a query to work out. That runs at the first analysis, and its answer is kept. */
 export function deferred(compute: (context: QueryContext) => Promise<ParsedPlan>): ParsedPlan {
   let known: ParsedPlan | undefined;
-  return { kind: 'Deferred', resolve: async (catalog) => (known ??= await compute((catalog as SessionCatalog).context)) };
+  return { kind: 'Deferred', resolve: async (catalog) => {
+    const computed = known ?? await compute((catalog as SessionCatalog).context);
+    return (known ??= computed); // Of two analyses that race, both get the first answer.
+  } };
 }

@@ -35,6 +35,10 @@ export function putTempView(state: SessionState, name: string, isGlobal: boolean
   else views.delete(nameKey(name, state.settings));
   if (isGlobal) state.shared.globalTempViews = views;
   else state.tempViews = views;
+  // A view's cache goes with it, unless it was only renamed.
+  if (previous && ![...views.values()].some(({ plan }) => plan === previous.plan)) {
+    state.shared.caches.remove(({ parsed, viewPlan }) => parsed === previous.plan || viewPlan === previous.plan);
+  }
   return previous;
 }
 

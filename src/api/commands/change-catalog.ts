@@ -8,6 +8,7 @@ import { databaseName, findTableId, requireRelation, tableId, type Stored } from
 import { GLOBAL_TEMP } from '../catalog/temp-views.js';
 import type { QueryContext } from '../session/query-context.js';
 import type { SessionState } from '../session/state.js';
+import { uncacheStored } from './cache.js';
 
 export function createDatabase({ nameParts, ifNotExists, location, comment, properties }: CreateDatabase, context: QueryContext): void {
   const name = databaseName(nameParts);
@@ -26,6 +27,7 @@ export async function dropDatabase(statement: Statement & { kind: 'DropDatabase'
   if (!cascade && warehouse.tableNames(name).length > 0) {
     throw new PartitaError('SCHEMA_NOT_EMPTY', `The database ${quoteName(name)} holds tables or views. Add CASCADE to drop them with it.`);
   }
+  for (const table of warehouse.tableNames(name)) await uncacheStored([name, table], context);
   await warehouse.dropDatabase(name);
 }
 
@@ -49,6 +51,7 @@ export async function dropStored(nameParts: NameParts, kind: 'table' | 'view', i
     const reason = `${quoteId(id)} is a ${definition.kind}. Use DROP ${definition.kind.toUpperCase()}.`;
     throw new PartitaError('WRONG_COMMAND_FOR_OBJECT_TYPE', reason);
   }
+  await uncacheStored([id.database, id.name], context);
   await context.warehouse.drop(id, definition);
 }
 
@@ -58,5 +61,6 @@ export async function renameStored(nameParts: NameParts, to: NameParts, isView: 
   if (isView && definition.kind === 'table') {
     throw new PartitaError('EXPECT_VIEW_NOT_TABLE.USE_ALTER_TABLE', `${quoteId(id)} is a table. Use ALTER TABLE.`);
   }
+  await uncacheStored([id.database, id.name], context);
   await context.warehouse.rename(id, findTableId(to, id.database) ?? tableId(to, context), definition);
 }

@@ -1,8 +1,8 @@
-import { unsupported } from '../../common/errors.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import type { Insert, Statement } from '../../sql/statement.js';
-import { requireRelation, requireTable } from '../catalog/relation-names.js';
+import { requireTable } from '../catalog/relation-names.js';
 import type { QueryContext } from '../session/query-context.js';
+import { cacheStatement, refreshTable, uncacheTable } from './cache.js';
 import { createDatabase, dropDatabase, dropStored, renameStored, useDatabase } from './change-catalog.js';
 import { NO_RESULT, type CommandCall } from './command.js';
 import { createTable } from './create-table.js';
@@ -49,8 +49,7 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
       return change((context) => renameStored(statement.nameParts, statement.to, statement.isView, context));
     case 'TruncateTable':
       return change((context) => truncate(requireTable(statement.nameParts, context, 'TRUNCATE'), statement.partition, context));
-    // Each query lists a table's files anew, so all that is left to do is to check the name.
-    case 'RefreshTable': return change((context) => requireRelation(statement.nameParts, context));
+    case 'RefreshTable': return change((context) => refreshTable(statement.nameParts, context));
     case 'CreateDatabase': return change((context) => createDatabase(statement, context));
     case 'DropDatabase': return change((context) => dropDatabase(statement, context));
     case 'UseDatabase': return useDatabase(statement.nameParts, state).then(() => NO_RESULT);
@@ -68,8 +67,10 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
     case 'ShowTableProperties':
     case 'ShowTables':
     case 'ShowViews': return state.enqueue((context) => show(statement, context));
-    case 'CacheTable':
-    case 'UncacheTable':
-    case 'ClearCache': throw unsupported('caching');
+    case 'CacheTable': return cacheStatement(statement, call);
+    case 'UncacheTable': return uncacheTable(statement.nameParts, statement.ifExists, state).then(() => NO_RESULT);
+    case 'ClearCache':
+      state.shared.caches.remove(() => true);
+      return NO_RESULT;
   }
 }

@@ -13,6 +13,7 @@ import { evaluateConstant } from '../../exec/evaluate.js';
 import { QueryExecution } from '../../exec/query-execution.js';
 import { SessionCatalog, type NameScope } from '../catalog/session-catalog.js';
 import type { Warehouse } from '../catalog/warehouse.js';
+import type { CacheEntry } from './cache-manager.js';
 import type { SessionState } from './state.js';
 
 /** A plan at each stage of planning, ready to run. */
@@ -37,8 +38,13 @@ export class QueryContext {
 
   constructor(
     readonly state: SessionState, readonly settings: Settings, readonly scope: NameScope,
-    readonly earlierCommands: Promise<void>, readonly signal?: AbortSignal,
+    readonly earlierCommands: Promise<void>, readonly signal?: AbortSignal, readonly caches = state.shared.caches.snapshot,
   ) {}
+
+  /** For work on a cached plan, which has its own settings and sees only the caches before it. */
+  with(settings: Settings, entries: readonly CacheEntry[]): QueryContext {
+    return new QueryContext(this.state, settings, this.scope, this.earlierCommands, this.signal, { entries });
+  }
 
   get warehouse(): Warehouse {
     return this.state.shared.tables.warehouse;
@@ -46,6 +52,7 @@ export class QueryContext {
 
   async analyze(plan: ParsedPlan): Promise<LogicalPlan> {
     this.checkCancelled();
+    await this.state.shared.caches.analyzeEntries(this);
     forgetFingerprints();
     const { settings, nowMicros } = this;
     const catalog = new SessionCatalog(this, this.scope);
@@ -63,7 +70,7 @@ export class QueryContext {
   plan(analyzed: LogicalPlan): PlannedQuery {
     const { settings } = this;
     this.checkCancelled();
-    const optimized = optimize(analyzed, { settings, evaluate: (expr) => evaluateConstant(expr, settings) });
+    const optimized = optimize(this.state.shared.caches.applyTo(analyzed, this), { settings, evaluate: (expr) => evaluateConstant(expr, settings) });
     const execution = new QueryExecution(this.state.shared.engine, optimized, settings);
     return { analyzed, optimized, fields: fieldsOf(analyzed), settings, execution };
   }
@@ -85,6 +92,7 @@ export class QueryContext {
       const files = await execution.write(pending.spec, this.signal);
       this.checkCancelled();
       await pending.commit(files);
+      this.state.shared.caches.refresh(pending.spec.target);
     } finally {
       pending.abort();
     }

@@ -4,6 +4,7 @@ import { Engine } from '../../exec/engine.js';
 import { PersistentCatalog } from '../catalog/persistent-catalog.js';
 import type { NameScope } from '../catalog/session-catalog.js';
 import type { TempViews } from '../catalog/temp-views.js';
+import { CacheManager } from './cache-manager.js';
 import { Configuration } from './configuration.js';
 import { QueryContext } from './query-context.js';
 
@@ -11,6 +12,7 @@ import { QueryContext } from './query-context.js';
 export class SharedState {
   readonly engine: Engine;
   readonly tables: PersistentCatalog;
+  readonly caches = new CacheManager();
   globalTempViews: TempViews = new Map();
   /** Settles once every command queued so far has. It never rejects. */
   commandsDone: Promise<void> = Promise.resolve();

@@ -36,6 +36,7 @@ export class Job {
   private readonly stored = new Set<number>();
   private readonly running = new Set<Promise<unknown>>();
   private readonly busyLanes = new Set<Lane>();
+  private readonly closers: (() => unknown)[] = [];
   private end!: () => void;
   private failure?: { readonly error: unknown };
   private isAborted = false;
@@ -63,6 +64,30 @@ export class Job {
     if (this.failure) throw this.failure.error;
   }
 
+  get isEnded(): boolean {
+    return this.failure !== undefined;
+  }
+
+  /** A job with settings and storage of its own, which ends when this one does at the latest. */
+  child(settings: Settings): Job {
+    this.throwIfFailed();
+    const child = new Job(this.engine, settings, this.signal);
+    void this.ended.then(() => child.fail(this.failure!.error));
+    this.closers.unshift(() => child.close().then(() => this.addMetrics(child.metrics)));
+    return child;
+  }
+
+  /** Runs once the job's tasks have stopped. */
+  onClose(closer: () => void): void {
+    this.closers.push(closer);
+  }
+
+  /** Gives up storage that must outlive the job. The caller frees it. */
+  handOver(storage: readonly number[]): number[] {
+    this.throwIfFailed();
+    return storage.filter((id) => this.stored.delete(id));
+  }
+
   free(storage: readonly number[]): void {
     freeOwners(this.engine.memory, new Set(storage.filter((id) => this.stored.delete(id)).map(storageOwner)));
   }
@@ -75,6 +100,7 @@ export class Job {
   private async cleanUp(): Promise<void> {
     this.fail(cancellation());
     while (this.running.size > 0) await Promise.all(this.running);
+    for (const closer of this.closers) await closer();
     this.signal?.removeEventListener('abort', this.abort);
     this.free([...this.stored]);
     removeSpillFolder(this.environment.spillFolder);
@@ -117,6 +143,7 @@ export class Job {
     const attemptId = newId();
     let storage: number[] = [];
     try {
+      if (!options.isTiny) await engine.blocks.makeRoom();
       this.throwIfFailed();
       const task = makeTask();
       if (!task) return undefined;

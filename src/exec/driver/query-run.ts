@@ -12,6 +12,7 @@ import {
 } from '../../physical/plan.js';
 import { planPhysical } from '../../physical/planner.js';
 import { broadcastThresholdOf, type PlanningContext } from '../../physical/planning-context.js';
+import type { CachedQuery } from '../cache/cached-query.js';
 import { typesOf } from '../pipeline.js';
 import type { Job } from './job.js';
 import { StageRunner } from './stage-runner.js';
@@ -35,11 +36,11 @@ export class QueryRun {
   }
 
   /** Runs every exchange of a plan, and returns what is left to run: its last stage. */
-  async runStages(initial: PhysicalPlan): Promise<PhysicalPlan> {
+  async runStages(initial: PhysicalPlan, adaptsLastStage = true): Promise<PhysicalPlan> {
     const awaited = new Set<Stage>();
     for (let plan = initial; ;) {
       plan = this.startReadyStages(plan, awaited);
-      if (awaited.size === 0) return this.adapted(plan);
+      if (awaited.size === 0) return adaptsLastStage ? this.adapted(plan) : plan;
       const finished = await Promise.race([...awaited].map((stage) => this.finishing.get(stage)!));
       awaited.delete(finished);
       // New nodes, since what was worked out for the old ones did not know the stage's result.
@@ -108,13 +109,14 @@ export class QueryRun {
     return builder.finish();
   }
 
-  /** Runs the parts whose results the rest needs as constants: uncorrelated scalar subqueries, and recursive queries. */
+  /** Runs the parts whose results the rest is planned from: caches, uncorrelated scalar subqueries, and recursive queries. */
   private async withResults(root: logical.LogicalPlan): Promise<logical.LogicalPlan> {
     const replacements = new Map<logical.LogicalPlan, logical.LogicalPlan>();
     const values = new Map<logical.LogicalPlan, Expr>();
     const pending: Promise<unknown>[] = [];
     const visit = (node: logical.LogicalPlan): void => {
       if (node.kind === 'RecursiveUnion') return void pending.push(this.recurse(node).then((rows) => replacements.set(node, rows)));
+      if (node.kind === 'Cached') pending.push((node.relation as CachedQuery).fill(this.job));
       if (node.kind === 'Shared') {
         if (!this.sharedPlans.has(node.id)) this.sharedPlans.set(node.id, this.withResults(node.plan));
         pending.push(this.sharedPlans.get(node.id)!.then((plan) => replacements.set(node, { ...node, plan })));

@@ -4,7 +4,7 @@ import { compareRows } from '../../columnar/compare.js';
 import { sortedRows } from '../../columnar/sort.js';
 import type { Batch } from '../../columnar/vector.js';
 import type { SortOrder } from '../../logical/expr.js';
-import type { MapOutput } from '../../partitioning/map-output.js';
+import { NO_OUTPUT, type MapOutput } from '../../partitioning/map-output.js';
 import { SINGLE } from '../../partitioning/partitioning.js';
 import { chooseRangeBounds } from '../../partitioning/range-bounds.js';
 import {
@@ -12,6 +12,7 @@ import {
 } from '../../physical/plan.js';
 import type { PlanningContext } from '../../physical/planning-context.js';
 import { numPartitionsOf } from '../../physical/properties.js';
+import type { CachedQuery } from '../cache/cached-query.js';
 import { INDEX_BYTES_PER_ROW, type JoinTable } from '../join/join-table.js';
 import { typesOf } from '../pipeline.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
@@ -19,7 +20,6 @@ import type { Destination } from '../task.js';
 import type { Job, RunOptions } from './job.js';
 import { isSurelyEmpty, isTinyStage, taskPlan } from './task-plan.js';
 
-const NO_OUTPUT: MapOutput = { blocks: [], rows: 0, bytes: 0 };
 const SAMPLES_PER_RANGE = 100;
 const MAX_SAMPLES = 100_000;
 /** When adaptive execution would merge the ranges anyway, it is cheaper to make them about this large at once. */
@@ -44,6 +44,11 @@ export class StageRunner {
     let state = this.states.get(stage);
     if (!state) this.states.set(stage, (state = { storage: [] }));
     return (state.ready ??= this.run(stage, state));
+  }
+
+  /** Makes sure that the stages and caches that a plan reads are there. */
+  async ensureInputs(plan: PhysicalPlan): Promise<void> {
+    await Promise.all([...stagesUnder(plan).map((stage) => this.ensure(stage)), ...cachesUnder(plan).map((cache) => cache.fill(this.job))]);
   }
 
   /** Runs one partition of a plan whose exchanges have all finished. Gives undefined when it has no rows to read. */
@@ -75,7 +80,8 @@ export class StageRunner {
     await Promise.all(inputs.map((stage) => this.ensure(stage)));
     // The memory that it holds stays, since other tasks may be reading it.
     for (const stage of inputs.filter(isLost)) if (!this.repairing.has(stage)) this.repair(stage);
-    await Promise.all(inputs.map((stage) => this.ensure(stage)));
+    if (lostPath !== undefined) for (const cache of cachesUnder(plan)) cache.blocks.markLost(lostPath);
+    await this.ensureInputs(plan);
   }
 
   private readonly repairing = new Set<Stage>();
@@ -90,7 +96,7 @@ export class StageRunner {
   private async run(stage: Stage, state: StageState): Promise<void> {
     const { exchange } = stage;
     const inputs = stagesUnder(exchange.child);
-    await Promise.all(inputs.map((input) => this.ensure(input)));
+    await this.ensureInputs(exchange.child);
     const passed = this.passedOn(exchange);
     stage.result = passed ?? await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state) : this.broadcast(exchange, state));
     for (const input of inputs) {
@@ -169,4 +175,8 @@ export class StageRunner {
 
 function stagesUnder(plan: PhysicalPlan): Stage[] {
   return plan.kind === 'StageRead' ? [plan.stage] : physicalPlans.children(plan).flatMap(stagesUnder);
+}
+
+function cachesUnder(plan: PhysicalPlan): CachedQuery[] {
+  return plan.kind === 'CacheScan' ? [plan.source as CachedQuery] : physicalPlans.children(plan).flatMap(cachesUnder);
 }

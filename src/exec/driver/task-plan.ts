@@ -9,6 +9,7 @@ import {
   mapPhysicalChildren, outputOf, physicalPlans, type PhysicalPlan, type SegmentScan, type StageRead,
 } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
+import type { CachedQuery } from '../cache/cached-query.js';
 import { rangeLength, rangeSlice } from '../operators/range-scan.js';
 import { typesOf } from '../pipeline.js';
 import { segmentsOf } from '../shuffle/segments.js';
@@ -19,6 +20,10 @@ export function taskPlan(plan: PhysicalPlan, partition: number, isSent: boolean)
     case 'FileScan': return { ...plan, partitions: [plan.partitions[partition]] };
     case 'RangeScan': return rangeSlice(plan, partition);
     case 'StageRead': return segmentScanOf(plan, partition);
+    case 'CacheScan': {
+      const segments = segmentsOf([(plan.source as CachedQuery).blocks.get(partition)], { maps: [0, 1], partitions: [0, 1] });
+      return { kind: 'Project', columns: plan.columns, child: { kind: 'SegmentScan', output: plan.stored, segments } };
+    }
     case 'LocalScan': {
       const rows = sliceBatch(plan.batch, ...sliceBounds(plan.batch.length, plan.slices, partition));
       return { kind: 'SegmentScan', output: plan.output, segments: [isSent ? copyBatch(rows, typesOf(plan.output), HEAP) : rows] };
@@ -67,6 +72,7 @@ export function isTinyStage(plan: PhysicalPlan): boolean {
 function workOf(plan: PhysicalPlan): number {
   switch (plan.kind) {
     case 'FileScan': return plan.partitions.flat().reduce((sum, split) => sum + split.length, 0);
+    case 'CacheScan': return (plan.source as CachedQuery).bytes + plan.source.rows!;
     case 'RangeScan': return 8 * Number(rangeLength(plan));
     case 'LocalScan': return bytesOfBatch(plan.batch) + plan.batch.length;
     case 'StageRead': return plan.stage.result!.bytes + plan.stage.result!.rows;

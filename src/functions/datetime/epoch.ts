@@ -10,12 +10,14 @@ import { truncateToLong } from './temporal-casts.js';
 import { sessionZone, timeZoneNamed } from './time-zone.js';
 import { MICROS_PER_MILLI, MICROS_PER_SECOND } from './units.js';
 
+const asClock = <Literal extends object>(literal: Literal): Literal => ({ ...literal, isClock: true });
+
 export const currentTimestamp = defineScalar({
   name: 'current_timestamp',
   aliases: ['now'],
   doc: 'The time at which the query started.',
   params: [],
-  rewrite: (_, rewriter) => rewriter.literal(rewriter.nowMicros, TIMESTAMP),
+  rewrite: (_, rewriter) => asClock(rewriter.literal(rewriter.nowMicros, TIMESTAMP)),
   examples: { 'current_timestamp() = now()': 'true' },
 });
 
@@ -23,7 +25,7 @@ export const localtimestamp = defineScalar({
   name: 'localtimestamp',
   doc: 'What the clocks of the session time zone showed when the query started.',
   params: [],
-  rewrite: (_, rewriter) => rewriter.literal(sessionZone(rewriter.settings).toWallClock(rewriter.nowMicros), TIMESTAMP_NTZ),
+  rewrite: (_, rewriter) => asClock(rewriter.literal(sessionZone(rewriter.settings).toWallClock(rewriter.nowMicros), TIMESTAMP_NTZ)),
   examples: { 'localtimestamp() = CAST(now() AS TIMESTAMP_NTZ)': 'true' },
 });
 
@@ -32,7 +34,7 @@ export const currentDate = defineScalar({
   aliases: ['curdate'],
   doc: 'The date on which the query started, in the session time zone.',
   params: [],
-  rewrite: (_, rewriter) => rewriter.literal(sessionZone(rewriter.settings).dateAt(rewriter.nowMicros), DATE),
+  rewrite: (_, rewriter) => asClock(rewriter.literal(sessionZone(rewriter.settings).dateAt(rewriter.nowMicros), DATE)),
   examples: { 'current_date() = CAST(now() AS DATE)': 'true' },
 });
 

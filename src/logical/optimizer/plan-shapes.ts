@@ -33,6 +33,7 @@ const directionsOf = (order: readonly SortOrder[]): boolean[][] => order.map((ke
 /** What tells two nodes of one kind apart, besides their children and expressions. */
 function parametersOf(plan: LogicalPlan, identityOf: (node: object) => number): unknown {
   switch (plan.kind) {
+    case 'Cached':
     case 'Scan': return [identityOf(plan.relation), plan.ordinals];
     case 'LocalRelation': return [identityOf(plan.batch), plan.output.map((column) => column.type)];
     case 'Range': return [plan.start, plan.end, plan.step, plan.slices, plan.output.length].join();

@@ -33,6 +33,7 @@ export function ownCost(node: LogicalPlan): number {
   const { rows } = estimate(node);
   switch (node.kind) {
     case 'Scan':
+    case 'Cached':
     case 'Range': return SCAN * rows;
     case 'Aggregate': return aggregationCost(estimate(node.child).rows, rows);
     case 'Sort':

@@ -38,6 +38,7 @@ function prune(plan: LogicalPlan, needed: Ids): LogicalPlan {
     case 'RecursiveReference': return plan;
     case 'RecursiveUnion': return mapPlanChildren(plan, pruneColumns);
     case 'Scan':
+    case 'Cached':
     case 'Shared': return update(plan, { output: only(plan.output, needed), ordinals: atNeeded(plan.ordinals, plan.output, needed) });
     case 'LocalRelation': {
       const batch = update(plan.batch, { columns: atNeeded(plan.batch.columns, plan.output, needed) });

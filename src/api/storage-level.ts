@@ -1,0 +1,43 @@
+import { invalidArgument } from './arguments.js';
+
+/**
+ * Where `persist` keeps rows. With one machine and one columnar format, only `useDisk` and `useMemory` make a difference:
+ * memory is always off the JavaScript heap, and there is one copy.
+ */
+export class StorageLevel {
+  static readonly NONE = new StorageLevel(false, false, false, false);
+  static readonly DISK_ONLY = new StorageLevel(true, false, false, false);
+  static readonly DISK_ONLY_2 = new StorageLevel(true, false, false, false, 2);
+  static readonly DISK_ONLY_3 = new StorageLevel(true, false, false, false, 3);
+  static readonly MEMORY_ONLY = new StorageLevel(false, true, false, true);
+  static readonly MEMORY_ONLY_2 = new StorageLevel(false, true, false, true, 2);
+  static readonly MEMORY_ONLY_SER = new StorageLevel(false, true, false, false);
+  static readonly MEMORY_ONLY_SER_2 = new StorageLevel(false, true, false, false, 2);
+  static readonly MEMORY_AND_DISK = new StorageLevel(true, true, false, true);
+  static readonly MEMORY_AND_DISK_DESER = StorageLevel.MEMORY_AND_DISK;
+  static readonly MEMORY_AND_DISK_2 = new StorageLevel(true, true, false, true, 2);
+  static readonly MEMORY_AND_DISK_SER = new StorageLevel(true, true, false, false);
+  static readonly MEMORY_AND_DISK_SER_2 = new StorageLevel(true, true, false, false, 2);
+  static readonly OFF_HEAP = new StorageLevel(true, true, true, false);
+
+  constructor(
+    readonly useDisk: boolean, readonly useMemory: boolean, readonly useOffHeap: boolean, readonly deserialized: boolean,
+    readonly replication = 1,
+  ) {}
+
+  /** The level with a name such as 'MEMORY_ONLY'. */
+  static fromString(name: string): StorageLevel {
+    const level: unknown = Object.getOwnPropertyDescriptor(StorageLevel, String(name).toUpperCase())?.value;
+    if (level instanceof StorageLevel) return level;
+    throw invalidArgument('A storage level must be a StorageLevel or the name of one, such as MEMORY_ONLY, MEMORY_AND_DISK or DISK_ONLY', name);
+  }
+
+  toString(): string {
+    const flags = [this.useDisk && 'disk', this.useMemory && 'memory', this.useOffHeap && 'offheap', this.deserialized && 'deserialized'];
+    return `StorageLevel(${[...flags.filter(Boolean), `${this.replication} replicas`].join(', ')})`;
+  }
+}
+
+export function toStorageLevel(level: StorageLevel | string): StorageLevel {
+  return level instanceof StorageLevel ? level : StorageLevel.fromString(level);
+}

@@ -1,0 +1,114 @@
+/** Finds cached plans inside an analyzed query, and reads them from their caches instead. */
+import { memoize, update } from '../../common/tree.js';
+import { alias, exprs, literal, toAttribute, type Alias, type Attribute, type Expr } from '../expr.js';
+import { mapSubqueryPlans } from '../optimizer/nested-plans.js';
+import { exprsOf, mapPlanChildren, outputOf, type CachedRelation, type LogicalPlan, type Project } from '../plan.js';
+import { Signatures, type Signature } from './signatures.js';
+
+export interface CacheCandidate {
+  readonly analyzed: LogicalPlan;
+  /** Called only when the query reads it. */
+  open(): CachedRelation;
+}
+
+/** How to get a subplan's columns: some from a cache, and the rest computed from those, level by level. */
+interface Match {
+  readonly candidate: CacheCandidate;
+  readonly read: ReadonlyMap<number, readonly [Attribute, number]>;
+  readonly levels: readonly (readonly Alias[])[];
+}
+
+type Ids = ReadonlySet<number>;
+
+/** Operators that read only the columns that their expressions name. */
+const READS_BY_NAME = new Set(['Filter', 'Aggregate', 'Window', 'Expand', 'Generate', 'Sample', 'Sort', 'Limit', 'Repartition', 'Join']);
+
+/** Whether two analyzed plans give the same rows and columns. */
+export function sameResult(a: LogicalPlan, b: LogicalPlan): boolean {
+  const signatures = new Signatures();
+  return signatures.of(a).rows === signatures.of(b).rows && signatures.columnsOf(a).join() === signatures.columnsOf(b).join();
+}
+
+/** Whether `part` is among the subplans of `plan`. */
+export function containsPlan(plan: LogicalPlan, part: LogicalPlan): boolean {
+  const signatures = new Signatures();
+  signatures.of(plan);
+  const textOf = ({ rows, columns }: Signature): string => `${rows} ${[...new Set(columns.values())].sort().join()}`;
+  const subplans = signatures.all().map(textOf);
+  return subplans.includes(textOf(signatures.of(part)));
+}
+
+export function useCaches(query: LogicalPlan, candidates: readonly CacheCandidate[]): LogicalPlan {
+  if (candidates.length === 0) return query;
+  const signatures = new Signatures();
+  signatures.of(query);
+  const rewriteWhole = memoize((plan: LogicalPlan) => rewrite(plan, new Set(outputOf(plan).map(({ id }) => id))));
+  const rewrite = (node: LogicalPlan, needed: Ids): LogicalPlan => {
+    const matches = candidates.flatMap((candidate) => matchOf(node, needed, candidate, signatures) ?? []);
+    const [best] = matches.sort((a, b) => a.levels.flat().length - b.levels.flat().length);
+    if (best) return readFrom(best, outputOf(node), rewriteWhole);
+    if (node.kind === 'Shared') return update(node, { plan: rewriteWhole(node.plan) });
+    const read = node.kind === 'Project'
+      ? idsReadBy(node.columns.filter(({ id }) => needed.has(id)))
+      : new Set([...needed, ...idsReadBy([...exprsOf(node), ...(node.kind === 'Join' ? node.correlated ?? [] : [])])]);
+    const isByName = node.kind === 'Project' || READS_BY_NAME.has(node.kind);
+    return mapSubqueryPlans(mapPlanChildren(node, (child) => (isByName ? rewrite(child, read) : rewriteWhole(child))), rewriteWhole);
+  };
+  return rewriteWhole(query);
+}
+
+function idsReadBy(list: readonly Expr[]): Set<number> {
+  const ids = new Set<number>();
+  for (const root of list) {
+    exprs.forEach(root, (expr) => {
+      if (expr.kind === 'Attribute') ids.add(expr.id);
+      if (expr.kind === 'Subquery') for (const { id } of expr.correlated) ids.add(id);
+    });
+  }
+  return ids;
+}
+
+/**
+ * (1) The subplan has the cache's rows.
+ * (2) It computes every column that the cache has. Otherwise filling the cache could raise an error that the query would not.
+ * (3) Each column that is needed above is in the cache, or is projected from columns that are.
+ */
+function matchOf(node: LogicalPlan, needed: Ids, candidate: CacheCandidate, signatures: Signatures): Match | undefined {
+  if (signatures.of(node).rows !== signatures.of(candidate.analyzed).rows) return undefined; // (1)
+  const cached = signatures.columnsOf(candidate.analyzed);
+  const chain = [node];
+  for (let last = node; last.kind === 'Project'; last = last.child) chain.push(last.child);
+  const computed = new Set(chain.flatMap((plan) => signatures.columnsOf(plan)));
+  if (!cached.every((column) => computed.has(column))) return undefined; // (2)
+
+  const read = new Map<number, readonly [Attribute, number]>();
+  const levels: Alias[][] = [];
+  let wanted = needed;
+  for (const plan of chain) {
+    const columns = plan.kind === 'Project' ? plan.columns : outputOf(plan);
+    const left = columns.filter(({ id }) => wanted.has(id) && !read.has(id)).filter((column) => {
+      const ordinal = cached.indexOf(signatures.of(plan).columns.get(column.id)!);
+      if (ordinal >= 0) read.set(column.id, [toAttribute(column), ordinal]);
+      return ordinal < 0;
+    });
+    if (plan.kind !== 'Project' && left.length > 0) return undefined; // (3)
+    levels.unshift(left.filter((column) => column.kind === 'Alias'));
+    wanted = idsReadBy(left);
+  }
+  return { candidate, read, levels };
+}
+
+function readFrom({ candidate, read, levels }: Match, output: readonly Attribute[], rewrite: (plan: LogicalPlan) => LogicalPlan): LogicalPlan {
+  const stored = [...read.values()];
+  let plan: LogicalPlan = {
+    kind: 'Cached', relation: candidate.open(), output: stored.map(([column]) => column), ordinals: stored.map(([, ordinal]) => ordinal),
+  };
+  for (const level of levels.filter((aliases) => aliases.length > 0)) {
+    const project: Project = { kind: 'Project', columns: [...outputOf(plan), ...level], child: plan };
+    plan = mapSubqueryPlans(project, rewrite);
+  }
+  // Nothing reads the columns that the cache lacks, but projections above may still name them until they are pruned.
+  const present = new Set(outputOf(plan).map(({ id }) => id));
+  const columns = output.map((column) => (present.has(column.id) ? column : alias(literal(null, column.type), column.name, column.id)));
+  return { kind: 'Project', columns, child: plan };
+}
