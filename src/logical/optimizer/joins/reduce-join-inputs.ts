@@ -1,12 +1,14 @@
+import { canFail } from '../../can-fail.js';
 import { estimate } from '../../estimate.js';
-import { predicate, withoutAlias, type Attribute, type NamedExpr } from '../../expr.js';
-import { joinKeysOf } from '../../join-keys.js';
+import { predicate, referencesOf, withoutAlias, type Attribute, type Expr, type NamedExpr } from '../../expr.js';
+import { joinKeysOf, type JoinKey } from '../../join-keys.js';
 import { mapPlanChildren, outputIdsOf, plans, type Join, type LogicalPlan } from '../../plan.js';
 import { copyPlan } from '../copy-plan.js';
 import { join, shared } from '../nodes.js';
 import { hasDeterministicExprs, isRepeatable, readsRecursion } from '../plan-facts.js';
 import type { OptimizerContext } from '../rule.js';
 import { sidesOpenToCondition, sidesOpenToFilter } from '../rules/push-into-join.js';
+import { substitute } from '../substitute.js';
 import { broadcastsAllowed, BUILD, buildsRight, KEEP, ownCost, PROBE, REJECT, totalCost } from './cost.js';
 
 const MIN_SAVING = 100_000;
@@ -39,27 +41,34 @@ interface KeySource {
  *
  * (1) The join must drop the unmatched rows of the side that is reduced.
  * (2) A copy must give the same rows as the original.
+ * (3) A key must follow from one column, and not fail on the rows that it now meets earlier.
  */
 export function reduceJoinInputs(plan: LogicalPlan, { settings }: OptimizerContext): LogicalPlan {
   if (!broadcastsAllowed(settings)) return plan;
   return plans.transformUp(plan, (node) => {
     if (node.kind !== 'Join' || node.leftHint || node.rightHint || totalCost(node) < MIN_SAVING) return node;
+    const isTraceable = (key: Expr): boolean => referencesOf(key).size === 1 && !canFail(key, settings); // (3)
+    const keys = joinKeysOf(node).keys.filter(({ left, right, nullSafe }) => !nullSafe && isTraceable(left) && isTraceable(right));
+    if (keys.length === 0) return node;
     const open = sidesOpenToCondition(node.joinType); // (1)
-    return (open.right && reduceSide(node, 'right', 'left')) || (open.left && reduceSide(node, 'left', 'right')) || node;
+    return (open.right && reduceSide(node, keys, 'right', 'left')) || (open.left && reduceSide(node, keys, 'left', 'right')) || node;
   });
 }
 
-function reduceSide(node: Join, large: 'left' | 'right', small: 'left' | 'right'): Join | undefined {
-  const keys = joinKeysOf(node).keys.filter((key) => !key.nullSafe && key.left.kind === 'Attribute' && key.right.kind === 'Attribute');
-  if (keys.length === 0) return undefined;
+function reduceSide(node: Join, keys: readonly JoinKey[], large: 'left' | 'right', small: 'left' | 'right'): Join | undefined {
   const building = buildsRight(node) === (large === 'right') ? BUILD * estimate(node[large]).rows : 0;
-  const target = sourcesOf(node[large], keys.map((key) => key[large] as Attribute), building).findLast(isAboveOwnFilter)!;
+  const target = sourcesOf(node[large], keys.map((key) => columnIn(key[large])), building).findLast(isAboveOwnFilter)!;
   if (target.costAbove < MIN_SAVING) return undefined;
 
+  const semiJoin = (supplier: LogicalPlan, supplied: KeySource['keys']): Join =>
+    join('semi', target.plan, supplier, keys.flatMap((key, i) => {
+      const [own, other] = [target.keys[i], supplied[i]];
+      return own && other ? [predicate('=', onColumn(key[large], own), onColumn(key[small], other))] : [];
+    }));
   const targetRows = estimate(target.plan).rows;
   let best: { source: KeySource; copies: boolean; gain: number; kept: number } | undefined;
-  for (const source of sourcesOf(node[small], keys.map((key) => key[small] as Attribute), 0)) {
-    const semi = semiJoin(target, source.plan, source.keys);
+  for (const source of sourcesOf(node[small], keys.map((key) => columnIn(key[small])), 0)) {
+    const semi = semiJoin(source.plan, source.keys);
     if (!semi.condition || readsRecursion(source.plan)) continue;
     const [sourceRows, keptRows] = [estimate(source.plan).rows, estimate(semi).rows];
     const copying = isRepeatable(source.plan) ? totalCost(source.plan) : Infinity; // (2)
@@ -73,7 +82,7 @@ function reduceSide(node: Join, large: 'left' | 'right', small: 'left' | 'right'
   const supplier = best.copies ? best.source.plan : shared(best.source.plan);
   const copy = copyPlan(supplier);
   const copiedKeys = best.source.keys.map((key) => key && copy.columnFor(key));
-  const reduced = target.replace(semiJoin(target, copy.plan, copiedKeys));
+  const reduced = target.replace(semiJoin(copy.plan, copiedKeys));
   return { ...node, [small]: best.source.replace(supplier), [large]: reduced, prefiltered: best.kept };
 }
 
@@ -82,8 +91,12 @@ function isAboveOwnFilter(_source: KeySource, position: number, sources: readonl
   return sources[position - 1]?.plan.kind !== 'Filter';
 }
 
-function semiJoin(target: KeySource, supplier: LogicalPlan, keys: KeySource['keys']): Join {
-  return join('semi', target.plan, supplier, target.keys.flatMap((key, i) => (key && keys[i] ? [predicate('=', key, keys[i])] : [])));
+function columnIn(key: Expr): Attribute {
+  return [...referencesOf(key).values()][0];
+}
+
+function onColumn(key: Expr, column: Attribute): Expr {
+  return substitute(key, new Map([[columnIn(key).id, column]]));
 }
 
 /** From `side` down. Dropping the rows with some key at any of these places drops only rows with that key from `side`. */

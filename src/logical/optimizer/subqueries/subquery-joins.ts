@@ -1,13 +1,14 @@
+import { unsupported } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
 import { BOOLEAN } from '../../../columnar/types.js';
 import {
   alias, and, isDeterministic, literal, newAttribute, or, predicate, toAttribute, type Attribute, type Expr, type Subquery,
 } from '../../expr.js';
-import { mapColumns, mapPlanExprs, outputOf, type Join, type LogicalPlan } from '../../plan.js';
+import { mapColumns, mapPlanExprs, outputOf, plans, type Join, type LogicalPlan } from '../../plan.js';
 import { copyPlan } from '../copy-plan.js';
 import { isLiteral } from '../expr-facts.js';
 import { aggregateCall, countRows, filter, isOneRow, join, onlyValue, project, scalarSubquery, shared, withColumns } from '../nodes.js';
-import { hasExactlyOneRow, isRepeatable, maxRowsOf, readsRecursion } from '../plan-facts.js';
+import { hasDeterministicExprs, hasExactlyOneRow, isRepeatable, maxRowsOf, readsRecursion } from '../plan-facts.js';
 import { hoistOuterValues } from './hoist-outer-values.js';
 import { CorrelationLifter } from './lift-correlation.js';
 import { OuterQuery } from './outer-query.js';
@@ -30,8 +31,12 @@ export class SubqueryJoins {
   static over<Result>(rows: LogicalPlan, settings: Settings, build: (joins: SubqueryJoins) => Result): Result {
     const joins = new SubqueryJoins(rows, settings);
     const result = build(joins);
-    if (!joins.drewDomain || isRepeatable(rows) || outerColumnsIn(rows).size > 0 || readsRecursion(rows)) return result;
-    return build(new SubqueryJoins(shared(rows), settings));
+    if (!joins.drewDomain || isRepeatable(rows)) return result;
+    if (outerColumnsIn(rows).size === 0 && !readsRecursion(rows)) return build(new SubqueryJoins(shared(rows), settings));
+    if (plans.some(rows, (node) => !hasDeterministicExprs(node))) {
+      throw unsupported('this correlated subquery over nondeterministic rows, inside another subquery or a recursive query');
+    }
+    return result;
   }
 
   /** Keeps the rows for which an EXISTS or an IN is true, or with `negated`, false. */
