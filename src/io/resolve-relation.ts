@@ -9,6 +9,7 @@ import { STRING, TIMESTAMP, type Field } from '../columnar/types.js';
 import { castFunction } from '../functions/cast/cast.js';
 import type { FileRelation } from '../logical/relation.js';
 import type { ParsedSource } from '../logical/syntax.js';
+import { accessCheck } from './confinement.js';
 import type { JobRunner } from './format.js';
 import { formatNamed } from './formats.js';
 import { discoverPartitions, sameColumnName } from './listing/discover-partitions.js';
@@ -29,7 +30,8 @@ export async function resolveRelation(source: ParsedSource, settings: Settings, 
   const reader = new OptionReader(allOptions);
   for (const name of ['ignoreCorruptFiles', 'ignoreMissingFiles']) if (reader.flag(name, false)) throw unsupported(`the option ${name}`);
 
-  const { roots, files: listed } = await listFiles(source.paths.length === 0 && allOptions.path ? [allOptions.path] : source.paths);
+  const paths = source.paths.length === 0 && allOptions.path ? [allOptions.path] : source.paths;
+  const { roots, files: listed } = await listFiles(paths, accessCheck(settings));
   const chosen = listed.filter(fileFilter(reader, settings));
   if (chosen.length === 0 && !source.schema) {
     throw new PartitaError('UNABLE_TO_INFER_SCHEMA', `No data file was found in [${roots.join(', ')}]. Give a schema to read it as empty.`);

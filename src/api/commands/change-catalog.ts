@@ -2,7 +2,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { CreateDatabase, NameParts, Statement } from '../../sql/statement.js';
-import { localPath } from '../../io/local-path.js';
+import { allowedLocation } from '../../io/confinement.js';
 import { CATALOG_NAME, DEFAULT_DATABASE, quoteId } from '../catalog/definitions.js';
 import { databaseName, findTableId, requireRelation, tableId, type Stored } from '../catalog/relation-names.js';
 import { GLOBAL_TEMP } from '../catalog/temp-views.js';
@@ -14,7 +14,8 @@ export function createDatabase({ nameParts, ifNotExists, location, comment, prop
   const name = databaseName(nameParts);
   if (name === GLOBAL_TEMP) throw new PartitaError('SCHEMA_ALREADY_EXISTS', `${GLOBAL_TEMP} is reserved for global temporary views.`);
   if (location === '') throw new PartitaError('INVALID_EMPTY_LOCATION', 'The location of a database cannot be empty.');
-  if (context.warehouse.createDatabase(name, { location: location && localPath(location), comment, properties }) || ifNotExists) return;
+  const folder = location && allowedLocation(location, context.settings);
+  if (context.warehouse.createDatabase(name, { location: folder, comment, properties }) || ifNotExists) return;
   throw new PartitaError('SCHEMA_ALREADY_EXISTS', `The database ${quoteName(name)} exists. Drop it first, or add IF NOT EXISTS.`);
 }
 

@@ -59,11 +59,11 @@ function formatOptions({ options }: CreateTable): Options {
   return withoutOptions(withLowerCaseKeys(options), ['path']);
 }
 
-function locationOf({ location, options }: CreateTable): string | undefined {
+function locationOf({ location, options }: CreateTable, { settings }: QueryContext): string | undefined {
   const { path } = withLowerCaseKeys(options);
   if (location !== undefined && path !== undefined) throw new PartitaError('INVALID_OPTIONS', 'Give LOCATION or a path, not both.');
   if ((location ?? path) === '') throw new PartitaError('INVALID_EMPTY_LOCATION', 'The location of a table cannot be empty.');
-  return (location ?? path) === undefined ? undefined : localPath(location ?? path);
+  return (location ?? path) === undefined ? undefined : allowedLocation(location ?? path, settings);
 }
 
 /** Takes the columns from the table after LIKE, or from the files at the location, when the statement lists none. */
@@ -78,7 +78,7 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
     const storage = statement.format === undefined ? { format, options: { ...options, ...withLowerCaseKeys(statement.options) } } : {};
     return { ...statement, columns, partitionBy, bucketing, ...storage };
   }
-  const location = locationOf(statement);
+  const location = locationOf(statement, context);
   if (location === undefined) {
     throw new PartitaError('UNABLE_TO_INFER_SCHEMA', 'A table needs a list of columns, a query, or a LOCATION that holds files.');
   }
@@ -122,7 +122,7 @@ function define(id: TableId, statement: CreateTable, { settings }: QueryContext)
     && { ...buckets, columns: buckets.columns.map(bucketColumn), sortColumns: buckets.sortColumns.map(bucketColumn) };
 
   const format = formatNamed(statement.format ?? 'parquet');
-  const location = locationOf(statement);
+  const location = locationOf(statement, context);
   const options = formatOptions(statement);
   if (location === undefined) {
     // A table that can never be written is refused now, not at its first INSERT.

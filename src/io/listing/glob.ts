@@ -25,7 +25,7 @@ function translateToken(token: string): string {
 }
 
 /** Braces go first, since an alternative may hold a slash. */
-function expandBraces(glob: string): string[] {
+export function expandBraces(glob: string): string[] {
   const innermost = /(?<!\\)\{([^{}]*)\}/.exec(glob);
   if (!innermost) return [glob];
   const [before, after] = [glob.slice(0, innermost.index), glob.slice(innermost.index + innermost[0].length)];

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { PartitaError, unsupported } from '../../common/errors.js';
+import type { AccessCheck } from '../confinement.js';
 import { localPath, systemErrorCode } from '../local-path.js';
 import { settleWrites, settleWritesAround, targetOfWorkFolder } from '../write/journal.js';
 import { expandGlob, isGlob } from './glob.js';
@@ -25,13 +26,15 @@ function isHidden(name: string): boolean {
 }
 
 /** Lists files at every depth, as they are between two commits. */
-export async function listFiles(paths: readonly string[]): Promise<Listing> {
+export async function listFiles(paths: readonly string[], check: AccessCheck): Promise<Listing> {
   const roots: string[] = [];
   const files: ListedFile[] = [];
   for (const path of paths.map(localPath)) {
+    check(path);
     for (const root of await rootsOf(path)) {
+      check(root);
       roots.push(root);
-      for (const file of await listRoot(root)) files.push(file);
+      for (const file of await listRoot(root, check)) files.push(file);
     }
   }
   return { roots, files };
@@ -52,13 +55,13 @@ async function rootsOf(path: string): Promise<string[]> {
   return matches.filter((match) => !isHidden(basename(match)) && !targetOfWorkFolder(dirname(match)));
 }
 
-async function listRoot(root: string): Promise<ListedFile[]> {
+async function listRoot(root: string, check: AccessCheck): Promise<ListedFile[]> {
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     await settleWritesAround(root);
     const before = commitStamp(root);
     const files: ListedFile[] = [];
     try {
-      await collect(root, files);
+      await collect(root, files, check);
     } catch (error) {
       const code = systemErrorCode(error);
       if (!code) throw error;
@@ -81,7 +84,8 @@ function commitStamp(root: string): string {
   return `${stats?.ino} ${stats?.ctimeMs}`;
 }
 
-async function collect(path: string, files: ListedFile[]): Promise<void> {
+async function collect(path: string, files: ListedFile[], check: AccessCheck): Promise<void> {
+  check(path);
   const stats: Stats = statSync(path);
   if (stats.isFile()) return void files.push({ path, bytes: stats.size, modifiedMs: stats.mtimeMs });
   if (!stats.isDirectory()) throw unsupported(`reading ${path}, which is a pipe, a socket or a device`);
@@ -89,5 +93,5 @@ async function collect(path: string, files: ListedFile[]): Promise<void> {
   const written = names.flatMap((name) => targetOfWorkFolder(join(path, name)) ?? []);
   for (const target of written) await settleWrites(target);
   if (written.length > 0) names = readdirSync(path);
-  for (const name of names.sort()) if (!isHidden(name)) await collect(join(path, name), files);
+  for (const name of names.sort()) if (!isHidden(name)) await collect(join(path, name), files, check);
 }

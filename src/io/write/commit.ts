@@ -8,6 +8,7 @@ import { OptionReader, withLowerCaseKeys, withoutOptions, type Options } from '.
 import type { Settings } from '../../common/settings.js';
 import { storageOf, typeSql, type Field } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
+import { checkWritable } from '../confinement.js';
 import { formatNamed } from '../formats.js';
 import { canonicalPath, isWithin, localPath } from '../local-path.js';
 import { partitionFolderNamer } from '../partition-path.js';
@@ -60,6 +61,7 @@ export async function beginWrite(request: WriteRequest, settings: Settings): Pro
   const extension = format.prepareWrite(schema.filter((_, i) => !partitionBy.includes(i)), options, settings);
 
   const target = canonicalPath(localPath(request.path));
+  checkWritable(target, settings);
   if (mode === 'overwrite') checkOverwritable(target);
   let stage: string | undefined;
   try {
