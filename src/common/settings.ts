@@ -15,10 +15,10 @@ const flag = (fallback: boolean): Setting<boolean> => ({
   parse: (text) => (/^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined),
 });
 
-const count = (fallback: number, least = 1): Setting<number> => ({
+const count = (fallback: number, least = 1, most = 2 ** 31 - 1): Setting<number> => ({
   fallback,
-  expects: `a whole number of at least ${least}`,
-  parse: (text) => (/^-?\d+$/.test(text) && Number(text) >= least && Number(text) < 2 ** 31 ? Number(text) : undefined),
+  expects: `a whole number from ${least} to ${most}`,
+  parse: (text) => (/^-?\d+$/.test(text) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined),
 });
 
 const factor = (fallback: number): Setting<number> => ({
@@ -90,7 +90,8 @@ const DEFINITIONS = {
   'spark.sql.sources.partitionOverwriteMode': oneOf('STATIC', 'DYNAMIC'),
   'spark.sql.transposeMaxValues': count(500),
   'spark.sql.warehouse.dir': text('spark-warehouse'),
-  'partita.batchRows': count(8192),
+  'partita.batchRows': count(8192, 1, 65_536),
+  'partita.files.allowedFolders': derived(text('')),
   'partita.optimizer.enabled': flag(true),
   'partita.read.detect': flag(true),
   'partita.result.bigint': oneOf('auto', 'bigint', 'string'),

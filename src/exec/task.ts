@@ -60,7 +60,7 @@ export function* runTask(task: Task, attempt: number, storage: () => Allocator, 
 function sinkFor(to: Destination, columns: readonly Attribute[], attempt: number, storage: () => Allocator, context: TaskContext): Sink<unknown> {
   const types = typesOf(columns);
   switch (to.kind) {
-    case 'result': return new BlockWriter(types, 1, undefined, storage, context.resources);
+    case 'result': return new BlockWriter(types, 1, undefined, storage, context.resources, 'memory');
     case 'shuffle': {
       const { numPartitions } = to.partitioning;
       const partitioner = numPartitions > 1 ? partitionerFor(to.partitioning, to.bounds, columns, context) : undefined;

@@ -6,7 +6,9 @@ import { isOrderable, typeSql, withoutBounds, type Field } from '../../columnar/
 import { outputOf } from '../../logical/plan.js';
 import type { CreateTable } from '../../sql/statement.js';
 import { formatNamed } from '../../io/formats.js';
-import { isWithin, localPath } from '../../io/local-path.js';
+import type { Settings } from '../../common/settings.js';
+import { allowedLocation } from '../../io/confinement.js';
+import { isWithin } from '../../io/local-path.js';
 import { checkDistinctNames, resolveRelation } from '../../io/resolve-relation.js';
 import { checkColumns, WRITE_OPTIONS, type SaveMode } from '../../io/write/commit.js';
 import { quoteId, type TableDefinition, type TableId } from '../catalog/definitions.js';
@@ -59,7 +61,7 @@ function formatOptions({ options }: CreateTable): Options {
   return withoutOptions(withLowerCaseKeys(options), ['path']);
 }
 
-function locationOf({ location, options }: CreateTable, { settings }: QueryContext): string | undefined {
+function locationOf({ location, options }: CreateTable, settings: Settings): string | undefined {
   const { path } = withLowerCaseKeys(options);
   if (location !== undefined && path !== undefined) throw new PartitaError('INVALID_OPTIONS', 'Give LOCATION or a path, not both.');
   if ((location ?? path) === '') throw new PartitaError('INVALID_EMPTY_LOCATION', 'The location of a table cannot be empty.');
@@ -78,7 +80,7 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
     const storage = statement.format === undefined ? { format, options: { ...options, ...withLowerCaseKeys(statement.options) } } : {};
     return { ...statement, columns, partitionBy, bucketing, ...storage };
   }
-  const location = locationOf(statement, context);
+  const location = locationOf(statement, context.settings);
   if (location === undefined) {
     throw new PartitaError('UNABLE_TO_INFER_SCHEMA', 'A table needs a list of columns, a query, or a LOCATION that holds files.');
   }
@@ -122,7 +124,7 @@ function define(id: TableId, statement: CreateTable, { settings }: QueryContext)
     && { ...buckets, columns: buckets.columns.map(bucketColumn), sortColumns: buckets.sortColumns.map(bucketColumn) };
 
   const format = formatNamed(statement.format ?? 'parquet');
-  const location = locationOf(statement, context);
+  const location = locationOf(statement, settings);
   const options = formatOptions(statement);
   if (location === undefined) {
     // A table that can never be written is refused now, not at its first INSERT.

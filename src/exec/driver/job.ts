@@ -10,8 +10,9 @@ import { cancellation, type QueryEnvironment, type TaskMetrics } from '../task-c
 import type { Task } from '../task.js';
 
 const SLICE_MS = 20;
-/** A task reads the cancel flag between batches. A thread that hasn't stopped by now is stuck, and is ended. */
-const CANCEL_GRACE_MS = 150;
+/** A task reads the cancel flag between batches. A thread that hasn't stopped after this long is taken for stuck, and is ended. */
+const ABORT_GRACE_MS = 100;
+const CLOSE_GRACE_MS = 2000;
 const MAX_ID = 2 ** 30 - 1;
 
 let lastId = 0;
@@ -39,7 +40,6 @@ export class Job {
   private readonly closers: (() => unknown)[] = [];
   private end!: () => void;
   private failure?: { readonly error: unknown };
-  private isAborted = false;
   private closed?: Promise<void>;
 
   constructor(private readonly engine: Engine, private readonly settings: Settings, private readonly signal?: AbortSignal) {
@@ -99,6 +99,7 @@ export class Job {
 
   private async cleanUp(): Promise<void> {
     this.fail(cancellation());
+    this.interruptAfter(CLOSE_GRACE_MS);
     while (this.running.size > 0) await Promise.all(this.running);
     for (const closer of this.closers) await closer();
     this.signal?.removeEventListener('abort', this.abort);
@@ -109,10 +110,12 @@ export class Job {
 
   private readonly abort = (): void => {
     this.fail(aborted(this.signal!));
-    if (this.isAborted) return;
-    this.isAborted = true;
-    setTimeout(() => this.busyLanes.forEach((lane) => void lane.stop()), CANCEL_GRACE_MS).unref();
+    this.interruptAfter(ABORT_GRACE_MS);
   };
+
+  private interruptAfter(graceMs: number): void {
+    if (this.busyLanes.size > 0) setTimeout(() => this.busyLanes.forEach((lane) => lane.interrupt()), graceMs).unref();
+  }
 
   private fail(error: unknown): void {
     this.failure ??= { error };
@@ -121,7 +124,7 @@ export class Job {
   }
 
   private async runWithRetries(makeTask: () => Task | undefined, options: RunOptions): Promise<unknown> {
-    for (let failures = 1; ; failures++) {
+    for (let failures = 0; ;) {
       const outcome = await this.attempt(makeTask, options);
       this.throwIfFailed();
       if (!outcome) return undefined;
@@ -130,7 +133,7 @@ export class Job {
         this.addMetrics(outcome.metrics);
         return outcome.result;
       }
-      if (failures >= this.settings['spark.task.maxFailures']) {
+      if (!outcome.isInterrupted && ++failures >= this.settings['spark.task.maxFailures']) {
         throw new PartitaError('TASK_FAILED', `A task failed ${failures} times, the limit of spark.task.maxFailures. ${outcome.reason}`);
       }
       await options.recover?.(outcome.path);
@@ -141,6 +144,7 @@ export class Job {
     const { engine } = this;
     const seat = await engine.scheduler.seat(this, options.isTiny);
     const attemptId = newId();
+    const { interruptions } = seat.lane;
     let storage: number[] = [];
     try {
       if (!options.isTiny) await engine.blocks.makeRoom();
@@ -165,8 +169,9 @@ export class Job {
         }
         if (outcome.status === 'done') options.storage?.push(...storage);
         else this.free(storage);
-        if (outcome.status === 'lost') freeOwners(engine.memory, new Set([workingOwner(attemptId)]));
-        return outcome;
+        if (outcome.status !== 'lost') return outcome;
+        freeOwners(engine.memory, new Set([workingOwner(attemptId)]));
+        return { ...outcome, isInterrupted: seat.lane.interruptions > interruptions };
       }
     } finally {
       seat.leave();

@@ -6,7 +6,10 @@ import { runSlice, type SliceRequest, type SliceResult } from './run-slice.js';
 /** A thread that runs one slice at a time. */
 export interface Lane {
   run(request: SliceRequest): Promise<SliceResult>;
-  /** Ends the thread. Its running and paused tasks are lost, and the next slice starts another. */
+  /** Ends the thread because its running task won't stop. Other queries' paused tasks there are lost too. */
+  interrupt(): void;
+  readonly interruptions: number;
+  /** The next slice starts another thread. */
   stop(): Promise<void>;
 }
 
@@ -14,6 +17,7 @@ const require = createRequire(import.meta.url);
 
 /** Each lane is a Piscina pool of one thread, because a paused task must resume on the thread that holds its state. */
 export class WorkerLane implements Lane {
+  interruptions = 0;
   private pool?: Piscina;
   private stopped: Promise<void> = Promise.resolve();
 
@@ -32,8 +36,15 @@ export class WorkerLane implements Lane {
     if (this.pool) return this.pool;
     const { Piscina: Pool } = require('piscina') as typeof import('piscina');
     const pool = new Pool({ filename: require.resolve('#worker'), minThreads: 1, maxThreads: 1, recordTiming: false, execArgv: [] });
-    pool.on('error', () => {}); // A thread that dies while idle is replaced, and one that was busy fails its slice.
+    // Piscina stops replacing a thread that died while starting, and would leave its task queued. A new pool has no such memory.
+    pool.on('workerDestroy', () => void (pool === this.pool && this.stop()));
+    pool.on('error', () => {});
     return (this.pool = pool);
+  }
+
+  interrupt(): void {
+    this.interruptions++;
+    void this.stop();
   }
 
   stop(): Promise<void> {
@@ -47,6 +58,7 @@ const MAX_BLOCKING_MS = 5;
 
 /** The calling thread, for tasks so small that sending them would cost more than running them. */
 export class CallingThreadLane implements Lane {
+  readonly interruptions = 0;
   private blockedMs = 0;
 
   async run(request: SliceRequest): Promise<SliceResult> {
@@ -59,6 +71,8 @@ export class CallingThreadLane implements Lane {
     this.blockedMs += performance.now() - started;
     return result;
   }
+
+  interrupt(): void {}
 
   async stop(): Promise<void> {}
 }

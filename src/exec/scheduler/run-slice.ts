@@ -24,8 +24,8 @@ export type SliceResult =
   | { readonly status: 'paused'; readonly output?: MapOutput }
   | { readonly status: 'done'; readonly result: unknown; readonly metrics: TaskMetrics }
   | { readonly status: 'failed'; readonly error: ErrorData }
-  /** Running the task again may work. `path` is a file that it could not read. */
-  | { readonly status: 'lost'; readonly reason: string; readonly path?: string };
+  /** Running the task again may work. `path` is a file that it could not read; `isInterrupted` says that it was not at fault. */
+  | { readonly status: 'lost'; readonly reason: string; readonly path?: string; readonly isInterrupted?: boolean };
 
 interface Attempt {
   readonly run: TaskRun;

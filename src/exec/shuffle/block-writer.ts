@@ -25,13 +25,14 @@ export class BlockWriter implements Sink<MapOutput> {
   private file?: SpillFile;
   private blocks: Block[] = [];
 
-  /** Without a partitioner, there is one partition. */
+  /** Without a partitioner, there is one partition. A result stays in 'memory': its reader bounds how much there is. */
   constructor(
     private readonly types: readonly DataType[],
     private readonly numPartitions: number,
     private readonly partitioner: Partitioner | undefined,
     private readonly storage: () => Allocator,
     private readonly resources: TaskResources,
+    private readonly place: 'memory' | 'memoryOrDisk' = 'memoryOrDisk',
   ) {
     this.region = resources.newRegion();
     this.buffer = new BatchBuilder(types, this.region);
@@ -68,7 +69,7 @@ export class BlockWriter implements Sink<MapOutput> {
     const bytes = this.bufferedBytes;
     const rows = this.partitioner ? this.region.allocate(Int32Array, batch.length) : null;
     const rowStarts = rows ? groupByPartition(this.partitions, batch.length, this.numPartitions, rows) : Int32Array.of(0, batch.length);
-    this.blocks.push(this.resources.canStore(bytes)
+    this.blocks.push(this.place === 'memory' || this.resources.canStore(bytes)
       ? { rowStarts, bytes, batch: copyBatch(batch, this.types, this.storage(), rows) }
       : { rowStarts, bytes, ...this.writeToDisk(batch, rows, rowStarts) });
     this.region.release();
