@@ -6,6 +6,7 @@ import { canonicalRows } from './answers.mjs';
 
 export class Peer {
   constructor(engine, options) {
+    this.options = options;
     this.child = fork(fileURLToPath(import.meta.url), [engine, JSON.stringify(options)]);
     this.exited = once(this.child, 'exit');
   }
@@ -14,7 +15,12 @@ export class Peer {
   async measure(workload) {
     this.child.send(workload, () => {});
     const [reply] = await Promise.race([once(this.child, 'message'), this.exited.then(() => [{ result: { error: 'its process ended' } }])]);
-    return reply.result;
+    const { result } = reply;
+    if (!result?.written) return result;
+    // One reader checks every engine's files, outside the process whose memory is measured.
+    const reader = await (await import('./engines/duckdb.mjs')).start(this.options);
+    const check = await reader.prepare({ tables: { written: { format: workload.write.format, path: result.written } }, sql: workload.write.check });
+    return { ...result, answer: canonicalRows(await check.run()) };
   }
 
   async stop() {
@@ -37,7 +43,7 @@ async function measure(engine, workload, runs) {
   const [firstMs, ...later] = times;
   const medianMs = later.sort((a, b) => a - b)[later.length >> 1] ?? firstMs;
   const peakBytes = await engine.peakBytes?.() ?? process.resourceUsage().maxRSS * 1024;
-  return { firstMs, medianMs, peakBytes, answer: canonicalRows(job.check ? await job.check(rows) : rows) };
+  return { firstMs, medianMs, peakBytes, written: job.written, answer: job.written ? undefined : canonicalRows(rows) };
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

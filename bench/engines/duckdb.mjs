@@ -24,13 +24,7 @@ export async function start({ threads, memory, work }) {
       await register(tables);
       if (!write) return { run: () => rowsOf(duckdbSql) };
       const path = join(work, `duckdb-output.${write.format}`);
-      return {
-        run: () => connection.run(`COPY (${duckdbSql}) TO ${quoted(path)} (FORMAT ${write.format})`),
-        async check() {
-          await register({ written: { format: write.format, path } });
-          return rowsOf(write.check);
-        },
-      };
+      return { run: () => connection.run(`COPY (${duckdbSql}) TO ${quoted(path)} (FORMAT ${write.format})`), written: path };
     },
   };
 }

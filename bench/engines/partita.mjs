@@ -25,10 +25,7 @@ export function start({ threads, memory, conf, work }) {
           register(tables);
           return write ? spark.sql(partitaSql).write.mode('overwrite').format(write.format).options(options).save(path) : rowsOf(partitaSql);
         },
-        check: write && (() => {
-          register({ written: { format: write.format, path } });
-          return rowsOf(write.check);
-        }),
+        written: write && path,
       };
     },
     stop: () => spark.stop(),

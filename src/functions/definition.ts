@@ -189,6 +189,8 @@ export interface AccumulatorPlan {
   readonly accumulators: readonly Accumulator[];
   /** From the accumulators' values to the result. Without it, the result is the first accumulator. */
   readonly finish?: Compute;
+  /** `finish` returns the first accumulator as it is whenever its magnitude is below this, so it need not be called. */
+  readonly unchangedBelow?: number;
 }
 
 /** An aggregate whose state is a JavaScript value. `update` and `merge` may change `state`, and return the new one. */

@@ -2,6 +2,7 @@ import { js, type Code } from '../../common/code.js';
 import type { Allocator } from '../../columnar/allocator.js';
 import { builderFor } from '../../columnar/builder.js';
 import { readerFor } from '../../columnar/read.js';
+import type { DataType } from '../../columnar/types.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
 import type { AccumulatorPlan, Reducer } from '../../functions/definition.js';
 import { functionOfKind } from '../../functions/registry.js';
@@ -12,6 +13,7 @@ import type { HashAggregate } from '../../physical/plan.js';
 import type { ExprEmitter } from '../codegen/emit-expr.js';
 import { isTrue, NEVER } from '../codegen/emitted.js';
 import { Kernel, positionsOf } from '../codegen/kernel.js';
+import { isIntegerKey, rangeOf } from '../integer-keys.js';
 import type { TaskContext } from '../task-context.js';
 import { AccumulatorSlot, NumberStates, ReducerSlot, type GroupCode, type StateSlot } from './state-slots.js';
 
@@ -97,18 +99,10 @@ export class AggregateStates {
 
   results(start: number, end: number, allocator: Allocator): Vector[] {
     return this.aggregates.map(({ call, bound, slots }) => {
-      if ('accumulators' in bound && !bound.finish) return slots[0].states(start, end, allocator);
+      if ('accumulators' in bound) return finished(bound, slots.map((slot) => slot.states(start, end, allocator)), call.type, allocator);
       const builder = builderFor(call.type, allocator, end - start);
-      if ('accumulators' in bound) {
-        const [first, second, ...more] = slots.map((slot) => readerFor(slot.states(start, end, allocator), slot.type));
-        const finish = bound.finish!;
-        for (let row = 0; row < end - start; row++) {
-          builder.append(more.length > 0 ? finish(first(row), second(row), ...more.map((read) => read(row))) : finish(first(row), second?.(row)));
-        }
-      } else {
-        const { held } = slots[0] as ReducerSlot;
-        for (let group = start; group < end; group++) builder.append(bound.finish(held[group]));
-      }
+      const { held } = slots[0] as ReducerSlot;
+      for (let group = start; group < end; group++) builder.append(bound.finish(held[group]));
       return builder.finish();
     });
   }
@@ -125,6 +119,22 @@ export class AggregateStates {
     const group = scope.local(js`out[row]`);
     return { group, numbers, base: scope.local(js`Math.imul(${group}, ${this.numbers.initial.length})`) };
   }
+}
+
+function finished({ accumulators, finish, unchangedBelow }: AccumulatorPlan, states: readonly Vector[], type: DataType, allocator: Allocator): Vector {
+  if (!finish) return states[0];
+  if (unchangedBelow !== undefined && isIntegerKey(states[0], accumulators[0].type)) {
+    const { min, max } = rangeOf(states[0]);
+    if (min > -unchangedBelow && max < unchangedBelow) return states[0];
+  }
+  const { length } = states[0];
+  const builder = builderFor(type, allocator, length);
+  const readers = states.map((state, i) => readerFor(state, accumulators[i].type));
+  const [first, second] = readers;
+  for (let row = 0; row < length; row++) {
+    builder.append(readers.length > 2 ? finish(...readers.map((read) => read(row))) : finish(first(row), second?.(row)));
+  }
+  return builder.finish();
 }
 
 function emitUpdate({ slot, args, filter, skipsNulls }: Update, isMerging: boolean, at: GroupCode, emitter: ExprEmitter): void {

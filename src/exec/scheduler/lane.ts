@@ -37,7 +37,7 @@ export class WorkerLane implements Lane {
     const { Piscina: Pool } = require('piscina') as typeof import('piscina');
     const pool = new Pool({ filename: require.resolve('#worker'), minThreads: 1, maxThreads: 1, recordTiming: false, execArgv: [] });
     // Piscina stops replacing a thread that died while starting, and would leave its task queued. A new pool has no such memory.
-    pool.on('workerDestroy', () => void (pool === this.pool && this.stop()));
+    pool.on('workerDestroy', () => queueMicrotask(() => void (pool === this.pool && this.stop())));
     pool.on('error', () => {});
     return (this.pool = pool);
   }

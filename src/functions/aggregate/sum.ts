@@ -58,7 +58,10 @@ function checkTotal(type: DataType, mode: CastMode): (total: Exact | null) => Ex
 }
 
 function bindSum({ argTypes, type }: AggregateInfo, mode: CastMode): AccumulatorPlan {
-  return { accumulators: [totalOf(argTypes[0])], finish: isFloating(type) ? undefined : checkTotal(type, mode) };
+  const accumulators = [totalOf(argTypes[0])];
+  if (isFloating(type)) return { accumulators };
+  const unchangedBelow = type.kind === 'decimal' ? 10 ** type.precision : type.kind === 'bigint' ? 2 ** 63 : undefined;
+  return { accumulators, finish: checkTotal(type, mode), unchangedBelow };
 }
 
 function bindAverage(call: AggregateInfo, mode: CastMode): AccumulatorPlan {
