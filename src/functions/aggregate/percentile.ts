@@ -7,6 +7,7 @@ import { defineAggregate, type AggregateInfo, type CallInfo, type Reducer } from
 import { unexpectedNull, valueOutOfRange } from '../signature.js';
 import { doubleViewOf } from './as-double.js';
 import { QuantileSummary, type Sample } from './quantile-summary.js';
+import { SAVED_TALLY_TYPE, ValueTally, type SavedTally } from './value-tally.js';
 
 const VALUE = { name: 'value', type: ['numeric', 'year_month_interval', 'day_time_interval'] } as const;
 const FRACTION = { name: 'fraction', type: [DOUBLE, arrayOf(DOUBLE)], constant: 'required' } as const;
@@ -30,14 +31,6 @@ function interpolatedType({ kind }: DataType): DataType {
   return kind === 'year_month_interval' ? YEAR_MONTH_INTERVAL : kind === 'day_time_interval' ? DAY_TIME_INTERVAL : DOUBLE;
 }
 
-/** How many times each value occurs. */
-type Counts = Map<number, number>;
-
-function addCounts(counts: Counts, entries: Iterable<readonly [number, number]>): Counts {
-  for (const [value, count] of entries) counts.set(value, (counts.get(value) ?? 0) + count);
-  return counts;
-}
-
 /** Chooses from `total` sorted values, of which `at` gives the one at a position from 0. */
 type Choose = (fraction: number, total: number, at: (position: number) => number) => number;
 
@@ -50,31 +43,29 @@ const interpolate: Choose = (fraction, total, at) => {
 
 const firstReaching: Choose = (fraction, total, at) => at(Math.max(0, Math.ceil(total * fraction) - 1));
 
-function exactPercentile(call: AggregateInfo, valueAt: number, fractions: readonly number[], choose: Choose): Reducer<Counts> {
+function exactPercentile(call: AggregateInfo, valueAt: number, fractions: readonly number[], choose: Choose): Reducer<ValueTally> {
   const { toDouble } = doubleViewOf(call.argTypes[valueAt]);
   const { fromDouble } = doubleViewOf(interpolatedType(call.argTypes[valueAt]));
   return {
-    stateType: arrayOf(structOf([field('value', DOUBLE), field('count', DOUBLE)])),
+    stateType: SAVED_TALLY_TYPE,
     keepsRows: true,
-    initial: () => new Map(),
-    update(counts, first: Exact, second?: Exact, frequency: Exact = 1) {
-      if (frequency < 0) throw new PartitaError('NEGATIVE_VALUES_IN_FREQUENCY_EXPRESSION', `A frequency can't be ${frequency}.`);
+    initial: () => new ValueTally(),
+    update(tally, first: Exact, second?: Exact, frequency?: Exact) {
       const value = toDouble(valueAt === 0 ? first : second!);
-      return frequency === 0 ? counts : counts.set(value, (counts.get(value) ?? 0) + Number(frequency));
+      if (frequency === undefined) return tally.add(value);
+      if (frequency < 0) throw new PartitaError('NEGATIVE_VALUES_IN_FREQUENCY_EXPRESSION', `A frequency can't be ${frequency}.`);
+      return tally.addMany(value, Number(frequency));
     },
-    merge: addCounts,
-    finish(counts) {
-      if (counts.size === 0 || fractions.length === 0) return null;
-      const sorted = Float64Array.from(counts.keys()).sort();
-      if (call.withinGroup?.[0].descending) sorted.reverse();
-      let total = 0;
-      const countsSoFar = sorted.map((value) => (total += counts.get(value)!));
-      const at = (position: number): number => sorted[countsSoFar.findIndex((soFar) => soFar > position)];
+    merge: (tally, other) => tally.merge(other),
+    finish(tally) {
+      const { total, at: ascending } = tally.sorted();
+      if (total === 0 || fractions.length === 0) return null;
+      const at = call.withinGroup?.[0].descending ? (position: number): number => ascending(total - 1 - position) : ascending;
       const results = fractions.map((fraction) => fromDouble(choose(fraction, total, at)));
       return call.type.kind === 'array' ? results : results[0];
     },
-    save: (counts) => [...counts],
-    load: (saved) => new Map(saved as [number, number][]),
+    save: (tally) => tally.save(),
+    load: (saved) => ValueTally.load(saved as SavedTally),
   };
 }
 
