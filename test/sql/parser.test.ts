@@ -82,6 +82,7 @@ test.each([
   ['SELECT all, a, from FROM t', '(select all a from (from t))'],
   ['FROM a, b LEFT SEMI JOIN c USING (k) SELECT *', '(select * (from (semi (inner a b) c (using k))))'],
   ['FROM a NATURAL FULL OUTER JOIN (b CROSS JOIN c) d', '(full a (as (cross b c) d) natural)'],
+  ['FROM (VALUES (1) a JOIN b)', '(inner (as (values (1)) a) b)'],
   ['FROM t, LATERAL explode(a) e(x)', '(inner t lateral (as (explode a) e x))'],
   ['FROM t LATERAL VIEW OUTER explode(m) e AS k, v', '(view t outer (explode m) e k v)'],
   ['FROM t TABLESAMPLE (BUCKET 1 OUT OF 4) REPEATABLE (7) s', '(as (sample t 0.25 7) s)'],
@@ -150,6 +151,8 @@ test.each([
   ['SELECT 1 ! IN (1)', 'SYNTAX_DISCONTINUED.BANG_EQUALS_NOT', '!'],
   ['SELECT ?, :a', 'INVALID_QUERY_MIXED_QUERY_PARAMETERS', ':a'],
   ['WITH a AS (SELECT 1), A AS (SELECT 2) SELECT 3', 'DUPLICATED_CTE_NAMES', 'A'],
+  ['FROM a NATURAL SEMI JOIN b', 'INCOMPATIBLE_JOIN_TYPES', 'NATURAL SEMI JOIN b'],
+  ['FROM a NATURAL LEFT ANTI JOIN b', 'INCOMPATIBLE_JOIN_TYPES', 'NATURAL LEFT ANTI JOIN b'],
   ['FROM a RIGHT JOIN LATERAL (SELECT 1)', 'INVALID_LATERAL_JOIN_TYPE', 'RIGHT JOIN LATERAL (SELECT 1)'],
   ["CREATE TABLE t COMMENT 'a' COMMENT 'b'", 'DUPLICATE_CLAUSES', "COMMENT 'b'"],
 ])('%s fails with %s', (sql, condition, place) => {

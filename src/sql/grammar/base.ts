@@ -217,12 +217,22 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   protected isQueryGroup(position: number, allowDoubled = true): boolean {
     if (this.peek(position) !== '(') return false;
     for (let inner = position + 1; inner <= position + MAX_NESTING; inner++) {
-      if (this.peek(inner) !== '(') return QUERY_STARTS.has(this.peek(inner)) && this.actsAsKeyword(inner);
+      if (this.peek(inner) !== '(') return QUERY_STARTS.has(this.peek(inner)) && this.actsAsKeyword(inner) && !this.isJoinedValues(inner);
       const next = this.peek(this.pastGroup(inner));
       if (QUERY_CONTINUATIONS.has(next)) return true;
       if (next !== ')' || !allowDoubled) return false;
     }
     return false;
+  }
+
+  /** In `(VALUES (1) a JOIN b)`, VALUES starts a table and not a query. */
+  private isJoinedValues(position: number): boolean {
+    if (this.peek(position) !== 'VALUES') return false;
+    for (let next = position + 1; ; next = this.peek(next) === '(' ? this.pastGroup(next) : next + 1) {
+      const word = this.peek(next);
+      if (word === 'JOIN') return true;
+      if (word === ')' || word === 'EOF' || QUERY_CONTINUATIONS.has(word)) return false;
+    }
   }
 
   /** Whether the next word, with no AS before it, is an alias and not the start of a clause. */

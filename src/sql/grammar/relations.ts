@@ -102,8 +102,8 @@ export abstract class RelationGrammar extends ExpressionGrammar {
       this.take('USING');
       return this.sub(this.identifierList);
     });
-    if (natural && (lateral || joinType === 'cross')) {
-      this.fail('INCOMPATIBLE_JOIN_TYPES', `A join cannot be both NATURAL and ${lateral ? 'LATERAL' : 'CROSS'}.`, first);
+    if (natural && (lateral || ['cross', 'semi', 'anti'].includes(joinType))) {
+      this.fail('INCOMPATIBLE_JOIN_TYPES', `A join cannot be both NATURAL and ${lateral ? 'LATERAL' : joinType.toUpperCase()}.`, first);
     }
     if (lateral && using) this.fail('UNSUPPORTED_FEATURE.LATERAL_JOIN_USING', 'A LATERAL join takes ON, not USING.', first);
     if (lateral && !['inner', 'cross', 'left'].includes(joinType)) {
