@@ -70,6 +70,8 @@ export interface Rewriter {
   readonly settings: Settings;
   /** The same for the whole query. */
   readonly nowMicros: number;
+  /** The session's, also inside a view that was made in another. */
+  readonly currentDatabase: string;
   /** The argument's value when it can be folded. */
   constantOf(arg: Argument): Value | undefined;
   /** The column or field name that `struct()` would give it, if it has one. */

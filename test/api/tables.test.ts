@@ -72,6 +72,31 @@ describe('INSERT', () => {
     expect(await rows(`SELECT ${tests} FROM t, e`)).toEqual([[true, true, true, false, true, 'a ', false]]);
   });
 
+  test('keeps a CHAR column through renaming, and loses it in a computed value', async () => {
+    await run(
+      'CREATE TABLE c (a CHAR(4), b CHAR(6), s STRING, st STRUCT<x: CHAR(3)>, st2 STRUCT<x: CHAR(5)>, ar ARRAY<CHAR(3)>, ar2 ARRAY<CHAR(5)>)',
+      "INSERT INTO c VALUES ('ab', 'ab', 'ab', struct('ab'), struct('ab'), array('ab'), array('ab'))",
+      'CREATE VIEW v AS SELECT a, b AS bb FROM c', 'CREATE TEMP VIEW tv(p) AS SELECT a FROM c',
+    );
+    const answers = {
+      "SELECT st = st2, ar = ar2, st IN (st2), a IN (b), z = 'ab' FROM (SELECT *, a AS z FROM c)": [true, true, true, true, true],
+      "SELECT st.x = 'ab', ar[0] = 'ab', a = s, a IN (b, 'ab'), a IN (SELECT b FROM c) FROM c": [false, false, false, false, false],
+      "SELECT a = 'ab' FROM (SELECT a FROM c UNION ALL SELECT b FROM c) ORDER BY a": [true, false],
+      "SELECT a = 'ab' FROM (SELECT a FROM c UNION SELECT a FROM c)": [true],
+      "SELECT a = 'ab' FROM (SELECT a FROM c EXCEPT SELECT s FROM c)": [true],
+      "WITH w(z) AS (SELECT a FROM c) SELECT w.z = 'ab', w2.z = 'ab' FROM w, w w2": [true, true],
+      "WITH w AS (SELECT a, rand() FROM c) SELECT w.a = 'ab', w2.a = 'ab' FROM w, w w2": [true, true],
+      "SELECT a = 'ab', bb = 'ab', a = bb, p = 'ab' FROM v, tv": [true, true, true, true],
+      "SELECT a = 'ab' FROM c GROUP BY ROLLUP (a) HAVING a = 'ab'": [true],
+      "SELECT z = 'ab', m = 'ab' FROM (SELECT a z, max(b) m FROM c GROUP BY a)": [true, false],
+      "SELECT a AS z, z = 'ab' FROM c": ['ab  ', true],
+      "SELECT a = 'ab' FROM c FULL JOIN c c2 USING (a)": [false],
+      'SELECT count(*) FROM (SELECT a FROM c) JOIN (SELECT b a FROM c) USING (a)': [1],
+      "SELECT z = 'ab' FROM (SELECT cast(a AS STRING) z FROM c)": [false],
+    };
+    for (const [sql, expected] of Object.entries(answers)) expect((await rows(sql)).flat(), sql).toEqual(expected);
+  });
+
   test('overwrites the partitions that it names', async () => {
     await run('CREATE TABLE t (p INT, q STRING, a INT) PARTITIONED BY (p, q)');
     await run("INSERT INTO t VALUES (1, 1, 'x'), (2, 1, 'y'), (3, 2, NULL)");
@@ -189,6 +214,11 @@ describe('describing', () => {
     const [[statement]] = await rows('SHOW CREATE TABLE t');
     await run('DROP TABLE t', statement as string);
     expect(await rows('DESCRIBE EXTENDED t')).toEqual(described);
+  });
+
+  test('current_database follows USE, also inside a view', async () => {
+    await run('CREATE DATABASE d', 'CREATE VIEW v AS SELECT current_database() x', 'USE d');
+    expect(await rows('SELECT x, current_schema() FROM default.v')).toEqual([['d', 'd']]);
   });
 
   test('spark.catalog', async () => {

@@ -21,7 +21,7 @@ export function analyzeSql(sql: string, tables: Tables, settings: Settings): Pro
     tableNames: () => Object.keys(tables),
     resolveSource: async ({ paths }) => tables[paths[0]],
   };
-  return analyze(statement.plan, { settings, catalog, nowMicros: 0, evaluate: evaluateConstant });
+  return analyze(statement.plan, { settings, catalog, nowMicros: 0, currentDatabase: 'default', evaluate: evaluateConstant });
 }
 
 /** Validates each step, and says which rules changed the plan. */

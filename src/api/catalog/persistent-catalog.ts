@@ -42,7 +42,7 @@ export class PersistentCatalog {
     const qualifier = [CATALOG_NAME, id.database, id.name];
     const { plan, definition } = opened;
     if (definition.kind === 'view') return names.viewEntry(opened, qualifier, scopeOfStoredView(definition.database));
-    return { qualifier, plan, catalog: names, charLengths: definition.columns.map(charLength) };
+    return { qualifier, plan, catalog: names, declaredTypes: definition.columns.map(({ type }) => type) };
   }
 
   tableNames(database: string): readonly string[] {

@@ -55,8 +55,9 @@ export class QueryContext {
     await this.state.shared.caches.analyzeEntries(this);
     forgetFingerprints();
     const { settings, nowMicros } = this;
+    const currentDatabase = this.scope.database;
     const catalog = new SessionCatalog(this, this.scope);
-    return this.unlessCancelled(analyze(plan, { settings, nowMicros, catalog, evaluate: evaluateConstant }));
+    return this.unlessCancelled(analyze(plan, { settings, nowMicros, currentDatabase, catalog, evaluate: evaluateConstant }));
   }
 
   async schema(plan: ParsedPlan): Promise<Field[]> {

@@ -61,7 +61,7 @@ export const currentDatabase = defineScalar({
   aliases: ['current_schema'],
   doc: 'The name of the current database.',
   params: [],
-  rewrite: (_args, rewriter) => rewriter.literal('default', STRING),
+  rewrite: (_args, rewriter) => rewriter.literal(rewriter.currentDatabase, STRING),
   examples: { 'upper(current_database())': 'DEFAULT' },
 });
 

@@ -49,6 +49,7 @@ export class Aggregation {
       const comparable = containsMap(key.type) ? analysis.builder.call('sort_map_entries', key) : key;
       const value = comparable.kind === 'Attribute' ? comparable : alias(comparable, name);
       const output = grouping.sets ? newAttribute(value.name, value.type) : toAttribute(value);
+      analysis.charColumns.inherit(output, key);
       this.groups.set(this.canonical.keyOf(key), { position: this.groups.size, value, output });
       for (const id of referencesOf(key).keys()) this.groupedIds.add(id);
     }

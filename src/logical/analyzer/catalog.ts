@@ -1,6 +1,6 @@
 /** What the analyzer needs from a session. */
 import type { Settings } from '../../common/settings.js';
-import type { Field } from '../../columnar/types.js';
+import type { DataType, Field } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import type { Expr } from '../expr.js';
 import type { FileRelation } from '../relation.js';
@@ -18,8 +18,8 @@ export interface CatalogEntry {
   readonly catalog: Catalog;
   /** The column names that the view declares, if it does. */
   readonly columns?: readonly Pick<Field, 'name'>[];
-  /** For each column of a table, its n if it is a CHAR(n). */
-  readonly charLengths?: readonly (number | undefined)[];
+  /** For each column of a table, its type with CHAR(n) as declared. */
+  readonly declaredTypes?: readonly DataType[];
 }
 
 export interface Catalog {
@@ -39,6 +39,7 @@ export interface AnalysisContext {
   readonly catalog: Catalog;
   /** What `current_timestamp()` means for this query. */
   readonly nowMicros: number;
+  readonly currentDatabase: string;
   /** The value of an expression that reads no column. */
   evaluate(expr: Expr, settings: Settings): Value;
 }

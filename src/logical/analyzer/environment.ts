@@ -5,6 +5,7 @@ import type { LambdaVariable } from '../expr.js';
 import type { JoinHint } from '../plan.js';
 import type { ParsedExpr, ParsedPlan, ParsedWindow } from '../syntax.js';
 import type { AnalysisContext, Catalog } from './catalog.js';
+import { CharColumns } from './char-padding.js';
 import type { DeferredColumns } from './deferred-columns.js';
 import { ExprBuilder } from './expr-builder.js';
 import { MAX_NESTING, nestedTooDeeply } from './limits.js';
@@ -21,13 +22,13 @@ export class Analysis {
   readonly dataFrames = new Map<number, (() => Relation)[]>();
   /** Subtrees that were resolved early to learn their schema. The next reference takes the result. */
   readonly resolvedEarly = new Map<ParsedPlan, Relation>();
-  /** The lengths of the CHAR columns of tables, by attribute id. */
-  readonly charLengths = new Map<number, number>();
+  readonly charColumns: CharColumns;
   nodeCount = 0;
   private depth = 0;
 
   constructor(readonly settings: Settings, context: AnalysisContext, readonly sources: Sources) {
     this.builder = new ExprBuilder(settings, context);
+    this.charColumns = new CharColumns(this.builder);
   }
 
   /** Two names are the same when their folded forms are. */

@@ -64,6 +64,10 @@ export class ExprBuilder implements Rewriter {
     return this.context.nowMicros;
   }
 
+  get currentDatabase(): string {
+    return this.context.currentDatabase;
+  }
+
   /** A builder whose calls and casts report their errors at `span`. */
   at(span: Span | undefined, aggregate?: AggregateOptions): ExprBuilder {
     return new ExprBuilder(this.settings, this.context, span, aggregate);

@@ -83,7 +83,8 @@ function joinUsing(using: readonly string[] | 'natural', joinType: JoinType, lef
   const { analysis } = env;
   const names = using === 'natural' ? sharedNames(left.scope, right.scope) : using;
   const [leftKeys, rightKeys] = [keyColumns(names, left.scope, 'left'), keyColumns(names, right.scope, 'right')];
-  const tests = leftKeys.map((key, i) => analysis.builder.call('=', key.attribute, rightKeys[i].attribute));
+  const tests = leftKeys.map((key, i) =>
+    analysis.builder.call('=', ...analysis.charColumns.padForComparison('=', [key.attribute, rightKeys[i].attribute])));
   const join = joinNode(joinType, left, right, tests.length > 0 ? and(tests) : undefined);
 
   const others = ({ columns }: Scope, keys: readonly Column[]): Column[] => columns.filter((column) => !keys.includes(column));

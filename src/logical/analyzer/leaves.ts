@@ -46,9 +46,7 @@ export function resolveTable(node: Parsed<'Table'>, env: Environment): Relation 
     throw new PartitaError('TABLE_OR_VIEW_NOT_FOUND', `No table or view is named ${quoteParts(nameParts)}.${closest}`);
   }
   const relation = resolvePlan(entry.plan, { ...freshEnvironment(analysis, entry.catalog), drawsAfresh: !isDataFrame(entry.plan) });
-  for (const [i, length] of entry.charLengths?.entries() ?? []) {
-    if (length !== undefined) analysis.charLengths.set(relation.scope.columns[i].attribute.id, length);
-  }
+  entry.declaredTypes?.forEach((type, i) => analysis.charColumns.declare(relation.scope.columns[i].attribute, type));
   return qualified(renamed(relation, entry.columns?.map((column) => column.name), analysis), entry.qualifier, analysis, hint);
 }
 

@@ -11,7 +11,6 @@ import { exprs, isDeterministic, literal, type AggregateCall, type Expr, type So
 import { sameExpr } from '../fingerprint.js';
 import type { ParsedCall, ParsedExpr } from '../syntax.js';
 import { resolveArguments } from './arguments.js';
-import { padForComparison } from './char-padding.js';
 import { liftIfOuter } from './correlation.js';
 import type { ExprContext } from './environment.js';
 import { containsAggregate } from './placement.js';
@@ -49,7 +48,7 @@ export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (c
   if (definition.kind === 'scalar') {
     if (over) throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', `\`${name}\` is not an aggregate or a window function.`);
     const { analysis } = context.env;
-    const args = padForComparison(definition.name, resolveArguments(definition, parsed.args, context), analysis);
+    const args = analysis.charColumns.padForComparison(definition.name, resolveArguments(definition, parsed.args, context));
     const lacksSeed = definition.params[args.length] === SEED && !context.env.drawsAfresh;
     return analysis.builder.at(parsed.span).apply(definition, lacksSeed ? [...args, literal(seedOf(parsed), BIGINT)] : args);
   }

@@ -4,7 +4,6 @@ import { isTemporal } from '../../functions/cast/can-cast.js';
 import { requireOrderable, unexpectedInputType } from '../../functions/signature.js';
 import { and, literal, or, type Expr, type SortOrder } from '../expr.js';
 import type { ParsedExpr, ParsedSortOrder } from '../syntax.js';
-import { padForComparison } from './char-padding.js';
 import { constantContext, type ExprContext } from './environment.js';
 import { withName } from './expr-builder.js';
 import { extract, updateField } from './fields.js';
@@ -51,7 +50,7 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
       const branches = parsed.branches.map(({ when, then }, position) => {
         const test = resolveExpr(when, context);
         const condition = parsed.operand
-          ? builder.call('=', ...padForComparison('=', [resolveExpr(parsed.operand, context), test], context.env.analysis))
+          ? builder.call('=', ...context.env.analysis.charColumns.padForComparison('=', [resolveExpr(parsed.operand, context), test]))
           : test;
         if (condition.type.kind === 'void') throw unexpectedInputType('case', position, 'BOOLEAN', condition.type);
         return { when: condition, then: resolveExpr(then, context) };
@@ -60,7 +59,7 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
     }
     case 'In': {
       const operands = [resolveExpr(parsed.value, context), ...resolveExpandingStars(parsed.list, context)];
-      const [value, ...list] = padForComparison('in', operands, context.env.analysis);
+      const [value, ...list] = context.env.analysis.charColumns.padForComparison('in', operands);
       return builder.in(value, list);
     }
     case 'Extract': return resolveExtract(parsed, context);

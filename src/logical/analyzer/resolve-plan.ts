@@ -62,6 +62,7 @@ export function resolvePlan(root: ParsedPlan, rootEnv: Environment): Relation {
 
 function remember({ planId }: ParsedPlan, relation: Relation, { analysis }: Environment): Relation {
   analysis.addDataFrame(planId, () => relation);
+  analysis.charColumns.trace(relation.plan);
   return relation;
 }
 

@@ -76,6 +76,7 @@ export class SelectList {
   reference(item: SelectItem): Expr {
     if (item.output.kind !== 'Attribute' || !this.deferred.kindOf(item.output)) {
       item.output = this.deferred.alias(item.expr, item.name, item.expr.nullable || this.padded);
+      this.context.env.analysis.charColumns.inherit(item.output, item.expr);
     }
     return item.output;
   }

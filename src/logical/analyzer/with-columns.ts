@@ -96,6 +96,7 @@ class Run {
     }
     for (const [i, { name }] of node.columns.entries()) {
       const value = alias(values[i], name);
+      this.env.analysis.charColumns.inherit(value, values[i]);
       this.pending.set(value.id, value);
       this.added.push(columnOf(toAttribute(value)));
       this.scope.put(this.added.at(-1)!);
