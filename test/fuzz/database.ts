@@ -6,7 +6,7 @@ import { DuckDBDateValue, DuckDBDecimalValue, type DuckDBConnection, type DuckDB
 import { DEFAULT_SETTINGS, type Settings } from '../../src/common/settings.js';
 import { batchOf } from '../../src/columnar/builder.js';
 import { rowsOf } from '../../src/columnar/read.js';
-import { typeSql, type DataType } from '../../src/columnar/types.js';
+import { field, STRING, typeSql, type DataType, type Field } from '../../src/columnar/types.js';
 import type { Exact, Value } from '../../src/columnar/value.js';
 import type { Engine } from '../../src/exec/engine.js';
 import { evaluateConstant } from '../../src/exec/evaluate.js';
@@ -30,7 +30,8 @@ export interface Variant {
   readonly storage: readonly ('memory' | 'parquet' | number)[];
 }
 
-const SCHEMA = COLUMNS.map(({ field }) => field);
+const SCHEMA = COLUMNS.map((column) => column.field);
+const BALLAST_BYTES = 400_000;
 const ROW_COUNTS = [[7, 9, 12], [4, 6], [10, 14, 20], [0, 0, 1]];
 
 function randomRows(choose: Choices, count: number): Value[][] {
@@ -45,6 +46,10 @@ function randomRows(choose: Choices, count: number): Value[][] {
     rows.push(values.map((value, i) => (SCHEMA[i].name === 'k' ? row : value)));
   }
   return rows;
+}
+
+function localData(schema: readonly Field[], rows: readonly Value[][]): ParsedPlan {
+  return { kind: 'LocalData', schema, batch: batchOf(schema.map(({ type }) => type), rows) };
 }
 
 const trimmedDecimal = (unscaled: Exact, scale: number): string => decimalText(unscaled, scale).replace(/\.0*$|(?<=\.\d*[1-9])0+$/, '');
@@ -71,18 +76,22 @@ export class Database {
     const script: string[] = [];
     for (const [position, name] of TABLE_NAMES.entries()) {
       const rows = randomRows(choose, choose.pick(ROW_COUNTS[position]));
-      const inMemory: ParsedPlan = { kind: 'LocalData', schema: SCHEMA, batch: batchOf(SCHEMA.map(({ type }) => type), rows) };
-      this.tables.push({ inMemory, files: await this.writeParquet(inMemory, join(this.folder, name), choose.pick([0, 5, 8])) });
-      script.push(`CREATE OR REPLACE TABLE ${name} (${SCHEMA.map((field) => `${field.name} ${typeSql(field.type)}`).join(', ')})`);
+      const files = await this.writeParquet(rows, join(this.folder, name), choose.pick([0, 5, 8]), choose.oneIn(40));
+      this.tables.push({ inMemory: localData(SCHEMA, rows), files });
+      script.push(`CREATE OR REPLACE TABLE ${name} (${SCHEMA.map((each) => `${each.name} ${typeSql(each.type)}`).join(', ')})`);
       const tuples = rows.map((row) => `(${row.map((value, i) => literalSql(COLUMNS[i].kind, value)).join(', ')})`);
       if (rows.length > 0) script.push(`INSERT INTO ${name} VALUES ${tuples.join(', ')}`);
     }
     await this.duckDb.run(script.join(';'));
   }
 
-  private async writeParquet(data: ParsedPlan, path: string, rowsPerFile: number): Promise<FileRelation> {
+  /** A heavy table has a long string in a column that no query reads. That moves its scans from the calling thread to the workers. */
+  private async writeParquet(rows: readonly Value[][], path: string, rowsPerFile: number, isHeavy: boolean): Promise<FileRelation> {
     const settings = { ...DEFAULT_SETTINGS, 'spark.sql.files.maxRecordsPerFile': rowsPerFile };
-    const pending = (await beginWrite({ format: 'parquet', path, mode: 'overwrite', options: {}, partitionBy: [], schema: SCHEMA }, settings))!;
+    const schema = [...SCHEMA, field('ballast', STRING)];
+    const data = localData(schema, rows.map((row, i) => [...row, isHeavy && i === 0 ? '.'.repeat(BALLAST_BYTES) : null]));
+    const options = { compression: isHeavy ? 'none' : 'snappy' };
+    const pending = (await beginWrite({ format: 'parquet', path, mode: 'overwrite', options, schema }, settings))!;
     const plan = await this.analyze(data, [], settings);
     await pending.commit(await new QueryExecution(this.engine, plan, settings).write(pending.spec));
     return resolveRelation({ format: 'parquet', paths: [path], options: {} }, settings, this.engine.runJobs);
@@ -101,7 +110,7 @@ export class Database {
       resolveSource: async ({ paths }) => relations[TABLE_NAMES.indexOf(paths[0])],
     };
     forgetFingerprints();
-    return analyze(query, { settings, catalog, nowMicros: 0, evaluate: evaluateConstant });
+    return analyze(query, { settings, catalog, nowMicros: 0, currentDatabase: 'default', evaluate: evaluateConstant });
   }
 
   /** One line for each row. */

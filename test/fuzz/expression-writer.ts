@@ -75,7 +75,10 @@ export class ExpressionWriter {
       );
       case 'bigint': return choose.oneOf(...arithmetic, remainder);
       case 'double': return choose.oneOf(...arithmetic, () => `(${inner()} / 2)`);
-      case 'decimal': return choose.oneOf(...arithmetic, () => `CAST(${inner()} * 0.25 AS DECIMAL(30,2))`, () => `round(${inner()}, 1)`);
+      case 'decimal': return choose.oneOf(
+        // All keep one scale: where 38 digits can't hold both sides of a comparison, Spark rounds and DuckDB doesn't.
+        ...arithmetic, () => `CAST(${inner()} * 0.25 AS DECIMAL(30,2))`, () => `CAST(round(${inner()}, 1) AS DECIMAL(30,2))`,
+      );
       case 'string': return choose.oneOf(
         () => `(${inner()} || ${inner()})`, () => `${choose.pick(['upper', 'lower', 'trim'])}(${inner()})`,
         () => `substring(${inner()}, ${1 + choose.below(2)}, ${choose.below(3)})`,

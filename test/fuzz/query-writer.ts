@@ -19,12 +19,19 @@ type Outer = Scope | undefined;
 
 const JOIN_TYPES = ['INNER', 'INNER', 'INNER', 'LEFT', 'LEFT', 'RIGHT', 'FULL', 'SEMI', 'ANTI'];
 const SET_OPERATORS = ['UNION ALL', 'UNION ALL', 'UNION', 'INTERSECT', 'EXCEPT', 'INTERSECT ALL', 'EXCEPT ALL'];
-const REPARTITIONS = ['REPARTITION(3)', 'COALESCE(1)', 'REPARTITION(2), REPARTITION(5)', 'REPARTITION(2, c0)', 'REPARTITION_BY_RANGE(3, c0)'];
+const REPARTITIONS = [
+  'REPARTITION(3)', 'COALESCE(1)', 'REPARTITION(2), REPARTITION(5)', 'REPARTITION(2, c0)', 'REPARTITION_BY_RANGE(3, c0)',
+];
 /** Past this many, nothing more is joined or nested, which keeps the answers small. */
 const MAX_TABLES = 5;
 
 const selectList = (values: readonly string[]): string => values.map((sql, i) => `${sql} AS c${i}`).join(', ');
 const both = (left: Scope, right: Scope): Scope => ({ columns: [...left.columns, ...right.columns] });
+
+function forDuckDb(sql: string): string {
+  return sql.replaceAll(') IGNORE NULLS', ' IGNORE NULLS)').replaceAll('struct(', 'struct_pack(')
+    .replaceAll('explode(array(', 'unnest(list_value(').replace(/\/\*\+.*?\*\//g, '');
+}
 
 export function writeQuery(choose: Choices): Query {
   return new QueryWriter(choose).statement();
@@ -49,8 +56,7 @@ class QueryWriter {
     const order = choose.maybe(4, () => this.orderBy(kinds) + choose.maybe(2, () => this.limit()));
     const ctes = this.ctes.map(({ name, sql }) => `WITH ${sql.includes(name) ? 'RECURSIVE ' : ''}${name} AS (${sql}) `).join('');
     const sql = ctes + (order ? `SELECT * FROM (${body}) AS result${order}` : body);
-    const duckDbSql = sql.replaceAll(') IGNORE NULLS', ' IGNORE NULLS)').replace(/\/\*\+.*?\*\//g, '');
-    return { sql, duckDbSql: this.isPortable ? duckDbSql : undefined, isOrdered: order !== '' };
+    return { sql, duckDbSql: this.isPortable ? forDuckDb(sql) : undefined, isOrdered: order !== '' };
   }
 
   private addCte(): void {
@@ -118,8 +124,19 @@ class QueryWriter {
         () => `SELECT * FROM (${inner()}) AS sorted${this.orderBy(kinds)}${choose.maybe(2, () => this.limit())}`,
         () => (outer ? inner() : `SELECT /*+ ${choose.pick(REPARTITIONS)} */ * FROM (${inner()}) AS moved`),
         () => this.countOfLimit(kinds, depth),
+        () => this.throughNestedValues(kinds, inner()),
       ),
     );
+  }
+
+  /** Groups by a struct, or generates rows from an array. */
+  private throughNestedValues(kinds: readonly Kind[], query: string): string {
+    const names = kinds.map((_, i) => `c${i}`);
+    if (this.choose.oneIn(2)) {
+      const fields = selectList(names.map((name) => `packed.whole.${name}`));
+      return `SELECT ${fields} FROM (SELECT DISTINCT struct(${names.join(', ')}) AS whole FROM (${query}) AS plain) AS packed`;
+    }
+    return `SELECT ${selectList(names.with(0, `explode(array(plain.c0, ${this.write.literal(kinds[0])}))`))} FROM (${query}) AS plain`;
   }
 
   /** Without an order, only the number of rows that LIMIT leaves is certain. */
@@ -247,7 +264,8 @@ class QueryWriter {
       link, link, link, () => `${link()} ${choose.pick(['AND', 'AND', 'OR'])} ${link()}`,
       () => `${link()} AND ${write.condition(scope, 1)}`, () => choose.oneOf(link, () => write.condition(scope, 1)),
     );
-    return { columns: type === 'SEMI' || type === 'ANTI' ? left.columns : scope.columns, sql: `${left.sql} ${type} JOIN ${right.sql} ON ${on}` };
+    const { columns } = type === 'SEMI' || type === 'ANTI' ? left : scope;
+    return { columns, sql: `${left.sql} ${type} JOIN ${right.sql} ON ${on}` };
   }
 
   private parenthesized(depth: number): Relation {

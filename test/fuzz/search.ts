@@ -59,11 +59,11 @@ function physicalSettings(choose: Choices): Variant['settings'] {
 
 /** Without the optimizer, and then with it. */
 function randomVariants(choose: Choices): Variant[] {
-  const unoptimized = { ...PLAINEST, ...choose.part(() => choose.oneIn(4) && physicalSettings(choose)), 'partita.optimizer.enabled': false };
+  const physical = choose.part(() => (choose.oneIn(4) ? physicalSettings(choose) : PLAINEST));
   const storages: readonly Variant['storage'][] = [['memory'], ['memory', 'parquet'], ['parquet', 1000, 100_000, 1_000_000, 10_000_000]];
   const storage = choose.pick(storages);
   return [
-    { settings: unoptimized, storage: TABLE_NAMES.map(() => 'memory') },
+    { settings: { ...physical, 'partita.optimizer.enabled': false }, storage: TABLE_NAMES.map(() => 'memory') },
     { settings: choose.part(() => physicalSettings(choose)), storage: TABLE_NAMES.map(() => choose.pick(storage)) },
   ];
 }
