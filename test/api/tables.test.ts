@@ -74,7 +74,8 @@ describe('INSERT', () => {
 
   test('keeps a CHAR column through renaming, and loses it in a computed value', async () => {
     await run(
-      'CREATE TABLE c (a CHAR(4), b CHAR(6), s STRING, st STRUCT<x: CHAR(3)>, st2 STRUCT<x: CHAR(5)>, ar ARRAY<CHAR(3)>, ar2 ARRAY<CHAR(5)>)',
+      `CREATE TABLE c (a CHAR(4), b CHAR(6), s STRING,
+        st STRUCT<x: CHAR(3)>, st2 STRUCT<x: CHAR(5)>, ar ARRAY<CHAR(3)>, ar2 ARRAY<CHAR(5)>)`,
       "INSERT INTO c VALUES ('ab', 'ab', 'ab', struct('ab'), struct('ab'), array('ab'), array('ab'))",
       'CREATE VIEW v AS SELECT a, b AS bb FROM c', 'CREATE TEMP VIEW tv(p) AS SELECT a FROM c',
     );

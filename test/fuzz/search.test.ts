@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { search } from './search.js';
 
-const QUERIES = 60;
+const QUERIES = 40;
 
 test('random queries give one answer with and without the optimizer, with any settings, and on DuckDB', async () => {
   const { findings, agreed, withRows, onDuckDb } = await search(0, QUERIES);

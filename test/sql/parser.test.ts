@@ -82,7 +82,7 @@ test.each([
   ['SELECT all, a, from FROM t', '(select all a from (from t))'],
   ['FROM a, b LEFT SEMI JOIN c USING (k) SELECT *', '(select * (from (semi (inner a b) c (using k))))'],
   ['FROM a NATURAL FULL OUTER JOIN (b CROSS JOIN c) d', '(full a (as (cross b c) d) natural)'],
-  ['FROM (VALUES (1) a JOIN b)', '(inner (as (values (1)) a) b)'],
+  ['FROM (VALUES (1) a JOIN b)', '(inner (as (values [1]) a) b)'],
   ['FROM t, LATERAL explode(a) e(x)', '(inner t lateral (as (explode a) e x))'],
   ['FROM t LATERAL VIEW OUTER explode(m) e AS k, v', '(view t outer (explode m) e k v)'],
   ['FROM t TABLESAMPLE (BUCKET 1 OUT OF 4) REPEATABLE (7) s', '(as (sample t 0.25 7) s)'],

@@ -29,6 +29,11 @@ export class CharColumns {
     this.declare(column, this.declaredType(source));
   }
 
+  /** For the result of a cast, which is the column itself when the type is the same. */
+  unmarked(value: Expr): Expr {
+    return this.declaredType(value) ? { kind: 'Cast', child: value, type: value.type, mode: 'legacy', nullable: value.nullable } : value;
+  }
+
   /** Carries the marks up through the nodes of `plan` that are new since the last call. */
   trace(plan: LogicalPlan): void {
     if (this.declared.size === 0) return;

@@ -40,7 +40,8 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
     case 'Alias':
       if (parsed.names.length > 1) throw new PartitaError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator can take several names.');
       return withName(resolveExpr(parsed.child, context), parsed.names[0]);
-    case 'Cast': return builder.explicitCast(resolveExpr(parsed.child, context), parsed.type, parsed.isTry);
+    case 'Cast':
+      return context.env.analysis.charColumns.unmarked(builder.explicitCast(resolveExpr(parsed.child, context), parsed.type, parsed.isTry));
     case 'And':
     case 'Or': {
       const operands = flatOperands(parsed).map((operand) => resolveExpr(operand, context));
