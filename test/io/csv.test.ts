@@ -42,6 +42,7 @@ describe('a file gives the rows of its clean twin', () => {
     ['padded titles', `Prices,,\nPrinted:,2024-05-01,\n,,\n${clean}`, { skipRows: '3' }],
     ['empty rows', `${clean.replace('\n"', '\n\n,,\n  \n"')},,\n,,\n`, {}],
     ['spaces after commas', clean.replace(/,(?! )/g, ', '), { ignoreLeadingWhiteSpace: 'true' }],
+    ['a separator at the end of each line', clean.replaceAll('\n', ',\n'), {}],
     ['quotes around everything', tabs.replace(/^(?=.)|(?<=.)$/gm, '"').replaceAll('\t', '","'), {}],
   ];
   test.each(twins)('%s', async (_, content, detected) => {
@@ -135,6 +136,9 @@ describe('inference', () => {
     [['"1,234.5"', '12'], 'double', ['1234.5', '12.0']],
     [['"1.234,5"', '"0,25"'], 'double', ['1234.5', '0.25']],
     [['"1,234,567"', '"1,234"'], 'int', ['1234567', '1234']],
+    [['\u22121.5', '2'], 'double', ['-1.5', '2.0']],
+    [['TRUE', 'False', '', 'true'], 'boolean', ['true', 'false', 'NULL', 'true']],
+    [['true', 'valse'], 'string', ['true', 'valse']],
     [['1.234', '12.345'], 'double', ['1.234', '12.345']],
     [['2024-02-29', '2024-02-29T01:02:03+01:00'], 'timestamp', ['2024-02-29 00:00:00', '2024-02-29 00:02:03']],
     [['1/2/2024', '1/13/2024'], 'date', ['2024-01-02', '2024-01-13']],
@@ -155,6 +159,10 @@ describe('inference', () => {
   ])('leaves %s as text, and names %s', async (text, name, option, settled) => {
     expect(await column([text])).toMatchObject({ type: 'string', warnings: [expect.stringContaining(name)] });
     expect(await column([text], option)).toMatchObject({ values: [settled], warnings: [] });
+  });
+
+  test.each(['$12.50', '12 %', '(3.75)', '3.75-'])('says why %s keeps a column text', async (text) => {
+    expect(await column(['1', text])).toEqual({ type: 'string', values: ['1', text], warnings: [expect.stringContaining(text)] });
   });
 
   test('sees every row', async () => {
@@ -194,6 +202,7 @@ describe('refusals', () => {
     [`${'a,'.repeat(30_000)}\n`, {}, /maxColumns allows 20480/],
     ['a\nlong text\n', { maxCharsPerColumn: '4' }, /line 2.*maxCharsPerColumn/],
     [gzipSync('a\n1\n'.repeat(50)).subarray(0, 20), {}, /data: its gzip data is damaged/],
+    ['{"a": 1}\n', {}, /looks like JSON/],
     [Buffer.from('PK\x03\x04rest'), {}, /Excel workbook/],
   ])('case %#', async (content, options, message) => {
     await expect(read(content, options)).rejects.toThrow(message);

@@ -70,6 +70,14 @@ describe('bad records', () => {
     await expect(read('{"n":1}\n{"n":1.5}', { schema, options: { mode: 'FAILFAST' } })).rejects.toThrow(/data, line 2, column `n`/);
   });
 
+  test('lose only the array, map or field that holds the misfit', async () => {
+    const schema = 'list ARRAY<STRUCT<n: INT, m: INT>>, dict MAP<STRING, ARRAY<INT>>';
+    const text = '{"list":[{"n":1,"m":"x"},null],"dict":{"\\u0061":[1],"b":null}}\n{"list":[{"n":1},2],"dict":{"a":[1,"x"]}}\n{"list":[]}';
+    expect(await read(text, { schema })).toMatchObject({
+      lines: ['[{1, null}, null]|{a -> [1], b -> null}', 'NULL|NULL', '[]|NULL'], badRows: 2,
+    });
+  });
+
   test('may come first', async () => {
     expect((await read('{"n":1,\n{"n":2}\n{"n":3}\n', { schema: 'n INT' })).lines).toEqual(['NULL', '2', '3']);
   });

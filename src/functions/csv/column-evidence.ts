@@ -15,6 +15,8 @@ export interface ColumnEvidence {
   withComma?: NumberEvidence;
   /** The first value that is a different number with each, such as 1,234. */
   twoWayNumber?: string;
+  /** The value that ruled out numbers, if it is one with a unit or an accountant's sign, such as $5 or (5.00). */
+  dressedNumber?: string;
   /** These three follow the options' patterns, or else ISO 8601. A date also fits a timestamp. */
   fitsDate: boolean;
   fitsTimestamp: boolean;
@@ -29,7 +31,8 @@ export function noEvidence(options: CsvOptions): ColumnEvidence {
   const separator = options.decimalSeparator ?? (options.detects ? undefined : '.');
   return {
     hasValues: false, fitsBoolean: true,
-    withPoint: separator === ',' ? undefined : noNumbers(), withComma: separator === '.' ? undefined : noNumbers(), twoWayNumber: undefined,
+    withPoint: separator === ',' ? undefined : noNumbers(), withComma: separator === '.' ? undefined : noNumbers(),
+    twoWayNumber: undefined, dressedNumber: undefined,
     fitsDate: options.preferDate, fitsTimestamp: true, fitsNtz: options.timestampNtzFormat !== undefined,
     patterns: [], hasTime: false, firstValue: '',
   };
@@ -48,6 +51,7 @@ export function mergeEvidence(a: ColumnEvidence, b: ColumnEvidence): ColumnEvide
     withPoint: a.withPoint && b.withPoint && mergeNumbers(a.withPoint, b.withPoint),
     withComma: a.withComma && b.withComma && mergeNumbers(a.withComma, b.withComma),
     twoWayNumber: a.twoWayNumber ?? b.twoWayNumber,
+    dressedNumber: a.withPoint || a.withComma ? b.dressedNumber : a.dressedNumber,
     fitsDate: a.fitsDate && b.fitsDate,
     fitsTimestamp: a.fitsTimestamp && b.fitsTimestamp,
     fitsNtz: a.fitsNtz && b.fitsNtz,
@@ -61,9 +65,11 @@ const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
 /** A whole date, and no more digits of a second than a timestamp keeps. */
 const ISO_TIMESTAMP = /^\d{4}-\d\d?-\d\d?([ T]\d\d?:\d\d(:\d\d(\.\d{1,6}0*)?([^\d.].*)?)?)?$/;
 /** Leading zeros, and the plus of a telephone number, are part of the value. */
-const CODE = /^([+-]?0\d|\+\d[\d ]{6,}$)/;
+const CODE = /^([+\u2212-]?0\d|\+\d[\d ]{6,}$)/;
 /** Digits in groups with only blanks between them are as likely a telephone number. */
 const SPACED_DIGITS = /^\+?\d{3}( \d{3}){2,}$/;
+
+const DRESSED_NUMBER = /^(-?\p{Sc} ?-?\d[\d., ]*|-?\d[\d., ]*\s?[\p{Sc}%]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-|[－-]?[０-９][０-９．，.,]*)$/u;
 
 export class EvidenceCollector {
   private readonly date: TextParser;
@@ -110,6 +116,7 @@ export class EvidenceCollector {
     if (withComma === undefined) column.withComma = undefined;
     else observeNumber(column.withComma!, withComma);
     if (withPoint !== undefined && withComma !== undefined && withPoint !== withComma) column.twoWayNumber ??= text;
+    if ((withPoint ?? withComma) === undefined && this.options.detects && DRESSED_NUMBER.test(text)) column.dressedNumber = text;
   }
 
   private plainForm(text: string, separator: string): string | undefined {
@@ -154,7 +161,8 @@ export function inferColumns(columns: readonly ColumnEvidence[], options: CsvOpt
     if (column.fitsBoolean) return { type: BOOLEAN };
     // Where the user gave a pattern such as yyyyMMdd, Spark still tries numbers first.
     if (column.withPoint || column.withComma) return inferNumber(column, hasPoints, hasCommas, options);
-    return inferDatetime(column, options);
+    if (column.dressedNumber === undefined) return inferDatetime(column, options);
+    return { type: STRING, doubt: `${column.dressedNumber} is not a plain number. Convert it with to_number or regexp_replace` };
   });
 }
 

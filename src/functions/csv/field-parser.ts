@@ -11,11 +11,13 @@ export interface Spelling {
   readonly pattern?: string;
 }
 
+const TYPESET_MINUS = '\u2212';
 const GROUPED_WITH_POINT = /^[+-]?[1-9]\d{0,2}([, '\u00a0\u202f’])\d{3}(\1\d{3})*(\.\d+)?$/;
 const GROUPED_WITH_COMMA = /^[+-]?[1-9]\d{0,2}([. '\u00a0\u202f’])\d{3}(\1\d{3})*(,\d+)?$/;
 
 /** A number such as `1.234,5` as programs write it, `1234.5`. Undefined when the text is no number with this separator. */
-export function plainNumber(text: string, decimalSeparator: string): string | undefined {
+export function plainNumber(written: string, decimalSeparator: string): string | undefined {
+  const text = written[0] === TYPESET_MINUS ? `-${written.slice(1)}` : written;
   const isComma = decimalSeparator === ',';
   const group = (isComma ? GROUPED_WITH_COMMA : GROUPED_WITH_POINT).exec(text)?.[1];
   const ungrouped = group === undefined ? text : text.replaceAll(group, '');

@@ -45,11 +45,13 @@ export class CsvTokenizer {
   strayQuotes = 0;
   sawLineBreakInQuotes = false;
 
-  private readonly sep: Uint8Array;
-  private readonly quote: number;
-  private readonly escape: number;
-  private readonly comment: number;
-  private readonly lineEnd: number;
+  protected readonly sep: Uint8Array;
+  protected readonly quote: number;
+  protected readonly escape: number;
+  protected readonly comment: number;
+  protected readonly lineEnd: number;
+  /** An unquoted field is all the bytes up to one that ends it. */
+  protected readonly isSimple: boolean;
   private readonly otherLineEnd: number;
   private readonly doublesQuotes: boolean;
   private readonly spansLines: boolean;
@@ -61,7 +63,7 @@ export class CsvTokenizer {
   private hasEscapes = false;
   private spare = 0;
 
-  constructor(private readonly buffer: TextBuffer, private readonly options: CsvOptions, private readonly shape: TokenizerShape) {
+  constructor(protected readonly buffer: TextBuffer, private readonly options: CsvOptions, protected readonly shape: TokenizerShape) {
     // An odd stride keeps the columns of a row out of each other's cache sets.
     this.stride = shape.maxRows === 1 ? 1 : (shape.maxRows + 16) | 1;
     this.starts = new Int32Array(shape.columns * this.stride);
@@ -76,24 +78,29 @@ export class CsvTokenizer {
     this.comment = byteOf(options.comment);
     this.lineEnd = lineEndOf(options);
     this.otherLineEnd = this.lineEnd === LF ? CR : this.lineEnd;
+    this.isSimple = this.sep.length === 1 && !options.trimsStart && !options.trimsEnd && !shape.isOneRow;
     this.spansLines = shape.isOneRow || (options.multiLine ?? options.detects);
   }
 
   /** Reads whole rows that start before `stopAt`, moves the buffer past them, and returns how many. */
   scan(stopAt: number): number {
-    const { buffer, starts, ends, stride, quote, lineEnd, otherLineEnd } = this;
+    this.spare = this.buffer.spareStart;
+    return this.scanRows(stopAt, 0, this.shape.maxRows);
+  }
+
+  /** Fills the rows from `firstRow` on, up to `maxRows` at most, and returns where it got to. */
+  protected scanRows(stopAt: number, firstRow: number, maxRows: number): number {
+    const { buffer, starts, ends, stride, quote, lineEnd, otherLineEnd, isSimple } = this;
     const { data, view, end } = buffer;
-    const { columns, maxRows } = this.shape;
+    const { columns } = this.shape;
     const sep = this.sep[0];
     const sepLength = this.sep.length;
     const sepWord = repeated(sep);
     const lineEndWord = repeated(lineEnd);
     const otherLineEndWord = repeated(otherLineEnd);
-    const isSimple = sepLength === 1 && !this.options.trimsStart && !this.options.trimsEnd && !this.shape.isOneRow;
     const limit = Math.min(stopAt, end);
-    this.spare = buffer.spareStart;
     let rowStart = buffer.at;
-    let row = 0;
+    let row = firstRow;
     rows: while (row < maxRows && rowStart < limit) {
       const first = data[rowStart];
       if (first <= SPACE || first === sep || first === this.comment || first === lineEnd) {

@@ -14,7 +14,10 @@ const SLASH = 0x2f;
 const STAR = 0x2a;
 const LETTER_U = 0x75;
 
-export const Token = { null: 0, false: 1, true: 2, integer: 3, fraction: 4, nonFinite: 5, string: 6, array: 7, object: 8 } as const;
+/** A word is a key without quotes. */
+export const Token = {
+  null: 0, false: 1, true: 2, integer: 3, fraction: 4, nonFinite: 5, word: 6, string: 7, array: 8, object: 9,
+} as const;
 export type Token = (typeof Token)[keyof typeof Token];
 
 /** Thrown for text that is not JSON. It is made once, since capturing a stack for each bad record would be slow. */
@@ -103,13 +106,14 @@ export class JsonLexer {
   }
 
   /** Reads a key, up to but without its colon. */
-  scanKey(): void {
+  scanKey(): Token {
     const byte = this.peek();
     this.tokenStart = this.at;
-    if (byte === QUOTE || (byte === APOSTROPHE && this.syntax.allowSingleQuotes)) return void this.scanString(byte);
+    if (byte === QUOTE || (byte === APOSTROPHE && this.syntax.allowSingleQuotes)) return this.scanString(byte);
     if (!this.syntax.allowUnquotedFieldNames) throw NOT_JSON;
     while (this.data[this.at] >= 0x80 || /[\w$@#*+-]/.test(String.fromCharCode(this.data[this.at]))) this.at++;
     if (this.at === this.tokenStart) throw NOT_JSON;
+    return Token.word;
   }
 
   /** The name in the key that `scanKey` read. */

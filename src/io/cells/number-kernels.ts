@@ -141,16 +141,20 @@ export function floatKernel(mark: number): Kernel {
   };
 }
 
-const [TRUE, FALSE] = ['true', 'false'].map((word) => Uint8Array.from(Buffer.from(word)));
+const [TRUE_WORD, ALSE_WORD] = ['true', 'alse'].map((text) => Buffer.from(text).readInt32LE());
+const LOWER_CASE = 0x20202020;
+const LETTER_F = 0x66;
 
 export const booleanKernel: Kernel = ({ data, starts, ends, count }, values, misses) => {
+  const view = new DataView(data.buffer, data.byteOffset, data.length);
   let missed = 0;
   for (let i = 0; i < count; i++) {
-    const length = ends[i] - starts[i];
-    const word = length === TRUE.length ? TRUE : FALSE;
-    let matched = 0;
-    while (matched < word.length && (data[starts[i] + matched] | 0x20) === word[matched]) matched++;
-    if (matched === length && length === word.length) values[i] = Number(word === TRUE);
+    // No branch depends on the value, which a processor could not predict. `isFalse` is 0 or 1 for a valid cell.
+    const isFalse = ends[i] - starts[i] - 4;
+    const ending = view.getInt32(starts[i] + (isFalse & 1), true) | LOWER_CASE;
+    const mask = 0 - (isFalse & 1);
+    const difference = (ending ^ TRUE_WORD ^ (mask & (TRUE_WORD ^ ALSE_WORD))) | (mask & ((data[starts[i]] | 0x20) ^ LETTER_F));
+    if ((difference | (isFalse >> 1)) === 0) values[i] = 1 - isFalse;
     else misses[missed++] = i;
   }
   return missed;

@@ -84,9 +84,9 @@ export abstract class RecordReader implements FileReader {
   }
 
   /** Rejects a row for one of its values, and returns the NULL that takes its place. */
-  protected rejectValue(row: number, column: number, text: string): null {
+  protected rejectValue(row: number, column: number, text: () => string): null {
     const { name, type } = this.request.schema[column];
-    this.reject(row, () => `column ${quoteName(name)}: ${excerptOf(text)} is not a valid ${typeSql(type)}`);
+    this.reject(row, () => `column ${quoteName(name)}: ${excerptOf(text())} is not a valid ${typeSql(type)}`);
     return null;
   }
 

@@ -15,6 +15,11 @@ export interface Kernels {
   lz4Decompress(from: Address, length: number, out: Address, capacity: number): number;
   lz4Compress(from: Address, length: number, out: Address): number;
 
+  csvRows(
+    text: Address, cursor: Address, stopAt: number, end: number, sep: number, quote: number, escape: number, comment: number,
+    columns: number, stride: number, maxRows: number, cells: Address, rows: Address,
+  ): number;
+
   hybridRead(cursor: Address, page: Address, first: number, count: number, out: Address): Flag;
   hybridPick(cursor: Address, page: Address, picks: Address, bias: number, count: number, out: Address): Flag;
   hybridRepeats(cursor: Address, page: Address, first: number, count: number, value: number): Flag;

@@ -49,7 +49,7 @@ export async function describeCsv(request: DescribeRequest): Promise<Description
     : Math.ceil(estimatedTextBytes(head.source) / head.averageRowBytes));
   return {
     files,
-    schema: request.schema ?? matched.names.map((name, i) => field(name, columns[i].type)),
+    schema: request.schema ?? withoutEmptyTail(matched.names.map((name, i) => field(name, columns[i].type)), surveyed, matched, options),
     detected: detectedOptions(surveyed, columns, options),
     statistics: { rows: surveyed.reduce((sum, file) => sum + rowsOf(file), 0), columns: [] },
   };
@@ -60,6 +60,16 @@ function evidenceByColumn(surveyed: readonly SurveyedFile[], matched: MatchedCol
     const found = stretches.flatMap((stretch) => stretch.columns[matched.files[i].fields[column]] ?? []);
     return found.reduce(mergeEvidence, merged);
   }, noEvidence(options)));
+}
+
+/** Leaves out last columns with neither a name nor a value, which come from separators at the ends of lines. */
+function withoutEmptyTail(schema: Field[], surveyed: readonly SurveyedFile[], matched: MatchedColumns, options: CsvOptions): Field[] {
+  if (!options.detects || !options.header || !options.inferSchema) return schema;
+  const isEmpty = (column: number): boolean => surveyed.every(({ head, stretches }, i) => {
+    const position = matched.files[i].fields[column];
+    return !head.firstRow[position] && stretches.every((stretch) => !stretch.columns[position]?.hasValues);
+  });
+  return schema.slice(0, 1 + schema.findLastIndex((_, column) => !isEmpty(column)));
 }
 
 /** The options that inference goes by. It asks only whether the separator is a comma or a semicolon, so the first file's will do. */

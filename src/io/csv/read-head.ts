@@ -4,7 +4,7 @@ import { csvOptions, type CsvOptions } from '../../functions/csv/options.js';
 import { lineEndOf } from '../../functions/csv/tokenizer.js';
 import { CR, LF } from '../../functions/text/text-buffer.js';
 import type { DataFile } from '../../logical/relation.js';
-import { readStart } from '../stream/byte-stream.js';
+import { damagedFile, readStart } from '../stream/byte-stream.js';
 import { UTF_8 } from '../stream/encodings.js';
 import { inspectSource, lineNumberAt, openText, SAMPLE_BYTES, using, type TextSource } from '../stream/text-source.js';
 import { TextWindow } from '../stream/text-window.js';
@@ -42,6 +42,7 @@ export function readHead(job: HeadJob): CsvHead {
 
   const samples = new Map<string, Sample>();
   if (isOpen('sep', 'delimiter')) {
+    checkNotJson(source, text);
     const candidates = SEPARATORS.filter((each) => each !== given.quote && each !== given.lineSep && text.includes(each));
     for (const sep of sepLine ? [] : candidates) samples.set(sep, readSample(source, start, parsed({ sep }), SAMPLE_ROWS));
     const sep = sepLine?.[1] ?? findSeparator(samples, given.header, job.names?.length);
@@ -71,6 +72,11 @@ export function readHead(job: HeadJob): CsvHead {
   };
 }
 
+function checkNotJson({ path }: TextSource, text: Buffer): void {
+  if (!/^\s*(\[\s*)?\{\s*"[^"]*"\s*:/.test(text.toString('utf8', 0, 1024))) return;
+  throw damagedFile(path, "it looks like JSON. Use the format 'json', or set the option sep to read it as CSV");
+}
+
 /** The position after the lines that skipRows leaves out. */
 function skipLines(source: TextSource, options: CsvOptions): number {
   if (options.skipRows === 0) return source.start;
@@ -88,7 +94,8 @@ function skipLines(source: TextSource, options: CsvOptions): number {
 /** Whether the file was typed as `a, b, c`: in its first lines, every separator outside quotes has a space after it or ends its line. */
 function hasSpaceAfterSeparators(text: Buffer, { sep, quote }: CsvOptions): boolean {
   const sample = text.toString('utf8', 0, 4096);
-  const unquoted = quote === '' ? sample : sample.split(quote).filter((_, i) => i % 2 === 0).join('x');
+  // A quoted field counts for neither side.
+  const unquoted = quote === '' ? sample : sample.split(quote).filter((_, i) => i % 2 === 0).join('\n');
   const following = unquoted.split(sep).slice(1).filter((rest) => rest !== '' && !/^[\r\n]/.test(rest));
   return sep !== ' ' && following.length > 1 && following.every((rest) => rest[0] === ' ');
 }

@@ -7,7 +7,7 @@ import type { Value } from '../../columnar/value.js';
 import { bytesVector, stringsOf, type Vector } from '../../columnar/vector.js';
 import { fieldParser, fieldText } from '../../functions/csv/field-parser.js';
 import type { CsvOptions } from '../../functions/csv/options.js';
-import { CsvTokenizer, lineEndOf, QUOTED_EMPTY, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
+import { lineEndOf, QUOTED_EMPTY, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
 import type { TextParser } from '../../functions/text/scalar-text.js';
 import { TextBuffer } from '../../functions/text/text-buffer.js';
 import { columnCells, convertCells, kernelFor, type Cells, type Kernel } from '../cells/cells.js';
@@ -17,6 +17,7 @@ import { damagedFile } from '../stream/byte-stream.js';
 import { lineNumberAt } from '../stream/text-source.js';
 import { TextWindow, windowOverLines } from '../stream/text-window.js';
 import type { CsvLayout } from './layout.js';
+import { SimdTokenizer } from './simd-tokenizer.js';
 
 function windowFor({ start, length }: FileSplit, { source, dataStart, rowStarts }: CsvLayout, options: CsvOptions): TextWindow {
   if (!rowStarts) return windowOverLines(source, dataStart, start, length, lineEndOf(options));
@@ -27,7 +28,7 @@ function windowFor({ start, length }: FileSplit, { source, dataStart, rowStarts 
 }
 
 export class CsvReader extends RecordReader {
-  private readonly tokenizer: CsvTokenizer;
+  private readonly tokenizer: SimdTokenizer;
   private readonly nullBytes: Uint8Array;
   private readonly converters: { readonly kernel: Kernel | undefined; readonly parse: TextParser }[] = [];
 
@@ -35,7 +36,7 @@ export class CsvReader extends RecordReader {
     super(windowFor(split, layout, options), request, options);
     const columns = this.converted.reduce((most, column) => Math.max(most, layout.fields[column] + 1), 0);
     const maxRows = rowsPerRun(columns, Math.min(request.settings['partita.batchRows'], layout.source.bytes));
-    this.tokenizer = new CsvTokenizer(this.window, options, { columns, maxRows, skipsBareRows: layout.skipsBareRows });
+    this.tokenizer = new SimdTokenizer(this.window, options, { columns, maxRows, skipsBareRows: layout.skipsBareRows });
     this.nullBytes = encodeUtf8(options.nullValue);
     for (const column of this.converted) {
       const { type } = request.schema[column];
@@ -77,7 +78,7 @@ export class CsvReader extends RecordReader {
       if (starts[cell] === ends[cell] && starts[cell] !== QUOTED_EMPTY) return null;
       const text = fieldText(decodeUtf8(data, starts[cell], ends[cell]), options);
       if (text === null || (text === '' && options.detects)) return null;
-      return parse(text) ?? (type.kind === 'void' ? null : this.rejectValue(rows ? rows[cell] : cell, column, text));
+      return parse(text) ?? (type.kind === 'void' ? null : this.rejectValue(rows ? rows[cell] : cell, column, () => text));
     };
     return convertCells(cells, type, kernel, valueAt, scratch);
   }

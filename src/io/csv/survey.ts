@@ -3,13 +3,14 @@ import { toErrorData, PartitaError, type ErrorData } from '../../common/errors.j
 import type { Settings } from '../../common/settings.js';
 import type { ColumnEvidence } from '../../functions/csv/column-evidence.js';
 import { csvOptions } from '../../functions/csv/options.js';
-import { CsvTokenizer, lineEndOf } from '../../functions/csv/tokenizer.js';
+import { lineEndOf } from '../../functions/csv/tokenizer.js';
 import { rowsPerRun } from '../cells/record-reader.js';
 import { utf8Balance } from '../stream/encodings.js';
 import { using } from '../stream/text-source.js';
 import { TextWindow } from '../stream/text-window.js';
 import { ColumnObserver } from './column-observer.js';
 import type { CsvHead } from './layout.js';
+import { SimdTokenizer } from './simd-tokenizer.js';
 
 export interface SurveyJob {
   readonly head: Pick<CsvHead, 'source' | 'options'>;
@@ -49,7 +50,7 @@ export function survey({ head: { source, options: given }, settings, start, isSt
     };
     const columns = infers ? width : 0;
     const maxRows = rowsPerRun(columns, Math.min(4096, source.bytes));
-    const tokenizer = new CsvTokenizer(window, options, { columns, maxRows, skipsBareRows: options.detects });
+    const tokenizer = new SimdTokenizer(window, options, { columns, maxRows, skipsBareRows: options.detects });
     const observer = new ColumnObserver(options, columns);
     const scan = (): number => {
       const from = window.at;

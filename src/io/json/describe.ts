@@ -11,7 +11,7 @@ import { corruptPosition } from '../../functions/text/text-options.js';
 import type { DataFile } from '../../logical/relation.js';
 import { checkTypes } from '../check-types.js';
 import type { DescribeRequest, Description, FileSplit } from '../format.js';
-import { damagedFile, readStart } from '../stream/byte-stream.js';
+import { readStart } from '../stream/byte-stream.js';
 import { UTF_8, utf8Balance, WINDOWS_1252 } from '../stream/encodings.js';
 import {
   estimatedTextBytes, inspectSource, isSeekable, lineNumberAt, openText, SAMPLE_BYTES, using, type TextSource,
@@ -158,7 +158,7 @@ async function inferSchema(layouts: JsonLayout[], { settings, runJobs }: Describ
   const results = await runJobs<Survey>('json', 'survey', jobsByFile.flat(), totalBytes);
   const shape = emptyShape();
   let rows = 0;
-  let hasBadRecords = false;
+  let damaged: { source: TextSource; position: number } | undefined;
   let next = 0;
   for (const [i, jobs] of jobsByFile.entries()) {
     let surveys = results.slice(next, (next += jobs.length));
@@ -170,19 +170,16 @@ async function inferSchema(layouts: JsonLayout[], { settings, runJobs }: Describ
     for (const each of surveys) {
       mergeShape(shape, each.shape);
       rows += each.rows;
-      hasBadRecords ||= each.firstBad !== undefined;
-    }
-    const firstBad = surveys.find((each) => each.firstBad !== undefined)?.firstBad;
-    const { source } = layouts[i];
-    if (firstBad !== undefined && options.mode === 'FAILFAST') {
-      const place = `${source.path}, line ${lineNumberAt(source, firstBad)}`;
-      throw new PartitaError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION',
-        `A bad row stopped a FAILFAST read: ${place} is not a JSON object.`);
+      if (each.firstBad !== undefined) damaged ??= { source: layouts[i].source, position: each.firstBad };
     }
   }
   const fields = fieldsOfShape(shape, options);
-  if (!hasBadRecords || options.mode !== 'PERMISSIVE') return { schema: fields, rows };
-  if (fields.length === 0 && options.detects) throw damagedFile(layouts[0].source.path, 'it holds no JSON object with a field');
+  if (!damaged || options.mode === 'DROPMALFORMED') return { schema: fields, rows };
+  if (options.mode === 'FAILFAST' || (fields.length === 0 && options.detects)) {
+    const place = `${damaged.source.path}, line ${lineNumberAt(damaged.source, damaged.position)}`;
+    const why = options.mode === 'FAILFAST' ? 'the mode is FAILFAST' : 'no other line is one either';
+    throw new PartitaError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION', `${place} is not a JSON object, and ${why}.`);
+  }
   const others = fields.filter(({ name }) => name !== options.corruptColumn);
   return { schema: [...others, field(options.corruptColumn, STRING)].sort((a, b) => (a.name < b.name ? -1 : 1)), rows };
 }
