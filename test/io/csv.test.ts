@@ -90,7 +90,7 @@ describe('detection', () => {
   });
 
   test('matches the headers of a folder by name', async () => {
-    const folder = scratch.folder({ '1.csv': 'shop,sold\nA,1\n', '2.csv': 'sold;shop\n2;B\n', '3.csv': 'shop,sold,lost\nC,3,4\n', '4.csv': '' });
+    const folder = scratch.folder({ a: 'shop,sold\nA,1\n', b: 'sold;shop\n2;B\n', c: 'shop,sold,lost\nC,3,4\n', d: '' });
     expect((await readTable('csv', folder, { options: INFER })).lines).toEqual(['A|1|NULL', 'B|2|NULL', 'C|3|4']);
   });
 
@@ -103,7 +103,8 @@ describe('quotes', () => {
   test('are escaped by doubling or by a backslash', async () => {
     const expected = ['say "hi"|1', 'a",b|2', 'C:\\a, b\\|3'];
     expect((await read('t,n\n"say ""hi""",1\n"a"",b",2\n"C:\\a, b\\",3\n')).lines).toEqual(expected);
-    expect(await read('t,n\n"say \\"hi\\"",1\n"a\\",b",2\n"C:\\\\a, b\\\\",3\n')).toMatchObject({ lines: expected, detected: { escape: '\\' } });
+    expect(await read('t,n\n"say \\"hi\\"",1\n"a\\",b",2\n"C:\\\\a, b\\\\",3\n'))
+      .toMatchObject({ lines: expected, detected: { escape: '\\' } });
   });
 
   test('hold line breaks wherever a split falls', async () => {
@@ -210,7 +211,8 @@ describe('refusals', () => {
 
   test('a file may grow after it is listed, but not change', async () => {
     const path = scratch.file('a\n1\n');
-    const { files: [file], dataSchema: schema } = await resolveRelation({ format: 'csv', paths: [path], options: INFER }, SETTINGS, runJobs);
+    const source = { format: 'csv', paths: [path], options: INFER };
+    const { files: [file], dataSchema: schema } = await resolveRelation(source, SETTINGS, runJobs);
     const request = { schema, columns: [], predicates: [], options: {}, settings: SETTINGS, badRows() {} };
     const count = () => {
       const reader = csv.open({ file, start: 0, length: file.bytes }, request);
@@ -235,7 +237,9 @@ describe('writing', () => {
 
   test('spells values as Spark does', async () => {
     const schema = 'b BOOLEAN, n BIGINT, x DOUBLE, d DECIMAL(12,10), day DATE, at TIMESTAMP';
-    const rows = [[true, -(2n ** 63n), 1e7, 0, -1, 1500], [false, 1234567890123, -0.125, -15e9, 19782, -1000], [null, 0, 3, null, null, null]];
+    const rows = [
+      [true, -(2n ** 63n), 1e7, 0, -1, 1500], [false, 1234567890123, -0.125, -15e9, 19782, -1000], [null, 0, 3, null, null, null],
+    ];
     expect(await written(schema, rows)).toBe(
       'true,-9223372036854775808,1.0E7,0E-10,1969-12-31,1970-01-01T00:00:00.001500Z\n'
       + 'false,1234567890123,-0.125,-1.5000000000,2024-02-29,1969-12-31T23:59:59.999Z\n,0,3.0,,,\n');

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { containsType, field, STRING, type DataType } from '../../src/columnar/types.js';
+import { field, STRING, type DataType } from '../../src/columnar/types.js';
 import type { Value } from '../../src/columnar/value.js';
 import { PartitaError } from '../../src/common/errors.js';
 import { dataTypes, flatTypes, valuesOfType } from '../support/arbitraries.js';
@@ -46,7 +46,8 @@ test.each<[string, fc.Arbitrary<DataType>, fc.Arbitrary<Record<string, string>>]
 
 test('lines of text read back equal, whatever ends them', async () => {
   const lines = fc.array(fc.string({ unit: fc.constantFrom(...'ab é') }), { minLength: 1 });
-  await fc.assert(fc.asyncProperty(lines, fc.constantFrom('\n', '\r\n', '\r', '~', '<>'), fc.integer({ min: 1, max: 30 }), async (texts, lineSep, splitBytes) => {
+  const separators = fc.constantFrom('\n', '\r\n', '\r', '~', '<>');
+  await fc.assert(fc.asyncProperty(lines, separators, fc.integer({ min: 1, max: 30 }), async (texts, lineSep, splitBytes) => {
     const path = scratch.path();
     const rows = texts.map((text) => [text]);
     await writeTable('text', path, 'value STRING', rows, { options: { lineSep } });
@@ -89,13 +90,14 @@ test.each([
 test.each<[string, Record<string, string>]>([
   ['csv', { header: 'true', inferSchema: 'true' }], ['csv', { compression: 'gzip' }], ['json', {}], ['arrow', {}],
 ])('a mutated or cut %s file gives rows or a clear error (%j)', async (format, options) => {
-  const tables = tablesOf(format === 'csv' ? csvTypes : dataTypes.filter((type) => !containsType(type, ({ kind }) => kind === 'void')));
+  const tables = tablesOf(format === 'csv' ? csvTypes : dataTypes);
   const edits = fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.constantFrom(0, 0x7f, 0xff))), { maxLength: 4 });
   await fc.assert(fc.asyncProperty(tables, edits, fc.option(fc.nat(), { freq: 2 }), async ({ schema, rows }, changes, cut) => {
     const path = scratch.path();
     await writeTable(format, path, schema, rows, { options });
     const bytes = readFileSync(join(path, readdirSync(path).find((name) => name.startsWith('part'))!));
     for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
-    expect(await outcome(format, scratch.file(bytes.subarray(0, cut === null ? undefined : cut % bytes.length)), { options })).toBeDefined();
+    const damaged = scratch.file(bytes.subarray(0, cut === null ? undefined : cut % bytes.length));
+    expect(await outcome(format, damaged, { options })).toBeDefined();
   }), RUNS);
 });

@@ -96,5 +96,6 @@ test('limits give a refusal that names the file', async () => {
 
 test('options widen the syntax', async () => {
   const options = { allowComments: 'true', allowUnquotedFieldNames: 'true', allowNumericLeadingZeros: 'true', prefersDecimal: 'true' };
-  expect(await read("{a: 007, /* why */ 'b': 1.50} // done\n", { options })).toMatchObject({ schema: 'a:bigint,b:decimal(3,2)', lines: ['7|1.50'] });
+  expect(await read("{a: 007, /* why */ 'b': 1.50} // done\n", { options }))
+    .toMatchObject({ schema: 'a:bigint,b:decimal(3,2)', lines: ['7|1.50'] });
 });

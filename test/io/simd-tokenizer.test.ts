@@ -11,7 +11,7 @@ const PLAIN = ['1,two,3\n', ',"b,",""\r\n', `${'long '.repeat(30)},x\n`, 'a"b,c\
 test('the kernel finds the rows and fields that the plain tokenizer does', () => {
   const odd = fc.string({ unit: fc.constantFrom(...'a,,""\\\n\r #'), maxLength: 12 });
   const blocks = fc.array(fc.tuple(fc.constantFrom(...PLAIN), fc.nat(40), odd), { minLength: 1, maxLength: 8 });
-  const dialects = fc.record({ escape: fc.constant('\\'), comment: fc.constant('#'), multiline: fc.constant('false') }, { requiredKeys: [] });
+  const dialects = fc.constantFrom<Record<string, string>>({}, { escape: '\\' }, { comment: '#' }, { multiline: 'false' });
   const shapes = fc.record({ columns: fc.nat(4), maxRows: fc.constantFrom(700, 4096), skipsBareRows: fc.boolean() });
   fc.assert(fc.property(blocks, dialects, shapes, (parts, dialect, shape) => {
     const block = parts.map(([row, count, rest]) => row.repeat(count) + rest).join('') + PLAIN[0];

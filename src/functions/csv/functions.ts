@@ -63,7 +63,11 @@ function rowFormatter(call: CallInfo): Compute {
   const formatters = type.fields.map((each) => fieldFormatter(each.type, options, false));
   const quoteField = fieldQuoter(options, '\\');
   const nullText = nullField(options, quoteField);
-  return (row: Value[]) => row.map((value, i) => (value === null ? nullText : quoteField(formatters[i](value)))).join(options.sep);
+  // Spark quotes a row that a reader might take for a comment, and gives NULL for one with no text at all.
+  const quoteFirst = fieldQuoter({ ...options, comment: options.comment || '#' }, '\\');
+  const fieldOf = (value: Value, i: number): string =>
+    (value === null ? nullText : (i > 0 ? quoteField : quoteFirst)(formatters[i](value)));
+  return (row: Value[]) => row.map(fieldOf).join(options.sep) || null;
 }
 
 export const to_csv = defineScalar({

@@ -3,6 +3,7 @@ import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from './lexer.js';
 
 // eslint-disable-next-line no-control-regex
 const NEEDS_ESCAPE = /["\\\x00-\x1f]/g;
+const SURROGATE = /[\ud800-\udfff]/g;
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { '"': '"', '\\': '\\', '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't' };
 
 export function unicodeEscape(unit: string): string {
@@ -19,9 +20,13 @@ export function jsonDouble(value: number, text = formatDouble(value)): string {
   return Number.isFinite(value) ? text : `"${text}"`;
 }
 
-/** The value that `token` began, written again without white space. Unless `keepsDigits`, a fraction passes through a double. */
+/**
+ * The value that `token` began, written again without white space. Unless `keepsDigits`, it changes as in Spark's
+ * functions: a fraction passes through a double, and a character beyond U+FFFF becomes a pair of escapes.
+ */
 export function compactText(lexer: JsonLexer, token: Token, keepsDigits: boolean): string {
-  if (token === Token.string) return quoteJson(lexer.stringText());
+  const quote = (text: string): string => (keepsDigits ? quoteJson(text) : quoteJson(text).replace(SURROGATE, unicodeEscape));
+  if (token === Token.string) return quote(lexer.stringText());
   if (token < Token.array) {
     const text = lexer.tokenText();
     if (keepsDigits || token < Token.integer) return text;
@@ -31,7 +36,7 @@ export function compactText(lexer: JsonLexer, token: Token, keepsDigits: boolean
   const closer = token === Token.array ? CLOSE_BRACKET : CLOSE_BRACE;
   const members: string[] = [];
   for (let more = lexer.hasFirst(closer); more; more = lexer.hasNext(closer)) {
-    const key = token === Token.object ? `${quoteJson(lexer.readKey())}:` : '';
+    const key = token === Token.object ? `${quote(lexer.readKey())}:` : '';
     members.push(key + compactText(lexer, lexer.next(), keepsDigits));
   }
   return token === Token.array ? `[${members.join(',')}]` : `{${members.join(',')}}`;

@@ -64,7 +64,7 @@ export const from_json = defineScalar({
 
 function documentFormatter(call: CallInfo): Compute {
   const options = jsonOptions(optionsArgument(call, 1), call.settings, 'function');
-  checkNested(call.name, call.argTypes[0]);
+  if (call.argTypes[0].kind !== 'void') checkNested(call.name, call.argTypes[0]);
   return jsonFormatter(call.argTypes[0], options, false);
 }
 

@@ -1,4 +1,5 @@
 /** The path language of get_json_object, which Spark took from Hive: `$.a['b c'][0][*]`. */
+import { SPACE } from '../text/text-buffer.js';
 import { compactText } from './compact-text.js';
 import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from './lexer.js';
 
@@ -71,5 +72,8 @@ export function extractPath(lexer: JsonLexer, steps: readonly PathStep[]): strin
     return false;
   };
   const out: string[] = [];
-  return visit(0, 'raw', out) ? out.join(' ') : null;
+  const first = lexer.next();
+  // What follows the value is ignored, unless it runs on from a number or a word, as in 12x.
+  if (first < Token.string && lexer.data[lexer.at] > SPACE) return null;
+  return visit(0, 'raw', out, first) ? out.join(' ') : null;
 }

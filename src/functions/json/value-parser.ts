@@ -1,4 +1,4 @@
-import { BIGINT, isIntegral, type DataType, type Field } from '../../columnar/types.js';
+import { BIGINT, INT, isIntegral, type DataType, type Field } from '../../columnar/types.js';
 import { fitsLong, multiplyExact, type Exact, type Value } from '../../columnar/value.js';
 import { plainNumber } from '../csv/field-parser.js';
 import { castParser, datetimeParser, decimalParser, integerParser, type TextParser } from '../text/scalar-text.js';
@@ -51,7 +51,8 @@ export class JsonValueParser {
     const fromString = (parse: TextParser): TokenParser => (token) => (token === Token.string ? parse(lexer.stringText()) : undefined);
     const isNumber = (token: Token): boolean => token === Token.integer || token === Token.fraction;
     if (isIntegral(type)) {
-      const parse = integerParser(type);
+      // Spark's parser takes 128 to 255 for the bytes that they are.
+      const parse = type.kind === 'tinyint' && !options.detects ? parseByte : integerParser(type);
       return (token) => (token === Token.integer ? parse(lexer.tokenText()) : undefined);
     }
     switch (type.kind) {
@@ -79,7 +80,12 @@ export class JsonValueParser {
         const quoted = fromString(datetimeParser(type, options));
         return (token) => (token === Token.integer ? timestampOfSeconds(lexer.tokenText()) : quoted(token));
       }
-      case 'date':
+      case 'date': {
+        const parse = datetimeParser(type, options);
+        // Spark 1.5 wrote a date as its number of days, and Spark still reads that.
+        const parseDays = options.detects || options.dateFormat !== undefined ? undefined : integerParser(INT);
+        return fromString((text) => parse(text) ?? parseDays?.(text));
+      }
       case 'timestamp_ntz': return fromString(datetimeParser(type, options));
       case 'array': {
         const element = this.parserFor(type.element);
@@ -139,6 +145,11 @@ export class JsonValueParser {
 export function fieldKeys(fields: readonly Field[]): KeyTable<number> {
   const positions = new Map(fields.map(({ name }, i) => [name, i]));
   return new KeyTable((name) => positions.get(name) ?? -1);
+}
+
+function parseByte(text: string): Value | undefined {
+  const value = Number(text);
+  return value >= -128 && value <= 255 ? (value << 24) >> 24 : undefined;
 }
 
 function parseBase64(text: string): Value | undefined {

@@ -3,7 +3,7 @@ import { PartitaError } from '../../common/errors.js';
 import { withLowerCaseKeys, type Options } from '../../common/options.js';
 import { asNullable } from '../../columnar/nullability.js';
 import { parseTypeText } from '../../columnar/parse-type.js';
-import { typeSql, type DataType } from '../../columnar/types.js';
+import { containsType, typeSql, type DataType } from '../../columnar/types.js';
 import type { CallInfo } from '../definition.js';
 import { excerptOf, type TextOptions } from './text-options.js';
 
@@ -12,8 +12,12 @@ export const OPTIONS_PARAM = { name: 'options', type: 'any', optional: true, con
 
 export function schemaArgument({ name, argTypes, constants }: CallInfo): DataType {
   const text = constants[1];
-  if (argTypes[1].kind === 'string' && typeof text === 'string') return asNullable(parseTypeText(text));
-  throw new PartitaError('INVALID_SCHEMA.NON_STRING_LITERAL', `The schema of ${name} must be a constant string, such as 'a INT'.`);
+  if (argTypes[1].kind !== 'string' || typeof text !== 'string') {
+    throw new PartitaError('INVALID_SCHEMA.NON_STRING_LITERAL', `The schema of ${name} must be a constant string, such as 'a INT'.`);
+  }
+  const type = asNullable(parseTypeText(text));
+  if (!containsType(type, (inner) => inner.kind === 'string' && inner.bound !== undefined)) return type;
+  throw new PartitaError('UNSUPPORTED_CHAR_OR_VARCHAR_AS_STRING', `The schema of ${name} cannot hold CHAR or VARCHAR. Use STRING.`);
 }
 
 export function optionsArgument({ name, argTypes, constants }: CallInfo, position: number): Options {

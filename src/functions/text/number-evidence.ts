@@ -108,8 +108,8 @@ export function numberType(evidence: NumberEvidence, keepsDigits: boolean): Data
   const fitsDecimal = wholeDigits + scale <= MAX_PRECISION && !hasNonFinite;
   const isWhole = !evidence.hasFraction && !hasNonFinite;
   if (isWhole && !evidence.exceedsLong) return evidence.exceedsInt ? BIGINT : INT;
-  // Spark takes a BIGINT for a decimal of 20 digits when it merges the two.
-  if (isWhole && fitsDecimal) return decimal(Math.max(20, wholeDigits), 0);
+  // In a file's column some value is nearly always a BIGINT, which Spark counts as 20 digits.
+  if (isWhole && fitsDecimal) return decimal(Math.max(keepsDigits ? 20 : 19, wholeDigits), 0);
   if (!keepsDigits || (!isWhole && !evidence.exceedsDouble)) return DOUBLE;
   return fitsDecimal ? decimal(wholeDigits + scale, scale) : STRING;
 }
