@@ -24,7 +24,7 @@ test('a query that fails leaves the old rows', async () => {
 test('SQL reads a path, and explain shows what was detected', async () => {
   const path = scratch.file('[\n{"n": 1}\n]', 'list.json');
   expect(await resultText(spark(), `SELECT n, input_file_name() LIKE '%/list.json' FROM json.\`${path}\``)).toBe('1, true');
-  expect(await csv().csv(scratch.file('a;b\n1,5;2\n')).explainString()).toMatch(/sep=;.*decimalSeparator=,/s);
+  expect(await csv().csv(scratch.file('a;b\n1,5;2\n')).explainString()).toMatch(/sep=";", decimalSeparator=","/);
 });
 
 test('dropped rows do not depend on the columns that a query uses, and give one warning', async () => {

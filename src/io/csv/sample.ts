@@ -55,7 +55,7 @@ export function filledFields({ fields }: SampleRow): string[] {
 
 /** Whether a field looks like a number, a date or a boolean, in any spelling. */
 export function looksTyped(text: string): boolean {
-  return /^\s*([+-]?[.,]?\d[\d.,:/ '\u00a0TZeE+-]*|true|false)\s*$/i.test(text);
+  return /^([+-]?[.,]?\d[\d.,:/ '\u00a0TZeE+-]*|true|false)$/i.test(text.trim());
 }
 
 /** The number of fields that most rows have, and their share of the rows. */

@@ -42,7 +42,7 @@ export function inspect({ file, options: given, settings }: { file: DataFile; op
   const source = inspectSource(file, options.encoding, options.detects || options.multiLine === true);
   const sample = using(openText(source, source.start), (stream) => readStart(stream, SAMPLE_BYTES)).toString();
   const isLines = options.multiLine === undefined ? !(options.detects && isDocument(sample, options)) : !options.multiLine;
-  return { source, isLines, averageRecordBytes: sample.length / Math.max(1, sample.split(/\}\s*,?\s*\{/).length) || 1, options: given };
+  return { source, isLines, averageRecordBytes: sample.length / Math.max(1, sample.split(/\}[\s,]*\{/).length) || 1, options: given };
 }
 
 /** Whether the first value goes on over several lines. A first line that is merely damaged is not followed by its own rest. */
@@ -50,7 +50,7 @@ function isDocument(sample: string, options: JsonOptions): boolean {
   const text = sample.trimStart();
   const firstLine = /^[^\r\n]*/.exec(text)![0];
   if (!/^[[{/]/.test(text) || firstLine === text.trimEnd()) return false;
-  if (/^(\[\s*\{?|\{)\s*$/.test(firstLine) && !/^\{\s*[\r\n]\{/.test(text)) return true;
+  if (/^(\[\s*\{?|\{)$/.test(firstLine.trimEnd()) && !/^\{\s*[\r\n]\{/.test(text)) return true;
   const lexer = new JsonLexer(options).load(text);
   const isWhole = unlessMalformed(() => (lexer.skipValue(), true), false);
   const lineEnd = TextBuffer.FIRST + Buffer.byteLength(firstLine);
