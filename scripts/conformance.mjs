@@ -16,3 +16,4 @@ for (const [folder, least] of Object.entries(LEAST_PERCENT)) {
   console.error(stdout, stderr);
   process.exitCode = 1;
 }
+if (spawnSync(process.execPath, ['scripts/partitioning-fixtures.mjs'], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;

@@ -2,7 +2,7 @@ import type { Settings } from '../common/settings.js';
 import type { Batch } from '../columnar/vector.js';
 import type { LogicalPlan } from '../logical/plan.js';
 import type { WriteSpec, WrittenFile } from '../io/write/spec.js';
-import { explainPhysical } from '../physical/explain.js';
+import { explainPhysical, type ExplainOptions } from '../physical/explain.js';
 import { planWrite } from '../physical/plan-write.js';
 import { outputOf, type PhysicalPlan } from '../physical/plan.js';
 import { planPhysical } from '../physical/planner.js';
@@ -56,14 +56,16 @@ export class QueryExecution {
     return this.withRun(signal, async (run) => numPartitionsOf(await this.runStages(run)));
   }
 
-  explain(formatted: boolean): string {
+  explain(form?: ExplainOptions['form']): string {
     this.initial ??= planPhysical(this.optimized, this.context);
-    return explainPhysical(this.initial, this.final, { isAdaptive: this.settings['spark.sql.adaptive.enabled'], formatted });
+    return explainPhysical(this.initial, this.final, { isAdaptive: this.settings['spark.sql.adaptive.enabled'], form });
   }
 
   /** A store for this query's rows, which is empty until something reads it. Without a `level` to show, it is a checkpoint. */
   stored(places: StoragePlaces, level?: string): CachedQuery {
-    return new CachedQuery(this.optimized, this.context, this.engine.blocks, places, level);
+    // Later queries may need the buckets, even if this one doesn't.
+    const settings = { ...this.settings, 'spark.sql.sources.bucketing.autoBucketedScan.enabled': false };
+    return new CachedQuery(this.optimized, { ...this.context, settings }, this.engine.blocks, places, level);
   }
 
   async fill(stored: CachedQuery, signal?: AbortSignal): Promise<void> {

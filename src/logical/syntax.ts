@@ -8,6 +8,7 @@ import type { Value } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import type { Catalog } from './analyzer/catalog.js';
 import type { CachedRelation } from './plan.js';
+import type { FileRelation } from './relation.js';
 
 export type ParsedExpr = { readonly span?: Span } & (
   | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType }
@@ -121,6 +122,8 @@ export interface ParsedSource {
   readonly paths: readonly string[];
   readonly options: Readonly<Record<string, string>>;
   readonly schema?: readonly Field[];
+  /** What the catalog knows, when the files are a table's. */
+  readonly table?: Pick<FileRelation, 'table' | 'buckets'>;
 }
 
 interface Unary<Kind extends string> {

@@ -13,7 +13,7 @@ export function packFiles<File extends { readonly bytes: number }>(
   const openCost = settings['spark.sql.files.openCostInBytes'];
   const present = files.filter((file) => file.bytes > 0);
   const totalBytes = present.reduce((sum, file) => sum + file.bytes + openCost, 0);
-  const bytesPerCore = Math.floor(totalBytes / parallelism);
+  const bytesPerCore = Math.floor(totalBytes / (settings['spark.sql.files.minPartitionNum'] ?? parallelism));
   const splitBytes = Math.max(1, Math.min(settings['spark.sql.files.maxPartitionBytes'], Math.max(openCost, bytesPerCore)));
 
   const splits = present.flatMap((file) => {
@@ -22,10 +22,17 @@ export function packFiles<File extends { readonly bytes: number }>(
       ({ file, start: i * step, length: Math.min(step, file.bytes - i * step) }));
   });
 
+  const partitions = pack(splits.sort((a, b) => b.length - a.length), splitBytes, openCost);
+  const maxPartitions = settings['spark.sql.files.maxPartitionNum'] ?? Infinity;
+  if (partitions.length <= maxPartitions) return partitions;
+  return pack(splits, Math.ceil(splits.reduce((sum, split) => sum + split.length + openCost, 0) / maxPartitions), openCost);
+}
+
+function pack<File>(splits: readonly Split<File>[], partitionBytes: number, openCost: number): Split<File>[][] {
   const partitions: Split<File>[][] = [];
   let filled = Infinity;
-  for (const split of splits.sort((a, b) => b.length - a.length)) {
-    if (filled + split.length > splitBytes) {
+  for (const split of splits) {
+    if (filled + split.length > partitionBytes) {
       partitions.push([]);
       filled = 0;
     }

@@ -5,6 +5,8 @@ export interface StoredBatch {
   readonly path: string;
   readonly offset: number;
   readonly bytes: number;
+  /** When only some of its rows are wanted. */
+  readonly rows?: readonly [number, number];
 }
 
 /** Rows that a task reads: in shared memory, or on disk. */
@@ -29,6 +31,8 @@ export const NO_OUTPUT: MapOutput = { blocks: [], rows: 0, bytes: 0 };
 export interface ShuffleRead {
   readonly maps: readonly [number, number];
   readonly partitions: readonly [number, number];
+  /** Only these of the rows, counted across the blocks. For a read of one partition. */
+  readonly rows?: readonly [number, number];
 }
 
 /** Adds the output's decoded bytes in each partition to `sizes`. */

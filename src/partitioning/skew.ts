@@ -1,3 +1,7 @@
+import type { Settings } from '../common/settings.js';
+import { addPartitionSizes, type MapOutput, type ShuffleRead } from './map-output.js';
+import { sliceBounds } from './slices.js';
+
 export interface SkewLimits {
   readonly factor: number;
   readonly thresholdBytes: number;
@@ -10,6 +14,14 @@ export interface Skew {
   readonly thresholdBytes: number;
   /** The size that the pieces of a skewed partition aim for. */
   readonly targetBytes: number;
+}
+
+export function skewLimitsOf(settings: Settings): SkewLimits {
+  return {
+    factor: settings['spark.sql.adaptive.skewJoin.skewedPartitionFactor'],
+    thresholdBytes: settings['spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes'],
+    advisoryBytes: settings['spark.sql.adaptive.advisoryPartitionSizeInBytes'],
+  };
 }
 
 export function measureSkew(sizesInBytes: readonly number[], limits: SkewLimits): Skew {
@@ -46,4 +58,21 @@ export function splitBySize(sizesInBytes: readonly number[], targetBytes: number
   }
   close();
   return starts;
+}
+
+/** A part of one partition. */
+export type Piece = Omit<ShuffleRead, 'partitions'>;
+
+/** Cuts between map outputs as Spark does, and then between the rows of a piece that is still far too large. */
+export function splitPartition(outputs: readonly MapOutput[], partition: number, targetBytes: number): Piece[] {
+  const sizes = outputs.map((output) => addPartitionSizes(output, [0], partition)[0]);
+  const starts = splitBySize(sizes, targetBytes);
+  return starts.flatMap((first, i): Piece[] => {
+    const maps = [first, starts[i + 1] ?? outputs.length] as const;
+    const blocks = outputs.slice(...maps).flatMap((output) => output.blocks);
+    const rows = blocks.reduce((sum, { rowStarts }) => sum + rowStarts[partition + 1] - rowStarts[partition], 0);
+    const count = Math.min(rows, Math.round(sizes.slice(...maps).reduce((sum, bytes) => sum + bytes, 0) / targetBytes));
+    if (count <= 1) return [{ maps }];
+    return Array.from({ length: count }, (_, piece) => ({ maps, rows: sliceBounds(rows, count, piece) }));
+  });
 }

@@ -4,6 +4,7 @@ import { exprListText, exprText, sortOrderText, valueText } from '../logical/exp
 import { toAttribute, type Expr, type SortOrder } from '../logical/expr.js';
 import type { JoinType } from '../logical/plan.js';
 import type { Partitioning } from '../partitioning/partitioning.js';
+import type { Pruning } from './dynamic-pruning.js';
 import { outputOf, type BroadcastExchange, type FileScan, type HashAggregate, type Join, type PhysicalPlan } from './plan.js';
 import { pushedFiltersOf } from './pushed-filters.js';
 
@@ -11,6 +12,8 @@ export interface NodeDescription {
   readonly name: string;
   /** Follows the name on the node's line. */
   readonly summary: string;
+  /** Takes its place in the extended form. */
+  readonly extendedSummary?: string;
   /** The lines of the formatted form, when they are more than the input and the summary. */
   readonly details?: readonly string[];
 }
@@ -27,19 +30,22 @@ export function counted(label: string, items: readonly Expr[]): string {
   return `${label} [${items.length}]: ${list(items)}`;
 }
 
-export function describeNode(node: PhysicalPlan): NodeDescription {
+export function describeNode(node: PhysicalPlan, pruning: Pruning): NodeDescription {
   const plain = (name: string, summary = ''): NodeDescription => ({ name, summary: summary && ` ${summary}` });
   switch (node.kind) {
-    case 'FileScan': return describeScan(node);
+    case 'FileScan': return describeScan(node, pruning);
     case 'CacheScan':
-      return node.source.level ? plain('InMemoryTableScan', list(outputOf(node))) : { name: 'Scan ExistingRDD', summary: list(outputOf(node), ',') };
+      if (node.source.level) return plain('InMemoryTableScan', list(outputOf(node)));
+      return { name: 'Scan ExistingRDD', summary: list(outputOf(node), ',') };
     case 'LocalScan':
     case 'SegmentScan': return plain('LocalTableScan', list(node.output));
     case 'RangeScan': return plain('Range', `(${node.start}, ${node.end}, step=${node.step}, splits=${node.slices})`);
     case 'StageRead':
       return plain(node.stage.exchange.kind === 'Exchange' ? 'ShuffleQueryStage' : 'BroadcastQueryStage', String(node.stage.id));
     case 'Project':
-      return { ...plain('Project', list(node.columns)), details: [counted('Output', node.columns), counted('Input', outputOf(node.child))] };
+      return {
+        ...plain('Project', list(node.columns)), details: [counted('Output', node.columns), counted('Input', outputOf(node.child))],
+      };
     case 'Filter': {
       const condition = exprText(node.condition);
       return { ...plain('Filter', condition), details: [counted('Input', outputOf(node.child)), `Condition : ${condition}`] };
@@ -88,40 +94,51 @@ function broadcastMode({ keys, child }: BroadcastExchange): string {
   return `HashedRelationBroadcastMode(List(${inputs.join(', ')}),false)`;
 }
 
-function describeScan(scan: FileScan): NodeDescription {
-  const { format, roots, dataSchema, detected } = scan.relation;
+function describeScan(scan: FileScan, pruning: Pruning): NodeDescription {
+  const { format, roots, dataSchema, detected, table } = scan.relation;
+  const { buckets } = scan;
   const read = scan.ordinals.flatMap((ordinal) => dataSchema[ordinal] ?? []).map(({ name, type }) => field(name, type));
   const pushed = pushedFiltersOf(scan).map(({ name, column, values }) => {
     const texts = values.map((value) => valueText(value, column.type));
     return name === 'In' ? `In(${column.name}, [${texts.join(',')}])` : `${name}(${[column.name, ...texts].join(',')})`;
   });
   const options = Object.entries(detected).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
-  const batched = `Batched: ${format === 'parquet'}`;
-  const partitionFilters = `PartitionFilters: ${list(scan.partitionFilters)}`;
+  const first = [
+    `Batched: ${format === 'parquet'}`,
+    ...(buckets ? [`Bucketed: ${buckets.unusedBecause ? `false (${buckets.unusedBecause})` : true}`] : []),
+  ];
+  const dynamic = scan.output.filter(({ id }) => pruning.has(id))
+    .map((column) => `dynamicpruningexpression(${exprText(column)} IN ${exprText(pruning.get(column.id)!)})`);
+  const folderFilters = [...scan.partitionFilters.map((filter) => exprText(filter)), ...dynamic];
+  const partitionFilters = `PartitionFilters: [${folderFilters.join(', ')}]`;
+  const showsBuckets = buckets && (buckets.selected || !buckets.unusedBecause);
   const last = [
     `PushedFilters: [${pushed.join(', ')}]`,
     `ReadSchema: ${typeName(structOf(read))}`,
+    ...(showsBuckets ? [`SelectedBucketsCount: ${buckets.selected?.length ?? buckets.count} out of ${buckets.count}`] : []),
     ...(options.length > 0 ? [`DetectedOptions: [${options.join(', ')}]`] : []),
   ];
   const fields = [
-    batched, `DataFilters: ${list(scan.dataFilters)}`, `Format: ${FORMAT_NAMES.get(format) ?? format}`,
+    ...first, `DataFilters: ${list(scan.dataFilters)}`, `Format: ${FORMAT_NAMES.get(format) ?? format}`,
     `Location: InMemoryFileIndex(${roots.length} paths)[${roots.join(', ')}]`, partitionFilters, ...last,
   ];
   return {
-    name: `FileScan ${format}`,
-    summary: ` ${list(scan.output, ',')} ${fields.join(', ')}`,
+    name: `FileScan ${format}${table ? ` ${table}` : ''}`,
+    summary: `${table ? '' : ' '}${list(scan.output, ',')} ${fields.join(', ')}`,
     details: [
-      counted('Output', scan.output), batched, `Location: InMemoryFileIndex [${roots.join(', ')}]`,
-      ...(scan.partitionFilters.length > 0 ? [partitionFilters] : []), ...last,
+      counted('Output', scan.output), ...first, `Location: InMemoryFileIndex [${roots.join(', ')}]`,
+      ...(folderFilters.length > 0 ? [partitionFilters] : []), ...last,
     ],
   };
 }
 
 function describeAggregate(node: HashAggregate): NodeDescription {
   const calls = node.aggregates.map(({ child }) => `${node.mode === 'partial' ? 'partial_' : ''}${exprText(child)}`);
+  const fields = `keys=${list(node.groups)}, functions=[${calls.join(', ')}]`;
   return {
     name: 'HashAggregate',
-    summary: `(keys=${list(node.groups)}, functions=[${calls.join(', ')}])`,
+    summary: `(${fields})`,
+    extendedSummary: `(${fields}, output=${list(outputOf(node))})`,
     details: [
       counted('Input', outputOf(node.child)),
       counted('Keys', node.groups),

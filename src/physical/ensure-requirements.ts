@@ -7,7 +7,7 @@ import {
   hashKeysOf, partitioningFor, satisfies, SINGLE, startsWithOrder, unknownPartitioning, type Distribution, type Partitioning,
 } from '../partitioning/partitioning.js';
 import { keysOf, physicalPlans, type Exchange, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
-import { ascending, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
+import { ascending, commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
 
 const ALL_TUPLES: Distribution = { kind: 'AllTuples' };
 
@@ -35,6 +35,10 @@ export function ensureRequirements(plan: PhysicalPlan, settings: Settings): Phys
         return { ...node, child: { ...exchange(local, SINGLE, 'ENSURE_REQUIREMENTS'), rowLimit } };
       }
       case 'Join': return node.strategy === 'broadcast' ? withBroadcast(node) : withCopartitionedSides(node, numPartitions);
+      case 'Union': {
+        const isZipped = settings['spark.sql.unionOutputPartitioning'] && commonHashingOf(node) !== undefined;
+        return isZipped === (node.isZipped ?? false) ? node : { ...node, isZipped };
+      }
       default: return node;
     }
   });
@@ -61,7 +65,8 @@ function withBroadcast(join: Join): Join {
   const build = join[join.buildSide];
   if ((build.kind === 'StageRead' ? build.stage.exchange : build).kind === 'BroadcastExchange') return join;
   const keys = keysOf(join, join.buildSide);
-  return { ...join, [join.buildSide]: { kind: 'BroadcastExchange', id: newId(), keys, nullSafe: join.nullSafe, child: materialized(build) } };
+  const broadcast: PhysicalPlan = { kind: 'BroadcastExchange', id: newId(), keys, nullSafe: join.nullSafe, child: materialized(build) };
+  return { ...join, [join.buildSide]: broadcast };
 }
 
 /** How a side is hashed, in terms that the other side can copy: positions in the join's key list. */

@@ -1,13 +1,16 @@
+import { withoutOptions } from '../common/options.js';
 import { and, conjunctsOf, exprs, isDeterministic, literal, referencesOf, type Expr } from '../logical/expr.js';
 import type { Scan } from '../logical/plan.js';
 import type { DataFile } from '../logical/relation.js';
 import { packFiles } from '../partitioning/file-splits.js';
 import { formatNamed } from '../io/formats.js';
+import { bucketOf, scanBucketsOf } from './buckets.js';
 import type { FileScan, PhysicalPlan } from './plan.js';
-import type { PlanningContext } from './planning-context.js';
+import { leafParallelismOf, type PlanningContext } from './planning-context.js';
 
 /** Plans a scan with the filter above it. Conditions on partition columns choose the files, and go no further. */
-export function planScan({ relation, output, ordinals }: Scan, condition: Expr | undefined, context: PlanningContext): PhysicalPlan {
+export function planScan(node: Scan, condition: Expr | undefined, context: PlanningContext): PhysicalPlan {
+  const { relation, output, ordinals } = node;
   const { files, statistics: _statistics, ...described } = relation;
   const folderOf = new Map(output.map((column, i) => [column.id, ordinals[i] - relation.dataSchema.length]));
   const choosesFiles = (conjunct: Expr): boolean => isDeterministic(conjunct)
@@ -20,9 +23,13 @@ export function planScan({ relation, output, ordinals }: Scan, condition: Expr |
   const isWanted = (file: DataFile): boolean => context.evaluate(exprs.transformUp(and(partitionFilters), (node) =>
     (node.kind === 'Attribute' ? literal(file.partitionValues[folderOf.get(node.id)!], node.type) : node))) === true;
   const format = formatNamed(relation.format);
-  const isSplittable = (file: DataFile): boolean => format.isSplittable(file, relation.options);
-  const partitions = packFiles(files.filter(isWanted), isSplittable, context.parallelism, context.settings);
+  const given = withoutOptions(relation.options, Object.keys(relation.detected));
+  const isSplittable = (file: DataFile): boolean => format.isSplittable(file, given);
+  const buckets = scanBucketsOf(node, dataFilters, context);
+  const unselected = (bucket: number | undefined): boolean => bucket !== undefined && !buckets!.selected!.includes(bucket);
+  const chosen = buckets?.selected ? files.filter((file) => !unselected(bucketOf(file))) : files;
+  const partitions = packFiles(chosen.filter(isWanted), isSplittable, leafParallelismOf(context), context.settings);
 
-  const scan: FileScan = { kind: 'FileScan', relation: described, output, ordinals, dataFilters, partitionFilters, partitions };
+  const scan: FileScan = { kind: 'FileScan', relation: described, output, ordinals, dataFilters, partitionFilters, partitions, buckets };
   return dataFilters.length > 0 ? { kind: 'Filter', condition: and(dataFilters), child: scan } : scan;
 }

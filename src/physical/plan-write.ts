@@ -1,6 +1,6 @@
-import { INT } from '../columnar/types.js';
-import { alias, literal, type Expr } from '../logical/expr.js';
+import { alias, type Expr } from '../logical/expr.js';
 import type { WriteSpec } from '../io/write/spec.js';
+import { bucketExpr } from './buckets.js';
 import { sorted } from './ensure-requirements.js';
 import { outputOf, type PhysicalPlan } from './plan.js';
 import { ascending } from './properties.js';
@@ -10,8 +10,7 @@ export function planWrite(child: PhysicalPlan, { partitionBy, buckets }: WriteSp
   const output = outputOf(child);
   const columns = (positions: readonly number[]): Expr[] => positions.map((position) => output[position]);
   if (!buckets) return sorted(child, ascending(columns(partitionBy)));
-  const call = (name: string, args: readonly Expr[]): Expr => ({ kind: 'Call', name, args, type: INT, nullable: false });
-  const bucket = alias(call('pmod', [call('hash', columns(buckets.columns)), literal(buckets.count, INT)]), 'bucket');
+  const bucket = alias(bucketExpr(columns(buckets.columns), buckets.count), 'bucket');
   const numbered: PhysicalPlan = { kind: 'Project', columns: [...output, bucket], child };
   return sorted(numbered, ascending([...columns(partitionBy), outputOf(numbered).at(-1)!, ...columns(buckets.sortBy)]));
 }

@@ -42,6 +42,16 @@ export interface FileScan {
   /** Already applied to `partitions`. */
   readonly partitionFilters: readonly Expr[];
   readonly partitions: readonly (readonly FileSplit[])[];
+  readonly buckets?: ScanBuckets;
+}
+
+export interface ScanBuckets {
+  readonly count: number;
+  readonly keys: readonly Attribute[];
+  /** The buckets that the filters leave, when they rule any out. */
+  readonly selected?: readonly number[];
+  /** Set when the partitions are ordinary splits and not the buckets. */
+  readonly unusedBecause?: string;
 }
 
 export interface CacheScan {
@@ -76,6 +86,10 @@ export interface Stage {
   /** Its child is the plan that the stage's tasks run. */
   exchange: Exchange | BroadcastExchange;
   result?: StageResult;
+  /** An identical stage, whose result this one has without running. */
+  readonly reuses?: Stage;
+  /** Another stage reuses this one, so its output stays until the query ends. */
+  isReused?: boolean;
 }
 
 export interface StageResult {
@@ -162,6 +176,8 @@ export interface Union {
   readonly output: readonly Attribute[];
   readonly children: readonly PhysicalPlan[];
   readonly partitionIds?: readonly number[];
+  /** The children are hashed alike, and each partition is that partition of all of them. Otherwise their partitions follow in turn. */
+  readonly isZipped?: boolean;
 }
 
 export interface Coalesce {

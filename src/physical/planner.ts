@@ -3,18 +3,21 @@ import { alias, newAttribute, toAttribute, type Attribute } from '../logical/exp
 import type * as logical from '../logical/plan.js';
 import { SINGLE, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
 import { bindAggregate, stateTypesOf } from './aggregate-states.js';
+import { settleBuckets } from './buckets.js';
 import { ensureRequirements, exchange } from './ensure-requirements.js';
 import { planCached } from './plan-cached.js';
 import { planJoin } from './plan-join.js';
 import { planScan } from './plan-scan.js';
 import { outputOf, type Exchange, type HashAggregate, type LocalScan, type PhysicalPlan } from './plan.js';
-import type { PlanningContext } from './planning-context.js';
+import { leafParallelismOf, type PlanningContext } from './planning-context.js';
 
 /** Past this many rows, keeping the best ones in memory is no better than a sort that can spill. */
 const MAX_TOP_K_ROWS = 500_000;
 
 export function planPhysical(plan: logical.LogicalPlan, context: PlanningContext): PhysicalPlan {
-  return ensureRequirements(new Planner(context).plan(plan), context.settings);
+  const { settings } = context;
+  const arranged = ensureRequirements(new Planner(context).plan(plan), settings);
+  return settleBuckets(arranged, false, !settings['spark.sql.sources.bucketing.autoBucketedScan.enabled']);
 }
 
 export function emptyScan(output: readonly Attribute[]): LocalScan {
@@ -31,9 +34,8 @@ class Planner {
     switch (node.kind) {
       case 'Scan': return planScan(node, undefined, context);
       case 'Cached': return planCached(node);
-      case 'LocalRelation':
-        return { kind: 'LocalScan', output: node.output, batch: node.batch, slices: Math.min(node.batch.length, context.parallelism) };
-      case 'Range': return { ...node, kind: 'RangeScan', slices: node.slices ?? context.parallelism };
+      case 'LocalRelation': return { ...node, kind: 'LocalScan', slices: Math.min(node.batch.length, leafParallelismOf(context)) };
+      case 'Range': return { ...node, kind: 'RangeScan', slices: node.slices ?? leafParallelismOf(context) };
       case 'Shared': return this.planShared(node);
       case 'Filter':
         return node.child.kind === 'Scan' ? planScan(node.child, node.condition, context) : { ...node, child: this.plan(node.child) };

@@ -18,3 +18,15 @@ const MAX_DEFAULT_BROADCAST_BYTES = 512 * 1024 * 1024;
 export function broadcastThresholdOf({ settings, memoryLimitBytes }: PlanningContext): number {
   return settings['spark.sql.autoBroadcastJoinThreshold'] ?? Math.min(memoryLimitBytes / 16, MAX_DEFAULT_BROADCAST_BYTES);
 }
+
+/** The number of partitions that a range, local rows or a small scan aims for. */
+export function leafParallelismOf({ settings, parallelism }: PlanningContext): number {
+  return settings['spark.sql.leafNodeDefaultParallelism'] ?? parallelism;
+}
+
+/** The context for choosing again once sizes are measured, which may have a broadcast threshold of its own. */
+export function whileRunning(context: PlanningContext): PlanningContext {
+  const threshold = context.settings['spark.sql.adaptive.autoBroadcastJoinThreshold'];
+  if (threshold === undefined) return context;
+  return { ...context, settings: { ...context.settings, 'spark.sql.autoBroadcastJoinThreshold': threshold } };
+}

@@ -1,18 +1,22 @@
 /** What each operator promises about the layout of its output. */
 import { memoize } from '../common/tree.js';
-import { exprs, referencesOf, toAttribute, type Expr, type NamedExpr, type SortOrder } from '../logical/expr.js';
-import { fingerprint } from '../logical/fingerprint.js';
+import { alias, exprs, referencesOf, toAttribute, type Expr, type NamedExpr, type SortOrder } from '../logical/expr.js';
+import { fingerprint, sameExpr } from '../logical/fingerprint.js';
 import { hashKeysOf, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
-import { keepsUnmatched, otherSide, type Exchange, type Join, type PhysicalPlan, type StageRead } from './plan.js';
+import { keepsUnmatched, otherSide, outputOf, type Exchange, type Join, type PhysicalPlan, type StageRead, type Union } from './plan.js';
 
 const MAX_KEY_ALTERNATIVES = 16;
 
 export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((plan: PhysicalPlan) => {
   switch (plan.kind) {
-    case 'FileScan': return unknownPartitioning(plan.partitions.length);
+    case 'FileScan': {
+      const { buckets } = plan;
+      if (!buckets || buckets.unusedBecause) return unknownPartitioning(plan.partitions.length);
+      return { kind: 'Hash', keys: buckets.keys, numPartitions: buckets.count };
+    }
     case 'CacheScan': return plan.partitioning;
-    case 'LocalScan':
-    case 'RangeScan': return unknownPartitioning(plan.slices);
+    case 'LocalScan': return unknownPartitioning(plan.slices);
+    case 'RangeScan': return unknownPartitioning((plan.step > 0 ? plan.start < plan.end : plan.start > plan.end) ? plan.slices : 0);
     case 'StageRead': return ofStageRead(plan);
     case 'Exchange': return plan.partitioning.kind === 'Unknown' ? unknownPartitioning(numPartitionsOf(plan.child)) : plan.partitioning;
     case 'SegmentScan':
@@ -29,7 +33,9 @@ export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((pla
     case 'HashAggregate': return renamed(partitioningOf(plan.child), plan.groups);
     case 'Expand': return unknownPartitioning(numPartitionsOf(plan.child));
     case 'Coalesce': return unknownPartitioning(Math.min(plan.count, numPartitionsOf(plan.child)));
-    case 'Union': return unknownPartitioning(plan.children.reduce((sum, child) => sum + numPartitionsOf(child), 0));
+    case 'Union':
+      if (plan.isZipped) return commonHashingOf(plan) ?? unknownPartitioning(numPartitionsOf(plan.children[0]));
+      return unknownPartitioning(plan.children.reduce((sum, child) => sum + numPartitionsOf(child), 0));
     case 'Join': return ofJoin(plan);
   }
 });
@@ -44,6 +50,23 @@ function ofStageRead({ stage, reads, adaptation }: StageRead): Partitioning {
   if (reads) return adaptation === 'coalesced' ? { ...planned, numPartitions: reads.length } : unknownPartitioning(reads.length);
   if (!stage.result || stage.exchange.kind !== 'Exchange') return planned;
   return { ...planned, numPartitions: planned.kind === 'Unknown' ? stage.result.outputs.length : stage.result.numPartitions };
+}
+
+/** How a union's rows are hashed, if all its children are hashed on the same columns into as many partitions. */
+export function commonHashingOf({ children, output }: Union): Partitioning | undefined {
+  const [first, ...others] = children.map((child) =>
+    renamed(partitioningOf(child), outputOf(child).map((column, i) => alias(column, output[i].name, output[i].id))));
+  const hashesOn = (other: Partitioning, keys: readonly Expr[]): boolean => other.numPartitions === first.numPartitions
+    && hashKeysOf(other).some((own) => own.length === keys.length && own.every((key, i) => sameExpr(key, keys[i])));
+  const keys = hashKeysOf(first).find((each) => others.every((other) => hashesOn(other, each)));
+  return keys && { kind: 'Hash', keys, numPartitions: first.numPartitions };
+}
+
+/** Whether an operator's result depends on which rows share a partition. */
+export function reliesOnPartitioning(node: PhysicalPlan): boolean {
+  if (node.kind === 'HashAggregate') return node.mode === 'final';
+  if (node.kind === 'Union') return node.isZipped === true;
+  return node.kind === 'Join' || node.kind === 'Window' || ('global' in node && node.global);
 }
 
 function ofJoin(join: Join): Partitioning {

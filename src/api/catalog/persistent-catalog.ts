@@ -59,7 +59,8 @@ export class PersistentCatalog {
 
   sourceOf({ id, definition }: Stored<TableDefinition>): ParsedSource {
     const schema = definition.columns.map((column) => ({ ...column, type: withoutBounds(column.type) }));
-    return { format: definition.format, paths: [this.warehouse.folderOf(id, definition)], options: readOptions(definition), schema };
+    const table = { table: [CATALOG_NAME, id.database, id.name].join('.'), buckets: definition.bucketing };
+    return { format: definition.format, paths: [this.warehouse.folderOf(id, definition)], options: readOptions(definition), schema, table };
   }
 
   /** False for an external table whose folder nothing has made yet. */

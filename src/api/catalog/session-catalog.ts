@@ -61,7 +61,8 @@ export class SessionCatalog implements Catalog {
     let relation = relations.get(source);
     if (!relation) {
       const { settings, state } = this.context;
-      relations.set(source, (relation = resolveRelation(source, settings, state.shared.engine.runJobs)));
+      relation = resolveRelation(source, settings, state.shared.engine.runJobs).then((listed) => ({ ...listed, ...source.table }));
+      relations.set(source, relation);
       // After a failure, the files may be there next time.
       relation.then((listed) => sources.set(listed, source), () => relations.delete(source));
     }

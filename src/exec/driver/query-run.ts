@@ -11,7 +11,8 @@ import {
   isShared, mapPhysicalChildren, otherSide, physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage,
 } from '../../physical/plan.js';
 import { planPhysical } from '../../physical/planner.js';
-import { broadcastThresholdOf, type PlanningContext } from '../../physical/planning-context.js';
+import { broadcastThresholdOf, whileRunning, type PlanningContext } from '../../physical/planning-context.js';
+import { samePlan } from '../../physical/same-plan.js';
 import type { CachedQuery } from '../cache/cached-query.js';
 import { typesOf } from '../pipeline.js';
 import type { Job } from './job.js';
@@ -83,16 +84,16 @@ export class QueryRun {
   }
 
   private get mayBecomeBroadcast(): boolean {
-    return this.isAdaptive && broadcastThresholdOf(this.context) > 0;
+    return this.isAdaptive && broadcastThresholdOf(whileRunning(this.context)) > 0;
   }
 
   private start(exchange: Exchange | BroadcastExchange): Stage {
-    const stage: Stage = { id: this.stageCount++, exchange };
+    const adapted = exchange.kind === 'Exchange' && !isShared(exchange) ? { ...exchange, child: this.adapted(exchange.child) } : exchange;
+    const stage = this.newStage(adapted);
     const finish = async (): Promise<Stage> => {
       // A shared subplan stands in several places, so its own exchanges are run from here, once.
       if (isShared(exchange)) stage.exchange = { ...exchange, child: await this.runStages(exchange.child) };
-      else if (exchange.kind === 'Exchange') stage.exchange = { ...exchange, child: this.adapted(exchange.child) };
-      await this.runner.ensure(stage);
+      await this.runner.ensure(stage.reuses ?? stage);
       return stage;
     };
     if (isShared(exchange)) this.sharedStages.set(exchange.id, stage);
@@ -100,6 +101,15 @@ export class QueryRun {
     finishing.catch(() => {}); // The first failure is reported, and the stages that it cancels are not.
     this.finishing.set(stage, finishing);
     return stage;
+  }
+
+  private newStage(exchange: Exchange | BroadcastExchange): Stage {
+    const id = this.stageCount++;
+    const mayReuse = this.context.settings['spark.sql.exchange.reuse'] && !isShared(exchange);
+    const reuses = mayReuse ? this.runner.liveStages.find((live) => samePlan(live.exchange, exchange)) : undefined;
+    if (!reuses) return { id, exchange };
+    reuses.isReused = true;
+    return { id, exchange, reuses, get result() { return reuses.result; } };
   }
 
   private async collect(plan: logical.LogicalPlan, maxRows = Infinity): Promise<Batch> {

@@ -46,6 +46,11 @@ export class StageRunner {
     return (state.ready ??= this.run(stage, state));
   }
 
+  /** The stages that are running, or whose output is still there. */
+  get liveStages(): Stage[] {
+    return [...this.states].filter(([, state]) => state.ready).map(([stage]) => stage);
+  }
+
   /** Makes sure that the stages and caches that a plan reads are there. */
   async ensureInputs(plan: PhysicalPlan): Promise<void> {
     await Promise.all([...stagesUnder(plan).map((stage) => this.ensure(stage)), ...cachesUnder(plan).map((cache) => cache.fill(this.job))]);
@@ -100,7 +105,7 @@ export class StageRunner {
     const passed = this.passedOn(exchange);
     stage.result = passed ?? await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state) : this.broadcast(exchange, state));
     for (const input of inputs) {
-      if (isShared(input.exchange)) continue;
+      if (isShared(input.exchange) || input.isReused) continue;
       const held = this.states.get(input)!;
       const storage = held.storage.splice(0);
       held.ready = undefined;
@@ -174,7 +179,7 @@ export class StageRunner {
 }
 
 function stagesUnder(plan: PhysicalPlan): Stage[] {
-  return plan.kind === 'StageRead' ? [plan.stage] : physicalPlans.children(plan).flatMap(stagesUnder);
+  return plan.kind === 'StageRead' ? [plan.stage.reuses ?? plan.stage] : physicalPlans.children(plan).flatMap(stagesUnder);
 }
 
 function cachesUnder(plan: PhysicalPlan): CachedQuery[] {

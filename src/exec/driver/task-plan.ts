@@ -34,6 +34,10 @@ export function taskPlan(plan: PhysicalPlan, partition: number, isSent: boolean)
       return { kind: 'Union', output: outputOf(plan), children: partitionIds.map((id) => taskPlan(plan.child, id, isSent)), partitionIds };
     }
     case 'Union': {
+      if (plan.isZipped) {
+        const children = plan.children.map((child) => taskPlan(child, partition, isSent));
+        return { ...plan, children, partitionIds: children.map(() => partition) };
+      }
       let own = partition;
       let branch = 0;
       while (own >= numPartitionsOf(plan.children[branch])) own -= numPartitionsOf(plan.children[branch++]);
@@ -56,7 +60,8 @@ function segmentScanOf(read: StageRead, partition: number): SegmentScan {
 /** Whether a task's plan is sure to output nothing. Most of the 200 partitions of a small shuffle are like that. */
 export function isSurelyEmpty(plan: PhysicalPlan): boolean {
   if (plan.kind === 'SegmentScan') return plan.segments.length === 0;
-  if (plan.kind === 'FileScan' || plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.groups.length === 0)) return false;
+  if (plan.kind === 'FileScan') return plan.partitions[0].length === 0;
+  if (plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.groups.length === 0)) return false;
   if (plan.kind === 'Join' && plan.strategy === 'broadcast') return isSurelyEmpty(plan.buildSide === 'left' ? plan.right : plan.left);
   return physicalPlans.children(plan).every(isSurelyEmpty);
 }

@@ -5,6 +5,7 @@ import { crc32 } from 'node:zlib';
 import { PartitaError } from '../../common/errors.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
+import { sliceBatch } from '../../columnar/gather.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
 import { snappyCompress, snappyDecompress } from '../../io/codecs/snappy.js';
@@ -87,5 +88,6 @@ export function loadSegment(segment: Segment): Batch {
   if (read < segment.bytes || stored.readUInt32LE(0) !== crc32(stored.subarray(4))) throw new LostFile(segment.path);
   const body = stored.subarray(HEADER_BYTES);
   const plainBytes = stored.readUInt32LE(4);
-  return deserialize(plainBytes === 0 ? body : snappyDecompress(body, plainBytes)) as Batch;
+  const batch = deserialize(plainBytes === 0 ? body : snappyDecompress(body, plainBytes)) as Batch;
+  return segment.rows ? sliceBatch(batch, ...segment.rows) : batch;
 }

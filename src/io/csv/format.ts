@@ -16,7 +16,8 @@ export const csv: FileFormat = {
   name: 'csv',
   describe: describeCsv,
   jobs: { readHead, survey },
-  isSplittable: (file) => isSeekable((file.layout as CsvLayout).source),
+  // As in Spark, a file that is declared multiLine is one partition. One that is only found to be is still split.
+  isSplittable: (file, given) => !/^true$/i.test(given.multiline ?? '') && isSeekable((file.layout as CsvLayout).source),
   open(split, request) {
     const layout = split.file.layout as CsvLayout;
     return new CsvReader(split, request, layout, csvOptions(layout.options, request.settings, 'file'));

@@ -44,5 +44,7 @@ export function applyHint({ name, args }: ParsedHint, input: Relation, env: Envi
   if (!valid || keys.some(({ kind }) => kind !== 'Column')) {
     throw new PartitaError('INVALID_PARAMETER_VALUE.HINT', `The ${name.toUpperCase()} hint takes ${expected}.`, first?.span);
   }
+  // Only adaptive execution can balance partitions.
+  if (method === 'rebalance' && !env.analysis.settings['spark.sql.adaptive.enabled']) return input;
   return repartition(method, count, keys.map(ascending), input, env);
 }

@@ -1,12 +1,12 @@
 /** Decides how a stage that is about to run reads the finished shuffles under it: small partitions merge, skewed ones split. */
 import { coalescePartitions, type CoalesceTarget } from '../../partitioning/coalesce-partitions.js';
 import { addPartitionSizes, type ShuffleRead } from '../../partitioning/map-output.js';
-import { measureSkew, splitBySize } from '../../partitioning/skew.js';
+import { measureSkew, skewLimitsOf, splitPartition, type Piece } from '../../partitioning/skew.js';
 import { canReplicate, otherSide, physicalPlans, type Join, type JoinSide, type PhysicalPlan, type StageRead } from '../plan.js';
 import type { PlanningContext } from '../planning-context.js';
-import { exchangeBehind, numPartitionsOf } from '../properties.js';
+import { exchangeBehind, numPartitionsOf, reliesOnPartitioning } from '../properties.js';
 
-type MapRange = ShuffleRead['maps'];
+const PIECES_PER_THREAD = 4;
 
 /** Leaves whose partitions are read side by side, so that they must be regrouped alike. */
 interface Group {
@@ -16,7 +16,7 @@ interface Group {
 }
 
 /** For one leaf: the pieces of each partition that is split. */
-type Splits = ReadonlyMap<number, readonly MapRange[]>;
+type Splits = ReadonlyMap<number, readonly Piece[]>;
 
 export function adaptReads(plan: PhysicalPlan, context: PlanningContext): PhysicalPlan {
   const replacements = new Map<PhysicalPlan, PhysicalPlan>();
@@ -36,7 +36,7 @@ function groupsOf(plan: PhysicalPlan): Group[] {
   const groups: Group[] = [];
   const visit = (node: PhysicalPlan, group: Group, isZipped: boolean): void => {
     if (node.kind === 'Join' && node.strategy === 'broadcast') return visit(node[otherSide(node.buildSide)], group, isZipped);
-    if (node.kind === 'Union' || node.kind === 'Coalesce') {
+    if ((node.kind === 'Union' && !node.isZipped) || node.kind === 'Coalesce') {
       // Under a join or an operator that counts on one partition, the number of partitions is fixed.
       if (isZipped) group.leaves.push(node);
       else for (const child of physicalPlans.children(node)) start(child);
@@ -56,11 +56,6 @@ function groupsOf(plan: PhysicalPlan): Group[] {
   return groups.filter((group) => group.leaves.length > 0);
 }
 
-function reliesOnPartitioning(node: PhysicalPlan): boolean {
-  if (node.kind === 'HashAggregate') return node.mode === 'final';
-  return node.kind === 'Join' || node.kind === 'Window' || ('global' in node && node.global);
-}
-
 /** A count that the user gave is kept. */
 function isAdaptable(leaf: PhysicalPlan): leaf is StageRead {
   const exchange = exchangeBehind(leaf);
@@ -76,21 +71,19 @@ function partitionSizesOf({ stage }: StageRead): number[] {
 function splitsOf(leaf: StageRead, sizes: readonly number[], dependents: readonly PhysicalPlan[], context: PlanningContext): Splits {
   const { settings } = context;
   const advisoryBytes = settings['spark.sql.adaptive.advisoryPartitionSizeInBytes'];
-  const splits = new Map<number, MapRange[]>();
+  const splits = new Map<number, Piece[]>();
   let limits = { thresholdBytes: advisoryBytes, targetBytes: advisoryBytes };
   if (dependents.length > 0 || exchangeBehind(leaf)!.origin !== 'REBALANCE_PARTITIONS') {
     if (!settings['spark.sql.adaptive.skewJoin.enabled'] || !maySplitForJoin(leaf, dependents)) return splits;
-    limits = measureSkew(sizes, {
-      factor: settings['spark.sql.adaptive.skewJoin.skewedPartitionFactor'],
-      thresholdBytes: settings['spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes'],
-      advisoryBytes,
-    });
+    limits = measureSkew(sizes, skewLimitsOf(settings));
   }
   const { outputs } = leaf.stage.result!;
   for (const [partition, bytes] of sizes.entries()) {
     if (bytes <= limits.thresholdBytes) continue;
-    const starts = splitBySize(outputs.map((output) => addPartitionSizes(output, [0], partition)[0]), limits.targetBytes);
-    if (starts.length > 1) splits.set(partition, starts.map((first, i) => [first, starts[i + 1] ?? outputs.length]));
+    // Each piece of a join costs a read of the other side, so there are only enough of them to keep the threads evenly busy.
+    const leastBytes = dependents.length > 0 ? bytes / (PIECES_PER_THREAD * context.threads) : 0;
+    const pieces = splitPartition(outputs, partition, Math.max(limits.targetBytes, leastBytes));
+    if (pieces.length > 1) splits.set(partition, pieces);
   }
   return splits;
 }
@@ -119,10 +112,12 @@ function targetFor(leaves: readonly StageRead[], { settings, parallelism, thread
   };
 }
 
-function regroup(leaves: readonly StageRead[], sizes: readonly number[][], splits: readonly Splits[], context: PlanningContext): StageRead[] {
+function regroup(
+  leaves: readonly StageRead[], sizes: readonly number[][], splits: readonly Splits[], context: PlanningContext,
+): StageRead[] {
   const count = sizes[0].length;
   const totals = sizes[0].map((_, partition) => sizes.reduce((sum, ofLeaf) => sum + ofLeaf[partition], 0));
-  const allMaps = leaves.map((leaf): MapRange => [0, leaf.stage.result!.outputs.length]);
+  const allMaps = leaves.map((leaf): Piece => ({ maps: [0, leaf.stage.result!.outputs.length] }));
   const reads = leaves.map((): ShuffleRead[] => []);
   let isCoalesced = false;
 
@@ -133,7 +128,7 @@ function regroup(leaves: readonly StageRead[], sizes: readonly number[][], split
       : Array.from({ length: end - start }, (_, i) => [i, i + 1]);
     isCoalesced ||= ranges.length < end - start;
     for (const [first, last] of ranges) {
-      for (const i of leaves.keys()) reads[i].push({ maps: allMaps[i], partitions: [start + first, start + last] });
+      for (const i of leaves.keys()) reads[i].push({ ...allMaps[i], partitions: [start + first, start + last] });
     }
   };
 
@@ -143,10 +138,10 @@ function regroup(leaves: readonly StageRead[], sizes: readonly number[][], split
     addUnsplit(unsplitStart, partition);
     unsplitStart = partition + 1;
     // Each piece of one side meets each piece of the other.
-    const combinations = leaves.reduce<MapRange[][]>((partial, _, i) =>
-      partial.flatMap((chosen) => (splits[i].get(partition) ?? [allMaps[i]]).map((maps) => [...chosen, maps])), [[]]);
+    const combinations = leaves.reduce<Piece[][]>((partial, _, i) =>
+      partial.flatMap((chosen) => (splits[i].get(partition) ?? [allMaps[i]]).map((piece) => [...chosen, piece])), [[]]);
     for (const chosen of combinations) {
-      for (const [i, maps] of chosen.entries()) reads[i].push({ maps, partitions: [partition, partition + 1] });
+      for (const [i, piece] of chosen.entries()) reads[i].push({ ...piece, partitions: [partition, partition + 1] });
     }
   }
   addUnsplit(unsplitStart, count);

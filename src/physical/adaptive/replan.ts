@@ -5,7 +5,7 @@ import {
   keepsUnmatched, otherSide, outputOf, physicalPlans, type Join, type JoinSide, type PhysicalPlan, type StageRead,
 } from '../plan.js';
 import { emptyScan } from '../planner.js';
-import type { PlanningContext } from '../planning-context.js';
+import { whileRunning, type PlanningContext } from '../planning-context.js';
 import { exchangeBehind } from '../properties.js';
 
 /** A measured build side gives way to an estimated one only when the gap is too wide to be the estimate's error. */
@@ -14,7 +14,7 @@ const MIN_SWAPPED_BYTES = 1024 * 1024;
 
 export function replan(plan: PhysicalPlan, context: PlanningContext): PhysicalPlan {
   const replanned = physicalPlans.transformUp(plan, (node) =>
-    (node.kind === 'Join' ? withoutEmptySide(node) ?? withMeasuredStrategy(node, context) : node));
+    (node.kind === 'Join' ? withoutEmptySide(node) ?? withMeasuredStrategy(node, whileRunning(context)) : node));
   return replanned === plan ? plan : ensureRequirements(replanned, context.settings);
 }
 

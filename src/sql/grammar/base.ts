@@ -288,8 +288,12 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     return unquoteName(this.take('Identifier').image);
   }
 
+  protected oneString(): string {
+    return unquoteString(this.take('String').image);
+  }
+
   protected string(): string {
-    let value = unquoteString(this.take('String').image);
+    let value = this.oneString();
     // Neighbouring literals are one string.
     while (this.at('String')) {
       value += unquoteString(this.LA(1).image);

@@ -193,8 +193,11 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return this.ACTION(() => parts.join('.'));
   });
 
-  protected readonly propertyKey: Rule<string> = this.rule('propertyKey', () =>
-    this.or(0, [{ ALT: () => this.sub(this.dottedName) }, { ALT: () => this.string() }]));
+  protected readonly propertyKey: Rule<string> = this.rule('propertyKey', () => this.or(0, [
+    { ALT: () => this.sub(this.dottedName) },
+    // One literal only, since the next may be the value.
+    { ALT: () => this.oneString() },
+  ]));
 
   protected readonly properties: Rule<Properties> = this.rule('properties', () => {
     const found = new Map<string, string>();
