@@ -3,7 +3,8 @@ import { compareRows, type RowComparator, type SortKey } from './compare.js';
 import { storageOf } from './types.js';
 import type { BytesVector, FixedVector, Vector } from './vector.js';
 
-const MAX_INSERTION_SORT_ROWS = 24;
+const MAX_INSERTION_SORT_ROWS = 16;
+const MAX_DIGIT_BITS = 11;
 /** Strings that tie for this long are compared whole, which bounds the recursion. */
 const MAX_RADIX_STRING_BYTES = 96;
 
@@ -30,7 +31,7 @@ export function sortedRows(columns: readonly Vector[], keys: readonly SortKey[],
 }
 
 class Sorter {
-  private readonly counts = new Int32Array(1 << 11);
+  private readonly counts = new Int32Array(1 << MAX_DIGIT_BITS);
   private readonly comparators: RowComparator[] = [];
 
   /** `words[i]` belongs to `rows[i]`. */
@@ -133,16 +134,27 @@ class Sorter {
       if (word < min) min = word;
     }
     if (isSorted) return;
+    // About as many of the top bits as it takes to number the rows tell most of them apart. The rest only break ties.
+    const rowBits = 32 - Math.clz32(end - start);
     const bits = 32 - Math.clz32(max - min);
-    const passes = Math.ceil(bits / Math.min(11, 32 - Math.clz32(end - start)));
-    const digitBits = Math.ceil(bits / passes);
+    const passes = Math.ceil(Math.min(bits, rowBits) / MAX_DIGIT_BITS);
+    const digitBits = Math.min(MAX_DIGIT_BITS, rowBits + 1, Math.ceil(bits / passes));
+    const lowBits = Math.max(0, bits - passes * digitBits);
     for (let pass = 0; pass < passes; pass++) {
-      if (pass % 2 === 0) this.distribute(words, rows, spareWords, spareRows, start, end, min, pass * digitBits, digitBits);
-      else this.distribute(spareWords, spareRows, words, rows, start, end, min, pass * digitBits, digitBits);
+      const shift = lowBits + pass * digitBits;
+      if (pass % 2 === 0) this.distribute(words, rows, spareWords, spareRows, start, end, min, shift, digitBits);
+      else this.distribute(spareWords, spareRows, words, rows, start, end, min, shift, digitBits);
     }
     for (let i = start; passes % 2 === 1 && i < end; i++) {
       words[i] = spareWords[i];
       rows[i] = spareRows[i];
+    }
+    for (let first = start; lowBits > 0 && first < end;) {
+      const top = ((words[first] - min) | 0) >>> lowBits;
+      let next = first + 1;
+      while (next < end && ((words[next] - min) | 0) >>> lowBits === top) next++;
+      if (next - first > 1) this.sortWords(first, next);
+      first = next;
     }
   }
 

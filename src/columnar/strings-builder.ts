@@ -10,6 +10,10 @@ const MAX_WORD_COPY_BYTES = 192;
 const MIN_ROWS_PER_SHARED_ENTRY = 2;
 const NOT_COPIED = -1;
 
+/** Strings are located a chunk at a time and then copied, so that each loop's cache misses overlap. */
+const CHUNK_ROWS = 1024;
+const PLACES = new Int32Array(2 * CHUNK_ROWS);
+
 /** Appends byte strings end to end, in Arrow's layout. */
 export class StringsBuilder {
   count = 0;
@@ -38,35 +42,46 @@ export class StringsBuilder {
     this.offsets[++this.count] = writeUtf8(text, this.data, at);
   }
 
-  /** One string for each of a vector's rows, or of its rows `rows[0..count)`. A NULL's is empty. */
+  /** One string for each of a vector's rows, or of its rows `rows[0..count)`. */
   addRows({ strings, codes, nulls }: BytesVector, rows: Int32Array | null, count: number): void {
-    const { data, starts, ends } = strings;
-    let bytes = 0;
-    let isOneRun = true;
-    for (let i = 0, runEnd = -1; i < count; i++) {
-      const row = rows ? rows[i] : i;
-      const entry = codes ? codes[row] : row;
-      const length = nulls && nulls[row] ? 0 : ends[entry] - starts[entry];
-      if (i > 0 && starts[entry] !== runEnd) isOneRun = false;
-      runEnd = starts[entry] + length;
-      bytes += length;
+    const { starts, ends } = strings;
+    const isEndToEnd = ends.buffer === starts.buffer && ends.byteOffset === starts.byteOffset + 4;
+    if (count === 0) return;
+    if (!rows && !codes && isEndToEnd) return this.addRun(strings, count);
+    const places = PLACES;
+    for (let first = 0; first < count; first += CHUNK_ROWS) {
+      const length = Math.min(CHUNK_ROWS, count - first);
+      let bytes = 0;
+      for (let i = 0; i < length; i++) {
+        const row = rows ? rows[first + i] : first + i;
+        const entry = codes ? codes[row] : row;
+        places[2 * i] = starts[entry];
+        bytes += places[2 * i + 1] = nulls && nulls[row] ? 0 : ends[entry] - starts[entry];
+      }
+      this.reserve(length, bytes, Math.max(this.expectedCount, this.count + count - first));
+      this.addPlaces(strings.data, places, length);
     }
-    let at = this.reserve(count, bytes, this.expectedCount);
-    const { offsets, data: target, count: first } = this;
-    if (isOneRun && count > 0) {
-      const start = starts[codes ? codes[rows ? rows[0] : 0] : rows ? rows[0] : 0];
-      target.set(data.subarray(start, start + bytes), at);
-    }
-    const [from, to] = [wordsOf(data), wordsOf(target)];
+  }
+
+  private addRun({ data, starts, ends }: Strings, count: number): void {
+    const at = this.reserve(count, ends[count - 1] - starts[0], this.expectedCount);
+    const { offsets, count: first } = this;
+    this.data.set(data.subarray(starts[0], ends[count - 1]), at);
+    for (let i = 0, shift = at - starts[0]; i < count; i++) offsets[first + i + 1] = ends[i] + shift;
+    this.count += count;
+  }
+
+  private addPlaces(data: Uint8Array, startsAndLengths: Int32Array, count: number): void {
+    const { offsets, count: first } = this;
+    const [from, to] = [wordsOf(data), wordsOf(this.data)];
     const lastWordStart = data.length - SLACK_BYTES;
+    let at = offsets[first];
     for (let i = 0; i < count; i++) {
-      const row = rows ? rows[i] : i;
-      const entry = codes ? codes[row] : row;
-      const start = starts[entry];
-      const length = nulls && nulls[row] ? 0 : ends[entry] - start;
-      if (!isOneRun && (length > MAX_WORD_COPY_BYTES || start + length > lastWordStart)) {
-        copyBytes(data, start, start + length, target, at);
-      } else if (!isOneRun) {
+      const start = startsAndLengths[2 * i];
+      const length = startsAndLengths[2 * i + 1];
+      if (length > MAX_WORD_COPY_BYTES || start + length > lastWordStart) {
+        copyBytes(data, start, start + length, this.data, at);
+      } else {
         for (let done = 0; done < length; done += 8) {
           to.setInt32(at + done, from.getInt32(start + done, true), true);
           to.setInt32(at + done + 4, from.getInt32(start + done + 4, true), true);
@@ -106,7 +121,7 @@ export class StringsBuilder {
     if (used + bytes + SLACK_BYTES <= this.data.length) return used;
     if (used + bytes + SLACK_BYTES > MAX_DATA_BYTES) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One vector cannot hold over 2 GB of text.');
     // A guess at the total saves most of the regrowing. It is cautious, since the first strings may be unusually long.
-    const guess = Math.ceil(Math.min(bytes / Math.max(1, count), count > 100 ? 64 : 8) * expectedCount);
+    const guess = Math.ceil(Math.min(bytes / Math.max(1, count), count > 100 ? 256 : 8) * expectedCount * 1.05);
     this.data = grow(this.allocator, this.data, Math.min(MAX_DATA_BYTES, Math.max(used + bytes, guess) + SLACK_BYTES), used);
     return used;
   }

@@ -1,5 +1,6 @@
 /** Finds the build rows for a key. It is plain data in typed arrays, so every thread can probe one that is in shared memory. */
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import { gatherValues } from '../../columnar/gather-values.js';
 import { hashRows } from '../../columnar/hash.js';
 import { fillWithRowNumbers } from '../../columnar/sort.js';
 import type { DataType } from '../../columnar/types.js';
@@ -71,24 +72,29 @@ export function findSlots(
   index: JoinIndex, keys: readonly Vector[], count: number, { types, nullSafe }: KeyTypes,
   rows: Int32Array, firsts: Int32Array, hashes: Int32Array,
 ): number {
-  let found: number;
   if (index.kind === 'direct' || index.kind === 'ranked') {
     const bitmap = index.filters[0] as KeyBitmap;
-    found = selectByKey(bitmap, keys[0], types[0], rows, hashes);
-    integerSlots(bitmap, index.lookup, (keys[0] as FixedVector).values, rows, found, firsts);
-  } else {
-    hashRows(keys, types, count, hashes, firsts);
-    found = matchableRows(keys, nullSafe, count, rows);
-    if (index.kind === 'hashed') hashedSlots(hashes, index.heads.length, rows, found, firsts);
-    else firsts.fill(0, 0, found);
+    const found = selectByKey(bitmap, keys[0], types[0], rows, hashes);
+    integerSlots(bitmap, index.lookup, (keys[0] as FixedVector).values, rows, found, hashes);
+    gatherValues(index.heads, hashes, found, firsts);
+    return found;
   }
-  const { heads } = index;
+  hashRows(keys, types, count, hashes, firsts);
+  const matchable = matchableRows(keys, nullSafe, count, rows);
+  if (index.kind === 'hashed') hashedSlots(hashes, index.heads.length, rows, matchable, firsts);
+  else firsts.fill(0, 0, matchable);
+  // In a loop of its own, so that the processor waits for many cache misses at once.
+  gatherValues(index.heads, firsts, matchable, firsts);
+  return dropEmptySlots(rows, firsts, matchable);
+}
+
+function dropEmptySlots(rows: Int32Array, firsts: Int32Array, count: number): number {
   let kept = 0;
-  for (let i = 0; i < found; i++) {
-    const first = heads[firsts[i]];
+  for (let i = 0; i < count; i++) {
+    const first = firsts[i];
     rows[kept] = rows[i];
     firsts[kept] = first;
-    kept += 1 + (first >> 31); // Without a branch: NO_ROW is the only negative.
+    kept = (kept + 1 + (first >> 31)) | 0; // Without a branch: NO_ROW is the only negative.
   }
   return kept;
 }

@@ -76,6 +76,11 @@ export class Matcher {
     const buildHashes = kind === 'hashed' ? lookup : null;
     let count = 0;
     let { position } = this;
+    if (!next && !buildHashes) {
+      probeRows.set(activeRows.subarray(0, active));
+      buildRows.set(cursors.subarray(0, active));
+      position = count = active;
+    }
     while (position < active && count < probeRows.length) {
       const row = activeRows[position];
       let candidate = cursors[position];

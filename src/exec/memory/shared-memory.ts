@@ -6,6 +6,8 @@ export interface Arena {
   readonly buffer: SharedArrayBuffer;
   /** For each page, its owner, or 0 when it is free. */
   readonly owners: Int32Array;
+  /** One word: no page from here on has ever been claimed, so scans of `owners` stop there. */
+  readonly reached: Int32Array;
 }
 
 /** Plain data, which goes to a worker with each task. */
@@ -43,7 +45,7 @@ export function needsArena(memory: SharedMemory): boolean {
   const total = memory.arenas.reduce((sum, arena) => sum + arena.buffer.byteLength, 0);
   if (total + memory.pageBytes > memory.limitBytes) return false;
   const last = memory.arenas.at(-1);
-  return !last || last.owners.subarray(last.owners.length >> 1).some((owner) => owner !== 0);
+  return !last || 2 * last.reached[0] > last.owners.length;
 }
 
 /** Adds an arena when one is needed. Only the driver does. */
@@ -51,7 +53,8 @@ export function withRoom(memory: SharedMemory): SharedMemory {
   if (!needsArena(memory)) return memory;
   const unused = memory.arenas.reduce((left, arena) => left - arena.buffer.byteLength, memory.limitBytes);
   const pages = Math.floor(Math.min(ARENA_BYTES, unused) / memory.pageBytes);
-  const arena = { buffer: new SharedArrayBuffer(pages * memory.pageBytes), owners: new Int32Array(new SharedArrayBuffer(4 * pages)) };
+  const table = new Int32Array(new SharedArrayBuffer(4 * (pages + 1)));
+  const arena = { buffer: new SharedArrayBuffer(pages * memory.pageBytes), owners: table.subarray(1), reached: table.subarray(0, 1) };
   return { ...memory, arenas: [...memory.arenas, arena] };
 }
 
@@ -63,6 +66,7 @@ export function claimPages(memory: SharedMemory, count: number, owner: number): 
     for (let page = 0; page < owners.length; page++) {
       if (owners[page] !== 0) first = page + 1;
       if (page + 1 - first < count) continue;
+      raise(arena.reached, first + count);
       let claimed = 0;
       while (claimed < count && Atomics.compareExchange(owners, first + claimed, 0, owner) === 0) claimed++;
       if (claimed === count) return { arena, first, count };
@@ -74,14 +78,18 @@ export function claimPages(memory: SharedMemory, count: number, owner: number): 
   return undefined;
 }
 
+function raise(word: Int32Array, value: number): void {
+  for (let seen = Atomics.load(word, 0); seen < value; seen = Atomics.load(word, 0)) Atomics.compareExchange(word, 0, seen, value);
+}
+
 export function freePages({ arena, first, count }: PageRun): void {
   for (let page = first; page < first + count; page++) Atomics.store(arena.owners, page, 0);
 }
 
 export function freeOwners(memory: SharedMemory, freed: ReadonlySet<number>): void {
   if (freed.size === 0) return;
-  for (const { owners } of memory.arenas) {
-    for (let page = 0; page < owners.length; page++) {
+  for (const { owners, reached } of memory.arenas) {
+    for (let page = Atomics.load(reached, 0) - 1; page >= 0; page--) {
       if (owners[page] !== 0 && freed.has(owners[page])) Atomics.store(owners, page, 0);
     }
   }
@@ -90,8 +98,8 @@ export function freeOwners(memory: SharedMemory, freed: ReadonlySet<number>): vo
 export function usedBytes(memory: SharedMemory): { readonly working: number; readonly storage: number } {
   let used = 0;
   let storage = 0;
-  for (const { owners } of memory.arenas) {
-    for (let page = 0; page < owners.length; page++) {
+  for (const { owners, reached } of memory.arenas) {
+    for (let page = Atomics.load(reached, 0) - 1; page >= 0; page--) {
       if (owners[page] !== 0) used++;
       storage += owners[page] & 1;
     }
