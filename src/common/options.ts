@@ -18,14 +18,15 @@ export function invalidOption(name: string, value: string, expected: string): Pa
 
 /** Reads options by their documented names, and remembers the names so that it can refuse any other. */
 export class OptionReader {
-  private readonly known = new Set<string>();
+  private readonly known: string[] = [];
 
   constructor(private readonly options: Options) {}
 
-  /** The first of the names that is set. */
-  text(...names: string[]): string | undefined {
-    for (const name of names) this.known.add(name);
-    return names.map((name) => this.options[name.toLowerCase()]).find((value) => value !== undefined);
+  /** `alias` is another name for the same option. */
+  text(name: string, alias?: string): string | undefined {
+    const byAlias = alias === undefined ? undefined : this.text(alias);
+    this.known.push(name);
+    return this.options[name.toLowerCase()] ?? byAlias;
   }
 
   flag(name: string, fallback: boolean): boolean {
@@ -49,7 +50,7 @@ export class OptionReader {
 
   /** Call it after reading every option that `user`, such as 'CSV', has. */
   refuseUnknown(user: string): void {
-    const [unknown] = Object.keys(withoutOptions(this.options, [...this.known]));
+    const unknown = Object.keys(this.options).find((key) => !this.known.some((name) => name.toLowerCase() === key));
     if (unknown === undefined) return;
     throw new PartitaError('INVALID_OPTIONS', `${user} has no option named '${unknown}'.${suggestion(unknown, this.known)}`);
   }

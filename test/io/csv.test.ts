@@ -60,10 +60,17 @@ describe('a file gives the rows of its clean twin', () => {
 describe('detection', () => {
   test('costs no row', async () => {
     expect((await read('note\nrang; no answer\nlate; again\nleft; early\n')).lines).toHaveLength(3);
+    expect((await read('Caller note\nrang; no answer\nlate; again\n')).lines).toHaveLength(2);
+    expect(await read('a,b\nx,y,z\n1,2,3\n')).toMatchObject({ schema: 'a:string,b:string', badRows: 2 });
     expect((await read('id,,\nab,1,2\ncd,3,4\n')).schema).toBe('id:string,_c1:int,_c2:int');
     expect((await read(',name\nx,Ada\ny,Bo\n')).lines).toEqual(['x|Ada', 'y|Bo']);
     expect((await read('name,age\n\nAda,unknown\nBo,4\n')).lines).toEqual(['Ada|unknown', 'Bo|4']);
     expect((await read('price\n1,5\n22,75\n3\n')).lines).toEqual(['1.5', '22.75', '3.0']);
+  });
+
+  test('finds a title above text, and above one column', async () => {
+    expect((await read('Contacts,,\nname,town,land\nAda,Oslo,NO\n')).lines).toEqual(['Ada|Oslo|NO']);
+    expect((await read('Sales in May\n\nvalue\n1\n2\n')).schema).toBe('value:int');
   });
 
   test('gives way to an option', async () => {

@@ -30,6 +30,10 @@ describe('a file gives the same rows however it is laid out', () => {
     }
   });
 
+  test('also when its first line is very long', async () => {
+    expect((await read(`{"a":"${'x'.repeat(100_000)}",\n"b":2}`)).schema).toBe('a:string,b:bigint');
+  });
+
   test('also when it is larger than the buffer', async () => {
     const many = Array.from({ length: 40_000 }, (_, n) => ({ n, text: 'x'.repeat(n === 20_000 ? 1_500_000 : n % 70) }));
     for (const content of [JSON.stringify(many), JSON.stringify(many, null, 1), many.map((each) => JSON.stringify(each)).join('\n')]) {
@@ -46,6 +50,7 @@ test.each([
   [['1', '2.5', '1e3', 'NaN'], 'double', ['1.0', '2.5', '1000.0', 'NaN']],
   [['88888888888888.8888', '1'], 'decimal(18,4)', ['88888888888888.8888', '1.0000']],
   [['1.50', '"a"', '{ "b": [1, true] }'], 'string', ['1.50', 'a', '{"b":[1,true]}']],
+  [['1', '""'], 'string', ['1', '']],
   [['null'], 'string', ['NULL']],
   [['[]', '[[1]]'], 'array<array<bigint>>', ['[]', '[[1]]']],
   [['"\\ud83d\\ude00\\ud83d\\/"'], 'string', ['😀?/']],

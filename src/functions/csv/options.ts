@@ -46,9 +46,7 @@ export function csvOptions(options: Options, settings: Settings, use: 'file' | '
   const decimalSeparator = reader.text('decimalSeparator');
   const maxChars = reader.integer('maxCharsPerColumn', -1, -1);
   const parsed: CsvOptions = {
-    ...shared,
     detects: use === 'file' && settings['partita.read.detect'],
-    decimalSeparator: decimalSeparator === undefined ? shared.decimalSeparator : reader.choice('decimalSeparator', ['.', ',']),
     sep: separatorOf(reader.text('sep', 'delimiter') ?? ','),
     quote: character('quote') ?? '"',
     escape: character('escape'),
@@ -71,6 +69,8 @@ export function csvOptions(options: Options, settings: Settings, use: 'file' | '
     escapeQuotes: reader.flag('escapeQuotes', true),
     escapeFormulas: reader.flag('escapeFormulas', false),
     extension: reader.text('extension') ?? 'csv',
+    ...shared,
+    decimalSeparator: decimalSeparator === undefined ? shared.decimalSeparator : reader.choice('decimalSeparator', ['.', ',']),
   };
   if (!/^[a-z]+$/i.test(parsed.extension)) throw invalidOption('extension', parsed.extension, 'letters only');
   if (parsed.quote !== '' && parsed.sep.includes(parsed.quote)) throw invalidOption('sep', parsed.sep, 'without the quote character');

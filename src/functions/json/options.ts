@@ -28,7 +28,6 @@ export interface JsonOptions extends TextOptions, JsonSyntax {
 export function jsonOptions(options: Options, settings: Settings, use: 'file' | 'function'): JsonOptions {
   const reader = new OptionReader(options);
   const parsed: JsonOptions = {
-    ...readTextOptions(reader, settings),
     detects: use === 'file' && settings['partita.read.detect'],
     allowComments: reader.flag('allowComments', false),
     allowUnquotedFieldNames: reader.flag('allowUnquotedFieldNames', false),
@@ -44,6 +43,7 @@ export function jsonOptions(options: Options, settings: Settings, use: 'file' | 
     ignoreNullFields: reader.flag('ignoreNullFields', true),
     pretty: reader.flag('pretty', false),
     escapesNonAscii: reader.flag('writeNonAsciiCharacterAsCodePoint', false),
+    ...readTextOptions(reader, settings),
   };
   if (parsed.lineSep !== undefined && !/^(\r?\n|\r)$/.test(parsed.lineSep)) throw invalidOption('lineSep', parsed.lineSep, '\\n, \\r\\n or \\r');
   reader.refuseUnknown('JSON');

@@ -42,8 +42,8 @@ export class ShapeObserver {
     const { shape } = this;
     const token = lexer.next();
     if (token === Token.string) {
-      // As in Spark, an empty string says nothing about the type.
-      if (shape.hasString || lexer.at - lexer.tokenStart === 2) return;
+      // To Spark an empty string says nothing about the type, and then is a bad value among numbers.
+      if (shape.hasString || (lexer.at - lexer.tokenStart === 2 && !this.options.detects)) return;
       if (this.timestamp?.(lexer.stringText()) === undefined) shape.hasString = true;
       else shape.hasTimestamp = true;
     } else if (token === Token.integer || token === Token.fraction) {

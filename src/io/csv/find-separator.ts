@@ -1,5 +1,5 @@
 import { findHeader } from './find-header.js';
-import { filledFields, looksTyped, usualWidth, type Sample, type SampleRow } from './sample.js';
+import { looksTyped, usualWidth, type Sample, type SampleRow } from './sample.js';
 
 /** In order of preference. */
 export const SEPARATORS = [',', ';', '\t', '|'];
@@ -13,12 +13,12 @@ const DECIMAL_COMMA = /^[+-]?\d[\d.]*,\d+$/;
 export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: boolean, schemaWidth: number | undefined): string {
   let best = { separator: ',', score: 0 };
   for (const [separator, sample] of samples) {
-    const rows = sample.rows.slice(hasHeader ? findHeader(sample.rows) : 0).filter((row) => filledFields(row).length > 0);
+    const rows = sample.rows.slice(hasHeader ? findHeader(sample.rows) : 0).filter((row) => row.filled.length > 0);
     if (rows.length === 0) continue;
     const { width, share } = usualWidth(rows);
     if (separator === ',' && hasHeader && (schemaWidth ?? 1) === 1 && isColumnOfDecimalCommas(rows)) return ';';
     if (rows[0].fields.length < 2 || (width < 2 && separator !== ',') || (schemaWidth === 1 && separator !== ',')) continue;
-    const fields = rows.flatMap(filledFields);
+    const fields = rows.flatMap((row) => row.filled);
     // A wrong separator leaves the right one inside the fields.
     const others = SEPARATORS.filter((other) => other !== separator);
     const mixed = fields.filter((text) => !DECIMAL_COMMA.test(text) && others.some((other) => text.includes(other)));

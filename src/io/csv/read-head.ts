@@ -11,7 +11,7 @@ import { TextWindow } from '../stream/text-window.js';
 import { findHeader } from './find-header.js';
 import { findSeparator, SEPARATORS } from './find-separator.js';
 import type { CsvHead } from './layout.js';
-import { filledFields, readSample, type Sample } from './sample.js';
+import { readSample, type Sample } from './sample.js';
 
 export interface HeadJob {
   readonly file: DataFile;
@@ -52,7 +52,7 @@ export function readHead(job: HeadJob): CsvHead {
 
   // Without a header, a given schema keeps its rows of bare separators.
   const skipsBareRows = given.detects && (given.header || !job.names);
-  const firstFilled = skipsBareRows ? rows.findIndex((row) => filledFields(row).length > 0) : 0;
+  const firstFilled = skipsBareRows ? rows.findIndex((row) => row.filled.length > 0) : 0;
   const namesSchema = rows[firstFilled]?.fields.every((name, i) => name?.toLowerCase() === job.names?.[i]?.toLowerCase() && name !== null);
   const first = rows[given.header && isOpen('skiprows') && !namesSchema && firstFilled >= 0 ? findHeader(rows) : firstFilled];
   if (first && (sepLine || first !== rows[0]) && isOpen('skiprows')) detected.skipRows = String(lineNumberAt(source, first.start) - 1);

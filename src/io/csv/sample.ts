@@ -9,6 +9,8 @@ export interface SampleRow {
   readonly start: number;
   readonly end: number;
   readonly fields: readonly (string | null)[];
+  /** The fields that hold something. */
+  readonly filled: readonly string[];
 }
 
 export interface Sample {
@@ -35,7 +37,8 @@ export function readSample(source: TextSource, start: number, options: CsvOption
         continue;
       }
       const fields = Array.from({ length: width }, (_, column) => tokenizer.textAt(0, column));
-      rows.push({ start: window.positionOf(rowStart), end: window.positionOf(window.at), fields });
+      const filled = fields.filter((text): text is string => text !== null && text.trim() !== '');
+      rows.push({ start: window.positionOf(rowStart), end: window.positionOf(window.at), fields, filled });
       strayQuotes += tokenizer.strayQuotes;
       tokenizer.strayQuotes = 0;
       if (rows.length > 2 && window.positionOf(window.at) - start > 16 * SAMPLE_BYTES) break;
@@ -46,11 +49,6 @@ export function readSample(source: TextSource, start: number, options: CsvOption
 
 function tooManyColumns(source: TextSource, width: number, { maxColumns }: CsvOptions): Error {
   return damagedFile(source.path, `a row has ${width} fields, and the option maxColumns allows ${maxColumns}`);
-}
-
-/** The fields that hold something. */
-export function filledFields({ fields }: SampleRow): string[] {
-  return fields.filter((text): text is string => text !== null && text.trim() !== '');
 }
 
 /** Whether a field looks like a number, a date or a boolean, in any spelling. */

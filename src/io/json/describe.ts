@@ -19,6 +19,9 @@ import {
 import { stretchesOf, windowOverLines, type TextWindow } from '../stream/text-window.js';
 import { RecordCursor, type RecordHandler } from './record-cursor.js';
 
+/** For a first line that is longer than the usual sample. */
+const LONG_SAMPLE_BYTES = 4 * 1024 * 1024;
+
 /** A JSON file's `DataFile.layout`. */
 export interface JsonLayout {
   readonly source: TextSource;
@@ -40,7 +43,9 @@ export function inspect({ file, options: given, settings }: { file: DataFile; op
   const options = jsonOptions(given, settings, 'file');
   // Spark's reader of whole files finds the encoding by itself.
   const source = inspectSource(file, options.encoding, options.detects || options.multiLine === true);
-  const sample = using(openText(source, source.start), (stream) => readStart(stream, SAMPLE_BYTES)).toString();
+  const sampleOf = (bytes: number): string => using(openText(source, source.start), (stream) => readStart(stream, bytes)).toString();
+  let sample = sampleOf(SAMPLE_BYTES);
+  if (sample.length > SAMPLE_BYTES / 4 && !/[\r\n]/.test(sample)) sample = sampleOf(LONG_SAMPLE_BYTES);
   const isLines = options.multiLine === undefined ? !(options.detects && isDocument(sample, options)) : !options.multiLine;
   return { source, isLines, averageRecordBytes: sample.length / Math.max(1, sample.split(/\}[\s,]*\{/).length) || 1, options: given };
 }
