@@ -13,7 +13,7 @@ const oneWayImports = FOLDERS.map((folder, position) => {
 const NODE_GLOBALS = ['AbortController', 'Buffer', 'URL', 'console', 'performance', 'process', 'setTimeout', 'structuredClone'];
 
 export default typescript.config(
-  { ignores: ['assembly', 'dist', 'coverage'] },
+  { ignores: ['assembly', 'dist', 'coverage', 'test/package/project'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

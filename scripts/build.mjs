@@ -1,13 +1,21 @@
-// Builds dist/. `--no-types` leaves out the declarations, which take most of the time.
+// Builds dist/. `--no-types` builds only what Node needs to run it: the declarations take most of the time.
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { bundle } from './bundle.mjs';
+import { bundle, bundleCommonJs } from './bundle.mjs';
+import { thirdPartyNotices } from './notices.mjs';
 
-rmSync(new URL('../dist', import.meta.url), { recursive: true, force: true });
-await bundle();
+const dist = new URL('../dist/', import.meta.url);
+
+rmSync(dist, { recursive: true, force: true });
+const inputs = await bundle();
 if (!process.argv.includes('--no-types')) {
+  await bundleCommonJs();
+  writeFileSync(new URL('THIRD-PARTY-NOTICES.txt', dist), thirdPartyNotices(inputs));
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const options = ['--declaration', '--emitDeclarationOnly', '--stripInternal', '--noCheck', '--outDir', 'dist/types'];
   execFileSync(process.execPath, [tsc, ...options], { stdio: 'inherit' });
+  // One set of declarations serves `require` and `import`: an ES module can re-export CommonJS, but not the reverse.
+  writeFileSync(new URL('types/package.json', dist), '{ "type": "commonjs" }\n');
+  writeFileSync(new URL('index.d.ts', dist), "export * from './types/index.js';\n");
 }

@@ -2,21 +2,37 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildWasm } from './wasm.mjs';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
+const SHARED_OPTIONS = {
+  absWorkingDir: fileURLToPath(new URL('..', import.meta.url)),
+  outdir: 'dist',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  minifySyntax: true, // Inlines constants, which bundling would otherwise turn into variables that hot loops reload.
+  external: ['apache-arrow', 'piscina'],
+  metafile: true,
+  logLevel: 'warning',
+};
 
-/** Bundles the entry and the worker: one file loads many times faster than hundreds of modules. */
+/** Bundles each entry, since one file loads many times faster than hundreds of modules. Returns the paths of what went in. */
 export async function bundle() {
   await buildWasm();
-  await build({
-    absWorkingDir: root,
+  const { metafile } = await build({
+    ...SHARED_OPTIONS,
     entryPoints: { index: 'src/index.ts', worker: 'src/exec/worker.ts' },
-    outdir: 'dist',
-    bundle: true,
-    platform: 'node',
     format: 'esm',
-    target: 'node20',
-    minifySyntax: true, // Inlines constants, which bundling would otherwise turn into variables that hot loops reload.
-    external: ['apache-arrow', 'piscina'],
-    logLevel: 'warning',
+  });
+  return Object.keys(metafile.inputs);
+}
+
+/** For loaders that cannot `require` an ES module, as Jest's cannot. Node itself always takes the ES module. */
+export async function bundleCommonJs() {
+  await build({
+    ...SHARED_OPTIONS,
+    entryPoints: { index: 'src/index.ts' },
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    define: { 'import.meta.url': '__filename' },
+    supported: { 'dynamic-import': false },
   });
 }

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { packageVersion } from '../common/package-files.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
 import { parseName, parseStatement } from '../sql/parser.js';
 import { invalidArgument, isPlainObject, requireInteger, requireString } from './arguments.js';
@@ -48,7 +48,7 @@ export class SparkSession {
 
   /** The version of partita. */
   get version(): string {
-    return createRequire(import.meta.url)('partita/package.json').version;
+    return packageVersion();
   }
 
   get read(): DataFrameReader {

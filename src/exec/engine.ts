@@ -1,5 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { PartitaError } from '../common/errors.js';
+import { checkPackageFiles } from '../common/package-files.js';
 import type { Settings } from '../common/settings.js';
 import type { JobRunner } from '../io/format.js';
 import { BlockStore } from './cache/block-store.js';
@@ -25,6 +26,7 @@ export class Engine {
   private retirement?: NodeJS.Timeout;
 
   constructor(private readonly settings: Settings) {
+    checkPackageFiles();
     this.threads = threadsOf(settings['spark.master']);
     // Half, since the JavaScript heaps and the files' cache need room too.
     this.memoryLimitBytes = settings['spark.driver.memory'] ?? Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;

@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
 import { PartitaError, unsupported } from '../common/errors.js';
 
 /** The absolute form of a path or a `file:` URL. */
@@ -27,7 +28,7 @@ export function isWithin(path: string, folder: string): boolean {
   return steps.split(sep)[0] !== '..' && resolve(steps) !== steps;
 }
 
-/** The code of an error from the operating system, such as ENOENT. */
+/** The code of an error from the operating system, such as ENOENT. Under Jest such an error is not `instanceof Error`. */
 export function systemErrorCode(error: unknown): string | undefined {
-  return error instanceof Error && 'syscall' in error ? (error as NodeJS.ErrnoException).code : undefined;
+  return types.isNativeError(error) && 'syscall' in error ? (error as NodeJS.ErrnoException).code : undefined;
 }

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import type { Piscina } from 'piscina';
+import { packageFile, packageRequire } from '../../common/package-files.js';
 import { runSlice, type SliceRequest, type SliceResult } from './run-slice.js';
 
 /** A thread that runs one slice at a time. */
@@ -12,8 +12,6 @@ export interface Lane {
   /** The next slice starts another thread. */
   stop(): Promise<void>;
 }
-
-const require = createRequire(import.meta.url);
 
 /** Each lane is a Piscina pool of one thread, because a paused task must resume on the thread that holds its state. */
 export class WorkerLane implements Lane {
@@ -32,10 +30,11 @@ export class WorkerLane implements Lane {
     }
   }
 
+  /** @internal Piscina's own declarations do not compile for every user. */
   start(): Piscina {
     if (this.pool) return this.pool;
-    const { Piscina: Pool } = require('piscina') as typeof import('piscina');
-    const pool = new Pool({ filename: require.resolve('#worker'), minThreads: 1, maxThreads: 1, recordTiming: false, execArgv: [] });
+    const { Piscina: Pool } = packageRequire()('piscina') as typeof import('piscina');
+    const pool = new Pool({ filename: packageFile('worker.js'), minThreads: 1, maxThreads: 1, recordTiming: false, execArgv: [] });
     // Piscina stops replacing a thread that died while starting, and would leave its task queued. A new pool has no such memory.
     pool.on('workerDestroy', () => queueMicrotask(() => void (pool === this.pool && this.stop())));
     pool.on('error', () => {});

@@ -1,7 +1,7 @@
 /** Arrow IPC. Files (Feather 2) and streams are read, and files are written. */
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import type * as Arrow from 'apache-arrow';
+import { packageRequire } from '../../common/package-files.js';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import { OptionReader } from '../../common/options.js';
@@ -21,7 +21,7 @@ import { Kind, messagesOf, type Message } from './messages.js';
 import { recordBatchMaker, type Library } from './to-arrow.js';
 
 /** Loaded on first need, since it takes 200 ms, and by `require`, since readers and writers are synchronous. */
-const library = (): Library => createRequire(import.meta.url)('apache-arrow');
+const library = (): Library => packageRequire()('apache-arrow');
 
 /** The library reports damage with errors of every kind. */
 function namingFile<T>(path: string, read: () => T): T {

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { packageFile } from '../../common/package-files.js';
 
 /** A position in the memory of the instance that is called. */
 type Address = number;
@@ -70,7 +70,7 @@ const modules = new Map<string, object>();
  */
 export function instantiate<Exports>(name: 'kernels' | 'zstd', bytes: number, imports = {}): { exports: Exports; buffer: ArrayBuffer } {
   let module = modules.get(name);
-  if (!module) modules.set(name, (module = new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve(`#${name}.wasm`)))));
+  if (!module) modules.set(name, (module = new WebAssembly.Module(readFileSync(packageFile(`${name}.wasm`)))));
   const pages = Math.ceil(bytes / PAGE_BYTES);
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   return { exports: new WebAssembly.Instance(module, { ...imports, env: { memory } }).exports as Exports, buffer: memory.buffer };

@@ -1,0 +1,23 @@
+// The licences of other people's code in dist/. The list comes from what the bundler read, so it cannot fall behind.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** `inputs` are the paths of the bundled files. */
+export function thirdPartyNotices(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  folders.add('node_modules/assemblyscript'); // Parts of its standard library are compiled into kernels.wasm.
+  const sections = [...folders].sort().map((folder) => packageNotice(resolve(root, folder)));
+  // The package that zstd.wasm comes from has no licence file.
+  sections.push(readFileSync(join(root, 'scripts/zstd-notice.txt'), 'utf8').trim());
+  return `${['partita includes the following software.', ...sections].join(`\n\n${'='.repeat(80)}\n`)}\n`;
+}
+
+function packageNotice(folder) {
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
+  if (files.length === 0) throw new Error(`${name} is bundled but has no licence file. Make it external, or add its notice by hand.`);
+  return [`${name} ${version} (${license})`, ...files.map((file) => readFileSync(join(folder, file), 'utf8').trim())].join('\n\n');
+}
