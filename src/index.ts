@@ -1,5 +1,9 @@
 export { PartitaError } from './common/errors.js';
 export type {
+  Advice, AdviceKind, JobEndEvent, JobStartEvent, PlanNode, SparkEvent, SparkListener, StageEndEvent, StageStartEvent, TaskEndEvent,
+  TaskStartEvent, WorkMetrics,
+} from './exec/monitor/events.js';
+export type {
   Catalog, CatalogMetadata, ColumnMetadata, CreateTableOptions, DatabaseMetadata, FunctionMetadata, TableMetadata,
 } from './api/catalog/catalog.js';
 export { Column, type ColumnName, type ColumnOrLiteral, type ColumnOrName, type Literal } from './api/column.js';

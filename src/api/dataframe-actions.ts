@@ -1,11 +1,13 @@
 import type { RecordBatch, Table } from 'apache-arrow';
 import { scannedRelations } from '../logical/scanned-relations.js';
 import type { ParsedPlan } from '../logical/syntax.js';
+import type { Advice } from '../exec/monitor/events.js';
 import { invalidArgument, requireInteger, requireOptions } from './arguments.js';
 import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
 import { storageLevelOf, unpersist } from './commands/cache.js';
 import { toPublicSchema, type StructType } from './data-types.js';
 import { explainText } from './explain.js';
+import { recordOfRun } from './monitoring/explain-run.js';
 import { collectRows, eachItem, lastRows, rowChunks } from './results.js';
 import type { SparkSession } from './session.js';
 import { captureCallSite, withCallSite } from './session/call-site.js';
@@ -34,7 +36,7 @@ export interface ShowOptions extends ActionOptions {
   readonly vertical?: boolean;
 }
 
-export type ExplainMode = 'simple' | 'extended' | 'formatted' | 'cost';
+export type ExplainMode = 'simple' | 'extended' | 'formatted' | 'cost' | 'codegen' | 'rules' | 'analyze';
 
 type AsArrays = CollectOptions & { readonly rowMode: 'array' };
 
@@ -46,6 +48,8 @@ export abstract class DataFrameActions<T> {
   readonly #plan: ParsedPlan;
   /** The last run of this very plan, which `explain` shows as adaptive execution left it. */
   #lastRun: PreparedQuery | undefined;
+  /** What the last action that succeeded earned. */
+  #advice: readonly Advice[] | undefined;
 
   /** @internal */
   constructor(session: SparkSession, plan: ParsedPlan) {
@@ -177,7 +181,13 @@ export abstract class DataFrameActions<T> {
   explainString(mode: ExplainMode | boolean = 'simple'): Promise<string> {
     const modeName = typeof mode === 'boolean' ? (mode ? 'extended' : 'simple') : mode;
     return this.act('explain', undefined, async (context) =>
-      explainText(this.#lastRun?.settings === context.settings ? this.#lastRun : await context.prepare(this.#plan), modeName));
+      explainText(this.#lastRun?.settings === context.settings ? this.#lastRun : await context.prepare(this.#plan), modeName, context));
+  }
+
+  /** What the last action on this DataFrame paid for its partitioning, and how to avoid it. If there was none, it runs the query. */
+  advise(options?: ActionOptions): Promise<Advice[]> {
+    return this.act('advise', options, async (context) =>
+      [...this.#advice ?? (await recordOfRun((await this.startRun(context)).execution, context.signal)).advice]);
   }
 
   /** Runs the shuffles that adaptive execution needs in order to decide. */
@@ -223,12 +233,18 @@ export abstract class DataFrameActions<T> {
 
   /** @internal */
   act<Result>(method: string, options: ActionOptions | undefined, action: (context: QueryContext) => Promise<Result>): Promise<Result> {
-    return withCallSite(() => action(this.#session.state.startQuery(requireOptions(options, method, ['signal']).signal)));
+    return withCallSite(() => action(this.#startQuery(method, requireOptions(options, method, ['signal']).signal)));
   }
 
   /** @internal Plans this DataFrame for an action that runs all of it. */
   async startRun(context: QueryContext): Promise<PreparedQuery> {
     return (this.#lastRun = await context.prepare(this.#plan));
+  }
+
+  #startQuery(action: string, signal: AbortSignal | undefined): QueryContext {
+    return this.#session.state.startQuery(signal, {
+      action, onEnd: ({ status, advice }) => (this.#advice = status === 'succeeded' ? advice : this.#advice),
+    });
   }
 
   /** @internal */
@@ -242,7 +258,7 @@ export abstract class DataFrameActions<T> {
   ): Promise<Result> {
     return withCallSite(() => {
       const { signal, mode } = readCollectOptions(options, method);
-      return action(this.#session.state.startQuery(signal), mode);
+      return action(this.#startQuery(method, signal), mode);
     });
   }
 
@@ -251,7 +267,7 @@ export abstract class DataFrameActions<T> {
     signal: AbortSignal | undefined, read: (query: PreparedQuery, context: QueryContext) => AsyncIterable<Item>,
   ): AsyncGenerator<Item> {
     const locate = captureCallSite();
-    const context = this.#session.state.startQuery(signal);
+    const context = this.#startQuery('iterate', signal);
     const start = (): Promise<PreparedQuery> => this.startRun(context);
     return (async function* () {
       try {

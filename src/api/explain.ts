@@ -1,11 +1,13 @@
-import { unsupported } from '../common/errors.js';
 import { typeName } from '../columnar/types.js';
 import { planText } from '../logical/plan-text.js';
 import { invalidArgument } from './arguments.js';
+import { adviceText, codeText, measuredPlansText, recordOfRun } from './monitoring/explain-run.js';
+import { rulesText } from './monitoring/rule-trace.js';
 import { parsedPlanText } from './parsed-text.js';
-import type { PreparedQuery } from './session/query-context.js';
+import type { PreparedQuery, QueryContext } from './session/query-context.js';
 
-export function explainText({ parsed, analyzed, optimized, fields, execution }: PreparedQuery, mode: string): string {
+export async function explainText(query: PreparedQuery, mode: string, context: QueryContext): Promise<string> {
+  const { parsed, analyzed, optimized, fields, execution } = query;
   const section = (title: string, text: string): string => `== ${title} ==\n${text.trimEnd()}\n`;
   const physical = (form?: 'extended' | 'formatted'): string => section('Physical Plan', execution.explain(form));
   switch (String(mode).toLowerCase()) {
@@ -18,7 +20,13 @@ export function explainText({ parsed, analyzed, optimized, fields, execution }: 
       section('Optimized Logical Plan', planText(optimized)),
       physical('extended'),
     ].join('\n');
-    case 'codegen': throw unsupported("the explain mode 'codegen'");
-    default: throw invalidArgument("The mode of explain() must be 'simple', 'extended', 'formatted' or 'cost'", mode);
+    case 'codegen': return [physical(), section('Generated Code', codeText(execution.generatedCode()))].join('\n');
+    case 'rules': return rulesText(analyzed, context);
+    case 'analyze': {
+      const record = await recordOfRun(execution, context.signal);
+      return [section('Physical Plan, Measured', measuredPlansText(record)), section('Advice', adviceText(record.advice))].join('\n');
+    }
+    default:
+      throw invalidArgument("The mode of explain() must be 'simple', 'extended', 'formatted', 'cost', 'codegen', 'rules' or 'analyze'", mode);
   }
 }

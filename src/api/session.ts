@@ -1,6 +1,7 @@
 import { packageVersion } from '../common/package-files.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
 import { parseName, parseStatement } from '../sql/parser.js';
+import type { SparkListener } from '../exec/monitor/events.js';
 import { invalidArgument, isPlainObject, requireInteger, requireString } from './arguments.js';
 import { arrowToPlan, isArrowTable } from './arrow/from-arrow.js';
 import { Catalog } from './catalog/catalog.js';
@@ -88,6 +89,16 @@ export class SparkSession {
   createDataFrame<T = Row>(data: Iterable<unknown>, schema?: string | DataType | readonly string[]): DataFrame<T> {
     const { settings } = this.#state;
     return new DataFrame(this, rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema) : rowsToPlan(data, schema, settings))));
+  }
+
+  /** Tells `listener` of the jobs, stages and tasks of this session, and of all that share its threads. */
+  addListener(listener: SparkListener): void {
+    if (typeof listener !== 'object' || !listener) throw invalidArgument('A listener is an object with methods such as onJobEnd', listener);
+    this.#state.shared.engine.monitor.listeners.add(listener);
+  }
+
+  removeListener(listener: SparkListener): void {
+    this.#state.shared.engine.monitor.listeners.delete(listener);
   }
 
   /** A session with settings and temporary views of its own. It shares this one's threads, memory and tables. */

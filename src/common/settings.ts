@@ -38,6 +38,19 @@ const bytes = (fallback: number): Setting<number> => ({
 
 const text = (fallback: string): Setting<string> => ({ fallback, expects: 'text', parse: (value) => value });
 
+/** It always ignores case, so Java's flag for that is dropped. */
+const pattern = (fallback: string): Setting<string> => ({
+  fallback,
+  expects: 'a regular expression',
+  parse(value) {
+    try {
+      return new RegExp(value.replace(/^\(\?i\)/, '')).source;
+    } catch {
+      return undefined;
+    }
+  },
+});
+
 const oneOf = <const T extends string>(...choices: T[]): Setting<T> => ({
   fallback: choices[0],
   expects: `one of ${choices.join(', ')}`,
@@ -55,10 +68,16 @@ const DEFINITIONS = {
   'spark.default.parallelism': derived(count(1)),
   'spark.driver.maxResultSize': derived(bytes(0)),
   'spark.driver.memory': derived(bytes(0)),
+  'spark.eventLog.dir': derived(text('')),
+  'spark.eventLog.enabled': flag(false),
   'spark.local.dir': derived(text('')),
+  'spark.redaction.regex': pattern('secret|password|token|access[.]?key|api[._-]?key|credential'),
   'spark.shuffle.compress': flag(true),
   'spark.shuffle.spill.compress': flag(true),
   'spark.task.maxFailures': count(4),
+  'spark.ui.enabled': flag(false),
+  'spark.ui.port': count(4040, 0, 65_535),
+  'spark.ui.retainedJobs': count(1000),
   'spark.sql.adaptive.enabled': flag(true),
   'spark.sql.adaptive.advisoryPartitionSizeInBytes': bytes(64 * MB),
   'spark.sql.adaptive.autoBroadcastJoinThreshold': derived(bytes(0)),

@@ -6,8 +6,10 @@ import type { JobRunner } from '../io/format.js';
 import { BlockStore } from './cache/block-store.js';
 import { Job } from './driver/job.js';
 import { createSharedMemory, withRoom, type SharedMemory } from './memory/shared-memory.js';
+import { Monitor } from './monitor/monitor.js';
 import { Scheduler } from './scheduler/scheduler.js';
 import { removeAbandonedSpills } from './shuffle/spill-folder.js';
+import { cancellation } from './task-context.js';
 
 const MB = 1024 * 1024;
 const MIN_MEMORY_BYTES = 16 * MB;
@@ -21,6 +23,7 @@ export class Engine {
   readonly memoryLimitBytes: number;
   readonly scheduler: Scheduler;
   readonly blocks: BlockStore;
+  readonly monitor: Monitor;
   private sharedMemory?: SharedMemory;
   private readonly jobs = new Set<Job>();
   private retirement?: NodeJS.Timeout;
@@ -34,6 +37,7 @@ export class Engine {
       throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', 'spark.driver.memory must be at least 16m. A bare number means bytes.');
     }
     this.scheduler = new Scheduler(this.threads);
+    this.monitor = new Monitor(settings, this.threads, () => this.blocks.summaries());
     this.blocks = new BlockStore(settings, this);
     removeAbandonedSpills(settings);
   }
@@ -43,10 +47,12 @@ export class Engine {
   }
 
   readonly runJobs: JobRunner = async <Output>(format: string, name: string, inputs: readonly unknown[], totalBytes: number) => {
-    const job = new Job(this, this.settings);
+    const job = new Job(this, this.settings, undefined, { action: `inspect ${format} files` });
     try {
       const isTiny = totalBytes <= MAX_TINY_JOB_BYTES;
-      const results = await Promise.all(inputs.map((input) => job.run(() => ({ kind: 'formatJob', format, job: name, input }), { isTiny })));
+      const stage = job.record.stageFor(inputs, name, () => ({ numTasks: inputs.length, name: () => `Inspect ${format} files` }));
+      const results = await Promise.all(inputs.map((input, partition) =>
+        job.run(() => ({ kind: 'formatJob', format, job: name, input }), { isTiny, place: { stage, partition } })));
       return results as Output[];
     } finally {
       await job.close();
@@ -74,6 +80,7 @@ export class Engine {
 
   /** Cancels what is running. */
   async stop(): Promise<void> {
+    for (const job of this.jobs) job.record.fail(cancellation());
     if (this.jobs.size > 0) await Promise.all([...this.jobs].map((job) => job.close()));
     clearTimeout(this.retirement);
     this.blocks.clear();

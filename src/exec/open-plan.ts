@@ -30,6 +30,10 @@ type Filters = readonly RuntimeFilter[];
  * nothing above reads. `filters` are from joins above: the plan may drop rows that fail them, and need not.
  */
 export function openPlan(plan: PhysicalPlan, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
+  return context.resources.meter.measured(plan, openOperator(plan, wanted, filters, context));
+}
+
+function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
   /** Runs an operator over the child's columns that it evaluates or that are wanted above. */
   const over = (child: PhysicalPlan, evaluated: readonly Expr[], added: readonly Attribute[], create: (input: Attribute[]) => Operator): Source => {
     const input = columnsOf(child, [...wanted, ...evaluated]);

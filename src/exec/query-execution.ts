@@ -10,18 +10,26 @@ import type { PlanningContext } from '../physical/planning-context.js';
 import { numPartitionsOf } from '../physical/properties.js';
 import type { StoragePlaces } from './cache/cached-blocks.js';
 import { CachedQuery } from './cache/cached-query.js';
+import { generatedCodeOf, type GeneratedCode } from './codegen/generated-code.js';
 import { Job } from './driver/job.js';
 import { QueryRun } from './driver/query-run.js';
 import type { Engine } from './engine.js';
 import { evaluateConstant } from './evaluate.js';
+import type { JobPurpose, JobRecord } from './monitor/job-record.js';
+import { cancellation } from './task-context.js';
 
 /** An optimized plan, ready to be explained or run. */
 export class QueryExecution {
+  /** What its last run did. */
+  record?: JobRecord;
   private readonly context: PlanningContext;
   private initial?: PhysicalPlan;
   private final?: PhysicalPlan;
 
-  constructor(private readonly engine: Engine, private readonly optimized: LogicalPlan, private readonly settings: Settings) {
+  constructor(
+    private readonly engine: Engine, private readonly optimized: LogicalPlan, private readonly settings: Settings,
+    private readonly purpose?: JobPurpose,
+  ) {
     this.context = {
       settings,
       threads: engine.threads,
@@ -33,11 +41,16 @@ export class QueryExecution {
 
   /** In result order. Each is valid until the next is asked for, and leaving early stops the query. */
   async* batches(signal?: AbortSignal): AsyncGenerator<Batch> {
-    const job = new Job(this.engine, this.settings, signal);
+    const job = this.startJob(signal);
     try {
       const run = new QueryRun(job, this.context);
       yield* run.results(await this.runStages(run));
+      job.record.succeed();
+    } catch (error) {
+      job.record.fail(error);
+      throw error;
     } finally {
+      if (!job.record.isOver) job.record.fail(cancellation()); // The reader left early.
       await this.finish(job);
     }
   }
@@ -46,8 +59,10 @@ export class QueryExecution {
     return this.withRun(signal, async (run) => {
       const plan = await this.runStages(run);
       const noRows: PhysicalPlan = { kind: 'SegmentScan', output: outputOf(plan), segments: [] };
-      const written = await run.runner.runAll(planWrite(numPartitionsOf(plan) > 0 ? plan : noRows, spec), { kind: 'write', spec });
-      return written.flatMap((files) => (files as WrittenFile[] | undefined) ?? []);
+      const writing = planWrite(numPartitionsOf(plan) > 0 ? plan : noRows, spec);
+      const files = (await run.runner.runAll(writing, { kind: 'write', spec })).flatMap((each) => (each as WrittenFile[] | undefined) ?? []);
+      run.record.written = { files, stage: run.record.stageOf(writing, 'write')! };
+      return files;
     });
   }
 
@@ -61,6 +76,10 @@ export class QueryExecution {
     return explainPhysical(this.initial, this.final, { isAdaptive: this.settings['spark.sql.adaptive.enabled'], form });
   }
 
+  generatedCode(): GeneratedCode[] {
+    return generatedCodeOf(planPhysical(this.optimized, this.context), this.settings, this.engine.memory);
+  }
+
   /** A store for this query's rows, which is empty until something reads it. Without a `level` to show, it is a checkpoint. */
   stored(places: StoragePlaces, level?: string): CachedQuery {
     // Later queries may need the buckets, even if this one doesn't.
@@ -69,14 +88,23 @@ export class QueryExecution {
   }
 
   async fill(stored: CachedQuery, signal?: AbortSignal): Promise<void> {
-    const job = new Job(this.engine, this.settings, signal);
+    const job = this.startJob(signal);
     await stored.fill(job).finally(() => this.finish(job));
   }
 
+  private startJob(signal: AbortSignal | undefined): Job {
+    const job = new Job(this.engine, this.settings, signal, this.purpose);
+    this.record = job.record;
+    return job;
+  }
+
   private async withRun<T>(signal: AbortSignal | undefined, use: (run: QueryRun) => Promise<T>): Promise<T> {
-    const job = new Job(this.engine, this.settings, signal);
+    const job = this.startJob(signal);
     try {
       return await use(new QueryRun(job, this.context));
+    } catch (error) {
+      job.record.fail(error);
+      throw error;
     } finally {
       await this.finish(job);
     }
@@ -84,7 +112,8 @@ export class QueryExecution {
 
   private async runStages(run: QueryRun): Promise<PhysicalPlan> {
     this.initial = await run.plan(this.optimized);
-    return (this.final = await run.runStages(this.initial));
+    run.record.planned(this.initial);
+    return (this.final = run.record.finalPlan = await run.runStages(this.initial));
   }
 
   private async finish(job: Job): Promise<void> {

@@ -3,6 +3,7 @@ import type { Settings } from '../common/settings.js';
 import type { TaskInfo } from '../functions/definition.js';
 import { Region } from './memory/region.js';
 import { STORAGE_SHARE, usedBytes, workingOwner, type SharedMemory } from './memory/shared-memory.js';
+import { OperatorMeter } from './monitor/operator-meter.js';
 import { SpillFile } from './shuffle/spill-file.js';
 
 /** What every task of a query is told. Plain data. */
@@ -37,6 +38,7 @@ export function cancellation(): PartitaError {
 /** The memory and files of one attempt at a task. */
 export class TaskResources {
   readonly metrics: TaskMetrics = { inputRows: 0, spilledBytes: 0, peakMemoryBytes: 0, badRows: 0 };
+  readonly meter = new OperatorMeter(this.metrics);
   /** What this task's operators may hold between them. */
   readonly shareBytes: number;
   private readonly regions = new Set<Region>();

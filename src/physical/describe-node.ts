@@ -30,7 +30,7 @@ export function counted(label: string, items: readonly Expr[]): string {
   return `${label} [${items.length}]: ${list(items)}`;
 }
 
-export function describeNode(node: PhysicalPlan, pruning: Pruning): NodeDescription {
+export function describeNode(node: PhysicalPlan, pruning: Pruning = new Map()): NodeDescription {
   const plain = (name: string, summary = ''): NodeDescription => ({ name, summary: summary && ` ${summary}` });
   switch (node.kind) {
     case 'FileScan': return describeScan(node, pruning);

@@ -65,7 +65,7 @@ export interface CreateDatabase {
   readonly properties: Properties;
 }
 
-export type ExplainMode = 'simple' | 'extended' | 'formatted' | 'cost' | 'codegen';
+export type ExplainMode = 'simple' | 'extended' | 'formatted' | 'cost' | 'codegen' | 'analyze';
 
 /** One member of the union for each kind, so that a `switch` can tell them apart. */
 type Tagged<Kind extends string> = Kind extends string ? { readonly kind: Kind } : never;

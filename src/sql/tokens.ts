@@ -2,7 +2,8 @@ import { createToken, EOF, Lexer, type TokenType } from 'chevrotain';
 
 /** As in Spark, none is reserved: each is also an `Identifier`, and the grammar decides by what stands around it. */
 const KEYWORDS = [
-  'ALL', 'ALTER', 'AND', 'ANTI', 'ANY', 'AS', 'ASC', 'BETWEEN', 'BOTH', 'BUCKET', 'BUCKETS', 'BY', 'CACHE', 'CASCADE', 'CASE', 'CAST',
+  'ALL', 'ALTER', 'ANALYZE', 'AND', 'ANTI', 'ANY', 'AS', 'ASC', 'BETWEEN', 'BOTH', 'BUCKET', 'BUCKETS', 'BY', 'CACHE', 'CASCADE',
+  'CASE', 'CAST',
   'CATALOGS', 'CLEAR', 'CLUSTER', 'CLUSTERED', 'CODEGEN', 'COLLATE', 'COLUMNS', 'COMMENT', 'COST', 'CREATE', 'CROSS', 'CUBE', 'CURRENT',
   'DATABASE', 'DATABASES', 'DBPROPERTIES', 'DESC', 'DESCRIBE', 'DISTINCT', 'DISTRIBUTE', 'DIV', 'DROP', 'ELSE', 'END', 'ESCAPE', 'EXCEPT',
   'EXCLUDE', 'EXISTS', 'EXPLAIN', 'EXTENDED', 'EXTERNAL', 'EXTRACT', 'FALSE', 'FILTER', 'FIRST', 'FOLLOWING', 'FOR', 'FORMATTED', 'FROM',

@@ -8,5 +8,6 @@ export async function explainStatement(
   { mode, statement }: Statement & { kind: 'Explain' }, { state, bind }: CommandCall,
 ): Promise<ParsedPlan> {
   if (statement.kind !== 'Query') throw unsupported('EXPLAIN of a command');
-  return textResult(['plan'], [[explainText(await state.startQuery().prepare(bind(statement.plan)), mode)]]);
+  const context = state.startQuery(undefined, { action: 'explain' });
+  return textResult(['plan'], [[await explainText(await context.prepare(bind(statement.plan)), mode, context)]]);
 }

@@ -5,11 +5,12 @@ import type { Field } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { analyze } from '../../logical/analyzer/analyze.js';
 import { forgetFingerprints } from '../../logical/fingerprint.js';
-import { optimize } from '../../logical/optimizer/optimize.js';
+import { optimize, type OptimizerContext } from '../../logical/optimizer/optimize.js';
 import { outputOf, type LogicalPlan } from '../../logical/plan.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import { beginWrite, type WriteRequest } from '../../io/write/commit.js';
 import { evaluateConstant } from '../../exec/evaluate.js';
+import type { JobPurpose } from '../../exec/monitor/job-record.js';
 import { QueryExecution } from '../../exec/query-execution.js';
 import { SessionCatalog, type NameScope } from '../catalog/session-catalog.js';
 import type { Warehouse } from '../catalog/warehouse.js';
@@ -32,6 +33,11 @@ export function fieldsOf(plan: LogicalPlan): Field[] {
   return outputOf(plan).map(({ name, type, nullable }) => ({ name, type, nullable }));
 }
 
+/** The statement that a plan is, but for the limit that `show` or `take` adds. */
+function sqlOf(plan: ParsedPlan): string | undefined {
+  return plan.kind === 'Sql' ? plan.text : plan.kind === 'Scoped' || plan.kind === 'Limit' ? sqlOf(plan.child) : undefined;
+}
+
 /** Plans and runs queries for one action or command, with the session as it was when that was called. */
 export class QueryContext {
   private readonly nowMicros = Date.now() * 1000;
@@ -39,11 +45,12 @@ export class QueryContext {
   constructor(
     readonly state: SessionState, readonly settings: Settings, readonly scope: NameScope,
     readonly earlierCommands: Promise<void>, readonly signal?: AbortSignal, readonly caches = state.shared.caches.snapshot,
+    readonly purpose: JobPurpose = { action: 'command' },
   ) {}
 
   /** For work on a cached plan, which has its own settings and sees only the caches before it. */
   with(settings: Settings, entries: readonly CacheEntry[]): QueryContext {
-    return new QueryContext(this.state, settings, this.scope, this.earlierCommands, this.signal, { entries });
+    return new QueryContext(this.state, settings, this.scope, this.earlierCommands, this.signal, { entries }, this.purpose);
   }
 
   get warehouse(): Warehouse {
@@ -65,15 +72,20 @@ export class QueryContext {
   }
 
   async prepare(parsed: ParsedPlan): Promise<PreparedQuery> {
-    return { parsed, ...this.plan(await this.analyze(parsed)) };
+    return { parsed, ...this.plan(await this.analyze(parsed), sqlOf(parsed)) };
   }
 
-  plan(analyzed: LogicalPlan): PlannedQuery {
+  plan(analyzed: LogicalPlan, sql?: string): PlannedQuery {
     const { settings } = this;
     this.checkCancelled();
-    const optimized = optimize(this.state.shared.caches.applyTo(analyzed, this), { settings, evaluate: (expr) => evaluateConstant(expr, settings) });
-    const execution = new QueryExecution(this.state.shared.engine, optimized, settings);
+    const optimized = this.optimize(analyzed);
+    const execution = new QueryExecution(this.state.shared.engine, optimized, settings, { ...this.purpose, sql });
     return { analyzed, optimized, fields: fieldsOf(analyzed), settings, execution };
+  }
+
+  optimize(analyzed: LogicalPlan, onChange?: OptimizerContext['onChange']): LogicalPlan {
+    const { settings } = this;
+    return optimize(this.state.shared.caches.applyTo(analyzed, this), { settings, onChange, evaluate: (expr) => evaluateConstant(expr, settings) });
   }
 
   /** A small result, as engine values. */

@@ -1,6 +1,7 @@
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import { Engine } from '../../exec/engine.js';
+import type { JobPurpose } from '../../exec/monitor/job-record.js';
 import { PersistentCatalog } from '../catalog/persistent-catalog.js';
 import type { NameScope } from '../catalog/session-catalog.js';
 import type { TempViews } from '../catalog/temp-views.js';
@@ -52,13 +53,13 @@ export class SessionState {
   }
 
   /** The session as it is now, for work that goes on asynchronously. */
-  startQuery(signal?: AbortSignal): QueryContext {
+  startQuery(signal?: AbortSignal, purpose?: JobPurpose): QueryContext {
     if (this.shared.stopped) {
       throw new PartitaError(
         'INVALID_HANDLE.SESSION_CLOSED', 'This session was stopped. SparkSession.builder().getOrCreate() makes another.',
       );
     }
-    return new QueryContext(this, this.settings, this.scope, this.shared.commandsDone, signal);
+    return new QueryContext(this, this.settings, this.scope, this.shared.commandsDone, signal, this.shared.caches.snapshot, purpose);
   }
 
   /** Runs a command on tables after those queued before it. Later commands, and later queries that use a table, wait for it. */

@@ -1,5 +1,7 @@
 import type { Settings } from '../../common/settings.js';
 import { freeOwners, STORAGE_SHARE, storageOwner, usedBytes, type SharedMemory } from '../memory/shared-memory.js';
+import type { CacheSummary } from '../monitor/events.js';
+import type { Monitor } from '../monitor/monitor.js';
 import { SpillFile } from '../shuffle/spill-file.js';
 import { newSpillFolder, removeSpillFolder } from '../shuffle/spill-folder.js';
 import type { CachedBlocks } from './cached-blocks.js';
@@ -15,7 +17,7 @@ export class BlockStore {
   private fileCount = 0;
   private evicting?: Promise<void>;
 
-  constructor(private readonly settings: Settings, private readonly engine: { readonly memory: SharedMemory }) {}
+  constructor(private readonly settings: Settings, private readonly engine: { readonly memory: SharedMemory; readonly monitor: Monitor }) {}
 
   get holdsMemory(): boolean {
     return [...this.caches].some((cache) => cache.holdsMemory);
@@ -28,6 +30,11 @@ export class BlockStore {
 
   remove(cache: CachedBlocks): void {
     this.caches.delete(cache);
+    this.engine.monitor.reportCaches();
+  }
+
+  summaries(): CacheSummary[] {
+    return [...this.caches].map((cache) => cache.summary());
   }
 
   /** Evicts partitions if storage is short. Gives nothing to wait for when it isn't. */

@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { DataType } from '../../columnar/types.js';
 import type { Block, MapOutput } from '../../partitioning/map-output.js';
 import type { Job } from '../driver/job.js';
+import type { CacheSummary } from '../monitor/events.js';
 import type { BlockStore } from './block-store.js';
 
 /** Where a cache may keep its rows. */
@@ -27,6 +28,8 @@ interface Partition {
  * `get` returns that partition. While no job has it pinned, any partition may move to disk or be dropped.
  */
 export class CachedBlocks {
+  /** How the web UI names it. */
+  name = 'RDD';
   private readonly partitions = new Map<number, Partition>();
   private readonly inMemory = new Set<number>();
   /** Replaced partitions that a running task may still be reading. */
@@ -43,6 +46,13 @@ export class CachedBlocks {
 
   get holdsMemory(): boolean {
     return this.inMemory.size > 0;
+  }
+
+  summary(): CacheSummary {
+    const blocks = [...this.partitions.values()].flatMap(({ output }) => output.blocks);
+    const bytesWith = (place: 'batch' | 'path'): number => blocks.reduce((sum, block) => sum + (place in block ? block.bytes : 0), 0);
+    const level = [this.places.useMemory && 'memory', this.places.useDisk && 'disk'].filter(Boolean).join(' and ');
+    return { name: this.name, level, partitions: this.partitions.size, memoryBytes: bytesWith('batch'), diskBytes: bytesWith('path') };
   }
 
   pin(job: Job): void {

@@ -42,6 +42,7 @@ export class CachedQuery implements CachedSource {
     this.columns = outputOf(optimized);
     this.estimate = estimate(optimized);
     this.blocks = new CachedBlocks(store, places, typesOf(this.columns));
+    this.blocks.name = `${level === undefined ? 'Checkpoint' : 'DataFrame'} [${this.columns.map(({ name }) => name).join(', ')}]`;
     this.lineage = { optimized };
   }
 
@@ -91,6 +92,9 @@ export class CachedQuery implements CachedSource {
       }
       await this.store(lineage.final, run, job);
       if (this.level === undefined) this.lineage = undefined;
+    } catch (error) {
+      job.record.fail(error);
+      throw error;
     } finally {
       await job.close();
     }

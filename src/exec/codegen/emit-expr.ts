@@ -23,6 +23,8 @@ import type { Scope } from './scope.js';
 export interface EvalContext {
   readonly settings: Settings;
   readonly task: TaskInfo;
+  /** For `explain`: told of each loop that is set up, with a way to get its source. */
+  onLoop?(source: () => string): void;
 }
 
 /** Up to this many constants, comparing with each beats a hash lookup. */

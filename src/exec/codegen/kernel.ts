@@ -45,6 +45,7 @@ export class Kernel<Out> {
   ) {
     const ids = new Set(evaluated.flatMap((expr) => [...referencesOf(expr).keys()]));
     this.read = [...ids].flatMap((id) => positions.get(id) ?? []);
+    context.onLoop?.(() => this.generate().run.toString());
   }
 
   run(batch: Batch, out: Out): number {

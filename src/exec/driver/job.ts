@@ -3,6 +3,8 @@ import type { Settings } from '../../common/settings.js';
 import type { MapOutput } from '../../partitioning/map-output.js';
 import type { Engine } from '../engine.js';
 import { freeOwners, storageOwner, workingOwner } from '../memory/shared-memory.js';
+import { JobRecord, type JobPurpose } from '../monitor/job-record.js';
+import type { StageRecord } from '../monitor/stage-record.js';
 import type { Lane } from '../scheduler/lane.js';
 import type { SliceRequest, SliceResult } from '../scheduler/run-slice.js';
 import { newSpillFolder, removeSpillFolder } from '../shuffle/spill-folder.js';
@@ -20,6 +22,8 @@ const newId = (): number => (lastId = (lastId % MAX_ID) + 1);
 
 export interface RunOptions {
   readonly isTiny: boolean;
+  /** Where the task's events and metrics belong. */
+  readonly place?: { readonly stage: StageRecord; readonly partition: number };
   /** Receives the ids that own what the task stored, for `Job.free`. */
   readonly storage?: number[];
   /** Takes each piece of a result. The task goes on once the promise settles. */
@@ -33,6 +37,7 @@ export class Job {
   readonly metrics: TaskMetrics = { inputRows: 0, spilledBytes: 0, peakMemoryBytes: 0, badRows: 0 };
   /** Settles when the job is cancelled, fails or closes. */
   readonly ended: Promise<void>;
+  readonly record: JobRecord;
   private readonly environment: QueryEnvironment;
   private readonly stored = new Set<number>();
   private readonly running = new Set<Promise<unknown>>();
@@ -42,13 +47,17 @@ export class Job {
   private failure?: { readonly error: unknown };
   private closed?: Promise<void>;
 
-  constructor(private readonly engine: Engine, private readonly settings: Settings, private readonly signal?: AbortSignal) {
+  constructor(
+    private readonly engine: Engine, private readonly settings: Settings, private readonly signal?: AbortSignal,
+    purpose: JobPurpose = { action: 'job' },
+  ) {
     if (signal?.aborted) throw aborted(signal);
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
     this.environment = { settings, threads: engine.threads, spillFolder: newSpillFolder(settings), cancelled };
     this.ended = new Promise((resolve) => (this.end = resolve));
     signal?.addEventListener('abort', this.abort);
     engine.jobStarted(this);
+    this.record = new JobRecord(engine.monitor, settings, purpose);
   }
 
   /** `makeTask` is called for each attempt, when a thread is free. It returns nothing when there turns out to be no work. */
@@ -71,7 +80,7 @@ export class Job {
   /** A job with settings and storage of its own, which ends when this one does at the latest. */
   child(settings: Settings): Job {
     this.throwIfFailed();
-    const child = new Job(this.engine, settings, this.signal);
+    const child = new Job(this.engine, settings, this.signal, { action: 'fill cache', parent: this.record });
     void this.ended.then(() => child.fail(this.failure!.error));
     this.closers.unshift(() => child.close().then(() => this.addMetrics(child.metrics)));
     return child;
@@ -98,6 +107,7 @@ export class Job {
   }
 
   private async cleanUp(): Promise<void> {
+    this.record.succeed();
     this.fail(cancellation());
     this.interruptAfter(CLOSE_GRACE_MS);
     while (this.running.size > 0) await Promise.all(this.running);
@@ -106,6 +116,7 @@ export class Job {
     this.free([...this.stored]);
     removeSpillFolder(this.environment.spillFolder);
     this.engine.jobEnded(this);
+    this.record.end();
   }
 
   private readonly abort = (): void => {
@@ -119,6 +130,7 @@ export class Job {
 
   private fail(error: unknown): void {
     this.failure ??= { error };
+    this.record.fail(error);
     Atomics.store(this.environment.cancelled, 0, 1);
     this.end();
   }
@@ -150,7 +162,9 @@ export class Job {
       if (!options.isTiny) await engine.blocks.makeRoom();
       this.throwIfFailed();
       const task = makeTask();
-      if (!task) return undefined;
+      const { place } = options;
+      if (!task) return void place?.stage.taskSkipped();
+      const recordEnd = place?.stage.taskStarted(place.partition, seat.worker);
       for (let start: SliceRequest['start'] = { task, query: this.environment }; ; start = undefined) {
         const storageId = newId();
         storage.push(storageId);
@@ -167,6 +181,7 @@ export class Job {
           storage = [];
           continue;
         }
+        recordEnd?.(outcome);
         if (outcome.status === 'done') options.storage?.push(...storage);
         else this.free(storage);
         if (outcome.status !== 'lost') return outcome;

@@ -14,6 +14,7 @@ import { planPhysical } from '../../physical/planner.js';
 import { broadcastThresholdOf, whileRunning, type PlanningContext } from '../../physical/planning-context.js';
 import { samePlan } from '../../physical/same-plan.js';
 import type { CachedQuery } from '../cache/cached-query.js';
+import type { JobRecord } from '../monitor/job-record.js';
 import { typesOf } from '../pipeline.js';
 import type { Job } from './job.js';
 import { StageRunner } from './stage-runner.js';
@@ -30,6 +31,10 @@ export class QueryRun {
 
   constructor(private readonly job: Job, private readonly context: PlanningContext) {
     this.runner = new StageRunner(job, context);
+  }
+
+  get record(): JobRecord {
+    return this.job.record;
   }
 
   async plan(plan: logical.LogicalPlan): Promise<PhysicalPlan> {

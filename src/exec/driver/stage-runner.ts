@@ -66,6 +66,7 @@ export class StageRunner {
       return isNeeded ? { kind: 'plan', plan: own, partition, destination } : undefined;
     }, {
       ...options,
+      place: { stage: this.job.record.queryStageFor(plan, destination), partition },
       recover: async (lostPath) => {
         await this.recover(plan, lostPath);
         await options.recover?.(lostPath);

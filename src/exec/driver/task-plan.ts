@@ -10,12 +10,17 @@ import {
 } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
 import type { CachedQuery } from '../cache/cached-query.js';
+import { tagged } from '../monitor/operator-meter.js';
 import { rangeLength, rangeSlice } from '../operators/range-scan.js';
 import { typesOf } from '../pipeline.js';
 import { segmentsOf } from '../shuffle/segments.js';
 
 /** `isSent` when the task goes to another thread, which would clone all of an array that a slice only views. */
 export function taskPlan(plan: PhysicalPlan, partition: number, isSent: boolean): PhysicalPlan {
+  return tagged(cutNode(plan, partition, isSent), plan);
+}
+
+function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): PhysicalPlan {
   switch (plan.kind) {
     case 'FileScan': return { ...plan, partitions: [plan.partitions[partition]] };
     case 'RangeScan': return rangeSlice(plan, partition);

@@ -4,6 +4,7 @@ import { forgetFingerprints } from '../../logical/fingerprint.js';
 import type { MapOutput } from '../../partitioning/map-output.js';
 import { Region } from '../memory/region.js';
 import { needsArena, storageOwner, type SharedMemory } from '../memory/shared-memory.js';
+import type { OperatorMetrics } from '../monitor/operator-meter.js';
 import { LostFile } from '../shuffle/spill-file.js';
 import { TaskResources, type QueryEnvironment, type TaskMetrics } from '../task-context.js';
 import { runTask, type Task, type TaskRun } from '../task.js';
@@ -22,7 +23,7 @@ export interface SliceRequest {
 
 export type SliceResult =
   | { readonly status: 'paused'; readonly output?: MapOutput }
-  | { readonly status: 'done'; readonly result: unknown; readonly metrics: TaskMetrics }
+  | { readonly status: 'done'; readonly result: unknown; readonly metrics: TaskMetrics; readonly operators: Map<number, OperatorMetrics> }
   | { readonly status: 'failed'; readonly error: ErrorData }
   /** Running the task again may work. `path` is a file that it could not read; `isInterrupted` says that it was not at fault. */
   | { readonly status: 'lost'; readonly reason: string; readonly path?: string; readonly isInterrupted?: boolean };
@@ -46,9 +47,9 @@ export function runSlice(request: SliceRequest): SliceResult {
   try {
     for (let checkAt = performance.now() + sliceMs; ;) {
       resources.throwIfCancelled();
-      const step = run.next();
+      const step = resources.meter.step(run);
       if (step.done) {
-        result = { status: 'done', result: step.value, metrics: resources.metrics };
+        result = { status: 'done', result: step.value, metrics: resources.metrics, operators: resources.meter.operators };
         break;
       }
       if (step.value) return { status: 'paused', output: step.value };

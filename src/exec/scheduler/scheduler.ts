@@ -3,6 +3,8 @@ import { CallingThreadLane, WorkerLane, type Lane } from './lane.js';
 /** The right to run one task on a lane. The task takes turns with other queries' tasks there. */
 export interface Seat {
   readonly lane: Lane;
+  /** The lane's number, or -1 for the calling thread. */
+  readonly worker: number;
   /** Runs one slice when the lane is free. */
   turn<T>(slice: () => Promise<T>): Promise<T>;
   leave(): void;
@@ -41,7 +43,8 @@ export class Scheduler {
       if (!this.waitingSeats.has(query)) this.waitingSeats.set(query, []);
       this.waitingSeats.get(query)!.push({ lanes, give });
     });
-    return { lane: state.lane, contended: state.contended, turn: (slice) => takeTurn(state, slice), leave: () => this.leave(query, state) };
+    const { lane, contended } = state;
+    return { lane, contended, worker: this.workers.indexOf(state), turn: (slice) => takeTurn(state, slice), leave: () => this.leave(query, state) };
   }
 
   /** Starts the threads, so that they load while the driver is still planning. */

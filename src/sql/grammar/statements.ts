@@ -159,7 +159,7 @@ export class SqlGrammar extends DefinitionGrammar {
   }));
 
   private readonly explain: Rule<Statement> = this.rule('explain', () => {
-    const word = this.maybeOneOf(0, 'EXTENDED', 'FORMATTED', 'COST', 'CODEGEN') ?? 'SIMPLE';
+    const word = this.maybeOneOf(0, 'EXTENDED', 'FORMATTED', 'COST', 'CODEGEN', 'ANALYZE') ?? 'SIMPLE';
     this.descend();
     const statement = this.sub(this.statement);
     this.ascend();

@@ -1,0 +1,161 @@
+/** What listeners are told. Events are plain JSON, and are also the lines of an event log: changing one's meaning changes its version. */
+
+export type AdviceKind =
+  | 'skewed-key' | 'too-few-partitions' | 'too-many-partitions' | 'needless-repartition' | 'small-files'
+  | 'bucketing' | 'caching' | 'spill' | 'group-by-key' | 'calling-thread';
+
+/** Something that a run paid for, and the change that avoids it. */
+export interface Advice {
+  readonly kind: AdviceKind;
+  readonly problem: string;
+  readonly fix: string;
+  readonly stageId?: number;
+}
+
+/** An operator of a physical plan. Its measurements are summed over tasks, and are absent if it never ran as a step of its own. */
+export interface PlanNode {
+  readonly name: string;
+  /** What follows the name in `explain`. */
+  readonly summary: string;
+  readonly stageId?: number;
+  /** How many it output. */
+  readonly rows?: number;
+  /** Spent in the operator itself, not in those that feed it. */
+  readonly timeMs?: number;
+  readonly spilledBytes?: number;
+  readonly shuffleBytes?: number;
+  readonly partitionBytes?: readonly number[];
+  /** What adaptive execution changed here. */
+  readonly adaptation?: string;
+  readonly children: readonly PlanNode[];
+}
+
+export interface CacheSummary {
+  readonly name: string;
+  readonly level: string;
+  readonly partitions: number;
+  readonly memoryBytes: number;
+  readonly diskBytes: number;
+}
+
+/** For a task, or summed over a stage's. */
+export interface WorkMetrics {
+  /** Time spent computing, without waits for a thread or for the reader. */
+  readonly busyMs: number;
+  /** Rows read from files. */
+  readonly inputRows: number;
+  readonly shuffleBytes: number;
+  readonly spilledBytes: number;
+  readonly peakMemoryBytes: number;
+}
+
+/** A task is also 'cancelled' when its job needs no more rows from it. */
+export type EndStatus = 'succeeded' | 'failed' | 'cancelled';
+
+interface Event<Type extends string> {
+  readonly type: Type;
+  /** Milliseconds since 1970, with a fraction. */
+  readonly time: number;
+}
+
+/** Only in event logs: a listener is added after it. */
+export interface ApplicationStartEvent extends Event<'applicationStart'> {
+  readonly name: string;
+  readonly threads: number;
+  readonly memoryLimitBytes: number;
+  /** With secrets hidden. */
+  readonly settings: Readonly<Record<string, string>>;
+  /** The keys that were set, and are not defaults. */
+  readonly givenKeys: readonly string[];
+}
+
+export type ApplicationEndEvent = Event<'applicationEnd'>;
+
+/** A job is the tasks of one action. Filling a cache is a job of its own, inside the one that needs it. */
+export interface JobStartEvent extends Event<'jobStart'> {
+  readonly jobId: number;
+  readonly parentJobId?: number;
+  /** Such as 'collect' or 'save'. */
+  readonly action: string;
+  readonly sql?: string;
+  /** Those that differ from when the session started. */
+  readonly settings: Readonly<Record<string, string>>;
+}
+
+/** The plan that a query starts from. */
+export interface JobPlanEvent extends Event<'jobPlan'> {
+  readonly jobId: number;
+  readonly plan: PlanNode;
+}
+
+export interface JobEndEvent extends Event<'jobEnd'> {
+  readonly jobId: number;
+  readonly status: EndStatus;
+  readonly error?: string;
+  readonly durationMs: number;
+  /** The plan that ran, then those that ran apart from it, such as subqueries. */
+  readonly plans: readonly PlanNode[];
+  readonly advice: readonly Advice[];
+}
+
+export interface StageStartEvent extends Event<'stageStart'> {
+  readonly jobId: number;
+  /** Unique among all jobs. */
+  readonly stageId: number;
+  readonly name: string;
+  readonly numTasks: number;
+}
+
+export interface StageEndEvent extends Event<'stageEnd'> {
+  readonly jobId: number;
+  readonly stageId: number;
+  readonly status: EndStatus;
+  readonly durationMs: number;
+  /** Fewer than `numTasks` when some had no rows to read, or were not needed. */
+  readonly tasksRun: number;
+  readonly metrics: WorkMetrics;
+  /** The size of each partition of the shuffle that it wrote. */
+  readonly partitionBytes?: readonly number[];
+}
+
+interface TaskEvent<Type extends string> extends Event<Type> {
+  readonly jobId: number;
+  readonly stageId: number;
+  /** Each attempt has its own. */
+  readonly taskId: number;
+  readonly partition: number;
+  /** From 0, or -1 for the calling thread. */
+  readonly worker: number;
+}
+
+export type TaskStartEvent = TaskEvent<'taskStart'>;
+
+export interface TaskEndEvent extends TaskEvent<'taskEnd'> {
+  readonly status: EndStatus;
+  readonly error?: string;
+  readonly durationMs: number;
+  /** How many of the stage's `numTasks` are now done or skipped. */
+  readonly tasksDone: number;
+  readonly metrics?: WorkMetrics;
+}
+
+/** Everything that is cached, whenever that has changed. */
+export interface CacheUpdateEvent extends Event<'cacheUpdate'> {
+  readonly caches: readonly CacheSummary[];
+}
+
+export type SparkEvent =
+  | ApplicationStartEvent | ApplicationEndEvent | JobStartEvent | JobPlanEvent | JobEndEvent | StageStartEvent | StageEndEvent
+  | TaskStartEvent | TaskEndEvent | CacheUpdateEvent;
+
+/** Called on the calling thread as things happen, so it should be quick. What it throws becomes a warning. */
+export interface SparkListener {
+  onJobStart?(event: JobStartEvent): void;
+  onJobEnd?(event: JobEndEvent): void;
+  onStageStart?(event: StageStartEvent): void;
+  onStageEnd?(event: StageEndEvent): void;
+  onTaskStart?(event: TaskStartEvent): void;
+  onTaskEnd?(event: TaskEndEvent): void;
+  /** Every event, those above included. */
+  onEvent?(event: SparkEvent): void;
+}
