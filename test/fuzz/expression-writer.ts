@@ -9,8 +9,8 @@ export interface Column {
 
 export interface Scope {
   readonly columns: readonly Column[];
-  /** Present where a subquery is allowed. */
-  readonly subquery?: (kind: Kind) => string;
+  /** Present where a subquery is allowed. `isValue` is set where it matters whether it is false or NULL. */
+  readonly subquery?: (kind: Kind, isValue?: boolean) => string;
 }
 
 const KINDS: readonly Kind[] = ['int', 'int', 'int', 'bigint', 'double', 'decimal', 'string', 'string', 'boolean', 'date'];
@@ -45,10 +45,11 @@ export class ExpressionWriter {
     return { kind, sql: this.value(kind, scope, depth) };
   }
 
-  value(kind: Kind, scope: Scope, depth: number): string {
+  value(kind: Kind, given: Scope, depth: number): string {
     const { choose } = this;
+    const scope: Scope = { ...given, subquery: given.subquery && ((of) => given.subquery!(of, true)) };
     const inner = (of = kind): string => choose.part(() => (choose.oneIn(4) ? this.literal(of) : this.value(of, scope, depth - 1)));
-    const when = (): string => `WHEN ${this.condition(scope, depth - 1)} THEN ${inner()}`;
+    const when = (): string => `WHEN ${this.condition(given, depth - 1)} THEN ${inner()}`;
     return choose.part(() => (depth <= 0 || !choose.oneIn(2) ? this.column(kind, scope) : choose.oneOf(
       () => `coalesce(${inner()}, ${inner()})`,
       () => `CASE ${choose.list(1, 2, when).join(' ')}${choose.maybe(2, () => ` ELSE ${inner()}`)} END`,

@@ -214,10 +214,10 @@ class QueryWriter {
 
   private withSubqueries(scope: Scope, depth: number): Scope {
     if (!this.canNest(depth)) return scope;
-    return { columns: scope.columns, subquery: (kind) => this.subquery(kind, { columns: scope.columns }, depth - 1) };
+    return { columns: scope.columns, subquery: (kind, isValue) => this.subquery(kind, { columns: scope.columns }, depth - 1, isValue) };
   }
 
-  private subquery(kind: Kind, scope: Scope, depth: number): string {
+  private subquery(kind: Kind, scope: Scope, depth: number, isValue = false): string {
     const { choose, write } = this;
     const outer = choose.oneIn(3) ? undefined : scope;
     const scalar = (): string => `(${choose.oneIn(4)
@@ -228,7 +228,8 @@ class QueryWriter {
     const membership = (): string => {
       const values = choose.list(1, choose.oneIn(4) ? 2 : 1, () => write.any(scope, 1));
       // DuckDB compares two rows as wholes, where a NULL field doesn't make the answer unknown.
-      if (values.length > 1) this.isPortable = false;
+      // And as a value, Spark's IN is false where the standard's is NULL.
+      if (values.length > 1 || isValue) this.isPortable = false;
       const rows = this.query(values.map((value) => value.kind), depth, outer);
       return `((${values.map(({ sql }) => sql).join(', ')}) ${not}IN (${rows}))`;
     };

@@ -28,7 +28,7 @@ export function simplifyBooleans(plan: LogicalPlan): LogicalPlan {
 }
 
 /** Undefined when the opposite is no simpler than NOT. */
-function negated(expr: Expr): Expr | undefined {
+export function negated(expr: Expr): Expr | undefined {
   if (isCall(expr, 'not')) return expr.args[0];
   if (expr.kind === 'Call' && NEGATED.has(expr.name)) return { ...expr, name: NEGATED.get(expr.name)! };
   if (expr.kind !== 'And' && expr.kind !== 'Or') return undefined;

@@ -9,6 +9,7 @@ import { isCall, propagatesNull } from '../expr-facts.js';
 import { filter, not, project, scalarSubquery } from '../nodes.js';
 import { readsRecursion } from '../plan-facts.js';
 import type { OptimizerContext } from '../rule.js';
+import { negated as opposite } from '../rules/simplify-booleans.js';
 import { definitionsOf, substitute } from '../substitute.js';
 import { outerColumnsIn } from './outer-references.js';
 import { forExistence, SubqueryJoins } from './subquery-joins.js';
@@ -26,9 +27,10 @@ import { forExistence, SubqueryJoins } from './subquery-joins.js';
  * left side is a literal NULL, or is constant and stands in a join condition.
  */
 export function rewriteSubqueries(plan: LogicalPlan, { settings }: Pick<OptimizerContext, 'settings'>): LogicalPlan {
-  return plans.transformUp(plan, (node) => {
-    if (node.kind === 'Join' && node.correlated) return rewriteLateralJoin(node, settings);
-    if (subqueriesOf(node).every(canStay)) return node;
+  return plans.transformUp(plan, (given) => {
+    if (given.kind === 'Join' && given.correlated) return rewriteLateralJoin(given, settings);
+    if (subqueriesOf(given).every(canStay)) return given;
+    const node = mapPlanExprs(given, pushNotsInwards);
     if (node.kind === 'Filter') return rewriteFilter(node, settings);
     if (node.kind === 'Join') return rewriteJoinCondition(node, settings);
     if (!('child' in node)) return node;
@@ -37,6 +39,11 @@ export function rewriteSubqueries(plan: LogicalPlan, { settings }: Pick<Optimize
       return project(outputOf(node), { ...rewritten, child: joins.plan });
     });
   });
+}
+
+/** A mark is false for NULL, so a NOT above it would keep rows that SQL drops. This can't be left to a rule that may be off. */
+function pushNotsInwards(root: Expr): Expr {
+  return exprs.transformUp(root, (expr) => (isCall(expr, 'not') && opposite(expr.args[0])) || expr);
 }
 
 function isCorrelated(subquery: Subquery): boolean {

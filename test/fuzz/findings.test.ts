@@ -1,0 +1,21 @@
+/** What the search has found, each as a small query with its right answer. */
+import { describe, expect, test } from 'vitest';
+import { sortedLines, useSession } from '../support/sql.js';
+
+const spark = useSession();
+
+const ROWS = 'SELECT x FROM VALUES (1), (2), (NULL) AS t(x)';
+const ONE = '(SELECT y FROM VALUES (1) AS u(y))';
+const ONE_AND_NULL = '(SELECT y FROM VALUES (1), (NULL) AS u(y))';
+
+describe.each([true, false])('with partita.optimizer.enabled=%s', (enabled) => {
+  test.each([
+    [`${ROWS} WHERE NOT (x NOT IN ${ONE_AND_NULL})`, ['1']],
+    [`${ROWS} WHERE NOT (x IN ${ONE} OR x <=> 5)`, ['2']],
+    [`${ROWS} WHERE NOT (x IN ${ONE_AND_NULL} AND x < 5)`, []],
+  ])('%s', async (sql, expected) => {
+    const session = spark().newSession();
+    session.conf.set('partita.optimizer.enabled', enabled);
+    expect(await sortedLines(session, sql)).toEqual(expected);
+  });
+});
