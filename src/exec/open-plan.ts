@@ -143,7 +143,8 @@ function* openUnion({ output, children, partitionIds }: Union, wanted: readonly 
     const columns = outputOf(child);
     const below = filtersBelow(filters, (column) => columns[positionsIn(output, [column])[0]]);
     const task: TaskContext['task'] = { partition: partitionIds![i] };
-    for (const batch of openPlan(child, positions.map((position) => columns[position]), below, { ...context, task })) {
+    const open = (): Source => openPlan(child, positions.map((position) => columns[position]), below, { ...context, task });
+    for (const batch of context.resources.scoped(open)) {
       context.task.inputFile = task.inputFile;
       yield batch;
     }

@@ -4,6 +4,7 @@ import type { TaskInfo } from '../functions/definition.js';
 import { Region } from './memory/region.js';
 import { STORAGE_SHARE, usedBytes, workingOwner, type SharedMemory } from './memory/shared-memory.js';
 import { OperatorMeter } from './monitor/operator-meter.js';
+import type { Source } from './pipeline.js';
 import { SpillFile } from './shuffle/spill-file.js';
 
 /** What every task of a query is told. Plain data. */
@@ -43,6 +44,8 @@ export class TaskResources {
   readonly shareBytes: number;
   private readonly regions = new Set<Region>();
   private readonly cleanups: (() => void)[] = [];
+  /** Collects the regions that the innermost running `scoped` source makes. */
+  private scope?: Region[];
   private files = 0;
 
   constructor(private readonly attemptId: number, private readonly query: QueryEnvironment, public memory: SharedMemory) {
@@ -52,7 +55,29 @@ export class TaskResources {
   newRegion(): Region {
     const region = new Region(this, workingOwner(this.attemptId));
     this.regions.add(region);
+    this.scope?.push(region);
     return region;
+  }
+
+  /** The source's batches. Its operators' memory is released when it ends, and not only with the task. */
+  * scoped(open: () => Source): Source {
+    const own: Region[] = [];
+    let outer = this.scope;
+    try {
+      this.scope = own;
+      for (const batch of open()) {
+        this.scope = outer;
+        yield batch;
+        outer = this.scope;
+        this.scope = own;
+      }
+    } finally {
+      this.scope = outer;
+    }
+    for (const region of own) {
+      region.release();
+      this.regions.delete(region);
+    }
   }
 
   /** Whether the holder of `region`, and of `otherBytes` on the heap, should give its memory up. */

@@ -9,6 +9,7 @@ import { layoutOf, type CachedSource, type Layout } from '../../physical/plan-ca
 import type { PhysicalPlan } from '../../physical/plan.js';
 import { planPhysical } from '../../physical/planner.js';
 import type { PlanningContext } from '../../physical/planning-context.js';
+import { eachPartition } from '../driver/each-partition.js';
 import type { Job } from '../driver/job.js';
 import { QueryRun } from '../driver/query-run.js';
 import { isTinyStage } from '../driver/task-plan.js';
@@ -102,11 +103,13 @@ export class CachedQuery implements CachedSource {
 
   private async store(plan: PhysicalPlan, { runner }: QueryRun, job: Job): Promise<void> {
     const isTiny = isTinyStage(plan);
-    await Promise.all(this.missing().map(async (partition) => {
+    const missing = this.missing();
+    await eachPartition(missing.length, async (i) => {
+      const partition = missing[i];
       const storage: number[] = [];
       const output = await runner.runPartition(plan, partition, { kind: 'shuffle', partitioning: SINGLE }, { isTiny, storage });
       await this.blocks.put(partition, (output as MapOutput | undefined) ?? NO_OUTPUT, job, storage);
-    }));
+    });
     const outputs = Array.from({ length: this.finalLayout!.partitioning.numPartitions }, (_, partition) => this.blocks.get(partition));
     this.rows = outputs.reduce((sum, output) => sum + output.rows, 0);
     this.bytes = outputs.reduce((sum, output) => sum + output.bytes, 0);

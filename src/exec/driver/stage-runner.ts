@@ -17,8 +17,9 @@ import { INDEX_BYTES_PER_ROW, type JoinTable } from '../join/join-table.js';
 import { typesOf } from '../pipeline.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
 import type { Destination } from '../task.js';
+import { eachPartition } from './each-partition.js';
 import type { Job, RunOptions } from './job.js';
-import { isSurelyEmpty, isTinyStage, taskPlan } from './task-plan.js';
+import { isSurelyEmpty, isTinyStage, mapTasksOf, taskPlan } from './task-plan.js';
 
 const SAMPLES_PER_RANGE = 100;
 const MAX_SAMPLES = 100_000;
@@ -76,7 +77,7 @@ export class StageRunner {
 
   runAll(plan: PhysicalPlan, destination: Destination, storage?: number[]): Promise<unknown[]> {
     const options = { isTiny: isTinyStage(plan), storage };
-    return Promise.all(Array.from({ length: numPartitionsOf(plan) }, (_, partition) => this.runPartition(plan, partition, destination, options)));
+    return eachPartition(numPartitionsOf(plan), (partition) => this.runPartition(plan, partition, destination, options));
   }
 
   /** Computes again the stage under `plan` that wrote a lost file. */
@@ -104,7 +105,7 @@ export class StageRunner {
     const inputs = stagesUnder(exchange.child);
     await this.ensureInputs(exchange.child);
     const passed = this.passedOn(exchange);
-    stage.result = passed ?? await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state) : this.broadcast(exchange, state));
+    stage.result = passed ?? await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state, stage.result) : this.broadcast(exchange, state));
     for (const input of inputs) {
       if (isShared(input.exchange) || input.isReused) continue;
       const held = this.states.get(input)!;
@@ -135,8 +136,11 @@ export class StageRunner {
     return { outputs: [{ blocks: [block], rows, bytes }], numPartitions: 1, rows, bytes, index: table.index };
   }
 
-  private async shuffle(exchange: Exchange, state: StageState): Promise<StageResult> {
-    const { child, rowLimit } = exchange;
+  private async shuffle(exchange: Exchange, state: StageState, previous: StageResult | undefined): Promise<StageResult> {
+    const { rowLimit } = exchange;
+    // A stage that runs again has as many outputs as before, since its readers count on them.
+    const count = previous?.outputs.length ?? mapTasksOf(exchange, this.context.threads);
+    const child: PhysicalPlan = count < numPartitionsOf(exchange.child) ? { kind: 'Coalesce', count, child: exchange.child } : exchange.child;
     let partitioning = exchange.partitioning.kind === 'Unknown' ? SINGLE : exchange.partitioning;
     if (partitioning.kind === 'Range') {
       state.bounds ??= await this.sampleBounds(exchange, partitioning.order);
@@ -146,12 +150,12 @@ export class StageRunner {
     const options = { isTiny: isTinyStage(child), storage: state.storage };
     // Tasks start in order, so under a limit the later ones need not start once the earlier ones have enough rows.
     let rows = 0;
-    const outputs = await Promise.all(Array.from({ length: numPartitionsOf(child) }, async (_, partition) => {
+    const outputs = await eachPartition(numPartitionsOf(child), async (partition) => {
       let isWanted: boolean | undefined;
       const output = await this.runPartition(child, partition, destination, options, () => (isWanted ??= rows < (rowLimit ?? Infinity)));
       rows += (output as MapOutput | undefined)?.rows ?? 0;
       return (output as MapOutput | undefined) ?? NO_OUTPUT;
-    }));
+    });
     return { outputs, numPartitions: partitioning.numPartitions, rows, bytes: outputs.reduce((sum, output) => sum + output.bytes, 0) };
   }
 

@@ -6,7 +6,7 @@ import { bytesOfBatch } from '../../columnar/size.js';
 import type { ShuffleRead } from '../../partitioning/map-output.js';
 import { sliceBounds } from '../../partitioning/slices.js';
 import {
-  mapPhysicalChildren, outputOf, physicalPlans, type PhysicalPlan, type SegmentScan, type StageRead,
+  mapPhysicalChildren, outputOf, physicalPlans, type Exchange, type PhysicalPlan, type SegmentScan, type StageRead,
 } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
 import type { CachedQuery } from '../cache/cached-query.js';
@@ -35,8 +35,9 @@ function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): Physic
     }
     case 'Coalesce': {
       const [start, end] = sliceBounds(numPartitionsOf(plan.child), numPartitionsOf(plan), partition);
-      const partitionIds = Array.from({ length: end - start }, (_, i) => start + i);
-      return { kind: 'Union', output: outputOf(plan), children: partitionIds.map((id) => taskPlan(plan.child, id, isSent)), partitionIds };
+      const parts = Array.from({ length: end - start }, (_, i) => ({ id: start + i, own: taskPlan(plan.child, start + i, isSent) }))
+        .filter(({ own }) => !isSurelyEmpty(own));
+      return { kind: 'Union', output: outputOf(plan), children: parts.map(({ own }) => own), partitionIds: parts.map(({ id }) => id) };
     }
     case 'Union': {
       if (plan.isZipped) {
@@ -66,9 +67,24 @@ function segmentScanOf(read: StageRead, partition: number): SegmentScan {
 export function isSurelyEmpty(plan: PhysicalPlan): boolean {
   if (plan.kind === 'SegmentScan') return plan.segments.length === 0;
   if (plan.kind === 'FileScan') return plan.partitions[0].length === 0;
-  if (plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.groups.length === 0)) return false;
+  if (plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.mode === 'final' && plan.groups.length === 0)) return false;
   if (plan.kind === 'Join' && plan.strategy === 'broadcast') return isSurelyEmpty(plan.buildSide === 'left' ? plan.right : plan.left);
   return physicalPlans.children(plan).every(isSurelyEmpty);
+}
+
+const MIN_TASKS_PER_THREAD = 16;
+const MAX_PARTITIONS_PER_TASK = 256;
+const MAX_MERGED_BYTES = 16 * 1024 * 1024;
+
+/**
+ * How many tasks write a shuffle. Many small partitions share a task, which reads them in turn under their own numbers.
+ * That moves no row, unless the exchange deals rows out from each partition's own start or stores them as they are.
+ */
+export function mapTasksOf({ child, partitioning, origin, rowLimit = Infinity }: Exchange, threads: number): number {
+  const partitions = numPartitionsOf(child);
+  const least = MIN_TASKS_PER_THREAD * threads;
+  if (partitions <= least || partitioning.kind === 'RoundRobin' || origin === 'SHARED' || rowLimit < Infinity) return partitions;
+  return Math.min(partitions, Math.ceil(Math.max(least, partitions / MAX_PARTITIONS_PER_TASK, workOf(child) / MAX_MERGED_BYTES)));
 }
 
 /** Past this much input, a stage is worth sending to the workers. */
