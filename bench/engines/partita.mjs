@@ -4,7 +4,8 @@ import { SparkSession } from '../../dist/index.js';
 export function start({ threads, memory, conf, work }) {
   const builder = SparkSession.builder().master(`local[${threads}]`).config('spark.sql.session.timeZone', 'UTC');
   const settings = [...conf.map((pair) => pair.split(/=(.*)/, 2)), ...(memory ? [['spark.driver.memory', memory]] : [])];
-  const spark = settings.reduce((each, [key, value]) => each.config(key, value), builder).getOrCreate();
+  const first = settings.reduce((each, [key, value]) => each.config(key, value), builder).getOrCreate();
+  let spark = first;
   const rowsOf = (sql) => spark.sql(sql).collect({ rowMode: 'array' });
 
   /** A view remembers its files' schema, so it is made anew for each run and inference is part of the time. */
@@ -17,7 +18,9 @@ export function start({ threads, memory, conf, work }) {
   };
 
   return {
-    prepare({ tables, sql, partitaSql = sql, write }) {
+    prepare({ tables, sql, partitaSql = sql, write, conf: own = {} }) {
+      spark = first.newSession();
+      for (const [key, value] of Object.entries(own)) spark.conf.set(key, value);
       const path = join(work, 'partita-output');
       const options = write?.format === 'csv' ? { header: true } : {};
       return {

@@ -1,8 +1,10 @@
 // A suite gives workloads, which are plain data:
-//   { name, tables: { view: { format, path, columns? } }, sql, partitaSql?, duckdbSql?, write?: { format, check } }
+//   { name, tables: { view: { format, path, columns? } }, sql, partitaSql?, duckdbSql?, conf?, write?: { format, check } }
+// `conf` has Spark settings for this workload only.
 // With `write`, the rows go to a file, and the answer is the query `check` over the view `written`.
 import { files, sales } from './files.mjs';
 import { operators } from './operators.mjs';
+import { partitioning } from './partitioning.mjs';
 import { queries } from './queries.mjs';
 
-export const SUITES = { queries, sales, operators, files };
+export const SUITES = { queries, sales, operators, files, partitioning };

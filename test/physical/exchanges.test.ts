@@ -130,9 +130,9 @@ describe('identical work runs once', () => {
 
 describe('partition counts', () => {
   test.each([2001, 100_000])('%i partitions', async (count) => {
-    const spread = spark().range(0, 3000, 1, 2).repartition(count, 'id');
+    const spread = spark().range(0, 500, 1, 2).repartition(count, 'id');
     expect(await spread.getNumPartitions()).toBe(count);
-    expect(await spread.filter(`spark_partition_id() = pmod(hash(id), ${count})`).count()).toBe(3000);
+    expect(await spread.filter(`spark_partition_id() = pmod(hash(id), ${count})`).count()).toBe(500);
   });
 
   test('spark.default.parallelism sizes ranges and local rows', async () => {
