@@ -21,6 +21,16 @@ export function unknownPartitioning(numPartitions: number): Partitioning {
   return { kind: 'Unknown', numPartitions };
 }
 
+/** One partition by design. An input that only happens to be one, such as a large gzip file, is shuffled as any other is. */
+export function isSingle({ kind, numPartitions }: Partitioning): boolean {
+  return numPartitions === 1 && kind !== 'Unknown';
+}
+
+/** As many partitions, after an operator that loses track of the keys. */
+export function withoutKeys(partitioning: Partitioning): Partitioning {
+  return isSingle(partitioning) ? SINGLE : unknownPartitioning(partitioning.numPartitions);
+}
+
 /** Each list of keys that the rows are known to be hashed on. */
 export function hashKeysOf(partitioning: Partitioning): readonly (readonly Expr[])[] {
   return partitioning.kind === 'Hash' ? [partitioning.keys, ...(partitioning.alternatives ?? [])] : [];
@@ -28,7 +38,8 @@ export function hashKeysOf(partitioning: Partitioning): readonly (readonly Expr[
 
 /** Whether rows laid out as `actual` meet `required` without an Exchange. */
 export function satisfies(actual: Partitioning, required: Distribution): boolean {
-  if (required.kind === 'Unspecified' || actual.numPartitions === 1) return true;
+  if (required.kind === 'Unspecified' || isSingle(actual)) return true;
+  if (required.kind === 'AllTuples') return actual.numPartitions === 1;
   if (required.kind === 'Ordered') {
     return actual.kind === 'Range' && (startsWithOrder(actual.order, required.order) || startsWithOrder(required.order, actual.order));
   }

@@ -4,7 +4,8 @@ import { update } from '../common/tree.js';
 import { newId, type Expr, type SortOrder } from '../logical/expr.js';
 import { sameExpr } from '../logical/fingerprint.js';
 import {
-  hashKeysOf, partitioningFor, satisfies, SINGLE, startsWithOrder, unknownPartitioning, type Distribution, type Partitioning,
+  hashKeysOf, isSingle, partitioningFor, satisfies, SINGLE, startsWithOrder, unknownPartitioning,
+  type Distribution, type Partitioning,
 } from '../partitioning/partitioning.js';
 import { keysOf, physicalPlans, type Exchange, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
 import { ascending, commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
@@ -94,7 +95,7 @@ function single(plan: PhysicalPlan): PhysicalPlan {
 }
 
 function hashedAlike(join: Join, defaultPartitions: number): PhysicalPlan[] {
-  if (numPartitionsOf(join.left) === 1 && numPartitionsOf(join.right) === 1) return [join.left, join.right];
+  if (isSingle(partitioningOf(join.left)) && isSingle(partitioningOf(join.right))) return [join.left, join.right];
   const sides = (['left', 'right'] as const).map((side) => ({ side, plan: join[side], layouts: layoutsOf(join, side) }));
   const fits = ({ layouts }: (typeof sides)[number], wanted: KeyLayout): boolean => layouts.some((layout) =>
     layout.numPartitions === wanted.numPartitions && layout.positions.join() === wanted.positions.join());

@@ -42,8 +42,8 @@ function titled(title: string, line: Line): Line {
 
 function cachedPlanOf({ source, stored }: CacheScan): Line[] {
   if (!source.level) return [];
-  const plan = { name: source.explain(), summary: '', children: [] };
-  return [{ name: 'InMemoryRelation', summary: ` [${exprListText(stored)}], ${source.level}`, children: [plan] }];
+  const plan = `+- ${source.explain().replaceAll('\n', '\n   ')}`;
+  return [{ name: 'InMemoryRelation', summary: ` [${exprListText(stored)}], ${source.level}\n${plan}`, children: [] }];
 }
 
 /** Turns a plan into the lines to show. */

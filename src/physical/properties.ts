@@ -2,7 +2,7 @@
 import { memoize } from '../common/tree.js';
 import { alias, exprs, referencesOf, toAttribute, type Expr, type NamedExpr, type SortOrder } from '../logical/expr.js';
 import { fingerprint, sameExpr } from '../logical/fingerprint.js';
-import { hashKeysOf, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
+import { hashKeysOf, SINGLE, unknownPartitioning, withoutKeys, type Partitioning } from '../partitioning/partitioning.js';
 import { keepsUnmatched, otherSide, outputOf, type Exchange, type Join, type PhysicalPlan, type StageRead, type Union } from './plan.js';
 
 const MAX_KEY_ALTERNATIVES = 16;
@@ -15,10 +15,12 @@ export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((pla
       return { kind: 'Hash', keys: buckets.keys, numPartitions: buckets.count };
     }
     case 'CacheScan': return plan.partitioning;
-    case 'LocalScan': return unknownPartitioning(plan.slices);
-    case 'RangeScan': return unknownPartitioning((plan.step > 0 ? plan.start < plan.end : plan.start > plan.end) ? plan.slices : 0);
+    case 'LocalScan': return plan.batch.length === 1 ? SINGLE : unknownPartitioning(plan.slices);
+    case 'RangeScan':
+      if (plan.step > 0 ? plan.start >= plan.end : plan.start <= plan.end) return unknownPartitioning(0);
+      return plan.slices === 1 ? SINGLE : unknownPartitioning(plan.slices);
     case 'StageRead': return ofStageRead(plan);
-    case 'Exchange': return plan.partitioning.kind === 'Unknown' ? unknownPartitioning(numPartitionsOf(plan.child)) : plan.partitioning;
+    case 'Exchange': return plan.partitioning.kind === 'Unknown' ? withoutKeys(partitioningOf(plan.child)) : plan.partitioning;
     case 'SegmentScan':
     case 'BroadcastExchange':
     case 'UnionLoop': return unknownPartitioning(1);
@@ -31,8 +33,11 @@ export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((pla
     case 'Generate': return partitioningOf(plan.child);
     case 'Project': return renamed(partitioningOf(plan.child), plan.columns);
     case 'HashAggregate': return renamed(partitioningOf(plan.child), plan.groups);
-    case 'Expand': return unknownPartitioning(numPartitionsOf(plan.child));
-    case 'Coalesce': return unknownPartitioning(Math.min(plan.count, numPartitionsOf(plan.child)));
+    case 'Expand': return withoutKeys(partitioningOf(plan.child));
+    case 'Coalesce': {
+      const count = Math.min(plan.count, numPartitionsOf(plan.child));
+      return count === 1 ? SINGLE : unknownPartitioning(count);
+    }
     case 'Union':
       if (plan.isZipped) return commonHashingOf(plan) ?? unknownPartitioning(numPartitionsOf(plan.children[0]));
       return unknownPartitioning(plan.children.reduce((sum, child) => sum + numPartitionsOf(child), 0));
@@ -49,7 +54,8 @@ function ofStageRead({ stage, reads, adaptation }: StageRead): Partitioning {
   const planned = partitioningOf(stage.exchange);
   if (reads) return adaptation === 'coalesced' ? { ...planned, numPartitions: reads.length } : unknownPartitioning(reads.length);
   if (!stage.result || stage.exchange.kind !== 'Exchange') return planned;
-  return { ...planned, numPartitions: planned.kind === 'Unknown' ? stage.result.outputs.length : stage.result.numPartitions };
+  const isStored = stage.exchange.partitioning.kind === 'Unknown';
+  return { ...planned, numPartitions: isStored ? stage.result.outputs.length : stage.result.numPartitions };
 }
 
 /** How a union's rows are hashed, if all its children are hashed on the same columns into as many partitions. */
@@ -73,7 +79,7 @@ function ofJoin(join: Join): Partitioning {
   if (join.strategy === 'broadcast') return partitioningOf(join[otherSide(join.buildSide)]);
   const [left, right] = [partitioningOf(join.left), partitioningOf(join.right)];
   // The NULLs that pad a side are not where their hash would put them.
-  if (join.joinType === 'full' || join.skewed) return unknownPartitioning(left.numPartitions);
+  if (join.joinType === 'full' || join.skewed) return withoutKeys(left);
   if (join.joinType !== 'inner') return keepsUnmatched(join.joinType, 'right') ? right : left;
   if (left.kind !== 'Hash') return left;
   return { ...left, alternatives: [...(left.alternatives ?? []), ...hashKeysOf(right)].slice(0, MAX_KEY_ALTERNATIVES) };
@@ -102,14 +108,14 @@ export function renamed(partitioning: Partitioning, columns: readonly NamedExpr[
   const { numPartitions } = partitioning;
   if (partitioning.kind === 'Range') {
     const order = restateOrder(partitioning.order, columns);
-    return order.length === partitioning.order.length ? { ...partitioning, order } : unknownPartitioning(numPartitions);
+    return order.length === partitioning.order.length ? { ...partitioning, order } : withoutKeys(partitioning);
   }
   if (partitioning.kind !== 'Hash') return partitioning;
   const restate = restater(columns);
   const [keys, ...alternatives] = hashKeysOf(partitioning)
     .map((layout) => layout.map(restate))
     .filter((layout): layout is Expr[] => !layout.includes(undefined));
-  return keys ? { kind: 'Hash', keys, alternatives, numPartitions } : unknownPartitioning(numPartitions);
+  return keys ? { kind: 'Hash', keys, alternatives, numPartitions } : withoutKeys(partitioning);
 }
 
 /** The order of the rows within each partition. */

@@ -18,6 +18,8 @@ describe('an Exchange is added only where rows are not yet together', () => {
     ['a group on fewer keys', 2, () => keyed(20).repartition(4, 'k', 'id').groupBy('k').count()],
     ['a group on a renamed key', 1, () => keyed(20).repartition(4, 'k').toDF('a', 'b').groupBy('a').count()],
     ['a group after coalesce(1)', 0, () => keyed(20).coalesce(1).groupBy('k').count()],
+    ['a group over rows that happen to be one partition', 1, () => configured(spark(), { 'spark.default.parallelism': 1 })
+      .sql('VALUES (1), (2)').groupBy('col1').count()],
     ['a window over a group', 1, () => counts(20).withColumn('r', F.rank().over(Window.partitionBy('k').orderBy('n20')))],
     ['a join of groups', 2, () => counts(20).join(counts(30), 'k')],
     ['a group over a join', 2, () => keyed(20).join(keyed(30).toDF('k', 'j'), 'k').groupBy('k').agg(F.max(F.expr('id * j')))],
