@@ -22,7 +22,14 @@ export async function bundle() {
     entryPoints: { index: 'src/index.ts', worker: 'src/exec/worker.ts' },
     format: 'esm',
   });
-  return Object.keys(metafile.inputs);
+  const command = await build({
+    ...SHARED_OPTIONS,
+    entryPoints: { cli: 'src/cli/main.ts', 'program-hooks': 'src/cli/program-hooks.ts' },
+    format: 'esm',
+    // Commander and Sucrase are CommonJS, and require Node's own modules.
+    banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+  });
+  return Object.keys({ ...metafile.inputs, ...command.metafile.inputs });
 }
 
 /** For loaders that cannot `require` an ES module, as Jest's cannot. Node itself always takes the ES module. */

@@ -1,4 +1,5 @@
 import type { RecordBatch, Table } from 'apache-arrow';
+import { print } from '../common/terminal-text.js';
 import { scannedRelations } from '../logical/scanned-relations.js';
 import type { ParsedPlan } from '../logical/syntax.js';
 import type { Advice } from '../exec/monitor/events.js';
@@ -80,7 +81,7 @@ export abstract class DataFrameActions<T> {
   }
 
   async printSchema(maxDepth?: number): Promise<void> {
-    console.log((await this.schema()).treeString(maxDepth));
+    print((await this.schema()).treeString(maxDepth));
   }
 
   /** All the rows. Fails past `spark.driver.maxResultSize`: iterate with `for await` to stream more. */
@@ -154,7 +155,7 @@ export abstract class DataFrameActions<T> {
   show(n: number, options: ShowOptions): Promise<void>;
   show(n?: number, truncate?: boolean | number, vertical?: boolean): Promise<void>;
   async show(...args: unknown[]): Promise<void> {
-    console.log(await this.showString(...(args as [number])));
+    print(await this.showString(...(args as [number])));
   }
 
   /** What `show` prints. */
@@ -174,7 +175,7 @@ export abstract class DataFrameActions<T> {
 
   /** Prints the plan. `true` means 'extended'. After an action on this DataFrame, it is the plan that ran. */
   async explain(mode?: ExplainMode | boolean): Promise<void> {
-    console.log(await this.explainString(mode));
+    print(await this.explainString(mode));
   }
 
   /** What `explain` prints. */

@@ -14,7 +14,7 @@ import { DataFrame, type Row } from './dataframe.js';
 import { DataFrameReader } from './reader.js';
 import { RuntimeConfig } from './runtime-config.js';
 import { rethrowHere, withCallSite } from './session/call-site.js';
-import { configText, isStaticKey, warnOnce } from './session/configuration.js';
+import { configText, isStaticKey, submittedConfig, warnOnce } from './session/configuration.js';
 import { SessionState, SharedState } from './session/state.js';
 import { literalOf } from './values/literal.js';
 import { rowsToPlan } from './values/local-rows.js';
@@ -61,11 +61,16 @@ export class SparkSession {
    * and its DataFrame can be awaited.
    */
   sql<T = Row>(text: string, args?: Readonly<Record<string, ColumnOrLiteral>> | readonly ColumnOrLiteral[]): DataFrame<T> {
+    return this.startSql(text, args);
+  }
+
+  /** @internal `signal` cancels a command. A query is cancelled through its actions. */
+  startSql<T = Row>(text: string, args: unknown, signal?: AbortSignal): DataFrame<T> {
     const bound = toArguments(args);
     const statement = rethrowHere(() => parseStatement(requireString(text, 'A SQL statement'), bound));
     const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, child });
     if (statement.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
-    return new CommandDataFrame(this, withCallSite(() => startCommand(statement, { state: this.#state, bind })));
+    return new CommandDataFrame(this, withCallSite(() => startCommand(statement, { state: this.#state, bind, signal })));
   }
 
   table<T = Row>(name: string): DataFrame<T> {
@@ -154,7 +159,7 @@ export class SparkSessionBuilder {
 
   /** A new session with threads and memory of its own, whether or not one is active. */
   create(): SparkSession {
-    const session = new SparkSession(new SharedState(new Map(this.#config)));
+    const session = new SparkSession(new SharedState(new Map([...submittedConfig(), ...this.#config])));
     activeSession = SparkSession.getActiveSession() ?? session;
     return session;
   }

@@ -24,15 +24,17 @@ export function showText(fields: readonly Field[], rows: readonly (readonly Valu
   const formats = fields.map((field) => formatterFor(field.type, settings));
   const names = fields.map((field) => escapeControls(field.name));
   const cells = rows.slice(0, maxRows).map((row) => row.map((value, i) => shorten(escapeControls(formats[i](value)), truncate)));
-  const body = vertical ? records(names, cells) : grid(names, cells, truncate > 0);
+  const body = vertical ? records(names, cells) : grid(names, cells, () => truncate > 0);
   if (vertical && cells.length === 0) return '(0 rows)';
   return rows.length > maxRows ? `${body}only showing top ${maxRows} ${maxRows === 1 ? 'row' : 'rows'}` : body;
 }
 
-function grid(names: readonly string[], cells: readonly (readonly string[])[], alignRight: boolean): string {
-  const widths = names.map((name, i) => widest([name, ...cells.map((row) => row[i])]));
+export function grid(
+  names: readonly string[], cells: readonly (readonly string[])[], alignsRight: (column: number) => boolean, measure = widthOf,
+): string {
+  const widths = names.map((name, i) => widest([name, ...cells.map((row) => row[i])], measure));
   const rule = `+${widths.map((width) => '-'.repeat(width)).join('+')}+\n`;
-  const line = (row: readonly string[]): string => `|${row.map((cell, i) => pad(cell, widths[i], alignRight)).join('|')}|\n`;
+  const line = (row: readonly string[]): string => `|${row.map((cell, i) => pad(cell, widths[i], alignsRight(i), measure)).join('|')}|\n`;
   return rule + line(names) + rule + cells.map(line).join('') + rule;
 }
 
@@ -48,12 +50,12 @@ function widthOf(text: string): number {
   return text.length + (text.match(FULL_WIDTH)?.length ?? 0);
 }
 
-function widest(texts: readonly string[]): number {
-  return texts.reduce((width, text) => Math.max(width, widthOf(text)), MIN_WIDTH);
+function widest(texts: readonly string[], measure = widthOf): number {
+  return texts.reduce((width, text) => Math.max(width, measure(text)), MIN_WIDTH);
 }
 
-function pad(text: string, width: number, alignRight: boolean): string {
-  const spaces = ' '.repeat(width - widthOf(text));
+function pad(text: string, width: number, alignRight: boolean, measure = widthOf): string {
+  const spaces = ' '.repeat(width - measure(text));
   return alignRight ? spaces + text : text + spaces;
 }
 
@@ -62,13 +64,13 @@ function shorten(text: string, limit: number): string {
   return toWellFormed(limit < 4 ? text.slice(0, limit) : `${text.slice(0, limit - 3)}...`);
 }
 
-function escapeControls(text: string): string {
+export function escapeControls(text: string): string {
   // eslint-disable-next-line no-control-regex
   return text.replace(/[\x07-\x0d]/g, (character) => ESCAPES[character]);
 }
 
 /** As a cast to string, but NULL is spelt out at every depth and binary is in hexadecimal. */
-function formatterFor(type: DataType, settings: Settings): (value: Value) => string {
+export function formatterFor(type: DataType, settings: Settings): (value: Value) => string {
   const format = nonNullFormatter(type, settings) as (value: Value) => string;
   return (value) => (value === null ? 'NULL' : format(value));
 }

@@ -1,7 +1,7 @@
 import { createToken, EOF, Lexer, type TokenType } from 'chevrotain';
 
 /** As in Spark, none is reserved: each is also an `Identifier`, and the grammar decides by what stands around it. */
-const KEYWORDS = [
+export const KEYWORDS = [
   'ALL', 'ALTER', 'ANALYZE', 'AND', 'ANTI', 'ANY', 'AS', 'ASC', 'BETWEEN', 'BOTH', 'BUCKET', 'BUCKETS', 'BY', 'CACHE', 'CASCADE',
   'CASE', 'CAST',
   'CATALOGS', 'CLEAR', 'CLUSTER', 'CLUSTERED', 'CODEGEN', 'COLLATE', 'COLUMNS', 'COMMENT', 'COST', 'CREATE', 'CROSS', 'CUBE', 'CURRENT',

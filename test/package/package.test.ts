@@ -81,6 +81,11 @@ describe('from npm pack', () => {
 
   test.each(['sales.mts', 'sales.ts'])('tsx runs %s', (file) => expectSales(tool('tsx', file)));
 
+  test('the partita command queries, and runs TypeScript', () => {
+    expect(tool('partita', 'sql', 'SELECT max(id) AS top FROM range(5000000)')).toBe('top\n4999999\n');
+    expectSales(tool('partita', 'submit', 'sales.ts', '--master', 'local[2]'));
+  });
+
   test('Jest needs no configuration', () => expectSales(tool('jest', '--runInBand', '--testTimeout=120000', '.jest.test')));
 
   test('Vitest needs no configuration', () =>
@@ -92,7 +97,8 @@ describe('from npm pack', () => {
     ['commonjs', 'node10', ['types.ts', '--skipLibCheck']],
   ])('the types compile with module %s and resolution %s', (module, resolution, rest) => {
     for (const name of ['types.mts', 'types.cts']) cpSync(join(project, 'types.ts'), join(project, name));
-    tool('tsc', '--strict', '--noEmit', '--target', 'es2022', '--types', 'node', '--module', module, '--moduleResolution', resolution, ...rest);
+    const flags = `--strict --noEmit --target es2022 --types node --module ${module} --moduleResolution ${resolution}`;
+    tool('tsc', ...flags.split(' '), ...rest);
   });
 
   describe.each([['sales.mjs', 'esm'], ['sales.ts', 'cjs'], ['sales.cjs', 'cjs']])('an esbuild bundle of %s as %s', (file, format) => {
@@ -123,7 +129,9 @@ describe('from npm pack', () => {
   test('it carries its licence and those of what it includes', () => {
     expect(existsSync(join(installed, 'LICENSE'))).toBe(true);
     const notices = readFileSync(join(installed, 'dist/THIRD-PARTY-NOTICES.txt'), 'utf8');
-    for (const name of ['chevrotain', 'lodash-es', 'assemblyscript', 'Zstandard']) expect(notices).toMatch(new RegExp(`^${name} `, 'm'));
+    for (const name of ['chevrotain', 'lodash-es', 'commander', 'sucrase', 'assemblyscript', 'Zstandard']) {
+      expect(notices).toMatch(new RegExp(`^${name} `, 'm'));
+    }
   });
 });
 
@@ -134,6 +142,7 @@ test('a git URL installs the last commit, builds it, and runs', () => {
   writeFiles(project, { ...PROGRAMS, 'package.json': '{ "private": true }' });
   install(project, `git+${pathToFileURL(clone)}`);
   for (const file of ['sales.mjs', 'sales.cjs']) expectSales(run(project, 'node', file));
+  expect(run(project, join(project, 'node_modules/.bin/partita'), 'sql', 'SELECT 1 AS a')).toBe('a\n1\n');
   for (const file of ['index.d.ts', 'types/index.d.ts', 'index.cjs']) {
     expect(existsSync(join(project, 'node_modules/partita/dist', file)), file).toBe(true);
   }

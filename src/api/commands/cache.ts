@@ -27,16 +27,18 @@ export async function cacheStatement(statement: Statement & { kind: 'CacheTable'
   }
   const view = { kind: 'CreateView', nameParts, scope: 'temporary', replace: false, ifNotExists: false, properties: {}, text: '' } as const;
   const created = query && createTemporaryView({ ...view, plan: query }, command);
-  await Promise.all([created, cacheTable(nameParts, level, !lazy, command.state)]);
+  await Promise.all([created, cacheTable(nameParts, level, !lazy, command.state, command.signal)]);
   return NO_RESULT;
 }
 
-export function cacheTable(nameParts: NameParts, level: StorageLevel, isEager: boolean, state: SessionState): Promise<void> {
+export function cacheTable(
+  nameParts: NameParts, level: StorageLevel, isEager: boolean, state: SessionState, signal?: AbortSignal,
+): Promise<void> {
   const table = scoped(tableNamed(nameParts), state.scope);
   state.shared.caches.add(table, level, state.settings, findInScope(state.scope, nameParts, state.settings)?.plan);
   return state.enqueue(async (context) => {
     await (isEager ? context.values(aggregateAll(table, [call('count', literalOf(1))])) : context.analyze(table));
-  });
+  }, signal);
 }
 
 export function uncacheTable(nameParts: NameParts, ifExists: boolean, state: SessionState): Promise<void> {

@@ -6,6 +6,7 @@ import { localData } from '../syntax-builders.js';
 /** One call of `spark.sql()`. */
 export interface CommandCall {
   readonly state: SessionState;
+  readonly signal?: AbortSignal;
   /** Gives a query inside the statement the call's `:name` and `?` arguments. */
   bind(plan: ParsedPlan): ParsedPlan;
 }

@@ -19,11 +19,11 @@ import { createTemporaryView, dropTemporaryView, renameTemporaryView } from './t
  * What changes a table goes through `state.enqueue`. Together they make statements take effect in call order.
  */
 export async function startCommand(statement: Exclude<Statement, { kind: 'Query' }>, call: CommandCall): Promise<ParsedPlan> {
-  const { state, bind } = call;
+  const { state, bind, signal } = call;
   const change = (work: (context: QueryContext) => unknown): Promise<ParsedPlan> => state.enqueue(async (context) => {
     await work(context);
     return NO_RESULT;
-  });
+  }, signal);
   const insertAll = (inserts: readonly Insert[]): Promise<ParsedPlan> => change(async (context) => {
     for (const each of inserts) await insert({ ...each, query: bind(withDefaults(each.query)) }, context);
   });

@@ -22,6 +22,14 @@ export function configText(key: string, value: unknown): string {
   throw invalidArgument(`The value of ${key} must be a string, number or boolean`, value);
 }
 
+/** How `partita submit` hands its settings to the program, as JSON. */
+export const SUBMITTED_CONFIG_VARIABLE = 'PARTITA_SUBMITTED_CONF';
+
+/** As in Spark, what the program gives its builder overrides these. */
+export function submittedConfig(): [string, string][] {
+  return Object.entries(JSON.parse(process.env[SUBMITTED_CONFIG_VARIABLE] ?? '{}'));
+}
+
 /** A session's settings: the text that the user gave for each key, and what the known keys parse to. */
 export class Configuration {
   /** Replaced, never changed, so a query keeps the settings that it started with. */

@@ -1,0 +1,102 @@
+/** Lets a statement read `'a/path'` and `stdin` as tables, which Spark's SQL cannot. Each becomes a temporary view. */
+import { closeSync, createWriteStream, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { unquoteString } from '../common/sql-text.js';
+import { nameOf } from '../sql/lexer.js';
+import { accessCheck, type AccessCheck } from '../io/confinement.js';
+import { listFiles } from '../io/listing/list-files.js';
+import type { SparkSession } from '../api/session.js';
+import { tableTokens } from './statements.js';
+
+export const INPUT_FORMATS = ['csv', 'tsv', 'json', 'parquet', 'arrow', 'text'] as const;
+
+type InputFormat = (typeof INPUT_FORMATS)[number];
+
+export interface InputOptions {
+  readonly inputFormat?: InputFormat;
+  readonly inputOption?: Readonly<Record<string, string>>;
+}
+
+const EXTENSIONS: ReadonlyMap<string, Exclude<InputFormat, 'text'>> = new Map([
+  ['csv', 'csv'], ['tsv', 'tsv'], ['json', 'json'], ['jsonl', 'json'], ['ndjson', 'json'], ['parquet', 'parquet'],
+  ['arrow', 'arrow'], ['feather', 'arrow'],
+]);
+
+/** The format that a file's extension names, with or without `.gz` after it. */
+export function formatOfPath(path: string): Exclude<InputFormat, 'text'> | undefined {
+  return EXTENSIONS.get(/\.(\w+?)(?:\.gz)?$/i.exec(path)?.[1].toLowerCase() ?? '');
+}
+
+export class InputFiles {
+  /** By path. */
+  private readonly viewNames = new Map<string, string>();
+  private stdinFolder: string | undefined;
+
+  constructor(private readonly spark: SparkSession, private readonly options: InputOptions, private readonly hasStdin: boolean) {}
+
+  /** Makes the views that a statement needs, and returns it with their names in place of the paths. */
+  async bind(statement: string, signal: AbortSignal): Promise<string> {
+    let bound = statement;
+    for (const token of tableTokens(statement).reverse()) {
+      if (this.hasStdin && token.image.toLowerCase() === 'stdin') await this.readStdin(signal);
+      if (nameOf(token) !== 'String') continue;
+      const path = unquoteString(token.image);
+      const name = this.viewNameOf(path);
+      await this.createView(name, path); // Each time, since the file may have changed.
+      bound = bound.slice(0, token.startOffset) + name + bound.slice(token.startOffset + token.image.length);
+    }
+    return bound;
+  }
+
+  close(): void {
+    if (this.stdinFolder) rmSync(this.stdinFolder, { recursive: true, force: true });
+  }
+
+  /** The quotes keep it apart from the user's own views. Names ignore case and paths do not, so some need a number. */
+  private viewNameOf(path: string): string {
+    if (!this.viewNames.has(path)) {
+      const alike = [...this.viewNames.keys()].filter((other) => other.toLowerCase() === path.toLowerCase());
+      this.viewNames.set(path, `\`'${path.replaceAll('`', '``')}'${alike.length || ''}\``);
+    }
+    return this.viewNames.get(path)!;
+  }
+
+  /** Inferring a schema and reading in parallel both need a file, so the input is copied to one. */
+  private async readStdin(signal: AbortSignal): Promise<void> {
+    if (this.stdinFolder) return;
+    this.stdinFolder = mkdtempSync(join(tmpdir(), 'partita-stdin-'));
+    const path = join(this.stdinFolder, 'stdin');
+    await pipeline(process.stdin, createWriteStream(path), { signal });
+    await this.createView('stdin', path);
+  }
+
+  private async createView(name: string, path: string): Promise<void> {
+    const format = this.options.inputFormat ?? await detectFormat(path, accessCheck(this.spark.state.settings));
+    const reader = this.spark.read.format(format === 'tsv' ? 'csv' : format);
+    if (format === 'csv' || format === 'tsv') reader.options({ header: true, inferSchema: true });
+    if (format === 'tsv') reader.option('sep', '\t');
+    reader.options(this.options.inputOption ?? {}).load(path).createOrReplaceTempView(name);
+  }
+}
+
+const SNIFFED_BYTES = 256;
+
+/** By the first file that the path, folder or pattern stands for: its extension, or else how it starts. */
+async function detectFormat(path: string, check: AccessCheck): Promise<InputFormat> {
+  const [file] = (await listFiles([path], check)).files;
+  const named = file ? formatOfPath(file.path) : 'csv';
+  if (named) return named;
+  const head = Buffer.alloc(SNIFFED_BYTES);
+  const descriptor = openSync(file.path, 'r');
+  try {
+    readSync(descriptor, head);
+  } finally {
+    closeSync(descriptor);
+  }
+  const start = head.toString('latin1');
+  if (start.startsWith('PAR1')) return 'parquet';
+  if (start.startsWith('ARROW1') || start.startsWith('\xff\xff\xff\xff')) return 'arrow';
+  return /^(\xef\xbb\xbf)?\s*(\{|\[\s*[{\]])/.test(start) ? 'json' : 'csv';
+}

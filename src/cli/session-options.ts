@@ -1,0 +1,23 @@
+import { readFileSync } from 'node:fs';
+
+export interface SessionOptions {
+  readonly master?: string;
+  readonly driverMemory?: string;
+  readonly name?: string;
+  readonly conf?: Readonly<Record<string, string>>;
+  readonly propertiesFile?: string;
+}
+
+/** As in spark-submit, a flag of its own beats --conf, which beats the properties file. */
+export function configOf({ master, driverMemory, name, conf, propertiesFile }: SessionOptions): Record<string, string> {
+  const flags = Object.entries({ 'spark.master': master, 'spark.driver.memory': driverMemory, 'spark.app.name': name });
+  const given = flags.filter((flag): flag is [string, string] => flag[1] !== undefined);
+  return { ...(propertiesFile === undefined ? {} : readProperties(propertiesFile)), ...conf, ...Object.fromEntries(given) };
+}
+
+/** A key and its value on each line, with space, `=` or `:` between them. `#` and `!` start a comment. */
+function readProperties(path: string): Record<string, string> {
+  const lines = readFileSync(path, 'utf8').split('\n').map((line) => line.trim());
+  const pairs = lines.map((line) => /^([^#!\s=:][^\s=:]*)\s*[=:]?\s*(.*)$/.exec(line)).filter((match) => match !== null);
+  return Object.fromEntries(pairs.map(([, key, value]) => [key, value]));
+}

@@ -1,0 +1,68 @@
+/** What `partita sql` and the shell share: a session, and the way from a statement's text to its printed result. */
+import { PartitaError } from '../common/errors.js';
+import type { DataFrame } from '../api/dataframe.js';
+import { SparkSession } from '../api/session.js';
+import { InputFiles, type InputOptions } from './input-files.js';
+import type { OutputFile } from './output-file.js';
+import { printResult, type PrintFormat } from './print-result.js';
+import { tell } from './report.js';
+import { startResult } from './result.js';
+import { configOf, type SessionOptions } from './session-options.js';
+
+export interface QueryOptions extends SessionOptions, InputOptions {
+  readonly format?: string;
+  readonly header: boolean;
+  readonly maxRows?: number;
+  readonly param?: Readonly<Record<string, string>>;
+}
+
+const MAX_TERMINAL_ROWS = 100;
+const MAX_LIMIT = 2 ** 31 - 1;
+
+export class SqlRunner {
+  readonly spark: SparkSession;
+  /** Undefined for a table on a terminal, and CSV elsewhere. */
+  format: PrintFormat | undefined;
+  maxRows: number | undefined;
+  private readonly inputs: InputFiles;
+
+  /** `hasStdin` says whether standard input is there to be read as a table. */
+  constructor(private readonly options: QueryOptions, hasStdin: boolean) {
+    this.spark = SparkSession.builder().config(configOf(options)).create();
+    this.inputs = new InputFiles(this.spark, options, hasStdin);
+    this.format = options.format as PrintFormat | undefined;
+    this.maxRows = options.maxRows;
+  }
+
+  /** Runs a statement and prints its result. Resolves to the number of rows printed, if it has a result. */
+  async print(statement: string, signal: AbortSignal): Promise<number | undefined> {
+    const frame = await this.start(statement, signal);
+    const { isTTY } = process.stdout;
+    const isPlan = /^explain\b/i.test(statement) && (this.format ?? 'table') === 'table';
+    const format = isPlan ? 'text' : this.format ?? (isTTY ? 'table' : 'csv');
+    const maxRows = this.maxRows ?? (isTTY && format === 'table' ? MAX_TERMINAL_ROWS : Infinity);
+    // One more row tells whether any were left out.
+    const result = await startResult(maxRows < MAX_LIMIT ? frame.limit(maxRows + 1) : frame, signal);
+    // SET answers with what it was told, which would spoil the output of a script.
+    if (result.fields.length === 0 || (!isTTY && /^set\s[^=]+=/i.test(statement))) return undefined;
+    const { rows, hasMore } = await printResult(result, { format, maxRows, header: this.options.header }, signal);
+    if (hasMore) tell(`Only the first ${rows} rows are shown. Raise --max-rows, or .maxrows in the shell, for more.`);
+    return rows;
+  }
+
+  async save(statement: string, file: OutputFile, signal: AbortSignal): Promise<void> {
+    const result = await startResult(await this.start(statement, signal), signal);
+    if (result.fields.length > 0) return file.write(result);
+    throw new PartitaError('INVALID_PARAMETER_VALUE', 'The last statement has no result for --output to write.');
+  }
+
+  async close(): Promise<void> {
+    await this.spark.stop();
+    this.inputs.close();
+  }
+
+  private async start(statement: string, signal: AbortSignal): Promise<DataFrame> {
+    const text = await this.inputs.bind(statement, signal);
+    return this.spark.startSql(text, this.options.param, signal);
+  }
+}

@@ -1,0 +1,110 @@
+/** Runs the bundled command with pipes for its input and output. test/shell has what needs a terminal. */
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { scratchFolder } from '../api/support.js';
+
+const CLI = resolve('dist/cli.js');
+const folder = scratchFolder();
+const SALES = 'product,amount\nphone,10\n"cable, long",2\nphone,5\n';
+
+const put = (name: string, text: string): void => writeFileSync(join(folder, name), text);
+
+function partita(args: string[], input: string | Buffer = ''): { status: number | null; stdout: string; stderr: string } {
+  const options = { cwd: folder, input, encoding: 'utf8', timeout: 100_000 } as const;
+  const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...args], options);
+  return { status, stdout, stderr };
+}
+
+const printed = (stdout: string): object => ({ status: 0, stdout, stderr: '' });
+
+describe('sql', () => {
+  test('reads files by path, and prints CSV into a pipe', () => {
+    put('sales.csv', SALES);
+    put('prices', '{"product":"phone","price":3}\n');
+    const query = "SELECT product, sum(amount * price) AS total FROM 'sales.csv' LEFT JOIN 'prices' USING (product) GROUP BY 1 ORDER BY 1";
+    expect(partita(['sql', query])).toEqual(printed('product,total\n"cable, long",\nphone,45\n'));
+  });
+
+  test('prints JSON without rounding, TSV, and a table', () => {
+    const query = "SELECT 9007199254740993 AS n, 1.10 AS d, NULL AS z, array('a\\tb') AS a";
+    expect(partita(['sql', query, '--format', 'json'])).toEqual(printed('{"n":9007199254740993,"d":1.10,"z":null,"a":["a\\tb"]}\n'));
+    expect(partita(['sql', query, '--format', 'tsv', '--no-header'])).toEqual(printed('9007199254740993\t1.10\t\t"[a\tb]"\n'));
+    expect(partita(['sql', "SELECT '\\u001b\\n' AS s", '--format', 'table']).stdout).toContain('| \\u001b\\n |');
+  });
+
+  test('takes statements or data from standard input', () => {
+    const script = 'SET spark.sql.ansi.enabled=false; SELECT 1 / 0 AS a, 1 AS b;\nSELECT 2 AS c WHERE false';
+    expect(partita([], script)).toEqual(printed('a,b\n,1\nc\n'));
+    expect(partita(['sql', 'SELECT sum(amount) AS s FROM stdin WHERE product = :p', '-p', 'p=phone'], SALES)).toEqual(printed('s\n15\n'));
+  });
+
+  test.each(['parquet', 'arrow', 'csv.gz', 'jsonl'])('writes one %s file, and reads it back', (extension) => {
+    expect(partita(['sql', 'SELECT * FROM range(10000)', '-o', `out.${extension}`])).toEqual(printed(''));
+    const query = `SELECT sum(id) FROM 'out.${extension}' UNION ALL SELECT count(*) FROM stdin`;
+    expect(partita(['sql', query, '--no-header'], readFileSync(join(folder, `out.${extension}`)))).toEqual(printed('49995000\n10000\n'));
+  });
+
+  test('replaces a file only when asked, and only with a whole result', () => {
+    put('kept.csv', 'a\n1\n');
+    expect(partita(['sql', 'SELECT 2', '-o', 'kept.csv'])).toMatchObject({ status: 1, stderr: expect.stringContaining('--overwrite') });
+    expect(partita(['sql', 'SELECT 1 / (id - 50000) FROM range(60000)', '-o', 'kept.csv', '--overwrite']).status).toBe(1);
+    expect(partita(['sql', "SELECT a + 1 AS a FROM 'kept.csv'", '-o', 'kept.csv', '--overwrite']).status).toBe(0);
+    expect(readFileSync(join(folder, 'kept.csv'), 'utf8')).toBe('a\n2\n');
+    expect(readdirSync(folder).filter((name) => name.startsWith('.'))).toEqual([]);
+  });
+
+  test('stops at the first error, and says where without a stack or a control character', () => {
+    put('job.sql', "SELECT 1 AS a;\n\nSELECT int('\\u001b[2J');\nSELECT 3;");
+    const { status, stdout, stderr } = partita(['sql', '-f', 'job.sql']);
+    expect([status, stdout]).toEqual([1, 'a\n1\n']);
+    expect(stderr).toMatch(/^In the statement at line 3 of job\.sql:\nerror: \[CAST_INVALID_INPUT\]/);
+    expect(stderr).not.toContain('\x1b');
+    expect(stderr).not.toContain('    at ');
+  });
+
+  test.each([
+    [['sql', '--formt', 'csv'], 2], [['SELECT 1'], 2], [['sql', 'SELECT 1', '--format', 'parquet'], 2], [['sql', '-f', 'none.sql'], 1],
+    [['submit', 'none.js'], 1],
+  ])('%j exits with %i', (args, status) => {
+    expect(partita(args)).toEqual({ status, stdout: '', stderr: expect.stringMatching(/^error: /) });
+  });
+
+  test.each([['its reader leaves', 0, ''], ['it is interrupted', 130, 'Cancelled.\n']])('ends when %s', async (_, status, message) => {
+    const child = spawn(process.execPath, [CLI, 'sql', 'SELECT * FROM range(1000000000000)'], { cwd: folder });
+    let stderr = '';
+    child.stderr.on('data', (chunk) => (stderr += chunk));
+    await once(child.stdout, 'data');
+    if (status === 0) child.stdout.destroy();
+    else child.kill('SIGINT');
+    expect([(await once(child, 'close'))[0], stderr]).toEqual([status, message]);
+  });
+});
+
+describe('submit', () => {
+  test('runs TypeScript outside any project, with settings that the program can override', () => {
+    put('keys.ts', "export enum Key { Main = 'spark.master', Memory = 'spark.driver.memory', Name = 'spark.app.name', A = 'a', B = 'b' }");
+    put('app.ts', `import { SparkSession, type Row } from 'partita';
+      import { Key } from './keys.js';
+      const spark = SparkSession.builder().appName('mine').getOrCreate();
+      const rows: Row[] = await spark.range(5e6).selectExpr('max(id) AS top').collect();
+      console.log(...Object.values(Key).map((key) => spark.conf.get(key)), JSON.stringify(rows), ...process.argv.slice(2));
+      process.exitCode = 7;`);
+    put('defaults.conf', '# A comment\na  file\nb=file\n');
+    const flags = '--master local[2] --driver-memory 1g --name theirs --conf b=x=y --properties-file defaults.conf --executor-memory 4g';
+    expect(partita(['submit', '--deploy-mode', 'cluster', 'app.ts', ...flags.split(' '), 'in.csv', '--day', '3', '--', '--name'])).toEqual({
+      status: 7,
+      stdout: 'local[2] 1g mine file x=y [{"top":4999999}] in.csv --day 3 --name\n',
+      stderr: expect.stringMatching(/^warning: --deploy-mode has no effect.*\nwarning: --executor-memory has no effect.*\n$/),
+    });
+  });
+
+  test('runs a program as the main module, and fails as it does', () => {
+    put('main.cjs', 'console.log(String(require.main === module));');
+    expect(partita(['submit', 'main.cjs'])).toEqual(printed('true\n'));
+    put('fails.ts', "type A = number;\nthrow new Error('no');");
+    expect(partita(['submit', 'fails.ts'])).toMatchObject({ status: 1, stderr: expect.stringContaining('fails.ts:2') });
+  });
+});

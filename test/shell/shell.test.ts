@@ -1,0 +1,98 @@
+import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, expect, test } from 'vitest';
+import { scratchFolder } from '../api/support.js';
+import { Terminal } from './terminal.js';
+
+const [CTRL_C, CTRL_D, UP] = ['\x03', '\x04', '\x1b[A'];
+const ENDLESS = 'SELECT max(hash(id)) AS top FROM range(10000000000000)';
+
+const folder = scratchFolder();
+const historyPath = join(folder, 'history');
+beforeEach(() => rmSync(historyPath, { force: true }));
+
+async function startShell(): Promise<Terminal> {
+  const shell = new Terminal(folder);
+  await shell.shows('partita> ');
+  return shell;
+}
+
+test('a statement runs at its semicolon, and the next shell recalls it whole', async () => {
+  const first = await startShell();
+  for (const line of ['SELECT 6 * 7 AS n, -- the answer;', "'a;"]) {
+    first.type(`${line}\r`);
+    await first.shows('       > ');
+  }
+  const table = '+----+-------+\n|  n | s     |\n+----+-------+\n| 42 | a;\\nb |\n+----+-------+\n1 row in ';
+  expect(await first.enter("b' AS s;")).toContain(table);
+  expect(await first.enter(UP)).toContain(table);
+  first.type(CTRL_D);
+  expect(await first.status).toBe(0);
+  expect(readFileSync(historyPath, 'utf8')).toBe("SELECT 6 * 7 AS n, 'a;\\nb' AS s;\n");
+  expect(statSync(historyPath).mode & 0o077).toBe(0);
+
+  const second = await startShell();
+  second.type(`${UP}\r`);
+  await second.shows(table);
+  second.type('exit\r');
+  expect(await second.status).toBe(0);
+});
+
+test('Tab completes keywords, functions, paths, views and columns', async () => {
+  writeFileSync(join(folder, 'visitors.csv'), 'zone_name\nnorth\n');
+  const shell = await startShell();
+  const completes = async (typed: string, added: string): Promise<void> => {
+    shell.type(typed);
+    await shell.shows(typed);
+    shell.type('\t');
+    await shell.shows(added);
+  };
+  await completes('CREATE TEMPO', 'RARY');
+  await completes(" VIEW guests AS SELECT * FROM 'visi", "tors.csv'");
+  await shell.enter(';');
+  await completes('sele', 'ct');
+  await completes(' initc', 'ap');
+  await completes('(zone_', 'name');
+  await completes(') FROM gue', 'sts');
+  expect(await shell.enter(';')).toContain('| North ');
+});
+
+test('Ctrl-C cancels a query, a command or what was typed, and the session goes on', async () => {
+  const shell = await startShell();
+  await shell.enter('CREATE TEMP VIEW kept AS SELECT 6 * 7 AS n;');
+  for (const statement of [ENDLESS, `CREATE TABLE never AS ${ENDLESS}`]) {
+    shell.type(`${statement}; DROP VIEW kept;\r`);
+    await shell.shows('DROP VIEW kept;\n');
+    shell.type(CTRL_C);
+    await shell.shows('Cancelled.\npartita> ');
+  }
+  expect(existsSync(join(folder, 'spark-warehouse/never'))).toBe(false);
+  shell.type('SELECT oops\r');
+  await shell.shows('       > ');
+  shell.type(`more${CTRL_C}`);
+  await shell.shows('partita> ');
+  expect(await shell.enter('SELECT nothing;')).toContain('error: [UNRESOLVED_COLUMN');
+  expect(await shell.enter('SELECT * FROM kept;')).toContain('| 42 |');
+});
+
+test('pasted statements run in order, and a long result is cut short', async () => {
+  const shell = await startShell();
+  shell.type('.format json\r.maxrows 2\rSELECT *\rFROM range(1000000000000);\rSELECT 6 * 7 AS n;\r');
+  await shell.shows('{"id":0}\n{"id":1}\nOnly the first 2 rows');
+  await shell.shows('{"n":42}');
+});
+
+test('control characters in data, names and errors never reach the terminal', async () => {
+  const controls = '\x1b]0;title\x07\x9b2J\u202e';
+  writeFileSync(join(folder, 'odd.json'), JSON.stringify({ [controls]: controls, s: controls }));
+  writeFileSync(join(folder, 'show.mjs'), `import { SparkSession } from 'partita';
+    const odd = SparkSession.builder().getOrCreate().read.json('odd.json');
+    await odd.show(); await odd.printSchema(); await odd.explain();`);
+  const script = "SELECT * FROM 'odd.json'; EXPLAIN SELECT * FROM 'odd.json'; SELECT int(s) FROM 'odd.json'";
+  for (const args of [...['table', 'csv', 'json'].map((format) => ['sql', script, '--format', format]), ['submit', 'show.mjs']]) {
+    const terminal = new Terminal(folder, ...args);
+    expect(await terminal.status).toBe(args[0] === 'sql' ? 1 : 0);
+    expect(terminal.raw).toMatch(/\\u001b\]0;title/i);
+    for (const control of ['\x1b]', '\x07', '\x9b', '\u202e']) expect(terminal.raw).not.toContain(control);
+  }
+});
