@@ -17,6 +17,7 @@ const SHARED_OPTIONS = {
 /** Bundles each entry, since one file loads many times faster than hundreds of modules. Returns the paths of what went in. */
 export async function bundle() {
   await buildWasm();
+  await bundleUi();
   const { metafile } = await build({
     ...SHARED_OPTIONS,
     entryPoints: { index: 'src/index.ts', worker: 'src/exec/worker.ts' },
@@ -30,6 +31,20 @@ export async function bundle() {
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
   });
   return Object.keys({ ...metafile.inputs, ...command.metafile.inputs });
+}
+
+/** The web UI's server, with its page inside. It is CommonJS so that a session can load it at once, and only when it is on. */
+async function bundleUi() {
+  const entryPoints = ['src/ui/page/main.ts', 'src/ui/page/page.css'];
+  const page = await build({ ...SHARED_OPTIONS, entryPoints, platform: 'browser', target: 'es2023', minify: true, write: false });
+  const textOf = (extension) => JSON.stringify(page.outputFiles.find(({ path }) => path.endsWith(extension)).text);
+  await build({
+    ...SHARED_OPTIONS,
+    entryPoints: { ui: 'src/ui/index.ts' },
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    define: { PAGE_SCRIPT: textOf('.js'), PAGE_STYLE: textOf('.css') },
+  });
 }
 
 /** For loaders that cannot `require` an ES module, as Jest's cannot. Node itself always takes the ES module. */

@@ -106,6 +106,11 @@ export class SparkSession {
     this.#state.shared.engine.monitor.listeners.delete(listener);
   }
 
+  /** The address of the web UI, once it listens. Undefined unless `spark.ui.enabled` is true. */
+  uiWebUrl(): Promise<string | undefined> {
+    return this.#state.shared.observers.uiUrl();
+  }
+
   /** A session with settings and temporary views of its own. It shares this one's threads, memory and tables. */
   newSession(): SparkSession {
     return new SparkSession(this.#state.shared);

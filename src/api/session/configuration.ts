@@ -4,9 +4,10 @@ import { DEFAULT_SETTINGS, isSettingKey, SETTING_KEYS, timeZoneOf, withSetting, 
 import { checkTimeZoneSetting } from '../../functions/datetime/time-zone.js';
 import { invalidArgument, requireString } from '../arguments.js';
 
-/** These size the engine, or place or confine its files, so they are fixed once a session exists. */
+/** These size the engine, place or confine its files, or watch it, so they are fixed once a session exists. */
 const STATIC_KEYS: ReadonlySet<string> = new Set([
   'spark.master', 'spark.driver.memory', 'spark.local.dir', 'spark.sql.warehouse.dir', 'partita.files.allowedFolders',
+  'spark.eventLog.enabled', 'spark.eventLog.dir', 'spark.ui.enabled', 'spark.ui.port', 'spark.ui.retainedJobs', 'spark.redaction.regex',
 ]);
 
 const warnedKeys = new Set<string>();

@@ -5,6 +5,7 @@ import type { JobPurpose } from '../../exec/monitor/job-record.js';
 import { PersistentCatalog } from '../catalog/persistent-catalog.js';
 import type { NameScope } from '../catalog/session-catalog.js';
 import type { TempViews } from '../catalog/temp-views.js';
+import { Observers } from '../monitoring/observers.js';
 import { CacheManager } from './cache-manager.js';
 import { Configuration } from './configuration.js';
 import { QueryContext } from './query-context.js';
@@ -13,6 +14,7 @@ import { QueryContext } from './query-context.js';
 export class SharedState {
   readonly engine: Engine;
   readonly tables: PersistentCatalog;
+  readonly observers: Observers;
   readonly caches = new CacheManager();
   globalTempViews: TempViews = new Map();
   /** Settles once every command queued so far has. It never rejects. */
@@ -25,11 +27,12 @@ export class SharedState {
     const { settings } = new Configuration(config);
     this.engine = new Engine(settings);
     this.tables = new PersistentCatalog(settings['spark.sql.warehouse.dir']);
+    this.observers = new Observers(this.engine, config);
   }
 
   /** Lets the commands that were given earlier finish first, since they take effect whether or not they are awaited. */
   stop(): Promise<void> {
-    return (this.stopped ??= this.commandsDone.then(() => this.engine.stop()));
+    return (this.stopped ??= this.commandsDone.then(() => this.engine.stop()).finally(() => this.observers.close()));
   }
 }
 

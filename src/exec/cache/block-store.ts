@@ -29,8 +29,7 @@ export class BlockStore {
   }
 
   remove(cache: CachedBlocks): void {
-    this.caches.delete(cache);
-    this.engine.monitor.reportCaches();
+    if (this.caches.delete(cache)) this.engine.monitor.reportCaches();
   }
 
   summaries(): CacheSummary[] {
@@ -55,7 +54,9 @@ export class BlockStore {
 
   /** Drops everything. No job may be running. */
   clear(): void {
-    for (const cache of [...this.caches]) cache.release();
+    const caches = [...this.caches];
+    this.caches.clear(); // First, so that an event log ends with what was cached and not with nothing.
+    for (const cache of caches) cache.release();
     if (this.ownFolder) removeSpillFolder(this.ownFolder);
     this.ownFolder = undefined;
   }

@@ -1,7 +1,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { SETTING_KEYS, type Settings } from '../../common/settings.js';
 import type { WrittenFile } from '../../io/write/spec.js';
-import type { PhysicalPlan } from '../../physical/plan.js';
+import type { Exchange, PhysicalPlan } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
 import type { Destination } from '../task.js';
 import { adviseOn } from './advice/advise.js';
@@ -75,6 +75,11 @@ export class JobRecord {
   /** The latest stage that computed `subject` for a `use`. */
   stageOf(subject: object, use: string): StageRecord | undefined {
     return this.latestStages.get(subject)?.get(use);
+  }
+
+  /** The stage that wrote a shuffle. Its plan has a Coalesce on top when small partitions shared a task. */
+  writerOf({ child }: Exchange): StageRecord | undefined {
+    return this.stageOf(child, 'shuffle') ?? this.stages.findLast(({ outline: { plan } }) => plan?.kind === 'Coalesce' && plan.child === child);
   }
 
   /** The same advice is given once. */

@@ -34,8 +34,8 @@ export function plansOf(job: JobRecord): PlanNode[] {
 }
 
 /** What ran an exchange. None did when its input could be passed on as it was. */
-export function recordOf({ exchange }: Stage, job: JobRecord): StageRecord | undefined {
-  if (exchange.kind === 'Exchange') return job.stageOf(exchange.child, 'shuffle');
+function recordOf({ exchange }: Stage, job: JobRecord): StageRecord | undefined {
+  if (exchange.kind === 'Exchange') return job.writerOf(exchange);
   const input = (exchange.child as StageRead).stage;
   return job.stages.findLast(({ outline: { plan, destination } }) =>
     destination?.kind === 'broadcast' && plan?.kind === 'StageRead' && plan.stage === input);
@@ -50,7 +50,7 @@ export function stageNameOf(plan: PhysicalPlan, destination: Destination): strin
     if (node.kind === 'FileScan') steps.push(`Scan ${basename(node.relation.roots[0] ?? '')}`);
     else if (node.kind !== 'Project' && node.kind !== 'StageRead') steps.push(describeNode(node).name);
   };
-  visit(plan);
+  visit(plan.kind === 'Coalesce' && destination.kind === 'shuffle' ? plan.child : plan);
   const isStored = destination.kind === 'shuffle' && destination.partitioning.numPartitions === 1;
   return [...new Set(steps), isStored ? 'Store' : DESTINATION_NAMES[destination.kind]].join(' → ');
 }
@@ -85,7 +85,7 @@ class PlanReport {
     this.shown.add(stage);
     const { plan, destination } = stage.outline;
     const body = this.nodeFor(plan!, stage);
-    if (destination!.kind !== 'write') return body;
+    if (destination?.kind !== 'write') return body;
     const summary = ` ${destination.spec.format}, ${destination.spec.target}`;
     return { name: 'WriteFiles', summary, ...destinationMetrics(stage), rows: body.rows, children: [body] };
   }

@@ -41,7 +41,7 @@ function alreadyLaidOut(shuffle: Shuffle): string | undefined {
 function undoneAtOnce(shuffle: Shuffle, shuffles: readonly Shuffle[], threads: number): string | undefined {
   const next = shuffles.find(({ writer }) => writer === shuffle.reader);
   const isRowByRow = (node: PhysicalPlan): boolean =>
-    node.kind === 'Project' || node.kind === 'Filter' || (node.kind === 'HashAggregate' && node.mode === 'partial');
+    ['Project', 'Filter', 'Coalesce'].includes(node.kind) || (node.kind === 'HashAggregate' && node.mode === 'partial');
   const wasSpread = shuffle.writer.tasksRun >= threads && wasEven(shuffle);
   return next && wasSpread && shuffle.above.every(isRowByRow) ? 'the next step shuffled them again' : undefined;
 }

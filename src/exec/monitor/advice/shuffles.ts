@@ -24,7 +24,7 @@ export function shufflesOf(job: JobRecord): Shuffle[] {
       if (node.kind === 'StageRead') {
         const { exchange, result } = node.stage;
         if (exchange.kind !== 'Exchange' || exchange.partitioning.kind === 'Unknown' || !result) return;
-        const writer = job.stageOf(exchange.child, 'shuffle');
+        const writer = job.writerOf(exchange);
         const { rows, bytes } = result;
         if (writer) shuffles.set(writer, { exchange, rows, bytes, writer, reader, read: node, above: path.toReversed() });
       }

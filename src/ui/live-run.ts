@@ -1,0 +1,46 @@
+import type { ApplicationStartEvent, SparkEvent, SparkListener } from '../exec/monitor/events.js';
+import type { EventPage, RunInfo, RunSource } from './run-source.js';
+
+const MAX_PAGE_EVENTS = 20_000;
+/** Jobs of very many tasks are forgotten sooner than `retainedJobs` says. */
+const MAX_EVENTS = 200_000;
+
+/** Keeps a running session's events in memory. */
+export class LiveRun implements SparkListener, RunSource {
+  private kept: { readonly number: number; readonly event: SparkEvent }[] = [];
+  private count = 0;
+  private readonly endedJobs: number[] = [];
+  private readonly info: RunInfo;
+
+  constructor(start: ApplicationStartEvent, private readonly retainedJobs: number) {
+    // A page that is left open can then tell this session from the next one on the same port.
+    this.info = { id: `live-${start.time}`, name: start.name, time: start.time };
+    this.onEvent(start);
+  }
+
+  onEvent(event: SparkEvent): void {
+    this.kept.push({ number: ++this.count, event });
+    if (event.type !== 'jobEnd') return;
+    this.endedJobs.push(event.jobId);
+    if (this.endedJobs.length > this.retainedJobs || (this.kept.length > MAX_EVENTS && this.endedJobs.length > 1)) this.forgetOldest();
+  }
+
+  runs(): RunInfo[] {
+    return [this.info];
+  }
+
+  read(id: string, cursor: number): EventPage | undefined {
+    if (id !== this.info.id) return undefined;
+    const first = this.kept.findLastIndex(({ number }) => number <= cursor) + 1;
+    const page = this.kept.slice(first, first + MAX_PAGE_EVENTS);
+    return { events: page.map(({ event }) => event), cursor: page.at(-1)?.number ?? cursor };
+  }
+
+  /** A tenth at a time, so that the list is seldom copied. */
+  private forgetOldest(): void {
+    const forgotten = new Set(this.endedJobs.splice(0, Math.ceil(this.endedJobs.length / 10)));
+    const latestCaches = this.kept.findLast(({ event }) => event.type === 'cacheUpdate')?.event;
+    this.kept = this.kept.filter(({ event }) =>
+      ('jobId' in event ? !forgotten.has(event.jobId) : event.type !== 'cacheUpdate' || event === latestCaches));
+  }
+}

@@ -1,0 +1,103 @@
+/** The plan as a tree of boxes, with the result on top. A line's width follows its rows, and a box's bar its share of the time. */
+import { bytesText, countOf, durationText } from '../../common/quantities.js';
+import type { PlanNode } from '../../exec/monitor/events.js';
+import { card, h, setChildren, stageColor, svg, type Child } from './dom.js';
+import type { Job } from './run.js';
+
+const BOX = { width: 216, height: 52, gapX: 18, gapY: 18 };
+const MARGIN = 8;
+/** A wide plan shrinks to fit down to this, and then scrolls. */
+const MIN_SCALE = 0.7;
+/** A Project that took less of the time than this is left out. */
+const MIN_PROJECT_SHARE = 0.03;
+
+interface Placed {
+  readonly node: PlanNode;
+  readonly x: number;
+  readonly y: number;
+  readonly children: readonly Placed[];
+}
+
+const nodesOf = (node: PlanNode): PlanNode[] => [node, ...node.children.flatMap(nodesOf)];
+const clipped = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
+
+export function planCard(job: Job): Child {
+  const views = new Map<string, readonly PlanNode[]>();
+  if (job.end?.plans.length) views.set('As run', job.end.plans);
+  if (job.plan) views.set('As planned', [job.plan]);
+  if (views.size === 0) return undefined;
+  const [switcher, body] = [h('div', { class: 'switcher' }), h('div')];
+  const show = (chosen: string): void => {
+    setChildren(switcher, [...views.keys()].map((name) => h('button', { 'aria-pressed': String(name === chosen), 'click': () => show(name) }, name)));
+    const plans = views.get(chosen)!;
+    const nodes = plans.flatMap(nodesOf);
+    const totalMs = nodes.reduce((sum, node) => sum + (node.timeMs ?? 0), 0);
+    const details = h('div', { class: 'details' }, 'Select an operator to see all of it.');
+    const select = (node: PlanNode): void => setChildren(details, h('b', {}, node.name), ` ${factsOf(node).join(' · ')}`, h('code', {}, node.summary));
+    const changes = nodes.filter((node) => node.adaptation).map((node) => h('li', {}, h('b', {}, node.name), ` ${node.adaptation}`));
+    setChildren(body,
+      changes.length > 0 && h('div', { class: 'changes' }, h('h3', {}, 'Adaptive execution'), h('ul', {}, changes)),
+      h('div', { class: 'graph' }, plans.map((plan, i) => [i > 0 && h('h3', {}, 'Ran apart from it'), graphOf(plan, totalMs, select)])),
+      details);
+  };
+  show([...views.keys()][0]);
+  return card('Plan', switcher, body);
+}
+
+function graphOf(root: PlanNode, totalMs: number, select: (node: PlanNode) => void): SVGElement {
+  let [columns, depths] = [0, 0];
+  const place = (node: PlanNode, depth: number): Placed => {
+    if (node.name === 'Project' && (node.timeMs ?? 0) <= MIN_PROJECT_SHARE * totalMs) return place(node.children[0], depth);
+    depths = Math.max(depths, depth + 1);
+    const children = node.children.map((child) => place(child, depth + 1));
+    const x = children.length > 0 ? (children[0].x + children.at(-1)!.x) / 2 : MARGIN + columns++ * (BOX.width + BOX.gapX);
+    return { node, x, y: MARGIN + depth * (BOX.height + BOX.gapY), children };
+  };
+  const draw = (placed: Placed): Child =>
+    [placed.children.map((child) => [edgeOf(child, placed), draw(child)]), boxOf(placed, totalMs, select)];
+  const shapes = draw(place(root, 0));
+  const width = columns * (BOX.width + BOX.gapX) - BOX.gapX + 2 * MARGIN;
+  const height = depths * (BOX.height + BOX.gapY) - BOX.gapY + 2 * MARGIN;
+  return svg('svg', { 'viewBox': `0 0 ${width} ${height}`, '--full': `${width}px`, '--least': `${width * MIN_SCALE}px` }, shapes);
+}
+
+function edgeOf(from: Placed, to: Placed): SVGElement {
+  const [x1, x2, y2] = [from.x + BOX.width / 2, to.x + BOX.width / 2, to.y + BOX.height];
+  const middle = (from.y + y2) / 2;
+  const d = `M${x1},${from.y} C${x1},${middle} ${x2 + (x1 - x2) / 3},${middle} ${x2 + (x1 - x2) / 3},${y2}`;
+  return svg('path', { 'class': 'edge', d, 'stroke-width': 1 + Math.log10(1 + (from.node.rows ?? 0)) * 0.8 });
+}
+
+function factsOf({ rows, timeMs, shuffleBytes, spilledBytes }: PlanNode): string[] {
+  return [
+    rows === undefined ? '' : countOf(rows, 'row'),
+    shuffleBytes === undefined ? '' : bytesText(shuffleBytes),
+    spilledBytes === undefined ? '' : `spilled ${bytesText(spilledBytes)}`,
+    timeMs === undefined ? '' : durationText(timeMs),
+  ].filter(Boolean);
+}
+
+/** What tells this operator from others of its name, without the ids that plans add. */
+function gistOf({ summary }: PlanNode): string {
+  const file = /Location: [^[]*\[([^\],]*)/.exec(summary)?.[1].split(/[/\\]/).at(-1);
+  return file ?? summary.replace(/#\d+L?|,? ?\[plan_id=\d+\]|, ENSURE_REQUIREMENTS| NULLS (FIRST|LAST)/g, '').trim().replace(/^\((.*)\)$/s, '$1');
+}
+
+function boxOf({ node, x, y }: Placed, totalMs: number, select: (node: PlanNode) => void): SVGElement {
+  const { name, timeMs, adaptation, stageId, spilledBytes } = node;
+  const time = timeMs === undefined ? '' : durationText(timeMs);
+  const facts = factsOf({ ...node, timeMs: undefined, shuffleBytes: spilledBytes ? undefined : node.shuffleBytes });
+  const attributes = {
+    'class': `box${adaptation ? ' adapted' : ''}`, 'transform': `translate(${x},${y})`, 'tabindex': 0, 'role': 'button',
+    '--color': stageColor(stageId), 'focus': () => select(node),
+  };
+  return svg('g', attributes,
+    svg('title', {}, name + node.summary),
+    svg('rect', { class: 'frame', width: BOX.width, height: BOX.height, rx: 7 }),
+    timeMs !== undefined && svg('rect', { class: 'share', width: (BOX.width * timeMs) / (totalMs || 1), height: BOX.height, rx: 7 }),
+    svg('rect', { class: 'stripe', x: 5, y: 8, width: 3, height: BOX.height - 16, rx: 1.5 }),
+    svg('text', { class: 'name', x: 15, y: 17 }, clipped(name, 21)),
+    svg('text', { 'class': 'time', 'x': BOX.width - 8, 'y': 17, 'text-anchor': 'end' }, time),
+    svg('text', { class: 'gist', x: 15, y: 31 }, clipped(gistOf(node), 32)),
+    svg('text', { class: `facts${spilledBytes ? ' spilled' : ''}`, x: 15, y: 45 }, clipped(facts.join(' · '), 34)));
+}
