@@ -11,9 +11,10 @@ if (!Number.isInteger(count) || !Number.isInteger(seed)) throw new Error('FUZZ_C
 
 let done = 0;
 let printed = 0;
-const summary = await search(seed, count, ({ findings }) => {
+const summary = await search(seed, count, ({ findings, silentRules }) => {
   while (printed < findings.length) console.log(`${findings[printed++]}\n`);
-  if (++done % PROGRESS_EVERY === 0) console.log(`${done} of ${count} queries, ${findings.length} findings`);
+  if (++done % PROGRESS_EVERY !== 0) return;
+  console.log(`${done} of ${count} queries, ${findings.length} findings. Rules yet to fire: ${silentRules.join(', ') || 'none'}`);
 });
 console.log({ ...summary, findings: summary.findings.length });
 if (summary.findings.length > 0 || (count >= LEAST_COUNT_FOR_ALL_RULES && summary.silentRules.length > 0)) process.exitCode = 1;
