@@ -3,8 +3,9 @@
 // `conf` has Spark settings for this workload only.
 // With `write`, the rows go to a file, and the answer is the query `check` over the view `written`.
 import { files, sales } from './files.mjs';
+import { large } from './large.mjs';
 import { operators } from './operators.mjs';
 import { partitioning } from './partitioning.mjs';
 import { queries } from './queries.mjs';
 
-export const SUITES = { queries, sales, operators, files, partitioning };
+export const SUITES = { queries, sales, operators, files, large, partitioning };
