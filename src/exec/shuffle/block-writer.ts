@@ -13,12 +13,14 @@ import type { SpillFile } from './spill-file.js';
 /** Large enough that each of 200 partitions gets a useful run of rows, and small enough to stay in the cache. */
 const BLOCK_BYTES = 4 * 1024 * 1024;
 const MIN_BYTES_PER_PARTITION = 8 * 1024;
+/** Each partition of a block on disk is compressed and read by itself. */
+const MIN_DISK_BYTES_PER_PARTITION = 128 * 1024;
 const MAX_BLOCK_ROWS = 1 << 20;
 
 /** Stores a task's rows as a few large blocks in partition order: in shared memory while it lasts, and then on disk. */
 export class BlockWriter implements Sink<MapOutput> {
   private readonly region: Region;
-  private readonly targetBytes: number;
+  private targetBytes: number;
   private buffer: BatchBuilder;
   private bufferedBytes = 0;
   private partitions: Int32Array = new Int32Array(0);
@@ -80,6 +82,7 @@ export class BlockWriter implements Sink<MapOutput> {
 
   private writeToDisk(batch: Batch, rows: Int32Array | null, rowStarts: Int32Array): { path: string; byteStarts: Float64Array } {
     const file = (this.file ??= this.resources.newFile('shuffle'));
+    this.targetBytes = Math.min(this.resources.shareBytes / 8, Math.max(BLOCK_BYTES, this.numPartitions * MIN_DISK_BYTES_PER_PARTITION));
     const byteStarts = new Float64Array(rowStarts.length).fill(file.bytes);
     for (let partition = 0; partition < this.numPartitions; partition++) {
       const count = rowStarts[partition + 1] - rowStarts[partition];

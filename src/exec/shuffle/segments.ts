@@ -1,3 +1,4 @@
+import { Scratch } from '../../columnar/allocator.js';
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
 import type { MapOutput, Segment, ShuffleRead } from '../../partitioning/map-output.js';
 import type { Source } from '../pipeline.js';
@@ -28,8 +29,10 @@ export function segmentsOf(outputs: readonly MapOutput[], { maps, partitions: [s
 }
 
 export function* readSegments(segments: readonly Segment[], { batchRows, resources }: TaskContext): Source {
+  const scratch = new Scratch();
   for (const segment of segments) {
     resources.throwIfCancelled();
-    yield* splitBatch(loadSegment(segment), batchRows);
+    scratch.reset();
+    yield* splitBatch(loadSegment(segment, scratch), batchRows);
   }
 }

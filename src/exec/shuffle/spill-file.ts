@@ -1,15 +1,16 @@
 import { closeSync, mkdirSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { deserialize, serialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
 import { PartitaError } from '../../common/errors.js';
-import { HEAP } from '../../columnar/allocator.js';
+import { HEAP, Scratch, type Allocator } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
 import { sliceBatch } from '../../columnar/gather.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
-import { snappyCompress, snappyDecompress } from '../../io/codecs/snappy.js';
+import { compressedBound, SNAPPY } from '../../io/codecs/block-codecs.js';
+import { Workspace } from '../../io/codecs/heap.js';
 import type { Segment, StoredBatch } from '../../partitioning/map-output.js';
+import { readBatch, writeBatch } from './batch-bytes.js';
 
 // Each batch is stored as: a checksum of the rest, its uncompressed size or 0 when it isn't compressed, its bytes.
 const HEADER_BYTES = 8;
@@ -26,6 +27,7 @@ export class SpillFile {
   readonly path: string;
   bytes = 0;
   private descriptor?: number;
+  private scratch = new Scratch();
 
   constructor(
     private readonly folder: string, name: string, private readonly compresses: boolean, private readonly metrics: { spilledBytes: number },
@@ -34,20 +36,32 @@ export class SpillFile {
   }
 
   append(batch: Batch, types: readonly DataType[], rows: Int32Array | null = null, count = batch.length): StoredBatch {
-    const plain = serialize(copyBatch(batch, types, HEAP, rows, count));
-    const body = this.compresses ? snappyCompress(plain) : plain;
-    const header = Buffer.allocUnsafe(HEADER_BYTES);
-    header.writeUInt32LE(this.compresses ? plain.length : 0, 4);
-    header.writeUInt32LE(crc32(body, crc32(header.subarray(4))), 0);
+    this.scratch.reset();
+    const copy = copyBatch(batch, types, this.scratch, rows, count);
     const offset = this.bytes;
-    this.write(header);
-    this.write(body);
+    const workspace = new Workspace();
+    try {
+      const [plain, packed] = [workspace.region(), workspace.region()];
+      const body = writeBatch(copy, (bytes) => {
+        workspace.reserve(plain, HEADER_BYTES + bytes);
+        if (this.compresses) workspace.reserve(packed, HEADER_BYTES + compressedBound(bytes));
+        return plain.bytes.subarray(HEADER_BYTES);
+      });
+      const stored = this.compresses ? packed : plain;
+      const end = HEADER_BYTES + (this.compresses ? SNAPPY.compress(workspace.kernels, body, packed.bytes.subarray(HEADER_BYTES)) : body.length);
+      stored.int32[1] = this.compresses ? body.length : 0;
+      stored.int32[0] = crc32(stored.bytes.subarray(4, end));
+      this.write(stored.bytes.subarray(0, end));
+    } finally {
+      workspace.close();
+    }
     return { path: this.path, offset, bytes: this.bytes - offset };
   }
 
   close(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
+    this.scratch = new Scratch();
   }
 
   remove(): void {
@@ -71,23 +85,39 @@ export class SpillFile {
   }
 }
 
-export function loadSegment(segment: Segment): Batch {
+/** A segment on disk is read into memory from `allocator`. */
+export function loadSegment(segment: Segment, allocator: Allocator = HEAP): Batch {
   if (!('path' in segment)) return segment;
-  const stored = Buffer.allocUnsafeSlow(segment.bytes);
-  let read: number;
+  const workspace = new Workspace();
   try {
-    const descriptor = openSync(segment.path, 'r');
-    try {
-      read = readSync(descriptor, stored, 0, segment.bytes, segment.offset);
-    } finally {
-      closeSync(descriptor);
+    const [stored, plain] = [workspace.region(), workspace.region()];
+    workspace.reserve(stored, segment.bytes);
+    const isWhole = readInto(stored.bytes, segment) && stored.int32[0] === (crc32(stored.bytes.subarray(4, segment.bytes)) | 0);
+    if (!isWhole) throw new LostFile(segment.path);
+    const plainBytes = stored.int32[1];
+    workspace.reserve(plain, plainBytes);
+    let body = stored.bytes.subarray(HEADER_BYTES, segment.bytes);
+    if (plainBytes > 0) {
+      if (!SNAPPY.decompress(workspace.kernels, body, plain.bytes.subarray(0, plainBytes))) throw new LostFile(segment.path);
+      body = plain.bytes.subarray(0, plainBytes);
     }
-  } catch {
-    throw new LostFile(segment.path);
+    const kept = allocator.allocate(Uint8Array, body.length);
+    kept.set(body);
+    const batch = readBatch(kept);
+    return segment.rows ? sliceBatch(batch, ...segment.rows) : batch;
+  } finally {
+    workspace.close();
   }
-  if (read < segment.bytes || stored.readUInt32LE(0) !== crc32(stored.subarray(4))) throw new LostFile(segment.path);
-  const body = stored.subarray(HEADER_BYTES);
-  const plainBytes = stored.readUInt32LE(4);
-  const batch = deserialize(plainBytes === 0 ? body : snappyDecompress(body, plainBytes)) as Batch;
-  return segment.rows ? sliceBatch(batch, ...segment.rows) : batch;
+}
+
+function readInto(buffer: Uint8Array, { path, offset, bytes }: StoredBatch): boolean {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    return readSync(descriptor, buffer, 0, bytes, offset) === bytes;
+  } catch {
+    return false;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
 }
