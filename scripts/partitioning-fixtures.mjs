@@ -92,7 +92,8 @@ const CHECKS = {
   async 'file-scan'(fixture) {
     // Whether such a file can be split is asked of a small real one.
     const folder = join(work, fixture.id);
-    await spark.range(0, 100, 1, 1).write.format(fixture.format).options(fixture.extension.endsWith('.gz') ? { compression: 'gzip' } : {}).save(folder);
+    const options = fixture.extension.endsWith('.gz') ? { compression: 'gzip' } : {};
+    await spark.range(0, 100, 1, 1).write.format(fixture.format).options(options).save(folder);
     const small = sessionFor({ config: { 'spark.sql.files.maxPartitionBytes': 50 } });
     const isSplittable = await small.read.format(fixture.format).options(fixture.options ?? {}).load(folder).getNumPartitions() > 1;
     const files = fixture.fileSizes.map((bytes, index) => ({ index, bytes }));
@@ -103,7 +104,8 @@ const CHECKS = {
 
   'adaptive-coalesce'({ shuffles, advisorySize, minNumPartitions, minPartitionSize }) {
     const totals = shuffles[0].map((_, partition) => shuffles.reduce((sum, sizes) => sum + sizes[partition], 0));
-    const groups = rules.coalescePartitions(totals, { advisoryBytes: advisorySize, minBytes: minPartitionSize, minPartitions: minNumPartitions });
+    const target = { advisoryBytes: advisorySize, minBytes: minPartitionSize, minPartitions: minNumPartitions };
+    const groups = rules.coalescePartitions(totals, target);
     return [{ groups: groups.length < totals.length ? groups : null }];
   },
 

@@ -286,7 +286,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   /** Like `checkpoint`, but in memory while there is room. */
   localCheckpoint(eager?: true, level?: StorageLevel | string, options?: ActionOptions): Promise<DataFrame<T>>;
   localCheckpoint(eager: false, level?: StorageLevel | string): DataFrame<T>;
-  localCheckpoint(eager = true, level: StorageLevel | string = 'MEMORY_AND_DISK', options?: ActionOptions): DataFrame<T> | Promise<DataFrame<T>> {
+  localCheckpoint(
+    eager = true, level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK, options?: ActionOptions,
+  ): DataFrame<T> | Promise<DataFrame<T>> {
     return this.stored(eager, toStorageLevel(level), options);
   }
 

@@ -29,7 +29,7 @@ export class StorageLevel {
   static fromString(name: string): StorageLevel {
     const level: unknown = Object.getOwnPropertyDescriptor(StorageLevel, String(name).toUpperCase())?.value;
     if (level instanceof StorageLevel) return level;
-    throw invalidArgument('A storage level must be a StorageLevel or the name of one, such as MEMORY_ONLY, MEMORY_AND_DISK or DISK_ONLY', name);
+    throw invalidArgument('A storage level must be a StorageLevel or the name of one, such as MEMORY_ONLY or DISK_ONLY', name);
   }
 
   toString(): string {

@@ -7,7 +7,7 @@ import { and, literal, type Attribute, type Expr } from '../logical/expr.js';
 import type { Scan } from '../logical/plan.js';
 import type { DataFile } from '../logical/relation.js';
 import type { FileSplit } from '../io/format.js';
-import { mapPhysicalChildren, otherSide, type FileScan, type PhysicalPlan, type ScanBuckets } from './plan.js';
+import { mapPhysicalChildren, type FileScan, type JoinSide, type PhysicalPlan, type ScanBuckets } from './plan.js';
 import type { PlanningContext } from './planning-context.js';
 import { numPartitionsOf, partitioningOf, reliesOnPartitioning } from './properties.js';
 
@@ -23,7 +23,8 @@ export function bucketOf({ path }: DataFile): number | undefined {
 }
 
 /** A scan starts out bucketed if it can be. `settleBuckets` decides whether it stays so. */
-export function scanBucketsOf({ relation, output, ordinals }: Scan, filters: readonly Expr[], context: PlanningContext): ScanBuckets | undefined {
+export function scanBucketsOf(scan: Scan, filters: readonly Expr[], context: PlanningContext): ScanBuckets | undefined {
+  const { relation, output, ordinals } = scan;
   if (!relation.buckets) return undefined;
   const { count, columns } = relation.buckets;
   if (!context.settings['spark.sql.sources.bucketing.enabled']) return { count, keys: [], unusedBecause: 'disabled by configuration' };
@@ -63,7 +64,7 @@ export function settleBuckets(plan: PhysicalPlan, isReliedOn: boolean, keepsAll:
     return { ...plan, buckets: { ...buckets, unusedBecause: 'disabled by query planner' } };
   }
   if (plan.kind === 'Join' && plan.strategy === 'broadcast') {
-    const settle = (side: 'left' | 'right'): PhysicalPlan => settleBuckets(plan[side], isReliedOn && side === otherSide(plan.buildSide), keepsAll);
+    const settle = (side: JoinSide): PhysicalPlan => settleBuckets(plan[side], isReliedOn && side !== plan.buildSide, keepsAll);
     return update(plan, { left: settle('left'), right: settle('right') });
   }
   // A single partition meets every requirement, so its count matters even where the hashing is lost.
@@ -80,7 +81,8 @@ function byBucket({ partitions, relation }: FileScan, count: number): FileSplit[
     const bucket = bucketOf(file);
     if (bucket === undefined || bucket >= count) {
       const advice = 'Remove it, or set spark.sql.sources.bucketing.enabled to false.';
-      throw new PartitaError('INVALID_BUCKET_FILE', `The name of ${file.path} gives none of the ${count} buckets of ${relation.table}. ${advice}`);
+      const reason = `The name of ${file.path} gives none of the ${count} buckets of ${relation.table}.`;
+      throw new PartitaError('INVALID_BUCKET_FILE', `${reason} ${advice}`);
     }
     buckets[bucket].push({ file, start: 0, length: file.bytes });
   }

@@ -25,8 +25,9 @@ export function dynamicPruningOf(root: PhysicalPlan): Pruning {
   const visit = (plan: PhysicalPlan): void => physicalPlans.forEach(plan, (node) => {
     if (node.kind === 'StageRead') visit(node.stage.exchange);
     if (node.kind !== 'Join' || node.strategy !== 'broadcast' || keepsUnmatched(node.joinType, otherSide(node.buildSide))) return;
-    for (const [i, column] of keysOf(node, otherSide(node.buildSide)).entries()) {
-      if (column.kind === 'Attribute' && !node.nullSafe[i]) follow(node[otherSide(node.buildSide)], column, keysOf(node, node.buildSide)[i]);
+    const streamed = otherSide(node.buildSide);
+    for (const [i, column] of keysOf(node, streamed).entries()) {
+      if (column.kind === 'Attribute' && !node.nullSafe[i]) follow(node[streamed], column, keysOf(node, node.buildSide)[i]);
     }
   });
   visit(root);

@@ -11,7 +11,8 @@ const MB = 1024 * 1024;
 const folder = useFolder();
 const spills = join(folder, 'spills');
 const spark = useSession({
-  'spark.driver.memory': '32m', 'spark.local.dir': spills, 'spark.sql.warehouse.dir': join(folder, 'warehouse'), 'spark.sql.shuffle.partitions': 5,
+  'spark.driver.memory': '32m', 'spark.local.dir': spills, 'spark.sql.warehouse.dir': join(folder, 'warehouse'),
+  'spark.sql.shuffle.partitions': 5,
 });
 
 const storedBytes = (): number => usedBytes(spark().state.shared.engine.memory).storage;
@@ -62,7 +63,8 @@ test.each([
   ['SELECT * FROM VALUES (1), (2)', 'SELECT * FROM VALUES (1), (3)'],
   ['SELECT transform(array(id), (x, i) -> x - i) FROM range(3)', 'SELECT transform(array(id), (x, i) -> i - x) FROM range(3)'],
   ['SELECT a.id FROM range(3) a LEFT JOIN range(3) b ON a.id > b.id', 'SELECT b.id FROM range(3) a LEFT JOIN range(3) b ON a.id > b.id'],
-  ['SELECT (SELECT max(id) FROM range(9) WHERE id < r.id) FROM range(3) r', 'SELECT (SELECT max(id) FROM range(9) WHERE r.id < id) FROM range(3) r'],
+  ['SELECT (SELECT max(id) FROM range(9) WHERE id < r.id) FROM range(3) r',
+    'SELECT (SELECT max(id) FROM range(9) WHERE r.id < id) FROM range(3) r'],
   ['SELECT id FROM range(3) ORDER BY id', 'SELECT id FROM range(3) ORDER BY id DESC'],
   ['SELECT sum(id) FROM range(3)', 'SELECT sum(DISTINCT id) FROM range(3)'],
   ['WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM t WHERE n < 3) SELECT n FROM t',

@@ -13,7 +13,7 @@ import { QueryExecution } from '../../src/exec/query-execution.js';
 import { resolveRelation } from '../../src/io/resolve-relation.js';
 import type { FileRelation } from '../../src/logical/relation.js';
 import { analyzeSql, optimizeChecked, type Tables } from './planning.js';
-import { QueryWriter, TABLE_NAMES } from './random-queries.js';
+import { queries, TABLE_NAMES } from './random-queries.js';
 
 const ROWS = [
   [[0, 1], [1, 1], [1, 1], [1, 2], [2, null], [null, 3], [3, 0]],
@@ -60,10 +60,6 @@ test('random queries give what DuckDB gives, whatever the statistics say, with a
     await duck.run(`CREATE TABLE ${name} AS SELECT * FROM (VALUES ${values}) AS t(a, b)`);
   }
   const relations = await Promise.all(TABLE_NAMES.map((_, position) => relationOf(position)));
-  const queries = fc.array(fc.noBias(fc.nat(1000)), { minLength: 400, maxLength: 400 }).map((draws) => {
-    let next = 0;
-    return new QueryWriter((bound) => (draws[next++] ?? 0) % bound).query(2);
-  });
 
   const statisticsOfTables = fc.tuple(statistics, statistics, statistics);
   const law = fc.asyncProperty(fc.noShrink(queries), statisticsOfTables, fc.nat(3), async (sql, invented, mode) => {

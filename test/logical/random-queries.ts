@@ -1,4 +1,5 @@
 /** Random queries over tables t0, t1 and t2 of int columns a and b, in the SQL that Spark and DuckDB read alike. */
+import fc from 'fast-check';
 
 /** A whole number from 0 up to `bound`. Zero picks the simplest choice. */
 export type Draw = (bound: number) => number;
@@ -116,3 +117,8 @@ export class QueryWriter {
     return choices[Math.min(choices.length - 1, this.draw(choices.length + lastWeight - 1))]();
   }
 }
+
+export const queries = fc.array(fc.noBias(fc.nat(1000)), { minLength: 400, maxLength: 400 }).map((draws) => {
+  let next = 0;
+  return new QueryWriter((bound) => (draws[next++] ?? 0) % bound).query(2);
+});

@@ -56,12 +56,14 @@ describe('adaptive execution', () => {
     'spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes': '16k', 'spark.sql.adaptive.advisoryPartitionSizeInBytes': '16k',
   };
   /** Of 20,000 rows from one map task, 18,020 have key 0, and the keys 10, 20 ... 990 have 20 each. */
-  const skewed = (session: SparkSession): DataFrame => session.range(0, 20_000, 1, 1).selectExpr('IF(id % 10 = 0, id % 1000, 0) AS k', 'id');
+  const skewed = (session: SparkSession): DataFrame =>
+    session.range(0, 20_000, 1, 1).selectExpr('IF(id % 10 = 0, id % 1000, 0) AS k', 'id');
   const evens = (session: SparkSession): DataFrame => session.range(0, 1000, 20, 2).toDF('k');
 
   test.each([
     ['inner', 'shuffle_hash', 19_000, true], ['inner', 'merge', 19_000, true], ['left', 'shuffle_hash', 20_000, true],
-    ['semi', 'merge', 19_000, true], ['anti', 'shuffle_hash', 1000, true], ['right', 'merge', 19_000, false], ['full', 'merge', 20_000, false],
+    ['semi', 'merge', 19_000, true], ['anti', 'shuffle_hash', 1000, true],
+    ['right', 'merge', 19_000, false], ['full', 'merge', 20_000, false],
   ] as const)('splits a skewed partition only where the %s join (%s) allows', async (how, hint, rows, isSplit) => {
     const session = configured(spark(), SKEW);
     const joined = skewed(session).join(evens(session).hint(hint), 'k', how);
@@ -124,7 +126,8 @@ describe('identical work runs once', () => {
   });
 
   test('a subquery that is used twice', async () => {
-    const query = spark().sql('WITH t AS (SELECT id % 10 AS k, count(*) AS n FROM range(60000) GROUP BY 1) SELECT * FROM t JOIN t u USING (k)');
+    const query = spark().sql(`
+      WITH t AS (SELECT id % 10 AS k, count(*) AS n FROM range(60000) GROUP BY 1) SELECT * FROM t JOIN t u USING (k)`);
     expect((await planOf(query)).match(/Range \(/g)).toHaveLength(1);
     expect(await sortedRows(query)).toEqual(eachKey('6000,6000'));
   });

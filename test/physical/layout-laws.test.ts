@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PartitaError, type SparkSession } from '../../src/index.js';
-import { QueryWriter, TABLE_NAMES } from '../logical/random-queries.js';
+import { queries, TABLE_NAMES } from '../logical/random-queries.js';
 import { useSession } from '../support/sql.js';
 import { configured, sortedRows, useFolder } from './support.js';
 
@@ -12,11 +12,6 @@ const ROWS = [
 ];
 
 const spark = useSession({ 'spark.sql.warehouse.dir': useFolder() });
-
-const queries = fc.array(fc.noBias(fc.nat(1000)), { minLength: 400, maxLength: 400 }).map((draws) => {
-  let next = 0;
-  return new QueryWriter((bound) => (draws[next++] ?? 0) % bound).query(2);
-});
 
 const layout = fc.record({
   source: fc.constantFrom('plain', 'by_a', 'by_b'),

@@ -186,7 +186,8 @@ export class Catalog {
   }
 
   isCached(name: string): Promise<boolean> {
-    return this.#ask(async (context) => await storageLevelOf({ kind: 'Table', nameParts: toNameParts(name) }, context) !== StorageLevel.NONE);
+    return this.#ask(async (context) =>
+      await storageLevelOf({ kind: 'Table', nameParts: toNameParts(name) }, context) !== StorageLevel.NONE);
   }
 
   /** Unpersists every table and DataFrame. */

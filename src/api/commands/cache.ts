@@ -66,7 +66,7 @@ async function removeCaches(plan: ParsedPlan, withDependents: boolean, context: 
   const { caches } = context.state.shared;
   const analyzed = await context.analyze(plan);
   const own = caches.find(analyzed, context);
-  const dependents = withDependents ? context.caches.entries.filter((entry) => entry.analyzed && containsPlan(entry.analyzed, analyzed)) : [];
+  const dependents = context.caches.entries.filter((entry) => withDependents && entry.analyzed && containsPlan(entry.analyzed, analyzed));
   caches.remove((entry) => entry === own || dependents.includes(entry));
 }
 

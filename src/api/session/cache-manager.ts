@@ -32,7 +32,8 @@ export interface CacheSnapshot {
 
 /** Settings that change a plan's result without showing in the plan. */
 const RESULT_SETTINGS = [
-  'spark.sql.ansi.enabled', 'spark.sql.session.timeZone', 'spark.sql.parquet.datetimeRebaseModeInRead', 'spark.sql.parquet.int96RebaseModeInRead',
+  'spark.sql.ansi.enabled', 'spark.sql.session.timeZone',
+  'spark.sql.parquet.datetimeRebaseModeInRead', 'spark.sql.parquet.int96RebaseModeInRead',
 ] as const;
 
 /** Which plans are cached, for all the sessions that share an engine. */
@@ -95,7 +96,8 @@ export class CacheManager {
 }
 
 function usableIn({ caches, settings }: QueryContext): CacheEntry[] {
-  return caches.entries.filter((entry) => entry.analyzed && !entry.isRemoved && RESULT_SETTINGS.every((key) => entry.settings[key] === settings[key]));
+  return caches.entries.filter((entry) =>
+    entry.analyzed && !entry.isRemoved && RESULT_SETTINGS.every((key) => entry.settings[key] === settings[key]));
 }
 
 /** A cache is filled from those that were asked for before it. */

@@ -85,7 +85,8 @@ export class QueryContext {
 
   optimize(analyzed: LogicalPlan, onChange?: OptimizerContext['onChange']): LogicalPlan {
     const { settings } = this;
-    return optimize(this.state.shared.caches.applyTo(analyzed, this), { settings, onChange, evaluate: (expr) => evaluateConstant(expr, settings) });
+    const withCaches = this.state.shared.caches.applyTo(analyzed, this);
+    return optimize(withCaches, { settings, onChange, evaluate: (expr) => evaluateConstant(expr, settings) });
   }
 
   /** A small result, as engine values. */

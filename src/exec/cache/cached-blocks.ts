@@ -163,7 +163,8 @@ export class CachedBlocks {
         }
         if (!mayGoOn()) return undefined;
         const { offset, bytes } = file.append(block.batch, this.types);
-        blocks.push({ rowStarts: block.rowStarts, bytes: block.bytes, path: file.path, byteStarts: Float64Array.of(offset, offset + bytes) });
+        const byteStarts = Float64Array.of(offset, offset + bytes);
+        blocks.push({ rowStarts: block.rowStarts, bytes: block.bytes, path: file.path, byteStarts });
         await setImmediate();
       }
       isComplete = mayGoOn();

@@ -140,7 +140,8 @@ export class StageRunner {
     const { rowLimit } = exchange;
     // A stage that runs again has as many outputs as before, since its readers count on them.
     const count = previous?.outputs.length ?? mapTasksOf(exchange, this.context.threads);
-    const child: PhysicalPlan = count < numPartitionsOf(exchange.child) ? { kind: 'Coalesce', count, child: exchange.child } : exchange.child;
+    const isMerged = count < numPartitionsOf(exchange.child);
+    const child: PhysicalPlan = isMerged ? { kind: 'Coalesce', count, child: exchange.child } : exchange.child;
     let partitioning = exchange.partitioning.kind === 'Unknown' ? SINGLE : exchange.partitioning;
     if (partitioning.kind === 'Range') {
       state.bounds ??= await this.sampleBounds(exchange, partitioning.order);

@@ -84,8 +84,10 @@ function resolveStart(node: Start, env: Environment): Relation {
     case 'Table': return resolveTable(node, env);
     case 'Read': return resolveRead(node, env);
     case 'LocalData': return relationOf({ kind: 'LocalRelation', output: attributesFor(node.schema), batch: node.batch }, env.analysis);
-    case 'Checkpoint':
-      return relationOf({ kind: 'Cached', relation: node.relation, output: attributesFor(node.schema), ordinals: [...node.schema.keys()] }, env.analysis);
+    case 'Checkpoint': {
+      const output = attributesFor(node.schema);
+      return relationOf({ kind: 'Cached', relation: node.relation, output, ordinals: [...output.keys()] }, env.analysis);
+    }
     case 'Values': return resolveValues(node, env);
     case 'TableFunction': return resolveTableFunction(node, env);
     case 'Deferred': return { ...resolvePlan(env.analysis.sources.get<'Deferred'>(node, env.catalog), env) };

@@ -32,9 +32,10 @@ const digest = (data: string | Uint8Array): string => createHash('sha1').update(
 const batchTexts = new WeakMap<Batch, string>();
 
 /** The listing counts, so that files that have changed are never answered from a cache of the old ones. */
-const relationText = memoize(({ format, options, roots, files, dataSchema, partitionSchema, buckets }: FileRelation) => digest(JSON.stringify([
-  format, Object.entries(options).sort(), roots, files.map((file) => [file.path, file.bytes, file.modifiedMs]), dataSchema, partitionSchema, buckets,
-])));
+const relationText = memoize(({ format, options, roots, files, dataSchema, partitionSchema, buckets }: FileRelation) => {
+  const listing = files.map((file) => [file.path, file.bytes, file.modifiedMs]);
+  return digest(JSON.stringify([format, Object.entries(options).sort(), roots, listing, dataSchema, partitionSchema, buckets]));
+});
 
 function batchText({ batch, output }: LocalRelation): string {
   if (batch.length > MAX_COMPARED_ROWS) return String(identityOf(batch));
@@ -129,7 +130,9 @@ export class Signatures {
 
   /** A number for an expression or other object. Functions and class instances equal only themselves. */
   private value(item: unknown, input: Columns, outer: Columns): unknown {
-    if (item === null || (typeof item !== 'object' && typeof item !== 'function')) return `${typeof item} ${Object.is(item, -0) ? '-0' : String(item)}`;
+    if (item === null || (typeof item !== 'object' && typeof item !== 'function')) {
+      return `${typeof item} ${Object.is(item, -0) ? '-0' : String(item)}`;
+    }
     const within = (inner: unknown, columns = input): unknown => this.value(inner, columns, outer);
     if (Array.isArray(item)) return item.map((inner) => within(inner));
     if (item instanceof Uint8Array) return digest(item);

@@ -1,5 +1,5 @@
 /** Finds cached plans inside an analyzed query, and reads them from their caches instead. */
-import { memoize, update } from '../../common/tree.js';
+import { memoize, update, type Rewrite } from '../../common/tree.js';
 import { alias, exprs, literal, toAttribute, type Alias, type Attribute, type Expr } from '../expr.js';
 import { mapSubqueryPlans } from '../optimizer/nested-plans.js';
 import { exprsOf, mapPlanChildren, outputOf, type CachedRelation, type LogicalPlan, type Project } from '../plan.js';
@@ -98,7 +98,7 @@ function matchOf(node: LogicalPlan, needed: Ids, candidate: CacheCandidate, sign
   return { candidate, read, levels };
 }
 
-function readFrom({ candidate, read, levels }: Match, output: readonly Attribute[], rewrite: (plan: LogicalPlan) => LogicalPlan): LogicalPlan {
+function readFrom({ candidate, read, levels }: Match, output: readonly Attribute[], rewrite: Rewrite<LogicalPlan>): LogicalPlan {
   const stored = [...read.values()];
   let plan: LogicalPlan = {
     kind: 'Cached', relation: candidate.open(), output: stored.map(([column]) => column), ordinals: stored.map(([, ordinal]) => ordinal),
