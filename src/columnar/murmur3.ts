@@ -8,12 +8,12 @@ function mixWord(word: number): number {
   return Math.imul((scaled << 15) | (scaled >>> 17), 0x1b873593);
 }
 
-function absorb(hash: number, word: number): number {
+export function absorb(hash: number, word: number): number {
   const mixed = hash ^ mixWord(word);
   return (Math.imul((mixed << 13) | (mixed >>> 19), 5) + (0xe6546b64 | 0)) | 0;
 }
 
-function finalize(state: number, byteLength: number): number {
+export function finalize(state: number, byteLength: number): number {
   let hash = state ^ byteLength;
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);

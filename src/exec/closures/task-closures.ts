@@ -1,0 +1,103 @@
+/** The user's functions, as one task sees them. */
+import { PartitaError } from '../../common/errors.js';
+import type { UserFunction } from '../../logical/user-function.js';
+import { serialize } from '../values/serialize.js';
+import { digestOf } from './digest.js';
+import type { Packed } from './pack.js';
+import { holdingUpdates, type Accumulator, type Pending } from './shared-variables.js';
+import { unpack, type Surroundings } from './unpack.js';
+
+/** What a task is given. A function that can't travel has no `packed`, and its task runs on the calling thread. */
+export interface Shipment {
+  readonly jobId: number;
+  readonly functions: readonly { readonly fn: UserFunction; readonly packed?: Packed }[];
+  /** Set for a stage's last tasks, which look for changed captures whatever that costs. */
+  readonly isLate: boolean;
+}
+
+/** What a task added to an accumulator: to a copy, by id and serialized, or on the calling thread to the original. */
+export type AccumulatorUpdate = readonly [id: number, total: Uint8Array] | readonly [original: Accumulator<unknown>, total: unknown];
+
+interface Loaded {
+  readonly value: unknown;
+  readonly watched: readonly { readonly name: string; readonly value: object; readonly digest: number }[];
+  nextCheckMs: number;
+}
+
+/** A job has one task at a time on a thread, so its tasks there can share copies. */
+interface LoadedJob extends Surroundings {
+  readonly modules: Map<string, Record<string, unknown>>;
+  readonly functions: Map<number, Loaded>;
+}
+
+const MAX_LOADED_JOBS = 4;
+/** Looking for changes takes at most one part in this many of a stage's time. */
+const CHECK_RATIO = 50;
+
+const jobs = new Map<number, LoadedJob>();
+
+export class TaskClosures {
+  private readonly job: LoadedJob;
+  private readonly values = new Map<number, unknown>();
+  private readonly addedToOriginals: Pending = new Map();
+
+  constructor(private readonly shipment: Shipment) {
+    const { jobId } = shipment;
+    this.job = jobs.get(jobId) ?? { modules: new Map(), functions: new Map(), pending: new Map() };
+    this.job.pending.clear(); // What a failed attempt added.
+    jobs.delete(jobId);
+    jobs.set(jobId, this.job);
+    if (jobs.size > MAX_LOADED_JOBS) jobs.delete(jobs.keys().next().value!);
+  }
+
+  /** Undefined when there is nothing to import. */
+  importModules(): Promise<unknown> | undefined {
+    const { modules } = this.job;
+    const urls = this.shipment.functions.flatMap(({ packed }) => packed?.moduleUrls ?? []).filter((url) => !modules.has(url));
+    return urls.length === 0 ? undefined : Promise.all(urls.map(async (url) => modules.set(url, await import(/* @vite-ignore */ url))));
+  }
+
+  get<T>({ id }: UserFunction): T {
+    if (!this.values.has(id)) {
+      const { fn, packed } = this.shipment.functions.find((each) => each.fn.id === id)!;
+      this.values.set(id, packed ? this.load(fn, packed).value : fn.value);
+    }
+    return this.values.get(id) as T;
+  }
+
+  /** Runs a synchronous stretch of the task. */
+  step<Result>(work: () => Result): Result {
+    return holdingUpdates(this.addedToOriginals, work);
+  }
+
+  /** Fails if the task changed a captured value, since the user would never see that change. */
+  finish(): AccumulatorUpdate[] {
+    for (const { fn } of this.shipment.functions) {
+      const loaded = this.job.functions.get(fn.id);
+      if (loaded && (this.shipment.isLate || performance.now() >= loaded.nextCheckMs)) checkUnchanged(fn, loaded);
+    }
+    return [...[...this.job.pending].map(([{ id }, { total }]) => [id, serialize(total)] as const),
+      ...[...this.addedToOriginals].map(([original, { total }]) => [original, total] as const)];
+  }
+
+  private load(fn: UserFunction, packed: Packed): Loaded {
+    let loaded = this.job.functions.get(fn.id);
+    if (loaded) return loaded;
+    const { value, captured } = unpack(packed, this.job);
+    const objects = value instanceof Object ? [...captured, [fn.name, value] as const] : captured;
+    loaded = { value, watched: objects.map(([name, each]) => ({ name, value: each, digest: digestOf(each) })), nextCheckMs: 0 };
+    this.job.functions.set(fn.id, loaded);
+    return loaded;
+  }
+}
+
+function checkUnchanged(fn: UserFunction, loaded: Loaded): void {
+  const startedMs = performance.now();
+  const changed = loaded.watched.find(({ value, digest }) => digestOf(value) !== digest);
+  loaded.nextCheckMs = startedMs + CHECK_RATIO * (performance.now() - startedMs);
+  if (!changed) return;
+  const advice = 'Return the data, add it to an accumulator, or make the value inside a mapPartitions function.';
+  throw new PartitaError(
+    'CLOSURE_CHANGED_CAPTURE', `The function ${fn.name} changed \`${changed.name}\`, but a worker has only a copy, so the change is lost. ${advice}`,
+  );
+}

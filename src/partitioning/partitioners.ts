@@ -1,0 +1,113 @@
+/** Where the pairs of an RDD go. */
+import { invalidArgument } from '../common/describe-value.js';
+import { PartitaError } from '../common/errors.js';
+import { hashCode } from './hash-code.js';
+import { compareKeys, keyText } from './keys.js';
+import { chooseRangeBounds } from './range-bounds.js';
+
+/** Extend it to place keys yourself. RDDs whose partitioners are `equals` join without a shuffle. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export abstract class Partitioner<K = any> {
+  /** From 0 up to `numPartitions`. Equal keys must get the same partition. */
+  abstract getPartition(key: K): number;
+
+  equals(other: unknown): boolean {
+    return other === this;
+  }
+}
+
+// Declared apart from the class, so that a subclass may make it a field or a getter.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-explicit-any, @typescript-eslint/no-unused-vars
+export interface Partitioner<K = any> {
+  readonly numPartitions: number;
+}
+
+export function checkedCount(numPartitions: unknown): number {
+  if (typeof numPartitions === 'number' && Number.isInteger(numPartitions) && numPartitions >= 1 && numPartitions < 2 ** 31) return numPartitions;
+  throw invalidArgument('The number of partitions must be a whole number of at least 1', numPartitions);
+}
+
+/** Places a key by its JVM hash code, as Spark does, or by the result of `partitionFunc`, modulo the count. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export class HashPartitioner<K = any> extends Partitioner<K> {
+  override readonly numPartitions: number;
+
+  constructor(numPartitions: number, readonly partitionFunc?: (key: K) => number | bigint) {
+    super();
+    this.numPartitions = checkedCount(numPartitions);
+  }
+
+  getPartition(key: K): number {
+    const { numPartitions, partitionFunc } = this;
+    const code = partitionFunc ? partitionFunc(key) : hashCode(key);
+    if (partitionFunc && typeof code !== 'bigint' && !Number.isInteger(code)) throw invalidArgument('A partition function must return a whole number', code);
+    const remainder = typeof code === 'bigint' ? Number(code % BigInt(numPartitions)) : code % numPartitions;
+    return remainder < 0 ? remainder + numPartitions : remainder + 0;
+  }
+
+  override equals(other: unknown): boolean {
+    return other instanceof HashPartitioner && other.getPartition === this.getPartition &&
+      other.numPartitions === this.numPartitions && other.partitionFunc === this.partitionFunc;
+  }
+}
+
+/** A sampled key, with the number of keys that it stands for. */
+export type WeightedKey = readonly [key: unknown, weight: number];
+
+/** What `RangePartitioner.create` needs of an RDD. */
+export interface KeySource {
+  /** @internal */
+  sampleKeys(numPartitions: number): Promise<WeightedKey[]>;
+}
+
+/** Places keys in sorted ranges of about equal size. A key that equals a bound goes below it. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export class RangePartitioner<K = any> extends Partitioner<K> {
+  /** NaN while the keys have not been sampled. Few distinct keys give fewer partitions than were asked for. */
+  override readonly numPartitions: number = NaN;
+  readonly bounds: readonly K[] = [];
+
+  /** @internal */
+  constructor(readonly ascending: boolean) {
+    super();
+    if (typeof ascending !== 'boolean') throw invalidArgument('Use await RangePartitioner.create(n, rdd). `ascending` is a boolean', ascending);
+  }
+
+  /** Samples the keys of a pair RDD. */
+  static async create<K>(numPartitions: number, rdd: KeySource, ascending = true): Promise<RangePartitioner<K>> {
+    if (typeof rdd?.sampleKeys !== 'function') throw invalidArgument('RangePartitioner.create() samples a pair RDD', rdd);
+    const partitioner = new RangePartitioner<K>(ascending);
+    partitioner.chooseBounds(await rdd.sampleKeys(checkedCount(numPartitions)), numPartitions);
+    return partitioner;
+  }
+
+  /** @internal Only the first call counts, since two actions may sample at once. */
+  chooseBounds(sample: WeightedKey[], numPartitions: number): void {
+    if (!Number.isNaN(this.numPartitions)) return;
+    sample.sort(([a], [b]) => compareKeys(a, b));
+    const chosen = chooseRangeBounds(sample.length, numPartitions, (i) => sample[i][1], (a, b) => compareKeys(sample[a][0], sample[b][0]) > 0);
+    Object.assign(this, { bounds: chosen.map((i) => sample[i][0]), numPartitions: chosen.length + 1 });
+  }
+
+  getPartition(key: K): number {
+    const { bounds } = this;
+    if (Number.isNaN(this.numPartitions)) throw new PartitaError('UNSUPPORTED_CALL', 'The ranges are not known yet. Await getNumPartitions() first.');
+    let low = 0;
+    for (let high = bounds.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (compareKeys(key, bounds[middle]) > 0) low = middle + 1;
+      else high = middle;
+    }
+    return this.ascending ? low : bounds.length - low;
+  }
+
+  override equals(other: unknown): boolean {
+    return other === this || (other instanceof RangePartitioner && other.numPartitions === this.numPartitions &&
+      other.ascending === this.ascending && keyText(other.bounds) === keyText(this.bounds));
+  }
+}
+
+/** A partitioner need not extend `Partitioner`, and may then lack `equals`. */
+export function samePartitioner(a: Partitioner | undefined, b: Partitioner | undefined): boolean {
+  return a !== undefined && b !== undefined && (a === b || (a.numPartitions === b.numPartitions && Boolean(a.equals?.(b))));
+}
