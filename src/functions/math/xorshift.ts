@@ -56,3 +56,15 @@ export class XorShiftRandom {
     }
   }
 }
+
+/** How often a sample has the next row: once if its draw is from `lower` up to `upper`, or with replacement that often on average. */
+export function sampledCopies(random: XorShiftRandom, lower: number, upper: number, withReplacement: boolean): number {
+  if (!withReplacement) {
+    const draw = random.nextDouble();
+    return draw >= lower && draw < upper ? 1 : 0;
+  }
+  // A Poisson count: the number of exponential gaps that fit in the mean.
+  let count = -1;
+  for (let left = upper - lower; left > 0; left += Math.log(1 - random.nextDouble())) count++;
+  return Math.max(0, count);
+}

@@ -1,0 +1,70 @@
+/** How elements move through a task. */
+import { describeValue } from '../../common/describe-value.js';
+import { PartitaError } from '../../common/errors.js';
+
+/** A partition's elements, some at a time. The reader owns each array. An empty one is a heartbeat, which must be passed on. */
+export type Chunks = Iterable<unknown[]>;
+
+export type Pair = [key: unknown, value: unknown];
+
+/** Few enough that a chunk's garbage dies young. */
+export const CHUNK_LENGTH = 1024;
+
+export function* mapChunks(input: Chunks, f: (chunk: unknown[]) => unknown[]): Chunks {
+  for (const chunk of input) yield chunk.length > 0 ? f(chunk) : chunk;
+}
+
+/** Reads all of the input, with a heartbeat for each chunk. */
+export function* consume(input: Chunks, take: (chunk: unknown[]) => void): Chunks {
+  for (const chunk of input) {
+    if (chunk.length > 0) take(chunk);
+    yield [];
+  }
+}
+
+export function* slicesOf(elements: readonly unknown[]): Chunks {
+  for (let at = 0; at < elements.length; at += CHUNK_LENGTH) yield elements.slice(at, at + CHUNK_LENGTH);
+}
+
+export function* chunked(elements: Iterable<unknown>): Chunks {
+  let chunk: unknown[] = [];
+  for (const element of elements) {
+    if (chunk.push(element) < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = [];
+  }
+  yield chunk;
+}
+
+/** Replaces each element with those that `expand` gives, however many they are. */
+export function* flatten(input: Chunks, expand: (element: unknown) => Iterable<unknown>): Chunks {
+  for (const chunk of input) {
+    let output: unknown[] = [];
+    for (let i = 0; i < chunk.length; i++) {
+      const items = expand(chunk[i]);
+      if (Array.isArray(items) && items.length <= CHUNK_LENGTH) {
+        for (let at = 0; at < items.length; at++) output.push(items[at]);
+      } else {
+        for (const item of items) {
+          if (output.push(item) < CHUNK_LENGTH) continue;
+          yield output;
+          output = [];
+        }
+      }
+      if (output.length < CHUNK_LENGTH) continue;
+      yield output;
+      output = [];
+    }
+    yield output;
+  }
+}
+
+export function asPair(element: unknown): Pair {
+  if (Array.isArray(element) && element.length === 2) return element as Pair;
+  throw new PartitaError('INVALID_EXTERNAL_TYPE', `This operation needs [key, value] pairs, and met ${describeValue(element)}.`);
+}
+
+export function asIterable(result: unknown, name: string): Iterable<unknown> {
+  if (typeof (result as Iterable<unknown> | undefined)?.[Symbol.iterator] === 'function') return result as Iterable<unknown>;
+  throw new PartitaError('INVALID_EXTERNAL_TYPE', `The function ${name} must return an array or another iterable, not ${describeValue(result)}.`);
+}

@@ -1,0 +1,174 @@
+/** Computes one partition of an RDD. */
+import { isPlainObject } from '../../common/describe-value.js';
+import { PartitaError } from '../../common/errors.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { splitBatch } from '../../columnar/gather.js';
+import { field, STRING, type DataType, type Field } from '../../columnar/types.js';
+import type { UserFunction } from '../../logical/user-function.js';
+import type { Segment } from '../../partitioning/map-output.js';
+import type { Partitioner } from '../../partitioning/partitioners.js';
+import type { FileSplit } from '../../io/format.js';
+import { formatNamed } from '../../io/formats.js';
+import type { WriteSpec } from '../../io/write/spec.js';
+import { openTaskWriter } from '../../io/write/task-writer.js';
+import { outputOf, type PhysicalPlan } from '../../physical/plan.js';
+import { asUserError } from '../closures/user-error.js';
+import { openPlan } from '../open-plan.js';
+import { HEARTBEAT, type Sink, type Source } from '../pipeline.js';
+import type { TaskContext } from '../task-context.js';
+import { rowMakerFor } from '../values/row-maker.js';
+import { batchOfRows } from '../values/row-shape.js';
+import { columnReaderFor } from '../values/to-javascript.js';
+import { asPair, CHUNK_LENGTH, chunked, consume, flatten, slicesOf, type Chunks } from './chunks.js';
+import { cogroup } from './combiner.js';
+import { withElements } from './partition-function.js';
+import { applyStep, type Step } from './steps.js';
+import { ElementWriter, readElements, Spool } from './stored-elements.js';
+
+/** How to compute one partition. Plain data. */
+export type RddPlan =
+  | { readonly kind: 'stored'; readonly segments: readonly Segment[] }
+  | { readonly kind: 'lines'; readonly split: FileSplit }
+  | { readonly kind: 'rows'; readonly plan: PhysicalPlan; readonly partition: number; readonly fields: readonly Field[] }
+  /** A list, since structured clone can't follow a long chain. */
+  | { readonly kind: 'steps'; readonly input: RddPlan; readonly partition: number; readonly steps: readonly Step[] }
+  | { readonly kind: 'concat' | 'cogroup' | 'cartesian' | 'zip'; readonly parts: readonly RddPlan[] };
+
+/** The first two give a MapOutput, and the last gives WrittenFile[]. */
+export type RddDestination =
+  | { readonly kind: 'store' }
+  | { readonly kind: 'shuffle'; readonly partitioner: UserFunction; readonly numPartitions: number }
+  | { readonly kind: 'text'; readonly spec: WriteSpec };
+
+export interface RddTask {
+  readonly kind: 'rdd';
+  readonly plan: RddPlan;
+  readonly partition: number;
+  readonly destination: RddDestination;
+}
+
+export const LINE_SCHEMA = [field('value', STRING)];
+
+type ElementSink = Omit<Sink<unknown>, 'push'> & { push(chunk: unknown[]): void };
+
+export function* runRddTask(task: RddTask, attempt: number, storage: () => Allocator, context: TaskContext): Generator<undefined, unknown> {
+  let sink: ElementSink | undefined;
+  try {
+    sink = sinkFor(task, attempt, storage, context);
+    for (const chunk of openRdd(task.plan, context)) {
+      if (chunk.length > 0) sink.push(chunk);
+      yield;
+    }
+    const result = sink.finish();
+    sink = undefined;
+    return result;
+  } catch (error) {
+    throw asUserError(error);
+  } finally {
+    sink?.abandon?.();
+  }
+}
+
+function sinkFor({ destination, partition }: RddTask, attempt: number, storage: () => Allocator, context: TaskContext): ElementSink {
+  const { resources, settings, closures } = context;
+  if (destination.kind === 'store') return new ElementWriter(1, undefined, storage, resources);
+  if (destination.kind === 'text') {
+    const writer = openTaskWriter(destination.spec, settings, partition, attempt);
+    const push = (chunk: unknown[]): void => writer.write(batchOfRows(chunk.map(lineOf), STRING, settings));
+    return { push, finish: () => writer.close(), abandon: () => writer.abandon() };
+  }
+  const { numPartitions } = destination;
+  const partitioner = closures!.get<Partitioner>(destination.partitioner);
+  return new ElementWriter(numPartitions, (pair) => checkedPartition(partitioner, asPair(pair)[0], numPartitions), storage, resources);
+}
+
+export function checkedPartition(partitioner: Partitioner, key: unknown, numPartitions: number): number {
+  const partition = partitioner.getPartition(key);
+  if (Number.isInteger(partition) && partition >= 0 && partition < numPartitions) return partition;
+  const reason = `getPartition() gave ${String(partition)} for a key. It must give a whole number from 0 to ${numPartitions - 1}.`;
+  throw new PartitaError('INVALID_PARAMETER_VALUE', reason);
+}
+
+/** Arrays and objects are written as JSON, with a Map or a Set as an array and a bigint as its digits. */
+function lineOf(element: unknown): string {
+  if (element instanceof Date) return element.toISOString();
+  if (typeof element !== 'object') return String(element);
+  return JSON.stringify(element, (_, value: unknown) => {
+    if (typeof value === 'bigint') return String(value);
+    return typeof value === 'object' && value !== null && !isPlainObject(value) && Symbol.iterator in value ? [...(value as unknown[])] : value;
+  });
+}
+
+export function openRdd(plan: RddPlan, context: TaskContext): Chunks {
+  switch (plan.kind) {
+    case 'stored': return readElements(plan.segments);
+    case 'lines': return readLines(plan.split, context);
+    case 'rows': {
+      const own = { ...context, task: { partition: plan.partition } };
+      return rowsOf(openPlan(plan.plan, outputOf(plan.plan), [], own), plan.fields, context);
+    }
+    case 'steps': {
+      const own = { ...context, task: { partition: plan.partition } };
+      return plan.steps.reduce((input, step) => applyStep(step, input, own), openRdd(plan.input, context));
+    }
+    case 'concat': return concatenate(plan.parts, context);
+    case 'cogroup': return cogroup(plan.parts.map((part) => openRdd(part, context)), context.resources);
+    case 'cartesian': return cartesian(openRdd(plan.parts[0], context), openRdd(plan.parts[1], context), context);
+    case 'zip': return withElements(openRdd(plan.parts[0], context), context, (left) =>
+      withElements(openRdd(plan.parts[1], context), context, (right) => chunked(zipped(left, right))));
+  }
+}
+
+function* readLines(split: FileSplit, { settings }: TaskContext): Chunks {
+  const reader = formatNamed('text').open(split, { schema: LINE_SCHEMA, columns: [0], predicates: [], options: {}, settings, badRows() {} });
+  const read = columnReaderFor(STRING, settings);
+  try {
+    for (let count = reader.next(); count > 0; count = reader.next()) yield* slicesOf(read(reader.read(0, null, count)) as string[]);
+  } finally {
+    reader.close();
+  }
+}
+
+export function* rowsOf(batches: Source, fields: readonly Field[], { settings }: TaskContext): Chunks {
+  const makeRows = rowMakerFor(fields, 'object', settings);
+  for (const batch of batches) {
+    if (batch.length === 0) yield [];
+    for (const part of splitBatch(batch, CHUNK_LENGTH)) {
+      const rows: unknown[] = [];
+      makeRows(part, rows);
+      yield rows;
+    }
+  }
+}
+
+/** Elements as a DataFrame's batches. */
+export function* batchesOf(open: () => Chunks, rowType: DataType, { settings, batchRows }: TaskContext, name?: string): Source {
+  try {
+    for (const chunk of open()) {
+      if (chunk.length === 0) yield HEARTBEAT;
+      else yield* splitBatch(batchOfRows(chunk, rowType, settings), batchRows);
+    }
+  } catch (error) {
+    throw asUserError(error, name);
+  }
+}
+
+function* concatenate(parts: readonly RddPlan[], context: TaskContext): Chunks {
+  context.closures?.readsInTurn(parts.length);
+  for (const part of parts) yield* openRdd(part, context);
+}
+
+function* cartesian(left: Chunks, right: Chunks, { resources }: TaskContext): Chunks {
+  const spool = new Spool(resources);
+  yield* consume(right, (chunk) => spool.push(chunk));
+  yield* flatten(left, function* (a) {
+    for (const chunk of spool.read()) for (const b of chunk) yield [a, b];
+  });
+}
+
+function* zipped(left: Iterator<unknown>, right: Iterator<unknown>): Iterable<unknown> {
+  for (let a = left.next(), b = right.next(); !a.done || !b.done; a = left.next(), b = right.next()) {
+    if (a.done || b.done) throw new PartitaError('INVALID_PARAMETER_VALUE', 'zip() needs as many elements in each partition of both RDDs.');
+    yield [a.value, b.value];
+  }
+}

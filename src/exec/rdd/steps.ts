@@ -1,0 +1,188 @@
+/** What a task can do to the elements of one partition. Each step is plain data: its kind, and that function's parameters. */
+import { sampledCopies, XorShiftRandom } from '../../functions/math/xorshift.js';
+import type { UserFunction } from '../../logical/user-function.js';
+import { keyText } from '../../partitioning/keys.js';
+import type { TaskContext } from '../task-context.js';
+import { asIterable, asPair, consume, flatten, mapChunks, type Chunks, type Pair } from './chunks.js';
+import { combine, combinePartly, group, unchanged, type Fold, type Merge } from './combiner.js';
+import { decodeElements } from './element-codec.js';
+import { awaited, isThenable, resultsOf, withElements } from './partition-function.js';
+import { sortPairs } from './sort-pairs.js';
+import { SUMMARIES } from './summaries.js';
+
+type Unary = (element: unknown) => unknown;
+type WithFunction = { readonly fn: UserFunction };
+type Groups = [key: unknown, [left: unknown[], right: unknown[]]];
+
+export interface Combining {
+  /** Without either, the first value is the first state. */
+  readonly create?: UserFunction;
+  readonly zero?: Uint8Array;
+  readonly add: UserFunction;
+  readonly merge: UserFunction;
+}
+
+export type OuterSides = readonly [left: boolean, right: boolean];
+
+const each = (input: Chunks, f: Unary): Chunks => mapChunks(input, (chunk) => chunk.map((element) => f(element)));
+const unary = (fn: UserFunction, { closures }: TaskContext): Unary => closures!.get<Unary>(fn);
+
+const TRANSFORMS = {
+  map: (input: Chunks, { fn }: WithFunction, context: TaskContext) => each(input, unary(fn, context)),
+
+  filter(input: Chunks, { fn }: WithFunction, context: TaskContext) {
+    const test = unary(fn, context);
+    return mapChunks(input, (chunk) => chunk.filter((element) => test(element)));
+  },
+
+  flatMap(input: Chunks, { fn }: WithFunction, context: TaskContext) {
+    const expand = unary(fn, context);
+    return flatten(input, (element) => asIterable(expand(element), fn.name));
+  },
+
+  mapValues(input: Chunks, { fn }: WithFunction, context: TaskContext) {
+    const change = unary(fn, context);
+    return each(input, (pair) => [asPair(pair)[0], change((pair as Pair)[1])]);
+  },
+
+  flatMapValues(input: Chunks, { fn }: WithFunction, context: TaskContext) {
+    const expand = unary(fn, context);
+    return flatten(input, (pair) => withKey(asPair(pair)[0], asIterable(expand((pair as Pair)[1]), fn.name)));
+  },
+
+  keyBy(input: Chunks, { fn }: WithFunction, context: TaskContext) {
+    const keyOf = unary(fn, context);
+    return each(input, (element) => [keyOf(element), element]);
+  },
+
+  mapPartitions(input: Chunks, { fn, withIndex }: WithFunction & { withIndex: boolean }, context: TaskContext) {
+    const run = context.closures!.get<(...args: unknown[]) => unknown>(fn);
+    return withElements(input, context, (elements) =>
+      resultsOf(withIndex ? run(context.task.partition, elements) : run(elements), fn.name, context.resources));
+  },
+
+  foreachPartition: (input: Chunks, { fn }: WithFunction, context: TaskContext) =>
+    withElements(input, context, (elements) => awaited(unary(fn, context)(elements), context.resources)),
+
+  * foreach(input: Chunks, { fn }: WithFunction, context: TaskContext): Chunks {
+    const visit = unary(fn, context);
+    for (const chunk of input) {
+      for (const element of chunk) {
+        const result = visit(element);
+        if (isThenable(result)) yield* awaited(result, context.resources);
+      }
+      yield [];
+    }
+  },
+
+  keys: (input: Chunks, _: object) => each(input, (pair) => asPair(pair)[0]),
+  values: (input: Chunks, _: object) => each(input, (pair) => asPair(pair)[1]),
+  asKeys: (input: Chunks, _: object) => each(input, (element) => [element, null]),
+
+  * glom(input: Chunks, _: object): Chunks {
+    const all: unknown[] = [];
+    yield* consume(input, (chunk) => all.push(...chunk));
+    yield [all];
+  },
+
+  * limit(input: Chunks, { count }: { count: number }): Chunks {
+    let left = count;
+    for (const chunk of input) {
+      yield chunk.slice(0, left);
+      if ((left -= chunk.length) <= 0) return;
+    }
+  },
+
+  /** Without `starts`, the numbers are unique but not consecutive. */
+  number(input: Chunks, { starts, stride }: { starts?: Float64Array; stride: number }, { task }: TaskContext) {
+    let next = (starts?.[task.partition] ?? task.partition) - stride;
+    return each(input, (element) => [element, (next += stride)]);
+  },
+
+  /** Keys the elements with partitions in turn. The start depends only on the input partition, so a retry deals them alike. */
+  deal(input: Chunks, { count }: { count: number }, { task }: TaskContext) {
+    let position = new XorShiftRandom(task.partition).nextInt(count);
+    return each(input, (element) => [(position = (position + 1) % count), element]);
+  },
+
+  /** Keeps the draws from `lower` up to `upper`. With `byKey`, each key's text gives its `upper`. */
+  sample(
+    input: Chunks, parameters: { lower: number; upper: number; byKey?: Map<string, number>; withReplacement: boolean; seed: number },
+    { task }: TaskContext,
+  ) {
+    const { lower, upper, byKey, withReplacement, seed } = parameters;
+    const random = new XorShiftRandom(BigInt(seed) + BigInt(task.partition));
+    return flatten(input, (element) => {
+      const most = byKey ? byKey.get(keyText(asPair(element)[0])) ?? 0 : upper;
+      return new Array(sampledCopies(random, lower, most, withReplacement)).fill(element);
+    });
+  },
+
+  lookup(input: Chunks, { text }: { text: string }) {
+    return mapChunks(input, (chunk) => chunk.filter((pair) => keyText(asPair(pair)[0]) === text).map((pair) => (pair as Pair)[1]));
+  },
+
+  /** Before a shuffle it is 'partial', after one 'merge', and without one 'whole'. */
+  combine(input: Chunks, combining: Combining & { phase: 'partial' | 'merge' | 'whole' }, context: TaskContext) {
+    const { closures, resources } = context;
+    if (combining.phase === 'partial') return combinePartly(input, foldOf(combining, context), resources);
+    const merge = closures!.get<Merge>(combining.merge);
+    return combine([[input, combining.phase === 'whole' ? foldOf(combining, context) : { create: unchanged, add: merge }]], merge, resources);
+  },
+
+  /** Counts the pairs of each key, as far as fits in memory. */
+  countKeys: (input: Chunks, _: object, { resources }: TaskContext) =>
+    combinePartly(input, { create: () => 1, add: (count) => (count as number) + 1 }, resources),
+
+  distinctKeys(input: Chunks, { isPartial }: { isPartial: boolean }, { resources }: TaskContext) {
+    const fold = { create: unchanged, add: unchanged };
+    return isPartial ? combinePartly(input, fold, resources) : combine([[input, fold]], unchanged, resources);
+  },
+
+  group: (input: Chunks, _: object, { resources }: TaskContext) => group(input, resources),
+  sort: (input: Chunks, { ascending }: { ascending: boolean }, { resources }: TaskContext) => sortPairs(input, ascending, resources),
+
+  // The rest read what a cogroup of two RDDs gives.
+  join: (input: Chunks, { outer }: { outer: OuterSides }) => flatten(input, (groups) => joined(groups as Groups, outer)),
+
+  keysOfBoth: (input: Chunks, _: object) =>
+    mapChunks(input, (chunk) => (chunk as Groups[]).filter(([, sides]) => sides.every((side) => side.length > 0)).map(([key]) => key)),
+
+  onlyLeft: (input: Chunks, _: object) => flatten(input, (groups) => {
+    const [key, [left, right]] = groups as Groups;
+    return right.length > 0 ? [] : withKey(key, left);
+  }),
+};
+
+const STEPS = { ...TRANSFORMS, ...SUMMARIES };
+
+export type Step = { [Kind in keyof typeof STEPS]: { readonly kind: Kind } & Parameters<(typeof STEPS)[Kind]>[1] }[keyof typeof STEPS];
+
+export function applyStep(step: Step, input: Chunks, context: TaskContext): Chunks {
+  return (STEPS[step.kind] as (input: Chunks, step: Step, context: TaskContext) => Chunks)(input, step, context);
+}
+
+function* withKey(key: unknown, values: Iterable<unknown>): Iterable<Pair> {
+  for (const value of values) yield [key, value];
+}
+
+const UNMATCHED = [null];
+
+function joined([key, [left, right]]: Groups, [keepsLeft, keepsRight]: OuterSides): Iterable<Pair> {
+  const lefts = left.length === 0 && keepsRight ? UNMATCHED : left;
+  const rights = right.length === 0 && keepsLeft ? UNMATCHED : right;
+  return lefts.length === 1 ? rights.map((b) => [key, [lefts[0], b]]) : product(key, lefts, rights);
+}
+
+function* product(key: unknown, lefts: readonly unknown[], rights: readonly unknown[]): Iterable<Pair> {
+  for (const a of lefts) for (const b of rights) yield [key, [a, b]];
+}
+
+function foldOf({ create, zero, add: addFunction }: Combining, context: TaskContext): Fold {
+  const add = context.closures!.get<Merge>(addFunction);
+  if (!zero) return { create: create ? unary(create, context) : unchanged, add };
+  // Each key gets a zero of its own, since `add` may change it.
+  const [value] = decodeElements(zero);
+  const isEmptyArray = Array.isArray(value) && value.length === 0;
+  return { create: (first) => add(isEmptyArray ? [] : typeof value === 'object' ? decodeElements(zero)[0] : value, first), add };
+}
