@@ -59,3 +59,4 @@ export * from './datetime/time-windows.js';
 export * from './csv/functions.js';
 export * from './json/conversion.js';
 export * from './json/extraction.js';
+export * from './operators/user-functions.js';

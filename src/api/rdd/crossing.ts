@@ -1,0 +1,81 @@
+/** Between DataFrames and JavaScript elements: `df.rdd`, `rdd.toDF()`, and the methods that map a DataFrame's rows. */
+import { PartitaError } from '../../common/errors.js';
+import { structOf, type DataType as EngineType } from '../../columnar/types.js';
+import { newAttribute, type Attribute } from '../../logical/expr.js';
+import { outputOf, type LogicalPlan, type MapRows } from '../../logical/plan.js';
+import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
+import type { UserFunction } from '../../logical/user-function.js';
+import { partitionsOf } from '../../exec/rdd/rdd-run.js';
+import { rowSource, type PlannedRows } from '../../exec/rdd/sources.js';
+import { fieldsOfRowType, mergeRowShapes, type RowShape } from '../../exec/values/row-shape.js';
+import { invalidArgument, requireString } from '../arguments.js';
+import { deferred } from '../catalog/session-catalog.js';
+import type { DataType } from '../data-types.js';
+import type { DataFrame } from '../dataframe.js';
+import { fieldsOf } from '../session/query-context.js';
+import { project, STAR } from '../syntax-builders.js';
+import { rowTypeOf, type SchemaArgument } from '../values/local-rows.js';
+import { deferredNode } from './graph.js';
+import { RDD } from './rdd.js';
+import { sourceNode } from './spark-context.js';
+
+/** The DataFrame is analyzed once, and optimized for each action, so that it uses what has been cached by then. */
+export function rddOfRows<T>(frame: DataFrame<T>, site: string): RDD<T> {
+  const { sparkContext, state } = frame.sparkSession;
+  return new RDD(sparkContext, deferredNode([], {
+    functions: [],
+    expected: () => undefined,
+    async build(run) {
+      const context = state.startQuery();
+      const analyzed = await context.analyze(frame.plan);
+      const plan = (): PlannedRows => {
+        const { optimized, fields, execution } = context.plan(analyzed);
+        return { optimized, fields, context: execution.context };
+      };
+      return sourceNode(await rowSource(plan, run), 'SQLExecutionRDD', site);
+    },
+  }));
+}
+
+export function rddToPlan(rdd: RDD<unknown>, schema: SchemaArgument): ParsedPlan {
+  const scan = (rowType: EngineType): ParsedPlan => ({
+    kind: 'Lowered', name: 'ExternalRDD', child: { kind: 'OneRow' },
+    lower: () => ({ kind: 'RddScan', rdd: rdd.node, rowType, output: attributesOf(rowType) }),
+  });
+  if (schema !== undefined && !Array.isArray(schema)) return scan(rowTypeOf(schema as string | DataType));
+  const names = schema?.map((name) => requireString(name, 'The name of a column'));
+  return deferred(async ({ signal }) => {
+    const { form, fields } = await shapeOf(rdd, signal);
+    if (names && names.length !== fields.length) {
+      throw invalidArgument(`The rows have ${fields.length} columns, so the schema needs as many names`, names);
+    }
+    // Names that are all keys of the rows pick those columns. Other names rename the columns in order.
+    const picks = names?.map((name) => fields.find((each) => each.name === name));
+    const ordered = form === 'object' && picks?.every((each) => each !== undefined) ? picks : fields;
+    const child = scan(form === 'plain value' ? fields[0].type : structOf(ordered));
+    return names ? { kind: 'ToDF', names, child } : child;
+  });
+}
+
+function shapeOf(rdd: RDD<unknown>, signal: AbortSignal | undefined): Promise<RowShape> {
+  return rdd.act('toDF', { signal }, [], async (run) => {
+    const shapes = (await run.collect(rdd.node, [{ kind: 'rowShape' }], partitionsOf(rdd.node), { isRehearsal: true })).flat() as RowShape[];
+    if (shapes.length > 0) return shapes.reduce(mergeRowShapes);
+    throw new PartitaError('UNABLE_TO_INFER_SCHEMA', "There are no rows to infer a schema from. Give one, such as 'id int'.");
+  });
+}
+
+export function mapRowsPlan(
+  child: ParsedPlan, form: MapRows['form'], fn: UserFunction, schema: string | DataType, keys: readonly ParsedExpr[] = [],
+): ParsedPlan {
+  const rowType = rowTypeOf(schema);
+  const lower = (input: LogicalPlan): LogicalPlan => {
+    const fields = fieldsOf(input).slice(0, outputOf(input).length - keys.length);
+    return { kind: 'MapRows', form, fn, fields, rowType, output: attributesOf(rowType), child: input };
+  };
+  return { kind: 'Lowered', name: 'MapRows', child: keys.length > 0 ? project(child, [STAR, ...keys]) : child, lower };
+}
+
+function attributesOf(rowType: EngineType): Attribute[] {
+  return fieldsOfRowType(rowType).map(({ name, type, nullable }) => newAttribute(name, type, nullable));
+}

@@ -1,0 +1,304 @@
+import { getHeapStatistics } from 'node:v8';
+import { PartitaError } from '../../common/errors.js';
+import { KeyIndex, keyText } from '../../partitioning/keys.js';
+import type { Partitioner, WeightedKey } from '../../partitioning/partitioners.js';
+import { beginWrite } from '../../io/write/commit.js';
+import type { WrittenFile } from '../../io/write/spec.js';
+import { functionsIn } from '../../exec/closures/functions-in.js';
+import { Job } from '../../exec/driver/job.js';
+import type { Pair } from '../../exec/rdd/chunks.js';
+import { decodeElements, encodeElements } from '../../exec/rdd/element-codec.js';
+import { heapBytesOf } from '../../exec/rdd/heap-size.js';
+import type { RddNode } from '../../exec/rdd/lineage.js';
+import { partitionsOf, RddRun } from '../../exec/rdd/rdd-run.js';
+import { checkedPartition, LINE_SCHEMA } from '../../exec/rdd/rdd-task.js';
+import type { Step } from '../../exec/rdd/steps.js';
+import { addMoments, firstByKey, noMoments, type Moments } from '../../exec/rdd/summaries.js';
+import { XorShiftRandom } from '../../functions/math/xorshift.js';
+import { requireInteger, requireOptions, requireString } from '../arguments.js';
+import type { ActionOptions } from '../dataframe-actions.js';
+import { ResultLimit } from '../results.js';
+import { randomSeed } from '../sampling.js';
+import { withCallSite } from '../session/call-site.js';
+import { debugString } from './debug-string.js';
+import { sampleKeys } from './graph.js';
+import type { SparkContext } from './spark-context.js';
+import { toUserFunction } from './user-functions.js';
+
+export interface Stats {
+  readonly count: number;
+  readonly sum: number;
+  readonly mean: number;
+  readonly min: number;
+  readonly max: number;
+  readonly variance: number;
+  readonly stdev: number;
+  readonly sampleVariance: number;
+  readonly sampleStdev: number;
+}
+
+type Pairs<K, V> = RDDActions<[K, V]>;
+
+/** Each round of `take` reads this many times as many partitions as the last. */
+const TAKE_SCALE_UP = 4;
+
+/** The half of `RDD` that runs it. */
+export abstract class RDDActions<T> {
+  readonly #context: SparkContext;
+  readonly #node: RddNode;
+
+  /** @internal */
+  constructor(context: SparkContext, node: RddNode) {
+    this.#context = context;
+    this.#node = node;
+  }
+
+  get context(): SparkContext { return this.#context; }
+  get id(): number { return this.#node.id; }
+  /** @internal */
+  get node(): RddNode { return this.#node; }
+
+  /** Its `numPartitions` is NaN until files are listed or keys sampled, which `getNumPartitions()` and any action do. */
+  get partitioner(): Partitioner | undefined { return this.#node.partitioner; }
+
+  getNumPartitions(options?: ActionOptions): Promise<number> {
+    return this.act('getNumPartitions', options, undefined, async () => this.#node.numPartitions);
+  }
+
+  toDebugString(options?: ActionOptions): Promise<string> {
+    return this.act('toDebugString', options, undefined, async () => debugString(this.#node));
+  }
+
+  /** Fails past `spark.driver.maxResultSize`. */
+  async collect(options?: ActionOptions): Promise<T[]> {
+    return concatenated(await this.#gather<T>('collect', options));
+  }
+
+  /** The elements of these partitions, or of all. The others are not computed. */
+  collectPartitions(partitions?: readonly number[], options?: ActionOptions): Promise<T[][]> {
+    return this.act('collectPartitions', options, [], (run) => {
+      const chosen = partitions?.map((each) => requireInteger(each, 'A partition', 0, this.#node.numPartitions - 1));
+      return this.#read<T>(run, [], chosen);
+    });
+  }
+
+  /** Computes one partition at a time. */
+  async* toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
+    const run = this.#start('toLocalIterator', options, []);
+    try {
+      await run.settle(this.#node);
+      for (const partition of partitionsOf(this.#node)) yield* (await withCallSite(() => this.#read<T>(run, [], [partition])))[0];
+    } finally {
+      await run.job.close();
+    }
+  }
+
+  [Symbol.asyncIterator](): AsyncGenerator<T> { return this.toLocalIterator(); }
+
+  async count(options?: ActionOptions): Promise<number> {
+    return (await this.#gather<number>('count', options, { kind: 'count' })).reduce((sum, [count]) => sum + count, 0);
+  }
+
+  /** Reads only as many partitions as it needs. */
+  take(n: number, options?: ActionOptions): Promise<T[]> {
+    return this.act('take', options, [], async (run) => {
+      requireInteger(n, 'The number of elements', 0);
+      const waiting = partitionsOf(this.#node);
+      let taken: T[] = [];
+      for (let round = 1; taken.length < n && waiting.length > 0; round *= TAKE_SCALE_UP) {
+        taken = concatenated([taken, ...await this.#read<T>(run, [{ kind: 'limit', count: n - taken.length }], waiting.splice(0, round))]);
+      }
+      return taken.slice(0, n);
+    });
+  }
+
+  async first(options?: ActionOptions): Promise<T> { return notEmpty(await this.take(1, options), 'first')[0]; }
+  async isEmpty(options?: ActionOptions): Promise<boolean> { return (await this.take(1, options)).length === 0; }
+
+  /** The `n` smallest, ascending. */
+  takeOrdered(n: number, key?: (element: T) => unknown, options?: ActionOptions): Promise<T[]> {
+    return this.#ranked('takeOrdered', n, true, key, options);
+  }
+
+  /** The `n` largest, descending. */
+  top(n: number, key?: (element: T) => unknown, options?: ActionOptions): Promise<T[]> {
+    return this.#ranked('top', n, false, key, options);
+  }
+
+  async min(key?: (element: T) => unknown, options?: ActionOptions): Promise<T> {
+    return notEmpty(await this.#ranked('min', 1, true, key, options), 'min')[0];
+  }
+
+  async max(key?: (element: T) => unknown, options?: ActionOptions): Promise<T> {
+    return notEmpty(await this.#ranked('max', 1, false, key, options), 'max')[0];
+  }
+
+  /** Exactly `n` elements in random order, or all of them when there are fewer and none may repeat. */
+  takeSample(withReplacement: boolean, n: number, seed = randomSeed(), options?: ActionOptions): Promise<T[]> {
+    return this.act('takeSample', options, [], async (run) => {
+      requireInteger(n, 'The number of elements', 0);
+      const counts = await run.collect(this.#node, [{ kind: 'count' }], partitionsOf(this.#node), { isRehearsal: true });
+      const total = (counts.flat() as number[]).reduce((sum, count) => sum + count, 0);
+      const wanted = withReplacement && total > 0 ? n : Math.min(n, total);
+      let sample: T[] = [];
+      // Drawing a few deviations too many nearly always gives enough the first time.
+      for (let round = 0; sample.length < wanted; round++) {
+        const upper = (wanted + 5 * Math.sqrt(wanted) + 5) / total;
+        sample = concatenated(await this.#read<T>(run, [{ kind: 'sample', lower: 0, upper, withReplacement, seed: seed + round }]));
+      }
+      const random = new XorShiftRandom(seed);
+      return sample.map((element) => [random.nextDouble(), element] as const).sort(([a], [b]) => a - b).slice(0, n).map(([, each]) => each);
+    });
+  }
+
+  async reduce(f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> {
+    const partials = await this.#gather<T>('reduce', options, { kind: 'fold', fn: toUserFunction(f, 'reduce') });
+    return notEmpty(concatenated(partials), 'reduce').reduce((a, b) => f(a, b));
+  }
+
+  fold(zero: T, f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> { return this.aggregate(zero, f, f, options); }
+
+  /** Each partition starts from a copy of `zero`, and so does the merging of their results, in partition order. */
+  async aggregate<U>(zero: U, add: (total: U, element: T) => U, merge: (a: U, b: U) => U, options?: ActionOptions): Promise<U> {
+    const encoded = encodeElements([zero]);
+    toUserFunction(merge, 'aggregate');
+    const partials = await this.#gather<U>('aggregate', options, { kind: 'fold', fn: toUserFunction(add, 'aggregate'), zero: encoded });
+    return partials.reduce((total, [partial]) => merge(total, partial), decodeElements(encoded)[0] as U);
+  }
+
+  /** An async function is awaited for each element. */
+  async foreach(f: (element: T) => unknown, options?: ActionOptions): Promise<void> {
+    await this.#gather('foreach', options, { kind: 'foreach', fn: toUserFunction(f, 'foreach', 'effect') });
+  }
+
+  async foreachPartition(f: (elements: IterableIterator<T>) => unknown, options?: ActionOptions): Promise<void> {
+    await this.#gather('foreachPartition', options, { kind: 'foreachPartition', fn: toUserFunction(f, 'foreachPartition', 'partition') });
+  }
+
+  async stats(this: RDDActions<number>, options?: ActionOptions): Promise<Stats> {
+    const partials = concatenated(await this.#gather<Moments>('stats', options, { kind: 'moments' }));
+    const { count, sum, mean, squares, min, max } = partials.reduce(addMoments, noMoments());
+    const [variance, sampleVariance] = [squares / count, count > 1 ? squares / (count - 1) : NaN];
+    return { count, sum, mean, min, max, variance, stdev: Math.sqrt(variance), sampleVariance, sampleStdev: Math.sqrt(sampleVariance) };
+  }
+
+  async sum(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).sum; }
+  async mean(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).mean; }
+  async variance(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).variance; }
+  async stdev(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).stdev; }
+
+  async countByValue(options?: ActionOptions): Promise<Map<T, number>> {
+    return toMap(await this.#gather('countByValue', options, { kind: 'asKeys' }, { kind: 'countKeys' }), addCounts);
+  }
+
+  async countByKey<K, V>(this: Pairs<K, V>, options?: ActionOptions): Promise<Map<K, number>> {
+    return toMap(await this.#gather('countByKey', options, { kind: 'countKeys' }), addCounts);
+  }
+
+  /** A key's last value wins. */
+  async collectAsMap<K, V>(this: Pairs<K, V>, options?: ActionOptions): Promise<Map<K, V>> {
+    return toMap(await this.#gather('collectAsMap', options, { kind: 'pairs' }), (_, last) => last);
+  }
+
+  /** The values of one key. With a partitioner, only that key's partition is computed. */
+  lookup<K, V>(this: Pairs<K, V>, key: K, options?: ActionOptions): Promise<V[]> {
+    return this.act('lookup', options, [], async (run) => {
+      const { partitioner, numPartitions } = this.#node;
+      const partitions = partitioner && [checkedPartition(partitioner, key, numPartitions)];
+      return concatenated(await this.#read<V>(run, [{ kind: 'lookup', text: keyText(key) }], partitions));
+    });
+  }
+
+  /** One line for each element, in a file `part-00000` for each partition that has any. The folder must not exist. */
+  saveAsTextFile(path: string, options?: ActionOptions & { readonly compression?: string }): Promise<void> {
+    const { compression, signal } = requireOptions(options, 'saveAsTextFile', ['compression', 'signal']);
+    return this.act('saveAsTextFile', { signal }, [], async (run) => {
+      const request = { format: 'text', path: requireString(path, 'A path'), schema: LINE_SCHEMA, mode: 'errorifexists' } as const;
+      const pending = (await beginWrite({ ...request, options: { maxRecordsPerFile: '0', ...compression && { compression } } }, run.settings))!;
+      try {
+        const { spec } = pending;
+        const written = await Promise.all(partitionsOf(this.#node).map(async (partition) => {
+          const files = await run.runTask(this.#node, partition, { kind: 'text', spec }) as WrittenFile[];
+          return files.map((file) => ({ ...file, name: `part-${String(partition).padStart(5, '0')}${spec.extension.replace(/^\.?txt/, '')}` }));
+        }));
+        await pending.commit(written.flat());
+      } finally {
+        await run.job.close(); // No task may still be writing when the files are removed.
+        pending.abort();
+      }
+    });
+  }
+
+  /** @internal */
+  sampleKeys(numPartitions: number): Promise<WeightedKey[]> {
+    return this.act('RangePartitioner.create', undefined, [], (run) => sampleKeys(this.#node, numPartitions, run));
+  }
+
+  /** @internal Without `steps`, the action reads no element, so functions are captured only if settling runs them. */
+  act<Result>(
+    method: string, options: ActionOptions | undefined, steps: readonly Step[] | undefined, action: (run: RddRun) => Promise<Result>,
+  ): Promise<Result> {
+    return withCallSite(async () => {
+      const run = this.#start(method, options, steps);
+      try {
+        await run.settle(this.#node);
+        return await action(run);
+      } finally {
+        await run.job.close();
+      }
+    });
+  }
+
+  #start(method: string, options: ActionOptions | undefined, steps: readonly Step[] | undefined): RddRun {
+    const { state, settings, signal } = this.#context.session.state.startQuery(requireOptions(options, method, ['signal']).signal);
+    const run = RddRun.of(new Job(state.shared.engine, settings, signal));
+    try {
+      if (steps) run.capture(this.#node, functionsIn(steps));
+    } catch (error) {
+      void run.job.close();
+      throw error;
+    }
+    return run;
+  }
+
+  #gather<Element>(method: string, options: ActionOptions | undefined, ...steps: Step[]): Promise<Element[][]> {
+    return this.act(method, options, steps, (run) => this.#read(run, steps));
+  }
+
+  #read<Element>(run: RddRun, steps: readonly Step[], partitions = partitionsOf(this.#node)): Promise<Element[][]> {
+    const limit = new ResultLimit(run.settings, () => getHeapStatistics().heap_size_limit / 2);
+    return run.collect(this.#node, steps, partitions, { meter: (chunk) => limit.add(heapBytesOf(chunk)) }) as Promise<Element[][]>;
+  }
+
+  async #ranked(method: string, n: number, ascending: boolean, key: unknown, options: ActionOptions | undefined): Promise<T[]> {
+    if (requireInteger(n, 'The number of elements', 0) === 0) return [];
+    const keyed: Step = key === undefined ? { kind: 'asKeys' } : { kind: 'keyBy', fn: toUserFunction(key, method) };
+    const best = concatenated(await this.#gather<Pair>(method, options, keyed, { kind: 'first', count: n, ascending }));
+    return firstByKey(best, n, ascending).map((pair) => pair[key === undefined ? 0 : 1] as T);
+  }
+}
+
+function concatenated<Element>(parts: readonly Element[][]): Element[] {
+  if (parts.length === 1) return parts[0];
+  const all: Element[] = [];
+  for (const part of parts) for (const element of part) all.push(element);
+  return all;
+}
+
+function notEmpty<Element>(elements: Element[], method: string): Element[] {
+  if (elements.length > 0) return elements;
+  throw new PartitaError('UNSUPPORTED_CALL', `${method}() needs at least one element, and the RDD is empty.`);
+}
+
+const addCounts = (a: number, b: number): number => a + b;
+
+/** Keys that are equal by value make one entry. */
+function toMap<K, V>(parts: readonly [K, V][][], merge: (earlier: V, later: V) => V): Map<K, V> {
+  const index = new KeyIndex();
+  const values: V[] = [];
+  for (const [key, value] of concatenated(parts)) {
+    const number = index.numberOf(key);
+    values[number] = number === values.length ? value : merge(values[number], value);
+  }
+  return new Map(values.map((value, number) => [index.keys[number] as K, value]));
+}

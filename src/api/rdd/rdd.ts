@@ -1,0 +1,357 @@
+import { PartitaError } from '../../common/errors.js';
+import { keyText } from '../../partitioning/keys.js';
+import { HashPartitioner, samePartitioner, type Partitioner } from '../../partitioning/partitioners.js';
+import { CachedBlocks } from '../../exec/cache/cached-blocks.js';
+import { encodeElements } from '../../exec/rdd/element-codec.js';
+import { RddNode, stepNode } from '../../exec/rdd/lineage.js';
+import type { Combining, OuterSides, Step } from '../../exec/rdd/steps.js';
+import { STORED_TYPES } from '../../exec/rdd/stored-elements.js';
+import { invalidArgument, isPlainObject, requireInteger, requireString } from '../arguments.js';
+import type { DataFrame, Row } from '../dataframe.js';
+import { randomSeed } from '../sampling.js';
+import { StorageLevel, toStorageLevel } from '../storage-level.js';
+import type { SchemaArgument } from '../values/local-rows.js';
+import {
+  cogroupNode, defaultPartitioner, indexedNode, keyedNode, mapped, placed, shuffleNode, siteOf, sortedNode, unionNode, whenSettled, zipNode,
+  type KeyedSteps, type Placement,
+} from './graph.js';
+import { RDDActions } from './rdd-actions.js';
+import { toUserFunction } from './user-functions.js';
+
+/** What a function over a partition may return. */
+export type Yielded<U> = Iterable<U> | AsyncIterable<U> | Promise<Iterable<U> | AsyncIterable<U>>;
+
+export type PairRDD<K, V> = RDD<[K, V]>;
+
+const DISTINCT: KeyedSteps = { whole: { kind: 'distinctKeys', isPartial: false }, before: { kind: 'distinctKeys', isPartial: true } };
+const GROUP: KeyedSteps = { whole: { kind: 'group' } };
+
+/** A partitioned collection of JavaScript values. It is immutable and lazy. A pair is `[key, value]`, and keys compare by value. */
+export class RDD<T> extends RDDActions<T> {
+  #level = StorageLevel.NONE;
+
+  name(): string | undefined { return this.node.name; }
+
+  setName(name: string): this {
+    this.node.name = requireString(name, 'A name');
+    return this;
+  }
+
+  map<K, V>(f: (element: T) => [K, V]): PairRDD<K, V>;
+  map<U>(f: (element: T) => U): RDD<U>;
+  map(f: unknown): unknown { return this.#then({ kind: 'map', fn: toUserFunction(f, 'map') }, siteOf(this.map)); }
+
+  flatMap<K, V>(f: (element: T) => Iterable<[K, V]>): PairRDD<K, V>;
+  flatMap<U>(f: (element: T) => Iterable<U>): RDD<U>;
+  flatMap(f: unknown): unknown { return this.#then({ kind: 'flatMap', fn: toUserFunction(f, 'flatMap') }, siteOf(this.flatMap)); }
+
+  filter(f: (element: T) => unknown): RDD<T> {
+    return this.#then({ kind: 'filter', fn: toUserFunction(f, 'filter') }, siteOf(this.filter), true);
+  }
+
+  /** With `preservesPartitioning`, you promise that `f` leaves each pair's key as it is. */
+  mapPartitions<U>(f: (elements: IterableIterator<T>) => Yielded<U>, preservesPartitioning = false): RDD<U> {
+    const step = { kind: 'mapPartitions', fn: toUserFunction(f, 'mapPartitions', 'partition'), withIndex: false } as const;
+    return this.#then(step, siteOf(this.mapPartitions), requireFlag(preservesPartitioning, 'preservesPartitioning'));
+  }
+
+  mapPartitionsWithIndex<U>(f: (index: number, elements: IterableIterator<T>) => Yielded<U>, preservesPartitioning = false): RDD<U> {
+    const step = { kind: 'mapPartitions', fn: toUserFunction(f, 'mapPartitionsWithIndex', 'partition'), withIndex: true } as const;
+    return this.#then(step, siteOf(this.mapPartitionsWithIndex), requireFlag(preservesPartitioning, 'preservesPartitioning'));
+  }
+
+  /** Each partition as one array. */
+  glom(): RDD<T[]> { return this.#then({ kind: 'glom' }, siteOf(this.glom)); }
+  keyBy<K>(f: (element: T) => K): PairRDD<K, T> { return this.#then({ kind: 'keyBy', fn: toUserFunction(f, 'keyBy') }, siteOf(this.keyBy)); }
+
+  /** Counts the partitions first, in a pass of its own. */
+  zipWithIndex(): PairRDD<T, number> { return this.#of(indexedNode(this.node, siteOf(this.zipWithIndex))); }
+
+  /** Partition `k` of `n` numbers its elements `k`, `k + n`, `k + 2n` and so on. */
+  zipWithUniqueId(): PairRDD<T, number> {
+    const { node } = this;
+    const label = mapped(siteOf(this.zipWithUniqueId));
+    return this.#of(whenSettled([node], () => stepNode(node, { kind: 'number', stride: node.numPartitions }, false, label)));
+  }
+
+  /** Both must have as many partitions, and as many elements in each. */
+  zip<U>(other: RDD<U>): PairRDD<T, U> { return this.#of(zipNode([this.node, this.#nodeOf(other)], siteOf(this.zip))); }
+
+  cartesian<U>(other: RDD<U>): PairRDD<T, U> {
+    return this.#of(new RddNode({ kind: 'cartesian' }, [this.node, this.#nodeOf(other)], { type: 'CartesianRDD', site: siteOf(this.cartesian) }));
+  }
+
+  /** Keeps duplicates. RDDs with equal partitioners are joined partition by partition, and keep it. */
+  union(...others: RDD<T>[]): RDD<T> {
+    return this.#of(unionNode([this, ...others].map((each) => this.#nodeOf(each)), siteOf(this.union)));
+  }
+
+  /** With replacement, `fraction` is how often each element is expected. */
+  sample(withReplacement: boolean, fraction: number, seed = randomSeed()): RDD<T> {
+    const upper = requireFraction(fraction, withReplacement);
+    return this.#then({ kind: 'sample', lower: 0, upper, withReplacement, seed: requireSeed(seed) }, siteOf(this.sample), true);
+  }
+
+  randomSplit(weights: readonly number[], seed = randomSeed()): RDD<T>[] {
+    const total = weights.reduce((sum, weight) => sum + requireFraction(weight, true), 0);
+    if (!(total > 0)) throw invalidArgument('The weights must add up to more than 0', weights);
+    const site = siteOf(this.randomSplit);
+    let reached = 0;
+    return weights.map((weight) => {
+      const bounds = { lower: reached / total, upper: (reached += weight) / total };
+      return this.#then({ kind: 'sample', ...bounds, withReplacement: false, seed: requireSeed(seed) }, site, true);
+    });
+  }
+
+  distinct(numPartitions?: number): RDD<T> {
+    const { node } = this;
+    const site = siteOf(this.distinct);
+    if (numPartitions !== undefined) requireCount(numPartitions);
+    const isInPlace = (): boolean => node.partitioner !== undefined && (numPartitions ?? node.numPartitions) === node.numPartitions;
+    return this.#of(whenSettled([node], () => {
+      const keyed = stepNode(node, { kind: 'asKeys' }, isInPlace());
+      const partitioner = keyed.partitioner ?? new HashPartitioner(numPartitions ?? Math.max(1, node.numPartitions));
+      return stepNode(keyedNode(keyed, partitioner, DISTINCT, site), { kind: 'keys' }, isInPlace(), mapped(site));
+    }, () => (numPartitions === undefined ? node.partitioner : undefined)));
+  }
+
+  /** Without duplicates. */
+  intersection(other: RDD<T>, placement?: Placement): RDD<T> {
+    const site = siteOf(this.intersection);
+    const sides = [this.node, this.#nodeOf(other)].map((side) => stepNode(side, { kind: 'asKeys' }));
+    return this.#cogrouped(sides, placement, site).#then({ kind: 'keysOfBoth' }, site);
+  }
+
+  /** The elements that `other` doesn't have, with their duplicates. */
+  subtract(other: RDD<T>, placement?: Placement): RDD<T> {
+    const site = siteOf(this.subtract);
+    const [left, right] = [this.node, this.#nodeOf(other)].map((side) => stepNode(side, { kind: 'asKeys' }));
+    return this.#subtracted(left, right, placement, site).#then({ kind: 'keys' }, site);
+  }
+
+  /** Merges neighbouring partitions. Only with `shuffle` can their number grow. */
+  coalesce(numPartitions: number, shuffle = false): RDD<T> {
+    const [count, site] = [requireCount(numPartitions), siteOf(this.coalesce)];
+    if (requireFlag(shuffle, 'shuffle')) return this.#dealt(count, site);
+    return this.#of(new RddNode({ kind: 'coalesce', count }, [this.node], { type: 'CoalescedRDD', site }));
+  }
+
+  repartition(numPartitions: number): RDD<T> { return this.#dealt(requireCount(numPartitions), siteOf(this.repartition)); }
+
+  sortBy(f: (element: T) => unknown, ascending = true, numPartitions?: number): RDD<T> {
+    const site = siteOf(this.sortBy);
+    const keyed = stepNode(this.node, { kind: 'keyBy', fn: toUserFunction(f, 'sortBy') }, false, mapped(site));
+    return this.#of(sortedNode(keyed, requireFlag(ascending, 'ascending'), numPartitions, site)).#then({ kind: 'values' }, site);
+  }
+
+  groupBy<K>(f: (element: T) => K, placement?: Placement): PairRDD<K, T[]> {
+    const site = siteOf(this.groupBy);
+    const keyed = stepNode(this.node, { kind: 'keyBy', fn: toUserFunction(f, 'groupBy') }, false, mapped(site));
+    const build = (partitioner: Partitioner): RddNode => keyedNode(keyed, partitioner, GROUP, site);
+    return this.#of(placed([this.node, keyed], placement, this.#byDefault([this.node]), build));
+  }
+
+  keys<K, V>(this: PairRDD<K, V>): RDD<K> { return this.#then({ kind: 'keys' }, siteOf(this.keys)); }
+  values<K, V>(this: PairRDD<K, V>): RDD<V> { return this.#then({ kind: 'values' }, siteOf(this.values)); }
+
+  /** Unlike `map`, it keeps the partitioner. */
+  mapValues<K, V, U>(this: PairRDD<K, V>, f: (value: V) => U): PairRDD<K, U> {
+    return this.#then({ kind: 'mapValues', fn: toUserFunction(f, 'mapValues') }, siteOf(this.mapValues), true);
+  }
+
+  flatMapValues<K, V, U>(this: PairRDD<K, V>, f: (value: V) => Iterable<U>): PairRDD<K, U> {
+    return this.#then({ kind: 'flatMapValues', fn: toUserFunction(f, 'flatMapValues') }, siteOf(this.flatMapValues), true);
+  }
+
+  /** The result of `partitionFunc` is taken modulo the count. */
+  partitionBy<K, V>(this: PairRDD<K, V>, placement: Partitioner<K> | number, partitionFunc?: (key: K) => number | bigint): PairRDD<K, V> {
+    const { node } = this;
+    const label = { type: 'ShuffledRDD', site: siteOf(this.partitionBy) };
+    const result = placed([node], withFunction(placement, partitionFunc), this.#byDefault([node]), (partitioner) =>
+      (samePartitioner(node.partitioner, partitioner) ? node : shuffleNode(node, partitioner, label)));
+    return result === node ? this : this.#of(result);
+  }
+
+  repartitionAndSortWithinPartitions<K, V>(
+    this: PairRDD<K, V>, placement: Partitioner<K> | number, partitionFunc?: (key: K) => number | bigint, ascending = true,
+  ): PairRDD<K, V> {
+    const steps: KeyedSteps = { whole: { kind: 'sort', ascending: requireFlag(ascending, 'ascending') } };
+    return this.#keyed(steps, withFunction(placement, partitionFunc), siteOf(this.repartitionAndSortWithinPartitions));
+  }
+
+  /** Samples the keys first, to cut them into ranges. Pairs with equal keys keep their order. */
+  sortByKey<K, V>(this: PairRDD<K, V>, ascending = true, numPartitions?: number): PairRDD<K, V> {
+    return this.#of(sortedNode(this.node, requireFlag(ascending, 'ascending'), numPartitions, siteOf(this.sortByKey)));
+  }
+
+  /** Combines each partition's values before the shuffle, as do the next three. */
+  reduceByKey<K, V>(this: PairRDD<K, V>, f: (a: V, b: V) => V, placement?: Placement): PairRDD<K, V> {
+    const add = toUserFunction(f, 'reduceByKey');
+    return this.#combined({ add, merge: add }, placement, siteOf(this.reduceByKey));
+  }
+
+  foldByKey<K, V>(this: PairRDD<K, V>, zero: V, f: (a: V, b: V) => V, placement?: Placement): PairRDD<K, V> {
+    const add = toUserFunction(f, 'foldByKey');
+    return this.#combined({ zero: encodeElements([zero]), add, merge: add }, placement, siteOf(this.foldByKey));
+  }
+
+  /** Each key starts from a copy of `zero`. */
+  aggregateByKey<K, V, U>(
+    this: PairRDD<K, V>, zero: U, addValue: (total: U, value: V) => U, mergeTotals: (a: U, b: U) => U, placement?: Placement,
+  ): PairRDD<K, U> {
+    const [add, merge] = [addValue, mergeTotals].map((f) => toUserFunction(f, 'aggregateByKey'));
+    return this.#combined({ zero: encodeElements([zero]), add, merge }, placement, siteOf(this.aggregateByKey));
+  }
+
+  combineByKey<K, V, C>(
+    this: PairRDD<K, V>, createCombiner: (value: V) => C, mergeValue: (combiner: C, value: V) => C, mergeCombiners: (a: C, b: C) => C,
+    placement?: Placement,
+  ): PairRDD<K, C> {
+    const [create, add, merge] = [createCombiner, mergeValue, mergeCombiners].map((f) => toUserFunction(f, 'combineByKey'));
+    return this.#combined({ create, add, merge }, placement, siteOf(this.combineByKey));
+  }
+
+  /** The values of one key must fit in a worker's heap. */
+  groupByKey<K, V>(this: PairRDD<K, V>, placement?: Placement): PairRDD<K, V[]> {
+    return this.#keyed(GROUP, placement, siteOf(this.groupByKey));
+  }
+
+  /** Each key of any of the RDDs, with an array of its values in each. */
+  cogroup<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V[], W[]]>;
+  cogroup<K, V, W, X>(this: PairRDD<K, V>, a: PairRDD<K, W>, b: PairRDD<K, X>, placement?: Placement): PairRDD<K, [V[], W[], X[]]>;
+  cogroup<K, V>(this: PairRDD<K, V>, ...others: (PairRDD<K, unknown> | Placement)[]): PairRDD<K, unknown[][]>;
+  cogroup(...others: unknown[]): unknown {
+    const placement = others.at(-1) instanceof RDD ? undefined : others.pop() as Placement;
+    return this.#cogrouped([this, ...others].map((each) => this.#nodeOf(each)), placement, siteOf(this.cogroup));
+  }
+
+  groupWith<K, V, W extends unknown[]>(
+    this: PairRDD<K, V>, ...others: { [I in keyof W]: PairRDD<K, W[I]> }
+  ): PairRDD<K, [V[], ...{ [I in keyof W]: W[I][] }]> {
+    return this.#cogrouped([this, ...others].map((each) => this.#nodeOf(each)), undefined, siteOf(this.groupWith));
+  }
+
+  join<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V, W]> {
+    return this.#joined(other, [false, false], placement, siteOf(this.join));
+  }
+
+  leftOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V, W | null]> {
+    return this.#joined(other, [true, false], placement, siteOf(this.leftOuterJoin));
+  }
+
+  rightOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V | null, W]> {
+    return this.#joined(other, [false, true], placement, siteOf(this.rightOuterJoin));
+  }
+
+  fullOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V | null, W | null]> {
+    return this.#joined(other, [true, true], placement, siteOf(this.fullOuterJoin));
+  }
+
+  subtractByKey<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, V> {
+    return this.#subtracted(this.node, this.#nodeOf(other), placement, siteOf(this.subtractByKey));
+  }
+
+  /** A key that has no fraction is left out. An object's keys are strings, so other keys need a Map. */
+  sampleByKey<K, V>(
+    this: PairRDD<K, V>, withReplacement: boolean, fractions: ReadonlyMap<K, number> | Readonly<Record<string, number>>, seed = randomSeed(),
+  ): PairRDD<K, V> {
+    const entries: [unknown, number][] = isPlainObject(fractions) ? Object.entries(fractions as Record<string, number>) : [...fractions];
+    const byKey = new Map(entries.map(([key, fraction]) => [keyText(key), requireFraction(fraction, withReplacement)]));
+    return this.#then({ kind: 'sample', lower: 0, upper: 0, byKey, withReplacement, seed: requireSeed(seed) }, siteOf(this.sampleByKey), true);
+  }
+
+  cache(): this { return this.persist(); }
+
+  /** Keeps each partition, serialized, once an action has computed it. */
+  persist(storageLevel: StorageLevel | string = StorageLevel.MEMORY_ONLY): this {
+    const level = toStorageLevel(storageLevel);
+    if (String(level) === String(this.#level)) return this;
+    if (this.node.persistence) throw new PartitaError('UNSUPPORTED_CALL', 'This RDD has another storage level. Call unpersist() first.');
+    const store = this.context.session.state.shared.engine.blocks;
+    const description = `${level.useDisk ? 'Disk ' : ''}${level.useMemory ? 'Memory ' : ''}Serialized 1x Replicated`;
+    this.node.persistence = { description, blocks: new CachedBlocks(store, level, STORED_TYPES) };
+    this.#level = level;
+    return this;
+  }
+
+  unpersist(): this {
+    this.node.persistence?.blocks.release();
+    this.node.persistence = undefined;
+    this.#level = StorageLevel.NONE;
+    return this;
+  }
+
+  getStorageLevel(): StorageLevel { return this.#level; }
+
+  /** As `spark.createDataFrame`. Without types, they are inferred from every element, in a pass of its own. */
+  toDF<U = Row>(schema?: SchemaArgument, ...moreNames: string[]): DataFrame<U> {
+    return this.context.session.createDataFrame(this, moreNames.length > 0 ? [schema as string, ...moreNames] : schema);
+  }
+
+  #of<U>(node: RddNode): RDD<U> {
+    return new RDD<U>(this.context, node);
+  }
+
+  #then<U>(step: Step, site: string, keepsPartitioner = false): RDD<U> {
+    return this.#of(stepNode(this.node, step, keepsPartitioner, mapped(site)));
+  }
+
+  #nodeOf(other: unknown): RddNode {
+    if (other instanceof RDD && other.context.session.state.shared === this.context.session.state.shared) return other.node;
+    throw invalidArgument('The other side must be an RDD of the same session', other);
+  }
+
+  #byDefault(inputs: readonly RddNode[]): () => Partitioner {
+    const parallelism = this.context.session.state.settings['spark.default.parallelism'];
+    return () => defaultPartitioner(inputs, parallelism);
+  }
+
+  #dealt(count: number, site: string): RDD<T> {
+    const dealt = stepNode(this.node, { kind: 'deal', count }, false, mapped(site));
+    return this.#of(shuffleNode(dealt, new HashPartitioner(count), { type: 'ShuffledRDD', site })).#then({ kind: 'values' }, site);
+  }
+
+  #keyed<U>(steps: KeyedSteps, placement: Placement, site: string): RDD<U> {
+    const { node } = this;
+    return this.#of(placed([node], placement, this.#byDefault([node]), (partitioner) => keyedNode(node, partitioner, steps, site), [steps.whole]));
+  }
+
+  #combined<U>(combining: Combining, placement: Placement, site: string): RDD<U> {
+    const step = (phase: 'partial' | 'merge' | 'whole'): Step => ({ kind: 'combine', phase, ...combining });
+    return this.#keyed({ whole: step('whole'), before: step('partial'), after: step('merge') }, placement, site);
+  }
+
+  #cogrouped<U>(sides: readonly RddNode[], placement: Placement, site: string, choose = this.#byDefault(sides)): RDD<U> {
+    return this.#of(placed(sides, placement, choose, (partitioner) => cogroupNode(sides, partitioner, site)));
+  }
+
+  #joined<U>(other: unknown, outer: OuterSides, placement: Placement, site: string): RDD<U> {
+    return this.#cogrouped([this.node, this.#nodeOf(other)], placement, site).#then({ kind: 'join', outer }, site, true);
+  }
+
+  #subtracted<U>(left: RddNode, right: RddNode, placement: Placement, site: string): RDD<U> {
+    const likeLeft = (): Partitioner => left.partitioner ?? new HashPartitioner(Math.max(1, left.numPartitions));
+    return this.#cogrouped([left, right], placement, site, likeLeft).#then({ kind: 'onlyLeft' }, site, true);
+  }
+}
+
+function withFunction<K>(placement: Partitioner<K> | number, partitionFunc: ((key: K) => number | bigint) | undefined): Placement {
+  if (placement === undefined) throw invalidArgument('This takes a Partitioner or a number of partitions', placement);
+  if (partitionFunc === undefined) return placement;
+  toUserFunction(partitionFunc, 'partitionBy');
+  return new HashPartitioner(placement as number, partitionFunc);
+}
+
+const requireCount = (count: unknown): number => requireInteger(count, 'The number of partitions', 1);
+const requireSeed = (seed: unknown): number => requireInteger(seed, 'A seed', Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+
+function requireFlag(flag: unknown, name: string): boolean {
+  if (typeof flag === 'boolean') return flag;
+  throw invalidArgument(`${name} must be true or false`, flag);
+}
+
+function requireFraction(fraction: unknown, withReplacement: unknown): number {
+  const most = requireFlag(withReplacement, 'withReplacement') ? Number.MAX_SAFE_INTEGER : 1;
+  if (typeof fraction === 'number' && fraction >= 0 && fraction <= most) return fraction;
+  throw invalidArgument(`A fraction must be ${withReplacement ? 'at least 0' : 'from 0 to 1'}`, fraction);
+}
