@@ -1,3 +1,4 @@
+import type { RecordBatch, Table } from 'apache-arrow';
 import { PartitaError } from '../common/errors.js';
 import type { ParsedExpr, ParsedJoinType, ParsedPlan } from '../logical/syntax.js';
 import { parseExpression, parseName } from '../sql/parser.js';
@@ -7,10 +8,13 @@ import { createTempView, tempViewName } from './catalog/temp-views.js';
 import { Column, toColumn, toColumns, toCondition, toNames, toOrder, toValue } from './column.js';
 import type { ColumnName, ColumnNames, ColumnOrLiteral, ColumnOrName, Columns } from './column.js';
 import { checkpointed } from './commands/cache.js';
-import { toEngineSchema, type StructType } from './data-types.js';
+import { toEngineSchema, type DataType, type StructType } from './data-types.js';
 import { DataFrameActions, type ActionOptions } from './dataframe-actions.js';
 import { GroupedData, type Aggregates } from './grouped-data.js';
 import { DataFrameNaFunctions } from './na-functions.js';
+import { mapRowsPlan, rddOfRows } from './rdd/crossing.js';
+import type { RDD, Yielded } from './rdd/rdd.js';
+import { toUserFunction } from './rdd/user-functions.js';
 import { reconciled, transposed } from './reshape.js';
 import { randomSeed, splitAtRandom, toSample, type SampleOptions } from './sampling.js';
 import { DataFrameStatFunctions } from './stat-functions.js';
@@ -43,6 +47,10 @@ const JOIN_TYPES: ReadonlyMap<string, ParsedJoinType> = new Map([
 
 /** A query over named, typed columns. It is immutable and lazy: only the methods that return a promise or a stream do any work. */
 export class DataFrame<T = Row> extends DataFrameActions<T> {
+  #rdd?: RDD<T>;
+
+  /** The rows as objects, in the same partitions. */
+  get rdd(): RDD<T> { return (this.#rdd ??= rddOfRows(this, 'rdd')); }
   get write(): DataFrameWriter<T> { return new DataFrameWriter(this); }
   get na(): DataFrameNaFunctions<T> { return new DataFrameNaFunctions(this); }
   get stat(): DataFrameStatFunctions<T> { return new DataFrameStatFunctions(this); }
@@ -66,6 +74,30 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   /** Lets the columns be qualified, as in `col('alias.id')`. */
   alias(alias: string): DataFrame<T> {
     return this.withPlan({ kind: 'SubqueryAlias', name: requireString(alias, 'An alias'), child: this.plan });
+  }
+
+  /** A new row for each row. Without a schema, one is inferred in a pass of its own. */
+  map<U = Row>(f: (row: T) => unknown, schema?: string | DataType): DataFrame<U> {
+    return schema === undefined ? this.rdd.map(f).toDF() : this.withPlan(mapRowsPlan(this.plan, 'rows', toUserFunction(f, 'map'), schema));
+  }
+
+  /** `f` gets each partition's rows for one pass. It may be a generator or async. */
+  mapPartitions<U = Row>(f: (rows: IterableIterator<T>) => Yielded<unknown>, schema?: string | DataType): DataFrame<U> {
+    if (schema === undefined) return this.rdd.mapPartitions(f).toDF();
+    return this.withPlan(mapRowsPlan(this.plan, 'partitions', toUserFunction(f, 'mapPartitions', 'partition'), schema));
+  }
+
+  /** As `mapPartitions`, from Arrow batches to batches or tables whose columns have exactly the schema's types. */
+  mapInArrow<U = Row>(f: (batches: IterableIterator<RecordBatch>) => Yielded<RecordBatch | Table>, schema: string | DataType): DataFrame<U> {
+    return this.withPlan(mapRowsPlan(this.plan, 'arrow', toUserFunction(f, 'mapInArrow', 'partition'), schema));
+  }
+
+  foreach(f: (row: T) => unknown, options?: ActionOptions): Promise<void> {
+    return this.rdd.foreach(f, options);
+  }
+
+  foreachPartition(f: (rows: IterableIterator<T>) => unknown, options?: ActionOptions): Promise<void> {
+    return this.rdd.foreachPartition(f, options);
   }
 
   /** Chains a function of your own. */

@@ -1,11 +1,15 @@
-import { PartitaError } from '../common/errors.js';
+import { PartitaError, unsupported } from '../common/errors.js';
 import { isNumeric, type Field } from '../columnar/types.js';
 import { comparatorFor } from '../columnar/value.js';
 import type { ParsedExpr, ParsedGrouping, ParsedPlan } from '../logical/syntax.js';
 import { flatten, invalidArgument, isPlainObject, requireString } from './arguments.js';
 import { deferred } from './catalog/session-catalog.js';
 import { Column, toColumn, toNames, toValue, type ColumnNames, type ColumnOrLiteral, type ColumnOrName } from './column.js';
+import type { DataType } from './data-types.js';
 import type { DataFrame, Row } from './dataframe.js';
+import { mapRowsPlan } from './rdd/crossing.js';
+import type { Yielded } from './rdd/rdd.js';
+import { toUserFunction } from './rdd/user-functions.js';
 import type { QueryContext } from './session/query-context.js';
 import { call, columnReference, exactColumn, named, project } from './syntax-builders.js';
 import { literalOf, typedLiteral } from './values/literal.js';
@@ -61,6 +65,14 @@ export class GroupedData<T = Row> {
       throw new PartitaError('UNSUPPORTED_FEATURE.PIVOT_AFTER_GROUP_BY', 'pivot() must follow groupBy().');
     }
     return new GroupedData(this.#frame, this.#groupBy, { pivot: { column: toColumn(column), values: values?.map(toValue) } });
+  }
+
+  /** `f` gets each key, which is an array for several columns, and that group's rows for one pass. It may be a generator or async. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  flatMapGroups<U = Row>(f: (key: any, rows: IterableIterator<T>) => Yielded<unknown>, schema: string | DataType): DataFrame<U> {
+    const keys = this.#groupBy.flatMap((grouping) => (grouping.kind === 'expression' ? [grouping.expr] : []));
+    if (this.#extras.pivot || keys.length < this.#groupBy.length) throw unsupported('flatMapGroups() after anything but groupBy()');
+    return this.#frame.withPlan(mapRowsPlan(this.#frame.plan, 'groups', toUserFunction(f, 'flatMapGroups', 'partition'), schema, keys));
   }
 
   #overNumbers(name: string, columns: ColumnNames<T>): DataFrame {

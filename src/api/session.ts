@@ -11,13 +11,20 @@ import { CommandDataFrame } from './commands/command-dataframe.js';
 import { startCommand } from './commands/start-command.js';
 import type { DataType } from './data-types.js';
 import { DataFrame, type Row } from './dataframe.js';
+import { rddToPlan } from './rdd/crossing.js';
+import { RDD } from './rdd/rdd.js';
+import { SparkContext } from './rdd/spark-context.js';
 import { DataFrameReader } from './reader.js';
 import { RuntimeConfig } from './runtime-config.js';
 import { rethrowHere, withCallSite } from './session/call-site.js';
 import { configText, isStaticKey, submittedConfig, warnOnce } from './session/configuration.js';
 import { SessionState, SharedState } from './session/state.js';
+import { UDFRegistration } from './udf.js';
 import { literalOf } from './values/literal.js';
 import { rowsToPlan } from './values/local-rows.js';
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type AnyRDD = RDD<any>;
 
 let activeSession: SparkSession | undefined;
 
@@ -25,11 +32,14 @@ let activeSession: SparkSession | undefined;
 export class SparkSession {
   readonly conf: RuntimeConfig;
   readonly catalog = new Catalog(this);
+  readonly sparkContext = new SparkContext(this);
+  readonly udf: UDFRegistration;
   readonly #state: SessionState;
 
   /** @internal */
   constructor(shared: SharedState) {
     this.#state = new SessionState(shared);
+    this.udf = new UDFRegistration(this.#state);
     this.conf = new RuntimeConfig(this.#state.configuration);
   }
 
@@ -88,10 +98,11 @@ export class SparkSession {
   }
 
   /**
-   * Copies an Arrow table, or an array of objects, arrays or plain values. `schema` is DDL, a type, or the columns' names.
+   * Copies an Arrow table, or an array of objects, arrays or plain values, or reads an RDD. `schema` is DDL, a type, or the columns' names.
    * Without types, they are inferred from every row.
    */
-  createDataFrame<T = Row>(data: Iterable<unknown>, schema?: string | DataType | readonly string[]): DataFrame<T> {
+  createDataFrame<T = Row>(data: Iterable<unknown> | AnyRDD, schema?: string | DataType | readonly string[]): DataFrame<T> {
+    if (data instanceof RDD) return new DataFrame(this, rethrowHere(() => rddToPlan(data, schema)));
     const { settings } = this.#state;
     return new DataFrame(this, rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema) : rowsToPlan(data, schema, settings))));
   }

@@ -18,6 +18,8 @@ export interface ErrorData {
   readonly reason: string;
   readonly span?: Span;
   readonly stack?: string;
+  /** What a user's function threw: an error's stack and simple fields, or else its `value`. */
+  readonly thrown?: { readonly stack?: string; readonly fields: Readonly<Record<string, unknown>> };
 }
 
 /** Every error that partita raises. Match on `condition`: the wording may change. */
@@ -53,13 +55,23 @@ export function internalError(reason: string): PartitaError {
 /** Gives an error that has no place in the SQL text this one. */
 export function withSpan(error: unknown, span: Span | undefined): unknown {
   if (!span || !(error instanceof PartitaError) || error.span) return error;
-  return new PartitaError(error.condition, error.reason, span);
+  return new PartitaError(error.condition, error.reason, span, 'cause' in error ? { cause: error.cause } : undefined);
 }
 
 export function toErrorData(error: unknown): ErrorData {
-  if (error instanceof PartitaError) return { condition: error.condition, reason: error.reason, span: error.span };
+  if (error instanceof PartitaError) {
+    const { condition, reason, span } = error;
+    return { condition, reason, span, thrown: condition === 'FAILED_EXECUTE_UDF' ? thrownData(error.cause) : undefined };
+  }
   const stack = error instanceof Error ? error.stack : undefined;
   return { condition: 'INTERNAL_ERROR', reason: error instanceof Error ? error.message : String(error), stack };
+}
+
+function thrownData(thrown: unknown): ErrorData['thrown'] {
+  const isSimple = (value: unknown): boolean => !['object', 'function', 'symbol'].includes(typeof value);
+  const { name, message, stack } = Object(thrown) as Partial<Error>;
+  const fields = isSimple(thrown) ? {} : Object.fromEntries(Object.entries(Object(thrown)).filter(([, value]) => isSimple(value)));
+  return typeof stack === 'string' ? { stack, fields: { ...fields, name, message } } : { fields: { value: isSimple(thrown) ? thrown : fields } };
 }
 
 export function fromErrorData({ condition, reason, span, stack }: ErrorData): PartitaError {

@@ -119,6 +119,7 @@ const DEFINITIONS = {
   'spark.sql.warehouse.dir': text('spark-warehouse'),
   'partita.batchRows': count(8192, 1, 65_536),
   'partita.files.allowedFolders': derived(text('')),
+  'partita.closure.fallback': oneOf('warn', 'error'),
   'partita.optimizer.enabled': flag(true),
   'partita.read.detect': flag(true),
   'partita.result.bigint': oneOf('auto', 'bigint', 'string'),

@@ -12,15 +12,17 @@ import { Joiner } from './join/joiner.js';
 import type { RuntimeFilter } from './join/key-filter.js';
 import { mergeJoin } from './join/merge-join.js';
 import { scanFiles } from './operators/file-scan.js';
+import { mapRows } from './operators/map-rows.js';
 import { scanRange } from './operators/range-scan.js';
 import {
   expandOperator, filterOperator, generateOperator, limitOperator, positionsIn, sampleOperator,
 } from './operators/row-operators.js';
 import { mapBatches, pickColumns, pipe, type Operator, type Source } from './pipeline.js';
+import { batchesOf, openRdd, type RddPlan } from './rdd/rdd-task.js';
 import { readSegments } from './shuffle/segments.js';
 import { Sort } from './sort/sort.js';
 import { TopK } from './sort/top-k.js';
-import type { TaskContext } from './task-context.js';
+import { readsInTurn, type TaskContext } from './task-context.js';
 import { Window } from './window/window.js';
 
 type Filters = readonly RuntimeFilter[];
@@ -43,6 +45,9 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
     case 'FileScan': return scanFiles(plan, undefined, filters, wanted, context);
     case 'RangeScan': return select(scanRange(plan, context), plan.output, wanted);
     case 'SegmentScan': return select(readSegments(plan.segments, context), plan.output, wanted);
+    case 'RddScan':
+      return select(batchesOf(() => openRdd(plan.rdd as RddPlan, context), plan.rowType, context), plan.output, wanted);
+    case 'MapRows': return select(mapRows(plan, openPlan(plan.child, outputOf(plan.child), [], context), context), plan.output, wanted);
     case 'Project': return openProject(plan, wanted, filters, context);
     case 'Filter': {
       if (plan.child.kind === 'FileScan') return scanFiles(plan.child, plan.condition, filters, wanted, context);
@@ -139,6 +144,7 @@ function openJoin(join: Join, wanted: readonly Attribute[], filters: Filters, co
 
 function* openUnion({ output, children, partitionIds }: Union, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
   const positions = positionsIn(output, wanted);
+  readsInTurn(children.length, context);
   for (const [i, child] of children.entries()) {
     const columns = outputOf(child);
     const below = filtersBelow(filters, (column) => columns[positionsIn(output, [column])[0]]);

@@ -10,6 +10,8 @@ import type { PlanningContext } from '../physical/planning-context.js';
 import { numPartitionsOf } from '../physical/properties.js';
 import type { StoragePlaces } from './cache/cached-blocks.js';
 import { CachedQuery } from './cache/cached-query.js';
+import { functionsIn } from './closures/functions-in.js';
+import { callingThreadNote } from './closures/job-closures.js';
 import { generatedCodeOf, type GeneratedCode } from './codegen/generated-code.js';
 import { Job } from './driver/job.js';
 import { QueryRun } from './driver/query-run.js';
@@ -22,7 +24,7 @@ import { cancellation } from './task-context.js';
 export class QueryExecution {
   /** What its last run did. */
   record?: JobRecord;
-  private readonly context: PlanningContext;
+  readonly context: PlanningContext;
   private initial?: PhysicalPlan;
   private final?: PhysicalPlan;
 

@@ -1,6 +1,7 @@
 import { PartitaError } from '../common/errors.js';
 import type { Settings } from '../common/settings.js';
 import type { TaskInfo } from '../functions/definition.js';
+import type { TaskClosures } from './closures/task-closures.js';
 import { Region } from './memory/region.js';
 import { STORAGE_SHARE, usedBytes, workingOwner, type SharedMemory } from './memory/shared-memory.js';
 import { OperatorMeter } from './monitor/operator-meter.js';
@@ -30,6 +31,8 @@ export interface TaskContext {
   readonly batchRows: number;
   readonly task: { -readonly [Key in keyof TaskInfo]: TaskInfo[Key] };
   readonly resources: TaskResources;
+  /** Absent when the task has no user function. */
+  readonly closures?: TaskClosures;
 }
 
 export function cancellation(): PartitaError {
@@ -42,6 +45,10 @@ export class TaskResources {
   readonly meter = new OperatorMeter(this.metrics);
   /** What this task's operators may hold between them. */
   readonly shareBytes: number;
+  /** Set, before a heartbeat, by a task that can't go on until this settles. */
+  waitingFor?: Promise<unknown>;
+  /** Whether elements may stop coming, for such a wait, after the first have come. */
+  mayWaitMidway = false;
   private readonly regions = new Set<Region>();
   private readonly cleanups: (() => void)[] = [];
   /** Collects the regions that the innermost running `scoped` source makes. */
@@ -110,4 +117,9 @@ export class TaskResources {
     for (const region of this.regions) region.release();
     for (const cleanup of this.cleanups) cleanup();
   }
+}
+
+/** Notes that a task reads several partitions in turn. A later one may start with an async function, whose output another one pulls. */
+export function readsInTurn(partitions: number, { closures, resources }: TaskContext): void {
+  if (partitions > 1 && closures && closures.partitionFunctions > 1) resources.mayWaitMidway = true;
 }

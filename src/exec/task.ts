@@ -13,6 +13,8 @@ import { Projection } from './codegen/projection.js';
 import { buildTable } from './join/join-table.js';
 import { openPlan } from './open-plan.js';
 import { typesOf, type Sink } from './pipeline.js';
+import { waitFor } from './rdd/partition-function.js';
+import { runRddTask, type RddTask } from './rdd/rdd-task.js';
 import { BlockWriter } from './shuffle/block-writer.js';
 import { partitionerFor } from './shuffle/partitioner.js';
 import type { TaskContext } from './task-context.js';
@@ -31,6 +33,7 @@ export type Destination =
   | { readonly kind: 'write'; readonly spec: WriteSpec };
 
 export type Task =
+  | RddTask
   | { readonly kind: 'plan'; readonly plan: PhysicalPlan; readonly partition: number; readonly destination: Destination }
   | { readonly kind: 'formatJob'; readonly format: string; readonly job: string; readonly input: unknown };
 
@@ -40,6 +43,9 @@ export type TaskRun = Generator<MapOutput | undefined, unknown>;
 /** `storage` gives memory that outlives the task. */
 export function* runTask(task: Task, attempt: number, storage: () => Allocator, context: TaskContext): TaskRun {
   if (task.kind === 'formatJob') return formatNamed(task.format).jobs![task.job](task.input as never);
+  const importing = context.closures?.importModules();
+  if (importing) for (const waiting = waitFor(importing, context.resources); !waiting.next().done;) yield;
+  if (task.kind === 'rdd') return yield* runRddTask(task, attempt, storage, context);
   const { plan, destination } = task;
   context.task.partition = task.partition;
   const sink = sinkFor(destination, outputOf(plan), attempt, storage, context);

@@ -14,6 +14,8 @@ export interface Estimate extends Input {
 type Columns = Map<number, ColumnEstimate>;
 
 const ROWS_PER_GENERATOR_CALL = 4;
+/** Too many to broadcast before they have been counted. */
+const ROWS_OF_AN_RDD = 1e8;
 const ROUNDS_OF_RECURSION = 10;
 const LEAST_ANTI_JOIN_FRACTION = 0.1;
 const KEYLESS_ANTI_JOIN_FRACTION = 0.7;
@@ -33,6 +35,8 @@ function rowsAndColumns(plan: LogicalPlan): Input {
     case 'Scan': return ofScan(plan);
     case 'Cached': return ofCached(plan);
     case 'LocalRelation': return ofUnknownValues(plan.output, plan.batch.length);
+    case 'RddScan': return ofUnknownValues(plan.output, ROWS_OF_AN_RDD);
+    case 'MapRows': return ofUnknownValues(plan.output, estimate(plan.child).rows);
     case 'Range': return ofRange(plan);
     case 'RecursiveReference': return ofUnknownValues(plan.output, 100);
     case 'RecursiveUnion': return ofUnknownValues(plan.output, estimate(plan.anchor).rows + ROUNDS_OF_RECURSION * estimate(plan.step).rows);

@@ -59,7 +59,8 @@ function idText(id: number, type: DataType): string {
   return `#${id}${type.kind === 'bigint' ? 'L' : ''}`;
 }
 
-function callText({ name, args }: Call): string {
+function callText({ name, args, udf }: Call): string {
+  if (udf) return `${udf.name}(${exprListText(args)})`;
   if (INFIX.has(name) && args.length === 2) return `(${exprText(args[0])} ${name} ${exprText(args[1])})`;
   if (name === 'like' && args.length === 2) return `${exprText(args[0])} LIKE ${exprText(args[1])}`;
   return PREFIX.has(name) ? `${PREFIX.get(name)}${exprText(args[0])}` : `${name}(${exprListText(args)})`;

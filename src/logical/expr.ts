@@ -6,6 +6,7 @@ import type { Value } from '../columnar/value.js';
 import type { CastMode } from '../functions/definition.js';
 import { scalarFunction } from '../functions/registry.js';
 import type { LogicalPlan } from './plan.js';
+import type { UserFunction } from './user-function.js';
 
 export type Expr =
   | Literal | Attribute | Alias | Call | Cast | Junction | Case | Coalesce | In | Try | GetField | Lambda | LambdaVariable
@@ -46,6 +47,8 @@ export interface Call extends Typed {
   readonly kind: 'Call';
   readonly name: string;
   readonly args: readonly Expr[];
+  /** For a call of a user's function, which one. */
+  readonly udf?: UserFunction;
   readonly span?: Span;
 }
 
@@ -266,3 +269,11 @@ export const referencesOf = memoize((expr: Expr): ReadonlyMap<number, Attribute>
 
 export const isDeterministic: (expr: Expr) => boolean = memoize((expr: Expr) =>
   (expr.kind !== 'Call' || !scalarFunction(expr.name).nondeterministic) && exprs.children(expr).every(isDeterministic));
+
+export const callsUserFunction: (expr: Expr) => boolean = memoize((expr: Expr) =>
+  (expr.kind === 'Call' && expr.udf !== undefined) || exprs.children(expr).some(callsUserFunction));
+
+/** Whether nobody could tell if it ran twice on a row, or once for many. A user's function may be slow, or count its calls. */
+export function mayRepeat(expr: Expr): boolean {
+  return isDeterministic(expr) && !callsUserFunction(expr);
+}

@@ -45,7 +45,7 @@ function ownText(expr: Expr): string {
     case 'Alias': return String(expr.id);
     case 'OuterReference': return String(expr.attribute.id);
     // Two calls of rand() differ even when they are spelt alike.
-    case 'Call': return scalarFunction(expr.name).nondeterministic ? String(identityOf(expr)) : `${expr.name} ${typeName(expr.type)}`;
+    case 'Call': return scalarFunction(expr.name).nondeterministic ? String(identityOf(expr)) : `${expr.udf?.id ?? expr.name} ${typeName(expr.type)}`;
     case 'Cast': return `${expr.mode} ${typeName(expr.type)}`;
     case 'GetField': return String(expr.ordinal);
     case 'Lambda': return expr.params.map((param) => param.id).join();

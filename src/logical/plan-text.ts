@@ -3,7 +3,7 @@ import { treeText } from '../common/tree-text.js';
 import { estimate } from './estimate.js';
 import { exprListText, exprText, sortOrderText } from './expr-text.js';
 import { toAttribute, type Expr, type SortOrder } from './expr.js';
-import { plans, subqueriesOf, type Join, type JoinType, type Limit, type LogicalPlan, type Repartition } from './plan.js';
+import { MAP_ROWS_NAMES, plans, subqueriesOf, type Join, type JoinType, type Limit, type LogicalPlan, type Repartition } from './plan.js';
 
 /** A line of the drawing: a plan node, or the heading over a subquery's plan. */
 type Line = LogicalPlan | { readonly kind: 'Subquery'; readonly plan: LogicalPlan };
@@ -44,6 +44,8 @@ function nodeText(plan: LogicalPlan): string {
     case 'LocalRelation':
       if (plan.batch.length === 1 && plan.output.length === 0) return 'OneRowRelation';
       return `LocalRelation ${plan.batch.length === 0 ? '<empty>, ' : ''}${listText(plan.output)}`;
+    case 'RddScan': return `LogicalRDD ${listText(plan.output)}`;
+    case 'MapRows': return `${MAP_ROWS_NAMES[plan.form]} ${plan.fn.name}, ${listText(plan.output)}`;
     case 'Range': return `Range (${plan.start}, ${plan.end}, step=${plan.step}${plan.slices ? `, splits=${plan.slices}` : ''})`;
     case 'Shared': return `Shared #${plan.id}, ${listText(plan.output)}`;
     case 'RecursiveReference': return `UnionLoopRef #${plan.id}, ${listText(plan.output)}`;

@@ -1,5 +1,6 @@
 /** The resolved logical plan, which the analyzer makes, the optimizer rewrites and the planner reads. */
 import { mapList, memoize, transformsFor, update, type Rewrite } from '../common/tree.js';
+import type { DataType, Field } from '../columnar/types.js';
 import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import type { Estimate } from './estimate.js';
@@ -8,10 +9,12 @@ import {
   type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder, type Subquery, type WindowCall,
 } from './expr.js';
 import type { FileRelation } from './relation.js';
+import type { UserFunction } from './user-function.js';
 
 export type LogicalPlan =
   | Scan | Cached | LocalRelation | Range | Shared | RecursiveReference
   | Project | Filter | Aggregate | Window | Expand | Generate | Sample | Sort | Limit | Repartition
+  | MapRows | RddScan
   | Join | Union | RecursiveUnion;
 
 export interface Scan {
@@ -69,6 +72,30 @@ export interface Shared {
   /** For each output column, its position in the output of `plan`. */
   readonly ordinals: readonly number[];
 }
+
+/** The elements of an RDD. `rowType` is a struct, or the type of plain values. */
+export interface RddScan {
+  readonly kind: 'RddScan';
+  readonly output: readonly Attribute[];
+  readonly rowType: DataType;
+  /** Its lineage, which only the engine reads. */
+  readonly rdd: object;
+  /** Known once the query starts. */
+  readonly numPartitions?: number;
+}
+
+/** A user's function makes new rows. It sees the child's first columns as `fields`, and for 'groups' the rest are the keys. */
+export interface MapRows {
+  readonly kind: 'MapRows';
+  readonly form: 'rows' | 'partitions' | 'arrow' | 'groups';
+  readonly fn: UserFunction;
+  readonly fields: readonly Field[];
+  readonly rowType: DataType;
+  readonly output: readonly Attribute[];
+  readonly child: LogicalPlan;
+}
+
+export const MAP_ROWS_NAMES = { rows: 'MapElements', partitions: 'MapPartitions', arrow: 'MapInArrow', groups: 'MapGroups' };
 
 export interface Project {
   readonly kind: 'Project';
@@ -224,6 +251,8 @@ export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoize((pl
     case 'Range':
     case 'Shared':
     case 'RecursiveReference':
+    case 'RddScan':
+    case 'MapRows':
     case 'Expand':
     case 'Union':
     case 'RecursiveUnion': return plan.output;
@@ -249,6 +278,7 @@ export function mapPlanChildren(plan: LogicalPlan, f: Rewrite<LogicalPlan>): Log
     case 'LocalRelation':
     case 'Range':
     case 'Shared':
+    case 'RddScan':
     case 'RecursiveReference': return plan;
     case 'Join': return update(plan, { left: f(plan.left), right: f(plan.right) });
     case 'Union': return update(plan, { children: mapList(plan.children, f) });

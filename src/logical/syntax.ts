@@ -9,6 +9,8 @@ import type { Batch } from '../columnar/vector.js';
 import type { Catalog } from './analyzer/catalog.js';
 import type { CachedRelation } from './plan.js';
 import type { FileRelation } from './relation.js';
+import type { UserFunction } from './user-function.js';
+import type { LogicalPlan } from './plan.js';
 
 export type ParsedExpr = { readonly span?: Span } & (
   | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType }
@@ -61,6 +63,14 @@ export interface ParsedCall {
   readonly filter?: ParsedExpr;
   readonly ignoreNulls?: boolean;
   readonly withinGroup?: readonly ParsedSortOrder[];
+  /** Set by `udf()`. The name is then only for show. */
+  readonly udf?: ScalarUdf;
+}
+
+export interface ScalarUdf {
+  readonly fn: UserFunction;
+  readonly type: DataType;
+  readonly isDeterministic: boolean;
 }
 
 export interface ParsedSortOrder {
@@ -205,6 +215,8 @@ export type ParsedPlan = { readonly span?: Span; readonly planId?: number } & (
   | Unary<'Scoped'> & { enter(outer: Catalog): Catalog }
   /** A plan that is known only once something has run, such as a command's result or a pivot's values. */
   | { readonly kind: 'Deferred'; resolve(catalog: Catalog): Promise<ParsedPlan> }
+  /** A step that names no column. `lower` gets a plan with exactly the child's columns. */
+  | Unary<'Lowered'> & { readonly name: string; lower(child: LogicalPlan): LogicalPlan }
   /** For methods such as `na.fill`, whose plan depends on the child's schema. */
   | Unary<'FromSchema'> & { readonly name: string; build(child: ParsedPlan, schema: readonly Field[]): ParsedPlan }
 );

@@ -7,6 +7,7 @@ import type { Partitioning } from '../partitioning/partitioning.js';
 import type { Pruning } from './dynamic-pruning.js';
 import { outputOf, type BroadcastExchange, type FileScan, type HashAggregate, type Join, type PhysicalPlan } from './plan.js';
 import { pushedFiltersOf } from './pushed-filters.js';
+import { MAP_ROWS_NAMES } from '../logical/plan.js';
 
 export interface NodeDescription {
   readonly name: string;
@@ -39,6 +40,8 @@ export function describeNode(node: PhysicalPlan, pruning: Pruning = new Map()): 
       return { name: 'Scan ExistingRDD', summary: list(outputOf(node), ',') };
     case 'LocalScan':
     case 'SegmentScan': return plain('LocalTableScan', list(node.output));
+    case 'RddScan': return { name: 'Scan ExistingRDD', summary: list(node.output) };
+    case 'MapRows': return plain(MAP_ROWS_NAMES[node.form], `${node.fn.name}, ${list(node.output)}`);
     case 'RangeScan': return plain('Range', `(${node.start}, ${node.end}, step=${node.step}, splits=${node.slices})`);
     case 'StageRead':
       return plain(node.stage.exchange.kind === 'Exchange' ? 'ShuffleQueryStage' : 'BroadcastQueryStage', String(node.stage.id));

@@ -7,7 +7,7 @@ import {
   hashKeysOf, isSingle, partitioningFor, satisfies, SINGLE, startsWithOrder, unknownPartitioning,
   type Distribution, type Partitioning,
 } from '../partitioning/partitioning.js';
-import { keysOf, physicalPlans, type Exchange, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
+import { keysOf, outputOf, physicalPlans, type Exchange, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
 import { ascending, commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
 
 const ALL_TUPLES: Distribution = { kind: 'AllTuples' };
@@ -24,6 +24,10 @@ export function ensureRequirements(plan: PhysicalPlan, settings: Settings): Phys
       case 'Window': {
         const child = distributed(node.child, clusteredBy(node.partitionBy));
         return update(node, { child: sorted(child, [...ascending(node.partitionBy), ...node.orderBy]) });
+      }
+      case 'MapRows': {
+        const keys = outputOf(node.child).slice(node.fields.length);
+        return node.form === 'groups' ? update(node, { child: sorted(distributed(node.child, clusteredBy(keys)), ascending(keys)) }) : node;
       }
       case 'Sort':
         return node.global ? update(node, { child: distributed(node.child, { kind: 'Ordered', order: node.order }) }) : node;

@@ -1,5 +1,5 @@
 import { withoutOptions } from '../common/options.js';
-import { and, conjunctsOf, exprs, isDeterministic, literal, referencesOf, type Expr } from '../logical/expr.js';
+import { and, conjunctsOf, exprs, mayRepeat, literal, referencesOf, type Expr } from '../logical/expr.js';
 import type { Scan } from '../logical/plan.js';
 import type { DataFile } from '../logical/relation.js';
 import { packFiles } from '../partitioning/file-splits.js';
@@ -13,7 +13,7 @@ export function planScan(node: Scan, condition: Expr | undefined, context: Plann
   const { relation, output, ordinals } = node;
   const { files, statistics: _statistics, ...described } = relation;
   const folderOf = new Map(output.map((column, i) => [column.id, ordinals[i] - relation.dataSchema.length]));
-  const choosesFiles = (conjunct: Expr): boolean => isDeterministic(conjunct)
+  const choosesFiles = (conjunct: Expr): boolean => mayRepeat(conjunct)
     && referencesOf(conjunct).size > 0
     && [...referencesOf(conjunct).keys()].every((id) => folderOf.get(id)! >= 0)
     && !exprs.some(conjunct, (node) => node.kind === 'Subquery');

@@ -16,6 +16,7 @@ import type { CachedSource } from './plan-cached.js';
 export type PhysicalPlan =
   | FileScan | CacheScan | LocalScan | RangeScan | StageRead | SegmentScan
   | Project | Filter | HashAggregate | Window | Expand | Generate | Sample | Sort | TopK | Limit
+  | MapRows | RddScan
   | Join | Union | Coalesce | Exchange | BroadcastExchange | UnionLoop;
 
 interface Unary {
@@ -30,6 +31,11 @@ export type Expand = Omit<logical.Expand, 'child'> & Unary;
 export type Generate = Omit<logical.Generate, 'child'> & Unary;
 export type Sample = Omit<logical.Sample, 'child'> & Unary;
 export type Sort = Omit<logical.Sort, 'child'> & Unary;
+
+export type MapRows = Omit<logical.MapRows, 'child'> & Unary;
+
+/** In a task's plan, it reads one `partition`, and `rdd` becomes the plan that computes it. */
+export type RddScan = logical.RddScan & { readonly numPartitions: number; readonly partition?: number };
 
 export interface FileScan {
   readonly kind: 'FileScan';
@@ -222,6 +228,8 @@ export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoize((p
     case 'LocalScan':
     case 'RangeScan':
     case 'SegmentScan':
+    case 'RddScan':
+    case 'MapRows':
     case 'Expand':
     case 'Union':
     case 'UnionLoop': return plan.output;
@@ -250,6 +258,7 @@ export function mapPhysicalChildren(plan: PhysicalPlan, f: Rewrite<PhysicalPlan>
     case 'CacheScan':
     case 'RangeScan':
     case 'StageRead':
+    case 'RddScan':
     case 'SegmentScan': return plan;
     case 'Join': return update(plan, { left: f(plan.left), right: f(plan.right) });
     case 'Union':

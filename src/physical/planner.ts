@@ -4,6 +4,7 @@ import type * as logical from '../logical/plan.js';
 import { SINGLE, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
 import { bindAggregate, stateTypesOf } from './aggregate-states.js';
 import { settleBuckets } from './buckets.js';
+import { computeJoinKeys } from './compute-join-keys.js';
 import { ensureRequirements, exchange } from './ensure-requirements.js';
 import { planCached } from './plan-cached.js';
 import { planJoin } from './plan-join.js';
@@ -36,10 +37,12 @@ class Planner {
       case 'Cached': return planCached(node);
       case 'LocalRelation': return { ...node, kind: 'LocalScan', slices: Math.min(node.batch.length, leafParallelismOf(context)) };
       case 'Range': return { ...node, kind: 'RangeScan', slices: node.slices ?? leafParallelismOf(context) };
+      case 'RddScan': return { ...node, numPartitions: node.numPartitions ?? context.parallelism };
       case 'Shared': return this.planShared(node);
       case 'Filter':
         return node.child.kind === 'Scan' ? planScan(node.child, node.condition, context) : { ...node, child: this.plan(node.child) };
       case 'Project':
+      case 'MapRows':
       case 'Window':
       case 'Expand':
       case 'Generate':
@@ -48,7 +51,7 @@ class Planner {
       case 'Aggregate': return this.planAggregate(node);
       case 'Limit': return this.planLimit(node, node.child);
       case 'Repartition': return this.planRepartition(node);
-      case 'Join': return planJoin(node, this.plan(node.left), this.plan(node.right), context);
+      case 'Join': return computeJoinKeys(planJoin(node, this.plan(node.left), this.plan(node.right), context));
       case 'Union': return { ...node, children: node.children.map((child) => this.plan(child)) };
       case 'RecursiveUnion': return { kind: 'UnionLoop', output: node.output, children: [this.plan(node.anchor), this.plan(node.step)] };
       case 'RecursiveReference': return { kind: 'UnionLoop', output: node.output, children: [] };

@@ -33,6 +33,8 @@ export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((pla
     case 'Generate': return partitioningOf(plan.child);
     case 'Project': return renamed(partitioningOf(plan.child), plan.columns);
     case 'HashAggregate': return renamed(partitioningOf(plan.child), plan.groups);
+    case 'RddScan': return unknownPartitioning(plan.numPartitions);
+    case 'MapRows':
     case 'Expand': return withoutKeys(partitioningOf(plan.child));
     case 'Coalesce': {
       const count = Math.min(plan.count, numPartitionsOf(plan.child));

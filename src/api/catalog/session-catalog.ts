@@ -3,7 +3,7 @@ import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
 import type { Catalog, CatalogEntry } from '../../logical/analyzer/catalog.js';
 import type { FileRelation } from '../../logical/relation.js';
-import type { ParsedPlan, ParsedSource } from '../../logical/syntax.js';
+import type { ParsedPlan, ParsedSource, ScalarUdf } from '../../logical/syntax.js';
 import { resolveRelation } from '../../io/resolve-relation.js';
 import type { QueryContext } from '../session/query-context.js';
 import { GLOBAL_TEMP, nameKey, type TempView, type TempViews } from './temp-views.js';
@@ -13,6 +13,7 @@ export interface NameScope {
   readonly tempViews: TempViews;
   readonly globalTempViews: TempViews;
   readonly database: string;
+  readonly functions?: ReadonlyMap<string, ScalarUdf>;
 }
 
 // Files are listed, and their schema inferred, once for each read.
@@ -50,6 +51,10 @@ export class SessionCatalog implements Catalog {
   /** The catalog for the definition of `view`. */
   opening(view: object, scope = this.scope): SessionCatalog {
     return new SessionCatalog(this.context, scope, [...this.openViews, view]);
+  }
+
+  userFunction(name: string): ScalarUdf | undefined {
+    return this.scope.functions?.get(name);
   }
 
   tableNames(): readonly string[] {

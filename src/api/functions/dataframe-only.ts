@@ -94,3 +94,5 @@ function trimming(name: string): (text: ColumnOrName, characters?: ColumnOrName)
 export const trim = trimming('trim');
 export const ltrim = trimming('ltrim');
 export const rtrim = trimming('rtrim');
+
+export { udf } from '../udf.js';

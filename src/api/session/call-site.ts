@@ -10,8 +10,9 @@ export function captureCallSite(): (error: unknown) => unknown {
   return (error) => {
     if (!(error instanceof PartitaError)) return error;
     const frames = String(site.stack).replace(/^.*/, '');
-    // Where a bug happened matters too.
-    error.stack = (error.condition === 'INTERNAL_ERROR' ? error.stack : `${error.name}: ${error.message}`) + frames;
+    // Where a bug happened matters too, in partita or in a user's function.
+    const keepsFrames = error.condition === 'INTERNAL_ERROR' || error.condition === 'FAILED_EXECUTE_UDF';
+    error.stack = (keepsFrames ? error.stack : `${error.name}: ${error.message}`) + frames;
     return error;
   };
 }

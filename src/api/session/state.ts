@@ -1,5 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
+import type { ScalarUdf } from '../../logical/syntax.js';
 import { Engine } from '../../exec/engine.js';
 import type { JobPurpose } from '../../exec/monitor/job-record.js';
 import { PersistentCatalog } from '../catalog/persistent-catalog.js';
@@ -41,6 +42,8 @@ export class SessionState {
   readonly configuration: Configuration;
   tempViews: TempViews = new Map();
   database = 'default';
+  /** By name in lower case. */
+  functions: ReadonlyMap<string, ScalarUdf> = new Map();
 
   constructor(readonly shared: SharedState) {
     this.configuration = new Configuration(shared.config);
@@ -52,7 +55,8 @@ export class SessionState {
 
   /** What names mean at this moment. */
   get scope(): NameScope {
-    return { tempViews: this.tempViews, globalTempViews: this.shared.globalTempViews, database: this.database };
+    const { tempViews, database, functions } = this;
+    return { tempViews, globalTempViews: this.shared.globalTempViews, database, functions };
   }
 
   /** The session as it is now, for work that goes on asynchronously. */

@@ -8,12 +8,12 @@ import { CannotTravel, pack, type Packed } from './pack.js';
 import type { Accumulator } from './shared-variables.js';
 import type { AccumulatorUpdate, Shipment } from './task-closures.js';
 
-/** How the tasks of a stage with user functions run. */
-export interface StageClosures {
+/** How a task with user functions runs. */
+export interface ShippedClosures {
   readonly needsCallingThread: boolean;
-  shipment(partition: number): Shipment;
+  readonly shipment: Shipment;
   /** Takes a finished task's updates, unless an earlier run of that task gave them. */
-  accept(partition: number, updates: readonly AccumulatorUpdate[]): void;
+  accept(updates: readonly AccumulatorUpdate[]): void;
 }
 
 const WAYS_TO_TRAVEL = 'To run it in parallel, use an accumulator for what it counts or collects, or export it from a module and pass ' +
@@ -36,14 +36,14 @@ export class JobClosures {
   }
 
   /** `stage` identifies the work, so that running it again adds nothing. Without it, the tasks' updates are dropped. */
-  forStage(functions: readonly UserFunction[], numPartitions: number, stage: object | undefined): StageClosures | undefined {
+  forTask(functions: readonly UserFunction[], partition: number, numPartitions: number, stage: object | undefined): ShippedClosures | undefined {
     if (functions.length === 0) return undefined;
     this.capture(functions);
-    const shipped = functions.map((fn) => ({ fn, packed: this.packed.get(fn) }));
+    const shipped = [...new Set(functions)].map((fn) => ({ fn, packed: this.packed.get(fn) }));
     return {
       needsCallingThread: shipped.some(({ packed }) => !packed),
-      shipment: (partition) => ({ jobId: this.jobId, functions: shipped, isLate: partition >= numPartitions - this.threads }),
-      accept: (partition, updates) => {
+      shipment: { jobId: this.jobId, functions: shipped, isLate: partition >= numPartitions - this.threads },
+      accept: (updates) => {
         if (!stage || updates.length === 0) return;
         const partitions = this.accepted.get(stage) ?? new Set();
         if (partitions.has(partition)) return;

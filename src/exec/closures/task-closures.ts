@@ -6,6 +6,7 @@ import { digestOf } from './digest.js';
 import type { Packed } from './pack.js';
 import { holdingUpdates, type Accumulator, type Pending } from './shared-variables.js';
 import { unpack, type Surroundings } from './unpack.js';
+import { asUserError } from './user-error.js';
 
 /** What a task is given. A function that can't travel has no `packed`, and its task runs on the calling thread. */
 export interface Shipment {
@@ -50,11 +51,18 @@ export class TaskClosures {
     if (jobs.size > MAX_LOADED_JOBS) jobs.delete(jobs.keys().next().value!);
   }
 
+  get partitionFunctions(): number {
+    return this.shipment.functions.filter(({ fn }) => fn.takesPartition).length;
+  }
+
   /** Undefined when there is nothing to import. */
   importModules(): Promise<unknown> | undefined {
     const { modules } = this.job;
     const urls = this.shipment.functions.flatMap(({ packed }) => packed?.moduleUrls ?? []).filter((url) => !modules.has(url));
-    return urls.length === 0 ? undefined : Promise.all(urls.map(async (url) => modules.set(url, await import(/* @vite-ignore */ url))));
+    if (urls.length === 0) return undefined;
+    return Promise.all(urls.map(async (url) => modules.set(url, await import(/* @vite-ignore */ url)))).catch((error: unknown) => {
+      throw asUserError(error, 'moduleExport');
+    });
   }
 
   get<T>({ id }: UserFunction): T {

@@ -9,7 +9,7 @@ import type { BoundCall, ByteRange, Compute, TaskInfo } from '../../functions/de
 import { scalarFunction } from '../../functions/registry.js';
 import { callInfoOf } from '../../logical/call-info.js';
 import {
-  exprs, isDeterministic, or, predicate, referencesOf,
+  exprs, isDeterministic, mayRepeat, or, predicate, referencesOf,
   type Attribute, type Call, type Case, type Cast, type Coalesce, type Expr, type In, type Junction, type Lambda, type Literal, type Try,
 } from '../../logical/expr.js';
 import { fingerprint } from '../../logical/fingerprint.js';
@@ -18,6 +18,8 @@ import {
 } from './emitted.js';
 import { HAS_FEW_ENTRIES, type Inputs } from './inputs.js';
 import type { Scope } from './scope.js';
+import type { TaskClosures } from '../closures/task-closures.js';
+import { emitUserCall } from './emit-user-call.js';
 
 /** What generated code may depend on besides its input. */
 export interface EvalContext {
@@ -25,6 +27,7 @@ export interface EvalContext {
   readonly task: TaskInfo;
   /** For `explain`: told of each loop that is set up, with a way to get its source. */
   onLoop?(source: () => string): void;
+  readonly closures?: TaskClosures;
 }
 
 /** Up to this many constants, comparing with each beats a hash lookup. */
@@ -121,6 +124,12 @@ export class ExprEmitter {
 
   private call(expr: Call): Emitted {
     const { scope } = this;
+    if (expr.udf) {
+      const args = expr.args.map((arg) => this.emit(arg));
+      this.calledNames.push(expr.udf.name);
+      this.markSite(expr.span);
+      return emitUserCall(expr, args, scope, this.context);
+    }
     const definition = scalarFunction(expr.name);
     const call: BoundCall = { ...callInfoOf(expr.name, expr.args, this.settings), type: expr.type, task: this.context.task };
     const finish = (args: Emitted[]): Emitted => {
@@ -255,6 +264,7 @@ export class ExprEmitter {
   private dictionaryBehind(expr: Expr): Attribute | undefined {
     if (this.remembering || this.lambdaVariables.size > 0 || expr.kind === 'Attribute' || expr.kind === 'Lambda') return undefined;
     if (expr.kind === 'Call' && (expr.name === 'isnull' || expr.name === 'isnotnull' || expr.name === 'substring')) return undefined;
+    if (!mayRepeat(expr)) return undefined;
     const references = referencesOf(expr);
     const [column] = references.values();
     return references.size === 1 && this.inputs.has(column, HAS_FEW_ENTRIES) ? column : undefined;
@@ -301,6 +311,6 @@ function isHeldAsBytes(expr: Expr): boolean {
 }
 
 function rethrowUnlessDataError(error: unknown): void {
-  const isDataError = error instanceof PartitaError && error.condition !== 'INTERNAL_ERROR' && error.condition !== 'UNSUPPORTED_FEATURE';
+  const isDataError = error instanceof PartitaError && !['INTERNAL_ERROR', 'UNSUPPORTED_FEATURE', 'FAILED_EXECUTE_UDF'].includes(error.condition);
   if (!isDataError) throw error;
 }

@@ -1,6 +1,8 @@
 import { aborted, fromErrorData, PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import type { MapOutput } from '../../partitioning/map-output.js';
+import { JobClosures, type ShippedClosures } from '../closures/job-closures.js';
+import { restoreUserError } from '../closures/user-error.js';
 import type { Engine } from '../engine.js';
 import { freeOwners, storageOwner, workingOwner } from '../memory/shared-memory.js';
 import { JobRecord, type JobPurpose } from '../monitor/job-record.js';
@@ -24,6 +26,7 @@ export interface RunOptions {
   readonly isTiny: boolean;
   /** Where the task's events and metrics belong. */
   readonly place?: { readonly stage: StageRecord; readonly partition: number };
+  readonly closures?: ShippedClosures;
   /** Receives the ids that own what the task stored, for `Job.free`. */
   readonly storage?: number[];
   /** Takes each piece of a result. The task goes on once the promise settles. */
@@ -38,6 +41,7 @@ export class Job {
   /** Settles when the job is cancelled, fails or closes. */
   readonly ended: Promise<void>;
   readonly record: JobRecord;
+  readonly closures: JobClosures;
   private readonly environment: QueryEnvironment;
   private readonly stored = new Set<number>();
   private readonly running = new Set<Promise<unknown>>();
@@ -48,12 +52,13 @@ export class Job {
   private closed?: Promise<void>;
 
   constructor(
-    private readonly engine: Engine, private readonly settings: Settings, private readonly signal?: AbortSignal,
+    readonly engine: Engine, readonly settings: Settings, private readonly signal?: AbortSignal,
     purpose: JobPurpose = { action: 'job' },
   ) {
     if (signal?.aborted) throw aborted(signal);
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
     this.environment = { settings, threads: engine.threads, spillFolder: newSpillFolder(settings), cancelled };
+    this.closures = new JobClosures(settings, engine.threads);
     this.ended = new Promise((resolve) => (this.end = resolve));
     signal?.addEventListener('abort', this.abort);
     engine.jobStarted(this);
@@ -140,9 +145,10 @@ export class Job {
       const outcome = await this.attempt(makeTask, options);
       this.throwIfFailed();
       if (!outcome) return undefined;
-      if (outcome.status === 'failed') throw fromErrorData(outcome.error);
+      if (outcome.status === 'failed') throw (outcome.error.thrown ? restoreUserError : fromErrorData)(outcome.error);
       if (outcome.status === 'done') {
         this.addMetrics(outcome.metrics);
+        options.closures?.accept(outcome.updates!);
         return outcome.result;
       }
       if (!outcome.isInterrupted && ++failures >= this.settings['spark.task.maxFailures']) {
@@ -165,7 +171,8 @@ export class Job {
       const { place } = options;
       if (!task) return void place?.stage.taskSkipped();
       const recordEnd = place?.stage.taskStarted(place.partition, seat.worker);
-      for (let start: SliceRequest['start'] = { task, query: this.environment }; ; start = undefined) {
+      const shipment = options.closures?.shipment;
+      for (let start: SliceRequest['start'] = { task, query: this.environment, shipment }; ; start = undefined) {
         const storageId = newId();
         storage.push(storageId);
         this.stored.add(storageId);

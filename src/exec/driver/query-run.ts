@@ -16,6 +16,9 @@ import { samePlan } from '../../physical/same-plan.js';
 import type { CachedQuery } from '../cache/cached-query.js';
 import type { JobRecord } from '../monitor/job-record.js';
 import { typesOf } from '../pipeline.js';
+import { functionsIn } from '../closures/functions-in.js';
+import type { RddNode } from '../rdd/lineage.js';
+import { RddRun } from '../rdd/rdd-run.js';
 import type { Job } from './job.js';
 import { StageRunner } from './stage-runner.js';
 import { streamResults } from './stream-results.js';
@@ -38,6 +41,7 @@ export class QueryRun {
   }
 
   async plan(plan: logical.LogicalPlan): Promise<PhysicalPlan> {
+    this.job.closures.capture(functionsIn(plan));
     return planPhysical(await this.withResults(plan), this.context);
   }
 
@@ -132,6 +136,7 @@ export class QueryRun {
     const visit = (node: logical.LogicalPlan): void => {
       if (node.kind === 'RecursiveUnion') return void pending.push(this.recurse(node).then((rows) => replacements.set(node, rows)));
       if (node.kind === 'Cached') pending.push((node.relation as CachedQuery).fill(this.job));
+      if (node.kind === 'RddScan') pending.push(this.settled(node).then((scan) => replacements.set(node, scan)));
       if (node.kind === 'Shared') {
         if (!this.sharedPlans.has(node.id)) this.sharedPlans.set(node.id, this.withResults(node.plan));
         pending.push(this.sharedPlans.get(node.id)!.then((plan) => replacements.set(node, { ...node, plan })));
@@ -144,6 +149,13 @@ export class QueryRun {
     await Promise.all(pending);
     return logical.plans.transformDown(root, (node) => replacements.get(node) ?? logical.mapPlanExprs(node, (expr) =>
       exprs.transformUp(expr, (inner) => (inner.kind === 'Subquery' ? values.get(inner.plan)! : inner))));
+  }
+
+  private async settled(scan: logical.RddScan): Promise<logical.RddScan> {
+    const [run, node] = [RddRun.of(this.job), scan.rdd as RddNode];
+    run.capture(node);
+    await run.settle(node);
+    return { ...scan, numPartitions: node.numPartitions };
   }
 
   private scalar(plan: logical.LogicalPlan): Promise<Expr> {

@@ -20,6 +20,9 @@ import type { Destination } from '../task.js';
 import { eachPartition } from './each-partition.js';
 import type { Job, RunOptions } from './job.js';
 import { isSurelyEmpty, isTinyStage, mapTasksOf, taskPlan } from './task-plan.js';
+import { functionsIn } from '../closures/functions-in.js';
+import { RddRun } from '../rdd/rdd-run.js';
+import { prepareRddScans, scansRdd } from '../rdd/rdd-scans.js';
 
 const SAMPLES_PER_RANGE = 100;
 const MAX_SAMPLES = 100_000;
@@ -58,17 +61,24 @@ export class StageRunner {
   }
 
   /** Runs one partition of a plan whose exchanges have all finished. Gives undefined when it has no rows to read. */
-  runPartition(plan: PhysicalPlan, partition: number, destination: Destination, options: RunOptions, isWanted = () => true): Promise<unknown> {
-    return this.job.run(() => {
+  async runPartition(plan: PhysicalPlan, partition: number, destination: Destination, options: RunOptions, isWanted = () => true): Promise<unknown> {
+    const { job } = this;
+    let scans = scansRdd(plan) ? await prepareRddScans(plan, partition, RddRun.of(job)) : undefined;
+    const functions = [...functionsIn(plan), ...functionsIn(destination), ...scans?.functions ?? []];
+    const closures = job.closures.forTask(functions, partition, numPartitionsOf(plan), plan);
+    const isTiny = closures?.needsCallingThread ?? options.isTiny;
+    return job.run(() => {
       if (!isWanted()) return undefined;
-      const own = taskPlan(plan, partition, !options.isTiny);
+      const cut = taskPlan(plan, partition, !isTiny);
+      const own = scans ? scans.fill(cut, !isTiny) : cut;
       // A write of no rows still leaves one file, which holds the schema.
       const isNeeded = !isSurelyEmpty(own) || destination.kind === 'broadcast' || (destination.kind === 'write' && partition === 0);
       return isNeeded ? { kind: 'plan', plan: own, partition, destination } : undefined;
     }, {
-      ...options,
+      ...options, isTiny, closures,
       place: { stage: this.job.record.queryStageFor(plan, destination), partition },
       recover: async (lostPath) => {
+        if (scans) scans = await RddRun.of(job).repair(lostPath).then(() => prepareRddScans(plan, partition, RddRun.of(job)));
         await this.recover(plan, lostPath);
         await options.recover?.(lostPath);
       },

@@ -10,6 +10,7 @@ import {
 } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
 import type { CachedQuery } from '../cache/cached-query.js';
+import { functionsIn } from '../closures/functions-in.js';
 import { tagged } from '../monitor/operator-meter.js';
 import { rangeLength, rangeSlice } from '../operators/range-scan.js';
 import { typesOf } from '../pipeline.js';
@@ -23,6 +24,7 @@ export function taskPlan(plan: PhysicalPlan, partition: number, isSent: boolean)
 function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): PhysicalPlan {
   switch (plan.kind) {
     case 'FileScan': return { ...plan, partitions: [plan.partitions[partition]] };
+    case 'RddScan': return { ...plan, partition };
     case 'RangeScan': return rangeSlice(plan, partition);
     case 'StageRead': return segmentScanOf(plan, partition);
     case 'CacheScan': {
@@ -66,6 +68,7 @@ function segmentScanOf(read: StageRead, partition: number): SegmentScan {
 /** Whether a task's plan is sure to output nothing. Most of the 200 partitions of a small shuffle are like that. */
 export function isSurelyEmpty(plan: PhysicalPlan): boolean {
   if (plan.kind === 'SegmentScan') return plan.segments.length === 0;
+  if (plan.kind === 'RddScan' || (plan.kind === 'MapRows' && (plan.form === 'partitions' || plan.form === 'arrow'))) return false;
   if (plan.kind === 'FileScan') return plan.partitions[0].length === 0;
   if (plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.mode === 'final' && plan.groups.length === 0)) return false;
   if (plan.kind === 'Join' && plan.strategy === 'broadcast') return isSurelyEmpty(plan.buildSide === 'left' ? plan.right : plan.left);
@@ -91,7 +94,8 @@ export function mapTasksOf({ child, partitioning, origin, rowLimit = Infinity }:
 const MAX_TINY_BYTES = 256 * 1024;
 
 export function isTinyStage(plan: PhysicalPlan): boolean {
-  return workOf(plan) <= MAX_TINY_BYTES;
+  // A user's function may take any time, however few the rows.
+  return functionsIn(plan).length === 0 && workOf(plan) <= MAX_TINY_BYTES;
 }
 
 /** About how many bytes a plan handles. */
@@ -99,6 +103,7 @@ function workOf(plan: PhysicalPlan): number {
   switch (plan.kind) {
     case 'FileScan': return plan.partitions.flat().reduce((sum, split) => sum + split.length, 0);
     case 'CacheScan': return (plan.source as CachedQuery).bytes + plan.source.rows!;
+    case 'RddScan': return Infinity;
     case 'RangeScan': return 8 * Number(rangeLength(plan));
     case 'LocalScan': return bytesOfBatch(plan.batch) + plan.batch.length;
     case 'StageRead': return plan.stage.result!.bytes + plan.stage.result!.rows;

@@ -3,6 +3,8 @@ import type * as Arrow from 'apache-arrow';
 import { describeValue } from '../../common/describe-value.js';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import { HEAP } from '../../columnar/allocator.js';
+import { copyBatch } from '../../columnar/builder.js';
 import { splitBatch } from '../../columnar/gather.js';
 import { readerFor } from '../../columnar/read.js';
 import { structOf, typeName, typeSql, type Field } from '../../columnar/types.js';
@@ -31,12 +33,12 @@ export function mapRows(node: MapRows, input: Source, context: TaskContext): Sou
   return batchesOf(open, rowType, context, fn.name);
 }
 
-/** The input is sorted by the keys, which are its last columns. Each row comes with its key, which is one object for a whole group. */
+/** The input is sorted by the keys, which are its last columns. Each row comes as `[number of its group, key, row]`. */
 function* keyedRows({ child, fields }: MapRows, input: Source, { settings }: TaskContext): Chunks {
   const types = outputOf(child).slice(fields.length).map(({ type }) => type);
   const converters = types.map((type) => nullableConverterFor(type, settings));
   const makeRows = rowMakerFor(fields, 'object', settings);
-  let group: { readonly text: unknown; readonly key: unknown } | undefined;
+  let group: { readonly number: number; readonly text: unknown; readonly key: unknown } | undefined;
   for (const whole of input) {
     if (whole.length === 0) yield [];
     for (const batch of splitBatch(whole, CHUNK_LENGTH)) {
@@ -48,9 +50,9 @@ function* keyedRows({ child, fields }: MapRows, input: Source, { settings }: Tas
         const text = keyOf(values.length === 1 ? values[0] : values);
         if (!group || (text !== group.text && !Object.is(text, group.text))) {
           const key = values.map((value, i) => converters[i](value));
-          group = { text, key: key.length === 1 ? key[0] : key };
+          group = { number: (group?.number ?? 0) + 1, text, key: key.length === 1 ? key[0] : key };
         }
-        return [group, row];
+        return [group.number, group.key, row];
       });
     }
   }
@@ -59,28 +61,27 @@ function* keyedRows({ child, fields }: MapRows, input: Source, { settings }: Tas
 function mapGroups(node: MapRows, input: Source, context: TaskContext): Chunks {
   const run = context.closures!.get<(key: unknown, rows: Iterable<unknown>) => unknown>(node.fn);
   return withElements(keyedRows(node, input, context), context, function* (elements) {
-    const pull = (): [{ key: unknown }, unknown] | undefined => elements.next().value;
-    let output: unknown[] = [];
+    const pull = (): [number, unknown, unknown] | undefined => elements.next().value;
+    const output: unknown[] = [];
     for (let next = pull(); next;) {
-      const [group] = next;
+      const [group, key] = next;
       const rows: IterableIterator<unknown> = {
         [Symbol.iterator]: () => rows,
         next() {
           if (next?.[0] !== group) return { done: true, value: undefined };
-          const [, value] = next;
+          const [, , value] = next;
           next = pull();
           return { done: false, value };
         },
       };
       // Small groups share a batch.
-      for (const chunk of resultsOf(run(group.key, rows), node.fn.name, context.resources)) {
+      for (const chunk of resultsOf(run(key, rows), node.fn.name, context.resources)) {
         output.push(...chunk);
         if (chunk.length === 0 || output.length >= CHUNK_LENGTH) yield output.splice(0);
       }
       while (next?.[0] === group) next = pull();
     }
     yield output;
-    output = [];
   });
 }
 
@@ -90,12 +91,16 @@ function* mapArrow({ fn, fields, output }: MapRows, input: Source, context: Task
   let step = importing.next();
   for (; !step.done; step = importing.next()) yield HEARTBEAT;
   const toRecordBatch = recordBatchMaker(step.value as Library, fields);
-  const recordBatches = function* (): Chunks {
-    for (const batch of input) yield batch.length > 0 ? [toRecordBatch(batch)] : [];
+  // Copies, since they may have to be held while an async function below is waiting.
+  const copies = function* (): Chunks {
+    for (const batch of input) yield batch.length > 0 ? [copyBatch(batch, fields.map(({ type }) => type), HEAP)] : [];
+  };
+  const asArrow = function* (batches: Iterable<unknown>): Iterable<Arrow.RecordBatch> {
+    for (const batch of batches) yield toRecordBatch(batch as Batch);
   };
   const run = closures!.get<(batches: Iterable<unknown>) => unknown>(fn);
   try {
-    for (const chunk of withElements(recordBatches(), context, (batches) => resultsOf(run(batches), fn.name, resources, 1))) {
+    for (const chunk of withElements(copies(), context, (batches) => resultsOf(run(asArrow(batches)), fn.name, resources, 1))) {
       if (chunk.length === 0) yield HEARTBEAT;
       for (const result of chunk) yield* splitBatch(fromArrow(result, output), batchRows);
     }

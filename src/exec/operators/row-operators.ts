@@ -4,7 +4,7 @@ import { BatchBuilder } from '../../columnar/builder.js';
 import { gatherBatch, sliceBatch } from '../../columnar/gather.js';
 import { readerFor } from '../../columnar/read.js';
 import type { Batch } from '../../columnar/vector.js';
-import { XorShiftRandom } from '../../functions/math/xorshift.js';
+import { sampledCopies, XorShiftRandom } from '../../functions/math/xorshift.js';
 import { functionOfKind } from '../../functions/registry.js';
 import { callInfoOf } from '../../logical/call-info.js';
 import type { Attribute, Expr } from '../../logical/expr.js';
@@ -62,16 +62,7 @@ export function limitOperator({ count, offset }: Limit): Operator {
 /** Without replacement, it draws as Spark does, so the same seed over the same partitions picks the same rows. */
 export function sampleOperator({ lower, upper, withReplacement, seed }: Sample, context: TaskContext): Operator {
   const random = new XorShiftRandom(BigInt(seed) + BigInt(context.task.partition));
-  const copies = (): number => {
-    if (!withReplacement) {
-      const draw = random.nextDouble();
-      return draw >= lower && draw < upper ? 1 : 0;
-    }
-    // A Poisson count: the number of exponential gaps that fit in the mean.
-    let count = -1;
-    for (let left = upper - lower; left > 0; left += Math.log(1 - random.nextDouble())) count++;
-    return Math.max(0, count);
-  };
+  const copies = (): number => sampledCopies(random, lower, upper, withReplacement);
   const rows = new Int32Array(context.batchRows);
   const scratch = new Scratch();
   return {

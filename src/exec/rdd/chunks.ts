@@ -26,10 +26,10 @@ export function* slicesOf(elements: readonly unknown[]): Chunks {
   for (let at = 0; at < elements.length; at += CHUNK_LENGTH) yield elements.slice(at, at + CHUNK_LENGTH);
 }
 
-export function* chunked(elements: Iterable<unknown>): Chunks {
+export function* chunked(elements: Iterable<unknown>, length = CHUNK_LENGTH): Chunks {
   let chunk: unknown[] = [];
   for (const element of elements) {
-    if (chunk.push(element) < CHUNK_LENGTH) continue;
+    if (chunk.push(element) < length) continue;
     yield chunk;
     chunk = [];
   }

@@ -59,15 +59,15 @@ export function* withElements(input: Chunks, { resources }: TaskContext, use: (e
 }
 
 /** The elements that a function gave: as an iterable, an async iterable, or a promise of either. */
-export function* resultsOf(returned: unknown, name: string, resources: TaskResources): Chunks {
+export function* resultsOf(returned: unknown, name: string, resources: TaskResources, chunkLength = CHUNK_LENGTH): Chunks {
   const result = yield* awaited(returned, resources);
   const pull = (result as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator];
-  if (!pull) return yield* (Array.isArray(result) ? slicesOf(result) : chunked(asIterable(result, name)));
+  if (!pull) return yield* (Array.isArray(result) ? slicesOf(result) : chunked(asIterable(result, name), chunkLength));
   const iterator = pull.call(result);
   let isDone = false;
   const nextChunk = async (): Promise<unknown[]> => {
     const chunk: unknown[] = [];
-    while (!isDone && chunk.length < CHUNK_LENGTH) {
+    while (!isDone && chunk.length < chunkLength) {
       const step = await iterator.next();
       if (step.done) isDone = true;
       else chunk.push(step.value);

@@ -1,12 +1,12 @@
 /** Runs what one action needs of a lineage. Each shuffle runs once, and lost output is computed again. */
 import { setImmediate } from 'node:timers/promises';
 import type { Settings } from '../../common/settings.js';
+import type { UserFunction } from '../../logical/user-function.js';
 import type { MapOutput, Segment } from '../../partitioning/map-output.js';
 import { sliceBounds } from '../../partitioning/slices.js';
 import type { CachedBlocks } from '../cache/cached-blocks.js';
 import { functionsIn } from '../closures/functions-in.js';
 import type { Job } from '../driver/job.js';
-import type { Engine } from '../engine.js';
 import { segmentsOf } from '../shuffle/segments.js';
 import { lineageOf, stepNode, type ReadyPartition, type RddNode } from './lineage.js';
 import type { RddDestination, RddPlan } from './rdd-task.js';
@@ -24,13 +24,25 @@ interface TaskOptions {
   readonly fillsCache?: boolean;
 }
 
+const runs = new WeakMap<Job, RddRun>();
+
 export class RddRun {
   /** Told of each file that a task could not read. Whoever wrote it makes it again. */
   readonly repairers: ((path: string) => Promise<unknown> | undefined)[] = [];
   private readonly started = new Map<object, Map<unknown, Promise<unknown>>>();
   private lastYieldMs = performance.now();
 
-  constructor(readonly job: Job, readonly engine: Engine, readonly settings: Settings) {}
+  private constructor(readonly job: Job) {}
+
+  /** A job's DataFrames and RDDs may read each other, and share one run. */
+  static of(job: Job): RddRun {
+    if (!runs.has(job)) runs.set(job, new RddRun(job));
+    return runs.get(job)!;
+  }
+
+  get settings(): Settings {
+    return this.job.settings;
+  }
 
   /** Does a piece of work once in this run, however many ask for it. */
   once<Result>(owner: object, key: unknown, work: () => Promise<Result>): Promise<Result> {
@@ -41,7 +53,8 @@ export class RddRun {
   }
 
   /** Fixes the values that the lineage's functions capture. */
-  capture(root: RddNode): void {
+  capture(root: RddNode, others: readonly UserFunction[] = []): void {
+    this.job.closures.capture(others);
     for (const node of lineageOf(root)) this.job.closures.capture(node.functions);
   }
 
@@ -89,17 +102,21 @@ export class RddRun {
   async runTask(node: RddNode, partition: number, destination: RddDestination, options: TaskOptions = {}): Promise<unknown> {
     const prepare = (): Promise<ReadyPartition> => (options.fillsCache ? this.compute(node, partition) : this.prepare(node, partition));
     let ready = await prepare();
-    const functions = [...new Set([...ready.functions, ...functionsIn(destination)])];
+    const functions = [...ready.functions, ...functionsIn(destination)];
     const stage = options.isRehearsal ? undefined : destination.kind === 'shuffle' ? destination : node;
     const closures = this.job.closures.forTask(functions, partition, node.numPartitions, stage);
     const isTiny = closures?.needsCallingThread ?? false;
     return this.job.run(() => ({ kind: 'rdd', plan: ready.plan(!isTiny), partition, destination }), {
       isTiny, closures, storage: options.storage,
       recover: async (lostPath) => {
-        if (lostPath) await this.once(this, lostPath, () => Promise.all(this.repairers.map((repair) => repair(lostPath))));
+        await this.repair(lostPath);
         ready = await prepare();
       },
     });
+  }
+
+  async repair(lostPath: string | undefined): Promise<void> {
+    if (lostPath) await this.once(this, lostPath, () => Promise.all(this.repairers.map((repair) => repair(lostPath))));
   }
 
   /** Runs whatever a partition of a settled node reads from other tasks. */

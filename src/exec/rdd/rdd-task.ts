@@ -15,7 +15,7 @@ import { outputOf, type PhysicalPlan } from '../../physical/plan.js';
 import { asUserError } from '../closures/user-error.js';
 import { openPlan } from '../open-plan.js';
 import { HEARTBEAT, type Sink, type Source } from '../pipeline.js';
-import type { TaskContext } from '../task-context.js';
+import { readsInTurn, type TaskContext } from '../task-context.js';
 import { rowMakerFor } from '../values/row-maker.js';
 import { batchOfRows } from '../values/row-shape.js';
 import { columnReaderFor } from '../values/to-javascript.js';
@@ -154,7 +154,7 @@ export function* batchesOf(open: () => Chunks, rowType: DataType, { settings, ba
 }
 
 function* concatenate(parts: readonly RddPlan[], context: TaskContext): Chunks {
-  context.closures?.readsInTurn(parts.length);
+  readsInTurn(parts.length, context);
   for (const part of parts) yield* openRdd(part, context);
 }
 

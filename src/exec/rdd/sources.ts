@@ -14,6 +14,7 @@ import { QueryRun } from '../driver/query-run.js';
 import { taskPlan } from '../driver/task-plan.js';
 import type { RddSource, ReadyPartition } from './lineage.js';
 import { combined, stored, type RddRun } from './rdd-run.js';
+import { prepareRddScans } from './rdd-scans.js';
 import { LINE_SCHEMA } from './rdd-task.js';
 import { batchOfEncoded, encodeInPieces } from './stored-elements.js';
 
@@ -42,7 +43,7 @@ export function collectionSource(elements: readonly unknown[], numPartitions: nu
   };
 }
 
-export async function textSource(paths: readonly string[], minPartitions: number, { settings, engine }: RddRun): Promise<RddSource> {
+export async function textSource(paths: readonly string[], minPartitions: number, { job: { settings, engine } }: RddRun): Promise<RddSource> {
   const source = { format: 'text', paths, options: { recursiveFileLookup: 'true' }, schema: LINE_SCHEMA };
   const { files } = await resolveRelation(source, settings, engine.runJobs);
   const splits = textSplits(files, minPartitions, (file) => formatNamed('text').isSplittable(file, {}));
@@ -77,8 +78,13 @@ export async function rowSource(plan: () => PlannedRows, firstRun: RddRun): Prom
     numPartitions,
     async prepare(partition, run) {
       const { last, fields } = await start(run);
-      const rowsOf = async (own: number): Promise<ReadyPartition> =>
-        ({ functions: functionsIn(last), plan: (isSent) => ({ kind: 'rows', plan: taskPlan(last, own, isSent), partition: own, fields }) });
+      const rowsOf = async (own: number): Promise<ReadyPartition> => {
+        const scans = await prepareRddScans(last, own, run);
+        return {
+          functions: [...functionsIn(last), ...scans.functions],
+          plan: (isSent) => ({ kind: 'rows', plan: scans.fill(taskPlan(last, own, isSent), isSent), partition: own, fields }),
+        };
+      };
       // Adaptive execution may choose another count than it did at first, and an RDD's count never changes.
       const [first, end] = sliceBounds(numPartitionsOf(last), numPartitions, partition);
       return combined('concat', Array.from({ length: end - first }, (_, i) => rowsOf(first + i)));

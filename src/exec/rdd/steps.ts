@@ -3,7 +3,7 @@ import { sampledCopies, XorShiftRandom } from '../../functions/math/xorshift.js'
 import type { UserFunction } from '../../logical/user-function.js';
 import { keyText } from '../../partitioning/keys.js';
 import type { TaskContext } from '../task-context.js';
-import { asIterable, asPair, consume, flatten, mapChunks, type Chunks, type Pair } from './chunks.js';
+import { asIterable, asPair, CHUNK_LENGTH, consume, flatten, mapChunks, type Chunks, type Pair } from './chunks.js';
 import { combine, combinePartly, group, unchanged, type Fold, type Merge } from './combiner.js';
 import { decodeElements } from './element-codec.js';
 import { awaited, isThenable, resultsOf, withElements } from './partition-function.js';
@@ -77,7 +77,19 @@ const TRANSFORMS = {
 
   keys: (input: Chunks, _: object) => each(input, (pair) => asPair(pair)[0]),
   values: (input: Chunks, _: object) => each(input, (pair) => asPair(pair)[1]),
+  pairs: (input: Chunks, _: object) => each(input, asPair),
   asKeys: (input: Chunks, _: object) => each(input, (element) => [element, null]),
+
+  /** From `[first, count]` to that many numbers. */
+  * range(input: Chunks, { step }: { step: number }): Chunks {
+    for (const [first, count] of [...input].flat() as [number, number][]) {
+      for (let at = 0; at < count;) {
+        const chunk: number[] = [];
+        while (at < count && chunk.length < CHUNK_LENGTH) chunk.push(first + at++ * step);
+        yield chunk;
+      }
+    }
+  },
 
   * glom(input: Chunks, _: object): Chunks {
     const all: unknown[] = [];

@@ -66,7 +66,7 @@ export class CallingThreadLane implements Lane {
       await setImmediate();
     }
     const started = performance.now();
-    const result = runSlice({ ...request, contended: ALWAYS_CONTENDED, sliceMs: MAX_BLOCKING_MS });
+    const result = await runSlice({ ...request, contended: ALWAYS_CONTENDED, sliceMs: MAX_BLOCKING_MS });
     this.blockedMs += performance.now() - started;
     return result;
   }

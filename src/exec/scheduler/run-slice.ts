@@ -2,6 +2,7 @@
 import { toErrorData, type ErrorData } from '../../common/errors.js';
 import { forgetFingerprints } from '../../logical/fingerprint.js';
 import type { MapOutput } from '../../partitioning/map-output.js';
+import { TaskClosures, type AccumulatorUpdate, type Shipment } from '../closures/task-closures.js';
 import { Region } from '../memory/region.js';
 import { needsArena, storageOwner, type SharedMemory } from '../memory/shared-memory.js';
 import type { OperatorMetrics } from '../monitor/operator-meter.js';
@@ -12,7 +13,7 @@ import { runTask, type Task, type TaskRun } from '../task.js';
 export interface SliceRequest {
   readonly attemptId: number;
   /** Only in the first slice. */
-  readonly start?: { readonly task: Task; readonly query: QueryEnvironment };
+  readonly start?: { readonly task: Task; readonly query: QueryEnvironment; readonly shipment?: Shipment };
   readonly memory: SharedMemory;
   /** Owns what this slice stores. */
   readonly storageId: number;
@@ -23,7 +24,10 @@ export interface SliceRequest {
 
 export type SliceResult =
   | { readonly status: 'paused'; readonly output?: MapOutput }
-  | { readonly status: 'done'; readonly result: unknown; readonly metrics: TaskMetrics; readonly operators: Map<number, OperatorMetrics> }
+  | {
+    readonly status: 'done'; readonly result: unknown; readonly metrics: TaskMetrics; readonly operators: Map<number, OperatorMetrics>;
+    readonly updates?: readonly AccumulatorUpdate[];
+  }
   | { readonly status: 'failed'; readonly error: ErrorData }
   /** Running the task again may work. `path` is a file that it could not read; `isInterrupted` says that it was not at fault. */
   | { readonly status: 'lost'; readonly reason: string; readonly path?: string; readonly isInterrupted?: boolean };
@@ -31,25 +35,29 @@ export type SliceResult =
 interface Attempt {
   readonly run: TaskRun;
   readonly resources: TaskResources;
+  readonly closures?: TaskClosures;
   storage: Region;
 }
 
 const attempts = new Map<number, Attempt>();
 
-export function runSlice(request: SliceRequest): SliceResult {
+export async function runSlice(request: SliceRequest): Promise<SliceResult> {
   const { attemptId, memory, contended, sliceMs } = request;
   const attempt = request.start ? begin(request, request.start) : attempts.get(attemptId);
   if (!attempt) return { status: 'lost', reason: 'Its worker thread ended.' };
-  const { run, resources } = attempt;
+  const { run, resources, closures } = attempt;
   resources.memory = memory;
   attempt.storage = new Region(resources, storageOwner(request.storageId));
   let result: SliceResult;
   try {
     for (let checkAt = performance.now() + sliceMs; ;) {
       resources.throwIfCancelled();
-      const step = resources.meter.step(run);
+      if (resources.waitingFor && !await settlesWithin(resources.waitingFor, sliceMs)) return { status: 'paused' };
+      resources.waitingFor = undefined;
+      const step = closures ? closures.step(() => resources.meter.step(run)) : resources.meter.step(run);
       if (step.done) {
-        result = { status: 'done', result: step.value, metrics: resources.metrics, operators: resources.meter.operators };
+        const { metrics, meter } = resources;
+        result = { status: 'done', result: step.value, metrics, operators: meter.operators, updates: closures?.finish() };
         break;
       }
       if (step.value) return { status: 'paused', output: step.value };
@@ -66,13 +74,26 @@ export function runSlice(request: SliceRequest): SliceResult {
   return result;
 }
 
-function begin({ attemptId, memory, storageId }: SliceRequest, { task, query }: NonNullable<SliceRequest['start']>): Attempt {
+/** A task that waits longer pauses, so that it can be cancelled and others get the thread. */
+function settlesWithin(promise: Promise<unknown>, ms: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms, false);
+    void promise.then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}
+
+function begin({ attemptId, memory, storageId }: SliceRequest, { task, query, shipment }: NonNullable<SliceRequest['start']>): Attempt {
   forgetFingerprints();
   const resources = new TaskResources(attemptId, query, memory);
-  const context = { settings: query.settings, batchRows: query.settings['partita.batchRows'], task: { partition: 0 }, resources };
+  const closures = shipment && new TaskClosures(shipment);
+  const context = { settings: query.settings, batchRows: query.settings['partita.batchRows'], task: { partition: 0 }, resources, closures };
   const attempt: Attempt = {
     run: runTask(task, attemptId, () => attempt.storage, context),
     resources,
+    closures,
     storage: new Region(resources, storageOwner(storageId)),
   };
   attempts.set(attemptId, attempt);

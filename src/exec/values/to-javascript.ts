@@ -15,7 +15,7 @@ import { microsToDate } from './dates.js';
 /** Takes a value that is not NULL. */
 type Convert = (value: Value) => unknown;
 
-const unchanged: Convert = (value) => value;
+export const unchanged: Convert = (value) => value;
 
 export function converterFor(type: DataType, settings: Settings): Convert {
   switch (type.kind) {

@@ -1,6 +1,6 @@
 /** Sorts, filters and repartitions. Their expressions may name columns that the projection under them left out, and add aggregates. */
 import { PartitaError } from '../../common/errors.js';
-import { alias, exprs, isDeterministic, referencesOf, toAttribute, type Alias, type Expr, type SortOrder } from '../expr.js';
+import { alias, exprs, mayRepeat, referencesOf, toAttribute, type Alias, type Expr, type SortOrder } from '../expr.js';
 import type { LogicalPlan, Repartition } from '../plan.js';
 import type { ParsedExpr, ParsedPlan, ParsedSortOrder } from '../syntax.js';
 import { distinctById, refuseOuterReferences, unsupportedSubquery } from './correlation.js';
@@ -82,8 +82,8 @@ function resolveKeys(
   refuseOuterReferences(resolved, clause, env);
   const computed: Alias[] = [];
   const keys = resolved.map((expr, i): SortOrder => {
-    if (!isDeterministic(expr)) computed.push(alias(expr, '_nondeterministic'));
-    return { ...order[i], child: isDeterministic(expr) ? expr : toAttribute(computed.at(-1)!) };
+    if (!mayRepeat(expr)) computed.push(alias(expr, '_nondeterministic'));
+    return { ...order[i], child: mayRepeat(expr) ? expr : toAttribute(computed.at(-1)!) };
   });
   return { keys, child: appendColumns(planReading(input, resolved), computed) };
 }

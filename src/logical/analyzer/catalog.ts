@@ -4,7 +4,7 @@ import type { DataType, Field } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import type { Expr } from '../expr.js';
 import type { FileRelation } from '../relation.js';
-import type { ParsedPlan, ParsedSource } from '../syntax.js';
+import type { ParsedPlan, ParsedSource, ScalarUdf } from '../syntax.js';
 
 /**
  * A view or a table. A table is a view of a `Read` or `LocalData` plan. It is analyzed again at each reference,
@@ -25,6 +25,8 @@ export interface CatalogEntry {
 export interface Catalog {
   /** Undefined when there is no such view or table. Also asked about names that turn out to be CTEs. */
   lookUp(nameParts: readonly string[]): CatalogEntry | undefined | Promise<CatalogEntry | undefined>;
+  /** A function that the user registered, by its name in lower case. */
+  userFunction?(name: string): ScalarUdf | undefined;
   /** The names to suggest when a lookup fails. */
   tableNames(): readonly string[];
   /**

@@ -1,7 +1,7 @@
 /** WITH. A CTE is resolved again at each reference, as if it were written there, unless its rows must be computed only once. */
 import { PartitaError, unsupported, withSpan } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
-import { exprs, isDeterministic, newAttribute, newId } from '../expr.js';
+import { exprs, mayRepeat, newAttribute, newId } from '../expr.js';
 import { exprsOf, outputOf, plans, type LogicalPlan } from '../plan.js';
 import { forEachParsedNode } from '../syntax-walk.js';
 import type { ParsedCte, ParsedPlan } from '../syntax.js';
@@ -65,7 +65,7 @@ function shared(relation: Relation, { analysis }: Environment): () => Relation {
 
 function isRepeatable(plan: LogicalPlan): boolean {
   return !plans.some(plan, (node) => exprsOf(node).some((expr) =>
-    !isDeterministic(expr) || exprs.some(expr, (inner) => inner.kind === 'Subquery' && !isRepeatable(inner.plan))));
+    !mayRepeat(expr) || exprs.some(expr, (inner) => inner.kind === 'Subquery' && !isRepeatable(inner.plan))));
 }
 
 function referenceCount({ name }: ParsedCte, node: ParsedWith, { analysis: { fold } }: Environment): number {

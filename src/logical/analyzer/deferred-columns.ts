@@ -4,7 +4,7 @@
  */
 import { mapList, type Rewrite } from '../../common/tree.js';
 import {
-  alias, isDeterministic, mapOrder, newAttribute, referencesOf,
+  alias, mayRepeat, mapOrder, newAttribute, referencesOf,
   type Alias, type Attribute, type Expr, type SortOrder, type WindowCall,
 } from '../expr.js';
 import { fingerprint } from '../fingerprint.js';
@@ -80,7 +80,7 @@ export class DeferredColumns {
 
   window(partitionKeys: readonly Expr[], order: readonly SortOrder[], call: WindowCall): Attribute {
     // A key is evaluated once to place a row and again to sort it, and both must see the same value.
-    const stable = (key: Expr): Expr => (isDeterministic(key) ? key : this.alias(key, '_nondeterministic'));
+    const stable = (key: Expr): Expr => (mayRepeat(key) ? key : this.alias(key, '_nondeterministic'));
     const attribute = newAttribute(call.call.name, call.type, call.nullable);
     this.add({ kind: 'window', attribute, partitionBy: partitionKeys.map(stable), orderBy: mapOrder(order, stable), call });
     return attribute;

@@ -15,7 +15,7 @@ import {
   unexpectedInputType,
 } from '../../functions/signature.js';
 import { callInfoOf } from '../call-info.js';
-import { and, exprs, isDeterministic, literal, newId, or, type AggregateCall, type Expr, type LambdaVariable } from '../expr.js';
+import { and, exprs, mayRepeat, literal, newId, or, type AggregateCall, type Expr, type LambdaVariable } from '../expr.js';
 import type { AnalysisContext } from './catalog.js';
 import { specialDatetime } from './special-datetimes.js';
 
@@ -47,7 +47,7 @@ export function isFoldable(expr: Expr, boundVariables: readonly number[] = []): 
     case 'LambdaVariable': return boundVariables.includes(expr.id);
     case 'Lambda': return isFoldable(expr.body, [...boundVariables, ...expr.params.map(({ id }) => id)]);
     default:
-      if (expr.kind === 'Call' && scalarFunction(expr.name).nondeterministic) return false;
+      if (expr.kind === 'Call' && (expr.udf || scalarFunction(expr.name).nondeterministic)) return false;
       return exprs.children(expr).every((child) => isFoldable(child, boundVariables));
   }
 }
@@ -228,7 +228,7 @@ export class ExprBuilder implements Rewriter {
   }
 
   once(arg: Expr, use: (value: Expr) => Pick<Expr, 'type' | 'nullable'>): Expr {
-    if (isDeterministic(arg)) return use(arg) as Expr;
+    if (mayRepeat(arg)) return use(arg) as Expr;
     const variable: LambdaVariable = { kind: 'LambdaVariable', id: newId(), name: 'value', type: arg.type, nullable: arg.nullable };
     const body = use(variable) as Expr;
     return this.call('with_value', arg, { kind: 'Lambda', params: [variable], body, type: body.type, nullable: body.nullable });

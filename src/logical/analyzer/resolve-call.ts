@@ -37,8 +37,9 @@ const seedOf = memoize<ParsedCall, number>(() => Math.floor(Math.random() * Numb
 /** `over` is given for a call with an OVER clause, and turns each aggregate or window call into a column. */
 export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (call: AggregateCall) => Expr): Expr {
   const name = parsed.name.toLowerCase();
-  if (name === 'grouping' || name === 'grouping_id') return resolveGrouping(name, parsed, context);
-  const definition = requireFunction(parsed.name);
+  const udf = parsed.udf ?? context.env.catalog.userFunction?.(name);
+  if (!udf && (name === 'grouping' || name === 'grouping_id')) return resolveGrouping(name, parsed, context);
+  const definition = udf ? findFunction(udf.isDeterministic ? 'user_function' : 'nondeterministic_user_function')! : requireFunction(parsed.name);
   checkClauses(definition, parsed);
   if (definition.kind === 'generator') {
     const inSelect = context.clause === 'SELECT' || context.clause === 'a generator';

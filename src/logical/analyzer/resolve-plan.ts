@@ -12,7 +12,7 @@ import { resolveJoin } from './join.js';
 import { aliasRelation, attributesFor, oneRow, renamed, resolveRead, resolveTable, resolveTableFunction, resolveValues } from './leaves.js';
 import { MAX_PLAN_NODES, tooComplex } from './limits.js';
 import { resolvePivot } from './pivot.js';
-import { relationOf, type Relation } from './relation.js';
+import { closedPlan, relationOf, type Relation } from './relation.js';
 import { findColumn } from './resolve-column.js';
 import { resolveExpr } from './resolve-expr.js';
 import { resolveAggregate, resolveProject, resolveSelect } from './select.js';
@@ -124,6 +124,7 @@ function resolveStep(node: Exclude<Step, ParsedWithColumns>, input: Relation, en
     case 'ToDF': return { ...renamed(input, node.names, env.analysis), below: input };
     case 'Drop': return resolveDrop(node, input, env);
     case 'Deduplicate': return node.names ? dropDuplicates(node.names, input, env.analysis) : distinct(input, env.analysis);
+    case 'Lowered': return relationOf(node.lower(closedPlan(input)), env.analysis);
     case 'FromSchema': {
       const schema = input.scope.columns.map(({ name, attribute: { type, nullable } }) => ({ name, type, nullable }));
       const built = node.build(node.child, schema);

@@ -5,7 +5,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import { memoize } from '../../common/tree.js';
-import { alias, exprs, isDeterministic, referencesOf, toAttribute, type Alias, type Expr, type NamedExpr } from '../expr.js';
+import { alias, exprs, mayRepeat, referencesOf, toAttribute, type Alias, type Expr, type NamedExpr } from '../expr.js';
 import type { LogicalPlan } from '../plan.js';
 import { forEachParsedNode } from '../syntax-walk.js';
 import type { ParsedExpr, ParsedPlan } from '../syntax.js';
@@ -91,7 +91,7 @@ class Run {
     let values = node.columns.map(({ value }) => resolveExpr(value, context));
     if (values.some((value) => [...referencesOf(value).keys()].some((id) => this.pending.has(id)))) {
       const inlined = this.projects >= PLAIN_PROJECTS ? values.map((value) => this.inline(value)) : undefined;
-      if (inlined?.every((value) => sizeOf(value) <= MAX_REPEATED_NODES && isDeterministic(value))) values = inlined;
+      if (inlined?.every((value) => sizeOf(value) <= MAX_REPEATED_NODES && mayRepeat(value))) values = inlined;
       else this.below = { scope: this.flush(), below: this.below };
     }
     for (const [i, { name }] of node.columns.entries()) {

@@ -1,7 +1,7 @@
 /** What is certain of a plan, as opposed to estimated. */
 import { memoize } from '../../common/tree.js';
 import { functionOfKind } from '../../functions/registry.js';
-import { isDeterministic } from '../expr.js';
+import { isDeterministic, mayRepeat } from '../expr.js';
 import { sameExpr } from '../fingerprint.js';
 import { exprsOf, plans, type Aggregate, type Expand, type LogicalPlan } from '../plan.js';
 import type { Substitution } from './substitute.js';
@@ -20,7 +20,8 @@ export const isRepeatable: (plan: LogicalPlan) => boolean = memoize((plan: Logic
   if (plan.kind === 'Limit' || plan.kind === 'Sample' || plan.kind === 'Window') return false;
   // So does the rounding of a floating-point sum.
   if (plan.kind === 'Aggregate' && (dependsOnRowOrder(plan) || plan.aggregates.some(({ type }) => type.kind === 'double'))) return false;
-  return hasDeterministicExprs(plan) && plans.children(plan).every(isRepeatable);
+  if (plan.kind === 'MapRows' || plan.kind === 'RddScan') return false;
+  return exprsOf(plan).every(mayRepeat) && plans.children(plan).every(isRepeatable);
 });
 
 /** Whether its rows change from one round of a recursive query to the next, so that it can't be computed once. */

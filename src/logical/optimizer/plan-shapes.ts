@@ -37,6 +37,8 @@ function parametersOf(plan: LogicalPlan, identityOf: (node: object) => number): 
     case 'Scan': return [identityOf(plan.relation), plan.ordinals];
     case 'LocalRelation': return [identityOf(plan.batch), plan.output.map((column) => column.type)];
     case 'Range': return [plan.start, plan.end, plan.step, plan.slices, plan.output.length].join();
+    case 'RddScan': return [identityOf(plan.rdd), plan.rowType];
+    case 'MapRows': return [plan.fn.id, plan.form, plan.fields, plan.rowType];
     case 'Shared': return [plan.id, plan.ordinals];
     case 'Project':
     case 'Filter':

@@ -1,7 +1,7 @@
 import { PartitaError, withSpan } from '../../../common/errors.js';
 import { castFunction } from '../../../functions/cast/cast.js';
 import { scalarFunction } from '../../../functions/registry.js';
-import { exprs, isDeterministic, literal, mapExprChildren, type Expr } from '../../expr.js';
+import { exprs, mayRepeat, literal, mapExprChildren, type Expr } from '../../expr.js';
 import { exprsOf, mapPlanExprs, plans, type LogicalPlan } from '../../plan.js';
 import { isLiteral, unconditionalChildren } from '../expr-facts.js';
 import type { OptimizerContext } from '../rule.js';
@@ -12,7 +12,7 @@ const failures = new WeakMap<Expr, PartitaError>();
 /**
  * Evaluates what reads no column: `price > 2 * 50` becomes `price > 100`, and `price + NULL` becomes NULL.
  *
- * (1) The function must be deterministic.
+ * (1) The function must be deterministic, and not the user's.
  * (2) A constant that fails stays as it is. In `CASE WHEN x > 0 THEN x ELSE 1 / 0 END`, no row may ever reach it.
  * (3) Inside a `try_` function ANSI mode is on, so in a session where it is off, the function is evaluated whole or not at all.
  */
@@ -28,7 +28,7 @@ export function foldConstants(plan: LogicalPlan, context: OptimizerContext): Log
 function foldNode(expr: Expr, context: OptimizerContext): Expr {
   if (expr.kind === 'Call') {
     const definition = scalarFunction(expr.name);
-    if (definition.nondeterministic) return expr; // (1)
+    if (definition.nondeterministic || expr.udf) return expr; // (1)
     if (definition.nulls !== 'handled' && expr.args.some((arg) => isLiteral(arg, null))) return literal(null, expr.type);
   }
   if (!isReady(expr) || failures.has(expr)) return expr;
@@ -48,7 +48,7 @@ function isReady(expr: Expr): boolean {
   switch (expr.kind) {
     case 'Cast':
     case 'GetField': return expr.child.kind === 'Literal';
-    case 'Try': return !exprs.some(expr, ({ kind }) => NOT_CONSTANT.has(kind)) && isDeterministic(expr);
+    case 'Try': return !exprs.some(expr, ({ kind }) => NOT_CONSTANT.has(kind)) && mayRepeat(expr);
     case 'Call': return expr.args.every((arg) => arg.kind === 'Literal');
     case 'In': return expr.value.kind === 'Literal' && expr.list.every((item) => item.kind === 'Literal');
     default: return false;

@@ -35,7 +35,9 @@ function narrowed(plan: LogicalPlan, needed: Ids): LogicalPlan {
 function prune(plan: LogicalPlan, needed: Ids): LogicalPlan {
   switch (plan.kind) {
     case 'Range':
+    case 'RddScan':
     case 'RecursiveReference': return plan;
+    case 'MapRows':
     case 'RecursiveUnion': return mapPlanChildren(plan, pruneColumns);
     case 'Scan':
     case 'Cached':

@@ -1,6 +1,6 @@
 import type { Settings } from '../../../common/settings.js';
 import { canFail } from '../../can-fail.js';
-import { conjunctsOf, exprs, isDeterministic, referencesOf, type Expr } from '../../expr.js';
+import { conjunctsOf, exprs, callsUserFunction, isDeterministic, referencesOf, type Expr } from '../../expr.js';
 import { readsOnly } from '../../join-keys.js';
 import { mapPlanChildren, outputIdsOf, outputOf, plans, type Filter, type LogicalPlan, type Project } from '../../plan.js';
 import { depthOf, isCostly, isTrivial, sizeOf, unconditionalChildren } from '../expr-facts.js';
@@ -88,9 +88,10 @@ function loweringThrough(node: LogicalPlan, settings: Settings): Lowering | unde
   }
 }
 
-/** Undefined when a computed column would land inside a `try_` function, which would change how it fails. */
+/** Undefined when a computed column would land inside a `try_` function, which would change how it fails, or would run a UDF again. */
 function inline(conjunct: Expr, definitions: Substitution): Expr | undefined {
   const isComputed = (id: number): boolean => definitions.has(id) && !isTrivial(definitions.get(id)!);
+  if ([...referencesOf(conjunct).keys()].some((id) => definitions.has(id) && callsUserFunction(definitions.get(id)!))) return undefined;
   const triesComputed = exprs.some(conjunct, (expr) => expr.kind === 'Try' && [...referencesOf(expr).keys()].some(isComputed));
   return triesComputed ? undefined : substitute(conjunct, definitions);
 }

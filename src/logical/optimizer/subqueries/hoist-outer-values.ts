@@ -1,5 +1,5 @@
 import { isOrderable } from '../../../columnar/types.js';
-import { alias, conjunctsOf, exprs, isDeterministic, toAttribute, type Alias, type Expr } from '../../expr.js';
+import { alias, conjunctsOf, exprs, mayRepeat, toAttribute, type Alias, type Expr } from '../../expr.js';
 import { fingerprint } from '../../fingerprint.js';
 import { mapPlanExprs, plans, type LogicalPlan } from '../../plan.js';
 import { isCall } from '../expr-facts.js';
@@ -21,7 +21,7 @@ export function hoistOuterValues(subquery: LogicalPlan, outer: OuterQuery): { pl
     ? outer.columnsOf(expr).length === 0
     : ['Attribute', 'Lambda', 'LambdaVariable', 'AggregateCall'].includes(expr.kind));
   const isOuterValue = (expr: Expr): boolean =>
-    expr.kind !== 'OuterReference' && outer.columnsOf(expr).length > 0 && !exprs.some(expr, isForeign) && isDeterministic(expr);
+    expr.kind !== 'OuterReference' && outer.columnsOf(expr).length > 0 && !exprs.some(expr, isForeign) && mayRepeat(expr);
 
   const hoistKey = (conjunct: Expr): Expr => (isCall(conjunct, '=') && conjunct.args.filter(isOuterValue).length === 1
     && exprs.some(conjunct, ({ kind }) => kind === 'Attribute')

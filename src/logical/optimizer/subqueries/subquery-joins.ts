@@ -2,7 +2,7 @@ import { unsupported } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
 import { BOOLEAN } from '../../../columnar/types.js';
 import {
-  alias, and, isDeterministic, literal, newAttribute, or, predicate, toAttribute, type Attribute, type Expr, type Subquery,
+  alias, and, mayRepeat, literal, newAttribute, or, predicate, toAttribute, type Attribute, type Expr, type Subquery,
 } from '../../expr.js';
 import { mapColumns, mapPlanExprs, outputOf, plans, type Join, type LogicalPlan } from '../../plan.js';
 import { copyPlan } from '../copy-plan.js';
@@ -49,7 +49,7 @@ export class SubqueryJoins {
     const { plan, values } = subquery;
     const mark = newAttribute('exists', BOOLEAN, false);
     // A join in which NULL matches everything has no key to hash. Where it can, a second reading looks for the NULLs instead.
-    const readsTwice = unknownCounts && values.length === 1 && isDeterministic(values[0])
+    const readsTwice = unknownCounts && values.length === 1 && mayRepeat(values[0])
       && outerColumnsIn(plan).size === 0 && isRepeatable(plan) && !readsRecursion(plan);
     this.match('existence', subquery, unknownCounts && !readsTwice, mark);
     if (!readsTwice) return mark;
@@ -115,7 +115,7 @@ export class SubqueryJoins {
   }
 
   private evaluatedOnce(value: Expr): Expr {
-    if (isDeterministic(value)) return value;
+    if (mayRepeat(value)) return value;
     const column = alias(value, 'value');
     this.plan = withColumns([column], this.plan);
     return toAttribute(column);
