@@ -16,4 +16,6 @@ for (const [folder, least] of Object.entries(LEAST_PERCENT)) {
   console.error(stdout, stderr);
   process.exitCode = 1;
 }
-if (spawnSync(process.execPath, ['scripts/partitioning-fixtures.mjs'], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;
+for (const script of ['scripts/partitioning-fixtures.mjs', 'scripts/rdd-fixtures.mjs']) {
+  if (spawnSync(process.execPath, [script], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;
+}

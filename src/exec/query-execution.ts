@@ -75,7 +75,9 @@ export class QueryExecution {
 
   explain(form?: ExplainOptions['form']): string {
     this.initial ??= planPhysical(this.optimized, this.context);
-    return explainPhysical(this.initial, this.final, { isAdaptive: this.settings['spark.sql.adaptive.enabled'], form });
+    const text = explainPhysical(this.initial, this.final, { isAdaptive: this.settings['spark.sql.adaptive.enabled'], form });
+    const notes = functionsIn(this.optimized).flatMap((fn) => callingThreadNote(fn) ?? []);
+    return notes.length === 0 ? text : `${text.trimEnd()}\n\n${notes.map((note) => `The function ${note}.`).join('\n')}`;
   }
 
   generatedCode(): GeneratedCode[] {

@@ -48,6 +48,10 @@ export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (c
   }
   if (definition.kind === 'scalar') {
     if (over) throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', `\`${name}\` is not an aggregate or a window function.`);
+    if (udf) {
+      const args = resolveExpandingStars(parsed.args, context);
+      return { kind: 'Call', name: definition.name, udf: udf.fn, args, type: udf.type, nullable: true, span: parsed.span };
+    }
     const { analysis } = context.env;
     const args = analysis.charColumns.padForComparison(definition.name, resolveArguments(definition, parsed.args, context));
     const lacksSeed = definition.params[args.length] === SEED && !context.env.drawsAfresh;
