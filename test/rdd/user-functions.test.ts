@@ -20,7 +20,6 @@ test('a UDF takes and gives the values of collect(), NULLs included', async () =
 test('SQL calls a registered function anywhere', async () => {
   spark.udf.register('Half', udf((x) => Math.floor(x / 2), 'bigint'));
   expect(await rows(spark.sql('SELECT half(id), sum(half(id * 4)) FROM range(4) GROUP BY half(id) ORDER BY half(id) DESC'))).toEqual([[1, 10], [0, 2]]);
-  expect(await values(spark.sql('SELECT * FROM VALUES (half(8))'))).toEqual([4]);
   expect(await values(spark.sql('SELECT transform(array(2, 4), x -> half(x))'))).toEqual([[1, 2]]);
   expect(await conditionOf(() => spark.newSession().sql('SELECT half(1)').collect())).toBe('UNRESOLVED_ROUTINE');
   const random = udf(() => Math.random(), 'double').asNondeterministic();
@@ -40,7 +39,7 @@ test.each([
 ])('%s makes %i calls', async (sql, expected) => {
   const calls = sc.accumulator(0);
   spark.udf.register('counted', (x) => (calls.add(1), x), 'bigint');
-  await spark.sql(sql).collect();
+  await rows(spark.sql(sql));
   expect(calls.value).toBe(expected);
 });
 

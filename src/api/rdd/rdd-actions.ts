@@ -88,6 +88,7 @@ export abstract class RDDActions<T> {
     try {
       await run.settle(this.#node);
       for (const partition of partitionsOf(this.#node)) yield* (await withCallSite(() => this.#read<T>(run, [], [partition])))[0];
+      run.job.record.succeed();
     } finally {
       await run.job.close();
     }
@@ -242,7 +243,9 @@ export abstract class RDDActions<T> {
       const run = this.#start(method, options, steps);
       try {
         await run.settle(this.#node);
-        return await action(run);
+        const result = await action(run);
+        run.job.record.succeed();
+        return result;
       } finally {
         await run.job.close();
       }
@@ -251,7 +254,7 @@ export abstract class RDDActions<T> {
 
   #start(method: string, options: ActionOptions | undefined, steps: readonly Step[] | undefined): RddRun {
     const { state, settings, signal } = this.#context.session.state.startQuery(requireOptions(options, method, ['signal']).signal);
-    const run = RddRun.of(new Job(state.shared.engine, settings, signal));
+    const run = RddRun.of(new Job(state.shared.engine, settings, signal, { action: method }));
     try {
       if (steps) run.capture(this.#node, functionsIn(steps));
     } catch (error) {

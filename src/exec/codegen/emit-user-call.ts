@@ -13,7 +13,7 @@ import type { Scope } from './scope.js';
 /** Calls a user's function from the row loop itself, where V8 can inline it. */
 export function emitUserCall({ udf, type }: Call, args: readonly Emitted[], scope: Scope, { settings, closures }: EvalContext): Emitted {
   const { name } = udf!;
-  // Without a task, the analyzer is asking for a constant, as in VALUES.
+  // Without a task, the code is only being shown.
   const fn = scope.constant(closures ? closures.get(udf!) : udf!.value);
   const values = args.map((arg) => {
     const [convert, value] = [converterFor(arg.type, settings), valueOf(arg, scope)];

@@ -18,6 +18,8 @@ const YIELD_EVERY_MS = 10;
 
 interface TaskOptions {
   readonly storage?: number[];
+  /** When the stage computes only some of the partitions. */
+  readonly numTasks?: number;
   /** Set for a pass that only samples or measures. The action's own pass follows, and adds to the accumulators. */
   readonly isRehearsal?: boolean;
   /** Computes a persisted node, where others read it. */
@@ -79,7 +81,7 @@ export class RddRun {
     const last = steps.reduce((parent, step) => stepNode(parent, step), node);
     return Promise.all(partitions.map(async (partition) => {
       const storage: number[] = [];
-      const output = await this.runTask(last, partition, STORE, { ...options, storage }) as MapOutput;
+      const output = await this.runTask(last, partition, STORE, { ...options, storage, numTasks: partitions.length }) as MapOutput;
       const elements: unknown[] = [];
       for (const chunk of readElements(allOf(output))) {
         options.meter?.(chunk);
@@ -106,8 +108,11 @@ export class RddRun {
     const stage = options.isRehearsal ? undefined : destination.kind === 'shuffle' ? destination : node;
     const closures = this.job.closures.forTask(functions, partition, node.numPartitions, stage);
     const isTiny = closures?.needsCallingThread ?? false;
+    const shufflePartitions = destination.kind === 'shuffle' ? destination.numPartitions : undefined;
+    const outline = { numTasks: options.numTasks ?? node.numPartitions, name: () => siteBelow(node), shufflePartitions, isOnCallingThread: isTiny };
+    const place = { stage: this.job.record.stageFor(stage ?? node, destination.kind, () => outline), partition };
     return this.job.run(() => ({ kind: 'rdd', plan: ready.plan(!isTiny), partition, destination }), {
-      isTiny, closures, storage: options.storage,
+      isTiny, closures, place, storage: options.storage,
       recover: async (lostPath) => {
         await this.repair(lostPath);
         ready = await prepare();
@@ -194,6 +199,11 @@ export class RddRun {
 
 export function partitionsOf(node: RddNode): number[] {
   return [...Array(node.numPartitions).keys()];
+}
+
+/** The last call of the user's that a node computes. */
+function siteBelow(node: RddNode): string {
+  return node.label?.site ?? siteBelow(node.inputs[0]);
 }
 
 function allOf(output: MapOutput): Segment[] {
