@@ -88,7 +88,6 @@ export abstract class RDDActions<T> {
     try {
       await run.settle(this.#node);
       for (const partition of partitionsOf(this.#node)) yield* (await withCallSite(() => this.#read<T>(run, [], [partition])))[0];
-      run.job.record.succeed();
     } finally {
       await run.job.close();
     }
@@ -243,9 +242,10 @@ export abstract class RDDActions<T> {
       const run = this.#start(method, options, steps);
       try {
         await run.settle(this.#node);
-        const result = await action(run);
-        run.job.record.succeed();
-        return result;
+        return await action(run);
+      } catch (error) {
+        run.job.record.fail(error);
+        throw error;
       } finally {
         await run.job.close();
       }
@@ -258,6 +258,7 @@ export abstract class RDDActions<T> {
     try {
       if (steps) run.capture(this.#node, functionsIn(steps));
     } catch (error) {
+      run.job.record.fail(error);
       void run.job.close();
       throw error;
     }
