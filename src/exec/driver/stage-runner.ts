@@ -65,7 +65,8 @@ export class StageRunner {
     const { job } = this;
     let scans = scansRdd(plan) ? await prepareRddScans(plan, partition, RddRun.of(job)) : undefined;
     const functions = [...functionsIn(plan), ...functionsIn(destination), ...scans?.functions ?? []];
-    const closures = job.closures.forTask(functions, partition, numPartitionsOf(plan), plan);
+    // A shuffle that runs again puts a new Coalesce over the same plan.
+    const closures = job.closures.forTask(functions, partition, numPartitionsOf(plan), plan.kind === 'Coalesce' ? plan.child : plan);
     const isTiny = closures?.needsCallingThread ?? options.isTiny;
     return job.run(() => {
       if (!isWanted()) return undefined;

@@ -6,6 +6,7 @@ import type { MapOutput, Segment } from '../../partitioning/map-output.js';
 import { sliceBounds } from '../../partitioning/slices.js';
 import type { CachedBlocks } from '../cache/cached-blocks.js';
 import { functionsIn } from '../closures/functions-in.js';
+import { eachPartition } from '../driver/each-partition.js';
 import type { Job } from '../driver/job.js';
 import { segmentsOf } from '../shuffle/segments.js';
 import { lineageOf, stepNode, type ReadyPartition, type RddNode } from './lineage.js';
@@ -79,7 +80,8 @@ export class RddRun {
     node: RddNode, steps: readonly Step[], partitions: readonly number[], options: TaskOptions & { meter?(chunk: unknown[]): void } = {},
   ): Promise<unknown[][]> {
     const last = steps.reduce((parent, step) => stepNode(parent, step), node);
-    return Promise.all(partitions.map(async (partition) => {
+    return eachPartition(partitions.length, async (position) => {
+      const partition = partitions[position];
       const storage: number[] = [];
       const output = await this.runTask(last, partition, STORE, { ...options, storage, numTasks: partitions.length }) as MapOutput;
       const elements: unknown[] = [];
@@ -90,7 +92,7 @@ export class RddRun {
       }
       this.job.free(storage);
       return elements;
-    }));
+    });
   }
 
   /** Gives the event loop a turn when it is due one, and stops if the action has failed meanwhile. */
@@ -188,7 +190,7 @@ export class RddRun {
 
   private async shuffle(parent: RddNode, destination: RddDestination): Promise<MapOutput[]> {
     const write = (partition: number): Promise<MapOutput> => this.runTask(parent, partition, destination) as Promise<MapOutput>;
-    const outputs = await Promise.all(partitionsOf(parent).map(write));
+    const outputs = await eachPartition(parent.numPartitions, write);
     this.repairers.push(async (path) => {
       const lost = outputs.findIndex(({ blocks }) => blocks.some((block) => 'path' in block && block.path === path));
       if (lost >= 0) outputs[lost] = await write(lost);
