@@ -2,6 +2,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { packageVersion } from '../common/package-files.js';
 import { printable } from '../common/terminal-text.js';
+import { saveRunAsHtml, serveEventLogs } from '../api/monitoring/web-ui.js';
 import { INPUT_FORMATS } from './input-files.js';
 import { FILE_FORMATS } from './output-file.js';
 import { PRINT_FORMATS } from './print-result.js';
@@ -56,6 +57,16 @@ export function createProgram(): Command {
     .action(submit);
   for (const flag of CLUSTER_FLAGS) submitCommand.addOption(new Option(flag).hideHelp());
 
+  program.command('ui')
+    .description('serve the web UI from event logs, or save a run as one HTML file')
+    .argument('<path>', 'a folder of event logs, or one log')
+    .addOption(new Option('--port <port>', 'on 127.0.0.1; 0 takes any that is free (default: 4040)').argParser(parsePort).conflicts('save'))
+    .option('--save <file>', 'write the newest run to this file, and serve nothing')
+    .action(async (path: string, { port, save }: { port?: number; save?: string }) => {
+      if (save !== undefined) saveRunAsHtml(path, save);
+      else console.log((await serveEventLogs(path, { port })).url);
+    });
+
   return program;
 }
 
@@ -90,6 +101,11 @@ function addPair(text: string, pairs: Record<string, string> = {}): Record<strin
   const at = text.indexOf('=');
   if (at < 1) throw new InvalidArgumentError('Write it as name=value.');
   return { ...pairs, [text.slice(0, at)]: text.slice(at + 1) };
+}
+
+function parsePort(text: string): number {
+  if (parseCount(text) > 65_535) throw new InvalidArgumentError('It must be at most 65535.');
+  return Number(text);
 }
 
 function parseCount(text: string): number {

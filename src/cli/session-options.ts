@@ -12,7 +12,8 @@ export interface SessionOptions {
 export function configOf({ master, driverMemory, name, conf, propertiesFile }: SessionOptions): Record<string, string> {
   const flags = Object.entries({ 'spark.master': master, 'spark.driver.memory': driverMemory, 'spark.app.name': name });
   const given = flags.filter((flag): flag is [string, string] => flag[1] !== undefined);
-  return { ...(propertiesFile === undefined ? {} : readProperties(propertiesFile)), ...conf, ...Object.fromEntries(given) };
+  const properties = propertiesFile === undefined ? {} : readProperties(propertiesFile);
+  return { 'spark.ui.showConsoleProgress': 'true', ...properties, ...conf, ...Object.fromEntries(given) };
 }
 
 /** A key and its value on each line, with space, `=` or `:` between them. `#` and `!` start a comment. */

@@ -78,6 +78,7 @@ const DEFINITIONS = {
   'spark.ui.enabled': flag(false),
   'spark.ui.port': count(4040, 0, 65_535),
   'spark.ui.retainedJobs': count(1000),
+  'spark.ui.showConsoleProgress': flag(false),
   'spark.sql.adaptive.enabled': flag(true),
   'spark.sql.adaptive.advisoryPartitionSizeInBytes': bytes(64 * MB),
   'spark.sql.adaptive.autoBroadcastJoinThreshold': derived(bytes(0)),

@@ -3,7 +3,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../api/support.js';
 
 const CLI = resolve('dist/cli.js');
@@ -83,6 +83,19 @@ describe('sql', () => {
   });
 });
 
+test('ui serves and saves what a session logged', async () => {
+  const logging = ['-c', 'spark.eventLog.enabled=true', '-c', 'spark.eventLog.dir=logs'];
+  expect(partita(['sql', 'SELECT sum(id) AS logged_total FROM range(4)', ...logging])).toEqual(printed('logged_total\n6\n'));
+  expect(partita(['ui', 'logs', '--save', 'run.html'])).toEqual(printed(''));
+  expect(readFileSync(join(folder, 'run.html'), 'utf8')).toContain('SELECT sum(id) AS logged_total');
+
+  const server = spawn(process.execPath, [CLI, 'ui', 'logs', '--port', '0'], { cwd: folder });
+  onTestFinished(() => void server.kill());
+  const url = String((await once(server.stdout, 'data'))[0]).trim();
+  expect(url).toMatch(/^http:\/\/(127\.0\.0\.1|localhost):\d+/);
+  expect(await (await fetch(url)).text()).toMatch(/^<!doctype html>/i);
+});
+
 describe('submit', () => {
   test('runs TypeScript outside any project, with settings that the program can override', () => {
     put('keys.ts', "export enum Key { Main = 'spark.master', Memory = 'spark.driver.memory', Name = 'spark.app.name', A = 'a', B = 'b' }");
@@ -90,13 +103,15 @@ describe('submit', () => {
       import { Key } from './keys.js';
       const spark = SparkSession.builder().appName('mine').getOrCreate();
       const rows: Row[] = await spark.range(5e6).selectExpr('max(id) AS top').collect();
+      const step: number = 2;
+      rows.push(...await spark.sparkContext.parallelize([1, 2], 2).map((n: number) => ({ n: n * step })).collect());
       console.log(...Object.values(Key).map((key) => spark.conf.get(key)), JSON.stringify(rows), ...process.argv.slice(2));
       process.exitCode = 7;`);
     put('defaults.conf', '# A comment\na  file\nb=file\n');
     const flags = '--master local[2] --driver-memory 1g --name theirs --conf b=x=y --properties-file defaults.conf --executor-memory 4g';
     expect(partita(['submit', '--deploy-mode', 'cluster', 'app.ts', ...flags.split(' '), 'in.csv', '--day', '3', '--', '--name'])).toEqual({
       status: 7,
-      stdout: 'local[2] 1g mine file x=y [{"top":4999999}] in.csv --day 3 --name\n',
+      stdout: 'local[2] 1g mine file x=y [{"top":4999999},{"n":2},{"n":4}] in.csv --day 3 --name\n',
       stderr: expect.stringMatching(/^warning: --deploy-mode has no effect.*\nwarning: --executor-memory has no effect.*\n$/),
     });
   });

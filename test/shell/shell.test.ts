@@ -62,7 +62,7 @@ test('Ctrl-C cancels a query, a command or what was typed, and the session goes 
   await shell.enter('CREATE TEMP VIEW kept AS SELECT 6 * 7 AS n;');
   for (const statement of [ENDLESS, `CREATE TABLE never AS ${ENDLESS}`]) {
     shell.type(`${statement}; DROP VIEW kept;\r`);
-    await shell.shows('DROP VIEW kept;\n');
+    await shell.shows(' tasks, ');
     shell.type(CTRL_C);
     await shell.shows('Cancelled.\npartita> ');
   }
@@ -73,6 +73,20 @@ test('Ctrl-C cancels a query, a command or what was typed, and the session goes 
   await shell.shows('partita> ');
   expect(await shell.enter('SELECT nothing;')).toContain('error: [UNRESOLVED_COLUMN');
   expect(await shell.enter('SELECT * FROM kept;')).toContain('| 42 |');
+});
+
+test('long work shows a progress bar, which is erased before anything else is printed', async () => {
+  writeFileSync(join(folder, 'long.mjs'), `import { SparkSession } from 'partita';
+    void SparkSession.builder().getOrCreate().sql('${ENDLESS}').collect();
+    process.stdin.once('data', () => { console.log('Enough'); process.exit(); });`);
+  const runs = [[['sql', ENDLESS], CTRL_C, 'Cancelled.', 130], [['submit', 'long.mjs'], '\r', 'Enough', 0]] as const;
+  for (const [args, keys, message, status] of runs) {
+    const terminal = new Terminal(folder, ...args);
+    expect(await terminal.shows(' tasks, ')).toMatch(/Stage \d+ \[=*> *\] 0\/\d+ tasks/);
+    terminal.type(keys);
+    expect(await terminal.status).toBe(status);
+    expect(terminal.raw).toContain(`\r\x1b[K${message}\r\n`);
+  }
 });
 
 test('pasted statements run in order, and a long result is cut short', async () => {

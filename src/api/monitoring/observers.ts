@@ -8,10 +8,11 @@ import type { ApplicationStartEvent, SparkListener } from '../../exec/monitor/ev
 import { now } from '../../exec/monitor/monitor.js';
 import { hideSecret } from '../../exec/monitor/secrets.js';
 import type { UiServer } from '../../ui/server.js';
+import { ConsoleProgress } from './console-progress.js';
 import { EventLogWriter } from './event-log.js';
 import { loadUi, startServer } from './web-ui.js';
 
-/** The event log and the live UI of an engine, for those that its settings turn on. */
+/** The progress bar, the event log and the live UI of an engine, for those that its settings turn on. */
 export class Observers {
   private readonly listeners: SparkListener[] = [];
   private readonly server?: Promise<UiServer>;
@@ -19,6 +20,7 @@ export class Observers {
   /** `config` is the text that the session's builder was given. */
   constructor(engine: Engine, config: ReadonlyMap<string, string>) {
     const { settings } = engine.monitor;
+    if (settings['spark.ui.showConsoleProgress'] && ConsoleProgress.isPossible) engine.monitor.listeners.add(new ConsoleProgress());
     if (!settings['spark.eventLog.enabled'] && !settings['spark.ui.enabled']) return;
     const start = startEventOf(engine, config);
     if (settings['spark.eventLog.enabled']) {

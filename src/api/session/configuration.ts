@@ -8,6 +8,7 @@ import { invalidArgument, requireString } from '../arguments.js';
 const STATIC_KEYS: ReadonlySet<string> = new Set([
   'spark.master', 'spark.driver.memory', 'spark.local.dir', 'spark.sql.warehouse.dir', 'partita.files.allowedFolders',
   'spark.eventLog.enabled', 'spark.eventLog.dir', 'spark.ui.enabled', 'spark.ui.port', 'spark.ui.retainedJobs', 'spark.redaction.regex',
+  'spark.ui.showConsoleProgress',
 ]);
 
 const warnedKeys = new Set<string>();

@@ -27,6 +27,15 @@ module.exports = ({ SparkSession, PartitaError }, { test, expect, afterAll }) =>
     expect(await spark.createDataFrame(await spark.table('numbers').toArrow()).count()).toBe(3);
   });
 
+  test('closures reach the workers with what they capture', async () => {
+    const strict = SparkSession.builder().master('local[2]').config('partita.closure.fallback', 'error').create();
+    const [weights, start] = [new Map([[0, 10], [1, 100]]), { at: new Date(1) }];
+    const weigh = (n) => n * weights.get(n % 2) + start.at.getTime();
+    const sums = strict.sparkContext.parallelize([1, 2, 3, 4], 2).map((n) => [n % 2, weigh(n)]).reduceByKey((a, b) => a + b);
+    expect(await sums.sortByKey().collect()).toStrictEqual([[0, 62], [1, 402]]);
+    await strict.stop();
+  });
+
   test('errors keep their class and condition', async () => {
     await expect(spark.read.csv(join(folder, 'nothing')).count()).rejects.toMatchObject({ condition: 'PATH_NOT_FOUND' });
     await expect(spark.range(5e6).selectExpr('sum(1 / (id - 4000000))').collect()).rejects.toBeInstanceOf(PartitaError);
