@@ -9,7 +9,7 @@ const SHARED_OPTIONS = {
   platform: 'node',
   target: 'node20',
   minifySyntax: true, // Inlines constants, which bundling would otherwise turn into variables that hot loops reload.
-  external: ['apache-arrow', 'piscina'],
+  external: ['apache-arrow', 'piscina', '@bufbuild/protobuf', '@connectrpc/connect', '@connectrpc/connect-node'],
   metafile: true,
   logLevel: 'warning',
 };
@@ -18,19 +18,18 @@ const SHARED_OPTIONS = {
 export async function bundle() {
   await buildWasm();
   await bundleUi();
-  const { metafile } = await build({
-    ...SHARED_OPTIONS,
-    entryPoints: { index: 'src/index.ts', worker: 'src/exec/worker.ts' },
-    format: 'esm',
-  });
+  // Splitting gives the Spark Connect client a file of its own, which only a remote session loads.
+  const { metafile } = await build({ ...SHARED_OPTIONS, entryPoints: { index: 'src/index.ts' }, format: 'esm', splitting: true });
+  const worker = await build({ ...SHARED_OPTIONS, entryPoints: { worker: 'src/exec/worker.ts' }, format: 'esm' });
   const command = await build({
     ...SHARED_OPTIONS,
     entryPoints: { cli: 'src/cli/main.ts', 'program-hooks': 'src/cli/program-hooks.ts' },
     format: 'esm',
+    splitting: true,
     // Commander and Sucrase are CommonJS, and require Node's own modules.
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
   });
-  return Object.keys({ ...metafile.inputs, ...command.metafile.inputs });
+  return Object.keys({ ...metafile.inputs, ...worker.metafile.inputs, ...command.metafile.inputs });
 }
 
 /** The web UI's server, with its page inside. It is CommonJS so that a session can load it at once, and only when it is on. */

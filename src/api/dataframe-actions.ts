@@ -5,14 +5,15 @@ import type { ParsedPlan } from '../logical/syntax.js';
 import type { Advice } from '../exec/monitor/events.js';
 import { invalidArgument, requireInteger, requireOptions } from './arguments.js';
 import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
-import { storageLevelOf, unpersist } from './commands/cache.js';
+import { persist, storageLevelOf, unpersist } from './commands/cache.js';
 import { toPublicSchema, type StructType } from './data-types.js';
 import { explainText } from './explain.js';
 import { recordOfRun } from './monitoring/explain-run.js';
 import { collectRows, eachItem, lastRows, rowChunks } from './results.js';
 import type { SparkSession } from './session.js';
 import { captureCallSite, withCallSite } from './session/call-site.js';
-import type { PreparedQuery, QueryContext } from './session/query-context.js';
+import type { PreparedQuery, QueryContext, RunnableQuery } from './session/query-context.js';
+import { notRemote } from './session/remote-link.js';
 import { showText } from './show.js';
 import { StorageLevel, toStorageLevel } from './storage-level.js';
 import { aggregateAll, call } from './syntax-builders.js';
@@ -88,14 +89,14 @@ export abstract class DataFrameActions<T> {
   collect(options: AsArrays): Promise<unknown[][]>;
   collect(options?: CollectOptions): Promise<T[]>;
   collect(options?: CollectOptions): Promise<unknown[]> {
-    return this.actOnRows('collect', options, async (context, mode) => collectRows(await this.startRun(context), context, mode));
+    return this.actOnRows('collect', options, async (context, mode) => collectRows(await this.openRun(context), context, mode));
   }
 
   /** The first `n` rows. */
   take(n: number, options: AsArrays): Promise<unknown[][]>;
   take(n: number, options?: CollectOptions): Promise<T[]>;
   take(n: number, options?: CollectOptions): Promise<unknown[]> {
-    return this.actOnRows('take', options, async (context, mode) => collectRows(await context.prepare(this.limited(n)), context, mode));
+    return this.actOnRows('take', options, async (context, mode) => collectRows(await context.open(this.limited(n)), context, mode));
   }
 
   /** The first row, or undefined when there is none. */
@@ -116,8 +117,10 @@ export abstract class DataFrameActions<T> {
   tail(n: number, options: AsArrays): Promise<unknown[][]>;
   tail(n: number, options?: CollectOptions): Promise<T[]>;
   tail(n: number, options?: CollectOptions): Promise<unknown[]> {
-    return this.actOnRows('tail', options, async (context, mode) =>
-      lastRows(await context.prepare(this.#plan), context, requireInteger(n, 'The number of rows', 0), mode));
+    return this.actOnRows('tail', options, async (context, mode) => {
+      const count = requireInteger(n, 'The number of rows', 0);
+      return lastRows(await (context.remote?.open(this.#plan, count) ?? context.open(this.#plan)), context, count, mode);
+    });
   }
 
   count(options?: ActionOptions): Promise<number> {
@@ -141,7 +144,7 @@ export abstract class DataFrameActions<T> {
   }
 
   toArrow(options?: ActionOptions): Promise<Table> {
-    return this.act('toArrow', options, async (context) => arrowTable(await this.startRun(context), context));
+    return this.act('toArrow', options, async (context) => arrowTable(await this.openRun(context), context));
   }
 
   /** Streams the rows as Arrow batches, which are the caller's to keep. An empty result is one batch of no rows. */
@@ -181,21 +184,27 @@ export abstract class DataFrameActions<T> {
   /** What `explain` prints. */
   explainString(mode: ExplainMode | boolean = 'simple'): Promise<string> {
     const modeName = typeof mode === 'boolean' ? (mode ? 'extended' : 'simple') : mode;
-    return this.act('explain', undefined, async (context) =>
-      explainText(this.#lastRun?.settings === context.settings ? this.#lastRun : await context.prepare(this.#plan), modeName, context));
+    return this.act('explain', undefined, async (context) => {
+      if (context.remote) return (await context.remote.server()).explain(this.#plan, modeName, context.remote);
+      const query = this.#lastRun?.settings === context.settings ? this.#lastRun : await context.prepare(this.#plan);
+      return explainText(query, modeName, context);
+    });
   }
 
   /** What the last action on this DataFrame paid for its partitioning, and how to avoid it. If there was none, it runs the query. */
   advise(options?: ActionOptions): Promise<Advice[]> {
-    return this.act('advise', options, async (context) =>
-      [...this.#advice ?? (await recordOfRun((await this.startRun(context)).execution, context.signal)).advice]);
+    return this.act('advise', options, async (context) => {
+      if (context.remote) throw notRemote('advise()', "Read the plan in explain(), and the stages in the cluster's Spark UI.");
+      return [...this.#advice ?? (await recordOfRun((await this.startRun(context)).execution, context.signal)).advice];
+    });
   }
 
   /** Runs the shuffles that adaptive execution needs in order to decide. */
   getNumPartitions(options?: ActionOptions): Promise<number> {
-    return this.act(
-      'getNumPartitions', options, async (context) => (await context.prepare(this.#plan)).execution.numPartitions(context.signal),
-    );
+    return this.act('getNumPartitions', options, async (context) => {
+      if (context.remote) throw notRemote('getNumPartitions()', 'Read the partitioning in explain(), or group by spark_partition_id().');
+      return (await context.prepare(this.#plan)).execution.numPartitions(context.signal);
+    });
   }
 
   /** Keeps the rows, in memory or else on disk, from the first action on. Later queries that contain this one read them. */
@@ -204,8 +213,7 @@ export abstract class DataFrameActions<T> {
   }
 
   persist(level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK): this {
-    const { shared, settings } = this.#session.state;
-    shared.caches.add(this.#plan, toStorageLevel(level), settings);
+    persist(this.#plan, toStorageLevel(level), this.#session.state);
     this.#lastRun = undefined;
     return this;
   }
@@ -228,13 +236,15 @@ export abstract class DataFrameActions<T> {
 
   /** The paths of the files that the plan reads from. */
   inputFiles(options?: ActionOptions): Promise<string[]> {
-    return this.act('inputFiles', options, async (context) =>
-      [...new Set(scannedRelations(await context.analyze(this.#plan)).flatMap(({ files }) => files.map((file) => file.path)))]);
+    return this.act('inputFiles', options, async (context) => {
+      if (context.remote) return (await context.remote.server()).inputFiles(this.#plan, context.remote);
+      return [...new Set(scannedRelations(await context.analyze(this.#plan)).flatMap(({ files }) => files.map((file) => file.path)))];
+    });
   }
 
   /** @internal */
   act<Result>(method: string, options: ActionOptions | undefined, action: (context: QueryContext) => Promise<Result>): Promise<Result> {
-    return withCallSite(() => action(this.#startQuery(method, requireOptions(options, method, ['signal']).signal)));
+    return withCallSite(() => runAction(this.#startQuery(method, requireOptions(options, method, ['signal']).signal), action));
   }
 
   /** @internal Plans this DataFrame for an action that runs all of it. */
@@ -248,6 +258,11 @@ export abstract class DataFrameActions<T> {
     });
   }
 
+  /** @internal `startRun` for an action that wants only the rows, on either back end. */
+  openRun(context: QueryContext): Promise<RunnableQuery> {
+    return context.remote ? context.open(this.#plan) : this.startRun(context);
+  }
+
   /** @internal */
   protected limited(n: number): ParsedPlan {
     return { kind: 'Limit', count: literalOf(requireInteger(n, 'The number of rows', 0)), child: this.#plan };
@@ -259,24 +274,36 @@ export abstract class DataFrameActions<T> {
   ): Promise<Result> {
     return withCallSite(() => {
       const { signal, mode } = readCollectOptions(options, method);
-      return action(this.#startQuery(method, signal), mode);
+      return runAction(this.#startQuery(method, signal), (context) => action(context, mode));
     });
   }
 
   /** @internal */
   private stream<Item>(
-    signal: AbortSignal | undefined, read: (query: PreparedQuery, context: QueryContext) => AsyncIterable<Item>,
+    signal: AbortSignal | undefined, read: (query: RunnableQuery, context: QueryContext) => AsyncIterable<Item>,
   ): AsyncGenerator<Item> {
     const locate = captureCallSite();
     const context = this.#startQuery('iterate', signal);
-    const start = (): Promise<PreparedQuery> => this.startRun(context);
+    const start = (): Promise<RunnableQuery> => this.openRun(context);
     return (async function* () {
       try {
         yield* read(await start(), context);
       } catch (error) {
         throw locate(error);
+      } finally {
+        context.finish();
       }
     })();
+  }
+}
+
+/** An action that fails may have opened a query that it never read. */
+async function runAction<Result>(context: QueryContext, action: (context: QueryContext) => Promise<Result>): Promise<Result> {
+  try {
+    return await action(context);
+  } catch (error) {
+    context.finish();
+    throw error;
   }
 }
 

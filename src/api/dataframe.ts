@@ -17,6 +17,7 @@ import type { RDD, Yielded } from './rdd/rdd.js';
 import { toUserFunction } from './rdd/user-functions.js';
 import { reconciled, transposed } from './reshape.js';
 import { randomSeed, splitAtRandom, toSample, type SampleOptions } from './sampling.js';
+import type { SparkSession } from './session.js';
 import { DataFrameStatFunctions } from './stat-functions.js';
 import { StorageLevel, toStorageLevel } from './storage-level.js';
 import { DESCRIBE_STATISTICS, summarized, SUMMARY_STATISTICS } from './summary.js';
@@ -195,7 +196,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     other: DataFrame<U>, on?: ColumnOrName<T | U> | readonly ColumnName<T | U>[] | readonly Column[] | null, how: JoinType = 'inner',
   ): DataFrame {
     const keys = on === undefined || on === null ? [] : flatten<Column | string>([on]);
-    const join = { kind: 'Join', joinType: toJoinType(how), left: this.plan, right: planOf(other) } as const;
+    const join = { kind: 'Join', joinType: toJoinType(how), left: this.plan, right: planOf(other, this) } as const;
     if (keys.length === 0) return this.withPlan(join);
     if (keys.every((key) => typeof key === 'string')) return this.withPlan({ ...join, using: keys });
     if (!keys.every((key) => key instanceof Column)) {
@@ -217,7 +218,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
       throw new PartitaError('UNSUPPORTED_JOIN_TYPE', 'A lateral join is inner, cross or left.');
     }
     const condition = on === undefined || on === null ? undefined : toCondition(on);
-    return this.withPlan({ kind: 'Join', joinType, left: this.plan, right: planOf(other), condition, lateral: true });
+    return this.withPlan({ kind: 'Join', joinType, left: this.plan, right: planOf(other, this), condition, lateral: true });
   }
 
   /** This DataFrame's one value, as a subquery. */
@@ -233,7 +234,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     const allow = typeof allowMissingColumns === 'boolean'
       ? allowMissingColumns
       : requireOptions(allowMissingColumns, 'unionByName', ['allowMissingColumns']).allowMissingColumns ?? false;
-    const children = [this.plan, planOf(other)];
+    const children = [this.plan, planOf(other, this)];
     return this.withPlan({ kind: 'SetOperation', operator: 'union', all: true, children, byName: { allowMissingColumns: allow } });
   }
 
@@ -261,7 +262,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** Groups by each of `sets`. `columns` are the grouping columns to output, in order. */
   groupingSets(sets: readonly (readonly ColumnOrName<T>[])[], ...columns: Columns<T>): GroupedData<T> {
-    return new GroupedData(this, [{ kind: 'sets', sets: sets.map(toColumns) }], { keys: toColumns(columns) });
+    const keys = toColumns(columns);
+    return new GroupedData(this, [{ kind: 'sets', sets: sets.map(toColumns), declared: keys }], { keys });
   }
 
   /** Aggregates all the rows into one. */
@@ -379,6 +381,17 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.stat.approxQuantile(columns as string, probabilities, error, options);
   }
 
+  /**
+   * This remote DataFrame's rows in the embedded engine, where JavaScript functions can run. The first action on the
+   * result fetches them, once, into memory. A local DataFrame is returned as it is.
+   */
+  toLocal(): DataFrame<T> {
+    const { sparkSession } = this;
+    if (!sparkSession.isRemote) return this;
+    const origin = sparkSession.state.startQuery().remote!;
+    return new DataFrame(sparkSession.localTwin, deferred(({ signal }) => origin.fetch(this.plan, signal)));
+  }
+
   createTempView(name: string): void { this.createView(name, { isGlobal: false, replace: false }); }
   createOrReplaceTempView(name: string): void { this.createView(name, { isGlobal: false, replace: true }); }
   /** Every session that `newSession()` links to this one sees it, as `global_temp.name`. */
@@ -412,7 +425,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** @internal */
   private combined<U>(operator: 'union' | 'intersect' | 'except', all: boolean, other: DataFrame<U>): DataFrame<T> {
-    return this.withPlan({ kind: 'SetOperation', operator, all, children: [this.plan, planOf(other)] });
+    return this.withPlan({ kind: 'SetOperation', operator, all, children: [this.plan, planOf(other, this)] });
   }
 
   /** @internal */
@@ -423,9 +436,11 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 }
 
-function planOf(other: unknown): ParsedPlan {
-  if (other instanceof DataFrame) return other.plan;
-  throw invalidArgument('The other side must be a DataFrame', other);
+function planOf(other: unknown, beside: { sparkSession: SparkSession }): ParsedPlan {
+  if (!(other instanceof DataFrame)) throw invalidArgument('The other side must be a DataFrame', other);
+  if (other.sparkSession.state.shared.remote === beside.sparkSession.state.shared.remote) return other.plan;
+  const advice = 'Bring the remote one here with toLocal(), or send the other with spark.createDataFrame(await df.toArrow()).';
+  throw new PartitaError('CONNECT.SESSION_NOT_SAME', `These two DataFrames do not run in the same place. ${advice}`);
 }
 
 function toJoinType(how: string): ParsedJoinType {

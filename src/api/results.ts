@@ -6,7 +6,7 @@ import type { Settings } from '../common/settings.js';
 import { sliceBatch, splitBatch } from '../columnar/gather.js';
 import { childTypes, type DataType } from '../columnar/types.js';
 import type { Batch, Vector } from '../columnar/vector.js';
-import type { PreparedQuery, QueryContext } from './session/query-context.js';
+import type { RunnableQuery, QueryContext } from './session/query-context.js';
 import { rowMakerFor, type RowMode } from '../exec/values/row-maker.js';
 
 const YIELD_EVERY_MS = 10;
@@ -15,7 +15,7 @@ const YIELD_EVERY_MS = 10;
 const CELLS_PER_STEP = 32_768;
 
 /** The query's batches, none empty or longer than `maxRows`, with a turn for the event loop whenever it is due one. */
-export async function* pacedBatches(query: PreparedQuery, context: QueryContext, maxRows = Infinity): AsyncGenerator<Batch> {
+export async function* pacedBatches(query: RunnableQuery, context: QueryContext, maxRows = Infinity): AsyncGenerator<Batch> {
   let lastYieldMs = performance.now();
   for await (const batch of query.execution.batches(context.signal)) {
     if (batch.length === 0) continue;
@@ -29,11 +29,11 @@ export async function* pacedBatches(query: PreparedQuery, context: QueryContext,
   }
 }
 
-function rowsPerStep({ fields }: PreparedQuery): number {
+function rowsPerStep({ fields }: RunnableQuery): number {
   return Math.max(1024, Math.floor(CELLS_PER_STEP / (fields.length + 1)));
 }
 
-export async function collectRows(query: PreparedQuery, context: QueryContext, mode: RowMode): Promise<unknown[]> {
+export async function collectRows(query: RunnableQuery, context: QueryContext, mode: RowMode): Promise<unknown[]> {
   const makeRows = rowMakerFor(query.fields, mode, query.settings);
   const limit = new ResultLimit(query.settings, () => getHeapStatistics().heap_size_limit / 2);
   const rows: unknown[] = [];
@@ -47,7 +47,7 @@ export async function collectRows(query: PreparedQuery, context: QueryContext, m
 }
 
 /** The rows a few thousand at a time. */
-export async function* rowChunks(query: PreparedQuery, context: QueryContext, mode: RowMode): AsyncGenerator<unknown[]> {
+export async function* rowChunks(query: RunnableQuery, context: QueryContext, mode: RowMode): AsyncGenerator<unknown[]> {
   const makeRows = rowMakerFor(query.fields, mode, query.settings);
   for await (const batch of pacedBatches(query, context, rowsPerStep(query))) {
     const rows: unknown[] = [];
@@ -82,7 +82,7 @@ export function eachItem<Item>(chunks: AsyncGenerator<readonly Item[]>, signal: 
   return iterator;
 }
 
-export async function lastRows(query: PreparedQuery, context: QueryContext, count: number, mode: RowMode): Promise<unknown[]> {
+export async function lastRows(query: RunnableQuery, context: QueryContext, count: number, mode: RowMode): Promise<unknown[]> {
   const makeRows = rowMakerFor(query.fields, mode, query.settings);
   const rows: unknown[] = [];
   for await (const batch of pacedBatches(query, context)) {

@@ -1,4 +1,6 @@
+import { PartitaError } from '../common/errors.js';
 import { packageVersion } from '../common/package-files.js';
+import { isSettingKey } from '../common/settings.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
 import { parseName, parseStatement } from '../sql/parser.js';
 import type { SparkListener } from '../exec/monitor/events.js';
@@ -8,6 +10,7 @@ import { Catalog } from './catalog/catalog.js';
 import { scoped } from './catalog/session-catalog.js';
 import { toValue, type ColumnOrLiteral } from './column.js';
 import { CommandDataFrame } from './commands/command-dataframe.js';
+import { parseForSpark, startRemoteCommand } from './commands/remote-commands.js';
 import { startCommand } from './commands/start-command.js';
 import type { DataType } from './data-types.js';
 import { DataFrame, type Row } from './dataframe.js';
@@ -18,6 +21,8 @@ import { DataFrameReader } from './reader.js';
 import { RuntimeConfig } from './runtime-config.js';
 import { rethrowHere, withCallSite } from './session/call-site.js';
 import { configText, isStaticKey, submittedConfig, warnOnce } from './session/configuration.js';
+import { RemoteAddress } from './session/remote-address.js';
+import { notRemote, RemoteLink } from './session/remote-link.js';
 import { SessionState, SharedState } from './session/state.js';
 import { UDFRegistration } from './udf.js';
 import { literalOf } from './values/literal.js';
@@ -35,6 +40,7 @@ export class SparkSession {
   readonly sparkContext = new SparkContext(this);
   readonly udf: UDFRegistration;
   readonly #state: SessionState;
+  #localTwin: SparkSession | undefined;
 
   /** @internal */
   constructor(shared: SharedState) {
@@ -57,6 +63,19 @@ export class SparkSession {
     return this.#state;
   }
 
+  /** Whether a Spark cluster runs this session's queries. */
+  get isRemote(): boolean {
+    return this.#state.isRemote;
+  }
+
+  /** @internal The session of `toLocal()`. It has the settings that this one has at its first use. */
+  get localTwin(): SparkSession {
+    if (this.#localTwin) return this.#localTwin;
+    const twin = new SparkSession(this.#state.shared.localTwin);
+    for (const [key, text] of this.#state.configuration.entries()) if (isSettingKey(key)) twin.conf.set(key, text);
+    return (this.#localTwin = twin);
+  }
+
   /** The version of partita. */
   get version(): string {
     return packageVersion();
@@ -77,10 +96,12 @@ export class SparkSession {
   /** @internal `signal` cancels a command. A query is cancelled through its actions. */
   startSql<T = Row>(text: string, args: unknown, signal?: AbortSignal): DataFrame<T> {
     const bound = toArguments(args);
-    const statement = rethrowHere(() => parseStatement(requireString(text, 'A SQL statement'), bound));
+    const statement = rethrowHere(() => (this.isRemote ? parseForSpark : parseStatement)(requireString(text, 'A SQL statement'), bound));
     const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, child });
-    if (statement.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
-    return new CommandDataFrame(this, withCallSite(() => startCommand(statement, { state: this.#state, bind, signal })));
+    if (statement?.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
+    const call = { state: this.#state, bind, signal };
+    return new CommandDataFrame(this, withCallSite(() =>
+      (statement && !this.isRemote ? startCommand(statement, call) : startRemoteCommand(statement, text, bound, call))));
   }
 
   table<T = Row>(name: string): DataFrame<T> {
@@ -110,6 +131,7 @@ export class SparkSession {
   /** Tells `listener` of the jobs, stages and tasks of this session, and of all that share its threads. */
   addListener(listener: SparkListener): void {
     if (typeof listener !== 'object' || !listener) throw invalidArgument('A listener is an object with methods such as onJobEnd', listener);
+    if (this.isRemote) throw notRemote('A listener', "Follow the jobs in the cluster's Spark UI.");
     this.#state.shared.engine.monitor.listeners.add(listener);
   }
 
@@ -142,6 +164,7 @@ function toArguments(args: unknown): ReadonlyMap<string | number, ParsedExpr> {
 
 export class SparkSessionBuilder {
   readonly #config = new Map<string, string>();
+  #remote: RemoteAddress | undefined;
 
   appName(name: string): this {
     return this.config('spark.app.name', name);
@@ -152,12 +175,24 @@ export class SparkSessionBuilder {
     return this.config('spark.master', master);
   }
 
+  /**
+   * Runs the session's queries on a Spark cluster, through the Spark Connect server at an address such as `sc://host:15002`.
+   * The default is the environment's `SPARK_REMOTE`.
+   */
+  remote(address: string): this {
+    this.#remote = new RemoteAddress(requireString(address, 'The address of a Spark Connect server'));
+    return this;
+  }
+
   config(key: string, value: string | number | boolean | bigint): this;
   config(settings: Readonly<Record<string, string | number | boolean | bigint>>): this;
   config(key: string | object, value?: unknown): this {
     if (typeof key !== 'string' && !isPlainObject(key)) throw invalidArgument('config() takes a key and a value, or an object', key);
     const entries = typeof key === 'string' ? [[key, value] as const] : Object.entries(key);
-    for (const [name, given] of entries) this.#config.set(name, configText(name, given));
+    for (const [name, given] of entries) {
+      if (name === 'spark.remote') this.remote(configText(name, given));
+      else this.#config.set(name, configText(name, given));
+    }
     return this;
   }
 
@@ -165,7 +200,11 @@ export class SparkSessionBuilder {
   getOrCreate(): SparkSession {
     const session = SparkSession.getActiveSession();
     if (!session) return (activeSession = this.create());
-    const { configuration } = session.state;
+    const { configuration, shared } = session.state;
+    if (this.#remote && !shared.remote?.address.equals(this.#remote)) {
+      const reason = `The active session is not that of ${this.#remote}. Stop it first, or make a second one with create().`;
+      throw new PartitaError('CANNOT_MODIFY_STATIC_CONFIG', reason);
+    }
     for (const [key, text] of this.#config) {
       if (!isStaticKey(key)) configuration.set(key, text);
       else if (text !== configuration.get(key)) warnOnce(key, `${key} is not changed, since a session exists. Stop that session first.`);
@@ -175,7 +214,11 @@ export class SparkSessionBuilder {
 
   /** A new session with threads and memory of its own, whether or not one is active. */
   create(): SparkSession {
-    const session = new SparkSession(new SharedState(new Map([...submittedConfig(), ...this.#config])));
+    const config = new Map([...submittedConfig(), ...this.#config]);
+    const fallback = config.get('spark.remote') ?? process.env.SPARK_REMOTE;
+    config.delete('spark.remote');
+    const address = this.#remote ?? (fallback ? new RemoteAddress(fallback) : undefined);
+    const session = new SparkSession(new SharedState(config, address && new RemoteLink(address)));
     activeSession = SparkSession.getActiveSession() ?? session;
     return session;
   }

@@ -32,6 +32,12 @@ export class StorageLevel {
     throw invalidArgument('A storage level must be a StorageLevel or the name of one, such as MEMORY_ONLY or DISK_ONLY', name);
   }
 
+  /** @internal The named level with these flags, if there is one. */
+  static withFlags({ useDisk, useMemory, useOffHeap, deserialized, replication }: Partial<StorageLevel>): StorageLevel {
+    const level = new StorageLevel(!!useDisk, !!useMemory, !!useOffHeap, !!deserialized, replication);
+    return Object.values(StorageLevel).find((named) => String(named) === String(level)) ?? level;
+  }
+
   toString(): string {
     const flags = [this.useDisk && 'disk', this.useMemory && 'memory', this.useOffHeap && 'offheap', this.deserialized && 'deserialized'];
     return `StorageLevel(${[...flags.filter(Boolean), `${this.replication} replicas`].join(', ')})`;

@@ -95,6 +95,10 @@ export class DataFrameWriter<T = Row> {
     if (buckets) throw new PartitaError('UNSUPPORTED_FEATURE', 'Only a table remembers its buckets, so bucketBy() needs saveAsTable().');
     const target = requireString(path ?? pathOption, 'The path to write to');
     return this.#frame.act('save', { signal }, async (context) => {
+      if (context.remote) {
+        const write = { plan: this.#frame.plan, format, mode, partitionBy, options: formatOptions };
+        return (await context.remote.server()).write(write, { path: target }, context.remote);
+      }
       const query = await this.#frame.startRun(context);
       const positions = partitionBy.map((name) => positionOf(query.fields, name));
       await context.write(query, { format, path: target, mode, options: formatOptions, partitionBy: positions });

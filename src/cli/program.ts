@@ -82,6 +82,7 @@ function sqlUsageMistake(text: string | undefined, { file, output, format, maxRo
 function withSessionOptions(command: Command): Command {
   return command
     .option('--master <master>', 'local[N] for N threads (default: local[*])')
+    .option('--remote <address>', 'run on a Spark cluster, through Spark Connect at sc://host:port')
     .option('--driver-memory <size>', "the limit on the engine's memory, such as 4g")
     .option('--name <name>', "the application's name")
     .option('-c, --conf <key=value>', 'a setting; repeat it for more', addPair)

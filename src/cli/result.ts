@@ -16,7 +16,7 @@ const MAX_BATCH_ROWS = 8192;
 
 export function startResult(frame: DataFrame, signal: AbortSignal): Promise<Result> {
   return frame.act('sql', { signal }, async (context) => {
-    const query = await frame.startRun(context);
+    const query = await frame.openRun(context);
     return { fields: query.fields, settings: query.settings, batches: pacedBatches(query, context, MAX_BATCH_ROWS) };
   });
 }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 
 export interface SessionOptions {
   readonly master?: string;
+  readonly remote?: string;
   readonly driverMemory?: string;
   readonly name?: string;
   readonly conf?: Readonly<Record<string, string>>;
@@ -9,8 +10,8 @@ export interface SessionOptions {
 }
 
 /** As in spark-submit, a flag of its own beats --conf, which beats the properties file. */
-export function configOf({ master, driverMemory, name, conf, propertiesFile }: SessionOptions): Record<string, string> {
-  const flags = Object.entries({ 'spark.master': master, 'spark.driver.memory': driverMemory, 'spark.app.name': name });
+export function configOf({ master, remote, driverMemory, name, conf, propertiesFile }: SessionOptions): Record<string, string> {
+  const flags = Object.entries({ 'spark.master': master, 'spark.remote': remote, 'spark.driver.memory': driverMemory, 'spark.app.name': name });
   const given = flags.filter((flag): flag is [string, string] => flag[1] !== undefined);
   const properties = propertiesFile === undefined ? {} : readProperties(propertiesFile);
   return { 'spark.ui.showConsoleProgress': 'true', ...properties, ...conf, ...Object.fromEntries(given) };

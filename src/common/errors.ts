@@ -26,8 +26,9 @@ export interface ErrorData {
 export class PartitaError extends Error {
   readonly sqlState: string;
 
-  constructor(readonly condition: Condition, readonly reason: string, readonly span?: Span, options?: ErrorOptions) {
-    const sqlState = SQL_STATES[condition.split('.')[0] as MainCondition];
+  /** `options.sqlState` is for an error from a Spark cluster, whose conditions are more than partita's. */
+  constructor(readonly condition: Condition, readonly reason: string, readonly span?: Span, options?: ErrorOptions & { sqlState?: string }) {
+    const sqlState = options?.sqlState ?? SQL_STATES[condition.split('.')[0] as MainCondition] ?? 'XX000';
     super(`[${condition}] ${reason} SQLSTATE: ${sqlState}${span ? `\n${excerpt(span)}` : ''}`, options);
     this.name = 'PartitaError';
     this.sqlState = sqlState;

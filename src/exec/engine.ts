@@ -91,6 +91,9 @@ export class Engine {
 
 function threadsOf(master: string): number {
   const match = /^local(?:\[(\*|[1-9]\d*)\])?$/.exec(master);
-  if (!match) throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', `The master must be local, local[n] or local[*], not '${master}'.`);
+  if (!match) {
+    const advice = "To run on a cluster, give the address of its Spark Connect server: SparkSession.builder().remote('sc://host:15002').";
+    throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', `The master must be local, local[n] or local[*], not '${master}'. ${advice}`);
+  }
   return match[1] === '*' ? availableParallelism() : Number(match[1] ?? 1);
 }

@@ -9,7 +9,10 @@ export function localPath(path: string): string {
   if (path === '' || path.includes('\0')) throw new PartitaError('PATH_NOT_FOUND', `${JSON.stringify(path)} is not a path.`);
   if (/^file:\//i.test(path)) return resolve(fileURLToPath(path.replace(/[?#]|%(?![0-9a-f]{2})/gi, encodeURIComponent)));
   const scheme = /^([a-z][a-z0-9+.-]+):\/\//i.exec(path)?.[1];
-  if (scheme) throw unsupported(`${scheme}:// paths, such as ${path}: it reads and writes local files`);
+  if (scheme) {
+    const advice = "A Spark cluster can reach them: use SparkSession.builder().remote('sc://host:15002')";
+    throw unsupported(`${scheme}:// paths, such as ${path}: it reads and writes local files. ${advice}`);
+  }
   return resolve(path);
 }
 

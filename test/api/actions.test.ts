@@ -1,11 +1,13 @@
 import { describe, expect, test, vi } from 'vitest';
 import { col, sum } from '../../src/index.js';
-import { conditionOf, testSession, values } from './support.js';
+import { conditionOf, IS_REMOTE, localTest, testSession, values } from './support.js';
 
 const spark = testSession();
 const numbers = spark.range(0, 20_000, 1, 3);
 
 test('counts and ends', async () => {
+  // On a cluster, the first rows of an unsorted DataFrame may come from any partition.
+  const numbers = IS_REMOTE ? spark.range(0, 20_000, 1, 3).sort('id') : spark.range(0, 20_000, 1, 3);
   expect([await numbers.count(), await numbers.isEmpty(), await numbers.limit(0).isEmpty()]).toEqual([20_000, false, true]);
   expect([await numbers.first(), await numbers.head(), await numbers.limit(0).first()]).toEqual([{ id: 0 }, { id: 0 }, undefined]);
   expect([await numbers.take(2, { rowMode: 'array' }), await numbers.head(1)]).toEqual([[[0], [1]], [{ id: 0 }]]);
@@ -23,7 +25,7 @@ describe('streaming', () => {
     expect(next).toBe(20_000);
   });
 
-  test('does not run to the end of a result that nobody reads', async () => {
+  localTest('does not run to the end of a result that nobody reads', async () => {
     const iterator = spark.range(1e13).toLocalIterator({ rowMode: 'array' });
     expect((await Promise.all([iterator.next(), iterator.next()])).map(({ value }) => value)).toEqual([[0], [1]]);
     await iterator.return!();
@@ -117,7 +119,7 @@ describe('explain', () => {
   const totals = () => numbers.filter(col('id').gt(5)).groupBy(col('id').mod(3).as('k')).agg(sum('id').as('total'));
   const headings = (text: string) => text.match(/^== .* ==$/gm);
 
-  test('has a section for each stage of planning', async () => {
+  localTest('has a section for each stage of planning', async () => {
     const text = await totals().explainString(true);
     expect(headings(text)).toEqual(
       ['Parsed Logical', 'Analyzed Logical', 'Optimized Logical', 'Physical'].map((name) => `== ${name} Plan ==`),
@@ -130,7 +132,7 @@ describe('explain', () => {
     expect(await values(spark.sql('EXPLAIN SELECT * FROM range(3)'))).toEqual([expect.stringContaining('Range (0, 3')]);
   });
 
-  test('shows the plan that ran, after an action', async () => {
+  localTest('shows the plan that ran, after an action', async () => {
     const frame = totals();
     expect(await frame.explainString()).toContain('isFinalPlan=false');
     await frame.collect();

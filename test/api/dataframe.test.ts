@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { broadcast, col, count, desc, expr, functions, lit, max, spark_partition_id, sum } from '../../src/index.js';
-import { conditionOf, expectRowsInAnyOrder, rows, testSession, values } from './support.js';
+import { conditionOf, expectRowsInAnyOrder, localTest, rows, testSession, values } from './support.js';
 
 const spark = testSession();
 const staff = spark.createDataFrame(
@@ -162,12 +162,19 @@ test('unpivot and transpose', async () => {
   expect(await wide.transpose().collect()).toEqual([{ key: 'a', x: 3, y: 1 }, { key: 'b', x: 4.5, y: null }]);
 });
 
-test('partitioning', async () => {
+localTest('numbers of partitions', async () => {
   const numbers = spark.range(0, 1000, 1, 4);
   const frames = [
     numbers.repartition(7), numbers.repartition(5, 'id'), numbers.coalesce(2), numbers.coalesce(9), numbers.hint('repartition', 3, 'id'),
   ];
   expect(await Promise.all(frames.map((frame) => frame.getNumPartitions()))).toEqual([7, 5, 2, 4, 3]);
+});
+
+test('partitioning', async () => {
+  const numbers = spark.range(0, 1000, 1, 4);
+  const inUse = (frame: typeof numbers) => frame.select(spark_partition_id()).distinct().count();
+  expect(await Promise.all([numbers.repartition(7), numbers.coalesce(2), numbers.hint('repartition', 3, 'id')].map(inUse)))
+    .toEqual([7, 2, 3]);
   const placed = numbers.select(col('id').mod(10).as('k')).repartition('k').select('k', spark_partition_id());
   expect(await placed.distinct().count()).toBe(10);
   const ranges = numbers.repartitionByRange(3, desc('id')).groupBy(spark_partition_id().as('p')).agg(functions.min('id'), max('id'));

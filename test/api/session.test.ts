@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { col, lit, PartitaError, SparkSession } from '../../src/index.js';
-import { conditionOf, rows, testSession, values } from './support.js';
+import { conditionOf, IS_REMOTE, localTest, rows, testSession, values } from './support.js';
 
 const base = testSession();
 
@@ -54,7 +54,7 @@ describe('settings', () => {
     expect(() => conf.set('partita.result.bigInt', 'string')).toThrow(/Closest: `partita.result.bigint`/);
   });
 
-  test('a Spark key that has no effect warns once', () => {
+  localTest('a Spark key that has no effect warns once', () => {
     const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
     const { conf } = base.newSession();
     conf.set('spark.executor.instances', 2);
@@ -78,7 +78,8 @@ describe('settings', () => {
     expect(await set.collect()).toEqual([{ key: 'spark.sql.session.timeZone', value: 'Asia/Tokyo' }]);
     expect(await rows(spark.sql('SET nothing'))).toEqual([['nothing', '<undefined>']]);
     spark.sql('RESET');
-    expect(await rows(spark.sql('SET'))).toEqual([['spark.master', 'local[2]'], ['spark.sql.session.timeZone', 'UTC']]);
+    expect(await rows(spark.sql('SET spark.sql.session.timeZone'))).toEqual([['spark.sql.session.timeZone', 'UTC']]);
+    if (!IS_REMOTE) expect(await rows(spark.sql('SET'))).toEqual([['spark.master', 'local[2]'], ['spark.sql.session.timeZone', 'UTC']]);
   });
 });
 
@@ -86,7 +87,7 @@ test('range', async () => {
   expect(await base.range(2).collect()).toEqual([{ id: 0 }, { id: 1 }]);
   expect(await values(base.range(10, 0, -4))).toEqual([10, 6, 2]);
   expect(await values(base.range(2n ** 60n, 2n ** 60n + 1n))).toEqual([2n ** 60n]);
-  expect(await base.range(0, 100, 1, 5).getNumPartitions()).toBe(5);
+  expect(await base.range(0, 100, 1, 5).selectExpr('spark_partition_id()').distinct().count()).toBe(5);
   expect(await conditionOf(() => base.range(1.5))).toBe('INVALID_PARAMETER_VALUE');
 });
 
@@ -95,7 +96,7 @@ test('sql binds parameters as values', async () => {
   expect(await base.sql('SELECT :a AS a, :b AS b', { a: text, b: undefined }).collect()).toEqual([{ a: text, b: null }]);
   expect(await rows(base.sql('SELECT ? + ?, ?', [1, lit(2), [3, 4]]))).toEqual([[3, [3, 4]]]);
   expect(await conditionOf(() => base.sql('SELECT :constructor', {}).collect())).toBe('UNBOUND_SQL_PARAMETER');
-  expect(() => base.sql('SELEC 1')).toThrow(PartitaError);
+  if (!IS_REMOTE) expect(() => base.sql('SELEC 1')).toThrow(PartitaError);
 });
 
 describe('temporary views', () => {

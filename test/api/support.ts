@@ -1,12 +1,19 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { SparkSession, type DataFrame } from '../../src/index.js';
 
+/** `npm run test:cluster` runs these tests a second time, on Spark. */
+export const IS_REMOTE = process.env.PARTITA_TEST_BACK_END === 'remote';
+
+/** For what docs/cluster.md lists as different on a cluster. */
+export const localTest = test.skipIf(IS_REMOTE);
+
 /** A session of the calling test file's own, in UTC, which is stopped after the file's tests. */
-export function testSession(): SparkSession {
-  const spark = SparkSession.builder().master('local[2]').config('spark.sql.session.timeZone', 'UTC').create();
+export function testSession(isRemote = IS_REMOTE, settings: Record<string, string> = {}): SparkSession {
+  const builder = SparkSession.builder().master('local[2]').config({ 'spark.sql.session.timeZone': 'UTC', ...settings });
+  const spark = (isRemote ? builder.remote(process.env.PARTITA_TEST_REMOTE!) : builder).create();
   afterAll(() => spark.stop());
   return spark;
 }

@@ -3,11 +3,12 @@ import { beforeAll, expect, test } from 'vitest';
 import {
   avg, col, count, countDistinct, desc, lit, max, min, substring, sum, when, Window, year, type Column, type DataFrame,
 } from '../../src/index.js';
-import { rows, testSession } from './support.js';
+import { IS_REMOTE, rows, testSession } from './support.js';
 import { createTpchViews } from './tpch-data.js';
 
 const spark = testSession();
-beforeAll(() => createTpchViews(spark));
+const local = IS_REMOTE ? testSession(false) : spark;
+beforeAll(() => new Set([spark, local]).forEach(createTpchViews));
 
 const table = (name: string): DataFrame => spark.table(name);
 const on = (left: string, right: string): Column => col(left).eq(col(right));
@@ -230,7 +231,8 @@ const QUERIES: [string, () => DataFrame][] = [
 ];
 
 test.each(QUERIES.map((query, i) => [i + 1, ...query] as const))('query %i', async (_, sql, build) => {
-  const expected = await rows(spark.sql(sql));
+  const expected = await rows(local.sql(sql));
   expect(expected[0]?.at(-1) ?? null).not.toBeNull();
+  if (IS_REMOTE) expect(await rows(spark.sql(sql))).toEqual(expected);
   expect(await rows(build())).toEqual(expected);
 });

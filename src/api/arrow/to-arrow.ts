@@ -3,12 +3,12 @@ import type * as Arrow from 'apache-arrow';
 import { builderFor } from '../../columnar/builder.js';
 import { recordBatchMaker, type Library } from '../../io/arrow/to-arrow.js';
 import { pacedBatches, ResultLimit } from '../results.js';
-import type { PreparedQuery, QueryContext } from '../session/query-context.js';
+import type { RunnableQuery, QueryContext } from '../session/query-context.js';
 import { templateOf } from '../../exec/values/to-javascript.js';
 
 const MAX_BATCH_ROWS = 1 << 16;
 
-export async function* arrowBatches(query: PreparedQuery, context: QueryContext): AsyncGenerator<Arrow.RecordBatch> {
+export async function* arrowBatches(query: RunnableQuery, context: QueryContext): AsyncGenerator<Arrow.RecordBatch> {
   // The library merges columns that share a name.
   templateOf(query.fields.map((field) => field.name), 'Each row', 'Rename one with alias() or toDF().');
   const arrow: Library = await import('apache-arrow');
@@ -21,7 +21,7 @@ export async function* arrowBatches(query: PreparedQuery, context: QueryContext)
   if (isEmpty) yield toRecordBatch({ length: 0, columns: query.fields.map((field) => builderFor(field.type).finish()) });
 }
 
-export async function arrowTable(query: PreparedQuery, context: QueryContext): Promise<Arrow.Table> {
+export async function arrowTable(query: RunnableQuery, context: QueryContext): Promise<Arrow.Table> {
   const limit = new ResultLimit(query.settings, () => totalmem() / 2);
   const batches: Arrow.RecordBatch[] = [];
   for await (const batch of arrowBatches(query, context)) {

@@ -9,6 +9,7 @@ import { cacheTable, refreshTable, storageLevelOf, uncacheTable } from '../comma
 import { useDatabase } from '../commands/change-catalog.js';
 import { createTable } from '../commands/create-table.js';
 import { locationUri, unknownFunction } from '../commands/describe.js';
+import { enqueueRemote } from '../commands/remote-commands.js';
 import { toEngineSchema, type StructType } from '../data-types.js';
 import type { DataFrame, Row } from '../dataframe.js';
 import { FormatOptions, type Options } from '../format-options.js';
@@ -19,6 +20,7 @@ import { StorageLevel, toStorageLevel } from '../storage-level.js';
 import { CATALOG_NAME } from './definitions.js';
 import { columnsOf, findPublicFunction, listRelations, nameFilter, publicFunctionNames } from './listing.js';
 import { databaseName, findRelation, requireRelation, requireTable, type Relation } from './relation-names.js';
+import { askRemoteCatalog, useRemote, type CatalogOperation } from './remote-catalog.js';
 import { GLOBAL_TEMP, putTempView } from './temp-views.js';
 
 export interface CatalogMetadata {
@@ -71,16 +73,18 @@ export class Catalog {
   }
 
   currentCatalog(): string {
-    return CATALOG_NAME;
+    return this.#session.state.remoteCatalog ?? CATALOG_NAME;
   }
 
-  /** There is one catalog, `spark_catalog`. */
-  setCurrentCatalog(name: string): void {
+  /** Locally there is one catalog, `spark_catalog`. A remote session returns a promise, to await before the next statement. */
+  setCurrentCatalog(name: string): void | Promise<void> {
+    if (this.#isRemote) return useRemote(this.#session.state, 'catalog', [requireString(name, 'The name of a catalog')]);
     if (requireString(name, 'The name of a catalog').toLowerCase() === CATALOG_NAME) return;
     throw new PartitaError('CATALOG_NOT_FOUND', `No catalog is named ${quoteName(name)}. The only one is ${CATALOG_NAME}.`);
   }
 
   async listCatalogs(pattern?: string): Promise<CatalogMetadata[]> {
+    if (this.#isRemote) return this.#askSpark({ listCatalogs: { pattern } });
     return [CATALOG_NAME].filter(nameFilter(pattern)).map((name) => ({ name, description: null }));
   }
 
@@ -89,38 +93,46 @@ export class Catalog {
   }
 
   setCurrentDatabase(name: string): Promise<void> {
+    if (this.#isRemote) return withCallSite(() => useRemote(this.#session.state, 'database', toNameParts(name)));
     return withCallSite(() => useDatabase(toNameParts(name), this.#session.state));
   }
 
   /** In a pattern, `*` is any text and `|` separates alternatives. */
   listDatabases(pattern?: string): Promise<DatabaseMetadata[]> {
+    if (this.#isRemote) return this.#askSpark({ listDatabases: { pattern } });
     return this.#ask((context) =>
       context.warehouse.databaseNames().filter(nameFilter(pattern)).map((name) => aboutDatabase(name, context)));
   }
 
   getDatabase(name: string): Promise<DatabaseMetadata> {
+    if (this.#isRemote) return this.#askSpark({ getDatabase: { dbName: name } });
     return this.#ask((context) => aboutDatabase(toDatabase(name), context));
   }
 
   databaseExists(name: string): Promise<boolean> {
+    if (this.#isRemote) return this.#askSpark({ databaseExists: { dbName: name } });
     return this.#ask(({ warehouse }) => warehouse.findDatabase(toDatabase(name)) !== undefined);
   }
 
   /** The tables and views of a database, by default the current one, and the temporary views. */
   listTables(database?: string, pattern?: string): Promise<TableMetadata[]> {
+    if (this.#isRemote) return this.#askSpark({ listTables: { dbName: database, pattern } });
     return this.#ask((context) =>
       listRelations(database === undefined ? context.scope.database : toDatabase(database), pattern, context).map(aboutTable));
   }
 
   getTable(name: string): Promise<TableMetadata> {
+    if (this.#isRemote) return this.#askSpark({ getTable: { tableName: name } });
     return this.#ask((context) => aboutTable(requireRelation(toNameParts(name), context)));
   }
 
   tableExists(name: string, database?: string): Promise<boolean> {
+    if (this.#isRemote) return this.#askSpark({ tableExists: { tableName: name, dbName: database } });
     return this.#ask((context) => findRelation(toNameParts(name, database), context) !== undefined);
   }
 
   listColumns(table: string, database?: string): Promise<ColumnMetadata[]> {
+    if (this.#isRemote) return this.#askSpark({ listColumns: { tableName: table, dbName: database } });
     return this.#ask(async (context) => {
       const nameParts = toNameParts(table, database);
       const relation = requireRelation(nameParts, context);
@@ -134,6 +146,7 @@ export class Catalog {
 
   /** Functions belong to no database, so every database has the same ones. */
   listFunctions(database?: string, pattern?: string): Promise<FunctionMetadata[]> {
+    if (this.#isRemote) return this.#askSpark({ listFunctions: { dbName: database, pattern } });
     return this.#ask(({ warehouse }) => {
       if (database !== undefined) warehouse.database(toDatabase(database));
       return publicFunctionNames().filter(nameFilter(pattern)).map(aboutFunction);
@@ -141,10 +154,12 @@ export class Catalog {
   }
 
   getFunction(name: string): Promise<FunctionMetadata> {
+    if (this.#isRemote) return this.#askSpark({ getFunction: { functionName: name } });
     return this.#ask(() => aboutFunction(requireString(name, 'The name of a function')));
   }
 
   functionExists(name: string): Promise<boolean> {
+    if (this.#isRemote) return this.#askSpark({ functionExists: { functionName: name } });
     return this.#ask(() => findPublicFunction(requireString(name, 'The name of a function')) !== undefined);
   }
 
@@ -162,7 +177,9 @@ export class Catalog {
         format: source, options: formatOptions.toRecord(), partitionBy: [], location: path, comment: description, properties: {},
       };
       const table = this.#session.table<T>(name);
-      await this.#session.state.enqueue((context) => createTable(statement, context));
+      await (this.#isRemote
+        ? enqueueRemote(this.#session.state, (server, context) => server.createTable(statement, context))
+        : this.#session.state.enqueue((context) => createTable(statement, context)));
       return table;
     });
   }
@@ -178,30 +195,36 @@ export class Catalog {
 
   /** Caches a table or view when a query first reads it. */
   cacheTable(name: string, level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK): Promise<void> {
+    if (this.#isRemote) return this.#askSpark({ cacheTable: { tableName: name, storageLevel: { ...toStorageLevel(level) } } });
     return withCallSite(() => cacheTable(toNameParts(name), toStorageLevel(level), false, this.#session.state));
   }
 
   uncacheTable(name: string): Promise<void> {
+    if (this.#isRemote) return this.#askSpark({ uncacheTable: { tableName: name } });
     return withCallSite(() => uncacheTable(toNameParts(name), false, this.#session.state));
   }
 
   isCached(name: string): Promise<boolean> {
+    if (this.#isRemote) return this.#askSpark({ isCached: { tableName: name } });
     return this.#ask(async (context) =>
       await storageLevelOf({ kind: 'Table', nameParts: toNameParts(name) }, context) !== StorageLevel.NONE);
   }
 
   /** Unpersists every table and DataFrame. */
   clearCache(): void {
+    if (this.#isRemote) void this.#askSpark({ clearCache: {} });
     this.#session.state.shared.caches.remove(() => true);
   }
 
   /** Empties the caches that read the table. They fill again at their next use. */
   refreshTable(name: string): Promise<void> {
+    if (this.#isRemote) return this.#askSpark({ refreshTable: { tableName: name } });
     return this.#ask((context) => refreshTable(toNameParts(name), context));
   }
 
   /** Empties the caches that read from in or around `path`, and makes them list their files again. */
   refreshByPath(path: string): Promise<void> {
+    if (this.#isRemote) return this.#askSpark({ refreshByPath: { path } });
     return this.#ask(async (context) => {
       const { caches } = context.state.shared;
       await caches.analyzeEntries(context);
@@ -211,7 +234,16 @@ export class Catalog {
 
   /** Checks that the table exists. Its partitions are its folders, so none needs recovering. */
   recoverPartitions(name: string): Promise<void> {
+    if (this.#isRemote) return this.#askSpark({ recoverPartitions: { tableName: name } });
     return this.#ask((context) => void requireTable(toNameParts(name), context, 'recoverPartitions'));
+  }
+
+  get #isRemote(): boolean {
+    return this.#session.isRemote;
+  }
+
+  #askSpark<Answer>(operation: CatalogOperation): Promise<Answer> {
+    return askRemoteCatalog(this.#session.state, operation);
   }
 
   #ask<Answer>(question: (context: QueryContext) => Answer | Promise<Answer>): Promise<Answer> {

@@ -31,10 +31,25 @@ export class SessionCatalog implements Catalog {
   constructor(readonly context: QueryContext, readonly scope: NameScope, readonly openViews: readonly object[] = []) {}
 
   lookUp(nameParts: readonly string[]): CatalogEntry | undefined | Promise<CatalogEntry | undefined> {
-    const view = findInScope(this.scope, nameParts, this.context.settings);
+    const view = this.findView(nameParts);
     if (!view) return this.context.earlierCommands.then(() => this.context.state.shared.tables.lookUp(nameParts, this));
     const qualifier = nameParts.length === 1 ? [view.name] : [GLOBAL_TEMP, view.name];
     return this.viewEntry(view, qualifier, { ...this.scope, database: view.database });
+  }
+
+  findView(nameParts: readonly string[]): TempView | undefined {
+    return findInScope(this.scope, nameParts, this.context.settings);
+  }
+
+  /** The same for all the spellings of a name. Undefined when no temporary view could have it. */
+  viewKey(nameParts: readonly string[]): string | undefined {
+    const parts = nameParts.map((part) => nameKey(part, this.context.settings));
+    return parts.length === 1 || (parts.length === 2 && parts[0] === GLOBAL_TEMP) ? JSON.stringify(parts) : undefined;
+  }
+
+  viewNames(): string[][] {
+    const { tempViews, globalTempViews } = this.scope;
+    return [...[...tempViews.values()].map(({ name }) => [name]), ...[...globalTempViews.values()].map(({ name }) => [GLOBAL_TEMP, name])];
   }
 
   /** A view whose own names are looked up in `scope`. One that reaches itself fails. */

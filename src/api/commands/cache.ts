@@ -13,6 +13,7 @@ import { StorageLevel } from '../storage-level.js';
 import { aggregateAll, call } from '../syntax-builders.js';
 import { literalOf } from '../values/literal.js';
 import { NO_RESULT, type CommandCall } from './command.js';
+import { enqueueRemote } from './remote-commands.js';
 import { createTemporaryView } from './temporary-views.js';
 
 const tableNamed = (nameParts: NameParts): ParsedPlan => ({ kind: 'Table', nameParts });
@@ -54,7 +55,18 @@ export async function uncacheStored(nameParts: NameParts, context: QueryContext)
   if (context.caches.entries.length > 0) await removeCaches(tableNamed(nameParts), true, context).catch(() => context.checkCancelled());
 }
 
+export function persist(plan: ParsedPlan, level: StorageLevel, state: SessionState): void {
+  if (state.isRemote) changeRemoteCache(plan, level, state);
+  else state.shared.caches.add(plan, level, state.settings);
+}
+
+/** Without a level it uncaches. What makes this fail, such as a bad plan, also fails the DataFrame's next action, and is reported there. */
+function changeRemoteCache(plan: ParsedPlan, level: StorageLevel | undefined, state: SessionState): void {
+  if (!state.shared.stopped) enqueueRemote(state, (server, context) => server.persist(plan, level, context)).catch(() => {});
+}
+
 export function unpersist(plan: ParsedPlan, state: SessionState): void {
+  if (state.isRemote) return changeRemoteCache(plan, undefined, state);
   const { caches, stopped } = state.shared;
   caches.remove((entry) => entry.parsed === plan);
   if (stopped || caches.snapshot.entries.length === 0) return;
@@ -71,6 +83,7 @@ async function removeCaches(plan: ParsedPlan, withDependents: boolean, context: 
 }
 
 export async function storageLevelOf(plan: ParsedPlan, context: QueryContext): Promise<StorageLevel> {
+  if (context.remote) return StorageLevel.withFlags(await (await context.remote.server()).storageLevel(plan, context.remote));
   return context.state.shared.caches.find(await context.analyze(plan), context)?.level ?? StorageLevel.NONE;
 }
 
@@ -86,6 +99,7 @@ const checkpoints = new FinalizationRegistry<CachedBlocks>((blocks) => blocks.re
 
 /** A plan that reads the stored rows of `plan`, and knows nothing of how they were made. */
 export async function checkpointed(plan: ParsedPlan, level: StorageLevel, isEager: boolean, context: QueryContext): Promise<ParsedPlan> {
+  if (context.remote) return (await context.remote.server()).checkpoint(plan, level, isEager, context.remote);
   const { execution, fields } = await context.prepare(plan);
   // Nothing could compute a dropped partition again, so it may always go to disk.
   const relation = execution.stored({ useMemory: level.useMemory, useDisk: true });

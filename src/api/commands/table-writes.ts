@@ -11,6 +11,7 @@ import type { QueryContext } from '../session/query-context.js';
 import type { SessionState } from '../session/state.js';
 import { createTable } from './create-table.js';
 import { insert } from './insert.js';
+import { enqueueRemote } from './remote-commands.js';
 
 /** What a DataFrameWriter was told. */
 export interface TableWrite {
@@ -25,6 +26,9 @@ export interface TableWrite {
 }
 
 export function saveAsTable(state: SessionState, nameParts: readonly string[], write: TableWrite, signal?: AbortSignal): Promise<void> {
+  if (state.isRemote) {
+    return enqueueRemote(state, (server, context) => server.write(write, { method: 'saveAsTable', nameParts }, context), signal);
+  }
   const { plan: query, format, mode, options, partitionBy, buckets } = write;
   return state.enqueue(async (context) => {
     const id = tableId(nameParts, context);
@@ -39,6 +43,9 @@ export function saveAsTable(state: SessionState, nameParts: readonly string[], w
 
 /** The mode is 'append' or 'overwrite'. */
 export function insertInto(state: SessionState, nameParts: readonly string[], write: TableWrite, signal?: AbortSignal): Promise<void> {
+  if (state.isRemote) {
+    return enqueueRemote(state, (server, context) => server.write(write, { method: 'insertInto', nameParts }, context), signal);
+  }
   const overwrite = write.mode === 'overwrite';
   const statement: Insert = { kind: 'Insert', nameParts, overwrite, partition: [], byName: false, query: write.plan };
   return state.enqueue((context) => {

@@ -38,7 +38,8 @@ export class Configuration {
   settings: Settings = DEFAULT_SETTINGS;
   private readonly given = new Map<string, string>();
 
-  constructor(initial: ReadonlyMap<string, string>) {
+  /** A remote session passes on the keys that partita does not know. */
+  constructor(initial: ReadonlyMap<string, string>, private readonly isRemote = false) {
     for (const [key, text] of initial) this.store(key, text);
   }
 
@@ -67,9 +68,11 @@ export class Configuration {
 
   private store(key: string, text: string): void {
     checkSpelling(key);
+    // It may hold a token, so it is never kept among the settings.
+    if (key === 'spark.remote') throw new PartitaError('CANNOT_MODIFY_STATIC_CONFIG', 'Give the address to builder().remote().');
     if (key === 'spark.sql.session.timeZone') checkTimeZoneSetting(text.trim());
     if (isSettingKey(key)) this.settings = withSetting(this.settings, key, text);
-    else if (key.startsWith('spark.')) warnOnce(key, `The setting ${key} has no effect in partita.`);
+    else if (key.startsWith('spark.') && !this.isRemote) warnOnce(key, `The setting ${key} has no effect in partita.`);
     this.given.set(key, text);
   }
 }

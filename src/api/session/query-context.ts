@@ -15,15 +15,21 @@ import { QueryExecution } from '../../exec/query-execution.js';
 import { SessionCatalog, type NameScope } from '../catalog/session-catalog.js';
 import type { Warehouse } from '../catalog/warehouse.js';
 import type { CacheEntry } from './cache-manager.js';
+import type { RemoteContext } from './remote-context.js';
 import type { SessionState } from './state.js';
 
-/** A plan at each stage of planning, ready to run. */
-export interface PreparedQuery {
+/** What turning a result into rows needs of either back end. */
+export interface RunnableQuery {
+  readonly fields: readonly Field[];
+  readonly settings: Settings;
+  readonly execution: Pick<QueryExecution, 'batches'>;
+}
+
+/** A local plan at each stage of planning. */
+export interface PreparedQuery extends RunnableQuery {
   readonly parsed: ParsedPlan;
   readonly analyzed: LogicalPlan;
   readonly optimized: LogicalPlan;
-  readonly fields: readonly Field[];
-  readonly settings: Settings;
   readonly execution: QueryExecution;
 }
 
@@ -53,6 +59,15 @@ export class QueryContext {
     return new QueryContext(this.state, settings, this.scope, this.earlierCommands, this.signal, { entries }, this.purpose);
   }
 
+  /** This context, when Spark runs its queries. */
+  get remote(): RemoteContext | undefined {
+    return undefined;
+  }
+
+  catalog(): SessionCatalog {
+    return new SessionCatalog(this, this.scope);
+  }
+
   get warehouse(): Warehouse {
     return this.state.shared.tables.warehouse;
   }
@@ -63,13 +78,21 @@ export class QueryContext {
     forgetFingerprints();
     const { settings, nowMicros } = this;
     const currentDatabase = this.scope.database;
-    const catalog = new SessionCatalog(this, this.scope);
+    const catalog = this.catalog();
     return this.unlessCancelled(analyze(plan, { settings, nowMicros, currentDatabase, catalog, evaluate: evaluateConstant }));
   }
 
   async schema(plan: ParsedPlan): Promise<Field[]> {
     return fieldsOf(await this.analyze(plan));
   }
+
+  /** For an action that wants only the rows, on either back end. */
+  open(plan: ParsedPlan): Promise<RunnableQuery> {
+    return this.prepare(plan);
+  }
+
+  /** Ends what the action opened and did not read to its end. */
+  finish(): void {}
 
   async prepare(parsed: ParsedPlan): Promise<PreparedQuery> {
     return { parsed, ...this.plan(await this.analyze(parsed), sqlOf(parsed)) };
@@ -91,7 +114,10 @@ export class QueryContext {
 
   /** A small result, as engine values. */
   async values(plan: ParsedPlan): Promise<{ fields: readonly Field[]; rows: Value[][] }> {
-    const { fields, execution } = await this.prepare(plan);
+    return this.valuesOf(await this.open(plan));
+  }
+
+  async valuesOf({ fields, execution }: RunnableQuery): Promise<{ fields: readonly Field[]; rows: Value[][] }> {
     const types = fields.map((field) => field.type);
     const rows: Value[][] = [];
     for await (const batch of execution.batches(this.signal)) for (const row of rowsOf(batch, types)) rows.push(row);
@@ -117,7 +143,7 @@ export class QueryContext {
   }
 
   /** Stops waiting, and leaves the work to finish: other actions may need the same schema inference or earlier command. */
-  private unlessCancelled<Result>(work: Promise<Result>): Promise<Result> {
+  unlessCancelled<Result>(work: Promise<Result>): Promise<Result> {
     const { signal } = this;
     if (!signal) return work;
     return new Promise((resolve, reject) => {

@@ -1,5 +1,5 @@
 import { PartitaError } from '../../common/errors.js';
-import type { Settings } from '../../common/settings.js';
+import { isSettingKey, type Settings } from '../../common/settings.js';
 import type { ScalarUdf } from '../../logical/syntax.js';
 import { Engine } from '../../exec/engine.js';
 import type { JobPurpose } from '../../exec/monitor/job-record.js';
@@ -10,6 +10,8 @@ import { Observers } from '../monitoring/observers.js';
 import { CacheManager } from './cache-manager.js';
 import { Configuration } from './configuration.js';
 import { QueryContext } from './query-context.js';
+import { RemoteContext } from './remote-context.js';
+import type { RemoteLink } from './remote-link.js';
 
 /** What a session has in common with those that `newSession()` makes from it. */
 export class SharedState {
@@ -22,18 +24,27 @@ export class SharedState {
   commandsDone: Promise<void> = Promise.resolve();
   /** Set by the first `stop()`. */
   stopped: Promise<void> | undefined;
+  private twin: SharedState | undefined;
 
   /** `config` is what the builder was given, which each session starts from. */
-  constructor(readonly config: ReadonlyMap<string, string>) {
-    const { settings } = new Configuration(config);
+  constructor(readonly config: ReadonlyMap<string, string>, readonly remote?: RemoteLink) {
+    const { settings } = new Configuration(config, remote !== undefined);
     this.engine = new Engine(settings);
     this.tables = new PersistentCatalog(settings['spark.sql.warehouse.dir']);
     this.observers = new Observers(this.engine, config);
   }
 
+  /** The embedded engine beside a remote session, for `toLocal()`. It stops with this one. */
+  get localTwin(): SharedState {
+    return (this.twin ??= new SharedState(new Map([...this.config].filter(([key]) => isSettingKey(key)))));
+  }
+
   /** Lets the commands that were given earlier finish first, since they take effect whether or not they are awaited. */
   stop(): Promise<void> {
-    return (this.stopped ??= this.commandsDone.then(() => this.engine.stop()).finally(() => this.observers.close()));
+    return (this.stopped ??= this.commandsDone.then(async () => {
+      await this.twin?.stop();
+      await Promise.all([this.engine.stop(), this.remote?.close()]);
+    }).finally(() => this.observers.close()));
   }
 }
 
@@ -42,11 +53,17 @@ export class SessionState {
   readonly configuration: Configuration;
   tempViews: TempViews = new Map();
   database = 'default';
+  /** The cluster's current catalog, once a statement has changed it. */
+  remoteCatalog: string | undefined;
   /** By name in lower case. */
   functions: ReadonlyMap<string, ScalarUdf> = new Map();
 
   constructor(readonly shared: SharedState) {
-    this.configuration = new Configuration(shared.config);
+    this.configuration = new Configuration(shared.config, this.isRemote);
+  }
+
+  get isRemote(): boolean {
+    return this.shared.remote !== undefined;
   }
 
   get settings(): Settings {
@@ -66,6 +83,7 @@ export class SessionState {
         'INVALID_HANDLE.SESSION_CLOSED', 'This session was stopped. SparkSession.builder().getOrCreate() makes another.',
       );
     }
+    if (this.isRemote) return new RemoteContext(this, signal);
     return new QueryContext(this, this.settings, this.scope, this.shared.commandsDone, signal, this.shared.caches.snapshot, purpose);
   }
 
