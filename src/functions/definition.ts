@@ -178,7 +178,7 @@ export interface AggregateInfo extends CallInfo {
 /**
  * State that the engine keeps in typed arrays and updates in generated code. All read the first argument and skip
  * NULLs; 'count' counts the rows where no argument is NULL. 'sum' is NULL over no rows, is exact unless `type` is
- * double, and sticks at `SUM_OVERFLOW` once it passes 128 bits. 'min' and 'max' are for fixed-width storage.
+ * double, and sticks at `SUM_OVERFLOW` once it passes 128 bits. 'min' and 'max' are for numbers and bytes.
  */
 export interface Accumulator {
   readonly operation: 'count' | 'sum' | 'min' | 'max';

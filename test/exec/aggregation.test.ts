@@ -60,3 +60,9 @@ test('-0 groups with 0, and NaN with NaN', async () => {
   const sql = "SELECT x, count(*) FROM VALUES (-0.0D), (0.0D), (double('NaN')), (double('NaN')), (NULL) AS t(x) GROUP BY x ORDER BY x";
   expect(await resultText(spark(), sql)).toBe('NULL, 1\n0.0, 2\nNaN, 2');
 });
+
+test('the extremes of strings follow code points, through longer, shorter, empty and NULL values', async () => {
+  const rows = "(1, 'b'), (1, 'bbbbbb'), (1, 'c'), (1, ''), (2, NULL), (3, '\\uFFFD'), (3, '😀'), (3, NULL), (4, '')";
+  expect(await resultText(spark(), `SELECT k, min(s), max(s) FROM VALUES ${rows} AS t(k, s) GROUP BY k ORDER BY k`))
+    .toBe('1, , c\n2, NULL, NULL\n3, \uFFFD, 😀\n4, , ');
+});

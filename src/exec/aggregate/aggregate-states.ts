@@ -2,7 +2,7 @@ import { js, type Code } from '../../common/code.js';
 import type { Allocator } from '../../columnar/allocator.js';
 import { builderFor } from '../../columnar/builder.js';
 import { readerFor } from '../../columnar/read.js';
-import type { DataType } from '../../columnar/types.js';
+import { storageOf, type DataType } from '../../columnar/types.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
 import type { AccumulatorPlan, Reducer } from '../../functions/definition.js';
 import { functionOfKind } from '../../functions/registry.js';
@@ -15,6 +15,7 @@ import { isTrue, NEVER } from '../codegen/emitted.js';
 import { Kernel, positionsOf } from '../codegen/kernel.js';
 import { isIntegerKey, rangeOf } from '../integer-keys.js';
 import type { TaskContext } from '../task-context.js';
+import { BytesExtremeSlot } from './bytes-extreme-slot.js';
 import { AccumulatorSlot, NumberStates, ReducerSlot, type GroupCode, type StateSlot } from './state-slots.js';
 
 /** V8 does not optimize very long functions. */
@@ -61,7 +62,8 @@ export class AggregateStates {
       if (!('accumulators' in bound)) return { call, bound, slots: [slotFor(call, call, call.args, () => new ReducerSlot(bound))] };
       const slots = bound.accumulators.map((accumulator) => {
         const key = [accumulator.operation, accumulator.type.kind, call.filter && fingerprint(call.filter), call.args.map(fingerprint)].join();
-        return slotFor(key, call, call.args, () => new AccumulatorSlot(accumulator, this.numbers));
+        const Slot = storageOf(accumulator.type) === 'bytes' ? BytesExtremeSlot : AccumulatorSlot;
+        return slotFor(key, call, call.args, () => new Slot(accumulator, this.numbers));
       });
       return { call, bound, slots };
     });

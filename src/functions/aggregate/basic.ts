@@ -33,7 +33,7 @@ export const max = defineAggregate({
 });
 
 function extreme(operation: 'min' | 'max', type: DataType): AccumulatorPlan | Reducer<Value> {
-  if (['int32', 'float64', 'exact'].includes(storageOf(type))) return { accumulators: [{ operation, type }] };
+  if (['int32', 'float64', 'exact', 'bytes'].includes(storageOf(type))) return { accumulators: [{ operation, type }] };
   const compare = comparatorFor(type);
   const sign = operation === 'min' ? -1 : 1;
   const better = (best: Value, value: Value): Value =>
