@@ -19,3 +19,14 @@ describe.each([true, false])('with partita.optimizer.enabled=%s', (enabled) => {
     expect(await sortedLines(session, sql)).toEqual(expected);
   });
 });
+
+test('an aggregate over a shared plan gathers its rows when adapting gave that plan more partitions', async () => {
+  const session = spark().newSession();
+  session.conf.set('spark.sql.shuffle.partitions', 5);
+  session.conf.set('spark.sql.adaptive.coalescePartitions.enabled', false);
+  // rand() makes the CTE shared. Its join is planned in one partition, and is dropped once a side proves empty.
+  const sql = `WITH c AS (
+      SELECT a.id, rand() FROM range(0, 100, 1, 1) a JOIN (SELECT id FROM range(0, 9, 1, 1) WHERE id % 3 = 7) b ON a.id = b.id GROUP BY a.id
+    ) SELECT count(id) FROM c UNION ALL SELECT count(id) + 1 FROM c`;
+  expect(await sortedLines(session, sql)).toEqual(['0', '1']);
+});

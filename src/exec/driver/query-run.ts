@@ -7,6 +7,7 @@ import { exprs, literal, newId, type Expr } from '../../logical/expr.js';
 import * as logical from '../../logical/plan.js';
 import { adaptReads } from '../../physical/adaptive/adapt-reads.js';
 import { replan } from '../../physical/adaptive/replan.js';
+import { ensureRequirements } from '../../physical/ensure-requirements.js';
 import {
   isShared, mapPhysicalChildren, otherSide, physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage,
 } from '../../physical/plan.js';
@@ -55,6 +56,10 @@ export class QueryRun {
       awaited.delete(finished);
       // New nodes, since what was worked out for the old ones did not know the stage's result.
       plan = physicalPlans.transformUp(plan, (node) => (node.kind === 'StageRead' && node.stage === finished ? { ...node } : node));
+      // Stored rows keep the partitions that they were made in, and adapting may have made more of those than were planned.
+      if (finished.exchange.kind === 'Exchange' && finished.exchange.partitioning.kind === 'Unknown') {
+        plan = ensureRequirements(plan, this.context.settings);
+      }
       if (this.isAdaptive) plan = replan(plan, this.context);
     }
   }
