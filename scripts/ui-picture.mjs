@@ -10,8 +10,10 @@ const folder = mkdtempSync(join(tmpdir(), 'partita-picture-'));
 const spark = SparkSession.builder().appName('shop').master('local[4]')
   .config({ 'spark.ui.enabled': true, 'spark.ui.port': 0, 'spark.sql.shuffle.partitions': 64 }).getOrCreate();
 const tables = {
-  orders: `SELECT id, IF(id % 20 < 7, 0, pmod(hash(id), 5000)) AS customer, pmod(hash(id, 1), 900) / 4 AS amount FROM range(0, 1200000, 1, 8)`,
-  customers: `SELECT id AS customer, element_at(array('north', 'south', 'east', 'west'), int(id % 4) + 1) AS region FROM range(0, 5000, 1, 1)`,
+  orders: `SELECT id, IF(id % 20 < 7, 0, pmod(hash(id), 5000)) AS customer, pmod(hash(id, 1), 900) / 4 AS amount
+    FROM range(0, 1200000, 1, 8)`,
+  customers: `SELECT id AS customer, element_at(array('north', 'south', 'east', 'west'), int(id % 4) + 1) AS region
+    FROM range(0, 5000, 1, 1)`,
 };
 for (const [name, sql] of Object.entries(tables)) {
   await spark.sql(sql).write.parquet(join(folder, name));

@@ -3,6 +3,7 @@ import { print } from '../common/terminal-text.js';
 import { scannedRelations } from '../logical/scanned-relations.js';
 import type { ParsedPlan } from '../logical/syntax.js';
 import type { Advice } from '../exec/monitor/events.js';
+import type { JobPurpose } from '../exec/monitor/job-record.js';
 import { invalidArgument, requireInteger, requireOptions } from './arguments.js';
 import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
 import { persist, storageLevelOf, unpersist } from './commands/cache.js';
@@ -253,9 +254,12 @@ export abstract class DataFrameActions<T> {
   }
 
   #startQuery(action: string, signal: AbortSignal | undefined): QueryContext {
-    return this.#session.state.startQuery(signal, {
-      action, onEnd: ({ status, advice }) => (this.#advice = status === 'succeeded' ? advice : this.#advice),
-    });
+    return this.#session.state.startQuery(signal, this.purposeOf(action));
+  }
+
+  /** @internal For a job of this DataFrame, whose advice `advise` will give. */
+  purposeOf(action: string): JobPurpose {
+    return { action, onEnd: ({ status, advice }) => (this.#advice = status === 'succeeded' ? advice : this.#advice) };
   }
 
   /** @internal `startRun` for an action that wants only the rows, on either back end. */

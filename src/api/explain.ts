@@ -27,6 +27,8 @@ export async function explainText(query: PreparedQuery, mode: string, context: Q
       return [section('Physical Plan, Measured', measuredPlansText(record)), section('Advice', adviceText(record.advice))].join('\n');
     }
     default:
-      throw invalidArgument("The mode of explain() must be 'simple', 'extended', 'formatted', 'cost', 'codegen', 'rules' or 'analyze'", mode);
+      throw invalidArgument(
+        "The mode of explain() must be 'simple', 'extended', 'formatted', 'cost', 'codegen', 'rules' or 'analyze'", mode,
+      );
   }
 }

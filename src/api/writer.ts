@@ -139,6 +139,7 @@ export class DataFrameWriter<T = Row> {
   #describe(): TableWrite {
     if (this.#sortBy.length > 0 && !this.#bucketBy) throw new PartitaError('SORT_BY_WITHOUT_BUCKETING', 'sortBy() needs bucketBy().');
     return {
+      purpose: this.#frame.purposeOf('save table'),
       plan: this.#frame.plan, format: this.#format, mode: this.#mode, options: this.#options.toRecord(),
       partitionBy: this.#partitionBy, buckets: this.#bucketBy && { ...this.#bucketBy, sortBy: this.#sortBy },
     };

@@ -62,7 +62,8 @@ export class QueryExecution {
       const plan = await this.runStages(run);
       const noRows: PhysicalPlan = { kind: 'SegmentScan', output: outputOf(plan), segments: [] };
       const writing = planWrite(numPartitionsOf(plan) > 0 ? plan : noRows, spec);
-      const files = (await run.runner.runAll(writing, { kind: 'write', spec })).flatMap((each) => (each as WrittenFile[] | undefined) ?? []);
+      const written = await run.runner.runAll(writing, { kind: 'write', spec });
+      const files = written.flatMap((each) => (each as WrittenFile[] | undefined) ?? []);
       run.record.written = { files, stage: run.record.stageOf(writing, 'write')! };
       return files;
     });

@@ -5,6 +5,7 @@ import type { ParsedPlan } from '../../logical/syntax.js';
 import type { CreateTable, Insert } from '../../sql/statement.js';
 import { localPath } from '../../io/local-path.js';
 import type { SaveMode } from '../../io/write/commit.js';
+import type { JobPurpose } from '../../exec/monitor/job-record.js';
 import { quoteId, type TableDefinition } from '../catalog/definitions.js';
 import { requireTable, tableId, type Stored } from '../catalog/relation-names.js';
 import type { QueryContext } from '../session/query-context.js';
@@ -16,6 +17,7 @@ import { enqueueRemote } from './remote-commands.js';
 /** What a DataFrameWriter was told. */
 export interface TableWrite {
   readonly plan: ParsedPlan;
+  readonly purpose?: JobPurpose;
   /** Absent unless the user chose one. */
   readonly format?: string;
   readonly mode: SaveMode;
@@ -38,7 +40,7 @@ export function saveAsTable(state: SessionState, nameParts: readonly string[], w
       kind: 'CreateTable', nameParts, ifNotExists: mode === 'ignore', format, options, partitionBy, bucketing, properties: {}, query,
     };
     return createTable(statement, context, mode);
-  }, signal);
+  }, signal, write.purpose);
 }
 
 /** The mode is 'append' or 'overwrite'. */
@@ -51,7 +53,7 @@ export function insertInto(state: SessionState, nameParts: readonly string[], wr
   return state.enqueue((context) => {
     const table = requireTable(nameParts, context, 'insertInto');
     return insert(statement, context, optionsFor(table, write, context));
-  }, signal);
+  }, signal, write.purpose);
 }
 
 async function appendByName(nameParts: readonly string[], write: TableWrite, context: QueryContext): Promise<void> {

@@ -116,7 +116,7 @@ type Header = Record<string, unknown> & { readonly bytes: number };
 
 function refusalOf(id: string, { version }: Header): PartitaError | undefined {
   if (version === VERSION) return undefined;
-  const reason = `${id} is an event log of version ${String(version)}, and this partita reads version ${VERSION}. Upgrade partita to open it.`;
+  const reason = `${id} is an event log of version ${String(version)}, and this partita reads version ${VERSION}. Upgrade partita.`;
   return new PartitaError('INVALID_LOG_VERSION.MAX_SUPPORTED_VERSION', reason);
 }
 

@@ -46,7 +46,8 @@ export class Observers {
   }
 }
 
-function startEventOf({ monitor: { settings }, threads, memoryLimitBytes }: Engine, config: ReadonlyMap<string, string>): ApplicationStartEvent {
+function startEventOf(engine: Engine, config: ReadonlyMap<string, string>): ApplicationStartEvent {
+  const { monitor: { settings }, threads, memoryLimitBytes } = engine;
   const texts = new Map([...SETTING_KEYS.map((key): [string, string] => [key, String(settings[key] ?? '')]), ...config]);
   return {
     type: 'applicationStart', time: now(), name: settings['spark.app.name'], threads, memoryLimitBytes, givenKeys: [...config.keys()],

@@ -10,7 +10,8 @@ export function rulesText(analyzed: LogicalPlan, context: QueryContext): string 
   const optimized = context.optimize(analyzed, (rule, before, after) => {
     steps.push(`== Rule ${steps.length + 1}: ${rule} ==\n${changeText(planText(before).split('\n'), planText(after).split('\n'))}\n`);
   });
-  return [`== Analyzed Logical Plan ==\n${planText(analyzed)}\n`, ...steps, `== Optimized Logical Plan ==\n${planText(optimized)}\n`].join('\n');
+  const whole = (title: string, plan: LogicalPlan): string => `== ${title} Logical Plan ==\n${planText(plan)}\n`;
+  return [whole('Analyzed', analyzed), ...steps, whole('Optimized', optimized)].join('\n');
 }
 
 function changeText(before: readonly string[], after: readonly string[]): string {

@@ -21,12 +21,12 @@ export async function startServer(source: RunSource, port: number, holdsProcess:
 }
 
 /** Serves the runs in a folder of event logs, or the one in a file. It keeps the process alive until it is closed. */
-export async function serveEventLogs(path: string, { port = DEFAULT_SETTINGS['spark.ui.port'] }: { port?: number } = {}): Promise<UiServer> {
+export async function serveEventLogs(path: string, options: { port?: number } = {}): Promise<UiServer> {
   const logs = new EventLogs(path);
   const runs = runsIn(logs, path);
   // Reading throws the reason. Where some can be shown, the page gives it for the others.
   if (runs.every((run) => run.error)) logs.read(runs[0].id, 0);
-  return startServer(logs, port, true);
+  return startServer(logs, options.port ?? DEFAULT_SETTINGS['spark.ui.port'], true);
 }
 
 /** Writes an event log, or the newest one in a folder, as one HTML file that needs no server. */

@@ -88,8 +88,8 @@ export class SessionState {
   }
 
   /** Runs a command on tables after those queued before it. Later commands, and later queries that use a table, wait for it. */
-  enqueue<Result>(command: (context: QueryContext) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
-    const context = this.startQuery(signal);
+  enqueue<Result>(command: (context: QueryContext) => Promise<Result>, signal?: AbortSignal, purpose?: JobPurpose): Promise<Result> {
+    const context = this.startQuery(signal, purpose);
     const result = context.earlierCommands.then(() => command(context));
     const ignore = (): void => {};
     this.shared.commandsDone = result.then(ignore, ignore);

@@ -14,7 +14,9 @@ export interface GeneratedCode {
 
 /** No task has this id. */
 const ATTEMPT_ID = 2 ** 30 - 1;
-const WITH_EXPRESSIONS: ReadonlySet<string> = new Set(['Project', 'Filter', 'HashAggregate', 'Window', 'Expand', 'Generate', 'Sort', 'TopK', 'Join']);
+const WITH_EXPRESSIONS: ReadonlySet<string> = new Set([
+  'Project', 'Filter', 'HashAggregate', 'Window', 'Expand', 'Generate', 'Sort', 'TopK', 'Join',
+]);
 
 /** In the order in which rows reach them. */
 export function generatedCodeOf(root: PhysicalPlan, settings: Settings, memory: SharedMemory): GeneratedCode[] {
@@ -27,7 +29,9 @@ export function generatedCodeOf(root: PhysicalPlan, settings: Settings, memory: 
     physicalPlans.children(node).forEach(visit);
     const sources: (() => string)[] = [];
     const context = { settings, batchRows: 1, task: { partition: 0 }, resources, onLoop: (source: () => string) => sources.push(source) };
-    if (node.kind === 'Exchange' && node.partitioning.kind === 'Hash') partitionerFor(node.partitioning, undefined, outputOf(node), context);
+    if (node.kind === 'Exchange' && node.partitioning.kind === 'Hash') {
+      partitionerFor(node.partitioning, undefined, outputOf(node), context);
+    }
     if (WITH_EXPRESSIONS.has(node.kind)) {
       const alone = mapPhysicalChildren(node, (child) => ({ kind: 'SegmentScan', output: outputOf(child), segments: [] }));
       openPlan(alone, outputOf(node), [], context);

@@ -24,7 +24,9 @@ const SAMPLE_ROWS = 2000;
 const MAX_SAMPLED_FILE_SEGMENTS = 4;
 const MAX_VALUE_LENGTH = 60;
 /** A key of other parts may hold a user's function, which must not be called again. */
-const REPEATABLE_KINDS: ReadonlySet<string> = new Set(['Attribute', 'Literal', 'Cast', 'Call', 'Coalesce', 'GetField', 'Case', 'Junction', 'In']);
+const REPEATABLE_KINDS: ReadonlySet<string> = new Set([
+  'Attribute', 'Literal', 'Cast', 'Call', 'Coalesce', 'GetField', 'Case', 'Junction', 'In',
+]);
 
 export interface HotKey {
   readonly keys: readonly Expr[];
@@ -57,7 +59,8 @@ export function findHotKey({ plan, destination }: StageOutline, outputs: readonl
   const [text, count] = [...counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best), ['', 0]);
   const share = (count / sample.length) * (partitionRows / totalRows);
   if (!(share >= MIN_SHARE)) return undefined;
-  const values = (JSON.parse(text) as string[]).map((value) => (value.length > MAX_VALUE_LENGTH ? `${value.slice(0, MAX_VALUE_LENGTH)}…` : value));
+  const values = (JSON.parse(text) as string[])
+    .map((value) => (value.length > MAX_VALUE_LENGTH ? `${value.slice(0, MAX_VALUE_LENGTH)}…` : value));
   return { keys, values, share, partitionRows, totalRows };
 }
 
@@ -69,7 +72,9 @@ function rowsByPartition(outputs: readonly MapOutput[], numPartitions: number): 
   return rows;
 }
 
-function sampleKeys(segments: Segment[], rows: number, keys: readonly Expr[], columns: readonly Attribute[], settings: Settings): Value[][] {
+function sampleKeys(
+  segments: Segment[], rows: number, keys: readonly Expr[], columns: readonly Attribute[], settings: Settings,
+): Value[][] {
   const projection = new Projection(keys, columns, { settings, task: { partition: 0 } });
   const stride = Math.ceil(segments.filter((segment) => 'path' in segment).length / MAX_SAMPLED_FILE_SEGMENTS) || 1;
   const fraction = Math.min(1, (SAMPLE_ROWS * stride) / rows);

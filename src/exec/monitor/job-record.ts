@@ -79,7 +79,8 @@ export class JobRecord {
 
   /** The stage that wrote a shuffle. Its plan has a Coalesce on top when small partitions shared a task. */
   writerOf({ child }: Exchange): StageRecord | undefined {
-    return this.stageOf(child, 'shuffle') ?? this.stages.findLast(({ outline: { plan } }) => plan?.kind === 'Coalesce' && plan.child === child);
+    return this.stageOf(child, 'shuffle')
+      ?? this.stages.findLast(({ outline: { plan } }) => plan?.kind === 'Coalesce' && plan.child === child);
   }
 
   /** The same advice is given once. */
@@ -107,7 +108,9 @@ export class JobRecord {
     if (status === 'succeeded') for (const each of adviseOn(this)) this.advise(each);
     for (const each of advice) purpose.parent?.advise(each);
     monitor.reportCaches();
-    monitor.emit(() => ({ type: 'jobEnd', time, jobId: this.id, status, error, durationMs: this.durationMs, plans: plansOf(this), advice }));
+    monitor.emit(() => ({
+      type: 'jobEnd', time, jobId: this.id, status, error, durationMs: this.durationMs, plans: plansOf(this), advice,
+    }));
     purpose.onEnd?.(this);
   }
 }

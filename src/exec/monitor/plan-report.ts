@@ -4,7 +4,7 @@ import { countOf } from '../../common/quantities.js';
 import { exprListText } from '../../logical/expr-text.js';
 import { describeNode } from '../../physical/describe-node.js';
 import {
-  physicalPlans, type BroadcastExchange, type Exchange, type Join, type PhysicalPlan, type Stage, type StageRead,
+  isShared, physicalPlans, type BroadcastExchange, type Exchange, type Join, type PhysicalPlan, type Stage, type StageRead,
 } from '../../physical/plan.js';
 import type { Destination } from '../task.js';
 import type { PlanNode } from './events.js';
@@ -114,13 +114,14 @@ class PlanReport {
       'local': 'read in place, since the join no longer needs the shuffle',
     }[adaptation];
     const { rows, timeMs } = reader?.operators.get(operatorIdOf(read)) ?? {};
-    return { name: 'AQEShuffleRead', summary: ` ${adaptation}`, stageId: reader?.id, rows, timeMs, adaptation: change, children: [exchange] };
+    const summary = ` ${adaptation}`;
+    return { name: 'AQEShuffleRead', summary, stageId: reader?.id, rows, timeMs, adaptation: change, children: [exchange] };
   }
 
   private exchangeNode(exchange: Exchange | BroadcastExchange, stage: Stage | undefined): PlanNode {
     const { rows, bytes } = stage?.result ?? {};
-    const reused = stage?.reuses?.exchange ?? (this.exchangesSeen.has(exchange.id) && exchange.kind === 'Exchange' && exchange.origin === 'SHARED');
-    if (reused) return { name: 'ReusedExchange', summary: ` [plan_id=${reused === true ? exchange.id : reused.id}]`, rows, children: [] };
+    const reused = stage?.reuses?.exchange ?? (isShared(exchange) && this.exchangesSeen.has(exchange.id) ? exchange : undefined);
+    if (reused) return { name: 'ReusedExchange', summary: ` [plan_id=${reused.id}]`, rows, children: [] };
     this.exchangesSeen.add(exchange.id);
     const record = stage && this.job && recordOf(stage, this.job);
     if (record) this.shown.add(record);
@@ -129,7 +130,8 @@ class PlanReport {
     if (exchange.kind === 'Exchange' && exchange.origin === 'MATERIALIZE') return child;
     const isShuffle = exchange.kind === 'Exchange' && exchange.partitioning.kind !== 'Unknown';
     const partitionBytes = isShuffle ? record?.partitionBytes : undefined;
-    return { ...described(exchange), ...(record && destinationMetrics(record)), rows, shuffleBytes: bytes, partitionBytes, children: [child] };
+    const metrics = record && destinationMetrics(record);
+    return { ...described(exchange), ...metrics, rows, shuffleBytes: bytes, partitionBytes, children: [child] };
   }
 
   private changeTo(join: Join): string | undefined {

@@ -57,7 +57,8 @@ export class StageRecord {
       const metrics = outcome.status === 'done' ? this.add(outcome) : undefined;
       monitor.emit(() => {
         const time = now();
-        return { type: 'taskEnd', time, ...task, ...this.statusOf(outcome), durationMs: time - startTime, tasksDone: this.tasksDone, metrics };
+        const durationMs = time - startTime;
+        return { type: 'taskEnd', time, ...task, ...this.statusOf(outcome), durationMs, tasksDone: this.tasksDone, metrics };
       });
       if (this.tasksDone === this.outline.numTasks) this.end('succeeded');
     };
@@ -76,14 +77,16 @@ export class StageRecord {
     this.job.monitor.emit(() => {
       const { id: stageId, tasksRun, metrics, partitionBytes } = this;
       const time = now();
-      return { type: 'stageEnd', time, jobId: this.job.id, stageId, status, durationMs: time - this.startTime, tasksRun, metrics, partitionBytes };
+      const durationMs = time - this.startTime;
+      return { type: 'stageEnd', time, jobId: this.job.id, stageId, status, durationMs, tasksRun, metrics, partitionBytes };
     });
   }
 
   private statusOf(outcome: TaskOutcome): { status: EndStatus; error?: string } {
     if (outcome.status === 'done') return { status: 'succeeded' };
     const isCancelled = outcome.status === 'lost' ? this.job.isOver : outcome.error.condition === 'OPERATION_CANCELED';
-    return isCancelled ? { status: 'cancelled' } : { status: 'failed', error: (outcome.status === 'lost' ? outcome : outcome.error).reason };
+    const { reason } = outcome.status === 'lost' ? outcome : outcome.error;
+    return isCancelled ? { status: 'cancelled' } : { status: 'failed', error: reason };
   }
 
   private add({ result, operators, metrics: task }: TaskOutcome & { status: 'done' }): WorkMetrics {

@@ -44,7 +44,8 @@ export class Scheduler {
       this.waitingSeats.get(query)!.push({ lanes, give });
     });
     const { lane, contended } = state;
-    return { lane, contended, worker: this.workers.indexOf(state), turn: (slice) => takeTurn(state, slice), leave: () => this.leave(query, state) };
+    const worker = this.workers.indexOf(state);
+    return { lane, contended, worker, turn: (slice) => takeTurn(state, slice), leave: () => this.leave(query, state) };
   }
 
   /** Starts the threads, so that they load while the driver is still planning. */

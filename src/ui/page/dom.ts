@@ -34,7 +34,8 @@ export function svg(tag: string, attributes: Attributes = {}, ...children: Child
 }
 
 export function card(title: string, aside: Child, ...body: Child[]): HTMLElement {
-  return h('section', { 'class': 'card', 'aria-label': title }, h('header', {}, h('h2', {}, title), h('div', { class: 'aside' }, aside)), body);
+  return h('section', { 'class': 'card', 'aria-label': title },
+    h('header', {}, h('h2', {}, title), h('div', { class: 'aside' }, aside)), body);
 }
 
 /** A heading that starts with `#` is of a column of numbers. */

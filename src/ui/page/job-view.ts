@@ -31,7 +31,8 @@ export function jobView(job: Job, run: Run): Child {
       h('div', { class: 'stack' },
         timelineCard(job, run.start?.threads ?? 0),
         histogramCard(job),
-        job.stages.size > 0 && card('Stages', '', table(['Stage', '#Tasks', '#Time', '#Shuffle', '#Spill'], [...job.stages.values()].map(rowOf))),
+        job.stages.size > 0 && card('Stages', '',
+          table(['Stage', '#Tasks', '#Time', '#Shuffle', '#Spill'], [...job.stages.values()].map(rowOf))),
         changed.length > 0 && card('Settings', 'changed since the session started', table(['Key', 'Value'], changed)))),
   ];
 }
@@ -52,7 +53,9 @@ function tilesOf(job: Job): HTMLElement {
 
 function adviceOf({ kind, problem, fix, stageId }: Advice): HTMLElement {
   return h('div', { class: 'advice', role: 'note' },
-    h('h2', {}, ADVICE_TITLES[kind] ?? kind, stageId !== undefined && stageTag(stageId)), h('p', {}, problem), h('p', { class: 'fix' }, fix));
+    h('h2', {}, ADVICE_TITLES[kind] ?? kind, stageId !== undefined && stageTag(stageId)),
+    h('p', {}, problem),
+    h('p', { class: 'fix' }, fix));
 }
 
 function rowOf(stage: Stage): Child[] {

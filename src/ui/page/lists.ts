@@ -7,7 +7,8 @@ const MAX_LISTED_JOBS = 300;
 
 /** The newest first. */
 export function jobList(run: Run, selected: Job | undefined, search: string): Child {
-  const matches = (job: Job): boolean => `${job.start.action} ${statusOf(job)} ${subjectOf(job)}`.toLowerCase().includes(search.toLowerCase());
+  const matches = (job: Job): boolean =>
+    `${job.start.action} ${statusOf(job)} ${subjectOf(job)}`.toLowerCase().includes(search.toLowerCase());
   const found = [...run.jobs.values()].filter(matches).reverse();
   const jobs = found.slice(0, MAX_LISTED_JOBS);
   const longestMs = Math.max(...jobs.map(durationOf));
@@ -41,7 +42,7 @@ export function settingsView({ start }: Run): Child {
   const entries = Object.entries(start.settings).sort(([a], [b]) => a.localeCompare(b));
   const list = (isGiven: boolean): HTMLElement => table(['Key', 'Value'], entries
     .filter(([key]) => start.givenKeys.includes(key) === isGiven)
-    .map(([key, value]) => [h('code', {}, key), value ? h('code', {}, value) : h('span', { class: 'muted' }, isGiven ? 'empty' : 'not set')]));
+    .map(([key, value]) => [h('code', {}, key), value ? h('code', {}, value) : h('span', { class: 'muted' }, 'not set')]));
   const machine = `${start.threads} threads and ${bytesText(start.memoryLimitBytes)}`;
   return h('div', { class: 'stack settings' }, card('Given to the session', machine, list(true)), card('Defaults', '', list(false)));
 }

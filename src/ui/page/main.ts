@@ -18,7 +18,9 @@ let problem: string | undefined;
 let shown: readonly unknown[] = [];
 
 const top = h('header', { class: 'top' });
-const search = h('input', { 'type': 'search', 'placeholder': 'Search jobs', 'aria-label': 'Search jobs', 'input': draw }) as HTMLInputElement;
+const search = h('input', {
+  'type': 'search', 'placeholder': 'Search jobs', 'aria-label': 'Search jobs', 'input': draw,
+}) as HTMLInputElement;
 const jobs = h('nav', { 'aria-label': 'Jobs' });
 const side = h('aside', {}, search, jobs);
 const main = h('main');
@@ -44,13 +46,15 @@ function viewOf(tab: string, job: Job | undefined): Child {
 }
 
 function topBar(tab: string): Child {
-  const options = runs.map(({ id, name, time }) => h('option', { value: id, selected: id === runId && '' }, `${name} · ${new Date(time).toLocaleString()}`));
+  const options = runs.map(({ id, name, time }) =>
+    h('option', { value: id, selected: id === runId && '' }, `${name} · ${new Date(time).toLocaleString()}`));
   const open = (event: Event): void => location.assign(`?run=${encodeURIComponent((event.target as HTMLSelectElement).value)}`);
   return [
     h('div', { class: 'brand' }, h('span', { class: 'mark' }, h('i'), h('i'), h('i')), 'partita'),
     runs.length > 1 ? h('select', { 'aria-label': 'Run', 'change': open }, options) : h('span', { class: 'app' }, run.start?.name),
     h('nav', {}, Object.entries(TABS).map(([key, name]) => h('a', { 'href': `#${key}`, 'aria-current': key === tab && 'page' }, name))),
-    !saved && runId !== null && h('a', { class: 'button', href: `run.html?run=${encodeURIComponent(runId)}`, download: 'partita-run.html' }, 'Save as HTML'),
+    !saved && runId !== null
+      && h('a', { class: 'button', href: `run.html?run=${encodeURIComponent(runId)}`, download: 'partita-run.html' }, 'Save as HTML'),
     h('button', { 'class': 'button', 'click': switchTheme, 'aria-label': 'Switch between light and dark' }, '◐'),
   ];
 }
@@ -74,7 +78,10 @@ async function follow(): Promise<void> {
     const before = [cursor, problem];
     try {
       if (cursor === 0 || problem) runs = await get<RunInfo[]>('api/runs');
-      if (!runs.some(({ id }) => id === runId)) [runId, run, cursor] = [(runs.find(({ error }) => !error) ?? runs[0])?.id ?? '', new Run(), 0];
+      if (!runs.some(({ id }) => id === runId)) {
+        runId = (runs.find(({ error }) => !error) ?? runs[0])?.id ?? '';
+        [run, cursor] = [new Run(), 0];
+      }
       const page = await get<EventPage>(`api/events?run=${encodeURIComponent(runId!)}&cursor=${cursor}`);
       for (const event of page.events) run.add(event);
       [cursor, problem] = [page.cursor, undefined];

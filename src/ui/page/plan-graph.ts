@@ -28,12 +28,14 @@ export function planCard(job: Job): Child {
   if (views.size === 0) return undefined;
   const [switcher, body] = [h('div', { class: 'switcher' }), h('div')];
   const show = (chosen: string): void => {
-    setChildren(switcher, [...views.keys()].map((name) => h('button', { 'aria-pressed': String(name === chosen), 'click': () => show(name) }, name)));
+    setChildren(switcher, [...views.keys()].map((name) =>
+      h('button', { 'aria-pressed': String(name === chosen), 'click': () => show(name) }, name)));
     const plans = views.get(chosen)!;
     const nodes = plans.flatMap(nodesOf);
     const totalMs = nodes.reduce((sum, node) => sum + (node.timeMs ?? 0), 0);
     const details = h('div', { class: 'details' }, 'Select an operator to see all of it.');
-    const select = (node: PlanNode): void => setChildren(details, h('b', {}, node.name), ` ${factsOf(node).join(' · ')}`, h('code', {}, node.summary));
+    const select = (node: PlanNode): void =>
+      setChildren(details, h('b', {}, node.name), ` ${factsOf(node).join(' · ')}`, h('code', {}, node.summary));
     const changes = nodes.filter((node) => node.adaptation).map((node) => h('li', {}, h('b', {}, node.name), ` ${node.adaptation}`));
     setChildren(body,
       changes.length > 0 && h('div', { class: 'changes' }, h('h3', {}, 'Adaptive execution'), h('ul', {}, changes)),
@@ -80,7 +82,8 @@ function factsOf({ rows, timeMs, shuffleBytes, spilledBytes }: PlanNode): string
 /** What tells this operator from others of its name, without the ids that plans add. */
 function gistOf({ summary }: PlanNode): string {
   const file = /Location: [^[]*\[([^\],]*)/.exec(summary)?.[1].split(/[/\\]/).at(-1);
-  return file ?? summary.replace(/#\d+L?|,? ?\[plan_id=\d+\]|, ENSURE_REQUIREMENTS| NULLS (FIRST|LAST)/g, '').trim().replace(/^\((.*)\)$/s, '$1');
+  return file ?? summary.replace(/#\d+L?|,? ?\[plan_id=\d+\]|, ENSURE_REQUIREMENTS| NULLS (FIRST|LAST)/g, '')
+    .trim().replace(/^\((.*)\)$/s, '$1');
 }
 
 function boxOf({ node, x, y }: Placed, totalMs: number, select: (node: PlanNode) => void): SVGElement {

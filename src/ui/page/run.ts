@@ -33,9 +33,13 @@ export class Run {
     if (event.type === 'applicationStart') this.start = event;
     else if (event.type === 'applicationEnd') this.isOver = true;
     else if (event.type === 'cacheUpdate') this.caches = event.caches;
-    else if (event.type === 'jobStart') this.jobs.set(event.jobId, { start: event, stages: new Map(), tasks: new Map(), latestTime: event.time });
+    else if (event.type === 'jobStart') this.jobs.set(event.jobId, newJob(event));
     else if (this.jobs.has(event.jobId)) addToJob(event, this.jobs.get(event.jobId)!);
   }
+}
+
+function newJob(start: events.JobStartEvent): Job {
+  return { start, stages: new Map(), tasks: new Map(), latestTime: start.time };
 }
 
 function addToJob(event: events.SparkEvent, job: Job): void {

@@ -18,7 +18,8 @@ const TRIVIAL_TASK_MS = 1;
 
 export function tooFewPartitions(stage: StageRecord, { monitor: { threads } }: JobRecord): Advice | undefined {
   const { plan, destination, numTasks, isOnCallingThread } = stage.outline;
-  if (2 * numTasks > threads || stage.tasksRun === 0 || destination?.kind === 'broadcast' || destination?.kind === 'sample') return undefined;
+  if (2 * numTasks > threads || stage.tasksRun === 0) return undefined;
+  if (destination?.kind === 'broadcast' || destination?.kind === 'sample') return undefined;
   const isLarge = plan ? rowsOf(stage) >= numTasks * MANY_ROWS : stage.metrics.busyMs >= numTasks * LONG_TASK_MS;
   const fix = isLarge && !isOnCallingThread && (plan ? fixForFew(plan, threads) : `Give the RDD at least ${threads} partitions.`);
   if (!fix) return undefined;
@@ -30,7 +31,9 @@ export function tooFewPartitions(stage: StageRecord, { monitor: { threads } }: J
 export function tooManyPartitions(stage: StageRecord, { monitor: { threads } }: JobRecord): Advice | undefined {
   const { tasksRun, metrics: { busyMs }, outline: { plan, destination } } = stage;
   if (tasksRun < Math.max(MIN_SMALL_TASKS, MAX_TASKS_PER_THREAD * threads) || destination?.kind === 'sample') return undefined;
-  const isSmall = plan ? rowsOf(stage) < tasksRun * FEW_ROWS && busyMs < tasksRun * WORTHWHILE_TASK_MS : busyMs < tasksRun * TRIVIAL_TASK_MS;
+  const isSmall = plan
+    ? rowsOf(stage) < tasksRun * FEW_ROWS && busyMs < tasksRun * WORTHWHILE_TASK_MS
+    : busyMs < tasksRun * TRIVIAL_TASK_MS;
   if (!isSmall) return undefined;
   const size = plan ? `about ${countOf(rowsOf(stage) / tasksRun, 'row')}` : 'under a millisecond';
   const problem = `A stage ran ${countText(tasksRun)} tasks of ${size} each. Starting a task costs more than that.`;
@@ -66,7 +69,9 @@ function fixForFew(plan: PhysicalPlan, threads: number): string | undefined {
   if (exchanges.some(({ partitioning }) => partitioning.kind !== 'Single' && partitioning.numPartitions < threads)) {
     return `Raise spark.sql.shuffle.partitions to at least ${threads}.`;
   }
-  if (exchanges.length > 0) return has((node) => node.kind === 'Join') ? `Call repartition(${threads}) on the join's larger side.` : undefined;
+  if (exchanges.length > 0) {
+    return has((node) => node.kind === 'Join') ? `Call repartition(${threads}) on the join's larger side.` : undefined;
+  }
   if (has((node) => node.kind === 'FileScan')) {
     return `Store the input so that it can be split: as ${threads} or more files or row groups, and not as one compressed text file.`;
   }

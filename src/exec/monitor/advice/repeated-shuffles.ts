@@ -39,14 +39,16 @@ export function repeatedShuffles(shuffles: readonly Shuffle[], job: JobRecord): 
     if (stored) {
       const table = basename(stored.scan.relation.roots[0]);
       const problem = `${table} was shuffled by ${stored.columns.join(', ')} (${bytesText(bytes)}), as it was in job ${earlier}.`;
-      const fix = `Store it once with write.bucketBy(${4 * job.monitor.threads}, ${quotedList(stored.columns)}).saveAsTable(…), and read that.`;
+      const bucketBy = `bucketBy(${4 * job.monitor.threads}, ${quotedList(stored.columns)})`;
+      const fix = `Store it once with write.${bucketBy}.saveAsTable(…), and read that.`;
       return [{ kind: 'bucketing', stageId: writer.id, problem, fix }];
     }
     // Caching after the last of a chain of repeated shuffles removes them all.
     if (repeats.some(({ shuffle }) => shuffle.writer === reader)) return [];
     const keys = partitioning.kind === 'Hash' ? ` by ${partitioning.keys.map(keyName).join(', ')}` : '';
     const problem = `A shuffle${keys} of ${bytesText(bytes)} repeated the work of job ${earlier}.`;
-    return [{ kind: 'caching', stageId: writer.id, problem, fix: 'Call cache() on the DataFrame that both jobs use, after the step that shuffles.' }];
+    const fix = 'Call cache() on the DataFrame that both jobs use, after the step that shuffles.';
+    return [{ kind: 'caching', stageId: writer.id, problem, fix }];
   });
 }
 

@@ -35,6 +35,8 @@ function fixFor({ schema, partitionBy, buckets, maxRecordsPerFile }: WriteSpec, 
   }
   if (buckets) return 'Use fewer buckets.';
   if (partitionBy.length === 0) return `Call repartition(${Math.ceil((files.length * meanBytes) / GOOD_FILE_BYTES)}) before the write.`;
-  if (files.length > folders && folders < MIN_FILES) return `Call repartition(${names(partitionBy)}) before the write: one file for each folder.`;
+  if (files.length > folders && folders < MIN_FILES) {
+    return `Call repartition(${names(partitionBy)}) before the write: one file for each folder.`;
+  }
   return `partitionBy(${names(partitionBy)}) has ${countText(folders)} values. Partition by a coarser column, and repartition by it first.`;
 }

@@ -8,7 +8,8 @@ import { operatorIdOf } from '../operator-meter.js';
 export function spills({ stages }: JobRecord): Advice[] {
   return stages.filter(({ metrics }) => metrics.spilledBytes > 0).map(({ id, metrics, operators, outline: { plan } }): Advice => {
     const spillersIn = (node: PhysicalPlan): string[] => [
-      ...physicalPlans.children(node).flatMap(spillersIn), ...(operators.get(operatorIdOf(node))?.spilledBytes ? [describeNode(node).name] : []),
+      ...physicalPlans.children(node).flatMap(spillersIn),
+      ...(operators.get(operatorIdOf(node))?.spilledBytes ? [describeNode(node).name] : []),
     ];
     const names = [...new Set(plan ? spillersIn(plan) : [])];
     const isOutput = plan !== undefined && names.length === 0;

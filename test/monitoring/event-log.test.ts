@@ -1,0 +1,100 @@
+import { execFile } from 'node:child_process';
+import { appendFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { request } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, expect, test } from 'vitest';
+import { EventLogs } from '../../src/api/monitoring/event-log.js';
+import { saveRunAsHtml, serveEventLogs } from '../../src/api/monitoring/web-ui.js';
+import { SparkSession } from '../../src/index.js';
+import type { Config } from '../support/sql.js';
+
+const root = mkdtempSync(join(tmpdir(), 'partita-events-'));
+afterAll(() => rmSync(root, { recursive: true }));
+
+/** Runs one query, and gives the folder and the path of its log. */
+async function logged(config: Config = {}): Promise<{ folder: string; path: string }> {
+  const folder = join(mkdtempSync(join(root, 'run-')), 'events');
+  const spark = SparkSession.builder().config({ 'spark.eventLog.enabled': true, 'spark.eventLog.dir': folder, ...config }).create();
+  await spark.range(10).count();
+  await spark.stop();
+  return { folder, path: join(folder, readdirSync(folder)[0]) };
+}
+
+function typesIn(path: string): string[] {
+  const logs = new EventLogs(path);
+  return logs.read(logs.runs()[0].id, 0)!.events.map(({ type }) => type);
+}
+
+const statusOf = (url: string, options: object = {}): Promise<number | undefined> => new Promise((resolve, reject) => {
+  request(url, { agent: false, ...options }, (response) => resolve(response.resume().statusCode)).on('error', reject).end();
+});
+
+test('a log names its version first, holds the run, and hides secrets', async () => {
+  const { path } = await logged({ 'db.password': 'hunter2', 'db.url': 'postgres://ann:swordfish@db/x', 'db.user': 'ann' });
+  const text = readFileSync(path, 'utf8');
+  expect(JSON.parse(text.split('\n')[0])).toMatchObject({ format: 'partita-event-log', version: 1 });
+  expect(typesIn(path).join(' ')).toMatch(/^applicationStart jobStart .* jobEnd applicationEnd$/);
+  expect(text).not.toMatch(/hunter2|swordfish/);
+  expect(text).toContain('"db.user":"ann"');
+});
+
+test('a newer version is refused, and does not hide the logs beside it', async () => {
+  const { folder, path } = await logged();
+  const newer = join(folder, 'newer.jsonl');
+  writeFileSync(newer, readFileSync(path, 'utf8').replace('"version":1', '"version":2'));
+  writeFileSync(join(folder, 'other.jsonl'), '{"a":1}\n');
+  const refusal = /INVALID_LOG_VERSION.*newer.jsonl is an event log of version 2, and this partita reads version 1/;
+  await expect(serveEventLogs(newer, { port: 0 })).rejects.toThrow(refusal);
+  expect(() => saveRunAsHtml(newer, join(folder, 'run.html'))).toThrow(refusal);
+  expect(new EventLogs(folder).runs().map(({ error }) => error !== undefined).sort()).toEqual([false, true]);
+});
+
+test('a last line that was cut short is left out, and a damaged line is reported', async () => {
+  const { path } = await logged();
+  const types = typesIn(path);
+  appendFileSync(path, '{"type":"jobSt');
+  expect(typesIn(path)).toEqual(types);
+  appendFileSync(path, '\n');
+  expect(() => typesIn(path)).toThrow('MALFORMED_LOG_FILE');
+});
+
+test('a folder that is missing, empty or not writable is an error', async () => {
+  await expect(serveEventLogs(join(root, 'absent'))).rejects.toThrow('PATH_NOT_FOUND');
+  await expect(serveEventLogs(mkdtempSync(join(root, 'empty-')))).rejects.toThrow('spark.eventLog.enabled');
+  writeFileSync(join(root, 'file'), '');
+  await expect(logged({ 'spark.eventLog.dir': join(root, 'file') })).rejects.toThrow('spark.eventLog.dir');
+});
+
+test('the server is on loopback, answers only under a local name, and serves only its logs', async () => {
+  const [{ folder }, elsewhere] = [await logged(), await logged()];
+  const { url, close } = await serveEventLogs(folder, { port: 0 });
+  try {
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
+    expect(await statusOf(url)).toBe(200);
+    expect(await statusOf(url, { headers: { host: 'localhost:9' } })).toBe(200);
+    expect(await statusOf(url, { headers: { host: 'localhost.example' } })).toBe(403);
+    expect(await statusOf(url, { method: 'POST' })).toBe(405);
+    expect(await statusOf(`${url}/api/events?run=${readdirSync(folder)[0]}`)).toBe(200);
+    expect(await statusOf(`${url}/api/events?run=${encodeURIComponent(elsewhere.path)}`)).toBe(404);
+    expect(await statusOf(`${url}/api/events?cursor=x`)).toBe(400);
+  } finally {
+    await close();
+  }
+});
+
+test("the UI's code loads only when it is on, and then does not keep the process alive", async () => {
+  const run = async (isOn: boolean): Promise<string> => {
+    const script = `
+      import { createRequire } from 'node:module';
+      import { SparkSession } from ${JSON.stringify(new URL('../../dist/index.js', import.meta.url).href)};
+      const spark = SparkSession.builder().config({ 'spark.ui.enabled': ${isOn}, 'spark.ui.port': 0 }).create();
+      await spark.range(3).count();
+      console.log(Object.keys(createRequire(import.meta.url).cache).some((path) => path.endsWith('ui.cjs')), await spark.uiWebUrl());`;
+    return (await promisify(execFile)(process.execPath, ['--input-type=module', '-e', script])).stdout;
+  };
+  expect(await run(false)).toBe('false undefined\n');
+  expect(await run(true)).toMatch(/^true http:/);
+  expect(readFileSync(new URL('../../dist/index.js', import.meta.url), 'utf8')).not.toContain('<!doctype');
+});
