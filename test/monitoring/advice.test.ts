@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { SparkSession, type Advice, type DataFrame } from '../../src/index.js';
 import type { Config } from '../support/sql.js';
 
@@ -14,9 +14,11 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-const kindsOf = async (df: DataFrame<unknown>): Promise<string[]> => (await df.advise()).map(({ kind }) => kind);
+type Advised = { advise(): Promise<Advice[]> };
 
-async function only(df: DataFrame<unknown>, kind: string): Promise<Advice> {
+const kindsOf = async (df: Advised): Promise<string[]> => (await df.advise()).map(({ kind }) => kind);
+
+async function only(df: Advised, kind: string): Promise<Advice> {
   expect(await kindsOf(df)).toEqual([kind]);
   return (await df.advise())[0];
 }
@@ -147,6 +149,39 @@ test('a spill', async () => {
     await small.stop();
   }
   expect(await kindsOf(sorted(spark))).toEqual([]);
+});
+
+describe('an RDD', () => {
+  const pairs = () => spark.sparkContext.range(0, 40_000, 1, 2).map((n) => [n % 100, n]);
+
+  test('that groups only to reduce', async () => {
+    const sums = pairs().groupByKey().mapValues((values) => values.reduce((a, b) => a + b));
+    expect((await only(sums, 'group-by-key')).fix).toContain('reduceByKey');
+    await only(pairs().groupByKey().map(([key, values]) => [key, Math.max(...values) / values.length]), 'group-by-key');
+    expect(await kindsOf(pairs().reduceByKey((a, b) => a + b))).toEqual([]);
+  });
+
+  test('that needs its whole groups is healthy', async () => {
+    expect(await kindsOf(pairs().groupByKey().mapValues((values) => values.sort((a, b) => a - b)[values.length >> 1]))).toEqual([]);
+    expect(await kindsOf(pairs().groupByKey())).toEqual([]);
+  });
+
+  test('with a skewed key', async () => {
+    const skewed = spark.sparkContext.range(0, 40_000, 1, 2).map((n) => [n % 5 < 4 ? 'hot' : `${100 + (n % 899)}`, `${n}`.padEnd(40)]);
+    expect((await only(skewed.groupByKey(8), 'skewed-key')).problem).toMatch(/The key 'hot' has about (7[5-9]|8[0-5])%/);
+    expect(await kindsOf(skewed.reduceByKey((a) => a, 8))).toEqual([]);
+  });
+
+  test('whose closure ran on the calling thread', async () => {
+    const warnings = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    let seen = 0;
+    const { problem, fix } = await only(spark.sparkContext.range(0, 10).map((n) => n + seen++), 'calling-thread');
+    warnings.mockRestore();
+    expect(problem).toContain('seen');
+    expect(fix).toContain('accumulator');
+    const counter = spark.sparkContext.accumulator(0);
+    expect(await kindsOf(spark.sparkContext.range(0, 10).map((n) => (counter.add(1), n)))).toEqual([]);
+  });
 });
 
 test('a healthy job earns none', async () => {

@@ -5,6 +5,8 @@ import type { Partitioner, WeightedKey } from '../../partitioning/partitioners.j
 import { beginWrite } from '../../io/write/commit.js';
 import type { WrittenFile } from '../../io/write/spec.js';
 import { functionsIn } from '../../exec/closures/functions-in.js';
+import type { Advice } from '../../exec/monitor/events.js';
+import type { JobRecord } from '../../exec/monitor/job-record.js';
 import { Job } from '../../exec/driver/job.js';
 import type { Pair } from '../../exec/rdd/chunks.js';
 import { decodeElements, encodeElements } from '../../exec/rdd/element-codec.js';
@@ -46,6 +48,8 @@ const TAKE_SCALE_UP = 4;
 export abstract class RDDActions<T> {
   readonly #context: SparkContext;
   readonly #node: RddNode;
+  /** What the last action that succeeded earned. */
+  #advice: readonly Advice[] | undefined;
 
   /** @internal */
   constructor(context: SparkContext, node: RddNode) {
@@ -229,6 +233,12 @@ export abstract class RDDActions<T> {
     });
   }
 
+  /** What the last action on this RDD paid for its partitioning, and how to avoid it. If there was none, it runs `count`. */
+  async advise(options?: ActionOptions): Promise<Advice[]> {
+    if (!this.#advice) await this.count(options);
+    return [...this.#advice!];
+  }
+
   /** @internal */
   sampleKeys(numPartitions: number): Promise<WeightedKey[]> {
     return this.act('RangePartitioner.create', undefined, [], (run) => sampleKeys(this.#node, numPartitions, run));
@@ -254,7 +264,10 @@ export abstract class RDDActions<T> {
 
   #start(method: string, options: ActionOptions | undefined, steps: readonly Step[] | undefined): RddRun {
     const { state, settings, signal } = this.#context.session.state.startQuery(requireOptions(options, method, ['signal']).signal);
-    const run = RddRun.of(new Job(state.shared.engine, settings, signal, { action: method }));
+    const onEnd = ({ status, advice }: JobRecord): void => {
+      if (steps && status === 'succeeded') this.#advice = advice;
+    };
+    const run = RddRun.of(new Job(state.shared.engine, settings, signal, { action: method, onEnd }));
     try {
       if (steps) run.capture(this.#node, functionsIn(steps));
     } catch (error) {

@@ -270,6 +270,7 @@ export class RDD<T> extends RDDActions<T> {
     const store = this.context.session.state.shared.engine.blocks;
     const description = `${level.useDisk ? 'Disk ' : ''}${level.useMemory ? 'Memory ' : ''}Serialized 1x Replicated`;
     this.node.persistence = { description, blocks: new CachedBlocks(store, level, STORED_TYPES) };
+    this.node.persistence.blocks.name = this.node.name ?? `RDD ${this.id}`;
     this.#level = level;
     return this;
   }

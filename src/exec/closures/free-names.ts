@@ -118,7 +118,7 @@ function within(outer: Scope, names: readonly string[]): Scope {
   return { ...outer, declared: new Set(names), outer };
 }
 
-function childrenOf(node: Node): Node[] {
+export function childrenOf(node: Node): Node[] {
   return Object.values(node).flat().filter((value): value is Node => typeof (value as Node | null)?.type === 'string');
 }
 

@@ -60,7 +60,7 @@ function readClass(text: string, node: acorn.ClassExpression): FunctionSource {
 }
 
 /** Positions in the tree are one past those in `expression`. */
-function parse(expression: string): acorn.Expression | undefined {
+export function parse(expression: string): acorn.Expression | undefined {
   const parser = createRequire(import.meta.url)('acorn') as typeof acorn;
   try {
     const options = { ecmaVersion: 'latest', sourceType: 'module', allowSuperOutsideMethod: true } as const;

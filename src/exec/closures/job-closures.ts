@@ -3,6 +3,7 @@ import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import { warn } from '../../common/warn.js';
 import type { UserFunction } from '../../logical/user-function.js';
+import type { JobRecord } from '../monitor/job-record.js';
 import { deserialize } from '../values/serialize.js';
 import { CannotTravel, pack, type Packed } from './pack.js';
 import type { Accumulator } from './shared-variables.js';
@@ -28,7 +29,7 @@ export class JobClosures {
   private readonly accumulators = new Map<number, Accumulator<unknown>>();
   private readonly accepted = new Map<object, Set<number>>();
 
-  constructor(private readonly settings: Settings, private readonly threads: number) {}
+  constructor(private readonly settings: Settings, private readonly threads: number, private readonly record: JobRecord) {}
 
   /** Fixes the values that the functions capture, for the rest of the action. */
   capture(functions: Iterable<UserFunction>): void {
@@ -68,6 +69,7 @@ export class JobClosures {
       const key = `${problem} ${typeof fn.value === 'function' ? String(fn.value) : ''}`;
       if (!warned.has(key)) warn(`${problem} It runs on the calling thread. ${WAYS_TO_TRAVEL}`);
       warned.add(key);
+      this.record.advise({ kind: 'calling-thread', problem: `${problem} It ran on the calling thread.`, fix: WAYS_TO_TRAVEL });
       return undefined;
     }
   }

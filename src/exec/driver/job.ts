@@ -58,11 +58,11 @@ export class Job {
     if (signal?.aborted) throw aborted(signal);
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
     this.environment = { settings, threads: engine.threads, spillFolder: newSpillFolder(settings), cancelled };
-    this.closures = new JobClosures(settings, engine.threads);
     this.ended = new Promise((resolve) => (this.end = resolve));
     signal?.addEventListener('abort', this.abort);
     engine.jobStarted(this);
     this.record = new JobRecord(engine.monitor, settings, purpose);
+    this.closures = new JobClosures(settings, engine.threads, this.record);
   }
 
   /** `makeTask` is called for each attempt, when a thread is free. It returns nothing when there turns out to be no work. */

@@ -77,7 +77,7 @@ export class StageRunner {
       return isNeeded ? { kind: 'plan', plan: own, partition, destination } : undefined;
     }, {
       ...options, isTiny, closures,
-      place: { stage: this.job.record.queryStageFor(plan, destination), partition },
+      place: { stage: this.job.record.queryStageFor(plan, destination, closures?.needsCallingThread), partition },
       recover: async (lostPath) => {
         if (scans) scans = await RddRun.of(job).repair(lostPath).then(() => prepareRddScans(plan, partition, RddRun.of(job)));
         await this.recover(plan, lostPath);

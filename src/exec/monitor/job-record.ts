@@ -65,9 +65,9 @@ export class JobRecord {
     return stage;
   }
 
-  queryStageFor(plan: PhysicalPlan, destination: Destination): StageRecord {
+  queryStageFor(plan: PhysicalPlan, destination: Destination, isOnCallingThread = false): StageRecord {
     return this.stageFor(plan, destination.kind, () => ({
-      plan, destination, numTasks: numPartitionsOf(plan), name: () => stageNameOf(plan, destination),
+      plan, destination, isOnCallingThread, numTasks: numPartitionsOf(plan), name: () => stageNameOf(plan, destination),
       shufflePartitions: destination.kind === 'shuffle' ? destination.partitioning.numPartitions : undefined,
     }));
   }

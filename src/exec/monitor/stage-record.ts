@@ -1,9 +1,10 @@
 import { addPartitionSizes, type MapOutput } from '../../partitioning/map-output.js';
 import type { PhysicalPlan } from '../../physical/plan.js';
+import { addElementBytes } from '../rdd/stored-elements.js';
 import type { SliceResult } from '../scheduler/run-slice.js';
 import type { Destination } from '../task.js';
 import type { EndStatus, WorkMetrics } from './events.js';
-import { findHotKey, type HotKey } from './hot-key.js';
+import { findHotKey, findHotPairKey, type HotKey } from './hot-key.js';
 import type { JobRecord } from './job-record.js';
 import { now } from './monitor.js';
 import { metricsIn, type OperatorMetrics } from './operator-meter.js';
@@ -18,6 +19,8 @@ export interface StageOutline {
   /** Both are absent unless it is a query's stage. */
   readonly plan?: PhysicalPlan;
   readonly destination?: Destination;
+  /** For an RDD's stage, the node that it computes. */
+  readonly rdd?: object;
 }
 
 export type TaskOutcome = Exclude<SliceResult, { status: 'paused' }>;
@@ -69,9 +72,11 @@ export class StageRecord {
     this.isEnded = true;
     const { shufflePartitions } = this.outline;
     if (shufflePartitions !== undefined && this.tasksDone === this.outline.numTasks) {
-      this.partitionBytes = this.outputs.reduce((sizes, output) => addPartitionSizes(output, sizes), new Array(shufflePartitions).fill(0));
+      const { outline, outputs } = this;
+      const sizes = (this.partitionBytes = new Array<number>(shufflePartitions).fill(0));
+      for (const output of outputs) (outline.plan ? addPartitionSizes : addElementBytes)(output, sizes);
       // Now or never: the rows are freed once the next stage has read them.
-      this.hotKey = findHotKey(this.outline, this.outputs, this.job.settings);
+      this.hotKey = outline.plan ? findHotKey(outline, outputs, this.job.settings) : findHotPairKey(outputs, sizes);
     }
     this.outputs = [];
     this.job.monitor.emit(() => {

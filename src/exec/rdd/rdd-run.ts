@@ -8,6 +8,7 @@ import type { CachedBlocks } from '../cache/cached-blocks.js';
 import { functionsIn } from '../closures/functions-in.js';
 import { eachPartition } from '../driver/each-partition.js';
 import type { Job } from '../driver/job.js';
+import { adviseOnGrouping } from '../monitor/advice/group-by-key.js';
 import { segmentsOf } from '../shuffle/segments.js';
 import { lineageOf, stepNode, type ReadyPartition, type RddNode } from './lineage.js';
 import type { RddDestination, RddPlan } from './rdd-task.js';
@@ -111,7 +112,10 @@ export class RddRun {
     const closures = this.job.closures.forTask(functions, partition, node.numPartitions, stage);
     const isTiny = closures?.needsCallingThread ?? false;
     const shufflePartitions = destination.kind === 'shuffle' ? destination.numPartitions : undefined;
-    const outline = { numTasks: options.numTasks ?? node.numPartitions, name: () => siteBelow(node), shufflePartitions, isOnCallingThread: isTiny };
+    const outline = {
+      numTasks: options.numTasks ?? node.numPartitions, name: () => siteBelow(node), shufflePartitions,
+      isOnCallingThread: isTiny, rdd: node,
+    };
     const place = { stage: this.job.record.stageFor(stage ?? node, destination.kind, () => outline), partition };
     return this.job.run(() => ({ kind: 'rdd', plan: ready.plan(!isTiny), partition, destination }), {
       isTiny, closures, place, storage: options.storage,
@@ -182,6 +186,7 @@ export class RddRun {
     for (; below.operation.kind === 'step' && !below.persistence; below = below.parents[0]) chain.push(below);
     const steps = chain.reverse().map(({ operation }) => (operation as { step: Step }).step);
     const input = await this.prepare(below, partition);
+    if (partition === 0) for (const node of chain) adviseOnGrouping(node, this.job.record);
     return {
       functions: [...input.functions, ...chain.flatMap((node) => node.functions)],
       plan: (isSent) => ({ kind: 'steps', input: input.plan(isSent), partition, steps }),

@@ -42,6 +42,20 @@ export function* readElements(segments: readonly Segment[]): Chunks {
   }
 }
 
+/** Adds the output's stored bytes in each partition to `sizes`. A row is a piece of any length, so counting rows would not do. */
+export function addElementBytes({ blocks }: MapOutput, sizes: number[]): void {
+  for (const block of blocks) {
+    const pieces = 'batch' in block ? (block.batch.columns[0] as BytesVector) : undefined;
+    for (let partition = 0; partition < sizes.length; partition++) {
+      if ('path' in block) sizes[partition] += block.byteStarts[partition + 1] - block.byteStarts[partition];
+      for (let row = block.rowStarts[partition]; pieces && row < block.rowStarts[partition + 1]; row++) {
+        const entry = pieces.codes ? pieces.codes[row] : row;
+        sizes[partition] += pieces.strings.ends[entry] - pieces.strings.starts[entry];
+      }
+    }
+  }
+}
+
 /** Stores a task's elements for later stages, or for the driver. */
 export class ElementWriter {
   private readonly blocks: BlockWriter;

@@ -5,14 +5,14 @@ import { needlessRepartitions } from './needless-repartitions.js';
 import { tooFewPartitions, tooManyPartitions } from './partition-counts.js';
 import { repeatedShuffles } from './repeated-shuffles.js';
 import { shufflesOf } from './shuffles.js';
-import { skewedKeys } from './skewed-keys.js';
+import { skewedKeys, skewedPairKeys } from './skewed-keys.js';
 import { smallFiles } from './small-files.js';
 import { spills } from './spills.js';
 
 /** For a job that succeeded. Call it once: it also remembers the job's shuffles. */
 export function adviseOn(job: JobRecord): Advice[] {
   const shuffles = shufflesOf(job);
-  const causes = [...skewedKeys(shuffles), ...smallFiles(job)];
+  const causes = [...skewedKeys(shuffles), ...skewedPairKeys(job), ...smallFiles(job)];
   // Where those are the cause, the number of tasks is only a symptom.
   const unexplained = job.stages.filter(({ id }) => !causes.some(({ stageId }) => stageId === id));
   return [

@@ -1,6 +1,7 @@
-import { countText } from '../../../common/quantities.js';
+import { bytesText, countText } from '../../../common/quantities.js';
 import type { Advice } from '../events.js';
-import { keyName, type Shuffle } from './shuffles.js';
+import type { JobRecord } from '../job-record.js';
+import type { Shuffle } from './shuffles.js';
 
 export function skewedKeys(shuffles: readonly Shuffle[]): Advice[] {
   return shuffles.flatMap((shuffle): Advice[] => {
@@ -8,11 +9,21 @@ export function skewedKeys(shuffles: readonly Shuffle[]): Advice[] {
     const { adaptation = '' } = shuffle.read;
     // Adaptive execution has dealt with it, by splitting the partition or by not reading by key at all.
     if (!hotKey || adaptation === 'local' || adaptation.includes('skewed')) return [];
-    const { keys, values, share, partitionRows, totalRows } = hotKey;
-    const key = keys.map((each, i) => `${keyName(each)} = ${values[i]}`).join(', ');
-    const problem = `The key ${key} has about ${Math.round(100 * share)}% of the ${countText(totalRows)} rows of a shuffle, ` +
-      `so one task got ${countText(partitionRows)} of them.`;
-    return [{ kind: 'skewed-key', stageId: shuffle.reader.id, problem, fix: fixFor(shuffle, values.includes('NULL')) }];
+    const { text, isNull, share, partitionSize, totalSize } = hotKey;
+    const problem = `The key ${text} has about ${Math.round(100 * share)}% of the ${countText(totalSize)} rows of a shuffle, ` +
+      `so one task got ${countText(partitionSize)} of them.`;
+    return [{ kind: 'skewed-key', stageId: shuffle.reader.id, problem, fix: fixFor(shuffle, isNull) }];
+  });
+}
+
+export function skewedPairKeys({ stages }: JobRecord): Advice[] {
+  return stages.flatMap(({ id, hotKey, outline }): Advice[] => {
+    if (!hotKey || outline.plan) return [];
+    const { text, share, partitionSize, totalSize } = hotKey;
+    const problem = `The key ${text} has about ${Math.round(100 * share)}% of the ${bytesText(totalSize)} shuffled after ` +
+      `${outline.name()}, so one task got ${bytesText(partitionSize)} of it.`;
+    const fix = "Combine values before the shuffle with reduceByKey or aggregateByKey, or handle that key's pairs apart.";
+    return [{ kind: 'skewed-key', stageId: id, problem, fix }];
   });
 }
 
