@@ -62,6 +62,8 @@ describe('explain', () => {
     expect(loops.length).toBeGreaterThan(3);
     for (const loop of loops) expect(new Function(`return ${loop}`)()).toBeTypeOf('function');
     expect(loops.join()).not.toContain('private');
+    const withSubquery = spark().sql('SELECT * FROM range(9) WHERE id > (SELECT min(id) FROM range(5))');
+    expect(await withSubquery.explainString('codegen')).toContain("once the subquery's value is known");
   });
 });
 

@@ -27,16 +27,17 @@ export function generatedCodeOf(root: PhysicalPlan, settings: Settings, memory: 
     if (seen.has(node)) return;
     seen.add(node);
     physicalPlans.children(node).forEach(visit);
+    const { name, summary } = describeNode(node);
+    const alone = mapPhysicalChildren(node, (child) => ({ kind: 'SegmentScan', output: outputOf(child), segments: [] }));
+    if ((WITH_EXPRESSIONS.has(node.kind) || node.kind === 'Exchange') && holdsSubquery(alone)) {
+      return void found.push({ operator: name + summary, loops: ["// Generated once the subquery's value is known."] });
+    }
     const sources: (() => string)[] = [];
     const context = { settings, batchRows: 1, task: { partition: 0 }, resources, onLoop: (source: () => string) => sources.push(source) };
     if (node.kind === 'Exchange' && node.partitioning.kind === 'Hash') {
       partitionerFor(node.partitioning, undefined, outputOf(node), context);
     }
-    if (WITH_EXPRESSIONS.has(node.kind)) {
-      const alone = mapPhysicalChildren(node, (child) => ({ kind: 'SegmentScan', output: outputOf(child), segments: [] }));
-      openPlan(alone, outputOf(node), [], context);
-    }
-    const { name, summary } = describeNode(node);
+    if (WITH_EXPRESSIONS.has(node.kind)) openPlan(alone, outputOf(node), [], context);
     if (sources.length > 0) found.push({ operator: name + summary, loops: sources.map((source) => indented(source())) });
   };
   try {
@@ -45,6 +46,13 @@ export function generatedCodeOf(root: PhysicalPlan, settings: Settings, memory: 
     resources.close();
   }
   return found;
+}
+
+function holdsSubquery(part: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof part !== 'object' || part === null || seen.has(part)) return false;
+  seen.add(part);
+  const { kind } = part as { kind?: string };
+  return kind === 'Subquery' || (kind !== 'Literal' && Object.values(part).some((each) => holdsSubquery(each, seen)));
 }
 
 /** Generated text is indented as its templates happened to be. It holds no strings, so its braces can be counted. */
