@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { SparkSession } from '../../dist/index.js';
+import { PROGRAMS, registerWithPartita } from '../programs.mjs';
 
 export function start({ threads, memory, conf, work }) {
   const builder = SparkSession.builder().master(`local[${threads}]`).config('spark.sql.session.timeZone', 'UTC');
@@ -18,14 +19,17 @@ export function start({ threads, memory, conf, work }) {
   };
 
   return {
-    prepare({ tables, sql, partitaSql = sql, write, conf: own = {} }) {
+    prepare(workload) {
+      const { tables, sql, partitaSql = sql, write, program, conf: own = {} } = workload;
       spark = first.newSession();
       for (const [key, value] of Object.entries(own)) spark.conf.set(key, value);
+      registerWithPartita(spark);
       const path = join(work, 'partita-output');
       const options = write?.format === 'csv' ? { header: true } : {};
       return {
         run() {
           register(tables);
+          if (program) return PROGRAMS[program](spark, tables, workload);
           return write ? spark.sql(partitaSql).write.mode('overwrite').format(write.format).options(options).save(path) : rowsOf(partitaSql);
         },
         written: write && path,

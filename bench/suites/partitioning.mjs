@@ -6,8 +6,7 @@ const SKEW_CONF = {
   'spark.sql.adaptive.advisoryPartitionSizeInBytes': '4m',
 };
 
-/** Work that one key dominates. */
-export async function partitioning(options) {
+export async function numberingWorkloads(options) {
   // Half of the pairs have one key, and each value comes about ten times.
   const pairs = await generated(options, 'pairs', 'parquet', 2.3e6, (rows) => [
     `CASE WHEN i % 2 = 0 THEN 'hot' ELSE 'key' || ${draw(1, 100)} END AS k`,
@@ -19,7 +18,14 @@ export async function partitioning(options) {
     sql: `SELECT k, count(*), sum(n * length(v)), max(CASE WHEN n = 2 THEN v END)
       FROM (SELECT k, v, row_number() OVER (PARTITION BY k ORDER BY ${order}) AS n FROM (${values})) GROUP BY k`,
   });
+  return [
+    numbering('alphabetically', 'SELECT DISTINCT k, v FROM pairs', 'v'),
+    numbering('by frequency', 'SELECT k, v, count(*) AS uses FROM pairs GROUP BY k, v', 'uses DESC, v'),
+  ];
+}
 
+/** Work that one key dominates. */
+export async function partitioning(options) {
   // Nine visits in ten are to page 0, and each page has twenty offers.
   const visits = await generated(options, 'visits', 'parquet', 4e6, () =>
     [`CASE WHEN i % 10 = 0 THEN ${draw(1, 20_000)} ELSE 0 END AS page`, `${draw(2, 1000)} AS seconds`]);
@@ -32,8 +38,7 @@ export async function partitioning(options) {
   });
 
   return [
-    numbering('alphabetically', 'SELECT DISTINCT k, v FROM pairs', 'v'),
-    numbering('by frequency', 'SELECT k, v, count(*) AS uses FROM pairs GROUP BY k, v', 'uses DESC, v'),
+    ...await numberingWorkloads(options),
     skewedJoin('split', true),
     skewedJoin('not split', false),
   ];
