@@ -26,26 +26,6 @@ export function keyText(key: unknown): string {
   throw notAKey(key);
 }
 
-/** Numbers each distinct key, from 0 in order of arrival. */
-export class KeyIndex {
-  readonly keys: unknown[] = [];
-  private readonly plain = new Map<unknown, number>();
-  private readonly byText = new Map<string, number>();
-
-  /** A new key gets the number that `keys.length` had. */
-  numberOf(key: unknown): number {
-    if (typeof key === 'string' || (typeof key === 'number' && Math.abs(key) <= Number.MAX_SAFE_INTEGER)) return this.lookUp(this.plain, key, key);
-    if (typeof key === 'bigint' && Number.isSafeInteger(Number(key))) return this.lookUp(this.plain, Number(key), key);
-    return this.lookUp(this.byText, keyText(key), key);
-  }
-
-  private lookUp(numbers: Map<unknown, number>, standIn: unknown, key: unknown): number {
-    let number = numbers.get(standIn);
-    if (number === undefined) numbers.set(standIn, (number = this.keys.push(key) - 1));
-    return number;
-  }
-}
-
 /** Null first, numbers by size with NaN last, strings by UTF-16 unit as on the JVM, and arrays element by element. */
 export function compareKeys(a: unknown, b: unknown): number {
   if (typeof a === 'string' && typeof b === 'string') return a === b ? 0 : a < b ? -1 : 1;

@@ -8,18 +8,14 @@ import { chooseRangeBounds } from './range-bounds.js';
 /** Extend it to place keys yourself. RDDs whose partitioners are `equals` join without a shuffle. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export abstract class Partitioner<K = any> {
+  abstract readonly numPartitions: number;
+
   /** From 0 up to `numPartitions`. Equal keys must get the same partition. */
   abstract getPartition(key: K): number;
 
   equals(other: unknown): boolean {
     return other === this;
   }
-}
-
-// Declared apart from the class, so that a subclass may make it a field or a getter.
-// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-explicit-any, @typescript-eslint/no-unused-vars
-export interface Partitioner<K = any> {
-  readonly numPartitions: number;
 }
 
 export function checkedCount(numPartitions: unknown): number {
@@ -30,7 +26,7 @@ export function checkedCount(numPartitions: unknown): number {
 /** Places a key by its JVM hash code, as Spark does, or by the result of `partitionFunc`, modulo the count. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export class HashPartitioner<K = any> extends Partitioner<K> {
-  override readonly numPartitions: number;
+  readonly numPartitions: number;
 
   constructor(numPartitions: number, readonly partitionFunc?: (key: K) => number | bigint) {
     super();
@@ -64,7 +60,7 @@ export interface KeySource {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export class RangePartitioner<K = any> extends Partitioner<K> {
   /** NaN while the keys have not been sampled. Few distinct keys give fewer partitions than were asked for. */
-  override readonly numPartitions: number = NaN;
+  readonly numPartitions: number = NaN;
   readonly bounds: readonly K[] = [];
 
   /** @internal */

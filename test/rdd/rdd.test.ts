@@ -105,7 +105,6 @@ describe('transformations', () => {
   test("a user's partitioner", async () => {
     class ByInitial extends Partitioner<string> {
       constructor(readonly initials: string[]) { super(); }
-      // @ts-expect-error -- JavaScript allows a getter here.
       get numPartitions(): number { return this.initials.length + 1; }
       getPartition(key: string): number { return this.initials.indexOf(key[0]) + 1; }
       override equals(other: unknown): boolean { return other instanceof ByInitial && String(other.initials) === String(this.initials); }

@@ -10,9 +10,9 @@ const folder = scratchFolder();
 const spark = SparkSession.builder().master('local[2]').config({ 'spark.driver.memory': '16m', 'spark.local.dir': folder }).create();
 afterAll(() => spark.stop());
 const sc = spark.sparkContext;
-const COUNT = 120_000;
-const KEYS = 40_000;
-const pairs = sc.range(0, COUNT, 1, 3).map((i) => [`key ${(i * 7919) % KEYS}`.padEnd(100), i]);
+const COUNT = 75_000;
+const KEYS = 25_000;
+const pairs = sc.range(0, COUNT, 1, 3).map((i) => [`key ${(i * 7919) % KEYS}`.padEnd(160), i]);
 
 const filesNamed = (prefix: string): string[] =>
   (readdirSync(folder, { recursive: true }) as string[]).filter((path) => path.includes(`/${prefix}-`)).map((path) => join(folder, path));

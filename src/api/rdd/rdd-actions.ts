@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { PartitaError } from '../../common/errors.js';
-import { KeyIndex, keyText } from '../../partitioning/keys.js';
+import { keyText } from '../../partitioning/keys.js';
 import type { Partitioner, WeightedKey } from '../../partitioning/partitioners.js';
 import { beginWrite } from '../../io/write/commit.js';
 import type { WrittenFile } from '../../io/write/spec.js';
@@ -11,6 +11,7 @@ import { Job } from '../../exec/driver/job.js';
 import type { Pair } from '../../exec/rdd/chunks.js';
 import { decodeElements, encodeElements } from '../../exec/rdd/element-codec.js';
 import { heapBytesOf } from '../../exec/rdd/heap-size.js';
+import { KeyIndex } from '../../exec/rdd/key-index.js';
 import type { RddNode } from '../../exec/rdd/lineage.js';
 import { partitionsOf, RddRun } from '../../exec/rdd/rdd-run.js';
 import { checkedPartition, LINE_SCHEMA } from '../../exec/rdd/rdd-task.js';

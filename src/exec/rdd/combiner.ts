@@ -1,12 +1,12 @@
 /** Folds the values of each key into one state, however many keys there are. */
 import { murmur3Int } from '../../columnar/murmur3.js';
 import { hashCode } from '../../partitioning/hash-code.js';
-import { KeyIndex } from '../../partitioning/keys.js';
 import type { Segment } from '../../partitioning/map-output.js';
 import type { SpillFile } from '../shuffle/spill-file.js';
 import type { TaskResources } from '../task-context.js';
 import { asPair, CHUNK_LENGTH, type Chunks, type Pair } from './chunks.js';
 import { heapBudgetOf, heapBytesOf } from './heap-size.js';
+import { KeyIndex } from './key-index.js';
 import { readElements, spillElements } from './stored-elements.js';
 
 export type Merge = (state: unknown, other: unknown) => unknown;
@@ -22,9 +22,7 @@ export const unchanged = (value: unknown): unknown => value;
 const BUCKETS = 32;
 /** Keys that are still together after this many splits have one hash code, or one huge state. */
 const MAX_SPLITS = 4;
-/** Well below the most that a Map can hold. */
-const MAX_KEYS = 1 << 23;
-const BYTES_PER_KEY = 40;
+const BYTES_PER_KEY = 24;
 /** Before a shuffle a table need not be complete, and a smaller one is faster. */
 const MAX_PARTIAL_BYTES = 64 * 1024 * 1024;
 
@@ -49,9 +47,8 @@ class StateTable {
   exceeds(bytes: number): boolean {
     const { index, states } = this;
     this.largestBytes = Math.max(this.largestBytes, heapBytesOf(states[this.recent]));
-    // An array or an object as a key is also held as text.
-    const keyBytes = heapBytesOf(index.keys) * (typeof index.keys[0] === 'object' ? 2 : 1) + states.length * BYTES_PER_KEY;
-    return states.length >= MAX_KEYS || keyBytes + Math.max(heapBytesOf(states), this.largestBytes) > bytes;
+    const keyBytes = heapBytesOf(index.keys) + states.length * BYTES_PER_KEY;
+    return keyBytes + Math.max(heapBytesOf(states), this.largestBytes) > bytes;
   }
 
   * pairs(): Chunks {
