@@ -7,11 +7,11 @@ import { launchChromium } from '../test/ui/chromium.mjs';
 
 const [path = 'docs/images/ui.png', colorScheme = 'light'] = process.argv.slice(2);
 const folder = mkdtempSync(join(tmpdir(), 'partita-picture-'));
-const spark = SparkSession.builder().appName('shop').master('local[4]')
+const spark = SparkSession.builder().appName('shop').master('local[2]')
   .config({ 'spark.ui.enabled': true, 'spark.ui.port': 0, 'spark.sql.shuffle.partitions': 64 }).getOrCreate();
 const tables = {
-  orders: `SELECT id, IF(id % 20 < 7, 0, pmod(hash(id), 5000)) AS customer, pmod(hash(id, 1), 900) / 4 AS amount
-    FROM range(0, 1200000, 1, 8)`,
+  orders: `SELECT id, IF(id % 20 < 13, 0, pmod(hash(id), 5000)) AS customer, pmod(hash(id, 1), 900) / 4 AS amount
+    FROM range(0, 400000, 1, 8)`,
   customers: `SELECT id AS customer, element_at(array('north', 'south', 'east', 'west'), int(id % 4) + 1) AS region
     FROM range(0, 5000, 1, 1)`,
 };
@@ -26,7 +26,7 @@ FROM orders JOIN customers USING (customer)`).write.parquet(join(folder, 'spendi
 
 const browser = await launchChromium();
 try {
-  const page = await browser.newPage({ viewport: { width: 1360, height: 940 }, colorScheme });
+  const page = await browser.newPage({ viewport: { width: 1360, height: 1070 }, colorScheme });
   await page.goto(await spark.uiWebUrl());
   await page.locator('.advice').first().waitFor();
   await page.screenshot({ path });

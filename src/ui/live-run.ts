@@ -33,7 +33,8 @@ export class LiveRun implements SparkListener, RunSource {
     if (id !== this.info.id) return undefined;
     const first = this.kept.findLastIndex(({ number }) => number <= cursor) + 1;
     const page = this.kept.slice(first, first + MAX_PAGE_EVENTS);
-    return { events: page.map(({ event }) => event), cursor: page.at(-1)?.number ?? cursor };
+    const now = performance.timeOrigin + performance.now();
+    return { events: page.map(({ event }) => event), cursor: page.at(-1)?.number ?? cursor, now };
   }
 
   /** A tenth at a time, so that the list is seldom copied. */

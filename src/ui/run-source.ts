@@ -14,6 +14,8 @@ export interface EventPage {
   readonly events: readonly SparkEvent[];
   /** Asking from here gives the events after these. */
   readonly cursor: number;
+  /** For a live run, the time now. A running job grows longer though no event comes. */
+  readonly now?: number;
 }
 
 export interface RunSource {

@@ -84,6 +84,20 @@ test('the server is on loopback, answers only under a local name, and serves onl
   }
 });
 
+test('the live UI forgets the oldest jobs', async () => {
+  const spark = SparkSession.builder().config({ 'spark.ui.enabled': true, 'spark.ui.port': 0, 'spark.ui.retainedJobs': 2 }).create();
+  try {
+    for (let job = 0; job < 5; job++) await spark.range(3).count();
+    const get = async (path: string) => (await fetch(`${await spark.uiWebUrl()}/api/${path}`)).json();
+    const [{ id }] = await get('runs');
+    const { events, cursor } = await get(`events?run=${id}`);
+    expect([...new Set(events.map((event: { jobId?: number }) => event.jobId))]).toEqual([undefined, 3, 4]);
+    expect((await get(`events?run=${id}&cursor=${cursor}`)).events).toEqual([]);
+  } finally {
+    await spark.stop();
+  }
+});
+
 test("the UI's code loads only when it is on, and then does not keep the process alive", async () => {
   const run = async (isOn: boolean): Promise<string> => {
     const script = `

@@ -73,7 +73,7 @@ test("a job shows its advice, plan, tasks and partitions, with users' text as te
   expect(await page.locator('.details').textContent()).toContain('REPARTITION_BY_COL');
   await keep(page, 'job');
   await page.getByRole('button', { name: 'As planned' }).click();
-  expect(await page.locator('.box .name').allTextContents()).toEqual(['Range', 'Exchange']);
+  expect(await page.locator('.box .name').allTextContents()).toEqual(['Range', 'Project', 'Exchange']);
 });
 
 test('the page follows a job while it runs, and shows how jobs ended', async () => {
@@ -82,6 +82,7 @@ test('the page follows a job while it runs, and shows how jobs ended', async () 
   await rows.next();
   await page.locator('.title .pill.running').waitFor();
   await page.locator('.task.running').first().waitFor();
+  await page.locator('.tiles dd').first().filter({ hasText: / s$/ }).waitFor(); // Its clock goes on, though no event comes.
   await keep(page, 'running');
   await rows.return!();
   await page.locator('.title .pill.cancelled').waitFor();

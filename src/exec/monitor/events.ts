@@ -42,7 +42,7 @@ export interface CacheSummary {
 export interface WorkMetrics {
   /** Time spent computing, without waits for a thread or for the reader. */
   readonly busyMs: number;
-  /** Rows read from files. */
+  /** Rows read from files and ranges. */
   readonly inputRows: number;
   readonly shuffleBytes: number;
   readonly spilledBytes: number;

@@ -44,7 +44,7 @@ function tilesOf(job: Job): HTMLElement {
     'Duration': durationText(durationOf(job)),
     'Task time': durationText(total('busyMs')),
     'Tasks': countText(tasks.length),
-    'Rows from files': countText(total('inputRows')),
+    'Rows read': countText(total('inputRows')),
     'Shuffled': bytesText(total('shuffleBytes')),
     'Spilled': bytesText(total('spilledBytes')),
   };

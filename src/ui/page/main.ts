@@ -14,8 +14,7 @@ let run = new Run();
 let runs: readonly RunInfo[] = [];
 let runId = new URLSearchParams(location.search).get('run');
 let problem: string | undefined;
-/** What the main area shows. It is left alone while that stays the same, so that it keeps its scroll and selection. */
-let shown: readonly unknown[] = [];
+const shown = new Map<Element, readonly unknown[]>();
 
 const top = h('header', { class: 'top' });
 const search = h('input', {
@@ -32,11 +31,17 @@ function draw(): void {
   document.title = `${run.start?.name ?? 'Web UI'} · partita`;
   side.hidden = tab !== 'jobs';
   setChildren(jobs, jobList(run, job, search.value));
-  const state = [tab, problem, run.start, run.isOver, runs.length, tab === 'caches' && run.caches, tab === 'jobs' && job, job?.latestTime];
-  if (state.every((part, i) => part === shown[i])) return;
-  shown = state;
-  setChildren(top, topBar(tab));
-  setChildren(main, problem && h('pre', { class: 'error', role: 'alert' }, problem), viewOf(tab, job));
+  update(top, [tab, run.start, runs.length, runId], () => topBar(tab));
+  const content = tab === 'jobs' ? [job, job?.latestTime, job?.end] : [run.caches];
+  update(main, [tab, run.start, problem, ...content], () =>
+    [problem && h('pre', { class: 'error', role: 'alert' }, problem), viewOf(tab, job)]);
+}
+
+/** An area is left alone while what it shows stays the same, so that it keeps its focus and selection. */
+function update(area: Element, state: readonly unknown[], content: () => Child): void {
+  if (state.every((part, i) => part === shown.get(area)?.[i])) return;
+  shown.set(area, state);
+  setChildren(area, content());
 }
 
 function viewOf(tab: string, job: Job | undefined): Child {
@@ -76,6 +81,7 @@ async function get<Result>(path: string): Promise<Result> {
 async function follow(): Promise<void> {
   for (let cursor = 0; !run.isOver;) {
     const before = [cursor, problem];
+    let isBusy = false;
     try {
       if (cursor === 0 || problem) runs = await get<RunInfo[]>('api/runs');
       if (!runs.some(({ id }) => id === runId)) {
@@ -84,11 +90,12 @@ async function follow(): Promise<void> {
       }
       const page = await get<EventPage>(`api/events?run=${encodeURIComponent(runId!)}&cursor=${cursor}`);
       for (const event of page.events) run.add(event);
+      isBusy = page.now !== undefined && run.advanceTo(page.now);
       [cursor, problem] = [page.cursor, undefined];
     } catch (error) {
       problem = (error as Error).message;
     }
-    if (cursor !== before[0] || problem !== before[1]) draw();
+    if (isBusy || cursor !== before[0] || problem !== before[1]) draw();
     await new Promise((resolve) => setTimeout(resolve, cursor === before[0] ? POLL_MS : POLL_MS / 5));
   }
 }

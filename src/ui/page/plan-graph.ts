@@ -8,7 +8,7 @@ const BOX = { width: 216, height: 52, gapX: 18, gapY: 18 };
 const MARGIN = 8;
 /** A wide plan shrinks to fit down to this, and then scrolls. */
 const MIN_SCALE = 0.7;
-/** A Project that took less of the time than this is left out. */
+/** A Project that took less of the time than this is left out, as is an unmeasured one that only picks columns. */
 const MIN_PROJECT_SHARE = 0.03;
 
 interface Placed {
@@ -49,7 +49,8 @@ export function planCard(job: Job): Child {
 function graphOf(root: PlanNode, totalMs: number, select: (node: PlanNode) => void): SVGElement {
   let [columns, depths] = [0, 0];
   const place = (node: PlanNode, depth: number): Placed => {
-    if (node.name === 'Project' && (node.timeMs ?? 0) <= MIN_PROJECT_SHARE * totalMs) return place(node.children[0], depth);
+    const isMinor = node.timeMs === undefined ? !node.summary.includes(' AS ') : node.timeMs <= MIN_PROJECT_SHARE * totalMs;
+    if (node.name === 'Project' && isMinor) return place(node.children[0], depth);
     depths = Math.max(depths, depth + 1);
     const children = node.children.map((child) => place(child, depth + 1));
     const x = children.length > 0 ? (children[0].x + children.at(-1)!.x) / 2 : MARGIN + columns++ * (BOX.width + BOX.gapX);

@@ -18,7 +18,7 @@ export interface Job {
   plan?: events.PlanNode;
   readonly stages: Map<number, Stage>;
   readonly tasks: Map<number, Task>;
-  /** Of its latest event. */
+  /** The last moment at which it is known to have been running. */
   latestTime: number;
 }
 
@@ -35,6 +35,13 @@ export class Run {
     else if (event.type === 'cacheUpdate') this.caches = event.caches;
     else if (event.type === 'jobStart') this.jobs.set(event.jobId, newJob(event));
     else if (this.jobs.has(event.jobId)) addToJob(event, this.jobs.get(event.jobId)!);
+  }
+
+  /** Returns whether any job is still running. */
+  advanceTo(time: number): boolean {
+    const running = [...this.jobs.values()].filter((job) => !job.end);
+    for (const job of running) job.latestTime = time;
+    return running.length > 0;
   }
 }
 
