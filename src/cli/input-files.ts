@@ -24,6 +24,8 @@ const EXTENSIONS: ReadonlyMap<string, Exclude<InputFormat, 'text'>> = new Map([
   ['arrow', 'arrow'], ['feather', 'arrow'],
 ]);
 
+const STDIN_PATHS = ['-', '/dev/stdin'];
+
 /** The format that a file's extension names, with or without `.gz` after it. */
 export function formatOfPath(path: string): Exclude<InputFormat, 'text'> | undefined {
   return EXTENSIONS.get(/\.(\w+?)(?:\.gz)?$/i.exec(path)?.[1].toLowerCase() ?? '');
@@ -40,11 +42,12 @@ export class InputFiles {
   async bind(statement: string, signal: AbortSignal): Promise<string> {
     let bound = statement;
     for (const token of tableTokens(statement).reverse()) {
-      if (this.hasStdin && token.image.toLowerCase() === 'stdin') await this.readStdin(signal);
+      if (this.hasStdin && token.image.toLowerCase() === 'stdin') await this.createView('stdin', await this.copyOfStdin(signal));
       if (nameOf(token) !== 'String') continue;
       const path = unquoteString(token.image);
       const name = this.viewNameOf(path);
-      await this.createView(name, path); // Each time, since the file may have changed.
+      // Each time, since the file may have changed.
+      await this.createView(name, this.hasStdin && STDIN_PATHS.includes(path) ? await this.copyOfStdin(signal) : path);
       bound = bound.slice(0, token.startOffset) + name + bound.slice(token.startOffset + token.image.length);
     }
     return bound;
@@ -64,12 +67,11 @@ export class InputFiles {
   }
 
   /** Inferring a schema and reading in parallel both need a file, so the input is copied to one. */
-  private async readStdin(signal: AbortSignal): Promise<void> {
-    if (this.stdinFolder) return;
-    this.stdinFolder = mkdtempSync(join(tmpdir(), 'partita-stdin-'));
-    const path = join(this.stdinFolder, 'stdin');
-    await pipeline(process.stdin, createWriteStream(path), { signal });
-    await this.createView('stdin', path);
+  private async copyOfStdin(signal: AbortSignal): Promise<string> {
+    const isCopied = this.stdinFolder !== undefined;
+    const path = join((this.stdinFolder ??= mkdtempSync(join(tmpdir(), 'partita-stdin-'))), 'stdin');
+    if (!isCopied) await pipeline(process.stdin, createWriteStream(path), { signal });
+    return path;
   }
 
   private async createView(name: string, path: string): Promise<void> {

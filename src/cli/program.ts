@@ -32,6 +32,8 @@ export function createProgram(): Command {
     .addOption(new Option('--format <format>', 'how to print results').choices(PRINT_FORMATS))
     .action((options: SqlOptions, command: Command) => {
       const [word] = command.args;
+      const isCommand = program.commands.some((each) => each.name() === word);
+      if (isCommand) command.error(`error: options go after the command, as in partita ${word} --master local`);
       if (word !== undefined) command.error(`error: unknown command '${word}'. Try partita sql "SELECT 1", or partita --help.`);
       return process.stdin.isTTY ? runShell(options) : runSqlCommand(undefined, options);
     });

@@ -35,6 +35,12 @@ describe('sql', () => {
     expect(partita(['sql', "SELECT '\\u001b\\n' AS s", '--format', 'table']).stdout).toContain('| \\u001b\\n |');
   });
 
+  test('prints every type as CSV, and refuses JSON that would have a key twice', () => {
+    const query = "-- Not an option\nSELECT x'01ff', named_struct('a', 1, 'b', 'x'), map(1, 2), make_interval(1), DATE '2024-02-29', ''";
+    expect(partita(['sql', query, '--no-header'])).toEqual(printed('[01 FF],"{1, x}",{1 -> 2},1 years,2024-02-29,""\n'));
+    expect(partita(['sql', 'SELECT 1 AS a, 2 AS a', '--format', 'json'])).toMatchObject({ status: 1, stdout: '' });
+  });
+
   test('takes statements or data from standard input', () => {
     const script = 'SET spark.sql.ansi.enabled=false; SELECT 1 / 0 AS a, 1 AS b;\nSELECT 2 AS c WHERE false';
     expect(partita([], script)).toEqual(printed('a,b\n,1\nc\n'));
@@ -43,7 +49,7 @@ describe('sql', () => {
 
   test.each(['parquet', 'arrow', 'csv.gz', 'jsonl'])('writes one %s file, and reads it back', (extension) => {
     expect(partita(['sql', 'SELECT * FROM range(10000)', '-o', `out.${extension}`])).toEqual(printed(''));
-    const query = `SELECT sum(id) FROM 'out.${extension}' UNION ALL SELECT count(*) FROM stdin`;
+    const query = `SELECT sum(id) FROM 'out.${extension}' UNION ALL SELECT count(*) FROM '-'`;
     expect(partita(['sql', query, '--no-header'], readFileSync(join(folder, `out.${extension}`)))).toEqual(printed('49995000\n10000\n'));
   });
 

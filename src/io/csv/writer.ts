@@ -8,7 +8,7 @@ import type { TextFormatter } from '../../functions/text/scalar-text.js';
 import { SPACE } from '../../functions/text/text-buffer.js';
 import { MAX_CELL_BYTES, plainCellWriter, type CellWriter } from '../cells/cell-writers.js';
 import type { FileWriter } from '../format.js';
-import { TextOutput } from '../stream/text-output.js';
+import { TextOutput, type OutputTarget } from '../stream/text-output.js';
 
 /** What a byte means in a string. */
 const NEEDS_QUOTES = 1;
@@ -27,7 +27,7 @@ export class CsvWriter implements FileWriter {
   /** Numbers and dates never need quotes in this dialect. */
   private readonly isPlain: boolean;
 
-  constructor(path: string, private readonly schema: readonly Field[], private readonly options: CsvOptions) {
+  constructor(target: OutputTarget, private readonly schema: readonly Field[], private readonly options: CsvOptions) {
     const { sep, quote, comment, lineSep = '\n', escape = quote } = options;
     this.sep = encodeUtf8(sep);
     this.lineSep = encodeUtf8(lineSep);
@@ -43,7 +43,7 @@ export class CsvWriter implements FileWriter {
     mark(encodeUtf8(quote + escape), NEEDS_ESCAPE);
     mark([0xef, ...encodeUtf8(comment + (options.escapeFormulas ? FORMULA_STARTS : ''))], ODD_START);
 
-    this.out = new TextOutput(path, options, schema.length * (MAX_CELL_BYTES + this.sep.length + this.nullText.length) + lineSep.length);
+    this.out = new TextOutput(target, options, schema.length * (MAX_CELL_BYTES + this.sep.length + this.nullText.length) + lineSep.length);
     const formatName = fieldFormatter(STRING, options, true);
     if (options.header) this.out.writeText(schema.map(({ name }) => this.quoteField(formatName(name))).join(sep) + lineSep);
   }
@@ -80,6 +80,7 @@ export class CsvWriter implements FileWriter {
     const read = readerFor(vector, type);
     const general: CellWriter = (row) => out.writeText(this.quoteField(this.formatters[column](read(row))));
     if (vector.layout !== 'bytes') return this.isPlain ? plainCellWriter(vector, type, out, options, false, general) : general;
+    if (type.kind !== 'string') return general;
     return options.quote !== '' && options.escapeQuotes ? this.stringWriter(vector, general) : general;
   }
 

@@ -9,7 +9,7 @@ import type { TextFormatter } from '../../functions/text/scalar-text.js';
 import { BACKSLASH, COMMA, QUOTE, SPACE } from '../../functions/text/text-buffer.js';
 import { MAX_CELL_BYTES, plainCellWriter, type CellWriter } from '../cells/cell-writers.js';
 import type { FileWriter } from '../format.js';
-import { TextOutput } from '../stream/text-output.js';
+import { TextOutput, type OutputTarget } from '../stream/text-output.js';
 
 const NULL = encodeUtf8('null');
 
@@ -21,12 +21,12 @@ export class JsonWriter implements FileWriter {
   private readonly lineSep: Uint8Array;
   private readonly formatters: readonly TextFormatter[];
 
-  constructor(path: string, private readonly schema: readonly Field[], private readonly options: JsonOptions) {
+  constructor(target: OutputTarget, private readonly schema: readonly Field[], private readonly options: JsonOptions) {
     const formatName = jsonFormatter(STRING, options, true);
     this.keys = schema.map(({ name }) => encodeUtf8(`${formatName(name)}:`));
     this.lineSep = encodeUtf8(options.lineSep ?? '\n');
     this.formatters = schema.map(({ type }) => jsonFormatter(type, options, true));
-    this.out = new TextOutput(path, options, this.keys.reduce((sum, key) => sum + key.length + MAX_CELL_BYTES + 1, 4));
+    this.out = new TextOutput(target, options, this.keys.reduce((sum, key) => sum + key.length + MAX_CELL_BYTES + 1, 4));
   }
 
   write(batch: Batch): void {

@@ -9,6 +9,9 @@ export interface OutputOptions {
   readonly encoding?: string;
 }
 
+/** The path of a new file, or a function that takes the bytes and must not keep them. */
+export type OutputTarget = string | ((bytes: Uint8Array) => void);
+
 const FLUSH_BYTES = 512 * 1024;
 
 function isGzip({ compression = 'none' }: OutputOptions): boolean {
@@ -33,13 +36,13 @@ export class TextOutput {
   private isEmpty = true;
 
   /** `rowBytes` stay free after every call, for the parts of a row whose length has a bound. */
-  constructor(path: string, options: OutputOptions, private readonly rowBytes: number) {
+  constructor(private readonly target: OutputTarget, options: OutputOptions, private readonly rowBytes: number) {
     const encoding = canonicalEncoding(options.encoding ?? UTF_8);
     this.encode = encoderFor(encoding);
     this.isGzip = isGzip(options);
     this.reserve(4096);
     if (encoding === 'UTF-16') this.writeText('\ufeff');
-    this.descriptor = openSync(path, 'wx');
+    if (typeof target === 'string') this.descriptor = openSync(target, 'wx');
   }
 
   reserve(bytes: number): void {
@@ -81,7 +84,9 @@ export class TextOutput {
   private flush(): void {
     const bytes = this.encode(this.data.subarray(0, this.at));
     // A gzip file may be a series of members, which every reader joins.
-    writeFileSync(this.descriptor!, this.isGzip ? gzipSync(bytes) : bytes);
+    const stored = this.isGzip ? gzipSync(bytes) : bytes;
+    if (typeof this.target === 'string') writeFileSync(this.descriptor!, stored);
+    else this.target(stored);
     this.at = 0;
     this.isEmpty = false;
   }
