@@ -3,6 +3,7 @@ import { closeSync, createWriteStream, mkdtempSync, openSync, readSync, rmSync }
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { PartitaError, unsupported } from '../common/errors.js';
 import { unquoteString } from '../common/sql-text.js';
 import { nameOf } from '../sql/lexer.js';
 import { accessCheck, type AccessCheck } from '../io/confinement.js';
@@ -68,6 +69,7 @@ export class InputFiles {
 
   /** Inferring a schema and reading in parallel both need a file, so the input is copied to one. */
   private async copyOfStdin(signal: AbortSignal): Promise<string> {
+    if (this.spark.isRemote) throw unsupported('reading standard input on a cluster, which cannot see it');
     const isCopied = this.stdinFolder !== undefined;
     const path = join((this.stdinFolder ??= mkdtempSync(join(tmpdir(), 'partita-stdin-'))), 'stdin');
     if (!isCopied) await pipeline(process.stdin, createWriteStream(path), { signal });
@@ -75,12 +77,20 @@ export class InputFiles {
   }
 
   private async createView(name: string, path: string): Promise<void> {
-    const format = this.options.inputFormat ?? await detectFormat(path, accessCheck(this.spark.state.settings));
+    const format = this.options.inputFormat
+      ?? (this.spark.isRemote ? remoteFormat(path) : await detectFormat(path, accessCheck(this.spark.state.settings)));
     const reader = this.spark.read.format(format === 'tsv' ? 'csv' : format);
     if (format === 'csv' || format === 'tsv') reader.options({ header: true, inferSchema: true });
     if (format === 'tsv') reader.option('sep', '\t');
     reader.options(this.options.inputOption ?? {}).load(path).createOrReplaceTempView(name);
   }
+}
+
+/** The files are the cluster's, so only their name can tell. */
+function remoteFormat(path: string): InputFormat {
+  const format = formatOfPath(path);
+  if (format) return format;
+  throw new PartitaError('DATA_SOURCE_NOT_FOUND', `The extension of ${path} names no format. Add --input-format.`);
 }
 
 const SNIFFED_BYTES = 256;

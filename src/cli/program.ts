@@ -19,7 +19,7 @@ Examples:
 
 export function createProgram(): Command {
   const program = new Command('partita')
-    .description('Spark SQL and DataFrames on this machine. With no command, starts a SQL shell.')
+    .description('Spark SQL and DataFrames on this machine or a cluster. With no command, starts a SQL shell.')
     .version(packageVersion())
     .addHelpText('after', EXAMPLES)
     .configureOutput({ writeErr: (text) => process.stderr.write(printable(text)) })
@@ -84,7 +84,7 @@ function sqlUsageMistake(text: string | undefined, { file, output, format, maxRo
 function withSessionOptions(command: Command): Command {
   return command
     .option('--master <master>', 'local[N] for N threads (default: local[*])')
-    .option('--remote <address>', 'run on a Spark cluster, through Spark Connect at sc://host:port')
+    .addOption(new Option('--remote <address>', 'run on a Spark cluster, such as sc://host:15002').conflicts(['master', 'driverMemory']))
     .option('--driver-memory <size>', "the limit on the engine's memory, such as 4g")
     .option('--name <name>', "the application's name")
     .option('-c, --conf <key=value>', 'a setting; repeat it for more', addPair)

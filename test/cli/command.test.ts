@@ -1,10 +1,12 @@
 /** Runs the bundled command with pipes for its input and output. test/shell has what needs a terminal. */
-import { spawn, spawnSync } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { inspect, promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../api/support.js';
+import { MockSpark } from '../remote/mock-server.js';
 
 const CLI = resolve('dist/cli.js');
 const folder = scratchFolder();
@@ -100,6 +102,19 @@ test('ui serves and saves what a session logged', async () => {
   const url = String((await once(server.stdout, 'data'))[0]).trim();
   expect(url).toMatch(/^http:\/\/(127\.0\.0\.1|localhost):\d+/);
   expect(await (await fetch(url)).text()).toMatch(/^<!doctype html>/i);
+});
+
+test('--remote sends queries to a Spark Connect server', async () => {
+  const mock = new MockSpark();
+  mock.batchCount = 1; // Whatever it is asked, it answers with the ids from 0 to 9.
+  const remote = ['--remote', await mock.start()];
+  onTestFinished(() => mock.stop());
+  const run = (...args: string[]): Promise<object> => promisify(execFile)(process.execPath, [CLI, ...args, ...remote], { cwd: folder });
+  expect(await run('sql', "SELECT * FROM 'only-there.parquet'")).toEqual({ stdout: 'id\n0\n1\n2\n3\n4\n5\n6\n7\n8\n9\n', stderr: '' });
+  put('remote.mjs', `import { SparkSession } from 'partita';
+    console.log(String((await SparkSession.builder().getOrCreate().table('there').collect()).length));`);
+  expect(await run('submit', 'remote.mjs')).toEqual({ stdout: '10\n', stderr: '' });
+  expect(inspect(mock.calls, { depth: null })).not.toContain('showConsoleProgress');
 });
 
 describe('submit', () => {
