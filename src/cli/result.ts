@@ -14,9 +14,10 @@ export interface Result {
 
 const MAX_BATCH_ROWS = 8192;
 
-export function startResult(frame: DataFrame, signal: AbortSignal): Promise<Result> {
+/** The rows can be read until `use` settles. */
+export function withResult<T>(frame: DataFrame, signal: AbortSignal, use: (result: Result) => Promise<T>): Promise<T> {
   return frame.act('sql', { signal }, async (context) => {
     const query = await frame.openRun(context);
-    return { fields: query.fields, settings: query.settings, batches: pacedBatches(query, context, MAX_BATCH_ROWS) };
+    return use({ fields: query.fields, settings: query.settings, batches: pacedBatches(query, context, MAX_BATCH_ROWS) });
   });
 }

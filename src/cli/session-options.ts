@@ -11,7 +11,9 @@ export interface SessionOptions {
 
 /** As in spark-submit, a flag of its own beats --conf, which beats the properties file. */
 export function configOf({ master, remote, driverMemory, name, conf, propertiesFile }: SessionOptions): Record<string, string> {
-  const flags = Object.entries({ 'spark.master': master, 'spark.remote': remote, 'spark.driver.memory': driverMemory, 'spark.app.name': name });
+  const flags = Object.entries({
+    'spark.master': master, 'spark.remote': remote, 'spark.driver.memory': driverMemory, 'spark.app.name': name,
+  });
   const given = flags.filter((flag): flag is [string, string] => flag[1] !== undefined);
   const properties = propertiesFile === undefined ? {} : readProperties(propertiesFile);
   return { 'spark.ui.showConsoleProgress': 'true', ...properties, ...conf, ...Object.fromEntries(given) };

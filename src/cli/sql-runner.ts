@@ -6,7 +6,7 @@ import { InputFiles, type InputOptions } from './input-files.js';
 import type { OutputFile } from './output-file.js';
 import { printResult, type PrintFormat } from './print-result.js';
 import { tell } from './report.js';
-import { startResult } from './result.js';
+import { withResult } from './result.js';
 import { configOf, type SessionOptions } from './session-options.js';
 
 export interface QueryOptions extends SessionOptions, InputOptions {
@@ -42,18 +42,20 @@ export class SqlRunner {
     const format = isPlan ? 'text' : this.format ?? (isTTY ? 'table' : 'csv');
     const maxRows = this.maxRows ?? (isTTY && format === 'table' ? MAX_TERMINAL_ROWS : Infinity);
     // One more row tells whether any were left out.
-    const result = await startResult(maxRows < MAX_LIMIT ? frame.limit(maxRows + 1) : frame, signal);
-    // SET answers with what it was told, which would spoil the output of a script.
-    if (result.fields.length === 0 || (!isTTY && /^set\s[^=]+=/i.test(statement))) return undefined;
-    const { rows, hasMore } = await printResult(result, { format, maxRows, header: this.options.header }, signal);
-    if (hasMore) tell(`Only the first ${rows} rows are shown. Raise --max-rows, or .maxrows in the shell, for more.`);
-    return rows;
+    return withResult(maxRows < MAX_LIMIT ? frame.limit(maxRows + 1) : frame, signal, async (result) => {
+      // SET answers with what it was told, which would spoil the output of a script.
+      if (result.fields.length === 0 || (!isTTY && /^set\s[^=]+=/i.test(statement))) return undefined;
+      const { rows, hasMore } = await printResult(result, { format, maxRows, header: this.options.header }, signal);
+      if (hasMore) tell(`Only the first ${rows} rows are shown. Raise --max-rows, or .maxrows in the shell, for more.`);
+      return rows;
+    });
   }
 
   async save(statement: string, file: OutputFile, signal: AbortSignal): Promise<void> {
-    const result = await startResult(await this.start(statement, signal), signal);
-    if (result.fields.length > 0) return file.write(result);
-    throw new PartitaError('INVALID_PARAMETER_VALUE', 'The last statement has no result for --output to write.');
+    await withResult(await this.start(statement, signal), signal, (result) => {
+      if (result.fields.length > 0) return file.write(result);
+      throw new PartitaError('INVALID_PARAMETER_VALUE', 'The last statement has no result for --output to write.');
+    });
   }
 
   async close(): Promise<void> {

@@ -84,7 +84,7 @@ describe('sql', () => {
     const child = spawn(process.execPath, [CLI, 'sql', 'SELECT * FROM range(1000000000000)'], { cwd: folder });
     let stderr = '';
     child.stderr.on('data', (chunk) => (stderr += chunk));
-    await once(child.stdout, 'data');
+    await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);
     if (status === 0) child.stdout.destroy();
     else child.kill('SIGINT');
     expect([(await once(child, 'close'))[0], stderr]).toEqual([status, message]);

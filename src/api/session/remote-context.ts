@@ -11,7 +11,7 @@ import { notRemote } from './remote-link.js';
 import type { SessionState } from './state.js';
 
 /** These are about this process. */
-const CLIENT_KEYS = /^(partita\..*|spark\.(master|app\.name|driver\.(memory|maxResultSize)|local\.dir))$/;
+const CLIENT_KEYS = /^(partita\..*|spark\.(master|app\.name|driver\.(memory|maxResultSize)|local\.dir|ui\.showConsoleProgress))$/;
 
 /** The second back end: it sends the unresolved plan to Spark. */
 export class RemoteContext extends QueryContext {
