@@ -18,6 +18,7 @@ import { toUserFunction } from './rdd/user-functions.js';
 import { reconciled, transposed } from './reshape.js';
 import { randomSeed, splitAtRandom, toSample, type SampleOptions } from './sampling.js';
 import type { SparkSession } from './session.js';
+import { noRdds, refuseJavaScript } from './session/remote-link.js';
 import { DataFrameStatFunctions } from './stat-functions.js';
 import { StorageLevel, toStorageLevel } from './storage-level.js';
 import { DESCRIBE_STATISTICS, summarized, SUMMARY_STATISTICS } from './summary.js';
@@ -51,7 +52,10 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   #rdd?: RDD<T>;
 
   /** The rows as objects, in the same partitions. */
-  get rdd(): RDD<T> { return (this.#rdd ??= rddOfRows(this, 'rdd')); }
+  get rdd(): RDD<T> {
+    if (this.sparkSession.isRemote) throw noRdds();
+    return (this.#rdd ??= rddOfRows(this, 'rdd'));
+  }
   get write(): DataFrameWriter<T> { return new DataFrameWriter(this); }
   get na(): DataFrameNaFunctions<T> { return new DataFrameNaFunctions(this); }
   get stat(): DataFrameStatFunctions<T> { return new DataFrameStatFunctions(this); }
@@ -400,6 +404,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** @internal */
   withPlan<U = Row>(plan: ParsedPlan): DataFrame<U> {
+    if (this.sparkSession.isRemote) refuseJavaScript(plan);
     return new DataFrame(this.sparkSession, plan);
   }
 

@@ -22,7 +22,7 @@ import { RuntimeConfig } from './runtime-config.js';
 import { rethrowHere, withCallSite } from './session/call-site.js';
 import { configText, isStaticKey, submittedConfig, warnOnce } from './session/configuration.js';
 import { RemoteAddress } from './session/remote-address.js';
-import { notRemote, RemoteLink } from './session/remote-link.js';
+import { noRdds, notRemote, RemoteLink } from './session/remote-link.js';
 import { SessionState, SharedState } from './session/state.js';
 import { UDFRegistration } from './udf.js';
 import { literalOf } from './values/literal.js';
@@ -37,9 +37,9 @@ let activeSession: SparkSession | undefined;
 export class SparkSession {
   readonly conf: RuntimeConfig;
   readonly catalog = new Catalog(this);
-  readonly sparkContext = new SparkContext(this);
   readonly udf: UDFRegistration;
   readonly #state: SessionState;
+  readonly #sparkContext = new SparkContext(this);
   #localTwin: SparkSession | undefined;
 
   /** @internal */
@@ -61,6 +61,11 @@ export class SparkSession {
   /** @internal */
   get state(): SessionState {
     return this.#state;
+  }
+
+  get sparkContext(): SparkContext {
+    if (this.isRemote) throw noRdds();
+    return this.#sparkContext;
   }
 
   /** Whether a Spark cluster runs this session's queries. */
@@ -123,6 +128,7 @@ export class SparkSession {
    * Without types, they are inferred from every row.
    */
   createDataFrame<T = Row>(data: Iterable<unknown> | AnyRDD, schema?: string | DataType | readonly string[]): DataFrame<T> {
+    if (data instanceof RDD && this.isRemote) throw noRdds();
     if (data instanceof RDD) return new DataFrame(this, rethrowHere(() => rddToPlan(data, schema)));
     const { settings } = this.#state;
     return new DataFrame(this, rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema) : rowsToPlan(data, schema, settings))));

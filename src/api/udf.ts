@@ -5,6 +5,7 @@ import { requireString } from './arguments.js';
 import { Column, toColumn, type ColumnOrName } from './column.js';
 import { toEngineType, type DataType } from './data-types.js';
 import { toUserFunction } from './rdd/user-functions.js';
+import { noUdfs } from './session/remote-link.js';
 import type { SessionState } from './session/state.js';
 
 /** Takes the values that `collect` would give, NULLs included, and returns one that `createDataFrame` would accept. */
@@ -46,6 +47,7 @@ export class UDFRegistration {
 
   /** Lets this session's SQL call a function, or the result of `udf()`. It hides a built-in function of that name. */
   register(name: string, fn: ScalarFunction | UserDefinedFunction, returnType?: DataType | string): UserDefinedFunction {
+    if (this.#state.isRemote) throw noUdfs(name);
     const given = definitions.get(fn) ?? definitions.get(udf(fn, returnType))!;
     const registered = wrap({ ...given, type: returnType === undefined ? given.type : toEngineType(returnType) }).withName(name);
     this.#state.functions = new Map(this.#state.functions).set(name.toLowerCase(), definitions.get(registered)!);

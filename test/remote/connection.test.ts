@@ -5,7 +5,7 @@ import { inspect } from 'node:util';
 import { Code, ConnectError } from '@connectrpc/connect';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { RemoteAddress } from '../../src/api/session/remote-address.js';
-import { PartitaError, SparkSession } from '../../src/index.js';
+import { PartitaError, SparkSession, udf } from '../../src/index.js';
 import { values } from '../api/support.js';
 import { MockSpark, sparkError } from './mock-server.js';
 
@@ -192,6 +192,17 @@ describe('a remote session', () => {
     for (const format of ['parquet', 'csv', 'json']) await spark.read.format(format).load('s3a://bucket/data').collect();
     expect(warn.mock.calls.map(([message]) => message)).toEqual([expect.stringContaining('detect nothing')]);
     warn.mockRestore();
+  });
+
+  test('refuses JavaScript functions and RDDs at the call, and names the way out', async () => {
+    const frame = spark.range(50);
+    const twice = udf((id: number) => 2 * id, 'int');
+    const calls = [
+      () => spark.sparkContext, () => frame.rdd, () => frame.map((row) => row, 'id long'), () => frame.mapPartitions((rows) => rows),
+      () => frame.foreach(() => {}), () => frame.filter(twice('id').gt(1)), () => spark.udf.register('twice', twice),
+    ];
+    for (const call of calls) expect(call).toThrow(/UNSUPPORTED_CONNECT_FEATURE.*toLocal\(\)/);
+    expect(await values(frame.toLocal().select(twice('id')))).toEqual(FIFTY.map((id) => 2 * id));
   });
 
   test('hands its rows to the embedded engine once', async () => {

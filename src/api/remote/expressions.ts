@@ -1,6 +1,7 @@
 import { internalError } from '../../common/errors.js';
 import { quoteIfNeeded } from '../../common/names.js';
 import type { ParsedCall, ParsedExpr, ParsedFrameBound, ParsedPlan, ParsedSortOrder, ParsedWindow } from '../../logical/syntax.js';
+import { noUdfs } from '../session/remote-link.js';
 import type { Expression, Message } from './messages.js';
 import { literalMessage, typeMessage } from './types.js';
 
@@ -80,7 +81,8 @@ export class ExpressionTranslator {
       ({ child: this.one(child), direction: descending ? DESCENDING : ASCENDING, nullOrdering: nullsFirst ? NULLS_FIRST : NULLS_LAST }));
   }
 
-  private call({ name, args, distinct, filter }: ParsedCall): Expression {
+  private call({ name, args, distinct, filter, udf }: ParsedCall): Expression {
+    if (udf) throw noUdfs(name);
     const [first, ...rest] = this.all(args);
     if (!first) return functionCall(name, []);
     const countsRows = name === 'count' && first.unresolvedStar && !first.unresolvedStar.unparsedTarget;

@@ -1,4 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
+import { forEachParsedNode } from '../../logical/syntax-walk.js';
+import type { ParsedPlan } from '../../logical/syntax.js';
 import type { RemoteSession, SharedOnServer } from '../remote/remote-session.js';
 import type { RemoteAddress } from './remote-address.js';
 
@@ -22,6 +24,22 @@ export class RemoteLink {
   async close(): Promise<void> {
     await Promise.allSettled([...this.sessions.values()].map(async (session) => (await session).close()));
   }
+}
+
+/** Fails at the call that brings a function into a remote plan, and not at an action far from it. */
+export function refuseJavaScript(plan: ParsedPlan): void {
+  forEachParsedNode(plan, (node) => {
+    if (node.kind === 'Lowered') throw noRdds();
+    if (node.kind === 'Call' && node.udf) throw noUdfs(node.name);
+  });
+}
+
+export function noRdds(): PartitaError {
+  return notRemote('An RDD, or a JavaScript function over rows,', 'Use DataFrame methods and the built-in functions.');
+}
+
+export function noUdfs(name: string): PartitaError {
+  return notRemote(`The JavaScript function ${name}`, 'Use the built-in functions, or one that the cluster has (CREATE FUNCTION).');
 }
 
 /** For what needs JavaScript where the data is, or Spark's internals. `instead` says what to use. */

@@ -1,5 +1,5 @@
 import { PartitaError } from '../../common/errors.js';
-import { isSettingKey, type Settings } from '../../common/settings.js';
+import { DEFAULT_SETTINGS, isSettingKey, type Settings } from '../../common/settings.js';
 import type { ScalarUdf } from '../../logical/syntax.js';
 import { Engine } from '../../exec/engine.js';
 import type { JobPurpose } from '../../exec/monitor/job-record.js';
@@ -29,7 +29,7 @@ export class SharedState {
   /** `config` is what the builder was given, which each session starts from. */
   constructor(readonly config: ReadonlyMap<string, string>, readonly remote?: RemoteLink) {
     const { settings } = new Configuration(config, remote !== undefined);
-    this.engine = new Engine(settings);
+    this.engine = new Engine(remote ? DEFAULT_SETTINGS : settings); // A remote session's stays idle: its twin's does the local work.
     this.tables = new PersistentCatalog(settings['spark.sql.warehouse.dir']);
     this.observers = new Observers(this.engine, config);
   }
