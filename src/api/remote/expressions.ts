@@ -7,7 +7,7 @@ import { literalMessage, typeMessage } from './types.js';
 
 const SUBQUERY_TYPES = { ScalarSubquery: 1, Exists: 2, InSubquery: 4 };
 const FRAME_TYPES = { rows: 1, range: 2 };
-const [ASCENDING, DESCENDING] = [1, 2];
+export const [ASCENDING, DESCENDING] = [1, 2];
 const [NULLS_FIRST, NULLS_LAST] = [1, 2];
 const TRY_MODE = 3;
 

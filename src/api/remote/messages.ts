@@ -93,7 +93,7 @@ export const MESSAGES = {
     setOp: [6, 'SetOperation'], sort: [7, 'Sort'], limit: [8, 'Limit'], aggregate: [9, 'Aggregate'], sql: [10, 'Sql'],
     localRelation: [11, 'LocalRelation'], sample: [12, 'Sample'], offset: [13, 'Offset'], deduplicate: [14, 'Deduplicate'],
     range: [15, 'Range'], subqueryAlias: [16, 'SubqueryAlias'], repartition: [17, 'Repartition'], toDf: [18, 'ToDf'],
-    withColumnsRenamed: [19, 'WithColumnsRenamed'], drop: [21, 'Drop'], tail: [22, 'Limit'], withColumns: [23, 'WithColumns'],
+    withColumnsRenamed: [19, 'WithColumnsRenamed'], drop: [21, 'Drop'], withColumns: [23, 'WithColumns'],
     hint: [24, 'Hint'], unpivot: [25, 'Unpivot'], repartitionByExpression: [27, 'RepartitionByExpression'],
     withRelations: [41, 'WithRelations'], lateralJoin: [44, 'LateralJoin'], chunkedCachedLocalRelation: [45, 'CachedChunks'],
     cachedRemoteRelation: [37, 'StoredRelation'], catalog: [200, 'Catalog'],

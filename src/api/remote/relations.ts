@@ -4,7 +4,7 @@ import { quoteName } from '../../common/names.js';
 import { typeSql } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import type { ParsedExpr, ParsedGrouping, ParsedPlan } from '../../logical/syntax.js';
-import { functionCall, type ExpressionTranslator } from './expressions.js';
+import { ASCENDING, DESCENDING, functionCall, type ExpressionTranslator } from './expressions.js';
 import { keyValues, type Message, type Relation } from './messages.js';
 
 const JOIN_TYPES = { inner: 1, full: 2, left: 3, right: 4, anti: 5, semi: 6, cross: 7 };
@@ -84,6 +84,19 @@ export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs:
     case 'Unpivot': return unpivoted(plan, input, exprs);
   }
   throw internalError(`A ${plan.kind} node has no form in Spark Connect.`);
+}
+
+/**
+ * The protocol has a `tail`, but it gathers each partition's last rows in whatever order they arrive from the executors,
+ * and so gives the end of any partition. Numbering the rows keeps their order.
+ */
+export function lastRowsOf(input: Relation, limit: number): Relation {
+  const name = '__partita_position';
+  const byPosition = (rows: Relation, direction: number): Relation =>
+    ({ sort: { input: rows, isGlobal: true, order: [{ child: { unresolvedAttribute: { unparsedIdentifier: name } }, direction }] } });
+  const numbered = { withColumns: { input, aliases: [{ expr: functionCall('monotonically_increasing_id', []), name: [name] }] } };
+  const last = { limit: { input: byPosition(numbered, DESCENDING), limit } };
+  return { drop: { input: byPosition(last, ASCENDING), columnNames: [name] } };
 }
 
 function constantOf(expr: ParsedExpr): Exact {

@@ -13,6 +13,7 @@ import { Client } from './client.js';
 import { execute, type ExecuteResponse } from './execute.js';
 import { qualifiedName } from './expressions.js';
 import { keyValues, type Message, type Relation } from './messages.js';
+import { lastRowsOf } from './relations.js';
 import { ServerState, type ServerView } from './server-state.js';
 import { standInFor, tableNamesIn, Translation, type TranslationHost } from './translation.js';
 import { fieldsFrom, typeMessage } from './types.js';
@@ -97,7 +98,7 @@ export class RemoteSession implements TranslationHost {
   async open(plan: ParsedPlan, context: RemoteContext, tail?: number): Promise<RunnableQuery> {
     const translation = this.translation(context);
     const input = await translation.relation(plan);
-    return this.start(tail === undefined ? input : { tail: { input, limit: tail } }, translation);
+    return this.start(tail === undefined ? input : lastRowsOf(input, tail), translation);
   }
 
   async write(write: TableWrite, target: WriteTarget, context: RemoteContext): Promise<void> {
