@@ -8,6 +8,7 @@ import type { Message } from './messages.js';
 const REATTACH_FOR_MS = 60_000;
 const INTERRUPT_BY_OPERATION_ID = 3;
 const INTERRUPT_ATTEMPTS = 6;
+const MAX_WAIT_FOR_TASKS_MS = 10_000;
 const NEVER_ARRIVED = /^INVALID_HANDLE\.(OPERATION|SESSION)_NOT_FOUND$/;
 
 export type ExecuteResponse = Message<'ExecutePlanResponse'>;
@@ -26,6 +27,7 @@ export async function* execute(
   const cancel = (): void => call.abort();
   signal?.addEventListener('abort', cancel);
   let lastResponseId: string | undefined;
+  let hasTasks = false;
   let hasEnded = false;
   let mustSend = true;
   let outage: { readonly sinceMs: number; failures: number } | undefined;
@@ -39,6 +41,7 @@ export async function* execute(
         for await (const response of responses) {
           outage = undefined;
           lastResponseId = response.responseId;
+          hasTasks ||= showsTasks(response);
           hasEnded = response.resultComplete !== undefined;
           yield response;
         }
@@ -66,9 +69,31 @@ export async function* execute(
     signal?.removeEventListener('abort', cancel);
     cancel();
     client.inBackground(async () => {
+      // A write is interrupted at once, so that it has the least chance to commit.
+      if (!hasEnded && !hasTasks && !hasEffect) await untilTasksRun(client, operationId, lastResponseId);
       if (!hasEnded) await interrupt(client, operationId, lastResponseId === undefined ? INTERRUPT_ATTEMPTS : 1);
       await client.tryCall('ReleaseExecute', { operationId, releaseAll: {} });
     });
+  }
+}
+
+function showsTasks({ executionProgress, arrowBatch, resultComplete }: ExecuteResponse): boolean {
+  return (executionProgress ?? arrowBatch ?? resultComplete) !== undefined;
+}
+
+/** Spark cancels the jobs that exist. A stage that another of its threads is still preparing would start afterwards, and run to its end. */
+async function untilTasksRun(client: Client, operationId: string, lastResponseId: string | undefined): Promise<void> {
+  const call = new AbortController();
+  const deadline = setTimeout(() => call.abort(), MAX_WAIT_FOR_TASKS_MS);
+  try {
+    for await (const response of client.stream('ReattachExecute', { operationId, lastResponseId }, call.signal)) {
+      if (showsTasks(response)) break;
+    }
+  } catch {
+    // The operation failed or is out of reach. Interrupting it does no harm.
+  } finally {
+    clearTimeout(deadline);
+    call.abort();
   }
 }
 

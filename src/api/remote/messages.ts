@@ -22,7 +22,8 @@ export const MESSAGES = {
   ReattachOptions: { reattachable: [1, 'bool'] },
   ExecutePlanResponse: {
     arrowBatch: [2, 'ArrowBatch'], sqlCommandResult: [5, 'OfRelation'], schema: [7, 'DataType'], responseId: [13, 'string'],
-    resultComplete: [14, 'Empty'], serverSideSessionId: [15, 'string'], checkpointCommandResult: [19, 'CheckpointResult'],
+    resultComplete: [14, 'Empty'], serverSideSessionId: [15, 'string'], executionProgress: [18, 'Empty'],
+    checkpointCommandResult: [19, 'CheckpointResult'],
   },
   ArrowBatch: { rowCount: [1, 'int64'], data: [2, 'bytes'] },
   ReattachExecuteRequest: {
