@@ -1,13 +1,15 @@
 /** The plan as a tree of boxes, with the result on top. A line's width follows its rows, and a box's bar its share of the time. */
 import { bytesText, countOf, durationText } from '../../common/quantities.js';
 import type { PlanNode } from '../../exec/monitor/events.js';
-import { card, h, setChildren, stageColor, svg, type Child } from './dom.js';
+import { card, h, setChildren, stageColor, stageTag, svg, type Child } from './dom.js';
 import type { Job } from './run.js';
 
 const BOX = { width: 216, height: 52, gapX: 18, gapY: 18 };
 const MARGIN = 8;
 /** A wide plan shrinks to fit down to this, and then scrolls. */
 const MIN_SCALE = 0.7;
+/** A wider plan takes the whole width of the page. */
+const MAX_NARROW_COLUMNS = 3;
 /** A Project that took less of the time than this is left out, as is an unmeasured one that only picks columns. */
 const MIN_PROJECT_SHARE = 0.03;
 
@@ -15,7 +17,15 @@ interface Placed {
   readonly node: PlanNode;
   readonly x: number;
   readonly y: number;
-  readonly children: readonly Placed[];
+}
+
+/** A subtree's layout, in columns from its root. */
+interface Shape {
+  readonly node: PlanNode;
+  readonly children: readonly { readonly shape: Shape; readonly offset: number }[];
+  /** Its outermost boxes at each depth. */
+  readonly left: readonly number[];
+  readonly right: readonly number[];
 }
 
 const nodesOf = (node: PlanNode): PlanNode[] => [node, ...node.children.flatMap(nodesOf)];
@@ -36,7 +46,8 @@ export function planCard(job: Job): Child {
     const details = h('div', { class: 'details' }, 'Select an operator to see all of it.');
     const select = (node: PlanNode): void =>
       setChildren(details, h('b', {}, node.name), ` ${factsOf(node).join(' · ')}`, h('code', {}, node.summary));
-    const changes = nodes.filter((node) => node.adaptation).map((node) => h('li', {}, h('b', {}, node.name), ` ${node.adaptation}`));
+    const changes = nodes.filter((node) => node.adaptation).reverse().map(({ stageId, name, adaptation }) =>
+      h('li', {}, stageId !== undefined && stageTag(stageId), ` ${name} ${adaptation}`));
     setChildren(body,
       changes.length > 0 && h('div', { class: 'changes' }, h('h3', {}, 'Adaptive execution'), h('ul', {}, changes)),
       h('div', { class: 'graph' }, plans.map((plan, i) => [i > 0 && h('h3', {}, 'Ran apart from it'), graphOf(plan, totalMs, select)])),
@@ -46,22 +57,39 @@ export function planCard(job: Job): Child {
   return card('Plan', switcher, body);
 }
 
+/** Puts each subtree as close to those on its left as their outlines allow, and a parent over the middle of its children. */
+function shapeOf(node: PlanNode, totalMs: number): Shape {
+  const isMinor = node.timeMs === undefined ? !node.summary.includes(' AS ') : node.timeMs <= MIN_PROJECT_SHARE * totalMs;
+  if (node.name === 'Project' && isMinor) return shapeOf(node.children[0], totalMs);
+  const [left, right]: number[][] = [[], []];
+  const children = node.children.map((child) => {
+    const shape = shapeOf(child, totalMs);
+    const offset = Math.max(0, ...shape.left.slice(0, right.length).map((x, depth) => right[depth] + 1 - x));
+    for (const depth of shape.left.keys()) {
+      left[depth] ??= shape.left[depth] + offset;
+      right[depth] = shape.right[depth] + offset;
+    }
+    return { shape, offset };
+  });
+  const middle = (children.at(-1)?.offset ?? 0) / 2;
+  const centered = (outline: number[]): number[] => [0, ...outline.map((x) => x - middle)];
+  const below = children.map(({ shape, offset }) => ({ shape, offset: offset - middle }));
+  return { node, children: below, left: centered(left), right: centered(right) };
+}
+
 function graphOf(root: PlanNode, totalMs: number, select: (node: PlanNode) => void): SVGElement {
-  let [columns, depths] = [0, 0];
-  const place = (node: PlanNode, depth: number): Placed => {
-    const isMinor = node.timeMs === undefined ? !node.summary.includes(' AS ') : node.timeMs <= MIN_PROJECT_SHARE * totalMs;
-    if (node.name === 'Project' && isMinor) return place(node.children[0], depth);
-    depths = Math.max(depths, depth + 1);
-    const children = node.children.map((child) => place(child, depth + 1));
-    const x = children.length > 0 ? (children[0].x + children.at(-1)!.x) / 2 : MARGIN + columns++ * (BOX.width + BOX.gapX);
-    return { node, x, y: MARGIN + depth * (BOX.height + BOX.gapY), children };
+  const draw = ({ node, children }: Shape, column: number, depth: number, parent?: Placed): Child => {
+    const placed = { node, x: MARGIN + column * (BOX.width + BOX.gapX), y: MARGIN + depth * (BOX.height + BOX.gapY) };
+    const below = children.map(({ shape, offset }) => draw(shape, column + offset, depth + 1, placed));
+    return [parent && edgeOf(placed, parent), below, boxOf(placed, totalMs, select)];
   };
-  const draw = (placed: Placed): Child =>
-    [placed.children.map((child) => [edgeOf(child, placed), draw(child)]), boxOf(placed, totalMs, select)];
-  const shapes = draw(place(root, 0));
+  const shape = shapeOf(root, totalMs);
+  const first = Math.min(...shape.left);
+  const columns = Math.max(...shape.right) - first + 1;
   const width = columns * (BOX.width + BOX.gapX) - BOX.gapX + 2 * MARGIN;
-  const height = depths * (BOX.height + BOX.gapY) - BOX.gapY + 2 * MARGIN;
-  return svg('svg', { 'viewBox': `0 0 ${width} ${height}`, '--full': `${width}px`, '--least': `${width * MIN_SCALE}px` }, shapes);
+  const height = shape.left.length * (BOX.height + BOX.gapY) - BOX.gapY + 2 * MARGIN;
+  const sizes = { '--full': `${width}px`, '--least': `${width * MIN_SCALE}px` };
+  return svg('svg', { class: columns > MAX_NARROW_COLUMNS && 'wide', viewBox: `0 0 ${width} ${height}`, ...sizes }, draw(shape, -first, 0));
 }
 
 function edgeOf(from: Placed, to: Placed): SVGElement {
