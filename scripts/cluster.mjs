@@ -1,34 +1,20 @@
 // Runs the tests against a real Spark cluster on loopback: a Connect server, a master and two executor processes.
 // Arguments go to Vitest. With `--serve` it only keeps the cluster up, and PARTITA_TEST_REMOTE then points later runs at it.
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { homedir, tmpdir } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { installSpark, sparkPrefix } from './install-spark.mjs';
 
-const SPARK_VERSION = '4.1.2';
 const LOOPBACK = '127.0.0.1';
 const START_TIMEOUT_MS = 240_000;
 const STOP_TIMEOUT_MS = 20_000;
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const cacheFolder = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
-/** A conda environment with pyspark and openjdk. */
-const sparkPrefix = resolve(process.env.PARTITA_SPARK_PREFIX ?? join(cacheFolder, 'partita', `spark-${SPARK_VERSION}`));
-
-function installSpark() {
-  if (existsSync(join(sparkPrefix, 'bin', 'spark-submit'))) return;
-  console.log(`Installing Spark ${SPARK_VERSION} from conda-forge into ${sparkPrefix}`);
-  const packages = [`pyspark=${SPARK_VERSION}`, 'python=3.11', 'openjdk=17'];
-  try {
-    execFileSync('micromamba', ['create', '-y', '-q', '-p', sparkPrefix, '-c', 'conda-forge', ...packages], { stdio: 'inherit' });
-  } catch (cause) {
-    throw new Error(`Install micromamba, or set PARTITA_SPARK_PREFIX to a conda environment with ${packages.join(' ')}.`, { cause });
-  }
-}
 
 async function freePort() {
   const server = createServer().listen(0, LOOPBACK);

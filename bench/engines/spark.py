@@ -1,0 +1,47 @@
+"""Answers spark.mjs: one JSON request on each line of standard input, and one JSON reply for each."""
+import json
+import sys
+
+from pyspark.sql import SparkSession
+
+threads, memory = sys.argv[1:]
+root = (
+    SparkSession.builder.master(f"local[{threads}]")
+    .config("spark.driver.memory", memory)
+    .config("spark.sql.session.timeZone", "UTC")
+    .config("spark.ui.enabled", "false")
+    .getOrCreate()
+)
+spark = root
+
+
+def prepare(tables, conf):
+    global spark
+    spark = root.newSession()
+    for key, value in conf.items():
+        spark.conf.set(key, value)
+    for name, table in tables.items():
+        reader = spark.read.format(table["format"]).options(header=True, inferSchema=True)
+        if "columns" in table:
+            reader = reader.schema(", ".join(f"{column} {kind}" for column, kind in table["columns"].items()))
+        reader.load(table["path"]).createOrReplaceTempView(name)
+
+
+def run(sql, path, format=None):
+    if format is None:
+        return [list(row) for row in spark.sql(sql).collect()]
+    spark.sql(sql).write.mode("overwrite").format(format).option("header", True).save(path)
+
+
+def peak():
+    pools = spark._jvm.java.lang.management.ManagementFactory.getMemoryPoolMXBeans()
+    return sum(pool.getPeakUsage().getUsed() for pool in pools)
+
+
+for line in sys.stdin:
+    request = json.loads(line)
+    try:
+        reply = {"result": {"prepare": prepare, "run": run, "peak": peak}[request.pop("action")](**request)}
+    except Exception as error:
+        reply = {"error": str(error)}
+    print(json.dumps(reply, default=str), flush=True)
