@@ -3,7 +3,7 @@ export * from './aggregate/approx-count-distinct.js';
 export * from './aggregate/basic.js';
 export * from './aggregate/collect.js';
 export * from './aggregate/histogram.js';
-export * from './aggregate/logical.js';
+export * from './aggregate/folds.js';
 export * from './aggregate/moments.js';
 export * from './aggregate/percentile.js';
 export * from './aggregate/pick.js';

@@ -55,6 +55,9 @@ export function call_function(name: string, ...args: (FunctionArgument | ColumnC
   return new Column(functionCall(requireString(name, 'The name of a function').toLowerCase(), args));
 }
 
+/** Calls a function that `spark.udf.register` named. */
+export const call_udf = call_function;
+
 /** The number of values that are not NULL, or with `'*'` or nothing, of rows. */
 export function count(source: ColumnOrLiteral = '*'): Column {
   return call_function('count', source);

@@ -1,6 +1,8 @@
-import { DOUBLE, FLOAT, isIntegral, type DataType } from '../../columnar/types.js';
+import { PartitaError } from '../../common/errors.js';
+import { DOUBLE, FLOAT, INT, isIntegral, STRING, type DataType } from '../../columnar/types.js';
 import { defineScalar } from '../definition.js';
 import { castArguments, nonFoldableInput } from '../signature.js';
+import { checkedSize } from '../string/byte-scratch.js';
 import { decimalTypeFor } from './decimal.js';
 import { DRAWS, SEED, seeding, taskSeed } from './seed.js';
 import { XorShiftRandom } from './xorshift.js';
@@ -61,4 +63,26 @@ export const uniform = defineScalar({
     return rewriter.cast(rewriter.call('+', min, distance), type);
   },
   examples: { 'uniform(100, 200, 42)': '161' },
+});
+
+const ALPHANUMERIC = '0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
+
+export const randstr = defineScalar({
+  name: 'randstr',
+  doc: 'A random string of `length` digits and letters.',
+  params: [{ name: 'length', type: INT, constant: 'required' }, SEED],
+  rewrite: seeding('randstr', 1),
+  returns: STRING,
+  ...DRAWS,
+  infallible: false,
+  bind(call) {
+    const random = new XorShiftRandom(taskSeed(call));
+    return (length: number | null) => {
+      if (length !== null && length < 0) throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', 'The length in `randstr` cannot be negative.');
+      const bytes = Buffer.allocUnsafe(checkedSize('randstr', length ?? 0));
+      for (let i = 0; i < bytes.length; i++) bytes[i] = ALPHANUMERIC.charCodeAt(Math.abs(random.nextBits(32) % ALPHANUMERIC.length));
+      return bytes.toString('latin1');
+    };
+  },
+  examples: { 'randstr(3, 0)': 'ceV' },
 });

@@ -1,5 +1,5 @@
-/** Aggregates over conditions and bits. */
-import { BOOLEAN, type DataType } from '../../columnar/types.js';
+/** Aggregates that fold their values with one operator. */
+import { BOOLEAN, DOUBLE, type DataType } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { defineAggregate, type AggregateFunction, type CallInfo, type Reducer } from '../definition.js';
 import { andBits, orBits, xorBits } from '../math/bits.js';
@@ -71,4 +71,12 @@ export const bitXor = defineAggregate({
   params: WHOLE_NUMBER,
   ...folding(xorBits),
   examples: { 'SELECT bit_xor(x) FROM VALUES (12), (10) AS t(x)': '6' },
+});
+
+export const product = defineAggregate({
+  name: 'product',
+  doc: 'The product of the values, as a double.',
+  params: [{ name: 'value', type: DOUBLE }],
+  ...folding((a: number, b) => a * b),
+  examples: { 'SELECT product(x) FROM VALUES (1.5), (NULL), (-4) AS t(x)': '-6.0' },
 });
