@@ -78,7 +78,7 @@ export async function* execute(
 }
 
 function showsTasks({ executionProgress, arrowBatch, resultComplete }: ExecuteResponse): boolean {
-  return (executionProgress ?? arrowBatch ?? resultComplete) !== undefined;
+  return Boolean(executionProgress?.stages!.length) || (arrowBatch ?? resultComplete) !== undefined;
 }
 
 /** Spark cancels the jobs that exist. A stage that another of its threads is still preparing would start afterwards, and run to its end. */
@@ -86,11 +86,18 @@ async function untilTasksRun(client: Client, operationId: string, lastResponseId
   const call = new AbortController();
   const deadline = setTimeout(() => call.abort(), MAX_WAIT_FOR_TASKS_MS);
   try {
-    for await (const response of client.stream('ReattachExecute', { operationId, lastResponseId }, call.signal)) {
-      if (showsTasks(response)) break;
+    for (let attempt = 1; attempt <= INTERRUPT_ATTEMPTS; attempt++) {
+      try {
+        for await (const response of client.stream('ReattachExecute', { operationId, lastResponseId }, call.signal)) {
+          if (showsTasks(response)) return;
+        }
+      } catch (error) {
+        // Either means that the request which starts the operation arrived after this one.
+        const { condition } = toPartitaError(error, client.address);
+        if (condition !== 'INVALID_CURSOR.DISCONNECTED' && !NEVER_ARRIVED.test(condition)) return;
+        await pause(attempt);
+      }
     }
-  } catch {
-    // The operation failed or is out of reach. Interrupting it does no harm.
   } finally {
     clearTimeout(deadline);
     call.abort();

@@ -22,9 +22,10 @@ export const MESSAGES = {
   ReattachOptions: { reattachable: [1, 'bool'] },
   ExecutePlanResponse: {
     arrowBatch: [2, 'ArrowBatch'], sqlCommandResult: [5, 'OfRelation'], schema: [7, 'DataType'], responseId: [13, 'string'],
-    resultComplete: [14, 'Empty'], serverSideSessionId: [15, 'string'], executionProgress: [18, 'Empty'],
+    resultComplete: [14, 'Empty'], serverSideSessionId: [15, 'string'], executionProgress: [18, 'Progress'],
     checkpointCommandResult: [19, 'CheckpointResult'],
   },
+  Progress: { stages: [1, 'Empty[]'] },
   ArrowBatch: { rowCount: [1, 'int64'], data: [2, 'bytes'] },
   ReattachExecuteRequest: {
     ...SESSION, operationId: [3, 'string'], clientType: [4, 'string'], lastResponseId: [5, 'string'],
