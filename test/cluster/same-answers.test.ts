@@ -55,6 +55,11 @@ test('expressions', () => expectSame((spark) => {
   ).sort('n'));
 }));
 
+test('tail and offset keep the order of the partitions', () => expectSame(async (spark) => {
+  const numbers = spark.range(0, 20_000, 1, 5).sort('id');
+  return [await numbers.tail(2), await numbers.offset(19_998).collect(), await numbers.offset(9000).take(2)];
+}));
+
 test('a long chain of conditions', () => expectSame((spark) =>
   values(spark.range(5).filter(Array.from({ length: 600 }, (_, i) => col('id').neq(2 * i)).reduce((all, next) => all.and(next))))));
 

@@ -5,7 +5,10 @@ import type { RemoteAddress } from '../session/remote-address.js';
 import { decode } from './descriptors.js';
 
 /** Errors that Spark has not named yet, under the conditions that they have locally. */
-const LEGACY_CONDITIONS: ReadonlyMap<string, Condition> = new Map([['_LEGACY_ERROR_TEMP_1201', 'UNRESOLVED_COLUMN.WITH_SUGGESTION']]);
+const LEGACY_CONDITIONS: ReadonlyMap<string, Condition> = new Map([
+  ['_LEGACY_ERROR_TEMP_1155', 'UNRESOLVED_COLUMN.WITH_SUGGESTION'], // partitionBy
+  ['_LEGACY_ERROR_TEMP_1201', 'UNRESOLVED_COLUMN.WITH_SUGGESTION'], // unionByName
+]);
 
 /** What Spark says of an error of its own. */
 function errorInfoOf(error: ConnectError): ReadonlyMap<string | undefined, string | undefined> | undefined {

@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { internalError } from '../../common/errors.js';
 import { quoteIfNeeded } from '../../common/names.js';
 import type { ParsedCall, ParsedExpr, ParsedFrameBound, ParsedPlan, ParsedSortOrder, ParsedWindow } from '../../logical/syntax.js';
@@ -10,6 +11,12 @@ const FRAME_TYPES = { rows: 1, range: 2 };
 export const [ASCENDING, DESCENDING] = [1, 2];
 const [NULLS_FIRST, NULLS_LAST] = [1, 2];
 const TRY_MODE = 3;
+
+/** The position of each random function's seed. A call without one keeps the one that it first gets, so a DataFrame keeps its values. */
+const SEED_POSITIONS: ReadonlyMap<string, number> = new Map([
+  ['rand', 0], ['random', 0], ['randn', 0], ['uuid', 0], ['shuffle', 1], ['randstr', 1], ['uniform', 2],
+]);
+const seeds = new WeakMap<ParsedCall, bigint>();
 
 export function qualifiedName(nameParts: readonly string[]): string {
   return nameParts.map(quoteIfNeeded).join('.');
@@ -24,7 +31,7 @@ export class ExpressionTranslator {
   readonly subqueries = new Set<ParsedPlan>();
   private lambdaParams: readonly string[] = [];
 
-  constructor(private readonly planIdOf: (planId: number | undefined) => bigint | undefined) {}
+  constructor(readonly planIdOf: (planId: number | undefined) => bigint | undefined) {}
 
   all(exprs: readonly ParsedExpr[]): Expression[] {
     return exprs.map((expr) => this.one(expr));
@@ -81,8 +88,13 @@ export class ExpressionTranslator {
       ({ child: this.one(child), direction: descending ? DESCENDING : ASCENDING, nullOrdering: nullsFirst ? NULLS_FIRST : NULLS_LAST }));
   }
 
-  private call({ name, args, distinct, filter, udf }: ParsedCall): Expression {
+  private call(call: ParsedCall): Expression {
+    const { name, args, distinct, filter, udf } = call;
     if (udf) throw noUdfs(name);
+    if (SEED_POSITIONS.get(name) === args.length) {
+      if (!seeds.has(call)) seeds.set(call, BigInt(randomInt(2 ** 47)));
+      return functionCall(name, [...this.all(args), { literal: { long: seeds.get(call) } }]);
+    }
     const [first, ...rest] = this.all(args);
     if (!first) return functionCall(name, []);
     const countsRows = name === 'count' && first.unresolvedStar && !first.unresolvedStar.unparsedTarget;

@@ -5,7 +5,7 @@ import { typeSql } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import type { ParsedExpr, ParsedGrouping, ParsedPlan } from '../../logical/syntax.js';
 import { ASCENDING, DESCENDING, functionCall, type ExpressionTranslator } from './expressions.js';
-import { keyValues, type Message, type Relation } from './messages.js';
+import { keyValues, type Expression, type Message, type Relation } from './messages.js';
 
 const JOIN_TYPES = { inner: 1, full: 2, left: 3, right: 4, anti: 5, semi: 6, cross: 7 };
 const SET_OPERATORS = { intersect: 1, union: 2, except: 3 };
@@ -15,6 +15,7 @@ export function inputsOf(plan: ParsedPlan): readonly ParsedPlan[] {
   if (plan.kind === 'Join') return [plan.left, plan.right];
   if (plan.kind === 'SetOperation') return plan.children;
   if (plan.kind === 'Select') return [plan.from];
+  if (plan.kind === 'Limit' && plan.child.kind === 'Offset') return [plan.child.child];
   return 'child' in plan ? [plan.child] : [];
 }
 
@@ -43,8 +44,14 @@ export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs:
     case 'Drop': return { drop: { input, columnNames: plan.names, columns: exprs.all(plan.columns) } };
     case 'Deduplicate': return { deduplicate: { input, columnNames: plan.names, allColumnsAsKeys: plan.names === undefined } };
     case 'SubqueryAlias': return { subqueryAlias: { input, alias: plan.name } };
-    case 'Limit': return { limit: { input, limit: Number(constantOf(plan.count)) } };
-    case 'Offset': return { offset: { input, offset: Number(constantOf(plan.count)) } };
+    case 'Limit': { // With a limit above it, Spark's own offset keeps a sort's order, and needs only the top rows.
+      const { child } = plan;
+      const rows = child.kind === 'Offset'
+        ? { common: { planId: exprs.planIdOf(child.planId) }, offset: { input, offset: Number(constantOf(child.count)) } }
+        : input;
+      return { limit: { input: rows, limit: Number(constantOf(plan.count)) } };
+    }
+    case 'Offset': return rowsAfter(input, Number(constantOf(plan.count)));
     case 'Sort': return { sort: { input, order: exprs.order(plan.order), isGlobal: plan.global } };
     case 'Sample': {
       const { lower: lowerBound, upper: upperBound, withReplacement, seed } = plan;
@@ -86,17 +93,26 @@ export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs:
   throw internalError(`A ${plan.kind} node has no form in Spark Connect.`);
 }
 
-/**
- * The protocol has a `tail`, but it gathers each partition's last rows in whatever order they arrive from the executors,
- * and so gives the end of any partition. Numbering the rows keeps their order.
- */
+// Spark's own tail and offset gather the partitions in whatever order they arrive from the executors, and so pick
+// other rows from one run to the next. Numbering the rows keeps their order.
+const POSITION = '__partita_position';
+const POSITION_COLUMN: Expression = { unresolvedAttribute: { unparsedIdentifier: POSITION } };
+
+function withPosition(input: Relation, expr = functionCall('monotonically_increasing_id', [])): Relation {
+  return { withColumns: { input, aliases: [{ expr, name: [POSITION] }] } };
+}
+
 export function lastRowsOf(input: Relation, limit: number): Relation {
-  const name = '__partita_position';
-  const byPosition = (rows: Relation, direction: number): Relation =>
-    ({ sort: { input: rows, isGlobal: true, order: [{ child: { unresolvedAttribute: { unparsedIdentifier: name } }, direction }] } });
-  const numbered = { withColumns: { input, aliases: [{ expr: functionCall('monotonically_increasing_id', []), name: [name] }] } };
-  const last = { limit: { input: byPosition(numbered, DESCENDING), limit } };
-  return { drop: { input: byPosition(last, ASCENDING), columnNames: [name] } };
+  const sorted = (rows: Relation, direction: number): Relation =>
+    ({ sort: { input: rows, isGlobal: true, order: [{ child: POSITION_COLUMN, direction }] } });
+  const last = { limit: { input: sorted(withPosition(input), DESCENDING), limit } };
+  return { drop: { input: sorted(last, ASCENDING), columnNames: [POSITION] } };
+}
+
+function rowsAfter(input: Relation, count: number): Relation {
+  const window = { windowFunction: functionCall('row_number', []), orderSpec: [{ child: POSITION_COLUMN, direction: ASCENDING }] };
+  const condition = functionCall('>', [POSITION_COLUMN, { literal: { integer: count } }]);
+  return { drop: { input: { filter: { input: withPosition(withPosition(input), { window }), condition } }, columnNames: [POSITION] } };
 }
 
 function constantOf(expr: ParsedExpr): Exact {
