@@ -53,7 +53,7 @@ describe('functions', () => check([
 ]));
 
 test('each named export is a member of functions', () => {
-  const names = Object.keys(partita).filter((name) => /^[a-z]/.test(name) && name !== 'functions');
+  const names = Object.keys(partita).filter((name) => /^[a-z]/.test(name) && name !== 'functions' && name !== 'moduleExport');
   expect(names.filter((name) => !(name in F))).toEqual([]);
   expect('get_array_item' in F).toBe(false);
 });

@@ -38,6 +38,7 @@ export class ExpressionTranslator {
   }
 
   one(expr: ParsedExpr): Expression {
+    if (expr.kind === 'Call' && !expr.udf && SEED_POSITIONS.get(expr.name) === expr.args.length) return this.seeded(expr);
     // What came as SQL goes as SQL. A CASE may have gained branches since, and a star means nothing to Spark inside text.
     if (expr.span && expr.kind !== 'Case' && (expr.kind !== 'Star' || expr.except)) {
       return { expressionString: { expression: expr.span.text.slice(expr.span.start, expr.span.end) } };
@@ -88,13 +89,13 @@ export class ExpressionTranslator {
       ({ child: this.one(child), direction: descending ? DESCENDING : ASCENDING, nullOrdering: nullsFirst ? NULLS_FIRST : NULLS_LAST }));
   }
 
-  private call(call: ParsedCall): Expression {
-    const { name, args, distinct, filter, udf } = call;
+  private seeded(call: ParsedCall): Expression {
+    if (!seeds.has(call)) seeds.set(call, BigInt(randomInt(2 ** 47)));
+    return functionCall(call.name, [...this.all(call.args), { literal: { long: seeds.get(call) } }]);
+  }
+
+  private call({ name, args, distinct, filter, udf }: ParsedCall): Expression {
     if (udf) throw noUdfs(name);
-    if (SEED_POSITIONS.get(name) === args.length) {
-      if (!seeds.has(call)) seeds.set(call, BigInt(randomInt(2 ** 47)));
-      return functionCall(name, [...this.all(args), { literal: { long: seeds.get(call) } }]);
-    }
     const [first, ...rest] = this.all(args);
     if (!first) return functionCall(name, []);
     const countsRows = name === 'count' && first.unresolvedStar && !first.unresolvedStar.unparsedTarget;
