@@ -93,7 +93,7 @@ async function untilTasksRun(client: Client, operationId: string, lastResponseId
         }
       } catch (error) {
         // Either means that the request which starts the operation arrived after this one.
-        const { condition } = toPartitaError(error, client.address);
+        const condition: string = toPartitaError(error, client.address).condition;
         if (condition !== 'INVALID_CURSOR.DISCONNECTED' && !NEVER_ARRIVED.test(condition)) return;
         await pause(attempt);
       }
