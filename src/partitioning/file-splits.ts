@@ -41,3 +41,23 @@ function pack<File>(splits: readonly Split<File>[], partitionBytes: number, open
   }
   return partitions;
 }
+
+/** The same bytes in the same order, cut into `count` partitions of equal size. */
+export function evenPieces<File>(splits: readonly Split<File>[], count: number): Split<File>[][] {
+  const pieceBytes = Math.ceil(splits.reduce((sum, split) => sum + split.length, 0) / count);
+  const partitions: Split<File>[][] = [];
+  let room = 0;
+  for (const { file, start, length } of splits) {
+    for (let done = 0; done < length;) {
+      if (room === 0) {
+        partitions.push([]);
+        room = pieceBytes;
+      }
+      const taken = Math.min(room, length - done);
+      partitions.at(-1)!.push({ file, start: start + done, length: taken });
+      done += taken;
+      room -= taken;
+    }
+  }
+  return partitions;
+}

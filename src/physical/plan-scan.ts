@@ -22,14 +22,16 @@ export function planScan(node: Scan, condition: Expr | undefined, context: Plann
 
   const isWanted = (file: DataFile): boolean => context.evaluate(exprs.transformUp(and(partitionFilters), (node) =>
     (node.kind === 'Attribute' ? literal(file.partitionValues[folderOf.get(node.id)!], node.type) : node))) === true;
-  const format = formatNamed(relation.format);
-  const given = withoutOptions(relation.options, Object.keys(relation.detected));
-  const isSplittable = (file: DataFile): boolean => format.isSplittable(file, given);
   const buckets = scanBucketsOf(node, dataFilters, context);
   const unselected = (bucket: number | undefined): boolean => bucket !== undefined && !buckets!.selected!.includes(bucket);
   const chosen = buckets?.selected ? files.filter((file) => !unselected(bucketOf(file))) : files;
-  const partitions = packFiles(chosen.filter(isWanted), isSplittable, leafParallelismOf(context), context.settings);
+  const partitions = packFiles(chosen.filter(isWanted), splittableFiles(relation), leafParallelismOf(context), context.settings);
 
   const scan: FileScan = { kind: 'FileScan', relation: described, output, ordinals, dataFilters, partitionFilters, partitions, buckets };
   return dataFilters.length > 0 ? { kind: 'Filter', condition: and(dataFilters), child: scan } : scan;
+}
+
+export function splittableFiles({ format, options, detected }: FileScan['relation']): (file: DataFile) => boolean {
+  const given = withoutOptions(options, Object.keys(detected));
+  return (file) => formatNamed(format).isSplittable(file, given);
 }

@@ -6,6 +6,7 @@ import type { Batch } from '../../columnar/vector.js';
 import { exprs, literal, newId, type Expr } from '../../logical/expr.js';
 import * as logical from '../../logical/plan.js';
 import { adaptReads } from '../../physical/adaptive/adapt-reads.js';
+import { balanceScan } from '../../physical/adaptive/balance-scan.js';
 import { replan } from '../../physical/adaptive/replan.js';
 import { ensureRequirements } from '../../physical/ensure-requirements.js';
 import {
@@ -76,6 +77,10 @@ export class QueryRun {
     return this.isAdaptive ? adaptReads(plan, this.context) : plan;
   }
 
+  private balanced(exchange: Exchange, child: PhysicalPlan): Exchange {
+    return this.isAdaptive ? balanceScan({ ...exchange, child }, this.context) : { ...exchange, child };
+  }
+
   /** Replaces each exchange whose inputs have finished with a read of its stage, and starts that. */
   private startReadyStages(root: PhysicalPlan, awaited: Set<Stage>): PhysicalPlan {
     const isSettled = (plan: PhysicalPlan): boolean => !physicalPlans.some(plan, (node) =>
@@ -102,11 +107,11 @@ export class QueryRun {
   }
 
   private start(exchange: Exchange | BroadcastExchange): Stage {
-    const adapted = exchange.kind === 'Exchange' && !isShared(exchange) ? { ...exchange, child: this.adapted(exchange.child) } : exchange;
+    const adapted = exchange.kind === 'Exchange' && !isShared(exchange) ? this.balanced(exchange, this.adapted(exchange.child)) : exchange;
     const stage = this.newStage(adapted);
     const finish = async (): Promise<Stage> => {
       // A shared subplan stands in several places, so its own exchanges are run from here, once.
-      if (isShared(exchange)) stage.exchange = { ...exchange, child: await this.runStages(exchange.child) };
+      if (exchange.kind === 'Exchange' && isShared(exchange)) stage.exchange = this.balanced(exchange, await this.runStages(exchange.child));
       await this.runner.ensure(stage.reuses ?? stage);
       return stage;
     };
