@@ -2,11 +2,27 @@ import js from '@eslint/js';
 import typescript from 'typescript-eslint';
 
 // A folder imports only from the folders before it.
-const FOLDERS = ['common', 'columnar', 'functions', 'logical', 'sql', 'partitioning', 'io', 'physical', 'exec', 'ui', 'api', 'cli'];
+const FOLDERS = [
+  'common',
+  'columnar',
+  'functions',
+  'logical',
+  'sql',
+  'partitioning',
+  'io',
+  'physical',
+  'exec',
+  'ui',
+  'api',
+  'cli',
+];
 
 const oneWayImports = FOLDERS.map((folder, position) => {
   const forbidden = [...FOLDERS.slice(position + 1).map((later) => `${later}/`), 'index\\.js$'];
-  const pattern = { regex: `^(\\.\\./)+(${forbidden.join('|')})`, message: `src/${folder} imports only from the folders before it.` };
+  const pattern = {
+    regex: `^(\\.\\./)+(${forbidden.join('|')})`,
+    message: `src/${folder} imports only from the folders before it.`,
+  };
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
 });
 

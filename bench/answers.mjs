@@ -9,7 +9,9 @@ export function canonicalRows(rows) {
   };
   const sortKey = (row) => JSON.stringify(row.map((value) => (typeof value === 'number' ? value.toPrecision(3) : value)));
   const byValues = (a, b) => a.map((value, i) => (typeof value === 'number' ? value - b[i] : 0)).find(Boolean) ?? 0;
-  return rows.map((row) => row.map(canonical)).map((row) => ({ row, key: sortKey(row) }))
+  return rows
+    .map((row) => row.map(canonical))
+    .map((row) => ({ row, key: sortKey(row) }))
     .sort((a, b) => (a.key === b.key ? byValues(a.row, b.row) : a.key < b.key ? -1 : 1))
     .map(({ row }) => row);
 }

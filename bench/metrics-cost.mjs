@@ -7,9 +7,13 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const [data, queries, rounds = 6] = process.argv.slice(2);
 const root = fileURLToPath(new URL('..', import.meta.url));
-const TASK_HOOKS = [[/ {2}measured\(\{ operatorId \}, (\w+)\) \{/, 'return $1;'], [/ {2}step\((task\d*)\) \{/, 'return $1.next();']];
+const TASK_HOOKS = [
+  [/ {2}measured\(\{ operatorId \}, (\w+)\) \{/, 'return $1;'],
+  [/ {2}step\((task\d*)\) \{/, 'return $1.next();'],
+];
 const DRIVER_HOOKS = [
-  [/function tagged\((\w+), \w+\) \{/, 'return $1;'], [/function adviseOn\(\w+\) \{/, 'return [];'],
+  [/function tagged\((\w+), \w+\) \{/, 'return $1;'],
+  [/function adviseOn\(\w+\) \{/, 'return [];'],
   [/ {2}taskStarted\(\w+, \w+\) \{/, 'return;'],
 ];
 
@@ -17,11 +21,20 @@ function copyWithoutMetrics() {
   const copy = mkdtempSync(join(tmpdir(), 'partita-unmeasured-'));
   for (const name of ['dist', 'package.json']) cpSync(join(root, name), join(copy, name), { recursive: true });
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
-  for (const [file, hooks] of [['dist/index.js', [...TASK_HOOKS, ...DRIVER_HOOKS]], ['dist/worker.js', TASK_HOOKS]]) {
-    writeFileSync(join(copy, file), hooks.reduce((code, [start, early]) => {
-      if (!start.test(code)) throw new Error(`${file} has no ${start}.`);
-      return code.replace(start, `$& ${early}`);
-    }, readFileSync(join(copy, file), 'utf8')));
+  for (const [file, hooks] of [
+    ['dist/index.js', [...TASK_HOOKS, ...DRIVER_HOOKS]],
+    ['dist/worker.js', TASK_HOOKS],
+  ]) {
+    writeFileSync(
+      join(copy, file),
+      hooks.reduce(
+        (code, [start, early]) => {
+          if (!start.test(code)) throw new Error(`${file} has no ${start}.`);
+          return code.replace(start, `$& ${early}`);
+        },
+        readFileSync(join(copy, file), 'utf8'),
+      ),
+    );
   }
   return copy;
 }
@@ -47,7 +60,9 @@ for (let round = 0; round < Number(rounds); round++) {
     }
   }
   const [on, off] = bestMs.map((times) => Math.round(times.reduce((sum, ms) => sum + ms)));
-  console.log(`Best CPU time after ${round + 1} rounds: ${on} ms with metrics, ${off} ms without (${(100 * (on / off - 1)).toFixed(1)}%)`);
+  console.log(
+    `Best CPU time after ${round + 1} rounds: ${on} ms with metrics, ${off} ms without (${(100 * (on / off - 1)).toFixed(1)}%)`,
+  );
 }
 for (const spark of sessions) await spark.stop();
 rmSync(copy, { recursive: true });

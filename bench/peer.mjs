@@ -14,12 +14,18 @@ export class Peer {
   /** Null when the engine has no way to run the workload. */
   async measure(workload) {
     this.child.send(workload, () => {});
-    const [reply] = await Promise.race([once(this.child, 'message'), this.exited.then(() => [{ result: { error: 'its process ended' } }])]);
+    const [reply] = await Promise.race([
+      once(this.child, 'message'),
+      this.exited.then(() => [{ result: { error: 'its process ended' } }]),
+    ]);
     const { result } = reply;
     if (!result?.written) return result;
     // One reader checks every engine's files, outside the process whose memory is measured.
     const reader = await (await import('./engines/duckdb.mjs')).start(this.options);
-    const check = await reader.prepare({ tables: { written: { format: workload.write.format, path: result.written } }, sql: workload.write.check });
+    const check = await reader.prepare({
+      tables: { written: { format: workload.write.format, path: result.written } },
+      sql: workload.write.check,
+    });
     return { ...result, answer: canonicalRows(await check.run()) };
   }
 
@@ -42,7 +48,7 @@ async function measure(engine, workload, runs) {
   }
   const [firstMs, ...later] = times;
   const medianMs = later.sort((a, b) => a - b)[later.length >> 1] ?? firstMs;
-  const peakBytes = await engine.peakBytes?.() ?? process.resourceUsage().maxRSS * 1024;
+  const peakBytes = (await engine.peakBytes?.()) ?? process.resourceUsage().maxRSS * 1024;
   return { firstMs, medianMs, peakBytes, written: job.written, answer: job.written ? undefined : canonicalRows(rows) };
 }
 
@@ -50,7 +56,9 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const options = JSON.parse(process.argv[3]);
   const starting = import(`./engines/${process.argv[2]}.mjs`).then((module) => module.start(options));
   process.on('message', async (workload) => {
-    const result = await measure(await starting, workload, Number(options.runs)).catch((error) => ({ error: error.message.split('\n')[0] }));
+    const result = await measure(await starting, workload, Number(options.runs)).catch((error) => ({
+      error: error.message.split('\n')[0],
+    }));
     process.send({ result });
   });
   process.on('disconnect', async () => {

@@ -3,29 +3,45 @@ const CELL_WIDTH = 30;
 
 const milliseconds = (ms) => (ms < 10 ? ms.toFixed(2) : ms.toFixed(0));
 const isTimed = (result) => result?.medianMs !== undefined;
-const line = (name, cells) => console.log((name.padEnd(NAME_WIDTH) + cells.map((cell) => cell.padEnd(CELL_WIDTH)).join('')).trimEnd());
+const line = (name, cells) =>
+  console.log((name.padEnd(NAME_WIDTH) + cells.map((cell) => cell.padEnd(CELL_WIDTH)).join('')).trimEnd());
 
 export function printHeader(suite, engines, { threads, runs, memory }) {
   const limit = memory ? `, ${memory} of memory` : '';
-  console.log(`\n${suite}: ${threads} threads${limit}. Milliseconds: the median of ${runs} runs (the first run), and partita's time over the peer's.`);
+  console.log(
+    `\n${suite}: ${threads} threads${limit}. Milliseconds: the median of ${runs} runs (the first run), and partita's time over the peer's.`,
+  );
   line('', engines);
 }
 
 export function printRow({ name, results, problems }) {
-  line(name, results.map((result, i) => {
-    if (!isTimed(result)) return result ? 'failed' : '-';
-    const ratio = i > 0 && isTimed(results[0]) ? `  ${(results[0].medianMs / result.medianMs).toFixed(2)}x` : '';
-    return `${milliseconds(result.medianMs).padStart(6)} (${milliseconds(result.firstMs)})${ratio}`;
-  }));
+  line(
+    name,
+    results.map((result, i) => {
+      if (!isTimed(result)) return result ? 'failed' : '-';
+      const ratio = i > 0 && isTimed(results[0]) ? `  ${(results[0].medianMs / result.medianMs).toFixed(2)}x` : '';
+      return `${milliseconds(result.medianMs).padStart(6)} (${milliseconds(result.firstMs)})${ratio}`;
+    }),
+  );
   for (const problem of problems) console.log(`  PROBLEM ${problem}`);
 }
 
 export function printSummary(engines, rows) {
-  const ratiosTo = (peer) => rows
-    .filter(({ results }) => isTimed(results[0]) && isTimed(results[peer]))
-    .map(({ results }) => results[0].medianMs / results[peer].medianMs);
+  const ratiosTo = (peer) =>
+    rows
+      .filter(({ results }) => isTimed(results[0]) && isTimed(results[peer]))
+      .map(({ results }) => results[0].medianMs / results[peer].medianMs);
   const summary = (of) => engines.map((_, i) => (i > 0 && ratiosTo(i).length > 0 ? `${of(ratiosTo(i)).toFixed(2)}x` : ''));
-  line('geometric mean', summary((ratios) => Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length)));
-  line('worst', summary((ratios) => Math.max(...ratios)));
-  line('peak memory', engines.map((_, i) => `${Math.round(Math.max(...rows.map(({ results }) => results[i]?.peakBytes ?? 0)) / 2 ** 20)} MB`));
+  line(
+    'geometric mean',
+    summary((ratios) => Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length)),
+  );
+  line(
+    'worst',
+    summary((ratios) => Math.max(...ratios)),
+  );
+  line(
+    'peak memory',
+    engines.map((_, i) => `${Math.round(Math.max(...rows.map(({ results }) => results[i]?.peakBytes ?? 0)) / 2 ** 20)} MB`),
+  );
 }

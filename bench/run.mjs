@@ -26,7 +26,12 @@ const text = { type: 'string' };
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    data: text, queries: text, memory: text, only: text, json: text, help: { type: 'boolean' },
+    data: text,
+    queries: text,
+    memory: text,
+    only: text,
+    json: text,
+    help: { type: 'boolean' },
     peers: { ...text, default: 'duckdb' },
     threads: { ...text, default: String(availableParallelism()) },
     runs: { ...text, default: '5' },
@@ -61,7 +66,12 @@ for (const suite of suites) {
       const problem = result?.error ?? (i > 0 && result && results[0].answer && difference(results[0].answer, result.answer));
       return problem ? [`${engines[i]}: ${problem}`] : [];
     });
-    rows.push({ suite, name: workload.name, problems, results: results.map((result) => result && { ...result, answer: undefined }) });
+    rows.push({
+      suite,
+      name: workload.name,
+      problems,
+      results: results.map((result) => result && { ...result, answer: undefined }),
+    });
     printRow(rows.at(-1));
   }
   printSummary(engines, rows);

@@ -22,12 +22,16 @@ async function delays() {
   await spark.sql(`SELECT count(DISTINCT k) FROM ${rows(1e6)}`).collect();
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
-  const large = spark.sql(`SELECT a.k, b.name FROM ${rows(1e7)} a JOIN ${rows(1e7)} b ON a.id = b.k WHERE a.id % 5 = 0 ORDER BY 1`).collect();
+  const large = spark
+    .sql(`SELECT a.k, b.name FROM ${rows(1e7)} a JOIN ${rows(1e7)} b ON a.id = b.k WHERE a.id % 5 = 0 ORDER BY 1`)
+    .collect();
   await sleep(300);
   const smallMs = await timed(() => spark.sql(`SELECT name, count(*) FROM ${rows(1e5)} GROUP BY name`).collect());
   await large;
   delay.disable();
-  console.log(`event-loop delay during a large query: p99 ${(delay.percentile(99) / 1e6).toFixed(1)} ms, worst ${(delay.max / 1e6).toFixed(0)} ms`);
+  console.log(
+    `event-loop delay during a large query: p99 ${(delay.percentile(99) / 1e6).toFixed(1)} ms, worst ${(delay.max / 1e6).toFixed(0)} ms`,
+  );
   console.log(`a small query beside it: ${smallMs.toFixed(0)} ms`);
 }
 
@@ -36,7 +40,10 @@ async function cancels() {
     while (id >= 0) id++;
     return id;
   }, 'bigint');
-  const jobs = { 'a sort': spark.sql(`SELECT * FROM ${rows(1e8)} ORDER BY k`), 'an endless function': spark.range(1e6).select(endless('id')) };
+  const jobs = {
+    'a sort': spark.sql(`SELECT * FROM ${rows(1e8)} ORDER BY k`),
+    'an endless function': spark.range(1e6).select(endless('id')),
+  };
   for (const [name, df] of Object.entries(jobs)) {
     const times = [];
     for (let run = 1; run <= 5; run++) {
@@ -45,10 +52,12 @@ async function cancels() {
       await sleep(400 * run);
       controller.abort();
       // The clock stops when the threads are free again, and not merely when the promise has settled.
-      times.push(await timed(async () => {
-        await running;
-        await threadsAreQuiet();
-      }));
+      times.push(
+        await timed(async () => {
+          await running;
+          await threadsAreQuiet();
+        }),
+      );
     }
     console.log(`cancelling ${name}: at most ${Math.max(...times).toFixed(0)} ms`);
   }
@@ -66,16 +75,28 @@ async function threadsAreQuiet() {
 async function soak(count) {
   await spark.sql(`SELECT * FROM ${rows(2e5)}`).write.parquet(join(folder, 'table'));
   const table = `parquet.\`${join(folder, 'table')}\``;
-  const expecting = (condition, action) => action.then(() => {}, (error) => {
-    if (error.condition !== condition) throw error;
-  });
+  const expecting = (condition, action) =>
+    action.then(
+      () => {},
+      (error) => {
+        if (error.condition !== condition) throw error;
+      },
+    );
   const kinds = [
     (i) => spark.sql(`SELECT name, sum(k + ${i}) FROM ${rows(1000)} GROUP BY name`).collect(),
     (i) => spark.sql(`SELECT count(*) FROM ${table} WHERE k > ${i}`).collect(),
-    (i) => spark.newSession().sql(`SELECT max(b.name) FROM ${table} a JOIN ${rows(5e4)} b ON a.k = b.id + ${i}`).collect(),
+    (i) =>
+      spark
+        .newSession()
+        .sql(`SELECT max(b.name) FROM ${table} a JOIN ${rows(5e4)} b ON a.k = b.id + ${i}`)
+        .collect(),
     () => expecting('DIVIDE_BY_ZERO', spark.sql(`SELECT sum(1 / (k - 40000)) FROM ${rows(1e5)}`).collect()),
     () => expecting('UNRESOLVED_COLUMN.WITH_SUGGESTION', spark.sql(`SELECT nmae FROM ${table}`).collect()),
-    (i) => expecting('OPERATION_CANCELED', spark.sql(`SELECT * FROM ${rows(1e7)} ORDER BY k`).collect({ signal: globalThis.AbortSignal.timeout(i % 50) })),
+    (i) =>
+      expecting(
+        'OPERATION_CANCELED',
+        spark.sql(`SELECT * FROM ${rows(1e7)} ORDER BY k`).collect({ signal: globalThis.AbortSignal.timeout(i % 50) }),
+      ),
     async (i) => {
       for await (const { id } of spark.range(1e9)) if (id > i) break;
     },
@@ -83,15 +104,19 @@ async function soak(count) {
   ];
   let next = 0;
   for (const stop of [count / 10, count]) {
-    await Promise.all(Array.from({ length: 50 }, async () => {
-      while (next < stop) await kinds[next % kinds.length](next++);
-    }));
+    await Promise.all(
+      Array.from({ length: 50 }, async () => {
+        while (next < stop) await kinds[next % kinds.length](next++);
+      }),
+    );
     await sleep(500);
     globalThis.gc?.();
     const { rss, heapUsed } = process.memoryUsage();
     const handles = existsSync('/proc/self/fd') ? readdirSync('/proc/self/fd').length : 'unknown';
     const files = existsSync(spills) ? readdirSync(spills).length : 0;
-    console.log(`after ${stop} queries: ${rss >> 20} MB resident, ${heapUsed >> 20} MB of heap, ${handles} file handles, ${files} spill folders`);
+    console.log(
+      `after ${stop} queries: ${rss >> 20} MB resident, ${heapUsed >> 20} MB of heap, ${handles} file handles, ${files} spill folders`,
+    );
   }
 }
 

@@ -45,14 +45,29 @@ function startSpark(folder, port) {
   };
   const log = openSync(join(folder, 'spark.log'), 'w');
   const env = {
-    ...process.env, PATH: join(sparkPrefix, 'bin') + delimiter + process.env.PATH, JAVA_HOME: join(sparkPrefix, 'lib', 'jvm'),
-    SPARK_LOCAL_IP: LOOPBACK, SPARK_LOCAL_HOSTNAME: LOOPBACK, SPARK_LOCAL_DIRS: folder, SPARK_SCALA_VERSION: '2.13',
-    SPARK_HOME: undefined, SPARK_REMOTE: undefined,
+    ...process.env,
+    PATH: join(sparkPrefix, 'bin') + delimiter + process.env.PATH,
+    JAVA_HOME: join(sparkPrefix, 'lib', 'jvm'),
+    SPARK_LOCAL_IP: LOOPBACK,
+    SPARK_LOCAL_HOSTNAME: LOOPBACK,
+    SPARK_LOCAL_DIRS: folder,
+    SPARK_SCALA_VERSION: '2.13',
+    SPARK_HOME: undefined,
+    SPARK_REMOTE: undefined,
   };
-  return spawn(join(sparkPrefix, 'bin', 'spark-submit'), [
-    '--class', 'org.apache.spark.sql.connect.service.SparkConnectServer', '--master', 'local-cluster[2,1,1024]', '--driver-memory', '1500m',
-    ...Object.entries(settings).flatMap(([key, value]) => ['--conf', `${key}=${value}`]),
-  ], { cwd: folder, env, stdio: ['ignore', log, log], detached: true });
+  return spawn(
+    join(sparkPrefix, 'bin', 'spark-submit'),
+    [
+      '--class',
+      'org.apache.spark.sql.connect.service.SparkConnectServer',
+      '--master',
+      'local-cluster[2,1,1024]',
+      '--driver-memory',
+      '1500m',
+      ...Object.entries(settings).flatMap(([key, value]) => ['--conf', `${key}=${value}`]),
+    ],
+    { cwd: folder, env, stdio: ['ignore', log, log], detached: true },
+  );
 }
 
 async function untilStarted(spark, folder) {
@@ -95,7 +110,10 @@ async function withCluster(use) {
   const interrupted = once(interruption.signal, 'abort').then(() => 1);
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interruption.abort());
   try {
-    return await Promise.race([interrupted, untilStarted(spark, folder).then(() => use(`sc://${LOOPBACK}:${port}`, interruption.signal))]);
+    return await Promise.race([
+      interrupted,
+      untilStarted(spark, folder).then(() => use(`sc://${LOOPBACK}:${port}`, interruption.signal)),
+    ]);
   } finally {
     await stopSpark(spark);
     rmSync(folder, { recursive: true, force: true });

@@ -10,7 +10,11 @@ if (!existsSync(SUITES)) {
   process.exit(0);
 }
 for (const [folder, least] of Object.entries(LEAST_PERCENT)) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [`${SUITES}/run.mjs`, '--min', String(least), `${SUITES}/${folder}`], { encoding: 'utf8' });
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    [`${SUITES}/run.mjs`, '--min', String(least), `${SUITES}/${folder}`],
+    { encoding: 'utf8' },
+  );
   console.log(`${folder}, at least ${least}%: ${stdout.trim().split('\n').at(-2)}`);
   if (status === 0) continue;
   console.error(stdout, stderr);

@@ -8,7 +8,14 @@ const entry = fileURLToPath(new URL('../test/fuzz/long-search.ts', import.meta.u
 const output = new URL(`../dist/fuzz-${process.pid}.js`, import.meta.url);
 
 await bundle();
-await build({ entryPoints: [entry], outfile: fileURLToPath(output), bundle: true, platform: 'node', format: 'esm', packages: 'external' });
+await build({
+  entryPoints: [entry],
+  outfile: fileURLToPath(output),
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  packages: 'external',
+});
 try {
   await import(output);
 } finally {

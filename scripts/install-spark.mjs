@@ -15,6 +15,8 @@ export function installSpark() {
   try {
     execFileSync('micromamba', ['create', '-y', '-q', '-p', sparkPrefix, '-c', 'conda-forge', ...packages], { stdio: 'inherit' });
   } catch (cause) {
-    throw new Error(`Install micromamba, or set PARTITA_SPARK_PREFIX to a conda environment with ${packages.join(' ')}.`, { cause });
+    throw new Error(`Install micromamba, or set PARTITA_SPARK_PREFIX to a conda environment with ${packages.join(' ')}.`, {
+      cause,
+    });
   }
 }

@@ -23,8 +23,10 @@ const contents = RULES.map((file) => `export * from './src/${file}.ts';`).join('
 await build({ stdin: { contents, resolveDir: '.' }, outfile, bundle: true, platform: 'node', format: 'esm' });
 const rules = await import(pathToFileURL(outfile));
 
-const spark = SparkSession.builder().master('local[2]')
-  .config({ 'spark.default.parallelism': defaultParallelism, 'spark.sql.session.timeZone': timeZone }).getOrCreate();
+const spark = SparkSession.builder()
+  .master('local[2]')
+  .config({ 'spark.default.parallelism': defaultParallelism, 'spark.sql.session.timeZone': timeZone })
+  .getOrCreate();
 
 const settingsOf = ({ config = {} }) =>
   Object.entries(config).reduce((settings, [key, value]) => rules.withSetting(settings, key, value), rules.DEFAULT_SETTINGS);
@@ -53,7 +55,8 @@ async function partitionsOf(frame) {
   return partitions;
 }
 
-const unordered = (partitions) => Object.entries(partitions).map(([id, rows]) => [id, rows.map((row) => JSON.stringify(row)).sort()]);
+const unordered = (partitions) =>
+  Object.entries(partitions).map(([id, rows]) => [id, rows.map((row) => JSON.stringify(row)).sort()]);
 
 /** Each gives what partita does, in the form of `expected` unless it also gives what to compare that with. */
 const CHECKS = {
@@ -65,27 +68,49 @@ const CHECKS = {
       const placed = keys.repartition(Number(count), ...args.map((_, i) => `k${i}`));
       partition[count] = (await placed.selectExpr('spark_partition_id() AS id').first()).id;
     }
-    return [{ ...await spark.sql(hashes).first(), partition }];
+    return [{ ...(await spark.sql(hashes).first()), partition }];
   },
 
   async dataframe(fixture) {
     const { expected, compare } = fixture;
     const frame = frameOf(fixture, sessionFor(fixture));
-    if (expected.error) return [{ error: await frame.collect().then(() => 'none', (error) => error.condition) }];
+    if (expected.error)
+      return [
+        {
+          error: await frame.collect().then(
+            () => 'none',
+            (error) => error.condition,
+          ),
+        },
+      ];
     const [numPartitions, partitions] = [await frame.getNumPartitions(), await partitionsOf(frame)];
     if (compare === 'ordered') return [{ numPartitions, partitions }];
-    if (compare === 'rows') return [[numPartitions, unordered(partitions)], [expected.numPartitions, unordered(expected.partitions)]];
+    if (compare === 'rows')
+      return [
+        [numPartitions, unordered(partitions)],
+        [expected.numPartitions, unordered(expected.partitions)],
+      ];
     const sizes = Array.from({ length: numPartitions }, (_, id) => partitions[id]?.length ?? 0);
     if (compare === 'sizes') return [{ numPartitions, sizes }];
     // Spark's placement follows its random sample or its compressed sizes. What holds for both: the count, and no row lost.
-    return [[numPartitions, sizes.reduce((sum, size) => sum + size)], [expected.numPartitions, await frame.count()]];
+    return [
+      [numPartitions, sizes.reduce((sum, size) => sum + size)],
+      [expected.numPartitions, await frame.count()],
+    ];
   },
 
   async write(fixture) {
     const folder = join(work, fixture.id);
-    await frameOf(fixture, sessionFor(fixture)).write.partitionBy(fixture.partitionBy ?? []).options(fixture.options ?? {}).csv(folder);
-    const files = readdirSync(folder, { recursive: true }).filter((name) => /part-[^/]*\.csv$/.test(name)).map((name) =>
-      [name.replace(/-[0-9a-f]{8}-[0-9a-f-]{27}/, ''), readFileSync(join(folder, name), 'utf8').split('\n').length - 1]);
+    await frameOf(fixture, sessionFor(fixture))
+      .write.partitionBy(fixture.partitionBy ?? [])
+      .options(fixture.options ?? {})
+      .csv(folder);
+    const files = readdirSync(folder, { recursive: true })
+      .filter((name) => /part-[^/]*\.csv$/.test(name))
+      .map((name) => [
+        name.replace(/-[0-9a-f]{8}-[0-9a-f-]{27}/, ''),
+        readFileSync(join(folder, name), 'utf8').split('\n').length - 1,
+      ]);
     return [{ files: Object.fromEntries(files) }];
   },
 
@@ -95,9 +120,15 @@ const CHECKS = {
     const options = fixture.extension.endsWith('.gz') ? { compression: 'gzip' } : {};
     await spark.range(0, 100, 1, 1).write.format(fixture.format).options(options).save(folder);
     const small = sessionFor({ config: { 'spark.sql.files.maxPartitionBytes': 50 } });
-    const isSplittable = await small.read.format(fixture.format).options(fixture.options ?? {}).load(folder).getNumPartitions() > 1;
+    const isSplittable =
+      (await small.read
+        .format(fixture.format)
+        .options(fixture.options ?? {})
+        .load(folder)
+        .getNumPartitions()) > 1;
     const files = fixture.fileSizes.map((bytes, index) => ({ index, bytes }));
-    const partitions = rules.packFiles(files, () => isSplittable, fixture.parallelism, settingsOf(fixture))
+    const partitions = rules
+      .packFiles(files, () => isSplittable, fixture.parallelism, settingsOf(fixture))
       .map((splits) => splits.map(({ file, start, length }) => [file.index, start, length]));
     return [{ numPartitions: partitions.length, partitions }];
   },
@@ -110,7 +141,10 @@ const CHECKS = {
   },
 
   'adaptive-skew'(fixture) {
-    const { medianBytes, thresholdBytes, targetBytes } = rules.measureSkew(fixture.sizes, rules.skewLimitsOf(settingsOf(fixture)));
+    const { medianBytes, thresholdBytes, targetBytes } = rules.measureSkew(
+      fixture.sizes,
+      rules.skewLimitsOf(settingsOf(fixture)),
+    );
     const skewed = [...fixture.sizes.keys()].filter((partition) => fixture.sizes[partition] > thresholdBytes);
     return [{ median: medianBytes, threshold: thresholdBytes, skewed, targetSize: targetBytes }];
   },
@@ -126,12 +160,15 @@ for (const fixture of chosen) {
     deepStrictEqual(actual, expected);
   } catch (error) {
     failures++;
-    const difference = error.actual && `\n  partita: ${JSON.stringify(error.actual)}\n  Spark:   ${JSON.stringify(error.expected)}`;
+    const difference =
+      error.actual && `\n  partita: ${JSON.stringify(error.actual)}\n  Spark:   ${JSON.stringify(error.expected)}`;
     console.error(`${fixture.id}: ${difference ?? error.message}`);
   }
 }
 await spark.stop();
 rmSync(work, { recursive: true, force: true });
 const loose = chosen.filter(({ compare }) => compare === 'count').length;
-console.log(`${chosen.length - failures} of ${chosen.length} DataFrame partitioning fixtures hold (${loose} checked by count only).`);
+console.log(
+  `${chosen.length - failures} of ${chosen.length} DataFrame partitioning fixtures hold (${loose} checked by count only).`,
+);
 process.exitCode = failures > 0 ? 1 : 0;

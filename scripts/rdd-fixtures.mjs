@@ -33,7 +33,10 @@ function isAmbiguous(key) {
 
 async function inputNamed(name) {
   const [, kind, count] = /^([a-z]+)(\d+)$/.exec(name);
-  const pairs = sc.parallelize(upTo(60).map((i) => [i + 1, i]), Number(count));
+  const pairs = sc.parallelize(
+    upTo(60).map((i) => [i + 1, i]),
+    Number(count),
+  );
   if (kind === 'none') return pairs;
   return pairs.partitionBy(kind === 'hash' ? Number(count) : await RangePartitioner.create(Number(count), pairs));
 }
@@ -46,7 +49,8 @@ const CHECKS = {
   },
 
   'rdd-hash'({ key, expected }) {
-    const placed = (value) => Object.keys(expected.partition).map((count) => new HashPartitioner(Number(count)).getPartition(value));
+    const placed = (value) =>
+      Object.keys(expected.partition).map((count) => new HashPartitioner(Number(count)).getPartition(value));
     if (isAmbiguous(key)) {
       deepStrictEqual(placed(keyOf(key)), placed(Number(key.value) | 0));
       return PROPERTY_ONLY;
@@ -58,7 +62,10 @@ const CHECKS = {
   },
 
   async 'rdd-range'({ keys, slices, n, ascending, expected }) {
-    const pairs = sc.parallelize(keys.map((key) => [key, 0]), slices);
+    const pairs = sc.parallelize(
+      keys.map((key) => [key, 0]),
+      slices,
+    );
     const partitioner = await RangePartitioner.create(n, pairs, ascending);
     const sizes = (await pairs.partitionBy(partitioner).collectPartitions()).map((partition) => partition.length);
     deepStrictEqual({ numPartitions: partitioner.numPartitions, bounds: partitioner.bounds, sizes }, expected);
@@ -83,7 +90,10 @@ const CHECKS = {
         const numPartitions = await result.getNumPartitions();
         let shuffles = await shufflesOf(result);
         for (const input of [first, ...others]) shuffles -= await shufflesOf(input);
-        deepStrictEqual({ inputs, partitioner: result.partitioner?.constructor.name.replace(/^_/, '') ?? null, numPartitions, shuffles }, { inputs, ...wanted });
+        deepStrictEqual(
+          { inputs, partitioner: result.partitioner?.constructor.name.replace(/^_/, '') ?? null, numPartitions, shuffles },
+          { inputs, ...wanted },
+        );
       }
     } finally {
       for (const key of Object.keys(config)) spark.conf.unset(key);
@@ -102,7 +112,10 @@ const CHECKS = {
     if (fileSizes.some((size) => size > MAX_WRITTEN_BYTES)) return PROPERTY_ONLY;
     // Each line is one byte, and one that starts right on a cut belongs to the split before it.
     const linesIn = ([[file, start, length]]) => length + Number(start === 0) - Number(start + length === fileSizes[file]);
-    deepStrictEqual((await lines.collectPartitions()).map((partition) => partition.length), expected.partitions.map(linesIn));
+    deepStrictEqual(
+      (await lines.collectPartitions()).map((partition) => partition.length),
+      expected.partitions.map(linesIn),
+    );
   },
 };
 
@@ -110,7 +123,7 @@ const fixtures = JSON.parse(readFileSync(FIXTURES, 'utf8')).fixtures.filter(({ k
 let [failed, propertyOnly] = [0, 0];
 for (const [number, fixture] of fixtures.entries()) {
   try {
-    if (await CHECKS[fixture.kind](fixture, number) === PROPERTY_ONLY) propertyOnly++;
+    if ((await CHECKS[fixture.kind](fixture, number)) === PROPERTY_ONLY) propertyOnly++;
   } catch (error) {
     failed++;
     console.error(`${fixture.kind}: ${fixture.what} ${JSON.stringify(fixture.key ?? '')}\n${error.message}`);
@@ -118,6 +131,8 @@ for (const [number, fixture] of fixtures.entries()) {
 }
 await spark.stop();
 rmSync(folder, { recursive: true });
-console.log(`RDD fixtures: ${fixtures.length - failed} of ${fixtures.length} hold. ${propertyOnly} of those are checked by a property only: ` +
-  'JVM number types that JavaScript cannot tell apart, and the partition counts of large files.');
+console.log(
+  `RDD fixtures: ${fixtures.length - failed} of ${fixtures.length} hold. ${propertyOnly} of those are checked by a property only: ` +
+    'JVM number types that JavaScript cannot tell apart, and the partition counts of large files.',
+);
 process.exitCode = failed > 0 ? 1 : 0;

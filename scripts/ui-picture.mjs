@@ -7,8 +7,11 @@ import { launchChromium } from '../test/ui/chromium.mjs';
 
 const [path = 'docs/images/ui.png', colorScheme = 'light'] = process.argv.slice(2);
 const folder = mkdtempSync(join(tmpdir(), 'partita-picture-'));
-const spark = SparkSession.builder().appName('shop').master('local[2]')
-  .config({ 'spark.ui.enabled': true, 'spark.ui.port': 0, 'spark.sql.shuffle.partitions': 64 }).getOrCreate();
+const spark = SparkSession.builder()
+  .appName('shop')
+  .master('local[2]')
+  .config({ 'spark.ui.enabled': true, 'spark.ui.port': 0, 'spark.sql.shuffle.partitions': 64 })
+  .getOrCreate();
 const tables = {
   orders: `SELECT id, IF(id % 20 < 13, 0, pmod(hash(id), 5000)) AS customer, pmod(hash(id, 1), 900) / 4 AS amount
     FROM range(0, 400000, 1, 8)`,
@@ -21,8 +24,12 @@ for (const [name, sql] of Object.entries(tables)) {
 }
 await spark.sql('SELECT region, sum(amount) FROM orders JOIN customers USING (customer) GROUP BY region').collect();
 await spark.sql('SELECT count(DISTINCT customer) FROM orders').collect();
-await spark.sql(`SELECT customer, region, sum(amount) OVER (PARTITION BY customer ORDER BY id) AS spent
-FROM orders JOIN customers USING (customer)`).write.parquet(join(folder, 'spending'));
+await spark
+  .sql(
+    `SELECT customer, region, sum(amount) OVER (PARTITION BY customer ORDER BY id) AS spent
+FROM orders JOIN customers USING (customer)`,
+  )
+  .write.parquet(join(folder, 'spending'));
 
 const browser = await launchChromium();
 try {

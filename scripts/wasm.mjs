@@ -26,7 +26,8 @@ function writeWhole(path, bytes) {
 /** Compiling takes seconds, so the result is kept under the hash of all that decides it. */
 async function compileKernels() {
   const hash = createHash('sha256').update(`${require('assemblyscript/package.json').version} ${COMPILER_OPTIONS}`);
-  for (const name of readdirSync(join(root, 'assembly')).sort()) hash.update(name).update(readFileSync(join(root, 'assembly', name)));
+  for (const name of readdirSync(join(root, 'assembly')).sort())
+    hash.update(name).update(readFileSync(join(root, 'assembly', name)));
   const cached = join(root, `node_modules/.cache/partita/kernels-${hash.digest('hex').slice(0, 16)}.wasm`);
   if (!existsSync(cached)) {
     const { main } = await import('assemblyscript/asc');
@@ -70,7 +71,13 @@ function adaptZstd() {
     if (id === IMPORT_SECTION) {
       const memoryOfOnePageOrMore = [2, 0, 1];
       const count = readNumber();
-      body = Buffer.from([...number(count + 1), ...module.subarray(at, end), ...text('env'), ...text('memory'), ...memoryOfOnePageOrMore]);
+      body = Buffer.from([
+        ...number(count + 1),
+        ...module.subarray(at, end),
+        ...text('env'),
+        ...text('memory'),
+        ...memoryOfOnePageOrMore,
+      ]);
     } else if (id === EXPORT_SECTION) {
       const entries = Array.from({ length: readNumber() }, () => {
         const length = readNumber();

@@ -7,31 +7,44 @@ export const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
 
 function readOf({ format, path, columns }) {
   const files = quoted(statSync(path).isDirectory() ? join(path, `**/*.${format}`) : path);
-  const types = columns && Object.entries(columns).map(([name, type]) => `${quoted(name)}: ${quoted(type)}`).join(', ');
+  const types =
+    columns &&
+    Object.entries(columns)
+      .map(([name, type]) => `${quoted(name)}: ${quoted(type)}`)
+      .join(', ');
   return `read_${format}(${files}${format === 'csv' ? ', header = true' : ''}${types ? `, columns = {${types}}` : ''})`;
 }
 
 function registerFunctions(connection) {
-  connection.registerScalarFunction(DuckDBScalarFunction.create({
-    name: 'discounted',
-    parameterTypes: [DOUBLE, INTEGER],
-    returnType: DOUBLE,
-    mainFunction(_info, input, output) {
-      const [amounts, tiers] = [input.getColumnVector(0), input.getColumnVector(1)];
-      for (let row = 0; row < input.rowCount; row++) output.setItem(row, FUNCTIONS.discounted(amounts.getItem(row), tiers.getItem(row)));
-      output.flush();
-    },
-  }));
+  connection.registerScalarFunction(
+    DuckDBScalarFunction.create({
+      name: 'discounted',
+      parameterTypes: [DOUBLE, INTEGER],
+      returnType: DOUBLE,
+      mainFunction(_info, input, output) {
+        const [amounts, tiers] = [input.getColumnVector(0), input.getColumnVector(1)];
+        for (let row = 0; row < input.rowCount; row++)
+          output.setItem(row, FUNCTIONS.discounted(amounts.getItem(row), tiers.getItem(row)));
+        output.flush();
+      },
+    }),
+  );
 }
 
 export async function start({ threads, memory, work }) {
   const limit = memory ? { memory_limit: memory.replace(/([kmg])b?$/i, '$1iB') } : {};
-  const settings = { threads, temp_directory: join(work, 'duckdb-spill'), default_null_order: 'nulls_first_on_asc_last_on_desc', ...limit };
+  const settings = {
+    threads,
+    temp_directory: join(work, 'duckdb-spill'),
+    default_null_order: 'nulls_first_on_asc_last_on_desc',
+    ...limit,
+  };
   const connection = await (await DuckDBInstance.create(':memory:', settings)).connect();
   registerFunctions(connection);
   const rowsOf = async (sql) => (await connection.runAndReadAll(sql)).getRows();
   const register = async (tables) => {
-    for (const [name, table] of Object.entries(tables)) await connection.run(`CREATE OR REPLACE VIEW ${name} AS FROM ${readOf(table)}`);
+    for (const [name, table] of Object.entries(tables))
+      await connection.run(`CREATE OR REPLACE VIEW ${name} AS FROM ${readOf(table)}`);
   };
 
   return {

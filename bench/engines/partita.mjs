@@ -13,7 +13,11 @@ export function start({ threads, memory, conf, work }) {
   const register = (tables) => {
     for (const [name, { format, path, columns }] of Object.entries(tables)) {
       const reader = spark.read.format(format).options(format === 'csv' ? { header: true, inferSchema: !columns } : {});
-      const schema = columns && Object.entries(columns).map((column) => column.join(' ')).join(', ');
+      const schema =
+        columns &&
+        Object.entries(columns)
+          .map((column) => column.join(' '))
+          .join(', ');
       (schema ? reader.schema(schema) : reader).load(path).createOrReplaceTempView(name);
     }
   };
@@ -30,7 +34,9 @@ export function start({ threads, memory, conf, work }) {
         run() {
           register(tables);
           if (program) return PROGRAMS[program](spark, tables, workload);
-          return write ? spark.sql(partitaSql).write.mode('overwrite').format(write.format).options(options).save(path) : rowsOf(partitaSql);
+          return write
+            ? spark.sql(partitaSql).write.mode('overwrite').format(write.format).options(options).save(path)
+            : rowsOf(partitaSql);
         },
         written: write && path,
       };

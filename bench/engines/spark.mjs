@@ -9,10 +9,17 @@ import { installSpark, sparkPrefix } from '../../scripts/install-spark.mjs';
 export async function start({ threads, memory = '4g', work }) {
   installSpark();
   const env = {
-    ...process.env, SPARK_LOCAL_IP: '127.0.0.1', JAVA_HOME: join(sparkPrefix, 'lib', 'jvm'), PATH: join(sparkPrefix, 'bin') + delimiter + process.env.PATH,
+    ...process.env,
+    SPARK_LOCAL_IP: '127.0.0.1',
+    JAVA_HOME: join(sparkPrefix, 'lib', 'jvm'),
+    PATH: join(sparkPrefix, 'bin') + delimiter + process.env.PATH,
   };
   const script = fileURLToPath(new URL('spark.py', import.meta.url));
-  const child = spawn(join(sparkPrefix, 'bin', 'python'), [script, threads, memory], { env, cwd: work, stdio: ['pipe', 'pipe', 'ignore'] });
+  const child = spawn(join(sparkPrefix, 'bin', 'python'), [script, threads, memory], {
+    env,
+    cwd: work,
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const ask = async (request) => {
     child.stdin.write(`${JSON.stringify(request)}\n`);

@@ -12,13 +12,15 @@ const SALES_TYPES = { order_id: 'int', customer_id: 'string', product: 'string',
 /** The job in the README, schema inference included. */
 export async function sales(options) {
   const totals = (from) => `SELECT customer_id, sum(amount) AS total_sales FROM ${from} WHERE amount > 100 GROUP BY customer_id`;
-  return [{
-    name: 'sales job',
-    tables: { sales: await generated(options, 'sales', 'csv', 5e6, salesColumns) },
-    sql: totals('sales'),
-    partitaSql: totals('(SELECT /*+ REPARTITION(100, customer_id) */ * FROM sales)'),
-    write: { format: 'parquet', check: 'SELECT * FROM written' },
-  }];
+  return [
+    {
+      name: 'sales job',
+      tables: { sales: await generated(options, 'sales', 'csv', 5e6, salesColumns) },
+      sql: totals('sales'),
+      partitaSql: totals('(SELECT /*+ REPARTITION(100, customer_id) */ * FROM sales)'),
+      write: { format: 'parquet', check: 'SELECT * FROM written' },
+    },
+  ];
 }
 
 /** Each text file is about 500 MB. */
@@ -26,9 +28,15 @@ export async function files(options) {
   const csv = await generated(options, 'sales', 'csv', 12.5e6, salesColumns);
   const json = await generated(options, 'sales', 'json', 5e6, salesColumns);
   const parquet = await generated(options, 'sales', 'parquet', 12.5e6, salesColumns);
-  const summary = (from) => `SELECT max(order_id), sum(length(customer_id)), sum(length(product)), sum(amount), count(order_date) FROM ${from}`;
+  const summary = (from) =>
+    `SELECT max(order_id), sum(length(customer_id)), sum(length(product)), sum(amount), count(order_date) FROM ${from}`;
   const read = (name, sales) => ({ name, tables: { sales }, sql: summary('sales') });
-  const write = (name, format) => ({ name, tables: { sales: parquet }, sql: 'SELECT * FROM sales', write: { format, check: summary('written') } });
+  const write = (name, format) => ({
+    name,
+    tables: { sales: parquet },
+    sql: 'SELECT * FROM sales',
+    write: { format, check: summary('written') },
+  });
   return [
     read('read CSV', { ...csv, columns: SALES_TYPES }),
     read('read CSV, inferred', csv),

@@ -11,11 +11,23 @@ export async function large(options) {
   ]);
   const workload = (name, sql) => ({ name, tables: { events }, sql });
   return [
-    { ...workload('sort', 'SELECT * FROM events ORDER BY amount, id'), write: { format: 'parquet', check: 'SELECT * FROM written LIMIT 1000' } },
-    workload('group by', `SELECT count(*), max(url), max(n), max(total), sum(latest)
-      FROM (SELECT url, count(*) AS n, sum(amount) AS total, max(id) AS latest FROM events GROUP BY url)`),
-    workload('join', 'SELECT count(*), sum(CASE WHEN a.url < b.url THEN a.amount ELSE b.amount END) FROM events a JOIN events b ON a.id = b.other_id'),
-    workload('window with a hot key', `SELECT sum(n), max(url)
-      FROM (SELECT url, row_number() OVER (PARTITION BY account ORDER BY amount, id) AS n FROM events) WHERE n % 3 = 0`),
+    {
+      ...workload('sort', 'SELECT * FROM events ORDER BY amount, id'),
+      write: { format: 'parquet', check: 'SELECT * FROM written LIMIT 1000' },
+    },
+    workload(
+      'group by',
+      `SELECT count(*), max(url), max(n), max(total), sum(latest)
+      FROM (SELECT url, count(*) AS n, sum(amount) AS total, max(id) AS latest FROM events GROUP BY url)`,
+    ),
+    workload(
+      'join',
+      'SELECT count(*), sum(CASE WHEN a.url < b.url THEN a.amount ELSE b.amount END) FROM events a JOIN events b ON a.id = b.other_id',
+    ),
+    workload(
+      'window with a hot key',
+      `SELECT sum(n), max(url)
+      FROM (SELECT url, row_number() OVER (PARTITION BY account ORDER BY amount, id) AS n FROM events) WHERE n % 3 = 0`,
+    ),
   ];
 }

@@ -17,10 +17,22 @@ export async function operators(options) {
     `${draw(6, 1_000_000)} / 100 AS amount`,
     `concat_ws(' ', ${word(7)}, ${word(8)}, ${draw(9, 10_000)}, ${word(10)}, ${word(11)}) AS note`,
   ]);
-  const dimension = await generated(options, 'dimension', 'parquet', 1e5, () => ['i::INTEGER AS k', "'key' || i AS k_text", `${draw(1, 50)} AS region`]);
-  const workload = (name, sql, duckdbSql) => ({ name, tables: sql.includes('dimension') ? { facts, dimension } : { facts }, sql, duckdbSql });
+  const dimension = await generated(options, 'dimension', 'parquet', 1e5, () => [
+    'i::INTEGER AS k',
+    "'key' || i AS k_text",
+    `${draw(1, 50)} AS region`,
+  ]);
+  const workload = (name, sql, duckdbSql) => ({
+    name,
+    tables: sql.includes('dimension') ? { facts, dimension } : { facts },
+    sql,
+    duckdbSql,
+  });
   const groupBy = (name, key) =>
-    workload(`group by ${name}`, `SELECT count(*), max(n), max(total) FROM (SELECT count(*) AS n, sum(amount) AS total FROM facts GROUP BY ${key})`);
+    workload(
+      `group by ${name}`,
+      `SELECT count(*), max(n), max(total) FROM (SELECT count(*) AS n, sum(amount) AS total FROM facts GROUP BY ${key})`,
+    );
   const sort = (name, order) => ({
     ...workload(`sort by ${name}`, `SELECT id, amount, many_text FROM facts ORDER BY ${order}`),
     write: { format: 'parquet', check: 'SELECT * FROM written LIMIT 1000' },
@@ -41,8 +53,11 @@ export async function operators(options) {
     window('rank', 'rank() OVER (PARTITION BY many ORDER BY amount)'),
     window('moving sum', 'sum(amount) OVER (PARTITION BY few ORDER BY id ROWS BETWEEN 9 PRECEDING AND CURRENT ROW)'),
     workload('like', "SELECT count(*) FROM facts WHERE note LIKE '%cedar%kelp%'"),
-    workload('regular expression', "SELECT count(*) FROM facts WHERE note RLIKE '[0-9]{3}7 (fjord|heron)'",
-      "SELECT count(*) FROM facts WHERE regexp_matches(note, '[0-9]{3}7 (fjord|heron)')"),
+    workload(
+      'regular expression',
+      "SELECT count(*) FROM facts WHERE note RLIKE '[0-9]{3}7 (fjord|heron)'",
+      "SELECT count(*) FROM facts WHERE regexp_matches(note, '[0-9]{3}7 (fjord|heron)')",
+    ),
     workload('count distinct', 'SELECT few, count(DISTINCT other_id) FROM facts GROUP BY few'),
   ];
 }

@@ -27,9 +27,14 @@ export async function numberingWorkloads(options) {
 /** Work that one key dominates. */
 export async function partitioning(options) {
   // Nine visits in ten are to page 0, and each page has twenty offers.
-  const visits = await generated(options, 'visits', 'parquet', 4e6, () =>
-    [`CASE WHEN i % 10 = 0 THEN ${draw(1, 20_000)} ELSE 0 END AS page`, `${draw(2, 1000)} AS seconds`]);
-  const offers = await generated(options, 'offers', 'parquet', 4e5, () => ['(i // 20)::INTEGER AS page', `${draw(1, 100)} AS price`]);
+  const visits = await generated(options, 'visits', 'parquet', 4e6, () => [
+    `CASE WHEN i % 10 = 0 THEN ${draw(1, 20_000)} ELSE 0 END AS page`,
+    `${draw(2, 1000)} AS seconds`,
+  ]);
+  const offers = await generated(options, 'offers', 'parquet', 4e5, () => [
+    '(i // 20)::INTEGER AS page',
+    `${draw(1, 100)} AS price`,
+  ]);
   const skewedJoin = (name, isHandled) => ({
     name: `skewed join, ${name}`,
     tables: { visits, offers },
@@ -37,9 +42,5 @@ export async function partitioning(options) {
     conf: { ...SKEW_CONF, 'spark.sql.adaptive.skewJoin.enabled': String(isHandled) },
   });
 
-  return [
-    ...await numberingWorkloads(options),
-    skewedJoin('split', true),
-    skewedJoin('not split', false),
-  ];
+  return [...(await numberingWorkloads(options)), skewedJoin('split', true), skewedJoin('not split', false)];
 }

@@ -2,11 +2,15 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 
 export function queries({ data, queries: folder }) {
-  const tables = readdirSync(data).filter((name) => !/^[._]/.test(name))
+  const tables = readdirSync(data)
+    .filter((name) => !/^[._]/.test(name))
     .map((name) => [basename(name, '.parquet'), { format: 'parquet', path: resolve(data, name) }]);
-  return readdirSync(folder).filter((name) => name.endsWith('.sql')).sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).map((name) => {
-    const sql = readFileSync(resolve(folder, name), 'utf8');
-    const used = tables.filter(([table]) => sql.toLowerCase().includes(table.toLowerCase()));
-    return { name: basename(name, '.sql'), tables: Object.fromEntries(used), sql };
-  });
+  return readdirSync(folder)
+    .filter((name) => name.endsWith('.sql'))
+    .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))
+    .map((name) => {
+      const sql = readFileSync(resolve(folder, name), 'utf8');
+      const used = tables.filter(([table]) => sql.toLowerCase().includes(table.toLowerCase()));
+      return { name: basename(name, '.sql'), tables: Object.fromEntries(used), sql };
+    });
 }

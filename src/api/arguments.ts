@@ -16,7 +16,11 @@ export function requireString(value: unknown, what: string): string {
 }
 
 /** Refuses a misspelt key, which would otherwise be ignored. */
-export function requireOptions<T extends object>(options: T | undefined, method: string, known: readonly (keyof T & string)[]): Partial<T> {
+export function requireOptions<T extends object>(
+  options: T | undefined,
+  method: string,
+  known: readonly (keyof T & string)[],
+): Partial<T> {
   if (options === undefined) return {};
   if (!isPlainObject(options)) throw invalidArgument(`The options of ${method}() must be an object`, options);
   const unknown = Object.keys(options).find((key) => !(known as readonly string[]).includes(key));

@@ -12,8 +12,17 @@ import type { WindowSpec } from './window.js';
 
 /** A JavaScript value that stands for a SQL constant. Arrays, Maps and objects are arrays, maps and structs. */
 export type Literal =
-  | null | undefined | boolean | number | bigint | string | Date | Uint8Array
-  | readonly ColumnOrLiteral[] | ReadonlyMap<ColumnOrLiteral, ColumnOrLiteral> | { readonly [field: string]: ColumnOrLiteral };
+  | null
+  | undefined
+  | boolean
+  | number
+  | bigint
+  | string
+  | Date
+  | Uint8Array
+  | readonly ColumnOrLiteral[]
+  | ReadonlyMap<ColumnOrLiteral, ColumnOrLiteral>
+  | { readonly [field: string]: ColumnOrLiteral };
 
 /** Here a string is a value. */
 export type ColumnOrLiteral = Column | Literal;
@@ -43,43 +52,101 @@ export class Column {
     this.direction = direction;
   }
 
-  eq(other: ColumnOrLiteral): Column { return apply('=', this, other); }
-  neq(other: ColumnOrLiteral): Column { return this.eq(other).not(); }
-  lt(other: ColumnOrLiteral): Column { return apply('<', this, other); }
-  lte(other: ColumnOrLiteral): Column { return apply('<=', this, other); }
-  gt(other: ColumnOrLiteral): Column { return apply('>', this, other); }
-  gte(other: ColumnOrLiteral): Column { return apply('>=', this, other); }
+  eq(other: ColumnOrLiteral): Column {
+    return apply('=', this, other);
+  }
+  neq(other: ColumnOrLiteral): Column {
+    return this.eq(other).not();
+  }
+  lt(other: ColumnOrLiteral): Column {
+    return apply('<', this, other);
+  }
+  lte(other: ColumnOrLiteral): Column {
+    return apply('<=', this, other);
+  }
+  gt(other: ColumnOrLiteral): Column {
+    return apply('>', this, other);
+  }
+  gte(other: ColumnOrLiteral): Column {
+    return apply('>=', this, other);
+  }
   /** Like `eq`, but NULL equals NULL and the result is never NULL. */
-  eqNullSafe(other: ColumnOrLiteral): Column { return apply('<=>', this, other); }
+  eqNullSafe(other: ColumnOrLiteral): Column {
+    return apply('<=>', this, other);
+  }
   /** Both bounds are included. */
-  between(lower: ColumnOrLiteral, upper: ColumnOrLiteral): Column { return this.gte(lower).and(this.lte(upper)); }
+  between(lower: ColumnOrLiteral, upper: ColumnOrLiteral): Column {
+    return this.gte(lower).and(this.lte(upper));
+  }
 
-  plus(other: ColumnOrLiteral): Column { return apply('+', this, other); }
-  minus(other: ColumnOrLiteral): Column { return apply('-', this, other); }
-  times(other: ColumnOrLiteral): Column { return apply('*', this, other); }
+  plus(other: ColumnOrLiteral): Column {
+    return apply('+', this, other);
+  }
+  minus(other: ColumnOrLiteral): Column {
+    return apply('-', this, other);
+  }
+  times(other: ColumnOrLiteral): Column {
+    return apply('*', this, other);
+  }
   /** SQL's `/`: whole numbers give a double. */
-  div(other: ColumnOrLiteral): Column { return apply('/', this, other); }
-  mod(other: ColumnOrLiteral): Column { return apply('%', this, other); }
-  negate(): Column { return apply('negative', this); }
-  bitwiseAND(other: ColumnOrLiteral): Column { return apply('&', this, other); }
-  bitwiseOR(other: ColumnOrLiteral): Column { return apply('|', this, other); }
-  bitwiseXOR(other: ColumnOrLiteral): Column { return apply('^', this, other); }
+  div(other: ColumnOrLiteral): Column {
+    return apply('/', this, other);
+  }
+  mod(other: ColumnOrLiteral): Column {
+    return apply('%', this, other);
+  }
+  negate(): Column {
+    return apply('negative', this);
+  }
+  bitwiseAND(other: ColumnOrLiteral): Column {
+    return apply('&', this, other);
+  }
+  bitwiseOR(other: ColumnOrLiteral): Column {
+    return apply('|', this, other);
+  }
+  bitwiseXOR(other: ColumnOrLiteral): Column {
+    return apply('^', this, other);
+  }
 
   // The names that Spark's Scala and Java APIs use.
-  equalTo(other: ColumnOrLiteral): Column { return this.eq(other); }
-  notEqual(other: ColumnOrLiteral): Column { return this.neq(other); }
-  leq(other: ColumnOrLiteral): Column { return this.lte(other); }
-  geq(other: ColumnOrLiteral): Column { return this.gte(other); }
-  multiply(other: ColumnOrLiteral): Column { return this.times(other); }
-  divide(other: ColumnOrLiteral): Column { return this.div(other); }
+  equalTo(other: ColumnOrLiteral): Column {
+    return this.eq(other);
+  }
+  notEqual(other: ColumnOrLiteral): Column {
+    return this.neq(other);
+  }
+  leq(other: ColumnOrLiteral): Column {
+    return this.lte(other);
+  }
+  geq(other: ColumnOrLiteral): Column {
+    return this.gte(other);
+  }
+  multiply(other: ColumnOrLiteral): Column {
+    return this.times(other);
+  }
+  divide(other: ColumnOrLiteral): Column {
+    return this.div(other);
+  }
 
-  and(other: ColumnOrLiteral): Column { return junction('And', this, other); }
-  or(other: ColumnOrLiteral): Column { return junction('Or', this, other); }
-  not(): Column { return apply('not', this); }
+  and(other: ColumnOrLiteral): Column {
+    return junction('And', this, other);
+  }
+  or(other: ColumnOrLiteral): Column {
+    return junction('Or', this, other);
+  }
+  not(): Column {
+    return apply('not', this);
+  }
 
-  isNull(): Column { return apply('isnull', this); }
-  isNotNull(): Column { return apply('isnotnull', this); }
-  isNaN(): Column { return apply('isnan', this); }
+  isNull(): Column {
+    return apply('isnull', this);
+  }
+  isNotNull(): Column {
+    return apply('isnotnull', this);
+  }
+  isNaN(): Column {
+    return apply('isnan', this);
+  }
 
   /** Takes the values one by one, in an array or a Set, or as a DataFrame to use as a subquery. */
   isin<T>(subquery: DataFrame<T>): Column;
@@ -90,24 +157,44 @@ export class Column {
     const [first] = values;
     if (values.length === 1 && isSubquery(first)) {
       return new Column({
-        kind: 'InSubquery', values: value.kind === 'Call' && value.name === 'struct' ? value.args : [value], plan: first.plan,
+        kind: 'InSubquery',
+        values: value.kind === 'Call' && value.name === 'struct' ? value.args : [value],
+        plan: first.plan,
       });
     }
     const list = values.length === 1 && (Array.isArray(first) || first instanceof Set) ? [...first] : values;
     return new Column(list.length === 0 ? literalOf(false) : { kind: 'In', value, list: list.map(toValue) });
   }
 
-  like(pattern: Column | string): Column { return apply('like', this, pattern); }
-  ilike(pattern: Column | string): Column { return apply('ilike', this, pattern); }
+  like(pattern: Column | string): Column {
+    return apply('like', this, pattern);
+  }
+  ilike(pattern: Column | string): Column {
+    return apply('ilike', this, pattern);
+  }
   /** The pattern is a Java regular expression. */
-  rlike(pattern: Column | string): Column { return apply('rlike', this, pattern); }
-  contains(other: ColumnOrLiteral): Column { return apply('contains', this, other); }
-  startsWith(prefix: ColumnOrLiteral): Column { return apply('startswith', this, prefix); }
-  endsWith(suffix: ColumnOrLiteral): Column { return apply('endswith', this, suffix); }
-  startswith(prefix: ColumnOrLiteral): Column { return this.startsWith(prefix); }
-  endswith(suffix: ColumnOrLiteral): Column { return this.endsWith(suffix); }
+  rlike(pattern: Column | string): Column {
+    return apply('rlike', this, pattern);
+  }
+  contains(other: ColumnOrLiteral): Column {
+    return apply('contains', this, other);
+  }
+  startsWith(prefix: ColumnOrLiteral): Column {
+    return apply('startswith', this, prefix);
+  }
+  endsWith(suffix: ColumnOrLiteral): Column {
+    return apply('endswith', this, suffix);
+  }
+  startswith(prefix: ColumnOrLiteral): Column {
+    return this.startsWith(prefix);
+  }
+  endswith(suffix: ColumnOrLiteral): Column {
+    return this.endsWith(suffix);
+  }
   /** Positions start at 1. */
-  substr(start: Column | number, length: Column | number): Column { return apply('substr', this, start, length); }
+  substr(start: Column | number, length: Column | number): Column {
+    return apply('substr', this, start, length);
+  }
 
   /** An array's element, counted from 0, or a map's value. */
   getItem(key: ColumnOrLiteral): Column {
@@ -134,26 +221,44 @@ export class Column {
     return new Column({ kind: 'Alias', child: child.kind === 'Alias' ? child.child : child, names });
   }
 
-  as(name: string | readonly string[], ...moreNames: string[]): Column { return this.alias(name, ...moreNames); }
-  name(name: string | readonly string[], ...moreNames: string[]): Column { return this.alias(name, ...moreNames); }
+  as(name: string | readonly string[], ...moreNames: string[]): Column {
+    return this.alias(name, ...moreNames);
+  }
+  name(name: string | readonly string[], ...moreNames: string[]): Column {
+    return this.alias(name, ...moreNames);
+  }
 
   cast(type: DataType | string): Column {
     return new Column({ kind: 'Cast', child: toValue(this), type: toEngineType(type), isTry: false });
   }
 
-  astype(type: DataType | string): Column { return this.cast(type); }
+  astype(type: DataType | string): Column {
+    return this.cast(type);
+  }
 
   /** Gives NULL where `cast` would fail. */
   try_cast(type: DataType | string): Column {
     return new Column({ kind: 'Cast', child: toValue(this), type: toEngineType(type), isTry: true });
   }
 
-  asc(): Column { return this.asc_nulls_first(); }
-  asc_nulls_first(): Column { return new Column(this.node, { descending: false, nullsFirst: true }); }
-  asc_nulls_last(): Column { return new Column(this.node, { descending: false, nullsFirst: false }); }
-  desc(): Column { return this.desc_nulls_last(); }
-  desc_nulls_first(): Column { return new Column(this.node, { descending: true, nullsFirst: true }); }
-  desc_nulls_last(): Column { return new Column(this.node, { descending: true, nullsFirst: false }); }
+  asc(): Column {
+    return this.asc_nulls_first();
+  }
+  asc_nulls_first(): Column {
+    return new Column(this.node, { descending: false, nullsFirst: true });
+  }
+  asc_nulls_last(): Column {
+    return new Column(this.node, { descending: false, nullsFirst: false });
+  }
+  desc(): Column {
+    return this.desc_nulls_last();
+  }
+  desc_nulls_first(): Column {
+    return new Column(this.node, { descending: true, nullsFirst: true });
+  }
+  desc_nulls_last(): Column {
+    return new Column(this.node, { descending: true, nullsFirst: false });
+  }
 
   /** Adds a branch to the result of `functions.when`. */
   when(condition: Column, value: ColumnOrLiteral): Column {
@@ -167,7 +272,8 @@ export class Column {
 
   /** Without a window, over all rows. */
   over(window?: WindowSpec): Column {
-    if (window !== undefined && !window?.definition) throw invalidArgument('over() takes a window such as Window.partitionBy(...)', window);
+    if (window !== undefined && !window?.definition)
+      throw invalidArgument('over() takes a window such as Window.partitionBy(...)', window);
     return new Column({ kind: 'Over', call: toValue(this), window: window?.definition ?? { partitionBy: [], orderBy: [] } });
   }
 
@@ -219,7 +325,8 @@ function isSubquery(value: unknown): value is { plan: ParsedPlan } {
 /** @internal A Column, or a literal. */
 export function toValue(value: unknown): ParsedExpr {
   if (!(value instanceof Column)) return literalOf(value, toValue);
-  if (value.direction) throw new PartitaError('INVALID_PARAMETER_VALUE', 'asc() and desc() come last, and only where rows are ordered.');
+  if (value.direction)
+    throw new PartitaError('INVALID_PARAMETER_VALUE', 'asc() and desc() come last, and only where rows are ordered.');
   return value.node;
 }
 
@@ -249,7 +356,9 @@ export function toCondition(condition: unknown): ParsedExpr {
 
 /** @internal */
 export function toOrder(columns: Columns): ParsedSortOrder[] {
-  return flatten(columns).map((column) => (column instanceof Column && column.direction
-    ? { child: column.node, ...column.direction }
-    : { child: toColumn(column), descending: false, nullsFirst: true }));
+  return flatten(columns).map((column) =>
+    column instanceof Column && column.direction
+      ? { child: column.node, ...column.direction }
+      : { child: toColumn(column), descending: false, nullsFirst: true },
+  );
 }

@@ -23,7 +23,7 @@ export abstract class DataType {
   /** The name that `printSchema` shows, such as `long` or `array`. */
   typeName(): string {
     const { kind } = this.engineType;
-    return kind === 'array' || kind === 'map' || kind === 'struct' ? kind : LONG_NAMES[kind] ?? this.simpleString();
+    return kind === 'array' || kind === 'map' || kind === 'struct' ? kind : (LONG_NAMES[kind] ?? this.simpleString());
   }
 
   /** The type in Spark's JSON form, before it is turned into text. */
@@ -59,20 +59,76 @@ export abstract class DataType {
   }
 }
 
-export class NullType extends DataType { constructor() { super(engine.VOID); } }
-export class BooleanType extends DataType { constructor() { super(engine.BOOLEAN); } }
-export class ByteType extends DataType { constructor() { super(engine.TINYINT); } }
-export class ShortType extends DataType { constructor() { super(engine.SMALLINT); } }
-export class IntegerType extends DataType { constructor() { super(engine.INT); } }
-export class LongType extends DataType { constructor() { super(engine.BIGINT); } }
-export class FloatType extends DataType { constructor() { super(engine.FLOAT); } }
-export class DoubleType extends DataType { constructor() { super(engine.DOUBLE); } }
-export class StringType extends DataType { constructor() { super(engine.STRING); } }
-export class BinaryType extends DataType { constructor() { super(engine.BINARY); } }
-export class DateType extends DataType { constructor() { super(engine.DATE); } }
-export class TimestampType extends DataType { constructor() { super(engine.TIMESTAMP); } }
-export class TimestampNTZType extends DataType { constructor() { super(engine.TIMESTAMP_NTZ); } }
-export class CalendarIntervalType extends DataType { constructor() { super(engine.CALENDAR_INTERVAL); } }
+export class NullType extends DataType {
+  constructor() {
+    super(engine.VOID);
+  }
+}
+export class BooleanType extends DataType {
+  constructor() {
+    super(engine.BOOLEAN);
+  }
+}
+export class ByteType extends DataType {
+  constructor() {
+    super(engine.TINYINT);
+  }
+}
+export class ShortType extends DataType {
+  constructor() {
+    super(engine.SMALLINT);
+  }
+}
+export class IntegerType extends DataType {
+  constructor() {
+    super(engine.INT);
+  }
+}
+export class LongType extends DataType {
+  constructor() {
+    super(engine.BIGINT);
+  }
+}
+export class FloatType extends DataType {
+  constructor() {
+    super(engine.FLOAT);
+  }
+}
+export class DoubleType extends DataType {
+  constructor() {
+    super(engine.DOUBLE);
+  }
+}
+export class StringType extends DataType {
+  constructor() {
+    super(engine.STRING);
+  }
+}
+export class BinaryType extends DataType {
+  constructor() {
+    super(engine.BINARY);
+  }
+}
+export class DateType extends DataType {
+  constructor() {
+    super(engine.DATE);
+  }
+}
+export class TimestampType extends DataType {
+  constructor() {
+    super(engine.TIMESTAMP);
+  }
+}
+export class TimestampNTZType extends DataType {
+  constructor() {
+    super(engine.TIMESTAMP_NTZ);
+  }
+}
+export class CalendarIntervalType extends DataType {
+  constructor() {
+    super(engine.CALENDAR_INTERVAL);
+  }
+}
 
 export class CharType extends DataType {
   constructor(readonly length: number) {
@@ -87,11 +143,16 @@ export class VarcharType extends DataType {
 }
 
 export class DecimalType extends DataType {
-  constructor(readonly precision = 10, readonly scale = 0) {
-    super(engine.decimal(
-      requireInteger(precision, 'The precision of a DecimalType', 1, engine.MAX_PRECISION),
-      requireInteger(scale, 'The scale of a DecimalType', 0, precision),
-    ));
+  constructor(
+    readonly precision = 10,
+    readonly scale = 0,
+  ) {
+    super(
+      engine.decimal(
+        requireInteger(precision, 'The precision of a DecimalType', 1, engine.MAX_PRECISION),
+        requireInteger(scale, 'The scale of a DecimalType', 0, precision),
+      ),
+    );
   }
 }
 
@@ -125,7 +186,10 @@ export class DayTimeIntervalType extends DataType {
 }
 
 export class ArrayType extends DataType {
-  constructor(readonly elementType: DataType, readonly containsNull = true) {
+  constructor(
+    readonly elementType: DataType,
+    readonly containsNull = true,
+  ) {
     super(engine.arrayOf(toEngineType(elementType), containsNull));
   }
 
@@ -135,7 +199,11 @@ export class ArrayType extends DataType {
 }
 
 export class MapType extends DataType {
-  constructor(readonly keyType: DataType, readonly valueType: DataType, readonly valueContainsNull = true) {
+  constructor(
+    readonly keyType: DataType,
+    readonly valueType: DataType,
+    readonly valueContainsNull = true,
+  ) {
     super(engine.mapOf(toEngineType(keyType), toEngineType(valueType), valueContainsNull));
   }
 
@@ -147,7 +215,10 @@ export class MapType extends DataType {
 
 export class StructField {
   constructor(
-    readonly name: string, readonly dataType: DataType, readonly nullable = true, readonly metadata: { readonly comment?: string } = {},
+    readonly name: string,
+    readonly dataType: DataType,
+    readonly nullable = true,
+    readonly metadata: { readonly comment?: string } = {},
   ) {}
 
   simpleString(): string {
@@ -161,8 +232,16 @@ export class StructField {
 
 export class StructType extends DataType {
   constructor(readonly fields: readonly StructField[] = []) {
-    super(engine.structOf(fields.map(({ name, dataType, nullable, metadata }) =>
-      ({ name, type: toEngineType(dataType), nullable, comment: metadata.comment }))));
+    super(
+      engine.structOf(
+        fields.map(({ name, dataType, nullable, metadata }) => ({
+          name,
+          type: toEngineType(dataType),
+          nullable,
+          comment: metadata.comment,
+        })),
+      ),
+    );
   }
 
   get names(): string[] {
@@ -183,8 +262,12 @@ export class StructType extends DataType {
 
   /** The columns in the form that `schema()` and `createDataFrame` read. */
   toDDL(): string {
-    return this.fields.map(({ name, dataType, nullable }) =>
-      `${quoteIfNeeded(name)} ${engine.typeSql(dataType.engineType)}${nullable ? '' : ' NOT NULL'}`).join(',');
+    return this.fields
+      .map(
+        ({ name, dataType, nullable }) =>
+          `${quoteIfNeeded(name)} ${engine.typeSql(dataType.engineType)}${nullable ? '' : ' NOT NULL'}`,
+      )
+      .join(',');
   }
 
   /** What `printSchema` prints, down to `maxDepth` levels. */
@@ -203,40 +286,67 @@ export class StructType extends DataType {
 
 function treeLines(parent: DataType, prefix: string, depth: number): string[] {
   if (depth === 0) return [];
-  const branch = (name: string, type: DataType, note = ''): string[] =>
-    [`${prefix}-- ${name}: ${type.typeName()}${note}`, ...treeLines(type, `${prefix}    |`, depth - 1)];
+  const branch = (name: string, type: DataType, note = ''): string[] => [
+    `${prefix}-- ${name}: ${type.typeName()}${note}`,
+    ...treeLines(type, `${prefix}    |`, depth - 1),
+  ];
   if (parent instanceof ArrayType) return branch('element', parent.elementType, ` (containsNull = ${parent.containsNull})`);
   if (parent instanceof MapType) {
-    return [...branch('key', parent.keyType), ...branch('value', parent.valueType, ` (valueContainsNull = ${parent.valueContainsNull})`)];
+    return [
+      ...branch('key', parent.keyType),
+      ...branch('value', parent.valueType, ` (valueContainsNull = ${parent.valueContainsNull})`),
+    ];
   }
   if (!(parent instanceof StructType)) return [];
   return parent.fields.flatMap((field) => branch(field.name, field.dataType, ` (nullable = ${field.nullable})`));
 }
 
 const SIMPLE_CLASSES: Readonly<Record<engine.SimpleType['kind'], new () => DataType>> = {
-  void: NullType, boolean: BooleanType, tinyint: ByteType, smallint: ShortType, int: IntegerType, bigint: LongType,
-  float: FloatType, double: DoubleType, binary: BinaryType, date: DateType, timestamp: TimestampType,
-  timestamp_ntz: TimestampNTZType, calendar_interval: CalendarIntervalType,
+  void: NullType,
+  boolean: BooleanType,
+  tinyint: ByteType,
+  smallint: ShortType,
+  int: IntegerType,
+  bigint: LongType,
+  float: FloatType,
+  double: DoubleType,
+  binary: BinaryType,
+  date: DateType,
+  timestamp: TimestampType,
+  timestamp_ntz: TimestampNTZType,
+  calendar_interval: CalendarIntervalType,
 };
 
 /** @internal */
 export function toPublicType(type: engine.DataType): DataType {
   switch (type.kind) {
-    case 'string': return type.bound ? new (type.bound.padded ? CharType : VarcharType)(type.bound.length) : new StringType();
-    case 'decimal': return new DecimalType(type.precision, type.scale);
-    case 'year_month_interval': return new YearMonthIntervalType(type.start, type.end);
-    case 'day_time_interval': return new DayTimeIntervalType(type.start, type.end);
-    case 'array': return new ArrayType(toPublicType(type.element), type.containsNull);
-    case 'map': return new MapType(toPublicType(type.key), toPublicType(type.value), type.valueContainsNull);
-    case 'struct': return toPublicSchema(type.fields);
-    default: return new SIMPLE_CLASSES[type.kind]();
+    case 'string':
+      return type.bound ? new (type.bound.padded ? CharType : VarcharType)(type.bound.length) : new StringType();
+    case 'decimal':
+      return new DecimalType(type.precision, type.scale);
+    case 'year_month_interval':
+      return new YearMonthIntervalType(type.start, type.end);
+    case 'day_time_interval':
+      return new DayTimeIntervalType(type.start, type.end);
+    case 'array':
+      return new ArrayType(toPublicType(type.element), type.containsNull);
+    case 'map':
+      return new MapType(toPublicType(type.key), toPublicType(type.value), type.valueContainsNull);
+    case 'struct':
+      return toPublicSchema(type.fields);
+    default:
+      return new SIMPLE_CLASSES[type.kind]();
   }
 }
 
 /** @internal */
 export function toPublicSchema(fields: readonly engine.Field[]): StructType {
-  return new StructType(fields.map(({ name, type, nullable, comment }) =>
-    new StructField(name, toPublicType(type), nullable, comment === undefined ? {} : { comment })));
+  return new StructType(
+    fields.map(
+      ({ name, type, nullable, comment }) =>
+        new StructField(name, toPublicType(type), nullable, comment === undefined ? {} : { comment }),
+    ),
+  );
 }
 
 /** @internal */

@@ -97,7 +97,9 @@ export abstract class DataFrameActions<T> {
   take(n: number, options: AsArrays): Promise<unknown[][]>;
   take(n: number, options?: CollectOptions): Promise<T[]>;
   take(n: number, options?: CollectOptions): Promise<unknown[]> {
-    return this.actOnRows('take', options, async (context, mode) => collectRows(await context.open(this.limited(n)), context, mode));
+    return this.actOnRows('take', options, async (context, mode) =>
+      collectRows(await context.open(this.limited(n)), context, mode),
+    );
   }
 
   /** The first row, or undefined when there is none. */
@@ -137,7 +139,10 @@ export abstract class DataFrameActions<T> {
   toLocalIterator(options?: CollectOptions): AsyncIterableIterator<T>;
   toLocalIterator(options?: CollectOptions): AsyncIterableIterator<unknown> {
     const { signal, mode } = readCollectOptions(options, 'toLocalIterator');
-    return eachItem(this.stream(signal, (query, context) => rowChunks(query, context, mode)), signal);
+    return eachItem(
+      this.stream(signal, (query, context) => rowChunks(query, context, mode)),
+      signal,
+    );
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
@@ -196,14 +201,15 @@ export abstract class DataFrameActions<T> {
   advise(options?: ActionOptions): Promise<Advice[]> {
     return this.act('advise', options, async (context) => {
       if (context.remote) throw notRemote('advise()', "Read the plan in explain(), and the stages in the cluster's Spark UI.");
-      return [...this.#advice ?? (await recordOfRun((await this.startRun(context)).execution, context.signal)).advice];
+      return [...(this.#advice ?? (await recordOfRun((await this.startRun(context)).execution, context.signal)).advice)];
     });
   }
 
   /** Runs the shuffles that adaptive execution needs in order to decide. */
   getNumPartitions(options?: ActionOptions): Promise<number> {
     return this.act('getNumPartitions', options, async (context) => {
-      if (context.remote) throw notRemote('getNumPartitions()', 'Read the partitioning in explain(), or group by spark_partition_id().');
+      if (context.remote)
+        throw notRemote('getNumPartitions()', 'Read the partitioning in explain(), or group by spark_partition_id().');
       return (await context.prepare(this.#plan)).execution.numPartitions(context.signal);
     });
   }
@@ -232,19 +238,25 @@ export abstract class DataFrameActions<T> {
   }
 
   async isCached(options?: ActionOptions): Promise<boolean> {
-    return await this.storageLevel(options) !== StorageLevel.NONE;
+    return (await this.storageLevel(options)) !== StorageLevel.NONE;
   }
 
   /** The paths of the files that the plan reads from. */
   inputFiles(options?: ActionOptions): Promise<string[]> {
     return this.act('inputFiles', options, async (context) => {
       if (context.remote) return (await context.remote.server()).inputFiles(this.#plan, context.remote);
-      return [...new Set(scannedRelations(await context.analyze(this.#plan)).flatMap(({ files }) => files.map((file) => file.path)))];
+      return [
+        ...new Set(scannedRelations(await context.analyze(this.#plan)).flatMap(({ files }) => files.map((file) => file.path))),
+      ];
     });
   }
 
   /** @internal */
-  act<Result>(method: string, options: ActionOptions | undefined, action: (context: QueryContext) => Promise<Result>): Promise<Result> {
+  act<Result>(
+    method: string,
+    options: ActionOptions | undefined,
+    action: (context: QueryContext) => Promise<Result>,
+  ): Promise<Result> {
     return withCallSite(() => runAction(this.#startQuery(method, requireOptions(options, method, ['signal']).signal), action));
   }
 
@@ -274,7 +286,9 @@ export abstract class DataFrameActions<T> {
 
   /** @internal */
   private actOnRows<Result>(
-    method: string, options: CollectOptions | undefined, action: (context: QueryContext, mode: 'object' | 'array') => Promise<Result>,
+    method: string,
+    options: CollectOptions | undefined,
+    action: (context: QueryContext, mode: 'object' | 'array') => Promise<Result>,
   ): Promise<Result> {
     return withCallSite(() => {
       const { signal, mode } = readCollectOptions(options, method);
@@ -284,7 +298,8 @@ export abstract class DataFrameActions<T> {
 
   /** @internal */
   private stream<Item>(
-    signal: AbortSignal | undefined, read: (query: RunnableQuery, context: QueryContext) => AsyncIterable<Item>,
+    signal: AbortSignal | undefined,
+    read: (query: RunnableQuery, context: QueryContext) => AsyncIterable<Item>,
   ): AsyncGenerator<Item> {
     const locate = captureCallSite();
     const context = this.#startQuery('iterate', signal);
@@ -315,14 +330,17 @@ async function countRows(plan: ParsedPlan, context: QueryContext): Promise<numbe
   return Number((await context.values(aggregateAll(plan, [call('count', literalOf(1))]))).rows[0][0]);
 }
 
-function readCollectOptions(options: CollectOptions | undefined, method: string): { signal?: AbortSignal; mode: 'object' | 'array' } {
+function readCollectOptions(
+  options: CollectOptions | undefined,
+  method: string,
+): { signal?: AbortSignal; mode: 'object' | 'array' } {
   const { signal, rowMode = 'object' } = requireOptions(options, method, ['signal', 'rowMode']);
   if (rowMode !== 'object' && rowMode !== 'array') throw invalidArgument("rowMode must be 'object' or 'array'", rowMode);
   return { signal, mode: rowMode };
 }
 
 function readShowOptions(args: readonly unknown[]): ShowOptions {
-  const given = typeof args.at(-1) === 'object' ? args.at(-1) as ShowOptions : undefined;
+  const given = typeof args.at(-1) === 'object' ? (args.at(-1) as ShowOptions) : undefined;
   const positional = given ? args.slice(0, -1) : args;
   const [n, truncate, vertical] = typeof positional[0] === 'boolean' ? [undefined, ...positional] : positional;
   return { n, truncate, vertical, ...requireOptions(given, 'show', ['n', 'truncate', 'vertical', 'signal']) } as ShowOptions;

@@ -31,8 +31,24 @@ import { DataFrameWriter } from './writer.js';
 export type Row = Record<string, any>;
 
 export type JoinType =
-  | 'inner' | 'cross' | 'outer' | 'full' | 'fullouter' | 'full_outer' | 'left' | 'leftouter' | 'left_outer'
-  | 'right' | 'rightouter' | 'right_outer' | 'semi' | 'leftsemi' | 'left_semi' | 'anti' | 'leftanti' | 'left_anti';
+  | 'inner'
+  | 'cross'
+  | 'outer'
+  | 'full'
+  | 'fullouter'
+  | 'full_outer'
+  | 'left'
+  | 'leftouter'
+  | 'left_outer'
+  | 'right'
+  | 'rightouter'
+  | 'right_outer'
+  | 'semi'
+  | 'leftsemi'
+  | 'left_semi'
+  | 'anti'
+  | 'leftanti'
+  | 'left_anti';
 
 /** One flag for all the columns, or one for each. */
 export interface SortOptions {
@@ -42,9 +58,19 @@ export interface SortOptions {
 type SortArguments<T> = Columns<T> | readonly [...Columns<T>, SortOptions];
 
 const JOIN_TYPES: ReadonlyMap<string, ParsedJoinType> = new Map([
-  ['inner', 'inner'], ['cross', 'cross'], ['outer', 'full'], ['full', 'full'], ['fullouter', 'full'],
-  ['left', 'left'], ['leftouter', 'left'], ['right', 'right'], ['rightouter', 'right'],
-  ['semi', 'semi'], ['leftsemi', 'semi'], ['anti', 'anti'], ['leftanti', 'anti'],
+  ['inner', 'inner'],
+  ['cross', 'cross'],
+  ['outer', 'full'],
+  ['full', 'full'],
+  ['fullouter', 'full'],
+  ['left', 'left'],
+  ['leftouter', 'left'],
+  ['right', 'right'],
+  ['rightouter', 'right'],
+  ['semi', 'semi'],
+  ['leftsemi', 'semi'],
+  ['anti', 'anti'],
+  ['leftanti', 'anti'],
 ]);
 
 /** A query over named, typed columns. It is immutable and lazy: only the methods that return a promise or a stream do any work. */
@@ -56,9 +82,15 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     if (this.sparkSession.isRemote) throw noRdds();
     return (this.#rdd ??= rddOfRows(this, 'rdd'));
   }
-  get write(): DataFrameWriter<T> { return new DataFrameWriter(this); }
-  get na(): DataFrameNaFunctions<T> { return new DataFrameNaFunctions(this); }
-  get stat(): DataFrameStatFunctions<T> { return new DataFrameStatFunctions(this); }
+  get write(): DataFrameWriter<T> {
+    return new DataFrameWriter(this);
+  }
+  get na(): DataFrameNaFunctions<T> {
+    return new DataFrameNaFunctions(this);
+  }
+  get stat(): DataFrameStatFunctions<T> {
+    return new DataFrameStatFunctions(this);
+  }
 
   /** This DataFrame's column, which stays apart from another's of the same name after a join. */
   col(name: ColumnName<T>): Column {
@@ -83,7 +115,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** A new row for each row. Without a schema, one is inferred in a pass of its own. */
   map<U = Row>(f: (row: T) => unknown, schema?: string | DataType): DataFrame<U> {
-    return schema === undefined ? this.rdd.map(f).toDF() : this.withPlan(mapRowsPlan(this.plan, 'rows', toUserFunction(f, 'map'), schema));
+    return schema === undefined
+      ? this.rdd.map(f).toDF()
+      : this.withPlan(mapRowsPlan(this.plan, 'rows', toUserFunction(f, 'map'), schema));
   }
 
   /** `f` gets each partition's rows for one pass. It may be a generator or async. */
@@ -93,7 +127,10 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** As `mapPartitions`, from Arrow batches to batches or tables whose columns have exactly the schema's types. */
-  mapInArrow<U = Row>(f: (batches: IterableIterator<RecordBatch>) => Yielded<RecordBatch | Table>, schema: string | DataType): DataFrame<U> {
+  mapInArrow<U = Row>(
+    f: (batches: IterableIterator<RecordBatch>) => Yielded<RecordBatch | Table>,
+    schema: string | DataType,
+  ): DataFrame<U> {
     return this.withPlan(mapRowsPlan(this.plan, 'arrow', toUserFunction(f, 'mapInArrow', 'partition'), schema));
   }
 
@@ -116,7 +153,12 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** Each argument is a SQL expression, such as `price * 2 AS doubled`. */
   selectExpr(...expressions: (string | readonly string[])[]): DataFrame {
-    return this.withPlan(project(this.plan, flatten(expressions).map((text) => parseExpression(requireString(text, 'An expression')))));
+    return this.withPlan(
+      project(
+        this.plan,
+        flatten(expressions).map((text) => parseExpression(requireString(text, 'An expression'))),
+      ),
+    );
   }
 
   /** Adds a column, or replaces the one of that name. */
@@ -125,12 +167,16 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   withColumns(columns: Readonly<Record<string, Column>>): DataFrame {
-    return this.withPlan({ kind: 'WithColumns', child: this.plan, columns: entriesOf(columns, 'withColumns').map(([name, column]) => {
-      if (!(column instanceof Column)) {
-        throw invalidArgument(`The value of ${name} must be a Column, as col(), lit() and expr() make`, column);
-      }
-      return { name, value: toValue(column) };
-    }) });
+    return this.withPlan({
+      kind: 'WithColumns',
+      child: this.plan,
+      columns: entriesOf(columns, 'withColumns').map(([name, column]) => {
+        if (!(column instanceof Column)) {
+          throw invalidArgument(`The value of ${name} must be a Column, as col(), lit() and expr() make`, column);
+        }
+        return { name, value: toValue(column) };
+      }),
+    });
   }
 
   /** Does nothing when there is no such column. */
@@ -139,13 +185,18 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   withColumnsRenamed(names: Readonly<Record<string, string>>): DataFrame {
-    const renames = entriesOf(names, 'withColumnsRenamed').map(([from, to]) => ({ from, to: requireString(to, 'The name of a column') }));
+    const renames = entriesOf(names, 'withColumnsRenamed').map(([from, to]) => ({
+      from,
+      to: requireString(to, 'The name of a column'),
+    }));
     return this.withPlan({ kind: 'Rename', renames, child: this.plan });
   }
 
   /** Renames every column. */
   toDF(...names: (string | readonly string[])[]): DataFrame {
-    return this.withPlan(names.length === 0 ? project(this.plan, [STAR]) : { kind: 'ToDF', names: toNames(names), child: this.plan });
+    return this.withPlan(
+      names.length === 0 ? project(this.plan, [STAR]) : { kind: 'ToDF', names: toNames(names), child: this.plan },
+    );
   }
 
   /** Picks, orders and casts the columns by name to fit `schema`. A nullable column that is missing becomes NULL. */
@@ -158,7 +209,10 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     const given = flatten(columns);
     const names = given.filter((column) => typeof column === 'string');
     return this.withPlan({
-      kind: 'Drop', names, columns: toColumns(given.filter((column) => typeof column !== 'string')), child: this.plan,
+      kind: 'Drop',
+      names,
+      columns: toColumns(given.filter((column) => typeof column !== 'string')),
+      child: this.plan,
     });
   }
 
@@ -172,16 +226,22 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan({ kind: 'Filter', condition: toCondition(condition), child: this.plan });
   }
 
-  where(condition: Column | string): DataFrame<T> { return this.filter(condition); }
+  where(condition: Column | string): DataFrame<T> {
+    return this.filter(condition);
+  }
 
-  distinct(): DataFrame<T> { return this.dropDuplicates(); }
+  distinct(): DataFrame<T> {
+    return this.dropDuplicates();
+  }
 
   /** Keeps one row, any one, for each value of these columns, or of all columns. */
   dropDuplicates(...subset: ColumnNames<T>): DataFrame<T> {
     return this.withPlan({ kind: 'Deduplicate', names: subset[0] === undefined ? undefined : toNames(subset), child: this.plan });
   }
 
-  drop_duplicates(...subset: ColumnNames<T>): DataFrame<T> { return this.dropDuplicates(...subset); }
+  drop_duplicates(...subset: ColumnNames<T>): DataFrame<T> {
+    return this.dropDuplicates(...subset);
+  }
 
   limit(n: number): DataFrame<T> {
     return this.withPlan(this.limited(n));
@@ -191,13 +251,21 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan({ kind: 'Offset', count: literalOf(requireInteger(n, 'The number of rows', 0)), child: this.plan });
   }
 
-  sort(...columns: SortArguments<T>): DataFrame<T> { return this.sorted(columns, true); }
-  orderBy(...columns: SortArguments<T>): DataFrame<T> { return this.sorted(columns, true); }
-  sortWithinPartitions(...columns: SortArguments<T>): DataFrame<T> { return this.sorted(columns, false); }
+  sort(...columns: SortArguments<T>): DataFrame<T> {
+    return this.sorted(columns, true);
+  }
+  orderBy(...columns: SortArguments<T>): DataFrame<T> {
+    return this.sorted(columns, true);
+  }
+  sortWithinPartitions(...columns: SortArguments<T>): DataFrame<T> {
+    return this.sorted(columns, false);
+  }
 
   /** `on` is a condition, several that must all hold, or the names of columns that both sides have, which then appear once. */
   join<U>(
-    other: DataFrame<U>, on?: ColumnOrName<T | U> | readonly ColumnName<T | U>[] | readonly Column[] | null, how: JoinType = 'inner',
+    other: DataFrame<U>,
+    on?: ColumnOrName<T | U> | readonly ColumnName<T | U>[] | readonly Column[] | null,
+    how: JoinType = 'inner',
   ): DataFrame {
     const keys = on === undefined || on === null ? [] : flatten<Column | string>([on]);
     const join = { kind: 'Join', joinType: toJoinType(how), left: this.plan, right: planOf(other, this) } as const;
@@ -215,7 +283,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** `other` may use this DataFrame's columns, marked with `outer()`. */
   lateralJoin<U>(
-    other: DataFrame<U>, on?: Column | null, how: 'inner' | 'cross' | 'left' | 'leftouter' | 'left_outer' = 'inner',
+    other: DataFrame<U>,
+    on?: Column | null,
+    how: 'inner' | 'cross' | 'left' | 'leftouter' | 'left_outer' = 'inner',
   ): DataFrame {
     const joinType = toJoinType(how);
     if (!['inner', 'cross', 'left'].includes(joinType)) {
@@ -226,33 +296,66 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** This DataFrame's one value, as a subquery. */
-  scalar(): Column { return new Column({ kind: 'ScalarSubquery', plan: this.plan }); }
+  scalar(): Column {
+    return new Column({ kind: 'ScalarSubquery', plan: this.plan });
+  }
   /** Whether this DataFrame has a row, as a subquery. */
-  exists(): Column { return new Column({ kind: 'Exists', plan: this.plan }); }
+  exists(): Column {
+    return new Column({ kind: 'Exists', plan: this.plan });
+  }
 
   /** Matches columns by position and keeps duplicates, as SQL's UNION ALL does. */
-  union<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('union', true, other); }
-  unionAll<U>(other: DataFrame<U>): DataFrame<T> { return this.union(other); }
-
-  unionByName<U>(other: DataFrame<U>, allowMissingColumns: boolean | { readonly allowMissingColumns?: boolean } = false): DataFrame {
-    const allow = typeof allowMissingColumns === 'boolean'
-      ? allowMissingColumns
-      : requireOptions(allowMissingColumns, 'unionByName', ['allowMissingColumns']).allowMissingColumns ?? false;
-    const children = [this.plan, planOf(other, this)];
-    return this.withPlan({ kind: 'SetOperation', operator: 'union', all: true, children, byName: { allowMissingColumns: allow } });
+  union<U>(other: DataFrame<U>): DataFrame<T> {
+    return this.combined('union', true, other);
+  }
+  unionAll<U>(other: DataFrame<U>): DataFrame<T> {
+    return this.union(other);
   }
 
-  intersect<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('intersect', false, other); }
-  intersectAll<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('intersect', true, other); }
-  except<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('except', false, other); }
-  subtract<U>(other: DataFrame<U>): DataFrame<T> { return this.except(other); }
-  exceptAll<U>(other: DataFrame<U>): DataFrame<T> { return this.combined('except', true, other); }
+  unionByName<U>(
+    other: DataFrame<U>,
+    allowMissingColumns: boolean | { readonly allowMissingColumns?: boolean } = false,
+  ): DataFrame {
+    const allow =
+      typeof allowMissingColumns === 'boolean'
+        ? allowMissingColumns
+        : (requireOptions(allowMissingColumns, 'unionByName', ['allowMissingColumns']).allowMissingColumns ?? false);
+    const children = [this.plan, planOf(other, this)];
+    return this.withPlan({
+      kind: 'SetOperation',
+      operator: 'union',
+      all: true,
+      children,
+      byName: { allowMissingColumns: allow },
+    });
+  }
+
+  intersect<U>(other: DataFrame<U>): DataFrame<T> {
+    return this.combined('intersect', false, other);
+  }
+  intersectAll<U>(other: DataFrame<U>): DataFrame<T> {
+    return this.combined('intersect', true, other);
+  }
+  except<U>(other: DataFrame<U>): DataFrame<T> {
+    return this.combined('except', false, other);
+  }
+  subtract<U>(other: DataFrame<U>): DataFrame<T> {
+    return this.except(other);
+  }
+  exceptAll<U>(other: DataFrame<U>): DataFrame<T> {
+    return this.combined('except', true, other);
+  }
 
   groupBy(...columns: Columns<T>): GroupedData<T> {
-    return new GroupedData(this, toColumns(columns).map((expr) => ({ kind: 'expression', expr })));
+    return new GroupedData(
+      this,
+      toColumns(columns).map((expr) => ({ kind: 'expression', expr })),
+    );
   }
 
-  groupby(...columns: Columns<T>): GroupedData<T> { return this.groupBy(...columns); }
+  groupby(...columns: Columns<T>): GroupedData<T> {
+    return this.groupBy(...columns);
+  }
 
   /** Groups by each prefix of the columns. */
   rollup(...columns: Columns<T>): GroupedData<T> {
@@ -277,17 +380,25 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** Turns the `values` columns, by default all but `ids`, into rows of a name and a value. */
   unpivot(
-    ids: Columns<T>[number], values: Columns<T>[number] | null | undefined, variableColumnName: string, valueColumnName: string,
+    ids: Columns<T>[number],
+    values: Columns<T>[number] | null | undefined,
+    variableColumnName: string,
+    valueColumnName: string,
   ): DataFrame {
     return this.withPlan({
-      kind: 'Unpivot', child: this.plan, ids: toColumns([ids]), includeNulls: true,
+      kind: 'Unpivot',
+      child: this.plan,
+      ids: toColumns([ids]),
+      includeNulls: true,
       sources: values === null || values === undefined ? undefined : toColumns([values]).map((column) => ({ columns: [column] })),
       nameColumn: requireString(variableColumnName, 'The name of a column'),
       valueColumns: [requireString(valueColumnName, 'The name of a column')],
     });
   }
 
-  melt(...args: Parameters<DataFrame<T>['unpivot']>): DataFrame { return this.unpivot(...args); }
+  melt(...args: Parameters<DataFrame<T>['unpivot']>): DataFrame {
+    return this.unpivot(...args);
+  }
 
   /** Swaps rows and columns. The values of `indexColumn`, by default the first, become the columns' names. */
   transpose(indexColumn?: ColumnName<T>): DataFrame {
@@ -310,7 +421,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   repartitionByRange(...columns: Columns<T>): DataFrame<T>;
   repartitionByRange(...args: readonly unknown[]): DataFrame<T> {
     const { count, columns } = readPartitioning(args);
-    if (columns.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'repartitionByRange() needs at least one column.');
+    if (columns.length === 0)
+      throw new PartitaError('INVALID_PARAMETER_VALUE', 'repartitionByRange() needs at least one column.');
     return this.withPlan({ kind: 'RepartitionByRange', count, order: toOrder(columns), child: this.plan });
   }
 
@@ -325,20 +437,32 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   localCheckpoint(eager?: true, level?: StorageLevel | string, options?: ActionOptions): Promise<DataFrame<T>>;
   localCheckpoint(eager: false, level?: StorageLevel | string): DataFrame<T>;
   localCheckpoint(
-    eager = true, level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK, options?: ActionOptions,
+    eager = true,
+    level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK,
+    options?: ActionOptions,
   ): DataFrame<T> | Promise<DataFrame<T>> {
     return this.stored(eager, toStorageLevel(level), options);
   }
 
   /** Merges partitions without a shuffle. It never makes more. */
   coalesce(numPartitions: number): DataFrame<T> {
-    return this.withPlan({ kind: 'Coalesce', count: requireInteger(numPartitions, 'The number of partitions', 1), child: this.plan });
+    return this.withPlan({
+      kind: 'Coalesce',
+      count: requireInteger(numPartitions, 'The number of partitions', 1),
+      child: this.plan,
+    });
   }
 
   /** A join or partitioning hint, such as `hint('broadcast')` or `hint('repartition', 8, 'id')`. A string names a column. */
   hint(name: string, ...parameters: ColumnOrLiteral[]): DataFrame<T> {
-    const args = flatten<unknown>(parameters).map((each): ParsedExpr => (typeof each === 'string' ? toColumn(each) : toValue(each)));
-    return this.withPlan({ kind: 'Hint', hint: { name: requireString(name, 'The name of a hint').toLowerCase(), args }, child: this.plan });
+    const args = flatten<unknown>(parameters).map((each): ParsedExpr =>
+      typeof each === 'string' ? toColumn(each) : toValue(each),
+    );
+    return this.withPlan({
+      kind: 'Hint',
+      hint: { name: requireString(name, 'The name of a hint').toLowerCase(), args },
+      child: this.plan,
+    });
   }
 
   /** Keeps each row with probability `fraction`. Every action on the result sees the same rows. */
@@ -366,21 +490,48 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan(summarized(this.plan, chosen.length > 0 ? chosen : SUMMARY_STATISTICS));
   }
 
-  dropna(...args: Parameters<DataFrameNaFunctions<T>['drop']>): DataFrame<T> { return this.na.drop(...args); }
-  fillna(...args: Parameters<DataFrameNaFunctions<T>['fill']>): DataFrame<T> { return this.na.fill(...args); }
-  replace(...args: Parameters<DataFrameNaFunctions<T>['replace']>): DataFrame<T> { return this.na.replace(...args); }
-  sampleBy(...args: Parameters<DataFrameStatFunctions<T>['sampleBy']>): DataFrame<T> { return this.stat.sampleBy(...args); }
-  crosstab(...args: Parameters<DataFrameStatFunctions<T>['crosstab']>): DataFrame { return this.stat.crosstab(...args); }
-  freqItems(...args: Parameters<DataFrameStatFunctions<T>['freqItems']>): DataFrame { return this.stat.freqItems(...args); }
-  corr(...args: Parameters<DataFrameStatFunctions<T>['corr']>): Promise<number> { return this.stat.corr(...args); }
-  cov(...args: Parameters<DataFrameStatFunctions<T>['cov']>): Promise<number> { return this.stat.cov(...args); }
+  dropna(...args: Parameters<DataFrameNaFunctions<T>['drop']>): DataFrame<T> {
+    return this.na.drop(...args);
+  }
+  fillna(...args: Parameters<DataFrameNaFunctions<T>['fill']>): DataFrame<T> {
+    return this.na.fill(...args);
+  }
+  replace(...args: Parameters<DataFrameNaFunctions<T>['replace']>): DataFrame<T> {
+    return this.na.replace(...args);
+  }
+  sampleBy(...args: Parameters<DataFrameStatFunctions<T>['sampleBy']>): DataFrame<T> {
+    return this.stat.sampleBy(...args);
+  }
+  crosstab(...args: Parameters<DataFrameStatFunctions<T>['crosstab']>): DataFrame {
+    return this.stat.crosstab(...args);
+  }
+  freqItems(...args: Parameters<DataFrameStatFunctions<T>['freqItems']>): DataFrame {
+    return this.stat.freqItems(...args);
+  }
+  corr(...args: Parameters<DataFrameStatFunctions<T>['corr']>): Promise<number> {
+    return this.stat.corr(...args);
+  }
+  cov(...args: Parameters<DataFrameStatFunctions<T>['cov']>): Promise<number> {
+    return this.stat.cov(...args);
+  }
 
-  approxQuantile(column: ColumnName<T>, probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[]>;
   approxQuantile(
-    columns: readonly ColumnName<T>[], probabilities: readonly number[], error: number, options?: ActionOptions,
+    column: ColumnName<T>,
+    probabilities: readonly number[],
+    error: number,
+    options?: ActionOptions,
+  ): Promise<number[]>;
+  approxQuantile(
+    columns: readonly ColumnName<T>[],
+    probabilities: readonly number[],
+    error: number,
+    options?: ActionOptions,
   ): Promise<number[][]>;
   approxQuantile(
-    columns: string | readonly string[], probabilities: readonly number[], error: number, options?: ActionOptions,
+    columns: string | readonly string[],
+    probabilities: readonly number[],
+    error: number,
+    options?: ActionOptions,
   ): Promise<unknown> {
     return this.stat.approxQuantile(columns as string, probabilities, error, options);
   }
@@ -393,14 +544,25 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     const { sparkSession } = this;
     if (!sparkSession.isRemote) return this;
     const origin = sparkSession.state.startQuery().remote!;
-    return new DataFrame(sparkSession.localTwin, deferred(({ signal }) => origin.fetch(this.plan, signal)));
+    return new DataFrame(
+      sparkSession.localTwin,
+      deferred(({ signal }) => origin.fetch(this.plan, signal)),
+    );
   }
 
-  createTempView(name: string): void { this.createView(name, { isGlobal: false, replace: false }); }
-  createOrReplaceTempView(name: string): void { this.createView(name, { isGlobal: false, replace: true }); }
+  createTempView(name: string): void {
+    this.createView(name, { isGlobal: false, replace: false });
+  }
+  createOrReplaceTempView(name: string): void {
+    this.createView(name, { isGlobal: false, replace: true });
+  }
   /** Every session that `newSession()` links to this one sees it, as `global_temp.name`. */
-  createGlobalTempView(name: string): void { this.createView(name, { isGlobal: true, replace: false }); }
-  createOrReplaceGlobalTempView(name: string): void { this.createView(name, { isGlobal: true, replace: true }); }
+  createGlobalTempView(name: string): void {
+    this.createView(name, { isGlobal: true, replace: false });
+  }
+  createOrReplaceGlobalTempView(name: string): void {
+    this.createView(name, { isGlobal: true, replace: true });
+  }
 
   /** @internal */
   withPlan<U = Row>(plan: ParsedPlan): DataFrame<U> {
@@ -410,7 +572,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** @internal */
   private sorted(args: readonly unknown[], global: boolean): DataFrame<T> {
-    const options = isPlainObject(args.at(-1)) ? args.at(-1) as SortOptions : undefined;
+    const options = isPlainObject(args.at(-1)) ? (args.at(-1) as SortOptions) : undefined;
     const { ascending = true } = requireOptions(options, 'sort', ['ascending']);
     const given = toOrder((options ? args.slice(0, -1) : args) as Columns);
     if (given.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'Sorting needs at least one column.');
@@ -425,7 +587,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   /** @internal */
   private stored(eager: boolean, level: StorageLevel, options: ActionOptions | undefined): DataFrame<T> | Promise<DataFrame<T>> {
     if (!eager) return this.withPlan(deferred((context) => checkpointed(this.plan, level, false, context)));
-    return this.act('checkpoint', options, async (context) => this.withPlan<T>(await checkpointed(this.plan, level, true, context)));
+    return this.act('checkpoint', options, async (context) =>
+      this.withPlan<T>(await checkpointed(this.plan, level, true, context)),
+    );
   }
 
   /** @internal */
@@ -451,7 +615,10 @@ function planOf(other: unknown, beside: { sparkSession: SparkSession }): ParsedP
 function toJoinType(how: string): ParsedJoinType {
   const joinType = JOIN_TYPES.get(requireString(how, 'A join type').toLowerCase().replaceAll('_', ''));
   if (joinType) return joinType;
-  throw new PartitaError('UNSUPPORTED_JOIN_TYPE', `'${how}' is not a join type. Use inner, cross, left, right, full, semi or anti.`);
+  throw new PartitaError(
+    'UNSUPPORTED_JOIN_TYPE',
+    `'${how}' is not a join type. Use inner, cross, left, right, full, semi or anti.`,
+  );
 }
 
 function entriesOf(object: unknown, method: string): [string, unknown][] {

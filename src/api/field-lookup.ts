@@ -13,7 +13,11 @@ export function positionsNamed(fields: readonly Field[], name: string): number[]
 export function positionOf(fields: readonly Field[], name: string): number {
   const positions = positionsNamed(fields, name);
   if (positions.length === 1) return positions[0];
-  if (positions.length > 1) throw new PartitaError('AMBIGUOUS_REFERENCE', `${positions.length} columns are named ${quoteName(name)}.`);
-  const closest = suggestion(name, fields.map((field) => field.name));
+  if (positions.length > 1)
+    throw new PartitaError('AMBIGUOUS_REFERENCE', `${positions.length} columns are named ${quoteName(name)}.`);
+  const closest = suggestion(
+    name,
+    fields.map((field) => field.name),
+  );
   throw new PartitaError('UNRESOLVED_COLUMN.WITH_SUGGESTION', `No column is named ${quoteName(name)}.${closest}`);
 }

@@ -40,7 +40,9 @@ export class GroupedData<T = Row> {
     const exprs = flatten<unknown>(aggregates).flatMap((each) => {
       if (each instanceof Column) return [toValue(each)];
       if (!isPlainObject(each)) throw invalidArgument("An aggregate must be a Column, such as sum('amount')", each);
-      return Object.entries(each).map(([column, name]) => namedAggregate(requireString(name, `The function for ${column}`), column));
+      return Object.entries(each).map(([column, name]) =>
+        namedAggregate(requireString(name, `The function for ${column}`), column),
+      );
     });
     if (exprs.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'agg() needs at least one aggregate.');
     return this.#frame.withPlan(this.#aggregated(this.#frame.plan, exprs));
@@ -52,11 +54,21 @@ export class GroupedData<T = Row> {
   }
 
   /** Of these columns, or of every numeric one. The same goes for `avg`, `min` and `max`. */
-  sum(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('sum', columns); }
-  avg(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('avg', columns); }
-  mean(...columns: ColumnNames<T>): DataFrame { return this.avg(...columns); }
-  min(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('min', columns); }
-  max(...columns: ColumnNames<T>): DataFrame { return this.#overNumbers('max', columns); }
+  sum(...columns: ColumnNames<T>): DataFrame {
+    return this.#overNumbers('sum', columns);
+  }
+  avg(...columns: ColumnNames<T>): DataFrame {
+    return this.#overNumbers('avg', columns);
+  }
+  mean(...columns: ColumnNames<T>): DataFrame {
+    return this.avg(...columns);
+  }
+  min(...columns: ColumnNames<T>): DataFrame {
+    return this.#overNumbers('min', columns);
+  }
+  max(...columns: ColumnNames<T>): DataFrame {
+    return this.#overNumbers('max', columns);
+  }
 
   /** Makes a column for each of `values`. Without them, a query finds the distinct values when the result is first analyzed. */
   pivot(column: ColumnOrName<T>, values?: readonly ColumnOrLiteral[]): GroupedData<T> {
@@ -71,16 +83,28 @@ export class GroupedData<T = Row> {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any
   flatMapGroups<U = Row>(f: (key: any, rows: IterableIterator<T>) => Yielded<unknown>, schema: string | DataType): DataFrame<U> {
     const keys = this.#groupBy.flatMap((grouping) => (grouping.kind === 'expression' ? [grouping.expr] : []));
-    if (this.#extras.pivot || keys.length < this.#groupBy.length) throw unsupported('flatMapGroups() after anything but groupBy()');
-    return this.#frame.withPlan(mapRowsPlan(this.#frame.plan, 'groups', toUserFunction(f, 'flatMapGroups', 'partition'), schema, keys));
+    if (this.#extras.pivot || keys.length < this.#groupBy.length)
+      throw unsupported('flatMapGroups() after anything but groupBy()');
+    return this.#frame.withPlan(
+      mapRowsPlan(this.#frame.plan, 'groups', toUserFunction(f, 'flatMapGroups', 'partition'), schema, keys),
+    );
   }
 
   #overNumbers(name: string, columns: ColumnNames<T>): DataFrame {
     const { plan } = this.#frame;
     const chosen = toNames(columns);
-    if (chosen.length > 0) return this.#frame.withPlan(this.#aggregated(plan, chosen.map((column) => call(name, columnReference(column)))));
+    if (chosen.length > 0)
+      return this.#frame.withPlan(
+        this.#aggregated(
+          plan,
+          chosen.map((column) => call(name, columnReference(column))),
+        ),
+      );
     const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan =>
-      this.#aggregated(child, fields.filter((field) => isNumeric(field.type)).map((field) => call(name, exactColumn(field.name))));
+      this.#aggregated(
+        child,
+        fields.filter((field) => isNumeric(field.type)).map((field) => call(name, exactColumn(field.name))),
+      );
     if (!this.#extras.pivot) return this.#frame.withPlan({ kind: 'FromSchema', name: 'Aggregate', child: plan, build });
     return this.#frame.withPlan(deferred(async (context) => build(plan, await context.schema(plan))));
   }
@@ -94,26 +118,47 @@ export class GroupedData<T = Row> {
     if (!pivot) return { kind: 'Aggregate', groupBy: this.#groupBy, aggregates, child };
     const groupBy = this.#groupBy.flatMap((grouping) => (grouping.kind === 'expression' ? [grouping.expr] : []));
     const pivoted = (values: readonly ParsedExpr[]): ParsedPlan => ({
-      kind: 'Pivot', groupBy, column: pivot.column, values, aggregates, child,
+      kind: 'Pivot',
+      groupBy,
+      column: pivot.column,
+      values,
+      aggregates,
+      child,
     });
-    return pivot.values ? pivoted(pivot.values) : deferred(async (context) => pivoted(await distinctValues(child, pivot.column, context)));
+    return pivot.values
+      ? pivoted(pivot.values)
+      : deferred(async (context) => pivoted(await distinctValues(child, pivot.column, context)));
   }
 }
 
-const FUNCTION_NAMES: ReadonlyMap<string, string> = new Map([['mean', 'avg'], ['average', 'avg'], ['std', 'stddev'], ['size', 'count']]);
+const FUNCTION_NAMES: ReadonlyMap<string, string> = new Map([
+  ['mean', 'avg'],
+  ['average', 'avg'],
+  ['std', 'stddev'],
+  ['size', 'count'],
+]);
 
 function namedAggregate(name: string, column: string): ParsedExpr {
-  return call(FUNCTION_NAMES.get(name.toLowerCase()) ?? name.toLowerCase(), column === '*' ? literalOf(1) : columnReference(column));
+  return call(
+    FUNCTION_NAMES.get(name.toLowerCase()) ?? name.toLowerCase(),
+    column === '*' ? literalOf(1) : columnReference(column),
+  );
 }
 
 /** In ascending order, as literals. */
 export async function distinctValues(child: ParsedPlan, column: ParsedExpr, context: QueryContext): Promise<ParsedExpr[]> {
   const maxValues = context.settings['spark.sql.pivotMaxValues'];
   const distinct: ParsedPlan = { kind: 'Deduplicate', child: project(child, [named(column, 'value')]) };
-  const { fields: [{ type }], rows } = await context.values({ kind: 'Limit', count: literalOf(maxValues + 1), child: distinct });
+  const {
+    fields: [{ type }],
+    rows,
+  } = await context.values({ kind: 'Limit', count: literalOf(maxValues + 1), child: distinct });
   if (rows.length > maxValues) {
     const advice = 'List the values to pivot on, or raise spark.sql.pivotMaxValues.';
     throw new PartitaError('EXCEED_LIMIT_LENGTH', `The pivot column has more than ${maxValues} distinct values. ${advice}`);
   }
-  return rows.map(([value]) => value).sort(comparatorFor(type)).map((value) => typedLiteral(value, type));
+  return rows
+    .map(([value]) => value)
+    .sort(comparatorFor(type))
+    .map((value) => typedLiteral(value, type));
 }

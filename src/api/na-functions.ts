@@ -36,14 +36,23 @@ export class DataFrameNaFunctions<T = Row> {
     if (thresh !== undefined) requireInteger(thresh, 'thresh', 0);
     const filtered = (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[]): ParsedPlan => {
       const needed = thresh ?? (how === 'any' ? columns.length : 1);
-      return { kind: 'Filter', condition: atLeast(needed, columns.map((column, i) => isPresent(column, fields[i].type))), child };
+      return {
+        kind: 'Filter',
+        condition: atLeast(
+          needed,
+          columns.map((column, i) => isPresent(column, fields[i].type)),
+        ),
+        child,
+      };
     };
     if (options.subset === undefined) return this.#rewritten('DropNa', filtered);
     // The tested values become columns for a moment, so that the analyzer resolves nested and qualified names and gives their types.
     const columns = toNames([options.subset]).map((name, i) => ({ name: `tested#${i}`, value: columnReference(name) }));
     const names = columns.map(({ name }) => name);
     const child: ParsedPlan = {
-      kind: 'FromSchema', name: 'DropNa', child: { kind: 'WithColumns', columns, child: this.#frame.plan },
+      kind: 'FromSchema',
+      name: 'DropNa',
+      child: { kind: 'WithColumns', columns, child: this.#frame.plan },
       build: (input, fields) => filtered(input, fields.slice(-names.length), names.map(exactColumn)),
     };
     return this.#frame.withPlan({ kind: 'Drop', names, columns: [], child });
@@ -76,7 +85,9 @@ export class DataFrameNaFunctions<T = Row> {
   ): DataFrame<T> {
     const isMapping = isMap(args[0]) || isPlainObject(args[0]);
     const pairs = isMapping ? [...(isMap(args[0]) ? args[0] : Object.entries(args[0]))] : pairUp(args[0], args[1]);
-    const kinds = new Set(pairs.flatMap(([from, to]) => (to === null ? [from] : [from, to])).map((each) => kindOf(checkedScalar(each))));
+    const kinds = new Set(
+      pairs.flatMap(([from, to]) => (to === null ? [from] : [from, to])).map((each) => kindOf(checkedScalar(each))),
+    );
     if (kinds.size > 1) throw invalidArgument('The values of replace() must be all numbers, all strings or all booleans', pairs);
     return this.#changed('Replace', (fields) => {
       const isChosen = chooser(fields, args[isMapping ? 1 : 2] as Subset<T> | undefined);
@@ -93,24 +104,32 @@ export class DataFrameNaFunctions<T = Row> {
 
   /** Replaces each column for which the function that `prepare` returns gives an expression. */
   #changed(
-    name: string, prepare: (fields: readonly Field[]) => (column: ParsedExpr, type: DataType, position: number) => ParsedExpr | undefined,
+    name: string,
+    prepare: (fields: readonly Field[]) => (column: ParsedExpr, type: DataType, position: number) => ParsedExpr | undefined,
   ): DataFrame<T> {
     return this.#rewritten(name, (child, fields, columns) => {
       const change = prepare(fields);
       const changes = fields.map(({ type }, i) => change(columns[i], type, i));
-      return project(child, columns.map((column, i) => (changes[i] ? named(changes[i], fields[i].name) : column)));
+      return project(
+        child,
+        columns.map((column, i) => (changes[i] ? named(changes[i], fields[i].name) : column)),
+      );
     });
   }
 
   /** Gives `build` a way to refer to each column. Where two share a name, all go by their positions meanwhile. */
   #rewritten(
-    name: string, build: (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[]) => ParsedPlan,
+    name: string,
+    build: (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[]) => ParsedPlan,
   ): DataFrame<T> {
     return this.#frame.withPlan({
-      kind: 'FromSchema', name, child: this.#frame.plan,
+      kind: 'FromSchema',
+      name,
+      child: this.#frame.plan,
       build(child, fields) {
         const names = fields.map((field) => field.name);
-        if (new Set(names.map((each) => each.toLowerCase())).size === names.length) return build(child, fields, names.map(exactColumn));
+        if (new Set(names.map((each) => each.toLowerCase())).size === names.length)
+          return build(child, fields, names.map(exactColumn));
         const source = byPosition(child, fields.length);
         return { kind: 'ToDF', names, child: build(source.plan, fields, source.columns) };
       },
@@ -129,7 +148,8 @@ function topLevelPosition(fields: readonly Field[], name: string): number {
 }
 
 function chooser(fields: readonly Field[], subset: string | readonly string[] | undefined): (position: number) => boolean {
-  const chosen = subset === undefined || subset === '*' ? undefined : toNames([subset]).map((name) => topLevelPosition(fields, name));
+  const chosen =
+    subset === undefined || subset === '*' ? undefined : toNames([subset]).map((name) => topLevelPosition(fields, name));
   return (position) => chosen?.includes(position) ?? true;
 }
 
@@ -148,11 +168,15 @@ function atLeast(needed: number, conditions: readonly ParsedExpr[]): ParsedExpr 
 /** A balanced sum, since a wide table would make a chain too deep. */
 function countTrue(conditions: readonly ParsedExpr[]): ParsedExpr {
   const half = conditions.length >> 1;
-  return half === 0 ? cast(conditions[0], INT) : call('+', countTrue(conditions.slice(0, half)), countTrue(conditions.slice(half)));
+  return half === 0
+    ? cast(conditions[0], INT)
+    : call('+', countTrue(conditions.slice(0, half)), countTrue(conditions.slice(half)));
 }
 
 function filled(column: ParsedExpr, type: DataType, value: Scalar): ParsedExpr {
-  const withoutNaN: ParsedExpr = isFloating(type) ? { kind: 'Case', branches: [{ when: isPresent(column, type), then: column }] } : column;
+  const withoutNaN: ParsedExpr = isFloating(type)
+    ? { kind: 'Case', branches: [{ when: isPresent(column, type), then: column }] }
+    : column;
   return call('coalesce', withoutNaN, cast(literalOf(value), type));
 }
 
@@ -171,6 +195,7 @@ function suits(value: Scalar, type: DataType): boolean {
 
 function pairUp(from: unknown, to: unknown): [unknown, unknown][] {
   const sources: unknown[] = Array.isArray(from) ? from : [from];
-  if (Array.isArray(to) && to.length !== sources.length) throw invalidArgument(`replace() needs ${sources.length} replacements`, to);
+  if (Array.isArray(to) && to.length !== sources.length)
+    throw invalidArgument(`replace() needs ${sources.length} replacements`, to);
   return sources.map((source, i) => [source, Array.isArray(to) ? to[i] : to]);
 }

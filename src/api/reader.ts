@@ -54,17 +54,26 @@ export class DataFrameReader {
     }
     const { path, ...options } = this.#options.toRecord();
     const paths = flatten(args as readonly Paths[]).map((each) => requireString(each, 'A path'));
-    if (path !== undefined && paths.length > 0) throw new PartitaError('INVALID_OPTIONS', "Give a path or the option 'path', not both.");
+    if (path !== undefined && paths.length > 0)
+      throw new PartitaError('INVALID_OPTIONS', "Give a path or the option 'path', not both.");
     if (path === undefined && args.length === 0) throw invalidArgument('Reading needs a path', undefined);
     const source = { format: this.#format, paths: path === undefined ? paths : [path], options, schema: this.#schema };
     return new DataFrame(this.#session, { kind: 'Read', source });
   }
 
-  csv<T = Row>(...args: LoadArguments): DataFrame<T> { return this.format('csv').load(...args); }
-  json<T = Row>(...args: LoadArguments): DataFrame<T> { return this.format('json').load(...args); }
-  parquet<T = Row>(...args: LoadArguments): DataFrame<T> { return this.format('parquet').load(...args); }
+  csv<T = Row>(...args: LoadArguments): DataFrame<T> {
+    return this.format('csv').load(...args);
+  }
+  json<T = Row>(...args: LoadArguments): DataFrame<T> {
+    return this.format('json').load(...args);
+  }
+  parquet<T = Row>(...args: LoadArguments): DataFrame<T> {
+    return this.format('parquet').load(...args);
+  }
   /** One string column, `value`, with a row for each line. */
-  text(...args: LoadArguments): DataFrame<{ value: string }> { return this.format('text').load(...args); }
+  text(...args: LoadArguments): DataFrame<{ value: string }> {
+    return this.format('text').load(...args);
+  }
 
   table<T = Row>(name: string): DataFrame<T> {
     if (this.#schema || Object.keys(this.#options.toRecord()).length > 0) {

@@ -39,7 +39,10 @@ export async function collectRows(query: RunnableQuery, context: QueryContext, m
   const rows: unknown[] = [];
   for await (const batch of pacedBatches(query, context, rowsPerStep(query))) {
     limit.add(
-      query.fields.reduce((bytes, { type }, i) => bytes + heapBytes(batch.columns[i], type, 0, batch.length), OBJECT_BYTES * batch.length),
+      query.fields.reduce(
+        (bytes, { type }, i) => bytes + heapBytes(batch.columns[i], type, 0, batch.length),
+        OBJECT_BYTES * batch.length,
+      ),
     );
     makeRows(batch, rows);
   }
@@ -57,7 +60,10 @@ export async function* rowChunks(query: RunnableQuery, context: QueryContext, mo
 }
 
 /** Flattens chunks. An async generator would cost several promises for each item, and this costs one. */
-export function eachItem<Item>(chunks: AsyncGenerator<readonly Item[]>, signal: AbortSignal | undefined): AsyncIterableIterator<Item> {
+export function eachItem<Item>(
+  chunks: AsyncGenerator<readonly Item[]>,
+  signal: AbortSignal | undefined,
+): AsyncIterableIterator<Item> {
   let chunk: readonly Item[] = [];
   let position = 0;
   let loading: Promise<boolean> | undefined;
@@ -106,8 +112,12 @@ export class ResultLimit {
     this.bytes += bytes;
     if (this.bytes <= this.maxBytes) return;
     const size = this.maxBytes < 2 ** 20 ? `${this.maxBytes} bytes` : `${Math.round(this.maxBytes / 2 ** 20)} MB`;
-    const advice = 'Stream it with `for await (const row of df)` or toArrowBatches(), write it with df.write, or raise the setting.';
-    throw new PartitaError('EXCEED_LIMIT_LENGTH', `The result needs more memory than spark.driver.maxResultSize (${size}). ${advice}`);
+    const advice =
+      'Stream it with `for await (const row of df)` or toArrowBatches(), write it with df.write, or raise the setting.';
+    throw new PartitaError(
+      'EXCEED_LIMIT_LENGTH',
+      `The result needs more memory than spark.driver.maxResultSize (${size}). ${advice}`,
+    );
   }
 }
 
@@ -116,16 +126,27 @@ const SLOT_BYTES = 8;
 
 /** What a value of a fixed-width type takes besides its slot. Whole numbers and booleans fit in the slot. */
 const BOXED_BYTES: Partial<Record<DataType['kind'], number>> = {
-  float: 16, double: 16, decimal: 32, timestamp: 112, timestamp_ntz: 48, day_time_interval: 64, year_month_interval: 48,
+  float: 16,
+  double: 16,
+  decimal: 32,
+  timestamp: 112,
+  timestamp_ntz: 48,
+  day_time_interval: 64,
+  year_month_interval: 48,
 };
 
 /** Roughly what the rows from `start` up to `end` take as JavaScript values. */
 function heapBytes(vector: Vector, type: DataType, start: number, end: number): number {
   const count = end - start;
   switch (vector.layout) {
-    case 'fixed': return count * (SLOT_BYTES + (BOXED_BYTES[type.kind] ?? 0));
+    case 'fixed':
+      return count * (SLOT_BYTES + (BOXED_BYTES[type.kind] ?? 0));
     case 'bytes': {
-      const { strings: { starts, ends }, codes, nulls } = vector;
+      const {
+        strings: { starts, ends },
+        codes,
+        nulls,
+      } = vector;
       let bytes = count * (SLOT_BYTES + (type.kind === 'binary' ? 200 : 24));
       for (let row = start; row < end; row++) {
         const entry = codes ? codes[row] : row;
@@ -133,8 +154,12 @@ function heapBytes(vector: Vector, type: DataType, start: number, end: number): 
       }
       return bytes;
     }
-    case 'list': return count * 2 * OBJECT_BYTES + heapBytes(vector.child, childTypes(type)[0], vector.offsets[start], vector.offsets[end]);
+    case 'list':
+      return count * 2 * OBJECT_BYTES + heapBytes(vector.child, childTypes(type)[0], vector.offsets[start], vector.offsets[end]);
     case 'struct':
-      return childTypes(type).reduce((bytes, inner, i) => bytes + heapBytes(vector.children[i], inner, start, end), count * OBJECT_BYTES);
+      return childTypes(type).reduce(
+        (bytes, inner, i) => bytes + heapBytes(vector.children[i], inner, start, end),
+        count * OBJECT_BYTES,
+      );
   }
 }

@@ -22,7 +22,8 @@ export class RuntimeConfig {
     checkSpelling(key);
     if (fallback.length > 0) return this.#configuration.entries().get(key) ?? fallback[0];
     const text = this.#configuration.get(key);
-    if (text === undefined) throw new PartitaError('SQL_CONF_NOT_FOUND', `${key} is not set. Pass get() a value to fall back on.`);
+    if (text === undefined)
+      throw new PartitaError('SQL_CONF_NOT_FOUND', `${key} is not set. Pass get() a value to fall back on.`);
     return text;
   }
 

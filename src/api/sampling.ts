@@ -26,7 +26,11 @@ export function checkedFraction(fraction: unknown, most = 1): number {
 /** @internal `args` are those of any form of `DataFrame.sample`. */
 export function toSample(child: ParsedPlan, args: readonly unknown[]): ParsedPlan {
   const positional = typeof args[0] === 'number' ? [false, ...args] : args;
-  const { withReplacement = false, fraction, seed = randomSeed() } = typeof args[0] === 'object'
+  const {
+    withReplacement = false,
+    fraction,
+    seed = randomSeed(),
+  } = typeof args[0] === 'object'
     ? requireOptions(args[0] as SampleOptions, 'sample', ['fraction', 'withReplacement', 'seed'])
     : { withReplacement: Boolean(positional[0]), fraction: positional[1], seed: positional[2] };
   const upper = checkedFraction(fraction, withReplacement ? Infinity : 1);
@@ -35,11 +39,15 @@ export function toSample(child: ParsedPlan, args: readonly unknown[]): ParsedPla
 
 /** @internal */
 export function splitAtRandom(plan: ParsedPlan, weights: readonly number[], seed: number): ParsedPlan[] {
-  const total = Array.isArray(weights) && weights.every((weight) => weight >= 0) ? weights.reduce((sum, weight) => sum + weight, 0) : NaN;
-  if (!(total > 0 && total < Infinity)) throw invalidArgument('The weights must be numbers of at least 0, and one of them more', weights);
+  const total =
+    Array.isArray(weights) && weights.every((weight) => weight >= 0) ? weights.reduce((sum, weight) => sum + weight, 0) : NaN;
+  if (!(total > 0 && total < Infinity))
+    throw invalidArgument('The weights must be numbers of at least 0, and one of them more', weights);
   // Each split runs the plan again and takes its own stretch of the draws, so every run must meet the rows in one order.
   const child: ParsedPlan = {
-    kind: 'FromSchema', name: 'SortWithinPartitions', child: plan,
+    kind: 'FromSchema',
+    name: 'SortWithinPartitions',
+    child: plan,
     build(unsorted, fields) {
       const positions = fields.flatMap((field, i) => (isOrderable(field.type) ? [literalOf(i + 1)] : []));
       const order = positions.map((position) => ({ child: position, descending: false, nullsFirst: true }));
@@ -47,6 +55,12 @@ export function splitAtRandom(plan: ParsedPlan, weights: readonly number[], seed
     },
   };
   let before = 0;
-  return weights.map((weight) =>
-    ({ kind: 'Sample', lower: before / total, upper: (before += weight) / total, withReplacement: false, seed: checkedSeed(seed), child }));
+  return weights.map((weight) => ({
+    kind: 'Sample',
+    lower: before / total,
+    upper: (before += weight) / total,
+    withReplacement: false,
+    seed: checkedSeed(seed),
+    child,
+  }));
 }

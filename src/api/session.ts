@@ -101,12 +101,18 @@ export class SparkSession {
   /** @internal `signal` cancels a command. A query is cancelled through its actions. */
   startSql<T = Row>(text: string, args: unknown, signal?: AbortSignal): DataFrame<T> {
     const bound = toArguments(args);
-    const statement = rethrowHere(() => (this.isRemote ? parseForSpark : parseStatement)(requireString(text, 'A SQL statement'), bound));
+    const statement = rethrowHere(() =>
+      (this.isRemote ? parseForSpark : parseStatement)(requireString(text, 'A SQL statement'), bound),
+    );
     const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, child });
     if (statement?.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
     const call = { state: this.#state, bind, signal };
-    return new CommandDataFrame(this, withCallSite(() =>
-      (statement && !this.isRemote ? startCommand(statement, call) : startRemoteCommand(statement, text, bound, call))));
+    return new CommandDataFrame(
+      this,
+      withCallSite(() =>
+        statement && !this.isRemote ? startCommand(statement, call) : startRemoteCommand(statement, text, bound, call),
+      ),
+    );
   }
 
   table<T = Row>(name: string): DataFrame<T> {
@@ -115,7 +121,12 @@ export class SparkSession {
   }
 
   /** One bigint column, `id`, from `start` up to but not including `end`. A lone argument is the end. */
-  range(start: number | bigint, end?: number | bigint, step: number | bigint = 1, numPartitions?: number): DataFrame<{ id: number }> {
+  range(
+    start: number | bigint,
+    end?: number | bigint,
+    step: number | bigint = 1,
+    numPartitions?: number,
+  ): DataFrame<{ id: number }> {
     const bounds = end === undefined ? [0, start, step] : [start, end, step];
     const notWhole = bounds.findIndex((bound) => typeof bound !== 'bigint' && !Number.isSafeInteger(bound));
     if (notWhole >= 0) throw invalidArgument('range() takes safe integers or bigints', bounds[notWhole]);
@@ -129,14 +140,22 @@ export class SparkSession {
    */
   createDataFrame<T = Row>(data: Iterable<unknown> | AnyRDD, schema?: string | DataType | readonly string[]): DataFrame<T> {
     if (data instanceof RDD && this.isRemote) throw noRdds();
-    if (data instanceof RDD) return new DataFrame(this, rethrowHere(() => rddToPlan(data, schema)));
+    if (data instanceof RDD)
+      return new DataFrame(
+        this,
+        rethrowHere(() => rddToPlan(data, schema)),
+      );
     const { settings } = this.#state;
-    return new DataFrame(this, rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema) : rowsToPlan(data, schema, settings))));
+    return new DataFrame(
+      this,
+      rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema) : rowsToPlan(data, schema, settings))),
+    );
   }
 
   /** Tells `listener` of the jobs, stages and tasks of this session, and of all that share its threads. */
   addListener(listener: SparkListener): void {
-    if (typeof listener !== 'object' || !listener) throw invalidArgument('A listener is an object with methods such as onJobEnd', listener);
+    if (typeof listener !== 'object' || !listener)
+      throw invalidArgument('A listener is an object with methods such as onJobEnd', listener);
     if (this.isRemote) throw notRemote('A listener', "Follow the jobs in the cluster's Spark UI.");
     this.#state.shared.engine.monitor.listeners.add(listener);
   }
@@ -193,7 +212,8 @@ export class SparkSessionBuilder {
   config(key: string, value: string | number | boolean | bigint): this;
   config(settings: Readonly<Record<string, string | number | boolean | bigint>>): this;
   config(key: string | object, value?: unknown): this {
-    if (typeof key !== 'string' && !isPlainObject(key)) throw invalidArgument('config() takes a key and a value, or an object', key);
+    if (typeof key !== 'string' && !isPlainObject(key))
+      throw invalidArgument('config() takes a key and a value, or an object', key);
     const entries = typeof key === 'string' ? [[key, value] as const] : Object.entries(key);
     for (const [name, given] of entries) {
       if (name === 'spark.remote') this.remote(configText(name, given));
@@ -213,7 +233,8 @@ export class SparkSessionBuilder {
     }
     for (const [key, text] of this.#config) {
       if (!isStaticKey(key)) configuration.set(key, text);
-      else if (text !== configuration.get(key)) warnOnce(key, `${key} is not changed, since a session exists. Stop that session first.`);
+      else if (text !== configuration.get(key))
+        warnOnce(key, `${key} is not changed, since a session exists. Stop that session first.`);
     }
     return session;
   }

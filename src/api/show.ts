@@ -14,12 +14,23 @@ export interface ShowLayout {
 
 const MIN_WIDTH = 3;
 const ESCAPES: Readonly<Record<string, string>> = {
-  '\n': '\\n', '\r': '\\r', '\t': '\\t', '\f': '\\f', '\b': '\\b', '\v': '\\v', '\x07': '\\a',
+  '\n': '\\n',
+  '\r': '\\r',
+  '\t': '\\t',
+  '\f': '\\f',
+  '\b': '\\b',
+  '\v': '\\v',
+  '\x07': '\\a',
 };
 const FULL_WIDTH = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe10-\ufe19\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6]/g;
 
 /** `rows` has one more than `maxRows` when some are left out. */
-export function showText(fields: readonly Field[], rows: readonly (readonly Value[])[], layout: ShowLayout, settings: Settings): string {
+export function showText(
+  fields: readonly Field[],
+  rows: readonly (readonly Value[])[],
+  layout: ShowLayout,
+  settings: Settings,
+): string {
   const { maxRows, truncate, vertical } = layout;
   const formats = fields.map((field) => formatterFor(field.type, settings));
   const names = fields.map((field) => escapeControls(field.name));
@@ -30,20 +41,26 @@ export function showText(fields: readonly Field[], rows: readonly (readonly Valu
 }
 
 export function grid(
-  names: readonly string[], cells: readonly (readonly string[])[], alignsRight: (column: number) => boolean, measure = widthOf,
+  names: readonly string[],
+  cells: readonly (readonly string[])[],
+  alignsRight: (column: number) => boolean,
+  measure = widthOf,
 ): string {
   const widths = names.map((name, i) => widest([name, ...cells.map((row) => row[i])], measure));
   const rule = `+${widths.map((width) => '-'.repeat(width)).join('+')}+\n`;
-  const line = (row: readonly string[]): string => `|${row.map((cell, i) => pad(cell, widths[i], alignsRight(i), measure)).join('|')}|\n`;
+  const line = (row: readonly string[]): string =>
+    `|${row.map((cell, i) => pad(cell, widths[i], alignsRight(i), measure)).join('|')}|\n`;
   return rule + line(names) + rule + cells.map(line).join('') + rule;
 }
 
 function records(names: readonly string[], cells: readonly (readonly string[])[]): string {
   const [nameWidth, cellWidth] = [widest(names), widest(cells.flat())];
-  return cells.map((row, number) => {
-    const lines = row.map((cell, i) => ` ${pad(names[i], nameWidth, false)} | ${pad(cell, cellWidth, false)} \n`);
-    return `${`-RECORD ${number}`.padEnd(nameWidth + cellWidth + 5, '-')}\n${lines.join('')}`;
-  }).join('');
+  return cells
+    .map((row, number) => {
+      const lines = row.map((cell, i) => ` ${pad(names[i], nameWidth, false)} | ${pad(cell, cellWidth, false)} \n`);
+      return `${`-RECORD ${number}`.padEnd(nameWidth + cellWidth + 5, '-')}\n${lines.join('')}`;
+    })
+    .join('');
 }
 
 function widthOf(text: string): number {
@@ -78,21 +95,25 @@ export function formatterFor(type: DataType, settings: Settings): (value: Value)
 function nonNullFormatter(type: DataType, settings: Settings): (value: never) => Value {
   switch (type.kind) {
     case 'void':
-    case 'string': return String;
+    case 'string':
+      return String;
     case 'binary':
-      return (bytes: Uint8Array) => `[${Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, '0')).join(' ')}]`;
+      return (bytes: Uint8Array) =>
+        `[${Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, '0')).join(' ')}]`;
     case 'array': {
       const format = formatterFor(type.element, settings);
       return (elements: Value[]) => `[${elements.map(format).join(', ')}]`;
     }
     case 'map': {
       const [formatKey, formatValue] = [formatterFor(type.key, settings), formatterFor(type.value, settings)];
-      return (entries: Value[][]) => `{${entries.map(([key, value]) => `${formatKey(key)} -> ${formatValue(value)}`).join(', ')}}`;
+      return (entries: Value[][]) =>
+        `{${entries.map(([key, value]) => `${formatKey(key)} -> ${formatValue(value)}`).join(', ')}}`;
     }
     case 'struct': {
       const formats = type.fields.map((field) => formatterFor(field.type, settings));
       return (values: Value[]) => `{${values.map((value, i) => formats[i](value)).join(', ')}}`;
     }
-    default: return castFunction(type, STRING, 'ansi', settings);
+    default:
+      return castFunction(type, STRING, 'ansi', settings);
   }
 }

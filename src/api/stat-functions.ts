@@ -31,7 +31,8 @@ export class DataFrameStatFunctions<T = Row> {
       if (method !== 'pearson') throw invalidArgument("The method of corr() must be 'pearson'", method);
       const [x, y] = await this.#withoutNulls([column1, column2], context);
       const [covariance, spreadX, spreadY] = await this.#aggregate(
-        [call('covar_pop', x, y), call('stddev_pop', x), call('stddev_pop', y)], context,
+        [call('covar_pop', x, y), call('stddev_pop', x), call('stddev_pop', y)],
+        context,
       );
       return covariance === null ? NaN : (covariance as number) / ((spreadX as number) * (spreadY as number));
     });
@@ -40,24 +41,43 @@ export class DataFrameStatFunctions<T = Row> {
   /** The sample covariance. As in Spark, NULL counts as 0 here. */
   cov(column1: ColumnName<T>, column2: ColumnName<T>, options?: ActionOptions): Promise<number> {
     return this.#frame.act('cov', options, async (context) => {
-      const [covariance] = await this.#aggregate([call('covar_samp', ...await this.#withoutNulls([column1, column2], context))], context);
+      const [covariance] = await this.#aggregate(
+        [call('covar_samp', ...(await this.#withoutNulls([column1, column2], context)))],
+        context,
+      );
       return (covariance as number | null) ?? 0;
     });
   }
 
   /** Values whose ranks are within `error` times the row count of the exact quantiles'. NULL and NaN are skipped. */
-  approxQuantile(column: ColumnName<T>, probabilities: readonly number[], error: number, options?: ActionOptions): Promise<number[]>;
   approxQuantile(
-    columns: readonly ColumnName<T>[], probabilities: readonly number[], error: number, options?: ActionOptions,
+    column: ColumnName<T>,
+    probabilities: readonly number[],
+    error: number,
+    options?: ActionOptions,
+  ): Promise<number[]>;
+  approxQuantile(
+    columns: readonly ColumnName<T>[],
+    probabilities: readonly number[],
+    error: number,
+    options?: ActionOptions,
   ): Promise<number[][]>;
   approxQuantile(
-    columns: string | readonly string[], probabilities: readonly number[], error: number, options?: ActionOptions,
+    columns: string | readonly string[],
+    probabilities: readonly number[],
+    error: number,
+    options?: ActionOptions,
   ): Promise<unknown> {
     return this.#frame.act('approxQuantile', options, async (context) => {
-      const fractions = typedLiteral(probabilities.map((each) => checkedFraction(each)), arrayOf(DOUBLE, false));
+      const fractions = typedLiteral(
+        probabilities.map((each) => checkedFraction(each)),
+        arrayOf(DOUBLE, false),
+      );
       const accuracy = literalOf(Math.min(Math.ceil(1 / checkedFraction(error, Infinity)), 2 ** 31 - 1));
-      const quantiles = (await this.#numbers(flatten([columns]), context)).map((number) =>
-        ({ ...call('percentile_approx', number, fractions, accuracy), filter: call('not', call('isnan', number)) }));
+      const quantiles = (await this.#numbers(flatten([columns]), context)).map((number) => ({
+        ...call('percentile_approx', number, fractions, accuracy),
+        filter: call('not', call('isnan', number)),
+      }));
       const results = (await this.#aggregate(quantiles, context)).map((values) => values ?? []);
       return typeof columns === 'string' ? results[0] : results;
     });
@@ -67,12 +87,20 @@ export class DataFrameStatFunctions<T = Row> {
   crosstab(column1: ColumnName<T>, column2: ColumnName<T>): DataFrame {
     const [row, column] = toColumns([column1, column2]).map((each) => call('coalesce', cast(each, STRING), literalOf('null')));
     const { plan } = this.#frame;
-    return this.#frame.withPlan(deferred(async (context) => {
-      const values = await distinctValues(plan, column, context);
-      const aggregates = values.map((value) =>
-        named({ ...ROW_COUNT, filter: call('=', column, value) }, (value as ParsedExpr & { kind: 'Literal' }).value as string));
-      return { kind: 'Aggregate', groupBy: [{ kind: 'expression', expr: named(row, `${column1}_${column2}`) }], aggregates, child: plan };
-    }));
+    return this.#frame.withPlan(
+      deferred(async (context) => {
+        const values = await distinctValues(plan, column, context);
+        const aggregates = values.map((value) =>
+          named({ ...ROW_COUNT, filter: call('=', column, value) }, (value as ParsedExpr & { kind: 'Literal' }).value as string),
+        );
+        return {
+          kind: 'Aggregate',
+          groupBy: [{ kind: 'expression', expr: named(row, `${column1}_${column2}`) }],
+          aggregates,
+          child: plan,
+        };
+      }),
+    );
   }
 
   /** One row, with an array for each column of the values that are in at least `support` of the rows. */
@@ -80,29 +108,36 @@ export class DataFrameStatFunctions<T = Row> {
     if (checkedFraction(support) < MIN_SUPPORT) throw invalidArgument(`The support must be at least ${MIN_SUPPORT}`, support);
     const { plan } = this.#frame;
     const chosen = toColumns(columns);
-    return this.#frame.withPlan(deferred(async (context) => {
-      const [total] = await this.#aggregate([ROW_COUNT], context);
-      const found = [];
-      for (const column of chosen) {
-        const groupBy = [{ kind: 'expression', expr: named(column, 'item') } as const];
-        const counts: ParsedPlan = { kind: 'Aggregate', groupBy, aggregates: [named(ROW_COUNT, 'count')], child: plan };
-        const condition = call('>=', exactColumn('count'), typedLiteral(support * Number(total), DOUBLE));
-        found.push(await context.values({ kind: 'Filter', condition, child: counts }));
-      }
-      const schema = found.map(({ fields }, i) => field(`${columns[i]}_freqItems`, arrayOf(fields[0].type), false));
-      return localData(schema, [found.map(({ rows }) => rows.map(([item]) => item))]);
-    }));
+    return this.#frame.withPlan(
+      deferred(async (context) => {
+        const [total] = await this.#aggregate([ROW_COUNT], context);
+        const found = [];
+        for (const column of chosen) {
+          const groupBy = [{ kind: 'expression', expr: named(column, 'item') } as const];
+          const counts: ParsedPlan = { kind: 'Aggregate', groupBy, aggregates: [named(ROW_COUNT, 'count')], child: plan };
+          const condition = call('>=', exactColumn('count'), typedLiteral(support * Number(total), DOUBLE));
+          found.push(await context.values({ kind: 'Filter', condition, child: counts }));
+        }
+        const schema = found.map(({ fields }, i) => field(`${columns[i]}_freqItems`, arrayOf(fields[0].type), false));
+        return localData(schema, [found.map(({ rows }) => rows.map(([item]) => item))]);
+      }),
+    );
   }
 
   /** Samples each value of `column` at its own fraction. Values that `fractions` leaves out are dropped. */
   sampleBy(
-    column: ColumnOrName<T>, fractions: Readonly<Record<string, number>> | ReadonlyMap<ColumnOrLiteral, number>, seed = randomSeed(),
+    column: ColumnOrName<T>,
+    fractions: Readonly<Record<string, number>> | ReadonlyMap<ColumnOrLiteral, number>,
+    seed = randomSeed(),
   ): DataFrame<T> {
-    if (!isMap(fractions) && !isPlainObject(fractions)) throw invalidArgument('The fractions must be a Map or an object', fractions);
+    if (!isMap(fractions) && !isPlainObject(fractions))
+      throw invalidArgument('The fractions must be a Map or an object', fractions);
     // An object's keys are text, whatever the column's type.
     const stratum = isMap(fractions) ? toColumn(column) : cast(toColumn(column), STRING);
-    const branches = [...(isMap(fractions) ? fractions : Object.entries(fractions))].map(([value, fraction]) =>
-      ({ when: call('<=>', stratum, toValue(value)), then: typedLiteral(checkedFraction(fraction), DOUBLE) }));
+    const branches = [...(isMap(fractions) ? fractions : Object.entries(fractions))].map(([value, fraction]) => ({
+      when: call('<=>', stratum, toValue(value)),
+      then: typedLiteral(checkedFraction(fraction), DOUBLE),
+    }));
     const draw = call('rand', literalOf(checkedSeed(seed)));
     const condition = branches.length === 0 ? literalOf(false) : call('<', draw, { kind: 'Case', branches });
     return this.#frame.withPlan({ kind: 'Filter', condition, child: this.#frame.plan });
@@ -116,7 +151,10 @@ export class DataFrameStatFunctions<T = Row> {
     const columns = toColumns(names);
     const other = (await context.schema(project(this.#frame.plan, columns))).find(({ type }) => !isNumeric(type));
     if (other) {
-      throw new PartitaError('DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE', `${other.name} must be numeric, not ${typeSql(other.type)}.`);
+      throw new PartitaError(
+        'DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE',
+        `${other.name} must be numeric, not ${typeSql(other.type)}.`,
+      );
     }
     return columns.map((column) => cast(column, DOUBLE));
   }

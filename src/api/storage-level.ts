@@ -21,7 +21,10 @@ export class StorageLevel {
   static readonly OFF_HEAP = new StorageLevel(true, true, true, false);
 
   constructor(
-    readonly useDisk: boolean, readonly useMemory: boolean, readonly useOffHeap: boolean, readonly deserialized: boolean,
+    readonly useDisk: boolean,
+    readonly useMemory: boolean,
+    readonly useOffHeap: boolean,
+    readonly deserialized: boolean,
     readonly replication = 1,
   ) {}
 
@@ -39,7 +42,12 @@ export class StorageLevel {
   }
 
   toString(): string {
-    const flags = [this.useDisk && 'disk', this.useMemory && 'memory', this.useOffHeap && 'offheap', this.deserialized && 'deserialized'];
+    const flags = [
+      this.useDisk && 'disk',
+      this.useMemory && 'memory',
+      this.useOffHeap && 'offheap',
+      this.deserialized && 'deserialized',
+    ];
     return `StorageLevel(${[...flags.filter(Boolean), `${this.replication} replicas`].join(', ')})`;
   }
 }

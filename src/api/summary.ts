@@ -37,13 +37,23 @@ export function summarized(plan: ParsedPlan, names: readonly string[]): ParsedPl
     const chosen = fields
       .map((each, i) => ({ ...each, column: source.columns[i] }))
       .filter(({ type }) => isNumeric(type) || type.kind === 'string');
-    if (chosen.length === 0) return localData([field('summary', STRING)], names.map((name) => [name]));
-    const aggregates = statistics.flatMap((statistic, row) => chosen.map(({ type, column }, i) => {
-      const asNumber: ParsedExpr = isNumeric(type) ? column : { kind: 'Cast', child: column, type: DOUBLE, isTry: true };
-      return named(cast(statistic(column, asNumber), STRING), `${row}_${i}`);
-    }));
+    if (chosen.length === 0)
+      return localData(
+        [field('summary', STRING)],
+        names.map((name) => [name]),
+      );
+    const aggregates = statistics.flatMap((statistic, row) =>
+      chosen.map(({ type, column }, i) => {
+        const asNumber: ParsedExpr = isNumeric(type) ? column : { kind: 'Cast', child: column, type: DOUBLE, isTry: true };
+        return named(cast(statistic(column, asNumber), STRING), `${row}_${i}`);
+      }),
+    );
     const rows: ParsedPlan = {
-      kind: 'Unpivot', ids: [], includeNulls: true, nameColumn: 'summary', valueColumns: chosen.map((_, i) => `_${i}`),
+      kind: 'Unpivot',
+      ids: [],
+      includeNulls: true,
+      nameColumn: 'summary',
+      valueColumns: chosen.map((_, i) => `_${i}`),
       sources: names.map((alias, row) => ({ alias, columns: chosen.map((_, i) => exactColumn(`${row}_${i}`)) })),
       child: aggregateAll(source.plan, aggregates),
     };

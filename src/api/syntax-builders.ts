@@ -47,7 +47,14 @@ export function splitName(name: string): string[] {
 }
 
 export function localData(schema: readonly Field[], rows: readonly (readonly Value[])[]): ParsedPlan {
-  return { kind: 'LocalData', schema, batch: batchOf(schema.map((field) => field.type), rows) };
+  return {
+    kind: 'LocalData',
+    schema,
+    batch: batchOf(
+      schema.map((field) => field.type),
+      rows,
+    ),
+  };
 }
 
 export function project(child: ParsedPlan, columns: readonly ParsedExpr[]): ParsedPlan {

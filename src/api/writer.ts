@@ -23,8 +23,12 @@ export interface SaveOptions extends ActionOptions {
 const MAX_BUCKETS = 100_000;
 
 const SAVE_MODES: ReadonlyMap<string, EngineSaveMode> = new Map([
-  ['append', 'append'], ['overwrite', 'overwrite'], ['ignore', 'ignore'],
-  ['error', 'errorifexists'], ['errorifexists', 'errorifexists'], ['default', 'errorifexists'],
+  ['append', 'append'],
+  ['overwrite', 'overwrite'],
+  ['ignore', 'ignore'],
+  ['error', 'errorifexists'],
+  ['errorifexists', 'errorifexists'],
+  ['default', 'errorifexists'],
 ]);
 
 /** `df.write`. A write is all or nothing: until it succeeds, its target is as it was. */
@@ -51,7 +55,8 @@ export class DataFrameWriter<T = Row> {
   /** What to do when the target exists. By default, fail. */
   mode(mode: SaveMode): this {
     const known = SAVE_MODES.get(requireString(mode, 'A save mode').toLowerCase());
-    if (!known) throw new PartitaError('INVALID_SAVE_MODE', `'${mode}' is not a save mode. Use append, overwrite, ignore or error.`);
+    if (!known)
+      throw new PartitaError('INVALID_SAVE_MODE', `'${mode}' is not a save mode. Use append, overwrite, ignore or error.`);
     this.#mode = known;
     return this;
   }
@@ -75,7 +80,8 @@ export class DataFrameWriter<T = Row> {
   /** Spreads the rows over `numBuckets` files by their hash. For `saveAsTable`, since only a table remembers it. */
   bucketBy(numBuckets: number, ...columns: ColumnNames<T>): this {
     this.#bucketBy = { count: requireInteger(numBuckets, 'The number of buckets', 1, MAX_BUCKETS), columns: toNames(columns) };
-    if (this.#bucketBy.columns.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'bucketBy() needs at least one column.');
+    if (this.#bucketBy.columns.length === 0)
+      throw new PartitaError('INVALID_PARAMETER_VALUE', 'bucketBy() needs at least one column.');
     return this;
   }
 
@@ -88,11 +94,18 @@ export class DataFrameWriter<T = Row> {
   /** Writes a folder of files, one for each partition of the DataFrame. */
   async save(path?: string, options?: SaveOptions): Promise<void> {
     const signal = this.#apply(options);
-    const { format = 'parquet', mode, partitionBy, buckets, options: { path: pathOption, ...formatOptions } } = this.#describe();
+    const {
+      format = 'parquet',
+      mode,
+      partitionBy,
+      buckets,
+      options: { path: pathOption, ...formatOptions },
+    } = this.#describe();
     if (path !== undefined && pathOption !== undefined) {
       throw new PartitaError('INVALID_OPTIONS', "Give a path or the option 'path', not both.");
     }
-    if (buckets) throw new PartitaError('UNSUPPORTED_FEATURE', 'Only a table remembers its buckets, so bucketBy() needs saveAsTable().');
+    if (buckets)
+      throw new PartitaError('UNSUPPORTED_FEATURE', 'Only a table remembers its buckets, so bucketBy() needs saveAsTable().');
     const target = requireString(path ?? pathOption, 'The path to write to');
     return this.#frame.act('save', { signal }, async (context) => {
       if (context.remote) {
@@ -105,11 +118,19 @@ export class DataFrameWriter<T = Row> {
     });
   }
 
-  csv(path: string, options?: SaveOptions): Promise<void> { return this.format('csv').save(path, options); }
-  json(path: string, options?: SaveOptions): Promise<void> { return this.format('json').save(path, options); }
-  parquet(path: string, options?: SaveOptions): Promise<void> { return this.format('parquet').save(path, options); }
+  csv(path: string, options?: SaveOptions): Promise<void> {
+    return this.format('csv').save(path, options);
+  }
+  json(path: string, options?: SaveOptions): Promise<void> {
+    return this.format('json').save(path, options);
+  }
+  parquet(path: string, options?: SaveOptions): Promise<void> {
+    return this.format('parquet').save(path, options);
+  }
   /** Takes one string column, and writes a line for each row. */
-  text(path: string, options?: SaveOptions): Promise<void> { return this.format('text').save(path, options); }
+  text(path: string, options?: SaveOptions): Promise<void> {
+    return this.format('text').save(path, options);
+  }
 
   /** Creates a table, or in mode 'append' adds to one, matching columns by name. */
   saveAsTable(name: string, options?: SaveOptions): Promise<void> {
@@ -137,11 +158,16 @@ export class DataFrameWriter<T = Row> {
   }
 
   #describe(): TableWrite {
-    if (this.#sortBy.length > 0 && !this.#bucketBy) throw new PartitaError('SORT_BY_WITHOUT_BUCKETING', 'sortBy() needs bucketBy().');
+    if (this.#sortBy.length > 0 && !this.#bucketBy)
+      throw new PartitaError('SORT_BY_WITHOUT_BUCKETING', 'sortBy() needs bucketBy().');
     return {
       purpose: this.#frame.purposeOf('save table'),
-      plan: this.#frame.plan, format: this.#format, mode: this.#mode, options: this.#options.toRecord(),
-      partitionBy: this.#partitionBy, buckets: this.#bucketBy && { ...this.#bucketBy, sortBy: this.#sortBy },
+      plan: this.#frame.plan,
+      format: this.#format,
+      mode: this.#mode,
+      options: this.#options.toRecord(),
+      partitionBy: this.#partitionBy,
+      buckets: this.#bucketBy && { ...this.#bucketBy, sortBy: this.#sortBy },
     };
   }
 }

@@ -30,7 +30,14 @@ async function namesInCatalog(statement: string, spark: SparkSession): Promise<s
   const tables = await spark.catalog.listTables().catch(() => []);
   const wanted = tables.filter((table) => table.isTemporary || words.has(table.name.toLowerCase()));
   // A view whose files have gone has no columns to offer.
-  const columns = await Promise.all(wanted.map(({ name }) => spark.table(`\`${name.replaceAll('`', '``')}\``).columns().catch(() => [])));
+  const columns = await Promise.all(
+    wanted.map(({ name }) =>
+      spark
+        .table(`\`${name.replaceAll('`', '``')}\``)
+        .columns()
+        .catch(() => []),
+    ),
+  );
   return [...tables.map((table) => table.name), ...columns.flat()];
 }
 

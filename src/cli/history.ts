@@ -16,7 +16,9 @@ export class History {
 
   constructor() {
     this.withFile((path) => {
-      const lines = readFileSync(path, 'utf8').split('\n').filter((line) => line !== '');
+      const lines = readFileSync(path, 'utf8')
+        .split('\n')
+        .filter((line) => line !== '');
       const kept = lines.slice(-MAX_ENTRIES);
       this.entries.push(...kept.map(printable).reverse());
       if (lines.length > 2 * MAX_ENTRIES) writeFileSync(path, `${kept.join('\n')}\n`);

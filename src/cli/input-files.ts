@@ -21,8 +21,14 @@ export interface InputOptions {
 }
 
 const EXTENSIONS: ReadonlyMap<string, Exclude<InputFormat, 'text'>> = new Map([
-  ['csv', 'csv'], ['tsv', 'tsv'], ['json', 'json'], ['jsonl', 'json'], ['ndjson', 'json'], ['parquet', 'parquet'],
-  ['arrow', 'arrow'], ['feather', 'arrow'],
+  ['csv', 'csv'],
+  ['tsv', 'tsv'],
+  ['json', 'json'],
+  ['jsonl', 'json'],
+  ['ndjson', 'json'],
+  ['parquet', 'parquet'],
+  ['arrow', 'arrow'],
+  ['feather', 'arrow'],
 ]);
 
 const STDIN_PATHS = ['-', '/dev/stdin'];
@@ -37,7 +43,11 @@ export class InputFiles {
   private readonly viewNames = new Map<string, string>();
   private stdinFolder: string | undefined;
 
-  constructor(private readonly spark: SparkSession, private readonly options: InputOptions, private readonly hasStdin: boolean) {}
+  constructor(
+    private readonly spark: SparkSession,
+    private readonly options: InputOptions,
+    private readonly hasStdin: boolean,
+  ) {}
 
   /** Makes the views that a statement needs, and returns it with their names in place of the paths. */
   async bind(statement: string, signal: AbortSignal): Promise<string> {
@@ -77,12 +87,16 @@ export class InputFiles {
   }
 
   private async createView(name: string, path: string): Promise<void> {
-    const format = this.options.inputFormat
-      ?? (this.spark.isRemote ? remoteFormat(path) : await detectFormat(path, accessCheck(this.spark.state.settings)));
+    const format =
+      this.options.inputFormat ??
+      (this.spark.isRemote ? remoteFormat(path) : await detectFormat(path, accessCheck(this.spark.state.settings)));
     const reader = this.spark.read.format(format === 'tsv' ? 'csv' : format);
     if (format === 'csv' || format === 'tsv') reader.options({ header: true, inferSchema: true });
     if (format === 'tsv') reader.option('sep', '\t');
-    reader.options(this.options.inputOption ?? {}).load(path).createOrReplaceTempView(name);
+    reader
+      .options(this.options.inputOption ?? {})
+      .load(path)
+      .createOrReplaceTempView(name);
   }
 }
 

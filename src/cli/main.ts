@@ -7,7 +7,9 @@ import { exitStatusOf, reportError, reportWarnings } from './report.js';
 const USAGE_STATUS = 2;
 
 // SQL that starts with a comment would be taken for an option.
-const args = process.argv.slice(2).map((word, _, [command]) => (command === 'sql' && /^--[^=]*\s/.test(word) ? ` ${word}` : word));
+const args = process.argv
+  .slice(2)
+  .map((word, _, [command]) => (command === 'sql' && /^--[^=]*\s/.test(word) ? ` ${word}` : word));
 
 reportWarnings();
 try {

@@ -36,7 +36,10 @@ export class OutputFile {
       throw new PartitaError('PATH_NOT_FOUND', `The folder ${dirname(given)} does not exist.`);
     }
     if (!format) {
-      throw new PartitaError('DATA_SOURCE_NOT_FOUND', `The extension of ${given} names no format. Add --format ${FILE_FORMATS.join('|')}.`);
+      throw new PartitaError(
+        'DATA_SOURCE_NOT_FOUND',
+        `The extension of ${given} names no format. Add --format ${FILE_FORMATS.join('|')}.`,
+      );
     }
     this.format = format === 'tsv' ? 'csv' : format;
     this.options = {

@@ -33,7 +33,11 @@ type BatchPrinter = (batch: Batch, isLast: boolean) => string | Buffer;
 /** A table needs its rows before it can size its columns, so a longer result is several tables. */
 const TABLE_ROWS = 10_000;
 
-export async function printResult(result: Result, options: PrintOptions, signal: AbortSignal): Promise<{ rows: number; hasMore: boolean }> {
+export async function printResult(
+  result: Result,
+  options: PrintOptions,
+  signal: AbortSignal,
+): Promise<{ rows: number; hasMore: boolean }> {
   const print = await printerFor(result, options);
   let [rows, hasMore] = [0, false];
   for await (const batch of result.batches) {
@@ -50,16 +54,29 @@ export async function printResult(result: Result, options: PrintOptions, signal:
 /** Waiting for a slow reader holds the query back. Only a terminal needs protecting: a pipe gets the data as it is. */
 async function write(output: string | Buffer, signal: AbortSignal): Promise<void> {
   const { stdout } = process;
-  if (output.length > 0 && !stdout.write(stdout.isTTY ? printable(output.toString()) : output)) await once(stdout, 'drain', { signal });
+  if (output.length > 0 && !stdout.write(stdout.isTTY ? printable(output.toString()) : output))
+    await once(stdout, 'drain', { signal });
 }
 
 async function printerFor(result: Result, { format, header }: PrintOptions): Promise<BatchPrinter> {
   const { fields, settings } = result;
   switch (format) {
-    case 'table': return tablePrinter(result);
-    case 'text': return (batch) => rowsOf(batch, fields.map(({ type }) => type)).map((row) => `${row.join('\t')}\n`).join('');
+    case 'table':
+      return tablePrinter(result);
+    case 'text':
+      return (batch) =>
+        rowsOf(
+          batch,
+          fields.map(({ type }) => type),
+        )
+          .map((row) => `${row.join('\t')}\n`)
+          .join('');
     case 'json': {
-      templateOf(fields.map(({ name }) => name), 'Each row', 'Rename one with AS.'); // Refuses a key that comes twice.
+      templateOf(
+        fields.map(({ name }) => name),
+        'Each row',
+        'Rename one with AS.',
+      ); // Refuses a key that comes twice.
       const options = jsonOptions({ ignorenullfields: 'false' }, settings, 'file');
       return writerPrinter((target) => new JsonWriter(target, fields, options));
     }

@@ -44,8 +44,11 @@ export function createProgram(): Command {
     .option('-f, --file <path>', 'read the statements from a file')
     .option('-o, --output <path>', 'write the last result to one file, in the format that its extension names')
     .option('--overwrite', 'let --output replace a file')
-    .addOption(new Option('--format <format>', 'the format of results (default: table on a terminal, else csv)')
-      .choices([...new Set([...PRINT_FORMATS, ...FILE_FORMATS])]))
+    .addOption(
+      new Option('--format <format>', 'the format of results (default: table on a terminal, else csv)').choices([
+        ...new Set([...PRINT_FORMATS, ...FILE_FORMATS]),
+      ]),
+    )
     .action((text: string | undefined, options: SqlOptions, command: Command) => {
       const mistake = sqlUsageMistake(text, options);
       return mistake ? command.error(`error: ${mistake}`) : runSqlCommand(text, options);
@@ -59,10 +62,15 @@ export function createProgram(): Command {
     .action(submit);
   for (const flag of CLUSTER_FLAGS) submitCommand.addOption(new Option(flag).hideHelp());
 
-  program.command('ui')
+  program
+    .command('ui')
     .description('serve the web UI from event logs, or save a run as one HTML file')
     .argument('<path>', 'a folder of event logs, or one log')
-    .addOption(new Option('--port <port>', 'on 127.0.0.1; 0 takes any that is free (default: 4040)').argParser(parsePort).conflicts('save'))
+    .addOption(
+      new Option('--port <port>', 'on 127.0.0.1; 0 takes any that is free (default: 4040)')
+        .argParser(parsePort)
+        .conflicts('save'),
+    )
     .option('--save <file>', 'write the newest run to this file, and serve nothing')
     .action(async (path: string, { port, save }: { port?: number; save?: string }) => {
       if (save !== undefined) saveRunAsHtml(path, save);
@@ -74,7 +82,8 @@ export function createProgram(): Command {
 
 function sqlUsageMistake(text: string | undefined, { file, output, format, maxRows }: SqlOptions): string | undefined {
   if (text !== undefined && file !== undefined) return 'give the statements or --file, not both';
-  if (text === undefined && file === undefined && process.stdin.isTTY) return 'give the statements, or --file. `partita` starts a shell';
+  if (text === undefined && file === undefined && process.stdin.isTTY)
+    return 'give the statements, or --file. `partita` starts a shell';
   if (output !== undefined && maxRows !== undefined) return '--output writes every row: use LIMIT in place of --max-rows';
   const formats: readonly string[] = output === undefined ? PRINT_FORMATS : FILE_FORMATS;
   if (format === undefined || formats.includes(format)) return undefined;
@@ -84,7 +93,9 @@ function sqlUsageMistake(text: string | undefined, { file, output, format, maxRo
 function withSessionOptions(command: Command): Command {
   return command
     .option('--master <master>', 'local[N] for N threads (default: local[*])')
-    .addOption(new Option('--remote <address>', 'run on a Spark cluster, such as sc://host:15002').conflicts(['master', 'driverMemory']))
+    .addOption(
+      new Option('--remote <address>', 'run on a Spark cluster, such as sc://host:15002').conflicts(['master', 'driverMemory']),
+    )
     .option('--driver-memory <size>', "the limit on the engine's memory, such as 4g")
     .option('--name <name>', "the application's name")
     .option('-c, --conf <key=value>', 'a setting; repeat it for more', addPair)

@@ -30,7 +30,7 @@ export function exitStatusOf(error: unknown): number {
 }
 
 function interruptOf(error: unknown): Interrupt | undefined {
-  const reason = error instanceof PartitaError ? error.cause : (error as Error | undefined)?.cause ?? error;
+  const reason = error instanceof PartitaError ? error.cause : ((error as Error | undefined)?.cause ?? error);
   return reason instanceof Interrupt ? reason : undefined;
 }
 

@@ -12,7 +12,10 @@ export interface SessionOptions {
 /** As in spark-submit, a flag of its own beats --conf, which beats the properties file. */
 export function configOf({ master, remote, driverMemory, name, conf, propertiesFile }: SessionOptions): Record<string, string> {
   const flags = Object.entries({
-    'spark.master': master, 'spark.remote': remote, 'spark.driver.memory': driverMemory, 'spark.app.name': name,
+    'spark.master': master,
+    'spark.remote': remote,
+    'spark.driver.memory': driverMemory,
+    'spark.app.name': name,
   });
   const given = flags.filter((flag): flag is [string, string] => flag[1] !== undefined);
   const properties = propertiesFile === undefined ? {} : readProperties(propertiesFile);
@@ -21,7 +24,9 @@ export function configOf({ master, remote, driverMemory, name, conf, propertiesF
 
 /** A key and its value on each line, with space, `=` or `:` between them. `#` and `!` start a comment. */
 function readProperties(path: string): Record<string, string> {
-  const lines = readFileSync(path, 'utf8').split('\n').map((line) => line.trim());
+  const lines = readFileSync(path, 'utf8')
+    .split('\n')
+    .map((line) => line.trim());
   const pairs = lines.map((line) => /^([^#!\s=:][^\s=:]*)\s*[=:]?\s*(.*)$/.exec(line)).filter((match) => match !== null);
   return Object.fromEntries(pairs.map(([, key, value]) => [key, value]));
 }

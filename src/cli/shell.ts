@@ -123,7 +123,8 @@ class Shell {
   private interrupt(): void {
     this.waitingLines.length = 0;
     this.unfinished = '';
-    if (!this.isClosed && this.terminal.line !== '') for (const name of ['e', 'u']) this.terminal.write(null, { ctrl: true, name });
+    if (!this.isClosed && this.terminal.line !== '')
+      for (const name of ['e', 'u']) this.terminal.write(null, { ctrl: true, name });
     if (this.running) return this.running.abort(new Interrupt('SIGINT'));
     tell('^C');
     this.prompt();

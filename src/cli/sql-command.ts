@@ -16,12 +16,15 @@ export interface SqlOptions extends QueryOptions {
 export async function runSqlCommand(argument: string | undefined, options: SqlOptions): Promise<void> {
   const file = options.file === '-' ? undefined : options.file;
   const given = argument ?? (file === undefined ? undefined : readFileSync(file, 'utf8'));
-  const script = given ?? await readText(process.stdin);
+  const script = given ?? (await readText(process.stdin));
   const { finished, unfinished } = splitStatements(script);
   const statements = unfinished ? [...finished, unfinished] : finished;
   const output = options.output === undefined ? undefined : new OutputFile(options.output, options);
   if (output && statements.length === 0) statements.push({ text: script, offset: 0 }); // Fails as empty.
-  const runner = new SqlRunner({ ...options, format: output ? undefined : options.format }, given !== undefined && !process.stdin.isTTY);
+  const runner = new SqlRunner(
+    { ...options, format: output ? undefined : options.format },
+    given !== undefined && !process.stdin.isTTY,
+  );
 
   // Cancelling leaves no spills or half-written files. A second signal ends the process as usual.
   const controller = new AbortController();

@@ -27,7 +27,10 @@ export class SqlRunner {
   private readonly inputs: InputFiles;
 
   /** `hasStdin` says whether standard input is there to be read as a table. */
-  constructor(private readonly options: QueryOptions, hasStdin: boolean) {
+  constructor(
+    private readonly options: QueryOptions,
+    hasStdin: boolean,
+  ) {
     this.spark = SparkSession.builder().config(configOf(options)).create();
     this.inputs = new InputFiles(this.spark, options, hasStdin);
     this.format = options.format as PrintFormat | undefined;
@@ -39,7 +42,7 @@ export class SqlRunner {
     const frame = await this.start(statement, signal);
     const { isTTY } = process.stdout;
     const isPlan = /^explain\b/i.test(statement) && (this.format ?? 'table') === 'table';
-    const format = isPlan ? 'text' : this.format ?? (isTTY ? 'table' : 'csv');
+    const format = isPlan ? 'text' : (this.format ?? (isTTY ? 'table' : 'csv'));
     const maxRows = this.maxRows ?? (isTTY && format === 'table' ? MAX_TERMINAL_ROWS : Infinity);
     // One more row tells whether any were left out.
     return withResult(maxRows < MAX_LIMIT ? frame.limit(maxRows + 1) : frame, signal, async (result) => {

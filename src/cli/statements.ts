@@ -43,7 +43,19 @@ export function onOneLine(text: string): string | undefined {
 
 /** In these calls, FROM separates arguments. */
 const CALLS_WITH_FROM = new Set(['EXTRACT', 'OVERLAY', 'SUBSTR', 'SUBSTRING', 'TRIM']);
-const ENDS_TABLE_LIST = new Set(['SELECT', 'VALUES', 'WHERE', 'GROUP', 'HAVING', 'WINDOW', 'ORDER', 'SORT', 'CLUSTER', 'DISTRIBUTE', '|>']);
+const ENDS_TABLE_LIST = new Set([
+  'SELECT',
+  'VALUES',
+  'WHERE',
+  'GROUP',
+  'HAVING',
+  'WINDOW',
+  'ORDER',
+  'SORT',
+  'CLUSTER',
+  'DISTRIBUTE',
+  '|>',
+]);
 
 /** The tokens that stand where the name of a table that is read would. */
 export function tableTokens(text: string): IToken[] {

@@ -12,9 +12,27 @@ import { configOf, type SessionOptions } from './session-options.js';
 /** What spark-submit takes for a cluster or a JVM. They are accepted so that an existing command line still runs. */
 export const CLUSTER_FLAGS = [
   ...[
-    'archives', 'class', 'deploy-mode', 'driver-class-path', 'driver-cores', 'driver-java-options', 'driver-library-path',
-    'exclude-packages', 'executor-cores', 'executor-memory', 'files', 'jars', 'keytab', 'num-executors', 'packages', 'principal',
-    'proxy-user', 'py-files', 'queue', 'repositories', 'total-executor-cores',
+    'archives',
+    'class',
+    'deploy-mode',
+    'driver-class-path',
+    'driver-cores',
+    'driver-java-options',
+    'driver-library-path',
+    'exclude-packages',
+    'executor-cores',
+    'executor-memory',
+    'files',
+    'jars',
+    'keytab',
+    'num-executors',
+    'packages',
+    'principal',
+    'proxy-user',
+    'py-files',
+    'queue',
+    'repositories',
+    'total-executor-cores',
   ].map((name) => `--${name} <value>`),
   '--supervise',
 ];
@@ -28,10 +46,13 @@ const HINTS: Readonly<Partial<Record<string, string>>> = {
 export function submit(program: string, args: string[], options: SessionOptions, command: Command): void {
   if (program.startsWith('-')) command.error(`error: unknown option '${program}'`);
   const path = resolve(program);
-  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) throw new PartitaError('PATH_NOT_FOUND', `There is no program at ${path}.`);
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile())
+    throw new PartitaError('PATH_NOT_FOUND', `There is no program at ${path}.`);
   for (const option of command.options) {
     if (!CLUSTER_FLAGS.includes(option.flags) || command.getOptionValue(option.attributeName()) === undefined) continue;
-    tell(`warning: ${option.long} has no effect: partita runs in one process, with no cluster or JVM.${HINTS[option.long!] ?? ''}`);
+    tell(
+      `warning: ${option.long} has no effect: partita runs in one process, with no cluster or JVM.${HINTS[option.long!] ?? ''}`,
+    );
   }
   process.env[SUBMITTED_CONFIG_VARIABLE] = JSON.stringify(configOf(options));
   // Commander leaves our `--` among the arguments when it follows an option of the program's.

@@ -47,7 +47,12 @@ export function classOf<T extends TypedArray>(array: T): ArrayClass<T> {
   return array.constructor as ArrayClass<T>;
 }
 
-export function allocateFilled<T extends FixedArray>(allocator: Allocator, kind: ArrayClass<T>, length: number, value: number): T {
+export function allocateFilled<T extends FixedArray>(
+  allocator: Allocator,
+  kind: ArrayClass<T>,
+  length: number,
+  value: number,
+): T {
   return allocator.allocate(kind, length).fill(value, 0, length) as T;
 }
 

@@ -4,8 +4,18 @@ import { StringsBuilder } from './strings-builder.js';
 import { childTypes, storageOf, type DataType } from './types.js';
 import type { Value } from './value.js';
 import {
-  bytesVector, fixedVector, listVector, structVector, writeWide,
-  type Batch, type BytesVector, type FixedArray, type FixedVector, type ListVector, type StructVector, type Vector,
+  bytesVector,
+  fixedVector,
+  listVector,
+  structVector,
+  writeWide,
+  type Batch,
+  type BytesVector,
+  type FixedArray,
+  type FixedVector,
+  type ListVector,
+  type StructVector,
+  type Vector,
 } from './vector.js';
 
 /** Grows a vector by copying values or other vectors' rows into it. */
@@ -13,7 +23,10 @@ export abstract class VectorBuilder {
   length = 0;
   protected nulls: Uint8Array | null = null;
 
-  constructor(protected readonly allocator: Allocator, protected capacity: number) {}
+  constructor(
+    protected readonly allocator: Allocator,
+    protected capacity: number,
+  ) {}
 
   append(value: Value): void {
     const row = this.reserve(1);
@@ -152,7 +165,11 @@ export class BytesBuilder extends VectorBuilder {
 class ListBuilder extends VectorBuilder {
   private offsets: Int32Array;
 
-  constructor(private readonly child: VectorBuilder, allocator: Allocator, capacity: number) {
+  constructor(
+    private readonly child: VectorBuilder,
+    allocator: Allocator,
+    capacity: number,
+  ) {
     super(allocator, capacity);
     this.offsets = allocator.allocate(Int32Array, capacity + 1);
     this.offsets[0] = 0;
@@ -179,7 +196,11 @@ class ListBuilder extends VectorBuilder {
 
 /** The child rows under the chosen rows of a list. Fills in `offsets[1..count]`, going on from `offsets[0]`. */
 export function childRowsOf(
-  vector: ListVector, rows: Int32Array | null, count: number, offsets: Int32Array, allocator: Allocator,
+  vector: ListVector,
+  rows: Int32Array | null,
+  count: number,
+  offsets: Int32Array,
+  allocator: Allocator,
 ): Int32Array {
   for (let i = 0; i < count; i++) {
     const row = rows ? rows[i] : i;
@@ -195,12 +216,20 @@ export function childRowsOf(
 }
 
 class StructBuilder extends VectorBuilder {
-  constructor(private readonly children: readonly VectorBuilder[], allocator: Allocator, capacity: number) {
+  constructor(
+    private readonly children: readonly VectorBuilder[],
+    allocator: Allocator,
+    capacity: number,
+  ) {
     super(allocator, capacity);
   }
 
   finish(): Vector {
-    return structVector(this.length, this.children.map((child) => child.finish()), this.nulls);
+    return structVector(
+      this.length,
+      this.children.map((child) => child.finish()),
+      this.nulls,
+    );
   }
 
   protected resize(): void {}
@@ -217,13 +246,19 @@ class StructBuilder extends VectorBuilder {
 export function builderFor(type: DataType, allocator: Allocator = HEAP, capacity = 16): VectorBuilder {
   const children = childTypes(type).map((childType) => builderFor(childType, allocator, capacity));
   switch (storageOf(type)) {
-    case 'boolean': return new FixedBuilder(Uint8Array, allocator, capacity);
-    case 'int32': return new FixedBuilder(Int32Array, allocator, capacity);
+    case 'boolean':
+      return new FixedBuilder(Uint8Array, allocator, capacity);
+    case 'int32':
+      return new FixedBuilder(Int32Array, allocator, capacity);
     case 'float64':
-    case 'exact': return new FixedBuilder(Float64Array, allocator, capacity);
-    case 'bytes': return new BytesBuilder(allocator, capacity);
-    case 'list': return new ListBuilder(children[0], allocator, capacity);
-    case 'struct': return new StructBuilder(children, allocator, capacity);
+    case 'exact':
+      return new FixedBuilder(Float64Array, allocator, capacity);
+    case 'bytes':
+      return new BytesBuilder(allocator, capacity);
+    case 'list':
+      return new ListBuilder(children[0], allocator, capacity);
+    case 'struct':
+      return new StructBuilder(children, allocator, capacity);
   }
 }
 
@@ -259,7 +294,11 @@ export function vectorOf(type: DataType, values: readonly Value[], allocator: Al
 
 /** A batch, or its rows `rows[0..count)`. It shares no memory with the original. */
 export function copyBatch(
-  batch: Batch, types: readonly DataType[], allocator: Allocator, rows: Int32Array | null = null, count = batch.length,
+  batch: Batch,
+  types: readonly DataType[],
+  allocator: Allocator,
+  rows: Int32Array | null = null,
+  count = batch.length,
 ): Batch {
   const builder = new BatchBuilder(types, allocator, count);
   builder.appendBatch(batch, rows, count);

@@ -58,7 +58,14 @@ function compareValues(left: Vector, right: Vector, type: DataType): RowComparat
  * Keeps the pairs `(leftRows[i], rightRows[i])` whose rows are equal, moving them to the front of both arrays, and
  * returns how many there are. NULL equals NULL.
  */
-export function keepEqual(left: Vector, right: Vector, type: DataType, leftRows: Int32Array, rightRows: Int32Array, count: number): number {
+export function keepEqual(
+  left: Vector,
+  right: Vector,
+  type: DataType,
+  leftRows: Int32Array,
+  rightRows: Int32Array,
+  count: number,
+): number {
   if (left.layout === 'bytes') return keepEqualBytes(left, right as BytesVector, leftRows, rightRows, count);
   if (left.layout === 'fixed' && !left.wide && !(right as FixedVector).wide) {
     return keepEqualNumbers(left, right as FixedVector, leftRows, rightRows, count);
@@ -73,7 +80,13 @@ export function keepEqual(left: Vector, right: Vector, type: DataType, leftRows:
   return kept;
 }
 
-function keepEqualNumbers(left: FixedVector, right: FixedVector, leftRows: Int32Array, rightRows: Int32Array, count: number): number {
+function keepEqualNumbers(
+  left: FixedVector,
+  right: FixedVector,
+  leftRows: Int32Array,
+  rightRows: Int32Array,
+  count: number,
+): number {
   const { values: x, nulls: leftNulls } = left;
   const { values: y, nulls: rightNulls } = right;
   let kept = 0;
@@ -88,7 +101,13 @@ function keepEqualNumbers(left: FixedVector, right: FixedVector, leftRows: Int32
   return kept;
 }
 
-function keepEqualBytes(left: BytesVector, right: BytesVector, leftRows: Int32Array, rightRows: Int32Array, count: number): number {
+function keepEqualBytes(
+  left: BytesVector,
+  right: BytesVector,
+  leftRows: Int32Array,
+  rightRows: Int32Array,
+  count: number,
+): number {
   const { strings: x, codes: leftCodes, nulls: leftNulls } = left;
   const { strings: y, codes: rightCodes, nulls: rightNulls } = right;
   const [xWords, yWords] = [wordsOf(x.data), wordsOf(y.data)];
@@ -102,7 +121,8 @@ function keepEqualBytes(left: BytesVector, right: BytesVector, leftRows: Int32Ar
       const xEntry = leftCodes ? leftCodes[a] : a;
       const yEntry = rightCodes ? rightCodes[b] : b;
       const length = x.ends[xEntry] - x.starts[xEntry];
-      if (length !== y.ends[yEntry] - y.starts[yEntry] || !sameBytes(xWords, x.starts[xEntry], yWords, y.starts[yEntry], length)) continue;
+      if (length !== y.ends[yEntry] - y.starts[yEntry] || !sameBytes(xWords, x.starts[xEntry], yWords, y.starts[yEntry], length))
+        continue;
     }
     leftRows[kept] = a;
     rightRows[kept++] = b;

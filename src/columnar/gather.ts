@@ -11,7 +11,12 @@ export function gather(vector: Vector, rows: Int32Array, count: number, allocato
   switch (vector.layout) {
     case 'fixed': {
       const wide = vector.wide && gatherWide(vector.wide, rows, count, allocator.allocate(BigInt64Array, 2 * count));
-      return fixedVector(count, gatherValues(vector.values, rows, count, allocator.allocate(classOf(vector.values), count)), nulls, wide);
+      return fixedVector(
+        count,
+        gatherValues(vector.values, rows, count, allocator.allocate(classOf(vector.values), count)),
+        nulls,
+        wide,
+      );
     }
     case 'bytes': {
       const codes = allocator.allocate(Int32Array, count);
@@ -25,7 +30,12 @@ export function gather(vector: Vector, rows: Int32Array, count: number, allocato
       const childRows = childRowsOf(vector, rows, count, offsets, allocator);
       return listVector(count, offsets, gather(vector.child, childRows, offsets[count], allocator), nulls);
     }
-    case 'struct': return structVector(count, vector.children.map((child) => gather(child, rows, count, allocator)), nulls);
+    case 'struct':
+      return structVector(
+        count,
+        vector.children.map((child) => gather(child, rows, count, allocator)),
+        nulls,
+      );
   }
 }
 
@@ -40,14 +50,25 @@ export function slice(vector: Vector, start: number, end: number): Vector {
   const nulls = vector.nulls && vector.nulls.subarray(start, end);
   switch (vector.layout) {
     case 'fixed':
-      return fixedVector(length, vector.values.subarray(start, end), nulls, vector.wide && vector.wide.subarray(2 * start, 2 * end));
+      return fixedVector(
+        length,
+        vector.values.subarray(start, end),
+        nulls,
+        vector.wide && vector.wide.subarray(2 * start, 2 * end),
+      );
     case 'bytes': {
       if (vector.codes) return bytesVector(length, vector.strings, nulls, vector.codes.subarray(start, end));
       const { data, starts, ends } = vector.strings;
       return bytesVector(length, stringsOf(length, data, starts.subarray(start, end), ends.subarray(start, end)), nulls);
     }
-    case 'list': return listVector(length, vector.offsets.subarray(start, end + 1), vector.child, nulls);
-    case 'struct': return structVector(length, vector.children.map((child) => slice(child, start, end)), nulls);
+    case 'list':
+      return listVector(length, vector.offsets.subarray(start, end + 1), vector.child, nulls);
+    case 'struct':
+      return structVector(
+        length,
+        vector.children.map((child) => slice(child, start, end)),
+        nulls,
+      );
   }
 }
 

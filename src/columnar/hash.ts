@@ -16,7 +16,13 @@ export function mix(hash: number, word: number): number {
 }
 
 /** Writes each row's hash to `hashes`. Use its high bits: they are the well-mixed ones. */
-export function hashRows(keys: readonly Vector[], types: readonly DataType[], count: number, hashes: Int32Array, words: Int32Array): void {
+export function hashRows(
+  keys: readonly Vector[],
+  types: readonly DataType[],
+  count: number,
+  hashes: Int32Array,
+  words: Int32Array,
+): void {
   hashes.fill(0, 0, count);
   for (const [i, key] of keys.entries()) {
     const source = wordsFor(key, types[i], count, words);
@@ -37,14 +43,19 @@ function mixNullable(words: Int32Array, nulls: Uint8Array, count: number, hashes
 function wordsFor(key: Vector, type: DataType, count: number, words: Int32Array): Int32Array {
   const { values } = key as FixedVector;
   switch (storageOf(type)) {
-    case 'int32': return values as Int32Array;
+    case 'int32':
+      return values as Int32Array;
     case 'boolean':
       words.set(values.subarray(0, count));
       return words;
-    case 'exact': return exactWords(key as FixedVector<Float64Array>, count, words);
-    case 'float64': return doubleWords(values as Float64Array, count, words);
-    case 'bytes': return stringWords(key as BytesVector, count, words);
-    default: return nestedWords(key, type, count, words);
+    case 'exact':
+      return exactWords(key as FixedVector<Float64Array>, count, words);
+    case 'float64':
+      return doubleWords(values as Float64Array, count, words);
+    case 'bytes':
+      return stringWords(key as BytesVector, count, words);
+    default:
+      return nestedWords(key, type, count, words);
   }
 }
 

@@ -37,7 +37,8 @@ export function murmur3Long(value: Exact, seed: number): number {
 export function murmur3Bytes(data: Uint8Array, start: number, end: number, seed: number): number {
   let hash = seed;
   let at = start;
-  for (; at + 4 <= end; at += 4) hash = absorb(hash, data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24));
+  for (; at + 4 <= end; at += 4)
+    hash = absorb(hash, data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24));
   for (; at < end; at++) hash = absorb(hash, (data[at] << 24) >> 24);
   return finalize(hash, end - start);
 }

@@ -3,17 +3,61 @@
  * It reads characters, not SQL tokens: the `>>` that ends a nested type is not a shift.
  */
 import { PartitaError, unsupported, type Condition, type Span } from '../common/errors.js';
-import { commentEnd, QUOTED_NAME_PATTERN, SPACE_PATTERN, STRING_PATTERN, unquoteName, unquoteString } from '../common/sql-text.js';
 import {
-  arrayOf, BIGINT, BINARY, BOOLEAN, CALENDAR_INTERVAL, DATE, decimal, DOUBLE, FLOAT, INT, mapOf, MAX_PRECISION, SMALLINT, STRING, structOf,
-  TIMESTAMP, TIMESTAMP_NTZ, TINYINT, VOID, type DataType, type Field,
+  commentEnd,
+  QUOTED_NAME_PATTERN,
+  SPACE_PATTERN,
+  STRING_PATTERN,
+  unquoteName,
+  unquoteString,
+} from '../common/sql-text.js';
+import {
+  arrayOf,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  CALENDAR_INTERVAL,
+  DATE,
+  decimal,
+  DOUBLE,
+  FLOAT,
+  INT,
+  mapOf,
+  MAX_PRECISION,
+  SMALLINT,
+  STRING,
+  structOf,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  TINYINT,
+  VOID,
+  type DataType,
+  type Field,
 } from './types.js';
 
-const PLAIN_TYPES: ReadonlyMap<string, DataType> = new Map(Object.entries({
-  boolean: BOOLEAN, tinyint: TINYINT, byte: TINYINT, smallint: SMALLINT, short: SMALLINT, int: INT, integer: INT,
-  bigint: BIGINT, long: BIGINT, float: FLOAT, real: FLOAT, double: DOUBLE, date: DATE, timestamp: TIMESTAMP,
-  timestamp_ltz: TIMESTAMP, timestamp_ntz: TIMESTAMP_NTZ, string: STRING, binary: BINARY, void: VOID,
-}));
+const PLAIN_TYPES: ReadonlyMap<string, DataType> = new Map(
+  Object.entries({
+    boolean: BOOLEAN,
+    tinyint: TINYINT,
+    byte: TINYINT,
+    smallint: SMALLINT,
+    short: SMALLINT,
+    int: INT,
+    integer: INT,
+    bigint: BIGINT,
+    long: BIGINT,
+    float: FLOAT,
+    real: FLOAT,
+    double: DOUBLE,
+    date: DATE,
+    timestamp: TIMESTAMP,
+    timestamp_ltz: TIMESTAMP,
+    timestamp_ntz: TIMESTAMP_NTZ,
+    string: STRING,
+    binary: BINARY,
+    void: VOID,
+  }),
+);
 
 const INTERVAL_FIELDS = [
   { kind: 'year_month_interval', fields: ['year', 'month'] },
@@ -30,12 +74,16 @@ class TypeReader {
   private start = 0;
 
   /** `end` is where the last piece that was read ends. */
-  constructor(private readonly text: string, public end: number) {
+  constructor(
+    private readonly text: string,
+    public end: number,
+  ) {
     this.advance();
   }
 
   type(depth = 0): DataType {
-    if (depth > MAX_TYPE_DEPTH) throw this.error('FAILED_TO_PARSE_TOO_COMPLEX', `A type may nest ${MAX_TYPE_DEPTH} levels at most.`);
+    if (depth > MAX_TYPE_DEPTH)
+      throw this.error('FAILED_TO_PARSE_TOO_COMPLEX', `A type may nest ${MAX_TYPE_DEPTH} levels at most.`);
     const start = this.start;
     const name = this.name('a data type').toLowerCase();
     if (name === 'array' || name === 'map' || name === 'struct') return this.nestedType(name, depth + 1);
@@ -86,7 +134,8 @@ class TypeReader {
     this.advance();
     if (!this.accept('to')) return { kind: family.kind, start, end: start } as DataType;
     const end = this.next.toLowerCase();
-    if (family.fields.indexOf(end) <= family.fields.indexOf(start)) throw this.syntaxError(`a smaller unit of the same kind as ${start}`);
+    if (family.fields.indexOf(end) <= family.fields.indexOf(start))
+      throw this.syntaxError(`a smaller unit of the same kind as ${start}`);
     this.advance();
     return { kind: family.kind, start, end } as DataType;
   }
@@ -139,7 +188,10 @@ class TypeReader {
   }
 
   private syntaxError(expected: string): PartitaError {
-    return this.error('PARSE_SYNTAX_ERROR', `Expected ${expected}, but found ${this.next === '' ? 'the end' : `'${this.next}'`}.`);
+    return this.error(
+      'PARSE_SYNTAX_ERROR',
+      `Expected ${expected}, but found ${this.next === '' ? 'the end' : `'${this.next}'`}.`,
+    );
   }
 
   private error(condition: Condition, reason: string): PartitaError {
@@ -155,11 +207,13 @@ function sizedType(name: string, sizes: readonly number[], span: Span): DataType
     if (precision > MAX_PRECISION) {
       throw new PartitaError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', `A decimal has ${MAX_PRECISION} digits at most.`, span);
     }
-    if (scale > precision) throw new PartitaError('UNSUPPORTED_DATATYPE', 'A decimal\'s scale cannot be above its precision.', span);
+    if (scale > precision)
+      throw new PartitaError('UNSUPPORTED_DATATYPE', "A decimal's scale cannot be above its precision.", span);
     return decimal(precision, scale);
   }
   if (['char', 'character', 'varchar'].includes(name) && sizes.length <= 1) {
-    if (sizes.length === 0) throw new PartitaError('DATATYPE_MISSING_SIZE', `Give a length, as in ${name.toUpperCase()}(10).`, span);
+    if (sizes.length === 0)
+      throw new PartitaError('DATATYPE_MISSING_SIZE', `Give a length, as in ${name.toUpperCase()}(10).`, span);
     return { kind: 'string', bound: { length: sizes[0], padded: name !== 'varchar' } };
   }
   if (['variant', 'time', 'geometry', 'geography'].includes(name)) throw unsupported(`the ${name.toUpperCase()} type`, span);

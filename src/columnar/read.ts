@@ -31,7 +31,8 @@ function nonNullReader(vector: Vector, type: DataType): ValueReader {
       if (storageOf(type) === 'boolean') return (row) => values[row] !== 0;
       return vector.wide ? (row) => exactAt(vector, row) : (row) => values[row];
     }
-    case 'bytes': return bytesReader(vector, type);
+    case 'bytes':
+      return bytesReader(vector, type);
     case 'list': {
       const { offsets } = vector;
       const readChild = readerFor(vector.child, childTypes(type)[0]);
@@ -50,9 +51,10 @@ function nonNullReader(vector: Vector, type: DataType): ValueReader {
 
 function bytesReader({ strings, codes, length }: BytesVector, type: DataType): ValueReader {
   const { data, starts, ends } = strings;
-  const readEntry: ValueReader = type.kind === 'string'
-    ? (entry) => decodeUtf8(data, starts[entry], ends[entry])
-    : (entry) => data.slice(starts[entry], ends[entry]);
+  const readEntry: ValueReader =
+    type.kind === 'string'
+      ? (entry) => decodeUtf8(data, starts[entry], ends[entry])
+      : (entry) => data.slice(starts[entry], ends[entry]);
   if (!codes) return readEntry;
   if (type.kind !== 'string' || strings.count > length) return (row) => readEntry(codes[row]);
   const decoded = new Array<Value | undefined>(strings.count);

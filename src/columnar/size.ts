@@ -14,9 +14,12 @@ function bytesOfRows(vector: Vector, start: number, end: number): number {
   if (count === 0) return 0;
   const flags = vector.nulls ? count : 0;
   switch (vector.layout) {
-    case 'fixed': return flags + count * (vector.values.BYTES_PER_ELEMENT + (vector.wide ? 16 : 0));
-    case 'list': return flags + 4 * count + bytesOfRows(vector.child, vector.offsets[start], vector.offsets[end]);
-    case 'struct': return vector.children.reduce((sum, child) => sum + bytesOfRows(child, start, end), flags);
+    case 'fixed':
+      return flags + count * (vector.values.BYTES_PER_ELEMENT + (vector.wide ? 16 : 0));
+    case 'list':
+      return flags + 4 * count + bytesOfRows(vector.child, vector.offsets[start], vector.offsets[end]);
+    case 'struct':
+      return vector.children.reduce((sum, child) => sum + bytesOfRows(child, start, end), flags);
     case 'bytes': {
       const step = Math.ceil(count / SAMPLED_STRINGS);
       let sampled = 0;

@@ -22,7 +22,12 @@ export function fillWithRowNumbers(rows: Int32Array, count: number): Int32Array 
  * Each key is cut into 32-bit words that order as the key does. A stretch of rows is radix-sorted on one word, and
  * the rows that tie on it go on to the next word, so later keys are read only where they matter.
  */
-export function sortedRows(columns: readonly Vector[], keys: readonly SortKey[], count: number, allocator: Allocator): Int32Array {
+export function sortedRows(
+  columns: readonly Vector[],
+  keys: readonly SortKey[],
+  count: number,
+  allocator: Allocator,
+): Int32Array {
   const rows = fillWithRowNumbers(allocator.allocate(Int32Array, count), count);
   const buffers = [0, 1, 2].map(() => allocator.allocate(Int32Array, count));
   new Sorter(columns, keys, rows, buffers[0], buffers[1], buffers[2]).sortByKey(0, count, 0);
@@ -64,7 +69,8 @@ class Sorter {
     if (3 * depth > MAX_RADIX_STRING_BYTES) return this.sortByComparing(start, end, key);
     let isLastWord = false;
     if (column.layout === 'bytes') this.fillStringWords(start, end, column, 3 * depth);
-    else if (storageOf(type) === 'float64') isLastWord = this.fillDoubleWords(start, end, column as FixedVector<Float64Array>, depth);
+    else if (storageOf(type) === 'float64')
+      isLastWord = this.fillDoubleWords(start, end, column as FixedVector<Float64Array>, depth);
     else isLastWord = this.fillIntegerWords(start, end, column as FixedVector, depth);
     if (descending) for (let i = start; i < end; i++) words[i] = ~words[i];
     this.sortWords(start, end);
@@ -116,7 +122,8 @@ class Sorter {
       words[i] = value;
       if ((value | 0) !== value) fits = false;
     }
-    if (depth === 1) for (let i = start; i < end; i++) words[i] ^= 1 << 31; // The low word orders as unsigned.
+    if (depth === 1)
+      for (let i = start; i < end; i++) words[i] ^= 1 << 31; // The low word orders as unsigned.
     else if (!fits) for (let i = start; i < end; i++) words[i] = Math.floor(values[rows[i]] / 2 ** 32);
     return fits || depth === 1;
   }
@@ -159,8 +166,15 @@ class Sorter {
   }
 
   private distribute(
-    words: Int32Array, rows: Int32Array, toWords: Int32Array, toRows: Int32Array,
-    start: number, end: number, min: number, shift: number, digitBits: number,
+    words: Int32Array,
+    rows: Int32Array,
+    toWords: Int32Array,
+    toRows: Int32Array,
+    start: number,
+    end: number,
+    min: number,
+    shift: number,
+    digitBits: number,
   ): void {
     const { counts } = this;
     const mask = (1 << digitBits) - 1;

@@ -22,7 +22,10 @@ export class StringsBuilder {
   /** The dictionary that rows last came from, and where each of its entries is here. */
   private shared?: { readonly source: Strings; readonly codes: Int32Array };
 
-  constructor(private readonly allocator: Allocator, private readonly expectedCount: number) {
+  constructor(
+    private readonly allocator: Allocator,
+    private readonly expectedCount: number,
+  ) {
     this.offsets = allocator.allocate(Int32Array, 1);
     this.offsets[0] = 0;
     this.data = allocator.allocate(Uint8Array, 0);
@@ -119,7 +122,8 @@ export class StringsBuilder {
       this.offsets = grow(this.allocator, this.offsets, Math.max(this.count + count, expectedCount) + 1, this.count + 1);
     }
     if (used + bytes + SLACK_BYTES <= this.data.length) return used;
-    if (used + bytes + SLACK_BYTES > MAX_DATA_BYTES) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One vector cannot hold over 2 GB of text.');
+    if (used + bytes + SLACK_BYTES > MAX_DATA_BYTES)
+      throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One vector cannot hold over 2 GB of text.');
     // A guess at the total saves most of the regrowing. It is cautious, since the first strings may be unusually long.
     const guess = Math.ceil(Math.min(bytes / Math.max(1, count), count > 100 ? 256 : 8) * expectedCount * 1.05);
     this.data = grow(this.allocator, this.data, Math.min(MAX_DATA_BYTES, Math.max(used + bytes, guess) + SLACK_BYTES), used);

@@ -2,8 +2,19 @@ import { quoteIfNeeded } from '../common/names.js';
 
 export interface SimpleType {
   readonly kind:
-    | 'void' | 'boolean' | 'tinyint' | 'smallint' | 'int' | 'bigint' | 'float' | 'double' | 'binary'
-    | 'date' | 'timestamp' | 'timestamp_ntz' | 'calendar_interval';
+    | 'void'
+    | 'boolean'
+    | 'tinyint'
+    | 'smallint'
+    | 'int'
+    | 'bigint'
+    | 'float'
+    | 'double'
+    | 'binary'
+    | 'date'
+    | 'timestamp'
+    | 'timestamp_ntz'
+    | 'calendar_interval';
 }
 
 export interface StringType {
@@ -59,7 +70,7 @@ export interface StructType {
 }
 
 export type DataType =
-  | SimpleType | StringType | DecimalType | YearMonthIntervalType | DayTimeIntervalType | ArrayType | MapType | StructType;
+  SimpleType | StringType | DecimalType | YearMonthIntervalType | DayTimeIntervalType | ArrayType | MapType | StructType;
 
 export const VOID: DataType = { kind: 'void' };
 export const BOOLEAN: DataType = { kind: 'boolean' };
@@ -127,10 +138,14 @@ export function containsType(type: DataType, test: (type: DataType) => boolean):
 export function withoutBounds(type: DataType): DataType {
   if (!containsType(type, (inner) => inner.kind === 'string' && inner.bound !== undefined)) return type;
   switch (type.kind) {
-    case 'array': return arrayOf(withoutBounds(type.element), type.containsNull);
-    case 'map': return mapOf(withoutBounds(type.key), withoutBounds(type.value), type.valueContainsNull);
-    case 'struct': return structOf(type.fields.map((inner) => ({ ...inner, type: withoutBounds(inner.type) })));
-    default: return STRING;
+    case 'array':
+      return arrayOf(withoutBounds(type.element), type.containsNull);
+    case 'map':
+      return mapOf(withoutBounds(type.key), withoutBounds(type.value), type.valueContainsNull);
+    case 'struct':
+      return structOf(type.fields.map((inner) => ({ ...inner, type: withoutBounds(inner.type) })));
+    default:
+      return STRING;
   }
 }
 
@@ -146,28 +161,41 @@ export function sameType(a: DataType, b: DataType): boolean {
 /** Spark's `simpleString`, such as `array<decimal(10,2)>`. */
 export function typeName(type: DataType): string {
   switch (type.kind) {
-    case 'string': return type.bound ? `${type.bound.padded ? 'char' : 'varchar'}(${type.bound.length})` : 'string';
-    case 'decimal': return `decimal(${type.precision},${type.scale})`;
-    case 'calendar_interval': return 'interval';
+    case 'string':
+      return type.bound ? `${type.bound.padded ? 'char' : 'varchar'}(${type.bound.length})` : 'string';
+    case 'decimal':
+      return `decimal(${type.precision},${type.scale})`;
+    case 'calendar_interval':
+      return 'interval';
     case 'year_month_interval':
-    case 'day_time_interval': return type.start === type.end ? `interval ${type.start}` : `interval ${type.start} to ${type.end}`;
-    case 'array': return `array<${typeName(type.element)}>`;
-    case 'map': return `map<${typeName(type.key)},${typeName(type.value)}>`;
-    case 'struct': return `struct<${type.fields.map((inner) => `${inner.name}:${typeName(inner.type)}`).join(',')}>`;
-    default: return type.kind;
+    case 'day_time_interval':
+      return type.start === type.end ? `interval ${type.start}` : `interval ${type.start} to ${type.end}`;
+    case 'array':
+      return `array<${typeName(type.element)}>`;
+    case 'map':
+      return `map<${typeName(type.key)},${typeName(type.value)}>`;
+    case 'struct':
+      return `struct<${type.fields.map((inner) => `${inner.name}:${typeName(inner.type)}`).join(',')}>`;
+    default:
+      return type.kind;
   }
 }
 
 /** The type as SQL spells it, such as `ARRAY<DECIMAL(10,2)>`. */
 export function typeSql(type: DataType): string {
   switch (type.kind) {
-    case 'array': return `ARRAY<${typeSql(type.element)}>`;
-    case 'map': return `MAP<${typeSql(type.key)}, ${typeSql(type.value)}>`;
+    case 'array':
+      return `ARRAY<${typeSql(type.element)}>`;
+    case 'map':
+      return `MAP<${typeSql(type.key)}, ${typeSql(type.value)}>`;
     case 'struct': {
-      const fields = type.fields.map((each) => `${quoteIfNeeded(each.name)}: ${typeSql(each.type)}${each.nullable ? '' : ' NOT NULL'}`);
+      const fields = type.fields.map(
+        (each) => `${quoteIfNeeded(each.name)}: ${typeSql(each.type)}${each.nullable ? '' : ' NOT NULL'}`,
+      );
       return `STRUCT<${fields.join(', ')}>`;
     }
-    default: return typeName(type).toUpperCase();
+    default:
+      return typeName(type).toUpperCase();
   }
 }
 
@@ -186,13 +214,26 @@ export function typeSql(type: DataType): string {
 export type Storage = 'boolean' | 'int32' | 'float64' | 'exact' | 'bytes' | 'list' | 'struct';
 
 const STORAGE: Readonly<Record<DataType['kind'], Storage>> = {
-  void: 'boolean', boolean: 'boolean',
-  tinyint: 'int32', smallint: 'int32', int: 'int32', date: 'int32', year_month_interval: 'int32',
-  float: 'float64', double: 'float64',
-  bigint: 'exact', decimal: 'exact', timestamp: 'exact', timestamp_ntz: 'exact', day_time_interval: 'exact',
-  string: 'bytes', binary: 'bytes',
-  array: 'list', map: 'list',
-  struct: 'struct', calendar_interval: 'struct',
+  void: 'boolean',
+  boolean: 'boolean',
+  tinyint: 'int32',
+  smallint: 'int32',
+  int: 'int32',
+  date: 'int32',
+  year_month_interval: 'int32',
+  float: 'float64',
+  double: 'float64',
+  bigint: 'exact',
+  decimal: 'exact',
+  timestamp: 'exact',
+  timestamp_ntz: 'exact',
+  day_time_interval: 'exact',
+  string: 'bytes',
+  binary: 'bytes',
+  array: 'list',
+  map: 'list',
+  struct: 'struct',
+  calendar_interval: 'struct',
 };
 
 export function storageOf(type: DataType): Storage {

@@ -80,9 +80,12 @@ function nonNullComparator(type: DataType): Comparator {
   switch (storageOf(type)) {
     case 'boolean':
     case 'int32':
-    case 'exact': return (a, b) => ((a as Exact) < (b as Exact) ? -1 : Number((a as Exact) > (b as Exact)));
-    case 'float64': return compareDoubles as Comparator;
-    case 'bytes': return (type.kind === 'string' ? compareStrings : Buffer.compare) as Comparator;
+    case 'exact':
+      return (a, b) => ((a as Exact) < (b as Exact) ? -1 : Number((a as Exact) > (b as Exact)));
+    case 'float64':
+      return compareDoubles as Comparator;
+    case 'bytes':
+      return (type.kind === 'string' ? compareStrings : Buffer.compare) as Comparator;
     case 'list':
     case 'struct': {
       const inner = childTypes(type).map(comparatorFor);

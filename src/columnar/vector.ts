@@ -64,7 +64,10 @@ export interface Batch {
 // Vectors are made only here, so that each layout has one hidden class.
 
 export function fixedVector<Values extends FixedArray>(
-  length: number, values: Values, nulls: Uint8Array | null = null, wide: BigInt64Array | null = null,
+  length: number,
+  values: Values,
+  nulls: Uint8Array | null = null,
+  wide: BigInt64Array | null = null,
 ): FixedVector<Values> {
   return { layout: 'fixed', length, nulls, values, wide };
 }
@@ -75,7 +78,10 @@ export function stringsOf(count: number, data: Uint8Array, starts: Int32Array, e
 }
 
 export function bytesVector(
-  length: number, strings: Strings, nulls: Uint8Array | null = null, codes: Int32Array | null = null,
+  length: number,
+  strings: Strings,
+  nulls: Uint8Array | null = null,
+  codes: Int32Array | null = null,
 ): BytesVector {
   return { layout: 'bytes', length, nulls, strings, codes };
 }
@@ -90,10 +96,14 @@ export function structVector(length: number, children: readonly Vector[], nulls:
 
 export function withNulls(vector: Vector, nulls: Uint8Array | null): Vector {
   switch (vector.layout) {
-    case 'fixed': return fixedVector(vector.length, vector.values, nulls, vector.wide);
-    case 'bytes': return bytesVector(vector.length, vector.strings, nulls, vector.codes);
-    case 'list': return listVector(vector.length, vector.offsets, vector.child, nulls);
-    case 'struct': return structVector(vector.length, vector.children, nulls);
+    case 'fixed':
+      return fixedVector(vector.length, vector.values, nulls, vector.wide);
+    case 'bytes':
+      return bytesVector(vector.length, vector.strings, nulls, vector.codes);
+    case 'list':
+      return listVector(vector.length, vector.offsets, vector.child, nulls);
+    case 'struct':
+      return structVector(vector.length, vector.children, nulls);
   }
 }
 

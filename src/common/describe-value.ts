@@ -10,7 +10,8 @@ export function describeValue(value: unknown): string {
 export function invalidArgument(expectation: string, got: unknown): PartitaError {
   const hint = got instanceof Promise ? ' Is an await missing?' : '';
   return new PartitaError(
-    'INVALID_PARAMETER_VALUE', `${expectation}, not ${got instanceof Promise ? 'a promise' : describeValue(got)}.${hint}`,
+    'INVALID_PARAMETER_VALUE',
+    `${expectation}, not ${got instanceof Promise ? 'a promise' : describeValue(got)}.${hint}`,
   );
 }
 

@@ -27,7 +27,12 @@ export class PartitaError extends Error {
   readonly sqlState: string;
 
   /** `options.sqlState` is for an error from a Spark cluster, whose conditions are more than partita's. */
-  constructor(readonly condition: Condition, readonly reason: string, readonly span?: Span, options?: ErrorOptions & { sqlState?: string }) {
+  constructor(
+    readonly condition: Condition,
+    readonly reason: string,
+    readonly span?: Span,
+    options?: ErrorOptions & { sqlState?: string },
+  ) {
     const sqlState = options?.sqlState ?? SQL_STATES[condition.split('.')[0] as MainCondition] ?? 'XX000';
     super(`[${condition}] ${reason} SQLSTATE: ${sqlState}${span ? `\n${excerpt(span)}` : ''}`, options);
     this.name = 'PartitaError';
@@ -71,8 +76,12 @@ export function toErrorData(error: unknown): ErrorData {
 function thrownData(thrown: unknown): ErrorData['thrown'] {
   const isSimple = (value: unknown): boolean => !['object', 'function', 'symbol'].includes(typeof value);
   const { name, message, stack } = Object(thrown) as Partial<Error>;
-  const fields = isSimple(thrown) ? {} : Object.fromEntries(Object.entries(Object(thrown)).filter(([, value]) => isSimple(value)));
-  return typeof stack === 'string' ? { stack, fields: { ...fields, name, message } } : { fields: { value: isSimple(thrown) ? thrown : fields } };
+  const fields = isSimple(thrown)
+    ? {}
+    : Object.fromEntries(Object.entries(Object(thrown)).filter(([, value]) => isSimple(value)));
+  return typeof stack === 'string'
+    ? { stack, fields: { ...fields, name, message } }
+    : { fields: { value: isSimple(thrown) ? thrown : fields } };
 }
 
 export function fromErrorData({ condition, reason, span, stack }: ErrorData): PartitaError {

@@ -6,18 +6,29 @@ export const QUOTED_NAME_PATTERN = /`[^`]*(?:``[^`]*)*`/;
 export const SPACE_PATTERN = /\s+|--(?:\\\n|[^\r\n])*/;
 
 // `\%` and `\_` keep their backslash, so that LIKE sees it.
-const ESCAPES: Readonly<Record<string, string>> = { 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a', '%': '\\%', _: '\\_' };
+const ESCAPES: Readonly<Record<string, string>> = {
+  0: '\0',
+  b: '\b',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  Z: '\x1a',
+  '%': '\\%',
+  _: '\\_',
+};
 
 /** The value of a string literal that matches `STRING_PATTERN`. */
 export function unquoteString(literal: string): string {
   const quote = literal[0];
   if (quote === 'r' || quote === 'R') return literal.slice(2, -1);
-  return literal.slice(1, -1).replace(/\\(u[\da-fA-F]{4}|U[\da-fA-F]{8}|[01][0-7]{2}|[\s\S])|''|""/g, (match, escape?: string) => {
-    if (escape === undefined) return match[0] === quote ? quote : match;
-    if (escape.length === 1) return ESCAPES[escape] ?? escape;
-    const code = escape.length === 3 ? parseInt(escape, 8) : parseInt(escape.slice(1), 16);
-    return code <= 0x10ffff ? String.fromCodePoint(code) : '?';
-  });
+  return literal
+    .slice(1, -1)
+    .replace(/\\(u[\da-fA-F]{4}|U[\da-fA-F]{8}|[01][0-7]{2}|[\s\S])|''|""/g, (match, escape?: string) => {
+      if (escape === undefined) return match[0] === quote ? quote : match;
+      if (escape.length === 1) return ESCAPES[escape] ?? escape;
+      const code = escape.length === 3 ? parseInt(escape, 8) : parseInt(escape.slice(1), 16);
+      return code <= 0x10ffff ? String.fromCodePoint(code) : '?';
+    });
 }
 
 export function unquoteName(name: string): string {

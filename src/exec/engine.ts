@@ -34,7 +34,10 @@ export class Engine {
     // Half, since the JavaScript heaps and the files' cache need room too.
     this.memoryLimitBytes = settings['spark.driver.memory'] ?? Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
     if (this.memoryLimitBytes < MIN_MEMORY_BYTES) {
-      throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', 'spark.driver.memory must be at least 16m. A bare number means bytes.');
+      throw new PartitaError(
+        'INVALID_CONF_VALUE.REQUIREMENT',
+        'spark.driver.memory must be at least 16m. A bare number means bytes.',
+      );
     }
     this.scheduler = new Scheduler(this.threads);
     this.monitor = new Monitor(settings, this.threads, () => this.blocks.summaries());
@@ -51,8 +54,11 @@ export class Engine {
     try {
       const isTiny = totalBytes <= MAX_TINY_JOB_BYTES;
       const stage = job.record.stageFor(inputs, name, () => ({ numTasks: inputs.length, name: () => `Inspect ${format} files` }));
-      const results = await Promise.all(inputs.map((input, partition) =>
-        job.run(() => ({ kind: 'formatJob', format, job: name, input }), { isTiny, place: { stage, partition } })));
+      const results = await Promise.all(
+        inputs.map((input, partition) =>
+          job.run(() => ({ kind: 'formatJob', format, job: name, input }), { isTiny, place: { stage, partition } }),
+        ),
+      );
       return results as Output[];
     } finally {
       await job.close();
@@ -92,8 +98,12 @@ export class Engine {
 function threadsOf(master: string): number {
   const match = /^local(?:\[(\*|[1-9]\d*)\])?$/.exec(master);
   if (!match) {
-    const advice = "To run on a cluster, give the address of its Spark Connect server: SparkSession.builder().remote('sc://host:15002').";
-    throw new PartitaError('INVALID_CONF_VALUE.REQUIREMENT', `The master must be local, local[n] or local[*], not '${master}'. ${advice}`);
+    const advice =
+      "To run on a cluster, give the address of its Spark Connect server: SparkSession.builder().remote('sc://host:15002').";
+    throw new PartitaError(
+      'INVALID_CONF_VALUE.REQUIREMENT',
+      `The master must be local, local[n] or local[*], not '${master}'. ${advice}`,
+    );
   }
   return match[1] === '*' ? availableParallelism() : Number(match[1] ?? 1);
 }

@@ -3,7 +3,15 @@ import { internalError } from '../common/errors.js';
 import type { Batch } from '../columnar/vector.js';
 import { isDeterministic, referencesOf, withoutAlias, type Attribute, type Expr } from '../logical/expr.js';
 import {
-  keepsUnmatched, keysOf, otherSide, outputOf, type HashAggregate, type Join, type PhysicalPlan, type Project, type Union,
+  keepsUnmatched,
+  keysOf,
+  otherSide,
+  outputOf,
+  type HashAggregate,
+  type Join,
+  type PhysicalPlan,
+  type Project,
+  type Union,
 } from '../physical/plan.js';
 import { Aggregation } from './aggregate/aggregation.js';
 import { Projection } from './codegen/projection.js';
@@ -15,7 +23,12 @@ import { scanFiles } from './operators/file-scan.js';
 import { mapRows } from './operators/map-rows.js';
 import { scanRange } from './operators/range-scan.js';
 import {
-  expandOperator, filterOperator, generateOperator, limitOperator, positionsIn, sampleOperator,
+  expandOperator,
+  filterOperator,
+  generateOperator,
+  limitOperator,
+  positionsIn,
+  sampleOperator,
 } from './operators/row-operators.js';
 import { mapBatches, pickColumns, pipe, type Operator, type Source } from './pipeline.js';
 import { batchesOf, openRdd, type RddPlan } from './rdd/rdd-task.js';
@@ -37,37 +50,75 @@ export function openPlan(plan: PhysicalPlan, wanted: readonly Attribute[], filte
 
 function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
   /** Runs an operator over the child's columns that it evaluates or that are wanted above. */
-  const over = (child: PhysicalPlan, evaluated: readonly Expr[], added: readonly Attribute[], create: (input: Attribute[]) => Operator): Source => {
+  const over = (
+    child: PhysicalPlan,
+    evaluated: readonly Expr[],
+    added: readonly Attribute[],
+    create: (input: Attribute[]) => Operator,
+  ): Source => {
     const input = columnsOf(child, [...wanted, ...evaluated]);
     return select(pipe(openPlan(child, input, [], context), create(input)), [...input, ...added], wanted);
   };
   switch (plan.kind) {
-    case 'FileScan': return scanFiles(plan, undefined, filters, wanted, context);
-    case 'RangeScan': return select(scanRange(plan, context), plan.output, wanted);
-    case 'SegmentScan': return select(readSegments(plan.segments, context), plan.output, wanted);
+    case 'FileScan':
+      return scanFiles(plan, undefined, filters, wanted, context);
+    case 'RangeScan':
+      return select(scanRange(plan, context), plan.output, wanted);
+    case 'SegmentScan':
+      return select(readSegments(plan.segments, context), plan.output, wanted);
     case 'RddScan':
-      return select(batchesOf(() => openRdd(plan.rdd as RddPlan, context), plan.rowType, context), plan.output, wanted);
-    case 'MapRows': return select(mapRows(plan, openPlan(plan.child, outputOf(plan.child), [], context), context), plan.output, wanted);
-    case 'Project': return openProject(plan, wanted, filters, context);
+      return select(
+        batchesOf(() => openRdd(plan.rdd as RddPlan, context), plan.rowType, context),
+        plan.output,
+        wanted,
+      );
+    case 'MapRows':
+      return select(mapRows(plan, openPlan(plan.child, outputOf(plan.child), [], context), context), plan.output, wanted);
+    case 'Project':
+      return openProject(plan, wanted, filters, context);
     case 'Filter': {
       if (plan.child.kind === 'FileScan') return scanFiles(plan.child, plan.condition, filters, wanted, context);
       const input = columnsOf(plan.child, [...wanted, plan.condition]);
       const source = openPlan(plan.child, input, isDeterministic(plan.condition) ? filters : [], context);
       return pipe(source, filterOperator(plan.condition, input, wanted, context));
     }
-    case 'HashAggregate': return select(openAggregate(plan, filters, context), outputOf(plan), wanted);
-    case 'Join': return openJoin(plan, wanted, filters, context);
-    case 'Union': return openUnion(plan, wanted, filters, context);
-    case 'Sort': return over(plan.child, plan.order.map((key) => key.child), [], (input) => new Sort(plan.order, input, context));
-    case 'TopK': return over(plan.child, plan.order.map((key) => key.child), [], (input) => new TopK(plan, input, context));
-    case 'Limit': return over(plan.child, [], [], () => limitOperator(plan));
-    case 'Sample': return over(plan.child, [], [], () => sampleOperator(plan, context));
+    case 'HashAggregate':
+      return select(openAggregate(plan, filters, context), outputOf(plan), wanted);
+    case 'Join':
+      return openJoin(plan, wanted, filters, context);
+    case 'Union':
+      return openUnion(plan, wanted, filters, context);
+    case 'Sort':
+      return over(
+        plan.child,
+        plan.order.map((key) => key.child),
+        [],
+        (input) => new Sort(plan.order, input, context),
+      );
+    case 'TopK':
+      return over(
+        plan.child,
+        plan.order.map((key) => key.child),
+        [],
+        (input) => new TopK(plan, input, context),
+      );
+    case 'Limit':
+      return over(plan.child, [], [], () => limitOperator(plan));
+    case 'Sample':
+      return over(plan.child, [], [], () => sampleOperator(plan, context));
     case 'Window': {
       const evaluated = [...plan.partitionBy, ...plan.orderBy.map((key) => key.child), ...plan.functions];
-      return over(plan.child, evaluated, outputOf(plan).slice(-plan.functions.length), (input) => new Window(plan, input, context));
+      return over(
+        plan.child,
+        evaluated,
+        outputOf(plan).slice(-plan.functions.length),
+        (input) => new Window(plan, input, context),
+      );
     }
     case 'Expand': {
-      const projections = plan.projections.map((projection) => positionsIn(plan.output, wanted).map((position) => projection[position]));
+      const projections = plan.projections.map((projection) =>
+        positionsIn(plan.output, wanted).map((position) => projection[position]),
+      );
       const input = columnsOf(plan.child, projections.flat());
       return pipe(openPlan(plan.child, input, [], context), expandOperator(projections, input, context));
     }
@@ -76,7 +127,8 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
       const source = pipe(openPlan(plan.child, input, [], context), generateOperator(plan, input, carried, context));
       return select(source, [...carried, ...plan.generated], wanted);
     }
-    default: throw internalError(`A task cannot run a ${plan.kind}.`);
+    default:
+      throw internalError(`A task cannot run a ${plan.kind}.`);
   }
 }
 
@@ -122,34 +174,55 @@ function openAggregate(plan: HashAggregate, filters: Filters, context: TaskConte
   const below = filtersBelow(filters, (column) => node.groups.find((group) => group.id === column.id));
   const segments = node.child.kind === 'SegmentScan' ? node.child.segments : [];
   const expectedRows = segments.reduce((sum, segment) => sum + ('length' in segment ? segment.length : 0), 0);
-  return pipe(openPlan(node.child, input, below, context), new Aggregation(node, { isMerging, isFinal, expectedRows }, input, context));
+  return pipe(
+    openPlan(node.child, input, below, context),
+    new Aggregation(node, { isMerging, isFinal, expectedRows }, input, context),
+  );
 }
 
 function openJoin(join: Join, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
   const probeSide = otherSide(join.buildSide);
   const [probe, build] = [join[probeSide], join[join.buildSide]];
   const read = join.condition ? [...wanted, join.condition] : wanted;
-  const table = build.kind === 'SegmentScan' && build.index ? { rows: build.segments[0] as Batch, index: build.index as JoinIndex } : undefined;
+  const table =
+    build.kind === 'SegmentScan' && build.index
+      ? { rows: build.segments[0] as Batch, index: build.index as JoinIndex }
+      : undefined;
   const probeColumns = columnsOf(probe, [...read, ...keysOf(join, probeSide)]);
   const buildColumns = table ? outputOf(build) : columnsOf(build, [...read, ...keysOf(join, join.buildSide)]);
   const joiner = new Joiner(join, probeColumns, buildColumns, wanted, context);
 
   // If the build side's unmatched rows are output, dropping a probe row would make one appear.
-  const passed = keepsUnmatched(join.joinType, join.buildSide) ? [] : filtersBelow(filters, ({ id }) => probeColumns.find((each) => each.id === id));
+  const passed = keepsUnmatched(join.joinType, join.buildSide)
+    ? []
+    : filtersBelow(filters, ({ id }) => probeColumns.find((each) => each.id === id));
   const openProbe = (own: Filters): Source => openPlan(probe, probeColumns, [...own, ...passed], context);
   if (table) return joiner.joinWith(table, openProbe);
   const buildRows = openPlan(build, buildColumns, [], context);
-  return join.strategy === 'merge' ? mergeJoin(join, joiner, buildRows, openProbe([]), context) : joiner.buildAndJoin(buildRows, openProbe);
+  return join.strategy === 'merge'
+    ? mergeJoin(join, joiner, buildRows, openProbe([]), context)
+    : joiner.buildAndJoin(buildRows, openProbe);
 }
 
-function* openUnion({ output, children, partitionIds }: Union, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
+function* openUnion(
+  { output, children, partitionIds }: Union,
+  wanted: readonly Attribute[],
+  filters: Filters,
+  context: TaskContext,
+): Source {
   const positions = positionsIn(output, wanted);
   readsInTurn(children.length, context);
   for (const [i, child] of children.entries()) {
     const columns = outputOf(child);
     const below = filtersBelow(filters, (column) => columns[positionsIn(output, [column])[0]]);
     const task: TaskContext['task'] = { partition: partitionIds![i] };
-    const open = (): Source => openPlan(child, positions.map((position) => columns[position]), below, { ...context, task });
+    const open = (): Source =>
+      openPlan(
+        child,
+        positions.map((position) => columns[position]),
+        below,
+        { ...context, task },
+      );
     for (const batch of context.resources.scoped(open)) {
       context.task.inputFile = task.inputFile;
       yield batch;

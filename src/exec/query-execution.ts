@@ -29,7 +29,9 @@ export class QueryExecution {
   private final?: PhysicalPlan;
 
   constructor(
-    private readonly engine: Engine, private readonly optimized: LogicalPlan, private readonly settings: Settings,
+    private readonly engine: Engine,
+    private readonly optimized: LogicalPlan,
+    private readonly settings: Settings,
     private readonly purpose?: JobPurpose,
   ) {
     this.context = {
@@ -42,7 +44,7 @@ export class QueryExecution {
   }
 
   /** In result order. Each is valid until the next is asked for, and leaving early stops the query. */
-  async* batches(signal?: AbortSignal): AsyncGenerator<Batch> {
+  async *batches(signal?: AbortSignal): AsyncGenerator<Batch> {
     const job = this.startJob(signal);
     try {
       const run = new QueryRun(job, this.context);

@@ -55,7 +55,11 @@ export class TaskResources {
   private scope?: Region[];
   private files = 0;
 
-  constructor(private readonly attemptId: number, private readonly query: QueryEnvironment, public memory: SharedMemory) {
+  constructor(
+    private readonly attemptId: number,
+    private readonly query: QueryEnvironment,
+    public memory: SharedMemory,
+  ) {
     this.shareBytes = (memory.limitBytes * (1 - STORAGE_SHARE)) / query.threads;
   }
 
@@ -67,7 +71,7 @@ export class TaskResources {
   }
 
   /** The source's batches. Its operators' memory is released when it ends, and not only with the task. */
-  * scoped(open: () => Source): Source {
+  *scoped(open: () => Source): Source {
     const own: Region[] = [];
     let outer = this.scope;
     try {

@@ -63,10 +63,17 @@ export function* runTask(task: Task, attempt: number, storage: () => Allocator, 
   }
 }
 
-function sinkFor(to: Destination, columns: readonly Attribute[], attempt: number, storage: () => Allocator, context: TaskContext): Sink<unknown> {
+function sinkFor(
+  to: Destination,
+  columns: readonly Attribute[],
+  attempt: number,
+  storage: () => Allocator,
+  context: TaskContext,
+): Sink<unknown> {
   const types = typesOf(columns);
   switch (to.kind) {
-    case 'result': return new BlockWriter(types, 1, undefined, storage, context.resources, 'memory');
+    case 'result':
+      return new BlockWriter(types, 1, undefined, storage, context.resources, 'memory');
     case 'shuffle': {
       const { numPartitions } = to.partitioning;
       const partitioner = numPartitions > 1 ? partitionerFor(to.partitioning, to.bounds, columns, context) : undefined;
@@ -75,9 +82,13 @@ function sinkFor(to: Destination, columns: readonly Attribute[], attempt: number
     case 'broadcast': {
       const allocator = storage();
       const rows = new BatchBuilder(types, allocator, to.rows);
-      return { push: (batch) => rows.appendBatch(batch), finish: () => buildTable(rows.finish(), columns, to.keys, to.nullSafe, allocator, context) };
+      return {
+        push: (batch) => rows.appendBatch(batch),
+        finish: () => buildTable(rows.finish(), columns, to.keys, to.nullSafe, allocator, context),
+      };
     }
-    case 'sample': return sampler(to.keys, to.step, columns, context);
+    case 'sample':
+      return sampler(to.keys, to.step, columns, context);
     case 'write': {
       const writer = openTaskWriter(to.spec, context.settings, context.task.partition, attempt);
       return { push: (batch) => writer.write(batch), finish: () => writer.close(), abandon: () => writer.abandon() };

@@ -1,9 +1,31 @@
 /** Spark's rules for finding a type that several types share, and for the casts that it adds unasked. */
 import type { Settings } from '../common/settings.js';
 import {
-  arrayOf, BIGINT, containsType, DAY_TIME_INTERVAL, decimal, DOUBLE, field, innerTypes, INT, isFloating, isIntegral, isNumeric,
-  isOrderable, mapOf, MAX_PRECISION, sameType, STRING, structOf, TIMESTAMP, TIMESTAMP_NTZ, VOID, YEAR_MONTH_INTERVAL,
-  type DataType, type DecimalType, type Field,
+  arrayOf,
+  BIGINT,
+  containsType,
+  DAY_TIME_INTERVAL,
+  decimal,
+  DOUBLE,
+  field,
+  innerTypes,
+  INT,
+  isFloating,
+  isIntegral,
+  isNumeric,
+  isOrderable,
+  mapOf,
+  MAX_PRECISION,
+  sameType,
+  STRING,
+  structOf,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  VOID,
+  YEAR_MONTH_INTERVAL,
+  type DataType,
+  type DecimalType,
+  type Field,
 } from '../columnar/types.js';
 import type { CastMode, Param, TypeClass } from './definition.js';
 import { castNullable, isAnsiInterval, isAtomic, isDatetime } from './cast/can-cast.js';
@@ -40,8 +62,12 @@ function unifyAll(types: readonly DataType[], unify: Unifier, settings: Settings
 }
 
 function widerType(a: DataType, b: DataType, settings: Settings): DataType | undefined {
-  return tightestType(a, b, settings) ?? widerWithDecimal(a, b) ?? widerWithString(a, b, settings)
-    ?? unifyNested(a, b, widerType, settings);
+  return (
+    tightestType(a, b, settings) ??
+    widerWithDecimal(a, b) ??
+    widerWithString(a, b, settings) ??
+    unifyNested(a, b, widerType, settings)
+  );
 }
 
 function widerWithoutStrings(a: DataType, b: DataType, settings: Settings): DataType | undefined {
@@ -91,7 +117,8 @@ export function widerWithString(a: DataType, b: DataType, settings: Settings): D
 }
 
 function unifyNested(a: DataType, b: DataType, unify: Unifier, settings: Settings): DataType | undefined {
-  const gainsNulls = (x: DataType, y: DataType, to: DataType): boolean => castNullable(x, to, 'legacy') || castNullable(y, to, 'legacy');
+  const gainsNulls = (x: DataType, y: DataType, to: DataType): boolean =>
+    castNullable(x, to, 'legacy') || castNullable(y, to, 'legacy');
   if (a.kind === 'array' && b.kind === 'array') {
     const element = unify(a.element, b.element, settings);
     return element && arrayOf(element, a.containsNull || b.containsNull || gainsNulls(a.element, b.element, element));
@@ -132,19 +159,32 @@ export function accepts(expected: Expected, type: DataType): boolean {
   if (typeof expected !== 'string') return expected.kind === 'string' ? type.kind === 'string' : sameType(expected, type);
   switch (expected) {
     case 'any':
-    case 'lambda': return true;
-    case 'orderable': return isOrderable(type);
-    case 'numeric': return isNumeric(type);
-    case 'integral': return isIntegral(type);
-    default: return type.kind === expected;
+    case 'lambda':
+      return true;
+    case 'orderable':
+      return isOrderable(type);
+    case 'numeric':
+      return isNumeric(type);
+    case 'integral':
+      return isIntegral(type);
+    default:
+      return type.kind === expected;
   }
 }
 
 /** The type that an untyped NULL takes in each class. */
 const DEFAULT_TYPES: Readonly<Record<TypeClass, DataType>> = {
-  any: VOID, lambda: VOID, orderable: VOID, numeric: DOUBLE, integral: INT, decimal: decimal(38, 18),
-  array: arrayOf(VOID), map: mapOf(VOID, VOID), struct: structOf([]),
-  year_month_interval: YEAR_MONTH_INTERVAL, day_time_interval: DAY_TIME_INTERVAL,
+  any: VOID,
+  lambda: VOID,
+  orderable: VOID,
+  numeric: DOUBLE,
+  integral: INT,
+  decimal: decimal(38, 18),
+  array: arrayOf(VOID),
+  map: mapOf(VOID, VOID),
+  struct: structOf([]),
+  year_month_interval: YEAR_MONTH_INTERVAL,
+  day_time_interval: DAY_TIME_INTERVAL,
 };
 
 /** The type that an argument is cast to for a parameter, or undefined when Spark would refuse it. */

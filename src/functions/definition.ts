@@ -13,8 +13,17 @@ export type CastMode = 'ansi' | 'legacy' | 'try';
 
 /** A family of types. An argument of another type is cast into the family where Spark would cast it. */
 export type TypeClass =
-  | 'any' | 'orderable' | 'numeric' | 'integral' | 'decimal' | 'array' | 'map' | 'struct'
-  | 'year_month_interval' | 'day_time_interval' | 'lambda';
+  | 'any'
+  | 'orderable'
+  | 'numeric'
+  | 'integral'
+  | 'decimal'
+  | 'array'
+  | 'map'
+  | 'struct'
+  | 'year_month_interval'
+  | 'day_time_interval'
+  | 'lambda';
 
 export interface Param {
   readonly name: string;

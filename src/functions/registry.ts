@@ -18,7 +18,10 @@ export function findFunction(name: string): FunctionDefinition | undefined {
 }
 
 /** For a name that the analyzer has already resolved. */
-export function functionOfKind<Kind extends FunctionDefinition['kind']>(kind: Kind, name: string): FunctionDefinition & { kind: Kind } {
+export function functionOfKind<Kind extends FunctionDefinition['kind']>(
+  kind: Kind,
+  name: string,
+): FunctionDefinition & { kind: Kind } {
   const definition = byName.get(name);
   if (definition?.kind !== kind) throw internalError(`No ${kind} function is named ${name}.`);
   return definition as FunctionDefinition & { kind: Kind };

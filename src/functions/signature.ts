@@ -8,7 +8,11 @@ export function checkArity({ name, params }: Signature, count: number): void {
   const least = params.filter((param) => !param.optional).length;
   const most = params.at(-1)?.variadic ? Infinity : params.length;
   if (count >= least && count <= most) return;
-  throw wrongArgumentCount(name, least === most ? `${least}` : most === Infinity ? `at least ${least}` : `${least} to ${most}`, count);
+  throw wrongArgumentCount(
+    name,
+    least === most ? `${least}` : most === Infinity ? `at least ${least}` : `${least} to ${most}`,
+    count,
+  );
 }
 
 export function paramAt({ params }: Signature, position: number): Param {
@@ -47,11 +51,17 @@ export function typeMismatch(subCondition: string, reason: string): PartitaError
 
 /** `position` counts from 0. */
 export function unexpectedInputType(name: string, position: number, expected: string, actual: DataType): PartitaError {
-  return typeMismatch('UNEXPECTED_INPUT_TYPE', `Argument ${position + 1} of \`${name}\` must be ${expected}, not ${typeSql(actual)}.`);
+  return typeMismatch(
+    'UNEXPECTED_INPUT_TYPE',
+    `Argument ${position + 1} of \`${name}\` must be ${expected}, not ${typeSql(actual)}.`,
+  );
 }
 
 export function differentTypes(name: string, types: readonly DataType[], subCondition = 'DATA_DIFF_TYPES'): PartitaError {
-  return typeMismatch(subCondition, `\`${name}\` needs values of one type, but got ${types.map(typeSql).join(', ')}. Cast them to match.`);
+  return typeMismatch(
+    subCondition,
+    `\`${name}\` needs values of one type, but got ${types.map(typeSql).join(', ')}. Cast them to match.`,
+  );
 }
 
 export function notOrderable(name: string, type: DataType): PartitaError {

@@ -6,6 +6,8 @@ import { containsType, typeSql, type DataType, type Field } from '../columnar/ty
 export function checkTypes(format: string, schema: readonly Field[], isUnsupported: (type: DataType) => boolean): void {
   const column = schema.find(({ type }) => containsType(type, isUnsupported));
   if (!column) return;
-  throw new PartitaError('UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',
-    `${format} cannot hold the column ${quoteName(column.name)} of type ${typeSql(column.type)}. Convert it, or use another format.`);
+  throw new PartitaError(
+    'UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',
+    `${format} cannot hold the column ${quoteName(column.name)} of type ${typeSql(column.type)}. Convert it, or use another format.`,
+  );
 }

@@ -11,7 +11,13 @@ export type AccessCheck = (path: string) => void;
 export function accessCheck(settings: Settings): AccessCheck {
   const listed = settings['partita.files.allowedFolders'];
   if (listed === undefined) return () => {};
-  const names = [...listed.split(',').map((name) => name.trim()).filter(Boolean), settings['spark.sql.warehouse.dir']];
+  const names = [
+    ...listed
+      .split(',')
+      .map((name) => name.trim())
+      .filter(Boolean),
+    settings['spark.sql.warehouse.dir'],
+  ];
   const folders = names.map((name) => canonicalPath(localPath(name)));
   return (path) => {
     const isAllowed = (each: string): boolean => folders.some((folder) => isWithin(canonicalPath(resolve(each)), folder));

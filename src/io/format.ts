@@ -8,7 +8,12 @@ import type { DataFile, RelationStatistics } from '../logical/relation.js';
 export type Options = Readonly<Record<string, string>>;
 
 /** Runs one of a format's `jobs` over each input, on the workers when the files are large enough to pay for it. */
-export type JobRunner = <Output>(format: string, job: string, inputs: readonly unknown[], totalBytes: number) => Promise<Output[]>;
+export type JobRunner = <Output>(
+  format: string,
+  job: string,
+  inputs: readonly unknown[],
+  totalBytes: number,
+) => Promise<Output[]>;
 
 export interface DescribeRequest {
   readonly files: readonly DataFile[];

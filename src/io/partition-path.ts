@@ -26,9 +26,12 @@ export function unescapePathName(name: string): string {
 /** From the values of the partition columns to their folder, such as `day=2024-02-29/region=EU`. */
 export function partitionFolderNamer(columns: readonly Field[], settings: Settings): (values: readonly Value[]) => string {
   const casts = columns.map(({ type }) => castFunction(type, STRING, 'legacy', settings));
-  return (values) => values.map((value, i) => {
-    const text = value === null ? '' : (casts[i](value) as string);
-    // A folder that starts with a dot would be hidden from readers.
-    return `${escapePathName(columns[i].name).replace(/^\./, '%2E')}=${text === '' ? DEFAULT_PARTITION : escapePathName(text)}`;
-  }).join('/');
+  return (values) =>
+    values
+      .map((value, i) => {
+        const text = value === null ? '' : (casts[i](value) as string);
+        // A folder that starts with a dot would be hidden from readers.
+        return `${escapePathName(columns[i].name).replace(/^\./, '%2E')}=${text === '' ? DEFAULT_PARTITION : escapePathName(text)}`;
+      })
+      .join('/');
 }

@@ -19,8 +19,14 @@ import { isWithin, localPath } from './local-path.js';
 
 /** The options that choose files. A format never sees them. */
 const LISTING_OPTIONS = [
-  'path', 'basePath', 'pathGlobFilter', 'recursiveFileLookup', 'modifiedBefore', 'modifiedAfter',
-  'ignoreCorruptFiles', 'ignoreMissingFiles',
+  'path',
+  'basePath',
+  'pathGlobFilter',
+  'recursiveFileLookup',
+  'modifiedBefore',
+  'modifiedAfter',
+  'ignoreCorruptFiles',
+  'ignoreMissingFiles',
 ];
 
 /** Lists a source's files, finds its partition columns, and has its format work out the rest. */
@@ -28,25 +34,32 @@ export async function resolveRelation(source: ParsedSource, settings: Settings, 
   const format = formatNamed(source.format);
   const allOptions = withLowerCaseKeys(source.options);
   const reader = new OptionReader(allOptions);
-  for (const name of ['ignoreCorruptFiles', 'ignoreMissingFiles']) if (reader.flag(name, false)) throw unsupported(`the option ${name}`);
+  for (const name of ['ignoreCorruptFiles', 'ignoreMissingFiles'])
+    if (reader.flag(name, false)) throw unsupported(`the option ${name}`);
 
   const paths = source.paths.length === 0 && allOptions.path ? [allOptions.path] : source.paths;
   const { roots, files: listed } = await listFiles(paths, accessCheck(settings));
   const chosen = listed.filter(fileFilter(reader, settings));
   if (chosen.length === 0 && !source.schema) {
-    throw new PartitaError('UNABLE_TO_INFER_SCHEMA', `No data file was found in [${roots.join(', ')}]. Give a schema to read it as empty.`);
+    throw new PartitaError(
+      'UNABLE_TO_INFER_SCHEMA',
+      `No data file was found in [${roots.join(', ')}]. Give a schema to read it as empty.`,
+    );
   }
   const declared = source.schema?.map((each) => ({ ...each, type: asNullable(each.type), nullable: true }));
   const partitions = reader.flag('recursiveFileLookup', false)
     ? { schema: [], files: chosen.map((file) => ({ ...file, partitionValues: [] })) }
     : discoverPartitions(chosen, baseFolders(roots, reader.text('basePath')), declared ?? [], settings);
-  const isIn = (fields: readonly Field[], { name }: Field): boolean => fields.some((each) => sameColumnName(each.name, name, settings));
+  const isIn = (fields: readonly Field[], { name }: Field): boolean =>
+    fields.some((each) => sameColumnName(each.name, name, settings));
 
   const options = withoutOptions(allOptions, LISTING_OPTIONS);
   const { files, schema, detected, statistics } = await format.describe({
     files: partitions.files.filter((file) => file.bytes > 0),
     schema: declared?.filter((each) => !isIn(partitions.schema, each)),
-    options, settings, runJobs,
+    options,
+    settings,
+    runJobs,
   });
   checkDistinctNames(schema, settings);
   // Some writers store a partition column in the files as well, with its real type.

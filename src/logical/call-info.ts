@@ -13,6 +13,9 @@ export function callInfoOf(name: string, args: readonly Expr[], settings: Settin
   };
 }
 
-export function aggregateInfoOf({ name, args, type, ignoreNulls, withinGroup }: AggregateCall, settings: Settings): AggregateInfo {
+export function aggregateInfoOf(
+  { name, args, type, ignoreNulls, withinGroup }: AggregateCall,
+  settings: Settings,
+): AggregateInfo {
   return { ...callInfoOf(name, args, settings), type, ignoreNulls, withinGroup };
 }

@@ -37,7 +37,14 @@ const STORAGE_BYTES = { boolean: 1, int32: 4, float64: 8, exact: 8, bytes: 24, l
 const STRING_OFFSET_BYTES = 8;
 
 /** How many values these functions give on typical data. */
-const TYPICAL_DISTINCT = new Map([['year', 10], ['quarter', 4], ['month', 12], ['day', 31], ['dayofweek', 7], ['hour', 24]]);
+const TYPICAL_DISTINCT = new Map([
+  ['year', 10],
+  ['quarter', 4],
+  ['month', 12],
+  ['day', 31],
+  ['dayofweek', 7],
+  ['hour', 24],
+]);
 
 export function numberOf(value: Value | undefined): number | undefined {
   return (typeof value === 'number' && Number.isFinite(value)) || typeof value === 'bigint' ? Number(value) : undefined;
@@ -62,14 +69,18 @@ export function baseColumn(type: DataType, origin: Origin, statistics: ColumnSta
 
 export function columnOf(expr: Expr, input: Input): ColumnEstimate {
   switch (expr.kind) {
-    case 'Alias': return columnOf(expr.child, input);
-    case 'Attribute': return input.columns.get(expr.id) ?? baseColumn(expr.type, { rows: input.rows });
-    case 'Literal': return baseColumn(expr.type, { rows: input.rows }, { distinct: 1, min: expr.value, max: expr.value });
+    case 'Alias':
+      return columnOf(expr.child, input);
+    case 'Attribute':
+      return input.columns.get(expr.id) ?? baseColumn(expr.type, { rows: input.rows });
+    case 'Literal':
+      return baseColumn(expr.type, { rows: input.rows }, { distinct: 1, min: expr.value, max: expr.value });
     case 'Cast': {
       const column = columnOf(expr.child, input);
       return isIntegral(expr.type) && isIntegral(expr.child.type) ? column : { ...column, min: undefined, max: undefined };
     }
-    default: return computedColumn(expr, input);
+    default:
+      return computedColumn(expr, input);
   }
 }
 
@@ -109,7 +120,12 @@ export function combinationsOf(columns: readonly ColumnEstimate[], rows: number)
   let combinations = 1;
   for (const [origin, members] of byOrigin) {
     const key = members.find((column) => column.domain >= origin.rows);
-    combinations *= key ? key.distinct : Math.min(origin.rows, members.reduce((product, column) => product * column.distinct, 1));
+    combinations *= key
+      ? key.distinct
+      : Math.min(
+          origin.rows,
+          members.reduce((product, column) => product * column.distinct, 1),
+        );
   }
   return Math.max(1, Math.min(combinations, rows));
 }

@@ -32,27 +32,52 @@ export const estimate: (plan: LogicalPlan) => Estimate = memoize((plan: LogicalP
 
 function rowsAndColumns(plan: LogicalPlan): Input {
   switch (plan.kind) {
-    case 'Scan': return ofScan(plan);
-    case 'Cached': return ofCached(plan);
-    case 'LocalRelation': return ofUnknownValues(plan.output, plan.batch.length);
-    case 'RddScan': return ofUnknownValues(plan.output, ROWS_OF_AN_RDD);
-    case 'MapRows': return ofUnknownValues(plan.output, estimate(plan.child).rows);
-    case 'Range': return ofRange(plan);
-    case 'RecursiveReference': return ofUnknownValues(plan.output, 100);
-    case 'RecursiveUnion': return ofUnknownValues(plan.output, estimate(plan.anchor).rows + ROUNDS_OF_RECURSION * estimate(plan.step).rows);
-    case 'Shared': return ofBranches(plan.output, [[plan.ordinals.map((ordinal) => outputOf(plan.plan)[ordinal]), estimate(plan.plan)]]);
-    case 'Union': return ofBranches(plan.output, plan.children.map((child) => [outputOf(child), estimate(child)]));
-    case 'Expand': return ofBranches(plan.output, plan.projections.map((projection) => [projection, estimate(plan.child)]));
-    case 'Project': return { rows: estimate(plan.child).rows, columns: named(plan.columns, estimate(plan.child)) };
-    case 'Filter': return filtered(estimate(plan.child), plan.condition);
-    case 'Aggregate': return ofAggregate(plan);
-    case 'Join': return ofJoin(plan);
-    case 'Generate': return resized(estimate(plan.child), estimate(plan.child).rows * ROWS_PER_GENERATOR_CALL);
-    case 'Sample': return resized(estimate(plan.child), estimate(plan.child).rows * (plan.upper - plan.lower));
-    case 'Limit': return resized(estimate(plan.child), Math.min(estimate(plan.child).rows, plan.count));
+    case 'Scan':
+      return ofScan(plan);
+    case 'Cached':
+      return ofCached(plan);
+    case 'LocalRelation':
+      return ofUnknownValues(plan.output, plan.batch.length);
+    case 'RddScan':
+      return ofUnknownValues(plan.output, ROWS_OF_AN_RDD);
+    case 'MapRows':
+      return ofUnknownValues(plan.output, estimate(plan.child).rows);
+    case 'Range':
+      return ofRange(plan);
+    case 'RecursiveReference':
+      return ofUnknownValues(plan.output, 100);
+    case 'RecursiveUnion':
+      return ofUnknownValues(plan.output, estimate(plan.anchor).rows + ROUNDS_OF_RECURSION * estimate(plan.step).rows);
+    case 'Shared':
+      return ofBranches(plan.output, [[plan.ordinals.map((ordinal) => outputOf(plan.plan)[ordinal]), estimate(plan.plan)]]);
+    case 'Union':
+      return ofBranches(
+        plan.output,
+        plan.children.map((child) => [outputOf(child), estimate(child)]),
+      );
+    case 'Expand':
+      return ofBranches(
+        plan.output,
+        plan.projections.map((projection) => [projection, estimate(plan.child)]),
+      );
+    case 'Project':
+      return { rows: estimate(plan.child).rows, columns: named(plan.columns, estimate(plan.child)) };
+    case 'Filter':
+      return filtered(estimate(plan.child), plan.condition);
+    case 'Aggregate':
+      return ofAggregate(plan);
+    case 'Join':
+      return ofJoin(plan);
+    case 'Generate':
+      return resized(estimate(plan.child), estimate(plan.child).rows * ROWS_PER_GENERATOR_CALL);
+    case 'Sample':
+      return resized(estimate(plan.child), estimate(plan.child).rows * (plan.upper - plan.lower));
+    case 'Limit':
+      return resized(estimate(plan.child), Math.min(estimate(plan.child).rows, plan.count));
     case 'Window':
     case 'Sort':
-    case 'Repartition': return estimate(plan.child);
+    case 'Repartition':
+      return estimate(plan.child);
   }
 }
 
@@ -61,9 +86,10 @@ function ofScan({ relation, output, ordinals }: Scan): Input {
   const columns: Columns = new Map();
   output.forEach((column, i) => {
     const folder = ordinals[i] - relation.dataSchema.length;
-    const statistics = folder < 0
-      ? relation.statistics.columns[ordinals[i]]
-      : { distinct: new Set(relation.files.map((file) => file.partitionValues[folder])).size };
+    const statistics =
+      folder < 0
+        ? relation.statistics.columns[ordinals[i]]
+        : { distinct: new Set(relation.files.map((file) => file.partitionValues[folder])).size };
     columns.set(column.id, baseColumn(column.type, origin, statistics));
   });
   return { rows: origin.rows, columns };
@@ -131,8 +157,10 @@ function ofAggregate({ groups, aggregates, child }: Aggregate): Input {
   const input = estimate(child);
   const columns = named(groups, input);
   // Where only bounds are known, the fact that someone aggregates suggests that groups have several rows.
-  const isGuess = aggregates.length > 0 && input.rows > FEW_ROWS
-    && [...columns.values()].some(({ origin, domain, isSerial }) => !isSerial && domain > origin.rows / 2);
+  const isGuess =
+    aggregates.length > 0 &&
+    input.rows > FEW_ROWS &&
+    [...columns.values()].some(({ origin, domain, isSerial }) => !isSerial && domain > origin.rows / 2);
   const rows = combinationsOf([...columns.values()], isGuess ? input.rows / 2 : input.rows);
   const origin = { rows };
   for (const { id, type } of aggregates) columns.set(id, { ...baseColumn(type, origin), isSummary: true });
@@ -145,11 +173,20 @@ function ofJoin(join: Join): Input {
   const { keys, residual } = joinKeysOf(join);
   const pairs = keys.map((key): KeyPair => [columnOf(key.left, left), columnOf(key.right, right)]);
   const space = Math.max(1, keySpace(pairs) * (join.prefiltered ?? 1));
-  const product = { rows: left.rows * right.rows, columns: new Map(residual.length > 0 ? [...left.columns, ...right.columns] : []) };
+  const product = {
+    rows: left.rows * right.rows,
+    columns: new Map(residual.length > 0 ? [...left.columns, ...right.columns] : []),
+  };
   const fraction = residual.length > 0 ? applyCondition(and(residual), product).fraction : 1;
   const matches = atLeastOne((product.rows / space) * fraction, product.rows);
   const matched = (input: Input, other: Input, otherSide: 0 | 1): number => {
-    const share = Math.min(1, combinationsOf(pairs.map((pair) => pair[otherSide]), other.rows) / space);
+    const share = Math.min(
+      1,
+      combinationsOf(
+        pairs.map((pair) => pair[otherSide]),
+        other.rows,
+      ) / space,
+    );
     return atLeastOne(Math.min(matches, input.rows * share), matches);
   };
   const [leftMatched, rightMatched] = [matched(left, right, 1), matched(right, left, 0)];

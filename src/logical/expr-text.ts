@@ -6,34 +6,54 @@ import { castFunction } from '../functions/cast/cast.js';
 import type { AggregateCall, Call, Expr, Frame, FrameBound, SortOrder, Subquery } from './expr.js';
 
 const INFIX = new Set(['+', '-', '*', '/', '%', 'div', '=', '<=>', '<', '<=', '>', '>=', '&', '|', '^']);
-const PREFIX = new Map([['not', 'NOT '], ['negative', '-'], ['~', '~']]);
+const PREFIX = new Map([
+  ['not', 'NOT '],
+  ['negative', '-'],
+  ['~', '~'],
+]);
 const MAX_LIST_ITEMS = 25;
 const IN_UTC: Settings = { ...DEFAULT_SETTINGS, 'spark.sql.session.timeZone': 'UTC' };
 
 export function exprText(expr: Expr): string {
   switch (expr.kind) {
-    case 'Literal': return valueText(expr.value, expr.type);
-    case 'Attribute': return `${expr.name}${idText(expr.id, expr.type)}`;
-    case 'LambdaVariable': return `lambda ${expr.name}${idText(expr.id, expr.type)}`;
-    case 'Alias': return `${exprText(expr.child)} AS ${expr.name}${idText(expr.id, expr.type)}`;
-    case 'OuterReference': return `outer(${exprText(expr.attribute)})`;
-    case 'Call': return callText(expr);
-    case 'Cast': return `${expr.mode === 'try' ? 'try_cast' : 'cast'}(${exprText(expr.child)} as ${typeName(expr.type)})`;
+    case 'Literal':
+      return valueText(expr.value, expr.type);
+    case 'Attribute':
+      return `${expr.name}${idText(expr.id, expr.type)}`;
+    case 'LambdaVariable':
+      return `lambda ${expr.name}${idText(expr.id, expr.type)}`;
+    case 'Alias':
+      return `${exprText(expr.child)} AS ${expr.name}${idText(expr.id, expr.type)}`;
+    case 'OuterReference':
+      return `outer(${exprText(expr.attribute)})`;
+    case 'Call':
+      return callText(expr);
+    case 'Cast':
+      return `${expr.mode === 'try' ? 'try_cast' : 'cast'}(${exprText(expr.child)} as ${typeName(expr.type)})`;
     case 'And':
-    case 'Or': return `(${expr.operands.map(exprText).join(` ${expr.kind.toUpperCase()} `)})`;
+    case 'Or':
+      return `(${expr.operands.map(exprText).join(` ${expr.kind.toUpperCase()} `)})`;
     case 'Case': {
       const branches = expr.branches.map(({ when, then }) => `WHEN ${exprText(when)} THEN ${exprText(then)}`).join(' ');
       const hasElse = expr.otherwise.kind !== 'Literal' || expr.otherwise.value !== null;
       return `CASE ${branches}${hasElse ? ` ELSE ${exprText(expr.otherwise)}` : ''} END`;
     }
-    case 'Coalesce': return `coalesce(${exprListText(expr.operands)})`;
-    case 'In': return `${exprText(expr.value)} IN (${exprListText(expr.list, ',')})`;
-    case 'Try': return `tryeval(${exprText(expr.child)})`;
-    case 'GetField': return `${exprText(expr.child)}.${(expr.child.type as StructType).fields[expr.ordinal].name}`;
-    case 'Lambda': return `lambdafunction(${exprListText([expr.body, ...expr.params])})`;
-    case 'AggregateCall': return aggregateText(expr);
-    case 'WindowCall': return `${aggregateText(expr.call)} ${frameText(expr.frame)}`;
-    case 'Subquery': return subqueryText(expr);
+    case 'Coalesce':
+      return `coalesce(${exprListText(expr.operands)})`;
+    case 'In':
+      return `${exprText(expr.value)} IN (${exprListText(expr.list, ',')})`;
+    case 'Try':
+      return `tryeval(${exprText(expr.child)})`;
+    case 'GetField':
+      return `${exprText(expr.child)}.${(expr.child.type as StructType).fields[expr.ordinal].name}`;
+    case 'Lambda':
+      return `lambdafunction(${exprListText([expr.body, ...expr.params])})`;
+    case 'AggregateCall':
+      return aggregateText(expr);
+    case 'WindowCall':
+      return `${aggregateText(expr.call)} ${frameText(expr.frame)}`;
+    case 'Subquery':
+      return subqueryText(expr);
   }
 }
 

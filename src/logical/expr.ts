@@ -9,8 +9,23 @@ import type { LogicalPlan } from './plan.js';
 import type { UserFunction } from './user-function.js';
 
 export type Expr =
-  | Literal | Attribute | Alias | Call | Cast | Junction | Case | Coalesce | In | Try | GetField | Lambda | LambdaVariable
-  | AggregateCall | WindowCall | Subquery | OuterReference;
+  | Literal
+  | Attribute
+  | Alias
+  | Call
+  | Cast
+  | Junction
+  | Case
+  | Coalesce
+  | In
+  | Try
+  | GetField
+  | Lambda
+  | LambdaVariable
+  | AggregateCall
+  | WindowCall
+  | Subquery
+  | OuterReference;
 
 interface Typed {
   readonly type: DataType;
@@ -178,7 +193,13 @@ export function alias<Child extends Expr>(child: Child, name: string, id = newId
   return { kind: 'Alias', id, name, child, type: child.type, nullable: child.nullable };
 }
 
-const attributeOfAlias = memoize(({ id, name, type, nullable }: Alias): Attribute => ({ kind: 'Attribute', id, name, type, nullable }));
+const attributeOfAlias = memoize(({ id, name, type, nullable }: Alias): Attribute => ({
+  kind: 'Attribute',
+  id,
+  name,
+  type,
+  nullable,
+}));
 
 export function toAttribute(column: NamedExpr): Attribute {
   return column.kind === 'Attribute' ? column : attributeOfAlias(column);
@@ -230,28 +251,39 @@ export function mapExprChildren(expr: Expr, f: Rewrite<Expr>): Expr {
     case 'Literal':
     case 'Attribute':
     case 'LambdaVariable':
-    case 'OuterReference': return expr;
+    case 'OuterReference':
+      return expr;
     case 'Alias':
     case 'Cast':
     case 'Try':
-    case 'GetField': return update(expr, { child: f(expr.child) });
-    case 'Call': return update(expr, { args: mapList(expr.args, f) });
+    case 'GetField':
+      return update(expr, { child: f(expr.child) });
+    case 'Call':
+      return update(expr, { args: mapList(expr.args, f) });
     case 'And':
     case 'Or':
-    case 'Coalesce': return update(expr, { operands: mapList(expr.operands, f) });
+    case 'Coalesce':
+      return update(expr, { operands: mapList(expr.operands, f) });
     case 'Case': {
       const branches = mapList(expr.branches, (branch) => update(branch, { when: f(branch.when), then: f(branch.then) }));
       return update(expr, { branches, otherwise: f(expr.otherwise) });
     }
-    case 'In': return update(expr, { value: f(expr.value), list: mapList(expr.list, f) });
-    case 'Lambda': return update(expr, { body: f(expr.body) });
-    case 'AggregateCall': return update(expr, { args: mapList(expr.args, f), filter: expr.filter && f(expr.filter) });
+    case 'In':
+      return update(expr, { value: f(expr.value), list: mapList(expr.list, f) });
+    case 'Lambda':
+      return update(expr, { body: f(expr.body) });
+    case 'AggregateCall':
+      return update(expr, { args: mapList(expr.args, f), filter: expr.filter && f(expr.filter) });
     case 'WindowCall': {
       const mapBound = (bound: FrameBound): FrameBound => (typeof bound === 'object' ? f(bound) : bound);
       const call = f(expr.call) as AggregateCall;
-      return update(expr, { call, frame: update(expr.frame, { lower: mapBound(expr.frame.lower), upper: mapBound(expr.frame.upper) }) });
+      return update(expr, {
+        call,
+        frame: update(expr.frame, { lower: mapBound(expr.frame.lower), upper: mapBound(expr.frame.upper) }),
+      });
     }
-    case 'Subquery': return update(expr, { values: mapList(expr.values, f) });
+    case 'Subquery':
+      return update(expr, { values: mapList(expr.values, f) });
   }
 }
 
@@ -267,11 +299,14 @@ export const referencesOf = memoize((expr: Expr): ReadonlyMap<number, Attribute>
   return found;
 });
 
-export const isDeterministic: (expr: Expr) => boolean = memoize((expr: Expr) =>
-  (expr.kind !== 'Call' || !scalarFunction(expr.name).nondeterministic) && exprs.children(expr).every(isDeterministic));
+export const isDeterministic: (expr: Expr) => boolean = memoize(
+  (expr: Expr) =>
+    (expr.kind !== 'Call' || !scalarFunction(expr.name).nondeterministic) && exprs.children(expr).every(isDeterministic),
+);
 
-export const callsUserFunction: (expr: Expr) => boolean = memoize((expr: Expr) =>
-  (expr.kind === 'Call' && expr.udf !== undefined) || exprs.children(expr).some(callsUserFunction));
+export const callsUserFunction: (expr: Expr) => boolean = memoize(
+  (expr: Expr) => (expr.kind === 'Call' && expr.udf !== undefined) || exprs.children(expr).some(callsUserFunction),
+);
 
 /** Whether nobody could tell if it ran twice on a row, or once for many. A user's function may be slow, or count its calls. */
 export function mayRepeat(expr: Expr): boolean {

@@ -39,23 +39,35 @@ const identityOf = memoize<object, number>(newId);
 
 function ownText(expr: Expr): string {
   switch (expr.kind) {
-    case 'Literal': return `${typeName(expr.type)} ${inspectValue(expr.value)}`;
+    case 'Literal':
+      return `${typeName(expr.type)} ${inspectValue(expr.value)}`;
     case 'Attribute':
     case 'LambdaVariable':
-    case 'Alias': return String(expr.id);
-    case 'OuterReference': return String(expr.attribute.id);
+    case 'Alias':
+      return String(expr.id);
+    case 'OuterReference':
+      return String(expr.attribute.id);
     // Two calls of rand() differ even when they are spelt alike.
-    case 'Call': return scalarFunction(expr.name).nondeterministic ? String(identityOf(expr)) : `${expr.udf?.id ?? expr.name} ${typeName(expr.type)}`;
-    case 'Cast': return `${expr.mode} ${typeName(expr.type)}`;
-    case 'GetField': return String(expr.ordinal);
-    case 'Lambda': return expr.params.map((param) => param.id).join();
-    case 'AggregateCall': return JSON.stringify([expr.name, expr.distinct, expr.ignoreNulls, expr.args.length, expr.withinGroup]);
+    case 'Call':
+      return scalarFunction(expr.name).nondeterministic
+        ? String(identityOf(expr))
+        : `${expr.udf?.id ?? expr.name} ${typeName(expr.type)}`;
+    case 'Cast':
+      return `${expr.mode} ${typeName(expr.type)}`;
+    case 'GetField':
+      return String(expr.ordinal);
+    case 'Lambda':
+      return expr.params.map((param) => param.id).join();
+    case 'AggregateCall':
+      return JSON.stringify([expr.name, expr.distinct, expr.ignoreNulls, expr.args.length, expr.withinGroup]);
     case 'WindowCall': {
       const { unit, lower, upper } = expr.frame;
       return [unit, lower, upper].map((part) => (typeof part === 'object' ? '' : part)).join();
     }
-    case 'Subquery': return `${expr.form} ${identityOf(expr.plan)}`;
-    default: return '';
+    case 'Subquery':
+      return `${expr.form} ${identityOf(expr.plan)}`;
+    default:
+      return '';
   }
 }
 

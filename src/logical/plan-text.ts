@@ -3,13 +3,28 @@ import { treeText } from '../common/tree-text.js';
 import { estimate } from './estimate.js';
 import { exprListText, exprText, sortOrderText } from './expr-text.js';
 import { toAttribute, type Expr, type SortOrder } from './expr.js';
-import { MAP_ROWS_NAMES, plans, subqueriesOf, type Join, type JoinType, type Limit, type LogicalPlan, type Repartition } from './plan.js';
+import {
+  MAP_ROWS_NAMES,
+  plans,
+  subqueriesOf,
+  type Join,
+  type JoinType,
+  type Limit,
+  type LogicalPlan,
+  type Repartition,
+} from './plan.js';
 
 /** A line of the drawing: a plan node, or the heading over a subquery's plan. */
 type Line = LogicalPlan | { readonly kind: 'Subquery'; readonly plan: LogicalPlan };
 
 const JOIN_NAMES: Readonly<Record<JoinType, string>> = {
-  inner: 'Inner', left: 'LeftOuter', right: 'RightOuter', full: 'FullOuter', semi: 'LeftSemi', anti: 'LeftAnti', existence: 'ExistenceJoin',
+  inner: 'Inner',
+  left: 'LeftOuter',
+  right: 'RightOuter',
+  full: 'FullOuter',
+  semi: 'LeftSemi',
+  anti: 'LeftAnti',
+  existence: 'ExistenceJoin',
 };
 
 /** A shared subplan is drawn under its first use only. `withCosts` adds each node's estimated size. */
@@ -38,30 +53,51 @@ const orderText = (order: readonly SortOrder[]): string => `[${order.map(sortOrd
 
 function nodeText(plan: LogicalPlan): string {
   switch (plan.kind) {
-    case 'Scan': return `Relation ${outputText(plan.output)} ${plan.relation.format}`;
+    case 'Scan':
+      return `Relation ${outputText(plan.output)} ${plan.relation.format}`;
     case 'Cached':
-      return plan.relation.level ? `InMemoryRelation ${listText(plan.output)}, ${plan.relation.level}` : `LogicalRDD ${listText(plan.output)}`;
+      return plan.relation.level
+        ? `InMemoryRelation ${listText(plan.output)}, ${plan.relation.level}`
+        : `LogicalRDD ${listText(plan.output)}`;
     case 'LocalRelation':
       if (plan.batch.length === 1 && plan.output.length === 0) return 'OneRowRelation';
       return `LocalRelation ${plan.batch.length === 0 ? '<empty>, ' : ''}${listText(plan.output)}`;
-    case 'RddScan': return `LogicalRDD ${listText(plan.output)}`;
-    case 'MapRows': return `${MAP_ROWS_NAMES[plan.form]} ${plan.fn.name}, ${listText(plan.output)}`;
-    case 'Range': return `Range (${plan.start}, ${plan.end}, step=${plan.step}${plan.slices ? `, splits=${plan.slices}` : ''})`;
-    case 'Shared': return `Shared #${plan.id}, ${listText(plan.output)}`;
-    case 'RecursiveReference': return `UnionLoopRef #${plan.id}, ${listText(plan.output)}`;
-    case 'RecursiveUnion': return `UnionLoop #${plan.id}${plan.rowLimit === undefined ? '' : `, ${plan.rowLimit}`}`;
-    case 'Project': return `Project ${listText(plan.columns)}`;
-    case 'Filter': return `Filter ${exprText(plan.condition)}`;
-    case 'Aggregate': return `Aggregate ${listText(plan.groups)}, ${listText([...plan.groups.map(toAttribute), ...plan.aggregates])}`;
-    case 'Window': return `Window ${listText(plan.functions)}, ${listText(plan.partitionBy)}, ${orderText(plan.orderBy)}`;
-    case 'Expand': return `Expand [${plan.projections.map(listText).join(', ')}], ${listText(plan.output)}`;
-    case 'Generate': return `Generate ${plan.name}(${exprListText(plan.args)}), ${plan.outer}, ${listText(plan.generated)}`;
-    case 'Sample': return `Sample ${plan.lower}, ${plan.upper}, ${plan.withReplacement}, ${plan.seed}`;
-    case 'Sort': return `Sort ${orderText(plan.order)}, ${plan.global}`;
-    case 'Limit': return limitText(plan);
-    case 'Repartition': return repartitionText(plan);
-    case 'Join': return joinText(plan);
-    case 'Union': return `Union ${listText(plan.output)}`;
+    case 'RddScan':
+      return `LogicalRDD ${listText(plan.output)}`;
+    case 'MapRows':
+      return `${MAP_ROWS_NAMES[plan.form]} ${plan.fn.name}, ${listText(plan.output)}`;
+    case 'Range':
+      return `Range (${plan.start}, ${plan.end}, step=${plan.step}${plan.slices ? `, splits=${plan.slices}` : ''})`;
+    case 'Shared':
+      return `Shared #${plan.id}, ${listText(plan.output)}`;
+    case 'RecursiveReference':
+      return `UnionLoopRef #${plan.id}, ${listText(plan.output)}`;
+    case 'RecursiveUnion':
+      return `UnionLoop #${plan.id}${plan.rowLimit === undefined ? '' : `, ${plan.rowLimit}`}`;
+    case 'Project':
+      return `Project ${listText(plan.columns)}`;
+    case 'Filter':
+      return `Filter ${exprText(plan.condition)}`;
+    case 'Aggregate':
+      return `Aggregate ${listText(plan.groups)}, ${listText([...plan.groups.map(toAttribute), ...plan.aggregates])}`;
+    case 'Window':
+      return `Window ${listText(plan.functions)}, ${listText(plan.partitionBy)}, ${orderText(plan.orderBy)}`;
+    case 'Expand':
+      return `Expand [${plan.projections.map(listText).join(', ')}], ${listText(plan.output)}`;
+    case 'Generate':
+      return `Generate ${plan.name}(${exprListText(plan.args)}), ${plan.outer}, ${listText(plan.generated)}`;
+    case 'Sample':
+      return `Sample ${plan.lower}, ${plan.upper}, ${plan.withReplacement}, ${plan.seed}`;
+    case 'Sort':
+      return `Sort ${orderText(plan.order)}, ${plan.global}`;
+    case 'Limit':
+      return limitText(plan);
+    case 'Repartition':
+      return repartitionText(plan);
+    case 'Join':
+      return joinText(plan);
+    case 'Union':
+      return `Union ${listText(plan.output)}`;
   }
 }
 
@@ -82,7 +118,9 @@ function joinText(join: Join): string {
     join.condition && exprText(join.condition),
     join.leftHint && `leftHint=(strategy=${join.leftHint})`,
     join.rightHint && `rightHint=(strategy=${join.rightHint})`,
-  ].filter(Boolean).join(', ');
+  ]
+    .filter(Boolean)
+    .join(', ');
 }
 
 const SIZE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];

@@ -5,17 +5,43 @@ import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import type { Estimate } from './estimate.js';
 import {
-  mapExprChildren, mapOrder, toAttribute,
-  type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder, type Subquery, type WindowCall,
+  mapExprChildren,
+  mapOrder,
+  toAttribute,
+  type AggregateCall,
+  type Alias,
+  type Attribute,
+  type Expr,
+  type NamedExpr,
+  type SortOrder,
+  type Subquery,
+  type WindowCall,
 } from './expr.js';
 import type { FileRelation } from './relation.js';
 import type { UserFunction } from './user-function.js';
 
 export type LogicalPlan =
-  | Scan | Cached | LocalRelation | Range | Shared | RecursiveReference
-  | Project | Filter | Aggregate | Window | Expand | Generate | Sample | Sort | Limit | Repartition
-  | MapRows | RddScan
-  | Join | Union | RecursiveUnion;
+  | Scan
+  | Cached
+  | LocalRelation
+  | Range
+  | Shared
+  | RecursiveReference
+  | Project
+  | Filter
+  | Aggregate
+  | Window
+  | Expand
+  | Generate
+  | Sample
+  | Sort
+  | Limit
+  | Repartition
+  | MapRows
+  | RddScan
+  | Join
+  | Union
+  | RecursiveUnion;
 
 export interface Scan {
   readonly kind: 'Scan';
@@ -229,17 +255,27 @@ export interface RecursiveReference {
 }
 
 export function joinOutput(
-  joinType: JoinType, left: readonly Attribute[], right: readonly Attribute[], mark: Attribute | undefined,
+  joinType: JoinType,
+  left: readonly Attribute[],
+  right: readonly Attribute[],
+  mark: Attribute | undefined,
 ): readonly Attribute[] {
-  const padded = (side: readonly Attribute[]): readonly Attribute[] => mapList(side, (column) => update(column, { nullable: true }));
+  const padded = (side: readonly Attribute[]): readonly Attribute[] =>
+    mapList(side, (column) => update(column, { nullable: true }));
   switch (joinType) {
-    case 'inner': return [...left, ...right];
-    case 'left': return [...left, ...padded(right)];
-    case 'right': return [...padded(left), ...right];
-    case 'full': return padded([...left, ...right]);
+    case 'inner':
+      return [...left, ...right];
+    case 'left':
+      return [...left, ...padded(right)];
+    case 'right':
+      return [...padded(left), ...right];
+    case 'full':
+      return padded([...left, ...right]);
     case 'semi':
-    case 'anti': return left;
-    case 'existence': return [...left, mark!];
+    case 'anti':
+      return left;
+    case 'existence':
+      return [...left, mark!];
   }
 }
 
@@ -255,21 +291,30 @@ export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoize((pl
     case 'MapRows':
     case 'Expand':
     case 'Union':
-    case 'RecursiveUnion': return plan.output;
+    case 'RecursiveUnion':
+      return plan.output;
     case 'Filter':
     case 'Sample':
     case 'Sort':
     case 'Limit':
-    case 'Repartition': return outputOf(plan.child);
-    case 'Project': return plan.columns.map(toAttribute);
-    case 'Aggregate': return [...plan.groups, ...plan.aggregates].map(toAttribute);
-    case 'Window': return [...outputOf(plan.child), ...plan.functions.map(toAttribute)];
-    case 'Generate': return [...outputOf(plan.child), ...plan.generated];
-    case 'Join': return joinOutput(plan.joinType, outputOf(plan.left), outputOf(plan.right), plan.mark);
+    case 'Repartition':
+      return outputOf(plan.child);
+    case 'Project':
+      return plan.columns.map(toAttribute);
+    case 'Aggregate':
+      return [...plan.groups, ...plan.aggregates].map(toAttribute);
+    case 'Window':
+      return [...outputOf(plan.child), ...plan.functions.map(toAttribute)];
+    case 'Generate':
+      return [...outputOf(plan.child), ...plan.generated];
+    case 'Join':
+      return joinOutput(plan.joinType, outputOf(plan.left), outputOf(plan.right), plan.mark);
   }
 });
 
-export const outputIdsOf = memoize((plan: LogicalPlan): ReadonlySet<number> => new Set(outputOf(plan).map((column) => column.id)));
+export const outputIdsOf = memoize(
+  (plan: LogicalPlan): ReadonlySet<number> => new Set(outputOf(plan).map((column) => column.id)),
+);
 
 export function mapPlanChildren(plan: LogicalPlan, f: Rewrite<LogicalPlan>): LogicalPlan {
   switch (plan.kind) {
@@ -279,11 +324,16 @@ export function mapPlanChildren(plan: LogicalPlan, f: Rewrite<LogicalPlan>): Log
     case 'Range':
     case 'Shared':
     case 'RddScan':
-    case 'RecursiveReference': return plan;
-    case 'Join': return update(plan, { left: f(plan.left), right: f(plan.right) });
-    case 'Union': return update(plan, { children: mapList(plan.children, f) });
-    case 'RecursiveUnion': return update(plan, { anchor: f(plan.anchor), step: f(plan.step) });
-    default: return update(plan, { child: f(plan.child) });
+    case 'RecursiveReference':
+      return plan;
+    case 'Join':
+      return update(plan, { left: f(plan.left), right: f(plan.right) });
+    case 'Union':
+      return update(plan, { children: mapList(plan.children, f) });
+    case 'RecursiveUnion':
+      return update(plan, { anchor: f(plan.anchor), step: f(plan.step) });
+    default:
+      return update(plan, { child: f(plan.child) });
   }
 }
 
@@ -301,19 +351,28 @@ export function mapColumns<Column extends NamedExpr>(columns: readonly Column[],
 /** Applies `f` to each expression that this node itself evaluates. */
 export function mapPlanExprs(plan: LogicalPlan, f: Rewrite<Expr>): LogicalPlan {
   switch (plan.kind) {
-    case 'Project': return update(plan, { columns: mapColumns(plan.columns, f) });
-    case 'Filter': return update(plan, { condition: f(plan.condition) });
-    case 'Aggregate': return update(plan, { groups: mapColumns(plan.groups, f), aggregates: mapColumns(plan.aggregates, f) });
+    case 'Project':
+      return update(plan, { columns: mapColumns(plan.columns, f) });
+    case 'Filter':
+      return update(plan, { condition: f(plan.condition) });
+    case 'Aggregate':
+      return update(plan, { groups: mapColumns(plan.groups, f), aggregates: mapColumns(plan.aggregates, f) });
     case 'Window': {
       const functions = mapColumns(plan.functions, f);
       return update(plan, { partitionBy: mapList(plan.partitionBy, f), orderBy: mapOrder(plan.orderBy, f), functions });
     }
-    case 'Expand': return update(plan, { projections: mapList(plan.projections, (projection) => mapList(projection, f)) });
-    case 'Generate': return update(plan, { args: mapList(plan.args, f) });
-    case 'Sort': return update(plan, { order: mapOrder(plan.order, f) });
-    case 'Repartition': return update(plan, { keys: mapOrder(plan.keys, f) });
-    case 'Join': return update(plan, { condition: plan.condition && f(plan.condition) });
-    default: return plan;
+    case 'Expand':
+      return update(plan, { projections: mapList(plan.projections, (projection) => mapList(projection, f)) });
+    case 'Generate':
+      return update(plan, { args: mapList(plan.args, f) });
+    case 'Sort':
+      return update(plan, { order: mapOrder(plan.order, f) });
+    case 'Repartition':
+      return update(plan, { keys: mapOrder(plan.keys, f) });
+    case 'Join':
+      return update(plan, { condition: plan.condition && f(plan.condition) });
+    default:
+      return plan;
   }
 }
 

@@ -70,7 +70,8 @@ function restrictToRange({ name, args }: Call, bound: number, column: ColumnEsti
 
 function fractionOf(condition: Expr, input: Input): number {
   if (condition.kind === 'Literal') return condition.value === true ? 1 : 0;
-  if (condition.kind === 'Or') return 1 - condition.operands.reduce((rest, each) => rest * (1 - applyCondition(each, input).fraction), 1);
+  if (condition.kind === 'Or')
+    return 1 - condition.operands.reduce((rest, each) => rest * (1 - applyCondition(each, input).fraction), 1);
   if (condition.kind !== 'Call') return UNKNOWN;
   const { name, args } = condition;
   if (name === 'not') return Math.max(0.05, 1 - applyCondition(args[0], input).fraction);
@@ -92,7 +93,10 @@ export function keySpace(pairs: readonly KeyPair[]): number {
     if (!composite) composites.push({ left: left.origin, right: right.origin, product: size, largest: size });
     else Object.assign(composite, { product: composite.product * size, largest: Math.max(composite.largest, size) });
   }
-  return composites.reduce((space, each) => space * Math.max(each.largest, Math.min(each.product, each.left.rows, each.right.rows)), 1);
+  return composites.reduce(
+    (space, each) => space * Math.max(each.largest, Math.min(each.product, each.left.rows, each.right.rows)),
+    1,
+  );
 }
 
 /** Whether `a` is likelier than `b` to be the key that the other refers to. Failing better signs, the smaller table holds the key. */
@@ -113,7 +117,8 @@ function sharedDomain(a: ColumnEstimate, b: ColumnEstimate): number {
 /** The domain, less what filters on both sides have ruled out alike. */
 function liveDomain(column: ColumnEstimate, other: ColumnEstimate): number {
   if (column.distinct === 1 && other.distinct === 1 && column.domain === other.domain) return 1;
-  if (column.min === undefined || column.max === undefined || column.min !== other.min || column.max !== other.max) return column.domain;
+  if (column.min === undefined || column.max === undefined || column.min !== other.min || column.max !== other.max)
+    return column.domain;
   return Number.isInteger(column.min) && column.max - column.min >= column.distinct - 1
     ? Math.max(1, Math.min(column.domain, column.max - column.min + 1))
     : column.domain;

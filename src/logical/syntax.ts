@@ -16,20 +16,20 @@ export type ParsedExpr = { readonly span?: Span } & (
   | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType }
   /** `DATE '…'` and the like: what the text means can depend on the session. */
   | {
-    readonly kind: 'TypedLiteral';
-    readonly typeName: 'date' | 'time' | 'timestamp' | 'timestamp_ltz' | 'timestamp_ntz';
-    readonly text: string;
-  }
+      readonly kind: 'TypedLiteral';
+      readonly typeName: 'date' | 'time' | 'timestamp' | 'timestamp_ltz' | 'timestamp_ntz';
+      readonly text: string;
+    }
   /** `:name`, or the position of a `?` counted from 0. */
   | { readonly kind: 'Parameter'; readonly key: string | number }
   /** `planId` is set by `df.col()`, and ties the name to that DataFrame's output. */
   | { readonly kind: 'Column'; readonly nameParts: readonly string[]; readonly planId?: number }
   | {
-    readonly kind: 'Star';
-    readonly target?: readonly string[];
-    readonly except?: readonly (readonly string[])[];
-    readonly planId?: number;
-  }
+      readonly kind: 'Star';
+      readonly target?: readonly string[];
+      readonly except?: readonly (readonly string[])[];
+      readonly planId?: number;
+    }
   | { readonly kind: 'ColumnRegex'; readonly pattern: string; readonly planId?: number }
   /** Several names are for a generator's several columns. */
   | { readonly kind: 'Alias'; readonly child: ParsedExpr; readonly names: readonly string[] }
@@ -38,16 +38,21 @@ export type ParsedExpr = { readonly span?: Span } & (
   | { readonly kind: 'Cast'; readonly child: ParsedExpr; readonly type: DataType; readonly isTry: boolean }
   | { readonly kind: 'And' | 'Or'; readonly operands: readonly ParsedExpr[] }
   | {
-    readonly kind: 'Case';
-    readonly operand?: ParsedExpr;
-    readonly branches: readonly { readonly when: ParsedExpr; readonly then: ParsedExpr }[];
-    readonly otherwise?: ParsedExpr;
-  }
+      readonly kind: 'Case';
+      readonly operand?: ParsedExpr;
+      readonly branches: readonly { readonly when: ParsedExpr; readonly then: ParsedExpr }[];
+      readonly otherwise?: ParsedExpr;
+    }
   | { readonly kind: 'In'; readonly value: ParsedExpr; readonly list: readonly ParsedExpr[] }
   /** `child[key]`, or `child.key` with the name as a string literal. */
   | { readonly kind: 'Extract'; readonly child: ParsedExpr; readonly key: ParsedExpr }
   /** `withField`, or `dropFields` when there is no value. */
-  | { readonly kind: 'UpdateField'; readonly child: ParsedExpr; readonly nameParts: readonly string[]; readonly value?: ParsedExpr }
+  | {
+      readonly kind: 'UpdateField';
+      readonly child: ParsedExpr;
+      readonly nameParts: readonly string[];
+      readonly value?: ParsedExpr;
+    }
   | { readonly kind: 'Lambda'; readonly params: readonly string[]; readonly body: ParsedExpr }
   | { readonly kind: 'Over'; readonly call: ParsedExpr; readonly window: ParsedWindow }
   | { readonly kind: 'ScalarSubquery' | 'Exists'; readonly plan: ParsedPlan }
@@ -96,7 +101,11 @@ export type ParsedGrouping =
   | { readonly kind: 'expression'; readonly expr: ParsedExpr }
   | { readonly kind: 'rollup' | 'cube'; readonly tuples: readonly (readonly ParsedExpr[])[] }
   /** `declared` is the list in `GROUP BY a, b GROUPING SETS (…)`: these are the grouping columns, in this order. */
-  | { readonly kind: 'sets'; readonly sets: readonly (readonly ParsedExpr[] | ParsedGrouping)[]; readonly declared?: ParsedExpr[] };
+  | {
+      readonly kind: 'sets';
+      readonly sets: readonly (readonly ParsedExpr[] | ParsedGrouping)[];
+      readonly declared?: ParsedExpr[];
+    };
 
 export interface ParsedHint {
   readonly name: string;
@@ -151,72 +160,77 @@ export type ParsedPlan = { readonly span?: Span; readonly planId?: number } & (
   /** `range(…)`, `explode(…)` and the other table-valued functions. */
   | { readonly kind: 'TableFunction'; readonly name: string; readonly args: readonly ParsedExpr[] }
   | ParsedSelect
-  | Unary<'With'> & { readonly recursive: boolean; readonly ctes: readonly ParsedCte[] }
-  | Unary<'SubqueryAlias'> & { readonly name: string; readonly columns?: readonly string[] }
+  | (Unary<'With'> & { readonly recursive: boolean; readonly ctes: readonly ParsedCte[] })
+  | (Unary<'SubqueryAlias'> & { readonly name: string; readonly columns?: readonly string[] })
   | {
-    readonly kind: 'Join';
-    readonly joinType: ParsedJoinType;
-    readonly left: ParsedPlan;
-    readonly right: ParsedPlan;
-    readonly condition?: ParsedExpr;
-    readonly using?: readonly string[] | 'natural';
-    readonly lateral?: boolean;
-  }
+      readonly kind: 'Join';
+      readonly joinType: ParsedJoinType;
+      readonly left: ParsedPlan;
+      readonly right: ParsedPlan;
+      readonly condition?: ParsedExpr;
+      readonly using?: readonly string[] | 'natural';
+      readonly lateral?: boolean;
+    }
   | {
-    readonly kind: 'SetOperation';
-    readonly operator: 'union' | 'intersect' | 'except';
-    readonly all: boolean;
-    /** Two, or more for a chain of unions. */
-    readonly children: readonly ParsedPlan[];
-    readonly byName?: { readonly allowMissingColumns: boolean };
-  }
-  | Unary<'LateralView'> & {
-    readonly generator: ParsedExpr;
-    readonly outer: boolean;
-    readonly name: string;
-    readonly columns: readonly string[];
-  }
+      readonly kind: 'SetOperation';
+      readonly operator: 'union' | 'intersect' | 'except';
+      readonly all: boolean;
+      /** Two, or more for a chain of unions. */
+      readonly children: readonly ParsedPlan[];
+      readonly byName?: { readonly allowMissingColumns: boolean };
+    }
+  | (Unary<'LateralView'> & {
+      readonly generator: ParsedExpr;
+      readonly outer: boolean;
+      readonly name: string;
+      readonly columns: readonly string[];
+    })
   /** SQL's PIVOT has no `groupBy`: it groups by the columns that it doesn't mention. */
-  | Unary<'Pivot'> & {
-    readonly groupBy?: readonly ParsedExpr[];
-    readonly column: ParsedExpr;
-    readonly values: readonly ParsedExpr[];
-    readonly aggregates: readonly ParsedExpr[];
-  }
-  | Unary<'Unpivot'> & {
-    readonly ids?: readonly ParsedExpr[];
-    readonly sources?: readonly { readonly columns: readonly ParsedExpr[]; readonly alias?: string }[];
-    readonly nameColumn: string;
-    readonly valueColumns: readonly string[];
-    readonly includeNulls: boolean;
-  }
-  | Unary<'Sample'> & { readonly lower: number; readonly upper: number; readonly withReplacement: boolean; readonly seed: number }
+  | (Unary<'Pivot'> & {
+      readonly groupBy?: readonly ParsedExpr[];
+      readonly column: ParsedExpr;
+      readonly values: readonly ParsedExpr[];
+      readonly aggregates: readonly ParsedExpr[];
+    })
+  | (Unary<'Unpivot'> & {
+      readonly ids?: readonly ParsedExpr[];
+      readonly sources?: readonly { readonly columns: readonly ParsedExpr[]; readonly alias?: string }[];
+      readonly nameColumn: string;
+      readonly valueColumns: readonly string[];
+      readonly includeNulls: boolean;
+    })
+  | (Unary<'Sample'> & {
+      readonly lower: number;
+      readonly upper: number;
+      readonly withReplacement: boolean;
+      readonly seed: number;
+    })
   /** `global` is false for SORT BY. `fromSql` makes whole numbers positions and a lone `ALL` every column. */
-  | Unary<'Sort'> & { readonly order: readonly ParsedSortOrder[]; readonly global: boolean; readonly fromSql: boolean }
-  | Unary<'Limit' | 'Offset'> & { readonly count: ParsedExpr }
-  | Unary<'Repartition'> & { readonly count?: number; readonly by: readonly ParsedExpr[] }
-  | Unary<'RepartitionByRange'> & { readonly count?: number; readonly order: readonly ParsedSortOrder[] }
-  | Unary<'Coalesce'> & { readonly count: number }
-  | Unary<'Hint'> & { readonly hint: ParsedHint }
+  | (Unary<'Sort'> & { readonly order: readonly ParsedSortOrder[]; readonly global: boolean; readonly fromSql: boolean })
+  | (Unary<'Limit' | 'Offset'> & { readonly count: ParsedExpr })
+  | (Unary<'Repartition'> & { readonly count?: number; readonly by: readonly ParsedExpr[] })
+  | (Unary<'RepartitionByRange'> & { readonly count?: number; readonly order: readonly ParsedSortOrder[] })
+  | (Unary<'Coalesce'> & { readonly count: number })
+  | (Unary<'Hint'> & { readonly hint: ParsedHint })
   // The rest come only from DataFrame calls.
-  | Unary<'Project'> & { readonly columns: readonly ParsedExpr[] }
-  | Unary<'Filter'> & { readonly condition: ParsedExpr }
+  | (Unary<'Project'> & { readonly columns: readonly ParsedExpr[] })
+  | (Unary<'Filter'> & { readonly condition: ParsedExpr })
   /** The output is the grouping expressions, then `aggregates`. */
-  | Unary<'Aggregate'> & { readonly groupBy: readonly ParsedGrouping[]; readonly aggregates: readonly ParsedExpr[] }
-  | Unary<'WithColumns'> & { readonly columns: readonly { readonly name: string; readonly value: ParsedExpr }[] }
-  | Unary<'Rename'> & { readonly renames: readonly { readonly from: string; readonly to: string }[] }
-  | Unary<'ToDF'> & { readonly names: readonly string[] }
-  | Unary<'Drop'> & { readonly names: readonly string[]; readonly columns: readonly ParsedExpr[] }
+  | (Unary<'Aggregate'> & { readonly groupBy: readonly ParsedGrouping[]; readonly aggregates: readonly ParsedExpr[] })
+  | (Unary<'WithColumns'> & { readonly columns: readonly { readonly name: string; readonly value: ParsedExpr }[] })
+  | (Unary<'Rename'> & { readonly renames: readonly { readonly from: string; readonly to: string }[] })
+  | (Unary<'ToDF'> & { readonly names: readonly string[] })
+  | (Unary<'Drop'> & { readonly names: readonly string[]; readonly columns: readonly ParsedExpr[] })
   /** Over all columns when `names` is absent. */
-  | Unary<'Deduplicate'> & { readonly names?: readonly string[] }
+  | (Unary<'Deduplicate'> & { readonly names?: readonly string[] })
   /** SQL text with its arguments. `child` is its parsed form. */
-  | Unary<'Sql'> & { readonly text: string; readonly args: ReadonlyMap<string | number, ParsedExpr> }
+  | (Unary<'Sql'> & { readonly text: string; readonly args: ReadonlyMap<string | number, ParsedExpr> })
   /** `child` looks its tables up in another catalog: a DataFrame sees the views that existed when it was made. */
-  | Unary<'Scoped'> & { enter(outer: Catalog): Catalog }
+  | (Unary<'Scoped'> & { enter(outer: Catalog): Catalog })
   /** A plan that is known only once something has run, such as a command's result or a pivot's values. */
   | { readonly kind: 'Deferred'; resolve(catalog: Catalog): Promise<ParsedPlan> }
   /** A step that names no column. `lower` gets a plan with exactly the child's columns. */
-  | Unary<'Lowered'> & { readonly name: string; lower(child: LogicalPlan): LogicalPlan }
+  | (Unary<'Lowered'> & { readonly name: string; lower(child: LogicalPlan): LogicalPlan })
   /** For methods such as `na.fill`, whose plan depends on the child's schema. */
-  | Unary<'FromSchema'> & { readonly name: string; build(child: ParsedPlan, schema: readonly Field[]): ParsedPlan }
+  | (Unary<'FromSchema'> & { readonly name: string; build(child: ParsedPlan, schema: readonly Field[]): ParsedPlan })
 );

@@ -9,7 +9,11 @@ export class UserFunction {
   readonly #value: unknown;
 
   /** `name` is how plans and errors speak of it. */
-  constructor(readonly name: string, value: unknown, readonly takesPartition = false) {
+  constructor(
+    readonly name: string,
+    value: unknown,
+    readonly takesPartition = false,
+  ) {
     this.#value = value;
   }
 

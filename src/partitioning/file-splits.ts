@@ -8,7 +8,10 @@ export interface Split<File> {
 
 /** Cuts files into splits and packs those into partitions, by Spark's rule. */
 export function packFiles<File extends { readonly bytes: number }>(
-  files: readonly File[], isSplittable: (file: File) => boolean, parallelism: number, settings: Settings,
+  files: readonly File[],
+  isSplittable: (file: File) => boolean,
+  parallelism: number,
+  settings: Settings,
 ): Split<File>[][] {
   const openCost = settings['spark.sql.files.openCostInBytes'];
   const present = files.filter((file) => file.bytes > 0);
@@ -18,11 +21,18 @@ export function packFiles<File extends { readonly bytes: number }>(
 
   const splits = present.flatMap((file) => {
     const step = isSplittable(file) ? splitBytes : file.bytes;
-    return Array.from({ length: Math.ceil(file.bytes / step) }, (_, i) =>
-      ({ file, start: i * step, length: Math.min(step, file.bytes - i * step) }));
+    return Array.from({ length: Math.ceil(file.bytes / step) }, (_, i) => ({
+      file,
+      start: i * step,
+      length: Math.min(step, file.bytes - i * step),
+    }));
   });
 
-  const partitions = pack(splits.sort((a, b) => b.length - a.length), splitBytes, openCost);
+  const partitions = pack(
+    splits.sort((a, b) => b.length - a.length),
+    splitBytes,
+    openCost,
+  );
   const maxPartitions = settings['spark.sql.files.maxPartitionNum'] ?? Infinity;
   if (partitions.length <= maxPartitions) return partitions;
   return pack(splits, Math.ceil(splits.reduce((sum, split) => sum + split.length + openCost, 0) / maxPartitions), openCost);

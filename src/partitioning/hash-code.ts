@@ -16,15 +16,21 @@ export function stringHashCode(text: string): number {
 /** A whole number is an Integer if it fits and else a Long, and an array is a Scala tuple. Equal keys have equal codes. */
 export function hashCode(key: unknown): number {
   switch (typeof key) {
-    case 'string': return stringHashCode(key);
+    case 'string':
+      return stringHashCode(key);
     case 'number':
       if ((key | 0) === key) return key | 0;
       return Number.isInteger(key) && Math.abs(key) <= 2 ** 63 ? bigintHashCode(BigInt(key)) : doubleHashCode(key);
-    case 'bigint': return bigintHashCode(key);
-    case 'boolean': return key ? 1231 : 1237;
-    case 'undefined': return 0;
-    case 'object': return key === null ? 0 : objectHashCode(key);
-    default: throw notAKey(key);
+    case 'bigint':
+      return bigintHashCode(key);
+    case 'boolean':
+      return key ? 1231 : 1237;
+    case 'undefined':
+      return 0;
+    case 'object':
+      return key === null ? 0 : objectHashCode(key);
+    default:
+      throw notAKey(key);
   }
 }
 

@@ -5,13 +5,17 @@ import { PartitaError } from '../common/errors.js';
 import { compareDoubles } from '../columnar/value.js';
 
 export function notAKey(key: unknown): PartitaError {
-  return new PartitaError('INVALID_EXTERNAL_TYPE', `${describeValue(key)} cannot be a key. Use plain values, arrays or plain objects.`);
+  return new PartitaError(
+    'INVALID_EXTERNAL_TYPE',
+    `${describeValue(key)} cannot be a key. Use plain values, arrays or plain objects.`,
+  );
 }
 
 /** Two keys are equal when their texts are. */
 export function keyText(key: unknown): string {
   if (typeof key === 'string') return `${key.length}"${key}`;
-  if (typeof key === 'number') return Math.abs(key) > Number.MAX_SAFE_INTEGER && Number.isFinite(key) ? String(BigInt(key)) : String(key);
+  if (typeof key === 'number')
+    return Math.abs(key) > Number.MAX_SAFE_INTEGER && Number.isFinite(key) ? String(BigInt(key)) : String(key);
   if (typeof key === 'function' || typeof key === 'symbol') throw notAKey(key);
   if (typeof key !== 'object' || key === null) return String(key);
   if (Array.isArray(key)) {
@@ -19,7 +23,11 @@ export function keyText(key: unknown): string {
     for (let i = 0; i < key.length; i++) text += `${keyText(key[i])},`;
     return `${text}]`;
   }
-  if (isPlainObject(key)) return `{${Object.keys(key).sort().map((name) => keyText(name) + keyText(key[name])).join()}}`;
+  if (isPlainObject(key))
+    return `{${Object.keys(key)
+      .sort()
+      .map((name) => keyText(name) + keyText(key[name]))
+      .join()}}`;
   if (types.isDate(key)) return `Date(${key.getTime()})`;
   if (types.isTypedArray(key)) return `${key[Symbol.toStringTag]}(${key.join()})`;
   if (types.isMap(key) || types.isSet(key)) return `${key[Symbol.toStringTag]}(${[...key].map(keyText).sort().join()})`;
@@ -40,9 +48,13 @@ export function compareKeys(a: unknown, b: unknown): number {
   const [lacksA, lacksB] = [a === null || a === undefined, b === null || b === undefined];
   if (lacksA || lacksB) return Number(lacksB) - Number(lacksA);
   if (isNumeric(a) && isNumeric(b)) return a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
-  if ((typeof a === 'boolean' && typeof b === 'boolean') || (types.isDate(a) && types.isDate(b))) return compareDoubles(Number(a), Number(b));
+  if ((typeof a === 'boolean' && typeof b === 'boolean') || (types.isDate(a) && types.isDate(b)))
+    return compareDoubles(Number(a), Number(b));
   const advice = 'Sort by numbers, strings, booleans, Dates or arrays of those.';
-  throw new PartitaError('DATATYPE_MISMATCH.INVALID_ORDERING_TYPE', `${describeValue(a)} and ${describeValue(b)} have no order. ${advice}`);
+  throw new PartitaError(
+    'DATATYPE_MISMATCH.INVALID_ORDERING_TYPE',
+    `${describeValue(a)} and ${describeValue(b)} have no order. ${advice}`,
+  );
 }
 
 function isList(value: unknown): value is ArrayLike<unknown> {

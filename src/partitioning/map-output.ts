@@ -14,8 +14,7 @@ export type Segment = Batch | StoredBatch;
 
 /** Many partitions' rows, in partition order. Partition `p` is the rows from `rowStarts[p]` up to `rowStarts[p + 1]`. */
 export type Block = { readonly rowStarts: Int32Array; readonly bytes: number } & (
-  | { readonly batch: Batch }
-  | { readonly path: string; readonly byteStarts: Float64Array }
+  { readonly batch: Batch } | { readonly path: string; readonly byteStarts: Float64Array }
 );
 
 /** What one task of a stage wrote. */

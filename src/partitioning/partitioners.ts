@@ -19,7 +19,8 @@ export abstract class Partitioner<K = any> {
 }
 
 export function checkedCount(numPartitions: unknown): number {
-  if (typeof numPartitions === 'number' && Number.isInteger(numPartitions) && numPartitions >= 1 && numPartitions < 2 ** 31) return numPartitions;
+  if (typeof numPartitions === 'number' && Number.isInteger(numPartitions) && numPartitions >= 1 && numPartitions < 2 ** 31)
+    return numPartitions;
   throw invalidArgument('The number of partitions must be a whole number of at least 1', numPartitions);
 }
 
@@ -28,7 +29,10 @@ export function checkedCount(numPartitions: unknown): number {
 export class HashPartitioner<K = any> extends Partitioner<K> {
   readonly numPartitions: number;
 
-  constructor(numPartitions: number, readonly partitionFunc?: (key: K) => number | bigint) {
+  constructor(
+    numPartitions: number,
+    readonly partitionFunc?: (key: K) => number | bigint,
+  ) {
     super();
     this.numPartitions = checkedCount(numPartitions);
   }
@@ -36,14 +40,19 @@ export class HashPartitioner<K = any> extends Partitioner<K> {
   getPartition(key: K): number {
     const { numPartitions, partitionFunc } = this;
     const code = partitionFunc ? partitionFunc(key) : hashCode(key);
-    if (partitionFunc && typeof code !== 'bigint' && !Number.isInteger(code)) throw invalidArgument('A partition function must return a whole number', code);
+    if (partitionFunc && typeof code !== 'bigint' && !Number.isInteger(code))
+      throw invalidArgument('A partition function must return a whole number', code);
     const remainder = typeof code === 'bigint' ? Number(code % BigInt(numPartitions)) : code % numPartitions;
     return remainder < 0 ? remainder + numPartitions : remainder + 0;
   }
 
   override equals(other: unknown): boolean {
-    return other instanceof HashPartitioner && other.getPartition === this.getPartition &&
-      other.numPartitions === this.numPartitions && other.partitionFunc === this.partitionFunc;
+    return (
+      other instanceof HashPartitioner &&
+      other.getPartition === this.getPartition &&
+      other.numPartitions === this.numPartitions &&
+      other.partitionFunc === this.partitionFunc
+    );
   }
 }
 
@@ -66,7 +75,8 @@ export class RangePartitioner<K = any> extends Partitioner<K> {
   /** @internal */
   constructor(readonly ascending: boolean) {
     super();
-    if (typeof ascending !== 'boolean') throw invalidArgument('Use await RangePartitioner.create(n, rdd). `ascending` is a boolean', ascending);
+    if (typeof ascending !== 'boolean')
+      throw invalidArgument('Use await RangePartitioner.create(n, rdd). `ascending` is a boolean', ascending);
   }
 
   /** Samples the keys of a pair RDD. */
@@ -81,13 +91,19 @@ export class RangePartitioner<K = any> extends Partitioner<K> {
   chooseBounds(sample: WeightedKey[], numPartitions: number): void {
     if (!Number.isNaN(this.numPartitions)) return;
     sample.sort(([a], [b]) => compareKeys(a, b));
-    const chosen = chooseRangeBounds(sample.length, numPartitions, (i) => sample[i][1], (a, b) => compareKeys(sample[a][0], sample[b][0]) > 0);
+    const chosen = chooseRangeBounds(
+      sample.length,
+      numPartitions,
+      (i) => sample[i][1],
+      (a, b) => compareKeys(sample[a][0], sample[b][0]) > 0,
+    );
     Object.assign(this, { bounds: chosen.map((i) => sample[i][0]), numPartitions: chosen.length + 1 });
   }
 
   getPartition(key: K): number {
     const { bounds } = this;
-    if (Number.isNaN(this.numPartitions)) throw new PartitaError('UNSUPPORTED_CALL', 'The ranges are not known yet. Await getNumPartitions() first.');
+    if (Number.isNaN(this.numPartitions))
+      throw new PartitaError('UNSUPPORTED_CALL', 'The ranges are not known yet. Await getNumPartitions() first.');
     let low = 0;
     for (let high = bounds.length; low < high;) {
       const middle = (low + high) >>> 1;
@@ -98,8 +114,13 @@ export class RangePartitioner<K = any> extends Partitioner<K> {
   }
 
   override equals(other: unknown): boolean {
-    return other === this || (other instanceof RangePartitioner && other.numPartitions === this.numPartitions &&
-      other.ascending === this.ascending && keyText(other.bounds) === keyText(this.bounds));
+    return (
+      other === this ||
+      (other instanceof RangePartitioner &&
+        other.numPartitions === this.numPartitions &&
+        other.ascending === this.ascending &&
+        keyText(other.bounds) === keyText(this.bounds))
+    );
   }
 }
 

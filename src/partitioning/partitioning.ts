@@ -41,7 +41,9 @@ export function satisfies(actual: Partitioning, required: Distribution): boolean
   if (required.kind === 'Unspecified' || isSingle(actual)) return true;
   if (required.kind === 'AllTuples') return actual.numPartitions === 1;
   if (required.kind === 'Ordered') {
-    return actual.kind === 'Range' && (startsWithOrder(actual.order, required.order) || startsWithOrder(required.order, actual.order));
+    return (
+      actual.kind === 'Range' && (startsWithOrder(actual.order, required.order) || startsWithOrder(required.order, actual.order))
+    );
   }
   if (required.kind !== 'Clustered') return false;
   // Hashing on (a) keeps each (a, b) group whole; hashing on (a, b) scatters a group of (a).
@@ -55,6 +57,11 @@ export function partitioningFor(required: Distribution, numPartitions: number): 
 }
 
 export function startsWithOrder(order: readonly SortOrder[], prefix: readonly SortOrder[]): boolean {
-  return prefix.length <= order.length && prefix.every((key, i) =>
-    key.descending === order[i].descending && key.nullsFirst === order[i].nullsFirst && sameExpr(key.child, order[i].child));
+  return (
+    prefix.length <= order.length &&
+    prefix.every(
+      (key, i) =>
+        key.descending === order[i].descending && key.nullsFirst === order[i].nullsFirst && sameExpr(key.child, order[i].child),
+    )
+  );
 }

@@ -4,7 +4,10 @@
  * so repeated keys give fewer ranges.
  */
 export function chooseRangeBounds(
-  sampleSize: number, numPartitions: number, weightOf: (position: number) => number, isAbove: (a: number, b: number) => boolean,
+  sampleSize: number,
+  numPartitions: number,
+  weightOf: (position: number) => number,
+  isAbove: (a: number, b: number) => boolean,
 ): number[] {
   const ranges = Math.min(numPartitions, sampleSize);
   let total = 0;

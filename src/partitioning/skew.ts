@@ -27,7 +27,10 @@ export function skewLimitsOf(settings: Settings): SkewLimits {
 export function measureSkew(sizesInBytes: readonly number[], limits: SkewLimits): Skew {
   const sorted = [...sizesInBytes].sort((a, b) => a - b);
   const middle = sorted.length >> 1;
-  const medianBytes = Math.max(1, sorted.length % 2 === 1 ? sorted[middle] : Math.floor((sorted[middle - 1] + sorted[middle]) / 2));
+  const medianBytes = Math.max(
+    1,
+    sorted.length % 2 === 1 ? sorted[middle] : Math.floor((sorted[middle - 1] + sorted[middle]) / 2),
+  );
   const thresholdBytes = Math.max(limits.thresholdBytes, Math.floor(medianBytes * limits.factor));
   const ordinary = sorted.filter((bytes) => bytes <= thresholdBytes);
   const meanBytes = Math.floor(ordinary.reduce((sum, bytes) => sum + bytes, 0) / Math.max(1, ordinary.length));
@@ -43,8 +46,9 @@ export function splitBySize(sizesInBytes: readonly number[], targetBytes: number
   let previousBytes = -1;
   let openBytes = 0;
   const close = (): void => {
-    const merges = previousBytes >= 0
-      && (previousBytes + openBytes < targetBytes * MERGED_PIECE || Math.min(previousBytes, openBytes) < targetBytes * SMALL_PIECE);
+    const merges =
+      previousBytes >= 0 &&
+      (previousBytes + openBytes < targetBytes * MERGED_PIECE || Math.min(previousBytes, openBytes) < targetBytes * SMALL_PIECE);
     if (merges) starts.pop();
     previousBytes = merges ? previousBytes + openBytes : openBytes;
     openBytes = 0;

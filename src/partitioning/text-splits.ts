@@ -5,7 +5,9 @@ const SLACK = 1.1;
 
 /** The partitions of `textFile`, by Hadoop's rule: each file is cut by itself, and small files are never packed together. */
 export function textSplits<File extends { readonly bytes: number }>(
-  files: readonly File[], minPartitions: number, isSplittable: (file: File) => boolean,
+  files: readonly File[],
+  minPartitions: number,
+  isSplittable: (file: File) => boolean,
 ): { file: File; start: number; length: number }[] {
   const totalBytes = files.reduce((sum, file) => sum + file.bytes, 0);
   const length = Math.max(1, Math.min(BLOCK_BYTES, Math.floor(totalBytes / minPartitions)));

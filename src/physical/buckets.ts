@@ -27,7 +27,8 @@ export function scanBucketsOf(scan: Scan, filters: readonly Expr[], context: Pla
   const { relation, output, ordinals } = scan;
   if (!relation.buckets) return undefined;
   const { count, columns } = relation.buckets;
-  if (!context.settings['spark.sql.sources.bucketing.enabled']) return { count, keys: [], unusedBecause: 'disabled by configuration' };
+  if (!context.settings['spark.sql.sources.bucketing.enabled'])
+    return { count, keys: [], unusedBecause: 'disabled by configuration' };
   const keys = columns.flatMap((name) => output.find((_, i) => relation.dataSchema[ordinals[i]]?.name === name) ?? []);
   if (keys.length < columns.length) return { count, keys: [], unusedBecause: 'bucket column(s) not read' };
   const bucketFor = (value: Expr): number => context.evaluate(bucketExpr([value], count)) as number;
@@ -39,7 +40,9 @@ function bucketsAllowedBy(condition: Expr, key: Attribute, bucketFor: (value: Ex
   const isKey = (expr: Expr): boolean => expr.kind === 'Attribute' && expr.id === key.id;
   // Equal values hash alike only when they have one type.
   const bucketsOf = (values: readonly Expr[]): number[] | undefined =>
-    (values.every((value) => value.kind === 'Literal' && sameType(value.type, key.type)) ? [...new Set(values.map(bucketFor))] : undefined);
+    values.every((value) => value.kind === 'Literal' && sameType(value.type, key.type))
+      ? [...new Set(values.map(bucketFor))]
+      : undefined;
   if (condition.kind === 'And' || condition.kind === 'Or') {
     const parts = condition.operands.map((operand) => bucketsAllowedBy(operand, key, bucketFor));
     const known = parts.filter((part) => part !== undefined);
@@ -49,7 +52,9 @@ function bucketsAllowedBy(condition: Expr, key: Attribute, bucketFor: (value: Ex
   if (condition.kind === 'In') return isKey(condition.value) ? bucketsOf(condition.list) : undefined;
   if (condition.kind !== 'Call' || !condition.args.some(isKey)) return undefined;
   if (condition.name === 'isnull') return bucketsOf([literal(null, key.type)]);
-  return condition.name === '=' || condition.name === '<=>' ? bucketsOf([condition.args[isKey(condition.args[0]) ? 1 : 0]]) : undefined;
+  return condition.name === '=' || condition.name === '<=>'
+    ? bucketsOf([condition.args[isKey(condition.args[0]) ? 1 : 0]])
+    : undefined;
 }
 
 /**
@@ -69,9 +74,8 @@ export function settleBuckets(plan: PhysicalPlan, isReliedOn: boolean, keepsAll:
   }
   // A single partition meets every requirement, so its count matters even where the hashing is lost.
   const isPassedOn = partitioningOf(plan).kind === 'Hash' || numPartitionsOf(plan) === 1;
-  const below = plan.kind === 'Exchange'
-    ? plan.origin === 'SHARED' && isPassedOn
-    : reliesOnPartitioning(plan) || (isReliedOn && isPassedOn);
+  const below =
+    plan.kind === 'Exchange' ? plan.origin === 'SHARED' && isPassedOn : reliesOnPartitioning(plan) || (isReliedOn && isPassedOn);
   return mapPhysicalChildren(plan, (child) => settleBuckets(child, below, keepsAll));
 }
 

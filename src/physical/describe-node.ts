@@ -20,9 +20,21 @@ export interface NodeDescription {
 }
 
 const JOIN_TYPE_NAMES: Readonly<Record<JoinType, string>> = {
-  inner: 'Inner', left: 'LeftOuter', right: 'RightOuter', full: 'FullOuter', semi: 'LeftSemi', anti: 'LeftAnti', existence: 'ExistenceJoin',
+  inner: 'Inner',
+  left: 'LeftOuter',
+  right: 'RightOuter',
+  full: 'FullOuter',
+  semi: 'LeftSemi',
+  anti: 'LeftAnti',
+  existence: 'ExistenceJoin',
 };
-const FORMAT_NAMES = new Map([['csv', 'CSV'], ['json', 'JSON'], ['parquet', 'Parquet'], ['text', 'Text'], ['arrow', 'Arrow']]);
+const FORMAT_NAMES = new Map([
+  ['csv', 'CSV'],
+  ['json', 'JSON'],
+  ['parquet', 'Parquet'],
+  ['text', 'Text'],
+  ['arrow', 'Arrow'],
+]);
 
 const list = (items: readonly Expr[], separator?: string): string => `[${exprListText(items, separator)}]`;
 const orderList = (order: readonly SortOrder[]): string => order.map(sortOrderText).join(', ');
@@ -34,31 +46,43 @@ export function counted(label: string, items: readonly Expr[]): string {
 export function describeNode(node: PhysicalPlan, pruning: Pruning = new Map()): NodeDescription {
   const plain = (name: string, summary = ''): NodeDescription => ({ name, summary: summary && ` ${summary}` });
   switch (node.kind) {
-    case 'FileScan': return describeScan(node, pruning);
+    case 'FileScan':
+      return describeScan(node, pruning);
     case 'CacheScan':
       if (node.source.level) return plain('InMemoryTableScan', list(outputOf(node)));
       return { name: 'Scan ExistingRDD', summary: list(outputOf(node), ',') };
     case 'LocalScan':
-    case 'SegmentScan': return plain('LocalTableScan', list(node.output));
-    case 'RddScan': return { name: 'Scan ExistingRDD', summary: list(node.output) };
-    case 'MapRows': return plain(MAP_ROWS_NAMES[node.form], `${node.fn.name}, ${list(node.output)}`);
-    case 'RangeScan': return plain('Range', `(${node.start}, ${node.end}, step=${node.step}, splits=${node.slices})`);
+    case 'SegmentScan':
+      return plain('LocalTableScan', list(node.output));
+    case 'RddScan':
+      return { name: 'Scan ExistingRDD', summary: list(node.output) };
+    case 'MapRows':
+      return plain(MAP_ROWS_NAMES[node.form], `${node.fn.name}, ${list(node.output)}`);
+    case 'RangeScan':
+      return plain('Range', `(${node.start}, ${node.end}, step=${node.step}, splits=${node.slices})`);
     case 'StageRead':
       return plain(node.stage.exchange.kind === 'Exchange' ? 'ShuffleQueryStage' : 'BroadcastQueryStage', String(node.stage.id));
     case 'Project':
       return {
-        ...plain('Project', list(node.columns)), details: [counted('Output', node.columns), counted('Input', outputOf(node.child))],
+        ...plain('Project', list(node.columns)),
+        details: [counted('Output', node.columns), counted('Input', outputOf(node.child))],
       };
     case 'Filter': {
       const condition = exprText(node.condition);
       return { ...plain('Filter', condition), details: [counted('Input', outputOf(node.child)), `Condition : ${condition}`] };
     }
-    case 'HashAggregate': return describeAggregate(node);
-    case 'Window': return plain('Window', `${list(node.functions)}, ${list(node.partitionBy)}, [${orderList(node.orderBy)}]`);
-    case 'Expand': return plain('Expand', `[${node.projections.map((projection) => list(projection)).join(', ')}], ${list(node.output)}`);
-    case 'Generate': return plain('Generate', `${node.name}(${exprListText(node.args)}), ${node.outer}, ${list(node.generated)}`);
-    case 'Sample': return plain('Sample', `${node.lower}, ${node.upper}, ${node.withReplacement}, ${node.seed}`);
-    case 'Sort': return plain('Sort', `[${orderList(node.order)}], ${node.global}, 0`);
+    case 'HashAggregate':
+      return describeAggregate(node);
+    case 'Window':
+      return plain('Window', `${list(node.functions)}, ${list(node.partitionBy)}, [${orderList(node.orderBy)}]`);
+    case 'Expand':
+      return plain('Expand', `[${node.projections.map((projection) => list(projection)).join(', ')}], ${list(node.output)}`);
+    case 'Generate':
+      return plain('Generate', `${node.name}(${exprListText(node.args)}), ${node.outer}, ${list(node.generated)}`);
+    case 'Sample':
+      return plain('Sample', `${node.lower}, ${node.upper}, ${node.withReplacement}, ${node.seed}`);
+    case 'Sort':
+      return plain('Sort', `[${orderList(node.order)}], ${node.global}, 0`);
     case 'TopK': {
       const limit = `limit=${node.count + node.offset}${node.offset > 0 ? `, offset=${node.offset}` : ''}`;
       const summary = `(${limit}, orderBy=[${orderList(node.order)}], output=${list(outputOf(node), ',')})`;
@@ -68,23 +92,32 @@ export function describeNode(node: PhysicalPlan, pruning: Pruning = new Map()): 
       const limit = node.count === Infinity ? -1 : node.count + node.offset;
       return node.global ? plain('GlobalLimit', `${limit}, ${node.offset}`) : plain('LocalLimit', String(limit));
     }
-    case 'Join': return describeJoin(node);
-    case 'Union': return plain('Union');
-    case 'UnionLoop': return plain(node.children.length > 0 ? 'UnionLoop' : 'UnionLoopRef', list(node.output));
-    case 'Coalesce': return plain('Coalesce', String(node.count));
+    case 'Join':
+      return describeJoin(node);
+    case 'Union':
+      return plain('Union');
+    case 'UnionLoop':
+      return plain(node.children.length > 0 ? 'UnionLoop' : 'UnionLoopRef', list(node.output));
+    case 'Coalesce':
+      return plain('Coalesce', String(node.count));
     case 'Exchange':
       if (node.partitioning.kind === 'Unknown') return plain('SharedExchange', `[plan_id=${node.id}]`);
       return plain('Exchange', `${partitioningText(node.partitioning)}, ${node.origin}, [plan_id=${node.id}]`);
-    case 'BroadcastExchange': return plain('BroadcastExchange', `${broadcastMode(node)}, [plan_id=${node.id}]`);
+    case 'BroadcastExchange':
+      return plain('BroadcastExchange', `${broadcastMode(node)}, [plan_id=${node.id}]`);
   }
 }
 
 function partitioningText(partitioning: Partitioning): string {
   switch (partitioning.kind) {
-    case 'Hash': return `hashpartitioning(${exprListText(partitioning.keys)}, ${partitioning.numPartitions})`;
-    case 'Range': return `rangepartitioning(${orderList(partitioning.order)}, ${partitioning.numPartitions})`;
-    case 'Single': return 'SinglePartition';
-    default: return `${partitioning.kind}Partitioning(${partitioning.numPartitions})`;
+    case 'Hash':
+      return `hashpartitioning(${exprListText(partitioning.keys)}, ${partitioning.numPartitions})`;
+    case 'Range':
+      return `rangepartitioning(${orderList(partitioning.order)}, ${partitioning.numPartitions})`;
+    case 'Single':
+      return 'SinglePartition';
+    default:
+      return `${partitioning.kind}Partitioning(${partitioning.numPartitions})`;
   }
 }
 
@@ -110,7 +143,8 @@ function describeScan(scan: FileScan, pruning: Pruning): NodeDescription {
     `Batched: ${format === 'parquet'}`,
     ...(buckets ? [`Bucketed: ${buckets.unusedBecause ? `false (${buckets.unusedBecause})` : true}`] : []),
   ];
-  const dynamic = scan.output.filter(({ id }) => pruning.has(id))
+  const dynamic = scan.output
+    .filter(({ id }) => pruning.has(id))
     .map((column) => `dynamicpruningexpression(${exprText(column)} IN ${exprText(pruning.get(column.id)!)})`);
   const folderFilters = [...scan.partitionFilters.map((filter) => exprText(filter)), ...dynamic];
   const partitionFilters = `PartitionFilters: [${folderFilters.join(', ')}]`;
@@ -122,15 +156,22 @@ function describeScan(scan: FileScan, pruning: Pruning): NodeDescription {
     ...(options.length > 0 ? [`DetectedOptions: [${options.join(', ')}]`] : []),
   ];
   const fields = [
-    ...first, `DataFilters: ${list(scan.dataFilters)}`, `Format: ${FORMAT_NAMES.get(format) ?? format}`,
-    `Location: InMemoryFileIndex(${roots.length} paths)[${roots.join(', ')}]`, partitionFilters, ...last,
+    ...first,
+    `DataFilters: ${list(scan.dataFilters)}`,
+    `Format: ${FORMAT_NAMES.get(format) ?? format}`,
+    `Location: InMemoryFileIndex(${roots.length} paths)[${roots.join(', ')}]`,
+    partitionFilters,
+    ...last,
   ];
   return {
     name: `FileScan ${format}${table ? ` ${table}` : ''}`,
     summary: `${table ? '' : ' '}${list(scan.output, ',')} ${fields.join(', ')}`,
     details: [
-      counted('Output', scan.output), ...first, `Location: InMemoryFileIndex [${roots.join(', ')}]`,
-      ...(folderFilters.length > 0 ? [partitionFilters] : []), ...last,
+      counted('Output', scan.output),
+      ...first,
+      `Location: InMemoryFileIndex [${roots.join(', ')}]`,
+      ...(folderFilters.length > 0 ? [partitionFilters] : []),
+      ...last,
     ],
   };
 }
@@ -169,7 +210,8 @@ function describeJoin(join: Join): NodeDescription {
   if (join.leftKeys.length === 0) {
     return described(join.strategy === 'broadcast' ? 'BroadcastNestedLoopJoin' : 'NestedLoopJoin', [build, type, ...condition]);
   }
-  if (join.strategy === 'broadcast') return described('BroadcastHashJoin', [...keys, type, build, ...condition, String(join.nullAware)]);
+  if (join.strategy === 'broadcast')
+    return described('BroadcastHashJoin', [...keys, type, build, ...condition, String(join.nullAware)]);
   if (join.strategy === 'merge') return described('SortMergeJoin', [...keys, type, ...condition]);
   return described('ShuffledHashJoin', [...keys, type, build, ...condition]);
 }

@@ -19,17 +19,20 @@ export function dynamicPruningOf(root: PhysicalPlan): Pruning {
     if (plan.kind === 'Filter' && isDeterministic(plan.condition)) follow(plan.child, column, key);
     if (plan.kind === 'Project' && plan.columns.every(isDeterministic)) through(plan.columns, plan.child);
     if (plan.kind === 'HashAggregate') through(plan.groups, plan.child);
-    if (plan.kind === 'Join' && !keepsUnmatched(plan.joinType, plan.buildSide)) follow(plan[otherSide(plan.buildSide)], column, key);
+    if (plan.kind === 'Join' && !keepsUnmatched(plan.joinType, plan.buildSide))
+      follow(plan[otherSide(plan.buildSide)], column, key);
     if (plan.kind === 'Union') for (const child of plan.children) follow(child, outputOf(child)[position], key);
   };
-  const visit = (plan: PhysicalPlan): void => physicalPlans.forEach(plan, (node) => {
-    if (node.kind === 'StageRead') visit(node.stage.exchange);
-    if (node.kind !== 'Join' || node.strategy !== 'broadcast' || keepsUnmatched(node.joinType, otherSide(node.buildSide))) return;
-    const streamed = otherSide(node.buildSide);
-    for (const [i, column] of keysOf(node, streamed).entries()) {
-      if (column.kind === 'Attribute' && !node.nullSafe[i]) follow(node[streamed], column, keysOf(node, node.buildSide)[i]);
-    }
-  });
+  const visit = (plan: PhysicalPlan): void =>
+    physicalPlans.forEach(plan, (node) => {
+      if (node.kind === 'StageRead') visit(node.stage.exchange);
+      if (node.kind !== 'Join' || node.strategy !== 'broadcast' || keepsUnmatched(node.joinType, otherSide(node.buildSide)))
+        return;
+      const streamed = otherSide(node.buildSide);
+      for (const [i, column] of keysOf(node, streamed).entries()) {
+        if (column.kind === 'Attribute' && !node.nullSafe[i]) follow(node[streamed], column, keysOf(node, node.buildSide)[i]);
+      }
+    });
   visit(root);
   return found;
 }

@@ -4,8 +4,15 @@ import { update } from '../common/tree.js';
 import { newId, type Expr, type SortOrder } from '../logical/expr.js';
 import { sameExpr } from '../logical/fingerprint.js';
 import {
-  hashKeysOf, isSingle, partitioningFor, satisfies, SINGLE, startsWithOrder, unknownPartitioning,
-  type Distribution, type Partitioning,
+  hashKeysOf,
+  isSingle,
+  partitioningFor,
+  satisfies,
+  SINGLE,
+  startsWithOrder,
+  unknownPartitioning,
+  type Distribution,
+  type Partitioning,
 } from '../partitioning/partitioning.js';
 import { keysOf, outputOf, physicalPlans, type Exchange, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
 import { ascending, commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
@@ -15,7 +22,9 @@ const ALL_TUPLES: Distribution = { kind: 'AllTuples' };
 export function ensureRequirements(plan: PhysicalPlan, settings: Settings): PhysicalPlan {
   const numPartitions = settings['spark.sql.shuffle.partitions'];
   const distributed = (child: PhysicalPlan, required: Distribution): PhysicalPlan =>
-    (satisfies(partitioningOf(child), required) ? child : exchange(child, partitioningFor(required, numPartitions), 'ENSURE_REQUIREMENTS'));
+    satisfies(partitioningOf(child), required)
+      ? child
+      : exchange(child, partitioningFor(required, numPartitions), 'ENSURE_REQUIREMENTS');
 
   return physicalPlans.transformUp(plan, (node) => {
     switch (node.kind) {
@@ -27,7 +36,9 @@ export function ensureRequirements(plan: PhysicalPlan, settings: Settings): Phys
       }
       case 'MapRows': {
         const keys = outputOf(node.child).slice(node.fields.length);
-        return node.form === 'groups' ? update(node, { child: sorted(distributed(node.child, clusteredBy(keys)), ascending(keys)) }) : node;
+        return node.form === 'groups'
+          ? update(node, { child: sorted(distributed(node.child, clusteredBy(keys)), ascending(keys)) })
+          : node;
       }
       case 'Sort':
         return node.global ? update(node, { child: distributed(node.child, { kind: 'Ordered', order: node.order }) }) : node;
@@ -39,19 +50,27 @@ export function ensureRequirements(plan: PhysicalPlan, settings: Settings): Phys
         const rowLimit = node.kind === 'Limit' ? count : undefined;
         return { ...node, child: { ...exchange(local, SINGLE, 'ENSURE_REQUIREMENTS'), rowLimit } };
       }
-      case 'Join': return node.strategy === 'broadcast' ? withBroadcast(node) : withCopartitionedSides(node, numPartitions);
+      case 'Join':
+        return node.strategy === 'broadcast' ? withBroadcast(node) : withCopartitionedSides(node, numPartitions);
       case 'Union': {
         const isZipped = settings['spark.sql.unionOutputPartitioning'] && commonHashingOf(node) !== undefined;
         return isZipped === (node.isZipped ?? false) ? node : { ...node, isZipped };
       }
-      default: return node;
+      default:
+        return node;
     }
   });
 }
 
 export function exchange(child: PhysicalPlan, partitioning: Partitioning, origin: Exchange['origin']): Exchange {
   // Range bounds are sampled from stored rows, so that the child runs once.
-  return { kind: 'Exchange', id: newId(), partitioning, origin, child: partitioning.kind === 'Range' ? materialized(child) : child };
+  return {
+    kind: 'Exchange',
+    id: newId(),
+    partitioning,
+    origin,
+    child: partitioning.kind === 'Range' ? materialized(child) : child,
+  };
 }
 
 function materialized(plan: PhysicalPlan): PhysicalPlan {
@@ -70,7 +89,13 @@ function withBroadcast(join: Join): Join {
   const build = join[join.buildSide];
   if ((build.kind === 'StageRead' ? build.stage.exchange : build).kind === 'BroadcastExchange') return join;
   const keys = keysOf(join, join.buildSide);
-  const broadcast: PhysicalPlan = { kind: 'BroadcastExchange', id: newId(), keys, nullSafe: join.nullSafe, child: materialized(build) };
+  const broadcast: PhysicalPlan = {
+    kind: 'BroadcastExchange',
+    id: newId(),
+    keys,
+    nullSafe: join.nullSafe,
+    child: materialized(build),
+  };
   return { ...join, [join.buildSide]: broadcast };
 }
 
@@ -89,7 +114,8 @@ function layoutsOf(join: Join, side: JoinSide): KeyLayout[] {
 }
 
 function withCopartitionedSides(join: Join, defaultPartitions: number): Join {
-  const [left, right] = join.leftKeys.length === 0 ? [single(join.left), single(join.right)] : hashedAlike(join, defaultPartitions);
+  const [left, right] =
+    join.leftKeys.length === 0 ? [single(join.left), single(join.right)] : hashedAlike(join, defaultPartitions);
   if (join.strategy !== 'merge') return update(join, { left, right });
   return update(join, { left: sorted(left, ascending(join.leftKeys)), right: sorted(right, ascending(join.rightKeys)) });
 }
@@ -101,17 +127,22 @@ function single(plan: PhysicalPlan): PhysicalPlan {
 function hashedAlike(join: Join, defaultPartitions: number): PhysicalPlan[] {
   if (isSingle(partitioningOf(join.left)) && isSingle(partitioningOf(join.right))) return [join.left, join.right];
   const sides = (['left', 'right'] as const).map((side) => ({ side, plan: join[side], layouts: layoutsOf(join, side) }));
-  const fits = ({ layouts }: (typeof sides)[number], wanted: KeyLayout): boolean => layouts.some((layout) =>
-    layout.numPartitions === wanted.numPartitions && layout.positions.join() === wanted.positions.join());
+  const fits = ({ layouts }: (typeof sides)[number], wanted: KeyLayout): boolean =>
+    layouts.some(
+      (layout) => layout.numPartitions === wanted.numPartitions && layout.positions.join() === wanted.positions.join(),
+    );
 
   // A layout that spares an Exchange is worth keeping. If both sides move anyway, it must be as parallel as the default.
   const settled = sides.filter(({ plan }) => plan.kind !== 'Exchange').flatMap(({ layouts }) => layouts);
-  const candidates = settled.length > 0
-    ? settled
-    : sides.flatMap(({ layouts }) => layouts).filter((layout) => layout.numPartitions >= defaultPartitions);
-  const best = candidates.find((layout) => sides.every((side) => fits(side, layout)))
-    ?? candidates.sort((a, b) => b.numPartitions - a.numPartitions)[0]
-    ?? { positions: [...join.leftKeys.keys()], numPartitions: defaultPartitions };
+  const candidates =
+    settled.length > 0
+      ? settled
+      : sides.flatMap(({ layouts }) => layouts).filter((layout) => layout.numPartitions >= defaultPartitions);
+  const best = candidates.find((layout) => sides.every((side) => fits(side, layout))) ??
+    candidates.sort((a, b) => b.numPartitions - a.numPartitions)[0] ?? {
+      positions: [...join.leftKeys.keys()],
+      numPartitions: defaultPartitions,
+    };
 
   return sides.map((each) => {
     const { side, plan } = each;

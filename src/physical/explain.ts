@@ -15,7 +15,11 @@ export interface ExplainOptions {
 }
 
 /** `final` is the plan as adaptive execution left it, once the query has run. */
-export function explainPhysical(initial: PhysicalPlan, final: PhysicalPlan | undefined, { isAdaptive, form }: ExplainOptions): string {
+export function explainPhysical(
+  initial: PhysicalPlan,
+  final: PhysicalPlan | undefined,
+  { isAdaptive, form }: ExplainOptions,
+): string {
   const label = (line: Line): string => line.name + ((form === 'extended' && line.extendedSummary) || line.summary);
   const draw = (root: Line): string => (form === 'formatted' ? formattedText(root) : treeText(root, label, childrenOf));
   const hasExchange = physicalPlans.some(initial, (node) => node.kind === 'Exchange' || node.kind === 'BroadcastExchange');
@@ -31,7 +35,8 @@ export function explainPhysical(initial: PhysicalPlan, final: PhysicalPlan | und
   }
   // Spark draws both plans as if each were the last child.
   return draw({ name: 'AdaptiveSparkPlan', summary: ` ${state}`, details, children })
-    .replace(/^:- == Final/m, '+- == Final').replace(/^: {2}/gm, '   ');
+    .replace(/^:- == Final/m, '+- == Final')
+    .replace(/^: {2}/gm, '   ');
 }
 
 const childrenOf = (line: Line): readonly Line[] => line.children;
@@ -100,6 +105,7 @@ function formattedText(root: Line): string {
   number(root);
   const nameOf = (line: Line): string => line.name.replace(/^FileScan (\w+) ?/m, 'Scan $1 ');
   const sections = [...numbers].map(([line, position]) =>
-    [`(${position}) ${nameOf(line).split('\n').at(-1)}`, ...(line.details ?? [`Arguments: ${line.summary.trim()}`])].join('\n'));
+    [`(${position}) ${nameOf(line).split('\n').at(-1)}`, ...(line.details ?? [`Arguments: ${line.summary.trim()}`])].join('\n'),
+  );
   return `${treeText(root, (line) => `${nameOf(line)} (${numbers.get(line)})`, childrenOf)}\n\n\n${sections.join('\n\n')}`;
 }

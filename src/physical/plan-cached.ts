@@ -34,6 +34,11 @@ export function planCached({ relation, output, ordinals }: Cached): CacheScan {
   const { columns: stored, partitioning, ordering } = source.layout;
   const columns = output.map((column, i) => alias(stored[ordinals[i]], column.name, column.id));
   return {
-    kind: 'CacheScan', source, stored, columns, partitioning: renamed(partitioning, columns), ordering: restateOrder(ordering, columns),
+    kind: 'CacheScan',
+    source,
+    stored,
+    columns,
+    partitioning: renamed(partitioning, columns),
+    ordering: restateOrder(ordering, columns),
   };
 }

@@ -70,8 +70,10 @@ export function chooseJoin(joinType: logical.JoinType, isPartitionable: boolean,
 
 /** Spark's order of precedence. A hint that the join can't follow is passed over, as in Spark. */
 function hintedChoice(join: logical.Join, isPartitionable: boolean, sizes: Sizes): Choice | undefined {
-  const hinted = (...hints: logical.JoinHint[]): JoinSide[] => smallestFirst(['right', 'left'], sizes)
-    .filter((side) => hints.some((hint) => hint === (side === 'left' ? join.leftHint : join.rightHint)));
+  const hinted = (...hints: logical.JoinHint[]): JoinSide[] =>
+    smallestFirst(['right', 'left'], sizes).filter((side) =>
+      hints.some((hint) => hint === (side === 'left' ? join.leftHint : join.rightHint)),
+    );
   const buildable = smallestFirst(buildableSides(join.joinType), sizes);
   const broadcast = hinted('broadcast', 'shuffle_replicate_nl').find((side) => canReplicate(join.joinType, side));
   if (broadcast) return { strategy: 'broadcast', buildSide: broadcast };

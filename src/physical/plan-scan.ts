@@ -13,21 +13,35 @@ export function planScan(node: Scan, condition: Expr | undefined, context: Plann
   const { relation, output, ordinals } = node;
   const { files, statistics: _statistics, ...described } = relation;
   const folderOf = new Map(output.map((column, i) => [column.id, ordinals[i] - relation.dataSchema.length]));
-  const choosesFiles = (conjunct: Expr): boolean => mayRepeat(conjunct)
-    && referencesOf(conjunct).size > 0
-    && [...referencesOf(conjunct).keys()].every((id) => folderOf.get(id)! >= 0)
-    && !exprs.some(conjunct, (node) => node.kind === 'Subquery');
+  const choosesFiles = (conjunct: Expr): boolean =>
+    mayRepeat(conjunct) &&
+    referencesOf(conjunct).size > 0 &&
+    [...referencesOf(conjunct).keys()].every((id) => folderOf.get(id)! >= 0) &&
+    !exprs.some(conjunct, (node) => node.kind === 'Subquery');
   const partitionFilters = conjunctsOf(condition).filter(choosesFiles);
   const dataFilters = conjunctsOf(condition).filter((conjunct) => !partitionFilters.includes(conjunct));
 
-  const isWanted = (file: DataFile): boolean => context.evaluate(exprs.transformUp(and(partitionFilters), (node) =>
-    (node.kind === 'Attribute' ? literal(file.partitionValues[folderOf.get(node.id)!], node.type) : node))) === true;
+  const isWanted = (file: DataFile): boolean =>
+    context.evaluate(
+      exprs.transformUp(and(partitionFilters), (node) =>
+        node.kind === 'Attribute' ? literal(file.partitionValues[folderOf.get(node.id)!], node.type) : node,
+      ),
+    ) === true;
   const buckets = scanBucketsOf(node, dataFilters, context);
   const unselected = (bucket: number | undefined): boolean => bucket !== undefined && !buckets!.selected!.includes(bucket);
   const chosen = buckets?.selected ? files.filter((file) => !unselected(bucketOf(file))) : files;
   const partitions = packFiles(chosen.filter(isWanted), splittableFiles(relation), leafParallelismOf(context), context.settings);
 
-  const scan: FileScan = { kind: 'FileScan', relation: described, output, ordinals, dataFilters, partitionFilters, partitions, buckets };
+  const scan: FileScan = {
+    kind: 'FileScan',
+    relation: described,
+    output,
+    ordinals,
+    dataFilters,
+    partitionFilters,
+    partitions,
+    buckets,
+  };
   return dataFilters.length > 0 ? { kind: 'Filter', condition: and(dataFilters), child: scan } : scan;
 }
 

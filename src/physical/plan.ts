@@ -3,7 +3,13 @@ import { mapList, memoize, transformsFor, update, type Rewrite } from '../common
 import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import {
-  toAttribute, type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr, type SortOrder,
+  toAttribute,
+  type AggregateCall,
+  type Alias,
+  type Attribute,
+  type Expr,
+  type NamedExpr,
+  type SortOrder,
 } from '../logical/expr.js';
 import type * as logical from '../logical/plan.js';
 import { joinOutput } from '../logical/plan.js';
@@ -14,10 +20,30 @@ import type { FileSplit } from '../io/format.js';
 import type { CachedSource } from './plan-cached.js';
 
 export type PhysicalPlan =
-  | FileScan | CacheScan | LocalScan | RangeScan | StageRead | SegmentScan
-  | Project | Filter | HashAggregate | Window | Expand | Generate | Sample | Sort | TopK | Limit
-  | MapRows | RddScan
-  | Join | Union | Coalesce | Exchange | BroadcastExchange | UnionLoop;
+  | FileScan
+  | CacheScan
+  | LocalScan
+  | RangeScan
+  | StageRead
+  | SegmentScan
+  | Project
+  | Filter
+  | HashAggregate
+  | Window
+  | Expand
+  | Generate
+  | Sample
+  | Sort
+  | TopK
+  | Limit
+  | MapRows
+  | RddScan
+  | Join
+  | Union
+  | Coalesce
+  | Exchange
+  | BroadcastExchange
+  | UnionLoop;
 
 interface Unary {
   readonly child: PhysicalPlan;
@@ -200,7 +226,8 @@ export interface Exchange {
   readonly kind: 'Exchange';
   readonly id: number;
   readonly partitioning: Partitioning;
-  readonly origin: 'ENSURE_REQUIREMENTS' | 'REPARTITION_BY_NUM' | 'REPARTITION_BY_COL' | 'REBALANCE_PARTITIONS' | 'SHARED' | 'MATERIALIZE';
+  readonly origin:
+    'ENSURE_REQUIREMENTS' | 'REPARTITION_BY_NUM' | 'REPARTITION_BY_COL' | 'REBALANCE_PARTITIONS' | 'SHARED' | 'MATERIALIZE';
   /** Only this many of the first rows will be read. */
   readonly rowLimit?: number;
   readonly child: PhysicalPlan;
@@ -232,8 +259,10 @@ export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoize((p
     case 'MapRows':
     case 'Expand':
     case 'Union':
-    case 'UnionLoop': return plan.output;
-    case 'StageRead': return outputOf(plan.stage.exchange);
+    case 'UnionLoop':
+      return plan.output;
+    case 'StageRead':
+      return outputOf(plan.stage.exchange);
     case 'Filter':
     case 'Sample':
     case 'Sort':
@@ -241,13 +270,19 @@ export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoize((p
     case 'Limit':
     case 'Coalesce':
     case 'Exchange':
-    case 'BroadcastExchange': return outputOf(plan.child);
+    case 'BroadcastExchange':
+      return outputOf(plan.child);
     case 'CacheScan':
-    case 'Project': return plan.columns.map(toAttribute);
-    case 'HashAggregate': return [...plan.groups, ...(plan.mode === 'partial' ? plan.states : plan.aggregates)].map(toAttribute);
-    case 'Window': return [...outputOf(plan.child), ...plan.functions.map(toAttribute)];
-    case 'Generate': return [...outputOf(plan.child), ...plan.generated];
-    case 'Join': return joinOutput(plan.joinType, outputOf(plan.left), outputOf(plan.right), plan.mark);
+    case 'Project':
+      return plan.columns.map(toAttribute);
+    case 'HashAggregate':
+      return [...plan.groups, ...(plan.mode === 'partial' ? plan.states : plan.aggregates)].map(toAttribute);
+    case 'Window':
+      return [...outputOf(plan.child), ...plan.functions.map(toAttribute)];
+    case 'Generate':
+      return [...outputOf(plan.child), ...plan.generated];
+    case 'Join':
+      return joinOutput(plan.joinType, outputOf(plan.left), outputOf(plan.right), plan.mark);
   }
 });
 
@@ -259,11 +294,15 @@ export function mapPhysicalChildren(plan: PhysicalPlan, f: Rewrite<PhysicalPlan>
     case 'RangeScan':
     case 'StageRead':
     case 'RddScan':
-    case 'SegmentScan': return plan;
-    case 'Join': return update(plan, { left: f(plan.left), right: f(plan.right) });
+    case 'SegmentScan':
+      return plan;
+    case 'Join':
+      return update(plan, { left: f(plan.left), right: f(plan.right) });
     case 'Union':
-    case 'UnionLoop': return update(plan, { children: mapList(plan.children, f) });
-    default: return update(plan, { child: f(plan.child) });
+    case 'UnionLoop':
+      return update(plan, { children: mapList(plan.children, f) });
+    default:
+      return update(plan, { child: f(plan.child) });
   }
 }
 

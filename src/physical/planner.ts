@@ -22,7 +22,15 @@ export function planPhysical(plan: logical.LogicalPlan, context: PlanningContext
 }
 
 export function emptyScan(output: readonly Attribute[]): LocalScan {
-  return { kind: 'LocalScan', output, batch: batchOf(output.map((column) => column.type), []), slices: 0 };
+  return {
+    kind: 'LocalScan',
+    output,
+    batch: batchOf(
+      output.map((column) => column.type),
+      [],
+    ),
+    slices: 0,
+  };
 }
 
 class Planner {
@@ -33,28 +41,44 @@ class Planner {
   plan(node: logical.LogicalPlan): PhysicalPlan {
     const { context } = this;
     switch (node.kind) {
-      case 'Scan': return planScan(node, undefined, context);
-      case 'Cached': return planCached(node);
-      case 'LocalRelation': return { ...node, kind: 'LocalScan', slices: Math.min(node.batch.length, leafParallelismOf(context)) };
-      case 'Range': return { ...node, kind: 'RangeScan', slices: node.slices ?? leafParallelismOf(context) };
-      case 'RddScan': return { ...node, numPartitions: node.numPartitions ?? context.parallelism };
-      case 'Shared': return this.planShared(node);
+      case 'Scan':
+        return planScan(node, undefined, context);
+      case 'Cached':
+        return planCached(node);
+      case 'LocalRelation':
+        return { ...node, kind: 'LocalScan', slices: Math.min(node.batch.length, leafParallelismOf(context)) };
+      case 'Range':
+        return { ...node, kind: 'RangeScan', slices: node.slices ?? leafParallelismOf(context) };
+      case 'RddScan':
+        return { ...node, numPartitions: node.numPartitions ?? context.parallelism };
+      case 'Shared':
+        return this.planShared(node);
       case 'Filter':
-        return node.child.kind === 'Scan' ? planScan(node.child, node.condition, context) : { ...node, child: this.plan(node.child) };
+        return node.child.kind === 'Scan'
+          ? planScan(node.child, node.condition, context)
+          : { ...node, child: this.plan(node.child) };
       case 'Project':
       case 'MapRows':
       case 'Window':
       case 'Expand':
       case 'Generate':
       case 'Sample':
-      case 'Sort': return { ...node, child: this.plan(node.child) };
-      case 'Aggregate': return this.planAggregate(node);
-      case 'Limit': return this.planLimit(node, node.child);
-      case 'Repartition': return this.planRepartition(node);
-      case 'Join': return computeJoinKeys(planJoin(node, this.plan(node.left), this.plan(node.right), context));
-      case 'Union': return { ...node, children: node.children.map((child) => this.plan(child)) };
-      case 'RecursiveUnion': return { kind: 'UnionLoop', output: node.output, children: [this.plan(node.anchor), this.plan(node.step)] };
-      case 'RecursiveReference': return { kind: 'UnionLoop', output: node.output, children: [] };
+      case 'Sort':
+        return { ...node, child: this.plan(node.child) };
+      case 'Aggregate':
+        return this.planAggregate(node);
+      case 'Limit':
+        return this.planLimit(node, node.child);
+      case 'Repartition':
+        return this.planRepartition(node);
+      case 'Join':
+        return computeJoinKeys(planJoin(node, this.plan(node.left), this.plan(node.right), context));
+      case 'Union':
+        return { ...node, children: node.children.map((child) => this.plan(child)) };
+      case 'RecursiveUnion':
+        return { kind: 'UnionLoop', output: node.output, children: [this.plan(node.anchor), this.plan(node.step)] };
+      case 'RecursiveReference':
+        return { kind: 'UnionLoop', output: node.output, children: [] };
     }
   }
 
@@ -67,8 +91,16 @@ class Planner {
 
   private planAggregate({ groups, aggregates, child }: logical.Aggregate): HashAggregate {
     const states = aggregates.flatMap(({ child: call }) =>
-      stateTypesOf(bindAggregate(call, this.context.settings)).map((type) => newAttribute(call.name, type)));
-    const partial: HashAggregate = { kind: 'HashAggregate', mode: 'partial', groups, aggregates, states, child: this.plan(child) };
+      stateTypesOf(bindAggregate(call, this.context.settings)).map((type) => newAttribute(call.name, type)),
+    );
+    const partial: HashAggregate = {
+      kind: 'HashAggregate',
+      mode: 'partial',
+      groups,
+      aggregates,
+      states,
+      child: this.plan(child),
+    };
     return { ...partial, mode: 'final', groups: groups.map(toAttribute), child: partial };
   }
 

@@ -3,7 +3,16 @@ import { memoize } from '../common/tree.js';
 import { alias, exprs, referencesOf, toAttribute, type Expr, type NamedExpr, type SortOrder } from '../logical/expr.js';
 import { fingerprint, sameExpr } from '../logical/fingerprint.js';
 import { hashKeysOf, SINGLE, unknownPartitioning, withoutKeys, type Partitioning } from '../partitioning/partitioning.js';
-import { keepsUnmatched, otherSide, outputOf, type Exchange, type Join, type PhysicalPlan, type StageRead, type Union } from './plan.js';
+import {
+  keepsUnmatched,
+  otherSide,
+  outputOf,
+  type Exchange,
+  type Join,
+  type PhysicalPlan,
+  type StageRead,
+  type Union,
+} from './plan.js';
 
 const MAX_KEY_ALTERNATIVES = 16;
 
@@ -14,28 +23,38 @@ export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((pla
       if (!buckets || buckets.unusedBecause) return unknownPartitioning(plan.partitions.length);
       return { kind: 'Hash', keys: buckets.keys, numPartitions: buckets.count };
     }
-    case 'CacheScan': return plan.partitioning;
-    case 'LocalScan': return plan.batch.length === 1 ? SINGLE : unknownPartitioning(plan.slices);
+    case 'CacheScan':
+      return plan.partitioning;
+    case 'LocalScan':
+      return plan.batch.length === 1 ? SINGLE : unknownPartitioning(plan.slices);
     case 'RangeScan':
       if (plan.step > 0 ? plan.start >= plan.end : plan.start <= plan.end) return unknownPartitioning(0);
       return plan.slices === 1 ? SINGLE : unknownPartitioning(plan.slices);
-    case 'StageRead': return ofStageRead(plan);
-    case 'Exchange': return plan.partitioning.kind === 'Unknown' ? withoutKeys(partitioningOf(plan.child)) : plan.partitioning;
+    case 'StageRead':
+      return ofStageRead(plan);
+    case 'Exchange':
+      return plan.partitioning.kind === 'Unknown' ? withoutKeys(partitioningOf(plan.child)) : plan.partitioning;
     case 'SegmentScan':
     case 'BroadcastExchange':
-    case 'UnionLoop': return unknownPartitioning(1);
+    case 'UnionLoop':
+      return unknownPartitioning(1);
     case 'Filter':
     case 'Sample':
     case 'Sort':
     case 'TopK':
     case 'Limit':
     case 'Window':
-    case 'Generate': return partitioningOf(plan.child);
-    case 'Project': return renamed(partitioningOf(plan.child), plan.columns);
-    case 'HashAggregate': return renamed(partitioningOf(plan.child), plan.groups);
-    case 'RddScan': return unknownPartitioning(plan.numPartitions);
+    case 'Generate':
+      return partitioningOf(plan.child);
+    case 'Project':
+      return renamed(partitioningOf(plan.child), plan.columns);
+    case 'HashAggregate':
+      return renamed(partitioningOf(plan.child), plan.groups);
+    case 'RddScan':
+      return unknownPartitioning(plan.numPartitions);
     case 'MapRows':
-    case 'Expand': return withoutKeys(partitioningOf(plan.child));
+    case 'Expand':
+      return withoutKeys(partitioningOf(plan.child));
     case 'Coalesce': {
       const count = Math.min(plan.count, numPartitionsOf(plan.child));
       return count === 1 ? SINGLE : unknownPartitioning(count);
@@ -43,7 +62,8 @@ export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((pla
     case 'Union':
       if (plan.isZipped) return commonHashingOf(plan) ?? unknownPartitioning(numPartitionsOf(plan.children[0]));
       return unknownPartitioning(plan.children.reduce((sum, child) => sum + numPartitionsOf(child), 0));
-    case 'Join': return ofJoin(plan);
+    case 'Join':
+      return ofJoin(plan);
   }
 });
 
@@ -63,9 +83,14 @@ function ofStageRead({ stage, reads, adaptation }: StageRead): Partitioning {
 /** How a union's rows are hashed, if all its children are hashed on the same columns into as many partitions. */
 export function commonHashingOf({ children, output }: Union): Partitioning | undefined {
   const [first, ...others] = children.map((child) =>
-    renamed(partitioningOf(child), outputOf(child).map((column, i) => alias(column, output[i].name, output[i].id))));
-  const hashesOn = (other: Partitioning, keys: readonly Expr[]): boolean => other.numPartitions === first.numPartitions
-    && hashKeysOf(other).some((own) => own.length === keys.length && own.every((key, i) => sameExpr(key, keys[i])));
+    renamed(
+      partitioningOf(child),
+      outputOf(child).map((column, i) => alias(column, output[i].name, output[i].id)),
+    ),
+  );
+  const hashesOn = (other: Partitioning, keys: readonly Expr[]): boolean =>
+    other.numPartitions === first.numPartitions &&
+    hashKeysOf(other).some((own) => own.length === keys.length && own.every((key, i) => sameExpr(key, keys[i])));
   const keys = hashKeysOf(first).find((each) => others.every((other) => hashesOn(other, each)));
   return keys && { kind: 'Hash', keys, numPartitions: first.numPartitions };
 }
@@ -89,10 +114,14 @@ function ofJoin(join: Join): Partitioning {
 
 /** Restates an expression over a node's input in terms of its output. Undefined when a column was dropped. */
 function restater(columns: readonly NamedExpr[]): (expr: Expr) => Expr | undefined {
-  const outputs = new Map(columns.map((column) => [fingerprint(column.kind === 'Alias' ? column.child : column), toAttribute(column)]));
+  const outputs = new Map(
+    columns.map((column) => [fingerprint(column.kind === 'Alias' ? column.child : column), toAttribute(column)]),
+  );
   const ids = new Set(columns.map((column) => column.id));
   return (expr) => {
-    const restated = exprs.transformDown(expr, (node) => (node.kind === 'Literal' ? node : outputs.get(fingerprint(node)) ?? node));
+    const restated = exprs.transformDown(expr, (node) =>
+      node.kind === 'Literal' ? node : (outputs.get(fingerprint(node)) ?? node),
+    );
     return [...referencesOf(restated).keys()].every((id) => ids.has(id)) ? restated : undefined;
   };
 }
@@ -123,16 +152,21 @@ export function renamed(partitioning: Partitioning, columns: readonly NamedExpr[
 /** The order of the rows within each partition. */
 export function orderingOf(plan: PhysicalPlan): readonly SortOrder[] {
   switch (plan.kind) {
-    case 'CacheScan': return plan.ordering;
+    case 'CacheScan':
+      return plan.ordering;
     case 'Sort':
-    case 'TopK': return plan.order;
+    case 'TopK':
+      return plan.order;
     case 'Filter':
     case 'Sample':
     case 'Limit':
     case 'Window':
-    case 'Generate': return orderingOf(plan.child);
-    case 'Project': return restateOrder(orderingOf(plan.child), plan.columns);
-    default: return [];
+    case 'Generate':
+      return orderingOf(plan.child);
+    case 'Project':
+      return restateOrder(orderingOf(plan.child), plan.columns);
+    default:
+      return [];
   }
 }
 

@@ -12,10 +12,21 @@ export interface PushedFilter {
 }
 
 const NAMES = new Map([
-  ['=', 'EqualTo'], ['<', 'LessThan'], ['<=', 'LessThanOrEqual'], ['>', 'GreaterThan'], ['>=', 'GreaterThanOrEqual'],
-  ['isnull', 'IsNull'], ['isnotnull', 'IsNotNull'],
+  ['=', 'EqualTo'],
+  ['<', 'LessThan'],
+  ['<=', 'LessThanOrEqual'],
+  ['>', 'GreaterThan'],
+  ['>=', 'GreaterThanOrEqual'],
+  ['isnull', 'IsNull'],
+  ['isnotnull', 'IsNotNull'],
 ]);
-const MIRRORED = new Map([['=', '='], ['<', '>'], ['<=', '>='], ['>', '<'], ['>=', '<=']]);
+const MIRRORED = new Map([
+  ['=', '='],
+  ['<', '>'],
+  ['<=', '>='],
+  ['>', '<'],
+  ['>=', '<='],
+]);
 
 export function pushedFiltersOf(scan: FileScan): PushedFilter[] {
   const ordinals = new Map(scan.output.map((column, i) => [column.id, scan.ordinals[i]]));

@@ -28,8 +28,13 @@ export function samePlan(first: PhysicalPlan, second: PhysicalPlan): boolean {
     if (a.kind === 'Subquery') return a === b;
     const isColumn = COLUMN_KINDS.has(a.kind as string);
     if (isColumn && !sameId(a.id, b.id)) return false;
-    return Object.keys({ ...a, ...b }).every((key) =>
-      IGNORED_FIELDS.has(key) || (isColumn && key === 'name') || (CONSTANT_FIELDS.has(key) && a[key] === b[key]) || same(a[key], b[key]));
+    return Object.keys({ ...a, ...b }).every(
+      (key) =>
+        IGNORED_FIELDS.has(key) ||
+        (isColumn && key === 'name') ||
+        (CONSTANT_FIELDS.has(key) && a[key] === b[key]) ||
+        same(a[key], b[key]),
+    );
   };
   return same(first, second);
 }

@@ -29,10 +29,12 @@ export function expandIdentifierClauses(text: string, tokens: IToken[], args: Sq
       if (nameOf(token) === 'String') name += unquoteString(token.image);
       else if (token.image === '?') name += argumentText(token.payload, token);
       else if (token.image === ':' && at + 1 < tokens.length) name += argumentText(unquoteName(tokens[++at].image), token);
-      else if (token.image !== '||') throw unsupported('IDENTIFIER() over anything but strings, parameters and ||', spanOf(text, token));
+      else if (token.image !== '||')
+        throw unsupported('IDENTIFIER() over anything but strings, parameters and ||', spanOf(text, token));
     }
     const parts = tokenize(name);
-    const fits = (part: IToken, i: number): boolean => (i % 2 === 0 ? tokenMatcher(part, vocabulary().Identifier) : part.image === '.');
+    const fits = (part: IToken, i: number): boolean =>
+      i % 2 === 0 ? tokenMatcher(part, vocabulary().Identifier) : part.image === '.';
     if (at === tokens.length || parts.length % 2 === 0 || !parts.every(fits)) {
       throw new PartitaError('PARSE_SYNTAX_ERROR', `IDENTIFIER() needs a name, and '${name}' is not one.`, spanOf(text, first));
     }

@@ -1,5 +1,10 @@
 import { PartitaError, withSpan, type Span } from '../common/errors.js';
-import { multiUnitInterval, textInterval, unitToUnitInterval, type IntervalLiteral } from '../functions/datetime/interval-literal.js';
+import {
+  multiUnitInterval,
+  textInterval,
+  unitToUnitInterval,
+  type IntervalLiteral,
+} from '../functions/datetime/interval-literal.js';
 import type { ParsedExpr } from '../logical/syntax.js';
 
 /** `-2 days`, or `'1-2' YEAR TO MONTH`. */
@@ -22,7 +27,10 @@ export function intervalOfUnits(terms: readonly IntervalTerm[], span: Span): Par
     }
     const [{ negative, value, quoted, unit, toUnit }] = terms;
     if (terms.length > 1 || !quoted || !isIntervalUnit(toUnit!)) {
-      throw new PartitaError('PARSE_SYNTAX_ERROR', 'An interval with TO has one quoted value, as in INTERVAL \'1-2\' YEAR TO MONTH.');
+      throw new PartitaError(
+        'PARSE_SYNTAX_ERROR',
+        "An interval with TO has one quoted value, as in INTERVAL '1-2' YEAR TO MONTH.",
+      );
     }
     return unitToUnitInterval(value, unit, toUnit!, negative);
   });

@@ -1,14 +1,27 @@
 /** The values and types of literals. */
 import { PartitaError, type Span } from '../common/errors.js';
 import {
-  BIGINT, BINARY, BOOLEAN, decimal, DOUBLE, FLOAT, INT, MAX_PRECISION, SMALLINT, STRING, TINYINT, type DataType,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  decimal,
+  DOUBLE,
+  FLOAT,
+  INT,
+  MAX_PRECISION,
+  SMALLINT,
+  STRING,
+  TINYINT,
+  type DataType,
 } from '../columnar/types.js';
 import { toExact } from '../columnar/value.js';
 import type { ParsedExpr } from '../logical/syntax.js';
 import { intervalOfText } from './intervals.js';
 
 const INTEGRAL_SUFFIXES: Readonly<Record<string, { type: DataType; bits: number }>> = {
-  Y: { type: TINYINT, bits: 8 }, S: { type: SMALLINT, bits: 16 }, L: { type: BIGINT, bits: 64 },
+  Y: { type: TINYINT, bits: 8 },
+  S: { type: SMALLINT, bits: 16 },
+  L: { type: BIGINT, bits: 64 },
 };
 const MAX_FLOAT = 3.4028234663852886e38;
 
@@ -64,11 +77,19 @@ export function typedLiteral(typeName: string, text: string, span: Span): Parsed
     case 'timestamp':
     case 'timestamp_ltz':
     case 'time':
-    case 'timestamp_ntz': return { kind: 'TypedLiteral', typeName, text, span };
-    case 'interval': return intervalOfText(text, span);
+    case 'timestamp_ntz':
+      return { kind: 'TypedLiteral', typeName, text, span };
+    case 'interval':
+      return intervalOfText(text, span);
     case 'x': {
-      if (!/^[\da-f]*$/i.test(text)) throw new PartitaError('INVALID_TYPED_LITERAL', 'An X literal holds only hexadecimal digits.', span);
-      return { kind: 'Literal', value: new Uint8Array(Buffer.from(text.length % 2 === 0 ? text : `0${text}`, 'hex')), type: BINARY, span };
+      if (!/^[\da-f]*$/i.test(text))
+        throw new PartitaError('INVALID_TYPED_LITERAL', 'An X literal holds only hexadecimal digits.', span);
+      return {
+        kind: 'Literal',
+        value: new Uint8Array(Buffer.from(text.length % 2 === 0 ? text : `0${text}`, 'hex')),
+        type: BINARY,
+        span,
+      };
     }
     default: {
       const reason = `${typeName.toUpperCase()} has no literals. DATE, TIMESTAMP, TIMESTAMP_LTZ, TIMESTAMP_NTZ, INTERVAL and X do.`;

@@ -21,12 +21,41 @@ export function tupleItems(expr: ParsedExpr): readonly ParsedExpr[] {
 
 /** Higher binds tighter. All associate to the left. */
 const PRECEDENCE: Readonly<Record<BinaryOperator, number>> = {
-  '=': 1, '==': 1, '<=>': 1, '<>': 1, '!=': 1, '<': 1, '<=': 1, '!>': 1, '>': 1, '>=': 1, '!<': 1,
-  '|': 2, '^': 3, '&': 4, '<<': 5, '>>': 5, '>>>': 5, '+': 6, '-': 6, '||': 6, '*': 7, '/': 7, '%': 7, DIV: 7,
+  '=': 1,
+  '==': 1,
+  '<=>': 1,
+  '<>': 1,
+  '!=': 1,
+  '<': 1,
+  '<=': 1,
+  '!>': 1,
+  '>': 1,
+  '>=': 1,
+  '!<': 1,
+  '|': 2,
+  '^': 3,
+  '&': 4,
+  '<<': 5,
+  '>>': 5,
+  '>>>': 5,
+  '+': 6,
+  '-': 6,
+  '||': 6,
+  '*': 7,
+  '/': 7,
+  '%': 7,
+  DIV: 7,
 };
 
 const FUNCTION_NAMES: Partial<Record<BinaryOperator, string>> = {
-  '==': '=', '!>': '<=', '!<': '>=', '<<': 'shiftleft', '>>': 'shiftright', '>>>': 'shiftrightunsigned', '||': 'concat', DIV: 'div',
+  '==': '=',
+  '!>': '<=',
+  '!<': '>=',
+  '<<': 'shiftleft',
+  '>>': 'shiftright',
+  '>>>': 'shiftrightunsigned',
+  '||': 'concat',
+  DIV: 'div',
 };
 
 export interface Operand {
@@ -46,22 +75,48 @@ export function applyPrecedence(operands: readonly Operand[], operators: readonl
       const span = { ...left.span, end: right.span.end };
       const args = [left.expr, right.expr];
       const negated = operator === '<>' || operator === '!=';
-      left = { expr: negated ? call('not', [call('=', args, span)], span) : call(FUNCTION_NAMES[operator] ?? operator, args, span), span };
+      left = {
+        expr: negated ? call('not', [call('=', args, span)], span) : call(FUNCTION_NAMES[operator] ?? operator, args, span),
+        span,
+      };
     }
     return left;
   };
   return climb(0).expr;
 }
 
-const UNIT_FUNCTIONS: ReadonlyMap<string, string> = new Map(Object.entries({
-  timestampadd: 'timestampadd', dateadd: 'timestampadd', date_add: 'timestampadd',
-  timestampdiff: 'timestampdiff', datediff: 'timestampdiff', date_diff: 'timestampdiff', timediff: 'timestampdiff',
-}));
+const UNIT_FUNCTIONS: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    timestampadd: 'timestampadd',
+    dateadd: 'timestampadd',
+    date_add: 'timestampadd',
+    timestampdiff: 'timestampdiff',
+    datediff: 'timestampdiff',
+    date_diff: 'timestampdiff',
+    timediff: 'timestampdiff',
+  }),
+);
 
-const DATETIME_UNITS = ['YEAR', 'QUARTER', 'MONTH', 'WEEK', 'DAY', 'DAYOFYEAR', 'HOUR', 'MINUTE', 'SECOND', 'MILLISECOND', 'MICROSECOND'];
+const DATETIME_UNITS = [
+  'YEAR',
+  'QUARTER',
+  'MONTH',
+  'WEEK',
+  'DAY',
+  'DAYOFYEAR',
+  'HOUR',
+  'MINUTE',
+  'SECOND',
+  'MILLISECOND',
+  'MICROSECOND',
+];
 
 /** Rewrites `count(*)`, and the calls whose first argument is a unit and not a column, as in `dateadd(DAY, 1, t)`. */
-export function normalizeCall(name: string, args: readonly ParsedExpr[], distinct: boolean): { name: string; args: readonly ParsedExpr[] } {
+export function normalizeCall(
+  name: string,
+  args: readonly ParsedExpr[],
+  distinct: boolean,
+): { name: string; args: readonly ParsedExpr[] } {
   const [first] = args;
   if (name === 'count' && !distinct && args.length === 1 && first.kind === 'Star' && !first.target && !first.except) {
     return { name, args: [{ kind: 'Literal', value: 1, type: INT, span: first.span }] };
@@ -73,5 +128,7 @@ export function normalizeCall(name: string, args: readonly ParsedExpr[], distinc
     throw new PartitaError('INVALID_PARAMETER_VALUE.DATETIME_UNIT', reason, first.span);
   }
   const unit = first.kind === 'Column' ? first.nameParts.join('.').toUpperCase() : '';
-  return DATETIME_UNITS.includes(unit) ? { name: unitFunction, args: [stringLiteral(unit, first.span), args[1], args[2]] } : { name, args };
+  return DATETIME_UNITS.includes(unit)
+    ? { name: unitFunction, args: [stringLiteral(unit, first.span), args[1], args[2]] }
+    : { name, args };
 }

@@ -10,7 +10,10 @@ const MICROS_PER_SECOND = 1_000_000;
 const MAX_OFFSET_SECONDS = 18 * 3600;
 
 function argumentOf({ text, start, end }: Span): string {
-  return text.slice(start, end).replace(/[\s;]+$/, '').trim();
+  return text
+    .slice(start, end)
+    .replace(/[\s;]+$/, '')
+    .trim();
 }
 
 /** `span` is what follows the word SET. */
@@ -20,13 +23,18 @@ export function setCommand(span: Span): Statement {
   const match = ASSIGNMENT.exec(argument);
   if (!match) throw new PartitaError('INVALID_SET_SYNTAX', 'Write SET key=value, with backquotes around odd characters.', span);
   const value: string | undefined = match[2];
-  return { kind: 'Set', key: unquoteName(match[1]), value: value !== undefined && /^`.*`$/s.test(value) ? unquoteName(value) : value };
+  return {
+    kind: 'Set',
+    key: unquoteName(match[1]),
+    value: value !== undefined && /^`.*`$/s.test(value) ? unquoteName(value) : value,
+  };
 }
 
 export function resetCommand(span: Span): Statement {
   const argument = argumentOf(span);
   if (argument === '') return { kind: 'Reset' };
-  if (!new RegExp(`^${KEY}$`).test(argument)) throw new PartitaError('INVALID_SET_SYNTAX', 'Write RESET, or RESET and one key.', span);
+  if (!new RegExp(`^${KEY}$`).test(argument))
+    throw new PartitaError('INVALID_SET_SYNTAX', 'Write RESET, or RESET and one key.', span);
   return { kind: 'Reset', key: unquoteName(argument) };
 }
 

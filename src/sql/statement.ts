@@ -73,16 +73,19 @@ type Named<Kind extends string> = Tagged<Kind> & { readonly nameParts: NameParts
 
 export type Statement =
   | { readonly kind: 'Query'; readonly plan: ParsedPlan }
-  | CreateView | CreateTable | Insert | CreateDatabase
+  | CreateView
+  | CreateTable
+  | Insert
+  | CreateDatabase
   | { readonly kind: 'MultiInsert'; readonly inserts: readonly Insert[] }
-  | Named<'DropTable' | 'DropView'> & { readonly ifExists: boolean }
-  | Named<'DropDatabase'> & { readonly ifExists: boolean; readonly cascade: boolean }
-  | Named<'TruncateTable' | 'ShowPartitions'> & { readonly partition: PartitionSpec }
+  | (Named<'DropTable' | 'DropView'> & { readonly ifExists: boolean })
+  | (Named<'DropDatabase'> & { readonly ifExists: boolean; readonly cascade: boolean })
+  | (Named<'TruncateTable' | 'ShowPartitions'> & { readonly partition: PartitionSpec })
   | Named<'RefreshTable' | 'UseDatabase' | 'ShowColumns' | 'ShowCreateTable' | 'DescribeFunction'>
-  | Named<'Rename'> & { readonly isView: boolean; readonly to: NameParts }
-  | Named<'DescribeTable'> & { readonly extended: boolean; readonly column?: NameParts }
-  | Named<'DescribeDatabase'> & { readonly extended: boolean }
-  | Named<'ShowTableProperties'> & { readonly key?: string }
+  | (Named<'Rename'> & { readonly isView: boolean; readonly to: NameParts })
+  | (Named<'DescribeTable'> & { readonly extended: boolean; readonly column?: NameParts })
+  | (Named<'DescribeDatabase'> & { readonly extended: boolean })
+  | (Named<'ShowTableProperties'> & { readonly key?: string })
   | { readonly kind: 'DescribeQuery'; readonly plan: ParsedPlan }
   | { readonly kind: 'ShowTables' | 'ShowViews'; readonly database?: NameParts; readonly pattern?: string }
   | { readonly kind: 'ShowDatabases' | 'ShowCatalogs'; readonly pattern?: string }
@@ -93,5 +96,5 @@ export type Statement =
   | { readonly kind: 'Set'; readonly key?: string; readonly value?: string; readonly all?: boolean }
   /** With no key it resets every setting. */
   | { readonly kind: 'Reset'; readonly key?: string }
-  | Named<'CacheTable'> & { readonly lazy: boolean; readonly options: Properties; readonly query?: ParsedPlan }
-  | Named<'UncacheTable'> & { readonly ifExists: boolean };
+  | (Named<'CacheTable'> & { readonly lazy: boolean; readonly options: Properties; readonly query?: ParsedPlan })
+  | (Named<'UncacheTable'> & { readonly ifExists: boolean });

@@ -14,7 +14,9 @@ const POLICY = `default-src 'none'; script-src ${hashOf(PAGE_SCRIPT)}; style-src
 /** Without `events`, the page asks its server for them. */
 export function pageHtml(events?: readonly SparkEvent[]): string {
   // With no `<` in it, no text of a user's can end the element.
-  const data = events ? `<script type="application/json" id="events">${JSON.stringify(events).replaceAll('<', '\\u003c')}</script>` : '';
+  const data = events
+    ? `<script type="application/json" id="events">${JSON.stringify(events).replaceAll('<', '\\u003c')}</script>`
+    : '';
   return `<!doctype html>
 <html lang="en">
 <head>

@@ -12,7 +12,10 @@ export class LiveRun implements SparkListener, RunSource {
   private readonly endedJobs: number[] = [];
   private readonly info: RunInfo;
 
-  constructor(start: ApplicationStartEvent, private readonly retainedJobs: number) {
+  constructor(
+    start: ApplicationStartEvent,
+    private readonly retainedJobs: number,
+  ) {
     // A page that is left open can then tell this session from the next one on the same port.
     this.info = { id: `live-${start.time}`, name: start.name, time: start.time };
     this.onEvent(start);
@@ -22,7 +25,8 @@ export class LiveRun implements SparkListener, RunSource {
     this.kept.push({ number: ++this.count, event });
     if (event.type !== 'jobEnd') return;
     this.endedJobs.push(event.jobId);
-    if (this.endedJobs.length > this.retainedJobs || (this.kept.length > MAX_EVENTS && this.endedJobs.length > 1)) this.forgetOldest();
+    if (this.endedJobs.length > this.retainedJobs || (this.kept.length > MAX_EVENTS && this.endedJobs.length > 1))
+      this.forgetOldest();
   }
 
   runs(): RunInfo[] {
@@ -42,6 +46,7 @@ export class LiveRun implements SparkListener, RunSource {
     const forgotten = new Set(this.endedJobs.splice(0, Math.ceil(this.endedJobs.length / 10)));
     const latestCaches = this.kept.findLast(({ event }) => event.type === 'cacheUpdate')?.event;
     this.kept = this.kept.filter(({ event }) =>
-      ('jobId' in event ? !forgotten.has(event.jobId) : event.type !== 'cacheUpdate' || event === latestCaches));
+      'jobId' in event ? !forgotten.has(event.jobId) : event.type !== 'cacheUpdate' || event === latestCaches,
+    );
   }
 }

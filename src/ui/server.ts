@@ -25,13 +25,21 @@ const json = (value: unknown): Reply => ({ status: 200, type: 'application/json'
 const html = (body: string): Reply => ({ status: 200, type: 'text/html', body });
 
 /** Listens on `port` or one of the next few. 0 takes any that is free. */
-export async function serve(source: RunSource, { port, holdsProcess }: { port: number; holdsProcess: boolean }): Promise<UiServer> {
+export async function serve(
+  source: RunSource,
+  { port, holdsProcess }: { port: number; holdsProcess: boolean },
+): Promise<UiServer> {
   const server = createServer((request, response) => {
     const { status, type, body } = replyTo(request, source);
-    response.writeHead(status, {
-      'Content-Type': `${type}; charset=utf-8`, 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff',
-      'X-Frame-Options': 'DENY', 'Cross-Origin-Resource-Policy': 'same-origin',
-    }).end(body);
+    response
+      .writeHead(status, {
+        'Content-Type': `${type}; charset=utf-8`,
+        'Cache-Control': 'no-store',
+        'X-Content-Type-Options': 'nosniff',
+        'X-Frame-Options': 'DENY',
+        'Cross-Origin-Resource-Policy': 'same-origin',
+      })
+      .end(body);
   });
   await listen(server, port);
   if (!holdsProcess) server.unref().on('connection', (socket) => socket.unref());
@@ -44,7 +52,7 @@ export async function serve(source: RunSource, { port, holdsProcess }: { port: n
 async function listen(server: Server, first: number): Promise<void> {
   for (let port = first; ; port++) {
     try {
-      return void await once(server.listen(port, LOOPBACK), 'listening');
+      return void (await once(server.listen(port, LOOPBACK), 'listening'));
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE' || port + 1 >= first + PORTS_TO_TRY) throw error;
     }

@@ -9,7 +9,11 @@ test('counts and ends', async () => {
   // On a cluster, the first rows of an unsorted DataFrame may come from any partition.
   const numbers = IS_REMOTE ? spark.range(0, 20_000, 1, 3).sort('id') : spark.range(0, 20_000, 1, 3);
   expect([await numbers.count(), await numbers.isEmpty(), await numbers.limit(0).isEmpty()]).toEqual([20_000, false, true]);
-  expect([await numbers.first(), await numbers.head(), await numbers.limit(0).first()]).toEqual([{ id: 0 }, { id: 0 }, undefined]);
+  expect([await numbers.first(), await numbers.head(), await numbers.limit(0).first()]).toEqual([
+    { id: 0 },
+    { id: 0 },
+    undefined,
+  ]);
   expect([await numbers.take(2, { rowMode: 'array' }), await numbers.head(1)]).toEqual([[[0], [1]], [{ id: 0 }]]);
   expect([await numbers.tail(2), await numbers.tail(0)]).toEqual([[{ id: 19_998 }, { id: 19_999 }], []]);
   expect((await numbers.tail(9000))[0]).toEqual({ id: 11_000 });
@@ -48,8 +52,11 @@ describe('streaming', () => {
 test('a signal cancels an action, before or while it runs', async () => {
   expect(await conditionOf(() => numbers.collect({ signal: AbortSignal.abort() }))).toBe('OPERATION_CANCELED');
   const endless = spark.range(1e13).filter('id % 7 = 8 - id % 2');
-  await expect(endless.count({ signal: AbortSignal.timeout(50) }))
-    .rejects.toMatchObject({ condition: 'OPERATION_CANCELED', name: 'AbortError', cause: { name: 'TimeoutError' } });
+  await expect(endless.count({ signal: AbortSignal.timeout(50) })).rejects.toMatchObject({
+    condition: 'OPERATION_CANCELED',
+    name: 'AbortError',
+    cause: { name: 'TimeoutError' },
+  });
   expect(await numbers.count()).toBe(20_000);
 });
 
@@ -74,15 +81,30 @@ test('the event loop gets turns while rows are made', async () => {
 });
 
 describe('show', () => {
-  const people = spark.createDataFrame([[1, 'Bo'], [2, '東京'], [3, 'a line\nthat runs past twenty']], 'id int, name string');
+  const people = spark.createDataFrame(
+    [
+      [1, 'Bo'],
+      [2, '東京'],
+      [3, 'a line\nthat runs past twenty'],
+    ],
+    'id int, name string',
+  );
   const lines = (...text: string[]): string => text.join('\n');
 
   test('aligns right when it cuts cells, and counts wide characters twice', async () => {
     const rule = '+---+--------------------+';
-    expect(await people.showString()).toBe(lines(
-      rule, '| id|                name|', rule,
-      '|  1|                  Bo|', '|  2|                東京|', '|  3|a line\\nthat runs...|', rule, '',
-    ));
+    expect(await people.showString()).toBe(
+      lines(
+        rule,
+        '| id|                name|',
+        rule,
+        '|  1|                  Bo|',
+        '|  2|                東京|',
+        '|  3|a line\\nthat runs...|',
+        rule,
+        '',
+      ),
+    );
     expect(await people.showString(1, false)).toBe(
       lines('+---+----+', '|id |name|', '+---+----+', '|1  |Bo  |', '+---+----+', 'only showing top 1 row'),
     );
@@ -91,9 +113,17 @@ describe('show', () => {
   });
 
   test('vertically', async () => {
-    expect(await people.showString(2, { vertical: true })).toBe(lines(
-      '-RECORD 0----', ' id   | 1    ', ' name | Bo   ', '-RECORD 1----', ' id   | 2    ', ' name | 東京 ', 'only showing top 2 rows',
-    ));
+    expect(await people.showString(2, { vertical: true })).toBe(
+      lines(
+        '-RECORD 0----',
+        ' id   | 1    ',
+        ' name | Bo   ',
+        '-RECORD 1----',
+        ' id   | 2    ',
+        ' name | 東京 ',
+        'only showing top 2 rows',
+      ),
+    );
     expect(await people.limit(0).showString(20, true, true)).toBe('(0 rows)');
   });
 
@@ -110,7 +140,9 @@ describe('show', () => {
     const printed = log.mock.calls.flat();
     log.mockRestore();
     expect(printed).toEqual([
-      await people.showString(1), (await people.schema()).treeString(), expect.stringMatching(/^== Physical Plan ==\n/),
+      await people.showString(1),
+      (await people.schema()).treeString(),
+      expect.stringMatching(/^== Physical Plan ==\n/),
     ]);
   });
 });

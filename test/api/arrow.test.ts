@@ -6,13 +6,26 @@ import { conditionOf, rows, testSession, values } from './support.js';
 const spark = testSession();
 
 test('the library reads what toArrow makes', async () => {
-  const table = await spark.sql(`
+  const table = await spark
+    .sql(
+      `
     SELECT id, -id - 1 AS below, cast(id AS int) AS i, id / 2 AS d, id = 0 AS b, if(id = 0, NULL, 'é') AS s, array(id, NULL) AS a,
       cast(-id AS decimal(5, 2)) AS m, DATE '1970-01-02' AS day, TIMESTAMP '1970-01-01 00:00:01' AS at
-    FROM range(2)`).toArrow();
+    FROM range(2)`,
+    )
+    .toArrow();
   expect(table).toBeInstanceOf(arrow.Table);
   expect(table.schema.fields.map((field) => String(field.type))).toEqual([
-    'Int64', 'Int64', 'Int32', 'Float64', 'Bool', 'Utf8', 'List<Int64>', 'Decimal[5e+2]', 'Date32<DAY>', 'Timestamp<MICROSECOND, UTC>',
+    'Int64',
+    'Int64',
+    'Int32',
+    'Float64',
+    'Bool',
+    'Utf8',
+    'List<Int64>',
+    'Decimal[5e+2]',
+    'Date32<DAY>',
+    'Timestamp<MICROSECOND, UTC>',
   ]);
   const { a, m, ...plain } = table.get(1)!.toJSON();
   expect(plain).toEqual({ id: 1n, below: -2n, i: 1, d: 0.5, b: false, s: 'é', day: 86_400_000, at: 1000 });
@@ -31,7 +44,10 @@ test('batches stay as they were after the next arrives', async () => {
 
 test('an empty result keeps its schema', async () => {
   const table = await spark.sql("SELECT 'a' AS s, array(1) AS a WHERE false").toArrow();
-  expect(await spark.createDataFrame(table).dtypes()).toEqual([['s', 'string'], ['a', 'array<int>']]);
+  expect(await spark.createDataFrame(table).dtypes()).toEqual([
+    ['s', 'string'],
+    ['a', 'array<int>'],
+  ]);
   expect(table.numRows).toBe(0);
 });
 
@@ -67,10 +83,15 @@ test("reads a table of another copy of the library, and doesn't share its memory
   const other = builds.find((build) => build.Table !== arrow.Table)!;
   const numbers = new Float64Array([1.5]);
   const table = other.tableFromArrays({ numbers, text: ['7'] });
-  const [frame, typed, renamed] = [undefined, 'a string, b int', ['a', 'b']].map((schema) => spark.createDataFrame(table, schema));
+  const [frame, typed, renamed] = [undefined, 'a string, b int', ['a', 'b']].map((schema) =>
+    spark.createDataFrame(table, schema),
+  );
   numbers[0] = 0;
   expect(await rows(frame)).toEqual([[1.5, '7']]);
-  expect([await typed.first(), await renamed.first()]).toEqual([{ a: '1.5', b: 7 }, { a: 1.5, b: '7' }]);
+  expect([await typed.first(), await renamed.first()]).toEqual([
+    { a: '1.5', b: 7 },
+    { a: 1.5, b: '7' },
+  ]);
 });
 
 test('refuses what it cannot hold', async () => {

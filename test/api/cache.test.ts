@@ -11,13 +11,17 @@ const MB = 1024 * 1024;
 const folder = useFolder();
 const spills = join(folder, 'spills');
 const spark = useSession({
-  'spark.driver.memory': '32m', 'spark.local.dir': spills, 'spark.sql.warehouse.dir': join(folder, 'warehouse'),
+  'spark.driver.memory': '32m',
+  'spark.local.dir': spills,
+  'spark.sql.warehouse.dir': join(folder, 'warehouse'),
   'spark.sql.shuffle.partitions': 5,
 });
 
 const storedBytes = (): number => usedBytes(spark().state.shared.engine.memory).storage;
-const cacheFiles = (): string[] => readdirSync(folder, { recursive: true, encoding: 'utf8' })
-  .filter((name) => /cache-\d+$/.test(name)).map((name) => join(folder, name));
+const cacheFiles = (): string[] =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((name) => /cache-\d+$/.test(name))
+    .map((name) => join(folder, name));
 const readsCache = async (df: DataFrame): Promise<boolean> => (await df.explainString()).includes('InMemoryTableScan');
 const total = async (df: DataFrame): Promise<number> => (await df.selectExpr('sum(id) AS s').first())!.s;
 const sumBelow = (n: number): number => (n * (n - 1)) / 2;
@@ -39,12 +43,19 @@ test('a cache answers after its file is gone, and not after unpersist', async ()
 });
 
 test('a cached plan is found wherever a later query holds it', async () => {
-  const make = (): DataFrame => spark().range(10).withColumn('k', col('id').mod(3)).withColumn('x', col('id').times(2)).drop('id');
+  const make = (): DataFrame =>
+    spark().range(10).withColumn('k', col('id').mod(3)).withColumn('x', col('id').times(2)).drop('id');
   const df = make().cache();
   df.createOrReplaceTempView('v');
   const queries: [DataFrame, string[]][] = [
     [make().filter('x > 15'), ['0,18', '2,16']],
-    [df.withColumn('x', col('x').plus(1)).withColumn('y', col('x').plus(col('k'))).filter('x < 4'), ['0,1,1', '1,3,4']],
+    [
+      df
+        .withColumn('x', col('x').plus(1))
+        .withColumn('y', col('x').plus(col('k')))
+        .filter('x < 4'),
+      ['0,1,1', '1,3,4'],
+    ],
     [df.as('a').join(df.as('b'), F.expr('a.x = b.k')).selectExpr('a.x', 'b.x').filter('a.x > 0'), ['2,10', '2,16', '2,4']],
     [spark().sql('SELECT id FROM range(5) r WHERE EXISTS (SELECT 1 FROM v WHERE x = r.id)'), ['0', '2', '4']],
     [spark().sql('SELECT (SELECT max(x) FROM v) UNION ALL SELECT min(k) FROM v'), ['0', '18']],
@@ -62,13 +73,20 @@ test('a cached plan is found wherever a later query holds it', async () => {
 test.each([
   ['SELECT * FROM VALUES (1), (2)', 'SELECT * FROM VALUES (1), (3)'],
   ['SELECT transform(array(id), (x, i) -> x - i) FROM range(3)', 'SELECT transform(array(id), (x, i) -> i - x) FROM range(3)'],
-  ['SELECT a.id FROM range(3) a LEFT JOIN range(3) b ON a.id > b.id', 'SELECT b.id FROM range(3) a LEFT JOIN range(3) b ON a.id > b.id'],
-  ['SELECT (SELECT max(id) FROM range(9) WHERE id < r.id) FROM range(3) r',
-    'SELECT (SELECT max(id) FROM range(9) WHERE r.id < id) FROM range(3) r'],
+  [
+    'SELECT a.id FROM range(3) a LEFT JOIN range(3) b ON a.id > b.id',
+    'SELECT b.id FROM range(3) a LEFT JOIN range(3) b ON a.id > b.id',
+  ],
+  [
+    'SELECT (SELECT max(id) FROM range(9) WHERE id < r.id) FROM range(3) r',
+    'SELECT (SELECT max(id) FROM range(9) WHERE r.id < id) FROM range(3) r',
+  ],
   ['SELECT id FROM range(3) ORDER BY id', 'SELECT id FROM range(3) ORDER BY id DESC'],
   ['SELECT sum(id) FROM range(3)', 'SELECT sum(DISTINCT id) FROM range(3)'],
-  ['WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM t WHERE n < 3) SELECT n FROM t',
-    'WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL SELECT n + 2 FROM t WHERE n < 3) SELECT n FROM t'],
+  [
+    'WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM t WHERE n < 3) SELECT n FROM t',
+    'WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL SELECT n + 2 FROM t WHERE n < 3) SELECT n FROM t',
+  ],
 ])('%s is told from a near twin', async (sql, twin) => {
   spark().sql(sql).cache();
   expect(await readsCache(spark().sql(sql))).toBe(true);
@@ -90,7 +108,9 @@ test('a cache keeps its partitioning and its order', async () => {
   expect(await shufflesIn(df.groupBy('k').count())).toBe(0);
   expect(await sortedRows(df.groupBy('k').count())).toEqual(['0,15', '1,15', '2,14', '3,14', '4,14', '5,14', '6,14']);
   expect(await df.getNumPartitions()).toBe(4);
-  expect(await df.explainString()).toMatch(/InMemoryRelation \[k#\d+L, id#\d+L\], StorageLevel\(disk, memory, deserialized, 1 replicas\)/);
+  expect(await df.explainString()).toMatch(
+    /InMemoryRelation \[k#\d+L, id#\d+L\], StorageLevel\(disk, memory, deserialized, 1 replicas\)/,
+  );
   const grouped = spark().range(100).groupBy(F.expr('id % 7').alias('k')).count().cache();
   expect(await grouped.getNumPartitions()).toBe(5);
   expect(await grouped.join(spark().range(7).toDF('k').hint('shuffle_hash'), 'k').count()).toBe(7);
@@ -112,17 +132,20 @@ test('lost files are computed again, through shuffles and unpersisted caches', a
   expect(cacheFiles()).toEqual([]);
 });
 
-test.each(['MEMORY_ONLY', 'MEMORY_AND_DISK'])('%s stays within the memory limit, and gives way to other queries', async (level) => {
-  const rows = 3_000_000; // 24 MB, where storage has 16.
-  const df = spark().range(0, rows, 1, 12).persist(level);
-  expect(await total(df)).toBe(sumBelow(rows));
-  expect(storedBytes()).toBeGreaterThan(8 * MB);
-  expect(storedBytes()).toBeLessThan(22 * MB);
-  expect(cacheFiles().length > 0).toBe(level === 'MEMORY_AND_DISK');
-  expect(await total(spark().range(200_000).repartition(3))).toBe(sumBelow(200_000));
-  expect(storedBytes()).toBeLessThanOrEqual(12 * MB);
-  expect(await total(df)).toBe(sumBelow(rows));
-});
+test.each(['MEMORY_ONLY', 'MEMORY_AND_DISK'])(
+  '%s stays within the memory limit, and gives way to other queries',
+  async (level) => {
+    const rows = 3_000_000; // 24 MB, where storage has 16.
+    const df = spark().range(0, rows, 1, 12).persist(level);
+    expect(await total(df)).toBe(sumBelow(rows));
+    expect(storedBytes()).toBeGreaterThan(8 * MB);
+    expect(storedBytes()).toBeLessThan(22 * MB);
+    expect(cacheFiles().length > 0).toBe(level === 'MEMORY_AND_DISK');
+    expect(await total(spark().range(200_000).repartition(3))).toBe(sumBelow(200_000));
+    expect(storedBytes()).toBeLessThanOrEqual(12 * MB);
+    expect(await total(df)).toBe(sumBelow(rows));
+  },
+);
 
 test('queries share a fill, and survive the cancellation of the first and an unpersist', async () => {
   const df = spark().range(0, 500_000, 1, 4).cache();

@@ -2,13 +2,24 @@ import { expect, test } from 'vitest';
 import * as T from '../../src/index.js';
 
 test.each<[T.DataType, string, string]>([
-  [new T.NullType(), 'void', 'void'], [new T.BooleanType(), 'boolean', 'boolean'], [new T.ByteType(), 'tinyint', 'byte'],
-  [new T.ShortType(), 'smallint', 'short'], [new T.IntegerType(), 'int', 'integer'], [new T.LongType(), 'bigint', 'long'],
-  [new T.FloatType(), 'float', 'float'], [new T.DoubleType(), 'double', 'double'], [new T.StringType(), 'string', 'string'],
-  [new T.CharType(2), 'char(2)', 'char(2)'], [new T.VarcharType(2), 'varchar(2)', 'varchar(2)'], [new T.BinaryType(), 'binary', 'binary'],
-  [new T.DecimalType(), 'decimal(10,0)', 'decimal(10,0)'], [new T.DateType(), 'date', 'date'],
-  [new T.TimestampType(), 'timestamp', 'timestamp'], [new T.TimestampNTZType(), 'timestamp_ntz', 'timestamp_ntz'],
-  [new T.CalendarIntervalType(), 'interval', 'interval'], [new T.YearMonthIntervalType('month'), 'interval month', 'interval month'],
+  [new T.NullType(), 'void', 'void'],
+  [new T.BooleanType(), 'boolean', 'boolean'],
+  [new T.ByteType(), 'tinyint', 'byte'],
+  [new T.ShortType(), 'smallint', 'short'],
+  [new T.IntegerType(), 'int', 'integer'],
+  [new T.LongType(), 'bigint', 'long'],
+  [new T.FloatType(), 'float', 'float'],
+  [new T.DoubleType(), 'double', 'double'],
+  [new T.StringType(), 'string', 'string'],
+  [new T.CharType(2), 'char(2)', 'char(2)'],
+  [new T.VarcharType(2), 'varchar(2)', 'varchar(2)'],
+  [new T.BinaryType(), 'binary', 'binary'],
+  [new T.DecimalType(), 'decimal(10,0)', 'decimal(10,0)'],
+  [new T.DateType(), 'date', 'date'],
+  [new T.TimestampType(), 'timestamp', 'timestamp'],
+  [new T.TimestampNTZType(), 'timestamp_ntz', 'timestamp_ntz'],
+  [new T.CalendarIntervalType(), 'interval', 'interval'],
+  [new T.YearMonthIntervalType('month'), 'interval month', 'interval month'],
   [new T.DayTimeIntervalType(), 'interval day to second', 'interval day to second'],
   [new T.ArrayType(new T.IntegerType()), 'array<int>', 'array'],
   [new T.MapType(new T.StringType(), new T.DateType()), 'map<string,date>', 'map'],
@@ -24,7 +35,9 @@ test('a schema as DDL, JSON and a tree', () => {
   expect([schema.names, schema.fieldNames(), schema.fields[0].simpleString()]).toEqual([['a b', 'm'], ['a b', 'm'], 'a b:int']);
   expect(schema.toDDL()).toBe('`a b` INT NOT NULL,m MAP<STRING, ARRAY<STRUCT<x: BIGINT>>>');
   expect(JSON.parse(schema.json()).fields[0]).toEqual({ name: 'a b', type: 'integer', nullable: false, metadata: {} });
-  expect(JSON.stringify(new T.ArrayType(new T.ByteType(), false))).toBe('{"type":"array","elementType":"byte","containsNull":false}');
+  expect(JSON.stringify(new T.ArrayType(new T.ByteType(), false))).toBe(
+    '{"type":"array","elementType":"byte","containsNull":false}',
+  );
   expect(schema.treeString().split('\n')).toEqual([
     'root',
     ' |-- a b: integer (nullable = false)',

@@ -6,7 +6,11 @@ import { conditionOf, expectRowsInAnyOrder, IS_REMOTE, rows, scratchFolder, test
 const spark = testSession();
 const folder = scratchFolder();
 const path = (name: string): string => join(folder, name);
-const data = [[1, 'a'], [2, 'b,"c"'], [3, 'a']];
+const data = [
+  [1, 'a'],
+  [2, 'b,"c"'],
+  [3, 'a'],
+];
 const frame = spark.createDataFrame(data, 'n bigint, s string');
 
 test('each format reads what it wrote', async () => {
@@ -17,7 +21,10 @@ test('each format reads what it wrote', async () => {
   await expectRowsInAnyOrder(spark.read.parquet(path('p')), data);
   await expectRowsInAnyOrder(spark.read.json(path('j')), data);
   await expectRowsInAnyOrder(spark.read.options({ header: true, inferSchema: true }).option('SEP', ';').csv(path('c')), data);
-  await expectRowsInAnyOrder(spark.read.text(path('t')), data.map(([, s]) => [s]));
+  await expectRowsInAnyOrder(
+    spark.read.text(path('t')),
+    data.map(([, s]) => [s]),
+  );
 });
 
 test('the ways to give paths, options and a schema', async () => {
@@ -25,9 +32,14 @@ test('the ways to give paths, options and a schema', async () => {
   writeFileSync(one, '1|a\n');
   writeFileSync(two, '2|b\n');
   const both = spark.read.csv([one, two], { sep: '|', schema: 'n int, s string', header: undefined });
-  await expectRowsInAnyOrder(both, [[1, 'a'], [2, 'b']]);
+  await expectRowsInAnyOrder(both, [
+    [1, 'a'],
+    [2, 'b'],
+  ]);
   expect((await both.inputFiles()).map((file) => file.slice(-7)).sort()).toEqual(['one.csv', 'two.csv']);
-  expect(await rows(spark.read.format('csv').schema('n int, s string').options({ path: one, sep: '|' }).load())).toEqual([[1, 'a']]);
+  expect(await rows(spark.read.format('csv').schema('n int, s string').options({ path: one, sep: '|' }).load())).toEqual([
+    [1, 'a'],
+  ]);
   if (!IS_REMOTE) await expect(spark.read.option('heder', true).csv(one).schema()).rejects.toThrow(/header/);
 });
 
@@ -47,7 +59,9 @@ test('save modes', async () => {
   await frame.write.mode('append').option('path', target).save();
   expect(await count()).toBe(6);
   expect(await conditionOf(() => frame.selectExpr('1 / (n - 3)').write.mode('overwrite').save(target))).toBe('DIVIDE_BY_ZERO');
-  expect(await conditionOf(() => frame.write.save(target, { mode: 'overwrite', signal: AbortSignal.abort() }))).toBe('OPERATION_CANCELED');
+  expect(await conditionOf(() => frame.write.save(target, { mode: 'overwrite', signal: AbortSignal.abort() }))).toBe(
+    'OPERATION_CANCELED',
+  );
   expect(await count()).toBe(6);
   await frame.limit(1).write.save(target, { mode: 'overwrite', format: 'parquet' });
   expect(await count()).toBe(1);
@@ -55,8 +69,16 @@ test('save modes', async () => {
 });
 
 test('partitionBy makes a folder for each value', async () => {
-  await frame.write.format('json').options({ compression: 'gzip' }).partitionBy(IS_REMOTE ? 'n' : 'N').save(path('parts'));
-  expect(readdirSync(path('parts')).filter((name) => name.includes('=')).sort()).toEqual(['n=1', 'n=2', 'n=3']);
+  await frame.write
+    .format('json')
+    .options({ compression: 'gzip' })
+    .partitionBy(IS_REMOTE ? 'n' : 'N')
+    .save(path('parts'));
+  expect(
+    readdirSync(path('parts'))
+      .filter((name) => name.includes('='))
+      .sort(),
+  ).toEqual(['n=1', 'n=2', 'n=3']);
   await expectRowsInAnyOrder(spark.read.json(path('parts')).select('n', 's'), data);
   expect(await conditionOf(() => frame.write.partitionBy('nothing').save(path('none')))).toBe('UNRESOLVED_COLUMN');
 });

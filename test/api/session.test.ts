@@ -8,11 +8,19 @@ const base = testSession();
 describe('the builder', () => {
   test('getOrCreate gives the active session its settings, until that is stopped', async () => {
     const isolated = await importFresh();
-    const first = isolated.builder().appName('one').master('local[1]').config({ 'spark.sql.shuffle.partitions': 7 }).getOrCreate();
+    const first = isolated
+      .builder()
+      .appName('one')
+      .master('local[1]')
+      .config({ 'spark.sql.shuffle.partitions': 7 })
+      .getOrCreate();
     expect(isolated.builder().config('spark.sql.ansi.enabled', false).getOrCreate()).toBe(first);
     expect(isolated.getActiveSession()).toBe(first);
     expect(first.conf.getAll()).toEqual({
-      'spark.app.name': 'one', 'spark.master': 'local[1]', 'spark.sql.shuffle.partitions': '7', 'spark.sql.ansi.enabled': 'false',
+      'spark.app.name': 'one',
+      'spark.master': 'local[1]',
+      'spark.sql.shuffle.partitions': '7',
+      'spark.sql.ansi.enabled': 'false',
     });
     const frame = first.range(1);
     await first.stop();
@@ -24,7 +32,9 @@ describe('the builder', () => {
   });
 
   test('refuses a bad setting before it makes a session', async () => {
-    expect(await conditionOf(() => SparkSession.builder().config('partita.reslt.bigint', 'string').create())).toBe('SQL_CONF_NOT_FOUND');
+    expect(await conditionOf(() => SparkSession.builder().config('partita.reslt.bigint', 'string').create())).toBe(
+      'SQL_CONF_NOT_FOUND',
+    );
     expect(await conditionOf(() => SparkSession.builder().config('a', {} as never))).toBe('INVALID_PARAMETER_VALUE');
   });
 });
@@ -43,7 +53,11 @@ describe('settings', () => {
     const { conf } = base.newSession();
     conf.set('spark.sql.shuffle.partitions', 3);
     conf.set('my.own', true);
-    expect([conf.get('spark.sql.shuffle.partitions'), conf.get('my.own'), conf.get('other', undefined)]).toEqual(['3', 'true', undefined]);
+    expect([conf.get('spark.sql.shuffle.partitions'), conf.get('my.own'), conf.get('other', undefined)]).toEqual([
+      '3',
+      'true',
+      undefined,
+    ]);
     conf.unset('spark.sql.shuffle.partitions');
     expect(conf.get('spark.sql.shuffle.partitions')).toBe('200');
     expect([conf.isModifiable('spark.sql.ansi.enabled'), conf.isModifiable('spark.master')]).toEqual([true, false]);
@@ -79,7 +93,11 @@ describe('settings', () => {
     expect(await rows(spark.sql('SET nothing'))).toEqual([['nothing', '<undefined>']]);
     spark.sql('RESET');
     expect(await rows(spark.sql('SET spark.sql.session.timeZone'))).toEqual([['spark.sql.session.timeZone', 'UTC']]);
-    if (!IS_REMOTE) expect(await rows(spark.sql('SET'))).toEqual([['spark.master', 'local[2]'], ['spark.sql.session.timeZone', 'UTC']]);
+    if (!IS_REMOTE)
+      expect(await rows(spark.sql('SET'))).toEqual([
+        ['spark.master', 'local[2]'],
+        ['spark.sql.session.timeZone', 'UTC'],
+      ]);
   });
 });
 
@@ -151,7 +169,10 @@ test("a command's DataFrame can be awaited, and a query's is left as it is", asy
 
 test("an error's stack reaches the call of the action", async () => {
   function myOwnCall(): Promise<unknown> {
-    return base.range(0, 100_000, 1, 4).select(lit(1).div(col('id').minus(99_999))).collect();
+    return base
+      .range(0, 100_000, 1, 4)
+      .select(lit(1).div(col('id').minus(99_999)))
+      .collect();
   }
   const error = await myOwnCall().catch((thrown) => thrown);
   expect(error).toBeInstanceOf(PartitaError);

@@ -12,7 +12,9 @@ export const localTest = test.skipIf(IS_REMOTE);
 
 /** A session of the calling test file's own, in UTC, which is stopped after the file's tests. */
 export function testSession(isRemote = IS_REMOTE, settings: Record<string, string> = {}): SparkSession {
-  const builder = SparkSession.builder().master('local[2]').config({ 'spark.sql.session.timeZone': 'UTC', ...settings });
+  const builder = SparkSession.builder()
+    .master('local[2]')
+    .config({ 'spark.sql.session.timeZone': 'UTC', ...settings });
   const spark = (isRemote ? builder.remote(process.env.PARTITA_TEST_REMOTE!) : builder).create();
   afterAll(() => spark.stop());
   return spark;

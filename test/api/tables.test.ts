@@ -10,7 +10,11 @@ let spark: SparkSession;
 
 const open = (): SparkSession => SparkSession.builder().master('local[1]').config('spark.sql.warehouse.dir', warehouse).create();
 const rows = (sql: string): Promise<unknown[][]> => spark.sql(sql).collect({ rowMode: 'array' });
-const failure = (sql: string): Promise<string> => rows(sql).then(() => 'no failure', (error) => error.condition ?? error.stack);
+const failure = (sql: string): Promise<string> =>
+  rows(sql).then(
+    () => 'no failure',
+    (error) => error.condition ?? error.stack,
+  );
 
 async function run(...statements: string[]): Promise<void> {
   for (const statement of statements) await rows(statement);
@@ -37,7 +41,11 @@ describe('INSERT', () => {
       'WITH c AS (SELECT 5) INSERT INTO t (a) TABLE c',
     );
     expect(await rows('TABLE t ORDER BY a')).toEqual([
-      [1, '2', { x: 3, y: 'p' }], [2, 'q', null], [3, null, null], [4, null, { x: 5, y: 'r' }], [5, null, null],
+      [1, '2', { x: 3, y: 'p' }],
+      [2, 'q', null],
+      [3, null, null],
+      [4, null, { x: 5, y: 'r' }],
+      [5, null, null],
     ]);
   });
 
@@ -55,7 +63,8 @@ describe('INSERT', () => {
       'PARTITION (n = 1) VALUES (NULL)': 'NON_PARTITION_COLUMN',
       'SELECT (SELECT max(n) FROM t), NULL': 'UNSUPPORTED_OVERWRITE.TABLE',
     };
-    for (const [rest, condition] of Object.entries(conditions)) expect(await failure(`INSERT OVERWRITE t ${rest}`), rest).toBe(condition);
+    for (const [rest, condition] of Object.entries(conditions))
+      expect(await failure(`INSERT OVERWRITE t ${rest}`), rest).toBe(condition);
     expect(await rows('TABLE t')).toEqual([[1, null]]);
   });
 
@@ -77,11 +86,18 @@ describe('INSERT', () => {
       `CREATE TABLE c (a CHAR(4), b CHAR(6), s STRING,
         st STRUCT<x: CHAR(3)>, st2 STRUCT<x: CHAR(5)>, ar ARRAY<CHAR(3)>, ar2 ARRAY<CHAR(5)>)`,
       "INSERT INTO c VALUES ('ab', 'ab', 'ab', struct('ab'), struct('ab'), array('ab'), array('ab'))",
-      'CREATE VIEW v AS SELECT a, b AS bb FROM c', 'CREATE TEMP VIEW tv(p) AS SELECT a FROM c',
+      'CREATE VIEW v AS SELECT a, b AS bb FROM c',
+      'CREATE TEMP VIEW tv(p) AS SELECT a FROM c',
     );
     const answers = {
       "SELECT st = st2, ar = ar2, st IN (st2), a IN (b), z = 'ab' FROM (SELECT *, a AS z FROM c)": [true, true, true, true, true],
-      "SELECT st.x = 'ab', ar[0] = 'ab', a = s, a IN (b, 'ab'), a IN (SELECT b FROM c) FROM c": [false, false, false, false, false],
+      "SELECT st.x = 'ab', ar[0] = 'ab', a = s, a IN (b, 'ab'), a IN (SELECT b FROM c) FROM c": [
+        false,
+        false,
+        false,
+        false,
+        false,
+      ],
       "SELECT a = 'ab' FROM (SELECT a FROM c UNION ALL SELECT b FROM c) ORDER BY a": [true, false],
       "SELECT a = 'ab' FROM (SELECT a FROM c UNION SELECT a FROM c)": [true],
       "SELECT a = 'ab' FROM (SELECT a FROM c EXCEPT SELECT s FROM c)": [true],
@@ -102,7 +118,10 @@ describe('INSERT', () => {
     await run('CREATE TABLE t (p INT, q STRING, a INT) PARTITIONED BY (p, q)');
     await run("INSERT INTO t VALUES (1, 1, 'x'), (2, 1, 'y'), (3, 2, NULL)");
     await spark.sql("INSERT OVERWRITE t PARTITION (p = :p, q) VALUES (:a, 'a/b')", { p: '1', a: 4 });
-    expect(await rows('TABLE t ORDER BY a')).toEqual([[3, 2, null], [4, 1, 'a/b']]);
+    expect(await rows('TABLE t ORDER BY a')).toEqual([
+      [3, 2, null],
+      [4, 1, 'a/b'],
+    ]);
     expect(await rows('SHOW PARTITIONS t')).toEqual([['p=1/q=a%2Fb'], ['p=2/q=__HIVE_DEFAULT_PARTITION__']]);
     await run('SET spark.sql.sources.partitionOverwriteMode=dynamic', 'INSERT OVERWRITE t SELECT a + 2, p, q FROM t WHERE p = 2');
     expect(await rows('SELECT a FROM t ORDER BY a')).toEqual([[4], [5]]);
@@ -113,17 +132,28 @@ describe('INSERT', () => {
   });
 
   test.each(['parquet', 'csv', 'json'])('a %s table reads back what went in', async (format) => {
-    await run(`CREATE TABLE t (a STRING, b STRING) USING ${format}`, "INSERT INTO t VALUES ('a', 'b'), ('x;1', NULL), ('y;2', '007')");
-    expect(await rows('TABLE t ORDER BY a')).toEqual([['a', 'b'], ['x;1', null], ['y;2', '007']]);
+    await run(
+      `CREATE TABLE t (a STRING, b STRING) USING ${format}`,
+      "INSERT INTO t VALUES ('a', 'b'), ('x;1', NULL), ('y;2', '007')",
+    );
+    expect(await rows('TABLE t ORDER BY a')).toEqual([
+      ['a', 'b'],
+      ['x;1', null],
+      ['y;2', '007'],
+    ]);
   });
 
   test('a CSV table is read by its options, not by the look of its rows', async () => {
-    await run('CREATE TABLE t (a STRING) USING csv OPTIONS (maxRecordsPerFile 3)', "INSERT INTO t VALUES ('sep=;'), ('x;y'), ('z;\\n\"')");
+    await run(
+      'CREATE TABLE t (a STRING) USING csv OPTIONS (maxRecordsPerFile 3)',
+      "INSERT INTO t VALUES ('sep=;'), ('x;y'), ('z;\\n\"')",
+    );
     expect(await rows('TABLE t ORDER BY a')).toEqual([['sep=;'], ['x;y'], ['z;\n"']]);
   });
 
   test('statements take effect in call order without being awaited', async () => {
-    for (const statement of ['CREATE DATABASE d', 'USE d', 'CREATE TABLE t (a INT)', 'CREATE TABLE u LIKE t']) spark.sql(statement);
+    for (const statement of ['CREATE DATABASE d', 'USE d', 'CREATE TABLE t (a INT)', 'CREATE TABLE u LIKE t'])
+      spark.sql(statement);
     spark.sql('FROM range(3) INSERT INTO t SELECT id WHERE id > 0 INSERT INTO u SELECT max(id)');
     expect(await rows('SELECT sum(t.a), max(spark_catalog.d.u.a) FROM d.t, u')).toEqual([[3, 2]]);
   });
@@ -131,7 +161,12 @@ describe('INSERT', () => {
 
 describe('the warehouse', () => {
   test('a later session finds the tables and views', async () => {
-    await run('CREATE DATABASE shop', 'USE shop', 'CREATE TABLE Orders AS SELECT 1 id', 'CREATE VIEW v (n) AS SELECT id + 1 FROM orders');
+    await run(
+      'CREATE DATABASE shop',
+      'USE shop',
+      'CREATE TABLE Orders AS SELECT 1 id',
+      'CREATE VIEW v (n) AS SELECT id + 1 FROM orders',
+    );
     await spark.stop();
     spark = open();
     expect(await spark.table('shop.v').collect()).toEqual([{ n: 2 }]);
@@ -155,7 +190,10 @@ describe('the warehouse', () => {
     writeFileSync(join(warehouse, 'taken', 'mine'), '');
     await run(`CREATE TABLE e LOCATION '${outside}'`, 'INSERT INTO e VALUES (3, 4)');
     await run('CREATE TABLE m AS TABLE e', 'ALTER TABLE m RENAME TO n');
-    expect(await rows('TABLE n ORDER BY a')).toEqual([[1, 2], [3, 4]]);
+    expect(await rows('TABLE n ORDER BY a')).toEqual([
+      [1, 2],
+      [3, 4],
+    ]);
     expect(await failure('TRUNCATE TABLE e')).toBe('UNSUPPORTED_FEATURE.TABLE_OPERATION');
     expect(await failure('CREATE TABLE taken (a INT)')).toBe('LOCATION_ALREADY_EXISTS');
     expect(await failure('ALTER TABLE n RENAME TO taken')).toBe('LOCATION_ALREADY_EXISTS');
@@ -194,7 +232,12 @@ describe('the warehouse', () => {
   });
 
   test('a view keeps the columns that it was made with', async () => {
-    await run('CREATE TABLE t (a BIGINT)', 'CREATE VIEW v AS SELECT * FROM t', 'DROP TABLE t', 'CREATE TABLE t AS SELECT 1 b, 2 a');
+    await run(
+      'CREATE TABLE t (a BIGINT)',
+      'CREATE VIEW v AS SELECT * FROM t',
+      'DROP TABLE t',
+      'CREATE TABLE t AS SELECT 1 b, 2 a',
+    );
     expect([await rows('TABLE v'), await spark.table('v').dtypes()]).toEqual([[[2]], [['a', 'bigint']]]);
     await run('DROP TABLE t', 'CREATE TABLE t (b INT)');
     expect(await failure('TABLE v')).toBe('INCOMPATIBLE_VIEW_SCHEMA_CHANGE');
@@ -207,11 +250,18 @@ describe('describing', () => {
 
   test('SHOW and DESCRIBE', async () => {
     await run(CREATE, 'CREATE TEMP VIEW old AS SELECT 1 x', 'ALTER VIEW old RENAME TO tv');
-    expect(await rows("SHOW TABLES LIKE 'T*|x'")).toEqual([['default', 't', false], ['', 'tv', true]]);
+    expect(await rows("SHOW TABLES LIKE 'T*|x'")).toEqual([
+      ['default', 't', false],
+      ['', 'tv', true],
+    ]);
     expect(await rows('SHOW TBLPROPERTIES t')).toEqual([['k.x', '1']]);
     expect(await rows('DESCRIBE tv')).toEqual([['x', 'int', null]]);
     const described = await rows('DESCRIBE EXTENDED t');
-    expect(described.slice(0, 3)).toEqual([['a', 'varchar(5)', "it's"], ['b c', 'int', null], ['p', 'date', null]]);
+    expect(described.slice(0, 3)).toEqual([
+      ['a', 'varchar(5)', "it's"],
+      ['b c', 'int', null],
+      ['p', 'date', null],
+    ]);
     const [[statement]] = await rows('SHOW CREATE TABLE t');
     await run('DROP TABLE t', statement as string);
     expect(await rows('DESCRIBE EXTENDED t')).toEqual(described);
@@ -226,10 +276,15 @@ describe('describing', () => {
     const { catalog } = spark;
     spark.sql(CREATE);
     spark.range(1).createOrReplaceTempView('r');
-    expect(await catalog.listTables())
-      .toMatchObject([{ name: 't', tableType: 'MANAGED', description: 'about' }, { name: 'r', isTemporary: true }]);
-    expect(await catalog.listColumns('default.t'))
-      .toMatchObject([{ isBucket: true }, { dataType: 'int' }, { name: 'p', isPartition: true }]);
+    expect(await catalog.listTables()).toMatchObject([
+      { name: 't', tableType: 'MANAGED', description: 'about' },
+      { name: 'r', isTemporary: true },
+    ]);
+    expect(await catalog.listColumns('default.t')).toMatchObject([
+      { isBucket: true },
+      { dataType: 'int' },
+      { name: 'p', isPartition: true },
+    ]);
     expect([catalog.dropTempView('r'), catalog.dropTempView('r')]).toEqual([true, false]);
     expect([await catalog.functionExists('ABS'), await catalog.functionExists('store_value')]).toEqual([true, false]);
     expect(await (await catalog.createTable('n', { schema: 'a INT' })).columns()).toEqual(['a']);
@@ -245,8 +300,14 @@ test('saveAsTable and insertInto', async () => {
   await frame.write.mode('ignore').saveAsTable('t');
   await spark.sql("SELECT 'y' p, 2 a").write.mode('append').saveAsTable('t');
   await spark.sql("SELECT 3 p, 'z' a").write.insertInto('t');
-  expect(await rows('TABLE t ORDER BY a')).toEqual([[1, 'x'], [2, 'y'], [3, 'z']]);
+  expect(await rows('TABLE t ORDER BY a')).toEqual([
+    [1, 'x'],
+    [2, 'y'],
+    [3, 'z'],
+  ]);
   await spark.range(20).write.mode('overwrite').bucketBy(2, 'id').saveAsTable('t');
   expect(await rows('SELECT sum(id) FROM t')).toEqual([[190]]);
-  expect(new Set((await spark.table('t').inputFiles()).map((path) => /_(\d{5})\./.exec(path)?.[1]))).toEqual(new Set(['00000', '00001']));
+  expect(new Set((await spark.table('t').inputFiles()).map((path) => /_(\d{5})\./.exec(path)?.[1]))).toEqual(
+    new Set(['00000', '00001']),
+  );
 });

@@ -40,7 +40,13 @@ const VALUES: [string, unknown][] = [
   ['array(array(1L, NULL), NULL, array())', [[1, null], null, []]],
   ["named_struct('a', 1.5, 'b', array(DATE '2026-01-31'))", { a: '1.5', b: ['2026-01-31'] }],
   ["map('a', 1, '__proto__', NULL)", JSON.parse('{"a":1,"__proto__":null}')],
-  ["map(1, 'a', 2, NULL)", new Map([[1, 'a'], [2, null]])],
+  [
+    "map(1, 'a', 2, NULL)",
+    new Map([
+      [1, 'a'],
+      [2, null],
+    ]),
+  ],
 ];
 
 describe.each(VALUES)('%s', (sql, expected) => {
@@ -53,11 +59,14 @@ describe.each(VALUES)('%s', (sql, expected) => {
 
   test('goes back in through createDataFrame, in every form of result', async () => {
     const forms: Record<string, string>[] = [
-      {}, { 'partita.result.bigint': 'bigint', 'partita.result.map': 'entries' },
+      {},
+      { 'partita.result.bigint': 'bigint', 'partita.result.map': 'entries' },
       { 'partita.result.bigint': 'string', 'partita.result.timestamp': 'string' },
     ];
     for (const settings of forms) {
-      const collected = await sessionWith(settings).sql(`SELECT CASE WHEN id != 1 THEN ${sql} END AS v FROM range(0, 3, 1, 1)`).collect();
+      const collected = await sessionWith(settings)
+        .sql(`SELECT CASE WHEN id != 1 THEN ${sql} END AS v FROM range(0, 3, 1, 1)`)
+        .collect();
       expect(await asText(spark.createDataFrame(collected, await frame().schema()))).toEqual(await asText(frame()));
     }
   });
@@ -73,8 +82,9 @@ describe.each(VALUES)('%s', (sql, expected) => {
 test('settings choose the forms of results', async () => {
   const sql = "SELECT 1L, 1.25BD, TIMESTAMP '2026-01-31 12:00:00.000001', map('a', 2L)";
   const chosen = { 'partita.result.decimal': 'number', 'partita.result.timestamp': 'string', 'partita.result.map': 'entries' };
-  expect(await rows(sessionWith({ ...chosen, 'partita.result.bigint': 'bigint' }).sql(sql)))
-    .toEqual([[1n, 1.25, '2026-01-31 12:00:00.000001', [['a', 2n]]]]);
+  expect(await rows(sessionWith({ ...chosen, 'partita.result.bigint': 'bigint' }).sql(sql))).toEqual([
+    [1n, 1.25, '2026-01-31 12:00:00.000001', [['a', 2n]]],
+  ]);
   expect(await values(sessionWith({ 'partita.result.bigint': 'string' }).range(1))).toEqual(['0']);
 });
 
@@ -85,7 +95,7 @@ test('timestamps as text stay apart when the clocks go back', async () => {
 });
 
 test('a Date keeps its microseconds until it is changed', async () => {
-  const [date] = await values(spark.sql("SELECT TIMESTAMP '2026-01-31 12:00:00.123456'")) as Date[];
+  const [date] = (await values(spark.sql("SELECT TIMESTAMP '2026-01-31 12:00:00.123456'"))) as Date[];
   const text = () => values(spark.range(1).select(lit(date).cast('string')));
   expect(await text()).toEqual(['2026-01-31 12:00:00.123456']);
   date.setUTCHours(13);
@@ -94,12 +104,40 @@ test('a Date keeps its microseconds until it is changed', async () => {
 
 test('the type of a literal follows its value', async () => {
   const literals = [
-    1, -(2 ** 31), 2 ** 31, 2 ** 53, 0.5, 1n, 10n ** 19n, new Date(0), undefined, 'a', Buffer.from('a'), [1], new Map([[1, 'a']]), { a: 1 },
+    1,
+    -(2 ** 31),
+    2 ** 31,
+    2 ** 53,
+    0.5,
+    1n,
+    10n ** 19n,
+    new Date(0),
+    undefined,
+    'a',
+    Buffer.from('a'),
+    [1],
+    new Map([[1, 'a']]),
+    { a: 1 },
   ];
-  const types = await spark.range(1).select(literals.map((value) => lit(value))).dtypes();
+  const types = await spark
+    .range(1)
+    .select(literals.map((value) => lit(value)))
+    .dtypes();
   expect(types.map(([, type]) => type)).toEqual([
-    'int', 'int', 'bigint', 'double', 'double', 'bigint', 'decimal(20,0)', 'timestamp', 'void', 'string', 'binary', 'array<int>',
-    'map<int,string>', 'struct<a:int>',
+    'int',
+    'int',
+    'bigint',
+    'double',
+    'double',
+    'bigint',
+    'decimal(20,0)',
+    'timestamp',
+    'void',
+    'string',
+    'binary',
+    'array<int>',
+    'map<int,string>',
+    'struct<a:int>',
   ]);
   for (const value of [new Date(NaN), Symbol('a'), () => 1, new Set()]) {
     expect(await conditionOf(() => lit(value as never))).toBe('INVALID_PARAMETER_VALUE');
@@ -112,15 +150,18 @@ describe('createDataFrame', () => {
       { whole: 1, part: 1, late: null, nested: { a: [] } },
       { part: 1.5, whole: 2n, late: 'x', nested: { a: [1], b: new Map([['k', true]]) }, extra: new Date(0), never: undefined },
     ]);
-    expect((await frame.schema()).simpleString())
-      .toBe('struct<whole:bigint,part:double,late:string,nested:struct<a:array<bigint>,b:map<string,boolean>>,extra:timestamp,never:void>');
+    expect((await frame.schema()).simpleString()).toBe(
+      'struct<whole:bigint,part:double,late:string,nested:struct<a:array<bigint>,b:map<string,boolean>>,extra:timestamp,never:void>',
+    );
     expect(await frame.first()).toEqual({ whole: 1, part: 1, late: null, nested: { a: [], b: null }, extra: null, never: null });
   });
 
   test('takes arrays, plain values, names and class instances', async () => {
     class Square {
       constructor(readonly side: number) {}
-      get area(): number { return this.side ** 2; }
+      get area(): number {
+        return this.side ** 2;
+      }
     }
     expect(await spark.createDataFrame([[1, 'a']]).collect()).toEqual([{ _1: 1, _2: 'a' }]);
     expect(await spark.createDataFrame([[1, 'a']], ['n', 's']).collect()).toEqual([{ n: 1, s: 'a' }]);
@@ -155,7 +196,18 @@ describe('createDataFrame', () => {
     [[['100']], 'a decimal(3,1)', 'INVALID_EXTERNAL_TYPE'],
     [[['2026-02-30']], 'a date', 'INVALID_EXTERNAL_TYPE'],
     [[[null]], 'a int not null', 'NOT_NULL_ASSERT_VIOLATION'],
-    [[[[[1, 1], [1n, 2]]]], 'a map<int,int>', 'DUPLICATED_MAP_KEY'],
+    [
+      [
+        [
+          [
+            [1, 1],
+            [1n, 2],
+          ],
+        ],
+      ],
+      'a map<int,int>',
+      'DUPLICATED_MAP_KEY',
+    ],
   ])('refuses case %#', async (data, schema, condition) => {
     expect(await conditionOf(() => spark.createDataFrame(data, schema))).toBe(condition);
   });
@@ -169,15 +221,23 @@ describe('createDataFrame', () => {
     const text = fc.oneof(fc.string({ maxLength: 70 }), fc.string({ unit: 'binary' }));
     const long = fc.oneof(fc.maxSafeInteger(), fc.bigInt(2n ** 53n, 2n ** 63n - 1n), fc.bigInt(-(2n ** 63n), -(2n ** 53n)));
     const row = fc.record({
-      l: orNull(long), d: orNull(fc.double()), s: orNull(text), b: orNull(fc.boolean()), a: orNull(fc.array(orNull(text))),
-      t: orNull(fc.date({ noInvalidDate: true })), n: orNull(fc.record({ x: orNull(fc.array(long)) })),
+      l: orNull(long),
+      d: orNull(fc.double()),
+      s: orNull(text),
+      b: orNull(fc.boolean()),
+      a: orNull(fc.array(orNull(text))),
+      t: orNull(fc.date({ noInvalidDate: true })),
+      n: orNull(fc.record({ x: orNull(fc.array(long)) })),
     });
     const schema = 'l bigint, d double, s string, b boolean, a array<string>, t timestamp, n struct<x: array<bigint>>';
-    await fc.assert(fc.asyncProperty(fc.array(row, { maxLength: 40 }), async (data) => {
-      const frame = spark.createDataFrame(data, schema);
-      expect(await frame.collect()).toEqual(data);
-      expect(await spark.createDataFrame(await frame.toArrow()).collect()).toEqual(data);
-    }), { numRuns: 30 });
+    await fc.assert(
+      fc.asyncProperty(fc.array(row, { maxLength: 40 }), async (data) => {
+        const frame = spark.createDataFrame(data, schema);
+        expect(await frame.collect()).toEqual(data);
+        expect(await spark.createDataFrame(await frame.toArrow()).collect()).toEqual(data);
+      }),
+      { numRuns: 30 },
+    );
   });
 });
 
@@ -193,8 +253,13 @@ describe('names are data', () => {
   });
 
   test('in references, and where a row lacks the key', async () => {
-    const frame = spark.createDataFrame([row(1)]).withColumn('__proto__', lit(2)).withColumnRenamed('constructor', 'toString');
-    expect(await rows(frame.select('`a.b`.id', col('`back``tick`').getField('id'), '__proto__', 'toString.id'))).toEqual([[1, 1, 2, 1]]);
+    const frame = spark
+      .createDataFrame([row(1)])
+      .withColumn('__proto__', lit(2))
+      .withColumnRenamed('constructor', 'toString');
+    expect(await rows(frame.select('`a.b`.id', col('`back``tick`').getField('id'), '__proto__', 'toString.id'))).toEqual([
+      [1, 1, 2, 1],
+    ]);
     expect(await rows(spark.createDataFrame([{}], 'constructor string, __proto__ string'))).toEqual([[null, null]]);
     expect(await conditionOf(() => col('a`b'))).toBe('INVALID_ATTRIBUTE_NAME_SYNTAX');
   });

@@ -26,19 +26,23 @@ describe('sql', () => {
   test('reads files by path, and prints CSV into a pipe', () => {
     put('sales.csv', SALES);
     put('prices', '{"product":"phone","price":3}\n');
-    const query = "SELECT product, sum(amount * price) AS total FROM 'sales.csv' LEFT JOIN 'prices' USING (product) GROUP BY 1 ORDER BY 1";
+    const query =
+      "SELECT product, sum(amount * price) AS total FROM 'sales.csv' LEFT JOIN 'prices' USING (product) GROUP BY 1 ORDER BY 1";
     expect(partita(['sql', query])).toEqual(printed('product,total\n"cable, long",\nphone,45\n'));
   });
 
   test('prints JSON without rounding, TSV, and a table', () => {
     const query = "SELECT 9007199254740993 AS n, 1.10 AS d, NULL AS z, array('a\\tb') AS a";
-    expect(partita(['sql', query, '--format', 'json'])).toEqual(printed('{"n":9007199254740993,"d":1.10,"z":null,"a":["a\\tb"]}\n'));
+    expect(partita(['sql', query, '--format', 'json'])).toEqual(
+      printed('{"n":9007199254740993,"d":1.10,"z":null,"a":["a\\tb"]}\n'),
+    );
     expect(partita(['sql', query, '--format', 'tsv', '--no-header'])).toEqual(printed('9007199254740993\t1.10\t\t"[a\tb]"\n'));
     expect(partita(['sql', "SELECT '\\u001b\\n' AS s", '--format', 'table']).stdout).toContain('| \\u001b\\n |');
   });
 
   test('prints every type as CSV, and refuses JSON that would have a key twice', () => {
-    const query = "-- Not an option\nSELECT x'01ff', named_struct('a', 1, 'b', 'x'), map(1, 2), make_interval(1), DATE '2024-02-29', ''";
+    const query =
+      "-- Not an option\nSELECT x'01ff', named_struct('a', 1, 'b', 'x'), map(1, 2), make_interval(1), DATE '2024-02-29', ''";
     expect(partita(['sql', query, '--no-header'])).toEqual(printed('[01 FF],"{1, x}",{1 -> 2},1 years,2024-02-29,""\n'));
     expect(partita(['sql', 'SELECT 1 AS a, 2 AS a', '--format', 'json'])).toMatchObject({ status: 1, stdout: '' });
   });
@@ -46,18 +50,25 @@ describe('sql', () => {
   test('takes statements or data from standard input', () => {
     const script = 'SET spark.sql.ansi.enabled=false; SELECT 1 / 0 AS a, 1 AS b;\nSELECT 2 AS c WHERE false';
     expect(partita([], script)).toEqual(printed('a,b\n,1\nc\n'));
-    expect(partita(['sql', 'SELECT sum(amount) AS s FROM stdin WHERE product = :p', '-p', 'p=phone'], SALES)).toEqual(printed('s\n15\n'));
+    expect(partita(['sql', 'SELECT sum(amount) AS s FROM stdin WHERE product = :p', '-p', 'p=phone'], SALES)).toEqual(
+      printed('s\n15\n'),
+    );
   });
 
   test.each(['parquet', 'arrow', 'csv.gz', 'jsonl'])('writes one %s file, and reads it back', (extension) => {
     expect(partita(['sql', 'SELECT * FROM range(10000)', '-o', `out.${extension}`])).toEqual(printed(''));
     const query = `SELECT sum(id) FROM 'out.${extension}' UNION ALL SELECT count(*) FROM '-'`;
-    expect(partita(['sql', query, '--no-header'], readFileSync(join(folder, `out.${extension}`)))).toEqual(printed('49995000\n10000\n'));
+    expect(partita(['sql', query, '--no-header'], readFileSync(join(folder, `out.${extension}`)))).toEqual(
+      printed('49995000\n10000\n'),
+    );
   });
 
   test('replaces a file only when asked, and only with a whole result', () => {
     put('kept.csv', 'a\n1\n');
-    expect(partita(['sql', 'SELECT 2', '-o', 'kept.csv'])).toMatchObject({ status: 1, stderr: expect.stringContaining('--overwrite') });
+    expect(partita(['sql', 'SELECT 2', '-o', 'kept.csv'])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('--overwrite'),
+    });
     expect(partita(['sql', 'SELECT 1 / (id - 50000) FROM range(60000)', '-o', 'kept.csv', '--overwrite']).status).toBe(1);
     expect(partita(['sql', "SELECT a + 1 AS a FROM 'kept.csv'", '-o', 'kept.csv', '--overwrite']).status).toBe(0);
     expect(readFileSync(join(folder, 'kept.csv'), 'utf8')).toBe('a\n2\n');
@@ -74,13 +85,19 @@ describe('sql', () => {
   });
 
   test.each([
-    [['sql', '--formt', 'csv'], 2], [['SELECT 1'], 2], [['sql', 'SELECT 1', '--format', 'parquet'], 2], [['sql', '-f', 'none.sql'], 1],
+    [['sql', '--formt', 'csv'], 2],
+    [['SELECT 1'], 2],
+    [['sql', 'SELECT 1', '--format', 'parquet'], 2],
+    [['sql', '-f', 'none.sql'], 1],
     [['submit', 'none.js'], 1],
   ])('%j exits with %i', (args, status) => {
     expect(partita(args)).toEqual({ status, stdout: '', stderr: expect.stringMatching(/^error: /) });
   });
 
-  test.each([['its reader leaves', 0, ''], ['it is interrupted', 130, 'Cancelled.\n']])('ends when %s', async (_, status, message) => {
+  test.each([
+    ['its reader leaves', 0, ''],
+    ['it is interrupted', 130, 'Cancelled.\n'],
+  ])('ends when %s', async (_, status, message) => {
     const child = spawn(process.execPath, [CLI, 'sql', 'SELECT * FROM range(1000000000000)'], { cwd: folder });
     let stderr = '';
     child.stderr.on('data', (chunk) => (stderr += chunk));
@@ -109,28 +126,44 @@ test('--remote sends queries to a Spark Connect server', async () => {
   mock.batchCount = 1; // Whatever it is asked, it answers with the ids from 0 to 9.
   const remote = ['--remote', await mock.start()];
   onTestFinished(() => mock.stop());
-  const run = (...args: string[]): Promise<object> => promisify(execFile)(process.execPath, [CLI, ...args, ...remote], { cwd: folder });
-  expect(await run('sql', "SELECT * FROM 'only-there.parquet'")).toEqual({ stdout: 'id\n0\n1\n2\n3\n4\n5\n6\n7\n8\n9\n', stderr: '' });
-  put('remote.mjs', `import { SparkSession } from 'partita';
-    console.log(String((await SparkSession.builder().getOrCreate().table('there').collect()).length));`);
+  const run = (...args: string[]): Promise<object> =>
+    promisify(execFile)(process.execPath, [CLI, ...args, ...remote], { cwd: folder });
+  expect(await run('sql', "SELECT * FROM 'only-there.parquet'")).toEqual({
+    stdout: 'id\n0\n1\n2\n3\n4\n5\n6\n7\n8\n9\n',
+    stderr: '',
+  });
+  put(
+    'remote.mjs',
+    `import { SparkSession } from 'partita';
+    console.log(String((await SparkSession.builder().getOrCreate().table('there').collect()).length));`,
+  );
   expect(await run('submit', 'remote.mjs')).toEqual({ stdout: '10\n', stderr: '' });
   expect(inspect(mock.calls, { depth: null })).not.toContain('showConsoleProgress');
 });
 
 describe('submit', () => {
   test('runs TypeScript outside any project, with settings that the program can override', () => {
-    put('keys.ts', "export enum Key { Main = 'spark.master', Memory = 'spark.driver.memory', Name = 'spark.app.name', A = 'a', B = 'b' }");
-    put('app.ts', `import { SparkSession, type Row } from 'partita';
+    put(
+      'keys.ts',
+      "export enum Key { Main = 'spark.master', Memory = 'spark.driver.memory', Name = 'spark.app.name', A = 'a', B = 'b' }",
+    );
+    put(
+      'app.ts',
+      `import { SparkSession, type Row } from 'partita';
       import { Key } from './keys.js';
       const spark = SparkSession.builder().appName('mine').getOrCreate();
       const rows: Row[] = await spark.range(5e6).selectExpr('max(id) AS top').collect();
       const step: number = 2;
       rows.push(...await spark.sparkContext.parallelize([1, 2], 2).map((n: number) => ({ n: n * step })).collect());
       console.log(...Object.values(Key).map((key) => spark.conf.get(key)), JSON.stringify(rows), ...process.argv.slice(2));
-      process.exitCode = 7;`);
+      process.exitCode = 7;`,
+    );
     put('defaults.conf', '# A comment\na  file\nb=file\n');
-    const flags = '--master local[2] --driver-memory 1g --name theirs --conf b=x=y --properties-file defaults.conf --executor-memory 4g';
-    expect(partita(['submit', '--deploy-mode', 'cluster', 'app.ts', ...flags.split(' '), 'in.csv', '--day', '3', '--', '--name'])).toEqual({
+    const flags =
+      '--master local[2] --driver-memory 1g --name theirs --conf b=x=y --properties-file defaults.conf --executor-memory 4g';
+    expect(
+      partita(['submit', '--deploy-mode', 'cluster', 'app.ts', ...flags.split(' '), 'in.csv', '--day', '3', '--', '--name']),
+    ).toEqual({
       status: 7,
       stdout: 'local[2] 1g mine file x=y [{"top":4999999},{"n":2},{"n":4}] in.csv --day 3 --name\n',
       stderr: expect.stringMatching(/^warning: --deploy-mode has no effect.*\nwarning: --executor-memory has no effect.*\n$/),

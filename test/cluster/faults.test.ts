@@ -19,7 +19,9 @@ async function relayed(shouldCut: (bytes: Buffer) => boolean): Promise<SparkSess
     server.on('data', (bytes) => (shouldCut(bytes) ? cut() : client.write(bytes)));
   });
   await once(relay.listen(0, '127.0.0.1'), 'listening');
-  const spark = SparkSession.builder().remote(`sc://127.0.0.1:${(relay.address() as AddressInfo).port}`).create();
+  const spark = SparkSession.builder()
+    .remote(`sc://127.0.0.1:${(relay.address() as AddressInfo).port}`)
+    .create();
   onTestFinished(async () => {
     await spark.stop();
     relay.close();
@@ -43,7 +45,9 @@ test('a connection that is cut in the middle of a result gives the whole result'
 test('a write whose answer is lost happens once', async () => {
   let cutsLeft = 0;
   // Only the responses of an operation hold three UUIDs or more.
-  const spark = await relayed((bytes) => (bytes.toString('latin1').match(/[\da-f]{8}-[\da-f]{4}-/g)?.length ?? 0) >= 3 && cutsLeft-- > 0);
+  const spark = await relayed(
+    (bytes) => (bytes.toString('latin1').match(/[\da-f]{8}-[\da-f]{4}-/g)?.length ?? 0) >= 3 && cutsLeft-- > 0,
+  );
   const path = join(folder, 'appended');
   await spark.range(1).schema();
   cutsLeft = 2;

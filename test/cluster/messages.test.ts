@@ -2,7 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { create, createFileRegistry, fromBinary, ScalarType, type DescField, type DescMessage } from '@bufbuild/protobuf';
 import {
-  file_google_protobuf_any, file_google_protobuf_timestamp, FileDescriptorProtoSchema, FileDescriptorSetSchema, type FileDescriptorProto,
+  file_google_protobuf_any,
+  file_google_protobuf_timestamp,
+  FileDescriptorProtoSchema,
+  FileDescriptorSetSchema,
+  type FileDescriptorProto,
 } from '@bufbuild/protobuf/wkt';
 import { expect, test } from 'vitest';
 import { SERVICE } from '../../src/api/remote/descriptors.js';
@@ -16,8 +20,13 @@ for path in folder.glob('*_pb2.py'):
     print(max((n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, bytes)), key=len).hex())`;
 
 function sparkService() {
-  const lines = execFileSync(join(process.env.PARTITA_SPARK_PREFIX!, 'bin', 'python'), ['-c', PRINT_DESCRIPTORS], { encoding: 'utf8' });
-  const files = lines.trim().split('\n').map((hex) => fromBinary(FileDescriptorProtoSchema, Buffer.from(hex, 'hex')));
+  const lines = execFileSync(join(process.env.PARTITA_SPARK_PREFIX!, 'bin', 'python'), ['-c', PRINT_DESCRIPTORS], {
+    encoding: 'utf8',
+  });
+  const files = lines
+    .trim()
+    .split('\n')
+    .map((hex) => fromBinary(FileDescriptorProtoSchema, Buffer.from(hex, 'hex')));
   const known = [...files, file_google_protobuf_any.proto, file_google_protobuf_timestamp.proto];
   const inOrder = (name: string): FileDescriptorProto[] => {
     const file = known.find((each) => each.name === name)!;

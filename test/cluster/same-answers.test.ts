@@ -16,56 +16,91 @@ const described = async (frame: DataFrame): Promise<unknown> => [await frame.dty
 
 test('the sales job', async () => {
   const sales = join(folder, 'sales');
-  await local.range(50_000).selectExpr("concat('C', pmod(hash(id), 500)) AS customer_id", 'pmod(hash(id, 1), 2000) / 4 AS amount')
-    .write.option('header', true).csv(sales);
+  await local
+    .range(50_000)
+    .selectExpr("concat('C', pmod(hash(id), 500)) AS customer_id", 'pmod(hash(id, 1), 2000) / 4 AS amount')
+    .write.option('header', true)
+    .csv(sales);
   await expectSame(async (spark) => {
     const out = join(folder, `totals-${spark.isRemote}`);
-    await spark.read.option('header', true).option('inferSchema', true).csv(sales)
+    await spark.read
+      .option('header', true)
+      .option('inferSchema', true)
+      .csv(sales)
       .repartition(100, 'customer_id')
       .filter(col('amount').gt(100))
-      .groupBy('customer_id').agg(sum('amount').alias('total_sales'))
-      .write.mode('overwrite').save(out);
+      .groupBy('customer_id')
+      .agg(sum('amount').alias('total_sales'))
+      .write.mode('overwrite')
+      .save(out);
     const totals = await local.read.parquet(out).sort('customer_id').collect();
     expect(totals).toHaveLength(500);
     return totals;
   });
 });
 
-test('every type goes there and back', () => expectSame(async (spark) => {
-  const frame = local.sql(`SELECT 1Y a, 2S b, 9007199254740993L c, 1.5F d, -12345678901234567890.123 e, 'é😀' f, X'00FF' g,
+test('every type goes there and back', () =>
+  expectSame(async (spark) => {
+    const frame = local.sql(`SELECT 1Y a, 2S b, 9007199254740993L c, 1.5F d, -12345678901234567890.123 e, 'é😀' f, X'00FF' g,
     DATE '1582-10-04' h, TIMESTAMP '2024-02-29 01:02:03.456789' i, TIMESTAMP_NTZ '1969-12-31 23:59:59.5' j,
     INTERVAL 3 YEAR k, INTERVAL '1 02' DAY TO HOUR l,
     array(array(1, NULL), NULL) m, map(1, named_struct('x', true)) n, NULL o, double('NaN') p, make_interval(0, 1, 0, 2, 0, 0, 3.5) q`);
-  return described(spark.createDataFrame(await frame.collect(), await frame.schema()).withColumnRenamed('b', 'a'));
-}));
+    return described(spark.createDataFrame(await frame.collect(), await frame.schema()).withColumnRenamed('b', 'a'));
+  }));
 
-test('rows too many to send with a query', () => expectSame((spark) => {
-  const frame = spark.createDataFrame(Array.from({ length: 60_000 }, (_, id) => [id, `the text of row ${id}`]), 'id int, `a.b` string');
-  return described(frame.selectExpr('count(*)', 'sum(id)', 'max(`a.b`)'));
-}));
+test('rows too many to send with a query', () =>
+  expectSame((spark) => {
+    const frame = spark.createDataFrame(
+      Array.from({ length: 60_000 }, (_, id) => [id, `the text of row ${id}`]),
+      'id int, `a.b` string',
+    );
+    return described(frame.selectExpr('count(*)', 'sum(id)', 'max(`a.b`)'));
+  }));
 
-test('expressions', () => expectSame((spark) => {
-  const frame = spark.range(4).selectExpr('int(id) n', 'array(id, 2) list', "named_struct('a', id, 'b', 'x') s");
-  const ordered = Window.orderBy('n');
-  return rows(frame.select(
-    functions.transform('list', (x) => functions.aggregate('list', lit(0n), (total, y) => total.plus(y).plus(x).plus(col('n')))),
-    col('s').withField('c', 1).dropFields('b'), sum('n').over(ordered.rowsBetween(-1, 1)), sum('n').over(ordered.rangeBetween(-2, 0)),
-    expr('CASE WHEN n = 0 THEN 5 END').when(col('n').eq(1), 6), expr('(n > 1 OR n = 0) AND n NOT IN (3)').and(lit(true)),
-    expr('(n + 1) * 2 AS x').alias('y'), expr("(SELECT max(id) FROM range(3)) || '!'"), lit('x').try_cast('int'), col('n').negate(),
-  ).sort('n'));
-}));
+test('expressions', () =>
+  expectSame((spark) => {
+    const frame = spark.range(4).selectExpr('int(id) n', 'array(id, 2) list', "named_struct('a', id, 'b', 'x') s");
+    const ordered = Window.orderBy('n');
+    return rows(
+      frame
+        .select(
+          functions.transform('list', (x) =>
+            functions.aggregate('list', lit(0n), (total, y) => total.plus(y).plus(x).plus(col('n'))),
+          ),
+          col('s').withField('c', 1).dropFields('b'),
+          sum('n').over(ordered.rowsBetween(-1, 1)),
+          sum('n').over(ordered.rangeBetween(-2, 0)),
+          expr('CASE WHEN n = 0 THEN 5 END').when(col('n').eq(1), 6),
+          expr('(n > 1 OR n = 0) AND n NOT IN (3)').and(lit(true)),
+          expr('(n + 1) * 2 AS x').alias('y'),
+          expr("(SELECT max(id) FROM range(3)) || '!'"),
+          lit('x').try_cast('int'),
+          col('n').negate(),
+        )
+        .sort('n'),
+    );
+  }));
 
-test('tail and offset keep the order of the partitions', () => expectSame(async (spark) => {
-  const numbers = spark.range(0, 20_000, 1, 5).sort('id');
-  return [await numbers.tail(2), await numbers.offset(19_998).collect(), await numbers.offset(9000).take(2)];
-}));
+test('tail and offset keep the order of the partitions', () =>
+  expectSame(async (spark) => {
+    const numbers = spark.range(0, 20_000, 1, 5).sort('id');
+    return [await numbers.tail(2), await numbers.offset(19_998).collect(), await numbers.offset(9000).take(2)];
+  }));
 
-test('a long chain of conditions', () => expectSame((spark) =>
-  values(spark.range(5).filter(Array.from({ length: 600 }, (_, i) => col('id').neq(2 * i)).reduce((all, next) => all.and(next))))));
+test('a long chain of conditions', () =>
+  expectSame((spark) =>
+    values(
+      spark.range(5).filter(Array.from({ length: 600 }, (_, i) => col('id').neq(2 * i)).reduce((all, next) => all.and(next))),
+    ),
+  ));
 
 test('tables, databases and the catalog', async () => {
   const { catalog } = remote;
-  for (const statement of ['CREATE DATABASE shop', 'USE shop', 'CREATE TABLE t (a INT, p STRING) USING parquet PARTITIONED BY (p)']) {
+  for (const statement of [
+    'CREATE DATABASE shop',
+    'USE shop',
+    'CREATE TABLE t (a INT, p STRING) USING parquet PARTITIONED BY (p)',
+  ]) {
     remote.sql(statement);
   }
   remote.sql('INSERT INTO t VALUES (:a, :p)', { a: 1, p: 'x' });
@@ -76,11 +111,18 @@ test('tables, databases and the catalog', async () => {
   await remote.sql("SELECT 'z' p, 3 a").write.mode('append').partitionBy('p').saveAsTable('t');
   expect([await values(total), catalog.currentDatabase()]).toEqual([[6], 'shop']);
   expect(await catalog.listTables(undefined, 't|over_t')).toMatchObject([
-    { name: 't', database: 'shop', tableType: 'MANAGED' }, { name: 'over_t', database: null, isTemporary: true },
+    { name: 't', database: 'shop', tableType: 'MANAGED' },
+    { name: 'over_t', database: null, isTemporary: true },
   ]);
-  expect(await catalog.listColumns('t')).toMatchObject([{ name: 'a', dataType: 'int' }, { name: 'p', isPartition: true }]);
-  expect([catalog.dropTempView('over_t'), await catalog.tableExists('over_t'), await catalog.functionExists('abs')])
-    .toEqual([true, false, true]);
+  expect(await catalog.listColumns('t')).toMatchObject([
+    { name: 'a', dataType: 'int' },
+    { name: 'p', isPartition: true },
+  ]);
+  expect([catalog.dropTempView('over_t'), await catalog.tableExists('over_t'), await catalog.functionExists('abs')]).toEqual([
+    true,
+    false,
+    true,
+  ]);
   expect(await (await catalog.createTable('n', { schema: 'a INT' })).columns()).toEqual(['a']);
   await remote.sql('ALTER TABLE n ADD COLUMNS (b INT)');
   expect(await values(remote.sql('DESCRIBE n'))).toEqual(['a', 'b']);
@@ -98,21 +140,24 @@ test('SQL that only Spark knows runs, over the views of the client', async () =>
   await expect(remote.sql("SELECT parse_json('1') v").collect()).rejects.toThrow(/`v`.*Cast it/);
 });
 
-test('caching', () => expectSame(async (spark) => {
-  const frame = spark.range(10).filter('id > 6').persist(StorageLevel.DISK_ONLY);
-  frame.createOrReplaceTempView('kept');
-  const seen: unknown[] = [await frame.storageLevel(), await values(spark.sql('SELECT sum(id) FROM kept'))];
-  seen.push(await spark.catalog.isCached('kept'), /InMemory/.test(await frame.select('id').explainString()));
-  seen.push(await frame.unpersist().isCached());
-  await spark.sql('CACHE TABLE kept');
-  seen.push(await spark.catalog.isCached('kept'));
-  spark.catalog.clearCache();
-  return [...seen, await frame.isCached(), await values(await frame.localCheckpoint()), await values(frame.checkpoint(false))];
-}));
+test('caching', () =>
+  expectSame(async (spark) => {
+    const frame = spark.range(10).filter('id > 6').persist(StorageLevel.DISK_ONLY);
+    frame.createOrReplaceTempView('kept');
+    const seen: unknown[] = [await frame.storageLevel(), await values(spark.sql('SELECT sum(id) FROM kept'))];
+    seen.push(await spark.catalog.isCached('kept'), /InMemory/.test(await frame.select('id').explainString()));
+    seen.push(await frame.unpersist().isCached());
+    await spark.sql('CACHE TABLE kept');
+    seen.push(await spark.catalog.isCached('kept'));
+    spark.catalog.clearCache();
+    return [...seen, await frame.isCached(), await values(await frame.localCheckpoint()), await values(frame.checkpoint(false))];
+  }));
 
 test('toLocal finishes in the embedded engine what the cluster reduced', async () => {
   const counts = remote.range(100_000).groupBy(col('id').mod(3).as('k')).count().toLocal();
-  expect(await rows(counts.join(local.createDataFrame([[0, 'zero']], 'k long, name string'), 'k'))).toEqual([[0, 33_334, 'zero']]);
+  expect(await rows(counts.join(local.createDataFrame([[0, 'zero']], 'k long, name string'), 'k'))).toEqual([
+    [0, 33_334, 'zero'],
+  ]);
 });
 
 test('Spark joins the buckets that partita wrote, with no Exchange', async () => {
@@ -124,7 +169,12 @@ test('Spark joins the buckets that partita wrote, with no Exchange', async () =>
   };
   for (const [name, frame] of Object.entries(tables)) {
     const path = join(folder, name);
-    await frame.write.partitionBy('year').bucketBy(4, 'customer').sortBy('customer').option('path', path).saveAsTable(`b_${name}`);
+    await frame.write
+      .partitionBy('year')
+      .bucketBy(4, 'customer')
+      .sortBy('customer')
+      .option('path', path)
+      .saveAsTable(`b_${name}`);
     await spark.sql(`CREATE TABLE b_${name} (customer STRING, amount BIGINT, year INT) USING parquet PARTITIONED BY (year)
       CLUSTERED BY (customer) SORTED BY (customer) INTO 4 BUCKETS LOCATION '${path}'`);
     await spark.catalog.recoverPartitions(`b_${name}`);

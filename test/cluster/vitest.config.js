@@ -1,8 +1,9 @@
 // What `npm run test:cluster` runs: the DataFrame API's tests on each back end, and then the tests that need both.
 import { defineConfig } from 'vitest/config';
 
-const API_TESTS = ['actions', 'arrow', 'column', 'dataframe', 'files', 'na-and-stat', 'session', 'tpch', 'values']
-  .map((name) => `test/api/${name}.test.ts`);
+const API_TESTS = ['actions', 'arrow', 'column', 'dataframe', 'files', 'na-and-stat', 'session', 'tpch', 'values'].map(
+  (name) => `test/api/${name}.test.ts`,
+);
 
 const project = (name, include) => ({
   test: { name, include, env: { PARTITA_TEST_BACK_END: name }, isolate: false, testTimeout: 180_000, hookTimeout: 180_000 },

@@ -15,18 +15,29 @@ const folder = realpathSync(useFolder());
 
 /** Without what differs between runs. */
 function normalized(output: string): string {
-  return output.replaceAll(`${folder}/`, '').replace(/(#|plan_id=)\d+/g, '$1').replace(/ +$/gm, '').trim();
+  return output
+    .replaceAll(`${folder}/`, '')
+    .replace(/(#|plan_id=)\d+/g, '$1')
+    .replace(/ +$/gm, '')
+    .trim();
 }
 
 /** In a page, `…` stands for the rest of a line or for part of it. */
 function patternOf(shown: string): RegExp {
-  return new RegExp(`^${normalized(shown).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.*')}$`);
+  return new RegExp(
+    `^${normalized(shown)
+      .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+      .replaceAll('…', '.*')}$`,
+  );
 }
 
 test.each(PAGES)('the examples of %s, run as one script, print what it shows', async (page) => {
   const examples = [...readFileSync(page, 'utf8').matchAll(EXAMPLE)].map(([, code, shown = '']) => ({ code, shown }));
   const script = examples.map(({ code }) => code).join(`console.log('${SEPARATOR}');\n`);
-  writeFileSync(join(folder, 'page.mjs'), script.replaceAll("from 'partita'", `from '${pathToFileURL(resolve('dist/index.js'))}'`));
+  writeFileSync(
+    join(folder, 'page.mjs'),
+    script.replaceAll("from 'partita'", `from '${pathToFileURL(resolve('dist/index.js'))}'`),
+  );
   const { stdout } = await promisify(execFile)(process.execPath, ['page.mjs'], { cwd: folder });
   const outputs = stdout.split(SEPARATOR).map(normalized);
   expect(outputs).toHaveLength(examples.length);

@@ -12,57 +12,80 @@ import { resultText, useSession } from '../support/sql.js';
 
 const spark = useSession();
 
-const keyColumns = fc.array(fc.oneof(
-  dataTypes.map((type) => ({ type, values: valuesOfType(type) })),
-  fc.constant({ type: INT, values: fc.option(fc.integer({ min: -40, max: 40 })) }),
-  fc.constant({ type: BIGINT, values: fc.option(fc.oneof({ weight: 20, arbitrary: fc.nat(300) }, { weight: 1, arbitrary: fc.maxSafeInteger() })) }),
-), { minLength: 1, maxLength: 3 });
+const keyColumns = fc.array(
+  fc.oneof(
+    dataTypes.map((type) => ({ type, values: valuesOfType(type) })),
+    fc.constant({ type: INT, values: fc.option(fc.integer({ min: -40, max: 40 })) }),
+    fc.constant({
+      type: BIGINT,
+      values: fc.option(fc.oneof({ weight: 20, arbitrary: fc.nat(300) }, { weight: 1, arbitrary: fc.maxSafeInteger() })),
+    }),
+  ),
+  { minLength: 1, maxLength: 3 },
+);
 
 /** Batches that repeat their rows through a gather, which also makes their strings dictionaries. */
-const inputs = keyColumns.chain((columns) => fc.record({
-  types: fc.constant(columns.map(({ type }) => type)),
-  batches: fc.array(fc.tuple(
-    fc.array(fc.tuple(...columns.map(({ values }) => values)), { minLength: 1, maxLength: 8 }),
-    fc.array(fc.nat(), { minLength: 1, maxLength: 64, size: 'max' }),
-  ), { maxLength: 8 }),
-}));
+const inputs = keyColumns.chain((columns) =>
+  fc.record({
+    types: fc.constant(columns.map(({ type }) => type)),
+    batches: fc.array(
+      fc.tuple(
+        fc.array(fc.tuple(...columns.map(({ values }) => values)), { minLength: 1, maxLength: 8 }),
+        fc.array(fc.nat(), { minLength: 1, maxLength: 64, size: 'max' }),
+      ),
+      { maxLength: 8 },
+    ),
+  }),
+);
 
 test('rows get the same group exactly when their keys are equal', () => {
-  fc.assert(fc.property(inputs, ({ types, batches }) => {
-    const table = new GroupTable(types, { batchRows: 64, maxGridBytes: 1 << 20, expectedRows: 0 }, HEAP);
-    const seen = new Set();
-    const groups = new Int32Array(64);
-    for (const [rows, picks] of batches) {
-      const batch = gatherBatch(batchOf(types, rows), Int32Array.from(picks, (pick) => pick % rows.length), picks.length, HEAP);
-      table.assign(batch, groups);
-      const stored = rowsOf(table.keys(), types).map(keyOf);
-      const keys = rowsOf(batch, types).map(keyOf);
-      expect(keys.map((_, row) => stored[groups[row]])).toEqual(keys);
-      for (const key of keys) seen.add(key);
-    }
-    expect(table.size).toBe(seen.size);
-  }), { numRuns: 400 });
+  fc.assert(
+    fc.property(inputs, ({ types, batches }) => {
+      const table = new GroupTable(types, { batchRows: 64, maxGridBytes: 1 << 20, expectedRows: 0 }, HEAP);
+      const seen = new Set();
+      const groups = new Int32Array(64);
+      for (const [rows, picks] of batches) {
+        const batch = gatherBatch(
+          batchOf(types, rows),
+          Int32Array.from(picks, (pick) => pick % rows.length),
+          picks.length,
+          HEAP,
+        );
+        table.assign(batch, groups);
+        const stored = rowsOf(table.keys(), types).map(keyOf);
+        const keys = rowsOf(batch, types).map(keyOf);
+        expect(keys.map((_, row) => stored[groups[row]])).toEqual(keys);
+        for (const key of keys) seen.add(key);
+      }
+      expect(table.size).toBe(seen.size);
+    }),
+    { numRuns: 400 },
+  );
 });
 
 test('keys whose hashes collide stay apart', async () => {
   // 32-bit hashes of 600,000 keys collide about 40 times.
-  const sql = "SELECT count(*), max(n) FROM (SELECT count(*) AS n FROM range(0, 1200000, 1, 1) GROUP BY id % 600000 * 1000003, id % 600000 * 7.1D)";
+  const sql =
+    'SELECT count(*), max(n) FROM (SELECT count(*) AS n FROM range(0, 1200000, 1, 1) GROUP BY id % 600000 * 1000003, id % 600000 * 7.1D)';
   expect(await resultText(spark(), sql)).toBe('600000, 2');
 });
 
 test('sums stay exact past 2^53, and extremes see wide values', async () => {
-  const sql = 'SELECT sum(x), min(x), max(x) FROM (SELECT if(id = 7, 9007199254740993, 900719925474099 + id) AS x FROM range(100))';
+  const sql =
+    'SELECT sum(x), min(x), max(x) FROM (SELECT if(id = 7, 9007199254740993, 900719925474099 + id) AS x FROM range(100))';
   const sum = 9007199254740993n + 99n * 900719925474099n + 4950n - 7n;
   expect(await resultText(spark(), sql)).toBe(`${sum}, 900719925474099, 9007199254740993`);
 });
 
 test('-0 groups with 0, and NaN with NaN', async () => {
-  const sql = "SELECT x, count(*) FROM VALUES (-0.0D), (0.0D), (double('NaN')), (double('NaN')), (NULL) AS t(x) GROUP BY x ORDER BY x";
+  const sql =
+    "SELECT x, count(*) FROM VALUES (-0.0D), (0.0D), (double('NaN')), (double('NaN')), (NULL) AS t(x) GROUP BY x ORDER BY x";
   expect(await resultText(spark(), sql)).toBe('NULL, 1\n0.0, 2\nNaN, 2');
 });
 
 test('the extremes of strings follow code points, through longer, shorter, empty and NULL values', async () => {
   const rows = "(1, 'b'), (1, 'bbbbbb'), (1, 'c'), (1, ''), (2, NULL), (3, '\\uFFFD'), (3, '😀'), (3, NULL), (4, '')";
-  expect(await resultText(spark(), `SELECT k, min(s), max(s) FROM VALUES ${rows} AS t(k, s) GROUP BY k ORDER BY k`))
-    .toBe('1, , c\n2, NULL, NULL\n3, \uFFFD, 😀\n4, , ');
+  expect(await resultText(spark(), `SELECT k, min(s), max(s) FROM VALUES ${rows} AS t(k, s) GROUP BY k ORDER BY k`)).toBe(
+    '1, , c\n2, NULL, NULL\n3, \uFFFD, 😀\n4, , ',
+  );
 });

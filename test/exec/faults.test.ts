@@ -23,7 +23,10 @@ afterAll(() => {
 });
 
 const spark = useSession({
-  'spark.driver.memory': '16m', 'spark.local.dir': spills, 'spark.sql.shuffle.partitions': 6, 'spark.task.maxFailures': 20,
+  'spark.driver.memory': '16m',
+  'spark.local.dir': spills,
+  'spark.sql.shuffle.partitions': 6,
+  'spark.task.maxFailures': 20,
   'spark.sql.autoBroadcastJoinThreshold': -1,
 });
 
@@ -32,12 +35,21 @@ const TOTAL = (ROWS * (ROWS - 1)) / 2;
 const WIDE = `(SELECT id, id * 7919 % ${ROWS} AS k, concat(repeat('x', 50), id) AS pad FROM range(0, ${ROWS}, 1, 4))`;
 
 const JOBS = [
-  async () => expect(await resultText(spark(), `SELECT count(*), sum(b.id), min(a.pad < 'y' AND b.pad < 'y') FROM ${WIDE} a JOIN ${WIDE} b ON a.id = b.k`))
-    .toBe(`${ROWS}, ${TOTAL}, true`),
-  async () => expect(await resultText(spark(), `SELECT count(*), sum(s) FROM (SELECT sum(k) AS s FROM ${WIDE} GROUP BY pad)`)).toBe(`${ROWS}, ${TOTAL}`),
+  async () =>
+    expect(
+      await resultText(
+        spark(),
+        `SELECT count(*), sum(b.id), min(a.pad < 'y' AND b.pad < 'y') FROM ${WIDE} a JOIN ${WIDE} b ON a.id = b.k`,
+      ),
+    ).toBe(`${ROWS}, ${TOTAL}, true`),
+  async () =>
+    expect(await resultText(spark(), `SELECT count(*), sum(s) FROM (SELECT sum(k) AS s FROM ${WIDE} GROUP BY pad)`)).toBe(
+      `${ROWS}, ${TOTAL}`,
+    ),
   async () => {
     let next = 0;
-    for await (const { k } of spark().sql(`SELECT k, pad FROM ${WIDE} ORDER BY k`)) if (k !== next++) expect.fail(`Row ${next} is ${k}.`);
+    for await (const { k } of spark().sql(`SELECT k, pad FROM ${WIDE} ORDER BY k`))
+      if (k !== next++) expect.fail(`Row ${next} is ${k}.`);
     expect(next).toBe(ROWS);
   },
   async () => {
@@ -47,7 +59,9 @@ const JOBS = [
 ];
 
 function spillFiles(): string[] {
-  return readdirSync(spills, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
+  return readdirSync(spills, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
 }
 
 const FAULTS = {
@@ -65,34 +79,38 @@ const FAULTS = {
   },
 };
 
-test('killed workers and lost or damaged files change no answer', async () => {
-  const done = { kill: 0, remove: 0, truncate: 0, damage: 0 };
-  const durations: number[] = [];
-  for (let run = -JOBS.length; run < RUNS; run++) {
-    const job = (run + JOBS.length) % JOBS.length;
-    const started = performance.now();
-    let isRunning = true;
-    const running = JOBS[job]().finally(() => (isRunning = false));
-    running.catch(() => {});
-    // The first round has no faults. It finds how long each job takes, so that the faults fall all through it.
-    for (let left = run < 0 ? 0 : 4; left > 0 && isRunning;) {
-      await sleep((random.nextDouble() * durations[job]) / 3);
-      const fault = pick(Object.keys(FAULTS)) as keyof typeof FAULTS;
-      try {
-        FAULTS[fault]();
-        done[fault]++;
-        left--;
-      } catch {
-        // There is no such file or worker at this moment.
+test(
+  'killed workers and lost or damaged files change no answer',
+  async () => {
+    const done = { kill: 0, remove: 0, truncate: 0, damage: 0 };
+    const durations: number[] = [];
+    for (let run = -JOBS.length; run < RUNS; run++) {
+      const job = (run + JOBS.length) % JOBS.length;
+      const started = performance.now();
+      let isRunning = true;
+      const running = JOBS[job]().finally(() => (isRunning = false));
+      running.catch(() => {});
+      // The first round has no faults. It finds how long each job takes, so that the faults fall all through it.
+      for (let left = run < 0 ? 0 : 4; left > 0 && isRunning;) {
+        await sleep((random.nextDouble() * durations[job]) / 3);
+        const fault = pick(Object.keys(FAULTS)) as keyof typeof FAULTS;
+        try {
+          FAULTS[fault]();
+          done[fault]++;
+          left--;
+        } catch {
+          // There is no such file or worker at this moment.
+        }
       }
+      await running;
+      durations[job] ??= performance.now() - started;
     }
-    await running;
-    durations[job] ??= performance.now() - started;
-  }
-  expect(done.kill).toBeGreaterThan(0);
-  expect(done.remove + done.truncate + done.damage).toBeGreaterThan(0);
-  expect(spillFiles()).toEqual([]);
-}, 60_000 * RUNS);
+    expect(done.kill).toBeGreaterThan(0);
+    expect(done.remove + done.truncate + done.damage).toBeGreaterThan(0);
+    expect(spillFiles()).toEqual([]);
+  },
+  60_000 * RUNS,
+);
 
 test('a task that keeps losing its worker fails after spark.task.maxFailures tries, and the session goes on', async () => {
   spark().conf.set('spark.task.maxFailures', 2);

@@ -35,7 +35,9 @@ function joined(type: string, left: Row[], right: Row[], matches: (a: Row, b: Ro
   return [
     ...left.flatMap((a) => right.filter((b) => matches(a, b)).map((b) => [...a, ...b])),
     ...(type === 'LEFT' || type === 'FULL' ? left.filter((a) => !isMatched(a)).map((a) => [...a, null, null]) : []),
-    ...(type === 'RIGHT' || type === 'FULL' ? right.filter((b) => !left.some((a) => matches(a, b))).map((b) => [null, null, ...b]) : []),
+    ...(type === 'RIGHT' || type === 'FULL'
+      ? right.filter((b) => !left.some((a) => matches(a, b))).map((b) => [null, null, ...b])
+      : []),
   ];
 }
 
@@ -52,17 +54,27 @@ const batchSizes = fc.constantFrom(1, 3, 8192);
 test.each(['INNER', 'LEFT', 'RIGHT', 'FULL', 'SEMI', 'ANTI'])('every strategy gives the rows of a %s join', async (type) => {
   const hints = fc.constantFrom('BROADCAST(a)', 'BROADCAST(b)', 'SHUFFLE_HASH(a)', 'SHUFFLE_HASH(b)', 'MERGE(a)');
   const conditions = fc.constantFrom(...Object.keys(CONDITIONS));
-  await fc.assert(fc.asyncProperty(inputs, hints, conditions, batchSizes, async (tables, hint, condition, batchRows) => {
-    register(tables, batchRows);
-    expect(await sortedLines(spark(), `SELECT /*+ ${hint} */ * FROM a ${type} JOIN b ON ${condition}`))
-      .toEqual(lines(joined(type, tables.left, tables.right, CONDITIONS[condition])));
-  }), { numRuns: 80 });
+  await fc.assert(
+    fc.asyncProperty(inputs, hints, conditions, batchSizes, async (tables, hint, condition, batchRows) => {
+      register(tables, batchRows);
+      expect(await sortedLines(spark(), `SELECT /*+ ${hint} */ * FROM a ${type} JOIN b ON ${condition}`)).toEqual(
+        lines(joined(type, tables.left, tables.right, CONDITIONS[condition])),
+      );
+    }),
+    { numRuns: 80 },
+  );
 });
 
 test('NOT IN keeps a row only when it differs from every value for certain', async () => {
-  await fc.assert(fc.asyncProperty(inputs, batchSizes, async (tables, batchRows) => {
-    register(tables, batchRows);
-    const expected = tables.left.filter(([key]) => tables.right.every(([other, v]) => v < 4 || (key !== null && other !== null && key !== other)));
-    expect(await sortedLines(spark(), 'SELECT * FROM a WHERE k NOT IN (SELECT k FROM b WHERE v >= 4)')).toEqual(lines(expected));
-  }));
+  await fc.assert(
+    fc.asyncProperty(inputs, batchSizes, async (tables, batchRows) => {
+      register(tables, batchRows);
+      const expected = tables.left.filter(([key]) =>
+        tables.right.every(([other, v]) => v < 4 || (key !== null && other !== null && key !== other)),
+      );
+      expect(await sortedLines(spark(), 'SELECT * FROM a WHERE k NOT IN (SELECT k FROM b WHERE v >= 4)')).toEqual(
+        lines(expected),
+      );
+    }),
+  );
 });

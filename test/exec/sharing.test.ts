@@ -7,7 +7,8 @@ const ENDLESS = 1e15;
 test('a query finishes while an endless one holds every thread, and an abort ends that one', async () => {
   const controller = new AbortController();
   const endless = spark().range(ENDLESS).selectExpr('sum(id % 7)').collect({ signal: controller.signal });
-  for (let i = 0; i < 3; i++) expect(await resultText(spark(), 'SELECT count(DISTINCT id % 1000) FROM range(500000)')).toBe('1000');
+  for (let i = 0; i < 3; i++)
+    expect(await resultText(spark(), 'SELECT count(DISTINCT id % 1000) FROM range(500000)')).toBe('1000');
   controller.abort();
   await expect(endless).rejects.toMatchObject({ condition: 'OPERATION_CANCELED' });
 });
@@ -32,6 +33,8 @@ test('an error in one task ends the others, and is the one reported', async () =
 
 test('many queries at once each get their own answer', async () => {
   const sizes = Array.from({ length: 40 }, (_, i) => 1000 + i * 5000);
-  const answers = await Promise.all(sizes.map((size) => resultText(spark(), `SELECT count(*) FROM (SELECT DISTINCT id div 2 FROM range(${size}))`)));
+  const answers = await Promise.all(
+    sizes.map((size) => resultText(spark(), `SELECT count(*) FROM (SELECT DISTINCT id div 2 FROM range(${size}))`)),
+  );
   expect(answers).toEqual(sizes.map((size) => String(size / 2)));
 });

@@ -15,10 +15,13 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 test.each([true, false])('a batch reads back equal, dictionaries included (compressed: %s)', (compresses) => {
   const file = new SpillFile(folder, String(compresses), compresses, { spilledBytes: 0 });
-  fc.assert(fc.property(columns, fc.integer({ min: 1, max: 3 }), ({ type, values }, repeats) => {
-    const rows = Int32Array.from({ length: values.length * repeats }, (_, i) => i % values.length);
-    const batch = { length: rows.length, columns: [gather(vectorOf(type, values), rows, rows.length, HEAP)] };
-    expect(valuesOf(loadSegment(file.append(batch, [type])).columns[0], type)).toEqual(Array.from(rows, (row) => values[row]));
-  }), { numRuns: 300 });
+  fc.assert(
+    fc.property(columns, fc.integer({ min: 1, max: 3 }), ({ type, values }, repeats) => {
+      const rows = Int32Array.from({ length: values.length * repeats }, (_, i) => i % values.length);
+      const batch = { length: rows.length, columns: [gather(vectorOf(type, values), rows, rows.length, HEAP)] };
+      expect(valuesOf(loadSegment(file.append(batch, [type])).columns[0], type)).toEqual(Array.from(rows, (row) => values[row]));
+    }),
+    { numRuns: 300 },
+  );
   file.close();
 });

@@ -9,7 +9,10 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 // Few partitions, so that each holds more than a task's share of the memory.
 const spark = useSession({
-  'spark.driver.memory': '16m', 'spark.local.dir': folder, 'spark.sql.shuffle.partitions': 2, 'spark.sql.autoBroadcastJoinThreshold': -1,
+  'spark.driver.memory': '16m',
+  'spark.local.dir': folder,
+  'spark.sql.shuffle.partitions': 2,
+  'spark.sql.autoBroadcastJoinThreshold': -1,
 });
 
 const ROWS = 600_000;
@@ -31,12 +34,17 @@ test('a sort larger than memory gives every row in order, through private files 
 
 test('an aggregate with more groups than fit merges each group once', async () => {
   const groups = `SELECT count(*) AS n, sum(id) AS total, size(collect_list(pad)) AS kept FROM ${SHUFFLED} GROUP BY string(k div 2)`;
-  expect(await resultText(spark(), `SELECT count(*), min(n), max(n), sum(total), sum(kept) FROM (${groups})`))
-    .toBe(`${ROWS / 2}, 2, 2, ${TOTAL}, ${ROWS}`);
+  expect(await resultText(spark(), `SELECT count(*), min(n), max(n), sum(total), sum(kept) FROM (${groups})`)).toBe(
+    `${ROWS / 2}, 2, 2, ${TOTAL}, ${ROWS}`,
+  );
 });
 
 test.each([
-  ['INNER', `${ROWS / 2}`], ['LEFT', `${ROWS}`], ['FULL', `${1.5 * ROWS}`], ['SEMI', `${ROWS / 2}`], ['ANTI', `${ROWS / 2}`],
+  ['INNER', `${ROWS / 2}`],
+  ['LEFT', `${ROWS}`],
+  ['FULL', `${1.5 * ROWS}`],
+  ['SEMI', `${ROWS / 2}`],
+  ['ANTI', `${ROWS / 2}`],
 ])('a %s join whose build side does not fit', async (type, count) => {
   for (const hint of ['SHUFFLE_HASH(b)', 'MERGE(b)', 'BROADCAST(b)']) {
     const sql = `SELECT /*+ ${hint} */ count(*) FROM ${SHUFFLED} a ${type} JOIN ${SHUFFLED} b ON a.k = b.k + ${ROWS / 2}`;
@@ -53,7 +61,10 @@ test.each([
   ['row_number() OVER (ORDER BY k) - 1', 'k'],
   ['count(*) OVER ()', `${ROWS}`],
   ['sum(k) OVER (ORDER BY k)', 'k * (k + 1) div 2'],
-  ['sum(k) OVER (ORDER BY k ROWS BETWEEN 1 PRECEDING AND 1 FOLLOWING)', `CASE k WHEN 0 THEN 1 WHEN ${ROWS - 1} THEN 2 * k - 1 ELSE 3 * k END`],
+  [
+    'sum(k) OVER (ORDER BY k ROWS BETWEEN 1 PRECEDING AND 1 FOLLOWING)',
+    `CASE k WHEN 0 THEN 1 WHEN ${ROWS - 1} THEN 2 * k - 1 ELSE 3 * k END`,
+  ],
   ['count(*) OVER (ORDER BY k RANGE BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)', `${ROWS} - k`],
   ['lead(k, 3, -1) OVER (ORDER BY k)', `if(k + 3 < ${ROWS}, k + 3, -1)`],
   ['rank() OVER (ORDER BY k div 100000)', 'k div 100000 * 100000 + 1'],

@@ -3,7 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { MAX_LONG, MIN_LONG, toExact } from '../../src/columnar/value.js';
 import { addMonths, civilDate, epochDay, weekdayOf } from '../../src/functions/datetime/calendar.js';
 import { formatDate, formatWallClock, parseDate, parseWallClock } from '../../src/functions/datetime/datetime-text.js';
-import { parseCalendarInterval, parseDayTimeInterval, parseYearMonthInterval } from '../../src/functions/datetime/interval-literal.js';
+import {
+  parseCalendarInterval,
+  parseDayTimeInterval,
+  parseYearMonthInterval,
+} from '../../src/functions/datetime/interval-literal.js';
 import { formatCalendarInterval, formatInterval } from '../../src/functions/datetime/interval-text.js';
 import { timestampFormatter, timestampParser } from '../../src/functions/datetime/pattern.js';
 import { findTimeZone, timeZoneNamed } from '../../src/functions/datetime/time-zone.js';
@@ -14,13 +18,16 @@ const micros = (iso: string): number => Date.parse(iso) * 1000;
 
 describe('the calendar', () => {
   test('agrees with Date', () => {
-    fc.assert(fc.property(fc.integer({ min: -1e8, max: 1e8 }), (days) => {
-      const date = new Date(days * 86_400_000);
-      const [year, month, day] = [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate()];
-      expect(civilDate(days)).toEqual({ year, month, day });
-      expect(epochDay(year, month, day)).toBe(days);
-      expect(weekdayOf(days)).toBe((date.getUTCDay() + 6) % 7);
-    }), { numRuns: 2000 });
+    fc.assert(
+      fc.property(fc.integer({ min: -1e8, max: 1e8 }), (days) => {
+        const date = new Date(days * 86_400_000);
+        const [year, month, day] = [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate()];
+        expect(civilDate(days)).toEqual({ year, month, day });
+        expect(epochDay(year, month, day)).toBe(days);
+        expect(weekdayOf(days)).toBe((date.getUTCDay() + 6) % 7);
+      }),
+      { numRuns: 2000 },
+    );
   });
 
   test('adding months stops at the end of a short month', () => {
@@ -39,20 +46,27 @@ describe('text reads back as the value that it came from', () => {
   test('intervals', () => {
     const yearMonth = { kind: 'year_month_interval', start: 'year', end: 'month' } as const;
     fc.assert(fc.property(anyInt, (months) => parseYearMonthInterval(formatInterval(months, yearMonth), yearMonth) === months));
-    fc.assert(fc.property(anyLong, fc.constantFrom('day', 'hour', 'minute', 'second'), (value, start) => {
-      const type = { kind: 'day_time_interval', start, end: 'second' } as const;
-      return parseDayTimeInterval(formatInterval(value, type), type) === value;
-    }));
-    fc.assert(fc.property(fc.tuple(anyInt, anyInt, anyLong), (interval) => {
-      expect(parseCalendarInterval(formatCalendarInterval(interval))).toEqual(interval);
-    }));
+    fc.assert(
+      fc.property(anyLong, fc.constantFrom('day', 'hour', 'minute', 'second'), (value, start) => {
+        const type = { kind: 'day_time_interval', start, end: 'second' } as const;
+        return parseDayTimeInterval(formatInterval(value, type), type) === value;
+      }),
+    );
+    fc.assert(
+      fc.property(fc.tuple(anyInt, anyInt, anyLong), (interval) => {
+        expect(parseCalendarInterval(formatCalendarInterval(interval))).toEqual(interval);
+      }),
+    );
   });
 
-  test.each(['yyyy-MM-dd HH:mm:ss.SSSSSS XXXXX', "G y D 'at' h:m:s.SSSSSSSSS a O", 'yyyyMMddkkmmss.SSSSSSxxxx'])('%s', (pattern) => {
-    const format = timestampFormatter(pattern, timeZoneNamed('Australia/Lord_Howe'));
-    const parse = timestampParser(pattern, timeZoneNamed('UTC'));
-    fc.assert(fc.property(fc.integer({ min: -9e15, max: 9e15 }), (instant) => parse(format(instant)) === instant));
-  });
+  test.each(['yyyy-MM-dd HH:mm:ss.SSSSSS XXXXX', "G y D 'at' h:m:s.SSSSSSSSS a O", 'yyyyMMddkkmmss.SSSSSSxxxx'])(
+    '%s',
+    (pattern) => {
+      const format = timestampFormatter(pattern, timeZoneNamed('Australia/Lord_Howe'));
+      const parse = timestampParser(pattern, timeZoneNamed('UTC'));
+      fc.assert(fc.property(fc.integer({ min: -9e15, max: 9e15 }), (instant) => parse(format(instant)) === instant));
+    },
+  );
 });
 
 describe('time zones', () => {
@@ -79,7 +93,13 @@ describe('time zones', () => {
     expect(berlin.offsetAt(BigInt(epochDay(250_000, 7, 1)) * 86_400_000_000n)).toBe(7200);
   });
 
-  test.each([['+1', 3600], ['-8:00', -28_800], ['UTC+0530', 19_800], ['EST', -18_000], ['JST', 32_400]])('%s is an id', (id, offset) => {
+  test.each([
+    ['+1', 3600],
+    ['-8:00', -28_800],
+    ['UTC+0530', 19_800],
+    ['EST', -18_000],
+    ['JST', 32_400],
+  ])('%s is an id', (id, offset) => {
     expect(timeZoneNamed(id).offsetAt(0)).toBe(offset);
   });
 

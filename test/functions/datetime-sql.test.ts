@@ -11,8 +11,14 @@ test.each([
   ["date_format(date_trunc('hour', TIMESTAMP'2024-10-27 01:30:00Z'), 'HH:mm XXX z')", '02:00 +01:00 CET'],
   ["make_timestamp(DATE'2024-07-01', TIME'10:30:00', 'UTC')", '2024-07-01 12:30:00'],
   ["date_format(TIMESTAMP'0001-01-01 00:00:00.012' - INTERVAL 2 YEARS, 'yyyy SS')", '-0001 01'],
-  ["sequence(TIMESTAMP'2024-03-30 02:30', TIMESTAMP'2024-04-01 02:30')", '[2024-03-30 02:30:00, 2024-03-31 03:30:00, 2024-04-01 02:30:00]'],
-  ["INTERVAL -7 MONTHS / 2, CAST(INTERVAL '-1 12' DAY TO HOUR AS INTERVAL DAY)", "INTERVAL '-0-4' YEAR TO MONTH, INTERVAL '-1' DAY"],
+  [
+    "sequence(TIMESTAMP'2024-03-30 02:30', TIMESTAMP'2024-04-01 02:30')",
+    '[2024-03-30 02:30:00, 2024-03-31 03:30:00, 2024-04-01 02:30:00]',
+  ],
+  [
+    "INTERVAL -7 MONTHS / 2, CAST(INTERVAL '-1 12' DAY TO HOUR AS INTERVAL DAY)",
+    "INTERVAL '-0-4' YEAR TO MONTH, INTERVAL '-1' DAY",
+  ],
 ])('%s', async (sql, expected) => {
   expect(await resultText(spark(), `SELECT ${sql}`)).toBe(expected);
 });
@@ -37,8 +43,12 @@ test('sliding windows overlap, also before 1970, and leave out NULL', async () =
 });
 
 test('a session takes in a row at its very end, and no row that WHERE dropped', async () => {
-  const sessions = (where: string) => sortedLines(spark(), `
-    SELECT who, unix_seconds(session_window.end) div 60, count(*) FROM ${CLICKS} ${where} GROUP BY who, session_window(at, '5 minutes')`);
+  const sessions = (where: string) =>
+    sortedLines(
+      spark(),
+      `
+    SELECT who, unix_seconds(session_window.end) div 60, count(*) FROM ${CLICKS} ${where} GROUP BY who, session_window(at, '5 minutes')`,
+    );
   expect(await sessions('')).toEqual(['a, 13, 3', 'a, 19, 1', 'b, 9, 1']);
   expect(await sessions('WHERE minute(at) != 3')).toEqual(['a, 13, 1', 'a, 19, 1', 'a, 4, 1', 'b, 9, 1']);
 });

@@ -24,19 +24,23 @@ function halfUp(dividend: bigint, divisor: bigint): bigint {
   return dividend < 0n === divisor < 0n ? rounded : -rounded;
 }
 
-const decimals = fc.integer({ min: 1, max: 38 }).chain((precision) => fc.nat(precision).map((scale) => decimal(precision, scale)));
+const decimals = fc
+  .integer({ min: 1, max: 38 })
+  .chain((precision) => fc.nat(precision).map((scale) => decimal(precision, scale)));
 const decimalTypes = fc.oneof(decimals, fc.constantFrom(decimal(38, 6), decimal(38, 18), decimal(15, 2), decimal(7, 2)));
 const integralTypes = fc.constantFrom(TINYINT, SMALLINT, INT, BIGINT);
 
 /** Every size is as likely as any other, and the edges of the powers of two and ten more so. */
-const wholeNumbers = fc.tuple(
-  fc.oneof(
-    fc.nat(127).chain((bits) => fc.bigInt(0n, 2n ** BigInt(bits))),
-    fc.tuple(fc.constantFrom(0n, 7n, 15n, 31n, 52n, 53n, 63n), fc.bigInt(-2n, 2n)).map(([bits, step]) => 2n ** bits + step),
-    fc.tuple(fc.nat(38), fc.constantFrom(1n, 5n), fc.bigInt(-1n, 1n)).map(([digits, lead, step]) => lead * ten(digits) + step),
-  ),
-  fc.constantFrom(1n, -1n),
-).map(([value, sign]) => value * sign);
+const wholeNumbers = fc
+  .tuple(
+    fc.oneof(
+      fc.nat(127).chain((bits) => fc.bigInt(0n, 2n ** BigInt(bits))),
+      fc.tuple(fc.constantFrom(0n, 7n, 15n, 31n, 52n, 53n, 63n), fc.bigInt(-2n, 2n)).map(([bits, step]) => 2n ** bits + step),
+      fc.tuple(fc.nat(38), fc.constantFrom(1n, 5n), fc.bigInt(-1n, 1n)).map(([digits, lead, step]) => lead * ten(digits) + step),
+    ),
+    fc.constantFrom(1n, -1n),
+  )
+  .map(([value, sign]) => value * sign);
 
 const valuesOf = (type: DataType) => wholeNumbers.filter((value) => fits(value, type));
 
@@ -52,7 +56,8 @@ const OPERATIONS: Record<string, (a: bigint, b: bigint, unit: bigint) => [bigint
 };
 
 function expectedResult(name: string, a: bigint, b: bigint, [left, right]: DataType[], type: DataType, ansi: boolean): Value {
-  if (b === 0n && !'+-*'.includes(name)) return ansi ? (name === '/' || name === 'div' ? 'DIVIDE_BY_ZERO' : 'REMAINDER_BY_ZERO') : null;
+  if (b === 0n && !'+-*'.includes(name))
+    return ansi ? (name === '/' || name === 'div' ? 'DIVIDE_BY_ZERO' : 'REMAINDER_BY_ZERO') : null;
   const [dividend, divisor] = OPERATIONS[name](a * ten(38 - scaleOf(left)), b * ten(38 - scaleOf(right)), ten(38));
   const result = halfUp(dividend * ten(scaleOf(type)), divisor);
   if (fits(result, type)) return toExact(result);
@@ -65,63 +70,85 @@ test.each(Object.keys(OPERATIONS))('%s agrees with BigInt arithmetic on every pa
   const sameIntegral = (name === 'div' ? fc.constant(BIGINT) : integralTypes).map((type) => [type, type]);
   const pairs = fc.tuple<DataType[]>(decimalTypes, decimalTypes);
   const cases = (name === '/' ? pairs : fc.oneof(pairs, sameIntegral)).chain((types) =>
-    fc.tuple(fc.constant(types), fc.array(fc.tuple(valuesOf(types[0]), valuesOf(types[1])), { minLength: 12, maxLength: 12 })));
-  fc.assert(fc.property(cases, fc.boolean(), ([types, rows], ansi) => {
-    const call = boundCall(name, types, ansi ? DEFAULT_SETTINGS : LEGACY_SETTINGS);
-    const { infallible } = scalarFunction(name);
-    for (const run of implementationsOf(call)) {
-      for (const [a, b] of rows) {
-        const expected = expectedResult(name, a, b, types, call.type, ansi);
-        expect(outcomeOf(() => run(toExact(a), toExact(b)))).toBe(expected);
-        if (typeof expected === 'string' && typeof infallible === 'function') expect(infallible(call)).toBe(false);
+    fc.tuple(fc.constant(types), fc.array(fc.tuple(valuesOf(types[0]), valuesOf(types[1])), { minLength: 12, maxLength: 12 })),
+  );
+  fc.assert(
+    fc.property(cases, fc.boolean(), ([types, rows], ansi) => {
+      const call = boundCall(name, types, ansi ? DEFAULT_SETTINGS : LEGACY_SETTINGS);
+      const { infallible } = scalarFunction(name);
+      for (const run of implementationsOf(call)) {
+        for (const [a, b] of rows) {
+          const expected = expectedResult(name, a, b, types, call.type, ansi);
+          expect(outcomeOf(() => run(toExact(a), toExact(b)))).toBe(expected);
+          if (typeof expected === 'string' && typeof infallible === 'function') expect(infallible(call)).toBe(false);
+        }
       }
-    }
-  }), { numRuns: 200 });
+    }),
+    { numRuns: 200 },
+  );
 });
 
 test('a ratio whose product passes 2^53 is still exact, even beside a tie', () => {
   const safe = fc.integer({ min: 1, max: 52 }).chain((bits) => fc.bigInt(1n, 2n ** BigInt(bits)));
-  fc.assert(fc.property(safe, safe, safe, (quotient, b, divisor) => {
-    const a = (((2n * quotient + 1n) * divisor) / (2n * b)) % 2n ** 53n;
-    const expected = halfUp(-a * b, divisor);
-    const actual = roundedRatio(Number(-a), Number(b), Number(divisor));
-    if (magnitude(expected) < 2n ** 49n || !Number.isNaN(actual)) expect(actual).toBe(Number(expected));
-  }), { numRuns: 3000 });
+  fc.assert(
+    fc.property(safe, safe, safe, (quotient, b, divisor) => {
+      const a = (((2n * quotient + 1n) * divisor) / (2n * b)) % 2n ** 53n;
+      const expected = halfUp(-a * b, divisor);
+      const actual = roundedRatio(Number(-a), Number(b), Number(divisor));
+      if (magnitude(expected) < 2n ** 49n || !Number.isNaN(actual)) expect(actual).toBe(Number(expected));
+    }),
+    { numRuns: 3000 },
+  );
 });
 
 test('casts between exact types agree with BigInt arithmetic on every path', () => {
   const types = fc.oneof(decimalTypes, integralTypes);
   const sources = types.chain((type) => fc.tuple(fc.constant(type), fc.array(valuesOf(type), { minLength: 10, maxLength: 10 })));
-  fc.assert(fc.property(sources, types, fc.constantFrom('ansi', 'legacy', 'try'), ([from, values], to, mode) => {
-    const inline = compileTemplate([from], ([operand], scope) => emitCast(operand, to, mode, scope));
-    const general = castFunction(from, to, mode, DEFAULT_SETTINGS);
-    for (const value of values) {
-      const result = to.kind === 'decimal' ? halfUp(value * ten(to.scale), ten(scaleOf(from))) : value / ten(scaleOf(from));
-      let expected: Exact | string | null = toExact(result);
-      if (!fits(result, to)) {
-        if (mode === 'ansi') expected = to.kind === 'decimal' ? 'NUMERIC_VALUE_OUT_OF_RANGE' : 'CAST_OVERFLOW';
-        else expected = mode === 'try' || to.kind === 'decimal' ? null : toExact(BigInt.asIntN(BITS[to.kind], result));
+  fc.assert(
+    fc.property(sources, types, fc.constantFrom('ansi', 'legacy', 'try'), ([from, values], to, mode) => {
+      const inline = compileTemplate([from], ([operand], scope) => emitCast(operand, to, mode, scope));
+      const general = castFunction(from, to, mode, DEFAULT_SETTINGS);
+      for (const value of values) {
+        const result = to.kind === 'decimal' ? halfUp(value * ten(to.scale), ten(scaleOf(from))) : value / ten(scaleOf(from));
+        let expected: Exact | string | null = toExact(result);
+        if (!fits(result, to)) {
+          if (mode === 'ansi') expected = to.kind === 'decimal' ? 'NUMERIC_VALUE_OUT_OF_RANGE' : 'CAST_OVERFLOW';
+          else expected = mode === 'try' || to.kind === 'decimal' ? null : toExact(BigInt.asIntN(BITS[to.kind], result));
+        }
+        for (const run of [general, inline ?? general]) expect(outcomeOf(() => run(toExact(value)))).toBe(expected);
+        if (expected === null) expect(inline).toBeUndefined();
+        if (typeof expected === 'string') expect(castCanFail(from, to, mode)).toBe(true);
       }
-      for (const run of [general, inline ?? general]) expect(outcomeOf(() => run(toExact(value)))).toBe(expected);
-      if (expected === null) expect(inline).toBeUndefined();
-      if (typeof expected === 'string') expect(castCanFail(from, to, mode)).toBe(true);
-    }
-  }), { numRuns: 400 });
+    }),
+    { numRuns: 400 },
+  );
 });
 
 test('a double becomes the decimal that its text would, even beside a tie', () => {
-  const nearTies = fc.tuple(fc.integer(), fc.integer({ min: 0, max: 6 })).map(([whole, scale]) => Number(`${whole}5e-${scale + 1}`));
-  fc.assert(fc.property(fc.oneof(nearTies, fc.double({ min: -1e15, max: 1e15, noNaN: true })), fc.nat(6), (value, scale) => {
-    const cast = (from: DataType, input: Value) => castFunction(from, decimal(18, scale), 'try', DEFAULT_SETTINGS)(input);
-    expect(cast(DOUBLE, value)).toBe(cast(STRING, String(value)));
-  }), { numRuns: 1000 });
+  const nearTies = fc
+    .tuple(fc.integer(), fc.integer({ min: 0, max: 6 }))
+    .map(([whole, scale]) => Number(`${whole}5e-${scale + 1}`));
+  fc.assert(
+    fc.property(fc.oneof(nearTies, fc.double({ min: -1e15, max: 1e15, noNaN: true })), fc.nat(6), (value, scale) => {
+      const cast = (from: DataType, input: Value) => castFunction(from, decimal(18, scale), 'try', DEFAULT_SETTINGS)(input);
+      expect(cast(DOUBLE, value)).toBe(cast(STRING, String(value)));
+    }),
+    { numRuns: 1000 },
+  );
 });
 
 test('64-bit operations on word pairs agree with BigInt', () => {
-  const run = (name: string, a: bigint, b: bigint) => implementationsOf(boundCall(name, [BIGINT, BIGINT]))[0](toExact(a), toExact(b));
-  fc.assert(fc.property(valuesOf(BIGINT), valuesOf(BIGINT), fc.bigInt(0n, 63n), (a, b, bits) => {
-    const actual = [...['&', '|', '^'].map((name) => run(name, a, b)), ...['<<', '>>', '>>>'].map((name) => run(name, a, bits))];
-    const expected = [a & b, a | b, a ^ b, a << bits, a >> bits, BigInt.asUintN(64, a) >> bits];
-    expect(actual).toEqual(expected.map((value) => toExact(BigInt.asIntN(64, value))));
-  }), { numRuns: 500 });
+  const run = (name: string, a: bigint, b: bigint) =>
+    implementationsOf(boundCall(name, [BIGINT, BIGINT]))[0](toExact(a), toExact(b));
+  fc.assert(
+    fc.property(valuesOf(BIGINT), valuesOf(BIGINT), fc.bigInt(0n, 63n), (a, b, bits) => {
+      const actual = [
+        ...['&', '|', '^'].map((name) => run(name, a, b)),
+        ...['<<', '>>', '>>>'].map((name) => run(name, a, bits)),
+      ];
+      const expected = [a & b, a | b, a ^ b, a << bits, a >> bits, BigInt.asUintN(64, a) >> bits];
+      expect(actual).toEqual(expected.map((value) => toExact(BigInt.asIntN(64, value))));
+    }),
+    { numRuns: 500 },
+  );
 });

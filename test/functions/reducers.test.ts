@@ -22,15 +22,30 @@ function reduceParts(reducer: Reducer, parts: Value[][][]): Value {
 }
 
 test.each([
-  ['var_samp', 1], ['skewness', 1], ['kurtosis', 1], ['median', 1], ['mode', 1], ['first', 1], ['last', 1], ['bit_xor', 1],
-  ['collect_list', 1], ['collect_set', 1], ['approx_count_distinct', 1], ['max_by', 2], ['covar_pop', 2], ['regr_intercept', 2],
+  ['var_samp', 1],
+  ['skewness', 1],
+  ['kurtosis', 1],
+  ['median', 1],
+  ['mode', 1],
+  ['first', 1],
+  ['last', 1],
+  ['bit_xor', 1],
+  ['collect_list', 1],
+  ['collect_set', 1],
+  ['approx_count_distinct', 1],
+  ['max_by', 2],
+  ['covar_pop', 2],
+  ['regr_intercept', 2],
 ])('%s gives one answer however the rows are split', (name, arity) => {
   const reducer = reducerOf(name, Array(arity).fill(undefined));
   const rows = fc.array(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: arity, maxLength: arity }));
-  fc.assert(fc.property(fc.array(rows, { maxLength: 4 }), (parts) => {
-    const whole = reduceParts(reducer, [parts.flat()]);
-    expect(reduceParts(reducer, parts)).toEqual(typeof whole === 'number' ? expect.closeTo(whole, 8) : whole);
-  }), { numRuns: 50 });
+  fc.assert(
+    fc.property(fc.array(rows, { maxLength: 4 }), (parts) => {
+      const whole = reduceParts(reducer, [parts.flat()]);
+      expect(reduceParts(reducer, parts)).toEqual(typeof whole === 'number' ? expect.closeTo(whole, 8) : whole);
+    }),
+    { numRuns: 50 },
+  );
 });
 
 /** The numbers below `count`, shuffled and cut in three. */

@@ -11,12 +11,14 @@ function listed(tally: ValueTally): number[] {
 }
 
 test('single and counted values come out in one order, also after saving and merging', () => {
-  fc.assert(fc.property(fc.array(value), fc.array(fc.tuple(value, fc.nat(3))), (singles, counted) => {
-    const first = singles.reduce((tally, each) => tally.add(each), new ValueTally());
-    const second = counted.reduce((tally, [each, count]) => tally.addMany(each, count), new ValueTally());
-    const expected = [...singles, ...counted.flatMap(([each, count]) => Array<number>(count).fill(each))].sort(compareDoubles);
-    expect(listed(ValueTally.load(first.merge(second).save()))).toEqual(expected);
-  }));
+  fc.assert(
+    fc.property(fc.array(value), fc.array(fc.tuple(value, fc.nat(3))), (singles, counted) => {
+      const first = singles.reduce((tally, each) => tally.add(each), new ValueTally());
+      const second = counted.reduce((tally, [each, count]) => tally.addMany(each, count), new ValueTally());
+      const expected = [...singles, ...counted.flatMap(([each, count]) => Array<number>(count).fill(each))].sort(compareDoubles);
+      expect(listed(ValueTally.load(first.merge(second).save()))).toEqual(expected);
+    }),
+  );
 });
 
 test('repeats are counted and not kept, until there are many distinct values', () => {

@@ -13,7 +13,10 @@ export class Choices {
   private place: { readonly id: number; readonly isMuted: boolean; next: number };
 
   /** A muted choice takes its first option, so list the simplest first. */
-  constructor(seed: number, private readonly muted: ReadonlySet<number> = new Set()) {
+  constructor(
+    seed: number,
+    private readonly muted: ReadonlySet<number> = new Set(),
+  ) {
     this.place = { id: mix(seed, 0), isMuted: false, next: 0 };
   }
 

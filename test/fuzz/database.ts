@@ -32,7 +32,12 @@ export interface Variant {
 
 const SCHEMA = COLUMNS.map((column) => column.field);
 const BALLAST_BYTES = 400_000;
-const ROW_COUNTS = [[7, 9, 12], [4, 6], [10, 14, 20], [0, 0, 1]];
+const ROW_COUNTS = [
+  [7, 9, 12],
+  [4, 6],
+  [10, 14, 20],
+  [0, 0, 1],
+];
 
 function randomRows(choose: Choices, count: number): Value[][] {
   // Some columns have no NULL, or few values, since the engine has faster paths for those.
@@ -49,10 +54,18 @@ function randomRows(choose: Choices, count: number): Value[][] {
 }
 
 function localData(schema: readonly Field[], rows: readonly Value[][]): ParsedPlan {
-  return { kind: 'LocalData', schema, batch: batchOf(schema.map(({ type }) => type), rows) };
+  return {
+    kind: 'LocalData',
+    schema,
+    batch: batchOf(
+      schema.map(({ type }) => type),
+      rows,
+    ),
+  };
 }
 
-const trimmedDecimal = (unscaled: Exact, scale: number): string => decimalText(unscaled, scale).replace(/\.0*$|(?<=\.\d*[1-9])0+$/, '');
+const trimmedDecimal = (unscaled: Exact, scale: number): string =>
+  decimalText(unscaled, scale).replace(/\.0*$|(?<=\.\d*[1-9])0+$/, '');
 
 /** -0 prints as 0: which of the two stands for a group is not defined. */
 function cellText(value: Value, type: DataType): string {
@@ -70,7 +83,11 @@ export class Database {
   private readonly folder = mkdtempSync(join(tmpdir(), 'partita-fuzz-'));
   private readonly tables: { readonly inMemory: ParsedPlan; readonly files: FileRelation }[] = [];
 
-  constructor(private readonly engine: Engine, private readonly duckDb: DuckDBConnection, private readonly firedRules: Set<string>) {}
+  constructor(
+    private readonly engine: Engine,
+    private readonly duckDb: DuckDBConnection,
+    private readonly firedRules: Set<string>,
+  ) {}
 
   async fill(choose: Choices): Promise<void> {
     const script: string[] = [];
@@ -86,10 +103,18 @@ export class Database {
   }
 
   /** A heavy table has a long string in a column that no query reads. That moves its scans from the calling thread to the workers. */
-  private async writeParquet(rows: readonly Value[][], path: string, rowsPerFile: number, isHeavy: boolean): Promise<FileRelation> {
+  private async writeParquet(
+    rows: readonly Value[][],
+    path: string,
+    rowsPerFile: number,
+    isHeavy: boolean,
+  ): Promise<FileRelation> {
     const settings = { ...DEFAULT_SETTINGS, 'spark.sql.files.maxRecordsPerFile': rowsPerFile };
     const schema = [...SCHEMA, field('ballast', STRING)];
-    const data = localData(schema, rows.map((row, i) => [...row, isHeavy && i === 0 ? '.'.repeat(BALLAST_BYTES) : null]));
+    const data = localData(
+      schema,
+      rows.map((row, i) => [...row, isHeavy && i === 0 ? '.'.repeat(BALLAST_BYTES) : null]),
+    );
     const options = { compression: isHeavy ? 'none' : 'snappy' };
     const pending = (await beginWrite({ format: 'parquet', path, mode: 'overwrite', options, schema }, settings))!;
     const plan = await this.analyze(data, [], settings);
@@ -120,7 +145,10 @@ export class Database {
     const columns = outputOf(plan);
     const lines: string[] = [];
     for await (const batch of new QueryExecution(this.engine, plan, settings).batches()) {
-      for (const row of rowsOf(batch, columns.map(({ type }) => type))) {
+      for (const row of rowsOf(
+        batch,
+        columns.map(({ type }) => type),
+      )) {
         const isFalselyNull = row.some((value, i) => value === null && !columns[i].nullable);
         if (isFalselyNull) throw new Error('A column that is not nullable holds a NULL.');
         lines.push(row.map((value, i) => cellText(value, columns[i].type)).join(', '));
@@ -132,7 +160,9 @@ export class Database {
 
   /** Undefined when DuckDB refuses the query. */
   async duckDbAnswer(sql: string, optimized: boolean): Promise<string[] | undefined> {
-    const result = await this.duckDb.runAndReadAll(`PRAGMA ${optimized ? 'enable' : 'disable'}_optimizer; ${sql}`).catch(() => undefined);
+    const result = await this.duckDb
+      .runAndReadAll(`PRAGMA ${optimized ? 'enable' : 'disable'}_optimizer; ${sql}`)
+      .catch(() => undefined);
     return result?.getRows().map((row) => row.map(duckDbCellText).join(', '));
   }
 

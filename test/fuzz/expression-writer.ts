@@ -17,7 +17,10 @@ const KINDS: readonly Kind[] = ['int', 'int', 'int', 'bigint', 'double', 'decima
 const COMPARISONS = ['=', '<', '<=', '>', '>=', '<>', 'IS NOT DISTINCT FROM', 'IS DISTINCT FROM'];
 const PATTERNS = ['a%', '%', '_', '%b', '%a%', 'a_', '', 'ab', '%long%2', '_%_', 'A%'];
 const COMPARABLE: Partial<Record<Kind, readonly Kind[]>> = {
-  int: ['bigint', 'double', 'decimal'], bigint: ['int', 'decimal', 'double'], double: ['int'], decimal: ['int', 'bigint'],
+  int: ['bigint', 'double', 'decimal'],
+  bigint: ['int', 'decimal', 'double'],
+  double: ['int'],
+  decimal: ['int', 'bigint'],
 };
 
 /** Back to a multiple of a quarter, so that what is computed from it stays exact. */
@@ -48,16 +51,21 @@ export class ExpressionWriter {
   value(kind: Kind, given: Scope, depth: number): string {
     const { choose } = this;
     const scope: Scope = { ...given, subquery: given.subquery && ((of) => given.subquery!(of, true)) };
-    const inner = (of = kind): string => choose.part(() => (choose.oneIn(4) ? this.literal(of) : this.value(of, scope, depth - 1)));
+    const inner = (of = kind): string =>
+      choose.part(() => (choose.oneIn(4) ? this.literal(of) : this.value(of, scope, depth - 1)));
     const when = (): string => `WHEN ${this.condition(given, depth - 1)} THEN ${inner()}`;
-    return choose.part(() => (depth <= 0 || !choose.oneIn(2) ? this.column(kind, scope) : choose.oneOf(
-      () => `coalesce(${inner()}, ${inner()})`,
-      () => `CASE ${choose.list(1, 2, when).join(' ')}${choose.maybe(2, () => ` ELSE ${inner()}`)} END`,
-      () => `${choose.pick(['nullif', 'greatest', 'least'])}(${inner()}, ${inner()})`,
-      () => scope.subquery?.(kind) ?? inner(),
-      () => this.operation(kind, inner, () => this.condition(scope, depth - 1)),
-      () => this.operation(kind, inner, () => this.condition(scope, depth - 1)),
-    )));
+    return choose.part(() =>
+      depth <= 0 || !choose.oneIn(2)
+        ? this.column(kind, scope)
+        : choose.oneOf(
+            () => `coalesce(${inner()}, ${inner()})`,
+            () => `CASE ${choose.list(1, 2, when).join(' ')}${choose.maybe(2, () => ` ELSE ${inner()}`)} END`,
+            () => `${choose.pick(['nullif', 'greatest', 'least'])}(${inner()}, ${inner()})`,
+            () => scope.subquery?.(kind) ?? inner(),
+            () => this.operation(kind, inner, () => this.condition(scope, depth - 1)),
+            () => this.operation(kind, inner, () => this.condition(scope, depth - 1)),
+          ),
+    );
   }
 
   private operation(kind: Kind, inner: (kind?: Kind) => string, condition: () => string): string {
@@ -70,23 +78,36 @@ export class ExpressionWriter {
     ];
     const remainder = (): string => `(${inner()} % ${choose.pick([2, 3, -2])})`;
     switch (kind) {
-      case 'int': return choose.oneOf(
-        ...arithmetic, remainder, () => `length(${inner('string')})`, () => `${choose.pick(['year', 'month'])}(${inner('date')})`,
-        () => `CAST(${inner('boolean')} AS INT)`,
-      );
-      case 'bigint': return choose.oneOf(...arithmetic, remainder);
-      case 'double': return choose.oneOf(...arithmetic, () => `(${inner()} / 2)`);
-      case 'decimal': return choose.oneOf(
-        // All keep one scale: where 38 digits can't hold both sides of a comparison, Spark rounds and DuckDB doesn't.
-        ...arithmetic, () => `CAST(${inner()} * 0.25 AS DECIMAL(30,2))`, () => `CAST(round(${inner()}, 1) AS DECIMAL(30,2))`,
-      );
-      case 'string': return choose.oneOf(
-        () => `(${inner()} || ${inner()})`, () => `${choose.pick(['upper', 'lower', 'trim'])}(${inner()})`,
-        () => `substring(${inner()}, ${1 + choose.below(2)}, ${choose.below(3)})`,
-        () => `CAST(${inner(choose.pick(['int', 'bigint', 'date']))} AS STRING)`,
-      );
-      case 'boolean': return condition();
-      case 'date': return `(${inner()} + ${choose.pick([1, -1, 306])})`;
+      case 'int':
+        return choose.oneOf(
+          ...arithmetic,
+          remainder,
+          () => `length(${inner('string')})`,
+          () => `${choose.pick(['year', 'month'])}(${inner('date')})`,
+          () => `CAST(${inner('boolean')} AS INT)`,
+        );
+      case 'bigint':
+        return choose.oneOf(...arithmetic, remainder);
+      case 'double':
+        return choose.oneOf(...arithmetic, () => `(${inner()} / 2)`);
+      case 'decimal':
+        return choose.oneOf(
+          // All keep one scale: where 38 digits can't hold both sides of a comparison, Spark rounds and DuckDB doesn't.
+          ...arithmetic,
+          () => `CAST(${inner()} * 0.25 AS DECIMAL(30,2))`,
+          () => `CAST(round(${inner()}, 1) AS DECIMAL(30,2))`,
+        );
+      case 'string':
+        return choose.oneOf(
+          () => `(${inner()} || ${inner()})`,
+          () => `${choose.pick(['upper', 'lower', 'trim'])}(${inner()})`,
+          () => `substring(${inner()}, ${1 + choose.below(2)}, ${choose.below(3)})`,
+          () => `CAST(${inner(choose.pick(['int', 'bigint', 'date']))} AS STRING)`,
+        );
+      case 'boolean':
+        return condition();
+      case 'date':
+        return `(${inner()} + ${choose.pick([1, -1, 306])})`;
     }
   }
 
@@ -94,14 +115,22 @@ export class ExpressionWriter {
     const { choose } = this;
     const inner = (): string => this.condition(scope, depth - 1);
     const factorable = (shared: string): string => `((${shared} AND ${inner()}) OR (${shared} AND ${inner()}))`;
-    return choose.part(() => (depth <= 0 || !choose.oneIn(2) ? this.test(scope, depth) : choose.oneOf(
-      () => `(${inner()} AND ${inner()})`,
-      () => `(${inner()} OR ${inner()})`,
-      () => `(NOT ${inner()})`,
-      () => choose.oneOf(() => factorable(inner()), () => `((${inner()} AND ${inner()}) OR (${inner()} AND ${inner()}))`),
-      () => scope.subquery?.('boolean') ?? inner(),
-      () => scope.subquery?.('boolean') ?? `(${inner()} IS ${choose.pick(['TRUE', 'NOT TRUE', 'FALSE', 'NULL'])})`,
-    )));
+    return choose.part(() =>
+      depth <= 0 || !choose.oneIn(2)
+        ? this.test(scope, depth)
+        : choose.oneOf(
+            () => `(${inner()} AND ${inner()})`,
+            () => `(${inner()} OR ${inner()})`,
+            () => `(NOT ${inner()})`,
+            () =>
+              choose.oneOf(
+                () => factorable(inner()),
+                () => `((${inner()} AND ${inner()}) OR (${inner()} AND ${inner()}))`,
+              ),
+            () => scope.subquery?.('boolean') ?? inner(),
+            () => scope.subquery?.('boolean') ?? `(${inner()} IS ${choose.pick(['TRUE', 'NOT TRUE', 'FALSE', 'NULL'])})`,
+          ),
+    );
   }
 
   private test(scope: Scope, depth: number): string {
@@ -109,14 +138,23 @@ export class ExpressionWriter {
     const { sql, kind } = this.any(scope, depth);
     const not = choose.maybe(3, () => 'NOT ');
     const otherKind = choose.oneIn(5) ? choose.pick(COMPARABLE[kind] ?? [kind]) : kind;
-    const other = (): string => choose.oneOf(() => this.literal(kind), () => this.value(kind, scope, depth - 1));
+    const other = (): string =>
+      choose.oneOf(
+        () => this.literal(kind),
+        () => this.value(kind, scope, depth - 1),
+      );
     return `(${choose.oneOf(
       () => `${sql} IS ${not}NULL`,
       () => `${sql} ${choose.pick(COMPARISONS)} ${this.literal(otherKind)}`,
       () => `${sql} ${choose.pick(COMPARISONS)} ${this.value(otherKind, scope, depth - 1)}`,
       () => `${sql} ${not}IN (${choose.list(1, choose.pick([3, 3, 14]), () => this.literal(kind)).join(', ')})`,
-      () => choose.oneOf(() => `${sql} ${not}BETWEEN ${other()} AND ${other()}`, () => `${sql} ${not}IN (${other()}, ${other()})`),
-      () => (kind === 'string' ? `${sql} ${not}${choose.pick(['LIKE', 'ILIKE'])} '${choose.pick(PATTERNS)}'` : `${sql} >= ${other()}`),
+      () =>
+        choose.oneOf(
+          () => `${sql} ${not}BETWEEN ${other()} AND ${other()}`,
+          () => `${sql} ${not}IN (${other()}, ${other()})`,
+        ),
+      () =>
+        kind === 'string' ? `${sql} ${not}${choose.pick(['LIKE', 'ILIKE'])} '${choose.pick(PATTERNS)}'` : `${sql} >= ${other()}`,
     )})`;
   }
 
@@ -142,12 +180,22 @@ export class ExpressionWriter {
     const count = (): string => call('count', choose.oneIn(2) ? choose.pick(scope.columns).kind : '*');
     const average = (): string => quartered(call('avg', choose.pick(['int', 'double'])));
     switch (kind) {
-      case 'int': return choose.oneOf(() => `CAST(${count()} AS INT)`, () => `CAST(${sum()} AS INT)`, extreme);
-      case 'bigint': return choose.oneOf(count, sum, extreme);
-      case 'double': return choose.oneOf(sum, extreme, average, over ? sum : () => call('median', 'int'));
-      case 'decimal': return choose.oneOf(sum, extreme);
-      case 'boolean': return choose.oneOf(extreme, () => call(choose.pick(['bool_and', 'bool_or']), kind));
-      default: return extreme();
+      case 'int':
+        return choose.oneOf(
+          () => `CAST(${count()} AS INT)`,
+          () => `CAST(${sum()} AS INT)`,
+          extreme,
+        );
+      case 'bigint':
+        return choose.oneOf(count, sum, extreme);
+      case 'double':
+        return choose.oneOf(sum, extreme, average, over ? sum : () => call('median', 'int'));
+      case 'decimal':
+        return choose.oneOf(sum, extreme);
+      case 'boolean':
+        return choose.oneOf(extreme, () => call(choose.pick(['bool_and', 'bool_or']), kind));
+      default:
+        return extreme();
     }
   }
 
@@ -177,8 +225,12 @@ export class ExpressionWriter {
     return choose.oneOf(
       () => this.aggregate(kind, scope, ` OVER (${choose.pick([partition, ordered])})`),
       framed,
-      () => (kind === 'int' ? `${choose.pick(['rank', 'dense_rank'])}() OVER (${ordered})`
-        : kind === 'double' ? quartered(`${choose.pick(['percent_rank', 'cume_dist'])}() OVER (${ordered})`) : framed()),
+      () =>
+        kind === 'int'
+          ? `${choose.pick(['rank', 'dense_rank'])}() OVER (${ordered})`
+          : kind === 'double'
+            ? quartered(`${choose.pick(['percent_rank', 'cume_dist'])}() OVER (${ordered})`)
+            : framed(),
     );
   }
 
@@ -190,14 +242,16 @@ export class ExpressionWriter {
     // DuckDB wants IGNORE NULLS inside the parentheses.
     const close = choose.pick([')', ')', ') IGNORE NULLS']);
     const fallback = choose.maybe(2, () => `, ${this.literal(kind)}`);
-    const offset = (): string => `${choose.pick(['lag', 'lead'])}(${value}, ${1 + choose.below(3)}${fallback}${close} OVER (${window})`;
+    const offset = (): string =>
+      `${choose.pick(['lag', 'lead'])}(${value}, ${1 + choose.below(3)}${fallback}${close} OVER (${window})`;
     return choose.oneOf(
       () => this.aggregate(kind, scope, over),
       () => this.aggregate(kind, scope, over),
       () => `${choose.pick([`first_value(${value}`, `last_value(${value}`, `nth_value(${value}, 2`])}${close}${over}`,
       // DuckDB casts the default to the value's type, where Spark widens both.
       () => (kind === 'decimal' && fallback ? this.aggregate(kind, scope, over) : offset()),
-      () => (kind === 'int' ? `${choose.pick(['row_number()', 'ntile(3)'])} OVER (${window})` : this.aggregate(kind, scope, over)),
+      () =>
+        kind === 'int' ? `${choose.pick(['row_number()', 'ntile(3)'])} OVER (${window})` : this.aggregate(kind, scope, over),
     );
   }
 

@@ -20,7 +20,11 @@ type Outer = Scope | undefined;
 const JOIN_TYPES = ['INNER', 'INNER', 'INNER', 'LEFT', 'LEFT', 'RIGHT', 'FULL', 'SEMI', 'ANTI'];
 const SET_OPERATORS = ['UNION ALL', 'UNION ALL', 'UNION', 'INTERSECT', 'EXCEPT', 'INTERSECT ALL', 'EXCEPT ALL'];
 const REPARTITIONS = [
-  'REPARTITION(3)', 'COALESCE(1)', 'REPARTITION(2), REPARTITION(5)', 'REPARTITION(2, c0)', 'REPARTITION_BY_RANGE(3, c0)',
+  'REPARTITION(3)',
+  'COALESCE(1)',
+  'REPARTITION(2), REPARTITION(5)',
+  'REPARTITION(2, c0)',
+  'REPARTITION_BY_RANGE(3, c0)',
 ];
 /** Past this many, nothing more is joined or nested, which keeps the answers small. */
 const MAX_TABLES = 5;
@@ -29,8 +33,11 @@ const selectList = (values: readonly string[]): string => values.map((sql, i) =>
 const both = (left: Scope, right: Scope): Scope => ({ columns: [...left.columns, ...right.columns] });
 
 function forDuckDb(sql: string): string {
-  return sql.replaceAll(') IGNORE NULLS', ' IGNORE NULLS)').replaceAll('struct(', 'struct_pack(')
-    .replaceAll('explode(array(', 'unnest(list_value(').replace(/\/\*\+.*?\*\//g, '');
+  return sql
+    .replaceAll(') IGNORE NULLS', ' IGNORE NULLS)')
+    .replaceAll('struct(', 'struct_pack(')
+    .replaceAll('explode(array(', 'unnest(list_value(')
+    .replace(/\/\*\+.*?\*\//g, '');
 }
 
 export function writeQuery(choose: Choices): Query {
@@ -83,10 +90,12 @@ class QueryWriter {
       () => `SELECT ${values(both(left, right))} FROM ${left.sql} LEFT JOIN ${right.sql} ON ${on} WHERE ${key.sql} IS NULL`,
       () => `SELECT ${selectList(kinds.map((kind) => `(SELECT ${write.aggregate(kind, left)} FROM ${left.sql})`))}`,
       () => `SELECT ${aggregates(choose.pick([left, right]))} FROM ${joined} GROUP BY ${choose.pick(left.columns).sql}`,
-      () => `SELECT ${values(left)} FROM ${left.sql} WHERE ${write.condition(left, 0)} AND ${write.column(kinds[0], left)} `
-        + `${choose.pick(['=', '<', '>='])} (SELECT ${write.aggregate(kinds[0], right)} FROM ${right.sql} WHERE ${on})`,
-      () => `SELECT ${values(left)} FROM ${left.sql} UNION ALL SELECT * FROM (${this.select(kinds, 0, undefined)} `
-        + `UNION ALL ${this.select(kinds, 0, undefined)}) AS nested`,
+      () =>
+        `SELECT ${values(left)} FROM ${left.sql} WHERE ${write.condition(left, 0)} AND ${write.column(kinds[0], left)} ` +
+        `${choose.pick(['=', '<', '>='])} (SELECT ${write.aggregate(kinds[0], right)} FROM ${right.sql} WHERE ${on})`,
+      () =>
+        `SELECT ${values(left)} FROM ${left.sql} UNION ALL SELECT * FROM (${this.select(kinds, 0, undefined)} ` +
+        `UNION ALL ${this.select(kinds, 0, undefined)}) AS nested`,
       () => this.countOfLimit(kinds, 1),
     );
   }
@@ -115,17 +124,23 @@ class QueryWriter {
     const inner = (): string => this.query(kinds, depth - 1, outer);
     if (!this.canNest(depth)) return choose.oneOf(plain, plain, grouped);
     return choose.oneOf(
-      plain, plain, plain, grouped, grouped, grouped,
+      plain,
+      plain,
+      plain,
+      grouped,
+      grouped,
+      grouped,
       () => this.windowed(kinds, depth, outer),
       () => this.windowed(kinds, depth, outer),
       () => `(${inner()}) ${choose.pick(SET_OPERATORS)} (${inner()})${choose.maybe(4, () => ` UNION ALL (${inner()})`)}`,
-      () => choose.oneOf(
-        () => `SELECT * FROM (${inner()}) AS sorted${this.orderBy(kinds)}${this.limit()}`,
-        () => `SELECT * FROM (${inner()}) AS sorted${this.orderBy(kinds)}${choose.maybe(2, () => this.limit())}`,
-        () => (outer ? inner() : `SELECT /*+ ${choose.pick(REPARTITIONS)} */ * FROM (${inner()}) AS moved`),
-        () => this.countOfLimit(kinds, depth),
-        () => this.throughNestedValues(kinds, inner()),
-      ),
+      () =>
+        choose.oneOf(
+          () => `SELECT * FROM (${inner()}) AS sorted${this.orderBy(kinds)}${this.limit()}`,
+          () => `SELECT * FROM (${inner()}) AS sorted${this.orderBy(kinds)}${choose.maybe(2, () => this.limit())}`,
+          () => (outer ? inner() : `SELECT /*+ ${choose.pick(REPARTITIONS)} */ * FROM (${inner()}) AS moved`),
+          () => this.countOfLimit(kinds, depth),
+          () => this.throughNestedValues(kinds, inner()),
+        ),
     );
   }
 
@@ -151,7 +166,9 @@ class QueryWriter {
     const from = this.from(depth);
     const where = this.where(from, depth, outer);
     const scope = this.withSubqueries(from, depth);
-    const values = kinds.map((kind) => choose.part(() => (choose.oneIn(12) ? write.peerWindow(kind, from) : write.value(kind, scope, 2))));
+    const values = kinds.map((kind) =>
+      choose.part(() => (choose.oneIn(12) ? write.peerWindow(kind, from) : write.value(kind, scope, 2))),
+    );
     const hint = choose.maybe(6, () => {
       const table = choose.pick(from.columns).sql.split('.')[0];
       return `/*+ ${choose.pick(['BROADCAST', 'MERGE', 'SHUFFLE_HASH', 'SHUFFLE_REPLICATE_NL'])}(${table}) */ `;
@@ -166,22 +183,32 @@ class QueryWriter {
     const keys = [...new Set(choose.list(0, mostKeys, () => choose.pick(from.columns)))];
     const names = keys.map(({ sql }) => sql);
     const subset = (): string => `(${names.filter(() => !choose.oneIn(2)).join(', ')})`;
-    const sets = keys.length === 0 ? '' : choose.maybe(4, () => choose.oneOf(
-      () => `${choose.pick(['ROLLUP', 'CUBE'])} (${names.join(', ')})`,
-      () => `GROUPING SETS ((${names.join(', ')}), ${choose.list(1, 2, subset).join(', ')})`,
-    ));
+    const sets =
+      keys.length === 0
+        ? ''
+        : choose.maybe(4, () =>
+            choose.oneOf(
+              () => `${choose.pick(['ROLLUP', 'CUBE'])} (${names.join(', ')})`,
+              () => `GROUPING SETS ((${names.join(', ')}), ${choose.list(1, 2, subset).join(', ')})`,
+            ),
+          );
     // Over no rows, Spark gives no row for the empty grouping set, and DuckDB gives one.
-    const tests = [sets && 'count(*) > 0', choose.maybe(4, () => {
-      const kind = write.kind();
-      return write.condition({ columns: [{ kind, sql: write.aggregate(kind, from) }, ...keys] }, 0);
-    })].filter(Boolean);
-    const values = kinds.map((kind, i) => choose.part(() => {
-      if (sets && kind === 'int' && choose.oneIn(3)) return `CAST(grouping(${choose.pick(names)}) AS INT)`;
-      const readsKey = keys.some((key) => key.kind === kind) && (i === 0 || choose.oneIn(2));
-      if (readsKey) return write.value(kind, { columns: keys }, 1);
-      const sql = write.aggregate(kind, from);
-      return choose.oneIn(6) ? `coalesce(${sql}, ${write.literal(kind)})` : sql;
-    }));
+    const tests = [
+      sets && 'count(*) > 0',
+      choose.maybe(4, () => {
+        const kind = write.kind();
+        return write.condition({ columns: [{ kind, sql: write.aggregate(kind, from) }, ...keys] }, 0);
+      }),
+    ].filter(Boolean);
+    const values = kinds.map((kind, i) =>
+      choose.part(() => {
+        if (sets && kind === 'int' && choose.oneIn(3)) return `CAST(grouping(${choose.pick(names)}) AS INT)`;
+        const readsKey = keys.some((key) => key.kind === kind) && (i === 0 || choose.oneIn(2));
+        if (readsKey) return write.value(kind, { columns: keys }, 1);
+        const sql = write.aggregate(kind, from);
+        return choose.oneIn(6) ? `coalesce(${sql}, ${write.literal(kind)})` : sql;
+      }),
+    );
     const groupBy = keys.length > 0 ? ` GROUP BY ${sets || names.join(', ')}` : '';
     return `SELECT ${selectList(values)} FROM ${from.sql}${where}${groupBy}${tests.length > 0 ? ` HAVING ${tests.join(' AND ')}` : ''}`;
   }
@@ -191,10 +218,14 @@ class QueryWriter {
     const { choose, write } = this;
     const from = this.derived([...kinds, ...choose.list(0, 1, () => write.kind())], depth, outer);
     const window = `${write.partitionBy(from)}ORDER BY ${write.totalOrder(from.columns.map(({ sql }) => sql))}`;
-    const values = kinds.map((kind) => choose.oneOf(
-      () => write.column(kind, from), () => write.rowWindow(kind, from, window), () => write.rowWindow(kind, from, window),
-      () => write.peerWindow(kind, from),
-    ));
+    const values = kinds.map((kind) =>
+      choose.oneOf(
+        () => write.column(kind, from),
+        () => write.rowWindow(kind, from, window),
+        () => write.rowWindow(kind, from, window),
+        () => write.peerWindow(kind, from),
+      ),
+    );
     return `SELECT ${selectList(values)} FROM ${from.sql}`;
   }
 
@@ -202,10 +233,13 @@ class QueryWriter {
     const { choose, write } = this;
     const scope = this.withSubqueries(from, depth);
     const tests = [
-      outer && choose.oneOf(
-        () => write.link(from, outer), () => write.link(from, outer),
-        () => `${write.link(from, outer)} AND ${write.link(from, outer)}`, () => write.condition(both(from, outer), 1),
-      ),
+      outer &&
+        choose.oneOf(
+          () => write.link(from, outer),
+          () => write.link(from, outer),
+          () => `${write.link(from, outer)} AND ${write.link(from, outer)}`,
+          () => write.condition(both(from, outer), 1),
+        ),
       choose.maybe(4, () => write.condition(scope, 2)),
       choose.maybe(6, () => scope.subquery?.('boolean') ?? ''),
     ].filter(Boolean);
@@ -214,15 +248,21 @@ class QueryWriter {
 
   private withSubqueries(scope: Scope, depth: number): Scope {
     if (!this.canNest(depth)) return scope;
-    return { columns: scope.columns, subquery: (kind, isValue) => this.subquery(kind, { columns: scope.columns }, depth - 1, isValue) };
+    return {
+      columns: scope.columns,
+      subquery: (kind, isValue) => this.subquery(kind, { columns: scope.columns }, depth - 1, isValue),
+    };
   }
 
   private subquery(kind: Kind, scope: Scope, depth: number, isValue = false): string {
     const { choose, write } = this;
     const outer = choose.oneIn(3) ? undefined : scope;
-    const scalar = (): string => `(${choose.oneIn(4)
-      ? `SELECT * FROM (${this.query([kind], depth, outer)}) AS ranked${this.orderBy([kind])} LIMIT 1`
-      : this.grouped([kind], depth, outer, 0)})`;
+    const scalar = (): string =>
+      `(${
+        choose.oneIn(4)
+          ? `SELECT * FROM (${this.query([kind], depth, outer)}) AS ranked${this.orderBy([kind])} LIMIT 1`
+          : this.grouped([kind], depth, outer, 0)
+      })`;
     if (kind !== 'boolean') return scalar();
     const not = choose.maybe(2, () => 'NOT ');
     const membership = (): string => {
@@ -230,7 +270,11 @@ class QueryWriter {
       // DuckDB compares two rows as wholes, where a NULL field doesn't make the answer unknown.
       // And as a value, Spark's IN is false where the standard's is NULL.
       if (values.length > 1 || isValue) this.isPortable = false;
-      const rows = this.query(values.map((value) => value.kind), depth, outer);
+      const rows = this.query(
+        values.map((value) => value.kind),
+        depth,
+        outer,
+      );
       return `((${values.map(({ sql }) => sql).join(', ')}) ${not}IN (${rows}))`;
     };
     const comparison = (): string => {
@@ -262,8 +306,12 @@ class QueryWriter {
     const type = choose.pick(JOIN_TYPES);
     const link = (): string => write.link(left, right);
     const on = choose.oneOf(
-      link, link, link, () => `${link()} ${choose.pick(['AND', 'AND', 'OR'])} ${link()}`,
-      () => `${link()} AND ${write.condition(scope, 1)}`, () => choose.oneOf(link, () => write.condition(scope, 1)),
+      link,
+      link,
+      link,
+      () => `${link()} ${choose.pick(['AND', 'AND', 'OR'])} ${link()}`,
+      () => `${link()} AND ${write.condition(scope, 1)}`,
+      () => choose.oneOf(link, () => write.condition(scope, 1)),
     );
     const { columns } = type === 'SEMI' || type === 'ANTI' ? left : scope;
     return { columns, sql: `${left.sql} ${type} JOIN ${right.sql} ON ${on}` };
@@ -280,14 +328,24 @@ class QueryWriter {
       if (this.canNest(depth) && choose.oneIn(3)) return this.derived(this.kinds(), depth, undefined);
       this.tables++;
       const [cte] = this.ctes;
-      if (cte && !choose.oneIn(3)) return this.aliased(cte.name, cte.kinds.map((kind, i) => ({ kind, sql: `c${i}` })));
+      if (cte && !choose.oneIn(3))
+        return this.aliased(
+          cte.name,
+          cte.kinds.map((kind, i) => ({ kind, sql: `c${i}` })),
+        );
       const table = choose.oneIn(16) ? TABLE_NAMES.at(-1)! : choose.pick(TABLE_NAMES.slice(0, -1));
-      return this.aliased(table, COLUMNS.map(({ kind, field }) => ({ kind, sql: field.name })));
+      return this.aliased(
+        table,
+        COLUMNS.map(({ kind, field }) => ({ kind, sql: field.name })),
+      );
     });
   }
 
   private derived(kinds: readonly Kind[], depth: number, outer: Outer): Relation {
-    return this.aliased(`(${this.query(kinds, depth - 1, outer)})`, kinds.map((kind, i) => ({ kind, sql: `c${i}` })));
+    return this.aliased(
+      `(${this.query(kinds, depth - 1, outer)})`,
+      kinds.map((kind, i) => ({ kind, sql: `c${i}` })),
+    );
   }
 
   private aliased(source: string, columns: readonly Column[]): Relation {

@@ -60,7 +60,11 @@ function physicalSettings(choose: Choices): Variant['settings'] {
 /** Without the optimizer, and then with it. */
 function randomVariants(choose: Choices): Variant[] {
   const physical = choose.part(() => (choose.oneIn(4) ? physicalSettings(choose) : PLAINEST));
-  const storages: readonly Variant['storage'][] = [['memory'], ['memory', 'parquet'], ['parquet', 1000, 100_000, 1_000_000, 10_000_000]];
+  const storages: readonly Variant['storage'][] = [
+    ['memory'],
+    ['memory', 'parquet'],
+    ['parquet', 1000, 100_000, 1_000_000, 10_000_000],
+  ];
   const storage = choose.pick(storages);
   return [
     { settings: { ...physical, 'partita.optimizer.enabled': false }, storage: TABLE_NAMES.map(() => 'memory') },
@@ -71,8 +75,12 @@ function randomVariants(choose: Choices): Variant[] {
 function difference(expected: readonly string[], actual: readonly string[], isOrdered: boolean): string | undefined {
   const [left, right] = isOrdered ? [expected, actual] : [expected.toSorted(), actual.toSorted()];
   if (left.length === right.length && left.every((line, i) => line === right[i])) return undefined;
-  const first = Math.max(0, [...left, undefined].findIndex((line, i) => line !== right[i]));
-  const shown = (lines: readonly string[]): string => `${lines.length} rows: ${lines.slice(first, first + MAX_LINES_SHOWN).join(' | ')}`;
+  const first = Math.max(
+    0,
+    [...left, undefined].findIndex((line, i) => line !== right[i]),
+  );
+  const shown = (lines: readonly string[]): string =>
+    `${lines.length} rows: ${lines.slice(first, first + MAX_LINES_SHOWN).join(' | ')}`;
   return `From row ${first}, expected ${shown(left)}\nbut got ${shown(right)}`;
 }
 
@@ -94,8 +102,12 @@ async function check(database: Database, { sql, duckDbSql, isOrdered }: Query, v
     }
     return { kind: 'agreed', rows: unoptimized.length, onDuckDb: reference !== undefined };
   } catch (error) {
-    if (error instanceof PartitaError && EXPECTED_ERRORS.test(error.condition)) return { kind: 'skipped', condition: error.condition };
-    return { kind: 'fails', detail: `${(error as Error).stack?.split('\n', MAX_LINES_SHOWN).join('\n')}\nwith ${JSON.stringify(variant)}` };
+    if (error instanceof PartitaError && EXPECTED_ERRORS.test(error.condition))
+      return { kind: 'skipped', condition: error.condition };
+    return {
+      kind: 'fails',
+      detail: `${(error as Error).stack?.split('\n', MAX_LINES_SHOWN).join('\n')}\nwith ${JSON.stringify(variant)}`,
+    };
   }
 }
 
@@ -112,9 +124,10 @@ async function shrink(database: Database, seed: number, found: Outcome & { detai
   for (let id: number | undefined; (id = smallest.made.find((each) => !tried.has(each))) !== undefined;) {
     tried.add(id);
     const next = attempt(seed, new Set([...muted, id]));
-    const isSimpler = next.query.sql === smallest.query.sql
-      ? JSON.stringify(next.variants) !== JSON.stringify(smallest.variants)
-      : next.query.sql.length < smallest.query.sql.length;
+    const isSimpler =
+      next.query.sql === smallest.query.sql
+        ? JSON.stringify(next.variants) !== JSON.stringify(smallest.variants)
+        : next.query.sql.length < smallest.query.sql.length;
     const outcome = isSimpler ? await check(database, next.query, next.variants) : undefined;
     if (outcome?.kind !== found.kind) continue;
     muted.add(id);

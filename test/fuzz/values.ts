@@ -5,7 +5,13 @@ import type { Exact, Value } from '../../src/columnar/value.js';
 export type Kind = 'int' | 'bigint' | 'double' | 'decimal' | 'string' | 'boolean' | 'date';
 
 export const SQL_TYPES: Record<Kind, string> = {
-  int: 'INT', bigint: 'BIGINT', double: 'DOUBLE', decimal: 'DECIMAL(30,2)', string: 'STRING', boolean: 'BOOLEAN', date: 'DATE',
+  int: 'INT',
+  bigint: 'BIGINT',
+  double: 'DOUBLE',
+  decimal: 'DECIMAL(30,2)',
+  string: 'STRING',
+  boolean: 'BOOLEAN',
+  date: 'DATE',
 };
 
 const PAST_DOUBLES = 2n ** 53n;
@@ -47,7 +53,9 @@ export const COLUMNS: readonly TableColumn[] = [
 export const TABLE_NAMES = ['t0', 't1', 't2', 't3'];
 
 export function decimalText(unscaled: Exact, scale: number): string {
-  const digits = String(unscaled).replace('-', '').padStart(scale + 1, '0');
+  const digits = String(unscaled)
+    .replace('-', '')
+    .padStart(scale + 1, '0');
   return `${unscaled < 0 ? '-' : ''}${digits.slice(0, digits.length - scale)}.${digits.slice(digits.length - scale)}`;
 }
 
@@ -56,11 +64,17 @@ export function literalSql(kind: Kind, value: Value): string {
   if (value === null) return `CAST(NULL AS ${SQL_TYPES[kind]})`;
   switch (kind) {
     case 'int':
-    case 'boolean': return String(value);
-    case 'bigint': return `CAST(${value} AS BIGINT)`;
-    case 'double': return `CAST('${Object.is(value, -0) ? '-0.0' : value}' AS DOUBLE)`;
-    case 'decimal': return decimalText(value as Exact, 2);
-    case 'string': return `'${value}'`;
-    case 'date': return `DATE '${new Date((value as number) * 86_400_000).toISOString().slice(0, 10)}'`;
+    case 'boolean':
+      return String(value);
+    case 'bigint':
+      return `CAST(${value} AS BIGINT)`;
+    case 'double':
+      return `CAST('${Object.is(value, -0) ? '-0.0' : value}' AS DOUBLE)`;
+    case 'decimal':
+      return decimalText(value as Exact, 2);
+    case 'string':
+      return `'${value}'`;
+    case 'date':
+      return `DATE '${new Date((value as number) * 86_400_000).toISOString().slice(0, 10)}'`;
   }
 }

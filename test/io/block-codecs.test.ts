@@ -8,7 +8,11 @@ const SPARE_BYTES = 64;
 const GUARD = 0xa5;
 
 /** Runs a codec between two buffers, and checks that it stays within the spare bytes after its output. */
-function run<Result>(input: Uint8Array, outLength: number, call: (workspace: Workspace, input: Uint8Array, out: Uint8Array) => Result) {
+function run<Result>(
+  input: Uint8Array,
+  outLength: number,
+  call: (workspace: Workspace, input: Uint8Array, out: Uint8Array) => Result,
+) {
   const workspace = new Workspace();
   const [from, to] = [workspace.region(), workspace.region()];
   workspace.reserve(from, input.length);
@@ -32,28 +36,41 @@ function decompress(codec: BlockCodec, data: Uint8Array, length: number): Buffer
   return result ? out : undefined;
 }
 
-const repeats = fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 300, size: 'max' }), fc.nat(20), fc.constantFrom(1, 1, 2, 9, 400));
-const samples = fc.array(repeats, { minLength: 1 })
-  .map((parts) => Buffer.concat(parts.flatMap(([bytes, period, times]) => Array(times).fill(bytes.subarray(0, period || undefined)))));
+const repeats = fc.tuple(
+  fc.uint8Array({ minLength: 1, maxLength: 300, size: 'max' }),
+  fc.nat(20),
+  fc.constantFrom(1, 1, 2, 9, 400),
+);
+const samples = fc
+  .array(repeats, { minLength: 1 })
+  .map((parts) =>
+    Buffer.concat(parts.flatMap(([bytes, period, times]) => Array(times).fill(bytes.subarray(0, period || undefined)))),
+  );
 
 describe.each(['SNAPPY', 'LZ4_RAW', 'LZ4_HADOOP', 'ZSTD', 'GZIP', 'BROTLI'] as const)('%s', (name) => {
   const codec = codecs[name];
 
   test('restores what it compressed, and only at its true length', () => {
-    fc.assert(fc.property(samples, (data) => {
-      const compressed = compress(codec, data);
-      expect(decompress(codec, compressed, data.length)?.equals(data)).toBe(true);
-      expect(decompress(codec, compressed, data.length - 1)).toBeUndefined();
-      expect(decompress(codec, compressed, data.length + 1)).toBeUndefined();
-    }), { numRuns: 60 });
+    fc.assert(
+      fc.property(samples, (data) => {
+        const compressed = compress(codec, data);
+        expect(decompress(codec, compressed, data.length)?.equals(data)).toBe(true);
+        expect(decompress(codec, compressed, data.length - 1)).toBeUndefined();
+        expect(decompress(codec, compressed, data.length + 1)).toBeUndefined();
+      }),
+      { numRuns: 60 },
+    );
   });
 
   test('keeps to its buffer on damaged input', () => {
-    fc.assert(fc.property(samples, fc.nat(), fc.nat(255), (data, at, byte) => {
-      const compressed = compress(codec, data);
-      decompress(codec, compressed.with(at % compressed.length, byte), data.length);
-      expect(decompress(codec, compressed.subarray(0, compressed.length >> 1), data.length)).toBeUndefined();
-    }), { numRuns: 60 });
+    fc.assert(
+      fc.property(samples, fc.nat(), fc.nat(255), (data, at, byte) => {
+        const compressed = compress(codec, data);
+        decompress(codec, compressed.with(at % compressed.length, byte), data.length);
+        expect(decompress(codec, compressed.subarray(0, compressed.length >> 1), data.length)).toBeUndefined();
+      }),
+      { numRuns: 60 },
+    );
   });
 });
 

@@ -17,11 +17,20 @@ const SCHEMA = 'label STRING, part INT';
 const DYNAMIC = { partitionOverwriteMode: 'dynamic' };
 
 const write = (path: string, label: string, parts: number[], more: Partial<WriteRequest> = {}) =>
-  writeTable('json', path, SCHEMA, parts.map((part) => [label, part]), { partitionBy: [1], ...more });
+  writeTable(
+    'json',
+    path,
+    SCHEMA,
+    parts.map((part) => [label, part]),
+    { partitionBy: [1], ...more },
+  );
 
 /** Such as `new2 old1`. */
 async function contents(path: string): Promise<string> {
-  return (await readTable('json', path, { schema: SCHEMA })).rows.map((row) => row.join('')).sort().join(' ');
+  return (await readTable('json', path, { schema: SCHEMA })).rows
+    .map((row) => row.join(''))
+    .sort()
+    .join(' ');
 }
 
 async function oldTable(): Promise<string> {
@@ -50,7 +59,10 @@ describe('save modes', () => {
 
   test('errorifexists also fails when another write gets there first', async () => {
     const path = scratch.path();
-    const pending = await beginWrite({ format: 'json', path, mode: 'errorifexists', schema: fieldsOf(SCHEMA), options: {} }, SETTINGS);
+    const pending = await beginWrite(
+      { format: 'json', path, mode: 'errorifexists', schema: fieldsOf(SCHEMA), options: {} },
+      SETTINGS,
+    );
     await write(path, 'old', [1]);
     await expect(pending!.commit([])).rejects.toThrow(/PATH_ALREADY_EXISTS/);
     await expect(write(path, 'new', [1])).rejects.toThrow(/PATH_ALREADY_EXISTS/);
@@ -76,9 +88,25 @@ describe('tasks', () => {
   test('name files as Spark does, and only reported files are committed', async () => {
     const path = scratch.path();
     const buckets = { count: 4, columns: [0], sortBy: [] };
-    const request = { format: 'csv', path, schema: fieldsOf(SCHEMA), partitionBy: [1], buckets, options: { maxRecordsPerFile: '2' } };
+    const request = {
+      format: 'csv',
+      path,
+      schema: fieldsOf(SCHEMA),
+      partitionBy: [1],
+      buckets,
+      options: { maxRecordsPerFile: '2' },
+    };
     const pending = (await beginWrite({ ...request, mode: 'append' }, SETTINGS))!;
-    const batch = batchOf([STRING, INT, INT], [['a', 5, 0], ['b', 5, 0], ['c', 5, 0], ['d', 5, 3], ['e', null, 3]]);
+    const batch = batchOf(
+      [STRING, INT, INT],
+      [
+        ['a', 5, 0],
+        ['b', 5, 0],
+        ['c', 5, 0],
+        ['d', 5, 3],
+        ['e', null, 3],
+      ],
+    );
     const [lost, retry] = [0, 1].map((attempt) => openTaskWriter(pending.spec, SETTINGS, 7, attempt));
     lost.write(batch);
     lost.close();
@@ -86,7 +114,9 @@ describe('tasks', () => {
     await pending.commit(retry.close());
     const names = readdirSync(path, { recursive: true }).map((name) => String(name).replace(pending.spec.id, 'ID'));
     expect(names.filter((name) => name.endsWith('.csv')).sort()).toEqual([
-      'part=5/part-00007-ID_00000.c000.csv', 'part=5/part-00007-ID_00000.c001.csv', 'part=5/part-00007-ID_00003.c000.csv',
+      'part=5/part-00007-ID_00000.c000.csv',
+      'part=5/part-00007-ID_00000.c001.csv',
+      'part=5/part-00007-ID_00003.c000.csv',
       'part=__HIVE_DEFAULT_PARTITION__/part-00007-ID_00003.c000.csv',
     ]);
   });
@@ -94,7 +124,13 @@ describe('tasks', () => {
   test('keep partition values inside the target', async () => {
     const path = scratch.path();
     const values = ['..', '../../up', '/top', 'a\\b', '100%2F', 'x=y', 'two\nlines', 'é 😀', '\0'];
-    await writeTable('json', path, '`key/..` STRING, n INT', values.map((value, n) => [value, n]), { partitionBy: [0] });
+    await writeTable(
+      'json',
+      path,
+      '`key/..` STRING, n INT',
+      values.map((value, n) => [value, n]),
+      { partitionBy: [0] },
+    );
     expect(readdirSync(dirname(path))).toEqual(['data']);
     expect(readdirSync(path)).toContain('key%2F..=..%2F..%2Fup');
     expect((await readTable('json', path)).rows.sort().map(([, value]) => value)).toEqual(values);
@@ -119,8 +155,10 @@ describe('other processes', () => {
     await build({ entryPoints, outfile: script, bundle: true, platform: 'node', format: 'esm', minify: true });
   });
 
-  const argsOf = (path: string, more: Partial<Plan> = {}, request: Partial<Plan['request']> = {}) =>
-    [script, JSON.stringify({ request: { path, mode: 'overwrite', options: {}, ...request }, parts: [2, 3], label: 'new', ...more })];
+  const argsOf = (path: string, more: Partial<Plan> = {}, request: Partial<Plan['request']> = {}) => [
+    script,
+    JSON.stringify({ request: { path, mode: 'overwrite', options: {}, ...request }, parts: [2, 3], label: 'new', ...more }),
+  ];
   const run = (...args: Parameters<typeof argsOf>) => spawnSync(process.execPath, argsOf(...args), { encoding: 'utf8' });
 
   const WRITES: [string, Partial<Plan>, Partial<Plan['request']>, string][] = [
@@ -146,17 +184,20 @@ describe('other processes', () => {
     expect(seen.filter((rows, i) => rows !== seen[i - 1])).toEqual(['old1 old2', expected]);
   });
 
-  test.each(WRITES.slice(0, 3))('a full disk at any step of %s gives an error and the old rows', async (_, more, request, expected) => {
-    const steps = Number(run(await oldTable(), more, request).stdout.split(' ')[1]);
-    expect(steps).toBeGreaterThan(10);
-    for (let step = 1; step <= steps; step++) {
-      const path = await oldTable();
-      const { status, stderr } = run(path, { ...more, fault: { kind: 'full', step } }, request);
-      if (status !== 0) expect(stderr).toMatch(/Cannot write .*data: the disk is full/);
-      expect(await contents(path)).toBe(status === 0 ? expected : 'old1 old2');
-      expectNoLeftovers(path);
-    }
-  });
+  test.each(WRITES.slice(0, 3))(
+    'a full disk at any step of %s gives an error and the old rows',
+    async (_, more, request, expected) => {
+      const steps = Number(run(await oldTable(), more, request).stdout.split(' ')[1]);
+      expect(steps).toBeGreaterThan(10);
+      for (let step = 1; step <= steps; step++) {
+        const path = await oldTable();
+        const { status, stderr } = run(path, { ...more, fault: { kind: 'full', step } }, request);
+        if (status !== 0) expect(stderr).toMatch(/Cannot write .*data: the disk is full/);
+        expect(await contents(path)).toBe(status === 0 ? expected : 'old1 old2');
+        expectNoLeftovers(path);
+      }
+    },
+  );
 
   test.each([4, 14, 16])('a live write that stands at step %i is left alone', async (step) => {
     const path = await oldTable();
@@ -185,7 +226,11 @@ describe('other processes', () => {
   test('the guard covers the directories of the process that writes', async () => {
     const [cwd, home] = [await oldTable(), await oldTable()];
     for (const target of [cwd, dirname(home)]) {
-      const { stderr } = spawnSync(process.execPath, argsOf(target), { cwd, env: { HOME: home, USERPROFILE: home }, encoding: 'utf8' });
+      const { stderr } = spawnSync(process.execPath, argsOf(target), {
+        cwd,
+        env: { HOME: home, USERPROFILE: home },
+        encoding: 'utf8',
+      });
       expect(stderr).toMatch(/\[UNSUPPORTED_OVERWRITE.PATH\] Overwriting \//);
     }
     expect([await contents(cwd), await contents(home)]).toEqual(['old1 old2', 'old1 old2']);

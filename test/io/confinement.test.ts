@@ -10,7 +10,10 @@ for (const folder of ['open', 'open/linked', 'open-not', 'closed']) mkdirSync(jo
 for (const folder of ['open', 'open-not', 'closed']) writeFileSync(join(root, folder, 'a.txt'), `${folder}\n`);
 symlinkSync(join(root, 'closed'), join(root, 'open/linked/door'));
 
-const spark = useSession({ 'partita.files.allowedFolders': join(root, 'open'), 'spark.sql.warehouse.dir': join(root, 'warehouse') });
+const spark = useSession({
+  'partita.files.allowedFolders': join(root, 'open'),
+  'spark.sql.warehouse.dir': join(root, 'warehouse'),
+});
 const run = async (sql: string) => spark().sql(sql).collect();
 
 test('files in the listed folders and tables in the warehouse work', async () => {
@@ -22,8 +25,15 @@ test('files in the listed folders and tables in the warehouse work', async () =>
 });
 
 test.each([
-  'closed/a.txt', 'closed/missing.txt', 'open-not/a.txt', 'open/../closed/a.txt', '*/a.txt', 'open/{..,x}/closed/a.txt',
-  'open/linked', 'open/linked/door/a.txt', 'open/*/*/a.txt',
+  'closed/a.txt',
+  'closed/missing.txt',
+  'open-not/a.txt',
+  'open/../closed/a.txt',
+  '*/a.txt',
+  'open/{..,x}/closed/a.txt',
+  'open/linked',
+  'open/linked/door/a.txt',
+  'open/*/*/a.txt',
 ])('reading %s is refused', async (path) => {
   await expect(run(`SELECT * FROM text.\`${root}/${path}\``)).rejects.toMatchObject({ condition: 'PATH_NOT_ALLOWED' });
 });
@@ -41,7 +51,11 @@ test('no statement writes or places a table elsewhere', async () => {
 });
 
 test('SQL cannot change or reset the setting', async () => {
-  for (const sql of ['SET partita.files.allowedFolders=/', 'RESET partita.files.allowedFolders', 'SET spark.sql.warehouse.dir=/']) {
+  for (const sql of [
+    'SET partita.files.allowedFolders=/',
+    'RESET partita.files.allowedFolders',
+    'SET spark.sql.warehouse.dir=/',
+  ]) {
     await expect(run(sql)).rejects.toMatchObject({ condition: 'CANNOT_MODIFY_STATIC_CONFIG' });
   }
   await run('RESET');

@@ -50,7 +50,8 @@ describe('a file gives the rows of its clean twin', () => {
       expect(await read(content, {}, { splitBytes })).toMatchObject({
         schema: 'town:string,price:double,day:date',
         lines: ['Köln|1.5|2024-02-29', 'Bad, Ems|20.25|2024-03-13', 'Šid €|NULL|2024-12-01'],
-        badRows: 0, warnings: [],
+        badRows: 0,
+        warnings: [],
       });
     }
     expect((await read(content)).detected).toEqual(detected);
@@ -110,8 +111,10 @@ describe('quotes', () => {
   test('are escaped by doubling or by a backslash', async () => {
     const expected = ['say "hi"|1', 'a",b|2', 'C:\\a, b\\|3'];
     expect((await read('t,n\n"say ""hi""",1\n"a"",b",2\n"C:\\a, b\\",3\n')).lines).toEqual(expected);
-    expect(await read('t,n\n"say \\"hi\\"",1\n"a\\",b",2\n"C:\\\\a, b\\\\",3\n'))
-      .toMatchObject({ lines: expected, detected: { escape: '\\' } });
+    expect(await read('t,n\n"say \\"hi\\"",1\n"a\\",b",2\n"C:\\\\a, b\\\\",3\n')).toMatchObject({
+      lines: expected,
+      detected: { escape: '\\' },
+    });
   });
 
   test('hold line breaks wherever a split falls', async () => {
@@ -130,11 +133,23 @@ describe('quotes', () => {
 
 describe('inference', () => {
   test.each([
-    [['1', '-2147483648'], 'int'], [['1', '2147483648'], 'bigint'], [['1', '9223372036854775807', '-9223372036854775808'], 'bigint'],
-    [['1', '12345678901234567890'], 'decimal(20,0)'], [['9'.repeat(39)], 'string'], [['12', '007'], 'string'], [['+4930123456'], 'string'],
-    [['1.5', '0.30000000000000004', '1.0E-7', 'NaN'], 'double'], [['1234567890123456789.5'], 'decimal(20,1)'], [['1.5', '1e999'], 'string'],
-    [['true', 'false'], 'boolean'], [['true', '1'], 'string'], [['1', '5d'], 'string'], [['2024-02-29', '2023-02-29'], 'string'],
-    [['12:30', '2024-01'], 'string'], [['2024-02-29 01:02:03.123456789'], 'string'], [['2024-02-29 01:02:03.123456'], 'timestamp'],
+    [['1', '-2147483648'], 'int'],
+    [['1', '2147483648'], 'bigint'],
+    [['1', '9223372036854775807', '-9223372036854775808'], 'bigint'],
+    [['1', '12345678901234567890'], 'decimal(20,0)'],
+    [['9'.repeat(39)], 'string'],
+    [['12', '007'], 'string'],
+    [['+4930123456'], 'string'],
+    [['1.5', '0.30000000000000004', '1.0E-7', 'NaN'], 'double'],
+    [['1234567890123456789.5'], 'decimal(20,1)'],
+    [['1.5', '1e999'], 'string'],
+    [['true', 'false'], 'boolean'],
+    [['true', '1'], 'string'],
+    [['1', '5d'], 'string'],
+    [['2024-02-29', '2023-02-29'], 'string'],
+    [['12:30', '2024-01'], 'string'],
+    [['2024-02-29 01:02:03.123456789'], 'string'],
+    [['2024-02-29 01:02:03.123456'], 'timestamp'],
   ])('keeps %j as they are, in a %s', async (fields, type) => {
     expect(await column(fields)).toMatchObject({ type, values: fields });
   });
@@ -194,7 +209,10 @@ describe('bad rows', () => {
   });
 
   test('are counted when dropped', async () => {
-    expect(await read(content, { mode: 'dropMalformed' }, { schema, splitBytes: 5 })).toMatchObject({ lines: ['1|a', '5|e'], badRows: 3 });
+    expect(await read(content, { mode: 'dropMalformed' }, { schema, splitBytes: 5 })).toMatchObject({
+      lines: ['1|a', '5|e'],
+      badRows: 3,
+    });
   });
 
   test('name their place under FAILFAST', async () => {
@@ -219,7 +237,10 @@ describe('refusals', () => {
   test('a file may grow after it is listed, but not change', async () => {
     const path = scratch.file('a\n1\n');
     const source = { format: 'csv', paths: [path], options: INFER };
-    const { files: [file], dataSchema: schema } = await resolveRelation(source, SETTINGS, runJobs);
+    const {
+      files: [file],
+      dataSchema: schema,
+    } = await resolveRelation(source, SETTINGS, runJobs);
     const request = { schema, columns: [], predicates: [], options: {}, settings: SETTINGS, badRows() {} };
     const count = () => {
       const reader = csv.open({ file, start: 0, length: file.bytes }, request);
@@ -239,17 +260,26 @@ describe('writing', () => {
   async function written(schema: string, rows: Value[][], options: Record<string, string> = {}): Promise<string> {
     const path = scratch.path();
     await writeTable('csv', path, schema, rows, { options });
-    return readFileSync(join(path, readdirSync(path).find((name) => name.endsWith('.csv'))!), 'utf8');
+    return readFileSync(
+      join(
+        path,
+        readdirSync(path).find((name) => name.endsWith('.csv'))!,
+      ),
+      'utf8',
+    );
   }
 
   test('spells values as Spark does', async () => {
     const schema = 'b BOOLEAN, n BIGINT, x DOUBLE, d DECIMAL(12,10), day DATE, at TIMESTAMP';
     const rows = [
-      [true, -(2n ** 63n), 1e7, 0, -1, 1500], [false, 1234567890123, -0.125, -15e9, 19782, -1000], [null, 0, 3, null, null, null],
+      [true, -(2n ** 63n), 1e7, 0, -1, 1500],
+      [false, 1234567890123, -0.125, -15e9, 19782, -1000],
+      [null, 0, 3, null, null, null],
     ];
     expect(await written(schema, rows)).toBe(
-      'true,-9223372036854775808,1.0E7,0E-10,1969-12-31,1970-01-01T00:00:00.001500Z\n'
-      + 'false,1234567890123,-0.125,-1.5000000000,2024-02-29,1969-12-31T23:59:59.999Z\n,0,3.0,,,\n');
+      'true,-9223372036854775808,1.0E7,0E-10,1969-12-31,1970-01-01T00:00:00.001500Z\n' +
+        'false,1234567890123,-0.125,-1.5000000000,2024-02-29,1969-12-31T23:59:59.999Z\n,0,3.0,,,\n',
+    );
   });
 
   test('doubles quotes unless escape is set', async () => {
@@ -259,8 +289,17 @@ describe('writing', () => {
   });
 
   test('can keep formulas from running', async () => {
-    expect(await written('t STRING, n INT', [['=1+1', -1], ['@x,y', 2], ['a=b', 3]], { escapeFormulas: 'true' }))
-      .toBe('\'=1+1,-1\n"\'@x,y",2\na=b,3\n');
+    expect(
+      await written(
+        't STRING, n INT',
+        [
+          ['=1+1', -1],
+          ['@x,y', 2],
+          ['a=b', 3],
+        ],
+        { escapeFormulas: 'true' },
+      ),
+    ).toBe('\'=1+1,-1\n"\'@x,y",2\na=b,3\n');
   });
 
   test('refuses what CSV cannot hold', async () => {

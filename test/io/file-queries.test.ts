@@ -42,17 +42,25 @@ test('dropped rows do not depend on the columns that a query uses, and give one 
 test.each(['csv', 'json'])('a filter picks the same rows from a large %s file as from its source', async (format) => {
   const path = scratch.path();
   const nested = format === 'json' ? ["array(named_struct('k', id), NULL) AS list"] : [];
-  const source = spark().range(60_000).selectExpr('id', "if(id % 5 = 0, NULL, 'a\"b,' || id) AS text", 'id / 8 AS x', ...nested);
+  const source = spark()
+    .range(60_000)
+    .selectExpr('id', "if(id % 5 = 0, NULL, 'a\"b,' || id) AS text", 'id / 8 AS x', ...nested);
   await source.write.format(format).save(path);
-  const read = spark().read.format(format).schema(await source.schema()).load(path);
+  const read = spark()
+    .read.format(format)
+    .schema(await source.schema())
+    .load(path);
   const [actual, expected] = await Promise.all([read, source].map((df) => df.filter('id % 997 < 2').orderBy('id').collect()));
   expect(actual).toEqual(expected);
 });
 
 test.each(['csv', 'json'])('DuckDB reads the %s that we write', async (format) => {
   const path = scratch.path();
-  await spark().sql(`SELECT 7 AS n, 'say "hi",\\nBo \\\\' AS t, 1.5e-9 AS x, DATE '2024-02-29' AS d`)
-    .write.format(format).options({ compression: 'gzip', ...(format === 'csv' && { header: true }) }).save(path);
+  await spark()
+    .sql(`SELECT 7 AS n, 'say "hi",\\nBo \\\\' AS t, 1.5e-9 AS x, DATE '2024-02-29' AS d`)
+    .write.format(format)
+    .options({ compression: 'gzip', ...(format === 'csv' && { header: true }) })
+    .save(path);
   const duck = await (await DuckDBInstance.create()).connect();
   const found = await duck.runAndReadAll(`SELECT n::INT, t, x, d = DATE '2024-02-29' FROM read_${format}('${path}/part-*')`);
   expect(found.getRows()).toEqual([[7, 'say "hi",\nBo \\', 1.5e-9, true]]);

@@ -6,7 +6,11 @@ const scratch = scratchFolder();
 const read = (content: string | Uint8Array, how: ReadOptions = {}) => readTable('json', scratch.file(content), how);
 
 describe('a file gives the same rows however it is laid out', () => {
-  const records = [{ n: 1, tags: ['é},{', '"\n'], size: { w: 2.5 } }, { size: null, n: 2, tags: [] }, { n: 3, size: { w: 1, h: true } }];
+  const records = [
+    { n: 1, tags: ['é},{', '"\n'], size: { w: 2.5 } },
+    { size: null, n: 2, tags: [] },
+    { n: 3, size: { w: 1, h: true } },
+  ];
   const lines = records.map((record) => JSON.stringify(record));
   test.each<[string, string | Uint8Array]>([
     ['lines', `${lines.join('\n')}\n`],
@@ -24,7 +28,11 @@ describe('a file gives the same rows however it is laid out', () => {
     for (const splitBytes of [undefined, 1, 13]) {
       expect(await read(content, { splitBytes })).toMatchObject({
         schema: 'n:bigint,size:struct<h:boolean,w:double>,tags:array<string>',
-        rows: [[1, [null, 2.5], ['é},{', '"\n']], [2, null, []], [3, [true, 1], null]],
+        rows: [
+          [1, [null, 2.5], ['é},{', '"\n']],
+          [2, null, []],
+          [3, [true, 1], null],
+        ],
         badRows: 0,
       });
     }
@@ -36,7 +44,11 @@ describe('a file gives the same rows however it is laid out', () => {
 
   test('also when it is larger than the buffer', async () => {
     const many = Array.from({ length: 40_000 }, (_, n) => ({ n, text: 'x'.repeat(n === 20_000 ? 1_500_000 : n % 70) }));
-    for (const content of [JSON.stringify(many), JSON.stringify(many, null, 1), many.map((each) => JSON.stringify(each)).join('\n')]) {
+    for (const content of [
+      JSON.stringify(many),
+      JSON.stringify(many, null, 1),
+      many.map((each) => JSON.stringify(each)).join('\n'),
+    ]) {
       const { rows } = await read(content, { splitBytes: 700_000 });
       expect(rows.length).toBe(many.length);
       expect(rows.every(([n, text], i) => n === i && text === many[i].text)).toBe(true);
@@ -63,7 +75,9 @@ describe('bad records', () => {
 
   test('leave no field in the schema but the one for their text', async () => {
     expect(await read(content)).toMatchObject({
-      schema: '_corrupt_record:string,n:string', lines: ['NULL|1', '{"n":2,"half":tr|NULL', '7|NULL', 'NULL|x', 'NULL|5'], badRows: 2,
+      schema: '_corrupt_record:string,n:string',
+      lines: ['NULL|1', '{"n":2,"half":tr|NULL', '7|NULL', 'NULL|x', 'NULL|5'],
+      badRows: 2,
     });
   });
 
@@ -72,14 +86,18 @@ describe('bad records', () => {
     expect(await read(content, { schema })).toMatchObject({ lines: ['1', 'NULL', 'NULL', 'NULL', '5'], badRows: 3 });
     expect(await read(content, { schema, options: { mode: 'DROPMALFORMED' } })).toMatchObject({ lines: ['1', '5'], badRows: 3 });
     await expect(read(content, { options: { mode: 'FAILFAST' } })).rejects.toThrow(/data, line 2/);
-    await expect(read('{"n":1}\n{"n":1.5}', { schema, options: { mode: 'FAILFAST' } })).rejects.toThrow(/data, line 2, column `n`/);
+    await expect(read('{"n":1}\n{"n":1.5}', { schema, options: { mode: 'FAILFAST' } })).rejects.toThrow(
+      /data, line 2, column `n`/,
+    );
   });
 
   test('lose only the array, map or field that holds the misfit', async () => {
     const schema = 'list ARRAY<STRUCT<n: INT, m: INT>>, dict MAP<STRING, ARRAY<INT>>';
-    const text = '{"list":[{"n":1,"m":"x"},null],"dict":{"\\u0061":[1],"b":null}}\n{"list":[{"n":1},2],"dict":{"a":[1,"x"]}}\n{"list":[]}';
+    const text =
+      '{"list":[{"n":1,"m":"x"},null],"dict":{"\\u0061":[1],"b":null}}\n{"list":[{"n":1},2],"dict":{"a":[1,"x"]}}\n{"list":[]}';
     expect(await read(text, { schema })).toMatchObject({
-      lines: ['[{1, null}, null]|{a -> [1], b -> null}', 'NULL|NULL', '[]|NULL'], badRows: 2,
+      lines: ['[{1, null}, null]|{a -> [1], b -> null}', 'NULL|NULL', '[]|NULL'],
+      badRows: 2,
     });
   });
 
@@ -100,7 +118,14 @@ test('limits give a refusal that names the file', async () => {
 });
 
 test('options widen the syntax', async () => {
-  const options = { allowComments: 'true', allowUnquotedFieldNames: 'true', allowNumericLeadingZeros: 'true', prefersDecimal: 'true' };
-  expect(await read("{a: 007, /* why */ 'b': 1.50} // done\n", { options }))
-    .toMatchObject({ schema: 'a:bigint,b:decimal(3,2)', lines: ['7|1.50'] });
+  const options = {
+    allowComments: 'true',
+    allowUnquotedFieldNames: 'true',
+    allowNumericLeadingZeros: 'true',
+    prefersDecimal: 'true',
+  };
+  expect(await read("{a: 007, /* why */ 'b': 1.50} // done\n", { options })).toMatchObject({
+    schema: 'a:bigint,b:decimal(3,2)',
+    lines: ['7|1.50'],
+  });
 });

@@ -30,9 +30,16 @@ test('a path that gives nothing says why', async () => {
 });
 
 test.each([
-  [['1', '-5', '__HIVE_DEFAULT_PARTITION__'], 'int'], [['1', '3000000000'], 'bigint'], [['1', '1.5'], 'double'],
-  [['3000000000', '1.5'], 'string'], [['1', '12345678901234567890'], 'decimal(20,0)'], [['2024-02-29'], 'date'], [['2023-02-29'], 'string'],
-  [['2024-02-29', '2024-02-29 01%3A02%3A03'], 'timestamp'], [['true'], 'string'], [['00501', '12345'], 'string'],
+  [['1', '-5', '__HIVE_DEFAULT_PARTITION__'], 'int'],
+  [['1', '3000000000'], 'bigint'],
+  [['1', '1.5'], 'double'],
+  [['3000000000', '1.5'], 'string'],
+  [['1', '12345678901234567890'], 'decimal(20,0)'],
+  [['2024-02-29'], 'date'],
+  [['2023-02-29'], 'string'],
+  [['2024-02-29', '2024-02-29 01%3A02%3A03'], 'timestamp'],
+  [['true'], 'string'],
+  [['00501', '12345'], 'string'],
 ])('the folder values %j make a column of %s', async (values, type) => {
   expect((await readTable('text', folderOf(...values.map((value) => `p=${value}/f`)))).schema).toBe(`value:string,p:${type}`);
 });

@@ -22,7 +22,13 @@ describe('columns of a DataFrame', () => {
   test('tell the sides of a join with its own descendant apart', async () => {
     const all = orders();
     const big = all.filter('c > 100');
-    expect(await lines(all.join(big, all.col('c').lt(big.col('c'))).select(big.col('c')))).toEqual(['101', '101', '300', '300', '300']);
+    expect(await lines(all.join(big, all.col('c').lt(big.col('c'))).select(big.col('c')))).toEqual([
+      '101',
+      '101',
+      '300',
+      '300',
+      '300',
+    ]);
   });
 
   test('compare left with right when both are the same column', async () => {
@@ -45,7 +51,12 @@ describe('columns of a DataFrame', () => {
 
   test('drop one of two namesakes', async () => {
     const [left, right] = [people(), orders()];
-    expect(await left.join(right, left.col('a').eq(right.col('a'))).drop(right.col('a')).columns()).toEqual(['a', 's', 'c']);
+    expect(
+      await left
+        .join(right, left.col('a').eq(right.col('a')))
+        .drop(right.col('a'))
+        .columns(),
+    ).toEqual(['a', 's', 'c']);
   });
 
   test('follow a union, and outlive their replacement only in a filter', async () => {
@@ -84,7 +95,9 @@ describe('DataFrame calls', () => {
 
   test('any text can name a column', async () => {
     const df = spark().range(1).select(lit(1).alias('__proto__'), lit(2).alias('constructor'), lit(3).alias('a.b'));
-    expect(await lines(df.withColumn('toString', col('__proto__').plus(col('constructor')).plus(col('`a.b`'))))).toEqual(['1 2 3 6']);
+    expect(await lines(df.withColumn('toString', col('__proto__').plus(col('constructor')).plus(col('`a.b`'))))).toEqual([
+      '1 2 3 6',
+    ]);
     await expectCondition(df.select('valueOf'), 'UNRESOLVED_COLUMN.WITH_SUGGESTION');
   });
 
@@ -108,7 +121,9 @@ describe('DataFrame calls', () => {
 
 describe('large queries', () => {
   test('a long run of withColumn calls makes few Projects', async () => {
-    const df = repeat(1000, spark().range(1), (each, i) => each.withColumn(`c${i}`, each.col(i === 0 ? 'id' : `c${i - 1}`).plus(1)));
+    const df = repeat(1000, spark().range(1), (each, i) =>
+      each.withColumn(`c${i}`, each.col(i === 0 ? 'id' : `c${i - 1}`).plus(1)),
+    );
     expect(await lines(df.select('c0', 'c499', 'c999'))).toEqual(['1 500 1000']);
     const [, analyzed] = (await df.select('id').explainString('extended')).split(/== (?:Analyzed|Optimized) Logical Plan ==/);
     expect(analyzed.match(/Project/g)!.length).toBeLessThan(100);
@@ -122,12 +137,25 @@ describe('large queries', () => {
   test('long lists, disjunctions and unions need no stack', async () => {
     const evens = Array.from({ length: 10_000 }, (_, i) => 2 * i);
     expect(await spark().range(10).filter(`id IN (${evens.join()})`).count()).toBe(5);
-    expect(await spark().range(10).filter(repeat(1000, lit(false), (test, i) => test.or(col('id').eq(3 * i)))).count()).toBe(4);
+    expect(
+      await spark()
+        .range(10)
+        .filter(repeat(1000, lit(false), (test, i) => test.or(col('id').eq(3 * i))))
+        .count(),
+    ).toBe(4);
     expect(await repeat(500, spark().range(1), (each) => each.union(spark().range(1))).count()).toBe(501);
   });
 
   test('nesting past the limits is refused', async () => {
-    await expectCondition(spark().range(1).select(repeat(5000, col('id'), (value) => value.plus(1))), 'FAILED_TO_PARSE_TOO_COMPLEX');
-    await expectCondition(repeat(2000, spark().range(1), (each) => each.select('id')), 'FAILED_TO_PARSE_TOO_COMPLEX');
+    await expectCondition(
+      spark()
+        .range(1)
+        .select(repeat(5000, col('id'), (value) => value.plus(1))),
+      'FAILED_TO_PARSE_TOO_COMPLEX',
+    );
+    await expectCondition(
+      repeat(2000, spark().range(1), (each) => each.select('id')),
+      'FAILED_TO_PARSE_TOO_COMPLEX',
+    );
   });
 });

@@ -25,7 +25,9 @@ test.each([
 });
 
 test('a constant that fails does so even when no row comes', async () => {
-  await expect(sortedLines(spark(), 'SELECT 1 / 0 FROM range(5) WHERE id > 9')).rejects.toMatchObject({ condition: 'DIVIDE_BY_ZERO' });
+  await expect(sortedLines(spark(), 'SELECT 1 / 0 FROM range(5) WHERE id > 9')).rejects.toMatchObject({
+    condition: 'DIVIDE_BY_ZERO',
+  });
 });
 
 test('a scalar subquery fails only when an outer row has several rows', async () => {

@@ -19,7 +19,9 @@ test('a thousand ORed equalities become one IN', async () => {
 });
 
 test('a filter reaches each of 500 union branches', async () => {
-  const nodes = await optimizedNodes(`SELECT * FROM (${repeated(500, ' UNION ALL ', (i) => `SELECT x, ${i} AS i FROM a`)}) WHERE x > 1`);
+  const nodes = await optimizedNodes(
+    `SELECT * FROM (${repeated(500, ' UNION ALL ', (i) => `SELECT x, ${i} AS i FROM a`)}) WHERE x > 1`,
+  );
   expect(nodes.filter((node) => node.kind === 'Filter' && node.child.kind === 'Scan')).toHaveLength(500);
 });
 

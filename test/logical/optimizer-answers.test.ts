@@ -16,9 +16,30 @@ import { analyzeSql, optimizeChecked, type Tables } from './planning.js';
 import { queries, TABLE_NAMES } from './random-queries.js';
 
 const ROWS = [
-  [[0, 1], [1, 1], [1, 1], [1, 2], [2, null], [null, 3], [3, 0]],
-  [[1, 0], [1, 2], [2, 2], [null, null], [4, 1]],
-  [[0, 0], [1, 3], [2, 1], [2, 2], [3, 1], [3, 3]],
+  [
+    [0, 1],
+    [1, 1],
+    [1, 1],
+    [1, 2],
+    [2, null],
+    [null, 3],
+    [3, 0],
+  ],
+  [
+    [1, 0],
+    [1, 2],
+    [2, 2],
+    [null, null],
+    [4, 1],
+  ],
+  [
+    [0, 0],
+    [1, 3],
+    [2, 1],
+    [2, 2],
+    [3, 1],
+    [3, 3],
+  ],
 ];
 
 const folder = mkdtempSync(join(tmpdir(), 'partita-optimizer-'));

@@ -28,8 +28,16 @@ for (const name of readdirSync(FOLDER)) {
     blocks.forEach((block, position) => {
       const [, head, header, sql, expected] = CASE.exec(block)!;
       test(sql, async () => {
-        const { fires, skips, ...chosen } = Object.fromEntries(header.split(' ').filter(Boolean).map((option) => option.split('=')));
-        const settings = Object.keys(chosen).reduce((all, key) => withSetting(all, key as SettingKey, chosen[key]), DEFAULT_SETTINGS);
+        const { fires, skips, ...chosen } = Object.fromEntries(
+          header
+            .split(' ')
+            .filter(Boolean)
+            .map((option) => option.split('=')),
+        );
+        const settings = Object.keys(chosen).reduce(
+          (all, key) => withSetting(all, key as SettingKey, chosen[key]),
+          DEFAULT_SETTINGS,
+        );
         const { plan, fired } = optimizeChecked(await analyzeSql(sql, SHOP_TABLES, settings), settings);
         const text = withSmallIds(planText(plan));
         blocks[position] = `${head}\n${text}`;

@@ -16,8 +16,12 @@ export function analyzeSql(sql: string, tables: Tables, settings: Settings): Pro
   const statement = parseStatement(sql);
   if (statement.kind !== 'Query') throw new Error(`Not a query: ${sql}`);
   const catalog: Catalog = {
-    lookUp: ([name]) => tables[name]
-      && { qualifier: [name], catalog, plan: { kind: 'Read', source: { format: tables[name].format, paths: [name], options: {} } } },
+    lookUp: ([name]) =>
+      tables[name] && {
+        qualifier: [name],
+        catalog,
+        plan: { kind: 'Read', source: { format: tables[name].format, paths: [name], options: {} } },
+      },
     tableNames: () => Object.keys(tables),
     resolveSource: async ({ paths }) => tables[paths[0]],
   };

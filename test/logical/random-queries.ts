@@ -29,7 +29,8 @@ export class QueryWriter {
       () => `${grouped()} CUBE (${key}, ${this.oneOf(others)}) HAVING count(*) > 0`,
       () => `SELECT DISTINCT ${key} AS a, ${this.value(columns)} AS b ${source}`,
       () => `SELECT ${key} AS a, max(${this.oneOf(columns)}) OVER (PARTITION BY ${key}) AS b ${source}`,
-      () => `SELECT * FROM (${plain()}) AS ${this.alias()} ORDER BY a NULLS FIRST, b DESC NULLS LAST LIMIT 2 OFFSET ${this.draw(2)}`,
+      () =>
+        `SELECT * FROM (${plain()}) AS ${this.alias()} ORDER BY a NULLS FIRST, b DESC NULLS LAST LIMIT 2 OFFSET ${this.draw(2)}`,
       () => (depth > 0 ? `(${plain()}) ${this.oneOf(SET_OPERATORS)} (${this.query(depth - 1, outer)})` : plain()),
       () => (depth > 0 ? `SELECT ${key} AS a, ${this.scalar(depth - 1, columns)} AS b ${source}` : plain()),
     ]);
@@ -57,7 +58,9 @@ export class QueryWriter {
   private where(depth: number, columns: readonly string[], outer: readonly string[]): string {
     const conjuncts = [this.condition(columns)].slice(this.draw(2));
     for (let count = outer.length > 0 ? 1 + this.draw(2) : 0; count > 0; count--) {
-      conjuncts.push(`${this.value(columns)} ${this.oneOf(['=', '=', '=', '<', '<>', 'IS NOT DISTINCT FROM'])} ${this.value(outer)}`);
+      conjuncts.push(
+        `${this.value(columns)} ${this.oneOf(['=', '=', '=', '<', '<>', 'IS NOT DISTINCT FROM'])} ${this.value(outer)}`,
+      );
     }
     if (depth > 0 && this.draw(3) > 0) {
       const test = this.subqueryTest(depth - 1, columns);
@@ -95,7 +98,8 @@ export class QueryWriter {
       () => `${this.value(columns)} ${this.oneOf(['=', '<', '>=', '<>'])} ${this.oneOf(['1', '2', '1.5', ...columns])}`,
       () => `${this.oneOf(columns)} ${this.oneOf(['IS NULL', 'IS NOT NULL', 'IN (0, 2)', 'NOT IN (1, 3)'])}`,
       () => `${this.oneOf(columns)} < 3`,
-      () => `${this.oneOf(['', 'NOT '])}(${this.oneOf(columns)} = 1 AND ${this.oneOf(columns)} > 0 OR ${this.condition(columns)})`,
+      () =>
+        `${this.oneOf(['', 'NOT '])}(${this.oneOf(columns)} = 1 AND ${this.oneOf(columns)} > 0 OR ${this.condition(columns)})`,
     ]);
   }
 

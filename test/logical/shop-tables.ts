@@ -18,7 +18,11 @@ export const SHOP_TABLES: Tables = {
   b: table(20, { k: [INT], y: [INT] }),
   c: table(30, { k: [INT], z: [INT] }),
   sales: table(10_000_000, {
-    id: upTo(10_000_000, BIGINT), customer: upTo(100_000), product: upTo(500_000), qty: upTo(50), price: [DOUBLE],
+    id: upTo(10_000_000, BIGINT),
+    customer: upTo(100_000),
+    product: upTo(500_000),
+    qty: upTo(50),
+    price: [DOUBLE],
     coupon: [INT, { min: 1, max: 100, nullFraction: 0.9 }],
   }),
   customers: table(100_000, { id: upTo(100_000), city: upTo(1000), name: [STRING] }),

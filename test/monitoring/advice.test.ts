@@ -7,7 +7,10 @@ import type { Config } from '../support/sql.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'partita-advice-'));
 const start = (config: Config = {}): SparkSession =>
-  SparkSession.builder().master('local[2]').config({ 'spark.sql.warehouse.dir': join(folder, 'tables'), ...config }).create();
+  SparkSession.builder()
+    .master('local[2]')
+    .config({ 'spark.sql.warehouse.dir': join(folder, 'tables'), ...config })
+    .create();
 const spark = start();
 afterAll(async () => {
   await spark.stop();
@@ -31,7 +34,8 @@ function sessionWith(config: Config): SparkSession {
 
 describe('a skewed key', () => {
   // Three rows in five have the hot key, and the others have 400 keys between them.
-  const joined = (hot: string, hint: string, session = spark): DataFrame => session.sql(`
+  const joined = (hot: string, hint: string, session = spark): DataFrame =>
+    session.sql(`
     SELECT /*+ ${hint}(b) */ count(*) FROM (SELECT IF(id % 5 < 3, ${hot}, id % 1000) AS k FROM range(200000)) a
     LEFT JOIN range(1000) b ON k = b.id`);
 
@@ -48,7 +52,8 @@ describe('a skewed key', () => {
 
   test('is no problem once adaptive execution splits it', async () => {
     const session = sessionWith({
-      'spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes': '100k', 'spark.sql.adaptive.advisoryPartitionSizeInBytes': '200k',
+      'spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes': '100k',
+      'spark.sql.adaptive.advisoryPartitionSizeInBytes': '200k',
     });
     expect(await kindsOf(joined('7', 'SHUFFLE_HASH', session))).toEqual([]);
   });
@@ -71,7 +76,9 @@ test('too many partitions', async () => {
   const { problem, fix } = await only(counts(sessionWith({ 'spark.sql.adaptive.enabled': false })), 'too-many-partitions');
   expect(problem).toContain('200 tasks');
   expect(fix).toContain('spark.sql.shuffle.partitions to 4');
-  expect(await kindsOf(counts(sessionWith({ 'spark.sql.adaptive.enabled': false, 'spark.sql.shuffle.partitions': 4 })))).toEqual([]);
+  expect(await kindsOf(counts(sessionWith({ 'spark.sql.adaptive.enabled': false, 'spark.sql.shuffle.partitions': 4 })))).toEqual(
+    [],
+  );
 });
 
 describe('a repartition', () => {
@@ -81,12 +88,16 @@ describe('a repartition', () => {
     expect((await only(rows(4).repartition(4), 'needless-repartition')).problem).toContain('already in 4 even partitions');
     expect(await kindsOf(rows(4))).toEqual([]);
     const grouped = rows(4).groupBy('id').count();
-    expect((await only(grouped.repartition('id'), 'needless-repartition')).problem).toContain('already partitioned by those columns');
+    expect((await only(grouped.repartition('id'), 'needless-repartition')).problem).toContain(
+      'already partitioned by those columns',
+    );
     expect(await kindsOf(grouped)).toEqual([]);
   });
 
   test('that the next shuffle undid did nothing', async () => {
-    expect((await only(rows(4).repartition(6).groupBy('k').count(), 'needless-repartition')).problem).toContain('shuffled them again');
+    expect((await only(rows(4).repartition(6).groupBy('k').count(), 'needless-repartition')).problem).toContain(
+      'shuffled them again',
+    );
     expect(await kindsOf(rows(4).groupBy('k').count())).toEqual([]);
   });
 
@@ -155,19 +166,34 @@ describe('an RDD', () => {
   const pairs = () => spark.sparkContext.range(0, 40_000, 1, 2).map((n) => [n % 100, n]);
 
   test('that groups only to reduce', async () => {
-    const sums = pairs().groupByKey().mapValues((values) => values.reduce((a, b) => a + b));
+    const sums = pairs()
+      .groupByKey()
+      .mapValues((values) => values.reduce((a, b) => a + b));
     expect((await only(sums, 'group-by-key')).fix).toContain('reduceByKey');
-    await only(pairs().groupByKey().map(([key, values]) => [key, Math.max(...values) / values.length]), 'group-by-key');
+    await only(
+      pairs()
+        .groupByKey()
+        .map(([key, values]) => [key, Math.max(...values) / values.length]),
+      'group-by-key',
+    );
     expect(await kindsOf(pairs().reduceByKey((a, b) => a + b))).toEqual([]);
   });
 
   test('that needs its whole groups is healthy', async () => {
-    expect(await kindsOf(pairs().groupByKey().mapValues((values) => values.sort((a, b) => a - b)[values.length >> 1]))).toEqual([]);
+    expect(
+      await kindsOf(
+        pairs()
+          .groupByKey()
+          .mapValues((values) => values.sort((a, b) => a - b)[values.length >> 1]),
+      ),
+    ).toEqual([]);
     expect(await kindsOf(pairs().groupByKey())).toEqual([]);
   });
 
   test('with a skewed key', async () => {
-    const skewed = spark.sparkContext.range(0, 40_000, 1, 2).map((n) => [n % 5 < 4 ? 'hot' : `${100 + (n % 899)}`, `${n}`.padEnd(40)]);
+    const skewed = spark.sparkContext
+      .range(0, 40_000, 1, 2)
+      .map((n) => [n % 5 < 4 ? 'hot' : `${100 + (n % 899)}`, `${n}`.padEnd(40)]);
     expect((await only(skewed.groupByKey(8), 'skewed-key')).problem).toMatch(/The key 'hot' has about (7[5-9]|8[0-5])%/);
     expect(await kindsOf(skewed.reduceByKey((a) => a, 8))).toEqual([]);
   });
@@ -175,7 +201,10 @@ describe('an RDD', () => {
   test('whose closure ran on the calling thread', async () => {
     const warnings = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
     let seen = 0;
-    const { problem, fix } = await only(spark.sparkContext.range(0, 10).map((n) => n + seen++), 'calling-thread');
+    const { problem, fix } = await only(
+      spark.sparkContext.range(0, 10).map((n) => n + seen++),
+      'calling-thread',
+    );
     warnings.mockRestore();
     expect(problem).toContain('seen');
     expect(fix).toContain('accumulator');

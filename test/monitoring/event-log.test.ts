@@ -16,7 +16,9 @@ afterAll(() => rmSync(root, { recursive: true }));
 /** Runs one query, and gives the folder and the path of its log. */
 async function logged(config: Config = {}): Promise<{ folder: string; path: string }> {
   const folder = join(mkdtempSync(join(root, 'run-')), 'events');
-  const spark = SparkSession.builder().config({ 'spark.eventLog.enabled': true, 'spark.eventLog.dir': folder, ...config }).create();
+  const spark = SparkSession.builder()
+    .config({ 'spark.eventLog.enabled': true, 'spark.eventLog.dir': folder, ...config })
+    .create();
   await spark.range(10).count();
   await spark.stop();
   return { folder, path: join(folder, readdirSync(folder)[0]) };
@@ -27,9 +29,12 @@ function typesIn(path: string): string[] {
   return logs.read(logs.runs()[0].id, 0)!.events.map(({ type }) => type);
 }
 
-const statusOf = (url: string, options: object = {}): Promise<number | undefined> => new Promise((resolve, reject) => {
-  request(url, { agent: false, ...options }, (response) => resolve(response.resume().statusCode)).on('error', reject).end();
-});
+const statusOf = (url: string, options: object = {}): Promise<number | undefined> =>
+  new Promise((resolve, reject) => {
+    request(url, { agent: false, ...options }, (response) => resolve(response.resume().statusCode))
+      .on('error', reject)
+      .end();
+  });
 
 test('a log names its version first, holds the run, and hides secrets', async () => {
   const { path } = await logged({ 'db.password': 'hunter2', 'db.url': 'postgres://ann:swordfish@db/x', 'db.user': 'ann' });
@@ -48,7 +53,12 @@ test('a newer version is refused, and does not hide the logs beside it', async (
   const refusal = /INVALID_LOG_VERSION.*newer.jsonl is an event log of version 2, and this partita reads version 1/;
   await expect(serveEventLogs(newer, { port: 0 })).rejects.toThrow(refusal);
   expect(() => saveRunAsHtml(newer, join(folder, 'run.html'))).toThrow(refusal);
-  expect(new EventLogs(folder).runs().map(({ error }) => error !== undefined).sort()).toEqual([false, true]);
+  expect(
+    new EventLogs(folder)
+      .runs()
+      .map(({ error }) => error !== undefined)
+      .sort(),
+  ).toEqual([false, true]);
 });
 
 test('a last line that was cut short is left out, and a damaged line is reported', async () => {
@@ -85,7 +95,9 @@ test('the server is on loopback, answers only under a local name, and serves onl
 });
 
 test('the live UI forgets the oldest jobs', async () => {
-  const spark = SparkSession.builder().config({ 'spark.ui.enabled': true, 'spark.ui.port': 0, 'spark.ui.retainedJobs': 2 }).create();
+  const spark = SparkSession.builder()
+    .config({ 'spark.ui.enabled': true, 'spark.ui.port': 0, 'spark.ui.retainedJobs': 2 })
+    .create();
   try {
     for (let job = 0; job < 5; job++) await spark.range(3).count();
     const get = async (path: string) => (await fetch(`${await spark.uiWebUrl()}/api/${path}`)).json();

@@ -23,7 +23,9 @@ describe('explain', () => {
     expect(text).toMatch(/Range .*\n *\| {2}rows: 100,000, time: /);
     expect(text).toMatch(/Filter .*\n *\| {2}rows: 25,000, time: /);
     // Each of four tasks has the five even keys.
-    expect(text).toMatch(/Exchange .*\n *\| {2}rows: 20, time: .*, shuffle: \d+ B, 200 partitions \(min 0 B, median 0 B, max \d+ B\)/);
+    expect(text).toMatch(
+      /Exchange .*\n *\| {2}rows: 20, time: .*, shuffle: \d+ B, 200 partitions \(min 0 B, median 0 B, max \d+ B\)/,
+    );
     expect(text).toContain('adaptive: merged 200 partitions into 1 task');
     expect(text).toContain('2 stages and 5 tasks');
   });
@@ -48,7 +50,9 @@ describe('explain', () => {
 
   test("'rules' shows each rule with its change, and 'cost' the estimates", async () => {
     const df = spark().sql('SELECT * FROM range(10) WHERE id > 1 + 2');
-    expect(await df.explainString('rules')).toMatch(/: foldConstants ==\n(.*\n)?- .*Filter .*\(1 \+ 2\).*\n\+ .*Filter \(id#\d+L > 3\)/);
+    expect(await df.explainString('rules')).toMatch(
+      /: foldConstants ==\n(.*\n)?- .*Filter .*\(1 \+ 2\).*\n\+ .*Filter \(id#\d+L > 3\)/,
+    );
     expect(await df.explainString('cost')).toMatch(/Range .*rowCount=10\)/);
   });
 
@@ -70,8 +74,12 @@ describe('explain', () => {
 describe('a listener', () => {
   test('hears of a job, its stages and their tasks, in order', async () => {
     const events = await eventsOf(() => spark().sql(QUERY).collect());
-    expect(events.map(({ type }) => type).join(' ').replace(/(task\w+ )+/g, 'tasks '))
-      .toBe('jobStart jobPlan stageStart tasks stageEnd stageStart tasks stageEnd jobEnd');
+    expect(
+      events
+        .map(({ type }) => type)
+        .join(' ')
+        .replace(/(task\w+ )+/g, 'tasks '),
+    ).toBe('jobStart jobPlan stageStart tasks stageEnd stageStart tasks stageEnd jobEnd');
     expect(events[0]).toMatchObject({ action: 'collect', sql: QUERY });
     expect(ofType(events, 'stageStart').map(({ numTasks }) => numTasks)).toEqual([4, 1]);
     expect(ofType(events, 'taskEnd').map(({ tasksDone }) => tasksDone)).toEqual([1, 2, 3, 4, 1]);
@@ -105,7 +113,10 @@ describe('a listener', () => {
     });
     const [outer, inner] = ofType(events, 'jobStart');
     expect(inner).toMatchObject({ action: 'fill cache', parentJobId: outer.jobId });
-    expect(ofType(events, 'cacheUpdate').map(({ caches }) => caches)).toMatchObject([[{ name: 'DataFrame [id]', partitions: 2 }], []]);
+    expect(ofType(events, 'cacheUpdate').map(({ caches }) => caches)).toMatchObject([
+      [{ name: 'DataFrame [id]', partitions: 2 }],
+      [],
+    ]);
   });
 
   test('that throws is warned of once, and harms no query', async () => {

@@ -1,6 +1,16 @@
 /** Installs the package outside the checkout, as a user would, and runs the sales job in each way that docs/install.md gives. */
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -10,8 +20,11 @@ const folder = mkdtempSync(join(tmpdir(), 'partita-package-'));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 // A user's shell has none of what `npm run` and Vitest add. NODE_PATH would let a project find this checkout's packages.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) =>
-  !/^(npm_(package|lifecycle|config_local_prefix)|VITEST|NODE_PATH|NODE_ENV)/.test(name)));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|VITEST|NODE_PATH|NODE_ENV)/.test(name),
+  ),
+);
 
 function attempt(cwd: string, command: string, ...args: string[]): { status: number | null; output: string } {
   const { status, stdout, stderr } = spawnSync(command, args, { cwd, env, encoding: 'utf8', timeout: 500_000 });
@@ -24,7 +37,8 @@ function run(cwd: string, command: string, ...args: string[]): string {
   return output;
 }
 
-const install = (cwd: string, spec: string): string => run(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', spec);
+const install = (cwd: string, spec: string): string =>
+  run(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', spec);
 
 const SALES = readFileSync('examples/sales.mjs', 'utf8');
 const IMPORT_LINE = /^import (.*) from (.*);$/gm;
@@ -68,14 +82,21 @@ describe('from npm pack', () => {
   beforeAll(() => {
     run('.', 'npm', 'pack', '--pack-destination', folder);
     cpSync('test/package/project', project, { recursive: true });
-    install(project, join(folder, readdirSync(folder).find((name) => name.endsWith('.tgz'))!));
+    install(
+      project,
+      join(
+        folder,
+        readdirSync(folder).find((name) => name.endsWith('.tgz'))!,
+      ),
+    );
     writeFiles(project, { ...PROGRAMS, ...TEST_FILES });
   });
 
   test.each(['sales.mjs', 'sales.cjs'])('node runs %s', (file) => expectSales(run(project, 'node', file)));
 
   test('import and require share one copy, and so one active session', () => {
-    const script = "import('partita').then(({ SparkSession }) => console.log(String(SparkSession === require('partita').SparkSession)))";
+    const script =
+      "import('partita').then(({ SparkSession }) => console.log(String(SparkSession === require('partita').SparkSession)))";
     expect(run(project, 'node', '-e', script)).toBe('true\n');
   });
 
@@ -101,7 +122,11 @@ describe('from npm pack', () => {
     tool('tsc', ...flags.split(' '), ...rest);
   });
 
-  describe.each([['sales.mjs', 'esm'], ['sales.ts', 'cjs'], ['sales.cjs', 'cjs']])('an esbuild bundle of %s as %s', (file, format) => {
+  describe.each([
+    ['sales.mjs', 'esm'],
+    ['sales.ts', 'cjs'],
+    ['sales.cjs', 'cjs'],
+  ])('an esbuild bundle of %s as %s', (file, format) => {
     const bundle = (...flags: string[]): string => {
       const output = `out/bundle.${format === 'esm' ? 'mjs' : 'cjs'}`;
       tool('esbuild', file, '--bundle', '--minify', '--platform=node', `--format=${format}`, `--outfile=${output}`, ...flags);
@@ -109,7 +134,12 @@ describe('from npm pack', () => {
     };
 
     test('fails with the fix when it takes partita in', () => {
-      const { status, output } = attempt(project, 'node', '-e', `import('./${bundle()}').catch((error) => { throw error.message; })`);
+      const { status, output } = attempt(
+        project,
+        'node',
+        '-e',
+        `import('./${bundle()}').catch((error) => { throw error.message; })`,
+      );
       expect(status).toBe(1);
       expect(output).toMatch(/cannot find its own worker\.js\. .*--external:partita/);
     });

@@ -10,9 +10,20 @@ afterAll(() => rmSync(folder, { recursive: true }));
 const spark = useSession({ 'spark.sql.files.maxPartitionBytes': 1000, 'spark.sql.files.openCostInBytes': 0 });
 
 test('even pieces cover the splits once, in order', () => {
-  expect(evenPieces([{ file: 'a', start: 10, length: 7 }, { file: 'b', start: 0, length: 2 }], 2)).toEqual([
+  expect(
+    evenPieces(
+      [
+        { file: 'a', start: 10, length: 7 },
+        { file: 'b', start: 0, length: 2 },
+      ],
+      2,
+    ),
+  ).toEqual([
     [{ file: 'a', start: 10, length: 5 }],
-    [{ file: 'a', start: 15, length: 2 }, { file: 'b', start: 0, length: 2 }],
+    [
+      { file: 'a', start: 15, length: 2 },
+      { file: 'b', start: 0, length: 2 },
+    ],
   ]);
 });
 

@@ -6,11 +6,15 @@ import { configured, planOf, shufflesIn, sortedRows } from './support.js';
 const spark = useSession({ 'spark.sql.autoBroadcastJoinThreshold': -1, 'spark.sql.shuffle.partitions': 6 });
 
 /** Keys 0 to 9, each with `rows / 10` ids. */
-const keyed = (rows: number, session: SparkSession = spark()): DataFrame => session.range(0, rows, 1, 3).selectExpr('id % 10 AS k', 'id');
+const keyed = (rows: number, session: SparkSession = spark()): DataFrame =>
+  session.range(0, rows, 1, 3).selectExpr('id % 10 AS k', 'id');
 const eachKey = (suffix: string): string[] => Array.from({ length: 10 }, (_, k) => `${k},${suffix}`);
 
 describe('an Exchange is added only where rows are not yet together', () => {
-  const counts = (rows: number): DataFrame => keyed(rows).groupBy('k').agg(F.count('id').alias(`n${rows}`));
+  const counts = (rows: number): DataFrame =>
+    keyed(rows)
+      .groupBy('k')
+      .agg(F.count('id').alias(`n${rows}`));
   test.each<[string, number, () => DataFrame]>([
     ['a group', 1, () => counts(20)],
     ['a group after a repartition on its key', 1, () => keyed(20).repartition(4, 'k').groupBy('k').count()],
@@ -18,11 +22,22 @@ describe('an Exchange is added only where rows are not yet together', () => {
     ['a group on fewer keys', 2, () => keyed(20).repartition(4, 'k', 'id').groupBy('k').count()],
     ['a group on a renamed key', 1, () => keyed(20).repartition(4, 'k').toDF('a', 'b').groupBy('a').count()],
     ['a group after coalesce(1)', 0, () => keyed(20).coalesce(1).groupBy('k').count()],
-    ['a group over rows that happen to be one partition', 1, () => configured(spark(), { 'spark.default.parallelism': 1 })
-      .sql('VALUES (1), (2)').groupBy('col1').count()],
+    [
+      'a group over rows that happen to be one partition',
+      1,
+      () => configured(spark(), { 'spark.default.parallelism': 1 }).sql('VALUES (1), (2)').groupBy('col1').count(),
+    ],
     ['a window over a group', 1, () => counts(20).withColumn('r', F.rank().over(Window.partitionBy('k').orderBy('n20')))],
     ['a join of groups', 2, () => counts(20).join(counts(30), 'k')],
-    ['a group over a join', 2, () => keyed(20).join(keyed(30).toDF('k', 'j'), 'k').groupBy('k').agg(F.max(F.expr('id * j')))],
+    [
+      'a group over a join',
+      2,
+      () =>
+        keyed(20)
+          .join(keyed(30).toDF('k', 'j'), 'k')
+          .groupBy('k')
+          .agg(F.max(F.expr('id * j'))),
+    ],
     ['a group over a full join', 3, () => counts(20).join(counts(30), 'k', 'full').groupBy('k').count()],
     ['a group over a union hashed alike', 2, () => counts(20).union(counts(30)).groupBy('k').count()],
     ['a group over a union hashed apart', 3, () => counts(20).union(keyed(30).repartition(6, 'id')).groupBy('k').count()],
@@ -53,7 +68,8 @@ describe('adaptive execution', () => {
   });
 
   const SKEW = {
-    'spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes': '16k', 'spark.sql.adaptive.advisoryPartitionSizeInBytes': '16k',
+    'spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes': '16k',
+    'spark.sql.adaptive.advisoryPartitionSizeInBytes': '16k',
   };
   /** Of 20,000 rows from one map task, 18,020 have key 0, and the keys 10, 20 ... 990 have 20 each. */
   const skewed = (session: SparkSession): DataFrame =>
@@ -61,9 +77,13 @@ describe('adaptive execution', () => {
   const evens = (session: SparkSession): DataFrame => session.range(0, 1000, 20, 2).toDF('k');
 
   test.each([
-    ['inner', 'shuffle_hash', 19_000, true], ['inner', 'merge', 19_000, true], ['left', 'shuffle_hash', 20_000, true],
-    ['semi', 'merge', 19_000, true], ['anti', 'shuffle_hash', 1000, true],
-    ['right', 'merge', 19_000, false], ['full', 'merge', 20_000, false],
+    ['inner', 'shuffle_hash', 19_000, true],
+    ['inner', 'merge', 19_000, true],
+    ['left', 'shuffle_hash', 20_000, true],
+    ['semi', 'merge', 19_000, true],
+    ['anti', 'shuffle_hash', 1000, true],
+    ['right', 'merge', 19_000, false],
+    ['full', 'merge', 20_000, false],
   ] as const)('splits a skewed partition only where the %s join (%s) allows', async (how, hint, rows, isSplit) => {
     const session = configured(spark(), SKEW);
     const joined = skewed(session).join(evens(session).hint(hint), 'k', how);
@@ -78,7 +98,14 @@ describe('adaptive execution', () => {
     const partitions = (await joined.select(F.spark_partition_id().alias('p')).collect()).map((row) => row.p);
     const sizes = [...new Set(partitions)].map((p) => partitions.filter((each) => each === p).length);
     expect(Math.max(...sizes)).toBeLessThan(19_000 / 4);
-    expect(await sortedRows(joined.groupBy('k').agg(F.max(col('id').plus(col('k')))).filter('k = 0'))).toEqual(['0,19999']);
+    expect(
+      await sortedRows(
+        joined
+          .groupBy('k')
+          .agg(F.max(col('id').plus(col('k'))))
+          .filter('k = 0'),
+      ),
+    ).toEqual(['0,19999']);
   });
 
   test('turns a shuffled join into a broadcast when a side proves small', async () => {
@@ -112,7 +139,9 @@ describe('adaptive execution', () => {
 describe('identical work runs once', () => {
   test.each(['shuffle_hash', 'broadcast'])('the exchanges of a %s self-join', async (hint) => {
     const side = (name: string): DataFrame => keyed(20).as(name).hint(hint);
-    const joined = side('a').join(side('b'), F.expr('a.k = b.k AND a.id < b.id')).join(side('c'), F.expr('a.k = c.k AND a.id < c.id'));
+    const joined = side('a')
+      .join(side('b'), F.expr('a.k = b.k AND a.id < b.id'))
+      .join(side('c'), F.expr('a.k = c.k AND a.id < c.id'));
     expect(await sortedRows(joined.selectExpr('a.k', 'b.id + c.id - 2 * a.id'))).toEqual(eachKey('20'));
     await joined.collect({ rowMode: 'array' });
     expect(await planOf(joined)).toContain('ReusedExchange');

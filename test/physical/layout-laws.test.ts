@@ -15,7 +15,15 @@ const spark = useSession({ 'spark.sql.warehouse.dir': useFolder() });
 
 const layout = fc.record({
   source: fc.constantFrom('plain', 'by_a', 'by_b'),
-  hint: fc.constantFrom('', '', 'REPARTITION(3, a)', 'REPARTITION(a)', 'REPARTITION(2, b)', 'REPARTITION_BY_RANGE(2, a)', 'COALESCE(1)'),
+  hint: fc.constantFrom(
+    '',
+    '',
+    'REPARTITION(3, a)',
+    'REPARTITION(a)',
+    'REPARTITION(2, b)',
+    'REPARTITION_BY_RANGE(2, a)',
+    'COALESCE(1)',
+  ),
   isCached: fc.boolean(),
 });
 
@@ -41,23 +49,37 @@ test('buckets, caches, repartitioning and adaptive settings change no answer', a
   for (const i of ROWS.keys()) {
     await spark().sql(values(i)).write.saveAsTable(`plain${i}`);
     await spark().sql(values(i)).write.bucketBy(3, 'a').saveAsTable(`by_a${i}`);
-    await spark().sql(values(i)).write.bucketBy(1 + i, 'b').saveAsTable(`by_b${i}`);
+    await spark()
+      .sql(values(i))
+      .write.bucketBy(1 + i, 'b')
+      .saveAsTable(`by_b${i}`);
   }
-  const plain = withViews(configured(spark(), { 'spark.sql.exchange.reuse': false, 'spark.sql.unionOutputPartitioning': false }), values);
-  const law = fc.asyncProperty(queries, queries, fc.tuple(layout, layout, layout), settings, async (sql, other, layouts, config) => {
-    const expected = await sortedRows(plain.sql(sql)).catch((error: unknown) => {
-      // Spark allows an outer column in some places only.
-      fc.pre(!(error instanceof PartitaError && error.condition.startsWith('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY')));
-      throw error;
-    });
-    spark().catalog.clearCache();
-    const session = withViews(configured(spark(), config), (i) =>
-      `SELECT ${layouts[i].hint && `/*+ ${layouts[i].hint} */`} * FROM ${layouts[i].source}${i}`);
-    for (const [i, name] of TABLE_NAMES.entries()) if (layouts[i].isCached) session.table(name).cache();
-    session.sql(other).cache();
-    expect(await sortedRows(session.sql(sql))).toEqual(expected);
-    expect(await sortedRows(session.sql(sql).cache())).toEqual(expected);
-    expect(await session.sql(sql).isCached()).toBe(true);
-  });
+  const plain = withViews(
+    configured(spark(), { 'spark.sql.exchange.reuse': false, 'spark.sql.unionOutputPartitioning': false }),
+    values,
+  );
+  const law = fc.asyncProperty(
+    queries,
+    queries,
+    fc.tuple(layout, layout, layout),
+    settings,
+    async (sql, other, layouts, config) => {
+      const expected = await sortedRows(plain.sql(sql)).catch((error: unknown) => {
+        // Spark allows an outer column in some places only.
+        fc.pre(!(error instanceof PartitaError && error.condition.startsWith('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY')));
+        throw error;
+      });
+      spark().catalog.clearCache();
+      const session = withViews(
+        configured(spark(), config),
+        (i) => `SELECT ${layouts[i].hint && `/*+ ${layouts[i].hint} */`} * FROM ${layouts[i].source}${i}`,
+      );
+      for (const [i, name] of TABLE_NAMES.entries()) if (layouts[i].isCached) session.table(name).cache();
+      session.sql(other).cache();
+      expect(await sortedRows(session.sql(sql))).toEqual(expected);
+      expect(await sortedRows(session.sql(sql).cache())).toEqual(expected);
+      expect(await session.sql(sql).isCached()).toBe(true);
+    },
+  );
   await fc.assert(law, { numRuns: Number(process.env.RUNS ?? 15), seed: Number(process.env.SEED ?? 1), endOnFailure: true });
 });

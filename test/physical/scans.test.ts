@@ -20,7 +20,9 @@ describe('a bucketed table', () => {
   });
 
   test.each([
-    ['orders JOIN customers USING (k)', 0], ['orders JOIN three USING (k)', 1], ['orders JOIN int_keys USING (k)', 1],
+    ['orders JOIN customers USING (k)', 0],
+    ['orders JOIN three USING (k)', 1],
+    ['orders JOIN int_keys USING (k)', 1],
     ['orders JOIN (SELECT id AS k FROM range(20)) USING (k)', 1],
   ])('%s needs %i shuffles', async (from, shuffles) => {
     const joined = spark().sql(`SELECT * FROM ${from}`);
@@ -31,7 +33,9 @@ describe('a bucketed table', () => {
   test.each(['orders', 'one_bucket'])('%s is grouped in place', async (table) => {
     const grouped = spark().table(table).groupBy('k').count();
     expect(await shufflesIn(grouped)).toBe(0);
-    expect(await planOf(grouped)).toMatch(/FileScan parquet spark_catalog\.default\.\w+\[k#\d+L\] Batched: true, Bucketed: true, /);
+    expect(await planOf(grouped)).toMatch(
+      /FileScan parquet spark_catalog\.default\.\w+\[k#\d+L\] Batched: true, Bucketed: true, /,
+    );
     expect((await grouped.collect()).map((row) => row.count).sort()).toEqual([1, ...Array(20).fill(5)]);
     expect(await spark().table(table).selectExpr('max(k) AS top').collect()).toEqual([{ top: 19 }]);
   });
@@ -48,8 +52,13 @@ describe('a bucketed table', () => {
 
   // By Spark's hash, the bigints 2 and 4 are in bucket 0 of 4, 1 is in bucket 1, 3 in bucket 3, and NULL in bucket 2.
   test.each([
-    ['k = 3', 1, 5], ['k IN (2, 4)', 1, 10], ['k = 1 OR k = 2', 2, 10], ['k IS NULL', 1, 1], ['k = 3 AND id > 50', 1, 2],
-    ['k = 3 OR id = 1', 4, 6], ['k > 17', 4, 10],
+    ['k = 3', 1, 5],
+    ['k IN (2, 4)', 1, 10],
+    ['k = 1 OR k = 2', 2, 10],
+    ['k IS NULL', 1, 1],
+    ['k = 3 AND id > 50', 1, 2],
+    ['k = 3 OR id = 1', 4, 6],
+    ['k > 17', 4, 10],
   ])('%s reads %i buckets', async (condition, buckets, rows) => {
     const filtered = spark().table('orders').filter(condition);
     expect(await planOf(filtered.groupBy('k').count())).toContain(`SelectedBucketsCount: ${buckets} out of 4`);
@@ -65,8 +74,16 @@ describe('a bucketed table', () => {
 
   test('refuses a file that names no bucket', async () => {
     const files = join(folder, 'three');
-    copyFileSync(join(files, readdirSync(files).find((name) => name.endsWith('.parquet'))!), join(files, 'stray.parquet'));
-    await expect(spark().table('three').groupBy('k').count().collect()).rejects.toMatchObject({ condition: 'INVALID_BUCKET_FILE' });
+    copyFileSync(
+      join(
+        files,
+        readdirSync(files).find((name) => name.endsWith('.parquet'))!,
+      ),
+      join(files, 'stray.parquet'),
+    );
+    await expect(spark().table('three').groupBy('k').count().collect()).rejects.toMatchObject({
+      condition: 'INVALID_BUCKET_FILE',
+    });
   });
 });
 

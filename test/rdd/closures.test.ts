@@ -26,27 +26,58 @@ test('data, helpers, classes and imports travel as they are when the action star
   class Base {
     static unit = 10;
     constructor(readonly factor: number) {}
-    scale(x: number): number { return x * this.factor; }
+    scale(x: number): number {
+      return x * this.factor;
+    }
   }
   class Scaler extends Base {
-    override scale(x: number): number { return super.scale(x) * Base.unit; }
+    override scale(x: number): number {
+      return super.scale(x) * Base.unit;
+    }
   }
-  const tools = { scalers: new Map([[true, new Scaler(2)], [false, new Base(1)]]), get zero() { return 0; }, twice(x: number) { return 2 * x; } };
-  const result = numbers.map((x) => [tools.scalers.get(isEven(x))!.scale(x) + offset, max(tools.twice(x), tools.zero), triple(x)]);
+  const tools = {
+    scalers: new Map([
+      [true, new Scaler(2)],
+      [false, new Base(1)],
+    ]),
+    get zero() {
+      return 0;
+    },
+    twice(x: number) {
+      return 2 * x;
+    },
+  };
+  const result = numbers.map((x) => [
+    tools.scalers.get(isEven(x))!.scale(x) + offset,
+    max(tools.twice(x), tools.zero),
+    triple(x),
+  ]);
   offset = 100;
   const pending = result.collect();
   offset = 200;
-  expect(await pending).toEqual([[101, 2, 3], [140, 4, 6], [103, 6, 9]]);
+  expect(await pending).toEqual([
+    [101, 2, 3],
+    [140, 4, 6],
+    [103, 6, 9],
+  ]);
 });
 
 test('a name that the function declares is not taken for a captured one', async () => {
   const [total, item, error] = [process.stdout, process.stdout, process.stdout];
   expect([total, item, error]).toHaveLength(3);
-  expect(await numbers.map((x) => {
-    let total = 0;
-    for (const { item = x } of [{ item: undefined }, { item: 5 }]) total += item;
-    try { throw total; } catch (error) { return { item: error }.item; }
-  }).collect()).toEqual([6, 7, 8]);
+  expect(
+    await numbers
+      .map((x) => {
+        let total = 0;
+        for (const { item = x } of [{ item: undefined }, { item: 5 }]) total += item;
+        try {
+          throw total;
+        } catch (error) {
+          return { item: error }.item;
+        }
+      })
+      .collect(),
+  ).toEqual([6, 7, 8]);
 });
 
 test.each([{ keepNames: true }, { minify: true }, { target: 'es2016' }])('code from esbuild with %o', async (options) => {
@@ -64,7 +95,12 @@ test('coverage counters stay behind', async () => {
 });
 
 test('broadcasts, accumulators and exports', async () => {
-  const names = sc.broadcast(new Map([[1, 'one'], [2, 'two']]));
+  const names = sc.broadcast(
+    new Map([
+      [1, 'one'],
+      [2, 'two'],
+    ]),
+  );
   const missing = sc.accumulator<number[]>([], { zero: () => [], addInPlace: (all, more) => [...all, ...more] });
   const named = numbers.map((x) => names.value.get(x) ?? missing.add([x]));
   expect([await named.collect(), missing.value]).toEqual([['one', 'two', undefined], [3]]);
@@ -75,13 +111,19 @@ test('broadcasts, accumulators and exports', async () => {
   const path = join(folder, 'where.mjs');
   writeFileSync(path, "import { isMainThread } from 'node:worker_threads'; export const where = (x) => [x, isMainThread];");
   const where = moduleExport(path, 'where');
-  expect([await numbers.map(where).first(), await numbers.map((x) => where(-x)).first()]).toEqual([[1, false], [-1, false]]);
+  expect([await numbers.map(where).first(), await numbers.map((x) => where(-x)).first()]).toEqual([
+    [1, false],
+    [-1, false],
+  ]);
 });
 
 test('a function that cannot travel runs on the calling thread, with one warning', async () => {
   let sum = 0;
   const calls = spark.sparkContext.accumulator(0);
-  const adding = spark.sparkContext.parallelize([1, 2, 3], 2).map((x) => (calls.add(1), (sum += x), [x % 2, x])).groupByKey();
+  const adding = spark.sparkContext
+    .parallelize([1, 2, 3], 2)
+    .map((x) => (calls.add(1), (sum += x), [x % 2, x]))
+    .groupByKey();
   expect([await adding.count(), await adding.count(), sum, calls.value]).toEqual([2, 2, 12, 6]);
   expect(await adding.toDebugString()).toContain('runs on the calling thread: it assigns to `sum`');
   expect(warnings.filter((message) => message.includes('`sum`'))).toEqual([expect.stringMatching(/accumulator.*moduleExport/)]);
@@ -90,10 +132,22 @@ test('a function that cannot travel runs on the calling thread, with one warning
 });
 
 test('with partita.closure.fallback=error it is refused, by name', async () => {
-  const secret = new (class Secret { #x = 1; get x(): number { return this.#x; } })();
+  const secret = new (class Secret {
+    #x = 1;
+    get x(): number {
+      return this.#x;
+    }
+  })();
   const output = process.stdout;
-  const holder = { factor: 2, scaled() { return numbers.map((x) => x * this.factor); } };
-  await expect(numbers.map((x) => createHash('md5').update(String(x)).digest('hex')).collect()).rejects.toThrow(/`createHash`.*library/);
+  const holder = {
+    factor: 2,
+    scaled() {
+      return numbers.map((x) => x * this.factor);
+    },
+  };
+  await expect(numbers.map((x) => createHash('md5').update(String(x)).digest('hex')).collect()).rejects.toThrow(
+    /`createHash`.*library/,
+  );
   await expect(numbers.map(() => secret.x).collect()).rejects.toThrow(/`secret`.*#private/);
   await expect(numbers.map(() => output.isTTY).collect()).rejects.toThrow(/CLOSURE_CANNOT_TRAVEL.*`output`/);
   await expect(holder.scaled().collect()).rejects.toThrow('uses `this`');
@@ -114,15 +168,35 @@ test("an exception keeps the user's message, fields and stack", async () => {
     if (x === 2) throw Object.assign(new RangeError('two is too many'), { code: 'E_TWO' });
     return x;
   }
-  const error = await numbers.map((x) => check(x)).collect().catch((caught: PartitaError) => caught) as PartitaError;
-  expect(error).toMatchObject({ condition: 'FAILED_EXECUTE_UDF', cause: { name: 'RangeError', message: 'two is too many', code: 'E_TWO' } });
+  const error = (await numbers
+    .map((x) => check(x))
+    .collect()
+    .catch((caught: PartitaError) => caught)) as PartitaError;
+  expect(error).toMatchObject({
+    condition: 'FAILED_EXECUTE_UDF',
+    cause: { name: 'RangeError', message: 'two is too many', code: 'E_TWO' },
+  });
   expect(error.message).toContain('RangeError: two is too many');
   expect(error.stack).toMatch(/at check \(.*closures\.test\.ts:\d+/);
 });
 
 test('an element that would lose its methods is an error', async () => {
-  class Point { norm(): number { return 0; } }
-  expect(await numbers.map(() => new Point()).map((point) => point.norm()).count()).toBe(3);
-  await expect(numbers.map((x) => [x, { at: new Point() }]).groupByKey().count()).rejects.toThrow('would lose its methods');
+  class Point {
+    norm(): number {
+      return 0;
+    }
+  }
+  expect(
+    await numbers
+      .map(() => new Point())
+      .map((point) => point.norm())
+      .count(),
+  ).toBe(3);
+  await expect(
+    numbers
+      .map((x) => [x, { at: new Point() }])
+      .groupByKey()
+      .count(),
+  ).rejects.toThrow('would lose its methods');
   expect(await conditionOf(() => numbers.map(() => () => 1).collect())).toBe('INVALID_EXTERNAL_TYPE');
 });

@@ -7,7 +7,10 @@ import { moduleExport, SparkSession } from '../../src/index.js';
 import { scratchFolder } from '../api/support.js';
 
 const folder = scratchFolder();
-const spark = SparkSession.builder().master('local[2]').config({ 'spark.driver.memory': '16m', 'spark.local.dir': folder }).create();
+const spark = SparkSession.builder()
+  .master('local[2]')
+  .config({ 'spark.driver.memory': '16m', 'spark.local.dir': folder })
+  .create();
 afterAll(() => spark.stop());
 const sc = spark.sparkContext;
 const COUNT = 75_000;
@@ -15,14 +18,31 @@ const KEYS = 25_000;
 const pairs = sc.range(0, COUNT, 1, 3).map((i) => [`key ${(i * 7919) % KEYS}`.padEnd(160), i]);
 
 const filesNamed = (prefix: string): string[] =>
-  (readdirSync(folder, { recursive: true }) as string[]).filter((path) => path.includes(`/${prefix}-`)).map((path) => join(folder, path));
+  (readdirSync(folder, { recursive: true }) as string[])
+    .filter((path) => path.includes(`/${prefix}-`))
+    .map((path) => join(folder, path));
 
 test('any elements are decoded as they were encoded', () => {
-  const value = fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true, stringUnit: 'binary' });
-  const alike = [fc.double(), fc.string({ unit: 'binary' }), fc.option(fc.date()), fc.tuple(fc.string(), fc.array(fc.integer())), fc.record({ a: value })];
-  fc.assert(fc.property(fc.oneof(...[value, ...alike].map((each) => fc.array<unknown>(each))), (elements) => {
-    expect(decodeElements(encodeElements(elements))).toEqual(structuredClone(elements));
-  }));
+  const value = fc.anything({
+    withBigInt: true,
+    withDate: true,
+    withMap: true,
+    withSet: true,
+    withTypedArray: true,
+    stringUnit: 'binary',
+  });
+  const alike = [
+    fc.double(),
+    fc.string({ unit: 'binary' }),
+    fc.option(fc.date()),
+    fc.tuple(fc.string(), fc.array(fc.integer())),
+    fc.record({ a: value }),
+  ];
+  fc.assert(
+    fc.property(fc.oneof(...[value, ...alike].map((each) => fc.array<unknown>(each))), (elements) => {
+      expect(decodeElements(encodeElements(elements))).toEqual(structuredClone(elements));
+    }),
+  );
 });
 
 test('combining, grouping, joining and sorting work past memory', async () => {
@@ -30,10 +50,18 @@ test('combining, grouping, joining and sorting work past memory', async () => {
   expect(await sums.stats()).toMatchObject({ count: KEYS, sum: (COUNT * (COUNT - 1)) / 2 });
   const inOrder = ([a, b, c, more]: number[]): boolean => b === a + KEYS && c === b + KEYS && more === undefined;
   expect(await pairs.groupByKey(1).values().filter(inOrder).count()).toBe(KEYS);
-  expect(await pairs.cogroup(pairs, 1).values().filter((sides) => sides.every(inOrder)).count()).toBe(KEYS);
+  expect(
+    await pairs
+      .cogroup(pairs, 1)
+      .values()
+      .filter((sides) => sides.every(inOrder))
+      .count(),
+  ).toBe(KEYS);
   const sorted = await pairs.sortByKey(true, 1).collect();
   expect(sorted).toHaveLength(COUNT);
-  expect(sorted.every(([key, i], at) => at === 0 || sorted[at - 1][0] < key || (sorted[at - 1][0] === key && sorted[at - 1][1] < i))).toBe(true);
+  expect(
+    sorted.every(([key, i], at) => at === 0 || sorted[at - 1][0] < key || (sorted[at - 1][0] === key && sorted[at - 1][1] < i)),
+  ).toBe(true);
   expect(filesNamed('spill')).toEqual([]);
 });
 
@@ -49,8 +77,11 @@ test('lost shuffle files are written again, and add nothing more to an accumulat
 
 test('a task whose thread ends is run again, and counts once', async () => {
   const [path, marker] = [join(folder, 'once.mjs'), join(folder, 'ended')];
-  writeFileSync(path, `import { existsSync, writeFileSync } from 'node:fs';
-    export default (marker) => existsSync(marker) || (writeFileSync(marker, ''), process.exit(1));`);
+  writeFileSync(
+    path,
+    `import { existsSync, writeFileSync } from 'node:fs';
+    export default (marker) => existsSync(marker) || (writeFileSync(marker, ''), process.exit(1));`,
+  );
   const endOnce = moduleExport(path);
   const calls = sc.accumulator(0);
   await sc.range(10).foreach((x) => (calls.add(1), x === 7 && endOnce(marker)));

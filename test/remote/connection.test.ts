@@ -104,18 +104,29 @@ describe('cancelling', () => {
 describe('errors', () => {
   test("keep Spark's condition and SQLSTATE, also one that partita never raises", async () => {
     mock.onResponse = () => {
-      throw sparkError('[ONLY_IN_SPARK.DETAIL] It broke. SQLSTATE: 42K99', { errorClass: 'ONLY_IN_SPARK.DETAIL', sqlState: '42K99' });
+      throw sparkError('[ONLY_IN_SPARK.DETAIL] It broke. SQLSTATE: 42K99', {
+        errorClass: 'ONLY_IN_SPARK.DETAIL',
+        sqlState: '42K99',
+      });
     };
-    const error = await spark.range(1).collect().catch((thrown) => thrown);
+    const error = await spark
+      .range(1)
+      .collect()
+      .catch((thrown) => thrown);
     expect(error).toBeInstanceOf(PartitaError);
-    expect(error).toMatchObject({ condition: 'ONLY_IN_SPARK.DETAIL', message: '[ONLY_IN_SPARK.DETAIL] It broke. SQLSTATE: 42K99' });
+    expect(error).toMatchObject({
+      condition: 'ONLY_IN_SPARK.DETAIL',
+      message: '[ONLY_IN_SPARK.DETAIL] It broke. SQLSTATE: 42K99',
+    });
     expect(mock.callsTo('ReattachExecute')).toEqual([]);
   });
 
   test('a port where nothing listens is named', async () => {
     const { port, close } = await plainServer(() => {});
     await close();
-    await expect(open(`sc://127.0.0.1:${port}`).range(1).count()).rejects.toThrow(`[CONNECT.UNAVAILABLE] Spark at sc://127.0.0.1:${port}`);
+    await expect(open(`sc://127.0.0.1:${port}`).range(1).count()).rejects.toThrow(
+      `[CONNECT.UNAVAILABLE] Spark at sc://127.0.0.1:${port}`,
+    );
   });
 
   test('a server that never speaks is given up on', async () => {
@@ -129,7 +140,11 @@ describe('tokens', () => {
   test('go as a bearer header, beside the parameters that are not known', async () => {
     await open(`${address}/;token=${TOKEN};x-team=a%20b;user_id=ann`).range(1).collect();
     for (const { headers, request } of mock.calls) {
-      expect([headers.get('authorization'), headers.get('x-team'), request.userContext!.userId]).toEqual([`Bearer ${TOKEN}`, 'a b', 'ann']);
+      expect([headers.get('authorization'), headers.get('x-team'), request.userContext!.userId]).toEqual([
+        `Bearer ${TOKEN}`,
+        'a b',
+        'ann',
+      ]);
     }
   });
 
@@ -139,31 +154,46 @@ describe('tokens', () => {
     };
     const builder = SparkSession.builder().config('spark.remote', `${address}/;token=${TOKEN}`);
     const session = builder.create();
-    const error = await session.range(1).collect().catch((thrown) => thrown);
+    const error = await session
+      .range(1)
+      .collect()
+      .catch((thrown) => thrown);
     expect(error.condition).toBe('CONNECT.UNAUTHENTICATED');
-    expect(inspect([error, builder, session, session.state, session.conf.getAll()], { depth: 20, showHidden: true })).not.toContain(TOKEN);
+    expect(
+      inspect([error, builder, session, session.state, session.conf.getAll()], { depth: 20, showHidden: true }),
+    ).not.toContain(TOKEN);
     await session.stop();
   });
 
-  test.each([`sc://h/;token=${TOKEN};use_ssl=false`, `sc://h/;${TOKEN}`, `http://h/;token=${TOKEN}`, `sc://h/;token=${TOKEN}%0A`])(
-    'a bad address is refused without being quoted', (text) => {
-      expect(() => new RemoteAddress(text)).toThrow(/INVALID_URL/);
-      expect(() => new RemoteAddress(text)).not.toThrow(TOKEN);
-    },
-  );
+  test.each([
+    `sc://h/;token=${TOKEN};use_ssl=false`,
+    `sc://h/;${TOKEN}`,
+    `http://h/;token=${TOKEN}`,
+    `sc://h/;token=${TOKEN}%0A`,
+  ])('a bad address is refused without being quoted', (text) => {
+    expect(() => new RemoteAddress(text)).toThrow(/INVALID_URL/);
+    expect(() => new RemoteAddress(text)).not.toThrow(TOKEN);
+  });
 
   test('bring TLS with them beyond loopback', () => {
-    const origins = ['spark.example', '127.0.0.1.example:443', 'localhost', '127.0.0.1:7', '[::1]']
-      .map((host) => new RemoteAddress(`sc://${host}/;token=t`).origin);
+    const origins = ['spark.example', '127.0.0.1.example:443', 'localhost', '127.0.0.1:7', '[::1]'].map(
+      (host) => new RemoteAddress(`sc://${host}/;token=t`).origin,
+    );
     expect(origins).toEqual([
-      'https://spark.example:15002', 'https://127.0.0.1.example:443', 'http://localhost:15002', 'http://127.0.0.1:7', 'http://[::1]:15002',
+      'https://spark.example:15002',
+      'https://127.0.0.1.example:443',
+      'http://localhost:15002',
+      'http://127.0.0.1:7',
+      'http://[::1]:15002',
     ]);
   });
 
   test('use_ssl starts with a TLS handshake, and never falls back', async () => {
     const received: Buffer[] = [];
     const { port, close } = await plainServer((socket) => socket.once('data', (data) => (received.push(data), socket.destroy())));
-    await expect(open(`sc://127.0.0.1:${port}/;use_ssl=true;token=${TOKEN}`).range(1).count()).rejects.toThrow(/CONNECT.UNAVAILABLE/);
+    await expect(open(`sc://127.0.0.1:${port}/;use_ssl=true;token=${TOKEN}`).range(1).count()).rejects.toThrow(
+      /CONNECT.UNAVAILABLE/,
+    );
     const TLS_HANDSHAKE = 0x16;
     expect(received.map((data) => data[0])).toEqual([TLS_HANDSHAKE]);
     await close();
@@ -198,8 +228,13 @@ describe('a remote session', () => {
     const frame = spark.range(50);
     const twice = udf((id: number) => 2 * id, 'int');
     const calls = [
-      () => spark.sparkContext, () => frame.rdd, () => frame.map((row) => row, 'id long'), () => frame.mapPartitions((rows) => rows),
-      () => frame.foreach(() => {}), () => frame.filter(twice('id').gt(1)), () => spark.udf.register('twice', twice),
+      () => spark.sparkContext,
+      () => frame.rdd,
+      () => frame.map((row) => row, 'id long'),
+      () => frame.mapPartitions((rows) => rows),
+      () => frame.foreach(() => {}),
+      () => frame.filter(twice('id').gt(1)),
+      () => spark.udf.register('twice', twice),
     ];
     for (const call of calls) expect(call).toThrow(/UNSUPPORTED_CONNECT_FEATURE.*toLocal\(\)/);
     expect(await values(frame.toLocal().select(twice('id')))).toEqual(FIFTY.map((id) => 2 * id));
@@ -207,7 +242,11 @@ describe('a remote session', () => {
 
   test('hands its rows to the embedded engine once', async () => {
     const local = spark.range(50).toLocal();
-    expect([local.sparkSession.isRemote, await local.count(), await values(local.selectExpr('sum(id)'))]).toEqual([false, 50, [1225]]);
+    expect([local.sparkSession.isRemote, await local.count(), await values(local.selectExpr('sum(id)'))]).toEqual([
+      false,
+      50,
+      [1225],
+    ]);
     expect(mock.callsTo('ExecutePlan')).toHaveLength(1);
     expect(() => local.union(spark.range(1))).toThrow(/SESSION_NOT_SAME.*toLocal/);
   });

@@ -69,17 +69,23 @@ export class MockSpark {
       this.calls.push({ method: method.name, request, headers: requestHeader });
       return this.onCall(this.calls.at(-1)!);
     };
-    const unary = (response: object) => async (request: Request, context: HandlerContext) => (await note(request, context), response);
+    const unary = (response: object) => async (request: Request, context: HandlerContext) => (
+      await note(request, context),
+      response
+    );
     const respond = this.respond.bind(this);
     const { operations } = this;
     const service = {
-      config: unary({}), releaseExecute: unary({}), releaseSession: unary({}), interrupt: unary({ interruptedIds: ['one'] }),
-      async* executePlan(request: Request, context: HandlerContext) {
-        if (await note(request, context) === 'lose') return;
+      config: unary({}),
+      releaseExecute: unary({}),
+      releaseSession: unary({}),
+      interrupt: unary({ interruptedIds: ['one'] }),
+      async *executePlan(request: Request, context: HandlerContext) {
+        if ((await note(request, context)) === 'lose') return;
         operations.set(request.operationId!, request.plan!);
         yield* respond(request, context.signal);
       },
-      async* reattachExecute(request: Request, context: HandlerContext) {
+      async *reattachExecute(request: Request, context: HandlerContext) {
         await note(request, context);
         yield* respond(request, context.signal);
       },
@@ -87,7 +93,7 @@ export class MockSpark {
     return connectNodeAdapter({ routes: (router) => router.service(SERVICE, service as never) });
   }
 
-  private async* respond({ operationId, lastResponseId }: Request, signal: AbortSignal): AsyncGenerator<Response> {
+  private async *respond({ operationId, lastResponseId }: Request, signal: AbortSignal): AsyncGenerator<Response> {
     const plan = this.operations.get(operationId!);
     if (!plan) throw sparkError('No such operation.', { errorClass: 'INVALID_HANDLE.OPERATION_NOT_FOUND' });
     const last = plan.command ? 0 : this.batchCount + 1;

@@ -76,10 +76,16 @@ test('Ctrl-C cancels a query, a command or what was typed, and the session goes 
 });
 
 test('long work shows a progress bar, which is erased before anything else is printed', async () => {
-  writeFileSync(join(folder, 'long.mjs'), `import { SparkSession } from 'partita';
+  writeFileSync(
+    join(folder, 'long.mjs'),
+    `import { SparkSession } from 'partita';
     void SparkSession.builder().getOrCreate().sql('${ENDLESS}').collect();
-    process.stdin.once('data', () => { console.log('Enough'); process.exit(); });`);
-  const runs = [[['sql', ENDLESS], CTRL_C, 'Cancelled.', 130], [['submit', 'long.mjs'], '\r', 'Enough', 0]] as const;
+    process.stdin.once('data', () => { console.log('Enough'); process.exit(); });`,
+  );
+  const runs = [
+    [['sql', ENDLESS], CTRL_C, 'Cancelled.', 130],
+    [['submit', 'long.mjs'], '\r', 'Enough', 0],
+  ] as const;
   for (const [args, keys, message, status] of runs) {
     const terminal = new Terminal(folder, ...args);
     expect(await terminal.shows(' tasks, ')).toMatch(/Stage \d+ \[=*> *\] 0\/\d+ tasks/);
@@ -99,9 +105,12 @@ test('pasted statements run in order, and a long result is cut short', async () 
 test('control characters in data, names and errors never reach the terminal', async () => {
   const controls = '\x1b]0;title\x07\x9b2J\u202e';
   writeFileSync(join(folder, 'odd.json'), JSON.stringify({ [controls]: controls, s: controls }));
-  writeFileSync(join(folder, 'show.mjs'), `import { SparkSession } from 'partita';
+  writeFileSync(
+    join(folder, 'show.mjs'),
+    `import { SparkSession } from 'partita';
     const odd = SparkSession.builder().getOrCreate().read.json('odd.json');
-    await odd.show(); await odd.printSchema(); await odd.explain();`);
+    await odd.show(); await odd.printSchema(); await odd.explain();`,
+  );
   const script = "SELECT * FROM 'odd.json'; EXPLAIN SELECT * FROM 'odd.json'; SELECT int(s) FROM 'odd.json'";
   for (const args of [...['table', 'csv', 'json'].map((format) => ['sql', script, '--format', format]), ['submit', 'show.mjs']]) {
     const terminal = new Terminal(folder, ...args);

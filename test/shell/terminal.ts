@@ -19,8 +19,12 @@ export class Terminal {
 
   constructor(folder: string, ...args: string[]) {
     const env = { ...process.env, TERM: 'xterm', PARTITA_HISTORY: join(folder, 'history') };
-    this.child = spawn('python3', ['-c', RUN_IN_TERMINAL, process.execPath, resolve('dist/cli.js'), ...args], { cwd: folder, env });
-    for (const stream of [this.child.stdout, this.child.stderr]) stream.setEncoding('utf8').on('data', (text) => (this.raw += text));
+    this.child = spawn('python3', ['-c', RUN_IN_TERMINAL, process.execPath, resolve('dist/cli.js'), ...args], {
+      cwd: folder,
+      env,
+    });
+    for (const stream of [this.child.stdout, this.child.stderr])
+      stream.setEncoding('utf8').on('data', (text) => (this.raw += text));
     this.status = once(this.child, 'close').then(([status]) => status);
     onTestFinished(() => void this.child.kill());
   }
@@ -41,6 +45,6 @@ export class Terminal {
   /** Types at the prompt, and returns what the screen shows up to the next. */
   async enter(keys: string): Promise<string> {
     this.type(`${keys}\r`);
-    return await this.shows('\n') + await this.shows('partita> ');
+    return (await this.shows('\n')) + (await this.shows('partita> '));
   }
 }

@@ -63,13 +63,27 @@ test.each([
 });
 
 test.each([
-  ['2147483647', 'int', 2147483647], ['-2147483648', 'int', -2147483648], ['2147483648', 'bigint', 2147483648],
-  ['9223372036854775808', 'decimal(19,0)', 2n ** 63n], ['-128y', 'tinyint', -128], ['7S', 'smallint', 7], ['7L', 'bigint', 7],
-  ['1.50', 'decimal(3,2)', 150], ['.05', 'decimal(2,2)', 5], ['-0.0', 'decimal(1,1)', 0], ['1.', 'decimal(1,0)', 1], ['-0', 'int', 0],
-  ['1.2E3BD', 'decimal(4,0)', 1200], ['1e3', 'double', 1000], ['0.1F', 'float', Math.fround(0.1)], ['2D', 'double', 2],
-  [String.raw`'a\tb\u00e9\101\%\q' "'" 'it''s'`, 'string', "a\tbéA\\%q'it's"], [String.raw`r'\d'`, 'string', '\\d'],
+  ['2147483647', 'int', 2147483647],
+  ['-2147483648', 'int', -2147483648],
+  ['2147483648', 'bigint', 2147483648],
+  ['9223372036854775808', 'decimal(19,0)', 2n ** 63n],
+  ['-128y', 'tinyint', -128],
+  ['7S', 'smallint', 7],
+  ['7L', 'bigint', 7],
+  ['1.50', 'decimal(3,2)', 150],
+  ['.05', 'decimal(2,2)', 5],
+  ['-0.0', 'decimal(1,1)', 0],
+  ['1.', 'decimal(1,0)', 1],
+  ['-0', 'int', 0],
+  ['1.2E3BD', 'decimal(4,0)', 1200],
+  ['1e3', 'double', 1000],
+  ['0.1F', 'float', Math.fround(0.1)],
+  ['2D', 'double', 2],
+  [String.raw`'a\tb\u00e9\101\%\q' "'" 'it''s'`, 'string', "a\tbéA\\%q'it's"],
+  [String.raw`r'\d'`, 'string', '\\d'],
   ["X'A0F'", 'binary', new Uint8Array([10, 15])],
-  ["INTERVAL -'1-2' YEAR TO MONTH", 'interval year to month', -14], ["INTERVAL 1 DAY -'1' HOURS", 'interval day to hour', 23 * 3600e6],
+  ["INTERVAL -'1-2' YEAR TO MONTH", 'interval year to month', -14],
+  ["INTERVAL 1 DAY -'1' HOURS", 'interval day to hour', 23 * 3600e6],
   ["INTERVAL '2 weeks'", 'interval day', 14 * 86400e6],
 ])('the literal %s is a %s', (sql, type, value) => {
   const literal = parseExpression(sql);
@@ -77,7 +91,10 @@ test.each([
 });
 
 test.each([
-  ['SELECT /*+ BROADCAST(t), rebalance */ DISTINCT a b FROM t;', '(select (hint BROADCAST t) (hint rebalance) distinct (as a b) (from t))'],
+  [
+    'SELECT /*+ BROADCAST(t), rebalance */ DISTINCT a b FROM t;',
+    '(select (hint BROADCAST t) (hint rebalance) distinct (as a b) (from t))',
+  ],
   ['SELECT order, end, left(a, 1) limit FROM group sort', '(select order end (as (left a 1) limit) (from (as group sort)))'],
   ['SELECT all, a, from FROM t', '(select all a from (from t))'],
   ['FROM a, b LEFT SEMI JOIN c USING (k) SELECT *', '(select * (from (semi (inner a b) c (using k))))'],
@@ -98,7 +115,10 @@ test.each([
   ['WITH RECURSIVE r(n) AS (VALUES 1) TABLE r', '(with recursive (r n (values [1])) r)'],
   ['SELECT 1 GROUP BY ALL', '(select 1 (group ALL))'],
   ['SELECT 1 GROUP BY a, b WITH CUBE', '(select 1 (group (cube [a] [b])))'],
-  ['SELECT 1 GROUP BY a, GROUPING SETS ((), (a) + 1, ROLLUP((a, b), c))', '(select 1 (group a (sets [] [(+ a 1)] (rollup [a b] [c]))))'],
+  [
+    'SELECT 1 GROUP BY a, GROUPING SETS ((), (a) + 1, ROLLUP((a, b), c))',
+    '(select 1 (group a (sets [] [(+ a 1)] (rollup [a b] [c]))))',
+  ],
   ["SELECT IDENTIFIER('a' || '.b') FROM IDENTIFIER('`x y`')", '(select a.b (from x y))'],
 ])('the query %s', (sql, tree) => {
   expect(queryText(sql)).toBe(tree);
@@ -161,15 +181,20 @@ test.each([
 });
 
 test.each([
-  ['TABLE t |> WHERE a', 'pipe'], ['SELECT a COLLATE utf8_lcase', 'collations'], ['SELECT a::variant', 'VARIANT'],
+  ['TABLE t |> WHERE a', 'pipe'],
+  ['SELECT a COLLATE utf8_lcase', 'collations'],
+  ['SELECT a::variant', 'VARIANT'],
   ['SELECT a:b', 'VARIANT'],
-  ['DECLARE x INT', 'variables'], ['SET VAR x = 1', 'variables'], ['CREATE FUNCTION f() RETURN 1', 'user-defined functions'],
+  ['DECLARE x INT', 'variables'],
+  ['SET VAR x = 1', 'variables'],
+  ['CREATE FUNCTION f() RETURN 1', 'user-defined functions'],
 ])('%s is refused by name', (sql, feature) => {
   expect(failureOf(sql)).toMatchObject({ condition: 'UNSUPPORTED_FEATURE', message: expect.stringContaining(feature) });
 });
 
 test('an argument of IDENTIFIER is a name and never syntax', () => {
-  const bound = (value: string) => parseStatement('DROP TABLE IDENTIFIER(:t)', new Map([['t', { kind: 'Literal', value, type: STRING }]]));
+  const bound = (value: string) =>
+    parseStatement('DROP TABLE IDENTIFIER(:t)', new Map([['t', { kind: 'Literal', value, type: STRING }]]));
   expect(bound('if.purge')).toMatchObject({ nameParts: ['if', 'purge'] });
   expect(() => bound('t PURGE')).toThrow('PARSE_SYNTAX_ERROR');
   expect(parseName('a . `b.c`')).toEqual(['a', 'b.c']);
@@ -184,29 +209,42 @@ describe('size', () => {
     expect(parseStatement(repeated(2000, 'SELECT 1', ' UNION ALL '))).toHaveProperty('plan.children.length', 2000);
   });
 
-  test.each([['(', ')'], ['abs(', ')'], ['(SELECT ', ')'], ['1 IN (', ')'], ['CASE WHEN a THEN ', ' END'], ['* FROM (SELECT ', ')']])(
-    'nesting %s has a limit',
-    (open, close) => {
-      const nested = (depth: number): string => `SELECT ${open.repeat(depth)}1${close.repeat(depth)}`;
-      expect(parseStatement(nested((open === '(SELECT ' ? MAX_NESTING / 2 : MAX_NESTING) - 2)).kind).toBe('Query');
-      expect(failureOf(nested(20_000))).toMatchObject({ condition: 'FAILED_TO_PARSE_TOO_COMPLEX', span: expect.anything() });
-    },
-  );
+  test.each([
+    ['(', ')'],
+    ['abs(', ')'],
+    ['(SELECT ', ')'],
+    ['1 IN (', ')'],
+    ['CASE WHEN a THEN ', ' END'],
+    ['* FROM (SELECT ', ')'],
+  ])('nesting %s has a limit', (open, close) => {
+    const nested = (depth: number): string => `SELECT ${open.repeat(depth)}1${close.repeat(depth)}`;
+    expect(parseStatement(nested((open === '(SELECT ' ? MAX_NESTING / 2 : MAX_NESTING) - 2)).kind).toBe('Query');
+    expect(failureOf(nested(20_000))).toMatchObject({ condition: 'FAILED_TO_PARSE_TOO_COMPLEX', span: expect.anything() });
+  });
 
-  test.each([['1', ' + '], ['-', ' '], ['NOT', ' '], ['a[1]', '.']])('a chain of %s has a limit', (link, separator) => {
+  test.each([
+    ['1', ' + '],
+    ['-', ' '],
+    ['NOT', ' '],
+    ['a[1]', '.'],
+  ])('a chain of %s has a limit', (link, separator) => {
     expect(failureOf(`SELECT ${repeated(MAX_CHAIN + 2, link, separator)} a`).condition).toBe('FAILED_TO_PARSE_TOO_COMPLEX');
   });
 });
 
 test('any run of tokens parses or fails with a condition', () => {
-  const words = `SELECT FROM WHERE GROUP BY ORDER AS ( ( ) ) , . * - ! 1 1.5e 'a' a NOT IN IS NULL CASE WHEN END CAST INTERVAL DAY TO
+  const words =
+    `SELECT FROM WHERE GROUP BY ORDER AS ( ( ) ) , . * - ! 1 1.5e 'a' a NOT IN IS NULL CASE WHEN END CAST INTERVAL DAY TO
     OVER JOIN LATERAL VIEW UNION WITH VALUES TABLE -> :: [ ] ? : /*+ */ IDENTIFIER CUBE TRIM PIVOT ; < >`.split(/\s+/);
   const start = fc.constantFrom('', 'SELECT', 'SELECT a', 'FROM', 'CREATE TABLE t', 'INSERT INTO t', 'DESCRIBE', 'SET');
-  fc.assert(fc.property(start, fc.array(fc.constantFrom(...words), { maxLength: 8 }), (first, rest) => {
-    try {
-      expect(parseStatement([first, ...rest].join(' '))).toHaveProperty('kind');
-    } catch (error) {
-      expect(error).toBeInstanceOf(PartitaError);
-    }
-  }), { numRuns: 3000 });
+  fc.assert(
+    fc.property(start, fc.array(fc.constantFrom(...words), { maxLength: 8 }), (first, rest) => {
+      try {
+        expect(parseStatement([first, ...rest].join(' '))).toHaveProperty('kind');
+      } catch (error) {
+        expect(error).toBeInstanceOf(PartitaError);
+      }
+    }),
+    { numRuns: 3000 },
+  );
 });

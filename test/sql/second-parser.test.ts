@@ -15,19 +15,34 @@ type Tree = any;
 const { Parser } = createRequire(import.meta.url)('node-sql-parser/build/mysql');
 const theirParser = new Parser();
 
-const JOIN_TYPES: Record<string, string> = { 'INNER JOIN': 'inner', 'LEFT JOIN': 'left', 'RIGHT JOIN': 'right', 'CROSS JOIN': 'cross' };
+const JOIN_TYPES: Record<string, string> = {
+  'INNER JOIN': 'inner',
+  'LEFT JOIN': 'left',
+  'RIGHT JOIN': 'right',
+  'CROSS JOIN': 'cross',
+};
 
 function theirExpr(tree: Tree): string {
   if (tree.ast) return node('scalar', theirQuery(tree.ast));
   switch (tree.type) {
-    case 'number': case 'bool': case 'null': return String(tree.value);
-    case 'single_quote_string': return `'${tree.value}'`;
-    case 'column_ref': return tree.table ? `${tree.table}.${tree.column}` : tree.column;
-    case 'star': return '1';
-    case 'binary_expr': return theirOperator(tree);
-    case 'unary_expr': return node(tree.operator === '-' ? 'negative' : 'not', theirExpr(tree.expr));
-    case 'cast': return node('cast', theirExpr(tree.expr), tree.target[0].dataType.toLowerCase());
-    case 'aggr_func': return node(tree.name.toLowerCase(), tree.args.distinct && 'distinct', theirExpr(tree.args.expr));
+    case 'number':
+    case 'bool':
+    case 'null':
+      return String(tree.value);
+    case 'single_quote_string':
+      return `'${tree.value}'`;
+    case 'column_ref':
+      return tree.table ? `${tree.table}.${tree.column}` : tree.column;
+    case 'star':
+      return '1';
+    case 'binary_expr':
+      return theirOperator(tree);
+    case 'unary_expr':
+      return node(tree.operator === '-' ? 'negative' : 'not', theirExpr(tree.expr));
+    case 'cast':
+      return node('cast', theirExpr(tree.expr), tree.target[0].dataType.toLowerCase());
+    case 'aggr_func':
+      return node(tree.name.toLowerCase(), tree.args.distinct && 'distinct', theirExpr(tree.args.expr));
     case 'function': {
       const name = tree.name.name[0].value.toLowerCase();
       return name === 'exists' ? node(name, theirQuery(tree.args.value[0].ast)) : node(name, ...tree.args.value.map(theirExpr));
@@ -36,7 +51,8 @@ function theirExpr(tree: Tree): string {
       const arms = tree.args.map((arm: Tree) => node(arm.type, arm.cond && theirExpr(arm.cond), theirExpr(arm.result)));
       return node('case', tree.expr && theirExpr(tree.expr), ...arms);
     }
-    default: throw new Error(`Unexpected tree: ${JSON.stringify(tree)}`);
+    default:
+      throw new Error(`Unexpected tree: ${JSON.stringify(tree)}`);
   }
 }
 
@@ -75,7 +91,8 @@ function theirQuery(tree: Tree): string {
   while (branches.at(-1)._next) branches.push(branches.at(-1)._next);
   let text = branches.length === 1 ? theirSelect(tree) : node(tree.set_op, ...branches.map(theirSelect));
   const { orderby, limit } = branches.at(-1);
-  if (orderby) text = node('order', text, ...orderby.map((key: Tree) => node(key.type === 'DESC' ? 'desc' : 'asc', theirExpr(key.expr))));
+  if (orderby)
+    text = node('order', text, ...orderby.map((key: Tree) => node(key.type === 'DESC' ? 'desc' : 'asc', theirExpr(key.expr))));
   if (limit?.value[1]) text = node('offset', text, theirExpr(limit.value[1]));
   if (limit) text = node('limit', text, theirExpr(limit.value[0]));
   return tree.with ? node('with', ...tree.with.map((cte: Tree) => node(cte.name.value, theirQuery(cte.stmt.ast))), text) : text;
@@ -99,7 +116,9 @@ type Text = fc.Arbitrary<string>;
 
 const either = (...choices: string[]): Text => fc.constantFrom(...choices);
 const sequence = (...parts: (string | Text)[]): Text =>
-  fc.tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part))).map((texts) => texts.filter(Boolean).join(' '));
+  fc
+    .tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part)))
+    .map((texts) => texts.filter(Boolean).join(' '));
 const optional = (...parts: (string | Text)[]): Text => fc.oneof(fc.constant(''), sequence(...parts));
 const several = (item: Text, separator: string): Text =>
   fc.array(item, { minLength: 1, maxLength: 3 }).map((items) => items.join(separator));
@@ -118,13 +137,17 @@ function value(depth: number): Text {
 function condition(depth: number): Text {
   const left = sequence(column, optional(either('+', '*'), value(1)));
   const not = optional('NOT');
-  const predicate = sequence(not, left, fc.oneof(
-    sequence(either('=', '<>', '<', '<=', '>', '>='), value(1)),
-    sequence('IS', not, 'NULL'),
-    sequence(not, 'BETWEEN', value(1), 'AND', value(1)),
-    sequence(not, 'IN (', several(value(0), ', '), ')'),
-    sequence(not, "LIKE 'x%'"),
-  ));
+  const predicate = sequence(
+    not,
+    left,
+    fc.oneof(
+      sequence(either('=', '<>', '<', '<=', '>', '>='), value(1)),
+      sequence('IS', not, 'NULL'),
+      sequence(not, 'BETWEEN', value(1), 'AND', value(1)),
+      sequence(not, 'IN (', several(value(0), ', '), ')'),
+      sequence(not, "LIKE 'x%'"),
+    ),
+  );
   const term = depth === 0 ? predicate : fc.oneof(predicate, sequence('(', condition(depth - 1), ')'));
   return fc.oneof(several(term, ' AND '), several(term, ' OR '));
 }
@@ -135,12 +158,21 @@ function query(depth: number): Text {
   const join = fc.oneof(sequence(',', source), sequence(either('INNER', 'LEFT', 'RIGHT'), 'JOIN', source, 'ON', condition(0)));
   const item = fc.oneof(value(2), sequence('CASE WHEN', condition(0), 'THEN', value(1), optional('ELSE', value(1)), 'END'));
   const select = sequence(
-    'SELECT', optional('DISTINCT'), several(sequence(item, optional('AS k')), ', '), 'FROM', source, optional(join), optional(join),
-    optional('WHERE', condition(1)), optional('GROUP BY', several(value(0), ', '), optional('HAVING', condition(0))),
+    'SELECT',
+    optional('DISTINCT'),
+    several(sequence(item, optional('AS k')), ', '),
+    'FROM',
+    source,
+    optional(join),
+    optional(join),
+    optional('WHERE', condition(1)),
+    optional('GROUP BY', several(value(0), ', '), optional('HAVING', condition(0))),
   );
   return sequence(
-    select, optional(either('UNION', 'UNION ALL'), select),
-    optional('ORDER BY', several(sequence(value(1), either('', 'ASC', 'DESC')), ', ')), optional('LIMIT 5', optional('OFFSET 2')),
+    select,
+    optional(either('UNION', 'UNION ALL'), select),
+    optional('ORDER BY', several(sequence(value(1), either('', 'ASC', 'DESC')), ', ')),
+    optional('LIMIT 5', optional('OFFSET 2')),
   );
 }
 

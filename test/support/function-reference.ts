@@ -12,8 +12,17 @@ This page is generated from the definitions in \`src/functions\`. To change it, 
 
 /** By folder of src/functions. */
 const SECTIONS: Readonly<Record<string, string>> = {
-  operators: 'Operators and conditionals', cast: 'Conversions', math: 'Mathematics', string: 'Strings', datetime: 'Dates and times',
-  collection: 'Arrays, maps and generators', json: 'JSON', csv: 'CSV', hash: 'Hashes', aggregate: 'Aggregates', window: 'Windows',
+  operators: 'Operators and conditionals',
+  cast: 'Conversions',
+  math: 'Mathematics',
+  string: 'Strings',
+  datetime: 'Dates and times',
+  collection: 'Arrays, maps and generators',
+  json: 'JSON',
+  csv: 'CSV',
+  hash: 'Hashes',
+  aggregate: 'Aggregates',
+  window: 'Windows',
   misc: 'Miscellaneous',
 };
 
@@ -24,11 +33,17 @@ function code(text: string): string {
   if (text === '') return 'an empty string';
   const fence = text.includes('`') ? '``' : '`';
   const space = /^[` ]|[` ]$/.test(text) && (fence.length > 1 || /^ .*\S.* $/.test(text)) ? ' ' : '';
-  return text.split('\n').map((line) => `${fence}${space}${line}${space}${fence}`).join(', then ');
+  return text
+    .split('\n')
+    .map((line) => `${fence}${space}${line}${space}${fence}`)
+    .join(', then ');
 }
 
 function paramText({ name, type, optional, variadic, constant }: Param): string {
-  const types = [type].flat().map((each) => (typeof each === 'string' ? each : typeName(each))).join(' | ');
+  const types = [type]
+    .flat()
+    .map((each) => (typeof each === 'string' ? each : typeName(each)))
+    .join(' | ');
   const text = `${constant === 'required' ? 'const ' : ''}${name}${types === 'any' ? '' : `: ${types}`}${variadic ? ', ...' : ''}`;
   return optional ? `[${text}]` : text;
 }
@@ -39,7 +54,9 @@ function notesOn(definition: FunctionDefinition): string[] {
     aliases.length > 0 && `Also named ${aliases.map(code).join(', ')}.`,
     kind === 'generator' && 'Generates rows.',
     (kind === 'aggregate' || kind === 'window') && definition.acceptsIgnoreNulls && 'Accepts `IGNORE NULLS`.',
-    kind === 'aggregate' && definition.withinGroup && `${definition.withinGroup === 'required' ? 'Needs' : 'Accepts'} \`WITHIN GROUP\`.`,
+    kind === 'aggregate' &&
+      definition.withinGroup &&
+      `${definition.withinGroup === 'required' ? 'Needs' : 'Accepts'} \`WITHIN GROUP\`.`,
   ].filter((note) => typeof note === 'string');
 }
 
@@ -56,14 +73,26 @@ function entry(definition: FunctionDefinition): string {
 
 async function definitionsIn(folder: string): Promise<FunctionDefinition[]> {
   const builtins = readFileSync(new URL('builtins.ts', SOURCE), 'utf8');
-  const files = readdirSync(new URL(folder, SOURCE)).filter((file) => builtins.includes(`'./${folder}/${file.replace(/ts$/, 'js')}'`));
-  const modules: Record<string, FunctionDefinition>[] = await Promise.all(files.map((file) => import(`${SOURCE.href}${folder}/${file}`)));
-  return modules.flatMap(Object.values).filter(({ doc }) => doc !== undefined).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const files = readdirSync(new URL(folder, SOURCE)).filter((file) =>
+    builtins.includes(`'./${folder}/${file.replace(/ts$/, 'js')}'`),
+  );
+  const modules: Record<string, FunctionDefinition>[] = await Promise.all(
+    files.map((file) => import(`${SOURCE.href}${folder}/${file}`)),
+  );
+  return modules
+    .flatMap(Object.values)
+    .filter(({ doc }) => doc !== undefined)
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 export async function functionReference(): Promise<string> {
-  const links = Object.values(SECTIONS).map((title) => `[${title}](#${title.toLowerCase().replaceAll(',', '').replaceAll(' ', '-')})`);
-  const sections = await Promise.all(Object.entries(SECTIONS).map(async ([folder, title]) =>
-    [`## ${title}`, ...(await definitionsIn(folder)).map(entry)].join('\n\n')));
+  const links = Object.values(SECTIONS).map(
+    (title) => `[${title}](#${title.toLowerCase().replaceAll(',', '').replaceAll(' ', '-')})`,
+  );
+  const sections = await Promise.all(
+    Object.entries(SECTIONS).map(async ([folder, title]) =>
+      [`## ${title}`, ...(await definitionsIn(folder)).map(entry)].join('\n\n'),
+    ),
+  );
   return `${[INTRODUCTION, links.join(' ·\n'), ...sections].join('\n\n')}\n`;
 }

@@ -13,7 +13,9 @@ export function useSession(config: Config = {}): () => SparkSession {
 /** Only one session runs at a time: stop it before starting another. */
 export function startSession(config: Config = {}): SparkSession {
   const builder = SparkSession.builder().master('local[2]').config('spark.sql.session.timeZone', 'UTC');
-  return Object.entries(config).reduce((each, [key, value]) => each.config(key, value), builder).getOrCreate();
+  return Object.entries(config)
+    .reduce((each, [key, value]) => each.config(key, value), builder)
+    .getOrCreate();
 }
 
 /** A query's rows, with each value as Spark's text, binaries in hexadecimal and NULL as `NULL`. */
@@ -22,7 +24,10 @@ export async function textRows(spark: SparkSession, sql: string): Promise<string
   const { fields } = await df.schema();
   const names = fields.map((_, i) => `c${i}`);
   const texts = fields.map(({ dataType }, i) => (dataType.simpleString() === 'binary' ? `hex(c${i})` : `cast(c${i} as string)`));
-  const rows = await df.toDF(...names).selectExpr(...texts).collect({ rowMode: 'array' });
+  const rows = await df
+    .toDF(...names)
+    .selectExpr(...texts)
+    .collect({ rowMode: 'array' });
   return rows.map((row) => row.map((value) => (value as string | null) ?? 'NULL'));
 }
 

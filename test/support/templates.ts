@@ -40,7 +40,12 @@ export function compileTemplate(argTypes: readonly DataType[], emit: Emit): Comp
   return new Function('constants', `return (...args) => { ${js`${body} return ${value};`} };`)(constants);
 }
 
-export function boundCall(name: string, argTypes: readonly DataType[], settings = DEFAULT_SETTINGS, constants: (Value | undefined)[] = []) {
+export function boundCall(
+  name: string,
+  argTypes: readonly DataType[],
+  settings = DEFAULT_SETTINGS,
+  constants: (Value | undefined)[] = [],
+) {
   const { returns } = scalarFunction(name);
   const info = { name, argTypes, argNullable: argTypes.map(() => false), constants, settings };
   return { ...info, type: typeof returns === 'function' ? returns(info) : returns!, task: { partition: 0 } } satisfies BoundCall;

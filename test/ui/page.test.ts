@@ -21,8 +21,11 @@ let faults: string[] = [];
 
 beforeAll(async () => {
   browser = await launchChromium();
-  spark = SparkSession.builder().appName(MARKUP).master('local[2]')
-    .config({ ...logging, 'spark.ui.enabled': true, 'spark.ui.port': 0, 'db.password': 'hunter2' }).create();
+  spark = SparkSession.builder()
+    .appName(MARKUP)
+    .master('local[2]')
+    .config({ ...logging, 'spark.ui.enabled': true, 'spark.ui.port': 0, 'db.password': 'hunter2' })
+    .create();
   url = (await spark.uiWebUrl())!;
   await spark.sql(SKEWED).advise();
 });
@@ -110,7 +113,8 @@ test('cached data and settings are listed, with secrets hidden', async () => {
 test("the colors follow the system's, and a button switches them", async () => {
   const page = await open(`${url}/#jobs/0`, 'dark');
   await page.getByRole('note').waitFor();
-  const red = async (): Promise<number> => Number(/\d+/.exec(await page.evaluate('getComputedStyle(document.body).backgroundColor'))![0]);
+  const red = async (): Promise<number> =>
+    Number(/\d+/.exec(await page.evaluate('getComputedStyle(document.body).backgroundColor'))![0]);
   expect(await red()).toBeLessThan(50);
   await keep(page, 'dark');
   await page.getByRole('button', { name: 'light and dark' }).click();
@@ -122,7 +126,8 @@ test('a run is saved as one file, by the button or from its log', async () => {
   const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'Save as HTML' }).click()]);
   await download.saveAs(join(folder, 'clicked.html'));
   saveRunAsHtml(folder, join(folder, 'logged.html'));
-  for (const name of ['clicked.html', 'logged.html']) await expectSkewedJob(await open(`${pathToFileURL(join(folder, name))}#jobs/0`));
+  for (const name of ['clicked.html', 'logged.html'])
+    await expectSkewedJob(await open(`${pathToFileURL(join(folder, name))}#jobs/0`));
 });
 
 test('a folder of event logs is served with a choice of runs', async () => {

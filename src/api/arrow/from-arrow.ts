@@ -16,7 +16,12 @@ export function isArrowTable(data: unknown): data is Arrow.Table | Arrow.RecordB
 export function arrowToPlan(table: Arrow.Table | Arrow.RecordBatch, schema: SchemaArgument): ParsedPlan {
   const fields = table.schema.fields.map(toField);
   const batches = 'batches' in table ? table.batches : [table];
-  const columns = fields.map(({ type }, i) => concatenated(batches.map((batch) => batch.data.children[i]), type));
+  const columns = fields.map(({ type }, i) =>
+    concatenated(
+      batches.map((batch) => batch.data.children[i]),
+      type,
+    ),
+  );
   // The library doesn't enforce a field's flag, and often leaves it false over data that has nulls.
   const found = fields.map((field, i) => ({ ...field, nullable: field.nullable || columns[i].nulls !== null }));
   const local: ParsedPlan = { kind: 'LocalData', schema: found, batch: { length: table.numRows, columns } };
@@ -27,5 +32,8 @@ export function arrowToPlan(table: Arrow.Table | Arrow.RecordBatch, schema: Sche
     throw invalidArgument(`The table has ${fields.length} columns, so the schema needs as many`, String(schema));
   }
   const source = byPosition(local, fields.length);
-  return project(source.plan, wanted.map(({ name, type }, i) => named(cast(source.columns[i], type), name)));
+  return project(
+    source.plan,
+    wanted.map(({ name, type }, i) => named(cast(source.columns[i], type), name)),
+  );
 }

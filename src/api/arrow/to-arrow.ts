@@ -10,7 +10,11 @@ const MAX_BATCH_ROWS = 1 << 16;
 
 export async function* arrowBatches(query: RunnableQuery, context: QueryContext): AsyncGenerator<Arrow.RecordBatch> {
   // The library merges columns that share a name.
-  templateOf(query.fields.map((field) => field.name), 'Each row', 'Rename one with alias() or toDF().');
+  templateOf(
+    query.fields.map((field) => field.name),
+    'Each row',
+    'Rename one with alias() or toDF().',
+  );
   const arrow: Library = await import('apache-arrow');
   const toRecordBatch = recordBatchMaker(arrow, query.fields);
   let isEmpty = true;

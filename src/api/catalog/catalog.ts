@@ -101,7 +101,11 @@ export class Catalog {
   listDatabases(pattern?: string): Promise<DatabaseMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listDatabases: { pattern } });
     return this.#ask((context) =>
-      context.warehouse.databaseNames().filter(nameFilter(pattern)).map((name) => aboutDatabase(name, context)));
+      context.warehouse
+        .databaseNames()
+        .filter(nameFilter(pattern))
+        .map((name) => aboutDatabase(name, context)),
+    );
   }
 
   getDatabase(name: string): Promise<DatabaseMetadata> {
@@ -118,7 +122,8 @@ export class Catalog {
   listTables(database?: string, pattern?: string): Promise<TableMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listTables: { dbName: database, pattern } });
     return this.#ask((context) =>
-      listRelations(database === undefined ? context.scope.database : toDatabase(database), pattern, context).map(aboutTable));
+      listRelations(database === undefined ? context.scope.database : toDatabase(database), pattern, context).map(aboutTable),
+    );
   }
 
   getTable(name: string): Promise<TableMetadata> {
@@ -138,8 +143,12 @@ export class Catalog {
       const relation = requireRelation(nameParts, context);
       const stored = 'id' in relation && relation.definition.kind === 'table' ? relation.definition : undefined;
       return (await columnsOf(nameParts, context)).map(({ name, comment, type, nullable }) => ({
-        name, description: comment ?? null, dataType: typeName(type), nullable,
-        isPartition: stored?.partitionBy.includes(name) ?? false, isBucket: stored?.bucketing?.columns.includes(name) ?? false,
+        name,
+        description: comment ?? null,
+        dataType: typeName(type),
+        nullable,
+        isPartition: stored?.partitionBy.includes(name) ?? false,
+        isBucket: stored?.bucketing?.columns.includes(name) ?? false,
       }));
     });
   }
@@ -167,14 +176,26 @@ export class Catalog {
   createTable<T = Row>(name: string, pathOrOptions: string | CreateTableOptions): Promise<DataFrame<T>> {
     return withCallSite(async () => {
       const given = typeof pathOrOptions === 'string' ? { path: pathOrOptions } : pathOrOptions;
-      const { path, source, schema, description, options = {} } =
-        requireOptions<CreateTableOptions>(given, 'createTable', ['path', 'source', 'schema', 'description', 'options']);
+      const {
+        path,
+        source,
+        schema,
+        description,
+        options = {},
+      } = requireOptions<CreateTableOptions>(given, 'createTable', ['path', 'source', 'schema', 'description', 'options']);
       const formatOptions = new FormatOptions();
       formatOptions.setAll(options);
       const statement: CreateTable = {
-        kind: 'CreateTable', nameParts: toNameParts(name), ifNotExists: false,
+        kind: 'CreateTable',
+        nameParts: toNameParts(name),
+        ifNotExists: false,
         columns: schema === undefined ? undefined : toEngineSchema(schema),
-        format: source, options: formatOptions.toRecord(), partitionBy: [], location: path, comment: description, properties: {},
+        format: source,
+        options: formatOptions.toRecord(),
+        partitionBy: [],
+        location: path,
+        comment: description,
+        properties: {},
       };
       const table = this.#session.table<T>(name);
       await (this.#isRemote
@@ -206,8 +227,9 @@ export class Catalog {
 
   isCached(name: string): Promise<boolean> {
     if (this.#isRemote) return this.#askSpark({ isCached: { tableName: name } });
-    return this.#ask(async (context) =>
-      await storageLevelOf({ kind: 'Table', nameParts: toNameParts(name) }, context) !== StorageLevel.NONE);
+    return this.#ask(
+      async (context) => (await storageLevelOf({ kind: 'Table', nameParts: toNameParts(name) }, context)) !== StorageLevel.NONE,
+    );
   }
 
   /** Unpersists every table and DataFrame. */
@@ -271,7 +293,10 @@ function aboutTable(relation: Relation): TableMetadata {
     const { name } = relation.temporary;
     return { name, catalog: null, namespace, database, description: null, tableType: 'TEMPORARY', isTemporary: true };
   }
-  const { id: { name, database }, definition } = relation;
+  const {
+    id: { name, database },
+    definition,
+  } = relation;
   const tableType = definition.kind === 'view' ? 'VIEW' : definition.location === undefined ? 'MANAGED' : 'EXTERNAL';
   const description = definition.comment ?? null;
   return { name, catalog: CATALOG_NAME, namespace: [database], database, description, tableType, isTemporary: false };

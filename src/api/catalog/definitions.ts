@@ -57,9 +57,10 @@ export function toStored(definition: Definition): object {
 }
 
 export function fromStored(stored: Record<string, unknown>, path: string): Definition {
-  const isComplete = stored.kind === 'table'
-    ? typeof stored.format === 'string' && Array.isArray(stored.partitionBy) && typeof stored.options === 'object'
-    : stored.kind === 'view' && typeof stored.text === 'string' && Array.isArray(stored.queryColumns);
+  const isComplete =
+    stored.kind === 'table'
+      ? typeof stored.format === 'string' && Array.isArray(stored.partitionBy) && typeof stored.options === 'object'
+      : stored.kind === 'view' && typeof stored.text === 'string' && Array.isArray(stored.queryColumns);
   if (!isComplete || !Array.isArray(stored.columns)) throw unreadableMetadata(path, 'it describes neither a table nor a view');
   try {
     const columns = stored.columns.map((column) => ({ ...column, type: parseSingleType(column.type) }));

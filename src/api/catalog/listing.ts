@@ -10,13 +10,16 @@ import { GLOBAL_TEMP, type TempViews } from './temp-views.js';
 /** Spark's patterns for names: `*` is any text, `|` separates alternatives, and case is ignored. */
 export function nameFilter(pattern: string | undefined): (name: string) => boolean {
   if (pattern === undefined) return () => true;
-  const alternatives = pattern.trim().split('|').flatMap((alternative) => {
-    try {
-      return [new RegExp(`^(?:${alternative.replace(/\*+/g, '.*')})$`, 'i')];
-    } catch {
-      return []; // As in Spark, the rest is a regular expression, and an invalid one matches nothing.
-    }
-  });
+  const alternatives = pattern
+    .trim()
+    .split('|')
+    .flatMap((alternative) => {
+      try {
+        return [new RegExp(`^(?:${alternative.replace(/\*+/g, '.*')})$`, 'i')];
+      } catch {
+        return []; // As in Spark, the rest is a regular expression, and an invalid one matches nothing.
+      }
+    });
   return (name) => alternatives.some((alternative) => alternative.test(name));
 }
 
@@ -24,13 +27,19 @@ export function nameFilter(pattern: string | undefined): (name: string) => boole
 export function listRelations(database: string, pattern: string | undefined, { warehouse, scope }: QueryContext): Relation[] {
   const matches = nameFilter(pattern);
   const temporary = (views: TempViews, isGlobal: boolean): Relation[] =>
-    [...views.keys()].filter(matches).sort().map((key) => ({ temporary: views.get(key)!, isGlobal }));
+    [...views.keys()]
+      .filter(matches)
+      .sort()
+      .map((key) => ({ temporary: views.get(key)!, isGlobal }));
   if (database === GLOBAL_TEMP) return [...temporary(scope.globalTempViews, true), ...temporary(scope.tempViews, false)];
   warehouse.database(database);
-  const stored = warehouse.tableNames(database).filter(matches).flatMap((name) => {
-    const definition = warehouse.find({ database, name });
-    return definition ? [{ id: { database, name }, definition }] : [];
-  });
+  const stored = warehouse
+    .tableNames(database)
+    .filter(matches)
+    .flatMap((name) => {
+      const definition = warehouse.find({ database, name });
+      return definition ? [{ id: { database, name }, definition }] : [];
+    });
   return [...stored, ...temporary(scope.tempViews, false)];
 }
 
@@ -49,5 +58,7 @@ export function findPublicFunction(name: string): FunctionDefinition | undefined
 }
 
 export function publicFunctionNames(): string[] {
-  return FUNCTIONS.filter(({ doc }) => doc !== undefined).flatMap(({ name, aliases = [] }) => [name, ...aliases]).sort();
+  return FUNCTIONS.filter(({ doc }) => doc !== undefined)
+    .flatMap(({ name, aliases = [] }) => [name, ...aliases])
+    .sort();
 }

@@ -29,7 +29,8 @@ export function readMetadata(path: string): Record<string, unknown> | undefined 
   }
   const { formatVersion, ...rest } = content ?? {};
   if (formatVersion === FORMAT_VERSION) return rest;
-  if (typeof formatVersion !== 'number' || formatVersion < FORMAT_VERSION) throw unreadableMetadata(path, 'it has no valid formatVersion');
+  if (typeof formatVersion !== 'number' || formatVersion < FORMAT_VERSION)
+    throw unreadableMetadata(path, 'it has no valid formatVersion');
   const reason = `${path}${SUFFIX} has format version ${formatVersion}, and this partita reads up to ${FORMAT_VERSION}. Upgrade partita.`;
   throw new PartitaError('UNSUPPORTED_FEATURE', reason);
 }
@@ -59,7 +60,10 @@ export function removeMetadata(path: string): void {
 /** The names that have a file in `folder`, in order. */
 export function metadataNames(folder: string): string[] {
   try {
-    return readdirSync(folder).filter((file) => /^\w+\.json$/.test(file)).map((file) => file.slice(0, -SUFFIX.length)).sort();
+    return readdirSync(folder)
+      .filter((file) => /^\w+\.json$/.test(file))
+      .map((file) => file.slice(0, -SUFFIX.length))
+      .sort();
   } catch (error) {
     if (isMissing(error)) return [];
     throw unreadableMetadata(folder, (error as Error).message);

@@ -13,7 +13,14 @@ import { settleWritesAround } from '../../io/write/journal.js';
 import { positionsNamed } from '../field-lookup.js';
 import type { QueryContext } from '../session/query-context.js';
 import { byPosition, call, cast, exactColumn, localData, named, project } from '../syntax-builders.js';
-import { CATALOG_NAME, quoteId, type Definition, type TableDefinition, type TableId, type ViewDefinition } from './definitions.js';
+import {
+  CATALOG_NAME,
+  quoteId,
+  type Definition,
+  type TableDefinition,
+  type TableId,
+  type ViewDefinition,
+} from './definitions.js';
 import { findTableId, type Stored } from './relation-names.js';
 import type { NameScope, SessionCatalog } from './session-catalog.js';
 import { Warehouse } from './warehouse.js';
@@ -37,7 +44,7 @@ export class PersistentCatalog {
   /** `names.scope.database` is the current database. Earlier commands have finished. */
   async lookUp(nameParts: readonly string[], names: SessionCatalog): Promise<CatalogEntry | undefined> {
     const id = findTableId(nameParts, names.scope.database);
-    const opened = id && await this.open(id, names.context);
+    const opened = id && (await this.open(id, names.context));
     if (!opened) return undefined;
     const qualifier = [CATALOG_NAME, id.database, id.name];
     const { plan, definition } = opened;
@@ -60,7 +67,13 @@ export class PersistentCatalog {
   sourceOf({ id, definition }: Stored<TableDefinition>): ParsedSource {
     const schema = definition.columns.map((column) => ({ ...column, type: withoutBounds(column.type) }));
     const table = { table: [CATALOG_NAME, id.database, id.name].join('.'), buckets: definition.bucketing };
-    return { format: definition.format, paths: [this.warehouse.folderOf(id, definition)], options: readOptions(definition), schema, table };
+    return {
+      format: definition.format,
+      paths: [this.warehouse.folderOf(id, definition)],
+      options: readOptions(definition),
+      schema,
+      table,
+    };
   }
 
   /** False for an external table whose folder nothing has made yet. */
@@ -75,7 +88,7 @@ export class PersistentCatalog {
     if (!definition) return undefined;
     if (definition.kind === 'view') return { plan: viewPlan(id, definition), definition };
     const source = this.sourceOf({ id, definition });
-    if (!await this.hasFiles(definition)) return { plan: localData(source.schema!, []), definition };
+    if (!(await this.hasFiles(definition))) return { plan: localData(source.schema!, []), definition };
     const read: ParsedPlan = { kind: 'Read', source };
     // Someone else's folders may name columns that the table doesn't have, or has in another order.
     return { plan: definition.location === undefined ? read : project(read, definition.columns.map(externalColumn)), definition };
@@ -84,7 +97,8 @@ export class PersistentCatalog {
 
 /** A table's dialect is what its options say. Left open, the CSV reader would guess it from each file, and values could mislead it. */
 function readOptions({ format, options }: TableDefinition): Options {
-  const dialect: Options = format === 'csv' ? { sep: options.delimiter ?? ',', skiprows: '0', ignoreleadingwhitespace: 'false' } : {};
+  const dialect: Options =
+    format === 'csv' ? { sep: options.delimiter ?? ',', skiprows: '0', ignoreleadingwhitespace: 'false' } : {};
   return { ...dialect, ...withoutOptions(options, WRITE_OPTIONS) };
 }
 
@@ -108,20 +122,24 @@ function scopeOfStoredView(database: string): NameScope {
 /** The view's query, held to the columns and types that it had when the view was made. */
 function viewPlan(id: TableId, view: ViewDefinition): ParsedPlan {
   const statement = parseStatement(view.text);
-  if (statement.kind !== 'Query') throw new PartitaError('PARSE_SYNTAX_ERROR', `The text of the view ${quoteId(id)} is not a query.`);
+  if (statement.kind !== 'Query')
+    throw new PartitaError('PARSE_SYNTAX_ERROR', `The text of the view ${quoteId(id)} is not a query.`);
   const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan => {
     const { plan, columns } = byPosition(child, fields.length);
-    return project(plan, view.columns.map((column, i): ParsedExpr => {
-      const name = view.queryColumns[i];
-      const namesakesBefore = view.queryColumns.slice(0, i).filter((earlier) => earlier === name).length;
-      const position = positionsNamed(fields, name).at(namesakesBefore);
-      if (position === undefined) {
-        const reason = `The query of the view ${quoteId(id)} no longer gives a column ${quoteName(name)}. Create the view again.`;
-        throw new PartitaError('INCOMPATIBLE_VIEW_SCHEMA_CHANGE', reason);
-      }
-      const isUnchanged = sameType(fields[position].type, column.type);
-      return named(isUnchanged ? columns[position] : cast(columns[position], asNullable(column.type)), column.name);
-    }));
+    return project(
+      plan,
+      view.columns.map((column, i): ParsedExpr => {
+        const name = view.queryColumns[i];
+        const namesakesBefore = view.queryColumns.slice(0, i).filter((earlier) => earlier === name).length;
+        const position = positionsNamed(fields, name).at(namesakesBefore);
+        if (position === undefined) {
+          const reason = `The query of the view ${quoteId(id)} no longer gives a column ${quoteName(name)}. Create the view again.`;
+          throw new PartitaError('INCOMPATIBLE_VIEW_SCHEMA_CHANGE', reason);
+        }
+        const isUnchanged = sameType(fields[position].type, column.type);
+        return named(isUnchanged ? columns[position] : cast(columns[position], asNullable(column.type)), column.name);
+      }),
+    );
   };
   return { kind: 'FromSchema', name: 'View', child: statement.plan, build };
 }

@@ -13,14 +13,17 @@ export type CatalogOperation = Message<'Catalog'>;
 type Found = Record<string, unknown>;
 
 export function askRemoteCatalog<Answer>(state: SessionState, operation: CatalogOperation): Promise<Answer> {
-  return withCallSite(() => enqueueRemote(state, async (server, context) => {
-    const [[name, about]] = Object.entries(operation) as [string, { tableName?: string; dbName?: string }][];
-    const subject = 'tableName' in about && about.dbName === undefined ? parseName(requireString(about.tableName, 'A name')) : undefined;
-    const rows = await collectRows(await server.catalog(operation, subject, context), context, 'object') as Found[];
-    if (/Exists$|^is/.test(name)) return Object.values(rows[0])[0];
-    const described = rows.map((row) => ('tableType' in row ? withDatabase(row) : row));
-    return name.startsWith('list') ? described : described[0];
-  })) as Promise<Answer>;
+  return withCallSite(() =>
+    enqueueRemote(state, async (server, context) => {
+      const [[name, about]] = Object.entries(operation) as [string, { tableName?: string; dbName?: string }][];
+      const subject =
+        'tableName' in about && about.dbName === undefined ? parseName(requireString(about.tableName, 'A name')) : undefined;
+      const rows = (await collectRows(await server.catalog(operation, subject, context), context, 'object')) as Found[];
+      if (/Exists$|^is/.test(name)) return Object.values(rows[0])[0];
+      const described = rows.map((row) => ('tableType' in row ? withDatabase(row) : row));
+      return name.startsWith('list') ? described : described[0];
+    }),
+  ) as Promise<Answer>;
 }
 
 function withDatabase(table: Found): Found {

@@ -28,7 +28,11 @@ export function listAgain(relation: FileRelation): void {
 /** Looks names up for one analysis: among the temporary views first, then among the tables. */
 export class SessionCatalog implements Catalog {
   /** `openViews` are the views whose definitions are being analyzed. */
-  constructor(readonly context: QueryContext, readonly scope: NameScope, readonly openViews: readonly object[] = []) {}
+  constructor(
+    readonly context: QueryContext,
+    readonly scope: NameScope,
+    readonly openViews: readonly object[] = [],
+  ) {}
 
   lookUp(nameParts: readonly string[]): CatalogEntry | undefined | Promise<CatalogEntry | undefined> {
     const view = this.findView(nameParts);
@@ -49,7 +53,10 @@ export class SessionCatalog implements Catalog {
 
   viewNames(): string[][] {
     const { tempViews, globalTempViews } = this.scope;
-    return [...[...tempViews.values()].map(({ name }) => [name]), ...[...globalTempViews.values()].map(({ name }) => [GLOBAL_TEMP, name])];
+    return [
+      ...[...tempViews.values()].map(({ name }) => [name]),
+      ...[...globalTempViews.values()].map(({ name }) => [GLOBAL_TEMP, name]),
+    ];
   }
 
   /** A view whose own names are looked up in `scope`. One that reaches itself fails. */
@@ -81,10 +88,16 @@ export class SessionCatalog implements Catalog {
     let relation = relations.get(source);
     if (!relation) {
       const { settings, state } = this.context;
-      relation = resolveRelation(source, settings, state.shared.engine.runJobs).then((listed) => ({ ...listed, ...source.table }));
+      relation = resolveRelation(source, settings, state.shared.engine.runJobs).then((listed) => ({
+        ...listed,
+        ...source.table,
+      }));
       relations.set(source, relation);
       // After a failure, the files may be there next time.
-      relation.then((listed) => sources.set(listed, source), () => relations.delete(source));
+      relation.then(
+        (listed) => sources.set(listed, source),
+        () => relations.delete(source),
+      );
     }
     return relation;
   }
@@ -104,8 +117,11 @@ export function scoped(child: ParsedPlan, scope: NameScope): ParsedPlan {
 /** A plan that takes a query to work out. That runs at the first analysis, and its answer is kept. */
 export function deferred(compute: (context: QueryContext) => Promise<ParsedPlan>): ParsedPlan {
   let known: ParsedPlan | undefined;
-  return { kind: 'Deferred', resolve: async (catalog) => {
-    const computed = known ?? await compute((catalog as SessionCatalog).context);
-    return (known ??= computed); // Of two analyses that race, both get the first answer.
-  } };
+  return {
+    kind: 'Deferred',
+    resolve: async (catalog) => {
+      const computed = known ?? (await compute((catalog as SessionCatalog).context));
+      return (known ??= computed); // Of two analyses that race, both get the first answer.
+    },
+  };
 }

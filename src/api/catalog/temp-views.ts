@@ -28,7 +28,12 @@ export function findTempView(state: SessionState, name: string, isGlobal: boolea
 }
 
 /** Sets what a name means, or with no view, drops it. Returns what it meant before. */
-export function putTempView(state: SessionState, name: string, isGlobal: boolean, view: TempView | undefined): TempView | undefined {
+export function putTempView(
+  state: SessionState,
+  name: string,
+  isGlobal: boolean,
+  view: TempView | undefined,
+): TempView | undefined {
   const previous = findTempView(state, name, isGlobal);
   const views = new Map(isGlobal ? state.shared.globalTempViews : state.tempViews);
   if (view) views.set(nameKey(name, state.settings), view);
@@ -43,10 +48,17 @@ export function putTempView(state: SessionState, name: string, isGlobal: boolean
 }
 
 /** Returns the view that it replaced. */
-export function createTempView(state: SessionState, view: TempView, how: { isGlobal: boolean; replace: boolean }): TempView | undefined {
+export function createTempView(
+  state: SessionState,
+  view: TempView,
+  how: { isGlobal: boolean; replace: boolean },
+): TempView | undefined {
   if (!how.replace && findTempView(state, view.name, how.isGlobal)) {
     const advice = 'Drop it first, or use the form that replaces a view.';
-    throw new PartitaError('TEMP_TABLE_OR_VIEW_ALREADY_EXISTS', `A temporary view named ${quoteName(view.name)} exists. ${advice}`);
+    throw new PartitaError(
+      'TEMP_TABLE_OR_VIEW_ALREADY_EXISTS',
+      `A temporary view named ${quoteName(view.name)} exists. ${advice}`,
+    );
   }
   return putTempView(state, view.name, how.isGlobal, view);
 }
@@ -55,5 +67,8 @@ export function createTempView(state: SessionState, view: TempView, how: { isGlo
 export function tempViewName(nameParts: readonly string[]): string {
   if (nameParts.length === 1) return nameParts[0];
   const name = nameParts.map(quoteName).join('.');
-  throw new PartitaError('TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS', `A temporary view belongs to no database, so it cannot be named ${name}.`);
+  throw new PartitaError(
+    'TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS',
+    `A temporary view belongs to no database, so it cannot be named ${name}.`,
+  );
 }

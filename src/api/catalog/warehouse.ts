@@ -16,8 +16,14 @@ import { settleWritesAround } from '../../io/write/journal.js';
 import { checkOverwritable } from '../../io/write/overwrite-guard.js';
 import { writeFailure } from '../../io/write/write-failure.js';
 import {
-  DEFAULT_DATABASE, fromStored, quoteId, toStored,
-  type DatabaseDefinition, type Definition, type TableDefinition, type TableId,
+  DEFAULT_DATABASE,
+  fromStored,
+  quoteId,
+  toStored,
+  type DatabaseDefinition,
+  type Definition,
+  type TableDefinition,
+  type TableId,
 } from './definitions.js';
 import { metadataNames, readMetadata, removeMetadata, writeMetadata } from './metadata-file.js';
 
@@ -47,13 +53,16 @@ export class Warehouse {
 
   findDatabase(name: string): DatabaseDefinition | undefined {
     if (name === DEFAULT_DATABASE) return { comment: 'default database', properties: {} };
-    return STORABLE_NAME.test(name) ? readMetadata(this.catalogPath(name)) as DatabaseDefinition | undefined : undefined;
+    return STORABLE_NAME.test(name) ? (readMetadata(this.catalogPath(name)) as DatabaseDefinition | undefined) : undefined;
   }
 
   database(name: string): DatabaseDefinition {
     const found = this.findDatabase(name);
     if (found) return found;
-    throw new PartitaError('SCHEMA_NOT_FOUND', `No database is named ${quoteName(name)}.${suggestion(name, this.databaseNames())}`);
+    throw new PartitaError(
+      'SCHEMA_NOT_FOUND',
+      `No database is named ${quoteName(name)}.${suggestion(name, this.databaseNames())}`,
+    );
   }
 
   databaseFolder(name: string): string {
@@ -69,7 +78,10 @@ export class Warehouse {
   /** Drops its tables too. Files in its folder that belong to no table stay. */
   async dropDatabase(database: string): Promise<void> {
     const folder = this.databaseFolder(database);
-    const tables = this.tableNames(database).map((name) => ({ id: { database, name }, definition: this.find({ database, name }) }));
+    const tables = this.tableNames(database).map((name) => ({
+      id: { database, name },
+      definition: this.find({ database, name }),
+    }));
     for (const { id, definition } of tables) if (definition) await this.drop(id, definition);
     removeMetadata(this.catalogPath(database));
     removeIfEmpty(this.catalogPath(database));

@@ -21,19 +21,35 @@ const tableNamed = (nameParts: NameParts): ParsedPlan => ({ kind: 'Table', nameP
 export async function cacheStatement(statement: Statement & { kind: 'CacheTable' }, command: CommandCall): Promise<ParsedPlan> {
   const { nameParts, query, options, lazy } = statement;
   const unknown = Object.keys(options).find((key) => key.toLowerCase() !== 'storagelevel');
-  if (unknown !== undefined) throw new PartitaError('INVALID_OPTIONS', `CACHE TABLE has one option, 'storageLevel', and not '${unknown}'.`);
+  if (unknown !== undefined)
+    throw new PartitaError('INVALID_OPTIONS', `CACHE TABLE has one option, 'storageLevel', and not '${unknown}'.`);
   const level = StorageLevel.fromString(Object.values(options)[0] ?? 'MEMORY_AND_DISK');
   if (query && findInScope(command.state.scope, nameParts, command.state.settings)) {
-    throw new PartitaError('TEMP_TABLE_OR_VIEW_ALREADY_EXISTS', `A temporary view named ${nameParts.join('.')} exists. Drop it first.`);
+    throw new PartitaError(
+      'TEMP_TABLE_OR_VIEW_ALREADY_EXISTS',
+      `A temporary view named ${nameParts.join('.')} exists. Drop it first.`,
+    );
   }
-  const view = { kind: 'CreateView', nameParts, scope: 'temporary', replace: false, ifNotExists: false, properties: {}, text: '' } as const;
+  const view = {
+    kind: 'CreateView',
+    nameParts,
+    scope: 'temporary',
+    replace: false,
+    ifNotExists: false,
+    properties: {},
+    text: '',
+  } as const;
   const created = query && createTemporaryView({ ...view, plan: query }, command);
   await Promise.all([created, cacheTable(nameParts, level, !lazy, command.state, command.signal)]);
   return NO_RESULT;
 }
 
 export function cacheTable(
-  nameParts: NameParts, level: StorageLevel, isEager: boolean, state: SessionState, signal?: AbortSignal,
+  nameParts: NameParts,
+  level: StorageLevel,
+  isEager: boolean,
+  state: SessionState,
+  signal?: AbortSignal,
 ): Promise<void> {
   const table = scoped(tableNamed(nameParts), state.scope);
   state.shared.caches.add(table, level, state.settings, findInScope(state.scope, nameParts, state.settings)?.plan);
@@ -52,7 +68,8 @@ export function uncacheTable(nameParts: NameParts, ifExists: boolean, state: Ses
 
 /** For a table or view that is about to be dropped or renamed. */
 export async function uncacheStored(nameParts: NameParts, context: QueryContext): Promise<void> {
-  if (context.caches.entries.length > 0) await removeCaches(tableNamed(nameParts), true, context).catch(() => context.checkCancelled());
+  if (context.caches.entries.length > 0)
+    await removeCaches(tableNamed(nameParts), true, context).catch(() => context.checkCancelled());
 }
 
 export function persist(plan: ParsedPlan, level: StorageLevel, state: SessionState): void {
@@ -78,7 +95,9 @@ async function removeCaches(plan: ParsedPlan, withDependents: boolean, context: 
   const { caches } = context.state.shared;
   const analyzed = await context.analyze(plan);
   const own = caches.find(analyzed, context);
-  const dependents = context.caches.entries.filter((entry) => withDependents && entry.analyzed && containsPlan(entry.analyzed, analyzed));
+  const dependents = context.caches.entries.filter(
+    (entry) => withDependents && entry.analyzed && containsPlan(entry.analyzed, analyzed),
+  );
   caches.remove((entry) => entry === own || dependents.includes(entry));
 }
 
@@ -98,7 +117,12 @@ export async function refreshTable(nameParts: NameParts, context: QueryContext):
 const checkpoints = new FinalizationRegistry<CachedBlocks>((blocks) => blocks.release());
 
 /** A plan that reads the stored rows of `plan`, and knows nothing of how they were made. */
-export async function checkpointed(plan: ParsedPlan, level: StorageLevel, isEager: boolean, context: QueryContext): Promise<ParsedPlan> {
+export async function checkpointed(
+  plan: ParsedPlan,
+  level: StorageLevel,
+  isEager: boolean,
+  context: QueryContext,
+): Promise<ParsedPlan> {
   if (context.remote) return (await context.remote.server()).checkpoint(plan, level, isEager, context.remote);
   const { execution, fields } = await context.prepare(plan);
   // Nothing could compute a dropped partition again, so it may always go to disk.

@@ -10,9 +10,13 @@ import type { QueryContext } from '../session/query-context.js';
 import type { SessionState } from '../session/state.js';
 import { uncacheStored } from './cache.js';
 
-export function createDatabase({ nameParts, ifNotExists, location, comment, properties }: CreateDatabase, context: QueryContext): void {
+export function createDatabase(
+  { nameParts, ifNotExists, location, comment, properties }: CreateDatabase,
+  context: QueryContext,
+): void {
   const name = databaseName(nameParts);
-  if (name === GLOBAL_TEMP) throw new PartitaError('SCHEMA_ALREADY_EXISTS', `${GLOBAL_TEMP} is reserved for global temporary views.`);
+  if (name === GLOBAL_TEMP)
+    throw new PartitaError('SCHEMA_ALREADY_EXISTS', `${GLOBAL_TEMP} is reserved for global temporary views.`);
   if (location === '') throw new PartitaError('INVALID_EMPTY_LOCATION', 'The location of a database cannot be empty.');
   const folder = location && allowedLocation(location, context.settings);
   if (context.warehouse.createDatabase(name, { location: folder, comment, properties }) || ifNotExists) return;
@@ -23,10 +27,14 @@ export async function dropDatabase(statement: Statement & { kind: 'DropDatabase'
   const { nameParts, ifExists, cascade } = statement;
   const { warehouse } = context;
   const name = databaseName(nameParts);
-  if (name === DEFAULT_DATABASE) throw new PartitaError('UNSUPPORTED_FEATURE.DROP_DATABASE', 'The default database cannot be dropped.');
+  if (name === DEFAULT_DATABASE)
+    throw new PartitaError('UNSUPPORTED_FEATURE.DROP_DATABASE', 'The default database cannot be dropped.');
   if (ifExists && !warehouse.findDatabase(name)) return;
   if (!cascade && warehouse.tableNames(name).length > 0) {
-    throw new PartitaError('SCHEMA_NOT_EMPTY', `The database ${quoteName(name)} holds tables or views. Add CASCADE to drop them with it.`);
+    throw new PartitaError(
+      'SCHEMA_NOT_EMPTY',
+      `The database ${quoteName(name)} holds tables or views. Add CASCADE to drop them with it.`,
+    );
   }
   for (const table of warehouse.tableNames(name)) await uncacheStored([name, table], context);
   await warehouse.dropDatabase(name);
@@ -45,7 +53,12 @@ export function useDatabase(nameParts: NameParts, state: SessionState): Promise<
 }
 
 /** The caller has seen to temporary views. */
-export async function dropStored(nameParts: NameParts, kind: 'table' | 'view', ifExists: boolean, context: QueryContext): Promise<void> {
+export async function dropStored(
+  nameParts: NameParts,
+  kind: 'table' | 'view',
+  ifExists: boolean,
+  context: QueryContext,
+): Promise<void> {
   if (ifExists && !context.warehouse.find(tableId(nameParts, context))) return;
   const { id, definition } = requireRelation(nameParts, context) as Stored;
   if (definition.kind !== kind) {

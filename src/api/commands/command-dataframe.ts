@@ -12,7 +12,8 @@ export class CommandDataFrame<T> extends DataFrame<T> {
   }
 
   then<Done = DataFrame<T>, Failed = never>(
-    onDone?: (result: DataFrame<T>) => Done | PromiseLike<Done>, onFailure?: (error: unknown) => Failed | PromiseLike<Failed>,
+    onDone?: (result: DataFrame<T>) => Done | PromiseLike<Done>,
+    onFailure?: (error: unknown) => Failed | PromiseLike<Failed>,
   ): Promise<Done | Failed> {
     // It resolves to a plain DataFrame: a promise would unwrap another awaitable one for ever.
     return this.#result.then((plan) => new DataFrame<T>(this.sparkSession, plan)).then(onDone, onFailure);

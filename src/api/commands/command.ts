@@ -14,5 +14,14 @@ export interface CommandCall {
 export const NO_RESULT: ParsedPlan = { kind: 'LocalData', schema: [], batch: { length: 0, columns: [] } };
 
 export function textResult(columns: readonly string[], rows: readonly (readonly (string | null)[])[]): ParsedPlan {
-  return localData(columns.map((name, i) => field(name, STRING, rows.some((row) => row[i] === null))), rows);
+  return localData(
+    columns.map((name, i) =>
+      field(
+        name,
+        STRING,
+        rows.some((row) => row[i] === null),
+      ),
+    ),
+    rows,
+  );
 }

@@ -24,7 +24,11 @@ const MAX_BUCKETS = 100_000;
  * `mode` is for `saveAsTable`: 'overwrite' replaces a table of that name, and both it and 'append' accept a location that
  * holds files. A table is in the catalog only once its rows are written.
  */
-export async function createTable(statement: CreateTable, context: QueryContext, mode: SaveMode = 'errorifexists'): Promise<void> {
+export async function createTable(
+  statement: CreateTable,
+  context: QueryContext,
+  mode: SaveMode = 'errorifexists',
+): Promise<void> {
   const { warehouse } = context;
   const id = tableId(statement.nameParts, context);
   checkStorableName(id.name);
@@ -33,7 +37,7 @@ export async function createTable(statement: CreateTable, context: QueryContext,
   if (old && statement.ifNotExists) return;
   if (old && (mode !== 'overwrite' || old.kind === 'view')) throw alreadyExists(id);
 
-  const query = statement.query && await context.analyze(statement.query);
+  const query = statement.query && (await context.analyze(statement.query));
   const complete = query ? { ...statement, columns: fieldsOf(query).map(nullable) } : await withColumns(statement, context);
   const definition = define(id, complete, context);
   const folder = warehouse.folderOf(id, definition);
@@ -47,7 +51,11 @@ export async function createTable(statement: CreateTable, context: QueryContext,
     const values = definition.columns.map(({ name }) => output.find((attribute) => attribute.name === name)!);
     // The new table may have other columns, so no old partition can stay.
     const options = old ? { partitionOverwriteMode: 'STATIC' } : undefined;
-    await writeRows({ id, definition }, { values, query, byName: false, mode: mayHoldFiles ? mode : 'errorifexists', options }, context);
+    await writeRows(
+      { id, definition },
+      { values, query, byName: false, mode: mayHoldFiles ? mode : 'errorifexists', options },
+      context,
+    );
   }
   warehouse.put(id, definition, old !== undefined);
   if (oldFolder && !isWithin(folder, oldFolder)) await warehouse.removeFiles(oldFolder);
@@ -63,7 +71,8 @@ function formatOptions({ options }: CreateTable): Options {
 
 function locationOf({ location, options }: CreateTable, settings: Settings): string | undefined {
   const { path } = withLowerCaseKeys(options);
-  if (location !== undefined && path !== undefined) throw new PartitaError('INVALID_OPTIONS', 'Give LOCATION or a path, not both.');
+  if (location !== undefined && path !== undefined)
+    throw new PartitaError('INVALID_OPTIONS', 'Give LOCATION or a path, not both.');
   if ((location ?? path) === '') throw new PartitaError('INVALID_EMPTY_LOCATION', 'The location of a table cannot be empty.');
   return (location ?? path) === undefined ? undefined : allowedLocation(location ?? path, settings);
 }
@@ -77,7 +86,8 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
       return { ...statement, columns: (await context.schema({ kind: 'Table', nameParts: statement.like })).map(nullable) };
     }
     const { columns, partitionBy, bucketing, format, options } = model.definition;
-    const storage = statement.format === undefined ? { format, options: { ...options, ...withLowerCaseKeys(statement.options) } } : {};
+    const storage =
+      statement.format === undefined ? { format, options: { ...options, ...withLowerCaseKeys(statement.options) } } : {};
     return { ...statement, columns, partitionBy, bucketing, ...storage };
   }
   const location = locationOf(statement, context.settings);
@@ -85,10 +95,17 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
     throw new PartitaError('UNABLE_TO_INFER_SCHEMA', 'A table needs a list of columns, a query, or a LOCATION that holds files.');
   }
   if (statement.partitionBy.length > 0) {
-    throw new PartitaError('SPECIFY_PARTITION_IS_NOT_ALLOWED', 'List the columns too, or leave out PARTITIONED BY: the folders give it.');
+    throw new PartitaError(
+      'SPECIFY_PARTITION_IS_NOT_ALLOWED',
+      'List the columns too, or leave out PARTITIONED BY: the folders give it.',
+    );
   }
   const source = { format: statement.format ?? 'parquet', paths: [location], options: formatOptions(statement) };
-  const { dataSchema, partitionSchema, detected } = await resolveRelation(source, context.settings, context.state.shared.engine.runJobs);
+  const { dataSchema, partitionSchema, detected } = await resolveRelation(
+    source,
+    context.settings,
+    context.state.shared.engine.runJobs,
+  );
   return {
     ...statement,
     columns: [...dataSchema, ...partitionSchema].map(nullable),
@@ -103,13 +120,20 @@ function define(id: TableId, statement: CreateTable, { settings }: QueryContext)
   const columnNamed = (name: string): Field => {
     const column = given.find((each) => nameKey(each.name, settings) === nameKey(name, settings));
     if (column) return column;
-    const closest = suggestion(name, given.map((each) => each.name));
+    const closest = suggestion(
+      name,
+      given.map((each) => each.name),
+    );
     throw new PartitaError('COLUMN_NOT_DEFINED_IN_TABLE', `${quoteId(id)} has no column ${quoteName(name)}.${closest}`);
   };
   const partitions = statement.partitionBy.map(columnNamed);
   const data = given.filter((column) => !partitions.includes(column));
   const columns = [...data, ...partitions];
-  checkColumns(columns, partitions.map((_, i) => data.length + i), settings);
+  checkColumns(
+    columns,
+    partitions.map((_, i) => data.length + i),
+    settings,
+  );
 
   const bucketColumn = (name: string): string => {
     const column = columnNamed(name);
@@ -120,8 +144,11 @@ function define(id: TableId, statement: CreateTable, { settings }: QueryContext)
   if (buckets && !(buckets.count >= 1 && buckets.count <= MAX_BUCKETS)) {
     throw new PartitaError('INVALID_BUCKET_COUNT', `A table has from 1 to ${MAX_BUCKETS} buckets, not ${buckets.count}.`);
   }
-  const bucketing = buckets
-    && { ...buckets, columns: buckets.columns.map(bucketColumn), sortColumns: buckets.sortColumns.map(bucketColumn) };
+  const bucketing = buckets && {
+    ...buckets,
+    columns: buckets.columns.map(bucketColumn),
+    sortColumns: buckets.sortColumns.map(bucketColumn),
+  };
 
   const format = formatNamed(statement.format ?? 'parquet');
   const location = locationOf(statement, settings);

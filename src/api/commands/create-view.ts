@@ -18,7 +18,8 @@ export async function createStoredView(statement: CreateView, context: QueryCont
   const old = warehouse.find(id);
   if (old && statement.ifNotExists) return;
   if (old && !statement.replace) throw alreadyExists(id);
-  if (old?.kind === 'table') throw new PartitaError('EXPECT_VIEW_NOT_TABLE.NO_ALTERNATIVE', `${quoteId(id)} is a table. Drop it first.`);
+  if (old?.kind === 'table')
+    throw new PartitaError('EXPECT_VIEW_NOT_TABLE.NO_ALTERNATIVE', `${quoteId(id)} is a table. Drop it first.`);
 
   // With the old definition counted as open, a query that reaches it is found to be recursive.
   const replaced = await context.state.shared.tables.open(id, context);
@@ -29,14 +30,23 @@ export async function createStoredView(statement: CreateView, context: QueryCont
   const columns = fields.map((field, i) => ({ ...field, ...statement.columns?.[i] }));
   const { text, comment, properties } = statement;
   const queryColumns = fields.map(({ name }) => name);
-  warehouse.put(id, { kind: 'view', columns, text, queryColumns, database: scope.database, comment, properties }, statement.replace);
+  warehouse.put(
+    id,
+    { kind: 'view', columns, text, queryColumns, database: scope.database, comment, properties },
+    statement.replace,
+  );
 }
 
 /** The same names, each of which fails when it is used. */
 function forbidden(views: TempViews, id: TableId): TempViews {
-  return new Map([...views].map(([key, view]) => {
-    const reason = `The view ${quoteId(id)} outlives the session, so it cannot use the temporary view ${quoteName(view.name)}.`;
-    const plan: ParsedPlan = { kind: 'Deferred', resolve: () => Promise.reject(new PartitaError('INVALID_TEMP_OBJ_REFERENCE', reason)) };
-    return [key, { ...view, plan }];
-  }));
+  return new Map(
+    [...views].map(([key, view]) => {
+      const reason = `The view ${quoteId(id)} outlives the session, so it cannot use the temporary view ${quoteName(view.name)}.`;
+      const plan: ParsedPlan = {
+        kind: 'Deferred',
+        resolve: () => Promise.reject(new PartitaError('INVALID_TEMP_OBJ_REFERENCE', reason)),
+      };
+      return [key, { ...view, plan }];
+    }),
+  );
 }

@@ -29,24 +29,41 @@ export function locationUri(folder: string): string {
 
 export async function describe(statement: DescribeStatement, context: QueryContext): Promise<ParsedPlan> {
   switch (statement.kind) {
-    case 'DescribeQuery': return textResult(COLUMN_HEADINGS, (await context.schema(statement.plan)).map(columnRow));
-    case 'DescribeFunction': return textResult(['function_desc'], functionLines(statement.nameParts).map((line) => [line]));
+    case 'DescribeQuery':
+      return textResult(COLUMN_HEADINGS, (await context.schema(statement.plan)).map(columnRow));
+    case 'DescribeFunction':
+      return textResult(
+        ['function_desc'],
+        functionLines(statement.nameParts).map((line) => [line]),
+      );
     case 'DescribeDatabase': {
       const name = databaseName(statement.nameParts);
       const { comment = '', properties } = context.warehouse.database(name);
       const location = locationUri(context.warehouse.databaseFolder(name));
-      const rows = [['Catalog Name', CATALOG_NAME], ['Namespace Name', name], ['Comment', comment], ['Location', location]];
-      const pairs = Object.entries(properties).sort().map(([key, value]) => `(${key},${value})`).join(', ');
+      const rows = [
+        ['Catalog Name', CATALOG_NAME],
+        ['Namespace Name', name],
+        ['Comment', comment],
+        ['Location', location],
+      ];
+      const pairs = Object.entries(properties)
+        .sort()
+        .map(([key, value]) => `(${key},${value})`)
+        .join(', ');
       return textResult(INFO_HEADINGS, statement.extended ? [...rows, ['Properties', pairs && `(${pairs})`]] : rows);
     }
     case 'DescribeTable': {
       const columns = await columnsOf(statement.nameParts, context);
       if (statement.column) {
         const row = columnRow(columns[positionOf(columns, statement.column.join('.'))]);
-        return textResult(INFO_HEADINGS, COLUMN_HEADINGS.map((heading, i) => [heading, row[i] ?? 'NULL']));
+        return textResult(
+          INFO_HEADINGS,
+          COLUMN_HEADINGS.map((heading, i) => [heading, row[i] ?? 'NULL']),
+        );
       }
       const relation = requireRelation(statement.nameParts, context);
-      const more = 'id' in relation ? [...partitionRows(relation), ...(statement.extended ? detailRows(relation, context) : [])] : [];
+      const more =
+        'id' in relation ? [...partitionRows(relation), ...(statement.extended ? detailRows(relation, context) : [])] : [];
       return textResult(COLUMN_HEADINGS, [...columns.map(columnRow), ...more]);
     }
   }
@@ -61,26 +78,41 @@ function partitionRows({ definition }: Stored): Row[] {
 function detailRows({ id, definition }: Stored, { warehouse }: QueryContext): Row[] {
   const names = (list: readonly string[]): string => `[${list.map(quoteName).join(', ')}]`;
   const pairs = (properties: Properties): string | undefined =>
-    (Object.keys(properties).length > 0 ? `[${Object.entries(properties).sort().map((pair) => pair.join('=')).join(', ')}]` : undefined);
-  const own = definition.kind === 'view' ? { 'Type': 'VIEW', 'View Text': definition.text } : {
-    'Type': definition.location === undefined ? 'MANAGED' : 'EXTERNAL',
-    'Provider': definition.format,
-    'Num Buckets': definition.bucketing?.count.toString(),
-    'Bucket Columns': definition.bucketing && names(definition.bucketing.columns),
-    'Sort Columns': definition.bucketing && names(definition.bucketing.sortColumns),
-    'Location': locationUri(warehouse.folderOf(id, definition)),
-    'Storage Properties': pairs(definition.options),
-  };
+    Object.keys(properties).length > 0
+      ? `[${Object.entries(properties)
+          .sort()
+          .map((pair) => pair.join('='))
+          .join(', ')}]`
+      : undefined;
+  const own =
+    definition.kind === 'view'
+      ? { Type: 'VIEW', 'View Text': definition.text }
+      : {
+          Type: definition.location === undefined ? 'MANAGED' : 'EXTERNAL',
+          Provider: definition.format,
+          'Num Buckets': definition.bucketing?.count.toString(),
+          'Bucket Columns': definition.bucketing && names(definition.bucketing.columns),
+          'Sort Columns': definition.bucketing && names(definition.bucketing.sortColumns),
+          Location: locationUri(warehouse.folderOf(id, definition)),
+          'Storage Properties': pairs(definition.options),
+        };
   const details = {
-    'Catalog': CATALOG_NAME, 'Database': id.database, 'Table': id.name, ...own,
-    'Comment': definition.comment, 'Table Properties': pairs(definition.properties),
+    Catalog: CATALOG_NAME,
+    Database: id.database,
+    Table: id.name,
+    ...own,
+    Comment: definition.comment,
+    'Table Properties': pairs(definition.properties),
   };
   const rows = Object.entries(details).flatMap(([label, value]) => (value === undefined ? [] : [[label, value, '']]));
   return [['', '', ''], ['# Detailed Table Information', '', ''], ...rows];
 }
 
 export function unknownFunction(name: string): PartitaError {
-  return new PartitaError('UNRESOLVED_ROUTINE', `No function is named ${quoteName(name)}.${suggestion(name, publicFunctionNames())}`);
+  return new PartitaError(
+    'UNRESOLVED_ROUTINE',
+    `No function is named ${quoteName(name)}.${suggestion(name, publicFunctionNames())}`,
+  );
 }
 
 function functionLines(nameParts: NameParts): string[] {

@@ -5,7 +5,8 @@ import { explainText } from '../explain.js';
 import { textResult, type CommandCall } from './command.js';
 
 export async function explainStatement(
-  { mode, statement }: Statement & { kind: 'Explain' }, { state, bind, signal }: CommandCall,
+  { mode, statement }: Statement & { kind: 'Explain' },
+  { state, bind, signal }: CommandCall,
 ): Promise<ParsedPlan> {
   if (statement.kind !== 'Query') throw unsupported('EXPLAIN of a command');
   const context = state.startQuery(signal, { action: 'explain' });

@@ -48,7 +48,8 @@ export async function insert(statement: Insert, context: QueryContext, options?:
   const names = statement.byName ? output.map(({ name }) => name) : statement.columns;
   const targets = names ? namedColumns(names, table, context, statement.byName) : columns.filter((column) => !fixed.has(column));
   const twice = targets.find((column) => fixed.has(column));
-  if (twice) throw new PartitaError('STATIC_PARTITION_COLUMN_IN_INSERT_COLUMN_LIST', `PARTITION already gives ${quoteName(twice.name)}.`);
+  if (twice)
+    throw new PartitaError('STATIC_PARTITION_COLUMN_IN_INSERT_COLUMN_LIST', `PARTITION already gives ${quoteName(twice.name)}.`);
   if (targets.length !== output.length) {
     const expected = `${targets.length} (${targets.map(({ name }) => quoteName(name)).join(', ')})`;
     const condition = output.length > targets.length ? 'TOO_MANY_DATA_COLUMNS' : 'NOT_ENOUGH_DATA_COLUMNS';
@@ -57,7 +58,10 @@ export async function insert(statement: Insert, context: QueryContext, options?:
   }
 
   const values = columns.map((column) =>
-    (fixed.has(column) ? literal(fixed.get(column)!, withoutBounds(column.type)) : output[targets.indexOf(column)] ?? literal(null, VOID)));
+    fixed.has(column)
+      ? literal(fixed.get(column)!, withoutBounds(column.type))
+      : (output[targets.indexOf(column)] ?? literal(null, VOID)),
+  );
   const mode = statement.overwrite ? 'overwrite' : 'append';
   await writeRows(table, { values, query, byName: names !== undefined, mode, staticPartition, options }, context);
 }
@@ -72,7 +76,12 @@ export async function truncate(table: Table, partition: PartitionSpec, context: 
   if (staticPartition.length < partition.length) {
     throw new PartitaError('INVALID_SQL_SYNTAX.EMPTY_PARTITION_VALUE', 'Give a value for each column in PARTITION.');
   }
-  const query = await context.analyze(localData(table.definition.columns.map((each) => ({ ...each, type: withoutBounds(each.type) })), []));
+  const query = await context.analyze(
+    localData(
+      table.definition.columns.map((each) => ({ ...each, type: withoutBounds(each.type) })),
+      [],
+    ),
+  );
   const options = { partitionOverwriteMode: 'STATIC' };
   await writeRows(table, { values: outputOf(query), query, byName: false, mode: 'overwrite', staticPartition, options }, context);
 }
@@ -89,15 +98,21 @@ export async function writeRows({ id, definition }: Table, rows: RowsToWrite, co
   const { query, mode, staticPartition = [] } = rows;
   const path = context.warehouse.folderOf(id, definition);
   const options = { ...definition.options, ...rows.options };
-  if (Number(options.skiprows ?? 0) > 0) throw unsupported(`writing to ${quoteId(id)}: its option skipRows would hide the new rows`);
+  if (Number(options.skiprows ?? 0) > 0)
+    throw unsupported(`writing to ${quoteId(id)}: its option skipRows would hide the new rows`);
   const overwriteMode = Object.entries(options).findLast(([key]) => key.toLowerCase() === 'partitionoverwritemode')?.[1];
   const isDynamic = /^dynamic$/i.test(overwriteMode ?? context.settings['spark.sql.sources.partitionOverwriteMode']);
   if (mode === 'overwrite' && !(isDynamic && staticPartition.length < partitionBy.length)) checkNotRead(query, path, id);
 
   const rules = { byName: rows.byName, settings: context.settings };
   const stored = columns.map((column, i) => alias(assign(rows.values[i], column, rules), column.name));
-  const positions = (names: readonly string[]): number[] => names.map((name) => columns.findIndex((column) => column.name === name));
-  const buckets = bucketing && { count: bucketing.count, columns: positions(bucketing.columns), sortBy: positions(bucketing.sortColumns) };
+  const positions = (names: readonly string[]): number[] =>
+    names.map((name) => columns.findIndex((column) => column.name === name));
+  const buckets = bucketing && {
+    count: bucketing.count,
+    columns: positions(bucketing.columns),
+    sortBy: positions(bucketing.sortColumns),
+  };
   const planned = context.plan({ kind: 'Project', columns: stored, child: query });
   await context.write(planned, { format, path, mode, options, partitionBy: positions(partitionBy), staticPartition, buckets });
 }
@@ -112,8 +127,14 @@ export function checkNotRead(query: LogicalPlan, folder: string, id: Table['id']
 function assign(value: Expr, column: Field, rules: StoreRules): Expr {
   storeConverter(value.type, column, rules); // Refuses a type that doesn't fit, before any row is read.
   const type = asNullable(withoutBounds(column.type));
-  const isChecked = (!column.nullable && value.nullable) || containsType(column.type, (inner) =>
-    (inner.kind === 'string' && inner.bound !== undefined) || (inner.kind === 'struct' && inner.fields.some((each) => !each.nullable)));
+  const isChecked =
+    (!column.nullable && value.nullable) ||
+    containsType(
+      column.type,
+      (inner) =>
+        (inner.kind === 'string' && inner.bound !== undefined) ||
+        (inner.kind === 'struct' && inner.fields.some((each) => !each.nullable)),
+    );
   if (!isChecked && JSON.stringify(asNullable(value.type)) === JSON.stringify(type)) return value;
   if (!isChecked && !isNested(type) && !castCanFail(value.type, type, 'ansi')) {
     return { kind: 'Cast', child: value, type, nullable: value.nullable, mode: 'ansi' };
@@ -122,11 +143,19 @@ function assign(value: Expr, column: Field, rules: StoreRules): Expr {
   return { kind: 'Call', name: 'store_value', args, type, nullable: true };
 }
 
-function namedColumns(names: readonly string[], { id, definition }: Table, { settings }: QueryContext, fromQuery: boolean): Field[] {
+function namedColumns(
+  names: readonly string[],
+  { id, definition }: Table,
+  { settings }: QueryContext,
+  fromQuery: boolean,
+): Field[] {
   const found = names.map((name) => {
     const column = definition.columns.find((each) => nameKey(each.name, settings) === nameKey(name, settings));
     if (column) return column;
-    const reason = `${quoteId(id)} has no column ${quoteName(name)}.${suggestion(name, definition.columns.map((each) => each.name))}`;
+    const reason = `${quoteId(id)} has no column ${quoteName(name)}.${suggestion(
+      name,
+      definition.columns.map((each) => each.name),
+    )}`;
     throw new PartitaError(fromQuery ? 'INCOMPATIBLE_DATA_FOR_TABLE.EXTRA_COLUMNS' : 'UNRESOLVED_COLUMN.WITH_SUGGESTION', reason);
   });
   const repeated = found.find((column, i) => found.indexOf(column) !== i);
@@ -143,13 +172,17 @@ export async function partitionValues(spec: PartitionSpec, table: Table, context
   const seen = new Set<number>();
   for (const { name, value } of spec) {
     const position = partitionBy.findIndex((each) => nameKey(each, settings) === nameKey(name, settings));
-    if (position < 0) throw new PartitaError('NON_PARTITION_COLUMN', `${quoteId(table.id)} is not partitioned by ${quoteName(name)}.`);
+    if (position < 0)
+      throw new PartitaError('NON_PARTITION_COLUMN', `${quoteId(table.id)} is not partitioned by ${quoteName(name)}.`);
     if (seen.has(position)) throw new PartitaError('DUPLICATE_KEY', `PARTITION names ${quoteName(name)} twice.`);
     seen.add(position);
     if (!value) continue;
     const column = columns[columns.length - partitionBy.length + position];
     const type = withoutBounds(column.type);
-    const { fields, rows: [[given]] } = await context.values(project({ kind: 'OneRow' }, [value]));
+    const {
+      fields,
+      rows: [[given]],
+    } = await context.values(project({ kind: 'OneRow' }, [value]));
     // A partition value is text in a folder's name, so unlike the data it may be given as a string.
     const text = given === null ? null : castFunction(fields[0].type, STRING, 'ansi', settings)(given);
     const typed = text === null ? null : castFunction(STRING, type, 'ansi', settings)(text);

@@ -24,13 +24,18 @@ export function parseForSpark(text: string, args: SqlArguments): Statement | und
 
 /** Like `state.enqueue`, with the server's session. */
 export function enqueueRemote<Result>(
-  state: SessionState, command: (server: RemoteSession, context: RemoteContext) => Promise<Result>, signal?: AbortSignal,
+  state: SessionState,
+  command: (server: RemoteSession, context: RemoteContext) => Promise<Result>,
+  signal?: AbortSignal,
 ): Promise<Result> {
   return state.enqueue(async (context) => command(await context.remote!.server(), context.remote!), signal);
 }
 
 export async function startRemoteCommand(
-  statement: Exclude<Statement, { kind: 'Query' }> | undefined, text: string, args: SqlArguments, { state, signal }: CommandCall,
+  statement: Exclude<Statement, { kind: 'Query' }> | undefined,
+  text: string,
+  args: SqlArguments,
+  { state, signal }: CommandCall,
 ): Promise<ParsedPlan> {
   if (statement && belongsToClient(statement, state)) {
     const query = statement.kind === 'CreateView' ? statement.text : '';
@@ -44,7 +49,12 @@ export async function startRemoteCommand(
 }
 
 /** The next statement must see the change even if this one isn't awaited. So `expected` holds until the server has answered. */
-export function changeNamespace(state: SessionState, text: string, args: SqlArguments, expected: { database?: string }): Promise<void> {
+export function changeNamespace(
+  state: SessionState,
+  text: string,
+  args: SqlArguments,
+  expected: { database?: string },
+): Promise<void> {
   const previous = state.database;
   const guess = expected.database ?? previous;
   const changed = enqueueRemote(state, async (server, context) => {
@@ -61,12 +71,17 @@ export function changeNamespace(state: SessionState, text: string, args: SqlArgu
 
 function belongsToClient(statement: Statement, state: SessionState): boolean {
   switch (statement.kind) {
-    case 'Set': return statement.value !== undefined || /^partita\./i.test(statement.key ?? '');
-    case 'Reset': return true;
-    case 'CreateView': return statement.scope !== 'persistent';
+    case 'Set':
+      return statement.value !== undefined || /^partita\./i.test(statement.key ?? '');
+    case 'Reset':
+      return true;
+    case 'CreateView':
+      return statement.scope !== 'persistent';
     case 'DropView':
     case 'DropTable':
-    case 'Rename': return findInScope(state.scope, statement.nameParts, state.settings) !== undefined;
-    default: return false;
+    case 'Rename':
+      return findInScope(state.scope, statement.nameParts, state.settings) !== undefined;
+    default:
+      return false;
   }
 }

@@ -18,28 +18,44 @@ import { partitionValues } from './insert.js';
 export type ShowStatement = Extract<Statement, { readonly kind: `Show${string}` }>;
 
 function textColumn(name: string, values: readonly string[]): ParsedPlan {
-  return textResult([name], values.map((value) => [value]));
+  return textResult(
+    [name],
+    values.map((value) => [value]),
+  );
 }
 
 export async function show(statement: ShowStatement, context: QueryContext): Promise<ParsedPlan> {
   switch (statement.kind) {
-    case 'ShowCatalogs': return textColumn('catalog', [CATALOG_NAME].filter(nameFilter(statement.pattern)));
-    case 'ShowDatabases': return textColumn('namespace', context.warehouse.databaseNames().filter(nameFilter(statement.pattern)));
-    case 'ShowCurrentDatabase': return textResult(['catalog', 'namespace'], [[CATALOG_NAME, context.scope.database]]);
+    case 'ShowCatalogs':
+      return textColumn('catalog', [CATALOG_NAME].filter(nameFilter(statement.pattern)));
+    case 'ShowDatabases':
+      return textColumn('namespace', context.warehouse.databaseNames().filter(nameFilter(statement.pattern)));
+    case 'ShowCurrentDatabase':
+      return textResult(['catalog', 'namespace'], [[CATALOG_NAME, context.scope.database]]);
     case 'ShowTables':
     case 'ShowViews': {
       const onlyViews = statement.kind === 'ShowViews';
       const database = statement.database ? databaseName(statement.database) : context.scope.database;
       const rows = listRelations(database, statement.pattern, context)
         .filter((each) => !(onlyViews && 'id' in each && each.definition.kind === 'table'))
-        .map((each) => ('id' in each ? [database, each.id.name, false] : [each.isGlobal ? GLOBAL_TEMP : '', each.temporary.name, true]));
+        .map((each) =>
+          'id' in each ? [database, each.id.name, false] : [each.isGlobal ? GLOBAL_TEMP : '', each.temporary.name, true],
+        );
       const name = field(onlyViews ? 'viewName' : 'tableName', STRING, false);
       return localData([field('namespace', STRING, false), name, field('isTemporary', BOOLEAN, false)], rows);
     }
-    case 'ShowColumns': return textColumn('col_name', (await columnsOf(statement.nameParts, context)).map(({ name }) => name));
+    case 'ShowColumns':
+      return textColumn(
+        'col_name',
+        (await columnsOf(statement.nameParts, context)).map(({ name }) => name),
+      );
     case 'ShowFunctions':
-      return textColumn('function', (statement.scope === 'user' ? [] : publicFunctionNames()).filter(nameFilter(statement.pattern)));
-    case 'ShowPartitions': return textColumn('partition', await partitionNames(statement.nameParts, statement.partition, context));
+      return textColumn(
+        'function',
+        (statement.scope === 'user' ? [] : publicFunctionNames()).filter(nameFilter(statement.pattern)),
+      );
+    case 'ShowPartitions':
+      return textColumn('partition', await partitionNames(statement.nameParts, statement.partition, context));
     case 'ShowTableProperties': {
       const relation = requireRelation(statement.nameParts, context);
       const all = Object.entries('id' in relation ? relation.definition.properties : {}).sort();
@@ -56,16 +72,22 @@ export async function show(statement: ShowStatement, context: QueryContext): Pro
 }
 
 async function partitionNames(nameParts: NameParts, spec: PartitionSpec, context: QueryContext): Promise<string[]> {
-  const { settings, state: { shared: { tables, engine } } } = context;
+  const {
+    settings,
+    state: {
+      shared: { tables, engine },
+    },
+  } = context;
   const table = requireTable(nameParts, context, 'SHOW PARTITIONS');
   const { columns, partitionBy } = table.definition;
   if (partitionBy.length === 0) {
     throw new PartitaError('INVALID_PARTITION_OPERATION.PARTITION_SCHEMA_IS_EMPTY', `${quoteId(table.id)} is not partitioned.`);
   }
   const partitionColumns = columns.slice(-partitionBy.length).map((column) => ({ ...column, type: withoutBounds(column.type) }));
-  const wanted = [...await partitionValues(spec, table, context)]
-    .map(([position, value]) => partitionFolderNamer([partitionColumns[position]], settings)([value]));
-  if (!await tables.hasFiles(table.definition)) return [];
+  const wanted = [...(await partitionValues(spec, table, context))].map(([position, value]) =>
+    partitionFolderNamer([partitionColumns[position]], settings)([value]),
+  );
+  if (!(await tables.hasFiles(table.definition))) return [];
   const { files, partitionSchema } = await resolveRelation(tables.sourceOf(table), settings, engine.runJobs);
   const folderOf = partitionFolderNamer(partitionSchema, settings);
   const folders = new Set(files.map((file) => folderOf(file.partitionValues)));
@@ -80,25 +102,41 @@ function quoteString(text: string): string {
 function createStatement({ id, definition }: Stored): string {
   const names = (list: readonly string[]): string => `(${list.map(quoteIfNeeded).join(', ')})`;
   const block = (lines: readonly string[]): string => `(\n  ${lines.join(',\n  ')})`;
-  const pairs = (keyword: string, properties: Properties): string | false => Object.keys(properties).length > 0
-    && `${keyword} ${block(Object.entries(properties).sort().map(([key, value]) => `${quoteString(key)} = ${quoteString(value)}`))}`;
+  const pairs = (keyword: string, properties: Properties): string | false =>
+    Object.keys(properties).length > 0 &&
+    `${keyword} ${block(
+      Object.entries(properties)
+        .sort()
+        .map(([key, value]) => `${quoteString(key)} = ${quoteString(value)}`),
+    )}`;
   const comment = (text: string | undefined): string | false => text !== undefined && `COMMENT ${quoteString(text)}`;
   const isTable = definition.kind === 'table';
   const columns = definition.columns.map((column) =>
-    [quoteIfNeeded(column.name), isTable && typeSql(column.type), isTable && !column.nullable && 'NOT NULL', comment(column.comment)]
-      .filter(Boolean).join(' '));
+    [
+      quoteIfNeeded(column.name),
+      isTable && typeSql(column.type),
+      isTable && !column.nullable && 'NOT NULL',
+      comment(column.comment),
+    ]
+      .filter(Boolean)
+      .join(' '),
+  );
   const name = [...(isTable ? [CATALOG_NAME] : []), id.database, id.name].map(quoteIfNeeded).join('.');
   const head = `CREATE ${definition.kind.toUpperCase()} ${name} ${block(columns)}`;
   const properties = pairs('TBLPROPERTIES', definition.properties);
   if (!isTable) return `${[head, comment(definition.comment), properties, `AS ${definition.text}`].filter(Boolean).join('\n')}\n`;
   const { format, options, partitionBy, bucketing, location } = definition;
   const lines = [
-    head, `USING ${format}`, pairs('OPTIONS', options),
+    head,
+    `USING ${format}`,
+    pairs('OPTIONS', options),
     partitionBy.length > 0 && `PARTITIONED BY ${names(partitionBy)}`,
     bucketing && `CLUSTERED BY ${names(bucketing.columns)}`,
     bucketing && bucketing.sortColumns.length > 0 && `SORTED BY ${names(bucketing.sortColumns)}`,
     bucketing && `INTO ${bucketing.count} BUCKETS`,
-    comment(definition.comment), location !== undefined && `LOCATION ${quoteString(location)}`, properties,
+    comment(definition.comment),
+    location !== undefined && `LOCATION ${quoteString(location)}`,
+    properties,
   ];
   return `${lines.filter(Boolean).join('\n')}\n`;
 }

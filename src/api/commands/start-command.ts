@@ -20,24 +20,32 @@ import { createTemporaryView, dropTemporaryView, renameTemporaryView } from './t
  */
 export async function startCommand(statement: Exclude<Statement, { kind: 'Query' }>, call: CommandCall): Promise<ParsedPlan> {
   const { state, bind, signal } = call;
-  const change = (work: (context: QueryContext) => unknown): Promise<ParsedPlan> => state.enqueue(async (context) => {
-    await work(context);
-    return NO_RESULT;
-  }, signal);
-  const insertAll = (inserts: readonly Insert[]): Promise<ParsedPlan> => change(async (context) => {
-    for (const each of inserts) await insert({ ...each, query: bind(withDefaults(each.query)) }, context);
-  });
+  const change = (work: (context: QueryContext) => unknown): Promise<ParsedPlan> =>
+    state.enqueue(async (context) => {
+      await work(context);
+      return NO_RESULT;
+    }, signal);
+  const insertAll = (inserts: readonly Insert[]): Promise<ParsedPlan> =>
+    change(async (context) => {
+      for (const each of inserts) await insert({ ...each, query: bind(withDefaults(each.query)) }, context);
+    });
 
   switch (statement.kind) {
-    case 'Set': return setSetting(statement, call);
-    case 'Reset': return resetSetting(statement, call);
-    case 'Explain': return explainStatement(statement, call);
+    case 'Set':
+      return setSetting(statement, call);
+    case 'Reset':
+      return resetSetting(statement, call);
+    case 'Explain':
+      return explainStatement(statement, call);
     case 'CreateView':
       if (statement.scope !== 'persistent') return createTemporaryView(statement, call);
       return change((context) => createStoredView(statement, context));
-    case 'CreateTable': return change((context) => createTable({ ...statement, query: statement.query && bind(statement.query) }, context));
-    case 'Insert': return insertAll([statement]);
-    case 'MultiInsert': return insertAll(statement.inserts);
+    case 'CreateTable':
+      return change((context) => createTable({ ...statement, query: statement.query && bind(statement.query) }, context));
+    case 'Insert':
+      return insertAll([statement]);
+    case 'MultiInsert':
+      return insertAll(statement.inserts);
     case 'DropView':
     case 'DropTable': {
       if (dropTemporaryView(statement.nameParts, call)) return NO_RESULT;
@@ -49,14 +57,20 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
       return change((context) => renameStored(statement.nameParts, statement.to, statement.isView, context));
     case 'TruncateTable':
       return change((context) => truncate(requireTable(statement.nameParts, context, 'TRUNCATE'), statement.partition, context));
-    case 'RefreshTable': return change((context) => refreshTable(statement.nameParts, context));
-    case 'CreateDatabase': return change((context) => createDatabase(statement, context));
-    case 'DropDatabase': return change((context) => dropDatabase(statement, context));
-    case 'UseDatabase': return useDatabase(statement.nameParts, state).then(() => NO_RESULT);
-    case 'DescribeQuery': return state.enqueue((context) => describe({ ...statement, plan: bind(statement.plan) }, context));
+    case 'RefreshTable':
+      return change((context) => refreshTable(statement.nameParts, context));
+    case 'CreateDatabase':
+      return change((context) => createDatabase(statement, context));
+    case 'DropDatabase':
+      return change((context) => dropDatabase(statement, context));
+    case 'UseDatabase':
+      return useDatabase(statement.nameParts, state).then(() => NO_RESULT);
+    case 'DescribeQuery':
+      return state.enqueue((context) => describe({ ...statement, plan: bind(statement.plan) }, context));
     case 'DescribeTable':
     case 'DescribeDatabase':
-    case 'DescribeFunction': return state.enqueue((context) => describe(statement, context));
+    case 'DescribeFunction':
+      return state.enqueue((context) => describe(statement, context));
     case 'ShowCatalogs':
     case 'ShowColumns':
     case 'ShowCreateTable':
@@ -66,9 +80,12 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
     case 'ShowPartitions':
     case 'ShowTableProperties':
     case 'ShowTables':
-    case 'ShowViews': return state.enqueue((context) => show(statement, context));
-    case 'CacheTable': return cacheStatement(statement, call);
-    case 'UncacheTable': return uncacheTable(statement.nameParts, statement.ifExists, state).then(() => NO_RESULT);
+    case 'ShowViews':
+      return state.enqueue((context) => show(statement, context));
+    case 'CacheTable':
+      return cacheStatement(statement, call);
+    case 'UncacheTable':
+      return uncacheTable(statement.nameParts, statement.ifExists, state).then(() => NO_RESULT);
     case 'ClearCache':
       state.shared.caches.remove(() => true);
       return NO_RESULT;

@@ -5,7 +5,15 @@ import type { Field } from '../../columnar/types.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import type { CreateView, NameParts } from '../../sql/statement.js';
 import { findInScope, type SessionCatalog } from '../catalog/session-catalog.js';
-import { createTempView, findTempView, GLOBAL_TEMP, nameKey, putTempView, tempViewName, type TempView } from '../catalog/temp-views.js';
+import {
+  createTempView,
+  findTempView,
+  GLOBAL_TEMP,
+  nameKey,
+  putTempView,
+  tempViewName,
+  type TempView,
+} from '../catalog/temp-views.js';
 import { NO_RESULT, type CommandCall } from './command.js';
 
 /** The view exists at once. Its query is checked afterwards, and if that fails the name goes back to what it meant. */
@@ -16,7 +24,11 @@ export async function createTemporaryView(statement: CreateView, { state, bind }
   const previous = createTempView(state, view, { isGlobal, replace: statement.replace });
   try {
     const context = state.startQuery();
-    const definition: ParsedPlan = { kind: 'Scoped', child: view.plan, enter: (outer) => (outer as SessionCatalog).opening(view) };
+    const definition: ParsedPlan = {
+      kind: 'Scoped',
+      child: view.plan,
+      enter: (outer) => (outer as SessionCatalog).opening(view),
+    };
     checkViewColumns(statement, await context.schema(definition), context.settings);
   } catch (error) {
     if (findTempView(state, name, isGlobal) === view) putTempView(state, name, isGlobal, previous);

@@ -19,13 +19,19 @@ const eachOf = (names: string, test: (position: number) => boolean): [string, ty
 
 /** Where a string is a value and not a column's name, besides the parameters that must be constant. */
 const TAKES_TEXT: ReadonlyMap<string, (position: number) => boolean> = new Map([
-  ...eachOf(`concat_ws format_string locate date_trunc date_part datepart extract timestampadd timestampdiff raise_error
-    schema_of_csv schema_of_json schema_of_xml`, first),
-  ...eachOf(`array_append array_contains array_join array_position array_prepend array_remove element_at map_contains_key
+  ...eachOf(
+    `concat_ws format_string locate date_trunc date_part datepart extract timestampadd timestampdiff raise_error
+    schema_of_csv schema_of_json schema_of_xml`,
+    first,
+  ),
+  ...eachOf(
+    `array_append array_contains array_join array_position array_prepend array_remove element_at map_contains_key
     translate regexp_replace collate assert_true listagg string_agg session_window
     date_format from_unixtime unix_timestamp to_date try_to_date to_timestamp trunc next_day from_utc_timestamp to_utc_timestamp window
     session_window to_char to_varchar to_number try_to_number to_binary try_to_binary
-    get_json_object json_tuple from_csv from_json from_xml variant_get try_variant_get`, afterFirst),
+    get_json_object json_tuple from_csv from_json from_xml variant_get try_variant_get`,
+    afterFirst,
+  ),
   ...eachOf('instr split substring_index regexp_extract encode decode', second),
   ...eachOf('array_insert lpad rpad lag lead like ilike', third),
   ...eachOf('named_struct', (position) => position % 2 === 0),
@@ -37,7 +43,8 @@ const TAKES_OPTIONS = /^(from|to|schema_of)_(csv|json|xml)$/;
 export function functionCall(name: string, given: readonly unknown[]): ParsedCall {
   const params: readonly Param[] = findFunction(name)?.params ?? [];
   const paramAt = (position: number): Param | undefined => params[Math.min(position, params.length - 1)];
-  const args = params.length === 1 && params[0].variadic && given.length === 1 && Array.isArray(given[0]) ? [...given[0]] : [...given];
+  const args =
+    params.length === 1 && params[0].variadic && given.length === 1 && Array.isArray(given[0]) ? [...given[0]] : [...given];
   const mayBeLeftOut = (param: Param | undefined): boolean => param?.optional === true && !param.variadic;
   while (args.at(-1) === undefined && mayBeLeftOut(params[args.length - 1])) args.pop();
   const exprs = args.map((arg, position): ParsedExpr => {
@@ -46,7 +53,8 @@ export function functionCall(name: string, given: readonly unknown[]): ParsedCal
     if (isPlainObject(arg) && position > 0 && TAKES_OPTIONS.test(name)) {
       return literalOf(new Map(Object.entries(arg).map(([key, value]) => [key, String(value)])));
     }
-    if (typeof arg !== 'string' || paramAt(position)?.constant === 'required' || TAKES_TEXT.get(name)?.(position)) return toValue(arg);
+    if (typeof arg !== 'string' || paramAt(position)?.constant === 'required' || TAKES_TEXT.get(name)?.(position))
+      return toValue(arg);
     return columnReference(arg);
   });
   return { kind: 'Call', name, args: exprs };
@@ -55,7 +63,8 @@ export function functionCall(name: string, given: readonly unknown[]): ParsedCal
 let lambdasMade = 0;
 
 function toLambda(callback: (...params: Column[]) => unknown): ParsedExpr {
-  if (callback.length < 1 || callback.length > 3) throw invalidArgument('A callback must declare one, two or three parameters', callback);
+  if (callback.length < 1 || callback.length > 3)
+    throw invalidArgument('A callback must declare one, two or three parameters', callback);
   // The names are unique, so that an inner lambda hides neither an outer one's parameter nor a column.
   const params = ['x', 'y', 'z'].slice(0, callback.length).map((letter) => `${letter}#${++lambdasMade}`);
   const result = callback(...params.map((param) => new Column(exactColumn(param))));

@@ -70,7 +70,8 @@ function distinct(name: string, args: readonly unknown[]): Column {
 export const count_distinct = (first: Columns[number], ...more: Columns): Column => distinct('count', flatten([first, ...more]));
 export const countDistinct = count_distinct;
 export const sum_distinct = (source: ColumnOrName): Column => distinct('sum', [source]);
-export const listagg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column => distinct('listagg', [source, delimiter]);
+export const listagg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column =>
+  distinct('listagg', [source, delimiter]);
 export const string_agg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column =>
   distinct('string_agg', [source, delimiter]);
 

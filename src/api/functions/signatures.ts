@@ -24,14 +24,18 @@ type ArgumentFor<Param> = Param extends { readonly type: 'lambda' } ? ColumnCall
 /** Walks `Params` by position. `Seen` counts the steps. */
 type ArgumentsFor<Params, Seen extends unknown[] = []> = `${Seen['length']}` extends infer Position extends keyof Params
   ? Params[Position] extends { readonly variadic: true }
-    ? Params[Position] extends { readonly optional: true } ? FunctionArgument[] : [FunctionArgument, ...FunctionArgument[]]
+    ? Params[Position] extends { readonly optional: true }
+      ? FunctionArgument[]
+      : [FunctionArgument, ...FunctionArgument[]]
     : Params[Position] extends { readonly optional: true }
       ? [ArgumentFor<Params[Position]>?, ...ArgumentsFor<Params, [...Seen, unknown]>]
       : [ArgumentFor<Params[Position]>, ...ArgumentsFor<Params, [...Seen, unknown]>]
   : [];
 
 type FunctionFor<D> = D extends { readonly params: infer Params extends readonly unknown[] }
-  ? number extends Params['length'] ? ColumnFunction : (...args: ArgumentsFor<Params>) => Column
+  ? number extends Params['length']
+    ? ColumnFunction
+    : (...args: ArgumentsFor<Params>) => Column
   : never;
 
 export type SqlFunctions = { readonly [D in Definition as NamesOf<D> & string]: FunctionFor<D> };

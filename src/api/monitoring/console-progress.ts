@@ -49,8 +49,12 @@ export class ConsoleProgress implements SparkListener {
     const [stage] = this.stages.values();
     // Once a pipe has had output, the program that reads it may be drawing on this terminal.
     if (!stage || (!process.stdout.isTTY && process.stdout.bytesWritten > 0)) return;
-    const { start: { stageId, numTasks }, startedMs, tasksDone } = stage;
-    const bar = `${'='.repeat(Math.floor((BAR_WIDTH - 1) * tasksDone / Math.max(1, numTasks)))}>`.padEnd(BAR_WIDTH);
+    const {
+      start: { stageId, numTasks },
+      startedMs,
+      tasksDone,
+    } = stage;
+    const bar = `${'='.repeat(Math.floor(((BAR_WIDTH - 1) * tasksDone) / Math.max(1, numTasks)))}>`.padEnd(BAR_WIDTH);
     const seconds = Math.floor((performance.now() - startedMs) / 1000);
     const others = this.stages.size > 1 ? `, and ${this.stages.size - 1} more` : '';
     const line = `Stage ${stageId} [${bar}] ${tasksDone}/${numTasks} tasks, ${seconds} s${others}`;

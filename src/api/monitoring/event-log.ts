@@ -71,10 +71,12 @@ export class EventLogs implements RunSource {
   }
 
   runs(): RunInfo[] {
-    return this.names().flatMap((id) => {
-      const header = this.headerOf(id);
-      return header ? [{ id, name: String(header.name), time: Number(header.time), error: refusalOf(id, header)?.reason }] : [];
-    }).sort((a, b) => b.time - a.time);
+    return this.names()
+      .flatMap((id) => {
+        const header = this.headerOf(id);
+        return header ? [{ id, name: String(header.name), time: Number(header.time), error: refusalOf(id, header)?.reason }] : [];
+      })
+      .sort((a, b) => b.time - a.time);
   }
 
   /** The cursor is a position in the file. A last line that is not whole is left for later. */
@@ -87,7 +89,8 @@ export class EventLogs implements RunSource {
     const events: SparkEvent[] = [];
     for (const line of wholeLines(join(this.folder, id), at).split('\n').slice(0, -1)) {
       const event = parsed(line);
-      if (typeof event?.type !== 'string') throw new PartitaError('MALFORMED_LOG_FILE', `${id} is damaged: byte ${at} starts no event.`);
+      if (typeof event?.type !== 'string')
+        throw new PartitaError('MALFORMED_LOG_FILE', `${id} is damaged: byte ${at} starts no event.`);
       events.push(event as unknown as SparkEvent);
       at += Buffer.byteLength(line) + 1;
     }

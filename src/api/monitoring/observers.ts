@@ -20,7 +20,8 @@ export class Observers {
   /** `config` is the text that the session's builder was given. */
   constructor(engine: Engine, config: ReadonlyMap<string, string>) {
     const { settings } = engine.monitor;
-    if (settings['spark.ui.showConsoleProgress'] && ConsoleProgress.isPossible) engine.monitor.listeners.add(new ConsoleProgress());
+    if (settings['spark.ui.showConsoleProgress'] && ConsoleProgress.isPossible)
+      engine.monitor.listeners.add(new ConsoleProgress());
     if (!settings['spark.eventLog.enabled'] && !settings['spark.ui.enabled']) return;
     const start = startEventOf(engine, config);
     if (settings['spark.eventLog.enabled']) {
@@ -30,7 +31,10 @@ export class Observers {
       const run = new (loadUi().LiveRun)(start, settings['spark.ui.retainedJobs']);
       this.listeners.push(run);
       this.server = startServer(run, settings['spark.ui.port'], false);
-      this.server.then(({ url }) => process.stderr.write(`partita's web UI is at ${url}\n`), (error: Error) => warn(error.message));
+      this.server.then(
+        ({ url }) => process.stderr.write(`partita's web UI is at ${url}\n`),
+        (error: Error) => warn(error.message),
+      );
     }
     for (const listener of this.listeners) engine.monitor.listeners.add(listener);
   }
@@ -42,15 +46,27 @@ export class Observers {
   /** After the engine has stopped. */
   async close(): Promise<void> {
     for (const listener of this.listeners) listener.onEvent!({ type: 'applicationEnd', time: now() });
-    await this.server?.then((server) => server.close(), () => {});
+    await this.server?.then(
+      (server) => server.close(),
+      () => {},
+    );
   }
 }
 
 function startEventOf(engine: Engine, config: ReadonlyMap<string, string>): ApplicationStartEvent {
-  const { monitor: { settings }, threads, memoryLimitBytes } = engine;
+  const {
+    monitor: { settings },
+    threads,
+    memoryLimitBytes,
+  } = engine;
   const texts = new Map([...SETTING_KEYS.map((key): [string, string] => [key, String(settings[key] ?? '')]), ...config]);
   return {
-    type: 'applicationStart', time: now(), name: settings['spark.app.name'], threads, memoryLimitBytes, givenKeys: [...config.keys()],
+    type: 'applicationStart',
+    time: now(),
+    name: settings['spark.app.name'],
+    threads,
+    memoryLimitBytes,
+    givenKeys: [...config.keys()],
     settings: Object.fromEntries([...texts].map(([key, text]) => [key, hideSecret(key, text, settings)])),
   };
 }

@@ -8,7 +8,9 @@ const CONTEXT_LINES = 1;
 export function rulesText(analyzed: LogicalPlan, context: QueryContext): string {
   const steps: string[] = [];
   const optimized = context.optimize(analyzed, (rule, before, after) => {
-    steps.push(`== Rule ${steps.length + 1}: ${rule} ==\n${changeText(planText(before).split('\n'), planText(after).split('\n'))}\n`);
+    steps.push(
+      `== Rule ${steps.length + 1}: ${rule} ==\n${changeText(planText(before).split('\n'), planText(after).split('\n'))}\n`,
+    );
   });
   const whole = (title: string, plan: LogicalPlan): string => `== ${title} Logical Plan ==\n${planText(plan)}\n`;
   return [whole('Analyzed', analyzed), ...steps, whole('Optimized', optimized)].join('\n');
@@ -16,7 +18,8 @@ export function rulesText(analyzed: LogicalPlan, context: QueryContext): string 
 
 function changeText(before: readonly string[], after: readonly string[]): string {
   const lines = markedLines(before, after);
-  const isNear = (i: number): boolean => lines.slice(Math.max(0, i - CONTEXT_LINES), i + CONTEXT_LINES + 1).some((line) => line[0] !== ' ');
+  const isNear = (i: number): boolean =>
+    lines.slice(Math.max(0, i - CONTEXT_LINES), i + CONTEXT_LINES + 1).some((line) => line[0] !== ' ');
   const kept = lines.flatMap((line, i) => (isNear(i) ? [line] : i > 0 && isNear(i - 1) ? ['  ...'] : []));
   return kept.join('\n') || '  (The change does not show in the text of the plan.)';
 }

@@ -38,5 +38,8 @@ export function saveRunAsHtml(path: string, htmlPath: string): void {
 function runsIn(logs: EventLogs, path: string): RunInfo[] {
   const runs = logs.runs();
   if (runs.length > 0) return runs;
-  throw new PartitaError('PATH_NOT_FOUND', `${path} holds no event log. A session writes one when spark.eventLog.enabled is true.`);
+  throw new PartitaError(
+    'PATH_NOT_FOUND',
+    `${path} holds no event log. A session writes one when spark.eventLog.enabled is true.`,
+  );
 }

@@ -22,24 +22,29 @@ import { sourceNode } from './spark-context.js';
 /** The DataFrame is analyzed once, and optimized for each action, so that it uses what has been cached by then. */
 export function rddOfRows<T>(frame: DataFrame<T>, site: string): RDD<T> {
   const { sparkContext, state } = frame.sparkSession;
-  return new RDD(sparkContext, deferredNode([], {
-    functions: [],
-    expected: () => undefined,
-    async build(run) {
-      const context = state.startQuery();
-      const analyzed = await context.analyze(frame.plan);
-      const plan = (): PlannedRows => {
-        const { optimized, fields, execution } = context.plan(analyzed);
-        return { optimized, fields, context: execution.context };
-      };
-      return sourceNode(await rowSource(plan, run), 'SQLExecutionRDD', site);
-    },
-  }));
+  return new RDD(
+    sparkContext,
+    deferredNode([], {
+      functions: [],
+      expected: () => undefined,
+      async build(run) {
+        const context = state.startQuery();
+        const analyzed = await context.analyze(frame.plan);
+        const plan = (): PlannedRows => {
+          const { optimized, fields, execution } = context.plan(analyzed);
+          return { optimized, fields, context: execution.context };
+        };
+        return sourceNode(await rowSource(plan, run), 'SQLExecutionRDD', site);
+      },
+    }),
+  );
 }
 
 export function rddToPlan(rdd: RDD<unknown>, schema: SchemaArgument): ParsedPlan {
   const scan = (rowType: EngineType): ParsedPlan => ({
-    kind: 'Lowered', name: 'ExternalRDD', child: { kind: 'OneRow' },
+    kind: 'Lowered',
+    name: 'ExternalRDD',
+    child: { kind: 'OneRow' },
     lower: () => ({ kind: 'RddScan', rdd: rdd.node, rowType, output: attributesOf(rowType) }),
   });
   if (schema !== undefined && !Array.isArray(schema)) return scan(rowTypeOf(schema as string | DataType));
@@ -59,14 +64,20 @@ export function rddToPlan(rdd: RDD<unknown>, schema: SchemaArgument): ParsedPlan
 
 function shapeOf(rdd: RDD<unknown>, signal: AbortSignal | undefined): Promise<RowShape> {
   return rdd.act('toDF', { signal }, [], async (run) => {
-    const shapes = (await run.collect(rdd.node, [{ kind: 'rowShape' }], partitionsOf(rdd.node), { isRehearsal: true })).flat() as RowShape[];
+    const shapes = (
+      await run.collect(rdd.node, [{ kind: 'rowShape' }], partitionsOf(rdd.node), { isRehearsal: true })
+    ).flat() as RowShape[];
     if (shapes.length > 0) return shapes.reduce(mergeRowShapes);
     throw new PartitaError('UNABLE_TO_INFER_SCHEMA', "There are no rows to infer a schema from. Give one, such as 'id int'.");
   });
 }
 
 export function mapRowsPlan(
-  child: ParsedPlan, form: MapRows['form'], fn: UserFunction, schema: string | DataType, keys: readonly ParsedExpr[] = [],
+  child: ParsedPlan,
+  form: MapRows['form'],
+  fn: UserFunction,
+  schema: string | DataType,
+  keys: readonly ParsedExpr[] = [],
 ): ParsedPlan {
   const rowType = rowTypeOf(schema);
   const lower = (input: LogicalPlan): LogicalPlan => {

@@ -28,9 +28,14 @@ export function debugString(root: RddNode): string {
   const draw = ({ node, held }: Shown, lead: string, indent: string): void => {
     const functions = [...node.functions];
     const parents = node.inputs.map((input) => shownFor(input, node.operation.kind === 'shuffle', functions));
-    const notes = [...new Set(functions)].flatMap((fn) => callingThreadNote(fn) ?? []).map((note) => ` (${note})`).join('');
+    const notes = [...new Set(functions)]
+      .flatMap((fn) => callingThreadNote(fn) ?? [])
+      .map((note) => ` (${note})`)
+      .join('');
     const name = held.name ?? node.name;
-    lines.push(`${lead}${name ? `${name} ` : ''}${node.label!.type}[${held.id}] at ${node.label!.site} [${held.persistence?.description ?? ''}]${notes}`);
+    lines.push(
+      `${lead}${name ? `${name} ` : ''}${node.label!.type}[${held.id}] at ${node.label!.site} [${held.persistence?.description ?? ''}]${notes}`,
+    );
     parents.forEach((parent, i) => {
       if (!parent.isAcrossShuffle) draw(parent, `${indent}|  `, indent);
       else stage(parent, `${indent}+-`, `${indent}${i < parents.length - 1 ? '|' : ' '} `);

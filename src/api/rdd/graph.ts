@@ -2,7 +2,13 @@
 import { basename } from 'node:path';
 import { PartitaError } from '../../common/errors.js';
 import { UserFunction } from '../../logical/user-function.js';
-import { HashPartitioner, RangePartitioner, samePartitioner, type Partitioner, type WeightedKey } from '../../partitioning/partitioners.js';
+import {
+  HashPartitioner,
+  RangePartitioner,
+  samePartitioner,
+  type Partitioner,
+  type WeightedKey,
+} from '../../partitioning/partitioners.js';
 import { functionsIn } from '../../exec/closures/functions-in.js';
 import { RddNode, stepNode, type Deferred, type Label } from '../../exec/rdd/lineage.js';
 import { partitionsOf, type RddRun } from '../../exec/rdd/rdd-run.js';
@@ -34,22 +40,31 @@ export function deferredNode(parents: readonly RddNode[], operation: Omit<Deferr
 
 /** Builds at once if the inputs' counts are known, and otherwise when they are. */
 export function whenSettled(
-  inputs: readonly RddNode[], build: () => RddNode, expected: Deferred['expected'] = () => undefined, steps: readonly Step[] = [],
+  inputs: readonly RddNode[],
+  build: () => RddNode,
+  expected: Deferred['expected'] = () => undefined,
+  steps: readonly Step[] = [],
 ): RddNode {
-  return inputs.every((input) => input.isSettled) ? build() : deferredNode(inputs, { functions: functionsIn(steps), expected, build });
+  return inputs.every((input) => input.isSettled)
+    ? build()
+    : deferredNode(inputs, { functions: functionsIn(steps), expected, build });
 }
 
 export function toPartitioner(placement: unknown): Partitioner {
   if (typeof placement === 'number') return new HashPartitioner(placement);
   const partitioner = placement as Partitioner | undefined;
-  if (typeof partitioner?.getPartition !== 'function') throw invalidArgument('This takes a Partitioner or a number of partitions', placement);
+  if (typeof partitioner?.getPartition !== 'function')
+    throw invalidArgument('This takes a Partitioner or a number of partitions', placement);
   if (!pendingOwners.has(partitioner)) requireInteger(partitioner.numPartitions, "A partitioner's numPartitions", 1);
   return partitioner;
 }
 
 /** Builds a node that has the given partitioner, or the one that `choose` picks once the inputs are settled. */
 export function placed(
-  inputs: readonly RddNode[], placement: Placement, choose: () => Partitioner, build: (partitioner: Partitioner) => RddNode,
+  inputs: readonly RddNode[],
+  placement: Placement,
+  choose: () => Partitioner,
+  build: (partitioner: Partitioner) => RddNode,
   steps: readonly Step[] = [],
 ): RddNode {
   if (placement !== undefined) {
@@ -60,11 +75,16 @@ export function placed(
   }
   if (inputs.every((input) => input.isSettled)) return build(choose());
   const standIn: Partitioner = Object.assign(new HashPartitioner(1), { numPartitions: NaN });
-  const node = whenSettled(inputs, () => {
-    const chosen = choose();
-    Object.assign(standIn, { numPartitions: chosen.numPartitions });
-    return build(chosen);
-  }, () => inputs.find((input) => input.partitioner)?.partitioner ?? standIn, steps);
+  const node = whenSettled(
+    inputs,
+    () => {
+      const chosen = choose();
+      Object.assign(standIn, { numPartitions: chosen.numPartitions });
+      return build(chosen);
+    },
+    () => inputs.find((input) => input.partitioner)?.partitioner ?? standIn,
+    steps,
+  );
   pendingOwners.set(standIn, node);
   return node;
 }
@@ -74,7 +94,9 @@ export function defaultPartitioner(inputs: readonly RddNode[], configuredParalle
   const most = Math.max(1, ...inputs.map((input) => input.numPartitions));
   const count = configuredParallelism ?? most;
   const [largest] = inputs.filter((input) => input.partitioner).sort((a, b) => b.numPartitions - a.numPartitions);
-  return largest && (most < 10 * largest.numPartitions || count <= largest.numPartitions) ? largest.partitioner! : new HashPartitioner(count);
+  return largest && (most < 10 * largest.numPartitions || count <= largest.numPartitions)
+    ? largest.partitioner!
+    : new HashPartitioner(count);
 }
 
 export function shuffleNode(parent: RddNode, partitioner: Partitioner, label?: Label): RddNode {
@@ -90,28 +112,41 @@ export interface KeyedSteps {
 }
 
 /** Works on all the pairs of each key, with a shuffle only if the parent is not partitioned that way. */
-export function keyedNode(parent: RddNode, partitioner: Partitioner, { whole, before, after = whole }: KeyedSteps, site: string): RddNode {
+export function keyedNode(
+  parent: RddNode,
+  partitioner: Partitioner,
+  { whole, before, after = whole }: KeyedSteps,
+  site: string,
+): RddNode {
   if (samePartitioner(parent.partitioner, partitioner)) return stepNode(parent, whole, true, mapped(site));
-  return stepNode(shuffleNode(before ? stepNode(parent, before) : parent, partitioner), after, true, { type: 'ShuffledRDD', site });
+  return stepNode(shuffleNode(before ? stepNode(parent, before) : parent, partitioner), after, true, {
+    type: 'ShuffledRDD',
+    site,
+  });
 }
 
 export function cogroupNode(parents: readonly RddNode[], partitioner: Partitioner, site: string): RddNode {
-  const aligned = parents.map((parent) => (samePartitioner(parent.partitioner, partitioner) ? parent : shuffleNode(parent, partitioner)));
+  const aligned = parents.map((parent) =>
+    samePartitioner(parent.partitioner, partitioner) ? parent : shuffleNode(parent, partitioner),
+  );
   return new RddNode({ kind: 'cogroup' }, aligned, { type: 'CoGroupedRDD', site });
 }
 
 export function unionNode(parents: readonly RddNode[], site: string): RddNode {
-  const isAligned = (): boolean => parents.length > 0 && parents.every((parent) => samePartitioner(parent.partitioner, parents[0].partitioner));
-  const build = (): RddNode => (isAligned()
-    ? new RddNode({ kind: 'alignedUnion' }, parents, { type: 'PartitionerAwareUnionRDD', site })
-    : new RddNode({ kind: 'union' }, parents, { type: 'UnionRDD', site }));
+  const isAligned = (): boolean =>
+    parents.length > 0 && parents.every((parent) => samePartitioner(parent.partitioner, parents[0].partitioner));
+  const build = (): RddNode =>
+    isAligned()
+      ? new RddNode({ kind: 'alignedUnion' }, parents, { type: 'PartitionerAwareUnionRDD', site })
+      : new RddNode({ kind: 'union' }, parents, { type: 'UnionRDD', site });
   return whenSettled(parents, build, () => (isAligned() ? parents[0].partitioner : undefined));
 }
 
 export function zipNode(parents: readonly [RddNode, RddNode], site: string): RddNode {
   return whenSettled(parents, () => {
     const [a, b] = parents.map((parent) => parent.numPartitions);
-    if (a !== b) throw new PartitaError('INVALID_PARAMETER_VALUE', `zip() needs as many partitions in both RDDs, not ${a} and ${b}.`);
+    if (a !== b)
+      throw new PartitaError('INVALID_PARAMETER_VALUE', `zip() needs as many partitions in both RDDs, not ${a} and ${b}.`);
     return new RddNode({ kind: 'zip' }, parents, { type: 'ZippedPartitionsRDD2', site });
   });
 }
@@ -140,7 +175,9 @@ export async function sampleKeys(node: RddNode, numRanges: number, run: RddRun):
   if (numRanges === 1) return [];
   const size = Math.ceil((3 * Math.min(MAX_SAMPLES, SAMPLES_PER_RANGE * numRanges)) / node.numPartitions);
   const samples = await run.collect(node, [{ kind: 'reservoir', size, seed: 0 }], partitionsOf(node), { isRehearsal: true });
-  return (samples.flat() as [number, unknown[]][]).flatMap(([count, keys]) => keys.map((key): WeightedKey => [key, count / keys.length]));
+  return (samples.flat() as [number, unknown[]][]).flatMap(([count, keys]) =>
+    keys.map((key): WeightedKey => [key, count / keys.length]),
+  );
 }
 
 export function indexedNode(parent: RddNode, site: string): RddNode {

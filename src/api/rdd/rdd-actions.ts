@@ -58,13 +58,21 @@ export abstract class RDDActions<T> {
     this.#node = node;
   }
 
-  get context(): SparkContext { return this.#context; }
-  get id(): number { return this.#node.id; }
+  get context(): SparkContext {
+    return this.#context;
+  }
+  get id(): number {
+    return this.#node.id;
+  }
   /** @internal */
-  get node(): RddNode { return this.#node; }
+  get node(): RddNode {
+    return this.#node;
+  }
 
   /** Its `numPartitions` is NaN until files are listed or keys sampled, which `getNumPartitions()` and any action do. */
-  get partitioner(): Partitioner | undefined { return this.#node.partitioner; }
+  get partitioner(): Partitioner | undefined {
+    return this.#node.partitioner;
+  }
 
   getNumPartitions(options?: ActionOptions): Promise<number> {
     return this.act('getNumPartitions', options, undefined, async () => this.#node.numPartitions);
@@ -88,7 +96,7 @@ export abstract class RDDActions<T> {
   }
 
   /** Computes one partition at a time. */
-  async* toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
+  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
     const run = this.#start('toLocalIterator', options, []);
     try {
       await run.settle(this.#node);
@@ -98,7 +106,9 @@ export abstract class RDDActions<T> {
     }
   }
 
-  [Symbol.asyncIterator](): AsyncGenerator<T> { return this.toLocalIterator(); }
+  [Symbol.asyncIterator](): AsyncGenerator<T> {
+    return this.toLocalIterator();
+  }
 
   async count(options?: ActionOptions): Promise<number> {
     return (await this.#gather<number>('count', options, { kind: 'count' })).reduce((sum, [count]) => sum + count, 0);
@@ -111,14 +121,21 @@ export abstract class RDDActions<T> {
       const waiting = partitionsOf(this.#node);
       let taken: T[] = [];
       for (let round = 1; taken.length < n && waiting.length > 0; round *= TAKE_SCALE_UP) {
-        taken = concatenated([taken, ...await this.#read<T>(run, [{ kind: 'limit', count: n - taken.length }], waiting.splice(0, round))]);
+        taken = concatenated([
+          taken,
+          ...(await this.#read<T>(run, [{ kind: 'limit', count: n - taken.length }], waiting.splice(0, round))),
+        ]);
       }
       return taken.slice(0, n);
     });
   }
 
-  async first(options?: ActionOptions): Promise<T> { return notEmpty(await this.take(1, options), 'first')[0]; }
-  async isEmpty(options?: ActionOptions): Promise<boolean> { return (await this.take(1, options)).length === 0; }
+  async first(options?: ActionOptions): Promise<T> {
+    return notEmpty(await this.take(1, options), 'first')[0];
+  }
+  async isEmpty(options?: ActionOptions): Promise<boolean> {
+    return (await this.take(1, options)).length === 0;
+  }
 
   /** The `n` smallest, ascending. */
   takeOrdered(n: number, key?: (element: T) => unknown, options?: ActionOptions): Promise<T[]> {
@@ -149,10 +166,16 @@ export abstract class RDDActions<T> {
       // Drawing a few deviations too many nearly always gives enough the first time.
       for (let round = 0; sample.length < wanted; round++) {
         const upper = (wanted + 5 * Math.sqrt(wanted) + 5) / total;
-        sample = concatenated(await this.#read<T>(run, [{ kind: 'sample', lower: 0, upper, withReplacement, seed: seed + round }]));
+        sample = concatenated(
+          await this.#read<T>(run, [{ kind: 'sample', lower: 0, upper, withReplacement, seed: seed + round }]),
+        );
       }
       const random = new XorShiftRandom(seed);
-      return sample.map((element) => [random.nextDouble(), element] as const).sort(([a], [b]) => a - b).slice(0, n).map(([, each]) => each);
+      return sample
+        .map((element) => [random.nextDouble(), element] as const)
+        .sort(([a], [b]) => a - b)
+        .slice(0, n)
+        .map(([, each]) => each);
     });
   }
 
@@ -161,13 +184,19 @@ export abstract class RDDActions<T> {
     return notEmpty(concatenated(partials), 'reduce').reduce((a, b) => f(a, b));
   }
 
-  fold(zero: T, f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> { return this.aggregate(zero, f, f, options); }
+  fold(zero: T, f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> {
+    return this.aggregate(zero, f, f, options);
+  }
 
   /** Each partition starts from a copy of `zero`, and so does the merging of their results, in partition order. */
   async aggregate<U>(zero: U, add: (total: U, element: T) => U, merge: (a: U, b: U) => U, options?: ActionOptions): Promise<U> {
     const encoded = encodeElements([zero]);
     toUserFunction(merge, 'aggregate');
-    const partials = await this.#gather<U>('aggregate', options, { kind: 'fold', fn: toUserFunction(add, 'aggregate'), zero: encoded });
+    const partials = await this.#gather<U>('aggregate', options, {
+      kind: 'fold',
+      fn: toUserFunction(add, 'aggregate'),
+      zero: encoded,
+    });
     return partials.reduce((total, [partial]) => merge(total, partial), decodeElements(encoded)[0] as U);
   }
 
@@ -177,20 +206,41 @@ export abstract class RDDActions<T> {
   }
 
   async foreachPartition(f: (elements: IterableIterator<T>) => unknown, options?: ActionOptions): Promise<void> {
-    await this.#gather('foreachPartition', options, { kind: 'foreachPartition', fn: toUserFunction(f, 'foreachPartition', 'partition') });
+    await this.#gather('foreachPartition', options, {
+      kind: 'foreachPartition',
+      fn: toUserFunction(f, 'foreachPartition', 'partition'),
+    });
   }
 
   async stats(this: RDDActions<number>, options?: ActionOptions): Promise<Stats> {
     const partials = concatenated(await this.#gather<Moments>('stats', options, { kind: 'moments' }));
     const { count, sum, mean, squares, min, max } = partials.reduce(addMoments, noMoments());
     const [variance, sampleVariance] = [squares / count, count > 1 ? squares / (count - 1) : NaN];
-    return { count, sum, mean, min, max, variance, stdev: Math.sqrt(variance), sampleVariance, sampleStdev: Math.sqrt(sampleVariance) };
+    return {
+      count,
+      sum,
+      mean,
+      min,
+      max,
+      variance,
+      stdev: Math.sqrt(variance),
+      sampleVariance,
+      sampleStdev: Math.sqrt(sampleVariance),
+    };
   }
 
-  async sum(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).sum; }
-  async mean(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).mean; }
-  async variance(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).variance; }
-  async stdev(this: RDDActions<number>, options?: ActionOptions): Promise<number> { return (await this.stats(options)).stdev; }
+  async sum(this: RDDActions<number>, options?: ActionOptions): Promise<number> {
+    return (await this.stats(options)).sum;
+  }
+  async mean(this: RDDActions<number>, options?: ActionOptions): Promise<number> {
+    return (await this.stats(options)).mean;
+  }
+  async variance(this: RDDActions<number>, options?: ActionOptions): Promise<number> {
+    return (await this.stats(options)).variance;
+  }
+  async stdev(this: RDDActions<number>, options?: ActionOptions): Promise<number> {
+    return (await this.stats(options)).stdev;
+  }
 
   async countByValue(options?: ActionOptions): Promise<Map<T, number>> {
     return toMap(await this.#gather('countByValue', options, { kind: 'asKeys' }, { kind: 'countKeys' }), addCounts);
@@ -218,14 +268,27 @@ export abstract class RDDActions<T> {
   saveAsTextFile(path: string, options?: ActionOptions & { readonly compression?: string }): Promise<void> {
     const { compression, signal } = requireOptions(options, 'saveAsTextFile', ['compression', 'signal']);
     return this.act('saveAsTextFile', { signal }, [], async (run) => {
-      const request = { format: 'text', path: requireString(path, 'A path'), schema: LINE_SCHEMA, mode: 'errorifexists' } as const;
-      const pending = (await beginWrite({ ...request, options: { maxRecordsPerFile: '0', ...compression && { compression } } }, run.settings))!;
+      const request = {
+        format: 'text',
+        path: requireString(path, 'A path'),
+        schema: LINE_SCHEMA,
+        mode: 'errorifexists',
+      } as const;
+      const pending = (await beginWrite(
+        { ...request, options: { maxRecordsPerFile: '0', ...(compression && { compression }) } },
+        run.settings,
+      ))!;
       try {
         const { spec } = pending;
-        const written = await Promise.all(partitionsOf(this.#node).map(async (partition) => {
-          const files = await run.runTask(this.#node, partition, { kind: 'text', spec }) as WrittenFile[];
-          return files.map((file) => ({ ...file, name: `part-${String(partition).padStart(5, '0')}${spec.extension.replace(/^\.?txt/, '')}` }));
-        }));
+        const written = await Promise.all(
+          partitionsOf(this.#node).map(async (partition) => {
+            const files = (await run.runTask(this.#node, partition, { kind: 'text', spec })) as WrittenFile[];
+            return files.map((file) => ({
+              ...file,
+              name: `part-${String(partition).padStart(5, '0')}${spec.extension.replace(/^\.?txt/, '')}`,
+            }));
+          }),
+        );
         await pending.commit(written.flat());
       } finally {
         await run.job.close(); // No task may still be writing when the files are removed.
@@ -247,7 +310,10 @@ export abstract class RDDActions<T> {
 
   /** @internal Without `steps`, the action reads no element, so functions are captured only if settling runs them. */
   act<Result>(
-    method: string, options: ActionOptions | undefined, steps: readonly Step[] | undefined, action: (run: RddRun) => Promise<Result>,
+    method: string,
+    options: ActionOptions | undefined,
+    steps: readonly Step[] | undefined,
+    action: (run: RddRun) => Promise<Result>,
   ): Promise<Result> {
     return withCallSite(async () => {
       const run = this.#start(method, options, steps);
@@ -264,7 +330,9 @@ export abstract class RDDActions<T> {
   }
 
   #start(method: string, options: ActionOptions | undefined, steps: readonly Step[] | undefined): RddRun {
-    const { state, settings, signal } = this.#context.session.state.startQuery(requireOptions(options, method, ['signal']).signal);
+    const { state, settings, signal } = this.#context.session.state.startQuery(
+      requireOptions(options, method, ['signal']).signal,
+    );
     const onEnd = ({ status, advice }: JobRecord): void => {
       if (steps && status === 'succeeded') this.#advice = advice;
     };
@@ -285,7 +353,9 @@ export abstract class RDDActions<T> {
 
   #read<Element>(run: RddRun, steps: readonly Step[], partitions = partitionsOf(this.#node)): Promise<Element[][]> {
     const limit = new ResultLimit(run.settings, () => getHeapStatistics().heap_size_limit / 2);
-    return run.collect(this.#node, steps, partitions, { meter: (chunk) => limit.add(heapBytesOf(chunk)) }) as Promise<Element[][]>;
+    return run.collect(this.#node, steps, partitions, { meter: (chunk) => limit.add(heapBytesOf(chunk)) }) as Promise<
+      Element[][]
+    >;
   }
 
   async #ranked(method: string, n: number, ascending: boolean, key: unknown, options: ActionOptions | undefined): Promise<T[]> {

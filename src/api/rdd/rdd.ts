@@ -12,8 +12,20 @@ import { randomSeed } from '../sampling.js';
 import { StorageLevel, toStorageLevel } from '../storage-level.js';
 import type { SchemaArgument } from '../values/local-rows.js';
 import {
-  cogroupNode, defaultPartitioner, indexedNode, keyedNode, mapped, placed, shuffleNode, siteOf, sortedNode, unionNode, whenSettled, zipNode,
-  type KeyedSteps, type Placement,
+  cogroupNode,
+  defaultPartitioner,
+  indexedNode,
+  keyedNode,
+  mapped,
+  placed,
+  shuffleNode,
+  siteOf,
+  sortedNode,
+  unionNode,
+  whenSettled,
+  zipNode,
+  type KeyedSteps,
+  type Placement,
 } from './graph.js';
 import { RDDActions } from './rdd-actions.js';
 import { toUserFunction } from './user-functions.js';
@@ -23,14 +35,19 @@ export type Yielded<U> = Iterable<U> | AsyncIterable<U> | Promise<Iterable<U> | 
 
 export type PairRDD<K, V> = RDD<[K, V]>;
 
-const DISTINCT: KeyedSteps = { whole: { kind: 'distinctKeys', isPartial: false }, before: { kind: 'distinctKeys', isPartial: true } };
+const DISTINCT: KeyedSteps = {
+  whole: { kind: 'distinctKeys', isPartial: false },
+  before: { kind: 'distinctKeys', isPartial: true },
+};
 const GROUP: KeyedSteps = { whole: { kind: 'group' } };
 
 /** A partitioned collection of JavaScript values. It is immutable and lazy. A pair is `[key, value]`, and keys compare by value. */
 export class RDD<T> extends RDDActions<T> {
   #level = StorageLevel.NONE;
 
-  name(): string | undefined { return this.node.name; }
+  name(): string | undefined {
+    return this.node.name;
+  }
 
   setName(name: string): this {
     this.node.name = requireString(name, 'A name');
@@ -39,11 +56,15 @@ export class RDD<T> extends RDDActions<T> {
 
   map<K, V>(f: (element: T) => [K, V]): PairRDD<K, V>;
   map<U>(f: (element: T) => U): RDD<U>;
-  map(f: unknown): unknown { return this.#then({ kind: 'map', fn: toUserFunction(f, 'map') }, siteOf(this.map)); }
+  map(f: unknown): unknown {
+    return this.#then({ kind: 'map', fn: toUserFunction(f, 'map') }, siteOf(this.map));
+  }
 
   flatMap<K, V>(f: (element: T) => Iterable<[K, V]>): PairRDD<K, V>;
   flatMap<U>(f: (element: T) => Iterable<U>): RDD<U>;
-  flatMap(f: unknown): unknown { return this.#then({ kind: 'flatMap', fn: toUserFunction(f, 'flatMap') }, siteOf(this.flatMap)); }
+  flatMap(f: unknown): unknown {
+    return this.#then({ kind: 'flatMap', fn: toUserFunction(f, 'flatMap') }, siteOf(this.flatMap));
+  }
 
   filter(f: (element: T) => unknown): RDD<T> {
     return this.#then({ kind: 'filter', fn: toUserFunction(f, 'filter') }, siteOf(this.filter), true);
@@ -55,17 +76,30 @@ export class RDD<T> extends RDDActions<T> {
     return this.#then(step, siteOf(this.mapPartitions), requireFlag(preservesPartitioning, 'preservesPartitioning'));
   }
 
-  mapPartitionsWithIndex<U>(f: (index: number, elements: IterableIterator<T>) => Yielded<U>, preservesPartitioning = false): RDD<U> {
-    const step = { kind: 'mapPartitions', fn: toUserFunction(f, 'mapPartitionsWithIndex', 'partition'), withIndex: true } as const;
+  mapPartitionsWithIndex<U>(
+    f: (index: number, elements: IterableIterator<T>) => Yielded<U>,
+    preservesPartitioning = false,
+  ): RDD<U> {
+    const step = {
+      kind: 'mapPartitions',
+      fn: toUserFunction(f, 'mapPartitionsWithIndex', 'partition'),
+      withIndex: true,
+    } as const;
     return this.#then(step, siteOf(this.mapPartitionsWithIndex), requireFlag(preservesPartitioning, 'preservesPartitioning'));
   }
 
   /** Each partition as one array. */
-  glom(): RDD<T[]> { return this.#then({ kind: 'glom' }, siteOf(this.glom)); }
-  keyBy<K>(f: (element: T) => K): PairRDD<K, T> { return this.#then({ kind: 'keyBy', fn: toUserFunction(f, 'keyBy') }, siteOf(this.keyBy)); }
+  glom(): RDD<T[]> {
+    return this.#then({ kind: 'glom' }, siteOf(this.glom));
+  }
+  keyBy<K>(f: (element: T) => K): PairRDD<K, T> {
+    return this.#then({ kind: 'keyBy', fn: toUserFunction(f, 'keyBy') }, siteOf(this.keyBy));
+  }
 
   /** Counts the partitions first, in a pass of its own. */
-  zipWithIndex(): PairRDD<T, number> { return this.#of(indexedNode(this.node, siteOf(this.zipWithIndex))); }
+  zipWithIndex(): PairRDD<T, number> {
+    return this.#of(indexedNode(this.node, siteOf(this.zipWithIndex)));
+  }
 
   /** Partition `k` of `n` numbers its elements `k`, `k + n`, `k + 2n` and so on. */
   zipWithUniqueId(): PairRDD<T, number> {
@@ -75,15 +109,27 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** Both must have as many partitions, and as many elements in each. */
-  zip<U>(other: RDD<U>): PairRDD<T, U> { return this.#of(zipNode([this.node, this.#nodeOf(other)], siteOf(this.zip))); }
+  zip<U>(other: RDD<U>): PairRDD<T, U> {
+    return this.#of(zipNode([this.node, this.#nodeOf(other)], siteOf(this.zip)));
+  }
 
   cartesian<U>(other: RDD<U>): PairRDD<T, U> {
-    return this.#of(new RddNode({ kind: 'cartesian' }, [this.node, this.#nodeOf(other)], { type: 'CartesianRDD', site: siteOf(this.cartesian) }));
+    return this.#of(
+      new RddNode({ kind: 'cartesian' }, [this.node, this.#nodeOf(other)], {
+        type: 'CartesianRDD',
+        site: siteOf(this.cartesian),
+      }),
+    );
   }
 
   /** Keeps duplicates. RDDs with equal partitioners are joined partition by partition, and keep it. */
   union(...others: RDD<T>[]): RDD<T> {
-    return this.#of(unionNode([this, ...others].map((each) => this.#nodeOf(each)), siteOf(this.union)));
+    return this.#of(
+      unionNode(
+        [this, ...others].map((each) => this.#nodeOf(each)),
+        siteOf(this.union),
+      ),
+    );
   }
 
   /** With replacement, `fraction` is how often each element is expected. */
@@ -107,12 +153,19 @@ export class RDD<T> extends RDDActions<T> {
     const { node } = this;
     const site = siteOf(this.distinct);
     if (numPartitions !== undefined) requireCount(numPartitions);
-    const isInPlace = (): boolean => node.partitioner !== undefined && (numPartitions ?? node.numPartitions) === node.numPartitions;
-    return this.#of(whenSettled([node], () => {
-      const keyed = stepNode(node, { kind: 'asKeys' }, isInPlace());
-      const partitioner = keyed.partitioner ?? new HashPartitioner(numPartitions ?? Math.max(1, node.numPartitions));
-      return stepNode(keyedNode(keyed, partitioner, DISTINCT, site), { kind: 'keys' }, isInPlace(), mapped(site));
-    }, () => (numPartitions === undefined ? node.partitioner : undefined)));
+    const isInPlace = (): boolean =>
+      node.partitioner !== undefined && (numPartitions ?? node.numPartitions) === node.numPartitions;
+    return this.#of(
+      whenSettled(
+        [node],
+        () => {
+          const keyed = stepNode(node, { kind: 'asKeys' }, isInPlace());
+          const partitioner = keyed.partitioner ?? new HashPartitioner(numPartitions ?? Math.max(1, node.numPartitions));
+          return stepNode(keyedNode(keyed, partitioner, DISTINCT, site), { kind: 'keys' }, isInPlace(), mapped(site));
+        },
+        () => (numPartitions === undefined ? node.partitioner : undefined),
+      ),
+    );
   }
 
   /** Without duplicates. */
@@ -136,7 +189,9 @@ export class RDD<T> extends RDDActions<T> {
     return this.#of(new RddNode({ kind: 'coalesce', count }, [this.node], { type: 'CoalescedRDD', site }));
   }
 
-  repartition(numPartitions: number): RDD<T> { return this.#dealt(requireCount(numPartitions), siteOf(this.repartition)); }
+  repartition(numPartitions: number): RDD<T> {
+    return this.#dealt(requireCount(numPartitions), siteOf(this.repartition));
+  }
 
   sortBy(f: (element: T) => unknown, ascending = true, numPartitions?: number): RDD<T> {
     const site = siteOf(this.sortBy);
@@ -151,8 +206,12 @@ export class RDD<T> extends RDDActions<T> {
     return this.#of(placed([this.node, keyed], placement, this.#byDefault([this.node]), build));
   }
 
-  keys<K, V>(this: PairRDD<K, V>): RDD<K> { return this.#then({ kind: 'keys' }, siteOf(this.keys)); }
-  values<K, V>(this: PairRDD<K, V>): RDD<V> { return this.#then({ kind: 'values' }, siteOf(this.values)); }
+  keys<K, V>(this: PairRDD<K, V>): RDD<K> {
+    return this.#then({ kind: 'keys' }, siteOf(this.keys));
+  }
+  values<K, V>(this: PairRDD<K, V>): RDD<V> {
+    return this.#then({ kind: 'values' }, siteOf(this.values));
+  }
 
   /** Unlike `map`, it keeps the partitioner. */
   mapValues<K, V, U>(this: PairRDD<K, V>, f: (value: V) => U): PairRDD<K, U> {
@@ -164,16 +223,24 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** The result of `partitionFunc` is taken modulo the count. */
-  partitionBy<K, V>(this: PairRDD<K, V>, placement: Partitioner<K> | number, partitionFunc?: (key: K) => number | bigint): PairRDD<K, V> {
+  partitionBy<K, V>(
+    this: PairRDD<K, V>,
+    placement: Partitioner<K> | number,
+    partitionFunc?: (key: K) => number | bigint,
+  ): PairRDD<K, V> {
     const { node } = this;
     const label = { type: 'ShuffledRDD', site: siteOf(this.partitionBy) };
     const result = placed([node], withFunction(placement, partitionFunc), this.#byDefault([node]), (partitioner) =>
-      (samePartitioner(node.partitioner, partitioner) ? node : shuffleNode(node, partitioner, label)));
+      samePartitioner(node.partitioner, partitioner) ? node : shuffleNode(node, partitioner, label),
+    );
     return result === node ? this : this.#of(result);
   }
 
   repartitionAndSortWithinPartitions<K, V>(
-    this: PairRDD<K, V>, placement: Partitioner<K> | number, partitionFunc?: (key: K) => number | bigint, ascending = true,
+    this: PairRDD<K, V>,
+    placement: Partitioner<K> | number,
+    partitionFunc?: (key: K) => number | bigint,
+    ascending = true,
   ): PairRDD<K, V> {
     const steps: KeyedSteps = { whole: { kind: 'sort', ascending: requireFlag(ascending, 'ascending') } };
     return this.#keyed(steps, withFunction(placement, partitionFunc), siteOf(this.repartitionAndSortWithinPartitions));
@@ -197,14 +264,21 @@ export class RDD<T> extends RDDActions<T> {
 
   /** Each key starts from a copy of `zero`. */
   aggregateByKey<K, V, U>(
-    this: PairRDD<K, V>, zero: U, addValue: (total: U, value: V) => U, mergeTotals: (a: U, b: U) => U, placement?: Placement,
+    this: PairRDD<K, V>,
+    zero: U,
+    addValue: (total: U, value: V) => U,
+    mergeTotals: (a: U, b: U) => U,
+    placement?: Placement,
   ): PairRDD<K, U> {
     const [add, merge] = [addValue, mergeTotals].map((f) => toUserFunction(f, 'aggregateByKey'));
     return this.#combined({ zero: encodeElements([zero]), add, merge }, placement, siteOf(this.aggregateByKey));
   }
 
   combineByKey<K, V, C>(
-    this: PairRDD<K, V>, createCombiner: (value: V) => C, mergeValue: (combiner: C, value: V) => C, mergeCombiners: (a: C, b: C) => C,
+    this: PairRDD<K, V>,
+    createCombiner: (value: V) => C,
+    mergeValue: (combiner: C, value: V) => C,
+    mergeCombiners: (a: C, b: C) => C,
     placement?: Placement,
   ): PairRDD<K, C> {
     const [create, add, merge] = [createCombiner, mergeValue, mergeCombiners].map((f) => toUserFunction(f, 'combineByKey'));
@@ -218,17 +292,31 @@ export class RDD<T> extends RDDActions<T> {
 
   /** Each key of any of the RDDs, with an array of its values in each. */
   cogroup<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V[], W[]]>;
-  cogroup<K, V, W, X>(this: PairRDD<K, V>, a: PairRDD<K, W>, b: PairRDD<K, X>, placement?: Placement): PairRDD<K, [V[], W[], X[]]>;
+  cogroup<K, V, W, X>(
+    this: PairRDD<K, V>,
+    a: PairRDD<K, W>,
+    b: PairRDD<K, X>,
+    placement?: Placement,
+  ): PairRDD<K, [V[], W[], X[]]>;
   cogroup<K, V>(this: PairRDD<K, V>, ...others: (PairRDD<K, unknown> | Placement)[]): PairRDD<K, unknown[][]>;
   cogroup(...others: unknown[]): unknown {
-    const placement = others.at(-1) instanceof RDD ? undefined : others.pop() as Placement;
-    return this.#cogrouped([this, ...others].map((each) => this.#nodeOf(each)), placement, siteOf(this.cogroup));
+    const placement = others.at(-1) instanceof RDD ? undefined : (others.pop() as Placement);
+    return this.#cogrouped(
+      [this, ...others].map((each) => this.#nodeOf(each)),
+      placement,
+      siteOf(this.cogroup),
+    );
   }
 
   groupWith<K, V, W extends unknown[]>(
-    this: PairRDD<K, V>, ...others: { [I in keyof W]: PairRDD<K, W[I]> }
+    this: PairRDD<K, V>,
+    ...others: { [I in keyof W]: PairRDD<K, W[I]> }
   ): PairRDD<K, [V[], ...{ [I in keyof W]: W[I][] }]> {
-    return this.#cogrouped([this, ...others].map((each) => this.#nodeOf(each)), undefined, siteOf(this.groupWith));
+    return this.#cogrouped(
+      [this, ...others].map((each) => this.#nodeOf(each)),
+      undefined,
+      siteOf(this.groupWith),
+    );
   }
 
   join<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V, W]> {
@@ -253,20 +341,32 @@ export class RDD<T> extends RDDActions<T> {
 
   /** A key that has no fraction is left out. An object's keys are strings, so other keys need a Map. */
   sampleByKey<K, V>(
-    this: PairRDD<K, V>, withReplacement: boolean, fractions: ReadonlyMap<K, number> | Readonly<Record<string, number>>, seed = randomSeed(),
+    this: PairRDD<K, V>,
+    withReplacement: boolean,
+    fractions: ReadonlyMap<K, number> | Readonly<Record<string, number>>,
+    seed = randomSeed(),
   ): PairRDD<K, V> {
-    const entries: [unknown, number][] = isPlainObject(fractions) ? Object.entries(fractions as Record<string, number>) : [...fractions];
+    const entries: [unknown, number][] = isPlainObject(fractions)
+      ? Object.entries(fractions as Record<string, number>)
+      : [...fractions];
     const byKey = new Map(entries.map(([key, fraction]) => [keyText(key), requireFraction(fraction, withReplacement)]));
-    return this.#then({ kind: 'sample', lower: 0, upper: 0, byKey, withReplacement, seed: requireSeed(seed) }, siteOf(this.sampleByKey), true);
+    return this.#then(
+      { kind: 'sample', lower: 0, upper: 0, byKey, withReplacement, seed: requireSeed(seed) },
+      siteOf(this.sampleByKey),
+      true,
+    );
   }
 
-  cache(): this { return this.persist(); }
+  cache(): this {
+    return this.persist();
+  }
 
   /** Keeps each partition, serialized, once an action has computed it. */
   persist(storageLevel: StorageLevel | string = StorageLevel.MEMORY_ONLY): this {
     const level = toStorageLevel(storageLevel);
     if (String(level) === String(this.#level)) return this;
-    if (this.node.persistence) throw new PartitaError('UNSUPPORTED_CALL', 'This RDD has another storage level. Call unpersist() first.');
+    if (this.node.persistence)
+      throw new PartitaError('UNSUPPORTED_CALL', 'This RDD has another storage level. Call unpersist() first.');
     const store = this.context.session.state.shared.engine.blocks;
     const description = `${level.useDisk ? 'Disk ' : ''}${level.useMemory ? 'Memory ' : ''}Serialized 1x Replicated`;
     this.node.persistence = { description, blocks: new CachedBlocks(store, level, STORED_TYPES) };
@@ -282,7 +382,9 @@ export class RDD<T> extends RDDActions<T> {
     return this;
   }
 
-  getStorageLevel(): StorageLevel { return this.#level; }
+  getStorageLevel(): StorageLevel {
+    return this.#level;
+  }
 
   /** As `spark.createDataFrame`. Without types, they are inferred from every element, in a pass of its own. */
   toDF<U = Row>(schema?: SchemaArgument, ...moreNames: string[]): DataFrame<U> {
@@ -309,12 +411,19 @@ export class RDD<T> extends RDDActions<T> {
 
   #dealt(count: number, site: string): RDD<T> {
     const dealt = stepNode(this.node, { kind: 'deal', count }, false, mapped(site));
-    return this.#of(shuffleNode(dealt, new HashPartitioner(count), { type: 'ShuffledRDD', site })).#then({ kind: 'values' }, site);
+    return this.#of(shuffleNode(dealt, new HashPartitioner(count), { type: 'ShuffledRDD', site })).#then(
+      { kind: 'values' },
+      site,
+    );
   }
 
   #keyed<U>(steps: KeyedSteps, placement: Placement, site: string): RDD<U> {
     const { node } = this;
-    return this.#of(placed([node], placement, this.#byDefault([node]), (partitioner) => keyedNode(node, partitioner, steps, site), [steps.whole]));
+    return this.#of(
+      placed([node], placement, this.#byDefault([node]), (partitioner) => keyedNode(node, partitioner, steps, site), [
+        steps.whole,
+      ]),
+    );
   }
 
   #combined<U>(combining: Combining, placement: Placement, site: string): RDD<U> {
@@ -336,7 +445,10 @@ export class RDD<T> extends RDDActions<T> {
   }
 }
 
-function withFunction<K>(placement: Partitioner<K> | number, partitionFunc: ((key: K) => number | bigint) | undefined): Placement {
+function withFunction<K>(
+  placement: Partitioner<K> | number,
+  partitionFunc: ((key: K) => number | bigint) | undefined,
+): Placement {
   if (placement === undefined) throw invalidArgument('This takes a Partitioner or a number of partitions', placement);
   if (partitionFunc === undefined) return placement;
   toUserFunction(partitionFunc, 'partitionBy');

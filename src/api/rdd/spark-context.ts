@@ -17,9 +17,15 @@ export class SparkContext {
   }
 
   /** @internal */
-  get session(): SparkSession { return this.#session; }
-  get appName(): string { return this.#session.state.settings['spark.app.name']; }
-  get master(): string { return this.#session.state.settings['spark.master']; }
+  get session(): SparkSession {
+    return this.#session;
+  }
+  get appName(): string {
+    return this.#session.state.settings['spark.app.name'];
+  }
+  get master(): string {
+    return this.#session.state.settings['spark.master'];
+  }
 
   /** `spark.default.parallelism`, or else the number of threads. */
   get defaultParallelism(): number {
@@ -27,13 +33,16 @@ export class SparkContext {
     return settings['spark.default.parallelism'] ?? shared.engine.threads;
   }
 
-  get defaultMinPartitions(): number { return Math.min(this.defaultParallelism, 2); }
+  get defaultMinPartitions(): number {
+    return Math.min(this.defaultParallelism, 2);
+  }
 
   /** Cuts a collection into slices. The elements themselves are copied when an action first reads them. */
   parallelize<K, V>(elements: Iterable<[K, V]>, numSlices?: number): RDD<[K, V]>;
   parallelize<T>(elements: Iterable<T>, numSlices?: number): RDD<T>;
   parallelize(elements: Iterable<unknown>, numSlices = this.defaultParallelism): unknown {
-    if (typeof elements?.[Symbol.iterator] !== 'function') throw invalidArgument('parallelize() takes an array or another iterable', elements);
+    if (typeof elements?.[Symbol.iterator] !== 'function')
+      throw invalidArgument('parallelize() takes an array or another iterable', elements);
     const source = collectionSource(Array.from(elements), requireInteger(numSlices, 'The number of slices', 1));
     return new RDD(this, sourceNode(source, 'ParallelCollectionRDD', siteOf(this.parallelize)));
   }
@@ -41,7 +50,8 @@ export class SparkContext {
   /** The numbers from `start` up to but not including `end`, which workers generate. A lone argument is the end. */
   range(start: number, end?: number, step = 1, numSlices = this.defaultParallelism): RDD<number> {
     const bounds = end === undefined ? [0, start, step] : [start, end, step];
-    if (!bounds.every(Number.isSafeInteger) || step === 0) throw invalidArgument('range() takes safe integers, and a step other than 0', bounds);
+    if (!bounds.every(Number.isSafeInteger) || step === 0)
+      throw invalidArgument('range() takes safe integers, and a step other than 0', bounds);
     const count = Math.max(0, Math.ceil((bounds[1] - bounds[0]) / step));
     const slices = Array.from({ length: requireInteger(numSlices, 'The number of slices', 1) }, (_, slice) => {
       const [from, to] = sliceBounds(count, numSlices, slice);
@@ -59,7 +69,9 @@ export class SparkContext {
   /** The lines of files, folders or globs. As in Spark, commas separate several. */
   textFile(path: string | readonly string[], minPartitions = this.defaultMinPartitions): RDD<string> {
     // A comma between braces belongs to a glob.
-    const paths = Array.isArray(path) ? path.map((each) => requireString(each, 'A path')) : requireString(path, 'A path').split(/,(?![^{]*\})/);
+    const paths = Array.isArray(path)
+      ? path.map((each) => requireString(each, 'A path'))
+      : requireString(path, 'A path').split(/,(?![^{]*\})/);
     requireInteger(minPartitions, 'The least number of partitions', 1);
     const site = siteOf(this.textFile);
     const node = deferredNode([], {
@@ -84,8 +96,11 @@ export class SparkContext {
   accumulator(initial: bigint): Accumulator<bigint>;
   accumulator<T>(initial: T, param: AccumulatorParam<T>): Accumulator<T>;
   accumulator(initial: unknown = 0, param?: AccumulatorParam<unknown>): unknown {
-    const isValid = param ? typeof param.zero === 'function' && typeof param.addInPlace === 'function' : /number|bigint/.test(typeof initial);
-    if (!isValid) throw invalidArgument('accumulator() takes a number, a bigint, or a value and { zero, addInPlace }', param ?? initial);
+    const isValid = param
+      ? typeof param.zero === 'function' && typeof param.addInPlace === 'function'
+      : /number|bigint/.test(typeof initial);
+    if (!isValid)
+      throw invalidArgument('accumulator() takes a number, a bigint, or a value and { zero, addInPlace }', param ?? initial);
     return new Accumulator(initial, param);
   }
 }

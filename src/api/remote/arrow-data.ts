@@ -28,15 +28,25 @@ export function* batchesFrom(stream: Uint8Array, fields: readonly Field[]): Gene
 
 /** The result of a command, which comes with no schema but Arrow's. */
 export function planFrom(stream: Uint8Array): ParsedPlan {
-  const { schema: { fields }, batches, numRows } = arrow.tableFromIPC(stream);
+  const {
+    schema: { fields },
+    batches,
+    numRows,
+  } = arrow.tableFromIPC(stream);
   const schema = fields.map(toField);
-  const columns = schema.map(({ type }, i) => concatenated(batches.map(({ data }) => data.children[i]), type));
+  const columns = schema.map(({ type }, i) =>
+    concatenated(
+      batches.map(({ data }) => data.children[i]),
+      type,
+    ),
+  );
   return { kind: 'LocalData', schema, batch: { length: numRows, columns } };
 }
 
 /** Rows of the client's as a relation. They travel under names by position, since the library merges columns that share a name. */
 export async function localRelation(schema: readonly Field[], batch: Batch, client: Client): Promise<Relation> {
-  if (schema.length === 0) return { project: { input: { range: { start: 0n, end: BigInt(batch.length), step: 1n, numPartitions: 1 } } } };
+  if (schema.length === 0)
+    return { project: { input: { range: { start: 0n, end: BigInt(batch.length), step: 1n, numPartitions: 1 } } } };
   const fields = schema.map((field, i) => ({ ...field, name: `_${i}` }));
   const toRecordBatch = recordBatchMaker(arrow, fields);
   const encode = (rows: Batch): Uint8Array => arrow.RecordBatchStreamWriter.writeAll([toRecordBatch(rows)]).toUint8Array(true);
@@ -45,7 +55,7 @@ export async function localRelation(schema: readonly Field[], batch: Batch, clie
   if (bytes < MAX_INLINE_BYTES) {
     input = { localRelation: { data: encode(batch) } };
   } else {
-    const chunkRows = Math.max(1, Math.min(MAX_CHUNK_ROWS, Math.floor(batch.length * MAX_CHUNK_BYTES / bytes)));
+    const chunkRows = Math.max(1, Math.min(MAX_CHUNK_ROWS, Math.floor((batch.length * MAX_CHUNK_BYTES) / bytes)));
     const dataHashes: string[] = [];
     for (const chunk of splitBatch(batch, chunkRows)) dataHashes.push(await upload(encode(chunk), client));
     input = { chunkedCachedLocalRelation: { dataHashes } };
@@ -57,7 +67,9 @@ export async function localRelation(schema: readonly Field[], batch: Batch, clie
 function restored({ name, type }: Field, position: number): Expression {
   const column = { unresolvedAttribute: { unparsedIdentifier: `_${position}` } };
   const hasUnits = containsType(type, (inner) => 'start' in inner);
-  return { alias: { expr: hasUnits ? { cast: { expr: column, type: typeMessage(withoutBounds(type)) } } : column, name: [name] } };
+  return {
+    alias: { expr: hasUnits ? { cast: { expr: column, type: typeMessage(withoutBounds(type)) } } : column, name: [name] },
+  };
 }
 
 async function upload(data: Uint8Array, client: Client): Promise<string> {

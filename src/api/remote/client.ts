@@ -36,7 +36,10 @@ export class Client {
   private isClosed = false;
 
   /** `givenSessionId` joins a session that others may use too. */
-  constructor(readonly address: RemoteAddress, private readonly givenSessionId?: string) {
+  constructor(
+    readonly address: RemoteAddress,
+    private readonly givenSessionId?: string,
+  ) {
     this.sessionId = givenSessionId ?? randomUUID();
     this.connection = new Connection(address.origin);
     const transport = createGrpcTransport({ baseUrl: address.origin, sessionManager: this.connection });
@@ -47,16 +50,19 @@ export class Client {
   call<Name extends UnaryMethod>(method: Name, request: RequestOf<Name>, signal?: AbortSignal): Promise<ResponseOf<Name>> {
     return this.retrying(async () => {
       await this.connection.ready();
-      return this.observe(await this.send(method, request, { signal }) as ResponseOf<Name>);
+      return this.observe((await this.send(method, request, { signal })) as ResponseOf<Name>);
     }, signal);
   }
 
   /** Throws the library's errors, for the caller to sort out. */
-  async* stream<Name extends StreamingMethod>(
-    method: Name, request: RequestOf<Name>, signal: AbortSignal,
+  async *stream<Name extends StreamingMethod>(
+    method: Name,
+    request: RequestOf<Name>,
+    signal: AbortSignal,
   ): AsyncGenerator<ResponseOf<Name>> {
     this.checkOpen();
-    for await (const response of this.send(method, request, { signal }) as AsyncIterable<ResponseOf<Name>>) yield this.observe(response);
+    for await (const response of this.send(method, request, { signal }) as AsyncIterable<ResponseOf<Name>>)
+      yield this.observe(response);
   }
 
   async connect(signal?: AbortSignal): Promise<void> {
@@ -66,7 +72,7 @@ export class Client {
   /** One attempt at a call whose failure does not matter, since the server also cleans up by itself in time. */
   async tryCall<Name extends UnaryMethod>(method: Name, request: RequestOf<Name>): Promise<ResponseOf<Name> | undefined> {
     try {
-      return await this.send(method, request, { timeoutMs: CLEANUP_TIMEOUT_MS }) as ResponseOf<Name>;
+      return (await this.send(method, request, { timeoutMs: CLEANUP_TIMEOUT_MS })) as ResponseOf<Name>;
     } catch {
       return undefined;
     }
@@ -89,7 +95,10 @@ export class Client {
   private send(method: Method, request: object, options: { signal?: AbortSignal; timeoutMs?: number }): unknown {
     const { userId, userAgent } = this.address;
     const message = {
-      ...request, sessionId: this.sessionId, userContext: { userId }, clientType: userAgent,
+      ...request,
+      sessionId: this.sessionId,
+      userContext: { userId },
+      clientType: userAgent,
       clientObservedServerSideSessionId: this.serverSessionId,
     };
     const stub = this.stubs[method[0].toLowerCase() + method.slice(1)];

@@ -35,7 +35,10 @@ export class Connection {
   }
 
   async request(
-    method: string, path: string, headers: OutgoingHttpHeaders, options: ClientSessionRequestOptions,
+    method: string,
+    path: string,
+    headers: OutgoingHttpHeaders,
+    options: ClientSessionRequestOptions,
   ): Promise<ClientHttp2Stream> {
     const session = await this.ready();
     const stream = session.request({ ...headers, ':method': method, ':path': path }, options);

@@ -42,7 +42,10 @@ export function toPartitaError(error: unknown, address: RemoteAddress): PartitaE
     return new PartitaError('CONNECT.UNAVAILABLE', `Spark at ${address} cannot be reached (${text}). ${advice}`);
   }
   if (failure.code === Code.Unauthenticated || failure.code === Code.PermissionDenied) {
-    return new PartitaError('CONNECT.UNAUTHENTICATED', `Spark at ${address} refused the call (${text}). Check the token in the address.`);
+    return new PartitaError(
+      'CONNECT.UNAUTHENTICATED',
+      `Spark at ${address} refused the call (${text}). Check the token in the address.`,
+    );
   }
   return new PartitaError('CONNECT.SERVER_ERROR', `Spark at ${address} failed the call with ${Code[failure.code]} (${text}).`);
 }

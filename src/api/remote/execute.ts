@@ -18,7 +18,10 @@ export type ExecuteResponse = Message<'ExecutePlanResponse'>;
  * further ahead than the connection's window. Leaving early, or the signal, interrupts the operation.
  */
 export async function* execute(
-  client: Client, plan: Message<'Plan'>, signal?: AbortSignal, hasEffect = false,
+  client: Client,
+  plan: Message<'Plan'>,
+  signal?: AbortSignal,
+  hasEffect = false,
 ): AsyncGenerator<ExecuteResponse> {
   await client.connect(signal);
   if (signal?.aborted) throw aborted(signal);
@@ -34,7 +37,11 @@ export async function* execute(
   try {
     while (!hasEnded) {
       const responses = mustSend
-        ? client.stream('ExecutePlan', { plan, operationId, requestOptions: [{ reattachOptions: { reattachable: true } }] }, call.signal)
+        ? client.stream(
+            'ExecutePlan',
+            { plan, operationId, requestOptions: [{ reattachOptions: { reattachable: true } }] },
+            call.signal,
+          )
         : client.stream('ReattachExecute', { operationId, lastResponseId }, call.signal);
       mustSend = false;
       try {
@@ -114,6 +121,7 @@ async function interrupt(client: Client, operationId: string, attempts: number):
 }
 
 function outcomeUnknown(cause: PartitaError): PartitaError {
-  const reason = 'The connection dropped during a write or command, which may or may not have taken effect. It was not sent again.';
+  const reason =
+    'The connection dropped during a write or command, which may or may not have taken effect. It was not sent again.';
   return new PartitaError('CONNECT.OUTCOME_UNKNOWN', `${reason} Look at its target before you repeat it.`, undefined, { cause });
 }

@@ -1,7 +1,14 @@
 import { randomInt } from 'node:crypto';
 import { internalError } from '../../common/errors.js';
 import { quoteIfNeeded } from '../../common/names.js';
-import type { ParsedCall, ParsedExpr, ParsedFrameBound, ParsedPlan, ParsedSortOrder, ParsedWindow } from '../../logical/syntax.js';
+import type {
+  ParsedCall,
+  ParsedExpr,
+  ParsedFrameBound,
+  ParsedPlan,
+  ParsedSortOrder,
+  ParsedWindow,
+} from '../../logical/syntax.js';
 import { noUdfs } from '../session/remote-link.js';
 import type { Expression, Message } from './messages.js';
 import { literalMessage, typeMessage } from './types.js';
@@ -14,7 +21,13 @@ const TRY_MODE = 3;
 
 /** The position of each random function's seed. A call without one keeps the one that it first gets, so a DataFrame keeps its values. */
 const SEED_POSITIONS: ReadonlyMap<string, number> = new Map([
-  ['rand', 0], ['random', 0], ['randn', 0], ['uuid', 0], ['shuffle', 1], ['randstr', 1], ['uniform', 2],
+  ['rand', 0],
+  ['random', 0],
+  ['randn', 0],
+  ['uuid', 0],
+  ['shuffle', 1],
+  ['randstr', 1],
+  ['uniform', 2],
 ]);
 const seeds = new WeakMap<ParsedCall, bigint>();
 
@@ -44,34 +57,48 @@ export class ExpressionTranslator {
       return { expressionString: { expression: expr.span.text.slice(expr.span.start, expr.span.end) } };
     }
     switch (expr.kind) {
-      case 'Literal': return { literal: literalMessage(expr.value, expr.type) };
+      case 'Literal':
+        return { literal: literalMessage(expr.value, expr.type) };
       case 'Column':
-        if (this.lambdaParams.includes(expr.nameParts[0])) return { unresolvedNamedLambdaVariable: { nameParts: expr.nameParts } };
+        if (this.lambdaParams.includes(expr.nameParts[0]))
+          return { unresolvedNamedLambdaVariable: { nameParts: expr.nameParts } };
         return { unresolvedAttribute: { unparsedIdentifier: qualifiedName(expr.nameParts), planId: this.planIdOf(expr.planId) } };
       case 'Star':
         if (expr.target) return { unresolvedStar: { unparsedTarget: `${qualifiedName(expr.target)}.*` } };
         return { unresolvedStar: { planId: this.planIdOf(expr.planId) } };
-      case 'ColumnRegex': return { unresolvedRegex: { colName: `\`${expr.pattern}\``, planId: this.planIdOf(expr.planId) } };
-      case 'Alias': return { alias: { expr: this.one(expr.child), name: expr.names } };
-      case 'Call': return this.call(expr);
+      case 'ColumnRegex':
+        return { unresolvedRegex: { colName: `\`${expr.pattern}\``, planId: this.planIdOf(expr.planId) } };
+      case 'Alias':
+        return { alias: { expr: this.one(expr.child), name: expr.names } };
+      case 'Call':
+        return this.call(expr);
       case 'Cast':
-        return { cast: { expr: this.one(expr.child), type: typeMessage(expr.type), evalMode: expr.isTry ? TRY_MODE : undefined } };
+        return {
+          cast: { expr: this.one(expr.child), type: typeMessage(expr.type), evalMode: expr.isTry ? TRY_MODE : undefined },
+        };
       case 'And':
-      case 'Or': return junction(expr.kind.toLowerCase(), this.all(expr.operands));
+      case 'Or':
+        return junction(expr.kind.toLowerCase(), this.all(expr.operands));
       case 'Case': {
         const { operand, branches, otherwise } = expr;
         const test = (when: ParsedExpr): Expression => (operand ? functionCall('=', this.all([operand, when])) : this.one(when));
         const pairs = branches.flatMap(({ when, then }) => [test(when), this.one(then)]);
         return functionCall('when', otherwise ? [...pairs, this.one(otherwise)] : pairs);
       }
-      case 'In': return functionCall('in', this.all([expr.value, ...expr.list]));
-      case 'Extract': return { unresolvedExtractValue: { child: this.one(expr.child), extraction: this.one(expr.key) } };
+      case 'In':
+        return functionCall('in', this.all([expr.value, ...expr.list]));
+      case 'Extract':
+        return { unresolvedExtractValue: { child: this.one(expr.child), extraction: this.one(expr.key) } };
       case 'UpdateField': {
         const valueExpression = expr.value && this.one(expr.value);
-        return { updateFields: { structExpression: this.one(expr.child), fieldName: qualifiedName(expr.nameParts), valueExpression } };
+        return {
+          updateFields: { structExpression: this.one(expr.child), fieldName: qualifiedName(expr.nameParts), valueExpression },
+        };
       }
-      case 'Lambda': return this.lambda(expr.params, expr.body);
-      case 'Over': return { window: { windowFunction: this.one(expr.call), ...this.window(expr.window) } };
+      case 'Lambda':
+        return this.lambda(expr.params, expr.body);
+      case 'Over':
+        return { window: { windowFunction: this.one(expr.call), ...this.window(expr.window) } };
       case 'ScalarSubquery':
       case 'Exists':
       case 'InSubquery': {
@@ -80,13 +107,17 @@ export class ExpressionTranslator {
         const planId = this.planIdOf(expr.plan.planId);
         return { subqueryExpression: { planId, subqueryType: SUBQUERY_TYPES[expr.kind], inSubqueryValues } };
       }
-      default: throw internalError(`A ${expr.kind} came without its SQL text.`);
+      default:
+        throw internalError(`A ${expr.kind} came without its SQL text.`);
     }
   }
 
   order(keys: readonly ParsedSortOrder[]): Message<'SortOrder'>[] {
-    return keys.map(({ child, descending, nullsFirst }) =>
-      ({ child: this.one(child), direction: descending ? DESCENDING : ASCENDING, nullOrdering: nullsFirst ? NULLS_FIRST : NULLS_LAST }));
+    return keys.map(({ child, descending, nullsFirst }) => ({
+      child: this.one(child),
+      direction: descending ? DESCENDING : ASCENDING,
+      nullOrdering: nullsFirst ? NULLS_FIRST : NULLS_LAST,
+    }));
   }
 
   private seeded(call: ParsedCall): Expression {
@@ -113,7 +144,11 @@ export class ExpressionTranslator {
   }
 
   private window({ partitionBy, orderBy, frame }: ParsedWindow): Message<'Window'> {
-    const frameSpec = frame && { frameType: FRAME_TYPES[frame.unit], lower: this.bound(frame.lower), upper: this.bound(frame.upper) };
+    const frameSpec = frame && {
+      frameType: FRAME_TYPES[frame.unit],
+      lower: this.bound(frame.lower),
+      upper: this.bound(frame.upper),
+    };
     return { partitionSpec: this.all(partitionBy), orderSpec: this.order(orderBy), frameSpec };
   }
 

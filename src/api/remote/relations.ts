@@ -23,7 +23,8 @@ export function inputsOf(plan: ParsedPlan): readonly ParsedPlan[] {
 export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs: ExpressionTranslator): Relation {
   const [input] = inputs;
   switch (plan.kind) {
-    case 'OneRow': return { project: { input: { range: { start: 0n, end: 1n, step: 1n, numPartitions: 1 } } } };
+    case 'OneRow':
+      return { project: { input: { range: { start: 0n, end: 1n, step: 1n, numPartitions: 1 } } } };
     case 'Read': {
       const { format, paths, options } = plan.source;
       const schema = plan.source.schema?.map(({ name, type }) => `${quoteName(name)} ${typeSql(type)}`).join(', ');
@@ -34,30 +35,43 @@ export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs:
       const [start, end, step, count] = plan.args.map((arg) => BigInt(constantOf(arg)));
       return { range: { start, end, step, numPartitions: count === undefined ? undefined : Number(count) } };
     }
-    case 'Project': return { project: { input, expressions: exprs.all(plan.columns) } };
-    case 'Filter': return { filter: { input, condition: exprs.one(plan.condition) } };
+    case 'Project':
+      return { project: { input, expressions: exprs.all(plan.columns) } };
+    case 'Filter':
+      return { filter: { input, condition: exprs.one(plan.condition) } };
     case 'WithColumns':
-      return { withColumns: { input, aliases: plan.columns.map(({ name, value }) => ({ expr: exprs.one(value), name: [name] })) } };
+      return {
+        withColumns: { input, aliases: plan.columns.map(({ name, value }) => ({ expr: exprs.one(value), name: [name] })) },
+      };
     case 'Rename':
       return { withColumnsRenamed: { input, renames: plan.renames.map(({ from, to }) => ({ colName: from, newColName: to })) } };
-    case 'ToDF': return { toDf: { input, columnNames: plan.names } };
-    case 'Drop': return { drop: { input, columnNames: plan.names, columns: exprs.all(plan.columns) } };
-    case 'Deduplicate': return { deduplicate: { input, columnNames: plan.names, allColumnsAsKeys: plan.names === undefined } };
-    case 'SubqueryAlias': return { subqueryAlias: { input, alias: plan.name } };
-    case 'Limit': { // With a limit above it, Spark's own offset keeps a sort's order, and needs only the top rows.
+    case 'ToDF':
+      return { toDf: { input, columnNames: plan.names } };
+    case 'Drop':
+      return { drop: { input, columnNames: plan.names, columns: exprs.all(plan.columns) } };
+    case 'Deduplicate':
+      return { deduplicate: { input, columnNames: plan.names, allColumnsAsKeys: plan.names === undefined } };
+    case 'SubqueryAlias':
+      return { subqueryAlias: { input, alias: plan.name } };
+    case 'Limit': {
+      // With a limit above it, Spark's own offset keeps a sort's order, and needs only the top rows.
       const { child } = plan;
-      const rows = child.kind === 'Offset'
-        ? { common: { planId: exprs.planIdOf(child.planId) }, offset: { input, offset: Number(constantOf(child.count)) } }
-        : input;
+      const rows =
+        child.kind === 'Offset'
+          ? { common: { planId: exprs.planIdOf(child.planId) }, offset: { input, offset: Number(constantOf(child.count)) } }
+          : input;
       return { limit: { input: rows, limit: Number(constantOf(plan.count)) } };
     }
-    case 'Offset': return rowsAfter(input, Number(constantOf(plan.count)));
-    case 'Sort': return { sort: { input, order: exprs.order(plan.order), isGlobal: plan.global } };
+    case 'Offset':
+      return rowsAfter(input, Number(constantOf(plan.count)));
+    case 'Sort':
+      return { sort: { input, order: exprs.order(plan.order), isGlobal: plan.global } };
     case 'Sample': {
       const { lower: lowerBound, upper: upperBound, withReplacement, seed } = plan;
       return { sample: { input, lowerBound, upperBound, withReplacement, seed: BigInt(seed) } };
     }
-    case 'Coalesce': return { repartition: { input, numPartitions: plan.count, shuffle: false } };
+    case 'Coalesce':
+      return { repartition: { input, numPartitions: plan.count, shuffle: false } };
     case 'Repartition':
       if (plan.by.length === 0) return { repartition: { input, numPartitions: plan.count, shuffle: true } };
       return { repartitionByExpression: { input, partitionExprs: exprs.all(plan.by), numPartitions: plan.count } };
@@ -65,20 +79,27 @@ export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs:
       const partitionExprs = exprs.order(plan.order).map((sortOrder) => ({ sortOrder }));
       return { repartitionByExpression: { input, partitionExprs, numPartitions: plan.count } };
     }
-    case 'Hint': return { hint: { input, name: plan.hint.name, parameters: exprs.all(plan.hint.args) } };
+    case 'Hint':
+      return { hint: { input, name: plan.hint.name, parameters: exprs.all(plan.hint.args) } };
     case 'Join': {
       const joinCondition = plan.condition && exprs.one(plan.condition);
       const join = { left: input, right: inputs[1], joinCondition, joinType: JOIN_TYPES[plan.joinType] };
-      return plan.lateral ? { lateralJoin: join } : { join: { ...join, usingColumns: plan.using as readonly string[] | undefined } };
+      return plan.lateral
+        ? { lateralJoin: join }
+        : { join: { ...join, usingColumns: plan.using as readonly string[] | undefined } };
     }
     case 'SetOperation': {
       const how = { setOpType: SET_OPERATORS[plan.operator], isAll: plan.all, byName: plan.byName !== undefined, ...plan.byName };
       return inputs.reduce((leftInput, rightInput) => ({ setOp: { leftInput, rightInput, ...how } }));
     }
-    case 'Aggregate': return { aggregate: { input, ...grouping(plan.groupBy, exprs), aggregateExpressions: exprs.all(plan.aggregates) } };
-    case 'Select': { // Only `groupingSets` makes one outside SQL text. Its columns start with the declared keys.
+    case 'Aggregate':
+      return { aggregate: { input, ...grouping(plan.groupBy, exprs), aggregateExpressions: exprs.all(plan.aggregates) } };
+    case 'Select': {
+      // Only `groupingSets` makes one outside SQL text. Its columns start with the declared keys.
       const keys = grouping(plan.groupBy as readonly ParsedGrouping[], exprs);
-      return { aggregate: { input, ...keys, aggregateExpressions: exprs.all(plan.columns.slice(keys.groupingExpressions!.length)) } };
+      return {
+        aggregate: { input, ...keys, aggregateExpressions: exprs.all(plan.columns.slice(keys.groupingExpressions!.length)) },
+      };
     }
     case 'Pivot': {
       const values = exprs.all(plan.values).map(({ literal }) => {
@@ -88,7 +109,8 @@ export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs:
       const columns = { groupingExpressions: exprs.all(plan.groupBy!), aggregateExpressions: exprs.all(plan.aggregates) };
       return { aggregate: { input, groupType: GROUP_TYPES.pivot, ...columns, pivot: { col: exprs.one(plan.column), values } } };
     }
-    case 'Unpivot': return unpivoted(plan, input, exprs);
+    case 'Unpivot':
+      return unpivoted(plan, input, exprs);
   }
   throw internalError(`A ${plan.kind} node has no form in Spark Connect.`);
 }
@@ -103,16 +125,22 @@ function withPosition(input: Relation, expr = functionCall('monotonically_increa
 }
 
 export function lastRowsOf(input: Relation, limit: number): Relation {
-  const sorted = (rows: Relation, direction: number): Relation =>
-    ({ sort: { input: rows, isGlobal: true, order: [{ child: POSITION_COLUMN, direction }] } });
+  const sorted = (rows: Relation, direction: number): Relation => ({
+    sort: { input: rows, isGlobal: true, order: [{ child: POSITION_COLUMN, direction }] },
+  });
   const last = { limit: { input: sorted(withPosition(input), DESCENDING), limit } };
   return { drop: { input: sorted(last, ASCENDING), columnNames: [POSITION] } };
 }
 
 function rowsAfter(input: Relation, count: number): Relation {
-  const window = { windowFunction: functionCall('row_number', []), orderSpec: [{ child: POSITION_COLUMN, direction: ASCENDING }] };
+  const window = {
+    windowFunction: functionCall('row_number', []),
+    orderSpec: [{ child: POSITION_COLUMN, direction: ASCENDING }],
+  };
   const condition = functionCall('>', [POSITION_COLUMN, { literal: { integer: count } }]);
-  return { drop: { input: { filter: { input: withPosition(withPosition(input), { window }), condition } }, columnNames: [POSITION] } };
+  return {
+    drop: { input: { filter: { input: withPosition(withPosition(input), { window }), condition } }, columnNames: [POSITION] },
+  };
 }
 
 function constantOf(expr: ParsedExpr): Exact {

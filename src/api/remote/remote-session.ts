@@ -24,7 +24,8 @@ const EXPLAIN_MODES = ['simple', 'extended', 'codegen', 'cost', 'formatted'];
 
 type SqlArguments = ReadonlyMap<string | number, ParsedExpr>;
 
-export type WriteTarget = { readonly path: string } | { readonly method: keyof typeof SAVE_METHODS; readonly nameParts: readonly string[] };
+export type WriteTarget =
+  { readonly path: string } | { readonly method: keyof typeof SAVE_METHODS; readonly nameParts: readonly string[] };
 
 /** What the sessions that `newSession()` links have in common. */
 export interface SharedOnServer {
@@ -40,7 +41,11 @@ export class RemoteSession implements TranslationHost {
   private readonly uploads = new WeakMap<Batch, Promise<Relation>>();
   private lastSettings = '';
 
-  constructor(address: RemoteAddress, sessionId: string | undefined, private readonly shared: SharedOnServer) {
+  constructor(
+    address: RemoteAddress,
+    sessionId: string | undefined,
+    private readonly shared: SharedOnServer,
+  ) {
     this.client = new Client(address, sessionId);
     this.server = new ServerState(this.client, shared.globalViews);
   }
@@ -57,7 +62,10 @@ export class RemoteSession implements TranslationHost {
   async explain(plan: ParsedPlan, mode: string, context: RemoteContext): Promise<string> {
     const explainMode = EXPLAIN_MODES.indexOf(String(mode).toLowerCase()) + 1;
     if (explainMode === 0) {
-      throw new PartitaError('INVALID_PARAMETER_VALUE', `On a remote session, explain() takes the modes ${EXPLAIN_MODES.join(', ')}.`);
+      throw new PartitaError(
+        'INVALID_PARAMETER_VALUE',
+        `On a remote session, explain() takes the modes ${EXPLAIN_MODES.join(', ')}.`,
+      );
     }
     const { explain } = await this.analyze(plan, context, (root) => ({ explain: { plan: { root }, explainMode } }));
     return `${explain!.explainString!.trimEnd()}\n`;
@@ -70,7 +78,8 @@ export class RemoteSession implements TranslationHost {
   /** Without a level, it uncaches. */
   async persist(plan: ParsedPlan, level: Message<'StorageLevel'> | undefined, context: RemoteContext): Promise<void> {
     await this.analyze(plan, context, (relation) =>
-      (level ? { persist: { relation, storageLevel: { ...level } } } : { unpersist: { relation } }));
+      level ? { persist: { relation, storageLevel: { ...level } } } : { unpersist: { relation } },
+    );
   }
 
   async storageLevel(plan: ParsedPlan, context: RemoteContext): Promise<Message<'StorageLevel'>> {
@@ -78,7 +87,12 @@ export class RemoteSession implements TranslationHost {
   }
 
   /** A level without memory asks for a reliable checkpoint, which needs the cluster's `spark.checkpoint.dir`. */
-  async checkpoint(plan: ParsedPlan, level: Message<'StorageLevel'>, eager: boolean, context: RemoteContext): Promise<ParsedPlan> {
+  async checkpoint(
+    plan: ParsedPlan,
+    level: Message<'StorageLevel'>,
+    eager: boolean,
+    context: RemoteContext,
+  ): Promise<ParsedPlan> {
     const translation = this.translation(context);
     const how = level.useMemory ? { local: true, storageLevel: { ...level } } : { local: false };
     const checkpointCommand = { relation: await translation.relation(plan), eager, ...how };
@@ -88,7 +102,9 @@ export class RemoteSession implements TranslationHost {
 
   /** Asks something about a plan without running it. */
   private async analyze(
-    plan: ParsedPlan, context: RemoteContext, question: (relation: Relation) => Message<'AnalyzePlanRequest'>,
+    plan: ParsedPlan,
+    context: RemoteContext,
+    question: (relation: Relation) => Message<'AnalyzePlanRequest'>,
   ): Promise<Message<'AnalyzePlanResponse'>> {
     const translation = this.translation(context);
     return this.ask(question(await translation.relation(plan)), translation);
@@ -106,18 +122,30 @@ export class RemoteSession implements TranslationHost {
     const translation = this.translation(context);
     const input = await translation.relation(plan);
     if ('nameParts' in target) await translation.need(target.nameParts);
-    const place = 'path' in target
-      ? target
-      : { table: { tableName: qualifiedName(target.nameParts), saveMethod: SAVE_METHODS[target.method] } };
+    const place =
+      'path' in target
+        ? target
+        : { table: { tableName: qualifiedName(target.nameParts), saveMethod: SAVE_METHODS[target.method] } };
     const writeOperation = {
-      input, ...place, source: format, mode: SAVE_MODES[mode], options: keyValues(options), partitioningColumns: partitionBy,
-      bucketBy: buckets && { bucketColumnNames: buckets.columns, numBuckets: buckets.count }, sortColumnNames: buckets?.sortBy,
+      input,
+      ...place,
+      source: format,
+      mode: SAVE_MODES[mode],
+      options: keyValues(options),
+      partitioningColumns: partitionBy,
+      bucketBy: buckets && { bucketColumnNames: buckets.columns, numBuckets: buckets.count },
+      sortColumnNames: buckets?.sortBy,
     };
     await this.change(translation, { command: { writeOperation } });
   }
 
   /** Runs SQL text once, and returns the plan of its result. `statement` is absent when only Spark can parse the text. */
-  async sqlCommand(text: string, args: SqlArguments, statement: Statement | undefined, context: RemoteContext): Promise<ParsedPlan> {
+  async sqlCommand(
+    text: string,
+    args: SqlArguments,
+    statement: Statement | undefined,
+    context: RemoteContext,
+  ): Promise<ParsedPlan> {
     const translation = this.translation(context);
     const mentioned = (): (readonly string[])[] =>
       this.viewNames(context).filter((name) => text.toLowerCase().includes(name.at(-1)!.toLowerCase()));
@@ -132,17 +160,29 @@ export class RemoteSession implements TranslationHost {
   }
 
   /** Runs one of the catalog's operations. `subject` is the table or view that it is about. */
-  async catalog(operation: Message<'Catalog'>, subject: readonly string[] | undefined, context: RemoteContext): Promise<RunnableQuery> {
+  async catalog(
+    operation: Message<'Catalog'>,
+    subject: readonly string[] | undefined,
+    context: RemoteContext,
+  ): Promise<RunnableQuery> {
     const translation = this.translation(context);
-    for (const nameParts of operation.listTables ? this.viewNames(context) : subject ? [subject] : []) await translation.need(nameParts);
+    for (const nameParts of operation.listTables ? this.viewNames(context) : subject ? [subject] : [])
+      await translation.need(nameParts);
     if (operation.refreshTable ?? operation.refreshByPath ?? operation.recoverPartitions) this.shared.generation++;
     return this.start({ catalog: operation }, translation);
   }
 
-  async createTable({ nameParts, location, format, comment, columns, options }: CreateTable, context: RemoteContext): Promise<void> {
+  async createTable(
+    { nameParts, location, format, comment, columns, options }: CreateTable,
+    context: RemoteContext,
+  ): Promise<void> {
     const createTable = {
-      tableName: qualifiedName(nameParts), path: location, source: format, description: comment,
-      schema: columns && typeMessage(structOf(columns)), options: keyValues(options),
+      tableName: qualifiedName(nameParts),
+      path: location,
+      source: format,
+      description: comment,
+      schema: columns && typeMessage(structOf(columns)),
+      options: keyValues(options),
     };
     // The protocol makes this a query that goes on to read the new table, and the limit keeps that short.
     await this.change(this.translation(context), { root: { limit: { input: { catalog: { createTable } }, limit: 0 } } });

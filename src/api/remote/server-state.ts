@@ -26,7 +26,10 @@ export class ServerState {
   private readonly holds = new Set<Promise<void>>();
 
   /** `globalViews` are shared with the sessions that `newSession()` links to this one. */
-  constructor(private readonly client: Client, private readonly globalViews: Map<string, ServerView>) {}
+  constructor(
+    private readonly client: Client,
+    private readonly globalViews: Map<string, ServerView>,
+  ) {}
 
   viewNames(): (readonly string[])[] {
     return [...this.views.values(), ...this.globalViews.values()].map(({ nameParts }) => nameParts);
@@ -49,12 +52,18 @@ export class ServerState {
       return await request();
     } finally {
       release();
-      void entry.then(() => this.holds.delete(hold), () => {});
+      void entry.then(
+        () => this.holds.delete(hold),
+        () => {},
+      );
     }
   }
 
   /** Runs `change`, which ends in the database that it returns, while no other request relies on the state. */
-  changingDatabase<Result extends { database: string }>({ context }: Translation, change: () => Promise<Result>): Promise<Result> {
+  changingDatabase<Result extends { database: string }>(
+    { context }: Translation,
+    change: () => Promise<Result>,
+  ): Promise<Result> {
     const entry = this.lastEntry.then(async () => {
       await this.applySettings(context);
       await Promise.all(this.holds);
@@ -76,7 +85,8 @@ export class ServerState {
         await this.client.call('Config', { operation });
       } catch (error) {
         if (!(error instanceof PartitaError) || !error.condition.startsWith('CANNOT_MODIFY_')) throw error;
-        if (value !== undefined) process.emitWarning(`The setting ${key} has no effect: the cluster has fixed it.`, 'PartitaWarning');
+        if (value !== undefined)
+          process.emitWarning(`The setting ${key} has no effect: the cluster has fixed it.`, 'PartitaWarning');
       }
       if (value === undefined) this.settings.delete(key);
       else this.settings.set(key, value);
@@ -94,7 +104,9 @@ export class ServerState {
     if (views.get(key)?.signature === definition?.signature) return;
     if (views.has(key)) await Promise.all(this.holds);
     if (definition) {
-      await this.run({ command: { createDataframeView: { input: definition.relation, name: quoteName(name), isGlobal, replace: true } } });
+      await this.run({
+        command: { createDataframeView: { input: definition.relation, name: quoteName(name), isGlobal, replace: true } },
+      });
       views.set(key, { nameParts: isGlobal ? ['global_temp', name] : [name], signature: definition.signature });
     } else {
       await this.run({ root: { catalog: { [isGlobal ? 'dropGlobalTempView' : 'dropTempView']: { viewName: name } } } });

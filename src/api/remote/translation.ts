@@ -63,20 +63,28 @@ export class Translation {
   /** The views and tables met since the innermost view began. */
   private sources: string[] = [];
 
-  constructor(readonly context: RemoteContext, private readonly host: TranslationHost) {
+  constructor(
+    readonly context: RemoteContext,
+    private readonly host: TranslationHost,
+  ) {
     this.generation = host.generation;
   }
 
   async relation(plan: ParsedPlan, catalog = this.context.catalog()): Promise<Relation> {
-    const relation = onServer.get(plan) ?? await this.unlabelled(plan, catalog);
+    const relation = onServer.get(plan) ?? (await this.unlabelled(plan, catalog));
     if (plan.planId === undefined) return relation;
     const common = { planId: this.planIdOf(plan.planId) };
-    return relation.common ? { common, project: { input: relation, expressions: [{ unresolvedStar: {} }] } } : { ...relation, common };
+    return relation.common
+      ? { common, project: { input: relation, expressions: [{ unresolvedStar: {} }] } }
+      : { ...relation, common };
   }
 
   /** A statement whose text mentions `names`. */
   async sql(
-    text: string, args: ReadonlyMap<string | number, ParsedExpr>, names: readonly NameParts[], catalog = this.context.catalog(),
+    text: string,
+    args: ReadonlyMap<string | number, ParsedExpr>,
+    names: readonly NameParts[],
+    catalog = this.context.catalog(),
   ): Promise<Relation> {
     const displaced = new Map<string, ViewNeed>();
     for (const nameParts of names) this.claim(nameParts, catalog);
@@ -86,9 +94,10 @@ export class Translation {
     }
     const exprs = this.expressions();
     const bound = [...args].map(([key, value]) => ({ key, value: exprs.one(value) }));
-    const sql = typeof bound[0]?.key === 'number'
-      ? { posArguments: bound.map(({ value }) => value) }
-      : { namedArguments: bound.map(({ key, value }) => ({ key: String(key), value })) };
+    const sql =
+      typeof bound[0]?.key === 'number'
+        ? { posArguments: bound.map(({ value }) => value) }
+        : { namedArguments: bound.map(({ key, value }) => ({ key: String(key), value })) };
     if (displaced.size === 0) return { sql: { ...sql, query: text } };
 
     // The server makes a view of each reference for as long as it analyzes the query.
@@ -139,23 +148,32 @@ export class Translation {
 
   private async unlabelled(plan: ParsedPlan, catalog: SessionCatalog): Promise<Relation> {
     switch (plan.kind) {
-      case 'Scoped': return this.relation(plan.child, plan.enter(catalog) as SessionCatalog);
-      case 'Deferred': return this.relation(await plan.resolve(catalog), catalog);
+      case 'Scoped':
+        return this.relation(plan.child, plan.enter(catalog) as SessionCatalog);
+      case 'Deferred':
+        return this.relation(await plan.resolve(catalog), catalog);
       case 'FromSchema': {
         const fields = await this.host.schemaOf(await this.relation(plan.child, catalog), this);
         return this.relation(plan.build(plan.child, fields), catalog);
       }
-      case 'LocalData': return this.host.localRelation(plan.schema, plan.batch);
-      case 'Table': return this.table(plan.nameParts, catalog);
+      case 'LocalData':
+        return this.host.localRelation(plan.schema, plan.batch);
+      case 'Table':
+        return this.table(plan.nameParts, catalog);
       case 'Sql': {
         const isCte = cteTestFor(plan.child);
-        const isOpenView = (nameParts: NameParts): boolean => catalog.openViews.some((view) => view === catalog.findView(nameParts));
+        const isOpenView = (nameParts: NameParts): boolean =>
+          catalog.openViews.some((view) => view === catalog.findView(nameParts));
         // A CTE may well read the view whose name it takes, but not from inside that view.
         const names = tableNamesIn(plan.child).filter((nameParts) => !isCte(nameParts) || !isOpenView(nameParts));
-        this.checkDatabase(names.filter((nameParts) => !isCte(nameParts)), catalog);
+        this.checkDatabase(
+          names.filter((nameParts) => !isCte(nameParts)),
+          catalog,
+        );
         return this.sql(plan.text, plan.args, names, catalog);
       }
-      case 'Read': this.host.noteRead(plan.source.format);
+      case 'Read':
+        this.host.noteRead(plan.source.format);
     }
     const inputs: Relation[] = [];
     for (const input of inputsOf(plan)) inputs.push(await this.relation(input, catalog));
@@ -171,7 +189,7 @@ export class Translation {
       const { relation } = (await this.viewDefinition(nameParts, catalog))!;
       return { subqueryAlias: { input: relation, alias: nameParts.at(-1), qualifier: nameParts.slice(0, -1) } };
     }
-    const isHidden = await this.need(nameParts, catalog) !== undefined;
+    const isHidden = (await this.need(nameParts, catalog)) !== undefined;
     const { database } = catalog.scope;
     const mustQualify = nameParts.length === 1 && (isHidden || database !== this.context.scope.database);
     return { read: { namedTable: { unparsedIdentifier: qualifiedName(mustQualify ? [database, ...nameParts] : nameParts) } } };

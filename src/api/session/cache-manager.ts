@@ -32,8 +32,10 @@ export interface CacheSnapshot {
 
 /** Settings that change a plan's result without showing in the plan. */
 const RESULT_SETTINGS = [
-  'spark.sql.ansi.enabled', 'spark.sql.session.timeZone',
-  'spark.sql.parquet.datetimeRebaseModeInRead', 'spark.sql.parquet.int96RebaseModeInRead',
+  'spark.sql.ansi.enabled',
+  'spark.sql.session.timeZone',
+  'spark.sql.parquet.datetimeRebaseModeInRead',
+  'spark.sql.parquet.int96RebaseModeInRead',
 ] as const;
 
 /** Which plans are cached, for all the sessions that share an engine. */
@@ -82,7 +84,10 @@ export class CacheManager {
 
   /** The plan, reading from caches where it can. */
   applyTo(analyzed: LogicalPlan, context: QueryContext): LogicalPlan {
-    return useCaches(analyzed, usableIn(context).map((entry) => ({ analyzed: entry.analyzed!, open: () => openEntry(entry, context) })));
+    return useCaches(
+      analyzed,
+      usableIn(context).map((entry) => ({ analyzed: entry.analyzed!, open: () => openEntry(entry, context) })),
+    );
   }
 
   /** Empties the caches that read from in or around `path`. They list their files again, and fill at their next use. */
@@ -96,8 +101,9 @@ export class CacheManager {
 }
 
 function usableIn({ caches, settings }: QueryContext): CacheEntry[] {
-  return caches.entries.filter((entry) =>
-    entry.analyzed && !entry.isRemoved && RESULT_SETTINGS.every((key) => entry.settings[key] === settings[key]));
+  return caches.entries.filter(
+    (entry) => entry.analyzed && !entry.isRemoved && RESULT_SETTINGS.every((key) => entry.settings[key] === settings[key]),
+  );
 }
 
 /** A cache is filled from those that were asked for before it. */
@@ -110,6 +116,8 @@ function openEntry(entry: CacheEntry, context: QueryContext): CachedQuery {
 export function readsFrom({ analyzed }: CacheEntry, path: string): boolean {
   if (!analyzed) return false;
   const target = canonicalPath(path);
-  const roots = scannedRelations(analyzed).flatMap((relation) => relation.roots).map(canonicalPath);
+  const roots = scannedRelations(analyzed)
+    .flatMap((relation) => relation.roots)
+    .map(canonicalPath);
   return roots.some((root) => isWithin(root, target) || isWithin(target, root));
 }

@@ -6,8 +6,17 @@ import { invalidArgument, requireString } from '../arguments.js';
 
 /** These size the engine, place or confine its files, or watch it, so they are fixed once a session exists. */
 const STATIC_KEYS: ReadonlySet<string> = new Set([
-  'spark.master', 'spark.driver.memory', 'spark.local.dir', 'spark.sql.warehouse.dir', 'partita.files.allowedFolders',
-  'spark.eventLog.enabled', 'spark.eventLog.dir', 'spark.ui.enabled', 'spark.ui.port', 'spark.ui.retainedJobs', 'spark.redaction.regex',
+  'spark.master',
+  'spark.driver.memory',
+  'spark.local.dir',
+  'spark.sql.warehouse.dir',
+  'partita.files.allowedFolders',
+  'spark.eventLog.enabled',
+  'spark.eventLog.dir',
+  'spark.ui.enabled',
+  'spark.ui.port',
+  'spark.ui.retainedJobs',
+  'spark.redaction.regex',
   'spark.ui.showConsoleProgress',
 ]);
 
@@ -39,7 +48,10 @@ export class Configuration {
   private readonly given = new Map<string, string>();
 
   /** A remote session passes on the keys that partita does not know. */
-  constructor(initial: ReadonlyMap<string, string>, private readonly isRemote = false) {
+  constructor(
+    initial: ReadonlyMap<string, string>,
+    private readonly isRemote = false,
+  ) {
     for (const [key, text] of initial) this.store(key, text);
   }
 
@@ -84,7 +96,8 @@ export function isStaticKey(key: string): boolean {
 function refuseIfStatic(key: string): void {
   if (!isStaticKey(key)) return;
   throw new PartitaError(
-    'CANNOT_MODIFY_STATIC_CONFIG', `${key} is fixed once a session exists. Give it to SparkSession.builder().config().`,
+    'CANNOT_MODIFY_STATIC_CONFIG',
+    `${key} is fixed once a session exists. Give it to SparkSession.builder().config().`,
   );
 }
 

@@ -49,8 +49,12 @@ export class QueryContext {
   private readonly nowMicros = Date.now() * 1000;
 
   constructor(
-    readonly state: SessionState, readonly settings: Settings, readonly scope: NameScope,
-    readonly earlierCommands: Promise<void>, readonly signal?: AbortSignal, readonly caches = state.shared.caches.snapshot,
+    readonly state: SessionState,
+    readonly settings: Settings,
+    readonly scope: NameScope,
+    readonly earlierCommands: Promise<void>,
+    readonly signal?: AbortSignal,
+    readonly caches = state.shared.caches.snapshot,
     readonly purpose: JobPurpose = { action: 'command' },
   ) {}
 

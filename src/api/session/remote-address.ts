@@ -6,7 +6,10 @@ const OWN_KEYS = ['use_ssl', 'token', 'user_id', 'user_agent', 'session_id'];
 
 /** The text itself is never quoted, since it may hold a token. */
 function invalid(reason: string): PartitaError {
-  return new PartitaError('INVALID_URL', `${reason} The address of a Spark Connect server looks like sc://host:15002/;use_ssl=true;token=….`);
+  return new PartitaError(
+    'INVALID_URL',
+    `${reason} The address of a Spark Connect server looks like sc://host:15002/;use_ssl=true;token=….`,
+  );
 }
 
 /** A Spark Connect address. Its parameters are private, so that printing a session shows no secret. */
@@ -25,14 +28,21 @@ export class RemoteAddress {
     const { hostname } = new URL(`http://${host}`);
     const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
     const mustEncrypt = !isLoopback && (this.#parameters.has('token') || this.#parameters.has('authorization'));
-    if (mustEncrypt && useSsl === 'false') throw invalid('A token goes unencrypted only to this machine, so leave out use_ssl=false.');
+    if (mustEncrypt && useSsl === 'false')
+      throw invalid('A token goes unencrypted only to this machine, so leave out use_ssl=false.');
     this.#hostAndPort = `${hostname}:${port}`;
     this.origin = `${mustEncrypt || useSsl === 'true' ? 'https' : 'http'}://${this.#hostAndPort}`;
   }
 
-  get userId(): string { return this.#parameters.get('user_id') ?? process.env.USER ?? process.env.USERNAME ?? ''; }
-  get userAgent(): string { return this.#parameters.get('user_agent') ?? 'partita'; }
-  get sessionId(): string | undefined { return this.#parameters.get('session_id'); }
+  get userId(): string {
+    return this.#parameters.get('user_id') ?? process.env.USER ?? process.env.USERNAME ?? '';
+  }
+  get userAgent(): string {
+    return this.#parameters.get('user_agent') ?? 'partita';
+  }
+  get sessionId(): string | undefined {
+    return this.#parameters.get('session_id');
+  }
 
   headers(): [string, string][] {
     const token = this.#parameters.get('token');
@@ -48,7 +58,10 @@ export class RemoteAddress {
   }
 
   equals(other: RemoteAddress): boolean {
-    return this.origin === other.origin && JSON.stringify([...this.#parameters].sort()) === JSON.stringify([...other.#parameters].sort());
+    return (
+      this.origin === other.origin &&
+      JSON.stringify([...this.#parameters].sort()) === JSON.stringify([...other.#parameters].sort())
+    );
   }
 
   toString(): string {

@@ -23,10 +23,12 @@ export class RemoteContext extends QueryContext {
   constructor(state: SessionState, signal: AbortSignal | undefined, origin?: RemoteContext) {
     const { settings, scope } = origin ?? state;
     super(state, settings, scope, origin?.earlierCommands ?? state.shared.commandsDone, signal);
-    this.serverSettings = origin?.serverSettings ?? new Map([
-      ['spark.sql.session.timeZone', timeZoneOf(this.settings)],
-      ...[...state.configuration.entries()].filter(([key]) => !CLIENT_KEYS.test(key)),
-    ]);
+    this.serverSettings =
+      origin?.serverSettings ??
+      new Map([
+        ['spark.sql.session.timeZone', timeZoneOf(this.settings)],
+        ...[...state.configuration.entries()].filter(([key]) => !CLIENT_KEYS.test(key)),
+      ]);
   }
 
   override get remote(): RemoteContext {
@@ -36,7 +38,9 @@ export class RemoteContext extends QueryContext {
   /** The server's session, once the commands given before this action have finished. */
   async server(): Promise<RemoteSession> {
     this.checkCancelled();
-    const [session] = await this.unlessCancelled(Promise.all([this.state.shared.remote!.sessionFor(this.state), this.earlierCommands]));
+    const [session] = await this.unlessCancelled(
+      Promise.all([this.state.shared.remote!.sessionFor(this.state), this.earlierCommands]),
+    );
     return session;
   }
 

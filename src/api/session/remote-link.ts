@@ -16,7 +16,10 @@ export class RemoteLink {
     if (!this.sessions.has(owner)) {
       const id = this.sessions.size === 0 ? this.address.sessionId : undefined;
       const loading = import('../remote/remote-session.js');
-      this.sessions.set(owner, loading.then((chunk) => new chunk.RemoteSession(this.address, id, this.shared)));
+      this.sessions.set(
+        owner,
+        loading.then((chunk) => new chunk.RemoteSession(this.address, id, this.shared)),
+      );
     }
     return this.sessions.get(owner)!;
   }
@@ -39,7 +42,10 @@ export function noRdds(): PartitaError {
 }
 
 export function noUdfs(name: string): PartitaError {
-  return notRemote(`The JavaScript function ${name}`, 'Use the built-in functions, or one that the cluster has (CREATE FUNCTION).');
+  return notRemote(
+    `The JavaScript function ${name}`,
+    'Use the built-in functions, or one that the cluster has (CREATE FUNCTION).',
+  );
 }
 
 /** For what needs JavaScript where the data is, or Spark's internals. `instead` says what to use. */

@@ -27,7 +27,10 @@ export class SharedState {
   private twin: SharedState | undefined;
 
   /** `config` is what the builder was given, which each session starts from. */
-  constructor(readonly config: ReadonlyMap<string, string>, readonly remote?: RemoteLink) {
+  constructor(
+    readonly config: ReadonlyMap<string, string>,
+    readonly remote?: RemoteLink,
+  ) {
     const { settings } = new Configuration(config, remote !== undefined);
     this.engine = new Engine(remote ? DEFAULT_SETTINGS : settings); // A remote session's stays idle: its twin's does the local work.
     this.tables = new PersistentCatalog(settings['spark.sql.warehouse.dir']);
@@ -41,10 +44,12 @@ export class SharedState {
 
   /** Lets the commands that were given earlier finish first, since they take effect whether or not they are awaited. */
   stop(): Promise<void> {
-    return (this.stopped ??= this.commandsDone.then(async () => {
-      await this.twin?.stop();
-      await Promise.all([this.engine.stop(), this.remote?.close()]);
-    }).finally(() => this.observers.close()));
+    return (this.stopped ??= this.commandsDone
+      .then(async () => {
+        await this.twin?.stop();
+        await Promise.all([this.engine.stop(), this.remote?.close()]);
+      })
+      .finally(() => this.observers.close()));
   }
 }
 
@@ -80,15 +85,28 @@ export class SessionState {
   startQuery(signal?: AbortSignal, purpose?: JobPurpose): QueryContext {
     if (this.shared.stopped) {
       throw new PartitaError(
-        'INVALID_HANDLE.SESSION_CLOSED', 'This session was stopped. SparkSession.builder().getOrCreate() makes another.',
+        'INVALID_HANDLE.SESSION_CLOSED',
+        'This session was stopped. SparkSession.builder().getOrCreate() makes another.',
       );
     }
     if (this.isRemote) return new RemoteContext(this, signal);
-    return new QueryContext(this, this.settings, this.scope, this.shared.commandsDone, signal, this.shared.caches.snapshot, purpose);
+    return new QueryContext(
+      this,
+      this.settings,
+      this.scope,
+      this.shared.commandsDone,
+      signal,
+      this.shared.caches.snapshot,
+      purpose,
+    );
   }
 
   /** Runs a command on tables after those queued before it. Later commands, and later queries that use a table, wait for it. */
-  enqueue<Result>(command: (context: QueryContext) => Promise<Result>, signal?: AbortSignal, purpose?: JobPurpose): Promise<Result> {
+  enqueue<Result>(
+    command: (context: QueryContext) => Promise<Result>,
+    signal?: AbortSignal,
+    purpose?: JobPurpose,
+  ): Promise<Result> {
     const context = this.startQuery(signal, purpose);
     const result = context.earlierCommands.then(() => command(context));
     const ignore = (): void => {};

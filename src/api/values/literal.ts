@@ -1,6 +1,16 @@
 import { isDate, isMap, isUint8Array } from 'node:util/types';
 import {
-  BIGINT, BINARY, BOOLEAN, decimal, DOUBLE, INT, MAX_PRECISION, STRING, TIMESTAMP, VOID, type DataType,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  decimal,
+  DOUBLE,
+  INT,
+  MAX_PRECISION,
+  STRING,
+  TIMESTAMP,
+  VOID,
+  type DataType,
 } from '../../columnar/types.js';
 import { fitsLong, toExact, type Value } from '../../columnar/value.js';
 import type { ParsedExpr } from '../../logical/syntax.js';
@@ -31,6 +41,15 @@ export function literalOf(value: unknown, inner: (value: unknown) => ParsedExpr 
   if (isUint8Array(value)) return typedLiteral(new Uint8Array(value), BINARY);
   if (Array.isArray(value)) return { ...call('array'), args: Array.from(value, (element) => inner(element)) };
   if (isMap(value)) return { ...call('map'), args: [...value].flat().map((part) => inner(part)) };
-  if (isPlainObject(value)) return { ...call('named_struct'), args: Object.entries(value).flat().map((part) => inner(part)) };
-  throw invalidArgument('A literal must be null, a boolean, number, bigint, string, Date or Uint8Array, or a collection of them', value);
+  if (isPlainObject(value))
+    return {
+      ...call('named_struct'),
+      args: Object.entries(value)
+        .flat()
+        .map((part) => inner(part)),
+    };
+  throw invalidArgument(
+    'A literal must be null, a boolean, number, bigint, string, Date or Uint8Array, or a collection of them',
+    value,
+  );
 }

@@ -59,9 +59,15 @@ export class AggregateStates {
     };
     this.aggregates = node.aggregates.map(({ child: call }) => {
       const bound = bindAggregate(call, context.settings);
-      if (!('accumulators' in bound)) return { call, bound, slots: [slotFor(call, call, call.args, () => new ReducerSlot(bound))] };
+      if (!('accumulators' in bound))
+        return { call, bound, slots: [slotFor(call, call, call.args, () => new ReducerSlot(bound))] };
       const slots = bound.accumulators.map((accumulator) => {
-        const key = [accumulator.operation, accumulator.type.kind, call.filter && fingerprint(call.filter), call.args.map(fingerprint)].join();
+        const key = [
+          accumulator.operation,
+          accumulator.type.kind,
+          call.filter && fingerprint(call.filter),
+          call.args.map(fingerprint),
+        ].join();
         const Slot = storageOf(accumulator.type) === 'bytes' ? BytesExtremeSlot : AccumulatorSlot;
         return slotFor(key, call, call.args, () => new Slot(accumulator, this.numbers));
       });
@@ -73,10 +79,12 @@ export class AggregateStates {
     for (let first = 0; first < this.updates.length; first += MAX_UPDATES_IN_ONE_LOOP) {
       const group = this.updates.slice(first, first + MAX_UPDATES_IN_ONE_LOOP);
       const evaluated = group.flatMap(({ args, filter }) => (filter ? [...args, filter] : args));
-      this.kernels.push(new Kernel(positions, evaluated, context, (emitter) => {
-        const at = this.emitGroup(node.groups.length > 0, emitter);
-        for (const update of group) emitUpdate(update, isMerging, at, emitter);
-      }));
+      this.kernels.push(
+        new Kernel(positions, evaluated, context, (emitter) => {
+          const at = this.emitGroup(node.groups.length > 0, emitter);
+          for (const update of group) emitUpdate(update, isMerging, at, emitter);
+        }),
+      );
     }
   }
 
@@ -101,7 +109,13 @@ export class AggregateStates {
 
   results(start: number, end: number, allocator: Allocator): Vector[] {
     return this.aggregates.map(({ call, bound, slots }) => {
-      if ('accumulators' in bound) return finished(bound, slots.map((slot) => slot.states(start, end, allocator)), call.type, allocator);
+      if ('accumulators' in bound)
+        return finished(
+          bound,
+          slots.map((slot) => slot.states(start, end, allocator)),
+          call.type,
+          allocator,
+        );
       const builder = builderFor(call.type, allocator, end - start);
       const { held } = slots[0] as ReducerSlot;
       for (let group = start; group < end; group++) builder.append(bound.finish(held[group]));
@@ -123,7 +137,12 @@ export class AggregateStates {
   }
 }
 
-function finished({ accumulators, finish, unchangedBelow }: AccumulatorPlan, states: readonly Vector[], type: DataType, allocator: Allocator): Vector {
+function finished(
+  { accumulators, finish, unchangedBelow }: AccumulatorPlan,
+  states: readonly Vector[],
+  type: DataType,
+  allocator: Allocator,
+): Vector {
   if (!finish) return states[0];
   if (unchangedBelow !== undefined && isIntegerKey(states[0], accumulators[0].type)) {
     const { min, max } = rangeOf(states[0]);

@@ -69,9 +69,15 @@ export class Aggregation implements Operator {
     const keys = this.keys.apply(batch);
     if (this.hasGivenUp) return [this.rowByRow(batch, keys)];
 
-    const table = (this.table ??= new GroupTable(typesOf(node.groups), {
-      batchRows: context.batchRows, maxGridBytes: context.resources.shareBytes / 4, expectedRows: this.phase.expectedRows ?? 0,
-    }, region));
+    const table = (this.table ??= new GroupTable(
+      typesOf(node.groups),
+      {
+        batchRows: context.batchRows,
+        maxGridBytes: context.resources.shareBytes / 4,
+        expectedRows: this.phase.expectedRows ?? 0,
+      },
+      region,
+    ));
     table.assign(keys, groups);
     states.extendTo(table.size, region);
     states.update(batch, groups);
@@ -84,13 +90,16 @@ export class Aggregation implements Operator {
     return isFull || this.hasGivenUp ? this.drain(false) : [];
   }
 
-  * finish(): Source {
+  *finish(): Source {
     if (!this.spilled) return yield* this.drain(this.phase.isFinal);
     yield* this.spill();
     const { node, context, depth } = this;
     const columns = [...node.groups.map(toAttribute), ...node.states];
     for (const part of this.spilled.parts) {
-      yield* pipe(readSegments(part, context), new Aggregation(node, { isMerging: true, isFinal: true }, columns, context, depth + 1));
+      yield* pipe(
+        readSegments(part, context),
+        new Aggregation(node, { isMerging: true, isFinal: true }, columns, context, depth + 1),
+      );
     }
     this.spilled.file.remove();
   }
@@ -106,14 +115,24 @@ export class Aggregation implements Operator {
   }
 
   /** Outputs every group, and starts again with none. */
-  private* drain(asResults: boolean): Source {
-    const { node, states, scratch, context: { batchRows } } = this;
+  private *drain(asResults: boolean): Source {
+    const {
+      node,
+      states,
+      scratch,
+      context: { batchRows },
+    } = this;
     const keys = this.table?.keys() ?? { length: node.groups.length === 0 ? 1 : 0, columns: [] };
     for (let start = 0; start < keys.length; start += batchRows) {
       const end = Math.min(keys.length, start + batchRows);
       scratch.reset();
-      const columns = sliceBatch(keys, start, end).columns.map((key, i) => (isFloating(node.groups[i].type) ? this.withoutNegativeZero(key) : key));
-      yield { length: end - start, columns: [...columns, ...(asResults ? states.results(start, end, scratch) : states.states(start, end, scratch))] };
+      const columns = sliceBatch(keys, start, end).columns.map((key, i) =>
+        isFloating(node.groups[i].type) ? this.withoutNegativeZero(key) : key,
+      );
+      yield {
+        length: end - start,
+        columns: [...columns, ...(asResults ? states.results(start, end, scratch) : states.states(start, end, scratch))],
+      };
     }
     states.clear();
     this.region.release();
@@ -127,16 +146,20 @@ export class Aggregation implements Operator {
     return fixedVector(key.length, values, key.nulls);
   }
 
-  private* spill(): Source {
+  private *spill(): Source {
     const { node, context, groups: partitions } = this;
     const partCount = 1 << SPILL_PARTITION_BITS;
-    const { file, parts } = (this.spilled ??= { file: context.resources.newFile('spill'), parts: Array.from({ length: partCount }, () => []) });
+    const { file, parts } = (this.spilled ??= {
+      file: context.resources.newFile('spill'),
+      parts: Array.from({ length: partCount }, () => []),
+    });
     const types = typesOf([...node.groups, ...node.states]);
     const rows = new Int32Array(context.batchRows);
     for (const batch of this.drain(false)) {
       hashRows(batch.columns.slice(0, node.groups.length), types, batch.length, partitions, rows);
       // Mixed with the depth, since a part's rows all agree on the bits that chose it.
-      for (let row = 0; row < batch.length; row++) partitions[row] = mix(partitions[row], this.depth + 1) >>> (32 - SPILL_PARTITION_BITS);
+      for (let row = 0; row < batch.length; row++)
+        partitions[row] = mix(partitions[row], this.depth + 1) >>> (32 - SPILL_PARTITION_BITS);
       const starts = groupByPartition(partitions, batch.length, partCount, rows);
       for (const [i, part] of parts.entries()) {
         if (starts[i + 1] > starts[i]) part.push(file.append(batch, types, rows.subarray(starts[i]), starts[i + 1] - starts[i]));

@@ -18,7 +18,10 @@ export class BytesExtremeSlot implements StateSlot {
   private pool: Uint8Array = new Uint8Array(0);
   private used = 0;
 
-  constructor({ operation, type }: Accumulator, private readonly numbers: NumberStates) {
+  constructor(
+    { operation, type }: Accumulator,
+    private readonly numbers: NumberStates,
+  ) {
     this.type = type;
     this.sign = operation === 'min' ? -1 : 1;
     this.slot = numbers.initial.push(NONE, NONE, NONE) - 3;
@@ -46,7 +49,10 @@ export class BytesExtremeSlot implements StateSlot {
 
   states(start: number, end: number, allocator: Allocator): Vector {
     const count = end - start;
-    const { values, initial: { length: stride } } = this.numbers;
+    const {
+      values,
+      initial: { length: stride },
+    } = this.numbers;
     const [starts, ends] = [allocator.allocate(Int32Array, count), allocator.allocate(Int32Array, count)];
     let nulls: Uint8Array | null = null;
     for (let i = 0, at = start * stride + this.slot; i < count; i++, at += stride) {

@@ -37,8 +37,14 @@ export class GroupTable {
   private hashed?: HashedGroups;
   private rowsSeen = 0;
 
-  constructor(keyTypes: readonly DataType[], private readonly limits: GroupTableLimits, private readonly allocator: Allocator) {
-    this.stringIds = keyTypes.map((type) => (storageOf(type) === 'bytes' ? new StringIds(limits.batchRows, allocator) : undefined));
+  constructor(
+    keyTypes: readonly DataType[],
+    private readonly limits: GroupTableLimits,
+    private readonly allocator: Allocator,
+  ) {
+    this.stringIds = keyTypes.map((type) =>
+      storageOf(type) === 'bytes' ? new StringIds(limits.batchRows, allocator) : undefined,
+    );
     this.types = keyTypes.map((type, i) => (this.stringIds[i] ? INT : type));
     this.stored = new BatchBuilder(this.types, allocator);
     this.grid = new KeyGrid(this.types);
@@ -66,7 +72,8 @@ export class GroupTable {
     const { cells, newRows, stored } = this;
     const keys = { length, columns: columns.map((column, i) => this.stringIds[i]?.encode(column as BytesVector) ?? column) };
     this.rowsSeen += length;
-    if (!this.hashed && !this.coverWithGrid(keys)) this.hashed = new HashedGroups(stored, this.types, cells.length, this.allocator);
+    if (!this.hashed && !this.coverWithGrid(keys))
+      this.hashed = new HashedGroups(stored, this.types, cells.length, this.allocator);
     if (this.hashed) return this.hashed.assign(keys, groups);
     this.grid.locate(keys, cells);
     const added = lookUpOrAdd(this.groupOfCell!, cells, length, stored.length, groups, newRows);
@@ -91,7 +98,14 @@ export class GroupTable {
   }
 }
 
-function lookUpOrAdd(groupOfCell: Int32Array, cells: Int32Array, count: number, size: number, groups: Int32Array, newRows: Int32Array): number {
+function lookUpOrAdd(
+  groupOfCell: Int32Array,
+  cells: Int32Array,
+  count: number,
+  size: number,
+  groups: Int32Array,
+  newRows: Int32Array,
+): number {
   let added = 0;
   for (let row = 0; row < count; row++) {
     let groupPlusOne = groupOfCell[cells[row]];

@@ -22,7 +22,10 @@ export class HashedGroups {
 
   /** `stored` holds each group's key. It may already have some. */
   constructor(
-    private readonly stored: BatchBuilder, private readonly types: readonly DataType[], batchRows: number, private readonly allocator: Allocator,
+    private readonly stored: BatchBuilder,
+    private readonly types: readonly DataType[],
+    batchRows: number,
+    private readonly allocator: Allocator,
   ) {
     [this.hashes, this.rows, this.candidates] = [0, 1, 2].map(() => allocator.allocate(Int32Array, batchRows));
     this.slots = allocateFilled(allocator, Int32Array, 2 * MIN_SLOTS, 0);
@@ -91,7 +94,14 @@ function place(slots: Int32Array, hash: number, groupPlusOne: number): void {
 }
 
 /** Gives each row the group of the first slot with its hash, or a new one. Returns how many rows it put in `newRows`. */
-function claimSlots(slots: Int32Array, hashes: Int32Array, count: number, size: number, groups: Int32Array, newRows: Int32Array): number {
+function claimSlots(
+  slots: Int32Array,
+  hashes: Int32Array,
+  count: number,
+  size: number,
+  groups: Int32Array,
+  newRows: Int32Array,
+): number {
   const mask = slots.length - 1;
   const shift = Math.clz32(slots.length) + 1;
   let added = 0;

@@ -58,7 +58,9 @@ function widened(old: Axis | undefined, { min, max }: KeyRange): Axis {
   if (min >= old.base && max <= last) return old;
   const base = min < old.base ? Math.min(min, old.base - (old.size >> 3)) : old.base;
   const end = max > last ? Math.max(max, last + old.size) : last;
-  return Number.isSafeInteger(base - 1) && Number.isSafeInteger(end + 2) ? { base, size: end - base + 2 } : { base, size: Infinity };
+  return Number.isSafeInteger(base - 1) && Number.isSafeInteger(end + 2)
+    ? { base, size: end - base + 2 }
+    : { base, size: Infinity };
 }
 
 function addInt32Axis(values: Int32Array, origin: number, size: number, count: number, cells: Int32Array): void {
@@ -66,6 +68,14 @@ function addInt32Axis(values: Int32Array, origin: number, size: number, count: n
   for (let row = 0; row < count; row++) cells[row] = Math.imul(cells[row], size) + values[row] - start;
 }
 
-function addAxis(values: FixedVector['values'], nulls: Uint8Array | null, origin: number, size: number, count: number, cells: Int32Array): void {
-  for (let row = 0; row < count; row++) cells[row] = Math.imul(cells[row], size) + (nulls && nulls[row] ? 0 : (values[row] - origin) | 0);
+function addAxis(
+  values: FixedVector['values'],
+  nulls: Uint8Array | null,
+  origin: number,
+  size: number,
+  count: number,
+  cells: Int32Array,
+): void {
+  for (let row = 0; row < count; row++)
+    cells[row] = Math.imul(cells[row], size) + (nulls && nulls[row] ? 0 : (values[row] - origin) | 0);
 }

@@ -62,7 +62,10 @@ export class AccumulatorSlot implements StateSlot {
   /** What the slot holds until a row arrives. No sum is -0 after adding to it, and no whole number is infinite. */
   private readonly empty: number;
 
-  constructor({ operation, type }: Accumulator, private readonly numbers: NumberStates) {
+  constructor(
+    { operation, type }: Accumulator,
+    private readonly numbers: NumberStates,
+  ) {
     this.type = type;
     this.operation = operation;
     this.empty = { count: 0, sum: -0, min: Infinity, max: -Infinity }[operation];
@@ -86,7 +89,8 @@ export class AccumulatorSlot implements StateSlot {
       return scope.statement(js`if (${fits}) ${state} = ${sum}; else ${wide()};`);
     }
     const isBetter = this.operation === 'min' ? js`${value} < ${state}` : js`${value} > ${state}`;
-    if (!this.isFloatingExtreme) return scope.statement(js`if (typeof ${value} !== 'number') ${wide()}; else if (${isBetter}) ${state} = ${value};`);
+    if (!this.isFloatingExtreme)
+      return scope.statement(js`if (typeof ${value} !== 'number') ${wide()}; else if (${isBetter}) ${state} = ${value};`);
     const seen = js`${numbers}[${base} + ${this.slot + 1}]`;
     const nanWins = this.operation === 'min' ? js`${state} !== ${state}` : js`${value} !== ${value}`; // NaN is the greatest.
     scope.statement(js`if (${isBetter} || ${nanWins} || ${seen} === 0) { ${state} = ${value}; ${seen} = 1; }`);
@@ -107,7 +111,10 @@ export class AccumulatorSlot implements StateSlot {
 
   states(start: number, end: number, allocator: Allocator): Vector {
     const count = end - start;
-    const { values: numbers, initial: { length: stride } } = this.numbers;
+    const {
+      values: numbers,
+      initial: { length: stride },
+    } = this.numbers;
     const { empty, slot, operation, isFloatingExtreme } = this;
     const values = allocator.allocate(Float64Array, count);
     const nulls = allocateFilled(allocator, Uint8Array, count, 0);
@@ -115,7 +122,8 @@ export class AccumulatorSlot implements StateSlot {
     for (let i = 0, at = start * stride + slot; i < count; i++, at += stride) {
       const value = numbers[at];
       values[i] = value;
-      if (isFloatingExtreme ? numbers[at + 1] !== 0 : value !== empty || 1 / value !== 1 / empty || operation === 'count') continue;
+      if (isFloatingExtreme ? numbers[at + 1] !== 0 : value !== empty || 1 / value !== 1 / empty || operation === 'count')
+        continue;
       values[i] = 0;
       nulls[i] = 1;
       nullCount++;
@@ -166,15 +174,20 @@ export class ReducerSlot implements StateSlot {
   emitUpdate(args: readonly Emitted[], isMerging: boolean, { group }: GroupCode, scope: Scope): void {
     const state = js`${scope.constant(this.held)}[${group}]`;
     const reducer = scope.constant(this.reducer);
-    const values = joinCode(args.map((arg) => valueOrNull(arg, scope)), js`, `);
+    const values = joinCode(
+      args.map((arg) => valueOrNull(arg, scope)),
+      js`, `,
+    );
     if (!isMerging) scope.statement(js`${state} = ${reducer}.update(${state}, ${values});`);
-    else scope.statement(js`${state} = ${reducer}.merge(${state}, ${this.reducer.load ? js`${reducer}.load(${values})` : values});`);
+    else
+      scope.statement(js`${state} = ${reducer}.merge(${state}, ${this.reducer.load ? js`${reducer}.load(${values})` : values});`);
   }
 
   states(start: number, end: number, allocator: Allocator): Vector {
     const { reducer, held } = this;
     const builder = builderFor(this.type, allocator, end - start);
-    for (let group = start; group < end; group++) builder.append(reducer.save ? reducer.save(held[group]) : (held[group] as Value));
+    for (let group = start; group < end; group++)
+      builder.append(reducer.save ? reducer.save(held[group]) : (held[group] as Value));
     return builder.finish();
   }
 

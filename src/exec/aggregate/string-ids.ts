@@ -19,7 +19,10 @@ export class StringIds {
   private idOfEntry?: Int32Array;
   private spare: Int32Array = new Int32Array(0);
 
-  constructor(batchRows: number, private readonly allocator: Allocator) {
+  constructor(
+    batchRows: number,
+    private readonly allocator: Allocator,
+  ) {
     this.stored = new BatchBuilder([BINARY], allocator);
     this.hashed = new HashedGroups(this.stored, [BINARY], batchRows, allocator);
     this.ids = allocator.allocate(Int32Array, batchRows);

@@ -17,7 +17,10 @@ export class BlockStore {
   private fileCount = 0;
   private evicting?: Promise<void>;
 
-  constructor(private readonly settings: Settings, private readonly engine: { readonly memory: SharedMemory; readonly monitor: Monitor }) {}
+  constructor(
+    private readonly settings: Settings,
+    private readonly engine: { readonly memory: SharedMemory; readonly monitor: Monitor },
+  ) {}
 
   get holdsMemory(): boolean {
     return [...this.caches].some((cache) => cache.holdsMemory);

@@ -38,7 +38,11 @@ export class CachedBlocks {
   private isReleased = false;
 
   /** `types` are those of the columns of every batch. */
-  constructor(private readonly store: BlockStore, private readonly places: StoragePlaces, private readonly types: readonly DataType[]) {}
+  constructor(
+    private readonly store: BlockStore,
+    private readonly places: StoragePlaces,
+    private readonly types: readonly DataType[],
+  ) {}
 
   get isPinned(): boolean {
     return this.readers.size > 0;
@@ -50,9 +54,16 @@ export class CachedBlocks {
 
   summary(): CacheSummary {
     const blocks = [...this.partitions.values()].flatMap(({ output }) => output.blocks);
-    const bytesWith = (place: 'batch' | 'path'): number => blocks.reduce((sum, block) => sum + (place in block ? block.bytes : 0), 0);
+    const bytesWith = (place: 'batch' | 'path'): number =>
+      blocks.reduce((sum, block) => sum + (place in block ? block.bytes : 0), 0);
     const level = [this.places.useMemory && 'memory', this.places.useDisk && 'disk'].filter(Boolean).join(' and ');
-    return { name: this.name, level, partitions: this.partitions.size, memoryBytes: bytesWith('batch'), diskBytes: bytesWith('path') };
+    return {
+      name: this.name,
+      level,
+      partitions: this.partitions.size,
+      memoryBytes: bytesWith('batch'),
+      diskBytes: bytesWith('path'),
+    };
   }
 
   pin(job: Job): void {
@@ -147,7 +158,10 @@ export class CachedBlocks {
       mkdirSync(dirname(to), { recursive: true, mode: 0o700 });
       renameSync(from, to);
     }
-    return { ...output, blocks: output.blocks.map((block) => ('path' in block ? { ...block, path: moved.get(block.path)! } : block)) };
+    return {
+      ...output,
+      blocks: output.blocks.map((block) => ('path' in block ? { ...block, path: moved.get(block.path)! } : block)),
+    };
   }
 
   /** Lets other work run after each block, and gives up as soon as `mayGoOn` says that the memory is no longer ours to move. */

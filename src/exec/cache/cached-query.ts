@@ -38,7 +38,11 @@ export class CachedQuery implements CachedSource {
 
   /** A checkpoint, which has no `level` to show, forgets its plan once it is filled. */
   constructor(
-    optimized: LogicalPlan, private readonly context: PlanningContext, store: BlockStore, places: StoragePlaces, readonly level?: string,
+    optimized: LogicalPlan,
+    private readonly context: PlanningContext,
+    store: BlockStore,
+    places: StoragePlaces,
+    readonly level?: string,
   ) {
     this.columns = outputOf(optimized);
     this.estimate = estimate(optimized);
@@ -52,7 +56,9 @@ export class CachedQuery implements CachedSource {
   }
 
   explain(): string {
-    return explainPhysical(this.initialPlan(), this.lineage!.final, { isAdaptive: this.context.settings['spark.sql.adaptive.enabled'] });
+    return explainPhysical(this.initialPlan(), this.lineage!.final, {
+      isAdaptive: this.context.settings['spark.sql.adaptive.enabled'],
+    });
   }
 
   /** Computes the partitions that are not there, and keeps all of them until `job` closes. */
@@ -87,7 +93,8 @@ export class CachedQuery implements CachedSource {
         await run.runner.ensureInputs(lineage.final);
       } else {
         lineage.initial = await run.plan(lineage.optimized);
-        const adaptsLastStage = this.level === undefined || context.settings['spark.sql.optimizer.canChangeCachedPlanOutputPartitioning'];
+        const adaptsLastStage =
+          this.level === undefined || context.settings['spark.sql.optimizer.canChangeCachedPlanOutputPartitioning'];
         lineage.final = await run.runStages(lineage.initial, adaptsLastStage);
         this.finalLayout = layoutOf(lineage.final);
       }
@@ -110,7 +117,9 @@ export class CachedQuery implements CachedSource {
       const output = await runner.runPartition(plan, partition, { kind: 'shuffle', partitioning: SINGLE }, { isTiny, storage });
       await this.blocks.put(partition, (output as MapOutput | undefined) ?? NO_OUTPUT, job, storage);
     });
-    const outputs = Array.from({ length: this.finalLayout!.partitioning.numPartitions }, (_, partition) => this.blocks.get(partition));
+    const outputs = Array.from({ length: this.finalLayout!.partitioning.numPartitions }, (_, partition) =>
+      this.blocks.get(partition),
+    );
     this.rows = outputs.reduce((sum, output) => sum + output.rows, 0);
     this.bytes = outputs.reduce((sum, output) => sum + output.bytes, 0);
   }

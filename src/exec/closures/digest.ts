@@ -13,7 +13,8 @@ export function digestOf(root: object): number {
   };
   const add = (value: unknown): void => {
     if (typeof value === 'number' && (value | 0) === value) return mix(value + 1);
-    if ((typeof value !== 'object' && typeof value !== 'function') || value === null) return mix(stringHashCode(String(value)) + 2);
+    if ((typeof value !== 'object' && typeof value !== 'function') || value === null)
+      return mix(stringHashCode(String(value)) + 2);
     mix(reached.add(value).size);
   };
   // A Set's iterator also reaches what is added while it runs.

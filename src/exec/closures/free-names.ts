@@ -35,10 +35,14 @@ class Finder {
   visit(node: Node | null | undefined, scope: Scope): void {
     if (!node) return;
     switch (node.type) {
-      case 'Identifier': return this.use(node.name, scope);
-      case 'ThisExpression': return this.refuseUnless(scope.hasThis, '`this`');
-      case 'Super': return this.refuseUnless(scope.inClass, '`super`');
-      case 'MetaProperty': return this.refuseUnless(node.meta.name === 'new' && scope.hasThis, `\`${node.meta.name}.${node.property.name}\``);
+      case 'Identifier':
+        return this.use(node.name, scope);
+      case 'ThisExpression':
+        return this.refuseUnless(scope.hasThis, '`this`');
+      case 'Super':
+        return this.refuseUnless(scope.inClass, '`super`');
+      case 'MetaProperty':
+        return this.refuseUnless(node.meta.name === 'new' && scope.hasThis, `\`${node.meta.name}.${node.property.name}\``);
       case 'ImportExpression':
         return this.refuseUnless(node.source.type === 'Literal' && String(node.source.value).startsWith('node:'), '`import()`');
       case 'MemberExpression':
@@ -50,9 +54,11 @@ class Finder {
       case 'PropertyDefinition':
         if (node.computed) this.visit(node.key, scope);
         return this.visit(node.value, node.type === 'PropertyDefinition' ? { ...scope, hasThis: true } : scope);
-      case 'LabeledStatement': return this.visit(node.body, scope);
+      case 'LabeledStatement':
+        return this.visit(node.body, scope);
       case 'BreakStatement':
-      case 'ContinueStatement': return;
+      case 'ContinueStatement':
+        return;
       case 'AssignmentExpression':
       case 'UpdateExpression':
         this.assign(node.type === 'UpdateExpression' ? node.argument : node.left, scope);
@@ -71,20 +77,30 @@ class Finder {
         this.visit(node.superClass, scope);
         return this.visit(node.body, within({ ...scope, inClass: true }, boundBy(node.id)));
       case 'StaticBlock':
-        return this.visitChildren(node, within({ ...scope, hasThis: true }, [...node.body.flatMap(declaredBy), ...hoistedIn(node)]));
-      case 'BlockStatement': return this.visitChildren(node, within(scope, node.body.flatMap(declaredBy)));
+        return this.visitChildren(
+          node,
+          within({ ...scope, hasThis: true }, [...node.body.flatMap(declaredBy), ...hoistedIn(node)]),
+        );
+      case 'BlockStatement':
+        return this.visitChildren(node, within(scope, node.body.flatMap(declaredBy)));
       case 'SwitchStatement': {
         this.visit(node.discriminant, scope);
-        const inner = within(scope, node.cases.flatMap((each) => each.consequent.flatMap(declaredBy)));
+        const inner = within(
+          scope,
+          node.cases.flatMap((each) => each.consequent.flatMap(declaredBy)),
+        );
         return node.cases.forEach((each) => this.visit(each, inner));
       }
-      case 'ForStatement': return this.visitChildren(node, within(scope, declaredBy(node.init)));
+      case 'ForStatement':
+        return this.visitChildren(node, within(scope, declaredBy(node.init)));
       case 'ForInStatement':
       case 'ForOfStatement':
         this.assign(node.left, scope);
         return this.visitChildren(node, within(scope, declaredBy(node.left)));
-      case 'CatchClause': return this.visitChildren(node, within(scope, boundBy(node.param)));
-      default: return this.visitChildren(node, scope);
+      case 'CatchClause':
+        return this.visitChildren(node, within(scope, boundBy(node.param)));
+      default:
+        return this.visitChildren(node, scope);
     }
   }
 
@@ -119,18 +135,26 @@ function within(outer: Scope, names: readonly string[]): Scope {
 }
 
 export function childrenOf(node: Node): Node[] {
-  return Object.values(node).flat().filter((value): value is Node => typeof (value as Node | null)?.type === 'string');
+  return Object.values(node)
+    .flat()
+    .filter((value): value is Node => typeof (value as Node | null)?.type === 'string');
 }
 
 /** The variables that a pattern gives values to. */
 function boundBy(pattern: Node | null | undefined): string[] {
   switch (pattern?.type) {
-    case 'Identifier': return [pattern.name];
-    case 'AssignmentPattern': return boundBy(pattern.left);
-    case 'RestElement': return boundBy(pattern.argument);
-    case 'ArrayPattern': return pattern.elements.flatMap(boundBy);
-    case 'ObjectPattern': return pattern.properties.flatMap((each) => boundBy(each.type === 'Property' ? each.value : each));
-    default: return [];
+    case 'Identifier':
+      return [pattern.name];
+    case 'AssignmentPattern':
+      return boundBy(pattern.left);
+    case 'RestElement':
+      return boundBy(pattern.argument);
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(boundBy);
+    case 'ObjectPattern':
+      return pattern.properties.flatMap((each) => boundBy(each.type === 'Property' ? each.value : each));
+    default:
+      return [];
   }
 }
 

@@ -47,7 +47,8 @@ function readClass(text: string, node: acorn.ClassExpression): FunctionSource {
   const members = node.body.body;
   const statics = members.filter((each) => each.type === 'StaticBlock' || (each.type === 'PropertyDefinition' && each.static));
   const kept = members.filter((each) => !statics.includes(each));
-  const isPrivateField = (each: acorn.AnyNode): boolean => each.type === 'PropertyDefinition' && each.key.type === 'PrivateIdentifier';
+  const isPrivateField = (each: acorn.AnyNode): boolean =>
+    each.type === 'PropertyDefinition' && each.key.type === 'PrivateIdentifier';
   const replaced = (source: string, { start, end }: acorn.Node, by: string): string =>
     source.slice(0, start - 1) + by + source.slice(start - 1, end - 1).replace(/[^\n]/g, '') + source.slice(end - 1);
   let expression = statics.reduceRight((source, each) => replaced(source, each, ';'), text);

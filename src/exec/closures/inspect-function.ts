@@ -38,7 +38,9 @@ function connect(): NonNullable<typeof connection> {
   const realm = (createRequire(import.meta.url)('node:vm') as typeof import('node:vm')).runInThisContext('globalThis');
   realm[Symbol.for(HANDOVER)] = handover;
   try {
-    const { result } = post<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression: `globalThis[Symbol.for('${HANDOVER}')]` });
+    const { result } = post<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', {
+      expression: `globalThis[Symbol.for('${HANDOVER}')]`,
+    });
     return (connection = { session, handoverId: result.objectId! });
   } finally {
     delete realm[Symbol.for(HANDOVER)];
@@ -48,14 +50,22 @@ function connect(): NonNullable<typeof connection> {
 /** Throws where Node has no inspector, or doesn't permit it. */
 export function inspectFunction(fn: object, readsScopes: boolean): Inspected {
   const { session, handoverId } = connect();
-  const call = (functionDeclaration: string, ...args: object[]): Runtime.RemoteObject => post<Runtime.CallFunctionOnReturnType>(
-    session, 'Runtime.callFunctionOn', { objectId: handoverId, functionDeclaration, arguments: args, objectGroup: GROUP },
-  ).result;
+  const call = (functionDeclaration: string, ...args: object[]): Runtime.RemoteObject =>
+    post<Runtime.CallFunctionOnReturnType>(session, 'Runtime.callFunctionOn', {
+      objectId: handoverId,
+      functionDeclaration,
+      arguments: args,
+      objectGroup: GROUP,
+    }).result;
   try {
     handover.value = fn;
     const { objectId } = call('function () { return this.value; }');
-    const { internalProperties = [] } = post<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', { objectId, ownProperties: true });
-    const internal = (name: string): Runtime.RemoteObject | undefined => internalProperties.find((each) => each.name === name)?.value;
+    const { internalProperties = [] } = post<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+      objectId,
+      ownProperties: true,
+    });
+    const internal = (name: string): Runtime.RemoteObject | undefined =>
+      internalProperties.find((each) => each.name === name)?.value;
     const place = internal('[[FunctionLocation]]')?.value as Place | undefined;
     if (!readsScopes) return { place, scopes: [] };
     call('function (scopes) { this.value = scopes; }', { objectId: internal('[[Scopes]]')!.objectId });

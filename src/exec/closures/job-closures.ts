@@ -17,7 +17,8 @@ export interface ShippedClosures {
   accept(updates: readonly AccumulatorUpdate[]): void;
 }
 
-const WAYS_TO_TRAVEL = 'To run it in parallel, use an accumulator for what it counts or collects, or export it from a module and pass ' +
+const WAYS_TO_TRAVEL =
+  'To run it in parallel, use an accumulator for what it counts or collects, or export it from a module and pass ' +
   'moduleExport(url, name).';
 
 const warned = new Set<string>();
@@ -29,7 +30,11 @@ export class JobClosures {
   private readonly accumulators = new Map<number, Accumulator<unknown>>();
   private readonly accepted = new Map<object, Set<number>>();
 
-  constructor(private readonly settings: Settings, private readonly threads: number, private readonly record: JobRecord) {}
+  constructor(
+    private readonly settings: Settings,
+    private readonly threads: number,
+    private readonly record: JobRecord,
+  ) {}
 
   /** Fixes the values that the functions capture, for the rest of the action. */
   capture(functions: Iterable<UserFunction>): void {
@@ -37,7 +42,12 @@ export class JobClosures {
   }
 
   /** `stage` identifies the work, so that running it again adds nothing. Without it, the tasks' updates are dropped. */
-  forTask(functions: readonly UserFunction[], partition: number, numPartitions: number, stage: object | undefined): ShippedClosures | undefined {
+  forTask(
+    functions: readonly UserFunction[],
+    partition: number,
+    numPartitions: number,
+    stage: object | undefined,
+  ): ShippedClosures | undefined {
     if (functions.length === 0) return undefined;
     this.capture(functions);
     const shipped = [...new Set(functions)].map((fn) => ({ fn, packed: this.packed.get(fn) }));
@@ -65,7 +75,8 @@ export class JobClosures {
     } catch (error) {
       if (!(error instanceof CannotTravel)) throw error;
       const problem = `The function ${fn.name} cannot go to the workers: it ${error.message}.`;
-      if (this.settings['partita.closure.fallback'] === 'error') throw new PartitaError('CLOSURE_CANNOT_TRAVEL', `${problem} ${WAYS_TO_TRAVEL}`);
+      if (this.settings['partita.closure.fallback'] === 'error')
+        throw new PartitaError('CLOSURE_CANNOT_TRAVEL', `${problem} ${WAYS_TO_TRAVEL}`);
       const key = `${problem} ${typeof fn.value === 'function' ? String(fn.value) : ''}`;
       if (!warned.has(key)) warn(`${problem} It runs on the calling thread. ${WAYS_TO_TRAVEL}`);
       warned.add(key);

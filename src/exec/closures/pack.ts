@@ -63,7 +63,10 @@ export function pack(value: unknown, name: string): Package {
       shared.set(bytes);
       bytes = shared;
     }
-    return { packed: { bytes, moduleUrls: [...packer.moduleUrls], broadcasts: packer.broadcasts }, accumulators: packer.accumulators };
+    return {
+      packed: { bytes, moduleUrls: [...packer.moduleUrls], broadcasts: packer.broadcasts },
+      accumulators: packer.accumulators,
+    };
   } catch (error) {
     throw error instanceof RangeError ? new CannotTravel('captures a value that is nested too deeply to copy') : error;
   }
@@ -139,7 +142,8 @@ class Packer {
     const isCloned = types.isDate(value) || types.isRegExp(value) || types.isAnyArrayBuffer(value) || ArrayBuffer.isView(value);
     if (isNative && (isCloned || types.isNativeError(value) || types.isBoxedPrimitive(value))) return value;
     const kind = `an instance of ${(maker as { name?: string } | undefined)?.name || 'a class'}`;
-    if (typeof maker !== 'function' || maker.prototype !== Object.getPrototypeOf(value)) refuse(variable, 'an object with a prototype of its own');
+    if (typeof maker !== 'function' || maker.prototype !== Object.getPrototypeOf(value))
+      refuse(variable, 'an object with a prototype of its own');
     for (let each = maker; each !== Function.prototype && each !== Object && each; each = Object.getPrototypeOf(each)) {
       if (isNativeCode(each as object)) refuse(variable, kind);
       if (!nameOfBuiltIn(each) && sourceOf(each as object)?.hasPrivateFields) refuse(variable, `${kind} with #private fields`);
@@ -149,14 +153,19 @@ class Packer {
   }
 
   private copyInstance(value: object, maker: unknown, variable: string): Recipe {
-    if (hasSymbolKeys(value)) refuse(variable, types.isModuleNamespaceObject(value) ? 'a whole module' : 'an object with symbols as keys');
+    if (hasSymbolKeys(value))
+      refuse(variable, types.isModuleNamespaceObject(value) ? 'a whole module' : 'an object with symbols as keys');
     const recipe = this.recipe(value, { kind: 'object', maker: undefined as unknown, properties: [] as Properties });
     recipe.maker = this.copy(maker, variable);
     recipe.properties = this.copyProperties(value, variable, () => true);
     return recipe;
   }
 
-  private copyProperties(owner: object, variable: string, isWanted: (key: string, descriptor: PropertyDescriptor) => boolean): Properties {
+  private copyProperties(
+    owner: object,
+    variable: string,
+    isWanted: (key: string, descriptor: PropertyDescriptor) => boolean,
+  ): Properties {
     return Object.entries(Object.getOwnPropertyDescriptors(owner))
       .filter(([key, descriptor]) => isWanted(key, descriptor))
       .map(([key, descriptor]) => [key, this.copy(descriptor, variable) as PropertyDescriptor]);
@@ -181,7 +190,8 @@ class Packer {
       this.moduleUrls.add(exported.url);
       return this.recipe(fn, { kind: 'export', name: exported });
     }
-    const source = sourceOf(fn) ?? refuse(variable, isNativeCode(fn) ? 'a native or bound function' : 'a function that cannot stand alone');
+    const source =
+      sourceOf(fn) ?? refuse(variable, isNativeCode(fn) ? 'a native or bound function' : 'a function that cannot stand alone');
     const { place, scopes } = inspect(fn, source, variable);
     const isFirst = this.firstScriptId === undefined;
     this.firstScriptId ??= place?.scriptId;
@@ -190,7 +200,14 @@ class Packer {
     if (source.obstacle) throw new CannotTravel(`uses ${source.obstacle}${within}`);
     const { expression, form } = source;
     const recipe = this.recipe<FunctionRecipe>(fn, {
-      kind: 'function', expression, form, name: String(fn.name), place, variables: [], properties: [], prototypeProperties: [],
+      kind: 'function',
+      expression,
+      form,
+      name: String(fn.name),
+      place,
+      variables: [],
+      properties: [],
+      prototypeProperties: [],
     });
     const base: unknown = Object.getPrototypeOf(fn);
     if (form === 'class' && typeof base === 'function' && base.prototype) recipe.base = this.copy(base, variable);
@@ -203,8 +220,11 @@ class Packer {
     recipe.properties = this.copyProperties(fn, variable, (_, { enumerable }) => enumerable!);
     if (fn.prototype && !types.isGeneratorFunction(fn)) {
       if (form !== 'class' && !isPlainObject(fn.prototype)) refuse(variable, 'a constructor that inherits without `class`');
-      recipe.prototypeProperties = this.copyProperties(fn.prototype, variable, (key, { enumerable }) =>
-        key !== 'constructor' && (enumerable! || form !== 'class'));
+      recipe.prototypeProperties = this.copyProperties(
+        fn.prototype,
+        variable,
+        (key, { enumerable }) => key !== 'constructor' && (enumerable! || form !== 'class'),
+      );
     }
     return recipe;
   }
@@ -246,7 +266,9 @@ function inspect(fn: object, { names }: FunctionSource, variable: string): Inspe
     return inspectFunction(fn, names.size > 0);
   } catch (error) {
     if (error instanceof RangeError) throw error;
-    return names.size === 0 ? { scopes: [] } : refuse(variable, "a function whose variables can't be read without node:inspector");
+    return names.size === 0
+      ? { scopes: [] }
+      : refuse(variable, "a function whose variables can't be read without node:inspector");
   }
 }
 

@@ -52,7 +52,8 @@ export class Accumulator<T = number> {
   }
 
   set value(value: T) {
-    if (this.copyIn || pendingOfRunningTask) throw new PartitaError('UNSUPPORTED_CALL', 'A task can only add() to an accumulator.');
+    if (this.copyIn || pendingOfRunningTask)
+      throw new PartitaError('UNSUPPORTED_CALL', 'A task can only add() to an accumulator.');
     this.#value = value;
   }
 
@@ -62,7 +63,8 @@ export class Accumulator<T = number> {
   }
 
   add(added: T): void {
-    if (!this.param && typeof added !== typeof this.#initial) throw invalidArgument(`This accumulator adds ${typeof this.#initial}s`, added);
+    if (!this.param && typeof added !== typeof this.#initial)
+      throw invalidArgument(`This accumulator adds ${typeof this.#initial}s`, added);
     const pending = this.copyIn?.pending ?? pendingOfRunningTask;
     if (!pending) return void (this.#value = this.#sum(this.#value, added));
     let held = pending.get(this as Accumulator<unknown>);
@@ -75,7 +77,7 @@ export class Accumulator<T = number> {
   }
 
   #sum(total: T, added: T): T {
-    return this.param ? this.param.addInPlace(total, added) : ((total as number) + (added as number)) as T;
+    return this.param ? this.param.addInPlace(total, added) : (((total as number) + (added as number)) as T);
   }
 }
 
@@ -84,7 +86,10 @@ export class Broadcast<T> {
   #held: { readonly value: T } | undefined;
 
   /** @internal */
-  constructor(value: T, readonly id = ++lastId) {
+  constructor(
+    value: T,
+    readonly id = ++lastId,
+  ) {
     this.#held = { value };
   }
 
@@ -118,14 +123,20 @@ export const moduleExports = new WeakMap<object, ExportName>();
  * and keep state. `module` is a file URL or an absolute path.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
-export function moduleExport<F extends (...args: any[]) => unknown = (...args: any[]) => any>(module: string | URL, name = 'default'): F {
+export function moduleExport<F extends (...args: any[]) => unknown = (...args: any[]) => any>(
+  module: string | URL,
+  name = 'default',
+): F {
   const url = typeof module === 'string' && isAbsolute(module) ? pathToFileURL(module).href : String(module);
   if (!/^(file|node):/.test(url)) {
     throw invalidArgument("A module must be an absolute path or a URL, such as new URL('./score.js', import.meta.url)", module);
   }
   let loaded: ((...args: unknown[]) => unknown) | undefined;
   const standIn = (...args: unknown[]): unknown =>
-    (loaded ??= exportedFunction(createRequire(import.meta.url)(url.startsWith('file:') ? fileURLToPath(url) : url), { url, name }))(...args);
+    (loaded ??= exportedFunction(createRequire(import.meta.url)(url.startsWith('file:') ? fileURLToPath(url) : url), {
+      url,
+      name,
+    }))(...args);
   moduleExports.set(Object.defineProperty(standIn, 'name', { value: name }), { url, name });
   return standIn as F;
 }

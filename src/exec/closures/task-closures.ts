@@ -17,7 +17,8 @@ export interface Shipment {
 }
 
 /** What a task added to an accumulator: to a copy, by id and serialized, or on the calling thread to the original. */
-export type AccumulatorUpdate = readonly [id: number, total: Uint8Array] | readonly [original: Accumulator<unknown>, total: unknown];
+export type AccumulatorUpdate =
+  readonly [id: number, total: Uint8Array] | readonly [original: Accumulator<unknown>, total: unknown];
 
 interface Loaded {
   readonly value: unknown;
@@ -60,9 +61,11 @@ export class TaskClosures {
     const { modules } = this.job;
     const urls = this.shipment.functions.flatMap(({ packed }) => packed?.moduleUrls ?? []).filter((url) => !modules.has(url));
     if (urls.length === 0) return undefined;
-    return Promise.all(urls.map(async (url) => modules.set(url, await import(/* @vite-ignore */ url)))).catch((error: unknown) => {
-      throw asUserError(error, 'moduleExport');
-    });
+    return Promise.all(urls.map(async (url) => modules.set(url, await import(/* @vite-ignore */ url)))).catch(
+      (error: unknown) => {
+        throw asUserError(error, 'moduleExport');
+      },
+    );
   }
 
   get<T>({ id }: UserFunction): T {
@@ -84,8 +87,10 @@ export class TaskClosures {
       const loaded = this.job.functions.get(fn.id);
       if (loaded && (this.shipment.isLate || performance.now() >= loaded.nextCheckMs)) checkUnchanged(fn, loaded);
     }
-    return [...[...this.job.pending].map(([{ id }, { total }]) => [id, serialize(total)] as const),
-      ...[...this.addedToOriginals].map(([original, { total }]) => [original, total] as const)];
+    return [
+      ...[...this.job.pending].map(([{ id }, { total }]) => [id, serialize(total)] as const),
+      ...[...this.addedToOriginals].map(([original, { total }]) => [original, total] as const),
+    ];
   }
 
   private load(fn: UserFunction, packed: Packed): Loaded {
@@ -106,6 +111,7 @@ function checkUnchanged(fn: UserFunction, loaded: Loaded): void {
   if (!changed) return;
   const advice = 'Return the data, add it to an accumulator, or make the value inside a mapPartitions function.';
   throw new PartitaError(
-    'CLOSURE_CHANGED_CAPTURE', `The function ${fn.name} changed \`${changed.name}\`, but a worker has only a copy, so the change is lost. ${advice}`,
+    'CLOSURE_CHANGED_CAPTURE',
+    `The function ${fn.name} changed \`${changed.name}\`, but a worker has only a copy, so the change is lost. ${advice}`,
   );
 }

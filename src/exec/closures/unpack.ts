@@ -50,7 +50,11 @@ class Unpacker {
   readonly captured: [string, object][] = [];
   private readonly revived = new Map<unknown, unknown>();
 
-  constructor(private readonly recipes: ReadonlySet<unknown>, private readonly packed: Packed, private readonly surroundings: Surroundings) {}
+  constructor(
+    private readonly recipes: ReadonlySet<unknown>,
+    private readonly packed: Packed,
+    private readonly surroundings: Surroundings,
+  ) {}
 
   revive(value: unknown): unknown {
     if (typeof value !== 'object' || value === null) return value;
@@ -83,12 +87,18 @@ class Unpacker {
 
   private follow(recipe: Recipe): unknown {
     switch (recipe.kind) {
-      case 'builtIn': return ignoringChanges(builtInNamed(recipe.name) as object);
-      case 'symbol': return Symbol.for(recipe.key);
-      case 'coverage': return ignoringChanges(coverageCounters());
-      case 'export': return ignoringChanges(exportedFunction(this.surroundings.modules.get(recipe.name.url)!, recipe.name));
-      case 'buffer': return Buffer.from(recipe.bytes.buffer);
-      case 'broadcast': return ignoringChanges(this.broadcast(recipe.id));
+      case 'builtIn':
+        return ignoringChanges(builtInNamed(recipe.name) as object);
+      case 'symbol':
+        return Symbol.for(recipe.key);
+      case 'coverage':
+        return ignoringChanges(coverageCounters());
+      case 'export':
+        return ignoringChanges(exportedFunction(this.surroundings.modules.get(recipe.name.url)!, recipe.name));
+      case 'buffer':
+        return Buffer.from(recipe.bytes.buffer);
+      case 'broadcast':
+        return ignoringChanges(this.broadcast(recipe.id));
       case 'accumulator': {
         const param = this.revive(recipe.param) as AccumulatorParam<unknown> | undefined;
         return ignoringChanges(new Accumulator(recipe.initial, param, recipe.id, this.surroundings));
@@ -98,7 +108,8 @@ class Unpacker {
         this.unfilled.push(() => this.define(made, recipe.properties));
         return made;
       }
-      case 'function': return this.rebuild(recipe);
+      case 'function':
+        return this.rebuild(recipe);
     }
   }
 
@@ -113,7 +124,7 @@ class Unpacker {
   private rebuild(recipe: FunctionRecipe): object {
     const [made, setVariables] = factoryFor(recipe)(this.revive(recipe.base));
     const method = recipe.form === 'method' ? Object.getOwnPropertyDescriptor(made, Reflect.ownKeys(made)[0])! : undefined;
-    const fn = (method ? method.value ?? method.get ?? method.set : made) as { prototype: object };
+    const fn = (method ? (method.value ?? method.get ?? method.set) : made) as { prototype: object };
     Object.defineProperty(fn, 'name', { value: recipe.name });
     this.unfilled.push(() => {
       const values = recipe.variables.map(([, value]) => this.revive(value));
@@ -139,7 +150,9 @@ function factoryFor({ expression, variables, place }: FunctionRecipe): Factory {
     if (factories.size >= MAX_FACTORIES) factories.clear();
     const options = { filename: `${SCRIPT_PREFIX}${place?.scriptId ?? ''}`, lineOffset: (place?.lineNumber ?? 0) - 1 };
     // Only code from the Function constructor may import(), and only compileFunction can name the place in a stack.
-    factory = (/\bimport\s*\(/.test(body) ? new Function(BASE_CLASS, body) : compileFunction(body, [BASE_CLASS], options)) as Factory;
+    factory = (
+      /\bimport\s*\(/.test(body) ? new Function(BASE_CLASS, body) : compileFunction(body, [BASE_CLASS], options)
+    ) as Factory;
     factories.set(key, factory);
   }
   return factory;

@@ -17,10 +17,14 @@ export function asUserError(error: unknown, name?: string): unknown {
 
 /** On the driver: the error with the user's exception as its cause, and with frames that name the user's files. */
 export function restoreUserError({ condition, reason, span, thrown }: ErrorData): PartitaError {
-  const stack = thrown!.stack?.replace(new RegExp(`${SCRIPT_PREFIX}(\\d+):(\\d+):\\d+`, 'g'), (_, id, line) => placeOf(id, Number(line)));
+  const stack = thrown!.stack?.replace(new RegExp(`${SCRIPT_PREFIX}(\\d+):(\\d+):\\d+`, 'g'), (_, id, line) =>
+    placeOf(id, Number(line)),
+  );
   const cause = stack === undefined ? thrown!.fields.value : Object.assign(new Error(), thrown!.fields, { stack });
   const error = new PartitaError(condition, reason, span, { cause });
-  error.stack = [`${error.name}: ${error.message}`, ...(stack?.split('\n').filter((line) => /^\s+at /.test(line)) ?? [])].join('\n');
+  error.stack = [`${error.name}: ${error.message}`, ...(stack?.split('\n').filter((line) => /^\s+at /.test(line)) ?? [])].join(
+    '\n',
+  );
   return error;
 }
 

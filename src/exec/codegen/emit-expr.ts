@@ -9,12 +9,36 @@ import type { BoundCall, ByteRange, Compute, TaskInfo } from '../../functions/de
 import { scalarFunction } from '../../functions/registry.js';
 import { callInfoOf } from '../../logical/call-info.js';
 import {
-  exprs, isDeterministic, mayRepeat, or, predicate, referencesOf,
-  type Attribute, type Call, type Case, type Cast, type Coalesce, type Expr, type In, type Junction, type Lambda, type Literal, type Try,
+  exprs,
+  isDeterministic,
+  mayRepeat,
+  or,
+  predicate,
+  referencesOf,
+  type Attribute,
+  type Call,
+  type Case,
+  type Cast,
+  type Coalesce,
+  type Expr,
+  type In,
+  type Junction,
+  type Lambda,
+  type Literal,
+  type Try,
 } from '../../logical/expr.js';
 import { fingerprint } from '../../logical/fingerprint.js';
 import {
-  assign, declareResult, fromNullable, isTrue, NEVER, operandOf, placeholderFor, valueOf, valueOrNull, type Emitted,
+  assign,
+  declareResult,
+  fromNullable,
+  isTrue,
+  NEVER,
+  operandOf,
+  placeholderFor,
+  valueOf,
+  valueOrNull,
+  type Emitted,
 } from './emitted.js';
 import { HAS_FEW_ENTRIES, type Inputs } from './inputs.js';
 import type { Scope } from './scope.js';
@@ -65,20 +89,31 @@ export class ExprEmitter {
 
   private emitNew(expr: Expr): Emitted {
     switch (expr.kind) {
-      case 'Attribute': return this.inputs.read(expr);
-      case 'Call': return this.call(expr);
-      case 'Cast': return this.cast(expr);
+      case 'Attribute':
+        return this.inputs.read(expr);
+      case 'Call':
+        return this.call(expr);
+      case 'Cast':
+        return this.cast(expr);
       case 'And':
-      case 'Or': return this.junction(expr);
-      case 'Case': return this.caseWhen(expr);
-      case 'Coalesce': return this.coalesce(expr);
-      case 'In': return this.in(expr);
-      case 'Try': return this.attempt(expr);
+      case 'Or':
+        return this.junction(expr);
+      case 'Case':
+        return this.caseWhen(expr);
+      case 'Coalesce':
+        return this.coalesce(expr);
+      case 'In':
+        return this.in(expr);
+      case 'Try':
+        return this.attempt(expr);
       case 'GetField':
         return this.unlessNull([expr.child], expr.type, ([struct]) => this.nullable(js`${struct.value!}[${expr.ordinal}]`, expr));
-      case 'Lambda': return this.lambda(expr);
-      case 'LambdaVariable': return this.nullable(this.lambdaVariables.get(expr.id)!, expr);
-      default: throw internalError(`An expression of kind ${expr.kind} cannot be evaluated row by row.`);
+      case 'Lambda':
+        return this.lambda(expr);
+      case 'LambdaVariable':
+        return this.nullable(this.lambdaVariables.get(expr.id)!, expr);
+      default:
+        throw internalError(`An expression of kind ${expr.kind} cannot be evaluated row by row.`);
     }
   }
 
@@ -135,14 +170,26 @@ export class ExprEmitter {
     const finish = (args: Emitted[]): Emitted => {
       this.calledNames.push(expr.name);
       if (definition.infallible !== true) this.markSite(expr.span);
-      const inline = definition.emit?.(args.map((arg) => operandOf(arg, scope)), call, scope);
+      const inline = definition.emit?.(
+        args.map((arg) => operandOf(arg, scope)),
+        call,
+        scope,
+      );
       if (inline) return this.fromTemplate(inline, expr.type);
       const compute = this.bound.get(expr) ?? definition.bind?.(call) ?? definition.compute;
       if (!compute) throw internalError(`The function ${expr.name} has no implementation for these types.`);
       this.bound.set(expr, compute);
-      return this.nullable(js`${scope.constant(compute)}(${joinCode(args.map((arg) => valueOrNull(arg, scope)), js`, `)})`, expr);
+      return this.nullable(
+        js`${scope.constant(compute)}(${joinCode(
+          args.map((arg) => valueOrNull(arg, scope)),
+          js`, `,
+        )})`,
+        expr,
+      );
     };
-    return definition.nulls === 'handled' ? finish(expr.args.map((arg) => this.emit(arg))) : this.unlessNull(expr.args, expr.type, finish);
+    return definition.nulls === 'handled'
+      ? finish(expr.args.map((arg) => this.emit(arg)))
+      : this.unlessNull(expr.args, expr.type, finish);
   }
 
   private cast(expr: Cast): Emitted {
@@ -223,9 +270,11 @@ export class ExprEmitter {
     if (list.length === 0) return { type: BOOLEAN, isNull: NEVER, value: js`false` };
     return this.unlessNull([value], BOOLEAN, ([needle]) => {
       const isInline = list.length <= MAX_INLINE_IN_LIST && isDeterministic(value);
-      if (isInline || !list.every((item) => item.kind === 'Literal')) return this.emit(or(list.map((item) => predicate('=', value, item))));
+      if (isInline || !list.every((item) => item.kind === 'Literal'))
+        return this.emit(or(list.map((item) => predicate('=', value, item))));
       const members = new Set(list.map((item) => keyOf(item.value)));
-      const key = typeof list[0].value === 'object' ? js`${scope.constant(keyOf)}(${valueOf(needle, scope)})` : valueOf(needle, scope);
+      const key =
+        typeof list[0].value === 'object' ? js`${scope.constant(keyOf)}(${valueOf(needle, scope)})` : valueOf(needle, scope);
       const found = scope.local(js`${scope.constant(members)}.has(${key})`);
       return { type: BOOLEAN, isNull: members.has(null) ? scope.local(js`!${found}`) : NEVER, value: found };
     });
@@ -262,8 +311,10 @@ export class ExprEmitter {
 
   /** The string column with a small dictionary that is all `expr` depends on, if there is one. */
   private dictionaryBehind(expr: Expr): Attribute | undefined {
-    if (this.remembering || this.lambdaVariables.size > 0 || expr.kind === 'Attribute' || expr.kind === 'Lambda') return undefined;
-    if (expr.kind === 'Call' && (expr.name === 'isnull' || expr.name === 'isnotnull' || expr.name === 'substring')) return undefined;
+    if (this.remembering || this.lambdaVariables.size > 0 || expr.kind === 'Attribute' || expr.kind === 'Lambda')
+      return undefined;
+    if (expr.kind === 'Call' && (expr.name === 'isnull' || expr.name === 'isnotnull' || expr.name === 'substring'))
+      return undefined;
     if (!mayRepeat(expr)) return undefined;
     const references = referencesOf(expr);
     const [column] = references.values();
@@ -286,8 +337,13 @@ export class ExprEmitter {
       mayBeNull = emitted.isNull !== NEVER;
       scope.statement(js`${results}[${slot}] = ${result} = ${valueOrNull(emitted, scope)};`);
     });
-    if (expr.type.kind !== 'boolean') return mayBeNull ? this.nullable(result, expr) : { type: expr.type, isNull: NEVER, value: result };
-    return { type: BOOLEAN, isNull: mayBeNull ? scope.local(js`${result} === null`) : NEVER, value: scope.local(js`${result} === true`) };
+    if (expr.type.kind !== 'boolean')
+      return mayBeNull ? this.nullable(result, expr) : { type: expr.type, isNull: NEVER, value: result };
+    return {
+      type: BOOLEAN,
+      isNull: mayBeNull ? scope.local(js`${result} === null`) : NEVER,
+      value: scope.local(js`${result} === true`),
+    };
   }
 }
 
@@ -307,10 +363,13 @@ class EntryResults {
 function isHeldAsBytes(expr: Expr): boolean {
   if (storageOf(expr.type) !== 'bytes') return false;
   if (expr.kind === 'Case') return isHeldAsBytes(expr.otherwise) && expr.branches.every(({ then }) => isHeldAsBytes(then));
-  return expr.kind === 'Coalesce' ? exprs.children(expr).every(isHeldAsBytes) : expr.kind === 'Attribute' || expr.kind === 'Literal';
+  return expr.kind === 'Coalesce'
+    ? exprs.children(expr).every(isHeldAsBytes)
+    : expr.kind === 'Attribute' || expr.kind === 'Literal';
 }
 
 function rethrowUnlessDataError(error: unknown): void {
-  const isDataError = error instanceof PartitaError && !['INTERNAL_ERROR', 'UNSUPPORTED_FEATURE', 'FAILED_EXECUTE_UDF'].includes(error.condition);
+  const isDataError =
+    error instanceof PartitaError && !['INTERNAL_ERROR', 'UNSUPPORTED_FEATURE', 'FAILED_EXECUTE_UDF'].includes(error.condition);
   if (!isDataError) throw error;
 }

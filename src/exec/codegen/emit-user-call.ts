@@ -11,7 +11,12 @@ import { fromNullable, valueOf, type Emitted } from './emitted.js';
 import type { Scope } from './scope.js';
 
 /** Calls a user's function from the row loop itself, where V8 can inline it. */
-export function emitUserCall({ udf, type }: Call, args: readonly Emitted[], scope: Scope, { settings, closures }: EvalContext): Emitted {
+export function emitUserCall(
+  { udf, type }: Call,
+  args: readonly Emitted[],
+  scope: Scope,
+  { settings, closures }: EvalContext,
+): Emitted {
   const { name } = udf!;
   // Without a task, the code is only being shown.
   const fn = scope.constant(closures ? closures.get(udf!) : udf!.value);
@@ -37,11 +42,17 @@ export function emitUserCall({ udf, type }: Call, args: readonly Emitted[], scop
 /** Zero is left to the conversion, since a whole number has no -0. */
 function needsNoConversion(result: Code, type: DataType): Code {
   switch (type.kind) {
-    case 'double': return js`typeof ${result} === 'number'`;
-    case 'int': return js`typeof ${result} === 'number' && (${result} | 0) === ${result} && ${result} !== 0`;
-    case 'bigint': return js`Number.isSafeInteger(${result}) && ${result} !== 0`;
-    case 'string': return js`typeof ${result} === 'string'`;
-    case 'boolean': return js`typeof ${result} === 'boolean'`;
-    default: return js`false`;
+    case 'double':
+      return js`typeof ${result} === 'number'`;
+    case 'int':
+      return js`typeof ${result} === 'number' && (${result} | 0) === ${result} && ${result} !== 0`;
+    case 'bigint':
+      return js`Number.isSafeInteger(${result}) && ${result} !== 0`;
+    case 'string':
+      return js`typeof ${result} === 'string'`;
+    case 'boolean':
+      return js`typeof ${result} === 'boolean'`;
+    default:
+      return js`false`;
   }
 }

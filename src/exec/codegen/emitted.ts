@@ -23,20 +23,28 @@ const NO_BYTES = new Uint8Array(0);
 /** What a variable holds for a NULL. It has the type's own representation, so the variable needs no boxing. */
 export function placeholderFor(type: DataType, scope: Scope): Code {
   switch (storageOf(type)) {
-    case 'boolean': return js`false`;
-    case 'bytes': return type.kind === 'string' ? js`''` : scope.constant(NO_BYTES);
+    case 'boolean':
+      return js`false`;
+    case 'bytes':
+      return type.kind === 'string' ? js`''` : scope.constant(NO_BYTES);
     case 'list':
-    case 'struct': return js`null`;
-    default: return js`0`;
+    case 'struct':
+      return js`null`;
+    default:
+      return js`0`;
   }
 }
 
 export function valueOf(emitted: Emitted, scope: Scope): Code {
   if (emitted.value) return emitted.value;
   const { data, start, end } = emitted.bytes!;
-  return scope.once(emitted, () => scope.local(emitted.type.kind === 'string'
-    ? js`${scope.constant(decodeUtf8)}(${data}, ${start}, ${end})`
-    : js`${data}.slice(${start}, ${end})`));
+  return scope.once(emitted, () =>
+    scope.local(
+      emitted.type.kind === 'string'
+        ? js`${scope.constant(decodeUtf8)}(${data}, ${start}, ${end})`
+        : js`${data}.slice(${start}, ${end})`,
+    ),
+  );
 }
 
 export function valueOrNull(emitted: Emitted, scope: Scope): Code {
@@ -49,7 +57,7 @@ export function bytesOf(emitted: Emitted, scope: Scope): ByteRange {
   const { constant, type, value } = emitted;
   return scope.once(emitted, () => {
     if (constant !== undefined) {
-      const data = scope.constant(typeof constant === 'string' ? encodeUtf8(constant) : constant ?? NO_BYTES);
+      const data = scope.constant(typeof constant === 'string' ? encodeUtf8(constant) : (constant ?? NO_BYTES));
       return { data, start: js`0`, end: scope.perBatch(js`${data}.length`) };
     }
     const data = type.kind === 'string' ? scope.local(js`${scope.constant(encodeUtf8)}(${value!})`) : value!;
@@ -58,7 +66,12 @@ export function bytesOf(emitted: Emitted, scope: Scope): ByteRange {
 }
 
 export function operandOf(emitted: Emitted, scope: Scope): Operand {
-  return { type: emitted.type, isNull: emitted.isNull, value: () => valueOf(emitted, scope), bytes: () => bytesOf(emitted, scope) };
+  return {
+    type: emitted.type,
+    isNull: emitted.isNull,
+    value: () => valueOf(emitted, scope),
+    bytes: () => bytesOf(emitted, scope),
+  };
 }
 
 /** A result from code that gives a `Value`, null included. */

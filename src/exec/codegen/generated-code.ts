@@ -15,12 +15,24 @@ export interface GeneratedCode {
 /** No task has this id. */
 const ATTEMPT_ID = 2 ** 30 - 1;
 const WITH_EXPRESSIONS: ReadonlySet<string> = new Set([
-  'Project', 'Filter', 'HashAggregate', 'Window', 'Expand', 'Generate', 'Sort', 'TopK', 'Join',
+  'Project',
+  'Filter',
+  'HashAggregate',
+  'Window',
+  'Expand',
+  'Generate',
+  'Sort',
+  'TopK',
+  'Join',
 ]);
 
 /** In the order in which rows reach them. */
 export function generatedCodeOf(root: PhysicalPlan, settings: Settings, memory: SharedMemory): GeneratedCode[] {
-  const resources = new TaskResources(ATTEMPT_ID, { settings, threads: 1, spillFolder: '', cancelled: new Int32Array(1) }, memory);
+  const resources = new TaskResources(
+    ATTEMPT_ID,
+    { settings, threads: 1, spillFolder: '', cancelled: new Int32Array(1) },
+    memory,
+  );
   const found: GeneratedCode[] = [];
   const seen = new Set<PhysicalPlan>();
   const visit = (node: PhysicalPlan): void => {
@@ -33,7 +45,13 @@ export function generatedCodeOf(root: PhysicalPlan, settings: Settings, memory: 
       return void found.push({ operator: name + summary, loops: ["// Generated once the subquery's value is known."] });
     }
     const sources: (() => string)[] = [];
-    const context = { settings, batchRows: 1, task: { partition: 0 }, resources, onLoop: (source: () => string) => sources.push(source) };
+    const context = {
+      settings,
+      batchRows: 1,
+      task: { partition: 0 },
+      resources,
+      onLoop: (source: () => string) => sources.push(source),
+    };
     if (node.kind === 'Exchange' && node.partitioning.kind === 'Hash') {
       partitionerFor(node.partitioning, undefined, outputOf(node), context);
     }
@@ -59,9 +77,13 @@ function holdsSubquery(part: unknown, seen = new Set<unknown>()): boolean {
 function indented(source: string): string {
   let depth = 0;
   const lines = source.replace(/^function anonymous\([^)]*\)/, 'function loop(constants, columns, count, out)').split('\n');
-  return lines.map((line) => line.trim()).filter(Boolean).map((line) => {
-    const text = '  '.repeat(Math.max(0, depth - Number(line.startsWith('}')))) + line;
-    depth += line.split('{').length - line.split('}').length;
-    return text;
-  }).join('\n');
+  return lines
+    .map((line) => line.trim())
+    .filter(Boolean)
+    .map((line) => {
+      const text = '  '.repeat(Math.max(0, depth - Number(line.startsWith('}')))) + line;
+      depth += line.split('{').length - line.split('}').length;
+      return text;
+    })
+    .join('\n');
 }

@@ -21,7 +21,11 @@ class FixedOutput {
   private nulls: Uint8Array | null = null;
   private wide: BigInt64Array | null = null;
 
-  constructor(storage: keyof typeof ARRAY_CLASSES, private readonly length: number, private readonly allocator: Allocator) {
+  constructor(
+    storage: keyof typeof ARRAY_CLASSES,
+    private readonly length: number,
+    private readonly allocator: Allocator,
+  ) {
     this.values = allocator.allocate<FixedArray>(ARRAY_CLASSES[storage], length);
   }
 
@@ -55,7 +59,9 @@ function emitOutput(expr: Expr, index: number, emitter: ExprEmitter): void {
   const output = scope.perBatch(js`out[${index}]`);
   const storage = storageOf(expr.type);
   if (bytes) {
-    scope.statement(js`if (${isNull}) ${output}.append(null); else ${output}.appendBytes(${bytes.data}, ${bytes.start}, ${bytes.end});`);
+    scope.statement(
+      js`if (${isNull}) ${output}.append(null); else ${output}.appendBytes(${bytes.data}, ${bytes.start}, ${bytes.end});`,
+    );
   } else if (storage in ARRAY_CLASSES) {
     const values = scope.perBatch(js`${output}.values`);
     if (isNull !== NEVER) scope.statement(js`if (${isNull}) ${output}.setNull(row); else`);
@@ -77,7 +83,8 @@ export class Projection {
     this.exprs = columns.map(withoutAlias);
     this.positions = positionsOf(input);
     for (const expr of this.exprs) {
-      if (expr.kind === 'Attribute' && !this.positions.has(expr.id)) throw internalError(`${expr.name}#${expr.id} is not in the input.`);
+      if (expr.kind === 'Attribute' && !this.positions.has(expr.id))
+        throw internalError(`${expr.name}#${expr.id} is not in the input.`);
     }
     const computed = [...this.exprs.keys()].filter((i) => this.exprs[i].kind !== 'Attribute' && this.exprs[i].kind !== 'Literal');
     for (let first = 0; first < computed.length; first += MAX_COLUMNS_IN_ONE_LOOP) {

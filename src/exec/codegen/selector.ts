@@ -25,5 +25,7 @@ export function compileSelector(condition: Expr, positions: ReadonlyMap<number, 
 
 function isPlainComparison(expr: Expr): boolean {
   if (expr.kind !== 'Call' || !['=', '<', '<=', '>', '>=', 'isnull', 'isnotnull'].includes(expr.name)) return false;
-  return expr.args.every((arg) => (arg.kind === 'Attribute' || arg.kind === 'Literal') && (expr.args.length === 1 || arg.type.kind !== 'string'));
+  return expr.args.every(
+    (arg) => (arg.kind === 'Attribute' || arg.kind === 'Literal') && (expr.args.length === 1 || arg.type.kind !== 'string'),
+  );
 }

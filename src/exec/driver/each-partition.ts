@@ -5,8 +5,10 @@ const MAX_STARTED = 1024;
 export async function eachPartition<Result>(count: number, run: (partition: number) => Promise<Result>): Promise<Result[]> {
   const results = new Array<Result>(count);
   let next = 0;
-  await Promise.all(Array.from({ length: Math.min(count, MAX_STARTED) }, async () => {
-    for (let partition = next++; partition < count; partition = next++) results[partition] = await run(partition);
-  }));
+  await Promise.all(
+    Array.from({ length: Math.min(count, MAX_STARTED) }, async () => {
+      for (let partition = next++; partition < count; partition = next++) results[partition] = await run(partition);
+    }),
+  );
   return results;
 }

@@ -52,7 +52,9 @@ export class Job {
   private closed?: Promise<void>;
 
   constructor(
-    readonly engine: Engine, readonly settings: Settings, private readonly signal?: AbortSignal,
+    readonly engine: Engine,
+    readonly settings: Settings,
+    private readonly signal?: AbortSignal,
     purpose: JobPurpose = { action: 'job' },
   ) {
     if (signal?.aborted) throw aborted(signal);
@@ -152,13 +154,19 @@ export class Job {
         return outcome.result;
       }
       if (!outcome.isInterrupted && ++failures >= this.settings['spark.task.maxFailures']) {
-        throw new PartitaError('TASK_FAILED', `A task failed ${failures} times, the limit of spark.task.maxFailures. ${outcome.reason}`);
+        throw new PartitaError(
+          'TASK_FAILED',
+          `A task failed ${failures} times, the limit of spark.task.maxFailures. ${outcome.reason}`,
+        );
       }
       await options.recover?.(outcome.path);
     }
   }
 
-  private async attempt(makeTask: () => Task | undefined, options: RunOptions): Promise<Exclude<SliceResult, { status: 'paused' }> | undefined> {
+  private async attempt(
+    makeTask: () => Task | undefined,
+    options: RunOptions,
+  ): Promise<Exclude<SliceResult, { status: 'paused' }> | undefined> {
     const { engine } = this;
     const seat = await engine.scheduler.seat(this, options.isTiny);
     const attemptId = newId();
@@ -178,7 +186,14 @@ export class Job {
         this.stored.add(storageId);
         const outcome = await seat.turn(async () => {
           this.busyLanes.add(seat.lane);
-          const slice = await seat.lane.run({ attemptId, start, memory: engine.memory, storageId, contended: seat.contended, sliceMs: SLICE_MS });
+          const slice = await seat.lane.run({
+            attemptId,
+            start,
+            memory: engine.memory,
+            storageId,
+            contended: seat.contended,
+            sliceMs: SLICE_MS,
+          });
           this.busyLanes.delete(seat.lane);
           return slice;
         });

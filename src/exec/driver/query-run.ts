@@ -10,7 +10,14 @@ import { balanceScan } from '../../physical/adaptive/balance-scan.js';
 import { replan } from '../../physical/adaptive/replan.js';
 import { ensureRequirements } from '../../physical/ensure-requirements.js';
 import {
-  isShared, mapPhysicalChildren, otherSide, physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage,
+  isShared,
+  mapPhysicalChildren,
+  otherSide,
+  physicalPlans,
+  type BroadcastExchange,
+  type Exchange,
+  type PhysicalPlan,
+  type Stage,
 } from '../../physical/plan.js';
 import { planPhysical } from '../../physical/planner.js';
 import { broadcastThresholdOf, whileRunning, type PlanningContext } from '../../physical/planning-context.js';
@@ -34,7 +41,10 @@ export class QueryRun {
   private readonly finishing = new Map<Stage, Promise<Stage>>();
   private stageCount = 0;
 
-  constructor(private readonly job: Job, private readonly context: PlanningContext) {
+  constructor(
+    private readonly job: Job,
+    private readonly context: PlanningContext,
+  ) {
     this.runner = new StageRunner(job, context);
   }
 
@@ -56,7 +66,9 @@ export class QueryRun {
       const finished = await Promise.race([...awaited].map((stage) => this.finishing.get(stage)!));
       awaited.delete(finished);
       // New nodes, since what was worked out for the old ones did not know the stage's result.
-      plan = physicalPlans.transformUp(plan, (node) => (node.kind === 'StageRead' && node.stage === finished ? { ...node } : node));
+      plan = physicalPlans.transformUp(plan, (node) =>
+        node.kind === 'StageRead' && node.stage === finished ? { ...node } : node,
+      );
       // Stored rows keep the partitions that they were made in, and adapting may have made more of those than were planned.
       if (finished.exchange.kind === 'Exchange' && finished.exchange.partitioning.kind === 'Unknown') {
         plan = ensureRequirements(plan, this.context.settings);
@@ -83,8 +95,12 @@ export class QueryRun {
 
   /** Replaces each exchange whose inputs have finished with a read of its stage, and starts that. */
   private startReadyStages(root: PhysicalPlan, awaited: Set<Stage>): PhysicalPlan {
-    const isSettled = (plan: PhysicalPlan): boolean => !physicalPlans.some(plan, (node) =>
-      node.kind === 'Exchange' || node.kind === 'BroadcastExchange' || (node.kind === 'StageRead' && awaited.has(node.stage)));
+    const isSettled = (plan: PhysicalPlan): boolean =>
+      !physicalPlans.some(
+        plan,
+        (node) =>
+          node.kind === 'Exchange' || node.kind === 'BroadcastExchange' || (node.kind === 'StageRead' && awaited.has(node.stage)),
+      );
     const visit = (node: PhysicalPlan): PhysicalPlan => {
       if (node.kind === 'Exchange' || node.kind === 'BroadcastExchange') {
         const stage = this.sharedStages.get(node.id) ?? (isShared(node) || isSettled(node.child) ? this.start(node) : undefined);
@@ -92,10 +108,18 @@ export class QueryRun {
         awaited.add(stage);
         return { kind: 'StageRead', stage };
       }
-      if (node.kind === 'Join' && node.strategy !== 'broadcast' && node.estimatedBytes && this.mayBecomeBroadcast && !isSettled(node[node.buildSide])) {
+      if (
+        node.kind === 'Join' &&
+        node.strategy !== 'broadcast' &&
+        node.estimatedBytes &&
+        this.mayBecomeBroadcast &&
+        !isSettled(node[node.buildSide])
+      ) {
         // If the build side turns out small, the other side need not be shuffled at all.
         const streamed = node[otherSide(node.buildSide)];
-        return mapPhysicalChildren(node, (side) => (side === streamed && side.kind === 'Exchange' ? mapPhysicalChildren(side, visit) : visit(side)));
+        return mapPhysicalChildren(node, (side) =>
+          side === streamed && side.kind === 'Exchange' ? mapPhysicalChildren(side, visit) : visit(side),
+        );
       }
       return mapPhysicalChildren(node, visit);
     };
@@ -107,11 +131,13 @@ export class QueryRun {
   }
 
   private start(exchange: Exchange | BroadcastExchange): Stage {
-    const adapted = exchange.kind === 'Exchange' && !isShared(exchange) ? this.balanced(exchange, this.adapted(exchange.child)) : exchange;
+    const adapted =
+      exchange.kind === 'Exchange' && !isShared(exchange) ? this.balanced(exchange, this.adapted(exchange.child)) : exchange;
     const stage = this.newStage(adapted);
     const finish = async (): Promise<Stage> => {
       // A shared subplan stands in several places, so its own exchanges are run from here, once.
-      if (exchange.kind === 'Exchange' && isShared(exchange)) stage.exchange = this.balanced(exchange, await this.runStages(exchange.child));
+      if (exchange.kind === 'Exchange' && isShared(exchange))
+        stage.exchange = this.balanced(exchange, await this.runStages(exchange.child));
       await this.runner.ensure(stage.reuses ?? stage);
       return stage;
     };
@@ -128,12 +154,20 @@ export class QueryRun {
     const reuses = mayReuse ? this.runner.liveStages.find((live) => samePlan(live.exchange, exchange)) : undefined;
     if (!reuses) return { id, exchange };
     reuses.isReused = true;
-    return { id, exchange, reuses, get result() { return reuses.result; } };
+    return {
+      id,
+      exchange,
+      reuses,
+      get result() {
+        return reuses.result;
+      },
+    };
   }
 
   private async collect(plan: logical.LogicalPlan, maxRows = Infinity): Promise<Batch> {
     const builder = new BatchBuilder(typesOf(logical.outputOf(plan)));
-    const limited: logical.LogicalPlan = maxRows === Infinity ? plan : { kind: 'Limit', count: maxRows, offset: 0, perPartition: true, child: plan };
+    const limited: logical.LogicalPlan =
+      maxRows === Infinity ? plan : { kind: 'Limit', count: maxRows, offset: 0, perPartition: true, child: plan };
     for await (const batch of this.results(await this.runStages(await this.plan(limited)))) builder.appendBatch(batch);
     return builder.finish();
   }
@@ -144,7 +178,8 @@ export class QueryRun {
     const values = new Map<logical.LogicalPlan, Expr>();
     const pending: Promise<unknown>[] = [];
     const visit = (node: logical.LogicalPlan): void => {
-      if (node.kind === 'RecursiveUnion') return void pending.push(this.recurse(node).then((rows) => replacements.set(node, rows)));
+      if (node.kind === 'RecursiveUnion')
+        return void pending.push(this.recurse(node).then((rows) => replacements.set(node, rows)));
       if (node.kind === 'Cached') pending.push((node.relation as CachedQuery).fill(this.job));
       if (node.kind === 'RddScan') pending.push(this.settled(node).then((scan) => replacements.set(node, scan)));
       if (node.kind === 'Shared') {
@@ -157,8 +192,14 @@ export class QueryRun {
     visit(root);
     if (pending.length === 0) return root;
     await Promise.all(pending);
-    return logical.plans.transformDown(root, (node) => replacements.get(node) ?? logical.mapPlanExprs(node, (expr) =>
-      exprs.transformUp(expr, (inner) => (inner.kind === 'Subquery' ? values.get(inner.plan)! : inner))));
+    return logical.plans.transformDown(
+      root,
+      (node) =>
+        replacements.get(node) ??
+        logical.mapPlanExprs(node, (expr) =>
+          exprs.transformUp(expr, (inner) => (inner.kind === 'Subquery' ? values.get(inner.plan)! : inner)),
+        ),
+    );
   }
 
   private async settled(scan: logical.RddScan): Promise<logical.RddScan> {
@@ -170,26 +211,45 @@ export class QueryRun {
 
   private scalar(plan: logical.LogicalPlan): Promise<Expr> {
     const { type } = logical.outputOf(plan)[0];
-    const value = this.scalars.get(plan) ?? this.collect(plan, 2).then(({ length, columns }) => {
-      if (length > 1) throw new PartitaError('SCALAR_SUBQUERY_TOO_MANY_ROWS', 'A subquery that is used as a value returned more than one row.');
-      return literal(valuesOf(columns[0], type)[0] ?? null, type);
-    });
+    const value =
+      this.scalars.get(plan) ??
+      this.collect(plan, 2).then(({ length, columns }) => {
+        if (length > 1)
+          throw new PartitaError(
+            'SCALAR_SUBQUERY_TOO_MANY_ROWS',
+            'A subquery that is used as a value returned more than one row.',
+          );
+        return literal(valuesOf(columns[0], type)[0] ?? null, type);
+      });
     this.scalars.set(plan, value);
     return value;
   }
 
-  private async recurse({ id, output, anchor, step, maxLevels, rowLimit = Infinity }: logical.RecursiveUnion): Promise<logical.LocalRelation> {
+  private async recurse({
+    id,
+    output,
+    anchor,
+    step,
+    maxLevels,
+    rowLimit = Infinity,
+  }: logical.RecursiveUnion): Promise<logical.LocalRelation> {
     const all = new BatchBuilder(typesOf(output));
     const maxRows = rowLimit === Infinity ? this.context.settings['spark.sql.cteRecursionRowLimit'] : Infinity;
     let batch = await this.collect(anchor);
     for (let level = 1; batch.length > 0; level++) {
       if (level > maxLevels) {
-        throw new PartitaError('RECURSION_LEVEL_LIMIT_EXCEEDED', `The recursion went past ${maxLevels} levels. Raise MAX RECURSION LEVEL if it does end.`);
+        throw new PartitaError(
+          'RECURSION_LEVEL_LIMIT_EXCEEDED',
+          `The recursion went past ${maxLevels} levels. Raise MAX RECURSION LEVEL if it does end.`,
+        );
       }
       all.appendBatch(batch);
       if (all.length >= rowLimit) break;
       if (maxRows >= 0 && all.length > maxRows) {
-        throw new PartitaError('RECURSION_ROW_LIMIT_EXCEEDED', `The recursion made over ${maxRows} rows. Raise spark.sql.cteRecursionRowLimit if it does end.`);
+        throw new PartitaError(
+          'RECURSION_ROW_LIMIT_EXCEEDED',
+          `The recursion made over ${maxRows} rows. Raise spark.sql.cteRecursionRowLimit if it does end.`,
+        );
       }
       batch = await this.collect(withLastRound(step, id, batch));
     }
@@ -198,13 +258,19 @@ export class QueryRun {
 }
 
 /** A recursive query's step, reading `batch`. A shared subplan that reads it too gets a new id, since its rows differ in each round. */
-function withLastRound(step: logical.LogicalPlan, id: number, batch: Batch, renamed = new Map<number, logical.Shared>()): logical.LogicalPlan {
+function withLastRound(
+  step: logical.LogicalPlan,
+  id: number,
+  batch: Batch,
+  renamed = new Map<number, logical.Shared>(),
+): logical.LogicalPlan {
   const within = (plan: logical.LogicalPlan): logical.LogicalPlan => withLastRound(plan, id, batch, renamed);
   return logical.plans.transformUp(step, (node) => {
     if (node.kind === 'RecursiveReference' && node.id === id) return { kind: 'LocalRelation', output: node.output, batch };
     if (node.kind !== 'Shared') {
-      return logical.mapPlanExprs(node, (expr) => exprs.transformUp(expr, (inner) =>
-        (inner.kind === 'Subquery' ? update(inner, { plan: within(inner.plan) }) : inner)));
+      return logical.mapPlanExprs(node, (expr) =>
+        exprs.transformUp(expr, (inner) => (inner.kind === 'Subquery' ? update(inner, { plan: within(inner.plan) }) : inner)),
+      );
     }
     const plan = within(node.plan);
     if (plan === node.plan) return node;

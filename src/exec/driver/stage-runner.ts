@@ -8,7 +8,14 @@ import { NO_OUTPUT, type MapOutput } from '../../partitioning/map-output.js';
 import { SINGLE } from '../../partitioning/partitioning.js';
 import { chooseRangeBounds } from '../../partitioning/range-bounds.js';
 import {
-  isShared, physicalPlans, type BroadcastExchange, type Exchange, type PhysicalPlan, type Stage, type StageRead, type StageResult,
+  isShared,
+  physicalPlans,
+  type BroadcastExchange,
+  type Exchange,
+  type PhysicalPlan,
+  type Stage,
+  type StageRead,
+  type StageResult,
 } from '../../physical/plan.js';
 import type { PlanningContext } from '../../physical/planning-context.js';
 import { numPartitionsOf } from '../../physical/properties.js';
@@ -41,7 +48,10 @@ interface StageState {
 export class StageRunner {
   private readonly states = new Map<Stage, StageState>();
 
-  constructor(private readonly job: Job, private readonly context: PlanningContext) {}
+  constructor(
+    private readonly job: Job,
+    private readonly context: PlanningContext,
+  ) {}
 
   /** Runs the stage unless its output is there. The stages that it reads must have run before. */
   ensure(stage: Stage): Promise<void> {
@@ -57,33 +67,56 @@ export class StageRunner {
 
   /** Makes sure that the stages and caches that a plan reads are there. */
   async ensureInputs(plan: PhysicalPlan): Promise<void> {
-    await Promise.all([...stagesUnder(plan).map((stage) => this.ensure(stage)), ...cachesUnder(plan).map((cache) => cache.fill(this.job))]);
+    await Promise.all([
+      ...stagesUnder(plan).map((stage) => this.ensure(stage)),
+      ...cachesUnder(plan).map((cache) => cache.fill(this.job)),
+    ]);
   }
 
   /** Runs one partition of a plan whose exchanges have all finished. Gives undefined when it has no rows to read. */
-  async runPartition(plan: PhysicalPlan, partition: number, destination: Destination, options: RunOptions, isWanted = () => true): Promise<unknown> {
+  async runPartition(
+    plan: PhysicalPlan,
+    partition: number,
+    destination: Destination,
+    options: RunOptions,
+    isWanted = () => true,
+  ): Promise<unknown> {
     const { job } = this;
     let scans = scansRdd(plan) ? await prepareRddScans(plan, partition, RddRun.of(job)) : undefined;
-    const functions = [...functionsIn(plan), ...functionsIn(destination), ...scans?.functions ?? []];
+    const functions = [...functionsIn(plan), ...functionsIn(destination), ...(scans?.functions ?? [])];
     // A shuffle that runs again puts a new Coalesce over the same plan.
-    const closures = job.closures.forTask(functions, partition, numPartitionsOf(plan), plan.kind === 'Coalesce' ? plan.child : plan);
+    const closures = job.closures.forTask(
+      functions,
+      partition,
+      numPartitionsOf(plan),
+      plan.kind === 'Coalesce' ? plan.child : plan,
+    );
     const isTiny = closures?.needsCallingThread ?? options.isTiny;
-    return job.run(() => {
-      if (!isWanted()) return undefined;
-      const cut = taskPlan(plan, partition, !isTiny);
-      const own = scans ? scans.fill(cut, !isTiny) : cut;
-      // A write of no rows still leaves one file, which holds the schema.
-      const isNeeded = !isSurelyEmpty(own) || destination.kind === 'broadcast' || (destination.kind === 'write' && partition === 0);
-      return isNeeded ? { kind: 'plan', plan: own, partition, destination } : undefined;
-    }, {
-      ...options, isTiny, closures,
-      place: { stage: this.job.record.queryStageFor(plan, destination, closures?.needsCallingThread), partition },
-      recover: async (lostPath) => {
-        if (scans) scans = await RddRun.of(job).repair(lostPath).then(() => prepareRddScans(plan, partition, RddRun.of(job)));
-        await this.recover(plan, lostPath);
-        await options.recover?.(lostPath);
+    return job.run(
+      () => {
+        if (!isWanted()) return undefined;
+        const cut = taskPlan(plan, partition, !isTiny);
+        const own = scans ? scans.fill(cut, !isTiny) : cut;
+        // A write of no rows still leaves one file, which holds the schema.
+        const isNeeded =
+          !isSurelyEmpty(own) || destination.kind === 'broadcast' || (destination.kind === 'write' && partition === 0);
+        return isNeeded ? { kind: 'plan', plan: own, partition, destination } : undefined;
       },
-    });
+      {
+        ...options,
+        isTiny,
+        closures,
+        place: { stage: this.job.record.queryStageFor(plan, destination, closures?.needsCallingThread), partition },
+        recover: async (lostPath) => {
+          if (scans)
+            scans = await RddRun.of(job)
+              .repair(lostPath)
+              .then(() => prepareRddScans(plan, partition, RddRun.of(job)));
+          await this.recover(plan, lostPath);
+          await options.recover?.(lostPath);
+        },
+      },
+    );
   }
 
   runAll(plan: PhysicalPlan, destination: Destination, storage?: number[]): Promise<unknown[]> {
@@ -94,7 +127,8 @@ export class StageRunner {
   /** Computes again the stage under `plan` that wrote a lost file. */
   async recover(plan: PhysicalPlan, lostPath: string | undefined): Promise<void> {
     const inputs = stagesUnder(plan);
-    const isLost = ({ result }: Stage): boolean => result!.outputs.some(({ blocks }) => blocks.some((block) => 'path' in block && block.path === lostPath));
+    const isLost = ({ result }: Stage): boolean =>
+      result!.outputs.some(({ blocks }) => blocks.some((block) => 'path' in block && block.path === lostPath));
     await Promise.all(inputs.map((stage) => this.ensure(stage)));
     // The memory that it holds stays, since other tasks may be reading it.
     for (const stage of inputs.filter(isLost)) if (!this.repairing.has(stage)) this.repair(stage);
@@ -116,7 +150,9 @@ export class StageRunner {
     const inputs = stagesUnder(exchange.child);
     await this.ensureInputs(exchange.child);
     const passed = this.passedOn(exchange);
-    stage.result = passed ?? await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state, stage.result) : this.broadcast(exchange, state));
+    stage.result =
+      passed ??
+      (await (exchange.kind === 'Exchange' ? this.shuffle(exchange, state, stage.result) : this.broadcast(exchange, state)));
     for (const input of inputs) {
       if (isShared(input.exchange) || input.isReused) continue;
       const held = this.states.get(input)!;
@@ -136,12 +172,18 @@ export class StageRunner {
       const tableBytes = input.bytes + input.rows * INDEX_BYTES_PER_ROW;
       return input.bytes > MAX_TABLE_BYTES || tableBytes > this.context.memoryLimitBytes / 4 ? input : undefined;
     }
-    return exchange.partitioning.kind === 'Range' && input.numPartitions === 1 && this.rangesFor(exchange, input) === 1 ? input : undefined;
+    return exchange.partitioning.kind === 'Range' && input.numPartitions === 1 && this.rangesFor(exchange, input) === 1
+      ? input
+      : undefined;
   }
 
   private async broadcast({ keys, nullSafe, child }: BroadcastExchange, { storage }: StageState): Promise<StageResult> {
     const { rows, bytes, outputs, numPartitions } = (child as StageRead).stage.result!;
-    const whole: StageRead = { ...(child as StageRead), reads: [{ maps: [0, outputs.length], partitions: [0, numPartitions] }], adaptation: 'local' };
+    const whole: StageRead = {
+      ...(child as StageRead),
+      reads: [{ maps: [0, outputs.length], partitions: [0, numPartitions] }],
+      adaptation: 'local',
+    };
     const [table] = (await this.runAll(whole, { kind: 'broadcast', keys, nullSafe, rows }, storage)) as JoinTable[];
     const block = { batch: table.rows, rowStarts: Int32Array.of(0, rows), bytes };
     return { outputs: [{ blocks: [block], rows, bytes }], numPartitions: 1, rows, bytes, index: table.index };
@@ -164,11 +206,22 @@ export class StageRunner {
     let rows = 0;
     const outputs = await eachPartition(numPartitionsOf(child), async (partition) => {
       let isWanted: boolean | undefined;
-      const output = await this.runPartition(child, partition, destination, options, () => (isWanted ??= rows < (rowLimit ?? Infinity)));
+      const output = await this.runPartition(
+        child,
+        partition,
+        destination,
+        options,
+        () => (isWanted ??= rows < (rowLimit ?? Infinity)),
+      );
       rows += (output as MapOutput | undefined)?.rows ?? 0;
       return (output as MapOutput | undefined) ?? NO_OUTPUT;
     });
-    return { outputs, numPartitions: partitioning.numPartitions, rows, bytes: outputs.reduce((sum, output) => sum + output.bytes, 0) };
+    return {
+      outputs,
+      numPartitions: partitioning.numPartitions,
+      rows,
+      bytes: outputs.reduce((sum, output) => sum + output.bytes, 0),
+    };
   }
 
   private rangesFor({ partitioning, origin }: Exchange, { bytes }: StageResult): number {
@@ -186,12 +239,24 @@ export class StageRunner {
     const keys = order.map((key) => key.child);
     const step = Math.max(1, Math.floor(input.rows / Math.min(MAX_SAMPLES, ranges * SAMPLES_PER_RANGE)));
     const builder = new BatchBuilder(typesOf(keys));
-    for (const part of await this.runAll(exchange.child, { kind: 'sample', keys, step })) if (part) builder.appendBatch(part as Batch);
+    for (const part of await this.runAll(exchange.child, { kind: 'sample', keys, step }))
+      if (part) builder.appendBatch(part as Batch);
     const sample = builder.finish();
     const sorted = sortedRows(sample.columns, sortKeysOf(order), sample.length, HEAP);
     const compare = compareRows(sample.columns, sample.columns, sortKeysOf(order));
-    const chosen = chooseRangeBounds(sample.length, ranges, () => 1, (a, b) => compare(sorted[a], sorted[b]) > 0);
-    return copyBatch(sample, typesOf(keys), HEAP, Int32Array.from(chosen, (position) => sorted[position]), chosen.length);
+    const chosen = chooseRangeBounds(
+      sample.length,
+      ranges,
+      () => 1,
+      (a, b) => compare(sorted[a], sorted[b]) > 0,
+    );
+    return copyBatch(
+      sample,
+      typesOf(keys),
+      HEAP,
+      Int32Array.from(chosen, (position) => sorted[position]),
+      chosen.length,
+    );
   }
 }
 

@@ -53,16 +53,30 @@ class Channel {
 }
 
 /** The rows of a plan whose exchanges have all finished, in partition order. Tasks run only a little ahead of the reader. */
-export async function* streamResults(plan: PhysicalPlan, runner: StageRunner, job: Job, lookahead: number, batchRows: number): AsyncGenerator<Batch> {
+export async function* streamResults(
+  plan: PhysicalPlan,
+  runner: StageRunner,
+  job: Job,
+  lookahead: number,
+  batchRows: number,
+): AsyncGenerator<Batch> {
   const isTiny = isTinyStage(plan);
   const start = (partition: number): Channel => {
     const channel = new Channel();
     const storage: number[] = [];
-    const options: RunOptions = { isTiny, storage, deliver: (output, held) => channel.put(output, held), recover: async () => channel.restart() };
-    runner.runPartition(plan, partition, { kind: 'result' }, options).then((last) => {
-      if (last) void channel.put(last as MapOutput, storage);
-      channel.close();
-    }, () => channel.close());
+    const options: RunOptions = {
+      isTiny,
+      storage,
+      deliver: (output, held) => channel.put(output, held),
+      recover: async () => channel.restart(),
+    };
+    runner.runPartition(plan, partition, { kind: 'result' }, options).then(
+      (last) => {
+        if (last) void channel.put(last as MapOutput, storage);
+        channel.close();
+      },
+      () => channel.close(),
+    );
     return channel;
   };
 
@@ -70,7 +84,8 @@ export async function* streamResults(plan: PhysicalPlan, runner: StageRunner, jo
   const started: Channel[] = [];
   for (let partition = 0; partition < count; partition++) {
     // One at a time on the calling thread, and never more than the threads: a paused task keeps its seat.
-    while (partition + started.length < count && started.length < (isTiny ? 1 : lookahead)) started.push(start(partition + started.length));
+    while (partition + started.length < count && started.length < (isTiny ? 1 : lookahead))
+      started.push(start(partition + started.length));
     for (let piece = await started[0].take(); piece; piece = await started[0].take()) {
       let { repeated } = piece;
       for (const segment of segmentsOf([piece.output], { maps: [0, 1], partitions: [0, 1] })) {

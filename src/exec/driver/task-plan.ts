@@ -6,7 +6,13 @@ import { bytesOfBatch } from '../../columnar/size.js';
 import type { ShuffleRead } from '../../partitioning/map-output.js';
 import { sliceBounds } from '../../partitioning/slices.js';
 import {
-  mapPhysicalChildren, outputOf, physicalPlans, type Exchange, type PhysicalPlan, type SegmentScan, type StageRead,
+  mapPhysicalChildren,
+  outputOf,
+  physicalPlans,
+  type Exchange,
+  type PhysicalPlan,
+  type SegmentScan,
+  type StageRead,
 } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
 import type { CachedQuery } from '../cache/cached-query.js';
@@ -23,23 +29,38 @@ export function taskPlan(plan: PhysicalPlan, partition: number, isSent: boolean)
 
 function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): PhysicalPlan {
   switch (plan.kind) {
-    case 'FileScan': return { ...plan, partitions: [plan.partitions[partition]] };
-    case 'RddScan': return { ...plan, partition };
-    case 'RangeScan': return rangeSlice(plan, partition);
-    case 'StageRead': return segmentScanOf(plan, partition);
+    case 'FileScan':
+      return { ...plan, partitions: [plan.partitions[partition]] };
+    case 'RddScan':
+      return { ...plan, partition };
+    case 'RangeScan':
+      return rangeSlice(plan, partition);
+    case 'StageRead':
+      return segmentScanOf(plan, partition);
     case 'CacheScan': {
       const segments = segmentsOf([(plan.source as CachedQuery).blocks.get(partition)], { maps: [0, 1], partitions: [0, 1] });
       return { kind: 'Project', columns: plan.columns, child: { kind: 'SegmentScan', output: plan.stored, segments } };
     }
     case 'LocalScan': {
       const rows = sliceBatch(plan.batch, ...sliceBounds(plan.batch.length, plan.slices, partition));
-      return { kind: 'SegmentScan', output: plan.output, segments: [isSent ? copyBatch(rows, typesOf(plan.output), HEAP) : rows] };
+      return {
+        kind: 'SegmentScan',
+        output: plan.output,
+        segments: [isSent ? copyBatch(rows, typesOf(plan.output), HEAP) : rows],
+      };
     }
     case 'Coalesce': {
       const [start, end] = sliceBounds(numPartitionsOf(plan.child), numPartitionsOf(plan), partition);
-      const parts = Array.from({ length: end - start }, (_, i) => ({ id: start + i, own: taskPlan(plan.child, start + i, isSent) }))
-        .filter(({ own }) => !isSurelyEmpty(own));
-      return { kind: 'Union', output: outputOf(plan), children: parts.map(({ own }) => own), partitionIds: parts.map(({ id }) => id) };
+      const parts = Array.from({ length: end - start }, (_, i) => ({
+        id: start + i,
+        own: taskPlan(plan.child, start + i, isSent),
+      })).filter(({ own }) => !isSurelyEmpty(own));
+      return {
+        kind: 'Union',
+        output: outputOf(plan),
+        children: parts.map(({ own }) => own),
+        partitionIds: parts.map(({ id }) => id),
+      };
     }
     case 'Union': {
       if (plan.isZipped) {
@@ -51,7 +72,8 @@ function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): Physic
       while (own >= numPartitionsOf(plan.children[branch])) own -= numPartitionsOf(plan.children[branch++]);
       return { ...plan, children: [taskPlan(plan.children[branch], own, isSent)], partitionIds: [own] };
     }
-    default: return mapPhysicalChildren(plan, (child) => taskPlan(child, partition, isSent));
+    default:
+      return mapPhysicalChildren(plan, (child) => taskPlan(child, partition, isSent));
   }
 }
 
@@ -61,7 +83,9 @@ function segmentScanOf(read: StageRead, partition: number): SegmentScan {
   let range: ShuffleRead = { maps: [0, outputs.length], partitions: [partition, partition + 1] };
   if (exchange.kind === 'BroadcastExchange') range = { ...range, partitions: [0, numPartitions] };
   else if (exchange.partitioning.kind === 'Unknown') range = { maps: [partition, partition + 1], partitions: [0, 1] };
-  const segments = index ? outputs[0].blocks.flatMap((block) => ('batch' in block ? [block.batch] : [])) : segmentsOf(outputs, read.reads?.[partition] ?? range);
+  const segments = index
+    ? outputs[0].blocks.flatMap((block) => ('batch' in block ? [block.batch] : []))
+    : segmentsOf(outputs, read.reads?.[partition] ?? range);
   return { kind: 'SegmentScan', output: outputOf(read), segments, index };
 }
 
@@ -70,8 +94,10 @@ export function isSurelyEmpty(plan: PhysicalPlan): boolean {
   if (plan.kind === 'SegmentScan') return plan.segments.length === 0;
   if (plan.kind === 'RddScan' || (plan.kind === 'MapRows' && (plan.form === 'partitions' || plan.form === 'arrow'))) return false;
   if (plan.kind === 'FileScan') return plan.partitions[0].length === 0;
-  if (plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.mode === 'final' && plan.groups.length === 0)) return false;
-  if (plan.kind === 'Join' && plan.strategy === 'broadcast') return isSurelyEmpty(plan.buildSide === 'left' ? plan.right : plan.left);
+  if (plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.mode === 'final' && plan.groups.length === 0))
+    return false;
+  if (plan.kind === 'Join' && plan.strategy === 'broadcast')
+    return isSurelyEmpty(plan.buildSide === 'left' ? plan.right : plan.left);
   return physicalPlans.children(plan).every(isSurelyEmpty);
 }
 
@@ -101,14 +127,21 @@ export function isTinyStage(plan: PhysicalPlan): boolean {
 /** About how many bytes a plan handles. */
 function workOf(plan: PhysicalPlan): number {
   switch (plan.kind) {
-    case 'FileScan': return plan.partitions.flat().reduce((sum, split) => sum + split.length, 0);
-    case 'CacheScan': return (plan.source as CachedQuery).bytes + plan.source.rows!;
-    case 'RddScan': return Infinity;
-    case 'RangeScan': return 8 * Number(rangeLength(plan));
-    case 'LocalScan': return bytesOfBatch(plan.batch) + plan.batch.length;
-    case 'StageRead': return plan.stage.result!.bytes + plan.stage.result!.rows;
+    case 'FileScan':
+      return plan.partitions.flat().reduce((sum, split) => sum + split.length, 0);
+    case 'CacheScan':
+      return (plan.source as CachedQuery).bytes + plan.source.rows!;
+    case 'RddScan':
+      return Infinity;
+    case 'RangeScan':
+      return 8 * Number(rangeLength(plan));
+    case 'LocalScan':
+      return bytesOfBatch(plan.batch) + plan.batch.length;
+    case 'StageRead':
+      return plan.stage.result!.bytes + plan.stage.result!.rows;
     case 'Join':
       return plan.leftKeys.length === 0 ? (workOf(plan.left) * workOf(plan.right)) / 8 : workOf(plan.left) + workOf(plan.right);
-    default: return physicalPlans.children(plan).reduce((sum, child) => sum + workOf(child), 0);
+    default:
+      return physicalPlans.children(plan).reduce((sum, child) => sum + workOf(child), 0);
   }
 }

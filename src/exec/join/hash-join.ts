@@ -52,7 +52,13 @@ export class HashJoin {
     };
   }
 
-  private* probe(batch: Batch, table: JoinTable, buildMatched: Uint8Array | undefined, number: number | undefined, isLast: boolean): Source {
+  private *probe(
+    batch: Batch,
+    table: JoinTable,
+    buildMatched: Uint8Array | undefined,
+    number: number | undefined,
+    isLast: boolean,
+  ): Source {
     const { matcher, matched, tracksProbe } = this;
     const { probeRows, buildRows } = matcher;
     matcher.start(batch, table);
@@ -87,7 +93,10 @@ export class HashJoin {
     const rows = this.rows.fill(0, 0, batch.length);
     for (let i = 0; i < count; i++) rows[probeRows[i]] = buildRows[i];
     const { columns } = this.assemble(batch.length, batch, null, table.rows, rows);
-    return { length: batch.length, columns: columns.map((column, i) => (this.columns[i].isProbe ? column : this.nullUnlessMatched(column))) };
+    return {
+      length: batch.length,
+      columns: columns.map((column, i) => (this.columns[i].isProbe ? column : this.nullUnlessMatched(column))),
+    };
   }
 
   private nullUnlessMatched(column: Vector): Vector {
@@ -116,13 +125,16 @@ export class HashJoin {
     const { joinType } = this.join;
     if (joinType === 'existence') {
       const marks = fixedVector(batch.length, this.matched);
-      return { length: batch.length, columns: this.columns.map(({ isProbe, position }) => (isProbe ? batch.columns[position] : marks)) };
+      return {
+        length: batch.length,
+        columns: this.columns.map(({ isProbe, position }) => (isProbe ? batch.columns[position] : marks)),
+      };
     }
     const count = rowsFlagged(this.matched, joinType === 'semi' ? 1 : 0, 0, batch.length, this.rows);
     return this.assemble(count, batch, count === batch.length ? null : this.rows, undefined, null);
   }
 
-  private* unmatchedBuildRows({ rows: build }: JoinTable, buildMatched: Uint8Array): Source {
+  private *unmatchedBuildRows({ rows: build }: JoinTable, buildMatched: Uint8Array): Source {
     for (let start = 0; start < build.length; start += this.rows.length) {
       const count = rowsFlagged(buildMatched, 0, start, Math.min(build.length, start + this.rows.length), this.rows);
       yield this.assemble(count, undefined, null, build, this.rows);
@@ -131,7 +143,11 @@ export class HashJoin {
 
   /** A side that is absent gives NULLs, and one without row numbers is taken whole. */
   private assemble(
-    count: number, probe: Batch | undefined, probeRows: Int32Array | null, build: Batch | undefined, buildRows: Int32Array | null,
+    count: number,
+    probe: Batch | undefined,
+    probeRows: Int32Array | null,
+    build: Batch | undefined,
+    buildRows: Int32Array | null,
   ): Batch {
     const { scratch } = this;
     scratch.reset();

@@ -37,7 +37,12 @@ export interface KeyTypes {
 
 const MAX_DIRECT_SLOTS_PER_ROW = 4;
 
-export function buildIndex(keys: readonly Vector[], count: number, { types, nullSafe }: KeyTypes, allocator: Allocator): JoinIndex {
+export function buildIndex(
+  keys: readonly Vector[],
+  count: number,
+  { types, nullSafe }: KeyTypes,
+  allocator: Allocator,
+): JoinIndex {
   const filters = keys.map((key, i) => (nullSafe[i] ? undefined : buildKeyFilter(key, types[i], allocator)));
   const rows = allocator.allocate(Int32Array, count);
   const matchable = matchableRows(keys, nullSafe, count, rows);
@@ -69,8 +74,13 @@ export function buildIndex(keys: readonly Vector[], count: number, { types, null
 
 /** Writes the probe rows that have a slot with rows in it to `rows`, and that slot's first row to `firsts`. */
 export function findSlots(
-  index: JoinIndex, keys: readonly Vector[], count: number, { types, nullSafe }: KeyTypes,
-  rows: Int32Array, firsts: Int32Array, hashes: Int32Array,
+  index: JoinIndex,
+  keys: readonly Vector[],
+  count: number,
+  { types, nullSafe }: KeyTypes,
+  rows: Int32Array,
+  firsts: Int32Array,
+  hashes: Int32Array,
 ): number {
   if (index.kind === 'direct' || index.kind === 'ranked') {
     const bitmap = index.filters[0] as KeyBitmap;
@@ -120,7 +130,12 @@ function rankWords(bits: Int32Array, allocator: Allocator): Int32Array {
 }
 
 function integerSlots(
-  { min, bits }: KeyBitmap, ranks: Int32Array | null, values: FixedVector['values'], rows: Int32Array, count: number, slots: Int32Array,
+  { min, bits }: KeyBitmap,
+  ranks: Int32Array | null,
+  values: FixedVector['values'],
+  rows: Int32Array,
+  count: number,
+  slots: Int32Array,
 ): void {
   for (let i = 0; i < count; i++) {
     const offset = (values[rows[i]] - min) | 0;

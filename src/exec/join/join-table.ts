@@ -16,9 +16,19 @@ export interface JoinTable {
 export const INDEX_BYTES_PER_ROW = 32;
 
 export function buildTable(
-  rows: Batch, columns: readonly Attribute[], keys: readonly Expr[], nullSafe: readonly boolean[], allocator: Allocator, context: TaskContext,
+  rows: Batch,
+  columns: readonly Attribute[],
+  keys: readonly Expr[],
+  nullSafe: readonly boolean[],
+  allocator: Allocator,
+  context: TaskContext,
 ): JoinTable {
-  const evaluated = new Projection(keys, columns, context).apply(rows).columns.map((key, i) =>
-    (keys[i].kind === 'Attribute' ? key : copyBatch({ length: rows.length, columns: [key] }, [keys[i].type], allocator).columns[0]));
+  const evaluated = new Projection(keys, columns, context)
+    .apply(rows)
+    .columns.map((key, i) =>
+      keys[i].kind === 'Attribute'
+        ? key
+        : copyBatch({ length: rows.length, columns: [key] }, [keys[i].type], allocator).columns[0],
+    );
   return { rows, index: buildIndex(evaluated, rows.length, { types: typesOf(keys), nullSafe }, allocator) };
 }

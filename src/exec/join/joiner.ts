@@ -49,10 +49,11 @@ export class Joiner {
    * A build side that doesn't fit is taken a piece at a time, with the probe side read once for each piece.
    * Unlike partitioning again by hash, that also works when one key holds most of the rows.
    */
-  * buildAndJoin(build: Source, openProbe: ProbeOpener): Source {
+  *buildAndJoin(build: Source, openProbe: ProbeOpener): Source {
     const { join, region, context, buildColumns, operator } = this;
     let buffer = new BatchBuilder(typesOf(buildColumns), region);
-    const takeTable = (): JoinTable => buildTable(buffer.finish(), buildColumns, keysOf(join, join.buildSide), join.nullSafe, region, context);
+    const takeTable = (): JoinTable =>
+      buildTable(buffer.finish(), buildColumns, keysOf(join, join.buildSide), join.nullSafe, region, context);
     let probe: StoredBatch[] | undefined;
     for (const batch of build) {
       const isFull = context.resources.shouldSpill(region, buffer.length * INDEX_BYTES_PER_ROW) || region.bytes > MAX_TABLE_BYTES;
@@ -65,11 +66,13 @@ export class Joiner {
       if (batch.length > 0) buffer.appendBatch(batch);
       yield HEARTBEAT;
     }
-    yield* probe ? pipe(readSegments(probe, context), operator.passOver(takeTable(), false, true)) : this.joinWith(takeTable(), openProbe);
+    yield* probe
+      ? pipe(readSegments(probe, context), operator.passOver(takeTable(), false, true))
+      : this.joinWith(takeTable(), openProbe);
     region.release();
   }
 
-  private* store(probe: Source): Generator<Batch, StoredBatch[]> {
+  private *store(probe: Source): Generator<Batch, StoredBatch[]> {
     const file = this.context.resources.newFile('spill');
     const stored: StoredBatch[] = [];
     for (const batch of probe) {

@@ -38,10 +38,15 @@ const BLOOM_KEYS_PER_WORD = 2;
 
 export function buildKeyFilter(key: Vector, type: DataType, allocator: Allocator): KeyFilter {
   const range = isIntegerKey(key, type) ? rangeOf(key) : undefined;
-  if (range && range.min > range.max) return { kind: 'bitmap', min: 0, max: 0, bits: allocateFilled(allocator, Int32Array, 1, 0) };
+  if (range && range.min > range.max)
+    return { kind: 'bitmap', min: 0, max: 0, bits: allocateFilled(allocator, Int32Array, 1, 0) };
   if (range && range.max - range.min < Math.min(MAX_BITS, Math.max(ALWAYS_CHEAP_BITS, key.length * MAX_BITS_PER_KEY))) {
     const words = ((range.max - range.min) >> 5) + 1;
-    return { kind: 'bitmap', ...range, bits: setKeyBits(key as FixedVector, range.min, allocateFilled(allocator, Int32Array, words, 0)) };
+    return {
+      kind: 'bitmap',
+      ...range,
+      bits: setKeyBits(key as FixedVector, range.min, allocateFilled(allocator, Int32Array, words, 0)),
+    };
   }
   const shift = Math.clz32(Math.max(1, Math.floor(key.length / BLOOM_KEYS_PER_WORD)));
   const bits = allocateFilled(allocator, Int32Array, 2 ** (32 - shift), 0);

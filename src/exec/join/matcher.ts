@@ -19,7 +19,11 @@ export interface JoinedColumn {
   readonly position: number;
 }
 
-export function locateColumns(wanted: readonly Attribute[], probe: readonly Attribute[], build: readonly Attribute[]): JoinedColumn[] {
+export function locateColumns(
+  wanted: readonly Attribute[],
+  probe: readonly Attribute[],
+  build: readonly Attribute[],
+): JoinedColumn[] {
   const [inProbe, inBuild] = [positionsOf(probe), positionsOf(build)];
   return wanted.map(({ id }) => ({ isProbe: inProbe.has(id), position: inProbe.get(id) ?? inBuild.get(id) ?? -1 }));
 }
@@ -51,10 +55,14 @@ export class Matcher {
     this.keyProjection = new Projection(keys, probe, context);
     if (join.condition) {
       const read = [...referencesOf(join.condition).values()];
-      this.condition = { selector: compileSelector(join.condition, positionsOf(read), context), columns: locateColumns(read, probe, build) };
+      this.condition = {
+        selector: compileSelector(join.condition, positionsOf(read), context),
+        columns: locateColumns(read, probe, build),
+      };
     }
-    [this.probeRows, this.buildRows, this.hashes, this.passed, this.activeRows, this.cursors] =
-      Array.from({ length: 6 }, () => allocator.allocate(Int32Array, context.batchRows));
+    [this.probeRows, this.buildRows, this.hashes, this.passed, this.activeRows, this.cursors] = Array.from({ length: 6 }, () =>
+      allocator.allocate(Int32Array, context.batchRows),
+    );
   }
 
   get hasMore(): boolean {
@@ -128,12 +136,14 @@ export class Matcher {
     const { probeRows, buildRows, condition, passed, scratch, table } = this;
     let count = candidates;
     if (table.index.kind === 'hashed') {
-      for (const [i, key] of this.keys.entries()) count = keepEqual(key, table.index.keys[i], this.keyTypes.types[i], probeRows, buildRows, count);
+      for (const [i, key] of this.keys.entries())
+        count = keepEqual(key, table.index.keys[i], this.keyTypes.types[i], probeRows, buildRows, count);
     }
     if (!condition || count === 0) return count;
     scratch.reset();
     const columns = condition.columns.map(({ isProbe, position }) =>
-      gather((isProbe ? this.batch : table.rows).columns[position], isProbe ? probeRows : buildRows, count, scratch));
+      gather((isProbe ? this.batch : table.rows).columns[position], isProbe ? probeRows : buildRows, count, scratch),
+    );
     const kept = condition.selector.run({ length: count, columns }, passed);
     // In place, which is safe because `passed` ascends.
     gatherValues(probeRows, passed, kept, probeRows);

@@ -34,19 +34,24 @@ class SortedInput {
   private rest = HEARTBEAT;
   private restKeys = HEARTBEAT;
 
-  constructor(source: Source, private readonly keys: readonly Expr[], columns: readonly Attribute[], context: TaskContext) {
+  constructor(
+    source: Source,
+    private readonly keys: readonly Expr[],
+    columns: readonly Attribute[],
+    context: TaskContext,
+  ) {
     this.batches = source[Symbol.iterator]();
     this.projection = new Projection(keys, columns, context);
   }
 
   /** Undefined at the end of the input. */
-  * lastLoadedKey(): Generator<Batch, Batch | undefined> {
+  *lastLoadedKey(): Generator<Batch, Batch | undefined> {
     if (!(yield* this.load())) return undefined;
     return copyBatch(sliceBatch(this.restKeys, this.rest.length - 1, this.rest.length), typesOf(this.keys), HEAP);
   }
 
   /** The rows whose key is at most `bound`, or all that are left. */
-  * upTo(bound: Batch | undefined): Source {
+  *upTo(bound: Batch | undefined): Source {
     while (yield* this.load()) {
       const { rest, restKeys } = this;
       const compare = bound && compareRows(restKeys.columns, bound.columns, sortKeysOf(ascending(this.keys)));
@@ -58,7 +63,7 @@ class SortedInput {
     }
   }
 
-  private* load(): Generator<Batch, boolean> {
+  private *load(): Generator<Batch, boolean> {
     while (this.rest.length === 0) {
       const next = this.batches.next();
       if (next.done) return false;

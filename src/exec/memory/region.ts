@@ -14,7 +14,10 @@ export class Region implements Allocator {
   private pageUsed = 0;
 
   /** `source.memory` gains arenas while a task runs. */
-  constructor(private readonly source: { readonly memory: SharedMemory }, private readonly owner: number) {}
+  constructor(
+    private readonly source: { readonly memory: SharedMemory },
+    private readonly owner: number,
+  ) {}
 
   allocate<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
     const { pageBytes } = this.source.memory;

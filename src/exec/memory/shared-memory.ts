@@ -54,7 +54,11 @@ export function withRoom(memory: SharedMemory): SharedMemory {
   const unused = memory.arenas.reduce((left, arena) => left - arena.buffer.byteLength, memory.limitBytes);
   const pages = Math.floor(Math.min(ARENA_BYTES, unused) / memory.pageBytes);
   const table = new Int32Array(new SharedArrayBuffer(4 * (pages + 1)));
-  const arena = { buffer: new SharedArrayBuffer(pages * memory.pageBytes), owners: table.subarray(1), reached: table.subarray(0, 1) };
+  const arena = {
+    buffer: new SharedArrayBuffer(pages * memory.pageBytes),
+    owners: table.subarray(1),
+    reached: table.subarray(0, 1),
+  };
   return { ...memory, arenas: [...memory.arenas, arena] };
 }
 
@@ -79,7 +83,8 @@ export function claimPages(memory: SharedMemory, count: number, owner: number): 
 }
 
 function raise(word: Int32Array, value: number): void {
-  for (let seen = Atomics.load(word, 0); seen < value; seen = Atomics.load(word, 0)) Atomics.compareExchange(word, 0, seen, value);
+  for (let seen = Atomics.load(word, 0); seen < value; seen = Atomics.load(word, 0))
+    Atomics.compareExchange(word, 0, seen, value);
 }
 
 export function freePages({ arena, first, count }: PageRun): void {

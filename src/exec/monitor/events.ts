@@ -1,8 +1,16 @@
 /** What listeners are told. Events are plain JSON, and are also the lines of an event log: changing one's meaning changes its version. */
 
 export type AdviceKind =
-  | 'skewed-key' | 'too-few-partitions' | 'too-many-partitions' | 'needless-repartition' | 'small-files'
-  | 'bucketing' | 'caching' | 'spill' | 'group-by-key' | 'calling-thread';
+  | 'skewed-key'
+  | 'too-few-partitions'
+  | 'too-many-partitions'
+  | 'needless-repartition'
+  | 'small-files'
+  | 'bucketing'
+  | 'caching'
+  | 'spill'
+  | 'group-by-key'
+  | 'calling-thread';
 
 /** Something that a run paid for, and the change that avoids it. */
 export interface Advice {
@@ -145,8 +153,16 @@ export interface CacheUpdateEvent extends Event<'cacheUpdate'> {
 }
 
 export type SparkEvent =
-  | ApplicationStartEvent | ApplicationEndEvent | JobStartEvent | JobPlanEvent | JobEndEvent | StageStartEvent | StageEndEvent
-  | TaskStartEvent | TaskEndEvent | CacheUpdateEvent;
+  | ApplicationStartEvent
+  | ApplicationEndEvent
+  | JobStartEvent
+  | JobPlanEvent
+  | JobEndEvent
+  | StageStartEvent
+  | StageEndEvent
+  | TaskStartEvent
+  | TaskEndEvent
+  | CacheUpdateEvent;
 
 /** Called on the calling thread as things happen, so it should be quick. What it throws becomes a warning. */
 export interface SparkListener {

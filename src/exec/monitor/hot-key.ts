@@ -45,7 +45,11 @@ interface SampledKey {
   readonly isNull: boolean;
 }
 
-export function findHotKey({ plan, destination }: StageOutline, outputs: readonly MapOutput[], settings: Settings): HotKey | undefined {
+export function findHotKey(
+  { plan, destination }: StageOutline,
+  outputs: readonly MapOutput[],
+  settings: Settings,
+): HotKey | undefined {
   if (destination?.kind !== 'shuffle' || destination.partitioning.kind !== 'Hash') return undefined;
   if (sumOf(outputs.map((output) => output.rows)) < MIN_HOT_ROWS) return undefined;
   const { keys, numPartitions } = destination.partitioning;
@@ -55,25 +59,31 @@ export function findHotKey({ plan, destination }: StageOutline, outputs: readonl
     sampleKeys(segments, rows, keys, outputOf(plan!), settings).map((row) => {
       const texts = row.map((value, i) => `${keyName(keys[i])} = ${literalText(value, keys[i])}`);
       return { identity: JSON.stringify(texts), text: texts.map(clipped).join(', '), isNull: row.includes(null) };
-    }));
+    }),
+  );
 }
 
 /** For an RDD's shuffle, which holds pairs. */
 export function findHotPairKey(outputs: readonly MapOutput[], partitionBytes: readonly number[]): HotKey | undefined {
   return hotKeyIn(outputs, partitionBytes, MIN_HOT_BYTES, (segments) => {
     const stride = Math.ceil(segments.length / MAX_SAMPLED_FILE_SEGMENTS);
-    return segments.filter((_, i) => i % stride === 0).flatMap((segment) => {
-      const [pairs] = readElements([segment]);
-      return (pairs as unknown[][]).slice(0, SAMPLE_ROWS / MAX_SAMPLED_FILE_SEGMENTS).map(([key]) => {
-        const identity = inspect(key, { breakLength: Infinity, customInspect: false });
-        return { identity, text: clipped(identity), isNull: false };
+    return segments
+      .filter((_, i) => i % stride === 0)
+      .flatMap((segment) => {
+        const [pairs] = readElements([segment]);
+        return (pairs as unknown[][]).slice(0, SAMPLE_ROWS / MAX_SAMPLED_FILE_SEGMENTS).map(([key]) => {
+          const identity = inspect(key, { breakLength: Infinity, customInspect: false });
+          return { identity, text: clipped(identity), isNull: false };
+        });
       });
-    });
   });
 }
 
 function hotKeyIn(
-  outputs: readonly MapOutput[], sizes: readonly number[], minSize: number, sampleOf: (segments: Segment[], size: number) => SampledKey[],
+  outputs: readonly MapOutput[],
+  sizes: readonly number[],
+  minSize: number,
+  sampleOf: (segments: Segment[], size: number) => SampledKey[],
 ): HotKey | undefined {
   const largest = sizes.reduce((best, size, partition) => (size > sizes[best] ? partition : best), 0);
   const [partitionSize, totalSize] = [sizes[largest], sumOf(sizes)];
@@ -87,7 +97,9 @@ function hotKeyIn(
   }
   const counts = new Map<string, number>();
   for (const { identity } of sample) counts.set(identity, (counts.get(identity) ?? 0) + 1);
-  const { identity, text, isNull } = sample.reduce((best, key) => (counts.get(key.identity)! > counts.get(best.identity)! ? key : best));
+  const { identity, text, isNull } = sample.reduce((best, key) =>
+    counts.get(key.identity)! > counts.get(best.identity)! ? key : best,
+  );
   const share = (counts.get(identity)! / sample.length) * (partitionSize / totalSize);
   return share >= MIN_SHARE ? { text, isNull, share, partitionSize, totalSize } : undefined;
 }
@@ -97,24 +109,31 @@ const clipped = (text: string): string => (text.length > MAX_VALUE_LENGTH ? `${t
 function rowsByPartition(outputs: readonly MapOutput[], numPartitions: number): number[] {
   const rows = new Array<number>(numPartitions).fill(0);
   for (const { rowStarts } of outputs.flatMap((output) => output.blocks)) {
-    for (let partition = 0; partition < numPartitions; partition++) rows[partition] += rowStarts[partition + 1] - rowStarts[partition];
+    for (let partition = 0; partition < numPartitions; partition++)
+      rows[partition] += rowStarts[partition + 1] - rowStarts[partition];
   }
   return rows;
 }
 
 function sampleKeys(
-  segments: Segment[], rows: number, keys: readonly Expr[], columns: readonly Attribute[], settings: Settings,
+  segments: Segment[],
+  rows: number,
+  keys: readonly Expr[],
+  columns: readonly Attribute[],
+  settings: Settings,
 ): Value[][] {
   const projection = new Projection(keys, columns, { settings, task: { partition: 0 } });
   const stride = Math.ceil(segments.filter((segment) => 'path' in segment).length / MAX_SAMPLED_FILE_SEGMENTS) || 1;
   const fraction = Math.min(1, (SAMPLE_ROWS * stride) / rows);
-  return segments.filter((_, i) => i % stride === 0).flatMap((segment) => {
-    const batch = loadSegment(segment);
-    // Multiples of the golden ratio spread evenly, and unlike a fixed step don't fall in with keys that take turns.
-    const length = Math.min(SAMPLE_ROWS, Math.ceil(batch.length * fraction));
-    const picked = Int32Array.from({ length }, (_, i) => ((i * 0.6180339887) % 1) * batch.length).sort();
-    return rowsOf(projection.apply(gatherBatch(batch, picked, length, HEAP)), typesOf(keys));
-  });
+  return segments
+    .filter((_, i) => i % stride === 0)
+    .flatMap((segment) => {
+      const batch = loadSegment(segment);
+      // Multiples of the golden ratio spread evenly, and unlike a fixed step don't fall in with keys that take turns.
+      const length = Math.min(SAMPLE_ROWS, Math.ceil(batch.length * fraction));
+      const picked = Int32Array.from({ length }, (_, i) => ((i * 0.6180339887) % 1) * batch.length).sort();
+      return rowsOf(projection.apply(gatherBatch(batch, picked, length, HEAP)), typesOf(keys));
+    });
 }
 
 function literalText(value: Value, { type }: Expr): string {

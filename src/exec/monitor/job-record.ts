@@ -35,12 +35,25 @@ export class JobRecord {
   private readonly startTime = now();
   private readonly latestStages = new Map<object, Map<string, StageRecord>>();
 
-  constructor(readonly monitor: Monitor, readonly settings: Settings, private readonly purpose: JobPurpose) {
+  constructor(
+    readonly monitor: Monitor,
+    readonly settings: Settings,
+    private readonly purpose: JobPurpose,
+  ) {
     this.id = monitor.nextIds.job++;
     monitor.emit(() => ({
-      type: 'jobStart', time: this.startTime, jobId: this.id, parentJobId: purpose.parent?.id, action: purpose.action, sql: purpose.sql,
-      settings: Object.fromEntries(SETTING_KEYS.filter((key) => settings[key] !== monitor.settings[key])
-        .map((key) => [key, hideSecret(key, String(settings[key] ?? ''), settings)])),
+      type: 'jobStart',
+      time: this.startTime,
+      jobId: this.id,
+      parentJobId: purpose.parent?.id,
+      action: purpose.action,
+      sql: purpose.sql,
+      settings: Object.fromEntries(
+        SETTING_KEYS.filter((key) => settings[key] !== monitor.settings[key]).map((key) => [
+          key,
+          hideSecret(key, String(settings[key] ?? ''), settings),
+        ]),
+      ),
     }));
   }
 
@@ -67,7 +80,11 @@ export class JobRecord {
 
   queryStageFor(plan: PhysicalPlan, destination: Destination, isOnCallingThread = false): StageRecord {
     return this.stageFor(plan, destination.kind, () => ({
-      plan, destination, isOnCallingThread, numTasks: numPartitionsOf(plan), name: () => stageNameOf(plan, destination),
+      plan,
+      destination,
+      isOnCallingThread,
+      numTasks: numPartitionsOf(plan),
+      name: () => stageNameOf(plan, destination),
       shufflePartitions: destination.kind === 'shuffle' ? destination.partitioning.numPartitions : undefined,
     }));
   }
@@ -79,8 +96,10 @@ export class JobRecord {
 
   /** The stage that wrote a shuffle. Its plan has a Coalesce on top when small partitions shared a task. */
   writerOf({ child }: Exchange): StageRecord | undefined {
-    return this.stageOf(child, 'shuffle')
-      ?? this.stages.findLast(({ outline: { plan } }) => plan?.kind === 'Coalesce' && plan.child === child);
+    return (
+      this.stageOf(child, 'shuffle') ??
+      this.stages.findLast(({ outline: { plan } }) => plan?.kind === 'Coalesce' && plan.child === child)
+    );
   }
 
   /** The same advice is given once. */
@@ -109,7 +128,14 @@ export class JobRecord {
     for (const each of advice) purpose.parent?.advise(each);
     monitor.reportCaches();
     monitor.emit(() => ({
-      type: 'jobEnd', time, jobId: this.id, status, error, durationMs: this.durationMs, plans: plansOf(this), advice,
+      type: 'jobEnd',
+      time,
+      jobId: this.id,
+      status,
+      error,
+      durationMs: this.durationMs,
+      plans: plansOf(this),
+      advice,
     }));
     purpose.onEnd?.(this);
   }

@@ -4,8 +4,12 @@ import { ShuffleHistory } from './advice/repeated-shuffles.js';
 import type { CacheSummary, SparkEvent, SparkListener } from './events.js';
 
 const METHODS: Partial<Record<SparkEvent['type'], keyof SparkListener>> = {
-  jobStart: 'onJobStart', jobEnd: 'onJobEnd', stageStart: 'onStageStart', stageEnd: 'onStageEnd',
-  taskStart: 'onTaskStart', taskEnd: 'onTaskEnd',
+  jobStart: 'onJobStart',
+  jobEnd: 'onJobEnd',
+  stageStart: 'onStageStart',
+  stageEnd: 'onStageEnd',
+  taskStart: 'onTaskStart',
+  taskEnd: 'onTaskEnd',
 };
 
 /** The time of an event. Unlike the wall clock, it never runs backwards. */
@@ -22,7 +26,11 @@ export class Monitor {
   private lastCaches = '[]';
 
   /** `settings` are those that the engine started with. */
-  constructor(readonly settings: Settings, readonly threads: number, private readonly caches: () => CacheSummary[]) {}
+  constructor(
+    readonly settings: Settings,
+    readonly threads: number,
+    private readonly caches: () => CacheSummary[],
+  ) {}
 
   /** The event is made only if someone is listening. */
   emit(make: () => SparkEvent): void {
@@ -47,7 +55,8 @@ export class Monitor {
 
   private call(listener: SparkListener, method: keyof SparkListener, event: SparkEvent): void {
     const report = (error: unknown): void => {
-      if (!this.failedListeners.has(listener)) warn(`A listener's ${method}() failed. Its later failures are not shown. ${String(error)}`);
+      if (!this.failedListeners.has(listener))
+        warn(`A listener's ${method}() failed. Its later failures are not shown. ${String(error)}`);
       this.failedListeners.add(listener);
     };
     try {

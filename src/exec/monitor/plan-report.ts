@@ -4,7 +4,14 @@ import { countOf } from '../../common/quantities.js';
 import { exprListText } from '../../logical/expr-text.js';
 import { describeNode } from '../../physical/describe-node.js';
 import {
-  isShared, physicalPlans, type BroadcastExchange, type Exchange, type Join, type PhysicalPlan, type Stage, type StageRead,
+  isShared,
+  physicalPlans,
+  type BroadcastExchange,
+  type Exchange,
+  type Join,
+  type PhysicalPlan,
+  type Stage,
+  type StageRead,
 } from '../../physical/plan.js';
 import type { Destination } from '../task.js';
 import type { PlanNode } from './events.js';
@@ -28,7 +35,8 @@ export function plansOf(job: JobRecord): PlanNode[] {
   const plans = last ? [report.rootFor(last)] : finalPlan ? [report.nodeFor(finalPlan, undefined)] : [];
   for (const stage of job.stages.toReversed()) {
     const { plan, destination } = stage.outline;
-    if (plan && destination!.kind !== 'sample' && !report.shown.has(stage) && plans.length < MAX_PLANS) plans.push(report.rootFor(stage));
+    if (plan && destination!.kind !== 'sample' && !report.shown.has(stage) && plans.length < MAX_PLANS)
+      plans.push(report.rootFor(stage));
   }
   return plans;
 }
@@ -37,8 +45,10 @@ export function plansOf(job: JobRecord): PlanNode[] {
 function recordOf({ exchange }: Stage, job: JobRecord): StageRecord | undefined {
   if (exchange.kind === 'Exchange') return job.writerOf(exchange);
   const input = (exchange.child as StageRead).stage;
-  return job.stages.findLast(({ outline: { plan, destination } }) =>
-    destination?.kind === 'broadcast' && plan?.kind === 'StageRead' && plan.stage === input);
+  return job.stages.findLast(
+    ({ outline: { plan, destination } }) =>
+      destination?.kind === 'broadcast' && plan?.kind === 'StageRead' && plan.stage === input,
+  );
 }
 
 /** Such as "Scan orders → HashAggregate → Shuffle". */
@@ -59,7 +69,10 @@ const DESTINATION_NAMES = { shuffle: 'Shuffle', result: 'Result', broadcast: 'Br
 
 function described(node: PhysicalPlan): { name: string; summary: string } {
   const { name, summary } = describeNode(node);
-  return { name: name.trim(), summary: summary.length > MAX_SUMMARY_LENGTH ? `${summary.slice(0, MAX_SUMMARY_LENGTH)}…` : summary };
+  return {
+    name: name.trim(),
+    summary: summary.length > MAX_SUMMARY_LENGTH ? `${summary.slice(0, MAX_SUMMARY_LENGTH)}…` : summary,
+  };
 }
 
 /** A join keeps its keys, whatever else adaptive execution does to it. */
@@ -108,10 +121,10 @@ class PlanReport {
     if (!adaptation || !reads || reader?.outline.destination?.kind === 'broadcast') return exchange;
     const [from, to] = [countOf(stage.result!.numPartitions, 'partition'), countOf(reads.length, 'task')];
     const change = {
-      'coalesced': `merged ${from} into ${to}`,
-      'skewed': `split skewed partitions: ${to} read ${from}`,
+      coalesced: `merged ${from} into ${to}`,
+      skewed: `split skewed partitions: ${to} read ${from}`,
       'coalesced and skewed': `merged small partitions and split skewed ones: ${to} read ${from}`,
-      'local': 'read in place, since the join no longer needs the shuffle',
+      local: 'read in place, since the join no longer needs the shuffle',
     }[adaptation];
     const { rows, timeMs } = reader?.operators.get(operatorIdOf(read)) ?? {};
     const summary = ` ${adaptation}`;

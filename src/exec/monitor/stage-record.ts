@@ -40,10 +40,20 @@ export class StageRecord {
   private outputs: MapOutput[] = [];
   private readonly startTime = now();
 
-  constructor(private readonly job: JobRecord, readonly outline: StageOutline) {
+  constructor(
+    private readonly job: JobRecord,
+    readonly outline: StageOutline,
+  ) {
     this.id = job.monitor.nextIds.stage++;
     const { numTasks } = outline;
-    job.monitor.emit(() => ({ type: 'stageStart', time: this.startTime, jobId: job.id, stageId: this.id, name: outline.name(), numTasks }));
+    job.monitor.emit(() => ({
+      type: 'stageStart',
+      time: this.startTime,
+      jobId: job.id,
+      stageId: this.id,
+      name: outline.name(),
+      numTasks,
+    }));
   }
 
   taskSkipped(): void {

@@ -15,7 +15,11 @@ import { ScanFilters } from './scan-filters.js';
 
 /** Reads a partition's files. Conditions are applied one at a time, and each column is decoded only for the rows still left. */
 export function* scanFiles(
-  scan: FileScan, condition: Expr | undefined, runtime: readonly RuntimeFilter[], wanted: readonly Attribute[], context: TaskContext,
+  scan: FileScan,
+  condition: Expr | undefined,
+  runtime: readonly RuntimeFilter[],
+  wanted: readonly Attribute[],
+  context: TaskContext,
 ): Source {
   const { relation } = scan;
   const { metrics } = context.resources;
@@ -67,7 +71,10 @@ class RunReader {
   private readonly kept: Int32Array;
 
   constructor(
-    private readonly scan: FileScan, private readonly output: readonly number[], private readonly filters: ScanFilters, context: TaskContext,
+    private readonly scan: FileScan,
+    private readonly output: readonly number[],
+    private readonly filters: ScanFilters,
+    context: TaskContext,
   ) {
     const region = context.resources.newRegion();
     this.rows = region.allocate(Int32Array, context.batchRows);
@@ -91,7 +98,9 @@ class RunReader {
     let count = length;
     const load = (position: number): Vector => {
       if (!columns[position]) {
-        columns[position] = this.folderColumn(position, split, count) ?? reader.read(this.scan.ordinals[position], count < length ? rows : null, count);
+        columns[position] =
+          this.folderColumn(position, split, count) ??
+          reader.read(this.scan.ordinals[position], count < length ? rows : null, count);
         loaded.push(position);
       }
       return columns[position];
@@ -118,6 +127,8 @@ class RunReader {
 
   private folderColumn(position: number, { file }: FileSplit, count: number): Vector | undefined {
     const folder = this.scan.ordinals[position] - this.scan.relation.dataSchema.length;
-    return folder < 0 ? undefined : constantVector(this.scan.output[position].type, file.partitionValues[folder], count, this.scratch);
+    return folder < 0
+      ? undefined
+      : constantVector(this.scan.output[position].type, file.partitionValues[folder], count, this.scratch);
   }
 }

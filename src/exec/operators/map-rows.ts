@@ -27,15 +27,22 @@ import { nullableConverterFor } from '../values/to-javascript.js';
 export function mapRows(node: MapRows, input: Source, context: TaskContext): Source {
   const { form, fn, fields, rowType } = node;
   if (form === 'arrow') return mapArrow(node, input, context);
-  const open = (): Chunks => (form === 'groups'
-    ? mapGroups(node, input, context)
-    : applyStep(form === 'rows' ? { kind: 'map', fn } : { kind: 'mapPartitions', fn, withIndex: false }, rowsOf(input, fields, context), context));
+  const open = (): Chunks =>
+    form === 'groups'
+      ? mapGroups(node, input, context)
+      : applyStep(
+          form === 'rows' ? { kind: 'map', fn } : { kind: 'mapPartitions', fn, withIndex: false },
+          rowsOf(input, fields, context),
+          context,
+        );
   return batchesOf(open, rowType, context, fn.name);
 }
 
 /** The input is sorted by the keys, which are its last columns. Each row comes as `[number of its group, key, row]`. */
 function* keyedRows({ child, fields }: MapRows, input: Source, { settings }: TaskContext): Chunks {
-  const types = outputOf(child).slice(fields.length).map(({ type }) => type);
+  const types = outputOf(child)
+    .slice(fields.length)
+    .map(({ type }) => type);
   const converters = types.map((type) => nullableConverterFor(type, settings));
   const makeRows = rowMakerFor(fields, 'object', settings);
   let group: { readonly number: number; readonly text: unknown; readonly key: unknown } | undefined;
@@ -93,7 +100,16 @@ function* mapArrow({ fn, fields, output }: MapRows, input: Source, context: Task
   const toRecordBatch = recordBatchMaker(step.value as Library, fields);
   // Copies, since they may have to be held while an async function below is waiting.
   const copies = function* (): Chunks {
-    for (const batch of input) yield batch.length > 0 ? [copyBatch(batch, fields.map(({ type }) => type), HEAP)] : [];
+    for (const batch of input)
+      yield batch.length > 0
+        ? [
+            copyBatch(
+              batch,
+              fields.map(({ type }) => type),
+              HEAP,
+            ),
+          ]
+        : [];
   };
   const asArrow = function* (batches: Iterable<unknown>): Iterable<Arrow.RecordBatch> {
     for (const batch of batches) yield toRecordBatch(batch as Batch);
@@ -113,7 +129,10 @@ function* mapArrow({ fn, fields, output }: MapRows, input: Source, context: Task
 function fromArrow(result: unknown, wanted: readonly Field[]): Batch {
   const table = result as Arrow.Table | Arrow.RecordBatch | undefined;
   if (!Array.isArray(table?.schema?.fields)) {
-    throw new PartitaError('INVALID_EXTERNAL_TYPE', `mapInArrow's function must give Arrow batches or tables, not ${describeValue(result)}.`);
+    throw new PartitaError(
+      'INVALID_EXTERNAL_TYPE',
+      `mapInArrow's function must give Arrow batches or tables, not ${describeValue(result)}.`,
+    );
   }
   const found = table.schema.fields.map(toField);
   if (found.length !== wanted.length || found.some(({ type }, i) => typeName(type) !== typeName(wanted[i].type))) {
@@ -121,8 +140,14 @@ function fromArrow(result: unknown, wanted: readonly Field[]): Batch {
     throw new PartitaError('INVALID_EXTERNAL_TYPE', `mapInArrow's function gave ${given}, where the schema is ${declared}.`);
   }
   const batches = 'batches' in table ? table.batches : [table];
-  const columns = wanted.map(({ type }, i) => concatenated(batches.map((batch) => batch.data.children[i]), type));
+  const columns = wanted.map(({ type }, i) =>
+    concatenated(
+      batches.map((batch) => batch.data.children[i]),
+      type,
+    ),
+  );
   const unfit = wanted.find(({ nullable }, i) => !nullable && columns[i].nulls?.subarray(0, table.numRows).includes(1));
-  if (unfit) throw new PartitaError('NOT_NULL_ASSERT_VIOLATION', `The column ${quoteName(unfit.name)} is NOT NULL, and has a NULL.`);
+  if (unfit)
+    throw new PartitaError('NOT_NULL_ASSERT_VIOLATION', `The column ${quoteName(unfit.name)} is NOT NULL, and has a NULL.`);
   return { length: table.numRows, columns };
 }

@@ -27,9 +27,13 @@ export function* scanRange(range: RangeScan, { batchRows, resources }: TaskConte
     const length = Math.min(batchRows, total - done);
     const next = addExact(first, multiplyExact(length, step));
     const start = first;
-    const column = typeof start === 'number' && typeof next === 'number' && typeof step === 'number'
-      ? fixedVector(length, fillSequence(values, length, start, step))
-      : vectorOf(BIGINT, Array.from({ length }, (_, row) => addExact(start, multiplyExact(row, step))));
+    const column =
+      typeof start === 'number' && typeof next === 'number' && typeof step === 'number'
+        ? fixedVector(length, fillSequence(values, length, start, step))
+        : vectorOf(
+            BIGINT,
+            Array.from({ length }, (_, row) => addExact(start, multiplyExact(row, step))),
+          );
     resources.metrics.inputRows += length;
     yield { length, columns: [column] };
     first = next;

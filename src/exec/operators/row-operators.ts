@@ -20,7 +20,12 @@ export function positionsIn(input: readonly Attribute[], wanted: readonly Attrib
   return wanted.map((column) => positions.get(column.id)!);
 }
 
-export function filterOperator(condition: Expr, input: readonly Attribute[], output: readonly Attribute[], context: TaskContext): Operator {
+export function filterOperator(
+  condition: Expr,
+  input: readonly Attribute[],
+  output: readonly Attribute[],
+  context: TaskContext,
+): Operator {
   const selector = compileSelector(condition, positionsOf(input), context);
   const positions = positionsIn(input, output);
   const scratch = new Scratch();
@@ -35,10 +40,14 @@ export function filterOperator(condition: Expr, input: readonly Attribute[], out
   };
 }
 
-export function expandOperator(projections: readonly (readonly Expr[])[], input: readonly Attribute[], context: TaskContext): Operator {
+export function expandOperator(
+  projections: readonly (readonly Expr[])[],
+  input: readonly Attribute[],
+  context: TaskContext,
+): Operator {
   const compiled = projections.map((projection) => new Projection(projection, input, context));
   return {
-    * push(batch) {
+    *push(batch) {
       for (const projection of compiled) yield projection.apply(batch);
     },
   };
@@ -66,7 +75,7 @@ export function sampleOperator({ lower, upper, withReplacement, seed }: Sample, 
   const rows = new Int32Array(context.batchRows);
   const scratch = new Scratch();
   return {
-    * push(batch) {
+    *push(batch) {
       let count = 0;
       const take = (): Batch => {
         scratch.reset();
@@ -86,7 +95,12 @@ export function sampleOperator({ lower, upper, withReplacement, seed }: Sample, 
 }
 
 /** Outputs `carried`, which are some of the input's columns, and then the generated ones. */
-export function generateOperator(node: Generate, input: readonly Attribute[], carried: readonly Attribute[], context: TaskContext): Operator {
+export function generateOperator(
+  node: Generate,
+  input: readonly Attribute[],
+  carried: readonly Attribute[],
+  context: TaskContext,
+): Operator {
   const definition = functionOfKind('generator', node.name);
   const generate = definition.bind(callInfoOf(node.name, node.args, context.settings));
   const args = new Projection(node.args, input, context);
@@ -99,7 +113,7 @@ export function generateOperator(node: Generate, input: readonly Attribute[], ca
     return new BatchBuilder(typesOf(node.generated), scratch);
   };
   return {
-    * push(batch): Source {
+    *push(batch): Source {
       const readers = args.apply(batch).columns.map((column, i) => readerFor(column, node.args[i].type));
       let builder = newBuilder();
       const take = (): Batch => {

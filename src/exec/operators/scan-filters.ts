@@ -29,7 +29,12 @@ export class ScanFilters {
   private readonly fixed: readonly FilterStep[];
   private runs = 0;
 
-  constructor(condition: Expr | undefined, runtime: readonly RuntimeFilter[], positions: ReadonlyMap<number, number>, context: TaskContext) {
+  constructor(
+    condition: Expr | undefined,
+    runtime: readonly RuntimeFilter[],
+    positions: ReadonlyMap<number, number>,
+    context: TaskContext,
+  ) {
     const describe = (columns: readonly Attribute[]): Omit<FilterStep, 'select' | 'isOptional'> => ({
       columns: columns.map((column) => positions.get(column.id)!),
       cost: columns.reduce((sum, column) => sum + (storageOf(column.type) === 'bytes' ? STRING_COST : 1), 0),
@@ -41,7 +46,9 @@ export class ScanFilters {
       const step = describe([...referencesOf(and(conjuncts)).values()]);
       const onlyChecksNulls = conjuncts.every(isNotNullCheck);
       const select: FilterStep['select'] = (batch, rows) =>
-        (onlyChecksNulls && step.columns.every((position) => !batch.columns[position].nulls) ? batch.length : selector.run(batch, rows));
+        onlyChecksNulls && step.columns.every((position) => !batch.columns[position].nulls)
+          ? batch.length
+          : selector.run(batch, rows);
       return { ...step, cost: onlyChecksNulls ? Infinity : step.cost, isOptional: false, select };
     };
 

@@ -66,5 +66,8 @@ export function asPair(element: unknown): Pair {
 
 export function asIterable(result: unknown, name: string): Iterable<unknown> {
   if (typeof (result as Iterable<unknown> | undefined)?.[Symbol.iterator] === 'function') return result as Iterable<unknown>;
-  throw new PartitaError('INVALID_EXTERNAL_TYPE', `The function ${name} must return an array or another iterable, not ${describeValue(result)}.`);
+  throw new PartitaError(
+    'INVALID_EXTERNAL_TYPE',
+    `The function ${name} must return an array or another iterable, not ${describeValue(result)}.`,
+  );
 }

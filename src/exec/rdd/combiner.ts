@@ -51,8 +51,11 @@ class StateTable {
     return keyBytes + Math.max(heapBytesOf(states), this.largestBytes) > bytes;
   }
 
-  * pairs(): Chunks {
-    const { index: { keys }, states } = this;
+  *pairs(): Chunks {
+    const {
+      index: { keys },
+      states,
+    } = this;
     for (let at = 0; at < keys.length; at += CHUNK_LENGTH) {
       const chunk = keys.slice(at, at + CHUNK_LENGTH).map((key, i) => [key, states[at + i]]);
       states.fill(undefined, at, at + CHUNK_LENGTH); // What has been read can be collected.
@@ -79,7 +82,12 @@ export function* combinePartly(input: Chunks, fold: Fold, resources: TaskResourc
  * Gives each key once. When the table is full, its states go to disk in buckets by the key's hash, and in the end each
  * bucket is combined by itself with `merge`. A key's values stay in the order in which they came.
  */
-export function* combine(inputs: readonly (readonly [Chunks, Fold])[], merge: Merge, resources: TaskResources, splits = 0): Chunks {
+export function* combine(
+  inputs: readonly (readonly [Chunks, Fold])[],
+  merge: Merge,
+  resources: TaskResources,
+  splits = 0,
+): Chunks {
   const maxBytes = heapBudgetOf(resources);
   const buckets = Array.from({ length: BUCKETS }, (): Segment[] => []);
   let table = new StateTable();
@@ -99,7 +107,8 @@ export function* combine(inputs: readonly (readonly [Chunks, Fold])[], merge: Me
   }
   if (!file) return yield* table.pairs();
   spill();
-  for (const segments of buckets) yield* combine([[readElements(segments), { create: unchanged, add: merge }]], merge, resources, splits + 1);
+  for (const segments of buckets)
+    yield* combine([[readElements(segments), { create: unchanged, add: merge }]], merge, resources, splits + 1);
   file.remove();
 }
 
@@ -127,6 +136,11 @@ export function cogroup(inputs: readonly Chunks[], resources: TaskResources): Ch
       return lists;
     },
   });
-  const merge: Merge = (lists, others) => (lists as unknown[]).map((list, side) => concatenate(list, (others as unknown[])[side]));
-  return combine(inputs.map((input, side) => [input, foldOf(side)]), merge, resources);
+  const merge: Merge = (lists, others) =>
+    (lists as unknown[]).map((list, side) => concatenate(list, (others as unknown[])[side]));
+  return combine(
+    inputs.map((input, side) => [input, foldOf(side)]),
+    merge,
+    resources,
+  );
 }

@@ -36,7 +36,8 @@ export function decodeElements(bytes: Uint8Array): unknown[] {
 
 function toColumn(values: readonly unknown[], depth: number): Column {
   const [first] = values;
-  const column = typeof first === 'number' ? numbers(values) : typeof first === 'string' ? strings(values) : nested(values, depth);
+  const column =
+    typeof first === 'number' ? numbers(values) : typeof first === 'string' ? strings(values) : nested(values, depth);
   if (column) return column;
   if (values.includes(null)) {
     const isNull = new Uint8Array(values.length);
@@ -95,7 +96,12 @@ function arrays(values: readonly unknown[][], depth: number): Column | undefined
     areTuples &&= values[i].length === width;
   }
   if (areTuples) {
-    const members = Array.from({ length: width }, (_, position) => toColumn(values.map((tuple) => tuple[position]), depth));
+    const members = Array.from({ length: width }, (_, position) =>
+      toColumn(
+        values.map((tuple) => tuple[position]),
+        depth,
+      ),
+    );
     return width === 2 ? { form: 'pairs', first: members[0], second: members[1] } : { form: 'tuples', members };
   }
   const items: unknown[] = [];
@@ -113,12 +119,22 @@ function records(values: readonly Record<string, unknown>[], depth: number): Col
     for (const key in record) if (key !== keys[position++]) return undefined;
     if (position !== keys.length) return undefined;
   }
-  return { form: 'records', keys, members: keys.map((key) => toColumn(values.map((record) => record[key]), depth)) };
+  return {
+    form: 'records',
+    keys,
+    members: keys.map((key) =>
+      toColumn(
+        values.map((record) => record[key]),
+        depth,
+      ),
+    ),
+  };
 }
 
 function fromColumn(column: Column): unknown[] {
   switch (column.form) {
-    case 'any': return column.values as unknown[];
+    case 'any':
+      return column.values as unknown[];
     case 'numbers': {
       const { values } = column;
       const result: number[] = [];
@@ -131,7 +147,8 @@ function fromColumn(column: Column): unknown[] {
       for (let i = 0, at = 0; i < lengths.length; i++) result.push(text.slice(at, (at += lengths[i])));
       return result;
     }
-    case 'dates': return (fromColumn(column.micros) as Exact[]).map(microsToDate);
+    case 'dates':
+      return (fromColumn(column.micros) as Exact[]).map(microsToDate);
     case 'nullable': {
       const present = fromColumn(column.present);
       const result: unknown[] = [];
@@ -172,7 +189,10 @@ function checkCloneable(values: readonly unknown[]): void {
     if (isPlainObject(value)) {
       Object.values(value).forEach(reach);
     } else if (types.isPromise(value)) {
-      throw new PartitaError('INVALID_EXTERNAL_TYPE', 'An element is a promise. Await it in a mapPartitions function, which may be async.');
+      throw new PartitaError(
+        'INVALID_EXTERNAL_TYPE',
+        'An element is a promise. Await it in a mapPartitions function, which may be async.',
+      );
     } else if (hasOwnClass(value)) {
       const reason = `${describeValue(value)} would lose its methods between threads. Make it a plain object, and rebuild it where needed.`;
       throw new PartitaError('INVALID_EXTERNAL_TYPE', reason);
@@ -184,7 +204,8 @@ function checkCloneable(values: readonly unknown[]): void {
   }
 }
 
-const KEPT_CLASSES = /^(Array|Map|Set|Date|RegExp|ArrayBuffer|DataView|Buffer|Number|String|Boolean|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)$/;
+const KEPT_CLASSES =
+  /^(Array|Map|Set|Date|RegExp|ArrayBuffer|DataView|Buffer|Number|String|Boolean|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)$/;
 
 function hasOwnClass(value: object): boolean {
   return !types.isNativeError(value) && !KEPT_CLASSES.test(value.constructor?.name);

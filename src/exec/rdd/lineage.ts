@@ -59,7 +59,11 @@ export class RddNode {
   /** Absent until the node is settled. */
   private layout?: { readonly numPartitions: number; readonly partitioner: Partitioner | undefined };
 
-  constructor(readonly operation: Operation, readonly parents: readonly RddNode[], readonly label?: Label) {
+  constructor(
+    readonly operation: Operation,
+    readonly parents: readonly RddNode[],
+    readonly label?: Label,
+  ) {
     this.id = label || operation.kind === 'deferred' ? ++lastId : -1;
     if (operation.kind !== 'deferred' && parents.every((parent) => parent.isSettled)) this.settle();
   }
@@ -77,12 +81,17 @@ export class RddNode {
     if (this.layout) return this.layout.partitioner;
     const { operation } = this;
     switch (operation.kind) {
-      case 'deferred': return this.target ? this.target.partitioner : operation.expected();
-      case 'step': return operation.keepsPartitioner ? this.parents[0].partitioner : undefined;
-      case 'shuffle': return operation.partitioner.value as Partitioner;
+      case 'deferred':
+        return this.target ? this.target.partitioner : operation.expected();
+      case 'step':
+        return operation.keepsPartitioner ? this.parents[0].partitioner : undefined;
+      case 'shuffle':
+        return operation.partitioner.value as Partitioner;
       case 'cogroup':
-      case 'alignedUnion': return this.parents[0].partitioner;
-      default: return undefined;
+      case 'alignedUnion':
+        return this.parents[0].partitioner;
+      default:
+        return undefined;
     }
   }
 
@@ -106,12 +115,18 @@ export class RddNode {
     const { operation } = this;
     const counts = this.inputs.map((input) => input.numPartitions);
     switch (operation.kind) {
-      case 'source': return operation.source.numPartitions;
-      case 'shuffle': return this.partitioner!.numPartitions;
-      case 'coalesce': return Math.min(operation.count, counts[0]);
-      case 'union': return counts.reduce((sum, count) => sum + count, 0);
-      case 'cartesian': return counts[0] * counts[1];
-      default: return counts[0];
+      case 'source':
+        return operation.source.numPartitions;
+      case 'shuffle':
+        return this.partitioner!.numPartitions;
+      case 'coalesce':
+        return Math.min(operation.count, counts[0]);
+      case 'union':
+        return counts.reduce((sum, count) => sum + count, 0);
+      case 'cartesian':
+        return counts[0] * counts[1];
+      default:
+        return counts[0];
     }
   }
 }

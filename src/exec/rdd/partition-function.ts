@@ -7,7 +7,10 @@ import { Spool } from './stored-elements.js';
 /** Gives heartbeats until the promise settles. The task's own loop does the waiting. */
 export function* waitFor<T>(promise: PromiseLike<T>, resources: TaskResources): Generator<never[], T> {
   let outcome: { value: T } | { error: unknown } | undefined;
-  const settled = Promise.resolve(promise).then((value) => (outcome = { value }), (error: unknown) => (outcome = { error }));
+  const settled = Promise.resolve(promise).then(
+    (value) => (outcome = { value }),
+    (error: unknown) => (outcome = { error }),
+  );
   while (!outcome) {
     if (resources.waitingFor) throw internalError('An operator read on past a function that was waiting.');
     resources.waitingFor = settled;
@@ -21,7 +24,11 @@ export function* waitFor<T>(promise: PromiseLike<T>, resources: TaskResources): 
 export class Elements implements IterableIterator<unknown> {
   private position = 0;
 
-  constructor(private chunk: unknown[], private readonly rest: Iterator<unknown[]>, private readonly resources: TaskResources) {}
+  constructor(
+    private chunk: unknown[],
+    private readonly rest: Iterator<unknown[]>,
+    private readonly resources: TaskResources,
+  ) {}
 
   next(): IteratorResult<unknown> {
     while (this.position === this.chunk.length) {
@@ -62,7 +69,7 @@ export function* withElements(input: Chunks, { resources }: TaskContext, use: (e
 export function* resultsOf(returned: unknown, name: string, resources: TaskResources, chunkLength = CHUNK_LENGTH): Chunks {
   const result = yield* awaited(returned, resources);
   const pull = (result as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator];
-  if (!pull) return yield* (Array.isArray(result) ? slicesOf(result) : chunked(asIterable(result, name), chunkLength));
+  if (!pull) return yield* Array.isArray(result) ? slicesOf(result) : chunked(asIterable(result, name), chunkLength);
   const iterator = pull.call(result);
   let isDone = false;
   const nextChunk = async (): Promise<unknown[]> => {

@@ -69,7 +69,7 @@ export class RddRun {
       await undefined; // A long lineage then needs no stack.
       await Promise.all(node.parents.map((parent) => this.settle(parent)));
       if (node.operation.kind === 'deferred') {
-        const target = node.target ?? await node.operation.build(this);
+        const target = node.target ?? (await node.operation.build(this));
         await this.settle((node.target ??= target));
       }
       node.settle();
@@ -78,13 +78,20 @@ export class RddRun {
 
   /** The elements of some partitions of a settled node, after more steps. `meter` is told of each chunk, and may refuse it. */
   async collect(
-    node: RddNode, steps: readonly Step[], partitions: readonly number[], options: TaskOptions & { meter?(chunk: unknown[]): void } = {},
+    node: RddNode,
+    steps: readonly Step[],
+    partitions: readonly number[],
+    options: TaskOptions & { meter?(chunk: unknown[]): void } = {},
   ): Promise<unknown[][]> {
     const last = steps.reduce((parent, step) => stepNode(parent, step), node);
     return eachPartition(partitions.length, async (position) => {
       const partition = partitions[position];
       const storage: number[] = [];
-      const output = await this.runTask(last, partition, STORE, { ...options, storage, numTasks: partitions.length }) as MapOutput;
+      const output = (await this.runTask(last, partition, STORE, {
+        ...options,
+        storage,
+        numTasks: partitions.length,
+      })) as MapOutput;
       const elements: unknown[] = [];
       for (const chunk of readElements(allOf(output))) {
         options.meter?.(chunk);
@@ -105,7 +112,8 @@ export class RddRun {
   }
 
   async runTask(node: RddNode, partition: number, destination: RddDestination, options: TaskOptions = {}): Promise<unknown> {
-    const prepare = (): Promise<ReadyPartition> => (options.fillsCache ? this.compute(node, partition) : this.prepare(node, partition));
+    const prepare = (): Promise<ReadyPartition> =>
+      options.fillsCache ? this.compute(node, partition) : this.prepare(node, partition);
     let ready = await prepare();
     const functions = [...ready.functions, ...functionsIn(destination)];
     const stage = options.isRehearsal ? undefined : destination.kind === 'shuffle' ? destination : node;
@@ -113,12 +121,18 @@ export class RddRun {
     const isTiny = closures?.needsCallingThread ?? false;
     const shufflePartitions = destination.kind === 'shuffle' ? destination.numPartitions : undefined;
     const outline = {
-      numTasks: options.numTasks ?? node.numPartitions, name: () => siteBelow(node), shufflePartitions,
-      isOnCallingThread: isTiny, rdd: node,
+      numTasks: options.numTasks ?? node.numPartitions,
+      name: () => siteBelow(node),
+      shufflePartitions,
+      isOnCallingThread: isTiny,
+      rdd: node,
     };
     const place = { stage: this.job.record.stageFor(stage ?? node, destination.kind, () => outline), partition };
     return this.job.run(() => ({ kind: 'rdd', plan: ready.plan(!isTiny), partition, destination }), {
-      isTiny, closures, place, storage: options.storage,
+      isTiny,
+      closures,
+      place,
+      storage: options.storage,
       recover: async (lostPath) => {
         await this.repair(lostPath);
         ready = await prepare();
@@ -139,7 +153,12 @@ export class RddRun {
     if (!blocks.has(partition)) {
       await this.once(blocks, partition, async () => {
         const storage: number[] = [];
-        await blocks.put(partition, await this.runTask(node, partition, STORE, { storage, fillsCache: true }) as MapOutput, this.job, storage);
+        await blocks.put(
+          partition,
+          (await this.runTask(node, partition, STORE, { storage, fillsCache: true })) as MapOutput,
+          this.job,
+          storage,
+        );
         this.started.get(blocks)!.delete(partition); // It may be lost, and be needed again.
       });
     }
@@ -155,17 +174,24 @@ export class RddRun {
     const { operation, inputs } = node;
     const [first, second] = inputs;
     switch (operation.kind) {
-      case 'source': return operation.source.prepare(partition, this);
-      case 'deferred': return this.prepare(first, partition);
-      case 'step': return this.computeSteps(node, partition);
+      case 'source':
+        return operation.source.prepare(partition, this);
+      case 'deferred':
+        return this.prepare(first, partition);
+      case 'step':
+        return this.computeSteps(node, partition);
       case 'shuffle': {
         const outputs = await this.once(node, 'shuffle', () =>
-          this.shuffle(first, { kind: 'shuffle', partitioner: operation.partitioner, numPartitions: node.numPartitions }));
+          this.shuffle(first, { kind: 'shuffle', partitioner: operation.partitioner, numPartitions: node.numPartitions }),
+        );
         return stored(() => segmentsOf(outputs, { maps: [0, outputs.length], partitions: [partition, partition + 1] }));
       }
       case 'coalesce': {
         const [start, end] = sliceBounds(first.numPartitions, node.numPartitions, partition);
-        return combined('concat', Array.from({ length: end - start }, (_, i) => this.prepare(first, start + i)));
+        return combined(
+          'concat',
+          Array.from({ length: end - start }, (_, i) => this.prepare(first, start + i)),
+        );
       }
       case 'union': {
         let [own, branch] = [partition, 0];
@@ -174,9 +200,16 @@ export class RddRun {
       }
       case 'cartesian': {
         const width = second.numPartitions;
-        return combined('cartesian', [this.prepare(first, Math.floor(partition / width)), this.prepare(second, partition % width)]);
+        return combined('cartesian', [
+          this.prepare(first, Math.floor(partition / width)),
+          this.prepare(second, partition % width),
+        ]);
       }
-      default: return combined(operation.kind === 'alignedUnion' ? 'concat' : operation.kind, inputs.map((each) => this.prepare(each, partition)));
+      default:
+        return combined(
+          operation.kind === 'alignedUnion' ? 'concat' : operation.kind,
+          inputs.map((each) => this.prepare(each, partition)),
+        );
     }
   }
 
@@ -221,7 +254,10 @@ export function stored(segments: () => Segment[]): ReadyPartition {
   return { functions: [], plan: () => ({ kind: 'stored', segments: segments() }) };
 }
 
-export async function combined(kind: Extract<RddPlan, { parts: unknown }>['kind'], pending: Promise<ReadyPartition>[]): Promise<ReadyPartition> {
+export async function combined(
+  kind: Extract<RddPlan, { parts: unknown }>['kind'],
+  pending: Promise<ReadyPartition>[],
+): Promise<ReadyPartition> {
   const parts = await Promise.all(pending);
   return {
     functions: [...new Set(parts.flatMap((part) => part.functions))],

@@ -51,7 +51,12 @@ export const LINE_SCHEMA = [field('value', STRING)];
 
 type ElementSink = Omit<Sink<unknown>, 'push'> & { push(chunk: unknown[]): void };
 
-export function* runRddTask(task: RddTask, attempt: number, storage: () => Allocator, context: TaskContext): Generator<undefined, unknown> {
+export function* runRddTask(
+  task: RddTask,
+  attempt: number,
+  storage: () => Allocator,
+  context: TaskContext,
+): Generator<undefined, unknown> {
   let sink: ElementSink | undefined;
   try {
     sink = sinkFor(task, attempt, storage, context);
@@ -69,7 +74,12 @@ export function* runRddTask(task: RddTask, attempt: number, storage: () => Alloc
   }
 }
 
-function sinkFor({ destination, partition }: RddTask, attempt: number, storage: () => Allocator, context: TaskContext): ElementSink {
+function sinkFor(
+  { destination, partition }: RddTask,
+  attempt: number,
+  storage: () => Allocator,
+  context: TaskContext,
+): ElementSink {
   const { resources, settings, closures } = context;
   if (destination.kind === 'store') return new ElementWriter(1, undefined, storage, resources);
   if (destination.kind === 'text') {
@@ -79,7 +89,12 @@ function sinkFor({ destination, partition }: RddTask, attempt: number, storage: 
   }
   const { numPartitions } = destination;
   const partitioner = closures!.get<Partitioner>(destination.partitioner);
-  return new ElementWriter(numPartitions, (pair) => checkedPartition(partitioner, asPair(pair)[0], numPartitions), storage, resources);
+  return new ElementWriter(
+    numPartitions,
+    (pair) => checkedPartition(partitioner, asPair(pair)[0], numPartitions),
+    storage,
+    resources,
+  );
 }
 
 export function checkedPartition(partitioner: Partitioner, key: unknown, numPartitions: number): number {
@@ -95,14 +110,18 @@ function lineOf(element: unknown): string {
   if (typeof element !== 'object') return String(element);
   return JSON.stringify(element, (_, value: unknown) => {
     if (typeof value === 'bigint') return String(value);
-    return typeof value === 'object' && value !== null && !isPlainObject(value) && Symbol.iterator in value ? [...(value as unknown[])] : value;
+    return typeof value === 'object' && value !== null && !isPlainObject(value) && Symbol.iterator in value
+      ? [...(value as unknown[])]
+      : value;
   });
 }
 
 export function openRdd(plan: RddPlan, context: TaskContext): Chunks {
   switch (plan.kind) {
-    case 'stored': return readElements(plan.segments);
-    case 'lines': return readLines(plan.split, context);
+    case 'stored':
+      return readElements(plan.segments);
+    case 'lines':
+      return readLines(plan.split, context);
     case 'rows': {
       const own = { ...context, task: { partition: plan.partition } };
       return rowsOf(openPlan(plan.plan, outputOf(plan.plan), [], own), plan.fields, context);
@@ -111,19 +130,35 @@ export function openRdd(plan: RddPlan, context: TaskContext): Chunks {
       const own = { ...context, task: { partition: plan.partition } };
       return plan.steps.reduce((input, step) => applyStep(step, input, own), openRdd(plan.input, context));
     }
-    case 'concat': return concatenate(plan.parts, context);
-    case 'cogroup': return cogroup(plan.parts.map((part) => openRdd(part, context)), context.resources);
-    case 'cartesian': return cartesian(openRdd(plan.parts[0], context), openRdd(plan.parts[1], context), context);
-    case 'zip': return withElements(openRdd(plan.parts[0], context), context, (left) =>
-      withElements(openRdd(plan.parts[1], context), context, (right) => chunked(zipped(left, right))));
+    case 'concat':
+      return concatenate(plan.parts, context);
+    case 'cogroup':
+      return cogroup(
+        plan.parts.map((part) => openRdd(part, context)),
+        context.resources,
+      );
+    case 'cartesian':
+      return cartesian(openRdd(plan.parts[0], context), openRdd(plan.parts[1], context), context);
+    case 'zip':
+      return withElements(openRdd(plan.parts[0], context), context, (left) =>
+        withElements(openRdd(plan.parts[1], context), context, (right) => chunked(zipped(left, right))),
+      );
   }
 }
 
 function* readLines(split: FileSplit, { settings }: TaskContext): Chunks {
-  const reader = formatNamed('text').open(split, { schema: LINE_SCHEMA, columns: [0], predicates: [], options: {}, settings, badRows() {} });
+  const reader = formatNamed('text').open(split, {
+    schema: LINE_SCHEMA,
+    columns: [0],
+    predicates: [],
+    options: {},
+    settings,
+    badRows() {},
+  });
   const read = columnReaderFor(STRING, settings);
   try {
-    for (let count = reader.next(); count > 0; count = reader.next()) yield* slicesOf(read(reader.read(0, null, count)) as string[]);
+    for (let count = reader.next(); count > 0; count = reader.next())
+      yield* slicesOf(read(reader.read(0, null, count)) as string[]);
   } finally {
     reader.close();
   }
@@ -168,7 +203,8 @@ function* cartesian(left: Chunks, right: Chunks, { resources }: TaskContext): Ch
 
 function* zipped(left: Iterator<unknown>, right: Iterator<unknown>): Iterable<unknown> {
   for (let a = left.next(), b = right.next(); !a.done || !b.done; a = left.next(), b = right.next()) {
-    if (a.done || b.done) throw new PartitaError('INVALID_PARAMETER_VALUE', 'zip() needs as many elements in each partition of both RDDs.');
+    if (a.done || b.done)
+      throw new PartitaError('INVALID_PARAMETER_VALUE', 'zip() needs as many elements in each partition of both RDDs.');
     yield [a.value, b.value];
   }
 }

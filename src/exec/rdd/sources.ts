@@ -43,7 +43,11 @@ export function collectionSource(elements: readonly unknown[], numPartitions: nu
   };
 }
 
-export async function textSource(paths: readonly string[], minPartitions: number, { job: { settings, engine } }: RddRun): Promise<RddSource> {
+export async function textSource(
+  paths: readonly string[],
+  minPartitions: number,
+  { job: { settings, engine } }: RddRun,
+): Promise<RddSource> {
   const source = { format: 'text', paths, options: { recursiveFileLookup: 'true' }, schema: LINE_SCHEMA };
   const { files } = await resolveRelation(source, settings, engine.runJobs);
   const splits = textSplits(files, minPartitions, (file) => formatNamed('text').isSplittable(file, {}));
@@ -66,13 +70,14 @@ export interface PlannedRows {
 
 /** The DataFrame's last stage runs in the same tasks as the RDD's first steps. `plan` is asked again in each action. */
 export async function rowSource(plan: () => PlannedRows, firstRun: RddRun): Promise<RddSource> {
-  const start = (run: RddRun): Promise<{ last: PhysicalPlan; fields: readonly Field[] }> => run.once(plan, 'stages', async () => {
-    const { optimized, fields, context } = plan();
-    const query = new QueryRun(run.job, context);
-    const last = await query.runStages(await query.plan(optimized));
-    run.repairers.push((path) => query.runner.recover(last, path));
-    return { last, fields };
-  });
+  const start = (run: RddRun): Promise<{ last: PhysicalPlan; fields: readonly Field[] }> =>
+    run.once(plan, 'stages', async () => {
+      const { optimized, fields, context } = plan();
+      const query = new QueryRun(run.job, context);
+      const last = await query.runStages(await query.plan(optimized));
+      run.repairers.push((path) => query.runner.recover(last, path));
+      return { last, fields };
+    });
   const numPartitions = numPartitionsOf((await start(firstRun)).last);
   return {
     numPartitions,
@@ -87,7 +92,10 @@ export async function rowSource(plan: () => PlannedRows, firstRun: RddRun): Prom
       };
       // Adaptive execution may choose another count than it did at first, and an RDD's count never changes.
       const [first, end] = sliceBounds(numPartitionsOf(last), numPartitions, partition);
-      return combined('concat', Array.from({ length: end - first }, (_, i) => rowsOf(first + i)));
+      return combined(
+        'concat',
+        Array.from({ length: end - first }, (_, i) => rowsOf(first + i)),
+      );
     },
   };
 }

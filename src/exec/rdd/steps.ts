@@ -58,13 +58,14 @@ const TRANSFORMS = {
   mapPartitions(input: Chunks, { fn, withIndex }: WithFunction & { withIndex: boolean }, context: TaskContext) {
     const run = context.closures!.get<(...args: unknown[]) => unknown>(fn);
     return withElements(input, context, (elements) =>
-      resultsOf(withIndex ? run(context.task.partition, elements) : run(elements), fn.name, context.resources));
+      resultsOf(withIndex ? run(context.task.partition, elements) : run(elements), fn.name, context.resources),
+    );
   },
 
   foreachPartition: (input: Chunks, { fn }: WithFunction, context: TaskContext) =>
     withElements(input, context, (elements) => awaited(unary(fn, context)(elements), context.resources)),
 
-  * foreach(input: Chunks, { fn }: WithFunction, context: TaskContext): Chunks {
+  *foreach(input: Chunks, { fn }: WithFunction, context: TaskContext): Chunks {
     const visit = unary(fn, context);
     for (const chunk of input) {
       for (const element of chunk) {
@@ -81,7 +82,7 @@ const TRANSFORMS = {
   asKeys: (input: Chunks, _: object) => each(input, (element) => [element, null]),
 
   /** From `[first, count]` to that many numbers. */
-  * range(input: Chunks, { step }: { step: number }): Chunks {
+  *range(input: Chunks, { step }: { step: number }): Chunks {
     for (const [first, count] of [...input].flat() as [number, number][]) {
       for (let at = 0; at < count;) {
         const chunk: number[] = [];
@@ -91,13 +92,13 @@ const TRANSFORMS = {
     }
   },
 
-  * glom(input: Chunks, _: object): Chunks {
+  *glom(input: Chunks, _: object): Chunks {
     const all: unknown[] = [];
     yield* consume(input, (chunk) => all.push(...chunk));
     yield [all];
   },
 
-  * limit(input: Chunks, { count }: { count: number }): Chunks {
+  *limit(input: Chunks, { count }: { count: number }): Chunks {
     let left = count;
     for (const chunk of input) {
       yield chunk.slice(0, left);
@@ -119,19 +120,22 @@ const TRANSFORMS = {
 
   /** Keeps the draws from `lower` up to `upper`. With `byKey`, each key's text gives its `upper`. */
   sample(
-    input: Chunks, parameters: { lower: number; upper: number; byKey?: Map<string, number>; withReplacement: boolean; seed: number },
+    input: Chunks,
+    parameters: { lower: number; upper: number; byKey?: Map<string, number>; withReplacement: boolean; seed: number },
     { task }: TaskContext,
   ) {
     const { lower, upper, byKey, withReplacement, seed } = parameters;
     const random = new XorShiftRandom(BigInt(seed) + BigInt(task.partition));
     return flatten(input, (element) => {
-      const most = byKey ? byKey.get(keyText(asPair(element)[0])) ?? 0 : upper;
+      const most = byKey ? (byKey.get(keyText(asPair(element)[0])) ?? 0) : upper;
       return new Array(sampledCopies(random, lower, most, withReplacement)).fill(element);
     });
   },
 
   lookup(input: Chunks, { text }: { text: string }) {
-    return mapChunks(input, (chunk) => chunk.filter((pair) => keyText(asPair(pair)[0]) === text).map((pair) => (pair as Pair)[1]));
+    return mapChunks(input, (chunk) =>
+      chunk.filter((pair) => keyText(asPair(pair)[0]) === text).map((pair) => (pair as Pair)[1]),
+    );
   },
 
   /** Before a shuffle it is 'partial', after one 'merge', and without one 'whole'. */
@@ -139,7 +143,11 @@ const TRANSFORMS = {
     const { closures, resources } = context;
     if (combining.phase === 'partial') return combinePartly(input, foldOf(combining, context), resources);
     const merge = closures!.get<Merge>(combining.merge);
-    return combine([[input, combining.phase === 'whole' ? foldOf(combining, context) : { create: unchanged, add: merge }]], merge, resources);
+    return combine(
+      [[input, combining.phase === 'whole' ? foldOf(combining, context) : { create: unchanged, add: merge }]],
+      merge,
+      resources,
+    );
   },
 
   /** Counts the pairs of each key, as far as fits in memory. */
@@ -152,23 +160,29 @@ const TRANSFORMS = {
   },
 
   group: (input: Chunks, _: object, { resources }: TaskContext) => group(input, resources),
-  sort: (input: Chunks, { ascending }: { ascending: boolean }, { resources }: TaskContext) => sortPairs(input, ascending, resources),
+  sort: (input: Chunks, { ascending }: { ascending: boolean }, { resources }: TaskContext) =>
+    sortPairs(input, ascending, resources),
 
   // The rest read what a cogroup of two RDDs gives.
   join: (input: Chunks, { outer }: { outer: OuterSides }) => flatten(input, (groups) => joined(groups as Groups, outer)),
 
   keysOfBoth: (input: Chunks, _: object) =>
-    mapChunks(input, (chunk) => (chunk as Groups[]).filter(([, sides]) => sides.every((side) => side.length > 0)).map(([key]) => key)),
+    mapChunks(input, (chunk) =>
+      (chunk as Groups[]).filter(([, sides]) => sides.every((side) => side.length > 0)).map(([key]) => key),
+    ),
 
-  onlyLeft: (input: Chunks, _: object) => flatten(input, (groups) => {
-    const [key, [left, right]] = groups as Groups;
-    return right.length > 0 ? [] : withKey(key, left);
-  }),
+  onlyLeft: (input: Chunks, _: object) =>
+    flatten(input, (groups) => {
+      const [key, [left, right]] = groups as Groups;
+      return right.length > 0 ? [] : withKey(key, left);
+    }),
 };
 
 const STEPS = { ...TRANSFORMS, ...SUMMARIES };
 
-export type Step = { [Kind in keyof typeof STEPS]: { readonly kind: Kind } & Parameters<(typeof STEPS)[Kind]>[1] }[keyof typeof STEPS];
+export type Step = {
+  [Kind in keyof typeof STEPS]: { readonly kind: Kind } & Parameters<(typeof STEPS)[Kind]>[1];
+}[keyof typeof STEPS];
 
 export function applyStep(step: Step, input: Chunks, context: TaskContext): Chunks {
   return (STEPS[step.kind] as (input: Chunks, step: Step, context: TaskContext) => Chunks)(input, step, context);

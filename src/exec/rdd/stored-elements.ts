@@ -26,13 +26,19 @@ export function* encodeInPieces(elements: readonly unknown[]): Generator<Uint8Ar
 }
 
 export function batchOfEncoded(pieces: Iterable<Uint8Array>): Batch {
-  return batchOf(STORED_TYPES, Array.from(pieces, (piece) => [piece]));
+  return batchOf(
+    STORED_TYPES,
+    Array.from(pieces, (piece) => [piece]),
+  );
 }
 
 export function* readElements(segments: readonly Segment[]): Chunks {
   for (const segment of segments) {
     const { length, columns } = loadSegment(segment);
-    const { strings: { data, starts, ends }, codes } = columns[0] as BytesVector;
+    const {
+      strings: { data, starts, ends },
+      codes,
+    } = columns[0] as BytesVector;
     for (let row = 0; row < length; row++) {
       const entry = codes ? codes[row] : row;
       const elements = decodeElements(data.subarray(starts[entry], ends[entry]));
@@ -66,12 +72,18 @@ export class ElementWriter {
 
   /** Without `partitionOf`, there is one partition. */
   constructor(
-    numPartitions: number, private readonly partitionOf: ((element: unknown) => number) | undefined,
-    storage: () => Allocator, resources: TaskResources,
+    numPartitions: number,
+    private readonly partitionOf: ((element: unknown) => number) | undefined,
+    storage: () => Allocator,
+    resources: TaskResources,
   ) {
-    const partitioner = numPartitions > 1 ? (_: Batch, partitions: Int32Array) => partitions.set(this.partitionOfPiece) : undefined;
+    const partitioner =
+      numPartitions > 1 ? (_: Batch, partitions: Int32Array) => partitions.set(this.partitionOfPiece) : undefined;
     this.blocks = new BlockWriter(STORED_TYPES, numPartitions, partitioner, storage, resources);
-    this.maxBufferedBytes = Math.min(heapBudgetOf(resources) / 2, Math.max(BUFFER_BYTES, numPartitions * BUFFER_BYTES_PER_PARTITION));
+    this.maxBufferedBytes = Math.min(
+      heapBudgetOf(resources) / 2,
+      Math.max(BUFFER_BYTES, numPartitions * BUFFER_BYTES_PER_PARTITION),
+    );
   }
 
   push(chunk: readonly unknown[]): void {
@@ -125,7 +137,7 @@ export class Spool {
     this.heldBytes = 0;
   }
 
-  * read(): Chunks {
+  *read(): Chunks {
     yield* readElements(this.segments);
     yield* slicesOf(this.held);
   }

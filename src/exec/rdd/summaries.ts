@@ -39,14 +39,14 @@ export function firstByKey(pairs: Pair[], count: number, ascending: boolean): Pa
 }
 
 export const SUMMARIES = {
-  * count(input: Chunks, _: object): Chunks {
+  *count(input: Chunks, _: object): Chunks {
     let count = 0;
     yield* consume(input, (chunk) => (count += chunk.length));
     yield [count];
   },
 
   /** Without a zero, an empty partition gives nothing. */
-  * fold(input: Chunks, { fn, zero }: { fn: UserFunction; zero?: Uint8Array }, { closures }: TaskContext): Chunks {
+  *fold(input: Chunks, { fn, zero }: { fn: UserFunction; zero?: Uint8Array }, { closures }: TaskContext): Chunks {
     const add = closures!.get<Merge>(fn);
     const state = zero ? decodeElements(zero) : [];
     yield* consume(input, (chunk) => {
@@ -58,17 +58,18 @@ export const SUMMARIES = {
   },
 
   /** The first pairs in the order of their keys. */
-  * first(input: Chunks, { count, ascending }: { count: number; ascending: boolean }): Chunks {
+  *first(input: Chunks, { count, ascending }: { count: number; ascending: boolean }): Chunks {
     let best: Pair[] = [];
     let worstKept: Pair | undefined;
     yield* consume(input, (chunk) => {
-      for (const pair of chunk as Pair[]) if (!worstKept || compareKeys(pair[0], worstKept[0]) * (ascending ? 1 : -1) < 0) best.push(pair);
+      for (const pair of chunk as Pair[])
+        if (!worstKept || compareKeys(pair[0], worstKept[0]) * (ascending ? 1 : -1) < 0) best.push(pair);
       if (best.length >= 2 * count) worstKept = (best = firstByKey(best, count, ascending)).at(-1);
     });
     yield* slicesOf(firstByKey(best, count, ascending));
   },
 
-  * moments(input: Chunks, _: object): Chunks {
+  *moments(input: Chunks, _: object): Chunks {
     const total = noMoments();
     yield* consume(input, (chunk) => {
       for (const x of chunk) {
@@ -80,7 +81,7 @@ export const SUMMARIES = {
   },
 
   /** One element: the number of pairs, and an even sample of their keys. */
-  * reservoir(input: Chunks, { size, seed }: { size: number; seed: number }, { task }: TaskContext): Chunks {
+  *reservoir(input: Chunks, { size, seed }: { size: number; seed: number }, { task }: TaskContext): Chunks {
     const random = new XorShiftRandom(seed + task.partition);
     const keys: unknown[] = [];
     let seen = 0;
@@ -94,7 +95,7 @@ export const SUMMARIES = {
   },
 
   /** The columns that fit every element, if there is any. */
-  * rowShape(input: Chunks, _: object): Chunks {
+  *rowShape(input: Chunks, _: object): Chunks {
     let shape: RowShape | undefined;
     yield* consume(input, (chunk) => (shape = shape ? mergeRowShapes(shape, inferRowShape(chunk)) : inferRowShape(chunk)));
     yield shape ? [shape] : [];

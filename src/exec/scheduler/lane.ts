@@ -34,7 +34,13 @@ export class WorkerLane implements Lane {
   start(): Piscina {
     if (this.pool) return this.pool;
     const { Piscina: Pool } = packageRequire()('piscina') as typeof import('piscina');
-    const pool = new Pool({ filename: packageFile('worker.js'), minThreads: 1, maxThreads: 1, recordTiming: false, execArgv: [] });
+    const pool = new Pool({
+      filename: packageFile('worker.js'),
+      minThreads: 1,
+      maxThreads: 1,
+      recordTiming: false,
+      execArgv: [],
+    });
     // Piscina stops replacing a thread that died while starting, and would leave its task queued. A new pool has no such memory.
     pool.on('workerDestroy', () => queueMicrotask(() => void (pool === this.pool && this.stop())));
     pool.on('error', () => {});

@@ -25,9 +25,12 @@ export interface SliceRequest {
 export type SliceResult =
   | { readonly status: 'paused'; readonly output?: MapOutput }
   | {
-    readonly status: 'done'; readonly result: unknown; readonly metrics: TaskMetrics; readonly operators: Map<number, OperatorMetrics>;
-    readonly updates?: readonly AccumulatorUpdate[];
-  }
+      readonly status: 'done';
+      readonly result: unknown;
+      readonly metrics: TaskMetrics;
+      readonly operators: Map<number, OperatorMetrics>;
+      readonly updates?: readonly AccumulatorUpdate[];
+    }
   | { readonly status: 'failed'; readonly error: ErrorData }
   /** Running the task again may work. `path` is a file that it could not read; `isInterrupted` says that it was not at fault. */
   | { readonly status: 'lost'; readonly reason: string; readonly path?: string; readonly isInterrupted?: boolean };
@@ -52,7 +55,7 @@ export async function runSlice(request: SliceRequest): Promise<SliceResult> {
   try {
     for (let checkAt = performance.now() + sliceMs; ;) {
       resources.throwIfCancelled();
-      if (resources.waitingFor && !await settlesWithin(resources.waitingFor, sliceMs)) return { status: 'paused' };
+      if (resources.waitingFor && !(await settlesWithin(resources.waitingFor, sliceMs))) return { status: 'paused' };
       resources.waitingFor = undefined;
       const step = closures ? closures.step(() => resources.meter.step(run)) : resources.meter.step(run);
       if (step.done) {
@@ -67,7 +70,10 @@ export async function runSlice(request: SliceRequest): Promise<SliceResult> {
     }
   } catch (error) {
     run.return(undefined);
-    result = error instanceof LostFile ? { status: 'lost', reason: error.message, path: error.path } : { status: 'failed', error: toErrorData(error) };
+    result =
+      error instanceof LostFile
+        ? { status: 'lost', reason: error.message, path: error.path }
+        : { status: 'failed', error: toErrorData(error) };
   }
   attempts.delete(attemptId);
   resources.close();
@@ -85,11 +91,20 @@ function settlesWithin(promise: Promise<unknown>, ms: number): Promise<boolean> 
   });
 }
 
-function begin({ attemptId, memory, storageId }: SliceRequest, { task, query, shipment }: NonNullable<SliceRequest['start']>): Attempt {
+function begin(
+  { attemptId, memory, storageId }: SliceRequest,
+  { task, query, shipment }: NonNullable<SliceRequest['start']>,
+): Attempt {
   forgetFingerprints();
   const resources = new TaskResources(attemptId, query, memory);
   const closures = shipment && new TaskClosures(shipment);
-  const context = { settings: query.settings, batchRows: query.settings['partita.batchRows'], task: { partition: 0 }, resources, closures };
+  const context = {
+    settings: query.settings,
+    batchRows: query.settings['partita.batchRows'],
+    task: { partition: 0 },
+    resources,
+    closures,
+  };
   const attempt: Attempt = {
     run: runTask(task, attemptId, () => attempt.storage, context),
     resources,

@@ -27,7 +27,10 @@ interface LaneState {
 export class Scheduler {
   private readonly workers: readonly LaneState[];
   private readonly callingThread = stateFor(new CallingThreadLane());
-  private readonly waitingSeats = new Map<object, { readonly lanes: readonly LaneState[]; readonly give: (state: LaneState) => void }[]>();
+  private readonly waitingSeats = new Map<
+    object,
+    { readonly lanes: readonly LaneState[]; readonly give: (state: LaneState) => void }[]
+  >();
 
   constructor(threads: number) {
     this.workers = Array.from({ length: threads }, () => stateFor(new WorkerLane()));
@@ -39,10 +42,12 @@ export class Scheduler {
     const load = (state: LaneState): number => state.waitingTurns.length + Number(state.isBusy);
     const free = lanes.filter((state) => !state.seated.has(query)).sort((a, b) => load(a) - load(b));
     free[0]?.seated.add(query);
-    const state = free[0] ?? await new Promise<LaneState>((give) => {
-      if (!this.waitingSeats.has(query)) this.waitingSeats.set(query, []);
-      this.waitingSeats.get(query)!.push({ lanes, give });
-    });
+    const state =
+      free[0] ??
+      (await new Promise<LaneState>((give) => {
+        if (!this.waitingSeats.has(query)) this.waitingSeats.set(query, []);
+        this.waitingSeats.get(query)!.push({ lanes, give });
+      }));
     const { lane, contended } = state;
     const worker = this.workers.indexOf(state);
     return { lane, contended, worker, turn: (slice) => takeTurn(state, slice), leave: () => this.leave(query, state) };

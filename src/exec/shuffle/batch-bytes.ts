@@ -1,7 +1,14 @@
 /** A batch as one stretch of bytes, and back without copying. Each array is its length, then its bytes, padded to 8. */
 import type { ArrayClass, TypedArray } from '../../columnar/allocator.js';
 import {
-  bytesVector, fixedVector, listVector, stringsOf, structVector, type Batch, type FixedArray, type Vector,
+  bytesVector,
+  fixedVector,
+  listVector,
+  stringsOf,
+  structVector,
+  type Batch,
+  type FixedArray,
+  type Vector,
 } from '../../columnar/vector.js';
 
 const LAYOUTS = ['fixed', 'bytes', 'list', 'struct'] as const;
@@ -16,7 +23,8 @@ const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 /** `batch` must come from a builder, so that its strings lie end to end from 0. `reserve` gives the bytes to fill. */
 export function writeBatch(batch: Batch, reserve: (bytes: number) => Uint8Array): Uint8Array {
   const parts: Part[] = [batch.length, batch.columns.length];
-  const addArray = (array: TypedArray | null, length: number): unknown => (array ? parts.push(length, { array, length }) : parts.push(ABSENT));
+  const addArray = (array: TypedArray | null, length: number): unknown =>
+    array ? parts.push(length, { array, length }) : parts.push(ABSENT);
   const addVector = (vector: Vector): void => {
     const { length } = vector;
     parts.push(LAYOUTS.indexOf(vector.layout), length);

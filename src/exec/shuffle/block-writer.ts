@@ -70,10 +70,14 @@ export class BlockWriter implements Sink<MapOutput> {
     if (batch.length === 0) return;
     const bytes = this.bufferedBytes;
     const rows = this.partitioner ? this.region.allocate(Int32Array, batch.length) : null;
-    const rowStarts = rows ? groupByPartition(this.partitions, batch.length, this.numPartitions, rows) : Int32Array.of(0, batch.length);
-    this.blocks.push(this.place === 'memory' || this.resources.canStore(bytes)
-      ? { rowStarts, bytes, batch: copyBatch(batch, this.types, this.storage(), rows) }
-      : { rowStarts, bytes, ...this.writeToDisk(batch, rows, rowStarts) });
+    const rowStarts = rows
+      ? groupByPartition(this.partitions, batch.length, this.numPartitions, rows)
+      : Int32Array.of(0, batch.length);
+    this.blocks.push(
+      this.place === 'memory' || this.resources.canStore(bytes)
+        ? { rowStarts, bytes, batch: copyBatch(batch, this.types, this.storage(), rows) }
+        : { rowStarts, bytes, ...this.writeToDisk(batch, rows, rowStarts) },
+    );
     this.region.release();
     this.buffer = new BatchBuilder(this.types, this.region, batch.length);
     this.partitions = this.region.allocate(Int32Array, rows ? batch.length : 0);
@@ -82,7 +86,10 @@ export class BlockWriter implements Sink<MapOutput> {
 
   private writeToDisk(batch: Batch, rows: Int32Array | null, rowStarts: Int32Array): { path: string; byteStarts: Float64Array } {
     const file = (this.file ??= this.resources.newFile('shuffle'));
-    this.targetBytes = Math.min(this.resources.shareBytes / 8, Math.max(BLOCK_BYTES, this.numPartitions * MIN_DISK_BYTES_PER_PARTITION));
+    this.targetBytes = Math.min(
+      this.resources.shareBytes / 8,
+      Math.max(BLOCK_BYTES, this.numPartitions * MIN_DISK_BYTES_PER_PARTITION),
+    );
     const byteStarts = new Float64Array(rowStarts.length).fill(file.bytes);
     for (let partition = 0; partition < this.numPartitions; partition++) {
       const count = rowStarts[partition + 1] - rowStarts[partition];

@@ -13,18 +13,29 @@ export type Partitioner = (batch: Batch, partitions: Int32Array) => void;
 
 /** `bounds` are a range partitioning's sorted upper bounds. */
 export function partitionerFor(
-  partitioning: Partitioning, bounds: Batch | undefined, input: readonly Attribute[], context: TaskContext,
+  partitioning: Partitioning,
+  bounds: Batch | undefined,
+  input: readonly Attribute[],
+  context: TaskContext,
 ): Partitioner {
   const { numPartitions } = partitioning;
   if (partitioning.kind === 'Hash') {
-    const hash = new Projection([{ kind: 'Call', name: 'hash', args: partitioning.keys, type: INT, nullable: false }], input, context);
+    const hash = new Projection(
+      [{ kind: 'Call', name: 'hash', args: partitioning.keys, type: INT, nullable: false }],
+      input,
+      context,
+    );
     return (batch, partitions) => {
       const { values } = hash.apply(batch).columns[0] as FixedVector<Int32Array>;
       nonNegativeRemainders(values, batch.length, numPartitions, partitions);
     };
   }
   if (partitioning.kind === 'Range') {
-    const keys = new Projection(partitioning.order.map((key) => key.child), input, context);
+    const keys = new Projection(
+      partitioning.order.map((key) => key.child),
+      input,
+      context,
+    );
     return (batch, partitions) => {
       const compare = compareRows(keys.apply(batch).columns, bounds!.columns, sortKeysOf(partitioning.order));
       for (let row = 0; row < batch.length; row++) {

@@ -30,7 +30,10 @@ export class SpillFile {
   private scratch = new Scratch();
 
   constructor(
-    private readonly folder: string, name: string, private readonly compresses: boolean, private readonly metrics: { spilledBytes: number },
+    private readonly folder: string,
+    name: string,
+    private readonly compresses: boolean,
+    private readonly metrics: { spilledBytes: number },
   ) {
     this.path = join(folder, name);
   }
@@ -48,7 +51,9 @@ export class SpillFile {
         return plain.bytes.subarray(HEADER_BYTES);
       });
       const stored = this.compresses ? packed : plain;
-      const end = HEADER_BYTES + (this.compresses ? SNAPPY.compress(workspace.kernels, body, packed.bytes.subarray(HEADER_BYTES)) : body.length);
+      const end =
+        HEADER_BYTES +
+        (this.compresses ? SNAPPY.compress(workspace.kernels, body, packed.bytes.subarray(HEADER_BYTES)) : body.length);
       stored.int32[1] = this.compresses ? body.length : 0;
       stored.int32[0] = crc32(stored.bytes.subarray(4, end));
       this.write(stored.bytes.subarray(0, end));

@@ -15,7 +15,11 @@ export class KeyedRows {
   private readonly keyPositions: readonly number[];
   private readonly projection: Projection;
 
-  constructor(private readonly input: readonly Attribute[], keys: readonly Expr[], context: TaskContext) {
+  constructor(
+    private readonly input: readonly Attribute[],
+    keys: readonly Expr[],
+    context: TaskContext,
+  ) {
     const columns: Expr[] = [...input];
     this.keyPositions = keys.map((key) => {
       const position = key.kind === 'Attribute' ? input.findIndex((column) => column.id === key.id) : -1;

@@ -33,8 +33,16 @@ export class Sort implements Operator {
   private readonly runs: Run[] = [];
   private runBatchRows: number;
 
-  constructor(order: readonly SortOrder[], input: readonly Attribute[], private readonly context: TaskContext) {
-    this.rows = new KeyedRows(input, order.map((key) => key.child), context);
+  constructor(
+    order: readonly SortOrder[],
+    input: readonly Attribute[],
+    private readonly context: TaskContext,
+  ) {
+    this.rows = new KeyedRows(
+      input,
+      order.map((key) => key.child),
+      context,
+    );
     this.keys = sortKeysOf(order);
     this.types = typesOf(this.rows.columns);
     this.region = context.resources.newRegion();
@@ -42,13 +50,13 @@ export class Sort implements Operator {
     this.runBatchRows = context.batchRows;
   }
 
-  * push(batch: Batch): Source {
+  *push(batch: Batch): Source {
     this.buffer.appendBatch(this.rows.addKeys(batch));
     const isFull = this.context.resources.shouldSpill(this.region, this.buffer.length * SORT_BYTES_PER_ROW);
     if (isFull || this.region.bytes > MAX_RUN_BYTES) yield* this.spill();
   }
 
-  * finish(): Source {
+  *finish(): Source {
     if (this.runs.length > 0) yield* this.spill();
     while (this.runs.length > MAX_MERGED_RUNS) yield* this.writeRun(this.merge(this.runs.splice(0, MAX_MERGED_RUNS)));
     const sorted = this.runs.length > 0 ? this.merge(this.runs) : this.drain(this.context.batchRows);
@@ -56,13 +64,13 @@ export class Sort implements Operator {
     this.file?.remove();
   }
 
-  private* spill(): Source {
+  private *spill(): Source {
     // A merge holds one batch of each run, and all of them together should be no larger than one run.
     this.runBatchRows = Math.min(this.runBatchRows, Math.max(256, Math.ceil(this.buffer.length / MAX_MERGED_RUNS)));
     yield* this.writeRun(this.drain(this.runBatchRows));
   }
 
-  private* writeRun(sorted: Source): Source {
+  private *writeRun(sorted: Source): Source {
     const file = (this.file ??= this.context.resources.newFile('spill'));
     const run: StoredBatch[] = [];
     for (const batch of sorted) {
@@ -73,7 +81,7 @@ export class Sort implements Operator {
   }
 
   /** Sorts and empties the buffer. */
-  private* drain(batchRows: number): Source {
+  private *drain(batchRows: number): Source {
     const all = this.buffer.finish();
     const order = sortedRows(this.rows.keysOf(all), this.keys, all.length, this.region);
     for (let start = 0; start < all.length; start += batchRows) {
@@ -88,9 +96,10 @@ export class Sort implements Operator {
    * Each round takes from every run the rows up to the least of their loaded batches' last rows. No later row can come
    * before those, and radix-sorting them together is faster than a heap that compares row by row.
    */
-  private* merge(runs: readonly Run[]): Source {
+  private *merge(runs: readonly Run[]): Source {
     let cursors = runs.map((run) => ({ run, next: 1, rest: loadSegment(run[0]) }));
-    const compare = (a: Batch, b: Batch): ReturnType<typeof compareRows> => compareRows(this.rows.keysOf(a), this.rows.keysOf(b), this.keys);
+    const compare = (a: Batch, b: Batch): ReturnType<typeof compareRows> =>
+      compareRows(this.rows.keysOf(a), this.rows.keysOf(b), this.keys);
     while (cursors.length > 0) {
       const bound = cursors.map(({ rest }) => rest).reduce((a, b) => (compare(a, b)(a.length - 1, b.length - 1) <= 0 ? a : b));
       for (const cursor of cursors) {
@@ -98,7 +107,10 @@ export class Sort implements Operator {
         const toBound = compare(rest, bound);
         const taken = firstRowWhere(rest.length, (row) => toBound(row, bound.length - 1) > 0);
         this.buffer.appendBatch(sliceBatch(rest, 0, taken));
-        cursor.rest = taken === rest.length && cursor.next < run.length ? loadSegment(run[cursor.next++]) : sliceBatch(rest, taken, rest.length);
+        cursor.rest =
+          taken === rest.length && cursor.next < run.length
+            ? loadSegment(run[cursor.next++])
+            : sliceBatch(rest, taken, rest.length);
       }
       cursors = cursors.filter(({ rest }) => rest.length > 0);
       yield* this.drain(this.runBatchRows);

@@ -21,8 +21,16 @@ export class TopK implements Operator {
   private buffer: BatchBuilder;
   private worst?: Batch['columns'];
 
-  constructor(private readonly node: physical.TopK, input: readonly Attribute[], private readonly context: TaskContext) {
-    this.rows = new KeyedRows(input, node.order.map((key) => key.child), context);
+  constructor(
+    private readonly node: physical.TopK,
+    input: readonly Attribute[],
+    private readonly context: TaskContext,
+  ) {
+    this.rows = new KeyedRows(
+      input,
+      node.order.map((key) => key.child),
+      context,
+    );
     this.keys = sortKeysOf(node.order);
     this.wanted = node.count + node.offset;
     this.selection = context.resources.newRegion().allocate(Int32Array, context.batchRows);

@@ -31,7 +31,10 @@ export function microsToDate(micros: Exact): Date {
   const extraMicros = floorModulo(micros, MICROS_PER_MILLI);
   const date = new Date(floorDivide(micros, MICROS_PER_MILLI));
   if (typeof micros === 'bigint' && Number.isNaN(date.getTime())) {
-    throw new PartitaError('DATETIME_OVERFLOW', 'A timestamp is outside the range of a Date. Set partita.result.timestamp to string.');
+    throw new PartitaError(
+      'DATETIME_OVERFLOW',
+      'A timestamp is outside the range of a Date. Set partita.result.timestamp to string.',
+    );
   }
   if (extraMicros !== 0) new PreciseDate(date, extraMicros);
   return date;

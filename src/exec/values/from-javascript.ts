@@ -32,8 +32,10 @@ export function valueConverterFor(type: DataType, nullable: boolean, settings: S
 
 function tryConverterFor(type: DataType, settings: Settings): TryConvert {
   switch (type.kind) {
-    case 'void': return () => undefined;
-    case 'boolean': return (value) => (typeof value === 'boolean' ? value : undefined);
+    case 'void':
+      return () => undefined;
+    case 'boolean':
+      return (value) => (typeof value === 'boolean' ? value : undefined);
     case 'tinyint':
     case 'smallint':
     case 'int': {
@@ -43,21 +45,27 @@ function tryConverterFor(type: DataType, settings: Settings): TryConvert {
         return typeof number === 'number' && (number << shift) >> shift === number ? number | 0 : undefined;
       };
     }
-    case 'bigint': return (value) => {
-      if (typeof value === 'number') return Number.isSafeInteger(value) ? value + 0 : undefined;
-      const whole = typeof value === 'string' && /^-?\d+$/.test(value) ? BigInt(value) : value;
-      return typeof whole === 'bigint' && fitsLong(whole) ? toExact(whole) : undefined;
-    };
-    case 'float': return (value) => (isNumber(value) ? Math.fround(Number(value)) : undefined);
-    case 'double': return (value) => (isNumber(value) ? Number(value) : undefined);
-    case 'decimal': return (value) => {
-      const parsed = isNumber(value) || typeof value === 'string' ? parseDecimal(String(value)) : undefined;
-      return parsed && fitDecimal(parsed.unscaled, parsed.scale, type);
-    };
+    case 'bigint':
+      return (value) => {
+        if (typeof value === 'number') return Number.isSafeInteger(value) ? value + 0 : undefined;
+        const whole = typeof value === 'string' && /^-?\d+$/.test(value) ? BigInt(value) : value;
+        return typeof whole === 'bigint' && fitsLong(whole) ? toExact(whole) : undefined;
+      };
+    case 'float':
+      return (value) => (isNumber(value) ? Math.fround(Number(value)) : undefined);
+    case 'double':
+      return (value) => (isNumber(value) ? Number(value) : undefined);
+    case 'decimal':
+      return (value) => {
+        const parsed = isNumber(value) || typeof value === 'string' ? parseDecimal(String(value)) : undefined;
+        return parsed && fitDecimal(parsed.unscaled, parsed.scale, type);
+      };
     case 'string':
       if (type.bound) throw unsupported(`${typeSql(type)} outside a table. Use STRING`);
-      return (value) => (typeof value === 'string' ? value : isNumber(value) || typeof value === 'boolean' ? String(value) : undefined);
-    case 'binary': return (value) => (isUint8Array(value) ? new Uint8Array(value.buffer, value.byteOffset, value.length) : undefined);
+      return (value) =>
+        typeof value === 'string' ? value : isNumber(value) || typeof value === 'boolean' ? String(value) : undefined;
+    case 'binary':
+      return (value) => (isUint8Array(value) ? new Uint8Array(value.buffer, value.byteOffset, value.length) : undefined);
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz': {
@@ -66,14 +74,19 @@ function tryConverterFor(type: DataType, settings: Settings): TryConvert {
       return (value) => (isDate(value) ? fromInstant(dateToMicros(value)) : parse(value));
     }
     case 'year_month_interval':
-    case 'day_time_interval': return textParser(type, settings);
-    case 'calendar_interval': return (value) => (typeof value === 'string' ? parseCalendarInterval(value) : undefined);
+    case 'day_time_interval':
+      return textParser(type, settings);
+    case 'calendar_interval':
+      return (value) => (typeof value === 'string' ? parseCalendarInterval(value) : undefined);
     case 'array': {
       const convert = valueConverterFor(type.element, type.containsNull, settings);
-      return (value) => (Array.isArray(value) || isTypedArray(value) ? Array.from(value as ArrayLike<unknown>, convert) : undefined);
+      return (value) =>
+        Array.isArray(value) || isTypedArray(value) ? Array.from(value as ArrayLike<unknown>, convert) : undefined;
     }
-    case 'map': return mapConverter(type, settings);
-    case 'struct': return structConverter(type, settings);
+    case 'map':
+      return mapConverter(type, settings);
+    case 'struct':
+      return structConverter(type, settings);
   }
 }
 
@@ -83,7 +96,7 @@ function isNumber(value: unknown): value is number | bigint {
 
 function textParser(type: DataType, settings: Settings): TryConvert {
   const parse = castFunction(STRING, type, 'try', settings);
-  return (value) => (typeof value === 'string' ? parse(value) ?? undefined : undefined);
+  return (value) => (typeof value === 'string' ? (parse(value) ?? undefined) : undefined);
 }
 
 function instantConverter(type: DataType, settings: Settings): (micros: number | bigint) => Value {
@@ -109,7 +122,8 @@ function structConverter({ fields }: StructType, settings: Settings): TryConvert
   const converters = fields.map((field) => valueConverterFor(field.type, field.nullable, settings));
   const readers = fields.map((field) => propertyReader(field.name));
   return (value) => {
-    if (Array.isArray(value)) return value.length === fields.length ? converters.map((convert, i) => convert(value[i])) : undefined;
+    if (Array.isArray(value))
+      return value.length === fields.length ? converters.map((convert, i) => convert(value[i])) : undefined;
     return isRecord(value) ? converters.map((convert, i) => convert(readers[i](value))) : undefined;
   };
 }
@@ -122,5 +136,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 
 /** Sees a class's getters, but not what every object inherits, such as `constructor`. */
 export function propertyReader(name: string): (record: Record<string, unknown>) => unknown {
-  return name in Object.prototype ? (record) => (Object.hasOwn(record, name) ? record[name] : undefined) : (record) => record[name];
+  return name in Object.prototype
+    ? (record) => (Object.hasOwn(record, name) ? record[name] : undefined)
+    : (record) => record[name];
 }

@@ -2,7 +2,20 @@ import { isDate, isMap, isTypedArray, isUint8Array } from 'node:util/types';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import {
-  arrayOf, BIGINT, BINARY, BOOLEAN, decimal, DOUBLE, field, mapOf, MAX_PRECISION, STRING, structOf, TIMESTAMP, VOID, type DataType,
+  arrayOf,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  decimal,
+  DOUBLE,
+  field,
+  mapOf,
+  MAX_PRECISION,
+  STRING,
+  structOf,
+  TIMESTAMP,
+  VOID,
+  type DataType,
 } from '../../columnar/types.js';
 import { fitsLong } from '../../columnar/value.js';
 import { describeValue } from '../../common/describe-value.js';
@@ -30,14 +43,31 @@ export function inferType(values: readonly unknown[], path: string): DataType {
   if (family === 'number') return numberType;
   if (family !== 'array' && family !== 'map' && family !== 'struct') return SIMPLE_TYPES[family];
   const present = values.filter((value) => value !== null && value !== undefined);
-  if (family === 'array') return arrayOf(inferType(present.flatMap((array) => Array.from(array as ArrayLike<unknown>)), path));
+  if (family === 'array')
+    return arrayOf(
+      inferType(
+        present.flatMap((array) => Array.from(array as ArrayLike<unknown>)),
+        path,
+      ),
+    );
   if (family === 'struct') {
     return structOf(
-      columnsByKey(present as object[]).map(({ name, values: inner }) => field(name, inferType(inner, `${path}.${quoteName(name)}`))),
+      columnsByKey(present as object[]).map(({ name, values: inner }) =>
+        field(name, inferType(inner, `${path}.${quoteName(name)}`)),
+      ),
     );
   }
   const maps = present as Map<unknown, unknown>[];
-  return mapOf(inferType(maps.flatMap((map) => [...map.keys()]), path), inferType(maps.flatMap((map) => [...map.values()]), path));
+  return mapOf(
+    inferType(
+      maps.flatMap((map) => [...map.keys()]),
+      path,
+    ),
+    inferType(
+      maps.flatMap((map) => [...map.values()]),
+      path,
+    ),
+  );
 }
 
 const SIMPLE_TYPES = { boolean: BOOLEAN, string: STRING, timestamp: TIMESTAMP, binary: BINARY };

@@ -49,7 +49,10 @@ function assemblerFor(names: readonly string[], template: object | undefined): A
   const makeRow = template
     ? js`const made = { ...template };
          ${names.map((_, i) => js`made[key${i}] = column${i}[row];`)}`
-    : js`const made = [${joinCode(names.map((_, i) => js`column${i}[row]`), js`, `)}];`;
+    : js`const made = [${joinCode(
+        names.map((_, i) => js`column${i}[row]`),
+        js`, `,
+      )}];`;
   // The serial number keeps V8 from sharing one function, and what it has learnt about keys, between two shapes.
   const source = js`
     ${names.map((_, i) => js`const key${i} = keys[${i}];`)}

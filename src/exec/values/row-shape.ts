@@ -20,7 +20,8 @@ export function inferRowShape(rows: readonly unknown[]): RowShape {
 }
 
 export function mergeRowShapes(a: RowShape, b: RowShape): RowShape {
-  if (a.form === b.form && (a.form !== 'array' || a.fields.length === b.fields.length)) return { ...a, fields: mergeFields(a.fields, b.fields) };
+  if (a.form === b.form && (a.form !== 'array' || a.fields.length === b.fields.length))
+    return { ...a, fields: mergeFields(a.fields, b.fields) };
   const [first, second] = [a, b].map(({ form, fields }) => (form === 'array' ? `arrays of ${fields.length}` : `${form}s`));
   throw new PartitaError('INVALID_EXTERNAL_TYPE', `Some rows are ${first} and others are ${second}. Make them alike.`);
 }
@@ -45,7 +46,10 @@ function mergeTypes(a: DataType, b: DataType, name: string): DataType {
 
 /** `rowType` is a struct, or the type of plain values. */
 export function batchOfRows(rows: readonly unknown[], rowType: DataType, settings: Settings): Batch {
-  return { length: rows.length, columns: readColumns(rows, rowType).map((column) => toVector(column.field, column.values, settings)) };
+  return {
+    length: rows.length,
+    columns: readColumns(rows, rowType).map((column) => toVector(column.field, column.values, settings)),
+  };
 }
 
 export function fieldsOfRowType(rowType: DataType): readonly Field[] {

@@ -4,7 +4,10 @@ import { PartitaError } from '../../common/errors.js';
 
 class Writer extends Serializer {
   _getDataCloneError(message: string): Error {
-    return new PartitaError('INVALID_EXTERNAL_TYPE', `${message} Only values that structuredClone keeps can move between threads.`);
+    return new PartitaError(
+      'INVALID_EXTERNAL_TYPE',
+      `${message} Only values that structuredClone keeps can move between threads.`,
+    );
   }
 }
 

@@ -13,7 +13,11 @@ export interface TypedValues {
 export function splitRows(rows: readonly unknown[]): NamedValues[] {
   const [first] = rows;
   if (Array.isArray(first)) {
-    checkRows(rows, (row) => Array.isArray(row) && row.length === first.length, `an array of ${first.length} values, as the first is`);
+    checkRows(
+      rows,
+      (row) => Array.isArray(row) && row.length === first.length,
+      `an array of ${first.length} values, as the first is`,
+    );
     return Array.from(first, (_, i) => ({ name: `_${i + 1}`, values: (rows as unknown[][]).map((row) => row[i]) }));
   }
   if (!isRecord(first)) return [{ name: 'value', values: rows }];
@@ -24,9 +28,12 @@ export function splitRows(rows: readonly unknown[]): NamedValues[] {
 export function readColumns(rows: readonly unknown[], type: DataType): TypedValues[] {
   if (type.kind !== 'struct') return [{ field: field('value', type), values: rows }];
   const { fields } = type;
-  if (fields.length === 1 && !rows.some((row) => Array.isArray(row) || isRecord(row))) return [{ field: fields[0], values: rows }];
+  if (fields.length === 1 && !rows.some((row) => Array.isArray(row) || isRecord(row)))
+    return [{ field: fields[0], values: rows }];
   checkRows(
-    rows, (row) => (Array.isArray(row) ? row.length === fields.length : isRecord(row)), `an object, or an array of ${fields.length} values`,
+    rows,
+    (row) => (Array.isArray(row) ? row.length === fields.length : isRecord(row)),
+    `an object, or an array of ${fields.length} values`,
   );
   return fields.map((each, i) => {
     const read = propertyReader(each.name);
@@ -42,6 +49,9 @@ export function readColumns(rows: readonly unknown[], type: DataType): TypedValu
 function checkRows(rows: readonly unknown[], isValid: (row: unknown) => boolean, expected: string): void {
   const at = rows.findIndex((row) => !isValid(row));
   if (at >= 0) {
-    throw new PartitaError('INVALID_EXTERNAL_TYPE', `The row at index ${at} must be ${expected}, not ${describeValue(rows[at])}.`);
+    throw new PartitaError(
+      'INVALID_EXTERNAL_TYPE',
+      `The row at index ${at} must be ${expected}, not ${describeValue(rows[at])}.`,
+    );
   }
 }

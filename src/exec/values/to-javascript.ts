@@ -19,23 +19,29 @@ export const unchanged: Convert = (value) => value;
 
 export function converterFor(type: DataType, settings: Settings): Convert {
   switch (type.kind) {
-    case 'string': return toWellFormed as Convert;
-    case 'bigint': return { auto: unchanged, bigint: BigInt as Convert, string: String }[settings['partita.result.bigint']];
+    case 'string':
+      return toWellFormed as Convert;
+    case 'bigint':
+      return { auto: unchanged, bigint: BigInt as Convert, string: String }[settings['partita.result.bigint']];
     case 'decimal': {
       const convert = settings['partita.result.decimal'] === 'string' ? formatDecimal : decimalToDouble;
       return (unscaled) => convert(unscaled as Exact, type.scale);
     }
-    case 'date': return remembering(castFunction(type, STRING, 'ansi', settings));
-    case 'timestamp': return settings['partita.result.timestamp'] === 'date' ? microsToDate as Convert : timestampText(type, settings);
+    case 'date':
+      return remembering(castFunction(type, STRING, 'ansi', settings));
+    case 'timestamp':
+      return settings['partita.result.timestamp'] === 'date' ? (microsToDate as Convert) : timestampText(type, settings);
     case 'timestamp_ntz':
     case 'calendar_interval':
     case 'year_month_interval':
-    case 'day_time_interval': return castFunction(type, STRING, 'ansi', settings);
+    case 'day_time_interval':
+      return castFunction(type, STRING, 'ansi', settings);
     case 'array': {
       const convert = nullableConverterFor(type.element, settings);
       return (value) => (value as readonly Value[]).map(convert);
     }
-    case 'map': return mapConverter(type, settings);
+    case 'map':
+      return mapConverter(type, settings);
     case 'struct': {
       const names = type.fields.map((field) => field.name);
       const template = templateOf(names, 'A struct', 'Cast it to a struct whose names differ.');
@@ -46,7 +52,8 @@ export function converterFor(type: DataType, settings: Settings): Convert {
         return object;
       };
     }
-    default: return unchanged;
+    default:
+      return unchanged;
   }
 }
 
@@ -61,7 +68,8 @@ export function templateOf(names: readonly string[], owner: string, advice: stri
   for (const name of names) {
     if (seen.has(name)) {
       throw new PartitaError(
-        'COLUMN_ALREADY_EXISTS', `${owner} has two values named ${quoteName(name)}, and an object holds one. ${advice}`,
+        'COLUMN_ALREADY_EXISTS',
+        `${owner} has two values named ${quoteName(name)}, and an object holds one. ${advice}`,
       );
     }
     seen.add(name);
@@ -152,9 +160,10 @@ function readStrings({ length, nulls, strings, codes }: BytesVector): (string | 
     const entry = codes ? codes[row] : row;
     const start = starts[entry];
     const end = ends[entry];
-    values[row] = text !== undefined && (isAllAscii || isAsciiRange(data, start, end))
-      ? text.substring(start - first, end - first)
-      : toWellFormed(decodeUtf8(data, start, end));
+    values[row] =
+      text !== undefined && (isAllAscii || isAsciiRange(data, start, end))
+        ? text.substring(start - first, end - first)
+        : toWellFormed(decodeUtf8(data, start, end));
   }
   return values;
 }

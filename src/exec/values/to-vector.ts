@@ -21,7 +21,10 @@ export function toVector({ name, type, nullable }: Field, values: readonly unkno
       return convertValue(values[row]);
     } catch (error) {
       if (!(error instanceof PartitaError)) throw error;
-      throw new PartitaError(error.condition, `${error.reason} It is in the column ${quoteName(name)} of the row at index ${row}.`);
+      throw new PartitaError(
+        error.condition,
+        `${error.reason} It is in the column ${quoteName(name)} of the row at index ${row}.`,
+      );
     }
   };
   if (type.kind === 'string') return textVector(values, convert);
@@ -61,12 +64,13 @@ function textVector(values: readonly unknown[], convert: ConvertRow): Vector {
   let used = 0;
   for (let row = 0; row < length; row++) {
     const value = values[row];
-    const text = typeof value === 'string' ? value : convert(row) as string | null;
+    const text = typeof value === 'string' ? value : (convert(row) as string | null);
     if (text === null) {
       (nulls ??= new Uint8Array(length))[row] = 1;
     } else {
       const needed = used + 3 * text.length;
-      if (needed > MAX_TEXT_BYTES) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'A column of local rows cannot hold over 2 GB of text.');
+      if (needed > MAX_TEXT_BYTES)
+        throw new PartitaError('EXCEED_LIMIT_LENGTH', 'A column of local rows cannot hold over 2 GB of text.');
       if (needed > data.length) data = grow(HEAP, data, needed, used);
       used = writeUtf8(text, data, used);
     }

@@ -2,7 +2,13 @@
 import type { ValueReader } from '../../columnar/read.js';
 import { storageOf } from '../../columnar/types.js';
 import { addExact, comparatorFor, type Exact, type Value } from '../../columnar/value.js';
-import { SUM_OVERFLOW, type Accumulator, type AccumulatorPlan, type Reducer, type WindowPartition } from '../../functions/definition.js';
+import {
+  SUM_OVERFLOW,
+  type Accumulator,
+  type AccumulatorPlan,
+  type Reducer,
+  type WindowPartition,
+} from '../../functions/definition.js';
 import { saturated } from '../aggregate/state-slots.js';
 
 type RowFunction = (row: number) => Value;
@@ -11,7 +17,9 @@ type RowFunction = (row: number) => Value;
 type RowTest = (row: number) => boolean;
 
 export function frameAggregate(
-  bound: AccumulatorPlan | Reducer, argCount: number, counts: RowTest,
+  bound: AccumulatorPlan | Reducer,
+  argCount: number,
+  counts: RowTest,
 ): (partition: WindowPartition) => RowFunction {
   if (!('accumulators' in bound)) return (partition) => reducing(bound, argCount, counts, partition);
   const combiners = bound.accumulators.map(combinerFor);
@@ -25,7 +33,8 @@ export function frameAggregate(
       return new SlidingFold(valueAt, combiners[i], operation === 'count' ? 0 : null);
     });
     return remembering(partition, (start, end) =>
-      (bound.finish ? bound.finish(...queues.map((queue) => queue.over(start, end))) : queues[0].over(start, end)));
+      bound.finish ? bound.finish(...queues.map((queue) => queue.over(start, end))) : queues[0].over(start, end),
+    );
   };
 }
 
@@ -57,7 +66,7 @@ function combinerFor({ operation, type }: Accumulator): Combiner {
       return a === SUM_OVERFLOW || b === SUM_OVERFLOW ? SUM_OVERFLOW : typeof sum === 'number' ? sum : saturated(sum);
     };
   }
-  return (a, b) => (a === null || b === null ? a ?? b : combine(a, b));
+  return (a, b) => (a === null || b === null ? (a ?? b) : combine(a, b));
 }
 
 const CHUNK_ROWS = 8192;
@@ -76,7 +85,11 @@ class SlidingFold {
   private end = 0;
   private running: Value = null;
 
-  constructor(private readonly valueAt: ValueReader, private readonly combine: Combiner, private readonly empty: Value) {}
+  constructor(
+    private readonly valueAt: ValueReader,
+    private readonly combine: Combiner,
+    private readonly empty: Value,
+  ) {}
 
   over(start: number, end: number): Value {
     if (start > this.middle || start < this.first || end < this.end) {

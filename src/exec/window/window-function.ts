@@ -10,7 +10,12 @@ import { frameAggregate } from './frame-aggregates.js';
 import type { WindowRows } from './window-rows.js';
 
 /** Call the result at the start of each partition of `rows`. That gives the function's value for each row, asked in order. */
-export function bindWindowCall({ call, frame }: WindowCall, orderBy: readonly SortOrder[], rows: WindowRows, settings: Settings): () => ValueReader {
+export function bindWindowCall(
+  { call, frame }: WindowCall,
+  orderBy: readonly SortOrder[],
+  rows: WindowRows,
+  settings: Settings,
+): () => ValueReader {
   const args = call.args.map((arg) => rows.reader(arg));
   const partition = {
     length: 0,
@@ -28,7 +33,10 @@ export function bindWindowCall({ call, frame }: WindowCall, orderBy: readonly So
 }
 
 function bindFunction(
-  call: AggregateCall, args: readonly ValueReader[], rows: WindowRows, settings: Settings,
+  call: AggregateCall,
+  args: readonly ValueReader[],
+  rows: WindowRows,
+  settings: Settings,
 ): (partition: WindowPartition) => ValueReader {
   const definition = findFunction(call.name)!;
   if (definition.kind === 'window') return definition.bind(aggregateInfoOf(call, settings));
@@ -44,7 +52,11 @@ function bindFunction(
 
 /** For each row, its frame's first row, or one past its last. */
 function frameEdge(
-  unit: Frame['unit'], bound: FrameBound, isEnd: boolean, orderBy: readonly SortOrder[], rows: WindowRows,
+  unit: Frame['unit'],
+  bound: FrameBound,
+  isEnd: boolean,
+  orderBy: readonly SortOrder[],
+  rows: WindowRows,
 ): (row: number) => number {
   if (bound === 'unbounded') return isEnd ? () => rows.length : () => 0;
   if (unit === 'rows') {

@@ -27,7 +27,12 @@ export class BufferedRows implements WindowRows {
   private readonly peerEnds: Int32Array;
 
   /** `startsPeers` is 1 for each row that starts a partition or differs on ORDER BY from the row before. */
-  constructor(private readonly batch: Batch, private readonly columnOf: ColumnFinder, startsPeers: Uint8Array, allocator: Allocator) {
+  constructor(
+    private readonly batch: Batch,
+    private readonly columnOf: ColumnFinder,
+    startsPeers: Uint8Array,
+    allocator: Allocator,
+  ) {
     const count = batch.length;
     const starts = (this.peerStarts = allocator.allocate(Int32Array, count));
     const ends = (this.peerEnds = allocator.allocate(Int32Array, count));
@@ -60,7 +65,10 @@ export class PagedRows implements WindowRows {
   private readonly orderKeys: readonly { read: ValueReader; compare: ReturnType<typeof comparatorFor> }[];
   private peers = { start: 0, end: 0 };
 
-  constructor(orderBy: readonly Expr[], private readonly columnOf: ColumnFinder) {
+  constructor(
+    orderBy: readonly Expr[],
+    private readonly columnOf: ColumnFinder,
+  ) {
     this.orderKeys = orderBy.map((key) => ({ read: this.reader(key), compare: comparatorFor(key.type) }));
   }
 
@@ -69,7 +77,7 @@ export class PagedRows implements WindowRows {
     this.length += rows;
   }
 
-  * batches(): Generator<Batch> {
+  *batches(): Generator<Batch> {
     for (const number of this.pages.keys()) yield this.page(number);
   }
 
@@ -100,7 +108,8 @@ export class PagedRows implements WindowRows {
   private peersOf(row: number): { start: number; end: number } {
     if (row >= this.peers.start && row < this.peers.end) return this.peers;
     const values = this.orderKeys.map(({ read }) => read(row));
-    const ties = (other: number): boolean => this.orderKeys.every(({ read, compare }, i) => compare(read(other), values[i]) === 0);
+    const ties = (other: number): boolean =>
+      this.orderKeys.every(({ read, compare }, i) => compare(read(other), values[i]) === 0);
     let [start, end] = [row, row + 1];
     while (start > 0 && start !== this.peers.end && ties(start - 1)) start--;
     while (end < this.length && ties(end)) end++;

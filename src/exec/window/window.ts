@@ -32,7 +32,11 @@ export class Window implements Operator {
   private lastRow?: Batch;
   private spilled?: { readonly file: SpillFile; readonly rows: PagedRows };
 
-  constructor(private readonly node: physical.Window, input: readonly Attribute[], private readonly context: TaskContext) {
+  constructor(
+    private readonly node: physical.Window,
+    input: readonly Attribute[],
+    private readonly context: TaskContext,
+  ) {
     const ofCalls = node.functions.flatMap(({ child: { call, frame } }) => [...call.args, call.filter, frame.lower, frame.upper]);
     this.orderKeys = node.orderBy.map((key) => key.child);
     this.evaluated = [...node.partitionBy, ...this.orderKeys, ...ofCalls.filter((part) => typeof part === 'object')];
@@ -42,7 +46,7 @@ export class Window implements Operator {
     this.buffer = new BatchBuilder(this.types, this.region);
   }
 
-  * push(batch: Batch): Source {
+  *push(batch: Batch): Source {
     const keyed = this.rows.addKeys(batch);
     this.scratch.reset();
     const starts = this.changesIn(keyed, this.node.partitionBy);
@@ -56,11 +60,12 @@ export class Window implements Operator {
     }
     this.buffer.appendBatch(sliceBatch(keyed, taken, keyed.length));
     this.lastRow = copyBatch(keyed, this.types, HEAP, Int32Array.of(keyed.length - 1), 1);
-    if (this.spilled || this.context.resources.shouldSpill(this.region, this.buffer.length * WORKING_BYTES_PER_ROW)) yield* this.spill();
+    if (this.spilled || this.context.resources.shouldSpill(this.region, this.buffer.length * WORKING_BYTES_PER_ROW))
+      yield* this.spill();
   }
 
   /** Outputs the rows held so far, which are whole partitions. */
-  * finish(): Source {
+  *finish(): Source {
     if (this.spilled) {
       yield* this.spill();
       yield* this.computePaged(this.spilled.rows);
@@ -76,8 +81,12 @@ export class Window implements Operator {
 
   private continuesPartition(keyed: Batch): boolean {
     const { lastRow, columnOf } = this;
-    return lastRow !== undefined && this.node.partitionBy.every((key) =>
-      keepEqual(columnOf(lastRow, key), columnOf(keyed, key), key.type, Int32Array.of(0), Int32Array.of(0), 1) === 1);
+    return (
+      lastRow !== undefined &&
+      this.node.partitionBy.every(
+        (key) => keepEqual(columnOf(lastRow, key), columnOf(keyed, key), key.type, Int32Array.of(0), Int32Array.of(0), 1) === 1,
+      )
+    );
   }
 
   /** 1 for the first row, and for each row whose keys differ from the row before. */
@@ -115,7 +124,7 @@ export class Window implements Operator {
     return { length: all.length, columns: [...this.rows.dropKeys(all).columns, ...results] };
   }
 
-  private* computePaged(rows: PagedRows): Source {
+  private *computePaged(rows: PagedRows): Source {
     const { orderBy, functions } = this.node;
     const valuesAt = functions.map(({ child }) => bindWindowCall(child, orderBy, rows, this.context.settings)());
     let first = 0;
@@ -131,8 +140,11 @@ export class Window implements Operator {
     }
   }
 
-  private* spill(): Source {
-    const { file, rows } = (this.spilled ??= { file: this.context.resources.newFile('spill'), rows: new PagedRows(this.orderKeys, this.columnOf) });
+  private *spill(): Source {
+    const { file, rows } = (this.spilled ??= {
+      file: this.context.resources.newFile('spill'),
+      rows: new PagedRows(this.orderKeys, this.columnOf),
+    });
     for (const page of splitBatch(this.buffer.finish(), this.context.batchRows)) {
       rows.add(file.append(page, this.types), page.length);
       yield HEARTBEAT;

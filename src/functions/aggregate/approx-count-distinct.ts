@@ -40,9 +40,13 @@ function estimate(registers: Uint8Array): number {
 
 export const approxCountDistinct = defineAggregate({
   name: 'approx_count_distinct',
-  doc: 'An estimate of the number of distinct values by HyperLogLog++, with a relative standard deviation of 0.05 by default. '
-    + "It is Spark's estimate, except between about 1,200 and 2,600 values at that default, where the two can differ by a percent.",
-  params: [{ name: 'value', type: 'any' }, { name: 'relativeSD', type: DOUBLE, optional: true, constant: 'required' }],
+  doc:
+    'An estimate of the number of distinct values by HyperLogLog++, with a relative standard deviation of 0.05 by default. ' +
+    "It is Spark's estimate, except between about 1,200 and 2,600 values at that default, where the two can differ by a percent.",
+  params: [
+    { name: 'value', type: 'any' },
+    { name: 'relativeSD', type: DOUBLE, optional: true, constant: 'required' },
+  ],
   returns(call) {
     indexBitsOf(call);
     return BIGINT;

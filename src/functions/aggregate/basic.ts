@@ -37,6 +37,6 @@ function extreme(operation: 'min' | 'max', type: DataType): AccumulatorPlan | Re
   const compare = comparatorFor(type);
   const sign = operation === 'min' ? -1 : 1;
   const better = (best: Value, value: Value): Value =>
-    (value !== null && (best === null || sign * compare(value, best) > 0) ? value : best);
+    value !== null && (best === null || sign * compare(value, best) > 0) ? value : best;
   return { stateType: type, initial: () => null, update: better, merge: better, finish: (best: Value) => best };
 }

@@ -47,7 +47,8 @@ export const collectSet = defineAggregate({
   doc: 'An array of the distinct values that are not NULL, in no promised order.',
   params: VALUE,
   returns(call) {
-    if (containsMap(call.argTypes[0])) throw typeMismatch('UNSUPPORTED_INPUT_TYPE', "`collect_set` can't compare maps. Use collect_list.");
+    if (containsMap(call.argTypes[0]))
+      throw typeMismatch('UNSUPPORTED_INPUT_TYPE', "`collect_set` can't compare maps. Use collect_list.");
     return listType(call);
   },
   nullable: false,
@@ -85,7 +86,10 @@ export const listagg = defineAggregate({
   name: 'listagg',
   aliases: ['string_agg'],
   doc: 'Joins the strings or binaries that are not NULL, in the order that WITHIN GROUP gives.',
-  params: [{ name: 'value', type: [STRING, BINARY] }, { name: 'delimiter', type: 'any', optional: true, constant: 'required' }],
+  params: [
+    { name: 'value', type: [STRING, BINARY] },
+    { name: 'delimiter', type: 'any', optional: true, constant: 'required' },
+  ],
   withinGroup: 'optional',
   nulls: 'handled',
   orderSensitive: true,

@@ -9,10 +9,17 @@ const CONDITION = [{ name: 'condition', type: BOOLEAN }] as const;
 const WHOLE_NUMBER = [{ name: 'value', type: 'integral' }] as const;
 
 function folding<T extends boolean | Exact>(combine: (a: T, b: T) => T): Pick<AggregateFunction, 'returns' | 'bind'> {
-  const update = (state: T | null, value: T | null): T | null => (state === null ? value : value === null ? state : combine(state, value));
+  const update = (state: T | null, value: T | null): T | null =>
+    state === null ? value : value === null ? state : combine(state, value);
   return {
     returns: ({ argTypes }: CallInfo): DataType => argTypes[0],
-    bind: ({ type }): Reducer<T | null> => ({ stateType: type, initial: () => null, update, merge: update, finish: (state) => state }),
+    bind: ({ type }): Reducer<T | null> => ({
+      stateType: type,
+      initial: () => null,
+      update,
+      merge: update,
+      finish: (state) => state,
+    }),
   };
 }
 

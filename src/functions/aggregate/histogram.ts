@@ -45,7 +45,11 @@ export const histogramNumeric = defineAggregate({
         else bins.splice(at + 1, 0, [centre, 1]);
         return trim(bins, limit);
       },
-      merge: (bins, other) => trim(bins.concat(other).sort((a, b) => compareDoubles(a[0], b[0])), limit),
+      merge: (bins, other) =>
+        trim(
+          bins.concat(other).sort((a, b) => compareDoubles(a[0], b[0])),
+          limit,
+        ),
       finish: (bins) => (bins.length === 0 ? null : bins.map(([centre, height]) => [fromDouble(centre), height])),
     };
   },

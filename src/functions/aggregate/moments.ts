@@ -13,7 +13,8 @@ function addValue(state: Moments, value: number): Moments {
   state[2] += delta * (delta - step);
   if (state.length > 3) {
     state[3] = state[3]! - 3 * step * state[2] + delta * (delta * delta - step * step);
-    state[4] = state[4]! - 4 * step * state[3] - 6 * step * step * state[2] + delta * (delta * delta * delta - step * step * step);
+    state[4] =
+      state[4]! - 4 * step * state[3] - 6 * step * step * state[2] + delta * (delta * delta * delta - step * step * step);
   }
   return state;
 }
@@ -29,8 +30,12 @@ function mergeMoments(a: Moments, b: Moments): Moments {
   const merged: Moments = [countA + countB, meanA + step * countB, m2A + m2B + between];
   if (a.length > 3) {
     merged[3] = m3A + m3B + between * step * (countA - countB) + 3 * step * (countA * m2B - countB * m2A);
-    merged[4] = m4A + m4B + between * step * step * (countA * countA - countA * countB + countB * countB)
-      + 6 * step * step * (countA * countA * m2B + countB * countB * m2A) + 4 * step * (countA * m3B - countB * m3A);
+    merged[4] =
+      m4A +
+      m4B +
+      between * step * step * (countA * countA - countA * countB + countB * countB) +
+      6 * step * step * (countA * countA * m2B + countB * countB * m2A) +
+      4 * step * (countA * m3B - countB * m3A);
   }
   return merged;
 }

@@ -1,6 +1,16 @@
 import { PartitaError } from '../../common/errors.js';
 import {
-  arrayOf, BIGINT, DATE, DAY_TIME_INTERVAL, DOUBLE, field, structOf, TIMESTAMP, TIMESTAMP_NTZ, YEAR_MONTH_INTERVAL, type DataType,
+  arrayOf,
+  BIGINT,
+  DATE,
+  DAY_TIME_INTERVAL,
+  DOUBLE,
+  field,
+  structOf,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  YEAR_MONTH_INTERVAL,
+  type DataType,
 } from '../../columnar/types.js';
 import { compareDoubles, type Exact, type Value } from '../../columnar/value.js';
 import { defineAggregate, type AggregateInfo, type CallInfo, type Reducer } from '../definition.js';
@@ -43,7 +53,12 @@ const interpolate: Choose = (fraction, total, at) => {
 
 const firstReaching: Choose = (fraction, total, at) => at(Math.max(0, Math.ceil(total * fraction) - 1));
 
-function exactPercentile(call: AggregateInfo, valueAt: number, fractions: readonly number[], choose: Choose): Reducer<ValueTally> {
+function exactPercentile(
+  call: AggregateInfo,
+  valueAt: number,
+  fractions: readonly number[],
+  choose: Choose,
+): Reducer<ValueTally> {
   const { toDouble } = doubleViewOf(call.argTypes[valueAt]);
   const { fromDouble } = doubleViewOf(interpolatedType(call.argTypes[valueAt]));
   return {
@@ -73,8 +88,9 @@ const ROWS = 'FROM VALUES (10), (20), (30), (40) AS t(x)';
 
 export const percentile = defineAggregate({
   name: 'percentile',
-  doc: 'The exact percentile at a fraction from 0 to 1, or at each of an array of them, interpolated between neighbours. '
-    + 'A row counts `frequency` times.',
+  doc:
+    'The exact percentile at a fraction from 0 to 1, or at each of an array of them, interpolated between neighbours. ' +
+    'A row counts `frequency` times.',
   params: [VALUE, FRACTION, { name: 'frequency', type: 'integral', optional: true }],
   returns: (call) => onePerFraction(interpolatedType(call.argTypes[0]), call, 1),
   bind: (call) => exactPercentile(call, 0, fractionsOf(call, 1), interpolate),

@@ -8,7 +8,10 @@ import { nonFoldableArgument, unexpectedNull } from '../signature.js';
 const firstArgumentType = ({ argTypes }: CallInfo): DataType => argTypes[0];
 
 const BY_POSITION = {
-  params: [{ name: 'value', type: 'any' }, { name: 'ignoreNulls', type: BOOLEAN, strict: true, optional: true, constant: 'required' }],
+  params: [
+    { name: 'value', type: 'any' },
+    { name: 'ignoreNulls', type: BOOLEAN, strict: true, optional: true, constant: 'required' },
+  ],
   returns: firstArgumentType,
   nulls: 'handled',
   acceptsIgnoreNulls: true,
@@ -19,7 +22,7 @@ const BY_POSITION = {
 function byPosition({ type, ignoreNulls, constants }: AggregateInfo, keep: 'first' | 'last'): Reducer<Value | undefined> {
   const skipsNulls = ignoreNulls || constants[1] === true;
   const take = (kept: Value | undefined, value: Value | undefined): Value | undefined =>
-    (value === undefined || (value === null && skipsNulls) || (keep === 'first' && kept !== undefined) ? kept : value);
+    value === undefined || (value === null && skipsNulls) || (keep === 'first' && kept !== undefined) ? kept : value;
   return {
     stateType: structOf([field('value', type)]),
     initial: () => undefined,
@@ -58,7 +61,10 @@ export const anyValue = defineAggregate({
 });
 
 const BY_KEY = {
-  params: [{ name: 'value', type: 'any' }, { name: 'key', type: 'orderable' }],
+  params: [
+    { name: 'value', type: 'any' },
+    { name: 'key', type: 'orderable' },
+  ],
   returns: firstArgumentType,
   nulls: 'handled',
   orderSensitive: true,
@@ -70,7 +76,7 @@ function byKey({ argTypes }: AggregateInfo, sign: 1 | -1): Reducer<Keyed> {
   const compare = comparatorFor(argTypes[1]);
   // As in Spark, a tie goes to the later row.
   const update = (best: Keyed, value: Value, key: Value): Keyed =>
-    (key !== null && (best === null || sign * compare(key, best[1]) >= 0) ? [value, key] : best);
+    key !== null && (best === null || sign * compare(key, best[1]) >= 0) ? [value, key] : best;
   return {
     stateType: structOf([field('value', argTypes[0]), field('key', argTypes[1])]),
     initial: () => null,
@@ -113,14 +119,20 @@ function tallyAll(counts: Tally, entries: Iterable<[Value, number]>): Tally {
 export const mode = defineAggregate({
   name: 'mode',
   doc: 'The most frequent value. A tie goes to the least, or with `mode() WITHIN GROUP (ORDER BY value)` to the first in that order.',
-  params: [{ name: 'value', type: 'any' }, { name: 'deterministic', type: 'any', optional: true, constant: 'preferred' }],
+  params: [
+    { name: 'value', type: 'any' },
+    { name: 'deterministic', type: 'any', optional: true, constant: 'preferred' },
+  ],
   withinGroup: 'optional',
   returns({ argTypes, constants }) {
     if (argTypes.length === 1) return argTypes[0];
     if (constants[1] === undefined) throw nonFoldableArgument('mode', 'deterministic');
     if (constants[1] === null) throw unexpectedNull('mode', 'deterministic');
     if (typeof constants[1] === 'boolean') return argTypes[0];
-    throw new PartitaError('UNEXPECTED_INPUT_TYPE', `The second argument of \`mode\` must be true or false, not ${typeSql(argTypes[1])}.`);
+    throw new PartitaError(
+      'UNEXPECTED_INPUT_TYPE',
+      `The second argument of \`mode\` must be true or false, not ${typeSql(argTypes[1])}.`,
+    );
   },
   bind({ type, withinGroup }): Reducer<Tally> {
     const compare = comparatorFor(type);

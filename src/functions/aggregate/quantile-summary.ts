@@ -12,7 +12,10 @@ export class QuantileSummary {
   private pending: number[] = [];
   private count: number;
 
-  constructor(private readonly relativeError: number, private samples: readonly Sample[] = []) {
+  constructor(
+    private readonly relativeError: number,
+    private samples: readonly Sample[] = [],
+  ) {
     this.count = samples.reduce((total, [, gap]) => total + gap, 0);
   }
 

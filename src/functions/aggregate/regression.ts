@@ -3,7 +3,12 @@ import { PartitaError } from '../../common/errors.js';
 import { arrayOf, DOUBLE } from '../../columnar/types.js';
 import { isAnsi } from '../coercion.js';
 import {
-  defineAggregate, type AggregateFunction, type Argument, type CallInfo, type Reducer, type Rewriter,
+  defineAggregate,
+  type AggregateFunction,
+  type Argument,
+  type CallInfo,
+  type Reducer,
+  type Rewriter,
 } from '../definition.js';
 import { castArguments } from '../signature.js';
 
@@ -43,8 +48,14 @@ function mergePairs(a: CoMoments, b: CoMoments): CoMoments {
   };
 }
 
-const PAIR = [{ name: 'y', type: DOUBLE }, { name: 'x', type: DOUBLE }] as const;
-const NUMERIC_PAIR = [{ name: 'y', type: 'numeric' }, { name: 'x', type: 'numeric' }] as const;
+const PAIR = [
+  { name: 'y', type: DOUBLE },
+  { name: 'x', type: DOUBLE },
+] as const;
+const NUMERIC_PAIR = [
+  { name: 'y', type: 'numeric' },
+  { name: 'x', type: 'numeric' },
+] as const;
 
 function fromPairs(result: (state: CoMoments, call: CallInfo) => number | null): Pick<AggregateFunction, 'returns' | 'bind'> {
   return {

@@ -1,17 +1,38 @@
 import { PartitaError } from '../../common/errors.js';
 import {
-  BIGINT, DAY_TIME_INTERVAL, DOUBLE, isFloating, isIntegral, typeSql,
-  YEAR_MONTH_INTERVAL, type DataType, type DecimalType,
+  BIGINT,
+  DAY_TIME_INTERVAL,
+  DOUBLE,
+  isFloating,
+  isIntegral,
+  typeSql,
+  YEAR_MONTH_INTERVAL,
+  type DataType,
+  type DecimalType,
 } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { isAnsiInterval } from '../cast/can-cast.js';
 import { sessionCastMode } from '../coercion.js';
 import {
-  defineAggregate, type Accumulator, type AccumulatorPlan, type AggregateInfo, type CallInfo, type CastMode, type Signature,
+  defineAggregate,
+  type Accumulator,
+  type AccumulatorPlan,
+  type AggregateInfo,
+  type CallInfo,
+  type CastMode,
+  type Signature,
 } from '../definition.js';
 import { wideSumType } from '../internal/wide-sum-type.js';
 import {
-  boundedDecimal, decimalOfDouble, decimalOutOfRange, divideRounding, DOUBLE_POWERS, fitsPrecision, formatDecimal, NARROW_DIGITS, rescale,
+  boundedDecimal,
+  decimalOfDouble,
+  decimalOutOfRange,
+  divideRounding,
+  DOUBLE_POWERS,
+  fitsPrecision,
+  formatDecimal,
+  NARROW_DIGITS,
+  rescale,
 } from '../math/decimal.js';
 import { arithmeticOverflow, fitsBits, wrapToBits } from '../math/integral.js';
 import { roundedRatio } from '../math/narrow.js';
@@ -30,10 +51,14 @@ function sumType({ argTypes: [type] }: CallInfo): DataType {
 
 function averageType({ argTypes: [type] }: CallInfo): DataType {
   switch (type.kind) {
-    case 'decimal': return boundedDecimal(type.precision + 4, type.scale + 4);
-    case 'year_month_interval': return YEAR_MONTH_INTERVAL;
-    case 'day_time_interval': return DAY_TIME_INTERVAL;
-    default: return DOUBLE;
+    case 'decimal':
+      return boundedDecimal(type.precision + 4, type.scale + 4);
+    case 'year_month_interval':
+      return YEAR_MONTH_INTERVAL;
+    case 'day_time_interval':
+      return DAY_TIME_INTERVAL;
+    default:
+      return DOUBLE;
   }
 }
 
@@ -65,7 +90,10 @@ function bindSum({ argTypes, type }: AggregateInfo, mode: CastMode): Accumulator
 }
 
 function bindAverage(call: AggregateInfo, mode: CastMode): AccumulatorPlan {
-  const { argTypes: [input], type } = call;
+  const {
+    argTypes: [input],
+    type,
+  } = call;
   const accumulators = [totalOf(input), { operation: 'count', type: BIGINT }] as const;
   if (isFloating(type)) {
     return { accumulators, finish: (total: Exact | null, count: number) => (total === null ? null : Number(total) / count) };

@@ -34,7 +34,7 @@ export class ValueTally {
   }
 
   save(): SavedTally {
-    return [this.singles, [...this.counts?.keys() ?? []], [...this.counts?.values() ?? []]];
+    return [this.singles, [...(this.counts?.keys() ?? [])], [...(this.counts?.values() ?? [])]];
   }
 
   add(value: number): this {

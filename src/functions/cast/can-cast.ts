@@ -1,6 +1,13 @@
 /** Which casts Spark allows, and which of them can fail or give NULL. */
 import {
-  innerTypes, isFloating, isIntegral, isNumeric, sameType, type DataType, type DayTimeIntervalType, type YearMonthIntervalType,
+  innerTypes,
+  isFloating,
+  isIntegral,
+  isNumeric,
+  sameType,
+  type DataType,
+  type DayTimeIntervalType,
+  type YearMonthIntervalType,
 } from '../../columnar/types.js';
 import type { CastMode } from '../definition.js';
 import { decimalTypeFor } from '../math/decimal.js';
@@ -65,10 +72,12 @@ export function alwaysFits(from: DataType, to: DataType): boolean {
   if (to.kind === 'boolean' || to.kind === 'binary') return from.kind !== 'date';
   if (from.kind === 'boolean') return to.kind !== 'decimal' || to.precision > to.scale;
   // A date can lie further from 1970 than any timestamp.
-  if (!isNumeric(from) || !isNumeric(to)) return isAnsiInterval(from) ? from.kind === to.kind : isDatetime(from) && to.kind === 'date';
+  if (!isNumeric(from) || !isNumeric(to))
+    return isAnsiInterval(from) ? from.kind === to.kind : isDatetime(from) && to.kind === 'date';
   if (isFloating(to) || isFloating(from)) return isFloating(to);
   const [source, target] = [decimalTypeFor(from), decimalTypeFor(to)];
-  if (isIntegral(to)) return isIntegral(from) ? source.precision <= target.precision : source.precision - source.scale < wholeDigits(to);
+  if (isIntegral(to))
+    return isIntegral(from) ? source.precision <= target.precision : source.precision - source.scale < wholeDigits(to);
   const spareDigits = target.precision - target.scale - (source.precision - source.scale);
   // Rounding up may need one more digit.
   return spareDigits > 0 || (spareDigits === 0 && target.scale >= source.scale);

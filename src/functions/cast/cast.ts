@@ -4,13 +4,30 @@ import { internalError, PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
 import {
-  innerTypes, isFloating, isIntegral, isNumeric, MAX_PRECISION, sameType, storageOf, typeSql, type DataType, type DecimalType,
+  innerTypes,
+  isFloating,
+  isIntegral,
+  isNumeric,
+  MAX_PRECISION,
+  sameType,
+  storageOf,
+  typeSql,
+  type DataType,
+  type DecimalType,
 } from '../../columnar/types.js';
 import type { Exact, Value } from '../../columnar/value.js';
 import { temporalCast } from '../datetime/temporal-casts.js';
 import type { ByteRange, CastMode, Compute, EmitScope, Operand } from '../definition.js';
 import {
-  decimalOfDouble, decimalOutOfRange, decimalToDouble, digitCount, fitDecimal, formatDecimal, parseDecimal, rescale, scaleDouble,
+  decimalOfDouble,
+  decimalOutOfRange,
+  decimalToDouble,
+  digitCount,
+  fitDecimal,
+  formatDecimal,
+  parseDecimal,
+  rescale,
+  scaleDouble,
 } from '../math/decimal.js';
 import { bitsOf, fitsBits, saturateToBits, wrapToBits } from '../math/integral.js';
 import { emitNarrow, emitPowerOfTen, emitRoundedRatio, isAlwaysNarrow, largestNarrow } from '../math/narrow.js';
@@ -55,7 +72,10 @@ function castScalar(from: DataType, to: DataType, mode: CastMode): Compute | und
 function castText(to: DataType, mode: CastMode): Compute | undefined {
   const invalid = (text: string): null => {
     if (mode !== 'ansi') return null;
-    throw new PartitaError('CAST_INVALID_INPUT', `'${text}' is not a valid ${typeSql(to)}. Correct it, or use try_cast to get NULL.`);
+    throw new PartitaError(
+      'CAST_INVALID_INPUT',
+      `'${text}' is not a valid ${typeSql(to)}. Correct it, or use try_cast to get NULL.`,
+    );
   };
   if (isIntegral(to)) {
     const bits = bitsOf(to);
@@ -65,18 +85,28 @@ function castText(to: DataType, mode: CastMode): Compute | undefined {
     };
   }
   switch (to.kind) {
-    case 'binary': return encodeUtf8;
-    case 'boolean': return (text: string) => parseBoolean(text) ?? invalid(text);
-    case 'float': return (text: string) => parseFloat32(text) ?? invalid(text);
-    case 'double': return (text: string) => parseDouble(text) ?? invalid(text);
-    case 'decimal': return (text: string) => {
-      const parsed = parseDecimal(trimControls(text));
-      if (!parsed) return invalid(text);
-      if (digitCount(parsed.unscaled) - parsed.scale <= MAX_PRECISION) return toDecimal(parsed.unscaled, parsed.scale, to, mode);
-      if (mode !== 'ansi') return null;
-      throw new PartitaError('NUMERIC_OUT_OF_SUPPORTED_RANGE', `'${text}' has more than the ${MAX_PRECISION} digits that a decimal holds.`);
-    };
-    default: return undefined;
+    case 'binary':
+      return encodeUtf8;
+    case 'boolean':
+      return (text: string) => parseBoolean(text) ?? invalid(text);
+    case 'float':
+      return (text: string) => parseFloat32(text) ?? invalid(text);
+    case 'double':
+      return (text: string) => parseDouble(text) ?? invalid(text);
+    case 'decimal':
+      return (text: string) => {
+        const parsed = parseDecimal(trimControls(text));
+        if (!parsed) return invalid(text);
+        if (digitCount(parsed.unscaled) - parsed.scale <= MAX_PRECISION)
+          return toDecimal(parsed.unscaled, parsed.scale, to, mode);
+        if (mode !== 'ansi') return null;
+        throw new PartitaError(
+          'NUMERIC_OUT_OF_SUPPORTED_RANGE',
+          `'${text}' has more than the ${MAX_PRECISION} digits that a decimal holds.`,
+        );
+      };
+    default:
+      return undefined;
   }
 }
 
@@ -112,7 +142,9 @@ function castFloating(to: DataType, mode: CastMode): Compute | undefined {
   // The upper end of bigint rounds to 2^63 here, as it does in Spark.
   const [least, most] = [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1];
   return (value: number) =>
-    (Math.trunc(value) >= least && Math.trunc(value) <= most ? saturateToBits(value, bits) : overflow(formatDouble(value), to, mode));
+    Math.trunc(value) >= least && Math.trunc(value) <= most
+      ? saturateToBits(value, bits)
+      : overflow(formatDouble(value), to, mode);
 }
 
 function toDecimal(unscaled: Exact, scale: number, to: DecimalType, mode: CastMode): Exact | null {
@@ -123,7 +155,10 @@ function toDecimal(unscaled: Exact, scale: number, to: DecimalType, mode: CastMo
 
 function overflow(valueText: string, to: DataType, mode: CastMode): null {
   if (mode === 'try') return null;
-  throw new PartitaError('CAST_OVERFLOW', `${valueText} does not fit in ${typeSql(to)}. Use a wider type, or try_cast to get NULL.`);
+  throw new PartitaError(
+    'CAST_OVERFLOW',
+    `${valueText} does not fit in ${typeSql(to)}. Use a wider type, or try_cast to get NULL.`,
+  );
 }
 
 function bigEndianBytes(value: Exact, length: number): Uint8Array {
@@ -138,7 +173,8 @@ export function emitCast(operand: Operand, to: DataType, mode: CastMode, scope: 
   if (from.kind === 'boolean' && isNumeric(to) && to.kind !== 'decimal') return js`(${operand.value()} ? 1 : 0)`;
   if (!isNumeric(from)) return undefined;
   if (to.kind === 'boolean') return js`(${operand.value()} !== 0)`;
-  const mayGiveNull = !alwaysFits(from, to) && (mode === 'try' || (to.kind === 'decimal' && (mode === 'legacy' || isFloating(from))));
+  const mayGiveNull =
+    !alwaysFits(from, to) && (mode === 'try' || (to.kind === 'decimal' && (mode === 'legacy' || isFloating(from))));
   return isNumeric(to) && !mayGiveNull ? emitNumericCast(operand, to, castScalar(from, to, mode)!, scope) : undefined;
 }
 
@@ -160,10 +196,12 @@ function emitNumericCast(operand: Operand, to: DataType, general: Compute, scope
   }
   const addedDigits = decimalScale(to) - decimalScale(from);
   const unit = emitPowerOfTen(Math.abs(addedDigits));
-  if (to.kind === 'float') return addedDigits === 0 ? narrow(js`Math.fround(${value})`) : js`${scope.constant(general)}(${value})`;
+  if (to.kind === 'float')
+    return addedDigits === 0 ? narrow(js`Math.fround(${value})`) : js`${scope.constant(general)}(${value})`;
   if (to.kind === 'double') return narrow(addedDigits === 0 ? value : js`${value} / ${unit}`);
   if (addedDigits === 0) return alwaysFits(from, to) ? value : narrow(value);
-  if (addedDigits > 0) return alwaysFits(from, to) && isAlwaysNarrow(to) ? js`(${value} * ${unit})` : narrow(js`${value} * ${unit}`);
+  if (addedDigits > 0)
+    return alwaysFits(from, to) && isAlwaysNarrow(to) ? js`(${value} * ${unit})` : narrow(js`${value} * ${unit}`);
   return narrow(to.kind === 'decimal' ? emitRoundedRatio(value, js`1`, unit, scope) : js`Math.trunc(${value} / ${unit}) + 0`);
 }
 

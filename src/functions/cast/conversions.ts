@@ -1,13 +1,29 @@
 /** Casts that are written as functions. */
 import {
-  BIGINT, BINARY, BOOLEAN, DATE, decimal, DOUBLE, FLOAT, INT, SMALLINT, STRING, TIMESTAMP, TINYINT, typeSql, type DataType,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  DATE,
+  decimal,
+  DOUBLE,
+  FLOAT,
+  INT,
+  SMALLINT,
+  STRING,
+  TIMESTAMP,
+  TINYINT,
+  typeSql,
+  type DataType,
 } from '../../columnar/types.js';
 import { defineScalar, type Argument, type Defined, type Rewriter, type ScalarFunction } from '../definition.js';
 
 const PARAMS = [{ name: 'value', type: 'any' }] as const;
 
 function conversion<const Name extends string>(
-  name: Name, type: DataType, example: string, result: string,
+  name: Name,
+  type: DataType,
+  example: string,
+  result: string,
 ): Defined<ScalarFunction, { name: Name; params: typeof PARAMS; doc: string }> {
   return defineScalar({
     name,

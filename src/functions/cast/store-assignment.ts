@@ -2,7 +2,16 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
-import { innerTypes, isNumeric, sameType, STRING, typeSql, type DataType, type Field, type StringType } from '../../columnar/types.js';
+import {
+  innerTypes,
+  isNumeric,
+  sameType,
+  STRING,
+  typeSql,
+  type DataType,
+  type Field,
+  type StringType,
+} from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { isAnsiInterval, isDatetime, isNested } from './can-cast.js';
 import { castFunction } from './cast.js';
@@ -32,8 +41,9 @@ function nonNullConverter(from: DataType, to: DataType, rules: StoreRules, path:
   }
   if (from.kind === 'struct' && to.kind === 'struct') return structConverter(from.fields, to.fields, rules, path);
   if (isNested(from)) {
-    const [first, second] = innerTypes(to)
-      .map((type, i) => storeConverter(innerTypes(from)[i], { name: '', type, nullable: true }, rules, path));
+    const [first, second] = innerTypes(to).map((type, i) =>
+      storeConverter(innerTypes(from)[i], { name: '', type, nullable: true }, rules, path),
+    );
     if (from.kind === 'array') return (elements) => (elements as Value[]).map(first);
     return (entries) => (entries as Value[][]).map(([key, value]) => [first(key), second(value)]);
   }
@@ -80,7 +90,10 @@ function fitLength(text: string, type: StringType, path: string): string {
   const characters = [...text];
   if (characters.length <= length) return padded ? text + ' '.repeat(length - characters.length) : text;
   if (characters.slice(length).every((character) => character === ' ')) return characters.slice(0, length).join('');
-  throw new PartitaError('EXCEED_LIMIT_LENGTH', `${path} is ${typeSql(type)}, and a value for it has ${characters.length} characters.`);
+  throw new PartitaError(
+    'EXCEED_LIMIT_LENGTH',
+    `${path} is ${typeSql(type)}, and a value for it has ${characters.length} characters.`,
+  );
 }
 
 function incompatible(subCondition: string, reason: string): PartitaError {

@@ -15,10 +15,14 @@ export function textFunction(type: DataType, mode: CastMode, settings: Settings)
     return (value: Value) => (value === null ? 'null' : text(value));
   };
   switch (type.kind) {
-    case 'float': return formatFloat;
-    case 'double': return formatDouble;
-    case 'binary': return (bytes: Uint8Array) => decodeUtf8(bytes);
-    case 'decimal': return (unscaled: Exact) => (mode === 'legacy' ? formatBigDecimal : formatDecimal)(unscaled, type.scale);
+    case 'float':
+      return formatFloat;
+    case 'double':
+      return formatDouble;
+    case 'binary':
+      return (bytes: Uint8Array) => decodeUtf8(bytes);
+    case 'decimal':
+      return (unscaled: Exact) => (mode === 'legacy' ? formatBigDecimal : formatDecimal)(unscaled, type.scale);
     case 'array': {
       const element = orNull(type.element);
       return (elements: readonly Value[]) => `[${elements.map((each) => element(each)).join(', ')}]`;
@@ -31,7 +35,8 @@ export function textFunction(type: DataType, mode: CastMode, settings: Settings)
       const fields = type.fields.map((each) => orNull(each.type));
       return (values: readonly Value[]) => `{${fields.map((text, i) => text(values[i])).join(', ')}}`;
     }
-    default: return isTemporal(type) ? (temporalCast(type, STRING, mode, settings) as Compute<string>) : String;
+    default:
+      return isTemporal(type) ? (temporalCast(type, STRING, mode, settings) as Compute<string>) : String;
   }
 }
 

@@ -32,7 +32,7 @@ export const arrayRepeat = defineScalar({
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[1],
   compute: (element: Value, count: number | null) =>
-    (count === null ? null : new Array<Value>(checkedLength('array_repeat', Math.max(count, 0))).fill(element)),
+    count === null ? null : new Array<Value>(checkedLength('array_repeat', Math.max(count, 0))).fill(element),
   examples: { "array_repeat('ho', 3)": '[ho, ho, ho]' },
 });
 
@@ -192,11 +192,12 @@ export const arraysZip = defineScalar({
 export const zipNamed = defineScalar({
   name: 'zip_named',
   params: [{ name: 'arraysAndNames', type: 'any', variadic: true, optional: true }],
-  coerce: ({ argTypes }) => argTypes.map((type, position) => {
-    if (position >= argTypes.length / 2 || type.kind === 'array') return type;
-    if (type.kind === 'void') return arrayOf(type);
-    throw unexpectedInputType('arrays_zip', position, 'an array', type);
-  }),
+  coerce: ({ argTypes }) =>
+    argTypes.map((type, position) => {
+      if (position >= argTypes.length / 2 || type.kind === 'array') return type;
+      if (type.kind === 'void') return arrayOf(type);
+      throw unexpectedInputType('arrays_zip', position, 'an array', type);
+    }),
   returns({ argTypes, constants }) {
     const names = constants.slice(constants.length / 2) as string[];
     return arrayOf(structOf(names.map((name, i) => field(name, (argTypes[i] as ArrayType).element))), false);

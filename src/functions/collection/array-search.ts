@@ -36,14 +36,17 @@ export const arraySize = defineScalar({
 export const get = defineScalar({
   name: 'get',
   doc: 'The element at `index`, which counts from 0, or NULL if there is none.',
-  params: [{ name: 'array', type: 'any' }, { name: 'index', type: ['integral', INT] }],
+  params: [
+    { name: 'array', type: 'any' },
+    { name: 'index', type: ['integral', INT] },
+  ],
   returns({ name, argTypes: [type] }) {
     if (type.kind !== 'array') throw unexpectedInputType(name, 0, 'an array', type);
     return type.element;
   },
   nullable: true,
   infallible: true,
-  compute: (elements: Elements, index: number) => (index < 0 ? null : elements[index] ?? null),
+  compute: (elements: Elements, index: number) => (index < 0 ? null : (elements[index] ?? null)),
   examples: { 'get(array(5, 6), 1)': '6', 'get(array(5, 6), 2)': 'NULL' },
 });
 
@@ -52,11 +55,18 @@ function lookUpInMap([collection, key]: readonly Argument[], rewriter: Rewriter)
   if (map.kind !== 'map') return undefined;
   const type = tightestType(map.key, key.type, rewriter.settings);
   if (!type) throw differentTypes('element_at', [map, key.type], 'MAP_FUNCTION_DIFF_TYPES');
-  return rewriter.call('get_map_value', rewriter.cast(collection, mapOf(type, map.value, map.valueContainsNull)), rewriter.cast(key, type));
+  return rewriter.call(
+    'get_map_value',
+    rewriter.cast(collection, mapOf(type, map.value, map.valueContainsNull)),
+    rewriter.cast(key, type),
+  );
 }
 
 const LOOKUP = {
-  params: [{ name: 'collection', type: 'any' }, { name: 'key', type: 'any' }],
+  params: [
+    { name: 'collection', type: 'any' },
+    { name: 'key', type: 'any' },
+  ],
   rewrite: lookUpInMap,
   returns({ name, argTypes: [type, index] }: CallInfo): DataType {
     if (type.kind !== 'array') throw unexpectedInputType(name, 0, 'an array or a map', type);
@@ -91,7 +101,8 @@ export const tryElementAt = defineScalar({
 });
 
 function refuseUntypedNull(args: readonly Argument[]): undefined {
-  if (args.some(({ type }) => type.kind === 'void')) throw typeMismatch('NULL_TYPE', 'To search an array, cast NULL to a type first.');
+  if (args.some(({ type }) => type.kind === 'void'))
+    throw typeMismatch('NULL_TYPE', 'To search an array, cast NULL to a type first.');
 }
 
 const SEARCH = {
@@ -163,7 +174,8 @@ export const arrayJoin = defineScalar({
   params: [ARRAY, { name: 'separator', type: STRING }, { name: 'nullText', type: STRING, optional: true }],
   coerce(call) {
     const texts = arrayOf(STRING, arrayAt(call).containsNull);
-    if (!implicitType(arrayAt(call), texts, call.settings)) throw unexpectedInputType(call.name, 0, 'ARRAY<STRING>', arrayAt(call));
+    if (!implicitType(arrayAt(call), texts, call.settings))
+      throw unexpectedInputType(call.name, 0, 'ARRAY<STRING>', arrayAt(call));
     return call.argTypes.with(0, texts);
   },
   returns: STRING,
@@ -196,7 +208,10 @@ export const arrayDistinct = defineScalar({
 });
 
 const TWO_SETS = {
-  params: [{ name: 'left', type: 'array' }, { name: 'right', type: 'array' }],
+  params: [
+    { name: 'left', type: 'array' },
+    { name: 'right', type: 'array' },
+  ],
   coerce(call: CallInfo): DataType[] {
     const [left, right] = [arrayAt(call, 0), arrayAt(call, 1)];
     const element = tightestType(left.element, right.element, call.settings);

@@ -40,7 +40,8 @@ export function sameValue(a: Value, b: Value): boolean {
 }
 
 export function checkedMapType(key: DataType, value: DataType, valueContainsNull: boolean): MapType {
-  if (containsMap(key)) throw typeMismatch('INVALID_MAP_KEY_TYPE', `The key of a map cannot be ${typeSql(key)}, which holds a map.`);
+  if (containsMap(key))
+    throw typeMismatch('INVALID_MAP_KEY_TYPE', `The key of a map cannot be ${typeSql(key)}, which holds a map.`);
   return mapOf(key, value, valueContainsNull);
 }
 
@@ -51,7 +52,10 @@ export function checkedEntries(entries: Entries): Entries {
     if (key === null) throw new PartitaError('NULL_MAP_KEY', 'The key of a map cannot be NULL.');
     const size = seen.size;
     if (seen.add(keyOf(key)).size === size) {
-      throw new PartitaError('DUPLICATED_MAP_KEY', `The key ${String(key)} appears twice in one map. Remove the duplicates first.`);
+      throw new PartitaError(
+        'DUPLICATED_MAP_KEY',
+        `The key ${String(key)} appears twice in one map. Remove the duplicates first.`,
+      );
     }
   }
   return seen.has(0) ? entries.map((entry) => (entry[0] === 0 ? [0, entry[1]] : entry)) : entries;

@@ -17,17 +17,19 @@ function explodedColumns({ name, argTypes: [type] }: CallInfo): Field[] {
 const EXPLODE = {
   params: [{ name: 'collection', type: 'any' }],
   columns: explodedColumns,
-  bind: ({ argTypes }: CallInfo): Compute<Rows> => (argTypes[0].kind === 'map'
-    ? (entries: Entries | null) => entries ?? []
-    : (elements: Elements | null) => elements?.map((element) => [element]) ?? []),
+  bind: ({ argTypes }: CallInfo): Compute<Rows> =>
+    argTypes[0].kind === 'map'
+      ? (entries: Entries | null) => entries ?? []
+      : (elements: Elements | null) => elements?.map((element) => [element]) ?? [],
 } as const;
 
 const POSEXPLODE = {
   params: EXPLODE.params,
   columns: (call: CallInfo) => [field('pos', INT, false), ...explodedColumns(call)],
-  bind: ({ argTypes }: CallInfo): Compute<Rows> => (argTypes[0].kind === 'map'
-    ? (entries: Entries | null) => entries?.map(([key, value], position) => [position, key, value]) ?? []
-    : (elements: Elements | null) => elements?.map((element, position) => [position, element]) ?? []),
+  bind: ({ argTypes }: CallInfo): Compute<Rows> =>
+    argTypes[0].kind === 'map'
+      ? (entries: Entries | null) => entries?.map(([key, value], position) => [position, key, value]) ?? []
+      : (elements: Elements | null) => elements?.map((element, position) => [position, element]) ?? [],
 } as const;
 
 function inlinedColumns({ name, argTypes: [type] }: CallInfo): readonly Field[] {
@@ -96,15 +98,25 @@ function stackedColumns({ name, argTypes: [, ...types], constants: [rows], setti
   return Array.from({ length: width }, (_, column) => {
     const cells = types.filter((type, i) => i % width === column && type.kind !== 'void');
     const other = cells.find((type) => !sameType(type, cells[0]));
-    if (!other) return field(`col${column}`, cells.reduce((a, b) => tightestType(a, b, settings) ?? a, VOID));
-    throw typeMismatch('STACK_COLUMN_DIFF_TYPES', `Column ${column} of \`stack\` holds both ${typeSql(cells[0])} and ${typeSql(other)}.`);
+    if (!other)
+      return field(
+        `col${column}`,
+        cells.reduce((a, b) => tightestType(a, b, settings) ?? a, VOID),
+      );
+    throw typeMismatch(
+      'STACK_COLUMN_DIFF_TYPES',
+      `Column ${column} of \`stack\` holds both ${typeSql(cells[0])} and ${typeSql(other)}.`,
+    );
   });
 }
 
 export const stack = defineGenerator({
   name: 'stack',
   doc: 'Lays the values out in `rows` rows, in the columns `col0`, `col1` and so on. NULLs fill what is left.',
-  params: [{ name: 'rows', type: INT, strict: true, constant: 'required' }, { name: 'values', type: 'any', variadic: true }],
+  params: [
+    { name: 'rows', type: INT, strict: true, constant: 'required' },
+    { name: 'values', type: 'any', variadic: true },
+  ],
   coerce(call) {
     const columns = stackedColumns(call);
     return call.argTypes.map((type, i) => (type.kind === 'void' ? columns[(i - 1) % columns.length].type : type));

@@ -7,7 +7,17 @@ import { comparatorFor, keyOf, type Value, type ValueKey } from '../../columnar/
 import { commonTypeWithoutStrings, sameStructure } from '../coercion.js';
 import { defineScalar, type CallInfo } from '../definition.js';
 import { differentTypes, requireOrderable, typeMismatch, unexpectedInputType } from '../signature.js';
-import { ARRAY, arrayAt, checkedEntries, checkedMapType, firstType, MAP, mapAt, type Elements, type Entries } from './elements.js';
+import {
+  ARRAY,
+  arrayAt,
+  checkedEntries,
+  checkedMapType,
+  firstType,
+  MAP,
+  mapAt,
+  type Elements,
+  type Entries,
+} from './elements.js';
 
 type Lambda = (...args: Value[]) => Value;
 
@@ -95,10 +105,17 @@ export const aggregate = defineScalar({
   name: 'aggregate',
   aliases: ['reduce'],
   doc: 'Folds the elements into a state, which starts as `initial` and keeps its type. `finish` turns the last state into the result.',
-  params: [ARRAY, { name: 'initial', type: 'any' }, { name: 'merge', type: 'lambda' }, { name: 'finish', type: 'lambda', optional: true }],
-  lambdaParams: ([array, initial], position) => (position === 2 ? [asNullable(initial), elementOf(array)] : [asNullable(initial)]),
+  params: [
+    ARRAY,
+    { name: 'initial', type: 'any' },
+    { name: 'merge', type: 'lambda' },
+    { name: 'finish', type: 'lambda', optional: true },
+  ],
+  lambdaParams: ([array, initial], position) =>
+    position === 2 ? [asNullable(initial), elementOf(array)] : [asNullable(initial)],
   returns({ name, argTypes: [, initial, merged, finished] }) {
-    if (!sameStructure(initial, merged)) throw unexpectedInputType(name, 2, `a function that returns ${typeSql(initial)}`, merged);
+    if (!sameStructure(initial, merged))
+      throw unexpectedInputType(name, 2, `a function that returns ${typeSql(initial)}`, merged);
     return finished ?? asNullable(initial);
   },
   nulls: 'handled',
@@ -120,7 +137,8 @@ export const arraySort = defineScalar({
   returns(call) {
     const order = call.argTypes[1];
     if (!order) requireOrderable(call.name, arrayAt(call).element);
-    else if (order.kind !== 'int') throw typeMismatch('UNEXPECTED_RETURN_TYPE', `A comparator must return INT, not ${typeSql(order)}.`);
+    else if (order.kind !== 'int')
+      throw typeMismatch('UNEXPECTED_RETURN_TYPE', `A comparator must return INT, not ${typeSql(order)}.`);
     return arrayAt(call);
   },
   nullable: nullableAsFirst,
@@ -129,11 +147,13 @@ export const arraySort = defineScalar({
       const compare = comparatorFor(arrayAt(call).element);
       return (elements: Elements) => elements.toSorted((a, b) => (a === null || b === null ? compare(b, a) : compare(a, b)));
     }
-    return (elements: Elements, compare: Lambda) => elements.toSorted((a, b) => {
-      const order = compare(a, b);
-      if (order === null) throw new PartitaError('COMPARATOR_RETURNS_NULL', 'The comparator of `array_sort` returned NULL, not an order.');
-      return order as number;
-    });
+    return (elements: Elements, compare: Lambda) =>
+      elements.toSorted((a, b) => {
+        const order = compare(a, b);
+        if (order === null)
+          throw new PartitaError('COMPARATOR_RETURNS_NULL', 'The comparator of `array_sort` returned NULL, not an order.');
+        return order as number;
+      });
   },
   examples: { 'array_sort(array(6, NULL, 5))': '[5, 6, null]', 'array_sort(array(5, 7, 6), (a, b) -> b - a)': '[7, 6, 5]' },
 });
@@ -186,7 +206,10 @@ export const transformValues = defineScalar({
 
 /** No settings are known while a lambda is resolved, so the defaults decide. */
 function sharedKeyType(maps: readonly DataType[]): DataType {
-  const key = commonTypeWithoutStrings(maps.slice(0, 2).map((map) => keyAndValueOf(map)[0]), DEFAULT_SETTINGS);
+  const key = commonTypeWithoutStrings(
+    maps.slice(0, 2).map((map) => keyAndValueOf(map)[0]),
+    DEFAULT_SETTINGS,
+  );
   if (!key) throw differentTypes('map_zip_with', maps.slice(0, 2), 'MAP_ZIP_WITH_DIFF_TYPES');
   return key;
 }
@@ -196,7 +219,8 @@ export const mapZipWith = defineScalar({
   doc: 'A map with the keys of both maps. Each value is a function of the key and its value in each, which is NULL where it is missing.',
   params: [{ name: 'left', type: 'map' }, { name: 'right', type: 'map' }, FUNCTION],
   lambdaParams: (maps) => [sharedKeyType(maps), keyAndValueOf(maps[0])[1], keyAndValueOf(maps[1])[1]],
-  coerce: ({ argTypes }) => argTypes.map((type, i) => (i < 2 && type.kind === 'map' ? { ...type, key: sharedKeyType(argTypes) } : type)),
+  coerce: ({ argTypes }) =>
+    argTypes.map((type, i) => (i < 2 && type.kind === 'map' ? { ...type, key: sharedKeyType(argTypes) } : type)),
   returns: (call) => mapOf(mapAt(call).key, call.argTypes[2], call.argNullable[2]),
   nullable: ({ argNullable }) => argNullable[0] || argNullable[1],
   compute(left: Entries, right: Entries, combine: Lambda) {

@@ -7,7 +7,16 @@ import { defineScalar, type CallInfo } from '../definition.js';
 import { differentTypes, requireCommonType, typeMismatch, unexpectedInputType, wrongArgumentCount } from '../signature.js';
 import { JavaRegex } from '../string/java-regex.js';
 import {
-  ARRAY, arrayAt, checkedEntries, checkedMapType, MAP, mapAt, sameValue, type Elements, type Entries, type Entry,
+  ARRAY,
+  arrayAt,
+  checkedEntries,
+  checkedMapType,
+  MAP,
+  mapAt,
+  sameValue,
+  type Elements,
+  type Entries,
+  type Entry,
 } from './elements.js';
 
 function typeOfPairs({ name, argTypes, argNullable, settings }: CallInfo): MapType {
@@ -18,7 +27,11 @@ function typeOfPairs({ name, argTypes, argNullable, settings }: CallInfo): MapTy
     if (!type) throw differentTypes(name, types, `CREATE_MAP_${side}_DIFF_TYPES`);
     return type;
   });
-  return checkedMapType(key, value, argNullable.some((nullable, i) => nullable && i % 2 === 1));
+  return checkedMapType(
+    key,
+    value,
+    argNullable.some((nullable, i) => nullable && i % 2 === 1),
+  );
 }
 
 export const map = defineScalar({
@@ -43,11 +56,17 @@ export const map = defineScalar({
 export const mapFromArrays = defineScalar({
   name: 'map_from_arrays',
   doc: 'A map from an array of keys and an equally long array of values.',
-  params: [{ name: 'keys', type: 'array' }, { name: 'values', type: 'array' }],
+  params: [
+    { name: 'keys', type: 'array' },
+    { name: 'values', type: 'array' },
+  ],
   returns: (call) => checkedMapType(arrayAt(call, 0).element, arrayAt(call, 1).element, arrayAt(call, 1).containsNull),
   compute(keys: Elements, values: Elements) {
     if (keys.length === values.length) return checkedEntries(keys.map((key, i) => [key, values[i]]));
-    throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', `\`map_from_arrays\` got ${keys.length} keys but ${values.length} values.`);
+    throw new PartitaError(
+      'INVALID_PARAMETER_VALUE.LENGTH',
+      `\`map_from_arrays\` got ${keys.length} keys but ${values.length} values.`,
+    );
   },
   examples: { "map_from_arrays(array('x', 'y'), array(1, 2))": '{x -> 1, y -> 2}' },
 });
@@ -87,17 +106,22 @@ export const strToMap = defineScalar({
   name: 'str_to_map',
   doc: 'A map from text. The separators are regular expressions: by default `,` between entries, and `:` between a key and its value.',
   params: [
-    { name: 'text', type: STRING, strict: true }, { name: 'entrySeparator', type: STRING, strict: true, optional: true },
+    { name: 'text', type: STRING, strict: true },
+    { name: 'entrySeparator', type: STRING, strict: true, optional: true },
     { name: 'keySeparator', type: STRING, strict: true, optional: true },
   ],
   returns: mapOf(STRING, STRING),
   bind() {
     const [entryRegex, keyRegex] = [0, 1].map(() => compileOnce((pattern) => new JavaRegex(pattern)));
     return (text: string, entrySeparator = ',', keySeparator = ':') =>
-      checkedEntries(entryRegex(entrySeparator).split(text, -1).map((entry) => {
-        const [key, value = null] = keyRegex(keySeparator).split(entry, 2);
-        return [key, value];
-      }));
+      checkedEntries(
+        entryRegex(entrySeparator)
+          .split(text, -1)
+          .map((entry) => {
+            const [key, value = null] = keyRegex(keySeparator).split(entry, 2);
+            return [key, value];
+          }),
+      );
   },
   examples: { "str_to_map('x=1&y', '&', '=')": '{x -> 1, y -> null}' },
 });

@@ -15,7 +15,11 @@ import { checkedLength } from './elements.js';
 export const sequence = defineScalar({
   name: 'sequence',
   doc: 'The whole numbers, dates or timestamps from `start` up or down to `stop`. The default step is 1, or one day.',
-  params: [{ name: 'start', type: 'any' }, { name: 'stop', type: 'any' }, { name: 'step', type: 'any', optional: true }],
+  params: [
+    { name: 'start', type: 'any' },
+    { name: 'stop', type: 'any' },
+    { name: 'step', type: 'any', optional: true },
+  ],
   coerce: sequenceTypes,
   returns: ({ argTypes }) => arrayOf(argTypes[0], false),
   bind: (call) => (isIntegral(call.argTypes[0]) ? numbers : bindCalendar(call)),
@@ -39,7 +43,7 @@ function sequenceTypes({ argTypes, settings }: CallInfo): readonly DataType[] {
 
 function numbers(start: Exact, stop: Exact, step: Exact = start <= stop ? 1 : -1): Exact[] {
   const values: Exact[] = [start];
-  for (let left = lengthOf(start, stop, step) - 1, value = start; left > 0; left--) values.push(value = addExact(value, step));
+  for (let left = lengthOf(start, stop, step) - 1, value = start; left > 0; left--) values.push((value = addExact(value, step)));
   return values;
 }
 
@@ -61,10 +65,13 @@ function bindCalendar({ argTypes: [type, , stepType], settings }: BoundCall): Co
     const interval: CalendarInterval = step === undefined ? [0, start <= stop ? 1 : -1, 0] : toInterval(step);
     if (type.kind !== 'date') return instants(start, stop, interval, zoneFor(type, settings));
     const [months, days, micros] = interval;
-    if (months === 0 && days === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'A `sequence` of dates must step by a day or more.');
+    if (months === 0 && days === 0)
+      throw new PartitaError('INVALID_PARAMETER_VALUE', 'A `sequence` of dates must step by a day or more.');
     if (months === 0 && micros === 0) return numbers(start, stop, days);
     const zone = micros === 0 ? UTC : zoneFor(type, settings);
-    return instants(zone.startOfDay(start as number), zone.startOfDay(stop as number), interval, zone).map((each) => zone.dateAt(each));
+    return instants(zone.startOfDay(start as number), zone.startOfDay(stop as number), interval, zone).map((each) =>
+      zone.dateAt(each),
+    );
   };
 }
 

@@ -30,11 +30,18 @@ export interface ColumnEvidence {
 export function noEvidence(options: CsvOptions): ColumnEvidence {
   const separator = options.decimalSeparator ?? (options.detects ? undefined : '.');
   return {
-    hasValues: false, fitsBoolean: true,
-    withPoint: separator === ',' ? undefined : noNumbers(), withComma: separator === '.' ? undefined : noNumbers(),
-    twoWayNumber: undefined, dressedNumber: undefined,
-    fitsDate: options.preferDate, fitsTimestamp: true, fitsNtz: options.timestampNtzFormat !== undefined,
-    patterns: [], hasTime: false, firstValue: '',
+    hasValues: false,
+    fitsBoolean: true,
+    withPoint: separator === ',' ? undefined : noNumbers(),
+    withComma: separator === '.' ? undefined : noNumbers(),
+    twoWayNumber: undefined,
+    dressedNumber: undefined,
+    fitsDate: options.preferDate,
+    fitsTimestamp: true,
+    fitsNtz: options.timestampNtzFormat !== undefined,
+    patterns: [],
+    hasTime: false,
+    firstValue: '',
   };
 }
 
@@ -69,7 +76,8 @@ const CODE = /^([+\u2212-]?0\d|\+\d[\d ]{6,}$)/;
 /** Digits in groups with only blanks between them are as likely a telephone number. */
 const SPACED_DIGITS = /^\+?\d{3}( \d{3}){2,}$/;
 
-const DRESSED_NUMBER = /^(-?\p{Sc} ?-?\d[\d., ]*|-?\d[\d., ]*\s?[\p{Sc}%]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-|[－-]?[０-９][０-９．，.,]*)$/u;
+const DRESSED_NUMBER =
+  /^(-?\p{Sc} ?-?\d[\d., ]*|-?\d[\d., ]*\s?[\p{Sc}%]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-|[－-]?[０-９][０-９．，.,]*)$/u;
 
 export class EvidenceCollector {
   private readonly date: TextParser;
@@ -172,8 +180,10 @@ function inferNumber(column: ColumnEvidence, hasPoints: boolean, hasCommas: bool
     const type = numberType(decimalSeparator === '.' ? withPoint! : withComma!, options.detects);
     return { type, spelling: { decimalSeparator } };
   };
-  const doubt = (value: string): InferredColumn =>
-    ({ type: STRING, doubt: `it is unclear what the comma means in ${value}. Set the option decimalSeparator to '.' or ','` });
+  const doubt = (value: string): InferredColumn => ({
+    type: STRING,
+    doubt: `it is unclear what the comma means in ${value}. Set the option decimalSeparator to '.' or ','`,
+  });
   // Beside numbers with points, "1,2" is more likely a list.
   if (!withPoint) return hasPoints && options.sep === ',' ? doubt(column.firstValue) : reading(',');
   if (!withComma) return reading('.');
@@ -188,7 +198,8 @@ function inferDatetime(column: ColumnEvidence, options: CsvOptions): InferredCol
   const { patterns, hasTime } = column;
   if (column.fitsDate) return { type: DATE };
   if (column.fitsNtz) return { type: TIMESTAMP_NTZ };
-  const isSpelledDate = patterns.length > 0 && !hasTime && options.dateFormat === undefined && options.timestampFormat === undefined;
+  const isSpelledDate =
+    patterns.length > 0 && !hasTime && options.dateFormat === undefined && options.timestampFormat === undefined;
   if (column.fitsTimestamp && !isSpelledDate) return { type: TIMESTAMP };
   if (patterns.length === 0 || (hasTime ? options.timestampFormat : options.dateFormat) !== undefined) return { type: STRING };
   const choices = [...new Set(patterns.map((pattern) => (hasTime ? pattern : datePartOf(pattern))))];

@@ -45,22 +45,29 @@ export function javaNumber(text: string): string | undefined {
 /** Parses a field that is not NULL. */
 export function fieldParser(type: DataType, options: CsvOptions, spelling: Spelling = {}): TextParser {
   const separator = spelling.decimalSeparator ?? options.decimalSeparator ?? '.';
-  const numeric = (parse: TextParser, sparkForm: (text: string) => string | undefined): TextParser => (text) => {
-    const plain = options.detects ? plainNumber(text.trim(), separator) : sparkForm(text);
-    return plain === undefined ? undefined : parse(plain);
-  };
+  const numeric =
+    (parse: TextParser, sparkForm: (text: string) => string | undefined): TextParser =>
+    (text) => {
+      const plain = options.detects ? plainNumber(text.trim(), separator) : sparkForm(text);
+      return plain === undefined ? undefined : parse(plain);
+    };
   if (isIntegral(type)) return numeric(integerParser(type), (text) => text);
   switch (type.kind) {
-    case 'string': return (text) => text;
-    case 'binary': return encodeUtf8;
-    case 'void': return () => null;
-    case 'boolean': return (text) => BOOLEANS.get((options.detects ? text.trim() : text).toLowerCase());
+    case 'string':
+      return (text) => text;
+    case 'binary':
+      return encodeUtf8;
+    case 'void':
+      return () => null;
+    case 'boolean':
+      return (text) => BOOLEANS.get((options.detects ? text.trim() : text).toLowerCase());
     case 'float':
     case 'double': {
       const parse = numeric(type.kind === 'float' ? castParser(type, options) : Number, javaNumber);
       return (text) => nonFiniteNumber(text.trim(), options) ?? parse(text);
     }
-    case 'decimal': return numeric(decimalParser(type), (text) => (separator === ',' ? plainNumber(text, ',') : text.replaceAll(',', '')));
+    case 'decimal':
+      return numeric(decimalParser(type), (text) => (separator === ',' ? plainNumber(text, ',') : text.replaceAll(',', '')));
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz': {
@@ -69,12 +76,17 @@ export function fieldParser(type: DataType, options: CsvOptions, spelling: Spell
     }
     case 'calendar_interval':
     case 'year_month_interval':
-    case 'day_time_interval': return castParser(type, options);
-    default: throw new PartitaError('UNSUPPORTED_DATATYPE', `A CSV field cannot be read as ${typeSql(type)}.`);
+    case 'day_time_interval':
+      return castParser(type, options);
+    default:
+      throw new PartitaError('UNSUPPORTED_DATATYPE', `A CSV field cannot be read as ${typeSql(type)}.`);
   }
 }
 
-export const BOOLEANS: ReadonlyMap<string, boolean> = new Map([['true', true], ['false', false]]);
+export const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
+  ['true', true],
+  ['false', false],
+]);
 
 /** A field's text, or null when it stands for NULL. `text` is null for a field with nothing in it. */
 export function fieldText(text: string | null, options: CsvOptions): string | null {

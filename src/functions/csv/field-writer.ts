@@ -14,9 +14,16 @@ export function fieldQuoter(options: CsvOptions, defaultEscape: string): (text: 
     return doubled.replaceAll(quote, () => (escape || quote) + quote);
   };
   // The end of a field and the start of a longer separator could read as a separator together.
-  const breaksRow = (text: string): boolean => (text + sep).indexOf(sep) < text.length || text.includes(lineSep) || /[\r\n]/.test(text);
-  const needsQuotes = (text: string): boolean => breaksRow(text) || text[0] === comment || text[0] === quote
-    || (options.escapeQuotes && text.includes(quote)) || text[0] <= ' ' || text.at(-1)! <= ' ' || text[0] === '\ufeff';
+  const breaksRow = (text: string): boolean =>
+    (text + sep).indexOf(sep) < text.length || text.includes(lineSep) || /[\r\n]/.test(text);
+  const needsQuotes = (text: string): boolean =>
+    breaksRow(text) ||
+    text[0] === comment ||
+    text[0] === quote ||
+    (options.escapeQuotes && text.includes(quote)) ||
+    text[0] <= ' ' ||
+    text.at(-1)! <= ' ' ||
+    text[0] === '\ufeff';
   return (untrimmed) => {
     const text = trimmed(untrimmed, options);
     if (text === '') return emptyValue;
@@ -54,15 +61,23 @@ function valueFormatter(type: DataType, options: CsvOptions, keepsMicros: boolea
     };
   };
   switch (type.kind) {
-    case 'string': return (value) => {
-      const text = value as string;
-      return options.escapeFormulas && text !== '' && FORMULA_STARTS.includes(text[0]) ? `'${text}` : text;
-    };
-    case 'binary': return (value) => `[${Buffer.from(value as Uint8Array).toString('hex').toUpperCase().replace(/(..)(?!$)/g, '$1 ')}]`;
-    case 'decimal': return decimalFormatter(type);
+    case 'string':
+      return (value) => {
+        const text = value as string;
+        return options.escapeFormulas && text !== '' && FORMULA_STARTS.includes(text[0]) ? `'${text}` : text;
+      };
+    case 'binary':
+      return (value) =>
+        `[${Buffer.from(value as Uint8Array)
+          .toString('hex')
+          .toUpperCase()
+          .replace(/(..)(?!$)/g, '$1 ')}]`;
+    case 'decimal':
+      return decimalFormatter(type);
     case 'date':
     case 'timestamp':
-    case 'timestamp_ntz': return datetimeFormatter(type, options, keepsMicros);
+    case 'timestamp_ntz':
+      return datetimeFormatter(type, options, keepsMicros);
     case 'array': {
       const element = inner(type.element);
       return (value) => `[${(value as Value[]).map(element).join(',')}]`;
@@ -75,6 +90,7 @@ function valueFormatter(type: DataType, options: CsvOptions, keepsMicros: boolea
       const fields = type.fields.map((each) => inner(each.type));
       return (value) => `{${(value as Value[]).map((each, i) => fields[i](each, i)).join(',')}}`;
     }
-    default: return castFormatter(type, options);
+    default:
+      return castFormatter(type, options);
   }
 }

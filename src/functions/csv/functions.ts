@@ -3,7 +3,13 @@ import { field, STRING, structOf, typeSql, type StructType } from '../../columna
 import type { Value } from '../../columnar/value.js';
 import { defineScalar, type CallInfo, type Compute } from '../definition.js';
 import {
-  checkFunctionMode, exampleArgument, malformedArgument, OPTIONS_PARAM, optionsArgument, SCHEMA_PARAM, schemaArgument,
+  checkFunctionMode,
+  exampleArgument,
+  malformedArgument,
+  OPTIONS_PARAM,
+  optionsArgument,
+  SCHEMA_PARAM,
+  schemaArgument,
 } from '../text/constant-arguments.js';
 import { corruptPosition } from '../text/text-options.js';
 import { EvidenceCollector, inferColumns, noEvidence } from './column-evidence.js';
@@ -15,7 +21,10 @@ import { rowSplitter } from './tokenizer.js';
 function rowSchema(call: CallInfo): StructType {
   const type = schemaArgument(call);
   if (type.kind === 'struct') return type;
-  throw new PartitaError('INVALID_SCHEMA.NON_STRUCT_TYPE', `The schema of from_csv must be a list of columns, not ${typeSql(type)}.`);
+  throw new PartitaError(
+    'INVALID_SCHEMA.NON_STRUCT_TYPE',
+    `The schema of from_csv must be a list of columns, not ${typeSql(type)}.`,
+  );
 }
 
 function rowParser(call: CallInfo): Compute {
@@ -66,7 +75,7 @@ function rowFormatter(call: CallInfo): Compute {
   // Spark quotes a row that a reader might take for a comment, and gives NULL for one with no text at all.
   const quoteFirst = fieldQuoter({ ...options, comment: options.comment || '#' }, '\\');
   const fieldOf = (value: Value, i: number): string =>
-    (value === null ? nullText : (i > 0 ? quoteField : quoteFirst)(formatters[i](value)));
+    value === null ? nullText : (i > 0 ? quoteField : quoteFirst)(formatters[i](value));
   return (row: Value[]) => row.map(fieldOf).join(options.sep) || null;
 }
 
@@ -86,7 +95,10 @@ export const to_csv = defineScalar({
 function inferRowSchema(call: CallInfo): string {
   const options = csvOptions(optionsArgument(call, 1), call.settings, 'from_csv');
   const collector = new EvidenceCollector(options);
-  const columns = rowSplitter(options, options.maxColumns)(exampleArgument(call)).fields.map((raw) => {
+  const columns = rowSplitter(
+    options,
+    options.maxColumns,
+  )(exampleArgument(call)).fields.map((raw) => {
     const column = noEvidence(options);
     const text = fieldText(raw, options);
     if (text) collector.observe(column, text);

@@ -73,27 +73,39 @@ export function csvOptions(options: Options, settings: Settings, use: 'file' | '
     decimalSeparator: decimalSeparator === undefined ? shared.decimalSeparator : reader.choice('decimalSeparator', ['.', ',']),
   };
   if (!/^[a-z]+$/i.test(parsed.extension)) throw invalidOption('extension', parsed.extension, 'letters only');
-  if (parsed.quote !== '' && parsed.sep.includes(parsed.quote)) throw invalidOption('sep', parsed.sep, 'without the quote character');
+  if (parsed.quote !== '' && parsed.sep.includes(parsed.quote))
+    throw invalidOption('sep', parsed.sep, 'without the quote character');
   const { lineSep } = parsed;
   if (lineSep !== undefined && lineSep !== '\r\n' && (lineSep.length > 1 || lineSep > '\x7f' || parsed.sep.includes(lineSep))) {
     throw invalidOption('lineSep', lineSep, '\\r\\n, or one ASCII character that is not in sep');
   }
   const fixed = { unescapedQuoteHandling: 'STOP_AT_DELIMITER', charToEscapeQuoteEscaping: parsed.escape ?? '\\' };
   for (const [name, only] of Object.entries(fixed)) {
-    if ((reader.text(name) ?? only).toUpperCase() !== only.toUpperCase()) throw unsupported(`a value of ${name} other than ${only}`);
+    if ((reader.text(name) ?? only).toUpperCase() !== only.toUpperCase())
+      throw unsupported(`a value of ${name} other than ${only}`);
   }
   reader.refuseUnknown('CSV');
   return parsed;
 }
 
-const SEPARATOR_ESCAPES: Readonly<Record<string, string>> = { t: '\t', b: '\b', f: '\f', '"': '"', "'": "'", '\\': '\\', u0000: '\0' };
+const SEPARATOR_ESCAPES: Readonly<Record<string, string>> = {
+  t: '\t',
+  b: '\b',
+  f: '\f',
+  '"': '"',
+  "'": "'",
+  '\\': '\\',
+  u0000: '\0',
+};
 
 function separatorOf(text: string): string {
   if (text === '') throw new PartitaError('INVALID_DELIMITER_VALUE.EMPTY_STRING', 'The separator cannot be empty.');
   if (/[\r\n]/.test(text)) throw new PartitaError('INVALID_DELIMITER_VALUE', 'The separator cannot hold a line break.');
   return text.replace(/\\(u0000|.?)/gs, (escape, name: string) => {
     if (Object.hasOwn(SEPARATOR_ESCAPES, name)) return SEPARATOR_ESCAPES[name];
-    throw new PartitaError(`INVALID_DELIMITER_VALUE.${name === '' ? 'SINGLE_BACKSLASH' : 'UNSUPPORTED_SPECIAL_CHARACTER'}`,
-      `${escape} means nothing in a separator. Write \\t for a tab, and \\\\ for a backslash.`);
+    throw new PartitaError(
+      `INVALID_DELIMITER_VALUE.${name === '' ? 'SINGLE_BACKSLASH' : 'UNSUPPORTED_SPECIAL_CHARACTER'}`,
+      `${escape} means nothing in a separator. Write \\t for a tab, and \\\\ for a backslash.`,
+    );
   });
 }

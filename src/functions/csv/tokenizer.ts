@@ -63,7 +63,11 @@ export class CsvTokenizer {
   private hasEscapes = false;
   private spare = 0;
 
-  constructor(protected readonly buffer: TextBuffer, private readonly options: CsvOptions, protected readonly shape: TokenizerShape) {
+  constructor(
+    protected readonly buffer: TextBuffer,
+    private readonly options: CsvOptions,
+    protected readonly shape: TokenizerShape,
+  ) {
     // An odd stride keeps the columns of a row out of each other's cache sets.
     this.stride = shape.maxRows === 1 ? 1 : (shape.maxRows + 16) | 1;
     this.starts = new Int32Array(shape.columns * this.stride);
@@ -119,7 +123,7 @@ export class CsvTokenizer {
         let fieldStart = at;
         let fieldEnd: number;
         if (isSimple && data[at] !== quote) {
-          for (;; at += 4) {
+          for (; ; at += 4) {
             const word = view.getInt32(at, true);
             const marks = zeroBytes(word ^ sepWord) | zeroBytes(word ^ lineEndWord) | zeroBytes(word ^ otherLineEndWord);
             if (marks === 0) continue;
@@ -220,8 +224,11 @@ export class CsvTokenizer {
     this.crossedLine = this.hasEscapes = false;
     for (let at = start; ;) {
       const word = view.getInt32(at, true);
-      const marks = zeroBytes(word ^ quoteWord) | zeroBytes(word ^ escapeWord)
-        | zeroBytes(word ^ lineEndWord) | zeroBytes(word ^ otherLineEndWord);
+      const marks =
+        zeroBytes(word ^ quoteWord) |
+        zeroBytes(word ^ escapeWord) |
+        zeroBytes(word ^ lineEndWord) |
+        zeroBytes(word ^ otherLineEndWord);
       if (marks === 0) {
         at += 4;
         continue;
@@ -283,7 +290,10 @@ export class CsvTokenizer {
 }
 
 /** Splits text into fields, for from_csv. The function returns all the fields up to `columns`, and how many there are. */
-export function rowSplitter(options: CsvOptions, columns: number): (text: string) => { fields: (string | null)[]; width: number } {
+export function rowSplitter(
+  options: CsvOptions,
+  columns: number,
+): (text: string) => { fields: (string | null)[]; width: number } {
   const buffer = new TextBuffer(lineEndOf(options));
   const tokenizer = new CsvTokenizer(buffer, options, { columns, maxRows: 1, skipsBareRows: false, isOneRow: true });
   return (text) => {

@@ -7,7 +7,18 @@ import { addExact, fitsLong, multiplyExact, type Exact } from '../../columnar/va
 import { fitsInt, MICROS_PER_DAY, MICROS_PER_SECOND } from './units.js';
 
 export const MONTH_NAMES = [
-  'January', 'February', 'March', 'April', 'May', 'June', 'July', 'August', 'September', 'October', 'November', 'December',
+  'January',
+  'February',
+  'March',
+  'April',
+  'May',
+  'June',
+  'July',
+  'August',
+  'September',
+  'October',
+  'November',
+  'December',
 ];
 export const DAY_NAMES = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
 

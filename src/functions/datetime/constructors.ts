@@ -1,7 +1,16 @@
 /** Dates, timestamps and intervals made from their fields. */
 import { PartitaError } from '../../common/errors.js';
 import {
-  CALENDAR_INTERVAL, DATE, DAY_TIME_INTERVAL, decimal, INT, sameType, STRING, TIMESTAMP, TIMESTAMP_NTZ, YEAR_MONTH_INTERVAL,
+  CALENDAR_INTERVAL,
+  DATE,
+  DAY_TIME_INTERVAL,
+  decimal,
+  INT,
+  sameType,
+  STRING,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  YEAR_MONTH_INTERVAL,
   type DataType,
 } from '../../columnar/types.js';
 import { addExact, multiplyExact, type Exact } from '../../columnar/value.js';
@@ -26,14 +35,20 @@ function outOfBounds(what: string): PartitaError {
 export const makeDate = defineScalar({
   name: 'make_date',
   doc: 'The date with these fields. One that does not exist is an error, or NULL without ANSI mode.',
-  params: [{ name: 'year', type: INT }, { name: 'month', type: INT }, { name: 'day', type: INT }],
+  params: [
+    { name: 'year', type: INT },
+    { name: 'month', type: INT },
+    { name: 'day', type: INT },
+  ],
   returns: DATE,
   nullable: nullableWithoutAnsi,
-  bind: ({ settings }) => (year: number, month: number, day: number) => {
-    const days = validEpochDay(year, month, day);
-    if (days === undefined && isAnsi(settings)) throw outOfBounds(`date ${year}-${month}-${day}`);
-    return days ?? null;
-  },
+  bind:
+    ({ settings }) =>
+    (year: number, month: number, day: number) => {
+      const days = validEpochDay(year, month, day);
+      if (days === undefined && isAnsi(settings)) throw outOfBounds(`date ${year}-${month}-${day}`);
+      return days ?? null;
+    },
   examples: { 'make_date(2024, 2, 29)': '2024-02-29' },
 });
 
@@ -50,7 +65,10 @@ function bindTimestamp(call: BoundCall): Compute {
     }
     if (!fails) return null;
     if (micros > MICROS_PER_MINUTE && micros < MICROS_PER_MINUTE + MICROS_PER_SECOND) {
-      throw new PartitaError('INVALID_FRACTION_OF_SECOND', `Second 60 cannot have a fraction, but it is ${formatDecimal(micros, 6)}.`);
+      throw new PartitaError(
+        'INVALID_FRACTION_OF_SECOND',
+        `Second 60 cannot have a fraction, but it is ${formatDecimal(micros, 6)}.`,
+      );
     }
     throw outOfBounds(`timestamp ${year}-${month}-${day} ${hour}:${minute}:${formatDecimal(micros, 6)}`);
   };
@@ -60,25 +78,32 @@ function bindTimestamp(call: BoundCall): Compute {
 function fromDate(name: string, type: DataType, args: readonly Argument[], rewriter: Rewriter): Argument | undefined {
   if (args.length >= 6) return undefined;
   const [least, most] = type.kind === 'timestamp' ? [1, 3] : [2, 2];
-  if (args.length < least || args.length > most) throw wrongArgumentCount(name, least === most ? '2 or 6' : '1 to 3, 6 or 7', args.length);
+  if (args.length < least || args.length > most)
+    throw wrongArgumentCount(name, least === most ? '2 or 6' : '1 to 3, 6 or 7', args.length);
   const [date, time = rewriter.literal(0, TIME_OF_DAY), zone = rewriter.call('current_timezone')] = args;
   if (date.type.kind !== 'date' && date.type.kind !== 'void') throw unexpectedInputType(name, 0, 'DATE', date.type);
-  if (!sameType(time.type, TIME_OF_DAY) && time.type.kind !== 'void') throw unexpectedInputType(name, 1, 'a TIME literal', time.type);
+  if (!sameType(time.type, TIME_OF_DAY) && time.type.kind !== 'void')
+    throw unexpectedInputType(name, 1, 'a TIME literal', time.type);
   const wallClock = rewriter.call('+', rewriter.cast(date, TIMESTAMP_NTZ), rewriter.cast(time, TIME_OF_DAY));
   return type.kind === 'timestamp' ? rewriter.call('instant_in_zone', wallClock, zone) : wallClock;
 }
 
 export const instantInZone = defineScalar({
   name: 'instant_in_zone',
-  params: [{ name: 'wallClock', type: TIMESTAMP_NTZ }, { name: 'zone', type: STRING }],
+  params: [
+    { name: 'wallClock', type: TIMESTAMP_NTZ },
+    { name: 'zone', type: STRING },
+  ],
   returns: TIMESTAMP,
   compute: (wallClock: Exact, zone: string) => checkedTimestamp(timeZoneNamed(zone).toInstant(wallClock)),
 });
 
 const FIELDS = [
-  { name: 'year', type: INT }, { name: 'month', type: INT, optional: true, takesTimeLiteral: true },
+  { name: 'year', type: INT },
+  { name: 'month', type: INT, optional: true, takesTimeLiteral: true },
   { name: 'day', type: INT, optional: true },
-  { name: 'hour', type: INT, optional: true }, { name: 'minute', type: INT, optional: true },
+  { name: 'hour', type: INT, optional: true },
+  { name: 'minute', type: INT, optional: true },
   { name: 'second', type: decimal(16, 6), optional: true },
 ] as const;
 
@@ -133,9 +158,14 @@ export const tryMakeTimestampNtz = defineScalar({
   examples: { 'try_make_timestamp_ntz(2024, 1, 1, 24, 0, 0)': 'NULL' },
 });
 
-const YEARS_AND_MONTHS = [{ name: 'years', type: INT, optional: true }, { name: 'months', type: INT, optional: true }] as const;
+const YEARS_AND_MONTHS = [
+  { name: 'years', type: INT, optional: true },
+  { name: 'months', type: INT, optional: true },
+] as const;
 const DAYS_TO_SECONDS = [
-  { name: 'days', type: INT, optional: true }, { name: 'hours', type: INT, optional: true }, { name: 'minutes', type: INT, optional: true },
+  { name: 'days', type: INT, optional: true },
+  { name: 'hours', type: INT, optional: true },
+  { name: 'minutes', type: INT, optional: true },
   { name: 'seconds', type: decimal(18, 6), optional: true },
 ] as const;
 
@@ -166,12 +196,16 @@ const CALENDAR = {
   params: [...YEARS_AND_MONTHS, { name: 'weeks', type: INT, optional: true }, ...DAYS_TO_SECONDS],
   returns: CALENDAR_INTERVAL,
   bind(call: BoundCall): Compute {
-    const make = nullOnError((years = 0, months = 0, weeks = 0, days = 0, hours = 0, minutes = 0, micros: Exact = 0) =>
-      [checkedCount(years * 12 + months), checkedCount(weeks * 7 + days), checkedMicros(clockMicros(hours, minutes, micros))]);
+    const make = nullOnError((years = 0, months = 0, weeks = 0, days = 0, hours = 0, minutes = 0, micros: Exact = 0) => [
+      checkedCount(years * 12 + months),
+      checkedCount(weeks * 7 + days),
+      checkedMicros(clockMicros(hours, minutes, micros)),
+    ]);
     if (isTry(call) || !isAnsi(call.settings)) return make;
     return (...fields: Exact[]) => {
       const interval = make(...fields);
-      if (interval === null) throw new PartitaError('ARITHMETIC_OVERFLOW', 'The interval is too long. Use try_make_interval to get NULL.');
+      if (interval === null)
+        throw new PartitaError('ARITHMETIC_OVERFLOW', 'The interval is too long. Use try_make_interval to get NULL.');
       return interval;
     };
   },

@@ -7,11 +7,29 @@ import { isAnsi } from '../coercion.js';
 import { defineScalar, type Argument, type CallInfo, type Rewriter } from '../definition.js';
 import { divideRounding } from '../math/decimal.js';
 import {
-  addMonths, checkedTimestamp, civilDate, dateOf, DAY_NAMES, daysInMonth, epochDay, floorDivide, floorModulo, quarterOf, timeOf, weekdayOf,
+  addMonths,
+  checkedTimestamp,
+  civilDate,
+  dateOf,
+  DAY_NAMES,
+  daysInMonth,
+  epochDay,
+  floorDivide,
+  floorModulo,
+  quarterOf,
+  timeOf,
+  weekdayOf,
 } from './calendar.js';
 import { shiftByDays, shiftByMonths } from './shift.js';
 import { sessionZone, zoneFor, type TimeZone } from './time-zone.js';
-import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MILLI, MICROS_PER_MINUTE, MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
+import {
+  MICROS_PER_DAY,
+  MICROS_PER_HOUR,
+  MICROS_PER_MILLI,
+  MICROS_PER_MINUTE,
+  MICROS_PER_SECOND,
+  SECONDS_PER_DAY,
+} from './units.js';
 
 /** The count may be text under ANSI mode, and otherwise only when it is a constant. */
 function countFromText(name: string, [date, days]: readonly Argument[], rewriter: Rewriter): Argument | undefined {
@@ -20,14 +38,20 @@ function countFromText(name: string, [date, days]: readonly Argument[], rewriter
     const text = rewriter.constantOf(days);
     if (text === undefined) return undefined;
     if (text !== null && rewriter.constantOf(rewriter.cast(days, INT, 'try')) === null) {
-      throw new PartitaError('SECOND_FUNCTION_ARGUMENT_NOT_INTEGER', `The days of \`${name}\` must be a whole number, not '${text}'.`);
+      throw new PartitaError(
+        'SECOND_FUNCTION_ARGUMENT_NOT_INTEGER',
+        `The days of \`${name}\` must be a whole number, not '${text}'.`,
+      );
     }
   }
   return rewriter.call(name, date, rewriter.cast(days, INT));
 }
 
 const BY_DAYS = {
-  params: [{ name: 'date', type: DATE }, { name: 'days', type: [INT, SMALLINT, TINYINT], strict: true }],
+  params: [
+    { name: 'date', type: DATE },
+    { name: 'days', type: [INT, SMALLINT, TINYINT], strict: true },
+  ],
   returns: DATE,
   infallible: true,
 } as const;
@@ -55,7 +79,10 @@ export const datediff = defineScalar({
   name: 'datediff',
   aliases: ['date_diff'],
   doc: 'The number of days from `start` to `end`.',
-  params: [{ name: 'end', type: DATE }, { name: 'start', type: DATE }],
+  params: [
+    { name: 'end', type: DATE },
+    { name: 'start', type: DATE },
+  ],
   returns: INT,
   infallible: true,
   emit: ([end, start]) => js`((${end.value()} - ${start.value()}) | 0)`,
@@ -65,7 +92,10 @@ export const datediff = defineScalar({
 export const addMonthsToDate = defineScalar({
   name: 'add_months',
   doc: 'The date that is `months` after `date`. A day that the new month lacks becomes its last.',
-  params: [{ name: 'date', type: DATE }, { name: 'months', type: INT }],
+  params: [
+    { name: 'date', type: DATE },
+    { name: 'months', type: INT },
+  ],
   returns: DATE,
   compute: addMonths,
   examples: { "add_months('2024-01-31', 1)": '2024-02-29' },
@@ -87,11 +117,16 @@ export const lastDay = defineScalar({
 export const nextDay = defineScalar({
   name: 'next_day',
   doc: 'The first date after `date` that falls on `dayOfWeek`, given as an English name or its first two or three letters.',
-  params: [{ name: 'date', type: DATE }, { name: 'dayOfWeek', type: STRING }],
+  params: [
+    { name: 'date', type: DATE },
+    { name: 'dayOfWeek', type: STRING },
+  ],
   returns: DATE,
   nullable: true,
   bind({ settings }) {
-    const weekdays = new Map(DAY_NAMES.flatMap((name, i) => [2, 3, name.length].map((size) => [name.slice(0, size).toUpperCase(), i])));
+    const weekdays = new Map(
+      DAY_NAMES.flatMap((name, i) => [2, 3, name.length].map((size) => [name.slice(0, size).toUpperCase(), i])),
+    );
     return (days: number, name: string) => {
       const wanted = weekdays.get(name.toUpperCase());
       if (wanted !== undefined) return (days + 1 + ((wanted - weekdayOf(days + 1) + 7) % 7)) | 0;
@@ -104,9 +139,14 @@ export const nextDay = defineScalar({
 
 export const monthsBetween = defineScalar({
   name: 'months_between',
-  doc: 'The months from `start` to `end`. It is whole when both fall on the same day of the month, or both on the last; otherwise a '
-    + 'month counts 31 days, and the result has 8 decimal places unless `round` is false.',
-  params: [{ name: 'end', type: TIMESTAMP }, { name: 'start', type: TIMESTAMP }, { name: 'round', type: BOOLEAN, optional: true }],
+  doc:
+    'The months from `start` to `end`. It is whole when both fall on the same day of the month, or both on the last; otherwise a ' +
+    'month counts 31 days, and the result has 8 decimal places unless `round` is false.',
+  params: [
+    { name: 'end', type: TIMESTAMP },
+    { name: 'start', type: TIMESTAMP },
+    { name: 'round', type: BOOLEAN, optional: true },
+  ],
   returns: DOUBLE,
   bind({ settings }) {
     const zone = sessionZone(settings);
@@ -131,11 +171,20 @@ function secondsIntoDay(instant: Exact, zone: TimeZone): number {
 function startOfPeriod(days: number, unit: string): number | undefined {
   const { year, month, day } = civilDate(days);
   switch (unit) {
-    case 'YEAR': case 'YYYY': case 'YY': return epochDay(year, 1, 1);
-    case 'QUARTER': return epochDay(year, quarterOf(month) * 3 - 2, 1);
-    case 'MONTH': case 'MON': case 'MM': return days - day + 1;
-    case 'WEEK': return days - weekdayOf(days);
-    default: return undefined;
+    case 'YEAR':
+    case 'YYYY':
+    case 'YY':
+      return epochDay(year, 1, 1);
+    case 'QUARTER':
+      return epochDay(year, quarterOf(month) * 3 - 2, 1);
+    case 'MONTH':
+    case 'MON':
+    case 'MM':
+      return days - day + 1;
+    case 'WEEK':
+      return days - weekdayOf(days);
+    default:
+      return undefined;
   }
 }
 
@@ -148,7 +197,10 @@ function upperCaser(): (unit: string) => string {
 export const trunc = defineScalar({
   name: 'trunc',
   doc: 'The first day of the YEAR, QUARTER, MONTH or WEEK that holds `date`. NULL for any other unit.',
-  params: [{ name: 'date', type: DATE }, { name: 'unit', type: STRING }],
+  params: [
+    { name: 'date', type: DATE },
+    { name: 'unit', type: STRING },
+  ],
   returns: DATE,
   nullable: true,
   infallible: true,
@@ -160,15 +212,22 @@ export const trunc = defineScalar({
 });
 
 const CLOCK_UNITS: ReadonlyMap<string, number> = new Map([
-  ['MICROSECOND', 1], ['MILLISECOND', MICROS_PER_MILLI], ['SECOND', MICROS_PER_SECOND], ['MINUTE', MICROS_PER_MINUTE],
+  ['MICROSECOND', 1],
+  ['MILLISECOND', MICROS_PER_MILLI],
+  ['SECOND', MICROS_PER_SECOND],
+  ['MINUTE', MICROS_PER_MINUTE],
   ['HOUR', MICROS_PER_HOUR],
 ]);
 
 export const dateTrunc = defineScalar({
   name: 'date_trunc',
-  doc: 'The start of the YEAR, QUARTER, MONTH, WEEK, DAY, HOUR, MINUTE, SECOND, MILLISECOND or MICROSECOND that holds `timestamp`. '
-    + 'NULL for any other unit.',
-  params: [{ name: 'unit', type: STRING }, { name: 'timestamp', type: TIMESTAMP }],
+  doc:
+    'The start of the YEAR, QUARTER, MONTH, WEEK, DAY, HOUR, MINUTE, SECOND, MILLISECOND or MICROSECOND that holds `timestamp`. ' +
+    'NULL for any other unit.',
+  params: [
+    { name: 'unit', type: STRING },
+    { name: 'timestamp', type: TIMESTAMP },
+  ],
   returns: TIMESTAMP,
   nullable: true,
   bind({ settings }) {
@@ -178,7 +237,8 @@ export const dateTrunc = defineScalar({
       const unit = toUpper(text);
       const wallClock = zone.toWallClock(instant);
       const size = unit === 'DAY' || unit === 'DD' ? MICROS_PER_DAY : CLOCK_UNITS.get(unit);
-      if (size) return checkedTimestamp(zone.toInstant(subtractExact(wallClock, floorModulo(wallClock, size)), zone.offsetAt(instant)));
+      if (size)
+        return checkedTimestamp(zone.toInstant(subtractExact(wallClock, floorModulo(wallClock, size)), zone.offsetAt(instant)));
       const days = startOfPeriod(dateOf(wallClock), unit);
       return days === undefined ? null : zone.startOfDay(days);
     };
@@ -186,16 +246,28 @@ export const dateTrunc = defineScalar({
   examples: { "date_trunc('hour', '2024-05-17 10:59:59')": '2024-05-17 10:00:00' },
 });
 
-const DAY_UNITS: ReadonlyMap<string, number> = new Map([['DAY', 1], ['WEEK', 7]]);
-const MONTH_UNITS: ReadonlyMap<string, number> = new Map([['MONTH', 1], ['QUARTER', 3], ['YEAR', 12]]);
+const DAY_UNITS: ReadonlyMap<string, number> = new Map([
+  ['DAY', 1],
+  ['WEEK', 7],
+]);
+const MONTH_UNITS: ReadonlyMap<string, number> = new Map([
+  ['MONTH', 1],
+  ['QUARTER', 3],
+  ['YEAR', 12],
+]);
 
 /** One of the three sizes is set. */
 function unitOf({ name, constants }: CallInfo): { micros?: number; days?: number; months?: number } {
-  const unit = String(constants[0]).toUpperCase().replace(/^DAYOFYEAR$/, (word) => (name === 'timestampadd' ? 'DAY' : word));
+  const unit = String(constants[0])
+    .toUpperCase()
+    .replace(/^DAYOFYEAR$/, (word) => (name === 'timestampadd' ? 'DAY' : word));
   const sizes = { micros: CLOCK_UNITS.get(unit), days: DAY_UNITS.get(unit), months: MONTH_UNITS.get(unit) };
   if (sizes.micros ?? sizes.days ?? sizes.months) return sizes;
   const units = [...CLOCK_UNITS.keys(), ...DAY_UNITS.keys(), ...MONTH_UNITS.keys()].join(', ');
-  throw new PartitaError('INVALID_PARAMETER_VALUE.DATETIME_UNIT', `The unit of \`${name}\` must be one of ${units}, not ${unit}.`);
+  throw new PartitaError(
+    'INVALID_PARAMETER_VALUE.DATETIME_UNIT',
+    `The unit of \`${name}\` must be one of ${units}, not ${unit}.`,
+  );
 }
 
 const UNIT = { name: 'unit', type: STRING, constant: 'required' } as const;

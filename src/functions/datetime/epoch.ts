@@ -25,7 +25,8 @@ export const localtimestamp = defineScalar({
   name: 'localtimestamp',
   doc: 'What the clocks of the session time zone showed when the query started.',
   params: [],
-  rewrite: (_, rewriter) => asClock(rewriter.literal(sessionZone(rewriter.settings).toWallClock(rewriter.nowMicros), TIMESTAMP_NTZ)),
+  rewrite: (_, rewriter) =>
+    asClock(rewriter.literal(sessionZone(rewriter.settings).toWallClock(rewriter.nowMicros), TIMESTAMP_NTZ)),
   examples: { 'localtimestamp() = CAST(now() AS TIMESTAMP_NTZ)': 'true' },
 });
 
@@ -99,12 +100,16 @@ export const timestampSeconds = defineScalar({
   returns: TIMESTAMP,
   nullable: ({ argTypes, argNullable }) => isFloating(argTypes[0]) || argNullable[0],
   bind({ argTypes: [type] }) {
-    if (isFloating(type)) return (seconds: number) => (Number.isFinite(seconds) ? truncateToLong(seconds * MICROS_PER_SECOND) : null);
+    if (isFloating(type))
+      return (seconds: number) => (Number.isFinite(seconds) ? truncateToLong(seconds * MICROS_PER_SECOND) : null);
     const scale = type.kind === 'decimal' ? type.scale : 0;
     return (seconds: Exact) => {
       const micros = rescale(seconds, scale, 6);
       if (scale <= 6 || rescale(micros, 6, scale) === seconds) return checkedTimestamp(micros);
-      throw new PartitaError('ARITHMETIC_OVERFLOW', `${formatDecimal(seconds, scale)} seconds is finer than a microsecond. Round it.`);
+      throw new PartitaError(
+        'ARITHMETIC_OVERFLOW',
+        `${formatDecimal(seconds, scale)} seconds is finer than a microsecond. Round it.`,
+      );
     };
   },
   examples: { 'unix_millis(timestamp_seconds(1.5))': '1500' },
@@ -129,7 +134,13 @@ export const timestampMicros = defineScalar({
   examples: { 'unix_millis(timestamp_micros(7000))': '7' },
 });
 
-const IN_ZONE = { params: [{ name: 'timestamp', type: TIMESTAMP }, { name: 'zone', type: STRING }], returns: TIMESTAMP } as const;
+const IN_ZONE = {
+  params: [
+    { name: 'timestamp', type: TIMESTAMP },
+    { name: 'zone', type: STRING },
+  ],
+  returns: TIMESTAMP,
+} as const;
 
 export const fromUtcTimestamp = defineScalar({
   name: 'from_utc_timestamp',
@@ -150,10 +161,14 @@ export const toUtcTimestamp = defineScalar({
 export const convertTimezone = defineScalar({
   name: 'convert_timezone',
   doc: 'What the clocks of zone `to` show when those of zone `from` show `timestamp`. Given two arguments, `from` is the session zone.',
-  params: [{ name: 'from', type: STRING }, { name: 'to', type: STRING }, { name: 'timestamp', type: TIMESTAMP_NTZ, optional: true }],
+  params: [
+    { name: 'from', type: STRING },
+    { name: 'to', type: STRING },
+    { name: 'timestamp', type: TIMESTAMP_NTZ, optional: true },
+  ],
   returns: TIMESTAMP_NTZ,
   rewrite: (args, rewriter) =>
-    (args.length === 2 ? rewriter.call('convert_timezone', rewriter.call('current_timezone'), ...args) : undefined),
+    args.length === 2 ? rewriter.call('convert_timezone', rewriter.call('current_timezone'), ...args) : undefined,
   compute: (from: string, to: string, wallClock: Exact) =>
     checkedTimestamp(timeZoneNamed(to).toWallClock(timeZoneNamed(from).toInstant(wallClock))),
   examples: { "convert_timezone('Asia/Tokyo', 'UTC', TIMESTAMP_NTZ'2024-01-01 08:00:00')": '2023-12-31 23:00:00' },

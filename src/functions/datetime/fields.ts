@@ -1,7 +1,16 @@
 /** The fields of dates, timestamps and intervals. */
 import { PartitaError } from '../../common/errors.js';
 import {
-  DATE, decimal, DOUBLE, INT, STRING, TIMESTAMP, TIMESTAMP_NTZ, TINYINT, typeSql, type DataType,
+  DATE,
+  decimal,
+  DOUBLE,
+  INT,
+  STRING,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  TINYINT,
+  typeSql,
+  type DataType,
 } from '../../columnar/types.js';
 import { isAnsiInterval } from '../cast/can-cast.js';
 import type { Exact } from '../../columnar/value.js';
@@ -147,7 +156,8 @@ export const secondWithFraction = defineScalar({
   bind: (call) => timeField(call, 1, MICROS_PER_MINUTE),
 });
 
-const remainder = (micros: Exact, unit: number): number => (typeof micros === 'number' ? micros % unit : Number(micros % BigInt(unit)));
+const remainder = (micros: Exact, unit: number): number =>
+  typeof micros === 'number' ? micros % unit : Number(micros % BigInt(unit));
 
 interface IntervalField {
   readonly type: DataType;
@@ -165,7 +175,10 @@ const INTERVAL_FIELDS: Readonly<Record<string, IntervalField>> = {
 
 export const intervalField = defineScalar({
   name: 'interval_field',
-  params: [{ name: 'field', type: STRING, constant: 'required' }, { name: 'interval', type: 'any' }],
+  params: [
+    { name: 'field', type: STRING, constant: 'required' },
+    { name: 'interval', type: 'any' },
+  ],
   returns: ({ constants }) => INTERVAL_FIELDS[constants[0] as string].type,
   infallible: true,
   bind({ constants, argTypes: [, { kind }] }) {
@@ -205,7 +218,9 @@ function extractField([field, source]: readonly Argument[], rewriter: Rewriter):
     const names = offered.map(([, [name]]) => name.toUpperCase()).join(', ');
     throw new PartitaError('INVALID_EXTRACT_FIELD', `${typeSql(type)} has no field '${text}'. Choose from ${names}.`);
   }
-  return isInterval ? rewriter.call('interval_field', rewriter.literal(found[1][0], STRING), source) : rewriter.call(found[0], source);
+  return isInterval
+    ? rewriter.call('interval_field', rewriter.literal(found[1][0], STRING), source)
+    : rewriter.call(found[0], source);
 }
 
 function intervalFieldsOf(type: DataType): readonly string[] {
@@ -216,9 +231,13 @@ function intervalFieldsOf(type: DataType): readonly string[] {
 export const datePart = defineScalar({
   name: 'date_part',
   aliases: ['datepart', 'extract'],
-  doc: 'A field of a date, timestamp or interval: YEAR, YEAROFWEEK, QUARTER, MONTH, WEEK, DAY, DAYOFWEEK, DAYOFWEEK_ISO, DOY, HOUR, '
-    + 'MINUTE, or SECOND with its fraction.',
-  params: [{ name: 'field', type: STRING }, { name: 'source', type: 'any' }],
+  doc:
+    'A field of a date, timestamp or interval: YEAR, YEAROFWEEK, QUARTER, MONTH, WEEK, DAY, DAYOFWEEK, DAYOFWEEK_ISO, DOY, HOUR, ' +
+    'MINUTE, or SECOND with its fraction.',
+  params: [
+    { name: 'field', type: STRING },
+    { name: 'source', type: 'any' },
+  ],
   rewrite: extractField,
   examples: { "date_part('doy', DATE'2024-02-01')": '32', "extract(SECOND FROM INTERVAL '1:02.5' MINUTE TO SECOND)": '2.500000' },
 });

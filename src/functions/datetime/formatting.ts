@@ -20,7 +20,10 @@ const PATTERN = { name: 'pattern', type: STRING, optional: true } as const;
 export const dateFormat = defineScalar({
   name: 'date_format',
   doc: 'A date or timestamp as text, in the form of a Java datetime pattern.',
-  params: [{ name: 'timestamp', type: TIMESTAMP }, { name: 'pattern', type: STRING }],
+  params: [
+    { name: 'timestamp', type: TIMESTAMP },
+    { name: 'pattern', type: STRING },
+  ],
   returns: STRING,
   emit([instant, pattern], { settings }, scope) {
     const formatterFor = scope.constant(compileOnce((text) => byteFormatter(text, sessionZone(settings))));
@@ -34,7 +37,8 @@ export const fromUnixtime = defineScalar({
   doc: 'Seconds since 1970 as text in the session time zone. The default pattern is `yyyy-MM-dd HH:mm:ss`.',
   params: [{ name: 'seconds', type: BIGINT }, PATTERN],
   rewrite([seconds, pattern], rewriter) {
-    if (!implicitType(seconds.type, BIGINT, rewriter.settings)) throw unexpectedInputType('from_unixtime', 0, 'BIGINT', seconds.type);
+    if (!implicitType(seconds.type, BIGINT, rewriter.settings))
+      throw unexpectedInputType('from_unixtime', 0, 'BIGINT', seconds.type);
     const instant = rewriter.call('timestamp_seconds', rewriter.cast(seconds, BIGINT));
     return rewriter.call('date_format', instant, pattern ?? rewriter.literal(DEFAULT_PATTERN, STRING));
   },
@@ -48,11 +52,15 @@ function bindParser({ name, argTypes: [from], settings }: BoundCall, type: DataT
   if (from.kind !== 'string') return (micros: Exact) => micros;
   const fails = isAnsi(settings) && !name.startsWith('try_');
   const parserFor = compileOnce((pattern) =>
-    (type.kind === 'timestamp_ntz' ? wallClockParser(pattern) : timestampParser(pattern, sessionZone(settings))));
+    type.kind === 'timestamp_ntz' ? wallClockParser(pattern) : timestampParser(pattern, sessionZone(settings)),
+  );
   return (text: string, pattern = DEFAULT_PATTERN) => {
     const result = parserFor(pattern)(text);
     if (result !== undefined || !fails) return result ?? null;
-    throw new PartitaError('CANNOT_PARSE_TIMESTAMP', `'${text}' is not a time of the form '${pattern}'. Use try_to_timestamp to get NULL.`);
+    throw new PartitaError(
+      'CANNOT_PARSE_TIMESTAMP',
+      `'${text}' is not a time of the form '${pattern}'. Use try_to_timestamp to get NULL.`,
+    );
   };
 }
 
@@ -134,6 +142,7 @@ export const unixTimestamp = defineScalar({
   name: 'unix_timestamp',
   doc: '`to_unix_timestamp`, of the current time when there is no argument.',
   params: [{ ...SOURCE, optional: true }, PATTERN],
-  rewrite: (args, rewriter) => rewriter.call('to_unix_timestamp', ...(args.length > 0 ? args : [rewriter.call('current_timestamp')])),
+  rewrite: (args, rewriter) =>
+    rewriter.call('to_unix_timestamp', ...(args.length > 0 ? args : [rewriter.call('current_timestamp')])),
   examples: { "unix_timestamp(TIMESTAMP'1970-01-01 00:01:00Z')": '60' },
 });

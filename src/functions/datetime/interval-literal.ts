@@ -1,6 +1,12 @@
 /** Reads intervals from text: the three forms of SQL's INTERVAL literal, and what a cast accepts. */
 import { PartitaError } from '../../common/errors.js';
-import { typeSql, type DataType, type DayTimeField, type DayTimeIntervalType, type YearMonthIntervalType } from '../../columnar/types.js';
+import {
+  typeSql,
+  type DataType,
+  type DayTimeField,
+  type DayTimeIntervalType,
+  type YearMonthIntervalType,
+} from '../../columnar/types.js';
 import { addExact, fitsLong, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
 import { DAY_TIME_FIELDS, fitsInt, MICROS_IN, MICROS_PER_DAY, YEAR_MONTH_FIELDS } from './units.js';
 
@@ -70,7 +76,10 @@ interface UnitSum {
 }
 
 function readUnits(text: string): UnitSum {
-  const body = text.trim().toLowerCase().replace(/^interval\s+/, '');
+  const body = text
+    .trim()
+    .toLowerCase()
+    .replace(/^interval\s+/, '');
   if (body === '') throw badFormat('INPUT_IS_EMPTY', text, 'it is empty');
   const term = /([+-]?)\s*(?=\.?\d)(\d*)(?:\.(\d{0,9}))?\s+(\S+)\s*/y;
   const sum = [0n, 0n, 0n];
@@ -95,12 +104,20 @@ function toLiteral({ text, sum: [months, days, micros], fields }: UnitSum): Inte
   const yearMonth = YEAR_MONTH_FIELDS.filter((name) => fields.has(name));
   const dayTime = DAY_TIME_FIELDS.filter((name) => fields.has(name));
   if (yearMonth.length > 0 && dayTime.length > 0) {
-    throw badFormat('INVALID_UNIT', text, 'years and months cannot be mixed with days and times. Use two intervals, or make_interval');
+    throw badFormat(
+      'INVALID_UNIT',
+      text,
+      'years and months cannot be mixed with days and times. Use two intervals, or make_interval',
+    );
   }
-  if (yearMonth.length > 0) return { type: { kind: 'year_month_interval', start: yearMonth[0], end: yearMonth.at(-1)! }, value: months };
+  if (yearMonth.length > 0)
+    return { type: { kind: 'year_month_interval', start: yearMonth[0], end: yearMonth.at(-1)! }, value: months };
   const value = addExact(multiplyExact(days, MICROS_PER_DAY), micros);
   if (!fitsLong(value)) {
-    throw new PartitaError('INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION', `The interval '${text}' is longer than 106,751,991 days.`);
+    throw new PartitaError(
+      'INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION',
+      `The interval '${text}' is longer than 106,751,991 days.`,
+    );
   }
   return { type: { kind: 'day_time_interval', start: dayTime[0], end: dayTime.at(-1)! }, value };
 }
@@ -126,7 +143,10 @@ export function parseDayTimeInterval(text: string, type: DayTimeIntervalType): E
   const fields = DAY_TIME_FIELDS.slice(DAY_TIME_FIELDS.indexOf(type.start), DAY_TIME_FIELDS.indexOf(type.end) + 1);
   let form = dayTimeForms.get(type.start + type.end);
   if (!form) {
-    const later = fields.slice(1).map((name) => FIELD_FORMS[name]).join('');
+    const later = fields
+      .slice(1)
+      .map((name) => FIELD_FORMS[name])
+      .join('');
     form = new RegExp(`^(\\d+)${later}${type.end === 'second' ? '(?:\\.(\\d{1,9}))?' : ''}$`);
     dayTimeForms.set(type.start + type.end, form);
   }

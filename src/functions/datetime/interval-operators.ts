@@ -1,7 +1,14 @@
 /** The internal functions that temporal-arithmetic.ts turns operators into. It has already checked their operands. */
 import { PartitaError } from '../../common/errors.js';
 import {
-  BIGINT, CALENDAR_INTERVAL, DATE, DAY_TIME_INTERVAL, DOUBLE, isFloating, YEAR_MONTH_INTERVAL, type DataType,
+  BIGINT,
+  CALENDAR_INTERVAL,
+  DATE,
+  DAY_TIME_INTERVAL,
+  DOUBLE,
+  isFloating,
+  YEAR_MONTH_INTERVAL,
+  type DataType,
 } from '../../columnar/types.js';
 import { addExact, multiplyExact, subtractExact, toExact, type Exact } from '../../columnar/value.js';
 import { isAnsi } from '../coercion.js';
@@ -16,7 +23,10 @@ import { sessionZone, zoneFor } from './time-zone.js';
 import { MICROS_PER_DAY } from './units.js';
 
 const ONE_OPERAND = [{ name: 'interval', type: 'any' }] as const;
-const TWO_OPERANDS = [{ name: 'left', type: 'any' }, { name: 'right', type: 'any' }] as const;
+const TWO_OPERANDS = [
+  { name: 'left', type: 'any' },
+  { name: 'right', type: 'any' },
+] as const;
 const firstType = ({ argTypes }: CallInfo): DataType => argTypes[0];
 
 export const addInterval = defineScalar({
@@ -26,7 +36,8 @@ export const addInterval = defineScalar({
   bind({ argTypes: [type, interval], settings }) {
     if (type.kind !== 'date') {
       const zone = zoneFor(type, settings);
-      if (interval.kind === 'year_month_interval') return (instant: Exact, months: number) => shiftByMonths(instant, months, zone);
+      if (interval.kind === 'year_month_interval')
+        return (instant: Exact, months: number) => shiftByMonths(instant, months, zone);
       if (interval.kind === 'day_time_interval') return (instant: Exact, micros: Exact) => shiftByDayTime(instant, micros, zone);
       return (instant: Exact, amount: CalendarInterval) => shiftByCalendarInterval(instant, amount, zone);
     }
@@ -35,7 +46,8 @@ export const addInterval = defineScalar({
     return (days: number, amount: CalendarInterval) => {
       if (amount[2] === 0) return checkedDate(addMonths(days, amount[0]) + amount[1]);
       if (isAnsi(settings)) {
-        const reason = 'An interval with hours, minutes or seconds cannot be added to a date. Cast the date to a timestamp first.';
+        const reason =
+          'An interval with hours, minutes or seconds cannot be added to a date. Cast the date to a timestamp first.';
         throw new PartitaError('INVALID_INTERVAL_WITH_MICROSECONDS_ADDITION', reason);
       }
       const zone = sessionZone(settings);
@@ -46,7 +58,10 @@ export const addInterval = defineScalar({
 
 export const subtractDates = defineScalar({
   name: 'subtract_dates',
-  params: [{ name: 'end', type: DATE }, { name: 'start', type: DATE }],
+  params: [
+    { name: 'end', type: DATE },
+    { name: 'start', type: DATE },
+  ],
   returns: { kind: 'day_time_interval', start: 'day', end: 'day' },
   compute: (end: number, start: number) => checkedMicros(multiplyExact(end - start, MICROS_PER_DAY)),
 });
@@ -91,17 +106,21 @@ export const intervalMagnitude = defineScalar({
 });
 
 const SCALING = {
-  params: [{ name: 'interval', type: 'any' }, { name: 'number', type: 'numeric' }],
+  params: [
+    { name: 'interval', type: 'any' },
+    { name: 'number', type: 'numeric' },
+  ],
   coerce: ({ argTypes }: CallInfo) => (argTypes[0].kind === 'calendar_interval' ? [CALENDAR_INTERVAL, DOUBLE] : argTypes),
   returns: ({ argTypes: [{ kind }] }: CallInfo) =>
-    (kind === 'year_month_interval' ? YEAR_MONTH_INTERVAL : kind === 'day_time_interval' ? DAY_TIME_INTERVAL : CALENDAR_INTERVAL),
+    kind === 'year_month_interval' ? YEAR_MONTH_INTERVAL : kind === 'day_time_interval' ? DAY_TIME_INTERVAL : CALENDAR_INTERVAL,
 } as const;
 
 export const multiplyInterval = defineScalar({
   name: 'multiply_interval',
   ...SCALING,
   bind({ type, argTypes: [, factorType] }) {
-    if (type.kind === 'calendar_interval') return (value: CalendarInterval, factor: number) => scaleParts(value, (part) => part * factor);
+    if (type.kind === 'calendar_interval')
+      return (value: CalendarInterval, factor: number) => scaleParts(value, (part) => part * factor);
     const checked = checkerFor(type);
     if (isFloating(factorType)) return (value: Exact, factor: number) => checked(roundHalfUp(Number(value) * factor));
     const unit = unitOf(factorType);
@@ -116,7 +135,7 @@ export const divideInterval = defineScalar({
   bind({ type, argTypes: [, divisorType], settings }) {
     if (type.kind === 'calendar_interval') {
       return (value: CalendarInterval, divisor: number) =>
-        (divisor === 0 && !isAnsi(settings) ? null : scaleParts(value, (part) => part / nonZero(divisor)));
+        divisor === 0 && !isAnsi(settings) ? null : scaleParts(value, (part) => part / nonZero(divisor));
     }
     const checked = checkerFor(type);
     if (isFloating(divisorType)) return (value: Exact, divisor: number) => checked(roundHalfUp(Number(value) / nonZero(divisor)));
@@ -130,11 +149,13 @@ export const intervalQuotient = defineScalar({
   params: TWO_OPERANDS,
   returns: BIGINT,
   nullable: true,
-  bind: ({ settings }) => (dividend: Exact, divisor: Exact) => {
-    if (divisor !== 0) return checkedMicros(divideRounding(dividend, divisor, 'down'));
-    if (!isAnsi(settings)) return null;
-    throw new PartitaError('DIVIDE_BY_ZERO', 'The divisor is an interval of no length. Use nullif on it to get NULL.');
-  },
+  bind:
+    ({ settings }) =>
+    (dividend: Exact, divisor: Exact) => {
+      if (divisor !== 0) return checkedMicros(divideRounding(dividend, divisor, 'down'));
+      if (!isAnsi(settings)) return null;
+      throw new PartitaError('DIVIDE_BY_ZERO', 'The divisor is an interval of no length. Use nullif on it to get NULL.');
+    },
 });
 
 function partByPart({ type, settings }: BoundCall, operation: (a: Exact, b: Exact) => Exact): Compute {
@@ -142,11 +163,12 @@ function partByPart({ type, settings }: BoundCall, operation: (a: Exact, b: Exac
     const checked = checkerFor(type);
     return (a: Exact, b: Exact) => checked(operation(a, b));
   }
-  return (a: CalendarInterval, b: CalendarInterval = a) => a.map((part, i) => {
-    const result = operation(part, b[i]);
-    if (!isAnsi(settings)) return toExact(BigInt.asIntN(i < 2 ? 32 : 64, BigInt(result)));
-    return i < 2 ? checkedCount(result) : checkedMicros(result);
-  });
+  return (a: CalendarInterval, b: CalendarInterval = a) =>
+    a.map((part, i) => {
+      const result = operation(part, b[i]);
+      if (!isAnsi(settings)) return toExact(BigInt.asIntN(i < 2 ? 32 : 64, BigInt(result)));
+      return i < 2 ? checkedCount(result) : checkedMicros(result);
+    });
 }
 
 /** A fraction of a month is dropped, and a fraction of a day becomes microseconds. */
@@ -168,7 +190,8 @@ function roundHalfUp(value: number): Exact {
 }
 
 function nonZero<T extends Exact>(divisor: T): T {
-  if (divisor === 0) throw new PartitaError('INTERVAL_DIVIDED_BY_ZERO', 'An interval was divided by zero. Use try_divide to get NULL.');
+  if (divisor === 0)
+    throw new PartitaError('INTERVAL_DIVIDED_BY_ZERO', 'An interval was divided by zero. Use try_divide to get NULL.');
   return divisor;
 }
 

@@ -35,10 +35,15 @@ export function formatCalendarInterval([months, days, micros]: CalendarInterval)
   const size = micros < 0 ? -micros : micros;
   const withinHour = floorModulo(size, MICROS_PER_HOUR);
   const counts = {
-    years: Math.trunc(months / 12), months: months % 12, days,
-    hours: sign * floorDivide(size, MICROS_PER_HOUR), minutes: sign * Math.floor(withinHour / MICROS_PER_MINUTE),
+    years: Math.trunc(months / 12),
+    months: months % 12,
+    days,
+    hours: sign * floorDivide(size, MICROS_PER_HOUR),
+    minutes: sign * Math.floor(withinHour / MICROS_PER_MINUTE),
   };
-  const parts = Object.entries(counts).filter(([, count]) => count !== 0).map(([unit, count]) => `${count} ${unit}`);
+  const parts = Object.entries(counts)
+    .filter(([, count]) => count !== 0)
+    .map(([unit, count]) => `${count} ${unit}`);
   const rest = withinHour % MICROS_PER_MINUTE;
   if (rest !== 0 || parts.length === 0) {
     parts.push(`${sign < 0 ? '-' : ''}${Math.floor(rest / MICROS_PER_SECOND)}${fractionText(rest % MICROS_PER_SECOND)} seconds`);

@@ -25,7 +25,10 @@ type Writer = (moment: Moment, out: ByteScratch, at: number) => number;
 /** Fills `out` from its start, and returns the length. */
 export type ByteFormatter = (instant: Exact, out: ByteScratch) => number;
 
-const writing = (textOf: (moment: Moment) => string): Writer => (moment, out, at) => out.appendText(at, textOf(moment));
+const writing =
+  (textOf: (moment: Moment) => string): Writer =>
+  (moment, out, at) =>
+    out.appendText(at, textOf(moment));
 
 const NUMBERS: Readonly<Record<string, (moment: Moment) => number>> = {
   G: ({ year }) => Number(year > 0),
@@ -70,7 +73,10 @@ function writersOf(tokens: readonly PatternToken[], zone: TimeZone | undefined, 
     if (token.kind === 'optional') return !zone && token.tokens.some(isZoneField) ? [] : writersOf(token.tokens, zone, withEra);
     if (!isZoneField(token)) return fieldWriter(token, withEra);
     if (zone) return writing(zoneText(token, zone));
-    throw new PartitaError('INVALID_DATETIME_PATTERN.ILLEGAL_CHARACTER', `The letter ${token.letter} needs a value with a time zone.`);
+    throw new PartitaError(
+      'INVALID_DATETIME_PATTERN.ILLEGAL_CHARACTER',
+      `The letter ${token.letter} needs a value with a time zone.`,
+    );
   });
 }
 

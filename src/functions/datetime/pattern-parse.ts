@@ -112,7 +112,8 @@ function mostDigits({ letter, count }: FieldToken): number {
 function digitsReservedBy(following: readonly PatternToken[]): number {
   let reserved = 0;
   for (const token of following) {
-    if (token.kind !== 'field' || !'yMLdDHkKhms'.includes(token.letter) || wordsOf(token) || mostDigits(token) !== token.count) break;
+    if (token.kind !== 'field' || !'yMLdDHkKhms'.includes(token.letter) || wordsOf(token) || mostDigits(token) !== token.count)
+      break;
     reserved += token.count;
   }
   return reserved;
@@ -167,7 +168,7 @@ function zoneReader({ letter }: FieldToken): Reader {
   return (text, at, parsed) => {
     form.lastIndex = at;
     const name = form.exec(text)?.[0];
-    const zone = name === undefined ? undefined : find(name) ?? find(name.toUpperCase());
+    const zone = name === undefined ? undefined : (find(name) ?? find(name.toUpperCase()));
     if (!zone) return FAILED;
     parsed.zone = zone;
     return form.lastIndex;
@@ -181,7 +182,9 @@ function resolveDate({ G: era, y, M: month, d: day, D: dayOfYear }: Parsed, with
   const first = validEpochDay(year, 1, 1);
   if (first === undefined || dayOfYear < 1 || dayOfYear > 366) return undefined;
   const date = civilDate(first + dayOfYear - 1);
-  return date.year === year && date.month === (month ?? date.month) && date.day === (day ?? date.day) ? first + dayOfYear - 1 : undefined;
+  return date.year === year && date.month === (month ?? date.month) && date.day === (day ?? date.day)
+    ? first + dayOfYear - 1
+    : undefined;
 }
 
 function resolveTime(parsed: Parsed): number | undefined {
@@ -191,7 +194,8 @@ function resolveTime(parsed: Parsed): number | undefined {
 }
 
 function resolveHour({ H, k, K, h, a: half }: Parsed): number | undefined {
-  const outside = (hour: number | undefined, least: number, most: number): boolean => hour !== undefined && (hour < least || hour > most);
+  const outside = (hour: number | undefined, least: number, most: number): boolean =>
+    hour !== undefined && (hour < least || hour > most);
   if (outside(k, 1, 24) || outside(h, 1, 12) || outside(K, 0, 11)) return undefined;
   const ofDay = H ?? (k === undefined ? undefined : k % 24);
   const ofHalf = K ?? (h === undefined ? undefined : h % 12);

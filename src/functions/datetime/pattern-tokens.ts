@@ -15,8 +15,30 @@ export type PatternToken =
 
 /** How many times each letter may be repeated. */
 const MOST_LETTERS: Readonly<Record<string, number>> = {
-  G: 4, y: 6, Q: 4, q: 4, M: 4, L: 4, D: 3, d: 2, E: 4, F: 1, a: 1, h: 2, H: 2, k: 2, K: 2, m: 2, s: 2, S: 9,
-  V: 2, z: 4, O: 4, X: 5, x: 5, Z: 5,
+  G: 4,
+  y: 6,
+  Q: 4,
+  q: 4,
+  M: 4,
+  L: 4,
+  D: 3,
+  d: 2,
+  E: 4,
+  F: 1,
+  a: 1,
+  h: 2,
+  H: 2,
+  k: 2,
+  K: 2,
+  m: 2,
+  s: 2,
+  S: 9,
+  V: 2,
+  z: 4,
+  O: 4,
+  X: 5,
+  x: 5,
+  Z: 5,
 };
 
 export function tokenizePattern(pattern: string, purpose: 'format' | 'parse'): readonly PatternToken[] {
@@ -42,14 +64,23 @@ export function tokenizePattern(pattern: string, purpose: 'format' | 'parse'): r
 
 function checkField(pattern: string, letter: string, count: number, purpose: 'format' | 'parse'): void {
   if ('YWwuec'.includes(letter)) {
-    throw badPattern(pattern, 'WEEK_BASED', `week-based letters such as ${letter} are not allowed. Use y for the year, or extract()`);
+    throw badPattern(
+      pattern,
+      'WEEK_BASED',
+      `week-based letters such as ${letter} are not allowed. Use y for the year, or extract()`,
+    );
   }
   if ('ABnNp'.includes(letter) || (purpose === 'parse' && 'EFqQ'.includes(letter))) {
     throw badPattern(pattern, 'ILLEGAL_CHARACTER', `${letter} cannot be used to ${purpose}`);
   }
-  if (!Object.hasOwn(MOST_LETTERS, letter)) throw badPattern(pattern, 'WITH_SUGGESTION', `${letter} has no meaning. Put text in quotes`);
+  if (!Object.hasOwn(MOST_LETTERS, letter))
+    throw badPattern(pattern, 'WITH_SUGGESTION', `${letter} has no meaning. Put text in quotes`);
   if (count > MOST_LETTERS[letter] || (letter === 'V' && count === 1) || (letter === 'O' && (count === 2 || count === 3))) {
-    throw badPattern(pattern, 'GyMLEQq'.includes(letter) ? 'LENGTH' : 'WITH_SUGGESTION', `${letter.repeat(count)} has the wrong length`);
+    throw badPattern(
+      pattern,
+      'GyMLEQq'.includes(letter) ? 'LENGTH' : 'WITH_SUGGESTION',
+      `${letter.repeat(count)} has the wrong length`,
+    );
   }
 }
 
@@ -58,7 +89,8 @@ function badPattern(pattern: string, subCondition: string, why: string): Partita
   const reason = `'${pattern}' is not a valid datetime pattern: ${why}.`;
   const wasValid = !/[^GyMdkHmsSEDFwWahKzZYuXL\P{L}]|XXXX|'/u.test(pattern.replace(/'[^']*'|[^ -~]/g, ' '));
   if (wasValid) return new PartitaError('INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_PATTERN_RECOGNITION', reason);
-  if (subCondition === 'WEEK_BASED') return new PartitaError('INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_WEEK_BASED_PATTERN', reason);
+  if (subCondition === 'WEEK_BASED')
+    return new PartitaError('INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_WEEK_BASED_PATTERN', reason);
   return new PartitaError(`INVALID_DATETIME_PATTERN.${subCondition}`, reason);
 }
 
@@ -66,19 +98,28 @@ function badPattern(pattern: string, subCondition: string, why: string): Partita
 export function wordsOf({ letter, count }: FieldToken): readonly string[] | undefined {
   const sized = (names: readonly string[]): readonly string[] => (count === 4 ? names : names.map((name) => name.slice(0, 3)));
   switch (letter) {
-    case 'G': return count === 4 ? ['Before Christ', 'Anno Domini'] : ['BC', 'AD'];
-    case 'a': return ['AM', 'PM'];
-    case 'E': return sized(DAY_NAMES);
-    case 'M': case 'L': return count > 2 ? sized(MONTH_NAMES) : undefined;
-    case 'Q': case 'q':
+    case 'G':
+      return count === 4 ? ['Before Christ', 'Anno Domini'] : ['BC', 'AD'];
+    case 'a':
+      return ['AM', 'PM'];
+    case 'E':
+      return sized(DAY_NAMES);
+    case 'M':
+    case 'L':
+      return count > 2 ? sized(MONTH_NAMES) : undefined;
+    case 'Q':
+    case 'q':
       return count > 2 ? ['1st', '2nd', '3rd', '4th'].map((nth) => (count === 3 ? `Q${nth[0]}` : `${nth} quarter`)) : undefined;
-    default: return undefined;
+    default:
+      return undefined;
   }
 }
 
 /** Without an era, `y` is the year that counts on through 0 and below. */
 export function hasEra(tokens: readonly PatternToken[]): boolean {
-  return tokens.some((token) => (token.kind === 'optional' ? hasEra(token.tokens) : token.kind === 'field' && token.letter === 'G'));
+  return tokens.some((token) =>
+    token.kind === 'optional' ? hasEra(token.tokens) : token.kind === 'field' && token.letter === 'G',
+  );
 }
 
 export const ZONE_LETTERS = 'VzOXxZ';

@@ -8,7 +8,9 @@ import { MICROS_PER_DAY } from './units.js';
 
 export function shiftByMonths(instant: Exact, months: number, zone: TimeZone): Exact {
   const wallClock = zone.toWallClock(instant);
-  return checkedTimestamp(zone.toInstant(wallClockAt(addMonths(dateOf(wallClock), months), timeOf(wallClock)), zone.offsetAt(instant)));
+  return checkedTimestamp(
+    zone.toInstant(wallClockAt(addMonths(dateOf(wallClock), months), timeOf(wallClock)), zone.offsetAt(instant)),
+  );
 }
 
 export function shiftByDays(instant: Exact, days: Exact, zone: TimeZone): Exact {

@@ -1,7 +1,5 @@
 /** Chooses what an arithmetic operator means when a date, a timestamp or an interval is one of its operands. */
-import {
-  DATE, DAY_TIME_INTERVAL, isIntegral, TIMESTAMP, TIMESTAMP_NTZ, typeSql, type DataType,
-} from '../../columnar/types.js';
+import { DATE, DAY_TIME_INTERVAL, isIntegral, TIMESTAMP, TIMESTAMP_NTZ, typeSql, type DataType } from '../../columnar/types.js';
 import { isAnsiInterval, isDatetime } from '../cast/can-cast.js';
 import { isAnsi } from '../coercion.js';
 import type { Argument, Rewriter } from '../definition.js';
@@ -12,17 +10,25 @@ export function rewriteTemporalArithmetic(operator: string, args: readonly Argum
   if (!args.some(({ type }) => isDatetime(type) || isInterval(type))) return undefined;
   const [left, right] = args;
   switch (operator) {
-    case '+': return add(left, right, rewriter);
-    case '-': return subtract(left, right, rewriter);
+    case '+':
+      return add(left, right, rewriter);
+    case '-':
+      return subtract(left, right, rewriter);
     case '*':
       if (isInterval(left.type)) return rewriter.call('multiply_interval', left, right);
       return isInterval(right.type) ? rewriter.call('multiply_interval', right, left) : undefined;
-    case '/': return isInterval(left.type) ? rewriter.call('divide_interval', left, right) : undefined;
-    case 'div': return args.some(({ type }) => isAnsiInterval(type)) ? combine('interval_quotient', 'div', args, rewriter) : undefined;
-    case 'negative': return isInterval(left.type) ? rewriter.call('negate_interval', left) : undefined;
-    case 'positive': return isInterval(left.type) ? left : undefined;
-    case 'abs': return isAnsiInterval(left.type) ? rewriter.call('interval_magnitude', left) : undefined;
-    default: return undefined;
+    case '/':
+      return isInterval(left.type) ? rewriter.call('divide_interval', left, right) : undefined;
+    case 'div':
+      return args.some(({ type }) => isAnsiInterval(type)) ? combine('interval_quotient', 'div', args, rewriter) : undefined;
+    case 'negative':
+      return isInterval(left.type) ? rewriter.call('negate_interval', left) : undefined;
+    case 'positive':
+      return isInterval(left.type) ? left : undefined;
+    case 'abs':
+      return isAnsiInterval(left.type) ? rewriter.call('interval_magnitude', left) : undefined;
+    default:
+      return undefined;
   }
 }
 
@@ -37,7 +43,8 @@ function hasDays({ kind }: DataType): boolean {
 
 function add(left: Argument, right: Argument, rewriter: Rewriter): Argument {
   if (left.type.kind === 'void') return add(right, left, rewriter);
-  if (right.type.kind === 'void') return add(left, rewriter.cast(right, isDatetime(left.type) ? DAY_TIME_INTERVAL : left.type), rewriter);
+  if (right.type.kind === 'void')
+    return add(left, rewriter.cast(right, isDatetime(left.type) ? DAY_TIME_INTERVAL : left.type), rewriter);
   if (isInterval(left.type) && left.type.kind === right.type.kind) return combine('add_intervals', '+', [left, right], rewriter);
   if (hasDays(right.type) || (isDatetime(left.type) && isInterval(right.type))) return move(left, right, rewriter);
   if (hasDays(left.type) || (isDatetime(right.type) && isInterval(left.type))) return move(right, left, rewriter);
@@ -49,7 +56,8 @@ function add(left: Argument, right: Argument, rewriter: Rewriter): Argument {
 function subtract(left: Argument, right: Argument, rewriter: Rewriter): Argument {
   if (left.type.kind === 'void') return subtract(rewriter.cast(left, right.type), right, rewriter);
   if (right.type.kind === 'void') return subtract(left, rewriter.cast(right, left.type), rewriter);
-  if (isInterval(left.type) && left.type.kind === right.type.kind) return combine('subtract_intervals', '-', [left, right], rewriter);
+  if (isInterval(left.type) && left.type.kind === right.type.kind)
+    return combine('subtract_intervals', '-', [left, right], rewriter);
   if (hasDays(right.type) || (isDatetime(left.type) && isInterval(right.type))) {
     return move(left, rewriter.call('negate_interval', right), rewriter);
   }
@@ -57,14 +65,16 @@ function subtract(left: Argument, right: Argument, rewriter: Rewriter): Argument
   if (kinds.includes('timestamp') || kinds.includes('timestamp_ntz')) {
     const type = kinds.includes('timestamp_ntz') ? TIMESTAMP_NTZ : TIMESTAMP;
     const operands = [left, right].map((operand, position) => {
-      if (isDatetime(operand.type) || (operand.type.kind === 'string' && isAnsi(rewriter.settings))) return rewriter.cast(operand, type);
+      if (isDatetime(operand.type) || (operand.type.kind === 'string' && isAnsi(rewriter.settings)))
+        return rewriter.cast(operand, type);
       throw unexpectedInputType('-', position, 'a date or a timestamp', operand.type);
     });
     return rewriter.call('subtract_timestamps', ...operands);
   }
   if (right.type.kind === 'date') return rewriter.call('subtract_dates', left, right);
   if (left.type.kind !== 'date') throw mismatch('-', [left, right]);
-  if (right.type.kind === 'string' && isAnsi(rewriter.settings)) return rewriter.call('subtract_dates', left, rewriter.cast(right, DATE));
+  if (right.type.kind === 'string' && isAnsi(rewriter.settings))
+    return rewriter.call('subtract_dates', left, rewriter.cast(right, DATE));
   return addDays('date_sub', left, right, rewriter);
 }
 
@@ -82,7 +92,9 @@ function move(start: Argument, interval: Argument, rewriter: Rewriter): Argument
 
 /** Two intervals of one kind. An untyped NULL takes the type of the other. */
 function combine(name: string, operator: string, args: readonly Argument[], rewriter: Rewriter): Argument {
-  const [left, right] = args.map((arg, position) => (arg.type.kind === 'void' ? rewriter.cast(arg, args[1 - position].type) : arg));
+  const [left, right] = args.map((arg, position) =>
+    arg.type.kind === 'void' ? rewriter.cast(arg, args[1 - position].type) : arg,
+  );
   if (left.type.kind !== right.type.kind) throw mismatch(operator, args);
   return rewriter.call(name, left, right);
 }

@@ -2,13 +2,34 @@
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import {
-  isFloating, isIntegral, isNumeric, typeSql, type DataType, type DayTimeIntervalType, type YearMonthIntervalType,
+  isFloating,
+  isIntegral,
+  isNumeric,
+  typeSql,
+  type DataType,
+  type DayTimeIntervalType,
+  type YearMonthIntervalType,
 } from '../../columnar/types.js';
-import { fitsLong, MAX_LONG, MIN_LONG, multiplyExact, subtractExact, toExact, type Exact, type Value } from '../../columnar/value.js';
+import {
+  fitsLong,
+  MAX_LONG,
+  MIN_LONG,
+  multiplyExact,
+  subtractExact,
+  toExact,
+  type Exact,
+  type Value,
+} from '../../columnar/value.js';
 import { isAnsiInterval, isDatetime } from '../cast/can-cast.js';
 import type { CastMode, Compute } from '../definition.js';
 import {
-  decimalOfDouble, decimalOutOfRange, divideRounding, fitDecimal, formatDecimal, rescale, type ScaledDecimal,
+  decimalOfDouble,
+  decimalOutOfRange,
+  divideRounding,
+  fitDecimal,
+  formatDecimal,
+  rescale,
+  type ScaledDecimal,
 } from '../math/decimal.js';
 import { checkedTimestamp, floorDivide } from './calendar.js';
 import { formatDate, formatWallClock, parseDate, parseTimestamp, parseWallClock } from './datetime-text.js';
@@ -20,7 +41,12 @@ import { fitsInt, MICROS_IN, MICROS_PER_SECOND } from './units.js';
 type IntervalType = YearMonthIntervalType | DayTimeIntervalType;
 
 /** Undefined when the cast is not one of these. In 'try' mode a value that cannot be cast gives NULL. */
-export function temporalCast(from: DataType, to: DataType, mode: CastMode, settings: Settings): ((value: Value) => Value) | undefined {
+export function temporalCast(
+  from: DataType,
+  to: DataType,
+  mode: CastMode,
+  settings: Settings,
+): ((value: Value) => Value) | undefined {
   if (to.kind === 'string') return toText(from, settings);
   if (from.kind === 'string') return fromText(to, mode, settings);
   const cast = isDatetime(from) || isDatetime(to) ? datetimeCast(from, to, mode, settings) : intervalCast(from, to, mode);
@@ -51,7 +77,7 @@ function fromText(to: DataType, mode: CastMode, settings: Settings): Compute | u
   if (to.kind === 'calendar_interval') return nullOnError(parseCalendarInterval);
   if (isAnsiInterval(to)) {
     const parse = (text: string): Exact =>
-      (to.kind === 'year_month_interval' ? parseYearMonthInterval(text, to) : parseDayTimeInterval(text, to));
+      to.kind === 'year_month_interval' ? parseYearMonthInterval(text, to) : parseDayTimeInterval(text, to);
     return mode === 'try' ? nullOnError(parse) : parse;
   }
   if (to.kind === 'date') return (text: string) => parseDate(text) ?? invalidInput(text, to, mode);
@@ -153,7 +179,10 @@ function toDecimal({ unscaled, scale }: ScaledDecimal, to: DataType & { kind: 'd
 
 function invalidInput(text: string, to: DataType, mode: CastMode): null {
   if (mode !== 'ansi') return null;
-  throw new PartitaError('CAST_INVALID_INPUT', `'${text}' is not a valid ${typeSql(to)}. Correct it, or use try_cast to get NULL.`);
+  throw new PartitaError(
+    'CAST_INVALID_INPUT',
+    `'${text}' is not a valid ${typeSql(to)}. Correct it, or use try_cast to get NULL.`,
+  );
 }
 
 function overflow(text: string, to: DataType): never {

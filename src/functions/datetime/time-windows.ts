@@ -21,7 +21,10 @@ function windowType({ argTypes: [time] }: CallInfo): DataType {
 function microsOf(text: Value | undefined): number {
   const [months, days, micros] = parseCalendarInterval(String(text));
   if (months === 0) return days * MICROS_PER_DAY + Number(micros);
-  throw new PartitaError('CANNOT_PARSE_INTERVAL', `A window cannot be measured in months or years, as in '${text}'. Use date_trunc.`);
+  throw new PartitaError(
+    'CANNOT_PARSE_INTERVAL',
+    `A window cannot be measured in months or years, as in '${text}'. Use date_trunc.`,
+  );
 }
 
 function layoutOf({ name, constants }: CallInfo): { length: number; slide: number; offset: number } {
@@ -30,15 +33,22 @@ function layoutOf({ name, constants }: CallInfo): { length: number; slide: numbe
   if (length <= 0) throw valueOutOfRange(name, 'length', 'positive', lengthText);
   if (slide <= 0) throw valueOutOfRange(name, 'slide', 'positive', slideText);
   if (slide <= length && Math.abs(offset) < slide) return { length, slide, offset };
-  throw typeMismatch('PARAMETER_CONSTRAINT_VIOLATION', 'The slide of a window must be at most its length, and more than its offset.');
+  throw typeMismatch(
+    'PARAMETER_CONSTRAINT_VIOLATION',
+    'The slide of a window must be at most its length, and more than its offset.',
+  );
 }
 
 export const timeWindow = defineGenerator({
   name: 'window',
-  doc: 'A row for each window that holds `time`, as a struct of `start` and `end`. Windows are `length` long, and one starts every '
-    + '`slide`, counting from `offset` after 1970-01-01 UTC. It may stand in GROUP BY, where it makes the column `window`.',
+  doc:
+    'A row for each window that holds `time`, as a struct of `start` and `end`. Windows are `length` long, and one starts every ' +
+    '`slide`, counting from `offset` after 1970-01-01 UTC. It may stand in GROUP BY, where it makes the column `window`.',
   params: [
-    TIME, { name: 'length', ...DURATION }, { name: 'slide', ...DURATION, optional: true }, { name: 'offset', ...DURATION, optional: true },
+    TIME,
+    { name: 'length', ...DURATION },
+    { name: 'slide', ...DURATION, optional: true },
+    { name: 'offset', ...DURATION, optional: true },
   ],
   columns: (call) => layoutOf(call) && [field('window', windowType(call), false)],
   bind(call) {
@@ -59,8 +69,9 @@ export const timeWindow = defineGenerator({
 
 export const sessionWindow = defineWindow({
   name: 'session_window',
-  doc: 'In GROUP BY, groups the rows that follow one another within `gap`, and makes the column `session_window`, a struct of `start` '
-    + 'and `end`. Rows whose gap is not positive are left out.',
+  doc:
+    'In GROUP BY, groups the rows that follow one another within `gap`, and makes the column `session_window`, a struct of `start` ' +
+    'and `end`. Rows whose gap is not positive are left out.',
   params: [TIME, { name: 'gap', type: [STRING, CALENDAR_INTERVAL], strict: true }],
   returns: windowType,
   bind({ argTypes, settings }) {
@@ -84,8 +95,8 @@ export const sessionWindow = defineWindow({
     };
   },
   examples: {
-    ["SELECT count(*) FROM VALUES (TIMESTAMP'2024-01-01 10:00:00'), (TIMESTAMP'2024-01-01 10:04:00') AS t(at) "
-      + "GROUP BY session_window(at, '5 minutes')"]: '2',
+    ["SELECT count(*) FROM VALUES (TIMESTAMP'2024-01-01 10:00:00'), (TIMESTAMP'2024-01-01 10:04:00') AS t(at) " +
+    "GROUP BY session_window(at, '5 minutes')"]: '2',
   },
 });
 

@@ -8,7 +8,11 @@ import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
 
 /** Offsets are seconds ahead of UTC. */
 export class TimeZone {
-  constructor(readonly id: string, private readonly fixedOffset: number, private readonly rules?: RegionRules) {}
+  constructor(
+    readonly id: string,
+    private readonly fixedOffset: number,
+    private readonly rules?: RegionRules,
+  ) {}
 
   get isRegion(): boolean {
     return this.rules !== undefined;
@@ -24,7 +28,9 @@ export class TimeZone {
 
   /** A time that the clocks skip moves on by the length of the gap. One that they repeat takes `preferredOffset`, or else comes first. */
   toInstant(wallClock: Exact, preferredOffset?: number): Exact {
-    const offset = this.rules ? this.rules.offsetFor(floorDivide(wallClock, MICROS_PER_SECOND), preferredOffset) : this.fixedOffset;
+    const offset = this.rules
+      ? this.rules.offsetFor(floorDivide(wallClock, MICROS_PER_SECOND), preferredOffset)
+      : this.fixedOffset;
     return addExact(wallClock, -offset * MICROS_PER_SECOND);
   }
 
@@ -57,9 +63,10 @@ class RegionRules {
   constructor(private readonly format: Intl.DateTimeFormat) {}
 
   offsetAt(epochSeconds: number): number {
-    const seconds = epochSeconds < REPEATS_FROM_SECONDS
-      ? Math.max(epochSeconds, EARLIEST_SECONDS)
-      : REPEATS_FROM_SECONDS + ((epochSeconds - REPEATS_FROM_SECONDS) % CYCLE_SECONDS);
+    const seconds =
+      epochSeconds < REPEATS_FROM_SECONDS
+        ? Math.max(epochSeconds, EARLIEST_SECONDS)
+        : REPEATS_FROM_SECONDS + ((epochSeconds - REPEATS_FROM_SECONDS) % CYCLE_SECONDS);
     const index = Math.floor(seconds / STRETCH_SECONDS) | 0;
     const stretch = this.stretches.get(index) ?? this.load(index);
     return seconds < stretch.changeAt ? stretch.before : stretch.after;
@@ -94,14 +101,38 @@ class RegionRules {
 
 export const UTC = new TimeZone('UTC', 0);
 
-const SHORT_IDS: ReadonlyMap<string, string> = new Map(Object.entries({
-  ACT: 'Australia/Darwin', AET: 'Australia/Sydney', AGT: 'America/Argentina/Buenos_Aires', ART: 'Africa/Cairo', AST: 'America/Anchorage',
-  BET: 'America/Sao_Paulo', BST: 'Asia/Dhaka', CAT: 'Africa/Harare', CNT: 'America/St_Johns', CST: 'America/Chicago', CTT: 'Asia/Shanghai',
-  EAT: 'Africa/Addis_Ababa', ECT: 'Europe/Paris', IET: 'America/Indiana/Indianapolis', IST: 'Asia/Kolkata', JST: 'Asia/Tokyo',
-  MIT: 'Pacific/Apia', NET: 'Asia/Yerevan', NST: 'Pacific/Auckland', PLT: 'Asia/Karachi', PNT: 'America/Phoenix',
-  PRT: 'America/Puerto_Rico', PST: 'America/Los_Angeles', SST: 'Pacific/Guadalcanal', VST: 'Asia/Ho_Chi_Minh',
-  EST: '-05:00', MST: '-07:00', HST: '-10:00',
-}));
+const SHORT_IDS: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    ACT: 'Australia/Darwin',
+    AET: 'Australia/Sydney',
+    AGT: 'America/Argentina/Buenos_Aires',
+    ART: 'Africa/Cairo',
+    AST: 'America/Anchorage',
+    BET: 'America/Sao_Paulo',
+    BST: 'Asia/Dhaka',
+    CAT: 'Africa/Harare',
+    CNT: 'America/St_Johns',
+    CST: 'America/Chicago',
+    CTT: 'Asia/Shanghai',
+    EAT: 'Africa/Addis_Ababa',
+    ECT: 'Europe/Paris',
+    IET: 'America/Indiana/Indianapolis',
+    IST: 'Asia/Kolkata',
+    JST: 'Asia/Tokyo',
+    MIT: 'Pacific/Apia',
+    NET: 'Asia/Yerevan',
+    NST: 'Pacific/Auckland',
+    PLT: 'Asia/Karachi',
+    PNT: 'America/Phoenix',
+    PRT: 'America/Puerto_Rico',
+    PST: 'America/Los_Angeles',
+    SST: 'Pacific/Guadalcanal',
+    VST: 'Asia/Ho_Chi_Minh',
+    EST: '-05:00',
+    MST: '-07:00',
+    HST: '-10:00',
+  }),
+);
 
 // Names come from data, so the cache, which also remembers bad ones, is emptied when it fills.
 const MAX_CACHED_ZONES = 2000;

@@ -11,7 +11,10 @@ export const YEAR_MONTH_FIELDS: readonly YearMonthField[] = ['year', 'month'];
 export const DAY_TIME_FIELDS: readonly DayTimeField[] = ['day', 'hour', 'minute', 'second'];
 
 export const MICROS_IN: Readonly<Record<DayTimeField, number>> = {
-  day: MICROS_PER_DAY, hour: MICROS_PER_HOUR, minute: MICROS_PER_MINUTE, second: MICROS_PER_SECOND,
+  day: MICROS_PER_DAY,
+  hour: MICROS_PER_HOUR,
+  minute: MICROS_PER_MINUTE,
+  second: MICROS_PER_SECOND,
 };
 
 /** What a TIME literal becomes where a function takes one: the time since midnight. */

@@ -5,9 +5,18 @@ import { findTimeZone, type TimeZone } from './time-zone.js';
 
 /** Abbreviations that `Intl` has in no English locale, by the zone's long name. */
 const ABBREVIATIONS: ReadonlyMap<string, string> = new Map([
-  ['Japan Standard Time', 'JST'], ['Korean Standard Time', 'KST'], ['China Standard Time', 'CST'], ['Taipei Standard Time', 'CST'],
-  ['Moscow Standard Time', 'MSK'], ['Brasilia Standard Time', 'BRT'], ['Argentina Standard Time', 'ART'], ['Israel Standard Time', 'IST'],
-  ['Israel Daylight Time', 'IDT'], ['Pakistan Standard Time', 'PKT'], ['Indochina Time', 'ICT'], ['Western Indonesia Time', 'WIB'],
+  ['Japan Standard Time', 'JST'],
+  ['Korean Standard Time', 'KST'],
+  ['China Standard Time', 'CST'],
+  ['Taipei Standard Time', 'CST'],
+  ['Moscow Standard Time', 'MSK'],
+  ['Brasilia Standard Time', 'BRT'],
+  ['Argentina Standard Time', 'ART'],
+  ['Israel Standard Time', 'IST'],
+  ['Israel Daylight Time', 'IDT'],
+  ['Pakistan Standard Time', 'PKT'],
+  ['Indochina Time', 'ICT'],
+  ['Western Indonesia Time', 'WIB'],
 ]);
 
 // Each locale abbreviates only the zones that its readers know.
@@ -29,7 +38,9 @@ export function zoneNamer(zone: TimeZone, style: 'short' | 'long'): (instant: Ex
 
 function regionName(zone: TimeZone, instant: Exact, style: 'short' | 'long'): string {
   // Intl has no names before 1970, so an earlier instant borrows from a recent season with its offset, or else from standard time.
-  const seasons = [Date.UTC(2020, 0, 15), Date.UTC(2020, 6, 15)].sort((a, b) => zone.offsetAt(a * 1000) - zone.offsetAt(b * 1000));
+  const seasons = [Date.UTC(2020, 0, 15), Date.UTC(2020, 6, 15)].sort(
+    (a, b) => zone.offsetAt(a * 1000) - zone.offsetAt(b * 1000),
+  );
   const alike = seasons.find((season) => zone.offsetAt(season * 1000) === zone.offsetAt(instant));
   const millis = alike ?? (instant < 0 ? seasons[0] : Number(instant) / 1000);
   const ask = (locale: string, timeZoneName: 'short' | 'long'): string =>

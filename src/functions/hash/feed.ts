@@ -40,28 +40,39 @@ function feedEach(feed: Feeder): Feeder {
 function nonNullFeeder(type: DataType): Feeder {
   switch (type.kind) {
     // Every NaN hashes alike, and adding 0 makes -0 hash as 0.
-    case 'float': return (hasher, value: number) => {
-      floatBits.setFloat32(0, value + 0);
-      hasher.int(Number.isNaN(value) ? 0x7fc00000 : floatBits.getInt32(0));
-    };
-    case 'double': return (hasher, value: number) => {
-      floatBits.setFloat64(0, value + 0);
-      if (Number.isNaN(value)) hasher.long(0x7ff80000, 0);
-      else hasher.long(floatBits.getInt32(0), floatBits.getInt32(4));
-    };
+    case 'float':
+      return (hasher, value: number) => {
+        floatBits.setFloat32(0, value + 0);
+        hasher.int(Number.isNaN(value) ? 0x7fc00000 : floatBits.getInt32(0));
+      };
+    case 'double':
+      return (hasher, value: number) => {
+        floatBits.setFloat64(0, value + 0);
+        if (Number.isNaN(value)) hasher.long(0x7ff80000, 0);
+        else hasher.long(floatBits.getInt32(0), floatBits.getInt32(4));
+      };
     case 'decimal':
-      return type.precision <= LONGEST_LONG_DECIMAL ? feedLong : (hasher, value: Exact) => feedBytes(hasher, twosComplement(value));
-    case 'string': return (hasher, text: string) => feedBytes(hasher, encodeUtf8(text));
-    case 'binary': return feedBytes;
-    case 'calendar_interval': return (hasher, [months, days, micros]: readonly [number, number, Exact]) => {
-      feedLong(hasher, micros);
-      hasher.int(days);
-      hasher.int(months);
-    };
-    case 'array': return feedEach(feederFor(type.element));
-    case 'map': return feedEach(feedFields([type.key, type.value]));
-    case 'struct': return feedFields(type.fields.map((each) => each.type));
-    default: return storageOf(type) === 'exact' ? feedLong : (hasher, value: number | boolean) => hasher.int(Number(value));
+      return type.precision <= LONGEST_LONG_DECIMAL
+        ? feedLong
+        : (hasher, value: Exact) => feedBytes(hasher, twosComplement(value));
+    case 'string':
+      return (hasher, text: string) => feedBytes(hasher, encodeUtf8(text));
+    case 'binary':
+      return feedBytes;
+    case 'calendar_interval':
+      return (hasher, [months, days, micros]: readonly [number, number, Exact]) => {
+        feedLong(hasher, micros);
+        hasher.int(days);
+        hasher.int(months);
+      };
+    case 'array':
+      return feedEach(feederFor(type.element));
+    case 'map':
+      return feedEach(feedFields([type.key, type.value]));
+    case 'struct':
+      return feedFields(type.fields.map((each) => each.type));
+    default:
+      return storageOf(type) === 'exact' ? feedLong : (hasher, value: number | boolean) => hasher.int(Number(value));
   }
 }
 

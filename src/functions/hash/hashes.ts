@@ -34,7 +34,10 @@ const OF_VALUES = {
   params: [{ name: 'values', type: 'any', variadic: true }],
   coerce({ name, argTypes }: CallInfo): readonly DataType[] {
     if (!argTypes.some(containsMap)) return argTypes;
-    throw typeMismatch('HASH_MAP_TYPE', `\`${name}\` refuses maps, since equal ones may differ in order. Hash their sorted entries.`);
+    throw typeMismatch(
+      'HASH_MAP_TYPE',
+      `\`${name}\` refuses maps, since equal ones may differ in order. Hash their sorted entries.`,
+    );
   },
   nulls: 'handled',
   nullable: false,
@@ -52,8 +55,8 @@ function hashing({ argTypes }: CallInfo, hasher: Hasher & { reset(): void }, res
 
 /** Every shuffle hashes its keys, so the common key types are hashed in the row loop, and strings as the bytes they are. */
 function emitMurmur3(args: readonly Operand[], _call: BoundCall, scope: EmitScope): Code | undefined {
-  const isInline = ({ type }: Operand): boolean => ['int32', 'exact', 'bytes'].includes(storageOf(type))
-    && !(type.kind === 'decimal' && type.precision > LONGEST_LONG_DECIMAL);
+  const isInline = ({ type }: Operand): boolean =>
+    ['int32', 'exact', 'bytes'].includes(storageOf(type)) && !(type.kind === 'decimal' && type.precision > LONGEST_LONG_DECIMAL);
   if (!args.every(isInline)) return undefined;
   const hash = scope.local(js`${SPARK_SEED}`);
   for (const arg of args) {
@@ -126,7 +129,8 @@ export const sha2 = defineScalar({
   returns: STRING,
   nullable: true,
   infallible: true,
-  compute: (data: Uint8Array, bits: number) => ([0, 224, 256, 384, 512].includes(bits) ? digest(`sha${bits || 256}`, data) : null),
+  compute: (data: Uint8Array, bits: number) =>
+    [0, 224, 256, 384, 512].includes(bits) ? digest(`sha${bits || 256}`, data) : null,
   examples: { "sha2('abc', 224)": '23097d223405d8228642a477bda255b32aadbce4bda0b3f7e36c9da7', "sha2('abc', 100)": 'NULL' },
 });
 

@@ -3,7 +3,11 @@ import { Word64 } from '../math/bits.js';
 import type { Hasher } from './feed.js';
 
 const [PRIME_1, PRIME_2, PRIME_3, PRIME_4, PRIME_5] = [
-  0x9e3779b185ebca87n, 0xc2b2ae3d27d4eb4fn, 0x165667b19e3779f9n, 0x85ebca77c2b2ae63n, 0x27d4eb2f165667c5n,
+  0x9e3779b185ebca87n,
+  0xc2b2ae3d27d4eb4fn,
+  0x165667b19e3779f9n,
+  0x85ebca77c2b2ae63n,
+  0x27d4eb2f165667c5n,
 ].map((prime) => new Word64().setExact(prime));
 
 const STRIPE_BYTES = 32;
@@ -53,7 +57,10 @@ export class XxHash64 implements Hasher {
     const { hash, input, lanes } = this;
     for (let i = 0; i < lanes.length; i++) lanes[i].copy(hash).add(LANE_OFFSETS[i]);
     for (let at = start, i = 0; at < end; at += 8, i = (i + 1) % lanes.length) {
-      lanes[i].add(input.set(wordAt(data, at + 4), wordAt(data, at)).multiply(PRIME_2)).rotateLeft(31).multiply(PRIME_1);
+      lanes[i]
+        .add(input.set(wordAt(data, at + 4), wordAt(data, at)).multiply(PRIME_2))
+        .rotateLeft(31)
+        .multiply(PRIME_1);
     }
     hash.set(0, 0);
     for (let i = 0; i < lanes.length; i++) hash.add(input.copy(lanes[i]).rotateLeft(LANE_ROTATIONS[i]));

@@ -6,7 +6,10 @@ import { defineScalar } from '../definition.js';
 /** The value of a correlated scalar subquery, given how many rows it had for the current outer row. */
 export const singleRowValue = defineScalar({
   name: 'single_row_value',
-  params: [{ name: 'rows', type: BIGINT }, { name: 'value', type: 'any' }],
+  params: [
+    { name: 'rows', type: BIGINT },
+    { name: 'value', type: 'any' },
+  ],
   returns: ({ argTypes }) => argTypes[1],
   nullable: true,
   nulls: 'handled',

@@ -5,7 +5,13 @@ import type { Value } from '../../columnar/value.js';
 import { isNested } from '../cast/can-cast.js';
 import { defineScalar, type CallInfo, type Compute } from '../definition.js';
 import {
-  checkFunctionMode, exampleArgument, malformedArgument, OPTIONS_PARAM, optionsArgument, SCHEMA_PARAM, schemaArgument,
+  checkFunctionMode,
+  exampleArgument,
+  malformedArgument,
+  OPTIONS_PARAM,
+  optionsArgument,
+  SCHEMA_PARAM,
+  schemaArgument,
 } from '../text/constant-arguments.js';
 import { corruptPosition } from '../text/text-options.js';
 import { JsonLexer, OPEN_BRACE, unlessMalformed } from './lexer.js';
@@ -16,7 +22,10 @@ import { jsonFormatter } from './value-writer.js';
 
 function checkNested(name: string, type: DataType): void {
   if (isNested(type)) return;
-  throw new PartitaError('DATATYPE_MISMATCH.INVALID_JSON_SCHEMA', `${name} works on a struct, array or map, not ${typeSql(type)}.`);
+  throw new PartitaError(
+    'DATATYPE_MISMATCH.INVALID_JSON_SCHEMA',
+    `${name} works on a struct, array or map, not ${typeSql(type)}.`,
+  );
 }
 
 function documentParser(call: CallInfo): Compute {
@@ -24,14 +33,18 @@ function documentParser(call: CallInfo): Compute {
   const options = jsonOptions(optionsArgument(call, 2), call.settings, 'function');
   checkNested(call.name, type);
   if (containsType(type, (inner) => inner.kind === 'map' && inner.key.kind !== 'string')) {
-    throw new PartitaError('DATATYPE_MISMATCH.INVALID_JSON_MAP_KEY_TYPE', `JSON keys are strings, which ${typeSql(type)} does not allow.`);
+    throw new PartitaError(
+      'DATATYPE_MISMATCH.INVALID_JSON_MAP_KEY_TYPE',
+      `JSON keys are strings, which ${typeSql(type)} does not allow.`,
+    );
   }
   checkFunctionMode(call.name, options);
   const corrupt = type.kind === 'struct' ? corruptPosition(type.fields, options) : -1;
   const lexer = new JsonLexer(options);
   const whole = new JsonValueParser(lexer, type, options, false);
   // A lone object passes for an array of one.
-  const lone = type.kind === 'array' && type.element.kind === 'struct' ? new JsonValueParser(lexer, type.element, options, false) : whole;
+  const lone =
+    type.kind === 'array' && type.element.kind === 'struct' ? new JsonValueParser(lexer, type.element, options, false) : whole;
   const read = (): Value | undefined => (lone !== whole && lexer.peek() === OPEN_BRACE ? [lone.read()!] : whole.read());
   return (json: string) => {
     if (/^[ \t\r\n]*$/.test(json)) return null;
@@ -78,7 +91,9 @@ export const to_json = defineScalar({
   },
   nullable: true,
   bind: documentFormatter,
-  examples: { "to_json(named_struct('jam', 'fig', 'sizes', array(1.5, NULL), 'note', NULL))": '{"jam":"fig","sizes":[1.5,null]}' },
+  examples: {
+    "to_json(named_struct('jam', 'fig', 'sizes', array(1.5, NULL), 'note', NULL))": '{"jam":"fig","sizes":[1.5,null]}',
+  },
 });
 
 function inferDocumentSchema(call: CallInfo): string {

@@ -12,7 +12,10 @@ const HIVE_SYNTAX = { allowSingleQuotes: true, allowUnquotedControlChars: true }
 export const get_json_object = defineScalar({
   name: 'get_json_object',
   doc: 'The part of `json` at a `path` such as `$.items[0].name`, as text. `[*]` stands for every element.',
-  params: [{ name: 'json', type: STRING }, { name: 'path', type: STRING }],
+  params: [
+    { name: 'json', type: STRING },
+    { name: 'path', type: STRING },
+  ],
   returns: STRING,
   nullable: true,
   infallible: true,
@@ -34,7 +37,10 @@ export const get_json_object = defineScalar({
 export const json_tuple = defineGenerator({
   name: 'json_tuple',
   doc: 'One row with a column of text for each `key` of a JSON object.',
-  params: [{ name: 'json', type: 'any' }, { name: 'key', type: 'any', variadic: true }],
+  params: [
+    { name: 'json', type: 'any' },
+    { name: 'key', type: 'any', variadic: true },
+  ],
   columns({ argTypes }) {
     if (argTypes.some(({ kind }) => kind !== 'string')) {
       throw new PartitaError('DATATYPE_MISMATCH.NON_STRING_TYPE', 'Every argument of json_tuple must be a string.');
@@ -74,12 +80,13 @@ export const json_array_length = defineScalar({
   infallible: true,
   bind() {
     const lexer = new JsonLexer(HIVE_SYNTAX);
-    return (json: string) => unlessMalformed(() => {
-      if (lexer.load(json).next() !== Token.array) return null;
-      let length = 0;
-      for (let more = lexer.hasFirst(CLOSE_BRACKET); more; length++, more = lexer.hasNext(CLOSE_BRACKET)) lexer.skipValue();
-      return length;
-    }, null);
+    return (json: string) =>
+      unlessMalformed(() => {
+        if (lexer.load(json).next() !== Token.array) return null;
+        let length = 0;
+        for (let more = lexer.hasFirst(CLOSE_BRACKET); more; length++, more = lexer.hasNext(CLOSE_BRACKET)) lexer.skipValue();
+        return length;
+      }, null);
   },
   examples: { "json_array_length('[5, [6, 7]]')": '2', "json_array_length('{}')": 'NULL' },
 });
@@ -93,15 +100,16 @@ export const json_object_keys = defineScalar({
   infallible: true,
   bind() {
     const lexer = new JsonLexer(HIVE_SYNTAX);
-    return (json: string) => unlessMalformed(() => {
-      if (lexer.load(json).next() !== Token.object) return null;
-      const keys: string[] = [];
-      for (let more = lexer.hasFirst(CLOSE_BRACE); more; more = lexer.hasNext(CLOSE_BRACE)) {
-        keys.push(lexer.readKey());
-        lexer.skipValue();
-      }
-      return keys;
-    }, null);
+    return (json: string) =>
+      unlessMalformed(() => {
+        if (lexer.load(json).next() !== Token.object) return null;
+        const keys: string[] = [];
+        for (let more = lexer.hasFirst(CLOSE_BRACE); more; more = lexer.hasNext(CLOSE_BRACE)) {
+          keys.push(lexer.readKey());
+          lexer.skipValue();
+        }
+        return keys;
+      }, null);
   },
   examples: { 'json_object_keys(\'{"jam": {"fruit": "fig"}, "jars": 3}\')': '[jam, jars]' },
 });

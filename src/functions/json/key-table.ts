@@ -19,7 +19,12 @@ const MAX_REMEMBERED_KEYS = 50_000;
 /** Reads the keys of similar objects without making strings. They mostly come in one order, so the next is guessed and only compared. */
 export class KeyTable<Meaning> {
   /** Stands before an object's first key. */
-  readonly start: Key<Meaning> = { bytes: new Uint8Array(0), words: new Int32Array(0), meaning: undefined as Meaning, follower: undefined };
+  readonly start: Key<Meaning> = {
+    bytes: new Uint8Array(0),
+    words: new Int32Array(0),
+    meaning: undefined as Meaning,
+    follower: undefined,
+  };
   private readonly byHash = new Map<number, Key<Meaning>>();
 
   constructor(private readonly meaningOf: (name: string) => Meaning) {}

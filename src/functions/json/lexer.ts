@@ -1,7 +1,23 @@
 import { decodeUtf8, writeUtf8 } from '../../columnar/bytes.js';
 import {
-  BACKSLASH, COLON, COMMA, controlBytes, CR, firstMarked, isDigit, LF, MINUS, PLUS, POINT, QUOTE, repeated, SPACE, TAB, TextBuffer,
-  ZERO, zeroBytes,
+  BACKSLASH,
+  COLON,
+  COMMA,
+  controlBytes,
+  CR,
+  firstMarked,
+  isDigit,
+  LF,
+  MINUS,
+  PLUS,
+  POINT,
+  QUOTE,
+  repeated,
+  SPACE,
+  TAB,
+  TextBuffer,
+  ZERO,
+  zeroBytes,
 } from '../text/text-buffer.js';
 import type { JsonSyntax } from './options.js';
 
@@ -16,7 +32,16 @@ const LETTER_U = 0x75;
 
 /** A word is a key without quotes. */
 export const Token = {
-  null: 0, false: 1, true: 2, integer: 3, fraction: 4, nonFinite: 5, word: 6, string: 7, array: 8, object: 9,
+  null: 0,
+  false: 1,
+  true: 2,
+  integer: 3,
+  fraction: 4,
+  nonFinite: 5,
+  word: 6,
+  string: 7,
+  array: 8,
+  object: 9,
 } as const;
 export type Token = (typeof Token)[keyof typeof Token];
 
@@ -31,7 +56,14 @@ const [NULL_WORD, TRUE_WORD, ALSE_WORD] = ['null', 'true', 'alse'].map(wordOf);
 const BACKSLASH_WORD = repeated(BACKSLASH);
 /** What the byte after a backslash stands for. */
 const ESCAPED: Readonly<Record<number, number>> = {
-  [QUOTE]: QUOTE, [BACKSLASH]: BACKSLASH, [SLASH]: SLASH, 0x62: 0x08, 0x66: 0x0c, 0x6e: LF, 0x72: CR, 0x74: TAB,
+  [QUOTE]: QUOTE,
+  [BACKSLASH]: BACKSLASH,
+  [SLASH]: SLASH,
+  0x62: 0x08,
+  0x66: 0x0c,
+  0x6e: LF,
+  0x72: CR,
+  0x74: TAB,
 };
 
 /**
@@ -53,7 +85,10 @@ export class JsonLexer {
   private textBuffer: TextBuffer | undefined;
 
   /** With `isLines`, a line break is not white space, so no value runs on into the next line. */
-  constructor(readonly syntax: JsonSyntax, private readonly isLines = false) {}
+  constructor(
+    readonly syntax: JsonSyntax,
+    private readonly isLines = false,
+  ) {}
 
   seek({ data, view, end, isLast }: TextBuffer, at: number): this {
     this.data = data;
@@ -222,9 +257,12 @@ export class JsonLexer {
       return at + 1;
     }
     this.hasEscapes = true;
-    const isValid = byte === LETTER_U
-      ? hexUnit(data, at + 2) >= 0
-      : ESCAPED[byte] !== undefined || syntax.allowBackslashEscapingAnyCharacter || (byte === APOSTROPHE && syntax.allowSingleQuotes);
+    const isValid =
+      byte === LETTER_U
+        ? hexUnit(data, at + 2) >= 0
+        : ESCAPED[byte] !== undefined ||
+          syntax.allowBackslashEscapingAnyCharacter ||
+          (byte === APOSTROPHE && syntax.allowSingleQuotes);
     if (!isValid) throw NOT_JSON;
     return at + 2;
   }
@@ -287,7 +325,8 @@ export function writeUnescaped(from: Uint8Array, start: number, end: number, to:
       i += 2;
     } else {
       let units = '';
-      for (; i < end && from[i] === BACKSLASH && from[i + 1] === LETTER_U; i += 6) units += String.fromCharCode(hexUnit(from, i + 2));
+      for (; i < end && from[i] === BACKSLASH && from[i + 1] === LETTER_U; i += 6)
+        units += String.fromCharCode(hexUnit(from, i + 2));
       // Half of a surrogate pair has no UTF-8 form, and Java too makes it a question mark.
       at = writeUtf8(units.replace(/\p{Surrogate}/gu, '?'), to, at);
     }

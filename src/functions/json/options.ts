@@ -45,7 +45,8 @@ export function jsonOptions(options: Options, settings: Settings, use: 'file' | 
     escapesNonAscii: reader.flag('writeNonAsciiCharacterAsCodePoint', false),
     ...readTextOptions(reader, settings),
   };
-  if (parsed.lineSep !== undefined && !/^(\r?\n|\r)$/.test(parsed.lineSep)) throw invalidOption('lineSep', parsed.lineSep, '\\n, \\r\\n or \\r');
+  if (parsed.lineSep !== undefined && !/^(\r?\n|\r)$/.test(parsed.lineSep))
+    throw invalidOption('lineSep', parsed.lineSep, '\\n, \\r\\n or \\r');
   reader.refuseUnknown('JSON');
   return parsed;
 }

@@ -44,7 +44,9 @@ export function extractPath(lexer: JsonLexer, steps: readonly PathStep[]): strin
       return countMatches((index) => (index === step ? visit(position + 1, spreadsNext ? 'quoted' : style, out) : skip())) > 0;
     }
     const found: string[] = [];
-    const matches = countMatches(() => visit(position + (spreadsNext ? 2 : 1), spreadsNext || style === 'flat' ? 'flat' : 'quoted', found));
+    const matches = countMatches(() =>
+      visit(position + (spreadsNext ? 2 : 1), spreadsNext || style === 'flat' ? 'flat' : 'quoted', found),
+    );
     // The outermost wildcard gives a single match without brackets.
     if (spreadsNext || style === 'quoted' || matches > 1) out.push(`[${found.join(',')}]`);
     else if (matches === 1) out.push(found.join(','));

@@ -1,9 +1,26 @@
 /** Infers a type from JSON values, by noting every kind of value that each place has held. */
 import { PartitaError } from '../../common/errors.js';
 import {
-  arrayOf, BIGINT, BOOLEAN, decimal, field, MAX_PRECISION, STRING, structOf, TIMESTAMP, type DataType, type Field,
+  arrayOf,
+  BIGINT,
+  BOOLEAN,
+  decimal,
+  field,
+  MAX_PRECISION,
+  STRING,
+  structOf,
+  TIMESTAMP,
+  type DataType,
+  type Field,
 } from '../../columnar/types.js';
-import { mergeNumbers, noNumbers, numberType, observeNumber, observePlainNumber, type NumberEvidence } from '../text/number-evidence.js';
+import {
+  mergeNumbers,
+  noNumbers,
+  numberType,
+  observeNumber,
+  observePlainNumber,
+  type NumberEvidence,
+} from '../text/number-evidence.js';
 import { datetimeParser, type TextParser } from '../text/scalar-text.js';
 import { POINT } from '../text/text-buffer.js';
 import { KeyTable } from './key-table.js';
@@ -33,7 +50,11 @@ export class ShapeObserver {
   private keys: KeyTable<ShapeObserver> | undefined;
   private readonly timestamp: TextParser | undefined;
 
-  constructor(readonly shape: Shape, private readonly options: JsonOptions, private readonly depth = 0) {
+  constructor(
+    readonly shape: Shape,
+    private readonly options: JsonOptions,
+    private readonly depth = 0,
+  ) {
     if (depth > MAX_NESTING) throw limitExceeded(`is nested over ${MAX_NESTING} levels deep`);
     this.timestamp = options.inferTimestamp ? datetimeParser(TIMESTAMP, options) : undefined;
   }

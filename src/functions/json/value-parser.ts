@@ -12,7 +12,12 @@ import type { JsonOptions } from './options.js';
 type TokenParser = (token: Token) => Value | undefined;
 
 const NON_FINITE: ReadonlyMap<string, number> = new Map([
-  ['NaN', NaN], ['Infinity', Infinity], ['+Infinity', Infinity], ['+INF', Infinity], ['-Infinity', -Infinity], ['-INF', -Infinity],
+  ['NaN', NaN],
+  ['Infinity', Infinity],
+  ['+Infinity', Infinity],
+  ['+INF', Infinity],
+  ['-Infinity', -Infinity],
+  ['-INF', -Infinity],
 ]);
 
 /** Reads JSON values as values of one type. */
@@ -23,7 +28,10 @@ export class JsonValueParser {
 
   /** With `keepsDigits`, a number that is read as a string stays as it is written. */
   constructor(
-    private readonly lexer: JsonLexer, type: DataType, private readonly options: JsonOptions, private readonly keepsDigits: boolean,
+    private readonly lexer: JsonLexer,
+    type: DataType,
+    private readonly options: JsonOptions,
+    private readonly keepsDigits: boolean,
   ) {
     this.parse = this.parserFor(type);
   }
@@ -48,7 +56,10 @@ export class JsonValueParser {
 
   private tokenParser(type: DataType): TokenParser {
     const { lexer, options } = this;
-    const fromString = (parse: TextParser): TokenParser => (token) => (token === Token.string ? parse(lexer.stringText()) : undefined);
+    const fromString =
+      (parse: TextParser): TokenParser =>
+      (token) =>
+        token === Token.string ? parse(lexer.stringText()) : undefined;
     const isNumber = (token: Token): boolean => token === Token.integer || token === Token.fraction;
     if (isIntegral(type)) {
       // Spark's parser takes 128 to 255 for the bytes that they are.
@@ -56,8 +67,10 @@ export class JsonValueParser {
       return (token) => (token === Token.integer ? parse(lexer.tokenText()) : undefined);
     }
     switch (type.kind) {
-      case 'void': return () => undefined;
-      case 'boolean': return (token) => (token === Token.true ? true : token === Token.false ? false : undefined);
+      case 'void':
+        return () => undefined;
+      case 'boolean':
+        return (token) => (token === Token.true ? true : token === Token.false ? false : undefined);
       case 'float':
       case 'double': {
         const parse = type.kind === 'float' ? castParser(type, options) : Number;
@@ -74,8 +87,10 @@ export class JsonValueParser {
         const quoted = fromString((text) => parse(isStrict ? (plainNumber(text, separator) ?? '') : text.replaceAll(',', '')));
         return (token) => (isNumber(token) ? parse(lexer.tokenText()) : quoted(token));
       }
-      case 'string': return (token) => (token === Token.string ? lexer.stringText() : compactText(lexer, token, this.keepsDigits));
-      case 'binary': return fromString(parseBase64);
+      case 'string':
+        return (token) => (token === Token.string ? lexer.stringText() : compactText(lexer, token, this.keepsDigits));
+      case 'binary':
+        return fromString(parseBase64);
       case 'timestamp': {
         const quoted = fromString(datetimeParser(type, options));
         return (token) => (token === Token.integer ? timestampOfSeconds(lexer.tokenText()) : quoted(token));
@@ -86,7 +101,8 @@ export class JsonValueParser {
         const parseDays = options.detects || options.dateFormat !== undefined ? undefined : integerParser(INT);
         return fromString((text) => parse(text) ?? parseDays?.(text));
       }
-      case 'timestamp_ntz': return fromString(datetimeParser(type, options));
+      case 'timestamp_ntz':
+        return fromString(datetimeParser(type, options));
       case 'array': {
         const element = this.parserFor(type.element);
         return () => this.readMembers(CLOSE_BRACKET, element);
@@ -100,8 +116,10 @@ export class JsonValueParser {
         };
         return () => this.readMembers(CLOSE_BRACE, entry);
       }
-      case 'struct': return this.structParser(type.fields);
-      default: return fromString(castParser(type, options));
+      case 'struct':
+        return this.structParser(type.fields);
+      default:
+        return fromString(castParser(type, options));
     }
   }
 

@@ -21,19 +21,37 @@ function nonNullFormatter(type: DataType, options: JsonOptions, keepsMicros: boo
   const member = (inner: DataType): TextFormatter => formatterAt(inner, options, keepsMicros, `${indent}  `);
   const key = (name: string): string => (pretty ? `${indent}  ${quoteJson(name)} : ` : `${quoteJson(name)}:`);
   const object = (members: string): string => (pretty ? `{${members}${members === '' ? ' ' : indent}}` : `{${members}}`);
-  const quoted = (format: TextFormatter): TextFormatter => (value) => quoteJson(format(value));
+  const quoted =
+    (format: TextFormatter): TextFormatter =>
+    (value) =>
+      quoteJson(format(value));
   switch (type.kind) {
-    case 'void': case 'boolean': case 'tinyint': case 'smallint': case 'int': case 'bigint': return String;
+    case 'void':
+    case 'boolean':
+    case 'tinyint':
+    case 'smallint':
+    case 'int':
+    case 'bigint':
+      return String;
     case 'float':
     case 'double': {
       const format = castFormatter(type, options);
       return (value) => jsonDouble(value as number, format(value));
     }
-    case 'decimal': return decimalFormatter(type);
-    case 'string': return quoteJson as TextFormatter;
-    case 'binary': return (value) => `"${Buffer.from(value as Uint8Array).toString('base64')}"`;
-    case 'date': case 'timestamp': case 'timestamp_ntz': return quoted(datetimeFormatter(type, options, keepsMicros));
-    case 'calendar_interval': case 'year_month_interval': case 'day_time_interval': return quoted(castFormatter(type, options));
+    case 'decimal':
+      return decimalFormatter(type);
+    case 'string':
+      return quoteJson as TextFormatter;
+    case 'binary':
+      return (value) => `"${Buffer.from(value as Uint8Array).toString('base64')}"`;
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return quoted(datetimeFormatter(type, options, keepsMicros));
+    case 'calendar_interval':
+    case 'year_month_interval':
+    case 'day_time_interval':
+      return quoted(castFormatter(type, options));
     case 'array': {
       const element = formatterAt(type.element, options, keepsMicros, indent);
       if (!pretty) return (value) => `[${(value as Value[]).map(element).join(',')}]`;
@@ -60,13 +78,21 @@ function nonNullFormatter(type: DataType, options: JsonOptions, keepsMicros: boo
 /** Spark names a map's entry by the inner form of its key: a date is its number of days, and a struct is `[1,2]`. */
 function keyFormatter(type: DataType, options: JsonOptions): TextFormatter {
   switch (type.kind) {
-    case 'date': case 'timestamp': case 'timestamp_ntz': case 'year_month_interval': case 'day_time_interval': return String;
-    case 'decimal': return decimalFormatter(type);
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+    case 'year_month_interval':
+    case 'day_time_interval':
+      return String;
+    case 'decimal':
+      return decimalFormatter(type);
     case 'array':
     case 'struct': {
       const inner = innerTypes(type).map((each) => keyFormatter(each, options));
-      return (value) => `[${(value as Value[]).map((each, i) => (each === null ? 'null' : inner[i % inner.length](each))).join(',')}]`;
+      return (value) =>
+        `[${(value as Value[]).map((each, i) => (each === null ? 'null' : inner[i % inner.length](each))).join(',')}]`;
     }
-    default: return castFormatter(type, options);
+    default:
+      return castFormatter(type, options);
   }
 }

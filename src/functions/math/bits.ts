@@ -36,7 +36,10 @@ export function countOnes(word: number): number {
 
 /** A 64-bit register that wraps as Java's `long` does. Each operation changes it in place and returns it. */
 export class Word64 {
-  constructor(public high = 0, public low = 0) {}
+  constructor(
+    public high = 0,
+    public low = 0,
+  ) {}
 
   set(high: number, low: number): this {
     this.high = high | 0;

@@ -20,7 +20,9 @@ function combining(operator: Code, compute: (a: Exact, b: Exact) => Exact): Pick
     coerce: integralTypes,
     compute,
     emit: ([a, b], { type }, scope) =>
-      (type.kind === 'bigint' ? js`${scope.constant(compute)}(${a.value()}, ${b.value()})` : js`(${a.value()} ${operator} ${b.value()})`),
+      type.kind === 'bigint'
+        ? js`${scope.constant(compute)}(${a.value()}, ${b.value()})`
+        : js`(${a.value()} ${operator} ${b.value()})`,
   };
 }
 
@@ -60,12 +62,22 @@ export const bitwiseNot = defineScalar({
   examples: { '~12': '-13' },
 });
 
-const SHIFT = [{ name: 'value', type: [INT, BIGINT] }, { name: 'distance', type: INT }] as const;
+const SHIFT = [
+  { name: 'value', type: [INT, BIGINT] },
+  { name: 'distance', type: INT },
+] as const;
 
 /** As in Java, the distance is taken modulo the type's width. */
-function shifting(shiftInt: (value: number, bits: number) => number, shiftLong: keyof Word64 & `shift${string}`): ScalarFunction['bind'] {
+function shifting(
+  shiftInt: (value: number, bits: number) => number,
+  shiftLong: keyof Word64 & `shift${string}`,
+): ScalarFunction['bind'] {
   const word = new Word64();
-  const shiftExact = (value: Exact, bits: number): Exact => word.setExact(value)[shiftLong](bits & 63).toExact();
+  const shiftExact = (value: Exact, bits: number): Exact =>
+    word
+      .setExact(value)
+      [shiftLong](bits & 63)
+      .toExact();
   return ({ type }) => (type.kind === 'int' ? shiftInt : shiftExact);
 }
 
@@ -106,7 +118,7 @@ export const bitCount = defineScalar({
   returns: INT,
   infallible: true,
   compute: (value: Exact | boolean) =>
-    (typeof value === 'boolean' ? Number(value) : countOnes(highWord(value)) + countOnes(lowWord(value))),
+    typeof value === 'boolean' ? Number(value) : countOnes(highWord(value)) + countOnes(lowWord(value)),
   examples: { 'bit_count(13)': '3' },
 });
 
@@ -114,12 +126,20 @@ export const bitGet = defineScalar({
   name: 'bit_get',
   aliases: ['getbit'],
   doc: 'The bit at a position, where 0 is the lowest.',
-  params: [{ name: 'value', type: 'integral' }, { name: 'position', type: INT }],
+  params: [
+    { name: 'value', type: 'integral' },
+    { name: 'position', type: INT },
+  ],
   returns: TINYINT,
-  bind: ({ argTypes }) => (value: Exact, position: number) => {
-    const bits = bitsOf(argTypes[0]);
-    if (position >= 0 && position < bits) return ((position < 32 ? lowWord(value) : highWord(value)) >> position) & 1;
-    throw new PartitaError('INVALID_PARAMETER_VALUE.BIT_POSITION_RANGE', `The position must be from 0 to ${bits - 1}, not ${position}.`);
-  },
+  bind:
+    ({ argTypes }) =>
+    (value: Exact, position: number) => {
+      const bits = bitsOf(argTypes[0]);
+      if (position >= 0 && position < bits) return ((position < 32 ? lowWord(value) : highWord(value)) >> position) & 1;
+      throw new PartitaError(
+        'INVALID_PARAMETER_VALUE.BIT_POSITION_RANGE',
+        `The position must be from 0 to ${bits - 1}, not ${position}.`,
+      );
+    },
   examples: { 'bit_get(4, 2)': '1' },
 });

@@ -25,8 +25,13 @@ export function powerOfTen(exponent: number): Exact {
 }
 
 const NUMERIC_AS_DECIMAL: Partial<Record<DataType['kind'], DecimalType>> = {
-  boolean: decimal(1, 0), tinyint: decimal(3, 0), smallint: decimal(5, 0), int: decimal(10, 0), bigint: decimal(20, 0),
-  float: decimal(14, 7), double: decimal(30, 15),
+  boolean: decimal(1, 0),
+  tinyint: decimal(3, 0),
+  smallint: decimal(5, 0),
+  int: decimal(10, 0),
+  bigint: decimal(20, 0),
+  float: decimal(14, 7),
+  double: decimal(30, 15),
 };
 
 /** The decimal type that stands for a numeric type. */
@@ -67,11 +72,16 @@ export function divideRounding(dividend: Exact, divisor: Exact, rounding: Roundi
 
 function roundsAway(rounding: Rounding, sign: number, pastHalf: number, quotient: number): boolean {
   switch (rounding) {
-    case 'half-up': return pastHalf >= 0;
-    case 'half-even': return pastHalf > 0 || (pastHalf === 0 && quotient % 2 !== 0);
-    case 'floor': return sign < 0;
-    case 'ceiling': return sign > 0;
-    case 'down': return false;
+    case 'half-up':
+      return pastHalf >= 0;
+    case 'half-even':
+      return pastHalf > 0 || (pastHalf === 0 && quotient % 2 !== 0);
+    case 'floor':
+      return sign < 0;
+    case 'ceiling':
+      return sign > 0;
+    case 'down':
+      return false;
   }
 }
 
@@ -80,7 +90,11 @@ export function rescale(unscaled: Exact, fromScale: number, toScale: number, rou
   if (toScale > fromScale) return multiplyExact(unscaled, powerOfTen(toScale - fromScale));
   // Dropping more digits than there are gives one answer, however many: don't raise ten to a huge power.
   const dropped = fromScale - toScale;
-  return divideRounding(unscaled, powerOfTen(dropped > MAX_PRECISION ? Math.min(dropped, digitCount(unscaled) + 1) : dropped), rounding);
+  return divideRounding(
+    unscaled,
+    powerOfTen(dropped > MAX_PRECISION ? Math.min(dropped, digitCount(unscaled) + 1) : dropped),
+    rounding,
+  );
 }
 
 /** The value in `type`, rounded half up, or undefined when it has too many whole digits. */
@@ -112,7 +126,9 @@ export function parseDecimal(text: string): ScaledDecimal | undefined {
 
 /** The shortest decimal that reads back as this finite double. */
 export function decimalOfDouble(value: number): ScaledDecimal {
-  return Number.isInteger(value) && Math.abs(value) <= MAX_SAFE ? { unscaled: value + 0, scale: 0 } : parseDecimal(String(value))!;
+  return Number.isInteger(value) && Math.abs(value) <= MAX_SAFE
+    ? { unscaled: value + 0, scale: 0 }
+    : parseDecimal(String(value))!;
 }
 
 /** `value * 10^digits` to the nearest whole number, or NaN when it is so near a tie that the double's own error could decide. */

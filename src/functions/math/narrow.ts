@@ -21,9 +21,20 @@ export function largestNarrow(type: DataType): number {
  * `attempt` when the operands are numbers and its magnitude is at most `limit`, and `fallback(...operands)` otherwise.
  * An attempt gives up by being NaN. As long as the fallback has never run, V8 keeps the result an unboxed double.
  */
-export function emitNarrow(operands: readonly Operand[], attempt: Code, fallback: unknown, scope: EmitScope, limit = MAX_SAFE): Code {
-  const values = joinCode(operands.map((operand) => operand.value()), js`, `);
-  const guards = operands.filter(({ type }) => !isAlwaysNarrow(type)).map((operand) => js`typeof ${operand.value()} === 'number'`);
+export function emitNarrow(
+  operands: readonly Operand[],
+  attempt: Code,
+  fallback: unknown,
+  scope: EmitScope,
+  limit = MAX_SAFE,
+): Code {
+  const values = joinCode(
+    operands.map((operand) => operand.value()),
+    js`, `,
+  );
+  const guards = operands
+    .filter(({ type }) => !isAlwaysNarrow(type))
+    .map((operand) => js`typeof ${operand.value()} === 'number'`);
   const result = scope.local(js`0`);
   const fits = joinCode([...guards, js`Math.abs(${result} = ${attempt}) <= ${limit}`], js` && `);
   return js`(${fits} ? ${result} : ${scope.constant(fallback)}(${values}))`;

@@ -8,6 +8,8 @@ const X = [{ name: 'x', type: DOUBLE }] as const;
 export const GIVES_DOUBLE = { returns: DOUBLE, nullable: true, infallible: true } as const;
 
 /** The working parts of a function from a double to a double. Since it never gives NULL, its result can stay unboxed. */
-export function ofDouble(compute: (x: number) => number): Omit<ScalarFunction, 'kind' | 'name' | 'params'> & { params: typeof X } {
+export function ofDouble(
+  compute: (x: number) => number,
+): Omit<ScalarFunction, 'kind' | 'name' | 'params'> & { params: typeof X } {
   return { params: X, ...GIVES_DOUBLE, compute, emit: ([x], _call, scope) => js`${scope.constant(compute)}(${x.value()})` };
 }

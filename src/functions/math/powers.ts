@@ -93,7 +93,10 @@ export const log1p = defineScalar({
 export const log = defineScalar({
   name: 'log',
   doc: 'The logarithm of `x` to `base`, or NULL unless both are positive. With one argument, the natural logarithm of that.',
-  params: [{ name: 'base', type: DOUBLE }, { ...X, optional: true }],
+  params: [
+    { name: 'base', type: DOUBLE },
+    { ...X, optional: true },
+  ],
   rewrite: (args, rewriter) => (args.length === 1 ? rewriter.call('ln', args[0]) : undefined),
   ...GIVES_DOUBLE,
   compute: (base: number, x: number) => (base <= 0 || x <= 0 ? null : Math.log(x) / Math.log(base)),

@@ -30,7 +30,9 @@ export const hex = defineScalar({
   infallible: true,
   compute(value: Exact | string | Uint8Array) {
     if (typeof value === 'number' || typeof value === 'bigint') return unsignedDigits(value, 16);
-    return Buffer.from(typeof value === 'string' ? encodeUtf8(value) : value).toString('hex').toUpperCase();
+    return Buffer.from(typeof value === 'string' ? encodeUtf8(value) : value)
+      .toString('hex')
+      .toUpperCase();
   },
   examples: { 'hex(255)': 'FF', "hex('é')": 'C3A9' },
 });
@@ -43,7 +45,7 @@ export const unhex = defineScalar({
   nullable: true,
   infallible: true,
   compute: (digits: string) =>
-    (/^[\da-f]*$/i.test(digits) ? new Uint8Array(Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, 'hex')) : null),
+    /^[\da-f]*$/i.test(digits) ? new Uint8Array(Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, 'hex')) : null,
   examples: { "string(unhex('6f6B'))": 'ok', "unhex('6g')": 'NULL' },
 });
 
@@ -61,18 +63,24 @@ function readDigits(text: string, base: number): bigint {
 export const conv = defineScalar({
   name: 'conv',
   doc: 'Rewrites a 64-bit number from one base to another, each from 2 to 36. The result is unsigned unless `toBase` is negative.',
-  params: [{ name: 'digits', type: STRING }, { name: 'fromBase', type: INT }, { name: 'toBase', type: INT }],
+  params: [
+    { name: 'digits', type: STRING },
+    { name: 'fromBase', type: INT },
+    { name: 'toBase', type: INT },
+  ],
   returns: STRING,
   nullable: true,
-  bind: ({ settings }) => (digits: string, fromBase: number, toBase: number) => {
-    const text = digits.replace(/^ +| +$/g, '');
-    if (text === '' || ![fromBase, Math.abs(toBase)].every((base) => base >= 2 && base <= 36)) return null;
-    const negative = text.startsWith('-');
-    const magnitude = readDigits(text.slice(Number(negative)), fromBase);
-    if (magnitude > MAX_UNSIGNED && isAnsi(settings)) throw arithmeticOverflow(`'${text}' in base ${fromBase}`, BIGINT);
-    const signed = magnitude > MAX_UNSIGNED ? -1n : BigInt.asIntN(64, magnitude);
-    if (toBase > 0) return unsignedDigits(negative ? (signed < 0n ? -1n : -signed) : signed, toBase);
-    return (negative || signed < 0n ? '-' : '') + unsignedDigits(signed < 0n ? -signed : signed, -toBase);
-  },
+  bind:
+    ({ settings }) =>
+    (digits: string, fromBase: number, toBase: number) => {
+      const text = digits.replace(/^ +| +$/g, '');
+      if (text === '' || ![fromBase, Math.abs(toBase)].every((base) => base >= 2 && base <= 36)) return null;
+      const negative = text.startsWith('-');
+      const magnitude = readDigits(text.slice(Number(negative)), fromBase);
+      if (magnitude > MAX_UNSIGNED && isAnsi(settings)) throw arithmeticOverflow(`'${text}' in base ${fromBase}`, BIGINT);
+      const signed = magnitude > MAX_UNSIGNED ? -1n : BigInt.asIntN(64, magnitude);
+      if (toBase > 0) return unsignedDigits(negative ? (signed < 0n ? -1n : -signed) : signed, toBase);
+      return (negative || signed < 0n ? '-' : '') + unsignedDigits(signed < 0n ? -signed : signed, -toBase);
+    },
   examples: { "conv('zz', 36, 10)": '1295', "conv('FFFFFFFFFFFFFFFE', 16, -10)": '-2' },
 });

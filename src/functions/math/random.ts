@@ -56,7 +56,8 @@ export const uniform = defineScalar({
   params: [...BOUNDS, SEED],
   rewrite(args, rewriter) {
     castArguments({ name: 'uniform', params: BOUNDS }, args.slice(0, 2), rewriter);
-    for (const [i, { name }] of BOUNDS.entries()) if (rewriter.constantOf(args[i]) === undefined) throw nonFoldableInput('uniform', name);
+    for (const [i, { name }] of BOUNDS.entries())
+      if (rewriter.constantOf(args[i]) === undefined) throw nonFoldableInput('uniform', name);
     const type = uniformType(args[0].type, args[1].type);
     const [min, max] = args.slice(0, 2).map((bound) => rewriter.cast(bound, DOUBLE));
     const distance = rewriter.call('*', rewriter.call('-', max, min), rewriter.call('rand', ...args.slice(2)));
@@ -78,9 +79,11 @@ export const randstr = defineScalar({
   bind(call) {
     const random = new XorShiftRandom(taskSeed(call));
     return (length: number | null) => {
-      if (length !== null && length < 0) throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', 'The length in `randstr` cannot be negative.');
+      if (length !== null && length < 0)
+        throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', 'The length in `randstr` cannot be negative.');
       const bytes = Buffer.allocUnsafe(checkedSize('randstr', length ?? 0));
-      for (let i = 0; i < bytes.length; i++) bytes[i] = ALPHANUMERIC.charCodeAt(Math.abs(random.nextBits(32) % ALPHANUMERIC.length));
+      for (let i = 0; i < bytes.length; i++)
+        bytes[i] = ALPHANUMERIC.charCodeAt(Math.abs(random.nextBits(32) % ALPHANUMERIC.length));
       return bytes.toString('latin1');
     };
   },

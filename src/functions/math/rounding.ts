@@ -5,7 +5,15 @@ import { isAnsi } from '../coercion.js';
 import { defineScalar, type BoundCall, type CallInfo, type Compute, type ScalarFunction } from '../definition.js';
 import { coercedTypes, nonFoldableArgument } from '../signature.js';
 import {
-  boundedDecimal, decimalOfDouble, decimalOutOfRange, decimalToDouble, fitsPrecision, formatDecimal, rescale, scaleDouble, type Rounding,
+  boundedDecimal,
+  decimalOfDouble,
+  decimalOutOfRange,
+  decimalToDouble,
+  fitsPrecision,
+  formatDecimal,
+  rescale,
+  scaleDouble,
+  type Rounding,
 } from './decimal.js';
 import { arithmeticOverflow, bitsOf, fitsBits, saturateToBits, wrapToBits } from './integral.js';
 
@@ -21,7 +29,12 @@ function roundedType({ precision, scale }: DecimalType, digits: number): Decimal
 }
 
 /** Rounds the decimal that the double prints as, so 2.675 goes up although its binary value is a little less. */
-function roundFloating(value: number, digits: number, rounding: Rounding, toResult: (unscaled: Exact, scale: number) => number): number {
+function roundFloating(
+  value: number,
+  digits: number,
+  rounding: Rounding,
+  toResult: (unscaled: Exact, scale: number) => number,
+): number {
   if (!Number.isFinite(value)) return value;
   const nearest = scaleDouble(value, digits);
   if (!Number.isNaN(nearest)) return toResult(nearest, digits);
@@ -30,7 +43,11 @@ function roundFloating(value: number, digits: number, rounding: Rounding, toResu
 }
 
 function bindRounding(call: BoundCall, rounding: Rounding): Compute {
-  const { argTypes: [input], type, settings } = call;
+  const {
+    argTypes: [input],
+    type,
+    settings,
+  } = call;
   const digits = digitsOf(call);
   if (isFloating(type)) {
     return (value: number) => roundFloating(value, digits, rounding, type.kind === 'float' ? decimalToFloat : decimalToDouble);
@@ -49,9 +66,12 @@ function bindRounding(call: BoundCall, rounding: Rounding): Compute {
 }
 
 const TO_NEAREST = {
-  params: [{ name: 'value', type: 'numeric' }, { name: 'digits', type: INT, optional: true, constant: 'required' }],
+  params: [
+    { name: 'value', type: 'numeric' },
+    { name: 'digits', type: INT, optional: true, constant: 'required' },
+  ],
   returns: (call: CallInfo): DataType =>
-    (call.argTypes[0].kind === 'decimal' ? roundedType(call.argTypes[0], digitsOf(call)) : call.argTypes[0]),
+    call.argTypes[0].kind === 'decimal' ? roundedType(call.argTypes[0], digitsOf(call)) : call.argTypes[0],
   nullable: true,
   infallible: (call: CallInfo): boolean => digitsOf(call) >= 0,
 } as const;
@@ -72,17 +92,31 @@ export const bround = defineScalar({
   examples: { 'bround(0.125, 2)': '0.12' },
 });
 
-const DIRECTED = [{ name: 'value', type: 'any' }, { name: 'digits', type: 'any', optional: true, constant: 'preferred' }] as const;
+const DIRECTED = [
+  { name: 'value', type: 'any' },
+  { name: 'digits', type: 'any', optional: true, constant: 'preferred' },
+] as const;
 
 function directed(rounding: Rounding, ofDouble: (value: number) => number): Omit<ScalarFunction, 'kind' | 'name' | 'params'> {
   return {
     coerce(call) {
       const { name, argTypes, constants } = call;
       if (argTypes.length === 1) {
-        return isIntegral(argTypes[0]) ? [BIGINT] : coercedTypes({ name, params: [{ name: 'value', type: [DOUBLE, 'decimal'] }] }, call);
+        return isIntegral(argTypes[0])
+          ? [BIGINT]
+          : coercedTypes({ name, params: [{ name: 'value', type: [DOUBLE, 'decimal'] }] }, call);
       }
       if (argTypes[1].kind !== 'int' || typeof constants[1] !== 'number') throw nonFoldableArgument(name, 'digits');
-      return coercedTypes({ name, params: [{ name: 'value', type: 'decimal' }, { name: 'digits', type: INT }] }, call);
+      return coercedTypes(
+        {
+          name,
+          params: [
+            { name: 'value', type: 'decimal' },
+            { name: 'digits', type: INT },
+          ],
+        },
+        call,
+      );
     },
     returns(call) {
       const [input] = call.argTypes;
@@ -91,7 +125,8 @@ function directed(rounding: Rounding, ofDouble: (value: number) => number): Omit
     },
     nullable: true,
     infallible: TO_NEAREST.infallible,
-    bind: (call) => (isFloating(call.argTypes[0]) ? (value: number) => saturateToBits(ofDouble(value), 64) : bindRounding(call, rounding)),
+    bind: (call) =>
+      isFloating(call.argTypes[0]) ? (value: number) => saturateToBits(ofDouble(value), 64) : bindRounding(call, rounding),
   };
 }
 

@@ -6,9 +6,10 @@ export const SEED = { name: 'seed', type: [INT, BIGINT], strict: true, optional:
 
 /** A call without a seed gets one during analysis, so that a task that runs again draws the same numbers. */
 export function seeding(name: string, seedPosition: number): NonNullable<Signature['rewrite']> {
-  return (args, rewriter) => (args.length > seedPosition
-    ? undefined
-    : rewriter.call(name, ...args, rewriter.literal(Math.floor(Math.random() * MAX_SAFE), BIGINT)));
+  return (args, rewriter) =>
+    args.length > seedPosition
+      ? undefined
+      : rewriter.call(name, ...args, rewriter.literal(Math.floor(Math.random() * MAX_SAFE), BIGINT));
 }
 
 /** The seed is the last argument, and NULL counts as 0. */

@@ -135,7 +135,10 @@ export const radians = defineScalar({
 export const atan2 = defineScalar({
   name: 'atan2',
   doc: 'The angle from the positive x axis to the point (`x`, `y`).',
-  params: [{ name: 'y', type: DOUBLE }, { name: 'x', type: DOUBLE }],
+  params: [
+    { name: 'y', type: DOUBLE },
+    { name: 'x', type: DOUBLE },
+  ],
   ...GIVES_DOUBLE,
   compute: (y: number, x: number) => Math.atan2(y + 0, x + 0), // Spark treats -0 as 0.
   examples: { 'atan2(1, -1) / pi()': '0.75' },
@@ -144,7 +147,10 @@ export const atan2 = defineScalar({
 export const hypot = defineScalar({
   name: 'hypot',
   doc: 'The distance from the origin to the point (`x`, `y`).',
-  params: [{ name: 'x', type: DOUBLE }, { name: 'y', type: DOUBLE }],
+  params: [
+    { name: 'x', type: DOUBLE },
+    { name: 'y', type: DOUBLE },
+  ],
   ...GIVES_DOUBLE,
   compute: Math.hypot,
   examples: { 'hypot(6, 8)': '10.0' },

@@ -9,7 +9,12 @@ const POINT = [DOUBLE, 'year_month_interval', 'day_time_interval'] as const;
 export const widthBucket = defineScalar({
   name: 'width_bucket',
   doc: 'Which of `buckets` equal steps from `start` to `end` holds the value, from 1. Before them it is 0, and after them `buckets` + 1.',
-  params: [{ name: 'value', type: POINT }, { name: 'start', type: POINT }, { name: 'end', type: POINT }, { name: 'buckets', type: BIGINT }],
+  params: [
+    { name: 'value', type: POINT },
+    { name: 'start', type: POINT },
+    { name: 'end', type: POINT },
+    { name: 'buckets', type: BIGINT },
+  ],
   returns({ name, argTypes }) {
     const points = argTypes.slice(0, 3);
     if (points.some(({ kind }) => kind !== points[0].kind)) throw differentTypes(name, points);

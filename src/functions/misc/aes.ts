@@ -23,12 +23,15 @@ function schemeFor(key: Uint8Array, mode: string, padding: string, aad: Uint8Arr
   if (![16, 24, 32].includes(key.length)) {
     throw new PartitaError('INVALID_PARAMETER_VALUE.AES_KEY_LENGTH', `An AES key has 16, 24 or 32 bytes, not ${key.length}.`);
   }
-  const scheme = SCHEMES.find((each) => each.mode === mode.toUpperCase() && ['DEFAULT', each.padding].includes(padding.toUpperCase()));
+  const scheme = SCHEMES.find(
+    (each) => each.mode === mode.toUpperCase() && ['DEFAULT', each.padding].includes(padding.toUpperCase()),
+  );
   if (!scheme) {
     const reason = `AES has no mode ${mode} with padding ${padding}. Use GCM, or CBC or ECB with PKCS.`;
     throw new PartitaError('UNSUPPORTED_FEATURE.AES_MODE', reason);
   }
-  if (aad.length > 0 && !scheme.tagBytes) throw new PartitaError('UNSUPPORTED_FEATURE.AES_MODE_AAD', 'Only GCM takes authenticated data.');
+  if (aad.length > 0 && !scheme.tagBytes)
+    throw new PartitaError('UNSUPPORTED_FEATURE.AES_MODE_AAD', 'Only GCM takes authenticated data.');
   return scheme;
 }
 
@@ -37,16 +40,28 @@ function algorithmOf({ mode }: Scheme, key: Uint8Array): CipherGCMTypes {
   return `aes-${8 * key.length}-${mode.toLowerCase()}` as CipherGCMTypes;
 }
 
-function encrypt(data: Uint8Array, key: Uint8Array, mode = 'GCM', padding = 'DEFAULT', givenIv = NO_BYTES, aad = NO_BYTES): Uint8Array {
+function encrypt(
+  data: Uint8Array,
+  key: Uint8Array,
+  mode = 'GCM',
+  padding = 'DEFAULT',
+  givenIv = NO_BYTES,
+  aad = NO_BYTES,
+): Uint8Array {
   const scheme = schemeFor(key, mode, padding, aad);
   if (givenIv.length > 0 && givenIv.length !== scheme.ivBytes) {
     const condition = scheme.ivBytes === 0 ? 'UNSUPPORTED_FEATURE.AES_MODE_IV' : 'INVALID_PARAMETER_VALUE.AES_IV_LENGTH';
-    throw new PartitaError(condition, `${scheme.mode} takes an initialization vector of ${scheme.ivBytes} bytes, not ${givenIv.length}.`);
+    throw new PartitaError(
+      condition,
+      `${scheme.mode} takes an initialization vector of ${scheme.ivBytes} bytes, not ${givenIv.length}.`,
+    );
   }
   const iv = givenIv.length > 0 ? givenIv : randomBytes(scheme.ivBytes);
   const cipher = createCipheriv(algorithmOf(scheme, key), key, iv);
   if (scheme.tagBytes) cipher.setAAD(aad);
-  return new Uint8Array(Buffer.concat([iv, cipher.update(data), cipher.final(), scheme.tagBytes ? cipher.getAuthTag() : NO_BYTES]));
+  return new Uint8Array(
+    Buffer.concat([iv, cipher.update(data), cipher.final(), scheme.tagBytes ? cipher.getAuthTag() : NO_BYTES]),
+  );
 }
 
 function decrypt(data: Uint8Array, key: Uint8Array, mode = 'GCM', padding = 'DEFAULT', aad = NO_BYTES): Uint8Array {

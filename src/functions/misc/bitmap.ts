@@ -56,7 +56,10 @@ const GIVES_BITMAP = { returns: BINARY, nullable: false, ignoresDuplicates: true
 
 function setBit(bitmap: Uint8Array, position: Exact): Uint8Array {
   if (position < 0 || position >= BITMAP_BITS) {
-    throw new PartitaError('INVALID_BITMAP_POSITION', `A bitmap has no position ${position}. Get positions from bitmap_bit_position.`);
+    throw new PartitaError(
+      'INVALID_BITMAP_POSITION',
+      `A bitmap has no position ${position}. Get positions from bitmap_bit_position.`,
+    );
   }
   bitmap[Number(position) >> 3] |= 1 << (Number(position) & 7);
   return bitmap;

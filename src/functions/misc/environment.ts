@@ -32,11 +32,15 @@ export const raiseError = defineScalar({
 export const assertTrue = defineScalar({
   name: 'assert_true',
   doc: 'NULL when the condition is true. Otherwise it fails the query as `raise_error` does.',
-  params: [{ name: 'condition', type: BOOLEAN }, { name: 'message', type: STRING, optional: true }],
-  rewrite: ([when, message], rewriter) => rewriter.caseWhen(
-    [{ when, then: rewriter.literal(null, VOID) }],
-    rewriter.call('raise_error', message ?? rewriter.literal('The condition of assert_true is not true.', STRING)),
-  ),
+  params: [
+    { name: 'condition', type: BOOLEAN },
+    { name: 'message', type: STRING, optional: true },
+  ],
+  rewrite: ([when, message], rewriter) =>
+    rewriter.caseWhen(
+      [{ when, then: rewriter.literal(null, VOID) }],
+      rewriter.call('raise_error', message ?? rewriter.literal('The condition of assert_true is not true.', STRING)),
+    ),
   examples: { "assert_true(2 > 1, 'Arithmetic is broken.')": 'NULL' },
 });
 
@@ -90,7 +94,10 @@ export const sparkPartitionId = defineScalar({
   doc: 'The number of the partition that holds the row.',
   ...OF_TASK,
   returns: INT,
-  bind: ({ task }) => () => task.partition,
+  bind:
+    ({ task }) =>
+    () =>
+      task.partition,
   examples: { 'SELECT max(p) FROM (SELECT spark_partition_id() AS p FROM range(0, 9, 1, 3))': '2' },
 });
 
@@ -128,7 +135,10 @@ export const inputFileBlockStart = defineScalar({
   doc: 'Where in its file the split that holds the row starts, in bytes, or -1.',
   ...OF_TASK,
   returns: BIGINT,
-  bind: ({ task }) => () => task.inputFile?.start ?? -1,
+  bind:
+    ({ task }) =>
+    () =>
+      task.inputFile?.start ?? -1,
   examples: { 'input_file_block_start() < 0': 'true' },
 });
 
@@ -137,6 +147,9 @@ export const inputFileBlockLength = defineScalar({
   doc: 'The length in bytes of the file split that holds the row, or -1.',
   ...OF_TASK,
   returns: BIGINT,
-  bind: ({ task }) => () => task.inputFile?.length ?? -1,
+  bind:
+    ({ task }) =>
+    () =>
+      task.inputFile?.length ?? -1,
   examples: { 'input_file_block_length() < 0': 'true' },
 });

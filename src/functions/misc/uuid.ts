@@ -14,7 +14,10 @@ export const uuid = defineScalar({
     const next = mersenneTwister(taskSeed(call));
     return () => {
       const words = [next(), (next() & ~0xf000) | 0x4000, (next() & 0x3fffffff) | 0x80000000, next()];
-      return words.map((word) => (word >>> 0).toString(16).padStart(8, '0')).join('').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+      return words
+        .map((word) => (word >>> 0).toString(16).padStart(8, '0'))
+        .join('')
+        .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
     };
   },
   examples: { "uuid() LIKE '________-____-4___-____-____________'": 'true' },

@@ -5,7 +5,13 @@ import { isTemporal } from '../cast/can-cast.js';
 import { isAnsi } from '../coercion.js';
 import { rewriteTemporalArithmetic } from '../datetime/temporal-arithmetic.js';
 import {
-  defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter, type ScalarFunction,
+  defineScalar,
+  type Argument,
+  type BoundCall,
+  type CallInfo,
+  type Compute,
+  type Rewriter,
+  type ScalarFunction,
 } from '../definition.js';
 import { arithmeticOverflow, bitsOf, fitsBits } from '../math/integral.js';
 import { emitNarrow, largestNarrow } from '../math/narrow.js';
@@ -32,7 +38,8 @@ function attemptUnlessNumeric(operator: string): Rewrite {
 
 /** In ANSI mode a string beside a whole number must be one too, although both then become doubles. */
 function divideWholeNumbers(args: readonly Argument[], rewriter: Rewriter): Argument | undefined {
-  const applies = isAnsi(rewriter.settings) && args.some(({ type }) => type.kind === 'string') && args.some(({ type }) => isIntegral(type));
+  const applies =
+    isAnsi(rewriter.settings) && args.some(({ type }) => type.kind === 'string') && args.some(({ type }) => isIntegral(type));
   return applies ? rewriter.call('/', ...args.map((arg) => rewriter.cast(arg, BIGINT))) : undefined;
 }
 
@@ -167,9 +174,10 @@ export const negative = defineScalar({
   returns: ({ argTypes }) => argTypes[0],
   infallible: negationIsSafe,
   bind: bindNegation,
-  emit: ([operand], call, scope) => (isFloating(call.type)
-    ? js`(-${operand.value()})`
-    : emitNarrow([operand], js`0 - ${operand.value()}`, bindNegation(call), scope, largestNarrow(call.type))),
+  emit: ([operand], call, scope) =>
+    isFloating(call.type)
+      ? js`(-${operand.value()})`
+      : emitNarrow([operand], js`0 - ${operand.value()}`, bindNegation(call), scope, largestNarrow(call.type)),
   examples: { 'negative(2.50)': '-2.50' },
 });
 
@@ -199,7 +207,9 @@ export const abs = defineScalar({
   bind: bindAbsolute,
   emit([operand], call, scope) {
     const magnitude = js`Math.abs(${operand.value()})`;
-    return isFloating(call.type) ? magnitude : emitNarrow([operand], magnitude, bindAbsolute(call), scope, largestNarrow(call.type));
+    return isFloating(call.type)
+      ? magnitude
+      : emitNarrow([operand], magnitude, bindAbsolute(call), scope, largestNarrow(call.type));
   },
   examples: { 'abs(-0.75)': '0.75' },
 });

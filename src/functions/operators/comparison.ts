@@ -15,10 +15,13 @@ function emitOnBytes(kernel: unknown, left: Operand, right: Operand, scope: Emit
 /** Negative, zero or positive, for the types that JavaScript's operators can't compare. */
 function emitOrder(left: Operand, right: Operand, scope: EmitScope): Code | undefined {
   switch (storageOf(left.type)) {
-    case 'bytes': return emitOnBytes(compareBytes, left, right, scope);
+    case 'bytes':
+      return emitOnBytes(compareBytes, left, right, scope);
     case 'list':
-    case 'struct': return js`${scope.constant(comparatorFor(left.type))}(${left.value()}, ${right.value()})`;
-    default: return undefined;
+    case 'struct':
+      return js`${scope.constant(comparatorFor(left.type))}(${left.value()}, ${right.value()})`;
+    default:
+      return undefined;
   }
 }
 
@@ -116,7 +119,11 @@ export const greaterOrEqual = defineScalar({
 export const between = defineScalar({
   name: 'between',
   doc: 'Whether `value` is at least `lower` and at most `upper`.',
-  params: [{ name: 'value', type: 'any' }, { name: 'lower', type: 'any' }, { name: 'upper', type: 'any' }],
+  params: [
+    { name: 'value', type: 'any' },
+    { name: 'lower', type: 'any' },
+    { name: 'upper', type: 'any' },
+  ],
   rewrite: ([value, lower, upper], rewriter) =>
     rewriter.once(value, (tested) => rewriter.and(rewriter.call('>=', tested, lower), rewriter.call('<=', tested, upper))),
   examples: { '5 BETWEEN 1 AND 5': 'true' },

@@ -19,7 +19,11 @@ export const withValue = defineScalar({
 export const ifElse = defineScalar({
   name: 'if',
   doc: '`then` when the condition is true, and `otherwise` when it is false or NULL. Only the chosen one is evaluated.',
-  params: [{ name: 'condition', type: BOOLEAN }, { name: 'then', type: 'any' }, { name: 'otherwise', type: 'any' }],
+  params: [
+    { name: 'condition', type: BOOLEAN },
+    { name: 'then', type: 'any' },
+    { name: 'otherwise', type: 'any' },
+  ],
   rewrite: ([when, then, otherwise], rewriter) => rewriter.caseWhen([{ when, then }], otherwise),
   examples: { "if(3 > 4, 'up', 'down')": 'down' },
 });
@@ -51,7 +55,8 @@ export const nvl2 = defineScalar({
 
 function nullWhenEqual(value: Argument, other: Argument, rewriter: Rewriter): Argument {
   return rewriter.once(value, (tested) =>
-    rewriter.caseWhen([{ when: rewriter.call('=', tested, other), then: rewriter.literal(null, value.type) }], tested));
+    rewriter.caseWhen([{ when: rewriter.call('=', tested, other), then: rewriter.literal(null, value.type) }], tested),
+  );
 }
 
 export const nullif = defineScalar({
@@ -80,7 +85,10 @@ export const zeroifnull = defineScalar({
 
 const NANVL = {
   name: 'nanvl',
-  params: [{ name: 'value', type: [DOUBLE, FLOAT] }, { name: 'fallback', type: [DOUBLE, FLOAT] }],
+  params: [
+    { name: 'value', type: [DOUBLE, FLOAT] },
+    { name: 'fallback', type: [DOUBLE, FLOAT] },
+  ],
 } as const satisfies Signature;
 
 export const nanvl = defineScalar({
@@ -95,7 +103,10 @@ export const nanvl = defineScalar({
   examples: { 'nanvl(sqrt(-4), 0)': '0.0' },
 });
 
-const CANDIDATES = [{ name: 'first', type: 'any' }, { name: 'others', type: 'any', variadic: true }] as const;
+const CANDIDATES = [
+  { name: 'first', type: 'any' },
+  { name: 'others', type: 'any', variadic: true },
+] as const;
 
 function extreme(sign: 1 | -1): Pick<ScalarFunction, 'coerce' | 'returns' | 'nulls' | 'nullable' | 'infallible' | 'bind'> {
   return {

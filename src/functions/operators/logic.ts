@@ -4,7 +4,10 @@ import type { Value } from '../../columnar/value.js';
 import { defineScalar, type ScalarFunction } from '../definition.js';
 import { unexpectedInputType } from '../signature.js';
 
-const CONDITIONS = [{ name: 'left', type: BOOLEAN }, { name: 'right', type: BOOLEAN }] as const;
+const CONDITIONS = [
+  { name: 'left', type: BOOLEAN },
+  { name: 'right', type: BOOLEAN },
+] as const;
 const TEST = { returns: BOOLEAN, nulls: 'handled', nullable: false, infallible: true } as const;
 
 export const not = defineScalar({
@@ -38,7 +41,10 @@ export const or = defineScalar({
 export const isIn = defineScalar({
   name: 'in',
   doc: 'Whether `value` equals one of `candidates`. NULL when it equals none and one of them is NULL.',
-  params: [{ name: 'value', type: 'any' }, { name: 'candidates', type: 'any', variadic: true, optional: true }],
+  params: [
+    { name: 'value', type: 'any' },
+    { name: 'candidates', type: 'any', variadic: true, optional: true },
+  ],
   rewrite: ([value, ...candidates], rewriter) => rewriter.in(value, candidates),
   examples: { '4 IN (2, 4)': 'true', '3 IN (2, NULL)': 'NULL' },
 });
@@ -63,14 +69,16 @@ export const isnotnull = defineScalar({
   examples: { 'isnotnull(array(NULL))': 'true' },
 });
 
-const unknownTest = (name: string, meaning: string): ScalarFunction => defineScalar({
-  name,
-  params: [{ name: 'condition', type: BOOLEAN }],
-  rewrite: ([condition], rewriter) => {
-    if (['boolean', 'void', 'string'].includes(condition.type.kind)) return rewriter.call(meaning, rewriter.cast(condition, BOOLEAN));
-    throw unexpectedInputType(name, 0, 'BOOLEAN', condition.type);
-  },
-});
+const unknownTest = (name: string, meaning: string): ScalarFunction =>
+  defineScalar({
+    name,
+    params: [{ name: 'condition', type: BOOLEAN }],
+    rewrite: ([condition], rewriter) => {
+      if (['boolean', 'void', 'string'].includes(condition.type.kind))
+        return rewriter.call(meaning, rewriter.cast(condition, BOOLEAN));
+      throw unexpectedInputType(name, 0, 'BOOLEAN', condition.type);
+    },
+  });
 
 /** The same as the tests for NULL, but only of a condition. */
 export const isUnknown = unknownTest('is unknown', 'isnull');

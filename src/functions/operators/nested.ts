@@ -1,7 +1,16 @@
 /** Builds structs, and reads into arrays and maps. */
 import { PartitaError } from '../../common/errors.js';
 import {
-  arrayOf, field, INT, STRING, structOf, typeSql, type ArrayType, type Field, type MapType, type StructType,
+  arrayOf,
+  field,
+  INT,
+  STRING,
+  structOf,
+  typeSql,
+  type ArrayType,
+  type Field,
+  type MapType,
+  type StructType,
 } from '../../columnar/types.js';
 import { comparatorFor, type Exact, type Value } from '../../columnar/value.js';
 import { implicitType, isAnsi } from '../coercion.js';
@@ -13,7 +22,10 @@ export const struct = defineScalar({
   doc: 'A struct of the values. A field takes the name of its column or alias, or else `col1`, `col2` and so on.',
   params: [{ name: 'values', type: 'any', variadic: true, optional: true }],
   rewrite: (args, rewriter) =>
-    rewriter.call('named_struct', ...args.flatMap((arg, i) => [rewriter.literal(rewriter.nameOf(arg) ?? `col${i + 1}`, STRING), arg])),
+    rewriter.call(
+      'named_struct',
+      ...args.flatMap((arg, i) => [rewriter.literal(rewriter.nameOf(arg) ?? `col${i + 1}`, STRING), arg]),
+    ),
   examples: { "struct(7, 'seven').col2": 'seven' },
 });
 
@@ -28,7 +40,10 @@ export const namedStruct = defineScalar({
       const name = arg.type.kind === 'string' ? rewriter.constantOf(arg) : undefined;
       if (name === null) throw unexpectedNull('named_struct', 'field name');
       if (name !== undefined) return rewriter.literal(name, STRING);
-      throw typeMismatch('CREATE_NAMED_STRUCT_WITHOUT_FOLDABLE_STRING', `Argument ${i + 1} of \`named_struct\` must be a constant string.`);
+      throw typeMismatch(
+        'CREATE_NAMED_STRUCT_WITHOUT_FOLDABLE_STRING',
+        `Argument ${i + 1} of \`named_struct\` must be a constant string.`,
+      );
     });
     return rewriter.call('make_struct', ...folded);
   },
@@ -49,20 +64,31 @@ export const makeStruct = defineScalar({
 
 export const getArrayItem = defineScalar({
   name: 'get_array_item',
-  params: [{ name: 'array', type: 'array' }, { name: 'index', type: 'integral' }],
+  params: [
+    { name: 'array', type: 'array' },
+    { name: 'index', type: 'integral' },
+  ],
   returns: ({ argTypes }) => (argTypes[0] as ArrayType).element,
   nullable: true,
   infallible: ({ settings }) => !isAnsi(settings),
-  bind: ({ settings }) => (elements: readonly Value[], index: Exact) => {
-    if (index >= 0 && index < elements.length) return elements[index as number];
-    if (!isAnsi(settings)) return null;
-    throw new PartitaError('INVALID_ARRAY_INDEX', `Index ${index} is outside an array of ${elements.length}. Use get() to get NULL.`);
-  },
+  bind:
+    ({ settings }) =>
+    (elements: readonly Value[], index: Exact) => {
+      if (index >= 0 && index < elements.length) return elements[index as number];
+      if (!isAnsi(settings)) return null;
+      throw new PartitaError(
+        'INVALID_ARRAY_INDEX',
+        `Index ${index} is outside an array of ${elements.length}. Use get() to get NULL.`,
+      );
+    },
 });
 
 export const getMapValue = defineScalar({
   name: 'get_map_value',
-  params: [{ name: 'map', type: 'map' }, { name: 'key', type: 'any' }],
+  params: [
+    { name: 'map', type: 'map' },
+    { name: 'key', type: 'any' },
+  ],
   coerce({ argTypes: [map, key], settings }) {
     const expected = (map as MapType).key;
     requireOrderable('map[key]', expected);
@@ -86,7 +112,10 @@ function chosenField({ argTypes, constants }: CallInfo): Field {
 /** One field of each struct in an array. */
 export const getArrayStructField = defineScalar({
   name: 'get_array_struct_field',
-  params: [{ name: 'array', type: 'array' }, { name: 'ordinal', type: INT, constant: 'required' }],
+  params: [
+    { name: 'array', type: 'array' },
+    { name: 'ordinal', type: INT, constant: 'required' },
+  ],
   returns: (call) => arrayOf(chosenField(call).type, chosenField(call).nullable || (call.argTypes[0] as ArrayType).containsNull),
   infallible: true,
   compute: (structs: readonly (readonly Value[] | null)[], ordinal: number) => structs.map((each) => each && each[ordinal]),

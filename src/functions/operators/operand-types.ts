@@ -8,13 +8,17 @@ import type { CallInfo } from '../definition.js';
 import { decimalTypeFor, digitCount } from '../math/decimal.js';
 import { requireOrderable, typeMismatch } from '../signature.js';
 
-export const OPERANDS = [{ name: 'left', type: 'any' }, { name: 'right', type: 'any' }] as const;
+export const OPERANDS = [
+  { name: 'left', type: 'any' },
+  { name: 'right', type: 'any' },
+] as const;
 
 type Pair = readonly [DataType, DataType];
 
 /** Beside a decimal, a whole number becomes one too. A literal takes only the digits that it has, which leaves more for the result. */
 function asDecimals({ argTypes, constants }: CallInfo): Pair | undefined {
-  if (!argTypes.some(({ kind }) => kind === 'decimal') || !argTypes.every((type) => isNumeric(type) && !isFloating(type))) return undefined;
+  if (!argTypes.some(({ kind }) => kind === 'decimal') || !argTypes.every((type) => isNumeric(type) && !isFloating(type)))
+    return undefined;
   const [left, right] = argTypes.map((type, i) => {
     const constant = constants[i] as Exact | null | undefined;
     const isLiteral = isIntegral(type) && type.kind !== 'tinyint' && constant !== undefined && constant !== null;
@@ -64,11 +68,16 @@ function comparedAs(left: DataType, right: DataType, { name, settings }: CallInf
   const withText = besides('string');
   if (withText && isAtomic(withText)) return withText.kind === 'decimal' ? DOUBLE : withText;
   const withBoolean = besides('boolean');
-  return withBoolean && isNumeric(withBoolean) && (name === '=' || name === '==' || name.includes('<=>')) ? withBoolean : undefined;
+  return withBoolean && isNumeric(withBoolean) && (name === '=' || name === '==' || name.includes('<=>'))
+    ? withBoolean
+    : undefined;
 }
 
 function differentOperands({ name, argTypes }: CallInfo): PartitaError {
-  return typeMismatch('BINARY_OP_DIFF_TYPES', `\`${name}\` can't combine ${argTypes.map(typeSql).join(' with ')}. Cast one side.`);
+  return typeMismatch(
+    'BINARY_OP_DIFF_TYPES',
+    `\`${name}\` can't combine ${argTypes.map(typeSql).join(' with ')}. Cast one side.`,
+  );
 }
 
 export function wrongOperands({ name, argTypes }: CallInfo, expected: string): PartitaError {

@@ -69,7 +69,9 @@ function mayDivideByZero({ byZero }: Operation, { constants }: CallInfo): boolea
 
 function mayGiveNull(operation: Operation, call: BoundCall, mode: CastMode): boolean {
   if (mode === 'ansi') return false;
-  return mayDivideByZero(operation, call) || (mayOverflow(operation, call) && (mode === 'try' || call.argTypes[0].kind === 'decimal'));
+  return (
+    mayDivideByZero(operation, call) || (mayOverflow(operation, call) && (mode === 'try' || call.argTypes[0].kind === 'decimal'))
+  );
 }
 
 function bindOperation(operation: Operation, call: BoundCall, mode: CastMode): Compute {
@@ -79,7 +81,8 @@ function bindOperation(operation: Operation, call: BoundCall, mode: CastMode): C
   const tolerant = byZero === 'DIVIDE_BY_ZERO' ? 'try_divide' : 'try_mod';
   return (a: Exact, b: Exact) => {
     if (b !== 0) return apply(a, b);
-    if (mode === 'ansi') throw new PartitaError(byZero, `The divisor is zero. Use ${tolerant} or nullif(divisor, 0) to get NULL.`);
+    if (mode === 'ansi')
+      throw new PartitaError(byZero, `The divisor is zero. Use ${tolerant} or nullif(divisor, 0) to get NULL.`);
     return null;
   };
 }
@@ -110,7 +113,13 @@ function bindNonZero(operation: Operation, call: BoundCall, mode: CastMode): Com
   };
 }
 
-function emitOperation(operation: Operation, [a, b]: readonly Operand[], call: BoundCall, mode: CastMode, scope: EmitScope): Code {
+function emitOperation(
+  operation: Operation,
+  [a, b]: readonly Operand[],
+  call: BoundCall,
+  mode: CastMode,
+  scope: EmitScope,
+): Code {
   const { type } = call;
   const general = bindOperation(operation, call, mode);
   const callGeneral = (): Code => js`${scope.constant(general)}(${a.value()}, ${b.value()})`;
@@ -136,11 +145,14 @@ export function arithmetic(operation: Operation, fixedMode?: 'try'): Behaviour {
   return {
     coerce: operation.coerce,
     returns: ({ argTypes }) => resultType(operation, argTypes),
-    nullable: (call) => call.argNullable.includes(true) || operation.byZero !== undefined || modeOf(call) === 'try'
-      || (modeOf(call) === 'legacy' && call.argTypes[0].kind === 'decimal'),
+    nullable: (call) =>
+      call.argNullable.includes(true) ||
+      operation.byZero !== undefined ||
+      modeOf(call) === 'try' ||
+      (modeOf(call) === 'legacy' && call.argTypes[0].kind === 'decimal'),
     infallible: (call) => modeOf(call) !== 'ansi' || !(mayOverflow(operation, call) || mayDivideByZero(operation, call)),
     bind: (call) => bindOperation(operation, call, modeOf(call)),
     emit: (args, call, scope) =>
-      (mayGiveNull(operation, call, modeOf(call)) ? undefined : emitOperation(operation, args, call, modeOf(call), scope)),
+      mayGiveNull(operation, call, modeOf(call)) ? undefined : emitOperation(operation, args, call, modeOf(call), scope),
   };
 }

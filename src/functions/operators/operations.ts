@@ -19,7 +19,12 @@ function emitAligned(a: Operand, b: Operand, { left, right }: Scales, scope: Emi
   return [emitShifted(a, scale - left, scope), emitShifted(b, scale - right, scope)];
 }
 
-function additive(symbol: string, operator: Code, combine: (a: Exact, b: Exact) => Exact, floating: Operation['floating']): Operation {
+function additive(
+  symbol: string,
+  operator: Code,
+  combine: (a: Exact, b: Exact) => Exact,
+  floating: Operation['floating'],
+): Operation {
   return {
     symbol,
     coerce: arithmeticTypes,
@@ -71,7 +76,8 @@ export const DIVIDE: Operation = {
     return decimal(wholeDigits(left) + right.scale + scale, scale);
   },
   exact: (a, b, { left, right, result }) => divideRounding(rescale(a, left, result + right), b),
-  emitExact: (a, b, { left, right, result }, scope) => emitRoundedRatio(a.value(), emitPowerOfTen(result + right - left), b.value(), scope),
+  emitExact: (a, b, { left, right, result }, scope) =>
+    emitRoundedRatio(a.value(), emitPowerOfTen(result + right - left), b.value(), scope),
   floating: (a, b) => a / b,
   emitFloating: (a, b) => js`${a} / ${b}`,
 };

@@ -6,5 +6,8 @@ const ARGUMENTS = [{ name: 'argument', type: 'any', optional: true, variadic: tr
 export const userFunction = defineScalar({ name: 'user_function', params: ARGUMENTS, nulls: 'handled' });
 
 export const nondeterministicUserFunction = defineScalar({
-  name: 'nondeterministic_user_function', params: ARGUMENTS, nulls: 'handled', nondeterministic: true,
+  name: 'nondeterministic_user_function',
+  params: ARGUMENTS,
+  nulls: 'handled',
+  nondeterministic: true,
 });

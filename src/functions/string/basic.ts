@@ -20,7 +20,9 @@ export const length = defineScalar({
   ...MEASURE,
   emit([value], _call, scope) {
     const { data, start, end } = value.bytes();
-    return value.type.kind === 'binary' ? js`(${end} - ${start})` : js`${scope.constant(countCharacters)}(${data}, ${start}, ${end})`;
+    return value.type.kind === 'binary'
+      ? js`(${end} - ${start})`
+      : js`${scope.constant(countCharacters)}(${data}, ${start}, ${end})`;
   },
   examples: { "length('né😀')": '3' },
 });
@@ -42,7 +44,8 @@ export const bitLength = defineScalar({
 });
 
 function changingCase(toUpper: Code): Template {
-  return ([text], _call, scope) => emitIntoScratch(scope, (scratch) => js`${scratch}.changeCase(${rangeArguments(text)}, ${toUpper})`);
+  return ([text], _call, scope) =>
+    emitIntoScratch(scope, (scratch) => js`${scratch}.changeCase(${rangeArguments(text)}, ${toUpper})`);
 }
 
 export const upper = defineScalar({
@@ -82,10 +85,18 @@ function trimCharacters(text: string, unwanted: string, sides: 'start' | 'end' |
   const kept = (character: string): boolean => !unwanted.includes(character);
   const first = characters.findIndex(kept);
   if (first < 0) return '';
-  return characters.slice(sides === 'end' ? 0 : first, sides === 'start' ? undefined : characters.findLastIndex(kept) + 1).join('');
+  return characters
+    .slice(sides === 'end' ? 0 : first, sides === 'start' ? undefined : characters.findLastIndex(kept) + 1)
+    .join('');
 }
 
-const TRIM = { ...TO_TEXT, params: [{ name: 'charactersOrText', type: STRING }, { ...TEXT, optional: true }] } as const;
+const TRIM = {
+  ...TO_TEXT,
+  params: [
+    { name: 'charactersOrText', type: STRING },
+    { ...TEXT, optional: true },
+  ],
+} as const;
 
 export const trim = defineScalar({
   name: 'trim',
@@ -147,7 +158,8 @@ export const concat = defineScalar({
   emit(args, { type }, scope) {
     if (type.kind === 'array') return undefined;
     return emitIntoScratch(scope, (scratch) =>
-      args.reduce((at, arg) => scope.local(js`${scratch}.append(${at}, ${rangeArguments(arg)})`), js`0`));
+      args.reduce((at, arg) => scope.local(js`${scratch}.append(${at}, ${rangeArguments(arg)})`), js`0`),
+    );
   },
   compute: (...arrays: (readonly Value[])[]) => ([] as Value[]).concat(...arrays),
   examples: { "concat('part', '-', 7)": 'part-7', 'array(5) || array(6, 7)': '[5, 6, 7]' },
@@ -156,7 +168,10 @@ export const concat = defineScalar({
 export const concatWs = defineScalar({
   name: 'concat_ws',
   doc: 'Strings, and the elements of arrays of strings, with `separator` between them. NULLs are left out.',
-  params: [{ name: 'separator', type: STRING }, { name: 'values', type: [STRING, arrayOf(STRING)], variadic: true, optional: true }],
+  params: [
+    { name: 'separator', type: STRING },
+    { name: 'values', type: [STRING, arrayOf(STRING)], variadic: true, optional: true },
+  ],
   returns: STRING,
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[0],
@@ -189,16 +204,24 @@ export const concatWs = defineScalar({
 export const elt = defineScalar({
   name: 'elt',
   doc: 'The value at `position`, which counts from 1.',
-  params: [{ name: 'position', type: INT }, { name: 'values', type: 'any', variadic: true }],
+  params: [
+    { name: 'position', type: INT },
+    { name: 'values', type: 'any', variadic: true },
+  ],
   coerce: (call) => textTypes(call, 1),
   returns: ({ argTypes }) => argTypes[1],
   nulls: 'handled',
   nullable: true,
-  bind: ({ settings }) => (position: number | null, ...values: Value[]) => {
-    if (position !== null && position >= 1 && position <= values.length) return values[position - 1];
-    if (position === null || !isAnsi(settings)) return null;
-    throw new PartitaError('INVALID_ARRAY_INDEX', `\`elt\` has ${values.length} values, so it has none at position ${position}.`);
-  },
+  bind:
+    ({ settings }) =>
+    (position: number | null, ...values: Value[]) => {
+      if (position !== null && position >= 1 && position <= values.length) return values[position - 1];
+      if (position === null || !isAnsi(settings)) return null;
+      throw new PartitaError(
+        'INVALID_ARRAY_INDEX',
+        `\`elt\` has ${values.length} values, so it has none at position ${position}.`,
+      );
+    },
   examples: { "elt(2, 'low', 'high')": 'high' },
 });
 
@@ -208,6 +231,7 @@ export const reverse = defineScalar({
   params: [{ name: 'value', type: [STRING, 'array'] }],
   returns: ({ argTypes }) => argTypes[0],
   infallible: true,
-  compute: (value: string | readonly Value[]) => (typeof value === 'string' ? Array.from(value).reverse().join('') : value.toReversed()),
+  compute: (value: string | readonly Value[]) =>
+    typeof value === 'string' ? Array.from(value).reverse().join('') : value.toReversed(),
   examples: { "reverse('ab😀')": '😀ba', 'reverse(array(5, 6))': '[6, 5]' },
 });

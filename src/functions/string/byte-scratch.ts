@@ -9,7 +9,10 @@ const MAX_BYTES = 2 ** 29 - 24;
 
 export function checkedSize(name: string, size: number): number {
   if (size <= MAX_BYTES) return size;
-  throw new PartitaError('EXCEED_LIMIT_LENGTH', `${name} would make a value of ${size} bytes or more, and the most is ${MAX_BYTES}.`);
+  throw new PartitaError(
+    'EXCEED_LIMIT_LENGTH',
+    `${name} would make a value of ${size} bytes or more, and the most is ${MAX_BYTES}.`,
+  );
 }
 
 /** Where one call in generated code builds its string, without making a JavaScript one. Each row overwrites the last. */
@@ -39,9 +42,15 @@ export class ByteScratch {
 
   /** Returns the length of the result. */
   replace(
-    text: Uint8Array, start: number, end: number,
-    search: Uint8Array, searchStart: number, searchEnd: number,
-    replacement: Uint8Array, replacementStart: number, replacementEnd: number,
+    text: Uint8Array,
+    start: number,
+    end: number,
+    search: Uint8Array,
+    searchStart: number,
+    searchEnd: number,
+    replacement: Uint8Array,
+    replacementStart: number,
+    replacementEnd: number,
   ): number {
     let length = 0;
     let copied = start;

@@ -50,7 +50,14 @@ export function countCharacters(data: Uint8Array, start: number, end: number): n
 }
 
 /** Where `part` first starts within `data[start..end)`, or -1. For a part that is short, or differs from row to row. */
-export function findBytes(data: Uint8Array, start: number, end: number, part: Uint8Array, partStart: number, partEnd: number): number {
+export function findBytes(
+  data: Uint8Array,
+  start: number,
+  end: number,
+  part: Uint8Array,
+  partStart: number,
+  partEnd: number,
+): number {
   const length = partEnd - partStart;
   if (length === 0) return start;
   const first = part[partStart];

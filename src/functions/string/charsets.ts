@@ -30,29 +30,34 @@ function decodeUtf32(bytes: Buffer): string | undefined {
   return text;
 }
 
-const CHARSETS: ReadonlyMap<string, Charset> = new Map(Object.entries({
-  'UTF-8': { encode: encodeUtf8, decode: (bytes) => (isUtf8(bytes) ? decodeUtf8(bytes) : undefined) },
-  'US-ASCII': {
-    encode: (text) => (/\P{ASCII}/u.test(text) ? undefined : Buffer.from(text, 'latin1')),
-    decode: (bytes) => (isAscii(bytes) ? bytes.toString('latin1') : undefined),
-  },
-  'ISO-8859-1': {
-    encode: (text) => (/[\u0100-\uffff]/.test(text) ? undefined : Buffer.from(text, 'latin1')),
-    decode: (bytes) => bytes.toString('latin1'),
-  },
-  'UTF-16LE': { encode: (text) => Buffer.from(text, 'utf16le'), decode: (bytes) => decodeUtf16(bytes, true) },
-  'UTF-16BE': { encode: (text) => Buffer.from(text, 'utf16le').swap16(), decode: (bytes) => decodeUtf16(bytes, false) },
-  'UTF-16': {
-    encode: (text) => Buffer.from(text && `\ufeff${text}`, 'utf16le').swap16(),
-    decode: (bytes) => decodeUtf16(bytes, bytes[0] === 0xff && bytes[1] === 0xfe)?.replace(/^\ufeff/, ''),
-  },
-  'UTF-32': { encode: encodeUtf32, decode: decodeUtf32 },
-} satisfies Record<string, Charset>));
+const CHARSETS: ReadonlyMap<string, Charset> = new Map(
+  Object.entries({
+    'UTF-8': { encode: encodeUtf8, decode: (bytes) => (isUtf8(bytes) ? decodeUtf8(bytes) : undefined) },
+    'US-ASCII': {
+      encode: (text) => (/\P{ASCII}/u.test(text) ? undefined : Buffer.from(text, 'latin1')),
+      decode: (bytes) => (isAscii(bytes) ? bytes.toString('latin1') : undefined),
+    },
+    'ISO-8859-1': {
+      encode: (text) => (/[\u0100-\uffff]/.test(text) ? undefined : Buffer.from(text, 'latin1')),
+      decode: (bytes) => bytes.toString('latin1'),
+    },
+    'UTF-16LE': { encode: (text) => Buffer.from(text, 'utf16le'), decode: (bytes) => decodeUtf16(bytes, true) },
+    'UTF-16BE': { encode: (text) => Buffer.from(text, 'utf16le').swap16(), decode: (bytes) => decodeUtf16(bytes, false) },
+    'UTF-16': {
+      encode: (text) => Buffer.from(text && `\ufeff${text}`, 'utf16le').swap16(),
+      decode: (bytes) => decodeUtf16(bytes, bytes[0] === 0xff && bytes[1] === 0xfe)?.replace(/^\ufeff/, ''),
+    },
+    'UTF-32': { encode: encodeUtf32, decode: decodeUtf32 },
+  } satisfies Record<string, Charset>),
+);
 
 export function charsetNamed(name: string): Charset {
   const charset = CHARSETS.get(name.toUpperCase());
   if (charset) return charset;
-  throw new PartitaError('INVALID_PARAMETER_VALUE.CHARSET', `'${name}' is not one of the charsets ${[...CHARSETS.keys()].join(', ')}.`);
+  throw new PartitaError(
+    'INVALID_PARAMETER_VALUE.CHARSET',
+    `'${name}' is not one of the charsets ${[...CHARSETS.keys()].join(', ')}.`,
+  );
 }
 
 export function asBuffer(bytes: Uint8Array): Buffer {

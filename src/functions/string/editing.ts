@@ -29,17 +29,20 @@ const emitPad: Template = ([text, length, fill], { name, type }, scope) => {
   const filler = fill ? rangeArguments(fill) : js`${scope.constant(Uint8Array.of(isText ? 0x20 : 0))}, 0, 1`;
   return emitIntoScratch(scope, (scratch) => {
     const withText = (at: Code): Code => js`${scratch}.append(${at}, ${data}, ${start}, ${cut})`;
-    const withFill = (at: Code): Code => js`${scratch}.appendFill(${at}, ${wanted} - ${size}, ${filler}, ${scope.constant(isText)})`;
+    const withFill = (at: Code): Code =>
+      js`${scratch}.appendFill(${at}, ${wanted} - ${size}, ${filler}, ${scope.constant(isText)})`;
     return name === 'lpad' ? withText(withFill(js`0`)) : withFill(withText(js`0`));
   });
 };
 
 const PAD = {
   params: [
-    { name: 'text', type: [STRING, BINARY] }, { name: 'length', type: INT }, { name: 'fill', type: [STRING, BINARY], optional: true },
+    { name: 'text', type: [STRING, BINARY] },
+    { name: 'length', type: INT },
+    { name: 'fill', type: [STRING, BINARY], optional: true },
   ],
   coerce: ({ argTypes }: CallInfo) =>
-    (argTypes.some(({ kind }) => kind === 'string') ? [STRING, INT, STRING].slice(0, argTypes.length) : argTypes),
+    argTypes.some(({ kind }) => kind === 'string') ? [STRING, INT, STRING].slice(0, argTypes.length) : argTypes,
   returns: ({ argTypes }: CallInfo) => argTypes[0],
   emit: emitPad,
 } as const;
@@ -62,7 +65,9 @@ export const overlay = defineScalar({
   name: 'overlay',
   doc: 'The text with `replacement` in place of `length` characters from `position`. By default it replaces as many as it has.',
   params: [
-    { name: 'text', type: [STRING, BINARY] }, { name: 'replacement', type: [STRING, BINARY] }, { name: 'position', type: INT },
+    { name: 'text', type: [STRING, BINARY] },
+    { name: 'replacement', type: [STRING, BINARY] },
+    { name: 'position', type: INT },
     { name: 'length', type: INT, optional: true },
   ],
   returns({ name, argTypes: [text, replacement] }) {
@@ -70,10 +75,15 @@ export const overlay = defineScalar({
     return text;
   },
   infallible: true,
-  bind: (call) => forType(call, (text: string, replacement: string, position: number, length = -1) => {
-    const resume = position + (length >= 0 ? length : charactersOf(replacement).length);
-    return sliceCharacters(text, 0, Math.max(position - 1, 0)) + replacement + sliceCharacters(text, resume > 0 ? resume - 1 : resume);
-  }),
+  bind: (call) =>
+    forType(call, (text: string, replacement: string, position: number, length = -1) => {
+      const resume = position + (length >= 0 ? length : charactersOf(replacement).length);
+      return (
+        sliceCharacters(text, 0, Math.max(position - 1, 0)) +
+        replacement +
+        sliceCharacters(text, resume > 0 ? resume - 1 : resume)
+      );
+    }),
   examples: { "overlay('2024-01-15' PLACING '12' FROM 6)": '2024-12-15' },
 });
 
@@ -82,7 +92,8 @@ export const repeat = defineScalar({
   doc: 'The text `count` times.',
   params: [TEXT, { name: 'count', type: INT }],
   returns: STRING,
-  compute: (text: string, count: number) => (count > 0 && checkedSize('repeat', text.length * count) > 0 ? text.repeat(count) : ''),
+  compute: (text: string, count: number) =>
+    count > 0 && checkedSize('repeat', text.length * count) > 0 ? text.repeat(count) : '',
   examples: { "repeat('ab', 3)": 'ababab' },
 });
 
@@ -100,10 +111,11 @@ export const replace = defineScalar({
   params: [TEXT, { name: 'search', type: STRING }, { name: 'replacement', type: STRING, optional: true }],
   returns: STRING,
   infallible: true,
-  emit: ([text, search, replacement], _call, scope) => emitIntoScratch(scope, (scratch) => {
-    const inserted = replacement ? rangeArguments(replacement) : js`${scratch}.data, 0, 0`;
-    return js`${scratch}.replace(${rangeArguments(text)}, ${rangeArguments(search)}, ${inserted})`;
-  }),
+  emit: ([text, search, replacement], _call, scope) =>
+    emitIntoScratch(scope, (scratch) => {
+      const inserted = replacement ? rangeArguments(replacement) : js`${scratch}.data, 0, 0`;
+      return js`${scratch}.replace(${rangeArguments(text)}, ${rangeArguments(search)}, ${inserted})`;
+    }),
   examples: { "replace('1.000.000', '.', ',')": '1,000,000' },
 });
 
@@ -114,11 +126,13 @@ export const translate = defineScalar({
   returns: STRING,
   infallible: true,
   bind() {
-    const tableFor = compileOnce((from) => compileOnce((to) => {
-      const targets = Array.from(to);
-      // Reversed, so that the first of a repeated character wins. As in Spark, U+0000 stands for removal.
-      return new Map(Array.from(from, (character, i) => [character, (targets[i] ?? '').replace('\0', '')] as const).reverse());
-    }));
+    const tableFor = compileOnce((from) =>
+      compileOnce((to) => {
+        const targets = Array.from(to);
+        // Reversed, so that the first of a repeated character wins. As in Spark, U+0000 stands for removal.
+        return new Map(Array.from(from, (character, i) => [character, (targets[i] ?? '').replace('\0', '')] as const).reverse());
+      }),
+    );
     return (text: string, from: string, to: string) => {
       const table = tableFor(from)(to);
       let result = '';
@@ -130,14 +144,16 @@ export const translate = defineScalar({
 });
 
 // The letters that stand for two, and have a third case in which only the first is a capital.
-const DIGRAPH_TITLES: Readonly<Record<string, string>> = { 'ǆ': 'ǅ', 'ǉ': 'ǈ', 'ǌ': 'ǋ', 'ǳ': 'ǲ' };
+const DIGRAPH_TITLES: Readonly<Record<string, string>> = { ǆ: 'ǅ', ǉ: 'ǈ', ǌ: 'ǋ', ǳ: 'ǲ' };
 
 function titleCase(word: string): string {
   const lower = word.toLowerCase();
   if (word.charCodeAt(0) < 0x80) return word[0].toUpperCase() + lower.slice(1);
   const [letter] = word;
   const [capital, ...rest] = letter.toUpperCase();
-  return (DIGRAPH_TITLES[letter.toLowerCase()] ?? capital + rest.join('').toLowerCase()) + lower.slice(letter.toLowerCase().length);
+  return (
+    (DIGRAPH_TITLES[letter.toLowerCase()] ?? capital + rest.join('').toLowerCase()) + lower.slice(letter.toLowerCase().length)
+  );
 }
 
 export const initcap = defineScalar({
@@ -159,8 +175,11 @@ export const mask = defineScalar({
   name: 'mask',
   doc: 'The text with capitals replaced by X, small letters by x and digits by n, or by the characters given. NULL leaves a class alone.',
   params: [
-    { name: 'str', type: STRING, strict: true }, { name: 'upperChar', ...MASK }, { name: 'lowerChar', ...MASK },
-    { name: 'digitChar', ...MASK }, { name: 'otherChar', ...MASK },
+    { name: 'str', type: STRING, strict: true },
+    { name: 'upperChar', ...MASK },
+    { name: 'lowerChar', ...MASK },
+    { name: 'digitChar', ...MASK },
+    { name: 'otherChar', ...MASK },
   ],
   returns({ constants }) {
     if (constants.slice(1).every((each) => typeof each !== 'string' || charactersOf(each).length === 1)) return STRING;

@@ -36,16 +36,22 @@ export const encode = defineScalar({
 /** `decode(value, search, result, ..., otherwise)`, where NULL matches NULL. */
 function decodeAsCase([value, ...rest]: readonly Argument[], rewriter: Rewriter): Argument | undefined {
   if (rest.length === 1) return rewriter.call('decode_bytes', value, rest[0]);
-  const branches = Array.from({ length: rest.length >> 1 }, (_, i) =>
-    ({ when: rewriter.call('<=>', value, rest[2 * i]), then: rest[2 * i + 1] }));
+  const branches = Array.from({ length: rest.length >> 1 }, (_, i) => ({
+    when: rewriter.call('<=>', value, rest[2 * i]),
+    then: rest[2 * i + 1],
+  }));
   return rewriter.caseWhen(branches, rest.length % 2 === 1 ? rest.at(-1) : rewriter.literal(null, STRING));
 }
 
 export const decode = defineScalar({
   name: 'decode',
-  doc: 'With two arguments, the text that bytes stand for in a charset. With more, `decode(value, search, result, ..., otherwise)` '
-    + 'gives the result after the first search that equals the value.',
-  params: [{ name: 'value', type: 'any' }, { name: 'charsetOrCases', type: 'any', variadic: true }],
+  doc:
+    'With two arguments, the text that bytes stand for in a charset. With more, `decode(value, search, result, ..., otherwise)` ' +
+    'gives the result after the first search that equals the value.',
+  params: [
+    { name: 'value', type: 'any' },
+    { name: 'charsetOrCases', type: 'any', variadic: true },
+  ],
   rewrite: decodeAsCase,
   examples: { "decode(X'E9', 'ISO-8859-1')": 'é', "decode(2, 1, 'one', 2, 'two', 'many')": 'two' },
 });
@@ -77,7 +83,10 @@ export const unbase64 = defineScalar({
 });
 
 const BINARY_FORMATS: ReadonlyMap<string, (text: string) => Uint8Array | undefined> = new Map([
-  ['hex', (text: string) => (/^[\da-f]*$/i.test(text) ? Buffer.from(text.length % 2 === 0 ? text : `0${text}`, 'hex') : undefined)],
+  [
+    'hex',
+    (text: string) => (/^[\da-f]*$/i.test(text) ? Buffer.from(text.length % 2 === 0 ? text : `0${text}`, 'hex') : undefined),
+  ],
   ['base64', (text: string) => (/^[A-Za-z\d+/\s]*(==?\s*)?$/.test(text) && !/=\s+=/.test(text) ? decodeBase64(text) : undefined)],
   ['utf-8', encodeUtf8],
   ['utf8', encodeUtf8],

@@ -63,7 +63,8 @@ export class JavaRegex {
       let copied = 0;
       for (let match = this.first(text); match; match = this.next(text, match)) {
         result += text.slice(copied, match.index);
-        for (const part of (parts ??= this.partsOf(replacement))) result += typeof part === 'string' ? part : this.group(match, part);
+        for (const part of (parts ??= this.partsOf(replacement)))
+          result += typeof part === 'string' ? part : this.group(match, part);
         copied = match.index + match[0].length;
       }
       return result + text.slice(copied);

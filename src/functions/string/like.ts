@@ -80,8 +80,9 @@ function matching(Pattern: new (pattern: string, escape: string) => Matcher): Om
 export const like = defineScalar({
   ...matching(LikePattern),
   name: 'like',
-  doc: 'Whether the whole text fits a pattern, in which `%` is any run of characters and `_` is any one. '
-    + 'The escape, a backslash by default, makes either stand for itself.',
+  doc:
+    'Whether the whole text fits a pattern, in which `%` is any run of characters and `_` is any one. ' +
+    'The escape, a backslash by default, makes either stand for itself.',
   params: PARAMS,
   examples: { "'forest green' LIKE '%re_t%n'": 'true', "'50 off' LIKE '50!%%' ESCAPE '!'": 'false' },
 });

@@ -34,7 +34,10 @@ export class NumberPicture {
     const parts = SHAPE.exec(symbols)?.groups;
     if (fault || !parts) {
       const why = fault?.[2] ?? 'its order must be S or MI, then $, digits and commas, a point and digits, and last S, MI or PR';
-      throw new PartitaError(`INVALID_FORMAT.${fault?.[1] ?? 'UNEXPECTED_TOKEN'}`, `'${picture}' is not a valid number format: ${why}.`);
+      throw new PartitaError(
+        `INVALID_FORMAT.${fault?.[1] ?? 'UNEXPECTED_TOKEN'}`,
+        `'${picture}' is not a valid number format: ${why}.`,
+      );
     }
     this.before = parts.before ?? '';
     this.after = parts.after ?? '';
@@ -61,10 +64,12 @@ export class NumberPicture {
     if (match?.[0] !== text) return undefined;
     const [, open, before, whole, fraction, after] = match.map((part = '') => part.replace(/\s/g, ''));
     const found = whole.split(',');
-    const fits = found.length <= this.groups.length && this.groups.every((group, i) => {
-      const { length } = found[i + found.length - this.groups.length] ?? '';
-      return group.startsWith('0') ? length === group.length : length <= group.length;
-    });
+    const fits =
+      found.length <= this.groups.length &&
+      this.groups.every((group, i) => {
+        const { length } = found[i + found.length - this.groups.length] ?? '';
+        return group.startsWith('0') ? length === group.length : length <= group.length;
+      });
     const digits = found.join('');
     if (!fits || fraction.length > this.scale || digits + fraction === '' || (open === '<') !== (after === '>')) return undefined;
     const size = BigInt(digits + fraction.padEnd(this.scale, '0'));

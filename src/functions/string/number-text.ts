@@ -14,7 +14,10 @@ export const formatString = defineScalar({
   name: 'format_string',
   aliases: ['printf'],
   doc: 'The values laid out by a format with the specifiers of Java, such as `%s`, `%05d` and `%,.2f`.',
-  params: [{ name: 'format', type: STRING }, { name: 'values', type: 'any', variadic: true, optional: true }],
+  params: [
+    { name: 'format', type: STRING },
+    { name: 'values', type: 'any', variadic: true, optional: true },
+  ],
   returns: STRING,
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[0],
@@ -31,7 +34,10 @@ const MOST_PLACES = 340;
 export const formatNumber = defineScalar({
   name: 'format_number',
   doc: 'A number with commas between thousands, rounded half to even to `places`. A pattern such as `#,##0.0#` may stand for the places.',
-  params: [{ name: 'number', type: 'numeric', strict: true }, { name: 'places', type: [INT, STRING], strict: true }],
+  params: [
+    { name: 'number', type: 'numeric', strict: true },
+    { name: 'places', type: [INT, STRING], strict: true },
+  ],
   returns: STRING,
   nullable: true,
   bind({ argTypes: [type] }) {
@@ -39,7 +45,8 @@ export const formatNumber = defineScalar({
     const scale = type.kind === 'decimal' ? type.scale : 0;
     return (number: Exact, places: number | string) => {
       if (typeof places === 'number' && places < 0) return null;
-      const pattern = typeof places === 'string' ? places : places === 0 ? '' : `#,##0.${'0'.repeat(Math.min(places, MOST_PLACES))}`;
+      const pattern =
+        typeof places === 'string' ? places : places === 0 ? '' : `#,##0.${'0'.repeat(Math.min(places, MOST_PLACES))}`;
       return formatterFor(pattern)(isFloating(type) ? (number as number) : { unscaled: number, scale });
     };
   },
@@ -59,7 +66,10 @@ const TO_NUMBER = {
     return (text: string, format: string) => {
       const number = picture.parse(text);
       if (number !== undefined || call.name === 'try_to_number') return number ?? null;
-      throw new PartitaError('INVALID_FORMAT.MISMATCH_INPUT', `'${text}' does not match '${format}'. Use try_to_number to get NULL.`);
+      throw new PartitaError(
+        'INVALID_FORMAT.MISMATCH_INPUT',
+        `'${text}' does not match '${format}'. Use try_to_number to get NULL.`,
+      );
     };
   },
 } as const;
@@ -87,7 +97,10 @@ function otherThanNumber([value, format]: readonly Argument[], rewriter: Rewrite
   const name = String(text).trim().toLowerCase();
   if (name === 'hex' || name === 'base64') return rewriter.call(name, value);
   if (name === 'utf-8') return rewriter.call('decode', value, rewriter.literal(name, STRING));
-  throw new PartitaError('INVALID_PARAMETER_VALUE.BINARY_FORMAT', `The format for a binary must be hex, base64 or utf-8, not '${name}'.`);
+  throw new PartitaError(
+    'INVALID_PARAMETER_VALUE.BINARY_FORMAT',
+    `The format for a binary must be hex, base64 or utf-8, not '${name}'.`,
+  );
 }
 
 export const toChar = defineScalar({

@@ -21,7 +21,15 @@ type Writer = (values: readonly Value[]) => string;
 
 const PIECE = /%(?:(\d+)\$)?([-#+ 0,(<]*)(\d+)?(?:\.(\d+))?([a-zA-Z%]?)|[^%]+/g;
 const FLAGS_OF: Readonly<Record<string, RegExp>> = {
-  s: /^[-<]*$/, b: /^[-<]*$/, c: /^[-<]*$/, d: /^[^#]*$/, o: /^[-#0<]*$/, x: /^[-#0<]*$/, e: /^[^,]*$/, f: /^/, g: /^[^#]*$/,
+  s: /^[-<]*$/,
+  b: /^[-<]*$/,
+  c: /^[-<]*$/,
+  d: /^[^#]*$/,
+  o: /^[-#0<]*$/,
+  x: /^[-#0<]*$/,
+  e: /^[^,]*$/,
+  f: /^/,
+  g: /^[^#]*$/,
 };
 const BITS: Partial<Record<DataType['kind'], number>> = { tinyint: 8, smallint: 16, int: 32, date: 32, year_month_interval: 32 };
 
@@ -30,12 +38,16 @@ export function compilePrintf(format: string, types: readonly DataType[], settin
   const writers = Array.from(format.matchAll(PIECE), ([text, index, flags, width, precision, letter]): Writer => {
     if (letter === undefined) return () => text;
     const specifier = {
-      text, flags, width: checkedSize('format_string', Number(width ?? 0)), conversion: letter.toLowerCase(),
+      text,
+      flags,
+      width: checkedSize('format_string', Number(width ?? 0)),
+      conversion: letter.toLowerCase(),
       precision: precision === undefined ? undefined : Number(precision),
     };
     if (letter === '%' || letter === 'n') return () => justified(letter === 'n' ? '\n' : '%', specifier);
     checkSpecifier(specifier);
-    if (index === '0') throw new PartitaError('INVALID_PARAMETER_VALUE.ZERO_INDEX', `${text} is not valid: arguments count from 1$.`);
+    if (index === '0')
+      throw new PartitaError('INVALID_PARAMETER_VALUE.ZERO_INDEX', `${text} is not valid: arguments count from 1$.`);
     if (!flags.includes('<')) position = index === undefined ? next++ : Number(index) - 1;
     const chosen = position;
     if (chosen < 0 || chosen >= types.length) throw badSpecifier(specifier, 'has no argument');
@@ -66,8 +78,10 @@ function converterFor(specifier: Specifier, type: DataType, settings: Settings):
   const toText = isCount ? String : textFunction(type, 'ansi', settings);
   return (value) => {
     if (value === null || conversion === 's') return (value === null ? 'null' : toText(value)).slice(0, precision);
-    if ('efg'.includes(conversion) && (isFloating(type) || type.kind === 'decimal')) return fractional(value as Exact, type, specifier);
-    if (!isCount || 'efg'.includes(conversion)) throw badSpecifier(specifier, `cannot format ${typeSql(type)}. Cast the argument`);
+    if ('efg'.includes(conversion) && (isFloating(type) || type.kind === 'decimal'))
+      return fractional(value as Exact, type, specifier);
+    if (!isCount || 'efg'.includes(conversion))
+      throw badSpecifier(specifier, `cannot format ${typeSql(type)}. Cast the argument`);
     const number = value as Exact;
     if (conversion === 'd') return signed(number < 0, grouped(String(number < 0 ? -number : number), flags), specifier);
     if (conversion === 'c') {
@@ -97,7 +111,11 @@ function fractional(value: Exact, type: DataType, specifier: Specifier): string 
   const { digits, exponent } = significant(number, length);
   if (conversion === 'g' && exponent >= -4 && exponent < length) return signed(negative, fixed(length - exponent - 1), specifier);
   const exponentText = `e${exponent < 0 ? '-' : '+'}${String(Math.abs(exponent)).padStart(2, '0')}`;
-  return signed(negative, `${digits[0]}${length > 1 || flags.includes('#') ? '.' : ''}${digits.slice(1)}${exponentText}`, specifier);
+  return signed(
+    negative,
+    `${digits[0]}${length > 1 || flags.includes('#') ? '.' : ''}${digits.slice(1)}${exponentText}`,
+    specifier,
+  );
 }
 
 function significant({ unscaled, scale }: ScaledDecimal, length: number): { digits: string; exponent: number } {

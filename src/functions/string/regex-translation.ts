@@ -38,9 +38,11 @@ class Translator {
   private readonly names = new Map<string, number>();
 
   constructor(private readonly pattern: string) {
-    const escapeAll = (quoted: string): string => Array.from(quoted, (each) => `\\x{${each.codePointAt(0)!.toString(16)}}`).join('');
+    const escapeAll = (quoted: string): string =>
+      Array.from(quoted, (each) => `\\x{${each.codePointAt(0)!.toString(16)}}`).join('');
     this.text = pattern.replace(/\\Q(.*?)(?:\\E|$)|\\./gs, (escape, quoted?: string) =>
-      (quoted === undefined ? escape : escapeAll(quoted)));
+      quoted === undefined ? escape : escapeAll(quoted),
+    );
   }
 
   /** Until the end a group is written `(#id;` and a reference to it `\#id;`, since a later quantifier may put a capture before it. */
@@ -50,7 +52,11 @@ class Translator {
     const ids = ['0', ...Array.from(marked.matchAll(/\(#(\w+);/g), (match) => match[1])];
     const reference = (_: string, id: string): string => (ids.includes(id) ? `(?:\\${ids.indexOf(id)})` : '(?!)');
     const source = marked.replace(/\(#\w+;/g, '(').replace(/\\#(\w+);/g, reference);
-    return { source, groups: Array.from({ length: this.groupCount + 1 }, (_, group) => ids.indexOf(String(group))), names: this.names };
+    return {
+      source,
+      groups: Array.from({ length: this.groupCount + 1 }, (_, group) => ids.indexOf(String(group))),
+      names: this.names,
+    };
   }
 
   private alternatives(): string {
@@ -83,15 +89,25 @@ class Translator {
     if (this.take(/\{\d+(?:,\d*)?\}[?+]?/y)) return '';
     const character = this.next();
     switch (character) {
-      case '(': return this.group();
-      case '[': return this.characterClass();
-      case '\\': return this.escape();
-      case '.': return this.has('s') ? '[\\s\\S]' : `[^${lineEnd}]`;
-      case '^': return this.has('m') ? `(?<=^|[${lineEnd}])${NOT_INSIDE_CRLF}(?!$)` : '^';
-      case '$': return this.has('m') ? `(?=$|[${lineEnd}])${this.has('d') ? '' : NOT_INSIDE_CRLF}` : this.endOfLastLine();
-      case '*': case '+': case '?': case '{':
+      case '(':
+        return this.group();
+      case '[':
+        return this.characterClass();
+      case '\\':
+        return this.escape();
+      case '.':
+        return this.has('s') ? '[\\s\\S]' : `[^${lineEnd}]`;
+      case '^':
+        return this.has('m') ? `(?<=^|[${lineEnd}])${NOT_INSIDE_CRLF}(?!$)` : '^';
+      case '$':
+        return this.has('m') ? `(?=$|[${lineEnd}])${this.has('d') ? '' : NOT_INSIDE_CRLF}` : this.endOfLastLine();
+      case '*':
+      case '+':
+      case '?':
+      case '{':
         throw this.invalid(`${character} has nothing to repeat. Write \\${character} for the character`);
-      default: return this.literal(character.codePointAt(0)!);
+      default:
+        return this.literal(character.codePointAt(0)!);
     }
   }
 
@@ -102,9 +118,12 @@ class Translator {
   private group(): string {
     const { flags, lookingBehind } = this;
     const flagged = this.take(/\?([idmsuxU]*)(?:-([idmsuxU]*))?([:)])/y);
-    if (flagged) this.flags = Array.from(flags + flagged[1]).filter((flag) => !flagged[2]?.includes(flag)).join('');
+    if (flagged)
+      this.flags = Array.from(flags + flagged[1])
+        .filter((flag) => !flagged[2]?.includes(flag))
+        .join('');
     if (flagged?.[3] === ')') return '';
-    const kind = flagged ? '?:' : this.take(/\?(?:<?[=!]|>)/y)?.[0] ?? this.openCapture();
+    const kind = flagged ? '?:' : (this.take(/\?(?:<?[=!]|>)/y)?.[0] ?? this.openCapture());
     this.lookingBehind ||= kind.startsWith('?<');
     const body = this.alternatives();
     if (!this.take(/\)/y)) throw this.invalid('a ( is not closed');
@@ -129,14 +148,22 @@ class Translator {
       return `\\#${reference};`;
     }
     switch (this.take(/[AzZbBRGXN]/y)?.[0]) {
-      case undefined: return this.setEscape() ?? this.literal(this.characterEscape());
-      case 'A': return '^';
-      case 'z': return '$';
-      case 'Z': return this.endOfLastLine();
-      case 'b': return `(?:(?<=${WORD})(?!${WORD})|(?<!${WORD})(?=${WORD}))`;
-      case 'B': return `(?:(?<=${WORD})(?=${WORD})|(?<!${WORD})(?!${WORD}))`;
-      case 'R': return `(?:\\r\\n|${escapeClass('v', false)})`;
-      default: throw unsupported(`\\${this.text[this.at - 1]} in a regular expression`);
+      case undefined:
+        return this.setEscape() ?? this.literal(this.characterEscape());
+      case 'A':
+        return '^';
+      case 'z':
+        return '$';
+      case 'Z':
+        return this.endOfLastLine();
+      case 'b':
+        return `(?:(?<=${WORD})(?!${WORD})|(?<!${WORD})(?=${WORD}))`;
+      case 'B':
+        return `(?:(?<=${WORD})(?=${WORD})|(?<!${WORD})(?!${WORD}))`;
+      case 'R':
+        return `(?:\\r\\n|${escapeClass('v', false)})`;
+      default:
+        throw unsupported(`\\${this.text[this.at - 1]} in a regular expression`);
     }
   }
 

@@ -5,7 +5,10 @@ import { defineScalar, type Compute } from '../definition.js';
 import { valueOutOfRange } from '../signature.js';
 import { JavaRegex } from './java-regex.js';
 
-const TEXT_AND_PATTERN = [{ name: 'text', type: STRING }, { name: 'pattern', type: STRING }] as const;
+const TEXT_AND_PATTERN = [
+  { name: 'text', type: STRING },
+  { name: 'pattern', type: STRING },
+] as const;
 const WITH_GROUP = [...TEXT_AND_PATTERN, { name: 'group', type: INT, optional: true }] as const;
 
 /** A `bind` that hands `compute` the pattern compiled. */
@@ -85,7 +88,9 @@ export const regexpReplace = defineScalar({
   name: 'regexp_replace',
   doc: 'The text with each match from `position` on replaced. In `replacement`, `$1` stands for group 1.',
   params: [
-    ...TEXT_AND_PATTERN, { name: 'replacement', type: STRING }, { name: 'position', type: INT, optional: true, constant: 'required' },
+    ...TEXT_AND_PATTERN,
+    { name: 'replacement', type: STRING },
+    { name: 'position', type: INT, optional: true, constant: 'required' },
   ],
   returns({ name, constants: [, , , position] }) {
     if (typeof position === 'number' && position < 1) throw valueOutOfRange(name, 'position', 'at least 1', position);

@@ -13,7 +13,13 @@ const PART = { name: 'part', type: STRING } as const;
 const SEPARATOR = { name: 'separator', type: STRING } as const;
 
 type Search = (
-  data: Uint8Array, start: number, end: number, part: Uint8Array, partStart: number, partEnd: number, position: number,
+  data: Uint8Array,
+  start: number,
+  end: number,
+  part: Uint8Array,
+  partStart: number,
+  partEnd: number,
+  position: number,
 ) => number;
 
 /** The character position of the first part at or after `position`, or 0. */
@@ -76,7 +82,10 @@ export const locate = defineScalar({
 export const findInSet = defineScalar({
   name: 'find_in_set',
   doc: 'The position of `item` in a list separated by commas, counting from 1, or 0 if it is not there.',
-  params: [{ name: 'item', type: STRING }, { name: 'list', type: STRING }],
+  params: [
+    { name: 'item', type: STRING },
+    { name: 'list', type: STRING },
+  ],
   returns: INT,
   infallible: true,
   compute: (item: string, list: string) => list.split(',').indexOf(item) + 1,
@@ -126,7 +135,8 @@ export const sentences = defineScalar({
   nullable: true,
   bind() {
     const segmentersFor = compileOnce((locale) =>
-      (['sentence', 'word'] as const).map((granularity) => new Intl.Segmenter(locale, { granularity })));
+      (['sentence', 'word'] as const).map((granularity) => new Intl.Segmenter(locale, { granularity })),
+    );
     return (text: string | null, language?: string | null) => {
       if (text === null) return null;
       const [bySentence, byWord] = segmentersFor(/^[a-z]{2,3}$/i.test(language ?? '') ? language! : 'en');
@@ -150,7 +160,11 @@ function wordsOf(sentence: string, segmenter: Intl.Segmenter): string[] {
 export const levenshtein = defineScalar({
   name: 'levenshtein',
   doc: 'The fewest characters to insert, delete or replace to turn one string into the other, or -1 if that is more than `limit`.',
-  params: [{ name: 'left', type: STRING }, { name: 'right', type: STRING }, { name: 'limit', type: INT, optional: true }],
+  params: [
+    { name: 'left', type: STRING },
+    { name: 'right', type: STRING },
+    { name: 'limit', type: INT, optional: true },
+  ],
   returns: INT,
   infallible: true,
   compute(left: string, right: string, limit = Infinity) {

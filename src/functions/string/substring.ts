@@ -21,9 +21,15 @@ function emitSlice(text: Operand, position: Code, length: Code | undefined, scop
   const { data, start, end } = text.bytes();
   const count = scope.constant(text.type.kind === 'binary' ? countBytes : countCharacters);
   const skip = scope.constant(text.type.kind === 'binary' ? skipBytes : skipCharacters);
-  const first = scope.local(js`${position} < 0 ? ${count}(${data}, ${start}, ${end}) + ${position} : Math.max(${position} - 1, 0)`);
+  const first = scope.local(
+    js`${position} < 0 ? ${count}(${data}, ${start}, ${end}) + ${position} : Math.max(${position} - 1, 0)`,
+  );
   const from = scope.local(js`${skip}(${data}, ${start}, ${end}, ${first})`);
-  return { data, start: from, end: length ? scope.local(js`${skip}(${data}, ${from}, ${end}, ${length} + Math.min(${first}, 0))`) : end };
+  return {
+    data,
+    start: from,
+    end: length ? scope.local(js`${skip}(${data}, ${from}, ${end}, ${length} + Math.min(${first}, 0))`) : end,
+  };
 }
 
 export const substring = defineScalar({
@@ -66,7 +72,8 @@ const hasPrefix: RangeTest = (data, start, end, part, partStart, partEnd) =>
 const hasSuffix: RangeTest = (data, start, end, part, partStart, partEnd) =>
   equalBytes(data, Math.max(start, end - (partEnd - partStart)), end, part, partStart, partEnd);
 
-const hasPart: RangeTest = (data, start, end, part, partStart, partEnd) => findBytes(data, start, end, part, partStart, partEnd) >= 0;
+const hasPart: RangeTest = (data, start, end, part, partStart, partEnd) =>
+  findBytes(data, start, end, part, partStart, partEnd) >= 0;
 
 function testingRanges(test: RangeTest): Template {
   return ([text, part], _call, scope) => {

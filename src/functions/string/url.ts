@@ -27,7 +27,8 @@ function partsOf(url: string): UrlParts | undefined {
   const [, PROTOCOL, authority, PATH, QUERY, REF] = URL_FORM.exec(url)! as (string | undefined)[];
   if (PROTOCOL !== undefined && !/^[a-zA-Z][a-zA-Z\d+.-]*$/.test(PROTOCOL)) return undefined;
   // An opaque URL, such as mailto:name@example.com, has no path.
-  if (PROTOCOL !== undefined && url[PROTOCOL.length + 1] !== '/') return PATH || QUERY !== undefined ? { PROTOCOL, REF } : undefined;
+  if (PROTOCOL !== undefined && url[PROTOCOL.length + 1] !== '/')
+    return PATH || QUERY !== undefined ? { PROTOCOL, REF } : undefined;
   if (/[[\]]/.test(PATH!) || /^([^:/?#]*:)?\/\/$/.test(url)) return undefined;
   const match = SERVER_FORM.exec(authority ?? '');
   const server = match && isHost(match[2]) ? match : undefined;
@@ -52,7 +53,11 @@ function bindParseUrl({ name, settings }: BoundCall): Compute {
 }
 
 const PARSE_URL = {
-  params: [{ name: 'url', type: STRING }, { name: 'part', type: STRING }, { name: 'key', type: STRING, optional: true }],
+  params: [
+    { name: 'url', type: STRING },
+    { name: 'part', type: STRING },
+    { name: 'key', type: STRING, optional: true },
+  ],
   returns: STRING,
   nullable: true,
   bind: bindParseUrl,
@@ -62,7 +67,10 @@ export const parseUrl = defineScalar({
   name: 'parse_url',
   doc: 'The PROTOCOL, AUTHORITY, USERINFO, HOST, PATH, QUERY, FILE or REF of a URL. With QUERY and a key, that parameter.',
   ...PARSE_URL,
-  examples: { "parse_url('https://example.com:8443/a?x=1&y=2', 'HOST')": 'example.com', "parse_url('/a?x=1&y=2', 'QUERY', 'y')": '2' },
+  examples: {
+    "parse_url('https://example.com:8443/a?x=1&y=2', 'HOST')": 'example.com',
+    "parse_url('/a?x=1&y=2', 'QUERY', 'y')": '2',
+  },
 });
 
 export const tryParseUrl = defineScalar({
@@ -79,14 +87,18 @@ export const urlEncode = defineScalar({
   doc: 'The text as an HTML form sends it: a space becomes +, and other special characters become %XX.',
   ...CODING,
   infallible: true,
-  compute: (text: string) => encodeURIComponent(toWellFormed(text))
-    .replace(/%20|[!'()~]/g, (found) => (found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`)),
+  compute: (text: string) =>
+    encodeURIComponent(toWellFormed(text)).replace(/%20|[!'()~]/g, (found) =>
+      found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
+    ),
   examples: { "url_encode('5 € (net)')": '5+%E2%82%AC+%28net%29' },
 });
 
 function decodeForm(text: string): string | null {
   if (/%(?![\da-f]{2})/i.test(text)) return null;
-  return text.replaceAll('+', ' ').replace(/(?:%..)+/g, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString('utf8'));
+  return text
+    .replaceAll('+', ' ')
+    .replace(/(?:%..)+/g, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString('utf8'));
 }
 
 export const urlDecode = defineScalar({

@@ -13,11 +13,17 @@ export const OPTIONS_PARAM = { name: 'options', type: 'any', optional: true, con
 export function schemaArgument({ name, argTypes, constants }: CallInfo): DataType {
   const text = constants[1];
   if (argTypes[1].kind !== 'string' || typeof text !== 'string') {
-    throw new PartitaError('INVALID_SCHEMA.NON_STRING_LITERAL', `The schema of ${name} must be a constant string, such as 'a INT'.`);
+    throw new PartitaError(
+      'INVALID_SCHEMA.NON_STRING_LITERAL',
+      `The schema of ${name} must be a constant string, such as 'a INT'.`,
+    );
   }
   const type = asNullable(parseTypeText(text));
   if (!containsType(type, (inner) => inner.kind === 'string' && inner.bound !== undefined)) return type;
-  throw new PartitaError('UNSUPPORTED_CHAR_OR_VARCHAR_AS_STRING', `The schema of ${name} cannot hold CHAR or VARCHAR. Use STRING.`);
+  throw new PartitaError(
+    'UNSUPPORTED_CHAR_OR_VARCHAR_AS_STRING',
+    `The schema of ${name} cannot hold CHAR or VARCHAR. Use STRING.`,
+  );
 }
 
 export function optionsArgument({ name, argTypes, constants }: CallInfo, position: number): Options {
@@ -35,7 +41,8 @@ export function optionsArgument({ name, argTypes, constants }: CallInfo, positio
 
 /** The text from which schema_of_csv or schema_of_json infers. */
 export function exampleArgument({ name, constants: [text] }: CallInfo): string {
-  if (text === undefined) throw new PartitaError('DATATYPE_MISMATCH.NON_FOLDABLE_INPUT', `The argument of ${name} must be a constant.`);
+  if (text === undefined)
+    throw new PartitaError('DATATYPE_MISMATCH.NON_FOLDABLE_INPUT', `The argument of ${name} must be a constant.`);
   if (text === null) throw new PartitaError('DATATYPE_MISMATCH.UNEXPECTED_NULL', `The argument of ${name} must not be NULL.`);
   return text as string;
 }
@@ -46,6 +53,8 @@ export function checkFunctionMode(name: string, { mode }: TextOptions): void {
 }
 
 export function malformedArgument(name: string, text: string): PartitaError {
-  return new PartitaError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION',
-    `${name} cannot parse ${excerptOf(text)}. The mode PERMISSIVE gives NULL for what doesn't fit.`);
+  return new PartitaError(
+    'MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION',
+    `${name} cannot parse ${excerptOf(text)}. The mode PERMISSIVE gives NULL for what doesn't fit.`,
+  );
 }

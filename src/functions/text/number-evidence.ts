@@ -19,7 +19,15 @@ export interface NumberEvidence {
 }
 
 export function noNumbers(): NumberEvidence {
-  return { wholeDigits: 0, scale: 0, hasFraction: false, exceedsInt: false, exceedsLong: false, exceedsDouble: false, hasNonFinite: false };
+  return {
+    wholeDigits: 0,
+    scale: 0,
+    hasFraction: false,
+    exceedsInt: false,
+    exceedsLong: false,
+    exceedsDouble: false,
+    hasNonFinite: false,
+  };
 }
 
 export function mergeNumbers(a: NumberEvidence, b: NumberEvidence): NumberEvidence {
@@ -71,7 +79,13 @@ const MEASUREMENT_DIGITS = 11;
 const MEASUREMENT_LIMIT = 10 ** MEASUREMENT_DIGITS;
 
 /** Takes in a number of the usual form, such as `-12.5`, without making a string. False when it takes `observeNumber` to judge it. */
-export function observePlainNumber(evidence: NumberEvidence, data: Uint8Array, start: number, end: number, mark: number): boolean {
+export function observePlainNumber(
+  evidence: NumberEvidence,
+  data: Uint8Array,
+  start: number,
+  end: number,
+  mark: number,
+): boolean {
   const first = data[start] === MINUS ? start + 1 : start;
   let at = first;
   while (at < end && isDigit(data[at])) at++;

@@ -6,7 +6,12 @@ import { formatBigDecimal } from '../cast/to-text.js';
 import { dateOf, timeOf } from '../datetime/calendar.js';
 import { formatDate, parseDate, parseTimestamp, parseWallClock } from '../datetime/datetime-text.js';
 import {
-  dateFormatter, dateParser, timestampFormatter, timestampParser, wallClockFormatter, wallClockParser,
+  dateFormatter,
+  dateParser,
+  timestampFormatter,
+  timestampParser,
+  wallClockFormatter,
+  wallClockParser,
 } from '../datetime/pattern.js';
 import { offsetText, UTC, type TimeZone } from '../datetime/time-zone.js';
 import { MICROS_PER_SECOND } from '../datetime/units.js';
@@ -48,7 +53,8 @@ export function patternFor({ kind }: DataType, options: TextOptions): string | u
 export function datetimeParser(type: DataType, options: TextOptions, pattern = patternFor(type, options)): TextParser {
   const zone = type.kind === 'timestamp' ? zoneOf(options) : UTC;
   if (type.kind === 'date') return pattern === undefined ? parseDate : dateParser(pattern);
-  if (type.kind === 'timestamp') return pattern === undefined ? (text) => parseTimestamp(text, zone) : timestampParser(pattern, zone);
+  if (type.kind === 'timestamp')
+    return pattern === undefined ? (text) => parseTimestamp(text, zone) : timestampParser(pattern, zone);
   return pattern === undefined ? (text) => parseWallClock(text, false) : wallClockParser(pattern, false);
 }
 
@@ -62,14 +68,21 @@ export function datetimeFormatter(type: DataType, options: TextOptions, keepsMic
   }
   if (type.kind === 'date') return (days) => formatDate(days as number);
   if (type.kind === 'timestamp_ntz') return (wallClock) => isoWallClock(wallClock as Exact, keepsMicros);
-  return (instant) => isoWallClock(zone.toWallClock(instant as Exact), keepsMicros) + isoOffset(zone, instant as Exact, keepsMicros);
+  return (instant) =>
+    isoWallClock(zone.toWallClock(instant as Exact), keepsMicros) + isoOffset(zone, instant as Exact, keepsMicros);
 }
 
 function isoWallClock(wallClock: Exact, keepsMicros: boolean): string {
   const time = timeOf(wallClock);
   const micros = time % MICROS_PER_SECOND;
   const clock = new Date((time - micros) / 1000).toISOString().slice(10, 20);
-  return formatDate(dateOf(wallClock)) + clock + String(micros).padStart(6, '0').slice(0, keepsMicros && micros % 1000 !== 0 ? 6 : 3);
+  return (
+    formatDate(dateOf(wallClock)) +
+    clock +
+    String(micros)
+      .padStart(6, '0')
+      .slice(0, keepsMicros && micros % 1000 !== 0 ? 6 : 3)
+  );
 }
 
 function isoOffset(zone: TimeZone, instant: Exact, keepsSeconds: boolean): string {

@@ -64,7 +64,10 @@ export function zoneOf({ timeZone, settings }: TextOptions): TimeZone {
 export function corruptPosition(schema: readonly Field[], { corruptColumn }: TextOptions): number {
   const position = schema.findIndex(({ name }) => name === corruptColumn);
   if (position < 0 || schema[position].type.kind === 'string') return position;
-  throw new PartitaError('INVALID_CORRUPT_RECORD_TYPE', `The column ${corruptColumn} gets the text of bad rows, so it must be a STRING.`);
+  throw new PartitaError(
+    'INVALID_CORRUPT_RECORD_TYPE',
+    `The column ${corruptColumn} gets the text of bad rows, so it must be a STRING.`,
+  );
 }
 
 /** Text for a message, cut short. */

@@ -47,15 +47,16 @@ const NEIGHBOUR = {
 } as const;
 
 function neighbour(direction: 1 | -1): WindowFunction['bind'] {
-  return ({ argTypes, constants, ignoreNulls }) => (partition) => {
-    const offset = direction * ((constants[1] as number | undefined) ?? 1);
-    const counted = countedRows(partition, offset !== 0 && (ignoreNulls || constants[3] === true));
-    return (row) => {
-      const source = counted.at(offset > 0 ? counted.before(row + 1) + offset - 1 : counted.before(row) + offset);
-      if (source !== undefined) return partition.argument(0, source);
-      return argTypes.length > 2 ? partition.argument(2, row) : null;
+  return ({ argTypes, constants, ignoreNulls }) =>
+    (partition) => {
+      const offset = direction * ((constants[1] as number | undefined) ?? 1);
+      const counted = countedRows(partition, offset !== 0 && (ignoreNulls || constants[3] === true));
+      return (row) => {
+        const source = counted.at(offset > 0 ? counted.before(row + 1) + offset - 1 : counted.before(row) + offset);
+        if (source !== undefined) return partition.argument(0, source);
+        return argTypes.length > 2 ? partition.argument(2, row) : null;
+      };
     };
-  };
 }
 
 const ROWS = 'FROM VALUES (1, 10), (2, NULL), (3, 30) AS t(day, x)';
@@ -86,12 +87,14 @@ export const nthValue = defineWindow({
     if (!((constants[1] as number) > 0)) throw valueOutOfRange(name, 'n', 'positive', constants[1]);
     return argTypes[0];
   },
-  bind: ({ constants, ignoreNulls }) => (partition) => {
-    const counted = countedRows(partition, ignoreNulls || constants[2] === true);
-    return (row) => {
-      const source = counted.at(counted.before(partition.frameStart(row)) + (constants[1] as number) - 1);
-      return source !== undefined && source < partition.frameEnd(row) ? partition.argument(0, source) : null;
-    };
-  },
+  bind:
+    ({ constants, ignoreNulls }) =>
+    (partition) => {
+      const counted = countedRows(partition, ignoreNulls || constants[2] === true);
+      return (row) => {
+        const source = counted.at(counted.before(partition.frameStart(row)) + (constants[1] as number) - 1);
+        return source !== undefined && source < partition.frameEnd(row) ? partition.argument(0, source) : null;
+      };
+    },
   examples: { [`SELECT nth_value(x, 2) IGNORE NULLS OVER (ORDER BY day) ${ROWS} ORDER BY day DESC LIMIT 1`]: '30' },
 });

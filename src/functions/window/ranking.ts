@@ -73,10 +73,12 @@ export const ntile = defineWindow({
     return INT;
   },
   nullable: false,
-  bind: ({ constants: [buckets = 1] }) => ({ length }) => {
-    const shortRun = Math.floor(length / (buckets as number));
-    const longRuns = length % (buckets as number);
-    return (row) => 1 + Math.floor(row < longRuns * (shortRun + 1) ? row / (shortRun + 1) : (row - longRuns) / shortRun);
-  },
+  bind:
+    ({ constants: [buckets = 1] }) =>
+    ({ length }) => {
+      const shortRun = Math.floor(length / (buckets as number));
+      const longRuns = length % (buckets as number);
+      return (row) => 1 + Math.floor(row < longRuns * (shortRun + 1) ? row / (shortRun + 1) : (row - longRuns) / shortRun);
+    },
   examples: { [example('ntile(3)')]: '[1, 1, 2, 3]' },
 });

@@ -2,13 +2,17 @@
 export class FlatTable {
   private readonly vtable: number;
 
-  constructor(private readonly bytes: Buffer, readonly at = bytes.readUInt32LE(0)) {
+  constructor(
+    private readonly bytes: Buffer,
+    readonly at = bytes.readUInt32LE(0),
+  ) {
     this.vtable = at - bytes.readInt32LE(at);
   }
 
   /** Where a field lies, or undefined when it has its default value. */
   positionOf(field: number): number | undefined {
-    const offset = 4 + 2 * field < this.bytes.readUInt16LE(this.vtable) ? this.bytes.readUInt16LE(this.vtable + 4 + 2 * field) : 0;
+    const offset =
+      4 + 2 * field < this.bytes.readUInt16LE(this.vtable) ? this.bytes.readUInt16LE(this.vtable + 4 + 2 * field) : 0;
     return offset === 0 ? undefined : this.at + offset;
   }
 
@@ -33,7 +37,8 @@ export class FlatTable {
     if (at === undefined) return [];
     const start = at + this.bytes.readUInt32LE(at);
     const count = this.bytes.readUInt32LE(start);
-    if (start + 4 + count * itemBytes > this.bytes.length) throw new RangeError('a list is longer than the message that holds it');
+    if (start + 4 + count * itemBytes > this.bytes.length)
+      throw new RangeError('a list is longer than the message that holds it');
     return Array.from({ length: count }, (_, i) => start + 4 + i * itemBytes);
   }
 

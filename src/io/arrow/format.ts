@@ -43,10 +43,12 @@ function openBatches(stream: FileStream, file: DataFile, isWanted: (batch: Messa
 }
 
 function inspect(file: DataFile): { fields: Field[]; rows: number } {
-  return using(new FileStream(file.path, 0, file.bytes), (stream) => namingFile(file.path, () => ({
-    rows: [...messagesOf(stream, file)].reduce((sum, { rows }) => sum + rows, 0),
-    fields: openBatches(stream, file, () => false).schema.fields.map((each) => ({ ...toField(each), nullable: true })),
-  })));
+  return using(new FileStream(file.path, 0, file.bytes), (stream) =>
+    namingFile(file.path, () => ({
+      rows: [...messagesOf(stream, file)].reduce((sum, { rows }) => sum + rows, 0),
+      fields: openBatches(stream, file, () => false).schema.fields.map((each) => ({ ...toField(each), nullable: true })),
+    })),
+  );
 }
 
 class ArrowReader implements FileReader {
@@ -59,7 +61,10 @@ class ArrowReader implements FileReader {
   private start = 0;
   private end = 0;
 
-  constructor(private readonly split: FileSplit, private readonly request: ReadRequest) {
+  constructor(
+    private readonly split: FileSplit,
+    private readonly request: ReadRequest,
+  ) {
     this.stream = new FileStream(split.file.path, 0, split.file.bytes);
   }
 
@@ -68,7 +73,12 @@ class ArrowReader implements FileReader {
     this.scratch.reset();
     while (this.end === (this.batch?.numRows ?? 0)) {
       const { done, value } = namingFile(file.path, () =>
-        (this.batches ??= openBatches(this.stream, file, ({ position }) => position >= start && position < start + length)).next());
+        (this.batches ??= openBatches(
+          this.stream,
+          file,
+          ({ position }) => position >= start && position < start + length,
+        )).next(),
+      );
       if (done) return 0;
       [this.batch, this.vectors, this.end] = [value, [], 0];
     }
@@ -98,7 +108,12 @@ class ArrowReader implements FileReader {
 function createWriter(path: string, schema: readonly Field[]): FileWriter {
   const { AsyncByteQueue, RecordBatchFileWriter } = library();
   const toRecordBatch = recordBatchMaker(library(), schema);
-  const empty = toRecordBatch(batchOf(schema.map(({ type }) => type), []));
+  const empty = toRecordBatch(
+    batchOf(
+      schema.map(({ type }) => type),
+      [],
+    ),
+  );
   let descriptor: number | undefined = openSync(path, 'wx');
   const abandon = (): void => {
     if (descriptor !== undefined) closeSync(descriptor);
@@ -126,17 +141,23 @@ export const arrow: FileFormat = {
   name: 'arrow',
   async describe({ files, options, schema: given, settings, runJobs }) {
     new OptionReader(options).refuseUnknown('The Arrow format');
-    if (files.length === 0 && !given) throw new PartitaError('UNABLE_TO_INFER_SCHEMA', 'Every Arrow file is empty. Give a schema.');
+    if (files.length === 0 && !given)
+      throw new PartitaError('UNABLE_TO_INFER_SCHEMA', 'Every Arrow file is empty. Give a schema.');
     const found = await runJobs<ReturnType<typeof inspect>>('arrow', 'inspect', files, 0);
     const positionIn = (fields: readonly Field[], { name }: Field): number =>
       fields.findIndex((each) => sameColumnName(each.name, name, settings));
     // Without a given schema, a column that only later files have is added.
-    const schema = given ?? found.reduce<Field[]>((all, { fields }) => [...all, ...fields.filter((each) => positionIn(all, each) < 0)], []);
-    const layoutOf = (fields: readonly Field[], { path }: DataFile): number[] => schema.map((column) => {
-      const position = positionIn(fields, column);
-      if (position < 0 || sameType(fields[position].type, column.type)) return position;
-      throw damagedFile(path, `its column ${quoteName(column.name)} is ${typeSql(fields[position].type)}, not ${typeSql(column.type)}`);
-    });
+    const schema =
+      given ?? found.reduce<Field[]>((all, { fields }) => [...all, ...fields.filter((each) => positionIn(all, each) < 0)], []);
+    const layoutOf = (fields: readonly Field[], { path }: DataFile): number[] =>
+      schema.map((column) => {
+        const position = positionIn(fields, column);
+        if (position < 0 || sameType(fields[position].type, column.type)) return position;
+        throw damagedFile(
+          path,
+          `its column ${quoteName(column.name)} is ${typeSql(fields[position].type)}, not ${typeSql(column.type)}`,
+        );
+      });
     const rows = found.reduce((sum, each) => sum + each.rows, 0);
     const described = files.map((file, i) => ({ ...file, layout: layoutOf(found[i].fields, file) }));
     return { files: described, schema, detected: {}, statistics: { rows, columns: [] } };

@@ -8,15 +8,43 @@ import { constantVector, gather } from '../../columnar/gather.js';
 import * as types from '../../columnar/types.js';
 import { fitsLong, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
 import {
-  bytesVector, exactAt, fixedVector, listVector, stringsOf, structVector, withNulls, writeWide, type FixedVector, type Vector,
+  bytesVector,
+  exactAt,
+  fixedVector,
+  listVector,
+  stringsOf,
+  structVector,
+  withNulls,
+  writeWide,
+  type FixedVector,
+  type Vector,
 } from '../../columnar/vector.js';
 import { floorDivide } from '../../functions/datetime/calendar.js';
 
 /** Type ids and units of the Arrow format. */
 const ID = {
-  dictionary: -1, null: 1, int: 2, float: 3, binary: 4, utf8: 5, bool: 6, decimal: 7, date: 8, timestamp: 10, interval: 11, list: 12,
-  struct: 13, fixedSizeBinary: 15, fixedSizeList: 16, map: 17, duration: 18, largeBinary: 19, largeUtf8: 20, largeList: 21,
-  binaryView: 23, utf8View: 24,
+  dictionary: -1,
+  null: 1,
+  int: 2,
+  float: 3,
+  binary: 4,
+  utf8: 5,
+  bool: 6,
+  decimal: 7,
+  date: 8,
+  timestamp: 10,
+  interval: 11,
+  list: 12,
+  struct: 13,
+  fixedSizeBinary: 15,
+  fixedSizeList: 16,
+  map: 17,
+  duration: 18,
+  largeBinary: 19,
+  largeUtf8: 20,
+  largeList: 21,
+  binaryView: 23,
+  utf8View: 24,
 };
 const [HALF, DOUBLE] = [0, 2];
 const [YEAR_MONTH, DAY_TIME] = [0, 1];
@@ -46,40 +74,60 @@ export function toField({ name, type, nullable }: Arrow.Field): types.Field {
 function toType(type: ArrowType, column: string): types.DataType {
   const inner = (position: number, parent = type): types.DataType => toType(parent.children[position].type, column);
   switch (type.typeId) {
-    case ID.dictionary: return toType(type.dictionary, column);
-    case ID.null: return types.VOID;
-    case ID.bool: return types.BOOLEAN;
+    case ID.dictionary:
+      return toType(type.dictionary, column);
+    case ID.null:
+      return types.VOID;
+    case ID.bool:
+      return types.BOOLEAN;
     case ID.int: {
       const widths = [types.TINYINT, types.SMALLINT, types.INT, types.BIGINT, types.decimal(20, 0)];
       return widths[Math.log2(type.bitWidth / 8) + Number(!type.isSigned)];
     }
-    case ID.float: return type.precision === DOUBLE ? types.DOUBLE : types.FLOAT;
+    case ID.float:
+      return type.precision === DOUBLE ? types.DOUBLE : types.FLOAT;
     case ID.decimal:
       if (type.precision > types.MAX_PRECISION || type.scale < 0 || type.scale > type.precision) break;
       return types.decimal(type.precision, type.scale);
     case ID.utf8:
     case ID.largeUtf8:
-    case ID.utf8View: return types.STRING;
+    case ID.utf8View:
+      return types.STRING;
     case ID.binary:
     case ID.largeBinary:
     case ID.binaryView:
-    case ID.fixedSizeBinary: return types.BINARY;
-    case ID.date: return types.DATE;
-    case ID.timestamp: return type.timezone ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
-    case ID.duration: return types.DAY_TIME_INTERVAL;
-    case ID.interval: return type.unit === YEAR_MONTH ? types.YEAR_MONTH_INTERVAL : types.CALENDAR_INTERVAL;
+    case ID.fixedSizeBinary:
+      return types.BINARY;
+    case ID.date:
+      return types.DATE;
+    case ID.timestamp:
+      return type.timezone ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
+    case ID.duration:
+      return types.DAY_TIME_INTERVAL;
+    case ID.interval:
+      return type.unit === YEAR_MONTH ? types.YEAR_MONTH_INTERVAL : types.CALENDAR_INTERVAL;
     case ID.list:
     case ID.largeList:
-    case ID.fixedSizeList: return types.arrayOf(inner(0));
-    case ID.map: return types.mapOf(inner(0, type.children[0].type), inner(1, type.children[0].type));
-    case ID.struct: return types.structOf(type.children.map(({ name }, i) => types.field(name, inner(i))));
+    case ID.fixedSizeList:
+      return types.arrayOf(inner(0));
+    case ID.map:
+      return types.mapOf(inner(0, type.children[0].type), inner(1, type.children[0].type));
+    case ID.struct:
+      return types.structOf(type.children.map(({ name }, i) => types.field(name, inner(i))));
   }
-  throw new PartitaError('UNSUPPORTED_ARROWTYPE', `The column ${quoteName(column)} holds Arrow's ${type}, which has no SQL type.`);
+  throw new PartitaError(
+    'UNSUPPORTED_ARROWTYPE',
+    `The column ${quoteName(column)} holds Arrow's ${type}, which has no SQL type.`,
+  );
 }
 
 /** A copy, which shares no memory with the chunks. */
 export function concatenated(chunks: readonly Arrow.Data[], type: types.DataType): Vector {
-  const builder = builderFor(type, HEAP, chunks.reduce((rows, chunk) => rows + chunk.length, 0));
+  const builder = builderFor(
+    type,
+    HEAP,
+    chunks.reduce((rows, chunk) => rows + chunk.length, 0),
+  );
   for (const chunk of chunks) if (chunk.length > 0) builder.appendVector(viewOf(chunk, type));
   return builder.finish();
 }
@@ -94,17 +142,26 @@ export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
   if (type.kind === 'calendar_interval') return calendarIntervals(data, arrowType, nulls);
   const childViews = (): Vector[] => types.childTypes(type).map((childType, i) => viewOf(data.children[i], childType));
   switch (types.storageOf(type)) {
-    case 'boolean': return fixedVector(length, unpackBits(data.values, data.offset, length, 1), nulls);
+    case 'boolean':
+      return fixedVector(length, unpackBits(data.values, data.offset, length, 1), nulls);
     case 'int32': {
       if (arrowType.typeId !== ID.date || arrowType.unit === DAYS) {
         return fixedVector(length, new Int32Array(data.values.subarray(0, length)), nulls);
       }
       const millis = exactVector(data, 2, true, nulls);
-      return fixedVector(length, Int32Array.from({ length }, (_, row) => floorDivide(exactAt(millis, row), MILLIS_PER_DAY)), nulls);
+      return fixedVector(
+        length,
+        Int32Array.from({ length }, (_, row) => floorDivide(exactAt(millis, row), MILLIS_PER_DAY)),
+        nulls,
+      );
     }
     case 'float64': {
       const values = data.values.subarray(0, length);
-      return fixedVector(length, arrowType.precision === HALF ? Float64Array.from(values, fromHalf) : new Float64Array(values), nulls);
+      return fixedVector(
+        length,
+        arrowType.precision === HALF ? Float64Array.from(values, fromHalf) : new Float64Array(values),
+        nulls,
+      );
     }
     case 'exact':
       if (arrowType.typeId === ID.int && arrowType.bitWidth === 32) {
@@ -117,8 +174,10 @@ export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
     case 'bytes':
       if (arrowType.typeId === ID.utf8View || arrowType.typeId === ID.binaryView) return viewedBytes(data, nulls);
       return bytesVector(length, stringsOf(length, data.values, offsetsOf(data, arrowType.byteWidth)), nulls);
-    case 'list': return listVector(length, offsetsOf(data, arrowType.listSize), childViews()[0], nulls);
-    case 'struct': return structVector(length, childViews(), nulls);
+    case 'list':
+      return listVector(length, offsetsOf(data, arrowType.listSize), childViews()[0], nulls);
+    case 'struct':
+      return structVector(length, childViews(), nulls);
   }
 }
 
@@ -133,12 +192,18 @@ function offsetsOf({ length, valueOffsets }: Arrow.Data, fixedSize: number | und
   if (fixedSize !== undefined) return Int32Array.from({ length: length + 1 }, (_, row) => row * fixedSize);
   const offsets = valueOffsets as Int32Array | BigInt64Array;
   if (offsets.BYTES_PER_ELEMENT === 4) return offsets as Int32Array;
-  if (offsets[length] >= 2 ** 31) throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One Arrow column of a DataFrame cannot hold over 2 GB.');
+  if (offsets[length] >= 2 ** 31)
+    throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One Arrow column of a DataFrame cannot hold over 2 GB.');
   return Int32Array.from({ length: length + 1 }, (_, row) => Number(offsets[row]));
 }
 
 /** Reads little-endian integers of `width` 32-bit words. */
-function exactVector({ length, values: raw }: Arrow.Data, width: number, isSigned: boolean, nulls: Uint8Array | null): FixedVector {
+function exactVector(
+  { length, values: raw }: Arrow.Data,
+  width: number,
+  isSigned: boolean,
+  nulls: Uint8Array | null,
+): FixedVector {
   const words = new Int32Array(raw.buffer, raw.byteOffset, width * length);
   const values = new Float64Array(length);
   let wide: BigInt64Array | null = null;
@@ -159,12 +224,17 @@ function exactVector({ length, values: raw }: Arrow.Data, width: number, isSigne
 function toMicros(counts: FixedVector, unit: number, type: types.DataType): Vector {
   const factor = MICROS_PER_UNIT[unit] as number | undefined;
   if (factor === 1) return counts;
-  return vectorOf(type, Array.from({ length: counts.length }, (_, row) => {
-    if (counts.nulls?.[row]) return null;
-    const micros = factor === undefined ? nanosToMicros(BigInt(exactAt(counts, row))) : multiplyExact(exactAt(counts, row), factor);
-    if (!fitsLong(micros)) throw new PartitaError('DATETIME_OVERFLOW', `An Arrow value is outside the range of ${types.typeSql(type)}.`);
-    return micros;
-  }));
+  return vectorOf(
+    type,
+    Array.from({ length: counts.length }, (_, row) => {
+      if (counts.nulls?.[row]) return null;
+      const micros =
+        factor === undefined ? nanosToMicros(BigInt(exactAt(counts, row))) : multiplyExact(exactAt(counts, row), factor);
+      if (!fitsLong(micros))
+        throw new PartitaError('DATETIME_OVERFLOW', `An Arrow value is outside the range of ${types.typeSql(type)}.`);
+      return micros;
+    }),
+  );
 }
 
 function nanosToMicros(nanos: bigint): Exact {
@@ -173,12 +243,15 @@ function nanosToMicros(nanos: bigint): Exact {
 
 function calendarIntervals({ length, values }: Arrow.Data, { unit }: ArrowType, nulls: Uint8Array | null): Vector {
   const words = new Int32Array(values.buffer, values.byteOffset, (unit === DAY_TIME ? 2 : 4) * length);
-  return vectorOf(types.CALENDAR_INTERVAL, Array.from({ length }, (_, row) => {
-    if (nulls?.[row]) return null;
-    if (unit === DAY_TIME) return [0, words[2 * row], 1000 * words[2 * row + 1]];
-    const [months, days, low, high] = words.subarray(4 * row, 4 * row + 4);
-    return [months, days, nanosToMicros((BigInt(high) << 32n) | BigInt(low >>> 0))];
-  }));
+  return vectorOf(
+    types.CALENDAR_INTERVAL,
+    Array.from({ length }, (_, row) => {
+      if (nulls?.[row]) return null;
+      if (unit === DAY_TIME) return [0, words[2 * row], 1000 * words[2 * row + 1]];
+      const [months, days, low, high] = words.subarray(4 * row, 4 * row + 4);
+      return [months, days, nanosToMicros((BigInt(high) << 32n) | BigInt(low >>> 0))];
+    }),
+  );
 }
 
 function fromHalf(bits: number): number {
@@ -190,12 +263,15 @@ function fromHalf(bits: number): number {
 /** Each row is 16 bytes: a length, then up to 12 bytes of the value itself, or else a prefix, a buffer and an offset. */
 function viewedBytes({ length, values, variadicBuffers }: Arrow.Data, nulls: Uint8Array | null): Vector {
   const words = new Int32Array(values.buffer, values.byteOffset, 4 * length);
-  return vectorOf(types.BINARY, Array.from({ length }, (_, row) => {
-    if (nulls?.[row]) return null;
-    const [size, , buffer, offset] = words.subarray(4 * row, 4 * row + 4);
-    if (size <= 12) return new Uint8Array(values.buffer, values.byteOffset + 16 * row + 4, size);
-    return new Uint8Array(variadicBuffers[buffer].buffer, variadicBuffers[buffer].byteOffset + offset, size);
-  }));
+  return vectorOf(
+    types.BINARY,
+    Array.from({ length }, (_, row) => {
+      if (nulls?.[row]) return null;
+      const [size, , buffer, offset] = words.subarray(4 * row, 4 * row + 4);
+      if (size <= 12) return new Uint8Array(values.buffer, values.byteOffset + 16 * row + 4, size);
+      return new Uint8Array(variadicBuffers[buffer].buffer, variadicBuffers[buffer].byteOffset + offset, size);
+    }),
+  );
 }
 
 function decoded({ length, values, dictionary }: Arrow.Data, type: types.DataType, nulls: Uint8Array | null): Vector {
@@ -204,5 +280,10 @@ function decoded({ length, values, dictionary }: Arrow.Data, type: types.DataTyp
   const codes = new Int32Array(length);
   for (let row = 0; row < length; row++) if (!nulls || !nulls[row]) codes[row] = Number(values[row]);
   const rows = gather(entries, codes, length, HEAP);
-  return nulls ? withNulls(rows, nulls.map((isNull, row) => isNull | (rows.nulls?.[row] ?? 0))) : rows;
+  return nulls
+    ? withNulls(
+        rows,
+        nulls.map((isNull, row) => isNull | (rows.nulls?.[row] ?? 0)),
+      )
+    : rows;
 }

@@ -72,7 +72,10 @@ function* messagesByFooter(read: Read, fileBytes: number): Generator<Message> {
   const bytes = read(fileBytes - 10 - tail.readInt32LE(0), tail.readInt32LE(0));
   const footer = new FlatTable(bytes);
   yield messageOf(read, schemaMessageOf(bytes, footer), 0, 0);
-  for (const [list, kind] of [[FOOTER.dictionaries, Kind.dictionary], [FOOTER.batches, Kind.batch]]) {
+  for (const [list, kind] of [
+    [FOOTER.dictionaries, Kind.dictionary],
+    [FOOTER.batches, Kind.batch],
+  ]) {
     for (const at of footer.items(list, FOOTER_BLOCK_BYTES)) {
       const message = messageAt(read, Number(bytes.readBigInt64LE(at)));
       check(message?.kind === kind, 'its footer points at the wrong place');
@@ -179,5 +182,8 @@ function expand(buffer: Buffer, codec: number, out: Uint8Array): void {
   if (out.length === 0) return;
   const input = buffer.subarray(8);
   if (buffer.readBigInt64LE(0) === -1n) return out.set(input);
-  check(codec === LZ4_FRAME ? decompressLz4Frame(input, out) : zstdDecompress(input, out) === out.length, 'a compressed buffer is damaged');
+  check(
+    codec === LZ4_FRAME ? decompressLz4Frame(input, out) : zstdDecompress(input, out) === out.length,
+    'a compressed buffer is damaged',
+  );
 }

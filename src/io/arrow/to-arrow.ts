@@ -18,7 +18,10 @@ export function recordBatchMaker(arrow: Library, fields: readonly Field[]): (bat
   const schema = new arrow.Schema(fields.map((field) => toArrowField(arrow, field)));
   return ({ length, columns }) => {
     const children = columns.map((vector, i) => toData(arrow, vector, fields[i].type, schema.fields[i].type));
-    return new arrow.RecordBatch(schema, arrow.makeData({ type: new arrow.Struct(schema.fields), length, nullCount: 0, children }));
+    return new arrow.RecordBatch(
+      schema,
+      arrow.makeData({ type: new arrow.Struct(schema.fields), length, nullCount: 0, children }),
+    );
   };
 }
 
@@ -28,37 +31,62 @@ function toArrowField(arrow: Library, { name, type, nullable }: Field): Arrow.Fi
 
 function toArrowType(arrow: Library, type: DataType): Arrow.DataType {
   switch (type.kind) {
-    case 'void': return new arrow.Null();
-    case 'boolean': return new arrow.Bool();
-    case 'tinyint': return new arrow.Int8();
-    case 'smallint': return new arrow.Int16();
-    case 'int': return new arrow.Int32();
-    case 'bigint': return new arrow.Int64();
-    case 'float': return new arrow.Float32();
-    case 'double': return new arrow.Float64();
-    case 'decimal': return new arrow.Decimal(type.scale, type.precision, 128);
-    case 'string': return new arrow.Utf8();
-    case 'binary': return new arrow.Binary();
-    case 'date': return new arrow.DateDay();
-    case 'timestamp': return new arrow.TimestampMicrosecond('UTC');
-    case 'timestamp_ntz': return new arrow.TimestampMicrosecond();
-    case 'year_month_interval': return new arrow.IntervalYearMonth();
-    case 'day_time_interval': return new arrow.DurationMicrosecond();
-    case 'calendar_interval': return new arrow.IntervalMonthDayNano();
-    case 'array': return new arrow.List(toArrowField(arrow, { name: 'element', type: type.element, nullable: type.containsNull }));
-    case 'map': return new arrow.Map_(toArrowField(arrow, { name: 'entries', type: childTypes(type)[0], nullable: false }));
-    case 'struct': return new arrow.Struct(type.fields.map((field) => toArrowField(arrow, field)));
+    case 'void':
+      return new arrow.Null();
+    case 'boolean':
+      return new arrow.Bool();
+    case 'tinyint':
+      return new arrow.Int8();
+    case 'smallint':
+      return new arrow.Int16();
+    case 'int':
+      return new arrow.Int32();
+    case 'bigint':
+      return new arrow.Int64();
+    case 'float':
+      return new arrow.Float32();
+    case 'double':
+      return new arrow.Float64();
+    case 'decimal':
+      return new arrow.Decimal(type.scale, type.precision, 128);
+    case 'string':
+      return new arrow.Utf8();
+    case 'binary':
+      return new arrow.Binary();
+    case 'date':
+      return new arrow.DateDay();
+    case 'timestamp':
+      return new arrow.TimestampMicrosecond('UTC');
+    case 'timestamp_ntz':
+      return new arrow.TimestampMicrosecond();
+    case 'year_month_interval':
+      return new arrow.IntervalYearMonth();
+    case 'day_time_interval':
+      return new arrow.DurationMicrosecond();
+    case 'calendar_interval':
+      return new arrow.IntervalMonthDayNano();
+    case 'array':
+      return new arrow.List(toArrowField(arrow, { name: 'element', type: type.element, nullable: type.containsNull }));
+    case 'map':
+      return new arrow.Map_(toArrowField(arrow, { name: 'entries', type: childTypes(type)[0], nullable: false }));
+    case 'struct':
+      return new arrow.Struct(type.fields.map((field) => toArrowField(arrow, field)));
   }
 }
 
 function toData(arrow: Library, vector: Vector, type: DataType, arrowType: Arrow.DataType): Arrow.Data {
   const { length } = vector;
-  const make = (buffers: object): Arrow.Data => arrow.makeData({ type: arrowType, length, ...validityOf(vector), ...buffers } as never);
-  const childData = (child: Vector, i: number): Arrow.Data => toData(arrow, child, childTypes(type)[i], arrowType.children[i].type);
+  const make = (buffers: object): Arrow.Data =>
+    arrow.makeData({ type: arrowType, length, ...validityOf(vector), ...buffers } as never);
+  const childData = (child: Vector, i: number): Arrow.Data =>
+    toData(arrow, child, childTypes(type)[i], arrowType.children[i].type);
   switch (vector.layout) {
     case 'fixed':
-      return type.kind === 'void' ? arrow.makeData({ type: new arrow.Null(), length }) : make({ data: fixedValues(vector, type) });
-    case 'bytes': return make(type.kind === 'string' ? textBuffers(vector) : byteBuffers(vector));
+      return type.kind === 'void'
+        ? arrow.makeData({ type: new arrow.Null(), length })
+        : make({ data: fixedValues(vector, type) });
+    case 'bytes':
+      return make(type.kind === 'string' ? textBuffers(vector) : byteBuffers(vector));
     case 'list': {
       const [first, last] = [vector.offsets[0], vector.offsets[length]];
       const valueOffsets = vector.offsets.subarray(0, length + 1).map((offset) => offset - first);
@@ -87,16 +115,24 @@ function packBits(flags: ArrayLike<number>, length: number, wanted: 0 | 1): Uint
 function fixedValues(vector: FixedVector, type: DataType): ArrayBufferView {
   const values = vector.values.subarray(0, vector.length);
   switch (type.kind) {
-    case 'boolean': return packBits(values, vector.length, 1);
-    case 'tinyint': return new Int8Array(values);
-    case 'smallint': return new Int16Array(values);
+    case 'boolean':
+      return packBits(values, vector.length, 1);
+    case 'tinyint':
+      return new Int8Array(values);
+    case 'smallint':
+      return new Int16Array(values);
     case 'int':
     case 'date':
-    case 'year_month_interval': return new Int32Array(values);
-    case 'float': return new Float32Array(values);
-    case 'double': return new Float64Array(values);
-    case 'decimal': return new Uint32Array(exactWords(vector, 4));
-    default: return new BigInt64Array(exactWords(vector, 2));
+    case 'year_month_interval':
+      return new Int32Array(values);
+    case 'float':
+      return new Float32Array(values);
+    case 'double':
+      return new Float64Array(values);
+    case 'decimal':
+      return new Uint32Array(exactWords(vector, 4));
+    default:
+      return new BigInt64Array(exactWords(vector, 2));
   }
 }
 

@@ -22,24 +22,42 @@ const LAST_DAY = 2_932_896;
 
 /** A writer that hands what it can't write to `general`, or `general` itself. With `quotesDates`, dates are JSON strings. */
 export function plainCellWriter(
-  vector: Vector, type: DataType, out: TextOutput, options: TextOptions, quotesDates: boolean, general: CellWriter,
+  vector: Vector,
+  type: DataType,
+  out: TextOutput,
+  options: TextOptions,
+  quotesDates: boolean,
+  general: CellWriter,
 ): CellWriter {
   const { values } = vector as FixedVector;
   switch (type.kind) {
-    case 'boolean': return (row) => out.writeFixed(values[row] ? TRUE : FALSE);
+    case 'boolean':
+      return (row) => out.writeFixed(values[row] ? TRUE : FALSE);
     case 'tinyint':
     case 'smallint':
-    case 'int': return (row) => void (out.at = writeInteger(out.data, out.at, values[row]));
-    case 'bigint': return decimalWriter(values as Float64Array, 0, out, general);
-    case 'decimal': return type.scale <= NARROW_DIGITS ? decimalWriter(values as Float64Array, type.scale, out, general) : general;
-    case 'double': return doubleWriter(values as Float64Array, out, general);
-    case 'date': return patternFor(type, options) === undefined ? dateWriter(values as Int32Array, out, quotesDates, general) : general;
+    case 'int':
+      return (row) => void (out.at = writeInteger(out.data, out.at, values[row]));
+    case 'bigint':
+      return decimalWriter(values as Float64Array, 0, out, general);
+    case 'decimal':
+      return type.scale <= NARROW_DIGITS ? decimalWriter(values as Float64Array, type.scale, out, general) : general;
+    case 'double':
+      return doubleWriter(values as Float64Array, out, general);
+    case 'date':
+      return patternFor(type, options) === undefined ? dateWriter(values as Int32Array, out, quotesDates, general) : general;
     case 'timestamp':
     case 'timestamp_ntz': {
       if (patternFor(type, options) !== undefined) return general;
-      return timestampWriter(values as Float64Array, type.kind === 'timestamp' ? zoneOf(options) : undefined, out, quotesDates, general);
+      return timestampWriter(
+        values as Float64Array,
+        type.kind === 'timestamp' ? zoneOf(options) : undefined,
+        out,
+        quotesDates,
+        general,
+      );
     }
-    default: return general;
+    default:
+      return general;
   }
 }
 
@@ -125,7 +143,11 @@ function dateWriter(values: Int32Array, out: TextOutput, isQuoted: boolean, gene
 }
 
 function timestampWriter(
-  values: Float64Array, zone: TimeZone | undefined, out: TextOutput, isQuoted: boolean, general: CellWriter,
+  values: Float64Array,
+  zone: TimeZone | undefined,
+  out: TextOutput,
+  isQuoted: boolean,
+  general: CellWriter,
 ): CellWriter {
   let lastOffset = 0;
   let suffix: Uint8Array = Uint8Array.from(Buffer.from(zone ? 'Z' : ''));

@@ -23,8 +23,12 @@ export type Kernel = (cells: Cells, values: FixedArray, misses: Int32Array) => n
 
 /** One column of a table of cells that is held a column at a time: all its rows, or `rows[0..count)`. */
 export function columnCells(
-  data: Uint8Array, table: { readonly starts: Int32Array; readonly ends: Int32Array; readonly stride: number },
-  column: number, rows: Int32Array | null, count: number, allocator: Allocator,
+  data: Uint8Array,
+  table: { readonly starts: Int32Array; readonly ends: Int32Array; readonly stride: number },
+  column: number,
+  rows: Int32Array | null,
+  count: number,
+  allocator: Allocator,
 ): Cells {
   const pick = (all: Int32Array): Int32Array => {
     const own = all.subarray(column * table.stride, (column + 1) * table.stride);
@@ -38,23 +42,38 @@ const NO_MARK = -1;
 /** `mark` is the byte of the decimal separator, and `inset` is 1 where dates have quotes. */
 export function kernelFor(type: DataType, options: TextOptions, mark: number, inset: number): Kernel | undefined {
   switch (type.kind) {
-    case 'boolean': return booleanKernel;
-    case 'tinyint': return intKernel(8);
-    case 'smallint': return intKernel(16);
-    case 'int': return intKernel(32);
-    case 'bigint': return exactKernel({ precision: 19, scale: 0 }, NO_MARK);
-    case 'decimal': return exactKernel(type, mark);
-    case 'float': return floatKernel(mark);
-    case 'double': return doubleKernel(mark);
-    case 'date': return patternFor(type, options) === undefined ? dateKernel(inset) : undefined;
-    case 'timestamp': return patternFor(type, options) === undefined ? timestampKernel(inset, zoneOf(options)) : undefined;
-    case 'timestamp_ntz': return patternFor(type, options) === undefined ? timestampKernel(inset, undefined) : undefined;
-    default: return undefined;
+    case 'boolean':
+      return booleanKernel;
+    case 'tinyint':
+      return intKernel(8);
+    case 'smallint':
+      return intKernel(16);
+    case 'int':
+      return intKernel(32);
+    case 'bigint':
+      return exactKernel({ precision: 19, scale: 0 }, NO_MARK);
+    case 'decimal':
+      return exactKernel(type, mark);
+    case 'float':
+      return floatKernel(mark);
+    case 'double':
+      return doubleKernel(mark);
+    case 'date':
+      return patternFor(type, options) === undefined ? dateKernel(inset) : undefined;
+    case 'timestamp':
+      return patternFor(type, options) === undefined ? timestampKernel(inset, zoneOf(options)) : undefined;
+    case 'timestamp_ntz':
+      return patternFor(type, options) === undefined ? timestampKernel(inset, undefined) : undefined;
+    default:
+      return undefined;
   }
 }
 
 const ARRAY_CLASSES: Partial<Record<Storage, ArrayClass<FixedArray>>> = {
-  boolean: Uint8Array, int32: Int32Array, float64: Float64Array, exact: Float64Array,
+  boolean: Uint8Array,
+  int32: Int32Array,
+  float64: Float64Array,
+  exact: Float64Array,
 };
 
 export function allocateValues(type: DataType, count: number, allocator: Allocator): FixedArray {
@@ -63,7 +82,11 @@ export function allocateValues(type: DataType, count: number, allocator: Allocat
 
 /** `valueAt` converts any one cell. It is called for those that the kernel misses, or for all when there is none. */
 export function convertCells(
-  cells: Cells, type: DataType, kernel: Kernel | undefined, valueAt: (cell: number) => Value, allocator: Allocator,
+  cells: Cells,
+  type: DataType,
+  kernel: Kernel | undefined,
+  valueAt: (cell: number) => Value,
+  allocator: Allocator,
 ): Vector {
   const { count } = cells;
   if (!kernel) {

@@ -8,11 +8,18 @@ const POWERS = Float64Array.from(DOUBLE_POWERS);
 
 export function intKernel(bits: number): Kernel {
   const limit = 2 ** (bits - 1);
-  return ({ data, starts, ends, count }, values, misses) => readInts(data, starts, ends, count, limit, values as Int32Array, misses);
+  return ({ data, starts, ends, count }, values, misses) =>
+    readInts(data, starts, ends, count, limit, values as Int32Array, misses);
 }
 
 function readInts(
-  data: Uint8Array, starts: Int32Array, ends: Int32Array, count: number, limit: number, values: Int32Array, misses: Int32Array,
+  data: Uint8Array,
+  starts: Int32Array,
+  ends: Int32Array,
+  count: number,
+  limit: number,
+  values: Int32Array,
+  misses: Int32Array,
 ): number {
   let missed = 0;
   for (let i = 0; i < count; i++) {
@@ -63,11 +70,18 @@ export function exactKernel({ precision, scale }: Omit<DecimalType, 'kind'>, mar
 }
 
 export function doubleKernel(mark: number): Kernel {
-  return ({ data, starts, ends, count }, values, misses) => readDoubles(data, starts, ends, count, mark, values as Float64Array, misses);
+  return ({ data, starts, ends, count }, values, misses) =>
+    readDoubles(data, starts, ends, count, mark, values as Float64Array, misses);
 }
 
 function readDoubles(
-  data: Uint8Array, starts: Int32Array, ends: Int32Array, count: number, mark: number, values: Float64Array, misses: Int32Array,
+  data: Uint8Array,
+  starts: Int32Array,
+  ends: Int32Array,
+  count: number,
+  mark: number,
+  values: Float64Array,
+  misses: Int32Array,
 ): number {
   let missed = 0;
   for (let i = 0; i < count; i++) {
@@ -86,7 +100,8 @@ function readDoubles(
     const scale = end - 1 - markAt;
     // Both operands are exact, so the one rounding is that of the division.
     let value = at === end && end > first && scale < POWERS.length ? digits / POWERS[scale] : NaN;
-    if (digits > Number.MAX_SAFE_INTEGER && !Number.isNaN(value)) value = digits < 1e19 ? longDouble(data, first, end, POWERS[scale]) : NaN;
+    if (digits > Number.MAX_SAFE_INTEGER && !Number.isNaN(value))
+      value = digits < 1e19 ? longDouble(data, first, end, POWERS[scale]) : NaN;
     if (Number.isNaN(value)) misses[missed++] = i;
     else values[i] = isNegative ? -value : value;
   }

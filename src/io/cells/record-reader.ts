@@ -35,7 +35,11 @@ export abstract class RecordReader implements FileReader {
   private firstPlace: string | undefined;
   private readonly vectors: Vector[] = [];
 
-  constructor(protected readonly window: TextWindow, protected readonly request: ReadRequest, private readonly textOptions: TextOptions) {
+  constructor(
+    protected readonly window: TextWindow,
+    protected readonly request: ReadRequest,
+    private readonly textOptions: TextOptions,
+  ) {
     const { schema, columns, settings } = request;
     this.corrupt = corruptPosition(schema, textOptions);
     this.isEager = textOptions.mode !== 'PERMISSIVE' || columns.includes(this.corrupt);
@@ -92,15 +96,28 @@ export abstract class RecordReader implements FileReader {
 
   /** Returns the number of rows that are kept. */
   private convertAll(count: number): number {
-    const { vectors, scratch, isBad, corrupt, textOptions: { mode } } = this;
+    const {
+      vectors,
+      scratch,
+      isBad,
+      corrupt,
+      textOptions: { mode },
+    } = this;
     for (const column of this.converted) vectors[column] = this.convert(column, null, count);
     if (this.badInRun > 0 && mode === 'FAILFAST') {
       const place = this.placeOfFirstBad();
       this.badInRun = 0;
-      throw new PartitaError('FAILED_READ_FILE.NO_HINT', `[MALFORMED_RECORD_IN_PARSING] A bad row stopped a FAILFAST read: ${place}.`);
+      throw new PartitaError(
+        'FAILED_READ_FILE.NO_HINT',
+        `[MALFORMED_RECORD_IN_PARSING] A bad row stopped a FAILFAST read: ${place}.`,
+      );
     }
     if (corrupt >= 0) {
-      vectors[corrupt] = vectorOf(STRING, Array.from({ length: count }, (_, row) => (isBad[row] ? this.recordText(row) : null)), scratch);
+      vectors[corrupt] = vectorOf(
+        STRING,
+        Array.from({ length: count }, (_, row) => (isBad[row] ? this.recordText(row) : null)),
+        scratch,
+      );
     }
     if (this.badInRun === 0 || mode === 'PERMISSIVE') return count;
     const rows = scratch.allocate(Int32Array, count);

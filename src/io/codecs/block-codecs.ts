@@ -30,7 +30,8 @@ export const ZSTD: BlockCodec = {
 };
 
 export const LZ4_RAW: BlockCodec = {
-  decompress: (kernels, input, out) => kernels.lz4Decompress(input.byteOffset, input.length, out.byteOffset, out.length) === out.length,
+  decompress: (kernels, input, out) =>
+    kernels.lz4Decompress(input.byteOffset, input.length, out.byteOffset, out.length) === out.length,
   compress: (kernels, input, out) => kernels.lz4Compress(input.byteOffset, input.length, out.byteOffset),
 };
 
@@ -101,4 +102,5 @@ export const GZIP = zlibCodec(unzipSync, (input, level) => gzipSync(input, { lev
 
 // Brotli's own default, 11, compresses about a megabyte a second.
 export const BROTLI = zlibCodec(brotliDecompressSync, (input, level = 4) =>
-  brotliCompressSync(input, { params: { [constants.BROTLI_PARAM_QUALITY]: level } }));
+  brotliCompressSync(input, { params: { [constants.BROTLI_PARAM_QUALITY]: level } }),
+);

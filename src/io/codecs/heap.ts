@@ -14,7 +14,11 @@ export class Block {
   readonly int32: Int32Array;
   readonly float64: Float64Array;
 
-  constructor(buffer: ArrayBuffer, readonly at: number, readonly size: number) {
+  constructor(
+    buffer: ArrayBuffer,
+    readonly at: number,
+    readonly size: number,
+  ) {
     this.bytes = new Uint8Array(buffer, at, size);
     this.int32 = new Int32Array(buffer, at, size / 4);
     this.float64 = new Float64Array(buffer, at, size / 8);
@@ -89,10 +93,18 @@ const NO_BLOCK = new Block(new ArrayBuffer(0), 0, 0);
 export class Region {
   block = NO_BLOCK;
 
-  get at(): number { return this.block.at; }
-  get bytes(): Uint8Array { return this.block.bytes; }
-  get int32(): Int32Array { return this.block.int32; }
-  get float64(): Float64Array { return this.block.float64; }
+  get at(): number {
+    return this.block.at;
+  }
+  get bytes(): Uint8Array {
+    return this.block.bytes;
+  }
+  get int32(): Int32Array {
+    return this.block.int32;
+  }
+  get float64(): Float64Array {
+    return this.block.float64;
+  }
 }
 
 /** Buffers that kernels use together, and that therefore stay in one heap. */

@@ -16,8 +16,19 @@ export interface Kernels {
   lz4Compress(from: Address, length: number, out: Address): number;
 
   csvRows(
-    text: Address, cursor: Address, stopAt: number, end: number, sep: number, quote: number, escape: number, comment: number,
-    columns: number, stride: number, maxRows: number, cells: Address, rows: Address,
+    text: Address,
+    cursor: Address,
+    stopAt: number,
+    end: number,
+    sep: number,
+    quote: number,
+    escape: number,
+    comment: number,
+    columns: number,
+    stride: number,
+    maxRows: number,
+    cells: Address,
+    rows: Address,
   ): number;
 
   hybridRead(cursor: Address, page: Address, first: number, count: number, out: Address): Flag;
@@ -45,7 +56,14 @@ export interface Kernels {
   joinPrefixes(prefixes: Address, suffixes: Address, count: number, from: Address, withLengths: Flag, out: Address): void;
 
   dictionaryEncode(
-    dictionary: Address, entries: Address, slots: Address, slotBits: number, from: Address, count: number, width: number, codes: Address,
+    dictionary: Address,
+    entries: Address,
+    slots: Address,
+    slotBits: number,
+    from: Address,
+    count: number,
+    width: number,
+    codes: Address,
   ): void;
   hybridEncode(values: Address, count: number, width: number, out: Address): number;
   integerExtremes(from: Address, count: number, width: number, out: Address): Flag;
@@ -68,7 +86,11 @@ const modules = new Map<string, object>();
  * Starts one of the modules in dist/ with a memory of its own. The memory never grows: growing detaches the old
  * buffer, and once any buffer has been detached V8 adds a check to every typed-array access on the thread.
  */
-export function instantiate<Exports>(name: 'kernels' | 'zstd', bytes: number, imports = {}): { exports: Exports; buffer: ArrayBuffer } {
+export function instantiate<Exports>(
+  name: 'kernels' | 'zstd',
+  bytes: number,
+  imports = {},
+): { exports: Exports; buffer: ArrayBuffer } {
   let module = modules.get(name);
   if (!module) modules.set(name, (module = new WebAssembly.Module(readFileSync(packageFile(`${name}.wasm`)))));
   const pages = Math.ceil(bytes / PAGE_BYTES);

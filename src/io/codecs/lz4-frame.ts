@@ -16,7 +16,9 @@ export function decompressLz4Frame(input: Buffer, out: Uint8Array): boolean {
     const isStored = header < 0;
     at += 4;
     if (at + length > input.length || (isStored && written + length > out.length)) return false;
-    written = isStored ? written + input.copy(out, written, at, at + length) : decompressBlock(input, at, at + length, out, written);
+    written = isStored
+      ? written + input.copy(out, written, at, at + length)
+      : decompressBlock(input, at, at + length, out, written);
     at += length + (hasBlockChecksums ? 4 : 0);
   }
   return false;

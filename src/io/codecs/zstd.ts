@@ -7,7 +7,15 @@ interface Library {
   free(address: number): void;
   ZSTD_isError(result: number): number;
   ZSTD_createDCtx(): number;
-  ZSTD_decompress_usingDict(context: number, out: number, capacity: number, from: number, length: number, dict: 0, dictLength: 0): number;
+  ZSTD_decompress_usingDict(
+    context: number,
+    out: number,
+    capacity: number,
+    from: number,
+    length: number,
+    dict: 0,
+    dictLength: 0,
+  ): number;
   ZSTD_compress(out: number, capacity: number, from: number, length: number, level: number): number;
 }
 
@@ -62,7 +70,8 @@ function run(input: Uint8Array, out: Uint8Array, stateBytes: number, call: Call)
 /** Returns the decompressed length, or -1 when the input is damaged or does not fit. */
 export function zstdDecompress(input: Uint8Array, out: Uint8Array): number {
   return run(input, out, STATE_BYTES, ({ library, decompressor }, from, to) =>
-    library.ZSTD_decompress_usingDict(decompressor, to, out.length, from, input.length, 0, 0));
+    library.ZSTD_decompress_usingDict(decompressor, to, out.length, from, input.length, 0, 0),
+  );
 }
 
 /** Returns the compressed length, or -1 when it does not fit. */

@@ -19,7 +19,10 @@ export class ColumnObserver {
   private readonly collector: EvidenceCollector;
   private readonly scratch = new Scratch();
 
-  constructor(private readonly options: CsvOptions, width: number) {
+  constructor(
+    private readonly options: CsvOptions,
+    width: number,
+  ) {
     this.columns = Array.from({ length: width }, () => noEvidence(options));
     this.collector = new EvidenceCollector(options);
   }
@@ -61,7 +64,8 @@ export class ColumnObserver {
       if (next < cells.count) this.observeText(column, cells, next++);
     }
     const { withPoint, withComma } = column;
-    if (withPoint && withComma) withPoint.wholeDigits = withComma.wholeDigits = Math.max(withPoint.wholeDigits, withComma.wholeDigits);
+    if (withPoint && withComma)
+      withPoint.wholeDigits = withComma.wholeDigits = Math.max(withPoint.wholeDigits, withComma.wholeDigits);
   }
 
   private observeText(column: ColumnEvidence, { data, starts, ends }: Cells, cell: number): void {

@@ -3,7 +3,13 @@ import type { Options } from '../../common/options.js';
 import { warn } from '../../common/warn.js';
 import { field, STRING, type Field } from '../../columnar/types.js';
 import { isNested } from '../../functions/cast/can-cast.js';
-import { inferColumns, mergeEvidence, noEvidence, type ColumnEvidence, type InferredColumn } from '../../functions/csv/column-evidence.js';
+import {
+  inferColumns,
+  mergeEvidence,
+  noEvidence,
+  type ColumnEvidence,
+  type InferredColumn,
+} from '../../functions/csv/column-evidence.js';
 import { fieldParser, type Spelling } from '../../functions/csv/field-parser.js';
 import { csvOptions, type CsvOptions } from '../../functions/csv/options.js';
 import { corruptPosition } from '../../functions/text/text-options.js';
@@ -25,10 +31,19 @@ export async function describeCsv(request: DescribeRequest): Promise<Description
   const givenNames = given?.map(({ name }) => name);
   const surveyed = await surveyFiles(request, givenNames);
   const matchesByName = options.detects && (request.options.enforceschema === undefined || !options.enforceSchema);
-  const matched = matchHeaders(surveyed.map(({ head }) => head), givenNames, options, matchesByName);
+  const matched = matchHeaders(
+    surveyed.map(({ head }) => head),
+    givenNames,
+    options,
+    matchesByName,
+  );
   const columns = given ? spellingsFor(given, surveyed, matched, options) : inferTypes(surveyed, matched, options);
-  const withCorrupt = <T>(items: readonly T[], item: T): readonly T[] => (corrupt < 0 ? items : items.toSpliced(corrupt, 0, item));
-  const spellings = withCorrupt(columns.map(({ spelling }) => spelling), undefined);
+  const withCorrupt = <T>(items: readonly T[], item: T): readonly T[] =>
+    corrupt < 0 ? items : items.toSpliced(corrupt, 0, item);
+  const spellings = withCorrupt(
+    columns.map(({ spelling }) => spelling),
+    undefined,
+  );
 
   const files = surveyed.map(({ head, stretches }, i) => {
     const spansLines = stretches.some((stretch) => stretch.spansLines);
@@ -44,31 +59,47 @@ export async function describeCsv(request: DescribeRequest): Promise<Description
     };
     return { ...request.files[i], layout };
   });
-  const rowsOf = ({ head, stretches }: SurveyedFile): number => (options.inferSchema && !given
-    ? stretches.reduce((sum, { rows }) => sum + rows, 0)
-    : Math.ceil(estimatedTextBytes(head.source) / head.averageRowBytes));
+  const rowsOf = ({ head, stretches }: SurveyedFile): number =>
+    options.inferSchema && !given
+      ? stretches.reduce((sum, { rows }) => sum + rows, 0)
+      : Math.ceil(estimatedTextBytes(head.source) / head.averageRowBytes);
   return {
     files,
-    schema: request.schema ?? withoutEmptyTail(matched.names.map((name, i) => field(name, columns[i].type)), surveyed, matched, options),
+    schema:
+      request.schema ??
+      withoutEmptyTail(
+        matched.names.map((name, i) => field(name, columns[i].type)),
+        surveyed,
+        matched,
+        options,
+      ),
     detected: detectedOptions(surveyed, columns, options),
     statistics: { rows: surveyed.reduce((sum, file) => sum + rowsOf(file), 0), columns: [] },
   };
 }
 
 function evidenceByColumn(surveyed: readonly SurveyedFile[], matched: MatchedColumns, options: CsvOptions): ColumnEvidence[] {
-  return matched.names.map((_, column) => surveyed.reduce((merged, { stretches }, i) => {
-    const found = stretches.flatMap((stretch) => stretch.columns[matched.files[i].fields[column]] ?? []);
-    return found.reduce(mergeEvidence, merged);
-  }, noEvidence(options)));
+  return matched.names.map((_, column) =>
+    surveyed.reduce((merged, { stretches }, i) => {
+      const found = stretches.flatMap((stretch) => stretch.columns[matched.files[i].fields[column]] ?? []);
+      return found.reduce(mergeEvidence, merged);
+    }, noEvidence(options)),
+  );
 }
 
 /** Leaves out last columns with neither a name nor a value, which come from separators at the ends of lines. */
-function withoutEmptyTail(schema: Field[], surveyed: readonly SurveyedFile[], matched: MatchedColumns, options: CsvOptions): Field[] {
+function withoutEmptyTail(
+  schema: Field[],
+  surveyed: readonly SurveyedFile[],
+  matched: MatchedColumns,
+  options: CsvOptions,
+): Field[] {
   if (!options.detects || !options.header || !options.inferSchema) return schema;
-  const isEmpty = (column: number): boolean => surveyed.every(({ head, stretches }, i) => {
-    const position = matched.files[i].fields[column];
-    return !head.firstRow[position] && stretches.every((stretch) => !stretch.columns[position]?.hasValues);
-  });
+  const isEmpty = (column: number): boolean =>
+    surveyed.every(({ head, stretches }, i) => {
+      const position = matched.files[i].fields[column];
+      return !head.firstRow[position] && stretches.every((stretch) => !stretch.columns[position]?.hasValues);
+    });
   return schema.slice(0, 1 + schema.findLastIndex((_, column) => !isEmpty(column)));
 }
 
@@ -88,7 +119,10 @@ function inferTypes(surveyed: readonly SurveyedFile[], matched: MatchedColumns, 
 
 /** With a given schema only the first rows are asked how numbers and dates are spelled. A later row that differs is a bad row. */
 function spellingsFor(
-  given: readonly Field[], surveyed: readonly SurveyedFile[], matched: MatchedColumns, options: CsvOptions,
+  given: readonly Field[],
+  surveyed: readonly SurveyedFile[],
+  matched: MatchedColumns,
+  options: CsvOptions,
 ): InferredColumn[] {
   if (!options.detects) return given.map(({ type }) => ({ type }));
   const sampled = surveyed.slice(0, 4).map(({ head }, i) => {
@@ -97,8 +131,9 @@ function spellingsFor(
     const found = survey({ ...job, width: matched.files[i].width });
     return { head, stretches: [found] };
   });
-  const evidence = evidenceByColumn(sampled, matched, options)
-    .map((each, i) => (given[i].type.kind === 'string' ? noEvidence(options) : each));
+  const evidence = evidenceByColumn(sampled, matched, options).map((each, i) =>
+    given[i].type.kind === 'string' ? noEvidence(options) : each,
+  );
   const inferred = inferColumns(evidence, dialectOf(surveyed, options));
   const decimalSeparator = inferred.find(({ spelling }) => spelling?.decimalSeparator === ',')?.spelling?.decimalSeparator;
   return given.map(({ type }, i) => {

@@ -7,7 +7,10 @@ const MAX_TITLE_ROWS = 20;
  * later row is chosen only when it looks like a header and everything above it looks like something else.
  */
 export function findHeader(rows: readonly SampleRow[]): number {
-  const first = Math.max(0, rows.findIndex((row) => row.filled.length > 0));
+  const first = Math.max(
+    0,
+    rows.findIndex((row) => row.filled.length > 0),
+  );
   for (let candidate = first + 1; candidate < Math.min(rows.length, MAX_TITLE_ROWS); candidate++) {
     if (isHeaderUnderTitles(rows, candidate)) return candidate;
   }

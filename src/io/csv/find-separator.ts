@@ -22,8 +22,14 @@ export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: b
     // A wrong separator leaves the right one inside the fields.
     const others = SEPARATORS.filter((other) => other !== separator);
     const mixed = fields.filter((text) => !DECIMAL_COMMA.test(text) && others.some((other) => text.includes(other)));
-    const score = 4 + 2 * share + Number(rows[0].fields.length === width) + 2 * Number(width === schemaWidth)
-      - mixed.length / fields.length + fields.filter(looksTyped).length / fields.length / 2 - Math.min(1, sample.strayQuotes / rows.length);
+    const score =
+      4 +
+      2 * share +
+      Number(rows[0].fields.length === width) +
+      2 * Number(width === schemaWidth) -
+      mixed.length / fields.length +
+      fields.filter(looksTyped).length / fields.length / 2 -
+      Math.min(1, sample.strayQuotes / rows.length);
     if (score > best.score) best = { separator, score };
   }
   return best.separator;

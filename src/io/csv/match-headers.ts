@@ -27,7 +27,10 @@ function keyOf(name: string, settings: Settings): string {
 
 /** Decides which field of each file is which column. `given` holds the names in the user's schema. */
 export function matchHeaders(
-  heads: readonly CsvHead[], given: readonly string[] | undefined, options: CsvOptions, matchesByName: boolean,
+  heads: readonly CsvHead[],
+  given: readonly string[] | undefined,
+  options: CsvOptions,
+  matchesByName: boolean,
 ): MatchedColumns {
   const keysOf = (names: readonly string[]): string[] => names.map((name) => keyOf(name, options.settings));
   const headers = heads.map((head) => columnNames(head.firstRow, options));
@@ -35,19 +38,25 @@ export function matchHeaders(
   const sameOrder = (a: readonly string[], b: readonly string[]): boolean => keysOf(a).join('\n') === keysOf(b).join('\n');
   const sameSet = (a: readonly string[], b: readonly string[]): boolean => sameOrder(keysOf(a).sort(), keysOf(b).sort());
   // A schema names the fields by position, so one file's header has to stand for it.
-  const lead = given ? (headers.find((header) => sameOrder(header, given)) ?? headers.find((header) => header.length > 0) ?? []) : names;
+  const lead = given
+    ? (headers.find((header) => sameOrder(header, given)) ?? headers.find((header) => header.length > 0) ?? [])
+    : names;
   const leadWidth = names.length;
 
   const isByName = headers.map((header, i) => {
     if (!options.header || header.length === 0) return false;
     const leadKeys = new Set(keysOf(lead));
-    const isRelated = given ? sameSet(header, lead) && lead.length === given.length : keysOf(header).some((key) => leadKeys.has(key));
+    const isRelated = given
+      ? sameSet(header, lead) && lead.length === given.length
+      : keysOf(header).some((key) => leadKeys.has(key));
     if (matchesByName && isRelated) {
       if (!given) for (const name of header) if (!leadKeys.has(keyOf(name, options.settings))) names.push(name);
-      if (given && header === lead && sameSet(lead, given) && !sameOrder(lead, given)) warnOfHeader(heads[i], header, given, options);
+      if (given && header === lead && sameSet(lead, given) && !sameOrder(lead, given))
+        warnOfHeader(heads[i], header, given, options);
       if (!given || options.enforceSchema || sameOrder(lead, given)) return true;
     }
-    if (!sameOrder(header, names.slice(0, leadWidth)) && (!given || !options.enforceSchema)) warnOfHeader(heads[i], header, names, options);
+    if (!sameOrder(header, names.slice(0, leadWidth)) && (!given || !options.enforceSchema))
+      warnOfHeader(heads[i], header, names, options);
     return false;
   });
   const files = headers.map((header, i) => {

@@ -53,9 +53,12 @@ export function readHead(job: HeadJob): CsvHead {
   // Without a header, a given schema keeps its rows of bare separators.
   const skipsBareRows = given.detects && (given.header || !job.names);
   const firstFilled = skipsBareRows ? rows.findIndex((row) => row.filled.length > 0) : 0;
-  const namesSchema = rows[firstFilled]?.fields.every((name, i) => name?.toLowerCase() === job.names?.[i]?.toLowerCase() && name !== null);
+  const namesSchema = rows[firstFilled]?.fields.every(
+    (name, i) => name?.toLowerCase() === job.names?.[i]?.toLowerCase() && name !== null,
+  );
   const first = rows[given.header && isOpen('skiprows') && !namesSchema && firstFilled >= 0 ? findHeader(rows) : firstFilled];
-  if (first && (sepLine || first !== rows[0]) && isOpen('skiprows')) detected.skipRows = String(lineNumberAt(source, first.start) - 1);
+  if (first && (sepLine || first !== rows[0]) && isOpen('skiprows'))
+    detected.skipRows = String(lineNumberAt(source, first.start) - 1);
 
   if (first && isOpen('ignoreleadingwhitespace') && hasSpaceAfterSeparators(text.subarray(first.start - top), parsed())) {
     detected.ignoreLeadingWhiteSpace = 'true';
@@ -95,7 +98,16 @@ function skipLines(source: TextSource, options: CsvOptions): number {
 function hasSpaceAfterSeparators(text: Buffer, { sep, quote }: CsvOptions): boolean {
   const sample = text.toString('utf8', 0, 4096);
   // A quoted field counts for neither side.
-  const unquoted = quote === '' ? sample : sample.split(quote).filter((_, i) => i % 2 === 0).join('\n');
-  const following = unquoted.split(sep).slice(1).filter((rest) => rest !== '' && !/^[\r\n]/.test(rest));
+  const unquoted =
+    quote === ''
+      ? sample
+      : sample
+          .split(quote)
+          .filter((_, i) => i % 2 === 0)
+          .join('\n');
+  const following = unquoted
+    .split(sep)
+    .slice(1)
+    .filter((rest) => rest !== '' && !/^[\r\n]/.test(rest));
   return sep !== ' ' && following.length > 1 && following.every((rest) => rest[0] === ' ');
 }

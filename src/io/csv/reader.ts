@@ -32,7 +32,12 @@ export class CsvReader extends RecordReader {
   private readonly nullBytes: Uint8Array;
   private readonly converters: { readonly kernel: Kernel | undefined; readonly parse: TextParser }[] = [];
 
-  constructor(split: FileSplit, request: ReadRequest, private readonly layout: CsvLayout, private readonly options: CsvOptions) {
+  constructor(
+    split: FileSplit,
+    request: ReadRequest,
+    private readonly layout: CsvLayout,
+    private readonly options: CsvOptions,
+  ) {
     super(windowFor(split, layout, options), request, options);
     const columns = this.converted.reduce((most, column) => Math.max(most, layout.fields[column] + 1), 0);
     const maxRows = rowsPerRun(columns, Math.min(request.settings['partita.batchRows'], layout.source.bytes));
@@ -48,7 +53,11 @@ export class CsvReader extends RecordReader {
   }
 
   protected scan(): number {
-    const { window, tokenizer, layout: { width } } = this;
+    const {
+      window,
+      tokenizer,
+      layout: { width },
+    } = this;
     const count = window.nextRun(() => tokenizer.scan(window.stopAt));
     for (let row = 0; row < count; row++) if (tokenizer.widths[row] !== width) this.rejectWidth(row);
     return count;
@@ -105,16 +114,23 @@ export class CsvReader extends RecordReader {
   }
 
   private checkLengths({ data, starts, ends, count }: Cells, column: number, rows: Int32Array | null): void {
-    const { window, options: { maxCharsPerColumn: limit } } = this;
+    const {
+      window,
+      options: { maxCharsPerColumn: limit },
+    } = this;
     for (let i = 0; i < count; i++) {
       if (ends[i] - starts[i] <= limit || decodeUtf8(data, starts[i], ends[i]).length <= limit) continue;
       const line = lineNumberAt(window.source, window.positionOf(this.startOf(rows ? rows[i] : i)));
       const name = quoteName(this.request.schema[column].name);
-      throw damagedFile(window.source.path, `at line ${line}, the column ${name} is longer than the ${limit} of maxCharsPerColumn`);
+      throw damagedFile(
+        window.source.path,
+        `at line ${line}, the column ${name} is longer than the ${limit} of maxCharsPerColumn`,
+      );
     }
   }
 }
 
 function emptyMatchingCells({ data, starts, ends, count }: Cells, text: Uint8Array): void {
-  for (let i = 0; i < count; i++) if (equalBytes(data, starts[i], ends[i], text, 0, text.length)) starts[i] = ends[i] = TextBuffer.FIRST;
+  for (let i = 0; i < count; i++)
+    if (equalBytes(data, starts[i], ends[i], text, 0, text.length)) starts[i] = ends[i] = TextBuffer.FIRST;
 }

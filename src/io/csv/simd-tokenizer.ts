@@ -30,7 +30,12 @@ export class SimdTokenizer extends CsvTokenizer {
   }
 
   private scanMixed(workspace: Workspace, stopAt: number, end: number, firstRow: number, maxRows: number): number {
-    const { buffer, stride, quote, shape: { columns } } = this;
+    const {
+      buffer,
+      stride,
+      quote,
+      shape: { columns },
+    } = this;
     const [text, cursor, cells, rows] = [workspace.region(), workspace.region(), workspace.region(), workspace.region()];
     workspace.reserve(text, end - buffer.at + 1);
     workspace.reserve(cursor, 4);
@@ -45,7 +50,20 @@ export class SimdTokenizer extends CsvTokenizer {
     for (let shortStreaks = 0; row < maxRows && buffer.at < stopAt;) {
       cursor.int32[0] = buffer.at;
       const count = workspace.kernels.csvRows(
-        origin, cursor.at, stopAt, end, this.sep[0], quote, escape, this.comment, columns, stride, maxRows - row, cells.at, rows.at);
+        origin,
+        cursor.at,
+        stopAt,
+        end,
+        this.sep[0],
+        quote,
+        escape,
+        this.comment,
+        columns,
+        stride,
+        maxRows - row,
+        cells.at,
+        rows.at,
+      );
       buffer.at = cursor.int32[0];
       const part = (all: Int32Array, index: number): Int32Array => all.subarray(index * stride, index * stride + count);
       for (let column = 0; column < columns && count > 0; column++) {

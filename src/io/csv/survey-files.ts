@@ -31,7 +31,9 @@ export async function surveyFiles(request: DescribeRequest, names: readonly stri
 
   /** Surveys again, with one more detected option, the files for which it may be right. */
   const retry = async (
-    option: Options, mayBeRight: (file: SurveyedFile) => boolean, isRight: (retried: SurveyedFile, before: SurveyedFile) => boolean,
+    option: Options,
+    mayBeRight: (file: SurveyedFile) => boolean,
+    isRight: (retried: SurveyedFile, before: SurveyedFile) => boolean,
   ): Promise<void> => {
     const doubted = [...jobs.keys()].filter((i) => mayBeRight(surveyed[i]));
     const changed = doubted.map((i) => ({ ...jobs[i], detected: { ...jobs[i].detected, ...option } }));
@@ -39,7 +41,11 @@ export async function surveyFiles(request: DescribeRequest, names: readonly stri
       if (isRight(file, surveyed[doubted[n]])) [surveyed[doubted[n]], jobs[doubted[n]]] = [file, changed[n]];
     }
   };
-  await retry({ encoding: WINDOWS_1252 }, (file) => total(file, (stretch) => stretch.utf8Balance) < 0, () => true);
+  await retry(
+    { encoding: WINDOWS_1252 },
+    (file) => total(file, (stretch) => stretch.utf8Balance) < 0,
+    () => true,
+  );
   // Only the whole file can tell Spark's \" from a field that ends in a backslash.
   await retry(
     { escape: '\\' },
@@ -59,24 +65,37 @@ async function surveyAll(headJobs: readonly HeadJob[], { settings, runJobs }: De
   const infers = inferSchema && !names;
   if (!infers && !detects && !multiLine) return heads.map((head) => ({ head, stretches: [] }));
 
-  const plans = heads.map(({ source, options: own, dataStart, firstRow }) => stretchesOf(source, dataStart, settings).map(
-    ({ start, length }, i, all): { job: SurveyJob; result?: Survey } => ({
+  const plans = heads.map(({ source, options: own, dataStart, firstRow }) =>
+    stretchesOf(source, dataStart, settings).map(({ start, length }, i, all): { job: SurveyJob; result?: Survey } => ({
       job: {
-        head: { source, options: own }, settings, infers, width: names?.length ?? firstRow.length,
-        start: i === 0 ? dataStart : start, isStartKnown: i === 0, stop: i === all.length - 1 ? Infinity : start + length,
+        head: { source, options: own },
+        settings,
+        infers,
+        width: names?.length ?? firstRow.length,
+        start: i === 0 ? dataStart : start,
+        isStartKnown: i === 0,
+        stop: i === all.length - 1 ? Infinity : start + length,
       },
-    })));
+    })),
+  );
   // A guessed start counts only once the stretch before ends there. Each round settles at least the first that doesn't.
   for (let open = plans.flat(); open.length > 0;) {
     const jobs = open.map(({ job }) => job);
-    const results = await runJobs<Survey>('csv', 'survey', jobs, jobs.reduce((sum, job) => sum + bytesOf(job), 0));
+    const results = await runJobs<Survey>(
+      'csv',
+      'survey',
+      jobs,
+      jobs.reduce((sum, job) => sum + bytesOf(job), 0),
+    );
     for (const [i, stretch] of open.entries()) stretch.result = results[i];
-    open = plans.flatMap((plan) => plan.filter((stretch, i) => {
-      const before = plan[i - 1]?.result;
-      if (!before || before.error || before.end === stretch.result!.start) return false;
-      stretch.job = { ...stretch.job, start: before.end, isStartKnown: true };
-      return true;
-    }));
+    open = plans.flatMap((plan) =>
+      plan.filter((stretch, i) => {
+        const before = plan[i - 1]?.result;
+        if (!before || before.error || before.end === stretch.result!.start) return false;
+        stretch.job = { ...stretch.job, start: before.end, isStartKnown: true };
+        return true;
+      }),
+    );
   }
   return heads.map((head, i) => ({ head, stretches: plans[i].map(({ result }) => result!) }));
 }

@@ -39,14 +39,29 @@ export interface Survey {
   error?: ErrorData;
 }
 
-export function survey({ head: { source, options: given }, settings, start, isStartKnown, stop, width, infers }: SurveyJob): Survey {
+export function survey({
+  head: { source, options: given },
+  settings,
+  start,
+  isStartKnown,
+  stop,
+  width,
+  infers,
+}: SurveyJob): Survey {
   const options = csvOptions(given, settings, 'file');
   const lineEnd = lineEndOf(options);
   const opened = isStartKnown ? new TextWindow(source, start, stop, lineEnd) : TextWindow.atLine(source, start, stop, lineEnd);
   return using(opened, (window) => {
     const first = window.positionOf(window.at);
     const found: Survey = {
-      start: first, end: 0, rows: 0, faults: 0, hasEscapedQuote: false, spansLines: false, utf8Balance: 0, columns: [],
+      start: first,
+      end: 0,
+      rows: 0,
+      faults: 0,
+      hasEscapedQuote: false,
+      spansLines: false,
+      utf8Balance: 0,
+      columns: [],
     };
     const columns = infers ? width : 0;
     const maxRows = rowsPerRun(columns, Math.min(4096, source.bytes));
@@ -71,7 +86,13 @@ export function survey({ head: { source, options: given }, settings, start, isSt
       found.error = toErrorData(error);
     }
     const faults = found.faults + tokenizer.strayQuotes;
-    return { ...found, end: window.positionOf(window.at), faults, spansLines: tokenizer.sawLineBreakInQuotes, columns: observer.columns };
+    return {
+      ...found,
+      end: window.positionOf(window.at),
+      faults,
+      spansLines: tokenizer.sawLineBreakInQuotes,
+      columns: observer.columns,
+    };
   });
 }
 
@@ -79,7 +100,8 @@ export function survey({ head: { source, options: given }, settings, start, isSt
 function skipLines(window: TextWindow): 0 {
   let lineEnd = window.findLineEnd(window.stopAt - 1);
   if (lineEnd === window.end && !window.isLast) {
-    do lineEnd--; while (lineEnd >= window.at && !window.isLineEnd(lineEnd));
+    do lineEnd--;
+    while (lineEnd >= window.at && !window.isLineEnd(lineEnd));
   }
   window.at = Math.min(lineEnd + 1, window.end);
   return 0;

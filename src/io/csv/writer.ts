@@ -27,7 +27,11 @@ export class CsvWriter implements FileWriter {
   /** Numbers and dates never need quotes in this dialect. */
   private readonly isPlain: boolean;
 
-  constructor(target: OutputTarget, private readonly schema: readonly Field[], private readonly options: CsvOptions) {
+  constructor(
+    target: OutputTarget,
+    private readonly schema: readonly Field[],
+    private readonly options: CsvOptions,
+  ) {
     const { sep, quote, comment, lineSep = '\n', escape = quote } = options;
     this.sep = encodeUtf8(sep);
     this.lineSep = encodeUtf8(lineSep);
@@ -43,7 +47,11 @@ export class CsvWriter implements FileWriter {
     mark(encodeUtf8(quote + escape), NEEDS_ESCAPE);
     mark([0xef, ...encodeUtf8(comment + (options.escapeFormulas ? FORMULA_STARTS : ''))], ODD_START);
 
-    this.out = new TextOutput(target, options, schema.length * (MAX_CELL_BYTES + this.sep.length + this.nullText.length) + lineSep.length);
+    this.out = new TextOutput(
+      target,
+      options,
+      schema.length * (MAX_CELL_BYTES + this.sep.length + this.nullText.length) + lineSep.length,
+    );
     const formatName = fieldFormatter(STRING, options, true);
     if (options.header) this.out.writeText(schema.map(({ name }) => this.quoteField(formatName(name))).join(sep) + lineSep);
   }

@@ -31,7 +31,10 @@ export class CellNode {
   private readonly hasMembers: boolean;
   private members = 0;
 
-  constructor(readonly type: DataType, capacity: number) {
+  constructor(
+    readonly type: DataType,
+    capacity: number,
+  ) {
     this.hasMembers = type.kind === 'array' || type.kind === 'map';
     this.keys = type.kind === 'struct' ? fieldKeys(type.fields) : undefined;
     this.children = innerTypes(type).map((inner) => new CellNode(inner, 0));

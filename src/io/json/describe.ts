@@ -14,7 +14,14 @@ import type { DescribeRequest, Description, FileSplit } from '../format.js';
 import { readStart } from '../stream/byte-stream.js';
 import { UTF_8, utf8Balance, WINDOWS_1252 } from '../stream/encodings.js';
 import {
-  estimatedTextBytes, inspectSource, isSeekable, lineNumberAt, openText, SAMPLE_BYTES, using, type TextSource,
+  estimatedTextBytes,
+  inspectSource,
+  isSeekable,
+  lineNumberAt,
+  openText,
+  SAMPLE_BYTES,
+  using,
+  type TextSource,
 } from '../stream/text-source.js';
 import { stretchesOf, windowOverLines, type TextWindow } from '../stream/text-window.js';
 import { RecordCursor, type RecordHandler } from './record-cursor.js';
@@ -39,15 +46,29 @@ export function openWindow({ source }: JsonLayout, { start, length }: Omit<FileS
   return windowOverLines(source, source.start, start, length);
 }
 
-export function inspect({ file, options: given, settings }: { file: DataFile; options: Options; settings: Settings }): JsonLayout {
+export function inspect({
+  file,
+  options: given,
+  settings,
+}: {
+  file: DataFile;
+  options: Options;
+  settings: Settings;
+}): JsonLayout {
   const options = jsonOptions(given, settings, 'file');
   // Spark's reader of whole files finds the encoding by itself.
   const source = inspectSource(file, options.encoding, options.detects || options.multiLine === true);
-  const sampleOf = (bytes: number): string => using(openText(source, source.start), (stream) => readStart(stream, bytes)).toString();
+  const sampleOf = (bytes: number): string =>
+    using(openText(source, source.start), (stream) => readStart(stream, bytes)).toString();
   let sample = sampleOf(SAMPLE_BYTES);
   if (sample.length > SAMPLE_BYTES / 4 && !/[\r\n]/.test(sample)) sample = sampleOf(LONG_SAMPLE_BYTES);
   const isLines = options.multiLine === undefined ? !(options.detects && isDocument(sample, options)) : !options.multiLine;
-  return { source, isLines, averageRecordBytes: sample.length / Math.max(1, sample.split(/\}[\s,]*\{/).length) || 1, options: given };
+  return {
+    source,
+    isLines,
+    averageRecordBytes: sample.length / Math.max(1, sample.split(/\}[\s,]*\{/).length) || 1,
+    options: given,
+  };
 }
 
 /** Whether the first value goes on over several lines. A first line that is merely damaged is not followed by its own rest. */
@@ -61,7 +82,10 @@ function isDocument(sample: string, options: JsonOptions): boolean {
   const lineEnd = TextBuffer.FIRST + Buffer.byteLength(firstLine);
   if (isWhole) return lexer.at > lineEnd;
   // An array that breaks on a later line is a damaged document, and so is an object that is sound to the end of a full sample.
-  return lexer.at > lineEnd + 2 && (text[0] === '[' ? /,\s*$/.test(firstLine) || /^\s*,/.test(text.slice(firstLine.length)) : isCutOff(lexer));
+  return (
+    lexer.at > lineEnd + 2 &&
+    (text[0] === '[' ? /,\s*$/.test(firstLine) || /^\s*,/.test(text.slice(firstLine.length)) : isCutOff(lexer))
+  );
 }
 
 function isCutOff(lexer: JsonLexer): boolean {
@@ -132,13 +156,20 @@ export async function describeJson(request: DescribeRequest): Promise<Descriptio
   const options = jsonOptions(request.options, settings, 'file');
   const inspections = files.map((file) => ({ file, options: request.options, settings }));
   const layouts = await runJobs<JsonLayout>('json', 'inspect', inspections, files.length * SAMPLE_BYTES);
-  const { schema, rows } = request.schema ? checkSchema(request.schema, layouts, options) : await inferSchema(layouts, request, options);
+  const { schema, rows } = request.schema
+    ? checkSchema(request.schema, layouts, options)
+    : await inferSchema(layouts, request, options);
   const detected: Record<string, string> = {};
   for (const { source, isLines } of layouts) {
     if (options.encoding === undefined && source.encoding !== UTF_8) detected.encoding = source.encoding;
     if (options.multiLine === undefined && !isLines) detected.multiLine = 'true';
   }
-  return { files: files.map((file, i) => ({ ...file, layout: layouts[i] })), schema, detected, statistics: { rows, columns: [] } };
+  return {
+    files: files.map((file, i) => ({ ...file, layout: layouts[i] })),
+    schema,
+    detected,
+    statistics: { rows, columns: [] },
+  };
 }
 
 interface SchemaAndRows {
@@ -150,14 +181,25 @@ function checkSchema(schema: readonly Field[], layouts: readonly JsonLayout[], o
   checkTypes('JSON', schema, (type) => type.kind === 'map' && type.key.kind !== 'string');
   corruptPosition(schema, options);
   new JsonValueParser(new JsonLexer(options), structOf(schema), options, true);
-  return { schema, rows: layouts.reduce((sum, each) => sum + Math.ceil(estimatedTextBytes(each.source) / each.averageRecordBytes), 0) };
+  return {
+    schema,
+    rows: layouts.reduce((sum, each) => sum + Math.ceil(estimatedTextBytes(each.source) / each.averageRecordBytes), 0),
+  };
 }
 
 /** Changes a layout whose file turns out not to be UTF-8. */
-async function inferSchema(layouts: JsonLayout[], { settings, runJobs }: DescribeRequest, options: JsonOptions): Promise<SchemaAndRows> {
+async function inferSchema(
+  layouts: JsonLayout[],
+  { settings, runJobs }: DescribeRequest,
+  options: JsonOptions,
+): Promise<SchemaAndRows> {
   const jobsByFile = layouts.map((layout) => {
     const whole = [{ start: 0, length: layout.source.bytes }];
-    return (isSplittable(layout) ? stretchesOf(layout.source, 0, settings) : whole).map((stretch) => ({ ...stretch, layout, settings }));
+    return (isSplittable(layout) ? stretchesOf(layout.source, 0, settings) : whole).map((stretch) => ({
+      ...stretch,
+      layout,
+      settings,
+    }));
   });
   const totalBytes = layouts.reduce((sum, { source }) => sum + estimatedTextBytes(source), 0);
   const results = await runJobs<Survey>('json', 'survey', jobsByFile.flat(), totalBytes);
@@ -170,7 +212,12 @@ async function inferSchema(layouts: JsonLayout[], { settings, runJobs }: Describ
     if (surveys.reduce((sum, each) => sum + each.utf8Balance, 0) < 0) {
       const source = { ...layouts[i].source, encoding: WINDOWS_1252, isEncodingOpen: false };
       layouts[i] = { ...layouts[i], source };
-      surveys = await runJobs<Survey>('json', 'survey', [{ start: 0, length: source.bytes, layout: layouts[i], settings }], source.bytes);
+      surveys = await runJobs<Survey>(
+        'json',
+        'survey',
+        [{ start: 0, length: source.bytes, layout: layouts[i], settings }],
+        source.bytes,
+      );
     }
     for (const each of surveys) {
       mergeShape(shape, each.shape);

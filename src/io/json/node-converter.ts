@@ -25,7 +25,11 @@ export class NodeConverter {
   private readonly scalars = new Map<CellNode, { readonly kernel: Kernel | undefined; readonly parser: JsonValueParser }>();
   private spare = 0;
 
-  constructor(private readonly text: TextBuffer, private readonly options: JsonOptions, private readonly allocator: Allocator) {
+  constructor(
+    private readonly text: TextBuffer,
+    private readonly options: JsonOptions,
+    private readonly allocator: Allocator,
+  ) {
     this.lexer = new JsonLexer(options);
   }
 
@@ -143,7 +147,13 @@ function countMembers(node: CellNode, { cells, count }: Selection, nulls: Uint8A
 }
 
 /** Gives each member its cell in the node's children, and the position of the array or map that holds it. */
-function listMembers(node: CellNode, { cells, count }: Selection, offsets: Int32Array, members: Int32Array, owners: Int32Array): void {
+function listMembers(
+  node: CellNode,
+  { cells, count }: Selection,
+  offsets: Int32Array,
+  members: Int32Array,
+  owners: Int32Array,
+): void {
   for (let i = 0; i < count; i++) {
     for (let at = offsets[i], member = node.firstMembers[cells ? cells[i] : i]; at < offsets[i + 1]; at++) {
       members[at] = member++;

@@ -25,7 +25,11 @@ export class RecordCursor {
   private isAfterElement = false;
 
   /** With `isLines`, every line stands alone, and a bad one spoils only itself. */
-  constructor(private readonly window: TextWindow, private readonly options: JsonOptions, private readonly isLines: boolean) {
+  constructor(
+    private readonly window: TextWindow,
+    private readonly options: JsonOptions,
+    private readonly isLines: boolean,
+  ) {
     this.lexer = new JsonLexer(options, isLines);
   }
 
@@ -101,6 +105,9 @@ export class RecordCursor {
     const { window } = this;
     if (!this.options.detects) return;
     const line = lineNumberAt(window.source, window.positionOf(Math.min(at, window.end)));
-    throw damagedFile(window.source.path, at >= window.end ? `the JSON is cut off at line ${line}` : `line ${line} is not valid JSON`);
+    throw damagedFile(
+      window.source.path,
+      at >= window.end ? `the JSON is cut off at line ${line}` : `line ${line} is not valid JSON`,
+    );
   }
 }

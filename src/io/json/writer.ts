@@ -21,17 +21,29 @@ export class JsonWriter implements FileWriter {
   private readonly lineSep: Uint8Array;
   private readonly formatters: readonly TextFormatter[];
 
-  constructor(target: OutputTarget, private readonly schema: readonly Field[], private readonly options: JsonOptions) {
+  constructor(
+    target: OutputTarget,
+    private readonly schema: readonly Field[],
+    private readonly options: JsonOptions,
+  ) {
     const formatName = jsonFormatter(STRING, options, true);
     this.keys = schema.map(({ name }) => encodeUtf8(`${formatName(name)}:`));
     this.lineSep = encodeUtf8(options.lineSep ?? '\n');
     this.formatters = schema.map(({ type }) => jsonFormatter(type, options, true));
-    this.out = new TextOutput(target, options, this.keys.reduce((sum, key) => sum + key.length + MAX_CELL_BYTES + 1, 4));
+    this.out = new TextOutput(
+      target,
+      options,
+      this.keys.reduce((sum, key) => sum + key.length + MAX_CELL_BYTES + 1, 4),
+    );
   }
 
   write(batch: Batch): void {
     if (this.options.pretty) return this.writePretty(batch);
-    const { out, keys, options: { ignoreNullFields } } = this;
+    const {
+      out,
+      keys,
+      options: { ignoreNullFields },
+    } = this;
     const writers = batch.columns.map((vector, column) => this.cellWriter(vector, column));
     const nullFlags = batch.columns.map((vector) => vector.nulls);
     for (let row = 0; row < batch.length; row++) {
@@ -63,7 +75,10 @@ export class JsonWriter implements FileWriter {
 
   private writePretty(batch: Batch): void {
     const format = jsonFormatter(structOf(this.schema), this.options, true);
-    for (const row of rowsOf(batch, this.schema.map(({ type }) => type))) {
+    for (const row of rowsOf(
+      batch,
+      this.schema.map(({ type }) => type),
+    )) {
       this.out.writeText(format(row));
       this.out.writeFixed(this.lineSep);
       this.out.endRow();

@@ -2,7 +2,19 @@ import { basename, dirname } from 'node:path';
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import {
-  BIGINT, DATE, decimal, DOUBLE, field, INT, MAX_PRECISION, STRING, TIMESTAMP, typeSql, VOID, type DataType, type Field,
+  BIGINT,
+  DATE,
+  decimal,
+  DOUBLE,
+  field,
+  INT,
+  MAX_PRECISION,
+  STRING,
+  TIMESTAMP,
+  typeSql,
+  VOID,
+  type DataType,
+  type Field,
 } from '../../columnar/types.js';
 import { fitsLong, type Value } from '../../columnar/value.js';
 import { castFunction } from '../../functions/cast/cast.js';
@@ -23,7 +35,10 @@ export function sameColumnName(a: string, b: string, settings: Settings): boolea
 
 /** Finds the columns that folders below `bases` name. A column has its type in `declared`, or else the one that fits its values. */
 export function discoverPartitions(
-  files: readonly ListedFile[], bases: ReadonlySet<string>, declared: readonly Field[], settings: Settings,
+  files: readonly ListedFile[],
+  bases: ReadonlySet<string>,
+  declared: readonly Field[],
+  settings: Settings,
 ): { schema: Field[]; files: DataFile[] } {
   const folders = [...new Set(files.map((file) => dirname(file.path)))];
   const parsed = folders.map((folder) => parseFolder(folder, bases));
@@ -33,7 +48,14 @@ export function discoverPartitions(
 
   const schema = first.names.map((name, i) => {
     const given = declared.find((each) => sameColumnName(each.name, name, settings));
-    return field(given?.name ?? name, given?.type ?? inferType(parsed.map((folder) => folder.texts[i]), settings));
+    return field(
+      given?.name ?? name,
+      given?.type ??
+        inferType(
+          parsed.map((folder) => folder.texts[i]),
+          settings,
+        ),
+    );
   });
   const converters = schema.map((column) => converterFor(column, settings));
   const values = new Map(folders.map((folder, i) => [folder, parsed[i].texts.map((text, column) => converters[column](text))]));
@@ -55,14 +77,21 @@ function parseFolder(folder: string, bases: ReadonlySet<string>): PartitionFolde
 }
 
 function checkSameLayout(folder: PartitionFolder, path: string, first: PartitionFolder, settings: Settings): void {
-  if (folder.names.length !== first.names.length || folder.names.some((name, i) => !sameColumnName(name, first.names[i], settings))) {
-    throw new PartitaError('CONFLICTING_PARTITION_COLUMN_NAMES',
-      `The files in ${path} are partitioned by (${folder.names.join(', ')}), and others by (${first.names.join(', ')}). `
-      + 'Read them apart, or set recursiveFileLookup to ignore the folder names.');
+  if (
+    folder.names.length !== first.names.length ||
+    folder.names.some((name, i) => !sameColumnName(name, first.names[i], settings))
+  ) {
+    throw new PartitaError(
+      'CONFLICTING_PARTITION_COLUMN_NAMES',
+      `The files in ${path} are partitioned by (${folder.names.join(', ')}), and others by (${first.names.join(', ')}). ` +
+        'Read them apart, or set recursiveFileLookup to ignore the folder names.',
+    );
   }
   if (folder.base !== first.base) {
-    throw new PartitaError('CONFLICTING_DIRECTORY_STRUCTURES',
-      `${first.base} and ${folder.base} are two partitioned tables. Read them apart and union them, or set basePath.`);
+    throw new PartitaError(
+      'CONFLICTING_DIRECTORY_STRUCTURES',
+      `${first.base} and ${folder.base} are two partitioned tables. Read them apart and union them, or set basePath.`,
+    );
   }
 }
 

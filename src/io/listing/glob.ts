@@ -8,7 +8,9 @@ export function isGlob(path: string): boolean {
 
 /** Matches one file name against Hadoop's glob syntax: `*`, `?`, `[a-z]`, `[!a]`, `{a,b}` and `\` to escape. */
 export function nameMatcher(glob: string): (name: string) => boolean {
-  const source = expandBraces(glob).map((each) => each.replace(/\\.|\[[^\]]+\]|\*+|./gsu, translateToken)).join('|');
+  const source = expandBraces(glob)
+    .map((each) => each.replace(/\\.|\[[^\]]+\]|\*+|./gsu, translateToken))
+    .join('|');
   try {
     const pattern = new RegExp(`^(?:${source})$`, 'su');
     return (name) => pattern.test(name);
@@ -46,7 +48,9 @@ function expandWildcards(glob: string): string[] {
     const matches = nameMatcher(segment);
     paths = paths.flatMap((folder) => {
       if (existsSync(join(folder, segment))) return [join(folder, segment)];
-      return namesIn(folder).filter(matches).map((name) => join(folder, name));
+      return namesIn(folder)
+        .filter(matches)
+        .map((name) => join(folder, name));
     });
   }
   return paths;

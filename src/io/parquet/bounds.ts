@@ -26,7 +26,11 @@ export class BoundsReader {
   private readonly isSigned: boolean;
   private readonly isOrdered: boolean;
 
-  constructor(footer: Footer, private readonly leaf: Leaf, private readonly conversion: Conversion) {
+  constructor(
+    footer: Footer,
+    private readonly leaf: Leaf,
+    private readonly conversion: Conversion,
+  ) {
     const { decoding, isRebased, type } = conversion;
     this.isSigned = !['bytes', 'fromBigEndian', 'fromUint32', 'fromUint64'].includes(decoding);
     const hasTypeOrder = footer.metadata.columnOrders?.[leaf.column]?.typeDefined !== undefined;
@@ -35,14 +39,17 @@ export class BoundsReader {
 
   ofChunk(statistics: Statistics | undefined): Bounds | undefined {
     if (statistics?.min && statistics.max) return this.of(statistics.min, statistics.max);
-    return this.isSigned && statistics?.signedMin && statistics.signedMax ? this.of(statistics.signedMin, statistics.signedMax) : undefined;
+    return this.isSigned && statistics?.signedMin && statistics.signedMax
+      ? this.of(statistics.signedMin, statistics.signedMax)
+      : undefined;
   }
 
   of(minBytes: Uint8Array, maxBytes: Uint8Array): Bounds | undefined {
     if (!this.isOrdered) return undefined;
     const min = this.decode(minBytes);
     const max = this.decode(maxBytes);
-    if (min === undefined || max === undefined || Number.isNaN(min) || Number.isNaN(max) || compareBounds(min, max) > 0) return undefined;
+    if (min === undefined || max === undefined || Number.isNaN(min) || Number.isNaN(max) || compareBounds(min, max) > 0)
+      return undefined;
     const { adjust } = this.conversion;
     try {
       return adjust ? { min: adjust(min as Exact), max: adjust(max as Exact) } : { min, max };
@@ -55,18 +62,24 @@ export class BoundsReader {
     const { decoding, type } = this.conversion;
     const { element } = this.leaf;
     if (storageOf(type) === 'bytes') return bytes;
-    if (bytes.length !== (decoding === 'boolean' ? 1 : plainWidth(element) || bytes.length) || bytes.length === 0) return undefined;
+    if (bytes.length !== (decoding === 'boolean' ? 1 : plainWidth(element) || bytes.length) || bytes.length === 0)
+      return undefined;
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     switch (element.type) {
-      case Physical.BOOLEAN: return bytes[0] & 1;
-      case Physical.INT32: return decoding === 'fromUint32' ? view.getUint32(0, true) : view.getInt32(0, true);
-      case Physical.FLOAT: return view.getFloat32(0, true);
-      case Physical.DOUBLE: return view.getFloat64(0, true);
+      case Physical.BOOLEAN:
+        return bytes[0] & 1;
+      case Physical.INT32:
+        return decoding === 'fromUint32' ? view.getUint32(0, true) : view.getInt32(0, true);
+      case Physical.FLOAT:
+        return view.getFloat32(0, true);
+      case Physical.DOUBLE:
+        return view.getFloat64(0, true);
       case Physical.INT64: {
         const value = decoding === 'fromUint64' ? view.getBigUint64(0, true) : view.getBigInt64(0, true);
         return toExact(decoding === 'fromNanos' ? value / 1000n - BigInt(value % 1000n < 0n) : value);
       }
-      default: return bigEndianValue(bytes);
+      default:
+        return bigEndianValue(bytes);
     }
   }
 }

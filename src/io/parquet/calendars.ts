@@ -63,7 +63,9 @@ function rebaseJulianDay(days: number): number {
 /** Keeps the time on the wall clock, which the writer worked out with the zone's present standard offset. */
 function julianMicrosRebase(zone: TimeZone): Rebase {
   // That is the lowest of a year under today's rules. Some zones are on it for only a few weeks.
-  const offsets = Array.from({ length: 26 }, (_, fortnight) => zone.offsetAt((epochDay(2037, 1, 1) + 14 * fortnight) * MICROS_PER_DAY));
+  const offsets = Array.from({ length: 26 }, (_, fortnight) =>
+    zone.offsetAt((epochDay(2037, 1, 1) + 14 * fortnight) * MICROS_PER_DAY),
+  );
   const standardOffset = Math.min(...offsets) * MICROS_PER_SECOND;
   return (micros) => {
     const wallClock = addExact(micros, standardOffset);

@@ -14,6 +14,7 @@ const CODECS: Readonly<Record<number, BlockCodec | undefined>> = {
 /** Undefined for pages that are not compressed. */
 export function codecFor(compression: number): BlockCodec | undefined {
   const codec = CODECS[compression];
-  if (!codec && compression !== Compression.UNCOMPRESSED) throw unsupported(`the compression ${nameIn(Compression, compression)}`);
+  if (!codec && compression !== Compression.UNCOMPRESSED)
+    throw unsupported(`the compression ${nameIn(Compression, compression)}`);
   return codec;
 }

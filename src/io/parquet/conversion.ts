@@ -67,12 +67,18 @@ export function conversionFor(leaf: Leaf, type: DataType, calendars: Calendars):
   if (!stored || !canRead(stored, type) || (element.type === Physical.INT96 && type.kind === 'bigint')) throw mismatch();
 
   const steps: Adjust[] = [];
-  const times = (factor: Exact): Adjust => (value) => multiplyExact(value, factor);
-  const timesToMicros = (factor: number): Adjust => (value) => {
-    const micros = multiplyExact(value, factor);
-    if (!fitsLong(micros)) throw new PartitaError('DATETIME_OVERFLOW', `A value of ${leaf.path} is beyond the range of timestamps.`);
-    return micros;
-  };
+  const times =
+    (factor: Exact): Adjust =>
+    (value) =>
+      multiplyExact(value, factor);
+  const timesToMicros =
+    (factor: number): Adjust =>
+    (value) => {
+      const micros = multiplyExact(value, factor);
+      if (!fitsLong(micros))
+        throw new PartitaError('DATETIME_OVERFLOW', `A value of ${leaf.path} is beyond the range of timestamps.`);
+      return micros;
+    };
   // Hive and Impala store small integers as plain INT32, so a table's schema may rightly be narrower than its files'.
   if (stored.kind === 'int' && (type.kind === 'tinyint' || type.kind === 'smallint')) {
     const limit = type.kind === 'tinyint' ? 2 ** 7 : 2 ** 15;
@@ -107,13 +113,20 @@ function decodingFor({ element, path }: Leaf, type: DataType): Conversion['decod
   const { integer, timestamp } = annotationOf(element);
   const isUnsigned = integer?.isSigned === false;
   switch (element.type) {
-    case Physical.BOOLEAN: return 'boolean';
-    case Physical.INT32: return storageOf(type) === 'int32' ? 'fromSame' : isUnsigned ? 'fromUint32' : 'fromInt32';
-    case Physical.INT64: return isUnsigned ? 'fromUint64' : timestamp?.unit.nanos && isTimestamp(type) ? 'fromNanos' : 'fromInt64';
-    case Physical.INT96: return 'fromInt96';
-    case Physical.FLOAT: return 'fromFloat';
-    case Physical.DOUBLE: return 'fromSame';
-    case Physical.BYTE_ARRAY: return 'bytes';
+    case Physical.BOOLEAN:
+      return 'boolean';
+    case Physical.INT32:
+      return storageOf(type) === 'int32' ? 'fromSame' : isUnsigned ? 'fromUint32' : 'fromInt32';
+    case Physical.INT64:
+      return isUnsigned ? 'fromUint64' : timestamp?.unit.nanos && isTimestamp(type) ? 'fromNanos' : 'fromInt64';
+    case Physical.INT96:
+      return 'fromInt96';
+    case Physical.FLOAT:
+      return 'fromFloat';
+    case Physical.DOUBLE:
+      return 'fromSame';
+    case Physical.BYTE_ARRAY:
+      return 'bytes';
     default:
       if (!(plainWidth(element) > 0)) throw damaged(`the column ${path} has no width`);
       return type.kind === 'decimal' && plainWidth(element) <= 16 ? 'fromBigEndian' : 'bytes';
@@ -144,9 +157,12 @@ export function adjustVector(decoded: Vector, { type, adjust }: Conversion): Vec
 }
 
 function decimalsOf(vector: Vector): Vector {
-  return vectorOf(BIGINT, valuesOf(vector, BINARY).map((bytes) => {
-    const value = bytes === null ? null : bigEndianValue(bytes as Uint8Array);
-    if (typeof value === 'bigint' && BigInt.asIntN(128, value) !== value) throw damaged('a decimal has over 38 digits');
-    return value;
-  }));
+  return vectorOf(
+    BIGINT,
+    valuesOf(vector, BINARY).map((bytes) => {
+      const value = bytes === null ? null : bigEndianValue(bytes as Uint8Array);
+      if (typeof value === 'bigint' && BigInt.asIntN(128, value) !== value) throw damaged('a decimal has over 38 digits');
+      return value;
+    }),
+  );
 }

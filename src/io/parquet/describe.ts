@@ -18,11 +18,14 @@ const YIELD_MS = 10;
 export async function describe(request: DescribeRequest): Promise<Description> {
   const { files, settings } = request;
   const { mergeSchema } = readOptions(request.options, settings);
-  const schema = request.schema ?? await inferSchema(mergeSchema ? files : files.slice(0, 1), request);
+  const schema = request.schema ?? (await inferSchema(mergeSchema ? files : files.slice(0, 1), request));
 
   const sampler = new StatisticsSampler(schema, settings);
   const stride = Math.ceil(files.length / SAMPLED_FILES);
-  await visit(files.filter((_, i) => i % stride === 0), (file) => sampler.add(file));
+  await visit(
+    files.filter((_, i) => i % stride === 0),
+    (file) => sampler.add(file),
+  );
   return { files, schema, detected: {}, statistics: sampler.estimate(files.reduce((sum, file) => sum + file.bytes, 0)) };
 }
 
@@ -37,7 +40,8 @@ async function inferSchema(files: readonly DataFile[], { settings }: DescribeReq
     }
     schema = schema ? mergeSchemas(schema, own, path, settings) : own;
   });
-  if (!schema) throw new PartitaError('UNABLE_TO_INFER_SCHEMA', 'Every Parquet file is empty. Give a schema to read them as no rows.');
+  if (!schema)
+    throw new PartitaError('UNABLE_TO_INFER_SCHEMA', 'Every Parquet file is empty. Give a schema to read them as no rows.');
   return schema;
 }
 

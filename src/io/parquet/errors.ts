@@ -13,6 +13,7 @@ export function namingFile(error: unknown, path: string, fallback?: Condition): 
     return new PartitaError(condition, `Cannot read ${path} as Parquet. ${error.reason}`);
   }
   const code = systemErrorCode(error);
-  if (code === 'ENOENT') return new PartitaError('FAILED_READ_FILE.FILE_NOT_EXIST', `${path} no longer exists. Read its folder again.`);
+  if (code === 'ENOENT')
+    return new PartitaError('FAILED_READ_FILE.FILE_NOT_EXIST', `${path} no longer exists. Read its folder again.`);
   return code ? new PartitaError('FAILED_READ_FILE.NO_HINT', `Cannot read ${path}: ${(error as Error).message}.`) : error;
 }

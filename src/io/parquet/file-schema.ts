@@ -80,8 +80,12 @@ function repeatedIn({ repetition, definition }: Levels): Levels {
 }
 
 function fieldNode(group: Group, parent: Levels): SchemaNode {
-  const { element: { name, repetition }, path } = group;
-  if (repetition === Repetition.REPEATED) return { kind: 'array', name, path, levels: parent, child: valueNode(group, repeatedIn(parent)) };
+  const {
+    element: { name, repetition },
+    path,
+  } = group;
+  if (repetition === Repetition.REPEATED)
+    return { kind: 'array', name, path, levels: parent, child: valueNode(group, repeatedIn(parent)) };
   return valueNode(group, repetition === Repetition.OPTIONAL ? { ...parent, definition: parent.definition + 1 } : parent);
 }
 
@@ -92,12 +96,20 @@ function valueNode({ element, path, children, column }: Group, levels: Levels): 
   const annotation = annotationOf(element);
   const isMap = annotation.map !== undefined || element.convertedType === Converted.MAP_KEY_VALUE;
   if (!isMap && !annotation.list) {
-    return { kind: 'struct', ...base, children: children.map((child) => fieldNode(child, levels)), isVariant: 'variant' in annotation };
+    return {
+      kind: 'struct',
+      ...base,
+      children: children.map((child) => fieldNode(child, levels)),
+      isVariant: 'variant' in annotation,
+    };
   }
 
   const [repeated] = children;
   if (children.length !== 1 || repeated.element.repetition !== Repetition.REPEATED || (isMap && repeated.children.length !== 2)) {
-    throw new PartitaError('PARQUET_TYPE_ILLEGAL', `The column ${path} is marked as a ${isMap ? 'map' : 'list'}, but has another shape.`);
+    throw new PartitaError(
+      'PARQUET_TYPE_ILLEGAL',
+      `The column ${path} is marked as a ${isMap ? 'map' : 'list'}, but has another shape.`,
+    );
   }
   const inner = repeatedIn(levels);
   if (isMap) {
@@ -120,7 +132,10 @@ export function childNamed(node: StructNode, name: string, settings: Settings): 
   const matches = node.children.filter((child) => key(child.name) === wanted);
   if (matches.length <= 1) return matches[0];
   const paths = matches.map((match) => match.path).join(' and ');
-  throw new PartitaError('AMBIGUOUS_REFERENCE', `${quoteName(name)} matches both ${paths}. Set spark.sql.caseSensitive to pick one.`);
+  throw new PartitaError(
+    'AMBIGUOUS_REFERENCE',
+    `${quoteName(name)} matches both ${paths}. Set spark.sql.caseSensitive to pick one.`,
+  );
 }
 
 /** The fields that Spark infers, all nullable. */
@@ -130,11 +145,13 @@ export function fieldsOf(node: StructNode, settings: Settings): Field[] {
 
 function typeOf(node: SchemaNode, settings: Settings): DataType {
   switch (node.kind) {
-    case 'leaf': return leafType(node, settings);
+    case 'leaf':
+      return leafType(node, settings);
     case 'struct':
       if (node.isVariant) throw unsupported(`variant columns such as ${node.path}. Give a schema that leaves it out`);
       return structOf(fieldsOf(node, settings));
-    case 'array': return arrayOf(typeOf(node.child, settings));
+    case 'array':
+      return arrayOf(typeOf(node.child, settings));
     case 'map': {
       const [key, value] = fieldsOf(node.child as StructNode, settings);
       return mapOf(key.type, value.type);

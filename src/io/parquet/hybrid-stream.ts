@@ -18,7 +18,10 @@ export function bitWidth(highest: number): number {
 export class HybridStream {
   private readonly cursor: Region;
 
-  constructor(private readonly workspace: Workspace, private readonly page: Region) {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly page: Region,
+  ) {
     this.cursor = workspace.region();
   }
 
@@ -55,7 +58,8 @@ export class HybridStream {
   }
 
   pick(picks: Region, bias: number, count: number, out: number): void {
-    if (!this.workspace.kernels.hybridPick(this.cursor.at, this.page.at, picks.at, bias, count, out)) throw damaged('a page is cut short');
+    if (!this.workspace.kernels.hybridPick(this.cursor.at, this.page.at, picks.at, bias, count, out))
+      throw damaged('a page is cut short');
   }
 
   repeats(first: number, count: number, value: number): boolean {

@@ -35,7 +35,9 @@ const CONVERTED_ANNOTATIONS: Readonly<Record<number, Annotation | undefined>> = 
 /** Has one member at most. */
 export function annotationOf({ logicalType, convertedType, precision = 0, scale = 0 }: SchemaElement): Annotation {
   if (logicalType && !logicalType.unknown && Object.keys(logicalType).length > 0) return logicalType;
-  return convertedType === Converted.DECIMAL ? { decimal: { precision, scale } } : (CONVERTED_ANNOTATIONS[convertedType ?? -1] ?? {});
+  return convertedType === Converted.DECIMAL
+    ? { decimal: { precision, scale } }
+    : (CONVERTED_ANNOTATIONS[convertedType ?? -1] ?? {});
 }
 
 const UNANNOTATED: Readonly<Record<number, DataType | undefined>> = {
@@ -63,16 +65,21 @@ export function naturalType(element: SchemaElement): DataType | undefined {
     const { precision, scale } = annotation.decimal;
     const isBytes = type === Physical.BYTE_ARRAY || type === Physical.FIXED_LEN_BYTE_ARRAY;
     const maxPrecision = type === Physical.INT32 ? 9 : type === Physical.INT64 ? 18 : isBytes ? types.MAX_PRECISION : 0;
-    return precision >= 1 && precision <= maxPrecision && scale >= 0 && scale <= precision ? types.decimal(precision, scale) : undefined;
+    return precision >= 1 && precision <= maxPrecision && scale >= 0 && scale <= precision
+      ? types.decimal(precision, scale)
+      : undefined;
   }
   if (type === Physical.INT32 && annotation.integer) {
     // An unsigned integer takes the next wider type.
     const bits = annotation.integer.bitWidth * (annotation.integer.isSigned ? 1 : 2);
-    return annotation.integer.bitWidth > 32 ? undefined : { 8: types.TINYINT, 16: types.SMALLINT, 32: types.INT, 64: types.BIGINT }[bits];
+    return annotation.integer.bitWidth > 32
+      ? undefined
+      : { 8: types.TINYINT, 16: types.SMALLINT, 32: types.INT, 64: types.BIGINT }[bits];
   }
   if (type === Physical.INT32 && annotation.date) return types.DATE;
   if (type === Physical.INT64 && annotation.integer) return annotation.integer.isSigned ? types.BIGINT : types.decimal(20, 0);
-  if (type === Physical.INT64 && annotation.timestamp) return annotation.timestamp.isAdjustedToUtc ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
+  if (type === Physical.INT64 && annotation.timestamp)
+    return annotation.timestamp.isAdjustedToUtc ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
   if (type === Physical.BYTE_ARRAY && (annotation.string || annotation.enum || annotation.json)) return types.STRING;
   return type === Physical.BYTE_ARRAY && annotation.bson ? types.BINARY : undefined;
 }

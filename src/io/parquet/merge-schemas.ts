@@ -5,7 +5,12 @@ import { arrayOf, decimal, mapOf, structOf, typeName, typeSql, type DataType, ty
 import { sameColumnName } from '../listing/discover-partitions.js';
 
 /** Adds the fields of the file at `path` that `schema` lacks, at any depth. As in Spark, shared fields must agree in type. */
-export function mergeSchemas(schema: readonly Field[], added: readonly Field[], path: string, settings: Settings): readonly Field[] {
+export function mergeSchemas(
+  schema: readonly Field[],
+  added: readonly Field[],
+  path: string,
+  settings: Settings,
+): readonly Field[] {
   const mergeFields = (left: readonly Field[], right: readonly Field[]): Field[] => {
     const merged = [...left];
     for (const [i, each] of right.entries()) {
@@ -19,7 +24,8 @@ export function mergeSchemas(schema: readonly Field[], added: readonly Field[], 
     if (a.kind === 'struct' && b.kind === 'struct') return structOf(mergeFields(a.fields, b.fields));
     if (a.kind === 'array' && b.kind === 'array') return arrayOf(mergeTypes(a.element, b.element, name));
     if (a.kind === 'map' && b.kind === 'map') return mapOf(mergeTypes(a.key, b.key, name), mergeTypes(a.value, b.value, name));
-    if (a.kind === 'decimal' && b.kind === 'decimal' && a.scale === b.scale) return decimal(Math.max(a.precision, b.precision), a.scale);
+    if (a.kind === 'decimal' && b.kind === 'decimal' && a.scale === b.scale)
+      return decimal(Math.max(a.precision, b.precision), a.scale);
     if (typeName(a) === typeName(b)) return a;
     throw new PartitaError(
       'CANNOT_MERGE_SCHEMAS',

@@ -3,21 +3,56 @@ import { BOOL, BYTES, I32, I64, I8, list, optional, required, struct, TEXT, writ
 
 export const MAGIC = 'PAR1';
 
-export const Physical = { BOOLEAN: 0, INT32: 1, INT64: 2, INT96: 3, FLOAT: 4, DOUBLE: 5, BYTE_ARRAY: 6, FIXED_LEN_BYTE_ARRAY: 7 } as const;
+export const Physical = {
+  BOOLEAN: 0,
+  INT32: 1,
+  INT64: 2,
+  INT96: 3,
+  FLOAT: 4,
+  DOUBLE: 5,
+  BYTE_ARRAY: 6,
+  FIXED_LEN_BYTE_ARRAY: 7,
+} as const;
 export const Repetition = { REQUIRED: 0, OPTIONAL: 1, REPEATED: 2 } as const;
 export const PageType = { DATA: 0, DICTIONARY: 2, DATA_V2: 3 } as const;
 export const Compression = { UNCOMPRESSED: 0, SNAPPY: 1, GZIP: 2, LZO: 3, BROTLI: 4, LZ4: 5, ZSTD: 6, LZ4_RAW: 7 } as const;
 
 export const Encoding = {
-  PLAIN: 0, PLAIN_DICTIONARY: 2, RLE: 3, BIT_PACKED: 4, DELTA_BINARY_PACKED: 5, DELTA_LENGTH_BYTE_ARRAY: 6, DELTA_BYTE_ARRAY: 7,
-  RLE_DICTIONARY: 8, BYTE_STREAM_SPLIT: 9,
+  PLAIN: 0,
+  PLAIN_DICTIONARY: 2,
+  RLE: 3,
+  BIT_PACKED: 4,
+  DELTA_BINARY_PACKED: 5,
+  DELTA_LENGTH_BYTE_ARRAY: 6,
+  DELTA_BYTE_ARRAY: 7,
+  RLE_DICTIONARY: 8,
+  BYTE_STREAM_SPLIT: 9,
 } as const;
 
 /** The annotations that came before `LogicalType`. */
 export const Converted = {
-  UTF8: 0, MAP: 1, MAP_KEY_VALUE: 2, LIST: 3, ENUM: 4, DECIMAL: 5, DATE: 6, TIME_MILLIS: 7, TIME_MICROS: 8,
-  TIMESTAMP_MILLIS: 9, TIMESTAMP_MICROS: 10, UINT_8: 11, UINT_16: 12, UINT_32: 13, UINT_64: 14,
-  INT_8: 15, INT_16: 16, INT_32: 17, INT_64: 18, JSON: 19, BSON: 20, INTERVAL: 21,
+  UTF8: 0,
+  MAP: 1,
+  MAP_KEY_VALUE: 2,
+  LIST: 3,
+  ENUM: 4,
+  DECIMAL: 5,
+  DATE: 6,
+  TIME_MILLIS: 7,
+  TIME_MICROS: 8,
+  TIMESTAMP_MILLIS: 9,
+  TIMESTAMP_MICROS: 10,
+  UINT_8: 11,
+  UINT_16: 12,
+  UINT_32: 13,
+  UINT_64: 14,
+  INT_8: 15,
+  INT_16: 16,
+  INT_32: 17,
+  INT_64: 18,
+  JSON: 19,
+  BSON: 20,
+  INTERVAL: 21,
 } as const;
 
 /** The name of a number in one of the tables above. */
@@ -127,21 +162,27 @@ export const PAGE_HEADER = struct({
   type: required(1, I32),
   uncompressedBytes: required(2, I32),
   compressedBytes: required(3, I32),
-  data: optional(5, struct({
-    numValues: required(1, I32),
-    encoding: required(2, I32),
-    definitionEncoding: required(3, I32),
-    repetitionEncoding: required(4, I32),
-  })),
+  data: optional(
+    5,
+    struct({
+      numValues: required(1, I32),
+      encoding: required(2, I32),
+      definitionEncoding: required(3, I32),
+      repetitionEncoding: required(4, I32),
+    }),
+  ),
   dictionary: optional(7, struct({ numValues: required(1, I32), encoding: required(2, I32) })),
-  dataV2: optional(8, struct({
-    numValues: required(1, I32),
-    numRows: required(3, I32),
-    encoding: required(4, I32),
-    definitionBytes: required(5, I32),
-    repetitionBytes: required(6, I32),
-    isCompressed: optional(7, BOOL),
-  })),
+  dataV2: optional(
+    8,
+    struct({
+      numValues: required(1, I32),
+      numRows: required(3, I32),
+      encoding: required(4, I32),
+      definitionBytes: required(5, I32),
+      repetitionBytes: required(6, I32),
+      isCompressed: optional(7, BOOL),
+    }),
+  ),
 });
 
 const PAGE_LOCATION = struct({ offset: required(1, I64), compressedBytes: required(2, I32), firstRow: required(3, I64) });
@@ -169,5 +210,7 @@ export type ColumnIndex = TypeOf<typeof COLUMN_INDEX>;
 
 /** Where a chunk's first page is. Some writers give 0 for a page that is absent. */
 export function chunkStart({ dictionaryPageOffset, dataPageOffset }: ColumnMetadata): number {
-  return dictionaryPageOffset && (dictionaryPageOffset < dataPageOffset || dataPageOffset === 0) ? dictionaryPageOffset : dataPageOffset;
+  return dictionaryPageOffset && (dictionaryPageOffset < dataPageOffset || dataPageOffset === 0)
+    ? dictionaryPageOffset
+    : dataPageOffset;
 }

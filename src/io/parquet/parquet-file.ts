@@ -33,7 +33,8 @@ export class ParquetFile {
       const { size, mtimeMs, ctimeMs, ino } = fstatSync(this.descriptor);
       this.bytes = size;
       // Splits were cut for the listed size, so reading on could lose rows.
-      if (size !== listed.bytes) throw new PartitaError('FAILED_READ_FILE.FILE_CHANGED', 'It changed after it was listed. Load it anew.');
+      if (size !== listed.bytes)
+        throw new PartitaError('FAILED_READ_FILE.FILE_CHANGED', 'It changed after it was listed. Load it anew.');
       this.footer = cachedFooter(`${size} ${mtimeMs} ${ctimeMs} ${ino} ${listed.path}`, () => this.readFooter());
     } catch (error) {
       this.close();
@@ -58,7 +59,8 @@ export class ParquetFile {
   }
 
   checkRange(position: number, length: number): void {
-    if (position < 0 || length < 0 || length >= 2 ** 31 || position + length > this.bytes) throw damaged('it points outside itself');
+    if (position < 0 || length < 0 || length >= 2 ** 31 || position + length > this.bytes)
+      throw damaged('it points outside itself');
   }
 
   close(): void {

@@ -28,7 +28,10 @@ export class StatisticsSampler {
   private rows = 0;
   private bytes = 0;
 
-  constructor(private readonly schema: readonly Field[], private readonly settings: Settings) {
+  constructor(
+    private readonly schema: readonly Field[],
+    private readonly settings: Settings,
+  ) {
     this.facts = schema.map(() => []);
   }
 
@@ -58,7 +61,10 @@ export class StatisticsSampler {
   /** Scales what was seen up to files of `totalBytes`. */
   estimate(totalBytes: number): RelationStatistics {
     const scale = this.bytes > 0 ? totalBytes / this.bytes : 0;
-    return { rows: Math.round(this.rows * scale), columns: this.schema.map(({ type }, i) => columnStatistics(this.facts[i], type, scale)) };
+    return {
+      rows: Math.round(this.rows * scale),
+      columns: this.schema.map(({ type }, i) => columnStatistics(this.facts[i], type, scale)),
+    };
   }
 }
 
@@ -72,14 +78,18 @@ function chunkFacts(chunk: ColumnMetadata, boundsReader: BoundsReader, file: Par
   const hasDictionary = encodings.some(isDictionaryEncoding);
   const header = hasDictionary && file ? readPageHeader(file, chunkStart(chunk)).header : undefined;
   const entries = header?.dictionary?.numValues;
-  const hasPlainPages = encodingStats?.some((pages) => pages.pageType !== PageType.DICTIONARY && !isDictionaryEncoding(pages.encoding));
+  const hasPlainPages = encodingStats?.some(
+    (pages) => pages.pageType !== PageType.DICTIONARY && !isDictionaryEncoding(pages.encoding),
+  );
   const lengthPrefixed = hasDictionary ? (entries ? header.uncompressedBytes / entries : undefined) : uncompressedBytes / rows;
   return {
     rows,
     nulls: statistics?.nullCount,
     bounds: boundsReader.ofChunk(statistics),
     distinct: statistics?.distinctCount || (hasPlainPages ? undefined : entries),
-    valueBytes: sizeStatistics?.byteArrayBytes ? sizeStatistics.byteArrayBytes / rows : lengthPrefixed && Math.max(1, lengthPrefixed - 4),
+    valueBytes: sizeStatistics?.byteArrayBytes
+      ? sizeStatistics.byteArrayBytes / rows
+      : lengthPrefixed && Math.max(1, lengthPrefixed - 4),
   };
 }
 
@@ -94,12 +104,16 @@ function columnStatistics(facts: readonly ChunkFacts[], type: DataType, scale: n
   const allBounds = valued.every((chunk) => chunk.bounds) ? valued.map((chunk) => chunk.bounds!) : [];
   allBounds.sort((a, b) => compareBounds(a.min, b.min));
   const min = allBounds.at(0)?.min;
-  const max = allBounds.map((bounds) => bounds.max).sort(compareBounds).at(-1);
+  const max = allBounds
+    .map((bounds) => bounds.max)
+    .sort(compareBounds)
+    .at(-1);
 
   const storage = storageOf(type);
   const isWhole = storage === 'int32' || storage === 'exact' || storage === 'boolean';
   const range = isWhole && min !== undefined ? Number(max) - Number(min) + 1 : undefined;
-  const isClustered = allBounds.length > 1 && allBounds.every((each, i) => i === 0 || compareBounds(allBounds[i - 1].max, each.min) < 0);
+  const isClustered =
+    allBounds.length > 1 && allBounds.every((each, i) => i === 0 || compareBounds(allBounds[i - 1].max, each.min) < 0);
   const values = scale * sum(facts, (chunk) => chunk.rows) * (1 - (nullFraction ?? 0));
   const distinct = distinctOf(valued, values, isClustered) ?? range;
   const toValue = (bound: Bound | undefined): Value | undefined => {
@@ -119,6 +133,11 @@ function columnStatistics(facts: readonly ChunkFacts[], type: DataType, scale: n
 function distinctOf(facts: readonly ChunkFacts[], values: number, isClustered: boolean): number | undefined {
   const known = facts.filter((chunk) => chunk.distinct !== undefined && chunk.distinct > 0);
   if (known.length === 0) return undefined;
-  const share = sum(known, (chunk) => chunk.distinct!) / Math.max(1, sum(known, (chunk) => chunk.rows - (chunk.nulls ?? 0)));
+  const share =
+    sum(known, (chunk) => chunk.distinct!) /
+    Math.max(
+      1,
+      sum(known, (chunk) => chunk.rows - (chunk.nulls ?? 0)),
+    );
   return isClustered || share > 0.5 ? share * values : known.reduce((most, chunk) => Math.max(most, chunk.distinct!), 0);
 }

@@ -21,12 +21,27 @@ interface FieldJson {
 }
 
 const JSON_NAMES: Partial<Record<DataType['kind'], string>> = {
-  tinyint: 'byte', smallint: 'short', int: 'integer', bigint: 'long', string: 'string',
+  tinyint: 'byte',
+  smallint: 'short',
+  int: 'integer',
+  bigint: 'long',
+  string: 'string',
 };
 
 const SIMPLE_TYPES = [
-  types.VOID, types.BOOLEAN, types.TINYINT, types.SMALLINT, types.INT, types.BIGINT, types.FLOAT, types.DOUBLE, types.STRING,
-  types.BINARY, types.DATE, types.TIMESTAMP, types.TIMESTAMP_NTZ,
+  types.VOID,
+  types.BOOLEAN,
+  types.TINYINT,
+  types.SMALLINT,
+  types.INT,
+  types.BIGINT,
+  types.FLOAT,
+  types.DOUBLE,
+  types.STRING,
+  types.BINARY,
+  types.DATE,
+  types.TIMESTAMP,
+  types.TIMESTAMP_NTZ,
 ];
 
 export function sparkSchemaText(schema: readonly Field[]): string {
@@ -35,13 +50,21 @@ export function sparkSchemaText(schema: readonly Field[]): string {
 
 function toJson(type: DataType): TypeJson {
   switch (type.kind) {
-    case 'array': return { type: 'array', elementType: toJson(type.element), containsNull: true };
-    case 'map': return { type: 'map', keyType: toJson(type.key), valueType: toJson(type.value), valueContainsNull: true };
+    case 'array':
+      return { type: 'array', elementType: toJson(type.element), containsNull: true };
+    case 'map':
+      return { type: 'map', keyType: toJson(type.key), valueType: toJson(type.value), valueContainsNull: true };
     case 'struct': {
-      const fields = type.fields.map(({ name, type, comment }) => ({ name, type: toJson(type), nullable: true, metadata: { comment } }));
+      const fields = type.fields.map(({ name, type, comment }) => ({
+        name,
+        type: toJson(type),
+        nullable: true,
+        metadata: { comment },
+      }));
       return { type: 'struct', fields };
     }
-    default: return JSON_NAMES[type.kind] ?? types.typeName(type);
+    default:
+      return JSON_NAMES[type.kind] ?? types.typeName(type);
   }
 }
 
@@ -59,16 +82,24 @@ export function parseSparkSchema(text: string): readonly Field[] | undefined {
 function fromJson(json: TypeJson): DataType {
   if (typeof json === 'string') return namedType(json);
   switch (json.type) {
-    case 'udt': return fromJson(json.sqlType);
-    case 'array': return types.arrayOf(fromJson(json.elementType));
-    case 'map': return types.mapOf(fromJson(json.keyType), fromJson(json.valueType));
-    case 'struct': return types.structOf(json.fields.map(({ name, type, metadata }) => {
-      if (typeof name !== 'string') throw new TypeError('A field has no name.');
-      if (metadata?.__COLLATIONS) throw unsupported(`collations, and ${quoteName(name)} has one. Give a schema to read it as plain text`);
-      const field = types.field(name, fromJson(type));
-      return typeof metadata?.comment === 'string' ? { ...field, comment: metadata.comment } : field;
-    }));
-    default: throw new TypeError('Not a type.');
+    case 'udt':
+      return fromJson(json.sqlType);
+    case 'array':
+      return types.arrayOf(fromJson(json.elementType));
+    case 'map':
+      return types.mapOf(fromJson(json.keyType), fromJson(json.valueType));
+    case 'struct':
+      return types.structOf(
+        json.fields.map(({ name, type, metadata }) => {
+          if (typeof name !== 'string') throw new TypeError('A field has no name.');
+          if (metadata?.__COLLATIONS)
+            throw unsupported(`collations, and ${quoteName(name)} has one. Give a schema to read it as plain text`);
+          const field = types.field(name, fromJson(type));
+          return typeof metadata?.comment === 'string' ? { ...field, comment: metadata.comment } : field;
+        }),
+      );
+    default:
+      throw new TypeError('Not a type.');
   }
 }
 

@@ -3,7 +3,21 @@ import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
 import { ByteSink } from './byte-sink.js';
 import { damaged } from './errors.js';
 
-const Wire = { STOP: 0, TRUE: 1, FALSE: 2, I8: 3, I16: 4, I32: 5, I64: 6, DOUBLE: 7, BINARY: 8, LIST: 9, SET: 10, MAP: 11, STRUCT: 12 };
+const Wire = {
+  STOP: 0,
+  TRUE: 1,
+  FALSE: 2,
+  I8: 3,
+  I16: 4,
+  I32: 5,
+  I64: 6,
+  DOUBLE: 7,
+  BINARY: 8,
+  LIST: 9,
+  SET: 10,
+  MAP: 11,
+  STRUCT: 12,
+};
 
 const MAX_DEPTH = 32;
 
@@ -11,7 +25,11 @@ export class ThriftInput {
   /** Set when reading failed for lack of bytes, so that a caller who has more may try again. */
   ranOut = false;
 
-  constructor(readonly data: Uint8Array, public at = 0, private readonly end = data.length) {}
+  constructor(
+    readonly data: Uint8Array,
+    public at = 0,
+    private readonly end = data.length,
+  ) {}
 
   byte(): number {
     this.need(1);
@@ -151,9 +169,9 @@ export const required = <T>(id: number, description: Thrift<T>): Member<T, true>
 export const optional = <T>(id: number, description: Thrift<T>): Member<T, false> => ({ id, description, isRequired: false });
 
 type Members = Record<string, Member<unknown, boolean>>;
-type StructOf<M extends Members> =
-  & { readonly [Name in keyof M as M[Name]['isRequired'] extends true ? Name : never]: TypeOf<M[Name]['description']> }
-  & { readonly [Name in keyof M as M[Name]['isRequired'] extends true ? never : Name]?: TypeOf<M[Name]['description']> };
+type StructOf<M extends Members> = {
+  readonly [Name in keyof M as M[Name]['isRequired'] extends true ? Name : never]: TypeOf<M[Name]['description']>;
+} & { readonly [Name in keyof M as M[Name]['isRequired'] extends true ? never : Name]?: TypeOf<M[Name]['description']> };
 
 /** Members are listed in the order of their ids. Reading passes over any that are not listed. */
 export function struct<M extends Members>(members: M): Thrift<StructOf<M>> {

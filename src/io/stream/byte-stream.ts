@@ -14,14 +14,21 @@ export function damagedFile(path: string, cause: string): PartitaError {
 }
 
 export function changedFile(path: string): PartitaError {
-  return new PartitaError('FAILED_READ_FILE.FILE_NOT_EXIST', `${path} was changed or removed after it was listed. Read its path again.`);
+  return new PartitaError(
+    'FAILED_READ_FILE.FILE_NOT_EXIST',
+    `${path} was changed or removed after it was listed. Read its path again.`,
+  );
 }
 
 /** The bytes of a file from `position` up to `end`. */
 export class FileStream implements ByteStream {
   private descriptor: number | undefined;
 
-  constructor(private readonly path: string, public position: number, private readonly end: number) {
+  constructor(
+    private readonly path: string,
+    public position: number,
+    private readonly end: number,
+  ) {
     try {
       this.descriptor = openSync(path, 'r');
     } catch (error) {
@@ -64,7 +71,15 @@ export function readStart(stream: ByteStream, length: number): Buffer {
 interface Inflater {
   readonly _handle: {
     onerror: (message: string) => void;
-    writeSync(flush: number, input: Uint8Array, inputAt: number, inputLength: number, output: Uint8Array, at: number, length: number): void;
+    writeSync(
+      flush: number,
+      input: Uint8Array,
+      inputAt: number,
+      inputLength: number,
+      output: Uint8Array,
+      at: number,
+      length: number,
+    ): void;
   };
   /** After a call: the room left in the output, and the input left. */
   readonly _writeState: Uint32Array;
@@ -81,7 +96,10 @@ export class GunzipStream implements ByteStream {
   private inputEnd = 0;
   private failure: string | undefined;
 
-  constructor(private readonly source: ByteStream, private readonly path: string) {
+  constructor(
+    private readonly source: ByteStream,
+    private readonly path: string,
+  ) {
     this.inflater._handle.onerror = (message) => (this.failure = message);
   }
 

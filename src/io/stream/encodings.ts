@@ -11,9 +11,16 @@ export const WINDOWS_1252 = 'windows-1252';
 const WINDOWS_1252_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 const ALIASES: readonly (readonly [RegExp, string])[] = [
-  [/^utf8(sig|bom)?$/, UTF_8], [/^(windows|cp)1252$/, WINDOWS_1252], [/^(iso88591|latin1)$/, 'ISO-8859-1'], [/^(us)?ascii$/, 'US-ASCII'],
-  [/^utf16$/, 'UTF-16'], [/^utf16le$/, 'UTF-16LE'], [/^utf16be$/, 'UTF-16BE'],
-  [/^utf32$/, 'UTF-32'], [/^utf32le$/, 'UTF-32LE'], [/^utf32be$/, 'UTF-32BE'],
+  [/^utf8(sig|bom)?$/, UTF_8],
+  [/^(windows|cp)1252$/, WINDOWS_1252],
+  [/^(iso88591|latin1)$/, 'ISO-8859-1'],
+  [/^(us)?ascii$/, 'US-ASCII'],
+  [/^utf16$/, 'UTF-16'],
+  [/^utf16le$/, 'UTF-16LE'],
+  [/^utf16be$/, 'UTF-16BE'],
+  [/^utf32$/, 'UTF-32'],
+  [/^utf32le$/, 'UTF-32LE'],
+  [/^utf32be$/, 'UTF-32BE'],
 ];
 
 export function canonicalEncoding(name: string): string {
@@ -63,7 +70,8 @@ type Decode = (bytes?: Buffer) => string;
 function decoderFor(encoding: string): Decode {
   if (encoding === 'ISO-8859-1' || encoding === 'US-ASCII') return (bytes) => bytes?.toString('latin1') ?? '';
   if (encoding === WINDOWS_1252) {
-    return (bytes) => bytes?.toString('latin1').replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252_EXTRAS[char.charCodeAt(0) - 0x80]) ?? '';
+    return (bytes) =>
+      bytes?.toString('latin1').replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252_EXTRAS[char.charCodeAt(0) - 0x80]) ?? '';
   }
   if (encoding.startsWith('UTF-32')) return utf32Decoder(encoding.endsWith('LE'));
   const decoder = new TextDecoder(encoding, { ignoreBOM: true });
@@ -92,7 +100,10 @@ export class TranscodingStream implements ByteStream {
   private pending: Uint8Array = new Uint8Array(0);
   private hasEnded = false;
 
-  constructor(private readonly source: ByteStream, encoding: string) {
+  constructor(
+    private readonly source: ByteStream,
+    encoding: string,
+  ) {
     this.decode = decoderFor(encoding);
   }
 
@@ -116,18 +127,31 @@ export class TranscodingStream implements ByteStream {
 /** From whole characters of UTF-8 to a canonical encoding. A character that it lacks is an error. */
 export function encoderFor(encoding: string): (utf8: Uint8Array) => Uint8Array {
   const textOf = (utf8: Uint8Array): string => Buffer.from(utf8.buffer, utf8.byteOffset, utf8.length).toString();
-  const oneByte = (beyond: RegExp, extras = '') => (utf8: Uint8Array) => Buffer.from(textOf(utf8).replace(beyond, (char) => {
-    if (extras.includes(char)) return String.fromCharCode(0x80 + extras.indexOf(char));
-    throw new PartitaError('MALFORMED_CHARACTER_CODING', `${encoding} has no character '${char}'. Write UTF-8 instead.`);
-  }), 'latin1');
+  const oneByte =
+    (beyond: RegExp, extras = '') =>
+    (utf8: Uint8Array) =>
+      Buffer.from(
+        textOf(utf8).replace(beyond, (char) => {
+          if (extras.includes(char)) return String.fromCharCode(0x80 + extras.indexOf(char));
+          throw new PartitaError('MALFORMED_CHARACTER_CODING', `${encoding} has no character '${char}'. Write UTF-8 instead.`);
+        }),
+        'latin1',
+      );
   switch (encoding) {
-    case UTF_8: return (utf8) => utf8;
-    case 'UTF-16LE': return (utf8) => Buffer.from(textOf(utf8), 'utf16le');
+    case UTF_8:
+      return (utf8) => utf8;
+    case 'UTF-16LE':
+      return (utf8) => Buffer.from(textOf(utf8), 'utf16le');
     case 'UTF-16':
-    case 'UTF-16BE': return (utf8) => Buffer.from(textOf(utf8), 'utf16le').swap16();
-    case 'US-ASCII': return oneByte(/[\x80-\u{10ffff}]/gu);
-    case 'ISO-8859-1': return oneByte(/[\u0100-\u{10ffff}]/gu);
-    case WINDOWS_1252: return oneByte(/[\x80-\x9f\u0100-\u{10ffff}]/gu, WINDOWS_1252_EXTRAS);
-    default: throw invalidOption('encoding', encoding, 'UTF-8, UTF-16, US-ASCII, ISO-8859-1 or windows-1252 for writing');
+    case 'UTF-16BE':
+      return (utf8) => Buffer.from(textOf(utf8), 'utf16le').swap16();
+    case 'US-ASCII':
+      return oneByte(/[\x80-\u{10ffff}]/gu);
+    case 'ISO-8859-1':
+      return oneByte(/[\u0100-\u{10ffff}]/gu);
+    case WINDOWS_1252:
+      return oneByte(/[\x80-\x9f\u0100-\u{10ffff}]/gu, WINDOWS_1252_EXTRAS);
+    default:
+      throw invalidOption('encoding', encoding, 'UTF-8, UTF-16, US-ASCII, ISO-8859-1 or windows-1252 for writing');
   }
 }

@@ -17,7 +17,10 @@ const FLUSH_BYTES = 512 * 1024;
 function isGzip({ compression = 'none' }: OutputOptions): boolean {
   if (/^(none|uncompressed)$/i.test(compression)) return false;
   if (/^(gzip|gz)$/i.test(compression)) return true;
-  throw new PartitaError('CODEC_NOT_AVAILABLE.WITH_AVAILABLE_CODECS_SUGGESTION', `Text can be compressed with gzip, not ${compression}.`);
+  throw new PartitaError(
+    'CODEC_NOT_AVAILABLE.WITH_AVAILABLE_CODECS_SUGGESTION',
+    `Text can be compressed with gzip, not ${compression}.`,
+  );
 }
 
 /** Checks the options, and returns the files' extension, such as `.csv.gz`. */
@@ -36,7 +39,11 @@ export class TextOutput {
   private isEmpty = true;
 
   /** `rowBytes` stay free after every call, for the parts of a row whose length has a bound. */
-  constructor(private readonly target: OutputTarget, options: OutputOptions, private readonly rowBytes: number) {
+  constructor(
+    private readonly target: OutputTarget,
+    options: OutputOptions,
+    private readonly rowBytes: number,
+  ) {
     const encoding = canonicalEncoding(options.encoding ?? UTF_8);
     this.encode = encoderFor(encoding);
     this.isGzip = isGzip(options);

@@ -25,12 +25,18 @@ const NOT_TEXT: readonly (readonly [RegExp, string])[] = [
   [/^d0cf11e0a1b11ae1/, 'an Excel workbook. Save it as CSV'],
   [/^5041523115/, "a Parquet file. Use the format 'parquet'"],
   [/^4152524f57310000/, "an Arrow file. Use the format 'arrow'"],
-  [/^(28b52ffd|425a683.314159|fd377a585a00|04224d18)/, 'compressed with zstd, bzip2, xz or LZ4, and only gzip is supported for text'],
+  [
+    /^(28b52ffd|425a683.314159|fd377a585a00|04224d18)/,
+    'compressed with zstd, bzip2, xz or LZ4, and only gzip is supported for text',
+  ],
 ];
 
 /** Looks at the start of a file. `encoding` is the user's option. */
 export function inspectSource({ path, bytes, modifiedMs }: DataFile, encoding: string | undefined, detects: boolean): TextSource {
-  const [magic, tailHash] = using(new FileStream(path, 0, bytes), (file) => [readStart(file, 8).toString('hex'), tailHashOf(file, bytes)]);
+  const [magic, tailHash] = using(new FileStream(path, 0, bytes), (file) => [
+    readStart(file, 8).toString('hex'),
+    tailHashOf(file, bytes),
+  ]);
   const isGzip = magic.startsWith('1f8b');
   if (!isGzip && path.endsWith('.gz')) throw damagedFile(path, 'it is named as a gzip file and is not one');
   if (/\.(snappy|lz4|deflate|bz2|zst)$/.test(path)) throw damagedFile(path, 'only gzip compression is supported for text');
@@ -46,7 +52,11 @@ export function inspectSource({ path, bytes, modifiedMs }: DataFile, encoding: s
 
 const startsWithMark = (utf8: Buffer): boolean => utf8.toString('hex', 0, 3) === 'efbbbf';
 
-function chooseEncoding(head: Buffer, given: string | undefined, detects: boolean): { encoding: string; isEncodingOpen?: boolean } {
+function chooseEncoding(
+  head: Buffer,
+  given: string | undefined,
+  detects: boolean,
+): { encoding: string; isEncodingOpen?: boolean } {
   const wide = wideEncodingOf(head);
   if (given === 'UTF-16' || given === 'UTF-32') return { encoding: wide?.startsWith(given) ? wide : `${given}BE` };
   if (given !== undefined || !detects || startsWithMark(head)) return { encoding: given ?? UTF_8 };
@@ -62,7 +72,10 @@ function tailHashOf(file: FileStream, bytes: number): string {
   return createHash('sha1').update(readStart(file, 1024)).digest('base64').slice(0, 12);
 }
 
-export function using<Resource extends { close(): void }, Result>(resource: Resource, use: (resource: Resource) => Result): Result {
+export function using<Resource extends { close(): void }, Result>(
+  resource: Resource,
+  use: (resource: Resource) => Result,
+): Result {
   try {
     return use(resource);
   } finally {
@@ -80,11 +93,13 @@ export function openText(source: TextSource, position: number): ByteStream {
   const file = new FileStream(source.path, 0, source.bytes);
   let stream: ByteStream = file;
   try {
-    if (file.modifiedMs !== source.modifiedMs && tailHashOf(file, source.bytes) !== source.tailHash) throw changedFile(source.path);
+    if (file.modifiedMs !== source.modifiedMs && tailHashOf(file, source.bytes) !== source.tailHash)
+      throw changedFile(source.path);
     file.position = isSeekable(source) ? position : 0;
     if (source.isGzip) stream = new GunzipStream(stream, source.path);
     if (source.encoding !== UTF_8) stream = new TranscodingStream(stream, source.encoding);
-    if (!isSeekable(source)) for (let left = position; left > 0; left -= SAMPLE_BYTES) readStart(stream, Math.min(left, SAMPLE_BYTES));
+    if (!isSeekable(source))
+      for (let left = position; left > 0; left -= SAMPLE_BYTES) readStart(stream, Math.min(left, SAMPLE_BYTES));
     return stream;
   } catch (error) {
     stream.close();
@@ -104,7 +119,8 @@ export function lineNumberAt(source: TextSource, position: number): number {
     const counts = [0, 0];
     for (let left = position; left > 0; left -= SAMPLE_BYTES) {
       const piece = readStart(stream, Math.min(left, SAMPLE_BYTES));
-      for (const [i, byte] of lineEnds.entries()) for (let at = piece.indexOf(byte); at >= 0; at = piece.indexOf(byte, at + 1)) counts[i]++;
+      for (const [i, byte] of lineEnds.entries())
+        for (let at = piece.indexOf(byte); at >= 0; at = piece.indexOf(byte, at + 1)) counts[i]++;
     }
     return 1 + (counts[0] || counts[1]);
   });

@@ -21,7 +21,11 @@ export class TextWindow extends TextBuffer {
   private readonly stream: ByteStream;
 
   constructor(
-    readonly source: TextSource, start: number, private readonly stop: number, private readonly lineEnd = LF, bufferBytes = USUAL_BYTES,
+    readonly source: TextSource,
+    start: number,
+    private readonly stop: number,
+    private readonly lineEnd = LF,
+    bufferBytes = USUAL_BYTES,
   ) {
     super(lineEnd);
     const expected = isSeekable(source) ? source.bytes : 16 * source.bytes;
@@ -131,6 +135,12 @@ export function windowOverLines(source: TextSource, first: number, start: number
 /** Cuts a source into the pieces that jobs look at in parallel. */
 export function stretchesOf(source: TextSource, first: number, settings: Settings): { start: number; length: number }[] {
   if (!isSeekable(source)) return [{ start: 0, length: source.bytes }];
-  const length = Math.max(Math.min(STRETCH_BYTES, settings['spark.sql.files.maxPartitionBytes']), Math.ceil(source.bytes / MAX_STRETCHES));
-  return Array.from({ length: Math.max(1, Math.ceil((source.bytes - first) / length)) }, (_, i) => ({ start: first + i * length, length }));
+  const length = Math.max(
+    Math.min(STRETCH_BYTES, settings['spark.sql.files.maxPartitionBytes']),
+    Math.ceil(source.bytes / MAX_STRETCHES),
+  );
+  return Array.from({ length: Math.max(1, Math.ceil((source.bytes - first) / length)) }, (_, i) => ({
+    start: first + i * length,
+    length,
+  }));
 }

@@ -16,8 +16,10 @@ const GUESSED_LINE_BYTES = 80;
 function textOptions(options: Options): LineOptions & OutputOptions {
   const reader = new OptionReader(options);
   const parsed = {
-    isWhole: reader.flag('wholetext', false), lineSep: reader.text('lineSep'),
-    encoding: reader.text('encoding', 'charset'), compression: reader.text('compression'),
+    isWhole: reader.flag('wholetext', false),
+    lineSep: reader.text('lineSep'),
+    encoding: reader.text('encoding', 'charset'),
+    compression: reader.text('compression'),
   };
   if (parsed.lineSep === '') throw invalidOption('lineSep', '', 'at least one character');
   reader.refuseUnknown('The text format');
@@ -27,7 +29,10 @@ function textOptions(options: Options): LineOptions & OutputOptions {
 function checkSchema(schema: readonly Field[]): void {
   checkTypes('A text file', schema, ({ kind }) => kind !== 'string');
   if (schema.length === 1) return;
-  throw new PartitaError('UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE', `A text file has one column, not ${schema.length}. Use CSV for more.`);
+  throw new PartitaError(
+    'UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',
+    `A text file has one column, not ${schema.length}. Use CSV for more.`,
+  );
 }
 
 function createWriter(path: string, options: LineOptions & OutputOptions): FileWriter {
@@ -35,7 +40,11 @@ function createWriter(path: string, options: LineOptions & OutputOptions): FileW
   const out = new TextOutput(path, options, lineSep.length);
   return {
     write({ columns, length }) {
-      const { strings: { data, starts, ends }, codes, nulls } = columns[0] as BytesVector;
+      const {
+        strings: { data, starts, ends },
+        codes,
+        nulls,
+      } = columns[0] as BytesVector;
       for (let row = 0; row < length; row++) {
         const entry = codes ? codes[row] : row;
         if (!nulls?.[row]) {
@@ -60,8 +69,16 @@ export const text: FileFormat = {
     const sources = await runJobs<TextSource>('text', 'inspect', inputs, files.length * SAMPLE_BYTES);
     const found = encoding === undefined ? sources.find((source) => source.encoding !== UTF_8) : undefined;
     const detected: Options = found ? { encoding: found.encoding } : {};
-    const rows = sources.reduce((sum, source) => sum + (isWhole ? 1 : Math.ceil(estimatedTextBytes(source) / GUESSED_LINE_BYTES)), 0);
-    return { files: files.map((file, i) => ({ ...file, layout: sources[i] })), schema, detected, statistics: { rows, columns: [] } };
+    const rows = sources.reduce(
+      (sum, source) => sum + (isWhole ? 1 : Math.ceil(estimatedTextBytes(source) / GUESSED_LINE_BYTES)),
+      0,
+    );
+    return {
+      files: files.map((file, i) => ({ ...file, layout: sources[i] })),
+      schema,
+      detected,
+      statistics: { rows, columns: [] },
+    };
   },
   jobs: { inspect: (input: Parameters<typeof inspectSource>) => inspectSource(...input) },
   isSplittable(file, given) {

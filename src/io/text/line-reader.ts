@@ -23,7 +23,11 @@ export class LineReader implements FileReader {
   private dropsFirst: boolean;
   private count = 0;
 
-  constructor({ file, start, length }: FileSplit, private readonly options: LineOptions, batchRows: number) {
+  constructor(
+    { file, start, length }: FileSplit,
+    private readonly options: LineOptions,
+    batchRows: number,
+  ) {
     const source = file.layout as TextSource;
     this.dropsFirst = start > source.start;
     this.separator = options.lineSep === undefined ? undefined : Buffer.from(options.lineSep);

@@ -58,7 +58,11 @@ export async function beginWrite(request: WriteRequest, settings: Settings): Pro
   const overwriteMode = reader.choice('partitionOverwriteMode', ['STATIC', 'DYNAMIC'], sessionMode);
   const options = withoutOptions(allOptions, WRITE_OPTIONS);
   checkColumns(schema, partitionBy, settings);
-  const extension = format.prepareWrite(schema.filter((_, i) => !partitionBy.includes(i)), options, settings);
+  const extension = format.prepareWrite(
+    schema.filter((_, i) => !partitionBy.includes(i)),
+    options,
+    settings,
+  );
 
   const target = canonicalPath(localPath(request.path));
   checkWritable(target, settings);
@@ -75,7 +79,18 @@ export async function beginWrite(request: WriteRequest, settings: Settings): Pro
     const taskFolder = join(stage, 'tasks');
     mkdirSync(taskFolder);
     const id = randomUUID();
-    const spec = { format: format.name, target, taskFolder, id, extension, schema, options, partitionBy, buckets, maxRecordsPerFile };
+    const spec = {
+      format: format.name,
+      target,
+      taskFolder,
+      id,
+      extension,
+      schema,
+      options,
+      partitionBy,
+      buckets,
+      maxRecordsPerFile,
+    };
     return new StagedWrite(spec, stage, request, overwriteMode === 'DYNAMIC' && partitionBy.length > 0, settings);
   } catch (error) {
     if (stage) removeStage(stage);
@@ -84,26 +99,42 @@ export async function beginWrite(request: WriteRequest, settings: Settings): Pro
 }
 
 function alreadyExists(target: string): PartitaError {
-  return new PartitaError('PATH_ALREADY_EXISTS', `${target} already exists. Use mode('overwrite') to replace it, or mode('append').`);
+  return new PartitaError(
+    'PATH_ALREADY_EXISTS',
+    `${target} already exists. Use mode('overwrite') to replace it, or mode('append').`,
+  );
 }
 
 export function checkColumns(schema: readonly Field[], partitionBy: readonly number[], settings: Settings): void {
-  if (schema.length === 0) throw new PartitaError('EMPTY_SCHEMA_NOT_SUPPORTED_FOR_DATASOURCE', 'A file needs at least one column.');
+  if (schema.length === 0)
+    throw new PartitaError('EMPTY_SCHEMA_NOT_SUPPORTED_FOR_DATASOURCE', 'A file needs at least one column.');
   checkDistinctNames(schema, settings);
-  checkDistinctNames(partitionBy.map((i) => schema[i]), settings);
+  checkDistinctNames(
+    partitionBy.map((i) => schema[i]),
+    settings,
+  );
   for (const { name, type } of partitionBy.map((i) => schema[i])) {
     if (storageOf(type) !== 'list' && storageOf(type) !== 'struct' && type.kind !== 'void') continue;
-    throw new PartitaError('INVALID_PARTITION_COLUMN_DATA_TYPE', `Cannot partition by ${quoteName(name)}, which is a ${typeSql(type)}.`);
+    throw new PartitaError(
+      'INVALID_PARTITION_COLUMN_DATA_TYPE',
+      `Cannot partition by ${quoteName(name)}, which is a ${typeSql(type)}.`,
+    );
   }
   if (partitionBy.length === schema.length) {
-    throw new PartitaError('ALL_PARTITION_COLUMNS_NOT_ALLOWED', 'Partitioning by every column leaves nothing to put in the files.');
+    throw new PartitaError(
+      'ALL_PARTITION_COLUMNS_NOT_ALLOWED',
+      'Partitioning by every column leaves nothing to put in the files.',
+    );
   }
 }
 
 class StagedWrite implements PendingWrite {
   constructor(
-    readonly spec: WriteSpec, private readonly stage: string, private readonly request: WriteRequest,
-    private readonly isDynamic: boolean, private readonly settings: Settings,
+    readonly spec: WriteSpec,
+    private readonly stage: string,
+    private readonly request: WriteRequest,
+    private readonly isDynamic: boolean,
+    private readonly settings: Settings,
   ) {}
 
   async commit(reported: readonly WrittenFile[]): Promise<void> {
@@ -112,7 +143,8 @@ class StagedWrite implements PendingWrite {
       const files = reported.length > 0 ? reported : openTaskWriter(spec, this.settings, 0, -1).close();
       const folders = new Set(['', ...files.map((file) => file.folder)]);
       for (const folder of folders) mkdirSync(join(stage, NEW_FILES, folder), { recursive: true });
-      for (const file of files) renameSync(join(spec.taskFolder, file.stagedName), join(stage, NEW_FILES, file.folder, file.name));
+      for (const file of files)
+        renameSync(join(spec.taskFolder, file.stagedName), join(stage, NEW_FILES, file.folder, file.name));
       writeFileSync(join(stage, NEW_FILES, SUCCESS), '');
       const isCommitted = await commitStage(stage, spec.target, this.prepareIntent(files));
       if (!isCommitted && this.request.mode === 'errorifexists') throw alreadyExists(spec.target);
@@ -128,18 +160,30 @@ class StagedWrite implements PendingWrite {
   }
 
   private prepareIntent(files: readonly WrittenFile[]): Intent {
-    const { spec: { target, schema, partitionBy }, request: { mode, staticPartition = [] } } = this;
+    const {
+      spec: { target, schema, partitionBy },
+      request: { mode, staticPartition = [] },
+    } = this;
     const newFiles = join(this.stage, NEW_FILES);
-    const replacing = (paths: Iterable<string>): Intent => ({ paths: [...paths, SUCCESS], onlyIfAbsent: false, clearsTarget: false });
+    const replacing = (paths: Iterable<string>): Intent => ({
+      paths: [...paths, SUCCESS],
+      onlyIfAbsent: false,
+      clearsTarget: false,
+    });
     if (mode === 'append') return replacing(files.map((file) => join(file.folder, file.name)));
     if (mode !== 'overwrite') return { paths: [''], onlyIfAbsent: true, clearsTarget: false };
-    if (this.isDynamic && staticPartition.length < partitionBy.length) return replacing(new Set(files.map((file) => file.folder)));
+    if (this.isDynamic && staticPartition.length < partitionBy.length)
+      return replacing(new Set(files.map((file) => file.folder)));
     if (staticPartition.length > 0) {
-      const folder = partitionFolderNamer(partitionBy.map((i) => schema[i]), this.settings)(staticPartition);
+      const folder = partitionFolderNamer(
+        partitionBy.map((i) => schema[i]),
+        this.settings,
+      )(staticPartition);
       mkdirSync(join(newFiles, folder), { recursive: true });
       return replacing([folder]);
     }
-    if (isWithin(this.stage, target)) return { ...replacing(readdirSync(newFiles).filter((name) => name !== SUCCESS)), clearsTarget: true };
+    if (isWithin(this.stage, target))
+      return { ...replacing(readdirSync(newFiles).filter((name) => name !== SUCCESS)), clearsTarget: true };
     // A private folder stays private.
     const old = statSync(target, { throwIfNoEntry: false });
     if (old?.isDirectory()) chmodSync(newFiles, old.mode);

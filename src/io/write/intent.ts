@@ -39,7 +39,8 @@ export function readIntent(stage: string): Intent {
   } catch {
     throw refuse('which cannot be read. The old and new files are in the folders beside it');
   }
-  if (intent.version !== FORMAT_VERSION) throw refuse(`in format ${intent.version}. Open the path with the partita that wrote it`);
+  if (intent.version !== FORMAT_VERSION)
+    throw refuse(`in format ${intent.version}. Open the path with the partita that wrote it`);
   const staysInside = (path: unknown): boolean =>
     typeof path === 'string' && isWithin(resolve(stage, NEW_FILES, path), join(stage, NEW_FILES));
   if (!Array.isArray(intent.paths) || !intent.paths.every(staysInside)) throw refuse('which names paths outside its target');
@@ -86,7 +87,10 @@ export function carryOut(intent: Intent, stage: string, target: string): boolean
 /** The target is neither old nor new, so the stage must be kept. */
 export class UnfinishedCommit extends PartitaError {
   constructor(target: string, cause: unknown) {
-    super('FAILED_RENAME_PATH', `A write to ${target} is half committed: ${(cause as Error).message}. `
-      + 'No file is lost. Once the cause is gone, the next read or write of that path finishes it.');
+    super(
+      'FAILED_RENAME_PATH',
+      `A write to ${target} is half committed: ${(cause as Error).message}. ` +
+        'No file is lost. Once the cause is gone, the next read or write of that path finishes it.',
+    );
   }
 }

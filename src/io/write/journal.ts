@@ -10,7 +10,18 @@
  * stage has that name. Whoever finds a commit whose owner died takes it over by renaming the owner file, which
  * only one process can do, and finishes it.
  */
-import { accessSync, constants, existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PartitaError } from '../../common/errors.js';
@@ -127,7 +138,10 @@ export async function settleWrites(target: string): Promise<void> {
     const deadline = Date.now() + 2 * COMMIT_TIMEOUT_MS;
     while (existsSync(join(work, COMMIT)) && !finishIfOrphaned(work, target)) {
       if (Date.now() > deadline) {
-        throw new PartitaError('FAILED_RENAME_PATH', `Another process is still committing to ${target}. Its files are in ${work}.`);
+        throw new PartitaError(
+          'FAILED_RENAME_PATH',
+          `Another process is still committing to ${target}. Its files are in ${work}.`,
+        );
       }
       await sleep(POLL_MS);
     }

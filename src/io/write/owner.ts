@@ -13,7 +13,10 @@ function machineId(): string {
   } catch {
     // Only Linux has one.
   }
-  return createHash('sha1').update(hostname() + namespace).digest('hex').slice(0, 12);
+  return createHash('sha1')
+    .update(hostname() + namespace)
+    .digest('hex')
+    .slice(0, 12);
 }
 
 /** When a process started, which tells it from a later one with the same id. Only Linux says. */

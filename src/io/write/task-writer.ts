@@ -41,11 +41,16 @@ class RollingWriter implements TaskWriter {
   private open: { readonly writer: FileWriter; readonly key: string } | undefined;
 
   constructor(
-    private readonly spec: WriteSpec, private readonly settings: Settings,
-    private readonly partition: number, private readonly attempt: number,
+    private readonly spec: WriteSpec,
+    private readonly settings: Settings,
+    private readonly partition: number,
+    private readonly attempt: number,
   ) {
     this.dataSchema = spec.schema.filter((_, i) => !spec.partitionBy.includes(i));
-    this.folderOf = partitionFolderNamer(spec.partitionBy.map((i) => spec.schema[i]), settings);
+    this.folderOf = partitionFolderNamer(
+      spec.partitionBy.map((i) => spec.schema[i]),
+      settings,
+    );
   }
 
   write(batch: Batch): void {
@@ -104,7 +109,12 @@ class RollingWriter implements TaskWriter {
     const name = `part-${padded(this.partition, 5)}-${spec.id}${separator}c${padded(count, 3)}${spec.extension}`;
     const stagedName = `${this.partition}-${this.attempt}-${this.files.length}`;
     this.files.push({ stagedName, folder, name, rows: 0 });
-    const writer = formatNamed(spec.format).create(join(spec.taskFolder, stagedName), this.dataSchema, spec.options, this.settings);
+    const writer = formatNamed(spec.format).create(
+      join(spec.taskFolder, stagedName),
+      this.dataSchema,
+      spec.options,
+      this.settings,
+    );
     this.open = { key, writer };
   }
 

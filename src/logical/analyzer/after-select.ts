@@ -14,7 +14,12 @@ import type { Match } from './scope.js';
 import { isNotGrouped, itemInAggregate } from './select.js';
 
 /** What makes ORDER BY try a name again among the columns under the select list. */
-const RETRIED_CONDITIONS = new Set(['AMBIGUOUS_REFERENCE', 'FIELD_NOT_FOUND', 'INVALID_EXTRACT_BASE_FIELD_TYPE', 'MISSING_AGGREGATION']);
+const RETRIED_CONDITIONS = new Set([
+  'AMBIGUOUS_REFERENCE',
+  'FIELD_NOT_FOUND',
+  'INVALID_EXTRACT_BASE_FIELD_TYPE',
+  'MISSING_AGGREGATION',
+]);
 
 function contextAbove(input: Relation, env: Environment, clause: string, outputFirst: boolean): ExprContext {
   const { aggregation } = input;
@@ -72,7 +77,11 @@ export function resolveFilter(parsed: ParsedExpr, input: Relation, env: Environm
 
 /** The keys, and a plan that outputs what they read. A non-deterministic key is computed there, once for each row. */
 function resolveKeys(
-  order: readonly ParsedSortOrder[], byPosition: boolean, input: Relation, env: Environment, clause: string,
+  order: readonly ParsedSortOrder[],
+  byPosition: boolean,
+  input: Relation,
+  env: Environment,
+  clause: string,
 ): { keys: SortOrder[]; child: LogicalPlan } {
   const resolved = order.map(({ child }) => {
     const position = byPosition ? ordinalOf(child) : undefined;
@@ -113,8 +122,12 @@ export function resolveSort(node: ParsedPlan & { kind: 'Sort' }, input: Relation
 }
 
 function meansAll(parsed: ParsedExpr, input: Relation, env: Environment): boolean {
-  return parsed.kind === 'Column' && parsed.nameParts.length === 1 && parsed.nameParts[0].toLowerCase() === 'all'
-    && !contextAbove(input, env, 'ORDER BY', true).find!(parsed, undefined);
+  return (
+    parsed.kind === 'Column' &&
+    parsed.nameParts.length === 1 &&
+    parsed.nameParts[0].toLowerCase() === 'all' &&
+    !contextAbove(input, env, 'ORDER BY', true).find!(parsed, undefined)
+  );
 }
 
 export function ascending(child: ParsedExpr): ParsedSortOrder {
@@ -122,10 +135,17 @@ export function ascending(child: ParsedExpr): ParsedSortOrder {
 }
 
 export function repartition(
-  method: Repartition['method'], count: number | undefined, order: readonly ParsedSortOrder[], input: Relation, env: Environment,
+  method: Repartition['method'],
+  count: number | undefined,
+  order: readonly ParsedSortOrder[],
+  input: Relation,
+  env: Environment,
 ): Relation {
   if (count !== undefined && !(Number.isInteger(count) && count > 0)) {
-    throw new PartitaError('INVALID_PARAMETER_VALUE.INTEGER', `The number of partitions must be a whole number above 0, not ${count}.`);
+    throw new PartitaError(
+      'INVALID_PARAMETER_VALUE.INTEGER',
+      `The number of partitions must be a whole number above 0, not ${count}.`,
+    );
   }
   const { keys, child } = resolveKeys(order, false, input, env, 'a repartition');
   if (method === 'range') for (const [i, key] of keys.entries()) sortOrderOf(order[i], key.child);

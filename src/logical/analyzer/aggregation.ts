@@ -12,8 +12,21 @@ import { BIGINT, INT, TINYINT } from '../../columnar/types.js';
 import { toExact } from '../../columnar/value.js';
 import { containsMap } from '../../functions/coercion.js';
 import {
-  alias, exprs, literal, mapExprChildren, newAttribute, referencesOf, toAttribute, withoutAlias,
-  type AggregateCall, type Alias, type Attribute, type Expr, type Junction, type NamedExpr, type Subquery,
+  alias,
+  exprs,
+  literal,
+  mapExprChildren,
+  newAttribute,
+  referencesOf,
+  toAttribute,
+  withoutAlias,
+  type AggregateCall,
+  type Alias,
+  type Attribute,
+  type Expr,
+  type Junction,
+  type NamedExpr,
+  type Subquery,
 } from '../expr.js';
 import { outputIdsOf, type LogicalPlan } from '../plan.js';
 import { CanonicalKeys } from './canonical.js';
@@ -41,7 +54,11 @@ export class Aggregation {
   private readonly groupedIds = new Set<number>();
   private readonly groupingId = newAttribute('spark_grouping_id', BIGINT, false);
 
-  constructor(readonly input: Relation, private readonly grouping: Grouping, private readonly analysis: Analysis) {
+  constructor(
+    readonly input: Relation,
+    private readonly grouping: Grouping,
+    private readonly analysis: Analysis,
+  ) {
     this.inputIds = outputIdsOf(input.plan);
     for (const { name, expr: key } of grouping.keys) {
       if (this.groupOf(key)) continue;
@@ -78,10 +95,12 @@ export class Aggregation {
   /** The input columns that are grouping keys, as the Aggregate node outputs them. */
   keyColumns(): Scope {
     const { columns, hidden } = this.input.scope;
-    const [visibleKeys, hiddenKeys] = [columns, hidden].map((list) => list.flatMap((column) => {
-      const group = this.groupedIds.has(column.attribute.id) ? this.groupOf(column.attribute) : undefined;
-      return group ? [{ ...column, attribute: group.output }] : [];
-    }));
+    const [visibleKeys, hiddenKeys] = [columns, hidden].map((list) =>
+      list.flatMap((column) => {
+        const group = this.groupedIds.has(column.attribute.id) ? this.groupOf(column.attribute) : undefined;
+        return group ? [{ ...column, attribute: group.output }] : [];
+      }),
+    );
     return this.analysis.scopeOf(visibleKeys, hiddenKeys);
   }
 
@@ -92,7 +111,8 @@ export class Aggregation {
     if (expr.kind === 'AggregateCall' && !isGroupingCall(expr)) return this.addAggregate(expr, name);
     return this.rewrite(expr, (subquery) => {
       if (subquery.form !== 'scalar' || subquery.correlated.length === 0) return;
-      const reason = 'Beside GROUP BY, a correlated subquery must be a grouping key, or be inside an aggregate such as any_value().';
+      const reason =
+        'Beside GROUP BY, a correlated subquery must be a grouping key, or be inside an aggregate such as any_value().';
       throw new PartitaError('SCALAR_SUBQUERY_IS_IN_GROUP_BY_OR_AGGREGATE_FUNCTION', reason);
     });
   }
@@ -157,9 +177,13 @@ export class Aggregation {
     if (name === 'grouping_id') {
       const namesAllKeys = args.length === this.groups.size && positions.every((position, i) => position === i);
       if (args.length === 0 || namesAllKeys) return this.groupingId;
-      throw new PartitaError('GROUPING_ID_COLUMN_MISMATCH', 'grouping_id() takes no arguments, or all the grouping keys in order.');
+      throw new PartitaError(
+        'GROUPING_ID_COLUMN_MISMATCH',
+        'grouping_id() takes no arguments, or all the grouping keys in order.',
+      );
     }
-    if (positions[0] === undefined) throw new PartitaError('GROUPING_COLUMN_MISMATCH', 'grouping() takes one of the grouping keys.');
+    if (positions[0] === undefined)
+      throw new PartitaError('GROUPING_COLUMN_MISMATCH', 'grouping() takes one of the grouping keys.');
     const { builder } = this.analysis;
     const shifted = builder.call('shiftright', this.groupingId, literal(this.groups.size - 1 - positions[0], INT));
     return { ...builder.cast(builder.call('&', shifted, literal(1, BIGINT)), TINYINT), nullable: false };
@@ -184,13 +208,25 @@ export class Aggregation {
     });
     // A set that is listed twice gives its rows twice, so only then is its number needed as a key.
     const hasRepeats = masks.size < sets.length;
-    const keys = [...groups.map(({ output }) => output), this.groupingId, ...hasRepeats ? [newAttribute('_set', INT, false)] : []];
-    const child = appendColumns(this.input.plan, groups.map(({ value }) => value).filter((value) => value !== withoutAlias(value)));
+    const keys = [
+      ...groups.map(({ output }) => output),
+      this.groupingId,
+      ...(hasRepeats ? [newAttribute('_set', INT, false)] : []),
+    ];
+    const child = appendColumns(
+      this.input.plan,
+      groups.map(({ value }) => value).filter((value) => value !== withoutAlias(value)),
+    );
     const output = [...copies.values(), ...keys];
-    const expand: LogicalPlan = { kind: 'Expand', projections: projections.map((row) => row.slice(0, output.length)), output, child };
+    const expand: LogicalPlan = {
+      kind: 'Expand',
+      projections: projections.map((row) => row.slice(0, output.length)),
+      output,
+      child,
+    };
     const copyOf = (attribute: Attribute): Attribute => copies.get(attribute.id)!;
     const readCopies = (node: Expr): Expr =>
-      (node.kind === 'Attribute' ? copyOf(node) : node.kind === 'Subquery' ? rebindCorrelated(node, copyOf) : node);
+      node.kind === 'Attribute' ? copyOf(node) : node.kind === 'Subquery' ? rebindCorrelated(node, copyOf) : node;
     const overCopies = aggregates.map((aggregate) => exprs.transformUp(aggregate, readCopies) as Alias<AggregateCall>);
     return { kind: 'Aggregate', groups: keys, aggregates: overCopies, child: expand };
   }

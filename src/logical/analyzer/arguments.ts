@@ -24,7 +24,16 @@ export function resolveArguments(definition: FunctionDefinition, written: readon
       const reason = `Argument ${position + 1} of \`${definition.name}\` is a value, not a lambda.`;
       throw new PartitaError('INVALID_LAMBDA_FUNCTION_CALL.PARAMETER_DOES_NOT_ACCEPT_LAMBDA_FUNCTION', reason, arg.span);
     }
-    resolved.push(takesLambda ? resolveLambda(definition, arg, resolved.map(({ type }) => type), context) : resolveExpr(arg, context));
+    resolved.push(
+      takesLambda
+        ? resolveLambda(
+            definition,
+            arg,
+            resolved.map(({ type }) => type),
+            context,
+          )
+        : resolveExpr(arg, context),
+    );
   }
   return resolved;
 }
@@ -45,17 +54,29 @@ function inPosition({ name, params }: FunctionDefinition, written: readonly Pars
     }
     const position = params.findIndex((param) => param.name.toLowerCase() === arg.name.toLowerCase());
     if (position < 0) {
-      const closest = suggestion(arg.name, params.map((param) => param.name));
-      throw new PartitaError('UNRECOGNIZED_PARAMETER_NAME', `\`${name}\` has no parameter ${quoteName(arg.name)}.${closest}`, arg.span);
+      const closest = suggestion(
+        arg.name,
+        params.map((param) => param.name),
+      );
+      throw new PartitaError(
+        'UNRECOGNIZED_PARAMETER_NAME',
+        `\`${name}\` has no parameter ${quoteName(arg.name)}.${closest}`,
+        arg.span,
+      );
     }
     if (args[position]) {
       const subCondition = position < positional ? 'BOTH_POSITIONAL_AND_NAMED' : 'DOUBLE_NAMED_ARGUMENT_REFERENCE';
-      throw new PartitaError(`DUPLICATE_ROUTINE_PARAMETER_ASSIGNMENT.${subCondition}`, `${quoteName(arg.name)} is given twice.`, arg.span);
+      throw new PartitaError(
+        `DUPLICATE_ROUTINE_PARAMETER_ASSIGNMENT.${subCondition}`,
+        `${quoteName(arg.name)} is given twice.`,
+        arg.span,
+      );
     }
     args[position] = arg.value;
   }
   const missing = params.find((param, position) => !args[position] && (!param.optional || position < args.length));
-  if (missing) throw new PartitaError('REQUIRED_PARAMETER_NOT_FOUND', `\`${name}\` needs a value for ${quoteName(missing.name)}.`);
+  if (missing)
+    throw new PartitaError('REQUIRED_PARAMETER_NOT_FOUND', `\`${name}\` needs a value for ${quoteName(missing.name)}.`);
   return args as ParsedExpr[];
 }
 
@@ -68,10 +89,19 @@ function resolveLambda(definition: ScalarFunction, arg: ParsedExpr, earlier: rea
     throw new PartitaError('INVALID_LAMBDA_FUNCTION_CALL.NUM_ARGS_MISMATCH', reason, arg.span);
   }
   if (names && new Set(names).size < names.length) {
-    throw new PartitaError('INVALID_LAMBDA_FUNCTION_CALL.DUPLICATE_ARG_NAMES', "A lambda's parameters need different names.", arg.span);
+    throw new PartitaError(
+      'INVALID_LAMBDA_FUNCTION_CALL.DUPLICATE_ARG_NAMES',
+      "A lambda's parameters need different names.",
+      arg.span,
+    );
   }
-  const params = types.map((type, i): LambdaVariable =>
-    ({ kind: 'LambdaVariable', id: newId(), name: names?.[i] ?? `col${i}`, type, nullable: true }));
+  const params = types.map((type, i): LambdaVariable => ({
+    kind: 'LambdaVariable',
+    id: newId(),
+    name: names?.[i] ?? `col${i}`,
+    type,
+    nullable: true,
+  }));
   const lambdaVariables = new Map(context.lambdaVariables);
   for (const [i, name] of names?.entries() ?? []) lambdaVariables.set(name, params[i]);
   const body = resolveExpr(arg.kind === 'Lambda' ? arg.body : arg, { ...context, lambdaVariables });

@@ -8,7 +8,10 @@ import type { ParsedPlan } from '../syntax.js';
 
 const ASSOCIATIVE = new Set(['+', '*', '&', '|', '^']);
 const SYMMETRIC = new Set(['=', '<=>']);
-const MIRRORED = new Map([['>', '<'], ['>=', '<=']]);
+const MIRRORED = new Map([
+  ['>', '<'],
+  ['>=', '<='],
+]);
 
 const syntaxOf = new WeakMap<LogicalPlan, ParsedPlan>();
 
@@ -30,8 +33,7 @@ function syntaxText(plan: LogicalPlan): string {
 export class CanonicalKeys {
   private readonly firstCopies = new Map<string, LogicalPlan>();
 
-  private readonly canonical: (expr: Expr) => Expr = memoize((expr: Expr) =>
-    this.reorder(mapExprChildren(expr, this.canonical)));
+  private readonly canonical: (expr: Expr) => Expr = memoize((expr: Expr) => this.reorder(mapExprChildren(expr, this.canonical)));
 
   keyOf(expr: Expr): number {
     return fingerprint(this.canonical(expr));
@@ -41,13 +43,17 @@ export class CanonicalKeys {
     const sorted = (list: readonly Expr[]): Expr[] => list.toSorted((a, b) => fingerprint(a) - fingerprint(b));
     switch (expr.kind) {
       case 'And':
-      case 'Or': return { ...expr, operands: sorted(expr.operands) };
-      case 'Lambda': return renumbered(expr);
+      case 'Or':
+        return { ...expr, operands: sorted(expr.operands) };
+      case 'Lambda':
+        return renumbered(expr);
       case 'Call':
         if (MIRRORED.has(expr.name)) return { ...expr, name: MIRRORED.get(expr.name)!, args: expr.args.toReversed() };
         if (ASSOCIATIVE.has(expr.name)) {
           const { name, type } = expr;
-          const terms = expr.args.flatMap((arg) => (arg.kind === 'Call' && arg.name === name && sameType(arg.type, type) ? arg.args : arg));
+          const terms = expr.args.flatMap((arg) =>
+            arg.kind === 'Call' && arg.name === name && sameType(arg.type, type) ? arg.args : arg,
+          );
           return { ...expr, args: sorted(terms) };
         }
         return SYMMETRIC.has(expr.name) ? { ...expr, args: sorted(expr.args) } : expr;
@@ -56,7 +62,8 @@ export class CanonicalKeys {
         if (!this.firstCopies.has(text)) this.firstCopies.set(text, expr.plan);
         return { ...expr, plan: this.firstCopies.get(text)! };
       }
-      default: return expr;
+      default:
+        return expr;
     }
   }
 }

@@ -10,7 +10,8 @@ import type { ExprBuilder } from './expr-builder.js';
 // Spark leaves BETWEEN out.
 const COMPARISONS: ReadonlySet<string> = new Set(['=', '<=>', '<', '<=', '>', '>=', 'in']);
 
-const charLength = (type: DataType): number | undefined => (type.kind === 'string' && type.bound?.padded ? type.bound.length : undefined);
+const charLength = (type: DataType): number | undefined =>
+  type.kind === 'string' && type.bound?.padded ? type.bound.length : undefined;
 const holdsChar = (type: DataType): boolean => containsType(type, (inner) => charLength(inner) !== undefined);
 
 export class CharColumns {
@@ -31,7 +32,9 @@ export class CharColumns {
 
   /** For the result of a cast, which is the column itself when the type is the same. */
   unmarked(value: Expr): Expr {
-    return this.declaredType(value) ? { kind: 'Cast', child: value, type: value.type, mode: 'legacy', nullable: value.nullable } : value;
+    return this.declaredType(value)
+      ? { kind: 'Cast', child: value, type: value.type, mode: 'legacy', nullable: value.nullable }
+      : value;
   }
 
   /** Carries the marks up through the nodes of `plan` that are new since the last call. */
@@ -66,7 +69,9 @@ export class CharColumns {
       else return operands;
     }
     const longest = lengths.reduce<number>((most, length) => Math.max(most, length ?? 0), 0);
-    return operands.map((operand, i) => ((lengths[i] ?? longest) < longest ? this.builder.folded(this.rpad(operand, longest)) : operand));
+    return operands.map((operand, i) =>
+      (lengths[i] ?? longest) < longest ? this.builder.folded(this.rpad(operand, longest)) : operand,
+    );
   }
 
   private declaredType(expr: Expr): DataType | undefined {
@@ -89,9 +94,19 @@ export class CharColumns {
       return longest > charLength(type)! ? this.rpad(value, longest) : value;
     }
     const paddedPart = (part: Expr, i: number): Expr =>
-      this.padded(part, childTypes(type)[i], rivals.flatMap((rival) => (rival.kind === type.kind && childTypes(rival)[i]) || []));
+      this.padded(
+        part,
+        childTypes(type)[i],
+        rivals.flatMap((rival) => (rival.kind === type.kind && childTypes(rival)[i]) || []),
+      );
     if (value.type.kind === 'array') {
-      const element: LambdaVariable = { kind: 'LambdaVariable', id: newId(), name: 'element', type: value.type.element, nullable: true };
+      const element: LambdaVariable = {
+        kind: 'LambdaVariable',
+        id: newId(),
+        name: 'element',
+        type: value.type.element,
+        nullable: true,
+      };
       const body = paddedPart(element, 0);
       if (body === element) return value;
       return builder.call('transform', value, { kind: 'Lambda', params: [element], body, type: body.type, nullable: true });
@@ -105,11 +120,17 @@ export class CharColumns {
 /** What each of the node's first output columns is computed from. */
 function sourcesOf(node: LogicalPlan): readonly Expr[] {
   switch (node.kind) {
-    case 'Project': return node.columns;
-    case 'Aggregate': return node.groups;
-    case 'Union': return outputOf(node.children[0]);
-    case 'RecursiveUnion': return outputOf(node.anchor);
-    case 'Shared': return node.ordinals.map((ordinal) => outputOf(node.plan)[ordinal]);
-    default: return [];
+    case 'Project':
+      return node.columns;
+    case 'Aggregate':
+      return node.groups;
+    case 'Union':
+      return outputOf(node.children[0]);
+    case 'RecursiveUnion':
+      return outputOf(node.anchor);
+    case 'Shared':
+      return node.ordinals.map((ordinal) => outputOf(node.plan)[ordinal]);
+    default:
+      return [];
   }
 }

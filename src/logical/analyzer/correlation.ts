@@ -74,7 +74,10 @@ export function liftIfOuter(call: AggregateCall, { env, clause }: ExprContext): 
     throw new PartitaError('INVALID_WHERE_CONDITION', reason);
   }
   const attribute = newAttribute(call.name, call.type, call.nullable);
-  lifted.set(attribute, exprs.transformUp(call, (node) => (node.kind === 'OuterReference' ? node.attribute : node)) as AggregateCall);
+  lifted.set(
+    attribute,
+    exprs.transformUp(call, (node) => (node.kind === 'OuterReference' ? node.attribute : node)) as AggregateCall,
+  );
   return outerReference(attribute);
 }
 

@@ -44,7 +44,8 @@ function define(cte: ParsedCte, node: ParsedWith, env: Environment): (from: Envi
   const correlated = isCorrelated(first.plan, env);
   const isLarge = analysis.nodeCount - nodesBefore > MAX_COPIED_NODES;
   const cannotCopy = isLarge || !isRepeatable(first.plan);
-  if (cannotCopy && !correlated && !readsEnclosingRecursion(first.plan) && referenceCount(cte, node, env) > 1) return shared(first, env);
+  if (cannotCopy && !correlated && !readsEnclosingRecursion(first.plan) && referenceCount(cte, node, env) > 1)
+    return shared(first, env);
   let unused: Relation | undefined = first;
   return (from) => {
     if (correlated && from.outer !== env.outer) throw unsupported('a correlated CTE that is read from a subquery');
@@ -64,8 +65,11 @@ function shared(relation: Relation, { analysis }: Environment): () => Relation {
 }
 
 function isRepeatable(plan: LogicalPlan): boolean {
-  return !plans.some(plan, (node) => exprsOf(node).some((expr) =>
-    !mayRepeat(expr) || exprs.some(expr, (inner) => inner.kind === 'Subquery' && !isRepeatable(inner.plan))));
+  return !plans.some(plan, (node) =>
+    exprsOf(node).some(
+      (expr) => !mayRepeat(expr) || exprs.some(expr, (inner) => inner.kind === 'Subquery' && !isRepeatable(inner.plan)),
+    ),
+  );
 }
 
 function referenceCount({ name }: ParsedCte, node: ParsedWith, { analysis: { fold } }: Environment): number {

@@ -4,8 +4,16 @@
  */
 import { mapList, type Rewrite } from '../../common/tree.js';
 import {
-  alias, mayRepeat, mapOrder, newAttribute, referencesOf,
-  type Alias, type Attribute, type Expr, type SortOrder, type WindowCall,
+  alias,
+  mayRepeat,
+  mapOrder,
+  newAttribute,
+  referencesOf,
+  type Alias,
+  type Attribute,
+  type Expr,
+  type SortOrder,
+  type WindowCall,
 } from '../expr.js';
 import { fingerprint } from '../fingerprint.js';
 import type { Generate, LogicalPlan, Window } from '../plan.js';
@@ -17,13 +25,20 @@ export type GeneratorCall = Omit<Generate, 'child'>;
 type Deferred =
   | { readonly kind: 'alias'; readonly attribute: Attribute; readonly value: Expr }
   | { readonly kind: 'generator'; readonly generator: GeneratorCall }
-  | Pick<Window, 'partitionBy' | 'orderBy'> & { readonly kind: 'window'; readonly attribute: Attribute; readonly call: WindowCall };
+  | (Pick<Window, 'partitionBy' | 'orderBy'> & {
+      readonly kind: 'window';
+      readonly attribute: Attribute;
+      readonly call: WindowCall;
+    });
 
 function inputsOf(entry: Deferred): readonly Expr[] {
   switch (entry.kind) {
-    case 'alias': return [entry.value];
-    case 'generator': return entry.generator.args;
-    case 'window': return [...entry.partitionBy, ...entry.orderBy.map(({ child }) => child), entry.call];
+    case 'alias':
+      return [entry.value];
+    case 'generator':
+      return entry.generator.args;
+    case 'window':
+      return [...entry.partitionBy, ...entry.orderBy.map(({ child }) => child), entry.call];
   }
 }
 
@@ -47,7 +62,9 @@ export class DeferredColumns {
 
   /** Whether `expr` holds an aggregate of the query, directly or through what it reads. */
   readsAggregate(expr: Expr): boolean {
-    const evaluated = this.behind(expr).flatMap(inputsOf).flatMap((input) => (input.kind === 'WindowCall' ? input.call.args : input));
+    const evaluated = this.behind(expr)
+      .flatMap(inputsOf)
+      .flatMap((input) => (input.kind === 'WindowCall' ? input.call.args : input));
     return [expr, ...evaluated].some(containsAggregate);
   }
 
@@ -98,7 +115,8 @@ export class DeferredColumns {
   rewrite(f: Rewrite<Expr>): void {
     this.entries = this.entries.map((entry): Deferred => {
       if (entry.kind === 'alias') return { ...entry, value: f(entry.value) };
-      if (entry.kind === 'generator') return { ...entry, generator: { ...entry.generator, args: mapList(entry.generator.args, f) } };
+      if (entry.kind === 'generator')
+        return { ...entry, generator: { ...entry.generator, args: mapList(entry.generator.args, f) } };
       const { call, frame } = entry.call;
       const [lower, upper] = [frame.lower, frame.upper].map((bound) => (typeof bound === 'object' ? f(bound) : bound));
       const inner = { ...call, args: mapList(call.args, f), filter: call.filter && f(call.filter) };

@@ -26,9 +26,10 @@ export function distinct(input: Relation, analysis: Analysis): Relation {
   const { columns } = input.scope;
   refuseMaps(columns, 'DISTINCT');
   // With no keys an Aggregate would make a row from none.
-  const plan: LogicalPlan = columns.length === 0
-    ? { kind: 'Limit', count: 1, offset: 0, child: input.plan }
-    : { kind: 'Aggregate', groups: distinctById(attributesOf(input)), aggregates: [], child: input.plan };
+  const plan: LogicalPlan =
+    columns.length === 0
+      ? { kind: 'Limit', count: 1, offset: 0, child: input.plan }
+      : { kind: 'Aggregate', groups: distinctById(attributesOf(input)), aggregates: [], child: input.plan };
   distinctNodes.add(plan);
   return { plan, scope: analysis.scopeOf(columns) };
 }
@@ -36,7 +37,10 @@ export function distinct(input: Relation, analysis: Analysis): Relation {
 function requireColumns(name: string, scope: Scope): readonly Column[] {
   const found = scope.named(name);
   if (found.length > 0) return found;
-  const closest = suggestion(name, scope.columns.map((column) => column.name));
+  const closest = suggestion(
+    name,
+    scope.columns.map((column) => column.name),
+  );
   throw new PartitaError('UNRESOLVED_COLUMN.WITH_SUGGESTION', `No column is named ${quoteName(name)}.${closest}`);
 }
 

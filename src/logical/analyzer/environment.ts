@@ -26,7 +26,11 @@ export class Analysis {
   nodeCount = 0;
   private depth = 0;
 
-  constructor(readonly settings: Settings, context: AnalysisContext, readonly sources: Sources) {
+  constructor(
+    readonly settings: Settings,
+    context: AnalysisContext,
+    readonly sources: Sources,
+  ) {
     this.builder = new ExprBuilder(settings, context);
     this.charColumns = new CharColumns(this.builder);
   }

@@ -2,7 +2,15 @@
 import { internalError, PartitaError, type Span } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import {
-  BOOLEAN, innerTypes, isIntegral, typeName, typeSql, VOID, withoutBounds, type DataType, type StructType,
+  BOOLEAN,
+  innerTypes,
+  isIntegral,
+  typeName,
+  typeSql,
+  VOID,
+  withoutBounds,
+  type DataType,
+  type StructType,
 } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { canCast, castNullable } from '../../functions/cast/can-cast.js';
@@ -11,7 +19,14 @@ import { commonType, isAnsi, sameStructure, sessionCastMode } from '../../functi
 import type { CastMode, FunctionDefinition, Rewriter } from '../../functions/definition.js';
 import { findFunction, scalarFunction } from '../../functions/registry.js';
 import {
-  checkArity, coercedTypes, differentTypes, nonFoldableInput, paramAt, requireCommonType, requireOrderable, typeMismatch,
+  checkArity,
+  coercedTypes,
+  differentTypes,
+  nonFoldableInput,
+  paramAt,
+  requireCommonType,
+  requireOrderable,
+  typeMismatch,
   unexpectedInputType,
 } from '../../functions/signature.js';
 import { callInfoOf } from '../call-info.js';
@@ -38,14 +53,18 @@ export function withName(expr: Expr, name: string): Expr {
 /** Whether it has one value for the whole query. */
 export function isFoldable(expr: Expr, boundVariables: readonly number[] = []): boolean {
   switch (expr.kind) {
-    case 'Literal': return true;
+    case 'Literal':
+      return true;
     case 'Attribute':
     case 'OuterReference':
     case 'AggregateCall':
     case 'WindowCall':
-    case 'Subquery': return false;
-    case 'LambdaVariable': return boundVariables.includes(expr.id);
-    case 'Lambda': return isFoldable(expr.body, [...boundVariables, ...expr.params.map(({ id }) => id)]);
+    case 'Subquery':
+      return false;
+    case 'LambdaVariable':
+      return boundVariables.includes(expr.id);
+    case 'Lambda':
+      return isFoldable(expr.body, [...boundVariables, ...expr.params.map(({ id }) => id)]);
     default:
       if (expr.kind === 'Call' && (expr.udf || scalarFunction(expr.name).nondeterministic)) return false;
       return exprs.children(expr).every((child) => isFoldable(child, boundVariables));
@@ -194,12 +213,21 @@ export class ExprBuilder implements Rewriter {
   in(value: Expr, list: readonly Expr[]): Expr {
     const all = [value, ...list];
     const types = [...new Set(all.map(({ type }) => type))];
-    const type = commonType(types, this.settings) ?? (types.every((each) => sameStructure(each, value.type)) ? value.type : undefined);
+    const type =
+      commonType(types, this.settings) ?? (types.every((each) => sameStructure(each, value.type)) ? value.type : undefined);
     if (!type) throw differentTypes('in', types);
     requireOrderable('in', type);
-    const members = list.map((member) => (member.kind === 'Literal' ? this.folded(this.cast(member, type)) : this.cast(member, type)));
+    const members = list.map((member) =>
+      member.kind === 'Literal' ? this.folded(this.cast(member, type)) : this.cast(member, type),
+    );
     const tested = this.cast(value, type);
-    return { kind: 'In', value: tested, list: members, type: BOOLEAN, nullable: tested.nullable || members.some((each) => each.nullable) };
+    return {
+      kind: 'In',
+      value: tested,
+      list: members,
+      type: BOOLEAN,
+      nullable: tested.nullable || members.some((each) => each.nullable),
+    };
   }
 
   caseWhen(given: readonly { when: Expr; then: Expr }[], fallback: Expr = literal(null, VOID)): Expr {
@@ -218,7 +246,10 @@ export class ExprBuilder implements Rewriter {
   }
 
   private unified(name: string, given: readonly Expr[]): { type: DataType; values: Expr[] } {
-    const type = requireCommonType({ name, settings: this.settings }, given.map((value) => value.type));
+    const type = requireCommonType(
+      { name, settings: this.settings },
+      given.map((value) => value.type),
+    );
     return { type, values: given.map((value) => this.cast(value, type)) };
   }
 
@@ -229,7 +260,13 @@ export class ExprBuilder implements Rewriter {
 
   once(arg: Expr, use: (value: Expr) => Pick<Expr, 'type' | 'nullable'>): Expr {
     if (mayRepeat(arg)) return use(arg) as Expr;
-    const variable: LambdaVariable = { kind: 'LambdaVariable', id: newId(), name: 'value', type: arg.type, nullable: arg.nullable };
+    const variable: LambdaVariable = {
+      kind: 'LambdaVariable',
+      id: newId(),
+      name: 'value',
+      type: arg.type,
+      nullable: arg.nullable,
+    };
     const body = use(variable) as Expr;
     return this.call('with_value', arg, { kind: 'Lambda', params: [variable], body, type: body.type, nullable: body.nullable });
   }

@@ -25,7 +25,10 @@ export function extract(child: Expr, key: Expr, analysis: Analysis, span?: Span)
     return builder.call('get_array_struct_field', child, literal(fieldOrdinal(type.element, name, analysis), INT));
   }
   if (type.kind !== 'struct') {
-    throw new PartitaError('INVALID_EXTRACT_BASE_FIELD_TYPE', `Only a struct, an array or a map has parts, and this is ${typeSql(type)}.`);
+    throw new PartitaError(
+      'INVALID_EXTRACT_BASE_FIELD_TYPE',
+      `Only a struct, an array or a map has parts, and this is ${typeSql(type)}.`,
+    );
   }
   if (name === undefined) throw new PartitaError('INVALID_EXTRACT_FIELD_TYPE', 'The name of a field must be a string literal.');
   return withName(builder.getField(child, fieldOrdinal(type, name, analysis)), name);
@@ -35,7 +38,10 @@ function fieldOrdinal({ fields }: StructType, name: string, { fold }: Analysis):
   const isNamed = (field: { name: string }): boolean => fold(field.name) === fold(name);
   const ordinal = fields.findIndex(isNamed);
   if (ordinal < 0) {
-    const closest = suggestion(name, fields.map((field) => field.name));
+    const closest = suggestion(
+      name,
+      fields.map((field) => field.name),
+    );
     throw new PartitaError('FIELD_NOT_FOUND', `The struct has no field named ${quoteName(name)}.${closest}`);
   }
   if (fields.findLastIndex(isNamed) !== ordinal) {
@@ -60,7 +66,10 @@ export function fieldsOf(struct: Expr, { builder }: Analysis): NamedValue[] {
 }
 
 export function structFrom(fields: readonly NamedValue[], { builder }: Analysis): Expr {
-  return builder.apply(findFunction('named_struct')!, fields.flatMap(({ name, expr }) => [literal(name, STRING), expr]));
+  return builder.apply(
+    findFunction('named_struct')!,
+    fields.flatMap(({ name, expr }) => [literal(name, STRING), expr]),
+  );
 }
 
 /** A struct of `fields`, or NULL where `original` is. */

@@ -32,7 +32,10 @@ export function resolveGenerator(parsed: SpannedCall, names: readonly string[], 
     const args = builder.coerce(definition, given);
     const fields = definition.columns(callInfoOf(definition.name, args, builder.settings));
     if (names.length > 0 && names.length !== fields.length) {
-      throw new PartitaError('UDTF_ALIAS_NUMBER_MISMATCH', `\`${parsed.name}\` makes ${fields.length} columns, not ${names.length}.`);
+      throw new PartitaError(
+        'UDTF_ALIAS_NUMBER_MISMATCH',
+        `\`${parsed.name}\` makes ${fields.length} columns, not ${names.length}.`,
+      );
     }
     const outer = definition.outer ?? false;
     const generated = fields.map(({ name, type, nullable }, i) => newAttribute(names[i] ?? name, type, nullable || outer));
@@ -47,14 +50,20 @@ export function asOuterGenerator(generator: GeneratorCall): GeneratorCall {
 }
 
 /** A generator in FROM, over the rows of `input`. */
-export function resolveRowGenerator(parsed: SpannedCall, names: readonly string[], input: Relation, env: Environment): GeneratorCall {
+export function resolveRowGenerator(
+  parsed: SpannedCall,
+  names: readonly string[],
+  input: Relation,
+  env: Environment,
+): GeneratorCall {
   const generator = resolveGenerator(parsed, names, { env, clause: 'a generator', input: input.scope });
   for (const arg of generator.args) withoutAggregates(arg, 'a generator', parsed.span);
   return generator;
 }
 
 export function resolveLateralView(node: ParsedPlan & { kind: 'LateralView' }, input: Relation, env: Environment): Relation {
-  if (node.generator.kind !== 'Call') throw new PartitaError('UNSUPPORTED_GENERATOR.NOT_GENERATOR', 'LATERAL VIEW needs a generator.');
+  if (node.generator.kind !== 'Call')
+    throw new PartitaError('UNSUPPORTED_GENERATOR.NOT_GENERATOR', 'LATERAL VIEW needs a generator.');
   const generator = resolveRowGenerator(node.generator, node.columns, input, env);
   const call = node.outer ? asOuterGenerator(generator) : generator;
   const columns = [...input.scope.columns, ...call.generated.map((attribute) => columnOf(attribute, [node.name]))];

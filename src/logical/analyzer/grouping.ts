@@ -27,11 +27,14 @@ export function hasGroupingSets(groupBy: readonly ParsedGrouping[] | 'all' | und
 }
 
 export function ordinalOf(parsed: ParsedExpr): number | undefined {
-  return parsed.kind === 'Literal' && parsed.type.kind === 'int' && parsed.value !== null ? parsed.value as number : undefined;
+  return parsed.kind === 'Literal' && parsed.type.kind === 'int' && parsed.value !== null ? (parsed.value as number) : undefined;
 }
 
 /** `resolve` is called once for each expression, in the order written. */
-export function expandGrouping(groupBy: readonly ParsedGrouping[], resolve: (parsed: ParsedExpr) => readonly NamedValue[]): Grouping {
+export function expandGrouping(
+  groupBy: readonly ParsedGrouping[],
+  resolve: (parsed: ParsedExpr) => readonly NamedValue[],
+): Grouping {
   const keys: NamedValue[] = [];
   const tupleOf = (tuple: readonly ParsedExpr[]): Expr[] => {
     const resolved = tuple.flatMap(resolve);
@@ -73,23 +76,35 @@ export function resolveGroupBy(groupBy: readonly ParsedGrouping[] | 'all', list:
     const [item] = nameParts.length === 1 ? list.named(nameParts[0]) : [];
     return item && { value: keyOfItem(item, list), fields: [] };
   };
-  const context: ExprContext = { ...base, clause: 'GROUP BY', find: (column) => findColumn(column, base.input, base) ?? findAlias(column) };
+  const context: ExprContext = {
+    ...base,
+    clause: 'GROUP BY',
+    find: (column) => findColumn(column, base.input, base) ?? findAlias(column),
+  };
   return expandGrouping(groupBy, (parsed) => {
     const position = ordinalOf(parsed);
     if (position !== undefined) return [{ expr: keyAt(position, list, parsed.span), name: list.items[position - 1].name }];
     if (isStar(parsed)) return expandStar(parsed, context);
     // An item is used as it is, so that a non-deterministic one is still the same expression in both places.
     const aliased = parsed.kind === 'Column' && !findColumn(parsed, base.input, base) ? findAlias(parsed) : undefined;
-    return [{ expr: checkGroupingKey(aliased?.value ?? resolveExpr(parsed, context), parsed.span), name: columnName(parsed, context) }];
+    return [
+      { expr: checkGroupingKey(aliased?.value ?? resolveExpr(parsed, context), parsed.span), name: columnName(parsed, context) },
+    ];
   });
 }
 
 function keyAt(position: number, list: SelectList, span: Span | undefined): Expr {
-  if (list.hasStar) throw new PartitaError('STAR_GROUP_BY_POS', 'GROUP BY cannot use positions when the select list has `*`.', span);
+  if (list.hasStar)
+    throw new PartitaError('STAR_GROUP_BY_POS', 'GROUP BY cannot use positions when the select list has `*`.', span);
   const item = position >= 1 ? list.items[position - 1] : undefined;
-  if (!item) throw new PartitaError('GROUP_BY_POS_OUT_OF_RANGE', `GROUP BY ${position} must be from 1 to ${list.items.length}.`, span);
+  if (!item)
+    throw new PartitaError('GROUP_BY_POS_OUT_OF_RANGE', `GROUP BY ${position} must be from 1 to ${list.items.length}.`, span);
   if (containsAggregate(item.expr)) {
-    throw new PartitaError('GROUP_BY_POS_AGGREGATE', `GROUP BY ${position} means ${quoteName(item.name)}, which is an aggregate.`, span);
+    throw new PartitaError(
+      'GROUP_BY_POS_AGGREGATE',
+      `GROUP BY ${position} means ${quoteName(item.name)}, which is an aggregate.`,
+      span,
+    );
   }
   return keyOfItem(item, list);
 }
@@ -107,7 +122,8 @@ function keyOfItem({ expr, name, span }: SelectItem, { deferred }: SelectList): 
 }
 
 function groupByAll(list: SelectList): Grouping {
-  const keys = list.items.filter(({ expr }) => !list.deferred.readsAggregate(expr))
+  const keys = list.items
+    .filter(({ expr }) => !list.deferred.readsAggregate(expr))
     .map((item) => ({ name: item.name, expr: keyOfItem(item, list) }));
   const readsRow = (expr: Expr): boolean => {
     if (expr.kind === 'AggregateCall') return false;

@@ -7,13 +7,21 @@ import type { Environment } from './environment.js';
 import type { Relation } from './relation.js';
 
 const JOIN_HINTS = new Map<string, JoinHint>([
-  ['broadcast', 'broadcast'], ['broadcastjoin', 'broadcast'], ['mapjoin', 'broadcast'],
-  ['merge', 'merge'], ['shuffle_merge', 'merge'], ['mergejoin', 'merge'],
-  ['shuffle_hash', 'shuffle_hash'], ['shuffle_replicate_nl', 'shuffle_replicate_nl'],
+  ['broadcast', 'broadcast'],
+  ['broadcastjoin', 'broadcast'],
+  ['mapjoin', 'broadcast'],
+  ['merge', 'merge'],
+  ['shuffle_merge', 'merge'],
+  ['mergejoin', 'merge'],
+  ['shuffle_hash', 'shuffle_hash'],
+  ['shuffle_replicate_nl', 'shuffle_replicate_nl'],
 ]);
 
 const PARTITIONING_HINTS = new Map([
-  ['coalesce', 'coalesce'], ['repartition', 'hash'], ['repartition_by_range', 'range'], ['rebalance', 'rebalance'],
+  ['coalesce', 'coalesce'],
+  ['repartition', 'hash'],
+  ['repartition_by_range', 'range'],
+  ['rebalance', 'rebalance'],
 ] as const);
 
 function asName(arg: ParsedExpr): ParsedExpr {

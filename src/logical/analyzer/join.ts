@@ -21,7 +21,8 @@ export function resolveJoin(node: ParsedJoin, left: Relation, env: Environment):
   if (node.lateral) return resolveLateralJoin(node, joinType, left, env);
   const right = resolvePlan(node.right, env);
   if (joinType === 'right' || joinType === 'full') refuseCorrelatedInput(left.plan, `the left side of a ${joinType} join`, env);
-  if (joinType !== 'inner' && joinType !== 'right') refuseCorrelatedInput(right.plan, `the right side of a ${joinType} join`, env);
+  if (joinType !== 'inner' && joinType !== 'right')
+    refuseCorrelatedInput(right.plan, `the right side of a ${joinType} join`, env);
   if (node.using) return joinUsing(node.using, joinType, left, right, env);
   const condition = resolveCondition(node, left, right, env);
   return { plan: joinNode(joinType, left, right, condition), scope: joinedScope(joinType, left.scope, right.scope, env) };
@@ -31,10 +32,14 @@ function joinNode(joinType: JoinType, left: Relation, right: Relation, condition
   return { kind: 'Join', joinType, left: left.plan, right: right.plan, condition, leftHint: left.hint, rightHint: right.hint };
 }
 
-function paddedSides(joinType: JoinType, left: readonly Column[], right: readonly Column[]): [readonly Column[], readonly Column[]] {
+function paddedSides(
+  joinType: JoinType,
+  left: readonly Column[],
+  right: readonly Column[],
+): [readonly Column[], readonly Column[]] {
   if (joinType === 'semi' || joinType === 'anti') return [left, []];
   const padded = (columns: readonly Column[], by: JoinType): readonly Column[] =>
-    (joinType === by || joinType === 'full' ? columns.map(asNullable) : columns);
+    joinType === by || joinType === 'full' ? columns.map(asNullable) : columns;
   return [padded(left, 'right'), padded(right, 'left')];
 }
 
@@ -46,16 +51,23 @@ function joinedScope(joinType: JoinType, left: Scope, right: Scope, { analysis }
 function resolveCondition(node: ParsedJoin, left: Relation, right: Relation, env: Environment): Expr | undefined {
   if (!node.condition) return undefined;
   const { span } = node.condition;
-  const context: ExprContext = { env, clause: 'ON', input: joinedScope('inner', left.scope, right.scope, env), sides: [left, right] };
+  const context: ExprContext = {
+    env,
+    clause: 'ON',
+    input: joinedScope('inner', left.scope, right.scope, env),
+    sides: [left, right],
+  };
   const resolved = resolveSelfEqualities(node.condition, context) ?? resolveExpr(node.condition, context);
   const condition = asCondition(withoutAggregates(resolved, 'ON', span), node.condition, 'ON');
   if (!isDeterministic(condition)) {
     const reason = 'A join condition must be deterministic. Compute the value in a column of one side.';
     throw new PartitaError('INVALID_NON_DETERMINISTIC_EXPRESSIONS', reason, span);
   }
-  const reads = (attributes: readonly Attribute[], side: Relation): boolean => attributes.some(({ id }) => outputIdsOf(side.plan).has(id));
+  const reads = (attributes: readonly Attribute[], side: Relation): boolean =>
+    attributes.some(({ id }) => outputIdsOf(side.plan).has(id));
   exprs.forEach(condition, (expr) => {
-    if (expr.kind !== 'Subquery' || expr.form === 'scalar' || !reads(expr.correlated, left) || !reads(expr.correlated, right)) return;
+    if (expr.kind !== 'Subquery' || expr.form === 'scalar' || !reads(expr.correlated, left) || !reads(expr.correlated, right))
+      return;
     const reason = 'A subquery in a join condition can use the columns of one side only.';
     throw unsupportedSubquery('UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION', reason, span);
   });
@@ -79,20 +91,30 @@ function resolveSelfEqualities(parsed: ParsedExpr, context: ExprContext): Expr |
 }
 
 /** The keys come first, once each. The copies that this drops stay reachable by qualified name. */
-function joinUsing(using: readonly string[] | 'natural', joinType: JoinType, left: Relation, right: Relation, env: Environment): Relation {
+function joinUsing(
+  using: readonly string[] | 'natural',
+  joinType: JoinType,
+  left: Relation,
+  right: Relation,
+  env: Environment,
+): Relation {
   const { analysis } = env;
   const names = using === 'natural' ? sharedNames(left.scope, right.scope) : using;
   const [leftKeys, rightKeys] = [keyColumns(names, left.scope, 'left'), keyColumns(names, right.scope, 'right')];
   const tests = leftKeys.map((key, i) =>
-    analysis.builder.call('=', ...analysis.charColumns.padForComparison('=', [key.attribute, rightKeys[i].attribute])));
+    analysis.builder.call('=', ...analysis.charColumns.padForComparison('=', [key.attribute, rightKeys[i].attribute])),
+  );
   const join = joinNode(joinType, left, right, tests.length > 0 ? and(tests) : undefined);
 
   const others = ({ columns }: Scope, keys: readonly Column[]): Column[] => columns.filter((column) => !keys.includes(column));
   const rest = paddedSides(joinType, others(left.scope, leftKeys), others(right.scope, rightKeys)).flat();
   const [leftCopies, rightCopies] = paddedSides(joinType, leftKeys, rightKeys);
-  const merged: Alias[] = joinType !== 'full' ? [] : leftCopies.map((key, i) =>
-    alias(analysis.builder.coalesce(key.attribute, rightCopies[i].attribute), key.name));
-  const keys = joinType === 'full' ? merged.map((key) => columnOf(toAttribute(key))) : joinType === 'right' ? rightCopies : leftCopies;
+  const merged: Alias[] =
+    joinType !== 'full'
+      ? []
+      : leftCopies.map((key, i) => alias(analysis.builder.coalesce(key.attribute, rightCopies[i].attribute), key.name));
+  const keys =
+    joinType === 'full' ? merged.map((key) => columnOf(toAttribute(key))) : joinType === 'right' ? rightCopies : leftCopies;
   const dropped = [...leftCopies, ...rightCopies].filter((copy) => !keys.includes(copy));
   const hidden = [...dropped, ...paddedSides(joinType, left.scope.hidden, right.scope.hidden).flat()];
   return { plan: appendColumns(join, merged), scope: analysis.scopeOf([...keys, ...rest], hidden) };
@@ -100,15 +122,23 @@ function joinUsing(using: readonly string[] | 'natural', joinType: JoinType, lef
 
 /** Spark 4.1 matches these by exact spelling, even when other names ignore case. */
 function sharedNames(left: Scope, right: Scope): string[] {
-  return [...new Set(left.columns.map(({ name }) => name))].filter((name) => right.named(name).some((column) => column.name === name));
+  return [...new Set(left.columns.map(({ name }) => name))].filter((name) =>
+    right.named(name).some((column) => column.name === name),
+  );
 }
 
 function keyColumns(names: readonly string[], scope: Scope, side: string): Column[] {
   return names.map((name) => {
     const [column] = scope.named(name);
     if (column) return column;
-    const closest = suggestion(name, scope.columns.map((each) => each.name));
-    throw new PartitaError('UNRESOLVED_USING_COLUMN_FOR_JOIN', `The ${side} side of the join has no column ${quoteName(name)}.${closest}`);
+    const closest = suggestion(
+      name,
+      scope.columns.map((each) => each.name),
+    );
+    throw new PartitaError(
+      'UNRESOLVED_USING_COLUMN_FOR_JOIN',
+      `The ${side} side of the join has no column ${quoteName(name)}.${closest}`,
+    );
   });
 }
 
@@ -123,7 +153,10 @@ function resolveLateralJoin(node: ParsedJoin, joinType: JoinType, left: Relation
   const right = resolvePlan(node.right, { ...env, outer: { env, clause: 'LATERAL', input: left.scope } });
   const correlated = distinctById(outerReferencesOf(right.plan));
   const join = joinNode(joinType, left, right, resolveCondition(node, left, right, env));
-  return { plan: correlated.length > 0 ? { ...join, correlated } : join, scope: joinedScope(joinType, left.scope, right.scope, env) };
+  return {
+    plan: correlated.length > 0 ? { ...join, correlated } : join,
+    scope: joinedScope(joinType, left.scope, right.scope, env),
+  };
 }
 
 /** `t, LATERAL explode(t.items)` needs no join, unless a left join's condition can reject what was generated. */

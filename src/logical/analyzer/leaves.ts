@@ -45,9 +45,21 @@ export function resolveTable(node: Parsed<'Table'>, env: Environment): Relation 
     const closest = suggestion(name, [...env.ctes.keys(), ...env.catalog.tableNames()]);
     throw new PartitaError('TABLE_OR_VIEW_NOT_FOUND', `No table or view is named ${quoteParts(nameParts)}.${closest}`);
   }
-  const relation = resolvePlan(entry.plan, { ...freshEnvironment(analysis, entry.catalog), drawsAfresh: !isDataFrame(entry.plan) });
+  const relation = resolvePlan(entry.plan, {
+    ...freshEnvironment(analysis, entry.catalog),
+    drawsAfresh: !isDataFrame(entry.plan),
+  });
   entry.declaredTypes?.forEach((type, i) => analysis.charColumns.declare(relation.scope.columns[i].attribute, type));
-  return qualified(renamed(relation, entry.columns?.map((column) => column.name), analysis), entry.qualifier, analysis, hint);
+  return qualified(
+    renamed(
+      relation,
+      entry.columns?.map((column) => column.name),
+      analysis,
+    ),
+    entry.qualifier,
+    analysis,
+    hint,
+  );
 }
 
 function isDataFrame(plan: ParsedPlan): boolean {
@@ -65,17 +77,29 @@ export function aliasRelation({ name, columns, child }: Parsed<'SubqueryAlias'>,
 }
 
 /** Gives every column a new name. Spark's condition for a wrong count depends on what `source` is. */
-export function renamed(input: Relation, names: readonly string[] | undefined, analysis: Analysis, source?: ParsedPlan): Relation {
+export function renamed(
+  input: Relation,
+  names: readonly string[] | undefined,
+  analysis: Analysis,
+  source?: ParsedPlan,
+): Relation {
   if (!names) return input;
   const { columns } = input.scope;
   if (names.length !== columns.length) {
-    const condition = source?.kind === 'Values' ? 'INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH'
-      : source?.kind === 'TableFunction' ? 'NUM_TABLE_VALUE_ALIASES_MISMATCH' : 'ASSIGNMENT_ARITY_MISMATCH';
+    const condition =
+      source?.kind === 'Values'
+        ? 'INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH'
+        : source?.kind === 'TableFunction'
+          ? 'NUM_TABLE_VALUE_ALIASES_MISMATCH'
+          : 'ASSIGNMENT_ARITY_MISMATCH';
     throw new PartitaError(condition, `${names.length} names are given for ${columns.length} columns.`);
   }
   if (source?.kind === 'Values' && input.plan.kind === 'LocalRelation') {
     // Plans read better with these names than with col1 and col2.
-    return relationOf({ ...input.plan, output: input.plan.output.map((attribute, i) => ({ ...attribute, name: names[i] })) }, analysis);
+    return relationOf(
+      { ...input.plan, output: input.plan.output.map((attribute, i) => ({ ...attribute, name: names[i] })) },
+      analysis,
+    );
   }
   const scope = analysis.scopeOf(columns.map(({ attribute }, i) => ({ name: names[i], qualifier: [], attribute, key: newId() })));
   return { plan: input.plan, scope, hint: input.hint };
@@ -100,17 +124,38 @@ export function resolveValues(node: Parsed<'Values'>, env: Environment): Relatio
   const output = rows[0].map((_, i) => {
     const types = [...new Set(rows.map((row) => row[i].type))];
     const type = commonTypeWithoutStrings(types, settings);
-    if (type) return newAttribute(`col${i + 1}`, type, rows.some((row) => row[i].nullable));
+    if (type)
+      return newAttribute(
+        `col${i + 1}`,
+        type,
+        rows.some((row) => row[i].nullable),
+      );
     const reason = `Column ${i + 1} of VALUES mixes ${[...new Set(types.map(typeSql))].join(', ')}. Cast them to one type.`;
     throw new PartitaError('INVALID_INLINE_TABLE.INCOMPATIBLE_TYPES_IN_INLINE_TABLE', reason);
   });
   const values = rows.map((row) => row.map((value, i) => builder.constantOf(builder.cast(value, output[i].type))!));
-  return relationOf({ kind: 'LocalRelation', output, batch: batchOf(output.map(({ type }) => type), values) }, env.analysis);
+  return relationOf(
+    {
+      kind: 'LocalRelation',
+      output,
+      batch: batchOf(
+        output.map(({ type }) => type),
+        values,
+      ),
+    },
+    env.analysis,
+  );
 }
 
 export function resolveTableFunction({ name, args, span }: Parsed<'TableFunction'>, env: Environment): Relation {
   if (name.toLowerCase() === 'range') {
-    return relationOf(rangeOf(args.map((arg) => resolveExpr(arg, constantContext(env, 'range'))), env.analysis), env.analysis);
+    return relationOf(
+      rangeOf(
+        args.map((arg) => resolveExpr(arg, constantContext(env, 'range'))),
+        env.analysis,
+      ),
+      env.analysis,
+    );
   }
   const call = { kind: 'Call', name, args, span } as const;
   if (!isGeneratorCall(call)) {
@@ -128,10 +173,14 @@ function rangeOf(args: readonly Expr[], { builder, settings }: Analysis): Logica
     const value = implicitType(arg.type, type, settings) ? builder.constantOf(builder.cast(arg, type)) : null;
     if (value === undefined) throw nonFoldableArgument('range', names[position]);
     if (value !== null) return value as Exact;
-    throw new PartitaError('UNEXPECTED_INPUT_TYPE', `The \`${names[position]}\` of \`range\` must be a whole number, and not NULL.`);
+    throw new PartitaError(
+      'UNEXPECTED_INPUT_TYPE',
+      `The \`${names[position]}\` of \`range\` must be a whole number, and not NULL.`,
+    );
   });
   const [start, end, step = 1, slices] = values.length === 1 ? [0, values[0]] : values;
   if (step === 0) throw new PartitaError('FAILED_FUNCTION_CALL', 'The `step` of `range` must not be 0.');
-  if (slices !== undefined && slices < 1) throw new PartitaError('FAILED_FUNCTION_CALL', 'The `numSlices` of `range` must be at least 1.');
+  if (slices !== undefined && slices < 1)
+    throw new PartitaError('FAILED_FUNCTION_CALL', 'The `numSlices` of `range` must be at least 1.');
   return { kind: 'Range', output: [newAttribute('id', BIGINT, false)], start, end, step, slices: slices as number | undefined };
 }

@@ -18,12 +18,17 @@ export function resolvePivot(node: ParsedPlan & { kind: 'Pivot' }, source: Relat
   const context: ExprContext = { env, clause: 'PIVOT', input: source.scope };
   const column = alias(withoutAggregates(resolveExpr(node.column, context), 'PIVOT'), '_pivot');
   if (!isOrderable(column.type)) {
-    throw new PartitaError('INCOMPARABLE_PIVOT_COLUMN', `PIVOT cannot compare values of ${typeSql(column.type)}.`, node.column.span);
+    throw new PartitaError(
+      'INCOMPARABLE_PIVOT_COLUMN',
+      `PIVOT cannot compare values of ${typeSql(column.type)}.`,
+      node.column.span,
+    );
   }
   const key = toAttribute(column);
   const aggregates = resolveItems(node.aggregates, context);
   const plain = aggregates.findIndex(({ expr }) => !containsAggregate(expr));
-  if (plain >= 0) throw new PartitaError('MISSING_AGGREGATION', 'Each result of PIVOT must be an aggregate.', node.aggregates[plain]?.span);
+  if (plain >= 0)
+    throw new PartitaError('MISSING_AGGREGATION', 'Each result of PIVOT must be an aggregate.', node.aggregates[plain]?.span);
   const values = node.values.map((value) => resolveValue(value, key, context));
   const mentioned = new Set([column, ...aggregates.map(({ expr }) => expr)].flatMap((expr) => [...referencesOf(expr).keys()]));
   const groups = node.groupBy
@@ -51,7 +56,8 @@ export function resolveItems(list: readonly ParsedExpr[], context: ExprContext):
   for (const parsed of list) {
     select.add(parsed);
     // Resolving it outside a select list raises the error that says what is wrong.
-    if (select.deferred.has('window') || select.deferred.has('generator') || select.deferred.has('alias')) resolveExpr(parsed, context);
+    if (select.deferred.has('window') || select.deferred.has('generator') || select.deferred.has('alias'))
+      resolveExpr(parsed, context);
   }
   return select.items;
 }
@@ -60,19 +66,24 @@ function resolveValue(parsed: ParsedExpr, key: Expr, context: ExprContext): Sele
   const { builder } = context.env.analysis;
   const expr = resolveExpr(parsed, context);
   const value = builder.constantOf(expr);
-  if (value === undefined) throw new PartitaError('NON_LITERAL_PIVOT_VALUES', 'The values of PIVOT must be constants.', parsed.span);
+  if (value === undefined)
+    throw new PartitaError('NON_LITERAL_PIVOT_VALUES', 'The values of PIVOT must be constants.', parsed.span);
   if (!canCast(expr.type, key.type, 'legacy')) {
     const reason = `This value is ${typeSql(expr.type)}, and the column that PIVOT compares it with is ${typeSql(key.type)}.`;
     throw new PartitaError('PIVOT_VALUE_DATA_TYPE_MISMATCH', reason, parsed.span);
   }
   const constant = literal(value, expr.type);
-  const name = parsed.kind === 'Alias' ? parsed.names[0] : builder.constantOf(builder.cast(constant, STRING)) as string | null;
+  const name = parsed.kind === 'Alias' ? parsed.names[0] : (builder.constantOf(builder.cast(constant, STRING)) as string | null);
   const mode = canCast(expr.type, key.type, 'ansi') ? undefined : 'legacy';
   return { name: name ?? 'null', expr: literal(builder.constantOf(builder.cast(constant, key.type, mode))!, key.type) };
 }
 
 function aggregatedByValue(
-  input: Relation, groups: readonly SelectedValue[], key: Attribute, aggregates: readonly SelectedValue[], analysis: Analysis,
+  input: Relation,
+  groups: readonly SelectedValue[],
+  key: Attribute,
+  aggregates: readonly SelectedValue[],
+  analysis: Analysis,
 ): { input: Relation; groups: SelectedValue[]; aggregates: SelectedValue[] } {
   const aggregation = new Aggregation(input, { keys: [...groups, { name: key.name, expr: key }] }, analysis);
   const results = aggregates.map(({ name, expr }) => alias(aggregation.rewrite(expr), name));

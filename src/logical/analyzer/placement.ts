@@ -3,8 +3,9 @@ import { PartitaError, type Span } from '../../common/errors.js';
 import { memoize } from '../../common/tree.js';
 import { exprs, type AggregateCall, type Expr } from '../expr.js';
 
-export const containsAggregate: (expr: Expr) => boolean = memoize((expr: Expr) =>
-  expr.kind === 'AggregateCall' || exprs.children(expr).some(containsAggregate));
+export const containsAggregate: (expr: Expr) => boolean = memoize(
+  (expr: Expr) => expr.kind === 'AggregateCall' || exprs.children(expr).some(containsAggregate),
+);
 
 export function isGroupingCall(expr: Expr): expr is AggregateCall & { name: 'grouping' | 'grouping_id' } {
   return expr.kind === 'AggregateCall' && (expr.name === 'grouping' || expr.name === 'grouping_id');
@@ -15,7 +16,11 @@ export function misplacedGrouping(): PartitaError {
 }
 
 export function misplaced(what: string, clause: string, span?: Span): PartitaError {
-  return new PartitaError('UNSUPPORTED_EXPR_FOR_OPERATOR', `${what} is not allowed in ${clause}. Compute it in a subquery.`, span);
+  return new PartitaError(
+    'UNSUPPORTED_EXPR_FOR_OPERATOR',
+    `${what} is not allowed in ${clause}. Compute it in a subquery.`,
+    span,
+  );
 }
 
 export function withoutAggregates(expr: Expr, clause: string, span?: Span): Expr {

@@ -16,8 +16,10 @@ interface Loaded {
 type Loadable<Kind extends keyof Loaded = keyof Loaded> = ParsedPlan & { kind: Kind };
 
 /** What parquet.`path` reads. */
-const fileTable = memoize(({ nameParts: [format, path] }: Loadable<'Table'>): Loadable<'Read'> =>
-  ({ kind: 'Read', source: { format: format.toLowerCase(), paths: [path], options: {} } }));
+const fileTable = memoize(({ nameParts: [format, path] }: Loadable<'Table'>): Loadable<'Read'> => ({
+  kind: 'Read',
+  source: { format: format.toLowerCase(), paths: [path], options: {} },
+}));
 
 export class Sources {
   private readonly outcomes = new Map<Catalog, Map<ParsedPlan, { value?: unknown; error?: unknown }>>();
@@ -47,12 +49,20 @@ export class Sources {
   private async settle(node: Loadable, catalog: Catalog): Promise<void> {
     if (!this.outcomes.has(catalog)) this.outcomes.set(catalog, new Map());
     const outcomes = this.outcomes.get(catalog)!;
-    if (!outcomes.has(node)) outcomes.set(node, await this.load(node, catalog).then((value) => ({ value }), (error) => ({ error })));
+    if (!outcomes.has(node))
+      outcomes.set(
+        node,
+        await this.load(node, catalog).then(
+          (value) => ({ value }),
+          (error) => ({ error }),
+        ),
+      );
   }
 
   private async load(node: Loadable, catalog: Catalog): Promise<Loaded[keyof Loaded]> {
     switch (node.kind) {
-      case 'Read': return catalog.resolveSource(node.source);
+      case 'Read':
+        return catalog.resolveSource(node.source);
       case 'Scoped': {
         const inner = node.enter(catalog);
         this.pending.push({ plan: node.child, catalog: inner });

@@ -33,7 +33,8 @@ export function resolveRecursiveCte(cte: ParsedCte, outside: Environment): Relat
   const { analysis } = outside;
   const id = newId();
   let anchorColumns: readonly Column[] | undefined = undefined;
-  const newColumns = (): Attribute[] => anchorColumns!.map(({ name, attribute }) => newAttribute(name, asNullable(attribute.type)));
+  const newColumns = (): Attribute[] =>
+    anchorColumns!.map(({ name, attribute }) => newAttribute(name, asNullable(attribute.type)));
   let isRecursive = false;
   const readSelf = (): Relation => {
     if (!anchorColumns) {
@@ -62,7 +63,11 @@ export function resolveRecursiveCte(cte: ParsedCte, outside: Environment): Relat
   const output = newColumns();
   const levels = cte.maxRecursionLevel ?? analysis.settings['spark.sql.cteRecursionLevelLimit'];
   const plan: LogicalPlan = {
-    kind: 'RecursiveUnion', id, output, anchor: closedPlan(anchor), step: castToAnchor(step, output, outside),
+    kind: 'RecursiveUnion',
+    id,
+    output,
+    anchor: closedPlan(anchor),
+    step: castToAnchor(step, output, outside),
     maxLevels: levels < 0 ? Infinity : levels,
   };
   refuseCorrelatedInput(plan, 'a recursive CTE', outside);
@@ -90,5 +95,6 @@ function checkPlace(plan: LogicalPlan, id: number, forbiddenBy: string | undefin
     return;
   }
   const needsAllRows = (plan.kind === 'Aggregate' && !isDistinctNode(plan)) || plan.kind === 'Window' || plan.kind === 'Sort';
-  for (const child of plans.children(plan)) checkPlace(child, id, needsAllRows ? 'an aggregate, a window or a sort' : forbiddenBy);
+  for (const child of plans.children(plan))
+    checkPlace(child, id, needsAllRows ? 'an aggregate, a window or a sort' : forbiddenBy);
 }

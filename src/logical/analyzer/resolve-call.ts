@@ -27,7 +27,7 @@ export function functionNamed(name: string): FunctionDefinition | undefined {
 function requireFunction(name: string): FunctionDefinition {
   const definition = functionNamed(name);
   if (definition) return definition;
-  const known = FUNCTIONS.filter(({ doc }) => doc).flatMap((each) => [each.name, ...each.aliases ?? []]);
+  const known = FUNCTIONS.filter(({ doc }) => doc).flatMap((each) => [each.name, ...(each.aliases ?? [])]);
   throw new PartitaError('UNRESOLVED_ROUTINE', `No function is named ${quoteName(name)}.${suggestion(name, known)}`);
 }
 
@@ -39,12 +39,17 @@ export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (c
   const name = parsed.name.toLowerCase();
   const udf = parsed.udf ?? context.env.catalog.userFunction?.(name);
   if (!udf && (name === 'grouping' || name === 'grouping_id')) return resolveGrouping(name, parsed, context);
-  const definition = udf ? findFunction(udf.isDeterministic ? 'user_function' : 'nondeterministic_user_function')! : requireFunction(parsed.name);
+  const definition = udf
+    ? findFunction(udf.isDeterministic ? 'user_function' : 'nondeterministic_user_function')!
+    : requireFunction(parsed.name);
   checkClauses(definition, parsed);
   if (definition.kind === 'generator') {
     const inSelect = context.clause === 'SELECT' || context.clause === 'a generator';
     const reason = `\`${name}\` makes rows, so it must be a whole item of a select list, or be in FROM.`;
-    throw new PartitaError(inSelect ? 'UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS' : 'UNSUPPORTED_GENERATOR.OUTSIDE_SELECT', reason);
+    throw new PartitaError(
+      inSelect ? 'UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS' : 'UNSUPPORTED_GENERATOR.OUTSIDE_SELECT',
+      reason,
+    );
   }
   if (definition.kind === 'scalar') {
     if (over) throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', `\`${name}\` is not an aggregate or a window function.`);
@@ -83,7 +88,10 @@ export function checkClauses(definition: FunctionDefinition, parsed: ParsedCall)
 }
 
 function resolveAggregate(
-  definition: FunctionDefinition, parsed: SpannedCall, context: ExprContext, over: ((call: AggregateCall) => Expr) | undefined,
+  definition: FunctionDefinition,
+  parsed: SpannedCall,
+  context: ExprContext,
+  over: ((call: AggregateCall) => Expr) | undefined,
 ): Expr {
   const args = countsRows(definition, parsed) ? [literal(1, INT)] : resolveArguments(definition, parsed.args, context);
   const order = (parsed.withinGroup ?? []).map((key) => resolveSortOrder(key, context));
@@ -142,17 +150,24 @@ function resolveFilter(parsed: ParsedExpr, context: ExprContext): Expr {
   return filter;
 }
 
-function checkWithinGroup(definition: FunctionDefinition, parsed: ParsedCall, args: readonly Expr[], order: readonly SortOrder[]): void {
+function checkWithinGroup(
+  definition: FunctionDefinition,
+  parsed: ParsedCall,
+  args: readonly Expr[],
+  order: readonly SortOrder[],
+): void {
   if (definition.kind !== 'aggregate' || !definition.withinGroup) return;
   const refuse = (subCondition: string, rule: string): never => {
     throw new PartitaError(`INVALID_WITHIN_GROUP_EXPRESSION.${subCondition}`, `\`${parsed.name}\` ${rule}.`);
   };
   if (order.length === 0) {
-    if (definition.withinGroup === 'required' || args.length === 0) refuse('WITHIN_GROUP_MISSING', 'needs WITHIN GROUP (ORDER BY …)');
+    if (definition.withinGroup === 'required' || args.length === 0)
+      refuse('WITHIN_GROUP_MISSING', 'needs WITHIN GROUP (ORDER BY …)');
     return;
   }
   const takesSeveral = ordersItsInput(definition);
-  if (!takesSeveral && definition.withinGroup === 'optional' && args.length > 0) throw wrongArgumentCount(parsed.name, '0', args.length);
+  if (!takesSeveral && definition.withinGroup === 'optional' && args.length > 0)
+    throw wrongArgumentCount(parsed.name, '0', args.length);
   if (order.length > 1 && !takesSeveral) refuse('WRONG_NUM_ORDERINGS', 'orders by exactly one expression');
   if (parsed.distinct && !takesSeveral) refuse('DISTINCT_UNSUPPORTED', 'does not take DISTINCT with WITHIN GROUP');
   if (parsed.distinct && !order.every(({ child }) => args.some((arg) => sameExpr(arg, child)))) {

@@ -11,8 +11,12 @@ import { resolveCall } from './resolve-call.js';
 import { matchOf, quoteParts, type Column, type Match, type Scope } from './scope.js';
 
 const BARE_FUNCTIONS = new Map([
-  ['current_date', 'current_date'], ['current_timestamp', 'current_timestamp'], ['current_user', 'current_user'],
-  ['user', 'current_user'], ['session_user', 'current_user'], ['grouping__id', 'grouping_id'],
+  ['current_date', 'current_date'],
+  ['current_timestamp', 'current_timestamp'],
+  ['current_user', 'current_user'],
+  ['user', 'current_user'],
+  ['session_user', 'current_user'],
+  ['grouping__id', 'grouping_id'],
 ]);
 
 export function resolveColumn(parsed: ParsedColumn, context: ExprContext): Expr {
@@ -25,13 +29,18 @@ export function resolveColumnWithSource(parsed: ParsedColumn, context: ExprConte
   const { nameParts } = parsed;
   const read = (match: Match, spelling: string): Expr => {
     if (!analysis.spellings.has(parsed)) analysis.spellings.set(parsed, spelling);
-    const value = match.fields.reduce((struct, name) => extract(struct, literal(name, STRING), analysis, parsed.span), match.value);
+    const value = match.fields.reduce(
+      (struct, name) => extract(struct, literal(name, STRING), analysis, parsed.span),
+      match.value,
+    );
     return withName(value, nameParts.at(-1)!);
   };
 
   const variable = context.lambdaVariables?.get(analysis.fold(nameParts[0]));
   if (variable && parsed.planId === undefined) {
-    return { expr: read({ value: variable, fields: nameParts.slice(1) }, ['namedlambdavariable()', ...nameParts.slice(1)].join('.')) };
+    return {
+      expr: read({ value: variable, fields: nameParts.slice(1) }, ['namedlambdavariable()', ...nameParts.slice(1)].join('.')),
+    };
   }
   const local = findIn(context, parsed, context.enclosing);
   if (local) {
@@ -48,7 +57,7 @@ export function resolveColumnWithSource(parsed: ParsedColumn, context: ExprConte
   const { column, fields } = correlated;
   const name = nameParts.at(-1 - fields.length)!;
   const value = asOuter(column ? { ...column.attribute, name } : correlated.value);
-  return { expr: read({ value, fields }, [`outer(${[...column?.qualifier ?? [], name].join('.')})`, ...fields].join('.')) };
+  return { expr: read({ value, fields }, [`outer(${[...(column?.qualifier ?? []), name].join('.')})`, ...fields].join('.')) };
 }
 
 function findOutside(outer: ExprContext, parsed: ParsedColumn, enclosing: Enclosing): Match | undefined {
@@ -89,7 +98,10 @@ export function findColumn(parsed: ParsedColumn, scope: Scope, context: Pick<Exp
 
 export function ambiguousDataFrameColumn(name: string): PartitaError {
   const advice = "Give each side a name with alias('a'), and use col('a.name').";
-  return new PartitaError('AMBIGUOUS_COLUMN_REFERENCE', `${name} belongs to a DataFrame that is on both sides of a join. ${advice}`);
+  return new PartitaError(
+    'AMBIGUOUS_COLUMN_REFERENCE',
+    `${name} belongs to a DataFrame that is on both sides of a join. ${advice}`,
+  );
 }
 
 export function unresolvedColumn({ nameParts, planId }: Omit<ParsedColumn, 'kind'>, scope: Scope): PartitaError {
@@ -99,10 +111,12 @@ export function unresolvedColumn({ nameParts, planId }: Omit<ParsedColumn, 'kind
   }
   const reason = `No column is named ${quoteParts(nameParts)}.`;
   if (scope.columns.length === 0) return new PartitaError('UNRESOLVED_COLUMN.WITHOUT_SUGGESTION', reason);
-  const spelt = new Map(scope.columns.map(({ name, qualifier }) => {
-    const parts = nameParts.length > 1 ? [...qualifier.slice(-1), name] : [name];
-    return [parts.join('.'), quoteParts(parts)];
-  }));
+  const spelt = new Map(
+    scope.columns.map(({ name, qualifier }) => {
+      const parts = nameParts.length > 1 ? [...qualifier.slice(-1), name] : [name];
+      return [parts.join('.'), quoteParts(parts)];
+    }),
+  );
   const closest = closestNames(nameParts.join('.'), spelt.keys()).map((name) => spelt.get(name));
   return new PartitaError('UNRESOLVED_COLUMN.WITH_SUGGESTION', `${reason} Closest: ${closest.join(', ')}.`);
 }

@@ -31,17 +31,26 @@ export function resolveExpr(parsed: ParsedExpr, context: ExprContext): Expr {
 function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
   const builder = context.env.analysis.builder.at(parsed.span);
   switch (parsed.kind) {
-    case 'Literal': return literal(parsed.value, parsed.type);
-    case 'TypedLiteral': return resolveTypedLiteral(parsed, context);
-    case 'Parameter': return resolveExpr(boundParameter(parsed.key, context), constantContext(context.env, 'a parameter'));
-    case 'Column': return resolveColumn(parsed, context);
-    case 'Call': return resolveCall(parsed, context);
-    case 'Over': return resolveOver(parsed, context);
+    case 'Literal':
+      return literal(parsed.value, parsed.type);
+    case 'TypedLiteral':
+      return resolveTypedLiteral(parsed, context);
+    case 'Parameter':
+      return resolveExpr(boundParameter(parsed.key, context), constantContext(context.env, 'a parameter'));
+    case 'Column':
+      return resolveColumn(parsed, context);
+    case 'Call':
+      return resolveCall(parsed, context);
+    case 'Over':
+      return resolveOver(parsed, context);
     case 'Alias':
-      if (parsed.names.length > 1) throw new PartitaError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator can take several names.');
+      if (parsed.names.length > 1)
+        throw new PartitaError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator can take several names.');
       return withName(resolveExpr(parsed.child, context), parsed.names[0]);
     case 'Cast':
-      return context.env.analysis.charColumns.unmarked(builder.explicitCast(resolveExpr(parsed.child, context), parsed.type, parsed.isTry));
+      return context.env.analysis.charColumns.unmarked(
+        builder.explicitCast(resolveExpr(parsed.child, context), parsed.type, parsed.isTry),
+      );
     case 'And':
     case 'Or': {
       const operands = flatOperands(parsed).map((operand) => resolveExpr(operand, context));
@@ -51,7 +60,10 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
       const branches = parsed.branches.map(({ when, then }, position) => {
         const test = resolveExpr(when, context);
         const condition = parsed.operand
-          ? builder.call('=', ...context.env.analysis.charColumns.padForComparison('=', [resolveExpr(parsed.operand, context), test]))
+          ? builder.call(
+              '=',
+              ...context.env.analysis.charColumns.padForComparison('=', [resolveExpr(parsed.operand, context), test]),
+            )
           : test;
         if (condition.type.kind === 'void') throw unexpectedInputType('case', position, 'BOOLEAN', condition.type);
         return { when: condition, then: resolveExpr(then, context) };
@@ -63,28 +75,40 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
       const [value, ...list] = context.env.analysis.charColumns.padForComparison('in', operands);
       return builder.in(value, list);
     }
-    case 'Extract': return resolveExtract(parsed, context);
+    case 'Extract':
+      return resolveExtract(parsed, context);
     case 'UpdateField': {
       const value = parsed.value && resolveExpr(parsed.value, context);
       return updateField(resolveExpr(parsed.child, context), parsed.nameParts, value, context.env.analysis);
     }
     case 'ScalarSubquery':
     case 'Exists':
-    case 'InSubquery': return resolveSubquery(parsed, context);
+    case 'InSubquery':
+      return resolveSubquery(parsed, context);
     case 'Star':
     case 'ColumnRegex':
-      throw new PartitaError('INVALID_USAGE_OF_STAR_OR_REGEX', `One value is needed here in ${context.clause}, not a list of columns.`);
+      throw new PartitaError(
+        'INVALID_USAGE_OF_STAR_OR_REGEX',
+        `One value is needed here in ${context.clause}, not a list of columns.`,
+      );
     case 'Lambda':
-      throw new PartitaError('INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION', 'Only functions such as transform take a lambda.');
+      throw new PartitaError(
+        'INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION',
+        'Only functions such as transform take a lambda.',
+      );
     case 'NamedArgument':
-      throw new PartitaError('NAMED_PARAMETERS_NOT_SUPPORTED', `\`${parsed.name} =>\` is not allowed here. Pass the value by position.`);
+      throw new PartitaError(
+        'NAMED_PARAMETERS_NOT_SUPPORTED',
+        `\`${parsed.name} =>\` is not allowed here. Pass the value by position.`,
+      );
   }
 }
 
 function resolveExtract(parsed: ParsedExpr & { kind: 'Extract' }, context: ExprContext): Expr {
   const { analysis } = context.env;
   const [child, key] = [resolveExpr(parsed.child, context), resolveExpr(parsed.key, context)];
-  if (child.type.kind !== 'map' && key.kind === 'Literal' && typeof key.value === 'string') analysis.spellings.set(parsed, key.value);
+  if (child.type.kind !== 'map' && key.kind === 'Literal' && typeof key.value === 'string')
+    analysis.spellings.set(parsed, key.value);
   return extract(child, key, analysis, parsed.span);
 }
 
@@ -103,7 +127,10 @@ export function boundParameter(key: string | number, { env }: Pick<ExprContext, 
   const value = env.parameters.get(key);
   if (value) return value;
   const which = typeof key === 'string' ? `:${key}` : `? number ${key + 1}`;
-  throw new PartitaError('UNBOUND_SQL_PARAMETER', `The parameter ${which} has no value. Pass one in the second argument of sql().`);
+  throw new PartitaError(
+    'UNBOUND_SQL_PARAMETER',
+    `The parameter ${which} has no value. Pass one in the second argument of sql().`,
+  );
 }
 
 export function resolveSortOrder(order: ParsedSortOrder, context: ExprContext): SortOrder {

@@ -9,7 +9,16 @@ import type { Environment } from './environment.js';
 import { resolveLateralView } from './generator.js';
 import { applyHint, withJoinHints } from './hints.js';
 import { resolveJoin } from './join.js';
-import { aliasRelation, attributesFor, oneRow, renamed, resolveRead, resolveTable, resolveTableFunction, resolveValues } from './leaves.js';
+import {
+  aliasRelation,
+  attributesFor,
+  oneRow,
+  renamed,
+  resolveRead,
+  resolveTable,
+  resolveTableFunction,
+  resolveValues,
+} from './leaves.js';
 import { MAX_PLAN_NODES, tooComplex } from './limits.js';
 import { resolvePivot } from './pivot.js';
 import { closedPlan, relationOf, type Relation } from './relation.js';
@@ -37,7 +46,8 @@ export function resolvePlan(root: ParsedPlan, rootEnv: Environment): Relation {
       node = node.kind === 'Join' ? node.left : node.child;
     }
     analysis.nodeCount += steps.length + 1;
-    if (analysis.nodeCount > MAX_PLAN_NODES) throw tooComplex(`With its views written out, a query may have ${MAX_PLAN_NODES} steps.`);
+    if (analysis.nodeCount > MAX_PLAN_NODES)
+      throw tooComplex(`With its views written out, a query may have ${MAX_PLAN_NODES} steps.`);
     let relation = analysis.resolvedEarly.get(node) ?? remember(node, resolveStart(node as Start, env), env);
     analysis.resolvedEarly.delete(node);
     for (let step = steps.pop(); step; step = steps.pop()) {
@@ -48,7 +58,7 @@ export function resolvePlan(root: ParsedPlan, rootEnv: Environment): Relation {
         relation = resolveWithColumns(run, relation, step.env);
       } else {
         const result = resolveStep(node, relation, step.env);
-        const hint = node.kind === 'Join' ? undefined : result.hint ?? relation.hint;
+        const hint = node.kind === 'Join' ? undefined : (result.hint ?? relation.hint);
         relation = remember(node, { ...result, hint }, step.env);
       }
     }
@@ -68,31 +78,46 @@ function remember({ planId }: ParsedPlan, relation: Relation, { analysis }: Envi
 
 function environmentUnder(node: Step, env: Environment): Environment {
   switch (node.kind) {
-    case 'With': return bindCtes(node, env);
-    case 'Scoped': return { ...env, catalog: env.analysis.sources.get<'Scoped'>(node, env.catalog) };
-    case 'Sql': return { ...env, parameters: node.args };
-    case 'Hint': return withJoinHints([node.hint], env);
+    case 'With':
+      return bindCtes(node, env);
+    case 'Scoped':
+      return { ...env, catalog: env.analysis.sources.get<'Scoped'>(node, env.catalog) };
+    case 'Sql':
+      return { ...env, parameters: node.args };
+    case 'Hint':
+      return withJoinHints([node.hint], env);
     // A hint names the tables of its own FROM clause, and not those inside a subquery there.
-    case 'SubqueryAlias': return env.joinHints.size > 0 ? { ...env, joinHints: new Map() } : env;
-    default: return env;
+    case 'SubqueryAlias':
+      return env.joinHints.size > 0 ? { ...env, joinHints: new Map() } : env;
+    default:
+      return env;
   }
 }
 
 function resolveStart(node: Start, env: Environment): Relation {
   switch (node.kind) {
-    case 'OneRow': return oneRow(env.analysis);
-    case 'Table': return resolveTable(node, env);
-    case 'Read': return resolveRead(node, env);
-    case 'LocalData': return relationOf({ kind: 'LocalRelation', output: attributesFor(node.schema), batch: node.batch }, env.analysis);
+    case 'OneRow':
+      return oneRow(env.analysis);
+    case 'Table':
+      return resolveTable(node, env);
+    case 'Read':
+      return resolveRead(node, env);
+    case 'LocalData':
+      return relationOf({ kind: 'LocalRelation', output: attributesFor(node.schema), batch: node.batch }, env.analysis);
     case 'Checkpoint': {
       const output = attributesFor(node.schema);
       return relationOf({ kind: 'Cached', relation: node.relation, output, ordinals: [...output.keys()] }, env.analysis);
     }
-    case 'Values': return resolveValues(node, env);
-    case 'TableFunction': return resolveTableFunction(node, env);
-    case 'Deferred': return { ...resolvePlan(env.analysis.sources.get<'Deferred'>(node, env.catalog), env) };
-    case 'Select': return resolveSelect(node, env);
-    case 'SetOperation': return resolveSetOperation(node, env);
+    case 'Values':
+      return resolveValues(node, env);
+    case 'TableFunction':
+      return resolveTableFunction(node, env);
+    case 'Deferred':
+      return { ...resolvePlan(env.analysis.sources.get<'Deferred'>(node, env.catalog), env) };
+    case 'Select':
+      return resolveSelect(node, env);
+    case 'SetOperation':
+      return resolveSetOperation(node, env);
   }
 }
 
@@ -100,31 +125,51 @@ function resolveStep(node: Exclude<Step, ParsedWithColumns>, input: Relation, en
   switch (node.kind) {
     case 'With':
     case 'Scoped':
-    case 'Sql': return input;
-    case 'SubqueryAlias': return aliasRelation(node, input, env);
-    case 'Join': return resolveJoin(node, input, env);
-    case 'LateralView': return resolveLateralView(node, input, env);
-    case 'Pivot': return resolvePivot(node, input, env);
-    case 'Unpivot': return resolveUnpivot(node, input, env);
+    case 'Sql':
+      return input;
+    case 'SubqueryAlias':
+      return aliasRelation(node, input, env);
+    case 'Join':
+      return resolveJoin(node, input, env);
+    case 'LateralView':
+      return resolveLateralView(node, input, env);
+    case 'Pivot':
+      return resolvePivot(node, input, env);
+    case 'Unpivot':
+      return resolveUnpivot(node, input, env);
     case 'Sample': {
       const { lower, upper, withReplacement, seed } = node;
       return { ...input, plan: { kind: 'Sample', lower, upper, withReplacement, seed, child: input.plan } };
     }
-    case 'Sort': return resolveSort(node, input, env);
+    case 'Sort':
+      return resolveSort(node, input, env);
     case 'Limit':
-    case 'Offset': return resolveLimit(node, input, env);
-    case 'Repartition': return repartition('hash', node.count, node.by.map(ascending), input, env);
-    case 'RepartitionByRange': return repartition('range', node.count, node.order, input, env);
-    case 'Coalesce': return repartition('coalesce', node.count, [], input, env);
-    case 'Hint': return applyHint(node.hint, input, env);
-    case 'Project': return resolveProject(node.columns, input, env);
-    case 'Filter': return resolveFilter(node.condition, input, env);
-    case 'Aggregate': return resolveAggregate(node, input, env);
-    case 'Rename': return resolveRename(node, input, env);
-    case 'ToDF': return { ...renamed(input, node.names, env.analysis), below: input };
-    case 'Drop': return resolveDrop(node, input, env);
-    case 'Deduplicate': return node.names ? dropDuplicates(node.names, input, env.analysis) : distinct(input, env.analysis);
-    case 'Lowered': return relationOf(node.lower(closedPlan(input)), env.analysis);
+    case 'Offset':
+      return resolveLimit(node, input, env);
+    case 'Repartition':
+      return repartition('hash', node.count, node.by.map(ascending), input, env);
+    case 'RepartitionByRange':
+      return repartition('range', node.count, node.order, input, env);
+    case 'Coalesce':
+      return repartition('coalesce', node.count, [], input, env);
+    case 'Hint':
+      return applyHint(node.hint, input, env);
+    case 'Project':
+      return resolveProject(node.columns, input, env);
+    case 'Filter':
+      return resolveFilter(node.condition, input, env);
+    case 'Aggregate':
+      return resolveAggregate(node, input, env);
+    case 'Rename':
+      return resolveRename(node, input, env);
+    case 'ToDF':
+      return { ...renamed(input, node.names, env.analysis), below: input };
+    case 'Drop':
+      return resolveDrop(node, input, env);
+    case 'Deduplicate':
+      return node.names ? dropDuplicates(node.names, input, env.analysis) : distinct(input, env.analysis);
+    case 'Lowered':
+      return relationOf(node.lower(closedPlan(input)), env.analysis);
     case 'FromSchema': {
       const schema = input.scope.columns.map(({ name, attribute: { type, nullable } }) => ({ name, type, nullable }));
       const built = node.build(node.child, schema);

@@ -43,7 +43,11 @@ export class Scope {
   private keyIndex: Map<number, Column> | undefined;
 
   /** `hidden` are the keys that a USING join merged: `*` leaves them out, and only a qualified name reaches them. */
-  constructor(readonly fold: (name: string) => string, readonly columns: readonly Column[], readonly hidden: readonly Column[] = []) {}
+  constructor(
+    readonly fold: (name: string) => string,
+    readonly columns: readonly Column[],
+    readonly hidden: readonly Column[] = [],
+  ) {}
 
   named(name: string): readonly Column[] {
     if (!this.nameIndex) {
@@ -65,7 +69,8 @@ export class Scope {
 
   /** In `a.b`, `a` is a table if it can be, and otherwise a column with a field `b`. */
   find(nameParts: readonly string[]): Match | undefined {
-    const hiddenNamed = (name: string): readonly Column[] => this.hidden.filter((column) => this.fold(column.name) === this.fold(name));
+    const hiddenNamed = (name: string): readonly Column[] =>
+      this.hidden.filter((column) => this.fold(column.name) === this.fold(name));
     return this.findAmong(nameParts, 0, (name) => this.named(name)) ?? this.findAmong(nameParts, 1, hiddenNamed);
   }
 
@@ -74,7 +79,11 @@ export class Scope {
     return skipped >= 0 && parts.every((part, i) => this.fold(part) === this.fold(qualifier[skipped + i]));
   }
 
-  private findAmong(nameParts: readonly string[], leastQualifier: number, named: (name: string) => readonly Column[]): Match | undefined {
+  private findAmong(
+    nameParts: readonly string[],
+    leastQualifier: number,
+    named: (name: string) => readonly Column[],
+  ): Match | undefined {
     for (let length = Math.min(nameParts.length - 1, MAX_QUALIFIER_PARTS); length >= leastQualifier; length--) {
       const qualifier = nameParts.slice(0, length);
       const found = named(nameParts[length]).filter((column) => this.isQualifiedBy(column, qualifier));
@@ -85,7 +94,13 @@ export class Scope {
   }
 }
 
-export function ambiguousReference(nameParts: readonly string[], found: readonly Pick<Column, 'name' | 'qualifier'>[]): PartitaError {
+export function ambiguousReference(
+  nameParts: readonly string[],
+  found: readonly Pick<Column, 'name' | 'qualifier'>[],
+): PartitaError {
   const choices = found.map((column) => quoteParts([...column.qualifier, column.name])).join(' or ');
-  return new PartitaError('AMBIGUOUS_REFERENCE', `${quoteParts(nameParts)} could mean ${choices}. Qualify it, or rename one of them.`);
+  return new PartitaError(
+    'AMBIGUOUS_REFERENCE',
+    `${quoteParts(nameParts)} could mean ${choices}. Qualify it, or rename one of them.`,
+  );
 }

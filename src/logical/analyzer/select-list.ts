@@ -29,7 +29,10 @@ export class SelectList {
   private readonly context: ExprContext;
 
   /** With `padded`, grouping sets may later put NULL in place of any item. */
-  constructor(base: ExprContext, private readonly padded = false) {
+  constructor(
+    base: ExprContext,
+    private readonly padded = false,
+  ) {
     const find = (column: ParsedColumn, enclosing: Enclosing | undefined): Match | undefined =>
       findColumn(column, base.input, base) ?? this.findLateralAlias(column, enclosing);
     this.context = { ...base, deferred: this.deferred, find };

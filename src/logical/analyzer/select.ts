@@ -28,7 +28,9 @@ export function resolveSelect(node: ParsedSelect, env: Environment): Relation {
     input = { ...input, plan: filtered(input.plan, asCondition(condition, node.where, 'WHERE')) };
   }
   const timed = typeof node.groupBy === 'object' && withTimeWindow({ input, groupBy: node.groupBy, columns: node.columns }, env);
-  return timed ? selectFrom({ ...node, groupBy: timed.groupBy, columns: timed.columns }, timed.input, env) : selectFrom(node, input, env);
+  return timed
+    ? selectFrom({ ...node, groupBy: timed.groupBy, columns: timed.columns }, timed.input, env)
+    : selectFrom(node, input, env);
 }
 
 function selectFrom(node: ParsedSelect, input: Relation, env: Environment): Relation {
@@ -39,7 +41,7 @@ function selectFrom(node: ParsedSelect, input: Relation, env: Environment): Rela
   for (const column of node.columns) list.add(column);
   const grouping = node.groupBy ? resolveGroupBy(node.groupBy, list, context) : node.having && { keys: [] };
   const selected = finishSelect(input, list, grouping, context, node.having);
-  const result = { ...node.distinct ? distinct(selected, env.analysis) : selected, hint: input.hint };
+  const result = { ...(node.distinct ? distinct(selected, env.analysis) : selected), hint: input.hint };
   return node.hints.reduceRight((relation: Relation, hint) => applyHint(hint, relation, env), result);
 }
 
@@ -81,30 +83,43 @@ export function selectContext({ scope }: Relation, padded: boolean, env: Environ
 
 /** Aggregates if there is a grouping or an aggregate call; then HAVING, generators, windows and the projection, in that order. */
 export function finishSelect(
-  input: Relation, list: SelectList, grouping: Grouping | undefined, context: ExprContext, having?: ParsedExpr,
+  input: Relation,
+  list: SelectList,
+  grouping: Grouping | undefined,
+  context: ExprContext,
+  having?: ParsedExpr,
 ): Relation {
   const { env } = context;
   const evaluated = [...list.items.map(({ expr }) => expr), ...list.deferred.inputs()];
   if (!grouping && !evaluated.some(containsAggregate)) return { ...list.project(input.plan), below: input };
 
   const hasLaterSteps = list.deferred.has('window') || list.deferred.has('generator');
-  refuseOuterReferences([...grouping?.keys.map(({ expr }) => expr) ?? [], ...evaluated], 'GROUP BY or beside an aggregate', env);
+  refuseOuterReferences(
+    [...(grouping?.keys.map(({ expr }) => expr) ?? []), ...evaluated],
+    'GROUP BY or beside an aggregate',
+    env,
+  );
   const aggregation = new Aggregation(input, grouping ?? { keys: [] }, env.analysis);
   // HAVING may name items, which changes what they output, so it is resolved first. An error in an item is still the one to report.
-  const rewriteItems = (): Expr[] => list.items.map(({ output, name, span }) => {
-    try {
-      return aggregation.rewriteItem(output, name);
-    } catch (error) {
-      throw withSpan(error, span);
-    }
-  });
+  const rewriteItems = (): Expr[] =>
+    list.items.map(({ output, name, span }) => {
+      try {
+        return aggregation.rewriteItem(output, name);
+      } catch (error) {
+        throw withSpan(error, span);
+      }
+    });
   if (having) rewriteItems();
   const condition = having && resolveHaving(having, list, aggregation, context);
   for (const [i, output] of rewriteItems().entries()) list.items[i].output = output;
   list.deferred.rewrite((expr) => aggregation.rewriteItem(expr));
   const aggregated = aggregation.build();
   const plan = condition ? filtered(list.deferred.compute(aggregated, [condition]), condition) : aggregated;
-  return { ...list.project(plan), below: { scope: aggregation.keyColumns() }, aggregation: hasLaterSteps ? undefined : aggregation };
+  return {
+    ...list.project(plan),
+    below: { scope: aggregation.keyColumns() },
+    aggregation: hasLaterSteps ? undefined : aggregation,
+  };
 }
 
 /**
@@ -117,7 +132,10 @@ function resolveHaving(parsed: ParsedExpr, list: SelectList, aggregation: Aggreg
     // Windows and generators come after HAVING.
     const items = list.named(nameParts[0]).filter(({ expr }) => !list.deferred.isComputedLate(expr));
     if (items.some(({ source }, i) => i > 0 && (!source || source.key !== items[0].source?.key))) {
-      throw ambiguousReference(nameParts, items.map(({ name }) => ({ name, qualifier: [] })));
+      throw ambiguousReference(
+        nameParts,
+        items.map(({ name }) => ({ name, qualifier: [] })),
+      );
     }
     return items[0] && { value: list.reference(items[0]), fields: nameParts.slice(1) };
   };
@@ -128,7 +146,8 @@ function resolveHaving(parsed: ParsedExpr, list: SelectList, aggregation: Aggreg
         if (!match && list.named(column.nameParts[0]).length > 0) throw itemInAggregate(column);
         return match;
       }
-      const match = list.named(column.nameParts[0]).length > 0 ? unlessAmbiguous(column, base) : findColumn(column, base.input, base);
+      const match =
+        list.named(column.nameParts[0]).length > 0 ? unlessAmbiguous(column, base) : findColumn(column, base.input, base);
       if (match && usableRoles.includes(aggregation.roleOf(match)) && hasFields(match, analysis)) return match;
       return findItem(column) ?? (match && (enclosing === 'subquery' || aggregation.roleOf(match)) ? match : undefined);
     };

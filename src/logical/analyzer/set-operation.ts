@@ -4,7 +4,16 @@ import { asNullable } from '../../columnar/nullability.js';
 import { BIGINT, INT, typeSql, VOID, type DataType } from '../../columnar/types.js';
 import { commonType, sameStructure } from '../../functions/coercion.js';
 import {
-  alias, and, literal, newAttribute, predicate, toAttribute, type AggregateCall, type Attribute, type Expr, type NamedExpr,
+  alias,
+  and,
+  literal,
+  newAttribute,
+  predicate,
+  toAttribute,
+  type AggregateCall,
+  type Attribute,
+  type Expr,
+  type NamedExpr,
 } from '../expr.js';
 import { outputOf, type LogicalPlan } from '../plan.js';
 import type { ParsedPlan } from '../syntax.js';
@@ -24,29 +33,48 @@ export function resolveSetOperation(node: ParsedSetOperation, env: Environment):
     for (const { planId } of chainOf(node).slice(1)) analysis.addDataFrame(planId, () => result);
     return result;
   }
-  refuseMaps(inputs.flatMap(({ scope }) => scope.columns), node.operator.toUpperCase());
-  return inputs.reduce((left, right) => (node.all ? countedDifference : distinctDifference)(node.operator, left, right, analysis));
+  refuseMaps(
+    inputs.flatMap(({ scope }) => scope.columns),
+    node.operator.toUpperCase(),
+  );
+  return inputs.reduce((left, right) =>
+    (node.all ? countedDifference : distinctDifference)(node.operator, left, right, analysis),
+  );
 }
 
 /** `a.union(b).union(c)` nests once for each branch, and becomes one node. */
 function chainOf(node: ParsedSetOperation): ParsedSetOperation[] {
   const continues = (child: ParsedPlan): child is ParsedSetOperation =>
-    child.kind === 'SetOperation' && child.operator === 'union' && node.operator === 'union' && child.all === node.all
-    && child.byName?.allowMissingColumns === node.byName?.allowMissingColumns;
+    child.kind === 'SetOperation' &&
+    child.operator === 'union' &&
+    node.operator === 'union' &&
+    child.all === node.all &&
+    child.byName?.allowMissingColumns === node.byName?.allowMissingColumns;
   const chain = [node];
   for (let [first] = node.children; continues(first); [first] = first.children) chain.push(first);
   return chain;
 }
 
 export function branchesOf(node: ParsedSetOperation): ParsedPlan[] {
-  return chainOf(node).reverse().flatMap(({ children }, i) => (i === 0 ? children : children.slice(1)));
+  return chainOf(node)
+    .reverse()
+    .flatMap(({ children }, i) => (i === 0 ? children : children.slice(1)));
 }
 
-export function union(node: Pick<ParsedSetOperation, 'all' | 'byName'>, given: readonly Relation[], analysis: Analysis): Relation {
+export function union(
+  node: Pick<ParsedSetOperation, 'all' | 'byName'>,
+  given: readonly Relation[],
+  analysis: Analysis,
+): Relation {
   const inputs = node.byName ? alignByName(given, node.byName.allowMissingColumns, analysis) : given;
   const { types, children } = widened('union', inputs, analysis);
   const output = inputs[0].scope.columns.map(({ name }, i) =>
-    newAttribute(name, types[i], children.some((child) => outputOf(child)[i].nullable)));
+    newAttribute(
+      name,
+      types[i],
+      children.some((child) => outputOf(child)[i].nullable),
+    ),
+  );
   const result = withAttributes(inputs[0], { kind: 'Union', output, children }, output, analysis);
   return node.all ? result : distinct(result, analysis);
 }
@@ -64,7 +92,11 @@ export function checkColumnCounts(operator: string, inputs: readonly Relation[])
 }
 
 /** Spark widens two inputs at a time, so an early one is cast through each wider type that a later one brings. */
-function widened(operator: string, inputs: readonly Relation[], analysis: Analysis): { types: DataType[]; children: LogicalPlan[] } {
+function widened(
+  operator: string,
+  inputs: readonly Relation[],
+  analysis: Analysis,
+): { types: DataType[]; children: LogicalPlan[] } {
   checkColumnCounts(operator, inputs);
   const { builder, settings } = analysis;
   const rows = inputs.map(attributesOf);
@@ -75,29 +107,37 @@ function widened(operator: string, inputs: readonly Relation[], analysis: Analys
       const type = commonType([before, next], settings) ?? (sameStructure(before, next) ? asNullable(before) : undefined);
       if (!type) {
         const found = `${typeSql(next)} in input ${input + 1}, and ${typeSql(before)} before it`;
-        throw new PartitaError('INCOMPATIBLE_COLUMN_TYPE', `Column ${column + 1} of ${operator.toUpperCase()} is ${found}. Add a cast.`);
+        throw new PartitaError(
+          'INCOMPATIBLE_COLUMN_TYPE',
+          `Column ${column + 1} of ${operator.toUpperCase()} is ${found}. Add a cast.`,
+        );
       }
       const from = changes.length > 0 && typeSql(type) === typeSql(before) ? changes.pop()!.from : input;
       changes.push({ from, type });
     }
     return changes;
   });
-  const children = inputs.map((relation, input) => castColumns(relation, (value, column) => {
-    const start = steps[column].findLastIndex(({ from }) => from <= input);
-    return steps[column].slice(start).reduce((cast, { type }) => builder.cast(cast, type), value);
-  }));
+  const children = inputs.map((relation, input) =>
+    castColumns(relation, (value, column) => {
+      const start = steps[column].findLastIndex(({ from }) => from <= input);
+      return steps[column].slice(start).reduce((cast, { type }) => builder.cast(cast, type), value);
+    }),
+  );
   return { types: steps.map((changes) => changes.at(-1)!.type), children };
 }
 
 /** A plan that outputs exactly the relation's columns, each passed through `cast`. */
 export function castColumns({ plan, scope }: Relation, cast: (value: Expr, position: number) => Expr): LogicalPlan {
   const used = new Set<number>();
-  return projectIfNeeded(plan, scope.columns.map(({ attribute, name }, position): NamedExpr => {
-    const value = cast(attribute, position);
-    if (value !== attribute || used.has(attribute.id)) return alias(value, name);
-    used.add(attribute.id);
-    return attribute;
-  }));
+  return projectIfNeeded(
+    plan,
+    scope.columns.map(({ attribute, name }, position): NamedExpr => {
+      const value = cast(attribute, position);
+      if (value !== attribute || used.has(attribute.id)) return alias(value, name);
+      used.add(attribute.id);
+      return attribute;
+    }),
+  );
 }
 
 /** INTERSECT and EXCEPT: the distinct left rows that have, or lack, an equal right row. NULLs are equal here. */
@@ -112,18 +152,30 @@ function distinctDifference(operator: string, first: Relation, second: Relation,
 function countedDifference(operator: string, first: Relation, second: Relation, analysis: Analysis): Relation {
   const { builder } = analysis;
   const { types, children: sides } = widened(operator, [first, second], analysis);
-  const groups = first.scope.columns.map(({ name }, i) => newAttribute(name, types[i], sides.some((side) => outputOf(side)[i].nullable)));
+  const groups = first.scope.columns.map(({ name }, i) =>
+    newAttribute(
+      name,
+      types[i],
+      sides.some((side) => outputOf(side)[i].nullable),
+    ),
+  );
   const marks = ['_left', '_right'].map((name) => newAttribute(name, INT));
   const children = sides.map((child, side): LogicalPlan => {
     const marked = marks.map(({ name }, i) => alias(literal(i === side ? 1 : null, INT), name));
     return { kind: 'Project', columns: [...outputOf(child), ...marked], child };
   });
   const aggregates = marks.map((mark) => alias(builder.call('count', mark) as AggregateCall, mark.name));
-  const counted: LogicalPlan = { kind: 'Aggregate', groups, aggregates, child: { kind: 'Union', output: [...groups, ...marks], children } };
+  const counted: LogicalPlan = {
+    kind: 'Aggregate',
+    groups,
+    aggregates,
+    child: { kind: 'Union', output: [...groups, ...marks], children },
+  };
   const [inLeft, inRight] = aggregates.map(toAttribute);
-  const copies = operator === 'except'
-    ? builder.call('-', inLeft, inRight)
-    : builder.caseWhen([{ when: predicate('<', inLeft, inRight), then: inLeft }], inRight);
+  const copies =
+    operator === 'except'
+      ? builder.call('-', inLeft, inRight)
+      : builder.caseWhen([{ when: predicate('<', inLeft, inRight), then: inLeft }], inRight);
   const child = filtered(counted, predicate('>', copies, literal(0, BIGINT)));
   const generated = [newAttribute('_copy', BIGINT, false)];
   const repeated: LogicalPlan = { kind: 'Generate', name: 'replicate_rows', args: [copies], outer: false, generated, child };

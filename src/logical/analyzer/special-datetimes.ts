@@ -3,11 +3,16 @@ import { isDatetime } from '../../functions/cast/can-cast.js';
 import { literal, type Expr } from '../expr.js';
 import type { ExprBuilder } from './expr-builder.js';
 
-const DAYS_FROM_TODAY = new Map([['yesterday', -1], ['today', 0], ['tomorrow', 1]]);
+const DAYS_FROM_TODAY = new Map([
+  ['yesterday', -1],
+  ['today', 0],
+  ['tomorrow', 1],
+]);
 
 /** What 'epoch', 'now', 'today', 'yesterday' or 'tomorrow' means. Only a constant has this meaning: in a column they are bad input. */
 export function specialDatetime(text: Expr, type: DataType, builder: ExprBuilder): Expr | undefined {
-  if (text.kind !== 'Literal' || text.type.kind !== STRING.kind || typeof text.value !== 'string' || !isDatetime(type)) return undefined;
+  if (text.kind !== 'Literal' || text.type.kind !== STRING.kind || typeof text.value !== 'string' || !isDatetime(type))
+    return undefined;
   const word = text.value.trim().toLowerCase();
   if (word === 'epoch') return literal(0, type);
   if (word === 'now') return builder.folded(builder.cast(builder.call('current_timestamp'), type));

@@ -23,32 +23,49 @@ export function spell(expr: ParsedExpr, spelling: Spelling): string {
   const list = (items: readonly ParsedExpr[]): string => items.map(text).join(', ');
   const special = spelling.special(expr);
   switch (expr.kind) {
-    case 'Literal': return literalText(expr.value, expr.type, spelling.settings);
-    case 'TypedLiteral': return special ?? `${expr.typeName.toUpperCase()} '${expr.text}'`;
-    case 'Parameter': return special ?? (typeof expr.key === 'string' ? `:${expr.key}` : '?');
-    case 'Column': return special ?? expr.nameParts.join('.');
-    case 'Star': return special ?? [...expr.target ?? [], '*'].join('.');
-    case 'ColumnRegex': return special ?? expr.pattern;
-    case 'Alias': return `${text(expr.child)} AS ${expr.names.length === 1 ? expr.names[0] : `(${expr.names.join(', ')})`}`;
-    case 'Call': return callText(expr, spelling);
-    case 'NamedArgument': return text(expr.value);
+    case 'Literal':
+      return literalText(expr.value, expr.type, spelling.settings);
+    case 'TypedLiteral':
+      return special ?? `${expr.typeName.toUpperCase()} '${expr.text}'`;
+    case 'Parameter':
+      return special ?? (typeof expr.key === 'string' ? `:${expr.key}` : '?');
+    case 'Column':
+      return special ?? expr.nameParts.join('.');
+    case 'Star':
+      return special ?? [...(expr.target ?? []), '*'].join('.');
+    case 'ColumnRegex':
+      return special ?? expr.pattern;
+    case 'Alias':
+      return `${text(expr.child)} AS ${expr.names.length === 1 ? expr.names[0] : `(${expr.names.join(', ')})`}`;
+    case 'Call':
+      return callText(expr, spelling);
+    case 'NamedArgument':
+      return text(expr.value);
     case 'Cast':
       if (isNested(expr.type)) return text(expr.child);
       return `${expr.isTry ? 'TRY_' : ''}CAST(${text(expr.child)} AS ${typeSql(expr.type)})`;
     case 'And':
-    case 'Or': return junctionText(expr, text);
+    case 'Or':
+      return junctionText(expr, text);
     case 'Case': {
       const test = (when: ParsedExpr): string => (expr.operand ? `(${text(expr.operand)} = ${text(when)})` : text(when));
       const branches = expr.branches.map(({ when, then }) => ` WHEN ${test(when)} THEN ${text(then)}`);
       return `CASE${branches.join('')}${expr.otherwise ? ` ELSE ${text(expr.otherwise)}` : ''} END`;
     }
-    case 'In': return `(${text(expr.value)} IN (${list(expr.list)}))`;
-    case 'Extract': return special ?? `${text(expr.child)}[${text(expr.key)}]`;
-    case 'UpdateField': return `update_fields(${text(expr.child)}, ${expr.value ? `WithField(${text(expr.value)})` : 'dropfield()'})`;
-    case 'Lambda': return `lambdafunction(${[text(expr.body), ...expr.params.map(() => 'namedlambdavariable()')].join(', ')})`;
-    case 'Over': return `${text(expr.call)} OVER (${windowText(spelling.window(expr.window), expr.call, spelling)})`;
-    case 'ScalarSubquery': return `scalarsubquery(${special ?? ''})`;
-    case 'Exists': return `exists(${special ?? ''})`;
+    case 'In':
+      return `(${text(expr.value)} IN (${list(expr.list)}))`;
+    case 'Extract':
+      return special ?? `${text(expr.child)}[${text(expr.key)}]`;
+    case 'UpdateField':
+      return `update_fields(${text(expr.child)}, ${expr.value ? `WithField(${text(expr.value)})` : 'dropfield()'})`;
+    case 'Lambda':
+      return `lambdafunction(${[text(expr.body), ...expr.params.map(() => 'namedlambdavariable()')].join(', ')})`;
+    case 'Over':
+      return `${text(expr.call)} OVER (${windowText(spelling.window(expr.window), expr.call, spelling)})`;
+    case 'ScalarSubquery':
+      return `scalarsubquery(${special ?? ''})`;
+    case 'Exists':
+      return `exists(${special ?? ''})`;
     case 'InSubquery': {
       const tuple = (): string => `named_struct(${expr.values.map((value) => `'${text(value)}', ${text(value)}`).join(', ')})`;
       return `(${expr.values.length === 1 ? text(expr.values[0]) : tuple()} IN (listquery(${special ?? ''})))`;
@@ -71,13 +88,17 @@ function junctionText(junction: ParsedExpr & { kind: 'And' | 'Or' }, text: (expr
 export function literalText(value: Value, type: DataType, settings: Settings): string {
   if (value === null) return 'NULL';
   if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString('hex').toUpperCase()}'`;
-  const text = typeof value === 'string' ? value : castFunction(type, STRING, 'legacy', settings)(value) as string;
+  const text = typeof value === 'string' ? value : (castFunction(type, STRING, 'legacy', settings)(value) as string);
   return ['date', 'timestamp', 'timestamp_ntz', 'calendar_interval'].includes(type.kind) ? `${typeSql(type)} '${text}'` : text;
 }
 
 export function orderText(order: readonly ParsedSortOrder[], spelling: Spelling): string {
-  return order.map(({ child, descending, nullsFirst }) =>
-    `${spell(child, spelling)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`).join(', ');
+  return order
+    .map(
+      ({ child, descending, nullsFirst }) =>
+        `${spell(child, spelling)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
+    )
+    .join(', ');
 }
 
 function windowText(window: ParsedWindow, call: ParsedExpr, spelling: Spelling): string {
@@ -94,7 +115,9 @@ function windowText(window: ParsedWindow, call: ParsedExpr, spelling: Spelling):
     orderBy.length > 0 && `ORDER BY ${orderText(orderBy, spelling)}`,
     frame && `${frame.unit.toUpperCase()} BETWEEN ${boundText(frame.lower)} AND ${boundText(frame.upper)}`,
     !frame && defaultFrame(window, call, spelling),
-  ].filter(Boolean).join(' ');
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 function defaultFrame({ orderBy }: ParsedWindow, call: ParsedExpr, spelling: Spelling): string {

@@ -29,13 +29,15 @@ export function selectedColumn(source: Column): SelectedValue {
 
 export function resolveExpandingStars(list: readonly ParsedExpr[], context: ExprContext): Expr[] {
   return list.flatMap((parsed) =>
-    (isStar(parsed) ? expandStar(parsed, context).map(({ name, expr }) => withName(expr, name)) : resolveExpr(parsed, context)));
+    isStar(parsed) ? expandStar(parsed, context).map(({ name, expr }) => withName(expr, name)) : resolveExpr(parsed, context),
+  );
 }
 
 export function expandStar(star: ParsedStar, context: ExprContext): SelectedValue[] {
   const { analysis } = context.env;
   try {
-    const all = star.kind === 'Star' && star.target?.length ? expandTarget(star.target, star, context) : wholeInput(star, context);
+    const all =
+      star.kind === 'Star' && star.target?.length ? expandTarget(star.target, star, context) : wholeInput(star, context);
     const values = star.kind === 'Star' ? without(all, star.except ?? [], analysis) : matching(all, star.pattern, analysis);
     analysis.spellings.set(star, values.map(({ name }) => name).join(', '));
     return values;
@@ -51,7 +53,10 @@ function wholeInput({ planId }: ParsedStar, { env, input }: ExprContext): Select
     .filter((columns): columns is Column[] => !columns.includes(undefined));
   if (candidates.length > 1) throw ambiguousDataFrameColumn('`*`');
   if (candidates.length === 1) return candidates[0].map(selectedColumn);
-  throw new PartitaError('CANNOT_RESOLVE_DATAFRAME_COLUMN', '`*` was taken from a DataFrame whose columns are not all in this one.');
+  throw new PartitaError(
+    'CANNOT_RESOLVE_DATAFRAME_COLUMN',
+    '`*` was taken from a DataFrame whose columns are not all in this one.',
+  );
 }
 
 function expandTarget(target: readonly string[], { planId }: ParsedStar, context: ExprContext): SelectedValue[] {
@@ -69,7 +74,10 @@ function expandTarget(target: readonly string[], { planId }: ParsedStar, context
   }
   const struct = resolveColumn({ kind: 'Column', nameParts: target, planId }, context);
   if (struct.type.kind === 'struct') return fieldsOf(struct, analysis);
-  throw new PartitaError('CANNOT_RESOLVE_STAR_EXPAND', `${quoteParts(target)}.* needs a struct, and this is ${typeSql(struct.type)}.`);
+  throw new PartitaError(
+    'CANNOT_RESOLVE_STAR_EXPAND',
+    `${quoteParts(target)}.* needs a struct, and this is ${typeSql(struct.type)}.`,
+  );
 }
 
 function matching(values: readonly SelectedValue[], pattern: string, { settings }: Analysis): SelectedValue[] {
@@ -93,7 +101,7 @@ function without(values: SelectedValue[], paths: readonly (readonly string[])[],
   for (const nameParts of paths) {
     const match = scope.find(nameParts);
     if (!match) throw unresolvedColumn({ nameParts }, scope);
-    removed.set(match.column!.key, [...removed.get(match.column!.key) ?? [], match.fields]);
+    removed.set(match.column!.key, [...(removed.get(match.column!.key) ?? []), match.fields]);
   }
   return values.flatMap((value, i) => {
     const inner = removed.get(columns[i].key);
@@ -104,7 +112,10 @@ function without(values: SelectedValue[], paths: readonly (readonly string[])[],
       throw new PartitaError('EXCEPT_OVERLAPPING_COLUMNS', `EXCEPT names ${quoteName(name)}, or a part of it, more than once.`);
     }
     if (expr.type.kind !== 'struct') {
-      throw new PartitaError('EXCEPT_NESTED_COLUMN_INVALID_TYPE', `EXCEPT names a field of ${quoteName(name)}, which is not a struct.`);
+      throw new PartitaError(
+        'EXCEPT_NESTED_COLUMN_INVALID_TYPE',
+        `EXCEPT names a field of ${quoteName(name)}, which is not a struct.`,
+      );
     }
     return [{ name, expr: structFrom(without(fieldsOf(expr, analysis), inner, analysis), analysis) }];
   });

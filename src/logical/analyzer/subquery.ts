@@ -18,17 +18,28 @@ type ParsedSubquery = ParsedExpr & { kind: 'ScalarSubquery' | 'Exists' | 'InSubq
 export function resolveSubquery(parsed: ParsedSubquery, context: ExprContext): Expr {
   const { env } = context;
   if (context.lambdaVariables) throw unsupportedSubquery('HIGHER_ORDER_FUNCTION', 'A lambda cannot hold a subquery.');
-  if (context.clause === 'VALUES') throw unsupportedSubquery('SCALAR_SUBQUERY_IN_VALUES', 'VALUES cannot hold a subquery. Use SELECT.');
+  if (context.clause === 'VALUES')
+    throw unsupportedSubquery('SCALAR_SUBQUERY_IN_VALUES', 'VALUES cannot hold a subquery. Use SELECT.');
   const plan = closedPlan(resolvePlan(parsed.plan, { ...env, outer: context, joinHints: new Map() }));
   if (readsEnclosingRecursion(plan)) throw unsupported('a recursive CTE that reads itself in a subquery');
   const references = outerReferencesOf(plan);
   env.analysis.spellings.set(parsed, references.map(({ name }) => name).join(', '));
   const common = { kind: 'Subquery', plan, values: [], correlated: distinctById(references) } as const;
-  const subquery: Subquery = parsed.kind === 'InSubquery'
-    ? { ...common, form: 'in', type: BOOLEAN, ...matchedColumns(parsed.values.map((value) => resolveExpr(value, context)), plan, context) }
-    : parsed.kind === 'Exists'
-      ? { ...common, form: 'exists', type: BOOLEAN, nullable: false }
-      : { ...common, form: 'scalar', type: onlyColumn(plan).type, nullable: true };
+  const subquery: Subquery =
+    parsed.kind === 'InSubquery'
+      ? {
+          ...common,
+          form: 'in',
+          type: BOOLEAN,
+          ...matchedColumns(
+            parsed.values.map((value) => resolveExpr(value, context)),
+            plan,
+            context,
+          ),
+        }
+      : parsed.kind === 'Exists'
+        ? { ...common, form: 'exists', type: BOOLEAN, nullable: false }
+        : { ...common, form: 'scalar', type: onlyColumn(plan).type, nullable: true };
   rememberSyntax(subquery.plan, parsed.plan);
   return subquery;
 }
@@ -41,11 +52,18 @@ function onlyColumn(plan: LogicalPlan): Expr {
 }
 
 /** Casts both sides of IN to the types that they share. */
-function matchedColumns(given: readonly Expr[], plan: LogicalPlan, { env }: ExprContext): Pick<Subquery, 'values' | 'plan' | 'nullable'> {
+function matchedColumns(
+  given: readonly Expr[],
+  plan: LogicalPlan,
+  { env }: ExprContext,
+): Pick<Subquery, 'values' | 'plan' | 'nullable'> {
   const { builder, settings } = env.analysis;
   const output = outputOf(plan);
   if (given.length !== output.length) {
-    throw typeMismatch('IN_SUBQUERY_LENGTH_MISMATCH', `IN compares ${given.length} values with a subquery of ${output.length} columns.`);
+    throw typeMismatch(
+      'IN_SUBQUERY_LENGTH_MISMATCH',
+      `IN compares ${given.length} values with a subquery of ${output.length} columns.`,
+    );
   }
   const types = given.map(({ type: left }, i) => {
     const right = output[i].type;

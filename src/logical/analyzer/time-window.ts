@@ -51,5 +51,7 @@ function windowCallIn(expr: ParsedExpr): ParsedCall | undefined {
 }
 
 function textOf(call: ParsedCall): string {
-  return JSON.stringify(call, (key, value: unknown) => (key === 'span' ? undefined : typeof value === 'bigint' ? String(value) : value));
+  return JSON.stringify(call, (key, value: unknown) =>
+    key === 'span' ? undefined : typeof value === 'bigint' ? String(value) : value,
+  );
 }

@@ -31,7 +31,10 @@ export function alignByName(inputs: readonly Relation[], allowMissing: boolean, 
 function slotsOf({ scope }: Relation): Slot[] {
   const repeated = scope.columns.find(({ name }) => scope.named(name).length > 1);
   if (!repeated) return scope.columns.map(({ name, attribute }) => ({ name, type: attribute.type }));
-  throw new PartitaError('COLUMN_ALREADY_EXISTS', `unionByName cannot match ${quoteName(repeated.name)}, which names two columns.`);
+  throw new PartitaError(
+    'COLUMN_ALREADY_EXISTS',
+    `unionByName cannot match ${quoteName(repeated.name)}, which names two columns.`,
+  );
 }
 
 function mergeSlots(known: readonly Slot[], next: readonly Slot[], allowMissing: boolean, analysis: Analysis): Slot[] {
@@ -48,7 +51,8 @@ function mergeSlots(known: readonly Slot[], next: readonly Slot[], allowMissing:
 
 /** Only the names and the nesting of the result matter. The union widens the types afterwards. */
 function mergeLayout(a: DataType, b: DataType, allowMissing: boolean, analysis: Analysis): DataType {
-  if (a.kind === 'array' && b.kind === 'array') return { ...a, element: mergeLayout(a.element, b.element, allowMissing, analysis) };
+  if (a.kind === 'array' && b.kind === 'array')
+    return { ...a, element: mergeLayout(a.element, b.element, allowMissing, analysis) };
   if (a.kind !== 'struct' || b.kind !== 'struct') return a.kind === 'void' ? b : a;
   return { ...a, fields: mergeSlots(a.fields, b.fields, allowMissing, analysis).map((slot) => ({ ...slot, nullable: true })) };
 }

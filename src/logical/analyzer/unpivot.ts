@@ -20,10 +20,13 @@ export function resolveUnpivot(node: ParsedPlan & { kind: 'Unpivot' }, input: Re
     return input.scope.columns.filter(({ attribute }) => !used.has(attribute.id)).map(selectedColumn);
   };
   const givenIds = node.ids && resolveItems(node.ids, context);
-  const sources = node.sources?.flatMap(({ columns, alias }) => {
-    const values = resolveItems(columns, context);
-    return node.valueColumns.length === 1 && columns.length === 1 ? values.map((value) => ({ values: [value], alias })) : { values, alias };
-  }) ?? otherColumns(givenIds ?? []).map((value) => ({ values: [value], alias: undefined }));
+  const sources =
+    node.sources?.flatMap(({ columns, alias }) => {
+      const values = resolveItems(columns, context);
+      return node.valueColumns.length === 1 && columns.length === 1
+        ? values.map((value) => ({ values: [value], alias }))
+        : { values, alias };
+    }) ?? otherColumns(givenIds ?? []).map((value) => ({ values: [value], alias: undefined }));
   const ids = givenIds ?? otherColumns(sources.flatMap(({ values }) => values));
   if (sources.length === 0) throw new PartitaError('UNPIVOT_REQUIRES_VALUE_COLUMNS', 'UNPIVOT needs a column to turn into rows.');
   if (sources.some(({ values }) => values.length !== node.valueColumns.length)) {
@@ -32,21 +35,36 @@ export function resolveUnpivot(node: ParsedPlan & { kind: 'Unpivot' }, input: Re
   const valueColumns = node.valueColumns.map((name, i) => {
     const types = sources.map(({ values }) => values[i].expr.type);
     const type = commonTypeWithoutStrings(types, settings);
-    if (type) return newAttribute(name, type, sources.some(({ values }) => values[i].expr.nullable));
+    if (type)
+      return newAttribute(
+        name,
+        type,
+        sources.some(({ values }) => values[i].expr.nullable),
+      );
     const reason = `UNPIVOT cannot put ${[...new Set(types.map(typeSql))].join(', ')} in one column. Cast them to one type.`;
     throw new PartitaError('UNPIVOT_VALUE_DATA_TYPE_MISMATCH', reason);
   });
-  const projections = sources.map(({ values, alias }) => [
-    ...ids.map(({ expr }) => expr),
-    literal(alias ?? values.map(({ name }) => name).join('_'), STRING),
-    ...values.map(({ expr }, i) => builder.cast(expr, valueColumns[i].type)),
-  ].map((expr) => withoutAggregates(expr, 'UNPIVOT')));
+  const projections = sources.map(({ values, alias }) =>
+    [
+      ...ids.map(({ expr }) => expr),
+      literal(alias ?? values.map(({ name }) => name).join('_'), STRING),
+      ...values.map(({ expr }, i) => builder.cast(expr, valueColumns[i].type)),
+    ].map((expr) => withoutAggregates(expr, 'UNPIVOT')),
+  );
   const idColumns = ids.map(({ name, expr, source }) => {
     const column = columnOf(newAttribute(name, expr.type, expr.nullable));
     return source ? { ...source, name, attribute: column.attribute } : column;
   });
-  const columns = [...idColumns, ...[newAttribute(node.nameColumn, STRING, false), ...valueColumns].map((each) => columnOf(each))];
-  const expand: LogicalPlan = { kind: 'Expand', projections, output: columns.map(({ attribute }) => attribute), child: input.plan };
+  const columns = [
+    ...idColumns,
+    ...[newAttribute(node.nameColumn, STRING, false), ...valueColumns].map((each) => columnOf(each)),
+  ];
+  const expand: LogicalPlan = {
+    kind: 'Expand',
+    projections,
+    output: columns.map(({ attribute }) => attribute),
+    child: input.plan,
+  };
   const condition = node.includeNulls ? undefined : or(valueColumns.map((value) => predicate('isnotnull', value)));
   return { plan: filtered(expand, condition), scope: env.analysis.scopeOf(columns) };
 }

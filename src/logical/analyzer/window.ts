@@ -26,42 +26,58 @@ const UNFRAMED_AGGREGATES = new Set(['median', 'percentile_cont', 'percentile_di
 
 export function resolveOver(parsed: ParsedExpr & { kind: 'Over' }, outerContext: ExprContext): Expr {
   const { deferred } = outerContext;
-  if (!deferred || outerContext.lambdaVariables) throw misplaced('A window function', deferred ? 'a lambda' : outerContext.clause);
+  if (!deferred || outerContext.lambdaVariables)
+    throw misplaced('A window function', deferred ? 'a lambda' : outerContext.clause);
   const { call: written } = parsed;
-  if (written.kind !== 'Call') throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', 'OVER must follow an aggregate or a window function.');
+  if (written.kind !== 'Call')
+    throw new PartitaError('UNSUPPORTED_EXPR_FOR_WINDOW', 'OVER must follow an aggregate or a window function.');
   const context: ExprContext = { ...outerContext, enclosing: 'window' };
   const window = definitionOf(parsed.window, context);
   const partitionBy = window.partitionBy.map((key) => resolveExpr(key, context));
   const unordered = partitionBy.find(({ type }) => containsMap(type));
-  if (unordered) throw new PartitaError('EXPRESSION_TYPE_IS_NOT_ORDERABLE', `A window cannot partition by ${typeSql(unordered.type)}.`);
+  if (unordered)
+    throw new PartitaError('EXPRESSION_TYPE_IS_NOT_ORDERABLE', `A window cannot partition by ${typeSql(unordered.type)}.`);
   const orderBy = window.orderBy.map((key) => resolveSortOrder(key, context));
   const stated = window.frame && resolveFrame(window.frame, orderBy, context);
   const name = written.name.toLowerCase();
   if (UNFRAMED_AGGREGATES.has(name) || (written.withinGroup?.length && name !== 'mode')) {
     if (orderBy.length > 0 || (stated && (stated.lower !== 'unbounded' || stated.upper !== 'unbounded'))) {
-      throw new PartitaError('INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC', `The window of \`${name}\` cannot have ORDER BY or a frame.`);
+      throw new PartitaError(
+        'INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC',
+        `The window of \`${name}\` cannot have ORDER BY or a frame.`,
+      );
     }
   }
   return resolveCall(written, context, (call) => {
     if (written.distinct) {
-      throw new PartitaError('DISTINCT_WINDOW_FUNCTION_UNSUPPORTED', 'A window function cannot take DISTINCT. Try size(collect_set(…)).');
+      throw new PartitaError(
+        'DISTINCT_WINDOW_FUNCTION_UNSUPPORTED',
+        'A window function cannot take DISTINCT. Try size(collect_set(…)).',
+      );
     }
     const inputs = [...call.args, ...partitionBy, ...orderBy.map(({ child }) => child)];
-    refuseOuterReferences(inputs.filter(({ kind }) => kind === 'OuterReference'), 'a window', context.env);
+    refuseOuterReferences(
+      inputs.filter(({ kind }) => kind === 'OuterReference'),
+      'a window',
+      context.env,
+    );
     checkWindowFunction(call, orderBy, stated);
     const frame = stated ?? (orderBy.length > 0 ? UP_TO_PEERS : WHOLE_PARTITION);
     return deferred.window(partitionBy, orderBy, { kind: 'WindowCall', call, frame, type: call.type, nullable: call.nullable });
   });
 }
 
-export function definitionOf(window: ParsedWindow, { namedWindows, env }: Pick<ExprContext, 'namedWindows' | 'env'>): ParsedWindow {
+export function definitionOf(
+  window: ParsedWindow,
+  { namedWindows, env }: Pick<ExprContext, 'namedWindows' | 'env'>,
+): ParsedWindow {
   const seen = new Set<ParsedWindow>();
   while (window.name !== undefined) {
     const named = namedWindows?.get(env.analysis.fold(window.name));
     if (!named || seen.has(named)) {
       throw new PartitaError('MISSING_WINDOW_SPECIFICATION', `No WINDOW clause defines ${quoteName(window.name)}.`);
     }
-    seen.add(window = named);
+    seen.add((window = named));
   }
   return window;
 }
@@ -73,7 +89,10 @@ function checkWindowFunction({ name }: AggregateCall, orderBy: readonly SortOrde
   if (!frame || definition.usesFrame) return;
   const isRunning = frame.lower === 'unbounded' && frame.upper === 'currentRow';
   if (name === 'lag' || name === 'lead' || !isRunning || frame.unit !== (name === 'cume_dist' ? 'range' : 'rows')) {
-    throw new PartitaError('WINDOW_FUNCTION_AND_FRAME_MISMATCH', `\`${name}\` does not use a frame. Remove ROWS or RANGE from its window.`);
+    throw new PartitaError(
+      'WINDOW_FUNCTION_AND_FRAME_MISMATCH',
+      `\`${name}\` does not use a frame. Remove ROWS or RANGE from its window.`,
+    );
   }
 }
 
@@ -89,14 +108,21 @@ function resolveFrame({ unit, lower, upper }: ParsedFrame, orderBy: readonly Sor
   if (unit === 'range' && orderBy.length > 1 && hasOffset) {
     throw typeMismatch('RANGE_FRAME_MULTI_ORDER', 'A RANGE frame with an offset needs exactly one ORDER BY expression.');
   }
-  const [start, end] = [lower, upper].map((bound) => ('offset' in bound ? offsetOf(bound.offset, unit, orderBy[0], context) : undefined));
-  const signed = (offset: Literal, { kind }: ParsedFrameBound): Expr => (kind === 'preceding' ? builder.call('negative', offset) : offset);
-  const crossed = start && end && start.type.kind === end.type.kind && start.type.kind !== 'calendar_interval'
-    && comparatorFor(start.type)(builder.constantOf(signed(start, lower))!, builder.constantOf(signed(end, upper))!) > 0;
+  const [start, end] = [lower, upper].map((bound) =>
+    'offset' in bound ? offsetOf(bound.offset, unit, orderBy[0], context) : undefined,
+  );
+  const signed = (offset: Literal, { kind }: ParsedFrameBound): Expr =>
+    kind === 'preceding' ? builder.call('negative', offset) : offset;
+  const crossed =
+    start &&
+    end &&
+    start.type.kind === end.type.kind &&
+    start.type.kind !== 'calendar_interval' &&
+    comparatorFor(start.type)(builder.constantOf(signed(start, lower))!, builder.constantOf(signed(end, upper))!) > 0;
   if (crossed) throw typeMismatch('SPECIFIED_WINDOW_FRAME_WRONG_COMPARISON', 'The frame ends before it starts.');
   const boundOf = (bound: ParsedFrameBound, offset: Literal | undefined): FrameBound => {
     if (!offset) return bound.kind === 'currentRow' ? 'currentRow' : 'unbounded';
-    if (unit === 'rows') return bound.kind === 'preceding' ? 0 - (offset.value as number) : offset.value as number;
+    if (unit === 'rows') return bound.kind === 'preceding' ? 0 - (offset.value as number) : (offset.value as number);
     return reachedValue(orderBy[0], bound.kind === 'preceding', offset, builder);
   };
   if (unit === 'range' && orderBy.length === 0) return WHOLE_PARTITION;
@@ -115,7 +141,10 @@ function offsetOf(parsed: ParsedExpr, unit: Frame['unit'], key: SortOrder | unde
     throw typeMismatch('SPECIFIED_WINDOW_FRAME_UNACCEPTED_TYPE', `The frame's offset must be ${expected}, not ${typeSql(type)}.`);
   }
   if (!measures(type, keyType)) {
-    throw typeMismatch('RANGE_FRAME_INVALID_TYPE', `A frame ordered by ${typeSql(keyType)} cannot have an offset of ${typeSql(type)}.`);
+    throw typeMismatch(
+      'RANGE_FRAME_INVALID_TYPE',
+      `A frame ordered by ${typeSql(keyType)} cannot have an offset of ${typeSql(type)}.`,
+    );
   }
   const value = builder.constantOf(offset);
   if (value === undefined || value === null) {
@@ -127,7 +156,11 @@ function offsetOf(parsed: ParsedExpr, unit: Frame['unit'], key: SortOrder | unde
 function measures(offset: DataType, key: DataType): boolean {
   if (key.kind === 'timestamp' || key.kind === 'timestamp_ntz') return offset.kind.endsWith('interval');
   if (key.kind !== 'date') return offset.kind === key.kind;
-  return offset.kind === 'int' || offset.kind === 'year_month_interval' || (offset.kind === 'day_time_interval' && offset.end === 'day');
+  return (
+    offset.kind === 'int' ||
+    offset.kind === 'year_month_interval' ||
+    (offset.kind === 'day_time_interval' && offset.end === 'day')
+  );
 }
 
 /** The value of the order key where a RANGE frame starts or ends. It has the key's storage and scale, so the two compare directly. */

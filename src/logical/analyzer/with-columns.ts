@@ -24,7 +24,9 @@ export type ParsedWithColumns = ParsedPlan & { kind: 'WithColumns' };
 const PLAIN_PROJECTS = 32;
 const MAX_REPEATED_NODES = 64;
 
-const sizeOf: (expr: Expr) => number = memoize((expr: Expr) => exprs.children(expr).reduce((size, child) => size + sizeOf(child), 1));
+const sizeOf: (expr: Expr) => number = memoize((expr: Expr) =>
+  exprs.children(expr).reduce((size, child) => size + sizeOf(child), 1),
+);
 
 /** Whether the call needs only one Project: no aggregate, window, generator or subquery, and no column that may read a sibling. */
 function isPlain({ columns }: ParsedWithColumns, { analysis: { fold } }: Environment): boolean {
@@ -32,7 +34,8 @@ function isPlain({ columns }: ParsedWithColumns, { analysis: { fold } }: Environ
   const names = new Set(columns.map(({ name }) => fold(name)));
   for (const { name, value } of columns) {
     forEachParsedNode(value, (node) => {
-      if (node.kind === 'Over' || 'plan' in node || (node.kind === 'Call' && functionNamed(node.name)?.kind !== 'scalar')) plain = false;
+      if (node.kind === 'Over' || 'plan' in node || (node.kind === 'Call' && functionNamed(node.name)?.kind !== 'scalar'))
+        plain = false;
       if (node.kind === 'Column' && fold(node.nameParts[0]) !== fold(name) && names.has(fold(node.nameParts[0]))) plain = false;
     });
   }
@@ -44,11 +47,14 @@ class GrowingScope extends Scope {
   private readonly positions = new Map<string, number[]>();
   private readonly byKey = new Map<number, Column>();
 
-  constructor(start: Scope, private readonly current = [...start.columns]) {
+  constructor(
+    start: Scope,
+    private readonly current = [...start.columns],
+  ) {
     super(start.fold, current, start.hidden);
     for (const column of start.hidden) this.byKey.set(column.key, column);
     for (const [position, column] of current.entries()) {
-      this.positions.set(this.fold(column.name), [...this.positions.get(this.fold(column.name)) ?? [], position]);
+      this.positions.set(this.fold(column.name), [...(this.positions.get(this.fold(column.name)) ?? []), position]);
       this.byKey.set(column.key, column);
     }
   }
@@ -80,7 +86,10 @@ class Run {
   private projects = 0;
   private result: Relation | undefined;
 
-  constructor(private readonly input: Relation, private readonly env: Environment) {
+  constructor(
+    private readonly input: Relation,
+    private readonly env: Environment,
+  ) {
     this.scope = new GrowingScope(input.scope);
     this.plan = input.plan;
     this.below = input;
@@ -158,7 +167,8 @@ export function resolveWithColumns(nodes: readonly ParsedWithColumns[], input: R
 function checkNames({ columns }: ParsedWithColumns, { analysis }: Environment): void {
   const seen = new Set<string>();
   for (const { name } of columns) {
-    if (seen.has(analysis.fold(name))) throw new PartitaError('COLUMN_ALREADY_EXISTS', `withColumns names ${quoteName(name)} twice.`);
+    if (seen.has(analysis.fold(name)))
+      throw new PartitaError('COLUMN_ALREADY_EXISTS', `withColumns names ${quoteName(name)} twice.`);
     seen.add(analysis.fold(name));
   }
 }

@@ -39,7 +39,18 @@ const relationText = memoize(({ format, options, roots, files, dataSchema, parti
 
 function batchText({ batch, output }: LocalRelation): string {
   if (batch.length > MAX_COMPARED_ROWS) return String(identityOf(batch));
-  if (!batchTexts.has(batch)) batchTexts.set(batch, digest(serialize([...rowsOf(batch, output.map(({ type }) => type))])));
+  if (!batchTexts.has(batch))
+    batchTexts.set(
+      batch,
+      digest(
+        serialize([
+          ...rowsOf(
+            batch,
+            output.map(({ type }) => type),
+          ),
+        ]),
+      ),
+    );
   return batchTexts.get(batch)!;
 }
 
@@ -94,28 +105,50 @@ export class Signatures {
       list.map((column, i) => [column.id, [source(i), value(column.type)]]);
 
     switch (plan.kind) {
-      case 'Scan': return signed(relationText(plan.relation), made(plan.output, (i) => plan.ordinals[i]));
-      case 'Cached': return signed(identityOf(plan.relation), made(plan.output, (i) => plan.ordinals[i]));
-      case 'LocalRelation': return signed(batchText(plan), made(plan.output));
+      case 'Scan':
+        return signed(
+          relationText(plan.relation),
+          made(plan.output, (i) => plan.ordinals[i]),
+        );
+      case 'Cached':
+        return signed(
+          identityOf(plan.relation),
+          made(plan.output, (i) => plan.ordinals[i]),
+        );
+      case 'LocalRelation':
+        return signed(batchText(plan), made(plan.output));
       case 'Shared': {
         const columns = this.columnsOf(plan.plan);
-        return signed(this.of(plan.plan).rows, made(plan.output, (i) => columns[plan.ordinals[i]]));
+        return signed(
+          this.of(plan.plan).rows,
+          made(plan.output, (i) => columns[plan.ordinals[i]]),
+        );
       }
-      case 'Aggregate': return signed(value(plan.groups), named([...plan.groups, ...plan.aggregates]));
-      case 'Window': return signed(value([plan.partitionBy, plan.orderBy]), named(plan.functions));
-      case 'Generate': return signed(value([plan.name, plan.outer, plan.args]), made(plan.generated));
-      case 'Join': return signed(value([plan.joinType, plan.condition, plan.leftHint, plan.rightHint]), made(plan.mark ? [plan.mark] : []));
+      case 'Aggregate':
+        return signed(value(plan.groups), named([...plan.groups, ...plan.aggregates]));
+      case 'Window':
+        return signed(value([plan.partitionBy, plan.orderBy]), named(plan.functions));
+      case 'Generate':
+        return signed(value([plan.name, plan.outer, plan.args]), made(plan.generated));
+      case 'Join':
+        return signed(value([plan.joinType, plan.condition, plan.leftHint, plan.rightHint]), made(plan.mark ? [plan.mark] : []));
       case 'Union': {
         const branches = children.map((child) => this.columnsOf(child));
-        return signed(0, made(plan.output, (i) => branches.map((columns) => columns[i])));
+        return signed(
+          0,
+          made(plan.output, (i) => branches.map((columns) => columns[i])),
+        );
       }
-      case 'RecursiveReference': return signed(0, made(plan.output));
-      case 'RecursiveUnion': return signed([plan.maxLevels, children.map((child) => this.columnsOf(child))], made(plan.output));
+      case 'RecursiveReference':
+        return signed(0, made(plan.output));
+      case 'RecursiveUnion':
+        return signed([plan.maxLevels, children.map((child) => this.columnsOf(child))], made(plan.output));
       case 'Filter':
       case 'Sample':
       case 'Sort':
       case 'Limit':
-      case 'Repartition': return signed(value({ ...plan, child: 0 }));
+      case 'Repartition':
+        return signed(value({ ...plan, child: 0 }));
       // Any other operator is taken to depend on all its fields and input columns.
       default: {
         const added = outputOf(plan).filter(({ id }) => !input.has(id));
@@ -140,15 +173,21 @@ export class Signatures {
     const expr = item as Expr;
     switch (expr.kind) {
       case 'Attribute':
-      case 'LambdaVariable': return input.get(expr.id);
-      case 'OuterReference': return outer.get(expr.attribute.id);
-      case 'Alias': return isVolatile(expr.child) ? this.number(expr.name, within(expr.child)) : within(expr.child);
+      case 'LambdaVariable':
+        return input.get(expr.id);
+      case 'OuterReference':
+        return outer.get(expr.attribute.id);
+      case 'Alias':
+        return isVolatile(expr.child) ? this.number(expr.name, within(expr.child)) : within(expr.child);
       case 'Lambda': {
         const params = expr.params.map(({ id }, i): [number, number] => [id, this.number('parameter', input.size + i)]);
         return this.number('lambda', params.length, within(expr.body, new Map([...input, ...params])));
       }
       case 'Subquery': {
-        const { rows } = this.of(expr.plan, this.enclosing(new Map(expr.correlated.map(({ id }) => [id, input.get(id)!])), outer));
+        const { rows } = this.of(
+          expr.plan,
+          this.enclosing(new Map(expr.correlated.map(({ id }) => [id, input.get(id)!])), outer),
+        );
         return this.number(expr.form, rows, this.columnsOf(expr.plan), within(expr.values));
       }
       default: {

@@ -21,7 +21,18 @@ interface Match {
 type Ids = ReadonlySet<number>;
 
 /** Operators that read only the columns that their expressions name. */
-const READS_BY_NAME = new Set(['Filter', 'Aggregate', 'Window', 'Expand', 'Generate', 'Sample', 'Sort', 'Limit', 'Repartition', 'Join']);
+const READS_BY_NAME = new Set([
+  'Filter',
+  'Aggregate',
+  'Window',
+  'Expand',
+  'Generate',
+  'Sample',
+  'Sort',
+  'Limit',
+  'Repartition',
+  'Join',
+]);
 
 /** Whether two analyzed plans give the same rows and columns. */
 export function sameResult(a: LogicalPlan, b: LogicalPlan): boolean {
@@ -48,11 +59,15 @@ export function useCaches(query: LogicalPlan, candidates: readonly CacheCandidat
     const [best] = matches.sort((a, b) => a.levels.flat().length - b.levels.flat().length);
     if (best) return readFrom(best, outputOf(node), rewriteWhole);
     if (node.kind === 'Shared') return update(node, { plan: rewriteWhole(node.plan) });
-    const read = node.kind === 'Project'
-      ? idsReadBy(node.columns.filter(({ id }) => needed.has(id)))
-      : new Set([...needed, ...idsReadBy([...exprsOf(node), ...(node.kind === 'Join' ? node.correlated ?? [] : [])])]);
+    const read =
+      node.kind === 'Project'
+        ? idsReadBy(node.columns.filter(({ id }) => needed.has(id)))
+        : new Set([...needed, ...idsReadBy([...exprsOf(node), ...(node.kind === 'Join' ? (node.correlated ?? []) : [])])]);
     const isByName = node.kind === 'Project' || READS_BY_NAME.has(node.kind);
-    return mapSubqueryPlans(mapPlanChildren(node, (child) => (isByName ? rewrite(child, read) : rewriteWhole(child))), rewriteWhole);
+    return mapSubqueryPlans(
+      mapPlanChildren(node, (child) => (isByName ? rewrite(child, read) : rewriteWhole(child))),
+      rewriteWhole,
+    );
   };
   return rewriteWhole(query);
 }
@@ -86,11 +101,13 @@ function matchOf(node: LogicalPlan, needed: Ids, candidate: CacheCandidate, sign
   let wanted = needed;
   for (const plan of chain) {
     const columns = plan.kind === 'Project' ? plan.columns : outputOf(plan);
-    const left = columns.filter(({ id }) => wanted.has(id) && !read.has(id)).filter((column) => {
-      const ordinal = cached.indexOf(signatures.of(plan).columns.get(column.id)!);
-      if (ordinal >= 0) read.set(column.id, [toAttribute(column), ordinal]);
-      return ordinal < 0;
-    });
+    const left = columns
+      .filter(({ id }) => wanted.has(id) && !read.has(id))
+      .filter((column) => {
+        const ordinal = cached.indexOf(signatures.of(plan).columns.get(column.id)!);
+        if (ordinal >= 0) read.set(column.id, [toAttribute(column), ordinal]);
+        return ordinal < 0;
+      });
     if (plan.kind !== 'Project' && left.length > 0) return undefined; // (3)
     levels.unshift(left.filter((column) => column.kind === 'Alias'));
     wanted = idsReadBy(left);
@@ -101,7 +118,10 @@ function matchOf(node: LogicalPlan, needed: Ids, candidate: CacheCandidate, sign
 function readFrom({ candidate, read, levels }: Match, output: readonly Attribute[], rewrite: Rewrite<LogicalPlan>): LogicalPlan {
   const stored = [...read.values()];
   let plan: LogicalPlan = {
-    kind: 'Cached', relation: candidate.open(), output: stored.map(([column]) => column), ordinals: stored.map(([, ordinal]) => ordinal),
+    kind: 'Cached',
+    relation: candidate.open(),
+    output: stored.map(([column]) => column),
+    ordinals: stored.map(([, ordinal]) => ordinal),
   };
   for (const level of levels.filter((aliases) => aliases.length > 0)) {
     const project: Project = { kind: 'Project', columns: [...outputOf(plan), ...level], child: plan };
@@ -109,6 +129,8 @@ function readFrom({ candidate, read, levels }: Match, output: readonly Attribute
   }
   // Nothing reads the columns that the cache lacks, but projections above may still name them until they are pruned.
   const present = new Set(outputOf(plan).map(({ id }) => id));
-  const columns = output.map((column) => (present.has(column.id) ? column : alias(literal(null, column.type), column.name, column.id)));
+  const columns = output.map((column) =>
+    present.has(column.id) ? column : alias(literal(null, column.type), column.name, column.id),
+  );
   return { kind: 'Project', columns, child: plan };
 }

@@ -20,17 +20,24 @@ export function copyPlan(original: LogicalPlan): Copy {
 
   const plan = plans.transformDown(original, (node): LogicalPlan => {
     switch (node.kind) {
-      case 'Project': return { ...node, columns: copyColumns(node.columns) };
-      case 'Aggregate': return { ...node, groups: copyColumns(node.groups), aggregates: copyColumns(node.aggregates) };
+      case 'Project':
+        return { ...node, columns: copyColumns(node.columns) };
+      case 'Aggregate':
+        return { ...node, groups: copyColumns(node.groups), aggregates: copyColumns(node.aggregates) };
       case 'Window': {
         const keys = mapPlanExprs({ ...node, functions: [] }, copyExpr) as typeof node;
         return { ...keys, functions: copyColumns(node.functions) };
       }
-      case 'Generate': return mapPlanExprs({ ...node, generated: node.generated.map(renumber) }, copyExpr);
-      case 'Join': return mapPlanExprs({ ...node, mark: node.mark && renumber(node.mark) }, copyExpr);
-      case 'RecursiveUnion': return { ...node, id: idFor(node.id), output: node.output.map(renumber) };
-      case 'RecursiveReference': return { ...node, id: ids.get(node.id) ?? node.id, output: node.output.map(renumber) };
-      default: return mapPlanExprs('output' in node ? { ...node, output: node.output.map(renumber) } : node, copyExpr);
+      case 'Generate':
+        return mapPlanExprs({ ...node, generated: node.generated.map(renumber) }, copyExpr);
+      case 'Join':
+        return mapPlanExprs({ ...node, mark: node.mark && renumber(node.mark) }, copyExpr);
+      case 'RecursiveUnion':
+        return { ...node, id: idFor(node.id), output: node.output.map(renumber) };
+      case 'RecursiveReference':
+        return { ...node, id: ids.get(node.id) ?? node.id, output: node.output.map(renumber) };
+      default:
+        return mapPlanExprs('output' in node ? { ...node, output: node.output.map(renumber) } : node, copyExpr);
     }
   });
   return { plan, columnFor: renumber };

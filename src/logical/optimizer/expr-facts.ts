@@ -21,8 +21,11 @@ export function isTrivial(expr: Expr): boolean {
 
 /** Whether it does more than arithmetic and comparisons. */
 export function isCostly(expr: Expr): boolean {
-  return exprs.some(expr, (node) =>
-    (node.kind === 'Call' && !CHEAP_CALLS.has(node.name)) || (node.kind === 'Cast' && node.child.type.kind === 'string'));
+  return exprs.some(
+    expr,
+    (node) =>
+      (node.kind === 'Call' && !CHEAP_CALLS.has(node.name)) || (node.kind === 'Cast' && node.child.type.kind === 'string'),
+  );
 }
 
 export function sizeOf(expr: Expr): number {
@@ -38,31 +41,45 @@ export function unconditionalChildren(expr: Expr): readonly Expr[] {
   switch (expr.kind) {
     case 'And':
     case 'Or':
-    case 'Coalesce': return [expr.operands[0]];
-    case 'Case': return [expr.branches[0].when];
-    case 'In': return [expr.value];
+    case 'Coalesce':
+      return [expr.operands[0]];
+    case 'Case':
+      return [expr.branches[0].when];
+    case 'In':
+      return [expr.value];
     case 'Try':
-    case 'Lambda': return [];
-    case 'AggregateCall': return expr.filter ? [expr.filter] : expr.args;
-    default: return exprs.children(expr);
+    case 'Lambda':
+      return [];
+    case 'AggregateCall':
+      return expr.filter ? [expr.filter] : expr.args;
+    default:
+      return exprs.children(expr);
   }
 }
 
 /** Whether `expr` is NULL when all the columns `ids` are. */
 export function propagatesNull(expr: Expr, ids: ReadonlySet<number>): boolean {
   switch (expr.kind) {
-    case 'Attribute': return ids.has(expr.id);
-    case 'Literal': return expr.value === null;
+    case 'Attribute':
+      return ids.has(expr.id);
+    case 'Literal':
+      return expr.value === null;
     case 'Cast':
     case 'Try':
-    case 'GetField': return propagatesNull(expr.child, ids);
-    case 'Call': return scalarFunction(expr.name).nulls !== 'handled' && expr.args.some((arg) => propagatesNull(arg, ids));
-    case 'In': return expr.list.length > 0 && propagatesNull(expr.value, ids);
-    case 'Case': return expr.branches.every(({ then }) => propagatesNull(then, ids)) && propagatesNull(expr.otherwise, ids);
+    case 'GetField':
+      return propagatesNull(expr.child, ids);
+    case 'Call':
+      return scalarFunction(expr.name).nulls !== 'handled' && expr.args.some((arg) => propagatesNull(arg, ids));
+    case 'In':
+      return expr.list.length > 0 && propagatesNull(expr.value, ids);
+    case 'Case':
+      return expr.branches.every(({ then }) => propagatesNull(then, ids)) && propagatesNull(expr.otherwise, ids);
     case 'And':
     case 'Or':
-    case 'Coalesce': return expr.operands.every((operand) => propagatesNull(operand, ids));
-    default: return false;
+    case 'Coalesce':
+      return expr.operands.every((operand) => propagatesNull(operand, ids));
+    default:
+      return false;
   }
 }
 

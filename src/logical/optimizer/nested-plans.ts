@@ -19,7 +19,7 @@ export function transformWithNested(plan: LogicalPlan, f: Rewrite<LogicalPlan>):
     return done.get(key)!;
   };
   const rewriteNested = (node: LogicalPlan): LogicalPlan =>
-    (node.kind === 'Shared' ? update(node, { plan: rewrite(node.plan, node.id) }) : mapSubqueryPlans(node, rewrite));
+    node.kind === 'Shared' ? update(node, { plan: rewrite(node.plan, node.id) }) : mapSubqueryPlans(node, rewrite);
   return rewrite(plan);
 }
 

@@ -2,8 +2,17 @@
 import { batchOf } from '../../columnar/builder.js';
 import { BIGINT, isOrderable, type DataType } from '../../columnar/types.js';
 import {
-  alias, and, literal, newId, predicate, toAttribute,
-  type AggregateCall, type Attribute, type Expr, type NamedExpr, type Subquery,
+  alias,
+  and,
+  literal,
+  newId,
+  predicate,
+  toAttribute,
+  type AggregateCall,
+  type Attribute,
+  type Expr,
+  type NamedExpr,
+  type Subquery,
 } from '../expr.js';
 import { outputOf, type Join, type JoinType, type LogicalPlan, type Shared } from '../plan.js';
 
@@ -14,7 +23,14 @@ export function isOneRow(plan: LogicalPlan): boolean {
 }
 
 export function emptyRelation(output: readonly Attribute[]): LogicalPlan {
-  return { kind: 'LocalRelation', output, batch: batchOf(output.map((column) => column.type), []) };
+  return {
+    kind: 'LocalRelation',
+    output,
+    batch: batchOf(
+      output.map((column) => column.type),
+      [],
+    ),
+  };
 }
 
 export function filter(conjuncts: readonly Expr[], child: LogicalPlan): LogicalPlan {
@@ -23,7 +39,9 @@ export function filter(conjuncts: readonly Expr[], child: LogicalPlan): LogicalP
 
 export function passesThrough(columns: readonly NamedExpr[], child: LogicalPlan): boolean {
   const input = outputOf(child);
-  return columns.length === input.length && columns.every((column, i) => column.kind === 'Attribute' && column.id === input[i].id);
+  return (
+    columns.length === input.length && columns.every((column, i) => column.kind === 'Attribute' && column.id === input[i].id)
+  );
 }
 
 export function project(columns: readonly NamedExpr[], child: LogicalPlan): LogicalPlan {
@@ -38,7 +56,13 @@ export function conditionOf(conjuncts: readonly Expr[]): Expr | undefined {
   return conjuncts.length === 0 ? undefined : and(conjuncts);
 }
 
-export function join(joinType: JoinType, left: LogicalPlan, right: LogicalPlan, conjuncts: readonly Expr[], mark?: Attribute): Join {
+export function join(
+  joinType: JoinType,
+  left: LogicalPlan,
+  right: LogicalPlan,
+  conjuncts: readonly Expr[],
+  mark?: Attribute,
+): Join {
   return { kind: 'Join', joinType, left, right, condition: conditionOf(conjuncts), mark };
 }
 

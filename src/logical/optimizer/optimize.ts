@@ -56,8 +56,17 @@ const BATCHES: readonly Batch[] = [
   { rules: { rewriteSubqueries, limitRecursion }, rounds: 1, required: true },
   {
     rules: {
-      collapseUnions, collapseProjects, ...EXPRESSION_RULES, pushFilters, narrowOuterJoins, turnLeftJoinsToAnti, pushLimits,
-      propagateEmptyRelations, collapseRepartitions, removeNeedlessSorts, removeNeedlessAggregates,
+      collapseUnions,
+      collapseProjects,
+      ...EXPRESSION_RULES,
+      pushFilters,
+      narrowOuterJoins,
+      turnLeftJoinsToAnti,
+      pushLimits,
+      propagateEmptyRelations,
+      collapseRepartitions,
+      removeNeedlessSorts,
+      removeNeedlessAggregates,
     },
     rounds: UNTIL_SETTLED,
   },
@@ -107,20 +116,35 @@ const SPARK_PACKAGE = 'org.apache.spark.';
 
 /** Spark's rules that have a counterpart here. Excluding one of its others changes nothing, since nothing like it runs. */
 const SPARK_RULES = new Map([
-  ['BooleanSimplification', 'simplifyBooleans'], ['CollapseProject', 'collapseProjects'], ['CollapseRepartition', 'collapseRepartitions'],
-  ['ColumnPruning', 'pruneColumns'], ['CombineUnions', 'collapseUnions'], ['ConstantFolding', 'foldConstants'],
-  ['CostBasedJoinReorder', 'reorderJoins'], ['EliminateOuterJoin', 'narrowOuterJoins'], ['EliminateSorts', 'removeNeedlessSorts'],
-  ['InferFiltersFromConstraints', 'inferFilters'], ['LimitPushDown', 'pushLimits'], ['PropagateEmptyRelation', 'propagateEmptyRelations'],
-  ['PushDownPredicates', 'pushFilters'], ['ReorderJoin', 'reorderJoins'], ['SimplifyConditionals', 'simplifyConditionals'],
+  ['BooleanSimplification', 'simplifyBooleans'],
+  ['CollapseProject', 'collapseProjects'],
+  ['CollapseRepartition', 'collapseRepartitions'],
+  ['ColumnPruning', 'pruneColumns'],
+  ['CombineUnions', 'collapseUnions'],
+  ['ConstantFolding', 'foldConstants'],
+  ['CostBasedJoinReorder', 'reorderJoins'],
+  ['EliminateOuterJoin', 'narrowOuterJoins'],
+  ['EliminateSorts', 'removeNeedlessSorts'],
+  ['InferFiltersFromConstraints', 'inferFilters'],
+  ['LimitPushDown', 'pushLimits'],
+  ['PropagateEmptyRelation', 'propagateEmptyRelations'],
+  ['PushDownPredicates', 'pushFilters'],
+  ['ReorderJoin', 'reorderJoins'],
+  ['SimplifyConditionals', 'simplifyConditionals'],
   ['UnwrapCastInBinaryComparison', 'unwrapCasts'],
 ]);
 
 function excludedRules(settings: Settings): ReadonlySet<string> {
-  const names = settings['spark.sql.optimizer.excludedRules'].split(',').map((name) => name.trim()).filter(Boolean);
-  return new Set(names.map((name) => {
-    const ours = SPARK_RULES.get(name.split('.').at(-1)!) ?? name;
-    if (RULE_NAMES.includes(ours) || name.startsWith(SPARK_PACKAGE)) return ours;
-    const reason = `spark.sql.optimizer.excludedRules names '${name}', which is not a rule. The rules are ${RULE_NAMES.join(', ')}.`;
-    throw new PartitaError('INVALID_CONF_VALUE.OUT_OF_RANGE_OF_OPTIONS', reason);
-  }));
+  const names = settings['spark.sql.optimizer.excludedRules']
+    .split(',')
+    .map((name) => name.trim())
+    .filter(Boolean);
+  return new Set(
+    names.map((name) => {
+      const ours = SPARK_RULES.get(name.split('.').at(-1)!) ?? name;
+      if (RULE_NAMES.includes(ours) || name.startsWith(SPARK_PACKAGE)) return ours;
+      const reason = `spark.sql.optimizer.excludedRules names '${name}', which is not a rule. The rules are ${RULE_NAMES.join(', ')}.`;
+      throw new PartitaError('INVALID_CONF_VALUE.OUT_OF_RANGE_OF_OPTIONS', reason);
+    }),
+  );
 }

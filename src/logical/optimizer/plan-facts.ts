@@ -19,7 +19,8 @@ export const isRepeatable: (plan: LogicalPlan) => boolean = memoize((plan: Logic
   // Which rows these keep, or how they number ties, depends on the order that rows arrive in.
   if (plan.kind === 'Limit' || plan.kind === 'Sample' || plan.kind === 'Window') return false;
   // So does the rounding of a floating-point sum.
-  if (plan.kind === 'Aggregate' && (dependsOnRowOrder(plan) || plan.aggregates.some(({ type }) => type.kind === 'double'))) return false;
+  if (plan.kind === 'Aggregate' && (dependsOnRowOrder(plan) || plan.aggregates.some(({ type }) => type.kind === 'double')))
+    return false;
   if (plan.kind === 'MapRows' || plan.kind === 'RddScan') return false;
   return exprsOf(plan).every(mayRepeat) && plans.children(plan).every(isRepeatable);
 });
@@ -31,14 +32,19 @@ export function readsRecursion(plan: LogicalPlan): boolean {
 
 export function maxRowsOf(plan: LogicalPlan): number {
   switch (plan.kind) {
-    case 'LocalRelation': return plan.batch.length;
-    case 'Aggregate': return plan.groups.length === 0 ? 1 : maxRowsOf(plan.child);
-    case 'Limit': return plan.perPartition ? maxRowsOf(plan.child) : Math.min(plan.count, maxRowsOf(plan.child));
+    case 'LocalRelation':
+      return plan.batch.length;
+    case 'Aggregate':
+      return plan.groups.length === 0 ? 1 : maxRowsOf(plan.child);
+    case 'Limit':
+      return plan.perPartition ? maxRowsOf(plan.child) : Math.min(plan.count, maxRowsOf(plan.child));
     case 'Project':
     case 'Filter':
     case 'Window':
-    case 'Sort': return maxRowsOf(plan.child);
-    default: return Infinity;
+    case 'Sort':
+      return maxRowsOf(plan.child);
+    default:
+      return Infinity;
   }
 }
 
@@ -49,8 +55,10 @@ export function hasExactlyOneRow(plan: LogicalPlan): boolean {
 
 /** The value of each output column that is the same in all copies of a row. */
 export function columnsAlikeInAllProjections({ output, projections }: Expand): Substitution {
-  return new Map(output.flatMap(({ id }, position) => {
-    const value = projections[0][position];
-    return projections.every((projection) => sameExpr(projection[position], value)) ? [[id, value]] : [];
-  }));
+  return new Map(
+    output.flatMap(({ id }, position) => {
+      const value = projections[0][position];
+      return projections.every((projection) => sameExpr(projection[position], value)) ? [[id, value]] : [];
+    }),
+  );
 }

@@ -11,20 +11,23 @@ export function planShapes(): (plan: LogicalPlan) => number {
   const identityOf = memoize<object, number>(newId);
   const shapeOf: (plan: LogicalPlan) => number = memoize((plan: LogicalPlan) => {
     const children = plans.children(plan);
-    const positions = new Map(children.flatMap(outputOf).map((column, i): [number, Attribute] => [column.id, { ...column, id: -1 - i }]));
+    const positions = new Map(
+      children.flatMap(outputOf).map((column, i): [number, Attribute] => [column.id, { ...column, id: -1 - i }]),
+    );
     const exprShape = (expr: Expr): number =>
-      (expr.kind === 'Attribute' ? positions.get(expr.id)!.id : fingerprint(substitute(withCanonicalSubqueries(expr), positions)));
+      expr.kind === 'Attribute' ? positions.get(expr.id)!.id : fingerprint(substitute(withCanonicalSubqueries(expr), positions));
     const own = hasDeterministicExprs(plan) ? parametersOf(plan, identityOf) : identityOf(plan);
     const text = JSON.stringify([plan.kind, own, children.map(shapeOf), exprsOf(plan).map(exprShape)]);
     return shapes.get(text) ?? shapes.set(text, shapes.size).get(text)!;
   });
   const firstWithShape = new Map<number, LogicalPlan>();
-  const withCanonicalSubqueries = (root: Expr): Expr => exprs.transformUp(root, (expr) => {
-    if (expr.kind !== 'Subquery') return expr;
-    const shape = shapeOf(expr.plan);
-    if (!firstWithShape.has(shape)) firstWithShape.set(shape, expr.plan);
-    return { ...expr, plan: firstWithShape.get(shape)! };
-  });
+  const withCanonicalSubqueries = (root: Expr): Expr =>
+    exprs.transformUp(root, (expr) => {
+      if (expr.kind !== 'Subquery') return expr;
+      const shape = shapeOf(expr.plan);
+      if (!firstWithShape.has(shape)) firstWithShape.set(shape, expr.plan);
+      return { ...expr, plan: firstWithShape.get(shape)! };
+    });
   return shapeOf;
 }
 
@@ -34,25 +37,41 @@ const directionsOf = (order: readonly SortOrder[]): boolean[][] => order.map((ke
 function parametersOf(plan: LogicalPlan, identityOf: (node: object) => number): unknown {
   switch (plan.kind) {
     case 'Cached':
-    case 'Scan': return [identityOf(plan.relation), plan.ordinals];
-    case 'LocalRelation': return [identityOf(plan.batch), plan.output.map((column) => column.type)];
-    case 'Range': return [plan.start, plan.end, plan.step, plan.slices, plan.output.length].join();
-    case 'RddScan': return [identityOf(plan.rdd), plan.rowType];
-    case 'MapRows': return [plan.fn.id, plan.form, plan.fields, plan.rowType];
-    case 'Shared': return [plan.id, plan.ordinals];
+    case 'Scan':
+      return [identityOf(plan.relation), plan.ordinals];
+    case 'LocalRelation':
+      return [identityOf(plan.batch), plan.output.map((column) => column.type)];
+    case 'Range':
+      return [plan.start, plan.end, plan.step, plan.slices, plan.output.length].join();
+    case 'RddScan':
+      return [identityOf(plan.rdd), plan.rowType];
+    case 'MapRows':
+      return [plan.fn.id, plan.form, plan.fields, plan.rowType];
+    case 'Shared':
+      return [plan.id, plan.ordinals];
     case 'Project':
     case 'Filter':
-    case 'Union': return 0;
-    case 'Aggregate': return plan.groups.length;
-    case 'Window': return [plan.functions.length, directionsOf(plan.orderBy)];
-    case 'Expand': return plan.output.length;
-    case 'Generate': return [plan.name, plan.outer];
-    case 'Sort': return [plan.global, directionsOf(plan.order)];
-    case 'Limit': return [plan.count, plan.offset, plan.perPartition];
-    case 'Repartition': return [plan.method, plan.count, directionsOf(plan.keys)];
-    case 'Join': return [plan.joinType, plan.leftHint, plan.rightHint];
+    case 'Union':
+      return 0;
+    case 'Aggregate':
+      return plan.groups.length;
+    case 'Window':
+      return [plan.functions.length, directionsOf(plan.orderBy)];
+    case 'Expand':
+      return plan.output.length;
+    case 'Generate':
+      return [plan.name, plan.outer];
+    case 'Sort':
+      return [plan.global, directionsOf(plan.order)];
+    case 'Limit':
+      return [plan.count, plan.offset, plan.perPartition];
+    case 'Repartition':
+      return [plan.method, plan.count, directionsOf(plan.keys)];
+    case 'Join':
+      return [plan.joinType, plan.leftHint, plan.rightHint];
     case 'Sample':
     case 'RecursiveUnion':
-    case 'RecursiveReference': return identityOf(plan);
+    case 'RecursiveReference':
+      return identityOf(plan);
   }
 }

@@ -5,7 +5,8 @@ export type Substitution = ReadonlyMap<number, Expr>;
 
 export function substitute(expr: Expr, substitution: Substitution): Expr {
   if (substitution.size === 0) return expr;
-  const visit = (node: Expr): Expr => (node.kind === 'Attribute' ? substitution.get(node.id) ?? node : mapExprChildren(node, visit));
+  const visit = (node: Expr): Expr =>
+    node.kind === 'Attribute' ? (substitution.get(node.id) ?? node) : mapExprChildren(node, visit);
   return visit(expr);
 }
 

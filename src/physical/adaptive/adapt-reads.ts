@@ -29,7 +29,8 @@ export function adaptReads(plan: PhysicalPlan, context: PlanningContext): Physic
     for (const [i, adapted] of regroup(leaves, sizes, splits, context).entries()) replacements.set(leaves[i], adapted);
   }
   return physicalPlans.transformDown(plan, (node) =>
-    (node.kind === 'Join' && skewedJoins.has(node) ? { ...node, skewed: true } : replacements.get(node) ?? node));
+    node.kind === 'Join' && skewedJoins.has(node) ? { ...node, skewed: true } : (replacements.get(node) ?? node),
+  );
 }
 
 function groupsOf(plan: PhysicalPlan): Group[] {
@@ -59,8 +60,14 @@ function groupsOf(plan: PhysicalPlan): Group[] {
 /** A count that the user gave is kept. */
 function isAdaptable(leaf: PhysicalPlan): leaf is StageRead {
   const exchange = exchangeBehind(leaf);
-  return leaf.kind === 'StageRead' && !leaf.reads && exchange !== undefined && numPartitionsOf(leaf) > 1
-    && exchange.partitioning.kind !== 'Unknown' && exchange.origin !== 'REPARTITION_BY_NUM';
+  return (
+    leaf.kind === 'StageRead' &&
+    !leaf.reads &&
+    exchange !== undefined &&
+    numPartitionsOf(leaf) > 1 &&
+    exchange.partitioning.kind !== 'Unknown' &&
+    exchange.origin !== 'REPARTITION_BY_NUM'
+  );
 }
 
 function partitionSizesOf({ stage }: StageRead): number[] {
@@ -68,7 +75,12 @@ function partitionSizesOf({ stage }: StageRead): number[] {
   return outputs.reduce((sizes, output) => addPartitionSizes(output, sizes), new Array<number>(numPartitions).fill(0));
 }
 
-function splitsOf(leaf: StageRead, sizes: readonly number[], dependents: readonly PhysicalPlan[], context: PlanningContext): Splits {
+function splitsOf(
+  leaf: StageRead,
+  sizes: readonly number[],
+  dependents: readonly PhysicalPlan[],
+  context: PlanningContext,
+): Splits {
   const { settings } = context;
   const advisoryBytes = settings['spark.sql.adaptive.advisoryPartitionSizeInBytes'];
   const splits = new Map<number, Piece[]>();
@@ -101,7 +113,10 @@ function unsorted(join: Join, side: JoinSide): PhysicalPlan {
   return input.kind === 'Sort' ? input.child : input;
 }
 
-function targetFor(leaves: readonly StageRead[], { settings, parallelism, threads, memoryLimitBytes }: PlanningContext): CoalesceTarget {
+function targetFor(
+  leaves: readonly StageRead[],
+  { settings, parallelism, threads, memoryLimitBytes }: PlanningContext,
+): CoalesceTarget {
   // What a task builds from its input takes several times the input's size, and should fit the task's share.
   const advisoryBytes = Math.min(settings['spark.sql.adaptive.advisoryPartitionSizeInBytes'], memoryLimitBytes / threads / 8);
   const isRebalance = exchangeBehind(leaves[0])!.origin === 'REBALANCE_PARTITIONS';
@@ -113,7 +128,10 @@ function targetFor(leaves: readonly StageRead[], { settings, parallelism, thread
 }
 
 function regroup(
-  leaves: readonly StageRead[], sizes: readonly number[][], splits: readonly Splits[], context: PlanningContext,
+  leaves: readonly StageRead[],
+  sizes: readonly number[][],
+  splits: readonly Splits[],
+  context: PlanningContext,
 ): StageRead[] {
   const count = sizes[0].length;
   const totals = sizes[0].map((_, partition) => sizes.reduce((sum, ofLeaf) => sum + ofLeaf[partition], 0));
@@ -138,8 +156,11 @@ function regroup(
     addUnsplit(unsplitStart, partition);
     unsplitStart = partition + 1;
     // Each piece of one side meets each piece of the other.
-    const combinations = leaves.reduce<Piece[][]>((partial, _, i) =>
-      partial.flatMap((chosen) => (splits[i].get(partition) ?? [allMaps[i]]).map((piece) => [...chosen, piece])), [[]]);
+    const combinations = leaves.reduce<Piece[][]>(
+      (partial, _, i) =>
+        partial.flatMap((chosen) => (splits[i].get(partition) ?? [allMaps[i]]).map((piece) => [...chosen, piece])),
+      [[]],
+    );
     for (const chosen of combinations) {
       for (const [i, piece] of chosen.entries()) reads[i].push({ ...piece, partitions: [partition, partition + 1] });
     }

@@ -26,12 +26,18 @@ export function balanceScan(exchange: Exchange, { threads }: PlanningContext): E
 /** What an operator evaluates, when its result does not depend on how its input is partitioned. */
 function rowWiseExprsOf(node: PhysicalPlan): readonly Expr[] | undefined {
   switch (node.kind) {
-    case 'Project': return node.columns;
-    case 'Filter': return [node.condition];
-    case 'HashAggregate': return node.mode === 'partial' ? [...node.groups, ...node.aggregates] : undefined;
+    case 'Project':
+      return node.columns;
+    case 'Filter':
+      return [node.condition];
+    case 'HashAggregate':
+      return node.mode === 'partial' ? [...node.groups, ...node.aggregates] : undefined;
     case 'Join':
-      return node.strategy === 'broadcast' ? [...node.leftKeys, ...node.rightKeys, ...(node.condition ? [node.condition] : [])] : undefined;
-    default: return undefined;
+      return node.strategy === 'broadcast'
+        ? [...node.leftKeys, ...node.rightKeys, ...(node.condition ? [node.condition] : [])]
+        : undefined;
+    default:
+      return undefined;
   }
 }
 

@@ -2,7 +2,14 @@
 import { ensureRequirements } from '../ensure-requirements.js';
 import { chooseJoin } from '../plan-join.js';
 import {
-  keepsUnmatched, otherSide, outputOf, physicalPlans, type Join, type JoinSide, type PhysicalPlan, type StageRead,
+  keepsUnmatched,
+  otherSide,
+  outputOf,
+  physicalPlans,
+  type Join,
+  type JoinSide,
+  type PhysicalPlan,
+  type StageRead,
 } from '../plan.js';
 import { emptyScan } from '../planner.js';
 import { whileRunning, type PlanningContext } from '../planning-context.js';
@@ -14,16 +21,18 @@ const MIN_SWAPPED_BYTES = 1024 * 1024;
 
 export function replan(plan: PhysicalPlan, context: PlanningContext): PhysicalPlan {
   const replanned = physicalPlans.transformUp(plan, (node) =>
-    (node.kind === 'Join' ? withoutEmptySide(node) ?? withMeasuredStrategy(node, whileRunning(context)) : node));
+    node.kind === 'Join' ? (withoutEmptySide(node) ?? withMeasuredStrategy(node, whileRunning(context))) : node,
+  );
   return replanned === plan ? plan : ensureRequirements(replanned, context.settings);
 }
 
 /** A join's input, without what was added only to suit its strategy and has not run. */
 function inputOf(plan: PhysicalPlan, join: Join): PhysicalPlan {
-  const isAdded = plan.kind === 'BroadcastExchange'
-    || (plan.kind === 'Exchange' && plan.origin === 'MATERIALIZE')
-    || (plan.kind === 'Exchange' && plan.origin === 'ENSURE_REQUIREMENTS')
-    || (plan.kind === 'Sort' && !plan.global && join.strategy === 'merge');
+  const isAdded =
+    plan.kind === 'BroadcastExchange' ||
+    (plan.kind === 'Exchange' && plan.origin === 'MATERIALIZE') ||
+    (plan.kind === 'Exchange' && plan.origin === 'ENSURE_REQUIREMENTS') ||
+    (plan.kind === 'Sort' && !plan.global && join.strategy === 'merge');
   return isAdded ? inputOf(plan.child, join) : plan;
 }
 
@@ -50,7 +59,10 @@ function withMeasuredStrategy(join: Join, context: PlanningContext): Join {
 
   const streamed = otherSide(join.buildSide);
   const guess = Math.max(MIN_SWAPPED_BYTES, SWAP_FACTOR * join.estimatedBytes[streamed]);
-  const sizes = { [join.buildSide]: measured(join.buildSide)!, [streamed]: measured(streamed) ?? guess } as Record<JoinSide, number>;
+  const sizes = { [join.buildSide]: measured(join.buildSide)!, [streamed]: measured(streamed) ?? guess } as Record<
+    JoinSide,
+    number
+  >;
   const choice = chooseJoin(join.joinType, true, sizes, context);
   if (choice.strategy === join.strategy && choice.buildSide === join.buildSide) return join;
   if (choice.strategy !== 'broadcast' && join.strategy !== 'broadcast') return { ...join, ...choice };

@@ -6,8 +6,14 @@
  * could fail on those goes in an `ACTION`. It also needs each decision of a rule numbered: that is the `n` of the helpers here.
  */
 import {
-  EmbeddedActionsParser, LLkLookaheadStrategy, tokenMatcher,
-  type IOrAlt, type IParserConfig, type IParserErrorMessageProvider, type IToken, type ParserMethod,
+  EmbeddedActionsParser,
+  LLkLookaheadStrategy,
+  tokenMatcher,
+  type IOrAlt,
+  type IParserConfig,
+  type IParserErrorMessageProvider,
+  type IToken,
+  type ParserMethod,
 } from 'chevrotain';
 import { PartitaError, unsupported, type Condition, type Span } from '../../common/errors.js';
 import { unquoteName, unquoteString } from '../../common/sql-text.js';
@@ -51,18 +57,63 @@ function lazyLookahead(): IParserConfig['lookaheadStrategy'] {
 }
 
 /** Tokens that show the keyword before them to be a plain name. */
-const AFTER_NAME: ReadonlySet<TokenName> = new Set(
-  [',', ')', ']', ';', 'EOF', '.', '[', '::', '->', '=', '==', '<=>', '<>', '!=', '<', '<=', '>', '>=', '/', '%', '||', 'AS'],
-);
+const AFTER_NAME: ReadonlySet<TokenName> = new Set([
+  ',',
+  ')',
+  ']',
+  ';',
+  'EOF',
+  '.',
+  '[',
+  '::',
+  '->',
+  '=',
+  '==',
+  '<=>',
+  '<>',
+  '!=',
+  '<',
+  '<=',
+  '>',
+  '>=',
+  '/',
+  '%',
+  '||',
+  'AS',
+]);
 
 const AFTER_ALIAS: ReadonlySet<TokenName> = new Set([',', ')', ';', 'EOF', 'FROM']);
-const JOIN_WORDS = ['ANTI', 'CROSS', 'FULL', 'INNER', 'JOIN', 'LATERAL', 'LEFT', 'NATURAL', 'ON', 'RIGHT', 'SEMI', 'USING'] as const;
+const JOIN_WORDS = [
+  'ANTI',
+  'CROSS',
+  'FULL',
+  'INNER',
+  'JOIN',
+  'LATERAL',
+  'LEFT',
+  'NATURAL',
+  'ON',
+  'RIGHT',
+  'SEMI',
+  'USING',
+] as const;
 const SET_OPERATORS = ['UNION', 'EXCEPT', 'MINUS', 'INTERSECT'] as const;
 const NEVER_TABLE_ALIASES: ReadonlySet<TokenName> = new Set([...JOIN_WORDS, ...SET_OPERATORS]);
 const CLAUSES_WITH_BY: ReadonlySet<TokenName> = new Set(['GROUP', 'ORDER', 'SORT', 'CLUSTER', 'DISTRIBUTE']);
 const CLAUSES: ReadonlySet<TokenName> = new Set([
   ...NEVER_TABLE_ALIASES,
-  'SELECT', 'FROM', 'WHERE', 'HAVING', 'WINDOW', 'LIMIT', 'OFFSET', 'FOR', 'PIVOT', 'UNPIVOT', 'TABLESAMPLE', 'INSERT',
+  'SELECT',
+  'FROM',
+  'WHERE',
+  'HAVING',
+  'WINDOW',
+  'LIMIT',
+  'OFFSET',
+  'FOR',
+  'PIVOT',
+  'UNPIVOT',
+  'TABLESAMPLE',
+  'INSERT',
 ]);
 const QUERY_STARTS: ReadonlySet<TokenName> = new Set(['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM']);
 const QUERY_CONTINUATIONS: ReadonlySet<TokenName> = new Set([...SET_OPERATORS, ...CLAUSES_WITH_BY, 'LIMIT', 'OFFSET', '|>']);
@@ -74,7 +125,12 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   private recorded = 0;
 
   constructor(validate: boolean) {
-    const config = { lookaheadStrategy: lazyLookahead(), maxLookahead: 1, errorMessageProvider: MESSAGES, skipValidations: !validate };
+    const config = {
+      lookaheadStrategy: lazyLookahead(),
+      maxLookahead: 1,
+      errorMessageProvider: MESSAGES,
+      skipValidations: !validate,
+    };
     super(Object.values(vocabulary()), config);
   }
 
@@ -90,7 +146,9 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
       return result;
     } catch (error) {
       // The caller may have had little stack left.
-      throw error instanceof RangeError ? new PartitaError('FAILED_TO_PARSE_TOO_COMPLEX', 'The statement nests too deeply.') : error;
+      throw error instanceof RangeError
+        ? new PartitaError('FAILED_TO_PARSE_TOO_COMPLEX', 'The statement nests too deeply.')
+        : error;
     } finally {
       this.text = '';
       this.input = [];
@@ -100,12 +158,14 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   protected syntaxError(token: IToken, detail: string): PartitaError {
     const span = spanOf(this.text, token);
     if (nameOf(token) === '|>') return unsupported('the pipe syntax (|>)', span);
-    if (nameOf(token) === 'UnclosedComment') return new PartitaError('UNCLOSED_BRACKETED_COMMENT', 'Close this comment with */.', span);
+    if (nameOf(token) === 'UnclosedComment')
+      return new PartitaError('UNCLOSED_BRACKETED_COMMENT', 'Close this comment with */.', span);
     if (/^\w-[a-z]/i.test(this.text.slice(span.start - 1, span.start + 2))) {
       return new PartitaError('INVALID_IDENTIFIER', 'Put a name with a hyphen in backquotes.', span);
     }
     if (nameOf(token) === 'Unrecognized') {
-      if (/\p{L}/u.test(token.image)) return new PartitaError('INVALID_IDENTIFIER', 'Put a name with this letter in backquotes.', span);
+      if (/\p{L}/u.test(token.image))
+        return new PartitaError('INVALID_IDENTIFIER', 'Put a name with this letter in backquotes.', span);
       if (/['"`]/.test(token.image)) detail = ': this quote is never closed';
     }
     const place = nameOf(token) === 'EOF' ? 'the end of the text' : `'${token.image.slice(0, 40)}'`;
@@ -217,7 +277,8 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   protected isQueryGroup(position: number, allowDoubled = true): boolean {
     if (this.peek(position) !== '(') return false;
     for (let inner = position + 1; inner <= position + MAX_NESTING; inner++) {
-      if (this.peek(inner) !== '(') return QUERY_STARTS.has(this.peek(inner)) && this.actsAsKeyword(inner) && !this.isJoinedValues(inner);
+      if (this.peek(inner) !== '(')
+        return QUERY_STARTS.has(this.peek(inner)) && this.actsAsKeyword(inner) && !this.isJoinedValues(inner);
       const next = this.peek(this.pastGroup(inner));
       if (QUERY_CONTINUATIONS.has(next)) return true;
       if (next !== ')' || !allowDoubled) return false;
@@ -268,7 +329,10 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
 
   protected descend(): void {
     if (++this.depth > MAX_NESTING) {
-      this.fail('FAILED_TO_PARSE_TOO_COMPLEX', `Expressions and queries may nest ${MAX_NESTING} levels at most. Split this with WITH.`);
+      this.fail(
+        'FAILED_TO_PARSE_TOO_COMPLEX',
+        `Expressions and queries may nest ${MAX_NESTING} levels at most. Split this with WITH.`,
+      );
     }
   }
 
@@ -278,7 +342,10 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
 
   protected checkChain(length: number): void {
     if (length > MAX_CHAIN) {
-      this.fail('FAILED_TO_PARSE_TOO_COMPLEX', `A chain may have ${MAX_CHAIN} operators at most. Group its parts with parentheses.`);
+      this.fail(
+        'FAILED_TO_PARSE_TOO_COMPLEX',
+        `A chain may have ${MAX_CHAIN} operators at most. Group its parts with parentheses.`,
+      );
     }
   }
 
@@ -321,7 +388,8 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   });
 
   protected readonly identifierList: Rule<string[]> = this.rule('identifierList', () =>
-    this.parenthesized(() => this.list(0, () => this.identifier())));
+    this.parenthesized(() => this.list(0, () => this.identifier())),
+  );
 
   protected readonly dataType: Rule<DataType> = this.rule('dataType', () => {
     const first = this.take('Identifier');

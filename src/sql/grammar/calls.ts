@@ -8,7 +8,12 @@ import { LiteralGrammar } from './literals.js';
 
 /** The functions that have a form with keywords between the arguments, and the keywords that show it. */
 const KEYWORD_FORMS: Partial<Record<TokenName, readonly TokenName[]>> = {
-  EXTRACT: ['FROM'], SUBSTR: ['FROM', 'FOR'], SUBSTRING: ['FROM', 'FOR'], TRIM: ['FROM'], POSITION: ['IN'], OVERLAY: ['PLACING'],
+  EXTRACT: ['FROM'],
+  SUBSTR: ['FROM', 'FOR'],
+  SUBSTRING: ['FROM', 'FOR'],
+  TRIM: ['FROM'],
+  POSITION: ['IN'],
+  OVERLAY: ['PLACING'],
 };
 
 export abstract class CallGrammar extends LiteralGrammar {
@@ -40,7 +45,11 @@ export abstract class CallGrammar extends LiteralGrammar {
     const value = (): ParsedExpr => this.sub(this.valueExpression);
     const finish = (name: string, ...args: (ParsedExpr | undefined)[]): ParsedExpr => {
       this.take(')');
-      return call(name, args.filter((arg) => arg !== undefined), this.spanFrom(first));
+      return call(
+        name,
+        args.filter((arg) => arg !== undefined),
+        this.spanFrom(first),
+      );
     };
     const cast = (isTry: boolean): ParsedExpr => {
       const child = this.sub(this.expression);
@@ -70,7 +79,8 @@ export abstract class CallGrammar extends LiteralGrammar {
       { ALT: substring },
       this.alt(['POSITION', '('], () => finish('locate', value(), valueAfter('IN'))),
       this.alt(['OVERLAY', '('], () =>
-        finish('overlay', value(), valueAfter('PLACING'), valueAfter('FROM'), this.after(4, ['FOR'], value))),
+        finish('overlay', value(), valueAfter('PLACING'), valueAfter('FROM'), this.after(4, ['FOR'], value)),
+      ),
       this.alt(['TRIM', '('], () => {
         const side = this.maybeOneOf(5, 'BOTH', 'LEADING', 'TRAILING');
         const characters = this.when(6, () => !this.at('FROM'), value);
@@ -83,22 +93,38 @@ export abstract class CallGrammar extends LiteralGrammar {
     const first = this.LA(1);
     const nameParts = this.sub(this.qualifiedName);
     this.take('(');
-    const distinct = this.when(0, () => this.actsAsKeyword(), () => this.oneOf(0, 'DISTINCT', 'ALL')) === 'DISTINCT';
+    const distinct =
+      this.when(
+        0,
+        () => this.actsAsKeyword(),
+        () => this.oneOf(0, 'DISTINCT', 'ALL'),
+      ) === 'DISTINCT';
     const allowAliases = first.image.toLowerCase() === 'struct';
     const args = this.option(1, () => this.list(0, () => this.sub(this.argument, allowAliases))) ?? [];
     const ignoresInside = /^(first|last|any_value)$/i.test(first.image);
-    const ignoreInside = this.when(2, () => ignoresInside, () => this.sub(this.nullTreatment));
+    const ignoreInside = this.when(
+      2,
+      () => ignoresInside,
+      () => this.sub(this.nullTreatment),
+    );
     this.take(')');
-    const withinGroup = this.after(3, ['WITHIN', 'GROUP'], () => this.parenthesized(() => {
-      this.take('ORDER', 'BY');
-      return this.listOf(1, this.sortItem);
-    }));
+    const withinGroup = this.after(3, ['WITHIN', 'GROUP'], () =>
+      this.parenthesized(() => {
+        this.take('ORDER', 'BY');
+        return this.listOf(1, this.sortItem);
+      }),
+    );
     const filter = this.after(4, ['FILTER', '(', 'WHERE'], () => {
       const condition = this.sub(this.expression);
       this.take(')');
       return condition;
     });
-    const ignoreNulls = this.when(5, () => this.peek(2) === 'NULLS', () => this.sub(this.nullTreatment)) ?? ignoreInside;
+    const ignoreNulls =
+      this.when(
+        5,
+        () => this.peek(2) === 'NULLS',
+        () => this.sub(this.nullTreatment),
+      ) ?? ignoreInside;
     const invocation = this.ACTION((): ParsedExpr => ({
       kind: 'Call',
       ...normalizeCall(nameParts.join('.').toLowerCase(), args, distinct),
@@ -108,7 +134,13 @@ export abstract class CallGrammar extends LiteralGrammar {
       ...(withinGroup && { withinGroup }),
       span: this.spanFrom(first),
     }));
-    return this.when(6, () => this.actsAsKeyword() && this.peek(2) !== 'FROM', () => this.over(invocation, first)) ?? invocation;
+    return (
+      this.when(
+        6,
+        () => this.actsAsKeyword() && this.peek(2) !== 'FROM',
+        () => this.over(invocation, first),
+      ) ?? invocation
+    );
   });
 
   private over(invocation: ParsedExpr, first: IToken): ParsedExpr {
@@ -158,16 +190,18 @@ export abstract class CallGrammar extends LiteralGrammar {
   });
 
   private readonly windowDefinition: Rule<ParsedWindow> = this.rule('windowDefinition', () => {
-    const partitionBy = this.option(0, () => {
-      this.oneOf(0, 'PARTITION', 'DISTRIBUTE', 'CLUSTER');
-      this.take('BY');
-      return this.listOf(0, this.expression);
-    }) ?? [];
-    const orderBy = this.option(1, () => {
-      this.oneOf(1, 'ORDER', 'SORT');
-      this.take('BY');
-      return this.listOf(1, this.sortItem);
-    }) ?? [];
+    const partitionBy =
+      this.option(0, () => {
+        this.oneOf(0, 'PARTITION', 'DISTRIBUTE', 'CLUSTER');
+        this.take('BY');
+        return this.listOf(0, this.expression);
+      }) ?? [];
+    const orderBy =
+      this.option(1, () => {
+        this.oneOf(1, 'ORDER', 'SORT');
+        this.take('BY');
+        return this.listOf(1, this.sortItem);
+      }) ?? [];
     const frame = this.option(2, (): ParsedWindow['frame'] => {
       const unit = this.oneOf(2, 'ROWS', 'RANGE') === 'ROWS' ? 'rows' : 'range';
       return this.or<ParsedWindow['frame']>(3, [
@@ -182,15 +216,17 @@ export abstract class CallGrammar extends LiteralGrammar {
     return { partitionBy, orderBy, frame };
   });
 
-  private readonly frameBound: Rule<ParsedFrameBound> = this.rule('frameBound', () => this.or<ParsedFrameBound>(0, [
-    this.alt(['UNBOUNDED', 'PRECEDING'], () => ({ kind: 'unboundedPreceding' })),
-    this.alt(['UNBOUNDED', 'FOLLOWING'], () => ({ kind: 'unboundedFollowing' })),
-    this.alt(['CURRENT', 'ROW'], () => ({ kind: 'currentRow' })),
-    {
-      ALT: () => {
-        const offset = this.sub(this.expression);
-        return { kind: this.oneOf(1, 'PRECEDING', 'FOLLOWING') === 'PRECEDING' ? 'preceding' : 'following', offset };
+  private readonly frameBound: Rule<ParsedFrameBound> = this.rule('frameBound', () =>
+    this.or<ParsedFrameBound>(0, [
+      this.alt(['UNBOUNDED', 'PRECEDING'], () => ({ kind: 'unboundedPreceding' })),
+      this.alt(['UNBOUNDED', 'FOLLOWING'], () => ({ kind: 'unboundedFollowing' })),
+      this.alt(['CURRENT', 'ROW'], () => ({ kind: 'currentRow' })),
+      {
+        ALT: () => {
+          const offset = this.sub(this.expression);
+          return { kind: this.oneOf(1, 'PRECEDING', 'FOLLOWING') === 'PRECEDING' ? 'preceding' : 'following', offset };
+        },
       },
-    },
-  ]));
+    ]),
+  );
 }

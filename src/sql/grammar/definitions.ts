@@ -51,7 +51,11 @@ export abstract class DefinitionGrammar extends QueryGrammar {
         this.fail('PARSE_SYNTAX_ERROR', `IF NOT EXISTS cannot go with ${head.replace ? 'OR REPLACE' : 'TEMPORARY'}.`, first);
       }
       if (head.scope !== 'persistent' && nameParts.length > 1) {
-        this.fail('TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS', 'A temporary view belongs to no database. Give it a name of one part.', first);
+        this.fail(
+          'TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS',
+          'A temporary view belongs to no database. Give it a name of one part.',
+          first,
+        );
       }
     });
     return { kind: 'CreateView', ...head, nameParts, ifNotExists, ...definition };
@@ -70,11 +74,13 @@ export abstract class DefinitionGrammar extends QueryGrammar {
   private readonly viewOverQuery: Rule<Pick<CreateView, 'plan' | 'text' | 'properties'>> = this.rule('viewOverQuery', () => {
     const column = (): { name: string; comment?: string } => ({ name: this.identifier(), comment: this.sub(this.comment) });
     const columns = this.option(0, () => this.parenthesized(() => this.list(0, column)));
-    const clauses = this.clauses<Described>(1, () => this.or<Described>(0, [
-      this.alt(['COMMENT'], () => ({ comment: this.string() })),
-      this.alt(['TBLPROPERTIES'], () => ({ properties: this.sub(this.properties) })),
-      this.alt(['WITH', 'SCHEMA'], () => this.refuse('schema binding modes of views (WITH SCHEMA)')),
-    ]));
+    const clauses = this.clauses<Described>(1, () =>
+      this.or<Described>(0, [
+        this.alt(['COMMENT'], () => ({ comment: this.string() })),
+        this.alt(['TBLPROPERTIES'], () => ({ properties: this.sub(this.properties) })),
+        this.alt(['WITH', 'SCHEMA'], () => this.refuse('schema binding modes of views (WITH SCHEMA)')),
+      ]),
+    );
     this.take('AS');
     const first = this.LA(1);
     const plan = this.sub(this.query);
@@ -87,37 +93,47 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
     const nameParts = this.sub(this.qualifiedName);
     const like = this.after(1, ['LIKE'], () => this.sub(this.qualifiedName));
-    const declared = this.when(2, () => !like && !this.isQueryGroup(1), () =>
-      this.parenthesized(() => this.listOf(0, this.columnDefinition)));
+    const declared = this.when(
+      2,
+      () => !like && !this.isQueryGroup(1),
+      () => this.parenthesized(() => this.listOf(0, this.columnDefinition)),
+    );
     const { partitionColumns = [], ...clauses } = this.clauses(1, () => this.sub(this.tableClause));
-    const query = this.when(3, () => !like, (): ParsedPlan => {
-      this.accept(4, 'AS');
-      return this.sub(this.query);
-    });
+    const query = this.when(
+      3,
+      () => !like,
+      (): ParsedPlan => {
+        this.accept(4, 'AS');
+        return this.sub(this.query);
+      },
+    );
     return this.ACTION(() => {
-      const columns = declared || partitionColumns.length > 0 ? [...declared ?? [], ...partitionColumns] : undefined;
-      if (query && columns) this.fail('PARSE_SYNTAX_ERROR', 'The query gives the columns of this table. Remove the types.', first);
+      const columns = declared || partitionColumns.length > 0 ? [...(declared ?? []), ...partitionColumns] : undefined;
+      if (query && columns)
+        this.fail('PARSE_SYNTAX_ERROR', 'The query gives the columns of this table. Remove the types.', first);
       const defaults = { options: {}, partitionBy: [], properties: {} };
       return { kind: 'CreateTable', nameParts, ifNotExists, columns, ...defaults, ...clauses, query, like };
     });
   });
 
-  private readonly tableClause: Rule<TableClauses> = this.rule('tableClause', () => this.or<TableClauses>(0, [
-    this.alt(['USING'], () => ({ format: this.sub(this.dottedName) })),
-    this.alt(['STORED', 'AS'], () => this.refuse('Hive tables (STORED AS); write USING instead')),
-    this.alt(['ROW'], () => this.refuse('Hive tables (ROW FORMAT); write USING with OPTIONS instead')),
-    this.alt(['CLUSTER', 'BY'], () => this.refuse('clustered tables (CLUSTER BY)')),
-    this.alt(['OPTIONS'], () => ({ options: this.sub(this.properties) })),
-    this.alt(['TBLPROPERTIES'], () => ({ properties: this.sub(this.properties) })),
-    this.alt(['LOCATION'], () => ({ location: this.string() })),
-    this.alt(['COMMENT'], () => ({ comment: this.string() })),
-    this.alt(['CLUSTERED', 'BY'], () => ({ bucketing: this.sub(this.bucketing) })),
-    this.alt(['PARTITIONED', 'BY'], () => {
-      const partitionColumns: Field[] = [];
-      const partitionBy = this.parenthesized(() => this.list(0, () => this.sub(this.partitionColumn, partitionColumns)));
-      return { partitionBy, partitionColumns };
-    }),
-  ]));
+  private readonly tableClause: Rule<TableClauses> = this.rule('tableClause', () =>
+    this.or<TableClauses>(0, [
+      this.alt(['USING'], () => ({ format: this.sub(this.dottedName) })),
+      this.alt(['STORED', 'AS'], () => this.refuse('Hive tables (STORED AS); write USING instead')),
+      this.alt(['ROW'], () => this.refuse('Hive tables (ROW FORMAT); write USING with OPTIONS instead')),
+      this.alt(['CLUSTER', 'BY'], () => this.refuse('clustered tables (CLUSTER BY)')),
+      this.alt(['OPTIONS'], () => ({ options: this.sub(this.properties) })),
+      this.alt(['TBLPROPERTIES'], () => ({ properties: this.sub(this.properties) })),
+      this.alt(['LOCATION'], () => ({ location: this.string() })),
+      this.alt(['COMMENT'], () => ({ comment: this.string() })),
+      this.alt(['CLUSTERED', 'BY'], () => ({ bucketing: this.sub(this.bucketing) })),
+      this.alt(['PARTITIONED', 'BY'], () => {
+        const partitionColumns: Field[] = [];
+        const partitionBy = this.parenthesized(() => this.list(0, () => this.sub(this.partitionColumn, partitionColumns)));
+        return { partitionBy, partitionColumns };
+      }),
+    ]),
+  );
 
   /** Returns the column's name, and adds it to `typed` if it comes with a type. */
   private readonly partitionColumn: Rule<string, [Field[]]> = this.rule('partitionColumn', (typed: Field[]) => {
@@ -141,7 +157,8 @@ export abstract class DefinitionGrammar extends QueryGrammar {
 
   private readonly sortColumn: Rule<string> = this.rule('sortColumn', () => {
     const name = this.identifier();
-    if (this.maybeOneOf(0, 'ASC', 'DESC') === 'DESC') this.fail('PARSE_SYNTAX_ERROR', 'Buckets are sorted only in ascending order.');
+    if (this.maybeOneOf(0, 'ASC', 'DESC') === 'DESC')
+      this.fail('PARSE_SYNTAX_ERROR', 'Buckets are sorted only in ascending order.');
     return name;
   });
 
@@ -149,14 +166,16 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     this.oneOf(0, 'DATABASE', 'SCHEMA', 'NAMESPACE');
     const ifNotExists = this.accept(0, 'IF', 'NOT', 'EXISTS');
     const nameParts = this.sub(this.qualifiedName);
-    const clauses = this.clauses(0, () => this.or<Described>(1, [
-      this.alt(['COMMENT'], () => ({ comment: this.string() })),
-      this.alt(['LOCATION'], () => ({ location: this.string() })),
-      this.alt(['WITH'], () => {
-        this.oneOf(2, 'DBPROPERTIES', 'PROPERTIES');
-        return { properties: this.sub(this.properties) };
-      }),
-    ]));
+    const clauses = this.clauses(0, () =>
+      this.or<Described>(1, [
+        this.alt(['COMMENT'], () => ({ comment: this.string() })),
+        this.alt(['LOCATION'], () => ({ location: this.string() })),
+        this.alt(['WITH'], () => {
+          this.oneOf(2, 'DBPROPERTIES', 'PROPERTIES');
+          return { properties: this.sub(this.properties) };
+        }),
+      ]),
+    );
     return { kind: 'CreateDatabase', nameParts, ifNotExists, properties: {}, ...clauses };
   });
 
@@ -166,7 +185,8 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     this.many(n, () => {
       const first = this.LA(1);
       const next = clause();
-      if (Object.keys(next).some((key) => key in found)) this.fail('DUPLICATE_CLAUSES', 'This clause may appear only once.', first);
+      if (Object.keys(next).some((key) => key in found))
+        this.fail('DUPLICATE_CLAUSES', 'This clause may appear only once.', first);
       Object.assign(found, next);
     });
     return found;
@@ -175,10 +195,12 @@ export abstract class DefinitionGrammar extends QueryGrammar {
   private readonly columnDefinition: Rule<Field> = this.rule('columnDefinition', () => {
     const name = this.identifier();
     const type = this.sub(this.dataType);
-    const details = this.clauses(0, () => this.or<Partial<Field>>(0, [
-      this.alt(['NOT', 'NULL'], () => ({ nullable: false })),
-      this.alt(['COMMENT'], () => ({ comment: this.string() })),
-    ]));
+    const details = this.clauses(0, () =>
+      this.or<Partial<Field>>(0, [
+        this.alt(['NOT', 'NULL'], () => ({ nullable: false })),
+        this.alt(['COMMENT'], () => ({ comment: this.string() })),
+      ]),
+    );
     const next: IToken = this.LA(1);
     if (/^(default|generated|primary|unique|check|references|constraint)$/i.test(next.image)) {
       this.refuse(`${next.image.toUpperCase()} in a column definition`);
@@ -186,26 +208,32 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     return { name, type, nullable: true, ...details };
   });
 
-  private readonly comment: Rule<string | undefined> = this.rule('comment', () => this.after(0, ['COMMENT'], () => this.string()));
+  private readonly comment: Rule<string | undefined> = this.rule('comment', () =>
+    this.after(0, ['COMMENT'], () => this.string()),
+  );
 
   protected readonly dottedName: Rule<string> = this.rule('dottedName', () => {
     const parts = this.sub(this.qualifiedName);
     return this.ACTION(() => parts.join('.'));
   });
 
-  protected readonly propertyKey: Rule<string> = this.rule('propertyKey', () => this.or(0, [
-    { ALT: () => this.sub(this.dottedName) },
-    // One literal only, since the next may be the value.
-    { ALT: () => this.oneString() },
-  ]));
+  protected readonly propertyKey: Rule<string> = this.rule('propertyKey', () =>
+    this.or(0, [
+      { ALT: () => this.sub(this.dottedName) },
+      // One literal only, since the next may be the value.
+      { ALT: () => this.oneString() },
+    ]),
+  );
 
   protected readonly properties: Rule<Properties> = this.rule('properties', () => {
     const found = new Map<string, string>();
-    this.parenthesized(() => this.list(0, () => {
-      const key = this.sub(this.propertyKey);
-      if (found.has(key)) this.fail('DUPLICATE_KEY', 'This key is given twice.');
-      found.set(key, this.sub(this.propertyValue));
-    }));
+    this.parenthesized(() =>
+      this.list(0, () => {
+        const key = this.sub(this.propertyKey);
+        if (found.has(key)) this.fail('DUPLICATE_KEY', 'This key is given twice.');
+        found.set(key, this.sub(this.propertyValue));
+      }),
+    );
     return Object.fromEntries(found);
   });
 

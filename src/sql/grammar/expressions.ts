@@ -16,10 +16,18 @@ export abstract class ExpressionGrammar extends CallGrammar {
   readonly namedExpression: Rule<ParsedExpr> = this.rule('namedExpression', () => {
     const first = this.LA(1);
     const child = this.sub(this.expression);
-    const names = this.when(0, () => this.isBareAlias(), () => {
-      this.when(1, () => this.isIdentifier(2) || this.peek(2) === '(', () => this.take('AS'));
-      return this.or(0, [{ ALT: () => [this.identifier()] }, { ALT: () => this.sub(this.identifierList) }]);
-    });
+    const names = this.when(
+      0,
+      () => this.isBareAlias(),
+      () => {
+        this.when(
+          1,
+          () => this.isIdentifier(2) || this.peek(2) === '(',
+          () => this.take('AS'),
+        );
+        return this.or(0, [{ ALT: () => [this.identifier()] }, { ALT: () => this.sub(this.identifierList) }]);
+      },
+    );
     return names ? { kind: 'Alias', child, names, span: this.spanFrom(first) } : child;
   });
 
@@ -37,7 +45,11 @@ export abstract class ExpressionGrammar extends CallGrammar {
     });
     this.ascend();
     const span = this.spanFrom(first);
-    return junction('Or', conjunctions.map((operands) => junction('And', operands, span)), span);
+    return junction(
+      'Or',
+      conjunctions.map((operands) => junction('And', operands, span)),
+      span,
+    );
   });
 
   private readonly negation: Rule<ParsedExpr> = this.rule('negation', () => {
@@ -52,7 +64,12 @@ export abstract class ExpressionGrammar extends CallGrammar {
     });
     const start = this.LA(1);
     const value = this.sub(this.valueExpression);
-    let expr = this.when(0, () => this.atPredicate(), () => this.sub(this.predicate, value, start)) ?? value;
+    let expr =
+      this.when(
+        0,
+        () => this.atPredicate(),
+        () => this.sub(this.predicate, value, start),
+      ) ?? value;
     for (; negations > 0; negations--) expr = call('not', [expr], this.spanFrom(first));
     return expr;
   });
@@ -68,60 +85,83 @@ export abstract class ExpressionGrammar extends CallGrammar {
     return word !== undefined;
   }
 
-  private readonly predicate: Rule<ParsedExpr, [ParsedExpr, IToken]> = this.rule('predicate', (value: ParsedExpr, first: IToken) => {
-    const test = (name: string, ...rest: ParsedExpr[]): ParsedExpr => this.ACTION(() => call(name, [value, ...rest], this.spanFrom(first)));
-    const not = (expr: ParsedExpr): ParsedExpr => this.ACTION(() => call('not', [expr], expr.span));
-    const operand = (): ParsedExpr => this.sub(this.valueExpression);
-    const negated = this.optionalNot(0);
-    const signed = (expr: ParsedExpr): ParsedExpr => (negated ? not(expr) : expr);
-    return this.or(1, [
-      this.alt(['IS'], () => {
-        const isNot = this.optionalNot(2);
-        const same = (other: ParsedExpr, wanted: boolean): ParsedExpr => (wanted ? test('<=>', other) : not(test('<=>', other)));
-        return this.or(3, {
-          ERR_MSG: 'NULL, TRUE, FALSE, UNKNOWN or DISTINCT FROM',
-          DEF: [
-            this.alt(['NULL'], () => test(isNot ? 'isnotnull' : 'isnull')),
-            this.alt(['UNKNOWN'], () => test(isNot ? 'is not unknown' : 'is unknown')),
-            this.alt(['TRUE'], () => same(booleanLiteral(true), !isNot)),
-            this.alt(['FALSE'], () => same(booleanLiteral(false), !isNot)),
-            this.alt(['DISTINCT', 'FROM'], () => same(operand(), isNot)),
-          ],
-        });
-      }, () => !negated),
-      this.alt(['BETWEEN'], () => {
-        const lower = operand();
-        this.take('AND');
-        return signed(test('between', lower, operand()));
-      }),
-      this.alt(['IN'], () => {
-        const plan = this.parenthesized(() => this.sub(this.query));
-        return this.ACTION(() => signed({ kind: 'InSubquery', values: tupleItems(value), plan, span: this.spanFrom(first) }));
-      }, () => this.isQueryGroup(2, false)),
-      this.alt(['IN'], () => {
-        const list = this.parenthesized(() => this.listOf(0, this.expression));
-        return this.ACTION(() => signed({ kind: 'In', value, list, span: this.spanFrom(first) }));
-      }),
-      this.alt(['RLIKE'], () => signed(test('rlike', operand()))),
-      this.alt(['REGEXP'], () => signed(test('rlike', operand()))),
-      {
-        ALT: () => {
-          const name = this.oneOf(4, 'LIKE', 'ILIKE') === 'LIKE' ? 'like' : 'ilike';
-          const quantified = (): ParsedExpr => {
-            const kind = this.oneOf(5, 'ANY', 'SOME', 'ALL') === 'ALL' ? 'And' : 'Or';
-            const patterns = this.parenthesized(() => this.listOf(1, this.expression));
-            return this.ACTION(() => junction(kind, patterns.map((pattern) => signed(test(name, pattern))), this.spanFrom(first)));
-          };
-          const single = (): ParsedExpr => {
-            const pattern = operand();
-            const escape = this.when(6, () => this.peek(2) === 'String', () => this.sub(this.escape));
-            return signed(escape ? test(name, pattern, escape) : test(name, pattern));
-          };
-          return this.or(6, [{ GATE: () => this.peek(2) === '(', ALT: quantified }, { ALT: single }]);
+  private readonly predicate: Rule<ParsedExpr, [ParsedExpr, IToken]> = this.rule(
+    'predicate',
+    (value: ParsedExpr, first: IToken) => {
+      const test = (name: string, ...rest: ParsedExpr[]): ParsedExpr =>
+        this.ACTION(() => call(name, [value, ...rest], this.spanFrom(first)));
+      const not = (expr: ParsedExpr): ParsedExpr => this.ACTION(() => call('not', [expr], expr.span));
+      const operand = (): ParsedExpr => this.sub(this.valueExpression);
+      const negated = this.optionalNot(0);
+      const signed = (expr: ParsedExpr): ParsedExpr => (negated ? not(expr) : expr);
+      return this.or(1, [
+        this.alt(
+          ['IS'],
+          () => {
+            const isNot = this.optionalNot(2);
+            const same = (other: ParsedExpr, wanted: boolean): ParsedExpr =>
+              wanted ? test('<=>', other) : not(test('<=>', other));
+            return this.or(3, {
+              ERR_MSG: 'NULL, TRUE, FALSE, UNKNOWN or DISTINCT FROM',
+              DEF: [
+                this.alt(['NULL'], () => test(isNot ? 'isnotnull' : 'isnull')),
+                this.alt(['UNKNOWN'], () => test(isNot ? 'is not unknown' : 'is unknown')),
+                this.alt(['TRUE'], () => same(booleanLiteral(true), !isNot)),
+                this.alt(['FALSE'], () => same(booleanLiteral(false), !isNot)),
+                this.alt(['DISTINCT', 'FROM'], () => same(operand(), isNot)),
+              ],
+            });
+          },
+          () => !negated,
+        ),
+        this.alt(['BETWEEN'], () => {
+          const lower = operand();
+          this.take('AND');
+          return signed(test('between', lower, operand()));
+        }),
+        this.alt(
+          ['IN'],
+          () => {
+            const plan = this.parenthesized(() => this.sub(this.query));
+            return this.ACTION(() => signed({ kind: 'InSubquery', values: tupleItems(value), plan, span: this.spanFrom(first) }));
+          },
+          () => this.isQueryGroup(2, false),
+        ),
+        this.alt(['IN'], () => {
+          const list = this.parenthesized(() => this.listOf(0, this.expression));
+          return this.ACTION(() => signed({ kind: 'In', value, list, span: this.spanFrom(first) }));
+        }),
+        this.alt(['RLIKE'], () => signed(test('rlike', operand()))),
+        this.alt(['REGEXP'], () => signed(test('rlike', operand()))),
+        {
+          ALT: () => {
+            const name = this.oneOf(4, 'LIKE', 'ILIKE') === 'LIKE' ? 'like' : 'ilike';
+            const quantified = (): ParsedExpr => {
+              const kind = this.oneOf(5, 'ANY', 'SOME', 'ALL') === 'ALL' ? 'And' : 'Or';
+              const patterns = this.parenthesized(() => this.listOf(1, this.expression));
+              return this.ACTION(() =>
+                junction(
+                  kind,
+                  patterns.map((pattern) => signed(test(name, pattern))),
+                  this.spanFrom(first),
+                ),
+              );
+            };
+            const single = (): ParsedExpr => {
+              const pattern = operand();
+              const escape = this.when(
+                6,
+                () => this.peek(2) === 'String',
+                () => this.sub(this.escape),
+              );
+              return signed(escape ? test(name, pattern, escape) : test(name, pattern));
+            };
+            return this.or(6, [{ GATE: () => this.peek(2) === '(', ALT: quantified }, { ALT: single }]);
+          },
         },
-      },
-    ]);
-  });
+      ]);
+    },
+  );
 
   private readonly escape: Rule<ParsedExpr> = this.rule('escape', () => {
     this.take('ESCAPE');
@@ -189,7 +229,9 @@ export abstract class ExpressionGrammar extends CallGrammar {
     { ALT: () => this.sub(this.group) },
   ];
 
-  private readonly primary: Rule<ParsedExpr> = this.rule('primary', () => this.or(0, { DEF: this.primaries, ERR_MSG: 'an expression' }));
+  private readonly primary: Rule<ParsedExpr> = this.rule('primary', () =>
+    this.or(0, { DEF: this.primaries, ERR_MSG: 'an expression' }),
+  );
 
   private readonly group: Rule<ParsedExpr> = this.rule('group', () => {
     const first = this.take('(');
@@ -214,7 +256,11 @@ export abstract class ExpressionGrammar extends CallGrammar {
 
   private readonly caseExpression: Rule<ParsedExpr> = this.rule('caseExpression', () => {
     const first = this.take('CASE');
-    const operand = this.when(0, () => !this.at('WHEN'), () => this.sub(this.expression));
+    const operand = this.when(
+      0,
+      () => !this.at('WHEN'),
+      () => this.sub(this.expression),
+    );
     const branches: { when: ParsedExpr; then: ParsedExpr }[] = [];
     this.atLeastOne(0, () => {
       this.take('WHEN');
@@ -230,10 +276,14 @@ export abstract class ExpressionGrammar extends CallGrammar {
   private readonly columnOrStar: Rule<ParsedExpr> = this.rule('columnOrStar', () => {
     const first = this.LA(1);
     const star = (n: number, target?: string[]): ParsedExpr => {
-      const except = this.when(n, () => this.peek(2) === '(' && !this.isQueryGroup(2), () => {
-        this.take('EXCEPT');
-        return this.parenthesized(() => this.listOf(n, this.qualifiedName));
-      });
+      const except = this.when(
+        n,
+        () => this.peek(2) === '(' && !this.isQueryGroup(2),
+        () => {
+          this.take('EXCEPT');
+          return this.parenthesized(() => this.listOf(n, this.qualifiedName));
+        },
+      );
       return { kind: 'Star', target, except, span: this.spanFrom(first) };
     };
     const named = (): ParsedExpr => {

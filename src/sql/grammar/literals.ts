@@ -16,11 +16,21 @@ export abstract class LiteralGrammar extends BaseGrammar {
 
   protected atLiteral(): boolean {
     switch (this.peek()) {
-      case 'Number': case 'String': case '?': case ':': return true;
-      case 'NULL': case 'TRUE': case 'FALSE': return this.peek(2) !== '.';
-      case '-': return this.peek(2) === 'Number';
-      case 'CASE': return false;
-      default: return this.peek(2) === 'String' || (this.at('INTERVAL') && this.isIntervalTerm(2));
+      case 'Number':
+      case 'String':
+      case '?':
+      case ':':
+        return true;
+      case 'NULL':
+      case 'TRUE':
+      case 'FALSE':
+        return this.peek(2) !== '.';
+      case '-':
+        return this.peek(2) === 'Number';
+      case 'CASE':
+        return false;
+      default:
+        return this.peek(2) === 'String' || (this.at('INTERVAL') && this.isIntervalTerm(2));
     }
   }
 
@@ -61,7 +71,11 @@ export abstract class LiteralGrammar extends BaseGrammar {
   private parameter(key: string | number, marker: IToken): ParsedExpr {
     this.firstParameter ??= marker;
     if (this.firstParameter.image !== marker.image) {
-      this.fail('INVALID_QUERY_MIXED_QUERY_PARAMETERS', 'Use either named parameters (:name) or positional ones (?), not both.', marker);
+      this.fail(
+        'INVALID_QUERY_MIXED_QUERY_PARAMETERS',
+        'Use either named parameters (:name) or positional ones (?), not both.',
+        marker,
+      );
     }
     return { kind: 'Parameter', key, span: this.spanFrom(marker) };
   }

@@ -1,6 +1,14 @@
 import type { IToken } from 'chevrotain';
 import { quoteName } from '../../common/names.js';
-import type { ParsedCte, ParsedExpr, ParsedGrouping, ParsedHint, ParsedPlan, ParsedSelect, ParsedWindow } from '../../logical/syntax.js';
+import type {
+  ParsedCte,
+  ParsedExpr,
+  ParsedGrouping,
+  ParsedHint,
+  ParsedPlan,
+  ParsedSelect,
+  ParsedWindow,
+} from '../../logical/syntax.js';
 import type { Rule } from './base.js';
 import { RelationGrammar } from './relations.js';
 
@@ -18,7 +26,12 @@ export abstract class QueryGrammar extends RelationGrammar {
 
   protected readonly withClause: Rule<WithClause> = this.rule('withClause', () => {
     this.take('WITH');
-    const recursive = this.when(0, () => this.peek(2) !== 'AS' && this.peek(2) !== '(', () => this.take('RECURSIVE')) !== undefined;
+    const recursive =
+      this.when(
+        0,
+        () => this.peek(2) !== 'AS' && this.peek(2) !== '(',
+        () => this.take('RECURSIVE'),
+      ) !== undefined;
     const names = new Set<string>();
     const ctes = this.list(0, (): ParsedCte => {
       const first = this.LA(1);
@@ -32,7 +45,11 @@ export abstract class QueryGrammar extends RelationGrammar {
   });
 
   private readonly cteDefinition: Rule<Omit<ParsedCte, 'name'>> = this.rule('cteDefinition', () => {
-    const columns = this.when(0, () => !this.isQueryGroup(1), () => this.sub(this.identifierList));
+    const columns = this.when(
+      0,
+      () => !this.isQueryGroup(1),
+      () => this.sub(this.identifierList),
+    );
     const maxRecursionLevel = this.after(1, ['MAX', 'RECURSION', 'LEVEL'], () => this.wholeNumber());
     this.accept(2, 'AS');
     return { columns, maxRecursionLevel, plan: this.parenthesized(() => this.sub(this.query)) };
@@ -93,51 +110,62 @@ export abstract class QueryGrammar extends RelationGrammar {
       const by = clusterBy ?? distributeBy;
       if (by) child = { kind: 'Repartition', by, child };
       const order = orderBy ?? sortBy ?? clusterBy?.map((key) => ({ child: key, descending: false, nullsFirst: true }));
-      return order ? { kind: 'Sort', order, global: orderBy !== undefined, fromSql: true, child, span: this.spanFrom(first) } : child;
+      return order
+        ? { kind: 'Sort', order, global: orderBy !== undefined, fromSql: true, child, span: this.spanFrom(first) }
+        : child;
     });
   });
 
   private readonly limits: Rule<ParsedPlan, [ParsedPlan]> = this.rule('limits', (input: ParsedPlan) => {
-    const limit = this.after(0, ['LIMIT'], () => this.or<ParsedExpr | undefined>(0, [
-      this.alt(['ALL'], () => undefined),
-      { ALT: () => this.sub(this.expression) },
-    ]));
+    const limit = this.after(0, ['LIMIT'], () =>
+      this.or<ParsedExpr | undefined>(0, [this.alt(['ALL'], () => undefined), { ALT: () => this.sub(this.expression) }]),
+    );
     const offset = this.after(1, ['OFFSET'], () => this.sub(this.expression));
     const child: ParsedPlan = offset ? { kind: 'Offset', count: offset, child: input } : input;
     return limit ? { kind: 'Limit', count: limit, child } : child;
   });
 
-  private readonly queryPrimary: Rule<ParsedPlan> = this.rule('queryPrimary', () => this.or(0, {
-    ERR_MSG: 'a query',
-    DEF: [
-      { ALT: () => this.sub(this.select, undefined) },
-      { ALT: () => this.parenthesized(() => this.sub(this.query)) },
-      { ALT: () => this.sub(this.inlineTable) },
-      this.alt(['TABLE'], () => this.table(this.LA(1))),
-      {
-        ALT: () => {
-          const from = this.sub(this.fromClause);
-          return this.option(0, () => this.sub(this.select, from)) ?? from;
+  private readonly queryPrimary: Rule<ParsedPlan> = this.rule('queryPrimary', () =>
+    this.or(0, {
+      ERR_MSG: 'a query',
+      DEF: [
+        { ALT: () => this.sub(this.select, undefined) },
+        { ALT: () => this.parenthesized(() => this.sub(this.query)) },
+        { ALT: () => this.sub(this.inlineTable) },
+        this.alt(['TABLE'], () => this.table(this.LA(1))),
+        {
+          ALT: () => {
+            const from = this.sub(this.fromClause);
+            return this.option(0, () => this.sub(this.select, from)) ?? from;
+          },
         },
-      },
-    ],
-  }));
+      ],
+    }),
+  );
 
   /** `leadingFrom` is for the form `FROM t SELECT …`. */
-  private readonly select: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.rule('select', (leadingFrom: ParsedPlan | undefined) => {
-    const first = this.take('SELECT');
-    const hints = this.sub(this.hints);
-    const isQuantifier = (): boolean => this.actsAsKeyword() && this.peek(2) !== 'FROM';
-    const distinct = this.when(0, isQuantifier, () => this.oneOf(0, 'DISTINCT', 'ALL')) === 'DISTINCT';
-    const columns = this.list(0, () => this.selectItem());
-    const source = this.when(1, () => !leadingFrom, () => this.sub(this.fromClause)) ?? leadingFrom ?? { kind: 'OneRow' };
-    const from = this.sub(this.lateralViews, source);
-    const where = this.after(2, ['WHERE'], () => this.sub(this.expression));
-    const groupBy = this.after(3, ['GROUP', 'BY'], () => this.sub(this.groupBy));
-    const having = this.after(4, ['HAVING'], () => this.sub(this.expression));
-    const windows = this.option(5, () => this.sub(this.windowClause)) ?? [];
-    return { kind: 'Select', hints, distinct, columns, from, where, groupBy, having, windows, span: this.spanFrom(first) };
-  });
+  private readonly select: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.rule(
+    'select',
+    (leadingFrom: ParsedPlan | undefined) => {
+      const first = this.take('SELECT');
+      const hints = this.sub(this.hints);
+      const isQuantifier = (): boolean => this.actsAsKeyword() && this.peek(2) !== 'FROM';
+      const distinct = this.when(0, isQuantifier, () => this.oneOf(0, 'DISTINCT', 'ALL')) === 'DISTINCT';
+      const columns = this.list(0, () => this.selectItem());
+      const source = this.when(
+        1,
+        () => !leadingFrom,
+        () => this.sub(this.fromClause),
+      ) ??
+        leadingFrom ?? { kind: 'OneRow' };
+      const from = this.sub(this.lateralViews, source);
+      const where = this.after(2, ['WHERE'], () => this.sub(this.expression));
+      const groupBy = this.after(3, ['GROUP', 'BY'], () => this.sub(this.groupBy));
+      const having = this.after(4, ['HAVING'], () => this.sub(this.expression));
+      const windows = this.option(5, () => this.sub(this.windowClause)) ?? [];
+      return { kind: 'Select', hints, distinct, columns, from, where, groupBy, having, windows, span: this.spanFrom(first) };
+    },
+  );
 
   private selectItem(): ParsedExpr {
     if (this.LA(0).image === ',' && this.at('FROM') && this.actsAsKeyword() && this.isIdentifier(2) && this.peek(2) !== 'FROM') {
@@ -168,20 +196,29 @@ export abstract class QueryGrammar extends RelationGrammar {
     const isAll = isBareAll && this.LA(0) === first;
     // The older forms put the keyword last. Before GROUPING SETS, the list only repeats what the sets hold.
     const suffix = this.after(0, ['WITH'], () => this.oneOf(1, 'ROLLUP', 'CUBE'));
-    const sets = this.when(1, () => !suffix && this.at('GROUPING', 'SETS'), () => this.sub(this.groupingAnalytics));
+    const sets = this.when(
+      1,
+      () => !suffix && this.at('GROUPING', 'SETS'),
+      () => this.sub(this.groupingAnalytics),
+    );
     return this.ACTION(() => {
       if (!suffix && !sets) return isAll ? 'all' : items;
       const keys = items.map((item) =>
-        (item.kind === 'expression' ? item.expr : this.fail('PARSE_SYNTAX_ERROR', 'List only expressions before this keyword.', first)));
+        item.kind === 'expression'
+          ? item.expr
+          : this.fail('PARSE_SYNTAX_ERROR', 'List only expressions before this keyword.', first),
+      );
       if (sets?.kind === 'sets') return [{ ...sets, declared: keys }];
       return [{ kind: suffix === 'CUBE' ? 'cube' : 'rollup', tuples: keys.map((key) => [key]) }];
     });
   });
 
-  private readonly groupingItem: Rule<ParsedGrouping> = this.rule('groupingItem', () => this.or<ParsedGrouping>(0, [
-    { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
-    { ALT: () => ({ kind: 'expression', expr: this.sub(this.expression) }) },
-  ]));
+  private readonly groupingItem: Rule<ParsedGrouping> = this.rule('groupingItem', () =>
+    this.or<ParsedGrouping>(0, [
+      { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
+      { ALT: () => ({ kind: 'expression', expr: this.sub(this.expression) }) },
+    ]),
+  );
 
   private atGroupingAnalytics(): boolean {
     return this.at('ROLLUP', '(') || this.at('CUBE', '(') || this.at('GROUPING', 'SETS');
@@ -196,7 +233,8 @@ export abstract class QueryGrammar extends RelationGrammar {
         ALT: () => {
           const kind = this.oneOf(2, 'ROLLUP', 'CUBE') === 'CUBE' ? 'cube' : 'rollup';
           const tuples = this.parenthesized(() => this.listOf(1, this.groupingSet));
-          if (tuples.some((tuple) => tuple.length === 0)) this.fail('PARSE_SYNTAX_ERROR', 'Only GROUPING SETS takes an empty set.', first);
+          if (tuples.some((tuple) => tuple.length === 0))
+            this.fail('PARSE_SYNTAX_ERROR', 'Only GROUPING SETS takes an empty set.', first);
           return { kind, tuples };
         },
       },
@@ -205,18 +243,22 @@ export abstract class QueryGrammar extends RelationGrammar {
     return grouping;
   });
 
-  private readonly setsItem: Rule<ParsedGrouping | ParsedExpr[]> = this.rule('setsItem', () => this.or<ParsedGrouping | ParsedExpr[]>(0, [
-    { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
-    { ALT: () => this.sub(this.groupingSet) },
-  ]));
+  private readonly setsItem: Rule<ParsedGrouping | ParsedExpr[]> = this.rule('setsItem', () =>
+    this.or<ParsedGrouping | ParsedExpr[]>(0, [
+      { GATE: () => this.atGroupingAnalytics(), ALT: () => this.sub(this.groupingAnalytics) },
+      { ALT: () => this.sub(this.groupingSet) },
+    ]),
+  );
 
-  private readonly groupingSet: Rule<ParsedExpr[]> = this.rule('groupingSet', () => this.or(0, [
-    {
-      GATE: () => this.at('(') && [',', ')'].includes(this.peek(this.pastGroup(1))) && !this.isQueryGroup(1),
-      ALT: () => this.parenthesized(() => this.option(0, () => this.listOf(0, this.expression))) ?? [],
-    },
-    { ALT: () => [this.sub(this.expression)] },
-  ]));
+  private readonly groupingSet: Rule<ParsedExpr[]> = this.rule('groupingSet', () =>
+    this.or(0, [
+      {
+        GATE: () => this.at('(') && [',', ')'].includes(this.peek(this.pastGroup(1))) && !this.isQueryGroup(1),
+        ALT: () => this.parenthesized(() => this.option(0, () => this.listOf(0, this.expression))) ?? [],
+      },
+      { ALT: () => [this.sub(this.expression)] },
+    ]),
+  );
 
   private readonly windowClause: Rule<ParsedSelect['windows']> = this.rule('windowClause', () => {
     const first = this.take('WINDOW');

@@ -34,33 +34,51 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     this.many(0, () => {
       const first = this.take('LATERAL', 'VIEW');
       this.checkChain(++length);
-      const outer = this.when(0, () => this.peek(2) !== '(', () => this.take('OUTER')) !== undefined;
+      const outer =
+        this.when(
+          0,
+          () => this.peek(2) !== '(',
+          () => this.take('OUTER'),
+        ) !== undefined;
       const generator = this.sub(this.functionCall);
       // The table's name may be left out before AS.
-      const name = this.when(1, () => !this.at('AS') && this.isTableAlias(), () => this.identifier()) ?? 'as';
-      const columns = this.when(2, () => this.isTableAlias(), () => {
-        this.accept(3, 'AS');
-        return this.list(1, () => this.identifier());
-      }) ?? [];
+      const name =
+        this.when(
+          1,
+          () => !this.at('AS') && this.isTableAlias(),
+          () => this.identifier(),
+        ) ?? 'as';
+      const columns =
+        this.when(
+          2,
+          () => this.isTableAlias(),
+          () => {
+            this.accept(3, 'AS');
+            return this.list(1, () => this.identifier());
+          },
+        ) ?? [];
       child = { kind: 'LateralView', child, generator, outer, name, columns, span: this.spanFrom(first) };
     });
     return child;
   });
 
-  private readonly relation: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.rule('relation', (left: ParsedPlan | undefined) => {
-    const { right, lateral } = this.sub(this.joinOperand);
-    let plan: ParsedPlan = left ? { kind: 'Join', joinType: 'inner', left, right, lateral } : right;
-    let length = 0;
-    this.many(0, () => {
-      this.checkChain(++length);
-      plan = this.or(0, [
-        { ALT: () => this.sub(this.join, plan) },
-        { ALT: () => this.sub(this.pivot, plan) },
-        { ALT: () => this.sub(this.unpivot, plan) },
-      ]);
-    });
-    return plan;
-  });
+  private readonly relation: Rule<ParsedPlan, [ParsedPlan | undefined]> = this.rule(
+    'relation',
+    (left: ParsedPlan | undefined) => {
+      const { right, lateral } = this.sub(this.joinOperand);
+      let plan: ParsedPlan = left ? { kind: 'Join', joinType: 'inner', left, right, lateral } : right;
+      let length = 0;
+      this.many(0, () => {
+        this.checkChain(++length);
+        plan = this.or(0, [
+          { ALT: () => this.sub(this.join, plan) },
+          { ALT: () => this.sub(this.pivot, plan) },
+          { ALT: () => this.sub(this.unpivot, plan) },
+        ]);
+      });
+      return plan;
+    },
+  );
 
   private readonly joinOperand: Rule<{ right: ParsedPlan; lateral: boolean }> = this.rule('joinOperand', () => {
     const first = this.LA(1);
@@ -81,41 +99,68 @@ export abstract class RelationGrammar extends ExpressionGrammar {
       this.accept(n, 'OUTER');
       return type;
     };
-    const joinType = this.option(1, () => this.or<ParsedJoinType>(0, [
-      this.alt(['INNER'], () => 'inner'),
-      this.alt(['CROSS'], () => 'cross'),
-      this.alt(['LEFT', 'SEMI'], () => 'semi'),
-      this.alt(['LEFT', 'ANTI'], () => 'anti'),
-      this.alt(['SEMI'], () => 'semi'),
-      this.alt(['ANTI'], () => 'anti'),
-      this.alt(['LEFT'], () => outer(2, 'left')),
-      this.alt(['RIGHT'], () => outer(3, 'right')),
-      this.alt(['FULL'], () => outer(4, 'full')),
-    ])) ?? 'inner';
+    const joinType =
+      this.option(1, () =>
+        this.or<ParsedJoinType>(0, [
+          this.alt(['INNER'], () => 'inner'),
+          this.alt(['CROSS'], () => 'cross'),
+          this.alt(['LEFT', 'SEMI'], () => 'semi'),
+          this.alt(['LEFT', 'ANTI'], () => 'anti'),
+          this.alt(['SEMI'], () => 'semi'),
+          this.alt(['ANTI'], () => 'anti'),
+          this.alt(['LEFT'], () => outer(2, 'left')),
+          this.alt(['RIGHT'], () => outer(3, 'right')),
+          this.alt(['FULL'], () => outer(4, 'full')),
+        ]),
+      ) ?? 'inner';
     this.take('JOIN');
     const { right, lateral } = this.sub(this.joinOperand);
-    const condition = this.when(5, () => !natural && this.at('ON'), () => {
-      this.take('ON');
-      return this.sub(this.expression);
-    });
-    const using = this.when(6, () => !natural && !condition, () => {
-      this.take('USING');
-      return this.sub(this.identifierList);
-    });
+    const condition = this.when(
+      5,
+      () => !natural && this.at('ON'),
+      () => {
+        this.take('ON');
+        return this.sub(this.expression);
+      },
+    );
+    const using = this.when(
+      6,
+      () => !natural && !condition,
+      () => {
+        this.take('USING');
+        return this.sub(this.identifierList);
+      },
+    );
     if (natural && (lateral || ['cross', 'semi', 'anti'].includes(joinType))) {
-      this.fail('INCOMPATIBLE_JOIN_TYPES', `A join cannot be both NATURAL and ${lateral ? 'LATERAL' : joinType.toUpperCase()}.`, first);
+      this.fail(
+        'INCOMPATIBLE_JOIN_TYPES',
+        `A join cannot be both NATURAL and ${lateral ? 'LATERAL' : joinType.toUpperCase()}.`,
+        first,
+      );
     }
     if (lateral && using) this.fail('UNSUPPORTED_FEATURE.LATERAL_JOIN_USING', 'A LATERAL join takes ON, not USING.', first);
     if (lateral && !['inner', 'cross', 'left'].includes(joinType)) {
       this.fail('INVALID_LATERAL_JOIN_TYPE', 'A LATERAL join must be INNER, CROSS or LEFT OUTER.', first);
     }
-    return { kind: 'Join', joinType, left, right, condition, using: natural ? 'natural' : using, lateral, span: this.spanFrom(first) };
+    return {
+      kind: 'Join',
+      joinType,
+      left,
+      right,
+      condition,
+      using: natural ? 'natural' : using,
+      lateral,
+      span: this.spanFrom(first),
+    };
   });
 
   private readonly relationPrimary: Rule<ParsedPlan> = this.rule('relationPrimary', () => {
     const first = this.LA(1);
     const subquery = (): ParsedPlan => {
-      const child = this.sub(this.sample, this.parenthesized(() => this.sub(this.query)));
+      const child = this.sub(
+        this.sample,
+        this.parenthesized(() => this.sub(this.query)),
+      );
       const aliased = this.sub(this.tableAlias, child);
       return aliased === child ? { kind: 'SubqueryAlias', name: UNNAMED_SUBQUERY, child } : aliased;
     };
@@ -151,7 +196,11 @@ export abstract class RelationGrammar extends ExpressionGrammar {
     const nameParts = this.sub(this.qualifiedName);
     const args = this.parenthesized(() => this.option(0, () => this.list(0, () => this.sub(this.argument, false)))) ?? [];
     if (nameParts.length > 1) {
-      this.fail('INVALID_SQL_SYNTAX.INVALID_TABLE_VALUED_FUNC_NAME', 'A table-valued function has no database before its name.', first);
+      this.fail(
+        'INVALID_SQL_SYNTAX.INVALID_TABLE_VALUED_FUNC_NAME',
+        'A table-valued function has no database before its name.',
+        first,
+      );
     }
     return this.ACTION(() => ({ kind: 'TableFunction', name: nameParts[0].toLowerCase(), args, span: this.spanFrom(first) }));
   });
@@ -164,45 +213,61 @@ export abstract class RelationGrammar extends ExpressionGrammar {
 
   private readonly tableAlias: Extension = this.rule('tableAlias', (child: ParsedPlan) => {
     const first = this.LA(1);
-    return this.when(0, () => this.isTableAlias(), (): ParsedPlan => {
-      // In `AS (a, b)`, Spark takes AS itself for the name.
-      this.when(1, () => this.isIdentifier(2), () => this.take('AS'));
-      const name = this.identifier();
-      const columns = this.option(2, () => this.sub(this.identifierList));
-      return { kind: 'SubqueryAlias', name, columns, child, span: this.spanFrom(first) };
-    }) ?? child;
+    return (
+      this.when(
+        0,
+        () => this.isTableAlias(),
+        (): ParsedPlan => {
+          // In `AS (a, b)`, Spark takes AS itself for the name.
+          this.when(
+            1,
+            () => this.isIdentifier(2),
+            () => this.take('AS'),
+          );
+          const name = this.identifier();
+          const columns = this.option(2, () => this.sub(this.identifierList));
+          return { kind: 'SubqueryAlias', name, columns, child, span: this.spanFrom(first) };
+        },
+      ) ?? child
+    );
   });
 
-  private readonly sample: Extension = this.rule('sample', (child: ParsedPlan) => this.after(0, ['TABLESAMPLE', '('], (): ParsedPlan => {
-    const first = this.LA(1);
-    const amount = this.or<number | ParsedExpr>(0, [
-      this.alt(['BUCKET'], () => {
-        const buckets = this.wholeNumber();
-        this.take('OUT', 'OF');
-        const fraction = buckets / this.wholeNumber();
-        if (this.at('ON')) this.refuse('TABLESAMPLE (BUCKET … ON …)', first);
-        return fraction;
-      }),
-      {
-        GATE: () => this.peek(this.at('-') ? 3 : 2) === 'PERCENT',
-        ALT: () => (this.accept(1, '-') ? -1 : 1) * Number(this.take('Number', 'PERCENT').image) / 100,
-      },
-      {
-        ALT: () => {
-          const count = this.sub(this.expression);
-          this.take('ROWS');
-          return count;
-        },
-      },
-    ]);
-    if (typeof amount === 'number' && !(amount >= 0 && amount <= 1)) {
-      this.fail('PARSE_SYNTAX_ERROR', 'A sample takes from 0 to 100 percent of the rows.', first);
-    }
-    this.take(')');
-    const seed = this.after(2, ['REPEATABLE'], () => this.parenthesized(() => this.wholeNumber())) ?? Math.floor(Math.random() * 2 ** 31);
-    if (typeof amount !== 'number') return { kind: 'Limit', count: amount, child };
-    return { kind: 'Sample', lower: 0, upper: amount, withReplacement: false, seed, child };
-  }) ?? child);
+  private readonly sample: Extension = this.rule(
+    'sample',
+    (child: ParsedPlan) =>
+      this.after(0, ['TABLESAMPLE', '('], (): ParsedPlan => {
+        const first = this.LA(1);
+        const amount = this.or<number | ParsedExpr>(0, [
+          this.alt(['BUCKET'], () => {
+            const buckets = this.wholeNumber();
+            this.take('OUT', 'OF');
+            const fraction = buckets / this.wholeNumber();
+            if (this.at('ON')) this.refuse('TABLESAMPLE (BUCKET … ON …)', first);
+            return fraction;
+          }),
+          {
+            GATE: () => this.peek(this.at('-') ? 3 : 2) === 'PERCENT',
+            ALT: () => ((this.accept(1, '-') ? -1 : 1) * Number(this.take('Number', 'PERCENT').image)) / 100,
+          },
+          {
+            ALT: () => {
+              const count = this.sub(this.expression);
+              this.take('ROWS');
+              return count;
+            },
+          },
+        ]);
+        if (typeof amount === 'number' && !(amount >= 0 && amount <= 1)) {
+          this.fail('PARSE_SYNTAX_ERROR', 'A sample takes from 0 to 100 percent of the rows.', first);
+        }
+        this.take(')');
+        const seed =
+          this.after(2, ['REPEATABLE'], () => this.parenthesized(() => this.wholeNumber())) ??
+          Math.floor(Math.random() * 2 ** 31);
+        if (typeof amount !== 'number') return { kind: 'Limit', count: amount, child };
+        return { kind: 'Sample', lower: 0, upper: amount, withReplacement: false, seed, child };
+      }) ?? child,
+  );
 
   private readonly pivot: Extension = this.rule('pivot', (child: ParsedPlan) => {
     const first = this.take('PIVOT', '(');
@@ -219,7 +284,11 @@ export abstract class RelationGrammar extends ExpressionGrammar {
   private readonly unpivot: Extension = this.rule('unpivot', (child: ParsedPlan) => {
     const first = this.take('UNPIVOT');
     const includeNulls = this.accept(0, 'INCLUDE', 'NULLS');
-    this.when(1, () => !includeNulls, () => this.take('EXCLUDE', 'NULLS'));
+    this.when(
+      1,
+      () => !includeNulls,
+      () => this.take('EXCLUDE', 'NULLS'),
+    );
     this.take('(');
     const valueColumns = this.or(0, [{ ALT: () => [this.identifier()] }, { ALT: () => this.sub(this.identifierList) }]);
     this.take('FOR');

@@ -51,21 +51,36 @@ export class SqlGrammar extends DefinitionGrammar {
         this.alt(['DESCRIBE'], () => this.sub(this.describe)),
         this.alt(['DESC'], () => this.sub(this.describe)),
         this.alt(['ALTER'], () => this.sub(this.alter)),
-        this.alt(['TRUNCATE', 'TABLE'], () => ({ kind: 'TruncateTable', nameParts: this.name(), partition: this.sub(this.partitionSpec) })),
+        this.alt(['TRUNCATE', 'TABLE'], () => ({
+          kind: 'TruncateTable',
+          nameParts: this.name(),
+          partition: this.sub(this.partitionSpec),
+        })),
         this.alt(['REFRESH', 'TABLE'], () => ({ kind: 'RefreshTable', nameParts: this.name() })),
         this.alt(['USE'], () => {
-          this.when(0, () => this.isIdentifier(2), () => this.oneOf(1, 'DATABASE', 'SCHEMA', 'NAMESPACE'));
+          this.when(
+            0,
+            () => this.isIdentifier(2),
+            () => this.oneOf(1, 'DATABASE', 'SCHEMA', 'NAMESPACE'),
+          );
           return { kind: 'UseDatabase', nameParts: this.name() };
         }),
         this.alt(['CACHE'], () => this.sub(this.cache)),
-        this.alt(['UNCACHE', 'TABLE'], () => ({ kind: 'UncacheTable', ifExists: this.accept(1, 'IF', 'EXISTS'), nameParts: this.name() })),
+        this.alt(['UNCACHE', 'TABLE'], () => ({
+          kind: 'UncacheTable',
+          ifExists: this.accept(1, 'IF', 'EXISTS'),
+          nameParts: this.name(),
+        })),
         this.alt(['CLEAR', 'CACHE'], () => ({ kind: 'ClearCache' })),
       ],
     });
   });
 
   private refuseUnsupported(): void {
-    const start = [1, 2, 3, 4].map((position) => this.LA(position).image).join(' ').toUpperCase();
+    const start = [1, 2, 3, 4]
+      .map((position) => this.LA(position).image)
+      .join(' ')
+      .toUpperCase();
     const found = UNSUPPORTED_STATEMENTS.find(([pattern]) => pattern.test(start));
     if (!found) return;
     this.SKIP_TOKEN();
@@ -110,17 +125,23 @@ export class SqlGrammar extends DefinitionGrammar {
     const partition = this.sub(this.partitionSpec);
     if (this.at('IF', 'NOT', 'EXISTS')) this.refuse('INSERT … IF NOT EXISTS');
     const byName = this.accept(1, 'BY', 'NAME');
-    const columns = this.when(2, () => !byName && !this.isQueryGroup(1), () => this.sub(this.identifierList));
+    const columns = this.when(
+      2,
+      () => !byName && !this.isQueryGroup(1),
+      () => this.sub(this.identifierList),
+    );
     return { kind: 'Insert', nameParts, overwrite, partition, columns, byName };
   });
 
-  private readonly partitionSpec: Rule<PartitionSpec> = this.rule('partitionSpec', () =>
-    this.after(0, ['PARTITION'], () => this.parenthesized(() => this.listOf(0, this.partitionValue))) ?? []);
+  private readonly partitionSpec: Rule<PartitionSpec> = this.rule(
+    'partitionSpec',
+    () => this.after(0, ['PARTITION'], () => this.parenthesized(() => this.listOf(0, this.partitionValue))) ?? [],
+  );
 
   private readonly partitionValue: Rule<PartitionSpec[number]> = this.rule('partitionValue', () => {
     const name = this.identifier();
     const value = this.after(0, ['='], () => this.sub(this.literal));
-    return { name, value: value?.kind === 'Parameter' ? this.args?.get(value.key) ?? value : value };
+    return { name, value: value?.kind === 'Parameter' ? (this.args?.get(value.key) ?? value) : value };
   });
 
   private readonly drop: Rule<Statement> = this.rule('drop', () => {
@@ -128,9 +149,18 @@ export class SqlGrammar extends DefinitionGrammar {
     const ifExists = this.accept(0, 'IF', 'EXISTS');
     const nameParts = this.name();
     // There is no trash folder, so every drop is a purge.
-    this.when(1, () => object === 'TABLE', () => this.take('PURGE'));
+    this.when(
+      1,
+      () => object === 'TABLE',
+      () => this.take('PURGE'),
+    );
     const isDatabase = object !== 'TABLE' && object !== 'VIEW';
-    const cascade = this.when(2, () => isDatabase, () => this.oneOf(1, 'CASCADE', 'RESTRICT')) === 'CASCADE';
+    const cascade =
+      this.when(
+        2,
+        () => isDatabase,
+        () => this.oneOf(1, 'CASCADE', 'RESTRICT'),
+      ) === 'CASCADE';
     if (isDatabase) return { kind: 'DropDatabase', nameParts, ifExists, cascade };
     return { kind: object === 'TABLE' ? 'DropTable' : 'DropView', nameParts, ifExists };
   });
@@ -144,19 +174,21 @@ export class SqlGrammar extends DefinitionGrammar {
     return { kind: 'Rename', nameParts, isView, to: this.name() };
   });
 
-  private readonly timeZone: Rule<string> = this.rule('timeZone', () => this.or(0, {
-    ERR_MSG: 'a string, an interval or LOCAL',
-    DEF: [
-      { ALT: () => this.string() },
-      this.alt(['LOCAL'], () => this.ACTION(() => timeZoneOf(DEFAULT_SETTINGS))),
-      {
-        ALT: () => {
-          const interval = this.sub(this.interval);
-          return this.ACTION(() => zoneOfInterval(interval));
+  private readonly timeZone: Rule<string> = this.rule('timeZone', () =>
+    this.or(0, {
+      ERR_MSG: 'a string, an interval or LOCAL',
+      DEF: [
+        { ALT: () => this.string() },
+        this.alt(['LOCAL'], () => this.ACTION(() => timeZoneOf(DEFAULT_SETTINGS))),
+        {
+          ALT: () => {
+            const interval = this.sub(this.interval);
+            return this.ACTION(() => zoneOfInterval(interval));
+          },
         },
-      },
-    ],
-  }));
+      ],
+    }),
+  );
 
   private readonly explain: Rule<Statement> = this.rule('explain', () => {
     const word = this.maybeOneOf(0, 'EXTENDED', 'FORMATTED', 'COST', 'CODEGEN', 'ANALYZE') ?? 'SIMPLE';
@@ -194,12 +226,16 @@ export class SqlGrammar extends DefinitionGrammar {
     };
     return this.or<Statement>(0, [
       this.alt(['QUERY'], query, hasMore),
-      this.alt(['FUNCTION'], () => {
-        extended(6);
-        const operator = (): NameParts => [this.take('BinaryOperator').image];
-        const nameParts = this.or(7, [{ ALT: () => this.name() }, { ALT: () => [this.string()] }, { ALT: operator }]);
-        return { kind: 'DescribeFunction', nameParts };
-      }, hasMore),
+      this.alt(
+        ['FUNCTION'],
+        () => {
+          extended(6);
+          const operator = (): NameParts => [this.take('BinaryOperator').image];
+          const nameParts = this.or(7, [{ ALT: () => this.name() }, { ALT: () => [this.string()] }, { ALT: operator }]);
+          return { kind: 'DescribeFunction', nameParts };
+        },
+        hasMore,
+      ),
       { GATE: hasMore, ALT: database },
       { GATE: () => hasMore() && !this.at('TABLE'), ALT: query },
       { ALT: table },
@@ -216,7 +252,11 @@ export class SqlGrammar extends DefinitionGrammar {
         this.alt(['VIEWS'], () => ({ kind: 'ShowViews', database: database(), pattern: pattern() })),
         this.alt(['CATALOGS'], () => ({ kind: 'ShowCatalogs', pattern: pattern() })),
         this.alt(['CREATE', 'TABLE'], () => ({ kind: 'ShowCreateTable', nameParts: this.name() })),
-        this.alt(['PARTITIONS'], () => ({ kind: 'ShowPartitions', nameParts: this.name(), partition: this.sub(this.partitionSpec) })),
+        this.alt(['PARTITIONS'], () => ({
+          kind: 'ShowPartitions',
+          nameParts: this.name(),
+          partition: this.sub(this.partitionSpec),
+        })),
         this.alt(['TBLPROPERTIES'], () => {
           const nameParts = this.name();
           const key = this.option(0, () => this.parenthesized(() => this.sub(this.propertyKey)));
@@ -226,7 +266,10 @@ export class SqlGrammar extends DefinitionGrammar {
           this.oneOf(1, 'FROM', 'IN');
           const table = this.name();
           const within = database();
-          return this.ACTION(() => ({ kind: 'ShowColumns', nameParts: within && table.length === 1 ? [...within, ...table] : table }));
+          return this.ACTION(() => ({
+            kind: 'ShowColumns',
+            nameParts: within && table.length === 1 ? [...within, ...table] : table,
+          }));
         }),
         this.alt(['CURRENT'], () => {
           this.oneOf(2, 'DATABASE', 'SCHEMA', 'NAMESPACE');
@@ -242,20 +285,28 @@ export class SqlGrammar extends DefinitionGrammar {
           ALT: () => {
             const scope = this.maybeOneOf(4, 'ALL', 'SYSTEM', 'USER');
             this.take('FUNCTIONS');
-            return { kind: 'ShowFunctions', scope: scope === 'USER' ? 'user' : scope === 'SYSTEM' ? 'system' : 'all', pattern: pattern() };
+            return {
+              kind: 'ShowFunctions',
+              scope: scope === 'USER' ? 'user' : scope === 'SYSTEM' ? 'system' : 'all',
+              pattern: pattern(),
+            };
           },
         },
       ],
     });
   });
 
-  private readonly inDatabase: Rule<NameParts | undefined> = this.rule('inDatabase', () => this.option(0, () => {
-    this.oneOf(0, 'FROM', 'IN');
-    return this.name();
-  }));
+  private readonly inDatabase: Rule<NameParts | undefined> = this.rule('inDatabase', () =>
+    this.option(0, () => {
+      this.oneOf(0, 'FROM', 'IN');
+      return this.name();
+    }),
+  );
 
-  private readonly namePattern: Rule<string | undefined> = this.rule('namePattern', () => this.option(0, () => {
-    this.accept(1, 'LIKE');
-    return this.sub(this.propertyKey);
-  }));
+  private readonly namePattern: Rule<string | undefined> = this.rule('namePattern', () =>
+    this.option(0, () => {
+      this.accept(1, 'LIKE');
+      return this.sub(this.propertyKey);
+    }),
+  );
 }

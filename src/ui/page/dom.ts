@@ -34,16 +34,45 @@ export function svg(tag: string, attributes: Attributes = {}, ...children: Child
 }
 
 export function card(title: string, aside: Child, ...body: Child[]): HTMLElement {
-  return h('section', { 'class': 'card', 'aria-label': title },
-    h('header', {}, h('h2', {}, title), h('div', { class: 'aside' }, aside)), body);
+  return h(
+    'section',
+    { class: 'card', 'aria-label': title },
+    h('header', {}, h('h2', {}, title), h('div', { class: 'aside' }, aside)),
+    body,
+  );
 }
 
 /** A heading that starts with `#` is of a column of numbers. */
 export function table(headings: readonly string[], rows: readonly (readonly Child[])[]): HTMLElement {
   const classOf = (column: number): string | false => headings[column].startsWith('#') && 'number';
-  return h('div', { class: 'scrolls' }, h('table', {},
-    h('thead', {}, h('tr', {}, headings.map((heading, i) => h('th', { class: classOf(i) }, heading.replace('#', ''))))),
-    h('tbody', {}, rows.map((row) => h('tr', {}, row.map((cell, i) => h('td', { class: classOf(i) }, cell)))))));
+  return h(
+    'div',
+    { class: 'scrolls' },
+    h(
+      'table',
+      {},
+      h(
+        'thead',
+        {},
+        h(
+          'tr',
+          {},
+          headings.map((heading, i) => h('th', { class: classOf(i) }, heading.replace('#', ''))),
+        ),
+      ),
+      h(
+        'tbody',
+        {},
+        rows.map((row) =>
+          h(
+            'tr',
+            {},
+            row.map((cell, i) => h('td', { class: classOf(i) }, cell)),
+          ),
+        ),
+      ),
+    ),
+  );
 }
 
 export function note(text: string): HTMLElement {
@@ -57,5 +86,5 @@ export function stageColor(stageId: number | undefined): string {
 }
 
 export function stageTag(stageId: number): HTMLElement {
-  return h('span', { 'class': 'stage-tag', '--color': stageColor(stageId) }, `Stage ${stageId}`);
+  return h('span', { class: 'stage-tag', '--color': stageColor(stageId) }, `Stage ${stageId}`);
 }

@@ -18,7 +18,10 @@ const shown = new Map<Element, readonly unknown[]>();
 
 const top = h('header', { class: 'top' });
 const search = h('input', {
-  'type': 'search', 'placeholder': 'Search jobs', 'aria-label': 'Search jobs', 'input': draw,
+  type: 'search',
+  placeholder: 'Search jobs',
+  'aria-label': 'Search jobs',
+  input: draw,
 }) as HTMLInputElement;
 const jobs = h('nav', { 'aria-label': 'Jobs' });
 const side = h('aside', {}, search, jobs);
@@ -33,8 +36,10 @@ function draw(): void {
   setChildren(jobs, jobList(run, job, search.value));
   update(top, [tab, run.start, runs.length, runId], () => topBar(tab));
   const content = tab === 'jobs' ? [job, job?.latestTime, job?.end] : [run.caches];
-  update(main, [tab, run.start, problem, ...content], () =>
-    [problem && h('pre', { class: 'error', role: 'alert' }, problem), viewOf(tab, job)]);
+  update(main, [tab, run.start, problem, ...content], () => [
+    problem && h('pre', { class: 'error', role: 'alert' }, problem),
+    viewOf(tab, job),
+  ]);
 }
 
 /** An area is left alone while what it shows stays the same, so that it keeps its focus and selection. */
@@ -47,20 +52,32 @@ function update(area: Element, state: readonly unknown[], content: () => Child):
 function viewOf(tab: string, job: Job | undefined): Child {
   if (tab === 'caches') return cachesView(run);
   if (tab === 'settings') return settingsView(run);
-  return job ? jobView(job, run) : run.start && note('No job has run yet. Each action, such as collect() or a write, will show here.');
+  return job
+    ? jobView(job, run)
+    : run.start && note('No job has run yet. Each action, such as collect() or a write, will show here.');
 }
 
 function topBar(tab: string): Child {
   const options = runs.map(({ id, name, time }) =>
-    h('option', { value: id, selected: id === runId && '' }, `${name} · ${new Date(time).toLocaleString()}`));
+    h('option', { value: id, selected: id === runId && '' }, `${name} · ${new Date(time).toLocaleString()}`),
+  );
   const open = (event: Event): void => location.assign(`?run=${encodeURIComponent((event.target as HTMLSelectElement).value)}`);
   return [
     h('div', { class: 'brand' }, h('span', { class: 'mark' }, h('i'), h('i'), h('i')), 'partita'),
-    runs.length > 1 ? h('select', { 'aria-label': 'Run', 'change': open }, options) : h('span', { class: 'app' }, run.start?.name),
-    h('nav', {}, Object.entries(TABS).map(([key, name]) => h('a', { 'href': `#${key}`, 'aria-current': key === tab && 'page' }, name))),
-    !saved && runId !== null
-      && h('a', { class: 'button', href: `run.html?run=${encodeURIComponent(runId)}`, download: 'partita-run.html' }, 'Save as HTML'),
-    h('button', { 'class': 'button', 'click': switchTheme, 'aria-label': 'Switch between light and dark' }, '◐'),
+    runs.length > 1 ? h('select', { 'aria-label': 'Run', change: open }, options) : h('span', { class: 'app' }, run.start?.name),
+    h(
+      'nav',
+      {},
+      Object.entries(TABS).map(([key, name]) => h('a', { href: `#${key}`, 'aria-current': key === tab && 'page' }, name)),
+    ),
+    !saved &&
+      runId !== null &&
+      h(
+        'a',
+        { class: 'button', href: `run.html?run=${encodeURIComponent(runId)}`, download: 'partita-run.html' },
+        'Save as HTML',
+      ),
+    h('button', { class: 'button', click: switchTheme, 'aria-label': 'Switch between light and dark' }, '◐'),
   ];
 }
 

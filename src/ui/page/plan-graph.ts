@@ -38,20 +38,30 @@ export function planCard(job: Job): Child {
   if (views.size === 0) return undefined;
   const [switcher, body] = [h('div', { class: 'switcher' }), h('div')];
   const show = (chosen: string): void => {
-    setChildren(switcher, [...views.keys()].map((name) =>
-      h('button', { 'aria-pressed': String(name === chosen), 'click': () => show(name) }, name)));
+    setChildren(
+      switcher,
+      [...views.keys()].map((name) => h('button', { 'aria-pressed': String(name === chosen), click: () => show(name) }, name)),
+    );
     const plans = views.get(chosen)!;
     const nodes = plans.flatMap(nodesOf);
     const totalMs = nodes.reduce((sum, node) => sum + (node.timeMs ?? 0), 0);
     const details = h('div', { class: 'details' }, 'Select an operator to see all of it.');
     const select = (node: PlanNode): void =>
       setChildren(details, h('b', {}, node.name), ` ${factsOf(node).join(' · ')}`, h('code', {}, node.summary));
-    const changes = nodes.filter((node) => node.adaptation).reverse().map(({ stageId, name, adaptation }) =>
-      h('li', {}, stageId !== undefined && stageTag(stageId), ` ${name} ${adaptation}`));
-    setChildren(body,
+    const changes = nodes
+      .filter((node) => node.adaptation)
+      .reverse()
+      .map(({ stageId, name, adaptation }) => h('li', {}, stageId !== undefined && stageTag(stageId), ` ${name} ${adaptation}`));
+    setChildren(
+      body,
       changes.length > 0 && h('div', { class: 'changes' }, h('h3', {}, 'Adaptive execution'), h('ul', {}, changes)),
-      h('div', { class: 'graph' }, plans.map((plan, i) => [i > 0 && h('h3', {}, 'Ran apart from it'), graphOf(plan, totalMs, select)])),
-      details);
+      h(
+        'div',
+        { class: 'graph' },
+        plans.map((plan, i) => [i > 0 && h('h3', {}, 'Ran apart from it'), graphOf(plan, totalMs, select)]),
+      ),
+      details,
+    );
   };
   show([...views.keys()][0]);
   return card('Plan', switcher, body);
@@ -89,14 +99,18 @@ function graphOf(root: PlanNode, totalMs: number, select: (node: PlanNode) => vo
   const width = columns * (BOX.width + BOX.gapX) - BOX.gapX + 2 * MARGIN;
   const height = shape.left.length * (BOX.height + BOX.gapY) - BOX.gapY + 2 * MARGIN;
   const sizes = { '--full': `${width}px`, '--least': `${width * MIN_SCALE}px` };
-  return svg('svg', { class: columns > MAX_NARROW_COLUMNS && 'wide', viewBox: `0 0 ${width} ${height}`, ...sizes }, draw(shape, -first, 0));
+  return svg(
+    'svg',
+    { class: columns > MAX_NARROW_COLUMNS && 'wide', viewBox: `0 0 ${width} ${height}`, ...sizes },
+    draw(shape, -first, 0),
+  );
 }
 
 function edgeOf(from: Placed, to: Placed): SVGElement {
   const [x1, x2, y2] = [from.x + BOX.width / 2, to.x + BOX.width / 2, to.y + BOX.height];
   const middle = (from.y + y2) / 2;
   const d = `M${x1},${from.y} C${x1},${middle} ${x2 + (x1 - x2) / 3},${middle} ${x2 + (x1 - x2) / 3},${y2}`;
-  return svg('path', { 'class': 'edge', d, 'stroke-width': 1 + Math.log10(1 + (from.node.rows ?? 0)) * 0.8 });
+  return svg('path', { class: 'edge', d, 'stroke-width': 1 + Math.log10(1 + (from.node.rows ?? 0)) * 0.8 });
 }
 
 function factsOf({ rows, timeMs, shuffleBytes, spilledBytes }: PlanNode): string[] {
@@ -111,8 +125,13 @@ function factsOf({ rows, timeMs, shuffleBytes, spilledBytes }: PlanNode): string
 /** What tells this operator from others of its name, without the ids that plans add. */
 function gistOf({ summary }: PlanNode): string {
   const file = /Location: [^[]*\[([^\],]*)/.exec(summary)?.[1].split(/[/\\]/).at(-1);
-  return file ?? summary.replace(/#\d+L?|,? ?\[plan_id=\d+\]|, ENSURE_REQUIREMENTS| NULLS (FIRST|LAST)/g, '')
-    .trim().replace(/^\((.*)\)$/s, '$1');
+  return (
+    file ??
+    summary
+      .replace(/#\d+L?|,? ?\[plan_id=\d+\]|, ENSURE_REQUIREMENTS| NULLS (FIRST|LAST)/g, '')
+      .trim()
+      .replace(/^\((.*)\)$/s, '$1')
+  );
 }
 
 function boxOf({ node, x, y }: Placed, totalMs: number, select: (node: PlanNode) => void): SVGElement {
@@ -120,16 +139,24 @@ function boxOf({ node, x, y }: Placed, totalMs: number, select: (node: PlanNode)
   const time = timeMs === undefined ? '' : durationText(timeMs);
   const facts = factsOf({ ...node, timeMs: undefined, shuffleBytes: spilledBytes ? undefined : node.shuffleBytes });
   const attributes = {
-    'class': `box${adaptation ? ' adapted' : ''}`, 'transform': `translate(${x},${y})`, 'tabindex': 0, 'role': 'button',
-    '--color': stageColor(stageId), 'focus': () => select(node),
+    class: `box${adaptation ? ' adapted' : ''}`,
+    transform: `translate(${x},${y})`,
+    tabindex: 0,
+    role: 'button',
+    '--color': stageColor(stageId),
+    focus: () => select(node),
   };
-  return svg('g', attributes,
+  return svg(
+    'g',
+    attributes,
     svg('title', {}, name + node.summary),
     svg('rect', { class: 'frame', width: BOX.width, height: BOX.height, rx: 7 }),
-    timeMs !== undefined && svg('rect', { class: 'share', width: (BOX.width * timeMs) / (totalMs || 1), height: BOX.height, rx: 7 }),
+    timeMs !== undefined &&
+      svg('rect', { class: 'share', width: (BOX.width * timeMs) / (totalMs || 1), height: BOX.height, rx: 7 }),
     svg('rect', { class: 'stripe', x: 5, y: 8, width: 3, height: BOX.height - 16, rx: 1.5 }),
     svg('text', { class: 'name', x: 15, y: 17 }, clipped(name, 21)),
-    svg('text', { 'class': 'time', 'x': BOX.width - 8, 'y': 17, 'text-anchor': 'end' }, time),
+    svg('text', { class: 'time', x: BOX.width - 8, y: 17, 'text-anchor': 'end' }, time),
     svg('text', { class: 'gist', x: 15, y: 31 }, clipped(gistOf(node), 32)),
-    svg('text', { class: `facts${spilledBytes ? ' spilled' : ''}`, x: 15, y: 45 }, clipped(facts.join(' · '), 34)));
+    svg('text', { class: `facts${spilledBytes ? ' spilled' : ''}`, x: 15, y: 45 }, clipped(facts.join(' · '), 34)),
+  );
 }

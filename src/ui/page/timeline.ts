@@ -15,12 +15,16 @@ export function timelineCard(job: Job, threads: number): HTMLElement {
   // An idle worker gets its lane too: the gap is what there is to see.
   if (tasks.some(({ start }) => start.worker >= 0)) for (let worker = 0; worker < threads; worker++) lanes.set(worker, []);
   for (const task of tasks) (lanes.get(task.start.worker) ?? lanes.set(task.start.worker, []).get(task.start.worker)!).push(task);
-  const rows = [...lanes].map(([worker, own]) =>
-    [h('div', { class: 'lane-name' }, worker < 0 ? 'Calling thread' : `Worker ${worker}`),
-      h('div', { class: 'lane' }, barsOf(own, job, spanMs))]);
+  const rows = [...lanes].map(([worker, own]) => [
+    h('div', { class: 'lane-name' }, worker < 0 ? 'Calling thread' : `Worker ${worker}`),
+    h('div', { class: 'lane' }, barsOf(own, job, spanMs)),
+  ]);
   const ticks = ticksOf(spanMs).map((ms) => h('span', { '--at': ms / spanMs }, ms === 0 ? '0' : durationText(ms)));
-  return card('Tasks', 'by worker, in the color of their stage',
-    h('div', { class: 'timeline' }, rows, h('div'), h('div', { class: 'axis' }, ticks)));
+  return card(
+    'Tasks',
+    'by worker, in the color of their stage',
+    h('div', { class: 'timeline' }, rows, h('div'), h('div', { class: 'axis' }, ticks)),
+  );
 }
 
 function barsOf(tasks: readonly Task[], job: Job, spanMs: number): HTMLElement[] {
@@ -33,8 +37,11 @@ function barsOf(tasks: readonly Task[], job: Job, spanMs: number): HTMLElement[]
     if (end === drawnTo && tasks.length > RESOLUTION && statusOf(task) === 'succeeded') return [];
     drawnTo = end;
     const status = statusOf(task);
-    const title = `Stage ${stageId}, partition ${partition}: ${status}, ${durationText(durationMs)}\n${task.end?.error ?? ''}`.trim();
-    return [h('div', { 'class': `task ${status}`, title, '--at': at, '--size': durationMs / spanMs, '--color': stageColor(stageId) })];
+    const title =
+      `Stage ${stageId}, partition ${partition}: ${status}, ${durationText(durationMs)}\n${task.end?.error ?? ''}`.trim();
+    return [
+      h('div', { class: `task ${status}`, title, '--at': at, '--size': durationMs / spanMs, '--color': stageColor(stageId) }),
+    ];
   });
 }
 

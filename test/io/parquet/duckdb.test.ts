@@ -48,7 +48,12 @@ const allTypes = (rows: number) => {
 };
 
 test.each([
-  ['snappy', 'V1'], ['zstd', 'V2'], ['gzip', 'V1'], ['lz4_raw', 'V2'], ['brotli', 'V1'], ['uncompressed', 'V2'],
+  ['snappy', 'V1'],
+  ['zstd', 'V2'],
+  ['gzip', 'V1'],
+  ['lz4_raw', 'V2'],
+  ['brotli', 'V1'],
+  ['uncompressed', 'V2'],
 ])('every type makes the trip from DuckDB and back with %s and %s encodings', async (compression, version) => {
   const theirs = await duckFile(allTypes(3000), `, COMPRESSION ${compression}, PARQUET_VERSION ${version}, ROW_GROUP_SIZE 2048`);
   const { schema } = await describeFiles([theirs]);
@@ -75,11 +80,15 @@ test('the statistics that are written are the true extremes', async () => {
 });
 
 test('unsigned integers widen, and skip by their unsigned order', async () => {
-  const path = await duckFile(`FROM (VALUES (255::UTINYINT, 65535::USMALLINT, 4294967295::UINTEGER, 18446744073709551615::UBIGINT),
+  const path =
+    await duckFile(`FROM (VALUES (255::UTINYINT, 65535::USMALLINT, 4294967295::UINTEGER, 18446744073709551615::UBIGINT),
     (1, 1, 1, 1))`);
   const { schema } = await describeFiles([path]);
   expect(schema.map((each) => typeName(each.type))).toEqual(['smallint', 'int', 'bigint', 'decimal(20,0)']);
-  const rows = [[255, 65535, 2 ** 32 - 1, 2n ** 64n - 1n], [1, 1, 1, 1]];
+  const rows = [
+    [255, 65535, 2 ** 32 - 1, 2n ** 64n - 1n],
+    [1, 1, 1, 1],
+  ];
   for (const [column, min] of rows[0].entries()) {
     expect(readRows(path, schema, { predicates: [{ column, kind: 'range', min }] })).toEqual(rows);
     expect(readRows(path, schema, { predicates: [{ column, kind: 'range', max: 0 }] })).toEqual([]);
@@ -87,10 +96,17 @@ test('unsigned integers widen, and skip by their unsigned order', async () => {
 });
 
 test('milliseconds and nanoseconds become microseconds', async () => {
-  const path = await duckFile(`SELECT '1969-12-31 23:59:59.999'::TIMESTAMP_MS, make_timestamp_ns(-1500), make_timestamp_ns(1999)`);
+  const path = await duckFile(
+    `SELECT '1969-12-31 23:59:59.999'::TIMESTAMP_MS, make_timestamp_ns(-1500), make_timestamp_ns(1999)`,
+  );
   const { schema } = await describeFiles([path]);
   expect(readRows(path, schema)).toEqual([[-1000, -2, 1]]);
-  expect(readRows(path, schema.map(({ name }) => field(name, BIGINT)))[0].slice(1)).toEqual([-1500, 1999]);
+  expect(
+    readRows(
+      path,
+      schema.map(({ name }) => field(name, BIGINT)),
+    )[0].slice(1),
+  ).toEqual([-1500, 1999]);
   const predicates = [-1000, -2, 1].map((value, column) => ({ column, kind: 'in' as const, values: [value] }));
   expect(readRows(path, schema, { predicates })).toHaveLength(1);
 });
@@ -107,7 +123,8 @@ test('old dates follow the calendar that the file or the option names', async ()
   // Julian 0001-01-01, 1000-02-29 and 1582-10-04 fall on these Gregorian days.
   const select = `SELECT d, d::TIMESTAMP AT TIME ZONE 'UTC' AS t
     FROM (VALUES (DATE '0001-01-01' - 2), (DATE '1000-03-06'), (DATE '1582-10-14'), (DATE '1582-10-15')) v(d)`;
-  const rowsOf = (...dates: string[]) => dates.map((date) => Date.parse(date) / 86_400_000).map((d) => [d, BigInt(d) * 86_400_000_000n]);
+  const rowsOf = (...dates: string[]) =>
+    dates.map((date) => Date.parse(date) / 86_400_000).map((d) => [d, BigInt(d) * 86_400_000_000n]);
   const rebased = rowsOf('0001-01-01', '1000-03-01', '1582-10-04', '1582-10-15');
   const unchanged = rowsOf('0000-12-30', '1000-03-06', '1582-10-14', '1582-10-15');
   const bySpark = (version: string) => duckFile(select, `, KV_METADATA { 'org.apache.spark.version': '${version}' }`);

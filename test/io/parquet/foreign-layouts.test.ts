@@ -3,7 +3,15 @@ import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { typeName } from '../../../src/columnar/types.js';
 import {
-  Converted, Encoding, FILE_METADATA, PAGE_HEADER, PageType, Physical, Repetition, type PageHeader, type SchemaElement,
+  Converted,
+  Encoding,
+  FILE_METADATA,
+  PAGE_HEADER,
+  PageType,
+  Physical,
+  Repetition,
+  type PageHeader,
+  type SchemaElement,
 } from '../../../src/io/parquet/metadata.js';
 import { encode } from '../../../src/io/parquet/thrift.js';
 import { describeFiles, readRows, temporaryPaths, type Reading } from './support.js';
@@ -22,8 +30,16 @@ const ascii = (text: string) => [...Buffer.from(text)];
 const runs = (...levels: number[]) => levels.flatMap((level) => [2, level]);
 const levels = (...values: number[]) => [...int32s(2 * values.length), ...runs(...values)];
 
-function page(numValues: number, body: number[], encoding: number = Encoding.PLAIN, definitionEncoding: number = Encoding.RLE): Page {
-  return { header: { type: PageType.DATA, data: { numValues, encoding, definitionEncoding, repetitionEncoding: Encoding.RLE } }, body };
+function page(
+  numValues: number,
+  body: number[],
+  encoding: number = Encoding.PLAIN,
+  definitionEncoding: number = Encoding.RLE,
+): Page {
+  return {
+    header: { type: PageType.DATA, data: { numValues, encoding, definitionEncoding, repetitionEncoding: Encoding.RLE } },
+    body,
+  };
 }
 
 function pageV2(numRows: number, repetitions: number[], definitions: number[], values: number[]): Page {
@@ -34,11 +50,19 @@ function pageV2(numRows: number, repetitions: number[], definitions: number[], v
 
 /** Reads a file of one leaf, the last of `elements`. */
 async function read(elements: SchemaElement[], numRows: number, pages: Page[], reading?: Reading) {
-  const chunk = Buffer.concat(pages.flatMap(({ header, body }) =>
-    [encode(PAGE_HEADER, { ...header, compressedBytes: body.length, uncompressedBytes: body.length }), Uint8Array.from(body)]));
+  const chunk = Buffer.concat(
+    pages.flatMap(({ header, body }) => [
+      encode(PAGE_HEADER, { ...header, compressedBytes: body.length, uncompressedBytes: body.length }),
+      Uint8Array.from(body),
+    ]),
+  );
   const metadata = {
-    type: elements.at(-1)!.type!, encodings: [], codec: 0, dataPageOffset: 4,
-    compressedBytes: chunk.length, uncompressedBytes: chunk.length,
+    type: elements.at(-1)!.type!,
+    encodings: [],
+    codec: 0,
+    dataPageOffset: 4,
+    compressedBytes: chunk.length,
+    uncompressedBytes: chunk.length,
     numValues: pages.reduce((sum, { header }) => sum + (header.data ?? header.dataV2)!.numValues, 0),
   };
   const schema = [{ name: 'root', numChildren: 1 }, ...elements];
@@ -65,7 +89,11 @@ test('version 2 pages of lists are skipped by their row counts', async () => {
   const cutShort = pageV2(2, [0, 0], [1, 1], []);
   const pages = [pageV2(1, [0, 1], [1, 1], int32s(1, 2)), cutShort, pageV2(2, [0, 0], [0, 1], int32s(3))];
   for (const batchRows of [1, 2, 5]) {
-    expect((await read(bareList, 5, pages, { batchRows, keep: (row) => row === 0 || row > 2 })).values).toEqual([[1, 2], [], [3]]);
+    expect((await read(bareList, 5, pages, { batchRows, keep: (row) => row === 0 || row > 2 })).values).toEqual([
+      [1, 2],
+      [],
+      [3],
+    ]);
   }
   await expect(read(bareList, 5, pages)).rejects.toThrow(/cut short/);
 });
@@ -86,8 +114,10 @@ test.each([
 test('BIT_PACKED levels and INT96 timestamps', async () => {
   const body = [0b0110_0000, ...int32s(1999, 0, 2_440_589), ...int32s(0, 0, 2_440_587)];
   const column = [{ name: 'x', type: Physical.INT96, repetition: OPTIONAL }];
-  expect(await read(column, 3, [page(3, body, Encoding.PLAIN, Encoding.BIT_PACKED)]))
-    .toEqual({ type: 'timestamp', values: [null, 86_400_000_001, -86_400_000_000] });
+  expect(await read(column, 3, [page(3, body, Encoding.PLAIN, Encoding.BIT_PACKED)])).toEqual({
+    type: 'timestamp',
+    values: [null, 86_400_000_001, -86_400_000_000],
+  });
 });
 
 test('decimals in byte arrays of any length', async () => {

@@ -19,9 +19,13 @@ const paged = { 'parquet.block.row.count.limit': '500', 'parquet.page.row.count.
 describe('doing less', () => {
   test('statistics rule out row groups, and the page index pages', () => {
     const path = writeRows(newPath(), schema, rows, paged);
-    expect(readRows(path, schema, { predicates: [{ column: 0, kind: 'range', min: 620, max: 700 }] })).toEqual(rows.slice(600, 800));
-    expect(readRows(path, schema, { predicates: [{ column: 0, kind: 'in', values: [5, 999] }] }))
-      .toEqual([...rows.slice(0, 100), ...rows.slice(900)]);
+    expect(readRows(path, schema, { predicates: [{ column: 0, kind: 'range', min: 620, max: 700 }] })).toEqual(
+      rows.slice(600, 800),
+    );
+    expect(readRows(path, schema, { predicates: [{ column: 0, kind: 'in', values: [5, 999] }] })).toEqual([
+      ...rows.slice(0, 100),
+      ...rows.slice(900),
+    ]);
     expect(readRows(path, schema, { predicates: [{ column: 1, kind: 'range', min: 's' }] })).toEqual([]);
     expect(readRows(path, schema, { predicates: [{ column: 1, kind: 'isNull' }] })).toEqual([]);
   });
@@ -29,7 +33,12 @@ describe('doing less', () => {
   test('long strings are found although their bounds are cut', () => {
     const texts = ['a'.repeat(70), `${'é'.repeat(31)}x€${'z'.repeat(9)}`, '\u{10ffff}'.repeat(20), `${'\x7f'.repeat(64)}a`];
     const column = [field('text', STRING)];
-    const path = writeRows(newPath(), column, texts.map((text) => [text]), { 'parquet.block.row.count.limit': '1' });
+    const path = writeRows(
+      newPath(),
+      column,
+      texts.map((text) => [text]),
+      { 'parquet.block.row.count.limit': '1' },
+    );
     for (const text of texts) {
       expect(readRows(path, column, { predicates: [{ column: 0, kind: 'in', values: [text] }] })).toContainEqual([text]);
     }
@@ -85,8 +94,15 @@ describe('schemas', () => {
   });
 
   test.each<[DataType, Value, DataType]>([
-    [BIGINT, 1, INT], [BIGINT, 1, DOUBLE], [DOUBLE, 1, FLOAT], [INT, 1, STRING], [decimal(9, 2), 1, decimal(9, 3)], [DATE, 1, TIMESTAMP],
-    [INT, 128, TINYINT], [arrayOf(INT), [], INT], [INT, 1, arrayOf(INT)],
+    [BIGINT, 1, INT],
+    [BIGINT, 1, DOUBLE],
+    [DOUBLE, 1, FLOAT],
+    [INT, 1, STRING],
+    [decimal(9, 2), 1, decimal(9, 3)],
+    [DATE, 1, TIMESTAMP],
+    [INT, 128, TINYINT],
+    [arrayOf(INT), [], INT],
+    [INT, 1, arrayOf(INT)],
   ])('no narrowing of %j', (stored, value, wanted) => {
     expect(() => readAs(stored, value, wanted)).toThrow(/PARQUET_COLUMN_DATA_TYPE_MISMATCH.*\.parquet.*`x`/);
   });
@@ -94,7 +110,10 @@ describe('schemas', () => {
   test('a missing column is NULL', () => {
     const path = writeRows(newPath(), schema, rows.slice(0, 2));
     const wanted = [field('other', arrayOf(STRING)), field('id', BIGINT)];
-    expect(readRows(path, wanted, { predicates: [{ column: 0, kind: 'isNull' }] })).toEqual([[null, 0], [null, 1]]);
+    expect(readRows(path, wanted, { predicates: [{ column: 0, kind: 'isNull' }] })).toEqual([
+      [null, 0],
+      [null, 1],
+    ]);
   });
 
   test('intervals, void and comments come back', async () => {

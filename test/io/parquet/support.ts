@@ -21,9 +21,22 @@ export function temporaryPaths(): () => string {
   return () => join(folder, `${count++}.parquet`);
 }
 
-export function writeRows(path: string, schema: readonly Field[], rows: readonly Row[], options: Options = {}, batchRows = 1000): string {
+export function writeRows(
+  path: string,
+  schema: readonly Field[],
+  rows: readonly Row[],
+  options: Options = {},
+  batchRows = 1000,
+): string {
   const writer = parquet.create(path, schema, options, DEFAULT_SETTINGS);
-  for (const batch of splitBatch(batchOf(schema.map((each) => each.type), rows), batchRows)) writer.write(batch);
+  for (const batch of splitBatch(
+    batchOf(
+      schema.map((each) => each.type),
+      rows,
+    ),
+    batchRows,
+  ))
+    writer.write(batch);
   writer.close();
   return path;
 }
@@ -45,7 +58,13 @@ export interface Reading {
   readonly keep?: (position: number) => boolean;
 }
 
-export function openReader(path: string, schema: readonly Field[], reading: Reading = {}, start = 0, length = Infinity): FileReader {
+export function openReader(
+  path: string,
+  schema: readonly Field[],
+  reading: Reading = {},
+  start = 0,
+  length = Infinity,
+): FileReader {
   const { batchRows = 8192, predicates = [], options = {} } = reading;
   const settings = { ...DEFAULT_SETTINGS, ...reading.settings, 'partita.batchRows': batchRows };
   const request = { schema, columns: schema.map((_, i) => i), predicates, options, settings, badRows() {} };

@@ -74,7 +74,9 @@ export interface Table {
 export async function readTable(formatName: string, paths: string | string[], how: ReadOptions = {}): Promise<Table> {
   const settings = { ...SETTINGS, 'spark.sql.files.maxPartitionBytes': how.splitBytes ?? 1 << 27, ...how.settings };
   const source = {
-    format: formatName, paths: [paths].flat(), options: how.options ?? {},
+    format: formatName,
+    paths: [paths].flat(),
+    options: how.options ?? {},
     schema: typeof how.schema === 'string' ? fieldsOf(how.schema) : how.schema,
   };
   const warnings: string[] = [];
@@ -101,7 +103,8 @@ export async function readTable(formatName: string, paths: string | string[], ho
     }
   }
   const fields = [...schema, ...relation.partitionSchema];
-  const textOf = (value: Value, i: number) => (value === null ? 'NULL' : castFunction(fields[i].type, STRING, 'ansi', settings)(value));
+  const textOf = (value: Value, i: number) =>
+    value === null ? 'NULL' : castFunction(fields[i].type, STRING, 'ansi', settings)(value);
   return {
     schema: fields.map(({ name, type }) => `${name}:${typeName(type)}`).join(','),
     rows,
@@ -117,7 +120,11 @@ export async function readTable(formatName: string, paths: string | string[], ho
 
 /** Writes the rows as one task. */
 export async function writeTable(
-  format: string, path: string, schema: string | readonly Field[], rows: readonly Value[][], more: Partial<WriteRequest> = {},
+  format: string,
+  path: string,
+  schema: string | readonly Field[],
+  rows: readonly Value[][],
+  more: Partial<WriteRequest> = {},
   settings = SETTINGS,
 ): Promise<void> {
   const fields = typeof schema === 'string' ? fieldsOf(schema) : schema;
@@ -125,7 +132,12 @@ export async function writeTable(
   if (!pending) return;
   try {
     const writer = openTaskWriter(pending.spec, settings, 0, 0);
-    writer.write(batchOf(fields.map(({ type }) => type), rows));
+    writer.write(
+      batchOf(
+        fields.map(({ type }) => type),
+        rows,
+      ),
+    );
     await pending.commit(writer.close());
   } finally {
     pending.abort();

@@ -35,7 +35,7 @@ for (const name of ['mkdirSync', 'writeFileSync', 'renameSync', 'rmSync', 'rmdir
 if (isMounted) {
   const { statSync } = fs;
   const elsewhere = (path: string, options: object) =>
-    (path === request.path ? Object.assign(statSync(path), { dev: -1 }) : statSync(path, options));
+    path === request.path ? Object.assign(statSync(path), { dev: -1 }) : statSync(path, options);
   Object.assign(fs, { statSync: elsewhere });
 }
 syncBuiltinESMExports();
@@ -44,7 +44,12 @@ const schema = [field('label', STRING), field('part', INT)];
 const pending = (await beginWrite({ ...request, format: 'json', schema, partitionBy: [1] }, DEFAULT_SETTINGS))!;
 try {
   const writer = openTaskWriter(pending.spec, DEFAULT_SETTINGS, 0, 0);
-  writer.write(batchOf([STRING, INT], parts.map((part) => [label, part])));
+  writer.write(
+    batchOf(
+      [STRING, INT],
+      parts.map((part) => [label, part]),
+    ),
+  );
   await pending.commit(writer.close());
 } finally {
   pending.abort();

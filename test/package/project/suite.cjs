@@ -5,7 +5,10 @@ const { join } = require('node:path');
 
 module.exports = ({ SparkSession, PartitaError }, { test, expect, afterAll }) => {
   const folder = mkdtempSync(join(tmpdir(), 'suite-'));
-  const spark = SparkSession.builder().master('local[2]').config('spark.sql.warehouse.dir', join(folder, 'warehouse')).getOrCreate();
+  const spark = SparkSession.builder()
+    .master('local[2]')
+    .config('spark.sql.warehouse.dir', join(folder, 'warehouse'))
+    .getOrCreate();
   afterAll(() => spark.stop().then(() => rmSync(folder, { recursive: true })));
 
   test('rows are made of the classes that the test sees', async () => {
@@ -15,9 +18,21 @@ module.exports = ({ SparkSession, PartitaError }, { test, expect, afterAll }) =>
 
   test.each(['parquet', 'csv', 'json', 'arrow'])('workers write and read %s', async (format) => {
     const options = { parquet: { compression: 'zstd' }, csv: { header: true } }[format] ?? {};
-    await spark.range(400_000).selectExpr('id', "concat('k', id % 2) AS key").write.format(format).save(join(folder, format), options);
-    const counts = spark.read.format(format).options(format === 'csv' ? options : {}).load(join(folder, format)).groupBy('key').count();
-    expect(await counts.orderBy('key').collect()).toStrictEqual([{ key: 'k0', count: 200_000 }, { key: 'k1', count: 200_000 }]);
+    await spark
+      .range(400_000)
+      .selectExpr('id', "concat('k', id % 2) AS key")
+      .write.format(format)
+      .save(join(folder, format), options);
+    const counts = spark.read
+      .format(format)
+      .options(format === 'csv' ? options : {})
+      .load(join(folder, format))
+      .groupBy('key')
+      .count();
+    expect(await counts.orderBy('key').collect()).toStrictEqual([
+      { key: 'k0', count: 200_000 },
+      { key: 'k1', count: 200_000 },
+    ]);
   });
 
   test('tables, caches and Arrow work', async () => {
@@ -29,10 +44,22 @@ module.exports = ({ SparkSession, PartitaError }, { test, expect, afterAll }) =>
 
   test('closures reach the workers with what they capture', async () => {
     const strict = SparkSession.builder().master('local[2]').config('partita.closure.fallback', 'error').create();
-    const [weights, start] = [new Map([[0, 10], [1, 100]]), { at: new Date(1) }];
+    const [weights, start] = [
+      new Map([
+        [0, 10],
+        [1, 100],
+      ]),
+      { at: new Date(1) },
+    ];
     const weigh = (n) => n * weights.get(n % 2) + start.at.getTime();
-    const sums = strict.sparkContext.parallelize([1, 2, 3, 4], 2).map((n) => [n % 2, weigh(n)]).reduceByKey((a, b) => a + b);
-    expect(await sums.sortByKey().collect()).toStrictEqual([[0, 62], [1, 402]]);
+    const sums = strict.sparkContext
+      .parallelize([1, 2, 3, 4], 2)
+      .map((n) => [n % 2, weigh(n)])
+      .reduceByKey((a, b) => a + b);
+    expect(await sums.sortByKey().collect()).toStrictEqual([
+      [0, 62],
+      [1, 402],
+    ]);
     await strict.stop();
   });
 

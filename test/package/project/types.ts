@@ -1,7 +1,10 @@
 // Each line after an expected error must fail to compile, and no other may.
 import { SparkSession, col, functions as F, sum, type DataFrame, type Row } from 'partita';
 
-interface Sale { id: number; amount: string }
+interface Sale {
+  id: number;
+  amount: string;
+}
 
 export async function total(spark: SparkSession): Promise<Row[]> {
   const sales = spark.read.csv('sales.csv', { header: true }).as<Sale>();

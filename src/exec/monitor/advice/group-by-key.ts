@@ -34,14 +34,16 @@ function onlyReduces(fn: unknown, takesPair: boolean): boolean {
   const group = takesPair ? (first?.type === 'ArrayPattern' ? first.elements[1] : undefined) : first;
   if (group?.type !== 'Identifier') return false;
   const isGroup = (node: acorn.AnyNode): boolean => node.type === 'Identifier' && node.name === group.name;
-  const isExtreme = (callee: acorn.AnyNode): boolean => callee.type === 'MemberExpression'
-    && nameOf(callee.object) === 'Math' && ['min', 'max'].includes(nameOf(callee.property));
+  const isExtreme = (callee: acorn.AnyNode): boolean =>
+    callee.type === 'MemberExpression' && nameOf(callee.object) === 'Math' && ['min', 'max'].includes(nameOf(callee.property));
   let reductions = 0;
   const hasOtherUse = (node: acorn.AnyNode): boolean => {
-    const isReduction = node.type === 'MemberExpression'
-      ? isGroup(node.object) && !node.computed && ['reduce', 'length'].includes(nameOf(node.property))
-      : node.type === 'CallExpression' && isExtreme(node.callee)
-        && node.arguments.every((arg) => 'argument' in arg && isGroup(arg.argument!));
+    const isReduction =
+      node.type === 'MemberExpression'
+        ? isGroup(node.object) && !node.computed && ['reduce', 'length'].includes(nameOf(node.property))
+        : node.type === 'CallExpression' &&
+          isExtreme(node.callee) &&
+          node.arguments.every((arg) => 'argument' in arg && isGroup(arg.argument!));
     if (isReduction) reductions++;
     return !isReduction && (isGroup(node) || childrenOf(node).some(hasOtherUse));
   };

@@ -13,7 +13,12 @@ const EVEN_FACTOR = 1.25;
 
 export function needlessRepartitions(shuffles: readonly Shuffle[], job: JobRecord): Advice[] {
   return shuffles.flatMap((shuffle): Advice[] => {
-    const { exchange: { origin }, rows, bytes, writer } = shuffle;
+    const {
+      exchange: { origin },
+      rows,
+      bytes,
+      writer,
+    } = shuffle;
     if (rows < MIN_ROWS || (origin !== 'REPARTITION_BY_NUM' && origin !== 'REPARTITION_BY_COL')) return [];
     const reason = alreadyLaidOut(shuffle) ?? undoneAtOnce(shuffle, shuffles, job.monitor.threads);
     if (!reason) return [];
@@ -31,9 +36,11 @@ function alreadyLaidOut(shuffle: Shuffle): string | undefined {
   const had = partitioningOf(child);
   if (origin === 'REPARTITION_BY_NUM' && had.numPartitions !== wanted.numPartitions) return undefined;
   if (wanted.kind === 'Single') return 'they were already in one partition';
-  if (wanted.kind === 'RoundRobin') return wasEven(shuffle) ? `they were already in ${had.numPartitions} even partitions` : undefined;
-  const isHashedAlike = wanted.kind === 'Hash'
-    && hashKeysOf(had).some((keys) => keys.length === wanted.keys.length && keys.every((key, i) => sameExpr(key, wanted.keys[i])));
+  if (wanted.kind === 'RoundRobin')
+    return wasEven(shuffle) ? `they were already in ${had.numPartitions} even partitions` : undefined;
+  const isHashedAlike =
+    wanted.kind === 'Hash' &&
+    hashKeysOf(had).some((keys) => keys.length === wanted.keys.length && keys.every((key, i) => sameExpr(key, wanted.keys[i])));
   return isHashedAlike ? 'they were already partitioned by those columns' : undefined;
 }
 

@@ -29,7 +29,11 @@ export function tooFewPartitions(stage: StageRecord, { monitor: { threads } }: J
 }
 
 export function tooManyPartitions(stage: StageRecord, { monitor: { threads } }: JobRecord): Advice | undefined {
-  const { tasksRun, metrics: { busyMs }, outline: { plan, destination } } = stage;
+  const {
+    tasksRun,
+    metrics: { busyMs },
+    outline: { plan, destination },
+  } = stage;
   if (tasksRun < Math.max(MIN_SMALL_TASKS, MAX_TASKS_PER_THREAD * threads) || destination?.kind === 'sample') return undefined;
   const isSmall = plan
     ? rowsOf(stage) < tasksRun * FEW_ROWS && busyMs < tasksRun * WORTHWHILE_TASK_MS

@@ -28,28 +28,43 @@ export class ShuffleHistory {
 }
 
 export function repeatedShuffles(shuffles: readonly Shuffle[], job: JobRecord): Advice[] {
-  const repeats = shuffles.filter(({ bytes }) => bytes >= MIN_BYTES).flatMap((shuffle) => {
-    const stored = storedKeysOf(shuffle);
-    const signature = stored ? JSON.stringify([stored.scan.relation.roots, stored.columns]) : signatureOf(shuffle.exchange, shuffle.rows);
-    const earlier = job.monitor.shuffles.add(signature, job.id);
-    // A job that fills a cache is the last to need its shuffles.
-    return earlier === undefined || !job.finalPlan ? [] : [{ shuffle, stored, earlier }];
-  });
-  return repeats.flatMap(({ shuffle: { bytes, writer, reader, exchange: { partitioning } }, stored, earlier }): Advice[] => {
-    if (stored) {
-      const table = basename(stored.scan.relation.roots[0]);
-      const problem = `${table} was shuffled by ${stored.columns.join(', ')} (${bytesText(bytes)}), as it was in job ${earlier}.`;
-      const bucketBy = `bucketBy(${4 * job.monitor.threads}, ${quotedList(stored.columns)})`;
-      const fix = `Store it once with write.${bucketBy}.saveAsTable(…), and read that.`;
-      return [{ kind: 'bucketing', stageId: writer.id, problem, fix }];
-    }
-    // Caching after the last of a chain of repeated shuffles removes them all.
-    if (repeats.some(({ shuffle }) => shuffle.writer === reader)) return [];
-    const keys = partitioning.kind === 'Hash' ? ` by ${partitioning.keys.map(keyName).join(', ')}` : '';
-    const problem = `A shuffle${keys} of ${bytesText(bytes)} repeated the work of job ${earlier}.`;
-    const fix = 'Call cache() on the DataFrame that both jobs use, after the step that shuffles.';
-    return [{ kind: 'caching', stageId: writer.id, problem, fix }];
-  });
+  const repeats = shuffles
+    .filter(({ bytes }) => bytes >= MIN_BYTES)
+    .flatMap((shuffle) => {
+      const stored = storedKeysOf(shuffle);
+      const signature = stored
+        ? JSON.stringify([stored.scan.relation.roots, stored.columns])
+        : signatureOf(shuffle.exchange, shuffle.rows);
+      const earlier = job.monitor.shuffles.add(signature, job.id);
+      // A job that fills a cache is the last to need its shuffles.
+      return earlier === undefined || !job.finalPlan ? [] : [{ shuffle, stored, earlier }];
+    });
+  return repeats.flatMap(
+    ({
+      shuffle: {
+        bytes,
+        writer,
+        reader,
+        exchange: { partitioning },
+      },
+      stored,
+      earlier,
+    }): Advice[] => {
+      if (stored) {
+        const table = basename(stored.scan.relation.roots[0]);
+        const problem = `${table} was shuffled by ${stored.columns.join(', ')} (${bytesText(bytes)}), as it was in job ${earlier}.`;
+        const bucketBy = `bucketBy(${4 * job.monitor.threads}, ${quotedList(stored.columns)})`;
+        const fix = `Store it once with write.${bucketBy}.saveAsTable(…), and read that.`;
+        return [{ kind: 'bucketing', stageId: writer.id, problem, fix }];
+      }
+      // Caching after the last of a chain of repeated shuffles removes them all.
+      if (repeats.some(({ shuffle }) => shuffle.writer === reader)) return [];
+      const keys = partitioning.kind === 'Hash' ? ` by ${partitioning.keys.map(keyName).join(', ')}` : '';
+      const problem = `A shuffle${keys} of ${bytesText(bytes)} repeated the work of job ${earlier}.`;
+      const fix = 'Call cache() on the DataFrame that both jobs use, after the step that shuffles.';
+      return [{ kind: 'caching', stageId: writer.id, problem, fix }];
+    },
+  );
 }
 
 /** For a shuffle of a scan's rows by some of its columns, which buckets on those columns would make needless. */
@@ -58,7 +73,8 @@ function storedKeysOf({ exchange }: Shuffle): { scan: FileScan; columns: string[
   let keys: readonly (Expr | undefined)[] = exchange.partitioning.keys;
   for (let node = exchange.child; keys.every((key) => key?.kind === 'Attribute'); node = node.child) {
     if (node.kind === 'FileScan') return node.buckets ? undefined : { scan: node, columns: keys.map((key) => key.name) };
-    if (node.kind !== 'Project' && node.kind !== 'Filter' && !(node.kind === 'HashAggregate' && node.mode === 'partial')) return undefined;
+    if (node.kind !== 'Project' && node.kind !== 'Filter' && !(node.kind === 'HashAggregate' && node.mode === 'partial'))
+      return undefined;
     if (node.kind === 'Filter') continue;
     const named = node.kind === 'Project' ? node.columns : node.groups;
     const sources = keys.map((key) => named.find(({ id }) => id === key.id));

@@ -26,7 +26,11 @@ export function smallFiles({ written, monitor }: JobRecord): Advice[] {
   return [{ kind: 'small-files', stageId: stage.id, problem, fix: fixFor(spec, files, meanBytes) }];
 }
 
-function fixFor({ schema, partitionBy, buckets, maxRecordsPerFile }: WriteSpec, files: readonly WrittenFile[], meanBytes: number): string {
+function fixFor(
+  { schema, partitionBy, buckets, maxRecordsPerFile }: WriteSpec,
+  files: readonly WrittenFile[],
+  meanBytes: number,
+): string {
   const names = (positions: readonly number[]): string => quotedList(positions.map((position) => schema[position].name));
   const folders = new Set(files.map((file) => file.folder)).size;
   if (files.filter(({ rows }) => rows === maxRecordsPerFile).length >= files.length / 2) return 'Raise maxRecordsPerFile.';
@@ -34,7 +38,8 @@ function fixFor({ schema, partitionBy, buckets, maxRecordsPerFile }: WriteSpec, 
     return `Call repartition(${buckets.count}, ${names(buckets.columns)}) before the write, which gives one file for each bucket.`;
   }
   if (buckets) return 'Use fewer buckets.';
-  if (partitionBy.length === 0) return `Call repartition(${Math.ceil((files.length * meanBytes) / GOOD_FILE_BYTES)}) before the write.`;
+  if (partitionBy.length === 0)
+    return `Call repartition(${Math.ceil((files.length * meanBytes) / GOOD_FILE_BYTES)}) before the write.`;
   if (files.length > folders && folders < MIN_FILES) {
     return `Call repartition(${names(partitionBy)}) before the write: one file for each folder.`;
   }

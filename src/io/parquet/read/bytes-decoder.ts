@@ -102,9 +102,10 @@ export class BytesDecoder extends ValueDecoder {
   private locate(source: Region, at: number, end: number, count: number, starts: Region, ends: Region, outAt: number): number {
     const { width } = this;
     this.reserveBounds(starts, ends, outAt, count);
-    const next = width > 0
-      ? at + count * width
-      : this.workspace.kernels.locateByteArrays(source.at, at, end, count, starts.at + 4 * outAt, ends.at + 4 * outAt);
+    const next =
+      width > 0
+        ? at + count * width
+        : this.workspace.kernels.locateByteArrays(source.at, at, end, count, starts.at + 4 * outAt, ends.at + 4 * outAt);
     if (next < 0 || next > end) throw damaged('a page is cut short');
     for (let i = 0; width > 0 && i < count; i++) {
       starts.int32[outAt + i] = at + i * width;

@@ -24,7 +24,11 @@ export class ColumnReaders {
   readonly scratch = new Scratch();
   private readonly leaves: LeafReader[] = [];
 
-  constructor(private readonly file: ParquetFile, private readonly calendars: Calendars, private readonly settings: Settings) {}
+  constructor(
+    private readonly file: ParquetFile,
+    private readonly calendars: Calendars,
+    private readonly settings: Settings,
+  ) {}
 
   /** A column that the file lacks is NULL. */
   readerFor(name: string, type: DataType): ColumnReader {
@@ -53,7 +57,11 @@ export class ColumnReaders {
     if (node.kind !== type.kind) throw typeMismatch(node.path, `${node.kind === 'array' ? 'an' : 'a'} ${node.kind}`, type);
     if (node.kind === 'struct') {
       const { fields } = type as StructType;
-      return this.structReader(node, fields.map(({ name }) => childNamed(node, name, this.settings)), childTypes(type));
+      return this.structReader(
+        node,
+        fields.map(({ name }) => childNamed(node, name, this.settings)),
+        childTypes(type),
+      );
     }
     const [childType] = childTypes(type);
     if (node.kind === 'array') return this.listReader(node, this.nodeReader(node.child, childType));
@@ -70,7 +78,9 @@ export class ColumnReaders {
       const vectors = readers.map((reader) => reader?.read(run, rows, count));
       if (!readers.includes(guide)) guide.read(run, rows, count);
       const { length, nulls } = this.slotsOf(node, guide.entries, null);
-      const fields = vectors.map((vector, i) => checkLength(vector ?? constantVector(types[i], null, length, this.scratch), length));
+      const fields = vectors.map((vector, i) =>
+        checkLength(vector ?? constantVector(types[i], null, length, this.scratch), length),
+      );
       return structVector(length, fields, nulls);
     };
     return { read, entries: guide.entries };
@@ -82,14 +92,19 @@ export class ColumnReaders {
       const child = elements.read(run, rows, count);
       const offsets = this.scratch.allocate(Int32Array, entries.count + 1);
       const { length, nulls } = this.slotsOf(node, entries, offsets);
-      if (node.kind === 'map' && child.layout === 'struct' && child.children[0].nulls) throw damaged(`the map ${node.path} has a NULL key`);
+      if (node.kind === 'map' && child.layout === 'struct' && child.children[0].nulls)
+        throw damaged(`the map ${node.path} has a NULL key`);
       return listVector(length, offsets, checkLength(child, offsets[length]), nulls);
     };
     return { read, entries };
   }
 
   /** Counts a node's slots and finds which are NULL. For a list it also fills in `offsets`. */
-  private slotsOf({ levels }: SchemaNode, entries: Entries, offsets: Int32Array | null): { length: number; nulls: Uint8Array | null } {
+  private slotsOf(
+    { levels }: SchemaNode,
+    entries: Entries,
+    offsets: Int32Array | null,
+  ): { length: number; nulls: Uint8Array | null } {
     const { repetition, slot, definition } = levels;
     const { count, repetitions, definitions } = entries;
     const nulls = this.scratch.allocate(Uint8Array, count);

@@ -24,7 +24,11 @@ export class FixedDecoder extends ValueDecoder {
   private hasWide = false;
   private dictionaryHasWide = false;
 
-  constructor(workspace: Workspace, element: SchemaElement, private readonly converter: ConverterName) {
+  constructor(
+    workspace: Workspace,
+    element: SchemaElement,
+    private readonly converter: ConverterName,
+  ) {
     super(workspace, element);
     this.width = plainWidth(element);
     this.outWidth = converter === 'fromSame' ? this.width : 8;
@@ -80,7 +84,12 @@ export class FixedDecoder extends ValueDecoder {
   finish(nulls: Uint8Array | null): Vector {
     const { length, values, wide } = this;
     if (this.outWidth === 4) return fixedVector(length, values.int32, nulls);
-    return fixedVector(length, values.float64, nulls, this.hasWide ? new BigInt64Array(wide.bytes.buffer, wide.at, 2 * length) : null);
+    return fixedVector(
+      length,
+      values.float64,
+      nulls,
+      this.hasWide ? new BigInt64Array(wide.bytes.buffer, wide.at, 2 * length) : null,
+    );
   }
 
   private get convert(): Converter {

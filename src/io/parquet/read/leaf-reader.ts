@@ -45,7 +45,11 @@ export abstract class LeafReader {
   private hasDictionary = false;
   private isLoaded = false;
 
-  constructor(file: ParquetFile, readonly leaf: Leaf, private readonly conversion: Conversion) {
+  constructor(
+    file: ParquetFile,
+    readonly leaf: Leaf,
+    private readonly conversion: Conversion,
+  ) {
     const { workspace } = this;
     const { decoding } = conversion;
     if (decoding === 'boolean') this.decoder = new BooleanDecoder(workspace, leaf.element);
@@ -82,7 +86,8 @@ export abstract class LeafReader {
       if (type === PageType.DICTIONARY) this.dictionaryPage ??= page;
       if (type !== PageType.DATA && type !== PageType.DATA_V2) continue;
       const entries = (type === PageType.DATA ? data : dataV2)?.numValues ?? -1;
-      if (entries < 0 || entries > this.entriesLeft || entries >= 2 ** 31 || (data && dataV2)) throw damaged('a page header is malformed');
+      if (entries < 0 || entries > this.entriesLeft || entries >= 2 ** 31 || (data && dataV2))
+        throw damaged('a page header is malformed');
       this.page = page;
       this.pageEntries = entries;
       this.entriesLeft -= entries;
@@ -94,7 +99,10 @@ export abstract class LeafReader {
 
   protected loadPage(): void {
     if (this.isLoaded) return;
-    const { decoder, leaf: { levels } } = this;
+    const {
+      decoder,
+      leaf: { levels },
+    } = this;
     const { data, dataV2 } = this.page!.header;
     const { encoding } = (data ?? dataV2)!;
     if (isDictionaryEncoding(encoding) && !this.hasDictionary) this.loadDictionary();
@@ -121,7 +129,10 @@ export abstract class LeafReader {
 
   private loadDictionary(): void {
     const header = this.dictionaryPage?.header.dictionary;
-    if (header && (header.numValues < 0 || (header.encoding !== Encoding.PLAIN && header.encoding !== Encoding.PLAIN_DICTIONARY))) {
+    if (
+      header &&
+      (header.numValues < 0 || (header.encoding !== Encoding.PLAIN && header.encoding !== Encoding.PLAIN_DICTIONARY))
+    ) {
       throw damaged('a dictionary is malformed');
     }
     // A chunk of NULLs alone may go without its dictionary. Any code then fails the check against an empty one.

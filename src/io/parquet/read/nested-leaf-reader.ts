@@ -68,12 +68,19 @@ export class NestedLeafReader extends LeafReader {
 
   private decodeStep(): void {
     this.loadPage();
-    const { workspace, stepRepetitions, stepDefinitions, entry, leaf: { levels } } = this;
+    const {
+      workspace,
+      stepRepetitions,
+      stepDefinitions,
+      entry,
+      leaf: { levels },
+    } = this;
     const count = Math.min(STEP_ENTRIES, this.pageEntries - entry);
     workspace.reserve(stepRepetitions, 4 * STEP_ENTRIES);
     workspace.reserve(stepDefinitions, 4 * STEP_ENTRIES);
     for (const [stream, step, highest] of [
-      [this.repetitions, stepRepetitions, levels.repetition], [this.definitions, stepDefinitions, levels.definition],
+      [this.repetitions, stepRepetitions, levels.repetition],
+      [this.definitions, stepDefinitions, levels.definition],
     ] as const) {
       if (highest === 0) step.int32.fill(0, 0, count);
       else stream.read(entry, count, step.at);
@@ -86,7 +93,14 @@ export class NestedLeafReader extends LeafReader {
 
   /** Keeps those of the step's entries that are in chosen rows. Returns whether it met the row after `lastRow`. */
   private takeEntries({ firstRow }: Run, rows: Int32Array | null, lastRow: number): boolean {
-    const { workspace, decoder, entries, leaf: { levels: { slot, definition } } } = this;
+    const {
+      workspace,
+      decoder,
+      entries,
+      leaf: {
+        levels: { slot, definition },
+      },
+    } = this;
     const end = this.stepEnd - this.stepStart;
     const firstSlot = decoder.length;
     entries.makeRoom(end);

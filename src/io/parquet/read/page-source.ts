@@ -41,7 +41,10 @@ export class PageSource {
   private codec: BlockCodec | undefined;
   private position = 0;
 
-  constructor(private readonly file: ParquetFile, private readonly workspace: Workspace) {
+  constructor(
+    private readonly file: ParquetFile,
+    private readonly workspace: Workspace,
+  ) {
     this.compressed = workspace.region();
   }
 
@@ -67,7 +70,8 @@ export class PageSource {
     }
     const levelBytes = dataV2 ? dataV2.repetitionBytes + dataV2.definitionBytes : 0; // These are never compressed.
     const isPlausible = uncompressedBytes <= Math.max(PLAUSIBLE_PAGE_BYTES, this.chunk.uncompressedBytes);
-    if (!isPlausible || levelBytes < 0 || levelBytes > Math.min(compressedBytes, uncompressedBytes)) throw damaged('a page size is wrong');
+    if (!isPlausible || levelBytes < 0 || levelBytes > Math.min(compressedBytes, uncompressedBytes))
+      throw damaged('a page size is wrong');
     workspace.reserve(target, uncompressedBytes);
     workspace.reserve(compressed, compressedBytes);
     file.readInto(compressed.bytes, 0, compressedBytes, position);

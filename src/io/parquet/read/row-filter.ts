@@ -33,7 +33,11 @@ export class RowFilter {
   private readonly tests: ColumnTest[] = [];
   private matchesNothing = false;
 
-  constructor(private readonly file: ParquetFile, { predicates, schema, settings }: ReadRequest, calendars: Calendars) {
+  constructor(
+    private readonly file: ParquetFile,
+    { predicates, schema, settings }: ReadRequest,
+    calendars: Calendars,
+  ) {
     for (const column of new Set(predicates.map((predicate) => predicate.column))) {
       const { name, type } = schema[column];
       const node = childNamed(file.footer.root, name, settings);
@@ -51,10 +55,17 @@ export class RowFilter {
     const mayMatch = ({ leaf, boundsReader, mayMatch }: ColumnTest): boolean => {
       const { statistics } = group.columns[leaf.column].metadata;
       const bounds = boundsReader.ofChunk(statistics);
-      return mayMatch({ mayHaveNulls: statistics?.nullCount !== 0, mayHaveValues: statistics?.nullCount !== group.numRows, bounds });
+      return mayMatch({
+        mayHaveNulls: statistics?.nullCount !== 0,
+        mayHaveValues: statistics?.nullCount !== group.numRows,
+        bounds,
+      });
     };
     if (group.numRows === 0 || this.matchesNothing || !this.tests.every(mayMatch)) return [];
-    return this.tests.reduce((ranges, test) => intersect(ranges, this.pageRanges(group, test)), [{ start: 0, end: group.numRows }]);
+    return this.tests.reduce(
+      (ranges, test) => intersect(ranges, this.pageRanges(group, test)),
+      [{ start: 0, end: group.numRows }],
+    );
   }
 
   private pageRanges({ columns, numRows }: RowGroup, { leaf, boundsReader, mayMatch }: ColumnTest): RowRange[] {
@@ -86,17 +97,23 @@ function toBound(value: Value | undefined): Bound | undefined {
 
 /** NaN is above every number, and any page of floats may hold one whatever its bounds. So a test that NaN passes rules out nothing. */
 function checkFor(predicate: ColumnPredicate, mayHoldNaN: boolean): (summary: Summary) => boolean {
-  const byBounds = (test: (bounds: Bounds) => boolean) => ({ mayHaveValues, bounds }: Summary) =>
-    mayHaveValues && (!bounds || test(bounds));
+  const byBounds =
+    (test: (bounds: Bounds) => boolean) =>
+    ({ mayHaveValues, bounds }: Summary) =>
+      mayHaveValues && (!bounds || test(bounds));
   switch (predicate.kind) {
-    case 'isNull': return (summary) => summary.mayHaveNulls;
-    case 'isNotNull': return (summary) => summary.mayHaveValues;
+    case 'isNull':
+      return (summary) => summary.mayHaveNulls;
+    case 'isNotNull':
+      return (summary) => summary.mayHaveValues;
     case 'range': {
       const low = toBound(predicate.min);
       const high = toBound(predicate.max);
       if (mayHoldNaN && (high === undefined || Number.isNaN(high))) return byBounds(() => true);
-      return byBounds(({ min, max }) =>
-        (low === undefined || compareBounds(low, max) <= 0) && (high === undefined || compareBounds(min, high) <= 0));
+      return byBounds(
+        ({ min, max }) =>
+          (low === undefined || compareBounds(low, max) <= 0) && (high === undefined || compareBounds(min, high) <= 0),
+      );
     }
     case 'in': {
       const values = predicate.values.map(toBound).filter((value) => value !== undefined);

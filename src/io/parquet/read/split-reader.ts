@@ -18,7 +18,10 @@ export class SplitReader implements FileReader {
   private readonly runs: Iterator<Run, undefined>;
   private run: Run | undefined;
 
-  constructor(private readonly split: FileSplit, private readonly request: ReadRequest) {
+  constructor(
+    private readonly split: FileSplit,
+    private readonly request: ReadRequest,
+  ) {
     const { settings } = request;
     const options = readOptions(request.options, settings);
     this.file = new ParquetFile(split.file);

@@ -10,7 +10,11 @@ export class PlainRewriter {
   private readonly prefixes: Region;
   private readonly suffixes: Region;
 
-  constructor(private readonly workspace: Workspace, private readonly page: Region, private readonly element: SchemaElement) {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly page: Region,
+    private readonly element: SchemaElement,
+  ) {
     this.plain = workspace.region();
     this.prefixes = workspace.region();
     this.suffixes = workspace.region();
@@ -27,7 +31,12 @@ export class PlainRewriter {
   }
 
   private decode(encoding: number, at: number, end: number, maxCount: number): number {
-    const { workspace, page, plain, element: { type } } = this;
+    const {
+      workspace,
+      page,
+      plain,
+      element: { type },
+    } = this;
     const width = plainWidth(this.element);
     if (encoding === Encoding.BYTE_STREAM_SPLIT && width > 0) {
       if ((end - at) % width !== 0) throw damaged('a page holds part of a value');

@@ -30,7 +30,10 @@ export abstract class ValueDecoder {
   protected end = 0;
   private rewriter: PlainRewriter | undefined;
 
-  constructor(protected readonly workspace: Workspace, protected readonly element: SchemaElement) {
+  constructor(
+    protected readonly workspace: Workspace,
+    protected readonly element: SchemaElement,
+  ) {
     this.page = workspace.region();
     this.picks = workspace.region();
     this.temporary = workspace.region();
@@ -49,7 +52,12 @@ export abstract class ValueDecoder {
     if (this.usesDictionary) {
       this.codeStream.start(at + 1, end, at < end ? this.page.bytes[at] : 0);
     } else if (encoding !== Encoding.PLAIN) {
-      this.end = (this.rewriter ??= new PlainRewriter(this.workspace, this.page, this.element)).rewrite(encoding, at, end, maxCount);
+      this.end = (this.rewriter ??= new PlainRewriter(this.workspace, this.page, this.element)).rewrite(
+        encoding,
+        at,
+        end,
+        maxCount,
+      );
     }
   }
 
@@ -91,7 +99,8 @@ export abstract class ValueDecoder {
 
   protected readDictionaryCodes(first: number, count: number, isPicked: boolean, out: Region, outAt: number): void {
     this.readCodes(first, count, isPicked, out, outAt);
-    if (!this.workspace.kernels.allBelow(out.at + 4 * outAt, count, this.dictionarySize)) throw damaged('a code is not in its dictionary');
+    if (!this.workspace.kernels.allBelow(out.at + 4 * outAt, count, this.dictionarySize))
+      throw damaged('a code is not in its dictionary');
   }
 
   /** One past the last value number that `append` was asked for. */

@@ -22,7 +22,11 @@ export class ChunkStatistics {
   /** False after a NaN, since readers disagree on what bounds then mean. */
   private hasBounds = true;
 
-  constructor(private readonly workspace: Workspace, private readonly element: SchemaElement, private readonly width: number) {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly element: SchemaElement,
+    private readonly width: number,
+  ) {
     this.positions = workspace.region();
     this.candidates = workspace.region();
   }

@@ -7,7 +7,14 @@ import { codecFor } from '../compression.js';
 import type { Leaf } from '../file-schema.js';
 import { bitWidth } from '../hybrid-stream.js';
 import {
-  Encoding, PAGE_HEADER, PageType, Physical, type ColumnIndex, type ColumnMetadata, type PageHeader, type PageLocation,
+  Encoding,
+  PAGE_HEADER,
+  PageType,
+  Physical,
+  type ColumnIndex,
+  type ColumnMetadata,
+  type PageHeader,
+  type PageLocation,
 } from '../metadata.js';
 import type { WriteOptions } from '../options.js';
 import { ChunkStatistics } from './chunk-statistics.js';
@@ -40,7 +47,11 @@ export class ColumnWriter {
   private pageRows = 0;
   private chunk = newChunk();
 
-  constructor(private readonly leaf: Leaf, private readonly path: readonly string[], private readonly options: WriteOptions) {
+  constructor(
+    private readonly leaf: Leaf,
+    private readonly path: readonly string[],
+    private readonly options: WriteOptions,
+  ) {
     const { workspace } = this;
     this.codec = codecFor(options.compression);
     this.values = new PlainValues(workspace, leaf.element);
@@ -74,7 +85,15 @@ export class ColumnWriter {
 
   finishPage(): void {
     if (this.pageEntries === 0) return;
-    const { workspace, values, dictionary, body, chunk, pageEntries, leaf: { levels, element } } = this;
+    const {
+      workspace,
+      values,
+      dictionary,
+      body,
+      chunk,
+      pageEntries,
+      leaf: { levels, element },
+    } = this;
     this.statistics.addPage(values, pageEntries - values.count);
     if (values.width === 0) chunk.byteArrayBytes += values.bytes - 4 * values.count;
     const hasCodes = values.count > 0 && dictionary !== undefined && dictionary.encode(values, this.codes);
@@ -82,7 +101,11 @@ export class ColumnWriter {
 
     // Two streams of levels and one of codes take under 2, 2 and 5 bytes for each entry.
     workspace.reserve(body, 128 + 4 * pageEntries + (hasCodes ? 5 * values.count : values.bytes));
-    let length = this.encodeLevels(this.definitions, levels.definition, this.encodeLevels(this.repetitions, levels.repetition, 0));
+    let length = this.encodeLevels(
+      this.definitions,
+      levels.definition,
+      this.encodeLevels(this.repetitions, levels.repetition, 0),
+    );
     if (hasCodes) {
       const width = Math.max(1, bitWidth(dictionary.count - 1));
       body.bytes[length++] = width;
@@ -108,15 +131,26 @@ export class ColumnWriter {
   /** Ends the chunk, which will lie at `position` in the file. */
   finishChunk(position: number): FinishedChunk {
     this.finishPage();
-    const { chunk, dictionary, dataPages, leaf: { element } } = this;
+    const {
+      chunk,
+      dictionary,
+      dataPages,
+      leaf: { element },
+    } = this;
     const dictionaryPage = new ByteSink();
-    const encodingStats = [...chunk.pageCounts].map(([encoding, count]) => ({ pageType: PageType.DATA as number, encoding, count }));
+    const encodingStats = [...chunk.pageCounts].map(([encoding, count]) => ({
+      pageType: PageType.DATA as number,
+      encoding,
+      count,
+    }));
     if (dictionary?.count) {
       const header = { type: PageType.DICTIONARY, dictionary: { numValues: dictionary.count, encoding: Encoding.PLAIN } };
       this.writePage(dictionaryPage, header, dictionary.entries, dictionary.bytes);
       encodingStats.unshift({ pageType: PageType.DICTIONARY, encoding: Encoding.PLAIN, count: 1 });
     }
-    const { statistics, index } = this.statistics.finish(dictionary?.count && !dictionary.hasGivenUp ? dictionary.count : undefined);
+    const { statistics, index } = this.statistics.finish(
+      dictionary?.count && !dictionary.hasGivenUp ? dictionary.count : undefined,
+    );
     const dataPageOffset = position + dictionaryPage.length;
     const metadata = {
       type: element.type!,
@@ -136,7 +170,12 @@ export class ColumnWriter {
     dictionary?.clear();
     dataPages.length = 0;
     this.chunk = newChunk();
-    return { parts, metadata, columnIndex: index, pages: chunk.pages.map((page) => ({ ...page, offset: dataPageOffset + page.offset })) };
+    return {
+      parts,
+      metadata,
+      columnIndex: index,
+      pages: chunk.pages.map((page) => ({ ...page, offset: dataPageOffset + page.offset })),
+    };
   }
 
   close(): void {
@@ -162,11 +201,22 @@ export class ColumnWriter {
     return at + 4 + length;
   }
 
-  private writePage(out: ByteSink, header: Omit<PageHeader, 'uncompressedBytes' | 'compressedBytes'>, body: Region, length: number): void {
-    const { workspace, codec, compressed, options: { compressionLevel } } = this;
+  private writePage(
+    out: ByteSink,
+    header: Omit<PageHeader, 'uncompressedBytes' | 'compressedBytes'>,
+    body: Region,
+    length: number,
+  ): void {
+    const {
+      workspace,
+      codec,
+      compressed,
+      options: { compressionLevel },
+    } = this;
     if (codec) workspace.reserve(compressed, compressedBound(length));
     let stored = body.bytes.subarray(0, length);
-    if (codec) stored = compressed.bytes.subarray(0, codec.compress(workspace.kernels, stored, compressed.bytes, compressionLevel));
+    if (codec)
+      stored = compressed.bytes.subarray(0, codec.compress(workspace.kernels, stored, compressed.bytes, compressionLevel));
     const start = out.length;
     PAGE_HEADER.write(out, { ...header, uncompressedBytes: length, compressedBytes: stored.length });
     this.chunk.uncompressedBytes += out.length - start + length;

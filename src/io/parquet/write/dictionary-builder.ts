@@ -18,7 +18,10 @@ export class DictionaryBuilder {
   private readonly slots: Region;
   private slotBits = 0;
 
-  constructor(private readonly workspace: Workspace, private readonly maxBytes: number) {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly maxBytes: number,
+  ) {
     this.entries = workspace.region();
     this.state = workspace.region();
     this.slots = workspace.region();

@@ -5,7 +5,15 @@ import type { Batch } from '../../../columnar/vector.js';
 import type { FileWriter } from '../../format.js';
 import { ByteSink } from '../byte-sink.js';
 import { leavesOf, schemaTree, type StructNode } from '../file-schema.js';
-import { COLUMN_INDEX, FILE_METADATA, MAGIC, OFFSET_INDEX, type ColumnChunk, type RowGroup, type SchemaElement } from '../metadata.js';
+import {
+  COLUMN_INDEX,
+  FILE_METADATA,
+  MAGIC,
+  OFFSET_INDEX,
+  type ColumnChunk,
+  type RowGroup,
+  type SchemaElement,
+} from '../metadata.js';
 import type { WriteOptions } from '../options.js';
 import { SPARK_SCHEMA_KEY, sparkSchemaText } from '../spark-schema.js';
 import { encode } from '../thrift.js';
@@ -34,7 +42,11 @@ export class ParquetWriter implements FileWriter {
   /** Sizes are checked between steps, so a step is as many rows as lately made a fraction of a page. */
   private stepRows = FIRST_STEP_ROWS;
 
-  constructor(path: string, private readonly schema: readonly Field[], private readonly options: WriteOptions) {
+  constructor(
+    path: string,
+    private readonly schema: readonly Field[],
+    private readonly options: WriteOptions,
+  ) {
     this.elements = schemaElements(schema);
     this.root = schemaTree(this.elements);
     const paths = leafPaths(this.elements);
@@ -118,13 +130,22 @@ export class ParquetWriter implements FileWriter {
       if (columnIndex) COLUMN_INDEX.write(columnIndexes, columnIndex);
       OFFSET_INDEX.write(offsetIndexes, { pages });
       return {
-        fileOffset: 0, metadata,
-        columnIndexOffset, columnIndexLength: columnIndex && columnIndexes.length - columnIndexOffset,
-        offsetIndexOffset, offsetIndexLength: offsetIndexes.length - offsetIndexOffset,
+        fileOffset: 0,
+        metadata,
+        columnIndexOffset,
+        columnIndexLength: columnIndex && columnIndexes.length - columnIndexOffset,
+        offsetIndexOffset,
+        offsetIndexLength: offsetIndexes.length - offsetIndexOffset,
       };
     });
     const uncompressedBytes = columns.reduce((sum, chunk) => sum + chunk.metadata.uncompressedBytes, 0);
-    this.rowGroups.push({ columns, numRows: this.groupRows, fileOffset, uncompressedBytes, compressedBytes: this.position - fileOffset });
+    this.rowGroups.push({
+      columns,
+      numRows: this.groupRows,
+      fileOffset,
+      uncompressedBytes,
+      compressedBytes: this.position - fileOffset,
+    });
     this.groupRows = 0;
   }
 

@@ -14,7 +14,10 @@ export class PlainValues {
   count = 0;
   bytes = 0;
 
-  constructor(private readonly workspace: Workspace, private readonly element: SchemaElement) {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly element: SchemaElement,
+  ) {
     this.region = workspace.region();
     this.width = element.type === Physical.BOOLEAN ? 4 : plainWidth(element);
   }
@@ -27,12 +30,23 @@ export class PlainValues {
     const { values } = vector as FixedVector;
     switch (this.element.type) {
       case Physical.BOOLEAN:
-      case Physical.INT32: writeInt32s(values, rows, count, region.int32, at); break;
-      case Physical.INT64: writeInt64s(vector as FixedVector<Float64Array>, rows, count, region.int32, 2 * at); break;
-      case Physical.FLOAT: writeFloats(values, rows, count, new Float32Array(region.bytes.buffer, region.at, at + count), at); break;
-      case Physical.DOUBLE: writeFloats(values, rows, count, region.float64, at); break;
-      case Physical.BYTE_ARRAY: writeByteArrays(vector as BytesVector, rows, count, region.bytes, this.bytes); break;
-      default: writeBigEndian(vector as FixedVector, rows, count, width, region.bytes, this.bytes);
+      case Physical.INT32:
+        writeInt32s(values, rows, count, region.int32, at);
+        break;
+      case Physical.INT64:
+        writeInt64s(vector as FixedVector<Float64Array>, rows, count, region.int32, 2 * at);
+        break;
+      case Physical.FLOAT:
+        writeFloats(values, rows, count, new Float32Array(region.bytes.buffer, region.at, at + count), at);
+        break;
+      case Physical.DOUBLE:
+        writeFloats(values, rows, count, region.float64, at);
+        break;
+      case Physical.BYTE_ARRAY:
+        writeByteArrays(vector as BytesVector, rows, count, region.bytes, this.bytes);
+        break;
+      default:
+        writeBigEndian(vector as FixedVector, rows, count, width, region.bytes, this.bytes);
     }
     this.count += count;
     this.bytes += added;
@@ -58,7 +72,13 @@ function writeInt32s(values: FixedVector['values'], rows: Int32Array, count: num
   for (let i = 0; i < count; i++) out[at + i] = values[rows[i]];
 }
 
-function writeFloats(values: FixedVector['values'], rows: Int32Array, count: number, out: Float32Array | Float64Array, at: number): void {
+function writeFloats(
+  values: FixedVector['values'],
+  rows: Int32Array,
+  count: number,
+  out: Float32Array | Float64Array,
+  at: number,
+): void {
   for (let i = 0; i < count; i++) out[at + i] = values[rows[i]];
 }
 
@@ -66,7 +86,13 @@ function wordsOf(wide: BigInt64Array | null): Int32Array | null {
   return wide && new Int32Array(wide.buffer, wide.byteOffset, 2 * wide.length);
 }
 
-function writeInt64s({ values, wide }: FixedVector<Float64Array>, rows: Int32Array, count: number, out: Int32Array, at: number): void {
+function writeInt64s(
+  { values, wide }: FixedVector<Float64Array>,
+  rows: Int32Array,
+  count: number,
+  out: Int32Array,
+  at: number,
+): void {
   const words = wordsOf(wide);
   for (let i = 0; i < count; i++, at += 2) {
     const value = values[rows[i]];

@@ -5,8 +5,11 @@ import { Converted, Physical, Repetition, type SchemaElement } from '../metadata
 
 type Shape = Omit<SchemaElement, 'name' | 'repetition'>;
 
-const signed = (bitWidth: number, convertedType: number): Shape =>
-  ({ type: Physical.INT32, convertedType, logicalType: { integer: { bitWidth, isSigned: true } } });
+const signed = (bitWidth: number, convertedType: number): Shape => ({
+  type: Physical.INT32,
+  convertedType,
+  logicalType: { integer: { bitWidth, isSigned: true } },
+});
 
 const micros = (isAdjustedToUtc: boolean): Shape => ({
   type: Physical.INT64,
@@ -40,31 +43,40 @@ function decimalShape({ precision, scale }: DecimalType): Shape {
 
 /** The flattened schema of a file. Everything but a map's key is optional. Refuses what Parquet cannot hold. */
 export function schemaElements(schema: readonly Field[]): SchemaElement[] {
-  return [{ name: 'spark_schema', numChildren: fieldCount(schema) }, ...schema.flatMap(({ name, type }) => elementsOf(name, type, name))];
+  return [
+    { name: 'spark_schema', numChildren: fieldCount(schema) },
+    ...schema.flatMap(({ name, type }) => elementsOf(name, type, name)),
+  ];
 }
 
 function fieldCount(fields: readonly Field[]): number {
   if (fields.length > 0) return fields.length;
-  throw new PartitaError('EMPTY_SCHEMA_NOT_SUPPORTED_FOR_DATASOURCE', 'Parquet cannot store rows or structs that have no fields.');
+  throw new PartitaError(
+    'EMPTY_SCHEMA_NOT_SUPPORTED_FOR_DATASOURCE',
+    'Parquet cannot store rows or structs that have no fields.',
+  );
 }
 
 function elementsOf(name: string, type: DataType, column: string, repetition: number = Repetition.OPTIONAL): SchemaElement[] {
   switch (type.kind) {
-    case 'struct': return [
-      { name, repetition, numChildren: fieldCount(type.fields) },
-      ...type.fields.flatMap((field) => elementsOf(field.name, field.type, column)),
-    ];
-    case 'array': return [
-      { name, repetition, numChildren: 1, convertedType: Converted.LIST, logicalType: { list: {} } },
-      { name: 'list', repetition: Repetition.REPEATED, numChildren: 1 },
-      ...elementsOf('element', type.element, column),
-    ];
-    case 'map': return [
-      { name, repetition, numChildren: 1, convertedType: Converted.MAP, logicalType: { map: {} } },
-      { name: 'key_value', repetition: Repetition.REPEATED, numChildren: 2 },
-      ...elementsOf('key', type.key, column, Repetition.REQUIRED),
-      ...elementsOf('value', type.value, column),
-    ];
+    case 'struct':
+      return [
+        { name, repetition, numChildren: fieldCount(type.fields) },
+        ...type.fields.flatMap((field) => elementsOf(field.name, field.type, column)),
+      ];
+    case 'array':
+      return [
+        { name, repetition, numChildren: 1, convertedType: Converted.LIST, logicalType: { list: {} } },
+        { name: 'list', repetition: Repetition.REPEATED, numChildren: 1 },
+        ...elementsOf('element', type.element, column),
+      ];
+    case 'map':
+      return [
+        { name, repetition, numChildren: 1, convertedType: Converted.MAP, logicalType: { map: {} } },
+        { name: 'key_value', repetition: Repetition.REPEATED, numChildren: 2 },
+        ...elementsOf('key', type.key, column, Repetition.REQUIRED),
+        ...elementsOf('value', type.value, column),
+      ];
     default: {
       const shape = type.kind === 'decimal' ? decimalShape(type) : SHAPES[type.kind];
       if (shape) return [{ name, repetition, ...shape }];
@@ -79,7 +91,11 @@ export function leafPaths(elements: readonly SchemaElement[]): string[][] {
   let next = 0;
   const take = (): string[][] => {
     const { name, numChildren } = elements[next++];
-    return numChildren ? Array.from({ length: numChildren }, take).flat().map((path) => [name, ...path]) : [[name]];
+    return numChildren
+      ? Array.from({ length: numChildren }, take)
+          .flat()
+          .map((path) => [name, ...path])
+      : [[name]];
   };
   return take().map((path) => path.slice(1));
 }

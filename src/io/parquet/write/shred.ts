@@ -29,7 +29,8 @@ export function shred(node: SchemaNode, vector: Vector, parent: Entries, allocat
   if (node.kind === 'leaf') {
     take(node, vector, entries);
   } else if (node.kind === 'struct') {
-    for (const [i, child] of node.children.entries()) shred(child, (vector as StructVector).children[i], entries, allocator, take);
+    for (const [i, child] of node.children.entries())
+      shred(child, (vector as StructVector).children[i], entries, allocator, take);
   } else {
     const { offsets, child } = vector as ListVector;
     shred(node.child, child, elementsOf(entries, offsets, node.levels.repetition + 1, allocator), allocator, take);

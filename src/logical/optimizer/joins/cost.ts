@@ -34,21 +34,27 @@ export function ownCost(node: LogicalPlan): number {
   switch (node.kind) {
     case 'Scan':
     case 'Cached':
-    case 'Range': return SCAN * rows;
-    case 'Aggregate': return aggregationCost(estimate(node.child).rows, rows);
+    case 'Range':
+      return SCAN * rows;
+    case 'Aggregate':
+      return aggregationCost(estimate(node.child).rows, rows);
     case 'Sort':
-    case 'Window': return SORT * rows;
-    case 'Repartition': return BUILD * rows;
+    case 'Window':
+      return SORT * rows;
+    case 'Repartition':
+      return BUILD * rows;
     case 'Join': {
       const [built, streamed] = buildsRight(node) ? [node.right, node.left] : [node.left, node.right];
       return hashJoinCost(estimate(built).rows, estimate(streamed).rows, rows);
     }
-    default: return 0;
+    default:
+      return 0;
   }
 }
 
 export const totalCost: (plan: LogicalPlan) => number = memoize((plan: LogicalPlan) =>
-  plans.children(plan).reduce((sum, child) => sum + totalCost(child), ownCost(plan)));
+  plans.children(plan).reduce((sum, child) => sum + totalCost(child), ownCost(plan)),
+);
 
 export function scannedRows(plan: LogicalPlan): number {
   const children = plans.children(plan);

@@ -62,8 +62,10 @@ export function joinGraphOf(root: Join, settings: Settings, prepare: (input: Log
     for (const { id } of columns) inputOfColumn.set(id, inputs.length);
     return 1 << (inputs.push(input) - 1);
   };
-  const needsOf = (expr: Expr): InputSet => [...referencesOf(expr).keys()].reduce((set, id) => set | (1 << inputOfColumn.get(id)!), 0);
-  const isPlainColumn = (expr: Expr): expr is Attribute => expr.kind === 'Attribute' && !inputs[inputOfColumn.get(expr.id)!].attachment;
+  const needsOf = (expr: Expr): InputSet =>
+    [...referencesOf(expr).keys()].reduce((set, id) => set | (1 << inputOfColumn.get(id)!), 0);
+  const isPlainColumn = (expr: Expr): expr is Attribute =>
+    expr.kind === 'Attribute' && !inputs[inputOfColumn.get(expr.id)!].attachment;
 
   /** What can fail waits for the inputs that came before it as the query was written, since their conditions may be its guards. */
   const addConjunct = (expr: Expr, left: InputSet, right: InputSet): void => {

@@ -27,7 +27,9 @@ export function positionOf(single: InputSet): number {
 const contains = (set: InputSet, subset: InputSet): boolean => (set & subset) === subset;
 
 export function isKeyBetween({ sides }: JoinPredicate, a: InputSet, b: InputSet): boolean {
-  return sides !== undefined && ((contains(a, sides[0]) && contains(b, sides[1])) || (contains(b, sides[0]) && contains(a, sides[1])));
+  return (
+    sides !== undefined && ((contains(a, sides[0]) && contains(b, sides[1])) || (contains(b, sides[0]) && contains(a, sides[1])))
+  );
 }
 
 /** The predicates that can be applied to the two sets together, and to neither alone. */
@@ -44,7 +46,8 @@ export function keysBetween({ classes, inputs }: JoinGraph, a: InputSet, b: Inpu
     (keysIn(input) - keysIn(other) || estimate(inputs[other].plan).rows - estimate(inputs[input].plan).rows) > 0;
   return spanning.map(({ members }) => {
     const pick = (set: InputSet): Attribute =>
-      members.filter(({ input }) => set & (1 << input)).reduce((best, each) => (isBetter(each.input, best.input) ? each : best)).column;
+      members.filter(({ input }) => set & (1 << input)).reduce((best, each) => (isBetter(each.input, best.input) ? each : best))
+        .column;
     return [pick(a), pick(b)];
   });
 }
@@ -121,8 +124,9 @@ export class JoinSearch {
   private joined(a: JoinTree, b: JoinTree, allowCross: boolean): JoinTree | undefined {
     if (this.isAttachment(b)) return this.isAttachment(a) ? undefined : this.attach(a, b);
     if (this.isAttachment(a)) return this.attach(b, a);
-    const hasKey = this.graph.classes.some(({ inputs }) => inputs & a.set && inputs & b.set)
-      || this.graph.predicates.some((predicate) => isKeyBetween(predicate, a.set, b.set));
+    const hasKey =
+      this.graph.classes.some(({ inputs }) => inputs & a.set && inputs & b.set) ||
+      this.graph.predicates.some((predicate) => isKeyBetween(predicate, a.set, b.set));
     if (!hasKey && !allowCross && !this.isOneRow(a) && !this.isOneRow(b)) return undefined;
     const set = a.set | b.set;
     const rows = this.rowsOfSet.get(set) ?? this.rowsOfSet.set(set, this.rowsOfJoin(a, b)).get(set)!;
@@ -131,31 +135,47 @@ export class JoinSearch {
   }
 
   private rowsOfJoin(a: JoinTree, b: JoinTree): number {
-    const pairs = keysBetween(this.graph, a.set, b.set).map(([x, y]): KeyPair => [columnOf(x, this.columns), columnOf(y, this.columns)]);
+    const pairs = keysBetween(this.graph, a.set, b.set).map(([x, y]): KeyPair => [
+      columnOf(x, this.columns),
+      columnOf(y, this.columns),
+    ]);
     return Math.max(1, ((a.rows * b.rows) / keySpace(pairs)) * this.fractionBetween(a.set, b.set));
   }
 
   private fractionBetween(a: InputSet, b: InputSet): number {
-    return predicatesBetween(this.graph, a, b).reduce((fraction, predicate) =>
-      fraction * this.remembered(predicate, () => applyCondition(predicate.expr, this.columns).fraction), 1);
+    return predicatesBetween(this.graph, a, b).reduce(
+      (fraction, predicate) => fraction * this.remembered(predicate, () => applyCondition(predicate.expr, this.columns).fraction),
+      1,
+    );
   }
 
   private attach(left: JoinTree, right: JoinTree): JoinTree | undefined {
     const attachment = this.graph.inputs[positionOf(right.set)].attachment!;
     if (!contains(left.set, attachment.needs)) return undefined;
     const { join: original } = attachment;
-    const growth = this.remembered(attachment, () => Math.max(1, estimate(original).rows) / Math.max(1, estimate(original.left).rows));
+    const growth = this.remembered(
+      attachment,
+      () => Math.max(1, estimate(original).rows) / Math.max(1, estimate(original.left).rows),
+    );
     const rows = Math.max(1, left.rows * growth * this.fractionBetween(left.set, right.set));
     // `reduceJoinInputs` can thin out a large right side by the keys of a small left side.
     const keys = this.remembered(original, () => this.distinctKeysOf(original));
     const reduced = (KEEP + BUILD) * left.rows + right.rows * (REJECT + BUILD * Math.min(1, left.rows / keys));
     const probing = (original.joinType === 'semi' ? REJECT : PROBE) * left.rows + PROBE * rows;
-    return { set: left.set | right.set, rows, cost: left.cost + Math.min(BUILD * right.rows, reduced) + probing, sides: [left, right] };
+    return {
+      set: left.set | right.set,
+      rows,
+      cost: left.cost + Math.min(BUILD * right.rows, reduced) + probing,
+      sides: [left, right],
+    };
   }
 
   private distinctKeysOf(original: Join): number {
     const right = estimate(original.right);
-    return combinationsOf(joinKeysOf(original).keys.map((key) => columnOf(key.right, right)), right.rows);
+    return combinationsOf(
+      joinKeysOf(original).keys.map((key) => columnOf(key.right, right)),
+      right.rows,
+    );
   }
 
   private remembered(key: object, compute: () => number): number {

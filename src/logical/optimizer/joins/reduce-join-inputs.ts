@@ -48,26 +48,43 @@ export function reduceJoinInputs(plan: LogicalPlan, { settings }: OptimizerConte
   return plans.transformUp(plan, (node) => {
     if (node.kind !== 'Join' || node.leftHint || node.rightHint || totalCost(node) < MIN_SAVING) return node;
     const isTraceable = (key: Expr): boolean => referencesOf(key).size === 1 && !canFail(key, settings); // (3)
-    const keys = joinKeysOf(node).keys.filter(({ left, right, nullSafe }) => !nullSafe && isTraceable(left) && isTraceable(right));
+    const keys = joinKeysOf(node).keys.filter(
+      ({ left, right, nullSafe }) => !nullSafe && isTraceable(left) && isTraceable(right),
+    );
     if (keys.length === 0) return node;
     const open = sidesOpenToCondition(node.joinType); // (1)
-    return (open.right && reduceSide(node, keys, 'right', 'left')) || (open.left && reduceSide(node, keys, 'left', 'right')) || node;
+    return (
+      (open.right && reduceSide(node, keys, 'right', 'left')) || (open.left && reduceSide(node, keys, 'left', 'right')) || node
+    );
   });
 }
 
 function reduceSide(node: Join, keys: readonly JoinKey[], large: 'left' | 'right', small: 'left' | 'right'): Join | undefined {
   const building = buildsRight(node) === (large === 'right') ? BUILD * estimate(node[large]).rows : 0;
-  const target = sourcesOf(node[large], keys.map((key) => columnIn(key[large])), building).findLast(isAboveOwnFilter)!;
+  const target = sourcesOf(
+    node[large],
+    keys.map((key) => columnIn(key[large])),
+    building,
+  ).findLast(isAboveOwnFilter)!;
   if (target.costAbove < MIN_SAVING) return undefined;
 
   const semiJoin = (supplier: LogicalPlan, supplied: KeySource['keys']): Join =>
-    join('semi', target.plan, supplier, keys.flatMap((key, i) => {
-      const [own, other] = [target.keys[i], supplied[i]];
-      return own && other ? [predicate('=', onColumn(key[large], own), onColumn(key[small], other))] : [];
-    }));
+    join(
+      'semi',
+      target.plan,
+      supplier,
+      keys.flatMap((key, i) => {
+        const [own, other] = [target.keys[i], supplied[i]];
+        return own && other ? [predicate('=', onColumn(key[large], own), onColumn(key[small], other))] : [];
+      }),
+    );
   const targetRows = estimate(target.plan).rows;
   let best: { source: KeySource; copies: boolean; gain: number; kept: number } | undefined;
-  for (const source of sourcesOf(node[small], keys.map((key) => columnIn(key[small])), 0)) {
+  for (const source of sourcesOf(
+    node[small],
+    keys.map((key) => columnIn(key[small])),
+    0,
+  )) {
     const semi = semiJoin(source.plan, source.keys);
     if (!semi.condition || readsRecursion(source.plan)) continue;
     const [sourceRows, keptRows] = [estimate(source.plan).rows, estimate(semi).rows];
@@ -114,24 +131,31 @@ function sourceBelow({ plan, keys, costAbove, replace }: KeySource): KeySource |
       replace(mapPlanChildren(plan, (each) => (each === child ? replacement : each)));
     return { plan: child, keys: traced, costAbove: costAbove + cost, replace: replaceChild };
   };
-  const through = (columns: readonly NamedExpr[]) => (key: Attribute): Attribute | undefined => {
-    const column = columns.find(({ id }) => id === key.id);
-    const value = column && withoutAlias(column);
-    return value?.kind === 'Attribute' ? value : undefined;
-  };
+  const through =
+    (columns: readonly NamedExpr[]) =>
+    (key: Attribute): Attribute | undefined => {
+      const column = columns.find(({ id }) => id === key.id);
+      const value = column && withoutAlias(column);
+      return value?.kind === 'Attribute' ? value : undefined;
+    };
   switch (plan.kind) {
-    case 'Filter': return into(plan.child, 0, (key) => key);
-    case 'Project': return into(plan.child, 0, through(plan.columns));
-    case 'Aggregate': return into(plan.child, ownCost(plan), through(plan.groups));
-    case 'Window': return into(plan.child, ownCost(plan), through(plan.partitionBy.filter((key) => key.kind === 'Attribute')));
+    case 'Filter':
+      return into(plan.child, 0, (key) => key);
+    case 'Project':
+      return into(plan.child, 0, through(plan.columns));
+    case 'Aggregate':
+      return into(plan.child, ownCost(plan), through(plan.groups));
+    case 'Window':
+      return into(plan.child, ownCost(plan), through(plan.partitionBy.filter((key) => key.kind === 'Attribute')));
     case 'Join': {
       const open = sidesOpenToFilter(plan.joinType);
       const [left, right] = (['left', 'right'] as const).map((side) => {
         const cost = buildsRight(plan) === (side === 'right') ? BUILD * estimate(plan[side]).rows : 0;
         return open[side] ? into(plan[side], cost, (key) => (outputIdsOf(plan[side]).has(key.id) ? key : undefined)) : undefined;
       });
-      return left && right ? (estimate(plan.left).rows >= estimate(plan.right).rows ? left : right) : left ?? right;
+      return left && right ? (estimate(plan.left).rows >= estimate(plan.right).rows ? left : right) : (left ?? right);
     }
-    default: return undefined;
+    default:
+      return undefined;
   }
 }

@@ -15,11 +15,15 @@ import { isKeyBetween, JoinSearch, keysBetween, positionOf, predicatesBetween, t
  */
 export function reorderJoins(plan: LogicalPlan, context: OptimizerContext): LogicalPlan {
   const reorder = (node: LogicalPlan): LogicalPlan => {
-    const hasOrders = isReorderable(node) && (onlyRenamesJoin(node.left) || (node.joinType === 'inner' && onlyRenamesJoin(node.right)));
+    const hasOrders =
+      isReorderable(node) && (onlyRenamesJoin(node.left) || (node.joinType === 'inner' && onlyRenamesJoin(node.right)));
     if (!hasOrders) return mapPlanChildren(node, reorder); // (1)
     const graph = joinGraphOf(node, context.settings, reorder);
     const joined = planOf(new JoinSearch(graph).best(), graph);
-    return project(outputOf(node).map((column) => standIn(column, substitute(column, graph.renamed))), joined);
+    return project(
+      outputOf(node).map((column) => standIn(column, substitute(column, graph.renamed))),
+      joined,
+    );
   };
   return reorder(plan);
 }
@@ -34,12 +38,18 @@ function planOf({ set, sides }: JoinTree, graph: JoinGraph): LogicalPlan {
   const attachment = inputOf(b)?.attachment;
   if (attachment) {
     const { joinType, mark } = attachment.join;
-    return filter(predicates.map(({ expr }) => expr), { ...join(joinType, left, right, attachment.conjuncts, mark), ...hints });
+    return filter(
+      predicates.map(({ expr }) => expr),
+      { ...join(joinType, left, right, attachment.conjuncts, mark), ...hints },
+    );
   }
   const waits = (each: JoinPredicate): boolean => each.canFail && !isKeyBetween(each, a.set, b.set); // (2)
   const keys = keysBetween(graph, a.set, b.set).map((pair) => predicate('=', ...pair));
   const conjuncts = [...keys, ...predicates.filter((each) => !waits(each)).map(({ expr }) => expr)];
-  return filter(predicates.filter(waits).map(({ expr }) => expr), { ...join('inner', left, right, conjuncts), ...hints });
+  return filter(
+    predicates.filter(waits).map(({ expr }) => expr),
+    { ...join('inner', left, right, conjuncts), ...hints },
+  );
 }
 
 /** A join compares one column of each side for a class, so the class's columns within one input are made equal first. */

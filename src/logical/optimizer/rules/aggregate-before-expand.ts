@@ -45,7 +45,11 @@ function aggregateFirst(node: Aggregate, expand: Expand): LogicalPlan | undefine
   const copies = parts.map(({ name, type }) => newAttribute(name, type));
   const projections = keyValues.map((values) => [...values, ...parts]);
   const child: Expand = { kind: 'Expand', projections, output: [...expand.output.filter(isKey), ...copies], child: early };
-  const late: Aggregate = { ...node, aggregates: mapColumns(split.merges, (call) => substitute(call, byPosition(parts, copies))), child };
+  const late: Aggregate = {
+    ...node,
+    aggregates: mapColumns(split.merges, (call) => substitute(call, byPosition(parts, copies))),
+    child,
+  };
   // With many keys the estimate is nearly always one group for each row, and too high. A wrong guess costs one more pass at most.
   const isWorthIt = expand.projections.length > 3 || ownCost(early) + ownCost(late) < ownCost(node);
   return isWorthIt ? project([...node.groups.map(toAttribute), ...split.results], late) : undefined;

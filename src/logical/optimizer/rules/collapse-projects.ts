@@ -28,7 +28,8 @@ export function collapseProjects(plan: LogicalPlan): LogicalPlan {
 function merge(upper: Project, lower: Project): Project {
   const definitions = definitionsOf(lower.columns);
   if (!canInline(upper, definitions)) return upper;
-  const inline = (expr: Expr): Expr => (expr.kind === 'Attribute' ? definitions.get(expr.id) ?? expr : substitute(expr, definitions));
+  const inline = (expr: Expr): Expr =>
+    expr.kind === 'Attribute' ? (definitions.get(expr.id) ?? expr) : substitute(expr, definitions);
   return { kind: 'Project', columns: mapColumns(upper.columns, inline), child: lower.child };
 }
 

@@ -22,15 +22,22 @@ export function deriveFiltersFromOrs(plan: LogicalPlan, { settings }: OptimizerC
     const ors = conjunctsOf(node.condition).filter((conjunct) => conjunct.kind === 'Or');
     if (ors.length === 0) return node;
     const filtered = (side: LogicalPlan): LogicalPlan =>
-      filter(tablesOf(side).flatMap((table) => ors.flatMap((each) => implied(each, outputIdsOf(table), settings) ?? [])), side);
+      filter(
+        tablesOf(side).flatMap((table) => ors.flatMap((each) => implied(each, outputIdsOf(table), settings) ?? [])),
+        side,
+      );
     const open = sidesOpenToCondition(node.joinType);
-    return update(node, { left: open.left ? filtered(node.left) : node.left, right: open.right ? filtered(node.right) : node.right });
+    return update(node, {
+      left: open.left ? filtered(node.left) : node.left,
+      right: open.right ? filtered(node.right) : node.right,
+    });
   });
 }
 
 function tablesOf(plan: LogicalPlan): LogicalPlan[] {
   if (plan.kind === 'Join' && plan.joinType === 'inner') return [...tablesOf(plan.left), ...tablesOf(plan.right)];
-  const isTransparent = plan.kind === 'Filter' || (plan.kind === 'Project' && plan.columns.every((column) => column.kind === 'Attribute'));
+  const isTransparent =
+    plan.kind === 'Filter' || (plan.kind === 'Project' && plan.columns.every((column) => column.kind === 'Attribute'));
   return isTransparent ? tablesOf(plan.child) : [plan];
 }
 

@@ -16,7 +16,9 @@ import { transformAllExprs, type OptimizerContext } from '../rule.js';
  * (1) A conjunct that can fail is taken out only if it came first. In `(x <> 0 AND 1 / x > y) OR ...`, it has a guard.
  */
 export function factorOrs(plan: LogicalPlan, { settings }: OptimizerContext): LogicalPlan {
-  return transformAllExprs(plan, (expr) => (expr.kind === 'Or' ? factorConjuncts(expr, settings) ?? gatherEqualities(expr) : expr));
+  return transformAllExprs(plan, (expr) =>
+    expr.kind === 'Or' ? (factorConjuncts(expr, settings) ?? gatherEqualities(expr)) : expr,
+  );
 }
 
 function factorConjuncts(expr: Junction, settings: Settings): Expr | undefined {
@@ -52,5 +54,7 @@ function gatherEqualities(expr: Junction): Expr {
 
 function membershipOf(expr: Expr): { column: Attribute; values: readonly Expr[] } | undefined {
   const [column, values] = expr.kind === 'In' ? [expr.value, expr.list] : isCall(expr, '=') ? [expr.args[0], [expr.args[1]]] : [];
-  return column?.kind === 'Attribute' && values!.every((value) => value.kind === 'Literal') ? { column, values: values! } : undefined;
+  return column?.kind === 'Attribute' && values!.every((value) => value.kind === 'Literal')
+    ? { column, values: values! }
+    : undefined;
 }

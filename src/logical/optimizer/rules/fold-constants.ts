@@ -47,11 +47,16 @@ const NOT_CONSTANT = new Set<Expr['kind']>(['Attribute', 'LambdaVariable', 'Oute
 function isReady(expr: Expr): boolean {
   switch (expr.kind) {
     case 'Cast':
-    case 'GetField': return expr.child.kind === 'Literal';
-    case 'Try': return !exprs.some(expr, ({ kind }) => NOT_CONSTANT.has(kind)) && mayRepeat(expr);
-    case 'Call': return expr.args.every((arg) => arg.kind === 'Literal');
-    case 'In': return expr.value.kind === 'Literal' && expr.list.every((item) => item.kind === 'Literal');
-    default: return false;
+    case 'GetField':
+      return expr.child.kind === 'Literal';
+    case 'Try':
+      return !exprs.some(expr, ({ kind }) => NOT_CONSTANT.has(kind)) && mayRepeat(expr);
+    case 'Call':
+      return expr.args.every((arg) => arg.kind === 'Literal');
+    case 'In':
+      return expr.value.kind === 'Literal' && expr.list.every((item) => item.kind === 'Literal');
+    default:
+      return false;
   }
 }
 

@@ -1,5 +1,14 @@
 import { memoize, update } from '../../../common/tree.js';
-import { conjunctsOf, exprs, predicate, toAttribute, withoutAlias, type Attribute, type Expr, type NamedExpr } from '../../expr.js';
+import {
+  conjunctsOf,
+  exprs,
+  predicate,
+  toAttribute,
+  withoutAlias,
+  type Attribute,
+  type Expr,
+  type NamedExpr,
+} from '../../expr.js';
 import { sameExpr } from '../../fingerprint.js';
 import { joinKeysOf } from '../../join-keys.js';
 import { outputIdsOf, plans, type Join, type LogicalPlan } from '../../plan.js';
@@ -25,19 +34,33 @@ export function inferFilters(plan: LogicalPlan): LogicalPlan {
     const keys = columnKeysOf(node);
     const open = sidesOpenToCondition(node.joinType); // (1)
     return update(node, {
-      left: open.left ? filter(keys.flatMap(([left, right]) => inferred(node.left, left, node.right, right)), node.left) : node.left,
-      right: open.right ? filter(keys.flatMap(([left, right]) => inferred(node.right, right, node.left, left)), node.right) : node.right,
+      left: open.left
+        ? filter(
+            keys.flatMap(([left, right]) => inferred(node.left, left, node.right, right)),
+            node.left,
+          )
+        : node.left,
+      right: open.right
+        ? filter(
+            keys.flatMap(([left, right]) => inferred(node.right, right, node.left, left)),
+            node.right,
+          )
+        : node.right,
     });
   });
 }
 
-const columnKeysOf = memoize((node: Join): [Attribute, Attribute][] => joinKeysOf(node).keys.flatMap(({ left, right, nullSafe }) =>
-  (!nullSafe && left.kind === 'Attribute' && right.kind === 'Attribute' ? [[left, right] as [Attribute, Attribute]] : [])));
+const columnKeysOf = memoize((node: Join): [Attribute, Attribute][] =>
+  joinKeysOf(node).keys.flatMap(({ left, right, nullSafe }) =>
+    !nullSafe && left.kind === 'Attribute' && right.kind === 'Attribute' ? [[left, right] as [Attribute, Attribute]] : [],
+  ),
+);
 
 function inferred(side: LogicalPlan, key: Attribute, other: LogicalPlan, otherKey: Attribute): Expr[] {
   const known = factsAbout(side, key);
-  const added = renamed(factsAbout(other, otherKey), otherKey, key)
-    .filter((fact) => !isCall(fact, 'isnotnull') && !known.some((each) => sameExpr(each, fact)));
+  const added = renamed(factsAbout(other, otherKey), otherKey, key).filter(
+    (fact) => !isCall(fact, 'isnotnull') && !known.some((each) => sameExpr(each, fact)),
+  );
   return known.length + added.length === 0 && hasManyNulls(side, key) ? [predicate('isnotnull', key)] : added;
 }
 
@@ -55,8 +78,8 @@ function renamed(facts: readonly Expr[], from: Attribute, to: Attribute): Expr[]
 
 /** (2) */
 function comparesWithConstants(condition: Expr, { id }: Attribute): boolean {
-  const isTest = condition.kind === 'In' || isCall(condition, 'isnotnull')
-    || (condition.kind === 'Call' && COMPARISONS.has(condition.name));
+  const isTest =
+    condition.kind === 'In' || isCall(condition, 'isnotnull') || (condition.kind === 'Call' && COMPARISONS.has(condition.name));
   const [subject, ...constants] = isTest ? exprs.children(condition) : [];
   return subject?.kind === 'Attribute' && subject.id === id && constants.every((constant) => constant.kind === 'Literal');
 }
@@ -70,9 +93,14 @@ function factsAbout(plan: LogicalPlan, column: Attribute): Expr[] {
   };
   switch (plan.kind) {
     case 'Filter':
-      return [...factsAbout(plan.child, column), ...conjunctsOf(plan.condition).filter((each) => comparesWithConstants(each, column))];
-    case 'Project': return through(plan.columns, plan.child);
-    case 'Aggregate': return through(plan.groups, plan.child);
+      return [
+        ...factsAbout(plan.child, column),
+        ...conjunctsOf(plan.condition).filter((each) => comparesWithConstants(each, column)),
+      ];
+    case 'Project':
+      return through(plan.columns, plan.child);
+    case 'Aggregate':
+      return through(plan.groups, plan.child);
     case 'Join': {
       const open = sidesOpenToFilter(plan.joinType);
       if (open.left && outputIdsOf(plan.left).has(column.id)) return factsAbout(plan.left, column);
@@ -81,7 +109,9 @@ function factsAbout(plan: LogicalPlan, column: Attribute): Expr[] {
     case 'Window':
     case 'Sort':
     case 'Limit':
-    case 'Repartition': return factsAbout(plan.child, column);
-    default: return [];
+    case 'Repartition':
+      return factsAbout(plan.child, column);
+    default:
+      return [];
   }
 }

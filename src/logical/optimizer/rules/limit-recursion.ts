@@ -9,14 +9,18 @@ export function limitRecursion(plan: LogicalPlan): LogicalPlan {
 /** Only the first `rows` rows of `plan` are read. */
 function wanting(plan: LogicalPlan, rows: number): LogicalPlan {
   switch (plan.kind) {
-    case 'RecursiveUnion': return rows < (plan.rowLimit ?? Infinity) ? { ...plan, rowLimit: rows } : plan;
-    case 'Limit': return update(plan, { child: wanting(plan.child, plan.offset + Math.min(rows, plan.count)) });
+    case 'RecursiveUnion':
+      return rows < (plan.rowLimit ?? Infinity) ? { ...plan, rowLimit: rows } : plan;
+    case 'Limit':
+      return update(plan, { child: wanting(plan.child, plan.offset + Math.min(rows, plan.count)) });
     case 'Project':
-    case 'Union': return mapPlanChildren(plan, (child) => wanting(child, rows));
+    case 'Union':
+      return mapPlanChildren(plan, (child) => wanting(child, rows));
     case 'Join':
       if (plan.joinType === 'left') return update(plan, { left: wanting(plan.left, rows) });
       if (plan.joinType === 'right') return update(plan, { right: wanting(plan.right, rows) });
       return plan.joinType === 'inner' && !plan.condition ? mapPlanChildren(plan, (child) => wanting(child, rows)) : plan;
-    default: return plan;
+    default:
+      return plan;
   }
 }

@@ -27,14 +27,19 @@ export function mergeScalarAggregates(plan: LogicalPlan): LogicalPlan {
   for (const node of candidates) families.set(shapeOf(node.child), [...(families.get(shapeOf(node.child)) ?? []), node]);
   const uses = new Map([...families.values()].filter((family) => family.length > 1).flatMap(usesOfMerged));
   const rewrite: (root: LogicalPlan) => LogicalPlan = memoize((root: LogicalPlan) =>
-    plans.transformDown(root, (node) => uses.get(node) ?? mapSubqueryPlans(node, rewrite)));
+    plans.transformDown(root, (node) => uses.get(node) ?? mapSubqueryPlans(node, rewrite)),
+  );
   return rewrite(plan);
 }
 
 /** A DISTINCT call is left alone, since several in one aggregate make it copy each row. */
 function canMerge(node: Aggregate): boolean {
-  return scannedRows(node) >= MIN_SCANNED_ROWS && hasDeterministicExprs(node) && !readsRecursion(node)
-    && node.aggregates.every(({ child }) => !child.distinct);
+  return (
+    scannedRows(node) >= MIN_SCANNED_ROWS &&
+    hasDeterministicExprs(node) &&
+    !readsRecursion(node) &&
+    node.aggregates.every(({ child }) => !child.distinct)
+  );
 }
 
 /** What stands in for each member. */

@@ -30,7 +30,11 @@ function isNeverTrue(condition: Expr | undefined): boolean {
 function simplifyUnion(node: Union): LogicalPlan {
   const children = node.children.filter((child) => !isEmpty(child));
   if (children.length === 0) return emptyRelation(node.output);
-  if (children.length === 1) return project(node.output.map((column, i) => standIn(column, outputOf(children[0])[i])), children[0]);
+  if (children.length === 1)
+    return project(
+      node.output.map((column, i) => standIn(column, outputOf(children[0])[i])),
+      children[0],
+    );
   return children.length === node.children.length ? node : { ...node, children };
 }
 
@@ -41,15 +45,24 @@ function simplifyJoin(node: Join): LogicalPlan {
   }
   const padded = (side: LogicalPlan): LogicalPlan => {
     const present = outputIdsOf(side);
-    return project(outputOf(node).map((column) => (present.has(column.id) ? column : standIn(column, literal(null, column.type)))), side);
+    return project(
+      outputOf(node).map((column) => (present.has(column.id) ? column : standIn(column, literal(null, column.type)))),
+      side,
+    );
   };
   switch (joinType) {
     case 'inner':
-    case 'semi': return emptyRelation(outputOf(node));
-    case 'anti': return left;
-    case 'existence': return withColumns([standIn(node.mark!, FALSE)], left);
-    case 'left': return padded(left);
-    case 'right': return padded(right);
-    case 'full': return isEmpty(left) ? padded(right) : isEmpty(right) ? padded(left) : node;
+    case 'semi':
+      return emptyRelation(outputOf(node));
+    case 'anti':
+      return left;
+    case 'existence':
+      return withColumns([standIn(node.mark!, FALSE)], left);
+    case 'left':
+      return padded(left);
+    case 'right':
+      return padded(right);
+    case 'full':
+      return isEmpty(left) ? padded(right) : isEmpty(right) ? padded(left) : node;
   }
 }

@@ -36,12 +36,15 @@ function prune(plan: LogicalPlan, needed: Ids): LogicalPlan {
   switch (plan.kind) {
     case 'Range':
     case 'RddScan':
-    case 'RecursiveReference': return plan;
+    case 'RecursiveReference':
+      return plan;
     case 'MapRows':
-    case 'RecursiveUnion': return mapPlanChildren(plan, pruneColumns);
+    case 'RecursiveUnion':
+      return mapPlanChildren(plan, pruneColumns);
     case 'Scan':
     case 'Cached':
-    case 'Shared': return update(plan, { output: only(plan.output, needed), ordinals: atNeeded(plan.ordinals, plan.output, needed) });
+    case 'Shared':
+      return update(plan, { output: only(plan.output, needed), ordinals: atNeeded(plan.ordinals, plan.output, needed) });
     case 'LocalRelation': {
       const batch = update(plan.batch, { columns: atNeeded(plan.batch.columns, plan.output, needed) });
       return update(plan, { output: only(plan.output, needed), batch });
@@ -53,7 +56,8 @@ function prune(plan: LogicalPlan, needed: Ids): LogicalPlan {
     case 'Project': {
       const node = update(plan, { columns: only(plan.columns, needed) });
       const child = prune(plan.child, readBy(node));
-      const onlyReorders = node.columns.every((column) => column.kind === 'Attribute') && outputOf(child).every(({ id }) => needed.has(id));
+      const onlyReorders =
+        node.columns.every((column) => column.kind === 'Attribute') && outputOf(child).every(({ id }) => needed.has(id));
       return onlyReorders ? child : update(node, { child });
     }
     case 'Aggregate': {
@@ -73,11 +77,13 @@ function prune(plan: LogicalPlan, needed: Ids): LogicalPlan {
       return plan.mark && !needed.has(plan.mark.id) ? prune(plan.left, needed) : narrowInputs(plan, readBy(plan, needed));
     // A projection right below these would only stand between a filter and its scan, or a limit and its sort.
     case 'Filter':
-    case 'Limit': return update(plan, { child: prune(plan.child, readBy(plan, needed)) });
+    case 'Limit':
+      return update(plan, { child: prune(plan.child, readBy(plan, needed)) });
     case 'Generate':
     case 'Sample':
     case 'Sort':
-    case 'Repartition': return narrowInputs(plan, readBy(plan, needed));
+    case 'Repartition':
+      return narrowInputs(plan, readBy(plan, needed));
   }
 }
 

@@ -7,9 +7,10 @@ import { pruneTo } from './prune-columns.js';
 /** Drops from each shared plan the columns that none of its uses reads, so that they are neither computed nor kept. */
 export function pruneSharedPlans(plan: LogicalPlan): LogicalPlan {
   const ordinalsRead = new Map<number, Set<number>>();
-  const noteUses = (root: LogicalPlan): void => forEachWithSubqueries(root, (node) => {
-    if (node.kind === 'Shared') ordinalsRead.set(node.id, new Set([...(ordinalsRead.get(node.id) ?? []), ...node.ordinals]));
-  });
+  const noteUses = (root: LogicalPlan): void =>
+    forEachWithSubqueries(root, (node) => {
+      if (node.kind === 'Shared') ordinalsRead.set(node.id, new Set([...(ordinalsRead.get(node.id) ?? []), ...node.ordinals]));
+    });
   const pruned = new Map<number, { plan: LogicalPlan; kept: number[] }>();
   const order = usersFirst(plan);
   if (order.length === 0) return plan;
@@ -17,7 +18,12 @@ export function pruneSharedPlans(plan: LogicalPlan): LogicalPlan {
   for (const { id, plan: whole } of order) {
     if (!ordinalsRead.has(id)) continue;
     const kept = [...ordinalsRead.get(id)!].sort((a, b) => a - b);
-    const narrow = collapseProjects(pruneTo(whole, kept.map((ordinal) => outputOf(whole)[ordinal])));
+    const narrow = collapseProjects(
+      pruneTo(
+        whole,
+        kept.map((ordinal) => outputOf(whole)[ordinal]),
+      ),
+    );
     pruned.set(id, { plan: narrow, kept });
     noteUses(narrow);
   }
@@ -38,11 +44,12 @@ export function pruneSharedPlans(plan: LogicalPlan): LogicalPlan {
 /** One node for each shared plan, each before those that its plan uses. */
 function usersFirst(plan: LogicalPlan): Shared[] {
   const found = new Map<number, Shared>();
-  const visit = (root: LogicalPlan): void => forEachWithSubqueries(root, (node) => {
-    if (node.kind !== 'Shared' || found.has(node.id)) return;
-    visit(node.plan);
-    found.set(node.id, node);
-  });
+  const visit = (root: LogicalPlan): void =>
+    forEachWithSubqueries(root, (node) => {
+      if (node.kind !== 'Shared' || found.has(node.id)) return;
+      visit(node.plan);
+      found.set(node.id, node);
+    });
   visit(plan);
   return [...found.values()].reverse();
 }

@@ -54,11 +54,21 @@ function pushOneStep(start: Filter, settings: Settings): LogicalPlan {
     else kept.push(conjunct);
   }
   if (pushed.length === 0) return node;
-  if (child.kind !== 'Union') return filter(kept, mapPlanChildren(child, (input) => filter(pushed, input)));
-  return filter(kept, mapPlanChildren(child, (branch) => {
-    const columns = byPosition(child.output, outputOf(branch));
-    return filter(pushed.map((conjunct) => substitute(conjunct, columns)), branch);
-  }));
+  if (child.kind !== 'Union')
+    return filter(
+      kept,
+      mapPlanChildren(child, (input) => filter(pushed, input)),
+    );
+  return filter(
+    kept,
+    mapPlanChildren(child, (branch) => {
+      const columns = byPosition(child.output, outputOf(branch));
+      return filter(
+        pushed.map((conjunct) => substitute(conjunct, columns)),
+        branch,
+      );
+    }),
+  );
 }
 
 function mergeFilters(node: Filter): Filter {
@@ -70,28 +80,38 @@ function mergeFilters(node: Filter): Filter {
 
 function loweringThrough(node: LogicalPlan, settings: Settings): Lowering | undefined {
   const whenReadsOnly = (ids: ReadonlySet<number>, definitions: Substitution = new Map()): Lowering | undefined =>
-    (hasDeterministicExprs(node) ? (conjunct) => (readsOnly(conjunct, ids) ? inline(conjunct, definitions) : undefined) : undefined);
+    hasDeterministicExprs(node)
+      ? (conjunct) => (readsOnly(conjunct, ids) ? inline(conjunct, definitions) : undefined)
+      : undefined;
   switch (node.kind) {
-    case 'Union': return (conjunct) => conjunct;
-    case 'Project': return hasDeterministicExprs(node) ? loweringThroughProject(node, settings) : undefined;
+    case 'Union':
+      return (conjunct) => conjunct;
+    case 'Project':
+      return hasDeterministicExprs(node) ? loweringThroughProject(node, settings) : undefined;
     case 'Sort':
     case 'Repartition':
-    case 'Generate': return whenReadsOnly(outputIdsOf(node.child));
+    case 'Generate':
+      return whenReadsOnly(outputIdsOf(node.child));
     case 'Aggregate': // (3)
-      return node.groups.length > 0 ? whenReadsOnly(new Set(node.groups.map(({ id }) => id)), definitionsOf(node.groups)) : undefined;
-    case 'Window': return whenReadsOnly(new Set(node.partitionBy.flatMap((key) => (key.kind === 'Attribute' ? [key.id] : [])))); // (3)
+      return node.groups.length > 0
+        ? whenReadsOnly(new Set(node.groups.map(({ id }) => id)), definitionsOf(node.groups))
+        : undefined;
+    case 'Window':
+      return whenReadsOnly(new Set(node.partitionBy.flatMap((key) => (key.kind === 'Attribute' ? [key.id] : [])))); // (3)
     case 'Expand': {
       const constant = columnsAlikeInAllProjections(node);
       return whenReadsOnly(new Set(constant.keys()), constant);
     }
-    default: return undefined;
+    default:
+      return undefined;
   }
 }
 
 /** Undefined when a computed column would land inside a `try_` function, which would change how it fails, or would run a UDF again. */
 function inline(conjunct: Expr, definitions: Substitution): Expr | undefined {
   const isComputed = (id: number): boolean => definitions.has(id) && !isTrivial(definitions.get(id)!);
-  if ([...referencesOf(conjunct).keys()].some((id) => definitions.has(id) && callsUserFunction(definitions.get(id)!))) return undefined;
+  if ([...referencesOf(conjunct).keys()].some((id) => definitions.has(id) && callsUserFunction(definitions.get(id)!)))
+    return undefined;
   const triesComputed = exprs.some(conjunct, (expr) => expr.kind === 'Try' && [...referencesOf(expr).keys()].some(isComputed));
   return triesComputed ? undefined : substitute(conjunct, definitions);
 }
@@ -99,7 +119,9 @@ function inline(conjunct: Expr, definitions: Substitution): Expr | undefined {
 function loweringThroughProject(node: Project, settings: Settings): Lowering {
   const definitions = definitionsOf(node.columns);
   return (conjunct) => {
-    const computed = [...referencesOf(conjunct).keys()].flatMap((id) => definitions.get(id) ?? []).filter((each) => !isTrivial(each));
+    const computed = [...referencesOf(conjunct).keys()]
+      .flatMap((id) => definitions.get(id) ?? [])
+      .filter((each) => !isTrivial(each));
     if (computed.length === 0) return substitute(conjunct, definitions);
     if (depthOf(conjunct) > MAX_INLINED_DEPTH) return undefined;
     // Right above a scan, computing a costly column twice gains nothing. But the filter may be what keeps a column from failing.
@@ -107,7 +129,13 @@ function loweringThroughProject(node: Project, settings: Settings): Lowering {
     if (computed.some(isCostly) && isFilteredLeaf(node.child) && ![...definitions].some(shields)) return undefined;
     const inlined = inline(conjunct, definitions);
     const growth = inlined ? sizeOf(inlined) - sizeOf(conjunct) : 0;
-    return growth <= Math.max(MAX_GROWTH, computed.reduce((sum, each) => sum + sizeOf(each), 0)) ? inlined : undefined;
+    return growth <=
+      Math.max(
+        MAX_GROWTH,
+        computed.reduce((sum, each) => sum + sizeOf(each), 0),
+      )
+      ? inlined
+      : undefined;
   };
 }
 

@@ -15,7 +15,10 @@ export function sidesOpenToFilter(joinType: JoinType): Sides {
 
 /** The sides that a part of the join's own condition may move to: those whose unmatched rows are dropped. */
 export function sidesOpenToCondition(joinType: JoinType): Sides {
-  return { left: joinType === 'inner' || joinType === 'right' || joinType === 'semi', right: joinType !== 'right' && joinType !== 'full' };
+  return {
+    left: joinType === 'inner' || joinType === 'right' || joinType === 'semi',
+    right: joinType !== 'right' && joinType !== 'full',
+  };
 }
 
 /** The join's step of `pushFilters`, for the conjuncts `above` it and those of its condition. Undefined when none can move. */
@@ -38,5 +41,10 @@ export function pushIntoJoin(above: readonly Expr[], node: Join): LogicalPlan | 
     (!blocked && node.joinType === 'inner' ? condition : kept).push(conjunct);
   }
   if (kept.length === above.length && toLeft.length + toRight.length === 0) return undefined;
-  return filter(kept, { ...node, left: filter(toLeft, node.left), right: filter(toRight, node.right), condition: conditionOf(condition) });
+  return filter(kept, {
+    ...node,
+    left: filter(toLeft, node.left),
+    right: filter(toRight, node.right),
+    condition: conditionOf(condition),
+  });
 }

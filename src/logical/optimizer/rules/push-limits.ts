@@ -21,13 +21,17 @@ function pushLimit(node: Limit): LogicalPlan {
   const wanted = count + offset;
   if (offset === 0 && maxRowsOf(child) <= count) return child;
   switch (child.kind) {
-    case 'Project': return hasDeterministicExprs(child) ? { ...child, child: { ...node, child: child.child } } : node; // (1)
-    case 'Limit': return Boolean(node.perPartition) === Boolean(child.perPartition) ? pushLimit(mergedLimits(node, child)) : node;
-    case 'Union': return update(node, { child: update(child, { children: mapList(child.children, (branch) => capped(branch, wanted)) }) });
+    case 'Project':
+      return hasDeterministicExprs(child) ? { ...child, child: { ...node, child: child.child } } : node; // (1)
+    case 'Limit':
+      return Boolean(node.perPartition) === Boolean(child.perPartition) ? pushLimit(mergedLimits(node, child)) : node;
+    case 'Union':
+      return update(node, { child: update(child, { children: mapList(child.children, (branch) => capped(branch, wanted)) }) });
     case 'Join':
       if (child.joinType === 'left') return update(node, { child: update(child, { left: capped(child.left, wanted) }) });
       return child.joinType === 'right' ? update(node, { child: update(child, { right: capped(child.right, wanted) }) }) : node;
-    default: return node;
+    default:
+      return node;
   }
 }
 

@@ -2,8 +2,18 @@ import type { Settings } from '../../../common/settings.js';
 import { INT } from '../../../columnar/types.js';
 import { functionOfKind } from '../../../functions/registry.js';
 import {
-  alias, and, literal, newAttribute, predicate, toAttribute, TRUE,
-  type AggregateCall, type Alias, type Attribute, type Expr, type NamedExpr,
+  alias,
+  and,
+  literal,
+  newAttribute,
+  predicate,
+  toAttribute,
+  TRUE,
+  type AggregateCall,
+  type Alias,
+  type Attribute,
+  type Expr,
+  type NamedExpr,
 } from '../../expr.js';
 import { fingerprint } from '../../fingerprint.js';
 import { mapColumns, outputOf, plans, type Aggregate, type LogicalPlan } from '../../plan.js';
@@ -23,7 +33,10 @@ import type { OptimizerContext } from '../rule.js';
 export function rewriteDistinctAggregates(plan: LogicalPlan, { settings }: OptimizerContext): LogicalPlan {
   return plans.transformUp(plan, (original) => {
     if (original.kind !== 'Aggregate' || !original.aggregates.some(({ child }) => child.distinct)) return original;
-    const node = { ...original, aggregates: mapColumns(original.aggregates, (call) => withoutNeedlessDistinct(call as AggregateCall)) };
+    const node = {
+      ...original,
+      aggregates: mapColumns(original.aggregates, (call) => withoutNeedlessDistinct(call as AggregateCall)),
+    };
     const calls = node.aggregates.map(({ child }) => child);
     const kinds = new Set(calls.filter((call) => call.distinct).map(kindOf));
     if (kinds.size === 0) return node;
@@ -57,14 +70,23 @@ class Slots {
 
 function inTwoLevels(node: Aggregate, ordinary: SplitAggregates): LogicalPlan {
   const slots = new Slots();
-  const distinct = node.aggregates.filter(({ child }) => child.distinct)
+  const distinct = node.aggregates
+    .filter(({ child }) => child.distinct)
     .map((each) => ({ ...each, child: { ...each.child, distinct: false, args: each.child.args.map(slots.read) } }));
   const groups = [...node.groups, ...slots.columns.values()];
   // With no group at all, as for count(DISTINCT 1), the lower level would make a row out of none.
   if (groups.length === 0) groups.push(alias(TRUE, 'any'));
   const child: Aggregate = { kind: 'Aggregate', groups, aggregates: ordinary.parts, child: node.child };
-  const upper: Aggregate = { ...node, groups: node.groups.map(toAttribute), aggregates: [...distinct, ...ordinary.merges], child };
-  return project(outputOf(node).map((column) => ordinary.results.find(({ id }) => id === column.id) ?? column), upper);
+  const upper: Aggregate = {
+    ...node,
+    groups: node.groups.map(toAttribute),
+    aggregates: [...distinct, ...ordinary.merges],
+    child,
+  };
+  return project(
+    outputOf(node).map((column) => ordinary.results.find(({ id }) => id === column.id) ?? column),
+    upper,
+  );
 }
 
 interface UpperCall {
@@ -74,7 +96,9 @@ interface UpperCall {
 
 function upperLevel(node: Aggregate, groups: readonly NamedExpr[], calls: readonly UpperCall[], child: LogicalPlan): LogicalPlan {
   const aggregates = node.aggregates.map(({ name, id }, i) => alias(calls[i].call, name, calls[i].finish ? undefined : id));
-  const results = aggregates.map((each, i) => standIn(node.aggregates[i], calls[i].finish?.(toAttribute(each)) ?? toAttribute(each)));
+  const results = aggregates.map((each, i) =>
+    standIn(node.aggregates[i], calls[i].finish?.(toAttribute(each)) ?? toAttribute(each)),
+  );
   return project([...groups.map(toAttribute), ...results], { kind: 'Aggregate', groups, aggregates, child });
 }
 
@@ -94,7 +118,8 @@ function throughExpand(node: Aggregate, settings: Settings): LogicalPlan {
   const parts: Alias<AggregateCall>[] = [];
   const calls = node.aggregates.map(({ child: call, name }): UpperCall => {
     const kind = call.distinct ? kindOf(call) : ORDINARY;
-    if (!copies.has(kind)) copies.set(kind, { tag: copies.size, filter: call.distinct ? call.filter : undefined, slots: new Slots() });
+    if (!copies.has(kind))
+      copies.set(kind, { tag: copies.size, filter: call.distinct ? call.filter : undefined, slots: new Slots() });
     const { tag: own, slots } = copies.get(kind)!;
     const isOwn = predicate('=', tag, literal(own, INT));
     const args = call.args.map((arg) => slots.read(call.filter && arg.kind !== 'Literal' ? ifElse(call.filter, arg) : arg));
@@ -102,7 +127,10 @@ function throughExpand(node: Aggregate, settings: Settings): LogicalPlan {
     parts.push(alias({ ...call, args, filter: call.filter ? and([isOwn, slots.read(call.filter)]) : isOwn }, name));
     const overNoRows = node.groups.length === 0 ? valueOverNoRows(call, settings) : null;
     const picked = { ...onlyValue(toAttribute(parts.at(-1)!)), filter: isOwn };
-    return { call: picked, finish: overNoRows === null ? undefined : (result) => coalesce(result, literal(overNoRows, call.type)) };
+    return {
+      call: picked,
+      finish: overNoRows === null ? undefined : (result) => coalesce(result, literal(overNoRows, call.type)),
+    };
   });
 
   const keys = node.groups.map(({ name, type, nullable }) => newAttribute(name, type, nullable));
@@ -114,9 +142,25 @@ function throughExpand(node: Aggregate, settings: Settings): LogicalPlan {
     copy.filter ? ifElse(copy.filter, literal(copy.tag, INT), literal(FILTERED_OUT, INT)) : literal(copy.tag, INT),
     ...all.flatMap((owner) => columnsOf(owner).map(({ child }) => (owner === copy ? child : literal(null, child.type)))),
   ]);
-  const input = withColumns(node.groups.filter((group) => group.kind === 'Alias'), node.child);
-  const child: LogicalPlan = { kind: 'Expand', projections, output: [...keys, tag, ...all.flatMap(columnsOf).map(asOutput)], child: input };
-  const distinctValues = all.filter((copy) => copy !== copies.get(ORDINARY)).flatMap(columnsOf).map(asOutput);
+  const input = withColumns(
+    node.groups.filter((group) => group.kind === 'Alias'),
+    node.child,
+  );
+  const child: LogicalPlan = {
+    kind: 'Expand',
+    projections,
+    output: [...keys, tag, ...all.flatMap(columnsOf).map(asOutput)],
+    child: input,
+  };
+  const distinctValues = all
+    .filter((copy) => copy !== copies.get(ORDINARY))
+    .flatMap(columnsOf)
+    .map(asOutput);
   const lower: LogicalPlan = { kind: 'Aggregate', groups: [...keys, tag, ...distinctValues], aggregates: parts, child };
-  return upperLevel(node, node.groups.map((group, i) => standIn(group, keys[i])), calls, lower);
+  return upperLevel(
+    node,
+    node.groups.map((group, i) => standIn(group, keys[i])),
+    calls,
+    lower,
+  );
 }

@@ -31,8 +31,11 @@ export function shareRepeatedPlans(plan: LogicalPlan): LogicalPlan {
   const rewrite = (node: LogicalPlan, enclosingUses: number, underJoin: boolean): LogicalPlan => {
     const count = isCandidate(node) && !(underJoin && node.kind === 'Join') ? uses.get(shapeOf(node))! : 0; // (1)
     const isShared = count > enclosingUses && isWorthSharing(node); // (2)
-    const rewriteInside = (): LogicalPlan => mapSubqueryPlans(
-      mapPlanChildren(node, (child) => rewrite(child, isShared ? count : enclosingUses, node.kind === 'Join')), rewriteSubquery);
+    const rewriteInside = (): LogicalPlan =>
+      mapSubqueryPlans(
+        mapPlanChildren(node, (child) => rewrite(child, isShared ? count : enclosingUses, node.kind === 'Join')),
+        rewriteSubquery,
+      );
     if (!isShared) return rewriteInside();
     if (!sharedPlans.has(shapeOf(node))) sharedPlans.set(shapeOf(node), { id: newId(), plan: rewriteInside() });
     const first = sharedPlans.get(shapeOf(node))!;

@@ -5,8 +5,20 @@ import { not } from '../nodes.js';
 import { transformAllExprs } from '../rule.js';
 
 // NaN has a place in Spark's order, so these hold for floating-point numbers too.
-const NEGATED = new Map([['<', '>='], ['<=', '>'], ['>', '<='], ['>=', '<'], ['isnull', 'isnotnull'], ['isnotnull', 'isnull']]);
-const MIRRORED = new Map([['<', '>'], ['<=', '>='], ['>', '<'], ['>=', '<=']]);
+const NEGATED = new Map([
+  ['<', '>='],
+  ['<=', '>'],
+  ['>', '<='],
+  ['>=', '<'],
+  ['isnull', 'isnotnull'],
+  ['isnotnull', 'isnull'],
+]);
+const MIRRORED = new Map([
+  ['<', '>'],
+  ['<=', '>='],
+  ['>', '<'],
+  ['>=', '<='],
+]);
 
 /**
  * Brings conditions to the one form that other rules and scans look for: flat ANDs and ORs with no constant or repeated
@@ -38,7 +50,9 @@ export function negated(expr: Expr): Expr | undefined {
 function simplifyJunction(expr: Junction): Expr {
   const decisive = expr.kind === 'Or';
   const isNested = expr.operands.some((operand) => operand.kind === expr.kind);
-  const flat = isNested ? expr.operands.flatMap((operand) => (operand.kind === expr.kind ? operand.operands : [operand])) : expr.operands;
+  const flat = isNested
+    ? expr.operands.flatMap((operand) => (operand.kind === expr.kind ? operand.operands : [operand]))
+    : expr.operands;
   if (flat.some((operand) => isLiteral(operand, decisive))) return decisive ? TRUE : FALSE;
   const operands = withoutRepeats(flat.filter((operand) => !isLiteral(operand, !decisive)));
   if (!isNested && operands.length === expr.operands.length) return expr;

@@ -23,6 +23,9 @@ export function turnLeftJoinsToAnti(plan: LogicalPlan): LogicalPlan {
     const conjuncts = conjunctsOf(node.condition);
     if (!conjuncts.some(keepsOnlyPadded)) return node;
     const padding = outputOf(right).map((column) => standIn({ ...column, nullable: true }, literal(null, column.type)));
-    return filter(conjuncts.filter((conjunct) => !keepsOnlyPadded(conjunct)), withColumns(padding, { ...node.child, joinType: 'anti' }));
+    return filter(
+      conjuncts.filter((conjunct) => !keepsOnlyPadded(conjunct)),
+      withColumns(padding, { ...node.child, joinType: 'anti' }),
+    );
   });
 }

@@ -17,16 +17,19 @@ export function hoistOuterValues(subquery: LogicalPlan, outer: OuterQuery): { pl
     if (!computed.has(fingerprint(expr))) computed.set(fingerprint(expr), alias(outer.joined(expr), 'key'));
     return outerReference(toAttribute(computed.get(fingerprint(expr))!));
   };
-  const isForeign = (expr: Expr): boolean => (expr.kind === 'OuterReference'
-    ? outer.columnsOf(expr).length === 0
-    : ['Attribute', 'Lambda', 'LambdaVariable', 'AggregateCall'].includes(expr.kind));
+  const isForeign = (expr: Expr): boolean =>
+    expr.kind === 'OuterReference'
+      ? outer.columnsOf(expr).length === 0
+      : ['Attribute', 'Lambda', 'LambdaVariable', 'AggregateCall'].includes(expr.kind);
   const isOuterValue = (expr: Expr): boolean =>
     expr.kind !== 'OuterReference' && outer.columnsOf(expr).length > 0 && !exprs.some(expr, isForeign) && mayRepeat(expr);
 
-  const hoistKey = (conjunct: Expr): Expr => (isCall(conjunct, '=') && conjunct.args.filter(isOuterValue).length === 1
-    && exprs.some(conjunct, ({ kind }) => kind === 'Attribute')
-    ? { ...conjunct, args: conjunct.args.map((arg) => (isOuterValue(arg) ? hoist(arg) : arg)) }
-    : conjunct);
+  const hoistKey = (conjunct: Expr): Expr =>
+    isCall(conjunct, '=') &&
+    conjunct.args.filter(isOuterValue).length === 1 &&
+    exprs.some(conjunct, ({ kind }) => kind === 'Attribute')
+      ? { ...conjunct, args: conjunct.args.map((arg) => (isOuterValue(arg) ? hoist(arg) : arg)) }
+      : conjunct;
   const readsIntoMap = (expr: Expr): boolean =>
     isOrderable(expr.type) && exprs.children(expr).some((child) => !isOrderable(child.type)) && isOuterValue(expr);
   const hoistFromMaps = (root: Expr): Expr => exprs.transformDown(root, (expr) => (readsIntoMap(expr) ? hoist(expr) : expr));

@@ -7,12 +7,34 @@ import { unsupported } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
 import { INT } from '../../../columnar/types.js';
 import {
-  alias, conjunctsOf, isDeterministic, literal, newAttribute, predicate, referencesOf, toAttribute, TRUE,
-  type Attribute, type Expr, type NamedExpr, type WindowCall,
+  alias,
+  conjunctsOf,
+  isDeterministic,
+  literal,
+  newAttribute,
+  predicate,
+  referencesOf,
+  toAttribute,
+  TRUE,
+  type Attribute,
+  type Expr,
+  type NamedExpr,
+  type WindowCall,
 } from '../../expr.js';
 import {
-  exprsOf, mapPlanExprs, outputOf,
-  type Aggregate, type Expand, type Generate, type Join, type Limit, type LogicalPlan, type Project, type Sort, type Union, type Window,
+  exprsOf,
+  mapPlanExprs,
+  outputOf,
+  type Aggregate,
+  type Expand,
+  type Generate,
+  type Join,
+  type Limit,
+  type LogicalPlan,
+  type Project,
+  type Sort,
+  type Union,
+  type Window,
 } from '../../plan.js';
 import { valueOverNoRows } from '../aggregate-parts.js';
 import { aggregateCall, coalesce, conditionOf, filter, ifElse, join, project, standIn, withColumns } from '../nodes.js';
@@ -24,23 +46,37 @@ import { outerReference } from './outer-references.js';
 const MAX_INT = 2 ** 31 - 1;
 
 export class CorrelationLifter {
-  constructor(private readonly outer: OuterQuery, private readonly settings: Settings) {}
+  constructor(
+    private readonly outer: OuterQuery,
+    private readonly settings: Settings,
+  ) {}
 
   lift(plan: LogicalPlan): Lifted {
     if (this.outer.columnsIn(plan).length === 0) return { plan, conditions: [] };
     switch (plan.kind) {
-      case 'Filter': return this.withConjuncts(this.lift(plan.child), conjunctsOf(plan.condition));
-      case 'Project': return this.liftProject(plan);
+      case 'Filter':
+        return this.withConjuncts(this.lift(plan.child), conjunctsOf(plan.condition));
+      case 'Project':
+        return this.liftProject(plan);
       case 'Generate':
-      case 'Sort': return this.liftRowWise(plan);
-      case 'Repartition': return this.lift(plan.child);
-      case 'Expand': return this.liftExpand(plan);
-      case 'Aggregate': return plan.groups.length > 0 ? this.liftGrouped(plan) : this.liftUngrouped(plan);
-      case 'Window': return this.liftWindow(plan);
-      case 'Limit': return this.liftLimit(plan);
-      case 'Union': return this.liftUnion(plan);
-      case 'Join': return this.liftJoin(plan);
-      default: throw unsupported(`an outer column below ${plan.kind === 'Sample' ? 'TABLESAMPLE' : 'a recursive query'} in a subquery`);
+      case 'Sort':
+        return this.liftRowWise(plan);
+      case 'Repartition':
+        return this.lift(plan.child);
+      case 'Expand':
+        return this.liftExpand(plan);
+      case 'Aggregate':
+        return plan.groups.length > 0 ? this.liftGrouped(plan) : this.liftUngrouped(plan);
+      case 'Window':
+        return this.liftWindow(plan);
+      case 'Limit':
+        return this.liftLimit(plan);
+      case 'Union':
+        return this.liftUnion(plan);
+      case 'Join':
+        return this.liftJoin(plan);
+      default:
+        throw unsupported(`an outer column below ${plan.kind === 'Sample' ? 'TABLESAMPLE' : 'a recursive query'} in a subquery`);
     }
   }
 
@@ -67,9 +103,19 @@ export class CorrelationLifter {
   private withConjuncts(input: Lifted, conjuncts: readonly Expr[]): Lifted {
     const correlated = conjuncts.filter((conjunct) => this.outer.columnsOf(conjunct).length > 0);
     const local = conjuncts.filter((conjunct) => !correlated.includes(conjunct));
-    if (correlated.every(isDeterministic)) return { plan: filter(local, input.plan), conditions: [...input.conditions, ...correlated] };
-    const bound = this.outer.bind(input, correlated.flatMap((conjunct) => this.outer.columnsOf(conjunct)));
-    return { plan: filter(conjuncts.map((conjunct) => withBindings(conjunct, bound)), bound.plan), conditions: conditionsOf(bound) };
+    if (correlated.every(isDeterministic))
+      return { plan: filter(local, input.plan), conditions: [...input.conditions, ...correlated] };
+    const bound = this.outer.bind(
+      input,
+      correlated.flatMap((conjunct) => this.outer.columnsOf(conjunct)),
+    );
+    return {
+      plan: filter(
+        conjuncts.map((conjunct) => withBindings(conjunct, bound)),
+        bound.plan,
+      ),
+      conditions: conditionsOf(bound),
+    };
   }
 
   private ownColumnsOf(node: LogicalPlan): Attribute[] {
@@ -120,7 +166,10 @@ export class CorrelationLifter {
 
   private liftWindow(node: Window): Lifted {
     const [lifted, bound] = this.overBound(node);
-    return { plan: { ...lifted, partitionBy: [...innerColumnsOf(bound), ...lifted.partitionBy] }, conditions: conditionsOf(bound) };
+    return {
+      plan: { ...lifted, partitionBy: [...innerColumnsOf(bound), ...lifted.partitionBy] },
+      conditions: conditionsOf(bound),
+    };
   }
 
   /** Numbers the rows of each outer value, and keeps those in range. */
@@ -130,7 +179,13 @@ export class CorrelationLifter {
     if (child.kind === 'Limit') return this.lift(mergedLimits(node, child));
     const [orderBy, rows] = child.kind === 'Sort' ? [child.order, child.child] : [[], child];
     const frame = { unit: 'rows', lower: 'unbounded', upper: 'currentRow' } as const;
-    const call: WindowCall = { kind: 'WindowCall', call: aggregateCall('row_number', [], INT), frame, type: INT, nullable: false };
+    const call: WindowCall = {
+      kind: 'WindowCall',
+      call: aggregateCall('row_number', [], INT),
+      frame,
+      type: INT,
+      nullable: false,
+    };
     const position = alias(call, 'position');
     const inRange = [
       ...(offset > 0 ? [predicate('>', toAttribute(position), literal(offset, INT))] : []),
@@ -153,7 +208,13 @@ export class CorrelationLifter {
   private bindNullSafe(plan: LogicalPlan, wanted: readonly Attribute[]): Bound {
     const bound = this.outer.bind(this.lift(plan), wanted);
     const strict = [...bound.bindings.values()].filter((binding) => !binding.nullSafe);
-    return { ...bound, plan: filter(strict.map(({ inner }) => predicate('isnotnull', inner)), bound.plan) };
+    return {
+      ...bound,
+      plan: filter(
+        strict.map(({ inner }) => predicate('isnotnull', inner)),
+        bound.plan,
+      ),
+    };
   }
 
   private liftJoin(node: Join): Lifted {

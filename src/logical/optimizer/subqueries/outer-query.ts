@@ -31,7 +31,9 @@ export interface Bound {
 }
 
 export function conditionsOf({ bindings }: Bound): Expr[] {
-  return [...bindings.values()].map(({ outer, inner, nullSafe }) => predicate(nullSafe ? '<=>' : '=', outerReference(outer), inner));
+  return [...bindings.values()].map(({ outer, inner, nullSafe }) =>
+    predicate(nullSafe ? '<=>' : '=', outerReference(outer), inner),
+  );
 }
 
 export function innerColumnsOf({ bindings }: Bound): Attribute[] {
@@ -47,7 +49,10 @@ export class OuterQuery {
   private readonly ids: ReadonlySet<number>;
 
   /** `onDomain` hears that `rows` will be run a second time. */
-  constructor(private readonly rows: LogicalPlan, private readonly onDomain?: () => void) {
+  constructor(
+    private readonly rows: LogicalPlan,
+    private readonly onDomain?: () => void,
+  ) {
     this.ids = outputIdsOf(rows);
   }
 
@@ -60,14 +65,16 @@ export class OuterQuery {
   }
 
   /** The expression as it reads once the subquery is joined to the outer rows. */
-  readonly joined = (expr: Expr): Expr => replaceOuterReferences(expr, (column) => (this.ids.has(column.id) ? column : undefined));
+  readonly joined = (expr: Expr): Expr =>
+    replaceOuterReferences(expr, (column) => (this.ids.has(column.id) ? column : undefined));
 
   /** Each different combination of values that `columns` take. */
   domain(columns: readonly Attribute[]): Bound {
     const ungroupable = columns.find(({ type }) => !isOrderable(type));
     if (ungroupable) {
-      const reason = `A subquery cannot use the outer column ${quoteName(ungroupable.name)} here, since values of type `
-        + `${typeSql(ungroupable.type)} cannot be compared. Take out the part that it needs in the outer query.`;
+      const reason =
+        `A subquery cannot use the outer column ${quoteName(ungroupable.name)} here, since values of type ` +
+        `${typeSql(ungroupable.type)} cannot be compared. Take out the part that it needs in the outer query.`;
       throw new PartitaError('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.UNSUPPORTED_CORRELATED_REFERENCE_DATA_TYPE', reason);
     }
     this.onDomain?.();
@@ -103,7 +110,13 @@ export class OuterQuery {
       rows = join('inner', rows, domain.plan, []);
     }
     const bound = { plan: rows, bindings };
-    return { plan: filter(rest.map((condition) => withBindings(condition, bound)), rows), bindings };
+    return {
+      plan: filter(
+        rest.map((condition) => withBindings(condition, bound)),
+        rows,
+      ),
+      bindings,
+    };
   }
 
   private equalityOf(condition: Expr): { outer: Attribute; value: Expr; nullSafe: boolean } | undefined {

@@ -24,5 +24,5 @@ export function outerReference(attribute: Attribute): Expr {
 
 /** `replacement` returns undefined for a reference that stays. */
 export function replaceOuterReferences(root: Expr, replacement: (column: Attribute) => Expr | undefined): Expr {
-  return exprs.transformUp(root, (expr) => (expr.kind === 'OuterReference' ? replacement(expr.attribute) ?? expr : expr));
+  return exprs.transformUp(root, (expr) => (expr.kind === 'OuterReference' ? (replacement(expr.attribute) ?? expr) : expr));
 }

@@ -1,9 +1,26 @@
 import { PartitaError } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
-import { alias, conjunctsOf, exprs, mapExprChildren, predicate, referencesOf, TRUE, type Expr, type Subquery } from '../../expr.js';
+import {
+  alias,
+  conjunctsOf,
+  exprs,
+  mapExprChildren,
+  predicate,
+  referencesOf,
+  TRUE,
+  type Expr,
+  type Subquery,
+} from '../../expr.js';
 import { readsOnly } from '../../join-keys.js';
 import {
-  mapPlanExprs, outputIdsOf, outputOf, plans, subqueriesOf, type Filter, type Join, type LogicalPlan,
+  mapPlanExprs,
+  outputIdsOf,
+  outputOf,
+  plans,
+  subqueriesOf,
+  type Filter,
+  type Join,
+  type LogicalPlan,
 } from '../../plan.js';
 import { isCall, propagatesNull } from '../expr-facts.js';
 import { filter, not, project, scalarSubquery } from '../nodes.js';
@@ -51,7 +68,9 @@ function isCorrelated(subquery: Subquery): boolean {
 }
 
 function canStay(subquery: Subquery): boolean {
-  return subquery.form === 'scalar' && subquery.correlated.length === 0 && !isCorrelated(subquery) && !readsRecursion(subquery.plan);
+  return (
+    subquery.form === 'scalar' && subquery.correlated.length === 0 && !isCorrelated(subquery) && !readsRecursion(subquery.plan)
+  );
 }
 
 function needsRewrite(expr: Expr): boolean {
@@ -94,7 +113,10 @@ function firstRowOf(plan: LogicalPlan): Subquery {
 
 function rewriteFilter(node: Filter, settings: Settings): LogicalPlan {
   const conjuncts = conjunctsOf(node.condition);
-  const rows = filter(conjuncts.filter((conjunct) => !needsRewrite(conjunct)), node.child);
+  const rows = filter(
+    conjuncts.filter((conjunct) => !needsRewrite(conjunct)),
+    node.child,
+  );
   return SubqueryJoins.over(rows, settings, (joins) => {
     const replace = (expr: Expr): Expr => replaceSubqueries(expr, () => joins);
     for (const conjunct of conjuncts.filter(needsRewrite)) {
@@ -119,15 +141,20 @@ function rewriteJoinCondition(node: Join, settings: Settings): LogicalPlan {
       return rewriteFilter({ kind: 'Filter', condition: node.condition!, child: { ...node, condition: undefined } }, settings);
     }
     const reason = 'A subquery in a join condition may read columns of one side of the join only. Move it to WHERE.';
-    throw new PartitaError('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION', reason);
+    throw new PartitaError(
+      'UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION',
+      reason,
+    );
   }
-  return SubqueryJoins.over(node.left, settings, (left) => SubqueryJoins.over(node.right, settings, (right) => {
-    const joinsFor = (subquery: Subquery): SubqueryJoins => (fits(subquery, left.plan) ? left : right);
-    const isConstant = (value: Expr): boolean => isConstantIn(value, node.left) || isConstantIn(value, node.right);
-    const mayBeNull = (subquery: Subquery): boolean => !isCorrelated(subquery) && subquery.values.every(isConstant);
-    const condition = replaceSubqueries(node.condition!, joinsFor, mayBeNull);
-    return project(outputOf(node), { ...node, left: left.plan, right: right.plan, condition });
-  }));
+  return SubqueryJoins.over(node.left, settings, (left) =>
+    SubqueryJoins.over(node.right, settings, (right) => {
+      const joinsFor = (subquery: Subquery): SubqueryJoins => (fits(subquery, left.plan) ? left : right);
+      const isConstant = (value: Expr): boolean => isConstantIn(value, node.left) || isConstantIn(value, node.right);
+      const mayBeNull = (subquery: Subquery): boolean => !isCorrelated(subquery) && subquery.values.every(isConstant);
+      const condition = replaceSubqueries(node.condition!, joinsFor, mayBeNull);
+      return project(outputOf(node), { ...node, left: left.plan, right: right.plan, condition });
+    }),
+  );
 }
 
 function rewriteLateralJoin(node: Join, settings: Settings): LogicalPlan {

@@ -2,12 +2,33 @@ import { unsupported } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
 import { BOOLEAN } from '../../../columnar/types.js';
 import {
-  alias, and, mayRepeat, literal, newAttribute, or, predicate, toAttribute, type Attribute, type Expr, type Subquery,
+  alias,
+  and,
+  mayRepeat,
+  literal,
+  newAttribute,
+  or,
+  predicate,
+  toAttribute,
+  type Attribute,
+  type Expr,
+  type Subquery,
 } from '../../expr.js';
 import { mapColumns, mapPlanExprs, outputOf, plans, type Join, type LogicalPlan } from '../../plan.js';
 import { copyPlan } from '../copy-plan.js';
 import { isLiteral } from '../expr-facts.js';
-import { aggregateCall, countRows, filter, isOneRow, join, onlyValue, project, scalarSubquery, shared, withColumns } from '../nodes.js';
+import {
+  aggregateCall,
+  countRows,
+  filter,
+  isOneRow,
+  join,
+  onlyValue,
+  project,
+  scalarSubquery,
+  shared,
+  withColumns,
+} from '../nodes.js';
 import { hasDeterministicExprs, hasExactlyOneRow, isRepeatable, maxRowsOf, readsRecursion } from '../plan-facts.js';
 import { hoistOuterValues } from './hoist-outer-values.js';
 import { CorrelationLifter } from './lift-correlation.js';
@@ -23,7 +44,10 @@ export class SubqueryJoins {
   private readonly scalars = new Map<LogicalPlan, Expr>();
   private drewDomain = false;
 
-  private constructor(rows: LogicalPlan, private readonly settings: Settings) {
+  private constructor(
+    rows: LogicalPlan,
+    private readonly settings: Settings,
+  ) {
     this.plan = this.base = rows;
   }
 
@@ -49,8 +73,13 @@ export class SubqueryJoins {
     const { plan, values } = subquery;
     const mark = newAttribute('exists', BOOLEAN, false);
     // A join in which NULL matches everything has no key to hash. Where it can, a second reading looks for the NULLs instead.
-    const readsTwice = unknownCounts && values.length === 1 && mayRepeat(values[0])
-      && outerColumnsIn(plan).size === 0 && isRepeatable(plan) && !readsRecursion(plan);
+    const readsTwice =
+      unknownCounts &&
+      values.length === 1 &&
+      mayRepeat(values[0]) &&
+      outerColumnsIn(plan).size === 0 &&
+      isRepeatable(plan) &&
+      !readsRecursion(plan);
     this.match('existence', subquery, unknownCounts && !readsTwice, mark);
     if (!readsTwice) return mark;
     const child = copyPlan(plan).plan;
@@ -89,8 +118,10 @@ export class SubqueryJoins {
     const after = (node: LogicalPlan): LogicalPlan => {
       if (isOneRow(node)) return left;
       if (outer.columnsIn(node).length === 0) return join('inner', left, node, []);
-      if (node.kind === 'Project') return project([...outputOf(left), ...mapColumns(node.columns, outer.joined)], after(node.child));
-      if (node.kind === 'Filter' || node.kind === 'Generate') return mapPlanExprs({ ...node, child: after(node.child) }, outer.joined);
+      if (node.kind === 'Project')
+        return project([...outputOf(left), ...mapColumns(node.columns, outer.joined)], after(node.child));
+      if (node.kind === 'Filter' || node.kind === 'Generate')
+        return mapPlanExprs({ ...node, child: after(node.child) }, outer.joined);
       if (node.kind === 'Aggregate' && node.groups.length === 0) return lifter.joinUngrouped(left, node, outer.joined);
       const { plan, conditions } = lifter.lift(node);
       return join('inner', left, plan, conditions.map(outer.joined));
@@ -136,8 +167,11 @@ function withNewIds(subquery: Subquery): Subquery {
 
 /** Leaves out the top nodes that don't decide whether there is a row. */
 export function forExistence(plan: LogicalPlan): LogicalPlan {
-  const keepsSomeRow = plan.kind === 'Project' || plan.kind === 'Sort' || plan.kind === 'Window'
-    || (plan.kind === 'Aggregate' && plan.groups.length > 0)
-    || (plan.kind === 'Limit' && plan.count > 0 && plan.offset === 0);
+  const keepsSomeRow =
+    plan.kind === 'Project' ||
+    plan.kind === 'Sort' ||
+    plan.kind === 'Window' ||
+    (plan.kind === 'Aggregate' && plan.groups.length > 0) ||
+    (plan.kind === 'Limit' && plan.count > 0 && plan.offset === 0);
   return keepsSomeRow ? forExistence(plan.child) : plan;
 }
