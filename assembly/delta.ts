@@ -36,8 +36,7 @@ export function deltaDecode(from: usize, length: usize, width: u32, out: usize):
   let value = readZigzag();
   if (position > end) return -1;
   if (left == 0) return <i32>(position - from);
-  if (miniblocks == 0 || blockSize == 0 || blockSize > 1 << 30 || miniblocks > blockSize || blockSize % (8 * miniblocks) != 0)
-    return -1;
+  if (miniblocks == 0 || blockSize == 0 || blockSize > 1 << 30 || miniblocks > blockSize || blockSize % (8 * miniblocks) != 0) return -1;
   const miniblockSize = blockSize / miniblocks;
 
   // Storing 8 bytes for a 4-byte value is harmless: the next one overwrites the rest.
@@ -52,12 +51,12 @@ export function deltaDecode(from: usize, length: usize, width: u32, out: usize):
       const bits = <u64>load<u8>(widths + miniblock);
       const count = min(left, miniblockSize);
       if (bits > 64 || <u64>position + ((count * bits + 7) >> 3) > <u64>end) return -1;
-      const mask: u64 = bits == 64 ? u64.MAX_VALUE : ((<u64>1) << bits) - 1;
+      const mask: u64 = bits == 64 ? u64.MAX_VALUE : (<u64>1 << bits) - 1;
       const packed = position;
       for (let i: u64 = 0, bit: u64 = 0; i < count; i++, bit += bits) {
         const at = packed + <usize>(bit >> 3);
         let delta = load<u64>(at) >> (bit & 7);
-        if (bits + (bit & 7) > 64) delta |= (<u64>load<u8>(at, 8)) << (64 - (bit & 7));
+        if (bits + (bit & 7) > 64) delta |= <u64>load<u8>(at, 8) << (64 - (bit & 7));
         value += minDelta + (delta & mask);
         out += width;
         store<u64>(out, value);
