@@ -26,13 +26,16 @@ export const HEAP: Allocator = {
 export class Scratch implements Allocator {
   private readonly pools = new Map<unknown, { readonly arrays: TypedArray[]; used: number }>();
 
+  constructor(private readonly source: Allocator = HEAP) {}
+
   allocate<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
     let pool = this.pools.get(kind);
     if (!pool) this.pools.set(kind, (pool = { arrays: [], used: 0 }));
     const slot = pool.used++;
     const held = pool.arrays[slot] as T | undefined;
     if (held && held.length >= length) return held;
-    return (pool.arrays[slot] = new kind(held ? Math.max(length, 2 * held.length) : length));
+    if (held) this.source.free(held);
+    return (pool.arrays[slot] = this.source.allocate(kind, held ? Math.max(length, 2 * held.length) : length));
   }
 
   free(): void {}

@@ -1,5 +1,6 @@
 import { PartitaError } from '../common/errors.js';
 import type { Settings } from '../common/settings.js';
+import { Scratch } from '../columnar/allocator.js';
 import type { TaskInfo } from '../functions/definition.js';
 import type { TaskClosures } from './closures/task-closures.js';
 import { Region } from './memory/region.js';
@@ -53,6 +54,7 @@ export class TaskResources {
   private readonly cleanups: (() => void)[] = [];
   /** Collects the regions that the innermost running `scoped` source makes. */
   private scope?: Region[];
+  private scratchRegion?: Region;
   private files = 0;
 
   constructor(
@@ -61,6 +63,11 @@ export class TaskResources {
     public memory: SharedMemory,
   ) {
     this.shareBytes = (memory.limitBytes * (1 - STORAGE_SHARE)) / query.threads;
+  }
+
+  /** Its arrays go back when the task ends. On the heap they would outlive it as garbage, until a full collection. */
+  newScratch(): Scratch {
+    return new Scratch((this.scratchRegion ??= new Region(this, workingOwner(this.attemptId))));
   }
 
   newRegion(): Region {
@@ -119,6 +126,7 @@ export class TaskResources {
 
   close(): void {
     for (const region of this.regions) region.release();
+    this.scratchRegion?.release();
     for (const cleanup of this.cleanups) cleanup();
   }
 }

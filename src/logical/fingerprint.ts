@@ -7,7 +7,7 @@ import { exprs, newId, type Expr } from './expr.js';
 const fingerprints = new Map<string, number>();
 let fingerprintOfNode = new WeakMap<Expr, number>();
 let lastFingerprint = 0;
-const MAX_FINGERPRINTS = 200_000;
+const MAX_FINGERPRINTS = 2000;
 
 /**
  * Two expressions with the same fingerprint compute the same thing; names and spans don't count.

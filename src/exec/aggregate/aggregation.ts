@@ -1,4 +1,4 @@
-import { Scratch } from '../../columnar/allocator.js';
+import type { Scratch } from '../../columnar/allocator.js';
 import { sliceBatch } from '../../columnar/gather.js';
 import { hashRows, mix } from '../../columnar/hash.js';
 import { fillWithRowNumbers } from '../../columnar/sort.js';
@@ -40,7 +40,7 @@ export class Aggregation implements Operator {
   private readonly states: AggregateStates;
   private readonly region: Region;
   private readonly groups: Int32Array;
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
   private table?: GroupTable;
   private rows = 0;
   private hasGivenUp = false;
@@ -53,6 +53,7 @@ export class Aggregation implements Operator {
     private readonly context: TaskContext,
     private readonly depth = 0,
   ) {
+    this.scratch = context.resources.newScratch();
     this.keys = new Projection(phase.isMerging ? node.groups.map(toAttribute) : node.groups, input, context);
     this.states = new AggregateStates(node, phase.isMerging, input, context);
     this.region = context.resources.newRegion();

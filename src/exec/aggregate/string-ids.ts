@@ -13,7 +13,7 @@ export class StringIds {
   private readonly stored: BatchBuilder;
   private readonly hashed: HashedGroups;
   private readonly ids: Int32Array;
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
   private dictionary?: Strings;
   private rowsOfDictionary = 0;
   private idOfEntry?: Int32Array;
@@ -25,6 +25,7 @@ export class StringIds {
   ) {
     this.stored = new BatchBuilder([BINARY], allocator);
     this.hashed = new HashedGroups(this.stored, [BINARY], batchRows, allocator);
+    this.scratch = new Scratch(allocator);
     this.ids = allocator.allocate(Int32Array, batchRows);
   }
 

@@ -1,6 +1,7 @@
 import { joinCode, js, type Code } from '../../common/code.js';
 import { internalError, PartitaError, type Span } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
+import type { Scratch } from '../../columnar/allocator.js';
 import { BOOLEAN, storageOf, type DataType } from '../../columnar/types.js';
 import { keyOf, type Value } from '../../columnar/value.js';
 import type { Strings } from '../../columnar/vector.js';
@@ -49,6 +50,7 @@ import { emitUserCall } from './emit-user-call.js';
 export interface EvalContext {
   readonly settings: Settings;
   readonly task: TaskInfo;
+  readonly resources?: { newScratch(): Scratch };
   /** For `explain`: told of each loop that is set up, with a way to get its source. */
   onLoop?(source: () => string): void;
   readonly closures?: TaskClosures;

@@ -77,9 +77,10 @@ export class Projection {
   private readonly exprs: readonly Expr[];
   private readonly positions: ReadonlyMap<number, number>;
   private readonly loops: { readonly columns: readonly number[]; readonly kernel: Kernel<Output[]> }[] = [];
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
 
   constructor(columns: readonly Expr[], input: readonly Attribute[], context: EvalContext) {
+    this.scratch = context.resources?.newScratch() ?? new Scratch();
     this.exprs = columns.map(withoutAlias);
     this.positions = positionsOf(input);
     for (const expr of this.exprs) {

@@ -1,4 +1,4 @@
-import { allocateFilled, Scratch } from '../../columnar/allocator.js';
+import { allocateFilled, type Scratch } from '../../columnar/allocator.js';
 import { constantVector, gather } from '../../columnar/gather.js';
 import { fixedVector, withNulls, type Batch, type Vector } from '../../columnar/vector.js';
 import type { Attribute } from '../../logical/expr.js';
@@ -15,7 +15,7 @@ import { locateColumns, Matcher, type JoinedColumn } from './matcher.js';
 export class HashJoin {
   private readonly matcher: Matcher;
   private readonly columns: readonly JoinedColumn[];
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
   private readonly rows: Int32Array;
   private readonly matched: Uint8Array;
   private readonly outputsPairs: boolean;
@@ -30,6 +30,7 @@ export class HashJoin {
     private readonly output: readonly Attribute[],
     context: TaskContext,
   ) {
+    this.scratch = context.resources.newScratch();
     const region = context.resources.newRegion();
     this.matcher = new Matcher(join, probe, build, region, context);
     this.columns = locateColumns(output, probe, build);

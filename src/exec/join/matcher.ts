@@ -1,4 +1,4 @@
-import { Scratch, type Allocator } from '../../columnar/allocator.js';
+import { type Scratch, type Allocator } from '../../columnar/allocator.js';
 import { keepEqual } from '../../columnar/compare.js';
 import { gather } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
@@ -38,7 +38,7 @@ export class Matcher {
   private readonly keyTypes: KeyTypes;
   private readonly keyProjection: Projection;
   private readonly condition?: { readonly selector: Selector; readonly columns: readonly JoinedColumn[] };
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
   private readonly hashes: Int32Array;
   private readonly passed: Int32Array;
   // The probe rows whose chains are not finished, from `position` up to `active`, and the build row that each has reached.
@@ -50,6 +50,7 @@ export class Matcher {
   private table!: JoinTable;
 
   constructor(join: Join, probe: readonly Attribute[], build: readonly Attribute[], allocator: Allocator, context: TaskContext) {
+    this.scratch = context.resources.newScratch();
     const keys = keysOf(join, otherSide(join.buildSide));
     this.keyTypes = { types: typesOf(keys), nullSafe: join.nullSafe };
     this.keyProjection = new Projection(keys, probe, context);

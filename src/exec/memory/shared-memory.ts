@@ -62,24 +62,30 @@ export function withRoom(memory: SharedMemory): SharedMemory {
   return { ...memory, arenas: [...memory.arenas, arena] };
 }
 
-/** The lowest free run, so that the same pages are used again and the rest are never touched. */
 export function claimPages(memory: SharedMemory, count: number, owner: number): PageRun | undefined {
   for (const arena of memory.arenas) {
-    const { owners } = arena;
-    let first = 0;
-    for (let page = 0; page < owners.length; page++) {
-      if (owners[page] !== 0) first = page + 1;
-      if (page + 1 - first < count) continue;
+    for (let first = bestGap(arena, count); first !== undefined; first = bestGap(arena, count)) {
       raise(arena.reached, first + count);
       let claimed = 0;
-      while (claimed < count && Atomics.compareExchange(owners, first + claimed, 0, owner) === 0) claimed++;
+      while (claimed < count && Atomics.compareExchange(arena.owners, first + claimed, 0, owner) === 0) claimed++;
       if (claimed === count) return { arena, first, count };
       freePages({ arena, first, count: claimed }); // Another thread got there first.
-      page = first + claimed;
-      first = page + 1;
     }
   }
   return undefined;
+}
+
+/** The smallest gap that fits, which keeps the large ones whole. The free pages at the end come last, so that they stay untouched. */
+function bestGap({ owners, reached }: Arena, count: number): number | undefined {
+  let best: number | undefined;
+  let bestLength = Infinity;
+  let first = 0;
+  for (let page = 0, end = Atomics.load(reached, 0); page < end && bestLength > count; page++) {
+    if (owners[page] === 0) continue;
+    if (page - first >= count && page - first < bestLength) [best, bestLength] = [first, page - first];
+    first = page + 1;
+  }
+  return best ?? (first + count <= owners.length ? first : undefined);
 }
 
 function raise(word: Int32Array, value: number): void {

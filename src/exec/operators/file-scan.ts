@@ -1,4 +1,4 @@
-import { Scratch } from '../../columnar/allocator.js';
+import type { Scratch } from '../../columnar/allocator.js';
 import { constantVector, gather } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
@@ -65,7 +65,7 @@ function rangesOf(runtime: readonly RuntimeFilter[], { output, ordinals, relatio
 
 /** Turns one run of a file's rows into a batch. */
 class RunReader {
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
   /** The run's rows that are left, and those of them that the last filter kept. */
   private readonly rows: Int32Array;
   private readonly kept: Int32Array;
@@ -76,6 +76,7 @@ class RunReader {
     private readonly filters: ScanFilters,
     context: TaskContext,
   ) {
+    this.scratch = context.resources.newScratch();
     const region = context.resources.newRegion();
     this.rows = region.allocate(Int32Array, context.batchRows);
     this.kept = region.allocate(Int32Array, context.batchRows);

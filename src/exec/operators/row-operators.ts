@@ -1,5 +1,4 @@
 /** The operators that treat each row alone. */
-import { Scratch } from '../../columnar/allocator.js';
 import { BatchBuilder } from '../../columnar/builder.js';
 import { gatherBatch, sliceBatch } from '../../columnar/gather.js';
 import { readerFor } from '../../columnar/read.js';
@@ -28,7 +27,7 @@ export function filterOperator(
 ): Operator {
   const selector = compileSelector(condition, positionsOf(input), context);
   const positions = positionsIn(input, output);
-  const scratch = new Scratch();
+  const scratch = context.resources.newScratch();
   return {
     push(batch) {
       scratch.reset();
@@ -73,7 +72,7 @@ export function sampleOperator({ lower, upper, withReplacement, seed }: Sample, 
   const random = new XorShiftRandom(BigInt(seed) + BigInt(context.task.partition));
   const copies = (): number => sampledCopies(random, lower, upper, withReplacement);
   const rows = new Int32Array(context.batchRows);
-  const scratch = new Scratch();
+  const scratch = context.resources.newScratch();
   return {
     *push(batch) {
       let count = 0;
@@ -107,7 +106,7 @@ export function generateOperator(
   const positions = positionsIn(input, carried);
   const padding = node.outer || definition.outer ? [node.generated.map(() => null)] : [];
   const sourceRows = new Int32Array(context.batchRows);
-  const scratch = new Scratch();
+  const scratch = context.resources.newScratch();
   const newBuilder = (): BatchBuilder => {
     scratch.reset();
     return new BatchBuilder(typesOf(node.generated), scratch);

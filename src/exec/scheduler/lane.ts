@@ -13,6 +13,9 @@ export interface Lane {
   stop(): Promise<void>;
 }
 
+/** Rows live outside the heap, and V8 would otherwise double this minutes into a process's life, for nothing. */
+const YOUNG_GENERATION_MB = 24;
+
 /** Each lane is a Piscina pool of one thread, because a paused task must resume on the thread that holds its state. */
 export class WorkerLane implements Lane {
   interruptions = 0;
@@ -40,6 +43,7 @@ export class WorkerLane implements Lane {
       maxThreads: 1,
       recordTiming: false,
       execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     // Piscina stops replacing a thread that died while starting, and would leave its task queued. A new pool has no such memory.
     pool.on('workerDestroy', () => queueMicrotask(() => void (pool === this.pool && this.stop())));

@@ -1,4 +1,3 @@
-import { Scratch } from '../../columnar/allocator.js';
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
 import type { MapOutput, Segment, ShuffleRead } from '../../partitioning/map-output.js';
 import type { Source } from '../pipeline.js';
@@ -29,7 +28,7 @@ export function segmentsOf(outputs: readonly MapOutput[], { maps, partitions: [s
 }
 
 export function* readSegments(segments: readonly Segment[], { batchRows, resources }: TaskContext): Source {
-  const scratch = new Scratch();
+  const scratch = resources.newScratch();
   for (const segment of segments) {
     resources.throwIfCancelled();
     scratch.reset();

@@ -1,4 +1,4 @@
-import { Scratch } from '../../columnar/allocator.js';
+import type { Scratch } from '../../columnar/allocator.js';
 import { BatchBuilder } from '../../columnar/builder.js';
 import { compareRows, type SortKey } from '../../columnar/compare.js';
 import { gatherBatch, sliceBatch } from '../../columnar/gather.js';
@@ -27,7 +27,7 @@ export class Sort implements Operator {
   private readonly keys: readonly SortKey[];
   private readonly types: readonly DataType[];
   private readonly region: Region;
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
   private buffer: BatchBuilder;
   private file?: SpillFile;
   private readonly runs: Run[] = [];
@@ -38,6 +38,7 @@ export class Sort implements Operator {
     input: readonly Attribute[],
     private readonly context: TaskContext,
   ) {
+    this.scratch = context.resources.newScratch();
     this.rows = new KeyedRows(
       input,
       order.map((key) => key.child),

@@ -1,4 +1,4 @@
-import { HEAP, Scratch } from '../../columnar/allocator.js';
+import { HEAP, type Scratch } from '../../columnar/allocator.js';
 import { BatchBuilder, builderFor, copyBatch } from '../../columnar/builder.js';
 import { keepEqual } from '../../columnar/compare.js';
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
@@ -27,7 +27,7 @@ export class Window implements Operator {
   private readonly rows: KeyedRows;
   private readonly types: readonly DataType[];
   private readonly region: Region;
-  private readonly scratch = new Scratch();
+  private readonly scratch: Scratch;
   private buffer: BatchBuilder;
   private lastRow?: Batch;
   private spilled?: { readonly file: SpillFile; readonly rows: PagedRows };
@@ -37,6 +37,7 @@ export class Window implements Operator {
     input: readonly Attribute[],
     private readonly context: TaskContext,
   ) {
+    this.scratch = context.resources.newScratch();
     const ofCalls = node.functions.flatMap(({ child: { call, frame } }) => [...call.args, call.filter, frame.lower, frame.upper]);
     this.orderKeys = node.orderBy.map((key) => key.child);
     this.evaluated = [...node.partitionBy, ...this.orderKeys, ...ofCalls.filter((part) => typeof part === 'object')];
