@@ -11,11 +11,23 @@ export interface Transforms<T> {
 
 /**
  * The walks of a tree. `mapChildren` must return `node` itself when every child comes back unchanged,
- * so that "nothing changed" is `===`.
+ * so that "nothing changed" is `===`. A walk enters a node that `isShared` only once, however many parents it has.
  */
-export function transformsFor<T>(mapChildren: (node: T, f: Rewrite<T>) => T): Transforms<T> {
-  const transformUp = (node: T, rewrite: Rewrite<T>): T => rewrite(mapChildren(node, (child) => transformUp(child, rewrite)));
-  const transformDown = (node: T, rewrite: Rewrite<T>): T => mapChildren(rewrite(node), (child) => transformDown(child, rewrite));
+export function transformsFor<T>(
+  mapChildren: (node: T, f: Rewrite<T>) => T,
+  isShared: (node: T) => boolean = () => false,
+): Transforms<T> {
+  const transform = (root: T, before: Rewrite<T> | undefined, after: Rewrite<T> | undefined): T => {
+    let done: Map<T, T> | undefined;
+    const walk = (node: T): T => {
+      if (done?.has(node)) return done.get(node)!;
+      const mapped = mapChildren(before ? before(node) : node, walk);
+      const result = after ? after(mapped) : mapped;
+      if (isShared(node)) (done ??= new Map()).set(node, result);
+      return result;
+    };
+    return walk(root);
+  };
   const children = (node: T): T[] => {
     const found: T[] = [];
     mapChildren(node, (child) => {
@@ -24,12 +36,27 @@ export function transformsFor<T>(mapChildren: (node: T, f: Rewrite<T>) => T): Tr
     });
     return found;
   };
-  const forEach = (node: T, visit: (node: T) => void): void => {
-    visit(node);
-    for (const child of children(node)) forEach(child, visit);
+  const some = (root: T, test: (node: T) => boolean): boolean => {
+    let seen: Set<T> | undefined;
+    const walk = (node: T): boolean => {
+      if (seen?.has(node)) return false;
+      if (isShared(node)) (seen ??= new Set()).add(node);
+      return test(node) || children(node).some(walk);
+    };
+    return walk(root);
   };
-  const some = (node: T, test: (node: T) => boolean): boolean => test(node) || children(node).some((child) => some(child, test));
-  return { transformUp, transformDown, children, forEach, some };
+  return {
+    transformUp: (node, rewrite) => transform(node, undefined, rewrite),
+    transformDown: (node, rewrite) => transform(node, rewrite, undefined),
+    children,
+    forEach(root, visit) {
+      some(root, (node) => {
+        visit(node);
+        return false;
+      });
+    },
+    some,
+  };
 }
 
 /** `items.map(f)`, but `items` itself when no item changed. */

@@ -7,7 +7,7 @@ import { and, literal, type Attribute, type Expr } from '../logical/expr.js';
 import type { Scan } from '../logical/plan.js';
 import type { DataFile } from '../logical/relation.js';
 import type { FileSplit } from '../io/format.js';
-import { mapPhysicalChildren, type FileScan, type JoinSide, type PhysicalPlan, type ScanBuckets } from './plan.js';
+import { isShared, mapPhysicalChildren, type FileScan, type JoinSide, type PhysicalPlan, type ScanBuckets } from './plan.js';
 import type { PlanningContext } from './planning-context.js';
 import { numPartitionsOf, partitioningOf, reliesOnPartitioning } from './properties.js';
 
@@ -76,8 +76,13 @@ export function settleBuckets(plan: PhysicalPlan, isReliedOn: boolean, keepsAll:
   const isPassedOn = partitioningOf(plan).kind === 'Hash' || numPartitionsOf(plan) === 1;
   const below =
     plan.kind === 'Exchange' ? plan.origin === 'SHARED' && isPassedOn : reliesOnPartitioning(plan) || (isReliedOn && isPassedOn);
-  return mapPhysicalChildren(plan, (child) => settleBuckets(child, below, keepsAll));
+  const settled = settledShared.get(plan) ?? mapPhysicalChildren(plan, (child) => settleBuckets(child, below, keepsAll));
+  if (isShared(plan)) settledShared.set(plan, settled);
+  return settled;
 }
+
+/** A shared subplan is settled once, and stays one object under all its parents. */
+const settledShared = new WeakMap<PhysicalPlan, PhysicalPlan>();
 
 function byBucket({ partitions, relation }: FileScan, count: number): FileSplit[][] {
   const buckets = Array.from({ length: count }, (): FileSplit[] => []);

@@ -1,6 +1,6 @@
 /** For `explain`: the partition columns of scans that a join's keys will filter. It follows how a task passes key filters down. */
 import { isDeterministic, withoutAlias, type Attribute, type Expr, type NamedExpr } from '../logical/expr.js';
-import { keepsUnmatched, keysOf, otherSide, outputOf, physicalPlans, type PhysicalPlan } from './plan.js';
+import { keepsUnmatched, keysOf, otherSide, outputOf, physicalPlans, type PhysicalPlan, type Stage } from './plan.js';
 
 /** By the id of the scan's column, the build side's key. */
 export type Pruning = ReadonlyMap<number, Expr>;
@@ -23,9 +23,13 @@ export function dynamicPruningOf(root: PhysicalPlan): Pruning {
       follow(plan[otherSide(plan.buildSide)], column, key);
     if (plan.kind === 'Union') for (const child of plan.children) follow(child, outputOf(child)[position], key);
   };
+  const stagesSeen = new Set<Stage>();
   const visit = (plan: PhysicalPlan): void =>
     physicalPlans.forEach(plan, (node) => {
-      if (node.kind === 'StageRead') visit(node.stage.exchange);
+      if (node.kind === 'StageRead' && !stagesSeen.has(node.stage)) {
+        stagesSeen.add(node.stage);
+        visit(node.stage.exchange);
+      }
       if (node.kind !== 'Join' || node.strategy !== 'broadcast' || keepsUnmatched(node.joinType, otherSide(node.buildSide)))
         return;
       const streamed = otherSide(node.buildSide);

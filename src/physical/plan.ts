@@ -306,7 +306,7 @@ export function mapPhysicalChildren(plan: PhysicalPlan, f: Rewrite<PhysicalPlan>
   }
 }
 
-export const physicalPlans = transformsFor<PhysicalPlan>(mapPhysicalChildren);
+export const physicalPlans = transformsFor<PhysicalPlan>(mapPhysicalChildren, isShared);
 
 export function otherSide(side: JoinSide): JoinSide {
   return side === 'left' ? 'right' : 'left';
@@ -326,6 +326,6 @@ export function canReplicate(joinType: logical.JoinType, side: JoinSide): boolea
   return !keepsUnmatched(joinType, side) && !(side === 'left' && joinType === 'semi');
 }
 
-export function isShared(exchange: Exchange | BroadcastExchange): boolean {
-  return exchange.kind === 'Exchange' && exchange.origin === 'SHARED';
+export function isShared(plan: PhysicalPlan): boolean {
+  return plan.kind === 'Exchange' && plan.origin === 'SHARED';
 }

@@ -38,3 +38,10 @@ test('many queries at once each get their own answer', async () => {
   );
   expect(answers).toEqual(sizes.map((size) => String(size / 2)));
 });
+
+test('a chain of 30 CTEs that each join the one before with itself runs each once', async () => {
+  const steps = Array.from({ length: 30 }, (_, i) => `t${i + 1} AS (SELECT a.id FROM t${i} a JOIN t${i} b ON a.id = b.id)`);
+  expect(await resultText(spark(), `WITH t0 AS (SELECT id FROM range(3)), ${steps.join(', ')} SELECT count(*) FROM t30`)).toBe(
+    '3',
+  );
+});

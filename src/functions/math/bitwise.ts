@@ -73,11 +73,10 @@ function shifting(
   shiftLong: keyof Word64 & `shift${string}`,
 ): ScalarFunction['bind'] {
   const word = new Word64();
-  const shiftExact = (value: Exact, bits: number): Exact =>
-    word
-      .setExact(value)
-      [shiftLong](bits & 63)
-      .toExact();
+  const shiftExact = (value: Exact, bits: number): Exact => {
+    word.setExact(value);
+    return word[shiftLong](bits & 63).toExact();
+  };
   return ({ type }) => (type.kind === 'int' ? shiftInt : shiftExact);
 }
 
