@@ -307,3 +307,12 @@ describe('writing', () => {
     await expect(written('a STRING', [['日']], { encoding: 'windows-1252' })).rejects.toThrow(/has no character/);
   });
 });
+
+test.each([
+  ['id,amount\n1,5\n2,7\nTotal,12\n', 'looks like a total'],
+  ['id,amount\n,kg\n1,5\n2,7\n', 'Line 2'],
+  ['id ,amount \n1,5\n2,7\n', 'ignoreTrailingWhiteSpace'],
+  ['id,order_date\n1,45322\n2,45337\n', 'day numbers'],
+])('what a spreadsheet left in %j is read with a warning', async (text, warning) => {
+  expect((await read(text)).warnings).toEqual([expect.stringContaining(warning)]);
+});

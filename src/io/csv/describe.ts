@@ -18,6 +18,7 @@ import type { DescribeRequest, Description } from '../format.js';
 import { estimatedTextBytes, SAMPLE_BYTES } from '../stream/text-source.js';
 import type { CsvLayout } from './layout.js';
 import { matchHeaders, type MatchedColumns } from './match-headers.js';
+import { spreadsheetLeftovers } from './spreadsheet-leftovers.js';
 import { surveyFiles, type SurveyedFile } from './survey-files.js';
 import { survey } from './survey.js';
 
@@ -113,6 +114,10 @@ function inferTypes(surveyed: readonly SurveyedFile[], matched: MatchedColumns, 
   const columns = inferColumns(evidenceByColumn(surveyed, matched, options), dialectOf(surveyed, options));
   for (const [i, { doubt }] of columns.entries()) {
     if (doubt) warn(`The column ${quoteName(matched.names[i])} of ${surveyed[0].head.source.path} stays text: ${doubt}.`);
+  }
+  // Files that are read together come from one exporter, so the first speaks for all.
+  if (options.detects && options.header && surveyed.length > 0) {
+    spreadsheetLeftovers(surveyed[0].head, dialectOf(surveyed, options)).forEach((message) => warn(message));
   }
   return columns;
 }

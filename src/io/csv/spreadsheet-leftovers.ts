@@ -1,0 +1,56 @@
+/** Things that spreadsheets leave in an export. They are read as they stand, since they may be data, and each gets a warning. */
+import { quoteName } from '../../common/names.js';
+import type { CsvOptions } from '../../functions/csv/options.js';
+import { readStart } from '../stream/byte-stream.js';
+import { isSeekable, lineNumberAt, openText, SAMPLE_BYTES, using } from '../stream/text-source.js';
+import type { CsvHead } from './layout.js';
+import { looksTyped, readSample, type SampleRow } from './sample.js';
+
+const SAMPLE_ROWS = 20;
+const MIN_ROWS_TO_COMPARE = 2;
+const TAIL_BYTES = 2048;
+/** A spreadsheet's day numbers for the years 1954 to 2064. */
+const SERIAL_DATE = /^[2-5]\d{4}$/;
+
+export function spreadsheetLeftovers(head: CsvHead, options: CsvOptions): string[] {
+  const { rows } = readSample(head.source, head.dataStart, options, SAMPLE_ROWS);
+  const filled = rows.filter((row) => row.filled.length > 0);
+  return [paddedName(head), secondHeader(head, filled), serialDates(head, filled), totalRow(head, options)].filter(
+    (message) => message !== undefined,
+  );
+}
+
+function paddedName({ source, firstRow }: CsvHead): string | undefined {
+  const name = firstRow.find((each) => each?.trim() && each !== each.trim());
+  if (!name) return undefined;
+  const option = name === name.trimEnd() ? 'ignoreLeadingWhiteSpace' : 'ignoreTrailingWhiteSpace';
+  return `The column ${quoteName(name)} of ${source.path} has spaces around its name. Set ${option} to drop them.`;
+}
+
+function secondHeader({ source }: CsvHead, [first, ...rest]: readonly SampleRow[]): string | undefined {
+  if (rest.length < MIN_ROWS_TO_COMPARE || first.filled.some(looksTyped)) return undefined;
+  const standsOut = first.fields.some((text, i) => text?.trim() && rest.every(({ fields }) => looksTyped(fields[i] ?? '')));
+  if (!standsOut) return undefined;
+  const line = lineNumberAt(source, first.start);
+  return `Line ${line} of ${source.path} looks like units or a second header, and is read as data. Set skipRows to start at the header you want, or filter it out.`;
+}
+
+function serialDates({ source, firstRow }: CsvHead, rows: readonly SampleRow[]): string | undefined {
+  const name = firstRow.find(
+    (each, i) =>
+      /(\b|_)(date|day)$/i.test(each ?? '') && rows.length > 0 && rows.every(({ fields }) => SERIAL_DATE.test(fields[i] ?? '')),
+  );
+  if (!name) return undefined;
+  return `The column ${quoteName(name)} of ${source.path} may hold a spreadsheet's day numbers, and is read as numbers. date_add(DATE '1899-12-30', n) makes dates of them.`;
+}
+
+function totalRow({ source, dataStart }: CsvHead, { sep }: CsvOptions): string | undefined {
+  // The end of a compressed or re-encoded file is reached only by reading all of it.
+  if (!isSeekable(source) && (source.isGzip || source.bytes > SAMPLE_BYTES / 4)) return undefined;
+  const start = isSeekable(source) ? Math.max(dataStart, source.bytes - TAIL_BYTES) : dataStart;
+  const tail = using(openText(source, start), (stream) => readStart(stream, SAMPLE_BYTES)).toString();
+  const lastLine = tail.split(/[\r\n]/).findLast((line) => line.replaceAll(sep, '').trim() !== '') ?? '';
+  const label = lastLine.split(sep).find((text) => text.trim() !== '') ?? '';
+  if (!/^"?\s*((grand |sub)?totals?|sum):?\s*"?$/i.test(label)) return undefined;
+  return `The last row of ${source.path} looks like a total, and is read as data. Filter it out before summing.`;
+}
