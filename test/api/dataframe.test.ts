@@ -69,7 +69,14 @@ describe('columns', () => {
 test('filter, limit, offset and transform', async () => {
   expect(await values(staff.filter('pay > 10').where(col('team').eq('ops')))).toEqual([2]);
   expect(await values(staff.select('name').filter(col('pay').eq(20)))).toEqual(['Cy']);
-  expect(await values(staff.offset(1).transform((frame, n) => frame.limit(n), 2))).toEqual([2, 3]);
+  expect(
+    await values(
+      staff
+        .orderBy('id')
+        .offset(1)
+        .transform((frame, n) => frame.limit(n), 2),
+    ),
+  ).toEqual([2, 3]);
   expect(await conditionOf(() => staff.filter(false as never))).toBe('INVALID_PARAMETER_VALUE');
   expect(await conditionOf(() => staff.limit(-1))).toBe('INVALID_PARAMETER_VALUE');
 });

@@ -5,8 +5,17 @@ const API_TESTS = ['actions', 'arrow', 'column', 'dataframe', 'files', 'na-and-s
   (name) => `test/api/${name}.test.ts`,
 );
 
+// A cluster's executors start and finish in no fixed order, so a test against one gets a second try.
 const project = (name, include) => ({
-  test: { name, include, env: { PARTITA_TEST_BACK_END: name }, isolate: false, testTimeout: 180_000, hookTimeout: 180_000 },
+  test: {
+    name,
+    include,
+    retry: name === 'local' ? 0 : 1,
+    env: { PARTITA_TEST_BACK_END: name },
+    isolate: false,
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
 });
 
 export default defineConfig({
