@@ -5,7 +5,7 @@ import type { Settings } from '../common/settings.js';
 import type { JobRunner } from '../io/format.js';
 import { BlockStore } from './cache/block-store.js';
 import { Job } from './driver/job.js';
-import { createSharedMemory, withRoom, type SharedMemory } from './memory/shared-memory.js';
+import { createSharedMemory, retireSharedMemory, withRoom, type SharedMemory } from './memory/shared-memory.js';
 import { Monitor } from './monitor/monitor.js';
 import { Scheduler } from './scheduler/scheduler.js';
 import { removeAbandonedSpills } from './shuffle/spill-folder.js';
@@ -79,7 +79,7 @@ export class Engine {
   private retireLater(): void {
     this.retirement = setTimeout(() => {
       if (this.blocks.holdsMemory) this.retireLater();
-      else this.sharedMemory = undefined;
+      else this.releaseMemory();
       void this.scheduler.stop();
     }, IDLE_MS_BEFORE_RETIRING).unref();
   }
@@ -90,8 +90,13 @@ export class Engine {
     if (this.jobs.size > 0) await Promise.all([...this.jobs].map((job) => job.close()));
     clearTimeout(this.retirement);
     this.blocks.clear();
-    this.sharedMemory = undefined;
+    this.releaseMemory();
     await this.scheduler.stop();
+  }
+
+  private releaseMemory(): void {
+    if (this.sharedMemory) retireSharedMemory(this.sharedMemory);
+    this.sharedMemory = undefined;
   }
 }
 

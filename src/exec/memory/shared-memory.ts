@@ -35,7 +35,21 @@ export const STORAGE_SHARE = 0.5;
 export const workingOwner = (id: number): number => 2 * id;
 export const storageOwner = (id: number): number => 2 * id + 1;
 
+/**
+ * Memory that an engine let go and V8 has not collected, by its limit. V8 feels no pressure from untouched arenas, and
+ * with dozens of them mapped the process can no longer start a child, so the next engine takes them over.
+ */
+const retired = new Map<number, WeakRef<SharedMemory>>();
+
+export function retireSharedMemory(memory: SharedMemory): void {
+  const { working, storage } = usedBytes(memory);
+  if (working + storage === 0) retired.set(memory.limitBytes, new WeakRef(memory));
+}
+
 export function createSharedMemory(limitBytes: number): SharedMemory {
+  const reused = retired.get(limitBytes)?.deref();
+  retired.delete(limitBytes);
+  if (reused) return reused;
   const pageBytes = Math.max(MIN_PAGE_BYTES, 2 ** Math.ceil(Math.log2(limitBytes / MAX_PAGES)));
   return withRoom({ limitBytes, pageBytes, arenas: [] });
 }
