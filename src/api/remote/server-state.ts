@@ -1,5 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import { warn } from '../../common/warn.js';
 import type { RemoteContext } from '../session/remote-context.js';
 import type { Client } from './client.js';
 import { execute } from './execute.js';
@@ -85,8 +86,7 @@ export class ServerState {
         await this.client.call('Config', { operation });
       } catch (error) {
         if (!(error instanceof PartitaError) || !error.condition.startsWith('CANNOT_MODIFY_')) throw error;
-        if (value !== undefined)
-          process.emitWarning(`The setting ${key} has no effect: the cluster has fixed it.`, 'PartitaWarning');
+        if (value !== undefined) warn(`The setting ${key} has no effect: the cluster has fixed it.`);
       }
       if (value === undefined) this.settings.delete(key);
       else this.settings.set(key, value);

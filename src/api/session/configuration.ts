@@ -1,6 +1,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { suggestion } from '../../common/names.js';
 import { DEFAULT_SETTINGS, isSettingKey, SETTING_KEYS, timeZoneOf, withSetting, type Settings } from '../../common/settings.js';
+import { warn } from '../../common/warn.js';
 import { checkTimeZoneSetting } from '../../functions/datetime/time-zone.js';
 import { invalidArgument, requireString } from '../arguments.js';
 
@@ -25,7 +26,7 @@ const warnedKeys = new Set<string>();
 export function warnOnce(key: string, message: string): void {
   if (warnedKeys.has(key)) return;
   warnedKeys.add(key);
-  process.emitWarning(message, 'PartitaWarning');
+  warn(message);
 }
 
 export function configText(key: string, value: unknown): string {

@@ -53,11 +53,6 @@ export class Scheduler {
     return { lane, contended, worker, turn: (slice) => takeTurn(state, slice), leave: () => this.leave(query, state) };
   }
 
-  /** Starts the threads, so that they load while the driver is still planning. */
-  warmUp(): void {
-    for (const { lane } of this.workers) (lane as WorkerLane).start();
-  }
-
   async stop(): Promise<void> {
     await Promise.all(this.workers.map(({ lane }) => lane.stop()));
   }
