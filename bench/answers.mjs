@@ -27,3 +27,10 @@ export function difference(ours, theirs) {
   const at = ours.findIndex((row, i) => row.length !== theirs[i].length || !row.every((value, j) => same(value, theirs[i][j])));
   return at < 0 ? undefined : `${JSON.stringify(theirs[at])}, against partita's ${JSON.stringify(ours[at])}`;
 }
+
+/** The rows of several statements as one answer, each row led by its statement's number. */
+export async function rowsOfEach(statements, rowsOf) {
+  const rows = [];
+  for (const [number, sql] of statements.entries()) for (const row of await rowsOf(sql)) rows.push([number, ...row]);
+  return rows;
+}

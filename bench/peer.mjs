@@ -1,24 +1,24 @@
 // One engine in a process of its own. Run as a program, this file is that process.
-import { fork } from 'node:child_process';
+import { fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { canonicalRows } from './answers.mjs';
 
+const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
+
 export class Peer {
   constructor(engine, options) {
+    this.engine = engine;
     this.options = options;
-    this.child = fork(fileURLToPath(import.meta.url), [engine, JSON.stringify(options)]);
-    this.exited = once(this.child, 'exit');
   }
 
   /** Null when the engine has no way to run the workload. */
   async measure(workload) {
-    this.child.send(workload, () => {});
-    const [reply] = await Promise.race([
-      once(this.child, 'message'),
-      this.exited.then(() => [{ result: { error: 'its process ended' } }]),
-    ]);
-    const { result } = reply;
+    if (workload.inNewProcess) return this.#measureNewProcesses(workload);
+    if (workload.statements) return this.#measureOncePerProcess(workload);
+    const result = await this.#ask(workload);
     if (!result?.written) return result;
     // One reader checks every engine's files, outside the process whose memory is measured.
     const reader = await (await import('./engines/duckdb.mjs')).start(this.options);
@@ -30,33 +30,88 @@ export class Peer {
   }
 
   async stop() {
-    if (this.child.connected) this.child.disconnect();
+    if (this.child?.connected) this.child.disconnect();
     await this.exited;
+    this.child = undefined;
+  }
+
+  async #ask(workload) {
+    if (!this.child?.connected) {
+      // Arquero keeps its tables in the JavaScript heap.
+      const execArgv = this.engine === 'arquero' ? ['--max-old-space-size=12000'] : [];
+      this.child = fork(fileURLToPath(import.meta.url), [this.engine, JSON.stringify(this.options)], { execArgv });
+      this.exited = once(this.child, 'exit');
+    }
+    this.child.send(workload, () => {});
+    const [reply] = await Promise.race([
+      once(this.child, 'message'),
+      this.exited.then(() => [{ result: { error: 'its process ended' } }]),
+    ]);
+    return reply.result;
+  }
+
+  /** A process that has seen a query once is no longer running it for the first time. */
+  async #measureOncePerProcess(workload) {
+    const results = [];
+    do {
+      await this.stop();
+      results.push(await this.#ask({ ...workload, runs: 0 }));
+    } while (results.at(-1)?.answer && results.length < Number(this.options.runs));
+    return results.at(-1)?.answer ? { ...results[0], medianMs: median(results.map(({ firstMs }) => firstMs)) } : results.at(-1);
+  }
+
+  /** From starting Node until the answer is printed. */
+  async #measureNewProcesses({ tables: { sales }, sql }) {
+    const script = fileURLToPath(new URL(`first-answer/${this.engine}.mjs`, import.meta.url));
+    if (!existsSync(script)) return null;
+    const times = [];
+    let line;
+    for (let run = 0; run <= 2 * Number(this.options.runs); run++) {
+      const started = performance.now();
+      const child = spawn(process.execPath, [script, sales.format, sales.path, sql, this.options.threads], {
+        stdio: ['ignore', 'pipe', 'inherit'],
+      });
+      const closed = once(child, 'close');
+      line = (await createInterface({ input: child.stdout })[Symbol.asyncIterator]().next()).value;
+      times.push(performance.now() - started);
+      await closed;
+      if (!line) return { error: 'it gave no answer' };
+    }
+    return { firstMs: times[0], medianMs: median(times.slice(1)) ?? times[0], answer: canonicalRows(JSON.parse(line)) };
   }
 }
 
 /** Each run starts from the SQL text and the files: nothing that one run decoded or computed is given to the next. */
+async function time(run, runs) {
+  const times = [];
+  let rows;
+  while (times.length <= runs) {
+    const started = performance.now();
+    rows = await run();
+    times.push(performance.now() - started);
+  }
+  return { firstMs: times[0], medianMs: median(times.slice(1)) ?? times[0], rows };
+}
+
+/** A million objects are compared by a sample. */
+const sampleOf = (objects) => [[objects.length], ...objects.filter(({ id }) => id % 997 === 0).map(Object.values)];
+
 async function measure(engine, workload, runs) {
   const job = await engine.prepare(workload);
   if (!job) return null;
-  const times = [];
-  let rows;
-  for (let run = 0; run <= runs; run++) {
-    const started = performance.now();
-    rows = await job.run();
-    times.push(performance.now() - started);
-  }
-  const [firstMs, ...later] = times;
-  const medianMs = later.sort((a, b) => a - b)[later.length >> 1] ?? firstMs;
+  const timings = [await time(job.run, runs)];
+  if (job.otherRun) timings.push(await time(job.otherRun, runs));
+  const { rows, ...fastest } = timings.sort((a, b) => a.medianMs - b.medianMs)[0];
   const peakBytes = (await engine.peakBytes?.()) ?? process.resourceUsage().maxRSS * 1024;
-  return { firstMs, medianMs, peakBytes, written: job.written, answer: job.written ? undefined : canonicalRows(rows) };
+  const answer = job.written ? undefined : canonicalRows(workload.objectsOut ? sampleOf(rows) : rows);
+  return { ...fastest, peakBytes, written: job.written, answer };
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const options = JSON.parse(process.argv[3]);
   const starting = import(`./engines/${process.argv[2]}.mjs`).then((module) => module.start(options));
   process.on('message', async (workload) => {
-    const result = await measure(await starting, workload, Number(options.runs)).catch((error) => ({
+    const result = await measure(await starting, workload, workload.runs ?? Number(options.runs)).catch((error) => ({
       error: error.message.split('\n')[0],
     }));
     process.send({ result });

@@ -12,7 +12,7 @@ const USAGE = `Usage: npm run bench -- [options] [SUITE...]
 Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise all the others.
   --data DIR      for "queries": a Parquet file or folder for each table, such as TPC-H's
   --queries DIR   for "queries": a .sql file for each query
-  --peers LIST    duckdb, spark or partita, apart by commas; partita:1 has one thread (default: duckdb)
+  --peers LIST    duckdb, polars, arquero, spark or partita, apart by commas; partita:1 has one thread (default: duckdb)
   --threads N     for every engine (default: all cores)
   --memory SIZE   for every engine, such as 512m
   --runs N        timed runs after the first (default: 5)

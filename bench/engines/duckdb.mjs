@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DOUBLE, DuckDBInstance, DuckDBScalarFunction, INTEGER } from '@duckdb/node-api';
+import { rowsOfEach } from '../answers.mjs';
+import { makeOrders } from '../orders.mjs';
 import { FUNCTIONS } from '../programs.mjs';
 
 export const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
@@ -31,6 +33,19 @@ function registerFunctions(connection) {
   );
 }
 
+async function appendOrders(connection, orders) {
+  await connection.run('CREATE OR REPLACE TEMP TABLE orders (id INTEGER, customer VARCHAR, product VARCHAR, amount DOUBLE)');
+  const appender = await connection.createAppender('orders');
+  for (const { id, customer, product, amount } of orders) {
+    appender.appendInteger(id);
+    appender.appendVarchar(customer);
+    appender.appendVarchar(product);
+    appender.appendDouble(amount);
+    appender.endRow();
+  }
+  appender.closeSync();
+}
+
 export async function start({ threads, memory, work }) {
   const limit = memory ? { memory_limit: memory.replace(/([kmg])b?$/i, '$1iB') } : {};
   const settings = {
@@ -48,9 +63,22 @@ export async function start({ threads, memory, work }) {
   };
 
   return {
-    async prepare({ tables, sql, duckdbSql = sql?.replaceAll('`', '"'), write }) {
-      if (!duckdbSql) return null;
+    async prepare({ tables, sql, duckdbSql = sql?.replaceAll('`', '"'), write, statements, objectsIn, objectsOut }) {
+      if (!duckdbSql && !statements) return null;
       await register(tables);
+      if (statements) return { run: () => rowsOfEach(statements, rowsOf) };
+      if (objectsOut) return { run: async () => (await connection.runAndReadAll(duckdbSql)).getRowObjects() };
+      if (objectsIn) {
+        const orders = makeOrders(objectsIn);
+        return {
+          async run() {
+            await appendOrders(connection, orders);
+            const rows = await rowsOf(duckdbSql);
+            await connection.run('DROP TABLE orders');
+            return rows;
+          },
+        };
+      }
       if (!write) return { run: () => rowsOf(duckdbSql) };
       const path = join(work, `duckdb-output.${write.format}`);
       return { run: () => connection.run(`COPY (${duckdbSql}) TO ${quoted(path)} (FORMAT ${write.format})`), written: path };

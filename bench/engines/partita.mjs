@@ -1,5 +1,7 @@
 import { join } from 'node:path';
 import { SparkSession } from '../../dist/index.js';
+import { rowsOfEach } from '../answers.mjs';
+import { makeOrders } from '../orders.mjs';
 import { PROGRAMS, registerWithPartita } from '../programs.mjs';
 
 export function start({ threads, memory, conf, work }) {
@@ -9,9 +11,8 @@ export function start({ threads, memory, conf, work }) {
   let spark = first;
   const rowsOf = (sql) => spark.sql(sql).collect({ rowMode: 'array' });
 
-  /** A view remembers its files' schema, so it is made anew for each run and inference is part of the time. */
   const register = (tables) => {
-    for (const [name, { format, path, columns }] of Object.entries(tables)) {
+    for (const [name, { format, path, columns }] of tables) {
       const reader = spark.read.format(format).options(format === 'csv' ? { header: true, inferSchema: !columns } : {});
       const schema =
         columns &&
@@ -24,15 +25,22 @@ export function start({ threads, memory, conf, work }) {
 
   return {
     prepare(workload) {
-      const { tables, sql, partitaSql = sql, write, program, conf: own = {} } = workload;
+      const { tables, sql, partitaSql = sql, write, program, statements, objectsIn, objectsOut, conf: own = {} } = workload;
       spark = first.newSession();
       for (const [key, value] of Object.entries(own)) spark.conf.set(key, value);
       registerWithPartita(spark);
       const path = join(work, 'partita-output');
       const options = write?.format === 'csv' ? { header: true } : {};
+      const orders = objectsIn && makeOrders(objectsIn);
+      // A view remembers its schema, so one over text is made anew for each run and inference is part of the time.
+      const textTables = Object.entries(tables).filter(([, { format }]) => format !== 'parquet');
+      register(Object.entries(tables));
       return {
         run() {
-          register(tables);
+          register(textTables);
+          if (orders) spark.createDataFrame(orders).createOrReplaceTempView('orders');
+          if (statements) return rowsOfEach(statements, rowsOf);
+          if (objectsOut) return spark.sql(sql).collect();
           if (program) return PROGRAMS[program](spark, tables, workload);
           return write
             ? spark.sql(partitaSql).write.mode('overwrite').format(write.format).options(options).save(path)

@@ -30,8 +30,8 @@ export async function start({ threads, memory = '4g', work }) {
   };
 
   return {
-    async prepare({ tables, sql, partitaSql = sql, write, conf = {}, callsFunctions }) {
-      if (!sql || callsFunctions) return undefined;
+    async prepare({ tables, sql, partitaSql = sql, write, conf = {}, callsFunctions, objectsIn, objectsOut }) {
+      if (!sql || callsFunctions || objectsIn || objectsOut) return undefined;
       await ask({ action: 'prepare', tables, conf });
       const path = join(work, 'spark-output');
       return { run: () => ask({ action: 'run', sql: partitaSql, format: write?.format, path }), written: write && path };

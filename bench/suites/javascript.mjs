@@ -19,6 +19,7 @@ export async function javascript(options) {
       name: 'UDF over two columns',
       tables: { prices },
       sql: 'SELECT sum(discounted(amount, tier)) FROM prices',
+      polarsSql: null,
       callsFunctions: true,
     },
     withRdds(

@@ -22,22 +22,23 @@ export async function operators(options) {
     "'key' || i AS k_text",
     `${draw(1, 50)} AS region`,
   ]);
-  const workload = (name, sql, duckdbSql) => ({
+  const workload = (name, sql, duckdbSql, polarsSql) => ({
     name,
     tables: sql.includes('dimension') ? { facts, dimension } : { facts },
     sql,
     duckdbSql,
+    polarsSql,
   });
   const groupBy = (name, key) =>
     workload(
       `group by ${name}`,
-      `SELECT count(*), max(n), max(total) FROM (SELECT count(*) AS n, sum(amount) AS total FROM facts GROUP BY ${key})`,
+      `SELECT count(*) AS c, max(n), max(total) FROM (SELECT count(*) AS n, sum(amount) AS total FROM facts GROUP BY ${key}) g`,
     );
   const sort = (name, order) => ({
     ...workload(`sort by ${name}`, `SELECT id, amount, many_text FROM facts ORDER BY ${order}`),
     write: { format: 'parquet', check: 'SELECT * FROM written LIMIT 1000' },
   });
-  const window = (name, call) => workload(`window: ${name}`, `SELECT sum(w) FROM (SELECT ${call} AS w FROM facts)`);
+  const window = (name, call) => workload(`window: ${name}`, `SELECT sum(w) FROM (SELECT ${call} AS w FROM facts) t`);
   return [
     groupBy('100 ints', 'few'),
     groupBy('100K ints', 'many'),
@@ -45,8 +46,14 @@ export async function operators(options) {
     groupBy('100 strings', 'few_text'),
     groupBy('100K strings', 'many_text'),
     groupBy('10M strings', 'each_row_text'),
-    workload('join 100K ints', 'SELECT region, sum(amount) FROM facts JOIN dimension ON many = k GROUP BY region'),
-    workload('join 100K strings', 'SELECT region, sum(amount) FROM facts JOIN dimension ON many_text = k_text GROUP BY region'),
+    workload(
+      'join 100K ints',
+      'SELECT region, sum(amount) FROM facts JOIN dimension ON facts.many = dimension.k GROUP BY region',
+    ),
+    workload(
+      'join 100K strings',
+      'SELECT region, sum(amount) FROM facts JOIN dimension ON facts.many_text = dimension.k_text GROUP BY region',
+    ),
     workload('join 10M ints', 'SELECT sum(a.amount * b.few) FROM facts a JOIN facts b ON a.other_id = b.id'),
     sort('a double', 'amount, id'),
     sort('a string', 'many_text, id'),
@@ -57,6 +64,7 @@ export async function operators(options) {
       'regular expression',
       "SELECT count(*) FROM facts WHERE note RLIKE '[0-9]{3}7 (fjord|heron)'",
       "SELECT count(*) FROM facts WHERE regexp_matches(note, '[0-9]{3}7 (fjord|heron)')",
+      "SELECT count(*) FROM facts WHERE note ~ '[0-9]{3}7 (fjord|heron)'",
     ),
     workload('count distinct', 'SELECT few, count(DISTINCT other_id) FROM facts GROUP BY few'),
   ];

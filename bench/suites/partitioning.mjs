@@ -15,8 +15,8 @@ export async function numberingWorkloads(options) {
   const numbering = (name, values, order) => ({
     name: `number each key's values ${name}`,
     tables: { pairs },
-    sql: `SELECT k, count(*), sum(n * length(v)), max(CASE WHEN n = 2 THEN v END)
-      FROM (SELECT k, v, row_number() OVER (PARTITION BY k ORDER BY ${order}) AS n FROM (${values})) GROUP BY k`,
+    sql: `SELECT k, count(*) AS c, sum(n * length(v)) AS s, max(CASE WHEN n = 2 THEN v END)
+      FROM (SELECT k, v, row_number() OVER (PARTITION BY k ORDER BY ${order}) AS n FROM (${values}) u) t GROUP BY k`,
   });
   return [
     numbering('alphabetically', 'SELECT DISTINCT k, v FROM pairs', 'v'),
