@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { bundle, bundleCommonJs } from './bundle.mjs';
+import { bundle } from './bundle.mjs';
 import { thirdPartyNotices } from './notices.mjs';
 
 const dist = new URL('../dist/', import.meta.url);
@@ -10,7 +10,6 @@ const dist = new URL('../dist/', import.meta.url);
 rmSync(dist, { recursive: true, force: true });
 const inputs = await bundle();
 if (!process.argv.includes('--no-types')) {
-  await bundleCommonJs();
   writeFileSync(new URL('THIRD-PARTY-NOTICES.txt', dist), thirdPartyNotices(inputs));
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const options = ['--declaration', '--emitDeclarationOnly', '--stripInternal', '--noCheck', '--outDir', 'dist/types'];

@@ -1,3 +1,6 @@
+import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildWasm } from './wasm.mjs';
@@ -18,8 +21,6 @@ const SHARED_OPTIONS = {
 export async function bundle() {
   await buildWasm();
   await bundleUi();
-  // Splitting gives the Spark Connect client a file of its own, which only a remote session loads.
-  const { metafile } = await build({ ...SHARED_OPTIONS, entryPoints: { index: 'src/index.ts' }, format: 'esm', splitting: true });
   const worker = await build({ ...SHARED_OPTIONS, entryPoints: { worker: 'src/exec/worker.ts' }, format: 'esm' });
   const command = await build({
     ...SHARED_OPTIONS,
@@ -29,7 +30,8 @@ export async function bundle() {
     // Commander and Sucrase are CommonJS, and require Node's own modules.
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
   });
-  return Object.keys({ ...metafile.inputs, ...worker.metafile.inputs, ...command.metafile.inputs });
+  const library = await bundleLibrary();
+  return Object.keys({ ...library.metafile.inputs, ...worker.metafile.inputs, ...command.metafile.inputs });
 }
 
 /** The web UI's server, with its page inside. It is CommonJS so that a session can load it at once, and only when it is on. */
@@ -46,9 +48,12 @@ async function bundleUi() {
   });
 }
 
-/** For loaders that cannot `require` an ES module, as Jest's cannot. Node itself always takes the ES module. */
-export async function bundleCommonJs() {
-  await build({
+/**
+ * The library is CommonJS, the form that V8's code cache can be used with. Node takes index.js, which loads it through that cache.
+ * A loader that cannot `require` an ES module, as Jest's cannot, takes index.cjs itself.
+ */
+async function bundleLibrary() {
+  const library = await build({
     ...SHARED_OPTIONS,
     entryPoints: { index: 'src/index.ts' },
     format: 'cjs',
@@ -56,4 +61,16 @@ export async function bundleCommonJs() {
     define: { 'import.meta.url': '__filename' },
     supported: { 'dynamic-import': false },
   });
+  await build({ ...SHARED_OPTIONS, entryPoints: { loader: 'src/common/load-cached.ts' }, format: 'esm' });
+  const names = Object.keys(createRequire(import.meta.url)('../dist/index.cjs'));
+  const contents = `
+    import { loadCached } from './src/common/load-cached.ts';
+    import { packageFile } from './src/common/package-files.ts';
+    export const { ${names.join(', ')} } = loadCached(packageFile('index.cjs')).exports;`;
+  const stdin = { contents, resolveDir: SHARED_OPTIONS.absWorkingDir };
+  await build({ ...SHARED_OPTIONS, stdin, outdir: undefined, outfile: 'dist/index.js', format: 'esm' });
+  const { status } = spawnSync(process.execPath, [fileURLToPath(new URL('warm-up.mjs', import.meta.url))], { stdio: 'inherit' });
+  if (status !== 0) console.warn('The library has no code cache, and will load more slowly.');
+  rmSync(new URL('../dist/loader.js', import.meta.url));
+  return library;
 }

@@ -266,11 +266,11 @@ export function vocabulary(): Vocabulary {
   const Identifier = createToken({ name: 'Identifier', pattern: Lexer.NA });
   const BinaryOperator = createToken({ name: 'BinaryOperator', pattern: Lexer.NA });
   const types: Record<string, TokenType> = { Identifier, BinaryOperator, EOF };
-  const define = (name: string, categories: TokenType[]): void => {
-    if ((BINARY_OPERATORS as readonly string[]).includes(name)) categories.push(BinaryOperator);
-    types[name] = createToken({ name, pattern: Lexer.NA, categories });
-  };
-  for (const name of KEYWORDS) define(name, [Identifier]);
-  for (const name of [...SYMBOLS, ...OTHERS]) define(name, []);
+  const operators: ReadonlySet<string> = new Set(BINARY_OPERATORS);
+  for (const name of [...KEYWORDS, ...SYMBOLS, ...OTHERS]) {
+    types[name] = createToken({ name, pattern: Lexer.NA, categories: operators.has(name) ? [BinaryOperator] : [] });
+  }
+  // `createToken` lists all of a category's members again for each new one, which takes milliseconds.
+  for (const name of KEYWORDS) types[name].CATEGORIES!.push(Identifier);
   return (made = types as Vocabulary);
 }

@@ -122,5 +122,5 @@ test("the UI's code loads only when it is on, and then does not keep the process
   };
   expect(await run(false)).toBe('false undefined\n');
   expect(await run(true)).toMatch(/^true http:/);
-  expect(readFileSync(new URL('../../dist/index.js', import.meta.url), 'utf8')).not.toContain('<!doctype');
+  expect(readFileSync(new URL('../../dist/index.cjs', import.meta.url), 'utf8')).not.toContain('<!doctype');
 });

@@ -141,7 +141,7 @@ describe('from npm pack', () => {
         `import('./${bundle()}').catch((error) => { throw error.message; })`,
       );
       expect(status).toBe(1);
-      expect(output).toMatch(/cannot find its own worker\.js\. .*--external:partita/);
+      expect(output).toMatch(/cannot find its own index\.cjs\. .*--external:partita/);
     });
 
     test('runs with that fix', () => expectSales(run(project, 'node', bundle('--external:partita'))));

@@ -1,5 +1,6 @@
 import { totalmem } from 'node:os';
 import type * as Arrow from 'apache-arrow';
+import { host } from '../../common/host.js';
 import { builderFor } from '../../columnar/builder.js';
 import { recordBatchMaker, type Library } from '../../io/arrow/to-arrow.js';
 import { pacedBatches, ResultLimit } from '../results.js';
@@ -8,6 +9,8 @@ import { templateOf } from '../../exec/values/to-javascript.js';
 
 const MAX_BATCH_ROWS = 1 << 16;
 
+const importArrow = (): Promise<typeof Arrow> => host.importModule('apache-arrow');
+
 export async function* arrowBatches(query: RunnableQuery, context: QueryContext): AsyncGenerator<Arrow.RecordBatch> {
   // The library merges columns that share a name.
   templateOf(
@@ -15,7 +18,7 @@ export async function* arrowBatches(query: RunnableQuery, context: QueryContext)
     'Each row',
     'Rename one with alias() or toDF().',
   );
-  const arrow: Library = await import('apache-arrow');
+  const arrow: Library = await importArrow();
   const toRecordBatch = recordBatchMaker(arrow, query.fields);
   let isEmpty = true;
   for await (const batch of pacedBatches(query, context, MAX_BATCH_ROWS)) {
@@ -32,5 +35,5 @@ export async function arrowTable(query: RunnableQuery, context: QueryContext): P
     limit.add(batch.data.byteLength);
     batches.push(batch);
   }
-  return new (await import('apache-arrow')).Table(batches[0].schema, batches);
+  return new (await importArrow()).Table(batches[0].schema, batches);
 }

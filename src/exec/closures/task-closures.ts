@@ -1,4 +1,5 @@
 /** The user's functions, as one task sees them. */
+import { host } from '../../common/host.js';
 import { PartitaError } from '../../common/errors.js';
 import type { UserFunction } from '../../logical/user-function.js';
 import { serialize } from '../values/serialize.js';
@@ -61,11 +62,9 @@ export class TaskClosures {
     const { modules } = this.job;
     const urls = this.shipment.functions.flatMap(({ packed }) => packed?.moduleUrls ?? []).filter((url) => !modules.has(url));
     if (urls.length === 0) return undefined;
-    return Promise.all(urls.map(async (url) => modules.set(url, await import(/* @vite-ignore */ url)))).catch(
-      (error: unknown) => {
-        throw asUserError(error, 'moduleExport');
-      },
-    );
+    return Promise.all(urls.map(async (url) => modules.set(url, await host.importModule(url)))).catch((error: unknown) => {
+      throw asUserError(error, 'moduleExport');
+    });
   }
 
   get<T>({ id }: UserFunction): T {

@@ -1,6 +1,7 @@
 /** Makes again what `pack` serialized. */
 import { types } from 'node:util';
 import { compileFunction } from 'node:vm';
+import { host } from '../../common/host.js';
 import { isPlainObject } from '../../common/describe-value.js';
 import { deserialize } from '../values/serialize.js';
 import { builtInNamed } from './built-ins.js';
@@ -151,7 +152,7 @@ function factoryFor({ expression, variables, place }: FunctionRecipe): Factory {
     const options = { filename: `${SCRIPT_PREFIX}${place?.scriptId ?? ''}`, lineOffset: (place?.lineNumber ?? 0) - 1 };
     // Only code from the Function constructor may import(), and only compileFunction can name the place in a stack.
     factory = (
-      /\bimport\s*\(/.test(body) ? new Function(BASE_CLASS, body) : compileFunction(body, [BASE_CLASS], options)
+      /\bimport\s*\(/.test(body) ? host.newFunction(BASE_CLASS, body) : compileFunction(body, [BASE_CLASS], options)
     ) as Factory;
     factories.set(key, factory);
   }

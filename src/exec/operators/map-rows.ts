@@ -1,5 +1,6 @@
 /** Runs a user's function over a DataFrame's rows: each by itself, a partition or a group at a time, or as Arrow batches. */
 import type * as Arrow from 'apache-arrow';
+import { host } from '../../common/host.js';
 import { describeValue } from '../../common/describe-value.js';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
@@ -94,7 +95,7 @@ function mapGroups(node: MapRows, input: Source, context: TaskContext): Chunks {
 
 function* mapArrow({ fn, fields, output }: MapRows, input: Source, context: TaskContext): Source {
   const { resources, closures, batchRows } = context;
-  const importing = waitFor(import('apache-arrow'), resources);
+  const importing = waitFor(host.importModule<Library>('apache-arrow'), resources);
   let step = importing.next();
   for (; !step.done; step = importing.next()) yield HEARTBEAT;
   const toRecordBatch = recordBatchMaker(step.value as Library, fields);

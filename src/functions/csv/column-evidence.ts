@@ -86,10 +86,14 @@ export class EvidenceCollector {
   private readonly byPattern = new Map<string, TextParser>();
 
   constructor(private readonly options: CsvOptions) {
-    const [date, timestamp] = [datetimeParser(DATE, options), datetimeParser(TIMESTAMP, options)];
+    const date = datetimeParser(DATE, options);
+    // Made at once only to check the user's options: finding the machine's time zone is slow, and most files have no times.
+    const isGiven = options.timestampFormat !== undefined || options.timeZone !== undefined;
+    let timestamp = isGiven ? datetimeParser(TIMESTAMP, options) : undefined;
     this.date = (text) => (options.dateFormat !== undefined || ISO_DATE.test(text) ? date(text) : undefined);
     const isLenient = options.timestampFormat !== undefined || !options.detects;
-    this.timestamp = (text) => (isLenient || ISO_TIMESTAMP.test(text) ? timestamp(text) : undefined);
+    this.timestamp = (text) =>
+      isLenient || ISO_TIMESTAMP.test(text) ? (timestamp ??= datetimeParser(TIMESTAMP, options))(text) : undefined;
     this.ntz = datetimeParser(TIMESTAMP_NTZ, options);
   }
 

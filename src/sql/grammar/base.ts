@@ -7,10 +7,8 @@
  */
 import {
   EmbeddedActionsParser,
-  LLkLookaheadStrategy,
   tokenMatcher,
   type IOrAlt,
-  type IParserConfig,
   type IParserErrorMessageProvider,
   type IToken,
   type ParserMethod,
@@ -21,6 +19,7 @@ import { readType } from '../../columnar/parse-type.js';
 import type { DataType } from '../../columnar/types.js';
 import { nameOf, pairParentheses, spanOf } from '../lexer.js';
 import { vocabulary, type TokenName } from '../tokens.js';
+import { LOOKAHEAD } from './lookahead.js';
 
 export type Rule<Result, Args extends unknown[] = []> = ParserMethod<Args, Result>;
 
@@ -38,23 +37,6 @@ const MESSAGES: IParserErrorMessageProvider = {
   buildEarlyExitMessage: () => '',
   buildNotAllInputParsedMessage: () => '',
 };
-
-function onFirstCall<Args extends unknown[], Result>(build: () => (...args: Args) => Result): (...args: Args) => Result {
-  let built: ((...args: Args) => Result) | undefined;
-  return function (this: unknown, ...args) {
-    return (built ??= build()).apply(this, args);
-  };
-}
-
-/** Works out a decision's lookahead when it is first reached, so a short query doesn't pay for the whole grammar. */
-function lazyLookahead(): IParserConfig['lookaheadStrategy'] {
-  const eager = new LLkLookaheadStrategy({ maxLookahead: 1 });
-  return {
-    validate: (options) => eager.validate(options),
-    buildLookaheadForAlternation: (options) => onFirstCall(() => eager.buildLookaheadForAlternation(options)),
-    buildLookaheadForOptional: (options) => onFirstCall(() => eager.buildLookaheadForOptional(options)),
-  };
-}
 
 /** Tokens that show the keyword before them to be a plain name. */
 const AFTER_NAME: ReadonlySet<TokenName> = new Set([
@@ -126,7 +108,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
 
   constructor(validate: boolean) {
     const config = {
-      lookaheadStrategy: lazyLookahead(),
+      lookaheadStrategy: LOOKAHEAD,
       maxLookahead: 1,
       errorMessageProvider: MESSAGES,
       skipValidations: !validate,
@@ -197,6 +179,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
 
   /** What `body` reads after `words`, if those come next. */
   protected after<Result>(n: number, words: readonly TokenName[], body: () => Result): Result | undefined {
+    if (!this.RECORDING_PHASE && this.peek() !== words[0]) return undefined;
     const { GATE, ALT } = this.alt(words, body);
     return this.option(n, { GATE, DEF: ALT });
   }
@@ -212,9 +195,9 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   /** An alternative that starts with `words`. */
   protected alt<Result>(words: readonly TokenName[], body: () => Result, gate?: () => boolean): IOrAlt<Result> {
     return {
-      GATE: () => this.at(...words) && (!gate || gate()),
+      GATE: () => this.atWords(words) && (!gate || gate()),
       ALT: () => {
-        this.take(words[0], ...words.slice(1));
+        for (let i = 0; i < words.length; i++) this.consume(this.occurrence(), this.types[words[i]]);
         return body();
       },
     };
@@ -256,7 +239,12 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   }
 
   protected at(...names: TokenName[]): boolean {
-    return names.every((name, i) => this.peek(i + 1) === name);
+    return this.atWords(names);
+  }
+
+  private atWords(words: readonly TokenName[]): boolean {
+    for (let i = 0; i < words.length; i++) if (this.peek(i + 1) !== words[i]) return false;
+    return true;
   }
 
   protected isIdentifier(position: number): boolean {
