@@ -134,6 +134,14 @@ export class BytesBuilder extends VectorBuilder {
     this.length++;
   }
 
+  /** Appends the rows `rows[0..count)` as strings of their own, with the empty string for a NULL. */
+  appendStrings(vector: BytesVector, rows: Int32Array, count: number): void {
+    const at = this.reserve(count);
+    this.nulls?.fill(0, at, at + count);
+    this.writeStrings(at, vector, rows, count);
+    this.length += count;
+  }
+
   finish(): BytesVector {
     return bytesVector(this.length, this.strings.finish(), this.nulls, this.codes);
   }
@@ -157,7 +165,12 @@ export class BytesBuilder extends VectorBuilder {
       }
       return strings.addShared(vector, rows, count, this.codes.subarray(at));
     }
-    if (this.codes) for (let i = 0; i < count; i++) this.codes[at + i] = strings.count + i;
+    this.writeStrings(at, vector, rows, count);
+  }
+
+  private writeStrings(at: number, vector: BytesVector, rows: Int32Array | null, count: number): void {
+    const { strings, codes } = this;
+    if (codes) for (let i = 0; i < count; i++) codes[at + i] = strings.count + i;
     strings.addRows(vector, rows, count);
   }
 }

@@ -92,6 +92,21 @@ export function compareBytes(a: Uint8Array, aStart: number, aEnd: number, b: Uin
   for (let i = 0; i < shared; i++) {
     const difference = a[aStart + i] - b[bStart + i];
     if (difference !== 0) return difference;
+    if (i === BYTES_BEFORE_WORDS && shared > MIN_BYTES_FOR_WORDS)
+      i += equalWordBytes(a, aStart + i + 1, b, bStart + i + 1, shared - i - 1);
   }
   return aEnd - aStart - (bEnd - bStart);
+}
+
+// Most strings differ early. Those that don't, such as addresses, repay finding their views.
+const BYTES_BEFORE_WORDS = 5;
+const MIN_BYTES_FOR_WORDS = 32;
+
+/** How many of the next `length` bytes lie in whole words that are equal. */
+function equalWordBytes(a: Uint8Array, aStart: number, b: Uint8Array, bStart: number, length: number): number {
+  const x = wordsOf(a);
+  const y = wordsOf(b);
+  let done = 0;
+  while (done + 4 <= length && x.getInt32(aStart + done, true) === y.getInt32(bStart + done, true)) done += 4;
+  return done;
 }

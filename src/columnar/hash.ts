@@ -84,7 +84,7 @@ function doubleWords(values: Float64Array, count: number, words: Int32Array): In
   return words;
 }
 
-function bytesWord(data: Uint8Array, view: DataView, start: number, end: number): number {
+export function bytesWord(data: Uint8Array, view: DataView, start: number, end: number): number {
   let hash = end - start;
   if (hash < 4) {
     for (let at = start; at < end; at++) hash = (hash << 8) | data[at];

@@ -40,6 +40,11 @@ export function cancellation(): PartitaError {
   return new PartitaError('OPERATION_CANCELED', 'The query was cancelled.');
 }
 
+interface Scope {
+  readonly regions: Region[];
+  scratch?: Region;
+}
+
 /** The memory and files of one attempt at a task. */
 export class TaskResources {
   readonly metrics: TaskMetrics = { inputRows: 0, spilledBytes: 0, peakMemoryBytes: 0, badRows: 0 };
@@ -52,9 +57,9 @@ export class TaskResources {
   mayWaitMidway = false;
   private readonly regions = new Set<Region>();
   private readonly cleanups: (() => void)[] = [];
-  /** Collects the regions that the innermost running `scoped` source makes. */
-  private scope?: Region[];
-  private scratchRegion?: Region;
+  /** Of the innermost running `scoped` source, or else of the task. */
+  private scope: Scope = { regions: [] };
+  private readonly scratchRegions = new Set<Region>();
   private files = 0;
 
   constructor(
@@ -65,21 +70,22 @@ export class TaskResources {
     this.shareBytes = (memory.limitBytes * (1 - STORAGE_SHARE)) / query.threads;
   }
 
-  /** Its arrays go back when the task ends. On the heap they would outlive it as garbage, until a full collection. */
+  /** Its arrays go back when its scope ends. On the heap they would outlive it as garbage, until a full collection. */
   newScratch(): Scratch {
-    return new Scratch((this.scratchRegion ??= new Region(this, workingOwner(this.attemptId))));
+    this.scratchRegions.add((this.scope.scratch ??= new Region(this, workingOwner(this.attemptId))));
+    return new Scratch(this.scope.scratch);
   }
 
   newRegion(): Region {
     const region = new Region(this, workingOwner(this.attemptId));
     this.regions.add(region);
-    this.scope?.push(region);
+    this.scope.regions.push(region);
     return region;
   }
 
   /** The source's batches. Its operators' memory is released when it ends, and not only with the task. */
   *scoped(open: () => Source): Source {
-    const own: Region[] = [];
+    const own: Scope = { regions: [] };
     let outer = this.scope;
     try {
       this.scope = own;
@@ -92,7 +98,9 @@ export class TaskResources {
     } finally {
       this.scope = outer;
     }
-    for (const region of own) {
+    own.scratch?.release();
+    this.scratchRegions.delete(own.scratch!);
+    for (const region of own.regions) {
       region.release();
       this.regions.delete(region);
     }
@@ -126,7 +134,7 @@ export class TaskResources {
 
   close(): void {
     for (const region of this.regions) region.release();
-    this.scratchRegion?.release();
+    for (const region of this.scratchRegions) region.release();
     for (const cleanup of this.cleanups) cleanup();
   }
 }

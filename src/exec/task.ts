@@ -12,6 +12,7 @@ import { outputOf, type PhysicalPlan } from '../physical/plan.js';
 import { Projection } from './codegen/projection.js';
 import { buildTable } from './join/join-table.js';
 import { openPlan } from './open-plan.js';
+import { inPieces } from './pieces.js';
 import { typesOf, type Sink } from './pipeline.js';
 import { waitFor } from './rdd/partition-function.js';
 import { runRddTask, type RddTask } from './rdd/rdd-task.js';
@@ -51,7 +52,7 @@ export function* runTask(task: Task, attempt: number, storage: () => Allocator, 
   const sink = sinkFor(destination, outputOf(plan), attempt, storage, context);
   let isFinished = false;
   try {
-    for (const batch of openPlan(plan, outputOf(plan), [], context)) {
+    for (const batch of openPlan(inPieces(plan, usesOrder(destination)), outputOf(plan), [], context)) {
       if (batch.length > 0) sink.push(batch);
       yield destination.kind === 'result' && (sink as BlockWriter).hasBlocks ? (sink as BlockWriter).finish() : undefined;
     }
@@ -61,6 +62,12 @@ export function* runTask(task: Task, attempt: number, storage: () => Allocator, 
   } finally {
     if (!isFinished) sink.abandon?.();
   }
+}
+
+/** A cache remembers the order of its rows, and a writer counts on it to finish one file before the next. */
+function usesOrder(to: Destination): boolean {
+  if (to.kind === 'write') return to.spec.partitionBy.length > 0 || to.spec.buckets !== undefined;
+  return to.kind === 'shuffle' && to.partitioning.numPartitions === 1;
 }
 
 function sinkFor(
@@ -84,7 +91,7 @@ function sinkFor(
       const rows = new BatchBuilder(types, allocator, to.rows);
       return {
         push: (batch) => rows.appendBatch(batch),
-        finish: () => buildTable(rows.finish(), columns, to.keys, to.nullSafe, allocator, context),
+        finish: () => buildTable(rows.finish(), columns, to.keys, to.nullSafe, true, allocator, context),
       };
     }
     case 'sample':

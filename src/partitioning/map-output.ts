@@ -34,6 +34,13 @@ export interface ShuffleRead {
   readonly rows?: readonly [number, number];
 }
 
+/** How the segments of a read fall into its partitions, which are numbered from 0. */
+export interface MergedPartitions {
+  readonly bytes: readonly number[];
+  /** For each segment: the row where each partition starts, or, for one on disk, its only partition. */
+  readonly places: readonly (Int32Array | number)[];
+}
+
 /** Adds the output's decoded bytes in each partition to `sizes`. */
 export function addPartitionSizes(output: MapOutput, sizes: number[], first = 0): number[] {
   for (const { rowStarts, bytes } of output.blocks) {

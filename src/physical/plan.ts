@@ -14,7 +14,7 @@ import {
 import type * as logical from '../logical/plan.js';
 import { joinOutput } from '../logical/plan.js';
 import type { FileRelation } from '../logical/relation.js';
-import type { MapOutput, Segment, ShuffleRead } from '../partitioning/map-output.js';
+import type { MapOutput, MergedPartitions, Segment, ShuffleRead } from '../partitioning/map-output.js';
 import type { Partitioning } from '../partitioning/partitioning.js';
 import type { FileSplit } from '../io/format.js';
 import type { CachedSource } from './plan-cached.js';
@@ -149,6 +149,8 @@ export interface SegmentScan {
   readonly segments: readonly Segment[];
   /** For a broadcast, the hash table that was built over its one segment. */
   readonly index?: unknown;
+  /** Set when it reads several partitions that adaptive execution merged. */
+  readonly partitions?: MergedPartitions;
 }
 
 /** A 'partial' one outputs `groups` and `states`. A 'final' one reads those, and outputs `groups` and `aggregates`. */

@@ -1,12 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { HEAP } from '../../src/columnar/allocator.js';
+import { HEAP, Scratch } from '../../src/columnar/allocator.js';
 import { vectorOf } from '../../src/columnar/builder.js';
-import { keepEqual } from '../../src/columnar/compare.js';
+import { compareRows, keepEqual } from '../../src/columnar/compare.js';
+import { gatherBatch } from '../../src/columnar/gather.js';
 import { hashRows } from '../../src/columnar/hash.js';
+import { valuesOf } from '../../src/columnar/read.js';
+import { scatterBatch } from '../../src/columnar/scatter.js';
 import { sortedRows } from '../../src/columnar/sort.js';
 import { BIGINT, isOrderable, STRING, type DataType } from '../../src/columnar/types.js';
 import { comparatorFor, type Value } from '../../src/columnar/value.js';
+import { RangeSearch } from '../../src/exec/shuffle/range-search.js';
 import { dataTypes, valuesOfType } from '../support/arbitraries.js';
 
 const longTies = fc.tuple(fc.nat(120), fc.constantFrom('', 'a', 'b', '\0')).map(([length, end]) => 'x'.repeat(length) + end);
@@ -72,5 +76,43 @@ test('rows are equal when their values compare equal, and equal rows hash alike'
       for (let i = 0; i < kept; i++) expect(hashes[left[i]]).toBe(hashes[right[i]]);
     }),
     { numRuns: 200 },
+  );
+});
+
+const batchOf = (keys) => ({ length: keys[0].values.length, columns: keys.map(({ type, values }) => vectorOf(type, values)) });
+
+test("a row's range is the number of bounds that it comes after", () => {
+  fc.assert(
+    fc.property(tables, fc.integer({ min: 1, max: 100 }), (keys, step) => {
+      const batch = batchOf(keys);
+      const chosen = sortedRows(batch.columns, keys, batch.length, HEAP).filter((_, i) => i % step === step >> 1);
+      const bounds = gatherBatch(batch, chosen, chosen.length, HEAP);
+      const ranges = new Int32Array(batch.length);
+      new RangeSearch(bounds, keys, new Scratch()).locate(batch, ranges);
+      const compare = compareRows(batch.columns, batch.columns, keys);
+      expect(ranges).toEqual(ranges.map((_, row) => chosen.filter((bound) => compare(row, bound) > 0).length));
+    }),
+    { numRuns: 500 },
+  );
+});
+
+test('a scatter puts each row at its target', () => {
+  fc.assert(
+    fc.property(tables, (keys) => {
+      const batch = batchOf(keys);
+      const targets = sortedRows(batch.columns, keys, batch.length, HEAP);
+      const { columns } = scatterBatch(
+        batch,
+        keys.map(({ type }) => type),
+        targets,
+        HEAP,
+        HEAP,
+      );
+      for (const [i, { type }] of keys.entries()) {
+        const scattered = valuesOf(columns[i], type);
+        expect([...targets].map((target) => scattered[target])).toEqual(valuesOf(batch.columns[i], type));
+      }
+    }),
+    { numRuns: 300 },
   );
 });

@@ -11,6 +11,7 @@ import { StringIds } from './string-ids.js';
 const MAX_CELLS_PER_ROW = 16;
 /** A full first batch suggests that many more will follow. */
 const ROWS_ASSUMED_AFTER_FULL_BATCH = 100_000;
+const MAX_RESERVED_GROUPS = 65_536;
 
 export interface GroupTableLimits {
   readonly batchRows: number;
@@ -36,17 +37,21 @@ export class GroupTable {
   private groupOfCell?: Int32Array;
   private hashed?: HashedGroups;
   private rowsSeen = 0;
+  /** The groups that there is room for from the start. */
+  private readonly reserved: number;
 
   constructor(
     keyTypes: readonly DataType[],
     private readonly limits: GroupTableLimits,
     private readonly allocator: Allocator,
   ) {
+    this.reserved = Math.min(limits.expectedRows, MAX_RESERVED_GROUPS, limits.maxGridBytes >> 10);
+    const expectedStrings = keyTypes.length === 1 ? this.reserved : 0;
     this.stringIds = keyTypes.map((type) =>
-      storageOf(type) === 'bytes' ? new StringIds(limits.batchRows, allocator) : undefined,
+      storageOf(type) === 'bytes' ? new StringIds(limits.batchRows, expectedStrings, allocator) : undefined,
     );
     this.types = keyTypes.map((type, i) => (this.stringIds[i] ? INT : type));
-    this.stored = new BatchBuilder(this.types, allocator);
+    this.stored = new BatchBuilder(this.types, allocator, Math.max(16, this.reserved));
     this.grid = new KeyGrid(this.types);
     this.newRows = allocator.allocate(Int32Array, limits.batchRows);
     this.cells = allocator.allocate(Int32Array, limits.batchRows);
@@ -72,22 +77,21 @@ export class GroupTable {
     const { cells, newRows, stored } = this;
     const keys = { length, columns: columns.map((column, i) => this.stringIds[i]?.encode(column as BytesVector) ?? column) };
     this.rowsSeen += length;
-    if (!this.hashed && !this.coverWithGrid(keys))
-      this.hashed = new HashedGroups(stored, this.types, cells.length, this.allocator);
+    while (!this.hashed && !this.grid.locate(keys, cells)) {
+      if (!this.widenGrid(keys)) this.hashed = new HashedGroups(stored, this.types, cells.length, this.reserved, this.allocator);
+    }
     if (this.hashed) return this.hashed.assign(keys, groups);
-    this.grid.locate(keys, cells);
     const added = lookUpOrAdd(this.groupOfCell!, cells, length, stored.length, groups, newRows);
     if (added > 0) stored.appendBatch(keys, newRows, added);
   }
 
-  private coverWithGrid(keys: Batch): boolean {
+  private widenGrid(keys: Batch): boolean {
     const { batchRows, maxGridBytes, expectedRows } = this.limits;
-    const rows = Math.max(expectedRows, this.rowsSeen + (2 * keys.length > batchRows ? ROWS_ASSUMED_AFTER_FULL_BATCH : 256));
-    const ranges = this.stringIds.map((ids) => ids && { min: 0, max: ids.size - 1 });
-    const coverage = this.grid.cover(keys, ranges, Math.min(maxGridBytes / 4, MAX_CELLS_PER_ROW * rows));
-    if (coverage === 'same') return true;
+    const rows = expectedRows || this.rowsSeen + (2 * keys.length > batchRows ? ROWS_ASSUMED_AFTER_FULL_BATCH : 256);
+    const ranges = this.stringIds.map((ids) => ids && { min: 0, max: Math.max(ids.size, ids.expected) - 1 });
     if (this.groupOfCell) this.allocator.free(this.groupOfCell);
-    if (coverage === 'tooLarge') return false;
+    if (!this.grid.cover(keys, ranges, Math.min(maxGridBytes / 4, MAX_CELLS_PER_ROW * Math.max(rows, this.rowsSeen, 256))))
+      return false;
     const groupOfCell = (this.groupOfCell = allocateFilled(this.allocator, Int32Array, this.grid.cells, 0));
     let group = 0;
     for (const known of splitBatch(this.stored.finish(), batchRows)) {

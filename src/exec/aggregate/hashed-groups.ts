@@ -25,11 +25,12 @@ export class HashedGroups {
     private readonly stored: BatchBuilder,
     private readonly types: readonly DataType[],
     batchRows: number,
+    expectedGroups: number,
     private readonly allocator: Allocator,
   ) {
     [this.hashes, this.rows, this.candidates] = [0, 1, 2].map(() => allocator.allocate(Int32Array, batchRows));
     this.slots = allocateFilled(allocator, Int32Array, 2 * MIN_SLOTS, 0);
-    this.makeRoom(0);
+    this.makeRoom(Math.max(0, expectedGroups - stored.length));
     let group = 0;
     for (const { columns, length } of splitBatch(stored.finish(), batchRows)) {
       hashRows(columns, types, length, this.hashes, this.rows);

@@ -19,30 +19,34 @@ export class KeyGrid {
   }
 
   /**
-   * Makes the grid cover a batch, if that takes at most `maxCells`. After 'changed', earlier cell numbers mean nothing.
+   * Makes the grid cover a batch, if that takes at most `maxCells`. Earlier cell numbers then mean nothing.
    * `ranges` has the range of each key for which the caller knows one.
    */
-  cover({ columns }: Batch, ranges: readonly (KeyRange | undefined)[], maxCells: number): 'same' | 'changed' | 'tooLarge' {
+  cover({ columns }: Batch, ranges: readonly (KeyRange | undefined)[], maxCells: number): boolean {
     const axes: Axis[] = [];
     for (const [i, key] of columns.entries()) {
-      if (!isIntegerKey(key, this.types[i])) return 'tooLarge';
+      if (!isIntegerKey(key, this.types[i])) return false;
       axes.push(widened(this.axes[i], ranges[i] ?? rangeOf(key)));
     }
-    if (axes.every((axis, i) => axis === this.axes[i])) return 'same';
-    if (cellsOf(axes) > maxCells) return 'tooLarge';
+    if (cellsOf(axes) > maxCells) return false;
     this.axes = axes;
-    return 'changed';
+    return true;
   }
 
-  /** Writes each row's cell. The grid must cover the batch. */
-  locate({ columns, length }: Batch, cells: Int32Array): void {
-    for (const [i, key] of columns.entries()) {
-      const { values, nulls } = key as FixedVector;
-      const size = i === 0 ? 0 : this.axes[i].size;
-      const origin = this.axes[i].base - 1;
-      if (values instanceof Int32Array && !nulls) addInt32Axis(values, origin, size, length, cells);
-      else addAxis(values, nulls, origin, size, length, cells);
-    }
+  /** Writes each row's cell, and returns whether the grid covers them all. */
+  locate({ columns, length }: Batch, cells: Int32Array): boolean {
+    return columns.every((key, i) => {
+      const axis = this.axes[i];
+      if (!axis || !isIntegerKey(key, this.types[i])) return false;
+      const { values, nulls } = key;
+      const last = axis.base + axis.size - 2;
+      if (values instanceof Int32Array && !nulls && (axis.base | 0) === axis.base && (last | 0) === last) {
+        return i === 0
+          ? setInt32Axis(values, axis.base | 0, last | 0, length, cells)
+          : addInt32Axis(values, axis.base | 0, last | 0, length, cells);
+      }
+      return addAxis(values, nulls, axis.base, last, i === 0 ? 0 : axis.size, length, cells);
+    });
   }
 }
 
@@ -63,19 +67,42 @@ function widened(old: Axis | undefined, { min, max }: KeyRange): Axis {
     : { base, size: Infinity };
 }
 
-function addInt32Axis(values: Int32Array, origin: number, size: number, count: number, cells: Int32Array): void {
-  const start = origin | 0;
-  for (let row = 0; row < count; row++) cells[row] = Math.imul(cells[row], size) + values[row] - start;
+function setInt32Axis(values: Int32Array, base: number, last: number, count: number, cells: Int32Array): boolean {
+  for (let row = 0; row < count; row++) {
+    const value = values[row];
+    if (value < base || value > last) return false;
+    cells[row] = value - base + 1;
+  }
+  return true;
+}
+
+function addInt32Axis(values: Int32Array, base: number, last: number, count: number, cells: Int32Array): boolean {
+  const size = (last - base + 2) | 0;
+  for (let row = 0; row < count; row++) {
+    const value = values[row];
+    if (value < base || value > last) return false;
+    cells[row] = Math.imul(cells[row], size) + value - base + 1;
+  }
+  return true;
 }
 
 function addAxis(
   values: FixedVector['values'],
   nulls: Uint8Array | null,
-  origin: number,
+  base: number,
+  last: number,
   size: number,
   count: number,
   cells: Int32Array,
-): void {
-  for (let row = 0; row < count; row++)
-    cells[row] = Math.imul(cells[row], size) + (nulls && nulls[row] ? 0 : (values[row] - origin) | 0);
+): boolean {
+  for (let row = 0; row < count; row++) {
+    let position = 0;
+    if (!nulls || !nulls[row]) {
+      const value = values[row];
+      if (value < base || value > last) return false;
+      position = (value - base + 1) | 0;
+    }
+    cells[row] = Math.imul(cells[row], size) + position;
+  }
+  return true;
 }

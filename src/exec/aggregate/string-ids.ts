@@ -1,8 +1,6 @@
 import { grow, Scratch, type Allocator } from '../../columnar/allocator.js';
-import { BatchBuilder } from '../../columnar/builder.js';
-import { BINARY } from '../../columnar/types.js';
 import { bytesVector, fixedVector, type BytesVector, type FixedVector, type Strings } from '../../columnar/vector.js';
-import { HashedGroups } from './hashed-groups.js';
+import { HashedStrings } from './hashed-strings.js';
 
 const UNKNOWN = -1;
 const PENDING = -2;
@@ -10,8 +8,7 @@ const MAX_ENTRIES_PER_ROW = 64;
 
 /** Numbers the distinct strings of a key column. Rows of a dictionary then cost one array lookup, and no hashing. */
 export class StringIds {
-  private readonly stored: BatchBuilder;
-  private readonly hashed: HashedGroups;
+  private readonly hashed: HashedStrings;
   private readonly ids: Int32Array;
   private readonly scratch: Scratch;
   private dictionary?: Strings;
@@ -21,30 +18,28 @@ export class StringIds {
 
   constructor(
     batchRows: number,
+    readonly expected: number,
     private readonly allocator: Allocator,
   ) {
-    this.stored = new BatchBuilder([BINARY], allocator);
-    this.hashed = new HashedGroups(this.stored, [BINARY], batchRows, allocator);
+    this.hashed = new HashedStrings(expected, allocator);
     this.scratch = new Scratch(allocator);
     this.ids = allocator.allocate(Int32Array, batchRows);
   }
 
   get size(): number {
-    return this.stored.length;
+    return this.hashed.stored.length;
   }
 
   /** A NULL stays NULL. Valid until the next call. */
   encode({ length, strings, codes, nulls }: BytesVector): FixedVector {
     const idOfEntry = codes ? this.rememberedIds(strings, length) : undefined;
-    if (!idOfEntry) this.hashed.assign({ length, columns: [bytesVector(length, strings, nulls, codes)] }, this.ids);
+    if (!idOfEntry) this.hashed.assign(bytesVector(length, strings, nulls, codes), this.ids);
     else if (!lookUp(idOfEntry, codes!, length, this.ids)) this.learn(idOfEntry, strings, codes!, length);
     return fixedVector(length, this.ids, nulls);
   }
 
   decode({ length, values, nulls }: FixedVector): BytesVector {
-    const { strings, codes } = this.stored.finish().columns[0] as BytesVector;
-    const ids = values as Int32Array;
-    return bytesVector(length, strings, nulls, codes ? ids.slice(0, length).map((id) => codes[id]) : ids);
+    return bytesVector(length, this.hashed.stored.finish().strings, nulls, values as Int32Array);
   }
 
   /** A table for the dictionary's entries, once enough of its rows have come by to pay for one. */
@@ -74,7 +69,7 @@ export class StringIds {
       idOfEntry[codes[row]] = PENDING;
       entries[length++] = codes[row];
     }
-    this.hashed.assign({ length, columns: [bytesVector(length, strings, null, entries)] }, ids);
+    this.hashed.assign(bytesVector(length, strings, null, entries), ids);
     for (let i = 0; i < length; i++) idOfEntry[entries[i]] = ids[i];
     lookUp(idOfEntry, codes, count, ids);
   }

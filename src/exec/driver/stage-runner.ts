@@ -34,7 +34,7 @@ import { prepareRddScans, scansRdd } from '../rdd/rdd-scans.js';
 const SAMPLES_PER_RANGE = 100;
 const MAX_SAMPLES = 100_000;
 /** When adaptive execution would merge the ranges anyway, it is cheaper to make them about this large at once. */
-const RANGE_BYTES = 8 * 1024 * 1024;
+const RANGE_BYTES = 1024 * 1024;
 const MAX_TABLE_BYTES = 1024 * 1024 * 1024;
 
 interface StageState {

@@ -20,7 +20,7 @@ import { functionsIn } from '../closures/functions-in.js';
 import { tagged } from '../monitor/operator-meter.js';
 import { rangeLength, rangeSlice } from '../operators/range-scan.js';
 import { typesOf } from '../pipeline.js';
-import { segmentsOf } from '../shuffle/segments.js';
+import { mergedPartitionsOf, segmentsOf } from '../shuffle/segments.js';
 
 /** `isSent` when the task goes to another thread, which would clone all of an array that a slice only views. */
 export function taskPlan(plan: PhysicalPlan, partition: number, isSent: boolean): PhysicalPlan {
@@ -77,6 +77,9 @@ function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): Physic
   }
 }
 
+/** Less than this fits the processor's cache whole. */
+const MIN_BYTES_FOR_PIECES = 256 * 1024;
+
 function segmentScanOf(read: StageRead, partition: number): SegmentScan {
   const { exchange, result } = read.stage;
   const { outputs, numPartitions, index } = result!;
@@ -86,7 +89,9 @@ function segmentScanOf(read: StageRead, partition: number): SegmentScan {
   const segments = index
     ? outputs[0].blocks.flatMap((block) => ('batch' in block ? [block.batch] : []))
     : segmentsOf(outputs, read.reads?.[partition] ?? range);
-  return { kind: 'SegmentScan', output: outputOf(read), segments, index };
+  const isMerged = read.adaptation === 'coalesced' && result!.bytes > MIN_BYTES_FOR_PIECES;
+  const partitions = isMerged ? mergedPartitionsOf(outputs, read.reads![partition]) : undefined;
+  return { kind: 'SegmentScan', output: outputOf(read), segments, index, partitions };
 }
 
 /** Whether a task's plan is sure to output nothing. Most of the 200 partitions of a small shuffle are like that. */

@@ -4,8 +4,9 @@ import { gatherValues } from '../../columnar/gather-values.js';
 import { hashRows } from '../../columnar/hash.js';
 import { fillWithRowNumbers } from '../../columnar/sort.js';
 import type { DataType } from '../../columnar/types.js';
-import type { FixedVector, Vector } from '../../columnar/vector.js';
+import type { BytesVector, FixedVector, Vector } from '../../columnar/vector.js';
 import { buildKeyFilter, dropNullRows, selectByKey, type KeyBitmap, type KeyFilter } from './key-filter.js';
+import { findStrings, indexStrings } from './string-index.js';
 
 export const NO_ROW = -1;
 
@@ -14,20 +15,23 @@ export const NO_ROW = -1;
  *
  *   direct   one dense integer key: the slot is the key less its minimum
  *   ranked   one sparser integer key: the slot is the number of keys below it, counted in its bitmap
+ *   strings  one string key: `heads` is a string table. Rows of a slot with a long key may differ, so each is checked
  *   hashed   anything else: rows of a slot may have different keys, so each is checked
  *   single   no key: every row is in slot 0
  */
 export interface JoinIndex {
-  readonly kind: 'direct' | 'ranked' | 'hashed' | 'single';
+  readonly kind: 'direct' | 'ranked' | 'strings' | 'hashed' | 'single';
   readonly keys: readonly Vector[];
   readonly heads: Int32Array;
   /** Null when no slot has two rows. */
   readonly next: Int32Array | null;
   /** 'ranked': the number of keys before each word of the bitmap. 'hashed': each row's hash. */
   readonly lookup: Int32Array | null;
-  /** For each key, unless NULL matches NULL. */
+  /** For each key, unless NULL matches NULL or nothing would use it. */
   readonly filters: readonly (KeyFilter | undefined)[];
   readonly hasNullKey: boolean;
+  /** Whether all the rows of a probe row's slot have its key. */
+  readonly isExact: boolean;
 }
 
 export interface KeyTypes {
@@ -36,14 +40,23 @@ export interface KeyTypes {
 }
 
 const MAX_DIRECT_SLOTS_PER_ROW = 4;
+/** Past this, a direct table is out of the cache, and its bitmap is worth asking first. */
+const MAX_CACHED_SLOTS = 1 << 18;
+/** A string table takes up to 64 bytes for each row, twice what the others do. */
+const MAX_STRING_TABLE_ROWS = 1 << 19;
 
 export function buildIndex(
   keys: readonly Vector[],
   count: number,
   { types, nullSafe }: KeyTypes,
+  filtersScan: boolean,
   allocator: Allocator,
 ): JoinIndex {
-  const filters = keys.map((key, i) => (nullSafe[i] ? undefined : buildKeyFilter(key, types[i], allocator)));
+  const filters = keys.map((key, i) =>
+    nullSafe[i] || (!filtersScan && keys.length > 1) ? undefined : buildKeyFilter(key, types[i], filtersScan, allocator),
+  );
+  if (keys.length === 1 && keys[0].layout === 'bytes' && !nullSafe[0] && count <= MAX_STRING_TABLE_ROWS)
+    return { kind: 'strings', keys, lookup: null, filters, ...indexStrings(keys[0], allocator) };
   const rows = allocator.allocate(Int32Array, count);
   const matchable = matchableRows(keys, nullSafe, count, rows);
   const slots = allocator.allocate(Int32Array, count);
@@ -69,7 +82,16 @@ export function buildIndex(
   const next = allocator.allocate(Int32Array, count);
   const hasChains = link(rows, slots, matchable, heads, next);
   for (const spent of hasChains ? [rows, slots] : [rows, slots, next]) allocator.free(spent);
-  return { kind, keys, heads, next: hasChains ? next : null, lookup, filters, hasNullKey: matchable < count };
+  return {
+    kind,
+    keys,
+    heads,
+    next: hasChains ? next : null,
+    lookup,
+    filters,
+    hasNullKey: matchable < count,
+    isExact: kind !== 'hashed',
+  };
 }
 
 /** Writes the probe rows that have a slot with rows in it to `rows`, and that slot's first row to `firsts`. */
@@ -82,6 +104,14 @@ export function findSlots(
   firsts: Int32Array,
   hashes: Int32Array,
 ): number {
+  if (index.kind === 'strings') {
+    findStrings(index.heads, keys[0] as BytesVector, firsts, hashes);
+    return dropEmptySlots(fillWithRowNumbers(rows, count), firsts, count);
+  }
+  if (index.kind === 'direct' && index.heads.length <= MAX_CACHED_SLOTS && !keys[0].nulls) {
+    const { min, max } = index.filters[0] as KeyBitmap;
+    return findDirect(index.heads, min, max, (keys[0] as FixedVector).values, count, rows, firsts);
+  }
   if (index.kind === 'direct' || index.kind === 'ranked') {
     const bitmap = index.filters[0] as KeyBitmap;
     const found = selectByKey(bitmap, keys[0], types[0], rows, hashes);
@@ -96,6 +126,28 @@ export function findSlots(
   // In a loop of its own, so that the processor waits for many cache misses at once.
   gatherValues(index.heads, firsts, matchable, firsts);
   return dropEmptySlots(rows, firsts, matchable);
+}
+
+/** A wide value is NaN here, and fails the range test. */
+function findDirect(
+  heads: Int32Array,
+  min: number,
+  max: number,
+  values: FixedVector['values'],
+  count: number,
+  rows: Int32Array,
+  firsts: Int32Array,
+): number {
+  let kept = 0;
+  for (let row = 0; row < count; row++) {
+    const value = values[row];
+    if (!(value >= min && value <= max)) continue;
+    const first = heads[(value - min) | 0];
+    rows[kept] = row;
+    firsts[kept] = first;
+    kept = (kept + 1 + (first >> 31)) | 0;
+  }
+  return kept;
 }
 
 function dropEmptySlots(rows: Int32Array, firsts: Int32Array, count: number): number {

@@ -20,6 +20,7 @@ export function buildTable(
   columns: readonly Attribute[],
   keys: readonly Expr[],
   nullSafe: readonly boolean[],
+  filtersScan: boolean,
   allocator: Allocator,
   context: TaskContext,
 ): JoinTable {
@@ -30,5 +31,5 @@ export function buildTable(
         ? key
         : copyBatch({ length: rows.length, columns: [key] }, [keys[i].type], allocator).columns[0],
     );
-  return { rows, index: buildIndex(evaluated, rows.length, { types: typesOf(keys), nullSafe }, allocator) };
+  return { rows, index: buildIndex(evaluated, rows.length, { types: typesOf(keys), nullSafe }, filtersScan, allocator) };
 }

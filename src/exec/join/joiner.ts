@@ -2,7 +2,7 @@ import { BatchBuilder } from '../../columnar/builder.js';
 import type { Batch } from '../../columnar/vector.js';
 import type { Attribute } from '../../logical/expr.js';
 import type { StoredBatch } from '../../partitioning/map-output.js';
-import { keepsUnmatched, keysOf, otherSide, type Join } from '../../physical/plan.js';
+import { keepsUnmatched, keysOf, otherSide, physicalPlans, type Join } from '../../physical/plan.js';
 import type { Region } from '../memory/region.js';
 import { HEARTBEAT, pipe, typesOf, type Source } from '../pipeline.js';
 import { readSegments } from '../shuffle/segments.js';
@@ -52,8 +52,9 @@ export class Joiner {
   *buildAndJoin(build: Source, openProbe: ProbeOpener): Source {
     const { join, region, context, buildColumns, operator } = this;
     let buffer = new BatchBuilder(typesOf(buildColumns), region);
+    const filtersScan = physicalPlans.some(join[otherSide(join.buildSide)], (node) => node.kind === 'FileScan');
     const takeTable = (): JoinTable =>
-      buildTable(buffer.finish(), buildColumns, keysOf(join, join.buildSide), join.nullSafe, region, context);
+      buildTable(buffer.finish(), buildColumns, keysOf(join, join.buildSide), join.nullSafe, filtersScan, region, context);
     let probe: StoredBatch[] | undefined;
     for (const batch of build) {
       const isFull = context.resources.shouldSpill(region, buffer.length * INDEX_BYTES_PER_ROW) || region.bytes > MAX_TABLE_BYTES;

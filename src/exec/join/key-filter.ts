@@ -35,12 +35,16 @@ const MAX_BITS_PER_KEY = 512;
 const ALWAYS_CHEAP_BITS = 1 << 23;
 const MAX_BITS = 1 << 30;
 const BLOOM_KEYS_PER_WORD = 2;
+/** A bitmap this dense is faster to build and to probe than a hash table. */
+const MAX_DENSE_BITS_PER_KEY = 32;
 
-export function buildKeyFilter(key: Vector, type: DataType, allocator: Allocator): KeyFilter {
+/** When no scan will use the filter, there is one only if it helps the index. */
+export function buildKeyFilter(key: Vector, type: DataType, filtersScan: boolean, allocator: Allocator): KeyFilter | undefined {
   const range = isIntegerKey(key, type) ? rangeOf(key) : undefined;
   if (range && range.min > range.max)
     return { kind: 'bitmap', min: 0, max: 0, bits: allocateFilled(allocator, Int32Array, 1, 0) };
-  if (range && range.max - range.min < Math.min(MAX_BITS, Math.max(ALWAYS_CHEAP_BITS, key.length * MAX_BITS_PER_KEY))) {
+  const maxBits = filtersScan ? Math.max(ALWAYS_CHEAP_BITS, key.length * MAX_BITS_PER_KEY) : key.length * MAX_DENSE_BITS_PER_KEY;
+  if (range && range.max - range.min < Math.min(MAX_BITS, maxBits)) {
     const words = ((range.max - range.min) >> 5) + 1;
     return {
       kind: 'bitmap',
@@ -48,6 +52,7 @@ export function buildKeyFilter(key: Vector, type: DataType, allocator: Allocator
       bits: setKeyBits(key as FixedVector, range.min, allocateFilled(allocator, Int32Array, words, 0)),
     };
   }
+  if (!filtersScan) return undefined;
   const shift = Math.clz32(Math.max(1, Math.floor(key.length / BLOOM_KEYS_PER_WORD)));
   const bits = allocateFilled(allocator, Int32Array, 2 ** (32 - shift), 0);
   const [hashes, words] = [allocator.allocate(Int32Array, key.length), allocator.allocate(Int32Array, key.length)];

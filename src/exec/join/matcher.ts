@@ -110,7 +110,7 @@ export class Matcher {
   markNextMatches(matched: Uint8Array): void {
     const { probeRows, buildRows, activeRows, cursors, active } = this;
     const { next } = this.table.index;
-    const isCertain = !this.condition && this.table.index.kind !== 'hashed';
+    const isCertain = !this.condition && this.table.index.isExact;
     const steps = isCertain ? 1 : Math.floor(probeRows.length / active);
     let count = 0;
     for (let i = 0; i < active; i++) {
@@ -136,7 +136,7 @@ export class Matcher {
   private keepSatisfying(candidates: number): number {
     const { probeRows, buildRows, condition, passed, scratch, table } = this;
     let count = candidates;
-    if (table.index.kind === 'hashed') {
+    if (!table.index.isExact) {
       for (const [i, key] of this.keys.entries())
         count = keepEqual(key, table.index.keys[i], this.keyTypes.types[i], probeRows, buildRows, count);
     }

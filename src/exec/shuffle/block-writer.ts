@@ -1,5 +1,7 @@
 import { grow, type Allocator } from '../../columnar/allocator.js';
 import { BatchBuilder, copyBatch } from '../../columnar/builder.js';
+import { sliceBatch } from '../../columnar/gather.js';
+import { scatterBatch } from '../../columnar/scatter.js';
 import { bytesOfBatch } from '../../columnar/size.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
@@ -7,7 +9,7 @@ import type { Block, MapOutput } from '../../partitioning/map-output.js';
 import type { Region } from '../memory/region.js';
 import type { Sink } from '../pipeline.js';
 import type { TaskResources } from '../task-context.js';
-import { groupByPartition, type Partitioner } from './partitioner.js';
+import { placeByPartition, type Partitioner } from './partitioner.js';
 import type { SpillFile } from './spill-file.js';
 
 /** Large enough that each of 200 partitions gets a useful run of rows, and small enough to stay in the cache. */
@@ -15,11 +17,14 @@ const BLOCK_BYTES = 4 * 1024 * 1024;
 const MIN_BYTES_PER_PARTITION = 8 * 1024;
 /** Each partition of a block on disk is compressed and read by itself. */
 const MIN_DISK_BYTES_PER_PARTITION = 128 * 1024;
+const MIN_ROWS_PER_PARTITION = 1024;
+const MAX_BLOCK_BYTES = 16 * 1024 * 1024;
 const MAX_BLOCK_ROWS = 1 << 20;
 
 /** Stores a task's rows as a few large blocks in partition order: in shared memory while it lasts, and then on disk. */
 export class BlockWriter implements Sink<MapOutput> {
   private readonly region: Region;
+  private readonly maxBytes: number;
   private targetBytes: number;
   private buffer: BatchBuilder;
   private bufferedBytes = 0;
@@ -38,6 +43,7 @@ export class BlockWriter implements Sink<MapOutput> {
   ) {
     this.region = resources.newRegion();
     this.buffer = new BatchBuilder(types, this.region);
+    this.maxBytes = Math.min(resources.shareBytes / 8, numPartitions > 1 ? MAX_BLOCK_BYTES : BLOCK_BYTES);
     this.targetBytes = Math.min(resources.shareBytes / 8, Math.max(BLOCK_BYTES, numPartitions * MIN_BYTES_PER_PARTITION));
   }
 
@@ -53,7 +59,10 @@ export class BlockWriter implements Sink<MapOutput> {
     }
     this.buffer.appendBatch(batch);
     this.bufferedBytes += bytesOfBatch(batch);
-    if (this.bufferedBytes >= this.targetBytes || this.buffer.length >= MAX_BLOCK_ROWS) this.flush();
+    // Wide rows get larger blocks, since a reader pays for each partition of each block.
+    const hasUsefulRuns =
+      this.buffer.length >= this.numPartitions * MIN_ROWS_PER_PARTITION || this.bufferedBytes >= this.maxBytes;
+    if ((this.bufferedBytes >= this.targetBytes && hasUsefulRuns) || this.buffer.length >= MAX_BLOCK_ROWS) this.flush();
   }
 
   /** Hands over the rows since the last call. */
@@ -69,22 +78,25 @@ export class BlockWriter implements Sink<MapOutput> {
     const batch = this.buffer.finish();
     if (batch.length === 0) return;
     const bytes = this.bufferedBytes;
-    const rows = this.partitioner ? this.region.allocate(Int32Array, batch.length) : null;
-    const rowStarts = rows
-      ? groupByPartition(this.partitions, batch.length, this.numPartitions, rows)
+    const { types, region, partitions, partitioner } = this;
+    const rowStarts = partitioner
+      ? placeByPartition(partitions, batch.length, this.numPartitions)
       : Int32Array.of(0, batch.length);
-    this.blocks.push(
-      this.place === 'memory' || this.resources.canStore(bytes)
-        ? { rowStarts, bytes, batch: copyBatch(batch, this.types, this.storage(), rows) }
-        : { rowStarts, bytes, ...this.writeToDisk(batch, rows, rowStarts) },
-    );
-    this.region.release();
-    this.buffer = new BatchBuilder(this.types, this.region, batch.length);
-    this.partitions = this.region.allocate(Int32Array, rows ? batch.length : 0);
+    if (this.place === 'memory' || this.resources.canStore(bytes)) {
+      const storage = this.storage();
+      const stored = partitioner ? scatterBatch(batch, types, partitions, storage, region) : copyBatch(batch, types, storage);
+      this.blocks.push({ rowStarts, bytes, batch: stored });
+    } else {
+      const ordered = partitioner ? scatterBatch(batch, types, partitions, region, region) : batch;
+      this.blocks.push({ rowStarts, bytes, ...this.writeToDisk(ordered, rowStarts) });
+    }
+    region.release();
+    this.buffer = new BatchBuilder(types, region, batch.length);
+    this.partitions = region.allocate(Int32Array, partitioner ? batch.length : 0);
     this.bufferedBytes = 0;
   }
 
-  private writeToDisk(batch: Batch, rows: Int32Array | null, rowStarts: Int32Array): { path: string; byteStarts: Float64Array } {
+  private writeToDisk(batch: Batch, rowStarts: Int32Array): { path: string; byteStarts: Float64Array } {
     const file = (this.file ??= this.resources.newFile('shuffle'));
     this.targetBytes = Math.min(
       this.resources.shareBytes / 8,
@@ -92,8 +104,8 @@ export class BlockWriter implements Sink<MapOutput> {
     );
     const byteStarts = new Float64Array(rowStarts.length).fill(file.bytes);
     for (let partition = 0; partition < this.numPartitions; partition++) {
-      const count = rowStarts[partition + 1] - rowStarts[partition];
-      if (count > 0) file.append(batch, this.types, rows && rows.subarray(rowStarts[partition]), count);
+      const [start, end] = [rowStarts[partition], rowStarts[partition + 1]];
+      if (start < end) file.append(sliceBatch(batch, start, end), this.types);
       byteStarts[partition + 1] = file.bytes;
     }
     return { path: file.path, byteStarts };

@@ -1,4 +1,3 @@
-import { compareRows } from '../../columnar/compare.js';
 import { INT } from '../../columnar/types.js';
 import type { Batch, FixedVector } from '../../columnar/vector.js';
 import { XorShiftRandom } from '../../functions/math/xorshift.js';
@@ -7,6 +6,7 @@ import type { Partitioning } from '../../partitioning/partitioning.js';
 import { Projection } from '../codegen/projection.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
 import type { TaskContext } from '../task-context.js';
+import { RangeSearch } from './range-search.js';
 
 /** Writes each row's partition to `partitions`. */
 export type Partitioner = (batch: Batch, partitions: Int32Array) => void;
@@ -36,18 +36,8 @@ export function partitionerFor(
       input,
       context,
     );
-    return (batch, partitions) => {
-      const compare = compareRows(keys.apply(batch).columns, bounds!.columns, sortKeysOf(partitioning.order));
-      for (let row = 0; row < batch.length; row++) {
-        let low = 0;
-        for (let high = bounds!.length; low < high;) {
-          const middle = (low + high) >> 1;
-          if (compare(row, middle) > 0) low = middle + 1;
-          else high = middle;
-        }
-        partitions[row] = low;
-      }
-    };
+    const search = new RangeSearch(bounds!, sortKeysOf(partitioning.order), context.resources.newScratch());
+    return (batch, partitions) => search.locate(keys.apply(batch), partitions);
   }
   // The start depends only on the input partition, so a retry deals the rows out alike.
   let position = new XorShiftRandom(context.task.partition).nextInt(numPartitions);
@@ -65,12 +55,25 @@ function nonNegativeRemainders(hashes: Int32Array, count: number, divisor: numbe
   }
 }
 
-/** Fills `rows` with the row numbers in partition order, and returns where each partition starts. */
-export function groupByPartition(partitions: Int32Array, count: number, numPartitions: number, rows: Int32Array): Int32Array {
+function startsOf(partitions: Int32Array, count: number, numPartitions: number): Int32Array {
   const starts = new Int32Array(numPartitions + 1);
   for (let row = 0; row < count; row++) starts[partitions[row] + 1]++;
   for (let partition = 0; partition < numPartitions; partition++) starts[partition + 1] += starts[partition];
+  return starts;
+}
+
+/** Fills `rows` with the row numbers in partition order, and returns where each partition starts. */
+export function groupByPartition(partitions: Int32Array, count: number, numPartitions: number, rows: Int32Array): Int32Array {
+  const starts = startsOf(partitions, count, numPartitions);
   const next = starts.slice();
   for (let row = 0; row < count; row++) rows[next[partitions[row]]++] = row;
+  return starts;
+}
+
+/** Replaces each row's partition with its place in partition order, and returns where each partition starts. */
+export function placeByPartition(partitions: Int32Array, count: number, numPartitions: number): Int32Array {
+  const starts = startsOf(partitions, count, numPartitions);
+  const next = starts.slice();
+  for (let row = 0; row < count; row++) partitions[row] = next[partitions[row]]++;
   return starts;
 }

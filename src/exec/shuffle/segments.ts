@@ -1,5 +1,11 @@
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
-import type { MapOutput, Segment, ShuffleRead } from '../../partitioning/map-output.js';
+import {
+  addPartitionSizes,
+  type MapOutput,
+  type MergedPartitions,
+  type Segment,
+  type ShuffleRead,
+} from '../../partitioning/map-output.js';
 import type { Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { loadSegment } from './spill-file.js';
@@ -25,6 +31,24 @@ export function segmentsOf(outputs: readonly MapOutput[], { maps, partitions: [s
     }
   }
   return segments;
+}
+
+/** For a read of whole partitions. Its `places` go with what `segmentsOf` gives. */
+export function mergedPartitionsOf(
+  outputs: readonly MapOutput[],
+  { maps, partitions: [start, end] }: ShuffleRead,
+): MergedPartitions {
+  const bytes = new Array<number>(end - start).fill(0);
+  const places: (Int32Array | number)[] = [];
+  for (const output of outputs.slice(...maps)) {
+    addPartitionSizes(output, bytes, start);
+    for (const block of output.blocks) {
+      const starts = block.rowStarts.slice(start, end + 1).map((row) => row - block.rowStarts[start]);
+      if (!('batch' in block)) places.push(...[...bytes.keys()].filter((i) => starts[i] < starts[i + 1]));
+      else if (starts.at(-1)! > 0) places.push(starts);
+    }
+  }
+  return { bytes, places };
 }
 
 export function* readSegments(segments: readonly Segment[], { batchRows, resources }: TaskContext): Source {
