@@ -9,3 +9,4 @@ export * from './encode';
 export * from './hybrid';
 export * from './lz4';
 export * from './snappy';
+export * from './search';

@@ -261,6 +261,8 @@ export interface GeneratorFunction extends Signature {
   readonly kind: 'generator';
   /** A row that generates nothing gets NULLs, as in `explode_outer`. */
   readonly outer?: boolean;
+  /** Set when it gives a row for each member of its one argument, which the engine does on whole vectors. */
+  readonly unnests?: 'members' | 'positionsAndMembers';
   columns(call: CallInfo): readonly Field[];
   /** From one row's arguments, NULLs included, to its generated rows. */
   bind(call: CallInfo): Compute<readonly (readonly Value[])[]>;

@@ -14,6 +14,8 @@ test.each([
   ['(?i)é', 'É', 'É'],
   ['(?iu)é', 'É', '<É>'],
   ['(?i)[^a]', 'Ab', 'A<b>'],
+  ['(?:a[^x])+', 'axabac', 'ax<abac>'],
+  ['(?:a.){2}', 'abac', '<abac>'],
   ['a++a', 'aaa', 'aaa'],
   ['(?>a|ab)c', 'abc ac', 'abc <ac>'],
   ['[a-z&&[^aeiou]]+', 'strap', '<str>a<p>'],

@@ -81,6 +81,7 @@ export class AggregateStates {
       const evaluated = group.flatMap(({ args, filter }) => (filter ? [...args, filter] : args));
       this.kernels.push(
         new Kernel(positions, evaluated, context, (emitter) => {
+          emitter.scope.keepsValues = group.some(({ slot }) => slot instanceof ReducerSlot);
           const at = this.emitGroup(node.groups.length > 0, emitter);
           for (const update of group) emitUpdate(update, isMerging, at, emitter);
         }),

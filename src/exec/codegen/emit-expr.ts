@@ -82,11 +82,17 @@ export class ExprEmitter {
   emit(expr: Expr): Emitted {
     if (expr.kind === 'Alias') return this.emit(expr.child);
     if (expr.kind === 'Literal') return this.literal(expr);
+    if (this.vectorOf(expr)) return this.inputs.read(expr);
     if (!isDeterministic(expr)) return this.emitNew(expr);
     return this.scope.once(fingerprint(expr), () => {
       const column = this.dictionaryBehind(expr);
       return column ? this.remembered(expr, column) : this.emitNew(expr);
     });
+  }
+
+  /** The vector of an expression that was computed for the whole batch, with the settings that hold here. */
+  vectorOf(expr: Expr): Code | undefined {
+    return this.inputs.isComputed(expr) && this.settings === this.context.settings ? this.inputs.part(expr, js``) : undefined;
   }
 
   private emitNew(expr: Expr): Emitted {

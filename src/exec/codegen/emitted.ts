@@ -3,6 +3,7 @@ import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
 import { storageOf, type DataType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import type { ByteRange, Operand } from '../../functions/definition.js';
+import { BatchDecoder } from '../values/batch-decoder.js';
 import type { Scope } from './scope.js';
 
 /** The `isNull` of a value that is never NULL. Compared by identity, to leave the checks out. */
@@ -14,6 +15,8 @@ export interface Emitted {
   readonly isNull: Code;
   readonly value?: Code;
   readonly bytes?: ByteRange;
+  /** The `Strings` of the batch that `bytes` is one of, when each row has its own. */
+  readonly strings?: Code;
   /** A literal, whose other form is worked out here and not on each row. */
   readonly constant?: Value;
 }
@@ -38,6 +41,12 @@ export function placeholderFor(type: DataType, scope: Scope): Code {
 export function valueOf(emitted: Emitted, scope: Scope): Code {
   if (emitted.value) return emitted.value;
   const { data, start, end } = emitted.bytes!;
+  if (emitted.strings && emitted.type.kind === 'string' && !scope.keepsValues) {
+    return scope.once(emitted, () => {
+      const decoder = scope.perBatch(js`new ${scope.constant(BatchDecoder)}(${emitted.strings!})`);
+      return scope.local(js`${decoder}.decode(${start}, ${end})`);
+    });
+  }
   return scope.once(emitted, () =>
     scope.local(
       emitted.type.kind === 'string'

@@ -3,7 +3,7 @@ import { internalError } from '../../common/errors.js';
 import { readerFor } from '../../columnar/read.js';
 import { storageOf } from '../../columnar/types.js';
 import { exactAt, type Vector } from '../../columnar/vector.js';
-import type { Attribute } from '../../logical/expr.js';
+import type { Attribute, Expr } from '../../logical/expr.js';
 import { fromNullable, NEVER, type Emitted } from './emitted.js';
 import type { Scope } from './scope.js';
 
@@ -24,6 +24,8 @@ export function shapeOf(vector: Vector): number {
   return nulls | HAS_CODES | (vector.strings.count <= MAX_REMEMBERED_ENTRIES ? HAS_FEW_ENTRIES : 0);
 }
 
+const ROW = js`row`;
+
 let noNulls = new Uint8Array(0);
 
 /** Lets code that expects NULL flags read a batch that has none. */
@@ -35,6 +37,7 @@ function zeros(count: number): Uint8Array {
 /** Emits the reads of input columns. */
 export class Inputs {
   private readonly hoisted = new Map<string, Code>();
+  private readonly computed = new Map<Expr, { readonly position: number; readonly shape: number }>();
 
   /** `shapes` is by position in the batch. */
   constructor(
@@ -43,30 +46,39 @@ export class Inputs {
     private readonly scope: Scope,
   ) {}
 
-  has(attribute: Attribute, flag: number): boolean {
-    return (this.shapes[this.positionOf(attribute)] & flag) !== 0;
+  /** From here on the expression is read as a column is. */
+  addComputed(expr: Expr, position: number, shape: number): void {
+    this.computed.set(expr, { position, shape });
+  }
+
+  isComputed(expr: Expr): boolean {
+    return this.computed.has(expr);
+  }
+
+  has(attribute: Expr, flag: number): boolean {
+    return ((this.computed.get(attribute)?.shape ?? this.shapes[this.positionOf(attribute)]) & flag) !== 0;
   }
 
   /** A property of the column's vector, read once for each batch. */
-  part(attribute: Attribute, path: Code): Code {
+  part(attribute: Expr, path: Code): Code {
     const access = js`columns[${this.positionOf(attribute)}]${path}`;
     let name = this.hoisted.get(access.toString());
     if (!name) this.hoisted.set(access.toString(), (name = this.scope.perBatch(access)));
     return name;
   }
 
-  isNull(attribute: Attribute): Code {
+  isNull(attribute: Expr): Code {
     if (!this.has(attribute, HAS_NULLS)) return NEVER;
     const nulls = this.scope.perBatch(js`${this.part(attribute, js`.nulls`)} ?? ${this.scope.constant(zeros)}(count)`);
     return this.scope.local(js`${nulls}[row] !== 0`);
   }
 
   /** Which of a string column's `strings` the row holds. */
-  entry(attribute: Attribute): Code {
-    return this.has(attribute, HAS_CODES) ? this.scope.local(js`${this.part(attribute, js`.codes`)}[row]`) : js`row`;
+  entry(attribute: Expr): Code {
+    return this.has(attribute, HAS_CODES) ? this.scope.local(js`${this.part(attribute, js`.codes`)}[row]`) : ROW;
   }
 
-  read(attribute: Attribute): Emitted {
+  read(attribute: Expr): Emitted {
     const { scope } = this;
     const { type } = attribute;
     const storage = storageOf(type);
@@ -79,7 +91,8 @@ export class Inputs {
       const entry = this.entry(attribute);
       const start = scope.local(js`${this.part(attribute, js`.strings.starts`)}[${entry}]`);
       const end = scope.local(js`${this.part(attribute, js`.strings.ends`)}[${entry}]`);
-      return { type, isNull, bytes: { data: this.part(attribute, js`.strings.data`), start, end } };
+      const bytes = { data: this.part(attribute, js`.strings.data`), start, end };
+      return { type, isNull, bytes, strings: entry === ROW ? this.part(attribute, js`.strings`) : undefined };
     }
     if (this.has(attribute, HAS_WIDE)) {
       const exact = js`${scope.constant(exactAt)}(${this.part(attribute, js``)}, row)`;
@@ -91,8 +104,9 @@ export class Inputs {
     return { type, isNull, value: scope.local(storage === 'exact' && isNull !== NEVER ? js`${isNull} ? 0 : ${stored}` : stored) };
   }
 
-  private positionOf({ id, name }: Attribute): number {
-    const position = this.positions.get(id);
+  private positionOf(column: Expr): number {
+    const { id, name } = column as Attribute;
+    const position = this.computed.get(column)?.position ?? this.positions.get(id);
     if (position === undefined) throw internalError(`The column ${name}#${id} is not in the operator's input.`);
     return position;
   }

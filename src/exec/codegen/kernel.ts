@@ -3,6 +3,7 @@ import { withSpan } from '../../common/errors.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
 import type { Compute } from '../../functions/definition.js';
 import { referencesOf, type Attribute, type Expr } from '../../logical/expr.js';
+import { VectorizedExprs } from '../vectorized/vectorized-exprs.js';
 import { ExprEmitter, type EvalContext } from './emit-expr.js';
 import { HAS_NULLS, HAS_WIDE, Inputs, shapeOf } from './inputs.js';
 import { Scope } from './scope.js';
@@ -36,6 +37,7 @@ export class Kernel<Out> {
   private readonly shapes: number[] = [];
   private readonly variants = new Map<string, { readonly run: Compiled; readonly constants: readonly unknown[] }>();
   private readonly bound = new Map<Expr, Compute>();
+  private readonly vectorized: VectorizedExprs;
 
   constructor(
     private readonly positions: ReadonlyMap<number, number>,
@@ -45,6 +47,7 @@ export class Kernel<Out> {
   ) {
     const ids = new Set(evaluated.flatMap((expr) => [...referencesOf(expr).keys()]));
     this.read = [...ids].flatMap((id) => positions.get(id) ?? []);
+    this.vectorized = new VectorizedExprs(evaluated, positions, context);
     context.onLoop?.(() => this.generate().run.toString());
   }
 
@@ -55,14 +58,21 @@ export class Kernel<Out> {
       this.shapes[position] = (this.shapes[position] & (HAS_NULLS | HAS_WIDE)) | shapeOf(batch.columns[position]);
       key += this.shapes[position].toString(16);
     }
+    const computed = this.vectorized.evaluate(batch);
+    for (const vector of computed) key += vector ? shapeOf(vector).toString(16) : '-';
     let variant = this.variants.get(key);
-    if (!variant) this.variants.set(key, (variant = this.generate()));
-    return variant.run(variant.constants, batch.columns, batch.length, out);
+    if (!variant) this.variants.set(key, (variant = this.generate(batch.columns.length, computed)));
+    const columns = computed.length > 0 ? [...batch.columns, ...(computed as Vector[])] : batch.columns;
+    return variant.run(variant.constants, columns, batch.length, out);
   }
 
-  private generate(): { run: Compiled; constants: readonly unknown[] } {
+  /** The vectors that are `computed` follow the batch's `width` columns. */
+  private generate(width = 0, computed: readonly (Vector | undefined)[] = []): { run: Compiled; constants: readonly unknown[] } {
     const scope = new Scope();
-    const emitter = new ExprEmitter(scope, new Inputs(this.positions, this.shapes, scope), this.context, this.bound);
+    const inputs = new Inputs(this.positions, this.shapes, scope);
+    for (const [expr, index] of this.vectorized.indexes)
+      if (computed[index]) inputs.addComputed(expr, width + index, shapeOf(computed[index]));
+    const emitter = new ExprEmitter(scope, inputs, this.context, this.bound);
     this.fillLoop(emitter);
     const locate = scope.constant((error: unknown, site: number) => withSpan(error, emitter.spans[site]));
     const source = js`'use strict';

@@ -44,7 +44,9 @@ class FixedOutput {
   }
 }
 
-type Output = FixedOutput | VectorBuilder;
+type Output = Pick<VectorBuilder, 'finish'>;
+
+const finished = (vector: Vector): Output => ({ finish: () => vector });
 
 function outputFor(type: DataType, length: number, allocator: Allocator): Output {
   const storage = storageOf(type);
@@ -54,6 +56,8 @@ function outputFor(type: DataType, length: number, allocator: Allocator): Output
 
 function emitOutput(expr: Expr, index: number, emitter: ExprEmitter): void {
   const { scope } = emitter;
+  const whole = emitter.vectorOf(expr);
+  if (whole) return void scope.perBatch(js`out[${index}] = ${scope.constant(finished)}(${whole})`);
   const emitted = emitter.emit(expr);
   const { isNull, value, bytes } = emitted;
   const output = scope.perBatch(js`out[${index}]`);

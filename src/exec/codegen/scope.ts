@@ -7,6 +7,8 @@ export class Scope implements EmitScope {
   /** Runs once for each batch, before the row loop. */
   readonly prologue: Code[] = [];
   readonly body: Code[] = [];
+  /** Set when values outlive the batch, so that a string must not be a part of a longer one, which it would keep alive. */
+  keepsValues = false;
   private names = 0;
   /** What has been computed, for each block that is open. A variable can't be read once its block has closed. */
   private readonly known: Map<unknown, unknown>[] = [new Map()];

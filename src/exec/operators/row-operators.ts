@@ -13,6 +13,7 @@ import { Projection } from '../codegen/projection.js';
 import { compileSelector } from '../codegen/selector.js';
 import { pickColumns, typesOf, type Operator, type Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
+import { unnest } from './unnest.js';
 
 export function positionsIn(input: readonly Attribute[], wanted: readonly Attribute[]): number[] {
   const positions = positionsOf(input);
@@ -101,19 +102,29 @@ export function generateOperator(
   context: TaskContext,
 ): Operator {
   const definition = functionOfKind('generator', node.name);
+  const keepsEmpty = node.outer || definition.outer === true;
   const generate = definition.bind(callInfoOf(node.name, node.args, context.settings));
   const args = new Projection(node.args, input, context);
   const positions = positionsIn(input, carried);
-  const padding = node.outer || definition.outer ? [node.generated.map(() => null)] : [];
+  const padding = keepsEmpty ? [node.generated.map(() => null)] : [];
   const sourceRows = new Int32Array(context.batchRows);
   const scratch = context.resources.newScratch();
   const newBuilder = (): BatchBuilder => {
     scratch.reset();
     return new BatchBuilder(typesOf(node.generated), scratch);
   };
+  const unnesting = {
+    hasPositions: definition.unnests === 'positionsAndMembers',
+    isMap: node.args[0]?.type.kind === 'map',
+    keepsEmpty,
+  };
   return {
     *push(batch): Source {
-      const readers = args.apply(batch).columns.map((column, i) => readerFor(column, node.args[i].type));
+      const { columns: inputs } = args.apply(batch);
+      // A row of NULLs borrows a member's place, so there has to be one.
+      if (definition.unnests && inputs[0].layout === 'list' && inputs[0].child.length > 0)
+        return yield* unnest(inputs[0], pickColumns(batch, positions), unnesting, sourceRows, scratch);
+      const readers = inputs.map((column, i) => readerFor(column, node.args[i].type));
       let builder = newBuilder();
       const take = (): Batch => {
         const { length, columns } = gatherBatch(pickColumns(batch, positions), sourceRows, builder.length, scratch);

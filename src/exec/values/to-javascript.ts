@@ -10,6 +10,7 @@ import type { Exact, Value } from '../../columnar/value.js';
 import type { BytesVector, Vector } from '../../columnar/vector.js';
 import { castFunction } from '../../functions/cast/cast.js';
 import { decimalToDouble, formatDecimal } from '../../functions/math/decimal.js';
+import { isAsciiRange } from './batch-decoder.js';
 import { microsToDate } from './dates.js';
 
 /** Takes a value that is not NULL. */
@@ -169,8 +170,3 @@ function readStrings({ length, nulls, strings, codes }: BytesVector): (string | 
 }
 
 const MAX_SHARED_TEXT_BYTES = 1 << 22;
-
-function isAsciiRange(data: Uint8Array, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if (data[at] >= 0x80) return false;
-  return true;
-}

@@ -16,6 +16,7 @@ function explodedColumns({ name, argTypes: [type] }: CallInfo): Field[] {
 
 const EXPLODE = {
   params: [{ name: 'collection', type: 'any' }],
+  unnests: 'members',
   columns: explodedColumns,
   bind: ({ argTypes }: CallInfo): Compute<Rows> =>
     argTypes[0].kind === 'map'
@@ -25,6 +26,7 @@ const EXPLODE = {
 
 const POSEXPLODE = {
   params: EXPLODE.params,
+  unnests: 'positionsAndMembers',
   columns: (call: CallInfo) => [field('pos', INT, false), ...explodedColumns(call)],
   bind: ({ argTypes }: CallInfo): Compute<Rows> =>
     argTypes[0].kind === 'map'

@@ -4,7 +4,7 @@ import { invalidRegex, translateRegex, type Translation } from './regex-translat
 /** A regular expression with Java's syntax, and the operations of Java's `Matcher`. */
 export class JavaRegex {
   private readonly regex: RegExp;
-  private readonly translation: Translation;
+  readonly translation: Translation;
 
   constructor(private readonly pattern: string) {
     this.translation = translateRegex(pattern);
@@ -30,6 +30,12 @@ export class JavaRegex {
     const end = previous.index + previous[0].length;
     this.regex.lastIndex = previous[0] !== '' ? end : end + (text.codePointAt(end)! > 0xffff ? 2 : 1);
     return this.regex.exec(text);
+  }
+
+  count(text: string): number {
+    let count = 0;
+    for (let match = this.first(text); match; match = this.next(text, match)) count++;
+    return count;
   }
 
   /** The empty string for a group that took no part in the match. */
@@ -71,7 +77,8 @@ export class JavaRegex {
     };
   }
 
-  private partsOf(replacement: string): (string | number)[] {
+  /** The plain texts and the group numbers that a replacement consists of. */
+  partsOf(replacement: string): (string | number)[] {
     const { groups, names } = this.translation;
     const pieces = Array.from(replacement.matchAll(/([^$\\]+)|\\(.)|\$(\d+)|\$\{(\w+)\}|./gs));
     return pieces.flatMap(([piece, text, escaped, digits = '', name]) => {

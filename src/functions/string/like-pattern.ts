@@ -1,5 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
-import { encodeUtf8 } from '../../columnar/bytes.js';
+import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
+import type { CallInfo } from '../definition.js';
 import { characterBytes, Needle } from './byte-search.js';
 
 /** Stands for `_` among a segment's bytes. */
@@ -21,6 +22,10 @@ export class LikePattern {
   private readonly middle: readonly Segment[];
   /** Null when the pattern has no `%`. */
   private readonly tail: Int16Array | null;
+  /** Runs of bytes that a match holds between its head and its tail, in this order. */
+  readonly innerRuns: readonly Uint8Array[];
+  /** Holding the inner runs is all that the pattern asks. */
+  readonly isOnlyRuns: boolean;
 
   constructor(pattern: string, escape: string) {
     const [head, ...middle] = splitSegments(pattern, escape);
@@ -31,6 +36,8 @@ export class LikePattern {
       items: Int16Array.from(items),
       needle: items.includes(ANY_CHARACTER) ? null : new Needle(Uint8Array.from(items)),
     }));
+    this.innerRuns = middle.flatMap(plainRunsOf);
+    this.isOnlyRuns = head.length === 0 && tail?.length === 0 && this.middle.every(({ needle }) => needle);
   }
 
   matches(data: Uint8Array, start: number, end: number): boolean {
@@ -45,6 +52,40 @@ export class LikePattern {
     }
     return at >= 0;
   }
+}
+
+export function escapeOf({ argTypes, constants }: CallInfo): string {
+  const escape = argTypes.length > 2 ? constants[2] : '\\';
+  if (typeof escape === 'string' && escape.length === 1) return escape;
+  throw new PartitaError('INVALID_ESCAPE_CHAR', 'The escape of LIKE must be a constant string of one character.');
+}
+
+export type Matcher = Pick<LikePattern, 'matches'>;
+
+/** Matches the lower-case form of the text, which for ASCII it makes without decoding. */
+export class CaseFoldingPattern implements Matcher {
+  readonly pattern: LikePattern;
+  private folded = new Uint8Array(0);
+
+  constructor(pattern: string, escape: string) {
+    this.pattern = new LikePattern(pattern.toLowerCase(), escape);
+  }
+
+  matches(data: Uint8Array, start: number, end: number): boolean {
+    if (this.folded.length < end - start) this.folded = new Uint8Array(2 * (end - start));
+    const { folded } = this;
+    for (let at = start; at < end; at++) {
+      const byte = data[at];
+      if (byte >= 0x80) return matchesText(this.pattern, decodeUtf8(data, start, end).toLowerCase());
+      folded[at - start] = byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte;
+    }
+    return this.pattern.matches(folded, 0, end - start);
+  }
+}
+
+export function matchesText(matcher: Matcher, text: string): boolean {
+  const data = encodeUtf8(text);
+  return matcher.matches(data, 0, data.length);
 }
 
 function splitSegments(pattern: string, escape: string): number[][] {
@@ -64,6 +105,15 @@ function splitSegments(pattern: string, escape: string): number[][] {
   }
   if (escaped) throw new PartitaError('INVALID_FORMAT.ESC_AT_THE_END', `The pattern '${pattern}' ends in its escape character.`);
   return segments;
+}
+
+function plainRunsOf(items: readonly number[]): Uint8Array[] {
+  const runs: number[][] = [[]];
+  for (const item of items) {
+    if (item === ANY_CHARACTER) runs.push([]);
+    else runs.at(-1)!.push(item);
+  }
+  return runs.filter((run) => run.length > 0).map((run) => Uint8Array.from(run));
 }
 
 /** Where a match that starts at `start` ends, or -1. */

@@ -16,7 +16,13 @@ export interface Translation {
 const CONTROL_ESCAPES: Readonly<Record<string, number>> = { t: 9, n: 10, f: 12, r: 13, a: 7, e: 27 };
 const LINE_END = '\\n\\r\\x85\\u2028\\u2029';
 const NOT_INSIDE_CRLF = '(?!(?<=\\r)\\n)';
-const WORD = '[\\p{L}\\p{Nd}\\p{Mn}_]';
+export const WORD = '[\\p{L}\\p{Nd}\\p{Mn}_]';
+
+/** How Java's `$`, `\b` and `\B` are written. regex-tree.ts knows them by this spelling. */
+export const END_OF_LAST_LINE = `(?=(?:\\r\\n|[${LINE_END}])?$)${NOT_INSIDE_CRLF}`;
+export const WORD_BOUNDARY = `(?:(?<=${WORD})(?!${WORD})|(?<!${WORD})(?=${WORD}))`;
+export const NO_WORD_BOUNDARY = `(?:(?<=${WORD})(?=${WORD})|(?<!${WORD})(?!${WORD}))`;
+
 // Ranges wider than this are not searched for letters with another case.
 const MAX_FOLDED_RANGE = 0x3000;
 
@@ -67,7 +73,9 @@ class Translator {
     return source;
   }
 
-  private quantified(atom: string): string {
+  private quantified(given: string): string {
+    // Inside a repeated group, the V8 of Node 20 drops the negation of a class unless another class holds it.
+    const atom = given.startsWith('[^') ? `[${given}]` : given;
     this.skipComments();
     const quantifier = atom === '' ? undefined : this.take(/([*+?]|\{\d+(?:,\d*)?\})([?+]?)/y);
     if (!quantifier) return atom;
@@ -112,7 +120,7 @@ class Translator {
   }
 
   private endOfLastLine(): string {
-    return this.has('d') ? '(?=\\n?$)' : `(?=(?:\\r\\n|[${LINE_END}])?$)${NOT_INSIDE_CRLF}`;
+    return this.has('d') ? '(?=\\n?$)' : END_OF_LAST_LINE;
   }
 
   private group(): string {
@@ -157,9 +165,9 @@ class Translator {
       case 'Z':
         return this.endOfLastLine();
       case 'b':
-        return `(?:(?<=${WORD})(?!${WORD})|(?<!${WORD})(?=${WORD}))`;
+        return WORD_BOUNDARY;
       case 'B':
-        return `(?:(?<=${WORD})(?=${WORD})|(?<!${WORD})(?!${WORD}))`;
+        return NO_WORD_BOUNDARY;
       case 'R':
         return `(?:\\r\\n|${escapeClass('v', false)})`;
       default:

@@ -1,8 +1,11 @@
 /** Functions that take a Java regular expression. */
+import { js, type Code } from '../../common/code.js';
 import { arrayOf, BOOLEAN, INT, STRING } from '../../columnar/types.js';
 import { compileOnce } from '../compile-once.js';
-import { defineScalar, type Compute } from '../definition.js';
+import { defineScalar, type ByteRange, type Compute, type EmitScope } from '../definition.js';
 import { valueOutOfRange } from '../signature.js';
+import { byteRegexFor } from './byte-regex.js';
+import { rangeArguments } from './byte-scratch.js';
 import { JavaRegex } from './java-regex.js';
 
 const TEXT_AND_PATTERN = [
@@ -25,6 +28,12 @@ function allMatches(text: string, regex: JavaRegex, group: number): string[] {
   return found;
 }
 
+/** `call` gives a `ByteResult`. */
+function emitRange(call: Code, scope: EmitScope): ByteRange {
+  const result = scope.local(call);
+  return { data: scope.local(js`${result}.data`), start: scope.local(js`${result}.start`), end: scope.local(js`${result}.end`) };
+}
+
 export const rlike = defineScalar({
   name: 'rlike',
   aliases: ['regexp', 'regexp_like'],
@@ -32,6 +41,10 @@ export const rlike = defineScalar({
   params: TEXT_AND_PATTERN,
   returns: BOOLEAN,
   bind: withRegex((text, regex) => regex.test(text)),
+  emit([text], { constants: [, pattern] }, scope) {
+    const regex = byteRegexFor(pattern);
+    return regex && js`${scope.constant(regex)}.test(${rangeArguments(text)})`;
+  },
   examples: { "'Report.CSV' RLIKE '(?i)[.]csv$'": 'true' },
 });
 
@@ -44,6 +57,10 @@ export const regexpExtract = defineScalar({
     const match = regex.first(text);
     return match ? regex.group(match, group) : '';
   }),
+  emit([text, , given], { constants }, scope) {
+    const extractor = byteRegexFor(constants[1])?.extractor(given ? constants[2] : 1);
+    return extractor && emitRange(js`${scope.constant(extractor)}(${rangeArguments(text)})`, scope);
+  },
   examples: { "regexp_extract('id=42;', 'id=([0-9]+)')": '42' },
 });
 
@@ -71,7 +88,11 @@ export const regexpCount = defineScalar({
   doc: 'The number of matches.',
   params: TEXT_AND_PATTERN,
   returns: INT,
-  bind: withRegex((text, regex) => allMatches(text, regex, 0).length),
+  bind: withRegex((text, regex) => regex.count(text)),
+  emit([text], { constants: [, pattern] }, scope) {
+    const regex = byteRegexFor(pattern);
+    return regex && js`${scope.constant(regex)}.count(${rangeArguments(text)})`;
+  },
   examples: { "regexp_count('banana', 'an')": '2' },
 });
 
@@ -106,6 +127,10 @@ export const regexpReplace = defineScalar({
       if (position === 1) return replace(text);
       return position > text.length ? text : text.slice(0, position - 1) + replace(text.slice(position - 1));
     };
+  },
+  emit([text, , , position], { constants }, scope) {
+    const replacer = !position || constants[3] === 1 ? byteRegexFor(constants[1])?.replacer(constants[2]) : undefined;
+    return replacer && emitRange(js`${scope.constant(replacer)}(${rangeArguments(text)})`, scope);
   },
   examples: { "regexp_replace('Doe, Jane', '(.+), (.+)', '$2 $1')": 'Jane Doe' },
 });

@@ -5,10 +5,12 @@ import { gatherValues } from '../../columnar/gather-values.js';
 import { storageOf, type DataType, type Storage } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { fixedVector, writeWide, type FixedArray, type Vector } from '../../columnar/vector.js';
+import type { TimeZone } from '../../functions/datetime/time-zone.js';
 import { patternFor } from '../../functions/text/scalar-text.js';
 import { zoneOf, type TextOptions } from '../../functions/text/text-options.js';
 import { dateKernel, timestampKernel } from './datetime-kernels.js';
 import { booleanKernel, doubleKernel, exactKernel, floatKernel, intKernel } from './number-kernels.js';
+import { patternKernel } from './pattern-kernel.js';
 
 /** Cell `i` is `data[starts[i]..ends[i])`. */
 export interface Cells {
@@ -41,6 +43,15 @@ const NO_MARK = -1;
 
 /** `mark` is the byte of the decimal separator, and `inset` is 1 where dates have quotes. */
 export function kernelFor(type: DataType, options: TextOptions, mark: number, inset: number): Kernel | undefined {
+  const isDatetime = type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'timestamp_ntz';
+  const pattern = isDatetime ? patternFor(type, options) : undefined;
+  return pattern === undefined
+    ? plainKernelFor(type, () => zoneOf(options), mark, inset)
+    : patternKernel(pattern, type, zoneOf(options), inset);
+}
+
+/** With dates and timestamps in ISO 8601. */
+export function plainKernelFor(type: DataType, zone: () => TimeZone, mark: number, inset: number): Kernel | undefined {
   switch (type.kind) {
     case 'boolean':
       return booleanKernel;
@@ -59,11 +70,11 @@ export function kernelFor(type: DataType, options: TextOptions, mark: number, in
     case 'double':
       return doubleKernel(mark);
     case 'date':
-      return patternFor(type, options) === undefined ? dateKernel(inset) : undefined;
+      return dateKernel(inset);
     case 'timestamp':
-      return patternFor(type, options) === undefined ? timestampKernel(inset, zoneOf(options)) : undefined;
+      return timestampKernel(inset, zone());
     case 'timestamp_ntz':
-      return patternFor(type, options) === undefined ? timestampKernel(inset, undefined) : undefined;
+      return timestampKernel(inset, undefined);
     default:
       return undefined;
   }

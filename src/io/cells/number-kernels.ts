@@ -166,7 +166,7 @@ export const booleanKernel: Kernel = ({ data, starts, ends, count }, values, mis
   for (let i = 0; i < count; i++) {
     // No branch depends on the value, which a processor could not predict. `isFalse` is 0 or 1 for a valid cell.
     const isFalse = ends[i] - starts[i] - 4;
-    const ending = view.getInt32(starts[i] + (isFalse & 1), true) | LOWER_CASE;
+    const ending = isFalse >> 1 === 0 ? view.getInt32(starts[i] + isFalse, true) | LOWER_CASE : 0;
     const mask = 0 - (isFalse & 1);
     const difference = (ending ^ TRUE_WORD ^ (mask & (TRUE_WORD ^ ALSE_WORD))) | (mask & ((data[starts[i]] | 0x20) ^ LETTER_F));
     if ((difference | (isFalse >> 1)) === 0) values[i] = 1 - isFalse;

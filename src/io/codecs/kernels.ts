@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { packageFile } from '../../common/package-files.js';
+import type { TextKernels } from './text-kernels.js';
 
 /** A position in the memory of the instance that is called. */
 type Address = number;
@@ -9,7 +10,7 @@ type Flag = number;
 export type Converter = (from: Address, count: number, width: number, out: Address, wide: Address) => Flag;
 
 /** The functions of assembly/, which documents them. */
-export interface Kernels {
+export interface Kernels extends TextKernels {
   snappyDecompress(from: Address, length: number, out: Address, outLength: number): Flag;
   snappyCompress(from: Address, length: number, out: Address): number;
   lz4Decompress(from: Address, length: number, out: Address, capacity: number): number;

@@ -1,0 +1,119 @@
+import type { FixedArray } from '../../columnar/vector.js';
+import { Workspace, type Region } from './heap.js';
+import type { Kernels } from './kernels.js';
+
+/** Calling into WebAssembly costs about as much as a JavaScript loop over this many short values. */
+export const MIN_KERNEL_ROWS = 64;
+
+/** Strings that are spread wider than this are not worth copying. */
+const MAX_COPIED_BYTES = 8 << 20;
+const MAX_COPIED_BYTES_PER_STRING = 2048;
+
+/** Where an array is for the kernels. Read `at` only once all of a call's arrays are placed: placing one may move the others. */
+export interface Placed {
+  readonly at: number;
+}
+
+/** String `i` is `data[starts[i]..ends[i])`. */
+interface TextRanges {
+  readonly data: Uint8Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  readonly count: number;
+}
+
+class Loan implements Placed {
+  copy: Region | undefined;
+
+  constructor(readonly bytes: Uint8Array) {}
+
+  get at(): number {
+    return this.copy?.at ?? this.bytes.byteOffset;
+  }
+}
+
+/** Data of which only the part from `first` on is there. `at` is the address that its position 0 would have. */
+export class PlacedText implements Placed {
+  constructor(
+    private readonly part: Placed,
+    private readonly first: number,
+  ) {}
+
+  get at(): number {
+    return this.part.at - this.first;
+  }
+}
+
+/** Lends kernels the arrays of one piece of work. What they only read is not copied when it already lies in their memory. */
+export class Staging {
+  private readonly workspace = new Workspace();
+  private readonly loans: Loan[] = [];
+  /** Tells which memory the workspace is in. */
+  private readonly probe = this.space(1);
+
+  static run<Result>(work: (staging: Staging) => Result): Result {
+    const staging = new Staging();
+    try {
+      return work(staging);
+    } finally {
+      staging.workspace.close();
+    }
+  }
+
+  get kernels(): Kernels {
+    return this.workspace.kernels;
+  }
+
+  /** Not zeroed. */
+  space(bytes: number): Region {
+    const region = this.workspace.region();
+    this.workspace.reserve(region, bytes);
+    // In a crowded heap the workspace moves to another, and what it had borrowed has to follow.
+    if (this.loans.length > 0 && !this.holds(this.loans[0].bytes))
+      for (const loan of this.loans.splice(0)) loan.copy = this.copyOf(loan.bytes, loan.bytes.length);
+    return region;
+  }
+
+  /** A copy of the first `length` items, which kernels may change. */
+  copyOf(array: FixedArray, length: number): Region {
+    const bytes = new Uint8Array(array.buffer, array.byteOffset, length * array.BYTES_PER_ELEMENT);
+    const region = this.space(bytes.length);
+    region.bytes.set(bytes);
+    return region;
+  }
+
+  /** For kernels to read. */
+  lend(array: FixedArray, length: number): Placed {
+    if (!this.holds(array)) return this.copyOf(array, length);
+    const loan = new Loan(new Uint8Array(array.buffer, array.byteOffset, length * array.BYTES_PER_ELEMENT));
+    this.loans.push(loan);
+    return loan;
+  }
+
+  /** Undefined when there are too few strings to be worth it, or they lie too far apart. */
+  lendText({ data, starts, ends, count }: TextRanges): PlacedText | undefined {
+    if (count < MIN_KERNEL_ROWS) return undefined;
+    let [first, last] = [0, data.length];
+    if (!this.holds(data)) {
+      [first, last] = spanOf(starts, ends, count);
+      if (last - first > Math.min(MAX_COPIED_BYTES, count * MAX_COPIED_BYTES_PER_STRING)) return undefined;
+    }
+    return new PlacedText(this.lend(data.subarray(first, last), last - first), first);
+  }
+
+  private holds(array: FixedArray): boolean {
+    return array.buffer === this.probe.bytes.buffer;
+  }
+}
+
+/** From the first byte of the strings up to the last. */
+export function spanOf(starts: Int32Array, ends: Int32Array, count: number): [first: number, last: number] {
+  let first = 2 ** 31 - 1;
+  let last = 0;
+  for (let i = 0; i < count; i++) {
+    if (starts[i] >= ends[i]) continue;
+    if (starts[i] < first) first = starts[i];
+    if (ends[i] > last) last = ends[i];
+  }
+  return [Math.min(first, last), last];
+}
