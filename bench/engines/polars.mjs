@@ -28,9 +28,15 @@ export function start({ threads, work }) {
   const framesOf = (tables) =>
     Object.fromEntries(Object.entries(tables).map(([name, { format, path }]) => [name, scans[format](path, name !== 'lines')]));
 
+  // It returns its error, and does not throw it.
+  const understands = (tables, sql) => !(pl.SQLContext(framesOf(tables)).execute(sql).inner() instanceof Error);
+  /** It cannot hand a decimal to JavaScript. */
+  const withoutDecimals = (frame) =>
+    pl.DataFrame(frame.getColumns().map((column) => (column.dtype.variant === 'Decimal' ? column.cast(pl.Float64) : column)));
+
   return {
     prepare({ name, tables, sql, polarsSql = sql, write, objectsIn, objectsOut }) {
-      if (!polarsSql) return null;
+      if (!polarsSql || !(objectsIn || PROGRAMS[name] || understands(tables, polarsSql))) return null;
       const objects = objectsIn && makeOrders(objectsIn);
       const path = write && join(work, `polars-output.${write.format}`);
       const runWith = (streaming) => async () => {
@@ -41,7 +47,7 @@ export function start({ threads, work }) {
             streaming,
           });
         const result = await query.collect({ streaming });
-        return objectsOut ? result.toRecords() : result.rows();
+        return objectsOut ? result.toRecords() : withoutDecimals(result).rows();
       };
       // Neither of Polars' two engines is the faster on everything.
       return { run: runWith(true), otherRun: runWith(false), written: path };

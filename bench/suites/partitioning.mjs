@@ -20,7 +20,7 @@ export async function numberingWorkloads(options) {
   });
   return [
     numbering('alphabetically', 'SELECT DISTINCT k, v FROM pairs', 'v'),
-    numbering('by frequency', 'SELECT k, v, count(*) AS uses FROM pairs GROUP BY k, v', 'uses DESC, v'),
+    numbering('by frequency', 'SELECT k, v, CAST(count(*) AS BIGINT) AS uses FROM pairs GROUP BY k, v', '-uses, v'),
   ];
 }
 

@@ -58,10 +58,19 @@ function buildableSides(joinType: logical.JoinType): JoinSide[] {
   return joinType === 'semi' || joinType === 'anti' || joinType === 'existence' ? ['right'] : ['right', 'left'];
 }
 
+const MAX_CACHED_TABLE_BYTES = 32 * 1024 * 1024;
+
+/** An outer join can broadcast only one of its sides. When that is much the larger, shuffling and building the other is quicker. */
+function isWorthBroadcasting(bytes: number, smallestBytes: number, context: PlanningContext): boolean {
+  const isLopsided = bytes > Math.max(MAX_CACHED_TABLE_BYTES, 2 * smallestBytes);
+  if (isLopsided && context.settings['spark.sql.autoBroadcastJoinThreshold'] === undefined) return false;
+  return bytes <= broadcastThresholdOf(context);
+}
+
 export function chooseJoin(joinType: logical.JoinType, isPartitionable: boolean, sizes: Sizes, context: PlanningContext): Choice {
   const sides = smallestFirst(buildableSides(joinType), sizes);
   const replicable = sides.find((side) => canReplicate(joinType, side));
-  if (replicable && (!isPartitionable || sizes[replicable] <= broadcastThresholdOf(context))) {
+  if (replicable && (!isPartitionable || isWorthBroadcasting(sizes[replicable], sizes[sides[0]], context))) {
     return { strategy: 'broadcast', buildSide: replicable };
   }
   const merges = isPartitionable && context.settings['spark.sql.join.preferSortMergeJoin'];

@@ -138,7 +138,8 @@ export class AggregateStates {
   }
 }
 
-function finished(
+/** An aggregate's results, from a vector for each of its accumulators. */
+export function finished(
   { accumulators, finish, unchangedBelow }: AccumulatorPlan,
   states: readonly Vector[],
   type: DataType,

@@ -24,7 +24,7 @@ export interface GroupTableLimits {
  * Numbers the distinct keys of an aggregate from 0, in order of first appearance.
  *
  * Strings become integer ids first. While the keys are integers in small ranges, they index a grid of all their
- * combinations. Once they aren't, a hash table takes over.
+ * combinations. While they aren't, a hash table takes over.
  */
 export class GroupTable {
   private readonly stringIds: readonly (StringIds | undefined)[];
@@ -37,6 +37,7 @@ export class GroupTable {
   private groupOfCell?: Int32Array;
   private hashed?: HashedGroups;
   private rowsSeen = 0;
+  private rowsForNextTry = 0;
   /** The groups that there is room for from the start. */
   private readonly reserved: number;
 
@@ -77,12 +78,23 @@ export class GroupTable {
     const { cells, newRows, stored } = this;
     const keys = { length, columns: columns.map((column, i) => this.stringIds[i]?.encode(column as BytesVector) ?? column) };
     this.rowsSeen += length;
+    if (this.hashed && this.rowsSeen >= this.rowsForNextTry) this.tryGridAgain();
     while (!this.hashed && !this.grid.locate(keys, cells)) {
-      if (!this.widenGrid(keys)) this.hashed = new HashedGroups(stored, this.types, cells.length, this.reserved, this.allocator);
+      if (this.widenGrid(keys)) continue;
+      this.hashed = new HashedGroups(stored, this.types, cells.length, this.reserved, this.allocator);
+      this.rowsForNextTry = 2 * Math.max(this.rowsSeen, this.limits.expectedRows, ROWS_ASSUMED_AFTER_FULL_BATCH);
     }
     if (this.hashed) return this.hashed.assign(keys, groups);
     const added = lookUpOrAdd(this.groupOfCell!, cells, length, stored.length, groups, newRows);
     if (added > 0) stored.appendBatch(keys, newRows, added);
+  }
+
+  /** More rows justify a larger grid. */
+  private tryGridAgain(): void {
+    this.rowsForNextTry = 4 * this.rowsSeen;
+    if (!this.widenGrid(this.stored.finish())) return;
+    this.hashed!.free();
+    this.hashed = undefined;
   }
 
   private widenGrid(keys: Batch): boolean {
@@ -90,6 +102,7 @@ export class GroupTable {
     const rows = expectedRows || this.rowsSeen + (2 * keys.length > batchRows ? ROWS_ASSUMED_AFTER_FULL_BATCH : 256);
     const ranges = this.stringIds.map((ids) => ids && { min: 0, max: Math.max(ids.size, ids.expected) - 1 });
     if (this.groupOfCell) this.allocator.free(this.groupOfCell);
+    this.groupOfCell = undefined;
     if (!this.grid.cover(keys, ranges, Math.min(maxGridBytes / 4, MAX_CELLS_PER_ROW * Math.max(rows, this.rowsSeen, 256))))
       return false;
     const groupOfCell = (this.groupOfCell = allocateFilled(this.allocator, Int32Array, this.grid.cells, 0));

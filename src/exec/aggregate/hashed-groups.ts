@@ -4,7 +4,7 @@ import { keepEqual } from '../../columnar/compare.js';
 import { splitBatch } from '../../columnar/gather.js';
 import { hashRows } from '../../columnar/hash.js';
 import { fillWithRowNumbers } from '../../columnar/sort.js';
-import type { DataType } from '../../columnar/types.js';
+import { storageOf, type DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
 
 const MIN_SLOTS = 64;
@@ -47,13 +47,23 @@ export class HashedGroups {
     stored.appendBatch(keys, rows, added);
     if (added === count) return;
 
+    // Where the other keys agree, different last integers have different hashes.
+    const last = this.types.length - 1;
+    const isLastImplied =
+      storageOf(this.types[last]) === 'int32' && !keys.columns[last].nulls && !stored.finish().columns[last].nulls;
+    if (isLastImplied && last === 0) return;
     fillWithRowNumbers(rows, count);
     candidates.set(groups.subarray(0, count));
-    const confirmed = this.keepSameKeys(keys, rows, candidates, count);
+    const checked = isLastImplied ? { length: count, columns: keys.columns.slice(0, last) } : keys;
+    const confirmed = this.keepSameKeys(checked, rows, candidates, count);
     for (let row = 0, i = 0; confirmed < count && row < count; row++) {
       if (i < confirmed && rows[i] === row) i++;
       else groups[row] = this.settleCollision(keys, row);
     }
+  }
+
+  free(): void {
+    for (const array of [this.slots, this.hashes, this.rows, this.candidates]) this.allocator.free(array);
   }
 
   private keepSameKeys(keys: Batch, rows: Int32Array, groups: Int32Array, count: number): number {

@@ -85,8 +85,8 @@ export class QueryRun {
     return this.context.settings['spark.sql.adaptive.enabled'];
   }
 
-  private adapted(plan: PhysicalPlan): PhysicalPlan {
-    return this.isAdaptive ? adaptReads(plan, this.context) : plan;
+  private adapted(plan: PhysicalPlan, feedsExchange = false): PhysicalPlan {
+    return this.isAdaptive ? adaptReads(plan, this.context, feedsExchange) : plan;
   }
 
   private balanced(exchange: Exchange, child: PhysicalPlan): Exchange {
@@ -132,7 +132,9 @@ export class QueryRun {
 
   private start(exchange: Exchange | BroadcastExchange): Stage {
     const adapted =
-      exchange.kind === 'Exchange' && !isShared(exchange) ? this.balanced(exchange, this.adapted(exchange.child)) : exchange;
+      exchange.kind === 'Exchange' && !isShared(exchange)
+        ? this.balanced(exchange, this.adapted(exchange.child, true))
+        : exchange;
     const stage = this.newStage(adapted);
     const finish = async (): Promise<Stage> => {
       // A shared subplan stands in several places, so its own exchanges are run from here, once.

@@ -1,4 +1,3 @@
-import type { Allocator } from '../../columnar/allocator.js';
 import { readerFor, type ValueReader } from '../../columnar/read.js';
 import { comparatorFor } from '../../columnar/value.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
@@ -6,6 +5,7 @@ import type { Expr } from '../../logical/expr.js';
 import type { StoredBatch } from '../../partitioning/map-output.js';
 import { loadSegment } from '../shuffle/spill-file.js';
 import { firstRowWhere } from '../sort/sort.js';
+import type { Runs } from './window-layout.js';
 
 /** Finds an expression's values among a batch's columns. */
 export type ColumnFinder = (batch: Batch, expr: Expr) => Vector;
@@ -23,22 +23,12 @@ export interface WindowRows {
 export class BufferedRows implements WindowRows {
   offset = 0;
   length = 0;
-  private readonly peerStarts: Int32Array;
-  private readonly peerEnds: Int32Array;
 
-  /** `startsPeers` is 1 for each row that starts a partition or differs on ORDER BY from the row before. */
   constructor(
     private readonly batch: Batch,
     private readonly columnOf: ColumnFinder,
-    startsPeers: Uint8Array,
-    allocator: Allocator,
-  ) {
-    const count = batch.length;
-    const starts = (this.peerStarts = allocator.allocate(Int32Array, count));
-    const ends = (this.peerEnds = allocator.allocate(Int32Array, count));
-    for (let row = 0; row < count; row++) starts[row] = startsPeers[row] ? row : starts[row - 1];
-    for (let row = count - 1; row >= 0; row--) ends[row] = row + 1 === count || startsPeers[row + 1] ? row + 1 : ends[row + 1];
-  }
+    private readonly peers: Runs,
+  ) {}
 
   reader(expr: Expr): ValueReader {
     const read = readerFor(this.columnOf(this.batch, expr), expr.type);
@@ -46,11 +36,11 @@ export class BufferedRows implements WindowRows {
   }
 
   peerStart(row: number): number {
-    return this.peerStarts[this.offset + row] - this.offset;
+    return this.peers.starts[this.offset + row] - this.offset;
   }
 
   peerEnd(row: number): number {
-    return this.peerEnds[this.offset + row] - this.offset;
+    return this.peers.ends[this.offset + row] - this.offset;
   }
 }
 

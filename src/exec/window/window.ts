@@ -3,19 +3,22 @@ import { BatchBuilder, builderFor, copyBatch } from '../../columnar/builder.js';
 import { keepEqual } from '../../columnar/compare.js';
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
 import type { DataType } from '../../columnar/types.js';
-import type { Batch } from '../../columnar/vector.js';
-import type { Attribute, Expr } from '../../logical/expr.js';
+import type { Batch, Vector } from '../../columnar/vector.js';
+import type { Attribute, Expr, WindowCall } from '../../logical/expr.js';
 import type * as physical from '../../physical/plan.js';
 import type { Region } from '../memory/region.js';
 import { HEARTBEAT, typesOf, type Operator, type Source } from '../pipeline.js';
 import type { SpillFile } from '../shuffle/spill-file.js';
 import { KeyedRows } from '../sort/sort-keys.js';
 import type { TaskContext } from '../task-context.js';
+import { computeCommonCall } from './common-calls.js';
 import { bindWindowCall } from './window-function.js';
+import { markChanges, Runs, type WindowLayout } from './window-layout.js';
 import { BufferedRows, PagedRows, type ColumnFinder } from './window-rows.js';
 
 /** What computing over a buffered row takes, besides the row. */
-const WORKING_BYTES_PER_ROW = 32;
+const WORKING_BYTES_PER_ROW = 16;
+const WORKING_BYTES_PER_CALL = 32;
 
 /**
  * Computes window functions over rows that are sorted by partition and order. Small partitions are done several at a
@@ -61,8 +64,8 @@ export class Window implements Operator {
     }
     this.buffer.appendBatch(sliceBatch(keyed, taken, keyed.length));
     this.lastRow = copyBatch(keyed, this.types, HEAP, Int32Array.of(keyed.length - 1), 1);
-    if (this.spilled || this.context.resources.shouldSpill(this.region, this.buffer.length * WORKING_BYTES_PER_ROW))
-      yield* this.spill();
+    const workingBytes = this.buffer.length * (WORKING_BYTES_PER_ROW + WORKING_BYTES_PER_CALL * this.node.functions.length);
+    if (this.spilled || this.context.resources.shouldSpill(this.region, workingBytes)) yield* this.spill();
   }
 
   /** Outputs the rows held so far, which are whole partitions. */
@@ -90,39 +93,39 @@ export class Window implements Operator {
     );
   }
 
-  /** 1 for the first row, and for each row whose keys differ from the row before. */
-  private changesIn(keyed: Batch, keys: readonly Expr[]): Uint8Array {
-    const { scratch } = this;
-    const count = keyed.length;
-    const [before, after] = [scratch.allocate(Int32Array, count), scratch.allocate(Int32Array, count)];
-    for (let row = 1; row < count; row++) {
-      before[row - 1] = row - 1;
-      after[row - 1] = row;
-    }
-    let same = count - 1;
-    for (const key of keys) same = keepEqual(this.columnOf(keyed, key), this.columnOf(keyed, key), key.type, before, after, same);
-    const changes = scratch.allocate(Uint8Array, count).subarray(0, count).fill(1);
-    for (let i = 0; i < same; i++) changes[after[i]] = 0;
+  /** 1 for the first row, for each row whose keys differ from the row before, and for those that `known` has. */
+  private changesIn(keyed: Batch, keys: readonly Expr[], known?: Uint8Array): Uint8Array {
+    const changes = this.scratch.allocate(Uint8Array, keyed.length).subarray(0, keyed.length).fill(0);
+    if (known) changes.set(known);
+    changes[0] = 1;
+    for (const key of keys) markChanges(this.columnOf(keyed, key), key.type, changes, this.scratch);
     return changes;
   }
 
   private computeBuffered(all: Batch): Batch {
-    const { partitionBy, orderBy, functions } = this.node;
+    const { node, region } = this;
     this.scratch.reset();
-    const startsPartition = this.changesIn(all, partitionBy);
-    const rows = new BufferedRows(all, this.columnOf, this.changesIn(all, [...partitionBy, ...this.orderKeys]), this.region);
-    const results = functions.map(({ child }) => {
-      const startPartition = bindWindowCall(child, orderBy, rows, this.context.settings);
-      const builder = builderFor(child.type, this.region, all.length);
-      for (rows.offset = 0; rows.offset < all.length; rows.offset += rows.length) {
-        rows.length = 1;
-        while (rows.offset + rows.length < all.length && !startsPartition[rows.offset + rows.length]) rows.length++;
-        const valueAt = startPartition();
-        for (let row = 0; row < rows.length; row++) builder.append(valueAt(row));
-      }
-      return builder.finish();
-    });
+    const partitions = new Runs(this.changesIn(all, node.partitionBy), region);
+    const peers = new Runs(this.changesIn(all, this.orderKeys, partitions.isFirst), region);
+    const layout = { length: all.length, partitions, peers };
+    const results = node.functions.map(
+      ({ child }) =>
+        computeCommonCall(child, layout, (expr) => this.columnOf(all, expr), this.context.settings, region) ??
+        this.computeRowByRow(child, all, layout),
+    );
     return { length: all.length, columns: [...this.rows.dropKeys(all).columns, ...results] };
+  }
+
+  private computeRowByRow(call: WindowCall, all: Batch, { partitions, peers }: WindowLayout): Vector {
+    const rows = new BufferedRows(all, this.columnOf, peers);
+    const startPartition = bindWindowCall(call, this.node.orderBy, rows, this.context.settings);
+    const builder = builderFor(call.type, this.region, all.length);
+    for (; rows.offset < all.length; rows.offset += rows.length) {
+      rows.length = partitions.ends[rows.offset] - rows.offset;
+      const valueAt = startPartition();
+      for (let row = 0; row < rows.length; row++) builder.append(valueAt(row));
+    }
+    return builder.finish();
   }
 
   private *computePaged(rows: PagedRows): Source {

@@ -18,7 +18,8 @@ interface Group {
 /** For one leaf: the pieces of each partition that is split. */
 type Splits = ReadonlyMap<number, readonly Piece[]>;
 
-export function adaptReads(plan: PhysicalPlan, context: PlanningContext): PhysicalPlan {
+/** `feedsExchange` says that nobody will see this stage's partitions. */
+export function adaptReads(plan: PhysicalPlan, context: PlanningContext, feedsExchange = false): PhysicalPlan {
   const replacements = new Map<PhysicalPlan, PhysicalPlan>();
   const skewedJoins = new Set<PhysicalPlan>();
   for (const { leaves, dependents } of groupsOf(plan)) {
@@ -26,7 +27,8 @@ export function adaptReads(plan: PhysicalPlan, context: PlanningContext): Physic
     const sizes = leaves.map(partitionSizesOf);
     const splits = leaves.map((leaf, i) => splitsOf(leaf, sizes[i], dependents, context));
     if (splits.some((split) => split.size > 0)) skewedJoins.add(dependents[0]);
-    for (const [i, adapted] of regroup(leaves, sizes, splits, context).entries()) replacements.set(leaves[i], adapted);
+    for (const [i, adapted] of regroup(leaves, sizes, splits, feedsExchange, context).entries())
+      replacements.set(leaves[i], adapted);
   }
   return physicalPlans.transformDown(plan, (node) =>
     node.kind === 'Join' && skewedJoins.has(node) ? { ...node, skewed: true } : (replacements.get(node) ?? node),
@@ -127,10 +129,20 @@ function targetFor(
   };
 }
 
+/** With a few large tasks, all threads but one wait for the last. Tasks of this size are still too long for their overhead to show. */
+const MIN_FINE_TASK_BYTES = 8 * 1024 * 1024;
+const FINE_TASKS_PER_THREAD = 8;
+
+function finerFor(sizes: readonly number[], target: CoalesceTarget, threads: number): CoalesceTarget {
+  const evenBytes = sizes.reduce((sum, bytes) => sum + bytes, 0) / (FINE_TASKS_PER_THREAD * threads);
+  return { ...target, advisoryBytes: Math.min(target.advisoryBytes, Math.max(MIN_FINE_TASK_BYTES, evenBytes)) };
+}
+
 function regroup(
   leaves: readonly StageRead[],
   sizes: readonly number[][],
   splits: readonly Splits[],
+  feedsExchange: boolean,
   context: PlanningContext,
 ): StageRead[] {
   const count = sizes[0].length;
@@ -141,8 +153,10 @@ function regroup(
 
   const addUnsplit = (start: number, end: number): void => {
     if (start === end) return;
+    const target = targetFor(leaves, context);
+    const unsplit = totals.slice(start, end);
     const ranges = context.settings['spark.sql.adaptive.coalescePartitions.enabled']
-      ? coalescePartitions(totals.slice(start, end), targetFor(leaves, context))
+      ? coalescePartitions(unsplit, feedsExchange ? finerFor(unsplit, target, context.threads) : target)
       : Array.from({ length: end - start }, (_, i) => [i, i + 1]);
     isCoalesced ||= ranges.length < end - start;
     for (const [first, last] of ranges) {

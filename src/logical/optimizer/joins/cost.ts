@@ -20,8 +20,12 @@ export function aggregationCost(rows: number, groups: number): number {
   return rows * Math.min(10, 2 + 4 * Math.log10(Math.max(1, groups / CACHED_GROUPS)));
 }
 
+const CACHED_BUILD_ROWS = 2_000_000;
+
 export function hashJoinCost(buildRows: number, streamedRows: number, resultRows: number): number {
-  return BUILD * buildRows + REJECT * streamedRows + PROBE * resultRows;
+  // A table far larger than the caches misses them on every row.
+  const missFactor = 1 + 2 * Math.log10(Math.max(1, buildRows / CACHED_BUILD_ROWS));
+  return missFactor * (BUILD * buildRows + PROBE * resultRows) + REJECT * streamedRows;
 }
 
 /** An inner join builds its hash table from the smaller side, and the others from the side whose rows they don't keep. */
