@@ -15,7 +15,7 @@ export interface Transforms<T> {
  */
 export function transformsFor<T>(
   mapChildren: (node: T, f: Rewrite<T>) => T,
-  isShared: (node: T) => boolean = () => false,
+  isShared?: (node: T) => boolean,
 ): Transforms<T> {
   const transform = (root: T, before: Rewrite<T> | undefined, after: Rewrite<T> | undefined): T => {
     let done: Map<T, T> | undefined;
@@ -23,7 +23,7 @@ export function transformsFor<T>(
       if (done?.has(node)) return done.get(node)!;
       const mapped = mapChildren(before ? before(node) : node, walk);
       const result = after ? after(mapped) : mapped;
-      if (isShared(node)) (done ??= new Map()).set(node, result);
+      if (isShared?.(node)) (done ??= new Map()).set(node, result);
       return result;
     };
     return walk(root);
@@ -38,12 +38,16 @@ export function transformsFor<T>(
   };
   const some = (root: T, test: (node: T) => boolean): boolean => {
     let seen: Set<T> | undefined;
-    const walk = (node: T): boolean => {
-      if (seen?.has(node)) return false;
-      if (isShared(node)) (seen ??= new Set()).add(node);
-      return test(node) || children(node).some(walk);
+    let isFound = false;
+    const walk = (node: T): T => {
+      if (isFound || seen?.has(node)) return node;
+      if (isShared?.(node)) (seen ??= new Set()).add(node);
+      if (test(node)) isFound = true;
+      else mapChildren(node, walk);
+      return node;
     };
-    return walk(root);
+    walk(root);
+    return isFound;
   };
   return {
     transformUp: (node, rewrite) => transform(node, undefined, rewrite),
@@ -75,6 +79,11 @@ export function update<T extends object>(node: T, fields: Partial<T>): T {
   return node;
 }
 
+/** `update` for the commonest case, with no list of fields to make and look through. */
+export function withChild<T extends { readonly child: unknown }>(node: T, child: T['child']): T {
+  return child === node.child ? node : { ...node, child };
+}
+
 /** Remembers a function of an immutable node for as long as the node lives. */
 export function memoize<Node extends object, Result>(compute: (node: Node) => Result): (node: Node) => Result {
   const known = new WeakMap<Node, Result>();
@@ -83,4 +92,26 @@ export function memoize<Node extends object, Result>(compute: (node: Node) => Re
     if (result === undefined) known.set(node, (result = compute(node)));
     return result;
   };
+}
+
+let generation = 0;
+
+/**
+ * As `memoize`, for a result that can be worked out again: it is kept only until `forgetFacts`. Adding to a long-lived
+ * WeakMap costs several times as much as adding to a new one, and planning adds thousands of entries.
+ */
+export function memoizeFact<Node extends object, Result>(compute: (node: Node) => Result): (node: Node) => Result {
+  let known = new WeakMap<Node, Result>();
+  let knownSince = generation;
+  return (node) => {
+    if (knownSince !== generation) [known, knownSince] = [new WeakMap(), generation];
+    let result = known.get(node);
+    if (result === undefined) known.set(node, (result = compute(node)));
+    return result;
+  };
+}
+
+/** Called between queries. */
+export function forgetFacts(): void {
+  generation++;
 }

@@ -1,21 +1,21 @@
 import type { Settings } from '../common/settings.js';
-import { memoize } from '../common/tree.js';
+import { memoize, memoizeFact } from '../common/tree.js';
 import { castCanFail } from '../functions/cast/can-cast.js';
 import { scalarFunction } from '../functions/registry.js';
 import { callInfoOf } from './call-info.js';
-import { exprs, type Call, type Expr } from './expr.js';
+import { exprs, isLeaf, type Call, type Expr } from './expr.js';
 
 /** Whether some row could make `expr` raise an error. One that can is never moved to rows that Spark would not evaluate it on. */
 export function canFail(expr: Expr, settings: Settings): boolean {
-  return testFor(settings)(expr);
+  return !isLeaf(expr) && testFor(settings)(expr);
 }
 
 const testFor = memoize((settings: Settings) => {
-  const test: (expr: Expr) => boolean = memoize((expr: Expr) => {
+  const test: (expr: Expr) => boolean = memoizeFact((expr: Expr) => {
     if (expr.kind === 'Try') return false;
     if (expr.kind === 'Cast' && castCanFail(expr.child.type, expr.type, expr.mode)) return true;
     if (expr.kind === 'Call' && !isInfallible(expr, settings)) return true;
-    return exprs.children(expr).some(test);
+    return exprs.children(expr).some((child) => !isLeaf(child) && test(child));
   });
   return test;
 });

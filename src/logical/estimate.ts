@@ -1,5 +1,5 @@
 /** Guesses the size of a plan's result from file statistics. A guess chooses between plans, and never changes an answer. */
-import { memoize } from '../common/tree.js';
+import { memoizeFact } from '../common/tree.js';
 import { baseColumn, columnOf, combinationsOf, thinned, type ColumnEstimate, type Input } from './column-estimate.js';
 import { and, type Attribute, type Expr, type NamedExpr } from './expr.js';
 import { joinKeysOf } from './join-keys.js';
@@ -22,7 +22,7 @@ const KEYLESS_ANTI_JOIN_FRACTION = 0.7;
 const FEW_ROWS = 1000;
 const MAX_ROWS = 1e30;
 
-export const estimate: (plan: LogicalPlan) => Estimate = memoize((plan: LogicalPlan) => {
+export const estimate: (plan: LogicalPlan) => Estimate = memoizeFact((plan: LogicalPlan) => {
   const { rows: guess, columns } = rowsAndColumns(plan);
   const rows = Math.min(guess, MAX_ROWS);
   let rowBytes = 0;

@@ -1,6 +1,6 @@
 /** Resolved expressions: every node is typed, and every column is an attribute with an id. */
 import type { Span } from '../common/errors.js';
-import { mapList, memoize, transformsFor, update, type Rewrite } from '../common/tree.js';
+import { mapList, memoizeFact, transformsFor, update, withChild, type Rewrite } from '../common/tree.js';
 import { BOOLEAN, type DataType } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import type { CastMode } from '../functions/definition.js';
@@ -193,7 +193,7 @@ export function alias<Child extends Expr>(child: Child, name: string, id = newId
   return { kind: 'Alias', id, name, child, type: child.type, nullable: child.nullable };
 }
 
-const attributeOfAlias = memoize(({ id, name, type, nullable }: Alias): Attribute => ({
+const attributeOfAlias = memoizeFact(({ id, name, type, nullable }: Alias): Attribute => ({
   kind: 'Attribute',
   id,
   name,
@@ -223,7 +223,8 @@ export function predicate(name: string, ...args: Expr[]): Call {
 }
 
 function junction(kind: 'And' | 'Or', parts: readonly Expr[]): Expr {
-  const operands = parts.flatMap((part) => (part.kind === kind ? part.operands : [part]));
+  const isNested = parts.some((part) => part.kind === kind);
+  const operands = isNested ? parts.flatMap((part) => (part.kind === kind ? part.operands : [part])) : parts.slice();
   if (operands.length <= 1) return operands[0] ?? (kind === 'And' ? TRUE : FALSE);
   return { kind, operands, type: BOOLEAN, nullable: operands.some((operand) => operand.nullable) };
 }
@@ -238,11 +239,13 @@ export function or(parts: readonly Expr[]): Expr {
 
 export function conjunctsOf(condition: Expr | undefined): readonly Expr[] {
   if (!condition) return [];
-  return condition.kind === 'And' ? condition.operands.flatMap(conjunctsOf) : [condition];
+  if (condition.kind !== 'And') return [condition];
+  const { operands } = condition;
+  return operands.some(({ kind }) => kind === 'And') ? operands.flatMap(conjunctsOf) : operands;
 }
 
 export function mapOrder(order: readonly SortOrder[], f: Rewrite<Expr>): readonly SortOrder[] {
-  return mapList(order, (key) => update(key, { child: f(key.child) }));
+  return mapList(order, (key) => withChild(key, f(key.child)));
 }
 
 /** A subquery's plan is not among its children. */
@@ -257,9 +260,11 @@ export function mapExprChildren(expr: Expr, f: Rewrite<Expr>): Expr {
     case 'Cast':
     case 'Try':
     case 'GetField':
-      return update(expr, { child: f(expr.child) });
-    case 'Call':
-      return update(expr, { args: mapList(expr.args, f) });
+      return withChild(expr, f(expr.child));
+    case 'Call': {
+      const args = mapList(expr.args, f);
+      return args === expr.args ? expr : { ...expr, args };
+    }
     case 'And':
     case 'Or':
     case 'Coalesce':
@@ -290,7 +295,7 @@ export function mapExprChildren(expr: Expr, f: Rewrite<Expr>): Expr {
 export const exprs = transformsFor<Expr>(mapExprChildren);
 
 /** The input columns that an expression reads, by id. */
-export const referencesOf = memoize((expr: Expr): ReadonlyMap<number, Attribute> => {
+export const referencesOf = memoizeFact((expr: Expr): ReadonlyMap<number, Attribute> => {
   const found = new Map<number, Attribute>();
   exprs.forEach(expr, (node) => {
     if (node.kind === 'Attribute') found.set(node.id, node);
@@ -299,14 +304,26 @@ export const referencesOf = memoize((expr: Expr): ReadonlyMap<number, Attribute>
   return found;
 });
 
-export const isDeterministic: (expr: Expr) => boolean = memoize(
-  (expr: Expr) =>
-    (expr.kind !== 'Call' || !scalarFunction(expr.name).nondeterministic) && exprs.children(expr).every(isDeterministic),
-);
+export function isLeaf({ kind }: Expr): boolean {
+  return kind === 'Attribute' || kind === 'Literal';
+}
 
-export const callsUserFunction: (expr: Expr) => boolean = memoize(
-  (expr: Expr) => (expr.kind === 'Call' && expr.udf !== undefined) || exprs.children(expr).some(callsUserFunction),
-);
+/** A test of whether any part of an expression matches. It is never asked of a column or a literal. */
+export function containing(matches: (part: Expr) => boolean): (expr: Expr) => boolean {
+  const search = memoizeFact((expr: Expr): boolean => matches(expr) || exprs.children(expr).some(contains));
+  const contains = (expr: Expr): boolean => !isLeaf(expr) && search(expr);
+  return contains;
+}
+
+const draws = containing((part) => part.kind === 'Call' && scalarFunction(part.name).nondeterministic === true);
+
+export function isDeterministic(expr: Expr): boolean {
+  return !draws(expr);
+}
+
+export const callsUserFunction = containing((part) => part.kind === 'Call' && part.udf !== undefined);
+
+export const containsSubquery = containing((part) => part.kind === 'Subquery');
 
 /** Whether nobody could tell if it ran twice on a row, or once for many. A user's function may be slow, or count its calls. */
 export function mayRepeat(expr: Expr): boolean {

@@ -1,33 +1,36 @@
-import { memoize } from '../common/tree.js';
+import { forgetFacts, memoize } from '../common/tree.js';
 import { typeName } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import { scalarFunction } from '../functions/registry.js';
 import { exprs, newId, type Expr } from './expr.js';
 
-const fingerprints = new Map<string, number>();
+let fingerprints = new Map<string, number>();
 let fingerprintOfNode = new WeakMap<Expr, number>();
 let lastFingerprint = 0;
-const MAX_FINGERPRINTS = 2000;
 
 /**
  * Two expressions with the same fingerprint compute the same thing; names and spans don't count.
  * Compare fingerprints taken within one synchronous step only: `forgetFingerprints` may run between two.
  */
 export function fingerprint(expr: Expr): number {
+  // Even numbers are columns', which need no table.
+  if (expr.kind === 'Attribute') return 2 * expr.id;
   let id = fingerprintOfNode.get(expr);
   if (id === undefined) {
-    const text = `${expr.kind} ${ownText(expr)} ${exprs.children(expr).map(fingerprint).join()}`;
+    let text = `${expr.kind} ${ownText(expr)} `;
+    for (const child of exprs.children(expr)) text += `${fingerprint(child)},`;
     id = fingerprints.get(text);
-    if (id === undefined) fingerprints.set(text, (id = ++lastFingerprint));
+    if (id === undefined) fingerprints.set(text, (id = 2 * ++lastFingerprint + 1));
     fingerprintOfNode.set(expr, id);
   }
   return id;
 }
 
-/** Bounds the table of fingerprints. Called between queries. */
+/** Drops the fingerprints, and all else that is remembered of plans. Called between queries. */
 export function forgetFingerprints(): void {
-  if (fingerprints.size < MAX_FINGERPRINTS) return;
-  fingerprints.clear();
+  forgetFacts();
+  if (fingerprints.size === 0) return;
+  fingerprints = new Map();
   fingerprintOfNode = new WeakMap();
 }
 
@@ -41,7 +44,6 @@ function ownText(expr: Expr): string {
   switch (expr.kind) {
     case 'Literal':
       return `${typeName(expr.type)} ${inspectValue(expr.value)}`;
-    case 'Attribute':
     case 'LambdaVariable':
     case 'Alias':
       return String(expr.id);

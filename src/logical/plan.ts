@@ -1,10 +1,11 @@
 /** The resolved logical plan, which the analyzer makes, the optimizer rewrites and the planner reads. */
-import { mapList, memoize, transformsFor, update, type Rewrite } from '../common/tree.js';
+import { mapList, memoizeFact, transformsFor, update, withChild, type Rewrite } from '../common/tree.js';
 import type { DataType, Field } from '../columnar/types.js';
 import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import type { Estimate } from './estimate.js';
 import {
+  containsSubquery,
   mapExprChildren,
   mapOrder,
   toAttribute,
@@ -264,7 +265,7 @@ export function joinOutput(
     mapList(side, (column) => update(column, { nullable: true }));
   switch (joinType) {
     case 'inner':
-      return [...left, ...right];
+      return left.concat(right);
     case 'left':
       return [...left, ...padded(right)];
     case 'right':
@@ -279,7 +280,7 @@ export function joinOutput(
   }
 }
 
-export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoize((plan: LogicalPlan) => {
+export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoizeFact((plan: LogicalPlan) => {
   switch (plan.kind) {
     case 'Scan':
     case 'Cached':
@@ -312,7 +313,7 @@ export const outputOf: (plan: LogicalPlan) => readonly Attribute[] = memoize((pl
   }
 });
 
-export const outputIdsOf = memoize(
+export const outputIdsOf = memoizeFact(
   (plan: LogicalPlan): ReadonlySet<number> => new Set(outputOf(plan).map((column) => column.id)),
 );
 
@@ -326,14 +327,17 @@ export function mapPlanChildren(plan: LogicalPlan, f: Rewrite<LogicalPlan>): Log
     case 'RddScan':
     case 'RecursiveReference':
       return plan;
-    case 'Join':
-      return update(plan, { left: f(plan.left), right: f(plan.right) });
+    case 'Join': {
+      const left = f(plan.left);
+      const right = f(plan.right);
+      return left === plan.left && right === plan.right ? plan : { ...plan, left, right };
+    }
     case 'Union':
       return update(plan, { children: mapList(plan.children, f) });
     case 'RecursiveUnion':
       return update(plan, { anchor: f(plan.anchor), step: f(plan.step) });
     default:
-      return update(plan, { child: f(plan.child) });
+      return withChild(plan, f(plan.child));
   }
 }
 
@@ -342,7 +346,7 @@ export const plans = transformsFor<LogicalPlan>(mapPlanChildren);
 /** Applies `f` to each named column's value. A bare attribute that `f` changes keeps its id through an alias. */
 export function mapColumns<Column extends NamedExpr>(columns: readonly Column[], f: Rewrite<Expr>): readonly Column[] {
   return mapList<NamedExpr>(columns, (column) => {
-    if (column.kind === 'Alias') return update(column, { child: f(column.child) });
+    if (column.kind === 'Alias') return withChild(column, f(column.child));
     const child = f(column);
     return child.kind === 'Attribute' && child.id === column.id ? child : { ...column, kind: 'Alias', child };
   }) as readonly Column[];
@@ -386,9 +390,10 @@ export function exprsOf(plan: LogicalPlan): Expr[] {
 }
 
 /** The subqueries in this node's own expressions. */
-export const subqueriesOf = memoize((plan: LogicalPlan): readonly Subquery[] => {
+export const subqueriesOf = memoizeFact((plan: LogicalPlan): readonly Subquery[] => {
   const found: Subquery[] = [];
   const visit = (expr: Expr): Expr => {
+    if (!containsSubquery(expr)) return expr;
     if (expr.kind === 'Subquery') found.push(expr);
     return mapExprChildren(expr, visit);
   };

@@ -16,7 +16,12 @@ export function forEachParsedNode(root: ParsedNode, visit: (node: ParsedNode) =>
       visit(part as ParsedNode);
       if (part.kind === 'Literal' || part.kind === 'Column' || part.kind === 'Scoped') continue;
     }
-    for (const [name, inner] of Object.entries(part)) {
+    if (Array.isArray(part)) {
+      for (const item of part as unknown[]) if (typeof item === 'object' && item !== null) seen.add(item);
+      continue;
+    }
+    for (const name of Object.keys(part)) {
+      const inner = (part as Record<string, unknown>)[name];
       if (typeof inner === 'object' && inner !== null && !DATA_FIELDS.has(name)) seen.add(inner);
     }
   }

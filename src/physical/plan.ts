@@ -1,5 +1,5 @@
 /** The physical plan: how each step runs, and where rows move between partitions. */
-import { mapList, memoize, transformsFor, update, type Rewrite } from '../common/tree.js';
+import { mapList, memoizeFact, transformsFor, update, withChild, type Rewrite } from '../common/tree.js';
 import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import {
@@ -251,7 +251,7 @@ export interface UnionLoop {
   readonly children: readonly PhysicalPlan[];
 }
 
-export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoize((plan: PhysicalPlan) => {
+export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoizeFact((plan: PhysicalPlan) => {
   switch (plan.kind) {
     case 'FileScan':
     case 'LocalScan':
@@ -298,13 +298,16 @@ export function mapPhysicalChildren(plan: PhysicalPlan, f: Rewrite<PhysicalPlan>
     case 'RddScan':
     case 'SegmentScan':
       return plan;
-    case 'Join':
-      return update(plan, { left: f(plan.left), right: f(plan.right) });
+    case 'Join': {
+      const left = f(plan.left);
+      const right = f(plan.right);
+      return left === plan.left && right === plan.right ? plan : { ...plan, left, right };
+    }
     case 'Union':
     case 'UnionLoop':
       return update(plan, { children: mapList(plan.children, f) });
     default:
-      return update(plan, { child: f(plan.child) });
+      return withChild(plan, f(plan.child));
   }
 }
 

@@ -1,5 +1,5 @@
 /** The RDDs that a DataFrame's task reads. Their last steps run inside that task. */
-import { memoize } from '../../common/tree.js';
+import { memoizeFact } from '../../common/tree.js';
 import type { UserFunction } from '../../logical/user-function.js';
 import { physicalPlans, type PhysicalPlan, type RddScan } from '../../physical/plan.js';
 import { taskPlan } from '../driver/task-plan.js';
@@ -12,7 +12,7 @@ export interface ReadyScans {
   fill(plan: PhysicalPlan, isSent: boolean): PhysicalPlan;
 }
 
-export const scansRdd = memoize((plan: PhysicalPlan) => physicalPlans.some(plan, (node) => node.kind === 'RddScan'));
+export const scansRdd = memoizeFact((plan: PhysicalPlan) => physicalPlans.some(plan, (node) => node.kind === 'RddScan'));
 
 /** Runs what one partition of a stage needs from the RDDs that it reads. */
 export async function prepareRddScans(plan: PhysicalPlan, own: number, run: RddRun): Promise<ReadyScans> {

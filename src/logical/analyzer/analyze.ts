@@ -6,6 +6,7 @@ import type { LogicalPlan } from '../plan.js';
 import type { ParsedPlan } from '../syntax.js';
 import type { AnalysisContext } from './catalog.js';
 import { rootEnvironment } from './environment.js';
+import { forgetGivenNames } from './expr-builder.js';
 import { checkPlanDepth, refusingOverflow } from './limits.js';
 import { Sources } from './prefetch.js';
 import { closedPlan } from './relation.js';
@@ -14,6 +15,7 @@ import { resolvePlan } from './resolve-plan.js';
 /** Resolves names and types. The result's output has exactly the user's columns and names. */
 export async function analyze(plan: ParsedPlan, context: AnalysisContext): Promise<LogicalPlan> {
   const sources = await Sources.prefetch(plan, context.catalog);
+  forgetGivenNames();
   const analyzed = refusingOverflow(() => closedPlan(resolvePlan(plan, rootEnvironment(context, sources))));
   checkPlanDepth(analyzed);
   return analyzed;

@@ -41,11 +41,20 @@ export interface AggregateOptions extends Pick<AggregateCall, 'distinct' | 'igno
 
 const PLAIN_AGGREGATE: AggregateOptions = { distinct: false, ignoreNulls: false, finish: (call) => call };
 
-const givenNames = new WeakMap<Expr, string>();
+let givenNames = new WeakMap<Expr, string>();
+
+/** Called before each analysis, since a new WeakMap is much quicker to fill than an old one. */
+export function forgetGivenNames(): void {
+  givenNames = new WeakMap();
+}
 
 /** The same expression, with the name that `struct()` would give its field. */
 export function withName(expr: Expr, name: string): Expr {
-  const named = { ...expr };
+  // Nearly always a column. Spelt out, its copy is made faster and has the layout of every other.
+  const named: Expr =
+    expr.kind === 'Attribute'
+      ? { kind: 'Attribute', id: expr.id, name: expr.name, type: expr.type, nullable: expr.nullable }
+      : { ...expr };
   givenNames.set(named, name);
   return named;
 }

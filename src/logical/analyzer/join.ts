@@ -44,8 +44,9 @@ function paddedSides(
 }
 
 function joinedScope(joinType: JoinType, left: Scope, right: Scope, { analysis }: Environment): Scope {
-  const hidden = paddedSides(joinType, left.hidden, right.hidden).flat();
-  return analysis.scopeOf(paddedSides(joinType, left.columns, right.columns).flat(), hidden);
+  const joined = ([first, second]: readonly (readonly Column[])[]): Column[] => first.concat(second);
+  const hidden = joined(paddedSides(joinType, left.hidden, right.hidden));
+  return analysis.scopeOf(joined(paddedSides(joinType, left.columns, right.columns)), hidden);
 }
 
 function resolveCondition(node: ParsedJoin, left: Relation, right: Relation, env: Environment): Expr | undefined {

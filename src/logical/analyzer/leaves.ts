@@ -15,7 +15,7 @@ import { isGeneratorCall, resolveRowGenerator } from './generator.js';
 import { relationOf, type Relation } from './relation.js';
 import { resolveExpr } from './resolve-expr.js';
 import { resolvePlan } from './resolve-plan.js';
-import { quoteParts } from './scope.js';
+import { quoteParts, type Column } from './scope.js';
 
 type Parsed<Kind> = ParsedPlan & { kind: Kind };
 
@@ -67,7 +67,7 @@ function isDataFrame(plan: ParsedPlan): boolean {
 }
 
 function qualified(input: Relation, qualifier: readonly string[], analysis: Analysis, hint: Relation['hint']): Relation {
-  const columns = input.scope.columns.map((column) => ({ ...column, qualifier }));
+  const columns = input.scope.columns.map(({ name, attribute, key }): Column => ({ name, qualifier, attribute, key }));
   return { plan: input.plan, scope: analysis.scopeOf(columns), hint: hint ?? input.hint };
 }
 

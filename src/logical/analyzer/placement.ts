@@ -1,11 +1,8 @@
 /** Which kinds of expression a clause may hold. */
 import { PartitaError, type Span } from '../../common/errors.js';
-import { memoize } from '../../common/tree.js';
-import { exprs, type AggregateCall, type Expr } from '../expr.js';
+import { containing, exprs, type AggregateCall, type Expr } from '../expr.js';
 
-export const containsAggregate: (expr: Expr) => boolean = memoize(
-  (expr: Expr) => expr.kind === 'AggregateCall' || exprs.children(expr).some(containsAggregate),
-);
+export const containsAggregate = containing((part) => part.kind === 'AggregateCall');
 
 export function isGroupingCall(expr: Expr): expr is AggregateCall & { name: 'grouping' | 'grouping_id' } {
   return expr.kind === 'AggregateCall' && (expr.name === 'grouping' || expr.name === 'grouping_id');

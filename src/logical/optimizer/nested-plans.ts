@@ -1,14 +1,14 @@
 /** The plans that ordinary walks don't enter: those of subqueries and of `Shared` nodes. */
 import { update, type Rewrite } from '../../common/tree.js';
-import { mapExprChildren, type Expr } from '../expr.js';
+import { containsSubquery, mapExprChildren, type Expr } from '../expr.js';
 import { mapPlanExprs, plans, subqueriesOf, type LogicalPlan } from '../plan.js';
 
 export function mapSubqueryPlans(node: LogicalPlan, f: Rewrite<LogicalPlan>): LogicalPlan {
   const visit = (expr: Expr): Expr => {
-    if (expr.kind === 'Attribute') return expr;
+    if (!containsSubquery(expr)) return expr;
     return mapExprChildren(expr.kind === 'Subquery' ? update(expr, { plan: f(expr.plan) }) : expr, visit);
   };
-  return mapPlanExprs(node, visit);
+  return subqueriesOf(node).length === 0 ? node : mapPlanExprs(node, visit);
 }
 
 /** Applies `f` to each nested plan, innermost first, and then to `plan`. A plan that is used twice is rewritten once. */

@@ -1,5 +1,5 @@
 /** What is certain of a plan, as opposed to estimated. */
-import { memoize } from '../../common/tree.js';
+import { memoizeFact } from '../../common/tree.js';
 import { functionOfKind } from '../../functions/registry.js';
 import { isDeterministic, mayRepeat } from '../expr.js';
 import { sameExpr } from '../fingerprint.js';
@@ -15,7 +15,7 @@ export function dependsOnRowOrder({ aggregates }: Aggregate): boolean {
 }
 
 /** Whether running it twice gives the same rows. */
-export const isRepeatable: (plan: LogicalPlan) => boolean = memoize((plan: LogicalPlan) => {
+export const isRepeatable: (plan: LogicalPlan) => boolean = memoizeFact((plan: LogicalPlan) => {
   // Which rows these keep, or how they number ties, depends on the order that rows arrive in.
   if (plan.kind === 'Limit' || plan.kind === 'Sample' || plan.kind === 'Window') return false;
   // So does the rounding of a floating-point sum.

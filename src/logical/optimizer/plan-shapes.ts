@@ -1,9 +1,8 @@
 import { memoize } from '../../common/tree.js';
-import { exprs, newId, type Attribute, type Expr, type SortOrder } from '../expr.js';
+import { mapExprChildren, newId, type Expr, type SortOrder } from '../expr.js';
 import { fingerprint } from '../fingerprint.js';
 import { exprsOf, outputOf, plans, type LogicalPlan } from '../plan.js';
 import { hasDeterministicExprs } from './plan-facts.js';
-import { substitute } from './substitute.js';
 
 /** Numbers plans so that two with the same number give the same rows, column for column, whatever their ids and names. */
 export function planShapes(): (plan: LogicalPlan) => number {
@@ -11,23 +10,26 @@ export function planShapes(): (plan: LogicalPlan) => number {
   const identityOf = memoize<object, number>(newId);
   const shapeOf: (plan: LogicalPlan) => number = memoize((plan: LogicalPlan) => {
     const children = plans.children(plan);
-    const positions = new Map(
-      children.flatMap(outputOf).map((column, i): [number, Attribute] => [column.id, { ...column, id: -1 - i }]),
-    );
-    const exprShape = (expr: Expr): number =>
-      expr.kind === 'Attribute' ? positions.get(expr.id)!.id : fingerprint(substitute(withCanonicalSubqueries(expr), positions));
+    const positions = new Map<number, number>();
+    let width = 0;
+    for (const child of children) for (const { id } of outputOf(child)) positions.set(id, width++);
+    const exprShape = (expr: Expr): number => fingerprint(byPosition(expr));
+    const byPosition = (expr: Expr): Expr => {
+      if (expr.kind !== 'Attribute') return withCanonicalPlan(mapExprChildren(expr, byPosition));
+      const position = positions.get(expr.id);
+      return position === undefined ? expr : { kind: 'Attribute', id: -1 - position, name: '', type: expr.type, nullable: true };
+    };
     const own = hasDeterministicExprs(plan) ? parametersOf(plan, identityOf) : identityOf(plan);
     const text = JSON.stringify([plan.kind, own, children.map(shapeOf), exprsOf(plan).map(exprShape)]);
     return shapes.get(text) ?? shapes.set(text, shapes.size).get(text)!;
   });
   const firstWithShape = new Map<number, LogicalPlan>();
-  const withCanonicalSubqueries = (root: Expr): Expr =>
-    exprs.transformUp(root, (expr) => {
-      if (expr.kind !== 'Subquery') return expr;
-      const shape = shapeOf(expr.plan);
-      if (!firstWithShape.has(shape)) firstWithShape.set(shape, expr.plan);
-      return { ...expr, plan: firstWithShape.get(shape)! };
-    });
+  const withCanonicalPlan = (expr: Expr): Expr => {
+    if (expr.kind !== 'Subquery') return expr;
+    const shape = shapeOf(expr.plan);
+    if (!firstWithShape.has(shape)) firstWithShape.set(shape, expr.plan);
+    return { ...expr, plan: firstWithShape.get(shape)! };
+  };
   return shapeOf;
 }
 

@@ -1,6 +1,6 @@
 /** What the engine's work costs, in units of one row probing a hash table. */
 import type { Settings } from '../../../common/settings.js';
-import { memoize } from '../../../common/tree.js';
+import { memoizeFact } from '../../../common/tree.js';
 import { estimate } from '../../estimate.js';
 import { plans, type Join, type LogicalPlan } from '../../plan.js';
 
@@ -56,7 +56,7 @@ export function ownCost(node: LogicalPlan): number {
   }
 }
 
-export const totalCost: (plan: LogicalPlan) => number = memoize((plan: LogicalPlan) =>
+export const totalCost: (plan: LogicalPlan) => number = memoizeFact((plan: LogicalPlan) =>
   plans.children(plan).reduce((sum, child) => sum + totalCost(child), ownCost(plan)),
 );
 

@@ -1,4 +1,4 @@
-import { memoize, update } from '../../../common/tree.js';
+import { memoizeFact, update } from '../../../common/tree.js';
 import {
   conjunctsOf,
   exprs,
@@ -50,7 +50,7 @@ export function inferFilters(plan: LogicalPlan): LogicalPlan {
   });
 }
 
-const columnKeysOf = memoize((node: Join): [Attribute, Attribute][] =>
+const columnKeysOf = memoizeFact((node: Join): [Attribute, Attribute][] =>
   joinKeysOf(node).keys.flatMap(({ left, right, nullSafe }) =>
     !nullSafe && left.kind === 'Attribute' && right.kind === 'Attribute' ? [[left, right] as [Attribute, Attribute]] : [],
   ),
