@@ -18,7 +18,8 @@ export type { Code };
 /** A list becomes one line for each item. A number must be a whole one, such as a column's position. */
 export function js(strings: TemplateStringsArray, ...parts: readonly (Code | readonly Code[] | number)[]): Code {
   let source = strings[0];
-  for (const [i, part] of parts.entries()) {
+  for (let i = 0; i < parts.length; i++) {
+    const part = parts[i];
     if (typeof part === 'number' && !Number.isSafeInteger(part)) throw internalError(`${part} cannot be written into code.`);
     source += (Array.isArray(part) ? part.join('\n') : part.toString()) + strings[i + 1];
   }

@@ -13,10 +13,7 @@ export interface Transforms<T> {
  * The walks of a tree. `mapChildren` must return `node` itself when every child comes back unchanged,
  * so that "nothing changed" is `===`. A walk enters a node that `isShared` only once, however many parents it has.
  */
-export function transformsFor<T>(
-  mapChildren: (node: T, f: Rewrite<T>) => T,
-  isShared?: (node: T) => boolean,
-): Transforms<T> {
+export function transformsFor<T>(mapChildren: (node: T, f: Rewrite<T>) => T, isShared?: (node: T) => boolean): Transforms<T> {
   const transform = (root: T, before: Rewrite<T> | undefined, after: Rewrite<T> | undefined): T => {
     let done: Map<T, T> | undefined;
     const walk = (node: T): T => {

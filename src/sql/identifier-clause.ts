@@ -16,6 +16,8 @@ export function expandIdentifierClauses(text: string, tokens: IToken[], args: Sq
   const markers = tokens.filter((token) => token.image === '?');
   for (const [position, marker] of markers.entries()) marker.payload = position;
 
+  if (!tokens.some((token) => nameOf(token) === 'IDENTIFIER')) return tokens;
+
   const expanded: IToken[] = [];
   for (let at = 0; at < tokens.length; at++) {
     const first = tokens[at];

@@ -59,7 +59,8 @@ export function spanOf(text: string, first: IToken, last = first): Span {
 /** Gives each opening parenthesis, as its payload, the number of tokens to its partner. The grammar looks past a group in one step. */
 export function pairParentheses(tokens: readonly IToken[]): void {
   const open: number[] = [];
-  for (const [position, token] of tokens.entries()) {
+  for (let position = 0; position < tokens.length; position++) {
+    const token = tokens[position];
     if (token.image === '(') {
       token.payload = tokens.length - position;
       open.push(position);

@@ -66,13 +66,14 @@ export interface Operand {
 
 /** The tree of `operands[0] operators[0] operands[1] …`. */
 export function applyPrecedence(operands: readonly Operand[], operators: readonly BinaryOperator[]): ParsedExpr {
+  if (operators.length === 0) return operands[0].expr;
   let next = 0;
   const climb = (least: number): Operand => {
     let left = operands[next];
     while (next < operators.length && PRECEDENCE[operators[next]] >= least) {
       const operator = operators[next++];
       const right = climb(PRECEDENCE[operator] + 1);
-      const span = { ...left.span, end: right.span.end };
+      const span = { text: left.span.text, start: left.span.start, end: right.span.end };
       const args = [left.expr, right.expr];
       const negated = operator === '<>' || operator === '!=';
       left = {

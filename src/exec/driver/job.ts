@@ -48,7 +48,7 @@ export class Job {
   private readonly busyLanes = new Set<Lane>();
   private readonly closers: (() => unknown)[] = [];
   private end!: () => void;
-  private failure?: { readonly error: unknown };
+  private failure?: { error(): unknown };
   private closed?: Promise<void>;
 
   constructor(
@@ -77,7 +77,7 @@ export class Job {
 
   /** The first failure is the cause, and the tasks that stop because of it report that. */
   throwIfFailed(): void {
-    if (this.failure) throw this.failure.error;
+    if (this.failure) throw this.failure.error();
   }
 
   get isEnded(): boolean {
@@ -88,7 +88,7 @@ export class Job {
   child(settings: Settings): Job {
     this.throwIfFailed();
     const child = new Job(this.engine, settings, this.signal, { action: 'fill cache', parent: this.record });
-    void this.ended.then(() => child.fail(this.failure!.error));
+    void this.ended.then(() => child.fail(this.failure!.error()));
     this.closers.unshift(() => child.close().then(() => this.addMetrics(child.metrics)));
     return child;
   }
@@ -115,7 +115,7 @@ export class Job {
 
   private async cleanUp(): Promise<void> {
     this.record.succeed();
-    this.fail(cancellation());
+    this.stop({ error: cancellation }); // Made only if a task is left to hear of it, since an error's stack is slow to take.
     this.interruptAfter(CLOSE_GRACE_MS);
     while (this.running.size > 0) await Promise.all(this.running);
     for (const closer of this.closers) await closer();
@@ -136,8 +136,12 @@ export class Job {
   }
 
   private fail(error: unknown): void {
-    this.failure ??= { error };
     this.record.fail(error);
+    this.stop({ error: () => error });
+  }
+
+  private stop(failure: Job['failure']): void {
+    this.failure ??= failure;
     Atomics.store(this.environment.cancelled, 0, 1);
     this.end();
   }

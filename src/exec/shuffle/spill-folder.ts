@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Settings } from '../../common/settings.js';
@@ -27,7 +27,7 @@ export function newSpillFolder(settings: Settings): string {
 
 export function removeSpillFolder(folder: string): void {
   live.delete(folder);
-  rmSync(folder, { recursive: true, force: true });
+  if (existsSync(folder)) rmSync(folder, { recursive: true, force: true });
 }
 
 /** Removes what killed processes left behind. */

@@ -24,12 +24,17 @@ export function adaptReads(plan: PhysicalPlan, context: PlanningContext, feedsEx
   const skewedJoins = new Set<PhysicalPlan>();
   for (const { leaves, dependents } of groupsOf(plan)) {
     if (!leaves.every(isAdaptable) || leaves.some((leaf) => numPartitionsOf(leaf) !== numPartitionsOf(leaves[0]))) continue;
+    if (surelyFitOneTask(leaves, context)) {
+      for (const leaf of leaves) replacements.set(leaf, readWhole(leaf));
+      continue;
+    }
     const sizes = leaves.map(partitionSizesOf);
     const splits = leaves.map((leaf, i) => splitsOf(leaf, sizes[i], dependents, context));
     if (splits.some((split) => split.size > 0)) skewedJoins.add(dependents[0]);
     for (const [i, adapted] of regroup(leaves, sizes, splits, feedsExchange, context).entries())
       replacements.set(leaves[i], adapted);
   }
+  if (replacements.size === 0) return plan;
   return physicalPlans.transformDown(plan, (node) =>
     node.kind === 'Join' && skewedJoins.has(node) ? { ...node, skewed: true } : (replacements.get(node) ?? node),
   );
@@ -70,6 +75,20 @@ function isAdaptable(leaf: PhysicalPlan): leaf is StageRead {
     exchange.partitioning.kind !== 'Unknown' &&
     exchange.origin !== 'REPARTITION_BY_NUM'
   );
+}
+
+/** Whether the leaves are so small that, however their rows are spread, all partitions merge and none is split. */
+function surelyFitOneTask(leaves: readonly StageRead[], context: PlanningContext): boolean {
+  const { settings } = context;
+  if (!settings['spark.sql.adaptive.coalescePartitions.enabled']) return false;
+  // A partition's size is rounded up, by less than a byte for each of its rows.
+  const bytes = leaves.reduce((sum, { stage }) => sum + stage.result!.bytes + stage.result!.rows, 0);
+  return bytes <= Math.min(targetFor(leaves, context).minBytes, skewLimitsOf(settings).thresholdBytes);
+}
+
+function readWhole(leaf: StageRead): StageRead {
+  const { outputs, numPartitions } = leaf.stage.result!;
+  return { ...leaf, reads: [{ maps: [0, outputs.length], partitions: [0, numPartitions] }], adaptation: 'coalesced' };
 }
 
 function partitionSizesOf({ stage }: StageRead): number[] {

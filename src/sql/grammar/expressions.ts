@@ -1,7 +1,8 @@
 import type { IOrAlt, IToken } from 'chevrotain';
+import { unquoteName, unquoteString } from '../../common/sql-text.js';
 import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
 import { nameOf } from '../lexer.js';
-import { booleanLiteral, stringLiteral } from '../literals.js';
+import { booleanLiteral, numberLiteral, stringLiteral } from '../literals.js';
 import { applyPrecedence, call, junction, tupleItems, type Operand } from '../operators.js';
 import type { BinaryOperator, TokenName } from '../tokens.js';
 import type { Rule } from './base.js';
@@ -9,6 +10,10 @@ import { CallGrammar } from './calls.js';
 
 const PREDICATES: ReadonlySet<TokenName> = new Set(['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP', 'IS']);
 const UNARY_FUNCTIONS = { '-': 'negative', '+': 'positive', '~': '~' };
+/** Tokens that make a name or a literal before them part of a longer operand. */
+const CONTINUES_OPERAND: ReadonlySet<TokenName> = new Set(['.', '(', '[', '::', ':', '->', 'String', 'COLLATE']);
+/** The commonest of the tokens that end an expression. */
+const ENDS_EXPRESSION: ReadonlySet<TokenName> = new Set([',', ')', 'EOF', 'AS', 'FROM', 'THEN', 'ELSE', 'END', 'ORDER', 'LIMIT']);
 
 export abstract class ExpressionGrammar extends CallGrammar {
   protected abstract readonly query: Rule<ParsedPlan>;
@@ -34,6 +39,11 @@ export abstract class ExpressionGrammar extends CallGrammar {
   /** AND and OR are read in one loop, into nodes of many operands, so a long chain of them adds no depth. */
   protected readonly expression: Rule<ParsedExpr> = this.rule('expression', () => {
     this.descend();
+    const atomLength = this.atomLength();
+    if (atomLength > 0 && ENDS_EXPRESSION.has(this.peek(atomLength + 1))) {
+      this.ascend();
+      return this.atom(atomLength).expr;
+    }
     const first = this.LA(1);
     const conjunctions = [[this.sub(this.negation)]];
     this.many(0, {
@@ -51,6 +61,32 @@ export abstract class ExpressionGrammar extends CallGrammar {
       span,
     );
   });
+
+  /**
+   * How many tokens the next operand has, if it is a lone number, string or column with no keyword in its name, and otherwise 0.
+   * Most operands are, and `atom` reads them as the rules below would, without the half-dozen levels between.
+   */
+  private atomLength(): number {
+    const first = this.peek();
+    if (first !== 'Identifier' && first !== 'Number' && first !== 'String') return 0;
+    const length = first === 'Identifier' && this.peek(2) === '.' && this.peek(3) === 'Identifier' ? 3 : 1;
+    return CONTINUES_OPERAND.has(this.peek(length + 1)) ? 0 : length;
+  }
+
+  private atom(length: number): Operand {
+    const first = this.LA(1);
+    for (let i = 0; i < length; i++) this.SKIP_TOKEN();
+    const span = this.spanFrom(first);
+    if (nameOf(first) === 'Number') return { expr: numberLiteral(first.image, span), span };
+    if (nameOf(first) === 'String') return { expr: stringLiteral(unquoteString(first.image), span), span };
+    const nameParts = length === 1 ? [unquoteName(first.image)] : [unquoteName(first.image), unquoteName(this.LA(0).image)];
+    return { expr: { kind: 'Column', nameParts, span }, span };
+  }
+
+  private nextOperand(): Operand {
+    const atomLength = this.atomLength();
+    return atomLength > 0 ? this.atom(atomLength) : this.sub(this.operand);
+  }
 
   private readonly negation: Rule<ParsedExpr> = this.rule('negation', () => {
     const first = this.LA(1);
@@ -171,13 +207,13 @@ export abstract class ExpressionGrammar extends CallGrammar {
   });
 
   protected readonly valueExpression: Rule<ParsedExpr> = this.rule('valueExpression', () => {
-    const operands = [this.sub(this.operand)];
+    const operands = [this.nextOperand()];
     const operators: BinaryOperator[] = [];
     this.many(0, {
       GATE: () => !this.at('DIV') || (this.actsAsKeyword() && this.peek(2) !== 'FROM'),
       DEF: () => {
         this.checkChain(operators.push(nameOf(this.take('BinaryOperator')) as BinaryOperator));
-        operands.push(this.sub(this.operand));
+        operands.push(this.nextOperand());
       },
     });
     return this.ACTION(() => applyPrecedence(operands, operators));

@@ -77,6 +77,7 @@ export class SqlGrammar extends DefinitionGrammar {
   });
 
   private refuseUnsupported(): void {
+    if (this.at('SELECT')) return;
     const start = [1, 2, 3, 4]
       .map((position) => this.LA(position).image)
       .join(' ')
