@@ -1,6 +1,6 @@
 /** What rules need to know about an expression. */
 import { scalarFunction } from '../../functions/registry.js';
-import { exprs, isDeterministic, type Expr } from '../expr.js';
+import { exprs, isDeterministic, type Attribute, type Expr } from '../expr.js';
 import { fingerprint } from '../fingerprint.js';
 
 export const COMPARISONS: ReadonlySet<string> = new Set(['=', '<=>', '<', '<=', '>', '>=']);
@@ -12,6 +12,14 @@ export function isCall(expr: Expr, name: string): expr is Expr & { kind: 'Call' 
 
 export function isLiteral(expr: Expr, value: boolean | null): boolean {
   return expr.kind === 'Literal' && expr.value === value;
+}
+
+/** Such a test can't fail, and can't tell equal values such as -0.0 and 0.0 apart. */
+export function comparesWithConstants(condition: Expr, { id }: Attribute): boolean {
+  const isTest =
+    condition.kind === 'In' || isCall(condition, 'isnotnull') || (condition.kind === 'Call' && COMPARISONS.has(condition.name));
+  const [subject, ...constants] = isTest ? exprs.children(condition) : [];
+  return subject?.kind === 'Attribute' && subject.id === id && constants.every((constant) => constant.kind === 'Literal');
 }
 
 /** Free to repeat. */

@@ -1,5 +1,5 @@
 /** The plans that ordinary walks don't enter: those of subqueries and of `Shared` nodes. */
-import { update, type Rewrite } from '../../common/tree.js';
+import { memoize, update, type Rewrite } from '../../common/tree.js';
 import { containsSubquery, mapExprChildren, type Expr } from '../expr.js';
 import { mapPlanExprs, plans, subqueriesOf, type LogicalPlan } from '../plan.js';
 
@@ -21,6 +21,14 @@ export function transformWithNested(plan: LogicalPlan, f: Rewrite<LogicalPlan>):
   const rewriteNested = (node: LogicalPlan): LogicalPlan =>
     node.kind === 'Shared' ? update(node, { plan: rewrite(node.plan, node.id) }) : mapSubqueryPlans(node, rewrite);
   return rewrite(plan);
+}
+
+/** Replaces nodes of `plan` and of its subqueries, but not those behind a `Shared` node. */
+export function replaceWithSubqueries(plan: LogicalPlan, replacements: ReadonlyMap<LogicalPlan, LogicalPlan>): LogicalPlan {
+  const rewrite: (root: LogicalPlan) => LogicalPlan = memoize((root: LogicalPlan) =>
+    plans.transformDown(root, (node) => replacements.get(node) ?? mapSubqueryPlans(node, rewrite)),
+  );
+  return replacements.size === 0 ? plan : rewrite(plan);
 }
 
 /** Visits the nodes of `plan` and of its subqueries, but not those behind a `Shared` node. */

@@ -16,7 +16,9 @@ import { factorOrs } from './rules/factor-ors.js';
 import { foldConstants, raiseConstantErrors } from './rules/fold-constants.js';
 import { inferFilters } from './rules/infer-filters.js';
 import { limitRecursion } from './rules/limit-recursion.js';
+import { mergeFilteredAggregates } from './rules/merge-filtered-aggregates.js';
 import { mergeScalarAggregates } from './rules/merge-scalar-aggregates.js';
+import { mergeSlicedAggregates } from './rules/merge-sliced-aggregates.js';
 import { narrowOuterJoins } from './rules/narrow-outer-joins.js';
 import { propagateEmptyRelations } from './rules/propagate-empty-relations.js';
 import { pruneColumns } from './rules/prune-columns.js';
@@ -71,8 +73,9 @@ const BATCHES: readonly Batch[] = [
     rounds: UNTIL_SETTLED,
   },
   // Once pushdown has made the copies of a subplan differ where that pays, and before pruning makes them differ where it doesn't.
-  { rules: { mergeScalarAggregates, shareRepeatedPlans }, rounds: 1, wholeQuery: true },
+  { rules: { mergeFilteredAggregates, mergeScalarAggregates, shareRepeatedPlans }, rounds: 1, wholeQuery: true },
   { rules: { pruneColumns, deriveFiltersFromOrs }, rounds: 1 },
+  { rules: { mergeSlicedAggregates }, rounds: 1, wholeQuery: true },
   // Each round carries a filter across one more join.
   { rules: { inferFilters, pushFilters, simplifyBooleans, factorOrs }, rounds: 3 },
   { rules: { rewriteDistinctAggregates }, rounds: 1, required: true },
@@ -83,12 +86,15 @@ const BATCHES: readonly Batch[] = [
 
 export const RULE_NAMES: readonly string[] = [...new Set(BATCHES.flatMap((batch) => Object.keys(batch.rules)))];
 
+const NAMED_RULES = new Map(BATCHES.map((batch) => [batch, Object.entries(batch.rules)]));
+
 export function optimize(analyzed: LogicalPlan, context: OptimizerContext): LogicalPlan {
   const excluded = excludedRules(context.settings);
   let plan = analyzed;
   for (const batch of BATCHES) {
     if (!batch.required && !context.settings['partita.optimizer.enabled']) continue;
-    const rules = Object.entries(batch.rules).filter(([name]) => batch.required || !excluded.has(name));
+    const all = NAMED_RULES.get(batch)!;
+    const rules = batch.required || excluded.size === 0 ? all : all.filter(([name]) => !excluded.has(name));
     const run = (root: LogicalPlan): LogicalPlan => runRules(root, rules, batch.rounds, context);
     plan = batch.wholeQuery ? run(plan) : transformWithNested(plan, run);
   }
@@ -100,10 +106,11 @@ function runRules(start: LogicalPlan, rules: readonly [string, Rule][], rounds: 
   let plan = start;
   let sinceChange = 0;
   for (let step = 0; step < rounds * rules.length && sinceChange < rules.length; step++) {
-    const [name, rule] = rules[step % rules.length];
-    const next = rule(plan, context);
+    const named = rules[step % rules.length];
+    const next = named[1](plan, context);
     sinceChange = next === plan ? sinceChange + 1 : 0;
     if (next === plan) continue;
+    const [name] = named;
     if (context.validate) validateChange(name, plan, next);
     if (context.validate && step >= (UNTIL_SETTLED - 1) * rules.length) throw internalError(`The rule ${name} never settles.`);
     context.onChange?.(name, plan, next);

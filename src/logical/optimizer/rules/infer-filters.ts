@@ -1,18 +1,9 @@
 import { memoizeFact, update } from '../../../common/tree.js';
-import {
-  conjunctsOf,
-  exprs,
-  predicate,
-  toAttribute,
-  withoutAlias,
-  type Attribute,
-  type Expr,
-  type NamedExpr,
-} from '../../expr.js';
+import { conjunctsOf, predicate, toAttribute, withoutAlias, type Attribute, type Expr, type NamedExpr } from '../../expr.js';
 import { sameExpr } from '../../fingerprint.js';
 import { joinKeysOf } from '../../join-keys.js';
 import { outputIdsOf, plans, type Join, type LogicalPlan } from '../../plan.js';
-import { COMPARISONS, isCall } from '../expr-facts.js';
+import { comparesWithConstants, isCall } from '../expr-facts.js';
 import { filter } from '../nodes.js';
 import { substitute } from '../substitute.js';
 import { sidesOpenToCondition, sidesOpenToFilter } from './push-into-join.js';
@@ -76,14 +67,6 @@ function renamed(facts: readonly Expr[], from: Attribute, to: Attribute): Expr[]
   return facts.map((fact) => substitute(fact, new Map([[from.id, to]])));
 }
 
-/** (2) */
-function comparesWithConstants(condition: Expr, { id }: Attribute): boolean {
-  const isTest =
-    condition.kind === 'In' || isCall(condition, 'isnotnull') || (condition.kind === 'Call' && COMPARISONS.has(condition.name));
-  const [subject, ...constants] = isTest ? exprs.children(condition) : [];
-  return subject?.kind === 'Attribute' && subject.id === id && constants.every((constant) => constant.kind === 'Literal');
-}
-
 /** Conditions that hold for `column` in every row of `plan`. */
 function factsAbout(plan: LogicalPlan, column: Attribute): Expr[] {
   const through = (columns: readonly NamedExpr[], child: LogicalPlan): Expr[] => {
@@ -95,7 +78,7 @@ function factsAbout(plan: LogicalPlan, column: Attribute): Expr[] {
     case 'Filter':
       return [
         ...factsAbout(plan.child, column),
-        ...conjunctsOf(plan.condition).filter((each) => comparesWithConstants(each, column)),
+        ...conjunctsOf(plan.condition).filter((each) => comparesWithConstants(each, column)), // (2)
       ];
     case 'Project':
       return through(plan.columns, plan.child);

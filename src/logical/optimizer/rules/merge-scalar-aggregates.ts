@@ -1,9 +1,8 @@
-import { memoize } from '../../../common/tree.js';
 import { alias, newId, type AggregateCall, type Alias } from '../../expr.js';
 import { fingerprint } from '../../fingerprint.js';
-import { outputOf, plans, type Aggregate, type LogicalPlan, type Shared } from '../../plan.js';
+import { outputOf, type Aggregate, type LogicalPlan, type Shared } from '../../plan.js';
 import { scannedRows } from '../joins/cost.js';
-import { forEachWithSubqueries, mapSubqueryPlans } from '../nested-plans.js';
+import { forEachWithSubqueries, replaceWithSubqueries } from '../nested-plans.js';
 import { hasDeterministicExprs, readsRecursion } from '../plan-facts.js';
 import { planShapes } from '../plan-shapes.js';
 import { byPosition, substitute } from '../substitute.js';
@@ -16,20 +15,22 @@ const MIN_SCANNED_ROWS = 50_000;
  *   SELECT (SELECT min(x) FROM t WHERE y > 0), (SELECT avg(z) FROM t WHERE y > 0)
  */
 export function mergeScalarAggregates(plan: LogicalPlan): LogicalPlan {
-  const candidates: Aggregate[] = [];
-  forEachWithSubqueries(plan, (node) => {
-    if (node.kind === 'Aggregate' && node.groups.length === 0 && canMerge(node)) candidates.push(node);
-  });
+  const candidates = mergeCandidatesIn(plan);
   if (candidates.length < 2) return plan;
 
   const shapeOf = planShapes();
   const families = new Map<number, Aggregate[]>();
   for (const node of candidates) families.set(shapeOf(node.child), [...(families.get(shapeOf(node.child)) ?? []), node]);
   const uses = new Map([...families.values()].filter((family) => family.length > 1).flatMap(usesOfMerged));
-  const rewrite: (root: LogicalPlan) => LogicalPlan = memoize((root: LogicalPlan) =>
-    plans.transformDown(root, (node) => uses.get(node) ?? mapSubqueryPlans(node, rewrite)),
-  );
-  return rewrite(plan);
+  return replaceWithSubqueries(plan, uses);
+}
+
+export function mergeCandidatesIn(plan: LogicalPlan): Aggregate[] {
+  const candidates: Aggregate[] = [];
+  forEachWithSubqueries(plan, (node) => {
+    if (node.kind === 'Aggregate' && node.groups.length === 0 && canMerge(node)) candidates.push(node);
+  });
+  return candidates;
 }
 
 /** A DISTINCT call is left alone, since several in one aggregate make it copy each row. */
@@ -43,7 +44,7 @@ function canMerge(node: Aggregate): boolean {
 }
 
 /** What stands in for each member. */
-function usesOfMerged(family: readonly Aggregate[]): [LogicalPlan, Shared][] {
+export function usesOfMerged(family: readonly Aggregate[]): [LogicalPlan, Shared][] {
   const { child } = family[0];
   const positions = new Map<number, number>();
   const aggregates: Alias<AggregateCall>[] = [];
