@@ -20,6 +20,7 @@ import { Joiner } from './join/joiner.js';
 import type { RuntimeFilter } from './join/key-filter.js';
 import { mergeJoin } from './join/merge-join.js';
 import { scanFiles } from './operators/file-scan.js';
+import { GroupLimit } from './operators/group-limit.js';
 import { mapRows } from './operators/map-rows.js';
 import { scanRange } from './operators/range-scan.js';
 import {
@@ -115,6 +116,8 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
         (input) => new Window(plan, input, context),
       );
     }
+    case 'WindowGroupLimit':
+      return over(plan.child, [plan.order.child, ...plan.partitionBy], [], (input) => new GroupLimit(plan, input, context));
     case 'Expand': {
       const projections = plan.projections.map((projection) =>
         positionsIn(plan.output, wanted).map((position) => projection[position]),

@@ -75,6 +75,11 @@ export function describeNode(node: PhysicalPlan, pruning: Pruning = new Map()): 
       return describeAggregate(node);
     case 'Window':
       return plain('Window', `${list(node.functions)}, ${list(node.partitionBy)}, [${orderList(node.orderBy)}]`);
+    case 'WindowGroupLimit':
+      return plain(
+        node.kind,
+        `${list(node.partitionBy)}, [${orderList([node.order])}], ${node.ranking}(), ${node.limit}, Partial`,
+      );
     case 'Expand':
       return plain('Expand', `[${node.projections.map((projection) => list(projection)).join(', ')}], ${list(node.output)}`);
     case 'Generate':

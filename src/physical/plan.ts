@@ -30,6 +30,7 @@ export type PhysicalPlan =
   | Filter
   | HashAggregate
   | Window
+  | WindowGroupLimit
   | Expand
   | Generate
   | Sample
@@ -163,6 +164,16 @@ export interface HashAggregate {
   readonly child: PhysicalPlan;
 }
 
+/** Drops some of the rows that rank after `limit` in their group, judging by the window's first sort key alone. */
+export interface WindowGroupLimit extends Unary {
+  readonly kind: 'WindowGroupLimit';
+  readonly partitionBy: readonly Expr[];
+  readonly order: SortOrder;
+  /** The name of the window function. */
+  readonly ranking: string;
+  readonly limit: number;
+}
+
 /** The first `count` rows in `order`, of each partition or of all. */
 export interface TopK {
   readonly kind: 'TopK';
@@ -267,6 +278,7 @@ export const outputOf: (plan: PhysicalPlan) => readonly Attribute[] = memoizeFac
       return outputOf(plan.stage.exchange);
     case 'Filter':
     case 'Sample':
+    case 'WindowGroupLimit':
     case 'Sort':
     case 'TopK':
     case 'Limit':

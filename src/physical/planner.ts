@@ -11,6 +11,7 @@ import { planJoin } from './plan-join.js';
 import { planScan } from './plan-scan.js';
 import { outputOf, type Exchange, type HashAggregate, type LocalScan, type PhysicalPlan } from './plan.js';
 import { leafParallelismOf, type PlanningContext } from './planning-context.js';
+import { withGroupLimit } from './window-group-limit.js';
 
 /** Past this many rows, keeping the best ones in memory is no better than a sort that can spill. */
 const MAX_TOP_K_ROWS = 500_000;
@@ -54,9 +55,7 @@ class Planner {
       case 'Shared':
         return this.planShared(node);
       case 'Filter':
-        return node.child.kind === 'Scan'
-          ? planScan(node.child, node.condition, context)
-          : { ...node, child: this.plan(node.child) };
+        return this.planFilter(node);
       case 'Project':
       case 'MapRows':
       case 'Window':
@@ -80,6 +79,13 @@ class Planner {
       case 'RecursiveReference':
         return { kind: 'UnionLoop', output: node.output, children: [] };
     }
+  }
+
+  private planFilter(node: logical.Filter): PhysicalPlan {
+    const { condition, child } = node;
+    if (child.kind === 'Scan') return planScan(child, condition, this.context);
+    if (child.kind !== 'Window') return { ...node, child: this.plan(child) };
+    return { ...node, child: { ...child, child: withGroupLimit(condition, child, this.plan(child.child)) } };
   }
 
   private planShared({ id, plan, output, ordinals }: logical.Shared): PhysicalPlan {

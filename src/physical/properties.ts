@@ -44,6 +44,7 @@ export const partitioningOf: (plan: PhysicalPlan) => Partitioning = memoize((pla
     case 'TopK':
     case 'Limit':
     case 'Window':
+    case 'WindowGroupLimit':
     case 'Generate':
       return partitioningOf(plan.child);
     case 'Project':
@@ -161,6 +162,7 @@ export function orderingOf(plan: PhysicalPlan): readonly SortOrder[] {
     case 'Sample':
     case 'Limit':
     case 'Window':
+    case 'WindowGroupLimit':
     case 'Generate':
       return orderingOf(plan.child);
     case 'Project':

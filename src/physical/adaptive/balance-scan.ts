@@ -30,6 +30,8 @@ function rowWiseExprsOf(node: PhysicalPlan): readonly Expr[] | undefined {
       return node.columns;
     case 'Filter':
       return [node.condition];
+    case 'WindowGroupLimit':
+      return [];
     case 'HashAggregate':
       return node.mode === 'partial' ? [...node.groups, ...node.aggregates] : undefined;
     case 'Join':
