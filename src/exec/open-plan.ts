@@ -13,6 +13,7 @@ import {
   type Project,
   type Union,
 } from '../physical/plan.js';
+import { aggregateCopies, MAX_SEPARATE_COPIES } from './aggregate/aggregate-copies.js';
 import { Aggregation } from './aggregate/aggregation.js';
 import { Projection } from './codegen/projection.js';
 import type { JoinIndex } from './join/join-index.js';
@@ -177,10 +178,11 @@ function openAggregate(plan: HashAggregate, filters: Filters, context: TaskConte
   const below = filtersBelow(filters, (column) => node.groups.find((group) => group.id === column.id));
   const segments = node.child.kind === 'SegmentScan' ? node.child.segments : [];
   const expectedRows = segments.reduce((sum, segment) => sum + ('length' in segment ? segment.length : 0), 0);
-  return pipe(
-    openPlan(node.child, input, below, context),
-    new Aggregation(node, { isMerging, isFinal, expectedRows }, input, context),
-  );
+  const create = (): Aggregation => new Aggregation(node, { isMerging, isFinal, expectedRows }, input, context);
+  const copies = !isFinal && node.groups.length > 0 && node.child.kind === 'Expand' ? node.child.projections.length : 1;
+  const operator =
+    copies > 1 && copies <= MAX_SEPARATE_COPIES ? aggregateCopies(Array.from({ length: copies }, create)) : create();
+  return pipe(openPlan(node.child, input, below, context), operator);
 }
 
 function openJoin(join: Join, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {

@@ -5,7 +5,7 @@ import { and, type Expr } from '../logical/expr.js';
 import { sameExpr } from '../logical/fingerprint.js';
 import { joinKeysOf, type JoinKey } from '../logical/join-keys.js';
 import type * as logical from '../logical/plan.js';
-import { canReplicate, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
+import { canReplicate, otherSide, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
 import { broadcastThresholdOf, type PlanningContext } from './planning-context.js';
 
 type Choice = Pick<Join, 'strategy' | 'buildSide'>;
@@ -58,19 +58,26 @@ function buildableSides(joinType: logical.JoinType): JoinSide[] {
   return joinType === 'semi' || joinType === 'anti' || joinType === 'existence' ? ['right'] : ['right', 'left'];
 }
 
-const MAX_CACHED_TABLE_BYTES = 32 * 1024 * 1024;
+const MAX_CACHED_TABLE_BYTES = 64 * 1024 * 1024;
 
-/** An outer join can broadcast only one of its sides. When that is much the larger, shuffling and building the other is quicker. */
-function isWorthBroadcasting(bytes: number, smallestBytes: number, context: PlanningContext): boolean {
-  const isLopsided = bytes > Math.max(MAX_CACHED_TABLE_BYTES, 2 * smallestBytes);
-  if (isLopsided && context.settings['spark.sql.autoBroadcastJoinThreshold'] === undefined) return false;
+/** One thread builds a broadcast's table, and a large one misses the cache. That repays only if it spares a much larger shuffle. */
+function isWorthBroadcasting(bytes: number, otherBytes: number, context: PlanningContext): boolean {
+  const isSlow = bytes > MAX_CACHED_TABLE_BYTES && otherBytes < 3 * bytes;
+  if (isSlow && context.settings['spark.sql.autoBroadcastJoinThreshold'] === undefined) return false;
   return bytes <= broadcastThresholdOf(context);
 }
 
-export function chooseJoin(joinType: logical.JoinType, isPartitionable: boolean, sizes: Sizes, context: PlanningContext): Choice {
+/** `sizes` choose the build side, and may lean towards one. `likelySizes` lean towards neither. */
+export function chooseJoin(
+  joinType: logical.JoinType,
+  isPartitionable: boolean,
+  sizes: Sizes,
+  context: PlanningContext,
+  likelySizes = sizes,
+): Choice {
   const sides = smallestFirst(buildableSides(joinType), sizes);
   const replicable = sides.find((side) => canReplicate(joinType, side));
-  if (replicable && (!isPartitionable || isWorthBroadcasting(sizes[replicable], sizes[sides[0]], context))) {
+  if (replicable && (!isPartitionable || isWorthBroadcasting(sizes[replicable], likelySizes[otherSide(replicable)], context))) {
     return { strategy: 'broadcast', buildSide: replicable };
   }
   const merges = isPartitionable && context.settings['spark.sql.join.preferSortMergeJoin'];

@@ -89,3 +89,16 @@ test('the extremes of strings follow code points, through longer, shorter, empty
     '1, , c\n2, NULL, NULL\n3, \uFFFD, 😀\n4, , ',
   );
 });
+
+test('percentiles of many values are the same whether they are selected or sorted', async () => {
+  const values = '(SELECT id * 7919 % 1001 div 2 AS x FROM range(1001))';
+  const sql = `SELECT median(x), percentile(x, 0.1005), percentile(x, array(0, 0.2, 0.4, 0.6, 0.8, 1)) FROM ${values}`;
+  expect(await resultText(spark(), sql)).toBe('250.0, 50.0, [0.0, 100.0, 200.0, 300.0, 400.0, 500.0]');
+});
+
+test('keys keep their groups as a table goes from a grid to hashing and back', async () => {
+  // The first rows are few for so wide a range, and later ones fill it.
+  const keys = '(SELECT if(id % 1000 = 7, NULL, id div 2 % 300000 * 7919 % 300000 * 9) AS k FROM range(0, 1800000, 1, 1))';
+  const sql = `SELECT count(*), count(k), max(if(k IS NULL, 0, n)), sum(n) FROM (SELECT k, count(*) AS n FROM ${keys} GROUP BY k)`;
+  expect(await resultText(spark(), sql)).toBe('300001, 300000, 6, 1800000');
+});

@@ -27,9 +27,9 @@ export interface Phase {
 
 const SPILL_PARTITION_BITS = 4;
 const MAX_SPILL_DEPTH = 6;
-/** A partial aggregate gives up when this many rows have made nearly as many groups. */
+/** A partial aggregate gives up when this many rows have made nearly as many groups: its table would far outgrow the cache. */
 const ROWS_BEFORE_GIVING_UP = 100_000;
-const USELESS_GROUPS_PER_ROW = 0.97;
+const USELESS_GROUPS_PER_ROW = 0.9;
 
 /**
  * Hash aggregation. Out of memory, a partial one passes its groups on and starts again. A final one writes them to

@@ -1,5 +1,5 @@
 import { js, type Code } from '../../common/code.js';
-import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
+import { decodeUtf8, encodeUtf8, writeUtf8 } from '../../columnar/bytes.js';
 import { storageOf, type DataType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import type { ByteRange, Operand } from '../../functions/definition.js';
@@ -69,9 +69,21 @@ export function bytesOf(emitted: Emitted, scope: Scope): ByteRange {
       const data = scope.constant(typeof constant === 'string' ? encodeUtf8(constant) : (constant ?? NO_BYTES));
       return { data, start: js`0`, end: scope.perBatch(js`${data}.length`) };
     }
-    const data = type.kind === 'string' ? scope.local(js`${scope.constant(encodeUtf8)}(${value!})`) : value!;
-    return { data, start: js`0`, end: scope.local(js`${data}.length`) };
+    if (type.kind !== 'string') return { data: value!, start: js`0`, end: scope.local(js`${value!}.length`) };
+    const encoder = scope.constant(new RowEncoder());
+    const end = scope.local(js`${encoder}.encode(${value!})`);
+    return { data: scope.local(js`${encoder}.data`), start: js`0`, end };
   });
+}
+
+/** Holds the bytes of one expression's string until its next row. */
+class RowEncoder {
+  data = NO_BYTES;
+
+  encode(text: string): number {
+    if (this.data.length < 3 * text.length) this.data = new Uint8Array(4 * text.length + 64);
+    return writeUtf8(text, this.data, 0);
+  }
 }
 
 export function operandOf(emitted: Emitted, scope: Scope): Operand {

@@ -70,13 +70,20 @@ const BY_KEY = {
   orderSensitive: true,
 } as const;
 
-type Keyed = readonly [value: Value, key: Value] | null;
+type Keyed = [value: Value, key: Value] | null;
 
 function byKey({ argTypes }: AggregateInfo, sign: 1 | -1): Reducer<Keyed> {
   const compare = comparatorFor(argTypes[1]);
   // As in Spark, a tie goes to the later row.
-  const update = (best: Keyed, value: Value, key: Value): Keyed =>
-    key !== null && (best === null || sign * compare(key, best[1]) >= 0) ? [value, key] : best;
+  const update = (best: Keyed, value: Value, key: Value): Keyed => {
+    if (key === null) return best;
+    if (best === null) return [value, key];
+    if (sign * compare(key, best[1]) >= 0) {
+      best[0] = value;
+      best[1] = key;
+    }
+    return best;
+  };
   return {
     stateType: structOf([field('value', argTypes[0]), field('key', argTypes[1])]),
     initial: () => null,

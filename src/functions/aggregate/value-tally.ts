@@ -55,9 +55,10 @@ export class ValueTally {
   }
 
   sorted(): SortedValues {
-    const singles = new Float64Array(this.singles).sort();
+    const singles = new Float64Array(this.singles);
     const { counts } = this;
-    if (!counts) return { total: singles.length, at: (position) => singles[position] };
+    if (!counts) return { total: singles.length, at: selector(singles) };
+    singles.sort();
     const counted = Float64Array.from(counts.keys()).sort();
     const at = (position: number): number => {
       let single = 0;
@@ -84,5 +85,41 @@ export class ValueTally {
     }
     this.nextCompaction = Math.max(LONG_LIST, 4 * this.singles.length);
     this.isCounting = this.singles.length < sorted.length / 2;
+  }
+}
+
+const MIN_SELECTED_VALUES = 64;
+const MAX_SELECTIONS = 8;
+
+/** Finds the value at a sorted position, reordering `values`. A few positions cost less than a sort. */
+function selector(values: Float64Array): (position: number) => number {
+  // `<` orders neither NaN nor -0.
+  const isPlain = values.length >= MIN_SELECTED_VALUES && values.every((value) => !Number.isNaN(value) && !Object.is(value, -0));
+  let selectionsLeft = isPlain ? MAX_SELECTIONS : 0;
+  return (position) => {
+    if (selectionsLeft > 0) select(values, position);
+    else if (selectionsLeft === 0) values.sort();
+    selectionsLeft--;
+    return values[position];
+  };
+}
+
+/** Hoare's selection. A random pivot keeps any order of the input from making it slow. */
+function select(values: Float64Array, position: number): void {
+  for (let low = 0, high = values.length - 1; low < high;) {
+    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const swapped = values[left];
+      values[left++] = values[right];
+      values[right--] = swapped;
+    }
+    if (position <= right) high = right;
+    else if (position >= left) low = left;
+    else return;
   }
 }

@@ -34,7 +34,23 @@ export interface CivilDate {
   readonly day: number;
 }
 
+/** The dates from 1970 to 2059 that have been asked for, each packed as its year, four bits of month and five of day. */
+const KNOWN_DATES = new Int32Array(1 << 15);
+
 export function civilDate(days: number): CivilDate {
+  const isRemembered = days >= 0 && days < KNOWN_DATES.length;
+  const packed = isRemembered ? KNOWN_DATES[days | 0] || remember(days) : 0;
+  const far = isRemembered ? undefined : computeCivilDate(days);
+  // One object literal, which the compiler can then do without.
+  return { year: far ? far.year : packed >> 9, month: far ? far.month : (packed >> 5) & 15, day: far ? far.day : packed & 31 };
+}
+
+function remember(days: number): number {
+  const { year, month, day } = computeCivilDate(days);
+  return (KNOWN_DATES[days] = (year << 9) | (month << 5) | day);
+}
+
+function computeCivilDate(days: number): CivilDate {
   const shifted = days + DAYS_FROM_MARCH_OF_YEAR_0;
   const cycle = Math.floor(shifted / DAYS_PER_CYCLE);
   const dayOfCycle = (shifted - cycle * DAYS_PER_CYCLE) | 0;

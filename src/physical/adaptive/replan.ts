@@ -63,7 +63,10 @@ function withMeasuredStrategy(join: Join, context: PlanningContext): Join {
     JoinSide,
     number
   >;
-  const choice = chooseJoin(join.joinType, true, sizes, context);
+  const choice = chooseJoin(join.joinType, true, sizes, context, {
+    ...sizes,
+    [streamed]: measured(streamed) ?? join.estimatedBytes[streamed],
+  });
   if (choice.strategy === join.strategy && choice.buildSide === join.buildSide) return join;
   if (choice.strategy !== 'broadcast' && join.strategy !== 'broadcast') return { ...join, ...choice };
   if (choice.strategy !== 'broadcast') return { ...join, ...choice, ...inputs };
