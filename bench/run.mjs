@@ -12,7 +12,8 @@ const USAGE = `Usage: npm run bench -- [options] [SUITE...]
 Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise all the others.
   --data DIR      for "queries": a Parquet file or folder for each table, such as TPC-H's
   --queries DIR   for "queries": a .sql file for each query
-  --peers LIST    duckdb, polars, arquero, spark or partita, apart by commas; partita:1 has one thread (default: duckdb)
+  --peers LIST    duckdb, polars, arquero, spark or partita, apart by commas (default: duckdb)
+                  partita:1 has one thread, and partita:unlimited ignores --memory
   --threads N     for every engine (default: all cores)
   --memory SIZE   for every engine, such as 512m
   --runs N        timed runs after the first (default: 5)
@@ -54,8 +55,8 @@ for (const suite of suites) {
   const workloads = (await SUITES[suite](options)).filter(({ name }) => new RegExp(options.only ?? '').test(name));
   if (workloads.length === 0) continue;
   const peers = engines.map((label) => {
-    const [engine, threads = options.threads] = label.split(':');
-    return new Peer(engine, { ...options, threads });
+    const [engine, variant = options.threads] = label.split(':');
+    return new Peer(engine, variant === 'unlimited' ? { ...options, memory: undefined } : { ...options, threads: variant });
   });
   const rows = [];
   printHeader(suite, engines, options);
