@@ -2,13 +2,16 @@ const LF: u8 = 0x0a;
 const CR: u8 = 0x0d;
 const SPACE: u8 = 0x20;
 
-/** A bit for each of 16 bytes that may end a field or matter inside one. */
+/** A bit for each of 64 bytes that is one of two. */
 @inline
-function marksOf(at: usize, sep: v128, quote: v128, escape: v128): u64 {
-  const bytes = v128.load(at);
-  const lineEnds = v128.or(i8x16.eq(bytes, i8x16.splat(LF)), i8x16.eq(bytes, i8x16.splat(CR)));
-  const quoting = v128.or(i8x16.eq(bytes, quote), i8x16.eq(bytes, escape));
-  return <u64>i8x16.bitmask(v128.or(v128.or(lineEnds, quoting), i8x16.eq(bytes, sep)));
+function marksOf(at: usize, one: v128, other: v128): u64 {
+  return marksAmong16(v128.load(at), one, other) | (marksAmong16(v128.load(at, 16), one, other) << 16)
+    | (marksAmong16(v128.load(at, 32), one, other) << 32) | (marksAmong16(v128.load(at, 48), one, other) << 48);
+}
+
+@inline
+function marksAmong16(bytes: v128, one: v128, other: v128): u64 {
+  return <u64>i8x16.bitmask(v128.or(i8x16.eq(bytes, one), i8x16.eq(bytes, other)));
 }
 
 /** Whether a line holds nothing but separators and blanks. */
@@ -23,7 +26,7 @@ function isBare(at: usize, sep: u8): bool {
  * Finds the fields of CSV rows, as CsvTokenizer does, until it meets a row that is not plain: one with an escape or a
  * line break inside quotes, a stray quote, a comment or nothing but separators. Returns the number of rows.
  *
- * Positions count from `text`, and a line feed must follow `end`. `cursor` holds the position to start from, and gets
+ * Positions count from `text`, and a row must end before `end`. `cursor` holds the position to start from, and gets
  * the one to go on from. `cells` gets the starts of `columns` columns of `stride` cells, and after them their ends.
  * `rows` gets `stride` starts of rows, then as many ends, then as many widths.
  */
@@ -34,73 +37,91 @@ export function csvRows(
   const seps = i8x16.splat(sep);
   const quotes = i8x16.splat(quote);
   const escapes = i8x16.splat(escape);
+  const feeds = i8x16.splat(LF);
+  const returns = i8x16.splat(CR);
   const strideBytes = stride << 2;
   const toEnds = <usize>columns * strideBytes;
   let rowStart = <usize>load<u32>(cursor);
-  let fieldStart = rowStart;
   let row = 0;
-  let width = 0;
-  let cell = cells;
-  let isInQuotes = false;
-  /** Where the field ends if it has just closed its quotes. */
-  let afterQuote: usize = 0;
 
-  for (let block = rowStart; block <= end; block += 64) {
-    const from = text + block;
-    let marks = marksOf(from, seps, quotes, escapes) | (marksOf(from + 16, seps, quotes, escapes) << 16)
-      | (marksOf(from + 32, seps, quotes, escapes) << 32) | (marksOf(from + 48, seps, quotes, escapes) << 48);
-    for (; marks != 0; marks &= marks - 1) {
-      const at = block + <usize>ctz(marks);
-      const byte = load<u8>(text + at);
-      let start = fieldStart;
-      let stop = at;
-      if (byte != sep || isInQuotes || afterQuote != 0) {
-        const endsField = byte == sep || byte == LF || byte == CR;
-        if (isInQuotes) {
-          if (byte == sep) continue;
-          if (byte != quote) return row;
-          isInQuotes = false;
-          afterQuote = at + 1;
-          continue;
-        }
-        if (afterQuote != 0) {
-          if (at != afterQuote || !endsField) return row;
-          afterQuote = 0;
-          // The cell of "" starts and ends at 0.
-          start = at - fieldStart == 2 ? 0 : fieldStart + 1;
-          stop = at - fieldStart == 2 ? 0 : at - 1;
-        } else if (!endsField) {
-          isInQuotes = byte == quote && at == fieldStart;
-          continue;
-        }
-      }
-      if (width++ < columns) {
-        store<u32>(cell, <u32>start);
-        store<u32>(cell + toEnds, <u32>stop);
-        cell += strideBytes;
-      }
-      fieldStart = at + 1;
-      if (byte == sep) continue;
-
-      if (at >= end) return row;
-      if (at > rowStart) {
-        if (<i32>load<u8>(text + rowStart) == comment || isBare(text + rowStart, sep)) return row;
-        for (let missing = width; missing < columns; missing++, cell += strideBytes) {
-          store<u32>(cell, <u32>at);
-          store<u32>(cell + toEnds, <u32>at);
-        }
-        const entry = rows + (<usize>row << 2);
-        row++;
-        store<u32>(entry, <u32>rowStart);
-        store<u32>(entry + strideBytes, <u32>at);
-        store<i32>(entry + 2 * strideBytes, width);
-      }
-      rowStart = at + 1;
-      store<u32>(cursor, <u32>rowStart);
-      if (row == maxRows || rowStart >= stopAt) return row;
-      width = 0;
-      cell = cells + (<usize>row << 2);
+  while (row < maxRows && rowStart < stopAt) {
+    const first = load<u8>(text + rowStart);
+    if (first == LF || first == CR) {
+      rowStart++;
+      continue;
     }
+    let fieldStart = rowStart;
+    let width = 0;
+    let cell = cells + (<usize>row << 2);
+    /** Where the search goes on, and in the end where the row ends. */
+    let at = rowStart;
+    let lastStart: usize = 0;
+    let lastEnd: usize = 0;
+    // Each round takes the separators up to a quote or a line end, so a short row without quotes takes one.
+    while (true) {
+      if (at >= end) return finish(cursor, rowStart, row);
+      const block = at;
+      const stops = marksOf(text + block, feeds, returns) | marksOf(text + block, quotes, quotes);
+      for (let marks = marksOf(text + block, seps, seps) & (stops - 1) & ~stops; marks != 0; marks &= marks - 1) {
+        const found = block + <usize>ctz(marks);
+        if (width++ < columns) {
+          store<u32>(cell, <u32>fieldStart);
+          store<u32>(cell + toEnds, <u32>found);
+          cell += strideBytes;
+        }
+        fieldStart = found + 1;
+      }
+      at = block + <usize>ctz(stops);
+      if (stops == 0) continue;
+      lastStart = fieldStart;
+      lastEnd = at;
+      if (load<u8>(text + at) != quote) break;
+      if (at++ != fieldStart) continue;
+
+      let after: u8 = 0;
+      while (true) {
+        let inside = 0;
+        for (; inside == 0 && at < end; at += 16) {
+          const bytes = v128.load(text + at);
+          inside = <i32>(marksAmong16(bytes, feeds, returns) | marksAmong16(bytes, quotes, escapes));
+        }
+        at += <usize>ctz(inside) - 16;
+        if (inside == 0 || at + 1 >= end || load<u8>(text + at) != quote) return finish(cursor, rowStart, row);
+        // The cell of "" starts and ends at 0.
+        lastStart = at == fieldStart + 1 ? 0 : fieldStart + 1;
+        lastEnd = at == fieldStart + 1 ? 0 : at;
+        after = load<u8>(text + ++at);
+        if (after != sep) break;
+        if (width++ < columns) {
+          store<u32>(cell, <u32>lastStart);
+          store<u32>(cell + toEnds, <u32>lastEnd);
+          cell += strideBytes;
+        }
+        fieldStart = ++at;
+        if (load<u8>(text + at) != quote) break;
+        at++;
+      }
+      if (after == LF || after == CR) break;
+      if (after != sep) return finish(cursor, rowStart, row);
+    }
+
+    if (at >= end || <i32>first == comment || isBare(text + rowStart, sep)) break;
+    for (let column = width++; column < columns; column++, cell += strideBytes) {
+      store<u32>(cell, <u32>lastStart);
+      store<u32>(cell + toEnds, <u32>lastEnd);
+      lastStart = lastEnd = at;
+    }
+    const entry = rows + (<usize>(row++) << 2);
+    store<u32>(entry, <u32>rowStart);
+    store<u32>(entry + strideBytes, <u32>at);
+    store<i32>(entry + 2 * strideBytes, width);
+    rowStart = at + 1;
   }
-  return row;
+  return finish(cursor, rowStart, row);
+}
+
+@inline
+function finish(cursor: usize, position: usize, rows: i32): i32 {
+  store<u32>(cursor, <u32>position);
+  return rows;
 }

@@ -5,6 +5,7 @@ import { callInfoOf } from '../../logical/call-info.js';
 import { exprs, type Expr } from '../../logical/expr.js';
 import { fingerprint } from '../../logical/fingerprint.js';
 import type { EvalContext } from '../codegen/emit-expr.js';
+import { length } from './measure-text.js';
 import { arrayItem, elementAt, fieldOf, size } from './nested.js';
 import { castOfText, toTimestamp } from './parse-text.js';
 import { contains, ilike, like, rlike } from './search-text.js';
@@ -17,6 +18,7 @@ const VECTORIZERS: Readonly<Record<string, Vectorizer>> = {
   element_at: elementAt,
   get_array_item: arrayItem,
   ilike,
+  length,
   like,
   rlike,
   size,

@@ -72,8 +72,8 @@ const ESCAPED: Readonly<Record<number, number>> = {
  *   for (let more = lexer.hasFirst(CLOSE_BRACKET); more; more = lexer.hasNext(CLOSE_BRACKET)) lexer.skipValue();
  */
 export class JsonLexer {
-  data = new Uint8Array(0);
-  view = new DataView(this.data.buffer);
+  data: Uint8Array = new Uint8Array(0);
+  view: DataView = new DataView(this.data.buffer);
   at = 0;
   end = 0;
   /** The last token starts here, and ends at `at`. */

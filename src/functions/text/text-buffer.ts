@@ -1,3 +1,4 @@
+import { HEAP } from '../../columnar/allocator.js';
 import { writeUtf8 } from '../../columnar/bytes.js';
 
 export const TAB = 0x09;
@@ -28,8 +29,8 @@ export class TextBuffer {
   /** No text lies at 0, which leaves that position free to mark something. */
   static readonly FIRST = 8;
 
-  data = new Uint8Array(0);
-  view = new DataView(this.data.buffer);
+  data: Uint8Array = new Uint8Array(0);
+  view: DataView = new DataView(this.data.buffer);
   at = TextBuffer.FIRST;
   end = TextBuffer.FIRST;
   spareStart = 0;
@@ -47,11 +48,11 @@ export class TextBuffer {
     return this;
   }
 
-  protected allocate(capacity: number): void {
+  protected allocate(capacity: number, allocator = HEAP): void {
     this.capacity = capacity;
     this.spareStart = TextBuffer.FIRST + capacity + PADDING;
-    this.data = new Uint8Array(this.spareStart + capacity + PADDING);
-    this.view = new DataView(this.data.buffer);
+    this.data = allocator.allocate(Uint8Array, this.spareStart + capacity + PADDING);
+    this.view = new DataView(this.data.buffer, this.data.byteOffset, this.data.length);
   }
 
   protected setEnd(end: number): void {

@@ -9,7 +9,7 @@ import type { TimeZone } from '../../functions/datetime/time-zone.js';
 import { patternFor } from '../../functions/text/scalar-text.js';
 import { zoneOf, type TextOptions } from '../../functions/text/text-options.js';
 import { dateKernel, timestampKernel } from './datetime-kernels.js';
-import { booleanKernel, doubleKernel, exactKernel, floatKernel, intKernel } from './number-kernels.js';
+import { booleanKernel, doubleKernel, exactKernel, floatKernel, intKernel, NO_MARK } from './number-kernels.js';
 import { patternKernel } from './pattern-kernel.js';
 
 /** Cell `i` is `data[starts[i]..ends[i])`. */
@@ -38,8 +38,6 @@ export function columnCells(
   };
   return { data, starts: pick(table.starts), ends: pick(table.ends), count };
 }
-
-const NO_MARK = -1;
 
 /** `mark` is the byte of the decimal separator, and `inset` is 1 where dates have quotes. */
 export function kernelFor(type: DataType, options: TextOptions, mark: number, inset: number): Kernel | undefined {

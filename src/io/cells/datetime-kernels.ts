@@ -4,6 +4,7 @@ import type { TimeZone } from '../../functions/datetime/time-zone.js';
 import { MICROS_PER_SECOND, SECONDS_PER_DAY } from '../../functions/datetime/units.js';
 import { COLON, isDigit, MINUS, PLUS, POINT, SPACE, ZERO } from '../../functions/text/text-buffer.js';
 import type { Kernel } from './cells.js';
+import { simdDates } from './simd-kernels.js';
 
 const LETTER_T = 0x54;
 const LETTER_Z = 0x5a;
@@ -33,7 +34,7 @@ function dateAt(data: Uint8Array, at: number, starts: Int32Array): number {
 
 export function dateKernel(inset: number): Kernel {
   const months = (monthStarts ??= new Int32Array(12 * 10_000));
-  return ({ data, starts, ends, count }, out, misses) => {
+  const scalar: Kernel = ({ data, starts, ends, count }, out, misses) => {
     const values = out as Int32Array;
     let missed = 0;
     for (let i = 0; i < count; i++) {
@@ -43,6 +44,7 @@ export function dateKernel(inset: number): Kernel {
     }
     return missed;
   };
+  return simdDates(scalar, inset);
 }
 
 /** Without a zone it reads a TIMESTAMP_NTZ, whose text must have no offset. */

@@ -3,13 +3,17 @@ import type { DecimalType } from '../../columnar/types.js';
 import { DOUBLE_POWERS, NARROW_DIGITS } from '../../functions/math/decimal.js';
 import { MINUS, ZERO } from '../../functions/text/text-buffer.js';
 import type { Kernel } from './cells.js';
+import { NumberForm, simdNumbers } from './simd-kernels.js';
+
+export const NO_MARK = -1;
 
 const POWERS = Float64Array.from(DOUBLE_POWERS);
 
 export function intKernel(bits: number): Kernel {
   const limit = 2 ** (bits - 1);
-  return ({ data, starts, ends, count }, values, misses) =>
+  const scalar: Kernel = ({ data, starts, ends, count }, values, misses) =>
     readInts(data, starts, ends, count, limit, values as Int32Array, misses);
+  return simdNumbers(scalar, NumberForm.int32, NO_MARK, 0, limit);
 }
 
 function readInts(
@@ -44,7 +48,7 @@ function readInts(
 /** For BIGINT, with no `mark`, and for decimals. */
 export function exactKernel({ precision, scale }: Omit<DecimalType, 'kind'>, mark: number): Kernel {
   const limit = Math.min(10 ** precision, Number.MAX_SAFE_INTEGER);
-  return ({ data, starts, ends, count }, out, misses) => {
+  const scalar: Kernel = ({ data, starts, ends, count }, out, misses) => {
     const values = out as Float64Array;
     let missed = 0;
     for (let i = 0; i < count; i++) {
@@ -67,11 +71,13 @@ export function exactKernel({ precision, scale }: Omit<DecimalType, 'kind'>, mar
     }
     return missed;
   };
+  return simdNumbers(scalar, NumberForm.exact, mark, scale, limit);
 }
 
 export function doubleKernel(mark: number): Kernel {
-  return ({ data, starts, ends, count }, values, misses) =>
+  const scalar: Kernel = ({ data, starts, ends, count }, values, misses) =>
     readDoubles(data, starts, ends, count, mark, values as Float64Array, misses);
+  return simdNumbers(scalar, NumberForm.double, mark);
 }
 
 function readDoubles(
@@ -142,8 +148,7 @@ function productError(a: number, b: number): number {
 export function floatKernel(mark: number): Kernel {
   const readAsDoubles = doubleKernel(mark);
   return (cells, values, misses) => {
-    values.fill(NaN, 0, cells.count);
-    readAsDoubles(cells, values, misses);
+    for (const miss of misses.subarray(0, readAsDoubles(cells, values, misses))) values[miss] = NaN;
     let missed = 0;
     for (let i = 0; i < cells.count; i++) {
       const value = values[i];

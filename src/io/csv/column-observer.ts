@@ -9,9 +9,8 @@ import { observePlainNumber } from '../../functions/text/number-evidence.js';
 import { COMMA, MINUS, POINT, ZERO } from '../../functions/text/text-buffer.js';
 import { allocateValues, columnCells, type Cells, type Kernel } from '../cells/cells.js';
 import { dateKernel, timestampKernel } from '../cells/datetime-kernels.js';
-import { booleanKernel } from '../cells/number-kernels.js';
-
-const NO_MARK = -1;
+import { booleanKernel, NO_MARK } from '../cells/number-kernels.js';
+import { observeShortNumbers } from '../cells/simd-kernels.js';
 
 /** Gathers evidence from runs of rows. A cell that only confirms its column's type is checked as bytes, and any other as text. */
 export class ColumnObserver {
@@ -42,7 +41,7 @@ export class ColumnObserver {
     const isDatetime = column.fitsDate || column.fitsTimestamp || column.fitsNtz || column.patterns.length > 0;
     const isIso = !isNumber && (options.dateFormat ?? options.timestampFormat ?? options.timestampNtzFormat) === undefined;
     if (!column.hasValues) return;
-    if (isNumber && !isDatetime) return this.observeNumbers(column, cells, next);
+    if (isNumber && !isDatetime) return this.observeNumbers(column, this.withoutShortNumbers(column, cells));
     if (column.fitsBoolean) return this.observeMisses(column, cells, BOOLEAN, booleanKernel);
     if (isIso && column.fitsDate) return this.observeMisses(column, cells, DATE, dateKernel(0));
     if (isIso && column.fitsTimestamp && column.hasTime) {
@@ -58,8 +57,15 @@ export class ColumnObserver {
     for (let i = 0; i < missed && !isText(column); i++) this.observeText(column, cells, misses[i]);
   }
 
-  private observeNumbers(column: ColumnEvidence, cells: Cells, first: number): void {
-    for (let next = first; next < cells.count && !isText(column);) {
+  /** While both decimal separators are possible, only whole numbers mean the same to each. */
+  private withoutShortNumbers({ withPoint, withComma }: ColumnEvidence, cells: Cells): Cells {
+    const readings = [withPoint, withComma].filter((each) => each !== undefined);
+    const mark = readings.length > 1 ? NO_MARK : withPoint ? POINT : COMMA;
+    return observeShortNumbers(cells, readings, mark, this.scratch.allocate(Int32Array, cells.count));
+  }
+
+  private observeNumbers(column: ColumnEvidence, cells: Cells): void {
+    for (let next = 0; next < cells.count && !isText(column);) {
       next = passPlainNumbers(column, cells, next);
       if (next < cells.count) this.observeText(column, cells, next++);
     }

@@ -1,6 +1,6 @@
 import { CsvTokenizer } from '../../functions/csv/tokenizer.js';
 import { LF } from '../../functions/text/text-buffer.js';
-import { Workspace } from '../codecs/heap.js';
+import { PlacedText, Staging } from '../codecs/staging.js';
 
 /** Less text than this is not worth starting WebAssembly for. */
 const MIN_BYTES = 16 * 1024;
@@ -19,38 +19,23 @@ export class SimdTokenizer extends CsvTokenizer {
     const end = Math.min(buffer.end, start + this.runBytes);
     const isSupported = this.isSimple && this.lineEnd === LF && this.quote >= 0;
     if (!isSupported || Math.min(stopAt, end) - start < MIN_BYTES) return super.scanRows(stopAt, firstRow, maxRows);
-    const workspace = new Workspace();
-    try {
-      const count = this.scanMixed(workspace, Math.min(stopAt, end), end, firstRow, maxRows);
-      this.runBytes = Math.min(MAX_BYTES, MIN_BYTES + Math.ceil((1.1 * maxRows * (buffer.at - start + 1)) / Math.max(1, count)));
-      return count;
-    } finally {
-      workspace.close();
-    }
+    const count = Staging.run((staging) => this.scanMixed(staging, Math.min(stopAt, end), end, firstRow, maxRows));
+    this.runBytes = Math.min(MAX_BYTES, MIN_BYTES + Math.ceil((1.1 * maxRows * (buffer.at - start + 1)) / Math.max(1, count)));
+    return count;
   }
 
-  private scanMixed(workspace: Workspace, stopAt: number, end: number, firstRow: number, maxRows: number): number {
-    const {
-      buffer,
-      stride,
-      quote,
-      shape: { columns },
-    } = this;
-    const [text, cursor, cells, rows] = [workspace.region(), workspace.region(), workspace.region(), workspace.region()];
-    workspace.reserve(text, end - buffer.at + 1);
-    workspace.reserve(cursor, 4);
-    workspace.reserve(cells, 8 * columns * stride);
-    workspace.reserve(rows, 12 * stride);
-    text.bytes.set(buffer.data.subarray(buffer.at, end));
-    text.bytes[end - buffer.at] = LF;
-    const origin = text.at - buffer.at;
+  private scanMixed(staging: Staging, stopAt: number, end: number, firstRow: number, maxRows: number): number {
+    const { buffer, stride, quote } = this;
+    const { columns } = this.shape;
+    const text = new PlacedText(staging.lend(buffer.data.subarray(buffer.at), end - buffer.at), buffer.at);
+    const [cursor, cells, rows] = [staging.space(4), staging.space(8 * columns * stride), staging.space(12 * stride)];
     const escape = this.escape < 0 ? quote : this.escape;
 
     let row = firstRow;
     for (let shortStreaks = 0; row < maxRows && buffer.at < stopAt;) {
       cursor.int32[0] = buffer.at;
-      const count = workspace.kernels.csvRows(
-        origin,
+      const count = staging.kernels.csvRows(
+        text.at,
         cursor.at,
         stopAt,
         end,

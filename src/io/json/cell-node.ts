@@ -1,7 +1,9 @@
+import type { Allocator, ArrayClass } from '../../columnar/allocator.js';
 import { innerTypes, type DataType } from '../../columnar/types.js';
 import type { KeyTable } from '../../functions/json/key-table.js';
 import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from '../../functions/json/lexer.js';
 import { fieldKeys } from '../../functions/json/value-parser.js';
+import type { Place } from './line-kernel.js';
 
 /** Stands beside the lexer's tokens for a string with a backslash in it. */
 export const ESCAPED_STRING = 10;
@@ -26,19 +28,35 @@ export class CellNode {
   /** Arrays and maps only: each cell's members are the children's cells from its first up to its last. */
   firstMembers: Int32Array = NO_CELLS;
   lastMembers: Int32Array = NO_CELLS;
+  /** How many members the run has had. */
+  members = 0;
   readonly children: readonly CellNode[];
   private readonly keys: KeyTable<number> | undefined;
   private readonly hasMembers: boolean;
-  private members = 0;
 
   constructor(
     readonly type: DataType,
     capacity: number,
+    private readonly allocator: Allocator,
+    /** Called when a node has got new arrays. */
+    private readonly onGrowth: () => void,
   ) {
     this.hasMembers = type.kind === 'array' || type.kind === 'map';
     this.keys = type.kind === 'struct' ? fieldKeys(type.fields) : undefined;
-    this.children = innerTypes(type).map((inner) => new CellNode(inner, 0));
+    this.children = innerTypes(type).map((inner) => new CellNode(inner, 0, allocator, onGrowth));
     this.grow(capacity);
+  }
+
+  /** For the kernel, which fills the same arrays. */
+  toPlace(): Place {
+    const { type } = this;
+    const inner = this.children.map((child) => child.toPlace());
+    if (this.hasMembers)
+      return { cells: this, list: this, element: inner.at(-1), mapKeys: type.kind === 'map' ? inner[0] : undefined };
+    return {
+      cells: this,
+      fields: type.kind === 'struct' ? new Map(type.fields.map(({ name }, i) => [name, inner[i]])) : undefined,
+    };
   }
 
   /** Reads the fields of an object whose brace has been read. */
@@ -80,7 +98,7 @@ export class CellNode {
     this.firstMembers[cell] = this.members;
     for (let more = lexer.hasFirst(closer); more; more = lexer.hasNext(closer)) {
       const member = this.members++;
-      if (member === values.tokens.length) for (const child of children) child.grow(Math.max(64, 2 * member));
+      if (member === values.tokens.length) for (const child of children) child.grow(Math.max(1024, 2 * member));
       if (token === Token.object) {
         children[0].take(lexer, lexer.scanKey(), member);
         lexer.skipColon();
@@ -91,16 +109,19 @@ export class CellNode {
   }
 
   private grow(capacity: number): void {
-    const larger = <T extends Int32Array | Uint8Array>(old: T, array: T): T => {
-      array.set(old);
+    const larger = <T extends Int32Array | Uint8Array>(old: T, kind: ArrayClass<T>): T => {
+      const array = this.allocator.allocate(kind, capacity);
+      array.fill(0, old.length).set(old);
+      this.allocator.free(old);
       return array;
     };
-    this.tokens = larger(this.tokens, new Uint8Array(capacity));
-    this.starts = larger(this.starts, new Int32Array(capacity));
-    this.ends = larger(this.ends, new Int32Array(capacity));
+    this.onGrowth();
+    this.tokens = larger(this.tokens, Uint8Array);
+    this.starts = larger(this.starts, Int32Array);
+    this.ends = larger(this.ends, Int32Array);
     if (this.hasMembers) {
-      this.firstMembers = larger(this.firstMembers, new Int32Array(capacity));
-      this.lastMembers = larger(this.lastMembers, new Int32Array(capacity));
+      this.firstMembers = larger(this.firstMembers, Int32Array);
+      this.lastMembers = larger(this.lastMembers, Int32Array);
     } else {
       for (const child of this.children) child.grow(capacity);
     }

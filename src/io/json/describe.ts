@@ -24,6 +24,8 @@ import {
   type TextSource,
 } from '../stream/text-source.js';
 import { stretchesOf, windowOverLines, type TextWindow } from '../stream/text-window.js';
+import { knownPlaces } from './known-places.js';
+import { LineKernel } from './line-kernel.js';
 import { RecordCursor, type RecordHandler } from './record-cursor.js';
 
 /** For a first line that is longer than the usual sample. */
@@ -118,15 +120,24 @@ export function survey(job: SurveyJob): Survey {
 function surveyRecords(job: SurveyJob, checksFirst: boolean): Survey | undefined {
   const { source, isLines } = job.layout;
   const options = jsonOptions(job.layout.options, job.settings, 'file');
-  return using(openWindow(job.layout, job), (window) => {
-    const found: Survey = { shape: emptyShape(), rows: 0, utf8Balance: 0 };
+  const found: Survey = { shape: emptyShape(), rows: 0, utf8Balance: 0 };
+  const window = openWindow(job.layout, job);
+  const kernel = new LineKernel(window, () => knownPlaces(found.shape), 'refused');
+  try {
     const observer = new ShapeObserver(found.shape, options);
     const cursor = new RecordCursor(window, options, isLines);
     const { lexer } = cursor;
     let isTainted = false;
     let [runStart, runEnd] = [0, 0];
     const handler: RecordHandler = {
+      lines(row, maxRows) {
+        const start = window.at;
+        const reached = kernel.read(row, maxRows);
+        if (reached > row) [runStart, runEnd] = [row === 0 ? start : runStart, window.at];
+        return reached;
+      },
       object() {
+        kernel.placesChanged();
         const start = lexer.at;
         if (checksFirst) {
           lexer.skipValue();
@@ -148,7 +159,10 @@ function surveyRecords(job: SurveyJob, checksFirst: boolean): Survey | undefined
       if (source.isEncodingOpen) found.utf8Balance += utf8Balance(window.bytes(runStart, runEnd));
     }
     return found;
-  });
+  } finally {
+    kernel.close();
+    window.close();
+  }
 }
 
 export async function describeJson(request: DescribeRequest): Promise<Description> {

@@ -51,16 +51,17 @@ export class NodeConverter {
     const { count } = selection;
     const offsets = this.allocator.allocate(Int32Array, count + 1);
     const total = countMembers(node, selection, nulls, offsets);
-    const members = this.allocator.allocate(Int32Array, total);
-    const owners = this.allocator.allocate(Int32Array, total);
-    listMembers(node, selection, offsets, members, owners);
+    // When every member of the run is selected, they are already in order.
+    const members = !selection.cells && total === node.members ? null : this.allocator.allocate(Int32Array, total);
+    if (members) listMembers(node, selection, offsets, members);
     // One member that doesn't fit spoils its whole array or map.
     const misfit = (member: number): void => {
-      nulls[owners[member]] = 1;
+      const owner = ownerOf(member, offsets, count);
+      nulls[owner] = 1;
       hasNulls = true;
-      selection.misfit(owners[member]);
+      selection.misfit(owner);
     };
-    const innerMisfit = (member: number): void => selection.innerMisfit(owners[member]);
+    const innerMisfit = (member: number): void => selection.innerMisfit(ownerOf(member, offsets, count));
     const parts = node.children.map((child) => this.convert(child, { cells: members, count: total, misfit, innerMisfit }));
     return listVector(count, offsets, node.type.kind === 'map' ? structVector(total, parts) : parts[0], hasNulls ? nulls : null);
   }
@@ -85,8 +86,12 @@ export class NodeConverter {
     return convertCells(cells, node.type, kernel, valueAt, this.allocator);
   }
 
-  /** A copy of the selected cells, in which those of null are empty. */
-  private cellsOf({ tokens, starts: allStarts, ends: allEnds }: CellNode, { cells, count }: Selection): Cells {
+  /** The selected cells, of which those of null are empty. */
+  private cellsOf(node: CellNode, selection: Selection): Cells {
+    const { cells, count } = selection;
+    const { data } = this.text;
+    if (!cells && !hasToken(node, Token.null, count)) return { data, starts: node.starts, ends: node.ends, count };
+    const { tokens, starts: allStarts, ends: allEnds } = node;
     const starts = this.allocator.allocate(Int32Array, count);
     const ends = this.allocator.allocate(Int32Array, count);
     for (let i = 0; i < count; i++) {
@@ -95,31 +100,44 @@ export class NodeConverter {
       starts[i] = isNull ? 0 : allStarts[cell];
       ends[i] = isNull ? 0 : allEnds[cell];
     }
-    return { data: this.text.data, starts, ends, count };
+    return { data, starts, ends, count };
   }
 
   /** Strings stay where they lie. Undefined when a cell holds an array or an object, whose text has to be written anew. */
-  private convertStrings(node: CellNode, selection: Selection): Vector | undefined {
-    const { cells, count } = selection;
-    const { data, starts, ends } = this.cellsOf(node, selection);
+  private convertStrings(
+    { tokens, starts: allStarts, ends: allEnds }: CellNode,
+    { cells, count }: Selection,
+  ): Vector | undefined {
+    const { data } = this.text;
+    const starts = this.allocator.allocate(Int32Array, count);
+    const ends = this.allocator.allocate(Int32Array, count);
     let nulls: Uint8Array | null = null;
     for (let i = 0; i < count; i++) {
-      const token = node.tokens[cells ? cells[i] : i];
+      const cell = cells ? cells[i] : i;
+      const token = tokens[cell];
       if (token === Token.string) {
-        starts[i]++;
-        ends[i]--;
+        starts[i] = allStarts[cell] + 1;
+        ends[i] = allEnds[cell] - 1;
       } else if (token === Token.null) {
         (nulls ??= allocateFilled(this.allocator, Uint8Array, count, 0))[i] = 1;
+        starts[i] = ends[i] = 0;
       } else if (token === ESCAPED_STRING) {
-        const end = writeUnescaped(data, starts[i] + 1, ends[i] - 1, data, this.spare);
         starts[i] = this.spare;
-        ends[i] = this.spare = end;
-      } else if (token >= Token.array) {
+        ends[i] = this.spare = writeUnescaped(data, allStarts[cell] + 1, allEnds[cell] - 1, data, this.spare);
+      } else if (token < Token.array) {
+        starts[i] = allStarts[cell];
+        ends[i] = allEnds[cell];
+      } else {
         return undefined;
       }
     }
     return bytesVector(count, stringsOf(count, data, starts, ends), nulls);
   }
+}
+
+/** Among the first `count` cells. A Buffer searches many times faster than a Uint8Array. */
+function hasToken({ tokens }: CellNode, token: Token, count: number): boolean {
+  return Buffer.from(tokens.buffer, tokens.byteOffset, count).includes(token);
 }
 
 /** Flags the cells that don't start with `opener`, and says whether there are any. */
@@ -146,18 +164,19 @@ function countMembers(node: CellNode, { cells, count }: Selection, nulls: Uint8A
   return total;
 }
 
-/** Gives each member its cell in the node's children, and the position of the array or map that holds it. */
-function listMembers(
-  node: CellNode,
-  { cells, count }: Selection,
-  offsets: Int32Array,
-  members: Int32Array,
-  owners: Int32Array,
-): void {
-  for (let i = 0; i < count; i++) {
-    for (let at = offsets[i], member = node.firstMembers[cells ? cells[i] : i]; at < offsets[i + 1]; at++) {
-      members[at] = member++;
-      owners[at] = i;
-    }
+/** Gives each member its cell in the node's children. */
+function listMembers(node: CellNode, { cells, count }: Selection, offsets: Int32Array, members: Int32Array): void {
+  for (let i = 0; i < count; i++)
+    for (let at = offsets[i], member = node.firstMembers[cells ? cells[i] : i]; at < offsets[i + 1]; at++) members[at] = member++;
+}
+
+/** The position of the array or map that holds a member. */
+function ownerOf(member: number, offsets: Int32Array, count: number): number {
+  let [low, high] = [0, count - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (offsets[middle + 1] > member) high = middle;
+    else low = middle + 1;
   }
+  return low;
 }

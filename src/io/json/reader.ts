@@ -1,11 +1,14 @@
+import { HEAP } from '../../columnar/allocator.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
 import { structOf } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
 import type { JsonOptions } from '../../functions/json/options.js';
 import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
+import { KernelArrays } from '../codecs/kernel-arrays.js';
 import type { FileSplit, ReadRequest } from '../format.js';
 import { CellNode, nodeCount } from './cell-node.js';
 import { openWindow, type JsonLayout } from './describe.js';
+import { LineKernel } from './line-kernel.js';
 import { NodeConverter } from './node-converter.js';
 import { RecordCursor, type RecordHandler } from './record-cursor.js';
 
@@ -16,15 +19,34 @@ export class JsonReader extends RecordReader implements RecordHandler {
   private readonly cursor: RecordCursor;
   private readonly converter: NodeConverter;
   private readonly maxRows: number;
+  private readonly arrays = new KernelArrays();
+  private readonly kernel = new LineKernel(this.window, () => this.root.toPlace(), 'skipped');
 
   constructor(split: FileSplit, request: ReadRequest, layout: JsonLayout, options: JsonOptions) {
     super(openWindow(layout, split), request, options);
     const type = structOf(this.converted.map((column) => request.schema[column]));
     this.maxRows = rowsPerRun(nodeCount(type), Math.min(request.settings['partita.batchRows'], layout.source.bytes));
-    this.root = new CellNode(type, this.maxRows);
+    this.root = new CellNode(type, this.maxRows, this.window.isInKernelMemory ? this.arrays : HEAP, () =>
+      this.kernel.placesChanged(),
+    );
     this.nodes = new Map(this.converted.map((column, i) => [column, this.root.children[i]]));
     this.cursor = new RecordCursor(this.window, options, layout.isLines);
     this.converter = new NodeConverter(this.window, options, this.scratch);
+  }
+
+  override close(): void {
+    try {
+      super.close();
+    } finally {
+      this.kernel.close();
+      this.arrays.close();
+    }
+  }
+
+  lines(row: number, maxRows: number): number {
+    const reached = this.kernel.read(row, maxRows);
+    if (this.kernel.hasRefused) this.forget(reached);
+    return reached;
   }
 
   object(row: number): void {

@@ -9,6 +9,8 @@ import type { TextWindow } from '../stream/text-window.js';
 const LOOKAHEAD_BYTES = 12;
 
 export interface RecordHandler {
+  /** May read whole lines that are plain, as the rows from `row` on. Returns the row that it got to. */
+  lines(row: number, maxRows: number): number;
   /** Reads the object that the lexer is at. It may throw NOT_JSON, and be called again for the same row with more text. */
   object(row: number): void;
   /** Called after `object` threw. */
@@ -50,6 +52,10 @@ export class RecordCursor {
     const safeEnd = window.isLast ? Infinity : window.end - LOOKAHEAD_BYTES;
     let row = 0;
     while (row < maxRows && !window.isDone) {
+      if (this.isLines && !this.isInArray && !window.isMidLine) {
+        row = handler.lines(row, maxRows);
+        if (row === maxRows || window.isDone) break;
+      }
       lexer.seek(window, window.at);
       let start = window.at;
       try {

@@ -1,11 +1,17 @@
 import type { Settings } from '../../common/settings.js';
+import { HEAP } from '../../columnar/allocator.js';
 import { CR, LF, TextBuffer } from '../../functions/text/text-buffer.js';
+import { KernelArrays } from '../codecs/kernel-arrays.js';
 import { damagedFile, readFully, type ByteStream } from './byte-stream.js';
 import { isSeekable, lineNumberAt, openText, type TextSource } from './text-source.js';
 
 export const MAX_RECORD_BYTES = 128 * 1024 * 1024;
 
-const USUAL_BYTES = 1024 * 1024;
+/** With its spare part and padding, a buffer of this capacity just fits a block of the kernels' memory. */
+const USUAL_BYTES = 1024 * 1024 - 64;
+/** A buffer between these sizes lies in the kernels' memory, so that they read it without a copy. */
+const MIN_KERNEL_BYTES = 128 * 1024;
+const MAX_KERNEL_BYTES = 4 * 1024 * 1024;
 /** What is read past the stop at first, for the record that crosses it. */
 const OVERHANG_BYTES = 4096;
 
@@ -19,6 +25,7 @@ export class TextWindow extends TextBuffer {
   /** The position in the source of `data[0]`. */
   private base: number;
   private readonly stream: ByteStream;
+  private readonly arrays = new KernelArrays();
 
   constructor(
     readonly source: TextSource,
@@ -29,11 +36,11 @@ export class TextWindow extends TextBuffer {
   ) {
     super(lineEnd);
     const expected = isSeekable(source) ? source.bytes : 16 * source.bytes;
-    this.allocate(Math.min(bufferBytes, Math.max(0, Math.min(stop, expected) - start) + OVERHANG_BYTES));
+    this.stream = openText(source, start);
+    this.resize(Math.min(bufferBytes, Math.max(0, Math.min(stop, expected) - start) + OVERHANG_BYTES));
     this.setEnd(TextBuffer.FIRST);
     this.isLast = false;
     this.base = start - TextBuffer.FIRST;
-    this.stream = openText(source, start);
   }
 
   /** Starts at the first line that starts at or after `start`. */
@@ -57,13 +64,17 @@ export class TextWindow extends TextBuffer {
     return (this.base + this.at >= this.stop && !this.isMidLine) || (this.isLast && this.at >= this.end);
   }
 
+  get isInKernelMemory(): boolean {
+    return this.capacity >= MIN_KERNEL_BYTES && this.capacity <= MAX_KERNEL_BYTES;
+  }
+
   positionOf(at: number): number {
     return this.base + at;
   }
 
   /** The bytes from `start` up to `end`, for Buffer's fast searches. */
   bytes(start: number, end: number): Buffer {
-    return Buffer.from(this.data.buffer, start, end - start);
+    return Buffer.from(this.data.buffer, this.data.byteOffset + start, end - start);
   }
 
   /** Calls `scan`, which moves `at` past whole records and counts them, until it finds some. Returns 0 at the end. */
@@ -103,16 +114,19 @@ export class TextWindow extends TextBuffer {
   /** Keeps the unread bytes, and reads more after them. It grows when they fill it. */
   refill(): void {
     if (this.isLast) return;
-    const unread = this.data.subarray(this.at, this.end);
+    const old = this.data;
+    const unread = old.subarray(this.at, this.end);
     if (unread.length === this.capacity) {
       if (this.capacity >= MAX_RECORD_BYTES) {
         const line = lineNumberAt(this.source, this.positionOf(this.at));
         const cause = `the record at line ${line} is over the limit of ${MAX_RECORD_BYTES >> 20} MB. A quote or bracket may be left open`;
         throw damagedFile(this.source.path, cause);
       }
-      this.allocate(Math.min(MAX_RECORD_BYTES, 4 * this.capacity));
+      this.resize(Math.min(MAX_RECORD_BYTES, 4 * this.capacity));
     }
-    this.data.set(unread, TextBuffer.FIRST);
+    if (this.data === old) old.copyWithin(TextBuffer.FIRST, this.at, this.end);
+    else this.data.set(unread, TextBuffer.FIRST);
+    if (this.data !== old) this.arrays.free(old);
     this.base += this.at - TextBuffer.FIRST;
     this.at = TextBuffer.FIRST;
     const room = this.capacity - unread.length;
@@ -122,7 +136,13 @@ export class TextWindow extends TextBuffer {
   }
 
   close(): void {
+    this.arrays.close();
     this.stream.close();
+  }
+
+  private resize(capacity: number): void {
+    this.capacity = capacity;
+    this.allocate(capacity, this.isInKernelMemory ? this.arrays : HEAP);
   }
 }
 

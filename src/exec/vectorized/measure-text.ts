@@ -1,0 +1,17 @@
+import { isAscii } from 'node:buffer';
+import { fixedVector } from '../../columnar/vector.js';
+import { spanOf } from '../../io/codecs/staging.js';
+import { ofText, type Vectorizer } from './vector-function.js';
+
+/** Where strings lie further apart than this, checking all that is between them costs more than counting. */
+const MAX_BYTES_PER_STRING = 512;
+
+/** ASCII has a character for each byte. */
+export const length: Vectorizer = () =>
+  ofText(({ data, starts, ends, count }, nulls, allocator) => {
+    const [first, last] = spanOf(starts, ends, count);
+    if (last - first > count * MAX_BYTES_PER_STRING || !isAscii(data.subarray(first, last))) return undefined;
+    const lengths = allocator.allocate(Int32Array, count);
+    for (let row = 0; row < count; row++) lengths[row] = ends[row] - starts[row];
+    return fixedVector(count, lengths, nulls);
+  });
