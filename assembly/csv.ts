@@ -2,16 +2,22 @@ const LF: u8 = 0x0a;
 const CR: u8 = 0x0d;
 const SPACE: u8 = 0x20;
 
-/** A bit for each of 64 bytes that is one of two. */
+/** A bit for each of 16 bytes that is one of three. */
 @inline
-function marksOf(at: usize, one: v128, other: v128): u64 {
-  return marksAmong16(v128.load(at), one, other) | (marksAmong16(v128.load(at, 16), one, other) << 16)
-    | (marksAmong16(v128.load(at, 32), one, other) << 32) | (marksAmong16(v128.load(at, 48), one, other) << 48);
+function marksAmong16(bytes: v128, first: v128, second: v128, third: v128): u64 {
+  return <u64>i8x16.bitmask(v128.or(v128.or(i8x16.eq(bytes, first), i8x16.eq(bytes, second)), i8x16.eq(bytes, third)));
 }
 
 @inline
-function marksAmong16(bytes: v128, one: v128, other: v128): u64 {
-  return <u64>i8x16.bitmask(v128.or(i8x16.eq(bytes, one), i8x16.eq(bytes, other)));
+function marksAmong64(at: usize, first: v128, second: v128, third: v128): u64 {
+  return marksAmong16(v128.load(at), first, second, third) | (marksAmong16(v128.load(at, 16), first, second, third) << 16)
+    | (marksAmong16(v128.load(at, 32), first, second, third) << 32) | (marksAmong16(v128.load(at, 48), first, second, third) << 48);
+}
+
+@inline
+function placesAmong64(at: usize, byte: v128): u64 {
+  return <u64>i8x16.bitmask(i8x16.eq(v128.load(at), byte)) | (<u64>i8x16.bitmask(i8x16.eq(v128.load(at, 16), byte)) << 16)
+    | (<u64>i8x16.bitmask(i8x16.eq(v128.load(at, 32), byte)) << 32) | (<u64>i8x16.bitmask(i8x16.eq(v128.load(at, 48), byte)) << 48);
 }
 
 /** Whether a line holds nothing but separators and blanks. */
@@ -61,8 +67,8 @@ export function csvRows(
     while (true) {
       if (at >= end) return finish(cursor, rowStart, row);
       const block = at;
-      const stops = marksOf(text + block, feeds, returns) | marksOf(text + block, quotes, quotes);
-      for (let marks = marksOf(text + block, seps, seps) & (stops - 1) & ~stops; marks != 0; marks &= marks - 1) {
+      const stops = marksAmong64(text + block, feeds, returns, quotes);
+      for (let marks = placesAmong64(text + block, seps) & (stops - 1) & ~stops; marks != 0; marks &= marks - 1) {
         const found = block + <usize>ctz(marks);
         if (width++ < columns) {
           store<u32>(cell, <u32>fieldStart);
@@ -83,7 +89,7 @@ export function csvRows(
         let inside = 0;
         for (; inside == 0 && at < end; at += 16) {
           const bytes = v128.load(text + at);
-          inside = <i32>(marksAmong16(bytes, feeds, returns) | marksAmong16(bytes, quotes, escapes));
+          inside = <i32>marksAmong16(bytes, feeds, returns, quotes) | i8x16.bitmask(i8x16.eq(bytes, escapes));
         }
         at += <usize>ctz(inside) - 16;
         if (inside == 0 || at + 1 >= end || load<u8>(text + at) != quote) return finish(cursor, rowStart, row);

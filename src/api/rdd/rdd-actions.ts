@@ -384,9 +384,10 @@ const addCounts = (a: number, b: number): number => a + b;
 function toMap<K, V>(parts: readonly [K, V][][], merge: (earlier: V, later: V) => V): Map<K, V> {
   const index = new KeyIndex();
   const values: V[] = [];
-  for (const [key, value] of concatenated(parts)) {
-    const number = index.numberOf(key);
-    values[number] = number === values.length ? value : merge(values[number], value);
+  for (const pairs of parts) {
+    const numbers = index.numbersOf(pairs);
+    for (const [i, [, value]] of pairs.entries())
+      values[numbers[i]] = numbers[i] === values.length ? value : merge(values[numbers[i]], value);
   }
   return new Map(values.map((value, number) => [index.keys[number] as K, value]));
 }

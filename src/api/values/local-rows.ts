@@ -2,16 +2,21 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
-import { field, type DataType as EngineType } from '../../columnar/types.js';
+import { field, type DataType as EngineType, type Field } from '../../columnar/types.js';
+import type { Vector } from '../../columnar/vector.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import { invalidArgument, requireString } from '../arguments.js';
 import { parseTypeOrSchema, toEngineType, type DataType } from '../data-types.js';
+import { collectColumns } from '../../exec/values/collect-columns.js';
 import { isRecord } from '../../exec/values/from-javascript.js';
 import { inferType } from '../../exec/values/infer-type.js';
 import { toVector } from '../../exec/values/to-vector.js';
 import { readColumns, splitRows, type TypedValues } from '../../exec/values/split-rows.js';
 
 export type SchemaArgument = string | DataType | readonly string[] | undefined;
+
+/** From here on, a dictionary for a column of few strings pays. */
+const MANY_ROWS = 1024;
 
 export function rowsToPlan(data: Iterable<unknown>, schema: SchemaArgument, settings: Settings): ParsedPlan {
   if (typeof data !== 'object' || typeof data?.[Symbol.iterator] !== 'function') {
@@ -20,7 +25,7 @@ export function rowsToPlan(data: Iterable<unknown>, schema: SchemaArgument, sett
   const rows: readonly unknown[] = Array.isArray(data) ? data : [...data];
   const hasTypes = schema !== undefined && !Array.isArray(schema);
   const columns = hasTypes ? readColumns(rows, rowTypeOf(schema as string | DataType)) : inferColumns(rows, schema);
-  const vectors = columns.map((column) => toVector(column.field, column.values, settings));
+  const vectors = columns.map((column) => ('vector' in column ? column.vector : toVector(column.field, column.values, settings)));
   return { kind: 'LocalData', schema: columns.map((column) => column.field), batch: { length: rows.length, columns: vectors } };
 }
 
@@ -29,19 +34,24 @@ export function rowTypeOf(schema: string | DataType): EngineType {
   return typeof schema === 'string' ? parseTypeOrSchema(schema) : toEngineType(schema);
 }
 
-function inferColumns(rows: readonly unknown[], names: readonly string[] | undefined): TypedValues[] {
+function inferColumns(
+  rows: readonly unknown[],
+  names: readonly string[] | undefined,
+): (TypedValues | { field: Field; vector: Vector })[] {
   if (rows.length === 0) {
     throw new PartitaError('UNABLE_TO_INFER_SCHEMA', "There are no rows to infer a schema from. Give one, such as 'id int'.");
   }
-  const found = splitRows(rows);
+  const found = (rows.length >= MANY_ROWS ? collectColumns(rows) : undefined) ?? splitRows(rows);
   if (names && names.length !== found.length) {
     throw invalidArgument(`The rows have ${found.length} columns, so the schema needs as many names`, names);
   }
   // Names that are all keys of the rows pick those columns. Other names rename the columns in order.
   const picks = names?.map((name) => found.find((column) => column.name === name));
   const ordered = isRecord(rows[0]) && picks?.every((column) => column !== undefined) ? picks : found;
-  return ordered.map(({ name: key, values }, i) => {
-    const name = names ? requireString(names[i], 'The name of a column') : key;
+  return ordered.map((column, i) => {
+    const name = names ? requireString(names[i], 'The name of a column') : column.name;
+    if ('vector' in column) return { field: field(name, column.type), vector: column.vector };
+    const { values } = column;
     return { field: field(name, inferType(values, `The column ${quoteName(name)}`)), values };
   });
 }

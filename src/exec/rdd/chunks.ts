@@ -39,24 +39,39 @@ export function* chunked(elements: Iterable<unknown>, length = CHUNK_LENGTH): Ch
 /** Replaces each element with those that `expand` gives, however many they are. */
 export function* flatten(input: Chunks, expand: (element: unknown) => Iterable<unknown>): Chunks {
   for (const chunk of input) {
-    let output: unknown[] = [];
-    for (let i = 0; i < chunk.length; i++) {
-      const items = expand(chunk[i]);
-      if (Array.isArray(items) && items.length <= CHUNK_LENGTH) {
-        for (let at = 0; at < items.length; at++) output.push(items[at]);
-      } else {
-        for (const item of items) {
-          if (output.push(item) < CHUNK_LENGTH) continue;
-          yield output;
-          output = [];
-        }
-      }
-      if (output.length < CHUNK_LENGTH) continue;
-      yield output;
-      output = [];
+    if (chunk.length === 0) yield chunk;
+    const cursor: Expansion = { next: 0, rest: undefined };
+    try {
+      while (cursor.next < chunk.length || cursor.rest) yield expandSome(chunk, expand, cursor);
+    } finally {
+      cursor.rest?.return?.();
     }
-    yield output;
   }
+}
+
+interface Expansion {
+  /** The element to expand next. */
+  next: number;
+  /** What is left of the one before. */
+  rest: Iterator<unknown> | undefined;
+}
+
+/** About a chunk of output. It is no generator, since V8 compiles the loops of a plain function better. */
+function expandSome(chunk: readonly unknown[], expand: (element: unknown) => Iterable<unknown>, cursor: Expansion): unknown[] {
+  const output: unknown[] = [];
+  while (output.length < CHUNK_LENGTH) {
+    if (cursor.rest) {
+      const step = cursor.rest.next();
+      if (step.done) cursor.rest = undefined;
+      else output.push(step.value);
+      continue;
+    }
+    if (cursor.next === chunk.length) break;
+    const items = expand(chunk[cursor.next++]);
+    if (Array.isArray(items) && items.length <= CHUNK_LENGTH) for (let at = 0; at < items.length; at++) output.push(items[at]);
+    else cursor.rest = items[Symbol.iterator]();
+  }
+  return output;
 }
 
 export function asPair(element: unknown): Pair {

@@ -4,7 +4,7 @@ import { hashCode } from '../../partitioning/hash-code.js';
 import type { Segment } from '../../partitioning/map-output.js';
 import type { SpillFile } from '../shuffle/spill-file.js';
 import type { TaskResources } from '../task-context.js';
-import { asPair, CHUNK_LENGTH, type Chunks, type Pair } from './chunks.js';
+import { CHUNK_LENGTH, type Chunks, type Pair } from './chunks.js';
 import { heapBudgetOf, heapBytesOf } from './heap-size.js';
 import { KeyIndex } from './key-index.js';
 import { readElements, spillElements } from './stored-elements.js';
@@ -22,7 +22,6 @@ export const unchanged = (value: unknown): unknown => value;
 const BUCKETS = 32;
 /** Keys that are still together after this many splits have one hash code, or one huge state. */
 const MAX_SPLITS = 4;
-const BYTES_PER_KEY = 24;
 /** Before a shuffle a table need not be complete, and a smaller one is faster. */
 const MAX_PARTIAL_BYTES = 64 * 1024 * 1024;
 
@@ -35,19 +34,21 @@ class StateTable {
 
   add(chunk: readonly unknown[], { create, add }: Fold): void {
     const { index, states } = this;
-    let number = 0;
+    if (chunk.length === 0) return;
+    const numbers = index.numbersOf(chunk);
     for (let i = 0; i < chunk.length; i++) {
-      const pair = asPair(chunk[i]);
-      number = index.numberOf(pair[0]);
-      states[number] = number === states.length ? create(pair[1]) : add(states[number], pair[1]);
+      const number = numbers[i];
+      const value = (chunk[i] as Pair)[1];
+      if (number === states.length) states.push(create(value));
+      else states[number] = add(states[number], value);
     }
-    this.recent = number;
+    this.recent = numbers[chunk.length - 1];
   }
 
   exceeds(bytes: number): boolean {
     const { index, states } = this;
     this.largestBytes = Math.max(this.largestBytes, heapBytesOf(states[this.recent]));
-    const keyBytes = heapBytesOf(index.keys) + states.length * BYTES_PER_KEY;
+    const keyBytes = heapBytesOf(index.keys) + index.bytes;
     return keyBytes + Math.max(heapBytesOf(states), this.largestBytes) > bytes;
   }
 

@@ -19,7 +19,7 @@ import { readsInTurn, type TaskContext } from '../task-context.js';
 import { rowMakerFor } from '../values/row-maker.js';
 import { batchOfRows } from '../values/row-shape.js';
 import { columnReaderFor } from '../values/to-javascript.js';
-import { asPair, CHUNK_LENGTH, chunked, consume, flatten, slicesOf, type Chunks } from './chunks.js';
+import { asPair, CHUNK_LENGTH, chunked, consume, flatten, type Chunks } from './chunks.js';
 import { cogroup } from './combiner.js';
 import { withElements } from './partition-function.js';
 import { applyStep, type Step } from './steps.js';
@@ -157,8 +157,10 @@ function* readLines(split: FileSplit, { settings }: TaskContext): Chunks {
   });
   const read = columnReaderFor(STRING, settings);
   try {
+    // A chunk at a time, so that the lines die young.
     for (let count = reader.next(); count > 0; count = reader.next())
-      yield* slicesOf(read(reader.read(0, null, count)) as string[]);
+      for (const { columns } of splitBatch({ length: count, columns: [reader.read(0, null, count)] }, CHUNK_LENGTH))
+        yield read(columns[0]) as string[];
   } finally {
     reader.close();
   }

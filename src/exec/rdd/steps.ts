@@ -1,4 +1,5 @@
 /** What a task can do to the elements of one partition. Each step is plain data: its kind, and that function's parameters. */
+import { isPlainObject } from '../../common/describe-value.js';
 import { sampledCopies, XorShiftRandom } from '../../functions/math/xorshift.js';
 import type { UserFunction } from '../../logical/user-function.js';
 import { keyText } from '../../partitioning/keys.js';
@@ -24,7 +25,7 @@ export interface Combining {
 
 export type OuterSides = readonly [left: boolean, right: boolean];
 
-const each = (input: Chunks, f: Unary): Chunks => mapChunks(input, (chunk) => chunk.map((element) => f(element)));
+const each = (input: Chunks, f: Unary): Chunks => mapChunks(input, (chunk) => mapElements(chunk, f));
 const unary = (fn: UserFunction, { closures }: TaskContext): Unary => closures!.get<Unary>(fn);
 
 const TRANSFORMS = {
@@ -188,7 +189,19 @@ export function applyStep(step: Step, input: Chunks, context: TaskContext): Chun
   return (STEPS[step.kind] as (input: Chunks, step: Step, context: TaskContext) => Chunks)(input, step, context);
 }
 
-function* withKey(key: unknown, values: Iterable<unknown>): Iterable<Pair> {
+function mapElements(chunk: readonly unknown[], f: Unary): unknown[] {
+  const results = new Array<unknown>(chunk.length);
+  for (let i = 0; i < chunk.length; i++) results[i] = f(chunk[i]);
+  return results;
+}
+
+function withKey(key: unknown, values: Iterable<unknown>): Iterable<unknown> {
+  return Array.isArray(values) && values.length <= CHUNK_LENGTH
+    ? mapElements(values, (value) => [key, value])
+    : lazilyWithKey(key, values);
+}
+
+function* lazilyWithKey(key: unknown, values: Iterable<unknown>): Iterable<Pair> {
   for (const value of values) yield [key, value];
 }
 
@@ -209,6 +222,11 @@ function foldOf({ create, zero, add: addFunction }: Combining, context: TaskCont
   if (!zero) return { create: create ? unary(create, context) : unchanged, add };
   // Each key gets a zero of its own, since `add` may change it.
   const [value] = decodeElements(zero);
-  const isEmptyArray = Array.isArray(value) && value.length === 0;
-  return { create: (first) => add(isEmptyArray ? [] : typeof value === 'object' ? decodeElements(zero)[0] : value, first), add };
+  if (isPrimitive(value)) return { create: (first) => add(value, first), add };
+  if (Array.isArray(value) && value.every(isPrimitive)) return { create: (first) => add(value.slice(), first), add };
+  if (isPlainObject(value) && Object.values(value).every(isPrimitive))
+    return { create: (first) => add({ ...value }, first), add };
+  return { create: (first) => add(decodeElements(zero)[0], first), add };
 }
+
+const isPrimitive = (value: unknown): boolean => typeof value !== 'object' || value === null;

@@ -11,7 +11,10 @@ export const length: Vectorizer = () =>
   ofText(({ data, starts, ends, count }, nulls, allocator) => {
     const [first, last] = spanOf(starts, ends, count);
     if (last - first > count * MAX_BYTES_PER_STRING || !isAscii(data.subarray(first, last))) return undefined;
-    const lengths = allocator.allocate(Int32Array, count);
-    for (let row = 0; row < count; row++) lengths[row] = ends[row] - starts[row];
-    return fixedVector(count, lengths, nulls);
+    return fixedVector(count, subtract(ends, starts, count, allocator.allocate(Int32Array, count)), nulls);
   });
+
+function subtract(ends: Int32Array, starts: Int32Array, count: number, out: Int32Array): Int32Array {
+  for (let row = 0; row < count; row++) out[row] = ends[row] - starts[row];
+  return out;
+}

@@ -1,6 +1,6 @@
 import type { Settings } from '../../common/settings.js';
 import { HEAP } from '../../columnar/allocator.js';
-import { CR, LF, TextBuffer } from '../../functions/text/text-buffer.js';
+import { CR, firstMarked, LF, repeated, TextBuffer, zeroBytes } from '../../functions/text/text-buffer.js';
 import { KernelArrays } from '../codecs/kernel-arrays.js';
 import { damagedFile, readFully, type ByteStream } from './byte-stream.js';
 import { isSeekable, lineNumberAt, openText, type TextSource } from './text-source.js';
@@ -92,10 +92,14 @@ export class TextWindow extends TextBuffer {
 
   /** The first line end from `at` on, which is `end` when the buffer has none. */
   findLineEnd(at: number): number {
-    const { data, lineEnd } = this;
-    const other = lineEnd === LF ? CR : lineEnd;
-    while (data[at] !== lineEnd && data[at] !== other) at++;
-    return at;
+    const { view, lineEnd } = this;
+    const one = repeated(lineEnd);
+    const other = repeated(lineEnd === LF ? CR : lineEnd);
+    for (; ; at += 4) {
+      const word = view.getInt32(at, true);
+      const marks = zeroBytes(word ^ one) | zeroBytes(word ^ other);
+      if (marks !== 0) return at + firstMarked(marks);
+    }
   }
 
   isLineEnd(at: number): boolean {
