@@ -49,8 +49,19 @@ export class Engine {
     return (this.sharedMemory = withRoom(this.sharedMemory ?? createSharedMemory(this.memoryLimitBytes)));
   }
 
-  readonly runJobs: JobRunner = async <Output>(format: string, name: string, inputs: readonly unknown[], totalBytes: number) => {
-    const job = new Job(this, this.settings, undefined, { action: `inspect ${format} files` });
+  /** Runs the work that a format does to describe its files. */
+  jobRunner(signal?: AbortSignal): JobRunner {
+    return (format, name, inputs, totalBytes) => this.inspect(format, name, inputs, totalBytes, signal);
+  }
+
+  private async inspect<Output>(
+    format: string,
+    name: string,
+    inputs: readonly unknown[],
+    totalBytes: number,
+    signal?: AbortSignal,
+  ): Promise<Output[]> {
+    const job = new Job(this, this.settings, signal, { action: `inspect ${format} files` });
     try {
       const isTiny = totalBytes <= MAX_TINY_JOB_BYTES;
       const stage = job.record.stageFor(inputs, name, () => ({ numTasks: inputs.length, name: () => `Inspect ${format} files` }));
@@ -63,7 +74,7 @@ export class Engine {
     } finally {
       await job.close();
     }
-  };
+  }
 
   jobStarted(job: Job): void {
     clearTimeout(this.retirement);

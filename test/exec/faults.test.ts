@@ -6,9 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Worker } from 'node:worker_threads';
 import { afterAll, expect, test } from 'vitest';
 import { XorShiftRandom } from '../../src/functions/math/xorshift.js';
+import { StorageLevel } from '../../src/index.js';
 import { resultText, useSession } from '../support/sql.js';
 
-const RUNS = Number(process.env.FAULT_RUNS ?? 8);
+const RUNS = Number(process.env.FAULT_RUNS ?? 12);
 const random = new XorShiftRandom(Number(process.env.FAULT_SEED ?? 1));
 const pick = <T>(items: T[]) => items[random.nextInt(items.length)];
 
@@ -55,6 +56,26 @@ const JOBS = [
   async () => {
     await spark().sql(`SELECT * FROM ${WIDE}`).repartition(5).write.mode('overwrite').parquet(join(root, 'out'));
     expect(await resultText(spark(), `SELECT count(*), sum(k) FROM parquet.\`${join(root, 'out')}\``)).toBe(`${ROWS}, ${TOTAL}`);
+  },
+  async () => {
+    const { sparkContext } = spark();
+    const seen = sparkContext.accumulator(0);
+    const totals = sparkContext
+      .range(0, ROWS, 1, 4)
+      .map((n) => {
+        seen.add(1);
+        return [`key ${n % 50_000}`.padEnd(100), n];
+      })
+      .reduceByKey((a, b) => a + b);
+    expect([await totals.values().sum(), seen.value]).toEqual([TOTAL, ROWS]);
+  },
+  async () => {
+    const ranked = spark()
+      .sql(`SELECT pad, rank() OVER (PARTITION BY k % 2 ORDER BY k) AS n FROM ${WIDE}`)
+      .persist(StorageLevel.DISK_ONLY);
+    for (let read = 0; read < 3; read++)
+      expect(await ranked.selectExpr('sum(n)').collect({ rowMode: 'array' })).toEqual([[(ROWS / 2) * (ROWS / 2 + 1)]]);
+    await ranked.unpersist(true);
   },
 ];
 

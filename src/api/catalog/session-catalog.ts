@@ -6,6 +6,7 @@ import type { FileRelation } from '../../logical/relation.js';
 import type { ParsedPlan, ParsedSource, ScalarUdf } from '../../logical/syntax.js';
 import { resolveRelation } from '../../io/resolve-relation.js';
 import type { QueryContext } from '../session/query-context.js';
+import { SharedWork } from './shared-work.js';
 import { GLOBAL_TEMP, nameKey, type TempView, type TempViews } from './temp-views.js';
 
 /** What names mean at one moment. */
@@ -17,7 +18,7 @@ export interface NameScope {
 }
 
 // Files are listed, and their schema inferred, once for each read.
-const relations = new WeakMap<ParsedSource, Promise<FileRelation>>();
+const relations = new WeakMap<ParsedSource, SharedWork<FileRelation>>();
 const sources = new WeakMap<FileRelation, ParsedSource>();
 
 /** Makes the read that gave this listing list its files again. */
@@ -85,21 +86,19 @@ export class SessionCatalog implements Catalog {
   }
 
   resolveSource(source: ParsedSource): Promise<FileRelation> {
-    let relation = relations.get(source);
-    if (!relation) {
-      const { settings, state } = this.context;
-      relation = resolveRelation(source, settings, state.shared.engine.runJobs).then((listed) => ({
-        ...listed,
-        ...source.table,
-      }));
-      relations.set(source, relation);
-      // After a failure, the files may be there next time.
-      relation.then(
-        (listed) => sources.set(listed, source),
-        () => relations.delete(source),
-      );
+    const { settings, state, signal } = this.context;
+    let listing = relations.get(source);
+    // After a failure, the files may be there next time.
+    if (!listing || listing.isAbandoned) {
+      listing = new SharedWork(async (stopped) => {
+        const listed = await resolveRelation(source, settings, state.shared.engine.jobRunner(stopped));
+        const relation = { ...listed, ...source.table };
+        sources.set(relation, source);
+        return relation;
+      });
+      relations.set(source, listing);
     }
-    return relation;
+    return listing.join(signal);
   }
 }
 

@@ -104,7 +104,7 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
   const { dataSchema, partitionSchema, detected } = await resolveRelation(
     source,
     context.settings,
-    context.state.shared.engine.runJobs,
+    context.state.shared.engine.jobRunner(context.signal),
   );
   return {
     ...statement,

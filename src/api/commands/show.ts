@@ -88,7 +88,7 @@ async function partitionNames(nameParts: NameParts, spec: PartitionSpec, context
     partitionFolderNamer([partitionColumns[position]], settings)([value]),
   );
   if (!(await tables.hasFiles(table.definition))) return [];
-  const { files, partitionSchema } = await resolveRelation(tables.sourceOf(table), settings, engine.runJobs);
+  const { files, partitionSchema } = await resolveRelation(tables.sourceOf(table), settings, engine.jobRunner(context.signal));
   const folderOf = partitionFolderNamer(partitionSchema, settings);
   const folders = new Set(files.map((file) => folderOf(file.partitionValues)));
   return [...folders].filter((folder) => folder !== '' && wanted.every((step) => folder.split('/').includes(step))).sort();

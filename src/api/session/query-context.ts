@@ -146,7 +146,7 @@ export class QueryContext {
     if (this.signal?.aborted) throw aborted(this.signal);
   }
 
-  /** Stops waiting, and leaves the work to finish: other actions may need the same schema inference or earlier command. */
+  /** Stops waiting. The work may go on, since other actions may need the same schema inference or earlier command. */
   unlessCancelled<Result>(work: Promise<Result>): Promise<Result> {
     const { signal } = this;
     if (!signal) return work;

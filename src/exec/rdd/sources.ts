@@ -49,7 +49,7 @@ export async function textSource(
   { job: { settings, engine } }: RddRun,
 ): Promise<RddSource> {
   const source = { format: 'text', paths, options: { recursiveFileLookup: 'true' }, schema: LINE_SCHEMA };
-  const { files } = await resolveRelation(source, settings, engine.runJobs);
+  const { files } = await resolveRelation(source, settings, engine.jobRunner());
   const splits = textSplits(files, minPartitions, (file) => formatNamed('text').isSplittable(file, {}));
   return {
     numPartitions: splits.length,
