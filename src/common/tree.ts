@@ -14,16 +14,14 @@ export interface Transforms<T> {
  * so that "nothing changed" is `===`. A walk enters a node that `isShared` only once, however many parents it has.
  */
 export function transformsFor<T>(mapChildren: (node: T, f: Rewrite<T>) => T, isShared?: (node: T) => boolean): Transforms<T> {
-  const transform = (root: T, before: Rewrite<T> | undefined, after: Rewrite<T> | undefined): T => {
+  const once = (walk: Rewrite<T>): Rewrite<T> => {
+    if (!isShared) return walk;
     let done: Map<T, T> | undefined;
-    const walk = (node: T): T => {
-      if (done?.has(node)) return done.get(node)!;
-      const mapped = mapChildren(before ? before(node) : node, walk);
-      const result = after ? after(mapped) : mapped;
-      if (isShared?.(node)) (done ??= new Map()).set(node, result);
-      return result;
+    return (node) => {
+      if (!isShared(node)) return walk(node);
+      done ??= new Map();
+      return done.get(node) ?? done.set(node, walk(node)).get(node)!;
     };
-    return walk(root);
   };
   const children = (node: T): T[] => {
     const found: T[] = [];
@@ -47,8 +45,14 @@ export function transformsFor<T>(mapChildren: (node: T, f: Rewrite<T>) => T, isS
     return isFound;
   };
   return {
-    transformUp: (node, rewrite) => transform(node, undefined, rewrite),
-    transformDown: (node, rewrite) => transform(node, rewrite, undefined),
+    transformUp(root, rewrite) {
+      const walk: Rewrite<T> = once((node) => rewrite(mapChildren(node, walk)));
+      return walk(root);
+    },
+    transformDown(root, rewrite) {
+      const walk: Rewrite<T> = once((node) => mapChildren(rewrite(node), walk));
+      return walk(root);
+    },
     children,
     forEach(root, visit) {
       some(root, (node) => {

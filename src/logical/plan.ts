@@ -355,10 +355,15 @@ export function mapColumns<Column extends NamedExpr>(columns: readonly Column[],
 /** Applies `f` to each expression that this node itself evaluates. */
 export function mapPlanExprs(plan: LogicalPlan, f: Rewrite<Expr>): LogicalPlan {
   switch (plan.kind) {
-    case 'Project':
-      return update(plan, { columns: mapColumns(plan.columns, f) });
+    case 'Project': {
+      const columns = mapColumns(plan.columns, f);
+      return columns === plan.columns ? plan : { ...plan, columns };
+    }
     case 'Filter':
-      return update(plan, { condition: f(plan.condition) });
+    case 'Join': {
+      const condition = plan.condition && f(plan.condition);
+      return condition === plan.condition ? plan : { ...plan, condition: condition! };
+    }
     case 'Aggregate':
       return update(plan, { groups: mapColumns(plan.groups, f), aggregates: mapColumns(plan.aggregates, f) });
     case 'Window': {
@@ -373,8 +378,6 @@ export function mapPlanExprs(plan: LogicalPlan, f: Rewrite<Expr>): LogicalPlan {
       return update(plan, { order: mapOrder(plan.order, f) });
     case 'Repartition':
       return update(plan, { keys: mapOrder(plan.keys, f) });
-    case 'Join':
-      return update(plan, { condition: plan.condition && f(plan.condition) });
     default:
       return plan;
   }

@@ -14,7 +14,16 @@ import {
   type Distribution,
   type Partitioning,
 } from '../partitioning/partitioning.js';
-import { keysOf, outputOf, physicalPlans, type Exchange, type Join, type JoinSide, type PhysicalPlan } from './plan.js';
+import {
+  keysOf,
+  otherSide,
+  outputOf,
+  physicalPlans,
+  type Exchange,
+  type Join,
+  type JoinSide,
+  type PhysicalPlan,
+} from './plan.js';
 import { ascending, commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
 
 const ALL_TUPLES: Distribution = { kind: 'AllTuples' };
@@ -94,6 +103,7 @@ function withBroadcast(join: Join): Join {
     id: newId(),
     keys,
     nullSafe: join.nullSafe,
+    readers: numPartitionsOf(join[otherSide(join.buildSide)]),
     child: materialized(build),
   };
   return { ...join, [join.buildSide]: broadcast };

@@ -252,6 +252,8 @@ export interface BroadcastExchange {
   readonly id: number;
   readonly keys: readonly Expr[];
   readonly nullSafe: readonly boolean[];
+  /** How many partitions were planned to probe it. */
+  readonly readers: number;
   readonly child: PhysicalPlan;
 }
 

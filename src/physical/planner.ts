@@ -9,7 +9,7 @@ import { ensureRequirements, exchange } from './ensure-requirements.js';
 import { planCached } from './plan-cached.js';
 import { planJoin } from './plan-join.js';
 import { planScan } from './plan-scan.js';
-import { outputOf, type Exchange, type HashAggregate, type LocalScan, type PhysicalPlan } from './plan.js';
+import { outputOf, physicalPlans, type Exchange, type HashAggregate, type LocalScan, type PhysicalPlan } from './plan.js';
 import { leafParallelismOf, type PlanningContext } from './planning-context.js';
 import { withGroupLimit } from './window-group-limit.js';
 
@@ -19,6 +19,7 @@ const MAX_TOP_K_ROWS = 500_000;
 export function planPhysical(plan: logical.LogicalPlan, context: PlanningContext): PhysicalPlan {
   const { settings } = context;
   const arranged = ensureRequirements(new Planner(context).plan(plan), settings);
+  if (!physicalPlans.some(arranged, (node) => node.kind === 'FileScan' && node.buckets !== undefined)) return arranged;
   return settleBuckets(arranged, false, !settings['spark.sql.sources.bucketing.autoBucketedScan.enabled']);
 }
 

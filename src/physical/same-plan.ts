@@ -4,12 +4,13 @@ type Fields = Record<string, unknown>;
 
 const COLUMN_KINDS = new Set(['Attribute', 'Alias', 'LambdaVariable']);
 /** They don't affect the rows. A column's id is compared apart. */
-const IGNORED_FIELDS = new Set(['id', 'span', 'nullable', 'estimatedBytes']);
+const IGNORED_FIELDS = new Set(['id', 'span', 'nullable', 'estimatedBytes', 'readers']);
 /** They hold no columns, so one object is equal to itself. */
 const CONSTANT_FIELDS = new Set(['file', 'type', 'dataSchema', 'batch']);
 
 /** Whether two plans give the same rows in the same partitions, column for column, whatever their ids and names. */
 export function samePlan(first: PhysicalPlan, second: PhysicalPlan): boolean {
+  if (!sameOutline(first, second)) return false;
   const [forward, backward] = [new Map<unknown, unknown>(), new Map<unknown, unknown>()];
   const sameId = (a: unknown, b: unknown): boolean => {
     if (!forward.has(a) && !backward.has(b)) {
@@ -28,15 +29,23 @@ export function samePlan(first: PhysicalPlan, second: PhysicalPlan): boolean {
     if (a.kind === 'Subquery') return a === b;
     const isColumn = COLUMN_KINDS.has(a.kind as string);
     if (isColumn && !sameId(a.id, b.id)) return false;
-    return Object.keys({ ...a, ...b }).every(
-      (key) =>
-        IGNORED_FIELDS.has(key) ||
-        (isColumn && key === 'name') ||
-        (CONSTANT_FIELDS.has(key) && a[key] === b[key]) ||
-        same(a[key], b[key]),
-    );
+    for (const key in a) {
+      if (IGNORED_FIELDS.has(key) || (isColumn && key === 'name') || (a[key] === b[key] && CONSTANT_FIELDS.has(key))) continue;
+      if (!same(a[key], b[key])) return false;
+    }
+    for (const key in b) if (a[key] === undefined && b[key] !== undefined && !IGNORED_FIELDS.has(key)) return false;
+    return true;
   };
   return same(first, second);
+}
+
+/** Rules out most pairs at little cost. */
+function sameOutline(a: PhysicalPlan, b: PhysicalPlan): boolean {
+  if (a.kind !== b.kind) return false;
+  if (a.kind === 'Join' && b.kind === 'Join') return sameOutline(a.left, b.left) && sameOutline(a.right, b.right);
+  if (a.kind === 'FileScan' && b.kind === 'FileScan') return a.ordinals.join() === b.ordinals.join();
+  if (a.kind === 'StageRead' && b.kind === 'StageRead') return (a.stage.reuses ?? a.stage) === (b.stage.reuses ?? b.stage);
+  return 'child' in a && 'child' in b ? sameOutline(a.child, b.child) : true;
 }
 
 function isPlain(value: unknown): value is Fields {

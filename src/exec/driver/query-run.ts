@@ -1,5 +1,5 @@
 import { PartitaError } from '../../common/errors.js';
-import { update } from '../../common/tree.js';
+import { update, withChild } from '../../common/tree.js';
 import { BatchBuilder } from '../../columnar/builder.js';
 import { valuesOf } from '../../columnar/read.js';
 import type { Batch } from '../../columnar/vector.js';
@@ -18,9 +18,11 @@ import {
   type Exchange,
   type PhysicalPlan,
   type Stage,
+  type TopK,
 } from '../../physical/plan.js';
 import { planPhysical } from '../../physical/planner.js';
 import { broadcastThresholdOf, whileRunning, type PlanningContext } from '../../physical/planning-context.js';
+import { numPartitionsOf } from '../../physical/properties.js';
 import { samePlan } from '../../physical/same-plan.js';
 import type { CachedQuery } from '../cache/cached-query.js';
 import type { JobRecord } from '../monitor/job-record.js';
@@ -95,12 +97,11 @@ export class QueryRun {
 
   /** Replaces each exchange whose inputs have finished with a read of its stage, and starts that. */
   private startReadyStages(root: PhysicalPlan, awaited: Set<Stage>): PhysicalPlan {
-    const isSettled = (plan: PhysicalPlan): boolean =>
-      !physicalPlans.some(
-        plan,
-        (node) =>
-          node.kind === 'Exchange' || node.kind === 'BroadcastExchange' || (node.kind === 'StageRead' && awaited.has(node.stage)),
-      );
+    const isSettled = (plan: PhysicalPlan): boolean => {
+      if (plan.kind === 'Exchange' || plan.kind === 'BroadcastExchange') return false;
+      if (plan.kind === 'StageRead') return !awaited.has(plan.stage);
+      return 'child' in plan ? isSettled(plan.child) : physicalPlans.children(plan).every(isSettled);
+    };
     const visit = (node: PhysicalPlan): PhysicalPlan => {
       if (node.kind === 'Exchange' || node.kind === 'BroadcastExchange') {
         const stage = this.sharedStages.get(node.id) ?? (isShared(node) || isSettled(node.child) ? this.start(node) : undefined);
@@ -123,7 +124,17 @@ export class QueryRun {
       }
       return mapPhysicalChildren(node, visit);
     };
-    return visit(root);
+    return visit(this.isAdaptive ? this.withOneStepTopK(root, isSettled) : root);
+  }
+
+  /** The query's last top-k needs no exchange between its halves once its input is known to fit one task. */
+  private withOneStepTopK(plan: PhysicalPlan, isSettled: (plan: PhysicalPlan) => boolean): PhysicalPlan {
+    if (plan.kind === 'Project') return withChild(plan, this.withOneStepTopK(plan.child, isSettled));
+    const exchange = plan.kind === 'TopK' && plan.global ? plan.child : undefined;
+    const local = exchange?.kind === 'Exchange' && exchange.origin === 'ENSURE_REQUIREMENTS' ? exchange.child : undefined;
+    if (local?.kind !== 'TopK' || local.global || !isSettled(local)) return plan;
+    const input = this.adapted(local.child, true);
+    return numPartitionsOf(input) === 1 ? { ...(plan as TopK), child: input } : plan;
   }
 
   private get mayBecomeBroadcast(): boolean {

@@ -36,6 +36,10 @@ const MAX_SAMPLES = 100_000;
 /** When adaptive execution would merge the ranges anyway, it is cheaper to make them about this large at once. */
 const RANGE_BYTES = 1024 * 1024;
 const MAX_TABLE_BYTES = 1024 * 1024 * 1024;
+/** In the time that a task takes to start and end, or a hash table to set up, about this many rows can be added to one. */
+const ROWS_WORTH_OF_TASK = 10_000;
+const ROWS_WORTH_OF_SETUP = 1000;
+const MAX_REBUILT_BYTES = 256 * 1024;
 
 interface StageState {
   readonly storage: number[];
@@ -168,6 +172,10 @@ export class StageRunner {
     const input = exchange.child.kind === 'StageRead' ? exchange.child.stage.result! : undefined;
     if (!input) return undefined;
     if (exchange.kind === 'BroadcastExchange') {
+      // Too small to be worth a task of its own: each reader builds the table.
+      const rounds = Math.ceil(exchange.readers / this.context.threads);
+      if (rounds * (input.rows + ROWS_WORTH_OF_SETUP) <= ROWS_WORTH_OF_TASK && rounds * input.bytes <= MAX_REBUILT_BYTES)
+        return input;
       // Too large to share as one table: each task joins with it a piece at a time.
       const tableBytes = input.bytes + input.rows * INDEX_BYTES_PER_ROW;
       return input.bytes > MAX_TABLE_BYTES || tableBytes > this.context.memoryLimitBytes / 4 ? input : undefined;

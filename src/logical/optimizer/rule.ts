@@ -1,7 +1,7 @@
 import type { Settings } from '../../common/settings.js';
 import type { Rewrite } from '../../common/tree.js';
 import type { Value } from '../../columnar/value.js';
-import { exprs, type Expr } from '../expr.js';
+import { isLeaf, mapExprChildren, type Expr } from '../expr.js';
 import { mapPlanExprs, plans, type LogicalPlan } from '../plan.js';
 
 export interface OptimizerContext {
@@ -17,8 +17,8 @@ export interface OptimizerContext {
 /** Returns a plan with the same rows and the same output ids in the same order, and `plan` itself when it has nothing to do. */
 export type Rule = (plan: LogicalPlan, context: OptimizerContext) => LogicalPlan;
 
-/** Applies `rewrite` to every part of every expression of the plan, children first. */
+/** Applies `rewrite` to every part of the plan's expressions but columns and literals, children first. */
 export function transformAllExprs(plan: LogicalPlan, rewrite: Rewrite<Expr>): LogicalPlan {
-  const rewriteTree = (expr: Expr): Expr => (expr.kind === 'Attribute' ? expr : exprs.transformUp(expr, rewrite));
+  const rewriteTree = (expr: Expr): Expr => (isLeaf(expr) ? expr : rewrite(mapExprChildren(expr, rewriteTree)));
   return plans.transformUp(plan, (node) => mapPlanExprs(node, rewriteTree));
 }
