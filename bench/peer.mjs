@@ -3,6 +3,7 @@ import { fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { canonicalRows } from './answers.mjs';
 
@@ -43,11 +44,20 @@ export class Peer {
       this.exited = once(this.child, 'exit');
     }
     this.child.send(workload, () => {});
-    const [reply] = await Promise.race([
-      once(this.child, 'message'),
-      this.exited.then(() => [{ result: { error: 'its process ended' } }]),
-    ]);
-    return reply.result;
+    const patienceMs = 1000 * Number(this.options.patience);
+    for (;;) {
+      const [reply] = await Promise.race([
+        once(this.child, 'message'),
+        this.exited.then(() => [{ result: { error: 'its process ended' } }]),
+        sleep(patienceMs, [{ isLate: true }], { ref: false }),
+      ]);
+      if (reply.isLate) {
+        this.child.kill('SIGKILL');
+        await this.stop();
+        return { gaveUpMs: patienceMs };
+      }
+      if (!reply.hasRunOnce) return reply.result;
+    }
   }
 
   /** A process that has seen a query once is no longer running it for the first time. */
@@ -82,25 +92,27 @@ export class Peer {
 }
 
 /** Each run starts from the SQL text and the files: nothing that one run decoded or computed is given to the next. */
-async function time(run, runs) {
+async function time(run, runs, enoughMs) {
   const times = [];
+  const begun = performance.now();
   let rows;
-  while (times.length <= runs) {
+  while (times.length <= runs && (times.length === 0 || performance.now() - begun < enoughMs)) {
     const started = performance.now();
     rows = await run();
     times.push(performance.now() - started);
+    await new Promise((sent) => process.send({ hasRunOnce: true }, sent));
   }
-  return { firstMs: times[0], medianMs: median(times.slice(1)) ?? times[0], rows };
+  return { firstMs: times[0], medianMs: median(times.slice(1)) ?? times[0], runs: times.length - 1, rows };
 }
 
 /** A million objects are compared by a sample. */
 const sampleOf = (objects) => [[objects.length], ...objects.filter(({ id }) => id % 997 === 0).map(Object.values)];
 
-async function measure(engine, workload, runs) {
+async function measure(engine, workload, runs, enoughMs) {
   const job = await engine.prepare(workload);
   if (!job) return null;
-  const timings = [await time(job.run, runs)];
-  if (job.otherRun) timings.push(await time(job.otherRun, runs));
+  const timings = [await time(job.run, runs, enoughMs)];
+  if (job.otherRun) timings.push(await time(job.otherRun, runs, enoughMs));
   const { rows, ...fastest } = timings.sort((a, b) => a.medianMs - b.medianMs)[0];
   const peakBytes = (await engine.peakBytes?.()) ?? process.resourceUsage().maxRSS * 1024;
   const answer = job.written ? undefined : canonicalRows(workload.objectsOut ? sampleOf(rows) : rows);
@@ -111,7 +123,8 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const options = JSON.parse(process.argv[3]);
   const starting = import(`./engines/${process.argv[2]}.mjs`).then((module) => module.start(options));
   process.on('message', async (workload) => {
-    const result = await measure(await starting, workload, workload.runs ?? Number(options.runs)).catch((error) => ({
+    const runs = workload.runs ?? Number(options.runs);
+    const result = await measure(await starting, workload, runs, 100 * Number(options.patience)).catch((error) => ({
       error: error.message.split('\n')[0],
     }));
     process.send({ result });

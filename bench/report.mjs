@@ -18,6 +18,7 @@ export function printRow({ name, results, problems }) {
   line(
     name,
     results.map((result, i) => {
+      if (result?.gaveUpMs) return `over ${result.gaveUpMs}`;
       if (!isTimed(result)) return result ? 'failed' : '-';
       const ratio = i > 0 && isTimed(results[0]) ? `  ${(results[0].medianMs / result.medianMs).toFixed(2)}x` : '';
       return `${milliseconds(result.medianMs).padStart(6)} (${milliseconds(result.firstMs)})${ratio}`;

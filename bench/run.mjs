@@ -17,6 +17,7 @@ Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data 
   --threads N     for every engine (default: all cores)
   --memory SIZE   for every engine, such as 512m
   --runs N        timed runs after the first (default: 5)
+  --patience N    seconds to wait for one run (default: 300). Work that has taken a tenth of that is not repeated again
   --only REGEX    workloads whose name matches
   --conf KEY=VAL  a partita setting; may be repeated
   --scale N       multiplies the rows of generated data (default: 1)
@@ -36,6 +37,7 @@ const { values: options, positionals } = parseArgs({
     peers: { ...text, default: 'duckdb' },
     threads: { ...text, default: String(availableParallelism()) },
     runs: { ...text, default: '5' },
+    patience: { ...text, default: '300' },
     scale: { ...text, default: '1' },
     work: { ...text, default: join(tmpdir(), 'partita-bench') },
     conf: { ...text, multiple: true, default: [] },
@@ -64,7 +66,9 @@ for (const suite of suites) {
     const results = [];
     for (const peer of peers) results.push(await peer.measure(workload));
     const problems = results.flatMap((result, i) => {
-      const problem = result?.error ?? (i > 0 && result && results[0].answer && difference(results[0].answer, result.answer));
+      if (i === 0 && result.gaveUpMs) return ['partita: it did not finish'];
+      const problem =
+        result?.error ?? (i > 0 && result?.answer && results[0].answer && difference(results[0].answer, result.answer));
       return problem ? [`${engines[i]}: ${problem}`] : [];
     });
     rows.push({

@@ -7,6 +7,9 @@ import { FUNCTIONS } from '../programs.mjs';
 
 export const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
 
+/** DuckDB quotes names its own way, and reserves `at`, which TPC-DS uses as an alias. */
+const inDialect = (sql) => sql.replaceAll('`', '"').replace(/\) at\b/, ') "at"');
+
 function readOf({ format, path, columns }) {
   const files = quoted(statSync(path).isDirectory() ? join(path, `**/*.${format}`) : path);
   const types =
@@ -63,7 +66,7 @@ export async function start({ threads, memory, work }) {
   };
 
   return {
-    async prepare({ tables, sql, duckdbSql = sql?.replaceAll('`', '"'), write, statements, objectsIn, objectsOut }) {
+    async prepare({ tables, sql, duckdbSql = sql && inDialect(sql), write, statements, objectsIn, objectsOut }) {
       if (!duckdbSql && !statements) return null;
       await register(tables);
       if (statements) return { run: () => rowsOfEach(statements, rowsOf) };

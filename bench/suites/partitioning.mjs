@@ -15,7 +15,7 @@ export async function numberingWorkloads(options) {
   const numbering = (name, values, order) => ({
     name: `number each key's values ${name}`,
     tables: { pairs },
-    sql: `SELECT k, count(*) AS c, sum(n * length(v)) AS s, max(CASE WHEN n = 2 THEN v END)
+    sql: `SELECT k, count(*) AS c, sum(CAST(n AS BIGINT) * length(v)) AS s, max(CASE WHEN n = 2 THEN v END)
       FROM (SELECT k, v, row_number() OVER (PARTITION BY k ORDER BY ${order}) AS n FROM (${values}) u) t GROUP BY k`,
   });
   return [
