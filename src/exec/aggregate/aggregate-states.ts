@@ -40,6 +40,8 @@ export class AggregateStates {
   private readonly aggregates: readonly BoundAggregate[];
   private readonly updates: readonly Update[];
   private readonly kernels: Kernel<Int32Array | null>[] = [];
+  /** `count(*)` without keys needs no loop. */
+  private readonly rowCounts: AccumulatorSlot[] = [];
   private rows = 0;
 
   /** When `isMerging`, the input holds the columns `node.states` and not the functions' arguments. */
@@ -76,8 +78,13 @@ export class AggregateStates {
     this.updates = [...updates.values()];
 
     const positions = positionsOf(input);
-    for (let first = 0; first < this.updates.length; first += MAX_UPDATES_IN_ONE_LOOP) {
-      const group = this.updates.slice(first, first + MAX_UPDATES_IN_ONE_LOOP);
+    const looped: Update[] = [];
+    for (const update of this.updates) {
+      if (node.groups.length === 0 && countsEveryRow(update)) this.rowCounts.push(update.slot as AccumulatorSlot);
+      else looped.push(update);
+    }
+    for (let first = 0; first < looped.length; first += MAX_UPDATES_IN_ONE_LOOP) {
+      const group = looped.slice(first, first + MAX_UPDATES_IN_ONE_LOOP);
       const evaluated = group.flatMap(({ args, filter }) => (filter ? [...args, filter] : args));
       this.kernels.push(
         new Kernel(positions, evaluated, context, (emitter) => {
@@ -101,6 +108,7 @@ export class AggregateStates {
   /** `groups` is null for an aggregate without keys. */
   update(batch: Batch, groups: Int32Array | null): void {
     this.rows += batch.length;
+    for (const slot of this.rowCounts) slot.addToOnlyGroup(batch.length);
     for (const kernel of this.kernels) kernel.run(batch, groups);
   }
 
@@ -158,6 +166,11 @@ export function finished(
     builder.append(readers.length > 2 ? finish(...readers.map((read) => read(row))) : finish(first(row), second?.(row)));
   }
   return builder.finish();
+}
+
+function countsEveryRow({ slot, args, filter }: Update): boolean {
+  const isCount = slot instanceof AccumulatorSlot && slot.operation === 'count';
+  return isCount && !filter && args.every((arg) => arg.kind === 'Literal' && arg.value !== null);
 }
 
 function emitUpdate({ slot, args, filter, skipsNulls }: Update, isMerging: boolean, at: GroupCode, emitter: ExprEmitter): void {

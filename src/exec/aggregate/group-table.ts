@@ -2,7 +2,7 @@ import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
 import { BatchBuilder } from '../../columnar/builder.js';
 import { splitBatch } from '../../columnar/gather.js';
 import { INT, storageOf, type DataType } from '../../columnar/types.js';
-import type { Batch, BytesVector, FixedVector } from '../../columnar/vector.js';
+import { fixedVector, type Batch, type BytesVector, type FixedVector } from '../../columnar/vector.js';
 import { HashedGroups } from './hashed-groups.js';
 import { KeyGrid } from './key-grid.js';
 import { StringIds } from './string-ids.js';
@@ -24,7 +24,7 @@ export interface GroupTableLimits {
  * Numbers the distinct keys of an aggregate from 0, in order of first appearance.
  *
  * Strings become integer ids first. While the keys are integers in small ranges, they index a grid of all their
- * combinations. While they aren't, a hash table takes over.
+ * combinations. While they aren't, a hash table takes over. A lone string key needs neither until it has a NULL.
  */
 export class GroupTable {
   private readonly stringIds: readonly (StringIds | undefined)[];
@@ -36,6 +36,7 @@ export class GroupTable {
   /** For each cell, its group plus one, or 0 when it has none. */
   private groupOfCell?: Int32Array;
   private hashed?: HashedGroups;
+  private areIdsGroups: boolean;
   private rowsSeen = 0;
   private rowsForNextTry = 0;
   /** The groups that there is room for from the start. */
@@ -51,6 +52,7 @@ export class GroupTable {
     this.stringIds = keyTypes.map((type) =>
       storageOf(type) === 'bytes' ? new StringIds(limits.batchRows, expectedStrings, allocator) : undefined,
     );
+    this.areIdsGroups = keyTypes.length === 1 && this.stringIds[0] !== undefined;
     this.types = keyTypes.map((type, i) => (this.stringIds[i] ? INT : type));
     this.stored = new BatchBuilder(this.types, allocator, Math.max(16, this.reserved));
     this.grid = new KeyGrid(this.types);
@@ -78,6 +80,8 @@ export class GroupTable {
     const { cells, newRows, stored } = this;
     const keys = { length, columns: columns.map((column, i) => this.stringIds[i]?.encode(column as BytesVector) ?? column) };
     this.rowsSeen += length;
+    this.areIdsGroups &&= !columns[0].nulls;
+    if (this.areIdsGroups) return this.assignIds(keys.columns[0] as FixedVector, groups);
     if (this.hashed && this.rowsSeen >= this.rowsForNextTry) this.tryGridAgain();
     while (!this.hashed && !this.grid.locate(keys, cells)) {
       if (this.widenGrid(keys)) continue;
@@ -87,6 +91,17 @@ export class GroupTable {
     if (this.hashed) return this.hashed.assign(keys, groups);
     const added = lookUpOrAdd(this.groupOfCell!, cells, length, stored.length, groups, newRows);
     if (added > 0) stored.appendBatch(keys, newRows, added);
+  }
+
+  /** Ids too are numbered in order of first appearance. */
+  private assignIds({ values, length }: FixedVector, groups: Int32Array): void {
+    const { cells, stored } = this;
+    groups.set(values.subarray(0, length));
+    const known = stored.length;
+    const added = this.stringIds[0]!.size - known;
+    if (added === 0) return;
+    for (let i = 0; i < added; i++) cells[i] = known + i;
+    stored.appendBatch({ length: added, columns: [fixedVector(added, cells, null)] });
   }
 
   /** More rows justify a larger grid. */

@@ -55,7 +55,7 @@ const BYTES_PER_OBJECT = 64;
 
 export class AccumulatorSlot implements StateSlot {
   readonly type: DataType;
-  private readonly operation: Accumulator['operation'];
+  readonly operation: Accumulator['operation'];
   private readonly slot: number;
   /** The part of an exact state that does not fit a double. */
   private readonly wide = new Map<number, Exact>();
@@ -94,6 +94,10 @@ export class AccumulatorSlot implements StateSlot {
     const seen = js`${numbers}[${base} + ${this.slot + 1}]`;
     const nanWins = this.operation === 'min' ? js`${state} !== ${state}` : js`${value} !== ${value}`; // NaN is the greatest.
     scope.statement(js`if (${isBetter} || ${nanWins} || ${seen} === 0) { ${state} = ${value}; ${seen} = 1; }`);
+  }
+
+  addToOnlyGroup(count: number): void {
+    this.numbers.values[this.slot] += count;
   }
 
   /** Called by generated code. */

@@ -48,10 +48,13 @@ const MAX_STRING_TABLE_ROWS = 1 << 19;
 export function buildIndex(
   keys: readonly Vector[],
   count: number,
-  { types, nullSafe }: KeyTypes,
+  keyTypes: KeyTypes,
   filtersScan: boolean,
   allocator: Allocator,
 ): JoinIndex {
+  const { types } = keyTypes;
+  // Where there is no NULL to match, `<=>` is `=`.
+  const nullSafe = keys.map(({ nulls }, i) => keyTypes.nullSafe[i] && nulls !== null);
   const filters = keys.map((key, i) =>
     nullSafe[i] || (!filtersScan && keys.length > 1) ? undefined : buildKeyFilter(key, types[i], filtersScan, allocator),
   );

@@ -32,6 +32,7 @@ import { shareRepeatedPlans } from './rules/share-repeated-plans.js';
 import { simplifyBooleans } from './rules/simplify-booleans.js';
 import { simplifyConditionals } from './rules/simplify-conditionals.js';
 import { turnLeftJoinsToAnti } from './rules/turn-left-joins-to-anti.js';
+import { turnWindowsToJoins } from './rules/turn-windows-to-joins.js';
 import { unwrapCasts } from './rules/unwrap-casts.js';
 import { rewriteSubqueries } from './subqueries/rewrite-subqueries.js';
 import { validateChange, validateExecutable } from './validate.js';
@@ -80,7 +81,7 @@ const BATCHES: readonly Batch[] = [
   { rules: { inferFilters, pushFilters, simplifyBooleans, factorOrs }, rounds: 3 },
   { rules: { rewriteDistinctAggregates }, rounds: 1, required: true },
   { rules: { reorderJoins, pruneColumns, aggregateBeforeExpand, aggregateBeforeJoin, reduceJoinInputs }, rounds: 1 },
-  { rules: { pruneColumns, collapseProjects, raiseConstantErrors }, rounds: 1 },
+  { rules: { turnWindowsToJoins, pruneColumns, collapseProjects, raiseConstantErrors }, rounds: 1 },
   { rules: { pruneSharedPlans }, rounds: 1, wholeQuery: true },
 ];
 
