@@ -36,6 +36,13 @@ export interface TaskContext {
   readonly closures?: TaskClosures;
 }
 
+/** Every operator holds a batch or two besides what it counts, so a batch of wide rows has fewer of them. */
+const MAX_BATCH_BYTES = 4 * 1024 * 1024;
+
+export function rowsThatFit(rowBytes: number, most: number): number {
+  return Math.min(most, Math.ceil(MAX_BATCH_BYTES / rowBytes));
+}
+
 export function cancellation(): PartitaError {
   return new PartitaError('OPERATION_CANCELED', 'The query was cancelled.');
 }

@@ -35,7 +35,13 @@ export type Destination =
 
 export type Task =
   | RddTask
-  | { readonly kind: 'plan'; readonly plan: PhysicalPlan; readonly partition: number; readonly destination: Destination }
+  | {
+      readonly kind: 'plan';
+      readonly plan: PhysicalPlan;
+      readonly partition: number;
+      readonly destination: Destination;
+      readonly rowBytes: number;
+    }
   | { readonly kind: 'formatJob'; readonly format: string; readonly job: string; readonly input: unknown };
 
 /** Yields between batches, when the task may give up its thread. What it yields, if anything, is ready for the driver. */

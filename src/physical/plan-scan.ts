@@ -11,7 +11,7 @@ import { leafParallelismOf, type PlanningContext } from './planning-context.js';
 /** Plans a scan with the filter above it. Conditions on partition columns choose the files, and go no further. */
 export function planScan(node: Scan, condition: Expr | undefined, context: PlanningContext): PhysicalPlan {
   const { relation, output, ordinals } = node;
-  const { files, statistics: _statistics, ...described } = relation;
+  const { files, statistics, ...described } = relation;
   const folderOf = new Map(output.map((column, i) => [column.id, ordinals[i] - relation.dataSchema.length]));
   const choosesFiles = (conjunct: Expr): boolean =>
     mayRepeat(conjunct) &&
@@ -41,6 +41,10 @@ export function planScan(node: Scan, condition: Expr | undefined, context: Plann
     partitionFilters,
     partitions,
     buckets,
+    rowBytes: ordinals.reduce(
+      (sum, ordinal) => sum + (statistics.columns[ordinal]?.averageBytes ?? Float64Array.BYTES_PER_ELEMENT),
+      0,
+    ),
   };
   return dataFilters.length > 0 ? { kind: 'Filter', condition: and(dataFilters), child: scan } : scan;
 }

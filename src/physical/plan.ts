@@ -76,6 +76,8 @@ export interface FileScan {
   readonly partitionFilters: readonly Expr[];
   readonly partitions: readonly (readonly FileSplit[])[];
   readonly buckets?: ScanBuckets;
+  /** An estimate. Where the format has no statistics, every value counts as a number. */
+  readonly rowBytes: number;
 }
 
 export interface ScanBuckets {

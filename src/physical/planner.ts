@@ -1,4 +1,5 @@
 import { batchOf } from '../columnar/builder.js';
+import { estimate } from '../logical/estimate.js';
 import { alias, newAttribute, toAttribute, type Attribute } from '../logical/expr.js';
 import type * as logical from '../logical/plan.js';
 import { SINGLE, unknownPartitioning, type Partitioning } from '../partitioning/partitioning.js';
@@ -15,6 +16,9 @@ import { withGroupLimit } from './window-group-limit.js';
 
 /** Past this many rows, keeping the best ones in memory is no better than a sort that can spill. */
 const MAX_TOP_K_ROWS = 500_000;
+/** A top-k cannot spill, and each of its tasks holds several copies of the rows. Their width is only a guess. */
+const MAX_TOP_K_SHARE_OF_MEMORY = 1 / 32;
+const LEAST_ROW_BYTES = 256;
 
 export function planPhysical(plan: logical.LogicalPlan, context: PlanningContext): PhysicalPlan {
   const { settings } = context;
@@ -115,11 +119,17 @@ class Planner {
     const { count, offset } = limit;
     const global = !limit.perPartition;
     const sort = child.kind === 'Project' ? child.child : child;
-    if (sort.kind !== 'Sort' || sort.global !== global || count + offset > MAX_TOP_K_ROWS) {
+    if (sort.kind !== 'Sort' || sort.global !== global || !this.fitsTopK(count + offset, sort)) {
       return { kind: 'Limit', count, offset, global, child: this.plan(child) };
     }
     const topK: PhysicalPlan = { kind: 'TopK', order: sort.order, count, offset, global, child: this.plan(sort.child) };
     return child.kind === 'Project' ? { ...child, child: topK } : topK;
+  }
+
+  private fitsTopK(count: number, input: logical.LogicalPlan): boolean {
+    const { rows, bytes } = estimate(input);
+    const heldBytes = count * Math.max(LEAST_ROW_BYTES, bytes / Math.max(1, rows));
+    return count <= MAX_TOP_K_ROWS && heldBytes <= this.context.memoryLimitBytes * MAX_TOP_K_SHARE_OF_MEMORY;
   }
 
   private planRepartition({ method, keys, count, child: input }: logical.Repartition): PhysicalPlan {

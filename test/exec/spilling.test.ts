@@ -32,11 +32,43 @@ test('a sort larger than memory gives every row in order, through private files 
   expect(readdirSync(folder)).toEqual([]);
 });
 
+test('a limit too large to hold takes its rows from a sort', async () => {
+  const firstRows = `SELECT k, pad FROM ${SHUFFLED} ORDER BY k LIMIT 100000`;
+  expect(await resultText(spark(), `EXPLAIN ${firstRows}`)).not.toContain('TakeOrdered');
+  expect(await resultText(spark(), `SELECT count(pad), max(k) FROM (${firstRows})`)).toBe('100000, 99999');
+});
+
 test('an aggregate with more groups than fit merges each group once', async () => {
   const groups = `SELECT count(*) AS n, sum(id) AS total, size(collect_list(pad)) AS kept FROM ${SHUFFLED} GROUP BY string(k div 2)`;
   expect(await resultText(spark(), `SELECT count(*), min(n), max(n), sum(total), sum(kept) FROM (${groups})`)).toBe(
     `${ROWS / 2}, 2, 2, ${TOTAL}, ${ROWS}`,
   );
+});
+
+test('a few groups that collect long strings spill by their size', async () => {
+  const lists = `SELECT collect_list(concat(id, repeat('x', 2000))) AS l FROM (SELECT /*+ REPARTITION(1) */ * FROM range(10000)) GROUP BY id % 50`;
+  const sizes = spark().sql(`SELECT sum(size(l)) FROM (${lists})`);
+  expect(await sizes.collect({ rowMode: 'array' })).toEqual([[10_000]]);
+  expect(await sizes.explainString('analyze')).toMatch(/rows: 50, time: .*spill: /);
+});
+
+test('wide rows come in small batches, from a file and from a shuffle', async () => {
+  const path = join(folder, 'wide');
+  await spark().sql(`SELECT id, concat(id, repeat('x', 20000)) AS text FROM range(0, 1000, 1, 1)`).write.parquet(path);
+  const wide = spark().read.parquet(path);
+  for (const frame of [wide, wide.repartition(1), wide.distinct().sort('id')]) {
+    const sizes = await frame
+      .mapInArrow(function* (batches) {
+        for (const batch of batches) {
+          if (batch.numRows > 250) throw new Error(`A batch has ${batch.numRows} rows.`);
+          yield batch;
+        }
+      }, 'id bigint, text string')
+      .selectExpr('count(*)', 'min(length(text))')
+      .collect({ rowMode: 'array' });
+    expect(sizes).toEqual([[1000, 20_001]]);
+  }
+  rmSync(path, { recursive: true });
 });
 
 test.each([

@@ -296,6 +296,14 @@ describe('actions', () => {
     expect(await conditionOf(() => sc.emptyRDD<number>().reduce(add))).toBe('UNSUPPORTED_CALL');
   });
 
+  test('a signal ends a function that never returns, and the session goes on', async () => {
+    const endless = digits.map(() => {
+      for (;;);
+    });
+    expect(await conditionOf(() => endless.count({ signal: AbortSignal.timeout(500) }))).toBe('OPERATION_CANCELED');
+    expect(await digits.map((x) => x + 1).sum()).toBe(55);
+  });
+
   test('effects and streams', async () => {
     const total = sc.accumulator(0);
     await digits.foreach(async (x) => total.add(await Promise.resolve(x)));

@@ -65,6 +65,27 @@ test('combining, grouping, joining and sorting work past memory', async () => {
   expect(filesNamed('spill')).toEqual([]);
 });
 
+test("a join keeps a hot key's values on disk, among other keys that spill", async () => {
+  const hot = sc.range(0, COUNT, 1, 3).map((i) => [i % 3 === 0 ? `key ${i}`.padEnd(160) : 'hot', [i, 'x'.repeat(200) + i]]);
+  const few = sc.parallelize([
+    ['hot', 1],
+    ['hot', 2],
+    ['other', 3],
+  ]);
+  const hotIds = Array.from({ length: COUNT }, (_, i) => i).filter((i) => i % 3 !== 0);
+  const matched = hot.join(few, 1).values();
+  expect(await matched.map(([[i], n]) => 2 * i + n).collect()).toEqual(hotIds.flatMap((i) => [2 * i + 1, 2 * i + 2]));
+  expect(await few.fullOuterJoin(hot, 1).count()).toBe(2 * hotIds.length + COUNT / 3 + 1);
+  expect(await hot.subtractByKey(few, 1).count()).toBe(COUNT / 3);
+  expect(await hot.subtractByKey(sc.parallelize([['other', 3]]), 1).count()).toBe(COUNT);
+
+  const path = join(folder, 'list.mjs');
+  writeFileSync(path, "export { readdirSync as default } from 'node:fs';");
+  const list = moduleExport(path);
+  const onlyHot = hot.filter(([key]) => key === 'hot').join(few, 1);
+  expect(await onlyHot.mapPartitions(() => [list(folder, { recursive: true }).join()]).first()).toMatch(/\/spill-/);
+});
+
 test('lost shuffle files are written again, and add nothing more to an accumulator', async () => {
   const calls = sc.accumulator(0);
   let [count, removed] = [0, 0];

@@ -125,11 +125,16 @@ export function keyedNode(
   });
 }
 
-export function cogroupNode(parents: readonly RddNode[], partitioner: Partitioner, site: string): RddNode {
+export function cogroupNode(
+  kind: 'cogroup' | 'joinGroups',
+  parents: readonly RddNode[],
+  partitioner: Partitioner,
+  site: string,
+): RddNode {
   const aligned = parents.map((parent) =>
     samePartitioner(parent.partitioner, partitioner) ? parent : shuffleNode(parent, partitioner),
   );
-  return new RddNode({ kind: 'cogroup' }, aligned, { type: 'CoGroupedRDD', site });
+  return new RddNode({ kind }, aligned, { type: 'CoGroupedRDD', site });
 }
 
 export function unionNode(parents: readonly RddNode[], site: string): RddNode {

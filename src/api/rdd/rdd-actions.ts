@@ -10,7 +10,7 @@ import type { JobRecord } from '../../exec/monitor/job-record.js';
 import { Job } from '../../exec/driver/job.js';
 import type { Pair } from '../../exec/rdd/chunks.js';
 import { decodeElements, encodeElements } from '../../exec/rdd/element-codec.js';
-import { heapBytesOf } from '../../exec/rdd/heap-size.js';
+import { heapBytesOf } from '../../exec/memory/heap-size.js';
 import { KeyIndex } from '../../exec/rdd/key-index.js';
 import type { RddNode } from '../../exec/rdd/lineage.js';
 import { partitionsOf, RddRun } from '../../exec/rdd/rdd-run.js';

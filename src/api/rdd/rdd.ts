@@ -4,7 +4,8 @@ import { HashPartitioner, samePartitioner, type Partitioner } from '../../partit
 import { CachedBlocks } from '../../exec/cache/cached-blocks.js';
 import { encodeElements } from '../../exec/rdd/element-codec.js';
 import { RddNode, stepNode } from '../../exec/rdd/lineage.js';
-import type { Combining, OuterSides, Step } from '../../exec/rdd/steps.js';
+import type { OuterSides } from '../../exec/rdd/join-groups.js';
+import type { Combining, Step } from '../../exec/rdd/steps.js';
 import { STORED_TYPES } from '../../exec/rdd/stored-elements.js';
 import { invalidArgument, isPlainObject, requireInteger, requireString } from '../arguments.js';
 import type { DataFrame, Row } from '../dataframe.js';
@@ -172,7 +173,7 @@ export class RDD<T> extends RDDActions<T> {
   intersection(other: RDD<T>, placement?: Placement): RDD<T> {
     const site = siteOf(this.intersection);
     const sides = [this.node, this.#nodeOf(other)].map((side) => stepNode(side, { kind: 'asKeys' }));
-    return this.#cogrouped(sides, placement, site).#then({ kind: 'keysOfBoth' }, site);
+    return this.#cogrouped('joinGroups', sides, placement, site).#then({ kind: 'keysOfBoth' }, site);
   }
 
   /** The elements that `other` doesn't have, with their duplicates. */
@@ -302,6 +303,7 @@ export class RDD<T> extends RDDActions<T> {
   cogroup(...others: unknown[]): unknown {
     const placement = others.at(-1) instanceof RDD ? undefined : (others.pop() as Placement);
     return this.#cogrouped(
+      'cogroup',
       [this, ...others].map((each) => this.#nodeOf(each)),
       placement,
       siteOf(this.cogroup),
@@ -313,6 +315,7 @@ export class RDD<T> extends RDDActions<T> {
     ...others: { [I in keyof W]: PairRDD<K, W[I]> }
   ): PairRDD<K, [V[], ...{ [I in keyof W]: W[I][] }]> {
     return this.#cogrouped(
+      'cogroup',
       [this, ...others].map((each) => this.#nodeOf(each)),
       undefined,
       siteOf(this.groupWith),
@@ -431,17 +434,27 @@ export class RDD<T> extends RDDActions<T> {
     return this.#keyed({ whole: step('whole'), before: step('partial'), after: step('merge') }, placement, site);
   }
 
-  #cogrouped<U>(sides: readonly RddNode[], placement: Placement, site: string, choose = this.#byDefault(sides)): RDD<U> {
-    return this.#of(placed(sides, placement, choose, (partitioner) => cogroupNode(sides, partitioner, site)));
+  #cogrouped<U>(
+    kind: 'cogroup' | 'joinGroups',
+    sides: readonly RddNode[],
+    placement: Placement,
+    site: string,
+    choose = this.#byDefault(sides),
+  ): RDD<U> {
+    return this.#of(placed(sides, placement, choose, (partitioner) => cogroupNode(kind, sides, partitioner, site)));
   }
 
   #joined<U>(other: unknown, outer: OuterSides, placement: Placement, site: string): RDD<U> {
-    return this.#cogrouped([this.node, this.#nodeOf(other)], placement, site).#then({ kind: 'join', outer }, site, true);
+    return this.#cogrouped('joinGroups', [this.node, this.#nodeOf(other)], placement, site).#then(
+      { kind: 'join', outer },
+      site,
+      true,
+    );
   }
 
   #subtracted<U>(left: RddNode, right: RddNode, placement: Placement, site: string): RDD<U> {
     const likeLeft = (): Partitioner => left.partitioner ?? new HashPartitioner(Math.max(1, left.numPartitions));
-    return this.#cogrouped([left, right], placement, site, likeLeft).#then({ kind: 'onlyLeft' }, site, true);
+    return this.#cogrouped('joinGroups', [left, right], placement, site, likeLeft).#then({ kind: 'onlyLeft' }, site, true);
   }
 }
 

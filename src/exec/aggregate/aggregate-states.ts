@@ -2,6 +2,7 @@ import { js, type Code } from '../../common/code.js';
 import type { Allocator } from '../../columnar/allocator.js';
 import { builderFor } from '../../columnar/builder.js';
 import { readerFor } from '../../columnar/read.js';
+import { bytesOfBatch } from '../../columnar/size.js';
 import { storageOf, type DataType } from '../../columnar/types.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
 import type { AccumulatorPlan, Reducer } from '../../functions/definition.js';
@@ -20,6 +21,9 @@ import { AccumulatorSlot, NumberStates, ReducerSlot, type GroupCode, type StateS
 
 /** V8 does not optimize very long functions. */
 const MAX_UPDATES_IN_ONE_LOOP = 24;
+
+const HEAP_BYTES_PER_VALUE = 8;
+const HEAP_BYTES_PER_BYTE = 2;
 
 interface Update {
   readonly slot: StateSlot;
@@ -42,7 +46,8 @@ export class AggregateStates {
   private readonly kernels: Kernel<Int32Array | null>[] = [];
   /** `count(*)` without keys needs no loop. */
   private readonly rowCounts: AccumulatorSlot[] = [];
-  private rows = 0;
+  private readonly keepsRows: boolean;
+  private inputBytes = 0;
 
   /** When `isMerging`, the input holds the columns `node.states` and not the functions' arguments. */
   constructor(node: HashAggregate, isMerging: boolean, input: readonly Attribute[], context: TaskContext) {
@@ -76,6 +81,7 @@ export class AggregateStates {
       return { call, bound, slots };
     });
     this.updates = [...updates.values()];
+    this.keepsRows = this.updates.some(({ slot }) => slot instanceof ReducerSlot && slot.reducer.keepsRows);
 
     const positions = positionsOf(input);
     const looped: Update[] = [];
@@ -97,7 +103,7 @@ export class AggregateStates {
   }
 
   get heapBytes(): number {
-    return this.updates.reduce((sum, { slot }) => sum + slot.heapBytes(this.rows), 0);
+    return this.updates.reduce((sum, { slot }) => sum + slot.heapBytes(this.inputBytes), 0);
   }
 
   extendTo(groups: number, allocator: Allocator): void {
@@ -107,7 +113,7 @@ export class AggregateStates {
 
   /** `groups` is null for an aggregate without keys. */
   update(batch: Batch, groups: Int32Array | null): void {
-    this.rows += batch.length;
+    if (this.keepsRows) this.inputBytes += HEAP_BYTES_PER_VALUE * batch.length + HEAP_BYTES_PER_BYTE * bytesOfBatch(batch);
     for (const slot of this.rowCounts) slot.addToOnlyGroup(batch.length);
     for (const kernel of this.kernels) kernel.run(batch, groups);
   }
@@ -133,7 +139,7 @@ export class AggregateStates {
   }
 
   clear(): void {
-    this.rows = 0;
+    this.inputBytes = 0;
     this.numbers.clear();
     for (const { slot } of this.updates) slot.clear();
   }

@@ -13,7 +13,7 @@ import { HEARTBEAT, pipe, typesOf, type Operator, type Source } from '../pipelin
 import { groupByPartition } from '../shuffle/partitioner.js';
 import { readSegments } from '../shuffle/segments.js';
 import type { SpillFile } from '../shuffle/spill-file.js';
-import type { TaskContext } from '../task-context.js';
+import { rowsThatFit, type TaskContext } from '../task-context.js';
 import { AggregateStates } from './aggregate-states.js';
 import { GroupTable } from './group-table.js';
 
@@ -117,13 +117,9 @@ export class Aggregation implements Operator {
 
   /** Outputs every group, and starts again with none. */
   private *drain(asResults: boolean): Source {
-    const {
-      node,
-      states,
-      scratch,
-      context: { batchRows },
-    } = this;
+    const { node, states, scratch, context } = this;
     const keys = this.table?.keys() ?? { length: node.groups.length === 0 ? 1 : 0, columns: [] };
+    const batchRows = rowsThatFit(states.heapBytes / Math.max(1, keys.length), context.batchRows);
     for (let start = 0; start < keys.length; start += batchRows) {
       const end = Math.min(keys.length, start + batchRows);
       scratch.reset();

@@ -8,6 +8,7 @@ import { fixedVector, type Vector } from '../../columnar/vector.js';
 import { SUM_OVERFLOW, type Accumulator, type Reducer } from '../../functions/definition.js';
 import { valueOrNull, type Emitted } from '../codegen/emitted.js';
 import type { Scope } from '../codegen/scope.js';
+import { heapBytesOf } from '../memory/heap-size.js';
 
 /** Numeric state, group by group, so that all of a group's numbers share a cache line. */
 export class NumberStates {
@@ -46,8 +47,8 @@ export interface StateSlot {
   emitUpdate(args: readonly Emitted[], isMerging: boolean, at: GroupCode, scope: Scope): void;
   /** The state of the groups from `start` up to `end`. */
   states(start: number, end: number, allocator: Allocator): Vector;
-  /** About how much it holds on the JavaScript heap. */
-  heapBytes(rows: number): number;
+  /** About how much it holds on the JavaScript heap. `inputBytes` is what it would take to keep every row there. */
+  heapBytes(inputBytes: number): number;
   clear(): void;
 }
 
@@ -195,8 +196,9 @@ export class ReducerSlot implements StateSlot {
     return builder.finish();
   }
 
-  heapBytes(rows: number): number {
-    return BYTES_PER_OBJECT * (this.held.length + (this.reducer.keepsRows ? rows / 2 : 0));
+  heapBytes(inputBytes: number): number {
+    // A sample of the groups misses a hot one, and the input's size misses what the arguments compute.
+    return Math.max(heapBytesOf(this.held), this.reducer.keepsRows ? BYTES_PER_OBJECT * this.held.length + inputBytes : 0);
   }
 
   clear(): void {

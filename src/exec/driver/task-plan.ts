@@ -129,6 +129,24 @@ export function isTinyStage(plan: PhysicalPlan): boolean {
   return functionsIn(plan).length === 0 && workOf(plan) <= MAX_TINY_BYTES;
 }
 
+/** About how wide the rows that a plan reads are, side by side. */
+export function rowBytesOf(plan: PhysicalPlan): number {
+  switch (plan.kind) {
+    case 'FileScan':
+      return plan.rowBytes;
+    case 'CacheScan':
+      return (plan.source as CachedQuery).bytes / Math.max(1, plan.source.rows!);
+    case 'LocalScan':
+      return bytesOfBatch(plan.batch) / Math.max(1, plan.batch.length);
+    case 'StageRead':
+      return plan.stage.result!.bytes / Math.max(1, plan.stage.result!.rows);
+    case 'Join':
+      return rowBytesOf(plan.left) + rowBytesOf(plan.right);
+    default:
+      return physicalPlans.children(plan).reduce((most, child) => Math.max(most, rowBytesOf(child)), 0);
+  }
+}
+
 /** About how many bytes a plan handles. */
 function workOf(plan: PhysicalPlan): number {
   switch (plan.kind) {

@@ -23,8 +23,8 @@ export type Operation =
   | { readonly kind: 'step'; readonly step: Step; readonly keepsPartitioner: boolean }
   | { readonly kind: 'shuffle'; readonly partitioner: UserFunction }
   | { readonly kind: 'coalesce'; readonly count: number }
-  /** The parents of 'cogroup' and 'alignedUnion' have equal partitioners. */
-  | { readonly kind: 'cogroup' | 'alignedUnion' | 'union' | 'cartesian' | 'zip' }
+  /** The parents of 'cogroup', 'joinGroups' and 'alignedUnion' have equal partitioners. */
+  | { readonly kind: 'cogroup' | 'joinGroups' | 'alignedUnion' | 'union' | 'cartesian' | 'zip' }
   | Deferred;
 
 /** Stands for a node that can be made only once files are listed, keys are sampled, or the parents' counts are known. */
@@ -88,6 +88,7 @@ export class RddNode {
       case 'shuffle':
         return operation.partitioner.value as Partitioner;
       case 'cogroup':
+      case 'joinGroups':
       case 'alignedUnion':
         return this.parents[0].partitioner;
       default:

@@ -21,6 +21,7 @@ import { batchOfRows } from '../values/row-shape.js';
 import { columnReaderFor } from '../values/to-javascript.js';
 import { asPair, CHUNK_LENGTH, chunked, consume, flatten, type Chunks } from './chunks.js';
 import { cogroup } from './combiner.js';
+import { joinGroups } from './join-groups.js';
 import { withElements } from './partition-function.js';
 import { applyStep, type Step } from './steps.js';
 import { ElementWriter, readElements, Spool } from './stored-elements.js';
@@ -32,7 +33,7 @@ export type RddPlan =
   | { readonly kind: 'rows'; readonly plan: PhysicalPlan; readonly partition: number; readonly fields: readonly Field[] }
   /** A list, since structured clone can't follow a long chain. */
   | { readonly kind: 'steps'; readonly input: RddPlan; readonly partition: number; readonly steps: readonly Step[] }
-  | { readonly kind: 'concat' | 'cogroup' | 'cartesian' | 'zip'; readonly parts: readonly RddPlan[] };
+  | { readonly kind: 'concat' | 'cogroup' | 'joinGroups' | 'cartesian' | 'zip'; readonly parts: readonly RddPlan[] };
 
 /** The first two give a MapOutput, and the last gives WrittenFile[]. */
 export type RddDestination =
@@ -133,7 +134,8 @@ export function openRdd(plan: RddPlan, context: TaskContext): Chunks {
     case 'concat':
       return concatenate(plan.parts, context);
     case 'cogroup':
-      return cogroup(
+    case 'joinGroups':
+      return (plan.kind === 'cogroup' ? cogroup : joinGroups)(
         plan.parts.map((part) => openRdd(part, context)),
         context.resources,
       );

@@ -3,7 +3,7 @@ import type { Segment } from '../../partitioning/map-output.js';
 import type { SpillFile } from '../shuffle/spill-file.js';
 import type { TaskResources } from '../task-context.js';
 import { asPair, chunked, consume, slicesOf, type Chunks, type Pair } from './chunks.js';
-import { heapBudgetOf, heapBytesOf } from './heap-size.js';
+import { heapBudgetOf, heapBytesOf } from '../memory/heap-size.js';
 import { readElements, spillElements } from './stored-elements.js';
 
 type Compare = (a: Pair, b: Pair) => number;

@@ -7,13 +7,13 @@ import type { TaskContext } from '../task-context.js';
 import { asIterable, asPair, CHUNK_LENGTH, consume, flatten, mapChunks, type Chunks, type Pair } from './chunks.js';
 import { combine, combinePartly, group, unchanged, type Fold, type Merge } from './combiner.js';
 import { decodeElements } from './element-codec.js';
+import { hasValues, joined, LEFT, RIGHT, valuesOn, type Groups, type OuterSides } from './join-groups.js';
 import { awaited, isThenable, resultsOf, withElements } from './partition-function.js';
 import { sortPairs } from './sort-pairs.js';
 import { SUMMARIES } from './summaries.js';
 
 type Unary = (element: unknown) => unknown;
 type WithFunction = { readonly fn: UserFunction };
-type Groups = [key: unknown, [left: unknown[], right: unknown[]]];
 
 export interface Combining {
   /** Without either, the first value is the first state. */
@@ -22,8 +22,6 @@ export interface Combining {
   readonly add: UserFunction;
   readonly merge: UserFunction;
 }
-
-export type OuterSides = readonly [left: boolean, right: boolean];
 
 const each = (input: Chunks, f: Unary): Chunks => mapChunks(input, (chunk) => mapElements(chunk, f));
 const unary = (fn: UserFunction, { closures }: TaskContext): Unary => closures!.get<Unary>(fn);
@@ -164,18 +162,18 @@ const TRANSFORMS = {
   sort: (input: Chunks, { ascending }: { ascending: boolean }, { resources }: TaskContext) =>
     sortPairs(input, ascending, resources),
 
-  // The rest read what a cogroup of two RDDs gives.
+  // The rest read what `joinGroups` gives.
   join: (input: Chunks, { outer }: { outer: OuterSides }) => flatten(input, (groups) => joined(groups as Groups, outer)),
 
   keysOfBoth: (input: Chunks, _: object) =>
     mapChunks(input, (chunk) =>
-      (chunk as Groups[]).filter(([, sides]) => sides.every((side) => side.length > 0)).map(([key]) => key),
+      (chunk as Groups[]).filter(([, sides]) => hasValues(sides, LEFT) && hasValues(sides, RIGHT)).map(([key]) => key),
     ),
 
   onlyLeft: (input: Chunks, _: object) =>
     flatten(input, (groups) => {
-      const [key, [left, right]] = groups as Groups;
-      return right.length > 0 ? [] : withKey(key, left);
+      const [key, sides] = groups as Groups;
+      return hasValues(sides, RIGHT) ? [] : withKey(key, valuesOn(sides, LEFT));
     }),
 };
 
@@ -203,18 +201,6 @@ function withKey(key: unknown, values: Iterable<unknown>): Iterable<unknown> {
 
 function* lazilyWithKey(key: unknown, values: Iterable<unknown>): Iterable<Pair> {
   for (const value of values) yield [key, value];
-}
-
-const UNMATCHED = [null];
-
-function joined([key, [left, right]]: Groups, [keepsLeft, keepsRight]: OuterSides): Iterable<Pair> {
-  const lefts = left.length === 0 && keepsRight ? UNMATCHED : left;
-  const rights = right.length === 0 && keepsLeft ? UNMATCHED : right;
-  return lefts.length === 1 ? rights.map((b) => [key, [lefts[0], b]]) : product(key, lefts, rights);
-}
-
-function* product(key: unknown, lefts: readonly unknown[], rights: readonly unknown[]): Iterable<Pair> {
-  for (const a of lefts) for (const b of rights) yield [key, [a, b]];
 }
 
 function foldOf({ create, zero, add: addFunction }: Combining, context: TaskContext): Fold {

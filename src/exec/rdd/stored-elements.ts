@@ -9,7 +9,7 @@ import { loadSegment, type SpillFile } from '../shuffle/spill-file.js';
 import type { TaskResources } from '../task-context.js';
 import { CHUNK_LENGTH, slicesOf, type Chunks } from './chunks.js';
 import { decodeElements, encodeElements } from './element-codec.js';
-import { heapBudgetOf, heapBytesOf } from './heap-size.js';
+import { heapBudgetOf, heapBytesOf } from '../memory/heap-size.js';
 
 export const STORED_TYPES = [BINARY];
 

@@ -7,7 +7,7 @@ import { Region } from '../memory/region.js';
 import { needsArena, storageOwner, type SharedMemory } from '../memory/shared-memory.js';
 import type { OperatorMetrics } from '../monitor/operator-meter.js';
 import { LostFile } from '../shuffle/spill-file.js';
-import { TaskResources, type QueryEnvironment, type TaskMetrics } from '../task-context.js';
+import { rowsThatFit, TaskResources, type QueryEnvironment, type TaskMetrics } from '../task-context.js';
 import { runTask, type Task, type TaskRun } from '../task.js';
 
 export interface SliceRequest {
@@ -98,9 +98,12 @@ function begin(
   forgetFingerprints();
   const resources = new TaskResources(attemptId, query, memory);
   const closures = shipment && new TaskClosures(shipment);
+  const most = query.settings['partita.batchRows'];
+  const batchRows = rowsThatFit(task.kind === 'plan' ? task.rowBytes : 0, most);
   const context = {
-    settings: query.settings,
-    batchRows: query.settings['partita.batchRows'],
+    // File readers go by the setting.
+    settings: batchRows === most ? query.settings : { ...query.settings, 'partita.batchRows': batchRows },
+    batchRows,
     task: { partition: 0 },
     resources,
     closures,

@@ -67,7 +67,8 @@ export class Sort implements Operator {
 
   private *spill(): Source {
     // A merge holds one batch of each run, and all of them together should be no larger than one run.
-    this.runBatchRows = Math.min(this.runBatchRows, Math.max(256, Math.ceil(this.buffer.length / MAX_MERGED_RUNS)));
+    const runRows = Math.max(this.buffer.length, this.context.batchRows);
+    this.runBatchRows = Math.min(this.runBatchRows, Math.ceil(runRows / MAX_MERGED_RUNS));
     yield* this.writeRun(this.drain(this.runBatchRows));
   }
 
