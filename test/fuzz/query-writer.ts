@@ -86,9 +86,13 @@ class QueryWriter {
     const values = (scope: Scope): string => selectList(kinds.map((kind) => write.value(kind, scope, 1)));
     const aggregates = (scope: Scope): string => selectList(kinds.map((kind) => write.aggregate(kind, scope)));
     const joined = `${left.sql} ${choose.pick(['INNER', 'LEFT'])} JOIN ${right.sql} ON ${on}`;
+    const filteredTotals = (from: string, scope: Scope): string =>
+      `SELECT ${selectList(kinds.map((kind) => `(SELECT ${write.aggregate(kind, scope)} FROM ${from} WHERE ${write.condition(left, 0)})`))}`;
     return choose.oneOf(
       () => `SELECT ${values(both(left, right))} FROM ${left.sql} LEFT JOIN ${right.sql} ON ${on} WHERE ${key.sql} IS NULL`,
       () => `SELECT ${selectList(kinds.map((kind) => `(SELECT ${write.aggregate(kind, left)} FROM ${left.sql})`))}`,
+      () => filteredTotals(left.sql, left),
+      () => filteredTotals(joined, both(left, right)),
       () => `SELECT ${aggregates(choose.pick([left, right]))} FROM ${joined} GROUP BY ${choose.pick(left.columns).sql}`,
       () =>
         `SELECT ${values(left)} FROM ${left.sql} WHERE ${write.condition(left, 0)} AND ${write.column(kinds[0], left)} ` +

@@ -30,7 +30,8 @@ type Outcome =
 const QUERIES_PER_DATABASE = 50;
 const MAX_LINES_SHOWN = 8;
 /** Spark allows an outer column in some places only, and whether an overflow is reached depends on the plan. */
-const EXPECTED_ERRORS = /^(UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY|ARITHMETIC_OVERFLOW|CAST_OVERFLOW)/;
+const EXPECTED_ERRORS =
+  /^(UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY|ARITHMETIC_OVERFLOW|CAST_OVERFLOW|NUMERIC_VALUE_OUT_OF_RANGE)/;
 /** It throws or leaves the plan alone. */
 const CHECKING_RULE = 'raiseConstantErrors';
 
