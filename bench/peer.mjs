@@ -122,15 +122,17 @@ async function measure(engine, workload, runs, enoughMs) {
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const options = JSON.parse(process.argv[3]);
   const starting = import(`./engines/${process.argv[2]}.mjs`).then((module) => module.start(options));
+  // A peer that cannot be installed says so for each workload.
+  starting.catch(() => {});
   process.on('message', async (workload) => {
     const runs = workload.runs ?? Number(options.runs);
-    const result = await measure(await starting, workload, runs, 100 * Number(options.patience)).catch((error) => ({
-      error: error.message.split('\n')[0],
-    }));
+    const result = await starting
+      .then((engine) => measure(engine, workload, runs, (1000 * Number(options.patience)) / 4))
+      .catch((error) => ({ error: error.message.split('\n')[0] }));
     process.send({ result });
   });
   process.on('disconnect', async () => {
-    await (await starting).stop?.();
+    await (await starting.catch(() => ({}))).stop?.();
     process.exit();
   });
 }

@@ -9,15 +9,15 @@ import { printHeader, printRow, printSummary } from './report.mjs';
 import { SUITES } from './suites/index.mjs';
 
 const USAGE = `Usage: npm run bench -- [options] [SUITE...]
-Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise all the others.
+Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise the others but "large".
   --data DIR      for "queries": a Parquet file or folder for each table, such as TPC-H's
   --queries DIR   for "queries": a .sql file for each query
-  --peers LIST    duckdb, polars, arquero, spark or partita, apart by commas (default: duckdb)
+  --peers LIST    duckdb, polars, arquero, spark or partita, apart by commas (default: the first four)
                   partita:1 has one thread, and partita:unlimited ignores --memory
   --threads N     for every engine (default: all cores)
   --memory SIZE   for every engine, such as 512m
   --runs N        timed runs after the first (default: 5)
-  --patience N    seconds to wait for one run (default: 300). Work that has taken a tenth of that is not repeated again
+  --patience N    seconds to wait for one run (default: 120). Work that has taken a quarter of that is not repeated again
   --only REGEX    workloads whose name matches
   --conf KEY=VAL  a partita setting; may be repeated
   --scale N       multiplies the rows of generated data (default: 1)
@@ -34,16 +34,16 @@ const { values: options, positionals } = parseArgs({
     only: text,
     json: text,
     help: { type: 'boolean' },
-    peers: { ...text, default: 'duckdb' },
+    peers: { ...text, default: 'duckdb,polars,arquero,spark' },
     threads: { ...text, default: String(availableParallelism()) },
     runs: { ...text, default: '5' },
-    patience: { ...text, default: '300' },
+    patience: { ...text, default: '120' },
     scale: { ...text, default: '1' },
     work: { ...text, default: join(tmpdir(), 'partita-bench') },
     conf: { ...text, multiple: true, default: [] },
   },
 });
-const defaults = options.data ? ['queries'] : Object.keys(SUITES).filter((name) => name !== 'queries');
+const defaults = options.data ? ['queries'] : Object.keys(SUITES).filter((name) => name !== 'queries' && name !== 'large');
 const suites = positionals.length > 0 ? positionals : defaults;
 if (options.help || suites.some((name) => !SUITES[name]) || (suites.includes('queries') && !(options.data && options.queries))) {
   console.log(USAGE);
