@@ -39,6 +39,8 @@ export async function partitioning(options) {
     name: `skewed join, ${name}`,
     tables: { visits, offers },
     sql: 'SELECT count(*), sum(abs(seconds - price)) FROM visits JOIN offers USING (page)',
+    // Polars sums 32-bit integers in 32 bits.
+    polarsSql: 'SELECT count(*), sum(CAST(abs(seconds - price) AS BIGINT)) FROM visits JOIN offers USING (page)',
     conf: { ...SKEW_CONF, 'spark.sql.adaptive.skewJoin.enabled': String(isHandled) },
   });
 
