@@ -247,7 +247,7 @@ test('unpivot and transpose', async () => {
     ['x', 'a', 3],
     ['x', 'b', 4.5],
   ]);
-  expect(await wide.melt(['k'], ['a'], 'name', 'v').first()).toEqual({ k: 'y', name: 'a', v: 1 });
+  expect(await wide.melt(['k'], ['a'], 'name', 'v').sort('v').first()).toEqual({ k: 'y', name: 'a', v: 1 });
   expect(await wide.transpose().collect()).toEqual([
     { key: 'a', x: 3, y: 1 },
     { key: 'b', x: 4.5, y: null },
