@@ -16,6 +16,17 @@ export function fillWithRowNumbers(rows: Int32Array, count: number): Int32Array 
   return rows;
 }
 
+/** Binary search: `test` must be false for the rows before some point and true from there on. `count` when it is never true. */
+export function firstRowWhere(count: number, test: (row: number) => boolean): number {
+  let low = 0;
+  for (let high = count; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 /**
  * The rows of `columns` in sorted order. Stable.
  *

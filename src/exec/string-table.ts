@@ -14,7 +14,7 @@ export const SLOT_WORDS = 4;
 export const VALUE = 3;
 const MAX_SHORT_BYTES = 11;
 /** The last word of a long string's key is negative. Its low bits are free to tell strings of one hash apart. */
-export const LONG = -1 << 24;
+const LONG = -1 << 24;
 
 /** For each length, which bits of the three words hold the string. */
 const MASKS = Int32Array.from({ length: SLOT_WORDS * (MAX_SHORT_BYTES + 1) }, (_, i) => {

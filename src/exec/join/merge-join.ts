@@ -9,7 +9,7 @@ import { ascending } from '../../physical/properties.js';
 import { Projection } from '../codegen/projection.js';
 import { HEARTBEAT, typesOf, type Source } from '../pipeline.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
-import { firstRowWhere } from '../sort/sort.js';
+import { firstRowWhere } from '../../columnar/sort.js';
 import type { TaskContext } from '../task-context.js';
 import type { Joiner } from './joiner.js';
 

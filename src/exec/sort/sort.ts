@@ -2,7 +2,7 @@ import type { Scratch } from '../../columnar/allocator.js';
 import { BatchBuilder } from '../../columnar/builder.js';
 import { compareRows, type SortKey } from '../../columnar/compare.js';
 import { gatherBatch, sliceBatch } from '../../columnar/gather.js';
-import { sortedRows } from '../../columnar/sort.js';
+import { firstRowWhere, sortedRows } from '../../columnar/sort.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
 import type { Attribute, SortOrder } from '../../logical/expr.js';
@@ -118,15 +118,4 @@ export class Sort implements Operator {
       yield* this.drain(this.runBatchRows);
     }
   }
-}
-
-/** Binary search: `test` must be false for the rows before some point and true from there on. `count` when it is never true. */
-export function firstRowWhere(count: number, test: (row: number) => boolean): number {
-  let low = 0;
-  for (let high = count; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (test(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }

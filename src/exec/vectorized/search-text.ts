@@ -1,6 +1,7 @@
 /** Tests text against a constant pattern. A SIMD search for the pattern's plain parts rules out most rows first. */
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
 import { encodeUtf8 } from '../../columnar/bytes.js';
+import { fillWithRowNumbers } from '../../columnar/sort.js';
 import { fixedVector, type Strings } from '../../columnar/vector.js';
 import { byteRegexFor, unlessInvalid } from '../../functions/string/byte-regex.js';
 import { CaseFoldingPattern, escapeOf, LikePattern } from '../../functions/string/like-pattern.js';
@@ -73,11 +74,11 @@ function searching(needles: readonly Uint8Array[], test: Test | undefined): Vect
   );
 }
 
-let allRows = new Int32Array(0);
+let allRows: Int32Array = new Int32Array(0);
 
 /** Valid until more is placed in `staging`. */
 function holdersOf(needles: readonly Uint8Array[], text: Placed, { starts, ends, count }: Strings, staging: Staging): Int32Array {
-  if (allRows.length < count) allRows = new Int32Array(count).map((_, row) => row);
+  if (allRows.length < count) allRows = fillWithRowNumbers(new Int32Array(count), count);
   const [from, to, rows] = [staging.copyOf(starts, count), staging.lend(ends, count), staging.copyOf(allRows, count)];
   let kept = count;
   for (const needle of needles) {

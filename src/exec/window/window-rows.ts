@@ -4,7 +4,7 @@ import type { Batch, Vector } from '../../columnar/vector.js';
 import type { Expr } from '../../logical/expr.js';
 import type { StoredBatch } from '../../partitioning/map-output.js';
 import { loadSegment } from '../shuffle/spill-file.js';
-import { firstRowWhere } from '../sort/sort.js';
+import { firstRowWhere } from '../../columnar/sort.js';
 import type { Runs } from './window-layout.js';
 
 /** Finds an expression's values among a batch's columns. */

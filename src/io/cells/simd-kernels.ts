@@ -32,7 +32,7 @@ function run(call: Call, cells: Cells, misses: Int32Array, out: FixedArray, outL
   });
 }
 
-export function someCells({ data, starts, ends }: Cells, picks: Int32Array, count: number): Cells {
+function someCells({ data, starts, ends }: Cells, picks: Int32Array, count: number): Cells {
   const pick = (bounds: Int32Array): Int32Array => gatherValues(bounds, picks, count, new Int32Array(count));
   return { data, starts: pick(starts), ends: pick(ends), count };
 }

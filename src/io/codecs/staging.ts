@@ -3,7 +3,7 @@ import { Workspace, type Region } from './heap.js';
 import type { Kernels } from './kernels.js';
 
 /** Calling into WebAssembly costs about as much as a JavaScript loop over this many short values. */
-export const MIN_KERNEL_ROWS = 64;
+const MIN_KERNEL_ROWS = 64;
 
 /** Strings that are spread wider than this are not worth copying. */
 const MAX_COPIED_BYTES = 8 << 20;

@@ -1,4 +1,5 @@
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import { firstRowWhere } from '../../columnar/sort.js';
 import type { Value } from '../../columnar/value.js';
 import { bytesVector, listVector, stringsOf, structVector, type Vector } from '../../columnar/vector.js';
 import { isNested } from '../../functions/cast/can-cast.js';
@@ -172,11 +173,5 @@ function listMembers(node: CellNode, { cells, count }: Selection, offsets: Int32
 
 /** The position of the array or map that holds a member. */
 function ownerOf(member: number, offsets: Int32Array, count: number): number {
-  let [low, high] = [0, count - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (offsets[middle + 1] > member) high = middle;
-    else low = middle + 1;
-  }
-  return low;
+  return firstRowWhere(count, (row) => offsets[row + 1] > member);
 }

@@ -128,9 +128,12 @@ export class TextWindow extends TextBuffer {
       }
       this.resize(Math.min(MAX_RECORD_BYTES, 4 * this.capacity));
     }
-    if (this.data === old) old.copyWithin(TextBuffer.FIRST, this.at, this.end);
-    else this.data.set(unread, TextBuffer.FIRST);
-    if (this.data !== old) this.arrays.free(old);
+    if (this.data === old) {
+      old.copyWithin(TextBuffer.FIRST, this.at, this.end);
+    } else {
+      this.data.set(unread, TextBuffer.FIRST);
+      this.arrays.free(old);
+    }
     this.base += this.at - TextBuffer.FIRST;
     this.at = TextBuffer.FIRST;
     const room = this.capacity - unread.length;
