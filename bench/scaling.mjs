@@ -4,6 +4,7 @@ import { mkdirSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { start } from './engines/partita.mjs';
+import { median } from './peer.mjs';
 import { SUITES } from './suites/index.mjs';
 
 const ROUNDS = 3;
@@ -22,7 +23,6 @@ async function timed(workload) {
   return performance.now() - started;
 }
 
-const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
 const ratios = [];
 for (const [i, { name }] of sizes[0].entries()) {
   const times = [[], []];
