@@ -1,12 +1,17 @@
 const NUMBER = /^-?\d+(\.\d+)?(e[-+]?\d+)?$/i;
 
-/** Engines differ in whether a number arrives as a number, a BigInt or decimal text. Rows are compared in any order. */
-export function canonicalRows(rows) {
+/** An id is compared digit for digit. */
+const LONG_INTEGER = /^-?\d{16,}$/;
+
+/** Engines differ in whether a number arrives as a number, a BigInt or decimal text. Unless `ordered`, rows may come in any order. */
+export function canonicalRows(rows, ordered = false) {
   const canonical = (value) => {
     if (value === null || value === undefined) return null;
+    if (typeof value === 'number' && Number.isFinite(value)) return value;
     const text = String(value);
-    return NUMBER.test(text) ? Number(text) : text;
+    return NUMBER.test(text) && !LONG_INTEGER.test(text) ? Number(text) : text;
   };
+  if (ordered) return rows.map((row) => row.map(canonical));
   const sortKey = (row) => JSON.stringify(row.map((value) => (typeof value === 'number' ? value.toPrecision(3) : value)));
   const byValues = (a, b) => a.map((value, i) => (typeof value === 'number' ? value - b[i] : 0)).find(Boolean) ?? 0;
   return rows
@@ -18,7 +23,8 @@ export function canonicalRows(rows) {
 
 /** Spark rounds a decimal quotient to six places or more, where the peers divide in floating point. */
 function same(a, b) {
-  return a === b || (typeof a === 'number' && typeof b === 'number' && Math.abs(a - b) <= 1e-6 + 1e-9 * Math.abs(a));
+  const areNumbers = (typeof a === 'number' || typeof b === 'number') && NUMBER.test(a) && NUMBER.test(b);
+  return a === b || (areNumbers && Math.abs(a - b) <= 1e-6 + 1e-9 * Math.abs(a));
 }
 
 /** How two answers differ, or undefined when they agree. */

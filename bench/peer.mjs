@@ -27,7 +27,7 @@ export class Peer {
       tables: { written: { format: workload.write.format, path: result.written } },
       sql: workload.write.check,
     });
-    return { ...result, answer: canonicalRows(await check.run()) };
+    return { ...result, answer: canonicalRows(await check.run(), workload.ordered) };
   }
 
   async stop() {
@@ -115,7 +115,7 @@ async function measure(engine, workload, runs, enoughMs) {
   if (job.otherRun) timings.push(await time(job.otherRun, runs, enoughMs));
   const { rows, ...fastest } = timings.sort((a, b) => a.medianMs - b.medianMs)[0];
   const peakBytes = (await engine.peakBytes?.()) ?? process.resourceUsage().maxRSS * 1024;
-  const answer = job.written ? undefined : canonicalRows(workload.objectsOut ? sampleOf(rows) : rows);
+  const answer = job.written ? undefined : canonicalRows(workload.objectsOut ? sampleOf(rows) : rows, workload.ordered);
   return { ...fastest, peakBytes, written: job.written, answer };
 }
 

@@ -58,6 +58,8 @@ export async function start({ threads, memory, work }) {
     ...limit,
   };
   const connection = await (await DuckDBInstance.create(':memory:', settings)).connect();
+  // partita keeps footers between queries too.
+  await connection.run('SET parquet_metadata_cache = true');
   registerFunctions(connection);
   const rowsOf = async (sql) => (await connection.runAndReadAll(sql)).getRows();
   const register = async (tables) => {

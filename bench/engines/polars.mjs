@@ -19,14 +19,21 @@ const PROGRAMS = {
 export function start({ threads, work }) {
   process.env.POLARS_MAX_THREADS = threads;
   const pl = createRequire(import.meta.url)(installPolars());
+  const types = { int: pl.Int32, string: pl.String, double: pl.Float64, date: pl.Date };
   const scans = {
     parquet: (path) => pl.scanParquet(path),
-    csv: (path, hasHeader) => pl.scanCSV(path, { parseDates: true, hasHeader }),
-    json: (path) => pl.scanJson(path),
+    csv: (path, schema, hasHeader) => pl.scanCSV(path, schema ? { schema, hasHeader } : { parseDates: true, hasHeader }),
+    json: (path, schema) => pl.scanJson(path, { schema }),
   };
+  const schemaOf = (columns) => columns && Object.fromEntries(Object.entries(columns).map(([name, type]) => [name, types[type]]));
   // The word count reads its header as one more line.
   const framesOf = (tables) =>
-    Object.fromEntries(Object.entries(tables).map(([name, { format, path }]) => [name, scans[format](path, name !== 'lines')]));
+    Object.fromEntries(
+      Object.entries(tables).map(([name, { format, path, columns }]) => [
+        name,
+        scans[format](path, schemaOf(columns), name !== 'lines'),
+      ]),
+    );
 
   // It returns its error, and does not throw it.
   const understands = (tables, sql) => !(pl.SQLContext(framesOf(tables)).execute(sql).inner() instanceof Error);

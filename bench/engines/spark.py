@@ -1,6 +1,8 @@
 """Answers spark.mjs: one JSON request on each line of standard input, and one JSON reply for each."""
 import json
+import re
 import sys
+from pathlib import Path
 
 from pyspark.sql import SparkSession
 
@@ -34,8 +36,9 @@ def run(sql, path, format=None):
 
 
 def peak():
-    pools = spark._jvm.java.lang.management.ManagementFactory.getMemoryPoolMXBeans()
-    return sum(pool.getPeakUsage().getUsed() for pool in pools)
+    """The JVM's peak resident memory, which is what the other engines report. Only Linux tells it."""
+    status = Path(f"/proc/{spark._jvm.java.lang.ProcessHandle.current().pid()}/status")
+    return 1024 * int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) if status.exists() else 0
 
 
 for line in sys.stdin:

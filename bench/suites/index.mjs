@@ -5,6 +5,7 @@
 // With `write`, the rows go to a file, and the answer is the query `check` over the view `written`.
 // With `objectsIn`, that many plain objects are the table `orders`. With `objectsOut`, the rows come back as objects.
 // `statements` are run once each, in place of `sql`. With `inNewProcess`, starting Node is part of the time.
+// With `ordered`, the rows must come in the same order too.
 // `runs` overrides --runs. Arquero, and Polars where its SQL falls short, have a program under the workload's name.
 import { files, sales } from './files.mjs';
 import { large } from './large.mjs';
@@ -13,6 +14,8 @@ import { latency } from './latency.mjs';
 import { objects } from './objects.mjs';
 import { operators } from './operators.mjs';
 import { partitioning } from './partitioning.mjs';
+import { pipelines } from './pipelines.mjs';
 import { queries } from './queries.mjs';
+import { web } from './web.mjs';
 
-export const SUITES = { queries, sales, operators, files, objects, javascript, partitioning, latency, large };
+export const SUITES = { queries, web, pipelines, sales, operators, files, objects, javascript, partitioning, latency, large };

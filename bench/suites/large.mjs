@@ -1,4 +1,4 @@
-import { draw, generated } from './generate.mjs';
+import { checkOfOrder, draw, generated } from './generate.mjs';
 
 /** 40M rows of 100 bytes: 4 GB once decoded. Run it with and without --memory to see what spilling costs. */
 export async function large(options) {
@@ -13,7 +13,7 @@ export async function large(options) {
   return [
     {
       ...workload('sort', 'SELECT * FROM events ORDER BY amount, id'),
-      write: { format: 'parquet', check: 'SELECT * FROM written LIMIT 1000' },
+      write: { format: 'parquet', check: checkOfOrder },
     },
     workload(
       'group by',

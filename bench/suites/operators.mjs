@@ -1,4 +1,4 @@
-import { draw, generated } from './generate.mjs';
+import { checkOfOrder, draw, generated } from './generate.mjs';
 
 const WORDS = "['amber', 'basalt', 'cedar', 'delta', 'ember', 'fjord', 'garnet', 'heron', 'indigo', 'juniper', 'kelp', 'lagoon']";
 const word = (salt) => `${WORDS}[1 + ${draw(salt, 12)}]`;
@@ -36,7 +36,7 @@ export async function operators(options) {
     );
   const sort = (name, order) => ({
     ...workload(`sort by ${name}`, `SELECT id, amount, many_text FROM facts ORDER BY ${order}`),
-    write: { format: 'parquet', check: 'SELECT * FROM written LIMIT 1000' },
+    write: { format: 'parquet', check: checkOfOrder },
   });
   const window = (name, call) => workload(`window: ${name}`, `SELECT sum(w) FROM (SELECT ${call} AS w FROM facts) t`);
   return [
