@@ -4,6 +4,7 @@ import typescript from 'typescript-eslint';
 // A folder imports only from the folders before it.
 const FOLDERS = [
   'common',
+  'wasm',
   'columnar',
   'functions',
   'logical',
@@ -29,7 +30,7 @@ const oneWayImports = FOLDERS.map((folder, position) => {
 const NODE_GLOBALS = ['AbortController', 'Buffer', 'URL', 'console', 'performance', 'process', 'setTimeout', 'structuredClone'];
 
 export default typescript.config(
-  { ignores: ['assembly', 'dist', 'coverage', 'test/package/project'] },
+  { ignores: ['assembly', 'dist', 'coverage', 'src/wasm/signatures.ts', 'src/wasm/kernels.ts', 'test/package/project'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

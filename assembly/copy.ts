@@ -1,3 +1,5 @@
+import { ownSpace } from './arrays';
+
 /** Copies forwards, and may write up to 15 bytes too many. The source must not lie within 16 bytes before the target. */
 @inline
 export function wildCopy(to: usize, from: usize, length: usize): void {
@@ -47,17 +49,16 @@ export function matchLength(earlier: usize, at: usize, end: usize): usize {
 }
 
 const MATCH_TABLE_BYTES = 2 << 14;
-const MATCH_TABLE = memory.data(MATCH_TABLE_BYTES, 16);
 
 export function forgetMatches(): void {
-  memory.fill(MATCH_TABLE, 0, MATCH_TABLE_BYTES);
+  memory.fill(ownSpace, 0, MATCH_TABLE_BYTES);
 }
 
 /** Remembers the four bytes at `at`, and returns a place in the 64 KB from `base` that may hold the same four. */
 @inline
 export function swapCandidate(base: usize, at: usize): usize {
-  const slot = <usize>((load<u32>(at) * 0x1e35a7bd) >> 18) << 1;
-  const candidate = base + load<u16>(slot, MATCH_TABLE);
-  store<u16>(slot, at - base, MATCH_TABLE);
+  const slot = ownSpace + (<usize>((load<u32>(at) * 0x1e35a7bd) >> 18) << 1);
+  const candidate = base + load<u16>(slot);
+  store<u16>(slot, at - base);
   return candidate;
 }

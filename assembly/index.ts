@@ -1,7 +1,8 @@
-// Byte kernels in AssemblyScript, compiled by scripts/wasm.mjs. src/io/codecs/kernels.ts declares them for TypeScript.
+// Kernels in AssemblyScript. The build compiles them, and declares each exported function for TypeScript in src/wasm.
 //
-// The caller owns the memory. Every buffer that it passes is followed by 64 spare bytes, which a kernel may read
-// and overwrite: that lets loops move 16 bytes at a time and skip their tails.
+// A kernel with `In` or `Out` parameters is called with typed arrays (see arrays.ts). One with `usize` parameters is called
+// with addresses in a Workspace, where every buffer is followed by 64 spare bytes that it may read and overwrite.
+export * from './arrays';
 export * from './cells';
 export * from './convert';
 export * from './csv';

@@ -1,17 +1,23 @@
-// Puts the two WebAssembly modules in dist/: our kernels, compiled from assembly/, and libzstd.
+// Puts the two WebAssembly modules in dist/: our kernels, compiled from assembly/, and libzstd. Declares the kernels in src/wasm.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { kernelDeclarations } from './kernel-declarations.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const require = createRequire(import.meta.url);
 
-// The kernels' tables live in the first two pages of memory, which src/io/codecs/heap.ts leaves to them.
-const COMPILER_OPTIONS = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--importMemory', '--initialMemory', '2'];
+// The kernels' tables live in the first two pages of memory, which src/wasm/heap.ts leaves to them. `--debug` only keeps names, for profiles.
+const COMPILER_OPTIONS = [
+  ...['-O3', '--noAssert', '--debug', '--runtime', 'stub', '--enable', 'simd,threads'],
+  ...['--importMemory', '--sharedMemory', '--initialMemory', '2', '--maximumMemory', '65536'],
+];
 
 export async function buildWasm() {
+  for (const [name, text] of Object.entries(kernelDeclarations(join(root, 'assembly'))))
+    writeWhole(join(root, 'src/wasm', name), text);
   writeWhole(join(root, 'dist/kernels.wasm'), await compileKernels());
   writeWhole(join(root, 'dist/zstd.wasm'), adaptZstd());
 }

@@ -32,7 +32,7 @@ import {
   positionsIn,
   sampleOperator,
 } from './operators/row-operators.js';
-import { mapBatches, pickColumns, pipe, type Operator, type Source } from './pipeline.js';
+import { mapBatches, pickColumns, pipe, typesOf, type Operator, type Source } from './pipeline.js';
 import { batchesOf, openRdd, type RddPlan } from './rdd/rdd-task.js';
 import { readSegments } from './shuffle/segments.js';
 import { Sort } from './sort/sort.js';
@@ -67,7 +67,7 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
     case 'RangeScan':
       return select(scanRange(plan, context), plan.output, wanted);
     case 'SegmentScan':
-      return select(readSegments(plan.segments, context), plan.output, wanted);
+      return select(readSegments(plan.segments, typesOf(plan.output), context), plan.output, wanted);
     case 'RddScan':
       return select(
         batchesOf(() => openRdd(plan.rdd as RddPlan, context), plan.rowType, context),

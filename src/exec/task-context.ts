@@ -4,7 +4,7 @@ import { Scratch } from '../columnar/allocator.js';
 import type { TaskInfo } from '../functions/definition.js';
 import type { TaskClosures } from './closures/task-closures.js';
 import { Region } from './memory/region.js';
-import { STORAGE_SHARE, usedBytes, workingOwner, type SharedMemory } from './memory/shared-memory.js';
+import { nearBytesOf, STORAGE_SHARE, usedBytes, workingOwner, type SharedMemory } from './memory/shared-memory.js';
 import { OperatorMeter } from './monitor/operator-meter.js';
 import type { Source } from './pipeline.js';
 import { SpillFile } from './shuffle/spill-file.js';
@@ -120,7 +120,13 @@ export class TaskResources {
     this.metrics.peakMemoryBytes = Math.max(this.metrics.peakMemoryBytes, total);
     // Spilling a small holder would free little and write many tiny files. Half the share is left for growing and sorting.
     const isWorthSpilling = region.bytes + otherBytes >= Math.max(this.shareBytes / 8, 16 * this.memory.pageBytes);
-    return isWorthSpilling && (total > this.shareBytes / 2 || region.overflowed);
+    return isWorthSpilling && (total > this.shareBytes / 2 || region.overflowed || this.crowdsNearMemory(total));
+  }
+
+  /** Operators work in near memory, which a large limit exceeds. A third of it leaves room for their arrays to double. */
+  private crowdsNearMemory(heldBytes: number): boolean {
+    const roomBytes = nearBytesOf(this.memory) / 3;
+    return heldBytes > roomBytes / this.query.threads && usedBytes(this.memory).working > roomBytes;
   }
 
   canStore(bytes: number): boolean {

@@ -47,8 +47,10 @@ export type Task =
 /** Yields between batches, when the task may give up its thread. What it yields, if anything, is ready for the driver. */
 export type TaskRun = Generator<MapOutput | undefined, unknown>;
 
-/** `storage` gives memory that outlives the task. */
-export function* runTask(task: Task, attempt: number, storage: () => Allocator, context: TaskContext): TaskRun {
+/** Gives memory that outlives the task: 'near' for a table that kernels will probe where it lies. */
+export type Storage = (place?: 'near') => Allocator;
+
+export function* runTask(task: Task, attempt: number, storage: Storage, context: TaskContext): TaskRun {
   if (task.kind === 'formatJob') return formatNamed(task.format).jobs![task.job](task.input as never);
   const importing = context.closures?.importModules();
   if (importing) for (const waiting = waitFor(importing, context.resources); !waiting.next().done;) yield;
@@ -80,7 +82,7 @@ function sinkFor(
   to: Destination,
   columns: readonly Attribute[],
   attempt: number,
-  storage: () => Allocator,
+  storage: Storage,
   context: TaskContext,
 ): Sink<unknown> {
   const types = typesOf(columns);
@@ -93,7 +95,7 @@ function sinkFor(
       return new BlockWriter(types, numPartitions, partitioner, storage, context.resources);
     }
     case 'broadcast': {
-      const allocator = storage();
+      const allocator = storage('near');
       const rows = new BatchBuilder(types, allocator, to.rows);
       return {
         push: (batch) => rows.appendBatch(batch),

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import * as codecs from '../../src/io/codecs/block-codecs.js';
-import { compressedBound, type BlockCodec } from '../../src/io/codecs/block-codecs.js';
-import { Workspace } from '../../src/io/codecs/heap.js';
+import * as codecs from '../../src/wasm/block-codecs.js';
+import { compressedBound, type BlockCodec } from '../../src/wasm/block-codecs.js';
+import { Workspace } from '../../src/wasm/workspace.js';
 
 const SPARE_BYTES = 64;
 const GUARD = 0xa5;

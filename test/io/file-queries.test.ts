@@ -1,7 +1,7 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
 import { expect, test, vi } from 'vitest';
-import { decompressLz4Frame } from '../../src/io/codecs/lz4-frame.js';
+import { decompressLz4Frame } from '../../src/wasm/lz4-frame.js';
 import { resultText, useSession } from '../support/sql.js';
 import { readTable, scratchFolder } from './support/files.js';
 

@@ -98,7 +98,7 @@ export class Aggregation implements Operator {
     const columns = [...node.groups.map(toAttribute), ...node.states];
     for (const part of this.spilled.parts) {
       yield* pipe(
-        readSegments(part, context),
+        readSegments(part, typesOf(columns), context),
         new Aggregation(node, { isMerging: true, isFinal: true }, columns, context, depth + 1),
       );
     }

@@ -194,6 +194,7 @@ export class Job {
             attemptId,
             start,
             memory: engine.memory,
+            worker: seat.worker,
             storageId,
             contended: seat.contended,
             sliceMs: SLICE_MS,

@@ -60,7 +60,7 @@ export class Joiner {
       const isFull = context.resources.shouldSpill(region, buffer.length * INDEX_BYTES_PER_ROW) || region.bytes > MAX_TABLE_BYTES;
       if (batch.length > 0 && isFull) {
         probe ??= yield* this.store(openProbe([]));
-        yield* pipe(readSegments(probe, context), operator.passOver(takeTable(), false, false));
+        yield* pipe(readSegments(probe, typesOf(this.probeColumns), context), operator.passOver(takeTable(), false, false));
         region.release();
         buffer = new BatchBuilder(typesOf(buildColumns), region);
       }
@@ -68,7 +68,7 @@ export class Joiner {
       yield HEARTBEAT;
     }
     yield* probe
-      ? pipe(readSegments(probe, context), operator.passOver(takeTable(), false, true))
+      ? pipe(readSegments(probe, typesOf(this.probeColumns), context), operator.passOver(takeTable(), false, true))
       : this.joinWith(takeTable(), openProbe);
     region.release();
   }

@@ -1,9 +1,9 @@
 import type { Allocator, ArrayClass, TypedArray } from '../../columnar/allocator.js';
-import { claimPages, freePages, type PageRun, type SharedMemory } from './shared-memory.js';
+import { claimAnywhere, claimPages, freePages, startOf, type PageRun, type SharedMemory } from './shared-memory.js';
 
 /**
- * Arrays in shared memory that are released together. Allocation never fails: with no pages left it falls back to
- * the heap and sets `overflowed`, and the operator spills once it has finished the batch in hand.
+ * Arrays in shared memory that are released together. Allocation never fails: with no pages left it takes from the
+ * reserve, or at worst the JavaScript heap, and sets `overflowed`, and the operator spills once it has finished the batch in hand.
  */
 export class Region implements Allocator {
   bytes = 0;
@@ -17,26 +17,27 @@ export class Region implements Allocator {
   constructor(
     private readonly source: { readonly memory: SharedMemory },
     private readonly owner: number,
+    private readonly place: 'near' | 'anywhere' = 'near',
   ) {}
 
   allocate<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
     const { pageBytes } = this.source.memory;
-    const bytes = Math.ceil((length * kind.BYTES_PER_ELEMENT) / 8) * 8;
+    const bytes = Math.ceil((length * kind.BYTES_PER_ELEMENT) / 16) * 16;
     if (bytes > pageBytes / 4) {
-      const run = this.claim(Math.ceil(bytes / pageBytes));
+      const run = this.claim(bytes);
       if (!run) return this.onHeap(kind, length);
-      const array = new kind(run.arena.buffer, run.first * pageBytes, length);
+      const array = new kind(run.arena.buffer, startOf(run), length);
       this.runs.set(array, run);
       return array;
     }
     if (!this.page || this.pageUsed + bytes > pageBytes) {
-      this.page = this.claim(1);
+      this.page = this.claim(pageBytes);
       this.pageUsed = 0;
       if (!this.page) return this.onHeap(kind, length);
       this.runs.set(this.page, this.page);
     }
     this.pageUsed += bytes;
-    return new kind(this.page.arena.buffer, this.page.first * pageBytes + this.pageUsed - bytes, length);
+    return new kind(this.page.arena.buffer, startOf(this.page) + this.pageUsed - bytes, length);
   }
 
   free(array: TypedArray): void {
@@ -44,7 +45,7 @@ export class Region implements Allocator {
     if (run) {
       this.runs.delete(array);
       freePages(run);
-      this.bytes -= run.count * this.source.memory.pageBytes;
+      this.bytes -= run.count * run.arena.pageBytes;
     } else if (!(array.buffer instanceof SharedArrayBuffer)) {
       this.bytes -= array.byteLength;
     }
@@ -59,14 +60,16 @@ export class Region implements Allocator {
     this.overflowed = false;
   }
 
-  private claim(pages: number): PageRun | undefined {
-    const run = claimPages(this.source.memory, pages, this.owner);
-    if (run) this.bytes += pages * this.source.memory.pageBytes;
+  private claim(bytes: number): PageRun | undefined {
+    const { memory } = this.source;
+    let run = this.place === 'near' ? claimPages(memory.arenas[0], bytes, this.owner) : claimAnywhere(memory, bytes, this.owner);
+    this.overflowed ||= !run;
+    run ??= claimPages(memory.reserve, bytes, this.owner);
+    if (run) this.bytes += run.count * run.arena.pageBytes;
     return run;
   }
 
   private onHeap<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
-    this.overflowed = true;
     this.bytes += length * kind.BYTES_PER_ELEMENT;
     return new kind(length);
   }

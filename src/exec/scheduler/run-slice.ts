@@ -1,5 +1,6 @@
 /** Runs tasks on this thread, a slice at a time. A task that pauses stays here until the driver resumes it. */
 import { toErrorData, type ErrorData } from '../../common/errors.js';
+import { withHeap } from '../../wasm/heap.js';
 import { forgetFingerprints } from '../../logical/fingerprint.js';
 import type { MapOutput } from '../../partitioning/map-output.js';
 import { TaskClosures, type AccumulatorUpdate, type Shipment } from '../closures/task-closures.js';
@@ -8,13 +9,16 @@ import { needsArena, storageOwner, type SharedMemory } from '../memory/shared-me
 import type { OperatorMetrics } from '../monitor/operator-meter.js';
 import { LostFile } from '../shuffle/spill-file.js';
 import { rowsThatFit, TaskResources, type QueryEnvironment, type TaskMetrics } from '../task-context.js';
-import { runTask, type Task, type TaskRun } from '../task.js';
+import { runTask, type Storage, type Task, type TaskRun } from '../task.js';
+import { heapIn } from '../memory/thread-heap.js';
 
 export interface SliceRequest {
   readonly attemptId: number;
   /** Only in the first slice. */
   readonly start?: { readonly task: Task; readonly query: QueryEnvironment; readonly shipment?: Shipment };
   readonly memory: SharedMemory;
+  /** The number of the thread that runs it. */
+  readonly worker: number;
   /** Owns what this slice stores. */
   readonly storageId: number;
   /** Shared: its one word is set while others are waiting for this thread. */
@@ -40,6 +44,7 @@ interface Attempt {
   readonly resources: TaskResources;
   readonly closures?: TaskClosures;
   storage: Region;
+  storageId: number;
 }
 
 const attempts = new Map<number, Attempt>();
@@ -50,14 +55,18 @@ export async function runSlice(request: SliceRequest): Promise<SliceResult> {
   if (!attempt) return { status: 'lost', reason: 'Its worker thread ended.' };
   const { run, resources, closures } = attempt;
   resources.memory = memory;
-  attempt.storage = new Region(resources, storageOwner(request.storageId));
+  attempt.storageId = request.storageId;
+  attempt.storage = new Region(resources, storageOwner(request.storageId), 'anywhere');
+  const advance = (): IteratorResult<MapOutput | undefined> =>
+    closures ? closures.step(() => resources.meter.step(run)) : resources.meter.step(run);
   let result: SliceResult;
   try {
+    const heap = heapIn(memory, request.worker);
     for (let checkAt = performance.now() + sliceMs; ;) {
       resources.throwIfCancelled();
       if (resources.waitingFor && !(await settlesWithin(resources.waitingFor, sliceMs))) return { status: 'paused' };
       resources.waitingFor = undefined;
-      const step = closures ? closures.step(() => resources.meter.step(run)) : resources.meter.step(run);
+      const step = withHeap(heap, advance);
       if (step.done) {
         const { metrics, meter } = resources;
         result = { status: 'done', result: step.value, metrics, operators: meter.operators, updates: closures?.finish() };
@@ -108,11 +117,14 @@ function begin(
     resources,
     closures,
   };
+  const storage: Storage = (place) =>
+    place === 'near' ? new Region(resources, storageOwner(attempt.storageId)) : attempt.storage;
   const attempt: Attempt = {
-    run: runTask(task, attemptId, () => attempt.storage, context),
+    run: runTask(task, attemptId, storage, context),
     resources,
     closures,
-    storage: new Region(resources, storageOwner(storageId)),
+    storageId,
+    storage: new Region(resources, storageOwner(storageId), 'anywhere'),
   };
   attempts.set(attemptId, attempt);
   return attempt;

@@ -1,4 +1,8 @@
+import { isNear } from '../../wasm/heap.js';
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
+import { copyBatch } from '../../columnar/builder.js';
+import type { DataType } from '../../columnar/types.js';
+import type { Vector } from '../../columnar/vector.js';
 import {
   addPartitionSizes,
   type MapOutput,
@@ -51,11 +55,29 @@ export function mergedPartitionsOf(
   return { bytes, places };
 }
 
-export function* readSegments(segments: readonly Segment[], { batchRows, resources }: TaskContext): Source {
-  const scratch = resources.newScratch();
+export function* readSegments(segments: readonly Segment[], types: readonly DataType[], context: TaskContext): Source {
+  const { batchRows, resources } = context;
+  const [loaded, copied] = [resources.newScratch(), resources.newScratch()];
   for (const segment of segments) {
     resources.throwIfCancelled();
-    scratch.reset();
-    yield* splitBatch(loadSegment(segment, scratch), batchRows);
+    loaded.reset();
+    for (const batch of splitBatch(loadSegment(segment, loaded), batchRows)) {
+      copied.reset();
+      // Copied once here, it need not be copied for each kernel that reads it.
+      yield batch.columns.every(liesNear) ? batch : copyBatch(batch, types, copied);
+    }
+  }
+}
+
+function liesNear(vector: Vector): boolean {
+  switch (vector.layout) {
+    case 'fixed':
+      return isNear(vector.values);
+    case 'bytes':
+      return isNear(vector.strings.data);
+    case 'list':
+      return liesNear(vector.child);
+    case 'struct':
+      return vector.children.every(liesNear);
   }
 }

@@ -7,8 +7,8 @@ import { copyBatch } from '../../columnar/builder.js';
 import { sliceBatch } from '../../columnar/gather.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
-import { compressedBound, SNAPPY } from '../../io/codecs/block-codecs.js';
-import { Workspace } from '../../io/codecs/heap.js';
+import { compressedBound, SNAPPY } from '../../wasm/block-codecs.js';
+import { Workspace } from '../../wasm/workspace.js';
 import type { Segment, StoredBatch } from '../../partitioning/map-output.js';
 import { readBatch, writeBatch } from './batch-bytes.js';
 

@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { fixedVector } from '../../columnar/vector.js';
-import { spanOf } from '../../io/codecs/staging.js';
+import { spanOf } from '../../wasm/staging.js';
 import { ofText, type Vectorizer } from './vector-function.js';
 
 /** Where strings lie further apart than this, checking all that is between them costs more than counting. */

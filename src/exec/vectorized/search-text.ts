@@ -7,7 +7,7 @@ import { byteRegexFor, unlessInvalid } from '../../functions/string/byte-regex.j
 import { CaseFoldingPattern, escapeOf, LikePattern } from '../../functions/string/like-pattern.js';
 import { UNSURE } from '../../functions/string/regex-automaton.js';
 import { requiredTexts } from '../../functions/string/regex-tree.js';
-import { PlacedText, spanOf, Staging, type Placed } from '../../io/codecs/staging.js';
+import { PlacedText, spanOf, Staging, type Placed } from '../../wasm/staging.js';
 import { ofText, type VectorFunction, type Vectorizer } from './vector-function.js';
 
 /** 1 for a match, 0 for none, or `UNSURE`. */

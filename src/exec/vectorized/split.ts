@@ -4,7 +4,7 @@ import { bytesVector, listVector, stringsOf, type BytesVector, type Strings } fr
 import { byteRegexFor } from '../../functions/string/byte-regex.js';
 import { MATCH, UNSURE, type RegexAutomaton } from '../../functions/string/regex-automaton.js';
 import { mayBeEmpty, stepsOf } from '../../functions/string/regex-tree.js';
-import { Staging } from '../../io/codecs/staging.js';
+import { Staging } from '../../wasm/staging.js';
 import { rowStrings, type Vectorizer } from './vector-function.js';
 
 /** Past this, the pieces' bounds would crowd the kernels' memory. */

@@ -3,8 +3,8 @@
  * here first. Compressed bodies are also expanded here, since its registry of codecs is shared with the user's code.
  */
 import type { DataFile } from '../../logical/relation.js';
-import { decompressLz4Frame } from '../codecs/lz4-frame.js';
-import { zstdDecompress } from '../codecs/zstd.js';
+import { decompressLz4Frame } from '../../wasm/lz4-frame.js';
+import { zstdDecompress } from '../../wasm/zstd.js';
 import { readFully, type FileStream } from '../stream/byte-stream.js';
 import { FlatTable } from './flat-table.js';
 

@@ -3,14 +3,15 @@ import { classOf } from '../../columnar/allocator.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import type { FixedArray } from '../../columnar/vector.js';
 import type { NumberEvidence } from '../../functions/text/number-evidence.js';
-import type { Kernels } from '../codecs/kernels.js';
-import { Staging } from '../codecs/staging.js';
-import type { CellArguments } from '../codecs/text-kernels.js';
+import type { Kernels } from '../../wasm/signatures.js';
+import { Staging } from '../../wasm/staging.js';
 import type { Cells, Kernel } from './cells.js';
 
 /** How a number is stored. */
 export const NumberForm = { int32: 0, exact: 1, double: 2 } as const;
 
+/** All but `count` are addresses. */
+type CellArguments = [text: number, starts: number, ends: number, count: number, misses: number, out: number];
 type Call = (kernels: Kernels, args: CellArguments) => number;
 
 /** Fewer cells than this are not worth starting WebAssembly for. */

@@ -1,6 +1,6 @@
 import { CsvTokenizer } from '../../functions/csv/tokenizer.js';
 import { LF } from '../../functions/text/text-buffer.js';
-import { PlacedText, Staging } from '../codecs/staging.js';
+import { PlacedText, Staging } from '../../wasm/staging.js';
 
 /** Less text than this is not worth starting WebAssembly for. */
 const MIN_BYTES = 16 * 1024;

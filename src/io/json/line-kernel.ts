@@ -1,6 +1,6 @@
 /** Hands stretches of plain JSON lines to the kernel of assembly/json.ts. */
 import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
-import { Workspace } from '../codecs/heap.js';
+import { Workspace } from '../../wasm/workspace.js';
 import type { TextWindow } from '../stream/text-window.js';
 
 /** Where the kernel notes the values of one place. */

@@ -4,7 +4,7 @@ import { structOf } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
 import type { JsonOptions } from '../../functions/json/options.js';
 import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
-import { KernelArrays } from '../codecs/kernel-arrays.js';
+import { KernelArrays } from '../../columnar/kernel-arrays.js';
 import type { FileSplit, ReadRequest } from '../format.js';
 import { CellNode, nodeCount } from './cell-node.js';
 import { openWindow, type JsonLayout } from './describe.js';

@@ -1,5 +1,5 @@
 import { unsupported } from '../../common/errors.js';
-import { BROTLI, GZIP, LZ4_HADOOP, LZ4_RAW, SNAPPY, ZSTD, type BlockCodec } from '../codecs/block-codecs.js';
+import { BROTLI, GZIP, LZ4_HADOOP, LZ4_RAW, SNAPPY, ZSTD, type BlockCodec } from '../../wasm/block-codecs.js';
 import { Compression, nameIn } from './metadata.js';
 
 const CODECS: Readonly<Record<number, BlockCodec | undefined>> = {

@@ -1,4 +1,4 @@
-import type { Region, Workspace } from '../codecs/heap.js';
+import type { Region, Workspace } from '../../wasm/workspace.js';
 import { damaged } from './errors.js';
 
 // The words of `Cursor` in assembly/hybrid.ts.

@@ -1,7 +1,7 @@
 import type { Settings } from '../../common/settings.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { CR, firstMarked, LF, repeated, TextBuffer, zeroBytes } from '../../functions/text/text-buffer.js';
-import { KernelArrays } from '../codecs/kernel-arrays.js';
+import { KernelArrays } from '../../columnar/kernel-arrays.js';
 import { damagedFile, readFully, type ByteStream } from './byte-stream.js';
 import { isSeekable, lineNumberAt, openText, type TextSource } from './text-source.js';
 

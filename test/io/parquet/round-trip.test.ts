@@ -5,7 +5,7 @@ import { PartitaError } from '../../../src/common/errors.js';
 import * as types from '../../../src/columnar/types.js';
 import { field } from '../../../src/columnar/types.js';
 import { comparatorFor, type Value } from '../../../src/columnar/value.js';
-import { HEAP_BYTES } from '../../../src/io/codecs/heap.js';
+import { HEAP_BYTES } from '../../../src/wasm/heap.js';
 import type { ColumnPredicate } from '../../../src/io/format.js';
 import { dataTypes, flatTypes, valuesOfType } from '../../support/arbitraries.js';
 import { describeFiles, readRows, temporaryPaths, writeRows } from './support.js';

@@ -1,6 +1,6 @@
 import { copyBytes } from '../../../columnar/bytes.js';
 import { bytesVector, stringsOf, type Strings, type Vector } from '../../../columnar/vector.js';
-import type { Region } from '../../codecs/heap.js';
+import type { Region } from '../../../wasm/workspace.js';
 import { damaged } from '../errors.js';
 import { plainWidth } from '../leaf-type.js';
 import { ValueDecoder } from './value-decoder.js';

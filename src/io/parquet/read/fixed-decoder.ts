@@ -1,6 +1,6 @@
 import { fixedVector, type Vector } from '../../../columnar/vector.js';
-import type { Region, Workspace } from '../../codecs/heap.js';
-import type { Converter, Kernels } from '../../codecs/kernels.js';
+import type { Region, Workspace } from '../../../wasm/workspace.js';
+import type { Kernels } from '../../../wasm/signatures.js';
 import { unsupported } from '../../../common/errors.js';
 import { damaged } from '../errors.js';
 import { plainWidth } from '../leaf-type.js';
@@ -92,7 +92,7 @@ export class FixedDecoder extends ValueDecoder {
     );
   }
 
-  private get convert(): Converter {
+  private get convert(): Kernels[ConverterName] {
     return this.workspace.kernels[this.converter];
   }
 

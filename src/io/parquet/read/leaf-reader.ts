@@ -1,5 +1,5 @@
 import type { Vector } from '../../../columnar/vector.js';
-import { Workspace } from '../../codecs/heap.js';
+import { Workspace } from '../../../wasm/workspace.js';
 import { BytesDecoder } from './bytes-decoder.js';
 import { adjustVector, type Conversion } from '../conversion.js';
 import { damaged } from '../errors.js';

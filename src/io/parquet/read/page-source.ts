@@ -1,5 +1,5 @@
-import type { BlockCodec } from '../../codecs/block-codecs.js';
-import type { Region, Workspace } from '../../codecs/heap.js';
+import type { BlockCodec } from '../../../wasm/block-codecs.js';
+import type { Region, Workspace } from '../../../wasm/workspace.js';
 import { codecFor } from '../compression.js';
 import { damaged } from '../errors.js';
 import { chunkStart, PAGE_HEADER, type ColumnMetadata, type PageHeader } from '../metadata.js';

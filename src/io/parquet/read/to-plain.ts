@@ -1,6 +1,6 @@
 // The less common encodings are rewritten as PLAIN, a page at a time, so that only PLAIN and dictionaries need decoders.
 import { unsupported } from '../../../common/errors.js';
-import type { Region, Workspace } from '../../codecs/heap.js';
+import type { Region, Workspace } from '../../../wasm/workspace.js';
 import { damaged } from '../errors.js';
 import { plainWidth } from '../leaf-type.js';
 import { Encoding, nameIn, Physical, type SchemaElement } from '../metadata.js';

@@ -1,5 +1,5 @@
 import type { Vector } from '../../../columnar/vector.js';
-import type { Region, Workspace } from '../../codecs/heap.js';
+import type { Region, Workspace } from '../../../wasm/workspace.js';
 import { damaged } from '../errors.js';
 import { HybridStream } from '../hybrid-stream.js';
 import { Encoding, isDictionaryEncoding, type SchemaElement } from '../metadata.js';

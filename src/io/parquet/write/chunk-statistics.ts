@@ -1,4 +1,4 @@
-import type { Region, Workspace } from '../../codecs/heap.js';
+import type { Region, Workspace } from '../../../wasm/workspace.js';
 import { Converted, Physical, type ColumnIndex, type SchemaElement, type Statistics } from '../metadata.js';
 import type { PlainValues } from './plain-values.js';
 

@@ -1,7 +1,7 @@
 import type { Allocator } from '../../../columnar/allocator.js';
 import type { Vector } from '../../../columnar/vector.js';
-import { compressedBound, type BlockCodec } from '../../codecs/block-codecs.js';
-import { Workspace, type Region } from '../../codecs/heap.js';
+import { compressedBound, type BlockCodec } from '../../../wasm/block-codecs.js';
+import { Workspace, type Region } from '../../../wasm/workspace.js';
 import { ByteSink } from '../byte-sink.js';
 import { codecFor } from '../compression.js';
 import type { Leaf } from '../file-schema.js';

@@ -1,4 +1,4 @@
-import type { Region, Workspace } from '../../codecs/heap.js';
+import type { Region, Workspace } from '../../../wasm/workspace.js';
 import { bitWidth } from '../hybrid-stream.js';
 import type { PlainValues } from './plain-values.js';
 

@@ -1,6 +1,6 @@
 import { copyBytes } from '../../../columnar/bytes.js';
 import type { BytesVector, FixedVector, Vector } from '../../../columnar/vector.js';
-import type { Region, Workspace } from '../../codecs/heap.js';
+import type { Region, Workspace } from '../../../wasm/workspace.js';
 import { plainWidth } from '../leaf-type.js';
 import { Physical, type SchemaElement } from '../metadata.js';
 

@@ -1,5 +1,5 @@
-import type { Allocator, ArrayClass, TypedArray } from '../../columnar/allocator.js';
-import { Workspace } from './heap.js';
+import type { Allocator, ArrayClass, TypedArray } from './allocator.js';
+import { Workspace } from '../wasm/workspace.js';
 
 /**
  * Arrays in the kernels' memory that never move, so that JavaScript may keep them. Each has a workspace of its own.

@@ -1,5 +1,5 @@
-import { PartitaError } from '../../common/errors.js';
-import { instantiate } from './kernels.js';
+import { PartitaError } from '../common/errors.js';
+import { createMemory, instantiate } from './instance.js';
 
 interface Library {
   __wasm_call_ctors(): void;
@@ -37,9 +37,10 @@ let usual: Instance | undefined;
 let oversize: WeakRef<Instance> | undefined;
 
 function start(bytes: number): Instance {
-  const { exports: library, buffer } = instantiate<Library>('zstd', bytes, REFUSALS);
+  const memory = createMemory(bytes, false);
+  const library = instantiate<Library>('zstd', memory, REFUSALS);
   library.__wasm_call_ctors();
-  return { library, memory: new Uint8Array(buffer), decompressor: library.ZSTD_createDCtx() };
+  return { library, memory: new Uint8Array(memory.buffer), decompressor: library.ZSTD_createDCtx() };
 }
 
 function instanceWith(bytes: number): Instance {
@@ -56,9 +57,10 @@ type Call = (instance: Instance, from: number, to: number) => number;
 function run(input: Uint8Array, out: Uint8Array, stateBytes: number, call: Call): number {
   const instance = instanceWith(input.length + out.length + stateBytes);
   const { library, memory } = instance;
-  const from = library.malloc(input.length + out.length + 1);
+  const from = library.malloc(input.length + out.length + 8);
   if (from === 0) return -1;
-  const to = from + input.length;
+  // A copy into shared memory goes a byte at a time unless both sides are aligned.
+  const to = from + 8 * Math.ceil(input.length / 8);
   memory.set(input, from);
   const result = call(instance, from, to);
   const length = library.ZSTD_isError(result) ? -1 : result;

@@ -1,6 +1,6 @@
-import type { FixedArray } from '../../columnar/vector.js';
-import { Workspace, type Region } from './heap.js';
-import type { Kernels } from './kernels.js';
+import type { KernelArray } from './array-kernel.js';
+import { Workspace, type Region } from './workspace.js';
+import type { Kernels } from './signatures.js';
 
 /** Calling into WebAssembly costs about as much as a JavaScript loop over this many short values. */
 const MIN_KERNEL_ROWS = 64;
@@ -48,8 +48,6 @@ export class PlacedText implements Placed {
 export class Staging {
   private readonly workspace = new Workspace();
   private readonly loans: Loan[] = [];
-  /** Tells which memory the workspace is in. */
-  private readonly probe = this.space(1);
 
   static run<Result>(work: (staging: Staging) => Result): Result {
     const staging = new Staging();
@@ -69,13 +67,13 @@ export class Staging {
     const region = this.workspace.region();
     this.workspace.reserve(region, bytes);
     // In a crowded heap the workspace moves to another, and what it had borrowed has to follow.
-    if (this.loans.length > 0 && !this.holds(this.loans[0].bytes))
+    if (this.loans.length > 0 && !this.workspace.holds(this.loans[0].bytes))
       for (const loan of this.loans.splice(0)) loan.copy = this.copyOf(loan.bytes, loan.bytes.length);
     return region;
   }
 
   /** A copy of the first `length` items, which kernels may change. */
-  copyOf(array: FixedArray, length: number): Region {
+  copyOf(array: KernelArray, length: number): Region {
     const bytes = new Uint8Array(array.buffer, array.byteOffset, length * array.BYTES_PER_ELEMENT);
     const region = this.space(bytes.length);
     region.bytes.set(bytes);
@@ -83,26 +81,27 @@ export class Staging {
   }
 
   /** For kernels to read. */
-  lend(array: FixedArray, length: number): Placed {
-    if (!this.holds(array)) return this.copyOf(array, length);
+  lend(array: KernelArray, length: number): Placed {
+    if (!this.workspace.holds(array)) return this.copyOf(array, length);
     const loan = new Loan(new Uint8Array(array.buffer, array.byteOffset, length * array.BYTES_PER_ELEMENT));
     this.loans.push(loan);
     return loan;
+  }
+
+  /** Undefined when the array is used where it lies. */
+  copyBehind(placed: Placed | undefined): Region | undefined {
+    return placed instanceof Loan ? placed.copy : (placed as Region | undefined);
   }
 
   /** Undefined when there are too few strings to be worth it, or they lie too far apart. */
   lendText({ data, starts, ends, count }: TextRanges): PlacedText | undefined {
     if (count < MIN_KERNEL_ROWS) return undefined;
     let [first, last] = [0, data.length];
-    if (!this.holds(data)) {
+    if (!this.workspace.holds(data)) {
       [first, last] = spanOf(starts, ends, count);
       if (last - first > Math.min(MAX_COPIED_BYTES, count * MAX_COPIED_BYTES_PER_STRING)) return undefined;
     }
     return new PlacedText(this.lend(data.subarray(first, last), last - first), first);
-  }
-
-  private holds(array: FixedArray): boolean {
-    return array.buffer === this.probe.bytes.buffer;
   }
 }
 

@@ -1,6 +1,6 @@
 import { brotliCompressSync, brotliDecompressSync, constants, gzipSync, unzipSync } from 'node:zlib';
-import { internalError } from '../../common/errors.js';
-import type { Kernels } from './kernels.js';
+import { internalError } from '../common/errors.js';
+import type { Kernels } from './signatures.js';
 import { zstdCompress, zstdDecompress } from './zstd.js';
 
 /** Compresses whole blocks. Both arrays are views of the memory of `kernels`, so an array's `byteOffset` is its address. */
