@@ -1,7 +1,9 @@
 // The conventions of kernels that take typed arrays, and the plainest of those kernels.
 //
-// An array arrives as its address, and `null` as 0. A kernel may read up to 64 bytes past an array's end, but it writes
-// nothing there unless its comment asks for spare room. Threads share the memory, so `memory.data` is for constants.
+// An array arrives as its address, and `null` as 0. A kernel may read up to 128 bytes past an array's end. One that fills
+// an array 16 bytes at a time may write up to the next multiple of 16, which every allocator leaves free; so such an array
+// must not be a part of another. Any other overrun is in the kernel's comment. A function marked `@inline` is a helper,
+// and is not declared. Threads share the memory, so `memory.data` is for constants.
 export type In = usize;
 export type Out = usize;
 
@@ -26,6 +28,10 @@ export function fillRange(to: Out, at: usize, bytes: usize, pattern: u32): void 
   let done: usize = 0;
   for (; done + 16 <= bytes; done += 16) v128.store(to + done, i32x4.splat(pattern));
   for (; done < bytes; done += 4) store<u32>(to + done, pattern);
+}
+
+export function fillDoubles(to: Out, start: usize, end: usize, value: f64): void {
+  for (let i = start; i < end; i++) store<f64>(to + 8 * i, value);
 }
 
 /** Writes `first`, `first + 1` and so on. */

@@ -1,6 +1,6 @@
 // One engine in a process of its own. Run as a program, this file is that process.
 import { fork, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { on, once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -42,12 +42,14 @@ export class Peer {
       const execArgv = this.engine === 'arquero' ? ['--max-old-space-size=12000'] : [];
       this.child = fork(fileURLToPath(import.meta.url), [this.engine, JSON.stringify(this.options)], { execArgv });
       this.exited = once(this.child, 'exit');
+      // Two messages may come in one turn of the event loop.
+      this.messages = on(this.child, 'message');
     }
     this.child.send(workload, () => {});
     const patienceMs = 1000 * Number(this.options.patience);
     for (;;) {
       const [reply] = await Promise.race([
-        once(this.child, 'message'),
+        this.messages.next().then(({ value }) => value),
         this.exited.then(() => [{ result: { error: 'its process ended' } }]),
         sleep(patienceMs, [{ isLate: true }], { ref: false }),
       ]);

@@ -46,3 +46,16 @@ export function printSummary(engines, rows) {
     engines.map((_, i) => `${Math.round(Math.max(...rows.map(({ results }) => results[i]?.peakBytes ?? 0)) / 2 ** 20)} MB`),
   );
 }
+
+/** The sweep: first what DuckDB has too, by ratio, and then the rest, by time. */
+export function printWorstFirst(rows) {
+  const ratioOf = ({ results }) => (results.every(isTimed) && results[1] ? results[0].medianMs / results[1].medianMs : 0);
+  const timeOf = ({ results }) => results[0].medianMs ?? Infinity;
+  console.log('\nsweep: nanoseconds for each row, reading it included, on partita and on DuckDB. ≠ marks answers that differ.');
+  for (const row of rows.toSorted((a, b) => ratioOf(b) - ratioOf(a) || timeOf(b) - timeOf(a))) {
+    const cells = row.results.map((result) => (isTimed(result) ? ((result.medianMs * 1e6) / row.inputRows).toFixed(0) : '-'));
+    const ratio = ratioOf(row) ? `${ratioOf(row).toFixed(2)}x` : '';
+    console.log(`${[...cells, ratio].map((cell) => cell.padStart(8)).join('')} ${row.differs ? '≠' : ' '} ${row.name}`);
+    for (const problem of row.problems) console.log(`  PROBLEM ${problem}`);
+  }
+}

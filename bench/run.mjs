@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { difference } from './answers.mjs';
 import { Peer } from './peer.mjs';
-import { printHeader, printRow, printSummary } from './report.mjs';
+import { printHeader, printRow, printSummary, printWorstFirst } from './report.mjs';
 import { SUITES } from './suites/index.mjs';
 
 const USAGE = `Usage: npm run bench -- [options] [SUITE...]
-Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise the others but "large".
+Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise the others but "large" and "sweep".
   --data DIR      for "queries": a Parquet file or folder for each table, such as TPC-H's
   --queries DIR   for "queries": a .sql file for each query
   --peers LIST    duckdb, polars, arquero, spark or partita, apart by commas (default: the first four)
@@ -43,7 +43,7 @@ const { values: options, positionals } = parseArgs({
     conf: { ...text, multiple: true, default: [] },
   },
 });
-const defaults = options.data ? ['queries'] : Object.keys(SUITES).filter((name) => name !== 'queries' && name !== 'large');
+const defaults = options.data ? ['queries'] : Object.keys(SUITES).filter((name) => !['queries', 'large', 'sweep'].includes(name));
 const suites = positionals.length > 0 ? positionals : defaults;
 if (options.help || suites.some((name) => !SUITES[name]) || (suites.includes('queries') && !(options.data && options.queries))) {
   console.log(USAGE);
@@ -51,37 +51,44 @@ if (options.help || suites.some((name) => !SUITES[name]) || (suites.includes('qu
 }
 mkdirSync(options.work, { recursive: true });
 
-const engines = ['partita', ...options.peers.split(',').filter(Boolean)];
 const everything = [];
 for (const suite of suites) {
   const workloads = (await SUITES[suite](options)).filter(({ name }) => new RegExp(options.only ?? '').test(name));
   if (workloads.length === 0) continue;
+  const { isSwept } = workloads[0];
+  const engines = ['partita', ...options.peers.split(',').filter((peer) => (isSwept ? peer === 'duckdb' : peer))];
   const peers = engines.map((label) => {
     const [engine, variant = options.threads] = label.split(':');
     return new Peer(engine, variant === 'unlimited' ? { ...options, memory: undefined } : { ...options, threads: variant });
   });
   const rows = [];
-  printHeader(suite, engines, options);
+  if (!isSwept) printHeader(suite, engines, options);
   for (const workload of workloads) {
     const results = [];
     for (const peer of peers) results.push(await peer.measure(workload));
     const problems = results.flatMap((result, i) => {
       if (i === 0 && result.gaveUpMs) return ['partita: it did not finish'];
+      if (isSwept && i > 0) return [];
       const problem =
         result?.error ?? (i > 0 && result?.answer && results[0].answer && difference(results[0].answer, result.answer));
       return problem ? [`${engines[i]}: ${problem}`] : [];
     });
     rows.push({
       suite,
+      engines,
       name: workload.name,
       problems,
+      inputRows: workload.rows,
+      differs:
+        isSwept && results.every((result) => result?.answer) && Boolean(difference(results[0].answer, results.at(-1).answer)),
       results: results.map((result) => result && { ...result, answer: undefined }),
     });
-    printRow(rows.at(-1));
+    if (!isSwept) printRow(rows.at(-1));
   }
+  if (isSwept) printWorstFirst(rows);
   printSummary(engines, rows);
   await Promise.all(peers.map((peer) => peer.stop()));
   everything.push(...rows);
 }
-if (options.json) writeFileSync(options.json, `${JSON.stringify({ engines, options, rows: everything }, null, 1)}\n`);
+if (options.json) writeFileSync(options.json, `${JSON.stringify({ options, rows: everything }, null, 1)}\n`);
 process.exitCode = everything.some((row) => row.problems.length > 0) ? 1 : 0;

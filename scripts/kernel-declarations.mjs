@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const HEADER = '// Written by scripts/kernel-declarations.mjs from assembly/. Do not edit.\n';
-const FUNCTION = /^(?:(\/\*\*(?:(?!\*\/)[^])*\*\/)\n)?export function (\w+)\(([^)]*)\): (\w+)/gm;
+const FUNCTION = /^(?:(\/\*\*(?:(?!\*\/)[^])*\*\/)\n)?(?<!@inline\n)export function (\w+)\(([^)]*)\): (\w+)/gm;
 
 function kernelsIn(folder) {
   const read = (name) => readFileSync(join(folder, `${name}.ts`), 'utf8');

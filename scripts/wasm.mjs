@@ -12,6 +12,7 @@ const require = createRequire(import.meta.url);
 // The kernels' tables live in the first two pages of memory, which src/wasm/heap.ts leaves to them. `--debug` only keeps names, for profiles.
 const COMPILER_OPTIONS = [
   ...['-O3', '--noAssert', '--debug', '--runtime', 'stub', '--enable', 'simd,threads'],
+  ...['--disableWarning', '201', '--disableWarning', '217', '--disableWarning', '235'], // About 64-bit addresses, inlining and exported types.
   ...['--importMemory', '--sharedMemory', '--initialMemory', '2', '--maximumMemory', '65536'],
 ];
 

@@ -58,6 +58,7 @@ export async function start({ threads, memory, work }) {
     ...limit,
   };
   const connection = await (await DuckDBInstance.create(':memory:', settings)).connect();
+  await connection.run("SET TimeZone = 'UTC'");
   // partita keeps footers between queries too.
   await connection.run('SET parquet_metadata_cache = true');
   registerFunctions(connection);

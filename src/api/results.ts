@@ -140,6 +140,7 @@ function heapBytes(vector: Vector, type: DataType, start: number, end: number): 
   const count = end - start;
   switch (vector.layout) {
     case 'fixed':
+    case 'words':
       return count * (SLOT_BYTES + (BOXED_BYTES[type.kind] ?? 0));
     case 'bytes': {
       const {

@@ -1,14 +1,26 @@
-import { allocateFilled, grow, HEAP, type Allocator, type ArrayClass } from './allocator.js';
-import { gatherValues } from './gather-values.js';
+import { doublesToWords } from '../wasm/kernels.js';
+import {
+  allocateFilled,
+  copyValues,
+  fillValues,
+  fillWithRowNumbers,
+  grow,
+  HEAP,
+  type Allocator,
+  type ArrayClass,
+} from './allocator.js';
+import { childRowsOf, gatherValues, gatherWords } from './gather-values.js';
 import { StringsBuilder } from './strings-builder.js';
 import { childTypes, storageOf, type DataType } from './types.js';
-import type { Value } from './value.js';
+import type { Exact, Value } from './value.js';
 import {
   bytesVector,
   fixedVector,
   listVector,
   structVector,
-  writeWide,
+  wordsVector,
+  type WordsVector,
+  type WordsWidth,
   type Batch,
   type BytesVector,
   type FixedArray,
@@ -17,6 +29,8 @@ import {
   type StructVector,
   type Vector,
 } from './vector.js';
+import { wordsWidthOf, writeExact } from './exact.js';
+import { withTemporaries } from './kernel-arrays.js';
 
 /** Grows a vector by copying values or other vectors' rows into it. */
 export abstract class VectorBuilder {
@@ -38,13 +52,14 @@ export abstract class VectorBuilder {
 
   /** Appends all of a vector, or its rows `rows[0..count)`. */
   appendVector(vector: Vector, rows: Int32Array | null = null, count = vector.length): void {
+    if (count === 0) return;
     const at = this.reserve(count);
     if (vector.nulls) {
       const nulls = this.nullFlags();
-      if (rows) gatherValues(vector.nulls, rows, count, nulls.subarray(at));
-      else nulls.set(vector.nulls.subarray(0, count), at);
-    } else {
-      this.nulls?.fill(0, at, at + count);
+      if (rows) gatherValues(vector.nulls, rows, count, nulls.subarray(at, at + count));
+      else copyValues(vector.nulls, 0, count, nulls, at);
+    } else if (this.nulls) {
+      fillValues(this.nulls, 0, at, at + count);
     }
     this.writeRows(at, vector, rows, count);
     this.length += count;
@@ -73,8 +88,7 @@ export abstract class VectorBuilder {
 }
 
 class FixedBuilder extends VectorBuilder {
-  private values: FixedArray;
-  private wide: BigInt64Array | null = null;
+  protected values: FixedArray;
 
   constructor(kind: ArrayClass<FixedArray>, allocator: Allocator, capacity: number) {
     super(allocator, capacity);
@@ -82,36 +96,73 @@ class FixedBuilder extends VectorBuilder {
   }
 
   finish(): Vector {
-    return fixedVector(this.length, this.values, this.nulls, this.wide);
+    return fixedVector(this.length, this.values, this.nulls);
   }
 
   protected resize(capacity: number): void {
     this.values = grow(this.allocator, this.values, capacity, this.length);
-    if (this.wide) this.wide = grow(this.allocator, this.wide, 2 * capacity, 2 * this.length);
   }
 
   protected writeValue(row: number, value: Value): void {
-    if (typeof value === 'bigint') writeWide(this.wideWords(), row, value);
-    this.values[row] = typeof value === 'bigint' ? NaN : Number(value);
+    this.values[row] = Number(value);
   }
 
-  protected writeRows(at: number, vector: FixedVector, rows: Int32Array | null, count: number): void {
-    const { values } = this;
-    const source = vector.values;
-    if (rows) gatherValues(source, rows, count, values.subarray(at));
-    else values.set(source.subarray(0, count), at);
-    if (!vector.wide) return;
-    for (let i = 0; i < count; i++) {
-      const row = rows ? rows[i] : i;
-      if (!Number.isNaN(source[row])) continue;
-      const wide = this.wideWords();
-      wide[2 * (at + i)] = vector.wide[2 * row];
-      wide[2 * (at + i) + 1] = vector.wide[2 * row + 1];
+  protected writeRows(at: number, { values }: FixedVector, rows: Int32Array | null, count: number): void {
+    if (rows) gatherValues(values, rows, count, this.values.subarray(at, at + count));
+    else copyValues(values, 0, count, this.values, at);
+  }
+}
+
+/** Holds doubles until it is given words or a value past 2^53, and words from then on. */
+class ExactBuilder extends FixedBuilder {
+  private words: Int32Array | null = null;
+
+  constructor(
+    private readonly width: WordsWidth,
+    allocator: Allocator,
+    capacity: number,
+  ) {
+    super(Float64Array, allocator, capacity);
+  }
+
+  override finish(): Vector {
+    return this.words ? wordsVector(this.length, this.words, this.width, this.nulls) : super.finish();
+  }
+
+  protected override resize(capacity: number): void {
+    if (this.words) this.words = grow(this.allocator, this.words, this.width * capacity, this.width * this.length);
+    else super.resize(capacity);
+  }
+
+  protected override writeValue(row: number, value: Value): void {
+    if (this.words || typeof value === 'bigint') writeExact(this.asWords(), this.width, row, (value as Exact | null) ?? 0);
+    else super.writeValue(row, value);
+  }
+
+  protected override writeRows(at: number, vector: FixedVector | WordsVector, rows: Int32Array | null, count: number): void {
+    if (!this.words && vector.layout === 'fixed') return super.writeRows(at, vector, rows, count);
+    const { width } = this;
+    const out = this.asWords().subarray(width * at, width * (at + count));
+    if (vector.layout === 'words') {
+      if (rows) gatherWords(vector.words, width, rows, count, out);
+      else copyValues(vector.words, 0, width * count, out);
+      return;
     }
+    withTemporaries((temporaries) => {
+      const values = rows
+        ? gatherValues<FixedArray>(vector.values, rows, count, temporaries.allocate(Float64Array, count))
+        : vector.values;
+      doublesToWords(values.subarray(0, count), count, width, out);
+    });
   }
 
-  private wideWords(): BigInt64Array {
-    return (this.wide ??= this.allocator.allocate(BigInt64Array, 2 * this.capacity));
+  private asWords(): Int32Array {
+    if (this.words) return this.words;
+    const { allocator, length, width } = this;
+    this.words = allocator.allocate(Int32Array, width * this.capacity);
+    if (length > 0) doublesToWords(this.values.subarray(0, length), length, width, this.words.subarray(0, width * length));
+    allocator.free(this.values);
+    return this.words;
   }
 }
 
@@ -134,14 +185,6 @@ export class BytesBuilder extends VectorBuilder {
     this.length++;
   }
 
-  /** Appends the rows `rows[0..count)` as strings of their own, with the empty string for a NULL. */
-  appendStrings(vector: BytesVector, rows: Int32Array, count: number): void {
-    const at = this.reserve(count);
-    this.nulls?.fill(0, at, at + count);
-    this.writeStrings(at, vector, rows, count);
-    this.length += count;
-  }
-
   finish(): BytesVector {
     return bytesVector(this.length, this.strings.finish(), this.nulls, this.codes);
   }
@@ -159,18 +202,10 @@ export class BytesBuilder extends VectorBuilder {
   protected writeRows(at: number, vector: BytesVector, rows: Int32Array | null, count: number): void {
     const { strings } = this;
     if (vector.codes && strings.isWorthSharing(vector.strings, count)) {
-      if (!this.codes) {
-        this.codes = this.allocator.allocate(Int32Array, this.capacity);
-        for (let row = 0; row < at; row++) this.codes[row] = row;
-      }
-      return strings.addShared(vector, rows, count, this.codes.subarray(at));
+      this.codes ??= fillWithRowNumbers(this.allocator.allocate(Int32Array, this.capacity), at);
+      return strings.addShared(vector, rows, count, this.codes.subarray(at, at + count));
     }
-    this.writeStrings(at, vector, rows, count);
-  }
-
-  private writeStrings(at: number, vector: BytesVector, rows: Int32Array | null, count: number): void {
-    const { strings, codes } = this;
-    if (codes) for (let i = 0; i < count; i++) codes[at + i] = strings.count + i;
+    if (this.codes) fillWithRowNumbers(this.codes.subarray(at, at + count), count, strings.count);
     strings.addRows(vector, rows, count);
   }
 }
@@ -202,30 +237,12 @@ class ListBuilder extends VectorBuilder {
   }
 
   protected writeRows(at: number, vector: ListVector, rows: Int32Array | null, count: number): void {
-    const childRows = childRowsOf(vector, rows, count, this.offsets.subarray(at), HEAP);
-    this.child.appendVector(vector.child, childRows, this.offsets[at + count] - this.offsets[at]);
+    const offsets = this.offsets.subarray(at, at + count + 1);
+    withTemporaries((temporaries) => {
+      const childRows = childRowsOf(vector, rows, count, offsets, temporaries);
+      this.child.appendVector(vector.child, childRows, offsets[count] - offsets[0]);
+    });
   }
-}
-
-/** The child rows under the chosen rows of a list. Fills in `offsets[1..count]`, going on from `offsets[0]`. */
-export function childRowsOf(
-  vector: ListVector,
-  rows: Int32Array | null,
-  count: number,
-  offsets: Int32Array,
-  allocator: Allocator,
-): Int32Array {
-  for (let i = 0; i < count; i++) {
-    const row = rows ? rows[i] : i;
-    offsets[i + 1] = offsets[i] + (vector.nulls?.[row] ? 0 : vector.offsets[row + 1] - vector.offsets[row]);
-  }
-  const childRows = allocator.allocate(Int32Array, offsets[count] - offsets[0]);
-  let filled = 0;
-  for (let i = 0; i < count; i++) {
-    const first = vector.offsets[rows ? rows[i] : i];
-    for (let j = 0; j < offsets[i + 1] - offsets[i]; j++) childRows[filled++] = first + j;
-  }
-  return childRows;
 }
 
 class StructBuilder extends VectorBuilder {
@@ -264,8 +281,9 @@ export function builderFor(type: DataType, allocator: Allocator = HEAP, capacity
     case 'int32':
       return new FixedBuilder(Int32Array, allocator, capacity);
     case 'float64':
-    case 'exact':
       return new FixedBuilder(Float64Array, allocator, capacity);
+    case 'exact':
+      return new ExactBuilder(wordsWidthOf(type), allocator, capacity);
     case 'bytes':
       return new BytesBuilder(allocator, capacity);
     case 'list':

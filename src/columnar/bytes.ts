@@ -13,6 +13,24 @@ const encoder = new TextEncoder();
 /** For reading and writing four bytes at a time, at any offset. */
 export const wordsOf = memoize((data: Uint8Array) => new DataView(data.buffer, data.byteOffset, data.length));
 
+/** A string or binary where it lies: `data[start..end)`. A loop over rows moves one of these from each row to the next. */
+export class Bytes {
+  constructor(
+    readonly data: Uint8Array,
+    public start = 0,
+    public end = data.length,
+  ) {}
+
+  get length(): number {
+    return this.end - this.start;
+  }
+
+  /** As a JavaScript string, for error messages and rare cases. */
+  toString(): string {
+    return decodeUtf8(this.data, this.start, this.end);
+  }
+}
+
 /** Keeps a leading U+FEFF, and loses no byte of invalid text. */
 export function decodeUtf8(data: Uint8Array, start = 0, end = data.length): string {
   if (end - start <= 6) {

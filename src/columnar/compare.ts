@@ -1,8 +1,15 @@
-import { compareBytes, wordsOf } from './bytes.js';
+import { keepEqualStrings, keepEqualValues } from '../wasm/kernels.js';
+import { compareBytes } from './bytes.js';
 import { readerFor } from './read.js';
-import type { DataType } from './types.js';
+import { isNestedStorage, storageOf, type DataType } from './types.js';
 import { comparatorFor, compareDoubles } from './value.js';
-import type { BytesVector, FixedVector, Vector } from './vector.js';
+import type { BytesVector, ExactVector, FixedVector, Vector } from './vector.js';
+import { HEAP, rowNumbers } from './allocator.js';
+import { compareWordsAt, toWords, wordsWidthOf } from './exact.js';
+import { gather } from './gather.js';
+import { gatherValues } from './gather-values.js';
+import { withTemporaries } from './kernel-arrays.js';
+import { flatTypeOf, orderedBytes } from './ordered-bytes.js';
 
 /** Orders a row of one input against a row of another: negative, zero or positive. */
 export type RowComparator = (left: number, right: number) => number;
@@ -39,8 +46,12 @@ function compareColumn(left: Vector, right: Vector, { type, descending, nullsFir
 }
 
 function compareValues(left: Vector, right: Vector, type: DataType): RowComparator {
-  if (left.layout === 'fixed' && right.layout === 'fixed' && !left.wide && !right.wide) {
+  if (left.layout === 'fixed' && right.layout === 'fixed') {
     return (a, b) => compareDoubles(left.values[a], right.values[b]);
+  }
+  if (storageOf(type) === 'exact') {
+    const [x, y] = [left, right].map((side) => toWords(side as ExactVector, wordsWidthOf(type), HEAP));
+    return (a, b) => compareWordsAt(x, a, y, b);
   }
   if (left.layout === 'bytes' && right.layout === 'bytes') {
     const [x, y] = [left.strings, right.strings];
@@ -66,73 +77,40 @@ export function keepEqual(
   rightRows: Int32Array,
   count: number,
 ): number {
-  if (left.layout === 'bytes') return keepEqualBytes(left, right as BytesVector, leftRows, rightRows, count);
-  if (left.layout === 'fixed' && !left.wide && !(right as FixedVector).wide) {
-    return keepEqualNumbers(left, right as FixedVector, leftRows, rightRows, count);
+  if (count === 0) return 0;
+  if (left.layout !== right.layout || isNestedStorage(type)) return keepEqualForms(left, right, type, leftRows, rightRows, count);
+  if (left.layout === 'bytes') {
+    const [x, { strings: y, codes, nulls }] = [left.strings, right as BytesVector];
+    // prettier-ignore
+    return keepEqualStrings(
+      x.data, x.starts, x.ends, left.codes, left.nulls, y.data, y.starts, y.ends, codes, nulls, leftRows, rightRows, count,
+    );
   }
-  const compare = compareColumn(left, right, { type, descending: false, nullsFirst: true });
-  let kept = 0;
-  for (let i = 0; i < count; i++) {
-    if (compare(leftRows[i], rightRows[i]) !== 0) continue;
-    leftRows[kept] = leftRows[i];
-    rightRows[kept++] = rightRows[i];
-  }
-  return kept;
+  const [x, y] = [left, right].map((side) => (side.layout === 'words' ? side.words : (side as FixedVector).values));
+  const bytes = left.layout === 'words' ? 4 * left.width : x.BYTES_PER_ELEMENT;
+  return keepEqualValues(bytes, x instanceof Float64Array, x, left.nulls, y, right.nulls, leftRows, rightRows, count);
 }
 
-function keepEqualNumbers(
-  left: FixedVector,
-  right: FixedVector,
+/** For sides that must first be given one flat form. */
+function keepEqualForms(
+  left: Vector,
+  right: Vector,
+  type: DataType,
   leftRows: Int32Array,
   rightRows: Int32Array,
   count: number,
 ): number {
-  const { values: x, nulls: leftNulls } = left;
-  const { values: y, nulls: rightNulls } = right;
-  let kept = 0;
-  for (let i = 0; i < count; i++) {
-    const a = leftRows[i];
-    const b = rightRows[i];
-    const nullSides = (leftNulls ? leftNulls[a] : 0) + (rightNulls ? rightNulls[b] : 0);
-    if (nullSides === 0 ? x[a] !== y[b] && !(Number.isNaN(x[a]) && Number.isNaN(y[b])) : nullSides === 1) continue;
-    leftRows[kept] = a;
-    rightRows[kept++] = b;
-  }
-  return kept;
-}
-
-function keepEqualBytes(
-  left: BytesVector,
-  right: BytesVector,
-  leftRows: Int32Array,
-  rightRows: Int32Array,
-  count: number,
-): number {
-  const { strings: x, codes: leftCodes, nulls: leftNulls } = left;
-  const { strings: y, codes: rightCodes, nulls: rightNulls } = right;
-  const [xWords, yWords] = [wordsOf(x.data), wordsOf(y.data)];
-  let kept = 0;
-  for (let i = 0; i < count; i++) {
-    const a = leftRows[i];
-    const b = rightRows[i];
-    const nullSides = (leftNulls ? leftNulls[a] : 0) + (rightNulls ? rightNulls[b] : 0);
-    if (nullSides === 1) continue;
-    if (nullSides === 0) {
-      const xEntry = leftCodes ? leftCodes[a] : a;
-      const yEntry = rightCodes ? rightCodes[b] : b;
-      const length = x.ends[xEntry] - x.starts[xEntry];
-      if (length !== y.ends[yEntry] - y.starts[yEntry] || !sameBytes(xWords, x.starts[xEntry], yWords, y.starts[yEntry], length))
-        continue;
-    }
-    leftRows[kept] = a;
-    rightRows[kept++] = b;
-  }
-  return kept;
-}
-
-function sameBytes(x: DataView, xStart: number, y: DataView, yStart: number, length: number): boolean {
-  let i = 0;
-  for (; i + 4 <= length; i += 4) if (x.getInt32(xStart + i, true) !== y.getInt32(yStart + i, true)) return false;
-  for (; i < length; i++) if (x.getUint8(xStart + i) !== y.getUint8(yStart + i)) return false;
-  return true;
+  return withTemporaries((temporaries) => {
+    const formOf = (side: Vector, rows: Int32Array): Vector => {
+      const picked = gather(side, rows, count, temporaries);
+      return isNestedStorage(type)
+        ? orderedBytes(picked, type, temporaries)
+        : toWords(picked as ExactVector, wordsWidthOf(type), temporaries);
+    };
+    const [pairs, same] = [rowNumbers(count, temporaries), rowNumbers(count, temporaries)];
+    const kept = keepEqual(formOf(left, leftRows), formOf(right, rightRows), flatTypeOf(type), pairs, same, count);
+    gatherValues(leftRows, pairs, kept, leftRows);
+    gatherValues(rightRows, pairs, kept, rightRows);
+    return kept;
+  });
 }

@@ -1,38 +1,35 @@
-import type { FixedArray } from './vector.js';
+import { isNear } from '../wasm/heap.js';
+import { gatherRows, listMembers, sumListLengths } from '../wasm/kernels.js';
+import type { Allocator } from './allocator.js';
+import type { FixedArray, ListVector, WordsWidth } from './vector.js';
+
+// A kernel could reach an array that is not near only by copying all of it, so those are gathered here.
 
 /** Sets `out[i]` to `values[rows[i]]` for each `i` below `count`. */
 export function gatherValues<Values extends FixedArray>(values: Values, rows: Int32Array, count: number, out: Values): Values {
-  if (values instanceof Float64Array) gatherFloat64(values, rows, count, out as Float64Array);
-  else if (values instanceof Int32Array) gatherInt32(values, rows, count, out as Int32Array);
-  else gatherUint8(values, rows, count, out as Uint8Array);
+  if (isNear(values)) gatherRows(values, values.BYTES_PER_ELEMENT, rows, count, out);
+  else for (let i = 0; i < count; i++) out[i] = values[rows[i]];
   return out;
 }
 
-// One loop for each array class: a loop that has met several is compiled to test which it has on every row.
-// V8 looks up each array's address and length anew in every round, so the common ones take four rows in a round.
-
-function gatherFloat64(values: Float64Array, rows: Int32Array, count: number, out: Float64Array): void {
-  let i = 0;
-  for (; i + 4 <= count; i += 4) {
-    out[i] = values[rows[i]];
-    out[i + 1] = values[rows[i + 1]];
-    out[i + 2] = values[rows[i + 2]];
-    out[i + 3] = values[rows[i + 3]];
-  }
-  for (; i < count; i++) out[i] = values[rows[i]];
+export function gatherWords(words: Int32Array, width: WordsWidth, rows: Int32Array, count: number, out: Int32Array): Int32Array {
+  if (isNear(words)) gatherRows(words, 4 * width, rows, count, out);
+  else
+    for (let i = 0; i < count; i++)
+      for (let word = 0; word < width; word++) out[width * i + word] = words[width * rows[i] + word];
+  return out;
 }
 
-function gatherInt32(values: Int32Array, rows: Int32Array, count: number, out: Int32Array): void {
-  let i = 0;
-  for (; i + 4 <= count; i += 4) {
-    out[i] = values[rows[i]];
-    out[i + 1] = values[rows[i + 1]];
-    out[i + 2] = values[rows[i + 2]];
-    out[i + 3] = values[rows[i + 3]];
-  }
-  for (; i < count; i++) out[i] = values[rows[i]];
-}
-
-function gatherUint8(values: Uint8Array, rows: Int32Array, count: number, out: Uint8Array): void {
-  for (let i = 0; i < count; i++) out[i] = values[rows[i]];
+/** The child rows under the chosen rows of a list. Fills in `offsets[1..count]`, going on from `offsets[0]`. */
+export function childRowsOf(
+  vector: ListVector,
+  rows: Int32Array | null,
+  count: number,
+  offsets: Int32Array,
+  allocator: Allocator,
+): Int32Array {
+  sumListLengths(vector.offsets, vector.nulls, rows, count, offsets);
+  const childRows = allocator.allocate(Int32Array, offsets[count] - offsets[0] + 4);
+  listMembers(vector.offsets, rows, count, offsets, childRows);
+  return childRows;
 }

@@ -1,27 +1,45 @@
-import { allocateFilled, classOf, type Allocator } from './allocator.js';
-import { childRowsOf, vectorOf } from './builder.js';
-import { gatherValues } from './gather-values.js';
+import { locateStrings } from '../wasm/kernels.js';
+import { allocateFilled, classOf, copyValues, type Allocator } from './allocator.js';
+import { vectorOf } from './builder.js';
+import { childRowsOf, gatherValues, gatherWords } from './gather-values.js';
 import type { DataType } from './types.js';
 import type { Value } from './value.js';
-import { bytesVector, fixedVector, listVector, stringsOf, structVector, type Batch, type Vector } from './vector.js';
+import {
+  bytesVector,
+  fixedVector,
+  listVector,
+  stringsOf,
+  structVector,
+  wordsVector,
+  type Batch,
+  type BytesVector,
+  type Strings,
+  type Vector,
+} from './vector.js';
 
 /** The rows `rows[0..count)` of a vector. Strings are not copied, so the result lives no longer than `vector`. */
 export function gather(vector: Vector, rows: Int32Array, count: number, allocator: Allocator): Vector {
   const nulls = vector.nulls && gatherValues(vector.nulls, rows, count, allocator.allocate(Uint8Array, count));
   switch (vector.layout) {
-    case 'fixed': {
-      const wide = vector.wide && gatherWide(vector.wide, rows, count, allocator.allocate(BigInt64Array, 2 * count));
+    case 'fixed':
       return fixedVector(
         count,
         gatherValues(vector.values, rows, count, allocator.allocate(classOf(vector.values), count)),
         nulls,
-        wide,
+      );
+    case 'words': {
+      const { words, width } = vector;
+      return wordsVector(
+        count,
+        gatherWords(words, width, rows, count, allocator.allocate(Int32Array, width * count)),
+        width,
+        nulls,
       );
     }
     case 'bytes': {
       const codes = allocator.allocate(Int32Array, count);
       if (vector.codes) gatherValues(vector.codes, rows, count, codes);
-      else codes.set(rows.subarray(0, count));
+      else copyValues(rows, 0, count, codes);
       return bytesVector(count, vector.strings, nulls, codes);
     }
     case 'list': {
@@ -50,12 +68,9 @@ export function slice(vector: Vector, start: number, end: number): Vector {
   const nulls = vector.nulls && vector.nulls.subarray(start, end);
   switch (vector.layout) {
     case 'fixed':
-      return fixedVector(
-        length,
-        vector.values.subarray(start, end),
-        nulls,
-        vector.wide && vector.wide.subarray(2 * start, 2 * end),
-      );
+      return fixedVector(length, vector.values.subarray(start, end), nulls);
+    case 'words':
+      return wordsVector(length, vector.words.subarray(vector.width * start, vector.width * end), vector.width, nulls);
     case 'bytes': {
       if (vector.codes) return bytesVector(length, vector.strings, nulls, vector.codes.subarray(start, end));
       const { data, starts, ends } = vector.strings;
@@ -85,10 +100,10 @@ export function constantVector(type: DataType, value: Value, length: number, all
   return gather(vectorOf(type, [value]), allocateFilled(allocator, Int32Array, length, 0), length, allocator);
 }
 
-function gatherWide(words: BigInt64Array, rows: Int32Array, count: number, out: BigInt64Array): BigInt64Array {
-  for (let i = 0; i < count; i++) {
-    out[2 * i] = words[2 * rows[i]];
-    out[2 * i + 1] = words[2 * rows[i] + 1];
-  }
-  return out;
+/** A string for each row, with no dictionary. That of a NULL is empty. */
+export function rowStrings({ length, strings, codes, nulls }: BytesVector, allocator: Allocator): Strings {
+  if (!codes && !nulls) return strings.count === length ? strings : stringsOf(length, strings.data, strings.starts, strings.ends);
+  const [starts, ends] = [allocator.allocate(Int32Array, length), allocator.allocate(Int32Array, length)];
+  locateStrings(strings.starts, strings.ends, codes, nulls, null, length, starts, ends);
+  return stringsOf(length, strings.data, starts, ends);
 }

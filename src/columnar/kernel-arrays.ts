@@ -1,14 +1,15 @@
-import type { Allocator, ArrayClass, TypedArray } from './allocator.js';
+import type { Allocator, ArrayClass } from './allocator.js';
 import { Workspace } from '../wasm/workspace.js';
+import type { FixedArray } from './vector.js';
 
 /**
  * Arrays in the kernels' memory that never move, so that JavaScript may keep them. Each has a workspace of its own.
  * When the heap is crowded they may therefore lie in different memories, which their `buffer` tells.
  */
 export class KernelArrays implements Allocator {
-  private readonly workspaces = new Map<TypedArray, Workspace>();
+  private readonly workspaces = new Map<FixedArray, Workspace>();
 
-  allocate<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
+  allocate<T extends FixedArray>(kind: ArrayClass<T>, length: number): T {
     const workspace = new Workspace();
     const region = workspace.region();
     workspace.reserve(region, length * kind.BYTES_PER_ELEMENT);
@@ -17,12 +18,22 @@ export class KernelArrays implements Allocator {
     return array;
   }
 
-  free(array: TypedArray): void {
+  free(array: FixedArray): void {
     this.workspaces.get(array)?.close();
     this.workspaces.delete(array);
   }
 
   close(): void {
     for (const array of this.workspaces.keys()) this.free(array);
+  }
+}
+
+/** For arrays that are not needed once `work` returns. */
+export function withTemporaries<Result>(work: (allocator: Allocator) => Result): Result {
+  const arrays = new KernelArrays();
+  try {
+    return work(arrays);
+  } finally {
+    arrays.close();
   }
 }

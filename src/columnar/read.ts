@@ -1,7 +1,8 @@
 import { decodeUtf8 } from './bytes.js';
 import { childTypes, storageOf, type DataType } from './types.js';
 import type { Value } from './value.js';
-import { exactAt, type Batch, type BytesVector, type Vector } from './vector.js';
+import type { Batch, BytesVector, Vector } from './vector.js';
+import { exactAt } from './exact.js';
 
 export type ValueReader = (row: number) => Value;
 
@@ -29,8 +30,10 @@ function nonNullReader(vector: Vector, type: DataType): ValueReader {
     case 'fixed': {
       const { values } = vector;
       if (storageOf(type) === 'boolean') return (row) => values[row] !== 0;
-      return vector.wide ? (row) => exactAt(vector, row) : (row) => values[row];
+      return (row) => values[row];
     }
+    case 'words':
+      return (row) => exactAt(vector, row);
     case 'bytes':
       return bytesReader(vector, type);
     case 'list': {

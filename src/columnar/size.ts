@@ -15,7 +15,9 @@ function bytesOfRows(vector: Vector, start: number, end: number): number {
   const flags = vector.nulls ? count : 0;
   switch (vector.layout) {
     case 'fixed':
-      return flags + count * (vector.values.BYTES_PER_ELEMENT + (vector.wide ? 16 : 0));
+      return flags + count * vector.values.BYTES_PER_ELEMENT;
+    case 'words':
+      return flags + count * 4 * vector.width;
     case 'list':
       return flags + 4 * count + bytesOfRows(vector.child, vector.offsets[start], vector.offsets[end]);
     case 'struct':

@@ -1,18 +1,16 @@
 import { PartitaError } from '../common/errors.js';
-import { grow, type Allocator } from './allocator.js';
-import { copyBytes, wordsOf, writeUtf8 } from './bytes.js';
-import { stringsOf, type BytesVector, type Strings } from './vector.js';
+import { isNear } from '../wasm/heap.js';
+import { joinStrings, locateStrings, renumberCodes, shiftIntegers } from '../wasm/kernels.js';
+import { copyValues, fillValues, grow, type Allocator } from './allocator.js';
+import { copyBytes, writeUtf8 } from './bytes.js';
+import { bytesVector, isEndToEnd, stringsOf, type BytesVector, type Strings } from './vector.js';
+import { withTemporaries } from './kernel-arrays.js';
 
 const MAX_DATA_BYTES = 2 ** 31 - 1;
-/** Short strings are copied in whole words, which may write this far past their end. */
-const SLACK_BYTES = 8;
-const MAX_WORD_COPY_BYTES = 192;
+/** Strings are copied 16 bytes at a time, which may write this far past their end. */
+const SLACK_BYTES = 16;
 const MIN_ROWS_PER_SHARED_ENTRY = 2;
 const NOT_COPIED = -1;
-
-/** Strings are located a chunk at a time and then copied, so that each loop's cache misses overlap. */
-const CHUNK_ROWS = 1024;
-const PLACES = new Int32Array(2 * CHUNK_ROWS);
 
 /** Appends byte strings end to end, in Arrow's layout. */
 export class StringsBuilder {
@@ -24,7 +22,7 @@ export class StringsBuilder {
 
   constructor(
     private readonly allocator: Allocator,
-    private readonly expectedCount: number,
+    private expectedCount: number,
   ) {
     this.offsets = allocator.allocate(Int32Array, 1);
     this.offsets[0] = 0;
@@ -46,73 +44,60 @@ export class StringsBuilder {
   }
 
   /** One string for each of a vector's rows, or of its rows `rows[0..count)`. */
-  addRows({ strings, codes, nulls }: BytesVector, rows: Int32Array | null, count: number): void {
-    const { starts, ends } = strings;
-    const isEndToEnd = ends.buffer === starts.buffer && ends.byteOffset === starts.byteOffset + 4;
+  addRows(vector: BytesVector, rows: Int32Array | null, count: number): void {
+    const { strings, codes, nulls } = vector;
+    const { data, starts, ends } = strings;
     if (count === 0) return;
-    if (!rows && !codes && isEndToEnd) return this.addRun(strings, count);
-    const places = PLACES;
-    for (let first = 0; first < count; first += CHUNK_ROWS) {
-      const length = Math.min(CHUNK_ROWS, count - first);
-      let bytes = 0;
-      for (let i = 0; i < length; i++) {
-        const row = rows ? rows[first + i] : first + i;
-        const entry = codes ? codes[row] : row;
-        places[2 * i] = starts[entry];
-        bytes += places[2 * i + 1] = nulls && nulls[row] ? 0 : ends[entry] - starts[entry];
-      }
-      this.reserve(length, bytes, Math.max(this.expectedCount, this.count + count - first));
-      this.addPlaces(strings.data, places, length);
-    }
+    if (!rows && !codes && isEndToEnd(strings)) return this.addRun(strings, count);
+    if (!isNear(data) || !isNear(starts)) return this.addEach(vector, rows, count);
+    withTemporaries((temporaries) => {
+      const [from, to] = [temporaries.allocate(Int32Array, count), temporaries.allocate(Int32Array, count)];
+      const bytes = locateStrings(starts, ends, codes, nulls, rows, count, from, to);
+      const at = this.reserve(count, bytes, Math.max(this.expectedCount, this.count + count));
+      const newEnds = this.offsets.subarray(this.count + 1, this.count + 1 + count);
+      joinStrings(data, from, to, count, this.data.subarray(at, at + bytes + SLACK_BYTES), at, newEnds);
+    });
+    this.count += count;
   }
 
   private addRun({ data, starts, ends }: Strings, count: number): void {
-    const at = this.reserve(count, ends[count - 1] - starts[0], this.expectedCount);
-    const { offsets, count: first } = this;
-    this.data.set(data.subarray(starts[0], ends[count - 1]), at);
-    for (let i = 0, shift = at - starts[0]; i < count; i++) offsets[first + i + 1] = ends[i] + shift;
+    const bytes = ends[count - 1] - starts[0];
+    const at = this.reserve(count, bytes, this.expectedCount);
+    copyValues(data, starts[0], bytes, this.data, at);
+    shiftIntegers(ends.subarray(0, count), count, at - starts[0], this.offsets.subarray(this.count + 1, this.count + 1 + count));
     this.count += count;
   }
 
-  private addPlaces(data: Uint8Array, startsAndLengths: Int32Array, count: number): void {
-    const { offsets, count: first } = this;
-    const [from, to] = [wordsOf(data), wordsOf(this.data)];
-    const lastWordStart = data.length - SLACK_BYTES;
-    let at = offsets[first];
+  /** For strings that a kernel could reach only by copying all of their data. */
+  private addEach({ strings: { data, starts, ends }, codes, nulls }: BytesVector, rows: Int32Array | null, count: number): void {
     for (let i = 0; i < count; i++) {
-      const start = startsAndLengths[2 * i];
-      const length = startsAndLengths[2 * i + 1];
-      if (length > MAX_WORD_COPY_BYTES || start + length > lastWordStart) {
-        copyBytes(data, start, start + length, this.data, at);
-      } else {
-        for (let done = 0; done < length; done += 8) {
-          to.setInt32(at + done, from.getInt32(start + done, true), true);
-          to.setInt32(at + done + 4, from.getInt32(start + done + 4, true), true);
-        }
-      }
-      offsets[first + i + 1] = at += length;
+      const row = rows ? rows[i] : i;
+      const entry = codes ? codes[row] : row;
+      if (nulls && nulls[row]) this.addBytes(data, 0, 0);
+      else this.addBytes(data, starts[entry], ends[entry]);
     }
-    this.count += count;
   }
 
   /** Whether `count` rows from this dictionary are likely to repeat its entries. */
   isWorthSharing(dictionary: Strings, count: number): boolean {
+    if (dictionary.count === 0) return false;
     return dictionary === this.shared?.source || dictionary.count * MIN_ROWS_PER_SHARED_ENTRY <= count;
   }
 
   /** Adds the dictionary entries that the rows use and that aren't here yet, and writes each row's code to `out`. */
-  addShared({ strings, codes: sourceCodes }: BytesVector, rows: Int32Array | null, count: number, out: Int32Array): void {
-    if (this.shared?.source !== strings) this.shared = { source: strings, codes: new Int32Array(strings.count).fill(NOT_COPIED) };
-    const { codes } = this.shared;
-    for (let i = 0; i < count; i++) {
-      const entry = sourceCodes![rows ? rows[i] : i];
-      if (codes[entry] === NOT_COPIED) {
-        const at = this.reserve(1, strings.ends[entry] - strings.starts[entry], 0);
-        codes[entry] = this.count;
-        this.offsets[++this.count] = copyBytes(strings.data, strings.starts[entry], strings.ends[entry], this.data, at);
-      }
-      out[i] = codes[entry];
+  addShared({ strings, codes }: BytesVector, rows: Int32Array | null, count: number, out: Int32Array): void {
+    if (this.shared?.source !== strings) {
+      const numbers = grow(this.allocator, this.shared?.codes ?? new Int32Array(0), strings.count, 0);
+      this.shared = { source: strings, codes: fillValues(numbers, NOT_COPIED, 0, strings.count) };
     }
+    withTemporaries((temporaries) => {
+      const added = temporaries.allocate(Int32Array, Math.min(count, strings.count));
+      const addedCount = renumberCodes(codes, rows, count, this.shared!.codes, this.count, added, out);
+      const { expectedCount } = this;
+      this.expectedCount = 0; // There are far fewer entries than rows.
+      this.addRows(bytesVector(strings.count, strings), added, addedCount);
+      this.expectedCount = expectedCount;
+    });
   }
 
   /** Makes room for `count` more strings of `bytes` in all, and returns where they start. */

@@ -205,8 +205,8 @@ export function typeSql(type: DataType): string {
  *   boolean  Uint8Array of 0 and 1      boolean, void
  *   int32    Int32Array                 tinyint to int, date (days), year-month interval (months)
  *   float64  Float64Array               float (rounded to single precision), double
- *   exact    Float64Array, and 128-bit  bigint, decimal (unscaled), timestamps and day-time intervals
- *            words past 2^53            (microseconds)
+ *   exact    Float64Array, or 64- or    bigint, decimal (unscaled), timestamps and day-time intervals
+ *            128-bit words              (microseconds)
  *   bytes    UTF-8 or raw bytes         string, binary
  *   list     offsets and a child        array, map (a list of key-value structs)
  *   struct   a child for each field     struct, calendar interval (months, days, microseconds)
@@ -238,6 +238,10 @@ const STORAGE: Readonly<Record<DataType['kind'], Storage>> = {
 
 export function storageOf(type: DataType): Storage {
   return STORAGE[type.kind];
+}
+
+export function isNestedStorage(type: DataType): boolean {
+  return storageOf(type) === 'list' || storageOf(type) === 'struct';
 }
 
 /** The types of the child vectors of a list or struct vector. */

@@ -1,10 +1,8 @@
-import { toExact, type Exact } from './value.js';
-
 /**
  * A column of one batch. Its arrays may be longer than `length`, since buffers are reused, and the slot of a
  * NULL row holds an arbitrary value that is still safe to read: a code or an offset stays in bounds.
  */
-export type Vector = FixedVector | BytesVector | ListVector | StructVector;
+export type Vector = FixedVector | WordsVector | BytesVector | ListVector | StructVector;
 
 export type FixedArray = Uint8Array | Int32Array | Float64Array;
 
@@ -14,15 +12,24 @@ interface VectorBase {
   readonly nulls: Uint8Array | null;
 }
 
+/** Numbers that JavaScript reads as they are. For an exact type they are doubles, all within 2^53: the narrow form. */
 export interface FixedVector<Values extends FixedArray = FixedArray> extends VectorBase {
   readonly layout: 'fixed';
   readonly values: Values;
-  /**
-   * Exact types only. A value past 2^53 is NaN in `values`, and two words here: low, then high.
-   * Null when every value is narrow.
-   */
-  readonly wide: BigInt64Array | null;
 }
+
+/** An exact type as Arrow has it: little-endian integers of 64 or 128 bits. It may hold small values too. */
+export interface WordsVector extends VectorBase {
+  readonly layout: 'words';
+  readonly words: Int32Array;
+  readonly width: WordsWidth;
+}
+
+/** The 32-bit words of one value: 4 for a decimal, and 2 for the other exact types. */
+export type WordsWidth = 2 | 4;
+
+/** Any vector of an exact type is one of these. Which one may change from batch to batch. */
+export type ExactVector = FixedVector<Float64Array> | WordsVector;
 
 /**
  * Byte strings: number `i` is `data[starts[i]..ends[i])`. Arrow's offsets are the case where `ends` is `starts`
@@ -67,14 +74,22 @@ export function fixedVector<Values extends FixedArray>(
   length: number,
   values: Values,
   nulls: Uint8Array | null = null,
-  wide: BigInt64Array | null = null,
 ): FixedVector<Values> {
-  return { layout: 'fixed', length, nulls, values, wide };
+  return { layout: 'fixed', length, nulls, values };
+}
+
+export function wordsVector(length: number, words: Int32Array, width: WordsWidth, nulls: Uint8Array | null = null): WordsVector {
+  return { layout: 'words', length, nulls, words, width };
 }
 
 export function stringsOf(count: number, data: Uint8Array, starts: Int32Array, ends = starts.subarray(1)): Strings {
   // A Buffer has another hidden class than a Uint8Array, and loops that met both would be slower.
   return { count, data: Buffer.isBuffer(data) ? new Uint8Array(data.buffer, data.byteOffset, data.length) : data, starts, ends };
+}
+
+/** Whether the bounds are Arrow's offsets. */
+export function isEndToEnd({ starts, ends }: Strings): boolean {
+  return ends.buffer === starts.buffer && ends.byteOffset === starts.byteOffset + 4;
 }
 
 export function bytesVector(
@@ -97,7 +112,9 @@ export function structVector(length: number, children: readonly Vector[], nulls:
 export function withNulls(vector: Vector, nulls: Uint8Array | null): Vector {
   switch (vector.layout) {
     case 'fixed':
-      return fixedVector(vector.length, vector.values, nulls, vector.wide);
+      return fixedVector(vector.length, vector.values, nulls);
+    case 'words':
+      return wordsVector(vector.length, vector.words, vector.width, nulls);
     case 'bytes':
       return bytesVector(vector.length, vector.strings, nulls, vector.codes);
     case 'list':
@@ -105,19 +122,4 @@ export function withNulls(vector: Vector, nulls: Uint8Array | null): Vector {
     case 'struct':
       return structVector(vector.length, vector.children, nulls);
   }
-}
-
-export function readWide(wide: BigInt64Array, row: number): bigint {
-  return (wide[2 * row + 1] << 64n) | BigInt.asUintN(64, wide[2 * row]);
-}
-
-export function writeWide(wide: BigInt64Array, row: number, value: bigint): void {
-  wide[2 * row] = value;
-  wide[2 * row + 1] = value >> 64n;
-}
-
-/** A row, not NULL, of a vector of an exact type. */
-export function exactAt(vector: FixedVector, row: number): Exact {
-  const value = vector.values[row];
-  return Number.isNaN(value) ? toExact(readWide(vector.wide!, row)) : value;
 }

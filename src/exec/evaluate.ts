@@ -1,17 +1,12 @@
-import { js } from '../common/code.js';
 import type { Settings } from '../common/settings.js';
+import { readerFor } from '../columnar/read.js';
 import type { Value } from '../columnar/value.js';
 import type { Expr } from '../logical/expr.js';
-import { valueOrNull } from './codegen/emitted.js';
-import { Kernel } from './codegen/kernel.js';
+import { Projection } from './expressions/projection.js';
 
 /** The value of an expression that reads no column. */
 export function evaluateConstant(expr: Expr, settings: Settings): Value {
   if (expr.kind === 'Literal') return expr.value;
-  const out: Value[] = [null];
-  const kernel = new Kernel<Value[]>(new Map(), [], { settings, task: { partition: 0 } }, (emitter) => {
-    emitter.scope.statement(js`out[0] = ${valueOrNull(emitter.emit(expr), emitter.scope)};`);
-  });
-  kernel.run({ length: 1, columns: [] }, out);
-  return out[0];
+  const { columns } = new Projection([expr], [], { settings, task: { partition: 0 } }).apply({ length: 1, columns: [] });
+  return readerFor(columns[0], expr.type)(0);
 }

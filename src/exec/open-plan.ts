@@ -15,10 +15,9 @@ import {
 } from '../physical/plan.js';
 import { aggregateCopies, MAX_SEPARATE_COPIES } from './aggregate/aggregate-copies.js';
 import { Aggregation } from './aggregate/aggregation.js';
-import { Projection } from './codegen/projection.js';
-import type { JoinIndex } from './join/join-index.js';
+import { Projection } from './expressions/projection.js';
+import type { JoinIndex } from '../columnar/tables/join-index.js';
 import { Joiner } from './join/joiner.js';
-import type { RuntimeFilter } from './join/key-filter.js';
 import { mergeJoin } from './join/merge-join.js';
 import { scanFiles } from './operators/file-scan.js';
 import { GroupLimit } from './operators/group-limit.js';
@@ -39,6 +38,7 @@ import { Sort } from './sort/sort.js';
 import { TopK } from './sort/top-k.js';
 import { readsInTurn, type TaskContext } from './task-context.js';
 import { Window } from './window/window.js';
+import type { RuntimeFilter } from './join/runtime-filter.js';
 
 type Filters = readonly RuntimeFilter[];
 

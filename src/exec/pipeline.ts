@@ -1,6 +1,6 @@
 import type { DataType } from '../columnar/types.js';
 import type { Batch } from '../columnar/vector.js';
-import type { Expr } from '../logical/expr.js';
+import type { Attribute, Expr } from '../logical/expr.js';
 
 /** Batches, each valid until the next is asked for. A whole pipeline can be pulled as one. */
 export type Source = Iterable<Batch>;
@@ -46,6 +46,10 @@ export function mapBatches(source: Source, f: (batch: Batch) => Batch): Source {
 
 export function typesOf(columns: readonly Expr[]): DataType[] {
   return columns.map((column) => column.type);
+}
+
+export function positionsOf(attributes: readonly Attribute[]): Map<number, number> {
+  return new Map(attributes.map((attribute, position) => [attribute.id, position]));
 }
 
 export function pickColumns(batch: Batch, positions: readonly number[]): Batch {

@@ -9,7 +9,7 @@ import { formatNamed } from '../io/formats.js';
 import type { WriteSpec } from '../io/write/spec.js';
 import { openTaskWriter } from '../io/write/task-writer.js';
 import { outputOf, type PhysicalPlan } from '../physical/plan.js';
-import { Projection } from './codegen/projection.js';
+import { Projection } from './expressions/projection.js';
 import { buildTable } from './join/join-table.js';
 import { openPlan } from './open-plan.js';
 import { inPieces } from './pieces.js';

@@ -6,6 +6,11 @@ import type { Code } from '../common/code.js';
 import type { Settings } from '../common/settings.js';
 import type { DataType, Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
+import type { Allocator } from '../columnar/allocator.js';
+import type { Operand } from '../columnar/compare-vectors.js';
+import type { Vector } from '../columnar/vector.js';
+import type { ByteWriter } from '../columnar/byte-writer.js';
+import type { Bytes } from '../columnar/bytes.js';
 
 export type FunctionDefinition = ScalarFunction | AggregateFunction | WindowFunction | GeneratorFunction;
 
@@ -64,7 +69,7 @@ export interface BoundCall extends CallInfo {
   readonly task: TaskInfo;
 }
 
-/** Takes `Value`s; each definition annotates its own parameters. A lambda arrives as a function over `Value`s. */
+/** Takes `Value`s; each definition annotates its own parameters. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Compute<Result = Value> = (...args: any[]) => Result;
 
@@ -128,6 +133,8 @@ interface Returning {
   readonly nullable?: boolean | ((call: CallInfo) => boolean);
 }
 
+// Transitional: templates give way to `onBytes`, `partOf` and `vector`.
+
 /** Where generated code finds a string: `data[start..end)`. Each part is a plain variable. */
 export interface ByteRange {
   readonly data: Code;
@@ -136,7 +143,7 @@ export interface ByteRange {
 }
 
 /** An argument in generated code. Asking for a form may emit the statement that converts to it. */
-export interface Operand {
+export interface CodeOperand {
   readonly type: DataType;
   /** `false` unless the function handles NULLs itself. */
   readonly isNull: Code;
@@ -158,9 +165,52 @@ export interface EmitScope {
  * Code for one row: an expression that gives the result, or a byte range for a string. It never gives NULL; a
  * function that can defines `compute` or `bind`. Undefined leaves this call to them.
  */
-export type Template = (args: readonly Operand[], call: BoundCall, scope: EmitScope) => Code | ByteRange | undefined;
+export type Template = (args: readonly CodeOperand[], call: BoundCall, scope: EmitScope) => Code | ByteRange | undefined;
 
-export interface ScalarFunction extends Signature, Returning {
+/** A call's arguments for some rows, which are never none. */
+export interface VectorArguments {
+  readonly length: number;
+  /** What it gives lasts as long as the batch. */
+  readonly allocator: Allocator;
+  /** The rows where an argument is NULL, which must be NULL in the result. Always null when NULLs are 'handled'. */
+  readonly nulls: Uint8Array | null;
+  vector(position: number): Vector;
+  /** The same, but a literal is not repeated for every row. */
+  operand(position: number): Operand;
+  /**
+   * The same, but an array or map that many rows share, as a literal or inside a lambda, is not copied for each:
+   * row `i` has `vector`'s row `rows[i]`. `rows` is null when it is row `i`.
+   */
+  source(position: number): { readonly vector: Vector; readonly rows: Int32Array | null };
+  /** Evaluates a lambda for each row of `params`. `owners[i]` is the row of this call whose columns row `i` sees; null means `i`. */
+  lambda(position: number, params: readonly Vector[], owners: Int32Array | null): Vector;
+}
+
+/** Computes all the rows at once. Undefined leaves this batch to the function's form for one row. */
+export type VectorForm = (args: VectorArguments) => Vector | undefined;
+
+/** The ways to compute a call. The first that a definition has, and that does not answer undefined, is used. */
+export interface Forms {
+  /** For what is done on child vectors, or by a kernel. */
+  vector?(call: BoundCall): VectorForm | undefined;
+  /**
+   * One row's logic, for a result that is a part of the first string argument: it moves that one's `start` and `end`, and
+   * returns it, or null. Strings and binaries arrive as `Bytes`.
+   */
+  partOf?(call: BoundCall): Compute<Bytes | null> | undefined;
+  /**
+   * One row's logic, with strings and binaries as `Bytes`. For a string or binary result it writes to `out` and returns `out`,
+   * or null. It may move an argument's `start` and `end`.
+   */
+  onBytes?(call: BoundCall, out: ByteWriter): Compute<Value | ByteWriter> | undefined;
+  /** `compute`, for a function that depends on types, settings or constants, or keeps state. Called once in each task. */
+  bind?(call: BoundCall): Compute;
+  /** One row's logic, on `Value`s. It may return null, and must not change its arguments. */
+  readonly compute?: Compute;
+  readonly emit?: Template;
+}
+
+export interface ScalarFunction extends Forms, Signature, Returning {
   readonly kind: 'scalar';
   /** By default a NULL argument gives NULL and the function isn't called. 'handled' passes NULLs in. */
   readonly nulls?: 'handled';
@@ -170,11 +220,6 @@ export interface ScalarFunction extends Signature, Returning {
   readonly nondeterministic?: boolean;
   /** The types of the parameters of the lambda at `position`. `argTypes` holds the arguments before it. */
   lambdaParams?(argTypes: readonly DataType[], position: number, arity: number): readonly DataType[];
-  /** One value's logic. It may return null, and must not change its arguments. */
-  readonly compute?: Compute;
-  /** `compute`, for a function that depends on types, settings or constants, or keeps state. Called once in each task. */
-  bind?(call: BoundCall): Compute;
-  readonly emit?: Template;
 }
 
 export interface AggregateInfo extends CallInfo {

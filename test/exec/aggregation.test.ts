@@ -6,7 +6,7 @@ import { gatherBatch } from '../../src/columnar/gather.js';
 import { rowsOf } from '../../src/columnar/read.js';
 import { BIGINT, INT } from '../../src/columnar/types.js';
 import { keyOf } from '../../src/columnar/value.js';
-import { GroupTable } from '../../src/exec/aggregate/group-table.js';
+import { GroupTable } from '../../src/columnar/tables/group-table.js';
 import { dataTypes, valuesOfType } from '../support/arbitraries.js';
 import { resultText, useSession } from '../support/sql.js';
 

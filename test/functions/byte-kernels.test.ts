@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../../src/common/settings.js';
 import { DOUBLE, INT, STRING } from '../../src/columnar/types.js';
-import { boundCall, implementationsOf } from '../support/templates.js';
+import { boundCall, implementationsOf } from '../support/calls.js';
 
 const textOf = (...characters: string[]) => fc.string({ unit: fc.constantFrom(...characters), maxLength: 8 });
 const texts = textOf('a', 'a', 'b', 'B', 'é', 'É', '😀', '～', '%');

@@ -4,10 +4,10 @@ import { DEFAULT_SETTINGS } from '../../src/common/settings.js';
 import { BIGINT, decimal, DOUBLE, INT, SMALLINT, STRING, TINYINT, type DataType } from '../../src/columnar/types.js';
 import { toExact, type Exact, type Value } from '../../src/columnar/value.js';
 import { castCanFail } from '../../src/functions/cast/can-cast.js';
-import { castFunction, emitCast } from '../../src/functions/cast/cast.js';
+import { castFunction } from '../../src/functions/cast/cast.js';
 import { roundedRatio } from '../../src/functions/math/narrow.js';
 import { scalarFunction } from '../../src/functions/registry.js';
-import { boundCall, compileTemplate, implementationsOf, LEGACY_SETTINGS, outcomeOf } from '../support/templates.js';
+import { boundCall, evaluationsOf, implementationsOf, LEGACY_SETTINGS, outcomeOf } from '../support/calls.js';
 
 const BITS: Record<string, number> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 
@@ -106,7 +106,11 @@ test('casts between exact types agree with BigInt arithmetic on every path', () 
   const sources = types.chain((type) => fc.tuple(fc.constant(type), fc.array(valuesOf(type), { minLength: 10, maxLength: 10 })));
   fc.assert(
     fc.property(sources, types, fc.constantFrom('ansi', 'legacy', 'try'), ([from, values], to, mode) => {
-      const inline = compileTemplate([from], ([operand], scope) => emitCast(operand, to, mode, scope));
+      const evaluations = evaluationsOf(
+        ([child]) => ({ kind: 'Cast', child, mode, type: to, nullable: true }),
+        [from],
+        DEFAULT_SETTINGS,
+      );
       const general = castFunction(from, to, mode, DEFAULT_SETTINGS);
       for (const value of values) {
         const result = to.kind === 'decimal' ? halfUp(value * ten(to.scale), ten(scaleOf(from))) : value / ten(scaleOf(from));
@@ -115,8 +119,7 @@ test('casts between exact types agree with BigInt arithmetic on every path', () 
           if (mode === 'ansi') expected = to.kind === 'decimal' ? 'NUMERIC_VALUE_OUT_OF_RANGE' : 'CAST_OVERFLOW';
           else expected = mode === 'try' || to.kind === 'decimal' ? null : toExact(BigInt.asIntN(BITS[to.kind], result));
         }
-        for (const run of [general, inline ?? general]) expect(outcomeOf(() => run(toExact(value)))).toBe(expected);
-        if (expected === null) expect(inline).toBeUndefined();
+        for (const run of [general, ...evaluations]) expect(outcomeOf(() => run(toExact(value)))).toBe(expected);
         if (typeof expected === 'string') expect(castCanFail(from, to, mode)).toBe(true);
       }
     }),
@@ -139,7 +142,7 @@ test('a double becomes the decimal that its text would, even beside a tie', () =
 
 test('64-bit operations on word pairs agree with BigInt', () => {
   const run = (name: string, a: bigint, b: bigint) =>
-    implementationsOf(boundCall(name, [BIGINT, BIGINT]))[0](toExact(a), toExact(b));
+    implementationsOf(boundCall(name, [BIGINT, '&|^'.includes(name) ? BIGINT : INT]))[0](toExact(a), toExact(b));
   fc.assert(
     fc.property(valuesOf(BIGINT), valuesOf(BIGINT), fc.bigInt(0n, 63n), (a, b, bits) => {
       const actual = [

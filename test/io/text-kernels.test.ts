@@ -6,7 +6,7 @@ import { HEAP } from '../../src/columnar/allocator.js';
 import { parseTypeText } from '../../src/columnar/parse-type.js';
 import { UTC } from '../../src/functions/datetime/time-zone.js';
 import { POINT } from '../../src/functions/text/text-buffer.js';
-import { allocateValues, plainKernelFor } from '../../src/io/cells/cells.js';
+import { allocateValues, plainKernelFor } from '../../src/functions/cells/cells.js';
 import { readTable, type ReadOptions, scratchFolder } from './support/files.js';
 
 const scratch = scratchFolder();

@@ -63,7 +63,8 @@ describe('explain', () => {
     let text = '';
     expect(await eventsOf(async () => (text = await df.explainString('codegen')))).toEqual([]);
     const loops = text.match(/^function loop[^]*?^}/gm)!;
-    expect(loops.length).toBeGreaterThan(3);
+    expect(loops.length).toBeGreaterThan(0);
+    expect(text).toContain('// hash: computed a vector at a time.');
     for (const loop of loops) expect(new Function(`return ${loop}`)()).toBeTypeOf('function');
     expect(loops.join()).not.toContain('private');
     const withSubquery = spark().sql('SELECT * FROM range(9) WHERE id > (SELECT min(id) FROM range(5))');

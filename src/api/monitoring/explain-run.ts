@@ -45,7 +45,6 @@ export function adviceText(advice: readonly Advice[]): string {
 
 export function codeText(code: readonly GeneratedCode[]): string {
   if (code.length === 0) return 'None: no operator computes an expression.';
-  const note =
-    '// For plain columns without NULLs. A task generates a variant when it meets NULLs, dictionaries or wide numbers.';
+  const note = '// Each call, in the order of evaluation. A function that works on one row at a time has a generated loop.';
   return [note, ...code.map(({ operator, loops }) => `// ${operator}\n${loops.join('\n')}`)].join('\n\n');
 }

@@ -1,21 +1,21 @@
-import type { Scratch } from '../../columnar/allocator.js';
+import { hashesToParts, scatterNumbers } from '../../wasm/kernels.js';
+import { fillWithRowNumbers, type Scratch } from '../../columnar/allocator.js';
 import { sliceBatch } from '../../columnar/gather.js';
-import { hashRows, mix } from '../../columnar/hash.js';
-import { fillWithRowNumbers } from '../../columnar/sort.js';
+import { hashRows } from '../../columnar/hash.js';
 import { isFloating } from '../../columnar/types.js';
 import { fixedVector, type Batch, type FixedVector, type Vector } from '../../columnar/vector.js';
 import { toAttribute, type Attribute } from '../../logical/expr.js';
 import type { StoredBatch } from '../../partitioning/map-output.js';
 import type { HashAggregate } from '../../physical/plan.js';
-import { Projection } from '../codegen/projection.js';
+import { Projection } from '../expressions/projection.js';
 import type { Region } from '../memory/region.js';
 import { HEARTBEAT, pipe, typesOf, type Operator, type Source } from '../pipeline.js';
-import { groupByPartition } from '../shuffle/partitioner.js';
+import { placeByPartition } from '../shuffle/partitioner.js';
 import { readSegments } from '../shuffle/segments.js';
 import type { SpillFile } from '../shuffle/spill-file.js';
 import { rowsThatFit, type TaskContext } from '../task-context.js';
 import { AggregateStates } from './aggregate-states.js';
-import { GroupTable } from './group-table.js';
+import { GroupTable } from '../../columnar/tables/group-table.js';
 
 export interface Phase {
   /** The input is groups and states, not rows. */
@@ -151,13 +151,13 @@ export class Aggregation implements Operator {
       parts: Array.from({ length: partCount }, () => []),
     });
     const types = typesOf([...node.groups, ...node.states]);
-    const rows = new Int32Array(context.batchRows);
     for (const batch of this.drain(false)) {
-      hashRows(batch.columns.slice(0, node.groups.length), types, batch.length, partitions, rows);
+      hashRows(batch.columns.slice(0, node.groups.length), types, batch.length, partitions);
       // Mixed with the depth, since a part's rows all agree on the bits that chose it.
-      for (let row = 0; row < batch.length; row++)
-        partitions[row] = mix(partitions[row], this.depth + 1) >>> (32 - SPILL_PARTITION_BITS);
-      const starts = groupByPartition(partitions, batch.length, partCount, rows);
+      hashesToParts(partitions, batch.length, this.depth + 1, SPILL_PARTITION_BITS);
+      const starts = placeByPartition(partitions, batch.length, partCount);
+      const rows = this.scratch.allocate(Int32Array, batch.length);
+      scatterNumbers(0, partitions, batch.length, rows);
       for (const [i, part] of parts.entries()) {
         if (starts[i + 1] > starts[i]) part.push(file.append(batch, types, rows.subarray(starts[i]), starts[i + 1] - starts[i]));
       }

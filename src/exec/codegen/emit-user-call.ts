@@ -2,27 +2,28 @@ import { joinCode, js, type Code } from '../../common/code.js';
 import { PartitaError } from '../../common/errors.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
-import type { Call } from '../../logical/expr.js';
+import type { BoundCall } from '../../functions/definition.js';
+import type { UserFunction } from '../../logical/user-function.js';
 import { asUserError } from '../closures/user-error.js';
 import { valueConverterFor } from '../values/from-javascript.js';
 import { converterFor, unchanged } from '../values/to-javascript.js';
-import type { EvalContext } from './emit-expr.js';
-import { fromNullable, valueOf, type Emitted } from './emitted.js';
 import type { Scope } from './scope.js';
+import type { EvalContext } from '../expressions/compiler.js';
 
 /** Calls a user's function from the row loop itself, where V8 can inline it. */
 export function emitUserCall(
-  { udf, type }: Call,
-  args: readonly Emitted[],
+  udf: UserFunction,
+  { argTypes, type }: BoundCall,
+  args: readonly Code[],
   scope: Scope,
   { settings, closures }: EvalContext,
-): Emitted {
-  const { name } = udf!;
+): Code {
+  const { name } = udf;
   // Without a task, the code is only being shown.
-  const fn = scope.constant(closures ? closures.get(udf!) : udf!.value);
-  const values = args.map((arg) => {
-    const [convert, value] = [converterFor(arg.type, settings), valueOf(arg, scope)];
-    return scope.local(js`${arg.isNull} ? null : ${convert === unchanged ? value : js`${scope.constant(convert)}(${value})`}`);
+  const fn = scope.constant(closures ? closures.get(udf) : udf.value);
+  const values = args.map((arg, i) => {
+    const [convert, value] = [converterFor(argTypes[i], settings), scope.local(arg)];
+    return convert === unchanged ? value : scope.local(js`${value} === null ? null : ${scope.constant(convert)}(${value})`);
   });
   const convertResult = valueConverterFor(type, true, settings);
   const checked = scope.constant((value: unknown): Value => {
@@ -36,7 +37,7 @@ export function emitUserCall(
   const result = scope.local(js`undefined`);
   const wrap = scope.constant((error: unknown) => asUserError(error, name));
   scope.statement(js`try { ${result} = ${fn}(${joinCode(values, js`, `)}); } catch (error) { throw ${wrap}(error); }`);
-  return fromNullable(js`${needsNoConversion(result, type)} ? ${result} : ${checked}(${result})`, type, scope);
+  return js`${needsNoConversion(result, type)} ? ${result} : ${checked}(${result})`;
 }
 
 /** Zero is left to the conversion, since a whole number has no -0. */

@@ -50,7 +50,7 @@ export function generatedCodeOf(root: PhysicalPlan, settings: Settings, memory: 
       batchRows: 1,
       task: { partition: 0 },
       resources,
-      onLoop: (source: () => string) => sources.push(source),
+      onCall: (source: () => string) => sources.push(source),
     };
     if (node.kind === 'Exchange' && node.partitioning.kind === 'Hash') {
       partitionerFor(node.partitioning, undefined, outputOf(node), context);
@@ -76,7 +76,9 @@ function holdsSubquery(part: unknown, seen = new Set<unknown>()): boolean {
 /** Generated text is indented as its templates happened to be. It holds no strings, so its braces can be counted. */
 function indented(source: string): string {
   let depth = 0;
-  const lines = source.replace(/^function anonymous\([^)]*\)/, 'function loop(constants, columns, count, out)').split('\n');
+  const lines = source
+    .replace(/^function anonymous\([^)]*\)/, 'function loop(constants, columns, skipped, count, output)')
+    .split('\n');
   return lines
     .map((line) => line.trim())
     .filter(Boolean)

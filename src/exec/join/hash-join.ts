@@ -1,6 +1,8 @@
-import { allocateFilled, type Scratch } from '../../columnar/allocator.js';
+import { flaggedRows, flagRows, scatterRows, shiftIntegers } from '../../wasm/kernels.js';
+import { allocateFilled, fillValues, type Scratch } from '../../columnar/allocator.js';
 import { constantVector, gather } from '../../columnar/gather.js';
-import { fixedVector, withNulls, type Batch, type Vector } from '../../columnar/vector.js';
+import { fixedVector, type Batch } from '../../columnar/vector.js';
+import { inverted, withMoreNulls } from '../../columnar/flags.js';
 import type { Attribute } from '../../logical/expr.js';
 import { keepsUnmatched, otherSide, type Join } from '../../physical/plan.js';
 import { HEARTBEAT, type Operator, type Source } from '../pipeline.js';
@@ -16,6 +18,8 @@ export class HashJoin {
   private readonly matcher: Matcher;
   private readonly columns: readonly JoinedColumn[];
   private readonly scratch: Scratch;
+  /** For the flags of one pass's build rows. */
+  private readonly flags: Scratch;
   private readonly rows: Int32Array;
   private readonly matched: Uint8Array;
   private readonly outputsPairs: boolean;
@@ -31,6 +35,7 @@ export class HashJoin {
     context: TaskContext,
   ) {
     this.scratch = context.resources.newScratch();
+    this.flags = context.resources.newScratch();
     const region = context.resources.newRegion();
     this.matcher = new Matcher(join, probe, build, region, context);
     this.columns = locateColumns(output, probe, build);
@@ -42,7 +47,9 @@ export class HashJoin {
 
   /** The operator for one pass. Every pass over one build side must be given the same batches. */
   passOver(table: JoinTable, isOnly: boolean, isLast: boolean): Operator {
-    const buildMatched = keepsUnmatched(this.join.joinType, this.join.buildSide) ? new Uint8Array(table.rows.length) : undefined;
+    const tracksBuild = keepsUnmatched(this.join.joinType, this.join.buildSide);
+    this.flags.reset();
+    const buildMatched = tracksBuild ? allocateFilled(this.flags, Uint8Array, table.rows.length, 0) : undefined;
     let batchNumber = 0;
     return {
       push: (batch) => this.probe(batch, table, buildMatched, isOnly ? undefined : batchNumber++, isLast),
@@ -63,7 +70,7 @@ export class HashJoin {
     const { matcher, matched, tracksProbe } = this;
     const { probeRows, buildRows } = matcher;
     matcher.start(batch, table);
-    if (tracksProbe) matched.fill(0, 0, batch.length);
+    if (tracksProbe) fillValues(matched, 0, 0, batch.length);
     const matchesOnce = !table.index.next;
     while (matcher.hasMore) {
       if (!this.outputsPairs) {
@@ -72,8 +79,8 @@ export class HashJoin {
         continue;
       }
       const count = matcher.nextPairs();
-      if (tracksProbe) mark(matched, probeRows, count);
-      if (buildMatched) mark(buildMatched, buildRows, count);
+      if (tracksProbe) flagRows(probeRows, count, matched);
+      if (buildMatched) flagRows(buildRows, count, buildMatched);
       if (matchesOnce && count > 0 && (count === batch.length || (tracksProbe && number === undefined))) {
         yield this.besideProbeRows(batch, table, count);
         if (number === undefined) return;
@@ -91,20 +98,14 @@ export class HashJoin {
   private besideProbeRows(batch: Batch, table: JoinTable, count: number): Batch {
     const { probeRows, buildRows } = this.matcher;
     if (count === batch.length) return this.assemble(count, batch, null, table.rows, buildRows);
-    const rows = this.rows.fill(0, 0, batch.length);
-    for (let i = 0; i < count; i++) rows[probeRows[i]] = buildRows[i];
+    const rows = fillValues(this.rows, 0, 0, batch.length);
+    scatterRows(buildRows, 4, probeRows, count, rows);
     const { columns } = this.assemble(batch.length, batch, null, table.rows, rows);
+    const unmatched = inverted(this.matched, batch.length, this.scratch);
     return {
       length: batch.length,
-      columns: columns.map((column, i) => (this.columns[i].isProbe ? column : this.nullUnlessMatched(column))),
+      columns: columns.map((column, i) => (this.columns[i].isProbe ? column : withMoreNulls(column, unmatched, this.scratch))),
     };
-  }
-
-  private nullUnlessMatched(column: Vector): Vector {
-    const { matched } = this;
-    const nulls = column.nulls ?? allocateFilled(this.scratch, Uint8Array, column.length, 0);
-    for (let row = 0; row < column.length; row++) nulls[row] |= matched[row] ^ 1;
-    return withNulls(column, nulls);
   }
 
   private matchNulls({ index, rows }: JoinTable, count: number): void {
@@ -131,13 +132,15 @@ export class HashJoin {
         columns: this.columns.map(({ isProbe, position }) => (isProbe ? batch.columns[position] : marks)),
       };
     }
-    const count = rowsFlagged(this.matched, joinType === 'semi' ? 1 : 0, 0, batch.length, this.rows);
+    const count = flaggedRows(this.matched, batch.length, joinType === 'semi' ? 1 : 0, this.rows);
     return this.assemble(count, batch, count === batch.length ? null : this.rows, undefined, null);
   }
 
   private *unmatchedBuildRows({ rows: build }: JoinTable, buildMatched: Uint8Array): Source {
     for (let start = 0; start < build.length; start += this.rows.length) {
-      const count = rowsFlagged(buildMatched, 0, start, Math.min(build.length, start + this.rows.length), this.rows);
+      const end = Math.min(build.length, start + this.rows.length);
+      const count = flaggedRows(buildMatched.subarray(start, end), end - start, 0, this.rows);
+      shiftIntegers(this.rows, count, start, this.rows);
       yield this.assemble(count, undefined, null, build, this.rows);
     }
   }
@@ -159,17 +162,4 @@ export class HashJoin {
     });
     return { length: count, columns };
   }
-}
-
-function mark(flags: Uint8Array, rows: Int32Array, count: number): void {
-  for (let i = 0; i < count; i++) flags[rows[i]] = 1;
-}
-
-function rowsFlagged(flags: Uint8Array, wanted: number, start: number, end: number, rows: Int32Array): number {
-  let count = 0;
-  for (let row = start; row < end; row++) {
-    rows[count] = row;
-    count += flags[row] ^ wanted ^ 1;
-  }
-  return count;
 }

@@ -2,10 +2,10 @@ import type { Allocator } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
 import type { Batch } from '../../columnar/vector.js';
 import type { Attribute, Expr } from '../../logical/expr.js';
-import { Projection } from '../codegen/projection.js';
+import { Projection } from '../expressions/projection.js';
 import { typesOf } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
-import { buildIndex, type JoinIndex } from './join-index.js';
+import { buildIndex, type JoinIndex } from '../../columnar/tables/join-index.js';
 
 export interface JoinTable {
   readonly rows: Batch;

@@ -9,7 +9,7 @@ import { readSegments } from '../shuffle/segments.js';
 import type { TaskContext } from '../task-context.js';
 import { HashJoin } from './hash-join.js';
 import { buildTable, INDEX_BYTES_PER_ROW, type JoinTable } from './join-table.js';
-import type { RuntimeFilter } from './key-filter.js';
+import type { RuntimeFilter } from './runtime-filter.js';
 
 /** Keeps every string column of a table under the 2 GB that its offsets can address. */
 const MAX_TABLE_BYTES = 1024 * 1024 * 1024;

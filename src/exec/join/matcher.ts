@@ -1,16 +1,17 @@
-import { type Scratch, type Allocator } from '../../columnar/allocator.js';
+import { flagRows, followChains, keepUnmatched, stepChains } from '../../wasm/kernels.js';
+import { copyValues, type Allocator, type Scratch } from '../../columnar/allocator.js';
 import { keepEqual } from '../../columnar/compare.js';
 import { gather } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
 import { referencesOf, type Attribute } from '../../logical/expr.js';
 import { keysOf, otherSide, type Join } from '../../physical/plan.js';
-import { positionsOf } from '../codegen/kernel.js';
-import { Projection } from '../codegen/projection.js';
-import { compileSelector, type Selector } from '../codegen/selector.js';
-import { typesOf } from '../pipeline.js';
+import { Projection } from '../expressions/projection.js';
+import { compileSelector, type Selector } from '../expressions/selector.js';
+import { positionsOf, typesOf } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
-import { findSlots, NO_ROW, type KeyTypes } from './join-index.js';
+import { findSlots, type KeyTypes } from '../../columnar/tables/join-index.js';
+import { flatKey, flatTypeOf } from '../../columnar/ordered-bytes.js';
 import type { JoinTable } from './join-table.js';
 
 /** Where a column of the joined row comes from. */
@@ -39,18 +40,21 @@ export class Matcher {
   private readonly keyProjection: Projection;
   private readonly condition?: { readonly selector: Selector; readonly columns: readonly JoinedColumn[] };
   private readonly scratch: Scratch;
+  private readonly keyScratch: Scratch;
   private readonly hashes: Int32Array;
   private readonly passed: Int32Array;
   // The probe rows whose chains are not finished, from `position` up to `active`, and the build row that each has reached.
   private readonly activeRows: Int32Array;
   private readonly cursors: Int32Array;
-  private position = 0;
+  private readonly position: Int32Array;
   private active = 0;
   private batch!: Batch;
   private table!: JoinTable;
 
   constructor(join: Join, probe: readonly Attribute[], build: readonly Attribute[], allocator: Allocator, context: TaskContext) {
     this.scratch = context.resources.newScratch();
+    this.keyScratch = context.resources.newScratch();
+    this.position = allocator.allocate(Int32Array, 1);
     const keys = keysOf(join, otherSide(join.buildSide));
     this.keyTypes = { types: typesOf(keys), nullSafe: join.nullSafe };
     this.keyProjection = new Projection(keys, probe, context);
@@ -67,14 +71,15 @@ export class Matcher {
   }
 
   get hasMore(): boolean {
-    return this.position < this.active;
+    return this.position[0] < this.active;
   }
 
   start(batch: Batch, table: JoinTable): void {
     this.batch = batch;
     this.table = table;
-    this.keys = this.keyProjection.apply(batch).columns;
-    this.position = 0;
+    this.keyScratch.reset();
+    this.keys = this.keyProjection.apply(batch).columns.map((key, i) => flatKey(key, this.keyTypes.types[i], this.keyScratch));
+    this.position[0] = 0;
     this.active = findSlots(table.index, this.keys, batch.length, this.keyTypes, this.activeRows, this.cursors, this.hashes);
   }
 
@@ -83,69 +88,45 @@ export class Matcher {
     const { probeRows, buildRows, activeRows, cursors, hashes, active } = this;
     const { next, kind, lookup } = this.table.index;
     const buildHashes = kind === 'hashed' ? lookup : null;
-    let count = 0;
-    let { position } = this;
-    if (!next && !buildHashes) {
-      probeRows.set(activeRows.subarray(0, active));
-      buildRows.set(cursors.subarray(0, active));
-      position = count = active;
+    if (next || buildHashes) {
+      const capacity = probeRows.length;
+      return this.keepSatisfying(
+        followChains(activeRows, cursors, active, this.position, next, buildHashes, hashes, probeRows, buildRows, capacity),
+      );
     }
-    while (position < active && count < probeRows.length) {
-      const row = activeRows[position];
-      let candidate = cursors[position];
-      do {
-        probeRows[count] = row;
-        buildRows[count] = candidate;
-        if (!buildHashes || buildHashes[candidate] === hashes[row]) count++;
-        candidate = next ? next[candidate] : NO_ROW;
-      } while (candidate !== NO_ROW && count < probeRows.length);
-      if (candidate === NO_ROW) position++;
-      else cursors[position] = candidate;
-    }
-    this.position = position;
-    return this.keepSatisfying(count);
+    copyValues(activeRows, 0, active, probeRows);
+    copyValues(cursors, 0, active, buildRows);
+    this.position[0] = active;
+    return this.keepSatisfying(active);
   }
 
   /** Sets `matched` for probe rows that have a match. Rows advance in rounds, so that each stops soon after its first. */
   markNextMatches(matched: Uint8Array): void {
     const { probeRows, buildRows, activeRows, cursors, active } = this;
-    const { next } = this.table.index;
-    const isCertain = !this.condition && this.table.index.isExact;
-    const steps = isCertain ? 1 : Math.floor(probeRows.length / active);
-    let count = 0;
-    for (let i = 0; i < active; i++) {
-      let candidate = cursors[i];
-      for (let step = 0; step < steps && candidate !== NO_ROW; step++) {
-        probeRows[count] = activeRows[i];
-        buildRows[count++] = candidate;
-        candidate = next && !isCertain ? next[candidate] : NO_ROW;
-      }
-      cursors[i] = candidate;
+    const { next, kind } = this.table.index;
+    if (!this.condition && kind !== 'hashed') {
+      flagRows(activeRows, active, matched);
+      this.active = 0;
+      return;
     }
-    count = this.keepSatisfying(count);
-    for (let i = 0; i < count; i++) matched[probeRows[i]] = 1;
-    let left = 0;
-    for (let i = 0; i < active; i++) {
-      if (cursors[i] === NO_ROW || matched[activeRows[i]]) continue;
-      activeRows[left] = activeRows[i];
-      cursors[left++] = cursors[i];
-    }
-    this.active = left;
+    const count = stepChains(activeRows, cursors, active, Math.floor(probeRows.length / active), next, probeRows, buildRows);
+    flagRows(probeRows, this.keepSatisfying(count), matched);
+    this.active = keepUnmatched(activeRows, cursors, active, matched);
   }
 
   private keepSatisfying(candidates: number): number {
     const { probeRows, buildRows, condition, passed, scratch, table } = this;
     let count = candidates;
-    if (!table.index.isExact) {
+    if (table.index.kind === 'hashed') {
       for (const [i, key] of this.keys.entries())
-        count = keepEqual(key, table.index.keys[i], this.keyTypes.types[i], probeRows, buildRows, count);
+        count = keepEqual(key, table.index.keys[i], flatTypeOf(this.keyTypes.types[i]), probeRows, buildRows, count);
     }
     if (!condition || count === 0) return count;
     scratch.reset();
     const columns = condition.columns.map(({ isProbe, position }) =>
       gather((isProbe ? this.batch : table.rows).columns[position], isProbe ? probeRows : buildRows, count, scratch),
     );
-    const kept = condition.selector.run({ length: count, columns }, passed);
+    const kept = condition.selector({ length: count, columns }, passed);
     // In place, which is safe because `passed` ascends.
     gatherValues(probeRows, passed, kept, probeRows);
     gatherValues(buildRows, passed, kept, buildRows);

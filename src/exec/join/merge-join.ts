@@ -6,7 +6,7 @@ import type { Batch } from '../../columnar/vector.js';
 import type { Attribute, Expr } from '../../logical/expr.js';
 import { keysOf, otherSide, type Join } from '../../physical/plan.js';
 import { ascending } from '../../physical/properties.js';
-import { Projection } from '../codegen/projection.js';
+import { Projection } from '../expressions/projection.js';
 import { HEARTBEAT, typesOf, type Source } from '../pipeline.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
 import { firstRowWhere } from '../../columnar/sort.js';

@@ -1,4 +1,5 @@
-import type { Allocator, ArrayClass, TypedArray } from '../../columnar/allocator.js';
+import type { Allocator, ArrayClass } from '../../columnar/allocator.js';
+import type { FixedArray } from '../../columnar/vector.js';
 import { claimAnywhere, claimPages, freePages, startOf, type PageRun, type SharedMemory } from './shared-memory.js';
 
 /**
@@ -8,7 +9,7 @@ import { claimAnywhere, claimPages, freePages, startOf, type PageRun, type Share
 export class Region implements Allocator {
   bytes = 0;
   overflowed = false;
-  private readonly runs = new Map<TypedArray | PageRun, PageRun>();
+  private readonly runs = new Map<FixedArray | PageRun, PageRun>();
   /** The page that small arrays are cut from. */
   private page?: PageRun;
   private pageUsed = 0;
@@ -20,7 +21,7 @@ export class Region implements Allocator {
     private readonly place: 'near' | 'anywhere' = 'near',
   ) {}
 
-  allocate<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
+  allocate<T extends FixedArray>(kind: ArrayClass<T>, length: number): T {
     const { pageBytes } = this.source.memory;
     const bytes = Math.ceil((length * kind.BYTES_PER_ELEMENT) / 16) * 16;
     if (bytes > pageBytes / 4) {
@@ -40,7 +41,7 @@ export class Region implements Allocator {
     return new kind(this.page.arena.buffer, startOf(this.page) + this.pageUsed - bytes, length);
   }
 
-  free(array: TypedArray): void {
+  free(array: FixedArray): void {
     const run = this.runs.get(array);
     if (run) {
       this.runs.delete(array);
@@ -69,7 +70,7 @@ export class Region implements Allocator {
     return run;
   }
 
-  private onHeap<T extends TypedArray>(kind: ArrayClass<T>, length: number): T {
+  private onHeap<T extends FixedArray>(kind: ArrayClass<T>, length: number): T {
     this.bytes += length * kind.BYTES_PER_ELEMENT;
     return new kind(length);
   }

@@ -10,7 +10,7 @@ import { valueText } from '../../logical/expr-text.js';
 import { callsUserFunction, isDeterministic, type Attribute, type Expr } from '../../logical/expr.js';
 import type { MapOutput, Segment } from '../../partitioning/map-output.js';
 import { outputOf } from '../../physical/plan.js';
-import { Projection } from '../codegen/projection.js';
+import { Projection } from '../expressions/projection.js';
 import { typesOf } from '../pipeline.js';
 import { readElements } from '../rdd/stored-elements.js';
 import { segmentsOf } from '../shuffle/segments.js';

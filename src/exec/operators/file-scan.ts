@@ -1,4 +1,4 @@
-import type { Scratch } from '../../columnar/allocator.js';
+import { copyValues, type Scratch } from '../../columnar/allocator.js';
 import { constantVector, gather } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
@@ -7,11 +7,10 @@ import type { ColumnPredicate, FileReader, FileSplit, ReadRequest } from '../../
 import { formatNamed } from '../../io/formats.js';
 import type { FileScan } from '../../physical/plan.js';
 import { pushedFiltersOf } from '../../physical/pushed-filters.js';
-import { positionsOf } from '../codegen/kernel.js';
-import type { RuntimeFilter } from '../join/key-filter.js';
-import { HEARTBEAT, type Source } from '../pipeline.js';
+import { HEARTBEAT, positionsOf, type Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { ScanFilters } from './scan-filters.js';
+import type { RuntimeFilter } from '../join/runtime-filter.js';
 
 /** Reads a partition's files. Conditions are applied one at a time, and each column is decoded only for the rows still left. */
 export function* scanFiles(
@@ -120,7 +119,7 @@ class RunReader {
         if (isNeeded) columns[position] = gather(columns[position], kept, left, scratch);
       }
       if (count < length) gatherValues(rows, kept, left, rows);
-      else rows.set(kept.subarray(0, left));
+      else copyValues(kept, 0, left, rows);
       count = left;
     }
     return { length: count, columns: output.map(load) };

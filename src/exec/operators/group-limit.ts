@@ -1,10 +1,11 @@
 import { allocateFilled, grow, type Scratch } from '../../columnar/allocator.js';
 import { gatherBatch } from '../../columnar/gather.js';
-import type { Batch, FixedVector } from '../../columnar/vector.js';
+import type { Batch, FixedVector, WordsVector } from '../../columnar/vector.js';
 import type { Attribute } from '../../logical/expr.js';
 import type { WindowGroupLimit } from '../../physical/plan.js';
-import { GroupTable } from '../aggregate/group-table.js';
-import { Projection } from '../codegen/projection.js';
+import { GroupTable } from '../../columnar/tables/group-table.js';
+import { doublesOf } from '../../columnar/exact.js';
+import { Projection } from '../expressions/projection.js';
 import type { Region } from '../memory/region.js';
 import { typesOf, type Operator, type Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
@@ -63,7 +64,7 @@ export class GroupLimit implements Operator {
 
     scratch.reset();
     const rows = scratch.allocate(Int32Array, length);
-    const kept = this.select(values as FixedVector, length, rows);
+    const kept = this.select(doublesOf(values as FixedVector | WordsVector, scratch), values.nulls, length, rows);
     const output = kept === length ? batch : gatherBatch(batch, rows, kept, scratch);
     this.rowsSeen += length;
     this.rowsKept += kept;
@@ -78,14 +79,14 @@ export class GroupLimit implements Operator {
     return [last];
   }
 
-  private select({ values, nulls }: FixedVector, length: number, rows: Int32Array): number {
+  private select(values: Float64Array, nulls: Uint8Array | null, length: number, rows: Int32Array): number {
     const { best, groups } = this;
     const { limit, order, ranking } = this.node;
     const sign = order.descending ? -1 : 1;
     const isDense = ranking === 'dense_rank';
     let kept = 0;
     for (let row = 0; row < length; row++) {
-      // NULL, NaN and a value too wide for a double fail both comparisons: they are kept, and count against no row.
+      // NULL and NaN fail both comparisons: they are kept, and count against no row.
       const value = nulls !== null && nulls[row] !== 0 ? NaN : sign * values[row];
       const first = groups[row] * limit;
       const last = first + limit - 1;

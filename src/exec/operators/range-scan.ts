@@ -21,7 +21,7 @@ export function rangeSlice(range: RangeScan, slice: number): RangeScan {
 export function* scanRange(range: RangeScan, { batchRows, resources }: TaskContext): Source {
   const { step } = range;
   const total = Number(rangeLength(range));
-  const values = new Float64Array(Math.min(batchRows, total));
+  const values = resources.newScratch().allocate(Float64Array, Math.min(batchRows, total));
   for (let done = 0, first = range.start; done < total; done += batchRows) {
     resources.throwIfCancelled();
     const length = Math.min(batchRows, total - done);

@@ -8,10 +8,9 @@ import { functionOfKind } from '../../functions/registry.js';
 import { callInfoOf } from '../../logical/call-info.js';
 import type { Attribute, Expr } from '../../logical/expr.js';
 import type { Generate, Limit, Sample } from '../../physical/plan.js';
-import { positionsOf } from '../codegen/kernel.js';
-import { Projection } from '../codegen/projection.js';
-import { compileSelector } from '../codegen/selector.js';
-import { pickColumns, typesOf, type Operator, type Source } from '../pipeline.js';
+import { Projection } from '../expressions/projection.js';
+import { compileSelector } from '../expressions/selector.js';
+import { pickColumns, positionsOf, typesOf, type Operator, type Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { unnest } from './unnest.js';
 
@@ -33,7 +32,7 @@ export function filterOperator(
     push(batch) {
       scratch.reset();
       const rows = scratch.allocate(Int32Array, batch.length);
-      const kept = selector.run(batch, rows);
+      const kept = selector(batch, rows);
       const narrowed = pickColumns(batch, positions);
       return kept === 0 ? [] : [kept === batch.length ? narrowed : gatherBatch(narrowed, rows, kept, scratch)];
     },
@@ -72,7 +71,7 @@ export function limitOperator({ count, offset }: Limit): Operator {
 export function sampleOperator({ lower, upper, withReplacement, seed }: Sample, context: TaskContext): Operator {
   const random = new XorShiftRandom(BigInt(seed) + BigInt(context.task.partition));
   const copies = (): number => sampledCopies(random, lower, upper, withReplacement);
-  const rows = new Int32Array(context.batchRows);
+  const rows = context.resources.newRegion().allocate(Int32Array, context.batchRows);
   const scratch = context.resources.newScratch();
   return {
     *push(batch) {
@@ -107,7 +106,7 @@ export function generateOperator(
   const args = new Projection(node.args, input, context);
   const positions = positionsIn(input, carried);
   const padding = keepsEmpty ? [node.generated.map(() => null)] : [];
-  const sourceRows = new Int32Array(context.batchRows);
+  const sourceRows = context.resources.newRegion().allocate(Int32Array, context.batchRows);
   const scratch = context.resources.newScratch();
   const newBuilder = (): BatchBuilder => {
     scratch.reset();

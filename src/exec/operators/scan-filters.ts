@@ -2,9 +2,10 @@ import { storageOf } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
 import { canFail } from '../../logical/can-fail.js';
 import { and, conjunctsOf, isDeterministic, referencesOf, type Attribute, type Expr } from '../../logical/expr.js';
-import { compileSelector } from '../codegen/selector.js';
-import { selectByKey, type RuntimeFilter } from '../join/key-filter.js';
+import { compileSelector } from '../expressions/selector.js';
+import { selectByKey } from '../../columnar/tables/key-filter.js';
 import type { TaskContext } from '../task-context.js';
+import type { RuntimeFilter } from '../join/runtime-filter.js';
 
 export interface FilterStep {
   /** Positions in the scan's output. */
@@ -48,7 +49,7 @@ export class ScanFilters {
       const select: FilterStep['select'] = (batch, rows) =>
         onlyChecksNulls && step.columns.every((position) => !batch.columns[position].nulls)
           ? batch.length
-          : selector.run(batch, rows);
+          : selector(batch, rows);
       return { ...step, cost: onlyChecksNulls ? Infinity : step.cost, isOptional: false, select };
     };
 
@@ -61,11 +62,10 @@ export class ScanFilters {
       if (canFail(conjunct, context.settings) || (firstRandom >= 0 && i >= firstRandom)) fixed.push(conjunct);
       else byColumns.set(key, [...(byColumns.get(key) ?? []), conjunct]);
     }
-    const spare = context.resources.newRegion().allocate(Int32Array, runtime.length > 0 ? context.batchRows : 0);
     const keySteps = (firstRandom >= 0 ? [] : runtime).map(({ column, filter }): FilterStep => ({
       ...describe([column]),
       isOptional: true,
-      select: (batch, rows) => selectByKey(filter, batch.columns[positions.get(column.id)!], column.type, rows, spare),
+      select: (batch, rows) => selectByKey(filter, batch.columns[positions.get(column.id)!], column.type, rows),
     }));
     this.steps = [...[...byColumns.values()].map(stepFor), ...keySteps];
     this.fixed = fixed.length > 0 ? [stepFor(fixed)] : [];

@@ -2,8 +2,8 @@
 import type { Scratch } from '../../columnar/allocator.js';
 import { gather, gatherBatch, slice } from '../../columnar/gather.js';
 import { fixedVector, type Batch, type ListVector, type StructVector, type Vector } from '../../columnar/vector.js';
+import { withMoreNulls } from '../../columnar/flags.js';
 import type { Source } from '../pipeline.js';
-import { withMoreNulls } from '../vectorized/nested.js';
 
 export interface Unnesting {
   readonly hasPositions: boolean;

@@ -1,29 +1,31 @@
 /** A batch as one stretch of bytes, and back without copying. Each array is its length, then its bytes, padded to 8. */
-import type { ArrayClass, TypedArray } from '../../columnar/allocator.js';
+import { copyValues, type ArrayClass } from '../../columnar/allocator.js';
 import {
   bytesVector,
   fixedVector,
   listVector,
   stringsOf,
   structVector,
+  wordsVector,
   type Batch,
   type FixedArray,
   type Vector,
+  type WordsWidth,
 } from '../../columnar/vector.js';
 
-const LAYOUTS = ['fixed', 'bytes', 'list', 'struct'] as const;
+const LAYOUTS = ['fixed', 'words', 'bytes', 'list', 'struct'] as const;
 const FIXED_ARRAYS: Readonly<Record<number, ArrayClass<FixedArray>>> = { 1: Uint8Array, 4: Int32Array, 8: Float64Array };
 const ABSENT = -1;
 
 /** A number, or the first `length` items of an array. */
-type Part = number | { readonly array: TypedArray; readonly length: number };
+type Part = number | { readonly array: FixedArray; readonly length: number };
 
 const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 /** `batch` must come from a builder, so that its strings lie end to end from 0. `reserve` gives the bytes to fill. */
 export function writeBatch(batch: Batch, reserve: (bytes: number) => Uint8Array): Uint8Array {
   const parts: Part[] = [batch.length, batch.columns.length];
-  const addArray = (array: TypedArray | null, length: number): unknown =>
+  const addArray = (array: FixedArray | null, length: number): unknown =>
     array ? parts.push(length, { array, length }) : parts.push(ABSENT);
   const addVector = (vector: Vector): void => {
     const { length } = vector;
@@ -32,7 +34,9 @@ export function writeBatch(batch: Batch, reserve: (bytes: number) => Uint8Array)
     if (vector.layout === 'fixed') {
       parts.push(vector.values.BYTES_PER_ELEMENT);
       addArray(vector.values, length);
-      addArray(vector.wide, 2 * length);
+    } else if (vector.layout === 'words') {
+      parts.push(vector.width);
+      addArray(vector.words, vector.width * length);
     } else if (vector.layout === 'bytes') {
       const { count, data, starts } = vector.strings;
       addArray(starts, count + 1);
@@ -55,7 +59,7 @@ export function writeBatch(batch: Batch, reserve: (bytes: number) => Uint8Array)
   let at = 0;
   for (const part of parts) {
     if (typeof part === 'number') numbers[at / 8] = part;
-    else out.set(new Uint8Array(part.array.buffer, part.array.byteOffset, sizeOf(part)), at);
+    else copyValues(new Uint8Array(part.array.buffer, part.array.byteOffset, sizeOf(part)), 0, sizeOf(part), out, at);
     at += padded(sizeOf(part));
   }
   return out;
@@ -66,7 +70,7 @@ export function readBatch(bytes: Uint8Array): Batch {
   const numbers = new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length >> 3);
   let at = 0;
   const number = (): number => numbers[(at += 8) / 8 - 1] | 0;
-  const array = <T extends TypedArray>(kind: ArrayClass<T>): T | null => {
+  const array = <T extends FixedArray>(kind: ArrayClass<T>): T | null => {
     const length = number();
     if (length === ABSENT) return null;
     const view = new kind(bytes.buffer, bytes.byteOffset + at, length);
@@ -82,7 +86,11 @@ export function readBatch(bytes: Uint8Array): Batch {
     const layout = LAYOUTS[number()];
     const length = number();
     const nulls = array(Uint8Array);
-    if (layout === 'fixed') return fixedVector(length, array(FIXED_ARRAYS[number()])!, nulls, array(BigInt64Array));
+    if (layout === 'fixed') return fixedVector(length, array(FIXED_ARRAYS[number()])!, nulls);
+    if (layout === 'words') {
+      const width = number() as WordsWidth;
+      return wordsVector(length, array(Int32Array)!, width, nulls);
+    }
     if (layout === 'list') return listVector(length, array(Int32Array)!, vector(), nulls);
     if (layout === 'struct') return structVector(length, vectors(), nulls);
     const offsets = array(Int32Array)!;

@@ -1,9 +1,11 @@
+import { nonNegativeRemainders, placeRows } from '../../wasm/kernels.js';
 import { INT } from '../../columnar/types.js';
 import type { Batch, FixedVector } from '../../columnar/vector.js';
+import { withTemporaries } from '../../columnar/kernel-arrays.js';
 import { XorShiftRandom } from '../../functions/math/xorshift.js';
 import type { Attribute } from '../../logical/expr.js';
 import type { Partitioning } from '../../partitioning/partitioning.js';
-import { Projection } from '../codegen/projection.js';
+import { Projection } from '../expressions/projection.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
 import type { TaskContext } from '../task-context.js';
 import { RangeSearch } from './range-search.js';
@@ -46,34 +48,11 @@ export function partitionerFor(
   };
 }
 
-function nonNegativeRemainders(hashes: Int32Array, count: number, divisor: number, remainders: Int32Array): void {
-  // Multiplying is several times as fast as `%`. The half keeps an exact multiple from rounding down.
-  const reciprocal = 1 / divisor;
-  for (let row = 0; row < count; row++) {
-    const hash = hashes[row];
-    remainders[row] = hash - Math.floor((hash + 0.5) * reciprocal) * divisor;
-  }
-}
-
-function startsOf(partitions: Int32Array, count: number, numPartitions: number): Int32Array {
-  const starts = new Int32Array(numPartitions + 1);
-  for (let row = 0; row < count; row++) starts[partitions[row] + 1]++;
-  for (let partition = 0; partition < numPartitions; partition++) starts[partition + 1] += starts[partition];
-  return starts;
-}
-
-/** Fills `rows` with the row numbers in partition order, and returns where each partition starts. */
-export function groupByPartition(partitions: Int32Array, count: number, numPartitions: number, rows: Int32Array): Int32Array {
-  const starts = startsOf(partitions, count, numPartitions);
-  const next = starts.slice();
-  for (let row = 0; row < count; row++) rows[next[partitions[row]]++] = row;
-  return starts;
-}
-
 /** Replaces each row's partition with its place in partition order, and returns where each partition starts. */
 export function placeByPartition(partitions: Int32Array, count: number, numPartitions: number): Int32Array {
-  const starts = startsOf(partitions, count, numPartitions);
-  const next = starts.slice();
-  for (let row = 0; row < count; row++) partitions[row] = next[partitions[row]]++;
-  return starts;
+  return withTemporaries((temporaries) => {
+    const starts = temporaries.allocate(Int32Array, numPartitions + 1);
+    placeRows(partitions, count, numPartitions, starts);
+    return new Int32Array(starts);
+  });
 }

@@ -1,8 +1,9 @@
 /** Finds each row's range among sorted bounds. A number made from the first key settles most rows, without comparing them whole. */
-import type { Scratch } from '../../columnar/allocator.js';
+import { copyValues, type Scratch } from '../../columnar/allocator.js';
 import { compareRows, type SortKey } from '../../columnar/compare.js';
 import { compareBytes } from '../../columnar/bytes.js';
 import type { Batch, BytesVector, Vector } from '../../columnar/vector.js';
+import { doublesOf } from '../../columnar/exact.js';
 
 /** As many as a double holds exactly. */
 const RANKED_BYTES = 6;
@@ -50,11 +51,11 @@ export class RangeSearch {
     }
   }
 
-  /** A row of a lower rank comes first. NaN says nothing, and stands for a NaN, a wide number or a nested value. */
+  /** A row of a lower rank comes first. NaN says nothing, and stands for a NaN or a nested value. */
   private rank(column: Vector, ranks: Float64Array): void {
     const { length, nulls } = column;
     const { descending, nullsFirst } = this.keys[0];
-    if (column.layout === 'fixed') ranks.set(column.values.subarray(0, length));
+    if (column.layout === 'fixed' || column.layout === 'words') copyValues(doublesOf(column, this.scratch), 0, length, ranks);
     else if (column.layout === 'bytes') rankStrings(column, this.prefix, ranks);
     else ranks.fill(NaN, 0, length);
     if (descending) for (let row = 0; row < length; row++) ranks[row] = -ranks[row];

@@ -1,7 +1,7 @@
 import type { SortKey } from '../../columnar/compare.js';
 import type { Batch } from '../../columnar/vector.js';
 import type { Attribute, Expr, SortOrder } from '../../logical/expr.js';
-import { Projection } from '../codegen/projection.js';
+import { Projection } from '../expressions/projection.js';
 import { pickColumns } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 

@@ -1,8 +1,8 @@
-import type { Scratch } from '../../columnar/allocator.js';
-import { BatchBuilder } from '../../columnar/builder.js';
+import { HEAP, type Scratch } from '../../columnar/allocator.js';
+import { BatchBuilder, copyBatch } from '../../columnar/builder.js';
 import { compareRows, type SortKey } from '../../columnar/compare.js';
 import { gatherBatch, sliceBatch } from '../../columnar/gather.js';
-import { firstRowWhere, sortedRows } from '../../columnar/sort.js';
+import { firstRowWhere, SORT_BYTES_PER_ROW, sortedRows } from '../../columnar/sort.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
 import type { Attribute, SortOrder } from '../../logical/expr.js';
@@ -13,8 +13,6 @@ import { loadSegment, type SpillFile } from '../shuffle/spill-file.js';
 import type { TaskContext } from '../task-context.js';
 import { KeyedRows, sortKeysOf } from './sort-keys.js';
 
-/** Sorting needs four words for each row. */
-const SORT_BYTES_PER_ROW = 16;
 const MAX_MERGED_RUNS = 32;
 /** Keeps every string column under the 2 GB that its offsets can address. */
 const MAX_RUN_BYTES = 1024 * 1024 * 1024;
@@ -31,6 +29,8 @@ export class Sort implements Operator {
   private buffer: BatchBuilder;
   private file?: SpillFile;
   private readonly runs: Run[] = [];
+  /** Each holds the loaded batch of a run that is being merged. */
+  private readonly runScratches: Scratch[] = [];
   private runBatchRows: number;
 
   constructor(
@@ -99,20 +99,25 @@ export class Sort implements Operator {
    * before those, and radix-sorting them together is faster than a heap that compares row by row.
    */
   private *merge(runs: readonly Run[]): Source {
-    let cursors = runs.map((run) => ({ run, next: 1, rest: loadSegment(run[0]) }));
+    let cursors = runs.map((run, i) => {
+      const scratch = (this.runScratches[i] ??= this.context.resources.newScratch());
+      scratch.reset();
+      return { run, scratch, next: 1, rest: loadSegment(run[0], scratch) };
+    });
     const compare = (a: Batch, b: Batch): ReturnType<typeof compareRows> =>
       compareRows(this.rows.keysOf(a), this.rows.keysOf(b), this.keys);
     while (cursors.length > 0) {
-      const bound = cursors.map(({ rest }) => rest).reduce((a, b) => (compare(a, b)(a.length - 1, b.length - 1) <= 0 ? a : b));
+      const least = cursors.map(({ rest }) => rest).reduce((a, b) => (compare(a, b)(a.length - 1, b.length - 1) <= 0 ? a : b));
+      const bound = copyBatch(sliceBatch(least, least.length - 1, least.length), this.types, HEAP);
       for (const cursor of cursors) {
         const { rest, run } = cursor;
         const toBound = compare(rest, bound);
-        const taken = firstRowWhere(rest.length, (row) => toBound(row, bound.length - 1) > 0);
+        const taken = firstRowWhere(rest.length, (row) => toBound(row, 0) > 0);
         this.buffer.appendBatch(sliceBatch(rest, 0, taken));
-        cursor.rest =
-          taken === rest.length && cursor.next < run.length
-            ? loadSegment(run[cursor.next++])
-            : sliceBatch(rest, taken, rest.length);
+        cursor.rest = sliceBatch(rest, taken, rest.length);
+        if (taken < rest.length || cursor.next === run.length) continue;
+        cursor.scratch.reset();
+        cursor.rest = loadSegment(run[cursor.next++], cursor.scratch);
       }
       cursors = cursors.filter(({ rest }) => rest.length > 0);
       yield* this.drain(this.runBatchRows);

@@ -1,14 +1,17 @@
-import { HEAP } from '../../columnar/allocator.js';
-import { BatchBuilder } from '../../columnar/builder.js';
-import { compareRows, type SortKey } from '../../columnar/compare.js';
+import type { Scratch } from '../../columnar/allocator.js';
+import { BatchBuilder, copyBatch } from '../../columnar/builder.js';
+import type { SortKey } from '../../columnar/compare.js';
 import { sliceBatch, splitBatch } from '../../columnar/gather.js';
 import { sortedRows } from '../../columnar/sort.js';
 import type { Batch } from '../../columnar/vector.js';
+import { sortBefore } from '../../columnar/compare-vectors.js';
+import { rowsWhere } from '../../columnar/flags.js';
 import type { Attribute } from '../../logical/expr.js';
 import type * as physical from '../../physical/plan.js';
 import { typesOf, type Operator, type Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { KeyedRows, sortKeysOf } from './sort-keys.js';
+import type { Region } from '../memory/region.js';
 
 const MIN_ROWS_BETWEEN_SORTS = 1024;
 
@@ -17,7 +20,9 @@ export class TopK implements Operator {
   private readonly rows: KeyedRows;
   private readonly keys: readonly SortKey[];
   private readonly wanted: number;
-  private readonly selection: Int32Array;
+  private readonly scratch: Scratch;
+  /** The buffer is in one, and the best of it are copied to the other. */
+  private readonly regions: Region[];
   private buffer: BatchBuilder;
   private worst?: Batch['columns'];
 
@@ -33,8 +38,9 @@ export class TopK implements Operator {
     );
     this.keys = sortKeysOf(node.order);
     this.wanted = node.count + node.offset;
-    this.selection = context.resources.newRegion().allocate(Int32Array, context.batchRows);
-    this.buffer = new BatchBuilder(typesOf(this.rows.columns));
+    this.scratch = context.resources.newScratch();
+    this.regions = [context.resources.newRegion(), context.resources.newRegion()];
+    this.buffer = new BatchBuilder(typesOf(this.rows.columns), this.regions[0]);
   }
 
   get done(): boolean {
@@ -44,11 +50,11 @@ export class TopK implements Operator {
   push(batch: Batch): Source {
     const keyed = this.rows.addKeys(batch);
     if (this.worst) {
-      const { selection } = this;
-      const compare = compareRows(this.rows.keysOf(keyed), this.worst, this.keys);
-      let kept = 0;
-      for (let row = 0; row < keyed.length; row++) if (compare(row, 0) < 0) selection[kept++] = row;
-      this.buffer.appendBatch(keyed, selection, kept);
+      const { scratch } = this;
+      scratch.reset();
+      const better = sortBefore(this.rows.keysOf(keyed), this.worst, this.keys, keyed.length, scratch);
+      const { rows, count } = rowsWhere(better, 1, keyed.length, scratch);
+      this.buffer.appendBatch(keyed, rows, count);
     } else {
       this.buffer.appendBatch(keyed);
     }
@@ -64,10 +70,13 @@ export class TopK implements Operator {
   private keepBest(): Batch {
     const all = this.buffer.finish();
     const count = Math.min(this.wanted, all.length);
-    this.buffer = new BatchBuilder(typesOf(this.rows.columns), HEAP, count);
-    this.buffer.appendBatch(all, sortedRows(this.rows.keysOf(all), this.keys, all.length, HEAP), count);
+    const [next, spent] = this.regions.reverse();
+    this.buffer = new BatchBuilder(typesOf(this.rows.columns), next, count);
+    this.buffer.appendBatch(all, sortedRows(this.rows.keysOf(all), this.keys, all.length, spent), count);
+    spent.release();
     const best = this.buffer.finish();
-    if (count > 0 && count === this.wanted) this.worst = this.rows.keysOf(sliceBatch(best, count - 1, count));
+    if (count > 0 && count === this.wanted)
+      this.worst = this.rows.keysOf(copyBatch(sliceBatch(best, count - 1, count), typesOf(this.rows.columns), next));
     return best;
   }
 }

@@ -121,7 +121,7 @@ export function columnReaderFor(type: DataType, settings: Settings): (vector: Ve
   const holdsNumbers = storageOf(type) !== 'boolean';
   return (vector) => {
     const { length, nulls } = vector;
-    const numbers = vector.layout === 'fixed' && holdsNumbers && !vector.wide ? vector.values : undefined;
+    const numbers = vector.layout === 'fixed' && holdsNumbers ? vector.values : undefined;
     if (numbers && !nulls && convert === unchanged) return numbers;
     const values = new Array<unknown>(length).fill(null);
     if (numbers) {

@@ -7,7 +7,8 @@ import { builderFor } from '../../columnar/builder.js';
 import { writeUtf8 } from '../../columnar/bytes.js';
 import { storageOf, type DataType, type Field } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
-import { bytesVector, fixedVector, stringsOf, writeWide, type Vector } from '../../columnar/vector.js';
+import { bytesVector, fixedVector, stringsOf, type Vector } from '../../columnar/vector.js';
+import { WideValues } from '../../columnar/exact.js';
 import { valueConverterFor } from './from-javascript.js';
 
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
@@ -39,7 +40,7 @@ function numberVector(type: DataType, values: readonly unknown[], convert: Conve
   const [isDouble, isInt, isLong] = [type.kind === 'double', type.kind === 'int', type.kind === 'bigint'];
   const numbers = new Float64Array(length);
   let nulls: Uint8Array | null = null;
-  let wide: BigInt64Array | null = null;
+  const wide = new WideValues();
   for (let row = 0; row < length; row++) {
     const value = values[row];
     if (typeof value === 'number' && (isDouble || (isInt && (value | 0) === value) || (isLong && Number.isSafeInteger(value)))) {
@@ -48,12 +49,11 @@ function numberVector(type: DataType, values: readonly unknown[], convert: Conve
     }
     const converted = convert(row);
     if (converted === null) (nulls ??= new Uint8Array(length))[row] = 1;
-    else if (typeof converted === 'bigint') writeWide((wide ??= new BigInt64Array(2 * length)), row, converted);
-    numbers[row] = typeof converted === 'bigint' ? NaN : Number(converted);
+    numbers[row] = typeof converted === 'bigint' ? wide.hold(row, converted) : Number(converted);
   }
   const storage = storageOf(type);
   const stored = storage === 'boolean' ? new Uint8Array(numbers) : storage === 'int32' ? new Int32Array(numbers) : numbers;
-  return fixedVector(length, stored, nulls, wide);
+  return wide.mergedInto(fixedVector(length, stored, nulls), type, HEAP);
 }
 
 function textVector(values: readonly unknown[], convert: ConvertRow): Vector {

@@ -9,7 +9,6 @@ import {
   type Reducer,
   type WindowPartition,
 } from '../../functions/definition.js';
-import { saturated } from '../aggregate/state-slots.js';
 
 type RowFunction = (row: number) => Value;
 
@@ -133,4 +132,8 @@ function reducing(reducer: Reducer, argCount: number, counts: RowTest, partition
     }
     return reducer.finish(state);
   });
+}
+
+function saturated(sum: Exact): Exact {
+  return sum >= SUM_OVERFLOW || sum <= -SUM_OVERFLOW ? SUM_OVERFLOW : sum;
 }

@@ -58,7 +58,7 @@ export function foldFrames(
 
 function canFold({ operation, type }: Accumulator, argument: Vector | undefined): boolean {
   if (operation === 'count') return true;
-  if (argument?.layout !== 'fixed' || argument.wide || storageOf(type) === 'boolean') return false;
+  if (argument?.layout !== 'fixed' || storageOf(type) === 'boolean') return false;
   const magnitude = totalMagnitudeOf(argument);
   // An exact sum must stay within a double's whole numbers, and `<` does not order NaN.
   return operation === 'sum' ? storageOf(type) === 'float64' || magnitude <= MAX_SAFE : !Number.isNaN(magnitude);

@@ -47,7 +47,7 @@ function endsOf(isFirst: Uint8Array, ends: Int32Array): Int32Array {
 
 /** Sets the flag of each row whose key differs from the row before. */
 export function markChanges(key: Vector, type: DataType, flags: Uint8Array, allocator: Allocator): void {
-  if (key.layout === 'fixed' && !key.wide && !key.nulls) {
+  if (key.layout === 'fixed' && !key.nulls) {
     const { values } = key;
     return values instanceof Int32Array ? markIntegerChanges(values, flags) : markNumberChanges(values, flags);
   }

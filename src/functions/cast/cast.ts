@@ -1,23 +1,20 @@
 /** Casts between all types. A value that doesn't convert raises in 'ansi' mode, and is NULL in 'try' mode and mostly in 'legacy'. */
-import { js, type Code } from '../../common/code.js';
 import { internalError, PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
+import { encodeUtf8 } from '../../columnar/bytes.js';
 import {
   innerTypes,
   isFloating,
   isIntegral,
-  isNumeric,
   MAX_PRECISION,
   sameType,
-  storageOf,
   typeSql,
   type DataType,
   type DecimalType,
 } from '../../columnar/types.js';
 import type { Exact, Value } from '../../columnar/value.js';
 import { temporalCast } from '../datetime/temporal-casts.js';
-import type { ByteRange, CastMode, Compute, EmitScope, Operand } from '../definition.js';
+import type { CastMode, Compute } from '../definition.js';
 import {
   decimalOfDouble,
   decimalOutOfRange,
@@ -30,10 +27,9 @@ import {
   scaleDouble,
 } from '../math/decimal.js';
 import { bitsOf, fitsBits, saturateToBits, wrapToBits } from '../math/integral.js';
-import { emitNarrow, emitPowerOfTen, emitRoundedRatio, isAlwaysNarrow, largestNarrow } from '../math/narrow.js';
-import { alwaysFits, isNested, isTemporal } from './can-cast.js';
+import { isNested, isTemporal } from './can-cast.js';
 import { decimalToFloat, formatDouble, parseDouble, parseFloat32, trimControls } from './float-text.js';
-import { parseBoolean, parseIntegral, readPlainIntegral } from './from-text.js';
+import { parseBoolean, parseIntegral } from './from-text.js';
 import { textFunction } from './to-text.js';
 
 /** The function takes a value that is not NULL. */
@@ -163,48 +159,4 @@ function overflow(valueText: string, to: DataType, mode: CastMode): null {
 
 function bigEndianBytes(value: Exact, length: number): Uint8Array {
   return Uint8Array.from({ length }, (_, i) => Number((BigInt(value) >> BigInt(8 * (length - 1 - i))) & 0xffn));
-}
-
-/** Inline code for the casts that queries run most, or undefined. It never gives NULL. */
-export function emitCast(operand: Operand, to: DataType, mode: CastMode, scope: EmitScope): Code | ByteRange | undefined {
-  const from = operand.type;
-  if (storageOf(from) === 'bytes' && storageOf(to) === 'bytes') return operand.bytes();
-  if (from.kind === 'string') return isIntegral(to) && mode === 'ansi' ? emitTextToIntegral(operand, to, scope) : undefined;
-  if (from.kind === 'boolean' && isNumeric(to) && to.kind !== 'decimal') return js`(${operand.value()} ? 1 : 0)`;
-  if (!isNumeric(from)) return undefined;
-  if (to.kind === 'boolean') return js`(${operand.value()} !== 0)`;
-  const mayGiveNull =
-    !alwaysFits(from, to) && (mode === 'try' || (to.kind === 'decimal' && (mode === 'legacy' || isFloating(from))));
-  return isNumeric(to) && !mayGiveNull ? emitNumericCast(operand, to, castScalar(from, to, mode)!, scope) : undefined;
-}
-
-function emitTextToIntegral(operand: Operand, to: DataType, scope: EmitScope): Code {
-  const { data, start, end } = operand.bytes();
-  const cast = castText(to, 'ansi')!;
-  const general = scope.constant((bytes: Uint8Array, from: number, until: number) => cast(decodeUtf8(bytes, from, until)));
-  const value = scope.local(js`${scope.constant(readPlainIntegral)}(${data}, ${start}, ${end})`);
-  return js`(Math.abs(${value}) <= ${largestNarrow(to)} ? ${value} : ${general}(${data}, ${start}, ${end}))`;
-}
-
-function emitNumericCast(operand: Operand, to: DataType, general: Compute, scope: EmitScope): Code {
-  const from = operand.type;
-  const value = operand.value();
-  const narrow = (attempt: Code): Code => emitNarrow([operand], attempt, general, scope, largestNarrow(to));
-  if (isFloating(from)) {
-    if (isFloating(to)) return to.kind === 'float' ? js`Math.fround(${value})` : value;
-    return narrow(js`Math.trunc(${value}) + 0`);
-  }
-  const addedDigits = decimalScale(to) - decimalScale(from);
-  const unit = emitPowerOfTen(Math.abs(addedDigits));
-  if (to.kind === 'float')
-    return addedDigits === 0 ? narrow(js`Math.fround(${value})`) : js`${scope.constant(general)}(${value})`;
-  if (to.kind === 'double') return narrow(addedDigits === 0 ? value : js`${value} / ${unit}`);
-  if (addedDigits === 0) return alwaysFits(from, to) ? value : narrow(value);
-  if (addedDigits > 0)
-    return alwaysFits(from, to) && isAlwaysNarrow(to) ? js`(${value} * ${unit})` : narrow(js`${value} * ${unit}`);
-  return narrow(to.kind === 'decimal' ? emitRoundedRatio(value, js`1`, unit, scope) : js`Math.trunc(${value} / ${unit}) + 0`);
-}
-
-function decimalScale(type: DataType): number {
-  return type.kind === 'decimal' ? type.scale : 0;
 }

@@ -6,6 +6,8 @@ import { commonTypeWithoutStrings, implicitType, isAnsi, tightestType } from '..
 import { defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter } from '../definition.js';
 import { differentTypes, requireOrderable, typeMismatch, unexpectedInputType } from '../signature.js';
 import { ARRAY, arrayAt, indexOfZero, matchElement, sameValue, type Elements } from './elements.js';
+import { ofFirstArgument } from '../of-first-argument.js';
+import { itemsAtPosition, sizes } from './members.js';
 
 export const size = defineScalar({
   name: 'size',
@@ -20,6 +22,7 @@ export const size = defineScalar({
     const sizeOfNull = isAnsi(settings) ? null : -1;
     return (elements: Elements | null) => (elements === null ? sizeOfNull : elements.length);
   },
+  vector: ofFirstArgument(sizes),
   examples: { 'size(array(5, NULL))': '2', 'cardinality(map())': '0' },
 });
 
@@ -30,6 +33,7 @@ export const arraySize = defineScalar({
   returns: INT,
   infallible: true,
   compute: (elements: Elements) => elements.length,
+  vector: ofFirstArgument(sizes),
   examples: { 'array_size(array(5, 6, 7))': '3' },
 });
 
@@ -90,6 +94,7 @@ export const elementAt = defineScalar({
   name: 'element_at',
   doc: 'The element of an array at a position that counts from 1, or from -1 at the end; or the value of a map for a key, if it has one.',
   ...LOOKUP,
+  vector: ofFirstArgument(itemsAtPosition),
   examples: { 'element_at(array(5, 6, 7), -1)': '7', "element_at(map('k', 5), 'j')": 'NULL' },
 });
 
@@ -97,6 +102,7 @@ export const tryElementAt = defineScalar({
   name: 'try_element_at',
   doc: '`element_at`, with NULL for a position outside the array.',
   ...LOOKUP,
+  vector: ofFirstArgument(itemsAtPosition),
   examples: { 'try_element_at(array(5), 2)': 'NULL' },
 });
 

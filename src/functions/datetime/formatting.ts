@@ -13,6 +13,8 @@ import { byteFormatter, timestampParser, wallClockParser } from './pattern.js';
 import { temporalCast } from './temporal-casts.js';
 import { sessionZone } from './time-zone.js';
 import { MICROS_PER_SECOND } from './units.js';
+import { ofFirstArgument } from '../of-first-argument.js';
+import { timestampsOfText } from '../cast/parse-text.js';
 
 const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 const PATTERN = { name: 'pattern', type: STRING, optional: true } as const;
@@ -65,7 +67,12 @@ function bindParser({ name, argTypes: [from], settings }: BoundCall, type: DataT
 }
 
 const SOURCE = { name: 'value', type: [STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ] } as const;
-const PARSING = { params: [SOURCE, PATTERN], nullable: true, bind: (call: BoundCall) => bindParser(call, call.type) } as const;
+const PARSING = {
+  params: [SOURCE, PATTERN],
+  nullable: true,
+  bind: (call: BoundCall) => bindParser(call, call.type),
+  vector: ofFirstArgument((call) => timestampsOfText(call, bindParser(call, call.type))),
+} as const;
 
 function castWithoutPattern(args: readonly Argument[], rewriter: Rewriter, type: DataType, mode?: 'try'): Argument | undefined {
   return args.length === 1 ? rewriter.cast(args[0], type, mode) : undefined;

@@ -1,34 +1,16 @@
 import { createHash } from 'node:crypto';
 import { crc32 as crc32Of } from 'node:zlib';
-import { js, type Code } from '../../common/code.js';
-import { murmur3Bytes, murmur3Int, murmur3Long, murmur3Words, SPARK_SEED } from '../../columnar/murmur3.js';
-import { BIGINT, BINARY, INT, storageOf, STRING, type DataType } from '../../columnar/types.js';
+import { SPARK_SEED } from '../../columnar/murmur3.js';
+import { BIGINT, BINARY, INT, STRING, type DataType } from '../../columnar/types.js';
 import type { Exact, Value } from '../../columnar/value.js';
+import { allocateFilled } from '../../columnar/allocator.js';
+import { fixedVector } from '../../columnar/vector.js';
 import { containsMap } from '../coercion.js';
-import { defineScalar, type BoundCall, type CallInfo, type Compute, type EmitScope, type Operand } from '../definition.js';
+import { defineScalar, type CallInfo, type Compute } from '../definition.js';
 import { typeMismatch } from '../signature.js';
-import { feederFor, LONGEST_LONG_DECIMAL, type Hasher } from './feed.js';
+import { feederFor, type Hasher } from './feed.js';
 import { XxHash64 } from './xxhash64.js';
-
-class Murmur3 implements Hasher {
-  hash = SPARK_SEED;
-
-  reset(): void {
-    this.hash = SPARK_SEED;
-  }
-
-  int(value: number): void {
-    this.hash = murmur3Int(value, this.hash);
-  }
-
-  long(high: number, low: number): void {
-    this.hash = murmur3Words(low, high, this.hash);
-  }
-
-  bytes(data: Uint8Array, start: number, end: number): void {
-    this.hash = murmur3Bytes(data, start, end, this.hash);
-  }
-}
+import { feedVector, MURMUR3 } from './feed-vectors.js';
 
 const OF_VALUES = {
   params: [{ name: 'values', type: 'any', variadic: true }],
@@ -53,33 +35,18 @@ function hashing({ argTypes }: CallInfo, hasher: Hasher & { reset(): void }, res
   };
 }
 
-/** Every shuffle hashes its keys, so the common key types are hashed in the row loop, and strings as the bytes they are. */
-function emitMurmur3(args: readonly Operand[], _call: BoundCall, scope: EmitScope): Code | undefined {
-  const isInline = ({ type }: Operand): boolean =>
-    ['int32', 'exact', 'bytes'].includes(storageOf(type)) && !(type.kind === 'decimal' && type.precision > LONGEST_LONG_DECIMAL);
-  if (!args.every(isInline)) return undefined;
-  const hash = scope.local(js`${SPARK_SEED}`);
-  for (const arg of args) {
-    const storage = storageOf(arg.type);
-    const range = storage === 'bytes' ? arg.bytes() : undefined;
-    const step = range
-      ? js`${scope.constant(murmur3Bytes)}(${range.data}, ${range.start}, ${range.end}, ${hash})`
-      : js`${scope.constant(storage === 'int32' ? murmur3Int : murmur3Long)}(${arg.value()}, ${hash})`;
-    scope.statement(js`if (!${arg.isNull}) ${hash} = ${step};`);
-  }
-  return hash;
-}
-
 export const hash = defineScalar({
   name: 'hash',
   doc: 'The 32-bit Murmur3 hash of the values, which is the one that places rows in partitions.',
   ...OF_VALUES,
   returns: INT,
-  bind(call) {
-    const hasher = new Murmur3();
-    return hashing(call, hasher, () => hasher.hash);
-  },
-  emit: emitMurmur3,
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const hashes = allocateFilled(args.allocator, Int32Array, args.length, SPARK_SEED);
+      argTypes.forEach((type, i) => feedVector(MURMUR3, args.vector(i), type, hashes, args.allocator));
+      return fixedVector(args.length, hashes);
+    },
   examples: { 'hash(1)': '-559580957', 'hash(NULL)': '42' },
 });
 

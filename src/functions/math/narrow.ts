@@ -1,8 +1,11 @@
-/** Exact arithmetic on doubles, and the generated code that tries it before falling back on BigInt. */
-import { joinCode, js, type Code } from '../../common/code.js';
+/** Exact arithmetic on doubles, which holds while values stay within 2^53. */
+import { operateOnWholes, settleNulls } from '../../wasm/kernels.js';
 import { isFloating, storageOf, type DataType } from '../../columnar/types.js';
 import { MAX_SAFE } from '../../columnar/value.js';
-import type { EmitScope, Operand } from '../definition.js';
+import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import type { Operand } from '../../columnar/compare-vectors.js';
+import { doublesOf, integersOf } from '../../columnar/exact.js';
+import { fixedVector, type Vector } from '../../columnar/vector.js';
 import { DOUBLE_POWERS, NARROW_DIGITS } from './decimal.js';
 import { bitsOf } from './integral.js';
 
@@ -17,46 +20,67 @@ export function largestNarrow(type: DataType): number {
   return type.kind === 'decimal' ? DOUBLE_POWERS[type.precision] - 1 : 2 ** (bitsOf(type) - 1) - 1;
 }
 
-/**
- * `attempt` when the operands are numbers and its magnitude is at most `limit`, and `fallback(...operands)` otherwise.
- * An attempt gives up by being NaN. As long as the fallback has never run, V8 keeps the result an unboxed double.
- */
-export function emitNarrow(
-  operands: readonly Operand[],
-  attempt: Code,
-  fallback: unknown,
-  scope: EmitScope,
-  limit = MAX_SAFE,
-): Code {
-  const values = joinCode(
-    operands.map((operand) => operand.value()),
-    js`, `,
-  );
-  const guards = operands
-    .filter(({ type }) => !isAlwaysNarrow(type))
-    .map((operand) => js`typeof ${operand.value()} === 'number'`);
-  const result = scope.local(js`0`);
-  const fits = joinCode([...guards, js`Math.abs(${result} = ${attempt}) <= ${limit}`], js` && `);
-  return js`(${fits} ? ${result} : ${scope.constant(fallback)}(${values}))`;
-}
+/** As in assembly/arithmetic.ts. The last four are only for whole numbers, and a rounded quotient takes a tie away from zero. */
+export const Operator = {
+  add: 0,
+  subtract: 1,
+  multiply: 2,
+  divide: 3,
+  truncatedQuotient: 4,
+  roundedQuotient: 5,
+  remainder: 6,
+  positiveRemainder: 7,
+} as const;
 
-/** Ten to a power that a double holds exactly, and otherwise NaN. */
-export function emitPowerOfTen(exponent: number): Code {
-  return exponent < DOUBLE_POWERS.length ? js`1e${exponent}` : js`NaN`;
-}
+/** Doubles for some rows, or with a `step` of 0 one for all. Undefined once a step has failed to be exact. */
+export type Narrow = { readonly values: Float64Array; readonly step: 0 | 1 } | undefined;
 
-/** A narrow value with `digits` zeros added, or NaN when that is not safe. */
-export function emitShifted(operand: Operand, digits: number, scope: EmitScope): Code {
-  if (digits === 0) return operand.value();
-  const product = js`${operand.value()} * ${emitPowerOfTen(digits)}`;
-  if (operand.type.kind === 'decimal' && operand.type.precision + digits <= NARROW_DIGITS) return js`(${product})`;
-  const shifted = scope.local(js`0`);
-  return js`(Math.abs(${shifted} = ${product}) <= ${MAX_SAFE} ? ${shifted} : NaN)`;
-}
+/** The steps from vectors of whole numbers to one of `type`. */
+export class NarrowMath {
+  constructor(
+    private readonly type: DataType,
+    private readonly length: number,
+    private readonly nulls: Uint8Array | null,
+    private readonly allocator: Allocator,
+  ) {}
 
-/** `a * b / divisor` rounded half up, or NaN when doubles can't give it exactly. */
-export function emitRoundedRatio(a: Code, b: Code, divisor: Code, scope: EmitScope): Code {
-  return js`${scope.constant(roundedRatio)}(${a}, ${b}, ${divisor})`;
+  of({ vector, step }: Operand): Narrow {
+    return vector.layout === 'fixed' ? { values: doublesOf(vector, this.allocator), step } : undefined;
+  }
+
+  constant(value: number | undefined): Narrow {
+    return value === undefined ? undefined : { values: allocateFilled(this.allocator, Float64Array, 2, value), step: 0 };
+  }
+
+  step(operator: number, a: Narrow, b: Narrow, limit = MAX_SAFE): Narrow {
+    if (!a || !b) return undefined;
+    const { length, nulls } = this;
+    const values = this.allocator.allocate(Float64Array, length);
+    const fits = operateOnWholes(operator, a.values, a.step, b.values, b.step, length, limit, values);
+    // What a NULL's slot holds may be all that has failed.
+    return fits || (nulls && settleNulls(values, nulls, length, limit)) ? { values, step: 1 } : undefined;
+  }
+
+  /** A step whose result must fit the type. */
+  last(operator: number, a: Narrow, b: Narrow): Narrow {
+    return this.step(operator, a, b, largestNarrow(this.type));
+  }
+
+  /** Adds `digits` zeros, or rounds that many off. */
+  rescale(a: Narrow, digits: number, isLast = false): Narrow {
+    if (!a || (digits === 0 && !isLast)) return a;
+    const unit = DOUBLE_POWERS[Math.abs(digits)] as number | undefined;
+    if (a.step === 0 && digits > 0 && !isLast && Math.abs(a.values[0] * unit!) <= MAX_SAFE)
+      return this.constant(a.values[0] * unit!);
+    const operator = digits < 0 ? Operator.roundedQuotient : Operator.multiply;
+    return this.step(operator, a, this.constant(unit), isLast ? largestNarrow(this.type) : MAX_SAFE);
+  }
+
+  vectorOf(result: Narrow): Vector | undefined {
+    if (!result) return undefined;
+    const vector = fixedVector(this.length, result.values, this.nulls);
+    return storageOf(this.type) === 'int32' ? fixedVector(this.length, integersOf(vector, this.allocator), this.nulls) : vector;
+  }
 }
 
 // Below this a quotient computed in doubles is within a quarter of the true one.

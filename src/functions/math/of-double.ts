@@ -1,4 +1,3 @@
-import { js } from '../../common/code.js';
 import { DOUBLE } from '../../columnar/types.js';
 import type { ScalarFunction } from '../definition.js';
 
@@ -7,9 +6,9 @@ const X = [{ name: 'x', type: DOUBLE }] as const;
 /** Spark's schemas allow NULL from every function of doubles. */
 export const GIVES_DOUBLE = { returns: DOUBLE, nullable: true, infallible: true } as const;
 
-/** The working parts of a function from a double to a double. Since it never gives NULL, its result can stay unboxed. */
+/** The working parts of a function from a double to a double. */
 export function ofDouble(
   compute: (x: number) => number,
 ): Omit<ScalarFunction, 'kind' | 'name' | 'params'> & { params: typeof X } {
-  return { params: X, ...GIVES_DOUBLE, compute, emit: ([x], _call, scope) => js`${scope.constant(compute)}(${x.value()})` };
+  return { params: X, ...GIVES_DOUBLE, compute };
 }

@@ -1,4 +1,3 @@
-import { js } from '../../common/code.js';
 import { BIGINT, DOUBLE, isFloating, isIntegral, isNumeric } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { isTemporal } from '../cast/can-cast.js';
@@ -14,7 +13,6 @@ import {
   type ScalarFunction,
 } from '../definition.js';
 import { arithmeticOverflow, bitsOf, fitsBits } from '../math/integral.js';
-import { emitNarrow, largestNarrow } from '../math/narrow.js';
 import { OPERANDS } from './operand-types.js';
 import { arithmetic } from './operation.js';
 import { ADD, DIVIDE, INTEGRAL_DIVIDE, MULTIPLY, POSITIVE_REMAINDER, REMAINDER, SUBTRACT } from './operations.js';
@@ -174,10 +172,6 @@ export const negative = defineScalar({
   returns: ({ argTypes }) => argTypes[0],
   infallible: negationIsSafe,
   bind: bindNegation,
-  emit: ([operand], call, scope) =>
-    isFloating(call.type)
-      ? js`(-${operand.value()})`
-      : emitNarrow([operand], js`0 - ${operand.value()}`, bindNegation(call), scope, largestNarrow(call.type)),
   examples: { 'negative(2.50)': '-2.50' },
 });
 
@@ -205,11 +199,5 @@ export const abs = defineScalar({
   returns: ({ argTypes }) => argTypes[0],
   infallible: negationIsSafe,
   bind: bindAbsolute,
-  emit([operand], call, scope) {
-    const magnitude = js`Math.abs(${operand.value()})`;
-    return isFloating(call.type)
-      ? magnitude
-      : emitNarrow([operand], magnitude, bindAbsolute(call), scope, largestNarrow(call.type));
-  },
   examples: { 'abs(-0.75)': '0.75' },
 });

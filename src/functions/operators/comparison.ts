@@ -1,52 +1,38 @@
-import { js, type Code } from '../../common/code.js';
-import { compareBytes, equalBytes } from '../../columnar/bytes.js';
-import { BOOLEAN, storageOf } from '../../columnar/types.js';
-import { comparatorFor, type Value } from '../../columnar/value.js';
-import { defineScalar, type EmitScope, type Operand, type ScalarFunction } from '../definition.js';
+import { BOOLEAN } from '../../columnar/types.js';
+import { compareVectors, type Comparison } from '../../columnar/compare-vectors.js';
+import { both, either, without } from '../../columnar/flags.js';
+import { fixedVector } from '../../columnar/vector.js';
+import { defineScalar, type BoundCall, type ScalarFunction, type VectorForm } from '../definition.js';
 import { comparisonTypes, OPERANDS } from './operand-types.js';
 
 const COMPARISON = { params: OPERANDS, coerce: comparisonTypes, returns: BOOLEAN, infallible: true } as const;
 
-function emitOnBytes(kernel: unknown, left: Operand, right: Operand, scope: EmitScope): Code {
-  const [a, b] = [left.bytes(), right.bytes()];
-  return js`${scope.constant(kernel)}(${a.data}, ${a.start}, ${a.end}, ${b.data}, ${b.start}, ${b.end})`;
+/** With `isSwapped`, it is `right` that must come first. */
+function comparing(comparison: Comparison, isSwapped = false): Pick<ScalarFunction, 'vector'> {
+  return {
+    vector:
+      ({ argTypes }) =>
+      (args) => {
+        const [left, right] = isSwapped ? [args.operand(1), args.operand(0)] : [args.operand(0), args.operand(1)];
+        return fixedVector(
+          args.length,
+          compareVectors(comparison, left, right, argTypes[0], args.length, args.allocator),
+          args.nulls,
+        );
+      },
+  };
 }
 
-/** Negative, zero or positive, for the types that JavaScript's operators can't compare. */
-function emitOrder(left: Operand, right: Operand, scope: EmitScope): Code | undefined {
-  switch (storageOf(left.type)) {
-    case 'bytes':
-      return emitOnBytes(compareBytes, left, right, scope);
-    case 'list':
-    case 'struct':
-      return js`${scope.constant(comparatorFor(left.type))}(${left.value()}, ${right.value()})`;
-    default:
-      return undefined;
-  }
-}
-
-function emitEqual(left: Operand, right: Operand, scope: EmitScope): Code {
-  if (storageOf(left.type) === 'bytes') return emitOnBytes(equalBytes, left, right, scope);
-  const order = emitOrder(left, right, scope);
-  if (order) return js`(${order} === 0)`;
-  const [a, b] = [left.value(), right.value()];
-  return storageOf(left.type) === 'float64' ? js`(${a} === ${b} || (${a} !== ${a} && ${b} !== ${b}))` : js`(${a} === ${b})`;
-}
-
-function emitLess(left: Operand, right: Operand, orEqual: boolean, scope: EmitScope): Code {
-  const operator = orEqual ? js`<=` : js`<`;
-  const order = emitOrder(left, right, scope);
-  if (order) return js`(${order} ${operator} 0)`;
-  const [a, b] = [left.value(), right.value()];
-  if (storageOf(left.type) !== 'float64') return js`(${a} ${operator} ${b})`;
-  // NaN is above every number, and equal to itself.
-  return orEqual ? js`(${a} <= ${b} || ${b} !== ${b})` : js`(${a} < ${b} || (${b} !== ${b} && ${a} === ${a}))`;
-}
-
-function testing(holds: (order: number) => boolean): NonNullable<ScalarFunction['bind']> {
-  return ({ argTypes }) => {
-    const compare = comparatorFor(argTypes[0]);
-    return (a: Value, b: Value) => holds(compare(a, b));
+function equalOrBothNull({ argTypes }: BoundCall): VectorForm {
+  return (args) => {
+    const { length, allocator } = args;
+    const [left, right] = [args.vector(0), args.vector(1)];
+    const same = compareVectors('=', { vector: left, step: 1 }, { vector: right, step: 1 }, argTypes[0], length, allocator);
+    const present = without(same, either(left.nulls, right.nulls, length, allocator), length, allocator);
+    return fixedVector(
+      length,
+      either(present, left.nulls && right.nulls && both(left.nulls, right.nulls, length, allocator), length, allocator),
+    );
   };
 }
 
@@ -55,8 +41,7 @@ export const equal = defineScalar({
   aliases: ['=='],
   doc: 'Whether the two sides are equal, or NULL when either is NULL. NaN equals NaN.',
   ...COMPARISON,
-  bind: testing((order) => order === 0),
-  emit: ([left, right], _call, scope) => emitEqual(left, right, scope),
+  ...comparing('='),
   examples: { '2 = 2.00': 'true', "double('NaN') = double('NaN')": 'true', '2 = NULL': 'NULL' },
 });
 
@@ -66,9 +51,7 @@ export const equalNullSafe = defineScalar({
   ...COMPARISON,
   nulls: 'handled',
   nullable: false,
-  bind: testing((order) => order === 0),
-  emit: ([left, right], _call, scope) =>
-    js`(${left.isNull} || ${right.isNull} ? !!(${left.isNull} && ${right.isNull}) : ${emitEqual(left, right, scope)})`,
+  vector: equalOrBothNull,
   examples: { 'NULL <=> NULL': 'true', '2 <=> NULL': 'false' },
 });
 
@@ -84,8 +67,7 @@ export const less = defineScalar({
   name: '<',
   doc: 'Whether `left` comes before `right`. Strings compare by their UTF-8 bytes.',
   ...COMPARISON,
-  bind: testing((order) => order < 0),
-  emit: ([left, right], _call, scope) => emitLess(left, right, false, scope),
+  ...comparing('<'),
   examples: { "'Zoo' < 'ant'": 'true', 'array(1, 2) < array(1)': 'false' },
 });
 
@@ -93,8 +75,7 @@ export const lessOrEqual = defineScalar({
   name: '<=',
   doc: 'Whether `left` comes before `right` or equals it.',
   ...COMPARISON,
-  bind: testing((order) => order <= 0),
-  emit: ([left, right], _call, scope) => emitLess(left, right, true, scope),
+  ...comparing('<='),
   examples: { '0.50 <= 0.5': 'true' },
 });
 
@@ -102,8 +83,7 @@ export const greater = defineScalar({
   name: '>',
   doc: 'Whether `left` comes after `right`. NaN comes after every number.',
   ...COMPARISON,
-  bind: testing((order) => order > 0),
-  emit: ([left, right], _call, scope) => emitLess(right, left, false, scope),
+  ...comparing('<', true),
   examples: { "double('NaN') > double('Infinity')": 'true' },
 });
 
@@ -111,8 +91,7 @@ export const greaterOrEqual = defineScalar({
   name: '>=',
   doc: 'Whether `left` comes after `right` or equals it.',
   ...COMPARISON,
-  bind: testing((order) => order >= 0),
-  emit: ([left, right], _call, scope) => emitLess(right, left, true, scope),
+  ...comparing('<=', true),
   examples: { "DATE'2024-03-01' >= '2024-02-29'": 'true' },
 });
 

@@ -13,7 +13,7 @@ export const withValue = defineScalar({
   returns: ({ argTypes }) => argTypes[1],
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[1],
-  compute: (value: Value, body: (value: Value) => Value) => body(value),
+  vector: () => (args) => args.lambda(1, [args.vector(0)], null),
 });
 
 export const ifElse = defineScalar({

@@ -1,7 +1,8 @@
-import { js } from '../../common/code.js';
 import { BOOLEAN, DOUBLE, FLOAT } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
-import { defineScalar, type ScalarFunction } from '../definition.js';
+import { allocateFilled } from '../../columnar/allocator.js';
+import { inverted } from '../../columnar/flags.js';
+import { fixedVector, type FixedVector } from '../../columnar/vector.js';
+import { defineScalar, type ScalarFunction, type VectorArguments } from '../definition.js';
 import { unexpectedInputType } from '../signature.js';
 
 const CONDITIONS = [
@@ -17,8 +18,12 @@ export const not = defineScalar({
   params: [{ name: 'condition', type: BOOLEAN }],
   returns: BOOLEAN,
   infallible: true,
-  compute: (condition: boolean) => !condition,
-  emit: ([condition]) => js`!${condition.value()}`,
+  vector: () => (args) =>
+    fixedVector(
+      args.length,
+      inverted((args.vector(0) as FixedVector<Uint8Array>).values, args.length, args.allocator),
+      args.nulls,
+    ),
   examples: { 'NOT 1 > 2': 'true' },
 });
 
@@ -49,13 +54,16 @@ export const isIn = defineScalar({
   examples: { '4 IN (2, 4)': 'true', '3 IN (2, NULL)': 'NULL' },
 });
 
+function nullFlagsOf(args: VectorArguments): Uint8Array {
+  return args.vector(0).nulls ?? allocateFilled(args.allocator, Uint8Array, args.length, 0);
+}
+
 export const isnull = defineScalar({
   name: 'isnull',
   doc: 'Whether the value is NULL.',
   params: [{ name: 'value', type: 'any' }],
   ...TEST,
-  compute: (value: Value) => value === null,
-  emit: ([operand]) => js`!!(${operand.isNull})`,
+  vector: () => (args) => fixedVector(args.length, nullFlagsOf(args)),
   examples: { "isnull('')": 'false' },
 });
 
@@ -64,8 +72,7 @@ export const isnotnull = defineScalar({
   doc: 'Whether the value is not NULL.',
   params: [{ name: 'value', type: 'any' }],
   ...TEST,
-  compute: (value: Value) => value !== null,
-  emit: ([operand]) => js`!(${operand.isNull})`,
+  vector: () => (args) => fixedVector(args.length, inverted(nullFlagsOf(args), args.length, args.allocator)),
   examples: { 'isnotnull(array(NULL))': 'true' },
 });
 

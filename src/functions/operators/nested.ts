@@ -16,6 +16,8 @@ import { comparatorFor, type Exact, type Value } from '../../columnar/value.js';
 import { implicitType, isAnsi } from '../coercion.js';
 import { defineScalar, type CallInfo } from '../definition.js';
 import { requireOrderable, typeMismatch, unexpectedInputType, unexpectedNull, wrongArgumentCount } from '../signature.js';
+import { ofFirstArgument } from '../of-first-argument.js';
+import { itemsAtIndex } from '../collection/members.js';
 
 export const struct = defineScalar({
   name: 'struct',
@@ -81,6 +83,7 @@ export const getArrayItem = defineScalar({
         `Index ${index} is outside an array of ${elements.length}. Use get() to get NULL.`,
       );
     },
+  vector: ofFirstArgument(itemsAtIndex),
 });
 
 export const getMapValue = defineScalar({

@@ -1,13 +1,17 @@
-/** What the arithmetic operators share: result types, what overflow and a zero divisor do, and the shape of their generated code. */
-import { js, type Code } from '../../common/code.js';
+/** What the arithmetic operators share: result types, what overflow and a zero divisor do, and how a vector is computed. */
 import { PartitaError } from '../../common/errors.js';
+import { operateOnDoubles, roundToFloats } from '../../wasm/kernels.js';
 import { BIGINT, decimal, isFloating, MAX_PRECISION, type DataType, type DecimalType } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
+import { compareVectors, CONSTANT_ROWS, type Operand } from '../../columnar/compare-vectors.js';
+import { countOf, either, without } from '../../columnar/flags.js';
+import { constantVector } from '../../columnar/gather.js';
+import { fixedVector } from '../../columnar/vector.js';
 import { sessionCastMode } from '../coercion.js';
-import type { BoundCall, CallInfo, CastMode, Compute, EmitScope, Operand, ScalarFunction } from '../definition.js';
+import type { BoundCall, CallInfo, CastMode, Compute, ScalarFunction, VectorArguments, VectorForm } from '../definition.js';
 import { decimalOutOfRange, fitsPrecision, formatDecimal } from '../math/decimal.js';
 import { bitsOf, fitsBits, overflowReason, wrapToBits } from '../math/integral.js';
-import { emitNarrow, isAlwaysNarrow, largestNarrow } from '../math/narrow.js';
+import { NarrowMath, type Narrow } from '../math/narrow.js';
 
 /** The scales of the operands and of the result. All are 0 for whole numbers. */
 export interface Scales {
@@ -27,10 +31,11 @@ export interface Operation {
   decimalType?(left: DecimalType, right: DecimalType): DecimalType;
   /** The result, of any size. */
   exact(a: Exact, b: Exact, scales: Scales): Exact;
-  /** `exact` for two numbers. It may give NaN or pass 2^53 in place of an answer. */
-  emitExact(a: Operand, b: Operand, scales: Scales, scope: EmitScope): Code;
+  /** `exact` for vectors, while every step stays within 2^53. */
+  narrow(a: Narrow, b: Narrow, scales: Scales, math: NarrowMath): Narrow;
   floating?(a: number, b: number): number;
-  emitFloating?(a: Code, b: Code): Code;
+  /** The kernel's operator for `floating`. */
+  readonly onDoubles?: number;
 }
 
 const LEAST_KEPT_SCALE = 6;
@@ -65,13 +70,6 @@ function mayOverflow(operation: Operation, { argTypes, constants }: CallInfo): b
 
 function mayDivideByZero({ byZero }: Operation, { constants }: CallInfo): boolean {
   return byZero !== undefined && (constants[1] === undefined || constants[1] === 0);
-}
-
-function mayGiveNull(operation: Operation, call: BoundCall, mode: CastMode): boolean {
-  if (mode === 'ansi') return false;
-  return (
-    mayDivideByZero(operation, call) || (mayOverflow(operation, call) && (mode === 'try' || call.argTypes[0].kind === 'decimal'))
-  );
 }
 
 function bindOperation(operation: Operation, call: BoundCall, mode: CastMode): Compute {
@@ -113,31 +111,36 @@ function bindNonZero(operation: Operation, call: BoundCall, mode: CastMode): Com
   };
 }
 
-function emitOperation(
-  operation: Operation,
-  [a, b]: readonly Operand[],
-  call: BoundCall,
-  mode: CastMode,
-  scope: EmitScope,
-): Code {
+/** What it declines, such as an overflow or a zero divisor in ANSI mode, goes row by row, which raises the error. */
+function operateOnVectors(operation: Operation, call: BoundCall, mode: CastMode): VectorForm | undefined {
   const { type } = call;
-  const general = bindOperation(operation, call, mode);
-  const callGeneral = (): Code => js`${scope.constant(general)}(${a.value()}, ${b.value()})`;
-  if (isFloating(type)) {
-    const double = operation.emitFloating!(a.value(), b.value());
-    const result = type.kind === 'float' ? js`Math.fround(${double})` : js`(${double})`;
-    return mayDivideByZero(operation, call) ? js`(${b.value()} !== 0 ? ${result} : ${callGeneral()})` : result;
-  }
-  const attempt = operation.emitExact(a, b, scalesOf(call), scope);
-  const needsCheck = !isAlwaysNarrow(type) || (type.kind === 'decimal' && operation.byZero);
-  if (needsCheck) return emitNarrow([a, b], attempt, general, scope, largestNarrow(type));
-  if (type.kind === 'decimal') return js`(${attempt})`;
-  const result = scope.local(attempt);
-  const spareBits = 32 - bitsOf(type);
-  return js`((${result} << ${spareBits}) >> ${spareBits} === ${result} ? ${result} | 0 : ${callGeneral()})`;
+  if (isFloating(type) && operation.onDoubles === undefined) return undefined;
+  const scales = scalesOf(call);
+  return (args) => {
+    const { length, allocator } = args;
+    const [a, b] = [args.operand(0), args.operand(1)];
+    let { nulls } = args;
+    const zeros = mayDivideByZero(operation, call) ? without(zerosOf(b, call.argTypes[1], args), nulls, length, allocator) : null;
+    if (countOf(zeros, length) > 0) {
+      if (mode === 'ansi') return undefined;
+      nulls = either(zeros, nulls, length, allocator);
+    }
+    const math = new NarrowMath(type, length, nulls, allocator);
+    const [x, y] = [math.of(a), math.of(b)];
+    if (!isFloating(type)) return math.vectorOf(operation.narrow(x, y, scales, math));
+    const values = allocator.allocate(Float64Array, length);
+    operateOnDoubles(operation.onDoubles!, x!.values, a.step, y!.values, b.step, length, values);
+    if (type.kind === 'float') roundToFloats(values, length, values);
+    return fixedVector(length, values, nulls);
+  };
 }
 
-type Behaviour = Required<Pick<ScalarFunction, 'coerce' | 'returns' | 'nullable' | 'infallible' | 'bind' | 'emit'>>;
+function zerosOf(operand: Operand, type: DataType, { length, allocator }: VectorArguments): Uint8Array {
+  const zero = { vector: constantVector(type, 0, CONSTANT_ROWS, allocator), step: 0 } as const;
+  return compareVectors('=', operand, zero, type, length, allocator);
+}
+
+type Behaviour = Required<Pick<ScalarFunction, 'coerce' | 'returns' | 'nullable' | 'infallible' | 'bind' | 'vector'>>;
 
 /** The working parts of a function that applies `operation`, in the session's mode unless it is a try_ function. */
 export function arithmetic(operation: Operation, fixedMode?: 'try'): Behaviour {
@@ -152,7 +155,6 @@ export function arithmetic(operation: Operation, fixedMode?: 'try'): Behaviour {
       (modeOf(call) === 'legacy' && call.argTypes[0].kind === 'decimal'),
     infallible: (call) => modeOf(call) !== 'ansi' || !(mayOverflow(operation, call) || mayDivideByZero(operation, call)),
     bind: (call) => bindOperation(operation, call, modeOf(call)),
-    emit: (args, call, scope) =>
-      mayGiveNull(operation, call, modeOf(call)) ? undefined : emitOperation(operation, args, call, modeOf(call), scope),
+    vector: (call) => operateOnVectors(operation, call, modeOf(call)),
   };
 }

@@ -8,6 +8,8 @@ import { defineScalar, type CallInfo, type Template } from '../definition.js';
 import { requireCommonType, unexpectedInputType } from '../signature.js';
 import { emitIntoScratch, rangeArguments } from './byte-scratch.js';
 import { countCharacters } from './byte-search.js';
+import { ofFirstArgument } from '../of-first-argument.js';
+import { asciiLengths } from './measure-text.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
 const MEASURE = { params: [{ name: 'value', type: [STRING, BINARY] }], returns: INT, infallible: true } as const;
@@ -24,6 +26,7 @@ export const length = defineScalar({
       ? js`(${end} - ${start})`
       : js`${scope.constant(countCharacters)}(${data}, ${start}, ${end})`;
   },
+  vector: ofFirstArgument(asciiLengths),
   examples: { "length('né😀')": '3' },
 });
 

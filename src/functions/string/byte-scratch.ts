@@ -1,7 +1,7 @@
 import { js, type Code } from '../../common/code.js';
 import { PartitaError } from '../../common/errors.js';
 import { copyBytes, decodeUtf8, writeUtf8 } from '../../columnar/bytes.js';
-import type { ByteRange, EmitScope, Operand } from '../definition.js';
+import type { ByteRange, EmitScope, CodeOperand } from '../definition.js';
 import { countCharacters, findBytes, skipCharacters } from './byte-search.js';
 
 // The longest string that V8 can hold.
@@ -103,7 +103,7 @@ export class ByteScratch {
 }
 
 /** The operand as three arguments: its bytes, start and end. */
-export function rangeArguments(operand: Operand): Code {
+export function rangeArguments(operand: CodeOperand): Code {
   const { data, start, end } = operand.bytes();
   return js`${data}, ${start}, ${end}`;
 }

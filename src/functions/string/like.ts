@@ -3,6 +3,8 @@ import { PartitaError } from '../../common/errors.js';
 import { BOOLEAN, STRING, type DataType } from '../../columnar/types.js';
 import { defineScalar, type CallInfo, type Compute, type ScalarFunction } from '../definition.js';
 import { CaseFoldingPattern, escapeOf, LikePattern, matchesText, type Matcher } from './like-pattern.js';
+import { ofFirstArgument } from '../of-first-argument.js';
+import { searchIlike, searchLike } from './search-text.js';
 
 const PARAMS = [
   { name: 'text', type: STRING },
@@ -49,6 +51,7 @@ export const like = defineScalar({
     'Whether the whole text fits a pattern, in which `%` is any run of characters and `_` is any one. ' +
     'The escape, a backslash by default, makes either stand for itself.',
   params: PARAMS,
+  vector: ofFirstArgument(searchLike),
   examples: { "'forest green' LIKE '%re_t%n'": 'true', "'50 off' LIKE '50!%%' ESCAPE '!'": 'false' },
 });
 
@@ -57,5 +60,6 @@ export const ilike = defineScalar({
   name: 'ilike',
   doc: 'As `like`, but ignoring case.',
   params: PARAMS,
+  vector: ofFirstArgument(searchIlike),
   examples: { "'École' ILIKE 'éCO%'": 'true' },
 });

@@ -7,6 +7,9 @@ import { valueOutOfRange } from '../signature.js';
 import { byteRegexFor } from './byte-regex.js';
 import { rangeArguments } from './byte-scratch.js';
 import { JavaRegex } from './java-regex.js';
+import { ofFirstArgument } from '../of-first-argument.js';
+import { searchRlike } from './search-text.js';
+import { splitText } from './split-text.js';
 
 const TEXT_AND_PATTERN = [
   { name: 'text', type: STRING },
@@ -45,6 +48,7 @@ export const rlike = defineScalar({
     const regex = byteRegexFor(pattern);
     return regex && js`${scope.constant(regex)}.test(${rangeArguments(text)})`;
   },
+  vector: ofFirstArgument(searchRlike),
   examples: { "'Report.CSV' RLIKE '(?i)[.]csv$'": 'true' },
 });
 
@@ -141,5 +145,6 @@ export const split = defineScalar({
   params: [...TEXT_AND_PATTERN, { name: 'limit', type: INT, optional: true }],
   returns: arrayOf(STRING, false),
   bind: withRegex((text, regex, limit = -1) => regex.split(text, limit)),
+  vector: ofFirstArgument(splitText),
   examples: { "split('x, y,z', ', ?')": '[x, y, z]', "split('x=y=z', '=', 2)": '[x, y=z]' },
 });

@@ -2,8 +2,10 @@
 import { js, type Code } from '../../common/code.js';
 import { encodeUtf8, equalBytes } from '../../columnar/bytes.js';
 import { BINARY, BOOLEAN, INT, STRING } from '../../columnar/types.js';
-import { defineScalar, type ByteRange, type EmitScope, type Operand, type Template } from '../definition.js';
+import { defineScalar, type ByteRange, type EmitScope, type CodeOperand, type Template } from '../definition.js';
 import { countCharacters, findBytes, Needle, skipCharacters } from './byte-search.js';
+import { ofFirstArgument } from '../of-first-argument.js';
+import { searchForPart } from './search-text.js';
 
 const TEXT = { name: 'text', type: [STRING, BINARY] } as const;
 const LENGTH = { name: 'length', type: INT } as const;
@@ -17,7 +19,7 @@ function skipBytes(_data: Uint8Array, start: number, end: number, count: number)
 }
 
 /** `position` counts from 1, or from the end when negative. Whatever lies outside the text is left out. */
-function emitSlice(text: Operand, position: Code, length: Code | undefined, scope: EmitScope): ByteRange {
+function emitSlice(text: CodeOperand, position: Code, length: Code | undefined, scope: EmitScope): ByteRange {
   const { data, start, end } = text.bytes();
   const count = scope.constant(text.type.kind === 'binary' ? countBytes : countCharacters);
   const skip = scope.constant(text.type.kind === 'binary' ? skipBytes : skipCharacters);
@@ -109,5 +111,6 @@ export const contains = defineScalar({
     const { data, start, end } = args[0].bytes();
     return js`(${needle}.findEnd(${data}, ${start}, ${end}) >= 0)`;
   },
+  vector: ofFirstArgument(searchForPart),
   examples: { "contains('broadcast', 'road')": 'true' },
 });

@@ -6,6 +6,8 @@ export function isSound(vector: Vector, length: number): boolean {
   switch (vector.layout) {
     case 'fixed':
       return vector.values.length >= length;
+    case 'words':
+      return vector.words.length >= vector.width * length;
     case 'bytes': {
       const {
         strings: { count, data, starts, ends },

@@ -2,6 +2,7 @@
 import type * as Arrow from 'apache-arrow';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import { unpackFlags } from '../../wasm/kernels.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { builderFor, vectorOf } from '../../columnar/builder.js';
 import { constantVector, gather } from '../../columnar/gather.js';
@@ -9,17 +10,19 @@ import * as types from '../../columnar/types.js';
 import { fitsLong, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
 import {
   bytesVector,
-  exactAt,
   fixedVector,
   listVector,
   stringsOf,
   structVector,
   withNulls,
-  writeWide,
-  type FixedVector,
+  wordsVector,
+  type ExactVector,
+  type FixedArray,
   type Vector,
 } from '../../columnar/vector.js';
+import { exactAt, wordsWidthOf } from '../../columnar/exact.js';
 import { floorDivide } from '../../functions/datetime/calendar.js';
+import { isSound } from './check-vector.js';
 
 /** Type ids and units of the Arrow format. */
 const ID = {
@@ -146,9 +149,9 @@ export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
       return fixedVector(length, unpackBits(data.values, data.offset, length, 1), nulls);
     case 'int32': {
       if (arrowType.typeId !== ID.date || arrowType.unit === DAYS) {
-        return fixedVector(length, new Int32Array(data.values.subarray(0, length)), nulls);
+        return fixedVector(length, viewAs(Int32Array, data.values, length), nulls);
       }
-      const millis = exactVector(data, 2, true, nulls);
+      const millis = exactVector(data, 2, true, types.BIGINT, nulls);
       return fixedVector(
         length,
         Int32Array.from({ length }, (_, row) => floorDivide(exactAt(millis, row), MILLIS_PER_DAY)),
@@ -159,18 +162,25 @@ export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
       const values = data.values.subarray(0, length);
       return fixedVector(
         length,
-        arrowType.precision === HALF ? Float64Array.from(values, fromHalf) : new Float64Array(values),
+        arrowType.precision === HALF ? Float64Array.from(values, fromHalf) : viewAs(Float64Array, values, length),
         nulls,
       );
     }
     case 'exact':
-      if (arrowType.typeId === ID.int && arrowType.bitWidth === 32) {
-        return fixedVector(length, new Float64Array(data.values.subarray(0, length)), nulls);
+      if (arrowType.bitWidth === 32) {
+        const { buffer, byteOffset } = data.values;
+        return fixedVector(
+          length,
+          new Float64Array(
+            arrowType.typeId === ID.int ? data.values.subarray(0, length) : new Int32Array(buffer, byteOffset, length),
+          ),
+          nulls,
+        );
       }
       if (arrowType.typeId === ID.int || arrowType.typeId === ID.decimal) {
-        return exactVector(data, arrowType.bitWidth / 32, arrowType.isSigned ?? true, nulls);
+        return exactVector(data, arrowType.bitWidth / 32, arrowType.isSigned ?? true, type, nulls);
       }
-      return toMicros(exactVector(data, 2, true, nulls), arrowType.unit, type);
+      return toMicros(exactVector(data, 2, true, types.BIGINT, nulls), arrowType.unit, type);
     case 'bytes':
       if (arrowType.typeId === ID.utf8View || arrowType.typeId === ID.binaryView) return viewedBytes(data, nulls);
       return bytesVector(length, stringsOf(length, data.values, offsetsOf(data, arrowType.byteWidth)), nulls);
@@ -184,7 +194,7 @@ export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
 /** A flag that is 1 for each bit that equals `wanted`. */
 function unpackBits(bits: Uint8Array, offset: number, length: number, wanted: 0 | 1): Uint8Array {
   const flags = new Uint8Array(length);
-  for (let row = 0, bit = offset; row < length; row++, bit++) flags[row] = Number(((bits[bit >> 3] >> (bit & 7)) & 1) === wanted);
+  unpackFlags(bits.subarray(offset >> 3, (offset + length + 7) >> 3), offset & 7, length, wanted, flags);
   return flags;
 }
 
@@ -197,31 +207,32 @@ function offsetsOf({ length, valueOffsets }: Arrow.Data, fixedSize: number | und
   return Int32Array.from({ length: length + 1 }, (_, row) => Number(offsets[row]));
 }
 
-/** Reads little-endian integers of `width` 32-bit words. */
+/** The array itself when it is of that class, and otherwise a converted copy. */
+function viewAs<T extends FixedArray>(kind: new (values: ArrayLike<number>) => T, values: FixedArray, length: number): T {
+  const used = values.subarray(0, length);
+  return used instanceof kind ? used : new kind(used);
+}
+
+/** Little-endian integers of `width` 32-bit words. They stay where they are when they have the type's own width. */
 function exactVector(
   { length, values: raw }: Arrow.Data,
   width: number,
   isSigned: boolean,
+  type: types.DataType,
   nulls: Uint8Array | null,
-): FixedVector {
-  const words = new Int32Array(raw.buffer, raw.byteOffset, width * length);
-  const values = new Float64Array(length);
-  let wide: BigInt64Array | null = null;
-  for (let row = 0, at = 0; row < length; row++, at += width) {
-    if (nulls && nulls[row]) continue;
-    const high = width > 1 ? words[at + 1] : words[at] >> 31;
-    const value = high * 2 ** 32 + (words[at] >>> 0);
-    let isNarrow = Number.isSafeInteger(value) && (isSigned || high >= 0);
-    for (let i = 2; i < width; i++) isNarrow &&= words[at + i] === high >> 31;
-    values[row] = isNarrow ? value : NaN;
-    if (isNarrow) continue;
-    const unsigned = words.subarray(at, at + width).reduceRight((sum, word) => (sum << 32n) | BigInt(word >>> 0), 0n);
-    writeWide((wide ??= new BigInt64Array(2 * length)), row, isSigned ? BigInt.asIntN(32 * width, unsigned) : unsigned);
+): ExactVector {
+  const source = new Int32Array(raw.buffer, raw.byteOffset, width * length);
+  const ownWidth = wordsWidthOf(type);
+  if (width === ownWidth) return wordsVector(length, source, ownWidth, nulls);
+  const words = new Int32Array(ownWidth * length);
+  for (let row = 0; row < length; row++) {
+    const extension = isSigned ? source[width * row + width - 1] >> 31 : 0;
+    for (let i = 0; i < ownWidth; i++) words[ownWidth * row + i] = i < width ? source[width * row + i] : extension;
   }
-  return fixedVector(length, values, nulls, wide);
+  return wordsVector(length, words, ownWidth, nulls);
 }
 
-function toMicros(counts: FixedVector, unit: number, type: types.DataType): Vector {
+function toMicros(counts: ExactVector, unit: number, type: types.DataType): Vector {
   const factor = MICROS_PER_UNIT[unit] as number | undefined;
   if (factor === 1) return counts;
   return vectorOf(
@@ -279,6 +290,9 @@ function decoded({ length, values, dictionary }: Arrow.Data, type: types.DataTyp
   const entries = chunks.length === 1 ? viewOf(chunks[0], type) : concatenated(chunks, type);
   const codes = new Int32Array(length);
   for (let row = 0; row < length; row++) if (!nulls || !nulls[row]) codes[row] = Number(values[row]);
+  // Kernels trust their row numbers and offsets.
+  if (!isSound(entries, entries.length) || codes.some((code) => code < 0 || code >= entries.length))
+    throw new PartitaError('FAILED_READ_FILE.NO_HINT', 'An Arrow dictionary is damaged: a code or an offset is out of range.');
   const rows = gather(entries, codes, length, HEAP);
   return nulls
     ? withNulls(

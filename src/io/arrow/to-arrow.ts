@@ -3,13 +3,26 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import type * as Arrow from 'apache-arrow';
 import { HEAP } from '../../columnar/allocator.js';
 import { vectorOf } from '../../columnar/builder.js';
-import { copyBytes, toWellFormed } from '../../columnar/bytes.js';
+import { toWellFormed } from '../../columnar/bytes.js';
 import { slice } from '../../columnar/gather.js';
 import { valuesOf } from '../../columnar/read.js';
 import { childTypes, STRING, type DataType, type Field } from '../../columnar/types.js';
-import type { Batch, BytesVector, FixedVector, StructVector, Vector } from '../../columnar/vector.js';
-import { exactAt } from '../../columnar/vector.js';
+import {
+  fixedVector,
+  type Batch,
+  type BytesVector,
+  type ExactVector,
+  type FixedArray,
+  type FixedVector,
+  type StructVector,
+  type Vector,
+  type WordsVector,
+} from '../../columnar/vector.js';
 import { PartitaError } from '../../common/errors.js';
+import { packFlags } from '../../wasm/kernels.js';
+import { exactAt, toWords, wordsWidthOf } from '../../columnar/exact.js';
+import { countOf } from '../../columnar/flags.js';
+import { StringsBuilder } from '../../columnar/strings-builder.js';
 
 export type Library = typeof Arrow;
 
@@ -85,6 +98,8 @@ function toData(arrow: Library, vector: Vector, type: DataType, arrowType: Arrow
       return type.kind === 'void'
         ? arrow.makeData({ type: new arrow.Null(), length })
         : make({ data: fixedValues(vector, type) });
+    case 'words':
+      return make({ data: exactValues(vector, type) });
     case 'bytes':
       return make(type.kind === 'string' ? textBuffers(vector) : byteBuffers(vector));
     case 'list': {
@@ -100,15 +115,13 @@ function toData(arrow: Library, vector: Vector, type: DataType, arrowType: Arrow
 
 function validityOf({ nulls, length }: Vector): { nullCount: number; nullBitmap?: Uint8Array } {
   if (!nulls) return { nullCount: 0 };
-  let nullCount = 0;
-  for (let row = 0; row < length; row++) nullCount += nulls[row];
-  return { nullCount, nullBitmap: packBits(nulls, length, 0) };
+  return { nullCount: countOf(nulls, length), nullBitmap: packBits(nulls, length, 0) };
 }
 
 /** A bit that is set for each flag that equals `wanted`. */
-function packBits(flags: ArrayLike<number>, length: number, wanted: 0 | 1): Uint8Array {
+function packBits(flags: FixedArray, length: number, wanted: 0 | 1): Uint8Array {
   const bits = new Uint8Array(((length + 63) >> 6) << 3);
-  for (let row = 0; row < length; row++) if (flags[row] === wanted) bits[row >> 3] |= 1 << (row & 7);
+  packFlags(flags.subarray(0, length), length, wanted, bits);
   return bits;
 }
 
@@ -129,57 +142,26 @@ function fixedValues(vector: FixedVector, type: DataType): ArrayBufferView {
       return new Float32Array(values);
     case 'double':
       return new Float64Array(values);
-    case 'decimal':
-      return new Uint32Array(exactWords(vector, 4));
     default:
-      return new BigInt64Array(exactWords(vector, 2));
+      return exactValues(vector, type);
   }
 }
 
-/** Little-endian two's complement, `width` 32-bit words to a value. */
-function exactWords({ length, values, wide, nulls }: FixedVector, width: 2 | 4): ArrayBuffer {
-  const words = new Int32Array(width * length);
-  const wideWords = wide && new Int32Array(wide.buffer, wide.byteOffset, 2 * wide.length);
-  for (let row = 0, at = 0; row < length; row++, at += width) {
-    if (nulls && nulls[row]) continue;
-    const value = values[row];
-    if (wideWords && Number.isNaN(value)) {
-      for (let i = 0; i < width; i++) words[at + i] = wideWords[4 * row + i];
-      continue;
-    }
-    words[at] = value;
-    words[at + 1] = Math.floor(value / 2 ** 32);
-    if (width === 4 && value < 0) words[at + 2] = words[at + 3] = -1;
-  }
-  return words.buffer;
+/** Words are copied as they are. */
+function exactValues(vector: FixedVector | WordsVector, type: DataType): ArrayBufferView {
+  const { length } = vector;
+  const used = vector.layout === 'fixed' ? fixedVector(length, vector.values.subarray(0, length)) : vector;
+  const { words, width } = toWords(used, wordsWidthOf(type), HEAP);
+  const { buffer } = vector.layout === 'words' ? new Int32Array(words.subarray(0, width * length)) : words;
+  return width === 4 ? new Uint32Array(buffer) : new BigInt64Array(buffer);
 }
 
-function byteBuffers({ length, nulls, codes, strings }: BytesVector): { valueOffsets: Int32Array; data: Uint8Array } {
-  const { starts, ends } = strings;
-  const valueOffsets = new Int32Array(length + 1);
-  let bytes = 0;
-  for (let row = 0; row < length; row++) {
-    const entry = codes ? codes[row] : row;
-    if (!nulls || !nulls[row]) bytes += ends[entry] - starts[entry];
-    valueOffsets[row + 1] = bytes;
-  }
-  if (bytes >= 2 ** 31) {
-    throw new PartitaError('EXCEED_LIMIT_LENGTH', 'An Arrow batch cannot hold over 2 GB of text. Lower partita.batchRows.');
-  }
-  const data = new Uint8Array(bytes);
-  // Strings that lie side by side are copied as one run.
-  let [written, runStart, runEnd] = [0, 0, 0];
-  for (let row = 0; row < length; row++) {
-    if (nulls && nulls[row]) continue;
-    const entry = codes ? codes[row] : row;
-    if (starts[entry] !== runEnd) {
-      written = copyBytes(strings.data, runStart, runEnd, data, written);
-      runStart = starts[entry];
-    }
-    runEnd = ends[entry];
-  }
-  copyBytes(strings.data, runStart, runEnd, data, written);
-  return { valueOffsets, data };
+/** Strings that lie end to end are copied in one piece. */
+function byteBuffers(vector: BytesVector): { valueOffsets: Int32Array; data: Uint8Array } {
+  const builder = new StringsBuilder(HEAP, vector.length);
+  builder.addRows(vector, null, vector.length);
+  const { data, starts } = builder.finish();
+  return { valueOffsets: starts.subarray(0, vector.length + 1), data: data.subarray(0, starts[vector.length]) };
 }
 
 /** The engine's strings may hold any bytes, and Arrow's must be valid UTF-8. */
@@ -192,7 +174,7 @@ function textBuffers(vector: BytesVector): { valueOffsets: Int32Array; data: Uin
 }
 
 function monthDayNanos({ length, children, nulls }: StructVector): Int32Array {
-  const [months, days, micros] = children as FixedVector[];
+  const [months, days, micros] = children as [FixedVector, FixedVector, ExactVector];
   const words = new Int32Array(4 * length);
   const longs = new BigInt64Array(words.buffer);
   for (let row = 0; row < length; row++) {

@@ -1,6 +1,6 @@
 /** Writes the usual numbers and dates as bytes, without making strings. CSV and JSON spell them alike. */
 import type { DataType } from '../../columnar/types.js';
-import type { FixedVector, Vector } from '../../columnar/vector.js';
+import type { Vector } from '../../columnar/vector.js';
 import { civilDate } from '../../functions/datetime/calendar.js';
 import { offsetText, type TimeZone } from '../../functions/datetime/time-zone.js';
 import { MICROS_PER_DAY, MICROS_PER_SECOND } from '../../functions/datetime/units.js';
@@ -29,7 +29,8 @@ export function plainCellWriter(
   quotesDates: boolean,
   general: CellWriter,
 ): CellWriter {
-  const { values } = vector as FixedVector;
+  if (vector.layout !== 'fixed') return general;
+  const { values } = vector;
   switch (type.kind) {
     case 'boolean':
       return (row) => out.writeFixed(values[row] ? TRUE : FALSE);

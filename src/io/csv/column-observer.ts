@@ -7,10 +7,10 @@ import type { CsvTokenizer } from '../../functions/csv/tokenizer.js';
 import { UTC } from '../../functions/datetime/time-zone.js';
 import { observePlainNumber } from '../../functions/text/number-evidence.js';
 import { COMMA, MINUS, POINT, ZERO } from '../../functions/text/text-buffer.js';
-import { allocateValues, columnCells, type Cells, type Kernel } from '../cells/cells.js';
-import { dateKernel, timestampKernel } from '../cells/datetime-kernels.js';
-import { booleanKernel, NO_MARK } from '../cells/number-kernels.js';
-import { observeShortNumbers } from '../cells/simd-kernels.js';
+import { allocateValues, columnCells, type Cells, type Kernel } from '../../functions/cells/cells.js';
+import { dateKernel, timestampKernel } from '../../functions/cells/datetime-kernels.js';
+import { booleanKernel, NO_MARK } from '../../functions/cells/number-kernels.js';
+import { observeShortNumbers } from '../../functions/cells/simd-kernels.js';
 
 /** Gathers evidence from runs of rows. A cell that only confirms its column's type is checked as bytes, and any other as text. */
 export class ColumnObserver {

@@ -10,7 +10,7 @@ import type { CsvOptions } from '../../functions/csv/options.js';
 import { lineEndOf, QUOTED_EMPTY, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
 import type { TextParser } from '../../functions/text/scalar-text.js';
 import { TextBuffer } from '../../functions/text/text-buffer.js';
-import { columnCells, convertCells, kernelFor, type Cells, type Kernel } from '../cells/cells.js';
+import { columnCells, convertCells, kernelFor, type Cells, type Kernel } from '../../functions/cells/cells.js';
 import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
 import type { FileSplit, ReadRequest } from '../format.js';
 import { damagedFile } from '../stream/byte-stream.js';

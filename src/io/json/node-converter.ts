@@ -7,7 +7,7 @@ import { JsonLexer, Token, writeUnescaped } from '../../functions/json/lexer.js'
 import type { JsonOptions } from '../../functions/json/options.js';
 import { JsonValueParser } from '../../functions/json/value-parser.js';
 import { POINT, type TextBuffer } from '../../functions/text/text-buffer.js';
-import { convertCells, kernelFor, type Cells, type Kernel } from '../cells/cells.js';
+import { convertCells, kernelFor, type Cells, type Kernel } from '../../functions/cells/cells.js';
 import { ESCAPED_STRING, openerOf, type CellNode } from './cell-node.js';
 
 /** The cells `cells[0..count)` of a node, or its first `count`. The callbacks take a position in that list. */

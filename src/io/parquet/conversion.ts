@@ -4,9 +4,10 @@ import { HEAP } from '../../columnar/allocator.js';
 import { vectorOf } from '../../columnar/builder.js';
 import { constantVector } from '../../columnar/gather.js';
 import { valuesOf } from '../../columnar/read.js';
-import { BIGINT, BINARY, storageOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
+import { BINARY, storageOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
 import { fitsLong, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
-import { exactAt, fixedVector, writeWide, type FixedVector, type Vector } from '../../columnar/vector.js';
+import { fixedVector, type WordsVector, type FixedVector, type Vector } from '../../columnar/vector.js';
+import { exactAt, WideValues } from '../../columnar/exact.js';
 import { MICROS_PER_DAY, MICROS_PER_MILLI } from '../../functions/datetime/units.js';
 import type { Calendars } from './calendars.js';
 import { damaged } from './errors.js';
@@ -143,22 +144,22 @@ export function bigEndianValue(bytes: Uint8Array): Exact {
 /** Finishes what the kernels began. It may change the vector's arrays. */
 export function adjustVector(decoded: Vector, { type, adjust }: Conversion): Vector {
   if (type.kind === 'void') return constantVector(VOID, null, decoded.length, HEAP);
-  const vector = decoded.layout === 'bytes' && type.kind === 'decimal' ? decimalsOf(decoded) : decoded;
+  const vector = decoded.layout === 'bytes' && type.kind === 'decimal' ? decimalsOf(decoded, type) : decoded;
   if (!adjust) return vector;
-  const { length, values, nulls } = vector as FixedVector;
-  let { wide } = vector as FixedVector;
+  const { length, nulls } = vector;
+  const values = vector.layout === 'fixed' ? vector.values : new Float64Array(length);
+  const wide = new WideValues();
   for (let row = 0; row < length; row++) {
     if (nulls?.[row]) continue;
-    const value = adjust(exactAt(vector as FixedVector, row));
-    if (typeof value === 'bigint') writeWide((wide ??= new BigInt64Array(2 * length)), row, value);
-    values[row] = typeof value === 'bigint' ? NaN : value;
+    const value = adjust(exactAt(vector as FixedVector | WordsVector, row));
+    values[row] = typeof value === 'bigint' ? wide.hold(row, value) : value;
   }
-  return fixedVector(length, values, nulls, wide);
+  return wide.mergedInto(fixedVector(length, values, nulls), type, HEAP);
 }
 
-function decimalsOf(vector: Vector): Vector {
+function decimalsOf(vector: Vector, type: DataType): Vector {
   return vectorOf(
-    BIGINT,
+    type,
     valuesOf(vector, BINARY).map((bytes) => {
       const value = bytes === null ? null : bigEndianValue(bytes as Uint8Array);
       if (typeof value === 'bigint' && BigInt.asIntN(128, value) !== value) throw damaged('a decimal has over 38 digits');

@@ -1,6 +1,7 @@
 import { copyBytes } from '../../../columnar/bytes.js';
 import { bytesVector, stringsOf, type Strings, type Vector } from '../../../columnar/vector.js';
 import type { Region } from '../../../wasm/workspace.js';
+import { copyValues } from '../../../columnar/allocator.js';
 import { damaged } from '../errors.js';
 import { plainWidth } from '../leaf-type.js';
 import { ValueDecoder } from './value-decoder.js';
@@ -28,7 +29,7 @@ export class BytesDecoder extends ValueDecoder {
     const { workspace, dictionaryText } = this;
     if (count * (this.width || 4) > bytes) throw damaged('a dictionary is cut short');
     workspace.reserve(dictionaryText, bytes);
-    dictionaryText.bytes.set(this.page.bytes.subarray(0, bytes));
+    copyValues(this.page.bytes, 0, bytes, dictionaryText.bytes);
     this.locate(dictionaryText, 0, bytes, count, this.dictionaryStarts, this.dictionaryEnds, 0);
     this.dictionarySize = count;
     this.dictionary = undefined;
@@ -120,7 +121,7 @@ export class BytesDecoder extends ValueDecoder {
     const from = this.starts.int32[length];
     const to = this.ends.int32[length + count - 1];
     this.workspace.reserve(this.text, textBytes + to - from, textBytes);
-    this.text.bytes.set(this.page.bytes.subarray(from, to), textBytes);
+    copyValues(this.page.bytes, from, to - from, this.text.bytes, textBytes);
     this.textBytes += to - from;
     const starts = this.starts.int32;
     const ends = this.ends.int32;

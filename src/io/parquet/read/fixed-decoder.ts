@@ -1,7 +1,8 @@
-import { fixedVector, type Vector } from '../../../columnar/vector.js';
+import { fixedVector, wordsVector, type Vector, type WordsWidth } from '../../../columnar/vector.js';
 import type { Region, Workspace } from '../../../wasm/workspace.js';
 import type { Kernels } from '../../../wasm/signatures.js';
 import { unsupported } from '../../../common/errors.js';
+import { copyValues, fillValues } from '../../../columnar/allocator.js';
 import { damaged } from '../errors.js';
 import { plainWidth } from '../leaf-type.js';
 import { Encoding, nameIn, type SchemaElement } from '../metadata.js';
@@ -9,97 +10,98 @@ import { ValueDecoder } from './value-decoder.js';
 
 export type ConverterName = { [Name in keyof Kernels]: Name extends `from${string}` ? Name : never }[keyof Kernels];
 
-const WIDE_BYTES = 16;
+const GIVE_WORDS: ReadonlySet<ConverterName> = new Set(['fromInt64', 'fromUint64', 'fromNanos', 'fromInt96', 'fromBigEndian']);
 
-/** Numbers of a fixed width. A dictionary is converted once, and then its codes pick finished values. */
+/**
+ * Numbers of a fixed width. A dictionary is converted once, and then its codes pick finished values.
+ * Exact numbers are doubles until one does not fit, and from there on the column is words.
+ */
 export class FixedDecoder extends ValueDecoder {
-  private readonly width: number;
-  /** 4 for an Int32Array, 8 for a Float64Array. */
-  private readonly outWidth: number;
-  private readonly canBeWide: boolean;
-  private readonly values: Region;
-  private readonly wide: Region;
-  private readonly dictionary: Region;
-  private readonly wideDictionary: Region;
-  private hasWide = false;
-  private dictionaryHasWide = false;
+  private readonly width = plainWidth(this.element);
+  private readonly values = this.workspace.region();
+  private readonly dictionary = this.workspace.region();
+  private form: 'numbers' | 'narrow' | 'words';
 
   constructor(
     workspace: Workspace,
     element: SchemaElement,
     private readonly converter: ConverterName,
+    private readonly wordsWidth: WordsWidth,
   ) {
     super(workspace, element);
-    this.width = plainWidth(element);
-    this.outWidth = converter === 'fromSame' ? this.width : 8;
-    this.canBeWide = converter !== 'fromSame' && this.width > 4;
-    this.values = workspace.region();
-    this.wide = workspace.region();
-    this.dictionary = workspace.region();
-    this.wideDictionary = workspace.region();
+    this.form = GIVE_WORDS.has(converter) ? 'narrow' : 'numbers';
   }
 
   setDictionary(count: number, bytes: number): void {
-    const { workspace, dictionary, wideDictionary } = this;
     if (count * this.width > bytes) throw damaged('a dictionary is cut short');
-    workspace.reserve(dictionary, count * this.outWidth);
-    if (this.canBeWide) workspace.reserve(wideDictionary, count * WIDE_BYTES);
-    this.dictionaryHasWide = this.convert(this.page.at, count, this.width, dictionary.at, wideDictionary.at) === 1;
-    if (!this.dictionaryHasWide) workspace.release(wideDictionary);
+    this.dictionarySize = 0;
+    this.convert(this.page, 0, count, this.dictionary, 0);
     this.dictionarySize = count;
   }
 
-  override begin(): void {
-    super.begin();
-    this.hasWide = false;
-  }
-
   append(first: number, count: number, isPicked: boolean): void {
-    const { workspace, temporary, values, wide, length, width, outWidth } = this;
-    this.makeRoom(count);
+    const { workspace, temporary, values, length, width } = this;
     if (this.usesDictionary) {
+      const { outBytes } = this;
       this.readDictionaryCodes(first, count, isPicked, temporary, 0);
-      workspace.kernels.gather(this.dictionary.at, outWidth, temporary.at, 0, count, values.at + length * outWidth);
-      if (this.dictionaryHasWide) {
-        workspace.kernels.gather(this.wideDictionary.at, WIDE_BYTES, temporary.at, 0, count, wide.at + length * WIDE_BYTES);
-        this.hasWide = true;
-      }
+      workspace.reserve(values, (length + count) * outBytes, length * outBytes);
+      workspace.kernels.gather(this.dictionary.at, outBytes, temporary.at, 0, count, values.at + length * outBytes);
     } else {
       if (this.at + this.limitOf(first, count, isPicked) * width > this.end) throw damaged('a page is cut short');
       if (isPicked) {
         workspace.reserve(temporary, count * width);
         workspace.kernels.gather(this.page.at + this.at, width, this.picks.at, first, count, temporary.at);
       }
-      const from = isPicked ? temporary.at : this.page.at + this.at + first * width;
-      if (this.convert(from, count, width, values.at + length * outWidth, wide.at + length * WIDE_BYTES)) this.hasWide = true;
+      this.convert(isPicked ? temporary : this.page, isPicked ? 0 : this.at + first * width, count, values, length);
     }
     this.length += count;
   }
 
   appendBlanks(count: number): void {
-    this.makeRoom(count);
-    this.values.bytes.fill(0, this.length * this.outWidth, (this.length += count) * this.outWidth);
+    const { length, outBytes } = this;
+    this.workspace.reserve(this.values, (length + count) * outBytes, length * outBytes);
+    fillValues(this.values.bytes, 0, length * outBytes, (this.length += count) * outBytes);
   }
 
   finish(nulls: Uint8Array | null): Vector {
-    const { length, values, wide } = this;
-    if (this.outWidth === 4) return fixedVector(length, values.int32, nulls);
-    return fixedVector(
-      length,
-      values.float64,
-      nulls,
-      this.hasWide ? new BigInt64Array(wide.bytes.buffer, wide.at, 2 * length) : null,
-    );
+    const { length, values } = this;
+    if (this.form === 'words') return wordsVector(length, values.int32, this.wordsWidth, nulls);
+    return fixedVector(length, this.outBytes === 4 ? values.int32 : values.float64, nulls);
   }
 
-  private get convert(): Kernels[ConverterName] {
-    return this.workspace.kernels[this.converter];
+  private get outBytes(): number {
+    return this.form === 'words' ? 4 * this.wordsWidth : this.converter === 'fromSame' ? this.width : 8;
   }
 
-  private makeRoom(count: number): void {
-    const { workspace, length, outWidth } = this;
-    workspace.reserve(this.values, (length + count) * outWidth, length * outWidth);
-    if (this.canBeWide) workspace.reserve(this.wide, (length + count) * WIDE_BYTES, this.hasWide ? length * WIDE_BYTES : 0);
+  /** Converts PLAIN values, and puts them after the first `kept` of `out`. */
+  private convert(source: Region, at: number, count: number, out: Region, kept: number): void {
+    const { workspace, converter, width, wordsWidth } = this;
+    if (this.form === 'narrow' && this.convertToDoubles(source, at, count, out, kept)) return;
+    if (this.form === 'narrow') this.turnToWords();
+    const { outBytes } = this;
+    workspace.reserve(out, (kept + count) * outBytes, kept * outBytes);
+    workspace.kernels[converter](source.at + at, count, width, out.at + kept * outBytes, wordsWidth);
+  }
+
+  private convertToDoubles(source: Region, at: number, count: number, out: Region, kept: number): boolean {
+    const { workspace, converter, unpacked } = this;
+    workspace.reserve(out, 8 * (kept + count), 8 * kept);
+    if (converter === 'fromInt64') return workspace.kernels.narrowWords(source.at + at, 2, count, out.at + 8 * kept) === 1;
+    workspace.reserve(unpacked, 4 * this.wordsWidth * count);
+    workspace.kernels[converter](source.at + at, count, this.width, unpacked.at, this.wordsWidth);
+    return workspace.kernels.narrowWords(unpacked.at, this.wordsWidth, count, out.at + 8 * kept) === 1;
+  }
+
+  private turnToWords(): void {
+    const { workspace, unpacked, wordsWidth } = this;
+    this.form = 'words';
+    for (const [region, count] of [[this.values, this.length] as const, [this.dictionary, this.dictionarySize] as const]) {
+      if (count === 0) continue;
+      workspace.reserve(unpacked, 8 * count);
+      copyValues(region.float64, 0, count, unpacked.float64);
+      workspace.reserve(region, 4 * wordsWidth * count);
+      workspace.kernels.widenDoubles(unpacked.at, count, wordsWidth, region.at);
+    }
   }
 }
 

@@ -1,4 +1,6 @@
 import type { Vector } from '../../../columnar/vector.js';
+import { copyValues, fillValues } from '../../../columnar/allocator.js';
+import { countOf } from '../../../columnar/flags.js';
 import { LeafReader, type ColumnReader, type Run } from './leaf-reader.js';
 
 const SKIP_STEP = 8192;
@@ -26,11 +28,11 @@ export class FlatReader extends LeafReader implements ColumnReader {
       const isPicked = taken < span;
       if (isPicked) {
         workspace.reserve(decoder.picks, 4 * taken);
-        decoder.picks.int32.set(rows!.subarray(done, done + taken));
+        copyValues(rows!, done, taken, decoder.picks.int32);
       }
       const defined = this.countDefined(span);
       if (defined === span) {
-        if (this.hasNulls) this.nulls.bytes.fill(0, done, done + taken);
+        if (this.hasNulls) fillValues(this.nulls.bytes, 0, done, done + taken);
         decoder.append(isPicked ? this.value - start : this.value, taken, isPicked, taken === count);
       } else {
         this.appendWithNulls(start, taken, isPicked, defined, count);
@@ -73,15 +75,15 @@ export class FlatReader extends LeafReader implements ColumnReader {
     const { picks, length: done } = decoder;
     workspace.reserve(nulls, count);
     workspace.reserve(picks, 4 * taken);
-    if (!this.hasNulls) nulls.bytes.fill(0, 0, done);
+    if (!this.hasNulls) fillValues(nulls.bytes, 0, 0, done);
     if (isPicked) {
       workspace.kernels.gather(flags.at, 1, picks.at, -start, taken, nulls.at + done);
       workspace.kernels.gather(ranks.at, 4, picks.at, -start, taken, picks.at);
     } else {
-      nulls.bytes.set(flags.bytes.subarray(0, taken), done);
-      picks.int32.set(ranks.int32.subarray(0, taken));
+      copyValues(flags.bytes, 0, taken, nulls.bytes, done);
+      copyValues(ranks.int32, 0, taken, picks.int32);
     }
-    this.hasNulls ||= nulls.bytes.subarray(done, done + taken).includes(1);
+    this.hasNulls ||= !isPicked || countOf(nulls.bytes.subarray(done, done + taken), taken) > 0;
     if (defined === 0) return decoder.appendBlanks(taken);
     // A NULL's rank picks the next value. The NULLs after the last value take that one instead.
     const picked = picks.int32;

@@ -1,5 +1,6 @@
 import type { Vector } from '../../../columnar/vector.js';
 import { Workspace } from '../../../wasm/workspace.js';
+import { wordsWidthOf } from '../../../columnar/exact.js';
 import { BytesDecoder } from './bytes-decoder.js';
 import { adjustVector, type Conversion } from '../conversion.js';
 import { damaged } from '../errors.js';
@@ -54,7 +55,7 @@ export abstract class LeafReader {
     const { decoding } = conversion;
     if (decoding === 'boolean') this.decoder = new BooleanDecoder(workspace, leaf.element);
     else if (decoding === 'bytes') this.decoder = new BytesDecoder(workspace, leaf.element);
-    else this.decoder = new FixedDecoder(workspace, leaf.element, decoding);
+    else this.decoder = new FixedDecoder(workspace, leaf.element, decoding, wordsWidthOf(conversion.type));
     this.source = new PageSource(file, workspace);
     this.definitions = new HybridStream(workspace, this.decoder.page);
     this.repetitions = new HybridStream(workspace, this.decoder.page);

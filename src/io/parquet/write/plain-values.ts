@@ -1,10 +1,21 @@
 import { copyBytes } from '../../../columnar/bytes.js';
-import type { BytesVector, FixedVector, Vector } from '../../../columnar/vector.js';
+import {
+  fixedVector,
+  type BytesVector,
+  type ExactVector,
+  type FixedVector,
+  type Vector,
+  type WordsVector,
+  type WordsWidth,
+} from '../../../columnar/vector.js';
 import type { Region, Workspace } from '../../../wasm/workspace.js';
+import { toBigEndian } from '../../../wasm/kernels.js';
+import { copyValues } from '../../../columnar/allocator.js';
+import { doublesOf, integersOf, toWords } from '../../../columnar/exact.js';
+import { gather } from '../../../columnar/gather.js';
+import { withTemporaries } from '../../../columnar/kernel-arrays.js';
 import { plainWidth } from '../leaf-type.js';
 import { Physical, type SchemaElement } from '../metadata.js';
-
-const WORD = 2 ** 32;
 
 /** The values of the page that is being filled, in PLAIN form. Until the page is finished, a boolean takes four bytes. */
 export class PlainValues {
@@ -31,10 +42,10 @@ export class PlainValues {
     switch (this.element.type) {
       case Physical.BOOLEAN:
       case Physical.INT32:
-        writeInt32s(values, rows, count, region.int32, at);
+        writeInt32s(vector, rows, count, region.int32.subarray(at, at + count));
         break;
       case Physical.INT64:
-        writeInt64s(vector as FixedVector<Float64Array>, rows, count, region.int32, 2 * at);
+        withWords(vector, 2, rows, count, (words) => copyValues(words, 0, 2 * count, region.int32, 2 * at));
         break;
       case Physical.FLOAT:
         writeFloats(values, rows, count, new Float32Array(region.bytes.buffer, region.at, at + count), at);
@@ -46,7 +57,9 @@ export class PlainValues {
         writeByteArrays(vector as BytesVector, rows, count, region.bytes, this.bytes);
         break;
       default:
-        writeBigEndian(vector as FixedVector, rows, count, width, region.bytes, this.bytes);
+        withWords(vector, 4, rows, count, (words) =>
+          toBigEndian(words, count, width, region.bytes.subarray(this.bytes, this.bytes + added)),
+        );
     }
     this.count += count;
     this.bytes += added;
@@ -68,8 +81,13 @@ export class PlainValues {
   }
 }
 
-function writeInt32s(values: FixedVector['values'], rows: Int32Array, count: number, out: Int32Array, at: number): void {
-  for (let i = 0; i < count; i++) out[at + i] = values[rows[i]];
+/** Decimals of up to nine digits too, whichever form they have. */
+function writeInt32s(vector: Vector, rows: Int32Array, count: number, out: Int32Array): void {
+  withTemporaries((temporaries) => {
+    const picked = gather(vector, rows, count, temporaries) as FixedVector | WordsVector;
+    const numbers = picked.layout === 'words' ? fixedVector(count, doublesOf(picked, temporaries)) : picked;
+    copyValues(integersOf(numbers, temporaries), 0, count, out);
+  });
 }
 
 function writeFloats(
@@ -82,43 +100,10 @@ function writeFloats(
   for (let i = 0; i < count; i++) out[at + i] = values[rows[i]];
 }
 
-function wordsOf(wide: BigInt64Array | null): Int32Array | null {
-  return wide && new Int32Array(wide.buffer, wide.byteOffset, 2 * wide.length);
-}
-
-function writeInt64s(
-  { values, wide }: FixedVector<Float64Array>,
-  rows: Int32Array,
-  count: number,
-  out: Int32Array,
-  at: number,
-): void {
-  const words = wordsOf(wide);
-  for (let i = 0; i < count; i++, at += 2) {
-    const value = values[rows[i]];
-    if (words !== null && Number.isNaN(value)) {
-      out[at] = words[4 * rows[i]];
-      out[at + 1] = words[4 * rows[i] + 1];
-    } else {
-      out[at] = value;
-      out[at + 1] = Math.floor(value / WORD);
-    }
-  }
-}
-
-function writeBigEndian(vector: FixedVector, rows: Int32Array, count: number, width: number, out: Uint8Array, at: number): void {
-  const words = wordsOf(vector.wide);
-  const own = new Int32Array(4);
-  for (let i = 0; i < count; i++) {
-    const value = vector.values[rows[i]];
-    const isWide = Number.isNaN(value);
-    own[0] = value;
-    own[1] = Math.floor(value / WORD);
-    own[2] = own[3] = own[1] >> 31;
-    const source = isWide ? words! : own;
-    const first = isWide ? 4 * rows[i] : 0;
-    for (let byte = width - 1; byte >= 0; byte--) out[at++] = source[first + (byte >> 2)] >> (8 * (byte & 3));
-  }
+function withWords(vector: Vector, width: WordsWidth, rows: Int32Array, count: number, use: (words: Int32Array) => void): void {
+  withTemporaries((temporaries) =>
+    use(toWords(gather(vector, rows, count, temporaries) as ExactVector, width, temporaries).words),
+  );
 }
 
 function byteArraysSize({ strings: { starts, ends }, codes }: BytesVector, rows: Int32Array, count: number): number {

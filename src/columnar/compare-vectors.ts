@@ -1,0 +1,98 @@
+/** Comparisons of whole vectors, which give a flag for each row. */
+import * as kernels from '../wasm/kernels.js';
+import { allocateFilled, type Allocator } from './allocator.js';
+import type { SortKey } from './compare.js';
+import { integersOf, toWords, wordsWidthOf } from './exact.js';
+import { both, countOf, either, inverted, without } from './flags.js';
+import { gather } from './gather.js';
+import { flatKey } from './ordered-bytes.js';
+import type { DataType } from './types.js';
+import type { BytesVector, ExactVector, FixedVector, Vector } from './vector.js';
+
+/** One side of an operator. With a `step` of 0 it is a constant, and `vector` has CONSTANT_ROWS copies of it. */
+export interface Operand {
+  readonly vector: Vector;
+  readonly step: 0 | 1;
+}
+
+/** As many as a kernel reads at once. */
+export const CONSTANT_ROWS = 16;
+
+export function constantOperand(vector: Vector, row: number, allocator: Allocator): Operand {
+  return { vector: gather(vector, allocateFilled(allocator, Int32Array, CONSTANT_ROWS, row), CONSTANT_ROWS, allocator), step: 0 };
+}
+
+export type Comparison = '=' | '<' | '<=';
+
+const OPERATORS = { '=': 0, '<': 1, '<=': 2 };
+
+/** The flag of a row where either side is NULL means nothing. */
+export function compareVectors(
+  comparison: Comparison,
+  left: Operand,
+  right: Operand,
+  type: DataType,
+  length: number,
+  allocator: Allocator,
+): Uint8Array {
+  const operator = OPERATORS[comparison];
+  const out = allocator.allocate(Uint8Array, length);
+  const [a, b] = [flatKey(left.vector, type, allocator), flatKey(right.vector, type, allocator)];
+  if (a.layout === 'bytes') {
+    const [x, y] = [a.strings, (b as BytesVector).strings];
+    const codesOf = ({ codes }: BytesVector, step: number): Int32Array | null =>
+      step === 1 ? codes : allocateFilled(allocator, Int32Array, length, codes?.[0] ?? 0);
+    const [xCodes, yCodes] = [codesOf(a, left.step), codesOf(b as BytesVector, right.step)];
+    const nulls = either(left.step ? a.nulls : null, right.step ? b.nulls : null, length, allocator);
+    kernels.compareStrings(operator, x.data, x.starts, x.ends, xCodes, y.data, y.starts, y.ends, yCodes, nulls, length, out);
+  } else if (a.layout === 'words' || b.layout === 'words') {
+    const [x, y] = [a, b].map((side) => toWords(side as ExactVector, wordsWidthOf(type), allocator));
+    kernels.compareWords(operator, x.width, x.words, left.step, y.words, right.step, length, out);
+  } else {
+    const [x, y] = [a, b] as FixedVector[];
+    if (x.values instanceof Float64Array)
+      kernels.compareDoubles(operator, x.values, left.step, y.values, right.step, length, out);
+    else
+      kernels.compareIntegers(operator, integersOf(x, allocator), left.step, integersOf(y, allocator), right.step, length, out);
+  }
+  return out;
+}
+
+/** Flags the rows that sort strictly before the one row of `bound`. */
+export function sortBefore(
+  columns: readonly Vector[],
+  bound: readonly Vector[],
+  keys: readonly SortKey[],
+  length: number,
+  allocator: Allocator,
+): Uint8Array {
+  let before: Uint8Array | null = null;
+  let tied: Uint8Array | null = null;
+  for (const [i, key] of keys.entries()) {
+    const own = orderAgainst(columns[i], bound[i], key, length, allocator);
+    before = either(tied ? both(own.before, tied, length, allocator) : own.before, before, length, allocator);
+    tied = tied ? both(own.tied, tied, length, allocator) : own.tied;
+    if (countOf(tied, length) === 0) break;
+  }
+  return before ?? allocateFilled(allocator, Uint8Array, length, 0);
+}
+
+function orderAgainst(
+  column: Vector,
+  bound: Vector,
+  { type, descending, nullsFirst }: SortKey,
+  length: number,
+  allocator: Allocator,
+): { before: Uint8Array; tied: Uint8Array } {
+  const { nulls } = column;
+  if (bound.nulls?.[0]) {
+    const none = allocateFilled(allocator, Uint8Array, length, 0);
+    return { before: nullsFirst ? none : inverted(nulls ?? none, length, allocator), tied: nulls ?? none };
+  }
+  const [rows, constant] = [{ vector: column, step: 1 } as const, constantOperand(bound, 0, allocator)];
+  const ahead = compareVectors('<', descending ? constant : rows, descending ? rows : constant, type, length, allocator);
+  return {
+    before: (nullsFirst ? either : without)(ahead, nulls, length, allocator),
+    tied: without(compareVectors('=', rows, constant, type, length, allocator), nulls, length, allocator),
+  };
+}

@@ -1,0 +1,49 @@
+/** Evaluating what may fail. */
+import { PartitaError } from '../../common/errors.js';
+import { builderFor } from '../../columnar/builder.js';
+import { withTemporaries } from '../../columnar/kernel-arrays.js';
+import { fillWithRowNumbers } from '../../columnar/allocator.js';
+import type { Vector } from '../../columnar/vector.js';
+import type { Try } from '../../logical/expr.js';
+import type { Compiler } from './compiler.js';
+import { Frame, type Evaluate } from './frame.js';
+
+const FAULTS = ['INTERNAL_ERROR', 'UNSUPPORTED_FEATURE', 'FAILED_EXECUTE_UDF'];
+
+/** Undefined when some row's value raises an error. */
+export function unlessDataFails(evaluate: Evaluate, frame: Frame): Vector | undefined {
+  try {
+    return evaluate(frame);
+  } catch (error) {
+    if (error instanceof PartitaError && !FAULTS.includes(error.condition)) return undefined;
+    throw error;
+  }
+}
+
+/** When a stretch of rows fails, it is tried again in this many parts. */
+const PARTS = 16;
+
+/** NULL for the rows that fail. */
+export function compileAttempt({ child, type }: Try, compiler: Compiler): Evaluate {
+  const evaluate = compiler.compile(child);
+  return (frame) => {
+    const whole = unlessDataFails(evaluate, frame);
+    if (whole) return whole;
+    const results = builderFor(type, frame.allocator, frame.length);
+    const tryInParts = (start: number, end: number): void => {
+      if (end - start === 1) return results.append(null);
+      const step = Math.ceil((end - start) / PARTS);
+      for (let first = start; first < end; first += step) {
+        const count = Math.min(step, end - first);
+        withTemporaries((temporaries) => {
+          const rows = fillWithRowNumbers(temporaries.allocate(Int32Array, count), count, first);
+          const part = unlessDataFails(evaluate, new Frame(count, temporaries, frame, rows));
+          if (part) results.appendVector(part);
+          else tryInParts(first, first + count);
+        });
+      }
+    };
+    tryInParts(0, frame.length);
+    return results.finish();
+  };
+}
