@@ -1,5 +1,6 @@
 import type { Allocator, ArrayClass } from './allocator.js';
 import { Workspace } from '../wasm/workspace.js';
+import { blockSize, currentHeap, type Block } from '../wasm/heap.js';
 import type { FixedArray } from './vector.js';
 
 /**
@@ -28,12 +29,36 @@ export class KernelArrays implements Allocator {
   }
 }
 
+/** Blocks of the thread's heap, whose views are made already. Past this size they would crowd it. */
+const MAX_TEMPORARY_BLOCK_BYTES = 4 << 20;
+
+class Temporaries implements Allocator {
+  private readonly heap = currentHeap();
+  private readonly blocks: Block[] = [];
+  private large: KernelArrays | undefined = undefined;
+
+  allocate<T extends FixedArray>(kind: ArrayClass<T>, length: number): T {
+    const bytes = length * kind.BYTES_PER_ELEMENT;
+    const block = bytes <= MAX_TEMPORARY_BLOCK_BYTES ? this.heap.allocate(blockSize(bytes)) : undefined;
+    if (!block) return (this.large ??= new KernelArrays()).allocate(kind, length);
+    this.blocks.push(block);
+    return (kind.BYTES_PER_ELEMENT === 4 ? block.int32 : kind.BYTES_PER_ELEMENT === 8 ? block.float64 : block.bytes) as T;
+  }
+
+  free(): void {}
+
+  close(): void {
+    while (this.blocks.length > 0) this.heap.free(this.blocks.pop()!);
+    this.large?.close();
+  }
+}
+
 /** For arrays that are not needed once `work` returns. */
 export function withTemporaries<Result>(work: (allocator: Allocator) => Result): Result {
-  const arrays = new KernelArrays();
+  const temporaries = new Temporaries();
   try {
-    return work(arrays);
+    return work(temporaries);
   } finally {
-    arrays.close();
+    temporaries.close();
   }
 }

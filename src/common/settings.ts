@@ -118,7 +118,7 @@ const DEFINITIONS = {
   'spark.sql.transposeMaxValues': count(500),
   'spark.sql.unionOutputPartitioning': flag(true),
   'spark.sql.warehouse.dir': text('spark-warehouse'),
-  'partita.batchRows': count(8192, 1, 65_536),
+  'partita.batchRows': count(32_768, 1, 65_536),
   'partita.files.allowedFolders': derived(text('')),
   'partita.closure.fallback': oneOf('warn', 'error'),
   'partita.optimizer.enabled': flag(true),

@@ -47,6 +47,9 @@ interface Attempt {
   storageId: number;
 }
 
+/** Under a small memory limit, batches are smaller too. */
+const SHARE_BYTES_PER_BATCH_ROW = 2048;
+
 const attempts = new Map<number, Attempt>();
 
 export async function runSlice(request: SliceRequest): Promise<SliceResult> {
@@ -108,7 +111,10 @@ function begin(
   const resources = new TaskResources(attemptId, query, memory);
   const closures = shipment && new TaskClosures(shipment);
   const most = query.settings['partita.batchRows'];
-  const batchRows = rowsThatFit(task.kind === 'plan' ? task.rowBytes : 0, most);
+  const batchRows = rowsThatFit(
+    task.kind === 'plan' ? task.rowBytes : 0,
+    Math.min(most, Math.ceil(resources.shareBytes / SHARE_BYTES_PER_BATCH_ROW)),
+  );
   const context = {
     // File readers go by the setting.
     settings: batchRows === most ? query.settings : { ...query.settings, 'partita.batchRows': batchRows },

@@ -53,6 +53,6 @@ export function placeByPartition(partitions: Int32Array, count: number, numParti
   return withTemporaries((temporaries) => {
     const starts = temporaries.allocate(Int32Array, numPartitions + 1);
     placeRows(partitions, count, numPartitions, starts);
-    return new Int32Array(starts);
+    return starts.slice(0, numPartitions + 1);
   });
 }
