@@ -19,6 +19,7 @@ export * from './hash';
 export * from './hybrid';
 export * from './joins';
 export * from './json';
+export * from './lists';
 export * from './lz4';
 export * from './murmur3';
 export * from './partitions';

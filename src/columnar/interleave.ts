@@ -33,3 +33,15 @@ function interleaveNumbers(strands: readonly Strand[], length: number, allocator
   }
   return fixedVector(length, values, nulls);
 }
+
+/** The rows of each vector in turn. */
+export function concatenated(vectors: readonly Vector[], type: DataType, allocator: Allocator): Vector {
+  if (vectors.length === 1) return vectors[0];
+  const builder = builderFor(
+    type,
+    allocator,
+    vectors.reduce((sum, { length }) => sum + length, 0),
+  );
+  for (const vector of vectors) builder.appendVector(vector);
+  return builder.finish();
+}

@@ -182,8 +182,19 @@ export interface VectorArguments {
    * row `i` has `vector`'s row `rows[i]`. `rows` is null when it is row `i`.
    */
   source(position: number): { readonly vector: Vector; readonly rows: Int32Array | null };
-  /** Evaluates a lambda for each row of `params`. `owners[i]` is the row of this call whose columns row `i` sees; null means `i`. */
-  lambda(position: number, params: readonly Vector[], owners: Int32Array | null): Vector;
+  /**
+   * Evaluates a lambda for each row of `params`. `owners[i]` is the row of this call whose columns row `i` sees; null means `i`.
+   * A function that evaluates it in many rounds gives an `allocator` that it resets between them.
+   */
+  lambda(position: number, params: readonly Vector[], owners: Int32Array | null, allocator?: Allocator): Vector;
+  /** The same, for rows that Spark may never reach. Undefined when one fails, or the lambda draws or calls a user's function. */
+  tryLambda(position: number, params: readonly Vector[], owners: Int32Array, allocator: Allocator): Vector | undefined;
+  /** How many parameters a lambda has. */
+  arityOf(position: number): number;
+  /** Whether a lambda is its first parameter plus a term that does not depend on it. */
+  addsToFirst(position: number): boolean;
+  /** `tryLambda` for that term. `params` are the other parameters. */
+  tryTerms(position: number, params: readonly Vector[], owners: Int32Array): Vector | undefined;
 }
 
 /** Computes all the rows at once. Undefined leaves this batch to the function's form for one row. */
@@ -218,6 +229,8 @@ export interface ScalarFunction extends Forms, Signature, Returning {
   readonly infallible?: boolean | ((call: CallInfo) => boolean);
   /** Its result depends on more than its arguments: never folded, repeated or moved. */
   readonly nondeterministic?: boolean;
+  /** It takes its first argument through `source`, and its memory does not grow with the rows that share an array or map. */
+  readonly readsInPlace?: boolean | ((call: CallInfo) => boolean);
   /** The types of the parameters of the lambda at `position`. `argTypes` holds the arguments before it. */
   lambdaParams?(argTypes: readonly DataType[], position: number, arity: number): readonly DataType[];
 }

@@ -17,7 +17,7 @@ import { BatchDecoder } from '../values/batch-decoder.js';
 import { emitUserCall } from './emit-user-call.js';
 import { NumberOutput, PartOutput, TextOutput, ValueOutput, type Output } from './outputs.js';
 import { Scope } from './scope.js';
-import { emitTemplate, valueLambda } from './templates.js';
+import { emitTemplate } from './templates.js';
 
 type Loop = (
   constants: readonly unknown[],
@@ -75,17 +75,15 @@ export class RowLoop {
     const { style } = this.bound();
     const textAt = this.args.findIndex(({ type }) => storageOf(type) === 'bytes');
     const vectors = this.args.map(({ kind }, i) =>
-      kind === 'Lambda' || (kind === 'Literal' && !(style === 'part' && i === textAt)) ? undefined : given.vector(i),
+      kind === 'Literal' && !(style === 'part' && i === textAt) ? undefined : given.vector(i),
     );
     const areWords = vectors.map((vector) => vector?.layout === 'words');
     const key = areWords.join();
     let variant = this.variants.get(key);
     if (!variant) this.variants.set(key, (variant = this.generate(areWords)));
-    const columns = vectors.map((vector, i) => {
-      const arg = this.args[i];
-      if (arg.kind === 'Lambda') return valueLambda(arg, i, given);
-      return vector?.layout === 'bytes' ? { ...rowStrings(vector, allocator), nulls: vector.nulls } : vector;
-    });
+    const columns = vectors.map((vector) =>
+      vector?.layout === 'bytes' ? { ...rowStrings(vector, allocator), nulls: vector.nulls } : vector,
+    );
     const output = this.outputFor(given, vectors[textAt] as BytesVector);
     variant.loop(variant.constants, columns, flagsOrZeros(nulls, length), length, output);
     return output.finish();
@@ -157,7 +155,6 @@ export class RowLoop {
     const isFirstText = position === this.args.findIndex(({ type }) => storageOf(type) === 'bytes');
     if (arg.kind === 'Literal' && !(this.logic!.style === 'part' && isFirstText)) return emitLiteral(arg.value, asBytes, scope);
     const column = scope.perBatch(js`columns[${position}]`);
-    if (arg.kind === 'Lambda') return js`${column}(row)`;
     const value = emitRead(column, arg.type, isWords, asBytes, scope);
     if (this.forms.nulls !== 'handled') return value;
     return scope.local(

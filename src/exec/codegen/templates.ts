@@ -1,13 +1,8 @@
-// Transitional: serves the definitions that still have an `emit` template, or take a lambda as a function of values.
+// Transitional: serves the definitions that still have an `emit` template.
 import { js, type Code } from '../../common/code.js';
-import { HEAP } from '../../columnar/allocator.js';
-import { vectorOf } from '../../columnar/builder.js';
 import type { ByteWriter } from '../../columnar/byte-writer.js';
 import { Bytes } from '../../columnar/bytes.js';
-import { readerFor } from '../../columnar/read.js';
-import type { Value } from '../../columnar/value.js';
-import type { BoundCall, CodeOperand, Template, VectorArguments } from '../../functions/definition.js';
-import type { Lambda } from '../../logical/expr.js';
+import type { BoundCall, CodeOperand, Template } from '../../functions/definition.js';
 import type { Scope } from './scope.js';
 
 export function emitTemplate(
@@ -36,16 +31,4 @@ export function emitTemplate(
   return result && 'data' in result
     ? js`${scope.constant(writer)}.range(${result.data}, ${result.start}, ${result.end})`
     : result;
-}
-
-export function valueLambda(
-  { params, type }: Lambda,
-  position: number,
-  given: VectorArguments,
-): (row: number) => (...values: Value[]) => Value {
-  return (row) =>
-    (...values) => {
-      const vectors = params.map((param, i) => vectorOf(param.type, [values[i]], HEAP));
-      return readerFor(given.lambda(position, vectors, Int32Array.of(row)), type)(0);
-    };
 }

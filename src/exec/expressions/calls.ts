@@ -6,6 +6,7 @@ import { constantVector } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import { interleave } from '../../columnar/interleave.js';
 import type { Vector } from '../../columnar/vector.js';
+import { isNestedStorage } from '../../columnar/types.js';
 import { castForms } from '../../functions/cast/cast-forms.js';
 import type { BoundCall, ScalarFunction } from '../../functions/definition.js';
 import { scalarFunction } from '../../functions/registry.js';
@@ -39,8 +40,9 @@ export function compileCall(expr: Call | Cast, compiler: Compiler): Evaluate {
     let nulls: Uint8Array | null = null;
     for (let i = 0; i < args.length; i++) {
       const arg = args[i];
-      if (arg.kind === 'computed') vectors[i] = nulls && guards[i] ? guards[i]!(arg.evaluate, nulls, frame) : arg.evaluate(frame);
-      const own = takesNulls ? null : (vectors[i]?.nulls ?? nullsOf(arg, frame));
+      const isAtHand = arg.kind !== 'computed' || (isNestedStorage(call.argTypes[i]) && frame.sourceOf(arg.evaluate));
+      if (!isAtHand) vectors[i] = nulls && guards[i] ? guards[i]!(arg.evaluate, nulls, frame) : arg.evaluate(frame);
+      const own = takesNulls ? null : isAtHand ? nullsOf(arg, frame) : vectors[i]!.nulls;
       if (countOf(own, length) === 0) continue;
       nulls = either(nulls, own, length, allocator);
       if (countOf(nulls, length) === length) return allNull(frame);
@@ -58,7 +60,7 @@ export function compileCall(expr: Call | Cast, compiler: Compiler): Evaluate {
 function nullsOf(arg: Argument, frame: Frame): Uint8Array | null {
   const { length, allocator } = frame;
   if (arg.kind === 'literal') return arg.isNull ? allocateFilled(allocator, Uint8Array, length, 1) : null;
-  if (arg.kind !== 'leaf') return null;
+  if (arg.kind === 'lambda') return null;
   const { vector, rows } = frame.sourceOf(arg.evaluate)!;
   return vector.nulls && rows ? gatherValues(vector.nulls, rows, length, allocator.allocate(Uint8Array, length)) : vector.nulls;
 }

@@ -13,6 +13,8 @@ export type Evaluate = (frame: Frame) => Vector;
  */
 export class Frame {
   private readonly values = new Map<Evaluate, Vector>();
+  /** For the parent's rows in a frame further out, this frame's rows there. */
+  private rowsThrough?: Map<Int32Array, Int32Array>;
 
   /** Row `i` is the parent's row `rows[i]`, or its row `i` when `rows` is null. */
   constructor(
@@ -49,9 +51,14 @@ export class Frame {
     const { rows, length } = this;
     const found = this.parent?.sourceOf(expression);
     if (!found || !rows) return found;
-    return {
-      vector: found.vector,
-      rows: found.rows ? gatherValues(found.rows, rows, length, this.allocator.allocate(Int32Array, length)) : rows,
-    };
+    if (!found.rows) return { vector: found.vector, rows };
+    // A lambda that is evaluated in rounds asks in each.
+    let composed = (this.rowsThrough ??= new Map<Int32Array, Int32Array>()).get(found.rows);
+    if (!composed)
+      this.rowsThrough.set(
+        found.rows,
+        (composed = gatherValues(found.rows, rows, length, this.allocator.allocate(Int32Array, length))),
+      );
+    return { vector: found.vector, rows: composed };
   }
 }

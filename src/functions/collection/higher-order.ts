@@ -1,25 +1,22 @@
 /** Functions that take a lambda. */
-import { PartitaError } from '../../common/errors.js';
 import { DEFAULT_SETTINGS } from '../../common/settings.js';
 import { asNullable } from '../../columnar/nullability.js';
 import { arrayOf, BOOLEAN, INT, mapOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
-import { comparatorFor, keyOf, type Value, type ValueKey } from '../../columnar/value.js';
+import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import { trueFlags } from '../../columnar/flags.js';
+import { countThrough, fieldsOf, keepMembers, ownersOf, withMembers } from '../../columnar/spans.js';
+import { fixedVector, listVector, structVector, type ListVector, type Vector } from '../../columnar/vector.js';
 import { commonTypeWithoutStrings, sameStructure } from '../coercion.js';
-import { defineScalar, type CallInfo } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type Forms, type VectorArguments } from '../definition.js';
 import { differentTypes, requireOrderable, typeMismatch, unexpectedInputType } from '../signature.js';
-import {
-  ARRAY,
-  arrayAt,
-  checkedEntries,
-  checkedMapType,
-  firstType,
-  MAP,
-  mapAt,
-  type Elements,
-  type Entries,
-} from './elements.js';
-
-type Lambda = (...args: Value[]) => Value;
+import { ARRAY, arrayAt, checkedMapType, firstType, MAP, mapAt } from './elements.js';
+import { ComparatorSort } from './comparator-sort.js';
+import { fold } from './fold.js';
+import { packedAt } from './list-arguments.js';
+import { checkedMaps, joinedByKey, withEntries } from './map-keys.js';
+import { quantify } from './quantify.js';
+import { sortMembers } from './sort-members.js';
+import { zipped } from './zipping.js';
 
 const FUNCTION = { name: 'function', type: 'lambda' } as const;
 
@@ -44,6 +41,28 @@ function checkPredicate({ name, argTypes }: CallInfo): readonly DataType[] {
 
 const nullableAsFirst = ({ argNullable }: CallInfo): boolean => argNullable[0];
 
+/** The lambda, which is the second argument, for each member of packed arrays or maps. */
+function applied(args: VectorArguments, lists: ListVector, { argTypes }: CallInfo): Vector {
+  const { child, offsets, length } = lists;
+  const { allocator } = args;
+  const indexes = (): Vector =>
+    fixedVector(child.length, countThrough(offsets, length, allocateFilled(allocator, Int32Array, length, 0), 1, allocator));
+  const params = argTypes[0].kind === 'map' ? fieldsOf(child) : args.arityOf(1) === 2 ? [child, indexes()] : [child];
+  return args.lambda(1, params, ownersOf(lists, allocator));
+}
+
+/** A function of the first argument, packed, and of the lambda's result for each of its members. */
+function withResults(
+  finish: (lists: ListVector, results: Vector, allocator: Allocator, call: BoundCall) => Vector,
+): Forms['vector'] {
+  return (call) => (args) => {
+    const lists = packedAt(args, 0);
+    return finish(lists, applied(args, lists, call), args.allocator, call);
+  };
+}
+
+const filtering = withResults((lists, results, allocator) => keepMembers(lists, trueFlags(results, allocator), allocator));
+
 export const transform = defineScalar({
   name: 'transform',
   doc: 'The results of a function on each element. The function may also take the index, from 0.',
@@ -51,7 +70,7 @@ export const transform = defineScalar({
   lambdaParams: elementAndIndex,
   returns: ({ argTypes, argNullable }) => arrayOf(argTypes[1], argNullable[1]),
   nullable: nullableAsFirst,
-  compute: (elements: Elements, apply: Lambda) => elements.map(apply),
+  vector: withResults(withMembers),
   examples: { 'transform(array(5, 6), (x, i) -> x * i)': '[0, 6]' },
 });
 
@@ -63,33 +82,23 @@ export const filter = defineScalar({
   coerce: checkPredicate,
   returns: firstType,
   nullable: nullableAsFirst,
-  compute: (elements: Elements, test: Lambda) => elements.filter(test),
+  vector: filtering,
   examples: { 'filter(array(5, NULL, 6), x -> x > 5)': '[6]' },
 });
-
-/** `decisive` if the test gives it for any element; otherwise NULL if it ever gives NULL, and the opposite if not. */
-function quantify(elements: Elements, test: Lambda, decisive: boolean): boolean | null {
-  let result: boolean | null = !decisive;
-  for (const element of elements) {
-    const answer = test(element);
-    if (answer === decisive) return decisive;
-    if (answer === null) result = null;
-  }
-  return result;
-}
 
 const QUANTIFIER = {
   params: [ARRAY, FUNCTION],
   lambdaParams: ([array]: readonly DataType[]) => [elementOf(array)],
   coerce: checkPredicate,
   returns: BOOLEAN,
+  readsInPlace: true,
 } as const;
 
 export const exists = defineScalar({
   name: 'exists',
   doc: 'Whether a function is true for some element. NULL when it is true for none and NULL for one.',
   ...QUANTIFIER,
-  compute: (elements: Elements, test: Lambda) => quantify(elements, test, true),
+  vector: () => (args) => quantify(args, true),
   examples: { 'exists(array(NULL, 6), x -> x > 5)': 'true' },
 });
 
@@ -97,7 +106,7 @@ export const forall = defineScalar({
   name: 'forall',
   doc: 'Whether a function is true for every element. NULL when it is false for none and NULL for one.',
   ...QUANTIFIER,
-  compute: (elements: Elements, test: Lambda) => quantify(elements, test, false),
+  vector: () => (args) => quantify(args, false),
   examples: { 'forall(array(NULL, 6), x -> x > 5)': 'NULL' },
 });
 
@@ -120,12 +129,8 @@ export const aggregate = defineScalar({
   },
   nulls: 'handled',
   nullable: true,
-  compute(elements: Elements | null, initial: Value, merge: Lambda, finish?: Lambda) {
-    if (elements === null) return null;
-    let state = initial;
-    for (const element of elements) state = merge(state, element);
-    return finish ? finish(state) : state;
-  },
+  readsInPlace: true,
+  vector: fold,
   examples: { 'aggregate(array(2, 3, 4), 1, (product, x) -> product * x, product -> -product)': '-24' },
 });
 
@@ -142,18 +147,10 @@ export const arraySort = defineScalar({
     return arrayAt(call);
   },
   nullable: nullableAsFirst,
-  bind(call) {
-    if (call.argTypes.length === 1) {
-      const compare = comparatorFor(arrayAt(call).element);
-      return (elements: Elements) => elements.toSorted((a, b) => (a === null || b === null ? compare(b, a) : compare(a, b)));
-    }
-    return (elements: Elements, compare: Lambda) =>
-      elements.toSorted((a, b) => {
-        const order = compare(a, b);
-        if (order === null)
-          throw new PartitaError('COMPARATOR_RETURNS_NULL', 'The comparator of `array_sort` returned NULL, not an order.');
-        return order as number;
-      });
+  vector(call) {
+    if (call.argTypes.length === 2) return (args) => new ComparatorSort(packedAt(args, 0), args, 1).sorted();
+    const key = { type: arrayAt(call).element, descending: false, nullsFirst: false };
+    return (args) => sortMembers(packedAt(args, 0), key, args.allocator);
   },
   examples: { 'array_sort(array(6, NULL, 5))': '[5, 6, null]', 'array_sort(array(5, 7, 6), (a, b) -> b - a)': '[7, 6, 5]' },
 });
@@ -165,8 +162,13 @@ export const zipWith = defineScalar({
   lambdaParams: ([left, right]) => [elementOf(left), elementOf(right)],
   returns: ({ argTypes, argNullable }) => arrayOf(argTypes[2], argNullable[2]),
   nullable: ({ argNullable }) => argNullable[0] || argNullable[1],
-  compute: (left: Elements, right: Elements, combine: Lambda) =>
-    (left.length < right.length ? right : left).map((_, i) => combine(left[i] ?? null, right[i] ?? null)),
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const { length, nulls, allocator } = args;
+      const { offsets, members } = zipped(args, argTypes.slice(0, 2));
+      return listVector(length, offsets, args.lambda(2, members, ownersOf({ offsets, length }, allocator)), nulls);
+    },
   examples: { 'zip_with(array(5, 6), array(2), (a, b) -> a * b)': '[10, null]' },
 });
 
@@ -182,7 +184,7 @@ export const mapFilter = defineScalar({
   ...OVER_ENTRIES,
   coerce: checkPredicate,
   returns: firstType,
-  compute: (entries: Entries, test: Lambda) => entries.filter(([key, value]) => test(key, value)),
+  vector: filtering,
   examples: { "map_filter(map('x', 1, 'y', 2), (k, v) -> v > 1)": '{y -> 2}' },
 });
 
@@ -191,7 +193,9 @@ export const transformKeys = defineScalar({
   doc: 'The map with each key replaced by a function of the key and the value.',
   ...OVER_ENTRIES,
   returns: (call) => checkedMapType(call.argTypes[1], mapAt(call).value, mapAt(call).valueContainsNull),
-  compute: (entries: Entries, apply: Lambda) => checkedEntries(entries.map(([key, value]) => [apply(key, value), value])),
+  vector: withResults((maps, keys, allocator, { argTypes }) =>
+    checkedMaps(withEntries(maps, keys, fieldsOf(maps.child)[1]), argTypes[1], allocator),
+  ),
   examples: { "transform_keys(map('x', 1), (k, v) -> upper(k))": '{X -> 1}' },
 });
 
@@ -200,7 +204,7 @@ export const transformValues = defineScalar({
   doc: 'The map with each value replaced by a function of the key and the value.',
   ...OVER_ENTRIES,
   returns: (call) => mapOf(mapAt(call).key, call.argTypes[1], call.argNullable[1]),
-  compute: (entries: Entries, apply: Lambda) => entries.map(([key, value]) => [key, apply(key, value)]),
+  vector: withResults((maps, values) => withEntries(maps, fieldsOf(maps.child)[0], values)),
   examples: { "transform_values(map('x', 2), (k, v) -> repeat(k, v))": '{x -> xx}' },
 });
 
@@ -223,10 +227,15 @@ export const mapZipWith = defineScalar({
     argTypes.map((type, i) => (i < 2 && type.kind === 'map' ? { ...type, key: sharedKeyType(argTypes) } : type)),
   returns: (call) => mapOf(mapAt(call).key, call.argTypes[2], call.argNullable[2]),
   nullable: ({ argNullable }) => argNullable[0] || argNullable[1],
-  compute(left: Entries, right: Entries, combine: Lambda) {
-    const rows = new Map<ValueKey, Value[]>(left.map(([key, value]) => [keyOf(key), [key, value, null]]));
-    for (const [key, value] of right) rows.set(keyOf(key), (rows.get(keyOf(key)) ?? [key, null, null]).with(2, value));
-    return Array.from(rows.values(), (row) => [row[0], combine(...row)]);
+  vector: (call) => (args) => {
+    const { length, nulls, allocator } = args;
+    const { offsets, keys, values } = joinedByKey(
+      [packedAt(args, 0), packedAt(args, 1)],
+      [mapAt(call, 0), mapAt(call, 1)],
+      allocator,
+    );
+    const results = args.lambda(2, [keys, ...values], ownersOf({ offsets, length }, allocator));
+    return listVector(length, offsets, structVector(keys.length, [keys, results]), nulls);
   },
   examples: { "map_zip_with(map('x', 1), map('x', 2, 'y', 3), (k, a, b) -> a + b)": '{x -> 3, y -> null}' },
 });
