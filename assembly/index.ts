@@ -10,6 +10,7 @@ export * from './compare';
 export * from './convert';
 export * from './csv';
 export * from './delta';
+export * from './digests';
 export * from './encode';
 export * from './exact';
 export * from './flags';

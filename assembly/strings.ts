@@ -67,3 +67,9 @@ export function renumberCodes(codes: In, rows: In, count: usize, numbers: Out, n
   }
   return found;
 }
+
+export function totalBytes(starts: In, ends: In, count: usize): f64 {
+  let bytes: u64 = 0;
+  for (let i: usize = 0; i < count; i++) bytes += load<u32>(ends + 4 * i) - load<u32>(starts + 4 * i);
+  return <f64>bytes;
+}

@@ -1,7 +1,5 @@
-import { createHash } from 'node:crypto';
-import { crc32 as crc32Of } from 'node:zlib';
 import { SPARK_SEED } from '../../columnar/murmur3.js';
-import { BIGINT, BINARY, INT, STRING, type DataType } from '../../columnar/types.js';
+import { BIGINT, INT, type DataType } from '../../columnar/types.js';
 import type { Exact, Value } from '../../columnar/value.js';
 import { allocateFilled } from '../../columnar/allocator.js';
 import { fixedVector } from '../../columnar/vector.js';
@@ -60,53 +58,4 @@ export const xxhash64 = defineScalar({
     return hashing(call, hasher, () => hasher.hash.toExact());
   },
   examples: { 'xxhash64(0D)': '-5252525462095825812' },
-});
-
-const DATA = { name: 'data', type: BINARY } as const;
-
-function digest(algorithm: string, data: Uint8Array): string {
-  return createHash(algorithm).update(data).digest('hex');
-}
-
-export const md5 = defineScalar({
-  name: 'md5',
-  doc: 'The MD5 digest, in hexadecimal.',
-  params: [DATA],
-  returns: STRING,
-  infallible: true,
-  compute: (data: Uint8Array) => digest('md5', data),
-  examples: { "md5('abc')": '900150983cd24fb0d6963f7d28e17f72' },
-});
-
-export const sha1 = defineScalar({
-  name: 'sha1',
-  aliases: ['sha'],
-  doc: 'The SHA-1 digest, in hexadecimal.',
-  params: [DATA],
-  returns: STRING,
-  infallible: true,
-  compute: (data: Uint8Array) => digest('sha1', data),
-  examples: { "sha1('abc')": 'a9993e364706816aba3e25717850c26c9cd0d89d' },
-});
-
-export const sha2 = defineScalar({
-  name: 'sha2',
-  doc: 'The SHA-2 digest of 224, 256, 384 or 512 bits, in hexadecimal. 0 means 256, and any other length gives NULL.',
-  params: [DATA, { name: 'bits', type: INT }],
-  returns: STRING,
-  nullable: true,
-  infallible: true,
-  compute: (data: Uint8Array, bits: number) =>
-    [0, 224, 256, 384, 512].includes(bits) ? digest(`sha${bits || 256}`, data) : null,
-  examples: { "sha2('abc', 224)": '23097d223405d8228642a477bda255b32aadbce4bda0b3f7e36c9da7', "sha2('abc', 100)": 'NULL' },
-});
-
-export const crc32 = defineScalar({
-  name: 'crc32',
-  doc: 'The CRC-32 checksum.',
-  params: [DATA],
-  returns: BIGINT,
-  infallible: true,
-  compute: (data: Uint8Array) => crc32Of(data),
-  examples: { "crc32('123456789')": '3421780262' },
 });
