@@ -14,7 +14,7 @@ class Tally extends PerGroup<Int32Array> {
 
   /** Adds the rows whose flag is set, or all. */
   add(flags: Uint8Array | null, { length, groups }: GroupedRows): void {
-    if (groups) return countRows(flags, groups, length, this.values);
+    if (groups) return countRows(flags, groups, this.groups, length, this.values);
     const low = (this.values[0] >>> 0) + (flags ? countOf(flags, length) : length);
     this.values[0] = low;
     this.values[1] += Math.floor(low / 2 ** 32);

@@ -25,8 +25,17 @@ export class Sums implements GroupStates {
     if (!this.isExact) return sumDoubles(doublesOf(vector, allocator), nulls, groups, length, sums);
     if (vector.layout === 'words') return sumWords(vector.words, vector.width, nulls, groups, length, sums, this.allTotals());
     const values = doublesOf(vector, allocator);
-    const done = sumExact(values, nulls, groups, 0, length, sums, this.totals.groups > 0 ? this.totals.values : null);
-    if (done < length) sumExact(values, nulls, groups, done, length, sums, this.allTotals());
+    const done = sumExact(
+      values,
+      nulls,
+      groups,
+      this.sums.groups,
+      0,
+      length,
+      sums,
+      this.totals.groups > 0 ? this.totals.values : null,
+    );
+    if (done < length) sumExact(values, nulls, groups, this.sums.groups, done, length, sums, this.allTotals());
   }
 
   merge(states: Vector, rows: GroupedRows): void {
