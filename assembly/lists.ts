@@ -117,3 +117,34 @@ export function sumMembers(firsts: In, members: In, nulls: In, offsets: In, coun
 export function subtractIntegers(a: In, b: In, count: usize, out: Out): void {
   for (let i: usize = 0; i < 4 * count; i += 16) v128.store(out + i, i32x4.sub(v128.load(a + i), v128.load(b + i)));
 }
+
+/**
+ * Lists up to `most` generated rows, each as its input row and its position among that row's, and returns how many. `cursor` holds the
+ * next of these pairs. With `keepsEmpty`, a row that generates none gets position -1. The outputs need room for 8 more.
+ */
+export function nextGeneratedRows(counts: In, length: u32, keepsEmpty: bool, cursor: Out, most: i32, owners: Out, positions: Out): i32 {
+  let row = load<u32>(cursor);
+  let position = load<i32>(cursor, 4);
+  let listed: i32 = 0;
+  for (; row < length && listed < most; row++, position = 0) {
+    const left = max(0, load<i32>(counts + 4 * row) - position);
+    const isPadding = <i32>keepsEmpty & <i32>(left == 0);
+    const end = listed + min(left + isPadding, most - listed);
+    let numbers = i32x4.add(i32x4.splat(position - isPadding), i32x4(0, 1, 2, 3));
+    let i = listed;
+    do {
+      v128.store(owners + 4 * i, i32x4.splat(row));
+      v128.store(owners + 4 * i, i32x4.splat(row), 16);
+      v128.store(positions + 4 * i, numbers);
+      v128.store(positions + 4 * i, i32x4.add(numbers, i32x4.splat(4)), 16);
+      numbers = i32x4.add(numbers, i32x4.splat(8));
+    } while ((i += 8) < end);
+    position += end - listed;
+    const isCut = end - listed < left;
+    listed = end;
+    if (isCut) break;
+  }
+  store<u32>(cursor, row);
+  store<i32>(cursor, position, 4);
+  return listed;
+}

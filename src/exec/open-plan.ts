@@ -23,14 +23,7 @@ import { scanFiles } from './operators/file-scan.js';
 import { GroupLimit } from './operators/group-limit.js';
 import { mapRows } from './operators/map-rows.js';
 import { scanRange } from './operators/range-scan.js';
-import {
-  expandOperator,
-  filterOperator,
-  generateOperator,
-  limitOperator,
-  positionsIn,
-  sampleOperator,
-} from './operators/row-operators.js';
+import { expandOperator, filterOperator, limitOperator, positionsIn, sampleOperator } from './operators/row-operators.js';
 import { mapBatches, pickColumns, pipe, typesOf, type Operator, type Source } from './pipeline.js';
 import { batchesOf, openRdd, type RddPlan } from './rdd/rdd-task.js';
 import { readSegments } from './shuffle/segments.js';
@@ -39,6 +32,7 @@ import { TopK } from './sort/top-k.js';
 import { readsInTurn, type TaskContext } from './task-context.js';
 import { Window } from './window/window.js';
 import type { RuntimeFilter } from './join/runtime-filter.js';
+import { generateOperator } from './operators/generate.js';
 
 type Filters = readonly RuntimeFilter[];
 

@@ -315,15 +315,25 @@ export interface WindowFunction extends Signature, Returning {
   bind(call: AggregateInfo): (partition: WindowPartition) => (row: number) => Value;
 }
 
+/** What the rows of a batch generate. They are made a batch at a time, since one row may generate very many. */
+export interface GeneratedRows {
+  /** How many each row generates. */
+  readonly counts: Int32Array;
+  /** The columns of the next `count` of them, which is at least 1. Row `i` is number `positions[i]`, from 0, of those of `owners[i]`. */
+  columns(owners: Int32Array, positions: Int32Array, count: number, allocator: Allocator): readonly Vector[];
+}
+
+/** It handles NULL arguments itself. When each row generates exactly one, it may give just the columns. */
+export type GeneratorForm = (args: VectorArguments) => GeneratedRows | readonly Vector[];
+
 export interface GeneratorFunction extends Signature {
   readonly kind: 'generator';
   /** A row that generates nothing gets NULLs, as in `explode_outer`. */
   readonly outer?: boolean;
-  /** Set when it gives a row for each member of its one argument, which the engine does on whole vectors. */
-  readonly unnests?: 'members' | 'positionsAndMembers';
   columns(call: CallInfo): readonly Field[];
-  /** From one row's arguments, NULLs included, to its generated rows. */
-  bind(call: CallInfo): Compute<readonly (readonly Value[])[]>;
+  vector?(call: CallInfo): GeneratorForm;
+  /** Transitional, for a generator without `vector`: from one row's arguments, NULLs included, to its generated rows. */
+  bind?(call: CallInfo): Compute<readonly (readonly Value[])[]>;
 }
 
 // The `const` parameter keeps names and params as literal types, from which `functions.*` takes its keys and arities.

@@ -4,6 +4,7 @@ import { Scratch } from '../../columnar/allocator.js';
 import { withMoreNulls } from '../../columnar/flags.js';
 import { constantVector, slice } from '../../columnar/gather.js';
 import type { Batch, StructVector, Vector } from '../../columnar/vector.js';
+import type { VectorArguments } from '../../functions/definition.js';
 import { isDeterministic, type Attribute, type Expr, type LambdaVariable, type Literal } from '../../logical/expr.js';
 import { fingerprint } from '../../logical/fingerprint.js';
 import { compileAttempt } from './attempt.js';
@@ -13,6 +14,7 @@ import type { Compiler, EvalContext } from './compiler.js';
 import { compileIn, compileJunction } from './conditions.js';
 import { dictionaryColumnOf, oncePerEntry } from './dictionaries.js';
 import { Frame, type Evaluate } from './frame.js';
+import { CallArguments, compileArgument } from './arguments.js';
 
 /** The expressions of one operator. What several of them share is computed once for a batch. */
 export class Program {
@@ -27,6 +29,18 @@ export class Program {
 
   compile(expr: Expr): Evaluate {
     return this.compiler.compile(expr);
+  }
+
+  /** For a generator, which handles NULLs itself. */
+  compileArguments(exprs: readonly Expr[]): (frame: Frame) => VectorArguments {
+    const args = exprs.map((expr) => compileArgument(expr, this.compiler));
+    return (frame) =>
+      new CallArguments(
+        args,
+        args.map(({ kind, evaluate }) => (kind === 'computed' ? evaluate(frame) : undefined)),
+        null,
+        frame,
+      );
   }
 
   /** Ends the life of the last batch's results. */

@@ -1,12 +1,40 @@
 /** Functions that turn one row into many. */
 import { field, INT, sameType, typeSql, VOID, type Field } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
+import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import { withMoreNulls } from '../../columnar/flags.js';
+import { gather, slice } from '../../columnar/gather.js';
+import { gatherOrNull } from '../../columnar/gather-or-null.js';
+import { concatenated } from '../../columnar/interleave.js';
+import { fieldsOf, NO_ROW, sizesOf } from '../../columnar/spans.js';
+import { fixedVector, type Vector } from '../../columnar/vector.js';
 import { tightestType } from '../coercion.js';
-import { defineGenerator, type CallInfo, type Compute } from '../definition.js';
+import { defineGenerator, type CallInfo, type GeneratorForm } from '../definition.js';
 import { nonFoldableInput, typeMismatch, unexpectedInputType, valueOutOfRange } from '../signature.js';
-import type { Elements, Entries } from './elements.js';
+import { spansAt } from './list-arguments.js';
 
-type Rows = readonly Elements[];
+/** A row for each member of the first argument. */
+function unnesting(columnsOf: (members: Vector, positions: Vector, allocator: Allocator) => readonly Vector[]): GeneratorForm {
+  return (args) => {
+    const lists = spansAt(args, 0);
+    const { starts, child } = lists;
+    const membersAt = (owners: Int32Array, positions: Int32Array, count: number, allocator: Allocator): Vector => {
+      const first = starts[owners[0]] + positions[0];
+      if (lists.offsets) return slice(child, first, first + count);
+      const members = allocator.allocate(Int32Array, count);
+      for (let i = 0; i < count; i++) members[i] = starts[owners[i]] + positions[i];
+      return gather(child, members, count, allocator);
+    };
+    return {
+      counts: sizesOf(lists, args.allocator),
+      columns: (owners, positions, count, allocator) =>
+        columnsOf(membersAt(owners, positions, count, allocator), fixedVector(count, positions), allocator),
+    };
+  };
+}
+
+function exploded(members: Vector, { argTypes }: CallInfo): Vector[] {
+  return argTypes[0].kind === 'map' ? fieldsOf(members) : [members];
+}
 
 function explodedColumns({ name, argTypes: [type] }: CallInfo): Field[] {
   if (type.kind === 'array') return [field('col', type.element, type.containsNull)];
@@ -16,22 +44,14 @@ function explodedColumns({ name, argTypes: [type] }: CallInfo): Field[] {
 
 const EXPLODE = {
   params: [{ name: 'collection', type: 'any' }],
-  unnests: 'members',
   columns: explodedColumns,
-  bind: ({ argTypes }: CallInfo): Compute<Rows> =>
-    argTypes[0].kind === 'map'
-      ? (entries: Entries | null) => entries ?? []
-      : (elements: Elements | null) => elements?.map((element) => [element]) ?? [],
+  vector: (call: CallInfo) => unnesting((members) => exploded(members, call)),
 } as const;
 
 const POSEXPLODE = {
   params: EXPLODE.params,
-  unnests: 'positionsAndMembers',
   columns: (call: CallInfo) => [field('pos', INT, false), ...explodedColumns(call)],
-  bind: ({ argTypes }: CallInfo): Compute<Rows> =>
-    argTypes[0].kind === 'map'
-      ? (entries: Entries | null) => entries?.map(([key, value], position) => [position, key, value]) ?? []
-      : (elements: Elements | null) => elements?.map((element, position) => [position, element]) ?? [],
+  vector: (call: CallInfo) => unnesting((members, positions) => [positions, ...exploded(members, call)]),
 } as const;
 
 function inlinedColumns({ name, argTypes: [type] }: CallInfo): readonly Field[] {
@@ -42,10 +62,8 @@ function inlinedColumns({ name, argTypes: [type] }: CallInfo): readonly Field[] 
 const INLINE = {
   params: [{ name: 'input', type: 'any' }],
   columns: inlinedColumns,
-  bind(call: CallInfo): Compute<Rows> {
-    const nulls = inlinedColumns(call).map(() => null);
-    return (structs: readonly (Elements | null)[] | null) => structs?.map((struct) => struct ?? nulls) ?? [];
-  },
+  vector: () =>
+    unnesting((structs, _positions, allocator) => fieldsOf(structs).map((each) => withMoreNulls(each, structs.nulls, allocator))),
 } as const;
 
 export const explode = defineGenerator({
@@ -112,6 +130,27 @@ function stackedColumns({ name, argTypes: [, ...types], constants: [rows], setti
   });
 }
 
+function stacking(call: CallInfo): GeneratorForm {
+  const columns = stackedColumns(call);
+  return (args) => {
+    const { length } = args;
+    // Each holds the cells of one column: first those of every row's first generated row, and so on.
+    const cells = columns.map(({ type }, column) => {
+      const vectors = call.argTypes.flatMap((_, i) => (i > 0 && (i - 1) % columns.length === column ? args.vector(i) : []));
+      return concatenated(vectors, type, args.allocator);
+    });
+    return {
+      counts: allocateFilled(args.allocator, Int32Array, length, call.constants[0] as number),
+      columns: (owners, positions, count, allocator) =>
+        cells.map((vector, column) => {
+          const [rows, filled] = [allocator.allocate(Int32Array, count), vector.length / length];
+          for (let i = 0; i < count; i++) rows[i] = positions[i] < filled ? positions[i] * length + owners[i] : NO_ROW;
+          return gatherOrNull(vector, columns[column].type, rows, count, allocator);
+        }),
+    };
+  };
+}
+
 export const stack = defineGenerator({
   name: 'stack',
   doc: 'Lays the values out in `rows` rows, in the columns `col0`, `col1` and so on. NULLs fill what is left.',
@@ -124,10 +163,6 @@ export const stack = defineGenerator({
     return call.argTypes.map((type, i) => (type.kind === 'void' ? columns[(i - 1) % columns.length].type : type));
   },
   columns: stackedColumns,
-  bind(call) {
-    const columns = stackedColumns(call);
-    return (length: number, ...values: Value[]) =>
-      Array.from({ length }, (_, row) => columns.map((_column, i) => values[row * columns.length + i] ?? null));
-  },
+  vector: stacking,
   examples: { "SELECT col1 FROM stack(2, 'x', 5, 'y', 6) WHERE col0 = 'y'": '6' },
 });
