@@ -35,13 +35,22 @@ export function murmurLongs(words: In, width: u32, nulls: In, count: usize, hash
 }
 
 /** Every NaN hashes alike, and -0 as 0. */
+@inline
+export function hashedDoubleBits(value: f64): u64 {
+  return value == 0 ? 0 : value != value ? 0x7ff8000000000000 : reinterpret<u64>(value);
+}
+
+@inline
+export function hashedFloatBits(value: f64): u32 {
+  return value == 0 ? 0 : value != value ? 0x7fc00000 : reinterpret<u32>(<f32>value);
+}
+
 export function murmurDoubles(values: In, areFloats: bool, nulls: In, count: usize, hashes: Out): void {
   for (let row: usize = 0; row < count; row++) {
     if (isSet(nulls, row)) continue;
     const value = load<f64>(values + 8 * row);
     const hash = load<u32>(hashes + 4 * row);
-    if (areFloats) store<u32>(hashes + 4 * row, finalize(absorb(hash, value == 0 ? 0 : value != value ? 0x7fc00000 : reinterpret<u32>(<f32>value)), 4));
-    else store<u32>(hashes + 4 * row, murmurLong(hash, value == 0 ? 0 : value != value ? 0x7ff8000000000000 : reinterpret<u64>(value)));
+    store<u32>(hashes + 4 * row, areFloats ? finalize(absorb(hash, hashedFloatBits(value)), 4) : murmurLong(hash, hashedDoubleBits(value)));
   }
 }
 

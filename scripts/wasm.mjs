@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { kernelDeclarations } from './kernel-declarations.mjs';
+import { powersOfTen } from './powers-of-ten.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const require = createRequire(import.meta.url);
@@ -17,6 +18,7 @@ const COMPILER_OPTIONS = [
 ];
 
 export async function buildWasm() {
+  writeWhole(join(root, 'assembly/powers-of-ten.ts'), powersOfTen());
   for (const [name, text] of Object.entries(kernelDeclarations(join(root, 'assembly'))))
     writeWhole(join(root, 'src/wasm', name), text);
   writeWhole(join(root, 'dist/kernels.wasm'), await compileKernels());

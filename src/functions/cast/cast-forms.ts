@@ -5,11 +5,12 @@ import { isFloating, isNumeric, sameType, storageOf, type DataType } from '../..
 import { fixedVector, type FixedVector, type WordsVector } from '../../columnar/vector.js';
 import { allocateFilled } from '../../columnar/allocator.js';
 import type { BoundCall, CastMode, Forms, VectorForm } from '../definition.js';
-import { DOUBLE_POWERS } from '../math/decimal.js';
+import { DOUBLE_POWERS, scaleOf } from '../math/decimal.js';
 import { NarrowMath, Operator } from '../math/narrow.js';
 import { alwaysFits } from './can-cast.js';
 import { castFunction } from './cast.js';
 import { castOfText } from './parse-text.js';
+import { numbersToText } from './numbers-to-text.js';
 
 export function castForms(mode: CastMode): Forms {
   return {
@@ -24,13 +25,11 @@ function castVectors({ argTypes: [from], type: to, settings }: BoundCall, mode: 
     const parse = castOfText(to, settings, castFunction(from, to, mode, settings));
     return parse && ((args) => parse(args.vector(0), args.allocator));
   }
-  if (!(isNumeric(from) || from.kind === 'boolean') || !isNumeric(to)) return undefined;
+  if (!isNumeric(from) && from.kind !== 'boolean') return undefined;
+  if (to.kind === 'string') return (args) => numbersToText(args.vector(0), from, mode === 'legacy', args.allocator);
+  if (!isNumeric(to)) return undefined;
   if (isFloating(to)) return toFloating(from, to);
   return isFloating(from) ? undefined : betweenExact(from, to);
-}
-
-function scaleOf(type: DataType): number {
-  return type.kind === 'decimal' ? type.scale : 0;
 }
 
 function toFloating(from: DataType, to: DataType): VectorForm | undefined {

@@ -1,12 +1,13 @@
 /** How Spark presents the values of each type to a hash function, a vector at a time. */
 import * as kernels from '../../wasm/kernels.js';
-import type { Allocator } from '../../columnar/allocator.js';
+import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
 import { integersOf, toWords, wordsWidthOf } from '../../columnar/exact.js';
 import { withMoreNulls } from '../../columnar/flags.js';
 import { gather, slice } from '../../columnar/gather.js';
 import { withTemporaries } from '../../columnar/kernel-arrays.js';
 import { childTypes, storageOf, type DataType } from '../../columnar/types.js';
-import type { ExactVector, FixedVector, ListVector, Vector } from '../../columnar/vector.js';
+import { fixedVector, type ExactVector, type FixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
+import { SPARK_SEED } from '../../columnar/murmur3.js';
 
 /** The kernels of one hash function. Each hashes a column, seeded with each row's hash so far. A NULL changes nothing. */
 export interface HashKernels {
@@ -25,6 +26,20 @@ export const MURMUR3: HashKernels = {
   doubles: kernels.murmurDoubles,
   strings: kernels.murmurStrings,
 };
+
+export const XXHASH64: HashKernels = {
+  width: 2,
+  integers: kernels.xxhashIntegers,
+  longs: kernels.xxhashLongs,
+  doubles: kernels.xxhashDoubles,
+  strings: kernels.xxhashStrings,
+};
+
+/** Spark's seed for each of `length` rows. */
+export function seededHashes({ width }: HashKernels, length: number, allocator: Allocator): Int32Array {
+  if (width === 1) return allocateFilled(allocator, Int32Array, length, SPARK_SEED);
+  return toWords(fixedVector(length, allocateFilled(allocator, Float64Array, length, SPARK_SEED)), width, allocator).words;
+}
 
 const LONGEST_LONG_DECIMAL = 18;
 

@@ -1,14 +1,10 @@
-import { SPARK_SEED } from '../../columnar/murmur3.js';
+import { narrowed } from '../../columnar/exact.js';
 import { BIGINT, INT, type DataType } from '../../columnar/types.js';
-import type { Exact, Value } from '../../columnar/value.js';
-import { allocateFilled } from '../../columnar/allocator.js';
-import { fixedVector } from '../../columnar/vector.js';
+import { fixedVector, wordsVector } from '../../columnar/vector.js';
 import { containsMap } from '../coercion.js';
-import { defineScalar, type CallInfo, type Compute } from '../definition.js';
+import { defineScalar, type CallInfo, type Forms } from '../definition.js';
 import { typeMismatch } from '../signature.js';
-import { feederFor, type Hasher } from './feed.js';
-import { XxHash64 } from './xxhash64.js';
-import { feedVector, MURMUR3 } from './feed-vectors.js';
+import { feedVector, MURMUR3, seededHashes, XXHASH64, type HashKernels } from './feed-vectors.js';
 
 const OF_VALUES = {
   params: [{ name: 'values', type: 'any', variadic: true }],
@@ -24,13 +20,14 @@ const OF_VALUES = {
   infallible: true,
 } as const;
 
-function hashing({ argTypes }: CallInfo, hasher: Hasher & { reset(): void }, result: () => Exact): Compute {
-  const feeders = argTypes.map(feederFor);
-  return (...values: Value[]) => {
-    hasher.reset();
-    for (let i = 0; i < feeders.length; i++) feeders[i](hasher, values[i]);
-    return result();
-  };
+function hashing(hasher: HashKernels): Forms['vector'] {
+  return ({ argTypes }) =>
+    (args) => {
+      const { length, allocator } = args;
+      const hashes = seededHashes(hasher, length, allocator);
+      argTypes.forEach((type, i) => feedVector(hasher, args.vector(i), type, hashes, allocator));
+      return hasher.width === 1 ? fixedVector(length, hashes) : narrowed(wordsVector(length, hashes, hasher.width), allocator);
+    };
 }
 
 export const hash = defineScalar({
@@ -38,13 +35,7 @@ export const hash = defineScalar({
   doc: 'The 32-bit Murmur3 hash of the values, which is the one that places rows in partitions.',
   ...OF_VALUES,
   returns: INT,
-  vector:
-    ({ argTypes }) =>
-    (args) => {
-      const hashes = allocateFilled(args.allocator, Int32Array, args.length, SPARK_SEED);
-      argTypes.forEach((type, i) => feedVector(MURMUR3, args.vector(i), type, hashes, args.allocator));
-      return fixedVector(args.length, hashes);
-    },
+  vector: hashing(MURMUR3),
   examples: { 'hash(1)': '-559580957', 'hash(NULL)': '42' },
 });
 
@@ -53,9 +44,6 @@ export const xxhash64 = defineScalar({
   doc: 'The 64-bit xxHash of the values.',
   ...OF_VALUES,
   returns: BIGINT,
-  bind(call) {
-    const hasher = new XxHash64();
-    return hashing(call, hasher, () => hasher.hash.toExact());
-  },
+  vector: hashing(XXHASH64),
   examples: { 'xxhash64(0D)': '-5252525462095825812' },
 });

@@ -39,6 +39,10 @@ export function decimalTypeFor(type: DataType): DecimalType {
   return type.kind === 'decimal' ? type : NUMERIC_AS_DECIMAL[type.kind]!;
 }
 
+export function scaleOf(type: DataType): number {
+  return type.kind === 'decimal' ? type.scale : 0;
+}
+
 export function boundedDecimal(precision: number, scale: number): DecimalType {
   return decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 }
