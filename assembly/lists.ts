@@ -9,6 +9,13 @@ export function sumSpans(starts: In, ends: In, count: usize, out: Out): void {
   for (let i: usize = 0; i < 4 * count; i += 4) store<u32>(out + i, (total += load<u32>(ends + i) - load<u32>(starts + i)), 4);
 }
 
+/** The sum of the lists' sizes. */
+export function sumSizes(starts: In, ends: In, count: usize): f64 {
+  let total: u64 = 0;
+  for (let i: usize = 0; i < 4 * count; i += 4) total += load<u32>(ends + i) - load<u32>(starts + i);
+  return <f64>total;
+}
+
 /**
  * For lists that lie end to end, writes `firsts[row] + step * position` for each member. Without `firsts` it writes
  * `row + step * position`. `out` needs room for 8 more.
@@ -48,12 +55,12 @@ export function firstFlaggedMembers(flags: In, offsets: In, count: usize, out: O
   }
 }
 
-/** The member at each list's index, or -1. `indexStep` is 0 for one index in all. With `countsFromEnd`, 1 is the first and -1 the last. */
-export function membersAtIndexes(starts: In, ends: In, indexes: In, indexStep: usize, countsFromEnd: bool, count: usize, out: Out): void {
+/** The member at each list's index, or -1. With `countsFromEnd`, 1 is the first and -1 the last. */
+export function membersAtIndexes(starts: In, ends: In, indexes: In, countsFromEnd: bool, count: usize, out: Out): void {
   for (let row: usize = 0; row < count; row++) {
     const start = load<i32>(starts + 4 * row);
     const size = load<i32>(ends + 4 * row) - start;
-    let index = load<i32>(indexes + 4 * row * indexStep);
+    let index = load<i32>(indexes + 4 * row);
     if (countsFromEnd) index += select<i32>(size, -1, index < 0);
     store<i32>(out + 4 * row, select<i32>(start + index, -1, <u32>index < <u32>size));
   }
@@ -147,4 +154,17 @@ export function nextGeneratedRows(counts: In, length: u32, keepsEmpty: bool, cur
   store<u32>(cursor, row);
   store<i32>(cursor, position, 4);
   return listed;
+}
+
+@inline
+function chooseAs<T>(flags: usize, a: usize, b: usize, count: usize, out: usize): void {
+  for (let i: usize = 0; i < count; i++) store<T>(out + i * sizeof<T>(), load<T>(select<usize>(a, b, load<u8>(flags + i)) + i * sizeof<T>()));
+}
+
+/** `a[i]` where the flag is set and `b[i]` elsewhere, for values of 1, 4, 8 or 16 bytes. */
+export function chooseValues(flags: In, a: In, b: In, width: u32, count: usize, out: Out): void {
+  if (width == 8) chooseAs<u64>(flags, a, b, count, out);
+  else if (width == 4) chooseAs<u32>(flags, a, b, count, out);
+  else if (width == 1) chooseAs<u8>(flags, a, b, count, out);
+  else chooseAs<v128>(flags, a, b, count, out);
 }

@@ -3,7 +3,7 @@
 //
 // A key is cut into 64-bit words that order as it does. Rows that tie on one word go on to the next.
 import { In, Out, ownSpace } from './arrays';
-import { entryOf, firstDifference } from './bytes';
+import { entryOf, firstDifference, isSet, orderOf } from './bytes';
 
 const INTEGERS = 0;
 const DOUBLES = 1;
@@ -223,5 +223,52 @@ export function sortByKey(
     if (end - start < 2) continue;
     if (form == STRINGS) sortStrings(values, starts, ends, codes, flip, start, end, isFirst);
     else sortNumbers(form, values, flip, start, end, 0, isFirst);
+  }
+}
+
+@inline
+function extremeNumber(form: u32, values: usize, nulls: usize, flip: u64, start: i32, end: i32): i32 {
+  let best: i32 = -1;
+  let bestWord: u64 = 0;
+  for (let row = end - 1; row >= start; row--) {
+    if (isSet(nulls, row)) continue;
+    const word = wordOfNumber(form, values, row, 0) ^ flip;
+    let isBetter = word >= bestWord;
+    if (form == WIDE && word == bestWord && best >= 0)
+      isBetter = (wordOfNumber(WIDE, values, row, 1) ^ flip) >= (wordOfNumber(WIDE, values, best, 1) ^ flip);
+    best = select<i32>(row, best, isBetter);
+    bestWord = max(word, bestWord);
+  }
+  return best;
+}
+
+function extremeString(data: usize, starts: usize, ends: usize, codes: usize, nulls: usize, sign: i32, start: i32, end: i32): i32 {
+  let best: i32 = -1;
+  let bestAt: usize = 0;
+  let bestLength: usize = 0;
+  for (let row = start; row < end; row++) {
+    if (isSet(nulls, row)) continue;
+    const entry = entryOf(codes, row);
+    const at = load<u32>(starts + entry);
+    const length = load<u32>(ends + entry) - at;
+    if (best >= 0 && sign * orderOf(data + at, length, data + bestAt, bestLength) <= 0) continue;
+    best = row;
+    bestAt = at;
+    bestLength = length;
+  }
+  return best;
+}
+
+/** For each stretch of rows, the first of its least or greatest that are not NULL, or -1. The key is as for `sortByKey`. */
+export function extremeRows(
+  form: u32, values: In, starts: In, ends: In, codes: In, nulls: In, isLeast: bool, firsts: In, limits: In, count: usize, out: Out,
+): void {
+  const flip: u64 = isLeast ? <u64>-1 : 0;
+  for (let i: usize = 0; i < 4 * count; i += 4) {
+    const start = load<i32>(firsts + i);
+    const end = load<i32>(limits + i);
+    if (form == STRINGS) store<i32>(out + i, extremeString(values, starts, ends, codes, nulls, isLeast ? -1 : 1, start, end));
+    else if (form == INTEGERS) store<i32>(out + i, extremeNumber(INTEGERS, values, nulls, flip, start, end));
+    else store<i32>(out + i, extremeNumber(form, values, nulls, flip, start, end));
   }
 }

@@ -1,9 +1,11 @@
-import { scatterNumbers, scatterRows } from '../wasm/kernels.js';
-import { allocateFilled, classOf, type Allocator } from './allocator.js';
+import { chooseValues, scatterNumbers, scatterRows } from '../wasm/kernels.js';
+import { allocateFilled, classOf, rowNumbers, type Allocator } from './allocator.js';
 import { builderFor } from './builder.js';
 import { gather } from './gather.js';
 import type { DataType } from './types.js';
-import { fixedVector, type FixedVector, type Vector } from './vector.js';
+import { fixedVector, wordsVector, type ExactVector, type FixedArray, type FixedVector, type Vector } from './vector.js';
+import { narrowed, toWords, wordsWidthOf } from './exact.js';
+import { both, countOf, either, without } from './flags.js';
 
 /** Row `i` of `vector` belongs at `rows[i]`. */
 export interface Strand {
@@ -44,4 +46,30 @@ export function concatenated(vectors: readonly Vector[], type: DataType, allocat
   );
   for (const vector of vectors) builder.appendVector(vector);
   return builder.finish();
+}
+
+/** The rows of `flagged` where a flag is set, and of `other` elsewhere. */
+export function choose(flags: Uint8Array, flagged: Vector, other: Vector, type: DataType, allocator: Allocator): Vector {
+  const { length } = other;
+  const count = countOf(flags, length);
+  if (count === 0 || count === length) return count === 0 ? other : flagged;
+  const chosen = <Values extends FixedArray>(a: Values, b: Values, items = 1): Values => {
+    const out = allocator.allocate(classOf(a), items * length);
+    chooseValues(flags, a, b, items * a.BYTES_PER_ELEMENT, length, out);
+    return out;
+  };
+  if (other.layout !== 'fixed' && other.layout !== 'words') {
+    const rows = rowNumbers(2 * length, allocator);
+    return gather(concatenated([flagged, other], type, allocator), chosen(rows, rows.subarray(length)), length, allocator);
+  }
+  const nulls = either(
+    flagged.nulls && both(flagged.nulls, flags, length, allocator),
+    other.nulls && without(other.nulls, flags, length, allocator),
+    length,
+    allocator,
+  );
+  if (flagged.layout === 'fixed' && other.layout === 'fixed')
+    return fixedVector(length, chosen(flagged.values, other.values), nulls);
+  const [a, b] = [flagged, other].map((side) => toWords(side as ExactVector, wordsWidthOf(type), allocator));
+  return narrowed(wordsVector(length, chosen(a.words, b.words, a.width), a.width, nulls), allocator);
 }

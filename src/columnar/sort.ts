@@ -1,9 +1,11 @@
-import { sortByKey } from '../wasm/kernels.js';
+import { extremeRows, sortByKey } from '../wasm/kernels.js';
 import { allocateFilled, rowNumbers, type Allocator } from './allocator.js';
 import type { SortKey } from './compare.js';
 import { countOf } from './flags.js';
 import { flatKey } from './ordered-bytes.js';
 import type { BytesVector, FixedArray, FixedVector, Vector } from './vector.js';
+import type { Spans } from './spans.js';
+import type { DataType } from './types.js';
 
 /** What sorting takes for each row, besides the rows. */
 export const SORT_BYTES_PER_ROW = 25;
@@ -63,6 +65,31 @@ export function sortStretches(
     );
   }
   for (const spent of [words, moreWords, moreRows]) allocator.free(spent);
+}
+
+/** For each list, the child's row of the first of its least or greatest members that are not NULL, or -1. */
+export function extremeMembers(
+  { starts, ends, length, child }: Spans,
+  type: DataType,
+  isLeast: boolean,
+  allocator: Allocator,
+): Int32Array {
+  const key = flatKey(child, type, allocator);
+  const { strings, codes = null } = key as Partial<BytesVector>;
+  const members = allocator.allocate(Int32Array, length);
+  extremeRows(
+    ...formOf(key),
+    strings?.starts ?? null,
+    strings?.ends ?? null,
+    codes,
+    key.nulls,
+    isLeast,
+    starts,
+    ends,
+    length,
+    members,
+  );
+  return members;
 }
 
 function formOf(key: Vector): [form: number, values: FixedArray] {

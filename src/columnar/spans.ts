@@ -2,7 +2,7 @@
 import { PartitaError } from '../common/errors.js';
 import * as kernels from '../wasm/kernels.js';
 import type { Allocator } from './allocator.js';
-import { rowsWhere } from './flags.js';
+import { countOf, either, rowsWhere } from './flags.js';
 import { gather, slice } from './gather.js';
 import { gatherValues } from './gather-values.js';
 import { listVector, type ListVector, type StructVector, type Vector } from './vector.js';
@@ -46,6 +46,17 @@ export function spansOf(
   return { length, starts, ends, child, nulls, total, offsets: !rows && total === child.length ? offsets : undefined };
 }
 
+/** Other stretches of the same child. */
+export function withBounds({ length, child, nulls }: Spans, starts: Int32Array, ends: Int32Array): Spans {
+  return { length, starts, ends, child, nulls, total: kernels.sumSizes(starts, ends, length) };
+}
+
+/** The same lists over a child that is no longer than they are in all, for work that reads the whole child. */
+export function trimmed(spans: Spans, allocator: Allocator): Spans {
+  if (spans.total >= spans.child.length) return spans;
+  return { ...spansOf(packed(spans, allocator), null, null, spans.length, allocator), nulls: spans.nulls };
+}
+
 export function sizesOf({ starts, ends, length }: Spans, allocator: Allocator): Int32Array {
   const sizes = allocator.allocate(Int32Array, length);
   kernels.subtractIntegers(ends, starts, length, sizes);
@@ -70,6 +81,21 @@ export function offsetsOf({ starts, ends, length, total, offsets }: Spans, alloc
   const summed = allocator.allocate(Int32Array, length + 1);
   kernels.sumSpans(starts, ends, length, summed);
   return summed;
+}
+
+export function offsetsOfSizes(sizes: Int32Array, length: number, allocator: Allocator): Int32Array {
+  const offsets = allocator.allocate(Int32Array, length + 1);
+  let total = (offsets[0] = 0);
+  for (let row = 0; row < length; row++) offsets[row + 1] = total += sizes[row];
+  checkedTotal(total);
+  return offsets;
+}
+
+/** 0, `step`, twice `step` and so on. */
+export function multiplesOf(step: number, count: number, allocator: Allocator): Int32Array {
+  const bounds = allocator.allocate(Int32Array, 2);
+  [bounds[0], bounds[1]] = [0, count];
+  return countThrough(bounds, 1, null, step, allocator);
 }
 
 /** For each member of lists that lie end to end, `firsts[row] + step * position`. Without `firsts`, `row + step * position`. */
@@ -103,12 +129,17 @@ export function withMembers({ length, offsets, nulls }: ListVector, members: Vec
   return listVector(length, offsets, members, nulls);
 }
 
+function ranksOf(flags: Uint8Array, count: number, allocator: Allocator): Int32Array {
+  const ranks = allocator.allocate(Int32Array, count + 1);
+  kernels.rankFlags(flags, count, ranks);
+  return ranks;
+}
+
 /** Packed lists with only the flagged members. */
 export function keepMembers({ length, offsets, child, nulls }: ListVector, isKept: Uint8Array, allocator: Allocator): ListVector {
   const { rows, count } = rowsWhere(isKept, 1, child.length, allocator);
   if (count === child.length) return listVector(length, offsets, child, nulls);
-  const ranks = allocator.allocate(Int32Array, child.length + 1);
-  kernels.rankFlags(isKept, child.length, ranks);
+  const ranks = ranksOf(isKept, child.length, allocator);
   const keptOffsets = gatherValues(ranks, offsets, length + 1, allocator.allocate(Int32Array, length + 1));
   return listVector(length, keptOffsets, gather(child, rows, count, allocator), nulls);
 }
@@ -130,6 +161,23 @@ export function areFound(rows: Int32Array, count: number, allocator: Allocator):
 /** Flags the lists, lying end to end, that have a flagged member. */
 export function anyFlagged(flags: Uint8Array, offsets: Int32Array, length: number, allocator: Allocator): Uint8Array {
   return areFound(firstFlagged(flags, offsets, length, allocator), length, allocator);
+}
+
+/** Flags the lists that hold a NULL. */
+export function haveNullMembers(spans: Spans, allocator: Allocator): Uint8Array | null {
+  if (!spans.child.nulls) return null;
+  const { starts, ends, length, child } = trimmed(spans, allocator);
+  const [ranks, flags] = [ranksOf(child.nulls!, child.length, allocator), allocator.allocate(Uint8Array, length)];
+  for (let row = 0; row < length; row++) flags[row] = (ranks[starts[row]] - ranks[ends[row]]) >>> 31;
+  return flags;
+}
+
+/** Packed lists, of which those with a flagged member become NULL and empty. */
+export function nullWhereFlagged(lists: ListVector, flags: Uint8Array | null, allocator: Allocator): ListVector {
+  const { length, offsets, child, nulls } = lists;
+  if (countOf(flags, child.length) === 0) return lists;
+  const allNulls = either(anyFlagged(flags!, offsets, length, allocator), nulls, length, allocator);
+  return packed(spansOf(lists, null, allNulls, length, allocator), allocator);
 }
 
 /** Each is as long as the struct, and says nothing of the rows where the struct is NULL. */

@@ -1,12 +1,20 @@
 /** Functions that make arrays, and that add, drop or reorder their elements. */
-import { PartitaError } from '../../common/errors.js';
 import { arrayOf, BOOLEAN, field, INT, STRING, structOf, type ArrayType, type DataType } from '../../columnar/types.js';
-import { comparatorFor, type Value } from '../../columnar/value.js';
+import type { SortKey } from '../../columnar/compare.js';
+import { inverted, trueFlags } from '../../columnar/flags.js';
+import { gather } from '../../columnar/gather.js';
+import { keepMembers, ownersOf } from '../../columnar/spans.js';
+import { listVector, structVector } from '../../columnar/vector.js';
 import { defineScalar, type CallInfo } from '../definition.js';
-import { mersenneTwister } from '../math/mersenne-twister.js';
-import { DRAWS, SEED, seeding, taskSeed } from '../math/seed.js';
+import { DRAWS, SEED, seeding } from '../math/seed.js';
 import { requireCommonType, requireOrderable, unexpectedInputType } from '../signature.js';
-import { ARRAY, arrayAt, checkedLength, firstType, indexOfZero, matchElement, sameValue, type Elements } from './elements.js';
+import { ARRAY, arrayAt, firstType, matchElement } from './elements.js';
+import { listsOfValues } from './joining.js';
+import { packedAt } from './list-arguments.js';
+import { equalMembers } from './lookup.js';
+import { adding, flattened, inserting, repeated, shuffling, sliced } from './reshaping.js';
+import { sortMembers } from './sort-members.js';
+import { zipped } from './zipping.js';
 
 const ELEMENT = { name: 'element', type: 'any' } as const;
 const withNulls = (call: CallInfo): DataType => arrayOf(arrayAt(call).element);
@@ -20,7 +28,14 @@ export const array = defineScalar({
   nulls: 'handled',
   nullable: false,
   infallible: true,
-  compute: (...values: Value[]) => values,
+  vector:
+    ({ argTypes, type }) =>
+    (args) =>
+      listsOfValues(
+        argTypes.map((_, i) => args.vector(i)),
+        (type as ArrayType).element,
+        args,
+      ),
   examples: { 'array(1, 2.5, NULL)': '[1.0, 2.5, null]' },
 });
 
@@ -31,8 +46,7 @@ export const arrayRepeat = defineScalar({
   returns: ({ argTypes, argNullable }) => arrayOf(argTypes[0], argNullable[0]),
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[1],
-  compute: (element: Value, count: number | null) =>
-    count === null ? null : new Array<Value>(checkedLength('array_repeat', Math.max(count, 0))).fill(element),
+  vector: () => repeated,
   examples: { "array_repeat('ho', 3)": '[ho, ho, ho]' },
 });
 
@@ -49,7 +63,7 @@ export const arrayAppend = defineScalar({
   name: 'array_append',
   doc: 'The array with `element`, which may be NULL, at its end.',
   ...ADDING,
-  compute: (elements: Elements | null, element: Value) => elements && [...elements, element],
+  vector: adding('last'),
   examples: { 'array_append(array(7), NULL)': '[7, null]' },
 });
 
@@ -57,7 +71,7 @@ export const arrayPrepend = defineScalar({
   name: 'array_prepend',
   doc: 'The array with `element`, which may be NULL, at its start.',
   ...ADDING,
-  compute: (elements: Elements | null, element: Value) => elements && [element, ...elements],
+  vector: adding('first'),
   examples: { 'array_prepend(array(7), 6)': '[6, 7]' },
 });
 
@@ -72,13 +86,7 @@ export const arrayInsert = defineScalar({
   returns: withNulls,
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[0] || argNullable[1],
-  compute(elements: Elements | null, position: number | null, element: Value) {
-    if (elements === null || position === null) return null;
-    if (position === 0) throw indexOfZero('array_insert');
-    const gap = new Array<Value>(Math.max(checkedLength('array_insert', Math.abs(position)) - 1 - elements.length, 0)).fill(null);
-    const padded = position > 0 ? elements.concat(gap) : gap.concat(elements);
-    return padded.toSpliced(position > 0 ? position - 1 : padded.length + position + 1, 0, element);
-  },
+  vector: inserting,
   examples: { 'array_insert(array(7, 9), -2, 8)': '[7, 8, 9]', 'array_insert(array(7), 3, 9)': '[7, null, 9]' },
 });
 
@@ -89,7 +97,17 @@ export const arrayRemove = defineScalar({
   coerce: (call) => matchElement(call, 1),
   returns: firstType,
   infallible: true,
-  compute: (elements: Elements, unwanted: Value) => elements.filter((element) => !sameValue(element, unwanted)),
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const { allocator } = args;
+      const lists = packedAt(args, 0);
+      return keepMembers(
+        lists,
+        inverted(equalMembers(lists, args.operand(1), argTypes[1], allocator), lists.child.length, allocator),
+        allocator,
+      );
+    },
   examples: { 'array_remove(array(0, 5, NULL, 0), 0)': '[5, null]' },
 });
 
@@ -99,21 +117,23 @@ export const arrayCompact = defineScalar({
   params: [ARRAY],
   returns: (call) => arrayOf(arrayAt(call).element, false),
   infallible: true,
-  compute: (elements: Elements) => elements.filter((element) => element !== null),
+  vector: () => (args) => {
+    const lists = packedAt(args, 0);
+    const { nulls, length } = lists.child;
+    return nulls ? keepMembers(lists, inverted(nulls, length, args.allocator), args.allocator) : lists;
+  },
   examples: { 'array_compact(array(NULL, 5, NULL))': '[5]' },
 });
+
+const MAX_SHORT_SLICE = 64;
 
 export const slice = defineScalar({
   name: 'slice',
   doc: 'Up to `length` elements from `start`, which counts from 1, or from -1 at the end.',
   params: [ARRAY, { name: 'start', type: INT }, { name: 'length', type: INT }],
   returns: firstType,
-  compute(elements: Elements, start: number, length: number) {
-    if (start === 0) throw new PartitaError('INVALID_PARAMETER_VALUE.START', '`slice` counts from 1, so it cannot start at 0.');
-    if (length < 0) throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', `The length of a \`slice\` cannot be ${length}.`);
-    const first = start > 0 ? start - 1 : elements.length + start;
-    return first < 0 ? [] : elements.slice(first, first + length);
-  },
+  readsInPlace: ({ constants }) => typeof constants[2] === 'number' && constants[2] <= MAX_SHORT_SLICE,
+  vector: () => sliced,
   examples: { 'slice(array(5, 6, 7, 8), -3, 2)': '[6, 7]' },
 });
 
@@ -127,7 +147,7 @@ export const flatten = defineScalar({
   },
   nullable: (call) => call.argNullable[0] || arrayAt(call).containsNull,
   infallible: true,
-  compute: (arrays: readonly (Elements | null)[]) => (arrays.includes(null) ? null : arrays.flat()),
+  vector: () => flattened,
   examples: { 'flatten(array(array(5), array(), array(6, 7)))': '[5, 6, 7]' },
 });
 
@@ -140,10 +160,21 @@ export const sortArray = defineScalar({
     return arrayAt(call);
   },
   infallible: true,
-  bind(call) {
-    const compare = comparatorFor(arrayAt(call).element);
-    const reversed = (a: Value, b: Value): number => compare(b, a);
-    return (elements: Elements, ascending = true) => elements.toSorted(ascending ? compare : reversed);
+  vector: (call) => (args) => {
+    const { allocator } = args;
+    const lists = packedAt(args, 0);
+    const keyOf = (ascending: boolean): SortKey => ({
+      type: arrayAt(call).element,
+      descending: !ascending,
+      nullsFirst: ascending,
+    });
+    if (call.argTypes.length === 1 || call.constants[1] !== undefined)
+      return sortMembers(lists, keyOf(call.constants[1] !== false), allocator);
+    const { length } = lists.child;
+    const rises = trueFlags(gather(args.vector(1), ownersOf(lists, allocator), length, allocator), allocator);
+    return sortMembers(sortMembers(lists, keyOf(false), allocator, { stays: rises }), keyOf(true), allocator, {
+      stays: inverted(rises, length, allocator),
+    });
   },
   examples: { 'sort_array(array(10, NULL, 9))': '[null, 9, 10]', 'sort_array(array(9, NULL, 10), false)': '[10, 9, null]' },
 });
@@ -156,28 +187,9 @@ export const shuffle = defineScalar({
   returns: firstType,
   ...DRAWS,
   nullable: ({ argNullable }) => argNullable[0],
-  bind(call) {
-    const next = mersenneTwister(taskSeed(call));
-    return (elements: Elements | null) => {
-      if (elements === null) return null;
-      const shuffled = [...elements];
-      for (let last = shuffled.length - 1; last > 0; last--) {
-        const other = drawBelow(last + 1, next);
-        [shuffled[last], shuffled[other]] = [shuffled[other], shuffled[last]];
-      }
-      return shuffled;
-    };
-  },
+  vector: shuffling,
   examples: { 'sort_array(shuffle(array(5, 6, 7)))': '[5, 6, 7]' },
 });
-
-/** As Java draws it, so that a seed gives the order that Spark gives. A draw that would favour low numbers is made again. */
-function drawBelow(limit: number, next: () => number): number {
-  let bits = next() >>> 1;
-  if ((limit & -limit) === limit) return Math.floor(bits / (2 ** 31 / limit));
-  while (bits - (bits % limit) + limit > 2 ** 31) bits = next() >>> 1;
-  return bits % limit;
-}
 
 export const arraysZip = defineScalar({
   name: 'arrays_zip',
@@ -203,9 +215,10 @@ export const zipNamed = defineScalar({
     return arrayOf(structOf(names.map((name, i) => field(name, (argTypes[i] as ArrayType).element))), false);
   },
   infallible: true,
-  compute(...args: Elements[]) {
-    const arrays = args.slice(0, args.length / 2);
-    const length = Math.max(0, ...arrays.map((elements) => elements.length));
-    return Array.from({ length }, (_, i) => arrays.map((elements) => elements[i] ?? null));
-  },
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const { offsets, members } = zipped(args, argTypes.slice(0, argTypes.length / 2));
+      return listVector(args.length, offsets, structVector(offsets[args.length], members), args.nulls);
+    },
 });

@@ -1,13 +1,40 @@
 /** Functions that measure arrays, find things in them, and treat them as sets. */
 import { PartitaError } from '../../common/errors.js';
+import { replaceFlagged } from '../../wasm/kernels.js';
 import { arrayOf, BIGINT, BOOLEAN, INT, isIntegral, mapOf, STRING, type DataType } from '../../columnar/types.js';
-import { comparatorFor, keyOf, type Value, type ValueKey } from '../../columnar/value.js';
+import { either, without } from '../../columnar/flags.js';
+import { gatherOrNull } from '../../columnar/gather-or-null.js';
+import { extremeMembers } from '../../columnar/sort.js';
+import { areFound, haveNullMembers, sizesOf, trimmed } from '../../columnar/spans.js';
+import { fixedVector, type FixedVector, type Vector } from '../../columnar/vector.js';
 import { commonTypeWithoutStrings, implicitType, isAnsi, tightestType } from '../coercion.js';
-import { defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter } from '../definition.js';
+import {
+  defineScalar,
+  type Argument,
+  type BoundCall,
+  type CallInfo,
+  type Rewriter,
+  type VectorArguments,
+  type VectorForm,
+} from '../definition.js';
 import { differentTypes, requireOrderable, typeMismatch, unexpectedInputType } from '../signature.js';
-import { ARRAY, arrayAt, indexOfZero, matchElement, sameValue, type Elements } from './elements.js';
-import { ofFirstArgument } from '../of-first-argument.js';
-import { itemsAtPosition, sizes } from './members.js';
+import { ARRAY, arrayAt, indexOfZero, matchElement } from './elements.js';
+import { joinTexts } from './join-texts.js';
+import { joinedArguments } from './joining.js';
+import { packedAt, spansAt } from './list-arguments.js';
+import { elementsAt, findMembers } from './lookup.js';
+import { distinctMembers, distinctWhere, overlapping } from './sets.js';
+
+function sizes(args: VectorArguments): FixedVector<Int32Array> {
+  const lists = spansAt(args, 0);
+  return fixedVector(args.length, sizesOf(lists, args.allocator), lists.nulls);
+}
+
+function sizesOrMinusOne(args: VectorArguments): Vector {
+  const { length, values, nulls } = sizes(args);
+  if (nulls) replaceFlagged(values, nulls, length, -1, values);
+  return fixedVector(length, values);
+}
 
 export const size = defineScalar({
   name: 'size',
@@ -18,11 +45,8 @@ export const size = defineScalar({
   nulls: 'handled',
   nullable: ({ argNullable, settings }) => argNullable[0] && isAnsi(settings),
   infallible: true,
-  bind({ settings }) {
-    const sizeOfNull = isAnsi(settings) ? null : -1;
-    return (elements: Elements | null) => (elements === null ? sizeOfNull : elements.length);
-  },
-  vector: ofFirstArgument(sizes),
+  readsInPlace: true,
+  vector: ({ settings }) => (isAnsi(settings) ? sizes : sizesOrMinusOne),
   examples: { 'size(array(5, NULL))': '2', 'cardinality(map())': '0' },
 });
 
@@ -32,8 +56,8 @@ export const arraySize = defineScalar({
   params: [ARRAY],
   returns: INT,
   infallible: true,
-  compute: (elements: Elements) => elements.length,
-  vector: ofFirstArgument(sizes),
+  readsInPlace: true,
+  vector: () => sizes,
   examples: { 'array_size(array(5, 6, 7))': '3' },
 });
 
@@ -50,7 +74,8 @@ export const get = defineScalar({
   },
   nullable: true,
   infallible: true,
-  compute: (elements: Elements, index: number) => (index < 0 ? null : (elements[index] ?? null)),
+  readsInPlace: true,
+  vector: (call) => elementsAt(call, 0),
   examples: { 'get(array(5, 6), 1)': '6', 'get(array(5, 6), 2)': 'NULL' },
 });
 
@@ -78,15 +103,15 @@ const LOOKUP = {
     return type.element;
   },
   nullable: true,
-  bind({ name, settings }: BoundCall): Compute {
-    const fails = name === 'element_at' && isAnsi(settings);
-    return (elements: Elements, position: number) => {
-      if (position === 0) throw indexOfZero(name);
-      if (Math.abs(position) <= elements.length) return elements[position > 0 ? position - 1 : elements.length + position];
-      if (!fails) return null;
-      const reason = `Position ${position} is outside an array of ${elements.length}. Use try_element_at to get NULL.`;
+  readsInPlace: true,
+  vector(call: BoundCall): VectorForm {
+    const fails = call.name === 'element_at' && isAnsi(call.settings);
+    return elementsAt(call, 1, (position, size) => {
+      if (position === 0) throw indexOfZero(call.name);
+      if (!fails) return;
+      const reason = `Position ${position} is outside an array of ${size}. Use try_element_at to get NULL.`;
       throw new PartitaError('INVALID_ARRAY_INDEX_IN_ELEMENT_AT', reason);
-    };
+    });
   },
 } as const;
 
@@ -94,7 +119,6 @@ export const elementAt = defineScalar({
   name: 'element_at',
   doc: 'The element of an array at a position that counts from 1, or from -1 at the end; or the value of a map for a key, if it has one.',
   ...LOOKUP,
-  vector: ofFirstArgument(itemsAtPosition),
   examples: { 'element_at(array(5, 6, 7), -1)': '7', "element_at(map('k', 5), 'j')": 'NULL' },
 });
 
@@ -102,7 +126,6 @@ export const tryElementAt = defineScalar({
   name: 'try_element_at',
   doc: '`element_at`, with NULL for a position outside the array.',
   ...LOOKUP,
-  vector: ofFirstArgument(itemsAtPosition),
   examples: { 'try_element_at(array(5), 2)': 'NULL' },
 });
 
@@ -114,6 +137,7 @@ function refuseUntypedNull(args: readonly Argument[]): undefined {
 const SEARCH = {
   params: [ARRAY, { name: 'value', type: 'orderable' }],
   infallible: true,
+  readsInPlace: true,
 } as const;
 
 export const arrayContains = defineScalar({
@@ -124,10 +148,19 @@ export const arrayContains = defineScalar({
   coerce: (call) => matchElement(call, 1, (a, b, settings) => commonTypeWithoutStrings([a, b], settings)),
   returns: BOOLEAN,
   nullable: (call) => call.argNullable.includes(true) || arrayAt(call).containsNull,
-  compute(elements: Elements, value: Value) {
-    const found = typeof value === 'object' ? elements.some((element) => sameValue(element, value)) : elements.includes(value);
-    return found || (elements.includes(null) ? null : false);
-  },
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const { length, allocator } = args;
+      const lists = spansAt(args, 0);
+      const isFound = areFound(findMembers(lists, args, argTypes[1]), length, allocator);
+      const withNull = haveNullMembers(lists, allocator);
+      return fixedVector(
+        length,
+        isFound,
+        either(withNull && without(withNull, isFound, length, allocator), args.nulls, length, allocator),
+      );
+    },
   examples: { 'array_contains(array(5, 6), 6.0)': 'true', 'array_contains(array(5, NULL), 6)': 'NULL' },
 });
 
@@ -138,7 +171,15 @@ export const arrayPosition = defineScalar({
   rewrite: ([array]) => refuseUntypedNull([array]),
   coerce: (call) => matchElement(call, 1),
   returns: BIGINT,
-  compute: (elements: Elements, value: Value) => elements.findIndex((element) => sameValue(element, value)) + 1,
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const { length, allocator } = args;
+      const lists = spansAt(args, 0);
+      const [found, positions] = [findMembers(lists, args, argTypes[1]), allocator.allocate(Float64Array, length)];
+      for (let row = 0; row < length; row++) positions[row] = (found[row] - lists.starts[row] + 1) & ~(found[row] >> 31);
+      return fixedVector(length, positions, args.nulls);
+    },
   examples: { "array_position(array('x', 'y', 'y'), 'y')": '2' },
 });
 
@@ -147,12 +188,11 @@ function orderedElement(call: CallInfo): DataType {
   return arrayAt(call).element;
 }
 
-function extreme({ type }: BoundCall, sign: number): Compute {
-  const compare = comparatorFor(type);
-  return (elements: Elements) => {
-    let best: Value = null;
-    for (const element of elements) if (element !== null && (best === null || sign * compare(element, best) > 0)) best = element;
-    return best;
+function extreme({ type }: BoundCall, isLeast: boolean): VectorForm {
+  return (args) => {
+    const { length, allocator } = args;
+    const lists = trimmed(spansAt(args, 0), allocator);
+    return gatherOrNull(lists.child, type, extremeMembers(lists, type, isLeast, allocator), length, allocator);
   };
 }
 
@@ -162,7 +202,7 @@ export const arrayMin = defineScalar({
   name: 'array_min',
   doc: 'The least element that is not NULL.',
   ...EXTREME,
-  bind: (call) => extreme(call, -1),
+  vector: (call) => extreme(call, true),
   examples: { 'array_min(array(6, NULL, 5))': '5' },
 });
 
@@ -170,7 +210,7 @@ export const arrayMax = defineScalar({
   name: 'array_max',
   doc: 'The greatest element that is not NULL. NaN is greater than every number.',
   ...EXTREME,
-  bind: (call) => extreme(call, 1),
+  vector: (call) => extreme(call, false),
   examples: { 'array_max(array(6, NULL, 5))': '6' },
 });
 
@@ -186,22 +226,12 @@ export const arrayJoin = defineScalar({
   },
   returns: STRING,
   infallible: true,
-  compute: (texts: readonly (string | null)[], separator: string, nullText?: string) =>
-    (nullText === undefined ? texts.filter((text) => text !== null) : texts.map((text) => text ?? nullText)).join(separator),
+  vector:
+    ({ argTypes }) =>
+    (args) =>
+      joinTexts(packedAt(args, 0), { separators: args.vector(1), nullTexts: argTypes[2] && args.vector(2) }, args.allocator),
   examples: { "array_join(array('x', NULL, 'z'), '-')": 'x-z', "array_join(array('x', NULL), '-', '?')": 'x-?' },
 });
-
-/** The set functions of Spark 4.1 tell -0.0 from 0.0, although `=` does not. */
-function memberKey(element: Value): ValueKey {
-  return Object.is(element, -0) ? '-0' : keyOf(element);
-}
-
-/** The first of each value that is not in `seen`. */
-function distinct(elements: Elements, seen = new Set<ValueKey>()): Elements {
-  return elements.filter((element) => seen.size < seen.add(memberKey(element)).size);
-}
-
-const keysOf = (elements: Elements): Set<ValueKey> => new Set(elements.map(memberKey));
 
 export const arrayDistinct = defineScalar({
   name: 'array_distinct',
@@ -209,7 +239,7 @@ export const arrayDistinct = defineScalar({
   params: [ARRAY],
   returns: (call) => arrayOf(orderedElement(call), arrayAt(call).containsNull),
   infallible: true,
-  compute: (elements: Elements) => distinct(elements),
+  vector: (call) => (args) => distinctMembers(packedAt(args, 0), arrayAt(call).element, args.allocator),
   examples: { 'array_distinct(array(6, NULL, 5, 6, NULL))': '[6, null, 5]' },
 });
 
@@ -233,7 +263,7 @@ export const arrayUnion = defineScalar({
   doc: 'The distinct elements of both arrays, in the order in which they first appear.',
   ...TWO_SETS,
   returns: (call) => tightestType(arrayAt(call, 0), arrayAt(call, 1), call.settings)!,
-  compute: (left: Elements, right: Elements) => distinct(left.concat(right)),
+  vector: (call) => (args) => distinctMembers(joinedArguments(args, 2, call.type), arrayAt(call).element, args.allocator),
   examples: { 'array_union(array(6, 6, 5), array(7, 5))': '[6, 5, 7]' },
 });
 
@@ -242,10 +272,7 @@ export const arrayIntersect = defineScalar({
   doc: 'The distinct elements of `left` that are also in `right`.',
   ...TWO_SETS,
   returns: (call) => arrayOf(arrayAt(call).element, arrayAt(call, 0).containsNull && arrayAt(call, 1).containsNull),
-  compute(left: Elements, right: Elements) {
-    const wanted = keysOf(right);
-    return left.filter((element) => wanted.delete(memberKey(element)));
-  },
+  vector: distinctWhere('shared'),
   examples: { 'array_intersect(array(6, 5, 5), array(5, 7))': '[5]' },
 });
 
@@ -254,7 +281,7 @@ export const arrayExcept = defineScalar({
   doc: 'The distinct elements of `left` that are not in `right`.',
   ...TWO_SETS,
   returns: (call) => arrayAt(call),
-  compute: (left: Elements, right: Elements) => distinct(left, keysOf(right)),
+  vector: distinctWhere('unshared'),
   examples: { 'array_except(array(6, 6, 5), array(5, 7))': '[6]' },
 });
 
@@ -264,11 +291,6 @@ export const arraysOverlap = defineScalar({
   ...TWO_SETS,
   returns: BOOLEAN,
   nullable: (call) => call.argNullable.includes(true) || arrayAt(call, 0).containsNull || arrayAt(call, 1).containsNull,
-  compute(left: Elements, right: Elements) {
-    if (left.length === 0 || right.length === 0) return false;
-    const keys = keysOf(right);
-    if (left.some((element) => element !== null && keys.has(memberKey(element)))) return true;
-    return keys.has(null) || left.includes(null) ? null : false;
-  },
+  vector: overlapping,
   examples: { 'arrays_overlap(array(5, 6), array(6))': 'true', 'arrays_overlap(array(5), array(6, NULL))': 'NULL' },
 });

@@ -1,14 +1,9 @@
-/** What the functions on arrays and maps share: their values' shapes, their coercions and their limits. */
+/** What the functions on arrays and maps share: their parameters, their coercions and their limits. */
 import { PartitaError } from '../../common/errors.js';
 import { arrayOf, mapOf, typeSql, type ArrayType, type DataType, type MapType } from '../../columnar/types.js';
-import { keyOf, type Value, type ValueKey } from '../../columnar/value.js';
 import { containsMap, tightestType } from '../coercion.js';
 import type { CallInfo } from '../definition.js';
 import { differentTypes, typeMismatch } from '../signature.js';
-
-export type Elements = readonly Value[];
-export type Entry = readonly [key: Value, value: Value];
-export type Entries = readonly Entry[];
 
 export const ARRAY = { name: 'array', type: 'array' } as const;
 export const MAP = { name: 'map', type: 'map' } as const;
@@ -33,36 +28,14 @@ export function matchElement(call: CallInfo, position: number, common = tightest
   return call.argTypes.with(0, arrayOf(type, array.containsNull)).with(position, type);
 }
 
-/** SQL's equality on values of one type, with NULL equal to NULL. */
-export function sameValue(a: Value, b: Value): boolean {
-  if (a === b) return true;
-  return typeof a === 'object' ? keyOf(a) === keyOf(b) : Number.isNaN(a) && Number.isNaN(b);
-}
-
 export function checkedMapType(key: DataType, value: DataType, valueContainsNull: boolean): MapType {
   if (containsMap(key))
     throw typeMismatch('INVALID_MAP_KEY_TYPE', `The key of a map cannot be ${typeSql(key)}, which holds a map.`);
   return mapOf(key, value, valueContainsNull);
 }
 
-/** Refuses a NULL key and a key that appears twice. A key of -0.0 becomes 0.0. */
-export function checkedEntries(entries: Entries): Entries {
-  const seen = new Set<ValueKey>();
-  for (const [key] of entries) {
-    if (key === null) throw new PartitaError('NULL_MAP_KEY', 'The key of a map cannot be NULL.');
-    const size = seen.size;
-    if (seen.add(keyOf(key)).size === size) {
-      throw new PartitaError(
-        'DUPLICATED_MAP_KEY',
-        `The key ${String(key)} appears twice in one map. Remove the duplicates first.`,
-      );
-    }
-  }
-  return seen.has(0) ? entries.map((entry) => (entry[0] === 0 ? [0, entry[1]] : entry)) : entries;
-}
-
 // V8 ends the process, with no error to catch, when an array outgrows about twice this.
-const MAX_ELEMENTS = 2 ** 26;
+export const MAX_ELEMENTS = 2 ** 26;
 
 export function checkedLength(name: string, length: number): number {
   if (length <= MAX_ELEMENTS) return length;

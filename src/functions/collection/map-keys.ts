@@ -5,7 +5,7 @@ import { countOf, either, inverted } from '../../columnar/flags.js';
 import { gather } from '../../columnar/gather.js';
 import { gatherOrNull } from '../../columnar/gather-or-null.js';
 import { readerFor } from '../../columnar/read.js';
-import { checkedTotal, fieldsOf, NO_ROW, ownersOf, withMembers } from '../../columnar/spans.js';
+import { checkedTotal, fieldsOf, NO_ROW, withMembers } from '../../columnar/spans.js';
 import { isFloating, type DataType, type MapType } from '../../columnar/types.js';
 import { fixedVector, structVector, withNulls, type FixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
 import { concatenated } from '../../columnar/interleave.js';
@@ -21,14 +21,18 @@ export function checkedMaps(maps: ListVector, keyType: DataType, allocator: Allo
   const [keys, values] = fieldsOf(maps.child);
   const { length } = keys;
   const { ids, count } = memberIds([keys], keyType, allocator);
-  const isFirst = firstOccurrences(ownersOf(maps, allocator), ids[0], length, count, allocator);
+  const isFirst = firstOccurrences(maps, ids[0], count, allocator);
   const isRefused = either(inverted(isFirst, length, allocator), keys.nulls, length, allocator);
   if (countOf(isRefused, length) > 0) {
     const key = readerFor(keys, keyType)(isRefused.indexOf(1));
     if (key === null) throw new PartitaError('NULL_MAP_KEY', 'The key of a map cannot be NULL.');
     throw new PartitaError('DUPLICATED_MAP_KEY', `The key ${String(key)} appears twice in one map. Remove the duplicates first.`);
   }
-  return withEntries(maps, isFloating(keyType) ? withoutNegativeZeros(keys as FixedVector, allocator) : withNulls(keys, null), values);
+  return withEntries(
+    maps,
+    isFloating(keyType) ? withoutNegativeZeros(keys as FixedVector, allocator) : withNulls(keys, null),
+    values,
+  );
 }
 
 function withoutNegativeZeros({ values, length }: FixedVector, allocator: Allocator): Vector {

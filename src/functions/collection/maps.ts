@@ -1,23 +1,18 @@
 import { PartitaError } from '../../common/errors.js';
-import { arrayOf, BOOLEAN, childTypes, mapOf, STRING, type DataType, type MapType } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
+import { arrayOf, BOOLEAN, childTypes, isFloating, mapOf, STRING, type DataType, type MapType } from '../../columnar/types.js';
+import { slice } from '../../columnar/gather.js';
+import { areFound, nullWhereFlagged } from '../../columnar/spans.js';
+import { fixedVector, listVector } from '../../columnar/vector.js';
 import { commonType, commonTypeWithoutStrings } from '../coercion.js';
 import { compileOnce } from '../compile-once.js';
-import { defineScalar, type CallInfo } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type VectorForm } from '../definition.js';
 import { differentTypes, requireCommonType, typeMismatch, unexpectedInputType, wrongArgumentCount } from '../signature.js';
 import { JavaRegex } from '../string/java-regex.js';
-import {
-  ARRAY,
-  arrayAt,
-  checkedEntries,
-  checkedMapType,
-  MAP,
-  mapAt,
-  sameValue,
-  type Elements,
-  type Entries,
-  type Entry,
-} from './elements.js';
+import { ARRAY, arrayAt, checkedMapType, MAP, mapAt } from './elements.js';
+import { joinedArguments, listsOfValues } from './joining.js';
+import { fieldOfEach, packedAt } from './list-arguments.js';
+import { findKeys } from './lookup.js';
+import { checkedMaps, withEntries } from './map-keys.js';
 
 function typeOfPairs({ name, argTypes, argNullable, settings }: CallInfo): MapType {
   if (argTypes.length % 2 !== 0) throw wrongArgumentCount(name, 'an even number of', argTypes.length);
@@ -34,6 +29,24 @@ function typeOfPairs({ name, argTypes, argNullable, settings }: CallInfo): MapTy
   );
 }
 
+function pairing({ argTypes, constants, type }: BoundCall): VectorForm {
+  const { key, value } = type as MapType;
+  const hasFixedKeys = !isFloating(key) && constants.every((constant, i) => i % 2 === 1 || constant !== undefined);
+  return (args) => {
+    const [keys, values] = [key, value].map((sideType, parity) =>
+      listsOfValues(
+        argTypes.flatMap((_, i) => (i % 2 === parity ? args.vector(i) : [])),
+        sideType,
+        args,
+      ),
+    );
+    const maps = withEntries(keys, keys.child, values.child);
+    if (!hasFixedKeys) return checkedMaps(maps, key, args.allocator);
+    checkedMaps(listVector(1, maps.offsets, slice(maps.child, 0, argTypes.length / 2)), key, args.allocator);
+    return maps;
+  };
+}
+
 export const map = defineScalar({
   name: 'map',
   doc: 'A map from keys and values in turn. A key cannot be NULL or appear twice.',
@@ -45,11 +58,7 @@ export const map = defineScalar({
   returns: typeOfPairs,
   nulls: 'handled',
   nullable: false,
-  compute(...keysAndValues: Value[]) {
-    const entries: Entry[] = [];
-    for (let i = 0; i < keysAndValues.length; i += 2) entries.push([keysAndValues[i], keysAndValues[i + 1]]);
-    return checkedEntries(entries);
-  },
+  vector: pairing,
   examples: { "map('x', 1, 'y', NULL)": '{x -> 1, y -> null}' },
 });
 
@@ -61,12 +70,17 @@ export const mapFromArrays = defineScalar({
     { name: 'values', type: 'array' },
   ],
   returns: (call) => checkedMapType(arrayAt(call, 0).element, arrayAt(call, 1).element, arrayAt(call, 1).containsNull),
-  compute(keys: Elements, values: Elements) {
-    if (keys.length === values.length) return checkedEntries(keys.map((key, i) => [key, values[i]]));
-    throw new PartitaError(
-      'INVALID_PARAMETER_VALUE.LENGTH',
-      `\`map_from_arrays\` got ${keys.length} keys but ${values.length} values.`,
-    );
+  vector: (call) => (args) => {
+    const [keys, values] = [packedAt(args, 0), packedAt(args, 1)];
+    for (let row = 0; row < args.length; row++) {
+      if (keys.offsets[row + 1] === values.offsets[row + 1]) continue;
+      const [keyCount, valueCount] = [keys, values].map(({ offsets }) => offsets[row + 1] - offsets[row]);
+      throw new PartitaError(
+        'INVALID_PARAMETER_VALUE.LENGTH',
+        `\`map_from_arrays\` got ${keyCount} keys but ${valueCount} values.`,
+      );
+    }
+    return checkedMaps(withEntries(keys, keys.child, values.child), arrayAt(call).element, args.allocator);
   },
   examples: { "map_from_arrays(array('x', 'y'), array(1, 2))": '{x -> 1, y -> 2}' },
 });
@@ -83,7 +97,12 @@ export const mapFromEntries = defineScalar({
     return checkedMapType(element.fields[0].type, element.fields[1].type, element.fields[1].nullable);
   },
   nullable: (call) => call.argNullable[0] || arrayAt(call).containsNull,
-  compute: (entries: readonly (Entry | null)[]) => (entries.includes(null) ? null : checkedEntries(entries as Entries)),
+  vector:
+    ({ type }) =>
+    (args) => {
+      const lists = packedAt(args, 0);
+      return checkedMaps(nullWhereFlagged(lists, lists.child.nulls, args.allocator), (type as MapType).key, args.allocator);
+    },
   examples: { "map_from_entries(array(struct('x', 1)))": '{x -> 1}' },
 });
 
@@ -98,7 +117,10 @@ export const mapConcat = defineScalar({
   params: [{ name: 'maps', type: 'any', variadic: true, optional: true }],
   coerce: (call) => call.argTypes.map(() => typeOfAll(call)),
   returns: typeOfAll,
-  compute: (...maps: Entries[]) => checkedEntries(maps.flat()),
+  vector:
+    ({ argTypes, type }) =>
+    (args) =>
+      checkedMaps(joinedArguments(args, argTypes.length, type), (type as MapType).key, args.allocator),
   examples: { "map_concat(map('x', 1), map('y', 2.5))": '{x -> 1.0, y -> 2.5}' },
 });
 
@@ -132,7 +154,7 @@ export const mapKeys = defineScalar({
   params: [MAP],
   returns: (call) => arrayOf(mapAt(call).key),
   infallible: true,
-  compute: (entries: Entries) => entries.map((entry) => entry[0]),
+  vector: () => (args) => fieldOfEach(args, 0),
   examples: { "map_keys(map('x', 1, 'y', 2))": '[x, y]' },
 });
 
@@ -142,7 +164,7 @@ export const mapValues = defineScalar({
   params: [MAP],
   returns: (call) => arrayOf(mapAt(call).value),
   infallible: true,
-  compute: (entries: Entries) => entries.map((entry) => entry[1]),
+  vector: () => (args) => fieldOfEach(args, 1),
   examples: { "map_values(map('x', 1, 'y', 2))": '[1, 2]' },
 });
 
@@ -152,7 +174,7 @@ export const mapEntries = defineScalar({
   params: [MAP],
   returns: (call) => arrayOf(childTypes(mapAt(call))[0], false),
   infallible: true,
-  compute: (entries: Entries) => entries,
+  vector: () => (args) => args.vector(0),
   examples: { "map_entries(map('x', 1))": '[{x, 1}]' },
 });
 
@@ -169,6 +191,18 @@ export const mapContainsKey = defineScalar({
   },
   returns: BOOLEAN,
   infallible: true,
-  compute: (entries: Entries, key: Value) => entries.some((entry) => sameValue(entry[0], key)),
+  readsInPlace: true,
+  vector:
+    ({ argTypes }) =>
+    (args) =>
+      fixedVector(args.length, areFound(findKeys(args, argTypes[1]).entries, args.length, args.allocator), args.nulls),
   examples: { "map_contains_key(map('x', NULL), 'x')": 'true' },
 });
+
+function checkedEntries(entries: (string | null)[][]): (string | null)[][] {
+  const seen = new Set<string | null>();
+  for (const [key] of entries)
+    if (seen.size === seen.add(key).size)
+      throw new PartitaError('DUPLICATED_MAP_KEY', `The key ${key} appears twice in one map. Remove the duplicates first.`);
+  return entries;
+}

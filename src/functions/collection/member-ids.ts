@@ -3,7 +3,7 @@ import { findMembersById, flagFirstOccurrences } from '../../wasm/kernels.js';
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
 import { slice } from '../../columnar/gather.js';
 import { flatKey, flatTypeOf } from '../../columnar/ordered-bytes.js';
-import { NO_ROW, type Spans } from '../../columnar/spans.js';
+import { NO_ROW, ownersOf, type Spans } from '../../columnar/spans.js';
 import { GroupTable } from '../../columnar/tables/group-table.js';
 import { BOOLEAN, isFloating, type DataType } from '../../columnar/types.js';
 import { fixedVector, type FixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
@@ -23,7 +23,11 @@ export function memberIds(vectors: readonly Vector[], type: DataType, allocator:
   const hasSigns = signedZeros && isFloating(type);
   const expectedRows = vectors.reduce((sum, { length }) => sum + length, 1);
   const batchRows = Math.min(expectedRows, MAX_ROWS_AT_ONCE);
-  const table = new GroupTable(hasSigns ? [type, BOOLEAN] : [flatTypeOf(type)], { batchRows, maxGridBytes: MAX_GRID_BYTES, expectedRows }, allocator);
+  const table = new GroupTable(
+    hasSigns ? [type, BOOLEAN] : [flatTypeOf(type)],
+    { batchRows, maxGridBytes: MAX_GRID_BYTES, expectedRows },
+    allocator,
+  );
   const ids = vectors.map((vector) => {
     const keys = hasSigns ? [vector, negativeZeros(vector as FixedVector, allocator)] : [flatKey(vector, type, allocator)];
     const own = allocator.allocate(Int32Array, vector.length);
@@ -43,10 +47,10 @@ function negativeZeros({ values, length, nulls }: FixedVector, allocator: Alloca
 }
 
 /** Flags the members of packed lists that no equal one comes before. */
-export function firstOccurrences(owners: Int32Array, ids: Int32Array, members: number, idCount: number, allocator: Allocator): Uint8Array {
-  const lastOwner = allocateFilled(allocator, Int32Array, idCount, NO_ROW);
-  const flags = allocator.allocate(Uint8Array, members);
-  flagFirstOccurrences(ids, owners, members, lastOwner, flags);
+export function firstOccurrences(lists: ListVector, ids: Int32Array, idCount: number, allocator: Allocator): Uint8Array {
+  const { length } = lists.child;
+  const flags = allocator.allocate(Uint8Array, length);
+  flagFirstOccurrences(ids, ownersOf(lists, allocator), length, allocateFilled(allocator, Int32Array, idCount, NO_ROW), flags);
   return flags;
 }
 
@@ -63,6 +67,15 @@ export function firstWithIds(
   allocator: Allocator,
 ): Int32Array {
   const found = allocator.allocate(Int32Array, wantedOffsets[length]);
-  findMembersById(starts, ends, length, ids, wantedIds, wantedOffsets, allocateFilled(allocator, Int32Array, idCount, NO_ROW), found);
+  findMembersById(
+    starts,
+    ends,
+    length,
+    ids,
+    wantedIds,
+    wantedOffsets,
+    allocateFilled(allocator, Int32Array, idCount, NO_ROW),
+    found,
+  );
   return found;
 }

@@ -4,15 +4,27 @@ import type { SortKey } from '../../columnar/compare.js';
 import { gather } from '../../columnar/gather.js';
 import { sortStretches } from '../../columnar/sort.js';
 import { withMembers } from '../../columnar/spans.js';
-import type { ListVector } from '../../columnar/vector.js';
+import type { ListVector, Vector } from '../../columnar/vector.js';
 
-/** Packed lists, each in the order of `key`. Stable. A member that `stays` flags keeps its place. */
-export function sortMembers(lists: ListVector, key: SortKey, allocator: Allocator, stays?: Uint8Array): ListVector {
+interface Options {
+  /** What to compare in place of the members. */
+  readonly by?: Vector;
+  /** Flags the members of the lists that are to stay as they are. */
+  readonly stays?: Uint8Array;
+}
+
+/** Packed lists, each in the order of `key`. Stable. */
+export function sortMembers(
+  lists: ListVector,
+  key: SortKey,
+  allocator: Allocator,
+  { by = lists.child, stays }: Options = {},
+): ListVector {
   const { child, offsets, length } = lists;
   const rows = rowNumbers(child.length, allocator);
   const isFirst = allocateFilled(allocator, Uint8Array, child.length + 1, 0);
   if (stays) copyValues(stays, 0, child.length, isFirst);
   flagRows(offsets, length, isFirst);
-  sortStretches([child], [key], rows, isFirst, child.length, allocator);
+  sortStretches([by], [key], rows, isFirst, child.length, allocator);
   return withMembers(lists, gather(child, rows, child.length, allocator));
 }

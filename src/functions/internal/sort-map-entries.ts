@@ -1,17 +1,25 @@
 import { childTypes, type DataType } from '../../columnar/types.js';
-import { comparatorFor, type Value } from '../../columnar/value.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { fieldsOf, packed, spansOf, withMembers } from '../../columnar/spans.js';
+import { structVector, type Vector } from '../../columnar/vector.js';
 import { containsMap } from '../coercion.js';
 import { defineScalar } from '../definition.js';
+import { sortMembers } from '../collection/sort-members.js';
 
-function sorterFor(type: DataType): (value: Value) => Value {
-  if (!containsMap(type)) return (value) => value;
-  const inner = childTypes(type).map(sorterFor);
-  const compareEntries = type.kind === 'map' ? comparatorFor(childTypes(type)[0]) : undefined;
-  return (value) => {
-    if (value === null) return null;
-    const parts = (value as readonly Value[]).map((part, i) => inner[i % inner.length](part));
-    return compareEntries ? parts.sort(compareEntries) : parts;
-  };
+function withSortedMaps(vector: Vector, type: DataType, allocator: Allocator): Vector {
+  if (!containsMap(type)) return vector;
+  const { length, nulls } = vector;
+  const inner = childTypes(type);
+  if (vector.layout !== 'list')
+    return structVector(
+      length,
+      fieldsOf(vector).map((each, i) => withSortedMaps(each, inner[i], allocator)),
+      nulls,
+    );
+  const given = packed(spansOf(vector, null, nulls, length, allocator), allocator);
+  const lists = withMembers(given, withSortedMaps(given.child, inner[0], allocator));
+  if (type.kind !== 'map') return lists;
+  return sortMembers(lists, { type: type.key, descending: false, nullsFirst: true }, allocator, { by: fieldsOf(lists.child)[0] });
 }
 
 /** The value with the entries of each map in it in key order, so that equal maps make one group. */
@@ -20,5 +28,8 @@ export const sortMapEntries = defineScalar({
   params: [{ name: 'value', type: 'any' }],
   returns: ({ argTypes }) => argTypes[0],
   infallible: true,
-  bind: ({ type }) => sorterFor(type),
+  vector:
+    ({ type }) =>
+    (args) =>
+      withSortedMaps(args.vector(0), type, args.allocator),
 });

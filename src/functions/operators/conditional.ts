@@ -1,5 +1,7 @@
 import { BOOLEAN, DOUBLE, FLOAT, INT } from '../../columnar/types.js';
-import { comparatorFor, type Value } from '../../columnar/value.js';
+import { compareVectors } from '../../columnar/compare-vectors.js';
+import { either, without } from '../../columnar/flags.js';
+import { choose } from '../../columnar/interleave.js';
 import { commonTypeWithoutStrings } from '../coercion.js';
 import { defineScalar, type Argument, type Rewriter, type ScalarFunction, type Signature } from '../definition.js';
 import { castArguments, differentTypes, requireOrderable } from '../signature.js';
@@ -108,7 +110,7 @@ const CANDIDATES = [
   { name: 'others', type: 'any', variadic: true },
 ] as const;
 
-function extreme(sign: 1 | -1): Pick<ScalarFunction, 'coerce' | 'returns' | 'nulls' | 'nullable' | 'infallible' | 'bind'> {
+function extreme(sign: 1 | -1): Pick<ScalarFunction, 'coerce' | 'returns' | 'nulls' | 'nullable' | 'infallible' | 'vector'> {
   return {
     coerce({ name, argTypes, settings }) {
       const type = commonTypeWithoutStrings(argTypes, settings);
@@ -120,14 +122,19 @@ function extreme(sign: 1 | -1): Pick<ScalarFunction, 'coerce' | 'returns' | 'nul
     nulls: 'handled',
     nullable: ({ argNullable }) => !argNullable.includes(false),
     infallible: true,
-    bind({ type }) {
-      const compare = comparatorFor(type);
-      return (...values: Value[]) => {
-        let best: Value = null;
-        for (const value of values) if (value !== null && (best === null || sign * compare(value, best) > 0)) best = value;
+    vector:
+      ({ argTypes, type }) =>
+      (args) => {
+        const { length, allocator } = args;
+        let best = args.vector(0);
+        for (let i = 1; i < argTypes.length; i++) {
+          const other = args.vector(i);
+          const [lower, higher] = (sign > 0 ? [best, other] : [other, best]).map((vector) => ({ vector, step: 1 }) as const);
+          const beats = either(compareVectors('<', lower, higher, type, length, allocator), best.nulls, length, allocator);
+          best = choose(without(beats, other.nulls, length, allocator), other, best, type, allocator);
+        }
         return best;
-      };
-    },
+      },
   };
 }
 

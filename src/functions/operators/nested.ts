@@ -12,12 +12,14 @@ import {
   type MapType,
   type StructType,
 } from '../../columnar/types.js';
-import { comparatorFor, type Exact, type Value } from '../../columnar/value.js';
+import type { Exact } from '../../columnar/value.js';
+import { gatherOrNull } from '../../columnar/gather-or-null.js';
+import { structVector } from '../../columnar/vector.js';
 import { implicitType, isAnsi } from '../coercion.js';
 import { defineScalar, type CallInfo } from '../definition.js';
 import { requireOrderable, typeMismatch, unexpectedInputType, unexpectedNull, wrongArgumentCount } from '../signature.js';
-import { ofFirstArgument } from '../of-first-argument.js';
-import { itemsAtIndex } from '../collection/members.js';
+import { fieldOfEach } from '../collection/list-arguments.js';
+import { elementsAt, findKeys } from '../collection/lookup.js';
 
 export const struct = defineScalar({
   name: 'struct',
@@ -61,8 +63,18 @@ export const makeStruct = defineScalar({
   nulls: 'handled',
   nullable: false,
   infallible: true,
-  compute: (...namesAndValues: Value[]) => namesAndValues.filter((_, i) => i % 2 !== 0),
+  vector:
+    ({ argTypes }) =>
+    (args) =>
+      structVector(
+        args.length,
+        argTypes.flatMap((_, i) => (i % 2 === 0 ? [] : args.vector(i))),
+      ),
 });
+
+function refuseIndex(index: Exact, size: number): never {
+  throw new PartitaError('INVALID_ARRAY_INDEX', `Index ${index} is outside an array of ${size}. Use get() to get NULL.`);
+}
 
 export const getArrayItem = defineScalar({
   name: 'get_array_item',
@@ -73,17 +85,8 @@ export const getArrayItem = defineScalar({
   returns: ({ argTypes }) => (argTypes[0] as ArrayType).element,
   nullable: true,
   infallible: ({ settings }) => !isAnsi(settings),
-  bind:
-    ({ settings }) =>
-    (elements: readonly Value[], index: Exact) => {
-      if (index >= 0 && index < elements.length) return elements[index as number];
-      if (!isAnsi(settings)) return null;
-      throw new PartitaError(
-        'INVALID_ARRAY_INDEX',
-        `Index ${index} is outside an array of ${elements.length}. Use get() to get NULL.`,
-      );
-    },
-  vector: ofFirstArgument(itemsAtIndex),
+  readsInPlace: true,
+  vector: (call) => elementsAt(call, 0, isAnsi(call.settings) ? refuseIndex : undefined),
 });
 
 export const getMapValue = defineScalar({
@@ -102,10 +105,13 @@ export const getMapValue = defineScalar({
   returns: ({ argTypes }) => (argTypes[0] as MapType).value,
   nullable: true,
   infallible: true,
-  bind({ argTypes }) {
-    const compare = comparatorFor(argTypes[1]);
-    return (entries: readonly Value[][], key: Value) => entries.find((entry) => compare(entry[0], key) === 0)?.[1] ?? null;
-  },
+  readsInPlace: true,
+  vector:
+    ({ argTypes, type }) =>
+    (args) => {
+      const { entries, values } = findKeys(args, argTypes[1]);
+      return gatherOrNull(values, type, entries, args.length, args.allocator);
+    },
 });
 
 function chosenField({ argTypes, constants }: CallInfo): Field {
@@ -121,5 +127,8 @@ export const getArrayStructField = defineScalar({
   ],
   returns: (call) => arrayOf(chosenField(call).type, chosenField(call).nullable || (call.argTypes[0] as ArrayType).containsNull),
   infallible: true,
-  compute: (structs: readonly (readonly Value[] | null)[], ordinal: number) => structs.map((each) => each && each[ordinal]),
+  vector:
+    ({ constants }) =>
+    (args) =>
+      fieldOfEach(args, constants[1] as number),
 });
