@@ -10,6 +10,8 @@ import { emitIntoScratch, rangeArguments } from './byte-scratch.js';
 import { countCharacters } from './byte-search.js';
 import { ofFirstArgument } from '../of-first-argument.js';
 import { asciiLengths } from './measure-text.js';
+import { concatArrays } from '../collection/joining.js';
+import { reversedArrays } from '../collection/reshaping.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
 const MEASURE = { params: [{ name: 'value', type: [STRING, BINARY] }], returns: INT, infallible: true } as const;
@@ -164,7 +166,7 @@ export const concat = defineScalar({
       args.reduce((at, arg) => scope.local(js`${scratch}.append(${at}, ${rangeArguments(arg)})`), js`0`),
     );
   },
-  compute: (...arrays: (readonly Value[])[]) => ([] as Value[]).concat(...arrays),
+  vector: (call) => (call.type.kind === 'array' ? concatArrays(call) : undefined),
   examples: { "concat('part', '-', 7)": 'part-7', 'array(5) || array(6, 7)': '[5, 6, 7]' },
 });
 
@@ -234,7 +236,7 @@ export const reverse = defineScalar({
   params: [{ name: 'value', type: [STRING, 'array'] }],
   returns: ({ argTypes }) => argTypes[0],
   infallible: true,
-  compute: (value: string | readonly Value[]) =>
-    typeof value === 'string' ? Array.from(value).reverse().join('') : value.toReversed(),
+  vector: ({ type }) => (type.kind === 'array' ? reversedArrays : undefined),
+  compute: (value: string) => Array.from(value).reverse().join(''),
   examples: { "reverse('ab😀')": '😀ba', 'reverse(array(5, 6))': '[6, 5]' },
 });
