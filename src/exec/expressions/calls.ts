@@ -10,9 +10,10 @@ import { isNestedStorage } from '../../columnar/types.js';
 import { castForms } from '../../functions/cast/cast-forms.js';
 import type { BoundCall, ScalarFunction } from '../../functions/definition.js';
 import { scalarFunction } from '../../functions/registry.js';
+import { partCasts } from '../../functions/cast/nested-casts.js';
 import { callInfoOf } from '../../logical/call-info.js';
 import { canFail } from '../../logical/can-fail.js';
-import { mayRepeat, type Call, type Cast, type Expr } from '../../logical/expr.js';
+import { mayRepeat, newId, type Call, type Cast, type Expr, type Lambda, type LambdaVariable } from '../../logical/expr.js';
 import { RowLoop } from '../codegen/row-loop.js';
 import { CallArguments, compileArgument, type Argument } from './arguments.js';
 import { unlessDataFails } from './attempt.js';
@@ -21,7 +22,7 @@ import type { Evaluate, Frame } from './frame.js';
 
 export function compileCall(expr: Call | Cast, compiler: Compiler): Evaluate {
   const { context } = compiler;
-  const [name, argExprs] = expr.kind === 'Call' ? [expr.name, expr.args] : ['cast', [expr.child]];
+  const [name, argExprs] = expr.kind === 'Call' ? [expr.name, expr.args] : ['cast', [expr.child, ...castsOfParts(expr)]];
   const forms: Partial<ScalarFunction> = expr.kind === 'Call' ? scalarFunction(name) : castForms(expr.mode);
   const call: BoundCall = { ...callInfoOf(name, argExprs, context.settings), type: expr.type, task: context.task };
   const args = argExprs.map((arg) => compileArgument(arg, compiler));
@@ -55,6 +56,15 @@ export function compileCall(expr: Call | Cast, compiler: Compiler): Evaluate {
       throw withSpan(error, expr.span);
     }
   };
+}
+
+/** As lambdas, so that a part of a nested value is cast in whatever way a column is. */
+function castsOfParts(cast: Cast): Lambda[] {
+  return partCasts(cast.child.type, cast.type).map(({ from, to }) => {
+    // The plan's own ids come from another thread's counter, and are positive.
+    const part: LambdaVariable = { kind: 'LambdaVariable', id: -1 - newId(), name: 'part', type: from, nullable: true };
+    return { kind: 'Lambda', params: [part], body: { ...cast, child: part, type: to, nullable: true }, type: to, nullable: true };
+  });
 }
 
 function nullsOf(arg: Argument, frame: Frame): Uint8Array | null {

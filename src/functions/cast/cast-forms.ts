@@ -7,10 +7,11 @@ import { allocateFilled } from '../../columnar/allocator.js';
 import type { BoundCall, CastMode, Forms, VectorForm } from '../definition.js';
 import { DOUBLE_POWERS, scaleOf } from '../math/decimal.js';
 import { NarrowMath, Operator } from '../math/narrow.js';
-import { alwaysFits } from './can-cast.js';
+import { alwaysFits, isNested } from './can-cast.js';
 import { castFunction } from './cast.js';
 import { castOfText } from './parse-text.js';
 import { numbersToText } from './numbers-to-text.js';
+import { castNestedVectors } from './nested-casts.js';
 
 export function castForms(mode: CastMode): Forms {
   return {
@@ -21,6 +22,7 @@ export function castForms(mode: CastMode): Forms {
 
 function castVectors({ argTypes: [from], type: to, settings }: BoundCall, mode: CastMode): VectorForm | undefined {
   if (sameType(from, to) || (storageOf(from) === 'bytes' && storageOf(to) === 'bytes')) return (args) => args.vector(0);
+  if (isNested(from)) return castNestedVectors(from, to);
   if (from.kind === 'string') {
     const parse = castOfText(to, settings, castFunction(from, to, mode, settings));
     return parse && ((args) => parse(args.vector(0), args.allocator));
