@@ -1,15 +1,9 @@
 // Arithmetic on vectors of doubles. An operand's `step` is 1, or 0 when all of its rows are equal.
 import { In, Out } from './arrays';
-
-const ADD = 0;
-const SUBTRACT = 1;
-const MULTIPLY = 2;
-const DIVIDE = 3;
-// Only for whole numbers:
-const TRUNCATED_QUOTIENT = 4;
-const ROUNDED_QUOTIENT = 5;
-const REMAINDER = 6;
-const POSITIVE_REMAINDER = 7;
+import {
+  ADD, CEILING_QUOTIENT, DIVIDE, EVEN_QUOTIENT, FLOORED_QUOTIENT, MAGNITUDE, MULTIPLY, POSITIVE_REMAINDER, REMAINDER, ROUNDED_QUOTIENT,
+  SUBTRACT, TRUNCATED_QUOTIENT,
+} from './operators';
 
 @inline
 function apply(operator: u32, x: v128, y: v128): v128 {
@@ -17,8 +11,12 @@ function apply(operator: u32, x: v128, y: v128): v128 {
   if (operator == SUBTRACT) return f64x2.sub(x, y);
   if (operator == MULTIPLY) return f64x2.mul(x, y);
   if (operator == DIVIDE) return f64x2.div(x, y);
-  // Between whole numbers up to 2^53 a quotient never rounds up to a whole number, so truncating it is exact.
+  if (operator == MAGNITUDE) return f64x2.abs(x);
+  // Between whole numbers up to 2^53 a quotient is never rounded to a whole number, nor with an even divisor to a half.
   const ratio = f64x2.div(x, y);
+  if (operator == FLOORED_QUOTIENT) return f64x2.floor(ratio);
+  if (operator == CEILING_QUOTIENT) return f64x2.ceil(ratio);
+  if (operator == EVEN_QUOTIENT) return f64x2.nearest(ratio);
   const quotient = f64x2.trunc(ratio);
   if (operator == TRUNCATED_QUOTIENT) return quotient;
   const remainder = f64x2.sub(x, f64x2.mul(quotient, y));
@@ -35,11 +33,45 @@ function onDoublesBy(operator: u32, a: usize, aStep: usize, b: usize, bStep: usi
     v128.store(out, apply(operator, v128.load(a), v128.load(b)));
 }
 
+@inline
+function significandOf(bits: u64): u64 {
+  return (bits & 0xfffffffffffff) | (<u64>(bits >> 52 != 0) << 52);
+}
+
+/** Java's `%`, which is exact. It divides the significands, bringing down as many zeros at a time as 64 bits have room for. */
+function remainderOf(x: f64, y: f64): f64 {
+  if (abs(x) < abs(y)) return x;
+  if (!isFinite(x) || y != y || y == 0) return NaN;
+  const xBits = reinterpret<u64>(abs(x));
+  const yBits = reinterpret<u64>(abs(y));
+  const yExponent = max<u64>(yBits >> 52, 1);
+  const divisor = significandOf(yBits);
+  let rest = significandOf(xBits);
+  let zeros = max<u64>(xBits >> 52, 1) - yExponent;
+  do {
+    const step = min<u64>(zeros, 11);
+    rest = (rest << step) % divisor;
+    zeros -= step;
+  } while (zeros);
+  return copysign(<f64><i64>rest * (reinterpret<f64>(yExponent << 52) * f64.EPSILON), x);
+}
+
+function remaindersOf(arePositive: bool, a: usize, aStep: usize, b: usize, bStep: usize, count: usize, out: usize): void {
+  for (const end = out + 8 * count; out < end; out += 8, a += 8 * aStep, b += 8 * bStep) {
+    const y = load<f64>(b);
+    const remainder = remainderOf(load<f64>(a), y);
+    store<f64>(out, arePositive && remainder < 0 ? remainderOf(remainder + y, y) : remainder);
+  }
+}
+
 export function operateOnDoubles(operator: u32, a: In, aStep: usize, b: In, bStep: usize, count: usize, out: Out): void {
   if (operator == ADD) onDoublesBy(ADD, a, aStep, b, bStep, count, out);
   else if (operator == SUBTRACT) onDoublesBy(SUBTRACT, a, aStep, b, bStep, count, out);
   else if (operator == MULTIPLY) onDoublesBy(MULTIPLY, a, aStep, b, bStep, count, out);
-  else onDoublesBy(DIVIDE, a, aStep, b, bStep, count, out);
+  else if (operator == DIVIDE) onDoublesBy(DIVIDE, a, aStep, b, bStep, count, out);
+  else if (operator == MAGNITUDE) onDoublesBy(MAGNITUDE, a, aStep, b, bStep, count, out);
+  else if (operator == EVEN_QUOTIENT) onDoublesBy(EVEN_QUOTIENT, a, aStep, b, bStep, count, out);
+  else remaindersOf(operator == POSITIVE_REMAINDER, a, aStep, b, bStep, count, out);
 }
 
 @inline
@@ -65,6 +97,10 @@ export function operateOnWholes(operator: u32, a: In, aStep: usize, b: In, bStep
   if (operator == TRUNCATED_QUOTIENT) return onWholesBy(TRUNCATED_QUOTIENT, a, aStep, b, bStep, count, limit, out);
   if (operator == ROUNDED_QUOTIENT) return onWholesBy(ROUNDED_QUOTIENT, a, aStep, b, bStep, count, limit, out);
   if (operator == REMAINDER) return onWholesBy(REMAINDER, a, aStep, b, bStep, count, limit, out);
+  if (operator == FLOORED_QUOTIENT) return onWholesBy(FLOORED_QUOTIENT, a, aStep, b, bStep, count, limit, out);
+  if (operator == CEILING_QUOTIENT) return onWholesBy(CEILING_QUOTIENT, a, aStep, b, bStep, count, limit, out);
+  if (operator == EVEN_QUOTIENT) return onWholesBy(EVEN_QUOTIENT, a, aStep, b, bStep, count, limit, out);
+  if (operator == MAGNITUDE) return onWholesBy(MAGNITUDE, a, aStep, b, bStep, count, limit, out);
   return onWholesBy(POSITIVE_REMAINDER, a, aStep, b, bStep, count, limit, out);
 }
 

@@ -6,8 +6,8 @@ import {
 } from './wide';
 
 const HIDDEN_BIT: u64 = 1 << 52;
-export const TWO_TO_53: f64 = 9007199254740992.0;
-export const TWO_TO_63: f64 = 9223372036854775808.0;
+const TWO_TO_53: f64 = 9007199254740992.0;
+const TWO_TO_63: f64 = 9223372036854775808.0;
 export const MAX_EXACT_EXPONENT = 22;
 
 const DOUBLE_POWERS = memory.data<f64>([

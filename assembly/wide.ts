@@ -112,11 +112,23 @@ export function setScaled(low: u64, high: u64, digits: u32): void {
 export function accumulate(low: u64, high: u64, sign: u64): void {
   const sumLow = part0 + low;
   const sumHigh = part1 + high + <u64>(sumLow < low);
-  const step = sign + <u64>isBelow(sumLow, sumHigh, low, high);
-  part3 += <u64>(step == 1 && part2 == u64.MAX_VALUE) - <u64>(step == u64.MAX_VALUE && part2 == 0);
-  part2 += step;
+  const carry = <u64>isBelow(sumLow, sumHigh, low, high);
+  const extended = part2 + sign;
+  part3 += sign + <u64>(extended < sign) + <u64>(extended + carry < carry);
+  part2 = extended + carry;
   part1 = sumHigh;
   part0 = sumLow;
+}
+
+/** Negates the accumulator if it has gone below zero, which it does by less than 2^128. Returns its sign. */
+@inline
+export function takeMagnitude(): i64 {
+  const sign = <i64>part3 >> 63;
+  part1 = signedHigh(part0, part1, sign);
+  part0 = signedLow(part0, sign);
+  part2 &= ~sign;
+  part3 &= ~sign;
+  return sign;
 }
 
 /** Converting all 64 bits at once would branch on the top one. */

@@ -4,7 +4,7 @@ import { allocateFilled, type Allocator } from './allocator.js';
 import type { SortKey } from './compare.js';
 import { integersOf, toWords, wordsWidthOf } from './exact.js';
 import { both, countOf, either, inverted, without } from './flags.js';
-import { gather } from './gather.js';
+import { constantVector, gather } from './gather.js';
 import { flatKey } from './ordered-bytes.js';
 import type { DataType } from './types.js';
 import type { BytesVector, ExactVector, FixedVector, Vector } from './vector.js';
@@ -56,6 +56,18 @@ export function compareVectors(
       kernels.compareIntegers(operator, integersOf(x, allocator), left.step, integersOf(y, allocator), right.step, length, out);
   }
   return out;
+}
+
+/** For numbers. The flag of a NULL means nothing. */
+export function zerosOf(operand: Operand, type: DataType, length: number, allocator: Allocator): Uint8Array {
+  return compareVectors(
+    '=',
+    operand,
+    { vector: constantVector(type, 0, CONSTANT_ROWS, allocator), step: 0 },
+    type,
+    length,
+    allocator,
+  );
 }
 
 /** Flags the rows that sort strictly before the one row of `bound`. */

@@ -27,7 +27,10 @@ function halfUp(dividend: bigint, divisor: bigint): bigint {
 const decimals = fc
   .integer({ min: 1, max: 38 })
   .chain((precision) => fc.nat(precision).map((scale) => decimal(precision, scale)));
-const decimalTypes = fc.oneof(decimals, fc.constantFrom(decimal(38, 6), decimal(38, 18), decimal(15, 2), decimal(7, 2)));
+const decimalTypes = fc.oneof(
+  decimals,
+  fc.constantFrom(...[0, 6, 18, 38].map((scale) => decimal(38, scale)), decimal(15, 2), decimal(7, 2)),
+);
 const integralTypes = fc.constantFrom(TINYINT, SMALLINT, INT, BIGINT);
 
 /** Every size is as likely as any other, and the edges of the powers of two and ten more so. */

@@ -3,24 +3,27 @@ import { operateOnWholes, settleNulls } from '../../wasm/kernels.js';
 import { isFloating, storageOf, type DataType } from '../../columnar/types.js';
 import { MAX_SAFE } from '../../columnar/value.js';
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
-import type { Operand } from '../../columnar/compare-vectors.js';
+import { CONSTANT_ROWS, type Operand } from '../../columnar/compare-vectors.js';
 import { doublesOf, integersOf } from '../../columnar/exact.js';
 import { fixedVector, type Vector } from '../../columnar/vector.js';
 import { DOUBLE_POWERS, NARROW_DIGITS } from './decimal.js';
 import { bitsOf } from './integral.js';
 
 /** Whether every value of the type is a `number`. */
-export function isAlwaysNarrow(type: DataType): boolean {
+function isAlwaysNarrow(type: DataType): boolean {
   return type.kind === 'decimal' ? type.precision <= NARROW_DIGITS : storageOf(type) !== 'exact';
 }
 
 /** The greatest magnitude that a narrow path may give for a numeric type. */
-export function largestNarrow(type: DataType): number {
+function largestNarrow(type: DataType): number {
   if (isFloating(type) || !isAlwaysNarrow(type)) return MAX_SAFE;
   return type.kind === 'decimal' ? DOUBLE_POWERS[type.precision] - 1 : 2 ** (bitsOf(type) - 1) - 1;
 }
 
-/** As in assembly/arithmetic.ts. The last four are only for whole numbers, and a rounded quotient takes a tie away from zero. */
+/**
+ * As in assembly/operators.ts. `divide` is for floating point. The quotients are whole numbers: a rounded one takes a tie away from zero,
+ * and an even one, whose divisor must be 1 or even, to the even neighbour. `magnitude` ignores its right side.
+ */
 export const Operator = {
   add: 0,
   subtract: 1,
@@ -30,7 +33,16 @@ export const Operator = {
   roundedQuotient: 5,
   remainder: 6,
   positiveRemainder: 7,
+  flooredQuotient: 8,
+  ceilingQuotient: 9,
+  evenQuotient: 10,
+  magnitude: 11,
 } as const;
+
+/** A double, or a narrow exact number, for every row. */
+export function constantDoubles(value: number, allocator: Allocator): Operand {
+  return { vector: fixedVector(CONSTANT_ROWS, allocateFilled(allocator, Float64Array, CONSTANT_ROWS, value)), step: 0 };
+}
 
 /** Doubles for some rows, or with a `step` of 0 one for all. Undefined once a step has failed to be exact. */
 export type Narrow = { readonly values: Float64Array; readonly step: 0 | 1 } | undefined;
@@ -49,7 +61,7 @@ export class NarrowMath {
   }
 
   constant(value: number | undefined): Narrow {
-    return value === undefined ? undefined : { values: allocateFilled(this.allocator, Float64Array, 2, value), step: 0 };
+    return value === undefined ? undefined : this.of(constantDoubles(value, this.allocator));
   }
 
   step(operator: number, a: Narrow, b: Narrow, limit = MAX_SAFE): Narrow {

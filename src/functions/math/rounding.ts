@@ -2,7 +2,15 @@ import { BIGINT, decimal, DOUBLE, INT, isFloating, isIntegral, type DataType, ty
 import type { Exact } from '../../columnar/value.js';
 import { decimalToFloat } from '../cast/float-text.js';
 import { isAnsi } from '../coercion.js';
-import { defineScalar, type BoundCall, type CallInfo, type Compute, type ScalarFunction } from '../definition.js';
+import {
+  defineScalar,
+  type BoundCall,
+  type CallInfo,
+  type Compute,
+  type Forms,
+  type ScalarFunction,
+  type VectorForm,
+} from '../definition.js';
 import { coercedTypes, nonFoldableArgument } from '../signature.js';
 import {
   boundedDecimal,
@@ -13,9 +21,13 @@ import {
   formatDecimal,
   rescale,
   scaleDouble,
+  scaleOf,
   type Rounding,
 } from './decimal.js';
-import { arithmeticOverflow, bitsOf, fitsBits, saturateToBits, wrapToBits } from './integral.js';
+import { arithmeticOverflow, bitsOf, fitsBits, wrapToBits } from './integral.js';
+import { constantDoubles, Operator } from './narrow.js';
+import { rescaling, settle } from './exact-vectors.js';
+import { floatingToIntegral, operateOnFloating, roundFloatingVector } from './double-vectors.js';
 
 function digitsOf({ constants }: CallInfo): number {
   return (constants[1] as number | null | undefined) ?? 0;
@@ -42,6 +54,7 @@ function roundFloating(
   return digits >= scale ? value + 0 : toResult(rescale(unscaled, scale, digits, rounding), digits);
 }
 
+/** For the batches that `roundVectors` declines. */
 function bindRounding(call: BoundCall, rounding: Rounding): Compute {
   const {
     argTypes: [input],
@@ -52,7 +65,7 @@ function bindRounding(call: BoundCall, rounding: Rounding): Compute {
   if (isFloating(type)) {
     return (value: number) => roundFloating(value, digits, rounding, type.kind === 'float' ? decimalToFloat : decimalToDouble);
   }
-  const scale = input.kind === 'decimal' ? input.scale : 0;
+  const scale = scaleOf(input);
   const kept = Math.min(scale, digits);
   return (value: Exact) => {
     const result = rescale(rescale(value, scale, kept, rounding), kept, Math.max(kept, 0));
@@ -63,6 +76,29 @@ function bindRounding(call: BoundCall, rounding: Rounding): Compute {
     if (isAnsi(settings) && !fitsBits(result, bitsOf(type))) throw arithmeticOverflow(`Rounding ${value}`, type);
     return wrapToBits(result, bitsOf(type));
   };
+}
+
+/** It declines an overflow that is an error, and floating point that is rounded to extreme places. */
+function roundVectors(call: BoundCall, rounding: Rounding): VectorForm {
+  const { argTypes, type, settings } = call;
+  const digits = digitsOf(call);
+  if (isFloating(type)) return (args) => roundFloatingVector(args.vector(0), digits, rounding, type, args.allocator);
+  if (isFloating(argTypes[0])) return (args) => floatingToIntegral(args.vector(0), rounding, type, args.allocator).vector;
+  const scale = scaleOf(argTypes[0]);
+  if (digits >= scale) return (args) => args.vector(0);
+  const dropDigits = rescaling(digits - scale, rounding, type);
+  const addZeros = digits < 0 ? rescaling(-digits, rounding, type) : undefined;
+  const mode = isAnsi(settings) || type.kind === 'decimal' ? 'ansi' : 'legacy';
+  return (args) => {
+    const { allocator } = args;
+    // Without some of its digits, a value always fits.
+    const rounded = dropDigits(args.vector(0), allocator).vector;
+    return addZeros ? settle(addZeros(rounded, allocator), mode, type, allocator) : rounded;
+  };
+}
+
+function roundingForms(rounding: Rounding): Forms {
+  return { vector: (call) => roundVectors(call, rounding), bind: (call) => bindRounding(call, rounding) };
 }
 
 const TO_NEAREST = {
@@ -80,7 +116,7 @@ export const round = defineScalar({
   name: 'round',
   doc: 'Rounds to `digits` places, by default none, with a tie going away from zero. Negative digits round to tens, hundreds and so on.',
   ...TO_NEAREST,
-  bind: (call) => bindRounding(call, 'half-up'),
+  ...roundingForms('half-up'),
   examples: { 'round(-0.125, 2)': '-0.13', 'round(1250, -2)': '1300', 'round(1.005D, 2)': '1.01' },
 });
 
@@ -88,7 +124,7 @@ export const bround = defineScalar({
   name: 'bround',
   doc: 'As `round`, but a tie goes to the even neighbour.',
   ...TO_NEAREST,
-  bind: (call) => bindRounding(call, 'half-even'),
+  ...roundingForms('half-even'),
   examples: { 'bround(0.125, 2)': '0.12' },
 });
 
@@ -97,7 +133,7 @@ const DIRECTED = [
   { name: 'digits', type: 'any', optional: true, constant: 'preferred' },
 ] as const;
 
-function directed(rounding: Rounding, ofDouble: (value: number) => number): Omit<ScalarFunction, 'kind' | 'name' | 'params'> {
+function directed(rounding: Rounding): Omit<ScalarFunction, 'kind' | 'name' | 'params'> {
   return {
     coerce(call) {
       const { name, argTypes, constants } = call;
@@ -125,13 +161,12 @@ function directed(rounding: Rounding, ofDouble: (value: number) => number): Omit
     },
     nullable: true,
     infallible: TO_NEAREST.infallible,
-    bind: (call) =>
-      isFloating(call.argTypes[0]) ? (value: number) => saturateToBits(ofDouble(value), 64) : bindRounding(call, rounding),
+    ...roundingForms(rounding),
   };
 }
 
 export const ceil = defineScalar({
-  ...directed('ceiling', Math.ceil),
+  ...directed('ceiling'),
   name: 'ceil',
   aliases: ['ceiling'],
   doc: 'Rounds up, to a whole number or to `digits` places.',
@@ -140,7 +175,7 @@ export const ceil = defineScalar({
 });
 
 export const floor = defineScalar({
-  ...directed('floor', Math.floor),
+  ...directed('floor'),
   name: 'floor',
   doc: 'Rounds down, to a whole number or to `digits` places.',
   params: DIRECTED,
@@ -154,6 +189,7 @@ export const rint = defineScalar({
   returns: DOUBLE,
   nullable: true,
   infallible: true,
-  compute: (value: number) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value)),
+  vector: () => (args) =>
+    operateOnFloating(Operator.evenQuotient, args.operand(0), constantDoubles(1, args.allocator), DOUBLE, args),
   examples: { 'rint(6.5)': '6.0' },
 });

@@ -1,21 +1,15 @@
 import { BIGINT, DOUBLE, isFloating, isIntegral, isNumeric } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
 import { isTemporal } from '../cast/can-cast.js';
 import { isAnsi } from '../coercion.js';
 import { rewriteTemporalArithmetic } from '../datetime/temporal-arithmetic.js';
-import {
-  defineScalar,
-  type Argument,
-  type BoundCall,
-  type CallInfo,
-  type Compute,
-  type Rewriter,
-  type ScalarFunction,
-} from '../definition.js';
-import { arithmeticOverflow, bitsOf, fitsBits } from '../math/integral.js';
+import { defineScalar, type Argument, type CallInfo, type Forms, type Rewriter, type ScalarFunction } from '../definition.js';
+import { arithmeticOverflow, bitsOf } from '../math/integral.js';
 import { OPERANDS } from './operand-types.js';
 import { arithmetic } from './operation.js';
 import { ADD, DIVIDE, INTEGRAL_DIVIDE, MULTIPLY, POSITIVE_REMAINDER, REMAINDER, SUBTRACT } from './operations.js';
+import { constantDoubles, Operator } from '../math/narrow.js';
+import { withConstant } from '../math/exact-vectors.js';
+import { operateOnFloating } from '../math/double-vectors.js';
 
 type Rewrite = NonNullable<ScalarFunction['rewrite']>;
 
@@ -154,13 +148,17 @@ function negationIsSafe({ argTypes, settings }: CallInfo): boolean {
   return !isIntegral(argTypes[0]) || !isAnsi(settings);
 }
 
-function bindNegation({ type, settings }: BoundCall): Compute {
-  if (isFloating(type)) return (value: number) => -value;
-  return (value: Exact) => {
-    const negated = value === 0 ? 0 : -value;
-    if (!isIntegral(type) || fitsBits(negated, bitsOf(type))) return negated;
-    if (isAnsi(settings)) throw arithmeticOverflow(`Negating ${value}`, type);
-    return value;
+/** Applies an operator with -1 on its right. Only the least whole number fails, and outside ANSI mode it stays as it is. */
+function changingSign(operator: number): Forms['vector'] {
+  return ({ type, settings }) => {
+    if (isFloating(type))
+      return (args) => operateOnFloating(operator, args.operand(0), constantDoubles(-1, args.allocator), type, args);
+    const change = withConstant({ operator }, -1, type);
+    return (args) => {
+      const { vector, failed } = change(args.vector(0), args.allocator);
+      if (failed && isAnsi(settings)) throw arithmeticOverflow(`Negating ${-(2n ** BigInt(bitsOf(type) - 1))}`, type);
+      return vector;
+    };
   };
 }
 
@@ -171,7 +169,7 @@ export const negative = defineScalar({
   rewrite: temporal('negative'),
   returns: ({ argTypes }) => argTypes[0],
   infallible: negationIsSafe,
-  bind: bindNegation,
+  vector: changingSign(Operator.multiply),
   examples: { 'negative(2.50)': '-2.50' },
 });
 
@@ -182,14 +180,9 @@ export const positive = defineScalar({
   rewrite: temporal('positive'),
   returns: ({ argTypes }) => argTypes[0],
   infallible: true,
-  compute: (value: Exact) => value,
+  vector: () => (args) => args.vector(0),
   examples: { 'positive(-3)': '-3' },
 });
-
-function bindAbsolute(call: BoundCall): Compute {
-  const negate = bindNegation(call);
-  return isFloating(call.type) ? Math.abs : (value: Exact) => (value < 0 ? negate(value) : value);
-}
 
 export const abs = defineScalar({
   name: 'abs',
@@ -198,6 +191,6 @@ export const abs = defineScalar({
   rewrite: temporal('abs'),
   returns: ({ argTypes }) => argTypes[0],
   infallible: negationIsSafe,
-  bind: bindAbsolute,
+  vector: changingSign(Operator.magnitude),
   examples: { 'abs(-0.75)': '0.75' },
 });

@@ -1,17 +1,18 @@
 /** What the arithmetic operators share: result types, what overflow and a zero divisor do, and how a vector is computed. */
 import { PartitaError } from '../../common/errors.js';
-import { operateOnDoubles, roundToFloats } from '../../wasm/kernels.js';
 import { BIGINT, decimal, isFloating, MAX_PRECISION, type DataType, type DecimalType } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
-import { compareVectors, CONSTANT_ROWS, type Operand } from '../../columnar/compare-vectors.js';
+import { zerosOf, type Operand } from '../../columnar/compare-vectors.js';
 import { countOf, either, without } from '../../columnar/flags.js';
-import { constantVector } from '../../columnar/gather.js';
-import { fixedVector } from '../../columnar/vector.js';
+import type { ExactVector } from '../../columnar/vector.js';
+import { exactAt, narrowed, toWords } from '../../columnar/exact.js';
 import { sessionCastMode } from '../coercion.js';
-import type { BoundCall, CallInfo, CastMode, Compute, ScalarFunction, VectorArguments, VectorForm } from '../definition.js';
-import { decimalOutOfRange, fitsPrecision, formatDecimal } from '../math/decimal.js';
-import { bitsOf, fitsBits, overflowReason, wrapToBits } from '../math/integral.js';
-import { NarrowMath, type Narrow } from '../math/narrow.js';
+import type { BoundCall, CallInfo, CastMode, ScalarFunction, VectorForm } from '../definition.js';
+import { decimalOutOfRange, divideRounding, formatDecimal, rescale, scaleOf } from '../math/decimal.js';
+import { bitsOf, overflowReason } from '../math/integral.js';
+import { Operator } from '../math/narrow.js';
+import { exactOperation, settle, type Formula, type Rows } from '../math/exact-vectors.js';
+import { operateOnFloating } from '../math/double-vectors.js';
 
 /** The scales of the operands and of the result. All are 0 for whole numbers. */
 export interface Scales {
@@ -22,6 +23,8 @@ export interface Scales {
 
 export interface Operation {
   readonly symbol: string;
+  /** For floats and doubles. */
+  readonly operator: number;
   /** The error for a zero on the right, if that is one. */
   readonly byZero?: 'DIVIDE_BY_ZERO' | 'REMAINDER_BY_ZERO';
   /** For remainders. Spark types a decimal `pmod` by its smaller operand, which the result can outgrow. */
@@ -29,13 +32,7 @@ export interface Operation {
   coerce(call: CallInfo): readonly DataType[];
   /** The type that holds every result, however many digits that takes. Without it the result is a bigint. */
   decimalType?(left: DecimalType, right: DecimalType): DecimalType;
-  /** The result, of any size. */
-  exact(a: Exact, b: Exact, scales: Scales): Exact;
-  /** `exact` for vectors, while every step stays within 2^53. */
-  narrow(a: Narrow, b: Narrow, scales: Scales, math: NarrowMath): Narrow;
-  floating?(a: number, b: number): number;
-  /** The kernel's operator for `floating`. */
-  readonly onDoubles?: number;
+  formula(scales: Scales): Formula;
 }
 
 const LEAST_KEPT_SCALE = 6;
@@ -53,7 +50,7 @@ function resultType(operation: Operation, argTypes: readonly DataType[]): DataTy
 }
 
 function scalesOf({ argTypes, type }: BoundCall): Scales {
-  const [left, right, result] = [...argTypes, type].map((each) => (each.kind === 'decimal' ? each.scale : 0));
+  const [left, right, result] = [...argTypes, type].map(scaleOf);
   return { left, right, result };
 }
 
@@ -72,75 +69,53 @@ function mayDivideByZero({ byZero }: Operation, { constants }: CallInfo): boolea
   return byZero !== undefined && (constants[1] === undefined || constants[1] === 0);
 }
 
-function bindOperation(operation: Operation, call: BoundCall, mode: CastMode): Compute {
-  const apply = bindNonZero(operation, call, mode);
-  const { byZero } = operation;
-  if (!byZero) return apply;
-  const tolerant = byZero === 'DIVIDE_BY_ZERO' ? 'try_divide' : 'try_mod';
-  return (a: Exact, b: Exact) => {
-    if (b !== 0) return apply(a, b);
-    if (mode === 'ansi')
-      throw new PartitaError(byZero, `The divisor is zero. Use ${tolerant} or nullif(divisor, 0) to get NULL.`);
-    return null;
-  };
-}
-
-function bindNonZero(operation: Operation, call: BoundCall, mode: CastMode): Compute {
-  const { type } = call;
-  if (type.kind === 'double') return operation.floating!;
-  if (type.kind === 'float') return (a: number, b: number) => Math.fround(operation.floating!(a, b));
-  const scales = scalesOf(call);
-  if (call.argTypes[0].kind === 'decimal') {
-    // For `div`, Spark makes a decimal of the quotient and then keeps its low 64 bits.
-    const checked = type.kind === 'decimal' ? type : decimal(MAX_PRECISION, 0);
-    return (a: Exact, b: Exact) => {
-      const result = operation.exact(a, b, scales);
-      if (fitsPrecision(result, checked.precision)) return checked === type ? result : wrapToBits(result, 64);
-      if (mode === 'ansi') throw decimalOutOfRange(formatDecimal(result, checked.scale), checked);
-      return null;
-    };
-  }
-  const bits = bitsOf(type);
-  return (a: Exact, b: Exact) => {
-    const result = operation.exact(a, b, scales);
-    if (fitsBits(result, bits)) return result;
-    if (mode === 'legacy') return wrapToBits(result, bits);
-    if (mode === 'try') return null;
-    const condition = bits < 32 ? 'BINARY_ARITHMETIC_OVERFLOW' : 'ARITHMETIC_OVERFLOW';
-    throw new PartitaError(condition, overflowReason(`${a} ${operation.symbol} ${b}`, type));
-  };
-}
-
-/** What it declines, such as an overflow or a zero divisor in ANSI mode, goes row by row, which raises the error. */
-function operateOnVectors(operation: Operation, call: BoundCall, mode: CastMode): VectorForm | undefined {
-  const { type } = call;
-  if (isFloating(type) && operation.onDoubles === undefined) return undefined;
-  const scales = scalesOf(call);
+function operateOnVectors(operation: Operation, call: BoundCall, mode: CastMode): VectorForm {
+  const { type, argTypes } = call;
+  // For `div`, Spark makes a decimal of the quotient and then keeps its low 64 bits.
+  const checked = argTypes[0].kind === 'decimal' && type.kind !== 'decimal' ? decimal(MAX_PRECISION, 0) : type;
+  const formula = operation.formula(scalesOf(call));
+  const operate: ReturnType<typeof exactOperation> = isFloating(type)
+    ? (a, b, rows) => ({ vector: operateOnFloating(operation.operator, a, b, type, rows), failed: null })
+    : exactOperation(formula, checked);
   return (args) => {
     const { length, allocator } = args;
     const [a, b] = [args.operand(0), args.operand(1)];
-    let { nulls } = args;
-    const zeros = mayDivideByZero(operation, call) ? without(zerosOf(b, call.argTypes[1], args), nulls, length, allocator) : null;
-    if (countOf(zeros, length) > 0) {
-      if (mode === 'ansi') return undefined;
-      nulls = either(zeros, nulls, length, allocator);
+    const zeros = mayDivideByZero(operation, call) ? zeroDivisors(b, argTypes[1], args) : null;
+    const outcome = operate(a, b, { length, nulls: either(zeros, args.nulls, length, allocator), allocator });
+    if (mode === 'ansi' && (zeros || outcome.failed)) {
+      const row = either(zeros, outcome.failed, length, allocator)!.indexOf(1);
+      if (zeros?.[row]) throw divisionByZero(operation);
+      const [x, y] = [a, b].map(({ vector, step }) => exactAt(vector as ExactVector, step * row));
+      if (checked.kind === 'decimal') throw decimalOutOfRange(formatDecimal(resultOf(formula, x, y), checked.scale), checked);
+      const condition = bitsOf(type) < 32 ? 'BINARY_ARITHMETIC_OVERFLOW' : 'ARITHMETIC_OVERFLOW';
+      throw new PartitaError(condition, overflowReason(`${x} ${operation.symbol} ${y}`, type));
     }
-    const math = new NarrowMath(type, length, nulls, allocator);
-    const [x, y] = [math.of(a), math.of(b)];
-    if (!isFloating(type)) return math.vectorOf(operation.narrow(x, y, scales, math));
-    const values = allocator.allocate(Float64Array, length);
-    operateOnDoubles(operation.onDoubles!, x!.values, a.step, y!.values, b.step, length, values);
-    if (type.kind === 'float') roundToFloats(values, length, values);
-    return fixedVector(length, values, nulls);
+    const result = settle(outcome, mode, checked, allocator)!;
+    return checked !== type && result.layout === 'words' ? narrowed(toWords(result, 2, allocator), allocator) : result;
   };
 }
 
-function zerosOf(operand: Operand, type: DataType, { length, allocator }: VectorArguments): Uint8Array {
-  const zero = { vector: constantVector(type, 0, CONSTANT_ROWS, allocator), step: 0 } as const;
-  return compareVectors('=', operand, zero, type, length, allocator);
+function zeroDivisors(divisors: Operand, type: DataType, { length, nulls, allocator }: Rows): Uint8Array | null {
+  const zeros = without(zerosOf(divisors, type, length, allocator), nulls, length, allocator);
+  return countOf(zeros, length) > 0 ? zeros : null;
 }
 
-type Behaviour = Required<Pick<ScalarFunction, 'coerce' | 'returns' | 'nullable' | 'infallible' | 'bind' | 'vector'>>;
+function divisionByZero({ byZero }: Operation): PartitaError {
+  const tolerant = byZero === 'DIVIDE_BY_ZERO' ? 'try_divide' : 'try_mod';
+  return new PartitaError(byZero!, `The divisor is zero. Use ${tolerant} or nullif(divisor, 0) to get NULL.`);
+}
+
+/** For the message about a result that is too large. */
+function resultOf({ operator, leftDigits = 0, rightDigits = 0, droppedDigits = 0 }: Formula, a: Exact, b: Exact): Exact {
+  const [x, y] = [BigInt(rescale(a, 0, leftDigits)), BigInt(rescale(b, 0, rightDigits))];
+  if (operator === Operator.roundedQuotient) return divideRounding(x, y);
+  if (operator === Operator.truncatedQuotient) return x / y;
+  // A remainder outgrows its type only by being made positive.
+  if (operator === Operator.positiveRemainder) return (x % y) + y;
+  return rescale(operator === Operator.multiply ? x * y : operator === Operator.add ? x + y : x - y, droppedDigits, 0);
+}
+
+type Behaviour = Required<Pick<ScalarFunction, 'coerce' | 'returns' | 'nullable' | 'infallible' | 'vector'>>;
 
 /** The working parts of a function that applies `operation`, in the session's mode unless it is a try_ function. */
 export function arithmetic(operation: Operation, fixedMode?: 'try'): Behaviour {
@@ -154,7 +129,6 @@ export function arithmetic(operation: Operation, fixedMode?: 'try'): Behaviour {
       modeOf(call) === 'try' ||
       (modeOf(call) === 'legacy' && call.argTypes[0].kind === 'decimal'),
     infallible: (call) => modeOf(call) !== 'ansi' || !(mayOverflow(operation, call) || mayDivideByZero(operation, call)),
-    bind: (call) => bindOperation(operation, call, modeOf(call)),
     vector: (call) => operateOnVectors(operation, call, modeOf(call)),
   };
 }
