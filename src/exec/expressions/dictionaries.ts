@@ -5,7 +5,15 @@ import { countOf } from '../../columnar/flags.js';
 import { gather } from '../../columnar/gather.js';
 import { storageOf } from '../../columnar/types.js';
 import { bytesVector, withNulls, type BytesVector, type Strings, type Vector } from '../../columnar/vector.js';
-import { containing, exprs, mayRepeat, referencesOf, type Attribute, type Expr } from '../../logical/expr.js';
+import {
+  containing,
+  exprs,
+  mayRepeat,
+  referencesOf,
+  type Attribute,
+  type Expr,
+  type LambdaVariable,
+} from '../../logical/expr.js';
 import { unlessDataFails } from './attempt.js';
 import type { Compiler } from './compiler.js';
 import { Frame, type Evaluate } from './frame.js';
@@ -16,20 +24,21 @@ const MAX_DICTIONARY_BYTES = 16 << 20;
 
 const hasLambdaVariable = containing((part) => part.kind === 'LambdaVariable');
 
-/** The string column that is all `expr` depends on, if there is one. */
-export function dictionaryColumnOf(expr: Expr): Attribute | undefined {
+/** The string column or lambda variable that is all `expr` depends on, if there is one. */
+export function dictionaryColumnOf(expr: Expr): Attribute | LambdaVariable | undefined {
   const references = referencesOf(expr);
-  const [column] = references.values();
-  if (references.size !== 1 || storageOf(column.type) !== 'bytes') return undefined;
+  if (references.size > 1) return undefined;
+  const [column, ...others] = [...references.values(), ...freeVariablesOf(expr)];
+  if (!column || storageOf(column.type) !== 'bytes' || others.some(({ id }) => id !== column.id)) return undefined;
   const isNullTest = expr.kind === 'Call' && (expr.name === 'isnull' || expr.name === 'isnotnull') && expr.args[0] === column;
-  return !isNullTest && mayRepeat(expr) && !hasFreeVariable(expr) ? column : undefined;
+  return !isNullTest && mayRepeat(expr) ? column : undefined;
 }
 
-function hasFreeVariable(expr: Expr, bound: readonly number[] = []): boolean {
-  if (!hasLambdaVariable(expr)) return false;
-  if (expr.kind === 'LambdaVariable') return !bound.includes(expr.id);
-  const inner = expr.kind === 'Lambda' ? [...bound, ...expr.params.map(({ id }) => id)] : bound;
-  return exprs.children(expr).some((child) => hasFreeVariable(child, inner));
+function freeVariablesOf(expr: Expr): LambdaVariable[] {
+  if (!hasLambdaVariable(expr)) return [];
+  if (expr.kind === 'LambdaVariable') return [expr];
+  const inner = exprs.children(expr).flatMap(freeVariablesOf);
+  return expr.kind === 'Lambda' ? inner.filter(({ id }) => !expr.params.some((param) => param.id === id)) : inner;
 }
 
 /** Set while entries are evaluated, so that the expression's parts don't go to the dictionary again. */
@@ -42,6 +51,8 @@ export function oncePerEntry(compute: Evaluate, column: Evaluate, compiler: Comp
   /** For each entry, and last for NULL. */
   let results: Vector | undefined;
   let entriesGiveNull = false;
+  /** The batch that last had some of `results`. A lambda may meet another dictionary while that one still needs them. */
+  let lentTo: Frame | undefined;
 
   const evaluateEntries = (strings: Strings): void => {
     (scratch ??= compiler.newScratch()).reset();
@@ -64,12 +75,13 @@ export function oncePerEntry(compute: Evaluate, column: Evaluate, compiler: Comp
   return (frame) => {
     const { length, strings, codes, nulls } = column(frame) as BytesVector;
     const isUsable = strings.count > 0 && strings.count <= MAX_ENTRIES && strings.data.length <= MAX_DICTIONARY_BYTES;
-    if (!codes || !isUsable || isInDictionary) return compute(frame);
+    if (!codes || !isUsable || isInDictionary || (strings !== dictionary && lentTo === frame.outermost)) return compute(frame);
     if (strings !== dictionary) [dictionary, rowsSeen, results] = [strings, 0, undefined];
     // It waits until the rows have cost as much as the entries will.
     const isDue = rowsSeen <= strings.count && (rowsSeen += length) > strings.count;
     if (isDue) evaluateEntries(strings);
     if (!results) return compute(frame);
+    lentTo = frame.outermost;
     if (!nulls) return gather(entriesGiveNull ? results : withNulls(results, null), codes, length, frame.allocator);
     const slots = frame.allocator.allocate(Int32Array, length);
     replaceFlagged(codes, nulls, length, strings.count, slots);

@@ -24,6 +24,11 @@ export class Frame {
     private readonly rows: Int32Array | null = null,
   ) {}
 
+  /** The frame of the whole batch. */
+  get outermost(): Frame {
+    return this.parent?.outermost ?? this;
+  }
+
   /** A frame of some of the rows. */
   subset({ rows, count }: Selection): Frame {
     return count === this.length ? this : new Frame(count, this.allocator, this, rows);
