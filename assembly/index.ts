@@ -23,6 +23,7 @@ export * from './hybrid';
 export * from './join-members';
 export * from './joins';
 export * from './json';
+export * from './levels';
 export * from './lists';
 export * from './longs';
 export * from './lz4';

@@ -1,9 +1,12 @@
 // Matches a requested type against a file's schema, and rebuilds lists and structs from their leaves' levels.
 import type { Settings } from '../../../common/settings.js';
+import { findNodeSlots } from '../../../wasm/kernels.js';
 import { Scratch } from '../../../columnar/allocator.js';
 import { constantVector } from '../../../columnar/gather.js';
 import { childTypes, type DataType, type StructType } from '../../../columnar/types.js';
 import { listVector, structVector, type Vector } from '../../../columnar/vector.js';
+import { countOf } from '../../../columnar/flags.js';
+import { KernelArrays } from '../../../columnar/kernel-arrays.js';
 import type { Calendars } from '../calendars.js';
 import { conversionFor, rawConversion, typeMismatch, type Conversion } from '../conversion.js';
 import { damaged } from '../errors.js';
@@ -20,8 +23,9 @@ interface NodeReader extends ColumnReader {
 
 /** Makes the readers of one split's columns, and owns their memory. */
 export class ColumnReaders {
+  private readonly arrays = new KernelArrays();
   /** For what lives as long as a run. */
-  readonly scratch = new Scratch();
+  readonly scratch = new Scratch(this.arrays);
   private readonly leaves: LeafReader[] = [];
 
   constructor(
@@ -41,6 +45,7 @@ export class ColumnReaders {
 
   close(): void {
     for (const leaf of this.leaves) leaf.close();
+    this.arrays.close();
   }
 
   private owned<Reader extends LeafReader>(reader: Reader): Reader {
@@ -107,19 +112,9 @@ export class ColumnReaders {
   ): { length: number; nulls: Uint8Array | null } {
     const { repetition, slot, definition } = levels;
     const { count, repetitions, definitions } = entries;
-    const nulls = this.scratch.allocate(Uint8Array, count);
-    let hasNulls = 0;
-    let length = 0;
-    let elements = 0;
-    for (let i = 0; i < count; i++) {
-      if (repetitions[i] <= repetition && definitions[i] >= slot) {
-        if (offsets) offsets[length] = elements;
-        hasNulls |= nulls[length++] = Number(definitions[i] < definition);
-      }
-      if (repetitions[i] <= repetition + 1 && definitions[i] > definition) elements++;
-    }
-    if (offsets) offsets[length] = elements;
-    return { length, nulls: hasNulls ? nulls : null };
+    const nulls = this.scratch.allocate(Uint8Array, count + 1);
+    const length = findNodeSlots(repetitions.bytes, definitions.bytes, count, repetition, slot, definition, nulls, offsets);
+    return { length, nulls: countOf(nulls, length) > 0 ? nulls : null };
   }
 }
 

@@ -1,25 +1,26 @@
-import { grow, HEAP } from '../../../columnar/allocator.js';
+import type { Region } from '../../../wasm/workspace.js';
+import { copyValues, fillValues } from '../../../columnar/allocator.js';
 import type { Vector } from '../../../columnar/vector.js';
 import { damaged } from '../errors.js';
 import { LeafReader, type Run } from './leaf-reader.js';
 
-const STEP_ENTRIES = 4096;
+const STEP_ENTRIES = 8192;
 
-/** The entries of the chosen rows, from which the lists and structs above a leaf are rebuilt. */
-export class Entries {
-  count = 0;
-  repetitions = new Uint8Array(0);
-  definitions = new Uint8Array(0);
+// The words of `Progress` in assembly/levels.ts.
+const [ROW, CHOSEN, VALUE, KEPT, SLOTS, DEFINED] = [0, 1, 2, 3, 4, 5];
 
-  makeRoom(more: number): void {
-    this.repetitions = grow(HEAP, this.repetitions, this.count + more, this.count);
-    this.definitions = grow(HEAP, this.definitions, this.count + more, this.count);
-  }
+/** The levels of the chosen rows, a byte each, from which the lists and structs above a leaf are rebuilt. */
+export interface Entries {
+  count: number;
+  readonly repetitions: Region;
+  readonly definitions: Region;
 }
 
 /** A leaf inside lists or structs. */
 export class NestedLeafReader extends LeafReader {
-  readonly entries = new Entries();
+  readonly entries: Entries = { count: 0, repetitions: this.workspace.region(), definitions: this.workspace.region() };
+  private readonly progress = this.workspace.region();
+  private readonly chosenRows = this.workspace.region();
   // A row's end shows only in the entry after it, so levels are decoded ahead, a step at a time.
   private readonly stepRepetitions = this.workspace.region();
   private readonly stepDefinitions = this.workspace.region();
@@ -37,6 +38,10 @@ export class NestedLeafReader extends LeafReader {
     this.decoder.begin();
     this.entries.count = this.chosen = 0;
     this.hasNulls = false;
+    if (rows) {
+      this.workspace.reserve(this.chosenRows, 4 * count);
+      copyValues(rows, 0, count, this.chosenRows.int32);
+    }
     const lastRow = run.firstRow + (rows ? rows[count - 1] : count - 1);
     const canRepeat = this.leaf.levels.repetition > 0;
     for (let isDone = false; !isDone;) {
@@ -82,7 +87,7 @@ export class NestedLeafReader extends LeafReader {
       [this.repetitions, stepRepetitions, levels.repetition],
       [this.definitions, stepDefinitions, levels.definition],
     ] as const) {
-      if (highest === 0) step.int32.fill(0, 0, count);
+      if (highest === 0) fillValues(step.int32, 0, 0, count);
       else stream.read(entry, count, step.at);
       if (!workspace.kernels.allBelow(step.at, count, highest + 1)) throw damaged('a level is deeper than the schema');
     }
@@ -93,61 +98,36 @@ export class NestedLeafReader extends LeafReader {
 
   /** Keeps those of the step's entries that are in chosen rows. Returns whether it met the row after `lastRow`. */
   private takeEntries({ firstRow }: Run, rows: Int32Array | null, lastRow: number): boolean {
-    const {
-      workspace,
-      decoder,
-      entries,
-      leaf: {
-        levels: { slot, definition },
-      },
-    } = this;
-    const end = this.stepEnd - this.stepStart;
-    const firstSlot = decoder.length;
-    entries.makeRoom(end);
-    workspace.reserve(decoder.picks, 4 * end);
-    workspace.reserve(this.nulls, firstSlot + end, firstSlot);
-    const repetitions = this.stepRepetitions.int32;
-    const definitions = this.stepDefinitions.int32;
-    const picks = decoder.picks.int32;
-    const nulls = this.nulls.bytes;
-    let { row, chosen, value } = this;
-    let kept = entries.count;
-    let slots = 0;
-    let defined = 0;
-    let isChosen = rows ? row === firstRow + rows[chosen] : row >= firstRow;
-    let i = this.entry - this.stepStart;
-    for (; i < end; i++) {
-      if (repetitions[i] === 0) {
-        if (row === lastRow) break;
-        row++;
-        if (rows && row > firstRow + rows[chosen]) chosen++;
-        isChosen = rows ? row === firstRow + rows[chosen] : row >= firstRow;
-      }
-      const level = definitions[i];
-      const isDefined = Number(level === definition);
-      if (isChosen) {
-        entries.repetitions[kept] = repetitions[i];
-        entries.definitions[kept++] = level;
-        if (level >= slot) {
-          nulls[firstSlot + slots] = 1 - isDefined;
-          picks[slots++] = value;
-          defined += isDefined;
-        }
-      }
-      value += isDefined;
-    }
-    entries.count = kept;
-    this.entry = this.stepStart + i;
-    this.row = row;
-    this.chosen = chosen;
-    this.value = value;
+    const { workspace, decoder, entries, progress, nulls, value } = this;
+    const { levels } = this.leaf;
+    const [start, count, firstSlot] = [this.entry - this.stepStart, this.stepEnd - this.entry, decoder.length];
+    for (const region of [entries.repetitions, entries.definitions])
+      workspace.reserve(region, entries.count + count, entries.count);
+    workspace.reserve(decoder.picks, 4 * count);
+    workspace.reserve(nulls, firstSlot + count, firstSlot);
+    workspace.reserve(progress, 32);
+    const words = progress.int32;
+    [words[ROW], words[CHOSEN], words[VALUE]] = [this.row - firstRow, this.chosen, value];
+    // prettier-ignore
+    const passed = workspace.kernels.takeEntries(
+      progress.at, this.stepRepetitions.at + 4 * start, this.stepDefinitions.at + 4 * start, count,
+      rows ? this.chosenRows.at : 0, lastRow - firstRow, levels.slot, levels.definition,
+      entries.repetitions.at + entries.count, entries.definitions.at + entries.count, nulls.at + firstSlot, decoder.picks.at,
+    );
+    entries.count += words[KEPT];
+    this.entry += passed;
+    [this.row, this.chosen, this.value] = [firstRow + words[ROW], words[CHOSEN], words[VALUE]];
+    const [slots, defined] = [words[SLOTS], words[DEFINED]];
+    const isDone = passed < count;
     this.hasNulls ||= defined < slots;
-    if (defined > 0) {
-      for (let last = slots - 1; picks[last] === value; last--) picks[last]--; // NULLs after the last value take that one.
-      decoder.append(0, slots, true, firstSlot === 0 && i < end);
-    } else if (slots > 0) {
-      decoder.appendBlanks(slots);
+    if (defined === 0) {
+      if (slots > 0) decoder.appendBlanks(slots);
+      return isDone;
     }
-    return i < end;
+    const picks = decoder.picks.int32;
+    for (let last = slots - 1; picks[last] === this.value; last--) picks[last]--; // NULLs after the last value take that one.
+    const isOneRun = defined === slots && slots === this.value - value;
+    decoder.append(isOneRun ? value : 0, slots, !isOneRun, firstSlot === 0 && isDone);
+    return isDone;
   }
 }
