@@ -56,17 +56,6 @@ export function sumListLengths(offsets: In, nulls: In, rows: In, count: usize, o
   }
 }
 
-/** The child rows of those lists, whose new offsets `sumListLengths` gave. `out` needs room for 4 more. */
-export function listMembers(offsets: In, rows: In, count: usize, newOffsets: In, out: Out): void {
-  for (let i: usize = 0; i < count; i++) {
-    const first = load<i32>(offsets + 4 * (rows ? load<u32>(rows + 4 * i) : i));
-    const end = out + 4 * (load<u32>(newOffsets + 4 * i, 4) - load<u32>(newOffsets + 4 * i));
-    let members = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
-    for (; out < end; out += 16, members = i32x4.add(members, i32x4.splat(4))) v128.store(out, members);
-    out = end;
-  }
-}
-
 /** Adds `amount` to each integer. */
 export function shiftIntegers(from: In, count: usize, amount: i32, out: Out): void {
   let i: usize = 0;

@@ -29,6 +29,7 @@ export * from './longs';
 export * from './lz4';
 export * from './murmur3';
 export * from './number-text';
+export * from './ordered-bytes';
 export * from './partitions';
 export * from './search';
 export * from './sequences';

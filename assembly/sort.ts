@@ -107,16 +107,20 @@ function distribute(start: usize, end: usize, least: u64, shift: u64, digitBits:
   return largest;
 }
 
+/** For the bits of a double. -0 equals 0, and NaN is above everything. */
+@inline
+export function orderedWordOf(bits: u64): u64 {
+  const magnitude = bits & ~SIGN;
+  return magnitude > 0x7ff0000000000000 ? <u64>-1 : select<u64>(SIGN - magnitude, SIGN + magnitude, <i64>bits < 0);
+}
+
 @inline
 function wordOfNumber(form: u32, values: usize, row: usize, depth: usize): u64 {
   if (form == INTEGERS) return <i64>load<i32>(values + 4 * row) ^ SIGN;
   if (form == LONGS) return load<u64>(values + 8 * row) ^ SIGN;
   if (form == WIDE) return depth == 0 ? load<u64>(values + 16 * row, 8) ^ SIGN : load<u64>(values + 16 * row);
   if (form == FLAGS) return load<u8>(values + row);
-  const bits = load<u64>(values + 8 * row);
-  const magnitude = bits & ~SIGN;
-  // -0 equals 0, and NaN is above everything.
-  return magnitude > 0x7ff0000000000000 ? <u64>-1 : select<u64>(SIGN - magnitude, SIGN + magnitude, <i64>bits < 0);
+  return orderedWordOf(load<u64>(values + 8 * row));
 }
 
 /** Moves NULLs to one end of a stretch, flags where they meet the values, and returns that place. */

@@ -1,5 +1,5 @@
 import { isNear } from '../wasm/heap.js';
-import { gatherRows, listMembers, sumListLengths } from '../wasm/kernels.js';
+import { countThroughLists, gatherRows, sumListLengths } from '../wasm/kernels.js';
 import type { Allocator } from './allocator.js';
 import type { FixedArray, ListVector, WordsWidth } from './vector.js';
 
@@ -29,7 +29,19 @@ export function childRowsOf(
   allocator: Allocator,
 ): Int32Array {
   sumListLengths(vector.offsets, vector.nulls, rows, count, offsets);
-  const childRows = allocator.allocate(Int32Array, offsets[count] - offsets[0] + 4);
-  listMembers(vector.offsets, rows, count, offsets, childRows);
-  return childRows;
+  const starts = rows ? gatherValues(vector.offsets, rows, count, allocator.allocate(Int32Array, count)) : vector.offsets;
+  return countThrough(offsets, count, starts, 1, allocator);
+}
+
+/** For each member of lists that lie end to end, `firsts[row] + step * position`. Without `firsts`, `row + step * position`. */
+export function countThrough(
+  offsets: Int32Array,
+  length: number,
+  firsts: Int32Array | null,
+  step: number,
+  allocator: Allocator,
+): Int32Array {
+  const numbers = allocator.allocate(Int32Array, offsets[length] - offsets[0] + 8);
+  countThroughLists(offsets, length, firsts, step, numbers);
+  return numbers;
 }

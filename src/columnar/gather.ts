@@ -1,4 +1,5 @@
 import { locateStrings } from '../wasm/kernels.js';
+import { isNear } from '../wasm/heap.js';
 import { allocateFilled, classOf, copyValues, type Allocator } from './allocator.js';
 import { vectorOf } from './builder.js';
 import { childRowsOf, gatherValues, gatherWords } from './gather-values.js';
@@ -16,6 +17,7 @@ import {
   type Strings,
   type Vector,
 } from './vector.js';
+import { StringsBuilder } from './strings-builder.js';
 
 /** The rows `rows[0..count)` of a vector. Strings are not copied, so the result lives no longer than `vector`. */
 export function gather(vector: Vector, rows: Int32Array, count: number, allocator: Allocator): Vector {
@@ -106,4 +108,13 @@ export function rowStrings({ length, strings, codes, nulls }: BytesVector, alloc
   const [starts, ends] = [allocator.allocate(Int32Array, length), allocator.allocate(Int32Array, length)];
   locateStrings(strings.starts, strings.ends, codes, nulls, null, length, starts, ends);
   return stringsOf(length, strings.data, starts, ends);
+}
+
+/** `rowStrings`, copied to where kernels reach them. Otherwise each would be handed all the data, of which they may be a small part. */
+export function nearStrings(vector: BytesVector, allocator: Allocator): Strings {
+  const strings = rowStrings(vector, allocator);
+  if (isNear(strings.data)) return strings;
+  const builder = new StringsBuilder(allocator, vector.length);
+  builder.addRows(bytesVector(vector.length, strings), null, vector.length);
+  return builder.finish();
 }

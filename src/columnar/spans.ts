@@ -4,7 +4,7 @@ import * as kernels from '../wasm/kernels.js';
 import type { Allocator } from './allocator.js';
 import { countOf, either, rowsWhere } from './flags.js';
 import { gather, slice } from './gather.js';
-import { gatherValues } from './gather-values.js';
+import { countThrough, gatherValues } from './gather-values.js';
 import { listVector, type ListVector, type StructVector, type Vector } from './vector.js';
 
 /** Row `i` has the child's rows from `starts[i]` up to `ends[i]`. A NULL row has none. */
@@ -96,19 +96,6 @@ export function multiplesOf(step: number, count: number, allocator: Allocator): 
   const bounds = allocator.allocate(Int32Array, 2);
   [bounds[0], bounds[1]] = [0, count];
   return countThrough(bounds, 1, null, step, allocator);
-}
-
-/** For each member of lists that lie end to end, `firsts[row] + step * position`. Without `firsts`, `row + step * position`. */
-export function countThrough(
-  offsets: Int32Array,
-  length: number,
-  firsts: Int32Array | null,
-  step: number,
-  allocator: Allocator,
-): Int32Array {
-  const numbers = allocator.allocate(Int32Array, offsets[length] - offsets[0] + 8);
-  kernels.countThroughLists(offsets, length, firsts, step, numbers);
-  return numbers;
 }
 
 /** The lists end to end from 0, over a child that holds their members and nothing else. */

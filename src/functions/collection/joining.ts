@@ -1,9 +1,9 @@
 /** Makes each row's list from several parts. */
 import { rowNumbers, type Allocator } from '../../columnar/allocator.js';
 import { gather } from '../../columnar/gather.js';
-import { gatherValues } from '../../columnar/gather-values.js';
+import { countThrough, gatherValues } from '../../columnar/gather-values.js';
 import { concatenated } from '../../columnar/interleave.js';
-import { checkedTotal, countThrough, multiplesOf, packed, trimmed, type Spans } from '../../columnar/spans.js';
+import { checkedTotal, multiplesOf, packed, trimmed, type Spans } from '../../columnar/spans.js';
 import { childTypes, type DataType } from '../../columnar/types.js';
 import { listVector, type ListVector, type Vector } from '../../columnar/vector.js';
 import type { BoundCall, VectorArguments, VectorForm } from '../definition.js';

@@ -1,8 +1,9 @@
-import { allocateFilled, rowNumbers, Scratch } from '../../columnar/allocator.js';
+import { allocateFilled, Scratch } from '../../columnar/allocator.js';
 import { either, inverted, without } from '../../columnar/flags.js';
 import { gather } from '../../columnar/gather.js';
-import { anyFlagged, countThrough } from '../../columnar/spans.js';
+import { anyFlagged } from '../../columnar/spans.js';
 import { fixedVector, type FixedVector, type Vector } from '../../columnar/vector.js';
+import { countThrough } from '../../columnar/gather-values.js';
 import type { VectorArguments } from '../definition.js';
 import { spansAt } from './list-arguments.js';
 
@@ -24,7 +25,7 @@ export function quantify(args: VectorArguments, decisive: boolean): Vector {
   let openCount = 0;
   for (let row = 0; row < length; row++) if (starts[row] < ends[row]) open[openCount++] = row;
 
-  for (let done = 0, width = FIRST_WIDTH; openCount > 0; ) {
+  for (let done = 0, width = FIRST_WIDTH; openCount > 0;) {
     scratch.reset();
     let total = (offsets[0] = 0);
     for (let i = 0; i < openCount; i++) {

@@ -4,9 +4,8 @@ import { shiftIntegers } from '../../wasm/kernels.js';
 import { allocateFilled, rowNumbers } from '../../columnar/allocator.js';
 import { either } from '../../columnar/flags.js';
 import { constantVector, gather } from '../../columnar/gather.js';
-import { gatherValues } from '../../columnar/gather-values.js';
+import { countThrough, gatherValues } from '../../columnar/gather-values.js';
 import {
-  countThrough,
   nullWhereFlagged,
   offsetsOf,
   offsetsOfSizes,

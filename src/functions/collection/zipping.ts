@@ -1,7 +1,8 @@
 import { gatherOrNull } from '../../columnar/gather-or-null.js';
-import { checkedTotal, countThrough, ownersOf, packed } from '../../columnar/spans.js';
+import { checkedTotal, ownersOf, packed } from '../../columnar/spans.js';
 import type { ArrayType, DataType } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
+import { countThrough } from '../../columnar/gather-values.js';
 import type { VectorArguments } from '../definition.js';
 import { spansAt } from './list-arguments.js';
 

@@ -1,9 +1,7 @@
 /** Strings and binaries as the kernels of string functions take and give them. */
 import { PartitaError } from '../../common/errors.js';
-import { isNear } from '../../wasm/heap.js';
 import type { Allocator } from '../../columnar/allocator.js';
-import { rowStrings } from '../../columnar/gather.js';
-import { StringsBuilder } from '../../columnar/strings-builder.js';
+import { nearStrings } from '../../columnar/gather.js';
 import { bytesVector, stringsOf, type BytesVector, type Vector } from '../../columnar/vector.js';
 import type { VectorArguments } from '../definition.js';
 
@@ -18,13 +16,7 @@ const MAX_DATA_BYTES = 2 ** 31 - 256;
 const SLACK_BYTES = 64;
 
 export function textOf(vector: Vector, allocator: Allocator): TextColumn {
-  let strings = rowStrings(vector as BytesVector, allocator);
-  if (!isNear(strings.data)) {
-    // Each kernel would be handed a copy of all the data, of which these rows may be a small part.
-    const builder = new StringsBuilder(allocator, vector.length);
-    builder.addRows(bytesVector(vector.length, strings), null, vector.length);
-    strings = builder.finish();
-  }
+  const strings = nearStrings(vector as BytesVector, allocator);
   return [strings.data, strings.starts, strings.ends];
 }
 
