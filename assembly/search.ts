@@ -1,99 +1,58 @@
-// Searches in many strings at once. String `i` is the bytes from `text + starts[i]` up to `text + ends[i]`.
+// Searches each row's string for that row's part.
+import { In, Out } from './arrays';
+import { candidatesAt, findPart, intAt, isAt, lengthAt, ROUND, setInt, startAt } from './text';
+import { countCharacters, skipCharacters } from './utf8';
 
-@inline
-function startsWith(at: usize, needle: usize, length: i32): bool {
-  for (let done = 0; done < length; done += 16) {
-    const differences = i8x16.bitmask(i8x16.ne(v128.load(at + done), v128.load(needle + done)));
-    if (differences != 0) return done + ctz(differences) >= length;
+export function flagAffixes(data: In, starts: In, ends: In, parts: In, partStarts: In, partEnds: In, atEnd: bool, count: i32, out: Out): void {
+  for (let row = 0; row < count; row++) {
+    const length = lengthAt(partStarts, partEnds, row), spare = lengthAt(starts, ends, row) - length;
+    store<u8>(out + row, spare >= 0 && isAt(startAt(data, starts, row) + (atEnd ? spare : 0), startAt(parts, partStarts, row), length));
   }
-  return true;
 }
 
-/** A bit for each of 16 places where a needle's first and last bytes both fit. */
-@inline
-function candidatesAt(at: usize, lastOffset: usize, first: v128, last: v128): u32 {
-  return i8x16.bitmask(v128.and(i8x16.eq(v128.load(at), first), i8x16.eq(v128.load(at + lastOffset), last)));
-}
-
-/**
- * Keeps those of `rows[0..count)` whose string holds the needle, which is not empty, and moves their starts past its
- * first occurrence. Returns how many are kept.
- */
-export function keepHolders(text: usize, starts: usize, ends: usize, rows: usize, count: i32, needle: usize, length: i32): i32 {
-  const lastOffset = <usize>(length - 1);
-  const first = v128.load8_splat(needle);
-  const last = v128.load8_splat(needle + lastOffset);
-  let kept = 0;
-  for (let i = 0; i < count; i++) {
-    const row = load<u32>(rows + (<usize>i << 2));
-    let at = load<i32>(starts + (row << 2));
-    let places = load<i32>(ends + (row << 2)) - at - length + 1;
-    while (places > 0) {
-      // Most strings take one round, so that the processor can predict this loop.
-      const from = text + <usize>at;
-      let marks = <u64>(candidatesAt(from, lastOffset, first, last) | (candidatesAt(from + 16, lastOffset, first, last) << 16))
-        | (<u64>candidatesAt(from + 32, lastOffset, first, last) << 32);
-      marks &= (<u64>1 << <u64>min(places, 48)) - 1;
-      while (marks != 0 && !startsWith(from + <usize>ctz(marks), needle, length)) marks &= marks - 1;
-      if (marks != 0) {
-        store<i32>(starts + (row << 2), at + <i32>ctz(marks) + length);
-        store<u32>(rows + (<usize>(kept++) << 2), row);
-        break;
-      }
-      at += 48;
-      places -= 48;
-    }
+export function flagHolders(data: In, starts: In, ends: In, parts: In, partStarts: In, partEnds: In, count: i32, out: Out): void {
+  for (let row = 0; row < count; row++) {
+    const length = lengthAt(partStarts, partEnds, row);
+    store<u8>(out + row, length == 0 || findPart(data, intAt(starts, row), intAt(ends, row), startAt(parts, partStarts, row), length) >= 0);
   }
-  return kept;
 }
 
-/** Writes the strings in lower case to the same places of `out`, and 1 to `isWide` for each that is not all ASCII. */
-export function lowerAscii(text: usize, starts: usize, ends: usize, count: i32, out: usize, isWide: usize): void {
-  for (let row: usize = 0; row < <usize>count; row++) {
-    const end = load<i32>(ends + (row << 2));
-    let highBits = 0;
-    for (let at = load<i32>(starts + (row << 2)); at < end; at += 16) {
-      const bytes = v128.load(text + <usize>at);
-      const isUpper = i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(0x41)), i8x16.splat(26));
-      v128.store(out + <usize>at, v128.or(bytes, v128.and(isUpper, i8x16.splat(0x20))));
-      highBits |= i8x16.bitmask(bytes) & ((1 << min(end - at, 16)) - 1);
+/** The position, in characters from 1, of the first part at or after each of `firsts`. 0 for none. */
+export function locateParts(data: In, starts: In, ends: In, parts: In, partStarts: In, partEnds: In, firsts: In, count: i32, out: Out): void {
+  for (let row = 0; row < count; row++) {
+    const text = startAt(data, starts, row), end = lengthAt(starts, ends, row);
+    const length = lengthAt(partStarts, partEnds, row), first = intAt(firsts, row);
+    if (first < 1 || length == 0) {
+      setInt(out, row, <i32>(first >= 1));
+      continue;
     }
-    store<u8>(isWide + row, highBits != 0);
+    const found = findPart(text, skipCharacters(text, end, first - 1), end, startAt(parts, partStarts, row), length);
+    setInt(out, row, found < 0 ? 0 : countCharacters(text, found) + 1);
   }
 }
 
 /**
- * Cuts each string at every `separator`. The pieces of string `i` are those from `offsets[i]` up to `offsets[i + 1]`.
- * Returns their number, or -1 when there may be more than `capacity`.
+ * Lists up to `limit` occurrences in each row from `first` on, as matches.ts describes. An empty part has none.
+ * Returns the row for which `capacity` may be too small, or else `count`.
  */
-export function splitAtByte(
-  text: usize, starts: usize, ends: usize, count: i32, separator: u8,
-  offsets: usize, pieceStarts: usize, pieceEnds: usize, capacity: i32,
+export function listOccurrences(
+  data: In, starts: In, ends: In, parts: In, partStarts: In, partEnds: In, limit: i32,
+  first: i32, count: i32, offsets: Out, slots: Out, capacity: i32,
 ): i32 {
-  const separators = i8x16.splat(separator);
-  let pieces: usize = 0;
-  store<i32>(offsets, 0);
-  for (let row: usize = 0; row < <usize>count; row++) {
-    const end = load<i32>(ends + (row << 2));
-    let start = load<i32>(starts + (row << 2));
-    let at = start;
-    do {
-      if (<i32>pieces + 49 > capacity) return -1;
-      const from = text + <usize>at;
-      let marks = <u64>i8x16.bitmask(i8x16.eq(v128.load(from), separators))
-        | (<u64>i8x16.bitmask(i8x16.eq(v128.load(from, 16), separators)) << 16)
-        | (<u64>i8x16.bitmask(i8x16.eq(v128.load(from, 32), separators)) << 32);
-      for (marks &= (<u64>1 << <u64>min(end - at, 48)) - 1; marks != 0; marks &= marks - 1) {
+  let matches = intAt(offsets, first);
+  for (let row = first; row < count; row++) {
+    const part = startAt(parts, partStarts, row), length = lengthAt(partStarts, partEnds, row);
+    const end = length > 0 ? intAt(ends, row) : -1, before = matches;
+    for (let at = intAt(starts, row), free = at; at + length <= end && matches - before < limit; at += ROUND) {
+      if (matches + ROUND > capacity) return row;
+      for (let marks = candidatesAt(data + at, end - at - length + 1, part, length); marks != 0; marks &= marks - 1) {
         const found = at + <i32>ctz(marks);
-        store<i32>(pieceStarts + (pieces << 2), start);
-        store<i32>(pieceEnds + (pieces++ << 2), found);
-        start = found + 1;
+        if (length > 1 && (found < free || !isAt(data + found, part, length))) continue;
+        store<i32>(slots + 8 * matches, found);
+        store<i32>(slots + 8 * matches++, (free = found + length), 4);
       }
-      at += 48;
-    } while (at < end);
-    store<i32>(pieceStarts + (pieces << 2), start);
-    store<i32>(pieceEnds + (pieces++ << 2), end);
-    store<i32>(offsets + (row << 2), <i32>pieces, 4);
+    }
+    setInt(offsets, row + 1, (matches = before + min(matches - before, limit)));
   }
-  return <i32>pieces;
+  return count;
 }

@@ -1,3 +1,6 @@
+import { PartitaError } from '../common/errors.js';
+import { copyBytes, equalBytes, type Bytes } from '../columnar/bytes.js';
+
 const MAX_ENTRIES = 256;
 
 /** Remembers what `compile` made of each pattern. The pattern is nearly always the one of the row before. */
@@ -15,4 +18,30 @@ export function compileOnce<Compiled>(
     lastPattern = pattern;
     return (last = known.get(pattern)!);
   };
+}
+
+/** The same for a pattern that arrives as bytes, which it decodes only when they are not those of the row before. */
+export function compileBytesOnce<Compiled>(compile: (pattern: string) => Compiled): (pattern: Bytes) => Compiled {
+  const compiledFor = compileOnce(compile);
+  let lastBytes = new Uint8Array(0);
+  let lastLength = -1;
+  let last: Compiled;
+  return (pattern) => {
+    const { data, start, end } = pattern;
+    if (equalBytes(data, start, end, lastBytes, 0, lastLength)) return last;
+    last = compiledFor(pattern.toString());
+    if (lastBytes.length < end - start) lastBytes = new Uint8Array(2 * (end - start));
+    lastLength = copyBytes(data, start, end, lastBytes, 0);
+    return last;
+  };
+}
+
+/** Undefined for a pattern that is not valid, which is an error only once a row meets it. */
+export function unlessInvalid<Compiled>(compile: () => Compiled): Compiled | undefined {
+  try {
+    return compile();
+  } catch (error) {
+    if (error instanceof PartitaError) return undefined;
+    throw error;
+  }
 }

@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
-import { DEFAULT_SETTINGS } from '../../src/common/settings.js';
-import { DOUBLE, INT } from '../../src/columnar/types.js';
+import { DOUBLE, INT, STRING } from '../../src/columnar/types.js';
 import { decimalFormatter } from '../../src/functions/string/decimal-pattern.js';
 import { NumberPicture } from '../../src/functions/string/number-picture.js';
-import { compilePrintf } from '../../src/functions/string/printf.js';
+import { boundCall, implementationsOf } from '../support/calls.js';
 
 test.each([
   ['S9,999.99', -1250, '   -12.50'],
@@ -31,6 +30,6 @@ test('a decimal pattern rounds the exact value of a double half to even', () => 
 });
 
 test('printf rounds the shortest digits of a double half up', () => {
-  const write = compilePrintf('%.1f %<.0e %2$(,09d %2$x', [DOUBLE, INT], DEFAULT_SETTINGS);
-  expect(write([0.15, -1234])).toBe('0.2 2e-01 (001,234) fffffb2e');
+  const [format] = implementationsOf(boundCall('format_string', [STRING, DOUBLE, INT]));
+  expect(format('%.1f %<.0e %2$(,09d %2$x', 0.15, -1234)).toBe('0.2 2e-01 (001,234) fffffb2e');
 });

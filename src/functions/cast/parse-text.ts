@@ -5,7 +5,7 @@ import type { DataType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { sessionZone } from '../datetime/time-zone.js';
 import type { BoundCall, Compute } from '../definition.js';
-import { unlessInvalid } from '../string/byte-regex.js';
+import { unlessInvalid } from '../compile-once.js';
 import { POINT } from '../text/text-buffer.js';
 import { convertCells, plainKernelFor, type Kernel } from '../cells/cells.js';
 import { patternKernel } from '../cells/pattern-kernel.js';

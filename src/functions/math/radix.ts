@@ -1,10 +1,11 @@
 /** Numbers and bytes as digits in other bases. */
-import { encodeUtf8 } from '../../columnar/bytes.js';
+import { encodeHex } from '../../wasm/kernels.js';
 import { BIGINT, BINARY, INT, STRING } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { isAnsi } from '../coercion.js';
 import { defineScalar } from '../definition.js';
 import { arithmeticOverflow } from './integral.js';
+import { rewritten, textAt, textVector } from '../string/text-column.js';
 
 const MAX_UNSIGNED = 2n ** 64n - 1n;
 
@@ -28,25 +29,10 @@ export const hex = defineScalar({
   params: [{ name: 'value', type: [BIGINT, BINARY, STRING] }],
   returns: STRING,
   infallible: true,
-  compute(value: Exact | string | Uint8Array) {
-    if (typeof value === 'number' || typeof value === 'bigint') return unsignedDigits(value, 16);
-    return Buffer.from(typeof value === 'string' ? encodeUtf8(value) : value)
-      .toString('hex')
-      .toUpperCase();
-  },
+  vector: ({ argTypes }) =>
+    argTypes[0].kind === 'bigint' ? undefined : (args) => textVector(args, rewritten(textAt(args, 0), 2, args, encodeHex)),
+  compute: (value: Exact) => unsignedDigits(value, 16),
   examples: { 'hex(255)': 'FF', "hex('é')": 'C3A9' },
-});
-
-export const unhex = defineScalar({
-  name: 'unhex',
-  doc: 'The bytes that hexadecimal digits stand for, or NULL when the text has anything else.',
-  params: [{ name: 'digits', type: STRING }],
-  returns: BINARY,
-  nullable: true,
-  infallible: true,
-  compute: (digits: string) =>
-    /^[\da-f]*$/i.test(digits) ? new Uint8Array(Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, 'hex')) : null,
-  examples: { "string(unhex('6f6B'))": 'ok', "unhex('6g')": 'NULL' },
 });
 
 /** Reads digits up to the first character that is not one, and stops early once the value is past 64 bits. */

@@ -2,7 +2,7 @@ import { PartitaError } from '../../common/errors.js';
 import { DOUBLE, FLOAT, INT, isIntegral, STRING, type DataType } from '../../columnar/types.js';
 import { defineScalar } from '../definition.js';
 import { castArguments, nonFoldableInput } from '../signature.js';
-import { checkedSize } from '../string/byte-scratch.js';
+import { checkedSize } from '../string/text-column.js';
 import { decimalTypeFor } from './decimal.js';
 import { DRAWS, SEED, seeding, taskSeed } from './seed.js';
 import { XorShiftRandom } from './xorshift.js';
@@ -76,15 +76,15 @@ export const randstr = defineScalar({
   returns: STRING,
   ...DRAWS,
   infallible: false,
-  bind(call) {
+  onBytes(call, out) {
     const random = new XorShiftRandom(taskSeed(call));
     return (length: number | null) => {
       if (length !== null && length < 0)
         throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', 'The length in `randstr` cannot be negative.');
-      const bytes = Buffer.allocUnsafe(checkedSize('randstr', length ?? 0));
-      for (let i = 0; i < bytes.length; i++)
-        bytes[i] = ALPHANUMERIC.charCodeAt(Math.abs(random.nextBits(32) % ALPHANUMERIC.length));
-      return bytes.toString('latin1');
+      const data = out.reserve(checkedSize('randstr', length ?? 0));
+      for (let left = length ?? 0; left > 0; left--)
+        data[out.at++] = ALPHANUMERIC.charCodeAt(Math.abs(random.nextBits(32) % ALPHANUMERIC.length));
+      return out;
     };
   },
   examples: { 'randstr(3, 0)': 'ceV' },

@@ -1,7 +1,9 @@
+import { spellUuids } from '../../wasm/kernels.js';
 import { STRING } from '../../columnar/types.js';
 import { defineScalar } from '../definition.js';
 import { mersenneTwister } from '../math/mersenne-twister.js';
 import { DRAWS, SEED, seeding, taskSeed } from '../math/seed.js';
+import { textOfWidth, textVector } from '../string/text-column.js';
 
 export const uuid = defineScalar({
   name: 'uuid',
@@ -10,14 +12,20 @@ export const uuid = defineScalar({
   rewrite: seeding('uuid', 0),
   returns: STRING,
   ...DRAWS,
-  bind(call) {
+  vector(call) {
     const next = mersenneTwister(taskSeed(call));
-    return () => {
-      const words = [next(), (next() & ~0xf000) | 0x4000, (next() & 0x3fffffff) | 0x80000000, next()];
-      return words
-        .map((word) => (word >>> 0).toString(16).padStart(8, '0'))
-        .join('')
-        .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+    return (args) => {
+      const words = args.allocator.allocate(Int32Array, 4 * args.length);
+      for (let at = 0; at < 4 * args.length; at += 4) {
+        words[at] = next();
+        words[at + 1] = (next() & ~0xf000) | 0x4000;
+        words[at + 2] = (next() & 0x3fffffff) | 0x80000000;
+        words[at + 3] = next();
+      }
+      return textVector(
+        args,
+        textOfWidth(args, 36, (out) => spellUuids(words, args.length, out)),
+      );
     };
   },
   examples: { "uuid() LIKE '________-____-4___-____-____________'": 'true' },

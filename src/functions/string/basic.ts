@@ -1,34 +1,53 @@
-/** The commonest string functions, which work on the bytes. */
-import { js, type Code } from '../../common/code.js';
+/** The commonest string functions. */
 import { PartitaError } from '../../common/errors.js';
+import * as kernels from '../../wasm/kernels.js';
+import { allocateFilled } from '../../columnar/allocator.js';
+import { both, either, inverted } from '../../columnar/flags.js';
+import { rowStrings } from '../../columnar/gather.js';
 import { arrayOf, BINARY, INT, STRING, type DataType } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
+import { withNulls, type BytesVector, type Vector } from '../../columnar/vector.js';
+import { anyFlagged } from '../../columnar/spans.js';
 import { implicitType, isAnsi } from '../coercion.js';
-import { defineScalar, type CallInfo, type Template } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type VectorArguments, type VectorForm } from '../definition.js';
 import { requireCommonType, unexpectedInputType } from '../signature.js';
-import { emitIntoScratch, rangeArguments } from './byte-scratch.js';
-import { countCharacters } from './byte-search.js';
-import { ofFirstArgument } from '../of-first-argument.js';
-import { asciiLengths } from './measure-text.js';
+import { inCase } from './character-map.js';
+import { concatenated } from './concatenation.js';
+import {
+  integersAt,
+  integersVector,
+  partsOf,
+  rewritten,
+  textAt,
+  textOf,
+  textVector,
+  type Rows,
+  type TextColumn,
+} from './text-column.js';
 import { concatArrays } from '../collection/joining.js';
 import { reversedArrays } from '../collection/reshaping.js';
+import { joinTexts } from '../collection/join-texts.js';
+import { packedAt } from '../collection/list-arguments.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
 const MEASURE = { params: [{ name: 'value', type: [STRING, BINARY] }], returns: INT, infallible: true } as const;
 const TO_TEXT = { params: [TEXT], returns: STRING, infallible: true } as const;
+
+function measuringBytes(unitsPerByte: number): VectorForm {
+  return (args) => {
+    const { starts, ends } = rowStrings(args.vector(0) as BytesVector, args.allocator);
+    return integersVector(args, (out) => kernels.measureBytes(starts, ends, args.length, unitsPerByte, out));
+  };
+}
 
 export const length = defineScalar({
   name: 'length',
   aliases: ['len', 'char_length', 'character_length'],
   doc: 'The number of characters of a string, or of bytes of a binary.',
   ...MEASURE,
-  emit([value], _call, scope) {
-    const { data, start, end } = value.bytes();
-    return value.type.kind === 'binary'
-      ? js`(${end} - ${start})`
-      : js`${scope.constant(countCharacters)}(${data}, ${start}, ${end})`;
-  },
-  vector: ofFirstArgument(asciiLengths),
+  vector: ({ argTypes }) =>
+    argTypes[0].kind === 'binary'
+      ? measuringBytes(1)
+      : (args) => integersVector(args, (out) => kernels.measureCharacters(...textAt(args, 0), args.length, out)),
   examples: { "length('né😀')": '3' },
 });
 
@@ -36,7 +55,7 @@ export const octetLength = defineScalar({
   name: 'octet_length',
   doc: 'The number of bytes of a binary, or of a string in UTF-8.',
   ...MEASURE,
-  emit: ([value]) => js`(${value.bytes().end} - ${value.bytes().start})`,
+  vector: () => measuringBytes(1),
   examples: { "octet_length('né😀')": '7' },
 });
 
@@ -44,21 +63,16 @@ export const bitLength = defineScalar({
   name: 'bit_length',
   doc: 'The number of bits of a binary, or of a string in UTF-8.',
   ...MEASURE,
-  emit: ([value]) => js`((${value.bytes().end} - ${value.bytes().start}) << 3)`,
+  vector: () => measuringBytes(8),
   examples: { "bit_length('né')": '24' },
 });
-
-function changingCase(toUpper: Code): Template {
-  return ([text], _call, scope) =>
-    emitIntoScratch(scope, (scratch) => js`${scratch}.changeCase(${rangeArguments(text)}, ${toUpper})`);
-}
 
 export const upper = defineScalar({
   name: 'upper',
   aliases: ['ucase'],
   doc: 'The text in upper case.',
   ...TO_TEXT,
-  emit: changingCase(js`true`),
+  vector: () => (args) => textVector(args, inCase('upper', textAt(args, 0), args)),
   examples: { "upper('a-z')": 'A-Z', "upper('große')": 'GROSSE' },
 });
 
@@ -67,32 +81,21 @@ export const lower = defineScalar({
   aliases: ['lcase'],
   doc: 'The text in lower case.',
   ...TO_TEXT,
-  emit: changingCase(js`false`),
+  vector: () => (args) => textVector(args, inCase('lower', textAt(args, 0), args)),
   examples: { "lower('ÉTÉ')": 'été' },
 });
 
-const SPACE = 0x20;
-
-/** Spaces come off without a copy. A set of characters is left to `trimCharacters`. */
-function trimmingSpaces(sides: 'start' | 'end' | 'both'): Template {
-  return (args, _call, scope) => {
-    if (args.length > 1) return undefined;
-    const { data, ...range } = args[0].bytes();
-    const [start, end] = [scope.local(range.start), scope.local(range.end)];
-    if (sides !== 'end') scope.statement(js`while (${start} < ${end} && ${data}[${start}] === ${SPACE}) ${start}++;`);
-    if (sides !== 'start') scope.statement(js`while (${start} < ${end} && ${data}[${end} - 1] === ${SPACE}) ${end}--;`);
-    return { data, start, end };
+function trimming({ name, argTypes }: BoundCall): VectorForm {
+  const sides = [name !== 'rtrim', name !== 'ltrim'] as const;
+  return (args) => {
+    const text = textAt(args, argTypes.length - 1);
+    const kept = partsOf(text, args, (...out) =>
+      argTypes.length === 1
+        ? kernels.trimSpaces(...text, ...sides, args.length, ...out)
+        : kernels.trimCharacters(...text, ...textAt(args, 0), ...sides, args.length, ...out),
+    );
+    return textVector(args, kept);
   };
-}
-
-function trimCharacters(text: string, unwanted: string, sides: 'start' | 'end' | 'both'): string {
-  const characters = Array.from(text);
-  const kept = (character: string): boolean => !unwanted.includes(character);
-  const first = characters.findIndex(kept);
-  if (first < 0) return '';
-  return characters
-    .slice(sides === 'end' ? 0 : first, sides === 'start' ? undefined : characters.findLastIndex(kept) + 1)
-    .join('');
 }
 
 const TRIM = {
@@ -101,14 +104,13 @@ const TRIM = {
     { name: 'charactersOrText', type: STRING },
     { ...TEXT, optional: true },
   ],
+  vector: trimming,
 } as const;
 
 export const trim = defineScalar({
   name: 'trim',
   doc: 'The text without spaces at either end. `trim(characters FROM text)` takes off any of those characters.',
   ...TRIM,
-  emit: trimmingSpaces('both'),
-  compute: (unwanted: string, text: string) => trimCharacters(text, unwanted, 'both'),
   examples: { "trim('  a b ')": 'a b', "trim('<>' FROM '<<a>')": 'a' },
 });
 
@@ -116,8 +118,6 @@ export const ltrim = defineScalar({
   name: 'ltrim',
   doc: 'The text without spaces at its start. `ltrim(characters, text)` takes off any of those characters.',
   ...TRIM,
-  emit: trimmingSpaces('start'),
-  compute: (unwanted: string, text: string) => trimCharacters(text, unwanted, 'start'),
   examples: { "ltrim('0', '00100')": '100' },
 });
 
@@ -125,8 +125,6 @@ export const rtrim = defineScalar({
   name: 'rtrim',
   doc: 'The text without spaces at its end. `rtrim(characters, text)` takes off any of those characters.',
   ...TRIM,
-  emit: trimmingSpaces('end'),
-  compute: (unwanted: string, text: string) => trimCharacters(text, unwanted, 'end'),
   examples: { "rtrim('0', '00100')": '001' },
 });
 
@@ -160,15 +158,44 @@ export const concat = defineScalar({
   },
   returns: (call) => (call.argTypes.length === 0 ? STRING : requireCommonType(call, call.argTypes)),
   infallible: true,
-  emit(args, { type }, scope) {
-    if (type.kind === 'array') return undefined;
-    return emitIntoScratch(scope, (scratch) =>
-      args.reduce((at, arg) => scope.local(js`${scratch}.append(${at}, ${rangeArguments(arg)})`), js`0`),
-    );
-  },
-  vector: (call) => (call.type.kind === 'array' ? concatArrays(call) : undefined),
+  vector: (call) =>
+    call.type.kind === 'array'
+      ? concatArrays(call)
+      : (args) =>
+          textVector(
+            args,
+            concatenated(
+              call.argTypes.map((_, i) => textAt(args, i)),
+              args,
+            ),
+          ),
   examples: { "concat('part', '-', 7)": 'part-7', 'array(5) || array(6, 7)': '[5, 6, 7]' },
 });
+
+/** NULL where it has no element that is not, so that it takes no separator. */
+function joinedArray(args: VectorArguments, position: number): Vector {
+  const { length, allocator } = args;
+  const arrays = packedAt(args, position);
+  const { child, offsets } = arrays;
+  const arePresent = child.nulls
+    ? inverted(child.nulls, child.length, allocator)
+    : allocateFilled(allocator, Uint8Array, child.length, 1);
+  const areEmpty = inverted(anyFlagged(arePresent, offsets, length, allocator), length, allocator);
+  return withNulls(joinTexts(arrays, { separators: args.vector(0) }, allocator), areEmpty);
+}
+
+/** A separator comes before each value that is not NULL, unless all before it are. */
+function separated(separator: Vector, values: readonly Vector[], rows: Rows): Vector {
+  const { length, allocator } = rows;
+  const columns: TextColumn[] = [];
+  let areAllNull = values[0]?.nulls;
+  for (const [i, value] of values.entries()) {
+    if (i > 0) columns.push(textOf(withNulls(separator, either(areAllNull, value.nulls, length, allocator)), allocator));
+    columns.push(textOf(value, allocator));
+    areAllNull &&= value.nulls && both(areAllNull, value.nulls, length, allocator);
+  }
+  return textVector({ length, allocator, nulls: separator.nulls }, concatenated(columns, rows));
+}
 
 export const concatWs = defineScalar({
   name: 'concat_ws',
@@ -181,30 +208,35 @@ export const concatWs = defineScalar({
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[0],
   infallible: true,
-  emit([separator, ...values], { argNullable }, scope) {
-    if (argNullable[0] || values.some(({ type }) => type.kind === 'array')) return undefined;
-    return emitIntoScratch(scope, (scratch) => {
-      const [between, ...ranges] = [separator, ...values].map(rangeArguments);
-      const at = scope.local(js`-1`); // Until a value is written.
-      for (const [i, range] of ranges.entries()) {
-        const start = js`${at} < 0 ? 0 : ${scratch}.append(${at}, ${between})`;
-        scope.statement(js`if (!(${values[i].isNull})) ${at} = ${scratch}.append(${start}, ${range});`);
-      }
-      return js`Math.max(${at}, 0)`;
-    });
-  },
-  compute(separator: string | null, ...values: (string | null | readonly (string | null)[])[]) {
-    if (separator === null) return null;
-    let joined: string | undefined;
-    for (const value of values) {
-      for (const text of typeof value === 'string' || value === null ? [value] : value) {
-        if (text !== null) joined = joined === undefined ? text : joined + separator + text;
-      }
-    }
-    return joined ?? '';
-  },
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const values = argTypes.slice(1).map(({ kind }, i) => (kind === 'array' ? joinedArray(args, i + 1) : args.vector(i + 1)));
+      return separated(args.vector(0), values, args);
+    },
   examples: { "concat_ws('/', 'usr', NULL, array('local', 'bin'))": 'usr/local/bin' },
 });
+
+function chosen(args: VectorArguments, { argTypes, settings }: BoundCall): Vector {
+  const { length, allocator } = args;
+  const values = argTypes.slice(1).map((_, i) => args.vector(i + 1));
+  const [positions, unknown] = [integersAt(args, 0), args.vector(0).nulls];
+  const nulls = allocateFilled(allocator, Uint8Array, length, 1);
+  const unused = values.map(() => allocateFilled(allocator, Uint8Array, length, 1));
+  for (let row = 0; row < length; row++) {
+    const position = positions[row];
+    if (unknown?.[row]) continue;
+    if (position >= 1 && position <= values.length)
+      nulls[row] = unused[position - 1][row] = values[position - 1].nulls?.[row] ?? 0;
+    else if (isAnsi(settings))
+      throw new PartitaError(
+        'INVALID_ARRAY_INDEX',
+        `\`elt\` has ${values.length} values, so it has none at position ${position}.`,
+      );
+  }
+  const columns = values.map((value, i) => textOf(withNulls(value, unused[i]), allocator));
+  return textVector({ length, allocator, nulls }, concatenated(columns, args));
+}
 
 export const elt = defineScalar({
   name: 'elt',
@@ -217,16 +249,7 @@ export const elt = defineScalar({
   returns: ({ argTypes }) => argTypes[1],
   nulls: 'handled',
   nullable: true,
-  bind:
-    ({ settings }) =>
-    (position: number | null, ...values: Value[]) => {
-      if (position !== null && position >= 1 && position <= values.length) return values[position - 1];
-      if (position === null || !isAnsi(settings)) return null;
-      throw new PartitaError(
-        'INVALID_ARRAY_INDEX',
-        `\`elt\` has ${values.length} values, so it has none at position ${position}.`,
-      );
-    },
+  vector: (call) => (args) => chosen(args, call),
   examples: { "elt(2, 'low', 'high')": 'high' },
 });
 
@@ -236,7 +259,9 @@ export const reverse = defineScalar({
   params: [{ name: 'value', type: [STRING, 'array'] }],
   returns: ({ argTypes }) => argTypes[0],
   infallible: true,
-  vector: ({ type }) => (type.kind === 'array' ? reversedArrays : undefined),
-  compute: (value: string) => Array.from(value).reverse().join(''),
+  vector: ({ type }) =>
+    type.kind === 'array'
+      ? reversedArrays
+      : (args) => textVector(args, rewritten(textAt(args, 0), 1, args, kernels.reverseCharacters)),
   examples: { "reverse('ab😀')": '😀ba', 'reverse(array(5, 6))': '[6, 5]' },
 });

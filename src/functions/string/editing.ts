@@ -1,39 +1,31 @@
 /** Functions that make one string from another. */
-import { js, type Code } from '../../common/code.js';
+import * as kernels from '../../wasm/kernels.js';
+import type { Bytes } from '../../columnar/bytes.js';
 import { BIGINT, BINARY, INT, STRING } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { compileOnce } from '../compile-once.js';
-import { defineScalar, type BoundCall, type CallInfo, type Compute, type Template } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type VectorForm } from '../definition.js';
 import { differentTypes, typeMismatch } from '../signature.js';
-import { checkedSize, emitIntoScratch, rangeArguments } from './byte-scratch.js';
-import { countCharacters, skipCharacters } from './byte-search.js';
-import { charactersOf, sliceCharacters } from './code-points.js';
+import { CharacterMap, inCase } from './character-map.js';
+import { INVALID, putPoint, REPLACEMENT_CHARACTER, takePoint } from './code-points.js';
+import { concatenated, cycled } from './concatenation.js';
+import { NO_LIMIT, occurrences } from './matches.js';
+import { constantText, integersAt, sliced, textAt, textVector } from './text-column.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
 
-/** Runs a function of strings on binaries, with each byte standing as one character. */
-function forType({ type }: BoundCall, compute: Compute<string>): Compute {
-  if (type.kind !== 'binary') return compute;
-  return (...args: unknown[]) =>
-    Buffer.from(compute(...args.map((arg) => (arg instanceof Uint8Array ? Buffer.from(arg).toString('latin1') : arg))), 'latin1');
-}
-
-const emitPad: Template = ([text, length, fill], { name, type }, scope) => {
+function padding({ name, type, argTypes }: BoundCall): VectorForm {
   const isText = type.kind === 'string';
-  const { data, start, end } = text.bytes();
-  const wanted = scope.local(js`Math.max(${length.value()}, 0)`);
-  const size = isText ? js`${scope.constant(countCharacters)}(${data}, ${start}, ${end})` : js`(${end} - ${start})`;
-  const cut = isText
-    ? js`${scope.constant(skipCharacters)}(${data}, ${start}, ${end}, ${wanted})`
-    : js`Math.min(${end}, ${start} + ${wanted})`;
-  const filler = fill ? rangeArguments(fill) : js`${scope.constant(Uint8Array.of(isText ? 0x20 : 0))}, 0, 1`;
-  return emitIntoScratch(scope, (scratch) => {
-    const withText = (at: Code): Code => js`${scratch}.append(${at}, ${data}, ${start}, ${cut})`;
-    const withFill = (at: Code): Code =>
-      js`${scratch}.appendFill(${at}, ${wanted} - ${size}, ${filler}, ${scope.constant(isText)})`;
-    return name === 'lpad' ? withText(withFill(js`0`)) : withFill(withText(js`0`));
-  });
-};
+  return (args) => {
+    const [text, lengths] = [textAt(args, 0), integersAt(args, 1)];
+    const fill = argTypes.length > 2 ? textAt(args, 2) : constantText(isText ? ' ' : '\0', args);
+    const added = cycled(name, fill, args, (offsets) =>
+      kernels.measurePadding(...text, ...fill, isText, lengths, args.nulls, args.length, offsets),
+    );
+    const kept = sliced(text, isText, null, lengths, args);
+    return textVector(args, concatenated(name === 'lpad' ? [added, kept] : [kept, added], args));
+  };
+}
 
 const PAD = {
   params: [
@@ -44,7 +36,7 @@ const PAD = {
   coerce: ({ argTypes }: CallInfo) =>
     argTypes.some(({ kind }) => kind === 'string') ? [STRING, INT, STRING].slice(0, argTypes.length) : argTypes,
   returns: ({ argTypes }: CallInfo) => argTypes[0],
-  emit: emitPad,
+  vector: padding,
 } as const;
 
 export const lpad = defineScalar({
@@ -61,6 +53,24 @@ export const rpad = defineScalar({
   examples: { "rpad('x', 4, '-=')": 'x-=-' },
 });
 
+function overlaying({ type, argTypes }: BoundCall): VectorForm {
+  const isText = type.kind === 'string';
+  return (args) => {
+    const { length, allocator } = args;
+    const [text, replacement, positions] = [textAt(args, 0), textAt(args, 1), integersAt(args, 2)];
+    const lengths = argTypes.length > 3 ? integersAt(args, 3) : null;
+    const [sizes, before, resume] = [0, 1, 2].map(() => allocator.allocate(Int32Array, length));
+    if (isText) kernels.measureCharacters(...replacement, length, sizes);
+    else kernels.measureBytes(replacement[1], replacement[2], length, 1, sizes);
+    for (let row = 0; row < length; row++) {
+      before[row] = Math.max(positions[row], 1) - 1;
+      resume[row] = Math.min(positions[row] + (lengths && lengths[row] >= 0 ? lengths[row] : sizes[row]), NO_LIMIT);
+    }
+    const parts = [sliced(text, isText, null, before, args), replacement, sliced(text, isText, resume, null, args)];
+    return textVector(args, concatenated(parts, args));
+  };
+}
+
 export const overlay = defineScalar({
   name: 'overlay',
   doc: 'The text with `replacement` in place of `length` characters from `position`. By default it replaces as many as it has.',
@@ -75,15 +85,7 @@ export const overlay = defineScalar({
     return text;
   },
   infallible: true,
-  bind: (call) =>
-    forType(call, (text: string, replacement: string, position: number, length = -1) => {
-      const resume = position + (length >= 0 ? length : charactersOf(replacement).length);
-      return (
-        sliceCharacters(text, 0, Math.max(position - 1, 0)) +
-        replacement +
-        sliceCharacters(text, resume > 0 ? resume - 1 : resume)
-      );
-    }),
+  vector: overlaying,
   examples: { "overlay('2024-01-15' PLACING '12' FROM 6)": '2024-12-15' },
 });
 
@@ -92,8 +94,12 @@ export const repeat = defineScalar({
   doc: 'The text `count` times.',
   params: [TEXT, { name: 'count', type: INT }],
   returns: STRING,
-  compute: (text: string, count: number) =>
-    count > 0 && checkedSize('repeat', text.length * count) > 0 ? text.repeat(count) : '',
+  vector: () => (args) => {
+    const text = textAt(args, 0);
+    const measure = (offsets: Int32Array): number =>
+      kernels.measureRepeats(text[1], text[2], integersAt(args, 1), args.nulls, args.length, offsets);
+    return textVector(args, cycled('repeat', text, args, measure));
+  },
   examples: { "repeat('ab', 3)": 'ababab' },
 });
 
@@ -111,13 +117,26 @@ export const replace = defineScalar({
   params: [TEXT, { name: 'search', type: STRING }, { name: 'replacement', type: STRING, optional: true }],
   returns: STRING,
   infallible: true,
-  emit: ([text, search, replacement], _call, scope) =>
-    emitIntoScratch(scope, (scratch) => {
-      const inserted = replacement ? rangeArguments(replacement) : js`${scratch}.data, 0, 0`;
-      return js`${scratch}.replace(${rangeArguments(text)}, ${rangeArguments(search)}, ${inserted})`;
-    }),
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const found = occurrences(textAt(args, 0), textAt(args, 1), NO_LIMIT, args);
+      return textVector(args, found.replacedBy(argTypes.length > 2 ? textAt(args, 2) : constantText('', args)));
+    },
   examples: { "replace('1.000.000', '.', ',')": '1,000,000' },
 });
+
+function mapping(replace: (character: string) => string): VectorForm {
+  const map = new CharacterMap(replace);
+  return (args) => textVector({ ...args, nulls: args.vector(0).nulls }, map.apply(textAt(args, 0), args));
+}
+
+function translation(from: string, to: string): (character: string) => string {
+  const targets = Array.from(to);
+  // Reversed, so that the first of a repeated character wins. As in Spark, U+0000 stands for removal.
+  const table = new Map(Array.from(from, (character, i) => [character, (targets[i] ?? '').replace('\0', '')] as const).reverse());
+  return (character) => table.get(character) ?? character;
+}
 
 export const translate = defineScalar({
   name: 'translate',
@@ -125,36 +144,19 @@ export const translate = defineScalar({
   params: [TEXT, { name: 'from', type: STRING }, { name: 'to', type: STRING }],
   returns: STRING,
   infallible: true,
+  vector: ({ constants: [, from, to] }) =>
+    typeof from === 'string' && typeof to === 'string' ? mapping(translation(from, to)) : undefined,
   bind() {
-    const tableFor = compileOnce((from) =>
-      compileOnce((to) => {
-        const targets = Array.from(to);
-        // Reversed, so that the first of a repeated character wins. As in Spark, U+0000 stands for removal.
-        return new Map(Array.from(from, (character, i) => [character, (targets[i] ?? '').replace('\0', '')] as const).reverse());
-      }),
-    );
+    const translationFor = compileOnce((from) => compileOnce((to) => translation(from, to)));
     return (text: string, from: string, to: string) => {
-      const table = tableFor(from)(to);
+      const replace = translationFor(from)(to);
       let result = '';
-      for (const character of text) result += table.get(character) ?? character;
+      for (const character of text) result += replace(character);
       return result;
     };
   },
   examples: { "translate('(555) 01', ' ()', '-')": '555-01' },
 });
-
-// The letters that stand for two, and have a third case in which only the first is a capital.
-const DIGRAPH_TITLES: Readonly<Record<string, string>> = { ǆ: 'ǅ', ǉ: 'ǈ', ǌ: 'ǋ', ǳ: 'ǲ' };
-
-function titleCase(word: string): string {
-  const lower = word.toLowerCase();
-  if (word.charCodeAt(0) < 0x80) return word[0].toUpperCase() + lower.slice(1);
-  const [letter] = word;
-  const [capital, ...rest] = letter.toUpperCase();
-  return (
-    (DIGRAPH_TITLES[letter.toLowerCase()] ?? capital + rest.join('').toLowerCase()) + lower.slice(letter.toLowerCase().length)
-  );
-}
 
 export const initcap = defineScalar({
   name: 'initcap',
@@ -162,11 +164,9 @@ export const initcap = defineScalar({
   params: [TEXT],
   returns: STRING,
   infallible: true,
-  compute: (text: string) => text.replace(/[^ ]+/g, titleCase),
+  vector: () => (args) => textVector(args, inCase('title', textAt(args, 0), args)),
   examples: { "initcap('jean-LUC picard')": 'Jean-luc Picard' },
 });
-
-type Mask = string | null;
 
 const MASK_CLASSES = [/\p{Lu}/u, /\p{Ll}/u, /\p{Nd}/u];
 const MASK = { type: STRING, strict: true, optional: true, constant: 'required' } as const;
@@ -182,16 +182,17 @@ export const mask = defineScalar({
     { name: 'otherChar', ...MASK },
   ],
   returns({ constants }) {
-    if (constants.slice(1).every((each) => typeof each !== 'string' || charactersOf(each).length === 1)) return STRING;
+    if (constants.slice(1).every((each) => typeof each !== 'string' || Array.from(each).length === 1)) return STRING;
     throw typeMismatch('INPUT_SIZE_NOT_ONE', 'Each replacement that `mask` is given must be one character.');
   },
   nulls: 'handled',
   nullable: true,
   infallible: true,
-  compute(text: string | null, upper: Mask = 'X', lower: Mask = 'x', digit: Mask = 'n', other: Mask = null) {
-    const masks = [upper, lower, digit, other];
+  vector({ constants: [, upper = 'X', lower = 'x', digit = 'n', other = null] }) {
+    const masks = [upper, lower, digit, other] as (string | null)[];
     // Spark masks UTF-16 units, so a character beyond them counts as two of the last class.
-    return text && text.replace(/[^]/g, (unit) => masks.at(MASK_CLASSES.findIndex((form) => form.test(unit))) ?? unit);
+    const masked = (unit: string): string => masks.at(MASK_CLASSES.findIndex((form) => form.test(unit))) ?? unit;
+    return mapping((character) => character.split('').map(masked).join(''));
   },
   examples: { "mask('Ab-12')": 'Xx-nn', "mask('Ab-12', NULL, NULL, '#')": 'Ab-##' },
 });
@@ -202,7 +203,11 @@ export const quote = defineScalar({
   params: [TEXT],
   returns: STRING,
   infallible: true,
-  compute: (text: string) => `'${text.replaceAll("'", "\\'")}'`,
+  vector: () => (args) => {
+    const mark = constantText("'", args);
+    const escaped = occurrences(textAt(args, 0), mark, NO_LIMIT, args).replacedBy(constantText("\\'", args));
+    return textVector(args, concatenated([mark, escaped, mark], args));
+  },
   examples: { 'quote("o\'clock")': "'o\\'clock'" },
 });
 
@@ -213,7 +218,10 @@ export const chr = defineScalar({
   params: [{ name: 'code', type: BIGINT }],
   returns: STRING,
   infallible: true,
-  compute: (code: Exact) => (code < 0 ? '' : String.fromCharCode(typeof code === 'number' ? code % 256 : Number(code % 256n))),
+  onBytes: (_call, out) => (code: Exact) => {
+    if (code >= 0) out.at = putPoint(typeof code === 'number' ? code & 0xff : Number(code & 0xffn), out.reserve(2), out.at);
+    return out;
+  },
   examples: { 'chr(233)': 'é' },
 });
 
@@ -223,6 +231,9 @@ export const ascii = defineScalar({
   params: [TEXT],
   returns: INT,
   infallible: true,
-  compute: (text: string) => text.codePointAt(0) ?? 0,
+  onBytes: () => (text: Bytes) => {
+    const point = text.length > 0 ? takePoint(text) : 0;
+    return point === INVALID ? REPLACEMENT_CHARACTER : point;
+  },
   examples: { "ascii('€5')": '8364' },
 });

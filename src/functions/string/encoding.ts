@@ -1,35 +1,63 @@
 /** Functions between strings and binaries. */
 import { PartitaError } from '../../common/errors.js';
-import { encodeUtf8, toWellFormed } from '../../columnar/bytes.js';
+import * as kernels from '../../wasm/kernels.js';
+import type { ByteWriter } from '../../columnar/byte-writer.js';
+import { encodeUtf8, type Bytes } from '../../columnar/bytes.js';
+import { countOf, inverted } from '../../columnar/flags.js';
+import { constantVector } from '../../columnar/gather.js';
 import { BINARY, BOOLEAN, STRING } from '../../columnar/types.js';
-import { defineScalar, type Argument, type Rewriter } from '../definition.js';
+import type { Value } from '../../columnar/value.js';
+import { fixedVector } from '../../columnar/vector.js';
+import { fillValues } from '../../columnar/allocator.js';
+import { compileBytesOnce } from '../compile-once.js';
+import { defineScalar, type Argument, type CallInfo, type Compute, type Rewriter, type VectorForm } from '../definition.js';
 import { typeMismatch } from '../signature.js';
-import { asBuffer, charsetNamed, decodeBase64, encodeBase64 } from './charsets.js';
+import { charsetNamed } from './charsets.js';
+import { decoderOf, decoding, type Decoder } from './decoding.js';
+import { rewritten, textAt, textVector } from './text-column.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
 const BYTES = { name: 'bytes', type: BINARY } as const;
 const CHARSET = { name: 'charset', type: STRING } as const;
 
-function malformed(name: string, charset: string): never {
-  throw new PartitaError('MALFORMED_CHARACTER_CODING', `\`${name}\` met a character that is not valid in ${charset}.`);
+function malformed(name: string, charset: string): PartitaError {
+  return new PartitaError('MALFORMED_CHARACTER_CODING', `\`${name}\` met a character that is not valid in ${charset}.`);
 }
 
-function notConvertible(text: string, format: string): never {
-  throw new PartitaError('CONVERSION_INVALID_INPUT', `'${text}' is not valid ${format}. Use try_to_binary to get NULL.`);
+function notConvertible(text: string, format: string): PartitaError {
+  return new PartitaError('CONVERSION_INVALID_INPUT', `'${text}' is not valid ${format}. Use try_to_binary to get NULL.`);
 }
 
-/** A byte that is not valid UTF-8 is held as half a surrogate pair. */
-const isValid = (text: string): boolean => toWellFormed(text) === text;
+const checkUtf8: Decoder = (text, { length }, refused) => {
+  kernels.flagInvalidUtf8(...text, length, refused);
+  return text;
+};
 
-/** Unicode's rule gives one U+FFFD for each cut-off character, not one for each of its bytes. */
-const repaired = (text: string): string => (isValid(text) ? text : asBuffer(encodeUtf8(text)).toString('utf8'));
+const repairing: VectorForm = (args) => {
+  const [text, invalid] = [textAt(args, 0), args.allocator.allocate(Uint8Array, args.length)];
+  checkUtf8(text, args, invalid);
+  return textVector(args, countOf(invalid, args.length) === 0 ? text : rewritten(text, 3, args, kernels.repairUtf8));
+};
+
+/** Valid text needs no conversion to or from it, and so no copy. */
+const isUtf8 = (charset: Value | undefined): charset is string =>
+  typeof charset === 'string' && charset.toUpperCase() === 'UTF-8';
+
+function converting(direction: 'encode' | 'decode', out: ByteWriter): Compute<ByteWriter> {
+  const conversionFor = compileBytesOnce((name) => charsetNamed(name)[direction]);
+  return (input: Bytes, charset: Bytes) => {
+    if (conversionFor(charset)(input, out)) return out;
+    throw malformed(direction, charset.toString());
+  };
+}
 
 export const encode = defineScalar({
   name: 'encode',
   doc: 'The bytes of the text in US-ASCII, ISO-8859-1, UTF-8, UTF-16, UTF-16BE, UTF-16LE or UTF-32.',
   params: [TEXT, CHARSET],
   returns: BINARY,
-  compute: (text: string, charset: string) => charsetNamed(charset).encode(repaired(text)) ?? malformed('encode', charset),
+  vector: ({ constants: [, charset] }) => (isUtf8(charset) ? repairing : undefined),
+  onBytes: (_call, out) => converting('encode', out),
   examples: { "hex(encode('é', 'UTF-16BE'))": '00E9' },
 });
 
@@ -60,7 +88,8 @@ export const decodeBytes = defineScalar({
   name: 'decode_bytes',
   params: [BYTES, CHARSET],
   returns: STRING,
-  compute: (bytes: Uint8Array, charset: string) => charsetNamed(charset).decode(asBuffer(bytes)) ?? malformed('decode', charset),
+  vector: ({ constants: [, charset] }) => (isUtf8(charset) ? decoding(checkUtf8, () => malformed('decode', charset)) : undefined),
+  onBytes: (_call, out) => converting('decode', out),
 });
 
 export const base64 = defineScalar({
@@ -69,28 +98,46 @@ export const base64 = defineScalar({
   params: [BYTES],
   returns: STRING,
   infallible: true,
-  compute: encodeBase64,
+  vector: () => (args) => textVector(args, rewritten(textAt(args, 0), 78 / 57, args, kernels.encodeBase64)),
   examples: { "base64('ok')": 'b2s=' },
 });
+
+const base64Decoder = (isStrict: boolean): Decoder =>
+  decoderOf((data, starts, ends, ...rest) => kernels.decodeBase64(data, starts, ends, isStrict, ...rest));
 
 export const unbase64 = defineScalar({
   name: 'unbase64',
   doc: 'The bytes that Base64 text stands for. Characters outside its alphabet are skipped.',
   params: [TEXT],
   returns: BINARY,
-  compute: (text: string) => decodeBase64(text) ?? notConvertible(text, 'Base64'),
+  vector: () => decoding(base64Decoder(false), (text) => notConvertible(text, 'Base64')),
   examples: { "string(unbase64('b2s='))": 'ok' },
 });
 
-const BINARY_FORMATS: ReadonlyMap<string, (text: string) => Uint8Array | undefined> = new Map([
-  [
-    'hex',
-    (text: string) => (/^[\da-f]*$/i.test(text) ? Buffer.from(text.length % 2 === 0 ? text : `0${text}`, 'hex') : undefined),
-  ],
-  ['base64', (text: string) => (/^[A-Za-z\d+/\s]*(==?\s*)?$/.test(text) && !/=\s+=/.test(text) ? decodeBase64(text) : undefined)],
-  ['utf-8', encodeUtf8],
-  ['utf8', encodeUtf8],
+export const unhex = defineScalar({
+  name: 'unhex',
+  doc: 'The bytes that hexadecimal digits stand for, or NULL when the text has anything else.',
+  params: [{ name: 'digits', type: STRING }],
+  returns: BINARY,
+  nullable: true,
+  infallible: true,
+  vector: () => decoding(decoderOf(kernels.decodeHex)),
+  examples: { "string(unhex('6f6B'))": 'ok', "unhex('6g')": 'NULL' },
+});
+
+const asItIs: Decoder = (text, { length }, refused) => {
+  fillValues(refused, 0, 0, length);
+  return text;
+};
+
+const BINARY_FORMATS: ReadonlyMap<string, Decoder> = new Map([
+  ['hex', decoderOf(kernels.decodeHex)],
+  ['base64', base64Decoder(true)],
+  ['utf-8', asItIs],
+  ['utf8', asItIs],
 ]);
+
+const formatOf = ({ constants: [, format = 'hex'] }: CallInfo): string => String(format);
 
 const TO_BINARY = {
   params: [TEXT, { name: 'format', type: STRING, optional: true, constant: 'required' }],
@@ -105,7 +152,7 @@ export const toBinary = defineScalar({
     if (typeof format !== 'string' || BINARY_FORMATS.has(format.toLowerCase())) return BINARY;
     throw typeMismatch('INVALID_ARG_VALUE', `The format of \`to_binary\` must be hex, base64 or utf-8, not '${format}'.`);
   },
-  compute: (text: string, format = 'hex') => BINARY_FORMATS.get(format.toLowerCase())!(text) ?? notConvertible(text, format),
+  vector: (call) => decoding(BINARY_FORMATS.get(formatOf(call).toLowerCase())!, (text) => notConvertible(text, formatOf(call))),
   examples: { "string(to_binary('6F6b'))": 'ok' },
 });
 
@@ -115,7 +162,10 @@ export const tryToBinary = defineScalar({
   ...TO_BINARY,
   returns: BINARY,
   infallible: true,
-  compute: (text: string, format = 'hex') => BINARY_FORMATS.get(format.toLowerCase())?.(text) ?? null,
+  vector(call) {
+    const decoder = BINARY_FORMATS.get(formatOf(call).toLowerCase());
+    return decoder ? decoding(decoder) : ({ length, allocator }) => constantVector(BINARY, null, length, allocator);
+  },
   examples: { "try_to_binary('xyz')": 'NULL' },
 });
 
@@ -125,7 +175,11 @@ export const isValidUtf8 = defineScalar({
   params: [TEXT],
   returns: BOOLEAN,
   infallible: true,
-  compute: isValid,
+  vector: () => (args) => {
+    const invalid = args.allocator.allocate(Uint8Array, args.length);
+    checkUtf8(textAt(args, 0), args, invalid);
+    return fixedVector(args.length, inverted(invalid, args.length, args.allocator), args.nulls);
+  },
   examples: { "is_valid_utf8(X'C3A9')": 'true', "is_valid_utf8(X'C3')": 'false' },
 });
 
@@ -135,7 +189,7 @@ export const makeValidUtf8 = defineScalar({
   params: [TEXT],
   returns: STRING,
   infallible: true,
-  compute: repaired,
+  vector: () => repairing,
   examples: { "hex(make_valid_utf8(X'41E282'))": '41EFBFBD' },
 });
 
@@ -144,10 +198,11 @@ export const validateUtf8 = defineScalar({
   doc: 'The string, if it is valid UTF-8. Otherwise an error.',
   params: [TEXT],
   returns: STRING,
-  compute(text: string) {
-    if (isValid(text)) return text;
-    throw new PartitaError('INVALID_UTF8_STRING', `'${repaired(text)}' is not valid UTF-8. Use try_validate_utf8 to get NULL.`);
-  },
+  vector: () =>
+    decoding(checkUtf8, (text) => {
+      const reason = `'${Buffer.from(encodeUtf8(text))}' is not valid UTF-8. Use try_validate_utf8 to get NULL.`;
+      return new PartitaError('INVALID_UTF8_STRING', reason);
+    }),
   examples: { "validate_utf8(X'C3A9')": 'é' },
 });
 
@@ -158,6 +213,6 @@ export const tryValidateUtf8 = defineScalar({
   returns: STRING,
   nullable: true,
   infallible: true,
-  compute: (text: string) => (isValid(text) ? text : null),
+  vector: () => decoding(checkUtf8),
   examples: { "try_validate_utf8(X'C3')": 'NULL' },
 });

@@ -1,14 +1,15 @@
 /** Functions between numbers and formatted text. */
 import { PartitaError } from '../../common/errors.js';
 import { INT, isFloating, STRING, type DataType, type DecimalType } from '../../columnar/types.js';
-import type { Exact, Value } from '../../columnar/value.js';
+import type { Exact } from '../../columnar/value.js';
+import type { Bytes } from '../../columnar/bytes.js';
 import { isDatetime } from '../cast/can-cast.js';
-import { compileOnce } from '../compile-once.js';
+import { compileBytesOnce, compileOnce } from '../compile-once.js';
 import { defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter } from '../definition.js';
 import { nonFoldableArgument } from '../signature.js';
 import { decimalFormatter } from './decimal-pattern.js';
 import { NumberPicture } from './number-picture.js';
-import { compilePrintf } from './printf.js';
+import { compilePrintf, type Printed } from './printf.js';
 
 export const formatString = defineScalar({
   name: 'format_string',
@@ -21,9 +22,13 @@ export const formatString = defineScalar({
   returns: STRING,
   nulls: 'handled',
   nullable: ({ argNullable }) => argNullable[0],
-  bind({ argTypes, settings }) {
-    const writerFor = compileOnce((format) => compilePrintf(format, argTypes.slice(1), settings));
-    return (format: string | null, ...values: Value[]) => (format === null ? null : writerFor(format)(values));
+  onBytes({ argTypes, settings }, out) {
+    const writerFor = compileBytesOnce((format) => compilePrintf(format, argTypes.slice(1), settings));
+    return (format: Bytes | null, ...values: Printed[]) => {
+      if (format === null) return null;
+      writerFor(format)(values, out);
+      return out;
+    };
   },
   examples: { "format_string('%-4s|%03d|%.1f', 'ab', 7, 0.25D)": 'ab  |007|0.3' },
 });

@@ -1,199 +1,81 @@
 /**
- * Matches a regular expression against UTF-8 bytes, with one table lookup for each.
+ * A regular expression as a table that assembly/regex.ts runs over UTF-8, with one look-up for each character.
  *
  * A state is a list of threads: the instructions that the text so far may have led to, in the order in which a
- * backtracking matcher would try them. States and edges are made when text first needs them. Each edge also notes, for
- * each thread it leads to, the thread that it came from and the slots that it saved on the way. So once a match has
+ * backtracking matcher would try them. It has a row of edges, with a column for each kind of character that the expression
+ * tells apart. States and edges are made when text first needs them. Each edge also has links: for the match and then for each
+ * thread that it leads to, the thread that it came from and the slots that it saved on the way. So once a match has
  * ended, walking its edges backwards finds where it and its groups started.
  */
-import { grow, HEAP } from '../../columnar/allocator.js';
-import { decodeUtf8 } from '../../columnar/bytes.js';
-import { characterBytes } from './byte-search.js';
-import { MAX_GROUPS, type RegexProgram } from './regex-program.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { encodeUtf8 } from '../../columnar/bytes.js';
+import { CharacterTable } from './character-table.js';
+import { KernelTable } from './kernel-table.js';
+import type { RegexProgram } from './regex-program.js';
 import { WORD } from './regex-translation.js';
-import type { Assertion } from './regex-tree.js';
+import { requiredText, type Assertion, type RegexTree } from './regex-tree.js';
 
-export const NO_MATCH = 0;
-export const MATCH = 1;
-/** The automaton can't tell: the text is not valid UTF-8, is very long, or needs too many states. */
-export const UNSURE = 2;
-export type Outcome = typeof NO_MATCH | typeof MATCH | typeof UNSURE;
-
-// A state is the offset of its row in the table, and an edge is a state plus a column. The first columns are bytes;
-// those past ASCII stay unknown, and such a character takes the column of all that the expression treats alike.
-const END_COLUMN = 256;
-const COLUMNS = 320;
-const MAX_STATES = 1024;
-
-// A positive entry of the table is the next state. Where a search has to take note, it is negative, and has flags.
+// These are as in the kernel, which takes states, columns and links as places in bytes.
+const MAX_NEEDLE_BYTES = 64;
+const FIRST_STATES = 80;
+const EDGE_BYTES = 8;
+const LINK_BYTES = 8;
 const ENDS_MATCH = 1;
 /** Set unless each thread comes from its own place in the list, and saves nothing. */
 const CHANGES_THREADS = 2;
-const UNKNOWN = 0;
-const DEAD = COLUMNS;
+const DEAD = 4;
 
-const MAX_TRAIL_BYTES = 1 << 20;
-const NO_EDGE = 0;
+/** The first column is the end of the text. The next are these, where they break its last line. */
+const LINE_BREAKS = ['\n', '\r', '\x85', '\u2028', '\u2029'];
+const MAX_COLUMNS = 192;
+/** Bounds the table, which is copied for each batch. */
+const MAX_TABLE_LENGTH = 1 << 18;
 
 /** What lies on one side of a position. */
-const EDGE_OF_TEXT = 0;
-const WORD_CHARACTER = 1;
-const OTHER_CHARACTER = 2;
+type Side = 'edge' | 'word' | 'other' | 'lastBreak';
 
 interface State {
   readonly threads: readonly number[];
-  readonly behind: number;
+  readonly behind: Side;
 }
 
-/** The steps of the last search that walking back needs: pairs of a position and the edge taken there. */
-let sharedTrail = new Int32Array(0);
+interface Column {
+  readonly side: Side;
+  /** Whether its characters are in each of the program's sets. */
+  readonly memberships: readonly boolean[];
+}
 
 export class RegexAutomaton {
-  /** After `find`: where each wanted group starts and ends. Both are -1 for one that took no part. */
-  readonly slots = new Int32Array(2 * MAX_GROUPS);
-  private table: Int32Array = new Int32Array(8 * COLUMNS);
-  /** By edge, where its links start: a pair of parent thread and saved slots for the match, then one for each thread. */
-  private linksOf: Int32Array = new Int32Array(8 * COLUMNS);
-  private links: Int32Array = new Int32Array(256);
-  private linksUsed = 0;
-  /** The first stands for none, and the second is dead. */
-  private readonly states: (State | undefined)[] = [undefined, undefined];
+  readonly table = new KernelTable();
+  readonly columnsOfCharacters = new CharacterTable((character) => this.columnOf(character));
+  /** Set once the expression needs more states or columns than there is room for. It is then of no use. */
+  isExhausted = false;
+  private readonly width: number;
+  private readonly states = new Map<number, State>();
   private readonly statesByKey = new Map<string, number>();
-  /** By what lies behind. */
-  private readonly firstStates: Int32Array;
+  private readonly columns: Column[] = [];
+  private readonly columnsByKey = new Map<string, number>();
   /** Set when the expression minds where words end. */
   private readonly word: RegExp | undefined;
-  private readonly columnsByBytes = new Map<number, number>();
-  private readonly wideColumns: { readonly memberships: string; readonly example: string }[] = [];
 
   constructor(
+    private readonly tree: RegexTree,
     private readonly program: RegexProgram,
-    private readonly mindsLastLine: boolean,
-    /** Without it, the automaton can only `test`, which it then does faster. */
-    private readonly locates: boolean,
   ) {
-    const mindsWords = program.instructions.some(
-      (each) => each.kind === 'check' && each.holds !== 'start' && each.holds !== 'end',
-    );
-    this.word = mindsWords ? new RegExp(WORD, 'v') : undefined;
-    const sides = [EDGE_OF_TEXT, WORD_CHARACTER, OTHER_CHARACTER];
-    this.firstStates = Int32Array.from(sides, (behind) => this.stateFor([program.entry], behind));
+    this.word = this.checks('boundary') || this.checks('noBoundary') ? new RegExp(WORD, 'v') : undefined;
+    // Sets that overlap make more kinds of character than there are sets, but seldom many more.
+    this.width = Math.min(MAX_COLUMNS, LINE_BREAKS.length + 8 + 2 * program.sets.length);
   }
 
-  test(data: Uint8Array, start: number, end: number): Outcome {
-    if (this.mindsLastLine && mayEndInLineBreak(data, end)) return UNSURE;
-    let state = this.firstStates[EDGE_OF_TEXT];
-    for (let at = start; ;) {
-      const { table } = this;
-      for (let next = 0; at < end && (next = table[(state + data[at]) | 0]) > 0; at++) state = next;
-      const edge = this.edgeAt(state, data, at, end);
-      if (edge === NO_EDGE) return UNSURE;
-      const entry = Math.abs(this.table[edge]);
-      if (entry & ENDS_MATCH) return MATCH;
-      if (entry === DEAD) return NO_MATCH;
-      state = entry;
-      at += characterBytes(data[at]);
-    }
+  /** As `KernelTable.lend`. */
+  lend(allocator: Allocator): void {
+    if (this.table.lend(allocator).length === 0) this.start();
+    this.columnsOfCharacters.lend(allocator);
   }
 
-  /** The first match from `from` on. It fills the slots of group 0, and those whose bits are set in `wanted`. */
-  find(data: Uint8Array, start: number, from: number, end: number, wanted: number): Outcome {
-    if (2 * (end - from + 1) > sharedTrail.length) {
-      if (end - from >= MAX_TRAIL_BYTES) return UNSURE;
-      sharedTrail = new Int32Array(4 * (end - from) + 256);
-    }
-    if (this.mindsLastLine && mayEndInLineBreak(data, end)) return UNSURE;
-    if (this.word && from > start && data[from - 1] >= 0x80) return UNSURE;
-    const trail = sharedTrail;
-    const behind = from === start ? EDGE_OF_TEXT : this.word && isWordByte(data[from - 1]) ? WORD_CHARACTER : OTHER_CHARACTER;
-    let steps = 0;
-    let matchEnd = -1;
-    let matchEdge = NO_EDGE;
-    let stepsToMatch = 0;
-    for (let at = from, state = this.firstStates[behind]; state !== DEAD;) {
-      const { table } = this;
-      let entry = UNKNOWN;
-      for (; at < end && (entry = table[(state + data[at]) | 0]) > 0; at++) state = entry;
-      let edge = (state + (at < end ? data[at] : END_COLUMN)) | 0;
-      const position = at++;
-      if ((entry = table[edge]) === UNKNOWN) {
-        if ((edge = this.edgeAt(state, data, position, end)) === NO_EDGE) return UNSURE;
-        if (position < end) at = position + characterBytes(data[position]);
-        entry = this.table[edge];
-      }
-      const flagged = Math.abs(entry);
-      if (flagged & ENDS_MATCH) {
-        matchEnd = position;
-        matchEdge = edge;
-        stepsToMatch = steps;
-      }
-      if (flagged & CHANGES_THREADS) {
-        trail[steps] = position;
-        trail[steps + 1] = edge;
-        steps += 2;
-      }
-      state = flagged & ~(ENDS_MATCH | CHANGES_THREADS);
-    }
-    if (matchEnd < 0) return NO_MATCH;
-    trail[stepsToMatch] = matchEnd;
-    trail[stepsToMatch + 1] = matchEdge;
-    this.walkBack(stepsToMatch, wanted);
-    return MATCH;
-  }
-
-  private walkBack(lastStep: number, wanted: number): void {
-    const { links, linksOf, slots } = this;
-    const trail = sharedTrail;
-    // A group that is repeated keeps its last round, which is the first to be met here.
-    let open = wanted | 3;
-    for (let step = lastStep, link = 0; open & 1; step -= 2) {
-      const pair = (linksOf[trail[step + 1]] + link) | 0;
-      link = links[pair];
-      for (let saved = links[pair + 1] & open; saved !== 0; saved &= saved - 1) {
-        slots[31 - Math.clz32(saved & -saved)] = trail[step];
-        open &= ~(saved & -saved);
-      }
-    }
-    for (; open !== 0; open &= open - 1) slots[31 - Math.clz32(open & -open)] = -1;
-  }
-
-  /** The edge for the character at `at`, with its entry known. */
-  private edgeAt(state: number, data: Uint8Array, at: number, end: number): number {
-    const column = at >= end ? END_COLUMN : data[at] < 0x80 ? data[at] : this.wideColumnAt(data, at, end);
-    if (column < 0) return NO_EDGE;
-    if (this.table[state + column] !== UNKNOWN) return state + column;
-    if (this.states.length >= MAX_STATES) return NO_EDGE;
-    this.addEdge(state, column);
-    return state + column;
-  }
-
-  private wideColumnAt(data: Uint8Array, at: number, end: number): number {
-    const length = characterBytes(data[at]);
-    if (length === 1 || at + length > end) return -1;
-    let bytes = 0;
-    for (let i = 0; i < length; i++) bytes = (bytes << 8) | data[at + i];
-    let column = this.columnsByBytes.get(bytes);
-    if (column === undefined) {
-      column = this.wideColumnOf(decodeUtf8(data, at, at + length));
-      if (this.columnsByBytes.size < 1 << 16) this.columnsByBytes.set(bytes, column);
-    }
-    return column;
-  }
-
-  private wideColumnOf(character: string): number {
-    // Invalid bytes decode to halves of surrogate pairs.
-    if (/\p{Surrogate}/u.test(character)) return -1;
-    const memberships = [...this.program.sets, this.word].map((set) => Number(set?.test(character))).join();
-    let index = this.wideColumns.findIndex((each) => each.memberships === memberships);
-    if (index < 0) index = this.wideColumns.push({ memberships, example: character }) - 1;
-    return END_COLUMN + 1 + index < COLUMNS ? END_COLUMN + 1 + index : -1;
-  }
-
-  private addEdge(state: number, column: number): void {
-    const { instructions, sets } = this.program;
-    const { threads, behind } = this.states[state / COLUMNS]!;
-    const character = column < END_COLUMN ? String.fromCharCode(column) : this.wideColumns[column - END_COLUMN - 1]?.example;
-    const ahead = character === undefined ? EDGE_OF_TEXT : this.word?.test(character) ? WORD_CHARACTER : OTHER_CHARACTER;
+  addEdge(state: number, column: number): void {
+    const { threads, behind } = this.states.get(state)!;
+    const { side: ahead, memberships } = this.columns[column / EDGE_BYTES];
     const nextThreads: number[] = [];
     const links = [0, 0];
     const visited = new Set<number>();
@@ -202,10 +84,10 @@ export class RegexAutomaton {
     const follow = (at: number, link: number, saved: number): void => {
       if (hasMatch || visited.has(at)) return;
       visited.add(at);
-      const instruction = instructions[at];
+      const instruction = this.program.instructions[at];
       switch (instruction.kind) {
         case 'take':
-          if (character === undefined || !sets[instruction.set].test(character)) return;
+          if (!memberships[instruction.set]) return;
           nextThreads.push(instruction.next);
           return void links.push(link, saved);
         case 'fork':
@@ -220,43 +102,76 @@ export class RegexAutomaton {
           [links[0], links[1]] = [link, saved];
       }
     };
-    for (const [thread, at] of threads.entries()) follow(at, 2 + 2 * thread, 0);
+    for (const [thread, at] of threads.entries()) follow(at, linkOf(thread), 0);
 
     const next = nextThreads.length === 0 ? DEAD : this.stateFor(nextThreads, ahead);
     const keepsThreads = nextThreads.every(
-      (_, thread) => links[2 + 2 * thread] === 2 + 2 * thread && links[3 + 2 * thread] === 0,
+      (_, thread) => links[2 + 2 * thread] === linkOf(thread) && links[3 + 2 * thread] === 0,
     );
-    const flags = (hasMatch ? ENDS_MATCH : 0) | (this.locates && !keepsThreads ? CHANGES_THREADS : 0);
-    this.table[state + column] = flags !== 0 || next === DEAD ? -(next | flags) : next;
-    this.linksOf[state + column] = this.linksUsed;
-    this.links = grow(HEAP, this.links, this.linksUsed + links.length, this.linksUsed);
-    this.links.set(links, this.linksUsed);
-    this.linksUsed += links.length;
+    const edge = (state + column) / 4;
+    this.table.set(edge, next | (hasMatch ? ENDS_MATCH : 0) | (keepsThreads ? 0 : CHANGES_THREADS));
+    this.table.set(edge + 1, 4 * this.table.append(links));
+    this.isExhausted ||= this.table.length > MAX_TABLE_LENGTH;
   }
 
-  private stateFor(threads: readonly number[], behind: number): number {
+  private checks(assertion: Assertion): boolean {
+    return this.program.instructions.some((each) => each.kind === 'check' && each.holds === assertion);
+  }
+
+  /** The table's head tells the kernel what to mind, and of some text that it can first look for with SIMD. */
+  private start(): void {
+    const { text, isPrefix } = requiredText(this.tree.root);
+    const needle = encodeUtf8(text).subarray(0, MAX_NEEDLE_BYTES);
+    const head = new Int32Array((FIRST_STATES + this.width * EDGE_BYTES) / 4);
+    head.set([Number(this.word !== undefined), Number(this.checks('lastLineEnd')), Number(isPrefix), needle.length]);
+    new Uint8Array(head.buffer).set(needle, FIRST_STATES - MAX_NEEDLE_BYTES);
+    this.table.append(head);
+    this.addColumn({ side: 'edge', memberships: [] });
+    for (const character of LINE_BREAKS) this.addColumn({ ...this.kindOf(character), side: 'lastBreak' });
+  }
+
+  private kindOf(character: string): Column {
+    return {
+      side: this.word?.test(character) ? 'word' : 'other',
+      memberships: this.program.sets.map((set) => set.test(character)),
+    };
+  }
+
+  private columnOf(character: string): number {
+    const kind = this.kindOf(character);
+    const key = kind.memberships.reduce<string>((all, isMember, set) => (isMember ? `${all} ${set}` : all), kind.side);
+    let column = this.columnsByKey.get(key);
+    if (column === undefined) this.columnsByKey.set(key, (column = this.addColumn(kind)));
+    return column;
+  }
+
+  private addColumn(kind: Column): number {
+    if (this.columns.length === this.width) {
+      this.isExhausted = true;
+      return 0;
+    }
+    const column = EDGE_BYTES * (this.columns.push(kind) - 1);
+    // A search starts in the state for the character behind it.
+    this.table.set((FIRST_STATES + column) / 4, this.stateFor([this.program.entry], kind.side));
+    return column;
+  }
+
+  private stateFor(threads: readonly number[], side: Side): number {
+    const behind = side === 'lastBreak' ? 'other' : side;
     const key = `${behind} ${threads.join()}`;
     let state = this.statesByKey.get(key);
     if (state !== undefined) return state;
-    this.statesByKey.set(key, (state = this.states.length * COLUMNS));
-    this.states.push({ threads, behind });
-    this.table = grow(HEAP, this.table, state + COLUMNS, state);
-    this.linksOf = grow(HEAP, this.linksOf, state + COLUMNS, state);
+    this.statesByKey.set(key, (state = 4 * this.table.append(new Int32Array((this.width * EDGE_BYTES) / 4))));
+    this.states.set(state, { threads, behind });
     return state;
   }
 }
 
-function isMet(assertion: Assertion, behind: number, ahead: number): boolean {
-  if (assertion === 'start' || assertion === 'end') return (assertion === 'start' ? behind : ahead) === EDGE_OF_TEXT;
-  return ((behind === WORD_CHARACTER) !== (ahead === WORD_CHARACTER)) === (assertion === 'boundary');
-}
+/** The match has the first link. */
+const linkOf = (thread: number): number => LINK_BYTES * (1 + thread);
 
-function isWordByte(byte: number): boolean {
-  return ((byte | 0x20) - 0x61) >>> 0 < 26 || (byte - 0x30) >>> 0 < 10 || byte === 0x5f;
-}
-
-/** By the last bytes of LF, CR, U+0085, U+2028 and U+2029. */
-function mayEndInLineBreak(data: Uint8Array, end: number): boolean {
-  const last = end > 0 ? data[end - 1] : 0;
-  return last < 0x80 ? last === 0x0a || last === 0x0d : data[end - 2] === (last === 0x85 ? 0xc2 : 0x80);
+function isMet(assertion: Assertion, behind: Side, ahead: Side): boolean {
+  if (assertion === 'start' || assertion === 'end') return (assertion === 'start' ? behind : ahead) === 'edge';
+  if (assertion === 'lastLineEnd') return ahead === 'edge' || ahead === 'lastBreak';
+  return ((behind === 'word') !== (ahead === 'word')) === (assertion === 'boundary');
 }

@@ -19,7 +19,7 @@ export interface RegexProgram {
 
 const MAX_NODES = 1000;
 /** Two slots each must fit the bits of an integer. */
-export const MAX_GROUPS = 15;
+const MAX_GROUPS = 15;
 
 const ANY_CHARACTER: RegexNode = { kind: 'set', source: '[\\s\\S]' };
 

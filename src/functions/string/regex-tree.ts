@@ -1,7 +1,8 @@
 /** The structure of a translated regular expression, for those that a finite automaton can match. */
 import { END_OF_LAST_LINE, NO_WORD_BOUNDARY, WORD_BOUNDARY } from './regex-translation.js';
 
-export type Assertion = 'start' | 'end' | 'boundary' | 'noBoundary';
+/** The last line ends at the end, and also before a line break there. */
+export type Assertion = 'start' | 'end' | 'lastLineEnd' | 'boundary' | 'noBoundary';
 
 export type RegexNode =
   /** `source` is a class or one character, for a RegExp with the `v` flag. `literal` is set for one character. */
@@ -21,14 +22,12 @@ export interface RegexTree {
   readonly root: RegexNode;
   /** Counting group 0. */
   readonly groups: number;
-  /** It has Java's `$`, which the tree takes for the end. That is right unless the text ends in a line break. */
-  readonly mindsLastLine: boolean;
 }
 
 const ASSERTIONS: readonly (readonly [source: string, holds: Assertion])[] = [
   ['^', 'start'],
   ['$', 'end'],
-  [END_OF_LAST_LINE, 'end'],
+  [END_OF_LAST_LINE, 'lastLineEnd'],
   [WORD_BOUNDARY, 'boundary'],
   [NO_WORD_BOUNDARY, 'noBoundary'],
 ];
@@ -95,10 +94,10 @@ export function parseRegexTree(source: string): RegexTree | undefined {
   };
 
   const root = choice();
-  return isRegular ? { root, groups, mindsLastLine: source.includes(END_OF_LAST_LINE) } : undefined;
+  return isRegular ? { root, groups } : undefined;
 }
 
-export function mayBeEmpty(node: RegexNode): boolean {
+function mayBeEmpty(node: RegexNode): boolean {
   switch (node.kind) {
     case 'set':
       return false;
@@ -136,13 +135,24 @@ export function stepsOf(node: RegexNode): RegexNode[] {
   return node.kind === 'sequence' ? node.parts.flatMap(stepsOf) : [node];
 }
 
-/** Texts that every match holds, in this order. */
-export function requiredTexts(root: RegexNode): string[] {
+/** Half of a surrogate pair stands for an invalid byte, or for nothing that text can hold. */
+function literalOf(node: RegexNode): string | undefined {
+  return node.kind === 'set' && !/\p{Surrogate}/u.test(node.literal ?? '') ? node.literal : undefined;
+}
+
+/** The one text that an expression without groups matches, if there is no other. */
+export function plainTextOf(root: RegexNode): string | undefined {
+  const literals = root.kind === 'sequence' ? root.parts.map(literalOf) : [undefined];
+  return literals.includes(undefined) ? undefined : literals.join('');
+}
+
+/** The longest text that every match is known to hold, and whether each starts with it. */
+export function requiredText(root: RegexNode): { text: string; isPrefix: boolean } {
   const texts = [''];
-  for (const step of stepsOf(root)) {
-    // Half of a surrogate pair stands for an invalid byte, or for nothing that text can hold.
-    if (step.kind === 'set' && step.literal && !/\p{Surrogate}/u.test(step.literal)) texts[texts.length - 1] += step.literal;
+  for (const literal of stepsOf(root).map(literalOf)) {
+    if (literal) texts[texts.length - 1] += literal;
     else texts.push('');
   }
-  return texts.filter((text) => text !== '');
+  const text = texts.reduce((longest, each) => (each.length > longest.length ? each : longest));
+  return { text, isPrefix: text === texts[0] };
 }

@@ -1,15 +1,20 @@
-/** Functions that take a Java regular expression. */
-import { js, type Code } from '../../common/code.js';
+/**
+ * Functions that take a Java regular expression. An automaton runs a constant one over the bytes of a whole column. One that
+ * varies by row, looks around or refers back is left to a RegExp, on JavaScript strings.
+ */
+import * as kernels from '../../wasm/kernels.js';
+import { encodeUtf8 } from '../../columnar/bytes.js';
+import { countOf, either } from '../../columnar/flags.js';
 import { arrayOf, BOOLEAN, INT, STRING } from '../../columnar/types.js';
-import { compileOnce } from '../compile-once.js';
-import { defineScalar, type ByteRange, type Compute, type EmitScope } from '../definition.js';
+import { fixedVector, type Vector } from '../../columnar/vector.js';
+import type { Value } from '../../columnar/value.js';
+import { compileOnce, unlessInvalid } from '../compile-once.js';
+import { defineScalar, type BoundCall, type Compute, type VectorArguments, type VectorForm } from '../definition.js';
 import { valueOutOfRange } from '../signature.js';
-import { byteRegexFor } from './byte-regex.js';
-import { rangeArguments } from './byte-scratch.js';
+import { columnRegexFor, type ColumnRegex } from './column-regex.js';
 import { JavaRegex } from './java-regex.js';
-import { ofFirstArgument } from '../of-first-argument.js';
-import { searchRlike } from './search-text.js';
-import { splitText } from './split-text.js';
+import { NO_GROUP, NO_LIMIT, type Matches, type TemplateStep } from './matches.js';
+import { constantText, integersAt, integersVector, textAt, textVector } from './text-column.js';
 
 const TEXT_AND_PATTERN = [
   { name: 'text', type: STRING },
@@ -31,11 +36,22 @@ function allMatches(text: string, regex: JavaRegex, group: number): string[] {
   return found;
 }
 
-/** `call` gives a `ByteResult`. */
-function emitRange(call: Code, scope: EmitScope): ByteRange {
-  const result = scope.local(call);
-  return { data: scope.local(js`${result}.data`), start: scope.local(js`${result}.start`), end: scope.local(js`${result}.end`) };
+/** Finds up to `limit` matches in each row, with `group` known. */
+function fromMatches(
+  { constants: [, pattern] }: BoundCall,
+  group: Value | undefined,
+  limit: number,
+  make: (found: Matches, args: VectorArguments, group: number) => Vector,
+): VectorForm | undefined {
+  const regex = columnRegexFor(pattern);
+  if (!regex?.hasGroup(group)) return undefined;
+  return (args) => {
+    const found = regex.find(textAt(args, 0), [group], limit, args);
+    return found && make(found, args, group);
+  };
 }
+
+const groupOf = ({ argTypes, constants }: BoundCall): Value | undefined => (argTypes.length > 2 ? constants[2] : 1);
 
 export const rlike = defineScalar({
   name: 'rlike',
@@ -44,11 +60,13 @@ export const rlike = defineScalar({
   params: TEXT_AND_PATTERN,
   returns: BOOLEAN,
   bind: withRegex((text, regex) => regex.test(text)),
-  emit([text], { constants: [, pattern] }, scope) {
-    const regex = byteRegexFor(pattern);
-    return regex && js`${scope.constant(regex)}.test(${rangeArguments(text)})`;
+  vector({ constants: [, pattern] }) {
+    const regex = columnRegexFor(pattern);
+    return (args) => {
+      const flags = regex?.test(textAt(args, 0), args);
+      return flags && fixedVector(args.length, flags, args.nulls);
+    };
   },
-  vector: ofFirstArgument(searchRlike),
   examples: { "'Report.CSV' RLIKE '(?i)[.]csv$'": 'true' },
 });
 
@@ -61,10 +79,7 @@ export const regexpExtract = defineScalar({
     const match = regex.first(text);
     return match ? regex.group(match, group) : '';
   }),
-  emit([text, , given], { constants }, scope) {
-    const extractor = byteRegexFor(constants[1])?.extractor(given ? constants[2] : 1);
-    return extractor && emitRange(js`${scope.constant(extractor)}(${rangeArguments(text)})`, scope);
-  },
+  vector: (call) => fromMatches(call, groupOf(call), 1, (found, args, group) => textVector(args, found.groupOfFirst(group))),
   examples: { "regexp_extract('id=42;', 'id=([0-9]+)')": '42' },
 });
 
@@ -74,6 +89,7 @@ export const regexpExtractAll = defineScalar({
   params: WITH_GROUP,
   returns: arrayOf(STRING),
   bind: withRegex((text, regex, group = 1) => allMatches(text, regex, group)),
+  vector: (call) => fromMatches(call, groupOf(call), NO_LIMIT, (found, _args, group) => found.groupOfEach(group)),
   examples: { "regexp_extract_all('x=1, y=2', '(.)=(.)', 2)": '[1, 2]' },
 });
 
@@ -84,6 +100,13 @@ export const regexpSubstr = defineScalar({
   returns: STRING,
   nullable: true,
   bind: withRegex((text, regex) => regex.first(text)?.[0] || null),
+  vector: (call) =>
+    fromMatches(call, 0, 1, (found, args) => {
+      const { length, allocator } = args;
+      const [match, isEmpty] = [found.groupOfFirst(0), allocator.allocate(Uint8Array, length)];
+      for (let row = 0, [, starts, ends] = match; row < length; row++) isEmpty[row] = Number(starts[row] === ends[row]);
+      return textVector({ length, allocator, nulls: either(isEmpty, args.nulls, length, allocator) }, match);
+    }),
   examples: { "regexp_substr('room 101', '[0-9]+')": '101' },
 });
 
@@ -93,10 +116,10 @@ export const regexpCount = defineScalar({
   params: TEXT_AND_PATTERN,
   returns: INT,
   bind: withRegex((text, regex) => regex.count(text)),
-  emit([text], { constants: [, pattern] }, scope) {
-    const regex = byteRegexFor(pattern);
-    return regex && js`${scope.constant(regex)}.count(${rangeArguments(text)})`;
-  },
+  vector: (call) =>
+    fromMatches(call, 0, NO_LIMIT, ({ offsets }, args) =>
+      integersVector(args, (out) => kernels.subtractIntegers(offsets.subarray(1), offsets, args.length, out)),
+    ),
   examples: { "regexp_count('banana', 'an')": '2' },
 });
 
@@ -106,8 +129,41 @@ export const regexpInstr = defineScalar({
   params: WITH_GROUP,
   returns: INT,
   bind: withRegex((text, regex) => (regex.first(text)?.index ?? -1) + 1),
+  vector: (call) =>
+    fromMatches(call, 0, 1, ({ text: [data, starts], offsets, slots }, args) =>
+      integersVector(args, (out) => kernels.locateMatches(data, starts, offsets, slots, args.length, out)),
+    ),
   examples: { "regexp_instr('room 101', '[0-9]')": '6' },
 });
+
+function replacingByTemplate(regex: ColumnRegex, replacement: string): VectorForm | undefined {
+  const parts = unlessInvalid(() => regex.general.partsOf(replacement));
+  if (!parts) return undefined;
+  const steps: TemplateStep[] = [];
+  let [plain, used] = ['', 0];
+  for (const part of [...parts, NO_GROUP]) {
+    if (typeof part === 'string') plain += part;
+    else steps.push([used, (used = encodeUtf8(plain).length), part]);
+  }
+  const groups = parts.filter((part) => typeof part === 'number');
+  return (args) => {
+    const found = regex.find(textAt(args, 0), groups, NO_LIMIT, args);
+    return found && textVector(args, found.replacedBy(constantText(plain, args), steps));
+  };
+}
+
+/** It declines a batch in which some replacement is more than plain text. */
+function replacingByColumn(regex: ColumnRegex): VectorForm {
+  return (args) => {
+    const [replacements, flags] = [textAt(args, 2), args.allocator.allocate(Uint8Array, args.length)];
+    const someHas = (sign: string): boolean => {
+      kernels.flagHolders(...replacements, ...constantText(sign, args), args.length, flags);
+      return countOf(flags, args.length) > 0;
+    };
+    const found = someHas('$') || someHas('\\') ? undefined : regex.find(textAt(args, 0), [], NO_LIMIT, args);
+    return found && textVector(args, found.replacedBy(replacements));
+  };
+}
 
 export const regexpReplace = defineScalar({
   name: 'regexp_replace',
@@ -132,9 +188,9 @@ export const regexpReplace = defineScalar({
       return position > text.length ? text : text.slice(0, position - 1) + replace(text.slice(position - 1));
     };
   },
-  emit([text, , , position], { constants }, scope) {
-    const replacer = !position || constants[3] === 1 ? byteRegexFor(constants[1])?.replacer(constants[2]) : undefined;
-    return replacer && emitRange(js`${scope.constant(replacer)}(${rangeArguments(text)})`, scope);
+  vector({ constants: [, pattern, replacement, position = 1] }) {
+    const regex = position === 1 ? columnRegexFor(pattern) : undefined;
+    return regex && (typeof replacement === 'string' ? replacingByTemplate(regex, replacement) : replacingByColumn(regex));
   },
   examples: { "regexp_replace('Doe, Jane', '(.+), (.+)', '$2 $1')": 'Jane Doe' },
 });
@@ -145,6 +201,12 @@ export const split = defineScalar({
   params: [...TEXT_AND_PATTERN, { name: 'limit', type: INT, optional: true }],
   returns: arrayOf(STRING, false),
   bind: withRegex((text, regex, limit = -1) => regex.split(text, limit)),
-  vector: ofFirstArgument(splitText),
+  vector(call) {
+    const [, pattern, limit] = call.constants;
+    // An empty match at the start does not cut, so the limit may take as many matches as pieces.
+    return fromMatches(call, 0, typeof limit === 'number' && limit > 0 ? limit : NO_LIMIT, (found, args) =>
+      found.piecesBetween(call.argTypes.length > 2 ? integersAt(args, 2) : null, pattern !== ''),
+    );
+  },
   examples: { "split('x, y,z', ', ?')": '[x, y, z]', "split('x=y=z', '=', 2)": '[x, y=z]' },
 });

@@ -1,61 +1,27 @@
 /** Functions that find plain text, split at it, or compare strings. */
-import { js } from '../../common/code.js';
+import * as kernels from '../../wasm/kernels.js';
+import { equalBytes, type Bytes } from '../../columnar/bytes.js';
 import { arrayOf, BOOLEAN, INT, STRING } from '../../columnar/types.js';
 import { indexOfZero } from '../collection/elements.js';
 import { compileOnce } from '../compile-once.js';
 import { defineScalar } from '../definition.js';
-import { rangeArguments } from './byte-scratch.js';
-import { countCharacters, findBytes, skipCharacters } from './byte-search.js';
-import { charactersOf } from './code-points.js';
+import { integersAt, integersVector, partsOf, textAt, textVector } from './text-column.js';
 
 const TEXT = { name: 'text', type: STRING } as const;
 const PART = { name: 'part', type: STRING } as const;
 const SEPARATOR = { name: 'separator', type: STRING } as const;
 
-type Search = (
-  data: Uint8Array,
-  start: number,
-  end: number,
-  part: Uint8Array,
-  partStart: number,
-  partEnd: number,
-  position: number,
-) => number;
-
-/** The character position of the first part at or after `position`, or 0. */
-const positionOf: Search = (data, start, end, part, partStart, partEnd, position) => {
-  if (position < 1) return 0;
-  if (partStart === partEnd) return 1;
-  const at = findBytes(data, skipCharacters(data, start, end, position - 1), end, part, partStart, partEnd);
-  return at < 0 ? 0 : countCharacters(data, start, at) + 1;
-};
-
-/** Where the piece at `position` starts, with the part as separator. `end` if there is no such piece. */
-const startOfPiece: Search = (data, start, end, part, partStart, partEnd, position) => {
-  if (position === 0) throw indexOfZero('split_part');
-  const length = partEnd - partStart;
-  if (length === 0) return Math.abs(position) === 1 ? start : end;
-  let toSkip = position - 1;
-  if (position < 0) {
-    toSkip = position + 1;
-    for (let at = start; (at = findBytes(data, at, end, part, partStart, partEnd)) >= 0; at += length) toSkip++;
-  }
-  let at = start;
-  for (; toSkip > 0; toSkip--) {
-    const found = findBytes(data, at, end, part, partStart, partEnd);
-    if (found < 0) return end;
-    at = found + length;
-  }
-  return toSkip < 0 ? end : at;
-};
+const [COMMA, ZERO] = [0x2c, 0x30];
 
 export const findFrom = defineScalar({
   name: 'find_from',
   params: [TEXT, PART, { name: 'start', type: INT }],
   returns: INT,
   infallible: true,
-  emit: ([text, part, start], _call, scope) =>
-    js`${scope.constant(positionOf)}(${rangeArguments(text)}, ${rangeArguments(part)}, ${start.value()})`,
+  vector: () => (args) =>
+    integersVector(args, (out) =>
+      kernels.locateParts(...textAt(args, 0), ...textAt(args, 1), integersAt(args, 2), args.length, out),
+    ),
 });
 
 export const instr = defineScalar({
@@ -88,7 +54,17 @@ export const findInSet = defineScalar({
   ],
   returns: INT,
   infallible: true,
-  compute: (item: string, list: string) => list.split(',').indexOf(item) + 1,
+  onBytes:
+    () =>
+    (item: Bytes, { data, start, end }: Bytes) => {
+      for (let from = start, at = start, position = 1; at <= end; at++) {
+        if (at < end && data[at] !== COMMA) continue;
+        if (equalBytes(data, from, at, item.data, item.start, item.end)) return position;
+        from = at + 1;
+        position++;
+      }
+      return 0;
+    },
   examples: { "find_in_set('tue', 'mon,tue,wed')": '2' },
 });
 
@@ -97,13 +73,13 @@ export const splitPart = defineScalar({
   doc: 'The piece of the text at `position`, which counts from 1, or from -1 at the end. The empty string if there are too few pieces.',
   params: [TEXT, SEPARATOR, { name: 'position', type: INT }],
   returns: STRING,
-  emit([text, separator, position], _call, scope) {
-    const { data, end } = text.bytes();
-    const part = rangeArguments(separator);
-    const start = scope.local(js`${scope.constant(startOfPiece)}(${rangeArguments(text)}, ${part}, ${position.value()})`);
-    const found = scope.local(js`${scope.constant(findBytes)}(${data}, ${start}, ${end}, ${part})`);
-    const isEmpty = js`${separator.bytes().start} === ${separator.bytes().end}`;
-    return { data, start, end: scope.local(js`${found} < 0 || ${isEmpty} ? ${end} : ${found}`) };
+  vector: () => (args) => {
+    const text = textAt(args, 0);
+    const pieces = partsOf(text, args, (...out) => {
+      if (!kernels.pickPieces(...text, ...textAt(args, 1), integersAt(args, 2), args.nulls, args.length, ...out))
+        throw indexOfZero('split_part');
+    });
+    return textVector(args, pieces);
   },
   examples: { "split_part('usr/local/bin', '/', -1)": 'bin' },
 });
@@ -114,14 +90,12 @@ export const substringIndex = defineScalar({
   params: [TEXT, SEPARATOR, { name: 'count', type: INT }],
   returns: STRING,
   infallible: true,
-  compute(text: string, separator: string, count: number) {
-    if (separator === '' || count === 0) return '';
-    let at = count > 0 ? -1 : text.length;
-    for (let left = Math.abs(count); left > 0; left--) {
-      at = count > 0 ? text.indexOf(separator, at + 1) : at === 0 ? -1 : text.lastIndexOf(separator, at - 1);
-      if (at < 0) return text;
-    }
-    return count > 0 ? text.slice(0, at) : text.slice(at + separator.length);
+  vector: () => (args) => {
+    const [text, separators, counts] = [textAt(args, 0), textAt(args, 1), integersAt(args, 2)];
+    return textVector(
+      args,
+      partsOf(text, args, (...out) => kernels.cutAtSeparators(...text, ...separators, counts, args.length, ...out)),
+    );
   },
   examples: { "substring_index('usr/local/bin', '/', -2)": 'local/bin' },
 });
@@ -167,26 +141,24 @@ export const levenshtein = defineScalar({
   ],
   returns: INT,
   infallible: true,
-  compute(left: string, right: string, limit = Infinity) {
-    const [from, to] = [charactersOf(left), charactersOf(right)];
-    if (Math.abs(from.length - to.length) > limit) return -1;
-    // One row of the table of distances between prefixes, overwritten from left to right.
-    const row = Array.from({ length: to.length + 1 }, (_, j) => j);
-    for (let i = 0; i < from.length; i++) {
-      let diagonal = row[0]++;
-      for (let j = 0; j < to.length; j++) {
-        const above = row[j + 1];
-        row[j + 1] = Math.min(above + 1, row[j] + 1, diagonal + (from[i] === to[j] ? 0 : 1));
-        diagonal = above;
-      }
-    }
-    return row[to.length] > limit ? -1 : row[to.length];
-  },
+  vector:
+    ({ argTypes }) =>
+    (args) => {
+      const [left, right] = [textAt(args, 0), textAt(args, 1)];
+      const [height, width] = [left, right].map(([, starts, ends]) => kernels.longestString(starts, ends, args.length));
+      const points = args.allocator.allocate(Int32Array, 2 * (height + width));
+      const limits = argTypes.length > 2 ? integersAt(args, 2) : null;
+      return integersVector(args, (out) => kernels.measureEditDistances(...left, ...right, limits, args.length, points, out));
+    },
   examples: { "levenshtein('shuffle', 'snuffed')": '3', "levenshtein('shuffle', 'snuffed', 2)": '-1' },
 });
 
 // The digit of each letter from A to Z. A 0 separates equal digits, and a dash does not.
 const SOUNDS = '0123012-02245501262301-202';
+const SILENT = 0x2d;
+
+const isLetter = (byte: number): boolean => ((byte | 0x20) - 0x61) >>> 0 < 26;
+const soundOf = (byte: number): number => (isLetter(byte) ? SOUNDS.charCodeAt((byte & 31) - 1) : ZERO);
 
 export const soundex = defineScalar({
   name: 'soundex',
@@ -194,11 +166,19 @@ export const soundex = defineScalar({
   params: [TEXT],
   returns: STRING,
   infallible: true,
-  compute(text: string) {
-    if (!/^[a-z]/i.test(text)) return text;
-    const sounds = text.replace(/[^]/g, (unit) => (/[a-z]/i.test(unit) ? SOUNDS[(unit.charCodeAt(0) & 31) - 1] : '0'));
-    const runs = (sounds[0] + sounds.slice(1).replaceAll('-', '')).replace(/(.)\1+/g, '$1');
-    return `${text[0].toUpperCase()}${runs.slice(1).replaceAll('0', '')}000`.slice(0, 4);
+  onBytes: (_call, out) => (text: Bytes) => {
+    const { data, start, end } = text;
+    if (start === end || !isLetter(data[start])) return out.bytes(text);
+    const codeEnd = out.at + 4;
+    out.byte(data[start] & ~0x20);
+    for (let at = start + 1, last = soundOf(data[start]); at < end && out.at < codeEnd; at++) {
+      const sound = soundOf(data[at]);
+      if (sound === SILENT) continue;
+      if (sound !== last && sound !== ZERO) out.byte(sound);
+      last = sound;
+    }
+    while (out.at < codeEnd) out.byte(ZERO);
+    return out;
   },
   examples: { "soundex('Ashcraft')": 'A261' },
 });
@@ -209,14 +189,17 @@ export const luhnCheck = defineScalar({
   params: [TEXT],
   returns: BOOLEAN,
   infallible: true,
-  compute(text: string) {
-    if (!/^\d+$/.test(text)) return false;
-    let sum = 0;
-    for (let i = 0; i < text.length; i++) {
-      const weighted = Number(text[text.length - 1 - i]) << (i & 1);
-      sum += weighted > 9 ? weighted - 9 : weighted;
-    }
-    return sum % 10 === 0;
-  },
+  onBytes:
+    () =>
+    ({ data, start, end }: Bytes) => {
+      let sum = 0;
+      for (let at = end - 1, isDoubled = 0; at >= start; at--, isDoubled ^= 1) {
+        const digit = data[at] - ZERO;
+        if (digit >>> 0 > 9) return false;
+        // Doubling 5 or more carries a 1.
+        sum += (digit << isDoubled) + (isDoubled & ((digit + 3) >> 3));
+      }
+      return start < end && sum % 10 === 0;
+    },
   examples: { "luhn_check('18')": 'true', "luhn_check('19')": 'false' },
 });

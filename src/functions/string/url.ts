@@ -1,54 +1,74 @@
 /** URLs, as `java.net.URI` reads them: nothing is normalized, unlike in JavaScript's `URL`. */
 import { PartitaError } from '../../common/errors.js';
-import { toWellFormed } from '../../columnar/bytes.js';
+import * as kernels from '../../wasm/kernels.js';
+import { allocateFilled } from '../../columnar/allocator.js';
+import { Bytes, decodeUtf8, encodeUtf8, toWellFormed } from '../../columnar/bytes.js';
+import { either, rowsWhere, without } from '../../columnar/flags.js';
 import { STRING } from '../../columnar/types.js';
+import type { Vector } from '../../columnar/vector.js';
 import { isAnsi } from '../coercion.js';
-import { compileOnce } from '../compile-once.js';
-import { defineScalar, type BoundCall, type Compute } from '../definition.js';
+import { compileBytesOnce, compileOnce } from '../compile-once.js';
+import { defineScalar, type BoundCall, type VectorArguments, type VectorForm } from '../definition.js';
+import { CharacterMap } from './character-map.js';
+import { decoderOf, decoding, refuseFlagged } from './decoding.js';
 import { JavaRegex } from './java-regex.js';
+import { partsOf, textAt, textVector, type Rows, type TextColumn } from './text-column.js';
 
-type UrlParts = Partial<Record<'PROTOCOL' | 'AUTHORITY' | 'USERINFO' | 'HOST' | 'PATH' | 'QUERY' | 'FILE' | 'REF', string>>;
+/** assembly/urls.ts knows them by position. */
+const PARTS = ['PROTOCOL', 'AUTHORITY', 'USERINFO', 'HOST', 'PATH', 'QUERY', 'FILE', 'REF'];
+const QUERY = PARTS.indexOf('QUERY');
 
-const ILLEGAL = /[\p{Cc}\p{Z}"<>\\^`{|}]|%(?![\da-fA-F]{2})|#.*#/u;
-const URL_FORM = /^(?:([^:/?#]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?(?:#(.*))?$/;
-const SERVER_FORM = /^(?:([^@[\]]*)@)?(\[[\da-fA-F:.]+(?:%\w+)?\]|[a-zA-Z\d.-]+)(?::\d*)?$/;
+const partNamed = compileBytesOnce((name) => PARTS.indexOf(name));
+const regexForKey = compileOnce((key) => new JavaRegex(`(&|^)${key}=([^&]*)`));
 
-/** The last label of a name of several must start with a letter, so that it cannot be taken for an address. */
-function isHost(host: string): boolean {
-  if (host.startsWith('[')) return true;
-  const labels = host.replace(/\.$/, '').split('.');
-  if (/^(\d+\.){3}\d+$/.test(host)) return labels.every((label) => Number(label) < 256);
-  return labels.every((label) => /^[^-](.*[^-])?$/.test(label)) && (labels.length === 1 || /^[a-zA-Z]/.test(labels.at(-1)!));
+function wantedParts(args: VectorArguments, { constants: [, name] }: BoundCall): Int32Array {
+  if (typeof name === 'string') return allocateFilled(args.allocator, Int32Array, args.length, PARTS.indexOf(name));
+  const [[data, starts, ends], parts] = [textAt(args, 1), args.allocator.allocate(Int32Array, args.length)];
+  for (let row = 0, each = new Bytes(data); row < args.length; row++) {
+    each.start = starts[row];
+    each.end = ends[row];
+    parts[row] = partNamed(each);
+  }
+  return parts;
 }
 
-/** Undefined when the URL is not valid. */
-function partsOf(url: string): UrlParts | undefined {
-  if (ILLEGAL.test(url)) return undefined;
-  const [, PROTOCOL, authority, PATH, QUERY, REF] = URL_FORM.exec(url)! as (string | undefined)[];
-  if (PROTOCOL !== undefined && !/^[a-zA-Z][a-zA-Z\d+.-]*$/.test(PROTOCOL)) return undefined;
-  // An opaque URL, such as mailto:name@example.com, has no path.
-  if (PROTOCOL !== undefined && url[PROTOCOL.length + 1] !== '/')
-    return PATH || QUERY !== undefined ? { PROTOCOL, REF } : undefined;
-  if (/[[\]]/.test(PATH!) || /^([^:/?#]*:)?\/\/$/.test(url)) return undefined;
-  const match = SERVER_FORM.exec(authority ?? '');
-  const server = match && isHost(match[2]) ? match : undefined;
-  if (!server && /[[\]]/.test(authority ?? '')) return undefined;
-  const FILE = QUERY === undefined ? PATH : `${PATH}?${QUERY}`;
-  return { PROTOCOL, AUTHORITY: authority || undefined, USERINFO: server?.[1], HOST: server?.[2], PATH, QUERY, FILE, REF };
-}
-
-function bindParseUrl({ name, settings }: BoundCall): Compute {
-  const regexFor = compileOnce((key) => new JavaRegex(`(&|^)${key}=([^&]*)`));
-  return (url: string, part: string, key?: string) => {
-    if (key !== undefined && part !== 'QUERY') return null;
-    const parts = partsOf(url);
-    if (!parts && name === 'parse_url' && isAnsi(settings)) {
-      throw new PartitaError('INVALID_URL', `'${url}' is not a valid URL. Use try_parse_url to get NULL.`);
+/** Spark puts the key into a regular expression, so one that holds more than plain characters is matched as one. */
+function parametersOf(queries: TextColumn, keys: TextColumn, rows: Rows): Vector {
+  const { length, allocator, nulls } = rows;
+  const [missing, arePatterns] = [allocator.allocate(Uint8Array, length), allocator.allocate(Uint8Array, length)];
+  const values = partsOf(queries, rows, (starts, ends) => {
+    kernels.pickParameters(...queries, ...keys, length, starts, ends, missing, arePatterns);
+    const patterned = rowsWhere(without(arePatterns, nulls, length, allocator), 1, length, allocator);
+    for (const row of patterned.rows.subarray(0, patterned.count)) {
+      const [query, key] = [queries, keys].map(([data, from, to]) => decodeUtf8(data, from[row], to[row]));
+      const match = regexForKey(key).first(query);
+      if (!match) continue;
+      missing[row] = 0;
+      ends[row] = queries[1][row] + encodeUtf8(query.slice(0, match.index + match[0].length)).length;
+      starts[row] = ends[row] - encodeUtf8(regexForKey(key).group(match, 2)).length;
     }
-    const found = parts && Object.hasOwn(parts, part) ? parts[part as keyof UrlParts] : undefined;
-    if (found === undefined || key === undefined) return found ?? null;
-    const match = regexFor(key).first(found);
-    return match && regexFor(key).group(match, 2);
+  });
+  return textVector({ length, allocator, nulls: either(missing, nulls, length, allocator) }, values);
+}
+
+function invalidUrl(url: string): PartitaError {
+  return new PartitaError('INVALID_URL', `'${url}' is not a valid URL. Use try_parse_url to get NULL.`);
+}
+
+function parsing(call: BoundCall): VectorForm {
+  const hasKey = call.argTypes.length > 2;
+  return (args) => {
+    const { length, allocator } = args;
+    const [urls, parts] = [textAt(args, 0), wantedParts(args, call)];
+    const [missing, invalid] = [allocator.allocate(Uint8Array, length), allocator.allocate(Uint8Array, length)];
+    const found = partsOf(urls, args, (...out) => kernels.pickUrlParts(...urls, parts, length, ...out, missing, invalid));
+    // A key goes only with the query, and with another part the URL is not even checked.
+    if (hasKey && call.constants[1] !== 'QUERY') {
+      for (let row = 0; row < length; row++) if (parts[row] !== QUERY) [missing[row], invalid[row]] = [1, 0];
+    }
+    if (call.name === 'parse_url' && isAnsi(call.settings)) refuseFlagged(urls, invalid, args, invalidUrl);
+    const rows = { length, allocator, nulls: either(missing, args.nulls, length, allocator) };
+    return hasKey ? parametersOf(found, textAt(args, 2), rows) : textVector(rows, found);
   };
 }
 
@@ -60,7 +80,7 @@ const PARSE_URL = {
   ],
   returns: STRING,
   nullable: true,
-  bind: bindParseUrl,
+  vector: parsing,
 } as const;
 
 export const parseUrl = defineScalar({
@@ -82,34 +102,31 @@ export const tryParseUrl = defineScalar({
 
 const CODING = { params: [{ name: 'text', type: STRING }], returns: STRING } as const;
 
+const FORM_ESCAPES = new CharacterMap((character) =>
+  encodeURIComponent(toWellFormed(character)).replace(/%20|[!'()~]/g, (found) =>
+    found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
+  ),
+);
+
 export const urlEncode = defineScalar({
   name: 'url_encode',
   doc: 'The text as an HTML form sends it: a space becomes +, and other special characters become %XX.',
   ...CODING,
   infallible: true,
-  compute: (text: string) =>
-    encodeURIComponent(toWellFormed(text)).replace(/%20|[!'()~]/g, (found) =>
-      found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
-    ),
+  vector: () => (args) => textVector(args, FORM_ESCAPES.apply(textAt(args, 0), args)),
   examples: { "url_encode('5 € (net)')": '5+%E2%82%AC+%28net%29' },
 });
-
-function decodeForm(text: string): string | null {
-  if (/%(?![\da-f]{2})/i.test(text)) return null;
-  return text
-    .replaceAll('+', ' ')
-    .replace(/(?:%..)+/g, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString('utf8'));
-}
 
 export const urlDecode = defineScalar({
   name: 'url_decode',
   doc: 'The reverse of `url_encode`.',
   ...CODING,
-  compute(text: string) {
-    const decoded = decodeForm(text);
-    if (decoded !== null) return decoded;
-    throw new PartitaError('CANNOT_DECODE_URL', `In '${text}', a % lacks its two hex digits. Use try_url_decode to get NULL.`);
-  },
+  vector: () =>
+    decoding(
+      decoderOf(kernels.decodeForms),
+      (text) =>
+        new PartitaError('CANNOT_DECODE_URL', `In '${text}', a % lacks its two hex digits. Use try_url_decode to get NULL.`),
+    ),
   examples: { "url_decode('5+%E2%82%AC')": '5 €' },
 });
 
@@ -119,6 +136,6 @@ export const tryUrlDecode = defineScalar({
   ...CODING,
   nullable: true,
   infallible: true,
-  compute: decodeForm,
+  vector: () => decoding(decoderOf(kernels.decodeForms)),
   examples: { "try_url_decode('100%')": 'NULL' },
 });

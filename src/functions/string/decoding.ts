@@ -1,0 +1,40 @@
+/** Functions that refuse some strings, each of which has one form that raises an error and one that gives NULL. */
+import type { PartitaError } from '../../common/errors.js';
+import { decodeUtf8 } from '../../columnar/bytes.js';
+import { either, rowsWhere, without } from '../../columnar/flags.js';
+import type { Vector } from '../../columnar/vector.js';
+import type { VectorForm } from '../definition.js';
+import { rewritten, textAt, textVector, type Rows, type TextColumn } from './text-column.js';
+
+/** It writes a flag to `refused` for each row. */
+export type Decoder = (text: TextColumn, rows: Rows, refused: Uint8Array) => TextColumn;
+
+type Kernel = (...args: [...TextColumn, count: number, out: Uint8Array, offsets: Int32Array, refused: Uint8Array]) => void;
+
+/** For a kernel that makes no string longer. */
+export function decoderOf(kernel: Kernel): Decoder {
+  return (text, rows, refused) => rewritten(text, 1, rows, (...args) => kernel(...args, refused));
+}
+
+/** Without `errorFor`, what is refused becomes NULL. */
+export function decoding(decode: Decoder, errorFor?: (text: string) => PartitaError): VectorForm {
+  return (args): Vector => {
+    const { length, allocator, nulls } = args;
+    const [text, refused] = [textAt(args, 0), allocator.allocate(Uint8Array, length)];
+    const decoded = decode(text, args, refused);
+    if (!errorFor) return textVector({ length, allocator, nulls: either(refused, nulls, length, allocator) }, decoded);
+    refuseFlagged(text, refused, args, errorFor);
+    return textVector(args, decoded);
+  };
+}
+
+/** Raises the error for the first flagged row that is not NULL. */
+export function refuseFlagged(
+  [data, starts, ends]: TextColumn,
+  flags: Uint8Array,
+  { length, allocator, nulls }: Rows,
+  errorFor: (text: string) => PartitaError,
+): void {
+  const { rows, count } = rowsWhere(without(flags, nulls, length, allocator), 1, length, allocator);
+  if (count > 0) throw errorFor(decodeUtf8(data, starts[rows[0]], ends[rows[0]]));
+}
