@@ -7,7 +7,7 @@
 export type In = usize;
 export type Out = usize;
 
-/** 64 KB that belong to this thread, and hold nothing between calls. */
+/** 192 KB that belong to this thread, and hold nothing between calls. */
 export let ownSpace: usize = 0;
 
 export function setOwnSpace(at: usize): void {

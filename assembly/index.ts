@@ -47,3 +47,4 @@ export * from './text-copies';
 export * from './text-parts';
 export * from './urls';
 export * from './xxhash64';
+export * from './zstd';

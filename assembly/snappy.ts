@@ -19,8 +19,8 @@ function matchSize(tag: usize): usize {
 }
 
 @inline
-function matchOffset(tag: usize, tagAt: usize): usize {
-  return (load<u32>(tagAt, 1) & load<u32>(tag << 3, MATCHES + 4)) | load<u16>(tag << 3, MATCHES + 2);
+function matchOffset(tag: usize, following: u32): usize {
+  return (following & load<u32>(tag << 3, MATCHES + 4)) | load<u16>(tag << 3, MATCHES + 2);
 }
 
 /** Whether the input is a Snappy block of exactly `outLength` bytes. */
@@ -44,17 +44,20 @@ export function snappyDecompress(from: usize, length: usize, out: usize, outLeng
     // Each test has its own `if`, since the compiler would compute both sides of an `&&`.
     while (from < fastEnd) {
       if (to >= fastOutEnd) break;
-      let tag = <usize>load<u8>(from);
-      if ((tag & 3) == LITERAL) {
-        if (tag > 15 << 2) break;
+      // Finding the next tag is what bounds the speed. After a literal of up to four bytes it is in the same word.
+      let word = load<u64>(from);
+      if ((word & 3) == LITERAL) {
+        const literal = <usize>word & 0xff;
+        if (literal > 15 << 2) break;
         v128.store(to, v128.load(from, 1));
-        from += tag >> 2;
-        to += (tag >> 2) + 1;
-        tag = load<u8>(from, 2);
-        from += 2;
+        if (literal <= 3 << 2) word = (word >> 16) >> (word << 1);
+        else word = load<u32>(from + (literal >> 2), 2);
+        from += (literal >> 2) + 2;
+        to += (literal >> 2) + 1;
       }
+      const tag = <usize>word & 0xff;
       const size = matchSize(tag);
-      const offset = matchOffset(tag, from);
+      const offset = matchOffset(tag, <u32>(word >> 8));
       if (size > offset) break;
       if (offset > to - out) break;
       const source = to - offset;
@@ -66,13 +69,13 @@ export function snappyDecompress(from: usize, length: usize, out: usize, outLeng
         v128.store(to, v128.load(source, 48), 48);
       }
       to += size;
-      from += (tag & 3) + 1;
+      from += (<usize>word & 3) + 1;
     }
 
     const tag = <usize>load<u8>(from);
     const kind = tag & 3;
     let size = kind == 1 ? matchSize(tag) : (tag >> 2) + 1;
-    const offset = kind == FAR_MATCH ? load<u32>(from, 1) : matchOffset(tag, from);
+    const offset = kind == FAR_MATCH ? load<u32>(from, 1) : matchOffset(tag, load<u32>(from, 1));
     from++;
     if (kind == LITERAL) {
       if (size > 60) {

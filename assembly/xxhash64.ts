@@ -82,7 +82,7 @@ function hashStripes(seed: u64, at: usize, end: usize): u64 {
 }
 
 @inline
-function hashBytes(seed: u64, start: usize, length: usize): u64 {
+export function xxHashOfBytes(seed: u64, start: usize, length: usize): u64 {
   const end = start + length;
   let at = start + (length & ~31);
   let hash = (at > start ? hashStripes(seed, start, at) : seed + PRIME_5) + <u64>length;
@@ -97,6 +97,6 @@ export function xxhashStrings(data: In, starts: In, ends: In, codes: In, nulls: 
     if (isSet(nulls, row)) continue;
     const entry = entryOf(codes, row);
     const start = load<u32>(starts + entry);
-    store<u64>(hashes + 8 * row, hashBytes(load<u64>(hashes + 8 * row), data + start, load<u32>(ends + entry) - start));
+    store<u64>(hashes + 8 * row, xxHashOfBytes(load<u64>(hashes + 8 * row), data + start, load<u32>(ends + entry) - start));
   }
 }

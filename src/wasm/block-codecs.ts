@@ -1,7 +1,8 @@
 import { brotliCompressSync, brotliDecompressSync, constants, gzipSync, unzipSync } from 'node:zlib';
 import { internalError } from '../common/errors.js';
 import type { Kernels } from './signatures.js';
-import { zstdCompress, zstdDecompress } from './zstd.js';
+import { Staging } from './staging.js';
+import { zstdCompress } from './zstd.js';
 
 /** Compresses whole blocks. Both arrays are views of the memory of `kernels`, so an array's `byteOffset` is its address. */
 export interface BlockCodec {
@@ -15,13 +16,26 @@ export function compressedBound(length: number): number {
   return 1024 + length + Math.ceil(length / 6);
 }
 
+/** Decompresses between arrays that lie anywhere. */
+export function decompressByCopy(codec: BlockCodec, input: Uint8Array, out: Uint8Array): boolean {
+  return Staging.run((staging) => {
+    const from = staging.copyOf(input, input.length);
+    const to = staging.space(out.length);
+    const result = to.bytes.subarray(0, out.length);
+    const isSound = codec.decompress(staging.kernels, from.bytes.subarray(0, input.length), result);
+    out.set(result);
+    return isSound;
+  });
+}
+
 export const SNAPPY: BlockCodec = {
   decompress: (kernels, input, out) => kernels.snappyDecompress(input.byteOffset, input.length, out.byteOffset, out.length) === 1,
   compress: (kernels, input, out) => kernels.snappyCompress(input.byteOffset, input.length, out.byteOffset),
 };
 
 export const ZSTD: BlockCodec = {
-  decompress: (_kernels, input, out) => zstdDecompress(input, out) === out.length,
+  decompress: (kernels, input, out) =>
+    kernels.zstdDecompress(input.byteOffset, input.length, out.byteOffset, out.length) === out.length,
   compress(_kernels, input, out, level) {
     const length = zstdCompress(input, out, level);
     if (length < 0) throw internalError(`zstd could not compress ${input.length} bytes.`);

@@ -11,7 +11,7 @@ export const KERNEL_TABLE_BYTES = 2 * 65536;
 /** Kernels may overrun a buffer by 64 bytes. The rest keeps blocks of equal size out of the same cache sets. */
 export const SPARE_BYTES = 192;
 /** As `ownSpace` in assembly/arrays.ts. */
-const OWN_SPACE_BYTES = 65536;
+const OWN_SPACE_BYTES = 3 * 65536;
 const CHUNK_BYTES = 1 << 20;
 
 /** Plain data, which can go to another thread. Each message makes new objects for it, so it is known by `id`. */

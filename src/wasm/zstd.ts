@@ -1,3 +1,4 @@
+/** Compresses with libzstd. Reading is left to assembly/zstd.ts, which is two to three times as fast as this build of it. */
 import { PartitaError } from '../common/errors.js';
 import { createMemory, instantiate } from './instance.js';
 
@@ -6,23 +7,12 @@ interface Library {
   malloc(bytes: number): number;
   free(address: number): void;
   ZSTD_isError(result: number): number;
-  ZSTD_createDCtx(): number;
-  ZSTD_decompress_usingDict(
-    context: number,
-    out: number,
-    capacity: number,
-    from: number,
-    length: number,
-    dict: 0,
-    dictLength: 0,
-  ): number;
   ZSTD_compress(out: number, capacity: number, from: number, length: number, level: number): number;
 }
 
 interface Instance {
   readonly library: Library;
   readonly memory: Uint8Array;
-  readonly decompressor: number;
 }
 
 const USUAL_BYTES = 48 << 20;
@@ -40,7 +30,7 @@ function start(bytes: number): Instance {
   const memory = createMemory(bytes, false);
   const library = instantiate<Library>('zstd', memory, REFUSALS);
   library.__wasm_call_ctors();
-  return { library, memory: new Uint8Array(memory.buffer), decompressor: library.ZSTD_createDCtx() };
+  return { library, memory: new Uint8Array(memory.buffer) };
 }
 
 function instanceWith(bytes: number): Instance {
@@ -51,34 +41,19 @@ function instanceWith(bytes: number): Instance {
   return instance;
 }
 
-type Call = (instance: Instance, from: number, to: number) => number;
-
-/** Returns the length of the output, or -1 on failure. */
-function run(input: Uint8Array, out: Uint8Array, stateBytes: number, call: Call): number {
-  const instance = instanceWith(input.length + out.length + stateBytes);
-  const { library, memory } = instance;
+/** Returns the compressed length, or -1 when it does not fit. */
+export function zstdCompress(input: Uint8Array, out: Uint8Array, level = 3): number {
+  // The match tables of the high levels grow with the input.
+  const stateBytes = STATE_BYTES + (level > 3 ? Math.min(32 * input.length, 768 << 20) : 0);
+  const { library, memory } = instanceWith(input.length + out.length + stateBytes);
   const from = library.malloc(input.length + out.length + 8);
   if (from === 0) return -1;
   // A copy into shared memory goes a byte at a time unless both sides are aligned.
   const to = from + 8 * Math.ceil(input.length / 8);
   memory.set(input, from);
-  const result = call(instance, from, to);
+  const result = library.ZSTD_compress(to, out.length, from, input.length, level);
   const length = library.ZSTD_isError(result) ? -1 : result;
   if (length > 0) out.set(memory.subarray(to, to + length));
   library.free(from);
   return length;
-}
-
-/** Returns the decompressed length, or -1 when the input is damaged or does not fit. */
-export function zstdDecompress(input: Uint8Array, out: Uint8Array): number {
-  return run(input, out, STATE_BYTES, ({ library, decompressor }, from, to) =>
-    library.ZSTD_decompress_usingDict(decompressor, to, out.length, from, input.length, 0, 0),
-  );
-}
-
-/** Returns the compressed length, or -1 when it does not fit. */
-export function zstdCompress(input: Uint8Array, out: Uint8Array, level = 3): number {
-  // The match tables of the high levels grow with the input.
-  const stateBytes = STATE_BYTES + (level > 3 ? Math.min(32 * input.length, 768 << 20) : 0);
-  return run(input, out, stateBytes, ({ library }, from, to) => library.ZSTD_compress(to, out.length, from, input.length, level));
 }

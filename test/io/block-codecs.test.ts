@@ -26,8 +26,10 @@ function run<Result>(
   return { result, out };
 }
 
-function compress(codec: BlockCodec, data: Uint8Array): Buffer {
-  const { result, out } = run(data, compressedBound(data.length), ({ kernels }, input, to) => codec.compress(kernels, input, to));
+function compress(codec: BlockCodec, data: Uint8Array, level?: number): Buffer {
+  const { result, out } = run(data, compressedBound(data.length), ({ kernels }, input, to) =>
+    codec.compress(kernels, input, to, level),
+  );
   return out.subarray(0, result);
 }
 
@@ -77,4 +79,57 @@ describe.each(['SNAPPY', 'LZ4_RAW', 'LZ4_HADOOP', 'ZSTD', 'GZIP', 'BROTLI'] as c
 test('Snappy reads a match with a four-byte offset, which few writers use', () => {
   const block = Uint8Array.of(7, 1 << 2, 0x61, 0x62, (4 << 2) | 3, 2, 0, 0, 0);
   expect(decompress(codecs.SNAPPY, block, 7)?.toString()).toBe('abababa');
+});
+
+describe('Zstandard', () => {
+  /** Text, skewed bytes, counters and runs, so that each kind of literal and of table turns up. */
+  const mixtures = fc
+    .array(fc.tuple(fc.nat(3), fc.nat(90_000), fc.integer({ min: 1, max: 2 ** 30 })), { minLength: 1, maxLength: 5 })
+    .map((parts) =>
+      Buffer.concat(
+        parts.map(([kind, length, seed]) => {
+          const next = () => (seed = (seed * 48271) % 2147483647);
+          if (kind === 0) return Buffer.from(Array.from({ length: length >> 3 }, () => `w${next() % 997}`).join(' '));
+          if (kind === 1) return Uint8Array.from({ length }, () => Math.clz32(next()) * (1 + (next() % 3)));
+          if (kind === 2) return new Uint8Array(Int32Array.from({ length: length >> 2 }, (_, i) => 3 * i + (next() % 3)).buffer);
+          return Buffer.alloc(3 * length, seed);
+        }),
+      ),
+    );
+
+  test('reads what libzstd writes at each level', () => {
+    fc.assert(
+      fc.property(mixtures, fc.constantFrom(1, 2, 3, 6, 12, 17), (data, level) => {
+        expect(decompress(codecs.ZSTD, compress(codecs.ZSTD, data, level), data.length)?.equals(data)).toBe(true);
+      }),
+      { numRuns: 40 },
+    );
+  });
+
+  test('keeps to its buffer whichever bytes are damaged', () => {
+    fc.assert(
+      fc.property(
+        mixtures,
+        fc.array(fc.tuple(fc.oneof(fc.nat(200), fc.nat()), fc.nat(255)), { minLength: 8 }),
+        (data, changes) => {
+          const compressed = compress(codecs.ZSTD, data);
+          for (const [at, byte] of changes) decompress(codecs.ZSTD, compressed.with(at % compressed.length, byte), data.length);
+        },
+      ),
+      { numRuns: 15 },
+    );
+  });
+
+  // One raw block of "abc", and the low half of its XXH64, which is 44bc2cf5ad770999.
+  const checked = Buffer.from('28b52ffd2403190000616263990977ad', 'hex');
+  const skippable = Buffer.from('532a4d1802000000ffff', 'hex');
+
+  test('joins frames, and passes over skippable ones', () => {
+    const frames = Buffer.concat([checked, skippable, compress(codecs.ZSTD, Buffer.from('defdefdef'))]);
+    expect(decompress(codecs.ZSTD, frames, 12)?.toString()).toBe('abcdefdefdef');
+  });
+
+  test('refuses a frame whose checksum is wrong', () => {
+    expect(decompress(codecs.ZSTD, checked.with(10, 0x63), 3)).toBeUndefined();
+  });
 });

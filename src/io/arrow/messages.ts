@@ -4,7 +4,7 @@
  */
 import type { DataFile } from '../../logical/relation.js';
 import { decompressLz4Frame } from '../../wasm/lz4-frame.js';
-import { zstdDecompress } from '../../wasm/zstd.js';
+import { decompressByCopy, ZSTD } from '../../wasm/block-codecs.js';
 import { readFully, type FileStream } from '../stream/byte-stream.js';
 import { FlatTable } from './flat-table.js';
 
@@ -183,7 +183,7 @@ function expand(buffer: Buffer, codec: number, out: Uint8Array): void {
   const input = buffer.subarray(8);
   if (buffer.readBigInt64LE(0) === -1n) return out.set(input);
   check(
-    codec === LZ4_FRAME ? decompressLz4Frame(input, out) : zstdDecompress(input, out) === out.length,
+    codec === LZ4_FRAME ? decompressLz4Frame(input, out) : decompressByCopy(ZSTD, input, out),
     'a compressed buffer is damaged',
   );
 }
