@@ -3,6 +3,7 @@
 // A kernel with `In` or `Out` parameters is called with typed arrays (see arrays.ts). One with `usize` parameters is called
 // with addresses in a Workspace, where every buffer is followed by 64 spare bytes that it may read and overwrite.
 export * from './accumulators';
+export * from './aes-modes';
 export * from './arithmetic';
 export * from './arrays';
 export * from './cells';

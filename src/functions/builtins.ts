@@ -54,6 +54,7 @@ export * from './string/editing.js';
 export * from './string/encoding.js';
 export * from './string/regexp.js';
 export * from './string/searching.js';
+export * from './string/sentences.js';
 export * from './string/url.js';
 export * from './string/number-text.js';
 export * from './datetime/time-windows.js';

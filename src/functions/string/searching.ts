@@ -1,9 +1,8 @@
 /** Functions that find plain text, split at it, or compare strings. */
 import * as kernels from '../../wasm/kernels.js';
 import { equalBytes, type Bytes } from '../../columnar/bytes.js';
-import { arrayOf, BOOLEAN, INT, STRING } from '../../columnar/types.js';
+import { BOOLEAN, INT, STRING } from '../../columnar/types.js';
 import { indexOfZero } from '../collection/elements.js';
-import { compileOnce } from '../compile-once.js';
 import { defineScalar } from '../definition.js';
 import { integersAt, integersVector, partsOf, textAt, textVector } from './text-column.js';
 
@@ -99,37 +98,6 @@ export const substringIndex = defineScalar({
   },
   examples: { "substring_index('usr/local/bin', '/', -2)": 'local/bin' },
 });
-
-export const sentences = defineScalar({
-  name: 'sentences',
-  doc: 'The words of each sentence of the text, by the Unicode rules for the language, which is English by default.',
-  params: [TEXT, { name: 'language', type: STRING, optional: true }, { name: 'country', type: STRING, optional: true }],
-  returns: arrayOf(arrayOf(STRING, false), false),
-  nulls: 'handled',
-  nullable: true,
-  bind() {
-    const segmentersFor = compileOnce((locale) =>
-      (['sentence', 'word'] as const).map((granularity) => new Intl.Segmenter(locale, { granularity })),
-    );
-    return (text: string | null, language?: string | null) => {
-      if (text === null) return null;
-      const [bySentence, byWord] = segmentersFor(/^[a-z]{2,3}$/i.test(language ?? '') ? language! : 'en');
-      return Array.from(bySentence.segment(text), ({ segment }) => wordsOf(segment, byWord));
-    };
-  },
-  examples: { "sentences('It ran. Was it well-made?')": '[[It, ran], [Was, it, well-made]]' },
-});
-
-/** Java keeps a hyphenated word whole, and Unicode's rules do not. */
-function wordsOf(sentence: string, segmenter: Intl.Segmenter): string[] {
-  const words: string[] = [];
-  for (const { segment, index, isWordLike } of segmenter.segment(sentence)) {
-    if (!isWordLike) continue;
-    if (/^\p{L}-\p{L}$/u.test(sentence.slice(Math.max(index - 2, 0), index + 1))) words[words.length - 1] += `-${segment}`;
-    else words.push(segment);
-  }
-  return words;
-}
 
 export const levenshtein = defineScalar({
   name: 'levenshtein',
