@@ -67,6 +67,8 @@ export interface TaskInfo {
 export interface BoundCall extends CallInfo {
   readonly type: DataType;
   readonly task: TaskInfo;
+  /** A row that fails is going to be NULL, as in `try_add`. To give NULL at once is much faster than to throw. */
+  readonly isAttempted?: boolean;
 }
 
 /** Takes `Value`s; each definition annotates its own parameters. */

@@ -4,8 +4,9 @@ import { builderFor } from '../../columnar/builder.js';
 import { withTemporaries } from '../../columnar/kernel-arrays.js';
 import { fillWithRowNumbers } from '../../columnar/allocator.js';
 import type { Vector } from '../../columnar/vector.js';
-import type { Try } from '../../logical/expr.js';
-import type { Compiler } from './compiler.js';
+import { isNestedStorage, type DataType } from '../../columnar/types.js';
+import { scalarFunction } from '../../functions/registry.js';
+import type { Expr } from '../../logical/expr.js';
 import { Frame, type Evaluate } from './frame.js';
 
 const FAULTS = ['INTERNAL_ERROR', 'UNSUPPORTED_FEATURE', 'FAILED_EXECUTE_UDF'];
@@ -23,9 +24,17 @@ export function unlessDataFails(evaluate: Evaluate, frame: Frame): Vector | unde
 /** When a stretch of rows fails, it is tried again in this many parts. */
 const PARTS = 16;
 
-/** NULL for the rows that fail. */
-export function compileAttempt({ child, type }: Try, compiler: Compiler): Evaluate {
-  const evaluate = compiler.compile(child);
+/** Makes a cast give NULL instead of failing, wherever that NULL would be the whole expression's. */
+export function withTryCasts(expr: Expr): Expr {
+  if (expr.kind === 'Cast') {
+    const isPlain = expr.mode === 'ansi' && !isNestedStorage(expr.type);
+    return { ...expr, child: withTryCasts(expr.child), ...(isPlain && { mode: 'try', nullable: true }) };
+  }
+  const passesNulls = expr.kind === 'Call' && !expr.udf && scalarFunction(expr.name).nulls !== 'handled';
+  return passesNulls ? { ...expr, args: expr.args.map(withTryCasts) } : expr;
+}
+
+export function nullWhereItFails(evaluate: Evaluate, type: DataType): Evaluate {
   return (frame) => {
     const whole = unlessDataFails(evaluate, frame);
     if (whole) return whole;

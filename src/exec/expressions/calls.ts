@@ -20,11 +20,11 @@ import { unlessDataFails } from './attempt.js';
 import type { Compiler } from './compiler.js';
 import type { Evaluate, Frame } from './frame.js';
 
-export function compileCall(expr: Call | Cast, compiler: Compiler): Evaluate {
+export function compileCall(expr: Call | Cast, compiler: Compiler, isAttempted = false): Evaluate {
   const { context } = compiler;
   const [name, argExprs] = expr.kind === 'Call' ? [expr.name, expr.args] : ['cast', [expr.child, ...castsOfParts(expr)]];
   const forms: Partial<ScalarFunction> = expr.kind === 'Call' ? scalarFunction(name) : castForms(expr.mode);
-  const call: BoundCall = { ...callInfoOf(name, argExprs, context.settings), type: expr.type, task: context.task };
+  const call: BoundCall = { ...callInfoOf(name, argExprs, context.settings), type: expr.type, task: context.task, isAttempted };
   const args = argExprs.map((arg) => compileArgument(arg, compiler));
   const takesNulls = forms.nulls === 'handled';
   const guards = argExprs.map((arg) => (takesNulls ? undefined : guardOf(arg, compiler)));

@@ -7,7 +7,7 @@ import type { Batch, StructVector, Vector } from '../../columnar/vector.js';
 import type { VectorArguments } from '../../functions/definition.js';
 import { isDeterministic, type Attribute, type Expr, type LambdaVariable, type Literal } from '../../logical/expr.js';
 import { fingerprint } from '../../logical/fingerprint.js';
-import { compileAttempt } from './attempt.js';
+import { nullWhereItFails, withTryCasts } from './attempt.js';
 import { compileCall } from './calls.js';
 import { compileCase, compileCoalesce } from './choices.js';
 import type { Compiler, EvalContext } from './compiler.js';
@@ -110,7 +110,8 @@ class ExprCompiler implements Compiler {
       case 'Try': {
         // A compiler of its own, since the same expression outside may be evaluated with ANSI mode off.
         const settings = { ...this.context.settings, 'spark.sql.ansi.enabled': true };
-        return compileAttempt(expr, new ExprCompiler({ ...this.context, settings }, this.inputs));
+        const [child, inner] = [withTryCasts(expr.child), new ExprCompiler({ ...this.context, settings }, this.inputs)];
+        return nullWhereItFails(child.kind === 'Call' ? compileCall(child, inner, true) : inner.compile(child), expr.type);
       }
       case 'GetField': {
         const struct = this.compile(expr.child);
