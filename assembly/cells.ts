@@ -1,4 +1,4 @@
-// Reads the usual numbers and dates from cells, with no branch that depends on their digits. Cell `i` is the bytes from
+// Reads the usual numbers from cells, with no branch that depends on their digits. Cell `i` is the bytes from
 // `text + starts[i]` up to `text + ends[i]`. Each kernel lists the cells that it leaves in `misses`, and returns how many.
 // A `mark` is the decimal separator, or -1 for none.
 
@@ -108,43 +108,5 @@ export function surveyNumberCells(
   }
   store<i32>(out, mostWhole);
   store<i32>(out, mostScale, 4);
-  return missed;
-}
-
-/** For each month from 0 to 13: its length, and from bit 8 up the days since the March before it. February has 28 days here. */
-const MONTHS = memory.data<u32>([
-  0, 31 | (306 << 8), 28 | (337 << 8), 31, 30 | (31 << 8), 31 | (61 << 8), 30 | (92 << 8), 31 | (122 << 8), 31 | (153 << 8),
-  30 | (184 << 8), 31 | (214 << 8), 30 | (245 << 8), 31 | (275 << 8), 0,
-]);
-const DAYS_FROM_MARCH_OF_YEAR_0 = 719468;
-
-/** `2024-05-06`, with `inset` bytes more at each end. It leaves the year 0, and February 29 of a century's first year. */
-export function readDateCells(text: usize, starts: usize, ends: usize, count: i32, misses: usize, values: usize, inset: i32): i32 {
-  let missed = 0;
-  for (let i: usize = 0; i < <usize>count; i++) {
-    const start = load<i32>(starts + (i << 2)) + inset;
-    if (load<i32>(ends + (i << 2)) - inset - start == 10) {
-      // The dashes become zeros, and the day's digits take their places.
-      const head = load<u64>(text + <usize>start) ^ 0x2d30302d30303030;
-      const tail = <u64>(load<u16>(text + <usize>start, 8) ^ 0x3030);
-      const digits = head | ((tail & 0xff) << 32) | ((tail >> 8) << 56);
-      const faults = (head & 0xff0000ff00000000) | (((digits + 0x7676767676767676) | digits) & 0x8080808080808080);
-      const pairs = head * 10 + (head >> 8);
-      const yearOfCentury = <u32>(pairs >> 16) & 0xff;
-      const year = (<u32>pairs & 0xff) * 100 + yearOfCentury;
-      const month = <u32>(pairs >> 40) & 0xff;
-      const day = <u32>(tail & 0xff) * 10 + <u32>(tail >> 8);
-      const entry = load<u32>(MONTHS + (<usize>min<u32>(month, 13) << 2));
-      const hasLeapDay = <u32>(month == 2) & <u32>((year & 3) == 0) & <u32>(yearOfCentury != 0);
-      if (faults == 0 && year != 0 && day - 1 < (entry & 0xff) + hasLeapDay) {
-        const marchYear = year - <u32>(month <= 2);
-        const centuries = marchYear / 100;
-        const days = 365 * marchYear + (marchYear >> 2) - centuries + (centuries >> 2) + (entry >> 8) + day - 1;
-        store<i32>(values + (i << 2), <i32>days - DAYS_FROM_MARCH_OF_YEAR_0);
-        continue;
-      }
-    }
-    store<u32>(misses + (<usize>(missed++) << 2), i);
-  }
   return missed;
 }

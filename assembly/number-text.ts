@@ -9,13 +9,13 @@ import { digitCount, divide, part0, part1, remainderLow, setAccumulator, signedH
 const MINUS: u8 = 0x2d;
 const POINT: u8 = 0x2e;
 const LETTER_E: u8 = 0x45;
-const ZEROS: u64 = 0x3030303030303030;
+export const ZEROS: u64 = 0x3030303030303030;
 const TEN_TO_8: u64 = 100_000_000;
 const TEN_TO_16: u64 = TEN_TO_8 * TEN_TO_8;
 
 /** A byte from 0 to 9 for each digit of a number below 10^8. Each step halves all the parts at once, multiplying to divide. */
 @inline
-function eightDigits(value: u64): u64 {
+export function eightDigits(value: u64): u64 {
   const myriads = (value * 109951163) >> 40;
   const fours = myriads | ((value - 10_000 * myriads) << 32);
   const hundreds = ((fours * 10486) >> 20) & 0x0000007f0000007f;

@@ -1,5 +1,5 @@
 import { PartitaError } from '../common/errors.js';
-import { copyBytes, equalBytes, type Bytes } from '../columnar/bytes.js';
+import { copyBytes, decodeUtf8, equalBytes, type Bytes } from '../columnar/bytes.js';
 
 const MAX_ENTRIES = 256;
 
@@ -44,4 +44,23 @@ export function unlessInvalid<Compiled>(compile: () => Compiled): Compiled | und
     if (error instanceof PartitaError) return undefined;
     throw error;
   }
+}
+
+const MAX_NAMES = 4096;
+
+/** For a name that is `data[start..end)` and changes from row to row. It is decoded only when it is new. */
+export function compileRangeOnce<Compiled>(
+  compile: (text: string) => Compiled,
+): (data: Uint8Array, start: number, end: number) => Compiled {
+  const known = new Map<number, { readonly bytes: Uint8Array; readonly compiled: Compiled }>();
+  return (data, start, end) => {
+    let hash = 0;
+    for (let at = start; at < end; at++) hash = (Math.imul(hash, 131) + data[at]) & 0x3fffffff;
+    const found = known.get(hash);
+    if (found && equalBytes(found.bytes, 0, found.bytes.length, data, start, end)) return found.compiled;
+    if (known.size >= MAX_NAMES) known.clear();
+    const compiled = compile(decodeUtf8(data, start, end));
+    known.set(hash, { bytes: data.slice(start, end), compiled });
+    return compiled;
+  };
 }

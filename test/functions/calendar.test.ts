@@ -1,16 +1,15 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { DEFAULT_SETTINGS } from '../../src/common/settings.js';
 import { MAX_LONG, MIN_LONG, toExact } from '../../src/columnar/value.js';
-import { addMonths, civilDate, epochDay, weekdayOf } from '../../src/functions/datetime/calendar.js';
-import { formatDate, formatWallClock, parseDate, parseWallClock } from '../../src/functions/datetime/datetime-text.js';
-import {
-  parseCalendarInterval,
-  parseDayTimeInterval,
-  parseYearMonthInterval,
-} from '../../src/functions/datetime/interval-literal.js';
+import { DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../src/columnar/types.js';
+import { addMonths, civilDate, epochDay } from '../../src/functions/datetime/calendar.js';
+import { formatDate, formatWallClock } from '../../src/functions/datetime/datetime-text.js';
+import { parseCalendarInterval, readInterval } from '../../src/functions/datetime/interval-literal.js';
 import { formatCalendarInterval, formatInterval } from '../../src/functions/datetime/interval-text.js';
-import { timestampFormatter, timestampParser } from '../../src/functions/datetime/pattern.js';
+import { TimeParser } from '../../src/functions/datetime/read-times.js';
 import { findTimeZone, timeZoneNamed } from '../../src/functions/datetime/time-zone.js';
+import { boundCall, implementationsOf } from '../support/calls.js';
 
 const anyInt = fc.integer({ min: -(2 ** 31), max: 2 ** 31 - 1 });
 const anyLong = fc.bigInt({ min: MIN_LONG, max: MAX_LONG }).map(toExact);
@@ -24,7 +23,6 @@ describe('the calendar', () => {
         const [year, month, day] = [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate()];
         expect(civilDate(days)).toEqual({ year, month, day });
         expect(epochDay(year, month, day)).toBe(days);
-        expect(weekdayOf(days)).toBe((date.getUTCDay() + 6) % 7);
       }),
       { numRuns: 2000 },
     );
@@ -39,17 +37,19 @@ describe('the calendar', () => {
 
 describe('text reads back as the value that it came from', () => {
   test('dates and timestamps', () => {
-    fc.assert(fc.property(anyInt, (days) => parseDate(formatDate(days)) === days));
-    fc.assert(fc.property(anyLong, (wallClock) => parseWallClock(formatWallClock(wallClock)) === wallClock));
+    fc.assert(fc.property(anyInt, (days) => new TimeParser(DATE, {}).parse(formatDate(days)) === days));
+    fc.assert(
+      fc.property(anyLong, (wallClock) => new TimeParser(TIMESTAMP_NTZ, {}).parse(formatWallClock(wallClock)) === wallClock),
+    );
   });
 
   test('intervals', () => {
     const yearMonth = { kind: 'year_month_interval', start: 'year', end: 'month' } as const;
-    fc.assert(fc.property(anyInt, (months) => parseYearMonthInterval(formatInterval(months, yearMonth), yearMonth) === months));
+    fc.assert(fc.property(anyInt, (months) => readInterval(formatInterval(months, yearMonth), yearMonth) === months));
     fc.assert(
       fc.property(anyLong, fc.constantFrom('day', 'hour', 'minute', 'second'), (value, start) => {
         const type = { kind: 'day_time_interval', start, end: 'second' } as const;
-        return parseDayTimeInterval(formatInterval(value, type), type) === value;
+        return readInterval(formatInterval(value, type), type) === value;
       }),
     );
     fc.assert(
@@ -62,9 +62,15 @@ describe('text reads back as the value that it came from', () => {
   test.each(['yyyy-MM-dd HH:mm:ss.SSSSSS XXXXX', "G y D 'at' h:m:s.SSSSSSSSS a O", 'yyyyMMddkkmmss.SSSSSSxxxx'])(
     '%s',
     (pattern) => {
-      const format = timestampFormatter(pattern, timeZoneNamed('Australia/Lord_Howe'));
-      const parse = timestampParser(pattern, timeZoneNamed('UTC'));
-      fc.assert(fc.property(fc.integer({ min: -9e15, max: 9e15 }), (instant) => parse(format(instant)) === instant));
+      const settings = { ...DEFAULT_SETTINGS, 'spark.sql.session.timeZone': 'Australia/Lord_Howe' };
+      const [format] = implementationsOf(boundCall('date_format', [TIMESTAMP, STRING], settings));
+      const parser = new TimeParser(TIMESTAMP, { pattern, zone: timeZoneNamed('UTC') });
+      fc.assert(
+        fc.property(
+          fc.integer({ min: -9e15, max: 9e15 }),
+          (instant) => parser.parse(format(instant, pattern) as string) === instant,
+        ),
+      );
     },
   );
 });

@@ -4,9 +4,8 @@ import { expect, test } from 'vitest';
 import { encodeUtf8 } from '../../src/columnar/bytes.js';
 import { HEAP } from '../../src/columnar/allocator.js';
 import { parseTypeText } from '../../src/columnar/parse-type.js';
-import { UTC } from '../../src/functions/datetime/time-zone.js';
 import { POINT } from '../../src/functions/text/text-buffer.js';
-import { allocateValues, plainKernelFor } from '../../src/functions/cells/cells.js';
+import { allocateValues, numberKernelFor } from '../../src/functions/cells/cells.js';
 import { readTable, type ReadOptions, scratchFolder } from './support/files.js';
 
 const scratch = scratchFolder();
@@ -27,9 +26,9 @@ const damaged = fc
   .tuple(fc.oneof(numbers, dates), fc.nat(10), fc.constantFrom('', ...'.-/:e é'))
   .map(([text, at, other]) => text.slice(0, at) + other + text.slice(at + 1));
 
-test.each(['tinyint', 'int', 'bigint', 'decimal(12, 3)', 'decimal(38, 20)', 'float', 'double', 'date'])('cells of %s', (name) => {
+test.each(['tinyint', 'int', 'bigint', 'decimal(12, 3)', 'decimal(38, 20)', 'float', 'double'])('cells of %s', (name) => {
   const type = parseTypeText(name);
-  const kernel = plainKernelFor(type, () => UTC, POINT, 0)!;
+  const kernel = numberKernelFor(type, POINT)!;
   const convert = (texts: readonly string[]): (number | undefined)[] => {
     let at = 0;
     const ends = Int32Array.from(texts, (text) => (at += encodeUtf8(text).length));

@@ -6,12 +6,7 @@ import { storageOf, type DataType, type Storage } from '../../columnar/types.js'
 import type { Value } from '../../columnar/value.js';
 import { fixedVector, type FixedArray, type Vector } from '../../columnar/vector.js';
 import { WideValues } from '../../columnar/exact.js';
-import type { TimeZone } from '../datetime/time-zone.js';
-import { patternFor } from '../text/scalar-text.js';
-import { zoneOf, type TextOptions } from '../text/text-options.js';
-import { dateKernel, timestampKernel } from './datetime-kernels.js';
 import { booleanKernel, doubleKernel, exactKernel, floatKernel, intKernel, NO_MARK } from './number-kernels.js';
-import { patternKernel } from './pattern-kernel.js';
 
 /** Cell `i` is `data[starts[i]..ends[i])`. */
 export interface Cells {
@@ -40,17 +35,8 @@ export function columnCells(
   return { data, starts: pick(table.starts), ends: pick(table.ends), count };
 }
 
-/** `mark` is the byte of the decimal separator, and `inset` is 1 where dates have quotes. */
-export function kernelFor(type: DataType, options: TextOptions, mark: number, inset: number): Kernel | undefined {
-  const isDatetime = type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'timestamp_ntz';
-  const pattern = isDatetime ? patternFor(type, options) : undefined;
-  return pattern === undefined
-    ? plainKernelFor(type, () => zoneOf(options), mark, inset)
-    : patternKernel(pattern, type, zoneOf(options), inset);
-}
-
-/** With dates and timestamps in ISO 8601. */
-export function plainKernelFor(type: DataType, zone: () => TimeZone, mark: number, inset: number): Kernel | undefined {
+/** For numbers and booleans. `mark` is the byte of the decimal separator. */
+export function numberKernelFor(type: DataType, mark: number): Kernel | undefined {
   switch (type.kind) {
     case 'boolean':
       return booleanKernel;
@@ -68,12 +54,6 @@ export function plainKernelFor(type: DataType, zone: () => TimeZone, mark: numbe
       return floatKernel(mark);
     case 'double':
       return doubleKernel(mark);
-    case 'date':
-      return dateKernel(inset);
-    case 'timestamp':
-      return timestampKernel(inset, zone());
-    case 'timestamp_ntz':
-      return timestampKernel(inset, undefined);
     default:
       return undefined;
   }

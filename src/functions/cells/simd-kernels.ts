@@ -1,4 +1,4 @@
-/** The kernels of assembly/cells.ts. They read short numbers and plain dates, and a kernel in JavaScript gets what they leave. */
+/** The kernels of assembly/cells.ts. They read short numbers, and a kernel in JavaScript gets what they leave. */
 import { classOf } from '../../columnar/allocator.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import type { FixedArray } from '../../columnar/vector.js';
@@ -54,10 +54,6 @@ function before(second: Kernel, call: Call): Kernel {
 /** Whole and exact numbers are scaled by `scale` digits, and must be below `limit`. */
 export function simdNumbers(second: Kernel, form: number, mark: number, scale = 0, limit = 0): Kernel {
   return before(second, (kernels, args) => kernels.readNumberCells(...args, mark, form, scale, limit));
-}
-
-export function simdDates(second: Kernel, inset: number): Kernel {
-  return before(second, (kernels, args) => kernels.readDateCells(...args, inset));
 }
 
 /** Adds the plainest numbers to each of `readings`, as `observePlainNumber` would, and returns the other cells that aren't empty. */

@@ -4,7 +4,7 @@
  */
 import { PartitaError } from '../../common/errors.js';
 import { addExact, fitsLong, multiplyExact, type Exact } from '../../columnar/value.js';
-import { fitsInt, MICROS_PER_DAY, MICROS_PER_SECOND } from './units.js';
+import { fitsInt, MICROS_PER_DAY } from './units.js';
 
 export const MONTH_NAMES = [
   'January',
@@ -34,23 +34,7 @@ export interface CivilDate {
   readonly day: number;
 }
 
-/** The dates from 1970 to 2059 that have been asked for, each packed as its year, four bits of month and five of day. */
-const KNOWN_DATES = new Int32Array(1 << 15);
-
 export function civilDate(days: number): CivilDate {
-  const isRemembered = days >= 0 && days < KNOWN_DATES.length;
-  const packed = isRemembered ? KNOWN_DATES[days | 0] || remember(days) : 0;
-  const far = isRemembered ? undefined : computeCivilDate(days);
-  // One object literal, which the compiler can then do without.
-  return { year: far ? far.year : packed >> 9, month: far ? far.month : (packed >> 5) & 15, day: far ? far.day : packed & 31 };
-}
-
-function remember(days: number): number {
-  const { year, month, day } = computeCivilDate(days);
-  return (KNOWN_DATES[days] = (year << 9) | (month << 5) | day);
-}
-
-function computeCivilDate(days: number): CivilDate {
   const shifted = days + DAYS_FROM_MARCH_OF_YEAR_0;
   const cycle = Math.floor(shifted / DAYS_PER_CYCLE);
   const dayOfCycle = (shifted - cycle * DAYS_PER_CYCLE) | 0;
@@ -84,19 +68,6 @@ export function validEpochDay(year: number, month: number, day: number): number 
 export function daysInMonth(year: number, month: number): number {
   if (month !== 2) return 30 + ((month + (month >> 3)) & 1);
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
-}
-
-/** Monday is 0. */
-export function weekdayOf(days: number): number {
-  return ((days % 7) + 10) % 7;
-}
-
-export function dayOfYear(days: number): number {
-  return days - epochDay(civilDate(days).year, 1, 1) + 1;
-}
-
-export function quarterOf(month: number): number {
-  return ((month + 2) / 3) | 0;
 }
 
 /** A day that the new month lacks becomes its last. */
@@ -134,16 +105,20 @@ export function wallClockAt(days: number, microsOfDay: number): Exact {
   return addExact(multiplyExact(days, MICROS_PER_DAY), microsOfDay);
 }
 
-export function microsOfDay(hour: number, minute: number, second: number): number {
-  return ((hour * 60 + minute) * 60 + second) * MICROS_PER_SECOND;
-}
-
 export function checkedDate(days: number): number {
-  if (!fitsInt(days)) throw new PartitaError('DATETIME_OVERFLOW', 'The date is outside the years -5877641 to 5881580.');
+  if (!fitsInt(days)) throw dateOverflow();
   return days;
 }
 
 export function checkedTimestamp(micros: Exact): Exact {
-  if (!fitsLong(micros)) throw new PartitaError('DATETIME_OVERFLOW', 'The timestamp is outside the years -290308 to 294247.');
+  if (!fitsLong(micros)) throw timestampOverflow();
   return micros;
+}
+
+export function dateOverflow(): PartitaError {
+  return new PartitaError('DATETIME_OVERFLOW', 'The date is outside the years -5877641 to 5881580.');
+}
+
+export function timestampOverflow(): PartitaError {
+  return new PartitaError('DATETIME_OVERFLOW', 'The timestamp is outside the years -290308 to 294247.');
 }

@@ -13,20 +13,45 @@ import {
   YEAR_MONTH_INTERVAL,
   type DataType,
 } from '../../columnar/types.js';
-import { addExact, multiplyExact, type Exact } from '../../columnar/value.js';
+import { exactAt } from '../../columnar/exact.js';
+import type { ExactVector, Vector } from '../../columnar/vector.js';
 import { isAnsi } from '../coercion.js';
-import { defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter } from '../definition.js';
+import {
+  defineScalar,
+  type Argument,
+  type BoundCall,
+  type CallInfo,
+  type Rewriter,
+  type VectorArguments,
+  type VectorForm,
+} from '../definition.js';
 import { formatDecimal } from '../math/decimal.js';
 import { unexpectedInputType, wrongArgumentCount } from '../signature.js';
-import { checkedTimestamp, validEpochDay, wallClockAt } from './calendar.js';
-import { validTime } from './datetime-text.js';
-import { checkedCount, checkedMicros } from './interval-range.js';
-import { nullOnError } from './temporal-casts.js';
-import { timeZoneNamed, zoneFor } from './time-zone.js';
-import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND, TIME_OF_DAY } from './units.js';
+import { intervalOverflow } from './interval-range.js';
+import { zoneFor } from './time-zone.js';
+import { MICROS_PER_MINUTE, MICROS_PER_SECOND, SECONDS_PER_DAY, TIME_OF_DAY } from './units.js';
+import { ColumnMath, numberAt, withMath, type Failure, type Numbers } from './column-math.js';
+import { datesOfFields } from './date-columns.js';
+import { calendarVector, sumOfTimes, timesOf, timesVector, toInstants, zonesNamedBy, type Times } from './time-columns.js';
 
 const nullableWithoutAnsi = ({ settings, argNullable }: CallInfo): boolean => !isAnsi(settings) || argNullable.includes(true);
-const isTry = ({ name }: CallInfo): boolean => name.startsWith('try_');
+const givesNull = ({ name, settings }: CallInfo): boolean => name.startsWith('try_') || !isAnsi(settings);
+
+/** `make` gets the INT arguments, which come first, with a 0 for each that is left out. */
+function ofFields(
+  call: BoundCall,
+  make: (math: ColumnMath, fields: readonly Numbers[], args: VectorArguments) => Vector,
+  failsToNull = givesNull(call),
+): VectorForm {
+  return withMath((math, args) => {
+    const fields = Array.from({ length: 6 }, (_, i) => (call.argTypes[i]?.kind === 'int' ? math.of(args.operand(i)) : 0));
+    return make(math, fields, args);
+  }, failsToNull);
+}
+
+function fieldsText(fields: readonly Numbers[], row: number, separator: string): string {
+  return fields.map((field) => numberAt(field, row)).join(separator);
+}
 
 function outOfBounds(what: string): PartitaError {
   return new PartitaError('DATETIME_FIELD_OUT_OF_BOUNDS.WITH_SUGGESTION', `There is no ${what}. Turn ANSI mode off to get NULL.`);
@@ -42,36 +67,37 @@ export const makeDate = defineScalar({
   ],
   returns: DATE,
   nullable: nullableWithoutAnsi,
-  bind:
-    ({ settings }) =>
-    (year: number, month: number, day: number) => {
-      const days = validEpochDay(year, month, day);
-      if (days === undefined && isAnsi(settings)) throw outOfBounds(`date ${year}-${month}-${day}`);
-      return days ?? null;
-    },
+  vector: (call) =>
+    ofFields(call, (math, [years, months, days]) => {
+      const missing: Failure = (row) => outOfBounds(`date ${fieldsText([years, months, days], row, '-')}`);
+      return math.integerVector(math.withinInt(datesOfFields(math, years, months, days), missing));
+    }),
   examples: { 'make_date(2024, 2, 29)': '2024-02-29' },
 });
 
-function bindTimestamp(call: BoundCall): Compute {
-  const defaultZone = zoneFor(call.type, call.settings);
-  const fails = isAnsi(call.settings) && !isTry(call);
-  return (year: number, month: number, day: number, hour: number, minute: number, micros: Exact, zoneId?: string) => {
-    const zone = zoneId === undefined ? defaultZone : timeZoneNamed(zoneId);
-    const days = validEpochDay(year, month, day);
-    const time = validTime(hour, minute, 0);
-    // A leap second, 60 exactly, is the start of the next minute.
-    if (days !== undefined && time !== undefined && micros >= 0 && micros <= MICROS_PER_MINUTE) {
-      return checkedTimestamp(zone.toInstant(wallClockAt(days, time + Number(micros))));
-    }
-    if (!fails) return null;
-    if (micros > MICROS_PER_MINUTE && micros < MICROS_PER_MINUTE + MICROS_PER_SECOND) {
-      throw new PartitaError(
-        'INVALID_FRACTION_OF_SECOND',
-        `Second 60 cannot have a fraction, but it is ${formatDecimal(micros, 6)}.`,
+function makingTimestamps(call: BoundCall): VectorForm {
+  return ofFields(call, (math, [years, months, days, hours, minutes], args) => {
+    const zones = call.argTypes.length > 6 ? zonesNamedBy(args, 6) : zoneFor(call.type, call.settings);
+    const missing: Failure = (row) => {
+      const micros = exactAt(args.vector(5) as ExactVector, row);
+      const seconds = formatDecimal(micros, 6);
+      if (micros > MICROS_PER_MINUTE && micros < MICROS_PER_MINUTE + MICROS_PER_SECOND)
+        return new PartitaError('INVALID_FRACTION_OF_SECOND', `Second 60 cannot have a fraction, but it is ${seconds}.`);
+      return outOfBounds(
+        `timestamp ${fieldsText([years, months, days], row, '-')} ${fieldsText([hours, minutes], row, ':')}:${seconds}`,
       );
-    }
-    throw outOfBounds(`timestamp ${year}-${month}-${day} ${hour}:${minute}:${formatDecimal(micros, 6)}`);
-  };
+    };
+    const dates = math.withinInt(datesOfFields(math, years, months, days), missing);
+    const clock = math.joined(math.within(hours, 0, 23, missing), 60, math.within(minutes, 0, 59, missing));
+    // A leap second, 60 exactly, is the start of the next minute.
+    const [seconds, fraction] = math.divide(
+      math.within(math.of(args.operand(5)), 0, MICROS_PER_MINUTE, missing),
+      MICROS_PER_SECOND,
+    );
+    const wallClocks = { seconds: math.joined(dates, SECONDS_PER_DAY, math.joined(clock, 60, seconds)), fraction };
+    // Overflow is an error in every mode.
+    return timesVector(new ColumnMath(math), toInstants(math, wallClocks, zones));
+  });
 }
 
 /** The form `(date, time, zone)`. With no TIME type, the analyzer hands a TIME literal over as the interval since midnight. */
@@ -88,16 +114,6 @@ function fromDate(name: string, type: DataType, args: readonly Argument[], rewri
   return type.kind === 'timestamp' ? rewriter.call('instant_in_zone', wallClock, zone) : wallClock;
 }
 
-export const instantInZone = defineScalar({
-  name: 'instant_in_zone',
-  params: [
-    { name: 'wallClock', type: TIMESTAMP_NTZ },
-    { name: 'zone', type: STRING },
-  ],
-  returns: TIMESTAMP,
-  compute: (wallClock: Exact, zone: string) => checkedTimestamp(timeZoneNamed(zone).toInstant(wallClock)),
-});
-
 const FIELDS = [
   { name: 'year', type: INT },
   { name: 'month', type: INT, optional: true, takesTimeLiteral: true },
@@ -111,14 +127,14 @@ const ZONED = {
   params: [...FIELDS, { name: 'zone', type: STRING, optional: true }],
   returns: TIMESTAMP,
   rewrite: (args: readonly Argument[], rewriter: Rewriter) => fromDate('make_timestamp', TIMESTAMP, args, rewriter),
-  bind: bindTimestamp,
+  vector: makingTimestamps,
 } as const;
 
 const UNZONED = {
   params: FIELDS,
   returns: TIMESTAMP_NTZ,
   rewrite: (args: readonly Argument[], rewriter: Rewriter) => fromDate('make_timestamp_ntz', TIMESTAMP_NTZ, args, rewriter),
-  bind: bindTimestamp,
+  vector: makingTimestamps,
 } as const;
 
 export const makeTimestamp = defineScalar({
@@ -169,8 +185,17 @@ const DAYS_TO_SECONDS = [
   { name: 'seconds', type: decimal(18, 6), optional: true },
 ] as const;
 
-function clockMicros(hours: number, minutes: number, micros: Exact): Exact {
-  return addExact(addExact(multiplyExact(hours, MICROS_PER_HOUR), multiplyExact(minutes, MICROS_PER_MINUTE)), micros);
+/** The seconds are the argument at `position`, if there is one. */
+function clockTimes(
+  math: ColumnMath,
+  hours: Numbers,
+  minutes: Numbers,
+  call: BoundCall,
+  args: VectorArguments,
+  position: number,
+): Times {
+  const whole = { seconds: math.times(math.joined(hours, 60, minutes), 60), fraction: 0 };
+  return position < call.argTypes.length ? sumOfTimes(math, whole, timesOf(math, args.operand(position))) : whole;
 }
 
 export const makeYmInterval = defineScalar({
@@ -178,7 +203,12 @@ export const makeYmInterval = defineScalar({
   doc: 'A year-month interval. A field that is left out is 0.',
   params: YEARS_AND_MONTHS,
   returns: YEAR_MONTH_INTERVAL,
-  compute: (years = 0, months = 0) => checkedCount(years * 12 + months),
+  vector: (call) =>
+    ofFields(
+      call,
+      (math, [years, months]) => math.integerVector(math.withinInt(math.joined(years, 12, months), intervalOverflow)),
+      false,
+    ),
   examples: { 'make_ym_interval(1, 14)': "INTERVAL '2-2' YEAR TO MONTH" },
 });
 
@@ -187,28 +217,30 @@ export const makeDtInterval = defineScalar({
   doc: 'A day-time interval. A field that is left out is 0.',
   params: DAYS_TO_SECONDS,
   returns: DAY_TIME_INTERVAL,
-  compute: (days = 0, hours = 0, minutes = 0, micros: Exact = 0) =>
-    checkedMicros(addExact(multiplyExact(days, MICROS_PER_DAY), clockMicros(hours, minutes, micros))),
+  vector: (call) =>
+    ofFields(
+      call,
+      (math, [days, hours, minutes], args) =>
+        timesVector(math, clockTimes(math, math.joined(days, 24, hours), minutes, call, args, 3), intervalOverflow),
+      false,
+    ),
   examples: { 'make_dt_interval(0, 25, 0, 1.5)': "INTERVAL '1 01:00:01.5' DAY TO SECOND" },
 });
 
 const CALENDAR = {
   params: [...YEARS_AND_MONTHS, { name: 'weeks', type: INT, optional: true }, ...DAYS_TO_SECONDS],
   returns: CALENDAR_INTERVAL,
-  bind(call: BoundCall): Compute {
-    const make = nullOnError((years = 0, months = 0, weeks = 0, days = 0, hours = 0, minutes = 0, micros: Exact = 0) => [
-      checkedCount(years * 12 + months),
-      checkedCount(weeks * 7 + days),
-      checkedMicros(clockMicros(hours, minutes, micros)),
-    ]);
-    if (isTry(call) || !isAnsi(call.settings)) return make;
-    return (...fields: Exact[]) => {
-      const interval = make(...fields);
-      if (interval === null)
-        throw new PartitaError('ARITHMETIC_OVERFLOW', 'The interval is too long. Use try_make_interval to get NULL.');
-      return interval;
-    };
-  },
+  vector: (call: BoundCall): VectorForm =>
+    ofFields(call, (math, [years, months, weeks, days, hours, minutes], args) => {
+      const overflow: Failure = () =>
+        new PartitaError('ARITHMETIC_OVERFLOW', 'The interval is too long. Use try_make_interval to get NULL.');
+      return calendarVector(
+        math,
+        math.withinInt(math.joined(years, 12, months), overflow),
+        math.withinInt(math.joined(weeks, 7, days), overflow),
+        timesVector(math, clockTimes(math, hours, minutes, call, args, 6), overflow),
+      );
+    }),
 } as const;
 
 export const makeInterval = defineScalar({

@@ -1,26 +1,24 @@
 /** Functions that move, round and measure dates and timestamps. */
-import { js } from '../../common/code.js';
 import { PartitaError } from '../../common/errors.js';
-import { BIGINT, BOOLEAN, DATE, DOUBLE, INT, SMALLINT, STRING, TIMESTAMP, TIMESTAMP_NTZ, TINYINT } from '../../columnar/types.js';
-import { addExact, multiplyExact, subtractExact, type Exact } from '../../columnar/value.js';
-import { isAnsi } from '../coercion.js';
-import { defineScalar, type Argument, type CallInfo, type Rewriter } from '../definition.js';
-import { divideRounding } from '../math/decimal.js';
+import { addDays } from '../../wasm/kernels.js';
 import {
-  addMonths,
-  checkedTimestamp,
-  civilDate,
-  dateOf,
-  DAY_NAMES,
-  daysInMonth,
-  epochDay,
-  floorDivide,
-  floorModulo,
-  quarterOf,
-  timeOf,
-  weekdayOf,
-} from './calendar.js';
-import { shiftByDays, shiftByMonths } from './shift.js';
+  BIGINT,
+  BOOLEAN,
+  DATE,
+  DOUBLE,
+  INT,
+  SMALLINT,
+  STRING,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  TINYINT,
+  type DataType,
+} from '../../columnar/types.js';
+import { constantVector } from '../../columnar/gather.js';
+import { fixedVector, type FixedVector } from '../../columnar/vector.js';
+import { isAnsi } from '../coercion.js';
+import { defineScalar, type Argument, type CallInfo, type Rewriter, type VectorForm } from '../definition.js';
+import { DAY_NAMES, timestampOverflow } from './calendar.js';
 import { sessionZone, zoneFor, type TimeZone } from './time-zone.js';
 import {
   MICROS_PER_DAY,
@@ -30,6 +28,24 @@ import {
   MICROS_PER_SECOND,
   SECONDS_PER_DAY,
 } from './units.js';
+import { formForEachText } from '../text-groups.js';
+import { withMath, type ColumnMath, type Numbers } from './column-math.js';
+import { civilDates, dateField, DateField, monthsLater, ofDates } from './date-columns.js';
+import {
+  differenceOfTimes,
+  onWallClocks,
+  readClocks,
+  shiftedByDays,
+  shiftedByMonths,
+  startsOfDays,
+  sumOfTimes,
+  timesOf,
+  timesOfCount,
+  timesVector,
+  towardsZero,
+  toWallClocks,
+  type Times,
+} from './time-columns.js';
 
 /** The count may be text under ANSI mode, and otherwise only when it is a constant. */
 function countFromText(name: string, [date, days]: readonly Argument[], rewriter: Rewriter): Argument | undefined {
@@ -47,6 +63,17 @@ function countFromText(name: string, [date, days]: readonly Argument[], rewriter
   return rewriter.call(name, date, rewriter.cast(days, INT));
 }
 
+/** The first argument plus or minus the second. As in Spark, the result wraps at the ends of an INT. */
+function addingDays(sign: 1 | -1): () => VectorForm {
+  return () => (args) => {
+    const [a, b] = [args.operand(0), args.operand(1)];
+    const [x, y] = [a, b].map(({ vector }) => (vector as FixedVector).values);
+    const out = args.allocator.allocate(Int32Array, args.length);
+    addDays(x, a.step, sign, y, b.step, args.length, out);
+    return fixedVector(args.length, out, args.nulls);
+  };
+}
+
 const BY_DAYS = {
   params: [
     { name: 'date', type: DATE },
@@ -62,7 +89,7 @@ export const dateAdd = defineScalar({
   doc: 'The date that is `days` after `date`.',
   ...BY_DAYS,
   rewrite: (args, rewriter) => countFromText('date_add', args, rewriter),
-  emit: ([date, days]) => js`((${date.value()} + ${days.value()}) | 0)`,
+  vector: addingDays(1),
   examples: { "date_add('2024-02-28', 2)": '2024-03-01' },
 });
 
@@ -71,7 +98,7 @@ export const dateSub = defineScalar({
   doc: 'The date that is `days` before `date`.',
   ...BY_DAYS,
   rewrite: (args, rewriter) => countFromText('date_sub', args, rewriter),
-  emit: ([date, days]) => js`((${date.value()} - ${days.value()}) | 0)`,
+  vector: addingDays(-1),
   examples: { "date_sub('2024-03-01', 1)": '2024-02-29' },
 });
 
@@ -85,7 +112,7 @@ export const datediff = defineScalar({
   ],
   returns: INT,
   infallible: true,
-  emit: ([end, start]) => js`((${end.value()} - ${start.value()}) | 0)`,
+  vector: addingDays(-1),
   examples: { "datediff('2025-01-01', '2024-01-01')": '366' },
 });
 
@@ -97,7 +124,8 @@ export const addMonthsToDate = defineScalar({
     { name: 'months', type: INT },
   ],
   returns: DATE,
-  compute: addMonths,
+  vector: () =>
+    withMath((math, args) => math.integerVector(monthsLater(math, math.of(args.operand(0)), math.of(args.operand(1))))),
   examples: { "add_months('2024-01-31', 1)": '2024-02-29' },
 });
 
@@ -107,12 +135,13 @@ export const lastDay = defineScalar({
   params: [{ name: 'date', type: DATE }],
   returns: DATE,
   infallible: true,
-  compute(days: number) {
-    const { year, month, day } = civilDate(days);
-    return (days + daysInMonth(year, month) - day) | 0;
-  },
+  vector: ofDates(DateField.endOfMonth),
   examples: { "last_day('1900-02-03')": '1900-02-28' },
 });
+
+function allNull(type: DataType): VectorForm {
+  return ({ length, allocator }) => constantVector(type, null, length, allocator);
+}
 
 export const nextDay = defineScalar({
   name: 'next_day',
@@ -123,17 +152,20 @@ export const nextDay = defineScalar({
   ],
   returns: DATE,
   nullable: true,
-  bind({ settings }) {
-    const weekdays = new Map(
-      DAY_NAMES.flatMap((name, i) => [2, 3, name.length].map((size) => [name.slice(0, size).toUpperCase(), i])),
-    );
-    return (days: number, name: string) => {
-      const wanted = weekdays.get(name.toUpperCase());
-      if (wanted !== undefined) return (days + 1 + ((wanted - weekdayOf(days + 1) + 7) % 7)) | 0;
-      if (!isAnsi(settings)) return null;
-      throw new PartitaError('ILLEGAL_DAY_OF_WEEK', `'${name}' is not a day of the week. Write it as MO, MON or MONDAY.`);
-    };
-  },
+  vector: ({ settings }) =>
+    formForEachText(1, DATE, (name) => {
+      const wanted = DAY_NAMES.findIndex((day) =>
+        [2, 3, day.length].some((size) => day.slice(0, size).toUpperCase() === name.toUpperCase()),
+      );
+      if (wanted < 0 && !isAnsi(settings)) return allNull(DATE);
+      if (wanted < 0)
+        throw new PartitaError('ILLEGAL_DAY_OF_WEEK', `'${name}' is not a day of the week. Write it as MO, MON or MONDAY.`);
+      return withMath((math, args) => {
+        const days = math.of(args.operand(0));
+        const [, between] = math.divide(math.minus(wanted - 1, dateField(math, days, DateField.weekday)), 7);
+        return math.integerVector(math.plus(days, math.plus(between, 1)));
+      });
+    }),
   examples: { "next_day('2024-01-01', 'Mon')": '2024-01-08' },
 });
 
@@ -148,51 +180,60 @@ export const monthsBetween = defineScalar({
     { name: 'round', type: BOOLEAN, optional: true },
   ],
   returns: DOUBLE,
-  bind({ settings }) {
-    const zone = sessionZone(settings);
-    return (end: Exact, start: Exact, round = true) => {
-      const [to, from] = [civilDate(zone.dateAt(end)), civilDate(zone.dateAt(start))];
-      const months = (to.year - from.year) * 12 + to.month - from.month;
-      const bothLast = to.day === daysInMonth(to.year, to.month) && from.day === daysInMonth(from.year, from.month);
-      if (to.day === from.day || bothLast) return months;
-      const seconds = (to.day - from.day) * SECONDS_PER_DAY + secondsIntoDay(end, zone) - secondsIntoDay(start, zone);
-      const result = months + seconds / (31 * SECONDS_PER_DAY);
-      return round ? Math.round(result * 1e8) / 1e8 + 0 : result;
-    };
-  },
+  vector: ({ settings, argTypes }) =>
+    withMath((math, args) => {
+      const [to, from] = [0, 1].map((position) =>
+        placeInMonth(math, timesOf(math, args.operand(position)), sessionZone(settings)),
+      );
+      const rounds = argTypes.length > 2 ? (args.vector(2) as FixedVector).values : undefined;
+      const out = math.newDoubles();
+      for (let row = 0; row < math.length; row++) {
+        const months = to.months[row] - from.months[row];
+        const isWhole = to.days[row] === from.days[row] || (to.daysLeft[row] === 0 && from.daysLeft[row] === 0);
+        if (!isWhole && (to.hasNoMidnight?.[row] || from.hasNoMidnight?.[row])) throw timestampOverflow();
+        const result = isWhole ? months : months + (to.seconds[row] - from.seconds[row]) / (31 * SECONDS_PER_DAY);
+        out[row] = isWhole || rounds?.[row] === 0 ? result : Math.round(result * 1e8) / 1e8 + 0;
+      }
+      return math.doubleVector(out);
+    }),
   examples: { "months_between('2024-02-29', '2023-11-30')": '3.0', "months_between('2024-01-02', '2024-01-01')": '0.03225806' },
 });
 
-function secondsIntoDay(instant: Exact, zone: TimeZone): number {
-  return floorDivide(subtractExact(instant, zone.startOfDay(zone.dateAt(instant))), MICROS_PER_SECOND);
+interface PlaceInMonth {
+  /** From the year 0. */
+  readonly months: Float64Array;
+  readonly days: Float64Array;
+  readonly daysLeft: Float64Array;
+  /** Each earlier day of the month counts as 24 hours. */
+  readonly seconds: Float64Array;
+  /** The day starts before the first timestamp. */
+  readonly hasNoMidnight: Uint8Array | null;
 }
 
-/** The first day of the period that holds `days`. Undefined when `unit`, in upper case, is not a week or longer. */
-function startOfPeriod(days: number, unit: string): number | undefined {
-  const { year, month, day } = civilDate(days);
-  switch (unit) {
-    case 'YEAR':
-    case 'YYYY':
-    case 'YY':
-      return epochDay(year, 1, 1);
-    case 'QUARTER':
-      return epochDay(year, quarterOf(month) * 3 - 2, 1);
-    case 'MONTH':
-    case 'MON':
-    case 'MM':
-      return days - day + 1;
-    case 'WEEK':
-      return days - weekdayOf(days);
-    default:
-      return undefined;
-  }
+function placeInMonth(math: ColumnMath, instants: Times, zone: TimeZone): PlaceInMonth {
+  const [dates] = readClocks(math, instants, zone);
+  const { years, months, days } = civilDates(math, dates);
+  const midnights = startsOfDays(math, dates, zone).seconds;
+  return {
+    months: math.doubles(math.joined(years, 12, months)),
+    days: math.doubles(days),
+    daysLeft: math.doubles(math.minus(dateField(math, dates, DateField.endOfMonth), dates)),
+    seconds: math.doubles(math.joined(days, SECONDS_PER_DAY, math.minus(instants.seconds, midnights))),
+    hasNoMidnight: math.outside(midnights, -(2 ** 63) / MICROS_PER_SECOND, Infinity),
+  };
 }
 
-/** Upper-casing costs more than truncating, and the unit seldom changes from row to row. */
-function upperCaser(): (unit: string) => string {
-  let [last, upper] = ['', ''];
-  return (unit) => (unit === last ? upper : (upper = (last = unit).toUpperCase()));
-}
+/** The units of a week or longer. */
+const PERIOD_STARTS: ReadonlyMap<string, DateField> = new Map([
+  ['YEAR', DateField.startOfYear],
+  ['YYYY', DateField.startOfYear],
+  ['YY', DateField.startOfYear],
+  ['QUARTER', DateField.startOfQuarter],
+  ['MONTH', DateField.startOfMonth],
+  ['MON', DateField.startOfMonth],
+  ['MM', DateField.startOfMonth],
+  ['WEEK', DateField.startOfWeek],
+]);
 
 export const trunc = defineScalar({
   name: 'trunc',
@@ -204,10 +245,11 @@ export const trunc = defineScalar({
   returns: DATE,
   nullable: true,
   infallible: true,
-  bind() {
-    const toUpper = upperCaser();
-    return (days: number, unit: string) => startOfPeriod(days, toUpper(unit)) ?? null;
-  },
+  vector: () =>
+    formForEachText(1, DATE, (unit) => {
+      const start = PERIOD_STARTS.get(unit.toUpperCase());
+      return start === undefined ? allNull(DATE) : ofDates(start)();
+    }),
   examples: { "trunc('2024-05-17', 'quarter')": '2024-04-01', "trunc('2024-05-17', 'hour')": 'NULL' },
 });
 
@@ -218,6 +260,24 @@ const CLOCK_UNITS: ReadonlyMap<string, number> = new Map([
   ['MINUTE', MICROS_PER_MINUTE],
   ['HOUR', MICROS_PER_HOUR],
 ]);
+
+function truncating(unit: string, zone: TimeZone): VectorForm {
+  const size = unit === 'DAY' || unit === 'DD' ? MICROS_PER_DAY : CLOCK_UNITS.get(unit);
+  const start = PERIOD_STARTS.get(unit);
+  if (size === undefined && start === undefined) return allNull(TIMESTAMP);
+  return withMath((math, args) => {
+    const { seconds, fraction } = timesOf(math, args.operand(1));
+    const roundedDown = (numbers: Numbers, step: number): Numbers => math.times(math.divide(numbers, step)[0], step);
+    const instants = { seconds, fraction: 0 };
+    if (size === undefined)
+      return timesVector(math, startsOfDays(math, dateField(math, readClocks(math, instants, zone)[0], start!), zone));
+    if (size <= MICROS_PER_SECOND) return timesVector(math, { seconds, fraction: roundedDown(fraction, size) });
+    return timesVector(
+      math,
+      onWallClocks(math, instants, zone, (clocks) => roundedDown(clocks, size / MICROS_PER_SECOND)),
+    );
+  });
+}
 
 export const dateTrunc = defineScalar({
   name: 'date_trunc',
@@ -230,19 +290,7 @@ export const dateTrunc = defineScalar({
   ],
   returns: TIMESTAMP,
   nullable: true,
-  bind({ settings }) {
-    const zone = sessionZone(settings);
-    const toUpper = upperCaser();
-    return (text: string, instant: Exact) => {
-      const unit = toUpper(text);
-      const wallClock = zone.toWallClock(instant);
-      const size = unit === 'DAY' || unit === 'DD' ? MICROS_PER_DAY : CLOCK_UNITS.get(unit);
-      if (size)
-        return checkedTimestamp(zone.toInstant(subtractExact(wallClock, floorModulo(wallClock, size)), zone.offsetAt(instant)));
-      const days = startOfPeriod(dateOf(wallClock), unit);
-      return days === undefined ? null : zone.startOfDay(days);
-    };
-  },
+  vector: ({ settings }) => formForEachText(0, TIMESTAMP, (unit) => truncating(unit.toUpperCase(), sessionZone(settings))),
   examples: { "date_trunc('hour', '2024-05-17 10:59:59')": '2024-05-17 10:00:00' },
 });
 
@@ -278,12 +326,15 @@ export const timestampadd = defineScalar({
   doc: 'The timestamp that is `quantity` units later. Days and longer units keep the time on the wall clock.',
   params: [UNIT, { name: 'quantity', type: BIGINT }, { name: 'timestamp', type: [TIMESTAMP, TIMESTAMP_NTZ] }],
   returns: (call) => unitOf(call) && call.argTypes[2],
-  bind(call) {
+  vector(call) {
     const { micros, days, months } = unitOf(call);
     const zone = zoneFor(call.type, call.settings);
-    if (months) return (_: string, quantity: Exact, instant: Exact) => shiftByMonths(instant, Number(quantity) * months, zone);
-    if (days) return (_: string, quantity: Exact, instant: Exact) => shiftByDays(instant, multiplyExact(quantity, days), zone);
-    return (_: string, quantity: Exact, instant: Exact) => checkedTimestamp(addExact(instant, multiplyExact(quantity, micros!)));
+    return withMath((math, args) => {
+      const [quantity, instants] = [args.operand(1), timesOf(math, args.operand(2))];
+      if (months) return timesVector(math, shiftedByMonths(math, instants, math.times(math.of(quantity), months), zone));
+      if (days) return timesVector(math, shiftedByDays(math, instants, math.times(math.of(quantity), days), zone));
+      return timesVector(math, sumOfTimes(math, instants, timesOfCount(math, quantity, micros!)));
+    });
   },
   examples: { "timestampadd(QUARTER, 1, TIMESTAMP'2024-01-31 08:00:00')": '2024-04-30 08:00:00' },
 });
@@ -294,24 +345,27 @@ export const timestampdiff = defineScalar({
   doc: 'The number of whole units from `start` to `end`, on the wall clock.',
   params: [UNIT, { name: 'start', type: TIMESTAMP }, { name: 'end', type: TIMESTAMP }],
   returns: (call) => unitOf(call) && BIGINT,
-  bind(call) {
+  vector(call) {
     const { micros, days, months } = unitOf(call);
     const zone = sessionZone(call.settings);
-    return (_: string, start: Exact, end: Exact) => {
-      const [from, to] = [zone.toWallClock(start), zone.toWallClock(end)];
-      if (months) return Math.trunc(wholeMonths(from, to) / months) + 0;
-      return checkedTimestamp(divideRounding(subtractExact(to, from), micros ?? days! * MICROS_PER_DAY, 'down'));
-    };
+    return withMath((math, args) => {
+      const [from, to] = [1, 2].map((position) => toWallClocks(math, timesOf(math, args.operand(position)), zone));
+      const { seconds, fraction } = towardsZero(math, differenceOfTimes(math, to, from));
+      if (months) return math.doubleVector(math.quotient(wholeMonths(math, from, seconds), months));
+      const size = micros ?? days! * MICROS_PER_DAY;
+      if (size >= MICROS_PER_SECOND) return math.doubleVector(math.quotient(seconds, size / MICROS_PER_SECOND));
+      return math.longVector(seconds, MICROS_PER_SECOND / size, math.quotient(fraction, size), timestampOverflow);
+    });
   },
   examples: { "timestampdiff(MONTH, TIMESTAMP'2024-01-15 12:00:00', TIMESTAMP'2024-03-15 11:00:00')": '1' },
 });
 
-function wholeMonths(start: Exact, end: Exact): number {
-  const startDay = dateOf(start);
-  let endDay = dateOf(end);
-  // A last day that is not complete does not count.
-  if (endDay > startDay && timeOf(end) < timeOf(start)) endDay--;
-  else if (endDay < startDay && timeOf(end) > timeOf(start)) endDay++;
-  const [from, to] = [civilDate(startDay), civilDate(endDay)];
-  return Math.trunc((((to.year - from.year) * 12 + to.month - from.month) * 32 + to.day - from.day) / 32);
+/** In the `seconds` from a wall-clock time. A last day that is not complete does not count. */
+function wholeMonths(math: ColumnMath, start: Times, seconds: Numbers): Numbers {
+  const [firstDay] = math.divide(start.seconds, SECONDS_PER_DAY);
+  const [from, to] = [firstDay, math.plus(firstDay, math.quotient(seconds, SECONDS_PER_DAY))].map((dates) => {
+    const { years, months, days } = civilDates(math, dates);
+    return math.joined(math.joined(years, 12, months), 32, days);
+  });
+  return math.quotient(math.minus(to, from), 32);
 }

@@ -2,13 +2,28 @@
 import { PartitaError } from '../../common/errors.js';
 import { timeZoneOf } from '../../common/settings.js';
 import { BIGINT, DATE, INT, isFloating, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../columnar/types.js';
-import { multiplyExact, type Exact } from '../../columnar/value.js';
-import { defineScalar } from '../definition.js';
-import { divideRounding, formatDecimal, rescale } from '../math/decimal.js';
-import { checkedTimestamp, floorDivide } from './calendar.js';
-import { truncateToLong } from './temporal-casts.js';
-import { sessionZone, timeZoneNamed } from './time-zone.js';
+import type { Exact } from '../../columnar/value.js';
+import type { WordsVector } from '../../columnar/vector.js';
+import { compareVectors } from '../../columnar/compare-vectors.js';
+import { countOf, either } from '../../columnar/flags.js';
+import { defineScalar, type VectorForm } from '../definition.js';
+import { formatDecimal, rescale, scaleOf } from '../math/decimal.js';
+import { checkedTimestamp, timestampOverflow } from './calendar.js';
+import { sessionZone } from './time-zone.js';
 import { MICROS_PER_MILLI, MICROS_PER_SECOND } from './units.js';
+import { whole, withMath, type ColumnMath } from './column-math.js';
+import {
+  timesOf,
+  timesOfCount,
+  timesVector,
+  toInstants,
+  toWallClocks,
+  zonesNamedBy,
+  type Times,
+  type Zones,
+} from './time-columns.js';
+import { castTimes } from './cast-times.js';
+import { rescaling } from '../math/exact-vectors.js';
 
 const asClock = <Literal extends object>(literal: Literal): Literal => ({ ...literal, isClock: true });
 
@@ -47,13 +62,15 @@ export const currentTimezone = defineScalar({
   examples: { 'length(current_timezone()) > 0': 'true' },
 });
 
+const unchanged = (): VectorForm => (args) => args.vector(0);
+
 export const unixDate = defineScalar({
   name: 'unix_date',
   doc: 'The number of days since 1970-01-01.',
   params: [{ name: 'date', type: DATE, strict: true }],
   returns: INT,
   infallible: true,
-  emit: ([date]) => date.value(),
+  vector: unchanged,
   examples: { "unix_date(DATE'1970-02-01')": '31' },
 });
 
@@ -63,7 +80,7 @@ export const dateFromUnixDate = defineScalar({
   params: [{ name: 'days', type: INT }],
   returns: DATE,
   infallible: true,
-  emit: ([days]) => days.value(),
+  vector: unchanged,
   examples: { 'date_from_unix_date(-1)': '1969-12-31' },
 });
 
@@ -73,7 +90,7 @@ export const unixSeconds = defineScalar({
   name: 'unix_seconds',
   doc: 'The seconds since 1970-01-01 00:00:00 UTC, rounded down.',
   ...TO_COUNT,
-  compute: (micros: Exact) => floorDivide(micros, MICROS_PER_SECOND),
+  vector: () => withMath((math, args) => math.doubleVector(timesOf(math, args.operand(0)).seconds)),
   examples: { "unix_seconds(TIMESTAMP'1969-12-31 23:59:59.5Z')": '-1' },
 });
 
@@ -81,7 +98,16 @@ export const unixMillis = defineScalar({
   name: 'unix_millis',
   doc: 'The milliseconds since 1970-01-01 00:00:00 UTC, rounded down.',
   ...TO_COUNT,
-  compute: (micros: Exact) => divideRounding(micros, MICROS_PER_MILLI, 'floor'),
+  vector: () =>
+    withMath((math, args) => {
+      const { seconds, fraction } = timesOf(math, args.operand(0));
+      return math.longVector(
+        seconds,
+        MICROS_PER_SECOND / MICROS_PER_MILLI,
+        math.quotient(fraction, MICROS_PER_MILLI),
+        timestampOverflow,
+      );
+    }),
   examples: { "unix_millis(TIMESTAMP'1970-01-01 00:01:00Z')": '60000' },
 });
 
@@ -89,9 +115,20 @@ export const unixMicros = defineScalar({
   name: 'unix_micros',
   doc: 'The microseconds since 1970-01-01 00:00:00 UTC.',
   ...TO_COUNT,
-  compute: (micros: Exact) => micros,
+  vector: unchanged,
   examples: { "unix_micros(TIMESTAMP'1970-01-01 00:00:00.25Z')": '250000' },
 });
+
+/** For whole numbers of `unit` microseconds. */
+function ofCounts(unit: number): VectorForm {
+  return withMath((math, args) => {
+    const counts = args.operand(0);
+    if (counts.vector.layout === 'fixed') return math.longVector(math.of(counts), unit, 0, timestampOverflow);
+    // Only a decimal can be wider than 64 bits.
+    if ((counts.vector as WordsVector).width === 4 && math.outside(math.of(counts), -(2 ** 62), 2 ** 62)) return undefined;
+    return timesVector(math, timesOfCount(math, counts, unit));
+  });
+}
 
 export const timestampSeconds = defineScalar({
   name: 'timestamp_seconds',
@@ -99,10 +136,22 @@ export const timestampSeconds = defineScalar({
   params: [{ name: 'seconds', type: 'numeric', strict: true }],
   returns: TIMESTAMP,
   nullable: ({ argTypes, argNullable }) => isFloating(argTypes[0]) || argNullable[0],
+  vector(call) {
+    const [type] = call.argTypes;
+    if (isFloating(type)) return castTimes(type, TIMESTAMP, 'legacy', call.settings);
+    const scale = scaleOf(type);
+    if (scale <= 6) return ofCounts(10 ** (6 - scale));
+    const [toMicros, back] = [rescaling(6 - scale, 'down', BIGINT), rescaling(scale - 6, 'down', type)];
+    return (args) => {
+      const { length, nulls, allocator } = args;
+      const { vector, failed } = toMicros(args.vector(0), allocator);
+      const isExact = compareVectors('=', whole(back(vector, allocator).vector), whole(args.vector(0)), type, length, allocator);
+      return failed || countOf(either(isExact, nulls, length, allocator), length) < length ? undefined : vector;
+    };
+  },
+  // For a batch of decimals of which one fails.
   bind({ argTypes: [type] }) {
-    if (isFloating(type))
-      return (seconds: number) => (Number.isFinite(seconds) ? truncateToLong(seconds * MICROS_PER_SECOND) : null);
-    const scale = type.kind === 'decimal' ? type.scale : 0;
+    const scale = scaleOf(type);
     return (seconds: Exact) => {
       const micros = rescale(seconds, scale, 6);
       if (scale <= 6 || rescale(micros, 6, scale) === seconds) return checkedTimestamp(micros);
@@ -120,7 +169,7 @@ export const timestampMillis = defineScalar({
   doc: 'The timestamp that is `milliseconds` after 1970-01-01 00:00:00 UTC.',
   params: [{ name: 'milliseconds', type: 'integral' }],
   returns: TIMESTAMP,
-  compute: (millis: Exact) => checkedTimestamp(multiplyExact(millis, MICROS_PER_MILLI)),
+  vector: () => ofCounts(MICROS_PER_MILLI),
   examples: { 'unix_seconds(timestamp_millis(2500))': '2' },
 });
 
@@ -130,9 +179,13 @@ export const timestampMicros = defineScalar({
   params: [{ name: 'microseconds', type: 'integral' }],
   returns: TIMESTAMP,
   infallible: true,
-  compute: (micros: Exact) => micros,
+  vector: ({ argTypes }) => (argTypes[0].kind === 'bigint' ? unchanged() : ofCounts(1)),
   examples: { 'unix_millis(timestamp_micros(7000))': '7' },
 });
+
+function inZone(move: (math: ColumnMath, times: Times, zones: Zones) => Times): VectorForm {
+  return withMath((math, args) => timesVector(math, move(math, timesOf(math, args.operand(0)), zonesNamedBy(args, 1))));
+}
 
 const IN_ZONE = {
   params: [
@@ -146,7 +199,7 @@ export const fromUtcTimestamp = defineScalar({
   name: 'from_utc_timestamp',
   doc: 'Moves a timestamp by the offset of `zone`, so that in UTC it reads as the clocks of that zone did.',
   ...IN_ZONE,
-  compute: (instant: Exact, zone: string) => checkedTimestamp(timeZoneNamed(zone).toWallClock(instant)),
+  vector: () => inZone(toWallClocks),
   examples: { "from_utc_timestamp('2024-01-15 12:00:00', 'Asia/Kolkata')": '2024-01-15 17:30:00' },
 });
 
@@ -154,8 +207,18 @@ export const toUtcTimestamp = defineScalar({
   name: 'to_utc_timestamp',
   doc: 'Takes what a timestamp reads in UTC as a time on the clocks of `zone`, and gives that instant.',
   ...IN_ZONE,
-  compute: (wallClock: Exact, zone: string) => checkedTimestamp(timeZoneNamed(zone).toInstant(wallClock)),
+  vector: () => inZone(toInstants),
   examples: { "to_utc_timestamp('2024-07-15 12:00:00', 'Europe/London')": '2024-07-15 11:00:00' },
+});
+
+export const instantInZone = defineScalar({
+  name: 'instant_in_zone',
+  params: [
+    { name: 'wallClock', type: TIMESTAMP_NTZ },
+    { name: 'zone', type: STRING },
+  ],
+  returns: TIMESTAMP,
+  vector: () => inZone(toInstants),
 });
 
 export const convertTimezone = defineScalar({
@@ -169,7 +232,10 @@ export const convertTimezone = defineScalar({
   returns: TIMESTAMP_NTZ,
   rewrite: (args, rewriter) =>
     args.length === 2 ? rewriter.call('convert_timezone', rewriter.call('current_timezone'), ...args) : undefined,
-  compute: (from: string, to: string, wallClock: Exact) =>
-    checkedTimestamp(timeZoneNamed(to).toWallClock(timeZoneNamed(from).toInstant(wallClock))),
+  vector: () =>
+    withMath((math, args) => {
+      const [to, from] = [zonesNamedBy(args, 1), zonesNamedBy(args, 0)];
+      return timesVector(math, toWallClocks(math, toInstants(math, timesOf(math, args.operand(2)), from), to));
+    }),
   examples: { "convert_timezone('Asia/Tokyo', 'UTC', TIMESTAMP_NTZ'2024-01-01 08:00:00')": '2023-12-31 23:00:00' },
 });

@@ -13,14 +13,17 @@ import {
   type DataType,
 } from '../../columnar/types.js';
 import { isAnsiInterval } from '../cast/can-cast.js';
-import type { Exact } from '../../columnar/value.js';
-import { defineScalar, type Argument, type BoundCall, type Compute, type Rewriter } from '../definition.js';
+import { vectorOf } from '../../columnar/builder.js';
+import type { Operand } from '../../columnar/compare-vectors.js';
+import { bytesVector, type BytesVector } from '../../columnar/vector.js';
+import { defineScalar, type Argument, type BoundCall, type Rewriter, type VectorForm } from '../definition.js';
 import { nonFoldableArgument, unexpectedInputType } from '../signature.js';
-import { civilDate, DAY_NAMES, dayOfYear, floorModulo, MONTH_NAMES, quarterOf, weekdayOf } from './calendar.js';
-import type { CalendarInterval } from './interval-literal.js';
-import { wholeDays } from './shift.js';
+import { DAY_NAMES, MONTH_NAMES } from './calendar.js';
 import { zoneFor } from './time-zone.js';
-import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './units.js';
+import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
+import { partsOf, withMath, type ColumnMath, type Numbers } from './column-math.js';
+import { dateField, DateField, ofDates } from './date-columns.js';
+import { timesOf, towardsZero, toWallClocks, type Times } from './time-columns.js';
 
 const OF_DATE = { params: [{ name: 'date', type: DATE }], returns: INT, infallible: true } as const;
 const OF_TIME = { params: [{ name: 'timestamp', type: [TIMESTAMP, TIMESTAMP_NTZ] }], returns: INT, infallible: true } as const;
@@ -30,7 +33,7 @@ export const year = defineScalar({
   name: 'year',
   doc: 'The year of a date.',
   ...OF_DATE,
-  compute: (days: number) => civilDate(days).year,
+  vector: ofDates(DateField.year),
   examples: { "year('1999-12-31')": '1999' },
 });
 
@@ -38,7 +41,7 @@ export const quarter = defineScalar({
   name: 'quarter',
   doc: 'The quarter of the year, from 1 to 4.',
   ...OF_DATE,
-  compute: (days: number) => quarterOf(civilDate(days).month),
+  vector: ofDates(DateField.quarter),
   examples: { "quarter('2024-04-01')": '2' },
 });
 
@@ -46,7 +49,7 @@ export const month = defineScalar({
   name: 'month',
   doc: 'The month of a date, from 1 to 12.',
   ...OF_DATE,
-  compute: (days: number) => civilDate(days).month,
+  vector: ofDates(DateField.month),
   examples: { "month('2024-02-29')": '2' },
 });
 
@@ -55,7 +58,7 @@ export const dayofmonth = defineScalar({
   aliases: ['day'],
   doc: 'The day of the month, from 1 to 31.',
   ...OF_DATE,
-  compute: (days: number) => civilDate(days).day,
+  vector: ofDates(DateField.day),
   examples: { "dayofmonth('2024-02-29')": '29' },
 });
 
@@ -63,7 +66,7 @@ export const dayofyear = defineScalar({
   name: 'dayofyear',
   doc: 'The day of the year, from 1 to 366.',
   ...OF_DATE,
-  compute: dayOfYear,
+  vector: ofDates(DateField.dayOfYear),
   examples: { "dayofyear('2024-12-31')": '366' },
 });
 
@@ -71,7 +74,7 @@ export const dayofweek = defineScalar({
   name: 'dayofweek',
   doc: 'The day of the week, from 1 for Sunday to 7 for Saturday.',
   ...OF_DATE,
-  compute: (days: number) => weekdayOf(days + 1) + 1,
+  vector: ofDates(DateField.dayOfWeek),
   examples: { "dayofweek('2024-01-01')": '2' },
 });
 
@@ -79,35 +82,46 @@ export const weekday = defineScalar({
   name: 'weekday',
   doc: 'The day of the week, from 0 for Monday to 6 for Sunday.',
   ...OF_DATE,
-  compute: weekdayOf,
+  vector: ofDates(DateField.weekday),
   examples: { "weekday('2024-01-01')": '0' },
 });
-
-/** An ISO week belongs to the year that holds its Thursday. */
-const thursdayOfWeek = (days: number): number => days - weekdayOf(days) + 3;
 
 export const weekofyear = defineScalar({
   name: 'weekofyear',
   doc: 'The ISO week number. Weeks start on Monday, and week 1 holds the first Thursday of the year.',
   ...OF_DATE,
-  compute: (days: number) => Math.ceil(dayOfYear(thursdayOfWeek(days)) / 7),
+  vector: ofDates(DateField.week),
   examples: { "weekofyear('2021-01-03')": '53' },
 });
 
 export const yearOfWeek = defineScalar({
   name: 'year_of_week',
   ...OF_DATE,
-  compute: (days: number) => civilDate(thursdayOfWeek(days)).year,
+  vector: ofDates(DateField.yearOfWeek),
 });
 
-export const isoDayOfWeek = defineScalar({ name: 'iso_day_of_week', ...OF_DATE, compute: (days: number) => weekdayOf(days) + 1 });
+export const isoDayOfWeek = defineScalar({
+  name: 'iso_day_of_week',
+  ...OF_DATE,
+  vector: () =>
+    withMath((math, args) => math.integerVector(math.plus(dateField(math, math.of(args.operand(0)), DateField.weekday), 1))),
+});
+
+/** The first three letters of the name at a field's position. */
+function namesOfDates(field: DateField, names: readonly string[]): VectorForm {
+  const short = names.map((name) => name.slice(0, 3));
+  return withMath((math, args) => {
+    const { strings } = vectorOf(STRING, short, math.allocator) as BytesVector;
+    return bytesVector(math.length, strings, math.nulls, dateField(math, math.of(args.operand(0)), field));
+  });
+}
 
 export const dayname = defineScalar({
   name: 'dayname',
   doc: 'The first three letters of the English name of the day of the week.',
   ...OF_DATE,
   returns: STRING,
-  compute: (days: number) => DAY_NAMES[weekdayOf(days)].slice(0, 3),
+  vector: () => namesOfDates(DateField.weekday, DAY_NAMES),
   examples: { "dayname('2024-01-01')": 'Mon' },
 });
 
@@ -116,20 +130,25 @@ export const monthname = defineScalar({
   doc: 'The first three letters of the English name of the month.',
   ...OF_DATE,
   returns: STRING,
-  compute: (days: number) => MONTH_NAMES[civilDate(days).month - 1].slice(0, 3),
+  vector: () => namesOfDates(DateField.month, ['', ...MONTH_NAMES]),
   examples: { "monthname('2024-09-01')": 'Sep' },
 });
 
-function timeField({ argTypes, settings }: BoundCall, unit: number, perLargerUnit: number): Compute {
+/** `unit` is in seconds. */
+function timeField({ argTypes, settings }: BoundCall, unit: number, perLargerUnit: number): VectorForm {
   const zone = zoneFor(argTypes[0], settings);
-  return (instant: Exact) => Math.floor(floorModulo(zone.toWallClock(instant), unit * perLargerUnit) / unit);
+  return withMath((math, args) => {
+    const { seconds } = toWallClocks(math, timesOf(math, args.operand(0)), zone);
+    const [, inLargerUnit] = math.divide(seconds, unit * perLargerUnit);
+    return math.integerVector(unit === 1 ? inLargerUnit : math.quotient(inLargerUnit, unit));
+  });
 }
 
 export const hour = defineScalar({
   name: 'hour',
   doc: 'The hour of a timestamp, from 0 to 23.',
   ...OF_TIME,
-  bind: (call) => timeField(call, MICROS_PER_HOUR, 24),
+  vector: (call) => timeField(call, 3600, 24),
   examples: { "hour('2024-05-06 17:08:09')": '17' },
 });
 
@@ -137,7 +156,7 @@ export const minute = defineScalar({
   name: 'minute',
   doc: 'The minute of a timestamp, from 0 to 59.',
   ...OF_TIME,
-  bind: (call) => timeField(call, MICROS_PER_MINUTE, 60),
+  vector: (call) => timeField(call, 60, 60),
   examples: { "minute('2024-05-06 17:08:09')": '8' },
 });
 
@@ -145,7 +164,7 @@ export const second = defineScalar({
   name: 'second',
   doc: 'The second of a timestamp, from 0 to 59, without its fraction.',
   ...OF_TIME,
-  bind: (call) => timeField(call, MICROS_PER_SECOND, 60),
+  vector: (call) => timeField(call, 1, 60),
   examples: { "second('2024-05-06 17:08:09.9')": '9' },
 });
 
@@ -153,25 +172,42 @@ export const secondWithFraction = defineScalar({
   name: 'second_with_fraction',
   ...OF_TIME,
   returns: SECONDS,
-  bind: (call) => timeField(call, 1, MICROS_PER_MINUTE),
+  vector: ({ argTypes, settings }) =>
+    withMath((math, args) => {
+      const { seconds, fraction } = toWallClocks(math, timesOf(math, args.operand(0)), zoneFor(argTypes[0], settings));
+      return math.doubleVector(math.joined(math.divide(seconds, 60)[1], MICROS_PER_SECOND, fraction));
+    }),
 });
 
-const remainder = (micros: Exact, unit: number): number =>
-  typeof micros === 'number' ? micros % unit : Number(micros % BigInt(unit));
+/** The fraction has the sign of the seconds. */
+interface IntervalParts extends Times {
+  readonly months: Numbers;
+  readonly days: Numbers;
+}
 
 interface IntervalField {
   readonly type: DataType;
-  read(interval: CalendarInterval): number;
+  read(math: ColumnMath, parts: IntervalParts): Numbers;
 }
 
 const INTERVAL_FIELDS: Readonly<Record<string, IntervalField>> = {
-  year: { type: INT, read: ([months]) => (months / 12) | 0 },
-  month: { type: TINYINT, read: ([months]) => (months % 12) | 0 },
-  day: { type: INT, read: ([, days, micros]) => (days + wholeDays(micros)) | 0 },
-  hour: { type: TINYINT, read: ([, , micros]) => (remainder(micros, MICROS_PER_DAY) / MICROS_PER_HOUR) | 0 },
-  minute: { type: TINYINT, read: ([, , micros]) => (remainder(micros, MICROS_PER_HOUR) / MICROS_PER_MINUTE) | 0 },
-  second: { type: SECONDS, read: ([, , micros]) => remainder(micros, MICROS_PER_MINUTE) | 0 },
+  year: { type: INT, read: (math, { months }) => math.quotient(months, 12) },
+  month: { type: TINYINT, read: (math, { months }) => math.remainder(months, 12) },
+  day: { type: INT, read: (math, { days, seconds }) => math.plus(days, math.quotient(seconds, SECONDS_PER_DAY)) },
+  hour: { type: TINYINT, read: (math, { seconds }) => math.quotient(math.remainder(seconds, SECONDS_PER_DAY), 3600) },
+  minute: { type: TINYINT, read: (math, { seconds }) => math.quotient(math.remainder(seconds, 3600), 60) },
+  second: {
+    type: SECONDS,
+    read: (math, { seconds, fraction }) => math.joined(math.remainder(seconds, 60), MICROS_PER_SECOND, fraction),
+  },
 };
+
+function intervalParts(math: ColumnMath, interval: Operand, { kind }: DataType): IntervalParts {
+  if (kind === 'year_month_interval') return { months: math.of(interval), days: 0, seconds: 0, fraction: 0 };
+  if (kind === 'day_time_interval') return { months: 0, days: 0, ...towardsZero(math, timesOf(math, interval)) };
+  const [months, days, micros] = partsOf(interval);
+  return { months: math.of(months), days: math.of(days), ...towardsZero(math, timesOf(math, micros)) };
+}
 
 export const intervalField = defineScalar({
   name: 'interval_field',
@@ -181,12 +217,11 @@ export const intervalField = defineScalar({
   ],
   returns: ({ constants }) => INTERVAL_FIELDS[constants[0] as string].type,
   infallible: true,
-  bind({ constants, argTypes: [, { kind }] }) {
-    const { read } = INTERVAL_FIELDS[constants[0] as string];
-    if (kind === 'year_month_interval') return (_: string, months: number) => read([months, 0, 0]);
-    if (kind === 'day_time_interval') return (_: string, micros: Exact) => read([0, 0, micros]);
-    return (_: string, interval: CalendarInterval) => read(interval);
-  },
+  vector: ({ constants, argTypes, type }) =>
+    withMath((math, args) => {
+      const values = INTERVAL_FIELDS[constants[0] as string].read(math, intervalParts(math, args.operand(1), argTypes[1]));
+      return type.kind === 'decimal' ? math.doubleVector(values) : math.integerVector(values);
+    }),
 });
 
 /** Each field's spellings, with its main one first, by the function that reads it from a date or a timestamp. */

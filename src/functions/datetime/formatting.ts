@@ -1,20 +1,19 @@
 /** Functions between text and dates or timestamps. */
-import { js } from '../../common/code.js';
 import { PartitaError } from '../../common/errors.js';
 import { BIGINT, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
+import { decodeUtf8 } from '../../columnar/bytes.js';
+import { rowStrings } from '../../columnar/gather.js';
+import { withNulls, type BytesVector } from '../../columnar/vector.js';
 import { implicitType, isAnsi } from '../coercion.js';
-import { compileOnce } from '../compile-once.js';
-import { defineScalar, type Argument, type BoundCall, type Compute, type Rewriter } from '../definition.js';
-import { divideRounding } from '../math/decimal.js';
+import { defineScalar, type Argument, type BoundCall, type Rewriter, type VectorForm } from '../definition.js';
 import { unexpectedInputType } from '../signature.js';
-import { emitIntoScratch } from '../string/byte-scratch.js';
-import { byteFormatter, timestampParser, wallClockParser } from './pattern.js';
-import { temporalCast } from './temporal-casts.js';
-import { sessionZone } from './time-zone.js';
-import { MICROS_PER_SECOND } from './units.js';
-import { ofFirstArgument } from '../of-first-argument.js';
-import { timestampsOfText } from '../cast/parse-text.js';
+import { sessionZone, zoneFor } from './time-zone.js';
+import { formForEachText } from '../text-groups.js';
+import { whole, withMath } from './column-math.js';
+import { patternFormatter } from './pattern-format.js';
+import { TimeParser } from './read-times.js';
+import { startsOfDays, timesOf, timesVector, towardsZero } from './time-columns.js';
 
 const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 const PATTERN = { name: 'pattern', type: STRING, optional: true } as const;
@@ -27,10 +26,11 @@ export const dateFormat = defineScalar({
     { name: 'pattern', type: STRING },
   ],
   returns: STRING,
-  emit([instant, pattern], { settings }, scope) {
-    const formatterFor = scope.constant(compileOnce((text) => byteFormatter(text, sessionZone(settings))));
-    return emitIntoScratch(scope, (scratch) => js`${formatterFor}(${pattern.value()})(${instant.value()}, ${scratch})`);
-  },
+  vector: ({ settings }) =>
+    formForEachText(1, STRING, (pattern) => {
+      const format = patternFormatter(pattern, TIMESTAMP, sessionZone(settings));
+      return withMath((math, args) => format(math, args.operand(0)));
+    }),
   examples: { "date_format('2024-03-09 15:04:00', 'EEE d MMM yyyy, h:mm a')": 'Sat 9 Mar 2024, 3:04 PM' },
 });
 
@@ -48,30 +48,40 @@ export const fromUnixtime = defineScalar({
 });
 
 /** Reads text by a pattern, as a value of `type`. For a date or a timestamp the pattern is not used. */
-function bindParser({ name, argTypes: [from], settings }: BoundCall, type: DataType): Compute<Exact | null> {
-  if (from.kind === 'date') return temporalCast(from, type, 'ansi', settings) as Compute<Exact>;
+function parsing({ name, argTypes, settings }: BoundCall, type: DataType): VectorForm {
+  const [from] = argTypes;
+  if (from.kind === 'date')
+    return withMath((math, args) => timesVector(math, startsOfDays(math, math.of(args.operand(0)), zoneFor(type, settings))));
   // Spark makes no change of zone here, even between TIMESTAMP and TIMESTAMP_NTZ.
-  if (from.kind !== 'string') return (micros: Exact) => micros;
+  if (from.kind !== 'string') return (args) => withNulls(args.vector(0), args.nulls);
   const fails = isAnsi(settings) && !name.startsWith('try_');
-  const parserFor = compileOnce((pattern) =>
-    type.kind === 'timestamp_ntz' ? wallClockParser(pattern) : timestampParser(pattern, sessionZone(settings)),
-  );
-  return (text: string, pattern = DEFAULT_PATTERN) => {
-    const result = parserFor(pattern)(text);
-    if (result !== undefined || !fails) return result ?? null;
-    throw new PartitaError(
-      'CANNOT_PARSE_TIMESTAMP',
-      `'${text}' is not a time of the form '${pattern}'. Use try_to_timestamp to get NULL.`,
-    );
+  const byPattern = (pattern: string): VectorForm => {
+    const parser = new TimeParser(type, { pattern, zone: zoneFor(type, settings) });
+    const ofEmpty = parser.parse('');
+    return (args) => {
+      const { nulls, allocator } = args;
+      const cells = rowStrings(withNulls(args.vector(0), nulls) as BytesVector, allocator);
+      const otherwise = (row: number): Exact | null => {
+        if (nulls?.[row]) return null;
+        if (ofEmpty !== undefined && cells.starts[row] === cells.ends[row]) return ofEmpty;
+        if (!fails) return null;
+        const text = decodeUtf8(cells.data, cells.starts[row], cells.ends[row]);
+        throw new PartitaError(
+          'CANNOT_PARSE_TIMESTAMP',
+          `'${text}' is not a time of the form '${pattern}'. Use try_to_timestamp to get NULL.`,
+        );
+      };
+      return parser.parseCells(cells, 0, otherwise, allocator);
+    };
   };
+  return argTypes.length > 1 ? formForEachText(1, type, byPattern) : byPattern(DEFAULT_PATTERN);
 }
 
 const SOURCE = { name: 'value', type: [STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ] } as const;
 const PARSING = {
   params: [SOURCE, PATTERN],
   nullable: true,
-  bind: (call: BoundCall) => bindParser(call, call.type),
-  vector: ofFirstArgument((call) => timestampsOfText(call, bindParser(call, call.type))),
+  vector: (call: BoundCall) => parsing(call, call.type),
 } as const;
 
 function castWithoutPattern(args: readonly Argument[], rewriter: Rewriter, type: DataType, mode?: 'try'): Argument | undefined {
@@ -135,12 +145,13 @@ export const toUnixTimestamp = defineScalar({
   params: [{ ...SOURCE, strict: true }, PATTERN],
   returns: BIGINT,
   nullable: true,
-  bind(call) {
-    const parse = bindParser(call, TIMESTAMP);
-    return (value: string | Exact, pattern?: string) => {
-      const micros = parse(value, pattern);
-      return micros === null ? null : divideRounding(micros, MICROS_PER_SECOND, 'down');
-    };
+  vector(call) {
+    const parse = parsing(call, TIMESTAMP);
+    return withMath((math, args) => {
+      const instants = parse(args)!;
+      math.skip(instants.nulls);
+      return math.doubleVector(towardsZero(math, timesOf(math, whole(instants))).seconds);
+    });
   },
   examples: { "to_unix_timestamp('1970-01-02 Z', 'yyyy-MM-dd X')": '86400' },
 });

@@ -17,6 +17,28 @@ export interface IntervalLiteral {
 
 export type CalendarInterval = readonly [months: number, days: number, micros: Exact];
 
+/** Why a text is no interval. It is returned, since an error would be slow to make for each bad row of a column. */
+export class Refusal {
+  constructor(
+    private readonly subCondition: string,
+    private readonly text: string,
+    private readonly why: string,
+  ) {}
+
+  toError(): PartitaError {
+    return badFormat(this.subCondition, this.text, this.why);
+  }
+}
+
+export function orThrow<T>(result: T | Refusal): T {
+  if (result instanceof Refusal) throw result.toError();
+  return result;
+}
+
+export function unlessRefused<T>(result: T | Refusal): T | null {
+  return result instanceof Refusal ? null : result;
+}
+
 /** For each unit: the field of an interval type that holds it, and what one of it adds to which part of a calendar interval. */
 const UNITS: ReadonlyMap<string, { readonly field: string; readonly part: number; readonly size: number }> = new Map([
   ['year', { field: 'year', part: 0, size: 12 }],
@@ -34,7 +56,7 @@ const UNITS: ReadonlyMap<string, { readonly field: string; readonly part: number
 export function multiUnitInterval(parts: readonly { readonly value: string; readonly unit: string }[]): IntervalLiteral {
   const wordy = parts.find(({ value }) => /[a-z]/i.test(value));
   if (wordy) throw badFormat('INVALID_VALUE', wordy.value, 'only a number can stand before a unit');
-  return toLiteral(readUnits(parts.map(({ value, unit }) => `${value} ${unit}`).join(' ')));
+  return toLiteral(orThrow(readUnits(parts.map(({ value, unit }) => `${value} ${unit}`).join(' '))));
 }
 
 /** `INTERVAL '1-2' YEAR TO MONTH`. `negated` says that a minus sign stood before the quotes. */
@@ -43,30 +65,34 @@ export function unitToUnitInterval(text: string, from: string, to: string, negat
   const [start, end] = [from.toLowerCase(), to.toLowerCase()] as DayTimeField[];
   if (`${start} ${end}` === 'year month') {
     const type = { kind: 'year_month_interval', start: 'year', end: 'month' } as const;
-    return { type, value: parseYearMonthInterval(signed, type) };
+    return { type, value: orThrow(readInterval(signed, type)) };
   }
   if (!DAY_TIME_FIELDS.includes(start) || DAY_TIME_FIELDS.indexOf(start) >= DAY_TIME_FIELDS.indexOf(end)) {
     throw badFormat('UNSUPPORTED_FROM_TO_EXPRESSION', text, `no interval runs from ${start} to ${end}`);
   }
   const type = { kind: 'day_time_interval', start, end } as const;
-  return { type, value: parseDayTimeInterval(signed, type) };
+  return { type, value: orThrow(readInterval(signed, type)) };
 }
 
 /** `INTERVAL '68 days'`. */
 export function textInterval(text: string): IntervalLiteral {
-  let units: UnitSum;
-  try {
-    units = readUnits(text);
-  } catch (error) {
-    if (!(error instanceof PartitaError)) throw error;
-    throw new PartitaError('INVALID_TYPED_LITERAL', error.reason);
-  }
+  const units = readUnits(text);
+  if (units instanceof Refusal) throw new PartitaError('INVALID_TYPED_LITERAL', units.toError().reason);
   return toLiteral(units);
 }
 
 /** Text such as `1 month -2 days`, where months and days may be mixed. */
 export function parseCalendarInterval(text: string): CalendarInterval {
-  return readUnits(text).sum;
+  return orThrow(readCalendarInterval(text));
+}
+
+export function readCalendarInterval(text: string): CalendarInterval | Refusal {
+  const units = readUnits(text);
+  return units instanceof Refusal ? units : units.sum;
+}
+
+export function readInterval(text: string, type: YearMonthIntervalType | DayTimeIntervalType): Exact | Refusal {
+  return type.kind === 'year_month_interval' ? readYearMonth(text, type) : readDayTime(text, type);
 }
 
 interface UnitSum {
@@ -75,26 +101,27 @@ interface UnitSum {
   readonly fields: ReadonlySet<string>;
 }
 
-function readUnits(text: string): UnitSum {
+function readUnits(text: string): UnitSum | Refusal {
   const body = text
     .trim()
     .toLowerCase()
     .replace(/^interval\s+/, '');
-  if (body === '') throw badFormat('INPUT_IS_EMPTY', text, 'it is empty');
+  if (body === '') return new Refusal('INPUT_IS_EMPTY', text, 'it is empty');
   const term = /([+-]?)\s*(?=\.?\d)(\d*)(?:\.(\d{0,9}))?\s+(\S+)\s*/y;
   const sum = [0n, 0n, 0n];
   const fields = new Set<string>();
   while (term.lastIndex < body.length) {
     const match = term.exec(body);
-    if (!match) throw badFormat('INVALID_VALUE', text, 'write a number and a unit, such as 3 days');
+    if (!match) return new Refusal('INVALID_VALUE', text, 'write a number and a unit, such as 3 days');
     const [, sign, whole, fraction, word] = match;
     const name = word.replace(/s$/, '');
     const unit = UNITS.get(name);
-    if (!unit) throw badFormat('INVALID_UNIT', text, `'${word}' is not one of ${[...UNITS.keys()].join(', ')}`);
-    if (name !== 'second' && fraction) throw badFormat('INVALID_FRACTION', text, 'only seconds can have a fraction');
+    if (!unit) return new Refusal('INVALID_UNIT', text, `'${word}' is not one of ${[...UNITS.keys()].join(', ')}`);
+    if (name !== 'second' && fraction) return new Refusal('INVALID_FRACTION', text, 'only seconds can have a fraction');
     const amount = BigInt(whole) * BigInt(unit.size) + microsOfFraction(fraction);
     sum[unit.part] += sign === '-' ? -amount : amount;
-    if (!(unit.part === 2 ? fitsLong : fitsInt)(sum[unit.part])) throw badFormat('ARITHMETIC_EXCEPTION', text, 'it is too large');
+    if (!(unit.part === 2 ? fitsLong : fitsInt)(sum[unit.part]))
+      return new Refusal('ARITHMETIC_EXCEPTION', text, 'it is too large');
     fields.add(unit.field);
   }
   return { text, sum: [Number(sum[0]), Number(sum[1]), toExact(sum[2])], fields };
@@ -123,14 +150,14 @@ function toLiteral({ text, sum: [months, days, micros], fields }: UnitSum): Inte
 }
 
 /** `1-2`, or the whole literal `INTERVAL '1-2' YEAR TO MONTH`. */
-export function parseYearMonthInterval(text: string, type: YearMonthIntervalType): number {
+function readYearMonth(text: string, type: YearMonthIntervalType): number | Refusal {
   const { negative, body } = unwrap(text, type);
   const match = (type.start === type.end ? /^(\d+)$/ : /^(\d+)-(\d+)$/).exec(body);
-  if (!match) throw badFormat('UNMATCHED_FORMAT_STRING', text, `it does not have the form of ${typeSql(type)}`);
+  if (!match) return new Refusal('UNMATCHED_FORMAT_STRING', text, `it does not have the form of ${typeSql(type)}`);
   const extraMonths = Number(match[2] ?? 0);
   const size = Number(match[1]) * (type.start === 'year' ? 12 : 1) + extraMonths;
   const months = negative ? 0 - size : size;
-  if (extraMonths > 11 || !fitsInt(months)) throw badFormat('INTERVAL_PARSING', text, 'a field is out of range');
+  if (extraMonths > 11 || !fitsInt(months)) return new Refusal('INTERVAL_PARSING', text, 'a field is out of range');
   return months;
 }
 
@@ -138,7 +165,7 @@ const FIELD_FORMS = { day: '', hour: ' (\\d{1,2})', minute: ':(\\d{1,2})', secon
 const dayTimeForms = new Map<string, RegExp>();
 
 /** `1 02:03:04.5`, or the whole literal, with just the fields of `type`. */
-export function parseDayTimeInterval(text: string, type: DayTimeIntervalType): Exact {
+function readDayTime(text: string, type: DayTimeIntervalType): Exact | Refusal {
   const { negative, body } = unwrap(text, type);
   const fields = DAY_TIME_FIELDS.slice(DAY_TIME_FIELDS.indexOf(type.start), DAY_TIME_FIELDS.indexOf(type.end) + 1);
   let form = dayTimeForms.get(type.start + type.end);
@@ -151,15 +178,15 @@ export function parseDayTimeInterval(text: string, type: DayTimeIntervalType): E
     dayTimeForms.set(type.start + type.end, form);
   }
   const match = form.exec(body);
-  if (!match) throw badFormat('UNMATCHED_FORMAT_STRING_WITH_NOTICE', text, `it does not have the form of ${typeSql(type)}`);
+  if (!match) return new Refusal('UNMATCHED_FORMAT_STRING_WITH_NOTICE', text, `it does not have the form of ${typeSql(type)}`);
   let size = microsOfFraction(match[fields.length + 1]);
   for (const [i, name] of fields.entries()) {
     const amount = BigInt(match[i + 1]) * BigInt(MICROS_IN[name]);
-    if (i > 0 && amount >= MICROS_IN[fields[i - 1]]) throw badFormat('INTERVAL_PARSING', text, `the ${name} is out of range`);
+    if (i > 0 && amount >= MICROS_IN[fields[i - 1]]) return new Refusal('INTERVAL_PARSING', text, `the ${name} is out of range`);
     size += amount;
   }
   const micros = toExact(negative ? -size : size);
-  if (!fitsLong(micros)) throw badFormat('INTERVAL_PARSING', text, 'it is too large');
+  if (!fitsLong(micros)) return new Refusal('INTERVAL_PARSING', text, 'it is too large');
   return micros;
 }
 

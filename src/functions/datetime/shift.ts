@@ -1,29 +1,22 @@
 /** Moves an instant along the calendar. Months and days keep the time on the wall clock, and microseconds do not. */
-import { addExact, multiplyExact, subtractExact, type Exact } from '../../columnar/value.js';
+import { addExact, multiplyExact, type Exact } from '../../columnar/value.js';
 import { divideRounding } from '../math/decimal.js';
 import { addMonths, checkedTimestamp, dateOf, timeOf, wallClockAt } from './calendar.js';
 import type { CalendarInterval } from './interval-literal.js';
 import type { TimeZone } from './time-zone.js';
 import { MICROS_PER_DAY } from './units.js';
 
-export function shiftByMonths(instant: Exact, months: number, zone: TimeZone): Exact {
+function shiftByMonths(instant: Exact, months: number, zone: TimeZone): Exact {
   const wallClock = zone.toWallClock(instant);
   return checkedTimestamp(
     zone.toInstant(wallClockAt(addMonths(dateOf(wallClock), months), timeOf(wallClock)), zone.offsetAt(instant)),
   );
 }
 
-export function shiftByDays(instant: Exact, days: Exact, zone: TimeZone): Exact {
+function shiftByDays(instant: Exact, days: Exact, zone: TimeZone): Exact {
   if (days === 0) return instant;
   const wallClock = addExact(zone.toWallClock(instant), multiplyExact(days, MICROS_PER_DAY));
   return checkedTimestamp(zone.toInstant(wallClock, zone.offsetAt(instant)));
-}
-
-/** Each whole 24 hours of a day-time interval counts as a day. */
-export function shiftByDayTime(instant: Exact, micros: Exact, zone: TimeZone): Exact {
-  if (!zone.isRegion) return checkedTimestamp(addExact(instant, micros));
-  const days = wholeDays(micros);
-  return checkedTimestamp(addExact(shiftByDays(instant, days, zone), subtractExact(micros, multiplyExact(days, MICROS_PER_DAY))));
 }
 
 export function shiftByCalendarInterval(instant: Exact, [months, days, micros]: CalendarInterval, zone: TimeZone): Exact {

@@ -1,15 +1,7 @@
 /** Casts to and from dates, timestamps and intervals. Whether a cast is allowed at all is decided in cast/can-cast.ts. */
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import {
-  isFloating,
-  isIntegral,
-  isNumeric,
-  typeSql,
-  type DataType,
-  type DayTimeIntervalType,
-  type YearMonthIntervalType,
-} from '../../columnar/types.js';
+import { isFloating, isIntegral, isNumeric, typeSql, type DataType } from '../../columnar/types.js';
 import {
   fitsLong,
   MAX_LONG,
@@ -32,13 +24,12 @@ import {
   type ScaledDecimal,
 } from '../math/decimal.js';
 import { checkedTimestamp, floorDivide } from './calendar.js';
-import { formatDate, formatWallClock, parseDate, parseTimestamp, parseWallClock } from './datetime-text.js';
-import { parseCalendarInterval, parseDayTimeInterval, parseYearMonthInterval } from './interval-literal.js';
+import { formatDate, formatWallClock } from './datetime-text.js';
+import { orThrow, readCalendarInterval, readInterval, unlessRefused } from './interval-literal.js';
 import { formatCalendarInterval, formatInterval } from './interval-text.js';
 import { sessionZone, zoneFor } from './time-zone.js';
-import { fitsInt, MICROS_IN, MICROS_PER_SECOND } from './units.js';
-
-type IntervalType = YearMonthIntervalType | DayTimeIntervalType;
+import { fitsInt, MICROS_IN, MICROS_PER_SECOND, type IntervalType } from './units.js';
+import { TimeParser } from './read-times.js';
 
 /** Undefined when the cast is not one of these. In 'try' mode a value that cannot be cast gives NULL. */
 export function temporalCast(
@@ -53,7 +44,7 @@ export function temporalCast(
   return cast && mode === 'try' ? nullOnError(cast) : cast;
 }
 
-export function nullOnError(compute: Compute): Compute {
+function nullOnError(compute: Compute): Compute {
   return (...args: Value[]) => {
     try {
       return compute(...args);
@@ -74,17 +65,15 @@ function toText(from: DataType, settings: Settings): Compute<string> | undefined
 }
 
 function fromText(to: DataType, mode: CastMode, settings: Settings): Compute | undefined {
-  if (to.kind === 'calendar_interval') return nullOnError(parseCalendarInterval);
-  if (isAnsiInterval(to)) {
-    const parse = (text: string): Exact =>
-      to.kind === 'year_month_interval' ? parseYearMonthInterval(text, to) : parseDayTimeInterval(text, to);
-    return mode === 'try' ? nullOnError(parse) : parse;
-  }
-  if (to.kind === 'date') return (text: string) => parseDate(text) ?? invalidInput(text, to, mode);
-  if (to.kind === 'timestamp_ntz') return (text: string) => parseWallClock(text) ?? invalidInput(text, to, mode);
-  if (to.kind !== 'timestamp') return undefined;
-  const zone = sessionZone(settings);
-  return (text: string) => parseTimestamp(text, zone) ?? invalidInput(text, to, mode);
+  if (to.kind === 'calendar_interval') return (text: string) => unlessRefused(readCalendarInterval(text));
+  if (isAnsiInterval(to)) return (text: string) => (mode === 'try' ? unlessRefused : orThrow)(readInterval(text, to));
+  if (!isDatetime(to)) return undefined;
+  const parser = castingParser(to, settings);
+  return (text: string) => parser.parse(text) ?? invalidInput(text, to, mode);
+}
+
+export function castingParser(type: DataType, settings: Settings): TimeParser {
+  return new TimeParser(type, { zone: type.kind === 'timestamp' ? sessionZone(settings) : undefined });
 }
 
 function datetimeCast(from: DataType, to: DataType, mode: CastMode, settings: Settings): Compute | undefined {
@@ -115,7 +104,7 @@ function toTimestamp(from: DataType, to: DataType, mode: CastMode): Compute | un
 }
 
 /** Java's conversion of a double to a long, which stops at either end. */
-export function truncateToLong(value: number): Exact {
+function truncateToLong(value: number): Exact {
   if (Math.abs(value) < 2 ** 53) return Math.trunc(value) + 0;
   return clampToLong(BigInt(Math.max(-(2 ** 63), Math.min(value, 2 ** 63))));
 }
@@ -162,7 +151,7 @@ function intervalCast(from: DataType, to: DataType, mode: CastMode): Compute | u
   };
 }
 
-function lastFieldSize({ end }: IntervalType): number {
+export function lastFieldSize({ end }: IntervalType): number {
   return end === 'year' ? 12 : end === 'month' ? 1 : MICROS_IN[end];
 }
 

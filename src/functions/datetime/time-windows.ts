@@ -1,15 +1,21 @@
 /** Windows of time to group by. The analyzer's time-window.ts lets them stand in GROUP BY. */
 import { PartitaError } from '../../common/errors.js';
+import { replaceFlagged } from '../../wasm/kernels.js';
 import { CALENDAR_INTERVAL, field, STRING, structOf, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
-import { addExact, subtractExact, type Exact, type Value } from '../../columnar/value.js';
+import type { Exact, Value } from '../../columnar/value.js';
+import { structVector, type ExactVector, type StructVector, type Vector } from '../../columnar/vector.js';
+import { toWords } from '../../columnar/exact.js';
+import { gather } from '../../columnar/gather.js';
+import { gatherValues } from '../../columnar/gather-values.js';
 import { compileOnce } from '../compile-once.js';
 import { defineGenerator, defineScalar, defineWindow, type CallInfo } from '../definition.js';
 import { typeMismatch, unexpectedInputType, valueOutOfRange } from '../signature.js';
-import { floorModulo } from './calendar.js';
 import { parseCalendarInterval, type CalendarInterval } from './interval-literal.js';
 import { shiftByCalendarInterval } from './shift.js';
 import { zoneFor } from './time-zone.js';
-import { MICROS_PER_DAY } from './units.js';
+import { MICROS_PER_DAY, MICROS_PER_SECOND } from './units.js';
+import { ColumnMath, whole, withMath, type Numbers } from './column-math.js';
+import { timesOf } from './time-columns.js';
 
 const TIME = { name: 'time', type: [TIMESTAMP, TIMESTAMP_NTZ] } as const;
 const DURATION = { type: STRING, strict: true, constant: 'required' } as const;
@@ -39,6 +45,10 @@ function layoutOf({ name, constants }: CallInfo): { length: number; slide: numbe
   );
 }
 
+function tooManyWindows(): PartitaError {
+  return new PartitaError('EXCEED_LIMIT_LENGTH', 'A time would be in over two billion windows. Make the slide longer.');
+}
+
 export const timeWindow = defineGenerator({
   name: 'window',
   doc:
@@ -51,15 +61,32 @@ export const timeWindow = defineGenerator({
     { name: 'offset', ...DURATION, optional: true },
   ],
   columns: (call) => layoutOf(call) && [field('window', windowType(call), false)],
-  bind(call) {
+  vector(call) {
     const { length, slide, offset } = layoutOf(call);
-    return (time: Exact | null) => {
-      const rows: Value[][] = [];
-      if (time === null) return rows;
-      for (let age = floorModulo(subtractExact(time, offset), slide); age < length; age += slide) {
-        rows.push([[subtractExact(time, age), addExact(time, length - age)]]);
-      }
-      return rows;
+    /** `ages` are how long before its time each window starts. */
+    const windows = (math: ColumnMath, times: Vector, ages: Numbers): Vector[] => {
+      const { seconds, fraction } = timesOf(math, whole(times));
+      const bounds = [0, length].map((after) =>
+        math.longVector(seconds, MICROS_PER_SECOND, math.minus(math.plus(fraction, after), ages), 'wraps'),
+      );
+      return [structVector(math.length, bounds)];
+    };
+    return (args) => {
+      const times = args.vector(0) as ExactVector;
+      const math = new ColumnMath({ length: args.length, nulls: times.nulls, allocator: args.allocator });
+      const [, sinceGrid] = math.divideLongs(whole(toWords(times, 2, math.allocator)), slide);
+      const ages = math.doubles(offset === 0 ? sinceGrid : math.divide(math.minus(sinceGrid, offset), slide)[1]);
+      if (slide === length && !times.nulls) return windows(math, times, ages);
+      const counts = math.integers(math.withinInt(math.quotient(math.minus(length + slide - 1, ages), slide), tooManyWindows));
+      if (times.nulls) replaceFlagged(counts, times.nulls, math.length, 0, counts);
+      return {
+        counts,
+        columns(owners, positions, count, allocator) {
+          const generated = new ColumnMath({ length: count, nulls: null, allocator });
+          const latest = gatherValues(ages, owners, count, generated.newDoubles());
+          return windows(generated, gather(times, owners, count, allocator), generated.joined(positions, slide, latest));
+        },
+      };
     };
   },
   examples: {
@@ -110,7 +137,13 @@ export const windowTime = defineScalar({
     throw unexpectedInputType(name, 0, 'a window of time', type);
   },
   nullable: true,
-  compute: ([, end]: readonly (Exact | null)[]) => (end === null ? null : subtractExact(end, 1)),
+  vector: () =>
+    withMath((math, args) => {
+      const end = (args.vector(0) as StructVector).children[1];
+      const { seconds, fraction } = timesOf(math, whole(end));
+      math.skip(end.nulls);
+      return math.longVector(seconds, MICROS_PER_SECOND, math.minus(fraction, 1), 'wraps');
+    }),
   examples: {
     "SELECT window_time(window) FROM (SELECT window(TIMESTAMP'2024-01-01 10:07:00', '5 minutes'))": '2024-01-01 10:09:59.999999',
   },

@@ -2,8 +2,8 @@
 import { PartitaError } from '../../common/errors.js';
 import { timeZoneOf, type Settings } from '../../common/settings.js';
 import type { DataType } from '../../columnar/types.js';
-import { addExact, type Exact } from '../../columnar/value.js';
-import { checkedTimestamp, dateOf, DAYS_PER_CYCLE, floorDivide, wallClockAt } from './calendar.js';
+import { addExact, MAX_SAFE, type Exact } from '../../columnar/value.js';
+import { checkedTimestamp, dateOf, DAYS_PER_CYCLE, floorDivide, floorModulo, wallClockAt } from './calendar.js';
 import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
 
 /** Offsets are seconds ahead of UTC. */
@@ -19,7 +19,16 @@ export class TimeZone {
   }
 
   offsetAt(instant: Exact): number {
-    return this.rules ? this.rules.offsetAt(floorDivide(instant, MICROS_PER_SECOND)) : this.fixedOffset;
+    return this.offsetAtSecond(floorDivide(instant, MICROS_PER_SECOND));
+  }
+
+  offsetAtSecond(epochSeconds: number): number {
+    return this.rules ? this.rules.offsetAt(epochSeconds) : this.fixedOffset;
+  }
+
+  /** The offset that `toInstant` takes from a wall-clock time. */
+  offsetForSecond(wallSeconds: number, preferredOffset = NaN): number {
+    return this.rules ? this.rules.offsetFor(wallSeconds, preferredOffset) : this.fixedOffset;
   }
 
   toWallClock(instant: Exact): Exact {
@@ -28,9 +37,7 @@ export class TimeZone {
 
   /** A time that the clocks skip moves on by the length of the gap. One that they repeat takes `preferredOffset`, or else comes first. */
   toInstant(wallClock: Exact, preferredOffset?: number): Exact {
-    const offset = this.rules
-      ? this.rules.offsetFor(floorDivide(wallClock, MICROS_PER_SECOND), preferredOffset)
-      : this.fixedOffset;
+    const offset = this.offsetForSecond(floorDivide(wallClock, MICROS_PER_SECOND), preferredOffset);
     return addExact(wallClock, -offset * MICROS_PER_SECOND);
   }
 
@@ -43,10 +50,9 @@ export class TimeZone {
   }
 }
 
-/** A stretch of time that holds at most one change of offset. */
-interface Stretch {
+interface Change {
   readonly before: number;
-  readonly changeAt: number;
+  readonly at: number;
   readonly after: number;
 }
 
@@ -57,46 +63,64 @@ const CYCLE_SECONDS = DAYS_PER_CYCLE * SECONDS_PER_DAY;
 const EARLIEST_SECONDS = -170 * 365 * SECONDS_PER_DAY;
 const REPEATS_FROM_SECONDS = 230 * 365 * SECONDS_PER_DAY;
 
+const FIRST_STRETCH = Math.floor(EARLIEST_SECONDS / STRETCH_SECONDS);
+const STRETCHES = Math.ceil((REPEATS_FROM_SECONDS + CYCLE_SECONDS) / STRETCH_SECONDS) - FIRST_STRETCH;
+const UNKNOWN = 0;
+
 class RegionRules {
-  private readonly stretches = new Map<number, Stretch>();
+  /** For a stretch with one offset, twice that plus one. For one with a change, twice its position in `changes`, counted from 1. */
+  private readonly stretches = new Int32Array(STRETCHES);
+  private readonly changes: Change[] = [];
 
   constructor(private readonly format: Intl.DateTimeFormat) {}
 
   offsetAt(epochSeconds: number): number {
-    const seconds =
-      epochSeconds < REPEATS_FROM_SECONDS
-        ? Math.max(epochSeconds, EARLIEST_SECONDS)
-        : REPEATS_FROM_SECONDS + ((epochSeconds - REPEATS_FROM_SECONDS) % CYCLE_SECONDS);
-    const index = Math.floor(seconds / STRETCH_SECONDS) | 0;
-    const stretch = this.stretches.get(index) ?? this.load(index);
-    return seconds < stretch.changeAt ? stretch.before : stretch.after;
+    let seconds = epochSeconds;
+    if (seconds < EARLIEST_SECONDS) seconds = EARLIEST_SECONDS;
+    else if (seconds > REPEATS_FROM_SECONDS) seconds = REPEATS_FROM_SECONDS + cycleSecondOf(seconds - REPEATS_FROM_SECONDS);
+    const index = (seconds / STRETCH_SECONDS - FIRST_STRETCH) | 0;
+    const stretch = this.stretches[index];
+    return stretch & 1 ? stretch >> 1 : this.offsetInChange(index, seconds);
   }
 
-  offsetFor(wallSeconds: number, preferred: number | undefined): number {
+  offsetFor(wallSeconds: number, preferred: number): number {
     const before = this.offsetAt(wallSeconds - SECONDS_PER_DAY);
     const after = this.offsetAt(wallSeconds + SECONDS_PER_DAY);
     if (before === after || this.offsetAt(wallSeconds - after) !== after) return before;
     return preferred === after || this.offsetAt(wallSeconds - before) !== before ? after : before;
   }
 
-  private load(index: number): Stretch {
-    let low = index * STRETCH_SECONDS;
+  private offsetInChange(index: number, seconds: number): number {
+    if (this.stretches[index] === UNKNOWN) this.stretches[index] = this.load(index);
+    const stretch = this.stretches[index];
+    if (stretch & 1) return stretch >> 1;
+    const change = this.changes[stretch / 2 - 1];
+    return seconds < change.at ? change.before : change.after;
+  }
+
+  private load(index: number): number {
+    let low = (FIRST_STRETCH + index) * STRETCH_SECONDS;
     let high = low + STRETCH_SECONDS;
-    const before = this.ask(low);
-    const after = this.ask(high);
-    while (before !== after && high - low > 1) {
+    const [earlier, later] = [this.stretches[index - 1], this.stretches[index + 1]];
+    const before = earlier & 1 ? earlier >> 1 : this.ask(low);
+    const after = later & 1 ? later >> 1 : this.ask(high);
+    if (before === after) return 2 * before + 1;
+    while (high - low > 1) {
       const middle = (low + high) / 2;
       if (this.ask(middle) === before) low = middle;
       else high = middle;
     }
-    const stretch = { before, changeAt: high, after };
-    this.stretches.set(index, stretch);
-    return stretch;
+    return 2 * this.changes.push({ before, at: high, after });
   }
 
   private ask(seconds: number): number {
     return parseOffset(this.format.format(seconds * 1000).split('GMT')[1]) ?? 0;
   }
+}
+
+/** Seconds too many for a double to count belong to a timestamp that is about to be refused. */
+function cycleSecondOf(seconds: number): number {
+  return seconds < MAX_SAFE ? floorModulo(seconds, CYCLE_SECONDS) : 0;
 }
 
 export const UTC = new TimeZone('UTC', 0);

@@ -1,4 +1,6 @@
-import type { DataType, DayTimeField, YearMonthField } from '../../columnar/types.js';
+import type { DataType, DayTimeField, DayTimeIntervalType, YearMonthField, YearMonthIntervalType } from '../../columnar/types.js';
+
+export type IntervalType = YearMonthIntervalType | DayTimeIntervalType;
 
 export const MICROS_PER_MILLI = 1000;
 export const MICROS_PER_SECOND = 1_000_000;

@@ -1,22 +1,17 @@
 /** The text forms of numbers, dates and intervals that CSV and JSON share. */
 import { STRING, type DataType, type DecimalType } from '../../columnar/types.js';
 import { fitsLong, toExact, type Exact, type Value } from '../../columnar/value.js';
+import { vectorOf } from '../../columnar/builder.js';
+import { readerFor } from '../../columnar/read.js';
+import { withTemporaries } from '../../columnar/kernel-arrays.js';
 import { castFunction } from '../cast/cast.js';
 import { formatBigDecimal } from '../cast/to-text.js';
-import { dateOf, timeOf } from '../datetime/calendar.js';
-import { formatDate, parseDate, parseTimestamp, parseWallClock } from '../datetime/datetime-text.js';
-import {
-  dateFormatter,
-  dateParser,
-  timestampFormatter,
-  timestampParser,
-  wallClockFormatter,
-  wallClockParser,
-} from '../datetime/pattern.js';
-import { offsetText, UTC, type TimeZone } from '../datetime/time-zone.js';
-import { MICROS_PER_SECOND } from '../datetime/units.js';
+import type { TimeZone } from '../datetime/time-zone.js';
 import { fitDecimal, parseDecimal } from '../math/decimal.js';
 import { zoneOf, type TextOptions } from './text-options.js';
+import { TimeParser } from '../datetime/read-times.js';
+import { isoFormatter, patternFormatter, type TimeFormatter } from '../datetime/pattern-format.js';
+import { ColumnMath, whole } from '../datetime/column-math.js';
 
 /** Undefined for text that is no value of the type. */
 export type TextParser = (text: string) => Value | undefined;
@@ -50,44 +45,35 @@ export function patternFor({ kind }: DataType, options: TextOptions): string | u
   return kind === 'date' ? options.dateFormat : kind === 'timestamp' ? options.timestampFormat : options.timestampNtzFormat;
 }
 
-export function datetimeParser(type: DataType, options: TextOptions, pattern = patternFor(type, options)): TextParser {
-  const zone = type.kind === 'timestamp' ? zoneOf(options) : UTC;
-  if (type.kind === 'date') return pattern === undefined ? parseDate : dateParser(pattern);
-  if (type.kind === 'timestamp')
-    return pattern === undefined ? (text) => parseTimestamp(text, zone) : timestampParser(pattern, zone);
-  return pattern === undefined ? (text) => parseWallClock(text, false) : wallClockParser(pattern, false);
+export function timeParserFor(type: DataType, options: TextOptions, pattern = patternFor(type, options)): TimeParser {
+  return new TimeParser(type, { pattern, zone: zoneOfType(type, options), refusesZones: true });
+}
+
+export function datetimeParser(type: DataType, options: TextOptions, pattern?: string): TextParser {
+  const parser = timeParserFor(type, options, pattern);
+  return (text) => parser.parse(text);
 }
 
 /** Spark's default pattern stops at milliseconds. `keepsMicros` goes on where that would lose some. */
+export function timeFormatterFor(type: DataType, options: TextOptions, keepsMicros: boolean): TimeFormatter {
+  const [pattern, zone] = [patternFor(type, options), zoneOfType(type, options)];
+  return pattern === undefined ? isoFormatter(type, zone, keepsMicros) : patternFormatter(pattern, type, zone);
+}
+
 export function datetimeFormatter(type: DataType, options: TextOptions, keepsMicros: boolean): TextFormatter {
-  const zone = type.kind === 'timestamp' ? zoneOf(options) : UTC;
-  const pattern = patternFor(type, options);
-  if (pattern !== undefined) {
-    if (type.kind === 'date') return dateFormatter(pattern) as TextFormatter;
-    return (type.kind === 'timestamp' ? timestampFormatter(pattern, zone) : wallClockFormatter(pattern)) as TextFormatter;
-  }
-  if (type.kind === 'date') return (days) => formatDate(days as number);
-  if (type.kind === 'timestamp_ntz') return (wallClock) => isoWallClock(wallClock as Exact, keepsMicros);
-  return (instant) =>
-    isoWallClock(zone.toWallClock(instant as Exact), keepsMicros) + isoOffset(zone, instant as Exact, keepsMicros);
+  const format = timeFormatterFor(type, options, keepsMicros);
+  return (value) =>
+    withTemporaries(
+      (allocator) =>
+        readerFor(
+          format(new ColumnMath({ length: 1, nulls: null, allocator }), whole(vectorOf(type, [value], allocator))),
+          STRING,
+        )(0) as string,
+    );
 }
 
-function isoWallClock(wallClock: Exact, keepsMicros: boolean): string {
-  const time = timeOf(wallClock);
-  const micros = time % MICROS_PER_SECOND;
-  const clock = new Date((time - micros) / 1000).toISOString().slice(10, 20);
-  return (
-    formatDate(dateOf(wallClock)) +
-    clock +
-    String(micros)
-      .padStart(6, '0')
-      .slice(0, keepsMicros && micros % 1000 !== 0 ? 6 : 3)
-  );
-}
-
-function isoOffset(zone: TimeZone, instant: Exact, keepsSeconds: boolean): string {
-  const offset = zone.offsetAt(instant);
-  return offset === 0 ? 'Z' : offsetText(offset).slice(0, keepsSeconds ? 9 : 6);
+function zoneOfType({ kind }: DataType, options: TextOptions): TimeZone | undefined {
+  return kind === 'timestamp' ? zoneOf(options) : undefined;
 }
 
 /** For intervals, and any other type whose text form is that of CAST. */

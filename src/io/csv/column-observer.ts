@@ -1,16 +1,16 @@
 import { Scratch } from '../../columnar/allocator.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
-import { BOOLEAN, DATE, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
+import { BOOLEAN } from '../../columnar/types.js';
 import { EvidenceCollector, isText, noEvidence, type ColumnEvidence } from '../../functions/csv/column-evidence.js';
 import type { CsvOptions } from '../../functions/csv/options.js';
 import type { CsvTokenizer } from '../../functions/csv/tokenizer.js';
-import { UTC } from '../../functions/datetime/time-zone.js';
 import { observePlainNumber } from '../../functions/text/number-evidence.js';
 import { COMMA, MINUS, POINT, ZERO } from '../../functions/text/text-buffer.js';
-import { allocateValues, columnCells, type Cells, type Kernel } from '../../functions/cells/cells.js';
-import { dateKernel, timestampKernel } from '../../functions/cells/datetime-kernels.js';
+import { allocateValues, columnCells, type Cells } from '../../functions/cells/cells.js';
 import { booleanKernel, NO_MARK } from '../../functions/cells/number-kernels.js';
 import { observeShortNumbers } from '../../functions/cells/simd-kernels.js';
+import { Outcome, scanTimes } from '../../functions/datetime/read-times.js';
+import { ISO_DATE, ISO_TIMESTAMP, type TimeLayout } from '../../functions/datetime/time-layout.js';
 
 /** Gathers evidence from runs of rows. A cell that only confirms its column's type is checked as bytes, and any other as text. */
 export class ColumnObserver {
@@ -42,18 +42,24 @@ export class ColumnObserver {
     const isIso = !isNumber && (options.dateFormat ?? options.timestampFormat ?? options.timestampNtzFormat) === undefined;
     if (!column.hasValues) return;
     if (isNumber && !isDatetime) return this.observeNumbers(column, this.withoutShortNumbers(column, cells));
-    if (column.fitsBoolean) return this.observeMisses(column, cells, BOOLEAN, booleanKernel);
-    if (isIso && column.fitsDate) return this.observeMisses(column, cells, DATE, dateKernel(0));
+    if (column.fitsBoolean) return this.observeBooleans(column, cells);
+    if (isIso && column.fitsDate) return this.observeTimes(column, cells, ISO_DATE);
     if (isIso && column.fitsTimestamp && column.hasTime) {
       column.patterns = [];
-      return this.observeMisses(column, cells, TIMESTAMP_NTZ, timestampKernel(0, UTC));
+      return this.observeTimes(column, cells, { ...ISO_TIMESTAMP, fractionDigits: 6 });
     }
     while (next < cells.count && !isText(column)) this.observeText(column, cells, next++);
   }
 
-  private observeMisses(column: ColumnEvidence, cells: Cells, type: DataType, kernel: Kernel): void {
+  private observeTimes(column: ColumnEvidence, cells: Cells, layout: TimeLayout): void {
+    const { outcomes, missed } = scanTimes(cells, 0, layout, undefined, this.scratch);
+    for (let cell = 0; missed > 0 && cell < cells.count && !isText(column); cell++)
+      if (outcomes[cell] === Outcome.missed) this.observeText(column, cells, cell);
+  }
+
+  private observeBooleans(column: ColumnEvidence, cells: Cells): void {
     const misses = this.scratch.allocate(Int32Array, cells.count);
-    const missed = kernel(cells, allocateValues(type, cells.count, this.scratch), misses);
+    const missed = booleanKernel(cells, allocateValues(BOOLEAN, cells.count, this.scratch), misses);
     for (let i = 0; i < missed && !isText(column); i++) this.observeText(column, cells, misses[i]);
   }
 

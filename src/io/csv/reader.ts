@@ -10,7 +10,8 @@ import type { CsvOptions } from '../../functions/csv/options.js';
 import { lineEndOf, QUOTED_EMPTY, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
 import type { TextParser } from '../../functions/text/scalar-text.js';
 import { TextBuffer } from '../../functions/text/text-buffer.js';
-import { columnCells, convertCells, kernelFor, type Cells, type Kernel } from '../../functions/cells/cells.js';
+import { columnCells, type Cells } from '../../functions/cells/cells.js';
+import { converterFor, type CellConverter } from '../../functions/cells/converter.js';
 import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
 import type { FileSplit, ReadRequest } from '../format.js';
 import { damagedFile } from '../stream/byte-stream.js';
@@ -30,7 +31,7 @@ function windowFor({ start, length }: FileSplit, { source, dataStart, rowStarts 
 export class CsvReader extends RecordReader {
   private readonly tokenizer: SimdTokenizer;
   private readonly nullBytes: Uint8Array;
-  private readonly converters: { readonly kernel: Kernel | undefined; readonly parse: TextParser }[] = [];
+  private readonly converters: { readonly convert: CellConverter; readonly parse: TextParser }[] = [];
 
   constructor(
     split: FileSplit,
@@ -47,8 +48,8 @@ export class CsvReader extends RecordReader {
       const { type } = request.schema[column];
       const spelling = layout.spellings[column];
       const mark = (spelling?.decimalSeparator ?? options.decimalSeparator ?? '.').charCodeAt(0);
-      const kernel = spelling?.pattern === undefined ? kernelFor(type, options, mark, 0) : undefined;
-      this.converters[column] = { kernel, parse: fieldParser(type, options, spelling) };
+      const convert = converterFor(type, options, { mark, inset: 0, pattern: spelling?.pattern });
+      this.converters[column] = { convert, parse: fieldParser(type, options, spelling) };
     }
   }
 
@@ -82,14 +83,14 @@ export class CsvReader extends RecordReader {
     if (storageOf(type) === 'bytes' && !options.emptyValue) return this.stringsOf(cells);
 
     const { data, starts, ends } = cells;
-    const { kernel, parse } = this.converters[column];
+    const { convert, parse } = this.converters[column];
     const valueAt = (cell: number): Value => {
       if (starts[cell] === ends[cell] && starts[cell] !== QUOTED_EMPTY) return null;
       const text = fieldText(decodeUtf8(data, starts[cell], ends[cell]), options);
       if (text === null || (text === '' && options.detects)) return null;
       return parse(text) ?? (type.kind === 'void' ? null : this.rejectValue(rows ? rows[cell] : cell, column, () => text));
     };
-    return convertCells(cells, type, kernel, valueAt, scratch);
+    return convert(cells, valueAt, scratch);
   }
 
   private stringsOf({ data, starts, ends, count }: Cells): Vector {

@@ -7,7 +7,8 @@ import { JsonLexer, Token, writeUnescaped } from '../../functions/json/lexer.js'
 import type { JsonOptions } from '../../functions/json/options.js';
 import { JsonValueParser } from '../../functions/json/value-parser.js';
 import { POINT, type TextBuffer } from '../../functions/text/text-buffer.js';
-import { convertCells, kernelFor, type Cells, type Kernel } from '../../functions/cells/cells.js';
+import type { Cells } from '../../functions/cells/cells.js';
+import { converterFor, type CellConverter } from '../../functions/cells/converter.js';
 import { ESCAPED_STRING, openerOf, type CellNode } from './cell-node.js';
 
 /** The cells `cells[0..count)` of a node, or its first `count`. The callbacks take a position in that list. */
@@ -23,7 +24,7 @@ export interface Selection {
 /** Makes vectors of the cells of nodes, by the same rules as JsonValueParser. */
 export class NodeConverter {
   private readonly lexer: JsonLexer;
-  private readonly scalars = new Map<CellNode, { readonly kernel: Kernel | undefined; readonly parser: JsonValueParser }>();
+  private readonly scalars = new Map<CellNode, { readonly convert: CellConverter; readonly parser: JsonValueParser }>();
   private spare = 0;
 
   constructor(
@@ -73,9 +74,9 @@ export class NodeConverter {
     if (strings) return strings;
     if (!this.scalars.has(node)) {
       const parser = new JsonValueParser(lexer, node.type, options, true);
-      this.scalars.set(node, { kernel: kernelFor(node.type, options, POINT, 1), parser });
+      this.scalars.set(node, { convert: converterFor(node.type, options, { mark: POINT, inset: 1 }), parser });
     }
-    const { kernel, parser } = this.scalars.get(node)!;
+    const { convert, parser } = this.scalars.get(node)!;
     const cells = this.cellsOf(node, selection);
     const valueAt = (position: number): Value => {
       if (cells.starts[position] === cells.ends[position]) return null;
@@ -84,7 +85,7 @@ export class NodeConverter {
       if (value === undefined) selection.misfit(position);
       return value ?? null;
     };
-    return convertCells(cells, node.type, kernel, valueAt, this.allocator);
+    return convert(cells, valueAt, this.allocator);
   }
 
   /** The selected cells, of which those of null are empty. */

@@ -1,0 +1,29 @@
+import type { Allocator } from '../../columnar/allocator.js';
+import { isDatetime } from '../cast/can-cast.js';
+import type { DataType } from '../../columnar/types.js';
+import type { Exact, Value } from '../../columnar/value.js';
+import type { Vector } from '../../columnar/vector.js';
+import { timeParserFor } from '../text/scalar-text.js';
+import type { TextOptions } from '../text/text-options.js';
+import { convertCells, numberKernelFor, type Cells } from './cells.js';
+
+/** `valueAt` converts any one cell. It is called for those that are empty, or not spelled in a usual way. */
+export type CellConverter = (cells: Cells, valueAt: (cell: number) => Value, allocator: Allocator) => Vector;
+
+export interface CellSpelling {
+  /** The byte of the decimal separator. */
+  readonly mark: number;
+  /** 1 where dates have quotes. */
+  readonly inset: number;
+  /** In place of the one that the options set. */
+  readonly pattern?: string;
+}
+
+export function converterFor(type: DataType, options: TextOptions, { mark, inset, pattern }: CellSpelling): CellConverter {
+  if (isDatetime(type)) {
+    const parser = timeParserFor(type, options, pattern);
+    return (cells, valueAt, allocator) => parser.parseCells(cells, inset, valueAt as (cell: number) => Exact | null, allocator);
+  }
+  const kernel = numberKernelFor(type, mark);
+  return (cells, valueAt, allocator) => convertCells(cells, type, kernel, valueAt, allocator);
+}
