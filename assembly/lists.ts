@@ -9,13 +9,6 @@ export function sumSpans(starts: In, ends: In, count: usize, out: Out): void {
   for (let i: usize = 0; i < 4 * count; i += 4) store<u32>(out + i, (total += load<u32>(ends + i) - load<u32>(starts + i)), 4);
 }
 
-/** The sum of the lists' sizes. */
-export function sumSizes(starts: In, ends: In, count: usize): f64 {
-  let total: u64 = 0;
-  for (let i: usize = 0; i < 4 * count; i += 4) total += load<u32>(ends + i) - load<u32>(starts + i);
-  return <f64>total;
-}
-
 /**
  * For lists that lie end to end, writes `firsts[row] + step * position` for each member. Without `firsts` it writes
  * `row + step * position`. `out` needs room for 8 more.

@@ -276,3 +276,49 @@ export function extremeRows(
     else store<i32>(out + i, extremeNumber(form, values, nulls, flip, start, end));
   }
 }
+
+/**
+ * Sets each of `orders` that is 0 to the order of a row of `a` against one of `b`: negative, zero or positive. The sides are keys of
+ * one form, as for `sortByKey`, with NULL first. With `aLists` and `bLists` as offsets, they are the members of lists, and those are compared.
+ */
+export function refineOrders(
+  form: u32,
+  a: In, aStarts: In, aEnds: In, aCodes: In, aNulls: In, aLists: In, aStep: usize,
+  b: In, bStarts: In, bEnds: In, bCodes: In, bNulls: In, bLists: In, bStep: usize,
+  count: usize, orders: Out,
+): void {
+  for (let row: usize = 0; row < count; row++) {
+    if (load<i32>(orders + 4 * row) != 0) continue;
+    let i = row * aStep;
+    let j = row * bStep;
+    let aSize: i32 = 1;
+    let bSize: i32 = 1;
+    if (aLists) {
+      aSize = load<i32>(aLists + 4 * i, 4) - load<i32>(aLists + 4 * i);
+      bSize = load<i32>(bLists + 4 * j, 4) - load<i32>(bLists + 4 * j);
+      i = load<u32>(aLists + 4 * i);
+      j = load<u32>(bLists + 4 * j);
+    }
+    let order: i32 = 0;
+    for (const end = i + min(aSize, bSize); i < end && order == 0; i++, j++) {
+      if (isSet(aNulls, i) || isSet(bNulls, j)) {
+        order = <i32>isSet(bNulls, j) - <i32>isSet(aNulls, i);
+      } else if (form == STRINGS) {
+        const x = entryOf(aCodes, i);
+        const y = entryOf(bCodes, j);
+        const xStart = load<u32>(aStarts + x);
+        const yStart = load<u32>(bStarts + y);
+        order = orderOf(a + xStart, load<u32>(aEnds + x) - xStart, b + yStart, load<u32>(bEnds + y) - yStart);
+      } else {
+        order = orderOfWords(wordOfNumber(form, a, i, 0), wordOfNumber(form, b, j, 0));
+        if (form == WIDE && order == 0) order = orderOfWords(wordOfNumber(WIDE, a, i, 1), wordOfNumber(WIDE, b, j, 1));
+      }
+    }
+    store<i32>(orders + 4 * row, select<i32>(order, aSize - bSize, order));
+  }
+}
+
+@inline
+function orderOfWords(a: u64, b: u64): i32 {
+  return <i32>(a > b) - <i32>(a < b);
+}

@@ -6,8 +6,10 @@ import { integersOf, toWords, wordsWidthOf } from './exact.js';
 import { both, countOf, either, inverted, without } from './flags.js';
 import { constantVector, gather } from './gather.js';
 import { flatKey } from './ordered-bytes.js';
-import type { DataType } from './types.js';
-import type { BytesVector, ExactVector, FixedVector, Vector } from './vector.js';
+import { childTypes, isNestedStorage, storageOf, type DataType } from './types.js';
+import type { BytesVector, ExactVector, FixedVector, ListVector, Vector } from './vector.js';
+import { formOf } from './sort.js';
+import { fieldsOf, spansOf } from './spans.js';
 
 /** One side of an operator. With a `step` of 0 it is a constant, and `vector` has CONSTANT_ROWS copies of it. */
 export interface Operand {
@@ -37,8 +39,11 @@ export function compareVectors(
 ): Uint8Array {
   const operator = OPERATORS[comparison];
   const out = allocator.allocate(Uint8Array, length);
-  const [a, b] = [flatKey(left.vector, type, allocator), flatKey(right.vector, type, allocator)];
-  if (a.layout === 'bytes') {
+  const [a, b] = [left.vector, right.vector];
+  if (isNestedStorage(type)) {
+    const zeros = allocateFilled(allocator, Int32Array, CONSTANT_ROWS, 0);
+    kernels.compareIntegers(operator, nestedOrders(left, right, type, length, allocator), 1, zeros, 0, length, out);
+  } else if (a.layout === 'bytes') {
     const [x, y] = [a.strings, (b as BytesVector).strings];
     const codesOf = ({ codes }: BytesVector, step: number): Int32Array | null =>
       step === 1 ? codes : allocateFilled(allocator, Int32Array, length, codes?.[0] ?? 0);
@@ -56,6 +61,31 @@ export function compareVectors(
       kernels.compareIntegers(operator, integersOf(x, allocator), left.step, integersOf(y, allocator), right.step, length, out);
   }
   return out;
+}
+
+/** Negative, zero or positive for each row. Most are settled by the first field or member, and the rest is then not read. */
+function nestedOrders(left: Operand, right: Operand, type: DataType, length: number, allocator: Allocator): Int32Array {
+  const orders = allocateFilled(allocator, Int32Array, length, 0);
+  const refine = (parts: readonly Vector[], partType: DataType, lists: readonly (Int32Array | null)[]): void => {
+    const hasWords = parts.some(({ layout }) => layout === 'words');
+    const [[form, ...a], [, ...b]] = parts.map((part) =>
+      formOf(hasWords ? toWords(part as ExactVector, wordsWidthOf(partType), allocator) : flatKey(part, partType, allocator)),
+    );
+    kernels.refineOrders(form, ...a, lists[0], left.step, ...b, lists[1], right.step, length, orders);
+  };
+  const sides = [left.vector, right.vector];
+  if (storageOf(type) === 'list') {
+    const lists = sides.map((side) => spansOf(side as ListVector, null, null, side.length, allocator));
+    refine(
+      lists.map(({ child }) => child),
+      childTypes(type)[0],
+      lists.map(({ offsets }) => offsets!),
+    );
+  } else {
+    const [a, b] = sides.map(fieldsOf);
+    childTypes(type).forEach((fieldType, i) => refine([a[i], b[i]], fieldType, [null, null]));
+  }
+  return orders;
 }
 
 /** For numbers. The flag of a NULL means nothing. */

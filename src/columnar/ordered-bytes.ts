@@ -86,7 +86,7 @@ function encode(vector: Vector, type: DataType, allocator: Allocator, temporarie
 function encodeStrings(vector: BytesVector, offsets: Int32Array, allocator: Allocator): Uint8Array {
   const { length, nulls } = vector;
   const { data, starts, ends } = nearStrings(vector, allocator);
-  const bytes = kernels.sumSizes(starts, ends, length);
+  const bytes = kernels.totalBytes(starts, ends, length);
   const plain = roomFor(bytes + 2 * length, allocator);
   if (kernels.orderStrings(data, starts, ends, nulls, length, false, plain, offsets)) return plain;
   const escaped = roomFor(2 * bytes + 2 * length, allocator);

@@ -1,11 +1,11 @@
 import { extremeRows, sortByKey } from '../wasm/kernels.js';
 import { allocateFilled, rowNumbers, type Allocator } from './allocator.js';
 import type { SortKey } from './compare.js';
-import { countOf } from './flags.js';
+import { countOf, withMoreNulls } from './flags.js';
 import { flatKey } from './ordered-bytes.js';
-import type { BytesVector, FixedArray, FixedVector, Vector } from './vector.js';
-import type { Spans } from './spans.js';
-import type { DataType } from './types.js';
+import { fixedVector, type FixedArray, type FixedVector, type Vector } from './vector.js';
+import { fieldsOf, type Spans } from './spans.js';
+import { BOOLEAN, childTypes, type DataType } from './types.js';
 
 /** What sorting takes for each row, besides the rows. */
 export const SORT_BYTES_PER_ROW = 25;
@@ -53,17 +53,26 @@ export function sortStretches(
   if (count === 0) return;
   isFirst[0] = 1;
   const [words, moreWords, moreRows] = [2, 2, 1].map((each) => allocator.allocate(Int32Array, each * count));
-  for (const [i, { type, descending, nullsFirst }] of keys.entries()) {
-    if (countOf(isFirst, count) === count) break;
-    const key = flatKey(columns[i], type, allocator);
-    const { strings, codes = null } = key as Partial<BytesVector>;
-    const [form, values] = formOf(key);
-    // prettier-ignore
-    sortByKey(
-      form, values, strings?.starts ?? null, strings?.ends ?? null, codes, key.nulls, descending, nullsFirst,
-      rows, isFirst, count, words, moreWords, moreRows,
-    );
-  }
+  const sortBy = (column: Vector, { type, descending, nullsFirst }: SortKey): void => {
+    if (countOf(isFirst, count) === count) return;
+    if (column.layout !== 'struct')
+      return sortByKey(
+        ...formOf(flatKey(column, type, allocator)),
+        descending,
+        nullsFirst,
+        rows,
+        isFirst,
+        count,
+        words,
+        moreWords,
+        moreRows,
+      );
+    const { length, nulls } = column;
+    if (nulls) sortBy(fixedVector(length, nulls), { type: BOOLEAN, descending: nullsFirst, nullsFirst });
+    for (const [i, field] of fieldsOf(column).entries())
+      sortBy(withMoreNulls(field, nulls, allocator), { type: childTypes(type)[i], descending, nullsFirst: !descending });
+  };
+  for (const [i, key] of keys.entries()) sortBy(columns[i], key);
   for (const spent of [words, moreWords, moreRows]) allocator.free(spent);
 }
 
@@ -74,27 +83,31 @@ export function extremeMembers(
   isLeast: boolean,
   allocator: Allocator,
 ): Int32Array {
-  const key = flatKey(child, type, allocator);
-  const { strings, codes = null } = key as Partial<BytesVector>;
   const members = allocator.allocate(Int32Array, length);
-  extremeRows(
-    ...formOf(key),
-    strings?.starts ?? null,
-    strings?.ends ?? null,
-    codes,
-    key.nulls,
-    isLeast,
-    starts,
-    ends,
-    length,
-    members,
-  );
+  extremeRows(...formOf(flatKey(child, type, allocator)), isLeast, starts, ends, length, members);
   return members;
 }
 
-function formOf(key: Vector): [form: number, values: FixedArray] {
-  if (key.layout === 'bytes') return [STRINGS, key.strings.data];
-  if (key.layout === 'words') return [key.width === 2 ? LONGS : WIDE, key.words];
+type KernelKey = [
+  values: FixedArray,
+  starts: Int32Array | null,
+  ends: Int32Array | null,
+  codes: Int32Array | null,
+  nulls: Uint8Array | null,
+];
+
+/** A flat vector as the kernels of assembly/sort.ts take it. */
+export function formOf(key: Vector): [form: number, ...KernelKey] {
+  const { nulls } = key;
+  if (key.layout === 'bytes') return [STRINGS, key.strings.data, key.strings.starts, key.strings.ends, key.codes, nulls];
+  if (key.layout === 'words') return [key.width === 2 ? LONGS : WIDE, key.words, null, null, null, nulls];
   const { values } = key as FixedVector;
-  return [values instanceof Float64Array ? DOUBLES : values instanceof Int32Array ? INTEGERS : FLAGS, values];
+  return [
+    values instanceof Float64Array ? DOUBLES : values instanceof Int32Array ? INTEGERS : FLAGS,
+    values,
+    null,
+    null,
+    null,
+    nulls,
+  ];
 }

@@ -46,9 +46,9 @@ export function spansOf(
   return { length, starts, ends, child, nulls, total, offsets: !rows && total === child.length ? offsets : undefined };
 }
 
-/** Other stretches of the same child. */
+/** Other stretches of the same child. They are measured as the stretches of strings are. */
 export function withBounds({ length, child, nulls }: Spans, starts: Int32Array, ends: Int32Array): Spans {
-  return { length, starts, ends, child, nulls, total: kernels.sumSizes(starts, ends, length) };
+  return { length, starts, ends, child, nulls, total: kernels.totalBytes(starts, ends, length) };
 }
 
 /** The same lists over a child that is no longer than they are in all, for work that reads the whole child. */

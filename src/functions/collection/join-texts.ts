@@ -25,7 +25,7 @@ export function joinTexts(
     punctuation.nullTexts && child.nulls ? textOf(punctuation.nullTexts, allocator) : ([null, null, null] as const);
   const bytes =
     2 * length +
-    kernels.sumSizes(members[1], members[2], child.length) +
+    kernels.totalBytes(members[1], members[2], child.length) +
     kernels.bytesForEachMember(offsets, length, separators[1], separators[2]) +
     (nullTexts[0] ? kernels.bytesForEachMember(offsets, length, nullTexts[1], nullTexts[2]) : 0);
   const [data, bounds] = [allocateText(bytes, allocator), allocator.allocate(Int32Array, length + 1)];

@@ -4,15 +4,14 @@ import { slice } from '../../columnar/gather.js';
 import { areFound, nullWhereFlagged } from '../../columnar/spans.js';
 import { fixedVector, listVector } from '../../columnar/vector.js';
 import { commonType, commonTypeWithoutStrings } from '../coercion.js';
-import { compileOnce } from '../compile-once.js';
 import { defineScalar, type BoundCall, type CallInfo, type VectorForm } from '../definition.js';
 import { differentTypes, requireCommonType, typeMismatch, unexpectedInputType, wrongArgumentCount } from '../signature.js';
-import { JavaRegex } from '../string/java-regex.js';
 import { ARRAY, arrayAt, checkedMapType, MAP, mapAt } from './elements.js';
 import { joinedArguments, listsOfValues } from './joining.js';
 import { fieldOfEach, packedAt } from './list-arguments.js';
 import { findKeys } from './lookup.js';
 import { checkedMaps, withEntries } from './map-keys.js';
+import { textToMap } from './text-to-map.js';
 
 function typeOfPairs({ name, argTypes, argNullable, settings }: CallInfo): MapType {
   if (argTypes.length % 2 !== 0) throw wrongArgumentCount(name, 'an even number of', argTypes.length);
@@ -133,18 +132,7 @@ export const strToMap = defineScalar({
     { name: 'keySeparator', type: STRING, strict: true, optional: true },
   ],
   returns: mapOf(STRING, STRING),
-  bind() {
-    const [entryRegex, keyRegex] = [0, 1].map(() => compileOnce((pattern) => new JavaRegex(pattern)));
-    return (text: string, entrySeparator = ',', keySeparator = ':') =>
-      checkedEntries(
-        entryRegex(entrySeparator)
-          .split(text, -1)
-          .map((entry) => {
-            const [key, value = null] = keyRegex(keySeparator).split(entry, 2);
-            return [key, value];
-          }),
-      );
-  },
+  vector: textToMap,
   examples: { "str_to_map('x=1&y', '&', '=')": '{x -> 1, y -> null}' },
 });
 
@@ -198,11 +186,3 @@ export const mapContainsKey = defineScalar({
       fixedVector(args.length, areFound(findKeys(args, argTypes[1]).entries, args.length, args.allocator), args.nulls),
   examples: { "map_contains_key(map('x', NULL), 'x')": 'true' },
 });
-
-function checkedEntries(entries: (string | null)[][]): (string | null)[][] {
-  const seen = new Set<string | null>();
-  for (const [key] of entries)
-    if (seen.size === seen.add(key).size)
-      throw new PartitaError('DUPLICATED_MAP_KEY', `The key ${key} appears twice in one map. Remove the duplicates first.`);
-  return entries;
-}

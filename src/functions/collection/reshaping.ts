@@ -23,14 +23,11 @@ import { taskSeed } from '../math/seed.js';
 import { checkedLength, indexOfZero } from './elements.js';
 import { joined, singletons } from './joining.js';
 import { packedAt, spansAt } from './list-arguments.js';
-
-function integersAt(args: VectorArguments, position: number): FixedVector<Int32Array> {
-  return args.vector(position) as FixedVector<Int32Array>;
-}
+import { integersAt } from '../string/text-column.js';
 
 export function repeated(args: VectorArguments): Vector {
   const { length, allocator } = args;
-  const { values: counts, nulls } = integersAt(args, 1);
+  const { values: counts, nulls } = args.vector(1) as FixedVector<Int32Array>;
   const sizes = allocator.allocate(Int32Array, length);
   for (let row = 0; row < length; row++) sizes[row] = nulls?.[row] ? 0 : checkedLength('array_repeat', Math.max(counts[row], 0));
   const offsets = offsetsOfSizes(sizes, length, allocator);
@@ -56,7 +53,7 @@ export function inserting({ argTypes: [, , type] }: BoundCall): VectorForm {
     const { length, allocator } = args;
     const lists = trimmed(spansAt(args, 0), allocator);
     const { starts, ends } = lists;
-    const { values: positions, nulls: ownNulls } = integersAt(args, 1);
+    const { values: positions, nulls: ownNulls } = args.vector(1) as FixedVector<Int32Array>;
     const nulls = either(lists.nulls, ownNulls, length, allocator);
     const [cuts, before, after, zeros] = [0, 1, 2, 3].map(() => allocateFilled(allocator, Int32Array, length, 0));
     let longestGap = 0;
@@ -89,7 +86,7 @@ export function inserting({ argTypes: [, , type] }: BoundCall): VectorForm {
 export function sliced(args: VectorArguments): Vector {
   const { length, allocator, nulls } = args;
   const lists = spansAt(args, 0);
-  const [firsts, sizes] = [integersAt(args, 1).values, integersAt(args, 2).values];
+  const [firsts, sizes] = [integersAt(args, 1), integersAt(args, 2)];
   const [starts, ends] = [allocator.allocate(Int32Array, length), allocator.allocate(Int32Array, length)];
   for (let row = 0; row < length; row++) {
     const first = nulls?.[row] ? 1 : firsts[row];
