@@ -42,15 +42,21 @@ function usesOf({ kind }, isFirst, growsWithRows) {
   };
 }
 
-/** A summary that needs every value and costs little: as Spark spells it, and as DuckDB does. */
-function summaryOf(type) {
-  if (type.startsWith('array')) return ['sum(size(v))', 'sum(len(v))'];
-  if (type.startsWith('map')) return ['sum(size(v))', 'sum(cardinality(v))'];
-  if (type === 'string') return ['sum(octet_length(v))', 'sum(strlen(v::VARCHAR))'];
-  if (type === 'binary') return ['sum(octet_length(v))'];
-  if (/^(struct|interval|void)/.test(type)) return ['count(v)'];
-  if (/^(date|timestamp)/.test(type)) return ['year(max(v)), count(v)'];
-  return [type === 'boolean' ? 'sum(CAST(v AS INT))' : 'max(v), count(v)'];
+/** A summary of `v` that needs every value and costs little: as Spark spells it, and as DuckDB does. */
+function summaryOf(dataType, v = 'v') {
+  const type = dataType.simpleString();
+  if (type.startsWith('struct')) {
+    // Counting a struct that is never NULL needs none of its fields.
+    const parts = dataType.fields.map((field) => summaryOf(field.dataType, `${v}.${field.name}`));
+    return [0, -1].map((engine) => parts.map((part) => part.at(engine)).join(', '));
+  }
+  if (type.startsWith('array')) return [`sum(size(${v}))`, `sum(len(${v}))`];
+  if (type.startsWith('map')) return [`sum(size(${v}))`, `sum(cardinality(${v}))`];
+  if (type === 'string') return [`sum(octet_length(${v}))`, `sum(strlen(${v}::VARCHAR))`];
+  if (type === 'binary') return [`sum(octet_length(${v}))`];
+  if (/^(interval|void)/.test(type)) return [`count(${v})`];
+  if (/^(date|timestamp)/.test(type)) return [`year(max(${v})), count(${v})`];
+  return [type === 'boolean' ? `sum(CAST(${v} AS INT))` : `max(${v}), count(${v})`];
 }
 
 /** Undefined when partita refuses the call, or it fails on these values. */
@@ -58,7 +64,7 @@ async function summarized(spark, use, { sql, duckdbSql }) {
   try {
     const rows = spark.sql(use(sql));
     const { fields } = await rows.schema();
-    const summary = summaryOf(fields[0].dataType.simpleString());
+    const summary = summaryOf(fields[0].dataType);
     const names = ['v', ...fields.slice(1).map((_, i) => `v${i}`)];
     const query = `SELECT ${summary[0]} FROM (${use(sql)}) t(${names})`;
     await spark.sql(query).collect();

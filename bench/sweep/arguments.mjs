@@ -26,6 +26,7 @@ export const BY_PARAMETER = {
 };
 
 const KEY = "'0123456789abcdef'";
+const LOOKUP_TABLE = 'map_from_arrays(sequence(1, 500), sequence(501, 1000))';
 const same = (names, ...calls) => Object.fromEntries(names.split(' ').map((name) => [name, calls]));
 
 /**
@@ -45,9 +46,9 @@ export const BY_FUNCTION = {
   ...same('upper lower length md5', '$1', 'json_texts'),
   ...same('trim ltrim rtrim', '$1', "'aer', $1"),
   ...same('concat coalesce array hash xxhash64 arrays_zip map_concat datediff months_between', '$1, $2'),
-  ...same('element_at try_element_at', '$1, 2', "maps, 'c2341'"),
+  ...same('element_at try_element_at', '$1, 2', 'int_lists, 1 + small % 2', "maps, 'c2341'", `${LOOKUP_TABLE}, small`),
   ...same('array_contains array_position array_remove array_append array_prepend', 'int_lists, small', "text_lists, 'cedar'"),
-  ...same('transform', 'int_lists, x -> x * small', 'text_lists, x -> upper(x)'),
+  ...same('transform', 'int_lists, x -> x * small', 'int_lists, x -> x - array_max(int_lists)', 'text_lists, x -> upper(x)'),
   ...same('filter exists forall', 'int_lists, x -> x > small', "text_lists, x -> x LIKE '%e%'"),
   ...same('map_filter', 'maps, (k, v) -> v > 2'),
   ...same('transform_keys', 'maps, (k, v) -> upper(k)'),
@@ -78,7 +79,7 @@ export const BY_FUNCTION = {
   ...same('bitmap_or_agg bitmap_and_agg bitmap_count', 'blobs'),
   ...same('inline inline_outer', 'array(structs, structs2)'),
   aes_encrypt: [`blobs, ${KEY}`],
-  aggregate: ['int_lists, 0, (total, x) -> total + x'],
+  aggregate: ['int_lists, 0, (total, x) -> total + x', 'int_lists, 0, (most, x) -> greatest(most, x)'],
   array_insert: ['int_lists, 2, small'],
   array_sort: ['$1', 'int_lists, (a, b) -> b - a'],
   assert_true: ['small > 0'],
@@ -121,7 +122,7 @@ export const BY_FUNCTION = {
   regexp_replace: ["$1, '[a-e]+r ([0-9]+)', '_'", "json_texts, '[^a-z]', ''", "urls, '[0-9]+', texts2"],
   replace: ["$1, 'er', '_'", "json_texts, '\"', ''"],
   rpad: ["$1, 30, '.'"],
-  sequence: ['1, small', 'dates, dates + small'],
+  sequence: ['1, small', 'dates, dates + small', 'dates, dates + 200, INTERVAL 1 MONTH'],
   split: ["$1, '[a-e]+r ([0-9]+)'", "$1, ' '", "json_texts, '[,:]+'"],
   stack: ['2, $1, $2'],
   str_to_map: ['pair_texts'],

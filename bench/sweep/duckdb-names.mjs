@@ -9,6 +9,8 @@ const parse = (strptime, type) => (x, java) => `CAST(${java ? `${strptime}(${x},
 const operator = (symbol) => (a, b) => `(${a} ${symbol} ${b})`;
 const trimming = (name) => (a, b) => (b ? `${name}(${b}, ${a})` : `${name}(${a})`);
 const epoch = (x) => `epoch(CAST(${x} AS TIMESTAMP))`;
+const subscript = (collection, key) =>
+  `${collection.replace('map_from_arrays', 'map').replaceAll('sequence', 'generate_series')}[${key}]`;
 const tried = (symbol) => (a, b) => `TRY(${a} ${symbol} ${b})`;
 
 /** Another name, a function of the arguments' text, or null where DuckDB's function of that name does something else. */
@@ -24,6 +26,7 @@ export const IN_DUCKDB = {
   array: 'list_value',
   array_append: 'list_append',
   array_compact: (array) => `list_filter(${array}, lambda x: x IS NOT NULL)`,
+  array_except: (a, b) => `list_distinct(list_filter(${a}, lambda x: NOT list_contains(${b}, x)))`,
   array_join: 'array_to_string',
   array_max: 'list_max',
   array_min: 'list_min',
@@ -53,13 +56,13 @@ export const IN_DUCKDB = {
   decode: (value, ...rest) =>
     rest.length === 1 ? `decode(${value})` : `CASE ${value} WHEN 1 THEN 'one' WHEN 2 THEN 'two' ELSE 'many' END`,
   div: operator('//'),
-  element_at: (collection, key) => `${collection}[${key}]`,
+  element_at: subscript,
   elt: (position, ...values) => `[${values}][${position}]`,
   encode: null,
   endswith: 'ends_with',
   equal_null: operator('IS NOT DISTINCT FROM'),
   exists: (array, test) => `list_bool_or(list_transform(${array}, ${lambda(test)}))`,
-  explode: 'unnest',
+  explode: (x) => `unnest(${x.startsWith('maps') ? `map_keys(${x})` : x})`,
   filter: (array, test) => `list_filter(${array}, ${lambda(test)})`,
   first: (x, skipsNulls) => `${skipsNulls ? 'any_value' : 'first'}(${x})`,
   any_value: (x, skipsNulls) => `${skipsNulls ? 'any_value' : 'first'}(${x})`,
@@ -91,7 +94,9 @@ export const IN_DUCKDB = {
   months_between: (end, start) => `date_diff('month', ${start}, ${end})`,
   named_struct: (_a, x, _b, y) => `{'a': ${x}, 'b': ${y}}`,
   negative: (x) => `(-${x})`,
+  nanvl: (x, fallback) => `if(isnan(${x}), ${fallback}, ${x})`,
   not: (x) => `(NOT ${x})`,
+  nullifzero: (x) => `nullif(${x}, 0)`,
   nvl: 'coalesce',
   nvl2: (x, present, absent) => `if(${x} IS NOT NULL, ${present}, ${absent})`,
   octet_length: (x) => `${x.startsWith('blobs') ? 'octet_length' : 'strlen'}(${x})`,
@@ -109,7 +114,7 @@ export const IN_DUCKDB = {
   rint: (x) => `round_even(${x}, 0)`,
   rlike: 'regexp_matches',
   rtrim: trimming('rtrim'),
-  sequence: (from, to) => (from === '1' ? `generate_series(1, ${to})` : `generate_series(${from}, ${to}, INTERVAL 1 DAY)`),
+  sequence: (from, to, step = 'INTERVAL 1 DAY') => `generate_series(${from}, ${to}${from === '1' ? '' : `, ${step}`})`,
   sha2: (x) => `sha256(${x})`,
   shiftleft: operator('<<'),
   shiftright: operator('>>'),
@@ -121,7 +126,7 @@ export const IN_DUCKDB = {
   split: 'string_split_regex',
   startswith: 'starts_with',
   string: cast('VARCHAR'),
-  struct: (x, y) => `{'a': ${x}, 'b': ${y}}`,
+  struct: (...values) => `{${values.map((x, i) => `'${/^\w+$/.test(x) ? x : `col${i + 1}`}': ${x}`)}}`,
   timestamp: cast('TIMESTAMP'),
   timestamp_micros: (x) => `make_timestamp(${x}::BIGINT)`,
   timestamp_millis: (x) => `epoch_ms(${x}::BIGINT)`,
@@ -134,13 +139,13 @@ export const IN_DUCKDB = {
   to_timestamp_ntz: parse('strptime', 'TIMESTAMP'),
   to_unix_timestamp: epoch,
   to_utc_timestamp: (time, zone) => `timezone(${zone}, ${time}::TIMESTAMP)`,
-  transform: (array, body) => `list_transform(${array}, ${lambda(body)})`,
+  transform: (array, body) => `list_transform(${array}, ${lambda(body).replace('array_max', 'list_max')})`,
   trim: trimming('trim'),
   trunc: (date, unit) => `date_trunc(${unit}, ${date})`,
   try_add: tried('+'),
   try_avg: 'avg',
   try_divide: operator('/'),
-  try_element_at: (collection, key) => `${collection}[${key}]`,
+  try_element_at: subscript,
   try_mod: operator('%'),
   try_multiply: tried('*'),
   try_subtract: tried('-'),
