@@ -50,6 +50,7 @@ export * from './text-copies';
 export * from './text-parts';
 export * from './time-cells';
 export * from './times';
+export * from './twister';
 export * from './urls';
 export * from './xxhash64';
 export * from './zstd';

@@ -41,10 +41,10 @@ export function decodeHex(data: In, starts: In, ends: In, count: i32, out: Out, 
   }
 }
 
-/** Each is four words, from the most significant, and becomes 36 characters. */
+/** Each is four random words, from the most significant. They get the bits of version 4, and become 36 characters. */
 export function spellUuids(uuids: In, count: i32, out: Out): void {
   for (let row = 0; row < count; row++, out += 36) {
-    const words = v128.load(uuids + 16 * row);
+    const words = v128.bitselect(i32x4(0, 0x4000, 0x80000000, 0), v128.load(uuids + 16 * row), i32x4(0, 0xf000, 0xc0000000, 0));
     storeHex(out, i8x16.shuffle(words, words, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12), false);
     const first = v128.load(out), second = v128.load(out, 16), dashes = i8x16.splat(0x2d);
     const middle = i8x16.shuffle(first, second, 14, 15, 0, 16, 17, 18, 19, 0, 20, 21, 22, 23, 24, 25, 26, 27);

@@ -1,11 +1,12 @@
+import { drawTwisted } from '../../wasm/kernels.js';
 import type { Exact } from '../../columnar/value.js';
 import { highWord, lowWord } from './bits.js';
 
 const STATE_WORDS = 624;
 
-/** MT19937 keyed by the two halves of a seed, which is where Spark's UUIDs and shuffled arrays come from. */
-export function mersenneTwister(seed: Exact): () => number {
-  const state = new Int32Array(STATE_WORDS);
+/** For `drawTwisted`: MT19937 keyed by the two halves of a seed, which is where Spark's UUIDs and shuffled arrays come from. */
+export function twisterState(seed: Exact): Int32Array {
+  const state = new Int32Array(STATE_WORDS + 5);
   const spread = (i: number, factor: number): number => Math.imul(state[i - 1] ^ (state[i - 1] >>> 30), factor);
   state[0] = 19650218;
   for (let i = 1; i < STATE_WORDS; i++) state[i] = spread(i, 1812433253) + i;
@@ -17,15 +18,20 @@ export function mersenneTwister(seed: Exact): () => number {
     if (i === STATE_WORDS - 1) state[0] = state[i];
   }
   state[0] = 0x80000000;
-  let at = 0;
+  return state;
+}
+
+const BUFFERED_WORDS = 2048;
+
+/** Gives the words one at a time. */
+export function mersenneTwister(seed: Exact): () => number {
+  const [state, words] = [twisterState(seed), new Int32Array(BUFFERED_WORDS)];
+  let at = BUFFERED_WORDS;
   return () => {
-    const next = (at + 1) % STATE_WORDS;
-    const joined = (state[at] & 0x80000000) | (state[next] & 0x7fffffff);
-    let word = (state[at] = state[(at + 397) % STATE_WORDS] ^ (joined >>> 1) ^ (joined & 1 ? 0x9908b0df : 0));
-    at = next;
-    word ^= word >>> 11;
-    word ^= (word << 7) & 0x9d2c5680;
-    word ^= (word << 15) & 0xefc60000;
-    return word ^ (word >>> 18);
+    if (at === BUFFERED_WORDS) {
+      drawTwisted(state, BUFFERED_WORDS, words);
+      at = 0;
+    }
+    return words[at++];
   };
 }

@@ -1,7 +1,7 @@
-import { spellUuids } from '../../wasm/kernels.js';
+import { drawTwisted, spellUuids } from '../../wasm/kernels.js';
 import { STRING } from '../../columnar/types.js';
 import { defineScalar } from '../definition.js';
-import { mersenneTwister } from '../math/mersenne-twister.js';
+import { twisterState } from '../math/mersenne-twister.js';
 import { DRAWS, SEED, seeding, taskSeed } from '../math/seed.js';
 import { textOfWidth, textVector } from '../string/text-column.js';
 
@@ -13,15 +13,10 @@ export const uuid = defineScalar({
   returns: STRING,
   ...DRAWS,
   vector(call) {
-    const next = mersenneTwister(taskSeed(call));
+    const state = twisterState(taskSeed(call));
     return (args) => {
       const words = args.allocator.allocate(Int32Array, 4 * args.length);
-      for (let at = 0; at < 4 * args.length; at += 4) {
-        words[at] = next();
-        words[at + 1] = (next() & ~0xf000) | 0x4000;
-        words[at + 2] = (next() & 0x3fffffff) | 0x80000000;
-        words[at + 3] = next();
-      }
+      drawTwisted(state, 4 * args.length, words);
       return textVector(
         args,
         textOfWidth(args, 36, (out) => spellUuids(words, args.length, out)),
