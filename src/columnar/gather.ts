@@ -110,10 +110,16 @@ export function rowStrings({ length, strings, codes, nulls }: BytesVector, alloc
   return stringsOf(length, strings.data, starts, ends);
 }
 
+/** Up to this, as for a literal or a dictionary, copying all the data costs less than copying each row's string. */
+const MAX_WHOLE_BYTES_PER_ROW = 64;
+
 /** `rowStrings`, copied to where kernels reach them. Otherwise each would be handed all the data, of which they may be a small part. */
 export function nearStrings(vector: BytesVector, allocator: Allocator): Strings {
   const strings = rowStrings(vector, allocator);
-  if (isNear(strings.data)) return strings;
+  const { count, data, starts, ends } = strings;
+  if (isNear(data)) return strings;
+  if (data.length <= count * MAX_WHOLE_BYTES_PER_ROW)
+    return stringsOf(count, copyValues(data, 0, data.length, allocator.allocate(Uint8Array, data.length)), starts, ends);
   const builder = new StringsBuilder(allocator, vector.length);
   builder.addRows(bytesVector(vector.length, strings), null, vector.length);
   return builder.finish();

@@ -140,6 +140,12 @@ test.each([
     "array(try_to_binary('QQ=', 'base64'), try_to_binary('Q.Q==', 'base64'), try_to_binary('Q Q== ', 'base64'))",
     '[null, null, A]',
   ],
+  // Spark 4.1.2 gives these for text that is not valid UTF-8.
+  ["string(X'C3617862') LIKE '%a_b%'", 'true'],
+  ["ascii(string(X'C3'))", '65533'],
+  ["hex(overlay(string(X'E2824142'), 'x', 2))", 'E2824178'],
+  ["hex(decode(X'0000DC80', 'UTF-32'))", '3F'],
+  ["hex(substring_index(string(X'41C3A942'), string(X'A9'), 1))", '41C3'],
   ["format_string('%.2f %.2f %,.0f %.1f', 1.005D, 0.125D, 999999.5D, -0.01D)", '1.01 0.13 1,000,000 -0.0'],
   ["format_string('[%3s][%-4.2S][%#06x]', '😀', 'éab', 255)", '[ 😀][ÉA  ][0x00ff]'],
 ])('%s', async (sql, result) => {

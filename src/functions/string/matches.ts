@@ -11,6 +11,8 @@ export type TemplateStep = readonly [start: number, end: number, group: number];
 export const NO_GROUP = -1;
 const WHOLE_REPLACEMENT: readonly TemplateStep[] = [[0, NO_LIMIT, NO_GROUP]];
 
+const MAX_UNMEASURED_BYTES = 16 << 20;
+
 /** As assembly/matches.ts describes them. */
 export class Matches {
   readonly offsets: Int32Array;
@@ -82,7 +84,12 @@ export class Matches {
         out,
         offsets,
       );
-    const out = allocateText(replace(null), allocator);
+    // A bound saves the pass that measures, and is taken when it is known not to be far too high.
+    const [[, starts, ends], [, from, to]] = [this.text, replacement];
+    const bytes = kernels.totalBytes(starts, ends, length);
+    const mostAdded =
+      steps.length === 1 && steps[0][2] === NO_GROUP ? this.count * kernels.longestString(from, to, length) : Infinity;
+    const out = allocateText(mostAdded <= bytes && bytes < MAX_UNMEASURED_BYTES ? bytes + mostAdded : replace(null), allocator);
     replace(out);
     return endToEnd(out, offsets);
   }
