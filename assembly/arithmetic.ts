@@ -2,8 +2,13 @@
 import { In, Out } from './arrays';
 import {
   ADD, CEILING_QUOTIENT, DIVIDE, EVEN_QUOTIENT, FLOORED_QUOTIENT, MAGNITUDE, MULTIPLY, POSITIVE_REMAINDER, REMAINDER, ROUNDED_QUOTIENT,
-  SUBTRACT, TRUNCATED_QUOTIENT,
+  SIGN, SQUARE_ROOT, SUBTRACT, TRUNCATED_QUOTIENT,
 } from './operators';
+
+@inline
+function unitWithSignOf(x: v128): v128 {
+  return v128.bitselect(x, f64x2.splat(1), i64x2.splat(i64.MIN_VALUE));
+}
 
 @inline
 function apply(operator: u32, x: v128, y: v128): v128 {
@@ -12,6 +17,8 @@ function apply(operator: u32, x: v128, y: v128): v128 {
   if (operator == MULTIPLY) return f64x2.mul(x, y);
   if (operator == DIVIDE) return f64x2.div(x, y);
   if (operator == MAGNITUDE) return f64x2.abs(x);
+  if (operator == SQUARE_ROOT) return f64x2.sqrt(x);
+  if (operator == SIGN) return v128.bitselect(unitWithSignOf(x), x, f64x2.gt(f64x2.abs(x), f64x2.splat(0)));
   // Between whole numbers up to 2^53 a quotient is never rounded to a whole number, nor with an even divisor to a half.
   const ratio = f64x2.div(x, y);
   if (operator == FLOORED_QUOTIENT) return f64x2.floor(ratio);
@@ -23,8 +30,7 @@ function apply(operator: u32, x: v128, y: v128): v128 {
   if (operator == REMAINDER) return remainder;
   const zero = f64x2.splat(0);
   if (operator == POSITIVE_REMAINDER) return f64x2.add(remainder, v128.and(y, v128.and(f64x2.lt(remainder, zero), f64x2.gt(y, zero))));
-  const away = v128.bitselect(ratio, f64x2.splat(1), i64x2.splat(i64.MIN_VALUE));
-  return f64x2.add(quotient, v128.and(away, f64x2.ge(f64x2.abs(f64x2.add(remainder, remainder)), f64x2.abs(y))));
+  return f64x2.add(quotient, v128.and(unitWithSignOf(ratio), f64x2.ge(f64x2.abs(f64x2.add(remainder, remainder)), f64x2.abs(y))));
 }
 
 @inline
@@ -71,6 +77,8 @@ export function operateOnDoubles(operator: u32, a: In, aStep: usize, b: In, bSte
   else if (operator == DIVIDE) onDoublesBy(DIVIDE, a, aStep, b, bStep, count, out);
   else if (operator == MAGNITUDE) onDoublesBy(MAGNITUDE, a, aStep, b, bStep, count, out);
   else if (operator == EVEN_QUOTIENT) onDoublesBy(EVEN_QUOTIENT, a, aStep, b, bStep, count, out);
+  else if (operator == SQUARE_ROOT) onDoublesBy(SQUARE_ROOT, a, aStep, b, bStep, count, out);
+  else if (operator == SIGN) onDoublesBy(SIGN, a, aStep, b, bStep, count, out);
   else remaindersOf(operator == POSITIVE_REMAINDER, a, aStep, b, bStep, count, out);
 }
 

@@ -67,9 +67,40 @@ function trimmed(digits: u64, exponent: i32): u64 {
   return dropZeros(dropZeros(dropZeros(digits, 4, 10_000, FIFTH_4), 2, 100, FIFTH_2), 1, 10, FIFTH);
 }
 
-/** Setting the last bit of an inexact product keeps how it compares with every even number. */
-function productRoundedToOdd(factor: u64, exponent: i32): u64 {
-  return leadingProduct(factor, exponent) | <u64>(productMiddle > 1);
+/** The power of two of the double's last bit. */
+@inline
+function lastBitOf(value: f64): i32 {
+  return max(<i32>(reinterpret<u64>(value) >> 52), 1) - 1075;
+}
+
+/** Whether the double below is nearer than the one above. */
+@inline
+function isLopsided(value: f64): bool {
+  return (reinterpret<u64>(value) & (HIDDEN_BIT - 1)) == 0 && value > f64.MIN_NORMAL_VALUE;
+}
+
+/** Of the greatest power of ten that is no wider than the interval of numbers that read as the value. */
+@inline
+function gridExponentOf(value: f64): i32 {
+  return (lastBitOf(value) * 1262611 - <i32>isLopsided(value) * 524031) >> 22;
+}
+
+/**
+ * The value plus `offset` quarters of its last bit, in quarters of 10^exponent. The lowest bit is set when that is inexact, which keeps
+ * how it compares with every even number.
+ */
+function inQuarters(value: f64, offset: i32, exponent: i32): u64 {
+  const significand = (reinterpret<u64>(value) & (HIDDEN_BIT - 1)) | (value < f64.MIN_NORMAL_VALUE ? 0 : HIDDEN_BIT);
+  const shift = lastBitOf(value) + floorLog2OfPowerOfTen(-exponent) + 1;
+  return leadingProduct((4 * significand + <i64>offset) << shift, -exponent) | <u64>(productMiddle > 1);
+}
+
+/** The sign of the value less its shortest digits, which were the last to be found. */
+export function leaningOf(value: f64, digits: u64): i32 {
+  const exponent = gridExponentOf(value);
+  const exact = inQuarters(value, 0, exponent);
+  const printed = 4 * digits * powerLow(exponentOfDigits - exponent);
+  return <i32>(exact > printed) - <i32>(exact < printed);
 }
 
 /** The fewest digits that read back as the double, and of those the nearest. This is Giulietti's Schubfach method. */
@@ -79,18 +110,12 @@ export function shortestDigits(value: f64): u64 {
     const few = nearest(value * 1e8);
     if (few / 1e8 == value) return trimmed(<i64>few, -8);
   }
-  const biased = <i32>(reinterpret<u64>(value) >> 52);
-  const fraction = reinterpret<u64>(value) & (HIDDEN_BIT - 1);
-  const quarters = 4 * (biased ? fraction | HIDDEN_BIT : fraction);
-  const binaryExponent = max(biased, 1) - 1075;
-  const isLopsided = <i32>(fraction == 0 && biased > 1);
-  // The greatest power of ten that is no wider than the interval of numbers that read as the value.
-  const exponent = (binaryExponent * 1262611 - isLopsided * 524031) >> 22;
-  const shift = binaryExponent + floorLog2OfPowerOfTen(-exponent) + 1;
-  // The interval and the value, in quarters of that power. The ends belong to an even significand.
-  const least = productRoundedToOdd((quarters - 2 + isLopsided) << shift, -exponent) + (fraction & 1);
-  const middle = productRoundedToOdd(quarters << shift, -exponent);
-  const most = productRoundedToOdd((quarters + 2) << shift, -exponent) - (fraction & 1);
+  const exponent = gridExponentOf(value);
+  const isOdd = reinterpret<u64>(value) & 1;
+  // The interval of numbers that read as the value. Its ends belong to an even significand.
+  const least = inQuarters(value, <i32>isLopsided(value) - 2, exponent) + isOdd;
+  const middle = inQuarters(value, 0, exponent);
+  const most = inQuarters(value, 2, exponent) - isOdd;
   const below = middle >> 2;
   const tens = below / 10;
   const holdsNextTen = 40 * tens + 40 <= most;

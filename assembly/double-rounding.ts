@@ -4,7 +4,7 @@ import { In, Out } from './arrays';
 import { isSet } from './bytes';
 import { divideRounding, dropDigits, storeDecimal } from './decimals';
 import {
-  exponentOfDigits, MAX_EXACT_EXPONENT, nearestDoubleTo, nearestFloatTo, printedDigits, shortestDigits, timesPowerOfTen,
+  exponentOfDigits, leaningOf, MAX_EXACT_EXPONENT, nearestDoubleTo, nearestFloatTo, printedDigits, shortestDigits, timesPowerOfTen,
 } from './double-digits';
 import { highOf, integerOf, lowOf } from './exact';
 import { CEILING_QUOTIENT, FLOORED_QUOTIENT } from './operators';
@@ -86,4 +86,15 @@ export function roundDoubles(values: In, places: i32, rounding: u32, areFloats: 
     store<f64>(out + 8 * row, value + 0); // A decimal has no -0.
   }
   return true;
+}
+
+/** The shortest digits of each magnitude, with their power of ten, and if they end in 5 their `leaningOf`. They are 0 unless it is finite. */
+export function doublesToDigits(values: In, count: usize, digits: Out, exponents: Out, leanings: Out): void {
+  for (let row: usize = 0; row < count; row++) {
+    const magnitude = abs(load<f64>(values + 8 * row));
+    const shortest: u64 = isFinite(magnitude) && magnitude != 0 ? shortestDigits(magnitude) : 0;
+    store<u64>(digits + 8 * row, shortest);
+    store<i32>(exponents + 4 * row, shortest ? exponentOfDigits : 0);
+    store<i32>(leanings + 4 * row, shortest % 10 == 5 ? leaningOf(magnitude, shortest) : 0);
+  }
 }

@@ -165,3 +165,22 @@ export function offsetAt(values: usize, bytes: u32, row: usize, base: f64, whole
 export function toBigEndian(words: In, count: usize, bytes: usize, out: Out): void {
   for (let i: usize = 0; i < count; i++) for (let byte = bytes; byte > 0; byte--) store<u8>(out++, load<u8>(words + 16 * i + byte - 1));
 }
+
+/** Each string is a two's complement integer of any length, highest byte first. Returns whether they all fit 128 bits. */
+export function bigEndianToWords(data: In, starts: In, ends: In, count: usize, out: Out): bool {
+  for (let row: usize = 0; row < count; row++) {
+    const end = data + load<u32>(ends + 4 * row);
+    let at = data + load<u32>(starts + 4 * row);
+    // All but the first step take eight bytes.
+    const first = ((end - at - 1) & 7) + 1;
+    let low: i64 = at < end ? bswap<i64>(load<i64>(at)) >> <i64>(64 - 8 * first) : 0;
+    let high = low >> 63;
+    for (at += first; at < end; at += 8) {
+      if (high != low >> 63) return false;
+      high = low;
+      low = bswap<i64>(load<i64>(at));
+    }
+    storeWords(out, 4, row, low, high);
+  }
+  return true;
+}

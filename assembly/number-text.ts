@@ -44,7 +44,8 @@ function writeSixteen(at: usize, value: u64): usize {
   return writeEight(writeEight(at, upper), value - upper * TEN_TO_8);
 }
 
-function writeUnsigned(at: usize, value: u64): usize {
+@inline
+export function writeUnsigned(at: usize, value: u64): usize {
   if (value < TEN_TO_8) return writeUpToEight(at, value);
   const upper = value / TEN_TO_8;
   if (upper < TEN_TO_8) return writeEight(writeUpToEight(at, upper), value - upper * TEN_TO_8);
@@ -65,7 +66,7 @@ function writeMagnitude(at: usize, low: u64, high: u64): usize {
 }
 
 @inline
-function writeSign(at: usize, sign: i64): usize {
+export function writeSign(at: usize, sign: i64): usize {
   store<u8>(at, MINUS);
   return at - <usize>sign;
 }

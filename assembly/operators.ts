@@ -11,3 +11,5 @@ export const FLOORED_QUOTIENT = 8;
 export const CEILING_QUOTIENT = 9;
 export const EVEN_QUOTIENT = 10;
 export const MAGNITUDE = 11;
+export const SQUARE_ROOT = 12;
+export const SIGN = 13;

@@ -25,6 +25,12 @@ export class Bytes {
     return this.end - this.start;
   }
 
+  moveTo(start: number, end: number): this {
+    this.start = start;
+    this.end = end;
+    return this;
+  }
+
   /** As a JavaScript string, for error messages and rare cases. */
   toString(): string {
     return decodeUtf8(this.data, this.start, this.end);

@@ -3,7 +3,15 @@ import * as kernels from '../wasm/kernels.js';
 import type { Allocator } from './allocator.js';
 import type { DataType } from './types.js';
 import { MAX_SAFE, type Exact } from './value.js';
-import { fixedVector, wordsVector, type ExactVector, type FixedVector, type WordsVector, type WordsWidth } from './vector.js';
+import {
+  fixedVector,
+  wordsVector,
+  type ExactVector,
+  type FixedVector,
+  type Vector,
+  type WordsVector,
+  type WordsWidth,
+} from './vector.js';
 
 const WORD = 2 ** 32;
 const wholeValue = new BigInt64Array(2);
@@ -53,6 +61,11 @@ export function toWords(vector: FixedVector | WordsVector, width: WordsWidth, al
   if (vector.layout === 'words') kernels.resizeWords(vector.words, vector.width, length, width, words);
   else kernels.doublesToWords(doublesOf(vector, allocator), length, width, words);
   return wordsVector(length, words, width, vector.nulls);
+}
+
+/** Two words for each value of a vector of whole numbers or booleans. */
+export function longsOf(vector: Vector, allocator: Allocator): Int32Array {
+  return toWords(vector as FixedVector | WordsVector, 2, allocator).words;
 }
 
 /** The narrow form when every value fits it. What makes words should end with this, since doubles are faster to work on. */

@@ -199,6 +199,9 @@ export interface VectorArguments {
   tryTerms(position: number, params: readonly Vector[], owners: Int32Array): Vector | undefined;
 }
 
+/** The rows of a result. */
+export type Rows = Pick<VectorArguments, 'length' | 'allocator' | 'nulls'>;
+
 /** Computes all the rows at once. Undefined leaves this batch to the function's form for one row. */
 export type VectorForm = (args: VectorArguments) => Vector | undefined;
 

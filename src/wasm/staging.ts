@@ -2,24 +2,9 @@ import type { KernelArray } from './array-kernel.js';
 import { Workspace, type Region } from './workspace.js';
 import type { Kernels } from './signatures.js';
 
-/** Calling into WebAssembly costs about as much as a JavaScript loop over this many short values. */
-const MIN_KERNEL_ROWS = 64;
-
-/** Strings that are spread wider than this are not worth copying. */
-const MAX_COPIED_BYTES = 8 << 20;
-const MAX_COPIED_BYTES_PER_STRING = 2048;
-
 /** Where an array is for the kernels. Read `at` only once all of a call's arrays are placed: placing one may move the others. */
 export interface Placed {
   readonly at: number;
-}
-
-/** String `i` is `data[starts[i]..ends[i])`. */
-interface TextRanges {
-  readonly data: Uint8Array;
-  readonly starts: Int32Array;
-  readonly ends: Int32Array;
-  readonly count: number;
 }
 
 class Loan implements Placed {
@@ -92,27 +77,4 @@ export class Staging {
   copyBehind(placed: Placed | undefined): Region | undefined {
     return placed instanceof Loan ? placed.copy : (placed as Region | undefined);
   }
-
-  /** Undefined when there are too few strings to be worth it, or they lie too far apart. */
-  lendText({ data, starts, ends, count }: TextRanges): PlacedText | undefined {
-    if (count < MIN_KERNEL_ROWS) return undefined;
-    let [first, last] = [0, data.length];
-    if (!this.workspace.holds(data)) {
-      [first, last] = spanOf(starts, ends, count);
-      if (last - first > Math.min(MAX_COPIED_BYTES, count * MAX_COPIED_BYTES_PER_STRING)) return undefined;
-    }
-    return new PlacedText(this.lend(data.subarray(first, last), last - first), first);
-  }
-}
-
-/** From the first byte of the strings up to the last. */
-export function spanOf(starts: Int32Array, ends: Int32Array, count: number): [first: number, last: number] {
-  let first = 2 ** 31 - 1;
-  let last = 0;
-  for (let i = 0; i < count; i++) {
-    if (starts[i] >= ends[i]) continue;
-    if (starts[i] < first) first = starts[i];
-    if (ends[i] > last) last = ends[i];
-  }
-  return [Math.min(first, last), last];
 }

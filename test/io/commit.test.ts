@@ -152,7 +152,9 @@ describe('other processes', () => {
   const script = scratch.path('writer.mjs');
   beforeAll(async () => {
     const entryPoints = [join(import.meta.dirname, 'support/interrupted-write.ts')];
-    await build({ entryPoints, outfile: script, bundle: true, platform: 'node', format: 'esm', minify: true });
+    // The bundle looks for the kernels from here, since it lies outside the package.
+    const define = { 'import.meta.url': JSON.stringify(import.meta.url) };
+    await build({ entryPoints, outfile: script, bundle: true, platform: 'node', format: 'esm', minify: true, define });
   });
 
   const argsOf = (path: string, more: Partial<Plan> = {}, request: Partial<Plan['request']> = {}) => [

@@ -1,12 +1,17 @@
 /** The kernels in WebAssembly take only larger inputs, so each is compared with the same input in small pieces. */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { encodeUtf8 } from '../../src/columnar/bytes.js';
 import { HEAP } from '../../src/columnar/allocator.js';
 import { parseTypeText } from '../../src/columnar/parse-type.js';
+import { vectorOf } from '../../src/columnar/builder.js';
+import { valuesOf } from '../../src/columnar/read.js';
+import { STRING } from '../../src/columnar/types.js';
+import type { BytesVector } from '../../src/columnar/vector.js';
 import { POINT } from '../../src/functions/text/text-buffer.js';
-import { allocateValues, numberKernelFor } from '../../src/functions/cells/cells.js';
-import { readTable, type ReadOptions, scratchFolder } from './support/files.js';
+import { readNumberCells, Syntax } from '../../src/functions/cells/number-cells.js';
+import { fieldParser } from '../../src/functions/csv/field-parser.js';
+import { csvOptions } from '../../src/functions/csv/options.js';
+import { readTable, scratchFolder, SETTINGS, type ReadOptions } from './support/files.js';
 
 const scratch = scratchFolder();
 
@@ -28,19 +33,13 @@ const damaged = fc
 
 test.each(['tinyint', 'int', 'bigint', 'decimal(12, 3)', 'decimal(38, 20)', 'float', 'double'])('cells of %s', (name) => {
   const type = parseTypeText(name);
-  const kernel = numberKernelFor(type, POINT)!;
-  const convert = (texts: readonly string[]): (number | undefined)[] => {
-    let at = 0;
-    const ends = Int32Array.from(texts, (text) => (at += encodeUtf8(text).length));
-    const cells = { data: encodeUtf8(texts.join('')), starts: Int32Array.of(0, ...ends), ends, count: texts.length };
-    const [values, misses] = [allocateValues(type, texts.length, HEAP), new Int32Array(texts.length)];
-    const missed = new Set(misses.subarray(0, kernel(cells, values, misses)));
-    return texts.map((_, i) => (missed.has(i) ? undefined : values[i]));
-  };
-  const texts = fc.sample(fc.oneof(numbers, dates, damaged), 5000);
-  // Only the kernel in WebAssembly reads a whole number that zeros make long.
-  const samples = name.endsWith('int') ? texts.filter((text) => !/^-?0\d{10}/.test(text)) : texts;
-  expect(convert(samples)).toEqual(samples.flatMap((text) => convert([text])));
+  const parse = fieldParser(type, csvOptions({}, SETTINGS, 'file'));
+  const long = joined(sign, digits(25), fc.constantFrom('', '.'), digits(25), fc.constantFrom('', 'e-9', 'E+2'));
+  const texts = fc.sample(fc.oneof(numbers, long, dates, damaged), 5000);
+  const expected = texts.map((text) => parse(text) ?? null);
+  const { strings } = vectorOf(STRING, texts) as BytesVector;
+  const vector = readNumberCells(strings, type, { syntax: Syntax.file, mark: POINT }, (cell) => expected[cell], HEAP);
+  expect(valuesOf(vector, type)).toEqual(expected);
 });
 
 /** Windows this small are read without the kernels. */

@@ -1,12 +1,13 @@
 /** How a cast is computed. Its form for one row is the whole truth; the vector form takes the usual values faster. */
-import { isNumeric, sameType, storageOf } from '../../columnar/types.js';
+import { sameType, storageOf } from '../../columnar/types.js';
 import type { BoundCall, CastMode, Forms, VectorForm } from '../definition.js';
 import { isNested, isTemporal } from './can-cast.js';
 import { castFunction } from './cast.js';
-import { castOfText } from './parse-text.js';
 import { castNestedVectors } from './nested-casts.js';
 import { castOfNumbers } from './number-casts.js';
 import { castTimes } from '../datetime/cast-times.js';
+import { castTextToNumbers } from './text-casts.js';
+import { isNumberOrBoolean } from '../cells/number-cells.js';
 
 export function castForms(mode: CastMode): Forms {
   return {
@@ -19,10 +20,7 @@ function castVectors({ argTypes: [from], type: to, settings }: BoundCall, mode: 
   if (sameType(from, to) || (storageOf(from) === 'bytes' && storageOf(to) === 'bytes')) return (args) => args.vector(0);
   if (isNested(from)) return castNestedVectors(from, to);
   if (isTemporal(from) || isTemporal(to)) return castTimes(from, to, mode, settings);
-  if (from.kind === 'string') {
-    const parse = castOfText(to, castFunction(from, to, mode, settings));
-    return parse && ((args) => parse(args.vector(0), args.allocator));
-  }
-  const cast = isNumeric(from) || from.kind === 'boolean' ? castOfNumbers(from, to, mode) : undefined;
+  if (from.kind === 'string' && isNumberOrBoolean(to)) return castTextToNumbers(to, mode, castFunction(from, to, mode, settings));
+  const cast = isNumberOrBoolean(from) ? castOfNumbers(from, to, mode) : undefined;
   return cast && ((args) => cast(args.vector(0), args.allocator));
 }

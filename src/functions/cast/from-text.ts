@@ -14,20 +14,6 @@ export function parseIntegral(text: string, dropFraction: boolean): Exact | unde
   return match[2].length <= NARROW_DIGITS ? Number(digits) + 0 : toExact(BigInt(digits));
 }
 
-/** The usual case of `parseIntegral`, straight from bytes: a few digits with or without a minus. NaN for anything else. */
-export function readPlainIntegral(data: Uint8Array, start: number, end: number): number {
-  const negative = start < end && data[start] === 0x2d;
-  const first = negative ? start + 1 : start;
-  if (first === end || end - first > NARROW_DIGITS) return NaN;
-  let value = 0;
-  for (let at = first; at < end; at++) {
-    const digit = data[at] - 0x30;
-    if (digit < 0 || digit > 9) return NaN;
-    value = 10 * value + digit;
-  }
-  return negative ? 0 - value : value;
-}
-
 export function parseBoolean(text: string): boolean | undefined {
   const match = BOOLEAN_WORD.exec(text);
   return match ? match[1] !== undefined : undefined;

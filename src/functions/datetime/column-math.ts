@@ -15,10 +15,9 @@ import {
   type WordsVector,
 } from '../../columnar/vector.js';
 import { DOUBLE } from '../../columnar/types.js';
-import type { VectorArguments, VectorForm } from '../definition.js';
+import type { Rows, VectorArguments, VectorForm } from '../definition.js';
 import { constantDoubles, Operator } from '../math/narrow.js';
 import { floorDivide, floorModulo } from './calendar.js';
-import type { Rows } from '../math/exact-vectors.js';
 import { operateOnFloating } from '../math/double-vectors.js';
 
 /** One for each row, or one for all. */

@@ -1,5 +1,4 @@
 /** From text to dates and timestamps, in the forms of a cast or by a pattern: for one value, or for the cells of a column. */
-import { currentHeap } from '../../wasm/heap.js';
 import { readTimeCells } from '../../wasm/kernels.js';
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
 import { writeUtf8 } from '../../columnar/bytes.js';
@@ -15,6 +14,7 @@ import { timesVector } from './time-columns.js';
 import { ISO_DATE, ISO_TIMESTAMP, layoutOf, layoutTable, type TimeLayout } from './time-layout.js';
 import type { TimeZone } from './time-zone.js';
 import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
+import { suitsKernels } from '../cells/cells.js';
 
 interface TimeSpelling {
   /** A Java datetime pattern. Without one, the forms are those of a cast. */
@@ -28,8 +28,6 @@ interface TimeSpelling {
 /** As in assembly/time-cells.ts. */
 export const Outcome = { withOffset: 0, wallClock: 1, missed: 2 } as const;
 
-/** Text that a kernel cannot use where it lies is copied whole, which is worth it only if the cells take up much of it. */
-const MAX_COPIED_BYTES_PER_CELL = 256;
 const MIN_KERNEL_CELLS = 16;
 /** Every time within this many seconds of 1970 fits a timestamp. */
 const SAFE_SECONDS = 9e12;
@@ -133,7 +131,7 @@ export function scanTimes(
 ): ScannedTimes {
   const [seconds, fractions] = [allocator.allocate(Float64Array, count), allocator.allocate(Float64Array, count)];
   const outcomes = allocateFilled(allocator, Uint8Array, count, Outcome.missed);
-  if (!layout || count < MIN_KERNEL_CELLS || (data.length > count * MAX_COPIED_BYTES_PER_CELL && !currentHeap().holds(data)))
+  if (!layout || count < MIN_KERNEL_CELLS || !suitsKernels({ data, starts, ends, count }))
     return { seconds, fractions, outcomes, missed: count };
   const offset = zone && !zone.isRegion ? zone.offsetAtSecond(0) : 0;
   const missed = readTimeCells(

@@ -1,11 +1,13 @@
-import { js, type Code } from '../../common/code.js';
 import { PartitaError } from '../../common/errors.js';
+import * as kernels from '../../wasm/kernels.js';
 import { BIGINT, BOOLEAN, INT, isIntegral, TINYINT, type DataType } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
-import { defineScalar, type CallInfo, type ScalarFunction } from '../definition.js';
+import type { Operand } from '../../columnar/compare-vectors.js';
+import { integersOf, longsOf, narrowed } from '../../columnar/exact.js';
+import { fixedVector, wordsVector, type FixedVector, type Vector } from '../../columnar/vector.js';
+import { defineScalar, type CallInfo, type Forms, type VectorArguments } from '../definition.js';
 import { arithmeticTypes, OPERANDS, wrongOperands } from '../operators/operand-types.js';
-import { andBits, countOnes, highWord, lowWord, orBits, Word64, xorBits } from './bits.js';
 import { bitsOf } from './integral.js';
+import { constantDoubles } from './narrow.js';
 
 const SAME_TYPE = { returns: ({ argTypes }: CallInfo): DataType => argTypes[0], infallible: true } as const;
 
@@ -15,15 +17,29 @@ function integralTypes(call: CallInfo): readonly DataType[] {
   return types;
 }
 
-function combining(operator: Code, compute: (a: Exact, b: Exact) => Exact): Pick<ScalarFunction, 'coerce' | 'compute' | 'emit'> {
-  return {
-    coerce: integralTypes,
-    compute,
-    emit: ([a, b], { type }, scope) =>
-      type.kind === 'bigint'
-        ? js`${scope.constant(compute)}(${a.value()}, ${b.value()})`
-        : js`(${a.value()} ${operator} ${b.value()})`,
-  };
+/** As in assembly/bitwise.ts. */
+const [AND, OR, XOR] = [0, 1, 2];
+const [LEFT, RIGHT, RIGHT_UNSIGNED] = [0, 1, 2];
+
+/** Runs a kernel that fills `out` with integers of `type`, each of `width` words. */
+function onWords(
+  type: DataType,
+  { length, nulls, allocator }: VectorArguments,
+  run: (wordsOf: (vector: Vector) => Int32Array, width: number, out: Int32Array) => void,
+): Vector {
+  const width = type.kind === 'bigint' ? 2 : 1;
+  const out = allocator.allocate(Int32Array, width * length);
+  run((vector) => (width === 2 ? longsOf(vector, allocator) : integersOf(vector as FixedVector, allocator)), width, out);
+  return width === 2 ? narrowed(wordsVector(length, out, width, nulls), allocator) : fixedVector(length, out, nulls);
+}
+
+function combining(operator: number, rightOf = (args: VectorArguments): Operand => args.operand(1)): Forms['vector'] {
+  return ({ type }) =>
+    (args) =>
+      onWords(type, args, (wordsOf, width, out) => {
+        const [a, b] = [args.operand(0), rightOf(args)];
+        kernels.combineBits(operator, wordsOf(a.vector), a.step, wordsOf(b.vector), b.step, 4 * width * args.length, out);
+      });
 }
 
 export const bitwiseAnd = defineScalar({
@@ -31,7 +47,8 @@ export const bitwiseAnd = defineScalar({
   doc: 'The bits that are set on both sides.',
   params: OPERANDS,
   ...SAME_TYPE,
-  ...combining(js`&`, andBits),
+  coerce: integralTypes,
+  vector: combining(AND),
   examples: { '12 & 10': '8' },
 });
 
@@ -40,7 +57,8 @@ export const bitwiseOr = defineScalar({
   doc: 'The bits that are set on either side.',
   params: OPERANDS,
   ...SAME_TYPE,
-  ...combining(js`|`, orBits),
+  coerce: integralTypes,
+  vector: combining(OR),
   examples: { '12 | 4294967296': '4294967308' },
 });
 
@@ -49,7 +67,8 @@ export const bitwiseXor = defineScalar({
   doc: 'The bits that are set on one side only.',
   params: OPERANDS,
   ...SAME_TYPE,
-  ...combining(js`^`, xorBits),
+  coerce: integralTypes,
+  vector: combining(XOR),
   examples: { '12 ^ 10': '6' },
 });
 
@@ -58,7 +77,7 @@ export const bitwiseNot = defineScalar({
   doc: 'The value with every bit flipped.',
   params: [{ name: 'value', type: 'integral' }],
   ...SAME_TYPE,
-  compute: (value: Exact) => xorBits(value, -1),
+  vector: combining(XOR, ({ allocator }) => constantDoubles(-1, allocator)),
   examples: { '~12': '-13' },
 });
 
@@ -67,17 +86,13 @@ const SHIFT = [
   { name: 'distance', type: INT },
 ] as const;
 
-/** As in Java, the distance is taken modulo the type's width. */
-function shifting(
-  shiftInt: (value: number, bits: number) => number,
-  shiftLong: keyof Word64 & `shift${string}`,
-): ScalarFunction['bind'] {
-  const word = new Word64();
-  const shiftExact = (value: Exact, bits: number): Exact => {
-    word.setExact(value);
-    return word[shiftLong](bits & 63).toExact();
-  };
-  return ({ type }) => (type.kind === 'int' ? shiftInt : shiftExact);
+function shifting(direction: number): Forms['vector'] {
+  return ({ type }) =>
+    (args) =>
+      onWords(type, args, (wordsOf, width, out) => {
+        const { vector, step } = args.operand(1);
+        kernels.shiftBits(direction, wordsOf(args.vector(0)), width, (vector as FixedVector).values, step, args.length, out);
+      });
 }
 
 export const shiftleft = defineScalar({
@@ -86,7 +101,7 @@ export const shiftleft = defineScalar({
   doc: 'Moves the bits left, and drops those that leave the type.',
   params: SHIFT,
   ...SAME_TYPE,
-  bind: shifting((value, bits) => value << bits, 'shiftLeft'),
+  vector: shifting(LEFT),
   examples: { 'shiftleft(3L, 40)': '3298534883328' },
 });
 
@@ -96,7 +111,7 @@ export const shiftright = defineScalar({
   doc: 'Moves the bits right, and keeps the sign.',
   params: SHIFT,
   ...SAME_TYPE,
-  bind: shifting((value, bits) => value >> bits, 'shiftRight'),
+  vector: shifting(RIGHT),
   examples: { 'shiftright(-9, 1)': '-5' },
 });
 
@@ -106,7 +121,7 @@ export const shiftrightunsigned = defineScalar({
   doc: 'Moves the bits right, and fills in with zeros.',
   params: SHIFT,
   ...SAME_TYPE,
-  bind: shifting((value, bits) => (value >>> bits) | 0, 'shiftRightUnsigned'),
+  vector: shifting(RIGHT_UNSIGNED),
   examples: { 'shiftrightunsigned(-1, 28)': '15' },
 });
 
@@ -116,8 +131,12 @@ export const bitCount = defineScalar({
   params: [{ name: 'value', type: ['integral', BOOLEAN], strict: true }],
   returns: INT,
   infallible: true,
-  compute: (value: Exact | boolean) =>
-    typeof value === 'boolean' ? Number(value) : countOnes(highWord(value)) + countOnes(lowWord(value)),
+  vector: () => (args) => {
+    const { length, nulls, allocator } = args;
+    const counts = allocator.allocate(Int32Array, length);
+    kernels.countBitsOfLongs(longsOf(args.vector(0), allocator), length, counts);
+    return fixedVector(length, counts, nulls);
+  },
   examples: { 'bit_count(13)': '3' },
 });
 
@@ -130,14 +149,17 @@ export const bitGet = defineScalar({
     { name: 'position', type: INT },
   ],
   returns: TINYINT,
-  bind:
+  vector:
     ({ argTypes }) =>
-    (value: Exact, position: number) => {
-      const bits = bitsOf(argTypes[0]);
-      if (position >= 0 && position < bits) return ((position < 32 ? lowWord(value) : highWord(value)) >> position) & 1;
+    (args) => {
+      const { length, nulls, allocator } = args;
+      const [bits, positions] = [bitsOf(argTypes[0]), (args.vector(1) as FixedVector).values];
+      const picked = allocator.allocate(Int32Array, length);
+      const wrong = kernels.pickBits(longsOf(args.vector(0), allocator), positions, bits, nulls, length, picked);
+      if (wrong < 0) return fixedVector(length, picked, nulls);
       throw new PartitaError(
         'INVALID_PARAMETER_VALUE.BIT_POSITION_RANGE',
-        `The position must be from 0 to ${bits - 1}, not ${position}.`,
+        `The position must be from 0 to ${bits - 1}, not ${positions[wrong]}.`,
       );
     },
   examples: { 'bit_get(4, 2)': '1' },

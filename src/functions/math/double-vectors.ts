@@ -7,9 +7,10 @@ import { countOf, either } from '../../columnar/flags.js';
 import type { DataType, DecimalType } from '../../columnar/types.js';
 import { fixedVector, wordsVector, type FixedVector, type Vector, type WordsVector } from '../../columnar/vector.js';
 import { DOUBLE_POWERS, type Rounding } from './decimal.js';
-import { outcomeOf, QUOTIENTS, type Outcome, type Rows } from './exact-vectors.js';
+import { outcomeOf, QUOTIENTS, type Outcome } from './exact-vectors.js';
 import { bitsOf } from './integral.js';
 import { constantDoubles, NarrowMath, Operator } from './narrow.js';
+import type { Rows } from '../definition.js';
 
 export function operateOnFloating(operator: number, a: Operand, b: Operand, type: DataType, rows: Rows): Vector {
   const { length, nulls, allocator } = rows;

@@ -6,7 +6,7 @@ import { narrowed, toWords } from '../../columnar/exact.js';
 import { countOf, withMoreNulls, without } from '../../columnar/flags.js';
 import { MAX_PRECISION, type DataType } from '../../columnar/types.js';
 import { fixedVector, wordsVector, type FixedVector, type Vector, type WordsVector } from '../../columnar/vector.js';
-import type { CastMode, VectorArguments } from '../definition.js';
+import type { CastMode, Rows } from '../definition.js';
 import type { Rounding } from './decimal.js';
 import { bitsOf } from './integral.js';
 import { constantDoubles, NarrowMath, Operator } from './narrow.js';
@@ -18,8 +18,6 @@ export interface Formula {
   readonly rightDigits?: number;
   readonly droppedDigits?: number;
 }
-
-export type Rows = Pick<VectorArguments, 'length' | 'nulls' | 'allocator'>;
 
 export interface Outcome {
   /** Where a whole number overflows, this has its low bits. */

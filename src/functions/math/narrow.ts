@@ -21,8 +21,9 @@ function largestNarrow(type: DataType): number {
 }
 
 /**
- * As in assembly/operators.ts. `divide` is for floating point. The quotients are whole numbers: a rounded one takes a tie away from zero,
- * and an even one, whose divisor must be 1 or even, to the even neighbour. `magnitude` ignores its right side.
+ * As in assembly/operators.ts. The quotients are whole numbers: a rounded one takes a tie away from zero, and an even one, whose
+ * divisor must be 1 or even, to the even neighbour. The last three ignore their right side. `divide`, `squareRoot` and `sign` are
+ * only for floating point.
  */
 export const Operator = {
   add: 0,
@@ -37,6 +38,8 @@ export const Operator = {
   ceilingQuotient: 9,
   evenQuotient: 10,
   magnitude: 11,
+  squareRoot: 12,
+  sign: 13,
 } as const;
 
 /** A double, or a narrow exact number, for every row. */

@@ -1,8 +1,14 @@
 /** Powers, roots and logarithms. */
 import { BIGINT, DOUBLE, INT } from '../../columnar/types.js';
 import { multiplyExact, type Exact } from '../../columnar/value.js';
+import { vectorOf } from '../../columnar/builder.js';
+import { narrowed } from '../../columnar/exact.js';
+import { withMoreNulls } from '../../columnar/flags.js';
+import { gather } from '../../columnar/gather.js';
+import type { FixedVector, WordsVector } from '../../columnar/vector.js';
 import { defineScalar } from '../definition.js';
-import { GIVES_DOUBLE, ofDouble } from './of-double.js';
+import { byOperator, GIVES_DOUBLE, OF_DOUBLE } from './of-double.js';
+import { Operator } from './narrow.js';
 
 const X = { name: 'x', type: DOUBLE } as const;
 
@@ -19,28 +25,32 @@ export const e = defineScalar({
 export const sqrt = defineScalar({
   name: 'sqrt',
   doc: 'The square root, or NaN below zero.',
-  ...ofDouble(Math.sqrt),
+  ...OF_DOUBLE,
+  vector: byOperator(Operator.squareRoot),
   examples: { 'sqrt(6.25)': '2.5' },
 });
 
 export const cbrt = defineScalar({
   name: 'cbrt',
   doc: 'The cube root.',
-  ...ofDouble(Math.cbrt),
+  ...OF_DOUBLE,
+  compute: Math.cbrt,
   examples: { 'cbrt(-64)': '-4.0' },
 });
 
 export const exp = defineScalar({
   name: 'exp',
   doc: 'e to the power `x`.',
-  ...ofDouble(Math.exp),
+  ...OF_DOUBLE,
+  compute: Math.exp,
   examples: { 'round(exp(2), 3)': '7.389' },
 });
 
 export const expm1 = defineScalar({
   name: 'expm1',
   doc: '`exp(x) - 1`, accurate near zero.',
-  ...ofDouble(Math.expm1),
+  ...OF_DOUBLE,
+  compute: Math.expm1,
   examples: { 'expm1(1e-20)': '1.0E-20' },
 });
 
@@ -57,8 +67,7 @@ export const pow = defineScalar({
 export const ln = defineScalar({
   name: 'ln',
   doc: 'The natural logarithm, or NULL unless `x` is positive.',
-  params: [X],
-  ...GIVES_DOUBLE,
+  ...OF_DOUBLE,
   compute: (x: number) => (x <= 0 ? null : Math.log(x)),
   examples: { 'round(ln(10), 4)': '2.3026', 'ln(0)': 'NULL' },
 });
@@ -66,8 +75,7 @@ export const ln = defineScalar({
 export const log2 = defineScalar({
   name: 'log2',
   doc: 'The logarithm to base 2, or NULL unless `x` is positive.',
-  params: [X],
-  ...GIVES_DOUBLE,
+  ...OF_DOUBLE,
   compute: (x: number) => (x <= 0 ? null : Math.log(x) / Math.LN2),
   examples: { 'log2(1024)': '10.0' },
 });
@@ -75,8 +83,7 @@ export const log2 = defineScalar({
 export const log10 = defineScalar({
   name: 'log10',
   doc: 'The logarithm to base 10, or NULL unless `x` is positive.',
-  params: [X],
-  ...GIVES_DOUBLE,
+  ...OF_DOUBLE,
   compute: (x: number) => (x <= 0 ? null : Math.log10(x)),
   examples: { 'log10(0.001)': '-3.0' },
 });
@@ -84,8 +91,7 @@ export const log10 = defineScalar({
 export const log1p = defineScalar({
   name: 'log1p',
   doc: 'The natural logarithm of 1 + `x`, or NULL when `x` is -1 or less.',
-  params: [X],
-  ...GIVES_DOUBLE,
+  ...OF_DOUBLE,
   compute: (x: number) => (x <= -1 ? null : Math.log1p(x)),
   examples: { 'log1p(1e-20)': '1.0E-20', 'log1p(-1)': 'NULL' },
 });
@@ -109,7 +115,7 @@ export const signum = defineScalar({
   doc: '-1, 0 or 1, by the sign of a number or an interval.',
   params: [{ name: 'value', type: [DOUBLE, 'year_month_interval', 'day_time_interval'] }],
   ...GIVES_DOUBLE,
-  compute: (value: Exact) => Math.sign(Number(value)),
+  vector: byOperator(Operator.sign),
   examples: { 'signum(-0.3)': '-1.0' },
 });
 
@@ -122,11 +128,14 @@ export const factorial = defineScalar({
   returns: BIGINT,
   nullable: true,
   infallible: true,
-  compute(n: number) {
-    if (n < 0 || n > LARGEST_FACTORIAL) return null;
-    let product: Exact = 1;
-    for (let factor = 2; factor <= n; factor++) product = multiplyExact(product, factor);
-    return product;
+  vector: () => (args) => {
+    const { length, nulls, allocator } = args;
+    const factorials: Exact[] = [1];
+    for (let n = 1; n <= LARGEST_FACTORIAL; n++) factorials.push(multiplyExact(factorials[n - 1], n));
+    const table = vectorOf(BIGINT, [...factorials, null], allocator);
+    const [{ values }, rows] = [args.vector(0) as FixedVector, allocator.allocate(Int32Array, length)];
+    for (let row = 0; row < length; row++) rows[row] = Math.min(values[row] >>> 0, factorials.length);
+    return withMoreNulls(narrowed(gather(table, rows, length, allocator) as WordsVector, allocator), nulls, allocator);
   },
   examples: { 'factorial(20)': '2432902008176640000', 'factorial(21)': 'NULL' },
 });

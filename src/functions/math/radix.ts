@@ -1,16 +1,24 @@
 /** Numbers and bytes as digits in other bases. */
-import { encodeHex } from '../../wasm/kernels.js';
+import { convertBases, encodeHex, writeLongsInBase } from '../../wasm/kernels.js';
+import { decodeUtf8 } from '../../columnar/bytes.js';
 import { BIGINT, BINARY, INT, STRING } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
+import { longsOf } from '../../columnar/exact.js';
+import { countOf } from '../../columnar/flags.js';
+import { bytesVector, stringsOf, type FixedVector, type Vector } from '../../columnar/vector.js';
 import { isAnsi } from '../coercion.js';
-import { defineScalar } from '../definition.js';
+import { defineScalar, type VectorArguments } from '../definition.js';
 import { arithmeticOverflow } from './integral.js';
-import { rewritten, textAt, textVector } from '../string/text-column.js';
+import { allocateText, rewritten, textAt, textVector } from '../string/text-column.js';
 
-const MAX_UNSIGNED = 2n ** 64n - 1n;
+/** A sign, and a digit for each bit. */
+const MAX_BYTES = 65;
 
-function unsignedDigits(value: Exact, base: number): string {
-  return (value < 0 ? BigInt.asUintN(64, BigInt(value)) : value).toString(base).toUpperCase();
+/** In two's complement, for a base that is a power of two. */
+function unsignedDigits(args: VectorArguments, base: number): Vector {
+  const { length, nulls, allocator } = args;
+  const [data, offsets] = [allocateText((64 / Math.log2(base)) * length, allocator), allocator.allocate(Int32Array, length + 1)];
+  writeLongsInBase(longsOf(args.vector(0), allocator), base, length, data, offsets);
+  return bytesVector(length, stringsOf(length, data, offsets), nulls);
 }
 
 export const bin = defineScalar({
@@ -19,7 +27,7 @@ export const bin = defineScalar({
   params: [{ name: 'value', type: BIGINT }],
   returns: STRING,
   infallible: true,
-  compute: (value: Exact) => unsignedDigits(value, 2),
+  vector: () => (args) => unsignedDigits(args, 2),
   examples: { 'bin(10)': '1010' },
 });
 
@@ -29,22 +37,12 @@ export const hex = defineScalar({
   params: [{ name: 'value', type: [BIGINT, BINARY, STRING] }],
   returns: STRING,
   infallible: true,
-  vector: ({ argTypes }) =>
-    argTypes[0].kind === 'bigint' ? undefined : (args) => textVector(args, rewritten(textAt(args, 0), 2, args, encodeHex)),
-  compute: (value: Exact) => unsignedDigits(value, 16),
+  vector:
+    ({ argTypes }) =>
+    (args) =>
+      argTypes[0].kind === 'bigint' ? unsignedDigits(args, 16) : textVector(args, rewritten(textAt(args, 0), 2, args, encodeHex)),
   examples: { 'hex(255)': 'FF', "hex('é')": 'C3A9' },
 });
-
-/** Reads digits up to the first character that is not one, and stops early once the value is past 64 bits. */
-function readDigits(text: string, base: number): bigint {
-  let value = 0n;
-  for (const character of text) {
-    const digit = Number.parseInt(character, base);
-    if (Number.isNaN(digit) || value > MAX_UNSIGNED) break;
-    value = value * BigInt(base) + BigInt(digit);
-  }
-  return value;
-}
 
 export const conv = defineScalar({
   name: 'conv',
@@ -56,17 +54,18 @@ export const conv = defineScalar({
   ],
   returns: STRING,
   nullable: true,
-  bind:
+  vector:
     ({ settings }) =>
-    (digits: string, fromBase: number, toBase: number) => {
-      const text = digits.replace(/^ +| +$/g, '');
-      if (text === '' || ![fromBase, Math.abs(toBase)].every((base) => base >= 2 && base <= 36)) return null;
-      const negative = text.startsWith('-');
-      const magnitude = readDigits(text.slice(Number(negative)), fromBase);
-      if (magnitude > MAX_UNSIGNED && isAnsi(settings)) throw arithmeticOverflow(`'${text}' in base ${fromBase}`, BIGINT);
-      const signed = magnitude > MAX_UNSIGNED ? -1n : BigInt.asIntN(64, magnitude);
-      if (toBase > 0) return unsignedDigits(negative ? (signed < 0n ? -1n : -signed) : signed, toBase);
-      return (negative || signed < 0n ? '-' : '') + unsignedDigits(signed < 0n ? -signed : signed, -toBase);
+    (args) => {
+      const { length, nulls, allocator } = args;
+      const text = textAt(args, 0);
+      const [from, to] = [1, 2].map((position) => (args.vector(position) as FixedVector).values);
+      const [data, offsets] = [allocateText(MAX_BYTES * length, allocator), allocator.allocate(Int32Array, length + 1)];
+      const refused = allocator.allocate(Uint8Array, length);
+      const row = convertBases(...text, from, to, isAnsi(settings), nulls, length, data, offsets, refused);
+      if (row < 0) return bytesVector(length, stringsOf(length, data, offsets), countOf(refused, length) > 0 ? refused : null);
+      const digits = decodeUtf8(text[0], text[1][row], text[2][row]).replace(/^ +| +$/g, '');
+      throw arithmeticOverflow(`'${digits}' in base ${from[row]}`, BIGINT);
     },
   examples: { "conv('zz', 36, 10)": '1295', "conv('FFFFFFFFFFFFFFFE', 16, -10)": '-2' },
 });

@@ -1,11 +1,23 @@
 import { PartitaError } from '../../common/errors.js';
 import { DOUBLE, FLOAT, INT, isIntegral, STRING, type DataType } from '../../columnar/types.js';
-import { defineScalar } from '../definition.js';
+import { fixedVector } from '../../columnar/vector.js';
+import { defineScalar, type Forms } from '../definition.js';
 import { castArguments, nonFoldableInput } from '../signature.js';
 import { checkedSize } from '../string/text-column.js';
 import { decimalTypeFor } from './decimal.js';
 import { DRAWS, SEED, seeding, taskSeed } from './seed.js';
 import { XorShiftRandom } from './xorshift.js';
+
+function drawing(fill: (random: XorShiftRandom, values: Float64Array, count: number) => void): Forms['vector'] {
+  return (call) => {
+    const random = new XorShiftRandom(taskSeed(call));
+    return ({ length, allocator }) => {
+      const values = allocator.allocate(Float64Array, length);
+      fill(random, values, length);
+      return fixedVector(length, values);
+    };
+  };
+}
 
 export const rand = defineScalar({
   name: 'rand',
@@ -15,10 +27,9 @@ export const rand = defineScalar({
   rewrite: seeding('rand', 0),
   returns: DOUBLE,
   ...DRAWS,
-  bind(call) {
-    const random = new XorShiftRandom(taskSeed(call));
-    return () => random.nextDouble();
-  },
+  vector: drawing((random, values, count) => {
+    for (let row = 0; row < count; row++) values[row] = random.nextDouble();
+  }),
   examples: { 'rand(42)': '0.619189370225301' },
 });
 
@@ -29,10 +40,9 @@ export const randn = defineScalar({
   rewrite: seeding('randn', 0),
   returns: DOUBLE,
   ...DRAWS,
-  bind(call) {
-    const random = new XorShiftRandom(taskSeed(call));
-    return () => random.nextGaussian();
-  },
+  vector: drawing((random, values, count) => {
+    for (let row = 0; row < count; row++) values[row] = random.nextGaussian();
+  }),
   examples: { 'round(randn(42), 6)': '2.384479' },
 });
 

@@ -25,9 +25,10 @@ import {
   type Rounding,
 } from './decimal.js';
 import { arithmeticOverflow, bitsOf, fitsBits, wrapToBits } from './integral.js';
-import { constantDoubles, Operator } from './narrow.js';
+import { Operator } from './narrow.js';
 import { rescaling, settle } from './exact-vectors.js';
-import { floatingToIntegral, operateOnFloating, roundFloatingVector } from './double-vectors.js';
+import { floatingToIntegral, roundFloatingVector } from './double-vectors.js';
+import { byOperator } from './of-double.js';
 
 function digitsOf({ constants }: CallInfo): number {
   return (constants[1] as number | null | undefined) ?? 0;
@@ -189,7 +190,6 @@ export const rint = defineScalar({
   returns: DOUBLE,
   nullable: true,
   infallible: true,
-  vector: () => (args) =>
-    operateOnFloating(Operator.evenQuotient, args.operand(0), constantDoubles(1, args.allocator), DOUBLE, args),
+  vector: byOperator(Operator.evenQuotient),
   examples: { 'rint(6.5)': '6.0' },
 });

@@ -1,7 +1,8 @@
 /** Angles are in radians. */
 import { DOUBLE } from '../../columnar/types.js';
 import { defineScalar } from '../definition.js';
-import { GIVES_DOUBLE, ofDouble } from './of-double.js';
+import { byOperator, GIVES_DOUBLE, OF_DOUBLE } from './of-double.js';
+import { Operator } from './narrow.js';
 
 export const pi = defineScalar({
   name: 'pi',
@@ -16,119 +17,136 @@ export const pi = defineScalar({
 export const sin = defineScalar({
   name: 'sin',
   doc: 'The sine.',
-  ...ofDouble(Math.sin),
+  ...OF_DOUBLE,
+  compute: Math.sin,
   examples: { 'sin(pi() / 2)': '1.0' },
 });
 
 export const cos = defineScalar({
   name: 'cos',
   doc: 'The cosine.',
-  ...ofDouble(Math.cos),
+  ...OF_DOUBLE,
+  compute: Math.cos,
   examples: { 'cos(pi())': '-1.0' },
 });
 
 export const tan = defineScalar({
   name: 'tan',
   doc: 'The tangent.',
-  ...ofDouble(Math.tan),
+  ...OF_DOUBLE,
+  compute: Math.tan,
   examples: { 'round(tan(pi() / 4), 9)': '1.0' },
 });
 
 export const cot = defineScalar({
   name: 'cot',
   doc: 'The cotangent.',
-  ...ofDouble((x) => 1 / Math.tan(x)),
+  ...OF_DOUBLE,
+  compute: (x: number) => 1 / Math.tan(x),
   examples: { 'round(cot(pi() / 4), 9)': '1.0' },
 });
 
 export const sec = defineScalar({
   name: 'sec',
   doc: 'The secant.',
-  ...ofDouble((x) => 1 / Math.cos(x)),
+  ...OF_DOUBLE,
+  compute: (x: number) => 1 / Math.cos(x),
   examples: { 'sec(pi())': '-1.0' },
 });
 
 export const csc = defineScalar({
   name: 'csc',
   doc: 'The cosecant.',
-  ...ofDouble((x) => 1 / Math.sin(x)),
+  ...OF_DOUBLE,
+  compute: (x: number) => 1 / Math.sin(x),
   examples: { 'csc(pi() / 2)': '1.0' },
 });
 
 export const asin = defineScalar({
   name: 'asin',
   doc: 'The angle whose sine is `x`, or NaN when there is none.',
-  ...ofDouble(Math.asin),
+  ...OF_DOUBLE,
+  compute: Math.asin,
   examples: { 'asin(1) / pi()': '0.5' },
 });
 
 export const acos = defineScalar({
   name: 'acos',
   doc: 'The angle whose cosine is `x`, or NaN when there is none.',
-  ...ofDouble(Math.acos),
+  ...OF_DOUBLE,
+  compute: Math.acos,
   examples: { 'acos(-1) / pi()': '1.0' },
 });
 
 export const atan = defineScalar({
   name: 'atan',
   doc: 'The angle whose tangent is `x`.',
-  ...ofDouble(Math.atan),
+  ...OF_DOUBLE,
+  compute: Math.atan,
   examples: { 'atan(1) / pi()': '0.25' },
 });
 
 export const sinh = defineScalar({
   name: 'sinh',
   doc: 'The hyperbolic sine.',
-  ...ofDouble(Math.sinh),
+  ...OF_DOUBLE,
+  compute: Math.sinh,
   examples: { 'round(sinh(ln(2)), 9)': '0.75' },
 });
 
 export const cosh = defineScalar({
   name: 'cosh',
   doc: 'The hyperbolic cosine.',
-  ...ofDouble(Math.cosh),
+  ...OF_DOUBLE,
+  compute: Math.cosh,
   examples: { 'round(cosh(ln(2)), 9)': '1.25' },
 });
 
 export const tanh = defineScalar({
   name: 'tanh',
   doc: 'The hyperbolic tangent.',
-  ...ofDouble(Math.tanh),
+  ...OF_DOUBLE,
+  compute: Math.tanh,
   examples: { 'round(tanh(ln(2)), 9)': '0.6' },
 });
 
 export const asinh = defineScalar({
   name: 'asinh',
   doc: 'The inverse hyperbolic sine.',
-  ...ofDouble(Math.asinh),
+  ...OF_DOUBLE,
+  compute: Math.asinh,
   examples: { 'round(exp(asinh(0.75)), 9)': '2.0' },
 });
 
 export const acosh = defineScalar({
   name: 'acosh',
   doc: 'The inverse hyperbolic cosine, or NaN below 1.',
-  ...ofDouble(Math.acosh),
+  ...OF_DOUBLE,
+  compute: Math.acosh,
   examples: { 'round(exp(acosh(1.25)), 9)': '2.0' },
 });
 
 export const atanh = defineScalar({
   name: 'atanh',
   doc: 'The inverse hyperbolic tangent, or NaN outside -1 to 1.',
-  ...ofDouble(Math.atanh),
+  ...OF_DOUBLE,
+  compute: Math.atanh,
   examples: { 'round(exp(atanh(0.6)), 9)': '2.0' },
 });
 
 export const degrees = defineScalar({
   name: 'degrees',
   doc: 'Converts radians to degrees.',
-  ...ofDouble((x) => x * (180 / Math.PI)),
+  ...OF_DOUBLE,
+  vector: byOperator(Operator.multiply, 180 / Math.PI),
   examples: { 'degrees(pi() / 2)': '90.0' },
 });
 
 export const radians = defineScalar({
   name: 'radians',
   doc: 'Converts degrees to radians.',
-  ...ofDouble((x) => x * (Math.PI / 180)),
+  ...OF_DOUBLE,
+  vector: byOperator(Operator.multiply, Math.PI / 180),
   examples: { 'radians(90) / pi()': '0.5' },
 });
 

@@ -1,29 +1,31 @@
 import { murmur3Bytes } from '../../columnar/murmur3.js';
 import type { Exact } from '../../columnar/value.js';
-import { Word64 } from './bits.js';
 
 const SCALA_ARRAY_SEED = 0x3c074a61;
 
 /** Spark's generator, so a seed gives Spark's numbers. A task seeds it with the user's seed plus its partition. */
 export class XorShiftRandom {
-  private readonly state: Word64;
-  private readonly shifted = new Word64();
-  private spareGaussian: number | undefined;
+  /** The halves of the 64-bit state. */
+  private high: number;
+  private low: number;
+  /** NaN when there is none. */
+  private spareGaussian = NaN;
 
   constructor(seed: Exact) {
     const bytes = new Uint8Array(8);
     new DataView(bytes.buffer).setBigInt64(0, BigInt(seed));
-    const low = murmur3Bytes(bytes, 0, bytes.length, SCALA_ARRAY_SEED);
-    this.state = new Word64(murmur3Bytes(bytes, 0, bytes.length, low), low);
+    this.low = murmur3Bytes(bytes, 0, bytes.length, SCALA_ARRAY_SEED) | 0;
+    this.high = murmur3Bytes(bytes, 0, bytes.length, this.low) | 0;
   }
 
   /** From 1 to 32 random bits, as an int. */
   nextBits(count: number): number {
-    const { state, shifted } = this;
-    state.xor(shifted.copy(state).shiftLeft(21));
-    state.xor(shifted.copy(state).shiftRightUnsigned(35));
-    state.xor(shifted.copy(state).shiftLeft(4));
-    return state.low & (-1 >>> (32 - count));
+    // The state is xored with itself moved left by 21 bits, then right by 35, then left by 4.
+    const high = this.high ^ ((this.high << 21) | (this.low >>> 11));
+    const low = this.low ^ (this.low << 21) ^ (high >>> 3);
+    this.high = high ^ ((high << 4) | (low >>> 28));
+    this.low = low ^ (low << 4);
+    return this.low & (-1 >>> (32 - count));
   }
 
   /** At least 0 and below `bound`, as `java.util.Random` draws it. */
@@ -43,8 +45,8 @@ export class XorShiftRandom {
   /** Marsaglia's polar method, which makes two at a time. */
   nextGaussian(): number {
     const spare = this.spareGaussian;
-    this.spareGaussian = undefined;
-    if (spare !== undefined) return spare;
+    this.spareGaussian = NaN;
+    if (!Number.isNaN(spare)) return spare;
     for (;;) {
       const x = 2 * this.nextDouble() - 1;
       const y = 2 * this.nextDouble() - 1;

@@ -4,7 +4,8 @@
  */
 import { createCipheriv, createDecipheriv, type Cipher, type Decipher } from 'node:crypto';
 import * as kernels from '../../wasm/kernels.js';
-import { allocateText, endToEnd, newOffsets, partsOf, rewritten, type Rows, type TextColumn } from '../string/text-column.js';
+import { allocateText, endToEnd, newOffsets, partsOf, rewritten, type TextColumn } from '../string/text-column.js';
+import type { Rows } from '../definition.js';
 
 const BLOCK_BYTES = 16;
 const GCM_OVERHEAD_BYTES = 28;

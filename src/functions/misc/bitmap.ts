@@ -1,10 +1,13 @@
 /** Counting distinct whole numbers by bitmaps: each number has a bucket, and a bit in that bucket's bitmap. */
 import { PartitaError } from '../../common/errors.js';
+import { bitmapPositions, countBitsOfStrings } from '../../wasm/kernels.js';
 import { BIGINT, BINARY } from '../../columnar/types.js';
-import { addExact, subtractExact, type Exact } from '../../columnar/value.js';
+import type { Exact } from '../../columnar/value.js';
+import { longsOf } from '../../columnar/exact.js';
+import { fixedVector } from '../../columnar/vector.js';
 import { defineAggregate, defineScalar, type Reducer } from '../definition.js';
-import { countOnes, lowWord } from '../math/bits.js';
-import { divideRounding } from '../math/decimal.js';
+import { QUOTIENTS, withConstant } from '../math/exact-vectors.js';
+import { textAt } from '../string/text-column.js';
 
 const BITMAP_BYTES = 4096;
 const BITMAP_BITS = 8 * BITMAP_BYTES;
@@ -18,7 +21,10 @@ export const bitmapBucketNumber = defineScalar({
   params: NUMBER,
   returns: BIGINT,
   infallible: true,
-  compute: (value: Exact) => divideRounding(value, BITMAP_BITS, 'ceiling'),
+  vector() {
+    const divide = withConstant({ operator: QUOTIENTS.ceiling }, BITMAP_BITS, BIGINT);
+    return (args) => divide(args.vector(0), args.allocator).vector;
+  },
   examples: { 'bitmap_bucket_number(32769)': '2' },
 });
 
@@ -28,7 +34,11 @@ export const bitmapBitPosition = defineScalar({
   params: NUMBER,
   returns: BIGINT,
   infallible: true,
-  compute: (value: Exact) => lowWord(value > 0 ? addExact(value, -1) : subtractExact(0, value)) & (BITMAP_BITS - 1),
+  vector: () => (args) => {
+    const positions = args.allocator.allocate(Float64Array, args.length);
+    bitmapPositions(longsOf(args.vector(0), args.allocator), BITMAP_BITS - 1, args.length, positions);
+    return fixedVector(args.length, positions, args.nulls);
+  },
   examples: { 'bitmap_bit_position(32770)': '1' },
 });
 
@@ -38,7 +48,11 @@ export const bitmapCount = defineScalar({
   params: BITMAP,
   returns: BIGINT,
   infallible: true,
-  compute: (bitmap: Uint8Array) => bitmap.reduce((total, byte) => total + countOnes(byte), 0),
+  vector: () => (args) => {
+    const counts = args.allocator.allocate(Float64Array, args.length);
+    countBitsOfStrings(...textAt(args, 0), args.length, counts);
+    return fixedVector(args.length, counts, args.nulls);
+  },
   examples: { "bitmap_count(x'0701')": '4' },
 });
 

@@ -2,9 +2,16 @@
 import { userInfo } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { PartitaError } from '../../common/errors.js';
-import { BIGINT, BOOLEAN, INT, STRING, typeName, VOID } from '../../columnar/types.js';
-import { addExact, multiplyExact } from '../../columnar/value.js';
-import { defineScalar } from '../definition.js';
+import { BIGINT, BOOLEAN, INT, STRING, typeName, VOID, type DataType } from '../../columnar/types.js';
+import { addExact, multiplyExact, type Value } from '../../columnar/value.js';
+import { constantVector } from '../../columnar/gather.js';
+import { constantOperand } from '../../columnar/compare-vectors.js';
+import { vectorOf } from '../../columnar/builder.js';
+import { rowNumbers } from '../../columnar/allocator.js';
+import { fixedVector } from '../../columnar/vector.js';
+import { defineScalar, type ScalarFunction, type TaskInfo } from '../definition.js';
+import { exactOperation } from '../math/exact-vectors.js';
+import { Operator } from '../math/narrow.js';
 
 const SPARK_VERSION = '4.1.2';
 
@@ -89,15 +96,22 @@ export const currentUser = defineScalar({
 
 const OF_TASK = { params: [], nondeterministic: true, infallible: true } as const;
 
+/** For a value that is the same throughout a batch. */
+function ofTask(type: DataType, valueOf: (task: TaskInfo) => Value): Pick<ScalarFunction, 'returns' | 'vector'> {
+  return {
+    returns: type,
+    vector:
+      ({ task }) =>
+      ({ length, allocator }) =>
+        constantVector(type, valueOf(task), length, allocator),
+  };
+}
+
 export const sparkPartitionId = defineScalar({
   name: 'spark_partition_id',
   doc: 'The number of the partition that holds the row.',
   ...OF_TASK,
-  returns: INT,
-  bind:
-    ({ task }) =>
-    () =>
-      task.partition,
+  ...ofTask(INT, ({ partition }) => partition),
   examples: { 'SELECT max(p) FROM (SELECT spark_partition_id() AS p FROM range(0, 9, 1, 3))': '2' },
 });
 
@@ -106,10 +120,15 @@ export const monotonicallyIncreasingId = defineScalar({
   doc: "A unique bigint that rises from row to row: the partition's number times 2^33, plus the row's position in it.",
   ...OF_TASK,
   returns: BIGINT,
-  bind({ task }) {
-    const first = multiplyExact(task.partition, 2 ** 33);
-    let position = 0;
-    return () => addExact(first, position++);
+  vector({ task }) {
+    const add = exactOperation({ operator: Operator.add }, BIGINT);
+    let next = multiplyExact(task.partition, 2 ** 33);
+    return (args) => {
+      const { length, allocator } = args;
+      const first = constantOperand(vectorOf(BIGINT, [next], allocator), 0, allocator);
+      next = addExact(next, length);
+      return add({ vector: fixedVector(length, rowNumbers(length, allocator)), step: 1 }, first, args).vector;
+    };
   },
   examples: { 'SELECT max(n) FROM (SELECT monotonically_increasing_id() AS n FROM range(0, 4, 1, 2))': '8589934593' },
 });
@@ -118,15 +137,7 @@ export const inputFileName = defineScalar({
   name: 'input_file_name',
   doc: 'The URL of the file that the row was read from, or an empty string.',
   ...OF_TASK,
-  returns: STRING,
-  bind({ task }) {
-    let last = { path: '', url: '' };
-    return () => {
-      const path = task.inputFile?.path ?? '';
-      if (path !== last.path) last = { path, url: path && pathToFileURL(path).href };
-      return last.url;
-    };
-  },
+  ...ofTask(STRING, ({ inputFile }) => (inputFile?.path ? pathToFileURL(inputFile.path).href : '')),
   examples: { 'length(input_file_name())': '0' },
 });
 
@@ -134,11 +145,7 @@ export const inputFileBlockStart = defineScalar({
   name: 'input_file_block_start',
   doc: 'Where in its file the split that holds the row starts, in bytes, or -1.',
   ...OF_TASK,
-  returns: BIGINT,
-  bind:
-    ({ task }) =>
-    () =>
-      task.inputFile?.start ?? -1,
+  ...ofTask(BIGINT, ({ inputFile }) => inputFile?.start ?? -1),
   examples: { 'input_file_block_start() < 0': 'true' },
 });
 
@@ -146,10 +153,6 @@ export const inputFileBlockLength = defineScalar({
   name: 'input_file_block_length',
   doc: 'The length in bytes of the file split that holds the row, or -1.',
   ...OF_TASK,
-  returns: BIGINT,
-  bind:
-    ({ task }) =>
-    () =>
-      task.inputFile?.length ?? -1,
+  ...ofTask(BIGINT, ({ inputFile }) => inputFile?.length ?? -1),
   examples: { 'input_file_block_length() < 0': 'true' },
 });

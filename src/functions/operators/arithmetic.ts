@@ -7,9 +7,9 @@ import { arithmeticOverflow, bitsOf } from '../math/integral.js';
 import { OPERANDS } from './operand-types.js';
 import { arithmetic } from './operation.js';
 import { ADD, DIVIDE, INTEGRAL_DIVIDE, MULTIPLY, POSITIVE_REMAINDER, REMAINDER, SUBTRACT } from './operations.js';
-import { constantDoubles, Operator } from '../math/narrow.js';
+import { Operator } from '../math/narrow.js';
 import { withConstant } from '../math/exact-vectors.js';
-import { operateOnFloating } from '../math/double-vectors.js';
+import { byOperator } from '../math/of-double.js';
 
 type Rewrite = NonNullable<ScalarFunction['rewrite']>;
 
@@ -150,9 +150,9 @@ function negationIsSafe({ argTypes, settings }: CallInfo): boolean {
 
 /** Applies an operator with -1 on its right. Only the least whole number fails, and outside ANSI mode it stays as it is. */
 function changingSign(operator: number): Forms['vector'] {
-  return ({ type, settings }) => {
-    if (isFloating(type))
-      return (args) => operateOnFloating(operator, args.operand(0), constantDoubles(-1, args.allocator), type, args);
+  return (call) => {
+    const { type, settings } = call;
+    if (isFloating(type)) return byOperator(operator, -1)(call);
     const change = withConstant({ operator }, -1, type);
     return (args) => {
       const { vector, failed } = change(args.vector(0), args.allocator);

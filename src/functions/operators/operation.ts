@@ -7,11 +7,11 @@ import { countOf, either, without } from '../../columnar/flags.js';
 import type { ExactVector } from '../../columnar/vector.js';
 import { exactAt, narrowed, toWords } from '../../columnar/exact.js';
 import { sessionCastMode } from '../coercion.js';
-import type { BoundCall, CallInfo, CastMode, ScalarFunction, VectorForm } from '../definition.js';
+import type { BoundCall, CallInfo, CastMode, Rows, ScalarFunction, VectorForm } from '../definition.js';
 import { decimalOutOfRange, divideRounding, formatDecimal, rescale, scaleOf } from '../math/decimal.js';
 import { bitsOf, overflowReason } from '../math/integral.js';
 import { Operator } from '../math/narrow.js';
-import { exactOperation, settle, type Formula, type Rows } from '../math/exact-vectors.js';
+import { exactOperation, settle, type Formula } from '../math/exact-vectors.js';
 import { operateOnFloating } from '../math/double-vectors.js';
 
 /** The scales of the operands and of the result. All are 0 for whole numbers. */

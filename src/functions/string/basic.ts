@@ -8,21 +8,11 @@ import { arrayOf, BINARY, INT, STRING, type DataType } from '../../columnar/type
 import { withNulls, type BytesVector, type Vector } from '../../columnar/vector.js';
 import { anyFlagged } from '../../columnar/spans.js';
 import { implicitType, isAnsi } from '../coercion.js';
-import { defineScalar, type BoundCall, type CallInfo, type VectorArguments, type VectorForm } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type Rows, type VectorArguments, type VectorForm } from '../definition.js';
 import { requireCommonType, unexpectedInputType } from '../signature.js';
 import { inCase } from './character-map.js';
 import { concatenated } from './concatenation.js';
-import {
-  integersAt,
-  integersVector,
-  partsOf,
-  rewritten,
-  textAt,
-  textOf,
-  textVector,
-  type Rows,
-  type TextColumn,
-} from './text-column.js';
+import { integersAt, integersVector, partsOf, rewritten, textAt, textOf, textVector, type TextColumn } from './text-column.js';
 import { concatArrays } from '../collection/joining.js';
 import { reversedArrays } from '../collection/reshaping.js';
 import { joinTexts } from '../collection/join-texts.js';

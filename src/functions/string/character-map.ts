@@ -3,7 +3,8 @@ import { changeCase, mapCharacters, totalBytes } from '../../wasm/kernels.js';
 import { copyValues } from '../../columnar/allocator.js';
 import { encodeUtf8 } from '../../columnar/bytes.js';
 import { CharacterTable } from './character-table.js';
-import { allocateText, endToEnd, newOffsets, SLACK_BYTES, type Rows, type TextColumn } from './text-column.js';
+import { allocateText, endToEnd, newOffsets, SLACK_BYTES, type TextColumn } from './text-column.js';
+import type { Rows } from '../definition.js';
 
 // As assembly/character-maps.ts reads a value.
 const PLACE_SHIFT = 6;

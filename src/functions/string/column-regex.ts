@@ -7,7 +7,8 @@ import { Matches, occurrences } from './matches.js';
 import { RegexAutomaton } from './regex-automaton.js';
 import { compileRegex } from './regex-program.js';
 import { parseRegexTree, plainTextOf, type RegexTree } from './regex-tree.js';
-import { constantText, type Rows, type TextColumn } from './text-column.js';
+import { constantText, type TextColumn } from './text-column.js';
+import type { Rows } from '../definition.js';
 
 const MAX_KEPT_AUTOMATA = 32;
 /** Finding where a match starts takes 8 bytes for each byte of the longest string. */

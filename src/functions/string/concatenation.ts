@@ -1,7 +1,8 @@
 /** Strings that are made of copies of others. */
 import * as kernels from '../../wasm/kernels.js';
 import { allocateFilled } from '../../columnar/allocator.js';
-import { allocateText, checkedSize, endToEnd, MAX_VALUE_BYTES, newOffsets, type Rows, type TextColumn } from './text-column.js';
+import { allocateText, checkedSize, endToEnd, MAX_VALUE_BYTES, newOffsets, type TextColumn } from './text-column.js';
+import type { Rows } from '../definition.js';
 
 export function concatenated(columns: readonly TextColumn[], { length, allocator }: Rows): TextColumn {
   if (columns.length === 1) return columns[0];

@@ -3,8 +3,8 @@ import type { PartitaError } from '../../common/errors.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
 import { either, rowsWhere, without } from '../../columnar/flags.js';
 import type { Vector } from '../../columnar/vector.js';
-import type { VectorForm } from '../definition.js';
-import { rewritten, textAt, textVector, type Rows, type TextColumn } from './text-column.js';
+import type { Rows, VectorForm } from '../definition.js';
+import { rewritten, textAt, textVector, type TextColumn } from './text-column.js';
 
 /** It writes a flag to `refused` for each row. */
 export type Decoder = (text: TextColumn, rows: Rows, refused: Uint8Array) => TextColumn;

@@ -2,9 +2,9 @@ import { PartitaError } from '../../common/errors.js';
 import * as kernels from '../../wasm/kernels.js';
 import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
 import { BOOLEAN, STRING, type DataType } from '../../columnar/types.js';
-import { defineScalar, type BoundCall, type CallInfo, type VectorForm } from '../definition.js';
+import { defineScalar, type BoundCall, type CallInfo, type Rows, type VectorForm } from '../definition.js';
 import { inCase } from './character-map.js';
-import { flagsVector, textAt, textOf, type Rows, type TextColumn } from './text-column.js';
+import { flagsVector, textAt, textOf, type TextColumn } from './text-column.js';
 
 const PARAMS = [
   { name: 'text', type: STRING },

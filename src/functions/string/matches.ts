@@ -2,7 +2,8 @@
 import * as kernels from '../../wasm/kernels.js';
 import { grow } from '../../columnar/allocator.js';
 import { bytesVector, listVector, stringsOf, type ListVector } from '../../columnar/vector.js';
-import { allocateText, endToEnd, newOffsets, partsOf, type Rows, type TextColumn } from './text-column.js';
+import { allocateText, endToEnd, newOffsets, partsOf, type TextColumn } from './text-column.js';
+import type { Rows } from '../definition.js';
 
 export const NO_LIMIT = 2 ** 31 - 1;
 

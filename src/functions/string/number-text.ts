@@ -1,15 +1,21 @@
 /** Functions between numbers and formatted text. */
 import { PartitaError } from '../../common/errors.js';
-import { INT, isFloating, STRING, type DataType, type DecimalType } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
-import type { Bytes } from '../../columnar/bytes.js';
+import { decimal, INT, MAX_PRECISION, STRING, type DataType } from '../../columnar/types.js';
+import { Bytes } from '../../columnar/bytes.js';
+import { ByteWriter } from '../../columnar/byte-writer.js';
 import { isDatetime } from '../cast/can-cast.js';
-import { compileBytesOnce, compileOnce } from '../compile-once.js';
-import { defineScalar, type Argument, type BoundCall, type CallInfo, type Compute, type Rewriter } from '../definition.js';
+import { compileBytesOnce } from '../compile-once.js';
+import { defineScalar, type Argument, type BoundCall, type CallInfo, type Rewriter, type VectorForm } from '../definition.js';
 import { nonFoldableArgument } from '../signature.js';
-import { decimalFormatter } from './decimal-pattern.js';
 import { NumberPicture } from './number-picture.js';
 import { compilePrintf, type Printed } from './printf.js';
+import { numbersToText } from '../cast/numbers-to-text.js';
+import { readNumberCells, Syntax } from '../cells/number-cells.js';
+import { scaleOf } from '../math/decimal.js';
+import { POINT } from '../text/text-buffer.js';
+import { formatNumbers } from './format-number.js';
+import { textAt } from './text-column.js';
+import { writeRows } from './write-rows.js';
 
 export const formatString = defineScalar({
   name: 'format_string',
@@ -33,9 +39,6 @@ export const formatString = defineScalar({
   examples: { "format_string('%-4s|%03d|%.1f', 'ab', 7, 0.25D)": 'ab  |007|0.3' },
 });
 
-// Java's `DecimalFormat` shows no more places of a double than this.
-const MOST_PLACES = 340;
-
 export const formatNumber = defineScalar({
   name: 'format_number',
   doc: 'A number with commas between thousands, rounded half to even to `places`. A pattern such as `#,##0.0#` may stand for the places.',
@@ -45,16 +48,7 @@ export const formatNumber = defineScalar({
   ],
   returns: STRING,
   nullable: true,
-  bind({ argTypes: [type] }) {
-    const formatterFor = compileOnce((pattern) => decimalFormatter(pattern || '#,##0'));
-    const scale = type.kind === 'decimal' ? type.scale : 0;
-    return (number: Exact, places: number | string) => {
-      if (typeof places === 'number' && places < 0) return null;
-      const pattern =
-        typeof places === 'string' ? places : places === 0 ? '' : `#,##0.${'0'.repeat(Math.min(places, MOST_PLACES))}`;
-      return formatterFor(pattern)(isFloating(type) ? (number as number) : { unscaled: number, scale });
-    };
-  },
+  vector: formatNumbers,
   examples: { 'format_number(1234567.125, 2)': '1,234,567.12', "format_number(0.256, '0.#%')": '25.6%' },
 });
 
@@ -66,14 +60,26 @@ const pictureOf = ({ constants }: CallInfo): NumberPicture => new NumberPicture(
 const TO_NUMBER = {
   params: [{ name: 'text', type: STRING }, PICTURE],
   returns: (call: CallInfo): DataType => pictureOf(call).type,
-  bind(call: BoundCall): Compute {
-    const picture = pictureOf(call);
-    return (text: string, format: string) => {
-      const number = picture.parse(text);
-      if (number !== undefined || call.name === 'try_to_number') return number ?? null;
-      throw new PartitaError(
-        'INVALID_FORMAT.MISMATCH_INPUT',
-        `'${text}' does not match '${format}'. Use try_to_number to get NULL.`,
+  vector(call: BoundCall): VectorForm {
+    const [picture, out] = [pictureOf(call), new ByteWriter()];
+    return (args) => {
+      const [data, starts, ends] = textAt(args, 0);
+      const text = new Bytes(data);
+      const { strings } = writeRows(args, out, (row) => {
+        if (picture.parse(text.moveTo(starts[row], ends[row]), out)) return true;
+        if (call.name === 'try_to_number') return false;
+        throw new PartitaError(
+          'INVALID_FORMAT.MISMATCH_INPUT',
+          `'${text.toString()}' does not match '${call.constants[1] as string}'. Use try_to_number to get NULL.`,
+        );
+      });
+      // Only the rows that are to be NULL, which are empty, hold no whole number.
+      return readNumberCells(
+        strings,
+        decimal(MAX_PRECISION, 0),
+        { syntax: Syntax.file, mark: POINT },
+        () => null,
+        args.allocator,
       );
     };
   },
@@ -116,10 +122,17 @@ export const toChar = defineScalar({
   rewrite: otherThanNumber,
   returns: (call) => pictureOf(call) && STRING,
   infallible: true,
-  bind(call) {
-    const picture = pictureOf(call);
-    const { scale } = call.argTypes[0] as DecimalType;
-    return (unscaled: Exact) => picture.format(unscaled, scale);
+  vector(call) {
+    const [picture, out] = [pictureOf(call), new ByteWriter()];
+    const scale = scaleOf(call.argTypes[0]);
+    return (args) => {
+      const { data, starts, ends } = numbersToText(args.vector(0), decimal(MAX_PRECISION, 0), false, args.allocator).strings;
+      const unscaled = new Bytes(data);
+      return writeRows(args, out, (row) => {
+        picture.format(unscaled.moveTo(starts[row], ends[row]), scale, out);
+        return true;
+      });
+    };
   },
   examples: { "to_char(-1250.5, '0,000.00MI')": '1,250.50-', "to_char(100, '99')": '##' },
 });

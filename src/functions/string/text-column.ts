@@ -5,13 +5,10 @@ import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
 import { writeUtf8 } from '../../columnar/bytes.js';
 import { nearStrings } from '../../columnar/gather.js';
 import { bytesVector, fixedVector, stringsOf, type BytesVector, type FixedVector, type Vector } from '../../columnar/vector.js';
-import type { VectorArguments } from '../definition.js';
+import type { Rows, VectorArguments } from '../definition.js';
 
 /** A string for each row. That of a NULL is empty. It is spread into a kernel's arguments. */
 export type TextColumn = readonly [data: Uint8Array, starts: Int32Array, ends: Int32Array];
-
-/** The rows of a result. */
-export type Rows = Pick<VectorArguments, 'length' | 'allocator' | 'nulls'>;
 
 const MAX_DATA_BYTES = 2 ** 31 - 256;
 /** How far a kernel may write past the last of its strings. */

@@ -8,11 +8,11 @@ import { STRING } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
 import { isAnsi } from '../coercion.js';
 import { compileBytesOnce, compileOnce } from '../compile-once.js';
-import { defineScalar, type BoundCall, type VectorArguments, type VectorForm } from '../definition.js';
+import { defineScalar, type BoundCall, type Rows, type VectorArguments, type VectorForm } from '../definition.js';
 import { CharacterMap } from './character-map.js';
 import { decoderOf, decoding, refuseFlagged } from './decoding.js';
 import { JavaRegex } from './java-regex.js';
-import { partsOf, textAt, textVector, type Rows, type TextColumn } from './text-column.js';
+import { partsOf, textAt, textVector, type TextColumn } from './text-column.js';
 
 /** assembly/urls.ts knows them by position. */
 const PARTS = ['PROTOCOL', 'AUTHORITY', 'USERINFO', 'HOST', 'PATH', 'QUERY', 'FILE', 'REF'];

@@ -1,13 +1,16 @@
 /** Writes the usual numbers and dates as bytes, without making strings. CSV and JSON spell them alike. */
 import type { DataType } from '../../columnar/types.js';
-import type { Vector } from '../../columnar/vector.js';
+import type { BytesVector, Vector } from '../../columnar/vector.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { wordsOf } from '../../columnar/bytes.js';
 import { civilDate } from '../../functions/datetime/calendar.js';
 import { offsetText, type TimeZone } from '../../functions/datetime/time-zone.js';
 import { MICROS_PER_DAY, MICROS_PER_SECOND } from '../../functions/datetime/units.js';
-import { DOUBLE_POWERS, NARROW_DIGITS } from '../../functions/math/decimal.js';
 import { patternFor } from '../../functions/text/scalar-text.js';
 import { COLON, MINUS, POINT, QUOTE, ZERO } from '../../functions/text/text-buffer.js';
 import { zoneOf, type TextOptions } from '../../functions/text/text-options.js';
+import { numbersToText } from '../../functions/cast/numbers-to-text.js';
+import { isNumberOrBoolean } from '../../functions/cells/number-cells.js';
 import type { TextOutput } from '../stream/text-output.js';
 
 /** Writes one row's value, which is not NULL. */
@@ -16,9 +19,28 @@ export type CellWriter = (row: number) => void;
 /** No writer here writes more for one value without asking for room. */
 export const MAX_CELL_BYTES = 48;
 
-const [TRUE, FALSE] = ['true', 'false'].map((word) => Uint8Array.from(Buffer.from(word)));
 const FIRST_DAY = -719_528;
 const LAST_DAY = 2_932_896;
+
+/** The texts of a column of numbers or booleans. Undefined for any other type. */
+export function numberCells(vector: Vector, type: DataType, allocator: Allocator): BytesVector | undefined {
+  return isNumberOrBoolean(type) ? numbersToText(vector, type, true, allocator) : undefined;
+}
+
+/** Writes what `numberCells` gave, as it is. */
+export function copyingWriter({ strings: { data, starts, ends } }: BytesVector, out: TextOutput): CellWriter {
+  const source = wordsOf(data);
+  return (row) => {
+    const { view, at } = out;
+    const start = starts[row];
+    const length = ends[row] - start;
+    for (let done = 0; done < length; done += 8) {
+      view.setInt32(at + done, source.getInt32(start + done, true), true);
+      view.setInt32(at + done + 4, source.getInt32(start + done + 4, true), true);
+    }
+    out.at = at + length;
+  };
+}
 
 /** A writer that hands what it can't write to `general`, or `general` itself. With `quotesDates`, dates are JSON strings. */
 export function plainCellWriter(
@@ -32,18 +54,6 @@ export function plainCellWriter(
   if (vector.layout !== 'fixed') return general;
   const { values } = vector;
   switch (type.kind) {
-    case 'boolean':
-      return (row) => out.writeFixed(values[row] ? TRUE : FALSE);
-    case 'tinyint':
-    case 'smallint':
-    case 'int':
-      return (row) => void (out.at = writeInteger(out.data, out.at, values[row]));
-    case 'bigint':
-      return decimalWriter(values as Float64Array, 0, out, general);
-    case 'decimal':
-      return type.scale <= NARROW_DIGITS ? decimalWriter(values as Float64Array, type.scale, out, general) : general;
-    case 'double':
-      return doubleWriter(values as Float64Array, out, general);
     case 'date':
       return patternFor(type, options) === undefined ? dateWriter(values as Int32Array, out, quotesDates, general) : general;
     case 'timestamp':
@@ -71,60 +81,6 @@ function writeDigits(data: Uint8Array, at: number, value: number, width: number)
     rest = next;
   }
   return at + width;
-}
-
-function widthOf(value: number): number {
-  if (value < 1e4) return value < 100 ? (value < 10 ? 1 : 2) : value < 1000 ? 3 : 4;
-  return value < 1e6 ? (value < 1e5 ? 5 : 6) : value < 1e7 ? 7 : value < 1e8 ? 8 : 9;
-}
-
-/** Any safe integer. */
-function writeInteger(data: Uint8Array, at: number, signed: number): number {
-  if (signed < 0) data[at++] = MINUS;
-  const value = Math.abs(signed);
-  if (value < 1e9) return writeDigits(data, at, value, widthOf(value));
-  const low = value % 1e9;
-  const high = (value - low) / 1e9;
-  return writeDigits(data, writeDigits(data, at, high, widthOf(high)), low, 9);
-}
-
-/** `unscaled` is below 10^15, and `scale` at least 1. */
-function writeScaled(data: Uint8Array, at: number, unscaled: number, scale: number): number {
-  if (unscaled < 0) data[at++] = MINUS;
-  const whole = Math.floor(Math.abs(unscaled) / DOUBLE_POWERS[scale]);
-  const fraction = Math.abs(unscaled) - whole * DOUBLE_POWERS[scale];
-  at = writeInteger(data, at, whole);
-  data[at++] = POINT;
-  if (scale <= 9) return writeDigits(data, at, fraction, scale);
-  return writeDigits(data, writeDigits(data, at, Math.floor(fraction / 1e9), scale - 9), fraction % 1e9, 9);
-}
-
-function decimalWriter(values: Float64Array, scale: number, out: TextOutput, general: CellWriter): CellWriter {
-  // Below 10^-6 a decimal has an exponent. A wide value is NaN here, and fails either test.
-  const least = scale > 6 ? 10 ** (scale - 6) : 0;
-  return (row) => {
-    const value = values[row];
-    if (scale === 0 && !Number.isNaN(value)) out.at = writeInteger(out.data, out.at, value);
-    else if (Math.abs(value) < 1e15 && Math.abs(value) >= least) out.at = writeScaled(out.data, out.at, value, scale);
-    else general(row);
-  };
-}
-
-function doubleWriter(values: Float64Array, out: TextOutput, general: CellWriter): CellWriter {
-  return (row) => {
-    const value = values[row];
-    // Outside this range Java writes an exponent.
-    const isPlain = (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e7) || Object.is(value, 0);
-    if (!isPlain) return general(row);
-    // At most 15 digits that read back as the value are its shortest form, once the zeros at the end are gone.
-    const scale = Math.round(value * 100) / 100 === value ? 2 : 8;
-    const unscaled = Math.round(value * DOUBLE_POWERS[scale]);
-    if (unscaled / DOUBLE_POWERS[scale] !== value) return out.writeText(String(value));
-    const { data } = out;
-    let at = writeScaled(data, out.at, unscaled, scale);
-    while (data[at - 1] === ZERO && data[at - 2] !== POINT) at--;
-    out.at = at;
-  };
 }
 
 function writeDate(data: Uint8Array, at: number, days: number): number {

@@ -5,6 +5,7 @@ import { vectorOf } from '../../columnar/builder.js';
 import { gather } from '../../columnar/gather.js';
 import { STRING, typeSql } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
+import { KernelArrays } from '../../columnar/kernel-arrays.js';
 import { corruptPosition, excerptOf, type TextOptions } from '../../functions/text/text-options.js';
 import type { FileReader, ReadRequest } from '../format.js';
 import { lineNumberAt } from '../stream/text-source.js';
@@ -22,7 +23,8 @@ export function rowsPerRun(columns: number, batchRows: number): number {
  * for, unless a bad value in it would change other columns or drop the row.
  */
 export abstract class RecordReader implements FileReader {
-  protected readonly scratch = new Scratch();
+  protected readonly arrays = new KernelArrays();
+  protected readonly scratch = new Scratch(this.arrays);
   /** The position of the column for the text of bad records, or -1. */
   protected readonly corrupt: number;
   /** The columns that may be converted. */
@@ -77,6 +79,7 @@ export abstract class RecordReader implements FileReader {
       this.report();
     } finally {
       this.window.close();
+      this.arrays.close();
     }
   }
 

@@ -6,11 +6,11 @@ import type { CsvOptions } from '../../functions/csv/options.js';
 import type { CsvTokenizer } from '../../functions/csv/tokenizer.js';
 import { observePlainNumber } from '../../functions/text/number-evidence.js';
 import { COMMA, MINUS, POINT, ZERO } from '../../functions/text/text-buffer.js';
-import { allocateValues, columnCells, type Cells } from '../../functions/cells/cells.js';
-import { booleanKernel, NO_MARK } from '../../functions/cells/number-kernels.js';
-import { observeShortNumbers } from '../../functions/cells/simd-kernels.js';
+import { columnCells, type Cells } from '../../functions/cells/cells.js';
+import { NO_MARK, observeShortNumbers } from '../../functions/cells/survey-numbers.js';
 import { Outcome, scanTimes } from '../../functions/datetime/read-times.js';
 import { ISO_DATE, ISO_TIMESTAMP, type TimeLayout } from '../../functions/datetime/time-layout.js';
+import { readNumberCells, Syntax } from '../../functions/cells/number-cells.js';
 
 /** Gathers evidence from runs of rows. A cell that only confirms its column's type is checked as bytes, and any other as text. */
 export class ColumnObserver {
@@ -58,16 +58,18 @@ export class ColumnObserver {
   }
 
   private observeBooleans(column: ColumnEvidence, cells: Cells): void {
-    const misses = this.scratch.allocate(Int32Array, cells.count);
-    const missed = booleanKernel(cells, allocateValues(BOOLEAN, cells.count, this.scratch), misses);
-    for (let i = 0; i < missed && !isText(column); i++) this.observeText(column, cells, misses[i]);
+    const observeOther = (cell: number): null => {
+      if (!isText(column)) this.observeText(column, cells, cell);
+      return null;
+    };
+    readNumberCells(cells, BOOLEAN, { syntax: Syntax.file, mark: NO_MARK }, observeOther, this.scratch);
   }
 
   /** While both decimal separators are possible, only whole numbers mean the same to each. */
   private withoutShortNumbers({ withPoint, withComma }: ColumnEvidence, cells: Cells): Cells {
     const readings = [withPoint, withComma].filter((each) => each !== undefined);
     const mark = readings.length > 1 ? NO_MARK : withPoint ? POINT : COMMA;
-    return observeShortNumbers(cells, readings, mark, this.scratch.allocate(Int32Array, cells.count));
+    return observeShortNumbers(cells, readings, mark, this.scratch);
   }
 
   private observeNumbers(column: ColumnEvidence, cells: Cells): void {

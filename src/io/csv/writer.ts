@@ -2,11 +2,13 @@ import { encodeUtf8 } from '../../columnar/bytes.js';
 import { readerFor } from '../../columnar/read.js';
 import { STRING, type Field } from '../../columnar/types.js';
 import type { Batch, BytesVector, Vector } from '../../columnar/vector.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { withTemporaries } from '../../columnar/kernel-arrays.js';
 import { fieldFormatter, fieldQuoter, FORMULA_STARTS, nullField } from '../../functions/csv/field-writer.js';
 import type { CsvOptions } from '../../functions/csv/options.js';
 import type { TextFormatter } from '../../functions/text/scalar-text.js';
-import { SPACE } from '../../functions/text/text-buffer.js';
-import { MAX_CELL_BYTES, plainCellWriter, type CellWriter } from '../cells/cell-writers.js';
+import { COMMA, POINT, SPACE } from '../../functions/text/text-buffer.js';
+import { copyingWriter, MAX_CELL_BYTES, numberCells, plainCellWriter, type CellWriter } from '../cells/cell-writers.js';
 import type { FileWriter } from '../format.js';
 import { TextOutput, type OutputTarget } from '../stream/text-output.js';
 
@@ -57,8 +59,12 @@ export class CsvWriter implements FileWriter {
   }
 
   write(batch: Batch): void {
+    withTemporaries((allocator) => this.writeRows(batch, allocator));
+  }
+
+  private writeRows(batch: Batch, allocator: Allocator): void {
     const { out, sep, lineSep, nullText } = this;
-    const writers = batch.columns.map((vector, column) => this.cellWriter(vector, column));
+    const writers = batch.columns.map((vector, column) => this.cellWriter(vector, column, allocator));
     const nullFlags = batch.columns.map((vector) => vector.nulls);
     const isShortSep = sep.length === 1;
     for (let row = 0; row < batch.length; row++) {
@@ -82,14 +88,18 @@ export class CsvWriter implements FileWriter {
     this.out.abandon();
   }
 
-  private cellWriter(vector: Vector, column: number): CellWriter {
+  private cellWriter(vector: Vector, column: number, allocator: Allocator): CellWriter {
     const { out, options } = this;
     const { type } = this.schema[column];
     const read = readerFor(vector, type);
     const general: CellWriter = (row) => out.writeText(this.quoteField(this.formatters[column](read(row))));
+    const quotesBytes = options.quote !== '' && options.escapeQuotes;
+    const numbers = numberCells(vector, type, allocator);
+    if (numbers && this.isPlain) return copyingWriter(numbers, out);
+    if (numbers && quotesBytes && this.sep.length === 1)
+      return this.stringWriter(options.decimalSeparator === ',' ? withDecimalCommas(numbers) : numbers, general);
     if (vector.layout !== 'bytes') return this.isPlain ? plainCellWriter(vector, type, out, options, false, general) : general;
-    if (type.kind !== 'string') return general;
-    return options.quote !== '' && options.escapeQuotes ? this.stringWriter(vector, general) : general;
+    return type.kind === 'string' && quotesBytes ? this.stringWriter(vector, general) : general;
   }
 
   private stringWriter({ strings: { data, starts, ends }, codes }: BytesVector, general: CellWriter): CellWriter {
@@ -121,4 +131,11 @@ export class CsvWriter implements FileWriter {
       out.at = at;
     };
   }
+}
+
+/** Changes the texts in place. */
+function withDecimalCommas(numbers: BytesVector): BytesVector {
+  const { data, starts } = numbers.strings;
+  for (let at = starts[numbers.length] - 1; at >= 0; at--) if (data[at] === POINT) data[at] = COMMA;
+  return numbers;
 }

@@ -4,7 +4,6 @@ import { structOf } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
 import type { JsonOptions } from '../../functions/json/options.js';
 import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
-import { KernelArrays } from '../../columnar/kernel-arrays.js';
 import type { FileSplit, ReadRequest } from '../format.js';
 import { CellNode, nodeCount } from './cell-node.js';
 import { openWindow, type JsonLayout } from './describe.js';
@@ -19,7 +18,6 @@ export class JsonReader extends RecordReader implements RecordHandler {
   private readonly cursor: RecordCursor;
   private readonly converter: NodeConverter;
   private readonly maxRows: number;
-  private readonly arrays = new KernelArrays();
   private readonly kernel = new LineKernel(this.window, () => this.root.toPlace(), 'skipped');
 
   constructor(split: FileSplit, request: ReadRequest, layout: JsonLayout, options: JsonOptions) {
@@ -39,7 +37,6 @@ export class JsonReader extends RecordReader implements RecordHandler {
       super.close();
     } finally {
       this.kernel.close();
-      this.arrays.close();
     }
   }
 

@@ -1,13 +1,15 @@
 import { encodeUtf8 } from '../../columnar/bytes.js';
 import { readerFor, rowsOf } from '../../columnar/read.js';
-import { STRING, structOf, type Field } from '../../columnar/types.js';
-import type { Batch, BytesVector, Vector } from '../../columnar/vector.js';
+import { isFloating, STRING, structOf, type Field } from '../../columnar/types.js';
+import type { Batch, BytesVector, FixedVector, Vector } from '../../columnar/vector.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { withTemporaries } from '../../columnar/kernel-arrays.js';
 import { CLOSE_BRACE, OPEN_BRACE } from '../../functions/json/lexer.js';
 import type { JsonOptions } from '../../functions/json/options.js';
 import { jsonFormatter } from '../../functions/json/value-writer.js';
 import type { TextFormatter } from '../../functions/text/scalar-text.js';
 import { BACKSLASH, COMMA, QUOTE, SPACE } from '../../functions/text/text-buffer.js';
-import { MAX_CELL_BYTES, plainCellWriter, type CellWriter } from '../cells/cell-writers.js';
+import { copyingWriter, MAX_CELL_BYTES, numberCells, plainCellWriter, type CellWriter } from '../cells/cell-writers.js';
 import type { FileWriter } from '../format.js';
 import { TextOutput, type OutputTarget } from '../stream/text-output.js';
 
@@ -38,13 +40,17 @@ export class JsonWriter implements FileWriter {
   }
 
   write(batch: Batch): void {
-    if (this.options.pretty) return this.writePretty(batch);
+    if (this.options.pretty) this.writePretty(batch);
+    else withTemporaries((allocator) => this.writeRows(batch, allocator));
+  }
+
+  private writeRows(batch: Batch, allocator: Allocator): void {
     const {
       out,
       keys,
       options: { ignoreNullFields },
     } = this;
-    const writers = batch.columns.map((vector, column) => this.cellWriter(vector, column));
+    const writers = batch.columns.map((vector, column) => this.cellWriter(vector, column, allocator));
     const nullFlags = batch.columns.map((vector) => vector.nulls);
     for (let row = 0; row < batch.length; row++) {
       let before = OPEN_BRACE;
@@ -85,14 +91,24 @@ export class JsonWriter implements FileWriter {
     }
   }
 
-  private cellWriter(vector: Vector, column: number): CellWriter {
+  private cellWriter(vector: Vector, column: number, allocator: Allocator): CellWriter {
     const { out, options } = this;
     const { type } = this.schema[column];
     const read = readerFor(vector, type);
     const general: CellWriter = (row) => out.writeText(this.formatters[column](read(row)));
+    const numbers = numberCells(vector, type, allocator);
+    if (numbers)
+      return isFloating(type)
+        ? finiteWriter(vector as FixedVector, copyingWriter(numbers, out), general)
+        : copyingWriter(numbers, out);
     if (type.kind !== 'string') return plainCellWriter(vector, type, out, options, true, general);
     return options.escapesNonAscii ? general : stringWriter(vector as BytesVector, out, general);
   }
+}
+
+/** NaN and the infinities need quotes. */
+function finiteWriter({ values }: FixedVector, plain: CellWriter, general: CellWriter): CellWriter {
+  return (row) => (Number.isFinite(values[row]) ? plain(row) : general(row));
 }
 
 function stringWriter({ strings: { data, starts, ends }, codes }: BytesVector, out: TextOutput, general: CellWriter): CellWriter {

@@ -50,9 +50,9 @@ export class BoundsReader {
     const max = this.decode(maxBytes);
     if (min === undefined || max === undefined || Number.isNaN(min) || Number.isNaN(max) || compareBounds(min, max) > 0)
       return undefined;
-    const { adjust } = this.conversion;
+    const { adjustment } = this.conversion;
     try {
-      return adjust ? { min: adjust(min as Exact), max: adjust(max as Exact) } : { min, max };
+      return adjustment ? { min: adjustment.ofValue(min as Exact), max: adjustment.ofValue(max as Exact) } : { min, max };
     } catch {
       return undefined; // A bound out of range is an error only for a query that reads that value.
     }

@@ -6,14 +6,15 @@ import { dateOf, epochDay, timeOf, wallClockAt } from '../../functions/datetime/
 import { findTimeZone, sessionZone, type TimeZone } from '../../functions/datetime/time-zone.js';
 import { MICROS_PER_DAY, MICROS_PER_SECOND } from '../../functions/datetime/units.js';
 import type { ReadOptions, RebaseMode } from './options.js';
+import { outside, type Adjustment } from './adjustments.js';
 
-export type Rebase = (value: Exact) => Exact;
+type Rebase = (value: Exact) => Exact;
 
 /** How to bring each kind of value in a file to the Gregorian calendar. Undefined where it is there already. */
 export interface Calendars {
-  readonly dates?: Rebase;
-  readonly timestamps?: Rebase;
-  readonly int96?: Rebase;
+  readonly dates?: Adjustment;
+  readonly timestamps?: Adjustment;
+  readonly int96?: Adjustment;
 }
 
 const FIRST_GREGORIAN_DAY = -141_427;
@@ -39,17 +40,16 @@ export function calendarsOf(properties: ReadonlyMap<string, string>, options: Re
   };
 }
 
-function rebaseFor(mode: RebaseMode, firstUnchanged: number, option: string, make: () => Rebase): Rebase | undefined {
+function rebaseFor(mode: RebaseMode, firstUnchanged: number, option: string, make: () => Rebase): Adjustment | undefined {
   if (mode === 'CORRECTED') return undefined;
   let rebase: Rebase | undefined;
-  return (value) => {
-    if (value >= firstUnchanged) return value;
+  return outside(firstUnchanged, Infinity, (value) => {
     if (mode === 'LEGACY') return (rebase ??= make())(value);
     throw new PartitaError(
       'INCONSISTENT_BEHAVIOR_CROSS_VERSION.READ_ANCIENT_DATETIME',
       `It holds a date before 1582-10-15 or a time before 1900, and does not say in which calendar. Set ${option} to LEGACY or CORRECTED.`,
     );
-  };
+  });
 }
 
 /** The Gregorian day with the same year, month and day. A 29 February that only the Julian calendar has becomes 1 March. */

@@ -1,28 +1,34 @@
 // Decides how a file's column becomes the type that is asked for: as it is, or by a change that loses nothing.
 import { PartitaError } from '../../common/errors.js';
-import { HEAP } from '../../columnar/allocator.js';
-import { vectorOf } from '../../columnar/builder.js';
-import { constantVector } from '../../columnar/gather.js';
-import { valuesOf } from '../../columnar/read.js';
-import { BINARY, storageOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
-import { fitsLong, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
-import { fixedVector, type WordsVector, type FixedVector, type Vector } from '../../columnar/vector.js';
-import { exactAt, WideValues } from '../../columnar/exact.js';
+import { bigEndianToWords } from '../../wasm/kernels.js';
+import { HEAP, type Allocator } from '../../columnar/allocator.js';
+import { constantVector, rowStrings } from '../../columnar/gather.js';
+import { storageOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
+import { toExact, type Exact } from '../../columnar/value.js';
+import {
+  fixedVector,
+  wordsVector,
+  type BytesVector,
+  type FixedVector,
+  type Vector,
+  type WordsVector,
+} from '../../columnar/vector.js';
+import { exactAt, narrowed, WideValues } from '../../columnar/exact.js';
 import { MICROS_PER_DAY, MICROS_PER_MILLI } from '../../functions/datetime/units.js';
+import { scaleOf } from '../../functions/math/decimal.js';
 import type { Calendars } from './calendars.js';
 import { damaged } from './errors.js';
 import type { Leaf } from './file-schema.js';
 import type { ConverterName } from './read/fixed-decoder.js';
 import { annotationOf, describeLeaf, naturalType, plainWidth, rawType } from './leaf-type.js';
 import { Physical } from './metadata.js';
-
-type Adjust = (value: Exact) => Exact;
+import { addingScale, inTurn, outside, toMicros, type Adjustment } from './adjustments.js';
 
 export interface Conversion {
   readonly type: DataType;
   readonly decoding: ConverterName | 'boolean' | 'bytes';
   /** Applied to each decoded value. It keeps their order, unless `isRebased`. */
-  readonly adjust?: Adjust;
+  readonly adjustment?: Adjustment;
   readonly isRebased?: boolean;
 }
 
@@ -67,40 +73,28 @@ export function conversionFor(leaf: Leaf, type: DataType, calendars: Calendars):
   const mismatch = (): PartitaError => typeMismatch(leaf.path, describeLeaf(leaf), type);
   if (!stored || !canRead(stored, type) || (element.type === Physical.INT96 && type.kind === 'bigint')) throw mismatch();
 
-  const steps: Adjust[] = [];
-  const times =
-    (factor: Exact): Adjust =>
-    (value) =>
-      multiplyExact(value, factor);
-  const timesToMicros =
-    (factor: number): Adjust =>
-    (value) => {
-      const micros = multiplyExact(value, factor);
-      if (!fitsLong(micros))
-        throw new PartitaError('DATETIME_OVERFLOW', `A value of ${leaf.path} is beyond the range of timestamps.`);
-      return micros;
-    };
+  const steps: Adjustment[] = [];
   // Hive and Impala store small integers as plain INT32, so a table's schema may rightly be narrower than its files'.
   if (stored.kind === 'int' && (type.kind === 'tinyint' || type.kind === 'smallint')) {
     const limit = type.kind === 'tinyint' ? 2 ** 7 : 2 ** 15;
-    steps.push((value) => {
-      if (value < -limit || value >= limit) throw mismatch();
-      return value;
-    });
+    steps.push(
+      outside(-limit, limit - 1, () => {
+        throw mismatch();
+      }),
+    );
   }
   if (isTimestamp(type) && element.type === Physical.INT64 && annotationOf(element).timestamp?.unit.millis) {
-    steps.push(timesToMicros(MICROS_PER_MILLI));
+    steps.push(toMicros(MICROS_PER_MILLI, leaf.path));
   }
   const rebaseInstants = element.type === Physical.INT96 ? calendars.int96 : calendars.timestamps;
   const holdsDays = type.kind === 'date' || (stored.kind === 'date' && isTimestamp(type));
   const rebase = holdsDays ? calendars.dates : type.kind === 'timestamp' ? rebaseInstants : undefined;
   if (rebase) steps.push(rebase);
-  if (stored.kind === 'date' && type.kind === 'timestamp_ntz') steps.push(timesToMicros(MICROS_PER_DAY));
-  const addedScale = type.kind === 'decimal' ? type.scale - (stored.kind === 'decimal' ? stored.scale : 0) : 0;
-  if (addedScale > 0) steps.push(times(toExact(10n ** BigInt(addedScale))));
+  if (stored.kind === 'date' && type.kind === 'timestamp_ntz') steps.push(toMicros(MICROS_PER_DAY, leaf.path));
+  if (type.kind === 'decimal' && type.scale > scaleOf(stored)) steps.push(addingScale(type.scale - scaleOf(stored), type));
 
-  const adjust = steps.length > 0 ? steps.reduce((first, second) => (value) => second(first(value))) : undefined;
-  return { type, decoding: decodingFor(leaf, type), adjust, isRebased: rebase !== undefined };
+  const adjustment = steps.length > 0 ? steps.reduce(inTurn) : undefined;
+  return { type, decoding: decodingFor(leaf, type), adjustment, isRebased: rebase !== undefined };
 }
 
 /** For a column whose values will not be looked at. */
@@ -142,28 +136,28 @@ export function bigEndianValue(bytes: Uint8Array): Exact {
 }
 
 /** Finishes what the kernels began. It may change the vector's arrays. */
-export function adjustVector(decoded: Vector, { type, adjust }: Conversion): Vector {
+export function adjustVector(decoded: Vector, { type, adjustment }: Conversion, allocator: Allocator): Vector {
   if (type.kind === 'void') return constantVector(VOID, null, decoded.length, HEAP);
-  const vector = decoded.layout === 'bytes' && type.kind === 'decimal' ? decimalsOf(decoded, type) : decoded;
-  if (!adjust) return vector;
+  const vector = decoded.layout === 'bytes' && type.kind === 'decimal' ? decimalsOf(decoded, allocator) : decoded;
+  return adjustment ? (adjustment.ofVector(vector, allocator) ?? adjustValues(vector, type, adjustment, allocator)) : vector;
+}
+
+function adjustValues(vector: Vector, type: DataType, adjustment: Adjustment, allocator: Allocator): Vector {
   const { length, nulls } = vector;
-  const values = vector.layout === 'fixed' ? vector.values : new Float64Array(length);
+  const values = vector.layout === 'fixed' ? vector.values : allocator.allocate(Float64Array, length);
   const wide = new WideValues();
   for (let row = 0; row < length; row++) {
     if (nulls?.[row]) continue;
-    const value = adjust(exactAt(vector as FixedVector | WordsVector, row));
+    const value = adjustment.ofValue(exactAt(vector as FixedVector | WordsVector, row));
     values[row] = typeof value === 'bigint' ? wide.hold(row, value) : value;
   }
-  return wide.mergedInto(fixedVector(length, values, nulls), type, HEAP);
+  return wide.mergedInto(fixedVector(length, values, nulls), type, allocator);
 }
 
-function decimalsOf(vector: Vector, type: DataType): Vector {
-  return vectorOf(
-    type,
-    valuesOf(vector, BINARY).map((bytes) => {
-      const value = bytes === null ? null : bigEndianValue(bytes as Uint8Array);
-      if (typeof value === 'bigint' && BigInt.asIntN(128, value) !== value) throw damaged('a decimal has over 38 digits');
-      return value;
-    }),
-  );
+function decimalsOf(vector: BytesVector, allocator: Allocator): Vector {
+  const { length, nulls } = vector;
+  const { data, starts, ends } = rowStrings(vector, allocator);
+  const words = allocator.allocate(Int32Array, 4 * length);
+  if (!bigEndianToWords(data, starts, ends, length, words)) throw damaged('a decimal has over 38 digits');
+  return narrowed(wordsVector(length, words, 4, nulls), allocator);
 }

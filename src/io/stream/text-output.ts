@@ -32,6 +32,8 @@ export function textExtension(name: string, options: OutputOptions): string {
 /** A file of text that is being written. Writers put UTF-8 straight into `data`, and move `at`. */
 export class TextOutput {
   data = new Uint8Array(0);
+  /** Of `data`, for writing several bytes at once. */
+  view = new DataView(this.data.buffer);
   at = 0;
   private descriptor: number | undefined;
   private readonly encode: (utf8: Uint8Array) => Uint8Array;
@@ -58,6 +60,7 @@ export class TextOutput {
     const larger = new Uint8Array(2 * needed);
     larger.set(this.data.subarray(0, this.at));
     this.data = larger;
+    this.view = new DataView(larger.buffer);
   }
 
   writeText(text: string): void {

@@ -1,6 +1,8 @@
 import type { Vector } from '../../../columnar/vector.js';
 import { Workspace } from '../../../wasm/workspace.js';
 import { wordsWidthOf } from '../../../columnar/exact.js';
+import { Scratch } from '../../../columnar/allocator.js';
+import { KernelArrays } from '../../../columnar/kernel-arrays.js';
 import { BytesDecoder } from './bytes-decoder.js';
 import { adjustVector, type Conversion } from '../conversion.js';
 import { damaged } from '../errors.js';
@@ -40,6 +42,8 @@ export abstract class LeafReader {
   protected entry = 0;
   protected value = 0;
 
+  private readonly arrays = new KernelArrays();
+  private readonly adjusted = new Scratch(this.arrays);
   private readonly source: PageSource;
   private group: RowGroup | undefined;
   private dictionaryPage: Page | undefined;
@@ -63,6 +67,7 @@ export abstract class LeafReader {
 
   close(): void {
     this.workspace.close();
+    this.arrays.close();
   }
 
   /** Returns whether the group is another than the last one. */
@@ -125,7 +130,8 @@ export abstract class LeafReader {
 
   protected finish(hasNulls: boolean): Vector {
     this.decoder.releaseTemporaries();
-    return adjustVector(this.decoder.finish(hasNulls ? this.nulls.bytes : null), this.conversion);
+    this.adjusted.reset();
+    return adjustVector(this.decoder.finish(hasNulls ? this.nulls.bytes : null), this.conversion, this.adjusted);
   }
 
   private loadDictionary(): void {
