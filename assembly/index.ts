@@ -40,6 +40,7 @@ export * from './ordered-bytes';
 export * from './partitions';
 export * from './radix';
 export * from './read-numbers';
+export * from './ranges';
 export * from './regex';
 export * from './search';
 export * from './sequences';

@@ -5,12 +5,12 @@
 import { In, Out, ownSpace } from './arrays';
 import { entryOf, firstDifference, isSet, orderOf } from './bytes';
 
-const INTEGERS = 0;
-const DOUBLES = 1;
-const LONGS = 2;
-const WIDE = 3;
+export const INTEGERS = 0;
+export const DOUBLES = 1;
+export const LONGS = 2;
+export const WIDE = 3;
 const FLAGS = 4;
-const STRINGS = 5;
+export const STRINGS = 5;
 
 const MAX_INSERTION_SORT_ROWS: u32 = 24;
 const MAX_DIGIT_BITS = 11;
@@ -115,7 +115,7 @@ export function orderedWordOf(bits: u64): u64 {
 }
 
 @inline
-function wordOfNumber(form: u32, values: usize, row: usize, depth: usize): u64 {
+export function wordOfNumber(form: u32, values: usize, row: usize, depth: usize): u64 {
   if (form == INTEGERS) return <i64>load<i32>(values + 4 * row) ^ SIGN;
   if (form == LONGS) return load<u64>(values + 8 * row) ^ SIGN;
   if (form == WIDE) return depth == 0 ? load<u64>(values + 16 * row, 8) ^ SIGN : load<u64>(values + 16 * row);

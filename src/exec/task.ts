@@ -8,7 +8,7 @@ import type { Partitioning } from '../partitioning/partitioning.js';
 import { formatNamed } from '../io/formats.js';
 import type { WriteSpec } from '../io/write/spec.js';
 import { openTaskWriter } from '../io/write/task-writer.js';
-import { outputOf, type PhysicalPlan } from '../physical/plan.js';
+import { outputOf, type PhysicalPlan, type TableKeys } from '../physical/plan.js';
 import { Projection } from './expressions/projection.js';
 import { buildTable } from './join/join-table.js';
 import { openPlan } from './open-plan.js';
@@ -27,7 +27,7 @@ export type Destination =
   /** MapOutput, a piece at a time while the task runs. */
   | { readonly kind: 'result' }
   /** JoinTable. */
-  | { readonly kind: 'broadcast'; readonly keys: readonly Expr[]; readonly nullSafe: readonly boolean[]; readonly rows: number }
+  | { readonly kind: 'broadcast'; readonly by: TableKeys; readonly rows: number }
   /** A Batch of the keys of one row in every `step`. */
   | { readonly kind: 'sample'; readonly keys: readonly Expr[]; readonly step: number }
   /** WrittenFile[]. */
@@ -99,7 +99,7 @@ function sinkFor(
       const rows = new BatchBuilder(types, allocator, to.rows);
       return {
         push: (batch) => rows.appendBatch(batch),
-        finish: () => buildTable(rows.finish(), columns, to.keys, to.nullSafe, true, allocator, context),
+        finish: () => buildTable(rows.finish(), columns, to.by, true, allocator, context),
       };
     }
     case 'sample':

@@ -25,7 +25,7 @@ import {
   type PhysicalPlan,
 } from './plan.js';
 import { ascending, commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
-
+import { tableKeysOf } from './join-ranges.js';
 const ALL_TUPLES: Distribution = { kind: 'AllTuples' };
 
 export function ensureRequirements(plan: PhysicalPlan, settings: Settings): PhysicalPlan {
@@ -97,12 +97,10 @@ export function sorted(child: PhysicalPlan, order: readonly SortOrder[]): Physic
 function withBroadcast(join: Join): Join {
   const build = join[join.buildSide];
   if ((build.kind === 'StageRead' ? build.stage.exchange : build).kind === 'BroadcastExchange') return join;
-  const keys = keysOf(join, join.buildSide);
   const broadcast: PhysicalPlan = {
     kind: 'BroadcastExchange',
     id: newId(),
-    keys,
-    nullSafe: join.nullSafe,
+    ...tableKeysOf(join),
     readers: numPartitionsOf(join[otherSide(join.buildSide)]),
     child: materialized(build),
   };

@@ -1,5 +1,6 @@
 /** The physical plan: how each step runs, and where rows move between partitions. */
 import { mapList, memoizeFact, transformsFor, update, withChild, type Rewrite } from '../common/tree.js';
+import type { Ends } from '../columnar/tables/range-index.js';
 import type { Exact } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
 import {
@@ -248,12 +249,17 @@ export interface Exchange {
   readonly child: PhysicalPlan;
 }
 
-/** Builds one hash table over its child, in shared memory. */
-export interface BroadcastExchange {
-  readonly kind: 'BroadcastExchange';
-  readonly id: number;
+/** What a join's build side is indexed by. */
+export interface TableKeys {
   readonly keys: readonly Expr[];
   readonly nullSafe: readonly boolean[];
+  readonly ranges?: Ends<Expr>;
+}
+
+/** Builds one hash table over its child, in shared memory. */
+export interface BroadcastExchange extends TableKeys {
+  readonly kind: 'BroadcastExchange';
+  readonly id: number;
   /** How many partitions were planned to probe it. */
   readonly readers: number;
   readonly child: PhysicalPlan;

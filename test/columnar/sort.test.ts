@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { HEAP, Scratch } from '../../src/columnar/allocator.js';
+import { HEAP } from '../../src/columnar/allocator.js';
 import { vectorOf } from '../../src/columnar/builder.js';
 import { compareRows, keepEqual } from '../../src/columnar/compare.js';
 import { gatherBatch } from '../../src/columnar/gather.js';
@@ -10,7 +10,7 @@ import { scatterBatch } from '../../src/columnar/scatter.js';
 import { sortedRows } from '../../src/columnar/sort.js';
 import { BIGINT, isOrderable, STRING, type DataType } from '../../src/columnar/types.js';
 import { comparatorFor, type Value } from '../../src/columnar/value.js';
-import { RangeSearch } from '../../src/exec/shuffle/range-search.js';
+import { countBoundsBefore, searchable } from '../../src/columnar/search.js';
 import { dataTypes, valuesOfType } from '../support/arbitraries.js';
 
 const longTies = fc.tuple(fc.nat(120), fc.constantFrom('', 'a', 'b', '\0')).map(([length, end]) => 'x'.repeat(length) + end);
@@ -88,7 +88,12 @@ test("a row's range is the number of bounds that it comes after", () => {
       const chosen = sortedRows(batch.columns, keys, batch.length, HEAP).filter((_, i) => i % step === step >> 1);
       const bounds = gatherBatch(batch, chosen, chosen.length, HEAP);
       const ranges = new Int32Array(batch.length);
-      new RangeSearch(bounds, keys, new Scratch()).locate(batch, ranges);
+      countBoundsBefore(
+        batch,
+        bounds.columns.map((column, i) => searchable(column, keys[i].type, HEAP)),
+        keys,
+        ranges,
+      );
       const compare = compareRows(batch.columns, batch.columns, keys);
       expect(ranges).toEqual(ranges.map((_, row) => chosen.filter((bound) => compare(row, bound) > 0).length));
     }),

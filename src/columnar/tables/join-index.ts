@@ -8,6 +8,7 @@ import { fixedVector, type BytesVector, type FixedVector, type Vector } from '..
 import { buildKeyFilter, bitmapKeysOf, selectByKey, type KeyBitmap, type KeyFilter } from './key-filter.js';
 import { withTemporaries } from '../kernel-arrays.js';
 import { flatKey, flatTypeOf } from '../ordered-bytes.js';
+import type { RangeIndex } from './range-index.js';
 import { findStringsIn, StringTable, type StringSlots } from './string-table.js';
 
 export const NO_ROW = -1;
@@ -34,6 +35,8 @@ export interface JoinIndex {
   /** For each key, unless NULL matches NULL or nothing would use it. */
   readonly filters: readonly (KeyFilter | undefined)[];
   readonly hasNullKey: boolean;
+  /** Set when the chains are long and the join's condition bounds its matches. */
+  readonly ranges?: RangeIndex;
 }
 
 export interface KeyTypes {

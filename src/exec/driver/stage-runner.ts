@@ -20,7 +20,7 @@ import {
 import type { PlanningContext } from '../../physical/planning-context.js';
 import { numPartitionsOf } from '../../physical/properties.js';
 import type { CachedQuery } from '../cache/cached-query.js';
-import { INDEX_BYTES_PER_ROW, type JoinTable } from '../join/join-table.js';
+import { indexBytesOf, type JoinTable } from '../join/join-table.js';
 import { typesOf } from '../pipeline.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
 import type { Destination } from '../task.js';
@@ -177,7 +177,7 @@ export class StageRunner {
       if (rounds * (input.rows + ROWS_WORTH_OF_SETUP) <= ROWS_WORTH_OF_TASK && rounds * input.bytes <= MAX_REBUILT_BYTES)
         return input;
       // Too large to share as one table: each task joins with it a piece at a time.
-      const tableBytes = input.bytes + input.rows * INDEX_BYTES_PER_ROW;
+      const tableBytes = input.bytes + indexBytesOf(exchange, input.rows);
       return input.bytes > MAX_TABLE_BYTES || tableBytes > this.context.memoryLimitBytes / 4 ? input : undefined;
     }
     return exchange.partitioning.kind === 'Range' && input.numPartitions === 1 && this.rangesFor(exchange, input) === 1
@@ -185,14 +185,18 @@ export class StageRunner {
       : undefined;
   }
 
-  private async broadcast({ keys, nullSafe, child }: BroadcastExchange, { storage }: StageState): Promise<StageResult> {
+  private async broadcast({ keys, nullSafe, ranges, child }: BroadcastExchange, { storage }: StageState): Promise<StageResult> {
     const { rows, bytes, outputs, numPartitions } = (child as StageRead).stage.result!;
     const whole: StageRead = {
       ...(child as StageRead),
       reads: [{ maps: [0, outputs.length], partitions: [0, numPartitions] }],
       adaptation: 'local',
     };
-    const [table] = (await this.runAll(whole, { kind: 'broadcast', keys, nullSafe, rows }, storage)) as JoinTable[];
+    const [table] = (await this.runAll(
+      whole,
+      { kind: 'broadcast', by: { keys, nullSafe, ranges }, rows },
+      storage,
+    )) as JoinTable[];
     const block = { batch: table.rows, rowStarts: Int32Array.of(0, rows), bytes };
     return { outputs: [{ blocks: [block], rows, bytes }], numPartitions: 1, rows, bytes, index: table.index };
   }

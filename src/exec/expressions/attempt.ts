@@ -12,9 +12,9 @@ import { Frame, type Evaluate } from './frame.js';
 const FAULTS = ['INTERNAL_ERROR', 'UNSUPPORTED_FEATURE', 'FAILED_EXECUTE_UDF'];
 
 /** Undefined when some row's value raises an error. */
-export function unlessDataFails(evaluate: Evaluate, frame: Frame): Vector | undefined {
+export function unlessDataFails<Rows>(evaluate: (rows: Rows) => Vector, rows: Rows): Vector | undefined {
   try {
-    return evaluate(frame);
+    return evaluate(rows);
   } catch (error) {
     if (error instanceof PartitaError && !FAULTS.includes(error.condition)) return undefined;
     throw error;

@@ -3,12 +3,13 @@ import type { Batch } from '../../columnar/vector.js';
 import type { Attribute } from '../../logical/expr.js';
 import type { StoredBatch } from '../../partitioning/map-output.js';
 import { keepsUnmatched, keysOf, otherSide, physicalPlans, type Join } from '../../physical/plan.js';
+import { tableKeysOf } from '../../physical/join-ranges.js';
 import type { Region } from '../memory/region.js';
 import { HEARTBEAT, pipe, typesOf, type Source } from '../pipeline.js';
 import { readSegments } from '../shuffle/segments.js';
 import type { TaskContext } from '../task-context.js';
 import { HashJoin } from './hash-join.js';
-import { buildTable, INDEX_BYTES_PER_ROW, type JoinTable } from './join-table.js';
+import { buildTable, indexBytesOf, type JoinTable } from './join-table.js';
 import type { RuntimeFilter } from './runtime-filter.js';
 
 /** Keeps every string column of a table under the 2 GB that its offsets can address. */
@@ -53,11 +54,12 @@ export class Joiner {
     const { join, region, context, buildColumns, operator } = this;
     let buffer = new BatchBuilder(typesOf(buildColumns), region);
     const filtersScan = physicalPlans.some(join[otherSide(join.buildSide)], (node) => node.kind === 'FileScan');
-    const takeTable = (): JoinTable =>
-      buildTable(buffer.finish(), buildColumns, keysOf(join, join.buildSide), join.nullSafe, filtersScan, region, context);
+    const tableKeys = tableKeysOf(join);
+    const takeTable = (): JoinTable => buildTable(buffer.finish(), buildColumns, tableKeys, filtersScan, region, context);
     let probe: StoredBatch[] | undefined;
     for (const batch of build) {
-      const isFull = context.resources.shouldSpill(region, buffer.length * INDEX_BYTES_PER_ROW) || region.bytes > MAX_TABLE_BYTES;
+      const isFull =
+        context.resources.shouldSpill(region, indexBytesOf(tableKeys, buffer.length)) || region.bytes > MAX_TABLE_BYTES;
       if (batch.length > 0 && isFull) {
         probe ??= yield* this.store(openProbe([]));
         yield* pipe(readSegments(probe, typesOf(this.probeColumns), context), operator.passOver(takeTable(), false, false));

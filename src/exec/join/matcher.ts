@@ -1,4 +1,4 @@
-import { flagRows, followChains, keepUnmatched, stepChains } from '../../wasm/kernels.js';
+import { flagRows, followChains, followRanges, keepUnmatched, stepChains } from '../../wasm/kernels.js';
 import { copyValues, type Allocator, type Scratch } from '../../columnar/allocator.js';
 import { keepEqual } from '../../columnar/compare.js';
 import { gather } from '../../columnar/gather.js';
@@ -12,6 +12,9 @@ import { positionsOf, typesOf } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { findSlots, type KeyTypes } from '../../columnar/tables/join-index.js';
 import { flatKey, flatTypeOf } from '../../columnar/ordered-bytes.js';
+import { startWalks, type RangeIndex } from '../../columnar/tables/range-index.js';
+import { rangesOf } from '../../physical/join-ranges.js';
+import { RangeEnds } from './range-ends.js';
 import type { JoinTable } from './join-table.js';
 
 /** Where a column of the joined row comes from. */
@@ -39,6 +42,8 @@ export class Matcher {
   private readonly keyTypes: KeyTypes;
   private readonly keyProjection: Projection;
   private readonly condition?: { readonly selector: Selector; readonly columns: readonly JoinedColumn[] };
+  /** For a table with a range index: the probe side's ends, and the least rank that each probe row matches. */
+  private readonly range?: { readonly ends: RangeEnds; readonly leasts: Int32Array };
   private readonly scratch: Scratch;
   private readonly keyScratch: Scratch;
   private readonly hashes: Int32Array;
@@ -65,6 +70,12 @@ export class Matcher {
         columns: locateColumns(read, probe, build),
       };
     }
+    const ranges = rangesOf(join);
+    if (ranges)
+      this.range = {
+        ends: new RangeEnds(ranges.probe, probe, context),
+        leasts: allocator.allocate(Int32Array, context.batchRows),
+      };
     [this.probeRows, this.buildRows, this.hashes, this.passed, this.activeRows, this.cursors] = Array.from({ length: 6 }, () =>
       allocator.allocate(Int32Array, context.batchRows),
     );
@@ -81,12 +92,16 @@ export class Matcher {
     this.keys = this.keyProjection.apply(batch).columns.map((key, i) => flatKey(key, this.keyTypes.types[i], this.keyScratch));
     this.position[0] = 0;
     this.active = findSlots(table.index, this.keys, batch.length, this.keyTypes, this.activeRows, this.cursors, this.hashes);
+    if (!table.index.ranges || this.active === 0) return;
+    const { ends, leasts } = this.range!;
+    startWalks(table.index.ranges, ends.of(batch), ends.types, this.activeRows, this.cursors, this.active, leasts);
   }
 
   /** Fills `probeRows` and `buildRows` with the next pairs, in probe order, and returns how many. It may be none. */
   nextPairs(): number {
     const { probeRows, buildRows, activeRows, cursors, hashes, active } = this;
-    const { next, kind, lookup } = this.table.index;
+    const { next, kind, lookup, ranges } = this.table.index;
+    if (ranges) return this.keepSatisfying(this.walk(ranges, probeRows.length));
     const buildHashes = kind === 'hashed' ? lookup : null;
     if (next || buildHashes) {
       const capacity = probeRows.length;
@@ -103,15 +118,36 @@ export class Matcher {
   /** Sets `matched` for probe rows that have a match. Rows advance in rounds, so that each stops soon after its first. */
   markNextMatches(matched: Uint8Array): void {
     const { probeRows, buildRows, activeRows, cursors, active } = this;
-    const { next, kind } = this.table.index;
+    const { next, kind, ranges } = this.table.index;
     if (!this.condition && kind !== 'hashed') {
       flagRows(activeRows, active, matched);
       this.active = 0;
       return;
     }
-    const count = stepChains(activeRows, cursors, active, Math.floor(probeRows.length / active), next, probeRows, buildRows);
+    const steps = Math.floor(probeRows.length / active);
+    const count = ranges ? this.walk(ranges, steps) : stepChains(activeRows, cursors, active, steps, next, probeRows, buildRows);
+    this.position[0] = 0;
     flagRows(probeRows, this.keepSatisfying(count), matched);
     this.active = keepUnmatched(activeRows, cursors, active, matched);
+  }
+
+  private walk({ rows, ranks, reach }: RangeIndex, steps: number): number {
+    const { probeRows, buildRows, activeRows, cursors, active, position } = this;
+    const { leasts } = this.range!;
+    return followRanges(
+      activeRows,
+      cursors,
+      active,
+      position,
+      steps,
+      leasts,
+      rows,
+      ranks,
+      reach,
+      probeRows,
+      buildRows,
+      probeRows.length,
+    );
   }
 
   private keepSatisfying(candidates: number): number {

@@ -2,13 +2,14 @@ import { nonNegativeRemainders, placeRows } from '../../wasm/kernels.js';
 import { INT } from '../../columnar/types.js';
 import type { Batch, FixedVector } from '../../columnar/vector.js';
 import { withTemporaries } from '../../columnar/kernel-arrays.js';
+import { copyBatch } from '../../columnar/builder.js';
+import { countBoundsBefore, searchable } from '../../columnar/search.js';
 import { XorShiftRandom } from '../../functions/math/xorshift.js';
 import type { Attribute } from '../../logical/expr.js';
 import type { Partitioning } from '../../partitioning/partitioning.js';
 import { Projection } from '../expressions/projection.js';
 import { sortKeysOf } from '../sort/sort-keys.js';
 import type { TaskContext } from '../task-context.js';
-import { RangeSearch } from './range-search.js';
 
 /** Writes each row's partition to `partitions`. */
 export type Partitioner = (batch: Batch, partitions: Int32Array) => void;
@@ -38,8 +39,14 @@ export function partitionerFor(
       input,
       context,
     );
-    const search = new RangeSearch(bounds!, sortKeysOf(partitioning.order), context.resources.newScratch());
-    return (batch, partitions) => search.locate(keys.apply(batch), partitions);
+    const sortKeys = sortKeysOf(partitioning.order);
+    const region = context.resources.newRegion();
+    const sorted = copyBatch(
+      bounds!,
+      sortKeys.map((key) => key.type),
+      region,
+    ).columns.map((column, i) => searchable(column, sortKeys[i].type, region));
+    return (batch, partitions) => countBoundsBefore(keys.apply(batch), sorted, sortKeys, partitions);
   }
   // The start depends only on the input partition, so a retry deals the rows out alike.
   let position = new XorShiftRandom(context.task.partition).nextInt(numPartitions);
