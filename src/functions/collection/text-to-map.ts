@@ -8,11 +8,11 @@ import { arrayOf, STRING } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import type { ListVector, Vector } from '../../columnar/vector.js';
 import { compileOnce } from '../compile-once.js';
-import type { BoundCall, VectorForm } from '../definition.js';
+import { type BoundCall, type Rows, type VectorForm } from '../definition.js';
 import { columnRegexFor } from '../string/column-regex.js';
 import { JavaRegex } from '../string/java-regex.js';
 import { NO_LIMIT } from '../string/matches.js';
-import { textOf, type Rows } from '../string/text-column.js';
+import { textOf } from '../string/text-column.js';
 import { checkedMaps, withEntries } from './map-keys.js';
 
 export function textToMap({ argTypes, constants }: BoundCall): VectorForm {
