@@ -4,7 +4,7 @@ import { isSet } from './bytes';
 import { highOf, integerOf, lowOf, MAX_SAFE, storeWords } from './exact';
 
 @inline
-function groupOf(groups: usize, row: usize): usize {
+export function groupOf(groups: usize, row: usize): usize {
   return groups ? load<u32>(groups + 4 * row) : 0;
 }
 
@@ -93,7 +93,7 @@ export function sumDoubles(values: In, nulls: In, groups: In, count: usize, sums
 
 /** Adds to a 128-bit total, which sticks at 2^127 - 1 once it has overflowed, or been given that. */
 @inline
-function addWide(at: usize, low: i64, high: i64): void {
+export function addWide(at: usize, low: i64, high: i64): void {
   const heldLow = load<u64>(at);
   const heldHigh = load<i64>(at, 8);
   let sumLow = heldLow + <u64>low;

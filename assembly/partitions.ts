@@ -12,11 +12,7 @@ export function nonNegativeRemainders(hashes: In, count: usize, divisor: u32, ou
   }
 }
 
-/**
- * Replaces each row's partition with its place in partition order, which keeps the order of a partition's rows.
- * `starts` gets where each partition starts, and then the count.
- */
-export function placeRows(partitions: Out, count: usize, partitionCount: usize, starts: Out): void {
+function findStarts(partitions: usize, count: usize, partitionCount: usize, starts: usize): void {
   memory.fill(starts, 0, 4 * partitionCount + 4);
   for (let row: usize = 0; row < count; row++) {
     const at = starts + 4 * load<u32>(partitions + 4 * row);
@@ -28,10 +24,29 @@ export function placeRows(partitions: Out, count: usize, partitionCount: usize, 
     store<u32>(at, total, 4);
     total += rows;
   }
+}
+
+/**
+ * Replaces each row's partition with its place in partition order, which keeps the order of a partition's rows.
+ * `starts` gets where each partition starts, and then the count.
+ */
+export function placeRows(partitions: Out, count: usize, partitionCount: usize, starts: Out): void {
+  findStarts(partitions, count, partitionCount, starts);
   for (let row: usize = 0; row < count; row++) {
     const at = starts + 4 * load<u32>(partitions + 4 * row);
     const place = load<u32>(at, 4);
     store<u32>(partitions + 4 * row, place);
+    store<u32>(at, place + 1, 4);
+  }
+}
+
+/** The same, but it writes the row at each place to `rows`. */
+export function orderByPartition(partitions: In, count: usize, partitionCount: usize, starts: Out, rows: Out): void {
+  findStarts(partitions, count, partitionCount, starts);
+  for (let row: usize = 0; row < count; row++) {
+    const at = starts + 4 * load<u32>(partitions + 4 * row);
+    const place = load<u32>(at, 4);
+    store<u32>(rows + 4 * place, row);
     store<u32>(at, place + 1, 4);
   }
 }

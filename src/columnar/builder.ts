@@ -68,6 +68,11 @@ export abstract class VectorBuilder {
   /** The rows so far, not copied: valid until the next append. */
   abstract finish(): Vector;
 
+  /** Drops the rows, and keeps the memory. */
+  clear(): void {
+    this.length = 0;
+  }
+
   protected abstract resize(capacity: number): void;
   protected abstract writeValue(row: number, value: Value): void;
   protected abstract writeRows(at: number, vector: Vector, rows: Int32Array | null, count: number): void;
@@ -189,6 +194,11 @@ export class BytesBuilder extends VectorBuilder {
     return bytesVector(this.length, this.strings.finish(), this.nulls, this.codes);
   }
 
+  override clear(): void {
+    super.clear();
+    this.strings.clear();
+  }
+
   protected resize(capacity: number): void {
     if (this.codes) this.codes = grow(this.allocator, this.codes, capacity, this.length);
   }
@@ -227,6 +237,11 @@ class ListBuilder extends VectorBuilder {
     return listVector(this.length, this.offsets, this.child.finish(), this.nulls);
   }
 
+  override clear(): void {
+    super.clear();
+    this.child.clear();
+  }
+
   protected resize(capacity: number): void {
     this.offsets = grow(this.allocator, this.offsets, capacity + 1, this.length + 1);
   }
@@ -260,6 +275,11 @@ class StructBuilder extends VectorBuilder {
       this.children.map((child) => child.finish()),
       this.nulls,
     );
+  }
+
+  override clear(): void {
+    super.clear();
+    for (const child of this.children) child.clear();
   }
 
   protected resize(): void {}
@@ -314,6 +334,11 @@ export class BatchBuilder {
 
   finish(): Batch {
     return { length: this.length, columns: this.columns.map((column) => column.finish()) };
+  }
+
+  clear(): void {
+    for (const column of this.columns) column.clear();
+    this.length = 0;
   }
 }
 

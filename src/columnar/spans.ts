@@ -171,3 +171,10 @@ export function nullWhereFlagged(lists: ListVector, flags: Uint8Array | null, al
 export function fieldsOf(structs: Vector): Vector[] {
   return (structs as StructVector).children.map((child) => slice(child, 0, structs.length));
 }
+
+/** Flags the lists that have no member. Null when all have one. */
+export function emptyLists({ length, offsets }: ListVector, allocator: Allocator): Uint8Array | null {
+  const flags = allocator.allocate(Uint8Array, length);
+  for (let row = 0; row < length; row++) flags[row] = Number(offsets[row] === offsets[row + 1]);
+  return countOf(flags, length) > 0 ? flags : null;
+}

@@ -33,6 +33,11 @@ export class StringsBuilder {
     return stringsOf(this.count, this.data, this.offsets);
   }
 
+  clear(): void {
+    this.count = 0;
+    if (this.shared) fillValues(this.shared.codes, NOT_COPIED, 0, this.shared.source.count);
+  }
+
   addBytes(data: Uint8Array, start: number, end: number): void {
     const at = this.reserve(1, end - start, this.expectedCount);
     this.offsets[++this.count] = copyBytes(data, start, end, this.data, at);

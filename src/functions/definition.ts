@@ -8,9 +8,10 @@ import type { DataType, Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import type { Allocator } from '../columnar/allocator.js';
 import type { Operand } from '../columnar/compare-vectors.js';
-import type { Vector } from '../columnar/vector.js';
+import type { Batch, Vector } from '../columnar/vector.js';
 import type { ByteWriter } from '../columnar/byte-writer.js';
 import type { Bytes } from '../columnar/bytes.js';
+import type { AggregatePlan } from './aggregate-plan.js';
 
 export type FunctionDefinition = ScalarFunction | AggregateFunction | WindowFunction | GeneratorFunction;
 
@@ -247,68 +248,47 @@ export interface AggregateInfo extends CallInfo {
   readonly withinGroup?: readonly { readonly descending: boolean; readonly nullsFirst: boolean }[];
 }
 
-/**
- * State that the engine keeps in typed arrays and updates in generated code. All read the first argument and skip
- * NULLs; 'count' counts the rows where no argument is NULL. 'sum' is NULL over no rows, is exact unless `type` is
- * double, and sticks at `SUM_OVERFLOW` once it passes 128 bits. 'min' and 'max' are for numbers and bytes.
- */
-export interface Accumulator {
-  readonly operation: 'count' | 'sum' | 'min' | 'max';
-  readonly type: DataType;
-}
-
-export const SUM_OVERFLOW = 2n ** 127n - 1n;
-
-export interface AccumulatorPlan {
-  readonly accumulators: readonly Accumulator[];
-  /** From the accumulators' values to the result. Without it, the result is the first accumulator. */
-  readonly finish?: Compute;
-  /** `finish` returns the first accumulator as it is whenever its magnitude is below this, so it need not be called. */
-  readonly unchangedBelow?: number;
-}
-
-/** An aggregate whose state is a JavaScript value. `update` and `merge` may change `state`, and return the new one. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
-export interface Reducer<State = any> {
-  /** The type of what `save` returns, which is how a state crosses a shuffle or a spill. */
-  readonly stateType: DataType;
-  /** Set when the state grows with the rows, so that memory use is counted by rows and not by groups. */
-  readonly keepsRows?: boolean;
-  initial(): State;
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any
-  update(state: State, ...args: any[]): State;
-  /** `other` covers later rows than `state`. */
-  merge(state: State, other: State): State;
-  /** Leaves the state usable, and returns nothing that a later update changes: a running window calls it on each row. */
-  finish(state: State): Value;
-  /** Both default to the state itself. */
-  save?(state: State): Value;
-  load?(saved: Value): State;
-}
-
 export interface AggregateFunction extends Signature, Returning {
   readonly kind: 'aggregate';
-  /** By default a row with a NULL argument is skipped. 'handled' passes it to `update`. */
-  readonly nulls?: 'handled';
   readonly acceptsIgnoreNulls?: boolean;
   readonly withinGroup?: 'optional' | 'required';
   /** Duplicate rows don't change the result, so DISTINCT can be dropped. */
   readonly ignoresDuplicates?: boolean;
   /** The order of the rows can change the result, beyond rounding. */
   readonly orderSensitive?: boolean;
-  bind?(call: AggregateInfo): AccumulatorPlan | Reducer;
+  bind?(call: AggregateInfo): AggregatePlan;
 }
 
-/** The sorted rows of one window partition. Rows are numbered from 0. */
-export interface WindowPartition {
+/** For each of some rows, a first row and one past a last. Neither ever goes back, and no end is before its start. */
+export interface RowRanges {
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+}
+
+/** Neighbouring rows of a window's sorted input, which are numbered from `first`. The numbers run on through partitions. */
+export interface WindowRows {
+  readonly first: number;
   readonly length: number;
-  argument(position: number, row: number): Value;
-  /** The first row, and one past the last, that tie with `row` on ORDER BY. */
-  peerStart(row: number): number;
-  peerEnd(row: number): number;
-  /** The first row, and one past the last, of the frame of `row`. The frame is empty unless start < end. */
-  frameStart(row: number): number;
-  frameEnd(row: number): number;
+  /** What it gives lasts as long as the batch. */
+  readonly allocator: Allocator;
+  partitions(): RowRanges;
+  /** The rows of the partition that tie on ORDER BY. */
+  peers(): RowRanges;
+  frames(): RowRanges;
+  argument(position: number): Vector;
+  /** The arguments of one or more of the later rows from `start` up to `end`. They last until the next call. */
+  argumentsFrom(start: number, end: number): Batch;
+  /** For a rising row number for each row, how many rows before it count. All do, unless the function skips NULLs. */
+  countBefore(rows: Int32Array): Int32Array;
+  /** The first argument in the rows that count and have so many before them. The numbers must rise, apart from -1 for NULL. */
+  valuesAt(counts: Int32Array): Vector;
+}
+
+export interface WindowPlan {
+  /** The rows where the first argument is NULL don't count. */
+  readonly skipsNulls?: boolean;
+  /** Called for all the rows, in order. It must ask the same questions each time. */
+  compute(rows: WindowRows): Vector;
 }
 
 export interface WindowFunction extends Signature, Returning {
@@ -316,8 +296,7 @@ export interface WindowFunction extends Signature, Returning {
   readonly acceptsIgnoreNulls?: boolean;
   /** Whether it reads the frame. The others refuse one, unless it is the one that Spark gives them. */
   readonly usesFrame?: boolean;
-  /** The innermost function is called for each row of the partition, in order. */
-  bind(call: AggregateInfo): (partition: WindowPartition) => (row: number) => Value;
+  bind(call: AggregateInfo): WindowPlan;
 }
 
 /** What the rows of a batch generate. They are made a batch at a time, since one row may generate very many. */

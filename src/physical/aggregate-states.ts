@@ -1,15 +1,50 @@
 import type { Settings } from '../common/settings.js';
-import type { DataType } from '../columnar/types.js';
-import type { AccumulatorPlan, Reducer } from '../functions/definition.js';
+import { sortableTypeOf } from '../columnar/sortable.js';
+import { arrayOf, BIGINT, BINARY, DOUBLE, field, INT, structOf, type DataType } from '../columnar/types.js';
+import type { Accumulator, AggregatePlan } from '../functions/aggregate-plan.js';
 import { functionOfKind } from '../functions/registry.js';
 import { aggregateInfoOf } from '../logical/call-info.js';
 import type { AggregateCall } from '../logical/expr.js';
 
-export function bindAggregate(call: AggregateCall, settings: Settings): AccumulatorPlan | Reducer {
+export function bindAggregate(call: AggregateCall, settings: Settings): AggregatePlan {
   return functionOfKind('aggregate', call.name).bind!(aggregateInfoOf(call, settings));
 }
 
 /** The columns in which a partial aggregate hands this function's state to the final one. */
-export function stateTypesOf(bound: AccumulatorPlan | Reducer): DataType[] {
-  return 'accumulators' in bound ? bound.accumulators.map((accumulator) => accumulator.type) : [bound.stateType];
+export function stateTypesOf({ accumulators }: AggregatePlan): DataType[] {
+  return accumulators.map(stateTypeOf);
+}
+
+export function stateTypeOf(accumulator: Accumulator): DataType {
+  switch (accumulator.kind) {
+    case 'count':
+      return BIGINT;
+    case 'sum':
+      return accumulator.type;
+    case 'fold':
+      return BINARY;
+    case 'min':
+    case 'max':
+      return accumulator.keyType ? tupleOf(accumulator.type, sortableTypeOf(accumulator.keyType)) : accumulator.type;
+    case 'first':
+    case 'last':
+      return tupleOf(accumulator.type);
+    case 'list':
+    case 'set':
+      return arrayOf(accumulator.type);
+    case 'mode':
+      return arrayOf(tupleOf(accumulator.type, DOUBLE));
+    case 'quantiles':
+      return typeof accumulator.method === 'object'
+        ? arrayOf(DOUBLE)
+        : tupleOf(arrayOf(DOUBLE), arrayOf(tupleOf(DOUBLE, DOUBLE)));
+    case 'histogram':
+      return arrayOf(DOUBLE);
+    case 'registers':
+      return arrayOf(INT);
+  }
+}
+
+function tupleOf(...types: DataType[]): DataType {
+  return structOf(types.map((type, i) => field(`_${i}`, type)));
 }

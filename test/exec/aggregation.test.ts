@@ -8,7 +8,7 @@ import { BIGINT, INT } from '../../src/columnar/types.js';
 import { keyOf } from '../../src/columnar/value.js';
 import { GroupTable } from '../../src/columnar/tables/group-table.js';
 import { dataTypes, valuesOfType } from '../support/arbitraries.js';
-import { resultText, useSession } from '../support/sql.js';
+import { resultText, textRows, useSession } from '../support/sql.js';
 
 const spark = useSession();
 
@@ -101,4 +101,19 @@ test('keys keep their groups as a table goes from a grid to hashing and back', a
   const keys = '(SELECT if(id % 1000 = 7, NULL, id div 2 % 300000 * 7919 % 300000 * 9) AS k FROM range(0, 1800000, 1, 1))';
   const sql = `SELECT count(*), count(k), max(if(k IS NULL, 0, n)), sum(n) FROM (SELECT k, count(*) AS n FROM ${keys} GROUP BY k)`;
   expect(await resultText(spark(), sql)).toBe('300001, 300000, 6, 1800000');
+});
+
+test.each([1, 3, 100])('sums, counts and extremes of long batches, in %i groups', async (groups) => {
+  const ids = Array.from({ length: 150_003 }, (_, id) => id).filter((id) => id % 7 > 0);
+  for (const unit of [1n, 10n ** 9n, 10n ** 13n]) {
+    const rows = `SELECT id % ${groups} AS k, if(id % 7 > 0, (90000 - id) * ${unit}, NULL) AS x FROM range(0, 150003, 1, 1)`;
+    const sql = `SELECT sum(CAST(x AS DECIMAL(20, 0))), count(x), min(x), max(x), round(avg(x) * count(x) / ${unit}) FROM (${rows})`;
+    const expected = Array.from({ length: groups }, (_, group) => {
+      const values = ids.filter((id) => id % groups === group).map((id) => 90_000 - id);
+      const sum = values.reduce((total, value) => total + value, 0);
+      return [BigInt(sum) * unit, values.length, BigInt(values.at(-1)!) * unit, BigInt(values[0]) * unit, sum].map(Number);
+    });
+    const found = await textRows(spark(), groups > 1 ? `${sql} GROUP BY k ORDER BY k` : sql);
+    expect(found.map((row) => row.map(Number))).toEqual(expected);
+  }
 });

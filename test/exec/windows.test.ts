@@ -13,7 +13,6 @@ const FRAMES = [
   '',
 ];
 
-// FILTER makes a call go row by row, so each is checked against that.
 test.each([
   'int(n)',
   'n',
@@ -21,13 +20,17 @@ test.each([
   'CAST(n / 8 AS DECIMAL(12, 3))',
   'n * 100000000000000',
   "if(n = 7, double('NaN'), if(n = 9, -0.0D, n))",
-])('an aggregate of %s over a whole batch is what it is row by row', async (value) => {
-  const checks = FRAMES.flatMap((frame) =>
-    ['count', 'sum', 'avg', 'min', 'max'].map((name) => {
-      const over = `OVER (PARTITION BY part ${frame})`;
-      return `string(${name}(x) ${over}) <=> string(${name}(x) FILTER (WHERE id > -1 OR n > 0) ${over})`;
-    }),
-  );
+])('an aggregate of %s over a frame is what it is over a list of the frame', async (value) => {
+  const checks = FRAMES.flatMap((frame) => {
+    const over = `OVER (PARTITION BY part ${frame})`;
+    const list = `collect_list(x) ${over}`;
+    const total = `if(size(${list}) > 0, aggregate(${list}, 0D, (total, each) -> total + each), NULL)`;
+    return [
+      `min(x) ${over} <=> array_min(${list})`,
+      `max(x) ${over} <=> array_max(${list})`,
+      `(sum(x) ${over} <=> ${total} OR abs(sum(x) ${over} - ${total}) < 1e-9 * (1 + abs(${total})))`,
+    ];
+  });
   const sql = `SELECT count_if(same) FROM (SELECT ${checks.join(' AND ')} AS same FROM (SELECT *, ${value} AS x FROM ${ROWS}))`;
   expect(await resultText(spark(), sql)).toBe('600');
 });

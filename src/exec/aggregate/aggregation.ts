@@ -84,7 +84,7 @@ export class Aggregation implements Operator {
     states.update(batch, groups);
     this.rows += batch.length;
 
-    const isFull = table.size > 1 && context.resources.shouldSpill(region, states.heapBytes);
+    const isFull = table.size > 1 && context.resources.shouldSpill(region);
     if (this.phase.isFinal) return isFull && this.depth < MAX_SPILL_DEPTH ? this.spill() : [];
     const isUseless = table.size > USELESS_GROUPS_PER_ROW * this.rows;
     this.hasGivenUp = isUseless && (isFull || (table.isHashed && this.rows >= ROWS_BEFORE_GIVING_UP));
@@ -119,7 +119,7 @@ export class Aggregation implements Operator {
   private *drain(asResults: boolean): Source {
     const { node, states, scratch, context } = this;
     const keys = this.table?.keys() ?? { length: node.groups.length === 0 ? 1 : 0, columns: [] };
-    const batchRows = rowsThatFit(states.heapBytes / Math.max(1, keys.length), context.batchRows);
+    const batchRows = rowsThatFit(this.region.bytes / Math.max(1, keys.length), context.batchRows);
     for (let start = 0; start < keys.length; start += batchRows) {
       const end = Math.min(keys.length, start + batchRows);
       scratch.reset();

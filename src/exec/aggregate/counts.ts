@@ -2,7 +2,7 @@ import { internalError } from '../../common/errors.js';
 import { addCounts, countRows, finishCounts } from '../../wasm/kernels.js';
 import type { Allocator } from '../../columnar/allocator.js';
 import { doublesOf } from '../../columnar/exact.js';
-import { countOf, either } from '../../columnar/flags.js';
+import { countOf } from '../../columnar/flags.js';
 import { fixedVector, type ExactVector, type Vector } from '../../columnar/vector.js';
 import { PerGroup, type GroupedRows, type GroupStates } from './group-states.js';
 
@@ -48,7 +48,7 @@ export class RowCounts implements GroupStates {
   }
 }
 
-/** The rows where no argument is NULL. It counts the others, so that columns without NULLs share one count of rows. */
+/** The rows that are not skipped. It counts the others, so that columns without NULLs share one count of rows. */
 export class ValueCounts implements GroupStates {
   private readonly skipped = new Tally();
 
@@ -63,11 +63,10 @@ export class ValueCounts implements GroupStates {
   private groups = 0;
   private allocator!: Allocator;
 
-  update(args: readonly Vector[], rows: GroupedRows): void {
-    const nulls = args.reduce<Uint8Array | null>((flags, arg) => either(flags, arg.nulls, rows.length, rows.allocator), null);
-    if (!nulls) return;
+  update(_inputs: readonly Vector[], rows: GroupedRows): void {
+    if (!rows.skipped) return;
     this.skipped.extendTo(this.groups, this.allocator);
-    this.skipped.add(nulls, rows);
+    this.skipped.add(rows.skipped, rows);
   }
 
   merge(): void {

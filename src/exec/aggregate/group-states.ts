@@ -5,21 +5,23 @@ import type { FixedArray, Vector } from '../../columnar/vector.js';
 export interface GroupedRows {
   readonly length: number;
   readonly groups: Int32Array | null;
+  /** The rows to pass over. Those where the first input is NULL are among them, unless the accumulator picks a row. */
+  readonly skipped: Uint8Array | null;
   /** For arrays that last as long as the batch. */
   readonly allocator: Allocator;
 }
 
-/** One piece of an aggregate's state, for every group. */
+/** One accumulator's state, for every group. */
 export interface GroupStates {
   /** What it allocates from `allocator` lasts until `clear`. */
   extendTo(groups: number, allocator: Allocator): void;
-  update(args: readonly Vector[], rows: GroupedRows): void;
-  /** `states` is what `states` gave for later rows. */
+  update(inputs: readonly Vector[], rows: GroupedRows): void;
+  /** `states` is what `states` gave for later rows. Its NULLs are skipped. */
   merge(states: Vector, rows: GroupedRows): void;
   /** Of the groups from `start` up to `end`. */
   states(start: number, end: number, allocator: Allocator): Vector;
-  /** About how much it holds on the JavaScript heap. */
-  readonly heapBytes?: number;
+  /** When they differ from the states. Nothing is added afterwards. */
+  results?(start: number, end: number, allocator: Allocator): Vector;
   clear(): void;
 }
 

@@ -12,7 +12,7 @@ export function sortKeysOf(order: readonly SortOrder[]): SortKey[] {
 /** Rows with their keys: the input's columns, then the keys that aren't among them, each computed once. */
 export class KeyedRows {
   readonly columns: readonly Expr[];
-  private readonly keyPositions: readonly number[];
+  readonly keyPositions: readonly number[];
   private readonly projection: Projection;
 
   constructor(

@@ -1,24 +1,28 @@
-import { HEAP, type Scratch } from '../../columnar/allocator.js';
-import { BatchBuilder, builderFor, copyBatch } from '../../columnar/builder.js';
+import { PartitaError } from '../../common/errors.js';
+import { allocateFilled, HEAP, type Scratch } from '../../columnar/allocator.js';
+import { BatchBuilder, copyBatch } from '../../columnar/builder.js';
 import { keepEqual } from '../../columnar/compare.js';
-import { sliceBatch, splitBatch } from '../../columnar/gather.js';
+import { slice, sliceBatch, splitBatch } from '../../columnar/gather.js';
+import { firstRowWhere } from '../../columnar/sort.js';
 import type { DataType } from '../../columnar/types.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
-import type { Attribute, Expr, WindowCall } from '../../logical/expr.js';
+import type { Attribute, Expr } from '../../logical/expr.js';
 import type * as physical from '../../physical/plan.js';
 import type { Region } from '../memory/region.js';
-import { HEARTBEAT, typesOf, type Operator, type Source } from '../pipeline.js';
+import { HEARTBEAT, pickColumns, typesOf, type Operator, type Source } from '../pipeline.js';
 import type { SpillFile } from '../shuffle/spill-file.js';
 import { KeyedRows } from '../sort/sort-keys.js';
 import type { TaskContext } from '../task-context.js';
-import { computeCommonCall } from './common-calls.js';
-import { bindWindowCall } from './window-function.js';
-import { markChanges, Runs, type WindowLayout } from './window-layout.js';
-import { BufferedRows, PagedRows, type ColumnFinder } from './window-rows.js';
+import type { Chunk } from './frame-edges.js';
+import { Pages } from './pages.js';
+import { Runs } from './runs.js';
+import { bindWindowCall } from './window-calls.js';
 
-/** What computing over a buffered row takes, besides the row. */
-const WORKING_BYTES_PER_ROW = 16;
-const WORKING_BYTES_PER_CALL = 32;
+/** About what a call takes for each row in memory. */
+const WORKING_BYTES_PER_CALL = 48;
+/** Fewer whole partitions' rows than this are copied to the buffer, which costs less than a batch of their own. */
+const MIN_UNBUFFERED_ROWS = 2048;
+const MAX_PARTITION_ROWS = 2 ** 31 - 2;
 
 /**
  * Computes window functions over rows that are sorted by partition and order. Small partitions are done several at a
@@ -26,45 +30,54 @@ const WORKING_BYTES_PER_CALL = 32;
  */
 export class Window implements Operator {
   private readonly evaluated: readonly Expr[];
-  private readonly orderKeys: readonly Expr[];
   private readonly rows: KeyedRows;
   private readonly types: readonly DataType[];
+  private readonly calls: readonly ReturnType<typeof bindWindowCall>[];
   private readonly region: Region;
+  /** For computing over the partitions in hand. */
+  private readonly working: Region;
   private readonly scratch: Scratch;
   private buffer: BatchBuilder;
-  private lastRow?: Batch;
-  private spilled?: { readonly file: SpillFile; readonly rows: PagedRows };
+  /** The keys of the unfinished partition. */
+  private lastKeys?: Batch;
+  private spilled?: { readonly file: SpillFile; readonly pages: Pages };
 
   constructor(
     private readonly node: physical.Window,
     input: readonly Attribute[],
     private readonly context: TaskContext,
   ) {
-    this.scratch = context.resources.newScratch();
+    const { resources } = context;
     const ofCalls = node.functions.flatMap(({ child: { call, frame } }) => [...call.args, call.filter, frame.lower, frame.upper]);
-    this.orderKeys = node.orderBy.map((key) => key.child);
-    this.evaluated = [...node.partitionBy, ...this.orderKeys, ...ofCalls.filter((part) => typeof part === 'object')];
+    this.evaluated = [
+      ...node.partitionBy,
+      ...node.orderBy.map((key) => key.child),
+      ...ofCalls.filter((part) => typeof part === 'object'),
+    ];
     this.rows = new KeyedRows(input, this.evaluated, context);
     this.types = typesOf(this.rows.columns);
-    this.region = context.resources.newRegion();
+    this.calls = node.functions.map(({ child }) => bindWindowCall(child, node.orderBy, context));
+    [this.region, this.working, this.scratch] = [resources.newRegion(), resources.newRegion(), resources.newScratch()];
     this.buffer = new BatchBuilder(this.types, this.region);
   }
 
   *push(batch: Batch): Source {
     const keyed = this.rows.addKeys(batch);
+    const { length } = keyed;
+    const { partitionBy } = this.node;
+    const [keys, { lastKeys }] = [pickColumns(keyed, this.positionsOf(partitionBy)), this];
     this.scratch.reset();
-    const starts = this.changesIn(keyed, this.node.partitionBy);
-    starts[0] = this.continuesPartition(keyed) ? 0 : 1;
-    const [first, last] = [starts.indexOf(1), starts.lastIndexOf(1)];
-    let taken = 0;
-    for (const end of first < 0 ? [] : this.spilled ? [first, last] : [last]) {
-      this.buffer.appendBatch(sliceBatch(keyed, taken, end));
-      taken = end;
+    const continued = lastKeys ? firstRowWhere(length, (row) => !this.areEqual(lastKeys, 0, keys, row)) : 0;
+    const unfinished = continued === length ? 0 : firstRowWhere(length, (row) => this.areEqual(keys, length - 1, keys, row));
+    if (continued < length) {
+      const buffered = this.spilled || unfinished - continued >= MIN_UNBUFFERED_ROWS ? continued : unfinished;
+      this.buffer.appendBatch(sliceBatch(keyed, 0, buffered));
       yield* this.finish();
+      yield* this.computeInMemory(sliceBatch(keyed, buffered, unfinished));
+      this.lastKeys = copyBatch(sliceBatch(keys, length - 1, length), typesOf(partitionBy), HEAP);
     }
-    this.buffer.appendBatch(sliceBatch(keyed, taken, keyed.length));
-    this.lastRow = copyBatch(keyed, this.types, HEAP, Int32Array.of(keyed.length - 1), 1);
-    const workingBytes = this.buffer.length * (WORKING_BYTES_PER_ROW + WORKING_BYTES_PER_CALL * this.node.functions.length);
+    this.buffer.appendBatch(sliceBatch(keyed, unfinished, length));
+    const workingBytes = this.buffer.length * WORKING_BYTES_PER_CALL * this.calls.length;
     if (this.spilled || this.context.resources.shouldSpill(this.region, workingBytes)) yield* this.spill();
   }
 
@@ -72,85 +85,65 @@ export class Window implements Operator {
   *finish(): Source {
     if (this.spilled) {
       yield* this.spill();
-      yield* this.computePaged(this.spilled.rows);
+      yield* this.compute(this.spilled.pages);
       this.spilled.file.remove();
       this.spilled = undefined;
     } else if (this.buffer.length > 0) {
-      yield* splitBatch(this.computeBuffered(this.buffer.finish()), this.context.batchRows);
+      yield* this.computeInMemory(this.buffer.finish());
       this.clearBuffer();
     }
   }
 
-  private readonly columnOf: ColumnFinder = (keyed, expr) => this.rows.keysOf(keyed)[this.evaluated.indexOf(expr)];
+  private positionsOf(exprs: readonly Expr[]): number[] {
+    return exprs.map((expr) => this.rows.keyPositions[this.evaluated.indexOf(expr)]);
+  }
 
-  private continuesPartition(keyed: Batch): boolean {
-    const { lastRow, columnOf } = this;
-    return (
-      lastRow !== undefined &&
-      this.node.partitionBy.every(
-        (key) => keepEqual(columnOf(lastRow, key), columnOf(keyed, key), key.type, Int32Array.of(0), Int32Array.of(0), 1) === 1,
-      )
+  private areEqual(left: Batch, leftRow: number, right: Batch, rightRow: number): boolean {
+    const [lefts, rights] = [leftRow, rightRow].map((row) => allocateFilled(this.scratch, Int32Array, 1, row));
+    return this.node.partitionBy.every(
+      ({ type }, i) => keepEqual(left.columns[i], right.columns[i], type, lefts, rights, 1) === 1,
     );
   }
 
-  /** 1 for the first row, for each row whose keys differ from the row before, and for those that `known` has. */
-  private changesIn(keyed: Batch, keys: readonly Expr[], known?: Uint8Array): Uint8Array {
-    const changes = this.scratch.allocate(Uint8Array, keyed.length).subarray(0, keyed.length).fill(0);
-    if (known) changes.set(known);
-    changes[0] = 1;
-    for (const key of keys) markChanges(this.columnOf(keyed, key), key.type, changes, this.scratch);
-    return changes;
+  private *computeInMemory(batch: Batch): Source {
+    const pages = new Pages(this.types, this.working, this.context);
+    pages.add(batch);
+    if (batch.length > 0) yield* this.compute(pages);
   }
 
-  private computeBuffered(all: Batch): Batch {
-    const { node, region } = this;
-    this.scratch.reset();
-    const partitions = new Runs(this.changesIn(all, node.partitionBy), region);
-    const peers = new Runs(this.changesIn(all, this.orderKeys, partitions.isFirst), region);
-    const layout = { length: all.length, partitions, peers };
-    const results = node.functions.map(
-      ({ child }) =>
-        computeCommonCall(child, layout, (expr) => this.columnOf(all, expr), this.context.settings, region) ??
-        this.computeRowByRow(child, all, layout),
-    );
-    return { length: all.length, columns: [...this.rows.dropKeys(all).columns, ...results] };
-  }
-
-  private computeRowByRow(call: WindowCall, all: Batch, { partitions, peers }: WindowLayout): Vector {
-    const rows = new BufferedRows(all, this.columnOf, peers);
-    const startPartition = bindWindowCall(call, this.node.orderBy, rows, this.context.settings);
-    const builder = builderFor(call.type, this.region, all.length);
-    for (; rows.offset < all.length; rows.offset += rows.length) {
-      rows.length = partitions.ends[rows.offset] - rows.offset;
-      const valueAt = startPartition();
-      for (let row = 0; row < rows.length; row++) builder.append(valueAt(row));
-    }
-    return builder.finish();
-  }
-
-  private *computePaged(rows: PagedRows): Source {
-    const { orderBy, functions } = this.node;
-    const valuesAt = functions.map(({ child }) => bindWindowCall(child, orderBy, rows, this.context.settings)());
+  private *compute(pages: Pages): Source {
+    const { node, scratch } = this;
+    const partitions = new Runs(pages, pages.isOnDisk ? [] : this.positionsOf(node.partitionBy));
+    const peers = new Runs(pages, this.positionsOf(node.orderBy.map((key) => key.child)), partitions);
+    const calls = this.calls.map((open) => open((exprs) => pages.reader(this.positionsOf(exprs))));
     let first = 0;
-    for (const page of rows.batches()) {
-      this.scratch.reset();
-      const results = valuesAt.map((valueAt, i) => {
-        const builder = builderFor(functions[i].type, this.scratch, page.length);
-        for (let row = first; row < first + page.length; row++) builder.append(valueAt(row));
-        return builder.finish();
-      });
-      first += page.length;
-      yield { length: page.length, columns: [...this.rows.dropKeys(page).columns, ...results] };
+    for (const batch of pages.reader().batches(0, pages.length)) {
+      scratch.reset();
+      const [start, end] = [first, (first += batch.length)];
+      const chunk: Chunk = {
+        first: start,
+        length: batch.length,
+        allocator: scratch,
+        partitions: () => partitions.of(start, end, scratch),
+        peers: () => peers.of(start, end, scratch),
+        columnOf: (expr) => batch.columns[this.positionsOf([expr])[0]],
+      };
+      yield* withResults(
+        this.rows.dropKeys(batch),
+        calls.map((call) => call(chunk)),
+      );
     }
+    this.working.release();
   }
 
   private *spill(): Source {
-    const { file, rows } = (this.spilled ??= {
-      file: this.context.resources.newFile('spill'),
-      rows: new PagedRows(this.orderKeys, this.columnOf),
-    });
-    for (const page of splitBatch(this.buffer.finish(), this.context.batchRows)) {
-      rows.add(file.append(page, this.types), page.length);
+    const { context } = this;
+    const file = this.spilled?.file ?? context.resources.newFile('spill');
+    const { pages } = (this.spilled ??= { file, pages: new Pages(this.types, this.working, context, file) });
+    if (pages.length + this.buffer.length > MAX_PARTITION_ROWS)
+      throw new PartitaError('EXCEED_LIMIT_LENGTH', 'A window partition cannot have 2^31 rows. Add keys to PARTITION BY.');
+    for (const page of splitBatch(this.buffer.finish(), context.batchRows)) {
+      pages.add(page);
       yield HEARTBEAT;
     }
     this.clearBuffer();
@@ -158,6 +151,22 @@ export class Window implements Operator {
 
   private clearBuffer(): void {
     this.region.release();
-    this.buffer = new BatchBuilder(this.types, this.region, this.context.batchRows);
+    this.buffer = new BatchBuilder(this.types, this.region, MIN_UNBUFFERED_ROWS);
+  }
+}
+
+/** The batch with a further column from each source of results, cut wherever one of them is. */
+function* withResults(batch: Batch, sources: readonly Iterable<Vector>[]): Source {
+  const iterators = sources.map((source) => source[Symbol.iterator]());
+  let pending: Vector[] = [];
+  for (let done = 0; done < batch.length;) {
+    pending = iterators.map((iterator, i) => (pending[i]?.length ? pending[i] : (iterator.next().value as Vector)));
+    const length = Math.min(...pending.map((results) => results.length));
+    yield {
+      length,
+      columns: [...sliceBatch(batch, done, done + length).columns, ...pending.map((results) => slice(results, 0, length))],
+    };
+    pending = pending.map((results) => slice(results, length, results.length));
+    done += length;
   }
 }

@@ -1,9 +1,11 @@
-import { BIGINT, BINARY, DOUBLE } from '../../columnar/types.js';
-import type { Exact, Value } from '../../columnar/value.js';
-import { defineAggregate, type CallInfo, type Reducer } from '../definition.js';
-import { feederFor } from '../hash/feed.js';
-import { XxHash64 } from '../hash/xxhash64.js';
+import { BIGINT, DOUBLE, type DataType } from '../../columnar/types.js';
+import type { Exact } from '../../columnar/value.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { fieldsOf } from '../../columnar/spans.js';
+import { fixedVector, type FixedVector, type Vector } from '../../columnar/vector.js';
+import { defineAggregate, type CallInfo } from '../definition.js';
 import { valueOutOfRange } from '../signature.js';
+import { feedVector, seededHashes, XXHASH64 } from '../hash/feed-vectors.js';
 
 const DEFAULT_DEVIATION = 0.05;
 const [LEAST_INDEX_BITS, MOST_INDEX_BITS] = [4, 24];
@@ -18,24 +20,42 @@ function indexBitsOf({ name, argTypes, constants }: CallInfo): number {
   throw valueOutOfRange(name, 'relativeSD', 'from 0.0003 to 0.39', constants[1]);
 }
 
-function estimate(registers: Uint8Array): number {
-  const size = registers.length;
-  const alpha = { 16: 0.673, 32: 0.697, 64: 0.709 }[size] ?? 0.7213 / (1 + 1.079 / size);
-  let empty = 0;
-  let weight = 0;
-  for (const rank of registers) {
-    weight += 2 ** -rank;
-    if (rank === 0) empty++;
-  }
+/** `weight` is the sum of 2^-rank over the `size` registers, of which some are `empty`. */
+function estimate(size: number, empty: number, weight: number): number {
+  const alpha = size === 16 ? 0.673 : size === 32 ? 0.697 : size === 64 ? 0.709 : 0.7213 / (1 + 1.079 / size);
   const raw = (alpha * size * size) / weight;
   const linear = size * Math.log(size / empty);
-  const linearLimit = LINEAR_COUNTING_LIMITS[Math.log2(size) - LEAST_INDEX_BITS];
+  const linearLimit = LINEAR_COUNTING_LIMITS[31 - Math.clz32(size) - LEAST_INDEX_BITS];
   if (empty > 0 && (linear <= linearLimit || raw <= 2.5 * size)) return linear;
   if (raw >= 5 * size || linearLimit === undefined) return raw;
   // Here the raw estimate runs high. Spark looks the bias up in measured tables; Ertl's series (2017) removes it by formula.
   let emptyWeight = empty / size;
   for (let k = 1; k < 16; k++) emptyWeight += (empty / size) ** (2 ** k) * 2 ** (k - 1);
   return (alpha * size * size) / (weight - empty + size * emptyWeight);
+}
+
+/** For each value, its hash's register and rank. */
+function codesOf(values: Vector, type: DataType, indexBits: number, allocator: Allocator): Vector {
+  const { length } = values;
+  const [hashes, codes] = [seededHashes(XXHASH64, length, allocator), allocator.allocate(Int32Array, length)];
+  feedVector(XXHASH64, values, type, hashes, allocator);
+  for (let row = 0; row < length; row++) {
+    const high = hashes[2 * row + 1];
+    const zeros = high << indexBits === 0 ? 32 - indexBits + Math.clz32(hashes[2 * row]) : Math.clz32(high << indexBits);
+    codes[row] = ((high >>> (32 - indexBits)) << 8) | (zeros + 1);
+  }
+  return fixedVector(length, codes);
+}
+
+function estimatesOf(registers: Vector, size: number, allocator: Allocator): Vector {
+  const { length } = registers;
+  const [empty, weights] = fieldsOf(registers).map((column) => (column as FixedVector).values);
+  const estimates = allocator.allocate(Float64Array, length);
+  for (let row = 0; row < length; row++) {
+    const isAsBefore = row > 0 && weights[row] === weights[row - 1] && empty[row] === empty[row - 1];
+    estimates[row] = isAsBefore ? estimates[row - 1] : Math.round(estimate(size, empty[row], weights[row]));
+  }
+  return fixedVector(length, estimates);
 }
 
 export const approxCountDistinct = defineAggregate({
@@ -53,22 +73,13 @@ export const approxCountDistinct = defineAggregate({
   },
   nullable: false,
   ignoresDuplicates: true,
-  bind(call): Reducer<Uint8Array> {
+  bind(call) {
     const indexBits = indexBitsOf(call);
-    const feed = feederFor(call.argTypes[0]);
-    const hasher = new XxHash64();
     return {
-      stateType: BINARY,
-      initial: () => new Uint8Array(2 ** indexBits),
-      update(registers, value: Value) {
-        feed(hasher.reset(), value);
-        const index = hasher.hash.high >>> (32 - indexBits);
-        const rank = Math.min(hasher.hash.shiftLeft(indexBits).leadingZeros(), 64 - indexBits) + 1;
-        if (rank > registers[index]) registers[index] = rank;
-        return registers;
-      },
-      merge: (registers, other) => registers.map((rank, i) => Math.max(rank, other[i])),
-      finish: (registers) => Math.round(estimate(registers)),
+      accumulators: [{ kind: 'registers', count: 2 ** indexBits }],
+      inputs: ([values], _skipped, allocator) => [codesOf(values, call.argTypes[0], indexBits, allocator)],
+      finish: ([registers], allocator) => estimatesOf(registers, 2 ** indexBits, allocator),
+      overNoRows: 0,
     };
   },
   examples: { "SELECT approx_count_distinct(x) FROM VALUES ('a'), ('b'), ('a'), (NULL) AS t(x)": '2' },

@@ -1,23 +1,45 @@
-import { isFloating, storageOf, type DataType } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
-import { decimalOfDouble, decimalToDouble, rescale } from '../math/decimal.js';
-import { saturateToBits } from '../math/integral.js';
-
 /** For aggregates that work on doubles, whatever they are given. A date or an interval is its count of units. */
-export interface DoubleView {
-  toDouble(value: Exact): number;
-  fromDouble(value: number): Exact;
+import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import { BIGINT, decimal, DOUBLE, INT, MAX_PRECISION, storageOf, type DataType } from '../../columnar/types.js';
+import { fixedVector, type FixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
+import type { AggregatePlan } from '../aggregate-plan.js';
+import { scaleOf } from '../math/decimal.js';
+import { floatingToDecimal, floatingToIntegral, toFloating } from '../math/double-vectors.js';
+
+export function toDoubles(vector: Vector, type: DataType, allocator: Allocator): Vector {
+  return toFloating(vector, scaleOf(type), DOUBLE, allocator);
 }
 
-export function doubleViewOf(type: DataType): DoubleView {
-  if (isFloating(type)) return { toDouble: Number, fromDouble: type.kind === 'float' ? Math.fround : Number };
-  const bits = storageOf(type) === 'exact' ? 64 : 32;
-  if (type.kind !== 'decimal') return { toDouble: Number, fromDouble: (value) => saturateToBits(value, bits) };
-  return {
-    toDouble: (value) => decimalToDouble(value, type.scale),
-    fromDouble(value) {
-      const { unscaled, scale } = decimalOfDouble(value);
-      return rescale(unscaled, scale, type.scale);
-    },
+/** A whole number is cut towards zero, and held within its type. */
+export function fromDoubles(doubles: Vector, type: DataType, allocator: Allocator): Vector {
+  if (type.kind === 'double') return doubles;
+  if (type.kind === 'float') return toFloating(doubles, 0, type, allocator);
+  if (type.kind === 'decimal') return floatingToDecimal(doubles, decimal(MAX_PRECISION, type.scale), allocator).vector;
+  return floatingToIntegral(doubles, 'down', storageOf(type) === 'exact' ? BIGINT : INT, allocator).vector;
+}
+
+/** The members of lists of doubles. */
+export function doublesIn(lists: Vector): Float64Array {
+  return ((lists as ListVector).child as FixedVector<Float64Array>).values;
+}
+
+/**
+ * Finishes a fold that gives its state, which is NULL over no rows. `read` moves one object to the state at a place among the
+ * doubles, and `result` gives a double from that object.
+ */
+export function statistic<State>(
+  read: (doubles: Float64Array, at: number) => State,
+  result: (state: State) => number | null,
+): AggregatePlan['finish'] {
+  return ([states], allocator) => {
+    const [{ length, offsets }, doubles] = [states as ListVector, doublesIn(states)];
+    const values = allocator.allocate(Float64Array, length);
+    let nulls: Uint8Array | null = null;
+    for (let row = 0; row < length; row++) {
+      const value = doubles[offsets[row]] === 0 ? null : result(read(doubles, offsets[row]));
+      if (value === null) (nulls ??= allocateFilled(allocator, Uint8Array, length, 0))[row] = 1;
+      values[row] = value ?? 0;
+    }
+    return fixedVector(length, values, nulls);
   };
 }

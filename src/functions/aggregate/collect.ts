@@ -1,17 +1,20 @@
+import { flagRows } from '../../wasm/kernels.js';
 import { arrayOf, BINARY, field, STRING, structOf, type ArrayType } from '../../columnar/types.js';
-import { comparatorFor, keyOf, type Value, type ValueKey } from '../../columnar/value.js';
+import { allocateFilled, rowNumbers } from '../../columnar/allocator.js';
+import { vectorOf } from '../../columnar/builder.js';
+import { gather } from '../../columnar/gather.js';
+import { sortStretches } from '../../columnar/sort.js';
+import { emptyLists, fieldsOf } from '../../columnar/spans.js';
+import { listVector, structVector, type ListVector } from '../../columnar/vector.js';
 import { containsMap } from '../coercion.js';
-import { defineAggregate, type AggregateInfo, type CallInfo, type Reducer } from '../definition.js';
+import { defineAggregate, type AggregateInfo, type CallInfo } from '../definition.js';
 import { differentTypes, typeMismatch } from '../signature.js';
+import type { AggregatePlan } from '../aggregate-plan.js';
+import { joinTexts } from '../collection/join-texts.js';
 
 const VALUE = [{ name: 'value', type: 'any' }] as const;
 
 const listType = ({ argTypes }: CallInfo): ArrayType => arrayOf(argTypes[0], false);
-
-function appendAll<T>(list: T[], more: Iterable<T>): T[] {
-  for (const item of more) list.push(item);
-  return list;
-}
 
 export const collectList = defineAggregate({
   name: 'collect_list',
@@ -21,26 +24,9 @@ export const collectList = defineAggregate({
   returns: listType,
   nullable: false,
   orderSensitive: true,
-  bind: ({ type }): Reducer<Value[]> => ({
-    stateType: type,
-    keepsRows: true,
-    initial: () => [],
-    update(values, value: Value) {
-      values.push(value);
-      return values;
-    },
-    merge: appendAll,
-    finish: (values) => values.slice(),
-  }),
+  bind: ({ argTypes }) => ({ accumulators: [{ kind: 'list', type: argTypes[0] }], overNoRows: [] }),
   examples: { 'SELECT collect_list(x) FROM VALUES (4), (NULL), (4) AS t(x)': '[4, 4]' },
 });
-
-type ValueSet = Map<ValueKey, Value>;
-
-function addToSet(set: ValueSet, values: Iterable<Value>): ValueSet {
-  for (const value of values) set.set(keyOf(value), value);
-  return set;
-}
 
 export const collectSet = defineAggregate({
   name: 'collect_set',
@@ -54,31 +40,42 @@ export const collectSet = defineAggregate({
   nullable: false,
   ignoresDuplicates: true,
   orderSensitive: true,
-  bind: ({ type }): Reducer<ValueSet> => ({
-    stateType: type,
-    keepsRows: true,
-    initial: () => new Map(),
-    update: (set, value: Value) => set.set(keyOf(value), value),
-    merge: (set, other) => addToSet(set, other.values()),
-    finish: (set) => [...set.values()],
-    save: (set) => [...set.values()],
-    load: (saved) => addToSet(new Map(), saved as readonly Value[]),
-  }),
+  bind: ({ argTypes }) => ({ accumulators: [{ kind: 'set', type: argTypes[0] }], overNoRows: [] }),
   examples: { 'SELECT collect_set(x) FROM VALUES (4), (NULL), (4) AS t(x)': '[4]' },
 });
 
-/** A value, followed by its sort keys. */
-type Entry = readonly Value[];
-
-function entryOrder({ argTypes, withinGroup = [] }: AggregateInfo): (a: Entry, b: Entry) => number {
-  const comparators = argTypes.slice(argTypes.length - withinGroup.length).map(comparatorFor);
-  return (a, b) => {
-    for (const [i, { descending, nullsFirst }] of withinGroup.entries()) {
-      const [x, y] = [a[i + 1], b[i + 1]];
-      const order = comparators[i](x, y);
-      if (order !== 0) return (x === null || y === null ? !nullsFirst : descending) ? -order : order;
-    }
-    return 0;
+/** Collects each value in a struct with its sort keys. */
+function bindListagg({ argTypes, constants, type, withinGroup = [] }: AggregateInfo): AggregatePlan {
+  const firstKey = argTypes.length - withinGroup.length;
+  const delimiter = (firstKey > 1 ? constants[1] : null) ?? '';
+  const keys = withinGroup.map((direction, i) => ({ ...direction, type: argTypes[firstKey + i] }));
+  const entryType = structOf([type, ...argTypes.slice(firstKey)].map((each, i) => field(`_${i}`, each)));
+  return {
+    accumulators: [{ kind: 'list', type: entryType }],
+    required: [0],
+    inputs: (args) => [structVector(args[0].length, [args[0], ...args.slice(firstKey)])],
+    finish([entries], allocator) {
+      const { length, offsets, child } = entries as ListVector;
+      const [values, ...keyColumns] = fieldsOf(child);
+      let sorted = values;
+      if (keys.length > 0) {
+        const [rows, isFirst] = [rowNumbers(child.length, allocator), allocateFilled(allocator, Uint8Array, child.length + 1, 0)];
+        flagRows(offsets, length, isFirst);
+        sortStretches(keyColumns, keys, rows, isFirst, child.length, allocator);
+        sorted = gather(values, rows, child.length, allocator);
+      }
+      const separators = gather(
+        vectorOf(type, [delimiter], allocator),
+        allocateFilled(allocator, Int32Array, length, 0),
+        length,
+        allocator,
+      );
+      return joinTexts(
+        listVector(length, offsets, sorted, emptyLists(entries as ListVector, allocator)),
+        { separators },
+        allocator,
+      );
+    },
   };
 }
 
@@ -91,7 +88,6 @@ export const listagg = defineAggregate({
     { name: 'delimiter', type: 'any', optional: true, constant: 'required' },
   ],
   withinGroup: 'optional',
-  nulls: 'handled',
   orderSensitive: true,
   coerce({ name, argTypes: [value, delimiter] }) {
     if (!delimiter) return [value];
@@ -100,28 +96,6 @@ export const listagg = defineAggregate({
     return [value, value];
   },
   returns: ({ argTypes }) => argTypes[0],
-  bind(call): Reducer<Entry[]> {
-    const { argTypes, constants, type, withinGroup = [] } = call;
-    const firstKey = argTypes.length - withinGroup.length;
-    const delimiter = firstKey > 1 ? constants[1] : null;
-    const order = entryOrder(call);
-    return {
-      stateType: arrayOf(structOf([type, ...argTypes.slice(firstKey)].map((each, i) => field(`_${i}`, each)))),
-      keepsRows: true,
-      initial: () => [],
-      update(entries, ...args: Value[]) {
-        if (args[0] !== null) entries.push([args[0], ...args.slice(firstKey)]);
-        return entries;
-      },
-      merge: appendAll,
-      finish(entries) {
-        if (entries.length === 0) return null;
-        const values = entries.toSorted(order).map(([value]) => value);
-        if (type.kind === 'string') return values.join((delimiter as string | null) ?? '');
-        const parts = values.flatMap((value, i) => (i > 0 && delimiter ? [delimiter, value] : [value]));
-        return new Uint8Array(Buffer.concat(parts as Uint8Array[]));
-      },
-    };
-  },
+  bind: bindListagg,
   examples: { "SELECT listagg(x, '/') WITHIN GROUP (ORDER BY x DESC) FROM VALUES ('a'), (NULL), ('c') AS t(x)": 'c/a' },
 });

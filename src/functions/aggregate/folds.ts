@@ -1,24 +1,30 @@
 /** Aggregates that fold their values with one operator. */
-import { BOOLEAN, DOUBLE, type DataType } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
-import { defineAggregate, type AggregateFunction, type CallInfo, type Reducer } from '../definition.js';
-import { andBits, orBits, xorBits } from '../math/bits.js';
+import { BOOLEAN, DOUBLE, storageOf } from '../../columnar/types.js';
+import { integersOf } from '../../columnar/exact.js';
+import { fixedVector, type FixedVector } from '../../columnar/vector.js';
+import { defineAggregate, type AggregateFunction } from '../definition.js';
 import { castArguments } from '../signature.js';
+import type { FoldName } from '../aggregate-plan.js';
 
 const CONDITION = [{ name: 'condition', type: BOOLEAN }] as const;
 const WHOLE_NUMBER = [{ name: 'value', type: 'integral' }] as const;
 
-function folding<T extends boolean | Exact>(combine: (a: T, b: T) => T): Pick<AggregateFunction, 'returns' | 'bind'> {
-  const update = (state: T | null, value: T | null): T | null =>
-    state === null ? value : value === null ? state : combine(state, value);
+type Folding = Pick<AggregateFunction, 'returns' | 'bind'>;
+
+/** False is less than true. */
+function ofConditions(kind: 'min' | 'max'): Folding {
+  return { returns: BOOLEAN, bind: () => ({ accumulators: [{ kind, type: BOOLEAN }] }) };
+}
+
+function folding(fold: FoldName): Folding {
   return {
-    returns: ({ argTypes }: CallInfo): DataType => argTypes[0],
-    bind: ({ type }): Reducer<T | null> => ({
-      stateType: type,
-      initial: () => null,
-      update,
-      merge: update,
-      finish: (state) => state,
+    returns: ({ argTypes }) => argTypes[0],
+    bind: ({ type }) => ({
+      accumulators: [{ kind: 'fold', fold }],
+      finish: ([values], allocator) =>
+        storageOf(type) === 'int32'
+          ? fixedVector(values.length, integersOf(values as FixedVector, allocator), values.nulls)
+          : values,
     }),
   };
 }
@@ -40,7 +46,7 @@ export const boolAnd = defineAggregate({
   doc: 'Whether the condition is true wherever it is not NULL.',
   params: CONDITION,
   ignoresDuplicates: true,
-  ...folding((a: boolean, b) => a && b),
+  ...ofConditions('min'),
   examples: { 'SELECT bool_and(x > 2) FROM VALUES (3), (NULL) AS t(x)': 'true' },
 });
 
@@ -50,7 +56,7 @@ export const boolOr = defineAggregate({
   doc: 'Whether the condition is true in some row.',
   params: CONDITION,
   ignoresDuplicates: true,
-  ...folding((a: boolean, b) => a || b),
+  ...ofConditions('max'),
   examples: { 'SELECT bool_or(x > 4) FROM VALUES (3), (NULL) AS t(x)': 'false' },
 });
 
@@ -59,7 +65,7 @@ export const bitAnd = defineAggregate({
   doc: 'The bits that are set in every value.',
   params: WHOLE_NUMBER,
   ignoresDuplicates: true,
-  ...folding(andBits),
+  ...folding('and'),
   examples: { 'SELECT bit_and(x) FROM VALUES (12), (10) AS t(x)': '8' },
 });
 
@@ -68,7 +74,7 @@ export const bitOr = defineAggregate({
   doc: 'The bits that are set in some value.',
   params: WHOLE_NUMBER,
   ignoresDuplicates: true,
-  ...folding(orBits),
+  ...folding('or'),
   examples: { 'SELECT bit_or(x) FROM VALUES (12), (10) AS t(x)': '14' },
 });
 
@@ -76,7 +82,7 @@ export const bitXor = defineAggregate({
   name: 'bit_xor',
   doc: 'The bits that are set in an odd number of values.',
   params: WHOLE_NUMBER,
-  ...folding(xorBits),
+  ...folding('xor'),
   examples: { 'SELECT bit_xor(x) FROM VALUES (12), (10) AS t(x)': '6' },
 });
 
@@ -84,6 +90,6 @@ export const product = defineAggregate({
   name: 'product',
   doc: 'The product of the values, as a double.',
   params: [{ name: 'value', type: DOUBLE }],
-  ...folding((a: number, b) => a * b),
+  ...folding('product'),
   examples: { 'SELECT product(x) FROM VALUES (1.5), (NULL), (-4) AS t(x)': '-6.0' },
 });

@@ -1,23 +1,23 @@
 import { PartitaError } from '../../common/errors.js';
 import {
   arrayOf,
-  BIGINT,
   DATE,
   DAY_TIME_INTERVAL,
   DOUBLE,
-  field,
-  structOf,
   TIMESTAMP,
   TIMESTAMP_NTZ,
   YEAR_MONTH_INTERVAL,
   type DataType,
 } from '../../columnar/types.js';
-import { compareDoubles, type Exact, type Value } from '../../columnar/value.js';
-import { defineAggregate, type AggregateInfo, type CallInfo, type Reducer } from '../definition.js';
+import type { Exact } from '../../columnar/value.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { constantVector } from '../../columnar/gather.js';
+import { doublesOf, exactAt } from '../../columnar/exact.js';
+import { fixedVector, listVector, withNulls, type ExactVector, type ListVector, type Vector } from '../../columnar/vector.js';
+import { defineAggregate, type AggregateInfo, type CallInfo } from '../definition.js';
 import { unexpectedNull, valueOutOfRange } from '../signature.js';
-import { doubleViewOf } from './as-double.js';
-import { QuantileSummary, type Sample } from './quantile-summary.js';
-import { SAVED_TALLY_TYPE, ValueTally, type SavedTally } from './value-tally.js';
+import { fromDoubles, toDoubles } from './as-double.js';
+import type { AggregatePlan, Quantiles } from '../aggregate-plan.js';
 
 const VALUE = { name: 'value', type: ['numeric', 'year_month_interval', 'day_time_interval'] } as const;
 const FRACTION = { name: 'fraction', type: [DOUBLE, arrayOf(DOUBLE)], constant: 'required' } as const;
@@ -41,46 +41,38 @@ function interpolatedType({ kind }: DataType): DataType {
   return kind === 'year_month_interval' ? YEAR_MONTH_INTERVAL : kind === 'day_time_interval' ? DAY_TIME_INTERVAL : DOUBLE;
 }
 
-/** Chooses from `total` sorted values, of which `at` gives the one at a position from 0. */
-type Choose = (fraction: number, total: number, at: (position: number) => number) => number;
+function checkedFrequencies(vector: Vector, skipped: Uint8Array | null, allocator: Allocator): Vector {
+  const counts = doublesOf(vector as ExactVector, allocator);
+  for (let row = 0; row < vector.length; row++) {
+    if (counts[row] >= 0 || skipped?.[row]) continue;
+    throw new PartitaError(
+      'NEGATIVE_VALUES_IN_FREQUENCY_EXPRESSION',
+      `A frequency can't be ${exactAt(vector as ExactVector, row)}.`,
+    );
+  }
+  return fixedVector(vector.length, counts);
+}
 
-const interpolate: Choose = (fraction, total, at) => {
-  const position = (total - 1) * fraction;
-  const [lower, upper] = [Math.floor(position), Math.ceil(position)];
-  const [below, above] = [at(lower), at(upper)];
-  return compareDoubles(below, above) === 0 ? below : (upper - position) * below + (position - lower) * above;
-};
-
-const firstReaching: Choose = (fraction, total, at) => at(Math.max(0, Math.ceil(total * fraction) - 1));
-
-function exactPercentile(
+function percentilesOf(
   call: AggregateInfo,
   valueAt: number,
   fractions: readonly number[],
-  choose: Choose,
-): Reducer<ValueTally> {
-  const { toDouble } = doubleViewOf(call.argTypes[valueAt]);
-  const { fromDouble } = doubleViewOf(interpolatedType(call.argTypes[valueAt]));
+  method: Quantiles['method'],
+): AggregatePlan {
+  const { argTypes, type, withinGroup } = call;
+  const hasFrequency = method === 'interpolated' && argTypes.length > 2;
   return {
-    stateType: SAVED_TALLY_TYPE,
-    keepsRows: true,
-    initial: () => new ValueTally(),
-    update(tally, first: Exact, second?: Exact, frequency?: Exact) {
-      const value = toDouble(valueAt === 0 ? first : second!);
-      if (frequency === undefined) return tally.add(value);
-      if (frequency < 0) throw new PartitaError('NEGATIVE_VALUES_IN_FREQUENCY_EXPRESSION', `A frequency can't be ${frequency}.`);
-      return tally.addMany(value, Number(frequency));
+    accumulators: [{ kind: 'quantiles', fractions, method, descending: withinGroup?.[0].descending ?? false }],
+    inputs: (args, skipped, allocator) => [
+      toDoubles(args[valueAt], argTypes[valueAt], allocator),
+      ...(hasFrequency ? [checkedFrequencies(args[2], skipped, allocator)] : []),
+    ],
+    finish([lists], allocator) {
+      const { length, offsets, child, nulls } = lists as ListVector;
+      if (fractions.length === 0) return constantVector(type, null, length, allocator);
+      if (type.kind !== 'array') return fromDoubles(withNulls(child, nulls), type, allocator);
+      return listVector(length, offsets, fromDoubles(child, type.element, allocator), nulls);
     },
-    merge: (tally, other) => tally.merge(other),
-    finish(tally) {
-      const { total, at: ascending } = tally.sorted();
-      if (total === 0 || fractions.length === 0) return null;
-      const at = call.withinGroup?.[0].descending ? (position: number): number => ascending(total - 1 - position) : ascending;
-      const results = fractions.map((fraction) => fromDouble(choose(fraction, total, at)));
-      return call.type.kind === 'array' ? results : results[0];
-    },
-    save: (tally) => tally.save(),
-    load: (saved) => ValueTally.load(saved as SavedTally),
   };
 }
 
@@ -93,7 +85,7 @@ export const percentile = defineAggregate({
     'A row counts `frequency` times.',
   params: [VALUE, FRACTION, { name: 'frequency', type: 'integral', optional: true }],
   returns: (call) => onePerFraction(interpolatedType(call.argTypes[0]), call, 1),
-  bind: (call) => exactPercentile(call, 0, fractionsOf(call, 1), interpolate),
+  bind: (call) => percentilesOf(call, 0, fractionsOf(call, 1), 'interpolated'),
   examples: { [`SELECT percentile(x, array(0.25, 1)) ${ROWS}`]: '[17.5, 40.0]' },
 });
 
@@ -102,7 +94,7 @@ export const median = defineAggregate({
   doc: 'The middle value, or the mean of the middle two.',
   params: [VALUE],
   returns: ({ argTypes }) => interpolatedType(argTypes[0]),
-  bind: (call) => exactPercentile(call, 0, [0.5], interpolate),
+  bind: (call) => percentilesOf(call, 0, [0.5], 'interpolated'),
   examples: { [`SELECT median(x) ${ROWS}`]: '25.0' },
 });
 
@@ -116,7 +108,7 @@ export const percentileCont = defineAggregate({
   name: 'percentile_cont',
   doc: 'The percentile of the values that WITHIN GROUP orders, interpolated between neighbours.',
   ...ORDERED_SET,
-  bind: (call) => exactPercentile(call, 1, fractionsOf(call, 0), interpolate),
+  bind: (call) => percentilesOf(call, 1, fractionsOf(call, 0), 'interpolated'),
   examples: { [`SELECT percentile_cont(0.25) WITHIN GROUP (ORDER BY x DESC) ${ROWS}`]: '32.5' },
 });
 
@@ -124,7 +116,7 @@ export const percentileDisc = defineAggregate({
   name: 'percentile_disc',
   doc: 'The first value, in the order of WITHIN GROUP, by which `fraction` of the rows have been seen.',
   ...ORDERED_SET,
-  bind: (call) => exactPercentile(call, 1, fractionsOf(call, 0), firstReaching),
+  bind: (call) => percentilesOf(call, 1, fractionsOf(call, 0), 'discrete'),
   examples: { [`SELECT percentile_disc(0.6) WITHIN GROUP (ORDER BY x) ${ROWS}`]: '30.0' },
 });
 
@@ -140,7 +132,9 @@ function accuracyOf({ name, argTypes, constants }: CallInfo): number {
 export const percentileApprox = defineAggregate({
   name: 'percentile_approx',
   aliases: ['approx_percentile'],
-  doc: 'A value whose rank is within 1 / `accuracy` of the percentile, found in bounded memory. The default accuracy is 10,000.',
+  doc:
+    'A value whose rank is within 1 / `accuracy` of the percentile, found in bounded memory. The default accuracy is 10,000. ' +
+    'Over a moving window frame of 50,000 values or more, the rank is exact.',
   params: [
     { name: 'value', type: ['numeric', DATE, TIMESTAMP, TIMESTAMP_NTZ, 'year_month_interval', 'day_time_interval'] },
     FRACTION,
@@ -150,24 +144,6 @@ export const percentileApprox = defineAggregate({
     accuracyOf(call);
     return onePerFraction(call.argTypes[0], call, 1);
   },
-  bind(call): Reducer<QuantileSummary> {
-    const { toDouble, fromDouble } = doubleViewOf(call.argTypes[0]);
-    const fractions = fractionsOf(call, 1);
-    const relativeError = 1 / accuracyOf(call);
-    return {
-      stateType: arrayOf(structOf([field('value', DOUBLE), field('gap', BIGINT), field('slack', BIGINT)])),
-      keepsRows: true,
-      initial: () => new QuantileSummary(relativeError),
-      update: (summary, value: Exact) => summary.add(toDouble(value)),
-      merge: (summary, other) => summary.merge(other),
-      finish(summary): Value {
-        const results = summary.quantiles(fractions)?.map((value) => fromDouble(value));
-        if (!results?.length) return null;
-        return call.type.kind === 'array' ? results : results[0];
-      },
-      save: (summary) => summary.compressed(),
-      load: (saved) => new QuantileSummary(relativeError, saved as readonly Sample[]),
-    };
-  },
+  bind: (call) => percentilesOf(call, 0, fractionsOf(call, 1), { relativeError: 1 / accuracyOf(call) }),
   examples: { [`SELECT percentile_approx(x, 0.5) ${ROWS}`]: '20' },
 });

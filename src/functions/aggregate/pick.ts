@@ -1,9 +1,9 @@
 /** Aggregates whose result is one of their input values. */
 import { PartitaError } from '../../common/errors.js';
-import { arrayOf, BIGINT, BOOLEAN, field, structOf, typeSql, type DataType } from '../../columnar/types.js';
-import { comparatorFor, keyOf, type Value, type ValueKey } from '../../columnar/value.js';
-import { defineAggregate, type AggregateInfo, type CallInfo, type Reducer } from '../definition.js';
+import { BOOLEAN, typeSql, type DataType } from '../../columnar/types.js';
+import { defineAggregate, type AggregateInfo, type CallInfo } from '../definition.js';
 import { nonFoldableArgument, unexpectedNull } from '../signature.js';
+import type { AggregatePlan } from '../aggregate-plan.js';
 
 const firstArgumentType = ({ argTypes }: CallInfo): DataType => argTypes[0];
 
@@ -13,25 +13,12 @@ const BY_POSITION = {
     { name: 'ignoreNulls', type: BOOLEAN, strict: true, optional: true, constant: 'required' },
   ],
   returns: firstArgumentType,
-  nulls: 'handled',
   acceptsIgnoreNulls: true,
   orderSensitive: true,
 } as const;
 
-/** The state is undefined until a row counts. */
-function byPosition({ type, ignoreNulls, constants }: AggregateInfo, keep: 'first' | 'last'): Reducer<Value | undefined> {
-  const skipsNulls = ignoreNulls || constants[1] === true;
-  const take = (kept: Value | undefined, value: Value | undefined): Value | undefined =>
-    value === undefined || (value === null && skipsNulls) || (keep === 'first' && kept !== undefined) ? kept : value;
-  return {
-    stateType: structOf([field('value', type)]),
-    initial: () => undefined,
-    update: take,
-    merge: take,
-    finish: (kept) => kept ?? null,
-    save: (kept) => (kept === undefined ? null : [kept]),
-    load: (saved) => (saved as readonly Value[] | null)?.[0],
-  };
+function byPosition({ type, ignoreNulls, constants }: AggregateInfo, kind: 'first' | 'last'): AggregatePlan {
+  return { accumulators: [{ kind, type }], required: ignoreNulls || constants[1] === true ? [0] : [] };
 }
 
 export const first = defineAggregate({
@@ -66,38 +53,19 @@ const BY_KEY = {
     { name: 'key', type: 'orderable' },
   ],
   returns: firstArgumentType,
-  nulls: 'handled',
   orderSensitive: true,
 } as const;
 
-type Keyed = [value: Value, key: Value] | null;
-
-function byKey({ argTypes }: AggregateInfo, sign: 1 | -1): Reducer<Keyed> {
-  const compare = comparatorFor(argTypes[1]);
-  // As in Spark, a tie goes to the later row.
-  const update = (best: Keyed, value: Value, key: Value): Keyed => {
-    if (key === null) return best;
-    if (best === null) return [value, key];
-    if (sign * compare(key, best[1]) >= 0) {
-      best[0] = value;
-      best[1] = key;
-    }
-    return best;
-  };
-  return {
-    stateType: structOf([field('value', argTypes[0]), field('key', argTypes[1])]),
-    initial: () => null,
-    update,
-    merge: (best, other) => (other ? update(best, ...other) : best),
-    finish: (best) => best && best[0],
-  };
+/** As in Spark, a tie goes to the later row. */
+function byKey({ argTypes: [type, keyType] }: AggregateInfo, kind: 'min' | 'max'): AggregatePlan {
+  return { accumulators: [{ kind, type, keyType }], required: [1] };
 }
 
 export const maxBy = defineAggregate({
   name: 'max_by',
   doc: 'The value in the row with the greatest key.',
   ...BY_KEY,
-  bind: (call) => byKey(call, 1),
+  bind: (call) => byKey(call, 'max'),
   examples: { "SELECT max_by(city, km) FROM VALUES ('Oslo', 40), ('Lima', 95), ('Rome', NULL) AS t(city, km)": 'Lima' },
 });
 
@@ -105,23 +73,9 @@ export const minBy = defineAggregate({
   name: 'min_by',
   doc: 'The value in the row with the least key.',
   ...BY_KEY,
-  bind: (call) => byKey(call, -1),
+  bind: (call) => byKey(call, 'min'),
   examples: { "SELECT min_by(city, km) FROM VALUES ('Oslo', 40), ('Lima', 95), ('Rome', NULL) AS t(city, km)": 'Oslo' },
 });
-
-type Tally = Map<ValueKey, [value: Value, count: number]>;
-
-function tally(counts: Tally, value: Value, count: number): Tally {
-  const entry = counts.get(keyOf(value));
-  if (entry) entry[1] += count;
-  else counts.set(keyOf(value), [value, count]);
-  return counts;
-}
-
-function tallyAll(counts: Tally, entries: Iterable<[Value, number]>): Tally {
-  for (const [value, count] of entries) tally(counts, value, count);
-  return counts;
-}
 
 export const mode = defineAggregate({
   name: 'mode',
@@ -141,23 +95,9 @@ export const mode = defineAggregate({
       `The second argument of \`mode\` must be true or false, not ${typeSql(argTypes[1])}.`,
     );
   },
-  bind({ type, withinGroup }): Reducer<Tally> {
-    const compare = comparatorFor(type);
-    const sign = withinGroup?.[0].descending ? -1 : 1;
-    return {
-      stateType: arrayOf(structOf([field('value', type), field('count', BIGINT)])),
-      keepsRows: true,
-      initial: () => new Map(),
-      update: (counts, value: Value) => tally(counts, value, 1),
-      merge: (counts, other) => tallyAll(counts, other.values()),
-      finish(counts) {
-        let best: [Value, number] = [null, 0];
-        for (const entry of counts.values()) if ((best[1] - entry[1] || sign * compare(entry[0], best[0])) < 0) best = entry;
-        return best[0];
-      },
-      save: (counts) => [...counts.values()],
-      load: (saved) => tallyAll(new Map(), saved as [Value, number][]),
-    };
-  },
+  bind: ({ type, withinGroup }) => ({
+    accumulators: [{ kind: 'mode', type, descending: withinGroup?.[0].descending ?? false }],
+    inputs: ([values]) => [values],
+  }),
   examples: { 'SELECT mode(x) FROM VALUES (3), (8), (8), (NULL) AS t(x)': '8' },
 });

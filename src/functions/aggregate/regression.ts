@@ -1,16 +1,10 @@
 /** Statistics of pairs. A row counts only when neither value is NULL. */
 import { PartitaError } from '../../common/errors.js';
-import { arrayOf, DOUBLE } from '../../columnar/types.js';
+import { DOUBLE } from '../../columnar/types.js';
 import { isAnsi } from '../coercion.js';
-import {
-  defineAggregate,
-  type AggregateFunction,
-  type Argument,
-  type CallInfo,
-  type Reducer,
-  type Rewriter,
-} from '../definition.js';
+import { defineAggregate, type AggregateFunction, type Argument, type CallInfo, type Rewriter } from '../definition.js';
 import { castArguments } from '../signature.js';
+import { statistic } from './as-double.js';
 
 /** `xx`, `yy` and `xy` are sums of products of distances from the means. */
 interface CoMoments {
@@ -22,30 +16,16 @@ interface CoMoments {
   xy: number;
 }
 
-function addPair(state: CoMoments, y: number, x: number): CoMoments {
-  const [dx, dy] = [x - state.meanX, y - state.meanY];
-  state.count++;
-  state.meanX += dx / state.count;
-  state.meanY += dy / state.count;
-  state.xx += dx * (x - state.meanX);
-  state.yy += dy * (y - state.meanY);
-  state.xy += dx * (y - state.meanY);
-  return state;
-}
+const current: CoMoments = { count: NaN, meanX: NaN, meanY: NaN, xx: NaN, yy: NaN, xy: NaN };
 
-function mergePairs(a: CoMoments, b: CoMoments): CoMoments {
-  if (a.count === 0 || b.count === 0) return a.count === 0 ? { ...b } : a;
-  const count = a.count + b.count;
-  const [dx, dy] = [b.meanX - a.meanX, b.meanY - a.meanY];
-  const weight = (a.count * b.count) / count;
-  return {
-    count,
-    meanX: a.meanX + (dx / count) * b.count,
-    meanY: a.meanY + (dy / count) * b.count,
-    xx: a.xx + b.xx + dx * dx * weight,
-    yy: a.yy + b.yy + dy * dy * weight,
-    xy: a.xy + b.xy + dx * dy * weight,
-  };
+function readPairs(state: Float64Array, at: number): CoMoments {
+  current.count = state[at];
+  current.meanX = state[at + 1];
+  current.meanY = state[at + 2];
+  current.xx = state[at + 3];
+  current.yy = state[at + 4];
+  current.xy = state[at + 5];
+  return current;
 }
 
 const PAIR = [
@@ -60,17 +40,9 @@ const NUMERIC_PAIR = [
 function fromPairs(result: (state: CoMoments, call: CallInfo) => number | null): Pick<AggregateFunction, 'returns' | 'bind'> {
   return {
     returns: DOUBLE,
-    bind: (call): Reducer<CoMoments> => ({
-      stateType: arrayOf(DOUBLE, false),
-      initial: () => ({ count: 0, meanX: 0, meanY: 0, xx: 0, yy: 0, xy: 0 }),
-      update: addPair,
-      merge: mergePairs,
-      finish: (state) => (state.count === 0 ? null : result(state, call)),
-      save: ({ count, meanX, meanY, xx, yy, xy }) => [count, meanX, meanY, xx, yy, xy],
-      load(saved) {
-        const [count, meanX, meanY, xx, yy, xy] = saved as readonly number[];
-        return { count, meanX, meanY, xx, yy, xy };
-      },
+    bind: (call) => ({
+      accumulators: [{ kind: 'fold', fold: 'pairs' }],
+      finish: statistic(readPairs, (state) => result(state, call)),
     }),
   };
 }

@@ -1,27 +1,25 @@
 import { PartitaError } from '../../common/errors.js';
+import { operateOnDoubles } from '../../wasm/kernels.js';
 import {
   BIGINT,
   DAY_TIME_INTERVAL,
   DOUBLE,
+  INT,
   isFloating,
   isIntegral,
+  storageOf,
   typeSql,
   YEAR_MONTH_INTERVAL,
   type DataType,
   type DecimalType,
 } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
+import { MAX_SAFE } from '../../columnar/value.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { doublesOf, exactAt } from '../../columnar/exact.js';
+import { fixedVector, type ExactVector, type FixedVector, type Vector } from '../../columnar/vector.js';
 import { isAnsiInterval } from '../cast/can-cast.js';
 import { sessionCastMode } from '../coercion.js';
-import {
-  defineAggregate,
-  type Accumulator,
-  type AccumulatorPlan,
-  type AggregateInfo,
-  type CallInfo,
-  type CastMode,
-  type Signature,
-} from '../definition.js';
+import { defineAggregate, type AggregateInfo, type CallInfo, type CastMode, type Signature } from '../definition.js';
 import { wideSumType } from '../internal/wide-sum-type.js';
 import {
   boundedDecimal,
@@ -29,13 +27,15 @@ import {
   decimalOutOfRange,
   divideRounding,
   DOUBLE_POWERS,
-  fitsPrecision,
   formatDecimal,
   NARROW_DIGITS,
   rescale,
+  scaleOf,
 } from '../math/decimal.js';
-import { arithmeticOverflow, fitsBits, wrapToBits } from '../math/integral.js';
-import { roundedRatio } from '../math/narrow.js';
+import { arithmeticOverflow } from '../math/integral.js';
+import { Operator } from '../math/narrow.js';
+import type { Accumulator, AggregatePlan } from '../aggregate-plan.js';
+import { exactOperation, rescaling, settle } from '../math/exact-vectors.js';
 
 const PARAMS = [{ name: 'value', type: ['numeric', 'year_month_interval', 'day_time_interval'] }] as const;
 
@@ -64,63 +64,85 @@ function averageType({ argTypes: [type] }: CallInfo): DataType {
 
 /** An exact total is checked against its type only at the end, so the order of the rows can't decide whether it overflows. */
 function totalOf(type: DataType): Accumulator {
-  return { operation: 'sum', type: wideSumType(type) };
+  return { kind: 'sum', type: wideSumType(type) };
 }
 
-/** Turns an exact total into a value of `type`. */
-function checkTotal(type: DataType, mode: CastMode): (total: Exact | null) => Exact | null {
-  const bits = type.kind === 'year_month_interval' ? 32 : 64;
-  return (total) => {
-    if (total === null || (type.kind === 'decimal' ? fitsPrecision(total, type.precision) : fitsBits(total, bits))) return total;
-    if (mode === 'try') return null;
-    if (isAnsiInterval(type)) {
+type Finish = (results: readonly Vector[], allocator: Allocator) => Vector;
+
+/** The whole numbers that hold values of `type`. */
+function wholeTypeOf(type: DataType): DataType {
+  return type.kind === 'decimal' ? type : storageOf(type) === 'exact' ? BIGINT : INT;
+}
+
+/** Turns exact totals into values of `type`. */
+function checkTotals(type: DataType, mode: CastMode): Finish {
+  const check = rescaling(0, 'down', wholeTypeOf(type));
+  return ([totals], allocator) => {
+    const outcome = check(totals, allocator);
+    if (outcome.failed && mode !== 'try' && isAnsiInterval(type)) {
       const reason = `The sum overflows ${typeSql(type)}. Use try_sum or try_avg to get NULL.`;
       throw new PartitaError('INTERVAL_ARITHMETIC_OVERFLOW.WITH_SUGGESTION', reason);
     }
-    if (mode === 'ansi') throw arithmeticOverflow('The sum', type);
-    return type.kind === 'decimal' ? null : wrapToBits(total, bits);
+    const checked = settle(outcome, mode, wholeTypeOf(type), allocator);
+    if (!checked) throw arithmeticOverflow('The sum', type);
+    return checked;
   };
 }
 
-function bindSum({ argTypes, type }: AggregateInfo, mode: CastMode): AccumulatorPlan {
-  const accumulators = [totalOf(argTypes[0])];
-  if (isFloating(type)) return { accumulators };
-  const unchangedBelow = type.kind === 'decimal' ? 10 ** type.precision : type.kind === 'bigint' ? 2 ** 63 : undefined;
-  return { accumulators, finish: checkTotal(type, mode), unchangedBelow };
+function bindSum({ argTypes, type }: AggregateInfo, mode: CastMode): AggregatePlan {
+  return { accumulators: [totalOf(argTypes[0])], finish: isFloating(type) ? undefined : checkTotals(type, mode) };
 }
 
-function bindAverage(call: AggregateInfo, mode: CastMode): AccumulatorPlan {
-  const {
-    argTypes: [input],
-    type,
-  } = call;
-  const accumulators = [totalOf(input), { operation: 'count', type: BIGINT }] as const;
-  if (isFloating(type)) {
-    return { accumulators, finish: (total: Exact | null, count: number) => (total === null ? null : Number(total) / count) };
+function bindAverage(call: AggregateInfo, mode: CastMode): AggregatePlan {
+  const [[input], { type }] = [call.argTypes, call];
+  const accumulators = [totalOf(input), { kind: 'count' }] as const;
+  if (isFloating(type)) return { accumulators, finish: doubleMeans };
+  const check = checkTotals(sumType(call), mode);
+  const leftDigits = scaleOf(type) - scaleOf(input);
+  const divide = exactOperation({ operator: Operator.roundedQuotient, leftDigits }, wholeTypeOf(type));
+  const finish: Finish = ([unchecked, counts], allocator) => {
+    const totals = check([unchecked], allocator);
+    const { length, nulls } = totals;
+    const outcome = divide({ vector: totals, step: 1 }, { vector: counts, step: 1 }, { length, nulls, allocator });
+    const means = settle(outcome, mode, wholeTypeOf(type), allocator);
+    if (!means) {
+      const [total, count] = [totals, counts].map((each) => exactAt(each as ExactVector, outcome.failed!.indexOf(1)));
+      const mean = divideRounding(rescale(total, scaleOf(input), scaleOf(type)), count);
+      throw decimalOutOfRange(formatDecimal(mean, scaleOf(type)), type as DecimalType);
+    }
+    if (type.kind === 'decimal' && type.precision <= NARROW_DIGITS)
+      tipTies(means as FixedVector, totals, counts, scaleOf(input), type.scale, allocator);
+    return means;
+  };
+  return { accumulators, finish };
+}
+
+function doubleMeans([totals, counts]: readonly Vector[], allocator: Allocator): Vector {
+  const { length, nulls } = totals;
+  const [dividends, divisors] = [totals, counts].map((each) => doublesOf(each as ExactVector, allocator));
+  const means = allocator.allocate(Float64Array, length);
+  operateOnDoubles(Operator.divide, dividends, 1, divisors, 1, length, means);
+  return fixedVector(length, means, nulls);
+}
+
+/** Spark averages short decimals as doubles, which can tip an exact tie either way. */
+function tipTies(
+  { values, length, nulls }: FixedVector,
+  totals: Vector,
+  counts: Vector,
+  inputScale: number,
+  scale: number,
+  allocator: Allocator,
+): void {
+  const [dividends, divisors] = [totals, counts].map((each) => doublesOf(each as ExactVector, allocator));
+  const shift = DOUBLE_POWERS[scale - inputScale];
+  for (let row = 0; row < length; row++) {
+    const total = dividends[row];
+    const count = divisors[row];
+    if (2 * Math.abs(total * shift - values[row] * count) !== count || nulls?.[row] || Math.abs(total) > MAX_SAFE) continue;
+    const mean = decimalOfDouble(total / count / DOUBLE_POWERS[inputScale]);
+    values[row] = Number(rescale(mean.unscaled, mean.scale, scale));
   }
-  const check = checkTotal(sumType(call), mode);
-  return {
-    accumulators,
-    finish(unchecked: Exact | null, count: number) {
-      const total = check(unchecked);
-      if (total === null) return null;
-      if (type.kind !== 'decimal') return divideRounding(total, count);
-      const mean = decimalMean(total, count, input as DecimalType, type);
-      if (fitsPrecision(mean, type.precision)) return mean;
-      if (mode === 'ansi') throw decimalOutOfRange(formatDecimal(mean, type.scale), type);
-      return null;
-    },
-  };
-}
-
-function decimalMean(total: Exact, count: number, input: DecimalType, result: DecimalType): Exact {
-  const shift = DOUBLE_POWERS[result.scale - input.scale];
-  const mean = typeof total === 'number' ? roundedRatio(total, shift, count) : NaN;
-  if (Number.isNaN(mean)) return divideRounding(rescale(total, input.scale, result.scale), count);
-  if (result.precision > NARROW_DIGITS || 2 * Math.abs(Number(total) * shift - mean * count) !== count) return mean;
-  // Spark averages short decimals as doubles, which can tip an exact tie either way.
-  const { unscaled, scale } = decimalOfDouble(Number(total) / count / DOUBLE_POWERS[input.scale]);
-  return rescale(unscaled, scale, result.scale);
 }
 
 export const sum = defineAggregate({

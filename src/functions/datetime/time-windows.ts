@@ -2,20 +2,18 @@
 import { PartitaError } from '../../common/errors.js';
 import { replaceFlagged } from '../../wasm/kernels.js';
 import { CALENDAR_INTERVAL, field, STRING, structOf, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
-import type { Exact, Value } from '../../columnar/value.js';
+import type { Value } from '../../columnar/value.js';
 import { structVector, type ExactVector, type StructVector, type Vector } from '../../columnar/vector.js';
 import { toWords } from '../../columnar/exact.js';
 import { gather } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
-import { compileOnce } from '../compile-once.js';
 import { defineGenerator, defineScalar, defineWindow, type CallInfo } from '../definition.js';
 import { typeMismatch, unexpectedInputType, valueOutOfRange } from '../signature.js';
-import { parseCalendarInterval, type CalendarInterval } from './interval-literal.js';
-import { shiftByCalendarInterval } from './shift.js';
-import { zoneFor } from './time-zone.js';
+import { parseCalendarInterval } from './interval-literal.js';
 import { MICROS_PER_DAY, MICROS_PER_SECOND } from './units.js';
 import { ColumnMath, whole, withMath, type Numbers } from './column-math.js';
 import { timesOf } from './time-columns.js';
+import { findSessions } from '../window/sessions.js';
 
 const TIME = { name: 'time', type: [TIMESTAMP, TIMESTAMP_NTZ] } as const;
 const DURATION = { type: STRING, strict: true, constant: 'required' } as const;
@@ -101,26 +99,7 @@ export const sessionWindow = defineWindow({
     'and `end`. Rows whose gap is not positive are left out.',
   params: [TIME, { name: 'gap', type: [STRING, CALENDAR_INTERVAL], strict: true }],
   returns: windowType,
-  bind({ argTypes, settings }) {
-    const zone = zoneFor(argTypes[0], settings);
-    const parseGap = compileOnce(parseCalendarInterval);
-    return (partition) => {
-      // The rows of a session share one struct, whose end moves as rows join it.
-      const sessions = new Array<Exact[] | null>(partition.length).fill(null);
-      let open: Exact[] | undefined;
-      for (let row = 0; row < partition.length; row++) {
-        const time = partition.argument(0, row) as Exact | null;
-        const gap = partition.argument(1, row) as string | CalendarInterval | null;
-        if (time === null || gap === null) continue;
-        const end = shiftByCalendarInterval(time, typeof gap === 'string' ? parseGap(gap) : gap, zone);
-        if (end <= time) continue;
-        if (!open || time > open[1]) open = [time, end];
-        else if (end > open[1]) open[1] = end;
-        sessions[row] = open;
-      }
-      return (row) => sessions[row];
-    };
-  },
+  bind: findSessions,
   examples: {
     ["SELECT count(*) FROM VALUES (TIMESTAMP'2024-01-01 10:00:00'), (TIMESTAMP'2024-01-01 10:04:00') AS t(at) " +
     "GROUP BY session_window(at, '5 minutes')"]: '2',

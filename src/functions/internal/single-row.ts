@@ -1,6 +1,8 @@
 import { PartitaError } from '../../common/errors.js';
 import { BIGINT } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
+import { doublesOf } from '../../columnar/exact.js';
+import { rangeOf } from '../../columnar/tables/integer-keys.js';
+import { fixedVector, type ExactVector } from '../../columnar/vector.js';
 import { defineScalar } from '../definition.js';
 
 /** The value of a correlated scalar subquery, given how many rows it had for the current outer row. */
@@ -13,8 +15,10 @@ export const singleRowValue = defineScalar({
   returns: ({ argTypes }) => argTypes[1],
   nullable: true,
   nulls: 'handled',
-  compute: (rows: number, value: Value) => {
-    if (rows <= 1) return value;
+  vector: () => (args) => {
+    const { length, allocator } = args;
+    const rows = args.vector(0) as ExactVector;
+    if (rangeOf(fixedVector(length, doublesOf(rows, allocator), rows.nulls)).max <= 1) return args.vector(1);
     const reason = 'A subquery that is used as a value gave more than one row. Aggregate its rows, or narrow its condition.';
     throw new PartitaError('SCALAR_SUBQUERY_TOO_MANY_ROWS', reason);
   },

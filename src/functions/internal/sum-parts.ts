@@ -1,8 +1,7 @@
 /** The two halves of `sum` and `avg`, for plans that total parts of a group first. */
 import { BIGINT, STRING } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
 import { avg, sum, tryAvg, trySum } from '../aggregate/sum.js';
-import { defineAggregate, defineScalar, type AccumulatorPlan } from '../definition.js';
+import { defineAggregate, defineScalar } from '../definition.js';
 import { wideSumType } from './wide-sum-type.js';
 
 /** A total that is wide enough never to overflow, for values of up to 28 digits. */
@@ -10,7 +9,7 @@ export const wideSum = defineAggregate({
   name: 'wide_sum',
   params: [{ name: 'value', type: 'any' }],
   returns: ({ argTypes: [type] }) => wideSumType(type),
-  bind: ({ type }) => ({ accumulators: [{ operation: 'sum', type }] }),
+  bind: ({ type }) => ({ accumulators: [{ kind: 'sum', type }] }),
 });
 
 /** The result of the aggregate `name`, from the total and the count of values that have the type of `sample`. */
@@ -24,9 +23,13 @@ export const finishSum = defineScalar({
   ],
   nullable: true,
   nulls: 'handled',
-  bind(call) {
+  vector(call) {
     const definition = [sum, trySum, avg, tryAvg].find(({ name }) => name === call.constants[0])!;
-    const { finish } = definition.bind!({ ...call, argTypes: [call.argTypes[1]], ignoreNulls: false }) as AccumulatorPlan;
-    return (_name: Value, _sample: Value, total: Value, count: Value) => (finish ? finish(total, count) : total);
+    const { finish } = definition.bind!({ ...call, argTypes: [call.argTypes[1]], ignoreNulls: false });
+    return (args) =>
+      finish?.(
+        call.argTypes.slice(2).map((_, i) => args.vector(2 + i)),
+        args.allocator,
+      ) ?? args.vector(2);
   },
 });

@@ -2,14 +2,14 @@
 import { PartitaError } from '../../common/errors.js';
 import { bitmapPositions, countBitsOfStrings } from '../../wasm/kernels.js';
 import { BIGINT, BINARY } from '../../columnar/types.js';
-import type { Exact } from '../../columnar/value.js';
-import { longsOf } from '../../columnar/exact.js';
-import { fixedVector } from '../../columnar/vector.js';
-import { defineAggregate, defineScalar, type Reducer } from '../definition.js';
+import { doublesOf, exactAt, longsOf } from '../../columnar/exact.js';
+import { fixedVector, type ExactVector, type Vector } from '../../columnar/vector.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { defineAggregate, defineScalar } from '../definition.js';
 import { QUOTIENTS, withConstant } from '../math/exact-vectors.js';
 import { textAt } from '../string/text-column.js';
+import { BITMAP_BYTES, type AggregatePlan, type FoldName } from '../aggregate-plan.js';
 
-const BITMAP_BYTES = 4096;
 const BITMAP_BITS = 8 * BITMAP_BYTES;
 
 const NUMBER = [{ name: 'value', type: BIGINT }] as const;
@@ -56,27 +56,23 @@ export const bitmapCount = defineScalar({
   examples: { "bitmap_count(x'0701')": '4' },
 });
 
-function combining(initialByte: number, combine: (a: number, b: number) => number): Reducer<Uint8Array> {
-  const merge = (bitmap: Uint8Array, other: Uint8Array): Uint8Array => {
-    for (let i = 0; i < BITMAP_BYTES; i++) bitmap[i] = combine(bitmap[i], i < other.length ? other[i] : 0);
-    return bitmap;
-  };
-  const initial = (): Uint8Array => new Uint8Array(BITMAP_BYTES).fill(initialByte);
-  return { stateType: BINARY, initial, update: merge, merge, finish: (bitmap) => bitmap.slice() };
-}
-
-const UNION = combining(0, (a, b) => a | b);
 const GIVES_BITMAP = { returns: BINARY, nullable: false, ignoresDuplicates: true } as const;
 
-function setBit(bitmap: Uint8Array, position: Exact): Uint8Array {
-  if (position < 0 || position >= BITMAP_BITS) {
-    throw new PartitaError(
-      'INVALID_BITMAP_POSITION',
-      `A bitmap has no position ${position}. Get positions from bitmap_bit_position.`,
-    );
+function combining(fold: FoldName): AggregatePlan {
+  return {
+    accumulators: [{ kind: 'fold', fold }],
+    overNoRows: new Uint8Array(BITMAP_BYTES).fill(fold === 'bitmapAnd' ? 0xff : 0),
+  };
+}
+
+function checkedPositions([vector]: readonly Vector[], skipped: Uint8Array | null, allocator: Allocator): Vector[] {
+  const positions = doublesOf(vector as ExactVector, allocator);
+  for (let row = 0; row < vector.length; row++) {
+    if ((positions[row] >= 0 && positions[row] < BITMAP_BITS) || skipped?.[row]) continue;
+    const reason = `A bitmap has no position ${exactAt(vector as ExactVector, row)}. Get positions from bitmap_bit_position.`;
+    throw new PartitaError('INVALID_BITMAP_POSITION', reason);
   }
-  bitmap[Number(position) >> 3] |= 1 << (Number(position) & 7);
-  return bitmap;
+  return [fixedVector(vector.length, positions)];
 }
 
 export const bitmapConstructAgg = defineAggregate({
@@ -84,7 +80,7 @@ export const bitmapConstructAgg = defineAggregate({
   doc: 'A bitmap with the bit at each position set.',
   params: [{ name: 'position', type: BIGINT }],
   ...GIVES_BITMAP,
-  bind: () => ({ ...UNION, update: setBit }),
+  bind: () => ({ ...combining('bitmapSet'), inputs: checkedPositions }),
   examples: { 'SELECT bitmap_count(bitmap_construct_agg(x)) FROM VALUES (9), (700), (9) AS t(x)': '2' },
 });
 
@@ -93,7 +89,7 @@ export const bitmapOrAgg = defineAggregate({
   doc: 'The union of bitmaps.',
   params: BITMAP,
   ...GIVES_BITMAP,
-  bind: () => UNION,
+  bind: () => combining('bitmapOr'),
   examples: { "SELECT bitmap_count(bitmap_or_agg(x)) FROM VALUES (x'03'), (x'06') AS t(x)": '3' },
 });
 
@@ -102,6 +98,6 @@ export const bitmapAndAgg = defineAggregate({
   doc: 'The intersection of bitmaps.',
   params: BITMAP,
   ...GIVES_BITMAP,
-  bind: () => combining(0xff, (a, b) => a & b),
+  bind: () => combining('bitmapAnd'),
   examples: { "SELECT bitmap_count(bitmap_and_agg(x)) FROM VALUES (x'03'), (x'06') AS t(x)": '1' },
 });

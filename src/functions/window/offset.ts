@@ -1,30 +1,14 @@
 /** Window functions that read another row's value. */
 import { BOOLEAN, INT, typeSql, type DataType } from '../../columnar/types.js';
+import { fillWithRowNumbers } from '../../columnar/allocator.js';
+import { choose } from '../../columnar/interleave.js';
+import { areFound, NO_ROW } from '../../columnar/spans.js';
 import { implicitType } from '../coercion.js';
-import { defineWindow, type CallInfo, type WindowFunction, type WindowPartition } from '../definition.js';
+import { defineWindow, type CallInfo, type WindowFunction } from '../definition.js';
 import { unexpectedInputType, unexpectedNull, valueOutOfRange } from '../signature.js';
 
 const VALUE = { name: 'value', type: 'any' } as const;
 const IGNORE_NULLS = { name: 'ignoreNulls', type: BOOLEAN, optional: true, constant: 'required' } as const;
-
-/** The rows that count, which under IGNORE NULLS are those that have a value. */
-interface CountedRows {
-  /** How many come before `row`. */
-  before(row: number): number;
-  /** The row that has `index` of them before it, if any has. */
-  at(index: number): number | undefined;
-}
-
-function countedRows(partition: WindowPartition, ignoreNulls: boolean): CountedRows {
-  if (!ignoreNulls) return { before: (row) => row, at: (index) => (index >= 0 && index < partition.length ? index : undefined) };
-  const rows: number[] = [];
-  const countBefore = new Int32Array(partition.length + 1);
-  for (let row = 0; row < partition.length; row++) {
-    if (partition.argument(0, row) !== null) rows.push(row);
-    countBefore[row + 1] = rows.length;
-  }
-  return { before: (row) => countBefore[row], at: (index) => rows[index] };
-}
 
 const NEIGHBOUR = {
   params: [
@@ -47,16 +31,25 @@ const NEIGHBOUR = {
 } as const;
 
 function neighbour(direction: 1 | -1): WindowFunction['bind'] {
-  return ({ argTypes, constants, ignoreNulls }) =>
-    (partition) => {
-      const offset = direction * ((constants[1] as number | undefined) ?? 1);
-      const counted = countedRows(partition, offset !== 0 && (ignoreNulls || constants[3] === true));
-      return (row) => {
-        const source = counted.at(offset > 0 ? counted.before(row + 1) + offset - 1 : counted.before(row) + offset);
-        if (source !== undefined) return partition.argument(0, source);
-        return argTypes.length > 2 ? partition.argument(2, row) : null;
-      };
+  return ({ argTypes, type, constants, ignoreNulls }) => {
+    const offset = direction * ((constants[1] as number | undefined) ?? 1);
+    return {
+      skipsNulls: offset !== 0 && (ignoreNulls || constants[3] === true),
+      compute({ first, length, allocator, partitions, countBefore, valuesAt, argument }) {
+        const [starts, ends] = [countBefore(partitions().starts), countBefore(partitions().ends)];
+        // The row itself may not count, so a later neighbour is counted from the next row.
+        const step = offset > 0 ? 1 : 0;
+        const own = countBefore(fillWithRowNumbers(allocator.allocate(Int32Array, length), length, first + step));
+        const sources = allocator.allocate(Int32Array, length);
+        for (let i = 0; i < length; i++) {
+          const source = own[i] + offset - step;
+          sources[i] = source >= starts[i] && source < ends[i] ? source : NO_ROW;
+        }
+        const values = valuesAt(sources);
+        return argTypes.length > 2 ? choose(areFound(sources, length, allocator), values, argument(2), type, allocator) : values;
+      },
     };
+  };
 }
 
 const ROWS = 'FROM VALUES (1, 10), (2, NULL), (3, 30) AS t(day, x)';
@@ -87,14 +80,15 @@ export const nthValue = defineWindow({
     if (!((constants[1] as number) > 0)) throw valueOutOfRange(name, 'n', 'positive', constants[1]);
     return argTypes[0];
   },
-  bind:
-    ({ constants, ignoreNulls }) =>
-    (partition) => {
-      const counted = countedRows(partition, ignoreNulls || constants[2] === true);
-      return (row) => {
-        const source = counted.at(counted.before(partition.frameStart(row)) + (constants[1] as number) - 1);
-        return source !== undefined && source < partition.frameEnd(row) ? partition.argument(0, source) : null;
-      };
+  bind: ({ constants, ignoreNulls }) => ({
+    skipsNulls: ignoreNulls || constants[2] === true,
+    compute({ length, allocator, frames, countBefore, valuesAt }) {
+      const [ranges, before] = [frames(), (constants[1] as number) - 1];
+      const [starts, ends] = [countBefore(ranges.starts), countBefore(ranges.ends)];
+      const sources = allocator.allocate(Int32Array, length);
+      for (let i = 0; i < length; i++) sources[i] = before < ends[i] - starts[i] ? starts[i] + before : NO_ROW;
+      return valuesAt(sources);
     },
+  }),
   examples: { [`SELECT nth_value(x, 2) IGNORE NULLS OVER (ORDER BY day) ${ROWS} ORDER BY day DESC LIMIT 1`]: '30' },
 });

@@ -1,5 +1,7 @@
 import { DOUBLE, INT } from '../../columnar/types.js';
-import { defineWindow } from '../definition.js';
+import type { ArrayClass } from '../../columnar/allocator.js';
+import { fixedVector } from '../../columnar/vector.js';
+import { defineWindow, type WindowPlan, type WindowRows } from '../definition.js';
 import { unexpectedNull, valueOutOfRange } from '../signature.js';
 
 /** Spark accepts arguments here, and ranks by the window's ORDER BY whatever they are. */
@@ -10,13 +12,31 @@ function example(call: string): string {
   return `SELECT array_sort(collect_list(n)) FROM (SELECT ${call} OVER (ORDER BY x) AS n FROM VALUES (5), (5), (8), (9) AS t(x))`;
 }
 
+/** A function whose `fill` writes a number for each row. */
+function numbering<Values extends Int32Array | Float64Array>(
+  kind: ArrayClass<Values>,
+  fill: (rows: WindowRows, out: Values) => void,
+): WindowPlan {
+  return {
+    compute(rows) {
+      const out = rows.allocator.allocate(kind, rows.length);
+      fill(rows, out);
+      return fixedVector(rows.length, out);
+    },
+  };
+}
+
 export const rowNumber = defineWindow({
   name: 'row_number',
   doc: 'The position of the row in its window partition, from 1.',
   params: [],
   returns: INT,
   nullable: false,
-  bind: () => () => (row) => row + 1,
+  bind: () =>
+    numbering(Int32Array, ({ first, length, partitions }, out) => {
+      const { starts } = partitions();
+      for (let i = 0; i < length; i++) out[i] = first + i - starts[i] + 1;
+    }),
   examples: { [example('row_number()')]: '[1, 2, 3, 4]' },
 });
 
@@ -26,7 +46,11 @@ export const rank = defineWindow({
   params: IGNORED,
   returns: INT,
   nullable: false,
-  bind: () => (partition) => (row) => partition.peerStart(row) + 1,
+  bind: () =>
+    numbering(Int32Array, ({ length, partitions, peers }, out) => {
+      const [{ starts }, peerStarts] = [partitions(), peers().starts];
+      for (let i = 0; i < length; i++) out[i] = peerStarts[i] - starts[i] + 1;
+    }),
   examples: { [example('rank()')]: '[1, 1, 3, 4]' },
 });
 
@@ -36,9 +60,14 @@ export const denseRank = defineWindow({
   params: IGNORED,
   returns: INT,
   nullable: false,
-  bind: () => (partition) => {
-    let current = 0;
-    return (row) => (partition.peerStart(row) === row ? ++current : current);
+  bind() {
+    let last = 0;
+    return numbering(Int32Array, ({ first, length, partitions, peers }, out) => {
+      const [{ starts }, peerStarts] = [partitions(), peers().starts];
+      for (let i = 0, current = last; i < length; i++)
+        out[i] = current = starts[i] === first + i ? 1 : current + Number(peerStarts[i] === first + i);
+      last = out[length - 1];
+    });
   },
   examples: { [example('dense_rank()')]: '[1, 1, 2, 3]' },
 });
@@ -49,7 +78,11 @@ export const percentRank = defineWindow({
   params: IGNORED,
   returns: DOUBLE,
   nullable: false,
-  bind: () => (partition) => (row) => (partition.length > 1 ? partition.peerStart(row) / (partition.length - 1) : 0),
+  bind: () =>
+    numbering(Float64Array, ({ length, partitions, peers }, out) => {
+      const [{ starts, ends }, peerStarts] = [partitions(), peers().starts];
+      for (let i = 0; i < length; i++) out[i] = (peerStarts[i] - starts[i]) / Math.max(1, ends[i] - starts[i] - 1);
+    }),
   examples: { [example('percent_rank()')]: '[0.0, 0.0, 0.6666666666666666, 1.0]' },
 });
 
@@ -59,7 +92,11 @@ export const cumeDist = defineWindow({
   params: [],
   returns: DOUBLE,
   nullable: false,
-  bind: () => (partition) => (row) => partition.peerEnd(row) / partition.length,
+  bind: () =>
+    numbering(Float64Array, ({ length, partitions, peers }, out) => {
+      const [{ starts, ends }, peerEnds] = [partitions(), peers().ends];
+      for (let i = 0; i < length; i++) out[i] = (peerEnds[i] - starts[i]) / (ends[i] - starts[i]);
+    }),
   examples: { [example('cume_dist()')]: '[0.5, 0.5, 0.75, 1.0]' },
 });
 
@@ -73,12 +110,15 @@ export const ntile = defineWindow({
     return INT;
   },
   nullable: false,
-  bind:
-    ({ constants: [buckets = 1] }) =>
-    ({ length }) => {
-      const shortRun = Math.floor(length / (buckets as number));
-      const longRuns = length % (buckets as number);
-      return (row) => 1 + Math.floor(row < longRuns * (shortRun + 1) ? row / (shortRun + 1) : (row - longRuns) / shortRun);
-    },
+  bind: ({ constants: [buckets = 1] }) =>
+    numbering(Int32Array, ({ first, length, partitions }, out) => {
+      const { starts, ends } = partitions();
+      for (let i = 0; i < length; i++) {
+        const row = first + i - starts[i];
+        const shortRun = Math.floor((ends[i] - starts[i]) / (buckets as number));
+        const longRuns = ends[i] - starts[i] - shortRun * (buckets as number);
+        out[i] = 1 + Math.floor(row < longRuns * (shortRun + 1) ? row / (shortRun + 1) : (row - longRuns) / shortRun);
+      }
+    }),
   examples: { [example('ntile(3)')]: '[1, 1, 2, 3]' },
 });

@@ -14,10 +14,7 @@ const TOTALS = new Set(['sum', 'try_sum', 'avg', 'try_avg']);
 
 /** NULL for most functions, 0 for `count`, an empty array for `collect_list`. */
 export function valueOverNoRows(call: AggregateCall, settings: Settings): Value {
-  const bound = functionOfKind('aggregate', call.name).bind!(aggregateInfoOf(call, settings));
-  if (!('accumulators' in bound)) return bound.finish(bound.initial());
-  const values = bound.accumulators.map(({ operation }) => (operation === 'count' ? 0 : null));
-  return bound.finish ? bound.finish(...values) : values[0];
+  return functionOfKind('aggregate', call.name).bind!(aggregateInfoOf(call, settings)).overNoRows ?? null;
 }
 
 /** Aggregate calls in two steps: `parts` run over parts of a group, and `merges` over their results. */
