@@ -11,13 +11,13 @@ const DATA = { name: 'data', type: BINARY } as const;
 const SHA2_BITS: readonly unknown[] = [0, 224, 256, 384, 512];
 
 /** Past this mean length, OpenSSL's use of the processor's own instructions repays a call for each row. */
-const MAX_KERNEL_BYTES = 4096;
+const maxKernelBytes = (bits: number): number => (bits === 128 ? 4096 : bits <= 256 ? 1024 : 256);
 
 /** The kernels know a digest by its length. */
 function digesting(bits: number): VectorForm {
   return (args) => {
     const [data, starts, ends] = textAt(args, 0);
-    if (totalBytes(starts, ends, args.length) > args.length * MAX_KERNEL_BYTES) return undefined;
+    if (totalBytes(starts, ends, args.length) > args.length * maxKernelBytes(bits)) return undefined;
     const kernel = bits > 256 ? digestInLongWords : digestInLanes;
     return textVector(
       args,

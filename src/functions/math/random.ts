@@ -92,8 +92,9 @@ export const randstr = defineScalar({
       if (length !== null && length < 0)
         throw new PartitaError('INVALID_PARAMETER_VALUE.LENGTH', 'The length in `randstr` cannot be negative.');
       const data = out.reserve(checkedSize('randstr', length ?? 0));
+      // The `| 0` rules out a remainder of -0, for which V8 would divide as doubles.
       for (let left = length ?? 0; left > 0; left--)
-        data[out.at++] = ALPHANUMERIC.charCodeAt(Math.abs(random.nextBits(32) % ALPHANUMERIC.length));
+        data[out.at++] = ALPHANUMERIC.charCodeAt(Math.abs((random.nextBits(32) % ALPHANUMERIC.length) | 0));
       return out;
     };
   },
