@@ -58,7 +58,7 @@ describe('explain', () => {
 
   test("'codegen' shows the loops without running anything, and without the user's text", async () => {
     const df = spark().sql(`
-      SELECT a.id, sum(b.id), rank() OVER (ORDER BY a.id + 1), a.id || 'private' FROM range(9) a
+      SELECT a.id, sum(b.id), rank() OVER (ORDER BY a.id + 1), format_string('private %d', a.id) FROM range(9) a
       JOIN range(9) b ON a.id % 2 = b.id AND a.id > b.id LATERAL VIEW explode(array(1, 2)) WHERE a.id > 3 GROUP BY ROLLUP (a.id)`);
     let text = '';
     expect(await eventsOf(async () => (text = await df.explainString('codegen')))).toEqual([]);

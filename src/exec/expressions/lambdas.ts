@@ -8,7 +8,7 @@ import { isNestedStorage, type DataType } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
 import { scalarFunction } from '../../functions/registry.js';
 import { callInfoOf } from '../../logical/call-info.js';
-import { containing, exprs, mayRepeat, type Expr, type Lambda, type LambdaVariable } from '../../logical/expr.js';
+import { exprs, mayRepeat, type Expr, type Lambda, type LambdaVariable } from '../../logical/expr.js';
 import { rowsThatFit } from '../task-context.js';
 import { unlessDataFails } from './attempt.js';
 import type { Compiler } from './compiler.js';
@@ -53,7 +53,9 @@ export class CompiledLambda {
     const { length } = params[0];
     const evaluate = (start: number, end: number, memory: Allocator): Vector => {
       const count = end - start;
-      const rows = owners?.subarray(start, end) ?? (count === outer.length ? null : fillWithRowNumbers(memory.allocate(Int32Array, count), count, start));
+      const rows =
+        owners?.subarray(start, end) ??
+        (count === outer.length ? null : fillWithRowNumbers(memory.allocate(Int32Array, count), count, start));
       const frame = new Frame(count, memory, outer, rows);
       this.params.forEach((param, i) => frame.keep(param, slice(params[i], start, end)));
       return this.evaluate(frame);
@@ -111,7 +113,12 @@ function invariantsOf(expr: Expr, variables: readonly LambdaVariable[], isReadIn
   }
   // What is under a `try` is compiled with other settings, so only its leaves are found in a frame.
   if (expr.kind === 'Try')
-    return nestedLeavesOf(expr, variables, compiler).map((evaluate) => ({ evaluate, isCopied: true, nestedLeaves: [], hasFailed: false }));
+    return nestedLeavesOf(expr, variables, compiler).map((evaluate) => ({
+      evaluate,
+      isCopied: true,
+      nestedLeaves: [],
+      hasFailed: false,
+    }));
   const inPlace = readsInPlace(expr, compiler.context.settings);
   return exprs.children(expr).flatMap((child, i) => invariantsOf(child, variables, inPlace && i === 0, compiler));
 }
