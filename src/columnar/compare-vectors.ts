@@ -119,7 +119,8 @@ export function sortBefore(
   return before ?? allocateFilled(allocator, Uint8Array, length, 0);
 }
 
-function orderAgainst(
+/** Flags the rows that sort before the one row of `bound`, and those that tie with it. */
+export function orderAgainst(
   column: Vector,
   bound: Vector,
   { type, descending, nullsFirst }: SortKey,

@@ -7,6 +7,7 @@ import {
   keysOf,
   otherSide,
   outputOf,
+  type FileScan,
   type HashAggregate,
   type Join,
   type PhysicalPlan,
@@ -33,12 +34,15 @@ import { readsInTurn, type TaskContext } from './task-context.js';
 import { Window } from './window/window.js';
 import type { RuntimeFilter } from './join/runtime-filter.js';
 import { generateOperator } from './operators/generate.js';
+import { PartSummaries } from './aggregate/part-summaries.js';
+import { Cutoff } from './sort/cutoff.js';
+import { sortKeysOf } from './sort/sort-keys.js';
 
 type Filters = readonly RuntimeFilter[];
 
 /**
  * The batches of `plan`, with exactly the columns `wanted`. Passing that down spares each operator the columns that
- * nothing above reads. `filters` are from joins above: the plan may drop rows that fail them, and need not.
+ * nothing above reads. `filters` are from joins and top-ks above: the plan may drop rows that fail them, and need not.
  */
 export function openPlan(plan: PhysicalPlan, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
   return context.resources.meter.measured(plan, openOperator(plan, wanted, filters, context));
@@ -51,9 +55,10 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
     evaluated: readonly Expr[],
     added: readonly Attribute[],
     create: (input: Attribute[]) => Operator,
+    below: Filters = [],
   ): Source => {
     const input = columnsOf(child, [...wanted, ...evaluated]);
-    return select(pipe(openPlan(child, input, [], context), create(input)), [...input, ...added], wanted);
+    return select(pipe(openPlan(child, input, below, context), create(input)), [...input, ...added], wanted);
   };
   switch (plan.kind) {
     case 'FileScan':
@@ -91,13 +96,12 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
         [],
         (input) => new Sort(plan.order, input, context),
       );
-    case 'TopK':
-      return over(
-        plan.child,
-        plan.order.map((key) => key.child),
-        [],
-        (input) => new TopK(plan, input, context),
-      );
+    case 'TopK': {
+      const keys = plan.order.map((key) => key.child);
+      const cutoff = new Cutoff(sortKeysOf(plan.order)[0]);
+      const below = keys[0].kind === 'Attribute' && keys.every(isDeterministic) ? [{ column: keys[0], filter: cutoff }] : [];
+      return over(plan.child, keys, [], (input) => new TopK(plan, input, cutoff, context), below);
+    }
     case 'Limit':
       return over(plan.child, [], [], () => limitOperator(plan));
     case 'Sample':
@@ -165,7 +169,8 @@ function openProject({ columns, child }: Project, wanted: readonly Attribute[], 
 function openAggregate(plan: HashAggregate, filters: Filters, context: TaskContext): Source {
   const isFinal = plan.mode === 'final';
   // With no Exchange between them, the partial and the final half run as one.
-  const isWhole = isFinal && plan.child.kind === 'HashAggregate' && plan.child.mode === 'partial';
+  const isWhole =
+    isFinal && plan.child.kind === 'HashAggregate' && plan.child.mode === 'partial' && !isSummarized(plan.child.child);
   const node = isWhole ? (plan.child as HashAggregate) : plan;
   const isMerging = isFinal && !isWhole;
   const input = isMerging ? outputOf(node.child) : columnsOf(node.child, [...node.groups, ...node.aggregates]);
@@ -176,7 +181,14 @@ function openAggregate(plan: HashAggregate, filters: Filters, context: TaskConte
   const copies = !isFinal && node.groups.length > 0 && node.child.kind === 'Expand' ? node.child.projections.length : 1;
   const operator =
     copies > 1 && copies <= MAX_SEPARATE_COPIES ? aggregateCopies(Array.from({ length: copies }, create)) : create();
-  return pipe(openPlan(node.child, input, below, context), operator);
+  if (!isSummarized(node.child)) return pipe(openPlan(node.child, input, below, context), operator);
+  const summaries = new PartSummaries(node, node.child);
+  const rest = context.resources.meter.measured(node.child, scanFiles(node.child, undefined, below, input, context, summaries));
+  return summaries.after(pipe(rest, operator), context.batchRows);
+}
+
+function isSummarized(plan: PhysicalPlan): plan is FileScan & { readonly isSummarized: true } {
+  return plan.kind === 'FileScan' && plan.isSummarized === true;
 }
 
 function openJoin(join: Join, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {

@@ -49,11 +49,29 @@ export type ColumnPredicate = { readonly column: number } & (
   | { readonly kind: 'isNull' | 'isNotNull' }
 );
 
+/** What a file records of one column of a part. Each field may be unknown. */
+export interface ColumnSummary {
+  readonly nulls?: number;
+  /** No value is outside them. */
+  readonly min?: Value;
+  readonly max?: Value;
+  /** The bounds are values of the column themselves. */
+  readonly isExact?: boolean;
+}
+
+/** Rows that a reader can skip as a whole, such as a row group. */
+export interface FilePart {
+  readonly rows: number;
+  summaryOf(column: number): ColumnSummary;
+}
+
 export interface ReadRequest {
   readonly schema: readonly Field[];
   /** The positions in `schema` that may be read. Empty when only the rows are counted. */
   readonly columns: readonly number[];
   readonly predicates: readonly ColumnPredicate[];
+  /** A format with summaries reads only the parts of a split that this gives, and asks for each when the one before is done. */
+  readonly choose?: (parts: readonly FilePart[]) => Iterable<FilePart>;
   readonly options: Options;
   readonly settings: Settings;
   /** Reports rows that were dropped or nulled. The user sees one warning for each query. */

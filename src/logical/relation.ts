@@ -15,6 +15,7 @@ export interface DataFile {
 export interface ColumnStatistics {
   readonly min?: Value;
   readonly max?: Value;
+  readonly hasExactBounds?: boolean;
   readonly nullFraction?: number;
   readonly distinct?: number;
   readonly averageBytes?: number;
@@ -22,6 +23,8 @@ export interface ColumnStatistics {
 
 export interface RelationStatistics {
   readonly rows: number;
+  /** The files record counts and bounds for their parts. */
+  readonly hasSummaries?: boolean;
   /** By position in `dataSchema`. */
   readonly columns: readonly (ColumnStatistics | undefined)[];
 }

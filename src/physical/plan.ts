@@ -77,6 +77,8 @@ export interface FileScan {
   readonly partitionFilters: readonly Expr[];
   readonly partitions: readonly (readonly FileSplit[])[];
   readonly buckets?: ScanBuckets;
+  /** The partial aggregate above takes what it can from the files' summaries. */
+  readonly isSummarized?: boolean;
   /** An estimate. Where the format has no statistics, every value counts as a number. */
   readonly rowBytes: number;
 }

@@ -13,6 +13,7 @@ import { planScan } from './plan-scan.js';
 import { outputOf, physicalPlans, type Exchange, type HashAggregate, type LocalScan, type PhysicalPlan } from './plan.js';
 import { leafParallelismOf, type PlanningContext } from './planning-context.js';
 import { withGroupLimit } from './window-group-limit.js';
+import { summarizedScan } from './summarized-scan.js';
 
 /** Past this many rows, keeping the best ones in memory is no better than a sort that can spill. */
 const MAX_TOP_K_ROWS = 500_000;
@@ -100,7 +101,8 @@ class Planner {
     return { kind: 'Project', columns: output.map((column, i) => alias(stored[ordinals[i]], column.name, column.id)), child };
   }
 
-  private planAggregate({ groups, aggregates, child }: logical.Aggregate): HashAggregate {
+  private planAggregate(node: logical.Aggregate): HashAggregate {
+    const { groups, aggregates, child } = node;
     const states = aggregates.flatMap(({ child: call }) =>
       stateTypesOf(bindAggregate(call, this.context.settings)).map((type) => newAttribute(call.name, type)),
     );
@@ -110,7 +112,7 @@ class Planner {
       groups,
       aggregates,
       states,
-      child: this.plan(child),
+      child: summarizedScan(node, this.plan(child), this.context),
     };
     return { ...partial, mode: 'final', groups: groups.map(toAttribute), child: partial };
   }

@@ -117,3 +117,11 @@ test.each([1, 3, 100])('sums, counts and extremes of long batches, in %i groups'
     expect(found.map((row) => row.map(Number))).toEqual(expected);
   }
 });
+
+test('sums of one value plus constants keep their NULLs and their overflow', async () => {
+  const sums = (values: string) =>
+    resultText(spark(), `SELECT sum(x + 1), sum(2 + x), sum(x - 3) FROM VALUES ${values} AS t(k, x) GROUP BY k ORDER BY k`);
+  expect(await sums('(1, 10), (1, NULL), (1, -4), (2, NULL)')).toBe('8, 10, 0\nNULL, NULL, NULL');
+  await expect(sums('(1, 2147483646), (1, -5)')).rejects.toMatchObject({ condition: 'ARITHMETIC_OVERFLOW' });
+  await expect(sums('(1, -2147483646), (1, 5)')).rejects.toMatchObject({ condition: 'ARITHMETIC_OVERFLOW' });
+});

@@ -15,6 +15,7 @@ import {
   type StageRead,
 } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
+import { SUMMARY_BYTES } from '../../physical/summarized-scan.js';
 import type { CachedQuery } from '../cache/cached-query.js';
 import { functionsIn } from '../closures/functions-in.js';
 import { tagged } from '../monitor/operator-meter.js';
@@ -151,7 +152,9 @@ export function rowBytesOf(plan: PhysicalPlan): number {
 function workOf(plan: PhysicalPlan): number {
   switch (plan.kind) {
     case 'FileScan':
-      return plan.partitions.flat().reduce((sum, split) => sum + split.length, 0);
+      return plan.partitions
+        .flat()
+        .reduce((sum, split) => sum + Math.min(split.length, plan.isSummarized ? SUMMARY_BYTES : Infinity), 0);
     case 'CacheScan':
       return (plan.source as CachedQuery).bytes + plan.source.rows!;
     case 'RddScan':

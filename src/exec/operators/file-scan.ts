@@ -2,8 +2,8 @@ import { copyValues, type Scratch } from '../../columnar/allocator.js';
 import { constantVector, gather } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import type { Batch, Vector } from '../../columnar/vector.js';
-import type { Attribute, Expr } from '../../logical/expr.js';
-import type { ColumnPredicate, FileReader, FileSplit, ReadRequest } from '../../io/format.js';
+import { isDeterministic, type Attribute, type Expr } from '../../logical/expr.js';
+import type { ColumnPredicate, FilePart, FileReader, FileSplit, ReadRequest } from '../../io/format.js';
 import { formatNamed } from '../../io/formats.js';
 import type { FileScan } from '../../physical/plan.js';
 import { pushedFiltersOf } from '../../physical/pushed-filters.js';
@@ -11,6 +11,7 @@ import { HEARTBEAT, positionsOf, type Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { ScanFilters } from './scan-filters.js';
 import type { RuntimeFilter } from '../join/runtime-filter.js';
+import type { PartSummaries } from '../aggregate/part-summaries.js';
 
 /** Reads a partition's files. Conditions are applied one at a time, and each column is decoded only for the rows still left. */
 export function* scanFiles(
@@ -19,16 +20,19 @@ export function* scanFiles(
   runtime: readonly RuntimeFilter[],
   wanted: readonly Attribute[],
   context: TaskContext,
+  summaries?: PartSummaries,
 ): Source {
   const { relation } = scan;
   const { metrics } = context.resources;
   const positions = positionsOf(scan.output);
   const output = wanted.map((column) => positions.get(column.id)!);
   const filters = new ScanFilters(condition, runtime, positions, context);
+  // Random numbers would fall on other rows if some went missing.
+  const usable = !condition || isDeterministic(condition) ? runtime : [];
   const request: ReadRequest = {
     schema: relation.dataSchema,
     columns: scan.ordinals.filter((ordinal) => ordinal < relation.dataSchema.length),
-    predicates: [...pushedFiltersOf(scan).map((filter) => filter.predicate), ...rangesOf(runtime, scan)],
+    predicates: [...pushedFiltersOf(scan).map((filter) => filter.predicate), ...rangesOf(usable, scan)],
     options: relation.options,
     settings: context.settings,
     badRows(count, firstPlace) {
@@ -41,7 +45,15 @@ export function* scanFiles(
   for (const split of scan.partitions[0]) {
     if (!run.mayMatchFolder(split)) continue;
     context.task.inputFile = { path: split.file.path, start: split.start, length: split.length };
-    const reader = formatNamed(relation.format).open(split, request);
+    const isSummarized = (part: FilePart): boolean => {
+      if (!summaries!.take(part, split.file.partitionValues)) return false;
+      metrics.inputRows += part.rows;
+      return true;
+    };
+    const choose = summaries
+      ? (parts: readonly FilePart[]) => parts.filter((part) => !isSummarized(part))
+      : byCutoff(usable, scan);
+    const reader = formatNamed(relation.format).open(split, { ...request, choose });
     try {
       for (let rows = reader.next(); rows > 0; rows = reader.next()) {
         context.resources.throwIfCancelled();
@@ -54,12 +66,27 @@ export function* scanFiles(
   }
 }
 
-function rangesOf(runtime: readonly RuntimeFilter[], { output, ordinals, relation }: FileScan): ColumnPredicate[] {
-  return runtime.flatMap(({ column, filter: { min, max } }) => {
-    const ordinal = ordinals[output.findIndex(({ id }) => id === column.id)];
-    const isUsable = min !== undefined && column.type.kind !== 'boolean' && ordinal < relation.dataSchema.length;
-    return isUsable ? [{ kind: 'range', column: ordinal, min, max }] : [];
+/** Undefined for a partition column. */
+function dataOrdinalOf(column: Attribute, { output, ordinals, relation }: FileScan): number | undefined {
+  const ordinal = ordinals[output.findIndex(({ id }) => id === column.id)];
+  return ordinal < relation.dataSchema.length ? ordinal : undefined;
+}
+
+function rangesOf(runtime: readonly RuntimeFilter[], scan: FileScan): ColumnPredicate[] {
+  return runtime.flatMap(({ column, filter }) => {
+    const ordinal = dataOrdinalOf(column, scan);
+    if (filter.kind === 'cutoff' || filter.min === undefined || column.type.kind === 'boolean' || ordinal === undefined)
+      return [];
+    return [{ kind: 'range', column: ordinal, min: filter.min, max: filter.max }];
   });
+}
+
+function byCutoff(runtime: readonly RuntimeFilter[], scan: FileScan): ReadRequest['choose'] {
+  for (const { column, filter } of runtime) {
+    const ordinal = dataOrdinalOf(column, scan);
+    if (filter.kind === 'cutoff' && ordinal !== undefined) return (parts) => filter.choose(parts, ordinal);
+  }
+  return undefined;
 }
 
 /** Turns one run of a file's rows into a batch. */

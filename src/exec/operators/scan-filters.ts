@@ -62,10 +62,14 @@ export class ScanFilters {
       if (canFail(conjunct, context.settings) || (firstRandom >= 0 && i >= firstRandom)) fixed.push(conjunct);
       else byColumns.set(key, [...(byColumns.get(key) ?? []), conjunct]);
     }
+    const scratch = context.resources.newScratch();
     const keySteps = (firstRandom >= 0 ? [] : runtime).map(({ column, filter }): FilterStep => ({
       ...describe([column]),
-      isOptional: true,
-      select: (batch, rows) => selectByKey(filter, batch.columns[positions.get(column.id)!], column.type, rows),
+      isOptional: filter.kind !== 'cutoff',
+      select({ columns }, rows) {
+        const values = columns[positions.get(column.id)!];
+        return filter.kind === 'cutoff' ? filter.select(values, rows, scratch) : selectByKey(filter, values, column.type, rows);
+      },
     }));
     this.steps = [...[...byColumns.values()].map(stepFor), ...keySteps];
     this.fixed = fixed.length > 0 ? [stepFor(fixed)] : [];

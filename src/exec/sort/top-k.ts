@@ -1,7 +1,7 @@
 import type { Scratch } from '../../columnar/allocator.js';
 import { BatchBuilder, copyBatch } from '../../columnar/builder.js';
 import type { SortKey } from '../../columnar/compare.js';
-import { sliceBatch, splitBatch } from '../../columnar/gather.js';
+import { gatherBatch, sliceBatch, splitBatch } from '../../columnar/gather.js';
 import { sortedRows } from '../../columnar/sort.js';
 import type { Batch } from '../../columnar/vector.js';
 import { sortBefore } from '../../columnar/compare-vectors.js';
@@ -12,8 +12,9 @@ import { typesOf, type Operator, type Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { KeyedRows, sortKeysOf } from './sort-keys.js';
 import type { Region } from '../memory/region.js';
+import type { Cutoff } from './cutoff.js';
 
-const MIN_ROWS_BETWEEN_SORTS = 1024;
+const MIN_ROWS_BETWEEN_SORTS = 128;
 
 /** Keeps the best rows so far, and drops at once any row that is no better than the last of them. */
 export class TopK implements Operator {
@@ -29,6 +30,7 @@ export class TopK implements Operator {
   constructor(
     private readonly node: physical.TopK,
     input: readonly Attribute[],
+    private readonly cutoff: Cutoff,
     private readonly context: TaskContext,
   ) {
     this.rows = new KeyedRows(
@@ -48,17 +50,20 @@ export class TopK implements Operator {
   }
 
   push(batch: Batch): Source {
-    const keyed = this.rows.addKeys(batch);
-    if (this.worst) {
-      const { scratch } = this;
-      scratch.reset();
-      const better = sortBefore(this.rows.keysOf(keyed), this.worst, this.keys, keyed.length, scratch);
+    const { scratch, wanted, worst } = this;
+    scratch.reset();
+    let keyed = this.rows.addKeys(batch);
+    if (worst) {
+      const better = sortBefore(this.rows.keysOf(keyed), worst, this.keys, keyed.length, scratch);
       const { rows, count } = rowsWhere(better, 1, keyed.length, scratch);
-      this.buffer.appendBatch(keyed, rows, count);
-    } else {
-      this.buffer.appendBatch(keyed);
+      if (count === 0) return [];
+      if (count < keyed.length) keyed = gatherBatch(keyed, rows, count, scratch);
     }
-    if (this.buffer.length >= Math.max(2 * this.wanted, MIN_ROWS_BETWEEN_SORTS)) this.keepBest();
+    // Sorting the keys costs less than copying whole rows that would be dropped at once.
+    if (keyed.length <= 2 * wanted) this.buffer.appendBatch(keyed);
+    else this.buffer.appendBatch(keyed, sortedRows(this.rows.keysOf(keyed), this.keys, keyed.length, scratch), wanted);
+    const isFull = this.buffer.length >= (worst ? Math.max(2 * wanted, MIN_ROWS_BETWEEN_SORTS) : wanted);
+    if (isFull || keyed.length > 2 * wanted) this.keepBest();
     return [];
   }
 
@@ -75,8 +80,9 @@ export class TopK implements Operator {
     this.buffer.appendBatch(all, sortedRows(this.rows.keysOf(all), this.keys, all.length, spent), count);
     spent.release();
     const best = this.buffer.finish();
-    if (count > 0 && count === this.wanted)
-      this.worst = this.rows.keysOf(copyBatch(sliceBatch(best, count - 1, count), typesOf(this.rows.columns), next));
+    if (count === 0 || count < this.wanted) return best;
+    this.worst = this.rows.keysOf(copyBatch(sliceBatch(best, count - 1, count), typesOf(this.rows.columns), next));
+    this.cutoff.last = this.worst[0];
     return best;
   }
 }

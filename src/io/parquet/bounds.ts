@@ -1,6 +1,7 @@
 // Turns the statistics of a chunk or a page into bounds that can be trusted.
-import { storageOf } from '../../columnar/types.js';
-import { toExact, type Exact } from '../../columnar/value.js';
+import { isFloating, storageOf, type DataType } from '../../columnar/types.js';
+import { toExact, type Exact, type Value } from '../../columnar/value.js';
+import { decodeUtf8 } from '../../columnar/bytes.js';
 import { bigEndianValue, type Conversion } from './conversion.js';
 import type { Leaf } from './file-schema.js';
 import { plainWidth } from './leaf-type.js';
@@ -19,6 +20,11 @@ export interface Bounds {
 export function compareBounds(a: Bound, b: Bound): number {
   if (a instanceof Uint8Array) return Buffer.compare(a, b as Uint8Array);
   return a < (b as Exact) ? -1 : Number(a > (b as Exact));
+}
+
+export function valueOfBound(bound: Bound, type: DataType): Value {
+  if (bound instanceof Uint8Array) return type.kind === 'string' ? decodeUtf8(bound) : bound.slice();
+  return type.kind === 'boolean' ? bound === 1 : bound;
 }
 
 export class BoundsReader {
@@ -42,6 +48,13 @@ export class BoundsReader {
     return this.isSigned && statistics?.signedMin && statistics.signedMax
       ? this.of(statistics.signedMin, statistics.signedMax)
       : undefined;
+  }
+
+  /** Whether a chunk's bounds are values of it. Writers shorten strings, and leave out NaN and the sign of zero. */
+  areExact({ isMinExact, isMaxExact }: Statistics): boolean {
+    const { type } = this.conversion;
+    const unlessSaid = storageOf(type) !== 'bytes';
+    return !isFloating(type) && (isMinExact ?? unlessSaid) && (isMaxExact ?? unlessSaid);
   }
 
   of(minBytes: Uint8Array, maxBytes: Uint8Array): Bounds | undefined {

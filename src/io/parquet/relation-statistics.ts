@@ -1,11 +1,9 @@
 // Estimates for the optimizer, from footers alone.
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import { decodeUtf8 } from '../../columnar/bytes.js';
 import { storageOf, type DataType, type Field } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
 import type { ColumnStatistics, RelationStatistics } from '../../logical/relation.js';
-import { BoundsReader, compareBounds, type Bound, type Bounds } from './bounds.js';
+import { BoundsReader, compareBounds, valueOfBound, type Bounds } from './bounds.js';
 import { conversionFor } from './conversion.js';
 import { childNamed, leavesOf, type Leaf } from './file-schema.js';
 import { chunkStart, isDictionaryEncoding, PageType, type ColumnMetadata } from './metadata.js';
@@ -17,6 +15,7 @@ interface ChunkFacts {
   readonly rows: number;
   readonly nulls?: number;
   readonly bounds?: Bounds;
+  readonly isExact?: boolean;
   readonly distinct?: number;
   /** The mean length of a value, for those types where it varies. */
   readonly valueBytes?: number;
@@ -63,6 +62,7 @@ export class StatisticsSampler {
     const scale = this.bytes > 0 ? totalBytes / this.bytes : 0;
     return {
       rows: Math.round(this.rows * scale),
+      hasSummaries: true,
       columns: this.schema.map(({ type }, i) => columnStatistics(this.facts[i], type, scale)),
     };
   }
@@ -86,6 +86,7 @@ function chunkFacts(chunk: ColumnMetadata, boundsReader: BoundsReader, file: Par
     rows,
     nulls: statistics?.nullCount,
     bounds: boundsReader.ofChunk(statistics),
+    isExact: statistics && boundsReader.areExact(statistics),
     distinct: statistics?.distinctCount || (hasPlainPages ? undefined : entries),
     valueBytes: sizeStatistics?.byteArrayBytes
       ? sizeStatistics.byteArrayBytes / rows
@@ -116,13 +117,10 @@ function columnStatistics(facts: readonly ChunkFacts[], type: DataType, scale: n
     allBounds.length > 1 && allBounds.every((each, i) => i === 0 || compareBounds(allBounds[i - 1].max, each.min) < 0);
   const values = scale * sum(facts, (chunk) => chunk.rows) * (1 - (nullFraction ?? 0));
   const distinct = distinctOf(valued, values, isClustered) ?? range;
-  const toValue = (bound: Bound | undefined): Value | undefined => {
-    if (bound instanceof Uint8Array) return type.kind === 'string' ? decodeUtf8(bound) : bound.slice();
-    return type.kind === 'boolean' && bound !== undefined ? bound === 1 : bound;
-  };
   return {
-    min: toValue(min),
-    max: toValue(max),
+    min: min === undefined ? undefined : valueOfBound(min, type),
+    max: max === undefined ? undefined : valueOfBound(max, type),
+    hasExactBounds: valued.every((chunk) => chunk.bounds && chunk.isExact),
     nullFraction,
     distinct: distinct === undefined ? undefined : Math.max(1, Math.round(Math.min(distinct, range ?? Infinity, values))),
     averageBytes: isWhole || storage === 'float64' ? undefined : meanOf((chunk) => chunk.valueBytes),

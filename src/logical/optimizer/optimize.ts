@@ -25,10 +25,12 @@ import { pruneColumns } from './rules/prune-columns.js';
 import { pruneSharedPlans } from './rules/prune-shared-plans.js';
 import { pushFilters } from './rules/push-filters.js';
 import { pushLimits } from './rules/push-limits.js';
+import { removeDerivedKeys } from './rules/remove-derived-keys.js';
 import { removeNeedlessAggregates } from './rules/remove-needless-aggregates.js';
 import { removeNeedlessSorts } from './rules/remove-needless-sorts.js';
 import { rewriteDistinctAggregates } from './rules/rewrite-distinct-aggregates.js';
 import { shareRepeatedPlans } from './rules/share-repeated-plans.js';
+import { shareShiftedSums } from './rules/share-shifted-sums.js';
 import { simplifyBooleans } from './rules/simplify-booleans.js';
 import { simplifyConditionals } from './rules/simplify-conditionals.js';
 import { turnLeftJoinsToAnti } from './rules/turn-left-joins-to-anti.js';
@@ -79,6 +81,7 @@ const BATCHES: readonly Batch[] = [
   { rules: { mergeSlicedAggregates }, rounds: 1, wholeQuery: true },
   // Each round carries a filter across one more join.
   { rules: { inferFilters, pushFilters, simplifyBooleans, factorOrs }, rounds: 3 },
+  { rules: { removeDerivedKeys, shareShiftedSums }, rounds: 1 },
   { rules: { rewriteDistinctAggregates }, rounds: 1, required: true },
   { rules: { reorderJoins, pruneColumns, aggregateBeforeExpand, aggregateBeforeJoin, reduceJoinInputs }, rounds: 1 },
   { rules: { turnWindowsToJoins, pruneColumns, collapseProjects, raiseConstantErrors }, rounds: 1 },

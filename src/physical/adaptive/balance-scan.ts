@@ -13,7 +13,7 @@ export function balanceScan(exchange: Exchange, { threads }: PlanningContext): E
   if (threads === 1 || exchange.partitioning.kind === 'RoundRobin' || exchange.rowLimit !== undefined) return exchange;
 
   const balanced = (node: PhysicalPlan): PhysicalPlan | undefined => {
-    if (node.kind === 'FileScan') return node.buckets ? undefined : recut(node, threads);
+    if (node.kind === 'FileScan') return node.buckets || node.isSummarized ? undefined : recut(node, threads);
     if (!rowWiseExprsOf(node)?.every(isDeterministic)) return undefined;
     const side = node.kind === 'Join' ? otherSide(node.buildSide) : 'child';
     const input = balanced((node as unknown as Record<typeof side, PhysicalPlan>)[side]);

@@ -1,7 +1,7 @@
 import { vectorOf } from '../../../columnar/builder.js';
 import type { Vector } from '../../../columnar/vector.js';
 import type { FileReader, FileSplit, ReadRequest } from '../../format.js';
-import { calendarsOf } from '../calendars.js';
+import { calendarsOf, type Calendars } from '../calendars.js';
 import { ColumnReaders } from './column-readers.js';
 import { namingFile } from '../errors.js';
 import type { ColumnReader, Run } from './leaf-reader.js';
@@ -9,6 +9,7 @@ import { chunkStart, type RowGroup } from '../metadata.js';
 import { readOptions } from '../options.js';
 import { ParquetFile } from '../parquet-file.js';
 import { RowFilter } from './row-filter.js';
+import { chosenGroups } from './summaries.js';
 
 /** Reads the row groups whose midpoints lie in a split. */
 export class SplitReader implements FileReader {
@@ -27,7 +28,7 @@ export class SplitReader implements FileReader {
     this.file = new ParquetFile(split.file);
     const calendars = calendarsOf(this.file.footer.properties, options, settings);
     this.readers = new ColumnReaders(this.file, calendars, settings);
-    this.runs = this.planRuns(() => new RowFilter(this.file, request, calendars));
+    this.runs = this.planRuns(calendars);
   }
 
   next(): number {
@@ -57,11 +58,12 @@ export class SplitReader implements FileReader {
     this.file.close();
   }
 
-  private *planRuns(makeFilter: () => RowFilter): Generator<Run, undefined> {
-    const batchRows = this.request.settings['partita.batchRows'];
-    const filter = makeFilter();
-    for (const group of this.file.footer.metadata.rowGroups) {
-      if (!this.holds(group)) continue;
+  private *planRuns(calendars: Calendars): Generator<Run, undefined> {
+    const { file, request } = this;
+    const batchRows = request.settings['partita.batchRows'];
+    const filter = new RowFilter(file, request, calendars);
+    const groups = file.footer.metadata.rowGroups.filter((group) => this.holds(group));
+    for (const group of chosenGroups(groups, file.footer, request, calendars)) {
       for (const { start, end } of filter.rangesOf(group)) {
         for (let firstRow = start; firstRow < end; firstRow += batchRows) {
           yield { group, firstRow, length: Math.min(batchRows, end - firstRow) };
