@@ -74,11 +74,6 @@ function operate(operator: u32, a: usize, aDigits: u32, b: usize, bDigits: u32):
   let ySign = load<i64>(b, 8) >> 63;
   let yLow = signedLow(load<u64>(b), ySign);
   let yHigh = signedHigh(load<u64>(b), load<u64>(b, 8), ySign);
-  if (operator == MAGNITUDE) {
-    setAccumulator(xLow, xHigh);
-    resultSign = 0;
-    return true;
-  }
   if (operator == ADD || operator == SUBTRACT) {
     if (operator == SUBTRACT) ySign = ~ySign;
     setScaled(bDigits ? yLow : xLow, bDigits ? yHigh : xHigh, aDigits | bDigits);
@@ -124,6 +119,48 @@ export function storeDecimal(at: usize, sign: i64, precision: u32): bool {
   return true;
 }
 
+const TENTH: u64 = u64.MAX_VALUE / 10;
+
+/** A sum, difference or magnitude at one scale, which is the usual one, and needs no accumulator. It may lose its last digit. */
+@inline
+function storeSum(operator: u32, a: usize, b: usize, dropsDigit: bool, precision: u32, out: usize): bool {
+  const flip = -<i64>(operator == SUBTRACT);
+  const yLow = operator == MAGNITUDE ? 0 : load<u64>(b) ^ flip;
+  const yHigh = operator == MAGNITUDE ? 0 : load<i64>(b, 8) ^ flip;
+  const xHigh = load<i64>(a, 8);
+  const sumLow = load<u64>(a) + yLow - flip;
+  const sumHigh = xHigh + yHigh + <i64>(flip ? sumLow <= yLow : sumLow < yLow);
+  // Past 127 bits the sum has the sign of both its parts.
+  const sign = ((xHigh & yHigh) | ((xHigh ^ yHigh) & sumHigh)) >> 63;
+  let low = signedLow(sumLow, sign);
+  let high = signedHigh(sumLow, sumHigh, sign);
+  if (dropsDigit) {
+    // 2^64 is TENTH * 10 + 6.
+    const carried = high % 10;
+    const tenth = carried * TENTH + low / 10;
+    low = tenth + (6 * carried + (low % 10) + 5) / 10;
+    high = high / 10 + <u64>(low < tenth);
+  }
+  const keptSign = operator == MAGNITUDE ? 0 : sign;
+  store<u64>(out, signedLow(low, keptSign));
+  store<u64>(out, signedHigh(low, high, keptSign), 8);
+  return <i64>high >= 0 && isBelow(low, high, powerLow(precision), powerHigh(precision));
+}
+
+@inline
+function noteFailure(fits: bool, out: usize, failed: usize): void {
+  if (!fits) v128.store(out, i64x2.splat(0));
+  store<u8>(failed, !fits);
+}
+
+@inline
+function sumsBy(
+  operator: u32, a: usize, aStep: usize, b: usize, bStep: usize, dropsDigit: bool, precision: u32, count: usize, out: usize, failed: usize,
+): void {
+  for (const end = failed + count; failed < end; failed++, out += 16, a += 16 * aStep, b += 16 * bStep)
+    noteFailure(storeSum(operator, a, b, dropsDigit, precision, out), out, failed);
+}
+
 /**
  * Applies the operator to `a * 10^aDigits` and `b * 10^bDigits`, of which at most one is scaled, and rounds `droppedDigits` off.
  * A row is flagged, and 0, when its divisor is zero or its result has over `precision` digits.
@@ -132,9 +169,13 @@ export function operateOnDecimals(
   operator: u32, a: In, aStep: usize, aDigits: u32, b: In, bStep: usize, bDigits: u32, droppedDigits: u32, precision: u32,
   count: usize, out: Out, failed: Out,
 ): void {
+  if (operator == MAGNITUDE) return sumsBy(MAGNITUDE, a, aStep, b, bStep, false, precision, count, out, failed);
+  if ((aDigits | bDigits) == 0 && droppedDigits <= 1) {
+    if (operator == ADD) return sumsBy(ADD, a, aStep, b, bStep, droppedDigits == 1, precision, count, out, failed);
+    if (operator == SUBTRACT) return sumsBy(SUBTRACT, a, aStep, b, bStep, droppedDigits == 1, precision, count, out, failed);
+  }
   for (const end = failed + count; failed < end; failed++, out += 16, a += 16 * aStep, b += 16 * bStep) {
     const fits = operate(operator, a, aDigits, b, bDigits) && dropDigits(droppedDigits) && storeDecimal(out, resultSign, precision);
-    if (!fits) v128.store(out, i64x2.splat(0));
-    store<u8>(failed, !fits);
+    noteFailure(fits, out, failed);
   }
 }

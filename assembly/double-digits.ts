@@ -21,7 +21,7 @@ export function timesPowerOfTen(value: f64, exponent: i32): f64 {
 }
 
 @inline
-function powerOfTwo(exponent: i32): f64 {
+export function powerOfTwo(exponent: i32): f64 {
   return reinterpret<f64>(<u64>(exponent + 1023) << 52);
 }
 
@@ -89,6 +89,7 @@ function gridExponentOf(value: f64): i32 {
  * The value plus `offset` quarters of its last bit, in quarters of 10^exponent. The lowest bit is set when that is inexact, which keeps
  * how it compares with every even number.
  */
+@inline
 function inQuarters(value: f64, offset: i32, exponent: i32): u64 {
   const significand = (reinterpret<u64>(value) & (HIDDEN_BIT - 1)) | (value < f64.MIN_NORMAL_VALUE ? 0 : HIDDEN_BIT);
   const shift = lastBitOf(value) + floorLog2OfPowerOfTen(-exponent) + 1;

@@ -50,6 +50,7 @@ export * from './sequences';
 export * from './slots';
 export * from './snappy';
 export * from './sort';
+export * from './strict-math';
 export * from './string-table';
 export * from './strings';
 export * from './text-codecs';

@@ -4,6 +4,7 @@ import { digitsOf, scaleOf } from './cells';
 import { dropDigits, storeDecimal } from './decimals';
 import { nearestDoubleTo, nearestFloatTo } from './double-digits';
 import { withSign } from './double-rounding';
+import { storeWords } from './exact';
 import { ZEROS } from './number-text';
 import { accumulate, part0, part1, part2, part3, powerLow, setAccumulator, setScaled, signedLow } from './wide';
 
@@ -91,9 +92,9 @@ function skipDigits(at: usize, end: usize): usize {
   return at;
 }
 
-// A number that has been scanned is the accumulator times 10^exponent, with a sign of 0 or -1.
-let sign: i64 = 0;
-let exponent: i32 = 0;
+// A number that has been scanned is the accumulator times 10^scannedExponent, with a sign of 0 or -1.
+let scannedSign: i64 = 0;
+let scannedExponent: i32 = 0;
 /** For NaN and the infinities. Otherwise 0. */
 let nonFinite: f64 = 0;
 
@@ -118,7 +119,7 @@ function scanExponent(at: usize, end: usize): usize {
   let written = 0;
   for (let digit = first; digit < last; digit++) written = min(10 * written + <i32>load<u8>(digit) - <i32>ZERO, MAX_EXPONENT);
   if (written == MAX_EXPONENT) isTooLong = true;
-  exponent += isNegative ? -written : written;
+  scannedExponent += isNegative ? -written : written;
   return last > first ? last : at;
 }
 
@@ -129,9 +130,9 @@ function scanNumber(start: usize, end: usize, target: i32, syntax: i32, mark: i3
     while (start < end && isBlank(load<u8>(end - 1), target == INTEGER)) end--;
   }
   if (start >= end) return INVALID;
-  sign = -<i64>(load<u8>(start) == MINUS);
-  const first = start + <usize>(<i32>(sign != 0) | <i32>(isCast && load<u8>(start) == PLUS));
-  exponent = 0;
+  scannedSign = -<i64>(load<u8>(start) == MINUS);
+  const first = start + <usize>(<i32>(scannedSign != 0) | <i32>(isCast && load<u8>(start) == PLUS));
+  scannedExponent = 0;
   isTooLong = false;
   setAccumulator(0, 0);
   let at = appendDigits(first, end);
@@ -140,8 +141,8 @@ function scanNumber(start: usize, end: usize, target: i32, syntax: i32, mark: i3
     if (target == INTEGER) return syntax == LEGACY_CAST && skipDigits(at + 1, end) == end ? (isTooLong ? UNUSUAL : READ) : INVALID;
     const fraction = at + 1;
     at = appendDigits(fraction, end);
-    exponent = <i32>(fraction - at);
-    hasDigits = isCast ? hasDigits || exponent != 0 : hasDigits && exponent != 0;
+    scannedExponent = <i32>(fraction - at);
+    hasDigits = isCast ? hasDigits || scannedExponent != 0 : hasDigits && scannedExponent != 0;
   }
   const readsJava = isCast && target >= DOUBLE;
   if (!hasDigits) return readsJava ? scanNonFinite(first, end, first > start) : INVALID;
@@ -153,28 +154,42 @@ function scanNumber(start: usize, end: usize, target: i32, syntax: i32, mark: i3
   return at < end ? INVALID : isTooLong ? UNUSUAL : READ;
 }
 
-/** Stores the number that has been scanned. */
+/** Stores a magnitude times 10^exponent, with a sign of 0 or -1. */
 @inline
-function storeNumber(target: i32, size: i32, scale: i32, values: usize, row: usize): i32 {
+function storeNumber(target: i32, low: u64, high: u64, exponent: i32, sign: i64, size: i32, scale: i32, values: usize, row: usize): i32 {
   if (target == INTEGER) {
-    if (size == 64) store<i64>(values + 8 * row, signedLow(part0, sign));
-    else store<i32>(values + 4 * row, <i32>signedLow(part0, sign));
-    return part1 == 0 && part0 < (<u64>1 << (size - 1)) - sign ? READ : INVALID;
+    if (size == 64) store<i64>(values + 8 * row, signedLow(low, sign));
+    else store<i32>(values + 4 * row, <i32>signedLow(low, sign));
+    return high == 0 && low < (<u64>1 << (size - 1)) - sign ? READ : INVALID;
   }
   if (target == DECIMAL) {
     // Zero with an exponent has too many digits for a cast, and not for a file.
-    if (exponent > 0 && (part0 | part1) == 0) return UNUSUAL;
-    setScaled(part0, part1, max(exponent + scale, 0));
-    return dropDigits(max(-exponent - scale, 0)) && storeDecimal(values + 16 * row, sign, size) ? READ : INVALID;
+    if (exponent > 0 && (low | high) == 0) return UNUSUAL;
+    const zeros = exponent + scale;
+    if (high == 0 && <u32>zeros <= <u32>min(size, 18) && low < powerLow(min(size, 18) - zeros)) {
+      const value = <i64>signedLow(low * powerLow(zeros), sign);
+      storeWords(values, 4, row, value, value >> 63);
+      return READ;
+    }
+    return storeWideDecimal(low, high, zeros, sign, size, values + 16 * row) ? READ : INVALID;
   }
-  if (nonFinite != 0) {
-    store<f64>(values + 8 * row, withSign(nonFinite, nonFinite == Infinity ? sign : 0));
-    nonFinite = 0;
-    return READ;
-  }
-  const magnitude = target == FLOAT ? nearestFloatTo(part0, part1, exponent) : nearestDoubleTo(part0, part1, exponent);
+  const magnitude = target == FLOAT ? nearestFloatTo(low, high, exponent) : nearestDoubleTo(low, high, exponent);
   store<f64>(values + 8 * row, withSign(magnitude, sign));
   return magnitude == magnitude ? READ : UNUSUAL;
+}
+
+function storeWideDecimal(low: u64, high: u64, zeros: i32, sign: i64, precision: i32, at: usize): bool {
+  setScaled(low, high, max(zeros, 0));
+  return dropDigits(max(-zeros, 0)) && storeDecimal(at, sign, precision);
+}
+
+function readAnyNumber(start: usize, end: usize, target: i32, size: i32, scale: i32, syntax: i32, mark: i32, values: usize, row: usize): i32 {
+  nonFinite = 0;
+  const outcome = scanNumber(start, end, target, syntax, mark);
+  if (outcome != READ) return outcome;
+  if (nonFinite == 0) return storeNumber(target, part0, part1, scannedExponent, scannedSign, size, scale, values, row);
+  store<f64>(values + 8 * row, withSign(nonFinite, nonFinite == Infinity ? scannedSign : 0));
+  return READ;
 }
 
 /** Returns how many cells are listed now. */
@@ -201,15 +216,15 @@ function readNumbersAs(
       const isNegative = <i32>(load<u8>(text + start) == MINUS);
       const length = end - start - isNegative;
       const places = scaleOf(text + end, length, marks);
+      const sign = -<i64>isNegative;
       if (target == INTEGER ? places == 0 : places >= 0) {
-        setAccumulator(digitsOf(text + end, length, places), 0);
-        sign = -<i64>isNegative;
-        exponent = -places;
-        outcome = READ;
+        outcome = storeNumber(target, digitsOf(text + end, length, places), 0, -places, sign, size, scale, values, row);
+      } else if (target == INTEGER && <u32>(length - 17) < 3 && (scaleOf(text + end, 16, marks) | scaleOf(text + end - 16, length - 16, marks)) == 0) {
+        const digits = <u64>digitsOf(text + end - 16, length - 16, 0) * powerLow(16) + <u64>digitsOf(text + end, 16, 0);
+        outcome = storeNumber(INTEGER, digits, 0, 0, sign, size, scale, values, row);
       } else {
-        outcome = scanNumber(text + start, text + end, target, syntax, mark);
+        outcome = readAnyNumber(text + start, text + end, target, size, scale, syntax, mark, values, row);
       }
-      if (outcome == READ) outcome = storeNumber(target, size, scale, values, row);
     }
     missed = noteOutcome(outcome, row, invalid, misses, missed);
   }

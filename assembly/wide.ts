@@ -150,31 +150,33 @@ export function divide(low: u64, high: u64): bool {
   return true;
 }
 
+@inline
 function divideWide(low: u64, high: u64): bool {
-  if (!isBelow(part2, part3, low, high)) return false;
-  if (part2 | part3 | high | (low >> 32)) divideByEstimates(low, high);
-  else divideByShort(low);
+  if ((part2 | part3 | high | (low >> 62) | (part1 >> 46)) == 0) divideByLong(low);
+  else if (isBelow(part2, part3, low, high)) divideByEstimates(low, high);
+  else return false;
   return true;
 }
 
-/** Long division of 128 bits by 32. */
-@inline
-function divideByShort(divisor: u64): void {
-  const top = part1 / divisor;
-  const second = ((part1 - top * divisor) << 32) | (part0 >> 32);
-  const middle = second / divisor;
-  const third = ((second - middle * divisor) << 32) | (part0 & LOW_HALF);
-  const bottom = third / divisor;
-  remainderLow = third - bottom * divisor;
+/** Less than 1 by 2^-49, which is more than all the roundings of an estimated quotient can add. */
+const UNDERESTIMATE: f64 = 1 - 1.7763568394002505e-15;
+
+/** For up to 110 bits over up to 62. What an estimate of the quotient leaves then fits 64 bits. */
+function divideByLong(divisor: u64): void {
+  const top = part1 < divisor ? 0 : part1 / divisor;
+  const dividend = <f64><i64>(part1 - top * divisor) * TWO_TO_64 + doubleOf(part0);
+  // Halved, since only signed conversions are fast.
+  const estimate = <u64><i64>(dividend * (UNDERESTIMATE / 2 / <f64><i64>divisor)) << 1;
+  const left = part0 - estimate * divisor;
+  const more = left / divisor;
+  remainderLow = left - more * divisor;
   remainderHigh = 0;
-  setAccumulator((middle << 32) | bottom, top);
+  setAccumulator(estimate + more, top);
 }
 
 /** Each round takes away as many divisors as doubles are sure of, which settles some 48 bits of the quotient. */
-@inline
 function divideByEstimates(low: u64, high: u64): void {
-  // Less by 2^-49, which is more than all the roundings can add.
-  const inverse = (1 - 1.7763568394002505e-15) / (doubleOf(high) * TWO_TO_64 + doubleOf(low));
+  const inverse = UNDERESTIMATE / (doubleOf(high) * TWO_TO_64 + doubleOf(low));
   let leftLow = part0;
   let leftHigh = part1;
   let topLow = part2;

@@ -161,3 +161,22 @@ test('counts and positions of bits', () => {
   expect(call('bit_get', BIGINT, values, [40])).toEqual(values.map((value) => Number((BigInt(value) >> 40n) & 1n)));
   expect(call('bitmap_bit_position', BIGINT, [1, 32768, 32769, 0, -1, -32768])).toEqual([0, 32767, 0, 0, 1, 0]);
 });
+
+// These are from StrictMath in OpenJDK 17. JavaScript's own functions differ from each in the last bit.
+test.each([
+  ['pow', -58, -13, -1.189696225396325e-23],
+  ['pow', 9, -9, 2.581174791713197e-9],
+  ['pow', 65, -24, 3.0908607569640565e-44],
+  ['hypot', -91, -1, 91.00549433962765],
+  ['hypot', 52, -15, 54.120236510939236],
+  ['hypot', 59, -28, 65.30696746902278],
+])('%s(%d, %d) is as in Java', (name, x, y, result) => {
+  expect(call(name, DOUBLE, [x], [y], DOUBLE)).toEqual([result]);
+});
+
+test.each([0, 0.5, -1, 2, -3, 7.25, 1e10, NaN])('powers of %d are within a rounding of the true ones', (exponent) => {
+  const bases = [0, 1, -1, Infinity, -Infinity, ...doubles()];
+  const isNear = (power: number, model: number) => Object.is(power, model) || Math.abs(power / model - 1) <= 2 * Number.EPSILON;
+  const powers = call('pow', DOUBLE, bases, [exponent], DOUBLE) as number[];
+  expect(bases.filter((base, i) => !isNear(powers[i], base ** exponent))).toEqual([]);
+});

@@ -61,6 +61,7 @@ export function withConstant(formula: Formula, right: number, type: DataType): (
 
 /** Adds `digits` zeros, or rounds that many off. With 0 it only checks that each value fits `type`. */
 export function rescaling(digits: number, rounding: Rounding, type: DataType): ReturnType<typeof withConstant> {
+  if (digits === 0) return withConstant({ operator: Operator.add }, 0, type);
   return withConstant({ operator: digits < 0 ? QUOTIENTS[rounding] : Operator.multiply, rightDigits: Math.abs(digits) }, 1, type);
 }
 

@@ -1,11 +1,12 @@
 /** Powers, roots and logarithms. */
+import { raiseToPowers } from '../../wasm/kernels.js';
 import { BIGINT, DOUBLE, INT } from '../../columnar/types.js';
 import { multiplyExact, type Exact } from '../../columnar/value.js';
 import { vectorOf } from '../../columnar/builder.js';
 import { narrowed } from '../../columnar/exact.js';
 import { withMoreNulls } from '../../columnar/flags.js';
 import { gather } from '../../columnar/gather.js';
-import type { FixedVector, WordsVector } from '../../columnar/vector.js';
+import { fixedVector, type FixedVector, type WordsVector } from '../../columnar/vector.js';
 import { defineScalar } from '../definition.js';
 import { byOperator, GIVES_DOUBLE, OF_DOUBLE } from './of-double.js';
 import { Operator } from './narrow.js';
@@ -60,7 +61,14 @@ export const pow = defineScalar({
   doc: '`x` to the power `exponent`.',
   params: [X, { name: 'exponent', type: DOUBLE }],
   ...GIVES_DOUBLE,
-  compute: Math.pow,
+  vector: () => (args) => {
+    const { length, nulls, allocator } = args;
+    const [bases, exponents] = [0, 1].map((position) => (args.vector(position) as FixedVector).values);
+    const [values, tails] = [allocator.allocate(Float64Array, length), allocator.allocate(Float64Array, length)];
+    raiseToPowers(bases, exponents, length, values, tails);
+    for (let row = 0; row < length; row++) if (Number.isNaN(values[row])) values[row] = bases[row] ** exponents[row];
+    return fixedVector(length, values, nulls);
+  },
   examples: { 'pow(2, -2)': '0.25' },
 });
 

@@ -1,5 +1,7 @@
 /** Angles are in radians. */
+import { findHypotenuses } from '../../wasm/kernels.js';
 import { DOUBLE } from '../../columnar/types.js';
+import { fixedVector, type FixedVector } from '../../columnar/vector.js';
 import { defineScalar } from '../definition.js';
 import { byOperator, GIVES_DOUBLE, OF_DOUBLE } from './of-double.js';
 import { Operator } from './narrow.js';
@@ -170,6 +172,11 @@ export const hypot = defineScalar({
     { name: 'y', type: DOUBLE },
   ],
   ...GIVES_DOUBLE,
-  compute: Math.hypot,
+  vector: () => (args) => {
+    const [xs, ys] = [0, 1].map((position) => (args.vector(position) as FixedVector).values);
+    const values = args.allocator.allocate(Float64Array, args.length);
+    findHypotenuses(xs, ys, args.length, values);
+    return fixedVector(args.length, values, args.nulls);
+  },
   examples: { 'hypot(6, 8)': '10.0' },
 });

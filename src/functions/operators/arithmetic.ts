@@ -7,8 +7,8 @@ import { arithmeticOverflow, bitsOf } from '../math/integral.js';
 import { OPERANDS } from './operand-types.js';
 import { arithmetic } from './operation.js';
 import { ADD, DIVIDE, INTEGRAL_DIVIDE, MULTIPLY, POSITIVE_REMAINDER, REMAINDER, SUBTRACT } from './operations.js';
-import { Operator } from '../math/narrow.js';
-import { withConstant } from '../math/exact-vectors.js';
+import { constantDoubles, Operator } from '../math/narrow.js';
+import { exactOperation } from '../math/exact-vectors.js';
 import { byOperator } from '../math/of-double.js';
 
 type Rewrite = NonNullable<ScalarFunction['rewrite']>;
@@ -148,14 +148,17 @@ function negationIsSafe({ argTypes, settings }: CallInfo): boolean {
   return !isIntegral(argTypes[0]) || !isAnsi(settings);
 }
 
-/** Applies an operator with -1 on its right. Only the least whole number fails, and outside ANSI mode it stays as it is. */
-function changingSign(operator: number): Forms['vector'] {
+/** Only the least whole number fails, and outside ANSI mode it stays as it is. */
+function changingSign(kind: 'negation' | 'magnitude'): Forms['vector'] {
+  const isNegation = kind === 'negation';
   return (call) => {
     const { type, settings } = call;
-    if (isFloating(type)) return byOperator(operator, -1)(call);
-    const change = withConstant({ operator }, -1, type);
+    // Subtracting from zero would lose the sign of a floating zero.
+    if (isFloating(type)) return byOperator(isNegation ? Operator.multiply : Operator.magnitude, -1)(call);
+    const change = exactOperation({ operator: isNegation ? Operator.subtract : Operator.magnitude }, type);
     return (args) => {
-      const { vector, failed } = change(args.vector(0), args.allocator);
+      const value = args.operand(0);
+      const { vector, failed } = change(isNegation ? constantDoubles(0, args.allocator) : value, value, args);
       if (failed && isAnsi(settings)) throw arithmeticOverflow(`Negating ${-(2n ** BigInt(bitsOf(type) - 1))}`, type);
       return vector;
     };
@@ -169,7 +172,7 @@ export const negative = defineScalar({
   rewrite: temporal('negative'),
   returns: ({ argTypes }) => argTypes[0],
   infallible: negationIsSafe,
-  vector: changingSign(Operator.multiply),
+  vector: changingSign('negation'),
   examples: { 'negative(2.50)': '-2.50' },
 });
 
@@ -191,6 +194,6 @@ export const abs = defineScalar({
   rewrite: temporal('abs'),
   returns: ({ argTypes }) => argTypes[0],
   infallible: negationIsSafe,
-  vector: changingSign(Operator.magnitude),
+  vector: changingSign('magnitude'),
   examples: { 'abs(-0.75)': '0.75' },
 });
