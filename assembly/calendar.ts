@@ -1,4 +1,4 @@
-// The proleptic Gregorian calendar, for dates that count days from 1970-01-01. No step divides by a variable or branches on a month.
+// The proleptic Gregorian calendar, for dates that count days from 1970-01-01.
 import { In, Out } from './arrays';
 import { integerOf } from './exact';
 
@@ -9,37 +9,6 @@ const DAYS_FROM_MARCH_OF_YEAR_0: i64 = 719468;
 @inline
 function floorDivide(value: i64, divisor: i64): i64 {
   return (value - ((value >> 63) & (divisor - 1))) / divisor;
-}
-
-/** The year, four bits of month and five of day. The multiplications stand for divisions, as Neri and Schneider showed. */
-@inline
-function civilDate(days: i64): i64 {
-  let shifted = days + DAYS_FROM_MARCH_OF_YEAR_0;
-  let cycles: i64 = 0;
-  if (<u64>shifted >= 1 << 29) {
-    cycles = floorDivide(shifted, DAYS_PER_CYCLE);
-    shifted -= cycles * DAYS_PER_CYCLE;
-  }
-  const quarterDays: u32 = 4 * <u32>shifted + 3;
-  const century = quarterDays / 146097;
-  const inCentury = (quarterDays - century * 146097) | 3;
-  const yearOfCentury = <u32>((<u64>inCentury * 2939745) >> 32);
-  const daysFromMarch: u32 = (inCentury - yearOfCentury * 1461) >> 2;
-  const monthAndDay: u32 = 2141 * daysFromMarch + 197913;
-  const isNextYear = <u32>(daysFromMarch >= 306);
-  const month = (monthAndDay >> 16) - 12 * isNextYear;
-  const day = (((monthAndDay & 0xffff) * 62690) >> 27) + 1;
-  return ((400 * cycles + <i64>(100 * century + yearOfCentury + isNextYear)) << 9) | <i64>((month << 5) | day);
-}
-
-@inline
-function monthOf(date: i64): u32 {
-  return (<u32>date >> 5) & 15;
-}
-
-@inline
-function dayOf(date: i64): u32 {
-  return <u32>date & 31;
 }
 
 @inline
@@ -68,10 +37,24 @@ export function isValidDate(year: i64, month: u32, day: u32): bool {
   return month - 1 < 12 && (day - 1 < usualDays || day - 1 < daysInMonth(year, month));
 }
 
-/** Monday is 0. */
+// Four dates at a time.
+
 @inline
-function weekdayOf(days: i64): i64 {
-  return <i64>(<u64>(days + 3 + 7 * (<i64>1 << 30)) % 7);
+function plus(lanes: v128, amount: i32): v128 {
+  return i32x4.add(lanes, i32x4.splat(amount));
+}
+
+@inline
+function times(lanes: v128, factor: i32): v128 {
+  return i32x4.mul(lanes, i32x4.splat(factor));
+}
+
+/** Rounds down. It is exact for numbers within 2^24, which floats hold, and otherwise may be one off. */
+@inline
+function quotient(lanes: v128, divisor: f32): v128 {
+  // Adding 1.5 * 2^23 leaves a small whole number in the low bits.
+  const magic = f32x4.splat(12582912);
+  return i32x4.sub(f32x4.add(f32x4.floor(f32x4.div(f32x4.convert_i32x4_s(lanes), f32x4.splat(divisor))), magic), magic);
 }
 
 // As `DateField` in src/functions/datetime/date-columns.ts.
@@ -91,28 +74,60 @@ const START_OF_WEEK = 12;
 const END_OF_MONTH = 13;
 
 @inline
-function fieldOf(field: u32, days: i64): i64 {
-  if (field == WEEKDAY) return weekdayOf(days);
-  if (field == DAY_OF_WEEK) return weekdayOf(days + 1) + 1;
-  if (field == START_OF_WEEK) return days - weekdayOf(days);
-  // An ISO week belongs to the year that holds its Thursday.
-  if (field == WEEK || field == YEAR_OF_WEEK) days += 3 - weekdayOf(days);
-  const date = civilDate(days);
-  const year = date >> 9;
-  if (field == YEAR || field == YEAR_OF_WEEK) return year;
-  if (field == QUARTER) return (monthOf(date) + 2) / 3;
-  if (field == MONTH) return monthOf(date);
-  if (field == DAY) return dayOf(date);
-  if (field == START_OF_MONTH) return days - <i64>dayOf(date) + 1;
-  if (field == END_OF_MONTH) return days - <i64>dayOf(date) + <i64>daysInMonth(year, monthOf(date));
-  if (field == START_OF_QUARTER) return epochDay(year, ((monthOf(date) + 2) / 3) * 3 - 2, 1);
-  const first = epochDay(year, 1, 1);
-  return field == START_OF_YEAR ? first : field == WEEK ? <u32>(days - first) / 7 + 1 : days - first + 1;
+function fieldOf(field: u32, days: v128): v128 {
+  // The calendar repeats every 400 years, and so do the weekdays. That brings any date to the first few cycles, from a Wednesday.
+  const cycles = quotient(days, <f32>DAYS_PER_CYCLE);
+  let near = plus(i32x4.sub(days, times(cycles, <i32>DAYS_PER_CYCLE)), <i32>DAYS_FROM_MARCH_OF_YEAR_0);
+  if (field == WEEKDAY || field == DAY_OF_WEEK || field == START_OF_WEEK || field == WEEK || field == YEAR_OF_WEEK) {
+    const counted = plus(near, field == DAY_OF_WEEK ? 3 : 2);
+    const weekday = i32x4.sub(counted, times(quotient(counted, 7), 7));
+    if (field == WEEKDAY) return weekday;
+    if (field == DAY_OF_WEEK) return plus(weekday, 1);
+    if (field == START_OF_WEEK) return i32x4.sub(days, weekday);
+    // An ISO week belongs to the year that holds its Thursday.
+    near = plus(i32x4.sub(near, weekday), 3);
+  }
+  const three = i32x4.splat(3);
+  const quarterDays = v128.or(i32x4.shl(near, 2), three);
+  const century = quotient(quarterDays, <f32>DAYS_PER_CYCLE);
+  const inCentury = v128.or(i32x4.sub(quarterDays, times(century, <i32>DAYS_PER_CYCLE)), three);
+  const yearOfCentury = quotient(inCentury, 1461);
+  const fromMarch = i32x4.shr_u(i32x4.sub(inCentury, times(yearOfCentury, 1461)), 2);
+  // A comparison gives -1 where it holds.
+  const isNextYear = i32x4.gt_s(fromMarch, i32x4.splat(305));
+  const nearYear = i32x4.sub(i32x4.add(times(century, 100), yearOfCentury), isNextYear);
+  if (field == YEAR || field == YEAR_OF_WEEK) return i32x4.add(nearYear, times(cycles, 400));
+
+  // These multiplications stand for divisions, as Neri and Schneider showed.
+  const monthAndDay = plus(times(fromMarch, 2141), 197913);
+  const month = i32x4.add(i32x4.shr_u(monthAndDay, 16), v128.and(isNextYear, i32x4.splat(-12)));
+  if (field == MONTH) return month;
+  const earlierDays = i32x4.shr_u(times(v128.and(monthAndDay, i32x4.splat(0xffff)), 62690), 27);
+  if (field == DAY) return plus(earlierDays, 1);
+  if (field == START_OF_MONTH) return i32x4.sub(days, earlierDays);
+  const quarter = i32x4.shr_u(times(plus(month, 2), 11), 5);
+  if (field == QUARTER) return quarter;
+
+  const hundreds = quotient(nearYear, 100);
+  const isRound = i32x4.eq(nearYear, times(hundreds, 100));
+  const isLeap = i32x4.eq(v128.and(v128.bitselect(hundreds, nearYear, isRound), three), i32x4.splat(0));
+  if (field == END_OF_MONTH) {
+    const usual = v128.or(v128.xor(month, i32x4.shr_u(month, 3)), i32x4.splat(30));
+    const length = v128.bitselect(i32x4.sub(i32x4.splat(28), isLeap), usual, i32x4.eq(month, i32x4.splat(2)));
+    return plus(i32x4.add(i32x4.sub(days, earlierDays), length), -1);
+  }
+  const intoYear = v128.bitselect(plus(fromMarch, -306), i32x4.sub(plus(fromMarch, 59), isLeap), isNextYear);
+  if (field == DAY_OF_YEAR) return plus(intoYear, 1);
+  if (field == WEEK) return plus(quotient(intoYear, 7), 1);
+  if (field == START_OF_YEAR) return i32x4.sub(days, intoYear);
+  // The later quarters start after 90, 181 and 273 days, and a leap day.
+  const laterStart = i32x4.sub(i32x4.shr_u(plus(times(quarter, 183), -186), 1), isLeap);
+  return i32x4.add(i32x4.sub(days, intoYear), v128.and(laterStart, i32x4.gt_s(quarter, i32x4.splat(1))));
 }
 
 @inline
 function fieldsBy(field: u32, days: usize, count: usize, out: usize): void {
-  for (let at: usize = 0; at < 4 * count; at += 4) store<i32>(out + at, <i32>fieldOf(field, <i64>load<i32>(days + at)));
+  for (let at: usize = 0; at < 4 * count; at += 16) v128.store(out + at, fieldOf(field, v128.load(days + at)));
 }
 
 export function readDateField(field: u32, days: In, count: usize, out: Out): void {
@@ -133,11 +148,12 @@ export function readDateField(field: u32, days: In, count: usize, out: Out): voi
 }
 
 export function readCivilDates(days: In, count: usize, years: Out, months: Out, daysOfMonth: Out): void {
-  for (let at: usize = 0; at < 4 * count; at += 4) {
-    const date = civilDate(<i64>load<i32>(days + at));
-    store<i32>(years + at, <i32>(date >> 9));
-    store<u32>(months + at, monthOf(date));
-    store<u32>(daysOfMonth + at, dayOf(date));
+  for (let at: usize = 0; at < 4 * count; at += 16) {
+    // The compiler computes what the three share only once.
+    const dates = v128.load(days + at);
+    v128.store(years + at, fieldOf(YEAR, dates));
+    v128.store(months + at, fieldOf(MONTH, dates));
+    v128.store(daysOfMonth + at, fieldOf(DAY, dates));
   }
 }
 
@@ -151,17 +167,14 @@ export function makeDates(years: In, months: In, daysOfMonth: In, count: usize, 
   }
 }
 
-/** `months` and `out` are doubles. A day that the new month lacks becomes its last. */
-export function addMonthsToDates(days: In, months: In, count: usize, out: Out): void {
-  for (let i: usize = 0; i < count; i++) {
-    const date = civilDate(<i64>load<i32>(days + 4 * i));
-    // Further than this is out of range from any date.
-    const added = max<i64>(-1 << 40, min<i64>(1 << 40, integerOf(load<f64>(months + 8 * i))));
-    const total = (date >> 9) * 12 + <i64>monthOf(date) - 1 + added;
+/** `added` and `out` are doubles. A day that the new month lacks becomes its last. */
+export function addMonthsToDates(years: In, months: In, daysOfMonth: In, added: In, count: usize, out: Out): void {
+  for (let at: usize = 0; at < 4 * count; at += 4) {
+    const total = <i64>load<i32>(years + at) * 12 + <i64>load<i32>(months + at) - 1 + integerOf(load<f64>(added + 2 * at));
     const year = floorDivide(total, 12);
     const month = <u32>(total - year * 12) + 1;
-    const day = dayOf(date) <= 28 ? dayOf(date) : min(dayOf(date), daysInMonth(year, month));
-    store<f64>(out + 8 * i, <f64>epochDay(year, month, day));
+    const day = load<u32>(daysOfMonth + at);
+    store<f64>(out + 2 * at, <f64>epochDay(year, month, day <= 28 ? day : min(day, daysInMonth(year, month))));
   }
 }
 

@@ -29,22 +29,26 @@ export function openSlots(slotBytes: u32, count: usize, starts: Out, ends: Out):
 /** Zeros lengthen a number to `width`, which is at most 8. With a `width` of 0, nothing is written for 0. */
 export function appendDigits(values: In, most: f64, width: u32, count: usize, data: Out, ends: Out): void {
   const limit = <u64>most;
-  if (width == 2 && limit == 99) {
-    for (let i: usize = 0; i < count; i++) {
-      const value = <u32>valueAt(values, i, 99);
-      const tens = (value * 103) >> 10;
-      const end = load<u32>(ends + 4 * i);
-      store<u16>(data + end, 0x3030 | tens | ((value - 10 * tens) << 8));
-      store<u32>(ends + 4 * i, end + 2);
-    }
-    return;
-  }
   for (let i: usize = 0; i < count; i++) {
     const value = valueAt(values, i, limit);
     let at = data + load<u32>(ends + 4 * i);
     if (value < 100000000) at = writeDigits(at, <u32>value, width);
     else at = writeDigits(writeDigits(at, <u32>(value / 100000000), 0), <u32>(value % 100000000), 8);
     store<u32>(ends + 4 * i, at - data);
+  }
+}
+
+/**
+ * `length` bytes that are alike for every row, but for up to eight digits. `table` has those 16 bytes, with a `0` for each digit, and
+ * then for each of them which of the value's eight digits it is, or 0x80.
+ */
+export function appendTemplate(values: In, table: In, length: u32, count: usize, data: Out, ends: Out): void {
+  const template = v128.load(table);
+  const picks = v128.load(table, 16);
+  for (let i: usize = 0; i < count; i++) {
+    const end = load<u32>(ends + 4 * i);
+    v128.store(data + end, v128.or(template, i8x16.swizzle(i64x2.splat(eightDigits(valueAt(values, i, 99999999))), picks)));
+    store<u32>(ends + 4 * i, end + length);
   }
 }
 
@@ -60,10 +64,10 @@ export function appendFraction(micros: In, step: u32, count: usize, data: Out, e
   }
 }
 
-/** Word `n` starts at `n * stride` in `words`, with four bytes for its length. Without `choices` every row gets the first. */
+/** Word `n` starts at `n * stride` in `words`, with four bytes for its length. */
 export function appendWords(words: In, stride: u32, wordCount: u32, choices: In, count: usize, data: Out, ends: Out): void {
   for (let i: usize = 0; i < count; i++) {
-    const word = choices ? words + stride * <u32>valueAt(choices, i, wordCount - 1) : words;
+    const word = words + stride * <u32>valueAt(choices, i, wordCount - 1);
     const length = load<u32>(word);
     const end = load<u32>(ends + 4 * i);
     copyLoosely(data + end, word + 4, length);

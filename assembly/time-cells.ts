@@ -1,116 +1,151 @@
-// Reads dates and times whose numbers stand at fixed places, such as `31/12/2024 23:59`. Cell `i` is `data[starts[i]..ends[i])`.
-import { In, Out } from './arrays';
+// Reads the usual spellings of dates and times. Cell `i` is `data[starts[i]..ends[i])`. A cell starts with a head whose numbers stand
+// at fixed places, as in `31/12/2024 23:59`, which is taken in all at once. What follows is read a step at a time.
+import { In, Out, ownSpace } from './arrays';
 import { epochDay, isValidDate } from './calendar';
 
-/** `layoutTable` in src/functions/datetime/time-layout.ts says what each field means. */
+/** src/functions/datetime/time-layout.ts says what each field means. The steps follow it. */
 @unmanaged
 class Layout {
-  firstBytes: v128;
-  laterBytes: v128;
+  firstLeast: v128;
+  laterLeast: v128;
+  firstSpans: v128;
+  laterSpans: v128;
   firstAlternatives: v128;
   laterAlternatives: v128;
-  length: u32;
-  digitPlaces: u32;
-  year: i32;
-  month: i32;
-  day: i32;
-  hour: i32;
-  minute: i32;
-  second: i32;
-  fractionDigits: u32;
-  takesOffset: u32;
-  hasOptionalEnd: u32;
+  firstPicks: v128;
+  laterPicks: v128;
+  defaults: v128;
+  headBytes: u32;
+  countsHalfDays: u32;
 }
 
-// As `Outcome` in src/functions/datetime/read-times.ts.
-const WITH_OFFSET: u8 = 0;
-const WALL_CLOCK: u8 = 1;
-const MISSED: u8 = 2;
+/** What has been read. It is filled as eight lanes. */
+@unmanaged
+class Fields {
+  century: u16;
+  yearOfCentury: u16;
+  month: u16;
+  day: u16;
+  hour: u16;
+  minute: u16;
+  second: u16;
+  half: u16;
+  micros: u32;
+  offset: i32;
+}
 
+// As `Step` in time-layout.ts.
+const END = 0;
+const BYTE = 1;
+const NUMBER = 2;
+const WORD = 3;
+const FRACTION = 4;
+const OFFSET = 5;
+const OPTIONAL = 6;
+
+const STEP_BYTES: usize = 16;
+const NO_OFFSET = i32.MIN_VALUE;
 const NANOS_PER_DIGIT = memory.data<u32>([0, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1]);
 
 @inline
-function isDigit(at: usize): bool {
-  return <u32>load<u8>(at) - 0x30 <= 9;
+function digitAt(at: usize): u32 {
+  return <u32>load<u8>(at) - 0x30;
 }
 
-/** 0 for a field that the layout lacks, whose place is negative. */
+/** Over 99 unless both are digits. */
 @inline
-function twoDigits(start: usize, place: i32): u32 {
-  const pair = <u32>load<u16>(start + <usize>place) & 0x0f0f & ~(place >> 31);
-  return ((pair * 0x0a01) >> 8) & 0xff;
+function twoDigitsAt(at: usize): u32 {
+  return select<u32>(digitAt(at) * 10 + digitAt(at + 1), 100, max(digitAt(at), digitAt(at + 1)) <= 9);
 }
 
-/** A bit for each of 16 bytes that is what its place asks for. */
 @inline
-function matchingPlaces(bytes: v128, expected: v128, alternatives: v128, digitPlaces: u32, zeros: v128, tens: v128): u32 {
-  const literals = i8x16.bitmask(v128.or(i8x16.eq(bytes, expected), i8x16.eq(bytes, alternatives)));
-  const digits = i8x16.bitmask(i8x16.lt_u(i8x16.sub(bytes, zeros), tens));
-  return (literals & ~digitPlaces) | (digits & digitPlaces);
+function matching(bytes: v128, least: v128, spans: v128, alternatives: v128): v128 {
+  return v128.or(i8x16.le_u(i8x16.sub(bytes, least), spans), i8x16.eq(bytes, alternatives));
 }
 
-/** `+05:30` in seconds, or the least integer. */
+/** Whether the steps take exactly the text from `at` to `end`. They may look past its end, and then fail by having passed it. */
 @inline
-function offsetAt(at: usize): i32 {
-  const sign = 0x2c - <i32>load<u8>(at);
-  const isSpelled = abs(sign) == 1 && isDigit(at + 1) && isDigit(at + 2) && load<u8>(at, 3) == 0x3a && isDigit(at + 4) && isDigit(at + 5);
-  const hours = twoDigits(at, 1);
-  const minutes = twoDigits(at, 4);
-  return isSpelled && hours < 18 && minutes < 60 ? sign * <i32>(3600 * hours + 60 * minutes) : i32.MIN_VALUE;
+function follow(step: usize, at: usize, end: usize, fields: Fields): bool {
+  for (; load<u32>(step) != END && at <= end; step += STEP_BYTES) {
+    const kind = load<u32>(step);
+    const first = load<u32>(step, 4);
+    const second = load<u32>(step, 8);
+    if (kind == BYTE) {
+      if (<u32>load<u8>(at++) != first) return false;
+    } else if (kind == NUMBER) {
+      const hasTwo = <u32>(digitAt(at + 1) <= 9) & <u32>(at + 1 < end);
+      if (digitAt(at) > 9 || 1 + hasTwo < second) return false;
+      store<u16>(changetype<usize>(fields) + 2 * first, select<u32>(digitAt(at) * 10 + digitAt(at + 1), digitAt(at), hasTwo));
+      at += 1 + hasTwo;
+    } else if (kind == OPTIONAL) {
+      if (at == end || (first != 0 && (<u32>load<u8>(at) | 0x20) != (first | 0x20))) step += STEP_BYTES * second;
+    } else if (kind == FRACTION) {
+      const digits = at;
+      let value: u32 = 0;
+      for (const last = min(end, digits + first); at < last && digitAt(at) <= 9; at++) value = value * 10 + digitAt(at);
+      if (at == digits) return false;
+      fields.micros = (value * load<u32>(NANOS_PER_DIGIT + 4 * (at - digits))) / 1000;
+    } else if (kind == WORD) {
+      const lowerCase = v128.or(v128.load(at), i8x16.splat(0x20));
+      let found: u32 = 0;
+      for (let word: u32 = 1; word <= second; word++) {
+        const letters = step + STEP_BYTES * word;
+        found |= word & -<u32>(<u32>ctz(~i8x16.bitmask(i8x16.eq(lowerCase, v128.load(letters)))) == <u32>load<u8>(letters, 15));
+      }
+      if (found == 0) return false;
+      store<u16>(changetype<usize>(fields) + 2 * first, found);
+      at += load<u8>(step + STEP_BYTES * found, 15);
+      step += STEP_BYTES * second;
+    } else if (load<u8>(at) == 0x5a && second != 0) {
+      fields.offset = 0;
+      at++;
+    } else {
+      const sign = 0x2c - <i32>load<u8>(at);
+      const hours = twoDigitsAt(at + 1);
+      const minutes = twoDigitsAt(at + 3 + first);
+      if (abs(sign) != 1 || hours > 17 || minutes > 59 || (first != 0 && load<u8>(at, 3) != 0x3a)) return false;
+      fields.offset = sign * <i32>(hours * 3600 + minutes * 60);
+      at += 5 + first;
+    }
+  }
+  return at == end;
 }
 
 /**
- * Writes seconds from 1970 and microseconds, both as doubles, and each cell's outcome. `inset` bytes are left out at each end of a
- * cell. A time without an offset is taken to have `usualOffset`. Returns the number of cells that it missed.
+ * Writes seconds from 1970 and microseconds, both as doubles. `inset` bytes are left out at each end of a cell. The flags start
+ * set. It clears `missed` for a cell that it reads, and `settled` too if that has no offset, so that its seconds are on a wall clock.
  */
 export function readTimeCells(
-  data: In, starts: In, ends: In, count: usize, inset: u32, table: In, usualOffset: i32, seconds: Out, fractions: Out, outcomes: Out,
-): u32 {
+  data: In, starts: In, ends: In, count: usize, inset: u32, table: In, seconds: Out, fractions: Out, missed: Out, settled: Out,
+): void {
   const layout = changetype<Layout>(table);
-  const length = layout.length;
-  const places = <u32>((<u64>1 << length) - 1);
-  const zeros = i8x16.splat(0x30);
-  const tens = i8x16.splat(10);
-  let read: u32 = 0;
+  const fields = changetype<Fields>(ownSpace);
+  const headBytes = layout.headBytes;
+  const lowBits = i8x16.splat(0x0f);
+  const tensAndOnes = i16x8.splat(0x0a01);
   for (let i: usize = 0; i < count; i++) {
-    store<u8>(outcomes + i, MISSED);
-    if (load<u32>(ends + 4 * i) - load<u32>(starts + 4 * i) < length + 2 * inset) continue;
+    if (load<u32>(ends + 4 * i) - load<u32>(starts + 4 * i) < max<u32>(headBytes, 1) + 2 * inset) continue;
     const start = data + load<u32>(starts + 4 * i) + inset;
-    const end = data + load<u32>(ends + 4 * i) - inset;
-    const first = matchingPlaces(v128.load(start), layout.firstBytes, layout.firstAlternatives, layout.digitPlaces, zeros, tens);
-    const later = matchingPlaces(v128.load(start, 16), layout.laterBytes, layout.laterAlternatives, layout.digitPlaces >> 16, zeros, tens);
-    const year = <i64>(100 * twoDigits(start, layout.year) + twoDigits(start, layout.year + 2));
-    const month = twoDigits(start, layout.month);
-    const day = twoDigits(start, layout.day);
-    const hour = twoDigits(start, layout.hour);
-    const minute = twoDigits(start, layout.minute);
-    const second = twoDigits(start, layout.second);
-    if (((first | (later << 16)) & places) != places || hour > 23 || minute > 59 || second > 59 || !isValidDate(year, month, day)) continue;
+    const first = v128.load(start);
+    const later = v128.load(start, 16);
+    const firstMatches = matching(first, layout.firstLeast, layout.firstSpans, layout.firstAlternatives);
+    if (!i8x16.all_true(v128.and(firstMatches, matching(later, layout.laterLeast, layout.laterSpans, layout.laterAlternatives)))) continue;
+    const digits = v128.and(v128.or(i8x16.swizzle(first, layout.firstPicks), i8x16.swizzle(later, layout.laterPicks)), lowBits);
+    v128.store(changetype<usize>(fields), v128.or(i16x8.shr_u(i16x8.mul(digits, tensAndOnes), 8), layout.defaults));
+    fields.micros = 0;
+    fields.offset = NO_OFFSET;
+    if (!follow(table + offsetof<Layout>(), start + headBytes, data + load<u32>(ends + 4 * i) - inset, fields)) continue;
 
-    let at = start + length;
-    let micros: u32 = 0;
-    if (layout.fractionDigits != 0 && at < end && load<u8>(at) == 0x2e) {
-      const digits = ++at;
-      for (const last = min(end, digits + layout.fractionDigits); at < last && isDigit(at); at++) micros = 10 * micros + <u32>load<u8>(at) - 0x30;
-      if (at == digits) continue;
-      micros = (micros * load<u32>(NANOS_PER_DIGIT + 4 * (at - digits))) / 1000;
-    } else if (layout.fractionDigits != 0 && !layout.hasOptionalEnd) {
-      continue;
-    }
-
-    let offset = usualOffset;
-    if (at < end) {
-      offset = !layout.takesOffset ? i32.MIN_VALUE : end - at == 6 ? offsetAt(at) : end - at == 1 && load<u8>(at) == 0x5a ? 0 : i32.MIN_VALUE;
-      if (offset == i32.MIN_VALUE) continue;
-    } else if (layout.takesOffset && !layout.hasOptionalEnd) {
-      continue;
-    }
-    const sinceMidnight: i32 = 3600 * hour + 60 * minute + second - offset;
-    const total = epochDay(year, month, day) * 86400 + <i64>sinceMidnight;
+    const year: u32 = <u32>fields.century * 100 + fields.yearOfCentury;
+    let hour: u32 = fields.hour;
+    if (layout.countsHalfDays) hour = hour - 1 < 12 ? select<u32>(0, hour, hour == 12) + 12 * (<u32>fields.half - 1) : 24;
+    if (hour > 23 || max<u32>(fields.minute, fields.second) > 59 || !isValidDate(year, fields.month, fields.day)) continue;
+    const hasOffset = fields.offset != NO_OFFSET;
+    const sinceMidnight: i32 = hour * 3600 + <u32>fields.minute * 60 + fields.second - select<i32>(fields.offset, 0, hasOffset);
+    const total = epochDay(year, fields.month, fields.day) * 86400 + <i64>sinceMidnight;
     store<f64>(seconds + 8 * i, <f64>total);
-    store<f64>(fractions + 8 * i, <f64><i32>micros);
-    store<u8>(outcomes + i, at < end ? WITH_OFFSET : WALL_CLOCK);
-    read++;
+    store<f64>(fractions + 8 * i, <f64><i32>fields.micros);
+    store<u8>(missed + i, 0);
+    store<u8>(settled + i, hasOffset);
   }
-  return count - read;
 }

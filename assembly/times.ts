@@ -1,6 +1,7 @@
 // Steps of arithmetic on whole numbers held as doubles. A count of microseconds is cut into two of them, so that none passes 2^53.
 import { In, Out } from './arrays';
-import { integerOf } from './exact';
+import { isSet } from './bytes';
+import { integerOf, MAGIC } from './exact';
 
 /** Rounds down, so that a remainder is never negative. */
 export function divideDoubles(values: In, divisor: f64, count: usize, quotients: Out, remainders: Out): void {
@@ -60,4 +61,29 @@ export function flagOutside(values: In, least: f64, most: f64, count: usize, out
     // The multiplication moves each of four bits to a byte of its own.
     store<u32>(out + i, ((inside ^ 15) * 0x204081) & 0x01010101);
   }
+}
+
+/**
+ * Looks up the offsets of a region at `seconds`, in the stretches of src/functions/datetime/time-zone.ts, of which it has `known`
+ * from `firstSecond` on. It lists the rows where the offset is not known to be steady for `margin` seconds either way, and returns
+ * how many. The offset of a NULL is 0.
+ */
+export function lookUpOffsets(
+  seconds: In, nulls: In, count: usize, stretches: In, known: u32, firstSecond: f64, stretchBits: u32, margin: u32, out: Out, misses: Out,
+): u32 {
+  let missed: u32 = 0;
+  const origin = reinterpret<u64>(MAGIC + firstSecond);
+  for (let i: usize = 0; i < count; i++) {
+    const since = reinterpret<u64>(load<f64>(seconds + 8 * i) + MAGIC) - origin;
+    const first = (since - margin) >> stretchBits;
+    const last = (since + margin) >> stretchBits;
+    const isKnown = <u32>(first < <u64>known) & <u32>(last < <u64>known);
+    const stretch = load<i32>(stretches + 4 * (<u32>first & -isKnown));
+    const isSteady = isKnown & stretch & <u32>(stretch == load<i32>(stretches + 4 * (<u32>last & -isKnown)));
+    const isWanted = <u32>!isSet(nulls, i);
+    store<i32>(out + 4 * i, (stretch >> 1) & -isWanted);
+    store<u32>(misses + 4 * missed, i);
+    missed += isWanted & ~isSteady;
+  }
+  return missed;
 }

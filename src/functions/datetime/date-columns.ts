@@ -52,7 +52,10 @@ export function datesOfFields(math: ColumnMath, years: Numbers, months: Numbers,
 export function monthsLater(math: ColumnMath, days: Numbers, months: Numbers): Numbers {
   if (months === 0) return days;
   const out = math.newDoubles();
-  kernels.addMonthsToDates(math.integers(days), math.doubles(months), math.length, out);
+  const dates = civilDates(math, days);
+  // Further than this is out of range from any date.
+  const added = math.doubles(math.clamp(months, -(2 ** 40), 2 ** 40));
+  kernels.addMonthsToDates(dates.years, dates.months, dates.days, added, math.length, out);
   return math.withinInt(out, dateOverflow);
 }
 

@@ -1,17 +1,19 @@
 /** From text to dates and timestamps, in the forms of a cast or by a pattern: for one value, or for the cells of a column. */
 import { readTimeCells } from '../../wasm/kernels.js';
-import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
+import { allocateFilled, copyValues, type Allocator } from '../../columnar/allocator.js';
 import { writeUtf8 } from '../../columnar/bytes.js';
 import type { DataType } from '../../columnar/types.js';
 import { addExact, fitsLong, multiplyExact, type Exact } from '../../columnar/value.js';
-import type { Strings, Vector } from '../../columnar/vector.js';
+import { fixedVector, type Strings, type Vector } from '../../columnar/vector.js';
+import { integersOf } from '../../columnar/exact.js';
+import { rowsWhere } from '../../columnar/flags.js';
 import { floorDivide, floorModulo } from './calendar.js';
 import { ColumnMath } from './column-math.js';
 import { readDate, readTimestamp, TimeReading, type TimeReader } from './iso-text.js';
 import { patternReader } from './pattern-parse.js';
-import { tokenizePattern } from './pattern-tokens.js';
-import { timesVector } from './time-columns.js';
-import { ISO_DATE, ISO_TIMESTAMP, layoutOf, layoutTable, type TimeLayout } from './time-layout.js';
+import { tokenizePattern, type PatternToken } from './pattern-tokens.js';
+import { offsetsFor, timesVector } from './time-columns.js';
+import { isoDateLayout, isoTimestampLayout, layoutOf, type TimeLayout } from './time-layout.js';
 import type { TimeZone } from './time-zone.js';
 import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
 import { suitsKernels } from '../cells/cells.js';
@@ -25,9 +27,6 @@ interface TimeSpelling {
   readonly refusesZones?: boolean;
 }
 
-/** As in assembly/time-cells.ts. */
-export const Outcome = { withOffset: 0, wallClock: 1, missed: 2 } as const;
-
 const MIN_KERNEL_CELLS = 16;
 /** Every time within this many seconds of 1970 fits a timestamp. */
 const SAFE_SECONDS = 9e12;
@@ -37,7 +36,9 @@ let encoded = new Uint8Array(0);
 /** Making one throws on a pattern that Spark refuses. */
 export class TimeParser {
   private readonly read: TimeReader;
-  private readonly layout: TimeLayout | undefined;
+  /** Made on first need. Null for a pattern that has none. */
+  private layout?: TimeLayout | null;
+  private readonly tokens: readonly PatternToken[] | undefined;
   private readonly reading = new TimeReading();
   private readonly zone: TimeZone | undefined;
 
@@ -45,15 +46,9 @@ export class TimeParser {
     private readonly type: DataType,
     private readonly spelling: TimeSpelling,
   ) {
-    const tokens = spelling.pattern === undefined ? undefined : tokenizePattern(spelling.pattern, 'parse');
+    const tokens = (this.tokens = spelling.pattern === undefined ? undefined : tokenizePattern(spelling.pattern, 'parse'));
     this.zone = type.kind === 'timestamp' ? spelling.zone : undefined;
     this.read = tokens ? patternReader(tokens) : type.kind === 'date' ? readDate : readTimestamp;
-    const layout = tokens
-      ? layoutOf(tokens)
-      : type.kind === 'date'
-        ? ISO_DATE
-        : { ...ISO_TIMESTAMP, takesOffset: this.zone !== undefined };
-    this.layout = layout?.takesOffset && !this.zone ? undefined : layout;
   }
 
   /** Undefined for text that does not match. */
@@ -67,18 +62,15 @@ export class TimeParser {
   /** `inset` bytes are left out at each end of a cell. `otherwise` gives the value of a cell that is empty or does not match, or throws. */
   parseCells(cells: Strings, inset: number, otherwise: (cell: number) => Exact | null, allocator: Allocator): Vector {
     const { data, starts, ends, count } = cells;
-    const { zone, reading } = this;
-    const { seconds, fractions, outcomes, missed } = scanTimes(cells, inset, this.layout, zone, allocator);
-    const region = zone?.isRegion ? zone : undefined;
-    const isDate = this.type.kind === 'date';
+    const scanned = scanTimes(cells, inset, this.kernelLayout(), allocator);
+    const { fractions, missed, settled } = scanned;
+    const [seconds, isDate] = [scanned.seconds, this.type.kind === 'date'];
+    const misses = rowsWhere(missed, 1, count, allocator);
     let nulls: Uint8Array | null = null;
-    for (let cell = missed > 0 || region ? 0 : count; cell < count; cell++) {
-      if (outcomes[cell] !== Outcome.missed) {
-        if (region && outcomes[cell] === Outcome.wallClock) seconds[cell] -= region.offsetForSecond(seconds[cell]);
-        continue;
-      }
+    for (let i = 0; i < misses.count; i++) {
+      const cell = misses.rows[i];
       seconds[cell] = starts[cell] === ends[cell] ? NaN : this.secondsOf(data, starts[cell] + inset, ends[cell] - inset);
-      fractions[cell] = reading.fraction;
+      fractions[cell] = this.reading.fraction;
       if (!Number.isNaN(seconds[cell])) continue;
       const value = otherwise(cell);
       if (value === null) (nulls ??= allocateFilled(allocator, Uint8Array, count, 0))[cell] = 1;
@@ -86,9 +78,17 @@ export class TimeParser {
       fractions[cell] = floorModulo(value ?? 0, MICROS_PER_SECOND);
     }
     const math = new ColumnMath({ length: count, nulls, allocator });
-    return isDate
-      ? math.integerVector(math.divide(seconds, SECONDS_PER_DAY)[0])
-      : timesVector(math, { seconds, fraction: fractions });
+    if (isDate) return math.integerVector(math.divide(seconds, SECONDS_PER_DAY)[0]);
+    const offsets = this.zone ? offsetsFor(new ColumnMath({ length: count, nulls: settled, allocator }), seconds, this.zone) : 0;
+    const unsettled = offsets === 0 ? 0 : math.times(offsets, math.minus(1, integersOf(fixedVector(count, settled), allocator)));
+    return timesVector(math, { seconds: math.minus(seconds, unsettled), fraction: fractions });
+  }
+
+  private kernelLayout(): TimeLayout | null {
+    if (this.layout !== undefined) return this.layout;
+    const takesOffsets = this.zone !== undefined;
+    if (this.tokens) return (this.layout = layoutOf(this.tokens, takesOffsets) ?? null);
+    return (this.layout = this.type.kind === 'date' ? isoDateLayout() : isoTimestampLayout(9, takesOffsets));
   }
 
   /** From 1970, or NaN. The fraction is left in `reading`. */
@@ -114,37 +114,26 @@ function exactOf(seconds: number, fraction: number): Exact {
   return addExact(multiplyExact(seconds, MICROS_PER_SECOND), fraction);
 }
 
+/** As the kernel writes them. */
 interface ScannedTimes {
   readonly seconds: Float64Array;
   readonly fractions: Float64Array;
-  readonly outcomes: Uint8Array;
-  readonly missed: number;
+  readonly missed: Uint8Array;
+  readonly settled: Uint8Array;
 }
 
-/** Reads the cells that have the layout. The offset of `zone` is taken off a wall-clock time, unless the zone is a region. */
+/** Reads the cells that have the layout. */
 export function scanTimes(
   { data, starts, ends, count }: Strings,
   inset: number,
-  layout: TimeLayout | undefined,
-  zone: TimeZone | undefined,
+  layout: TimeLayout | null,
   allocator: Allocator,
 ): ScannedTimes {
   const [seconds, fractions] = [allocator.allocate(Float64Array, count), allocator.allocate(Float64Array, count)];
-  const outcomes = allocateFilled(allocator, Uint8Array, count, Outcome.missed);
-  if (!layout || count < MIN_KERNEL_CELLS || !suitsKernels({ data, starts, ends, count }))
-    return { seconds, fractions, outcomes, missed: count };
-  const offset = zone && !zone.isRegion ? zone.offsetAtSecond(0) : 0;
-  const missed = readTimeCells(
-    data,
-    starts,
-    ends,
-    count,
-    inset,
-    layoutTable(layout, allocator),
-    offset,
-    seconds,
-    fractions,
-    outcomes,
-  );
-  return { seconds, fractions, outcomes, missed };
+  const [missed, settled] = [allocateFilled(allocator, Uint8Array, count, 1), allocateFilled(allocator, Uint8Array, count, 1)];
+  if (layout && count >= MIN_KERNEL_CELLS && suitsKernels({ data, starts, ends, count })) {
+    const table = copyValues(layout, 0, layout.length, allocator.allocate(Uint8Array, layout.length));
+    readTimeCells(data, starts, ends, count, inset, table, seconds, fractions, missed, settled);
+  }
+  return { seconds, fractions, missed, settled };
 }

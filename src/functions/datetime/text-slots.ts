@@ -1,29 +1,45 @@
 /** Writes a short text for each row of a batch, a piece at a time for all the rows. */
 import * as kernels from '../../wasm/kernels.js';
-import { PartitaError } from '../../common/errors.js';
 import { encodeUtf8 } from '../../columnar/bytes.js';
 import { bytesVector, stringsOf, type BytesVector } from '../../columnar/vector.js';
+import { allocateFilled } from '../../columnar/allocator.js';
 import type { ColumnMath, Numbers } from './column-math.js';
+import { ZERO } from '../text/text-buffer.js';
+import { allocateText } from '../string/text-column.js';
 
 /** A kernel may write this far past a piece. */
 const SLACK_BYTES = 16;
 const LENGTH_BYTES = 4;
+const TEMPLATE_BYTES = 16;
+const TEMPLATE_DIGITS = 8;
+const NOT_A_DIGIT = 0x80;
+
+/** Neighbouring pieces of fixed width, which are written in one pass. */
+interface Template {
+  readonly bytes: number[];
+  /** Where in `bytes` each digit goes. */
+  readonly places: number[];
+  /** The digits as one number. */
+  value: Numbers;
+}
 
 export class TextSlots {
   private readonly pieces: ((data: Uint8Array, ends: Int32Array) => void)[] = [];
   private slotBytes = SLACK_BYTES;
+  private template: Template | undefined;
 
   constructor(private readonly math: ColumnMath) {}
 
   text(text: string): this {
-    return this.word([text], 0);
+    for (const byte of encodeUtf8(text)) this.templateWithRoom(1, 0).bytes.push(byte);
+    return this;
   }
 
   /** The word at each row's position in `words`. */
   word(words: readonly string[], positions: Numbers): this {
     const { math } = this;
-    const isOne = typeof positions === 'number';
-    const encoded = (isOne ? [words[positions]] : words).map(encodeUtf8);
+    if (typeof positions === 'number') return this.text(words[positions]);
+    const encoded = words.map(encodeUtf8);
     const longest = encoded.reduce((most, { length }) => Math.max(most, length), 0);
     if (longest === 0) return this;
     const stride = LENGTH_BYTES + longest;
@@ -32,7 +48,7 @@ export class TextSlots {
       for (let byte = 0; byte < LENGTH_BYTES; byte++) table[i * stride + byte] = word.length >> (8 * byte);
       table.set(word, i * stride + LENGTH_BYTES);
     }
-    const choices = isOne ? null : math.doubles(positions);
+    const choices = math.doubles(positions);
     return this.add(longest, (data, ends) =>
       kernels.appendWords(table, stride, encoded.length, choices, math.length, data, ends),
     );
@@ -56,8 +72,14 @@ export class TextSlots {
   /** Numbers from 0 that have `mostDigits` at most. Zeros lengthen them to `width`. With a `width` of 0, a 0 is left out. */
   digits(numbers: Numbers, width: number, mostDigits = width): this {
     const { math } = this;
+    if (width >= mostDigits) {
+      const template = this.templateWithRoom(width, width);
+      for (let i = 0; i < width; i++) template.places.push(template.bytes.push(ZERO) - 1);
+      template.value = math.joined(template.value, 10 ** width, numbers);
+      return this;
+    }
     const values = math.doubles(numbers);
-    return this.add(Math.max(width, mostDigits), (data, ends) =>
+    return this.add(mostDigits, (data, ends) =>
       kernels.appendDigits(values, 10 ** mostDigits - 1, width, math.length, data, ends),
     );
   }
@@ -69,17 +91,36 @@ export class TextSlots {
   }
 
   finish(): BytesVector {
+    this.closeTemplate();
     const { math, slotBytes } = this;
     const { length, allocator } = math;
-    if (slotBytes * length >= 2 ** 31)
-      throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One vector cannot hold over 2 GB of text. Lower partita.batchRows.');
-    const [data, starts, ends] = [allocator.allocate(Uint8Array, slotBytes * length), math.newIntegers(), math.newIntegers()];
+    const [data, starts, ends] = [allocateText(slotBytes * length, allocator), math.newIntegers(), math.newIntegers()];
     kernels.openSlots(slotBytes, length, starts, ends);
     for (const write of this.pieces) write(data, ends);
     return bytesVector(length, stringsOf(length, data, starts, ends), math.nulls);
   }
 
+  private templateWithRoom(bytes: number, digits: number): Template {
+    const { template } = this;
+    if (template && template.bytes.length + bytes <= TEMPLATE_BYTES && template.places.length + digits <= TEMPLATE_DIGITS)
+      return template;
+    this.closeTemplate();
+    return (this.template = { bytes: [], places: [], value: 0 });
+  }
+
+  private closeTemplate(): void {
+    if (!this.template) return;
+    const [{ bytes, places, value }, { math }] = [this.template, this];
+    this.template = undefined;
+    const table = allocateFilled(math.allocator, Uint8Array, 2 * TEMPLATE_BYTES, NOT_A_DIGIT);
+    table.set(bytes);
+    for (const [i, place] of places.entries()) table[TEMPLATE_BYTES + place] = TEMPLATE_DIGITS - places.length + i;
+    const values = math.doubles(value);
+    this.add(bytes.length, (data, ends) => kernels.appendTemplate(values, table, bytes.length, math.length, data, ends));
+  }
+
   private add(mostBytes: number, write: (data: Uint8Array, ends: Int32Array) => void): this {
+    this.closeTemplate();
     this.slotBytes += mostBytes;
     this.pieces.push(write);
     return this;

@@ -2,14 +2,16 @@
  * Timestamps and day-time intervals, for the rows of a batch. They are worked on as seconds and a fraction, which doubles hold
  * over the whole range, so a far date such as 9999-12-31 takes the same steps as any other.
  */
+import { lookUpOffsets } from '../../wasm/kernels.js';
 import type { Operand } from '../../columnar/compare-vectors.js';
 import { structVector, type ExactVector, type Vector } from '../../columnar/vector.js';
+import { copyValues } from '../../columnar/allocator.js';
 import type { VectorArguments } from '../definition.js';
 import { groupsByText } from '../text-groups.js';
 import { timestampOverflow } from './calendar.js';
-import { partsOf, type ColumnMath, type Failure, type Numbers } from './column-math.js';
+import { numberAt, partsOf, type ColumnMath, type Failure, type Numbers } from './column-math.js';
 import { monthsLater } from './date-columns.js';
-import { timeZoneNamed, type TimeZone } from './time-zone.js';
+import { STRETCH_BITS, timeZoneNamed, type TimeZone } from './time-zone.js';
 import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
 
 export interface Times {
@@ -64,27 +66,46 @@ export function zonesNamedBy(args: VectorArguments, position: number): Zones {
 
 /** The offset from UTC at each instant. */
 export function offsetsAt(math: ColumnMath, seconds: Numbers, zones: Zones): Numbers {
-  if ('id' in zones && !zones.isRegion) return zones.offsetAtSecond(0);
-  const [instants, out, { length, nulls }] = [math.doubles(seconds), math.newDoubles(), math];
-  if ('id' in zones) for (let row = 0; row < length; row++) out[row] = nulls?.[row] ? 0 : zones.offsetAtSecond(instants[row]);
-  else
-    for (const { zone, rows } of zones)
-      for (let i = 0; i < rows.length; i++) out[rows[i]] = zone.offsetAtSecond(instants[rows[i]]);
-  return out;
+  return findOffsets(math, seconds, zones, 0, (zone, instants, rows, out) => {
+    for (let i = 0; i < rows.length; i++) out[rows[i]] = zone.offsetAtSecond(instants[rows[i]]);
+  });
 }
 
 /** The offset from UTC that each wall-clock time has, as `TimeZone.toInstant` chooses it. */
-export function offsetsFor(math: ColumnMath, seconds: Numbers, zones: Zones, preferred?: Numbers): Numbers {
+export function offsetsFor(math: ColumnMath, seconds: Numbers, zones: Zones, preferred: Numbers = NaN): Numbers {
+  return findOffsets(math, seconds, zones, SECONDS_PER_DAY, (zone, clocks, rows, out) => {
+    for (let i = 0; i < rows.length; i++)
+      if (!math.nulls?.[rows[i]]) out[rows[i]] = zone.offsetForSecond(clocks[rows[i]], numberAt(preferred, rows[i]));
+  });
+}
+
+/** A table takes longer to copy than this many rows take without it. */
+const MIN_ROWS_FOR_TABLE = 128;
+
+/** `ask` gets the rows that are within `margin` seconds of a change of the clocks, or of a time that the zone has not met. */
+function findOffsets(
+  math: ColumnMath,
+  numbers: Numbers,
+  zones: Zones,
+  margin: number,
+  ask: (zone: TimeZone, seconds: Float64Array, rows: Int32Array, out: Int32Array) => void,
+): Numbers {
   if ('id' in zones && !zones.isRegion) return zones.offsetAtSecond(0);
-  const [clocks, out, { length, nulls }] = [math.doubles(seconds), math.newDoubles(), math];
-  const wishes = math.doubles(preferred ?? NaN);
-  if ('id' in zones) {
-    for (let row = 0; row < length; row++) out[row] = nulls?.[row] ? 0 : zones.offsetForSecond(clocks[row], wishes[row]);
+  const [seconds, out, { length, nulls, allocator }] = [math.doubles(numbers), math.newIntegers(), math];
+  if (!('id' in zones)) {
+    for (const { zone, rows } of zones) ask(zone, seconds, rows, out);
     return out;
   }
-  for (const { zone, rows } of zones)
-    for (let i = 0; i < rows.length; i++)
-      if (!nulls?.[rows[i]]) out[rows[i]] = zone.offsetForSecond(clocks[rows[i]], wishes[rows[i]]);
+  const { stretches, firstSecond } = (length >= MIN_ROWS_FOR_TABLE && zones.knownStretches()) || {
+    stretches: new Int32Array(1),
+    firstSecond: 0,
+  };
+  const [table, misses] = [
+    copyValues(stretches, 0, stretches.length, allocator.allocate(Int32Array, stretches.length)),
+    math.newIntegers(),
+  ];
+  const missed = lookUpOffsets(seconds, nulls, length, table, stretches.length, firstSecond, STRETCH_BITS, margin, out, misses);
+  ask(zones, seconds, misses.subarray(0, missed), out);
   return out;
 }
 

@@ -31,6 +31,11 @@ export class TimeZone {
     return this.rules ? this.rules.offsetFor(wallSeconds, preferredOffset) : this.fixedOffset;
   }
 
+  /** Undefined until a region has been asked about a time before its rules repeat. */
+  knownStretches(): KnownStretches | undefined {
+    return this.rules?.known();
+  }
+
   toWallClock(instant: Exact): Exact {
     return addExact(instant, this.offsetAt(instant) * MICROS_PER_SECOND);
   }
@@ -50,6 +55,12 @@ export class TimeZone {
   }
 }
 
+/** A run of the table that a region keeps of its offsets. */
+export interface KnownStretches {
+  readonly stretches: Int32Array;
+  readonly firstSecond: number;
+}
+
 interface Change {
   readonly before: number;
   readonly at: number;
@@ -57,7 +68,8 @@ interface Change {
 }
 
 // About six days: no region has changed its clocks twice in so short a time.
-const STRETCH_SECONDS = 2 ** 19;
+export const STRETCH_BITS = 19;
+const STRETCH_SECONDS = 2 ** STRETCH_BITS;
 const CYCLE_SECONDS = DAYS_PER_CYCLE * SECONDS_PER_DAY;
 // Every region kept local mean time before 1800, and its rules repeat with the calendar after 2200.
 const EARLIEST_SECONDS = -170 * 365 * SECONDS_PER_DAY;
@@ -71,8 +83,19 @@ class RegionRules {
   /** For a stretch with one offset, twice that plus one. For one with a change, twice its position in `changes`, counted from 1. */
   private readonly stretches = new Int32Array(STRETCHES);
   private readonly changes: Change[] = [];
+  private firstKnown = STRETCHES;
+  private lastKnown = -1;
 
   constructor(private readonly format: Intl.DateTimeFormat) {}
+
+  known(): KnownStretches | undefined {
+    const { firstKnown, lastKnown } = this;
+    if (lastKnown < 0) return undefined;
+    return {
+      stretches: this.stretches.subarray(firstKnown, lastKnown + 1),
+      firstSecond: (FIRST_STRETCH + firstKnown) * STRETCH_SECONDS,
+    };
+  }
 
   offsetAt(epochSeconds: number): number {
     let seconds = epochSeconds;
@@ -101,6 +124,11 @@ class RegionRules {
   private load(index: number): number {
     let low = (FIRST_STRETCH + index) * STRETCH_SECONDS;
     let high = low + STRETCH_SECONDS;
+    // The first stretch and the late ones stand for far dates, which would only make the known run long.
+    if (index > 0 && high < REPEATS_FROM_SECONDS) {
+      this.firstKnown = Math.min(this.firstKnown, index);
+      this.lastKnown = Math.max(this.lastKnown, index);
+    }
     const [earlier, later] = [this.stretches[index - 1], this.stretches[index + 1]];
     const before = earlier & 1 ? earlier >> 1 : this.ask(low);
     const after = later & 1 ? later >> 1 : this.ask(high);

@@ -1,6 +1,7 @@
 import { Scratch } from '../../columnar/allocator.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
 import { BOOLEAN } from '../../columnar/types.js';
+import { rowsWhere } from '../../columnar/flags.js';
 import { EvidenceCollector, isText, noEvidence, type ColumnEvidence } from '../../functions/csv/column-evidence.js';
 import type { CsvOptions } from '../../functions/csv/options.js';
 import type { CsvTokenizer } from '../../functions/csv/tokenizer.js';
@@ -8,8 +9,8 @@ import { observePlainNumber } from '../../functions/text/number-evidence.js';
 import { COMMA, MINUS, POINT, ZERO } from '../../functions/text/text-buffer.js';
 import { columnCells, type Cells } from '../../functions/cells/cells.js';
 import { NO_MARK, observeShortNumbers } from '../../functions/cells/survey-numbers.js';
-import { Outcome, scanTimes } from '../../functions/datetime/read-times.js';
-import { ISO_DATE, ISO_TIMESTAMP, type TimeLayout } from '../../functions/datetime/time-layout.js';
+import { scanTimes } from '../../functions/datetime/read-times.js';
+import { isoDateLayout, isoTimestampLayout, type TimeLayout } from '../../functions/datetime/time-layout.js';
 import { readNumberCells, Syntax } from '../../functions/cells/number-cells.js';
 
 /** Gathers evidence from runs of rows. A cell that only confirms its column's type is checked as bytes, and any other as text. */
@@ -43,18 +44,17 @@ export class ColumnObserver {
     if (!column.hasValues) return;
     if (isNumber && !isDatetime) return this.observeNumbers(column, this.withoutShortNumbers(column, cells));
     if (column.fitsBoolean) return this.observeBooleans(column, cells);
-    if (isIso && column.fitsDate) return this.observeTimes(column, cells, ISO_DATE);
+    if (isIso && column.fitsDate) return this.observeTimes(column, cells, isoDateLayout());
     if (isIso && column.fitsTimestamp && column.hasTime) {
       column.patterns = [];
-      return this.observeTimes(column, cells, { ...ISO_TIMESTAMP, fractionDigits: 6 });
+      return this.observeTimes(column, cells, isoTimestampLayout(6, true));
     }
     while (next < cells.count && !isText(column)) this.observeText(column, cells, next++);
   }
 
   private observeTimes(column: ColumnEvidence, cells: Cells, layout: TimeLayout): void {
-    const { outcomes, missed } = scanTimes(cells, 0, layout, undefined, this.scratch);
-    for (let cell = 0; missed > 0 && cell < cells.count && !isText(column); cell++)
-      if (outcomes[cell] === Outcome.missed) this.observeText(column, cells, cell);
+    const { rows, count } = rowsWhere(scanTimes(cells, 0, layout, this.scratch).missed, 1, cells.count, this.scratch);
+    for (let i = 0; i < count && !isText(column); i++) this.observeText(column, cells, rows[i]);
   }
 
   private observeBooleans(column: ColumnEvidence, cells: Cells): void {
