@@ -235,8 +235,8 @@ export interface ScalarFunction extends Forms, Signature, Returning {
   readonly infallible?: boolean | ((call: CallInfo) => boolean);
   /** Its result depends on more than its arguments: never folded, repeated or moved. */
   readonly nondeterministic?: boolean;
-  /** It takes its first argument through `source`, and its memory does not grow with the rows that share an array or map. */
-  readonly readsInPlace?: boolean | ((call: CallInfo) => boolean);
+  /** The arguments that it takes through `source`, and does not copy for each of the rows that share one. */
+  readonly readsInPlace?: readonly number[] | ((call: CallInfo) => readonly number[]);
   /** The types of the parameters of the lambda at `position`. `argTypes` holds the arguments before it. */
   lambdaParams?(argTypes: readonly DataType[], position: number, arity: number): readonly DataType[];
 }

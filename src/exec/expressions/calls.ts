@@ -19,6 +19,7 @@ import { CallArguments, compileArgument, type Argument } from './arguments.js';
 import { unlessDataFails } from './attempt.js';
 import type { Compiler } from './compiler.js';
 import type { Evaluate, Frame } from './frame.js';
+import { slicedForLiterals } from './slices.js';
 
 export function compileCall(expr: Call | Cast, compiler: Compiler, isAttempted = false): Evaluate {
   const { context } = compiler;
@@ -35,7 +36,7 @@ export function compileCall(expr: Call | Cast, compiler: Compiler, isAttempted =
   const rowLoop = new RowLoop(forms, call, argExprs, expr.kind === 'Call' ? expr.udf : undefined, context);
   context.onCall?.(() => (forms.vector?.(call) ? `// ${name}: computed a vector at a time.` : rowLoop.source()));
 
-  return (frame) => {
+  const evaluate: Evaluate = (frame) => {
     const { length, allocator } = frame;
     const vectors: (Vector | undefined)[] = [];
     let nulls: Uint8Array | null = null;
@@ -56,6 +57,7 @@ export function compileCall(expr: Call | Cast, compiler: Compiler, isAttempted =
       throw withSpan(error, expr.span);
     }
   };
+  return slicedForLiterals(evaluate, expr, context.settings);
 }
 
 /** As lambdas, so that a part of a nested value is cast in whatever way a column is. */

@@ -1,18 +1,15 @@
 /** Evaluates the body of a lambda over the members of many rows at once. */
-import type { Settings } from '../../common/settings.js';
-import { fillWithRowNumbers, Scratch, type Allocator } from '../../columnar/allocator.js';
-import { builderFor } from '../../columnar/builder.js';
+import { fillWithRowNumbers, type Allocator } from '../../columnar/allocator.js';
 import { slice } from '../../columnar/gather.js';
 import { bytesOfBatch } from '../../columnar/size.js';
 import { isNestedStorage, type DataType } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
-import { scalarFunction } from '../../functions/registry.js';
-import { callInfoOf } from '../../logical/call-info.js';
 import { exprs, mayRepeat, type Expr, type Lambda, type LambdaVariable } from '../../logical/expr.js';
 import { rowsThatFit } from '../task-context.js';
 import { unlessDataFails } from './attempt.js';
 import type { Compiler } from './compiler.js';
 import { Frame, type Evaluate } from './frame.js';
+import { argumentsReadInPlace, inSlices } from './slices.js';
 
 /** A lambda takes this many rows at a time, so that its steps stay in the cache. */
 const MAX_LAMBDA_ROWS = 65_536;
@@ -61,14 +58,7 @@ export class CompiledLambda {
       return this.evaluate(frame);
     };
     const step = rowsThatFit(owners && length > 0 ? this.prepare(outer) : 0, MAX_LAMBDA_ROWS);
-    if (length > 0 && length <= step) return evaluate(0, length, allocator);
-    const results = builderFor(this.type, allocator, length);
-    const scratch = new Scratch(allocator);
-    for (let start = 0; start < length; start += step) {
-      scratch.reset();
-      results.appendVector(evaluate(start, Math.min(length, start + step), scratch));
-    }
-    return results.finish();
+    return inSlices(length, step, this.type, allocator, evaluate);
   }
 
   /** Undefined when some row fails, or when evaluating it too often would show. */
@@ -119,8 +109,8 @@ function invariantsOf(expr: Expr, variables: readonly LambdaVariable[], isReadIn
       nestedLeaves: [],
       hasFailed: false,
     }));
-  const inPlace = readsInPlace(expr, compiler.context.settings);
-  return exprs.children(expr).flatMap((child, i) => invariantsOf(child, variables, inPlace && i === 0, compiler));
+  const inPlace = argumentsReadInPlace(expr, compiler.context.settings);
+  return exprs.children(expr).flatMap((child, i) => invariantsOf(child, variables, inPlace.includes(i), compiler));
 }
 
 function nestedLeavesOf(expr: Expr, bound: readonly LambdaVariable[], compiler: Compiler): Evaluate[] {
@@ -128,10 +118,4 @@ function nestedLeavesOf(expr: Expr, bound: readonly LambdaVariable[], compiler: 
     return isNestedStorage(expr.type) && !usesAny(expr, bound) ? [compiler.compile(expr)] : [];
   const inner = expr.kind === 'Lambda' ? [...bound, ...expr.params] : bound;
   return exprs.children(expr).flatMap((child) => nestedLeavesOf(child, inner, compiler));
-}
-
-function readsInPlace(expr: Expr, settings: Settings): boolean {
-  if (expr.kind !== 'Call') return false;
-  const { readsInPlace = false } = scalarFunction(expr.name);
-  return typeof readsInPlace === 'boolean' ? readsInPlace : readsInPlace(callInfoOf(expr.name, expr.args, settings));
 }

@@ -132,7 +132,7 @@ export const slice = defineScalar({
   doc: 'Up to `length` elements from `start`, which counts from 1, or from -1 at the end.',
   params: [ARRAY, { name: 'start', type: INT }, { name: 'length', type: INT }],
   returns: firstType,
-  readsInPlace: ({ constants }) => typeof constants[2] === 'number' && constants[2] <= MAX_SHORT_SLICE,
+  readsInPlace: ({ constants }) => (typeof constants[2] === 'number' && constants[2] <= MAX_SHORT_SLICE ? [0] : []),
   vector: () => sliced,
   examples: { 'slice(array(5, 6, 7, 8), -3, 2)': '[6, 7]' },
 });

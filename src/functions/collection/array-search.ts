@@ -45,7 +45,7 @@ export const size = defineScalar({
   nulls: 'handled',
   nullable: ({ argNullable, settings }) => argNullable[0] && isAnsi(settings),
   infallible: true,
-  readsInPlace: true,
+  readsInPlace: [0],
   vector: ({ settings }) => (isAnsi(settings) ? sizes : sizesOrMinusOne),
   examples: { 'size(array(5, NULL))': '2', 'cardinality(map())': '0' },
 });
@@ -56,7 +56,7 @@ export const arraySize = defineScalar({
   params: [ARRAY],
   returns: INT,
   infallible: true,
-  readsInPlace: true,
+  readsInPlace: [0],
   vector: () => sizes,
   examples: { 'array_size(array(5, 6, 7))': '3' },
 });
@@ -74,7 +74,7 @@ export const get = defineScalar({
   },
   nullable: true,
   infallible: true,
-  readsInPlace: true,
+  readsInPlace: [0],
   vector: (call) => elementsAt(call, 0),
   examples: { 'get(array(5, 6), 1)': '6', 'get(array(5, 6), 2)': 'NULL' },
 });
@@ -103,7 +103,7 @@ const LOOKUP = {
     return type.element;
   },
   nullable: true,
-  readsInPlace: true,
+  readsInPlace: [0],
   vector(call: BoundCall): VectorForm {
     const fails = call.name === 'element_at' && isAnsi(call.settings);
     return elementsAt(call, 1, (position, size) => {
@@ -137,7 +137,7 @@ function refuseUntypedNull(args: readonly Argument[]): undefined {
 const SEARCH = {
   params: [ARRAY, { name: 'value', type: 'orderable' }],
   infallible: true,
-  readsInPlace: true,
+  readsInPlace: [0],
 } as const;
 
 export const arrayContains = defineScalar({
@@ -272,6 +272,7 @@ export const arrayIntersect = defineScalar({
   doc: 'The distinct elements of `left` that are also in `right`.',
   ...TWO_SETS,
   returns: (call) => arrayOf(arrayAt(call).element, arrayAt(call, 0).containsNull && arrayAt(call, 1).containsNull),
+  readsInPlace: [1],
   vector: distinctWhere('shared'),
   examples: { 'array_intersect(array(6, 5, 5), array(5, 7))': '[5]' },
 });
@@ -281,6 +282,7 @@ export const arrayExcept = defineScalar({
   doc: 'The distinct elements of `left` that are not in `right`.',
   ...TWO_SETS,
   returns: (call) => arrayAt(call),
+  readsInPlace: [1],
   vector: distinctWhere('unshared'),
   examples: { 'array_except(array(6, 6, 5), array(5, 7))': '[6]' },
 });
@@ -291,6 +293,7 @@ export const arraysOverlap = defineScalar({
   ...TWO_SETS,
   returns: BOOLEAN,
   nullable: (call) => call.argNullable.includes(true) || arrayAt(call, 0).containsNull || arrayAt(call, 1).containsNull,
+  readsInPlace: [0, 1],
   vector: overlapping,
   examples: { 'arrays_overlap(array(5, 6), array(6))': 'true', 'arrays_overlap(array(5), array(6, NULL))': 'NULL' },
 });

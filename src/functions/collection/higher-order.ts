@@ -92,7 +92,7 @@ const QUANTIFIER = {
   lambdaParams: ([array]: readonly DataType[]) => [elementOf(array)],
   coerce: checkPredicate,
   returns: BOOLEAN,
-  readsInPlace: true,
+  readsInPlace: [0],
 } as const;
 
 export const exists = defineScalar({
@@ -130,7 +130,7 @@ export const aggregate = defineScalar({
   },
   nulls: 'handled',
   nullable: true,
-  readsInPlace: true,
+  readsInPlace: [0],
   vector: fold,
   examples: { 'aggregate(array(2, 3, 4), 1, (product, x) -> product * x, product -> -product)': '-24' },
 });

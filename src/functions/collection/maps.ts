@@ -179,7 +179,7 @@ export const mapContainsKey = defineScalar({
   },
   returns: BOOLEAN,
   infallible: true,
-  readsInPlace: true,
+  readsInPlace: [0],
   vector:
     ({ argTypes }) =>
     (args) =>

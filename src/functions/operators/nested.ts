@@ -85,7 +85,7 @@ export const getArrayItem = defineScalar({
   returns: ({ argTypes }) => (argTypes[0] as ArrayType).element,
   nullable: true,
   infallible: ({ settings }) => !isAnsi(settings),
-  readsInPlace: true,
+  readsInPlace: [0],
   vector: (call) => elementsAt(call, 0, isAnsi(call.settings) ? refuseIndex : undefined),
 });
 
@@ -105,7 +105,7 @@ export const getMapValue = defineScalar({
   returns: ({ argTypes }) => (argTypes[0] as MapType).value,
   nullable: true,
   infallible: true,
-  readsInPlace: true,
+  readsInPlace: [0],
   vector:
     ({ argTypes, type }) =>
     (args) => {
