@@ -38,6 +38,12 @@ for (let byte: usize = 0; byte < 256; byte++) {
   for (let bit: usize = 0, found: usize = 0; bit < 8; bit++) if ((byte >> bit) & 1) store<u8>(8 * byte + found++, bit, POSITIONS);
 }
 
+/** A swizzle that brings the bytes numbered by a byte's set bits, each plus `first`, to the front. */
+@inline
+export function pickerOf(byte: u32, first: i8): v128 {
+  return i8x16.add(v128.load64_zero(8 * byte, POSITIONS), i8x16.splat(first));
+}
+
 @inline
 function writePositions(byte: u32, first: v128, out: usize): usize {
   const positions = v128.load8x8_u(8 * byte, POSITIONS);

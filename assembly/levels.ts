@@ -1,5 +1,6 @@
 // Parquet's repetition and definition levels, for leaves inside lists and structs. An entry is a pair of levels.
 import { In, Out } from './arrays';
+import { pickerOf } from './flags';
 
 /** How far a leaf has been read. src/io/parquet/read/nested-leaf-reader.ts sets and reads the fields. */
 @unmanaged
@@ -99,6 +100,16 @@ export function takeEntries(
   return i;
 }
 
+/** For each of 16 flags, how many of those before it are set. */
+@inline
+function countsBefore(flags: v128): v128 {
+  let sums = i8x16.add(flags, i64x2.shl(flags, 8));
+  sums = i8x16.add(sums, i64x2.shl(sums, 16));
+  sums = i8x16.add(sums, i64x2.shl(sums, 32));
+  const lowTotal = i8x16.swizzle(sums, i8x16(-1, -1, -1, -1, -1, -1, -1, -1, 7, 7, 7, 7, 7, 7, 7, 7));
+  return i8x16.sub(i8x16.add(sums, lowTotal), flags);
+}
+
 /**
  * Flags which of a node's slots are NULL, and returns how many slots it has. For a list it also writes `offsets`.
  * The three levels are the node's `Levels`. Both outputs have room for one more than `count`.
@@ -107,11 +118,24 @@ export function findNodeSlots(repetitions: In, definitions: In, count: usize, re
   let length: usize = 0;
   let elements: u32 = 0;
   let i: usize = 0;
-  for (; !offsets && i + 16 <= count; i += 16, length += 16) {
+  for (; i + 16 <= count; i += 16) {
+    const repeats = v128.load(repetitions + i);
     const levels = v128.load(definitions + i);
-    const startsSlot = i8x16.le_u(v128.load(repetitions + i), i8x16.splat(<i8>repetition));
-    if (!i8x16.all_true(v128.and(startsSlot, i8x16.ge_u(levels, i8x16.splat(<i8>slot))))) break;
-    v128.store(nulls + length, i8x16.abs(i8x16.lt_u(levels, i8x16.splat(<i8>definition))));
+    const slots = i8x16.bitmask(v128.and(i8x16.le_u(repeats, i8x16.splat(<i8>repetition)), i8x16.ge_u(levels, i8x16.splat(<i8>slot))));
+    const areNull = i8x16.abs(i8x16.lt_u(levels, i8x16.splat(<i8>definition)));
+    const areElements = v128.and(i8x16.le_u(repeats, i8x16.splat(<i8>(repetition + 1))), i8x16.gt_u(levels, i8x16.splat(<i8>definition)));
+    const before = countsBefore(i8x16.abs(areElements));
+    for (let half = 0; half < 16; half += 8) {
+      const picker = pickerOf((slots >> half) & 0xff, <i8>half);
+      v128.store64_lane(nulls + length, i8x16.swizzle(areNull, picker), 0);
+      if (offsets) {
+        const counts = i16x8.extend_low_i8x16_u(i8x16.swizzle(before, picker));
+        v128.store(offsets + 4 * length, i32x4.add(i32x4.splat(elements), i32x4.extend_low_i16x8_u(counts)));
+        v128.store(offsets + 4 * length, i32x4.add(i32x4.splat(elements), i32x4.extend_high_i16x8_u(counts)), 16);
+      }
+      length += popcnt((slots >> half) & 0xff);
+    }
+    elements += countOf(areElements);
   }
   for (; i < count; i++) {
     const repeat = <u32>load<u8>(repetitions + i);

@@ -1,7 +1,7 @@
 // Writes values as the ordered bytes that src/columnar/ordered-bytes.ts describes. Each kernel puts a vector's rows end to end in
 // `out`, with their bounds in `offsets`, and may write 16 bytes too many.
 import { In, Out } from './arrays';
-import { copyExactly, copyLoosely, isSet } from './bytes';
+import { copyLoosely, isSet } from './bytes';
 import { highOf, lowOf } from './exact';
 import { orderedWordOf } from './sort';
 
@@ -11,20 +11,34 @@ const PRESENT = 2;
 const ZERO: u32 = 0x80;
 const ESCAPE = 1;
 
+/** WebAssembly has no instruction that swaps the bytes of a scalar. */
+@inline
+function storeBigEndian(at: usize, word: u64): void {
+  const words = i64x2.splat(word);
+  v128.store64_lane(at, i8x16.shuffle(words, words, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8), 0);
+}
+
 /** `width` counts 32-bit words. A row takes at most one byte more than its words. */
 export function orderIntegers(words: In, width: u32, nulls: In, count: usize, out: Out, offsets: Out): void {
+  if (width == 1) orderIntegersOf(words, 1, nulls, count, out, offsets);
+  else if (width == 2) orderIntegersOf(words, 2, nulls, count, out, offsets);
+  else orderIntegersOf(words, 4, nulls, count, out, offsets);
+}
+
+@inline
+function orderIntegersOf(words: usize, width: u32, nulls: usize, count: usize, out: usize, offsets: usize): void {
   let at = out;
   store<u32>(offsets, 0);
   for (let row: usize = 0; row < count; row++) {
     const low = width == 1 ? <i64>load<i32>(words + 4 * row) : lowOf(words, width, row);
     const high = width == 4 ? highOf(words, 4, row) : low >> 63;
     const sign = high >> 63;
-    const isWide = high != sign;
+    const isWide = width == 4 && high != sign;
     const top = isWide ? high : low;
     let bytes = <u32>(71 - clz(top ^ sign)) >> 3;
-    store<u64>(at, bswap<u64>(top << (64 - 8 * <i64>bytes)), 1);
+    storeBigEndian(at + 1, top << (64 - 8 * <i64>bytes));
     if (isWide) {
-      store<u64>(at + bytes, bswap<u64>(low), 1);
+      storeBigEndian(at + 1 + bytes, low);
       bytes += 8;
     }
     const isNull = isSet(nulls, row);
@@ -41,7 +55,7 @@ export function orderDoubles(values: In, nulls: In, count: usize, out: Out, offs
   for (let row: usize = 0; row < count; row++) {
     const isNull = isSet(nulls, row);
     store<u8>(at, select<u32>(NULL, PRESENT, isNull));
-    store<u64>(at, bswap<u64>(orderedWordOf(load<u64>(values + 8 * row))), 1);
+    storeBigEndian(at + 1, orderedWordOf(load<u64>(values + 8 * row)));
     at += select<u32>(1, 9, isNull);
     store<u32>(offsets + 4 * row, at - out, 4);
   }
@@ -92,27 +106,23 @@ export function orderLists(lists: In, nulls: In, count: usize, members: In, memb
   }
 }
 
-/** Adds a field's `count` offsets to the struct's. */
-export function addOffsets(field: In, count: usize, offsets: Out): void {
-  for (let i: usize = 0; i < 4 * count; i += 16) v128.store(offsets + i, i32x4.add(v128.load(offsets + i), v128.load(field + i)));
+@inline
+function appendRow(at: usize, data: usize, offsets: usize, row: usize): usize {
+  const start = load<u32>(offsets + 4 * row);
+  const length = load<u32>(offsets + 4 * row, 4) - start;
+  copyLoosely(at, data + start, length);
+  return at + length;
 }
 
-/** Writes each struct's marker at its offset, and points its cursor after it. */
-export function startStructs(nulls: In, count: usize, offsets: In, out: Out, cursors: Out): void {
+/** From the ordered bytes of up to two fields, or runs of fields. With `isMarked` they come after a struct's marker. */
+export function orderFields(isMarked: bool, nulls: In, count: usize, a: In, aOffsets: In, b: In, bOffsets: In, out: Out, offsets: Out): void {
+  let at = out;
+  store<u32>(offsets, 0);
   for (let row: usize = 0; row < count; row++) {
-    const at = load<u32>(offsets + 4 * row);
-    store<u8>(out + at, select<u32>(NULL, PRESENT, isSet(nulls, row)));
-    store<u32>(cursors + 4 * row, at + 1);
-  }
-}
-
-/** Writes a field's ordered bytes at each struct's cursor, and moves that on. */
-export function appendField(field: In, fieldOffsets: In, count: usize, out: Out, cursors: Out): void {
-  for (let i: usize = 0; i < 4 * count; i += 4) {
-    const start = load<u32>(fieldOffsets + i);
-    const length = load<u32>(fieldOffsets + i, 4) - start;
-    const at = load<u32>(cursors + i);
-    copyExactly(out + at, field + start, length);
-    store<u32>(cursors + i, at + length);
+    store<u8>(at, select<u32>(NULL, PRESENT, isSet(nulls, row)));
+    at += <usize>isMarked;
+    if (a) at = appendRow(at, a, aOffsets, row);
+    if (b) at = appendRow(at, b, bOffsets, row);
+    store<u32>(offsets + 4 * row, at - out, 4);
   }
 }

@@ -99,7 +99,7 @@ export function* splitBatch(batch: Batch, rows: number): Generator<Batch> {
 }
 
 export function constantVector(type: DataType, value: Value, length: number, allocator: Allocator): Vector {
-  return gather(vectorOf(type, [value]), allocateFilled(allocator, Int32Array, length, 0), length, allocator);
+  return gather(vectorOf(type, [value], allocator), allocateFilled(allocator, Int32Array, length, 0), length, allocator);
 }
 
 /** A string for each row, with no dictionary. That of a NULL is empty. */

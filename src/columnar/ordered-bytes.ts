@@ -8,7 +8,7 @@
  */
 import { PartitaError } from '../common/errors.js';
 import * as kernels from '../wasm/kernels.js';
-import { fillWithRowNumbers, type Allocator } from './allocator.js';
+import type { Allocator } from './allocator.js';
 import { integersOf, toWords } from './exact.js';
 import { nearStrings, slice } from './gather.js';
 import { BINARY, childTypes, isNestedStorage, storageOf, type DataType } from './types.js';
@@ -44,6 +44,13 @@ export function orderedBytes(vector: Vector, type: DataType, allocator: Allocato
 /** The children are encoded first, into `temporaries`. A list's members then lie together, and are copied as one piece. */
 function encode(vector: Vector, type: DataType, allocator: Allocator, temporaries: Allocator): Encoded {
   const { length, nulls } = vector;
+  if (vector.layout === 'struct') {
+    // The fields of a NULL are written as NULLs, so that all NULLs are equal.
+    const fields = childTypes(type).map((fieldType, i) =>
+      encode(withMoreNulls(slice(vector.children[i], 0, length), nulls, temporaries), fieldType, temporaries, temporaries),
+    );
+    return joinFields(fields, vector, true, allocator, temporaries);
+  }
   const offsets = allocator.allocate(Int32Array, length + 1);
   let data: Uint8Array;
   if (vector.layout === 'bytes') {
@@ -53,20 +60,6 @@ function encode(vector: Vector, type: DataType, allocator: Allocator, temporarie
     const members = encode(child, childTypes(type)[0], temporaries, temporaries);
     data = roomFor(2 * length + members.offsets[child.length], allocator);
     kernels.orderLists(vector.offsets, nulls, length, members.data, members.offsets, data, offsets);
-  } else if (vector.layout === 'struct') {
-    // The fields of a NULL are written as NULLs, so that all NULLs are equal.
-    const fields = childTypes(type).map((fieldType, i) =>
-      encode(withMoreNulls(slice(vector.children[i], 0, length), nulls, temporaries), fieldType, temporaries, temporaries),
-    );
-    data = roomFor(
-      fields.reduce((bytes, field) => bytes + field.offsets[length], length),
-      allocator,
-    );
-    fillWithRowNumbers(offsets, length + 1);
-    for (const field of fields) kernels.addOffsets(field.offsets, length + 1, offsets);
-    const cursors = temporaries.allocate(Int32Array, length);
-    kernels.startStructs(nulls, length, offsets, data, cursors);
-    for (const field of fields) kernels.appendField(field.data, field.offsets, length, data, cursors);
   } else if (storageOf(type) === 'float64') {
     data = roomFor(9 * length, allocator);
     kernels.orderDoubles((vector as FixedVector).values, nulls, length, data, offsets);
@@ -80,6 +73,28 @@ function encode(vector: Vector, type: DataType, allocator: Allocator, temporarie
     data = roomFor((1 + 4 * width) * length, allocator);
     kernels.orderIntegers(words, width, nulls, length, data, offsets);
   }
+  return { data, offsets };
+}
+
+/** Two halves at a time, since writing each row whole and in order lets the kernel copy past the ends of its parts. */
+function joinFields(
+  fields: readonly Encoded[],
+  structs: Vector,
+  isMarked: boolean,
+  allocator: Allocator,
+  temporaries: Allocator,
+): Encoded {
+  if (fields.length === 1 && !isMarked) return fields[0];
+  const { length, nulls } = structs;
+  const [a, b] = [fields.slice(0, fields.length >> 1), fields.slice(fields.length >> 1)].map((half) =>
+    half.length > 0 ? joinFields(half, structs, false, temporaries, temporaries) : { data: null, offsets: null },
+  );
+  const data = roomFor(
+    fields.reduce((bytes, field) => bytes + field.offsets[length], length),
+    allocator,
+  );
+  const offsets = allocator.allocate(Int32Array, length + 1);
+  kernels.orderFields(isMarked, nulls, length, a.data, a.offsets, b.data, b.offsets, data, offsets);
   return { data, offsets };
 }
 

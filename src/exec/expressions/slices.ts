@@ -52,11 +52,13 @@ export function slicedForLiterals(evaluate: Evaluate, expr: Expr, settings: Sett
 
 const BYTES_PER_MEMBER = 8;
 
-const hasNestedLiteral = containing((part) => part.kind === 'Literal' && Array.isArray(part.value));
+const hasNestedLiteral = containing((part) =>
+  exprs.children(part).some((child) => child.kind === 'Literal' && Array.isArray(child.value)),
+);
 
 function copiedMembers(expr: Expr, settings: Settings): number {
-  if (!hasNestedLiteral(expr)) return 0;
   if (expr.kind === 'Literal') return membersOf(expr.value);
+  if (!hasNestedLiteral(expr)) return 0;
   const inPlace = argumentsReadInPlace(expr, settings);
   const copied = exprs.children(expr).filter((child, i) => child.kind !== 'Literal' || !inPlace.includes(i));
   return copied.reduce((sum, child) => sum + copiedMembers(child, settings), 0);

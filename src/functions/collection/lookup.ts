@@ -11,7 +11,15 @@ import { readerFor } from '../../columnar/read.js';
 import { fieldsOf, firstFlagged, NO_ROW, ownersOf, packed, type Spans } from '../../columnar/spans.js';
 import { storageOf, type DataType } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
-import type { ExactVector, FixedVector, ListVector, Vector } from '../../columnar/vector.js';
+import {
+  bytesVector,
+  type BytesVector,
+  type ExactVector,
+  type FixedVector,
+  type ListVector,
+  type Vector,
+} from '../../columnar/vector.js';
+import { gatherValues } from '../../columnar/gather-values.js';
 import type { BoundCall, VectorArguments, VectorForm } from '../definition.js';
 import { spansAt } from './list-arguments.js';
 import { firstWithIds, memberIds } from './member-ids.js';
@@ -51,6 +59,18 @@ function withinInt(indexes: ExactVector, allocator: Allocator): Int32Array {
 /** Flags the members of packed lists that equal their row's `wanted`. */
 export function equalMembers(lists: ListVector, wanted: Operand, type: DataType, allocator: Allocator): Uint8Array {
   const { length, nulls } = lists.child;
+  const { strings, codes } = lists.child as Partial<BytesVector>;
+  if (wanted.step === 0 && strings && codes && strings.count < length) {
+    const entries = compareVectors(
+      '=',
+      { vector: bytesVector(strings.count, strings), step: 1 },
+      wanted,
+      type,
+      strings.count,
+      allocator,
+    );
+    return without(gatherValues(entries, codes, length, allocator.allocate(Uint8Array, length)), nulls, length, allocator);
+  }
   const key = flatKey(wanted.vector, type, allocator);
   const vector = wanted.step === 0 ? key : gather(key, ownersOf(lists, allocator), length, allocator);
   const members = { vector: flatKey(lists.child, type, allocator), step: 1 } as const;
