@@ -3,7 +3,7 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { SparkSession } from '../../dist/index.js';
-import { BY_FUNCTION } from '../sweep/arguments.mjs';
+import { BY_FUNCTION, OVERFLOWING } from '../sweep/arguments.mjs';
 import { callsOf } from '../sweep/calls.mjs';
 import { sampleColumns, SAMPLES } from '../sweep/samples.mjs';
 import { generated } from './generate.mjs';
@@ -80,7 +80,7 @@ async function functionWorkloads(spark, definition, wanted) {
   const workloads = [];
   let hasRun = BY_FUNCTION[definition.name]?.length === 0;
   let isSkipped = false;
-  for (const { label, alternatives } of callsOf(definition)) {
+  for (const { label, alternatives } of callsOf(definition).filter((call) => !OVERFLOWING.includes(call.label))) {
     for (const [ending, use] of Object.entries(usesOf(definition, !hasRun, growsWithRows))) {
       // Which call is the first that runs decides the names of the others, so that one is always tried.
       const isWanted = wanted.test(label + ending);

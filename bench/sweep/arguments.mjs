@@ -25,6 +25,9 @@ export const BY_PARAMETER = {
   dayOfWeek: "'Mon'",
 };
 
+/** Calls that may pass the trial, and overflow on all the rows. */
+export const OVERFLOWING = ['sum(ids)'];
+
 const KEY = "'0123456789abcdef'";
 const LOOKUP_TABLE = 'map_from_arrays(sequence(1, 500), sequence(501, 1000))';
 const same = (names, ...calls) => Object.fromEntries(names.split(' ').map((name) => [name, calls]));
@@ -73,7 +76,7 @@ export const BY_FUNCTION = {
   ...same('smallint tinyint', 'small', 'fractions'),
   ...same('double float decimal', '$1', 'number_texts'),
   ...same('max_by min_by', '$1, row_id', 'row_id, $1'),
-  ...same('first last any_value lag lead', '$1', '$1, true'),
+  ...same('first last any_value', '$1', '$1, true'),
   ...same('lag lead', '$1', '$1, 2, $2'),
   ...same('rank dense_rank percent_rank', ''),
   ...same('percentile_cont percentile_disc', '0.9) WITHIN GROUP (ORDER BY $1'),
@@ -128,6 +131,7 @@ export const BY_FUNCTION = {
   stack: ['2, $1, $2'],
   str_to_map: ['pair_texts'],
   struct: ['$1, $2'],
+  sum: ['$1', 'ids >> 7'],
   timestamp: ['$1', 'time_texts'],
   timestampadd: ['DAY, ints, $1', 'MONTH, small, $1'],
   timestampdiff: ['DAY, times, times2', 'MONTH, times, times2'],

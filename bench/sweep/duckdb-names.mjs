@@ -86,6 +86,7 @@ export const IN_DUCKDB = {
   json_object_keys: 'json_keys',
   json_tuple: (json) => `json_extract_string(${json}, ['id', 'user'])[1]`,
   kurtosis: 'kurtosis_pop',
+  last: (x, skipsNulls) => (skipsNulls ? `last(${x}) FILTER (WHERE ${x} IS NOT NULL)` : `last(${x})`),
   like: operator('LIKE'),
   locate: (part, text) => `instr(${text}, ${part})`,
   log: 'ln',

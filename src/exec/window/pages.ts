@@ -14,7 +14,8 @@ import type { TaskContext } from '../task-context.js';
 
 export class Pages {
   length = 0;
-  readonly all: { readonly first: number; readonly segment: Segment }[] = [];
+  /** Each column is stored alone, so that a pass over some does not read the others. */
+  readonly all: { readonly first: number; readonly length: number; readonly segments: readonly Segment[] }[] = [];
 
   /** Without a `file` it takes one batch, which it does not copy. What reads the pages gets its memory from `allocator`. */
   constructor(
@@ -30,7 +31,8 @@ export class Pages {
 
   add(batch: Batch): void {
     if (batch.length === 0) return;
-    this.all.push({ first: this.length, segment: this.file?.append(batch, this.types) ?? batch });
+    const segments = this.types.map((type, i) => this.file?.append(pickColumns(batch, [i]), [type]) ?? pickColumns(batch, [i]));
+    this.all.push({ first: this.length, length: batch.length, segments });
     this.length += batch.length;
   }
 
@@ -113,9 +115,9 @@ export class PageReader {
     if (row >= this.first && row < this.first + this.page.length) return;
     const { all, context } = this.pages;
     context.resources.throwIfCancelled();
-    const { first, segment } = all[firstRowWhere(all.length, (i) => all[i].first > row) - 1];
+    const { first, length, segments } = all[firstRowWhere(all.length, (i) => all[i].first > row) - 1];
     this.scratch.reset();
     this.first = first;
-    this.page = pickColumns(loadSegment(segment, this.scratch), this.columns);
+    this.page = { length, columns: this.columns.map((column) => loadSegment(segments[column], this.scratch).columns[0]) };
   }
 }
