@@ -140,9 +140,10 @@ function add(fold: u32, state: usize, a: usize, b: usize, c: usize, row: usize):
 /** `from` may be 0, for the state of no rows. */
 @inline
 function assign(fold: u32, to: usize, from: usize): void {
-  if (fold < BITMAP_SET) for (let i: usize = 0; i < bytesOf(fold); i += 8) store<u64>(to + i, from ? load<u64>(from + i) : 0);
-  else if (from) memory.copy(to, from, bytesOf(fold));
-  else memory.fill(to, 0, bytesOf(fold));
+  store<u64>(to, from ? load<u64>(from) : 0);
+  if (fold < BITMAP_SET) for (let i: usize = 8; i < bytesOf(fold); i += 8) store<u64>(to + i, from ? load<u64>(from + i) : 0);
+  else if (from) for (let i: usize = 8; i < bytesOf(fold); i += 16) v128.store(to + i, v128.load(from + i));
+  else memory.fill(to + 8, 0, BITMAP_BYTES);
 }
 
 @inline
@@ -166,9 +167,11 @@ export function foldGroups(fold: u32, a: In, b: In, c: In, skipped: In, groups: 
 }
 
 /** Row `i`'s state is in `data` at `starts[i]`. */
-export function mergeFolds(fold: u32, data: In, starts: In, groups: In, count: usize, states: Out): void {
+export function mergeFolds(fold: u32, data: In, starts: In, skipped: In, groups: In, count: usize, states: Out): void {
   const bytes = bytesOf(fold);
-  for (let row: usize = 0; row < count; row++) merge(fold, states + bytes * groupOf(groups, row), data + load<u32>(starts + 4 * row));
+  for (let row: usize = 0; row < count; row++) {
+    if (!isSet(skipped, row)) merge(fold, states + bytes * groupOf(groups, row), data + load<u32>(starts + 4 * row));
+  }
 }
 
 @inline

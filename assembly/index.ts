@@ -45,6 +45,7 @@ export * from './ranges';
 export * from './regex';
 export * from './picks';
 export * from './quantiles';
+export * from './registers';
 export * from './search';
 export * from './sequences';
 export * from './slots';

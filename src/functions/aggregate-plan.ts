@@ -3,7 +3,7 @@
  * function of their results.
  */
 import type { Allocator } from '../columnar/allocator.js';
-import type { DataType } from '../columnar/types.js';
+import { BINARY, INT, type DataType } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import type { Vector } from '../columnar/vector.js';
 
@@ -56,6 +56,12 @@ export const FOLDS = {
 } as const;
 
 export type FoldName = keyof typeof FOLDS;
+
+/** The type of what a fold that gives a bitmap reads, and otherwise undefined. */
+export function bitmapInputOf(fold: FoldName): DataType | undefined {
+  const { reads, gives } = FOLDS[fold];
+  return gives !== 'bitmap' ? undefined : reads === 'bytes' ? BINARY : INT;
+}
 
 /** A fold that gives its 'state' gives an array of doubles, also over no rows. Those arrays lie end to end from 0. */
 export interface Fold {

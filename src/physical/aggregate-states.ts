@@ -1,7 +1,7 @@
 import type { Settings } from '../common/settings.js';
 import { sortableTypeOf } from '../columnar/sortable.js';
 import { arrayOf, BIGINT, BINARY, DOUBLE, field, INT, structOf, type DataType } from '../columnar/types.js';
-import type { Accumulator, AggregatePlan } from '../functions/aggregate-plan.js';
+import { bitmapInputOf, type Accumulator, type AggregatePlan } from '../functions/aggregate-plan.js';
 import { functionOfKind } from '../functions/registry.js';
 import { aggregateInfoOf } from '../logical/call-info.js';
 import type { AggregateCall } from '../logical/expr.js';
@@ -21,8 +21,10 @@ export function stateTypeOf(accumulator: Accumulator): DataType {
       return BIGINT;
     case 'sum':
       return accumulator.type;
-    case 'fold':
-      return BINARY;
+    case 'fold': {
+      const input = bitmapInputOf(accumulator.fold);
+      return input ? tupleOf(arrayOf(input), BINARY) : BINARY;
+    }
     case 'min':
     case 'max':
       return accumulator.keyType ? tupleOf(accumulator.type, sortableTypeOf(accumulator.keyType)) : accumulator.type;

@@ -73,7 +73,7 @@ const MODELS: Record<string, Model> = {
   'covar_pop(x, id) §': unlessEmpty(
     (values, rows) => total(present(rows).map(({ x, id }) => (x! - total(values) / values.length) * id)) / values.length,
   ),
-  'collect_list(x) §': (values) => values,
+  "array_join(collect_list(x) §, ' ')": (values) => values.join(' '),
   'collect_set(x) §': distinct,
   "listagg(x, '/') §": unlessEmpty((values) => values.join('/')),
   'mode(x) §': unlessEmpty((values) => distinct(values).sort((a, b) => countOf(values, b) - countOf(values, a) || a - b)[0]),
@@ -86,7 +86,7 @@ const MODELS: Record<string, Model> = {
   'percentile_approx(x, 0.7) §': unlessEmpty((values) => sorted(values)[Math.ceil(0.7 * values.length) - 1]),
   'aggregate(histogram_numeric(x / 2, 5) §, 0D, (sum, bin) -> sum + bin.x * bin.y)': unlessEmpty((values) => total(values) / 2),
   // With far more registers than values, this is exact.
-  'approx_count_distinct(x, 0.005) §': (values) => distinct(values).length,
+  'approx_count_distinct(x, 0.01) §': (values) => distinct(values).length,
   'bitmap_count(bitmap_construct_agg(x * 1000) §)': (values) => distinct(values).length,
   "bitmap_count(bitmap_and_agg(if(x > 0, x'0703', if(x = 0, x'06', NULL))) §)": (values) =>
     values.length === 0 ? 32_768 : values.includes(0) ? 2 : 5,
@@ -102,14 +102,16 @@ async function check(calls: Record<string, Model>, over: string, rest: string, s
   const columns = Object.keys(calls).map((call) => call.replace('§', over));
   const rows = await spark().sql(`SELECT ${columns.join()} ${rest}`).collect({ rowMode: 'array' });
   expect(rows).toHaveLength(sets.length);
+  // The models are slow on long frames, so those are checked at every seventh row.
+  const sampled = [...sets.keys()].filter((n) => sets[n].length < 50 || n % 7 === 0);
   const values = sets.map((set) => present(set).map(({ x }) => x!));
   for (const [i, [call, model]] of Object.entries(calls).entries()) {
-    const [found, expected] = [rows.map((row) => row[i]), sets.map((set, n) => model(values[n], set))];
+    const [found, expected] = [sampled.map((n) => rows[n][i]), sampled.map((n) => model(values[n], sets[n]))];
     expect(mismatches(found, expected), call).toEqual([]);
   }
 }
 
-test.each([1, 7, 400])('%i groups', (count) => {
+test.each([1, 7, 400])('with %i groups', (count) => {
   const groups = Array.from({ length: count }, (_, group) => ROWS.filter(({ id }) => id % count === group));
   return check(MODELS, '', `FROM ${tableOf(0)} GROUP BY id % ${count} ORDER BY id % ${count}`, groups);
 });
@@ -135,7 +137,8 @@ const OFFSETS: Record<string, Model> = {
 
 /** Rows this wide don't fit in memory. */
 const PLACES = { 'in memory': 0, 'on disk': 12_000 };
-const partitionOf = ({ id }: Row): Row[] => ROWS.filter((other) => other.id < 40 === id < 40);
+const PARTITIONS = [ROWS.slice(0, 40), ROWS.slice(40)];
+const partitionOf = ({ id }: Row): Row[] => PARTITIONS[id < 40 ? 0 : 1];
 
 for (const [place, padBytes] of Object.entries(PLACES)) {
   const rest = (order: string): string =>

@@ -2,7 +2,7 @@ import type { Allocator } from '../../columnar/allocator.js';
 import { either } from '../../columnar/flags.js';
 import { storageOf } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
-import type { Accumulator, AggregatePlan } from '../../functions/aggregate-plan.js';
+import { bitmapInputOf, FOLDS, type Accumulator, type AggregatePlan } from '../../functions/aggregate-plan.js';
 import { RowCounts } from './counts.js';
 import { NumberExtremes } from './extremes.js';
 import { Folds } from './folds.js';
@@ -15,6 +15,8 @@ import { ExactQuantiles } from './quantiles.js';
 import { RegisterStates } from './registers.js';
 import { Sums } from './sums.js';
 import { Modes, Tallies } from './tallies.js';
+import { Bitmaps } from './bitmaps.js';
+import { rowsThatFit } from '../task-context.js';
 
 /** A 'count' counts the skipped rows too, which `ValueCounts` takes off. */
 export function groupStatesFor(accumulator: Accumulator): GroupStates {
@@ -23,8 +25,10 @@ export function groupStatesFor(accumulator: Accumulator): GroupStates {
       return new RowCounts();
     case 'sum':
       return new Sums(storageOf(accumulator.type) === 'exact');
-    case 'fold':
-      return new Folds(accumulator.fold);
+    case 'fold': {
+      const input = bitmapInputOf(accumulator.fold);
+      return input ? new Bitmaps(accumulator.fold, input) : new Folds(accumulator.fold);
+    }
     case 'min':
     case 'max': {
       const { kind, type, keyType } = accumulator;
@@ -66,4 +70,9 @@ export function skippedRows(
   let skipped: Uint8Array | null = null;
   for (const { nulls, length } of required?.map((i) => args[i]) ?? args) skipped = either(skipped, nulls, length, allocator);
   return skipped;
+}
+
+/** How many states or results one batch should hold, as far as the kind of accumulator tells. */
+export function statesThatFit(accumulator: Accumulator): number {
+  return accumulator.kind === 'fold' ? rowsThatFit(8 * FOLDS[accumulator.fold].fields, Infinity) : Infinity;
 }

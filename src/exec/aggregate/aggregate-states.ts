@@ -13,7 +13,7 @@ import { positionsOf } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
 import { RowCounts, ValueCounts } from './counts.js';
 import type { GroupStates } from './group-states.js';
-import { groupStatesFor, resultsOf, skippedRows } from './accumulators.js';
+import { groupStatesFor, resultsOf, skippedRows, statesThatFit } from './accumulators.js';
 
 /** One accumulator, with what it reads. */
 interface Feed {
@@ -58,6 +58,11 @@ export class AggregateStates {
       });
       return { plan, parts };
     });
+  }
+
+  /** How many groups one batch of results should hold. */
+  get groupsThatFit(): number {
+    return Math.min(...this.aggregates.flatMap(({ plan }) => plan.accumulators.map(statesThatFit)));
   }
 
   extendTo(groups: number, allocator: Allocator): void {

@@ -119,7 +119,10 @@ export class Aggregation implements Operator {
   private *drain(asResults: boolean): Source {
     const { node, states, scratch, context } = this;
     const keys = this.table?.keys() ?? { length: node.groups.length === 0 ? 1 : 0, columns: [] };
-    const batchRows = rowsThatFit(this.region.bytes / Math.max(1, keys.length), context.batchRows);
+    const batchRows = rowsThatFit(
+      this.region.bytes / Math.max(1, keys.length),
+      Math.min(context.batchRows, states.groupsThatFit),
+    );
     for (let start = 0; start < keys.length; start += batchRows) {
       const end = Math.min(keys.length, start + batchRows);
       scratch.reset();

@@ -43,9 +43,9 @@ export class FoldForm {
   }
 
   /** Merges states that `asBinary` has given. */
-  merge(later: Vector, { length, groups, allocator }: GroupedRows, states: Float64Array): void {
+  merge(later: Vector, { length, groups, skipped, allocator }: GroupedRows, states: Float64Array): void {
     const { data, starts } = rowStrings(later as BytesVector, allocator);
-    mergeFolds(this.code, data, starts, groups, length, states);
+    mergeFolds(this.code, data, starts, skipped, groups, length, states);
   }
 
   asBinary(states: Float64Array, count: number, allocator: Allocator): BytesVector {

@@ -14,7 +14,7 @@ export class GroupPool<Values extends Int32Array | Float64Array> {
   starts: Int32Array = new Int32Array(0);
   ends = this.starts;
   /** Where each group's room ends. */
-  private limits = this.starts;
+  limits = this.starts;
   private readonly bounds = [0, 1, 2].map(() => new PerGroup<Int32Array>(Int32Array));
   private used = 0;
   private allocator!: Allocator;
@@ -31,6 +31,10 @@ export class GroupPool<Values extends Int32Array | Float64Array> {
 
   sizeOf(group: number): number {
     return this.ends[group] - this.starts[group];
+  }
+
+  itemsOf(group: number): Values {
+    return this.data.subarray(this.starts[group], this.ends[group]) as Values;
   }
 
   /** Keeps the group's first items, and returns where they start. `data` may be a new array afterwards. */

@@ -1,33 +1,19 @@
-/** HyperLogLog's registers for each group. A code is `256 * register + rank`. */
+/** HyperLogLog's registers for each group, laid out as assembly/registers.ts describes. */
+import { addCodes, raiseRegisters, weighRegisters } from '../../wasm/kernels.js';
 import { allocateFilled, fillValues, type Allocator } from '../../columnar/allocator.js';
 import { fixedVector, structVector, type FixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
 import { GroupPool } from './group-pool.js';
 import type { GroupedRows, GroupStates } from './group-states.js';
 
-/** 2^-rank. */
-export function weightOf(rank: number): number {
-  return rank < 31 ? 1 / (1 << rank) : 2 ** -rank;
-}
+/** A batch with enough rows for its groups gives them all their registers at once. */
+const MAX_REGISTERS_PER_ROW = 32;
 
-/** Raises a register among those that lie four to an integer from `start`. Returns the rank that it had. */
-function raise(packed: Int32Array, start: number, code: number): number {
-  const at = start + (code >>> 10);
-  const shift = (code >>> 5) & 24;
-  const rank = (packed[at] >>> shift) & 0xff;
-  if ((code & 0xff) > rank) packed[at] += ((code & 0xff) - rank) << shift;
-  return rank;
-}
-
-/** Calls `visit` with codes that stand for the state `data[start..end)` of `count` registers. */
-export function forEachCode(data: Int32Array, start: number, end: number, count: number, visit: (code: number) => void): void {
-  if (4 * (end - start) < count) for (let at = start; at < end; at++) visit(data[at]);
-  else for (let i = 0; i < count; i++) visit((i << 8) | ((data[start + (i >> 2)] >>> (8 * (i & 3))) & 0xff));
-}
-
-/** A small group keeps its codes. From a quarter of the registers' size on, it has the registers, four to an integer. */
+/** Most groups of a table with many are small, and keep only their codes. */
 export class RegisterStates implements GroupStates {
   private readonly pool = new GroupPool<Int32Array>(Int32Array);
+  /** The integers that the registers take. */
   private readonly fullSize: number;
+  private groups = 0;
   /** Registers that are all 0 between uses. */
   private spare?: Int32Array;
 
@@ -36,22 +22,32 @@ export class RegisterStates implements GroupStates {
   }
 
   extendTo(groups: number, allocator: Allocator): void {
+    this.groups = groups;
     this.pool.extendTo(groups, allocator);
     this.spare ??= allocateFilled(allocator, Int32Array, this.fullSize, 0);
   }
 
-  update([input]: readonly Vector[], { length, groups, skipped }: GroupedRows): void {
-    const codes = (input as FixedVector).values;
-    for (let row = 0; row < length; row++) if (!skipped || !skipped[row]) this.add(groups ? groups[row] : 0, codes[row]);
+  update([input]: readonly Vector[], { length, groups, skipped, allocator }: GroupedRows): void {
+    if (length * MAX_REGISTERS_PER_ROW >= this.groups * this.count) {
+      for (let group = 0; group < this.groups; group++) if (this.pool.sizeOf(group) < this.fullSize) this.expand(group);
+    }
+    const [{ data, starts, ends, limits }, codes] = [this.pool, (input as FixedVector).values];
+    const left = allocator.allocate(Int32Array, length);
+    const leftCount = addCodes(codes, skipped, groups, length, this.count, data, starts, ends, limits, left);
+    for (let i = 0; i < leftCount; i++) this.add(groups ? groups[left[i]] : 0, codes[left[i]]);
   }
 
   merge(states: Vector, { length, groups }: GroupedRows): void {
-    const { offsets, child } = states as ListVector;
-    let group = 0;
-    const add = (code: number): void => this.add(group, code);
+    const [{ pool, fullSize }, { offsets, child }] = [this, states as ListVector];
+    const later = (child as FixedVector).values;
     for (let row = 0; row < length; row++) {
-      if (groups) group = groups[row];
-      forEachCode((child as FixedVector<Int32Array>).values, offsets[row], offsets[row + 1], this.count, add);
+      const group = groups ? groups[row] : 0;
+      if (offsets[row + 1] - offsets[row] < fullSize) {
+        for (let at = offsets[row]; at < offsets[row + 1]; at++) this.add(group, later[at]);
+      } else {
+        if (pool.sizeOf(group) < fullSize) this.expand(group);
+        raiseRegisters(later.subarray(offsets[row], offsets[row + 1]), this.count, pool.itemsOf(group));
+      }
     }
   }
 
@@ -60,20 +56,9 @@ export class RegisterStates implements GroupStates {
   }
 
   results(start: number, end: number, allocator: Allocator): Vector {
-    const [length, { count }, { data, starts, ends }, spare] = [end - start, this, this.pool, this.spare!];
-    const [empty, weights] = [0, 1].map(() => allocateFilled(allocator, Float64Array, length, count));
-    let i = 0;
-    const add = (code: number): void => {
-      const rank = raise(spare, 0, code);
-      if ((code & 0xff) <= rank) return;
-      if (rank === 0) empty[i]--;
-      weights[i] += weightOf(code & 0xff) - weightOf(rank);
-    };
-    const erase = (code: number): void => void (spare[code >>> 10] = 0);
-    for (; i < length; i++) {
-      forEachCode(data, starts[start + i], ends[start + i], count, add);
-      forEachCode(data, starts[start + i], ends[start + i], count, erase);
-    }
+    const [length, { data, starts, ends }] = [end - start, this.pool];
+    const [empty, weights] = [allocator.allocate(Float64Array, length), allocator.allocate(Float64Array, length)];
+    weighRegisters(data, starts.subarray(start), ends.subarray(start), length, this.count, this.spare!, empty, weights);
     return structVector(length, [fixedVector(length, empty), fixedVector(length, weights)]);
   }
 
@@ -84,8 +69,9 @@ export class RegisterStates implements GroupStates {
 
   private add(group: number, code: number): void {
     const { pool, fullSize } = this;
-    if (pool.sizeOf(group) === fullSize) raise(pool.data, pool.starts[group], code);
-    else if (4 * pool.append(group, code) >= fullSize) this.expand(group);
+    if (pool.sizeOf(group) === fullSize - 1) this.expand(group);
+    if (pool.sizeOf(group) < fullSize) pool.append(group, code);
+    else raise(pool.data, pool.starts[group], code);
   }
 
   private expand(group: number): void {
@@ -94,4 +80,24 @@ export class RegisterStates implements GroupStates {
     pool.assign(group, spare, 0, fullSize);
     fillValues(spare, 0, 0, fullSize);
   }
+}
+
+/** Raises one of the registers that lie four to an integer from `start`. */
+function raise(packed: Int32Array, start: number, code: number): void {
+  const at = start + (code >>> 10);
+  const shift = (code >>> 5) & 24;
+  packed[at] += Math.max(0, (code & 0xff) - ((packed[at] >>> shift) & 0xff)) << shift;
+}
+
+/** Codes that stand for the one state in `states`. */
+export function codesOf({ offsets, child }: ListVector, count: number, allocator: Allocator): Vector {
+  const state = (child as FixedVector<Int32Array>).values.subarray(offsets[0], offsets[1]);
+  if (4 * state.length < count) return fixedVector(state.length, state);
+  const codes = allocator.allocate(Int32Array, count);
+  let length = 0;
+  for (let register = 0; register < count; register++) {
+    const rank = (state[register >> 2] >>> (8 * (register & 3))) & 0xff;
+    if (rank > 0) codes[length++] = (register << 8) | rank;
+  }
+  return fixedVector(length, codes);
 }

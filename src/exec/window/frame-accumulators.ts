@@ -9,8 +9,7 @@ import { NO_ROW } from '../../columnar/spans.js';
 import { fixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
 import { FOLDS, type Accumulator, type AggregatePlan } from '../../functions/aggregate-plan.js';
 import type { Frame } from '../../logical/expr.js';
-import { groupStatesFor, resultsOf } from '../aggregate/accumulators.js';
-import { rowsThatFit } from '../task-context.js';
+import { groupStatesFor, resultsOf, statesThatFit } from '../aggregate/accumulators.js';
 import { listFrames, SetFrames } from './collection-frames.js';
 import { FoldFrames, sumFrames } from './fold-frames.js';
 import type { FrameRows, Frames, FrameStates } from './frame-states.js';
@@ -48,11 +47,6 @@ function outermostValues(values: PageReader, kind: 'first' | 'last'): FrameState
       return values.take(rows, count, allocator);
     },
   };
-}
-
-/** How many states or results one batch should hold. */
-function statesThatFit(accumulator: Accumulator): number {
-  return accumulator.kind === 'fold' ? rowsThatFit(8 * FOLDS[accumulator.fold].fields, Infinity) : Infinity;
 }
 
 /** Frames that lie end to end are groups. */

@@ -1,11 +1,13 @@
 import { HEAP, Scratch, type Allocator } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
 import type { Vector } from '../../columnar/vector.js';
+import { BINARY } from '../../columnar/types.js';
 import type { Accumulator, AggregatePlan } from '../../functions/aggregate-plan.js';
 import { stateTypeOf } from '../../physical/aggregate-states.js';
 import { groupStatesFor } from '../aggregate/accumulators.js';
 import type { GroupStates } from '../aggregate/group-states.js';
 import type { PageReader } from './pages.js';
+import { Folds } from '../aggregate/folds.js';
 
 /**
  * The state of a range of whole blocks of rows, as the range moves forward. Each block is read at most twice: a range is the
@@ -44,7 +46,7 @@ export class RowSummaries {
 
   private startAgain(start: number, middle: number): void {
     const { held, blockRows } = this;
-    const types = [stateTypeOf(this.accumulator)];
+    const types = [this.accumulator.kind === 'fold' ? BINARY : stateTypeOf(this.accumulator)];
     this.suffixes = [];
     for (let end = middle; end > start; end -= blockRows) {
       held.reset();
@@ -59,7 +61,9 @@ export class RowSummaries {
   }
 
   private newStates(allocator: Allocator): GroupStates {
-    const states = groupStatesFor(this.accumulator);
+    const { accumulator } = this;
+    // Frames take a fold's state as its kernels have it.
+    const states = accumulator.kind === 'fold' ? new Folds(accumulator.fold) : groupStatesFor(accumulator);
     states.extendTo(1, allocator);
     return states;
   }

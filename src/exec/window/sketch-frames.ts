@@ -5,9 +5,14 @@ import { INT } from '../../columnar/types.js';
 import { fixedVector, listVector, structVector, type FixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
 import { doublesIn } from '../../functions/aggregate/as-double.js';
 import { addToHistogram } from '../aggregate/histograms.js';
-import { forEachCode, weightOf } from '../aggregate/registers.js';
+import { codesOf } from '../aggregate/registers.js';
 import { rowsThatFit } from '../task-context.js';
 import { framesWithin, MovingFrame, withStandIns, type FrameRows, type Frames, type FrameStates } from './frame-states.js';
+
+/** 2^-rank, without the cost of `**`. */
+function weightOf(rank: number): number {
+  return rank < 31 ? 1 / (1 << rank) : 2 ** -rank;
+}
 
 /** Each register has a queue of the frame's rows that no later one has matched. Its first has the register's rank. */
 export class RegisterFrames extends MovingFrame implements FrameStates {
@@ -69,15 +74,6 @@ export class RegisterFrames extends MovingFrame implements FrameStates {
     this.empty += Number(row === NO_ROW) - Number(old === NO_ROW);
     this.weight += (row === NO_ROW ? 1 : weightOf(codes[row] & 0xff)) - (old === NO_ROW ? 1 : weightOf(codes[old] & 0xff));
   }
-}
-
-function codesOf({ offsets, child }: ListVector, registers: number, allocator: Allocator): Vector {
-  const codes = allocator.allocate(Int32Array, registers);
-  let count = 0;
-  forEachCode((child as FixedVector<Int32Array>).values, offsets[0], offsets[1], registers, (code) => {
-    if ((code & 0xff) > 0) codes[count++] = code;
-  });
-  return fixedVector(count, codes);
 }
 
 /** A histogram depends on the order of its values, so a frame whose start has moved is read again. */

@@ -78,7 +78,8 @@ export class Window implements Operator {
     }
     this.buffer.appendBatch(sliceBatch(keyed, unfinished, length));
     const workingBytes = this.buffer.length * WORKING_BYTES_PER_CALL * this.calls.length;
-    if (this.spilled || this.context.resources.shouldSpill(this.region, workingBytes)) yield* this.spill();
+    const hasPage = this.spilled && this.buffer.length >= this.context.batchRows;
+    if (hasPage || this.context.resources.shouldSpill(this.region, workingBytes)) yield* this.spill();
   }
 
   /** Outputs the rows held so far, which are whole partitions. */
@@ -142,7 +143,8 @@ export class Window implements Operator {
     const { pages } = (this.spilled ??= { file, pages: new Pages(this.types, this.working, context, file) });
     if (pages.length + this.buffer.length > MAX_PARTITION_ROWS)
       throw new PartitaError('EXCEED_LIMIT_LENGTH', 'A window partition cannot have 2^31 rows. Add keys to PARTITION BY.');
-    for (const page of splitBatch(this.buffer.finish(), context.batchRows)) {
+    const pageRows = Math.ceil(this.buffer.length / Math.ceil(this.buffer.length / context.batchRows));
+    for (const page of splitBatch(this.buffer.finish(), pageRows)) {
       pages.add(page);
       yield HEARTBEAT;
     }

@@ -1,3 +1,4 @@
+import { hashesToCodes } from '../../wasm/kernels.js';
 import { BIGINT, DOUBLE, type DataType } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import type { Allocator } from '../../columnar/allocator.js';
@@ -39,11 +40,7 @@ function codesOf(values: Vector, type: DataType, indexBits: number, allocator: A
   const { length } = values;
   const [hashes, codes] = [seededHashes(XXHASH64, length, allocator), allocator.allocate(Int32Array, length)];
   feedVector(XXHASH64, values, type, hashes, allocator);
-  for (let row = 0; row < length; row++) {
-    const high = hashes[2 * row + 1];
-    const zeros = high << indexBits === 0 ? 32 - indexBits + Math.clz32(hashes[2 * row]) : Math.clz32(high << indexBits);
-    codes[row] = ((high >>> (32 - indexBits)) << 8) | (zeros + 1);
-  }
+  hashesToCodes(hashes, length, indexBits, codes);
   return fixedVector(length, codes);
 }
 

@@ -2,7 +2,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { bitmapPositions, countBitsOfStrings } from '../../wasm/kernels.js';
 import { BIGINT, BINARY } from '../../columnar/types.js';
-import { doublesOf, exactAt, longsOf } from '../../columnar/exact.js';
+import { doublesOf, exactAt, integersOf, longsOf } from '../../columnar/exact.js';
 import { fixedVector, type ExactVector, type Vector } from '../../columnar/vector.js';
 import type { Allocator } from '../../columnar/allocator.js';
 import { defineAggregate, defineScalar } from '../definition.js';
@@ -72,7 +72,7 @@ function checkedPositions([vector]: readonly Vector[], skipped: Uint8Array | nul
     const reason = `A bitmap has no position ${exactAt(vector as ExactVector, row)}. Get positions from bitmap_bit_position.`;
     throw new PartitaError('INVALID_BITMAP_POSITION', reason);
   }
-  return [fixedVector(vector.length, positions)];
+  return [fixedVector(vector.length, integersOf(fixedVector(vector.length, positions), allocator))];
 }
 
 export const bitmapConstructAgg = defineAggregate({
