@@ -127,17 +127,23 @@ export function allBelow(values: usize, count: u32, limit: u32): bool {
   return count == 0 || i32x4.all_true(i32x4.lt_u(highest, i32x4.splat(limit)));
 }
 
-/**
- * From the definition levels of a flat column, writes each row's null flag and the number of values before it.
- * Returns the number of values.
- */
-export function rankLevels(levels: usize, count: u32, nulls: usize, ranks: usize): u32 {
-  let rank: u32 = 0;
-  for (let i: usize = 0; i < count; i++) {
-    const isDefined = load<u32>(levels + 4 * i) & 1;
-    store<u8>(nulls + i, isDefined ^ 1);
-    store<u32>(ranks + 4 * i, rank);
-    rank += isDefined;
+/** Writes the first `count` values of a stream of one-bit values as a bitmap, which is followed by eight clear bytes. */
+export function hybridBits(cursor: Cursor, page: usize, count: u32, out: usize): bool {
+  // The bits that are not yet part of a whole byte.
+  let pending: u64 = 0;
+  for (let at: u32 = 0; at < count; ) {
+    if (!seek(cursor, page, at)) return false;
+    const end = min(count, cursor.runEnd);
+    const isPacked = cursor.isPacked;
+    const repeated = -(<u64>(cursor.payload & 1));
+    for (let from = page + cursor.payload; at < end; from += 7) {
+      const taken = min<u32>(56, end - at);
+      pending |= ((isPacked ? load<u64>(from) : repeated) & ((<u64>1 << taken) - 1)) << (at & 7);
+      store<u64>(out + (at >> 3), pending);
+      pending >>= ((at & 7) + taken) & ~7;
+      at += taken;
+    }
   }
-  return rank;
+  store<u64>(out + (count >> 3), pending);
+  return true;
 }

@@ -1,7 +1,7 @@
-// The index and the key filters of a join. src/exec/join/join-index.ts describes them. A row of -1 is none.
+// The index and the key filters of a join. src/columnar/tables/join-index.ts describes them. A row of -1 is none.
 import { In, Out } from './arrays';
 import { isSet } from './bytes';
-import { offsetAt } from './exact';
+import { MAGIC, offsetAt } from './exact';
 
 /** Sets a bit for each key that is not NULL, by its distance from `least`. Keys have 1, 4 or 8 `bytes`. */
 export function setKeyBits(values: In, bytes: u32, nulls: In, count: usize, least: f64, bits: Out): void {
@@ -14,16 +14,47 @@ export function setKeyBits(values: In, bytes: u32, nulls: In, count: usize, leas
   }
 }
 
+/** Four keys' distances from the least, or `span` for those outside. */
+@inline
+function offsetsAt(bytes: u32, at: usize, least: f64, span: u32): v128 {
+  if (bytes == 4) return i32x4.min_u(i32x4.sub(v128.load(at), i32x4.splat(<i32>least)), i32x4.splat(span));
+  const low = clampedOffsets(v128.load(at), least, span);
+  const high = clampedOffsets(v128.load(at, 16), least, span);
+  return i32x4.min_u(v128.shuffle<i32>(low, high, 0, 2, 4, 6), i32x4.splat(span));
+}
+
+/** Each lane's low half is its offset, from -1 to `span`. */
+@inline
+function clampedOffsets(keys: v128, least: f64, span: u32): v128 {
+  const offsets = f64x2.pmin(f64x2.splat(span), f64x2.pmax(f64x2.splat(-1), f64x2.sub(keys, f64x2.splat(least))));
+  return f64x2.add(offsets, f64x2.splat(MAGIC));
+}
+
+@inline
+function keepIfSet(bits: usize, offset: u32, row: usize, out: usize): usize {
+  store<u32>(out, row);
+  return out + 4 * ((load<u32>(bits + 4 * (offset >> 5)) >> offset) & 1);
+}
+
+/** The bit at `span` is clear, and stands for every key outside. */
 @inline
 function selectByBitmapOf(bytes: u32, values: usize, count: usize, least: f64, span: u32, bits: usize, rows: usize): u32 {
-  const wholeLeast = <i64>least;
   let out = rows;
-  for (let row: usize = 0; row < count; row++) {
-    // The bit at `span` is clear, and stands for every key outside.
-    const offset = <u32>min<u64>(offsetAt(values, bytes, row, least, wholeLeast), span);
-    store<u32>(out, row);
-    out += 4 * ((load<u32>(bits + 4 * (offset >> 5)) >> offset) & 1);
+  let row: usize = 0;
+  for (; bytes > 1 && row + 8 <= count; row += 8) {
+    const low = offsetsAt(bytes, values + bytes * row, least, span);
+    const high = offsetsAt(bytes, values + bytes * (row + 4), least, span);
+    if (i32x4.all_true(i32x4.eq(i32x4.min_u(low, high), i32x4.splat(span)))) continue;
+    out = keepIfSet(bits, i32x4.extract_lane(low, 0), row, out);
+    out = keepIfSet(bits, i32x4.extract_lane(low, 1), row + 1, out);
+    out = keepIfSet(bits, i32x4.extract_lane(low, 2), row + 2, out);
+    out = keepIfSet(bits, i32x4.extract_lane(low, 3), row + 3, out);
+    out = keepIfSet(bits, i32x4.extract_lane(high, 0), row + 4, out);
+    out = keepIfSet(bits, i32x4.extract_lane(high, 1), row + 5, out);
+    out = keepIfSet(bits, i32x4.extract_lane(high, 2), row + 6, out);
+    out = keepIfSet(bits, i32x4.extract_lane(high, 3), row + 7, out);
   }
+  for (; row < count; row++) out = keepIfSet(bits, <u32>min<u64>(offsetAt(values, bytes, row, least, <i64>least), span), row, out);
   return (out - rows) >> 2;
 }
 

@@ -57,6 +57,11 @@ export class HybridStream {
     if (!this.workspace.kernels.hybridRead(this.cursor.at, this.page.at, first, count, out)) throw damaged('a page is cut short');
   }
 
+  /** For a stream of one-bit values, from its start. */
+  readBits(count: number, out: number): void {
+    if (!this.workspace.kernels.hybridBits(this.cursor.at, this.page.at, count, out)) throw damaged('a page is cut short');
+  }
+
   pick(picks: Region, bias: number, count: number, out: number): void {
     if (!this.workspace.kernels.hybridPick(this.cursor.at, this.page.at, picks.at, bias, count, out))
       throw damaged('a page is cut short');

@@ -1,7 +1,8 @@
 import { copyBytes } from '../../../columnar/bytes.js';
 import { bytesVector, stringsOf, type Strings, type Vector } from '../../../columnar/vector.js';
 import type { Region } from '../../../wasm/workspace.js';
-import { copyValues } from '../../../columnar/allocator.js';
+import { shiftIntegers } from '../../../wasm/kernels.js';
+import { copyValues, fillValues } from '../../../columnar/allocator.js';
 import { damaged } from '../errors.js';
 import { plainWidth } from '../leaf-type.js';
 import { ValueDecoder } from './value-decoder.js';
@@ -123,11 +124,9 @@ export class BytesDecoder extends ValueDecoder {
     this.workspace.reserve(this.text, textBytes + to - from, textBytes);
     copyValues(this.page.bytes, from, to - from, this.text.bytes, textBytes);
     this.textBytes += to - from;
-    const starts = this.starts.int32;
-    const ends = this.ends.int32;
-    for (let i = length; i < length + count; i++) {
-      starts[i] += textBytes - from;
-      ends[i] += textBytes - from;
+    for (const { int32 } of [this.starts, this.ends]) {
+      const moved = int32.subarray(length);
+      shiftIntegers(moved, count, textBytes - from, moved);
     }
   }
 
@@ -157,6 +156,6 @@ export class BytesDecoder extends ValueDecoder {
   private zero(region: Region, from: number, count: number): void {
     if (count === 0) return;
     this.workspace.reserve(region, 4 * (from + count), 4 * from);
-    region.int32.fill(0, from, from + count);
+    fillValues(region.int32, 0, from, from + count);
   }
 }

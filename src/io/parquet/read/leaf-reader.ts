@@ -103,8 +103,9 @@ export abstract class LeafReader {
     }
   }
 
-  protected loadPage(): void {
-    if (this.isLoaded) return;
+  /** False when it was loaded already. */
+  protected loadPage(): boolean {
+    if (this.isLoaded) return false;
     const {
       decoder,
       leaf: { levels },
@@ -125,7 +126,7 @@ export abstract class LeafReader {
       at = this.startLevels(this.definitions, levels.definition, data!.definitionEncoding, at, end);
     }
     decoder.startPage(encoding, at, end, this.pageEntries);
-    this.isLoaded = true;
+    return (this.isLoaded = true);
   }
 
   protected finish(hasNulls: boolean): Vector {
