@@ -73,14 +73,14 @@ export class Peer {
   }
 
   /** From starting Node until the answer is printed. */
-  async #measureNewProcesses({ tables: { sales }, sql }) {
+  async #measureNewProcesses({ tables, sql, statements = [sql] }) {
     const script = fileURLToPath(new URL(`first-answer/${this.engine}.mjs`, import.meta.url));
     if (!existsSync(script)) return null;
     const times = [];
     let line;
     for (let run = 0; run <= 2 * Number(this.options.runs); run++) {
       const started = performance.now();
-      const child = spawn(process.execPath, [script, sales.format, sales.path, sql, this.options.threads], {
+      const child = spawn(process.execPath, [script, JSON.stringify({ tables, statements, threads: this.options.threads })], {
         stdio: ['ignore', 'pipe', 'inherit'],
       });
       const closed = once(child, 'close');

@@ -9,9 +9,9 @@ import { printHeader, printRow, printSummary, printWorstFirst } from './report.m
 import { SUITES } from './suites/index.mjs';
 
 const USAGE = `Usage: npm run bench -- [options] [SUITE...]
-Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise the others but "large" and "sweep".
-  --data DIR      for "queries": a Parquet file or folder for each table, such as TPC-H's
-  --queries DIR   for "queries": a .sql file for each query
+Suites: ${Object.keys(SUITES).join(', ')}. The default is "queries" when --data is given, and otherwise those that need no data but "large" and "sweep".
+  --data DIR      for "queries" and "script": a Parquet file or folder for each table, such as TPC-H's
+  --queries DIR   for those: a .sql file for each query
   --peers LIST    duckdb, polars, arquero, spark or partita, apart by commas (default: the first four)
                   partita:1 has one thread, and partita:unlimited ignores --memory
   --threads N     for every engine (default: all cores)
@@ -43,9 +43,16 @@ const { values: options, positionals } = parseArgs({
     conf: { ...text, multiple: true, default: [] },
   },
 });
-const defaults = options.data ? ['queries'] : Object.keys(SUITES).filter((name) => !['queries', 'large', 'sweep'].includes(name));
+const NEED_DATA = ['queries', 'script'];
+const defaults = options.data
+  ? ['queries']
+  : Object.keys(SUITES).filter((name) => ![...NEED_DATA, 'large', 'sweep'].includes(name));
 const suites = positionals.length > 0 ? positionals : defaults;
-if (options.help || suites.some((name) => !SUITES[name]) || (suites.includes('queries') && !(options.data && options.queries))) {
+if (
+  options.help ||
+  suites.some((name) => !SUITES[name]) ||
+  (suites.some((name) => NEED_DATA.includes(name)) && !(options.data && options.queries))
+) {
   console.log(USAGE);
   process.exit(options.help ? 0 : 2);
 }

@@ -16,12 +16,13 @@ import { objects } from './objects.mjs';
 import { operators } from './operators.mjs';
 import { partitioning } from './partitioning.mjs';
 import { pipelines } from './pipelines.mjs';
-import { queries } from './queries.mjs';
+import { queries, script } from './queries.mjs';
 import { sweep } from './sweep.mjs';
 import { web } from './web.mjs';
 
 export const SUITES = {
   queries,
+  script,
   web,
   pipelines,
   sales,

@@ -14,3 +14,10 @@ export function queries({ data, queries: folder }) {
       return { name: basename(name, '.sql'), tables: Object.fromEntries(used), sql };
     });
 }
+
+/** All of those, once each, as a script would run them. Only the numbers of rows are compared. */
+export function script(options) {
+  const all = queries(options);
+  const tables = Object.assign({}, ...all.map((query) => query.tables));
+  return [{ name: `new process, ${all.length} queries`, tables, statements: all.map(({ sql }) => sql), inNewProcess: true }];
+}
