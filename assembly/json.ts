@@ -1,37 +1,14 @@
-// Walks lines that each hold one object in standard JSON, along a tree of places that src/io/json/line-kernel.ts lays out.
-// A function returns the address after what it read, or REFUSED, which leaves the line to the lexer in JavaScript.
+// Walks standard JSON along a tree of places that src/functions/json/places.ts lays out: lines that each hold one object, or the strings
+// of a column. A function returns the address after what it read, or REFUSED, which leaves the record to the lexer in JavaScript.
+import {
+  ARRAY, BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, CR, ESCAPED_STRING, FALSE, FRACTION, INTEGER, LF, MINUS, NULL, OBJECT,
+  OPEN_BRACE, OPEN_BRACKET, POINT, QUOTE, SPACE, specialsAmong, STRING, TAB, TRUE, VECTORS, ZERO,
+} from './json-syntax';
 
 const REFUSED: usize = 0;
 const MAX_DEPTH = 64;
 
-const TAB: u8 = 0x09;
-const LF: u8 = 0x0a;
-const CR: u8 = 0x0d;
-const SPACE: u8 = 0x20;
-const QUOTE: u8 = 0x22;
-const COMMA: u8 = 0x2c;
-const MINUS: u8 = 0x2d;
-const POINT: u8 = 0x2e;
-const ZERO: u8 = 0x30;
-const COLON: u8 = 0x3a;
-const OPEN_BRACKET: u8 = 0x5b;
-const BACKSLASH: u8 = 0x5c;
-const CLOSE_BRACKET: u8 = 0x5d;
-const OPEN_BRACE: u8 = 0x7b;
-const CLOSE_BRACE: u8 = 0x7d;
-
-// As in src/functions/json/lexer.ts and src/io/json/cell-node.ts.
-const NULL = 0;
-const FALSE = 1;
-const TRUE = 2;
-const INTEGER = 3;
-const FRACTION = 4;
-const STRING = 7;
-const ARRAY = 8;
-const OBJECT = 9;
-const ESCAPED_STRING = 10;
-
-/** `Place` in line-kernel.ts says what each field means. */
+/** `Place` in places.ts says what each field means. */
 @unmanaged
 class Place {
   allowedTokens: u32;
@@ -47,6 +24,8 @@ class Place {
   others: Place;
   slots: usize;
   slotMask: u32;
+  /** Counted from 1, or 0 for every element. */
+  onlyElement: u32;
   checksNumbers: u32;
   maxInteger: u32;
   maxWhole: u32;
@@ -67,20 +46,15 @@ class Key {
 
 const KEY_BYTES: usize = 12;
 
-/** Vectors are loaded from here, since V8 would build a constant anew at each use. */
-const VECTORS = memory.data<u32>([
-  0x22222222, 0x22222222, 0x22222222, 0x22222222, 0x5c5c5c5c, 0x5c5c5c5c, 0x5c5c5c5c, 0x5c5c5c5c,
-  0x1f1f1f1f, 0x1f1f1f1f, 0x1f1f1f1f, 0x1f1f1f1f, 0x30303030, 0x30303030, 0x30303030, 0x30303030,
-  0x76767676, 0x76767676, 0x76767676, 0x76767676,
-], 16);
-
 /** The address of position 0. */
 let origin: usize = 0;
+/** A line break is white space, and a key that comes twice is refused, since each function has its own rule for that. */
+let areDocuments = false;
 
 @inline
 function skipBlanks(at: usize): usize {
   let byte = load<u8>(at);
-  while (byte <= SPACE && (byte == SPACE || byte == TAB)) byte = load<u8>(++at);
+  while (byte <= SPACE && (byte == SPACE || byte == TAB || (areDocuments && (byte == LF || byte == CR)))) byte = load<u8>(++at);
   return at;
 }
 
@@ -89,9 +63,7 @@ function skipBlanks(at: usize): usize {
 function findSpecial(at: usize): usize {
   let marks = 0;
   do {
-    const bytes = v128.load(at);
-    const quoting = v128.or(i8x16.eq(bytes, v128.load(VECTORS)), i8x16.eq(bytes, v128.load(VECTORS, 16)));
-    marks = i8x16.bitmask(v128.or(quoting, i8x16.eq(i8x16.min_u(bytes, v128.load(VECTORS, 32)), bytes)));
+    marks = specialsAmong(v128.load(at));
     at += 16;
   } while (marks == 0);
   return at - 16 + <usize>ctz(marks);
@@ -188,6 +160,7 @@ function readValue(place: Place, start: usize, cell: usize, depth: i32): usize {
   }
   const tokens = place.tokens;
   if (tokens == 0) return ((place.allowedTokens >> token) & 1) != 0 ? end : REFUSED;
+  if (load<u8>(tokens + cell) != NULL && areDocuments) return REFUSED;
   store<u8>(tokens + cell, token);
   store<u32>(place.starts + (cell << 2), start - origin);
   store<u32>(place.ends + (cell << 2), end - origin);
@@ -262,9 +235,10 @@ function readArray(place: Place, opening: usize, cell: usize, depth: i32): usize
   const element = isCounted || place.firstMembers == 0 ? place.element : place.others;
   if (isCounted) store<u32>(place.firstMembers + (cell << 2), place.members);
   let at = skipBlanks(opening + 1);
-  for (let hasMore = load<u8>(at) != CLOSE_BRACKET; hasMore; ) {
+  for (let hasMore = load<u8>(at) != CLOSE_BRACKET, position: u32 = 1; hasMore; position++) {
     if (isCounted && place.members == place.capacity) return REFUSED;
-    at = readValue(element, at, isCounted ? place.members++ : 0, depth);
+    const isWanted = place.onlyElement == 0 || place.onlyElement == position;
+    at = readValue(isWanted ? element : place.others, at, isCounted ? place.members++ : cell, depth);
     if (at == REFUSED) return REFUSED;
     at = skipBlanks(at);
     hasMore = load<u8>(at) == COMMA;
@@ -299,6 +273,7 @@ function readMap(place: Place, opening: usize, cell: usize, depth: i32): usize {
  */
 export function jsonLines(text: usize, cursor: usize, stopAt: u32, end: u32, root: Place, row: u32, maxRows: u32): u32 {
   origin = text;
+  areDocuments = false;
   let at = load<u32>(cursor);
   while (row < maxRows && at < stopAt) {
     let after = text + at;
@@ -316,5 +291,21 @@ export function jsonLines(text: usize, cursor: usize, stopAt: u32, end: u32, roo
     at = lineEnd + 1;
   }
   store<u32>(cursor, at);
+  return row;
+}
+
+/**
+ * Reads the documents from `row` up to `count`, each of which is followed by a zero byte, and returns the first that it refuses.
+ * What follows a document's value is ignored. One that is empty is passed over.
+ */
+export function jsonDocuments(text: usize, starts: usize, root: Place, refusesObjects: bool, row: u32, count: u32): u32 {
+  origin = text;
+  areDocuments = true;
+  for (; row < count; row++) {
+    const start = skipBlanks(text + load<u32>(starts + (row << 2)));
+    const byte = load<u8>(start);
+    if (byte == 0) continue;
+    if ((byte != OPEN_BRACKET && (byte != OPEN_BRACE || refusesObjects)) || readValue(root, start, row, 0) == REFUSED) break;
+  }
   return row;
 }

@@ -123,7 +123,7 @@ const TRUE_TEXT: u64 = 0x65757274;
 const FALSE_TEXT: u64 = 0x65736c6166;
 
 @inline
-function writeDouble(at: usize, signed: f64, isFloat: bool): usize {
+export function writeDouble(at: usize, signed: f64, isFloat: bool): usize {
   if (signed != signed) {
     store<u32>(at, NAN_TEXT);
     return at + 3;

@@ -1,5 +1,5 @@
 // Reads numbers and booleans from cells of text. Cell `i` is the bytes from `text + starts[i]` up to `text + ends[i]`.
-import { In, Out } from './arrays';
+import { In, Out, ownSpace } from './arrays';
 import { digitsOf, scaleOf } from './cells';
 import { dropDigits, storeDecimal } from './decimals';
 import { nearestDoubleTo, nearestFloatTo } from './double-digits';
@@ -190,6 +190,12 @@ function readAnyNumber(start: usize, end: usize, target: i32, size: i32, scale: 
   if (nonFinite == 0) return storeNumber(target, part0, part1, scannedExponent, scannedSign, size, scale, values, row);
   store<f64>(values + 8 * row, withSign(nonFinite, nonFinite == Infinity ? scannedSign : 0));
   return READ;
+}
+
+/** A number as programs write it. NaN for one that is too hard to read here. */
+@inline
+export function readDouble(start: usize, end: usize): f64 {
+  return readAnyNumber(start, end, DOUBLE, 64, 0, FILE, POINT, ownSpace, 0) == READ ? load<f64>(ownSpace) : NaN;
 }
 
 /** Returns how many cells are listed now. */

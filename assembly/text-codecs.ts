@@ -73,7 +73,7 @@ function base64Of(bytes: v128): v128 {
 /** A line of 76 characters holds this many bytes. */
 const LINE_BYTES = 57;
 
-export function encodeBase64(data: In, starts: In, ends: In, count: i32, out: Out, offsets: Out): void {
+export function encodeBase64(breaksLines: bool, data: In, starts: In, ends: In, count: i32, out: Out, offsets: Out): void {
   let to = out;
   for (let row = 0; row < count; row++) {
     for (let from = startAt(data, starts, row), left = lengthAt(starts, ends, row); left > 0; from += LINE_BYTES, left -= LINE_BYTES) {
@@ -83,7 +83,7 @@ export function encodeBase64(data: In, starts: In, ends: In, count: i32, out: Ou
         v128.store(at, base64Of(v128.and(v128.load(from + done), isPresent)));
       }
       store<u16>(to + <u32>(4 * length + 2) / 3, left > LINE_BYTES ? 0x0a0d : 0x3d3d);
-      to += left > LINE_BYTES ? 78 : 4 * (<u32>(length + 2) / 3);
+      to += left > LINE_BYTES && breaksLines ? 78 : 4 * (<u32>(length + 2) / 3);
     }
     setInt(offsets, row + 1, <i32>(to - out));
   }

@@ -112,11 +112,11 @@ function follow(step: usize, at: usize, end: usize, fields: Fields): bool {
 }
 
 /**
- * Writes seconds from 1970 and microseconds, both as doubles. `inset` bytes are left out at each end of a cell. The flags start
- * set. It clears `missed` for a cell that it reads, and `settled` too if that has no offset, so that its seconds are on a wall clock.
+ * Writes seconds from 1970 and microseconds, both as doubles. The flags start set. It clears `missed` for a cell that it reads,
+ * and `settled` too if that has no offset, so that its seconds are on a wall clock.
  */
 export function readTimeCells(
-  data: In, starts: In, ends: In, count: usize, inset: u32, table: In, seconds: Out, fractions: Out, missed: Out, settled: Out,
+  data: In, starts: In, ends: In, count: usize, table: In, seconds: Out, fractions: Out, missed: Out, settled: Out,
 ): void {
   const layout = changetype<Layout>(table);
   const fields = changetype<Fields>(ownSpace);
@@ -124,8 +124,8 @@ export function readTimeCells(
   const lowBits = i8x16.splat(0x0f);
   const tensAndOnes = i16x8.splat(0x0a01);
   for (let i: usize = 0; i < count; i++) {
-    if (load<u32>(ends + 4 * i) - load<u32>(starts + 4 * i) < max<u32>(headBytes, 1) + 2 * inset) continue;
-    const start = data + load<u32>(starts + 4 * i) + inset;
+    if (load<u32>(ends + 4 * i) - load<u32>(starts + 4 * i) < max<u32>(headBytes, 1)) continue;
+    const start = data + load<u32>(starts + 4 * i);
     const first = v128.load(start);
     const later = v128.load(start, 16);
     const firstMatches = matching(first, layout.firstLeast, layout.firstSpans, layout.firstAlternatives);
@@ -134,7 +134,7 @@ export function readTimeCells(
     v128.store(changetype<usize>(fields), v128.or(i16x8.shr_u(i16x8.mul(digits, tensAndOnes), 8), layout.defaults));
     fields.micros = 0;
     fields.offset = NO_OFFSET;
-    if (!follow(table + offsetof<Layout>(), start + headBytes, data + load<u32>(ends + 4 * i) - inset, fields)) continue;
+    if (!follow(table + offsetof<Layout>(), start + headBytes, data + load<u32>(ends + 4 * i), fields)) continue;
 
     const year: u32 = <u32>fields.century * 100 + fields.yearOfCentury;
     let hour: u32 = fields.hour;

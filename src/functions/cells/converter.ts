@@ -15,19 +15,21 @@ export type CellConverter = (cells: Cells, valueAt: (cell: number) => Value, all
 export interface CellSpelling {
   /** The byte of the decimal separator. */
   readonly mark: number;
-  /** 1 where dates have quotes. */
-  readonly inset: number;
   /** In place of the one that the options set. */
   readonly pattern?: string;
 }
 
-export function converterFor(type: DataType, options: TextOptions, { mark, inset, pattern }: CellSpelling): CellConverter {
+export function converterFor(type: DataType, options: TextOptions, { mark, pattern }: CellSpelling): CellConverter {
   if (isDatetime(type)) {
     const parser = timeParserFor(type, options, pattern);
-    return (cells, valueAt, allocator) => parser.parseCells(cells, inset, valueAt as (cell: number) => Exact | null, allocator);
+    return (cells, valueAt, allocator) => parser.parseCells(cells, valueAt as (cell: number) => Exact | null, allocator);
   }
   if (isNumberOrBoolean(type))
     return (cells, valueAt, allocator) => readNumberCells(cells, type, { syntax: Syntax.file, mark }, valueAt, allocator);
+  return convertOneByOne(type);
+}
+
+export function convertOneByOne(type: DataType): CellConverter {
   return ({ count }, valueAt, allocator) => {
     const builder = builderFor(type, allocator, count);
     for (let cell = 0; cell < count; cell++) builder.append(valueAt(cell));

@@ -1,7 +1,9 @@
 import { PartitaError } from '../../common/errors.js';
-import { field, STRING, structOf, typeSql, type StructType } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
-import { defineScalar, type CallInfo, type Compute } from '../definition.js';
+import { field, innerTypes, STRING, structOf, typeSql, type StructType } from '../../columnar/types.js';
+import { countOf, inverted, withMoreNulls } from '../../columnar/flags.js';
+import { readerFor } from '../../columnar/read.js';
+import { structVector, withNulls } from '../../columnar/vector.js';
+import { defineScalar, type CallInfo, type VectorForm } from '../definition.js';
 import {
   checkFunctionMode,
   exampleArgument,
@@ -13,10 +15,12 @@ import {
 } from '../text/constant-arguments.js';
 import { corruptPosition } from '../text/text-options.js';
 import { EvidenceCollector, inferColumns, noEvidence } from './column-evidence.js';
-import { fieldParser, fieldText } from './field-parser.js';
-import { fieldFormatter, fieldQuoter, nullField } from './field-writer.js';
+import { fieldText } from './field-parser.js';
+import { rowFormatter } from './field-writer.js';
 import { csvOptions } from './options.js';
-import { rowSplitter } from './tokenizer.js';
+import { RowSplitter } from './split-rows.js';
+import { columnCells } from '../cells/cells.js';
+import { fieldConverter } from './field-converter.js';
 
 function rowSchema(call: CallInfo): StructType {
   const type = schemaArgument(call);
@@ -27,24 +31,28 @@ function rowSchema(call: CallInfo): StructType {
   );
 }
 
-function rowParser(call: CallInfo): Compute {
+function parsingRows(call: CallInfo): VectorForm {
   const { fields } = rowSchema(call);
   const options = csvOptions(optionsArgument(call, 2), call.settings, 'from_csv');
   checkFunctionMode(call.name, options);
   const corrupt = corruptPosition(fields, options);
-  const parsers = fields.filter((_, i) => i !== corrupt).map(({ type }) => fieldParser(type, options));
-  const split = rowSplitter(options, parsers.length);
-  return (csv: string) => {
-    const { fields: texts, width } = split(csv);
-    let isBad = width !== parsers.length;
-    const row = parsers.map((parse, i): Value => {
-      const text = fieldText(texts[i] ?? null, options);
-      const value = text === null ? null : parse(text);
-      isBad ||= value === undefined;
-      return value ?? null;
-    });
-    if (isBad && options.mode === 'FAILFAST') throw malformedArgument(call.name, csv);
-    return corrupt < 0 ? row : row.toSpliced(corrupt, 0, isBad ? csv : null);
+  // Spark reads only a decimal by the locale.
+  const converters = fields
+    .filter((_, i) => i !== corrupt)
+    .map(({ type }) => fieldConverter(type, options, type.kind === 'decimal' ? {} : { decimalSeparator: '.' }));
+  const splitter = new RowSplitter(options, converters.length);
+  return (args) => {
+    const { length, nulls, allocator } = args;
+    const [table, isBad] = [splitter.split(args.vector(0), args), allocator.allocate(Uint8Array, length)];
+    for (let row = 0; row < length; row++) isBad[row] = Number(table.widths[row] !== converters.length && !nulls?.[row]);
+    const reject = (row: number): void => void (isBad[row] = 1);
+    const columns = converters.map((convert, i) =>
+      convert(columnCells(table.data, table, i, null, length, allocator), reject, allocator),
+    );
+    if (options.mode === 'FAILFAST' && countOf(isBad, length) > 0)
+      throw malformedArgument(call.name, readerFor(args.vector(0), STRING)(isBad.indexOf(1)) as string);
+    if (corrupt >= 0) columns.splice(corrupt, 0, withNulls(args.vector(0), inverted(isBad, length, allocator)));
+    return structVector(length, columns, nulls);
   };
 }
 
@@ -53,30 +61,32 @@ export const from_csv = defineScalar({
   doc: 'Parses one CSV row into a struct of `schema`. A field that does not fit its type is NULL, unless the mode is FAILFAST.',
   params: [{ name: 'csv', type: STRING }, SCHEMA_PARAM, OPTIONS_PARAM],
   returns(call) {
-    rowParser(call);
+    parsingRows(call);
     return rowSchema(call);
   },
-  bind: rowParser,
+  vector: parsingRows,
   examples: {
     "from_csv('7,plum', 'jars INT, jam STRING')": '{7, plum}',
     "from_csv('many;fig', 'jars INT, jam STRING', map('sep', ';'))": '{null, fig}',
   },
 });
 
-function rowFormatter(call: CallInfo): Compute {
+function writingRows(call: CallInfo): VectorForm {
   const options = csvOptions(optionsArgument(call, 1), call.settings, 'to_csv');
   const [type] = call.argTypes;
   if (type.kind !== 'struct') {
     throw new PartitaError('DATATYPE_MISMATCH.UNSUPPORTED_INPUT_TYPE', `to_csv takes a struct, not ${typeSql(type)}.`);
   }
-  const formatters = type.fields.map((each) => fieldFormatter(each.type, options, false));
-  const quoteField = fieldQuoter(options, '\\');
-  const nullText = nullField(options, quoteField);
   // Spark quotes a row that a reader might take for a comment, and gives NULL for one with no text at all.
-  const quoteFirst = fieldQuoter({ ...options, comment: options.comment || '#' }, '\\');
-  const fieldOf = (value: Value, i: number): string =>
-    value === null ? nullText : (i > 0 ? quoteField : quoteFirst)(formatters[i](value));
-  return (row: Value[]) => row.map(fieldOf).join(options.sep) || null;
+  const style = { keepsMicros: false, defaultEscape: '\\', firstComment: options.comment || '#', loneNull: '' };
+  const format = rowFormatter(innerTypes(type), options, style);
+  return (args) => {
+    const { length, allocator } = args;
+    const rows = format(args.vector(0), allocator);
+    const isEmpty = allocator.allocate(Uint8Array, length);
+    for (let row = 0; row < length; row++) isEmpty[row] = Number(rows.strings.starts[row] === rows.strings.ends[row]);
+    return withMoreNulls(rows, isEmpty, allocator);
+  };
 }
 
 export const to_csv = defineScalar({
@@ -84,21 +94,18 @@ export const to_csv = defineScalar({
   doc: 'The fields of a struct as one CSV row.',
   params: [{ name: 'struct', type: 'any' }, OPTIONS_PARAM],
   returns(call) {
-    rowFormatter(call);
+    writingRows(call);
     return STRING;
   },
   nullable: true,
-  bind: rowFormatter,
+  vector: writingRows,
   examples: { "to_csv(named_struct('jars', 7, 'jam', 'plum, red'))": '7,"plum, red"' },
 });
 
 function inferRowSchema(call: CallInfo): string {
   const options = csvOptions(optionsArgument(call, 1), call.settings, 'from_csv');
   const collector = new EvidenceCollector(options);
-  const columns = rowSplitter(
-    options,
-    options.maxColumns,
-  )(exampleArgument(call)).fields.map((raw) => {
+  const columns = new RowSplitter(options, options.maxColumns).textsOf(exampleArgument(call)).map((raw) => {
     const column = noEvidence(options);
     const text = fieldText(raw, options);
     if (text) collector.observe(column, text);

@@ -12,7 +12,7 @@ export const QUOTED_EMPTY = 0;
 /** The width of a row with a quote that is never closed. */
 export const UNCLOSED_QUOTE = -1;
 
-const byteOf = (character: string): number => (character === '' ? NONE : character.charCodeAt(0));
+export const byteOf = (character: string): number => (character === '' ? NONE : character.charCodeAt(0));
 
 /** The byte that ends a line. A line feed stands for CR, LF and CRLF alike. */
 export function lineEndOf({ lineSep }: CsvOptions): number {
@@ -287,18 +287,4 @@ export class CsvTokenizer {
     for (let i = 1; i < sep.length; i++) if (data[at + i] !== sep[i]) return false;
     return true;
   }
-}
-
-/** Splits text into fields, for from_csv. The function returns all the fields up to `columns`, and how many there are. */
-export function rowSplitter(
-  options: CsvOptions,
-  columns: number,
-): (text: string) => { fields: (string | null)[]; width: number } {
-  const buffer = new TextBuffer(lineEndOf(options));
-  const tokenizer = new CsvTokenizer(buffer, options, { columns, maxRows: 1, skipsBareRows: false, isOneRow: true });
-  return (text) => {
-    buffer.load(text.replace(/\r?\n$/, ''));
-    const width = tokenizer.scan(buffer.end) === 0 ? 0 : tokenizer.widths[0];
-    return { width, fields: Array.from({ length: Math.min(width, columns) }, (_, column) => tokenizer.textAt(0, column)) };
-  };
 }

@@ -72,7 +72,7 @@ function fromText(to: DataType, mode: CastMode, settings: Settings): VectorForm 
         : (castOne(decodeUtf8(cells.data, cells.starts[row], cells.ends[row])) as Exact | null);
     return isAnsiInterval(to)
       ? intervalsOfText(cells, to, otherwise, allocator)
-      : parser!.parseCells(cells, 0, otherwise, allocator);
+      : parser!.parseCells(cells, otherwise, allocator);
   };
 }
 

@@ -71,7 +71,7 @@ function parsing({ name, argTypes, settings }: BoundCall, type: DataType): Vecto
           `'${text}' is not a time of the form '${pattern}'. Use try_to_timestamp to get NULL.`,
         );
       };
-      return parser.parseCells(cells, 0, otherwise, allocator);
+      return parser.parseCells(cells, otherwise, allocator);
     };
   };
   return argTypes.length > 1 ? formForEachText(1, type, byPattern) : byPattern(DEFAULT_PATTERN);

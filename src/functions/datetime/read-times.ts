@@ -59,17 +59,17 @@ export class TimeParser {
     return this.type.kind === 'date' ? Math.floor(seconds / SECONDS_PER_DAY) : exactOf(seconds, this.reading.fraction);
   }
 
-  /** `inset` bytes are left out at each end of a cell. `otherwise` gives the value of a cell that is empty or does not match, or throws. */
-  parseCells(cells: Strings, inset: number, otherwise: (cell: number) => Exact | null, allocator: Allocator): Vector {
+  /** `otherwise` gives the value of a cell that is empty or does not match, or throws. */
+  parseCells(cells: Strings, otherwise: (cell: number) => Exact | null, allocator: Allocator): Vector {
     const { data, starts, ends, count } = cells;
-    const scanned = scanTimes(cells, inset, this.kernelLayout(), allocator);
+    const scanned = scanTimes(cells, this.kernelLayout(), allocator);
     const { fractions, missed, settled } = scanned;
     const [seconds, isDate] = [scanned.seconds, this.type.kind === 'date'];
     const misses = rowsWhere(missed, 1, count, allocator);
     let nulls: Uint8Array | null = null;
     for (let i = 0; i < misses.count; i++) {
       const cell = misses.rows[i];
-      seconds[cell] = starts[cell] === ends[cell] ? NaN : this.secondsOf(data, starts[cell] + inset, ends[cell] - inset);
+      seconds[cell] = starts[cell] === ends[cell] ? NaN : this.secondsOf(data, starts[cell], ends[cell]);
       fractions[cell] = this.reading.fraction;
       if (!Number.isNaN(seconds[cell])) continue;
       const value = otherwise(cell);
@@ -123,17 +123,12 @@ interface ScannedTimes {
 }
 
 /** Reads the cells that have the layout. */
-export function scanTimes(
-  { data, starts, ends, count }: Strings,
-  inset: number,
-  layout: TimeLayout | null,
-  allocator: Allocator,
-): ScannedTimes {
+export function scanTimes({ data, starts, ends, count }: Strings, layout: TimeLayout | null, allocator: Allocator): ScannedTimes {
   const [seconds, fractions] = [allocator.allocate(Float64Array, count), allocator.allocate(Float64Array, count)];
   const [missed, settled] = [allocateFilled(allocator, Uint8Array, count, 1), allocateFilled(allocator, Uint8Array, count, 1)];
   if (layout && count >= MIN_KERNEL_CELLS && suitsKernels({ data, starts, ends, count })) {
     const table = copyValues(layout, 0, layout.length, allocator.allocate(Uint8Array, layout.length));
-    readTimeCells(data, starts, ends, count, inset, table, seconds, fractions, missed, settled);
+    readTimeCells(data, starts, ends, count, table, seconds, fractions, missed, settled);
   }
   return { seconds, fractions, missed, settled };
 }

@@ -2,8 +2,16 @@
 import { PartitaError } from '../../common/errors.js';
 import { arrayOf, containsType, STRING, structOf, typeSql, type DataType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
+import { allocateFilled, rowNumbers, type Allocator } from '../../columnar/allocator.js';
+import { vectorOf } from '../../columnar/builder.js';
+import { countOf, inverted, withMoreNulls } from '../../columnar/flags.js';
+import { gather } from '../../columnar/gather.js';
+import { concatenated } from '../../columnar/interleave.js';
+import { readerFor } from '../../columnar/read.js';
+import { fieldsOf } from '../../columnar/spans.js';
+import { structVector, withNulls, type Vector } from '../../columnar/vector.js';
 import { isNested } from '../cast/can-cast.js';
-import { defineScalar, type CallInfo, type Compute } from '../definition.js';
+import { defineScalar, type CallInfo, type VectorForm } from '../definition.js';
 import {
   checkFunctionMode,
   exampleArgument,
@@ -15,10 +23,12 @@ import {
 } from '../text/constant-arguments.js';
 import { corruptPosition } from '../text/text-options.js';
 import { JsonLexer, OPEN_BRACE, unlessMalformed } from './lexer.js';
-import { jsonOptions } from './options.js';
+import { jsonOptions, type JsonOptions } from './options.js';
 import { emptyShape, ShapeObserver, typeOfShape } from './shape.js';
 import { JsonValueParser } from './value-parser.js';
 import { jsonFormatter } from './value-writer.js';
+import { DocumentCells, Documents } from './documents.js';
+import { NodeConverter } from './node-converter.js';
 
 function checkNested(name: string, type: DataType): void {
   if (isNested(type)) return;
@@ -28,7 +38,7 @@ function checkNested(name: string, type: DataType): void {
   );
 }
 
-function documentParser(call: CallInfo): Compute {
+function parsingDocuments(call: CallInfo): VectorForm {
   const type = schemaArgument(call);
   const options = jsonOptions(optionsArgument(call, 2), call.settings, 'function');
   checkNested(call.name, type);
@@ -40,23 +50,51 @@ function documentParser(call: CallInfo): Compute {
   }
   checkFunctionMode(call.name, options);
   const corrupt = type.kind === 'struct' ? corruptPosition(type.fields, options) : -1;
+  const [cells, converter] = [new DocumentCells(type, options), new NodeConverter(options, false)];
+  const parseOne = valueParser(type, options);
+  return (args) => {
+    const { length, allocator } = args;
+    const documents = new Documents(args.vector(0), args);
+    const repeats: number[] = [];
+    const root = cells.read(documents, allocator, (row) => repeats.push(row));
+    const [isBlank, isBad] = [0, 1].map(() => allocateFilled(allocator, Uint8Array, length, 0));
+    const misfit = (row: number): void => void (isBad[row] = 1);
+    let values = converter.over(documents, allocator).convert(root, { cells: null, count: length, misfit, innerMisfit: misfit });
+    if (values.nulls)
+      for (let row = 0; row < length; row++) if (values.nulls[row]) (documents.isBlank(row) ? isBlank : isBad)[row] = 1;
+    if (repeats.length > 0) {
+      const parsed = repeats.map((row) => parseOne(documents, row, isBad));
+      values = withRows(values, repeats, vectorOf(type, parsed, allocator), type, allocator);
+    }
+    if (options.mode === 'FAILFAST' && countOf(isBad, length) > 0)
+      throw malformedArgument(call.name, readerFor(args.vector(0), STRING)(isBad.indexOf(1)) as string);
+    if (type.kind !== 'struct') return values;
+    // A bad document gives a struct too.
+    const fields = fieldsOf(values).map((each) => withMoreNulls(each, values.nulls, allocator));
+    if (corrupt >= 0) fields[corrupt] = withNulls(args.vector(0), inverted(isBad, length, allocator));
+    return structVector(length, fields, countOf(isBlank, length) > 0 ? isBlank : null);
+  };
+}
+
+/** For a sound document in which a key is repeated: the last of its values that fits is kept. It sets the row's flag in `isBad`. */
+function valueParser(type: DataType, options: JsonOptions): (documents: Documents, row: number, isBad: Uint8Array) => Value {
   const lexer = new JsonLexer(options);
   const whole = new JsonValueParser(lexer, type, options, false);
-  // A lone object passes for an array of one.
   const lone =
     type.kind === 'array' && type.element.kind === 'struct' ? new JsonValueParser(lexer, type.element, options, false) : whole;
-  const read = (): Value | undefined => (lone !== whole && lexer.peek() === OPEN_BRACE ? [lone.read()!] : whole.read());
-  return (json: string) => {
-    if (/^[ \t\r\n]*$/.test(json)) return null;
-    lexer.load(json);
+  return (documents, row, isBad) => {
     whole.isPartial = lone.isPartial = false;
-    const value = unlessMalformed(read, undefined) ?? null;
-    const isBad = value === null || whole.isPartial || lone.isPartial;
-    if (isBad && options.mode === 'FAILFAST') throw malformedArgument(call.name, json);
-    if (type.kind !== 'struct') return value;
-    const row = (value as Value[] | null) ?? type.fields.map(() => null);
-    return corrupt < 0 ? row : row.with(corrupt, isBad ? json : null);
+    const value = (documents.open(lexer, row).peek() === OPEN_BRACE && lone !== whole ? [lone.read()!] : whole.read()) ?? null;
+    isBad[row] = Number(value === null || whole.isPartial || lone.isPartial);
+    return value;
   };
+}
+
+/** The vector with other values in some of its rows. */
+function withRows(vector: Vector, rows: readonly number[], others: Vector, type: DataType, allocator: Allocator): Vector {
+  const sources = rowNumbers(vector.length, allocator);
+  for (const [i, row] of rows.entries()) sources[row] = vector.length + i;
+  return gather(concatenated([vector, others], type, allocator), sources, vector.length, allocator);
 }
 
 export const from_json = defineScalar({
@@ -64,21 +102,22 @@ export const from_json = defineScalar({
   doc: 'Parses JSON text as the struct, array or map of `schema`. What does not fit is NULL, unless the mode is FAILFAST.',
   params: [{ name: 'json', type: STRING, strict: true }, SCHEMA_PARAM, OPTIONS_PARAM],
   returns(call) {
-    documentParser(call);
+    parsingDocuments(call);
     return schemaArgument(call);
   },
   nullable: true,
-  bind: documentParser,
+  vector: parsingDocuments,
   examples: {
     'from_json(\'{"jam": "fig", "jars": "many"}\', \'jam STRING, jars INT\')': '{fig, null}',
     "from_json('[4, null]', 'ARRAY<INT>')": '[4, null]',
   },
 });
 
-function documentFormatter(call: CallInfo): Compute {
+function documentFormatter(call: CallInfo): VectorForm {
   const options = jsonOptions(optionsArgument(call, 1), call.settings, 'function');
   if (call.argTypes[0].kind !== 'void') checkNested(call.name, call.argTypes[0]);
-  return jsonFormatter(call.argTypes[0], options, false);
+  const format = jsonFormatter(call.argTypes[0], options, false);
+  return (args) => format(args.vector(0), args.allocator);
 }
 
 export const to_json = defineScalar({
@@ -90,7 +129,7 @@ export const to_json = defineScalar({
     return STRING;
   },
   nullable: true,
-  bind: documentFormatter,
+  vector: documentFormatter,
   examples: {
     "to_json(named_struct('jam', 'fig', 'sizes', array(1.5, NULL), 'note', NULL))": '{"jam":"fig","sizes":[1.5,null]}',
   },

@@ -1,13 +1,88 @@
 /** The functions that look into JSON text without a schema. Each gives NULL for text that is not JSON. */
 import { PartitaError } from '../../common/errors.js';
-import { arrayOf, field, INT, STRING } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
-import { defineGenerator, defineScalar } from '../definition.js';
-import { compactText } from './compact-text.js';
-import { CLOSE_BRACE, CLOSE_BRACKET, JsonLexer, Token, unlessMalformed } from './lexer.js';
-import { extractPath, parsePath, type PathStep } from './path.js';
+import { subtractIntegers } from '../../wasm/kernels.js';
+import { fillValues, type Allocator } from '../../columnar/allocator.js';
+import { ByteWriter } from '../../columnar/byte-writer.js';
+import { decodeUtf8 } from '../../columnar/bytes.js';
+import { constantVector } from '../../columnar/gather.js';
+import { arrayOf, field, INT, mapOf, STRING, VOID } from '../../columnar/types.js';
+import { fixedVector, listVector } from '../../columnar/vector.js';
+import { compileRangeOnce } from '../compile-once.js';
+import { defineGenerator, defineScalar, type CallInfo, type GeneratorForm, type VectorForm } from '../definition.js';
+import { textAt, type TextColumn } from '../string/text-column.js';
+import { openerOf, type CellNode } from './cell-node.js';
+import { textsOfCells } from './compact-text.js';
+import { DocumentCells, Documents } from './documents.js';
+import { CLOSE_BRACE, JsonLexer, Token } from './lexer.js';
+import { membersOf, selectedCells } from './node-converter.js';
+import { EVERY_ELEMENT, parsePath, PathFinder, type PathStep } from './path.js';
+import { newCells, type CellArrays, type Place } from './places.js';
 
 const HIVE_SYNTAX = { allowSingleQuotes: true, allowUnquotedControlChars: true };
+
+const newLexer = (): JsonLexer => new JsonLexer(HIVE_SYNTAX, false, false);
+
+/** The kernel goes no deeper, and counts no further. */
+const [MAX_KERNEL_STEPS, MAX_KERNEL_INDEX] = [64, 2 ** 31 - 2];
+
+function extracting({ constants: [, path] }: CallInfo): VectorForm {
+  if (typeof path !== 'string') return byAnyPaths();
+  const steps = parsePath(path);
+  if (!steps) return ({ length, allocator }) => constantVector(STRING, null, length, allocator);
+  const isPlain = (step: PathStep): boolean => typeof step === 'object' || (step !== EVERY_ELEMENT && step <= MAX_KERNEL_INDEX);
+  return steps.length <= MAX_KERNEL_STEPS && steps.every(isPlain) ? byPlainPath(steps) : byAnyPaths(steps);
+}
+
+/** For a path that leads to one value at most. */
+function byPlainPath(steps: readonly PathStep[]): VectorForm {
+  const lexer = newLexer();
+  const finder = new PathFinder(lexer);
+  return (args) => {
+    const { length, allocator } = args;
+    const [documents, found] = [new Documents(args.vector(0), args), newCells(length, allocator)];
+    // The levels above have cells too, by which the kernel knows a repeated key.
+    const placeAbove = (inner: Place, step: PathStep): Place => ({
+      cells: newCells(length, allocator),
+      ...(typeof step === 'number' ? { element: inner, index: step } : { fields: new Map([[decodeUtf8(step), inner]]) }),
+    });
+    fillValues(found.ends, 0, 0, length);
+    documents.scan(
+      () => steps.reduceRight(placeAbove, { cells: found }),
+      (row) => {
+        documents.open(lexer, row);
+        found.tokens[row] = finder.find(steps);
+        found.starts[row] = finder.match.starts[0];
+        found.ends[row] = found.tokens[row] === Token.null ? 0 : finder.match.ends[0];
+      },
+    );
+    // An element that is null matches, where the value of a key does not.
+    if (typeof steps.at(-1) === 'number')
+      for (let row = 0; row < length; row++)
+        if (found.tokens[row] === Token.null && found.ends[row] !== 0) found.tokens[row] = Token.word;
+    return textsOfCells(documents.data, found, false, allocator);
+  };
+}
+
+/** Without `constantSteps`, each row has a path of its own. */
+function byAnyPaths(constantSteps?: readonly PathStep[]): VectorForm {
+  const [lexer, out, stepsOf] = [newLexer(), new ByteWriter(), compileRangeOnce(parsePath)];
+  const finder = new PathFinder(lexer, out);
+  return (args) => {
+    const { length, nulls, allocator } = args;
+    const [documents, found] = [new Documents(args.vector(0), args), newCells(length, allocator)];
+    const [data, starts, ends] = textAt(args, 1);
+    out.begin(allocator);
+    for (let row = 0; row < length; row++) {
+      const steps = nulls?.[row] ? undefined : (constantSteps ?? stepsOf(data, starts[row], ends[row]));
+      if (!steps) continue;
+      documents.open(lexer, row);
+      found.starts[row] = out.at;
+      found.tokens[row] = finder.find(steps);
+      found.ends[row] = out.at;
+    }
+    return textsOfCells(out.data, found, false, allocator);
+  };
+}
 
 export const get_json_object = defineScalar({
   name: 'get_json_object',
@@ -19,20 +94,59 @@ export const get_json_object = defineScalar({
   returns: STRING,
   nullable: true,
   infallible: true,
-  bind() {
-    const lexer = new JsonLexer(HIVE_SYNTAX);
-    let lastPath: string | undefined;
-    let steps: PathStep[] | undefined;
-    return (json: string, path: string) => {
-      if (path !== lastPath) steps = parsePath((lastPath = path));
-      return steps ? unlessMalformed(() => extractPath(lexer.load(json), steps!), null) : null;
-    };
-  },
+  vector: extracting,
   examples: {
     'get_json_object(\'{"jam": {"fruit": "fig"}}\', \'$.jam.fruit\')': 'fig',
     'get_json_object(\'[{"n": 1}, {"n": 2}]\', \'$[*].n\')': '[1,2]',
   },
 });
+
+function extractingKeys({ argTypes, constants }: CallInfo): GeneratorForm {
+  const names = argTypes.slice(1).map((_, i) => constants[1 + i]);
+  const suitsKernel = names.every((name) => typeof name === 'string') && new Set(names).size === names.length;
+  const lexer = newLexer();
+  return (args) => {
+    const { length, allocator } = args;
+    const documents = new Documents(args.vector(0), args);
+    const keys = names.map((_, i) => ({
+      text: textAt(args, 1 + i),
+      nulls: args.vector(1 + i).nulls,
+      cells: newCells(length, allocator),
+    }));
+    const readRow = (row: number): void => readKeys(documents.open(lexer, row), keys, row);
+    if (suitsKernel)
+      documents.scan(
+        () => ({ allowedTokens: -1, fields: new Map(keys.map(({ cells }, i) => [names[i] as string, { cells }])) }),
+        readRow,
+      );
+    else for (let row = 0; row < length; row++) readRow(row);
+    return keys.map(({ cells }) => textsOfCells(documents.data, cells, false, allocator));
+  };
+}
+
+interface WantedKey {
+  readonly text: TextColumn;
+  readonly nulls: Uint8Array | null;
+  readonly cells: CellArrays;
+  /** Whether it is the key that was read last. */
+  isNamed?: boolean;
+}
+
+/** Of the values that a key has, the last that is not null counts. */
+function readKeys(lexer: JsonLexer, keys: readonly WantedKey[], row: number): void {
+  for (const { cells } of keys) cells.tokens[row] = Token.null;
+  for (let more = lexer.next() === Token.object && lexer.hasFirst(CLOSE_BRACE); more; more = lexer.hasNext(CLOSE_BRACE)) {
+    lexer.scanKey();
+    for (const key of keys)
+      key.isNamed = !key.nulls?.[row] && lexer.stringEquals(key.text[0], key.text[1][row], key.text[2][row]);
+    lexer.skipColon();
+    const token = lexer.next();
+    for (const key of keys) if ((key.isNamed &&= token !== Token.null)) lexer.startCell(key.cells, row, token);
+    lexer.skipRest(token);
+    for (const { isNamed, cells } of keys) if (isNamed) cells.ends[row] = lexer.at;
+  }
+  if (lexer.isMalformed) for (const { cells } of keys) cells.tokens[row] = Token.null;
+}
 
 export const json_tuple = defineGenerator({
   name: 'json_tuple',
@@ -47,29 +161,16 @@ export const json_tuple = defineGenerator({
     }
     return argTypes.slice(1).map((_, i) => field(`c${i}`, STRING));
   },
-  bind() {
-    const lexer = new JsonLexer(HIVE_SYNTAX);
-    const readRow = (keys: readonly (string | null)[]): Value[] => {
-      const row: Value[] = keys.map(() => null);
-      for (let more = lexer.hasFirst(CLOSE_BRACE); more; more = lexer.hasNext(CLOSE_BRACE)) {
-        const name = lexer.readKey();
-        const token = lexer.next();
-        if (token === Token.null || !keys.includes(name)) {
-          lexer.skipRest(token);
-          continue;
-        }
-        const text = token === Token.string ? lexer.stringText() : compactText(lexer, token, false);
-        for (const [i, key] of keys.entries()) if (key === name) row[i] = text;
-      }
-      return row;
-    };
-    return (json: string | null, ...keys: (string | null)[]) => {
-      const nulls = keys.map(() => null);
-      return [unlessMalformed(() => (json !== null && lexer.load(json).next() === Token.object ? readRow(keys) : nulls), nulls)];
-    };
-  },
+  vector: extractingKeys,
   examples: { 'SELECT c1 FROM json_tuple(\'{"jam": "fig", "jars": 3}\', \'jam\', \'jars\')': '3' },
 });
+
+/** Flags the cells that do not hold an array or a map, as the node's type has it. */
+function misfitsOf({ tokens, type }: CellNode, length: number, allocator: Allocator): Uint8Array {
+  const [flags, opener] = [allocator.allocate(Uint8Array, length), openerOf(type)];
+  for (let row = 0; row < length; row++) flags[row] = Number(tokens[row] !== opener);
+  return flags;
+}
 
 export const json_array_length = defineScalar({
   name: 'json_array_length',
@@ -78,15 +179,17 @@ export const json_array_length = defineScalar({
   returns: INT,
   nullable: true,
   infallible: true,
-  bind() {
-    const lexer = new JsonLexer(HIVE_SYNTAX);
-    return (json: string) =>
-      unlessMalformed(() => {
-        if (lexer.load(json).next() !== Token.array) return null;
-        let length = 0;
-        for (let more = lexer.hasFirst(CLOSE_BRACKET); more; length++, more = lexer.hasNext(CLOSE_BRACKET)) lexer.skipValue();
-        return length;
-      }, null);
+  vector() {
+    const cells = new DocumentCells(arrayOf(VOID), HIVE_SYNTAX);
+    return (args) => {
+      const { length, allocator } = args;
+      const [arrays, sizes] = [
+        cells.read(new Documents(args.vector(0), args), allocator),
+        allocator.allocate(Int32Array, length),
+      ];
+      subtractIntegers(arrays.lastMembers, arrays.firstMembers, length, sizes);
+      return fixedVector(length, sizes, misfitsOf(arrays, length, allocator));
+    };
   },
   examples: { "json_array_length('[5, [6, 7]]')": '2', "json_array_length('{}')": 'NULL' },
 });
@@ -98,18 +201,17 @@ export const json_object_keys = defineScalar({
   returns: arrayOf(STRING),
   nullable: true,
   infallible: true,
-  bind() {
-    const lexer = new JsonLexer(HIVE_SYNTAX);
-    return (json: string) =>
-      unlessMalformed(() => {
-        if (lexer.load(json).next() !== Token.object) return null;
-        const keys: string[] = [];
-        for (let more = lexer.hasFirst(CLOSE_BRACE); more; more = lexer.hasNext(CLOSE_BRACE)) {
-          keys.push(lexer.readKey());
-          lexer.skipValue();
-        }
-        return keys;
-      }, null);
+  vector() {
+    const cells = new DocumentCells(mapOf(STRING, VOID), HIVE_SYNTAX);
+    return (args) => {
+      const { length, allocator } = args;
+      const documents = new Documents(args.vector(0), args);
+      const objects = cells.read(documents, allocator);
+      const nulls = misfitsOf(objects, length, allocator);
+      const { offsets, members, total } = membersOf(objects, { cells: null, count: length }, nulls, allocator);
+      const keys = selectedCells(objects.children[0], { cells: members, count: total }, allocator);
+      return listVector(length, offsets, textsOfCells(documents.data, keys, false, allocator), nulls);
+    };
   },
   examples: { 'json_object_keys(\'{"jam": {"fruit": "fig"}, "jars": 3}\')': '[jam, jars]' },
 });

@@ -44,6 +44,7 @@ export class KeyTable<Meaning> {
 
   private lookUp(lexer: JsonLexer): Key<Meaning> {
     lexer.scanKey();
+    if (lexer.isMalformed) return this.start;
     const { data, tokenStart, at } = lexer;
     let hash = 0;
     for (let i = tokenStart; i < at; i++) hash = (Math.imul(hash, 31) + data[i]) & 0x3fffffff;

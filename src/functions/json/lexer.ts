@@ -1,4 +1,4 @@
-import { decodeUtf8, writeUtf8 } from '../../columnar/bytes.js';
+import { decodeUtf8, encodeUtf8, equalBytes, writeUtf8 } from '../../columnar/bytes.js';
 import {
   BACKSLASH,
   COLON,
@@ -20,6 +20,7 @@ import {
   zeroBytes,
 } from '../text/text-buffer.js';
 import type { JsonSyntax } from './options.js';
+import type { CellArrays } from './places.js';
 
 export const OPEN_BRACE = 0x7b;
 export const CLOSE_BRACE = 0x7d;
@@ -30,7 +31,7 @@ const SLASH = 0x2f;
 const STAR = 0x2a;
 const LETTER_U = 0x75;
 
-/** A word is a key without quotes. */
+/** A word is a key without quotes. Only a cell tells a string with a backslash in it from others. */
 export const Token = {
   null: 0,
   false: 1,
@@ -42,6 +43,7 @@ export const Token = {
   string: 7,
   array: 8,
   object: 9,
+  escapedString: 10,
 } as const;
 export type Token = (typeof Token)[keyof typeof Token];
 
@@ -53,6 +55,7 @@ const MAX_DEPTH = 1000;
 
 const wordOf = (text: string): number => Buffer.from(text).readInt32LE();
 const [NULL_WORD, TRUE_WORD, ALSE_WORD] = ['null', 'true', 'alse'].map(wordOf);
+const NON_FINITE_NAMES = ['NaN', 'Infinity', '+Infinity', '-Infinity', '+INF', '-INF'].map(encodeUtf8);
 const BACKSLASH_WORD = repeated(BACKSLASH);
 /** What the byte after a backslash stands for. */
 const ESCAPED: Readonly<Record<number, number>> = {
@@ -65,6 +68,9 @@ const ESCAPED: Readonly<Record<number, number>> = {
   0x72: CR,
   0x74: TAB,
 };
+
+/** A control character must follow the text, and a few more bytes. */
+export type JsonText = Pick<TextBuffer, 'data' | 'view' | 'end' | 'isLast'>;
 
 /**
  * Reads JSON a token at a time, from bytes. The members of an array or object are walked like this:
@@ -79,24 +85,31 @@ export class JsonLexer {
   /** The last token starts here, and ends at `at`. */
   tokenStart = 0;
   hasEscapes = false;
+  /** Only where faults are not thrown. The lexer is then at the end, and what it has given since the fault means nothing. */
+  isMalformed = false;
   private isLast = true;
   private depth = 0;
   private unescaped = this.data;
   private textBuffer: TextBuffer | undefined;
 
-  /** With `isLines`, a line break is not white space, so no value runs on into the next line. */
+  /**
+   * With `isLines`, a line break is not white space, so no value runs on into the next line. Without `throws`, a fault sets
+   * `isMalformed`, which is much faster.
+   */
   constructor(
     readonly syntax: JsonSyntax,
     private readonly isLines = false,
+    private readonly throws = true,
   ) {}
 
-  seek({ data, view, end, isLast }: TextBuffer, at: number): this {
+  seek({ data, view, end, isLast }: JsonText, at: number): this {
     this.data = data;
     this.view = view;
     this.end = end;
     this.isLast = isLast;
     this.at = at;
     this.depth = 0;
+    this.isMalformed = false;
     return this;
   }
 
@@ -128,13 +141,13 @@ export class JsonLexer {
       this.at++;
       return false;
     }
-    if (++this.depth > MAX_DEPTH) throw NOT_JSON;
+    if (++this.depth > MAX_DEPTH) return this.fail(false);
     return true;
   }
 
   hasNext(closer: number): boolean {
     const byte = this.peek();
-    if (byte !== COMMA && byte !== closer) throw NOT_JSON;
+    if (byte !== COMMA && byte !== closer) return this.fail(false);
     this.at++;
     if (byte === closer) this.depth--;
     return byte === COMMA;
@@ -145,9 +158,9 @@ export class JsonLexer {
     const byte = this.peek();
     this.tokenStart = this.at;
     if (byte === QUOTE || (byte === APOSTROPHE && this.syntax.allowSingleQuotes)) return this.scanString(byte);
-    if (!this.syntax.allowUnquotedFieldNames) throw NOT_JSON;
+    if (!this.syntax.allowUnquotedFieldNames) return this.fail(Token.null);
     while (this.data[this.at] >= 0x80 || /[\w$@#*+-]/.test(String.fromCharCode(this.data[this.at]))) this.at++;
-    if (this.at === this.tokenStart) throw NOT_JSON;
+    if (this.at === this.tokenStart) return this.fail(Token.null);
     return Token.word;
   }
 
@@ -158,7 +171,7 @@ export class JsonLexer {
   }
 
   skipColon(): void {
-    if (this.peek() !== COLON) throw NOT_JSON;
+    if (this.peek() !== COLON) return this.fail(undefined);
     this.at++;
   }
 
@@ -195,8 +208,35 @@ export class JsonLexer {
   stringText(): string {
     const { data, tokenStart, at } = this;
     if (!this.hasEscapes) return decodeUtf8(data, tokenStart + 1, at - 1);
+    const length = this.unescape();
+    return decodeUtf8(this.unescaped, 0, length);
+  }
+
+  /** Whether the value of the string that was just read is `other[start..end)`. */
+  stringEquals(other: Uint8Array, start: number, end: number): boolean {
+    if (!this.hasEscapes) return equalBytes(this.data, this.tokenStart + 1, this.at - 1, other, start, end);
+    const length = this.isMalformed ? -1 : this.unescape();
+    return equalBytes(this.unescaped, 0, length, other, start, end);
+  }
+
+  /** Notes in a cell that `token` has begun a value. */
+  startCell({ tokens, starts }: Pick<CellArrays, 'tokens' | 'starts'>, cell: number, token: Token): void {
+    starts[cell] = this.tokenStart;
+    tokens[cell] = token === Token.string && this.hasEscapes ? Token.escapedString : token;
+  }
+
+  /** Puts the value of the string that was just read in `unescaped`, and returns its length. */
+  private unescape(): number {
+    const { data, tokenStart, at } = this;
     if (this.unescaped.length < at - tokenStart) this.unescaped = new Uint8Array(2 * (at - tokenStart));
-    return decodeUtf8(this.unescaped, 0, writeUnescaped(data, tokenStart + 1, at - 1, this.unescaped, 0));
+    return writeUnescaped(data, tokenStart + 1, at - 1, this.unescaped, 0);
+  }
+
+  private fail<T>(result: T): T {
+    if (this.throws) throw NOT_JSON;
+    this.isMalformed = true;
+    this.at = this.end;
+    return result;
   }
 
   private skipSpace(): number {
@@ -206,6 +246,7 @@ export class JsonLexer {
       if (byte === SPACE || byte === TAB || ((byte === LF || byte === CR) && !this.isLines)) continue;
       if (byte !== SLASH || !this.syntax.allowComments) return byte;
       this.skipComment();
+      if (this.isMalformed) break;
     }
     return LF;
   }
@@ -215,12 +256,12 @@ export class JsonLexer {
     const { data } = this;
     const isLineEnd = (at: number): boolean => data[at] === LF || data[at] === CR;
     if (data[++this.at] === SLASH) {
-      while (!isLineEnd(this.at + 1)) this.at++;
+      while (this.at + 1 < this.end && !isLineEnd(this.at + 1)) this.at++;
       return;
     }
-    if (data[this.at] !== STAR) throw NOT_JSON;
+    if (data[this.at] !== STAR) return this.fail(undefined);
     for (this.at++; data[this.at] !== STAR || data[this.at + 1] !== SLASH; this.at++) {
-      if (this.at >= this.end || (this.isLines && isLineEnd(this.at))) throw NOT_JSON;
+      if (this.at >= this.end || (this.isLines && isLineEnd(this.at))) return this.fail(undefined);
     }
     this.at++;
   }
@@ -242,18 +283,19 @@ export class JsonLexer {
         return Token.string;
       }
       at = this.passSpecial(at);
+      if (at < 0) return Token.null;
     }
   }
 
-  /** Checks an escape or a control character in a string, and returns the position after it. */
+  /** Checks an escape or a control character in a string, and returns the position after it, or -1. */
   private passSpecial(at: number): number {
     const { data, syntax } = this;
     const isEscape = data[at] === BACKSLASH;
     this.at = isEscape ? at + 1 : at;
     const byte = data[this.at];
-    if (this.at >= this.end || (this.isLines && (byte === LF || byte === CR))) throw NOT_JSON;
+    if (this.at >= this.end || (this.isLines && (byte === LF || byte === CR))) return this.fail(-1);
     if (!isEscape) {
-      if (!syntax.allowUnquotedControlChars) throw NOT_JSON;
+      if (!syntax.allowUnquotedControlChars) return this.fail(-1);
       return at + 1;
     }
     this.hasEscapes = true;
@@ -263,7 +305,7 @@ export class JsonLexer {
         : ESCAPED[byte] !== undefined ||
           syntax.allowBackslashEscapingAnyCharacter ||
           (byte === APOSTROPHE && syntax.allowSingleQuotes);
-    if (!isValid) throw NOT_JSON;
+    if (!isValid) return this.fail(-1);
     return at + 2;
   }
 
@@ -273,7 +315,7 @@ export class JsonLexer {
     let at = first;
     while (isDigit(data[at])) at++;
     if (at === first) return this.scanNonFinite();
-    if (data[first] === ZERO && at > first + 1 && !this.syntax.allowNumericLeadingZeros) throw NOT_JSON;
+    if (data[first] === ZERO && at > first + 1 && !this.syntax.allowNumericLeadingZeros) return this.fail(Token.null);
     const wholeEnd = at;
     if (data[at] === POINT) at = this.skipDigits(at + 1);
     if ((data[at] | 0x20) === 0x65) at = this.skipDigits(data[at + 1] === MINUS || data[at + 1] === PLUS ? at + 2 : at + 1);
@@ -287,7 +329,7 @@ export class JsonLexer {
     while (isDigit(data[at])) at++;
     if (at > start) return at;
     this.at = at;
-    throw NOT_JSON;
+    return this.fail(this.end);
   }
 
   private scanOther(byte: number): Token {
@@ -308,15 +350,16 @@ export class JsonLexer {
   }
 
   private scanNonFinite(): Token {
-    const name = /^(NaN|[+-]?Infinity|[+-]INF)/.exec(decodeUtf8(this.data, this.at, this.at + 9))?.[0];
-    if (name === undefined || !this.syntax.allowNonNumericNumbers) throw NOT_JSON;
+    const { data, at } = this;
+    const name = NON_FINITE_NAMES.find((each) => equalBytes(data, at, at + each.length, each, 0, each.length));
+    if (name === undefined || !this.syntax.allowNonNumericNumbers) return this.fail(Token.null);
     this.at += name.length;
     return Token.nonFinite;
   }
 }
 
 /** Writes the value of a string whose checked contents are `from[start..end)`, and returns the position after it. It is never longer. */
-export function writeUnescaped(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): number {
+function writeUnescaped(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): number {
   for (let i = start; i < end;) {
     if (from[i] !== BACKSLASH) {
       to[at++] = from[i++];

@@ -3,10 +3,12 @@ import { fitsLong, multiplyExact, type Exact, type Value } from '../../columnar/
 import { plainNumber } from '../csv/field-parser.js';
 import { castParser, datetimeParser, decimalParser, integerParser, type TextParser } from '../text/scalar-text.js';
 import { MICROS_PER_SECOND } from '../datetime/units.js';
-import { compactText } from './compact-text.js';
+import { textOfValue } from './compact-text.js';
 import { KeyTable } from './key-table.js';
 import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from './lexer.js';
 import type { JsonOptions } from './options.js';
+import { TextCursor } from '../datetime/iso-text.js';
+import { NARROW_DIGITS } from '../math/decimal.js';
 
 /** Reads the rest of the value that a token began. Undefined when that value doesn't fit the type. */
 type TokenParser = (token: Token) => Value | undefined;
@@ -88,12 +90,12 @@ export class JsonValueParser {
         return (token) => (isNumber(token) ? parse(lexer.tokenText()) : quoted(token));
       }
       case 'string':
-        return (token) => (token === Token.string ? lexer.stringText() : compactText(lexer, token, this.keepsDigits));
+        return (token) => (token === Token.string ? lexer.stringText() : textOfValue(lexer, token, this.keepsDigits));
       case 'binary':
         return fromString(parseBase64);
       case 'timestamp': {
         const quoted = fromString(datetimeParser(type, options));
-        return (token) => (token === Token.integer ? timestampOfSeconds(lexer.tokenText()) : quoted(token));
+        return (token) => (token === Token.integer ? timestampOfSeconds(lexer) : quoted(token));
       }
       case 'date': {
         const parse = datetimeParser(type, options);
@@ -174,8 +176,12 @@ function parseBase64(text: string): Value | undefined {
   return text.length % 4 === 0 && /^[A-Za-z0-9+/]*={0,2}$/.test(text) ? new Uint8Array(Buffer.from(text, 'base64')) : undefined;
 }
 
-function timestampOfSeconds(text: string): Value | undefined {
-  const seconds = integerParser(BIGINT)(text);
+const secondsCursor = new TextCursor();
+
+function timestampOfSeconds(lexer: JsonLexer): Value | undefined {
+  const { data, tokenStart, at } = lexer;
+  const plain = secondsCursor.open(data, tokenStart, at).number(1, NARROW_DIGITS);
+  const seconds = plain >= 0 ? plain : integerParser(BIGINT)(lexer.tokenText());
   const micros = seconds === undefined ? undefined : multiplyExact(seconds as Exact, MICROS_PER_SECOND);
   return micros !== undefined && fitsLong(micros) ? micros : undefined;
 }

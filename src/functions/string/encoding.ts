@@ -98,7 +98,11 @@ export const base64 = defineScalar({
   params: [BYTES],
   returns: STRING,
   infallible: true,
-  vector: () => (args) => textVector(args, rewritten(textAt(args, 0), 78 / 57, args, kernels.encodeBase64)),
+  vector: () => (args) =>
+    textVector(
+      args,
+      rewritten(textAt(args, 0), 78 / 57, args, (...rest) => kernels.encodeBase64(true, ...rest)),
+    ),
   examples: { "base64('ok')": 'b2s=' },
 });
 

@@ -1,22 +1,22 @@
 /** The text forms of numbers, dates and intervals that CSV and JSON share. */
-import { STRING, type DataType, type DecimalType } from '../../columnar/types.js';
-import { fitsLong, toExact, type Exact, type Value } from '../../columnar/value.js';
-import { vectorOf } from '../../columnar/builder.js';
-import { readerFor } from '../../columnar/read.js';
-import { withTemporaries } from '../../columnar/kernel-arrays.js';
+import { storageOf, STRING, type DataType, type DecimalType } from '../../columnar/types.js';
+import { fitsLong, toExact, type Value } from '../../columnar/value.js';
+import { constantVector } from '../../columnar/gather.js';
+import type { BytesVector } from '../../columnar/vector.js';
 import { castFunction } from '../cast/cast.js';
-import { formatBigDecimal } from '../cast/to-text.js';
 import type { TimeZone } from '../datetime/time-zone.js';
 import { fitDecimal, parseDecimal } from '../math/decimal.js';
 import { zoneOf, type TextOptions } from './text-options.js';
 import { TimeParser } from '../datetime/read-times.js';
 import { isoFormatter, patternFormatter, type TimeFormatter } from '../datetime/pattern-format.js';
 import { ColumnMath, whole } from '../datetime/column-math.js';
+import { isDatetime, isTemporal } from '../cast/can-cast.js';
+import { numbersToText } from '../cast/numbers-to-text.js';
+import { intervalsToText } from '../datetime/interval-columns.js';
+import type { ColumnFormatter } from './join-fields.js';
 
 /** Undefined for text that is no value of the type. */
 export type TextParser = (text: string) => Value | undefined;
-
-export type TextFormatter = (value: Value) => string;
 
 const INTEGER_BITS: Partial<Record<DataType['kind'], number>> = { tinyint: 8, smallint: 16, int: 32 };
 
@@ -36,10 +36,6 @@ export function decimalParser(type: DecimalType): TextParser {
   };
 }
 
-export function decimalFormatter({ scale }: DecimalType): TextFormatter {
-  return (value) => formatBigDecimal(value as Exact, scale);
-}
-
 /** The pattern that the options set for a date or timestamp type. */
 export function patternFor({ kind }: DataType, options: TextOptions): string | undefined {
   return kind === 'date' ? options.dateFormat : kind === 'timestamp' ? options.timestampFormat : options.timestampNtzFormat;
@@ -54,22 +50,16 @@ export function datetimeParser(type: DataType, options: TextOptions, pattern?: s
   return (text) => parser.parse(text);
 }
 
-/** Spark's default pattern stops at milliseconds. `keepsMicros` goes on where that would lose some. */
-export function timeFormatterFor(type: DataType, options: TextOptions, keepsMicros: boolean): TimeFormatter {
+/** For any type that is not nested. Spark's default pattern stops at milliseconds; `keepsMicros` goes on where that would lose some. */
+export function scalarFormatter(type: DataType, options: TextOptions, keepsMicros: boolean): ColumnFormatter {
+  if (storageOf(type) === 'bytes') return (vector) => vector as BytesVector;
+  if (type.kind === 'void') return ({ length }, allocator) => constantVector(STRING, null, length, allocator) as BytesVector;
+  if (!isTemporal(type)) return (vector, allocator) => numbersToText(vector, type, true, allocator);
   const [pattern, zone] = [patternFor(type, options), zoneOfType(type, options)];
-  return pattern === undefined ? isoFormatter(type, zone, keepsMicros) : patternFormatter(pattern, type, zone);
-}
-
-export function datetimeFormatter(type: DataType, options: TextOptions, keepsMicros: boolean): TextFormatter {
-  const format = timeFormatterFor(type, options, keepsMicros);
-  return (value) =>
-    withTemporaries(
-      (allocator) =>
-        readerFor(
-          format(new ColumnMath({ length: 1, nulls: null, allocator }), whole(vectorOf(type, [value], allocator))),
-          STRING,
-        )(0) as string,
-    );
+  let format: TimeFormatter = (math, values) => intervalsToText(math, values, type);
+  if (isDatetime(type))
+    format = pattern === undefined ? isoFormatter(type, zone, keepsMicros) : patternFormatter(pattern, type, zone);
+  return (vector, allocator) => format(new ColumnMath({ length: vector.length, nulls: vector.nulls, allocator }), whole(vector));
 }
 
 function zoneOfType({ kind }: DataType, options: TextOptions): TimeZone | undefined {
@@ -80,8 +70,4 @@ function zoneOfType({ kind }: DataType, options: TextOptions): TimeZone | undefi
 export function castParser(type: DataType, { settings }: TextOptions): TextParser {
   const cast = castFunction(STRING, type, 'try', settings);
   return (text) => cast(text) ?? undefined;
-}
-
-export function castFormatter(type: DataType, { settings }: TextOptions): TextFormatter {
-  return castFunction(type, STRING, 'ansi', settings) as TextFormatter;
 }

@@ -1,5 +1,5 @@
 import { HEAP } from '../../columnar/allocator.js';
-import { writeUtf8 } from '../../columnar/bytes.js';
+import { copyBytes, writeUtf8 } from '../../columnar/bytes.js';
 
 export const TAB = 0x09;
 export const LF = 0x0a;
@@ -46,6 +46,12 @@ export class TextBuffer {
     this.at = TextBuffer.FIRST;
     this.setEnd(writeUtf8(text, this.data, this.at));
     return this;
+  }
+
+  loadBytes(data: Uint8Array, start: number, end: number): void {
+    if (end - start > this.capacity) this.allocate(2 * (end - start));
+    this.at = TextBuffer.FIRST;
+    this.setEnd(copyBytes(data, start, end, this.data, this.at));
   }
 
   protected allocate(capacity: number, allocator = HEAP): void {

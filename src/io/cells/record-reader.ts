@@ -90,11 +90,10 @@ export abstract class RecordReader implements FileReader {
     if (this.firstPlace === undefined && row < (this.firstBad?.row ?? Infinity)) this.firstBad = { row, fault: fault() };
   }
 
-  /** Rejects a row for one of its values, and returns the NULL that takes its place. */
-  protected rejectValue(row: number, column: number, text: () => string): null {
+  /** Rejects a row for one of its values. */
+  protected rejectValue(row: number, column: number, text: () => string): void {
     const { name, type } = this.request.schema[column];
     this.reject(row, () => `column ${quoteName(name)}: ${excerptOf(text())} is not a valid ${typeSql(type)}`);
-    return null;
   }
 
   /** Returns the number of rows that are kept. */

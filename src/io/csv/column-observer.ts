@@ -53,7 +53,7 @@ export class ColumnObserver {
   }
 
   private observeTimes(column: ColumnEvidence, cells: Cells, layout: TimeLayout): void {
-    const { rows, count } = rowsWhere(scanTimes(cells, 0, layout, this.scratch).missed, 1, cells.count, this.scratch);
+    const { rows, count } = rowsWhere(scanTimes(cells, layout, this.scratch).missed, 1, cells.count, this.scratch);
     for (let i = 0; i < count && !isText(column); i++) this.observeText(column, cells, rows[i]);
   }
 

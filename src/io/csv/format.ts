@@ -1,5 +1,5 @@
 import { isNested } from '../../functions/cast/can-cast.js';
-import { fieldFormatter } from '../../functions/csv/field-writer.js';
+import { valueFormatter } from '../../functions/csv/field-writer.js';
 import { csvOptions } from '../../functions/csv/options.js';
 import { checkTypes } from '../check-types.js';
 import type { FileFormat } from '../format.js';
@@ -25,7 +25,7 @@ export const csv: FileFormat = {
   prepareWrite(schema, given, settings) {
     const options = csvOptions(given, settings, 'file');
     checkTypes('CSV', schema, (type) => isNested(type) || ['binary', 'void', 'calendar_interval'].includes(type.kind));
-    for (const { type } of schema) fieldFormatter(type, options, true);
+    for (const { type } of schema) valueFormatter(type, options, true);
     return textExtension(options.extension, options);
   },
   create: (path, schema, options, settings) => new CsvWriter(path, schema, csvOptions(options, settings, 'file')),

@@ -1,17 +1,11 @@
 import { quoteName } from '../../common/names.js';
-import { allocateFilled } from '../../columnar/allocator.js';
-import { decodeUtf8, encodeUtf8, equalBytes } from '../../columnar/bytes.js';
+import { decodeUtf8 } from '../../columnar/bytes.js';
 import { constantVector } from '../../columnar/gather.js';
-import { storageOf } from '../../columnar/types.js';
-import type { Value } from '../../columnar/value.js';
-import { bytesVector, stringsOf, type Vector } from '../../columnar/vector.js';
-import { fieldParser, fieldText } from '../../functions/csv/field-parser.js';
+import type { Vector } from '../../columnar/vector.js';
 import type { CsvOptions } from '../../functions/csv/options.js';
-import { lineEndOf, QUOTED_EMPTY, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
-import type { TextParser } from '../../functions/text/scalar-text.js';
-import { TextBuffer } from '../../functions/text/text-buffer.js';
+import { lineEndOf, UNCLOSED_QUOTE } from '../../functions/csv/tokenizer.js';
 import { columnCells, type Cells } from '../../functions/cells/cells.js';
-import { converterFor, type CellConverter } from '../../functions/cells/converter.js';
+import { fieldConverter, type FieldConverter } from '../../functions/csv/field-converter.js';
 import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
 import type { FileSplit, ReadRequest } from '../format.js';
 import { damagedFile } from '../stream/byte-stream.js';
@@ -30,8 +24,7 @@ function windowFor({ start, length }: FileSplit, { source, dataStart, rowStarts 
 
 export class CsvReader extends RecordReader {
   private readonly tokenizer: SimdTokenizer;
-  private readonly nullBytes: Uint8Array;
-  private readonly converters: { readonly convert: CellConverter; readonly parse: TextParser }[] = [];
+  private readonly converters: FieldConverter[] = [];
 
   constructor(
     split: FileSplit,
@@ -43,14 +36,8 @@ export class CsvReader extends RecordReader {
     const columns = this.converted.reduce((most, column) => Math.max(most, layout.fields[column] + 1), 0);
     const maxRows = rowsPerRun(columns, Math.min(request.settings['partita.batchRows'], layout.source.bytes));
     this.tokenizer = new SimdTokenizer(this.window, options, { columns, maxRows, skipsBareRows: layout.skipsBareRows });
-    this.nullBytes = encodeUtf8(options.nullValue);
-    for (const column of this.converted) {
-      const { type } = request.schema[column];
-      const spelling = layout.spellings[column];
-      const mark = (spelling?.decimalSeparator ?? options.decimalSeparator ?? '.').charCodeAt(0);
-      const convert = converterFor(type, options, { mark, inset: 0, pattern: spelling?.pattern });
-      this.converters[column] = { convert, parse: fieldParser(type, options, spelling) };
-    }
+    for (const column of this.converted)
+      this.converters[column] = fieldConverter(request.schema[column].type, options, layout.spellings[column]);
   }
 
   protected scan(): number {
@@ -79,28 +66,11 @@ export class CsvReader extends RecordReader {
     if (field < 0) return constantVector(type, null, count, scratch);
     const cells = columnCells(this.window.data, this.tokenizer, field, rows, count, scratch);
     if (options.maxCharsPerColumn !== Infinity) this.checkLengths(cells, column, rows);
-    if (this.nullBytes.length > 0) emptyMatchingCells(cells, this.nullBytes);
-    if (storageOf(type) === 'bytes' && !options.emptyValue) return this.stringsOf(cells);
-
-    const { data, starts, ends } = cells;
-    const { convert, parse } = this.converters[column];
-    const valueAt = (cell: number): Value => {
-      if (starts[cell] === ends[cell] && starts[cell] !== QUOTED_EMPTY) return null;
-      const text = fieldText(decodeUtf8(data, starts[cell], ends[cell]), options);
-      if (text === null || (text === '' && options.detects)) return null;
-      return parse(text) ?? (type.kind === 'void' ? null : this.rejectValue(rows ? rows[cell] : cell, column, () => text));
-    };
-    return convert(cells, valueAt, scratch);
-  }
-
-  private stringsOf({ data, starts, ends, count }: Cells): Vector {
-    const keepsEmpty = this.nullBytes.length > 0;
-    let nulls: Uint8Array | null = null;
-    for (let i = 0; i < count; i++) {
-      if (starts[i] !== ends[i] || (keepsEmpty && starts[i] === QUOTED_EMPTY)) continue;
-      (nulls ??= allocateFilled(this.scratch, Uint8Array, count, 0))[i] = 1;
-    }
-    return bytesVector(count, stringsOf(count, data, starts, ends), nulls);
+    return this.converters[column](
+      cells,
+      (cell, text) => this.rejectValue(rows ? rows[cell] : cell, column, () => text),
+      scratch,
+    );
   }
 
   private rejectWidth(row: number): void {
@@ -129,9 +99,4 @@ export class CsvReader extends RecordReader {
       );
     }
   }
-}
-
-function emptyMatchingCells({ data, starts, ends, count }: Cells, text: Uint8Array): void {
-  for (let i = 0; i < count; i++)
-    if (equalBytes(data, starts[i], ends[i], text, 0, text.length)) starts[i] = ends[i] = TextBuffer.FIRST;
 }

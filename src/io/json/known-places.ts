@@ -1,15 +1,14 @@
 import { Token } from '../../functions/json/lexer.js';
 import type { Shape } from '../../functions/json/shape.js';
 import type { NumberEvidence } from '../../functions/text/number-evidence.js';
-import { ESCAPED_STRING } from './cell-node.js';
-import type { Place } from './line-kernel.js';
+import type { Place } from '../../functions/json/places.js';
 
 /** Places that take only values that would add nothing to the shape. So inference need not look at the lines that pass. */
 export function knownPlaces({ hasBoolean, hasString, numbers, element, fields }: Shape): Place {
   const tokens = [
     Token.null,
     ...(hasBoolean ? [Token.false, Token.true] : []),
-    ...(hasString ? [Token.string, ESCAPED_STRING] : []),
+    ...(hasString ? [Token.string, Token.escapedString] : []),
     ...(numbers ? [Token.integer] : []),
     ...(numbers?.hasFraction ? [Token.fraction] : []),
     ...(element ? [Token.array] : []),

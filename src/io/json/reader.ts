@@ -5,10 +5,10 @@ import type { Vector } from '../../columnar/vector.js';
 import type { JsonOptions } from '../../functions/json/options.js';
 import { RecordReader, rowsPerRun } from '../cells/record-reader.js';
 import type { FileSplit, ReadRequest } from '../format.js';
-import { CellNode, nodeCount } from './cell-node.js';
+import { CellNode, nodeCount } from '../../functions/json/cell-node.js';
 import { openWindow, type JsonLayout } from './describe.js';
 import { LineKernel } from './line-kernel.js';
-import { NodeConverter } from './node-converter.js';
+import { NodeConverter } from '../../functions/json/node-converter.js';
 import { RecordCursor, type RecordHandler } from './record-cursor.js';
 
 export class JsonReader extends RecordReader implements RecordHandler {
@@ -24,12 +24,12 @@ export class JsonReader extends RecordReader implements RecordHandler {
     super(openWindow(layout, split), request, options);
     const type = structOf(this.converted.map((column) => request.schema[column]));
     this.maxRows = rowsPerRun(nodeCount(type), Math.min(request.settings['partita.batchRows'], layout.source.bytes));
-    this.root = new CellNode(type, this.maxRows, this.window.isInKernelMemory ? this.arrays : HEAP, () =>
-      this.kernel.placesChanged(),
-    );
+    this.root = new CellNode(type, this.maxRows, this.window.isInKernelMemory ? this.arrays : HEAP, {
+      grew: () => this.kernel.placesChanged(),
+    });
     this.nodes = new Map(this.converted.map((column, i) => [column, this.root.children[i]]));
     this.cursor = new RecordCursor(this.window, options, layout.isLines);
-    this.converter = new NodeConverter(this.window, options, this.scratch);
+    this.converter = new NodeConverter(options, true).over(this.window, this.scratch);
   }
 
   override close(): void {
@@ -63,9 +63,7 @@ export class JsonReader extends RecordReader implements RecordHandler {
 
   protected scan(): number {
     this.root.clear(0, this.maxRows, true);
-    const count = this.cursor.nextRun(this, this.maxRows);
-    this.converter.startRun();
-    return count;
+    return this.cursor.nextRun(this, this.maxRows);
   }
 
   protected startOf(row: number): number {

@@ -13,6 +13,7 @@ export interface OutputOptions {
 export type OutputTarget = string | ((bytes: Uint8Array) => void);
 
 const FLUSH_BYTES = 512 * 1024;
+const MIN_UNCOPIED_BYTES = 64 * 1024;
 
 function isGzip({ compression = 'none' }: OutputOptions): boolean {
   if (/^(none|uncompressed)$/i.test(compression)) return false;
@@ -32,8 +33,6 @@ export function textExtension(name: string, options: OutputOptions): string {
 /** A file of text that is being written. Writers put UTF-8 straight into `data`, and move `at`. */
 export class TextOutput {
   data = new Uint8Array(0);
-  /** Of `data`, for writing several bytes at once. */
-  view = new DataView(this.data.buffer);
   at = 0;
   private descriptor: number | undefined;
   private readonly encode: (utf8: Uint8Array) => Uint8Array;
@@ -60,10 +59,9 @@ export class TextOutput {
     const larger = new Uint8Array(2 * needed);
     larger.set(this.data.subarray(0, this.at));
     this.data = larger;
-    this.view = new DataView(larger.buffer);
   }
 
-  writeText(text: string): void {
+  private writeText(text: string): void {
     this.reserve(3 * text.length);
     this.at = writeUtf8(text, this.data, this.at);
   }
@@ -73,6 +71,18 @@ export class TextOutput {
     const { data, at } = this;
     for (let i = 0; i < bytes.length; i++) data[at + i] = bytes[i];
     this.at = at + bytes.length;
+  }
+
+  /** Whole rows. */
+  writeLines(bytes: Uint8Array): void {
+    if (bytes.length >= MIN_UNCOPIED_BYTES && !this.isGzip) {
+      if (this.at > 0) this.flush();
+      return this.send(bytes);
+    }
+    this.reserve(bytes.length);
+    this.data.set(bytes, this.at);
+    this.at += bytes.length;
+    this.endRow();
   }
 
   endRow(): void {
@@ -92,12 +102,16 @@ export class TextOutput {
   }
 
   private flush(): void {
-    const bytes = this.encode(this.data.subarray(0, this.at));
+    this.send(this.data.subarray(0, this.at));
+    this.at = 0;
+  }
+
+  private send(text: Uint8Array): void {
+    const bytes = this.encode(text);
     // A gzip file may be a series of members, which every reader joins.
     const stored = this.isGzip ? gzipSync(bytes) : bytes;
     if (typeof this.target === 'string') writeFileSync(this.descriptor!, stored);
     else this.target(stored);
-    this.at = 0;
     this.isEmpty = false;
   }
 }

@@ -1,14 +1,18 @@
-import type { Allocator, ArrayClass } from '../../columnar/allocator.js';
+import { copyValues, fillValues, type Allocator, type ArrayClass } from '../../columnar/allocator.js';
 import { innerTypes, type DataType } from '../../columnar/types.js';
-import type { KeyTable } from '../../functions/json/key-table.js';
-import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from '../../functions/json/lexer.js';
-import { fieldKeys } from '../../functions/json/value-parser.js';
-import type { Place } from './line-kernel.js';
-
-/** Stands beside the lexer's tokens for a string with a backslash in it. */
-export const ESCAPED_STRING = 10;
+import type { KeyTable } from './key-table.js';
+import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from './lexer.js';
+import { fieldKeys } from './value-parser.js';
+import { newCells, type Place } from './places.js';
 
 const NO_CELLS = new Int32Array(0);
+
+export interface CellEvents {
+  /** A node has got new arrays. */
+  grew(): void;
+  /** A key has come again in its object, and its value takes the place of the earlier one. */
+  repeated?(): void;
+}
 
 /** The number of nodes that a type takes. */
 export function nodeCount(type: DataType): number {
@@ -21,6 +25,7 @@ export function nodeCount(type: DataType): number {
  * on through the run, and a map has one child for its keys and one for its values.
  */
 export class CellNode {
+  capacity = 0;
   /** A cell whose token is null has no meaningful start or end. */
   tokens: Uint8Array = new Uint8Array(0);
   starts: Int32Array = NO_CELLS;
@@ -37,13 +42,12 @@ export class CellNode {
   constructor(
     readonly type: DataType,
     capacity: number,
-    private readonly allocator: Allocator,
-    /** Called when a node has got new arrays. */
-    private readonly onGrowth: () => void,
+    private allocator: Allocator,
+    private readonly events: CellEvents,
   ) {
     this.hasMembers = type.kind === 'array' || type.kind === 'map';
     this.keys = type.kind === 'struct' ? fieldKeys(type.fields) : undefined;
-    this.children = innerTypes(type).map((inner) => new CellNode(inner, 0, allocator, onGrowth));
+    this.children = innerTypes(type).map((inner) => new CellNode(inner, 0, allocator, events));
     this.grow(capacity);
   }
 
@@ -74,7 +78,7 @@ export class CellNode {
 
   /** Empties the cells from `start` up to `end`. With `isNewRun`, the members of arrays and maps go too. */
   clear(start: number, end: number, isNewRun: boolean): void {
-    this.tokens.fill(Token.null, start, end);
+    fillValues(this.tokens, Token.null, start, end);
     for (const child of this.children) {
       if (!this.hasMembers) child.clear(start, end, isNewRun);
       else if (isNewRun) child.clear(0, this.members, true);
@@ -82,9 +86,30 @@ export class CellNode {
     if (isNewRun) this.members = 0;
   }
 
-  private take(lexer: JsonLexer, token: Token, cell: number): void {
-    this.starts[cell] = lexer.tokenStart;
-    this.tokens[cell] = token === Token.string && lexer.hasEscapes ? ESCAPED_STRING : token;
+  /** Starts with empty cells from another allocator. Arrays and maps get room for as many members as they had. */
+  renew(capacity: number, allocator: Allocator): void {
+    this.allocator = allocator;
+    if (this.hasMembers)
+      for (const child of this.children) child.renew(Math.max(capacity, this.members + (this.members >> 2)), allocator);
+    else for (const child of this.children) child.renew(capacity, allocator);
+    this.members = 0;
+    Object.assign(this, newCells(capacity, allocator));
+    if (this.hasMembers) [this.firstMembers, this.lastMembers] = [0, 1].map(() => allocator.allocate(Int32Array, capacity));
+  }
+
+  /** Reads an object as an array that has it for its one element. */
+  takeAlone(lexer: JsonLexer, cell: number): void {
+    this.tokens[cell] = Token.array;
+    this.firstMembers[cell] = this.members;
+    const member = this.newMember();
+    this.children[0].take(lexer, lexer.next(), member);
+    this.lastMembers[cell] = this.members;
+  }
+
+  /** Reads the rest of the value that `token` began. */
+  take(lexer: JsonLexer, token: Token, cell: number): void {
+    if (this.tokens[cell] !== Token.null) this.events.repeated?.();
+    lexer.startCell(this, cell, token);
     if (token >= Token.array) this.readNested(lexer, token, cell);
     this.ends[cell] = lexer.at;
   }
@@ -97,8 +122,7 @@ export class CellNode {
     const values = children[children.length - 1];
     this.firstMembers[cell] = this.members;
     for (let more = lexer.hasFirst(closer); more; more = lexer.hasNext(closer)) {
-      const member = this.members++;
-      if (member === values.tokens.length) for (const child of children) child.grow(Math.max(1024, 2 * member));
+      const member = this.newMember();
       if (token === Token.object) {
         children[0].take(lexer, lexer.scanKey(), member);
         lexer.skipColon();
@@ -108,14 +132,21 @@ export class CellNode {
     this.lastMembers[cell] = this.members;
   }
 
+  private newMember(): number {
+    const member = this.members++;
+    if (member === this.children[0].capacity) for (const child of this.children) child.grow(Math.max(1024, 2 * member));
+    return member;
+  }
+
   private grow(capacity: number): void {
+    const kept = this.capacity;
     const larger = <T extends Int32Array | Uint8Array>(old: T, kind: ArrayClass<T>): T => {
-      const array = this.allocator.allocate(kind, capacity);
-      array.fill(0, old.length).set(old);
+      const array = copyValues(old, 0, kept, this.allocator.allocate(kind, capacity));
       this.allocator.free(old);
-      return array;
+      return fillValues(array, 0, kept, capacity);
     };
-    this.onGrowth();
+    this.capacity = capacity;
+    this.events.grew();
     this.tokens = larger(this.tokens, Uint8Array);
     this.starts = larger(this.starts, Int32Array);
     this.ends = larger(this.ends, Int32Array);
