@@ -22,5 +22,9 @@ function gatherExcept(vector: Vector, rows: Int32Array, missing: Uint8Array, cou
   const own = vector.nulls && gatherValues(vector.nulls, rows, count, allocator.allocate(Uint8Array, count));
   const nulls = either(missing, own, count, allocator);
   if (vector.layout === 'list') return packed(spansOf(vector, rows, nulls, count, allocator), allocator);
-  return structVector(count, vector.children.map((child) => gatherExcept(child, rows, nulls, count, allocator)), nulls);
+  return structVector(
+    count,
+    vector.children.map((child) => gatherExcept(child, rows, nulls, count, allocator)),
+    nulls,
+  );
 }
