@@ -16,6 +16,10 @@ export function withSign(magnitude: f64, sign: i64): f64 {
 }
 
 export function decimalsToDoubles(words: In, width: u32, scale: i32, asFloats: bool, count: usize, out: Out): void {
+  if (asFloats && width == 2 && scale == 0) {
+    for (let row: usize = 0; row < count; row++) store<f64>(out + 8 * row, <f64><f32>load<i64>(words + 8 * row));
+    return;
+  }
   for (let row: usize = 0; row < count; row++) {
     const sign = highOf(words, width, row) >> 63;
     const low = signedLow(lowOf(words, width, row), sign);

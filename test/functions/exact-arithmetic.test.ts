@@ -5,7 +5,6 @@ import { BIGINT, decimal, DOUBLE, INT, SMALLINT, STRING, TINYINT, type DataType 
 import { toExact, type Exact, type Value } from '../../src/columnar/value.js';
 import { castCanFail } from '../../src/functions/cast/can-cast.js';
 import { castFunction } from '../../src/functions/cast/cast.js';
-import { roundedRatio } from '../../src/functions/math/narrow.js';
 import { scalarFunction } from '../../src/functions/registry.js';
 import { boundCall, evaluationsOf, implementationsOf, LEGACY_SETTINGS, outcomeOf } from '../support/calls.js';
 
@@ -91,19 +90,6 @@ test.each(Object.keys(OPERATIONS))('%s agrees with BigInt arithmetic on every pa
   );
 });
 
-test('a ratio whose product passes 2^53 is still exact, even beside a tie', () => {
-  const safe = fc.integer({ min: 1, max: 52 }).chain((bits) => fc.bigInt(1n, 2n ** BigInt(bits)));
-  fc.assert(
-    fc.property(safe, safe, safe, (quotient, b, divisor) => {
-      const a = (((2n * quotient + 1n) * divisor) / (2n * b)) % 2n ** 53n;
-      const expected = halfUp(-a * b, divisor);
-      const actual = roundedRatio(Number(-a), Number(b), Number(divisor));
-      if (magnitude(expected) < 2n ** 49n || !Number.isNaN(actual)) expect(actual).toBe(Number(expected));
-    }),
-    { numRuns: 3000 },
-  );
-});
-
 test('casts between exact types agree with BigInt arithmetic on every path', () => {
   const types = fc.oneof(decimalTypes, integralTypes);
   const sources = types.chain((type) => fc.tuple(fc.constant(type), fc.array(valuesOf(type), { minLength: 10, maxLength: 10 })));
@@ -143,7 +129,7 @@ test('a double becomes the decimal that its text would, even beside a tie', () =
   );
 });
 
-test('64-bit operations on word pairs agree with BigInt', () => {
+test('bit operations on bigints agree with BigInt', () => {
   const run = (name: string, a: bigint, b: bigint) =>
     implementationsOf(boundCall(name, [BIGINT, '&|^'.includes(name) ? BIGINT : INT]))[0](toExact(a), toExact(b));
   fc.assert(

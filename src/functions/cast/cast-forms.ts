@@ -1,4 +1,4 @@
-/** How a cast is computed. Its form for one row is the whole truth; the vector form takes the usual values faster. */
+/** How a cast is computed. The form for one row takes what the vector form declines, and raises the errors of ANSI mode. */
 import { sameType, storageOf } from '../../columnar/types.js';
 import type { BoundCall, CastMode, Forms, VectorForm } from '../definition.js';
 import { isNested, isTemporal } from './can-cast.js';

@@ -13,7 +13,7 @@ import {
 import { scaleOf } from '../math/decimal.js';
 
 /** A sign, `0.` and 38 digits; or a sign, 38 digits, a point and an exponent. */
-export const MAX_NUMBER_BYTES = 44;
+const MAX_NUMBER_BYTES = 44;
 /** Of anything but a decimal: `-2.2250738585072014E-308`, and whole doubles with 17 digits after the point. */
 const MAX_SHORT_NUMBER_BYTES = 26;
 const OVERRUN_BYTES = 64;

@@ -14,7 +14,7 @@ import type { Rows } from '../definition.js';
 
 export function operateOnFloating(operator: number, a: Operand, b: Operand, type: DataType, rows: Rows): Vector {
   const { length, nulls, allocator } = rows;
-  const [x, y] = [a, b].map(({ vector }) => doublesOf(vector as FixedVector, allocator));
+  const [x, y] = [a, b].map(({ vector }) => doublesOf(vector as FixedVector | WordsVector, allocator));
   const values = allocator.allocate(Float64Array, length);
   kernels.operateOnDoubles(operator, x, a.step, y, b.step, length, values);
   if (type.kind === 'float') kernels.roundToFloats(values, length, values);

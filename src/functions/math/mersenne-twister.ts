@@ -1,6 +1,5 @@
 import { drawTwisted } from '../../wasm/kernels.js';
 import type { Exact } from '../../columnar/value.js';
-import { highWord, lowWord } from './bits.js';
 
 const STATE_WORDS = 624;
 
@@ -10,7 +9,7 @@ export function twisterState(seed: Exact): Int32Array {
   const spread = (i: number, factor: number): number => Math.imul(state[i - 1] ^ (state[i - 1] >>> 30), factor);
   state[0] = 19650218;
   for (let i = 1; i < STATE_WORDS; i++) state[i] = spread(i, 1812433253) + i;
-  const key = [highWord(seed), lowWord(seed)];
+  const key = [32n, 0n].map((shift) => Number(BigInt.asIntN(32, BigInt(seed) >> shift)));
   for (let step = 0; step < 2 * STATE_WORDS - 1; step++) {
     const i = 1 + (step % (STATE_WORDS - 1));
     if (step < STATE_WORDS) state[i] = (state[i] ^ spread(i, 1664525)) + key[step % 2] + (step % 2);

@@ -97,36 +97,3 @@ export class NarrowMath {
     return storageOf(this.type) === 'int32' ? fixedVector(this.length, integersOf(vector, this.allocator), this.nulls) : vector;
   }
 }
-
-// Below this a quotient computed in doubles is within a quarter of the true one.
-const LARGEST_ESTIMATE = 2 ** 50;
-
-/** `a * b / divisor` rounded half up, for whole numbers that are exact as doubles. NaN for a zero divisor or too large a result. */
-export function roundedRatio(a: number, b: number, divisor: number): number {
-  const product = Math.abs(a * b);
-  const d = Math.abs(divisor);
-  if (d === 0) return NaN;
-  let quotient = Math.floor(product / d);
-  if (product > MAX_SAFE) quotient = ratioOfWideProduct(Math.abs(a), Math.abs(b), d);
-  else if (2 * (product - quotient * d) >= d) quotient++;
-  return a * b * divisor < 0 ? 0 - quotient : quotient;
-}
-
-/** Estimates the quotient, and corrects it by its exact remainder. */
-function ratioOfWideProduct(a: number, b: number, divisor: number): number {
-  const estimate = Math.round((a * b) / divisor);
-  if (estimate > LARGEST_ESTIMATE || divisor > MAX_SAFE) return NaN;
-  const remainder = a * b - estimate * divisor + (productError(a, b) - productError(estimate, divisor));
-  return 2 * remainder >= divisor ? estimate + 1 : 2 * remainder < -divisor ? estimate - 1 : estimate;
-}
-
-const SPLITTER = 2 ** 27 + 1;
-
-/** What rounding took from `a * b`, exactly (Dekker's product). */
-function productError(a: number, b: number): number {
-  const aHigh = SPLITTER * a - (SPLITTER * a - a);
-  const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
-}

@@ -4,12 +4,13 @@ import { BIGINT, DOUBLE, INT } from '../../columnar/types.js';
 import { multiplyExact, type Exact } from '../../columnar/value.js';
 import { vectorOf } from '../../columnar/builder.js';
 import { narrowed } from '../../columnar/exact.js';
-import { withMoreNulls } from '../../columnar/flags.js';
+import { countOf, either, withMoreNulls } from '../../columnar/flags.js';
 import { gather } from '../../columnar/gather.js';
-import { fixedVector, type FixedVector, type WordsVector } from '../../columnar/vector.js';
-import { defineScalar } from '../definition.js';
+import { fixedVector, type FixedArray, type FixedVector, type WordsVector } from '../../columnar/vector.js';
+import { compareVectors } from '../../columnar/compare-vectors.js';
+import { defineScalar, type Forms } from '../definition.js';
 import { byOperator, GIVES_DOUBLE, OF_DOUBLE } from './of-double.js';
-import { Operator } from './narrow.js';
+import { constantDoubles, Operator } from './narrow.js';
 
 const X = { name: 'x', type: DOUBLE } as const;
 
@@ -72,11 +73,24 @@ export const pow = defineScalar({
   examples: { 'pow(2, -2)': '0.25' },
 });
 
+/** NULL at `bound` and below. A function of one row that may give null would have V8 put each of its doubles on the heap. */
+function definedAbove(bound: number, fill: (xs: FixedArray, out: Float64Array, count: number) => void): Forms['vector'] {
+  return () => (args) => {
+    const { length, nulls, allocator } = args;
+    const values = allocator.allocate(Float64Array, length);
+    fill((args.vector(0) as FixedVector).values, values, length);
+    const outside = compareVectors('<=', args.operand(0), constantDoubles(bound, allocator), DOUBLE, length, allocator);
+    return fixedVector(length, values, countOf(outside, length) > 0 ? either(outside, nulls, length, allocator) : nulls);
+  };
+}
+
 export const ln = defineScalar({
   name: 'ln',
   doc: 'The natural logarithm, or NULL unless `x` is positive.',
   ...OF_DOUBLE,
-  compute: (x: number) => (x <= 0 ? null : Math.log(x)),
+  vector: definedAbove(0, (xs, out, count) => {
+    for (let row = 0; row < count; row++) out[row] = Math.log(xs[row]);
+  }),
   examples: { 'round(ln(10), 4)': '2.3026', 'ln(0)': 'NULL' },
 });
 
@@ -84,7 +98,9 @@ export const log2 = defineScalar({
   name: 'log2',
   doc: 'The logarithm to base 2, or NULL unless `x` is positive.',
   ...OF_DOUBLE,
-  compute: (x: number) => (x <= 0 ? null : Math.log(x) / Math.LN2),
+  vector: definedAbove(0, (xs, out, count) => {
+    for (let row = 0; row < count; row++) out[row] = Math.log(xs[row]) / Math.LN2;
+  }),
   examples: { 'log2(1024)': '10.0' },
 });
 
@@ -92,7 +108,9 @@ export const log10 = defineScalar({
   name: 'log10',
   doc: 'The logarithm to base 10, or NULL unless `x` is positive.',
   ...OF_DOUBLE,
-  compute: (x: number) => (x <= 0 ? null : Math.log10(x)),
+  vector: definedAbove(0, (xs, out, count) => {
+    for (let row = 0; row < count; row++) out[row] = Math.log10(xs[row]);
+  }),
   examples: { 'log10(0.001)': '-3.0' },
 });
 
@@ -100,7 +118,9 @@ export const log1p = defineScalar({
   name: 'log1p',
   doc: 'The natural logarithm of 1 + `x`, or NULL when `x` is -1 or less.',
   ...OF_DOUBLE,
-  compute: (x: number) => (x <= -1 ? null : Math.log1p(x)),
+  vector: definedAbove(-1, (xs, out, count) => {
+    for (let row = 0; row < count; row++) out[row] = Math.log1p(xs[row]);
+  }),
   examples: { 'log1p(1e-20)': '1.0E-20', 'log1p(-1)': 'NULL' },
 });
 
