@@ -18,7 +18,15 @@ beforeAll(async () => {
 test.each(['PARTITION BY k', 'PARTITION BY s', 'PARTITION BY t', 'PARTITION BY s, k', ''])(
   'totals over (%s) are the same from a second pass as from a window',
   async (window) => {
-    const calls = ['sum(x)', 'count(*)', 'avg(d)', 'max(s)', 'count(x) FILTER (WHERE k > 4)'];
+    const calls = [
+      'sum(x)',
+      'count(*)',
+      'avg(d)',
+      'max(s)',
+      'bit_xor(x)',
+      'approx_count_distinct(d)',
+      'count(x) FILTER (WHERE k > 4)',
+    ];
     const sql = `SELECT count(*), sum(hash(*)) FROM (SELECT id, ${calls.map((call) => `${call} OVER w`).join()} FROM many WINDOW w AS (${window}))`;
     const run = async (excluded: string) => {
       spark().conf.set('spark.sql.optimizer.excludedRules', excluded);

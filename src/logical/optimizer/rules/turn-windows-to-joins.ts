@@ -1,3 +1,5 @@
+import type { Settings } from '../../../common/settings.js';
+import { findFunction } from '../../../functions/registry.js';
 import { estimate } from '../../estimate.js';
 import { alias, mayRepeat, predicate, toAttribute, type WindowCall } from '../../expr.js';
 import { exprsOf, mapPlanExprs, outputOf, plans, type Aggregate, type LogicalPlan, type Window } from '../../plan.js';
@@ -8,10 +10,12 @@ import { broadcastsAllowed } from '../joins/cost.js';
 import { join, project } from '../nodes.js';
 import type { OptimizerContext } from '../rule.js';
 import { byPosition, substitute } from '../substitute.js';
+import { aggregateInfoOf } from '../../call-info.js';
 
 const MIN_ROWS = 500_000;
 const MIN_ROWS_PER_GROUP = 20;
-const PLAIN_AGGREGATES = new Set(['count', 'sum', 'avg', 'min', 'max']);
+/** Accumulators whose states are small, so that a pass of their own shuffles little. */
+const PLAIN_KINDS = new Set(['count', 'sum', 'min', 'max', 'fold', 'registers']);
 
 /**
  * Computes the totals of large window partitions in a pass of their own. Reading the rows twice costs less than shuffling
@@ -28,15 +32,18 @@ const PLAIN_AGGREGATES = new Set(['count', 'sum', 'avg', 'min', 'max']);
 export function turnWindowsToJoins(plan: LogicalPlan, { settings }: OptimizerContext): LogicalPlan {
   if (!broadcastsAllowed(settings)) return plan;
   return plans.transformUp(plan, (node) => {
-    if (node.kind !== 'Window' || node.orderBy.length > 0 || !node.functions.every(({ child }) => isPlainTotal(child)))
+    if (node.kind !== 'Window' || node.orderBy.length > 0 || !node.functions.every(({ child }) => isPlainTotal(child, settings)))
       return node; // (1)
     if (!exprsOf(node).every(mayRepeat) || !isCheapScan(node.child) || estimate(node.child).rows < MIN_ROWS) return node; // (2)
     return joinTotals(node) ?? node;
   });
 }
 
-function isPlainTotal({ call, frame }: WindowCall): boolean {
-  return frame.lower === 'unbounded' && frame.upper === 'unbounded' && PLAIN_AGGREGATES.has(call.name) && !call.distinct;
+function isPlainTotal({ call, frame }: WindowCall, settings: Settings): boolean {
+  const definition = findFunction(call.name);
+  if (frame.lower !== 'unbounded' || frame.upper !== 'unbounded' || definition?.kind !== 'aggregate') return false;
+  if (definition.orderSensitive || call.distinct) return false;
+  return definition.bind!(aggregateInfoOf(call, settings)).accumulators.every(({ kind }) => PLAIN_KINDS.has(kind));
 }
 
 function isCheapScan(plan: LogicalPlan): boolean {
