@@ -1,6 +1,6 @@
 /** For aggregates that work on doubles, whatever they are given. A date or an interval is its count of units. */
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
-import { BIGINT, decimal, DOUBLE, INT, MAX_PRECISION, storageOf, type DataType } from '../../columnar/types.js';
+import { BIGINT, DOUBLE, INT, MAX_PRECISION, storageOf, type DataType } from '../../columnar/types.js';
 import { fixedVector, type FixedVector, type ListVector, type Vector } from '../../columnar/vector.js';
 import type { AggregatePlan } from '../aggregate-plan.js';
 import { scaleOf } from '../math/decimal.js';
@@ -14,7 +14,8 @@ export function toDoubles(vector: Vector, type: DataType, allocator: Allocator):
 export function fromDoubles(doubles: Vector, type: DataType, allocator: Allocator): Vector {
   if (type.kind === 'double') return doubles;
   if (type.kind === 'float') return toFloating(doubles, 0, type, allocator);
-  if (type.kind === 'decimal') return floatingToDecimal(doubles, decimal(MAX_PRECISION, type.scale), allocator).vector;
+  // The nearest double to the largest decimal may have one digit more.
+  if (type.kind === 'decimal') return floatingToDecimal(doubles, { ...type, precision: MAX_PRECISION + 1 }, allocator).vector;
   return floatingToIntegral(doubles, 'down', storageOf(type) === 'exact' ? BIGINT : INT, allocator).vector;
 }
 
