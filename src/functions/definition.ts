@@ -315,9 +315,7 @@ export interface GeneratorFunction extends Signature {
   /** A row that generates nothing gets NULLs, as in `explode_outer`. */
   readonly outer?: boolean;
   columns(call: CallInfo): readonly Field[];
-  vector?(call: CallInfo): GeneratorForm;
-  /** Transitional, for a generator without `vector`: from one row's arguments, NULLs included, to its generated rows. */
-  bind?(call: CallInfo): Compute<readonly (readonly Value[])[]>;
+  vector(call: CallInfo): GeneratorForm;
 }
 
 // The `const` parameter keeps names and params as literal types, from which `functions.*` takes its keys and arities.

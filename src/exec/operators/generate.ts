@@ -1,17 +1,15 @@
 /** Runs a generator, and repeats each input row beside the rows that it generates. */
 import { nextGeneratedRows, scatterNumbers } from '../../wasm/kernels.js';
 import { allocateFilled, type Allocator } from '../../columnar/allocator.js';
-import { BatchBuilder } from '../../columnar/builder.js';
 import { rowsWhere } from '../../columnar/flags.js';
 import { constantVector, gatherBatch } from '../../columnar/gather.js';
 import { gatherOrNull } from '../../columnar/gather-or-null.js';
 import { gatherValues } from '../../columnar/gather-values.js';
-import { readerFor } from '../../columnar/read.js';
 import { bytesOfBatch } from '../../columnar/size.js';
 import { areFound, NO_ROW } from '../../columnar/spans.js';
 import { isNestedStorage, type DataType } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
-import type { CallInfo, GeneratedRows, GeneratorForm, GeneratorFunction } from '../../functions/definition.js';
+import type { GeneratedRows } from '../../functions/definition.js';
 import { functionOfKind } from '../../functions/registry.js';
 import { callInfoOf } from '../../logical/call-info.js';
 import type { Attribute } from '../../logical/expr.js';
@@ -35,7 +33,7 @@ export function generateOperator(
   const keepsEmpty = node.outer || definition.outer === true;
   const types = typesOf(node.generated);
   const call = callInfoOf(node.name, node.args, context.settings);
-  const generate = definition.vector?.(call) ?? byRows(definition, call, types);
+  const generate = definition.vector(call);
   const program = new Program(positionsOf(input), context);
   const argumentsOf = program.compileArguments(node.args);
   const carriedPositions = positionsIn(input, carried);
@@ -84,26 +82,4 @@ function padded(
   return generated
     .columns(realOwners, realPositions, count, allocator)
     .map((column, i) => gatherOrNull(column, types[i], sources, length, allocator));
-}
-
-function byRows(definition: GeneratorFunction, call: CallInfo, types: readonly DataType[]): GeneratorForm {
-  const generate = definition.bind!(call);
-  return (args) => {
-    const readers = call.argTypes.map((type, i) => readerFor(args.vector(i), type));
-    const builder = new BatchBuilder(types, args.allocator);
-    const [starts, counts] = [0, 1].map(() => args.allocator.allocate(Int32Array, args.length));
-    for (let row = 0; row < args.length; row++) {
-      starts[row] = builder.length;
-      for (const values of generate(...readers.map((read) => read(row)))) builder.appendRow(values);
-      counts[row] = builder.length - starts[row];
-    }
-    return {
-      counts,
-      columns(owners, positions, count, allocator) {
-        const rows = allocator.allocate(Int32Array, count);
-        for (let i = 0; i < count; i++) rows[i] = starts[owners[i]] + positions[i];
-        return gatherBatch(builder.finish(), rows, count, allocator).columns;
-      },
-    };
-  };
 }
