@@ -1,3 +1,5 @@
+import { In, Out } from './arrays';
+
 const LF: u8 = 0x0a;
 const CR: u8 = 0x0d;
 const SPACE: u8 = 0x20;
@@ -30,15 +32,14 @@ function isBare(at: usize, sep: u8): bool {
 
 /**
  * Finds the fields of CSV rows, as CsvTokenizer does, until it meets a row that is not plain: one with an escape or a
- * line break inside quotes, a stray quote, a comment or nothing but separators. Returns the number of rows.
+ * line break inside quotes, a stray quote, a comment or nothing but separators. It goes on from `row`, and returns the next row.
  *
- * Positions count from `text`, and a row must end before `end`. `cursor` holds the position to start from, and gets
- * the one to go on from. `cells` gets the starts of `columns` columns of `stride` cells, and after them their ends.
- * `rows` gets `stride` starts of rows, then as many ends, then as many widths.
+ * `cursor` holds the position of `rest`, the text that is left, and gets the one to go on from. A row must end before `end`.
+ * The other arrays are the tokenizer's.
  */
 export function csvRows(
-  text: usize, cursor: usize, stopAt: usize, end: usize, sep: u8, quote: u8, escape: u8, comment: i32,
-  columns: i32, stride: usize, maxRows: i32, cells: usize, rows: usize,
+  rest: In, cursor: Out, stopAt: usize, end: usize, sep: u8, quote: u8, escape: u8, comment: i32,
+  columns: i32, stride: usize, row: i32, maxRows: i32, cells: Out, cellEnds: Out, rowStarts: Out, rowEnds: Out, widths: Out,
 ): i32 {
   const seps = i8x16.splat(sep);
   const quotes = i8x16.splat(quote);
@@ -46,9 +47,9 @@ export function csvRows(
   const feeds = i8x16.splat(LF);
   const returns = i8x16.splat(CR);
   const strideBytes = stride << 2;
-  const toEnds = <usize>columns * strideBytes;
+  const toEnds = cellEnds - cells;
   let rowStart = <usize>load<u32>(cursor);
-  let row = 0;
+  const text = rest - rowStart;
 
   while (row < maxRows && rowStart < stopAt) {
     const first = load<u8>(text + rowStart);
@@ -117,10 +118,10 @@ export function csvRows(
       store<u32>(cell + toEnds, <u32>lastEnd);
       lastStart = lastEnd = at;
     }
-    const entry = rows + (<usize>(row++) << 2);
-    store<u32>(entry, <u32>rowStart);
-    store<u32>(entry + strideBytes, <u32>at);
-    store<i32>(entry + 2 * strideBytes, width);
+    const entry = <usize>(row++) << 2;
+    store<u32>(rowStarts + entry, <u32>rowStart);
+    store<u32>(rowEnds + entry, <u32>at);
+    store<i32>(widths + entry, width);
     rowStart = at + 1;
   }
   return finish(cursor, rowStart, row);

@@ -1,4 +1,5 @@
 import { decodeUtf8, encodeUtf8 } from '../../columnar/bytes.js';
+import { HEAP, type Allocator } from '../../columnar/allocator.js';
 import { BACKSLASH, CR, firstMarked, LF, repeated, SPACE, TextBuffer, zeroBytes } from '../text/text-buffer.js';
 import type { CsvOptions } from './options.js';
 
@@ -67,14 +68,15 @@ export class CsvTokenizer {
     protected readonly buffer: TextBuffer,
     private readonly options: CsvOptions,
     protected readonly shape: TokenizerShape,
+    allocator: Allocator = HEAP,
   ) {
     // An odd stride keeps the columns of a row out of each other's cache sets.
     this.stride = shape.maxRows === 1 ? 1 : (shape.maxRows + 16) | 1;
-    this.starts = new Int32Array(shape.columns * this.stride);
-    this.ends = new Int32Array(shape.columns * this.stride);
-    this.rowStarts = new Int32Array(shape.maxRows);
-    this.rowEnds = new Int32Array(shape.maxRows);
-    this.widths = new Int32Array(shape.maxRows);
+    this.starts = allocator.allocate(Int32Array, shape.columns * this.stride);
+    this.ends = allocator.allocate(Int32Array, shape.columns * this.stride);
+    this.rowStarts = allocator.allocate(Int32Array, shape.maxRows);
+    this.rowEnds = allocator.allocate(Int32Array, shape.maxRows);
+    this.widths = allocator.allocate(Int32Array, shape.maxRows);
     this.sep = encodeUtf8(options.sep);
     this.quote = byteOf(options.quote);
     this.escape = options.escape === undefined ? (options.detects ? this.quote : BACKSLASH) : byteOf(options.escape);

@@ -1,4 +1,4 @@
-import { Scratch } from '../../columnar/allocator.js';
+import type { Scratch } from '../../columnar/allocator.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
 import { BOOLEAN } from '../../columnar/types.js';
 import { rowsWhere } from '../../columnar/flags.js';
@@ -17,11 +17,11 @@ import { readNumberCells, Syntax } from '../../functions/cells/number-cells.js';
 export class ColumnObserver {
   readonly columns: ColumnEvidence[];
   private readonly collector: EvidenceCollector;
-  private readonly scratch = new Scratch();
 
   constructor(
     private readonly options: CsvOptions,
     width: number,
+    private readonly scratch: Scratch,
   ) {
     this.columns = Array.from({ length: width }, () => noEvidence(options));
     this.collector = new EvidenceCollector(options);

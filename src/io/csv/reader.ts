@@ -35,7 +35,12 @@ export class CsvReader extends RecordReader {
     super(windowFor(split, layout, options), request, options);
     const columns = this.converted.reduce((most, column) => Math.max(most, layout.fields[column] + 1), 0);
     const maxRows = rowsPerRun(columns, Math.min(request.settings['partita.batchRows'], layout.source.bytes));
-    this.tokenizer = new SimdTokenizer(this.window, options, { columns, maxRows, skipsBareRows: layout.skipsBareRows });
+    this.tokenizer = new SimdTokenizer(
+      this.window,
+      options,
+      { columns, maxRows, skipsBareRows: layout.skipsBareRows },
+      this.arrays,
+    );
     for (const column of this.converted)
       this.converters[column] = fieldConverter(request.schema[column].type, options, layout.spellings[column]);
   }

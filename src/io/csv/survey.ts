@@ -1,6 +1,7 @@
 /** One pass over a stretch of a file, which finds where its rows end, what speaks against the dialect, and the columns' types. */
 import { toErrorData, PartitaError, type ErrorData } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
+import { Scratch } from '../../columnar/allocator.js';
 import type { ColumnEvidence } from '../../functions/csv/column-evidence.js';
 import { csvOptions } from '../../functions/csv/options.js';
 import { lineEndOf } from '../../functions/csv/tokenizer.js';
@@ -65,8 +66,8 @@ export function survey({
     };
     const columns = infers ? width : 0;
     const maxRows = rowsPerRun(columns, Math.min(4096, source.bytes));
-    const tokenizer = new SimdTokenizer(window, options, { columns, maxRows, skipsBareRows: options.detects });
-    const observer = new ColumnObserver(options, columns);
+    const tokenizer = new SimdTokenizer(window, options, { columns, maxRows, skipsBareRows: options.detects }, window.arrays);
+    const observer = new ColumnObserver(options, columns, new Scratch(window.arrays));
     const scan = (): number => {
       const from = window.at;
       const hasQuote = options.quote !== '' && window.bytes(from, window.end).includes(options.quote.charCodeAt(0));

@@ -1,5 +1,5 @@
 import type { Settings } from '../../common/settings.js';
-import { HEAP } from '../../columnar/allocator.js';
+import { copyValues, HEAP } from '../../columnar/allocator.js';
 import { CR, firstMarked, LF, repeated, TextBuffer, zeroBytes } from '../../functions/text/text-buffer.js';
 import { KernelArrays } from '../../columnar/kernel-arrays.js';
 import { damagedFile, readFully, type ByteStream } from './byte-stream.js';
@@ -22,10 +22,11 @@ const MAX_STRETCHES = 1024;
 export class TextWindow extends TextBuffer {
   /** Set while `at` is inside a line that has to be read to its end, even past the stop. */
   isMidLine = false;
+  /** Closed with the window. */
+  readonly arrays = new KernelArrays();
   /** The position in the source of `data[0]`. */
   private base: number;
   private readonly stream: ByteStream;
-  private readonly arrays = new KernelArrays();
 
   constructor(
     readonly source: TextSource,
@@ -81,7 +82,7 @@ export class TextWindow extends TextBuffer {
   nextRun(scan: () => number): number {
     let isStuck = false;
     while (!this.isDone) {
-      if (isStuck || this.end - this.at < this.capacity / 2) this.refill();
+      if (isStuck || this.end - this.at < this.capacity / 4) this.refill();
       const before = this.at;
       const count = scan();
       if (count > 0) return count;
@@ -129,7 +130,7 @@ export class TextWindow extends TextBuffer {
       this.resize(Math.min(MAX_RECORD_BYTES, 4 * this.capacity));
     }
     if (this.data === old) {
-      old.copyWithin(TextBuffer.FIRST, this.at, this.end);
+      copyValues(old, this.at, unread.length, old, TextBuffer.FIRST);
     } else {
       this.data.set(unread, TextBuffer.FIRST);
       this.arrays.free(old);
