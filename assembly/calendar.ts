@@ -11,18 +11,20 @@ function floorDivide(value: i64, divisor: i64): i64 {
   return (value - ((value >> 63) & (divisor - 1))) / divisor;
 }
 
+/** For a year from 1 to 2^20. */
 @inline
-export function epochDay(year: i64, month: u32, day: u32): i64 {
+export function nearEpochDay(year: u32, month: u32, day: u32): i32 {
   const isEarly = <u32>(month <= 2);
-  let marchYear = year - <i64>isEarly;
-  let cycles: i64 = 0;
-  if (<u64>marchYear >= 1 << 20) {
-    cycles = floorDivide(marchYear, 400);
-    marchYear -= cycles * 400;
-  }
-  const century = <u32>marchYear / 100;
-  const daysFromMarch: u32 = ((979 * (month + 12 * isEarly) - 2919) >> 5) + day - 1;
-  return cycles * DAYS_PER_CYCLE + <i64>(((1461 * <u32>marchYear) >> 2) - century + (century >> 2) + daysFromMarch) - DAYS_FROM_MARCH_OF_YEAR_0;
+  const marchYear = year - isEarly;
+  const century = marchYear / 100;
+  const daysFromMarch = (((month + isEarly * 12) * 979 - 2919) >> 5) + day - 1;
+  return ((marchYear * 1461) >> 2) - century + (century >> 2) + daysFromMarch - <u32>DAYS_FROM_MARCH_OF_YEAR_0;
+}
+
+@inline
+function epochDay(year: i64, month: u32, day: u32): i64 {
+  const cycles: i64 = <u64>(year - 1) < 1 << 20 ? 0 : floorDivide(year - 1, 400);
+  return cycles * DAYS_PER_CYCLE + <i64>nearEpochDay(<u32>(year - cycles * 400), month, day);
 }
 
 @inline

@@ -11,9 +11,8 @@ const AFTER = 6;
 
 @inline
 function append(to: usize, table: usize, which: i32): usize {
-  const length = intAt(table, which + 1) - intAt(table, which);
-  copyLoosely(to, table + intAt(table, which), length);
-  return to + length;
+  const bounds = table + 4 * <usize>which;
+  return copy(to, table + load<u32>(bounds), load<u32>(bounds, 4) - load<u32>(bounds));
 }
 
 /** Adds to each row's size its members' lengths, and `extra` for each. Returns what it added in all. */
@@ -28,23 +27,42 @@ export function measureMembers(offsets: In, starts: In, ends: In, extra: u32, co
   return <f64>total;
 }
 
-@inline
-function appendOne(to: usize, isLater: i32, data: usize, starts: usize, ends: usize, nulls: usize, i: i32, table: usize): usize {
-  if (isSet(nulls, i)) return append(to, table, INSTEAD_OF_NULL + isLater);
-  to = append(to, table, BEFORE + isLater);
-  copyLoosely(to, startAt(data, starts, i), lengthAt(starts, ends, i));
-  return append(to + lengthAt(starts, ends, i), table, AFTER);
-}
-
-/** Appends each row's members, or without `offsets` its own text, with what the table puts around them. */
+/** Appends each row's members, or without `offsets` its own text, with what the table puts around them. At most 16 bytes come after one. */
 export function appendMembers(
   offsets: In, data: In, starts: In, ends: In, nulls: In, table: In, closes: bool, count: i32, rowStarts: In, rowEnds: Out, out: Out,
 ): void {
+  if (offsets) appendEach(true, offsets, data, starts, ends, nulls, table, closes, count, rowStarts, rowEnds, out);
+  else appendEach(false, offsets, data, starts, ends, nulls, table, closes, count, rowStarts, rowEnds, out);
+}
+
+/** `copyLoosely`, with one branch for a short text. */
+@inline
+function copy(to: usize, from: usize, length: usize): usize {
+  v128.store(to, v128.load(from));
+  if (length > 16) copyLoosely(to, from, length);
+  return to + length;
+}
+
+@inline
+function appendEach(
+  areLists: bool, offsets: usize, data: usize, starts: usize, ends: usize, nulls: usize, table: usize, closes: bool, count: i32,
+  rowStarts: usize, rowEnds: usize, out: usize,
+): void {
+  const after = v128.load(table + intAt(table, AFTER));
+  const afterBytes = intAt(table, AFTER + 1) - intAt(table, AFTER);
   for (let row = 0; row < count; row++) {
-    const first = startAt(out, rowStarts, row);
+    const first = startAt(out, rowStarts, row), last = areLists ? intAt(offsets, row + 1) : row + 1;
     let to = startAt(out, rowEnds, row);
-    if (!offsets) to = appendOne(to, <i32>(to != first), data, starts, ends, nulls, row, table);
-    else for (let i = intAt(offsets, row); i < intAt(offsets, row + 1); i++) to = appendOne(to, <i32>(to != first), data, starts, ends, nulls, i, table);
+    for (let i = areLists ? intAt(offsets, row) : row; i < last; i++) {
+      if (isSet(nulls, i)) {
+        to = append(to, table, INSTEAD_OF_NULL + <i32>(to != first));
+      } else {
+        to = copy(append(to, table, BEFORE + <i32>(to != first)), startAt(data, starts, i), lengthAt(starts, ends, i));
+        v128.store(to, after);
+        to += afterBytes;
+      }
+      if (!areLists) break;
+    }
     if (closes) to = append(to, table, CLOSING + <i32>(to != first));
     setInt(rowEnds, row, <i32>(to - out));
   }

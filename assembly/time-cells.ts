@@ -1,7 +1,7 @@
 // Reads the usual spellings of dates and times. Cell `i` is `data[starts[i]..ends[i])`. A cell starts with a head whose numbers stand
 // at fixed places, as in `31/12/2024 23:59`, which is taken in all at once. What follows is read a step at a time.
 import { In, Out, ownSpace } from './arrays';
-import { epochDay, isValidDate } from './calendar';
+import { isValidDate, nearEpochDay } from './calendar';
 
 /** src/functions/datetime/time-layout.ts says what each field means. The steps follow it. */
 @unmanaged
@@ -44,6 +44,8 @@ const OFFSET = 5;
 const OPTIONAL = 6;
 
 const STEP_BYTES: usize = 16;
+/** Of 400 years, which are added so that January of the year 0 is not before the first March. */
+const CYCLE_SECONDS: f64 = 146097.0 * 86400;
 const NO_OFFSET = i32.MIN_VALUE;
 const NANOS_PER_DIGIT = memory.data<u32>([0, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1]);
 
@@ -118,33 +120,48 @@ function follow(step: usize, at: usize, end: usize, fields: Fields): bool {
 export function readTimeCells(
   data: In, starts: In, ends: In, count: usize, table: In, seconds: Out, fractions: Out, missed: Out, settled: Out,
 ): void {
+  // Most layouts are only a head, and the loop for those is much shorter.
+  if (load<u32>(table + offsetof<Layout>()) == END) readCells(false, data, starts, ends, count, table, seconds, fractions, missed, settled);
+  else readCells(true, data, starts, ends, count, table, seconds, fractions, missed, settled);
+}
+
+@inline
+function readCells(
+  hasSteps: bool, data: usize, starts: usize, ends: usize, count: usize, table: usize, seconds: usize, fractions: usize, missed: usize, settled: usize,
+): void {
   const layout = changetype<Layout>(table);
   const fields = changetype<Fields>(ownSpace);
   const headBytes = layout.headBytes;
   const lowBits = i8x16.splat(0x0f);
   const tensAndOnes = i16x8.splat(0x0a01);
   for (let i: usize = 0; i < count; i++) {
-    if (load<u32>(ends + 4 * i) - load<u32>(starts + 4 * i) < max<u32>(headBytes, 1)) continue;
     const start = data + load<u32>(starts + 4 * i);
+    const end = data + load<u32>(ends + 4 * i);
+    if (hasSteps ? end - start < max<u32>(headBytes, 1) : end - start != headBytes || end == start) continue;
     const first = v128.load(start);
-    const later = v128.load(start, 16);
-    const firstMatches = matching(first, layout.firstLeast, layout.firstSpans, layout.firstAlternatives);
-    if (!i8x16.all_true(v128.and(firstMatches, matching(later, layout.laterLeast, layout.laterSpans, layout.laterAlternatives)))) continue;
-    const digits = v128.and(v128.or(i8x16.swizzle(first, layout.firstPicks), i8x16.swizzle(later, layout.laterPicks)), lowBits);
-    v128.store(changetype<usize>(fields), v128.or(i16x8.shr_u(i16x8.mul(digits, tensAndOnes), 8), layout.defaults));
-    fields.micros = 0;
-    fields.offset = NO_OFFSET;
-    if (!follow(table + offsetof<Layout>(), start + headBytes, data + load<u32>(ends + 4 * i), fields)) continue;
+    let matches = matching(first, layout.firstLeast, layout.firstSpans, layout.firstAlternatives);
+    let digits = i8x16.swizzle(first, layout.firstPicks);
+    if (headBytes > 16) {
+      const later = v128.load(start, 16);
+      matches = v128.and(matches, matching(later, layout.laterLeast, layout.laterSpans, layout.laterAlternatives));
+      digits = v128.or(digits, i8x16.swizzle(later, layout.laterPicks));
+    }
+    if (!i8x16.all_true(matches)) continue;
+    v128.store(changetype<usize>(fields), v128.or(i16x8.shr_u(i16x8.mul(v128.and(digits, lowBits), tensAndOnes), 8), layout.defaults));
+    if (hasSteps) {
+      fields.micros = 0;
+      fields.offset = NO_OFFSET;
+      if (!follow(table + offsetof<Layout>(), start + headBytes, end, fields)) continue;
+    }
 
     const year: u32 = <u32>fields.century * 100 + fields.yearOfCentury;
     let hour: u32 = fields.hour;
-    if (layout.countsHalfDays) hour = hour - 1 < 12 ? select<u32>(0, hour, hour == 12) + 12 * (<u32>fields.half - 1) : 24;
+    if (hasSteps && layout.countsHalfDays) hour = hour - 1 < 12 ? select<u32>(0, hour, hour == 12) + 12 * (<u32>fields.half - 1) : 24;
     if (hour > 23 || max<u32>(fields.minute, fields.second) > 59 || !isValidDate(year, fields.month, fields.day)) continue;
-    const hasOffset = fields.offset != NO_OFFSET;
+    const hasOffset = hasSteps && fields.offset != NO_OFFSET;
     const sinceMidnight: i32 = hour * 3600 + <u32>fields.minute * 60 + fields.second - select<i32>(fields.offset, 0, hasOffset);
-    const total = epochDay(year, fields.month, fields.day) * 86400 + <i64>sinceMidnight;
-    store<f64>(seconds + 8 * i, <f64>total);
-    store<f64>(fractions + 8 * i, <f64><i32>fields.micros);
+    store<f64>(seconds + 8 * i, <f64>nearEpochDay(year + 400, fields.month, fields.day) * 86400 + (<f64>sinceMidnight - CYCLE_SECONDS));
+    store<f64>(fractions + 8 * i, hasSteps ? <f64><i32>fields.micros : 0);
     store<u8>(missed + i, 0);
     store<u8>(settled + i, hasOffset);
   }

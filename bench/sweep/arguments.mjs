@@ -28,6 +28,9 @@ export const BY_PARAMETER = {
 /** Calls that may pass the trial, and overflow on all the rows. */
 export const OVERFLOWING = ['sum(ids)'];
 
+/** A third of these stand for "never", and one text in twelve is cut short. */
+const FAR_TIMES = "if(flags, TIMESTAMP '9999-12-31 00:00:00', times)";
+const cutShort = (texts) => `if(small = 1, left(${texts}, 9), ${texts})`;
 const KEY = "'0123456789abcdef'";
 const LOOKUP_TABLE = 'map_from_arrays(sequence(1, 500), sequence(501, 1000))';
 const same = (names, ...calls) => Object.fromEntries(names.split(' ').map((name) => [name, calls]));
@@ -57,7 +60,20 @@ export const BY_FUNCTION = {
   ...same('map_filter', 'maps, (k, v) -> v > 2'),
   ...same('transform_keys', 'maps, (k, v) -> upper(k)'),
   ...same('transform_values', 'maps, (k, v) -> v + small'),
-  ...same('to_timestamp try_to_timestamp to_timestamp_ntz', 'time_texts', "patterned_times, 'dd/MM/yyyy HH:mm'"),
+  ...same(
+    'to_timestamp to_timestamp_ntz',
+    'time_texts',
+    "patterned_times, 'dd/MM/yyyy HH:mm'",
+    "patterned_times, 'd/M/yyyy H:mm'",
+  ),
+  ...same(
+    'try_to_timestamp',
+    'time_texts',
+    "patterned_times, 'dd/MM/yyyy HH:mm'",
+    `${cutShort('patterned_times')}, 'dd/MM/yyyy HH:mm'`,
+  ),
+  ...same('from_utc_timestamp', "times, 'Europe/Paris'", "times, if(flags, 'Asia/Tokyo', 'America/Chicago')"),
+  ...same('hour unix_seconds', '$1', FAR_TIMES),
   ...same('to_date try_to_date', 'date_texts', "patterned_times, 'dd/MM/yyyy HH:mm'", 'times'),
   ...same('unix_timestamp to_unix_timestamp', 'time_texts', 'times'),
   ...same(
@@ -93,9 +109,9 @@ export const BY_FUNCTION = {
   conv: ['digit_texts, 10, 16', 'digit_texts, 10, 2 + small'],
   convert_timezone: ["'UTC', 'Asia/Tokyo', local_times"],
   date: ['$1', 'date_texts'],
-  date_format: ["times, 'yyyy-MM-dd HH:mm'", "times, 'EEE, d MMM yyyy'"],
+  date_format: ["times, 'yyyy-MM-dd HH:mm'", "times, 'EEE, d MMM yyyy'", `${FAR_TIMES}, 'yyyy-MM-dd HH:mm'`],
   date_part: ["'hour', $1", "'month', $1"],
-  date_trunc: ["'hour', times", "'month', times"],
+  date_trunc: ["'hour', times", "'month', times", `'day', ${FAR_TIMES}`, "if(flags, 'day', 'month'), times"],
   decode: ["blobs, 'UTF-8'", "small, 1, 'one', 2, 'two', 'many'"],
   elt: ['1 + small % 2, texts, texts2'],
   find_in_set: ["'cedar', csv_texts"],
@@ -105,7 +121,13 @@ export const BY_FUNCTION = {
   from_csv: ["csv_texts, 'a INT, b STRING, c DOUBLE'"],
   from_json: ["json_texts, 'id BIGINT, user STRUCT<name: STRING, age: INT>, tags ARRAY<INT>'"],
   from_unixtime: ['longs'],
-  get_json_object: ["json_texts, '$.user.name'"],
+  get_json_object: [
+    "json_texts, '$.user.name'",
+    "json_texts, '$.user'",
+    "json_texts, '$.tags[*]'",
+    "json_texts, if(flags, '$.id', '$.user.age')",
+    `${cutShort('json_texts')}, '$.user.name'`,
+  ],
   if: ['flags, $1, $2'],
   in: ['$1, $2, $1', 'ints, 1, 5, 9, 13, 17, 21', "texts, 'a', 'amber 5 cedar', 'b'"],
   json_array_length: ['json_lists'],

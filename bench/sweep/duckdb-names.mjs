@@ -1,7 +1,7 @@
 // How DuckDB spells what Spark's functions do. A function that is not here is tried under its own name.
 
-const JAVA_PATTERNS = { yyyy: '%Y', MMM: '%b', MM: '%m', dd: '%d', HH: '%H', mm: '%M', EEE: '%a', d: '%-d' };
-const pattern = (java) => java.replace(/yyyy|MMM|MM|dd|HH|mm|EEE|d/g, (field) => JAVA_PATTERNS[field]);
+const JAVA_PATTERNS = { yyyy: '%Y', MMM: '%b', MM: '%m', dd: '%d', HH: '%H', mm: '%M', EEE: '%a', d: '%-d', M: '%-m', H: '%-H' };
+const pattern = (java) => java.replace(/yyyy|MMM|MM|dd|HH|mm|EEE|d|M|H/g, (field) => JAVA_PATTERNS[field]);
 const lambda = (text) => text.replace(/^\(?([\w, ]+?)\)? ->/, 'lambda $1:');
 const isList = (arg) => /lists|^array/.test(arg);
 const cast = (type) => (x) => `CAST(${x} AS ${type})`;
@@ -77,7 +77,10 @@ export const IN_DUCKDB = {
   from_unixtime: (seconds) => `strftime(make_timestamp(${seconds} * 1000000), '%Y-%m-%d %H:%M:%S')`,
   from_utc_timestamp: (time, zone) => `timezone(${zone}, ${time})`,
   get: (array, index) => `${array}[${index} + 1]`,
-  get_json_object: 'json_extract_string',
+  get_json_object(json, path) {
+    const found = path.includes('*') ? `to_json(json_extract(${json}, ${path}))` : `json_extract_string(${json}, ${path})`;
+    return json.startsWith('if(') ? `CASE WHEN json_valid(${json}) THEN ${found} END` : found;
+  },
   ilike: operator('ILIKE'),
   in: (x, ...list) => `(${x} IN (${list}))`,
   is_valid_utf8: null,

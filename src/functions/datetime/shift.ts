@@ -7,6 +7,7 @@ import type { TimeZone } from './time-zone.js';
 import { MICROS_PER_DAY } from './units.js';
 
 function shiftByMonths(instant: Exact, months: number, zone: TimeZone): Exact {
+  if (months === 0) return instant;
   const wallClock = zone.toWallClock(instant);
   return checkedTimestamp(
     zone.toInstant(wallClockAt(addMonths(dateOf(wallClock), months), timeOf(wallClock)), zone.offsetAt(instant)),

@@ -1,88 +1,18 @@
 /** The functions that look into JSON text without a schema. Each gives NULL for text that is not JSON. */
 import { PartitaError } from '../../common/errors.js';
 import { subtractIntegers } from '../../wasm/kernels.js';
-import { fillValues, type Allocator } from '../../columnar/allocator.js';
-import { ByteWriter } from '../../columnar/byte-writer.js';
-import { decodeUtf8 } from '../../columnar/bytes.js';
-import { constantVector } from '../../columnar/gather.js';
+import type { Allocator } from '../../columnar/allocator.js';
 import { arrayOf, field, INT, mapOf, STRING, VOID } from '../../columnar/types.js';
 import { fixedVector, listVector } from '../../columnar/vector.js';
-import { compileRangeOnce } from '../compile-once.js';
-import { defineGenerator, defineScalar, type CallInfo, type GeneratorForm, type VectorForm } from '../definition.js';
+import { defineGenerator, defineScalar, type CallInfo, type GeneratorForm } from '../definition.js';
 import { textAt, type TextColumn } from '../string/text-column.js';
 import { openerOf, type CellNode } from './cell-node.js';
 import { textsOfCells } from './compact-text.js';
 import { DocumentCells, Documents } from './documents.js';
 import { CLOSE_BRACE, JsonLexer, Token } from './lexer.js';
 import { membersOf, selectedCells } from './node-converter.js';
-import { EVERY_ELEMENT, parsePath, PathFinder, type PathStep } from './path.js';
-import { newCells, type CellArrays, type Place } from './places.js';
-
-const HIVE_SYNTAX = { allowSingleQuotes: true, allowUnquotedControlChars: true };
-
-const newLexer = (): JsonLexer => new JsonLexer(HIVE_SYNTAX, false, false);
-
-/** The kernel goes no deeper, and counts no further. */
-const [MAX_KERNEL_STEPS, MAX_KERNEL_INDEX] = [64, 2 ** 31 - 2];
-
-function extracting({ constants: [, path] }: CallInfo): VectorForm {
-  if (typeof path !== 'string') return byAnyPaths();
-  const steps = parsePath(path);
-  if (!steps) return ({ length, allocator }) => constantVector(STRING, null, length, allocator);
-  const isPlain = (step: PathStep): boolean => typeof step === 'object' || (step !== EVERY_ELEMENT && step <= MAX_KERNEL_INDEX);
-  return steps.length <= MAX_KERNEL_STEPS && steps.every(isPlain) ? byPlainPath(steps) : byAnyPaths(steps);
-}
-
-/** For a path that leads to one value at most. */
-function byPlainPath(steps: readonly PathStep[]): VectorForm {
-  const lexer = newLexer();
-  const finder = new PathFinder(lexer);
-  return (args) => {
-    const { length, allocator } = args;
-    const [documents, found] = [new Documents(args.vector(0), args), newCells(length, allocator)];
-    // The levels above have cells too, by which the kernel knows a repeated key.
-    const placeAbove = (inner: Place, step: PathStep): Place => ({
-      cells: newCells(length, allocator),
-      ...(typeof step === 'number' ? { element: inner, index: step } : { fields: new Map([[decodeUtf8(step), inner]]) }),
-    });
-    fillValues(found.ends, 0, 0, length);
-    documents.scan(
-      () => steps.reduceRight(placeAbove, { cells: found }),
-      (row) => {
-        documents.open(lexer, row);
-        found.tokens[row] = finder.find(steps);
-        found.starts[row] = finder.match.starts[0];
-        found.ends[row] = found.tokens[row] === Token.null ? 0 : finder.match.ends[0];
-      },
-    );
-    // An element that is null matches, where the value of a key does not.
-    if (typeof steps.at(-1) === 'number')
-      for (let row = 0; row < length; row++)
-        if (found.tokens[row] === Token.null && found.ends[row] !== 0) found.tokens[row] = Token.word;
-    return textsOfCells(documents.data, found, false, allocator);
-  };
-}
-
-/** Without `constantSteps`, each row has a path of its own. */
-function byAnyPaths(constantSteps?: readonly PathStep[]): VectorForm {
-  const [lexer, out, stepsOf] = [newLexer(), new ByteWriter(), compileRangeOnce(parsePath)];
-  const finder = new PathFinder(lexer, out);
-  return (args) => {
-    const { length, nulls, allocator } = args;
-    const [documents, found] = [new Documents(args.vector(0), args), newCells(length, allocator)];
-    const [data, starts, ends] = textAt(args, 1);
-    out.begin(allocator);
-    for (let row = 0; row < length; row++) {
-      const steps = nulls?.[row] ? undefined : (constantSteps ?? stepsOf(data, starts[row], ends[row]));
-      if (!steps) continue;
-      documents.open(lexer, row);
-      found.starts[row] = out.at;
-      found.tokens[row] = finder.find(steps);
-      found.ends[row] = out.at;
-    }
-    return textsOfCells(out.data, found, false, allocator);
-  };
-}
+import { newCells, type CellArrays } from './places.js';
+import { extractingPaths, HIVE_SYNTAX, newLexer } from './extract-path.js';
 
 export const get_json_object = defineScalar({
   name: 'get_json_object',
@@ -94,7 +24,7 @@ export const get_json_object = defineScalar({
   returns: STRING,
   nullable: true,
   infallible: true,
-  vector: extracting,
+  vector: extractingPaths,
   examples: {
     'get_json_object(\'{"jam": {"fruit": "fig"}}\', \'$.jam.fruit\')': 'fig',
     'get_json_object(\'[{"n": 1}, {"n": 2}]\', \'$[*].n\')': '[1,2]',

@@ -3,6 +3,7 @@ import type { ByteWriter } from '../../columnar/byte-writer.js';
 import { encodeUtf8 } from '../../columnar/bytes.js';
 import { COMMA, SPACE } from '../text/text-buffer.js';
 import { CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACKET, Token, type JsonLexer } from './lexer.js';
+import type { CellArrays } from './places.js';
 
 export const EVERY_ELEMENT = -1;
 
@@ -51,6 +52,13 @@ export class PathFinder {
     if (!this.visit(0, 'raw', first, this.out?.at ?? 0, GAP) || lexer.isMalformed) return Token.null;
     // A match of `null` has that for its text, as a word does.
     return steps.includes(EVERY_ELEMENT) ? Token.array : ((this.match.tokens[0] || Token.word) as Token);
+  }
+
+  /** The same, for a cell of the text in `out`. */
+  findInto(steps: readonly PathStep[], { tokens, starts, ends }: CellArrays, cell: number): void {
+    starts[cell] = this.out!.at;
+    tokens[cell] = this.find(steps);
+    ends[cell] = this.out!.at;
   }
 
   /** Says whether anything matched. What did goes on the list that starts at `list` in `out`. */

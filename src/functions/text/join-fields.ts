@@ -18,6 +18,7 @@ type Pair = string | readonly [first: string, later: string];
 
 export interface Punctuation {
   readonly before?: Pair;
+  /** Of 16 bytes at most. */
   readonly after?: string;
   /** In place of a NULL, and of what would stand around it. */
   readonly ifNull?: Pair;
