@@ -184,3 +184,12 @@ export function bigEndianToWords(data: In, starts: In, ends: In, count: usize, o
   }
   return true;
 }
+
+/** For a positive divisor. */
+export function floorDivideLongs(words: In, count: usize, divisor: i32, out: Out): void {
+  for (let at: usize = 0; at < 8 * count; at += 8) {
+    const value = load<i64>(words + at);
+    const sign = value >> 63;
+    store<i64>(out + at, ((value ^ sign) / divisor) ^ sign);
+  }
+}

@@ -1,4 +1,4 @@
-// Powers and hypotenuses, by the methods that Java's StrictMath prescribes. Spark's results follow from those to the last bit, and
+// Powers and hypotenuses, by the methods of fdlibm, which Java's StrictMath prescribes. Spark's results follow from those to the last bit, and
 // JavaScript's don't, so the order of the operations matters. A number is often kept as a short `head` and a `tail` that corrects it.
 import { In, Out } from './arrays';
 import { powerOfTwo } from './double-digits';

@@ -4,9 +4,9 @@
  */
 import { sliceBatch } from '../columnar/gather.js';
 import type { Batch } from '../columnar/vector.js';
-import { isDeterministic, type Expr } from '../logical/expr.js';
+import { isDeterministic } from '../logical/expr.js';
 import type { Segment } from '../partitioning/map-output.js';
-import { mapPhysicalChildren, outputOf, physicalPlans, type PhysicalPlan, type SegmentScan } from '../physical/plan.js';
+import { exprsOf, mapPhysicalChildren, outputOf, physicalPlans, type PhysicalPlan, type SegmentScan } from '../physical/plan.js';
 
 const PIECE_BYTES = 1024 * 1024;
 
@@ -50,25 +50,6 @@ function mergedScansUnder(plan: PhysicalPlan): SegmentScan[] | undefined {
   if (!exprsOf(plan)?.every(isDeterministic)) return undefined;
   const scans = physicalPlans.children(plan).map(mergedScansUnder);
   return scans.includes(undefined) ? undefined : (scans.flat() as SegmentScan[]);
-}
-
-function exprsOf(plan: PhysicalPlan): readonly Expr[] | undefined {
-  switch (plan.kind) {
-    case 'Project':
-      return plan.columns;
-    case 'Filter':
-      return [plan.condition];
-    case 'HashAggregate':
-      return [...plan.groups, ...plan.aggregates];
-    case 'Sort':
-      return plan.order.map((key) => key.child);
-    case 'Window':
-      return [...plan.partitionBy, ...plan.orderBy.map((key) => key.child), ...plan.functions];
-    case 'Join':
-      return [...plan.leftKeys, ...plan.rightKeys, ...(plan.condition ? [plan.condition] : [])];
-    default:
-      return undefined;
-  }
 }
 
 /** The partition that starts each piece, and then the end. All of the scans read the same partitions. */

@@ -2,7 +2,6 @@
  * What a built-in function is. The analyzer, the code generator, `functions.*`, the reference page and a test for
  * each example all read this one object.
  */
-import type { Code } from '../common/code.js';
 import type { Settings } from '../common/settings.js';
 import type { DataType, Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
@@ -136,40 +135,6 @@ interface Returning {
   readonly nullable?: boolean | ((call: CallInfo) => boolean);
 }
 
-// Transitional: templates give way to `onBytes`, `partOf` and `vector`.
-
-/** Where generated code finds a string: `data[start..end)`. Each part is a plain variable. */
-export interface ByteRange {
-  readonly data: Code;
-  readonly start: Code;
-  readonly end: Code;
-}
-
-/** An argument in generated code. Asking for a form may emit the statement that converts to it. */
-export interface CodeOperand {
-  readonly type: DataType;
-  /** `false` unless the function handles NULLs itself. */
-  readonly isNull: Code;
-  /** A variable that holds the `Value`. */
-  value(): Code;
-  /** Strings and binaries, without making a JavaScript string. */
-  bytes(): ByteRange;
-}
-
-export interface EmitScope {
-  /** A variable that holds anything: a value, a table, a helper function. */
-  constant(value: unknown): Code;
-  /** Evaluates `initial` here, into a new variable that may be assigned again. */
-  local(initial: Code): Code;
-  statement(code: Code): void;
-}
-
-/**
- * Code for one row: an expression that gives the result, or a byte range for a string. It never gives NULL; a
- * function that can defines `compute` or `bind`. Undefined leaves this call to them.
- */
-export type Template = (args: readonly CodeOperand[], call: BoundCall, scope: EmitScope) => Code | ByteRange | undefined;
-
 /** A call's arguments for some rows, which are never none. */
 export interface VectorArguments {
   readonly length: number;
@@ -224,7 +189,6 @@ export interface Forms {
   bind?(call: BoundCall): Compute;
   /** One row's logic, on `Value`s. It may return null, and must not change its arguments. */
   readonly compute?: Compute;
-  readonly emit?: Template;
 }
 
 export interface ScalarFunction extends Forms, Signature, Returning {

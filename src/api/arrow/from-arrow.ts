@@ -1,7 +1,8 @@
 /** `createDataFrame` of an Arrow table. */
 import type * as Arrow from 'apache-arrow';
-import { concatenated, toField } from '../../io/arrow/from-arrow.js';
+import { concatenated } from '../../io/arrow/from-arrow.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
+import { toField } from '../../io/arrow/arrow-types.js';
 import { invalidArgument } from '../arguments.js';
 import { toEngineSchema, type StructType } from '../data-types.js';
 import { byPosition, cast, named, project } from '../syntax-builders.js';

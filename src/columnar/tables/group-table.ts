@@ -24,7 +24,7 @@ export interface GroupTableLimits {
 }
 
 /**
- * Numbers the distinct keys of an aggregate from 0, in order of first appearance.
+ * Numbers the distinct keys of an aggregate from 0, in order of first appearance unless two hashes collide.
  *
  * Strings and nested values become integer ids first. While the keys are integers in small ranges, they index a grid of all their
  * combinations. While they aren't, a hash table takes over. A lone string key needs neither until it has a NULL.

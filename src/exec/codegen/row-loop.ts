@@ -17,7 +17,6 @@ import { BatchDecoder } from '../values/batch-decoder.js';
 import { emitUserCall } from './emit-user-call.js';
 import { NumberOutput, PartOutput, TextOutput, ValueOutput, type Output } from './outputs.js';
 import { Scope } from './scope.js';
-import { emitTemplate } from './templates.js';
 
 type Loop = (
   constants: readonly unknown[],
@@ -55,6 +54,8 @@ type Style = 'values' | 'bytes' | 'part';
 export class RowLoop {
   private readonly writer = new ByteWriter();
   private logic?: { readonly style: Style; readonly compute?: Compute<unknown> };
+  /** It outlives a variant, so that a function keeps its state. */
+  private boundValues?: Compute;
   /** By which arguments are words. */
   private readonly variants = new Map<string, { readonly loop: Loop; readonly constants: readonly unknown[] }>();
 
@@ -128,27 +129,12 @@ export class RowLoop {
   private emitCall(areWords: readonly boolean[], scope: Scope): Code {
     const { forms, call, udf } = this;
     const { style, compute: onBytes } = this.bound();
-    const read = (i: number, asBytes: boolean): Code => this.emitArgument(i, areWords[i], asBytes, scope);
-    if (udf)
-      return emitUserCall(
-        udf,
-        call,
-        this.args.map((_, i) => read(i, false)),
-        scope,
-        this.context,
-      );
-    const inline = style === 'values' && forms.emit && emitTemplate(forms.emit, call, read, this.writer, scope);
-    if (inline) return inline;
+    const args = this.args.map((_, i) => this.emitArgument(i, areWords[i], style !== 'values', scope));
+    if (udf) return emitUserCall(udf, call, args, scope, this.context);
     const compute = onBytes ?? (this.boundValues ??= forms.bind?.(call) ?? forms.compute);
     if (!compute) throw internalError(`The function ${call.name} has no form for ${call.argTypes.map(typeName).join(', ')}.`);
-    return js`${scope.constant(compute)}(${joinCode(
-      this.args.map((_, i) => read(i, style !== 'values')),
-      js`, `,
-    )})`;
+    return js`${scope.constant(compute)}(${joinCode(args, js`, `)})`;
   }
-
-  /** It outlives a variant, so that a function keeps its state. */
-  private boundValues?: Compute;
 
   private emitArgument(position: number, isWords: boolean, asBytes: boolean, scope: Scope): Code {
     const arg = this.args[position];

@@ -1,8 +1,7 @@
 import { js, type Code } from '../../common/code.js';
-import type { EmitScope } from '../../functions/definition.js';
 
 /** The text of one generated function while it is being written, and the constants that it will be given. */
-export class Scope implements EmitScope {
+export class Scope {
   readonly constants: unknown[] = [];
   /** Runs once for each batch, before the row loop. */
   readonly prologue: Code[] = [];
@@ -13,6 +12,7 @@ export class Scope implements EmitScope {
     return js`t${this.names++}`;
   }
 
+  /** A variable that holds anything: a value, a table, a helper function. */
   constant(value: unknown): Code {
     const slot = js`constants[${this.constants.push(value) - 1}]`;
     if (typeof value !== 'number') return this.perBatch(slot);
@@ -26,6 +26,7 @@ export class Scope implements EmitScope {
     return name;
   }
 
+  /** Evaluates `initial` here, into a new variable that may be assigned again. */
   local(initial: Code): Code {
     const name = this.newName();
     this.statement(js`let ${name} = ${initial};`);

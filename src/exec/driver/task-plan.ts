@@ -1,11 +1,14 @@
 /** Cuts a stage's plan down to what one task needs: its own files, segments and branches. */
+import { memoizeFact } from '../../common/tree.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
 import { sliceBatch } from '../../columnar/gather.js';
 import { bytesOfBatch } from '../../columnar/size.js';
+import { exprs, isLeaf, type Expr } from '../../logical/expr.js';
 import type { ShuffleRead } from '../../partitioning/map-output.js';
 import { sliceBounds } from '../../partitioning/slices.js';
 import {
+  exprsOf,
   mapPhysicalChildren,
   outputOf,
   physicalPlans,
@@ -130,8 +133,21 @@ export function isTinyStage(plan: PhysicalPlan): boolean {
   return functionsIn(plan).length === 0 && workOf(plan) <= MAX_TINY_BYTES;
 }
 
-/** About how wide the rows that a plan reads are, side by side. */
-export function rowBytesOf(plan: PhysicalPlan): number {
+const BYTES_PER_STEP = 8;
+/** With shorter batches than this allows, calling the steps would cost more than running them. */
+const MAX_STEP_BYTES = 4096;
+
+const stepsIn: (expr: Expr) => number = memoizeFact((expr: Expr) =>
+  exprs.children(expr).reduce((sum, child) => sum + (isLeaf(child) ? 0 : stepsIn(child)), Number(expr.kind !== 'Alias')),
+);
+
+/** About how wide the rows that a plan reads are, side by side, or the vectors that one of its operators computes from them. */
+export const rowBytesOf: (plan: PhysicalPlan) => number = memoizeFact((plan: PhysicalPlan) => {
+  const steps = exprsOf(plan)?.reduce((sum, expr) => sum + (isLeaf(expr) ? 0 : stepsIn(expr)), 0) ?? 0;
+  return Math.max(inputBytesOf(plan), Math.min(MAX_STEP_BYTES, BYTES_PER_STEP * steps));
+});
+
+function inputBytesOf(plan: PhysicalPlan): number {
   switch (plan.kind) {
     case 'FileScan':
       return plan.rowBytes;

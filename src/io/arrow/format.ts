@@ -16,9 +16,10 @@ import { sameColumnName } from '../listing/discover-partitions.js';
 import { damagedFile, FileStream } from '../stream/byte-stream.js';
 import { using } from '../stream/text-source.js';
 import { isSound } from './check-vector.js';
-import { toField, viewOf } from './from-arrow.js';
+import { viewOf } from './from-arrow.js';
 import { Kind, messagesOf, type Message } from './messages.js';
 import { recordBatchMaker, type Library } from './to-arrow.js';
+import { toField } from './arrow-types.js';
 
 /** Loaded on first need, since it takes 200 ms, and by `require`, since readers and writers are synchronous. */
 const library = (): Library => packageRequire()('apache-arrow');

@@ -1,13 +1,12 @@
 /** Arrow data as vectors. It never loads the library, so it works on whichever copy or version of `apache-arrow` made the data. */
 import type * as Arrow from 'apache-arrow';
 import { PartitaError } from '../../common/errors.js';
-import { quoteName } from '../../common/names.js';
-import { unpackFlags } from '../../wasm/kernels.js';
+import { floorDivideLongs, unpackFlags } from '../../wasm/kernels.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { builderFor, vectorOf } from '../../columnar/builder.js';
 import { constantVector, gather } from '../../columnar/gather.js';
 import * as types from '../../columnar/types.js';
-import { fitsLong, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
+import { toExact, type Exact } from '../../columnar/value.js';
 import {
   bytesVector,
   fixedVector,
@@ -19,110 +18,19 @@ import {
   type ExactVector,
   type FixedArray,
   type Vector,
+  type WordsVector,
 } from '../../columnar/vector.js';
-import { exactAt, wordsWidthOf } from '../../columnar/exact.js';
-import { floorDivide } from '../../functions/datetime/calendar.js';
+import { doublesOf, wordsWidthOf } from '../../columnar/exact.js';
+import { copyBytes } from '../../columnar/bytes.js';
+import { settle, withConstant } from '../../functions/math/exact-vectors.js';
+import { Operator } from '../../functions/math/narrow.js';
 import { isSound } from './check-vector.js';
+import { DAY_TIME, DAYS, HALF, ID, type ArrowType } from './arrow-types.js';
 
-/** Type ids and units of the Arrow format. */
-const ID = {
-  dictionary: -1,
-  null: 1,
-  int: 2,
-  float: 3,
-  binary: 4,
-  utf8: 5,
-  bool: 6,
-  decimal: 7,
-  date: 8,
-  timestamp: 10,
-  interval: 11,
-  list: 12,
-  struct: 13,
-  fixedSizeBinary: 15,
-  fixedSizeList: 16,
-  map: 17,
-  duration: 18,
-  largeBinary: 19,
-  largeUtf8: 20,
-  largeList: 21,
-  binaryView: 23,
-  utf8View: 24,
-};
-const [HALF, DOUBLE] = [0, 2];
-const [YEAR_MONTH, DAY_TIME] = [0, 1];
-const DAYS = 0;
 const MICROS_PER_UNIT = [1_000_000, 1000, 1];
+const NANOS_PER_MICRO = 1000;
+const INLINE_VIEW_BYTES = 12;
 const MILLIS_PER_DAY = 86_400_000;
-
-/** The fields of all the library's type classes. */
-interface ArrowType {
-  readonly typeId: number;
-  readonly bitWidth: number;
-  readonly isSigned: boolean;
-  readonly precision: number;
-  readonly scale: number;
-  readonly unit: number;
-  readonly timezone?: string | null;
-  readonly byteWidth: number;
-  readonly listSize: number;
-  readonly dictionary: ArrowType;
-  readonly children: readonly Arrow.Field[];
-}
-
-export function toField({ name, type, nullable }: Arrow.Field): types.Field {
-  return types.field(name, toType(type, name), nullable);
-}
-
-function toType(type: ArrowType, column: string): types.DataType {
-  const inner = (position: number, parent = type): types.DataType => toType(parent.children[position].type, column);
-  switch (type.typeId) {
-    case ID.dictionary:
-      return toType(type.dictionary, column);
-    case ID.null:
-      return types.VOID;
-    case ID.bool:
-      return types.BOOLEAN;
-    case ID.int: {
-      const widths = [types.TINYINT, types.SMALLINT, types.INT, types.BIGINT, types.decimal(20, 0)];
-      return widths[Math.log2(type.bitWidth / 8) + Number(!type.isSigned)];
-    }
-    case ID.float:
-      return type.precision === DOUBLE ? types.DOUBLE : types.FLOAT;
-    case ID.decimal:
-      if (type.precision > types.MAX_PRECISION || type.scale < 0 || type.scale > type.precision) break;
-      return types.decimal(type.precision, type.scale);
-    case ID.utf8:
-    case ID.largeUtf8:
-    case ID.utf8View:
-      return types.STRING;
-    case ID.binary:
-    case ID.largeBinary:
-    case ID.binaryView:
-    case ID.fixedSizeBinary:
-      return types.BINARY;
-    case ID.date:
-      return types.DATE;
-    case ID.timestamp:
-      return type.timezone ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
-    case ID.duration:
-      return types.DAY_TIME_INTERVAL;
-    case ID.interval:
-      return type.unit === YEAR_MONTH ? types.YEAR_MONTH_INTERVAL : types.CALENDAR_INTERVAL;
-    case ID.list:
-    case ID.largeList:
-    case ID.fixedSizeList:
-      return types.arrayOf(inner(0));
-    case ID.map:
-      return types.mapOf(inner(0, type.children[0].type), inner(1, type.children[0].type));
-    case ID.struct:
-      return types.structOf(type.children.map(({ name }, i) => types.field(name, inner(i))));
-  }
-  throw new PartitaError(
-    'UNSUPPORTED_ARROWTYPE',
-    `The column ${quoteName(column)} holds Arrow's ${type}, which has no SQL type.`,
-  );
-}
 
 /** A copy, which shares no memory with the chunks. */
 export function concatenated(chunks: readonly Arrow.Data[], type: types.DataType): Vector {
@@ -151,12 +59,8 @@ export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
       if (arrowType.typeId !== ID.date || arrowType.unit === DAYS) {
         return fixedVector(length, viewAs(Int32Array, data.values, length), nulls);
       }
-      const millis = exactVector(data, 2, true, types.BIGINT, nulls);
-      return fixedVector(
-        length,
-        Int32Array.from({ length }, (_, row) => floorDivide(exactAt(millis, row), MILLIS_PER_DAY)),
-        nulls,
-      );
+      const days = flooredBy(exactVector(data, 2, true, types.BIGINT, nulls), MILLIS_PER_DAY);
+      return fixedVector(length, new Int32Array(doublesOf(days, HEAP).subarray(0, length)), nulls);
     }
     case 'float64': {
       const values = data.values.subarray(0, length);
@@ -199,12 +103,21 @@ function unpackBits(bits: Uint8Array, offset: number, length: number, wanted: 0 
 }
 
 function offsetsOf({ length, valueOffsets }: Arrow.Data, fixedSize: number | undefined): Int32Array {
-  if (fixedSize !== undefined) return Int32Array.from({ length: length + 1 }, (_, row) => row * fixedSize);
   const offsets = valueOffsets as Int32Array | BigInt64Array;
-  if (offsets.BYTES_PER_ELEMENT === 4) return offsets as Int32Array;
-  if (offsets[length] >= 2 ** 31)
-    throw new PartitaError('EXCEED_LIMIT_LENGTH', 'One Arrow column of a DataFrame cannot hold over 2 GB.');
-  return Int32Array.from({ length: length + 1 }, (_, row) => Number(offsets[row]));
+  if (fixedSize === undefined && offsets.BYTES_PER_ELEMENT === 4) return offsets as Int32Array;
+  if ((fixedSize === undefined ? offsets[length] : length * fixedSize) >= 2 ** 31) throw tooLarge();
+  const narrow = new Int32Array(length + 1);
+  if (fixedSize !== undefined) {
+    for (let row = 0; row <= length; row++) narrow[row] = row * fixedSize;
+    return narrow;
+  }
+  const words = new Int32Array(offsets.buffer, offsets.byteOffset, 2 * offsets.length);
+  for (let row = 0; row <= length; row++) narrow[row] = words[2 * row + 1] === 0 ? words[2 * row] : -1;
+  return narrow;
+}
+
+function tooLarge(): PartitaError {
+  return new PartitaError('EXCEED_LIMIT_LENGTH', 'One Arrow column of a DataFrame cannot hold over 2 GB.');
 }
 
 /** The array itself when it is of that class, and otherwise a converted copy. */
@@ -234,18 +147,19 @@ function exactVector(
 
 function toMicros(counts: ExactVector, unit: number, type: types.DataType): Vector {
   const factor = MICROS_PER_UNIT[unit] as number | undefined;
+  if (factor === undefined) return flooredBy(counts, NANOS_PER_MICRO);
   if (factor === 1) return counts;
-  return vectorOf(
-    type,
-    Array.from({ length: counts.length }, (_, row) => {
-      if (counts.nulls?.[row]) return null;
-      const micros =
-        factor === undefined ? nanosToMicros(BigInt(exactAt(counts, row))) : multiplyExact(exactAt(counts, row), factor);
-      if (!fitsLong(micros))
-        throw new PartitaError('DATETIME_OVERFLOW', `An Arrow value is outside the range of ${types.typeSql(type)}.`);
-      return micros;
-    }),
-  );
+  const products = withConstant({ operator: Operator.multiply }, factor, types.BIGINT)(counts, HEAP);
+  const micros = settle(products, 'ansi', types.BIGINT, HEAP);
+  if (micros) return micros;
+  throw new PartitaError('DATETIME_OVERFLOW', `An Arrow value is outside the range of ${types.typeSql(type)}.`);
+}
+
+function flooredBy(longs: ExactVector, divisor: number): WordsVector {
+  const { length, nulls } = longs;
+  const quotients = new Int32Array(2 * length);
+  floorDivideLongs((longs as WordsVector).words, length, divisor, quotients);
+  return wordsVector(length, quotients, 2, nulls);
 }
 
 function nanosToMicros(nanos: bigint): Exact {
@@ -274,15 +188,25 @@ function fromHalf(bits: number): number {
 /** Each row is 16 bytes: a length, then up to 12 bytes of the value itself, or else a prefix, a buffer and an offset. */
 function viewedBytes({ length, values, variadicBuffers }: Arrow.Data, nulls: Uint8Array | null): Vector {
   const words = new Int32Array(values.buffer, values.byteOffset, 4 * length);
-  return vectorOf(
-    types.BINARY,
-    Array.from({ length }, (_, row) => {
-      if (nulls?.[row]) return null;
-      const [size, , buffer, offset] = words.subarray(4 * row, 4 * row + 4);
-      if (size <= 12) return new Uint8Array(values.buffer, values.byteOffset + 16 * row + 4, size);
-      return new Uint8Array(variadicBuffers[buffer].buffer, variadicBuffers[buffer].byteOffset + offset, size);
-    }),
-  );
+  const views = new Uint8Array(values.buffer, values.byteOffset, 16 * length);
+  const buffers = variadicBuffers.map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength));
+  const offsets = new Int32Array(length + 1);
+  for (let row = 0, end = 0; row < length; row++) {
+    const size = nulls?.[row] ? 0 : words[4 * row];
+    const start = words[4 * row + 3];
+    if (size < 0 || (size > INLINE_VIEW_BYTES && !(start >= 0 && start + size <= buffers[words[4 * row + 2]]?.length)))
+      throw new PartitaError('FAILED_READ_FILE.NO_HINT', 'An Arrow view is damaged: it points outside its buffers.');
+    if ((end += size) >= 2 ** 31) throw tooLarge();
+    offsets[row + 1] = end;
+  }
+  const data = new Uint8Array(offsets[length]);
+  for (let row = 0; row < length; row++) {
+    const size = offsets[row + 1] - offsets[row];
+    const isInline = size <= INLINE_VIEW_BYTES;
+    const start = isInline ? 16 * row + 4 : words[4 * row + 3];
+    copyBytes(isInline ? views : buffers[words[4 * row + 2]], start, start + size, data, offsets[row]);
+  }
+  return bytesVector(length, stringsOf(length, data, offsets), nulls);
 }
 
 function decoded({ length, values, dictionary }: Arrow.Data, type: types.DataType, nulls: Uint8Array | null): Vector {
