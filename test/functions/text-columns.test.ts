@@ -43,8 +43,9 @@ const READ: Record<string, (order: Order, id: number) => unknown> = {
   "json_tuple(json, if(id % 2 = 0, 'user', 'absent'))": ({ user }, id) => (id % 2 ? null : JSON.stringify(user)),
   "json_array_length(get_json_object(json, '$.items'))": ({ items }) => items.length,
   "array_join(array_sort(array_distinct(json_object_keys(json))), ' ')": () => 'items note user',
-  [`nullif(to_json(from_json(json, '${SCHEMA}'), map('ignoreNullFields', 'false')), '{"user":null,"items":null,"note":null}')`]: (order) =>
-    JSON.stringify(order),
+  [`nullif(to_json(from_json(json, '${SCHEMA}'), map('ignoreNullFields', 'false')), '{"user":null,"items":null,"note":null}')`]: (
+    order,
+  ) => JSON.stringify(order),
 };
 
 test.each(Object.entries(READ))('%s', (sql, model) => expectColumn(sql, (order, id) => (isBad(id) ? null : model(order, id))));

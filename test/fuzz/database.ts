@@ -21,7 +21,7 @@ import type { FileRelation } from '../../src/logical/relation.js';
 import type { ParsedPlan } from '../../src/logical/syntax.js';
 import { optimizeChecked } from '../logical/planning.js';
 import type { Choices } from './choices.js';
-import { COLUMNS, decimalText, literalSql, TABLE_NAMES } from './values.js';
+import { COLUMNS, decimalText, EXTREMES, literalSql, TABLE_NAMES } from './values.js';
 
 /** How to run a query. No variant may change its answer. */
 export interface Variant {
@@ -35,13 +35,14 @@ const BALLAST_BYTES = 400_000;
 const ROW_COUNTS = [
   [7, 9, 12],
   [4, 6],
-  [10, 14, 20],
+  [10, 14, 20, 36],
   [0, 0, 1],
 ];
 
 function randomRows(choose: Choices, count: number): Value[][] {
   // Some columns have no NULL, or few values, since the engine has faster paths for those.
-  const pools = COLUMNS.map(({ values }) => {
+  const pools = COLUMNS.map(({ field: { name }, values: usual }) => {
+    const values = choose.oneIn(2) ? [...usual, ...(EXTREMES[name] ?? [])] : usual;
     const some = choose.oneIn(3) ? choose.list(2, 3, () => choose.pick(values)) : values;
     return choose.oneIn(4) ? some : [...some, ...some.filter((_, i) => i % 4 === 0).map(() => null)];
   });

@@ -94,6 +94,11 @@ class QueryWriter {
       () => filteredTotals(left.sql, left),
       () => filteredTotals(joined, both(left, right)),
       () => `SELECT ${aggregates(choose.pick([left, right]))} FROM ${joined} GROUP BY ${choose.pick(left.columns).sql}`,
+      () => {
+        const [value, key] = [write.column('int', left), write.column('int', left)];
+        const sums = [1, -2, 3].map((amount) => `sum(${value} + ${amount})`).join(' + ');
+        return `SELECT ${aggregates(left)} FROM ${left.sql} GROUP BY ${key} + 0, ${left.columns[0].sql} HAVING ${sums} > 9`;
+      },
       () =>
         `SELECT ${values(left)} FROM ${left.sql} WHERE ${write.condition(left, 0)} AND ${write.column(kinds[0], left)} ` +
         `${choose.pick(['=', '<', '>='])} (SELECT ${write.aggregate(kinds[0], right)} FROM ${right.sql} WHERE ${on})`,

@@ -28,6 +28,29 @@ export const VALUES: Record<Kind, readonly Value[]> = {
   date: [0, -1, 1, 19_782, 19_783, 20_088],
 };
 
+/** The edges of words and of types. Arithmetic on them often overflows, so only some tables have them. */
+const FULL_RANGE_LONGS = [
+  2n ** 63n - 1n,
+  -(2n ** 63n) + 1n,
+  2n ** 62n + 1n,
+  -(2n ** 61n),
+  0x1a5a_5a5a_ffff_ffffn,
+  2 ** 51,
+  -(2 ** 51) - 1,
+];
+const WIDEST_DECIMALS = [
+  2n ** 63n - 1n,
+  2n ** 63n,
+  -(2n ** 63n) - 1n,
+  2n ** 64n - 1n,
+  2n ** 64n,
+  -(2n ** 64n),
+  2n ** 96n + 5n,
+  10n ** 30n - 1n,
+  1n - 10n ** 30n,
+];
+export const EXTREMES: Readonly<Record<string, readonly Value[]>> = { l: FULL_RANGE_LONGS, w: WIDEST_DECIMALS };
+
 export interface TableColumn {
   readonly field: Field;
   readonly kind: Kind;
