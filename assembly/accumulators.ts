@@ -1,5 +1,6 @@
 // Counts, sums and extremes, with an array of states for each. Without `groups`, every row belongs to group 0.
 import { In, Out, ownSpace } from './arrays';
+import { bitsAt } from './flags';
 import { isSet } from './bytes';
 import { highOf, integerOf, lowOf, MAX_SAFE, storeWords } from './exact';
 
@@ -196,6 +197,13 @@ function sumInLanes(values: usize, nulls: usize, groups: usize, groupCount: usiz
 export function sumExact(values: In, nulls: In, groups: In, groupCount: usize, first: usize, count: usize, sums: Out, totals: Out): u32 {
   let row = first;
   if (first == 0 && isWorthLanes(groupCount, count)) row = sumInLanes(values, nulls, groups, groupCount, count, sums, totals);
+  // A condition may leave most rows NULL, so only the others are visited.
+  for (; nulls && row + 32 <= count; row += 32) {
+    for (let present = ~(bitsAt(nulls + row) | (bitsAt(nulls + row + 16) << 16)); present; present &= present - 1) {
+      const at = row + ctz(present);
+      if (!addExact(addendAt(values, 0, at), groupOf(groups, at), sums, totals)) return at;
+    }
+  }
   while (row < count && addExact(addendAt(values, nulls, row), groupOf(groups, row), sums, totals)) row++;
   return row;
 }

@@ -20,7 +20,7 @@ export function invertFlags(flags: In, count: usize, out: Out): void {
 
 /** A bit for each of the 16 flags at `at`. */
 @inline
-function bitsAt(at: usize): u32 {
+export function bitsAt(at: usize): u32 {
   return i8x16.bitmask(i16x8.shl(v128.load(at), 7));
 }
 
@@ -94,6 +94,17 @@ export function flagNonNegative(values: In, count: usize, out: Out): void {
 /** Sets the integer of each flagged row to `value`. */
 export function replaceFlagged(values: In, flags: In, count: usize, value: i32, out: Out): void {
   for (let i: usize = 0; i < count; i++) store<i32>(out + 4 * i, select<i32>(value, load<i32>(values + 4 * i), load<u8>(flags + i)));
+}
+
+/** Takes values of 1, 4 or 8 bytes from `first` in the flagged rows, and from `second` in the others. */
+export function blendRows(flags: In, first: In, second: In, bytes: usize, count: usize, out: Out): void {
+  const step = 16 / bytes;
+  for (let row: usize = 0, at: usize = 0; row < count; row += step, at += 16) {
+    let mask = i8x16.neg(v128.load(flags + row));
+    if (bytes > 1) mask = i32x4.extend_low_i16x8_s(i16x8.extend_low_i8x16_s(mask));
+    if (bytes > 4) mask = i64x2.extend_low_i32x4_s(mask);
+    v128.store(out + at, v128.bitselect(v128.load(first + at), v128.load(second + at), mask));
+  }
 }
 
 /** Arrow's bitmaps: a bit that is set for each flag that is `wanted`. It writes whole pairs of bytes. */

@@ -91,6 +91,7 @@ for (const suite of suites) {
       results: results.map((result) => result && { ...result, answer: undefined }),
     });
     if (!isSwept) printRow(rows.at(-1));
+    else if (rows.length % 100 === 0) console.error(`${rows.length} of ${workloads.length}`);
   }
   if (isSwept) printWorstFirst(rows);
   printSummary(engines, rows);

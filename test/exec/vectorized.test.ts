@@ -93,3 +93,19 @@ test.each([7, 8192])('posexplode numbers the members across batches of %i rows',
     sample.flatMap((row) => (row.list?.length ? members(row) : [[row.s, null, null]])),
   );
 });
+
+test.each(['int', 'double', 'boolean', 'decimal(30, 0)'])(
+  'a CASE between columns of %s takes each row from its own',
+  async (type) => {
+    const cell = { boolean: (n) => n % 3 === 0, 'decimal(30, 0)': (n) => `${10n ** BigInt(n % 25)}` }[type] ?? ((n) => n);
+    const rows = Array.from({ length: 203 }, (_, i) => ({
+      c: i % 7 === 0 ? null : i % 3 === 1,
+      a: i % 5 === 0 ? null : cell(i),
+      b: i % 4 === 0 ? null : cell(2 * i + 1),
+    }));
+    const df = spark().createDataFrame(rows, `c boolean, a ${type}, b ${type}`);
+    expect(await df.selectExpr('IF(c, a, b)', 'CASE WHEN c THEN a END').collect({ rowMode: 'array' })).toEqual(
+      rows.map(({ c, a, b }) => [c ? a : b, c ? a : null]),
+    );
+  },
+);

@@ -1,13 +1,23 @@
 /** CASE and coalesce. Each part is evaluated only for the rows that reach it, so it cannot fail on the others. */
-import { scatterRows } from '../../wasm/kernels.js';
+import { blendRows, scatterRows } from '../../wasm/kernels.js';
 import { allocateFilled, rowNumbers } from '../../columnar/allocator.js';
 import { vectorOf } from '../../columnar/builder.js';
-import { countOf, rowsWhere, trueFlags, type Selection } from '../../columnar/flags.js';
+import {
+  both,
+  countOf,
+  either,
+  inverted,
+  rowsWhere,
+  trueFlags,
+  withMoreNulls,
+  without,
+  type Selection,
+} from '../../columnar/flags.js';
 import { gather } from '../../columnar/gather.js';
 import { gatherValues } from '../../columnar/gather-values.js';
 import { interleave, type Strand } from '../../columnar/interleave.js';
-import { storageOf, type DataType } from '../../columnar/types.js';
-import { withNulls, type Vector } from '../../columnar/vector.js';
+import { isNestedStorage, storageOf, type DataType } from '../../columnar/types.js';
+import { fixedVector, withNulls, type FixedVector, type Vector } from '../../columnar/vector.js';
 import type { Case, Coalesce, Literal } from '../../logical/expr.js';
 import type { Compiler } from './compiler.js';
 import type { Evaluate, Frame } from './frame.js';
@@ -68,12 +78,38 @@ export function compileCase({ branches, otherwise, type }: Case, compiler: Compi
       ),
     );
   const values = outcomes.map((outcome) => compiler.compile(outcome));
-  return (frame) => {
+  const inStrands: Evaluate = (frame) => {
     const strands = choose(frame).flatMap((rows, i) =>
       rows?.count ? { vector: values[i](frame.subset(rows)), rows: rows.rows } : [],
     );
     return merged(strands, type, frame);
   };
+  // Columns and literals cost nothing and cannot fail, so both outcomes may be taken for every row.
+  const isPlain = branches.length === 1 && outcomes.every(({ kind }) => kind === 'Attribute' || kind === 'Literal');
+  if (!isPlain || storageOf(type) === 'bytes' || isNestedStorage(type)) return inStrands;
+  const isOtherwiseNull = otherwise.kind === 'Literal' && otherwise.value === null;
+  return (frame) => {
+    const { length, allocator } = frame;
+    const flags = (): Uint8Array => trueFlags(conditions[0](frame), allocator);
+    const first = values[0](frame);
+    if (isOtherwiseNull) return withMoreNulls(first, inverted(flags(), length, allocator), allocator);
+    const second = values[1](frame);
+    const isAlike =
+      first.layout === 'fixed' && second.layout === 'fixed' && first.values.constructor === second.values.constructor;
+    return isAlike ? blended(flags(), first, second, frame) : inStrands(frame);
+  };
+}
+
+/** `first` in the flagged rows, and `second` in the others. */
+function blended(flags: Uint8Array, first: FixedVector, second: FixedVector, { length, allocator }: Frame): Vector {
+  const values = allocator.allocate(first.values.constructor as typeof Float64Array, length);
+  blendRows(flags, first.values, second.values, values.BYTES_PER_ELEMENT, length, values);
+  const secondNulls = second.nulls && without(second.nulls, flags, length, allocator);
+  return fixedVector(
+    length,
+    values,
+    either(first.nulls && both(first.nulls, flags, length, allocator), secondNulls, length, allocator),
+  );
 }
 
 /** The literals are the result's dictionary, which stays the same from batch to batch. */
