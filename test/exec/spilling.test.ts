@@ -32,6 +32,16 @@ test('a sort larger than memory gives every row in order, through private files 
   expect(readdirSync(folder)).toEqual([]);
 });
 
+test('a sort that spills keeps ties in the order in which they came', async () => {
+  const sorted = spark()
+    .sql(`SELECT id, id % 3 AS k, repeat('x', 200) AS pad FROM range(0, ${ROWS}, 1, 1)`)
+    .sortWithinPartitions('k');
+  const misplaced = sorted
+    .selectExpr('*', 'monotonically_increasing_id() AS position')
+    .where(`position <> k * ${ROWS / 3} + id DIV 3 OR pad = ''`);
+  expect(await misplaced.limit(1).collect()).toEqual([]);
+});
+
 test('a limit too large to hold takes its rows from a sort', async () => {
   const firstRows = `SELECT k, pad FROM ${SHUFFLED} ORDER BY k LIMIT 100000`;
   expect(await resultText(spark(), `EXPLAIN ${firstRows}`)).not.toContain('TakeOrdered');

@@ -19,7 +19,10 @@ const MAX_RUN_BYTES = 1024 * 1024 * 1024;
 
 type Run = readonly StoredBatch[];
 
-/** Sorts in memory, or, when the rows don't fit, writes sorted runs to disk and merges them. */
+/**
+ * Sorts in memory, or, when the rows don't fit, writes sorted runs to disk and merges them. Ties keep their order either
+ * way, which is how rows that were sorted before a partitioned write stay sorted in each file.
+ */
 export class Sort implements Operator {
   private readonly rows: KeyedRows;
   private readonly keys: readonly SortKey[];
@@ -59,7 +62,11 @@ export class Sort implements Operator {
 
   *finish(): Source {
     if (this.runs.length > 0) yield* this.spill();
-    while (this.runs.length > MAX_MERGED_RUNS) yield* this.writeRun(this.merge(this.runs.splice(0, MAX_MERGED_RUNS)));
+    for (let at = 0; this.runs.length > MAX_MERGED_RUNS; at++) {
+      // Neighbours merge, and the longer run takes their place.
+      if (at >= this.runs.length - 1) at = 0;
+      yield* this.writeRun(this.merge(this.runs.splice(at, MAX_MERGED_RUNS)), at);
+    }
     const sorted = this.runs.length > 0 ? this.merge(this.runs) : this.drain(this.context.batchRows);
     yield* mapBatches(sorted, (batch) => this.rows.dropKeys(batch));
     this.file?.remove();
@@ -69,17 +76,17 @@ export class Sort implements Operator {
     // A merge holds one batch of each run, and all of them together should be no larger than one run.
     const runRows = Math.max(this.buffer.length, this.context.batchRows);
     this.runBatchRows = Math.min(this.runBatchRows, Math.ceil(runRows / MAX_MERGED_RUNS));
-    yield* this.writeRun(this.drain(this.runBatchRows));
+    yield* this.writeRun(this.drain(this.runBatchRows), this.runs.length);
   }
 
-  private *writeRun(sorted: Source): Source {
+  private *writeRun(sorted: Source, position: number): Source {
     const file = (this.file ??= this.context.resources.newFile('spill'));
     const run: StoredBatch[] = [];
     for (const batch of sorted) {
       run.push(file.append(batch, this.types));
       yield HEARTBEAT;
     }
-    if (run.length > 0) this.runs.push(run);
+    if (run.length > 0) this.runs.splice(position, 0, run);
   }
 
   /** Sorts and empties the buffer. */
@@ -96,7 +103,8 @@ export class Sort implements Operator {
 
   /**
    * Each round takes from every run the rows up to the least of their loaded batches' last rows. No later row can come
-   * before those, and radix-sorting them together is faster than a heap that compares row by row.
+   * before those, and radix-sorting them together is faster than a heap that compares row by row. The run with that
+   * row may have more ties to load, so the runs after it hold theirs back.
    */
   private *merge(runs: readonly Run[]): Source {
     let cursors = runs.map((run, i) => {
@@ -109,10 +117,11 @@ export class Sort implements Operator {
     while (cursors.length > 0) {
       const least = cursors.map(({ rest }) => rest).reduce((a, b) => (compare(a, b)(a.length - 1, b.length - 1) <= 0 ? a : b));
       const bound = copyBatch(sliceBatch(least, least.length - 1, least.length), this.types, HEAP);
-      for (const cursor of cursors) {
+      const leastAt = cursors.findIndex(({ rest }) => rest === least);
+      for (const [at, cursor] of cursors.entries()) {
         const { rest, run } = cursor;
         const toBound = compare(rest, bound);
-        const taken = firstRowWhere(rest.length, (row) => toBound(row, 0) > 0);
+        const taken = firstRowWhere(rest.length, (row) => (at > leastAt ? toBound(row, 0) >= 0 : toBound(row, 0) > 0));
         this.buffer.appendBatch(sliceBatch(rest, 0, taken));
         cursor.rest = sliceBatch(rest, taken, rest.length);
         if (taken < rest.length || cursor.next === run.length) continue;
