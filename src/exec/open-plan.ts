@@ -18,6 +18,7 @@ import { aggregateCopies, MAX_SEPARATE_COPIES } from './aggregate/aggregate-copi
 import { Aggregation } from './aggregate/aggregation.js';
 import { Projection } from './expressions/projection.js';
 import type { JoinIndex } from '../columnar/tables/join-index.js';
+import { traitsOf } from '../physical/traits.js';
 import { Joiner } from './join/joiner.js';
 import { mergeJoin } from './join/merge-join.js';
 import { scanFiles } from './operators/file-scan.js';
@@ -45,7 +46,10 @@ type Filters = readonly RuntimeFilter[];
  * nothing above reads. `filters` are from joins and top-ks above: the plan may drop rows that fail them, and need not.
  */
 export function openPlan(plan: PhysicalPlan, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
-  return context.resources.meter.measured(plan, openOperator(plan, wanted, filters, context));
+  // A column that is wanted twice is computed once, or a random value and its copy would differ.
+  const ids = new Set<number>();
+  const distinct = wanted.filter(({ id }) => !ids.has(id) && ids.add(id));
+  return select(context.resources.meter.measured(plan, openOperator(plan, distinct, filters, context)), distinct, wanted);
 }
 
 function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters: Filters, context: TaskContext): Source {
@@ -107,13 +111,8 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
     case 'Sample':
       return over(plan.child, [], [], () => sampleOperator(plan, context));
     case 'Window': {
-      const evaluated = [...plan.partitionBy, ...plan.orderBy.map((key) => key.child), ...plan.functions];
-      return over(
-        plan.child,
-        evaluated,
-        outputOf(plan).slice(-plan.functions.length),
-        (input) => new Window(plan, input, context),
-      );
+      const added = outputOf(plan).slice(-plan.functions.length);
+      return over(plan.child, traitsOf(plan).exprs, added, (input) => new Window(plan, input, context));
     }
     case 'WindowGroupLimit':
       return over(plan.child, [plan.order.child, ...plan.partitionBy], [], (input) => new GroupLimit(plan, input, context));
@@ -129,7 +128,13 @@ function openOperator(plan: PhysicalPlan, wanted: readonly Attribute[], filters:
       const source = pipe(openPlan(plan.child, input, [], context), generateOperator(plan, input, carried, context));
       return select(source, [...carried, ...plan.generated], wanted);
     }
-    default:
+    case 'CacheScan':
+    case 'LocalScan':
+    case 'StageRead':
+    case 'Coalesce':
+    case 'Exchange':
+    case 'BroadcastExchange':
+    case 'UnionLoop':
       throw internalError(`A task cannot run a ${plan.kind}.`);
   }
 }

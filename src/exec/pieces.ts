@@ -6,16 +6,19 @@ import { sliceBatch } from '../columnar/gather.js';
 import type { Batch } from '../columnar/vector.js';
 import { isDeterministic } from '../logical/expr.js';
 import type { Segment } from '../partitioning/map-output.js';
-import { exprsOf, mapPhysicalChildren, outputOf, physicalPlans, type PhysicalPlan, type SegmentScan } from '../physical/plan.js';
+import { mapPhysicalChildren, outputOf, physicalPlans, type PhysicalPlan, type SegmentScan } from '../physical/plan.js';
+import { orderingOf } from '../physical/properties.js';
+import { reliesOnPartitioning, traitsOf, type Traits } from '../physical/traits.js';
 
 const PIECE_BYTES = 1024 * 1024;
 
 /** Rewrites a task's plan. `isOrderUsed` says that the order of its rows matters to whoever reads them. */
 export function inPieces(plan: PhysicalPlan, isOrderUsed: boolean): PhysicalPlan {
-  const scans = gainsFromPieces(plan, isOrderUsed) ? mergedScansUnder(plan) : undefined;
+  const traits = traitsOf(plan);
+  const scans = gainsFromPieces(plan, traits, isOrderUsed) ? mergedScansUnder(plan) : undefined;
   const bounds = scans?.length ? pieceBounds(scans) : [];
   if (bounds.length <= 2) {
-    const usesOrder = usesOrderOfInput(plan, isOrderUsed);
+    const usesOrder = traits.order === 'used' || (traits.order === 'passed' && isOrderUsed);
     return mapPhysicalChildren(plan, (child) => inPieces(child, usesOrder));
   }
   const children = bounds
@@ -31,24 +34,18 @@ export function inPieces(plan: PhysicalPlan, isOrderUsed: boolean): PhysicalPlan
   return { kind: 'Union', output: outputOf(plan), children, partitionIds: children.map(() => 0) };
 }
 
-function gainsFromPieces(plan: PhysicalPlan, isOrderUsed: boolean): boolean {
-  if (plan.kind === 'HashAggregate') return plan.mode === 'final';
-  if (plan.kind === 'Join') return plan.strategy !== 'broadcast';
+function gainsFromPieces(plan: PhysicalPlan, { unit, inputs }: Traits, isOrderUsed: boolean): boolean {
+  if (unit !== 'key' || !inputs.some(reliesOnPartitioning)) return false;
   // Ranges that are sorted one after another are sorted together. Hashed partitions are not.
-  return plan.kind === 'Sort' ? plan.global : plan.kind === 'Window' && !isOrderUsed;
-}
-
-function usesOrderOfInput(plan: PhysicalPlan, isOrderUsed: boolean): boolean {
-  if (plan.kind === 'Join') return plan.strategy === 'merge';
-  if (plan.kind === 'HashAggregate' || plan.kind === 'Sort' || plan.kind === 'TopK') return false;
-  return isOrderUsed || plan.kind === 'Window' || plan.kind === 'MapRows';
+  return inputs[0].distribution.kind === 'Ordered' || !isOrderUsed || orderingOf(plan).length === 0;
 }
 
 /** Undefined when something on the way down depends on which rows share a task. */
 function mergedScansUnder(plan: PhysicalPlan): SegmentScan[] | undefined {
   if (plan.kind === 'SegmentScan') return plan.index ? [] : plan.partitions && [plan];
-  if (!exprsOf(plan)?.every(isDeterministic)) return undefined;
-  const scans = physicalPlans.children(plan).map(mergedScansUnder);
+  const { unit, exprs, inputs } = traitsOf(plan);
+  if (unit === 'partition' || !exprs.every(isDeterministic)) return undefined;
+  const scans = inputs.map(({ child }) => mergedScansUnder(child));
   return scans.includes(undefined) ? undefined : (scans.flat() as SegmentScan[]);
 }
 

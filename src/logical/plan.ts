@@ -378,7 +378,18 @@ export function mapPlanExprs(plan: LogicalPlan, f: Rewrite<Expr>): LogicalPlan {
       return update(plan, { order: mapOrder(plan.order, f) });
     case 'Repartition':
       return update(plan, { keys: mapOrder(plan.keys, f) });
-    default:
+    case 'Scan':
+    case 'Cached':
+    case 'LocalRelation':
+    case 'Range':
+    case 'RddScan':
+    case 'Shared':
+    case 'MapRows':
+    case 'Sample':
+    case 'Limit':
+    case 'Union':
+    case 'RecursiveUnion':
+    case 'RecursiveReference':
       return plan;
   }
 }

@@ -1,15 +1,15 @@
 /** Reading a bucketed table: a partition for each bucket where that spares an Exchange, and only the buckets that a filter allows. */
 import { basename } from 'node:path';
 import { PartitaError } from '../common/errors.js';
-import { update } from '../common/tree.js';
 import { INT, sameType } from '../columnar/types.js';
 import { and, literal, type Attribute, type Expr } from '../logical/expr.js';
 import type { Scan } from '../logical/plan.js';
 import type { DataFile } from '../logical/relation.js';
 import type { FileSplit } from '../io/format.js';
-import { isShared, mapPhysicalChildren, type FileScan, type JoinSide, type PhysicalPlan, type ScanBuckets } from './plan.js';
+import { isShared, mapPhysicalChildren, type FileScan, type PhysicalPlan, type ScanBuckets } from './plan.js';
 import type { PlanningContext } from './planning-context.js';
-import { numPartitionsOf, partitioningOf, reliesOnPartitioning } from './properties.js';
+import { numPartitionsOf, partitioningOf } from './properties.js';
+import { reliesOnPartitioning, traitsOf } from './traits.js';
 
 export function bucketExpr(keys: readonly Expr[], count: number): Expr {
   const call = (name: string, args: readonly Expr[]): Expr => ({ kind: 'Call', name, args, type: INT, nullable: false });
@@ -68,15 +68,20 @@ export function settleBuckets(plan: PhysicalPlan, isReliedOn: boolean, keepsAll:
     if (isReliedOn || keepsAll) return { ...plan, partitions: byBucket(plan, buckets.count) };
     return { ...plan, buckets: { ...buckets, unusedBecause: 'disabled by query planner' } };
   }
-  if (plan.kind === 'Join' && plan.strategy === 'broadcast') {
-    const settle = (side: JoinSide): PhysicalPlan => settleBuckets(plan[side], isReliedOn && side !== plan.buildSide, keepsAll);
-    return update(plan, { left: settle('left'), right: settle('right') });
-  }
   // A single partition meets every requirement, so its count matters even where the hashing is lost.
   const isPassedOn = partitioningOf(plan).kind === 'Hash' || numPartitionsOf(plan) === 1;
-  const below =
-    plan.kind === 'Exchange' ? plan.origin === 'SHARED' && isPassedOn : reliesOnPartitioning(plan) || (isReliedOn && isPassedOn);
-  const settled = settledShared.get(plan) ?? mapPhysicalChildren(plan, (child) => settleBuckets(child, below, keepsAll));
+  const isUsedAbove = isPassedOn && (plan.kind === 'Exchange' ? plan.origin === 'SHARED' : isReliedOn);
+  const { inputs } = traitsOf(plan);
+  let position = 0;
+  const settle = (child: PhysicalPlan): PhysicalPlan => {
+    const input = inputs[position++];
+    return settleBuckets(
+      child,
+      reliesOnPartitioning(input) || (isUsedAbove && input.distribution.kind !== 'Broadcast'),
+      keepsAll,
+    );
+  };
+  const settled = settledShared.get(plan) ?? mapPhysicalChildren(plan, settle);
   if (isShared(plan)) settledShared.set(plan, settled);
   return settled;
 }

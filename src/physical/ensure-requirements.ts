@@ -1,7 +1,7 @@
 /** Adds an Exchange or a Sort wherever an operator's input is not laid out as it needs. Running it again adds nothing. */
 import type { Settings } from '../common/settings.js';
 import { update } from '../common/tree.js';
-import { newId, type Expr, type SortOrder } from '../logical/expr.js';
+import { newId, type SortOrder } from '../logical/expr.js';
 import { sameExpr } from '../logical/fingerprint.js';
 import {
   hashKeysOf,
@@ -11,64 +11,58 @@ import {
   SINGLE,
   startsWithOrder,
   unknownPartitioning,
-  type Distribution,
   type Partitioning,
 } from '../partitioning/partitioning.js';
 import {
   keysOf,
+  mapPhysicalChildren,
   otherSide,
-  outputOf,
   physicalPlans,
   type Exchange,
   type Join,
   type JoinSide,
   type PhysicalPlan,
 } from './plan.js';
-import { ascending, commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
+import { commonHashingOf, exchangeBehind, numPartitionsOf, orderingOf, partitioningOf } from './properties.js';
 import { tableKeysOf } from './join-ranges.js';
-const ALL_TUPLES: Distribution = { kind: 'AllTuples' };
+import { traitsOf, type Input } from './traits.js';
 
 export function ensureRequirements(plan: PhysicalPlan, settings: Settings): PhysicalPlan {
   const numPartitions = settings['spark.sql.shuffle.partitions'];
-  const distributed = (child: PhysicalPlan, required: Distribution): PhysicalPlan =>
-    satisfies(partitioningOf(child), required)
-      ? child
-      : exchange(child, partitioningFor(required, numPartitions), 'ENSURE_REQUIREMENTS');
-
-  return physicalPlans.transformUp(plan, (node) => {
-    switch (node.kind) {
-      case 'HashAggregate':
-        return node.mode === 'partial' ? node : update(node, { child: distributed(node.child, clusteredBy(node.groups)) });
-      case 'Window': {
-        const child = distributed(node.child, clusteredBy(node.partitionBy));
-        return update(node, { child: sorted(child, [...ascending(node.partitionBy), ...node.orderBy]) });
-      }
-      case 'MapRows': {
-        const keys = outputOf(node.child).slice(node.fields.length);
-        return node.form === 'groups'
-          ? update(node, { child: sorted(distributed(node.child, clusteredBy(keys)), ascending(keys)) })
-          : node;
-      }
-      case 'Sort':
-        return node.global ? update(node, { child: distributed(node.child, { kind: 'Ordered', order: node.order }) }) : node;
-      case 'TopK':
-      case 'Limit': {
-        if (!node.global || numPartitionsOf(node.child) === 1) return node;
-        const count = node.count + node.offset;
-        const local = count === Infinity ? node.child : { ...node, count, offset: 0, global: false };
-        const rowLimit = node.kind === 'Limit' ? count : undefined;
-        return { ...node, child: { ...exchange(local, SINGLE, 'ENSURE_REQUIREMENTS'), rowLimit } };
-      }
-      case 'Join':
-        return node.strategy === 'broadcast' ? withBroadcast(node) : withCopartitionedSides(node, numPartitions);
-      case 'Union': {
-        const isZipped = settings['spark.sql.unionOutputPartitioning'] && commonHashingOf(node) !== undefined;
-        return isZipped === (node.isZipped ?? false) ? node : { ...node, isZipped };
-      }
-      default:
-        return node;
-    }
+  const arranged = ({ child, distribution, ordering }: Input): PhysicalPlan => {
+    const isPlaced =
+      distribution.kind === 'Copartitioned' ||
+      distribution.kind === 'Broadcast' ||
+      satisfies(partitioningOf(child), distribution);
+    return sorted(
+      isPlaced ? child : exchange(child, partitioningFor(distribution, numPartitions), 'ENSURE_REQUIREMENTS'),
+      ordering,
+    );
+  };
+  return physicalPlans.transformUp(plan, (given) => {
+    const node = withOwnExchanges(given, settings);
+    const { inputs } = traitsOf(node);
+    let position = 0;
+    return mapPhysicalChildren(node, () => arranged(inputs[position++]));
   });
+}
+
+/** Meets the requirements that concern two children at once, and those that an operator has a cheaper way to meet. */
+function withOwnExchanges(node: PhysicalPlan, settings: Settings): PhysicalPlan {
+  if (node.kind === 'Join') {
+    return node.strategy === 'broadcast'
+      ? withBroadcast(node)
+      : withCopartitionedSides(node, settings['spark.sql.shuffle.partitions']);
+  }
+  if (node.kind === 'Union') {
+    const isZipped = settings['spark.sql.unionOutputPartitioning'] && commonHashingOf(node) !== undefined;
+    return isZipped === (node.isZipped ?? false) ? node : { ...node, isZipped };
+  }
+  if ((node.kind !== 'TopK' && node.kind !== 'Limit') || !node.global || numPartitionsOf(node.child) === 1) return node;
+  const count = node.count + node.offset;
+  const local = count === Infinity ? node.child : { ...node, count, offset: 0, global: false };
+  const rowLimit = node.kind === 'Limit' ? count : undefined;
+  return { ...node, child: { ...exchange(local, SINGLE, 'ENSURE_REQUIREMENTS'), rowLimit } };
 }
 
 export function exchange(child: PhysicalPlan, partitioning: Partitioning, origin: Exchange['origin']): Exchange {
@@ -86,12 +80,8 @@ function materialized(plan: PhysicalPlan): PhysicalPlan {
   return exchangeBehind(plan) ? plan : exchange(plan, unknownPartitioning(0), 'MATERIALIZE');
 }
 
-function clusteredBy(keys: readonly Expr[]): Distribution {
-  return keys.length > 0 ? { kind: 'Clustered', keys } : ALL_TUPLES;
-}
-
 export function sorted(child: PhysicalPlan, order: readonly SortOrder[]): PhysicalPlan {
-  return startsWithOrder(orderingOf(child), order) ? child : { kind: 'Sort', order, global: false, child };
+  return order.length === 0 || startsWithOrder(orderingOf(child), order) ? child : { kind: 'Sort', order, global: false, child };
 }
 
 function withBroadcast(join: Join): Join {
@@ -124,8 +114,7 @@ function layoutsOf(join: Join, side: JoinSide): KeyLayout[] {
 function withCopartitionedSides(join: Join, defaultPartitions: number): Join {
   const [left, right] =
     join.leftKeys.length === 0 ? [single(join.left), single(join.right)] : hashedAlike(join, defaultPartitions);
-  if (join.strategy !== 'merge') return update(join, { left, right });
-  return update(join, { left: sorted(left, ascending(join.leftKeys)), right: sorted(right, ascending(join.rightKeys)) });
+  return update(join, { left, right });
 }
 
 function single(plan: PhysicalPlan): PhysicalPlan {

@@ -14,6 +14,8 @@ export interface Layout {
 /** What the planner needs of a cache. Every `CachedRelation` is one. */
 export interface CachedSource extends CachedRelation {
   readonly layout: Layout;
+  /** Known once it has been filled. */
+  readonly bytes: number;
   /** The plan that fills it. Not for a checkpoint. */
   explain(): string;
 }

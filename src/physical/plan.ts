@@ -359,22 +359,7 @@ export function isShared(plan: PhysicalPlan): boolean {
   return plan.kind === 'Exchange' && plan.origin === 'SHARED';
 }
 
-/** What an operator evaluates. Undefined for the kinds whose result depends on which rows share a task, and for the leaves. */
-export function exprsOf(plan: PhysicalPlan): readonly Expr[] | undefined {
-  switch (plan.kind) {
-    case 'Project':
-      return plan.columns;
-    case 'Filter':
-      return [plan.condition];
-    case 'HashAggregate':
-      return [...plan.groups, ...plan.aggregates];
-    case 'Sort':
-      return plan.order.map((key) => key.child);
-    case 'Window':
-      return [...plan.partitionBy, ...plan.orderBy.map((key) => key.child), ...plan.functions];
-    case 'Join':
-      return [...plan.leftKeys, ...plan.rightKeys, ...(plan.condition ? [plan.condition] : [])];
-    default:
-      return undefined;
-  }
+export function rangeLength({ start, end, step }: RangeScan): bigint {
+  const length = (BigInt(end) - BigInt(start) + BigInt(step) - (step > 0 ? 1n : -1n)) / BigInt(step);
+  return length > 0n ? length : 0n;
 }

@@ -96,13 +96,6 @@ export function commonHashingOf({ children, output }: Union): Partitioning | und
   return keys && { kind: 'Hash', keys, numPartitions: first.numPartitions };
 }
 
-/** Whether an operator's result depends on which rows share a partition. */
-export function reliesOnPartitioning(node: PhysicalPlan): boolean {
-  if (node.kind === 'HashAggregate') return node.mode === 'final';
-  if (node.kind === 'Union') return node.isZipped === true;
-  return node.kind === 'Join' || node.kind === 'Window' || ('global' in node && node.global);
-}
-
 function ofJoin(join: Join): Partitioning {
   if (join.strategy === 'broadcast') return partitioningOf(join[otherSide(join.buildSide)]);
   const [left, right] = [partitioningOf(join.left), partitioningOf(join.right)];
@@ -167,7 +160,21 @@ export function orderingOf(plan: PhysicalPlan): readonly SortOrder[] {
       return orderingOf(plan.child);
     case 'Project':
       return restateOrder(orderingOf(plan.child), plan.columns);
-    default:
+    case 'FileScan':
+    case 'LocalScan':
+    case 'RangeScan':
+    case 'StageRead':
+    case 'SegmentScan':
+    case 'RddScan':
+    case 'HashAggregate':
+    case 'Expand':
+    case 'MapRows':
+    case 'Join':
+    case 'Union':
+    case 'UnionLoop':
+    case 'Coalesce':
+    case 'Exchange':
+    case 'BroadcastExchange':
       return [];
   }
 }

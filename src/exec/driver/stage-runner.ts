@@ -26,7 +26,7 @@ import { sortKeysOf } from '../sort/sort-keys.js';
 import type { Destination } from '../task.js';
 import { eachPartition } from './each-partition.js';
 import type { Job, RunOptions } from './job.js';
-import { isSurelyEmpty, isTinyStage, mapTasksOf, rowBytesOf, taskPlan } from './task-plan.js';
+import { isSurelyEmpty, isTinyStage, mapTasksOf, sizeOf, taskPlan } from './task-plan.js';
 import { functionsIn } from '../closures/functions-in.js';
 import { RddRun } from '../rdd/rdd-run.js';
 import { prepareRddScans, scansRdd } from '../rdd/rdd-scans.js';
@@ -104,7 +104,7 @@ export class StageRunner {
         // A write of no rows still leaves one file, which holds the schema.
         const isNeeded =
           !isSurelyEmpty(own) || destination.kind === 'broadcast' || (destination.kind === 'write' && partition === 0);
-        return isNeeded ? { kind: 'plan', plan: own, partition, destination, rowBytes: rowBytesOf(plan) } : undefined;
+        return isNeeded ? { kind: 'plan', plan: own, partition, destination, rowBytes: sizeOf(plan).rowBytes } : undefined;
       },
       {
         ...options,

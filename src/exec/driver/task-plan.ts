@@ -1,28 +1,26 @@
 /** Cuts a stage's plan down to what one task needs: its own files, segments and branches. */
-import { memoizeFact } from '../../common/tree.js';
+import { memoizeFact, withChild } from '../../common/tree.js';
+import { internalError } from '../../common/errors.js';
 import { HEAP } from '../../columnar/allocator.js';
 import { copyBatch } from '../../columnar/builder.js';
 import { sliceBatch } from '../../columnar/gather.js';
-import { bytesOfBatch } from '../../columnar/size.js';
 import { exprs, isLeaf, type Expr } from '../../logical/expr.js';
 import type { ShuffleRead } from '../../partitioning/map-output.js';
 import { sliceBounds } from '../../partitioning/slices.js';
 import {
-  exprsOf,
   mapPhysicalChildren,
   outputOf,
-  physicalPlans,
   type Exchange,
   type PhysicalPlan,
   type SegmentScan,
   type StageRead,
 } from '../../physical/plan.js';
 import { numPartitionsOf } from '../../physical/properties.js';
-import { SUMMARY_BYTES } from '../../physical/summarized-scan.js';
+import { streamedChildrenOf, traitsOf, type Size } from '../../physical/traits.js';
 import type { CachedQuery } from '../cache/cached-query.js';
 import { functionsIn } from '../closures/functions-in.js';
 import { tagged } from '../monitor/operator-meter.js';
-import { rangeLength, rangeSlice } from '../operators/range-scan.js';
+import { rangeSlice } from '../operators/range-scan.js';
 import { typesOf } from '../pipeline.js';
 import { mergedPartitionsOf, segmentsOf } from '../shuffle/segments.js';
 
@@ -76,8 +74,14 @@ function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): Physic
       while (own >= numPartitionsOf(plan.children[branch])) own -= numPartitionsOf(plan.children[branch++]);
       return { ...plan, children: [taskPlan(plan.children[branch], own, isSent)], partitionIds: [own] };
     }
-    default:
+    case 'Join':
       return mapPhysicalChildren(plan, (child) => taskPlan(child, partition, isSent));
+    case 'SegmentScan':
+    case 'UnionLoop':
+      throw internalError(`A stage cannot hold a ${plan.kind}.`);
+    default:
+      // A new leaf has no `child`, so it does not compile until it has a case above.
+      return withChild(plan, taskPlan(plan.child, partition, isSent));
   }
 }
 
@@ -100,14 +104,8 @@ function segmentScanOf(read: StageRead, partition: number): SegmentScan {
 
 /** Whether a task's plan is sure to output nothing. Most of the 200 partitions of a small shuffle are like that. */
 export function isSurelyEmpty(plan: PhysicalPlan): boolean {
-  if (plan.kind === 'SegmentScan') return plan.segments.length === 0;
-  if (plan.kind === 'RddScan' || (plan.kind === 'MapRows' && (plan.form === 'partitions' || plan.form === 'arrow'))) return false;
-  if (plan.kind === 'FileScan') return plan.partitions[0].length === 0;
-  if (plan.kind === 'RangeScan' || (plan.kind === 'HashAggregate' && plan.mode === 'final' && plan.groups.length === 0))
-    return false;
-  if (plan.kind === 'Join' && plan.strategy === 'broadcast')
-    return isSurelyEmpty(plan.buildSide === 'left' ? plan.right : plan.left);
-  return physicalPlans.children(plan).every(isSurelyEmpty);
+  const traits = traitsOf(plan);
+  return !traits.runsAlone && streamedChildrenOf(traits).every(isSurelyEmpty);
 }
 
 const MIN_TASKS_PER_THREAD = 16;
@@ -122,7 +120,10 @@ export function mapTasksOf({ child, partitioning, origin, rowLimit = Infinity }:
   const partitions = numPartitionsOf(child);
   const least = MIN_TASKS_PER_THREAD * threads;
   if (partitions <= least || partitioning.kind === 'RoundRobin' || origin === 'SHARED' || rowLimit < Infinity) return partitions;
-  return Math.min(partitions, Math.ceil(Math.max(least, partitions / MAX_PARTITIONS_PER_TASK, workOf(child) / MAX_MERGED_BYTES)));
+  return Math.min(
+    partitions,
+    Math.ceil(Math.max(least, partitions / MAX_PARTITIONS_PER_TASK, sizeOf(child).workBytes / MAX_MERGED_BYTES)),
+  );
 }
 
 /** Past this much input, a stage is worth sending to the workers. */
@@ -130,7 +131,7 @@ const MAX_TINY_BYTES = 256 * 1024;
 
 export function isTinyStage(plan: PhysicalPlan): boolean {
   // A user's function may take any time, however few the rows.
-  return functionsIn(plan).length === 0 && workOf(plan) <= MAX_TINY_BYTES;
+  return functionsIn(plan).length === 0 && sizeOf(plan).workBytes <= MAX_TINY_BYTES;
 }
 
 const BYTES_PER_STEP = 8;
@@ -141,49 +142,10 @@ const stepsIn: (expr: Expr) => number = memoizeFact((expr: Expr) =>
   exprs.children(expr).reduce((sum, child) => sum + (isLeaf(child) ? 0 : stepsIn(child)), Number(expr.kind !== 'Alias')),
 );
 
-/** About how wide the rows that a plan reads are, side by side, or the vectors that one of its operators computes from them. */
-export const rowBytesOf: (plan: PhysicalPlan) => number = memoizeFact((plan: PhysicalPlan) => {
-  const steps = exprsOf(plan)?.reduce((sum, expr) => sum + (isLeaf(expr) ? 0 : stepsIn(expr)), 0) ?? 0;
-  return Math.max(inputBytesOf(plan), Math.min(MAX_STEP_BYTES, BYTES_PER_STEP * steps));
+/** A row is as wide as those that the plan reads, or as the vectors that one of its operators computes from them. */
+export const sizeOf: (plan: PhysicalPlan) => Size = memoizeFact((plan: PhysicalPlan) => {
+  const traits = traitsOf(plan);
+  const { workBytes, rowBytes } = traits.size(traits.inputs.map(({ child }) => sizeOf(child)));
+  const steps = traits.exprs.reduce((sum, expr) => sum + (isLeaf(expr) ? 0 : stepsIn(expr)), 0);
+  return { workBytes, rowBytes: Math.max(rowBytes, Math.min(MAX_STEP_BYTES, BYTES_PER_STEP * steps)) };
 });
-
-function inputBytesOf(plan: PhysicalPlan): number {
-  switch (plan.kind) {
-    case 'FileScan':
-      return plan.rowBytes;
-    case 'CacheScan':
-      return (plan.source as CachedQuery).bytes / Math.max(1, plan.source.rows!);
-    case 'LocalScan':
-      return bytesOfBatch(plan.batch) / Math.max(1, plan.batch.length);
-    case 'StageRead':
-      return plan.stage.result!.bytes / Math.max(1, plan.stage.result!.rows);
-    case 'Join':
-      return rowBytesOf(plan.left) + rowBytesOf(plan.right);
-    default:
-      return physicalPlans.children(plan).reduce((most, child) => Math.max(most, rowBytesOf(child)), 0);
-  }
-}
-
-/** About how many bytes a plan handles. */
-function workOf(plan: PhysicalPlan): number {
-  switch (plan.kind) {
-    case 'FileScan':
-      return plan.partitions
-        .flat()
-        .reduce((sum, split) => sum + Math.min(split.length, plan.isSummarized ? SUMMARY_BYTES : Infinity), 0);
-    case 'CacheScan':
-      return (plan.source as CachedQuery).bytes + plan.source.rows!;
-    case 'RddScan':
-      return Infinity;
-    case 'RangeScan':
-      return 8 * Number(rangeLength(plan));
-    case 'LocalScan':
-      return bytesOfBatch(plan.batch) + plan.batch.length;
-    case 'StageRead':
-      return plan.stage.result!.bytes + plan.stage.result!.rows;
-    case 'Join':
-      return plan.leftKeys.length === 0 ? (workOf(plan.left) * workOf(plan.right)) / 8 : workOf(plan.left) + workOf(plan.right);
-    default:
-      return physicalPlans.children(plan).reduce((sum, child) => sum + workOf(child), 0);
-  }
-}

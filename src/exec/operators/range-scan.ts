@@ -2,14 +2,9 @@ import { vectorOf } from '../../columnar/builder.js';
 import { BIGINT } from '../../columnar/types.js';
 import { addExact, multiplyExact, toExact, type Exact } from '../../columnar/value.js';
 import { fixedVector } from '../../columnar/vector.js';
-import type { RangeScan } from '../../physical/plan.js';
+import { rangeLength, type RangeScan } from '../../physical/plan.js';
 import type { Source } from '../pipeline.js';
 import type { TaskContext } from '../task-context.js';
-
-export function rangeLength({ start, end, step }: RangeScan): bigint {
-  const length = (BigInt(end) - BigInt(start) + BigInt(step) - (step > 0 ? 1n : -1n)) / BigInt(step);
-  return length > 0n ? length : 0n;
-}
 
 /** One partition of a range, as a range of its own. */
 export function rangeSlice(range: RangeScan, slice: number): RangeScan {

@@ -2,9 +2,10 @@
 import { coalescePartitions, type CoalesceTarget } from '../../partitioning/coalesce-partitions.js';
 import { addPartitionSizes, type ShuffleRead } from '../../partitioning/map-output.js';
 import { measureSkew, skewLimitsOf, splitPartition, type Piece } from '../../partitioning/skew.js';
-import { canReplicate, otherSide, physicalPlans, type Join, type JoinSide, type PhysicalPlan, type StageRead } from '../plan.js';
+import { canReplicate, physicalPlans, type Join, type JoinSide, type PhysicalPlan, type StageRead } from '../plan.js';
 import type { PlanningContext } from '../planning-context.js';
-import { exchangeBehind, numPartitionsOf, reliesOnPartitioning } from '../properties.js';
+import { exchangeBehind, numPartitionsOf } from '../properties.js';
+import { reliesOnPartitioning, streamedChildrenOf, traitsOf } from '../traits.js';
 
 const PIECES_PER_THREAD = 4;
 
@@ -43,16 +44,16 @@ export function adaptReads(plan: PhysicalPlan, context: PlanningContext, feedsEx
 function groupsOf(plan: PhysicalPlan): Group[] {
   const groups: Group[] = [];
   const visit = (node: PhysicalPlan, group: Group, isZipped: boolean): void => {
-    if (node.kind === 'Join' && node.strategy === 'broadcast') return visit(node[otherSide(node.buildSide)], group, isZipped);
     if ((node.kind === 'Union' && !node.isZipped) || node.kind === 'Coalesce') {
       // Under a join or an operator that counts on one partition, the number of partitions is fixed.
       if (isZipped) group.leaves.push(node);
       else for (const child of physicalPlans.children(node)) start(child);
       return;
     }
-    const children = physicalPlans.children(node);
+    const traits = traitsOf(node);
+    const children = streamedChildrenOf(traits);
     if (children.length === 0) group.leaves.push(node);
-    const isDependent = reliesOnPartitioning(node);
+    const isDependent = traits.inputs.some(reliesOnPartitioning);
     if (isDependent) group.dependents.push(node);
     for (const child of children) visit(child, group, isZipped || isDependent);
   };

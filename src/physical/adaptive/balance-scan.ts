@@ -2,11 +2,12 @@
  * Spark's file splits are uneven, so one thread often finishes a stage long after the others. Under an
  * Exchange nobody sees which task read a row, and there the same bytes, in the same order, are cut into even pieces.
  */
-import { isDeterministic, type Expr } from '../../logical/expr.js';
+import { isDeterministic } from '../../logical/expr.js';
 import { evenPieces } from '../../partitioning/file-splits.js';
 import { splittableFiles } from '../plan-scan.js';
-import { otherSide, type Exchange, type FileScan, type PhysicalPlan } from '../plan.js';
+import { mapPhysicalChildren, type Exchange, type FileScan, type PhysicalPlan } from '../plan.js';
 import type { PlanningContext } from '../planning-context.js';
+import { streamedChildrenOf, traitsOf } from '../traits.js';
 
 export function balanceScan(exchange: Exchange, { threads }: PlanningContext): Exchange {
   // Round-robin deals each task's rows from a start of its own, and a limit wants as few tasks as it can get.
@@ -14,33 +15,14 @@ export function balanceScan(exchange: Exchange, { threads }: PlanningContext): E
 
   const balanced = (node: PhysicalPlan): PhysicalPlan | undefined => {
     if (node.kind === 'FileScan') return node.buckets || node.isSummarized ? undefined : recut(node, threads);
-    if (!rowWiseExprsOf(node)?.every(isDeterministic)) return undefined;
-    const side = node.kind === 'Join' ? otherSide(node.buildSide) : 'child';
-    const input = balanced((node as unknown as Record<typeof side, PhysicalPlan>)[side]);
-    return input && { ...node, [side]: input };
+    const traits = traitsOf(node);
+    if (traits.unit !== 'row' || !traits.exprs.every(isDeterministic)) return undefined;
+    const [streamed] = streamedChildrenOf(traits);
+    const input = balanced(streamed);
+    return input && mapPhysicalChildren(node, (child) => (child === streamed ? input : child));
   };
   const child = balanced(exchange.child);
   return child ? { ...exchange, child } : exchange;
-}
-
-/** What an operator evaluates, when its result does not depend on how its input is partitioned. */
-function rowWiseExprsOf(node: PhysicalPlan): readonly Expr[] | undefined {
-  switch (node.kind) {
-    case 'Project':
-      return node.columns;
-    case 'Filter':
-      return [node.condition];
-    case 'WindowGroupLimit':
-      return [];
-    case 'HashAggregate':
-      return node.mode === 'partial' ? [...node.groups, ...node.aggregates] : undefined;
-    case 'Join':
-      return node.strategy === 'broadcast'
-        ? [...node.leftKeys, ...node.rightKeys, ...(node.condition ? [node.condition] : [])]
-        : undefined;
-    default:
-      return undefined;
-  }
 }
 
 function recut(scan: FileScan, threads: number): FileScan | undefined {

@@ -1,0 +1,188 @@
+/** What each operator needs and does. Passes ask here and keep no lists of their own, so a new node is described once. */
+import { bytesOfBatch } from '../columnar/size.js';
+import type { Expr, SortOrder } from '../logical/expr.js';
+import type { Distribution } from '../partitioning/partitioning.js';
+import { keysOf, outputOf, rangeLength, type FileScan, type Join, type PhysicalPlan } from './plan.js';
+import { ascending } from './properties.js';
+import { SUMMARY_BYTES } from './summarized-scan.js';
+
+export interface Traits {
+  /** One for each child, in order. */
+  readonly inputs: readonly Input[];
+  /** What it evaluates. */
+  readonly exprs: readonly Expr[];
+  /**
+   * What a task must see together, its expressions apart. With 'row', any cut of the input gives the same rows. With 'key',
+   * a cut between the partitions of a shuffle does. With 'partition', none does.
+   */
+  readonly unit: 'row' | 'key' | 'partition';
+  /** Whether the order of its input matters: 'passed' when it does only if the order of its output does. */
+  readonly order: 'used' | 'passed' | 'ignored';
+  /** Whether a task may output rows, or have an effect, when no child gives it a row. */
+  readonly runsAlone: boolean;
+  /** From the sizes of its children. The stages and caches that it reads must be filled. */
+  readonly size: (children: readonly Size[]) => Size;
+}
+
+export interface Input {
+  readonly child: PhysicalPlan;
+  /** 'Copartitioned' is laid out as the other children are. With 'Broadcast', each task gets all of its rows. */
+  readonly distribution: Distribution | { readonly kind: 'Copartitioned' } | { readonly kind: 'Broadcast' };
+  /** Within each partition. */
+  readonly ordering: readonly SortOrder[];
+}
+
+/** Estimates. */
+export interface Size {
+  /** All that it handles, with what its children do. */
+  readonly workBytes: number;
+  /** Of the rows that it reads, side by side. */
+  readonly rowBytes: number;
+}
+
+const UNSPECIFIED: Distribution = { kind: 'Unspecified' };
+const ALL_TUPLES: Distribution = { kind: 'AllTuples' };
+const UNKNOWN_SIZE: Size = { workBytes: Infinity, rowBytes: 0 };
+
+export function traitsOf(node: PhysicalPlan): Traits {
+  switch (node.kind) {
+    case 'FileScan':
+      return leaf(
+        node.partitions.some((splits) => splits.length > 0),
+        () => sizeOfFiles(node),
+      );
+    case 'CacheScan':
+      return leaf(true, () => sizeOfStored(node.source.bytes, node.source.rows!));
+    case 'LocalScan':
+      return leaf(node.batch.length > 0, () => sizeOfStored(bytesOfBatch(node.batch), node.batch.length));
+    case 'StageRead':
+      return leaf(true, () => sizeOfStored(node.stage.result!.bytes, node.stage.result!.rows));
+    case 'RangeScan':
+      return leaf(true, () => ({ workBytes: 8 * Number(rangeLength(node)), rowBytes: 0 }));
+    case 'SegmentScan':
+      return leaf(node.segments.length > 0, () => UNKNOWN_SIZE);
+    case 'RddScan':
+      return leaf(true, () => UNKNOWN_SIZE);
+    case 'Project':
+      return operator([input(node.child)], node.columns, 'row', 'passed');
+    case 'Filter':
+      return operator([input(node.child)], [node.condition], 'row', 'passed');
+    case 'Expand':
+      return operator([input(node.child)], node.projections.flat(), 'row', 'passed');
+    case 'Generate':
+      return operator([input(node.child)], node.args, 'row', 'passed');
+    case 'WindowGroupLimit':
+      return operator([input(node.child)], [...node.partitionBy, node.order.child], 'row', 'passed');
+    case 'HashAggregate': {
+      const exprs = [...node.groups, ...node.aggregates];
+      if (node.mode === 'partial') return operator([input(node.child)], exprs, 'row', 'ignored');
+      return operator([input(node.child, clusteredBy(node.groups))], exprs, 'key', 'ignored', node.groups.length === 0);
+    }
+    case 'Window': {
+      const ordering = [...ascending(node.partitionBy), ...node.orderBy];
+      const exprs = [...keysIn(ordering), ...node.functions];
+      return operator([input(node.child, clusteredBy(node.partitionBy), ordering)], exprs, 'key', 'used');
+    }
+    case 'MapRows': {
+      if (node.form === 'rows') return operator([input(node.child)], [], 'row', 'used');
+      if (node.form !== 'groups') return operator([input(node.child)], [], 'partition', 'used', true);
+      const keys = outputOf(node.child).slice(node.fields.length);
+      return operator([input(node.child, clusteredBy(keys), ascending(keys))], [], 'key', 'used');
+    }
+    case 'Sort': {
+      const distribution: Distribution = node.global ? { kind: 'Ordered', order: node.order } : UNSPECIFIED;
+      return operator([input(node.child, distribution)], keysIn(node.order), 'key', 'ignored');
+    }
+    case 'TopK':
+      return operator([input(node.child, node.global ? ALL_TUPLES : UNSPECIFIED)], keysIn(node.order), 'partition', 'ignored');
+    case 'Limit':
+      return operator([input(node.child, node.global ? ALL_TUPLES : UNSPECIFIED)], [], 'partition', 'passed');
+    case 'Join':
+      return ofJoin(node);
+    case 'Union': {
+      const inputs = node.children.map((child) => input(child, node.isZipped ? { kind: 'Copartitioned' } : UNSPECIFIED));
+      return operator(inputs, [], 'partition', 'passed');
+    }
+    case 'UnionLoop': {
+      const inputs = node.children.map((child) => input(child));
+      return operator(inputs, [], 'partition', 'passed', true);
+    }
+    case 'Sample':
+    case 'Coalesce':
+    case 'Exchange':
+    case 'BroadcastExchange':
+      return operator([input(node.child)], [], 'partition', 'passed');
+  }
+}
+
+/** The children whose partitions a task reads one of. */
+export function streamedChildrenOf({ inputs }: Traits): PhysicalPlan[] {
+  return inputs.filter(({ distribution }) => distribution.kind !== 'Broadcast').map(({ child }) => child);
+}
+
+/** Whether the operator's result would be wrong if this child's partitions were cut otherwise. */
+export function reliesOnPartitioning({ distribution }: Input): boolean {
+  return distribution.kind !== 'Unspecified' && distribution.kind !== 'Broadcast';
+}
+
+function ofJoin(join: Join): Traits {
+  const inputs = (['left', 'right'] as const).map((side) =>
+    join.strategy === 'broadcast'
+      ? input(join[side], side === join.buildSide ? { kind: 'Broadcast' } : UNSPECIFIED)
+      : input(join[side], { kind: 'Copartitioned' }, join.strategy === 'merge' ? ascending(keysOf(join, side)) : []),
+  );
+  return {
+    inputs,
+    exprs: [...join.leftKeys, ...join.rightKeys, ...(join.condition ? [join.condition] : [])],
+    unit: join.strategy === 'broadcast' ? 'row' : 'key',
+    order: join.strategy === 'merge' ? 'used' : 'ignored',
+    runsAlone: false,
+    size: ([left, right]) => ({
+      workBytes: join.leftKeys.length === 0 ? (left.workBytes * right.workBytes) / 8 : left.workBytes + right.workBytes,
+      rowBytes: left.rowBytes + right.rowBytes,
+    }),
+  };
+}
+
+function leaf(runsAlone: boolean, size: () => Size): Traits {
+  return { inputs: [], exprs: [], unit: 'partition', order: 'ignored', runsAlone, size };
+}
+
+function operator(
+  inputs: readonly Input[],
+  exprs: readonly Expr[],
+  unit: Traits['unit'],
+  order: Traits['order'],
+  runsAlone = false,
+): Traits {
+  return { inputs, exprs, unit, order, runsAlone, size: sizeInTurn };
+}
+
+function input(child: PhysicalPlan, distribution: Input['distribution'] = UNSPECIFIED, ordering: Input['ordering'] = []): Input {
+  return { child, distribution, ordering };
+}
+
+function clusteredBy(keys: readonly Expr[]): Distribution {
+  return keys.length > 0 ? { kind: 'Clustered', keys } : ALL_TUPLES;
+}
+
+function keysIn(order: readonly SortOrder[]): Expr[] {
+  return order.map((key) => key.child);
+}
+
+function sizeInTurn(children: readonly Size[]): Size {
+  return {
+    workBytes: children.reduce((sum, { workBytes }) => sum + workBytes, 0),
+    rowBytes: children.reduce((most, { rowBytes }) => Math.max(most, rowBytes), 0),
+  };
+}
+
+/** A row of no columns still counts as a byte of work. */
+function sizeOfStored(bytes: number, rows: number): Size {
+  return { workBytes: bytes + rows, rowBytes: bytes / Math.max(1, rows) };
+}
+
+function sizeOfFiles({ partitions, isSummarized, rowBytes }: FileScan): Size {
+  const most = isSummarized ? SUMMARY_BYTES : Infinity;
+  return { workBytes: partitions.flat().reduce((sum, split) => sum + Math.min(split.length, most), 0), rowBytes };
+}
