@@ -1,3 +1,4 @@
+import { isDeterministic, type Expr } from '../logical/expr.js';
 import { outputOf, type PhysicalPlan, type StageRead } from './plan.js';
 
 type Fields = Record<string, unknown>;
@@ -27,6 +28,8 @@ export function samePlan(first: PhysicalPlan, second: PhysicalPlan): boolean {
     if (a.kind !== b.kind) return false;
     if (a.kind === 'StageRead') return sameRead(a as unknown as StageRead, b as unknown as StageRead);
     if (a.kind === 'Subquery') return a === b;
+    // Unlike rand(), it has no seed that would make two runs agree.
+    if (a.kind === 'Call' && a.udf && !isDeterministic(a as unknown as Expr)) return false;
     const isColumn = COLUMN_KINDS.has(a.kind as string);
     if (isColumn && !sameId(a.id, b.id)) return false;
     for (const key in a) {

@@ -34,14 +34,15 @@ export function withTryCasts(expr: Expr): Expr {
   return passesNulls ? { ...expr, args: expr.args.map(withTryCasts) } : expr;
 }
 
-export function nullWhereItFails(evaluate: Evaluate, type: DataType): Evaluate {
+/** What draws random values is tried a row at a time, since a second try would draw again. */
+export function nullWhereItFails(evaluate: Evaluate, type: DataType, draws: boolean): Evaluate {
   return (frame) => {
-    const whole = unlessDataFails(evaluate, frame);
+    const whole = draws && frame.length > 1 ? undefined : unlessDataFails(evaluate, frame);
     if (whole) return whole;
     const results = builderFor(type, frame.allocator, frame.length);
     const tryInParts = (start: number, end: number): void => {
       if (end - start === 1) return results.append(null);
-      const step = Math.ceil((end - start) / PARTS);
+      const step = draws ? 1 : Math.ceil((end - start) / PARTS);
       for (let first = start; first < end; first += step) {
         const count = Math.min(step, end - first);
         withTemporaries((temporaries) => {

@@ -111,7 +111,11 @@ class ExprCompiler implements Compiler {
         // A compiler of its own, since the same expression outside may be evaluated with ANSI mode off.
         const settings = { ...this.context.settings, 'spark.sql.ansi.enabled': true };
         const [child, inner] = [withTryCasts(expr.child), new ExprCompiler({ ...this.context, settings }, this.inputs)];
-        return nullWhereItFails(child.kind === 'Call' ? compileCall(child, inner, true) : inner.compile(child), expr.type);
+        return nullWhereItFails(
+          child.kind === 'Call' ? compileCall(child, inner, true) : inner.compile(child),
+          expr.type,
+          !isDeterministic(child),
+        );
       }
       case 'GetField': {
         const struct = this.compile(expr.child);

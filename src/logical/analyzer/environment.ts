@@ -1,7 +1,7 @@
 /** What resolving carries along: `Analysis` for the whole query, `Environment` for a subtree, `ExprContext` for a clause. */
 import type { Settings } from '../../common/settings.js';
 import type { DataType } from '../../columnar/types.js';
-import type { LambdaVariable } from '../expr.js';
+import type { Expr, LambdaVariable } from '../expr.js';
 import type { JoinHint } from '../plan.js';
 import type { ParsedExpr, ParsedPlan, ParsedWindow } from '../syntax.js';
 import type { AnalysisContext, Catalog } from './catalog.js';
@@ -89,6 +89,8 @@ export interface ExprContext {
   readonly find?: (column: ParsedColumn, enclosing: Enclosing | undefined) => Match | undefined;
   readonly enclosing?: Enclosing;
   readonly lambdaVariables?: ReadonlyMap<string, LambdaVariable>;
+  /** An operand that several tests share, with what stands for its one value. */
+  readonly drawn?: { readonly parsed: ParsedExpr; readonly value: Expr };
   /** Present where window functions are allowed. */
   readonly deferred?: DeferredColumns;
   readonly namedWindows?: ReadonlyMap<string, ParsedWindow>;

@@ -30,7 +30,18 @@ import {
   unexpectedInputType,
 } from '../../functions/signature.js';
 import { callInfoOf } from '../call-info.js';
-import { and, exprs, mayRepeat, literal, newId, or, type AggregateCall, type Expr, type LambdaVariable } from '../expr.js';
+import {
+  and,
+  exprs,
+  isDeterministic,
+  literal,
+  mayRepeat,
+  newId,
+  or,
+  type AggregateCall,
+  type Expr,
+  type LambdaVariable,
+} from '../expr.js';
 import type { AnalysisContext } from './catalog.js';
 import { specialDatetime } from './special-datetimes.js';
 
@@ -80,6 +91,10 @@ export function isFoldable(expr: Expr, boundVariables: readonly number[] = []): 
   }
 }
 
+function usesOf(part: Expr, whole: Expr): number {
+  return whole === part ? 1 : exprs.children(whole).reduce((sum, child) => sum + usesOf(part, child), 0);
+}
+
 export class ExprBuilder implements Rewriter {
   constructor(
     readonly settings: Settings,
@@ -126,8 +141,13 @@ export class ExprBuilder implements Rewriter {
   apply(definition: FunctionDefinition, given: readonly Expr[]): Expr {
     if (definition.kind === 'generator') throw internalError(`${definition.name} is not an expression.`);
     checkArity(definition, given.length);
-    const rewritten = definition.rewrite?.(given, this);
-    if (rewritten) return rewritten as Expr;
+    const rewritten = definition.rewrite?.(given, this) as Expr | undefined;
+    if (rewritten) {
+      const repeated = given.findIndex((arg) => arg.kind !== 'Lambda' && !isDeterministic(arg) && usesOf(arg, rewritten) > 1);
+      return repeated < 0
+        ? rewritten
+        : this.once(given[repeated], (value) => this.apply(definition, given.with(repeated, value)));
+    }
     const { name, returns, nullable: nullableRule } = definition;
     const args = this.coerce(definition, given);
     const info = callInfoOf(name, args, this.settings);

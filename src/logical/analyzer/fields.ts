@@ -4,7 +4,7 @@ import { quoteName, suggestion } from '../../common/names.js';
 import { INT, STRING, typeSql, type DataType, type StructType } from '../../columnar/types.js';
 import { findFunction } from '../../functions/registry.js';
 import { typeMismatch, unexpectedInputType } from '../../functions/signature.js';
-import { literal, predicate, type Expr } from '../expr.js';
+import { isDeterministic, literal, predicate, type Expr } from '../expr.js';
 import type { Analysis } from './environment.js';
 import { withName } from './expr-builder.js';
 import type { Match } from './scope.js';
@@ -81,6 +81,8 @@ export function rebuiltStruct(original: Expr, fields: readonly NamedValue[], ana
 /** `withField`, or `dropFields` when there is no value. */
 export function updateField(struct: Expr, [name, ...rest]: readonly string[], value: Expr | undefined, analysis: Analysis): Expr {
   if (struct.type.kind !== 'struct') throw unexpectedInputType(value ? 'withField' : 'dropFields', 0, 'a struct', struct.type);
+  if (!isDeterministic(struct))
+    return analysis.builder.once(struct, (drawn) => updateField(drawn, [name, ...rest], value, analysis));
   const expr = rest.length > 0 ? updateField(extract(struct, literal(name, STRING), analysis), rest, value, analysis) : value;
   const isTarget = (field: NamedValue): boolean => analysis.fold(field.name) === analysis.fold(name);
   const before = fieldsOf(struct, analysis);

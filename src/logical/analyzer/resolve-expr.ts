@@ -2,7 +2,7 @@ import { PartitaError, unsupported, withSpan } from '../../common/errors.js';
 import { DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../columnar/types.js';
 import { isTemporal } from '../../functions/cast/can-cast.js';
 import { requireOrderable, unexpectedInputType } from '../../functions/signature.js';
-import { and, literal, or, type Expr, type SortOrder } from '../expr.js';
+import { and, isDeterministic, literal, or, type Expr, type SortOrder } from '../expr.js';
 import type { ParsedExpr, ParsedSortOrder } from '../syntax.js';
 import { constantContext, type ExprContext } from './environment.js';
 import { withName } from './expr-builder.js';
@@ -15,6 +15,7 @@ import { resolveOver } from './window.js';
 
 /** The result may hold aggregate calls. Each clause either lowers them or refuses them. */
 export function resolveExpr(parsed: ParsedExpr, context: ExprContext): Expr {
+  if (context.drawn?.parsed === parsed) return context.drawn.value;
   const { analysis } = context.env;
   analysis.enter();
   try {
@@ -52,24 +53,12 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
         builder.explicitCast(resolveExpr(parsed.child, context), parsed.type, parsed.isTry),
       );
     case 'And':
-    case 'Or': {
-      const operands = flatOperands(parsed).map((operand) => resolveExpr(operand, context));
-      return (parsed.kind === 'And' ? and : or)(builder.booleanOperands(parsed.kind.toUpperCase(), operands));
-    }
-    case 'Case': {
-      const branches = parsed.branches.map(({ when, then }, position) => {
-        const test = resolveExpr(when, context);
-        const condition = parsed.operand
-          ? builder.call(
-              '=',
-              ...context.env.analysis.charColumns.padForComparison('=', [resolveExpr(parsed.operand, context), test]),
-            )
-          : test;
-        if (condition.type.kind === 'void') throw unexpectedInputType('case', position, 'BOOLEAN', condition.type);
-        return { when: condition, then: resolveExpr(then, context) };
-      });
-      return builder.caseWhen(branches, parsed.otherwise && resolveExpr(parsed.otherwise, context));
-    }
+    case 'Or':
+      return resolveJunction(parsed, context);
+    case 'Case':
+      return parsed.operand
+        ? withOneDraw(parsed.operand, context, (inner) => resolveCase(parsed, inner))
+        : resolveCase(parsed, context);
     case 'In': {
       const operands = [resolveExpr(parsed.value, context), ...resolveExpandingStars(parsed.list, context)];
       const [value, ...list] = context.env.analysis.charColumns.padForComparison('in', operands);
@@ -102,6 +91,53 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
         `\`${parsed.name} =>\` is not allowed here. Pass the value by position.`,
       );
   }
+}
+
+/** Builds tests that all read `operand`. If that is random, they see one draw. */
+function withOneDraw(operand: ParsedExpr, context: ExprContext, build: (context: ExprContext) => Expr): Expr {
+  const resolved = resolveExpr(operand, context);
+  if (isDeterministic(resolved)) return build(context);
+  return context.env.analysis.builder.once(resolved, (value) => build({ ...context, drawn: { parsed: operand, value } }));
+}
+
+function resolveCase(parsed: ParsedExpr & { kind: 'Case' }, context: ExprContext): Expr {
+  const { charColumns } = context.env.analysis;
+  const builder = context.env.analysis.builder.at(parsed.span);
+  const branches = parsed.branches.map(({ when, then }, position) => {
+    const test = resolveExpr(when, context);
+    const condition = parsed.operand
+      ? builder.call('=', ...charColumns.padForComparison('=', [resolveExpr(parsed.operand, context), test]))
+      : test;
+    if (condition.type.kind === 'void') throw unexpectedInputType('case', position, 'BOOLEAN', condition.type);
+    return { when: condition, then: resolveExpr(then, context) };
+  });
+  return builder.caseWhen(branches, parsed.otherwise && resolveExpr(parsed.otherwise, context));
+}
+
+/** `x LIKE ANY (a, b)` is parsed as a run of operands that have the very same `x`. */
+function resolveJunction(parsed: ParsedExpr & { kind: 'And' | 'Or' }, context: ExprContext): Expr {
+  const builder = context.env.analysis.builder.at(parsed.span);
+  const join = (operands: Expr[]): Expr =>
+    (parsed.kind === 'And' ? and : or)(builder.booleanOperands(parsed.kind.toUpperCase(), operands));
+  const runs: { readonly text?: ParsedExpr; readonly operands: ParsedExpr[] }[] = [];
+  for (const operand of flatOperands(parsed)) {
+    const text = textMatchedBy(operand);
+    if (text && text === runs.at(-1)?.text) runs.at(-1)!.operands.push(operand);
+    else runs.push({ text, operands: [operand] });
+  }
+  return join(
+    runs.flatMap(({ text, operands }) => {
+      if (operands.length === 1) return resolveExpr(operands[0], context);
+      const run = withOneDraw(text!, context, (inner) => join(operands.map((operand) => resolveExpr(operand, inner))));
+      return run.kind === parsed.kind ? run.operands : run;
+    }),
+  );
+}
+
+function textMatchedBy(test: ParsedExpr): ParsedExpr | undefined {
+  if (test.kind !== 'Call' || test.args.length === 0) return undefined;
+  if (test.name === 'not') return textMatchedBy(test.args[0]);
+  return test.name === 'like' || test.name === 'ilike' ? test.args[0] : undefined;
 }
 
 function resolveExtract(parsed: ParsedExpr & { kind: 'Extract' }, context: ExprContext): Expr {

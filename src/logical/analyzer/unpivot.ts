@@ -2,8 +2,8 @@
 import { PartitaError } from '../../common/errors.js';
 import { STRING, typeSql } from '../../columnar/types.js';
 import { commonTypeWithoutStrings } from '../../functions/coercion.js';
-import { literal, newAttribute, or, predicate, referencesOf } from '../expr.js';
-import type { LogicalPlan } from '../plan.js';
+import { alias, isDeterministic, literal, newAttribute, or, predicate, referencesOf, toAttribute } from '../expr.js';
+import { outputOf, type LogicalPlan } from '../plan.js';
 import type { ParsedPlan } from '../syntax.js';
 import type { Environment, ExprContext } from './environment.js';
 import { resolveItems } from './pivot.js';
@@ -44,9 +44,14 @@ export function resolveUnpivot(node: ParsedPlan & { kind: 'Unpivot' }, input: Re
     const reason = `UNPIVOT cannot put ${[...new Set(types.map(typeSql))].join(', ')} in one column. Cast them to one type.`;
     throw new PartitaError('UNPIVOT_VALUE_DATA_TYPE_MISMATCH', reason);
   });
+  // A random id is drawn below the Expand, so that all the rows made from one row have the same.
+  const drawn = ids.map(({ expr, name }) =>
+    isDeterministic(expr) ? undefined : alias(withoutAggregates(expr, 'UNPIVOT'), name),
+  );
+  const draws = drawn.filter((column) => column !== undefined);
   const projections = sources.map(({ values, alias }) =>
     [
-      ...ids.map(({ expr }) => expr),
+      ...ids.map(({ expr }, i) => (drawn[i] ? toAttribute(drawn[i]) : expr)),
       literal(alias ?? values.map(({ name }) => name).join('_'), STRING),
       ...values.map(({ expr }, i) => builder.cast(expr, valueColumns[i].type)),
     ].map((expr) => withoutAggregates(expr, 'UNPIVOT')),
@@ -63,7 +68,7 @@ export function resolveUnpivot(node: ParsedPlan & { kind: 'Unpivot' }, input: Re
     kind: 'Expand',
     projections,
     output: columns.map(({ attribute }) => attribute),
-    child: input.plan,
+    child: draws.length > 0 ? { kind: 'Project', columns: [...outputOf(input.plan), ...draws], child: input.plan } : input.plan,
   };
   const condition = node.includeNulls ? undefined : or(valueColumns.map((value) => predicate('isnotnull', value)));
   return { plan: filtered(expand, condition), scope: env.analysis.scopeOf(columns) };
