@@ -23,6 +23,14 @@ export function unescapePathName(name: string): string {
   });
 }
 
+/** Undefined unless the name is `column=value`. A NULL has no text. */
+export function parsePartitionFolder(name: string): { readonly column: string; readonly text: string | null } | undefined {
+  const match = /^([^=]+)=(.*)$/s.exec(name);
+  if (!match) return undefined;
+  const isNull = match[2] === DEFAULT_PARTITION || match[2] === '';
+  return { column: unescapePathName(match[1]), text: isNull ? null : unescapePathName(match[2]) };
+}
+
 /** From the values of the partition columns to their folder, such as `day=2024-02-29/region=EU`. */
 export function partitionFolderNamer(columns: readonly Field[], settings: Settings): (values: readonly Value[]) => string {
   const casts = columns.map(({ type }) => castFunction(type, STRING, 'legacy', settings));

@@ -61,7 +61,6 @@ describe('INSERT', () => {
       '(n, N) VALUES (1, 2)': 'COLUMN_ALREADY_EXISTS',
       'BY NAME SELECT 1 n, 2 other': 'INCOMPATIBLE_DATA_FOR_TABLE.EXTRA_COLUMNS',
       'PARTITION (n = 1) VALUES (NULL)': 'NON_PARTITION_COLUMN',
-      'SELECT (SELECT max(n) FROM t), NULL': 'UNSUPPORTED_OVERWRITE.TABLE',
     };
     for (const [rest, condition] of Object.entries(conditions))
       expect(await failure(`INSERT OVERWRITE t ${rest}`), rest).toBe(condition);
@@ -296,7 +295,6 @@ test('saveAsTable and insertInto', async () => {
   await frame.write.partitionBy('p').saveAsTable('t');
   await expect(frame.write.saveAsTable('t')).rejects.toThrow('TABLE_OR_VIEW_ALREADY_EXISTS');
   await expect(frame.write.mode('append').partitionBy('a').saveAsTable('t')).rejects.toThrow('partitioning differs');
-  await expect(spark.table('t').write.mode('overwrite').saveAsTable('t')).rejects.toThrow('UNSUPPORTED_OVERWRITE.TABLE');
   await frame.write.mode('ignore').saveAsTable('t');
   await spark.sql("SELECT 'y' p, 2 a").write.mode('append').saveAsTable('t');
   await spark.sql("SELECT 3 p, 'z' a").write.insertInto('t');

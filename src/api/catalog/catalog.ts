@@ -22,6 +22,7 @@ import { columnsOf, findPublicFunction, listRelations, nameFilter, publicFunctio
 import { databaseName, findRelation, requireRelation, requireTable, type Relation } from './relation-names.js';
 import { askRemoteCatalog, useRemote, type CatalogOperation } from './remote-catalog.js';
 import { GLOBAL_TEMP, putTempView } from './temp-views.js';
+import type { StoredCatalog } from './stored-catalog.js';
 
 export interface CatalogMetadata {
   readonly name: string;
@@ -100,49 +101,51 @@ export class Catalog {
   /** In a pattern, `*` is any text and `|` separates alternatives. */
   listDatabases(pattern?: string): Promise<DatabaseMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listDatabases: { pattern } });
-    return this.#ask((context) =>
-      context.warehouse
+    return this.#askCatalog((catalog) =>
+      catalog
         .databaseNames()
         .filter(nameFilter(pattern))
-        .map((name) => aboutDatabase(name, context)),
+        .map((name) => aboutDatabase(name, catalog)),
     );
   }
 
   getDatabase(name: string): Promise<DatabaseMetadata> {
     if (this.#isRemote) return this.#askSpark({ getDatabase: { dbName: name } });
-    return this.#ask((context) => aboutDatabase(toDatabase(name), context));
+    return this.#askCatalog((catalog) => aboutDatabase(toDatabase(name), catalog));
   }
 
   databaseExists(name: string): Promise<boolean> {
     if (this.#isRemote) return this.#askSpark({ databaseExists: { dbName: name } });
-    return this.#ask(({ warehouse }) => warehouse.findDatabase(toDatabase(name)) !== undefined);
+    return this.#askCatalog((catalog) => catalog.findDatabase(toDatabase(name)) !== undefined);
   }
 
   /** The tables and views of a database, by default the current one, and the temporary views. */
   listTables(database?: string, pattern?: string): Promise<TableMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listTables: { dbName: database, pattern } });
-    return this.#ask((context) =>
-      listRelations(database === undefined ? context.scope.database : toDatabase(database), pattern, context).map(aboutTable),
+    return this.#ask(async (context) =>
+      (await listRelations(database === undefined ? context.scope.database : toDatabase(database), pattern, context)).map(
+        aboutTable,
+      ),
     );
   }
 
   getTable(name: string): Promise<TableMetadata> {
     if (this.#isRemote) return this.#askSpark({ getTable: { tableName: name } });
-    return this.#ask((context) => aboutTable(requireRelation(toNameParts(name), context)));
+    return this.#ask(async (context) => aboutTable(await requireRelation(toNameParts(name), context)));
   }
 
   tableExists(name: string, database?: string): Promise<boolean> {
     if (this.#isRemote) return this.#askSpark({ tableExists: { tableName: name, dbName: database } });
-    return this.#ask((context) => findRelation(toNameParts(name, database), context) !== undefined);
+    return this.#ask(async (context) => (await findRelation(toNameParts(name, database), context)) !== undefined);
   }
 
   listColumns(table: string, database?: string): Promise<ColumnMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listColumns: { tableName: table, dbName: database } });
     return this.#ask(async (context) => {
       const nameParts = toNameParts(table, database);
-      const relation = requireRelation(nameParts, context);
+      const relation = await requireRelation(nameParts, context);
       const stored = 'id' in relation && relation.definition.kind === 'table' ? relation.definition : undefined;
-      return (await columnsOf(nameParts, context)).map(({ name, comment, type, nullable }) => ({
+      return (await columnsOf(relation, nameParts, context)).map(({ name, comment, type, nullable }) => ({
         name,
         description: comment ?? null,
         dataType: typeName(type),
@@ -156,8 +159,8 @@ export class Catalog {
   /** Functions belong to no database, so every database has the same ones. */
   listFunctions(database?: string, pattern?: string): Promise<FunctionMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listFunctions: { dbName: database, pattern } });
-    return this.#ask(({ warehouse }) => {
-      if (database !== undefined) warehouse.database(toDatabase(database));
+    return this.#askCatalog((catalog) => {
+      if (database !== undefined) catalog.database(toDatabase(database));
       return publicFunctionNames().filter(nameFilter(pattern)).map(aboutFunction);
     });
   }
@@ -257,7 +260,7 @@ export class Catalog {
   /** Checks that the table exists. Its partitions are its folders, so none needs recovering. */
   recoverPartitions(name: string): Promise<void> {
     if (this.#isRemote) return this.#askSpark({ recoverPartitions: { tableName: name } });
-    return this.#ask((context) => void requireTable(toNameParts(name), context, 'recoverPartitions'));
+    return this.#ask(async (context) => void (await requireTable(toNameParts(name), context, 'recoverPartitions')));
   }
 
   get #isRemote(): boolean {
@@ -266,6 +269,10 @@ export class Catalog {
 
   #askSpark<Answer>(operation: CatalogOperation): Promise<Answer> {
     return askRemoteCatalog(this.#session.state, operation);
+  }
+
+  #askCatalog<Answer>(look: (catalog: StoredCatalog) => Answer): Promise<Answer> {
+    return this.#ask(({ warehouse }) => warehouse.read(look));
   }
 
   #ask<Answer>(question: (context: QueryContext) => Answer | Promise<Answer>): Promise<Answer> {
@@ -282,9 +289,9 @@ function toDatabase(name: string): string {
   return databaseName(toNameParts(name));
 }
 
-function aboutDatabase(name: string, { warehouse }: QueryContext): DatabaseMetadata {
-  const description = warehouse.database(name).comment ?? null;
-  return { name, catalog: CATALOG_NAME, description, locationUri: locationUri(warehouse.databaseFolder(name)) };
+function aboutDatabase(name: string, catalog: StoredCatalog): DatabaseMetadata {
+  const description = catalog.database(name).comment ?? null;
+  return { name, catalog: CATALOG_NAME, description, locationUri: locationUri(catalog.databaseFolder(name)) };
 }
 
 function aboutTable(relation: Relation): TableMetadata {

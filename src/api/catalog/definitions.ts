@@ -1,4 +1,5 @@
 /** What the catalog knows of a database, a table and a view, and the form that each has on disk. */
+import { isDeepStrictEqual } from 'node:util';
 import { quoteName } from '../../common/names.js';
 import { parseSingleType } from '../../columnar/parse-type.js';
 import { typeSql, type Field } from '../../columnar/types.js';
@@ -46,6 +47,15 @@ export interface ViewDefinition extends Described {
 }
 
 export type Definition = TableDefinition | ViewDefinition;
+
+export function isManaged(definition: Definition): definition is TableDefinition {
+  return definition.kind === 'table' && definition.location === undefined;
+}
+
+export function sameDefinition(a: Definition, b: Definition): boolean {
+  const plain = (definition: Definition): unknown => JSON.parse(JSON.stringify(toStored(definition)));
+  return isDeepStrictEqual(plain(a), plain(b));
+}
 
 export function quoteId({ database, name }: TableId): string {
   return `${quoteName(database)}.${quoteName(name)}`;

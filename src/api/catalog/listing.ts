@@ -4,7 +4,7 @@ import type { FunctionDefinition } from '../../functions/definition.js';
 import { findFunction, FUNCTIONS } from '../../functions/registry.js';
 import type { NameParts } from '../../sql/statement.js';
 import type { QueryContext } from '../session/query-context.js';
-import { requireRelation, type Relation } from './relation-names.js';
+import type { Relation } from './relation-names.js';
 import { GLOBAL_TEMP, type TempViews } from './temp-views.js';
 
 /** Spark's patterns for names: `*` is any text, `|` separates alternatives, and case is ignored. */
@@ -24,7 +24,11 @@ export function nameFilter(pattern: string | undefined): (name: string) => boole
 }
 
 /** A database's tables and views, then the temporary views, which every database sees. */
-export function listRelations(database: string, pattern: string | undefined, { warehouse, scope }: QueryContext): Relation[] {
+export async function listRelations(
+  database: string,
+  pattern: string | undefined,
+  { warehouse, scope }: QueryContext,
+): Promise<Relation[]> {
   const matches = nameFilter(pattern);
   const temporary = (views: TempViews, isGlobal: boolean): Relation[] =>
     [...views.keys()]
@@ -32,20 +36,15 @@ export function listRelations(database: string, pattern: string | undefined, { w
       .sort()
       .map((key) => ({ temporary: views.get(key)!, isGlobal }));
   if (database === GLOBAL_TEMP) return [...temporary(scope.globalTempViews, true), ...temporary(scope.tempViews, false)];
-  warehouse.database(database);
-  const stored = warehouse
-    .tableNames(database)
-    .filter(matches)
-    .flatMap((name) => {
-      const definition = warehouse.find({ database, name });
-      return definition ? [{ id: { database, name }, definition }] : [];
-    });
+  const stored = await warehouse.read((catalog) => {
+    catalog.database(database);
+    return catalog.list(database, matches);
+  });
   return [...stored, ...temporary(scope.tempViews, false)];
 }
 
 /** With their comments, and their types as they were declared. */
-export async function columnsOf(nameParts: NameParts, context: QueryContext): Promise<readonly Field[]> {
-  const relation = requireRelation(nameParts, context);
+export async function columnsOf(relation: Relation, nameParts: NameParts, context: QueryContext): Promise<readonly Field[]> {
   if ('id' in relation) return relation.definition.columns;
   const fields = await context.schema({ kind: 'Table', nameParts });
   return fields.map((field, i) => ({ ...field, comment: relation.temporary.columns?.[i].comment }));

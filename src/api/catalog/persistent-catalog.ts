@@ -9,7 +9,7 @@ import type { ParsedExpr, ParsedPlan, ParsedSource } from '../../logical/syntax.
 import { parseStatement } from '../../sql/parser.js';
 import { isGlob } from '../../io/listing/glob.js';
 import { WRITE_OPTIONS } from '../../io/write/commit.js';
-import { settleWritesAround } from '../../io/write/journal.js';
+import type { Snapshot } from '../../io/write/snapshot.js';
 import { positionsNamed } from '../field-lookup.js';
 import type { QueryContext } from '../session/query-context.js';
 import { byPosition, call, cast, exactColumn, localData, named, project } from '../syntax-builders.js';
@@ -21,15 +21,20 @@ import {
   type TableId,
   type ViewDefinition,
 } from './definitions.js';
-import { findTableId, type Stored } from './relation-names.js';
+import { findTableId } from './relation-names.js';
 import type { NameScope, SessionCatalog } from './session-catalog.js';
 import { Warehouse } from './warehouse.js';
+import type { Stored } from './stored-catalog.js';
 
 /** A table or view as one query sees it. */
-interface Opened {
+interface Opened extends Stored {
   readonly plan: ParsedPlan;
-  readonly definition: Definition;
+  /** A table's files. Absent when it has no folder yet. */
+  readonly source?: ParsedSource;
 }
+
+/** For a table that other processes replace faster than its files can be listed. */
+const MAX_ATTEMPTS = 20;
 
 /** Turns the tables and views of the warehouse into plans. */
 export class PersistentCatalog {
@@ -53,46 +58,67 @@ export class PersistentCatalog {
   }
 
   tableNames(database: string): readonly string[] {
-    return this.warehouse.tableNames(database);
+    return this.warehouse.likelyTableNames(database);
   }
 
   /** The same object for each call with one `context`. */
   open(id: TableId, context: QueryContext): Promise<Opened | undefined> {
     if (!this.opened.has(context)) this.opened.set(context, new Map());
     const known = this.opened.get(context)!;
-    if (!known.has(quoteId(id))) known.set(quoteId(id), this.read(id));
+    if (!known.has(quoteId(id))) known.set(quoteId(id), this.read(id, context));
     return known.get(quoteId(id))!;
   }
 
-  sourceOf({ id, definition }: Stored<TableDefinition>): ParsedSource {
-    const schema = definition.columns.map((column) => ({ ...column, type: withoutBounds(column.type) }));
-    const table = { table: [CATALOG_NAME, id.database, id.name].join('.'), buckets: definition.bucketing };
-    return {
-      format: definition.format,
-      paths: [this.warehouse.folderOf(id, definition)],
-      options: readOptions(definition),
-      schema,
-      table,
-    };
+  /** Makes the next `open` with this context read the table anew. */
+  forget(context: QueryContext): void {
+    this.opened.delete(context);
   }
 
-  /** False for an external table whose folder nothing has made yet. */
-  async hasFiles({ location }: TableDefinition): Promise<boolean> {
-    if (location === undefined || isGlob(location)) return true;
-    await settleWritesAround(location);
-    return existsSync(location);
+  /** A table's definition and its files are of one moment: the definition is the same before the listing and after it. */
+  private async read(id: TableId, context: QueryContext): Promise<Opened | undefined> {
+    for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
+      const found = await this.warehouse.read((catalog, snapshot) => {
+        const stored = catalog.find(id);
+        return stored && { stored, version: catalog.versionOf(id), hasFiles: hasFiles(stored.definition, snapshot) };
+      });
+      if (!found) return undefined;
+      const { definition, folder } = found.stored;
+      if (definition.kind === 'view') return { ...found.stored, plan: viewPlan(id, definition) };
+      const source = sourceOf({ id, definition, folder });
+      if (!found.hasFiles) return { ...found.stored, plan: localData(source.schema!, []) };
+      const read = await listed(source, context);
+      if ((await this.warehouse.read((catalog) => catalog.versionOf(id))) !== found.version) continue;
+      // Someone else's folders may name columns that the table doesn't have, or has in another order.
+      const plan = definition.location === undefined ? read : project(read, definition.columns.map(externalColumn));
+      return { ...found.stored, plan, source };
+    }
+    throw new PartitaError('CONCURRENT_WRITE', `${quoteId(id)} keeps being replaced while its files are listed.`);
   }
+}
 
-  private async read(id: TableId): Promise<Opened | undefined> {
-    const definition = this.warehouse.find(id);
-    if (!definition) return undefined;
-    if (definition.kind === 'view') return { plan: viewPlan(id, definition), definition };
-    const source = this.sourceOf({ id, definition });
-    if (!(await this.hasFiles(definition))) return { plan: localData(source.schema!, []), definition };
-    const read: ParsedPlan = { kind: 'Read', source };
-    // Someone else's folders may name columns that the table doesn't have, or has in another order.
-    return { plan: definition.location === undefined ? read : project(read, definition.columns.map(externalColumn)), definition };
-  }
+/** Lists the files now, and the analyzer finds the listing made. A failure waits until the plan is used. */
+function listed(source: ParsedSource, context: QueryContext): Promise<ParsedPlan> {
+  return context
+    .catalog()
+    .resolveSource(source)
+    .then(
+      () => ({ kind: 'Read', source }),
+      (error) => ({ kind: 'Deferred', resolve: () => Promise.reject(error) }),
+    );
+}
+
+/** False for an external table whose folder nothing has made yet. */
+function hasFiles(definition: Definition, snapshot: Snapshot): boolean {
+  if (definition.kind === 'view' || definition.location === undefined || isGlob(definition.location)) return true;
+  if (existsSync(definition.location)) return true;
+  snapshot.watch(definition.location);
+  return existsSync(definition.location);
+}
+
+function sourceOf({ id, definition, folder }: Stored<TableDefinition>): ParsedSource {
+  const schema = definition.columns.map((column) => ({ ...column, type: withoutBounds(column.type) }));
+  const table = { table: [CATALOG_NAME, id.database, id.name].join('.'), buckets: definition.bucketing };
+  return { format: definition.format, paths: [folder], options: readOptions(definition), schema, table };
 }
 
 /** A table's dialect is what its options say. Left open, the CSV reader would guess it from each file, and values could mislead it. */

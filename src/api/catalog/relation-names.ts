@@ -3,14 +3,10 @@ import { PartitaError } from '../../common/errors.js';
 import { quoteName, suggestion } from '../../common/names.js';
 import type { NameParts } from '../../sql/statement.js';
 import type { QueryContext } from '../session/query-context.js';
-import { CATALOG_NAME, quoteId, type Definition, type TableDefinition, type TableId } from './definitions.js';
+import { CATALOG_NAME, quoteId, type TableDefinition, type TableId } from './definitions.js';
 import { findInScope } from './session-catalog.js';
 import type { TempView } from './temp-views.js';
-
-export interface Stored<Kind extends Definition = Definition> {
-  readonly id: TableId;
-  readonly definition: Kind;
-}
+import type { Stored, StoredCatalog } from './stored-catalog.js';
 
 export type Relation = Stored | { readonly temporary: TempView; readonly isGlobal: boolean };
 
@@ -46,26 +42,46 @@ export function databaseName(nameParts: NameParts): string {
   return parts[0];
 }
 
-export function findRelation(nameParts: NameParts, context: QueryContext): Relation | undefined {
+export async function findRelation(nameParts: NameParts, context: QueryContext): Promise<Relation | undefined> {
   const temporary = findInScope(context.scope, nameParts, context.settings);
   if (temporary) return { temporary, isGlobal: nameParts.length > 1 };
-  const id = tableId(nameParts, context);
-  const definition = context.warehouse.find(id);
-  return definition && { id, definition };
+  return context.warehouse.read((catalog) => catalog.find(tableId(nameParts, context)));
 }
 
-export function requireRelation(nameParts: NameParts, context: QueryContext): Relation {
-  const relation = findRelation(nameParts, context);
+export async function requireRelation(nameParts: NameParts, context: QueryContext): Promise<Relation> {
+  const relation = await findRelation(nameParts, context);
   if (relation) return relation;
+  throw notFound(nameParts, context);
+}
+
+export function requireStored(nameParts: NameParts, catalog: StoredCatalog, context: QueryContext): Stored {
+  const stored = catalog.find(tableId(nameParts, context));
+  if (stored) return stored;
+  throw notFound(nameParts, context);
+}
+
+function notFound(nameParts: NameParts, context: QueryContext): PartitaError {
   const { database, name } = tableId(nameParts, context);
-  const closest = suggestion(name, [...context.scope.tempViews.keys(), ...context.warehouse.tableNames(database)]);
-  throw new PartitaError('TABLE_OR_VIEW_NOT_FOUND', `No table or view is named ${quoteParts(nameParts)}.${closest}`);
+  const closest = suggestion(name, [...context.scope.tempViews.keys(), ...context.warehouse.likelyTableNames(database)]);
+  return new PartitaError('TABLE_OR_VIEW_NOT_FOUND', `No table or view is named ${quoteParts(nameParts)}.${closest}`);
 }
 
 /** `command`, such as INSERT, is what needs a table. */
-export function requireTable(nameParts: NameParts, context: QueryContext, command: string): Stored<TableDefinition> {
-  const relation = requireRelation(nameParts, context);
-  if ('id' in relation && relation.definition.kind === 'table') return { id: relation.id, definition: relation.definition };
-  const name = 'id' in relation ? quoteId(relation.id) : quoteParts(nameParts);
-  throw new PartitaError('EXPECT_TABLE_NOT_VIEW.NO_ALTERNATIVE', `${name} is a view, and ${command} needs a table.`);
+export async function requireTable(
+  nameParts: NameParts,
+  context: QueryContext,
+  command: string,
+): Promise<Stored<TableDefinition>> {
+  const relation = await requireRelation(nameParts, context);
+  if ('id' in relation) return asTable(relation, command);
+  throw notATable(quoteParts(nameParts), command);
+}
+
+export function asTable({ id, definition, folder }: Stored, command: string): Stored<TableDefinition> {
+  if (definition.kind === 'table') return { id, definition, folder };
+  throw notATable(quoteId(id), command);
+}
+
+function notATable(name: string, command: string): PartitaError {
+  return new PartitaError('EXPECT_TABLE_NOT_VIEW.NO_ALTERNATIVE', `${name} is a view, and ${command} needs a table.`);
 }

@@ -60,9 +60,9 @@ export function cacheTable(
 
 export function uncacheTable(nameParts: NameParts, ifExists: boolean, state: SessionState): Promise<void> {
   return state.shared.caches.enqueueRemoval(state, async (context) => {
-    if (ifExists && !findRelation(nameParts, context)) return;
+    if (ifExists && !(await findRelation(nameParts, context))) return;
     // As in Spark, the caches that read a stored table or view go with it, and those that read a temporary view stay.
-    await removeCaches(tableNamed(nameParts), 'id' in requireRelation(nameParts, context), context);
+    await removeCaches(tableNamed(nameParts), 'id' in (await requireRelation(nameParts, context)), context);
   });
 }
 
@@ -107,7 +107,7 @@ export async function storageLevelOf(plan: ParsedPlan, context: QueryContext): P
 }
 
 export async function refreshTable(nameParts: NameParts, context: QueryContext): Promise<void> {
-  requireRelation(nameParts, context);
+  await requireRelation(nameParts, context);
   if (context.caches.entries.length === 0) return;
   const roots = scannedRelations(await context.analyze(tableNamed(nameParts))).flatMap((relation) => relation.roots);
   for (const root of roots) context.state.shared.caches.refresh(root);

@@ -8,57 +8,91 @@ import type { CreateTable } from '../../sql/statement.js';
 import { formatNamed } from '../../io/formats.js';
 import type { Settings } from '../../common/settings.js';
 import { allowedLocation } from '../../io/confinement.js';
-import { isWithin } from '../../io/local-path.js';
+import { canonicalPath, isWithin } from '../../io/local-path.js';
 import { checkDistinctNames, resolveRelation } from '../../io/resolve-relation.js';
-import { checkColumns, WRITE_OPTIONS, type SaveMode } from '../../io/write/commit.js';
-import { quoteId, type TableDefinition, type TableId } from '../catalog/definitions.js';
+import { checkColumns, isDynamicOverwrite, WRITE_OPTIONS, type SaveMode } from '../../io/write/commit.js';
+import { Conflict } from '../../io/write/contents.js';
+import type { Committer } from '../../io/write/staged-write.js';
+import { isManaged, quoteId, sameDefinition, type TableDefinition, type TableId } from '../catalog/definitions.js';
 import { requireRelation, tableId } from '../catalog/relation-names.js';
 import { nameKey } from '../catalog/temp-views.js';
-import { alreadyExists, checkStorableName, isManaged } from '../catalog/warehouse.js';
+import { alreadyExists, checkStorableName, type Stored } from '../catalog/stored-catalog.js';
+import type { PlanEdit } from '../catalog/warehouse.js';
 import { fieldsOf, type QueryContext } from '../session/query-context.js';
-import { checkNotRead, writeRows } from './insert.js';
+import { writeRows } from './insert.js';
+import { rerunOnConflict, SourceQuery } from './conflicts.js';
+import { tableEntry } from '../catalog/catalog-edit.js';
 
 const MAX_BUCKETS = 100_000;
 
-/**
- * `mode` is for `saveAsTable`: 'overwrite' replaces a table of that name, and both it and 'append' accept a location that
- * holds files. A table is in the catalog only once its rows are written.
- */
-export async function createTable(
-  statement: CreateTable,
-  context: QueryContext,
-  mode: SaveMode = 'errorifexists',
-): Promise<void> {
-  const { warehouse } = context;
+export function createTable(statement: CreateTable, context: QueryContext): Promise<void> {
   const id = tableId(statement.nameParts, context);
+  return rerunOnConflict(context, async () => makeTable(statement, await findInDatabase(id, context), 'errorifexists', context));
+}
+
+/** What has the name that a new table is to get. */
+export function findInDatabase(id: TableId, { warehouse }: QueryContext): Promise<Stored | undefined> {
   checkStorableName(id.name);
-  warehouse.database(id.database);
-  const old = warehouse.find(id);
+  return warehouse.read((catalog) => {
+    catalog.database(id.database);
+    return catalog.find(id);
+  });
+}
+
+/**
+ * `mode` is for `saveAsTable`: 'overwrite' replaces the `old` table, and both it and 'append' accept a location that holds
+ * files. The definition and the rows commit together.
+ */
+export async function makeTable(
+  statement: CreateTable,
+  old: Stored | undefined,
+  mode: SaveMode,
+  context: QueryContext,
+): Promise<void> {
+  const { warehouse, settings } = context;
+  const id = tableId(statement.nameParts, context);
   if (old && statement.ifNotExists) return;
-  if (old && (mode !== 'overwrite' || old.kind === 'view')) throw alreadyExists(id);
+  if (old && (mode !== 'overwrite' || old.definition.kind === 'view')) throw alreadyExists(id);
 
-  const query = statement.query && (await context.analyze(statement.query));
-  const complete = query ? { ...statement, columns: fieldsOf(query).map(nullable) } : await withColumns(statement, context);
-  const definition = define(id, complete, context);
-  const folder = warehouse.folderOf(id, definition);
-  const oldFolder = old && isManaged(old) ? warehouse.folderOf(id, old) : undefined;
-  const mayHoldFiles = isManaged(definition) ? folder === oldFolder : !query || mode === 'overwrite' || mode === 'append';
-  if (!mayHoldFiles) await warehouse.checkVacant(id, folder);
+  const location = locationOf(statement, settings);
+  const folder = await warehouse.read((catalog) => catalog.folderOf(id, location));
+  const source = statement.query && (await SourceQuery.analyze(statement.query, [folder, old?.folder ?? folder], context));
+  const complete = source
+    ? { ...statement, columns: fieldsOf(source.plan).map(nullable) }
+    : await withColumns(statement, context);
+  const table = { id, definition: define(id, complete, context), folder };
+  // A dynamic overwrite that reaches this point has no old table with partitions to keep. It must not meet one later.
+  const replacesAny = mode === 'overwrite' && !isDynamicOverwrite(statement.options, settings);
+  const plan: PlanEdit = (catalog) => {
+    catalog.database(id.database);
+    const current = catalog.find(id);
+    const isSame = current !== undefined && sameDefinition(current.definition, table.definition);
+    const isAsSeen = current && old ? sameDefinition(current.definition, old.definition) : current === old;
+    const mayGoOn = isAsSeen || (mode === 'append' && isSame) || (replacesAny && current?.definition.kind !== 'view');
+    if (!mayGoOn || catalog.folderOf(id, location) !== folder)
+      throw new Conflict(`Other commands kept changing ${quoteId(id)} while this one ran. It changed nothing. Run it again.`);
+    const oldFolder = current && isManaged(current.definition) ? current.folder : undefined;
+    const mayHoldFiles = location === undefined ? folder === oldFolder : !source || mode === 'overwrite' || mode === 'append';
+    if (!mayHoldFiles) catalog.checkVacant(id, folder);
+    return {
+      put: isSame ? undefined : tableEntry(id, table.definition),
+      makeFolder: location === undefined && !source ? folder : undefined,
+      removeFolders: oldFolder && !isWithin(canonicalPath(folder), canonicalPath(oldFolder)) ? [oldFolder] : [],
+    };
+  };
+  if (!source) return warehouse.change(plan);
 
-  if (query) {
-    if (oldFolder) checkNotRead(query, oldFolder, id);
-    const output = outputOf(query);
-    const values = definition.columns.map(({ name }) => output.find((attribute) => attribute.name === name)!);
-    // The new table may have other columns, so no old partition can stay.
-    const options = old ? { partitionOverwriteMode: 'STATIC' } : undefined;
-    await writeRows(
-      { id, definition },
-      { values, query, byName: false, mode: mayHoldFiles ? mode : 'errorifexists', options },
-      context,
-    );
-  }
-  warehouse.put(id, definition, old !== undefined);
-  if (oldFolder && !isWithin(folder, oldFolder)) await warehouse.removeFiles(oldFolder);
+  await warehouse.read(plan); // Fails before the query runs, if it is going to.
+  const output = outputOf(source.plan);
+  const values = table.definition.columns.map(({ name }) => output.find((attribute) => attribute.name === name)!);
+  // The new table may have other columns, so none of the old one's partitions can stay.
+  const options = old?.folder === folder ? { partitionOverwriteMode: 'STATIC' } : undefined;
+  const committer: Committer = (stage, putFiles) => warehouse.change(plan, { stage, putFiles });
+  await writeRows(
+    table,
+    { values, source, byName: false, mode: mode === 'overwrite' ? mode : 'append', options, committer },
+    context,
+  );
 }
 
 function nullable(column: Field): Field {
@@ -81,7 +115,7 @@ function locationOf({ location, options }: CreateTable, settings: Settings): str
 async function withColumns(statement: CreateTable, context: QueryContext): Promise<CreateTable> {
   if (statement.columns) return statement;
   if (statement.like) {
-    const model = requireRelation(statement.like, context);
+    const model = await requireRelation(statement.like, context);
     if (!('id' in model) || model.definition.kind === 'view') {
       return { ...statement, columns: (await context.schema({ kind: 'Table', nameParts: statement.like })).map(nullable) };
     }

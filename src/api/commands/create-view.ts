@@ -7,19 +7,24 @@ import { quoteId, type TableId } from '../catalog/definitions.js';
 import { tableId } from '../catalog/relation-names.js';
 import { SessionCatalog } from '../catalog/session-catalog.js';
 import type { TempViews } from '../catalog/temp-views.js';
-import { alreadyExists, checkStorableName } from '../catalog/warehouse.js';
+import { alreadyExists, checkStorableName, type StoredCatalog } from '../catalog/stored-catalog.js';
 import type { QueryContext } from '../session/query-context.js';
 import { checkViewColumns } from './temporary-views.js';
+import { tableEntry } from '../catalog/catalog-edit.js';
 
 export async function createStoredView(statement: CreateView, context: QueryContext): Promise<void> {
   const { warehouse, scope } = context;
   const id = tableId(statement.nameParts, context);
   checkStorableName(id.name);
-  const old = warehouse.find(id);
-  if (old && statement.ifNotExists) return;
-  if (old && !statement.replace) throw alreadyExists(id);
-  if (old?.kind === 'table')
-    throw new PartitaError('EXPECT_VIEW_NOT_TABLE.NO_ALTERNATIVE', `${quoteId(id)} is a table. Drop it first.`);
+  const isWanted = (catalog: StoredCatalog): boolean => {
+    const old = catalog.find(id)?.definition;
+    if (old && statement.ifNotExists) return false;
+    if (old && !statement.replace) throw alreadyExists(id);
+    if (old?.kind === 'table')
+      throw new PartitaError('EXPECT_VIEW_NOT_TABLE.NO_ALTERNATIVE', `${quoteId(id)} is a table. Drop it first.`);
+    return true;
+  };
+  if (!(await warehouse.read(isWanted))) return;
 
   // With the old definition counted as open, a query that reaches it is found to be recursive.
   const replaced = await context.state.shared.tables.open(id, context);
@@ -30,11 +35,11 @@ export async function createStoredView(statement: CreateView, context: QueryCont
   const columns = fields.map((field, i) => ({ ...field, ...statement.columns?.[i] }));
   const { text, comment, properties } = statement;
   const queryColumns = fields.map(({ name }) => name);
-  warehouse.put(
-    id,
-    { kind: 'view', columns, text, queryColumns, database: scope.database, comment, properties },
-    statement.replace,
-  );
+  const put = tableEntry(id, { kind: 'view', columns, text, queryColumns, database: scope.database, comment, properties });
+  await warehouse.change((catalog) => {
+    catalog.database(id.database);
+    return isWanted(catalog) ? { put } : undefined;
+  });
 }
 
 /** The same names, each of which fails when it is used. */

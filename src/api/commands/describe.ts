@@ -7,10 +7,11 @@ import type { ParsedPlan } from '../../logical/syntax.js';
 import type { NameParts, Properties, Statement } from '../../sql/statement.js';
 import { CATALOG_NAME } from '../catalog/definitions.js';
 import { columnsOf, findPublicFunction, publicFunctionNames } from '../catalog/listing.js';
-import { databaseName, requireRelation, type Stored } from '../catalog/relation-names.js';
+import { databaseName, requireRelation } from '../catalog/relation-names.js';
 import { positionOf } from '../field-lookup.js';
 import type { QueryContext } from '../session/query-context.js';
 import { textResult } from './command.js';
+import type { Stored } from '../catalog/stored-catalog.js';
 
 export type DescribeStatement = Extract<Statement, { readonly kind: `Describe${string}` }>;
 
@@ -38,8 +39,9 @@ export async function describe(statement: DescribeStatement, context: QueryConte
       );
     case 'DescribeDatabase': {
       const name = databaseName(statement.nameParts);
-      const { comment = '', properties } = context.warehouse.database(name);
-      const location = locationUri(context.warehouse.databaseFolder(name));
+      const [{ comment = '', properties }, location] = await context.warehouse.read(
+        (catalog) => [catalog.database(name), locationUri(catalog.databaseFolder(name))] as const,
+      );
       const rows = [
         ['Catalog Name', CATALOG_NAME],
         ['Namespace Name', name],
@@ -53,7 +55,8 @@ export async function describe(statement: DescribeStatement, context: QueryConte
       return textResult(INFO_HEADINGS, statement.extended ? [...rows, ['Properties', pairs && `(${pairs})`]] : rows);
     }
     case 'DescribeTable': {
-      const columns = await columnsOf(statement.nameParts, context);
+      const relation = await requireRelation(statement.nameParts, context);
+      const columns = await columnsOf(relation, statement.nameParts, context);
       if (statement.column) {
         const row = columnRow(columns[positionOf(columns, statement.column.join('.'))]);
         return textResult(
@@ -61,9 +64,7 @@ export async function describe(statement: DescribeStatement, context: QueryConte
           COLUMN_HEADINGS.map((heading, i) => [heading, row[i] ?? 'NULL']),
         );
       }
-      const relation = requireRelation(statement.nameParts, context);
-      const more =
-        'id' in relation ? [...partitionRows(relation), ...(statement.extended ? detailRows(relation, context) : [])] : [];
+      const more = 'id' in relation ? [...partitionRows(relation), ...(statement.extended ? detailRows(relation) : [])] : [];
       return textResult(COLUMN_HEADINGS, [...columns.map(columnRow), ...more]);
     }
   }
@@ -75,7 +76,7 @@ function partitionRows({ definition }: Stored): Row[] {
   return [['# Partition Information', '', ''], ['# col_name', 'data_type', 'comment'], ...columns.map(columnRow)];
 }
 
-function detailRows({ id, definition }: Stored, { warehouse }: QueryContext): Row[] {
+function detailRows({ id, definition, folder }: Stored): Row[] {
   const names = (list: readonly string[]): string => `[${list.map(quoteName).join(', ')}]`;
   const pairs = (properties: Properties): string | undefined =>
     Object.keys(properties).length > 0
@@ -93,7 +94,7 @@ function detailRows({ id, definition }: Stored, { warehouse }: QueryContext): Ro
           'Num Buckets': definition.bucketing?.count.toString(),
           'Bucket Columns': definition.bucketing && names(definition.bucketing.columns),
           'Sort Columns': definition.bucketing && names(definition.bucketing.sortColumns),
-          Location: locationUri(warehouse.folderOf(id, definition)),
+          Location: locationUri(folder),
           'Storage Properties': pairs(definition.options),
         };
   const details = {

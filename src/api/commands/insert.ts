@@ -9,42 +9,45 @@ import { castCanFail, isNested } from '../../functions/cast/can-cast.js';
 import { castFunction } from '../../functions/cast/cast.js';
 import { storeConverter, type StoreRules } from '../../functions/cast/store-assignment.js';
 import { alias, literal, type Expr } from '../../logical/expr.js';
-import { outputOf, type LogicalPlan } from '../../logical/plan.js';
-import { scannedRelations } from '../../logical/scanned-relations.js';
+import { outputOf } from '../../logical/plan.js';
 import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
 import type { Insert, PartitionSpec, Properties } from '../../sql/statement.js';
-import { canonicalPath, isWithin } from '../../io/local-path.js';
 import type { SaveMode } from '../../io/write/commit.js';
-import { quoteId, type TableDefinition } from '../catalog/definitions.js';
-import { requireTable, type Stored } from '../catalog/relation-names.js';
+import type { Committer } from '../../io/write/staged-write.js';
+import { removeIfEmpty } from '../../io/write/disk.js';
+import { isManaged, quoteId, type TableDefinition } from '../catalog/definitions.js';
 import { nameKey } from '../catalog/temp-views.js';
 import type { QueryContext } from '../session/query-context.js';
 import { localData, project } from '../syntax-builders.js';
+import type { Stored } from '../catalog/stored-catalog.js';
+import { SourceQuery } from './conflicts.js';
+import { TableChanged } from '../catalog/warehouse.js';
 
 type Table = Stored<TableDefinition>;
 
 export interface RowsToWrite {
-  /** One for each column of the table, over the output of `query`. */
+  /** One for each column of the table, over the output of `source`. */
   readonly values: readonly Expr[];
-  readonly query: LogicalPlan;
+  readonly source: SourceQuery;
   readonly byName: boolean;
   readonly mode: SaveMode;
   readonly staticPartition?: readonly Value[];
   /** For this write only, on top of the table's. */
   readonly options?: Properties;
+  /** For a table that commits with its rows. */
+  readonly committer?: Committer;
 }
 
 const NULL: ParsedExpr = { kind: 'Literal', value: null, type: VOID };
 
-export async function insert(statement: Insert, context: QueryContext, options?: Properties): Promise<void> {
-  const table = requireTable(statement.nameParts, context, 'INSERT');
+export async function insert(statement: Insert, table: Table, context: QueryContext, options?: Properties): Promise<void> {
   const { columns, partitionBy } = table.definition;
   const staticPartition = await staticValues(statement.partition, table, context);
   const firstStatic = columns.length - partitionBy.length;
   const fixed = new Map(staticPartition.map((value, i) => [columns[firstStatic + i], value]));
 
-  const query = await context.analyze(statement.query);
-  const output = outputOf(query);
+  const source = await SourceQuery.analyze(statement.query, [table.folder], context);
+  const output = outputOf(source.plan);
   const names = statement.byName ? output.map(({ name }) => name) : statement.columns;
   const targets = names ? namedColumns(names, table, context, statement.byName) : columns.filter((column) => !fixed.has(column));
   const twice = targets.find((column) => fixed.has(column));
@@ -63,7 +66,7 @@ export async function insert(statement: Insert, context: QueryContext, options?:
       : (output[targets.indexOf(column)] ?? literal(null, VOID)),
   );
   const mode = statement.overwrite ? 'overwrite' : 'append';
-  await writeRows(table, { values, query, byName: names !== undefined, mode, staticPartition, options }, context);
+  await writeRows(table, { values, source, byName: names !== undefined, mode, staticPartition, options }, context);
 }
 
 /** Overwrites the table, or some partitions, with no rows. */
@@ -76,14 +79,14 @@ export async function truncate(table: Table, partition: PartitionSpec, context: 
   if (staticPartition.length < partition.length) {
     throw new PartitaError('INVALID_SQL_SYNTAX.EMPTY_PARTITION_VALUE', 'Give a value for each column in PARTITION.');
   }
-  const query = await context.analyze(
-    localData(
-      table.definition.columns.map((each) => ({ ...each, type: withoutBounds(each.type) })),
-      [],
-    ),
-  );
+  const columns = table.definition.columns.map((each) => ({ ...each, type: withoutBounds(each.type) }));
+  const source = await SourceQuery.analyze(localData(columns, []), [], context);
   const options = { partitionOverwriteMode: 'STATIC' };
-  await writeRows(table, { values: outputOf(query), query, byName: false, mode: 'overwrite', staticPartition, options }, context);
+  await writeRows(
+    table,
+    { values: outputOf(source.plan), source, byName: false, mode: 'overwrite', staticPartition, options },
+    context,
+  );
 }
 
 /** No column declares a default, so DEFAULT in the VALUES of an INSERT is NULL. */
@@ -93,16 +96,13 @@ export function withDefaults(query: ParsedPlan): ParsedPlan {
   return update(query, { rows: mapList(query.rows, (row) => mapList(row, (expr) => (isDefault(expr) ? NULL : expr))) });
 }
 
-export async function writeRows({ id, definition }: Table, rows: RowsToWrite, context: QueryContext): Promise<void> {
+export async function writeRows(table: Table, rows: RowsToWrite, context: QueryContext): Promise<void> {
+  const { id, definition, folder: path } = table;
   const { columns, format, bucketing, partitionBy } = definition;
-  const { query, mode, staticPartition = [] } = rows;
-  const path = context.warehouse.folderOf(id, definition);
+  const { source, mode, staticPartition = [], committer: commitTable = context.warehouse.committerFor(table) } = rows;
   const options = { ...definition.options, ...rows.options };
   if (Number(options.skiprows ?? 0) > 0)
     throw unsupported(`writing to ${quoteId(id)}: its option skipRows would hide the new rows`);
-  const overwriteMode = Object.entries(options).findLast(([key]) => key.toLowerCase() === 'partitionoverwritemode')?.[1];
-  const isDynamic = /^dynamic$/i.test(overwriteMode ?? context.settings['spark.sql.sources.partitionOverwriteMode']);
-  if (mode === 'overwrite' && !(isDynamic && staticPartition.length < partitionBy.length)) checkNotRead(query, path, id);
 
   const rules = { byName: rows.byName, settings: context.settings };
   const stored = columns.map((column, i) => alias(assign(rows.values[i], column, rules), column.name));
@@ -113,15 +113,20 @@ export async function writeRows({ id, definition }: Table, rows: RowsToWrite, co
     columns: positions(bucketing.columns),
     sortBy: positions(bucketing.sortColumns),
   };
-  const planned = context.plan({ kind: 'Project', columns: stored, child: query });
-  await context.write(planned, { format, path, mode, options, partitionBy: positions(partitionBy), staticPartition, buckets });
-}
-
-export function checkNotRead(query: LogicalPlan, folder: string, id: Table['id']): void {
-  const roots = scannedRelations(query).flatMap((relation) => relation.roots);
-  if (!roots.some((root) => isWithin(canonicalPath(root), canonicalPath(folder)))) return;
-  const reason = `The query reads ${quoteId(id)}, so it cannot overwrite it. Write to another table.`;
-  throw new PartitaError('UNSUPPORTED_OVERWRITE.TABLE', reason);
+  const planned = context.plan({ kind: 'Project', columns: stored, child: source.plan });
+  const committer: Committer = (stage, putFiles) =>
+    commitTable(stage, (changes) => {
+      source.checkCurrent();
+      putFiles(changes);
+    });
+  const layout = { partitionBy: positions(partitionBy), staticPartition, buckets, declaredSchema: columns };
+  try {
+    await context.write(planned, { format, path, mode, options, ...layout, committer });
+  } catch (error) {
+    // The write's stage kept the folder of a dropped table from going with it.
+    if (error instanceof TableChanged && isManaged(definition)) removeIfEmpty(path);
+    throw await source.explain(error);
+  }
 }
 
 function assign(value: Expr, column: Field, rules: StoreRules): Expr {

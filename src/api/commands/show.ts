@@ -5,15 +5,15 @@ import { BOOLEAN, field, STRING, typeSql, withoutBounds } from '../../columnar/t
 import type { ParsedPlan } from '../../logical/syntax.js';
 import type { NameParts, PartitionSpec, Properties, Statement } from '../../sql/statement.js';
 import { partitionFolderNamer } from '../../io/partition-path.js';
-import { resolveRelation } from '../../io/resolve-relation.js';
 import { CATALOG_NAME, quoteId } from '../catalog/definitions.js';
 import { columnsOf, listRelations, nameFilter, publicFunctionNames } from '../catalog/listing.js';
-import { databaseName, quoteParts, requireRelation, requireTable, type Stored } from '../catalog/relation-names.js';
+import { databaseName, quoteParts, requireRelation, requireTable } from '../catalog/relation-names.js';
 import { GLOBAL_TEMP } from '../catalog/temp-views.js';
 import type { QueryContext } from '../session/query-context.js';
 import { localData } from '../syntax-builders.js';
 import { textResult } from './command.js';
 import { partitionValues } from './insert.js';
+import type { Stored } from '../catalog/stored-catalog.js';
 
 export type ShowStatement = Extract<Statement, { readonly kind: `Show${string}` }>;
 
@@ -29,14 +29,17 @@ export async function show(statement: ShowStatement, context: QueryContext): Pro
     case 'ShowCatalogs':
       return textColumn('catalog', [CATALOG_NAME].filter(nameFilter(statement.pattern)));
     case 'ShowDatabases':
-      return textColumn('namespace', context.warehouse.databaseNames().filter(nameFilter(statement.pattern)));
+      return textColumn(
+        'namespace',
+        (await context.warehouse.read((catalog) => catalog.databaseNames())).filter(nameFilter(statement.pattern)),
+      );
     case 'ShowCurrentDatabase':
       return textResult(['catalog', 'namespace'], [[CATALOG_NAME, context.scope.database]]);
     case 'ShowTables':
     case 'ShowViews': {
       const onlyViews = statement.kind === 'ShowViews';
       const database = statement.database ? databaseName(statement.database) : context.scope.database;
-      const rows = listRelations(database, statement.pattern, context)
+      const rows = (await listRelations(database, statement.pattern, context))
         .filter((each) => !(onlyViews && 'id' in each && each.definition.kind === 'table'))
         .map((each) =>
           'id' in each ? [database, each.id.name, false] : [each.isGlobal ? GLOBAL_TEMP : '', each.temporary.name, true],
@@ -44,11 +47,13 @@ export async function show(statement: ShowStatement, context: QueryContext): Pro
       const name = field(onlyViews ? 'viewName' : 'tableName', STRING, false);
       return localData([field('namespace', STRING, false), name, field('isTemporary', BOOLEAN, false)], rows);
     }
-    case 'ShowColumns':
+    case 'ShowColumns': {
+      const columns = await columnsOf(await requireRelation(statement.nameParts, context), statement.nameParts, context);
       return textColumn(
         'col_name',
-        (await columnsOf(statement.nameParts, context)).map(({ name }) => name),
+        columns.map(({ name }) => name),
       );
+    }
     case 'ShowFunctions':
       return textColumn(
         'function',
@@ -57,13 +62,13 @@ export async function show(statement: ShowStatement, context: QueryContext): Pro
     case 'ShowPartitions':
       return textColumn('partition', await partitionNames(statement.nameParts, statement.partition, context));
     case 'ShowTableProperties': {
-      const relation = requireRelation(statement.nameParts, context);
+      const relation = await requireRelation(statement.nameParts, context);
       const all = Object.entries('id' in relation ? relation.definition.properties : {}).sort();
       const { key } = statement;
       return textResult(['key', 'value'], key === undefined ? all : [all.find(([each]) => each === key) ?? [key, null]]);
     }
     case 'ShowCreateTable': {
-      const relation = requireRelation(statement.nameParts, context);
+      const relation = await requireRelation(statement.nameParts, context);
       if ('id' in relation) return textColumn('createtab_stmt', [createStatement(relation)]);
       const reason = `${quoteParts(statement.nameParts)} is temporary, and has no stored definition.`;
       throw new PartitaError('EXPECT_PERMANENT_VIEW_NOT_TEMP', reason);
@@ -72,13 +77,8 @@ export async function show(statement: ShowStatement, context: QueryContext): Pro
 }
 
 async function partitionNames(nameParts: NameParts, spec: PartitionSpec, context: QueryContext): Promise<string[]> {
-  const {
-    settings,
-    state: {
-      shared: { tables, engine },
-    },
-  } = context;
-  const table = requireTable(nameParts, context, 'SHOW PARTITIONS');
+  const { settings } = context;
+  const table = await requireTable(nameParts, context, 'SHOW PARTITIONS');
   const { columns, partitionBy } = table.definition;
   if (partitionBy.length === 0) {
     throw new PartitaError('INVALID_PARTITION_OPERATION.PARTITION_SCHEMA_IS_EMPTY', `${quoteId(table.id)} is not partitioned.`);
@@ -87,8 +87,9 @@ async function partitionNames(nameParts: NameParts, spec: PartitionSpec, context
   const wanted = [...(await partitionValues(spec, table, context))].map(([position, value]) =>
     partitionFolderNamer([partitionColumns[position]], settings)([value]),
   );
-  if (!(await tables.hasFiles(table.definition))) return [];
-  const { files, partitionSchema } = await resolveRelation(tables.sourceOf(table), settings, engine.jobRunner(context.signal));
+  const source = (await context.state.shared.tables.open(table.id, context))?.source;
+  if (!source) return [];
+  const { files, partitionSchema } = await context.catalog().resolveSource(source);
   const folderOf = partitionFolderNamer(partitionSchema, settings);
   const folders = new Set(files.map((file) => folderOf(file.partitionValues)));
   return [...folders].filter((folder) => folder !== '' && wanted.every((step) => folder.split('/').includes(step))).sort();

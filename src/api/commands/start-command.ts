@@ -13,6 +13,7 @@ import { insert, truncate, withDefaults } from './insert.js';
 import { resetSetting, setSetting } from './settings.js';
 import { show } from './show.js';
 import { createTemporaryView, dropTemporaryView, renameTemporaryView } from './temporary-views.js';
+import { rerunOnConflict } from './conflicts.js';
 
 /**
  * Starts a command and resolves to the plan of its result. What changes the session does so before this returns.
@@ -27,7 +28,12 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
     }, signal);
   const insertAll = (inserts: readonly Insert[]): Promise<ParsedPlan> =>
     change(async (context) => {
-      for (const each of inserts) await insert({ ...each, query: bind(withDefaults(each.query)) }, context);
+      for (const each of inserts) {
+        const bound = { ...each, query: bind(withDefaults(each.query)) };
+        await rerunOnConflict(context, async () =>
+          insert(bound, await requireTable(bound.nameParts, context, 'INSERT'), context),
+        );
+      }
     });
 
   switch (statement.kind) {
@@ -56,7 +62,9 @@ export async function startCommand(statement: Exclude<Statement, { kind: 'Query'
       if (renameTemporaryView(statement.nameParts, statement.to, call)) return NO_RESULT;
       return change((context) => renameStored(statement.nameParts, statement.to, statement.isView, context));
     case 'TruncateTable':
-      return change((context) => truncate(requireTable(statement.nameParts, context, 'TRUNCATE'), statement.partition, context));
+      return change(async (context) =>
+        truncate(await requireTable(statement.nameParts, context, 'TRUNCATE'), statement.partition, context),
+      );
     case 'RefreshTable':
       return change((context) => refreshTable(statement.nameParts, context));
     case 'CreateDatabase':

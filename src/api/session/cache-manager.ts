@@ -3,6 +3,7 @@ import { sameResult, useCaches } from '../../logical/cache/use-caches.js';
 import type { LogicalPlan } from '../../logical/plan.js';
 import { scannedRelations } from '../../logical/scanned-relations.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
+import type { FileRelation } from '../../logical/relation.js';
 import { canonicalPath, isWithin } from '../../io/local-path.js';
 import type { CachedQuery } from '../../exec/cache/cached-query.js';
 import { listAgain } from '../catalog/session-catalog.js';
@@ -114,10 +115,14 @@ function openEntry(entry: CacheEntry, context: QueryContext): CachedQuery {
 }
 
 export function readsFrom({ analyzed }: CacheEntry, path: string): boolean {
-  if (!analyzed) return false;
-  const target = canonicalPath(path);
-  const roots = scannedRelations(analyzed)
-    .flatMap((relation) => relation.roots)
-    .map(canonicalPath);
-  return roots.some((root) => isWithin(root, target) || isWithin(target, root));
+  return analyzed !== undefined && relationsAround(analyzed, path).length > 0;
+}
+
+/** What a plan reads from in or around `path`. */
+export function relationsAround(plan: LogicalPlan, path: string): FileRelation[] {
+  const relations = scannedRelations(plan);
+  const target = relations.length > 0 ? canonicalPath(path) : path;
+  return relations.filter(({ roots }) =>
+    roots.map(canonicalPath).some((root) => isWithin(root, target) || isWithin(target, root)),
+  );
 }

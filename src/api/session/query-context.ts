@@ -9,12 +9,13 @@ import { optimize, type OptimizerContext } from '../../logical/optimizer/optimiz
 import { outputOf, type LogicalPlan } from '../../logical/plan.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import { beginWrite, type WriteRequest } from '../../io/write/commit.js';
+import { localPath } from '../../io/local-path.js';
 import { evaluateConstant } from '../../exec/evaluate.js';
 import type { JobPurpose } from '../../exec/monitor/job-record.js';
 import { QueryExecution } from '../../exec/query-execution.js';
 import { SessionCatalog, type NameScope } from '../catalog/session-catalog.js';
 import type { Warehouse } from '../catalog/warehouse.js';
-import type { CacheEntry } from './cache-manager.js';
+import { relationsAround, type CacheEntry } from './cache-manager.js';
 import type { RemoteContext } from './remote-context.js';
 import type { SessionState } from './state.js';
 
@@ -129,8 +130,11 @@ export class QueryContext {
   }
 
   /** Writes a query's rows to files. The target changes only if all of them are written. */
-  async write({ execution, fields }: PlannedQuery, request: Omit<WriteRequest, 'schema'>): Promise<void> {
-    const pending = await beginWrite({ ...request, schema: fields }, this.settings);
+  async write({ analyzed, execution, fields }: PlannedQuery, request: Omit<WriteRequest, 'schema'>): Promise<void> {
+    // A table's committer sees to this itself.
+    const readsTarget =
+      request.mode === 'overwrite' && !request.committer && relationsAround(analyzed, localPath(request.path)).length > 0;
+    const pending = await beginWrite({ ...request, schema: fields, readsTarget }, this.settings);
     if (!pending) return;
     try {
       const files = await execution.write(pending.spec, this.signal);

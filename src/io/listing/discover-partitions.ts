@@ -19,7 +19,7 @@ import {
 import { fitsLong, type Value } from '../../columnar/value.js';
 import { castFunction } from '../../functions/cast/cast.js';
 import type { DataFile } from '../../logical/relation.js';
-import { DEFAULT_PARTITION, unescapePathName } from '../partition-path.js';
+import { parsePartitionFolder } from '../partition-path.js';
 import type { ListedFile } from './list-files.js';
 
 interface PartitionFolder {
@@ -67,11 +67,11 @@ function parseFolder(folder: string, bases: ReadonlySet<string>): PartitionFolde
   const texts: (string | null)[] = [];
   let base = folder;
   for (; !bases.has(base) && dirname(base) !== base; base = dirname(base)) {
-    const match = /^([^=]+)=(.*)$/s.exec(basename(base));
+    const match = parsePartitionFolder(basename(base));
     if (!match && names.length > 0) break;
     if (!match) continue;
-    names.unshift(unescapePathName(match[1]));
-    texts.unshift(match[2] === DEFAULT_PARTITION || match[2] === '' ? null : unescapePathName(match[2]));
+    names.unshift(match.column);
+    texts.unshift(match.text);
   }
   return { base, names, texts };
 }
