@@ -44,5 +44,10 @@ export default typescript.config(
     files: ['src/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  {
+    // An interface of a public class's name declares the forms of its methods that end in keyword arguments.
+    files: ['src/api/**'],
+    rules: { '@typescript-eslint/no-unsafe-declaration-merging': 'off' },
+  },
   oneWayImports,
 );

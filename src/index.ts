@@ -1,3 +1,5 @@
+import './api/parameters/index.js';
+
 export { PartitaError } from './common/errors.js';
 export type {
   Advice,
@@ -67,4 +69,4 @@ export { moduleExport, type Accumulator, type AccumulatorParam, type Broadcast }
 export type { Stats } from './api/rdd/rdd-actions.js';
 export { RDD, type PairRDD } from './api/rdd/rdd.js';
 export type { SparkContext } from './api/rdd/spark-context.js';
-export { udf, type UDFRegistration, type UserDefinedFunction } from './api/udf.js';
+export type { UDFRegistration, UserDefinedFunction } from './api/udf.js';

@@ -1,7 +1,5 @@
-/** Checks on what JavaScript callers pass, since no compiler has checked it for them. */
+/** For what `parameters/` cannot check: values inside an argument, and limits that depend on the data. */
 import { describeValue, invalidArgument, isPlainObject } from '../common/describe-value.js';
-import { PartitaError } from '../common/errors.js';
-import { suggestion } from '../common/names.js';
 
 export { describeValue, invalidArgument, isPlainObject };
 
@@ -13,19 +11,6 @@ export function requireInteger(value: unknown, what: string, least: number, most
 export function requireString(value: unknown, what: string): string {
   if (typeof value === 'string') return value;
   throw invalidArgument(`${what} must be a string`, value);
-}
-
-/** Refuses a misspelt key, which would otherwise be ignored. */
-export function requireOptions<T extends object>(
-  options: T | undefined,
-  method: string,
-  known: readonly (keyof T & string)[],
-): Partial<T> {
-  if (options === undefined) return {};
-  if (!isPlainObject(options)) throw invalidArgument(`The options of ${method}() must be an object`, options);
-  const unknown = Object.keys(options).find((key) => !(known as readonly string[]).includes(key));
-  if (unknown === undefined) return options;
-  throw new PartitaError('INVALID_PARAMETER_VALUE', `${method}() has no option named ${unknown}.${suggestion(unknown, known)}`);
 }
 
 /** Spark's methods take their columns one by one or as a list. */

@@ -2,7 +2,7 @@ import { PartitaError } from '../common/errors.js';
 import type { SortDirection } from '../logical/expr.js';
 import type { ParsedExpr, ParsedPlan, ParsedSortOrder } from '../logical/syntax.js';
 import { parseExpression } from '../sql/parser.js';
-import { flatten, invalidArgument, requireString } from './arguments.js';
+import { flatten } from './arguments.js';
 import { toEngineType, type DataType } from './data-types.js';
 import type { DataFrame } from './dataframe.js';
 import { parsedExprText, parsedOrderText } from './parsed-text.js';
@@ -202,7 +202,7 @@ export class Column {
   }
 
   getField(name: string): Column {
-    return this.getItem(requireString(name, 'A field name'));
+    return this.getItem(name);
   }
 
   /** This struct with a field added or replaced. Dots in `name` reach into inner structs. */
@@ -217,7 +217,7 @@ export class Column {
   /** Several names are for a generator that makes several columns, such as `posexplode`. */
   alias(name: string | readonly string[], ...moreNames: string[]): Column {
     const child = toValue(this);
-    const names = flatten([name, moreNames]).map((each) => requireString(each, 'An alias'));
+    const names = flatten([name, moreNames]);
     return new Column({ kind: 'Alias', child: child.kind === 'Alias' ? child.child : child, names });
   }
 
@@ -272,8 +272,6 @@ export class Column {
 
   /** Without a window, over all rows. */
   over(window?: WindowSpec): Column {
-    if (window !== undefined && !window?.definition)
-      throw invalidArgument('over() takes a window such as Window.partitionBy(...)', window);
     return new Column({ kind: 'Over', call: toValue(this), window: window?.definition ?? { partitionBy: [], orderBy: [] } });
   }
 
@@ -331,10 +329,8 @@ export function toValue(value: unknown): ParsedExpr {
 }
 
 /** @internal A Column, or a column's name. */
-export function toColumn(column: unknown): ParsedExpr {
-  if (typeof column === 'string') return columnReference(column);
-  if (column instanceof Column) return toValue(column);
-  throw invalidArgument('A column must be a name or a Column; lit() makes one of a value', column);
+export function toColumn(column: ColumnOrName): ParsedExpr {
+  return typeof column === 'string' ? columnReference(column) : toValue(column);
 }
 
 /** @internal */
@@ -344,14 +340,12 @@ export function toColumns(columns: Columns): ParsedExpr[] {
 
 /** @internal */
 export function toNames(names: ColumnNames): string[] {
-  return flatten(names).map((name) => requireString(name, 'The name of a column'));
+  return flatten(names);
 }
 
 /** @internal A Column, or SQL text. */
-export function toCondition(condition: unknown): ParsedExpr {
-  if (typeof condition === 'string') return parseExpression(condition);
-  if (condition instanceof Column) return toValue(condition);
-  throw invalidArgument("A condition must be SQL text or a Column, such as col('a').eq(1)", condition);
+export function toCondition(condition: Column | string): ParsedExpr {
+  return typeof condition === 'string' ? parseExpression(condition) : toValue(condition);
 }
 
 /** @internal */

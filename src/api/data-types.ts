@@ -1,10 +1,45 @@
 /** The public face of `columnar/types.ts`, with PySpark's class names. */
 import { quoteIfNeeded } from '../common/names.js';
+import { NO_ARGUMENTS, optional, takes } from '../common/parameters.js';
+import { arrayOf, flagOrBit, integer, kind, plainObject, text, type Kind } from '../common/argument-kinds.js';
+import { PartitaError } from '../common/errors.js';
+import type { ForCallers, Keywords } from '../common/keyword-types.js';
 import * as engine from '../columnar/types.js';
 import { parseDataType, parseSchema } from '../sql/parser.js';
-import { invalidArgument, requireInteger } from './arguments.js';
+import { invalidArgument, isPlainObject, requireInteger } from './arguments.js';
 
 const LONG_NAMES: Readonly<Record<string, string>> = { tinyint: 'byte', smallint: 'short', int: 'integer', bigint: 'long' };
+
+/** @internal */
+export const dataType = kind(
+  "text such as 'int', or an instance such as new IntegerType()",
+  (value) => typeof value === 'string' || value instanceof DataType,
+);
+
+/** @internal By its shape, since `{ ...field, name }` is the way to change one. */
+export const structField = kind('a StructField', (value) => {
+  const field = value as Partial<StructField> | undefined;
+  return typeof field?.name === 'string' && dataType.accepts(field.dataType) && isPlainObject(field.metadata);
+});
+
+const innerType: Kind = { ...dataType, convert: (type) => (typeof type === 'string' ? toPublicType(parseDataType(type)) : type) };
+
+// What the constructors take.
+const COLLATION = takes({
+  collation: optional(
+    kind("'UTF8_BINARY', since partita has no other", (name) => typeof name === 'string' && name.toUpperCase() === 'UTF8_BINARY'),
+  ),
+});
+const LENGTH = takes({ length: integer(0) });
+const DIGITS = takes({
+  precision: optional(integer(1, engine.MAX_PRECISION)),
+  scale: optional(integer(0, engine.MAX_PRECISION)),
+});
+const INTERVAL_FIELDS = takes({ startField: optional(text), endField: optional(text) });
+const ARRAY = takes({ elementType: innerType, containsNull: optional(flagOrBit) });
+const MAP = takes({ keyType: innerType, valueType: innerType, valueContainsNull: optional(flagOrBit) });
+const FIELD = takes({ name: text, dataType: innerType, nullable: optional(flagOrBit), metadata: optional(plainObject) });
+const FIELDS = takes({ fields: optional(arrayOf(structField)) });
 
 export abstract class DataType {
   /** @internal */
@@ -60,99 +95,121 @@ export abstract class DataType {
 }
 
 export class NullType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('NullType', args);
     super(engine.VOID);
   }
 }
 export class BooleanType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('BooleanType', args);
     super(engine.BOOLEAN);
   }
 }
 export class ByteType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('ByteType', args);
     super(engine.TINYINT);
   }
 }
 export class ShortType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('ShortType', args);
     super(engine.SMALLINT);
   }
 }
 export class IntegerType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('IntegerType', args);
     super(engine.INT);
   }
 }
 export class LongType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('LongType', args);
     super(engine.BIGINT);
   }
 }
 export class FloatType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('FloatType', args);
     super(engine.FLOAT);
   }
 }
 export class DoubleType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('DoubleType', args);
     super(engine.DOUBLE);
   }
 }
 export class StringType extends DataType {
-  constructor() {
+  constructor(...args: [collation?: 'UTF8_BINARY' | { readonly collation?: 'UTF8_BINARY' }]) {
+    COLLATION.read('StringType', args);
     super(engine.STRING);
   }
 }
 export class BinaryType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('BinaryType', args);
     super(engine.BINARY);
   }
 }
 export class DateType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('DateType', args);
     super(engine.DATE);
   }
 }
 export class TimestampType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('TimestampType', args);
     super(engine.TIMESTAMP);
   }
 }
 export class TimestampNTZType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('TimestampNTZType', args);
     super(engine.TIMESTAMP_NTZ);
   }
 }
 export class CalendarIntervalType extends DataType {
-  constructor() {
+  constructor(...args: []) {
+    NO_ARGUMENTS.read('CalendarIntervalType', args);
     super(engine.CALENDAR_INTERVAL);
   }
 }
 
 export class CharType extends DataType {
-  constructor(readonly length: number) {
-    super({ kind: 'string', bound: { length: requireInteger(length, 'The length of a CharType', 0), padded: true } });
+  readonly length: number;
+
+  constructor(...args: [length: number]) {
+    const [length] = LENGTH.read<typeof args>('CharType', args);
+    super({ kind: 'string', bound: { length, padded: true } });
+    this.length = length;
   }
 }
 
 export class VarcharType extends DataType {
-  constructor(readonly length: number) {
-    super({ kind: 'string', bound: { length: requireInteger(length, 'The length of a VarcharType', 0), padded: false } });
+  readonly length: number;
+
+  constructor(...args: [length: number]) {
+    const [length] = LENGTH.read<typeof args>('VarcharType', args);
+    super({ kind: 'string', bound: { length, padded: false } });
+    this.length = length;
   }
 }
 
 export class DecimalType extends DataType {
-  constructor(
-    readonly precision = 10,
-    readonly scale = 0,
-  ) {
-    super(
-      engine.decimal(
-        requireInteger(precision, 'The precision of a DecimalType', 1, engine.MAX_PRECISION),
-        requireInteger(scale, 'The scale of a DecimalType', 0, precision),
-      ),
-    );
+  readonly precision: number;
+  readonly scale: number;
+
+  constructor(...args: Keywords<{ precision?: number; scale?: number }, 'precision'>);
+  constructor(precision?: number, scale?: number);
+  constructor(...args: unknown[]) {
+    const [precision = 10, scale = 0] = DIGITS.read<[number?, number?]>('DecimalType', args);
+    super(engine.decimal(precision, requireInteger(scale, 'The scale of a DecimalType', 0, precision)));
+    this.precision = precision;
+    this.scale = scale;
   }
 }
 
@@ -167,7 +224,13 @@ export class YearMonthIntervalType extends DataType {
   readonly startField: YearMonthField;
   readonly endField: YearMonthField;
 
-  constructor(startField?: YearMonthField, endField = startField) {
+  constructor(...args: Keywords<{ startField?: YearMonthField; endField?: YearMonthField }, 'startField'>);
+  constructor(startField?: YearMonthField, endField?: YearMonthField);
+  constructor(...args: unknown[]) {
+    const [startField, endField = startField] = INTERVAL_FIELDS.read<[YearMonthField?, YearMonthField?]>(
+      'YearMonthIntervalType',
+      args,
+    );
     super(intervalType(startField ?? 'year', endField ?? 'month'));
     this.startField = startField ?? 'year';
     this.endField = endField ?? 'month';
@@ -178,7 +241,10 @@ export class DayTimeIntervalType extends DataType {
   readonly startField: DayTimeField;
   readonly endField: DayTimeField;
 
-  constructor(startField?: DayTimeField, endField = startField) {
+  constructor(...args: Keywords<{ startField?: DayTimeField; endField?: DayTimeField }, 'startField'>);
+  constructor(startField?: DayTimeField, endField?: DayTimeField);
+  constructor(...args: unknown[]) {
+    const [startField, endField = startField] = INTERVAL_FIELDS.read<[DayTimeField?, DayTimeField?]>('DayTimeIntervalType', args);
     super(intervalType(startField ?? 'day', endField ?? 'second'));
     this.startField = startField ?? 'day';
     this.endField = endField ?? 'second';
@@ -186,11 +252,15 @@ export class DayTimeIntervalType extends DataType {
 }
 
 export class ArrayType extends DataType {
-  constructor(
-    readonly elementType: DataType,
-    readonly containsNull = true,
-  ) {
-    super(engine.arrayOf(toEngineType(elementType), containsNull));
+  readonly elementType: DataType;
+  readonly containsNull: boolean;
+
+  constructor(elementType: DataType, containsNull?: boolean | { readonly containsNull?: boolean });
+  constructor(...args: unknown[]) {
+    const [elementType, containsNull = true] = ARRAY.read<[DataType, boolean?]>('ArrayType', args);
+    super(engine.arrayOf(elementType.engineType, containsNull));
+    this.elementType = elementType;
+    this.containsNull = containsNull;
   }
 
   override jsonValue(): unknown {
@@ -199,12 +269,17 @@ export class ArrayType extends DataType {
 }
 
 export class MapType extends DataType {
-  constructor(
-    readonly keyType: DataType,
-    readonly valueType: DataType,
-    readonly valueContainsNull = true,
-  ) {
-    super(engine.mapOf(toEngineType(keyType), toEngineType(valueType), valueContainsNull));
+  readonly keyType: DataType;
+  readonly valueType: DataType;
+  readonly valueContainsNull: boolean;
+
+  constructor(keyType: DataType, valueType: DataType, valueContainsNull?: boolean | { readonly valueContainsNull?: boolean });
+  constructor(...args: unknown[]) {
+    const [keyType, valueType, valueContainsNull = true] = MAP.read<[DataType, DataType, boolean?]>('MapType', args);
+    super(engine.mapOf(keyType.engineType, valueType.engineType, valueContainsNull));
+    this.keyType = keyType;
+    this.valueType = valueType;
+    this.valueContainsNull = valueContainsNull;
   }
 
   override jsonValue(): unknown {
@@ -213,13 +288,25 @@ export class MapType extends DataType {
   }
 }
 
+interface FieldMetadata {
+  readonly comment?: string;
+}
+
+type FieldKeywords = Keywords<{ nullable?: boolean; metadata?: FieldMetadata }, 'nullable'>;
+
 export class StructField {
-  constructor(
-    readonly name: string,
-    readonly dataType: DataType,
-    readonly nullable = true,
-    readonly metadata: { readonly comment?: string } = {},
-  ) {}
+  readonly name: string;
+  readonly dataType: DataType;
+  readonly nullable: boolean;
+  readonly metadata: FieldMetadata;
+
+  constructor(name: string, dataType: DataType, ...args: FieldKeywords);
+  constructor(name: string, dataType: DataType, nullable?: boolean, metadata?: FieldMetadata);
+  constructor(...args: unknown[]) {
+    [this.name, this.dataType, this.nullable = true, this.metadata = {}] = FIELD.read<
+      [string, DataType, boolean?, FieldMetadata?]
+    >('StructField', args);
+  }
 
   simpleString(): string {
     return `${this.name}:${this.dataType.simpleString()}`;
@@ -231,7 +318,11 @@ export class StructField {
 }
 
 export class StructType extends DataType {
-  constructor(readonly fields: readonly StructField[] = []) {
+  readonly fields: readonly StructField[];
+
+  constructor(fields?: readonly StructField[] | { readonly fields?: readonly StructField[] });
+  constructor(...args: unknown[]) {
+    const [fields = []] = FIELDS.read<[StructField[]?]>('StructType', args);
     super(
       engine.structOf(
         fields.map(({ name, dataType, nullable, metadata }) => ({
@@ -242,6 +333,7 @@ export class StructType extends DataType {
         })),
       ),
     );
+    this.fields = fields;
   }
 
   get names(): string[] {
@@ -254,9 +346,12 @@ export class StructType extends DataType {
 
   /** A copy with one more field. */
   add(field: StructField): StructType;
-  add(name: string, dataType: DataType | string, nullable?: boolean): StructType;
-  add(field: StructField | string, dataType?: DataType | string, nullable = true): StructType {
-    const added = typeof field === 'string' ? new StructField(field, toPublicType(toEngineType(dataType!)), nullable) : field;
+  add(name: string, dataType: DataType | string, ...args: FieldKeywords): StructType;
+  add(name: string, dataType: DataType | string, nullable?: boolean, metadata?: FieldMetadata): StructType;
+  add(field: StructField | string, ...details: unknown[]): StructType {
+    if (typeof field !== 'string' && details.some((each) => each !== undefined))
+      throw new PartitaError('INVALID_PARAMETER_VALUE', 'StructType.add() takes nothing after a StructField.');
+    const added = typeof field === 'string' ? new StructField(field, ...(details as [DataType])) : field;
     return new StructType([...this.fields, added]);
   }
 
@@ -271,7 +366,7 @@ export class StructType extends DataType {
   }
 
   /** What `printSchema` prints, down to `maxDepth` levels. */
-  treeString(maxDepth = Infinity): string {
+  treeString(maxDepth: number | ForCallers<{ readonly maxDepth?: number }> = Infinity): string {
     return ['root', ...treeLines(this, ' |', maxDepth > 0 ? maxDepth : Infinity), ''].join('\n');
   }
 
@@ -351,9 +446,7 @@ export function toPublicSchema(fields: readonly engine.Field[]): StructType {
 
 /** @internal */
 export function toEngineType(type: DataType | string): engine.DataType {
-  if (type instanceof DataType) return type.engineType;
-  if (typeof type === 'string') return parseDataType(type);
-  throw invalidArgument("A type must be text such as 'int', or an instance such as new IntegerType()", type);
+  return typeof type === 'string' ? parseDataType(type) : type.engineType;
 }
 
 /** @internal */

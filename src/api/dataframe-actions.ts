@@ -1,10 +1,11 @@
 import type { RecordBatch, Table } from 'apache-arrow';
 import { print } from '../common/terminal-text.js';
+import { PartitaError } from '../common/errors.js';
+import type { Keywords } from '../common/keyword-types.js';
 import { scannedRelations } from '../logical/scanned-relations.js';
 import type { ParsedPlan } from '../logical/syntax.js';
 import type { Advice } from '../exec/monitor/events.js';
 import type { JobPurpose } from '../exec/monitor/job-record.js';
-import { invalidArgument, requireInteger, requireOptions } from './arguments.js';
 import { arrowBatches, arrowTable } from './arrow/to-arrow.js';
 import { persist, storageLevelOf, unpersist } from './commands/cache.js';
 import { toPublicSchema, type StructType } from './data-types.js';
@@ -41,9 +42,31 @@ export interface ShowOptions extends ActionOptions {
 
 export type ExplainMode = 'simple' | 'extended' | 'formatted' | 'cost' | 'codegen' | 'rules' | 'analyze';
 
+interface ExplainOptions extends ActionOptions {
+  readonly mode?: ExplainMode;
+}
+
+export interface Prefetching {
+  /** PySpark's. It changes nothing here. */
+  readonly prefetchPartitions?: boolean;
+}
+
 type AsArrays = CollectOptions & { readonly rowMode: 'array' };
 
 let lastPlanId = 0;
+
+export interface DataFrameActions<T> {
+  printSchema(...args: Keywords<ActionOptions & { level?: number }>): Promise<void>;
+  head(...args: Keywords<ActionOptions & { n: number }>): Promise<T[]>;
+  toLocalIterator(...args: Keywords<AsArrays & Prefetching>): AsyncIterableIterator<unknown[]>;
+  toLocalIterator(...args: Keywords<CollectOptions & Prefetching>): AsyncIterableIterator<T>;
+  show(n: number, truncate: boolean | number, ...args: Keywords<ShowOptions>): Promise<void>;
+  showString(n: number, truncate: boolean | number, ...args: Keywords<ShowOptions>): Promise<string>;
+  explain(...args: Keywords<ExplainOptions & { extended?: ExplainMode | boolean }>): Promise<void>;
+  explainString(...args: Keywords<ExplainOptions & { extended?: ExplainMode | boolean }>): Promise<string>;
+  persist(...args: Keywords<{ storageLevel?: StorageLevel | string }>): this;
+  unpersist(...args: Keywords<{ blocking?: boolean }>): this;
+}
 
 /** The half of `DataFrame` that analyzes or runs its plan. Each call sees the session's settings as they are at that moment. */
 export abstract class DataFrameActions<T> {
@@ -82,8 +105,8 @@ export abstract class DataFrameActions<T> {
     return (await this.schema(options)).fields.map((field) => [field.name, field.dataType.simpleString()]);
   }
 
-  async printSchema(maxDepth?: number): Promise<void> {
-    print((await this.schema()).treeString(maxDepth));
+  async printSchema(maxDepth?: number, options?: ActionOptions): Promise<void> {
+    print((await this.schema(options)).treeString(maxDepth));
   }
 
   /** All the rows. Fails past `spark.driver.maxResultSize`: iterate with `for await` to stream more. */
@@ -113,17 +136,16 @@ export abstract class DataFrameActions<T> {
   head(options?: ActionOptions): Promise<T | undefined>;
   head(n: number, options?: ActionOptions): Promise<T[]>;
   head(n?: number | ActionOptions, options?: ActionOptions): Promise<unknown> {
-    return typeof n === 'number' ? this.take(n, options) : this.first(n);
+    return typeof n === 'number' ? this.take(n, options) : this.first(options);
   }
 
   /** The last `n` rows. */
   tail(n: number, options: AsArrays): Promise<unknown[][]>;
   tail(n: number, options?: CollectOptions): Promise<T[]>;
   tail(n: number, options?: CollectOptions): Promise<unknown[]> {
-    return this.actOnRows('tail', options, async (context, mode) => {
-      const count = requireInteger(n, 'The number of rows', 0);
-      return lastRows(await (context.remote?.open(this.#plan, count) ?? context.open(this.#plan)), context, count, mode);
-    });
+    return this.actOnRows('tail', options, async (context, mode) =>
+      lastRows(await (context.remote?.open(this.#plan, n) ?? context.open(this.#plan)), context, n, mode),
+    );
   }
 
   count(options?: ActionOptions): Promise<number> {
@@ -138,9 +160,9 @@ export abstract class DataFrameActions<T> {
   toLocalIterator(options: AsArrays): AsyncIterableIterator<unknown[]>;
   toLocalIterator(options?: CollectOptions): AsyncIterableIterator<T>;
   toLocalIterator(options?: CollectOptions): AsyncIterableIterator<unknown> {
-    const { signal, mode } = readCollectOptions(options, 'toLocalIterator');
+    const { signal, rowMode = 'object' } = options ?? {};
     return eachItem(
-      this.stream(signal, (query, context) => rowChunks(query, context, mode)),
+      this.stream(signal, (query, context) => rowChunks(query, context, rowMode)),
       signal,
     );
   }
@@ -155,7 +177,7 @@ export abstract class DataFrameActions<T> {
 
   /** Streams the rows as Arrow batches, which are the caller's to keep. An empty result is one batch of no rows. */
   toArrowBatches(options?: ActionOptions): AsyncIterableIterator<RecordBatch> {
-    return this.stream(requireOptions(options, 'toArrowBatches', ['signal']).signal, arrowBatches);
+    return this.stream(options?.signal, arrowBatches);
   }
 
   /** Prints the first `n` rows as a table. */
@@ -173,24 +195,30 @@ export abstract class DataFrameActions<T> {
   showString(n: number, options: ShowOptions): Promise<string>;
   showString(n?: number, truncate?: boolean | number, vertical?: boolean): Promise<string>;
   async showString(...args: unknown[]): Promise<string> {
-    const { n = 20, truncate = true, vertical = false, signal } = readShowOptions(args);
-    const maxRows = n === Infinity ? n : requireInteger(n, 'The number of rows', 0, Number.MAX_SAFE_INTEGER);
-    const width = typeof truncate === 'boolean' ? Number(truncate) * 20 : requireInteger(truncate, 'The width of a cell', 0);
-    return this.act('show', { signal }, async (context) => {
+    const [maxRows = 20, truncate = true, vertical = false, options] = args as [
+      number?,
+      (boolean | number)?,
+      boolean?,
+      ActionOptions?,
+    ];
+    const width = typeof truncate === 'boolean' ? Number(truncate) * 20 : truncate;
+    return this.act('show', options, async (context) => {
       const { fields, rows } = await context.values(maxRows < 2 ** 31 - 1 ? this.limited(maxRows + 1) : this.#plan);
       return showText(fields, rows, { maxRows, truncate: width, vertical }, context.settings);
     });
   }
 
   /** Prints the plan. `true` means 'extended'. After an action on this DataFrame, it is the plan that ran. */
-  async explain(mode?: ExplainMode | boolean): Promise<void> {
-    print(await this.explainString(mode));
+  async explain(mode?: ExplainMode | boolean, options?: ExplainOptions): Promise<void> {
+    print(await this.explainString(mode, options));
   }
 
   /** What `explain` prints. */
-  explainString(mode: ExplainMode | boolean = 'simple'): Promise<string> {
-    const modeName = typeof mode === 'boolean' ? (mode ? 'extended' : 'simple') : mode;
-    return this.act('explain', undefined, async (context) => {
+  explainString(mode?: ExplainMode | boolean, options?: ExplainOptions): Promise<string> {
+    const modeName = options?.mode ?? (typeof mode === 'string' ? mode : mode ? 'extended' : 'simple');
+    return this.act('explain', options, async (context) => {
+      if (mode !== undefined && options?.mode !== undefined)
+        throw new PartitaError('INVALID_PARAMETER_VALUE', 'explain() takes `extended` or `mode`, not both.');
       if (context.remote) return (await context.remote.server()).explain(this.#plan, modeName, context.remote);
       const query = this.#lastRun?.settings === context.settings ? this.#lastRun : await context.prepare(this.#plan);
       return explainText(query, modeName, context);
@@ -257,7 +285,7 @@ export abstract class DataFrameActions<T> {
     options: ActionOptions | undefined,
     action: (context: QueryContext) => Promise<Result>,
   ): Promise<Result> {
-    return withCallSite(() => runAction(this.#startQuery(method, requireOptions(options, method, ['signal']).signal), action));
+    return withCallSite(() => runAction(this.#startQuery(method, options?.signal), action));
   }
 
   /** @internal Plans this DataFrame for an action that runs all of it. */
@@ -281,7 +309,7 @@ export abstract class DataFrameActions<T> {
 
   /** @internal */
   protected limited(n: number): ParsedPlan {
-    return { kind: 'Limit', count: literalOf(requireInteger(n, 'The number of rows', 0)), child: this.#plan };
+    return { kind: 'Limit', count: literalOf(n), child: this.#plan };
   }
 
   /** @internal */
@@ -290,10 +318,7 @@ export abstract class DataFrameActions<T> {
     options: CollectOptions | undefined,
     action: (context: QueryContext, mode: 'object' | 'array') => Promise<Result>,
   ): Promise<Result> {
-    return withCallSite(() => {
-      const { signal, mode } = readCollectOptions(options, method);
-      return runAction(this.#startQuery(method, signal), (context) => action(context, mode));
-    });
+    return this.act(method, options, (context) => action(context, options?.rowMode ?? 'object'));
   }
 
   /** @internal */
@@ -328,20 +353,4 @@ async function runAction<Result>(context: QueryContext, action: (context: QueryC
 
 async function countRows(plan: ParsedPlan, context: QueryContext): Promise<number> {
   return Number((await context.values(aggregateAll(plan, [call('count', literalOf(1))]))).rows[0][0]);
-}
-
-function readCollectOptions(
-  options: CollectOptions | undefined,
-  method: string,
-): { signal?: AbortSignal; mode: 'object' | 'array' } {
-  const { signal, rowMode = 'object' } = requireOptions(options, method, ['signal', 'rowMode']);
-  if (rowMode !== 'object' && rowMode !== 'array') throw invalidArgument("rowMode must be 'object' or 'array'", rowMode);
-  return { signal, mode: rowMode };
-}
-
-function readShowOptions(args: readonly unknown[]): ShowOptions {
-  const given = typeof args.at(-1) === 'object' ? (args.at(-1) as ShowOptions) : undefined;
-  const positional = given ? args.slice(0, -1) : args;
-  const [n, truncate, vertical] = typeof positional[0] === 'boolean' ? [undefined, ...positional] : positional;
-  return { n, truncate, vertical, ...requireOptions(given, 'show', ['n', 'truncate', 'vertical', 'signal']) } as ShowOptions;
 }

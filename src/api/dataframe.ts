@@ -1,8 +1,9 @@
 import type { RecordBatch, Table } from 'apache-arrow';
 import { PartitaError } from '../common/errors.js';
+import type { ForCallers, Keywords } from '../common/keyword-types.js';
 import type { ParsedExpr, ParsedJoinType, ParsedPlan } from '../logical/syntax.js';
 import { parseExpression, parseName } from '../sql/parser.js';
-import { flatten, invalidArgument, isPlainObject, requireInteger, requireOptions, requireString } from './arguments.js';
+import { flatten, invalidArgument, isPlainObject } from './arguments.js';
 import { deferred } from './catalog/session-catalog.js';
 import { createTempView, tempViewName } from './catalog/temp-views.js';
 import { Column, toColumn, toColumns, toCondition, toNames, toOrder, toValue } from './column.js';
@@ -11,7 +12,7 @@ import { checkpointed } from './commands/cache.js';
 import { toEngineSchema, type DataType, type StructType } from './data-types.js';
 import { DataFrameActions, type ActionOptions } from './dataframe-actions.js';
 import { GroupedData, type Aggregates } from './grouped-data.js';
-import { DataFrameNaFunctions } from './na-functions.js';
+import { DataFrameNaFunctions, type DropKeywords, type FillKeywords, type ReplaceKeywords } from './na-functions.js';
 import { mapRowsPlan, rddOfRows } from './rdd/crossing.js';
 import type { RDD, Yielded } from './rdd/rdd.js';
 import { toUserFunction } from './rdd/user-functions.js';
@@ -19,7 +20,7 @@ import { reconciled, transposed } from './reshape.js';
 import { randomSeed, splitAtRandom, toSample, type SampleOptions } from './sampling.js';
 import type { SparkSession } from './session.js';
 import { noRdds, refuseJavaScript } from './session/remote-link.js';
-import { DataFrameStatFunctions } from './stat-functions.js';
+import { DataFrameStatFunctions, type QuantileKeywords, type SampleByKeywords } from './stat-functions.js';
 import { StorageLevel, toStorageLevel } from './storage-level.js';
 import { DESCRIBE_STATISTICS, summarized, SUMMARY_STATISTICS } from './summary.js';
 import { call, columnReference, named, project, STAR } from './syntax-builders.js';
@@ -50,9 +51,13 @@ export type JoinType =
   | 'leftanti'
   | 'left_anti';
 
+type LateralJoinType = 'inner' | 'cross' | 'left' | 'leftouter' | 'left_outer';
+
+type JoinKeys<T> = ColumnOrName<T> | readonly ColumnName<T>[] | readonly Column[] | null;
+
 /** One flag for all the columns, or one for each. */
 export interface SortOptions {
-  readonly ascending?: boolean | readonly boolean[];
+  readonly ascending?: boolean | 0 | 1 | readonly (boolean | 0 | 1)[];
 }
 
 type SortArguments<T> = Columns<T> | readonly [...Columns<T>, SortOptions];
@@ -72,6 +77,59 @@ const JOIN_TYPES: ReadonlyMap<string, ParsedJoinType> = new Map([
   ['anti', 'anti'],
   ['leftanti', 'anti'],
 ]);
+
+type UnpivotKeywords<T> = Keywords<
+  { ids?: Columns<T>[number]; values?: Columns<T>[number] | null; variableColumnName?: string; valueColumnName: string },
+  'ids',
+  'values',
+  'variableColumnName'
+>;
+
+type RepartitionKeywords<T> = ForCallers<[...columns: Columns<T>, keywords: { readonly numPartitions?: number }]>;
+
+type CheckpointKeywords = ActionOptions & { readonly storageLevel?: StorageLevel | string };
+
+export interface DataFrame<T = Row> {
+  map<U = Row>(f: (row: T) => unknown, ...args: Keywords<{ schema?: string | DataType }>): DataFrame<U>;
+  mapPartitions<U = Row>(
+    f: (rows: IterableIterator<T>) => Yielded<unknown>,
+    ...args: Keywords<{ schema?: string | DataType }>
+  ): DataFrame<U>;
+  mapInArrow<U = Row>(
+    f: (batches: IterableIterator<RecordBatch>) => Yielded<RecordBatch | Table>,
+    ...args: Keywords<{ schema?: string | DataType; barrier?: false }, 'schema'>
+  ): DataFrame<U>;
+  dropDuplicates(...args: Keywords<{ subset?: ColumnNames<T>[number] }>): DataFrame<T>;
+  drop_duplicates(...args: Keywords<{ subset?: ColumnNames<T>[number] }>): DataFrame<T>;
+  join<U>(other: DataFrame<U>, ...args: Keywords<{ on?: JoinKeys<T | U>; how?: JoinType }, 'on'>): DataFrame;
+  lateralJoin<U>(other: DataFrame<U>, ...args: Keywords<{ on?: Column | null; how?: LateralJoinType }, 'on'>): DataFrame;
+  unpivot(...args: UnpivotKeywords<T>): DataFrame;
+  melt(...args: UnpivotKeywords<T>): DataFrame;
+  transpose(...args: Keywords<{ indexColumn?: ColumnName<T> }>): DataFrame;
+  repartition(...args: RepartitionKeywords<T>): DataFrame<T>;
+  repartitionByRange(...args: RepartitionKeywords<T>): DataFrame<T>;
+  coalesce(...args: Keywords<{ numPartitions: number }>): DataFrame<T>;
+  checkpoint(...args: Keywords<ActionOptions & { eager?: true }>): Promise<DataFrame<T>>;
+  checkpoint(...args: Keywords<{ eager: false }>): DataFrame<T>;
+  localCheckpoint(...args: Keywords<CheckpointKeywords & { eager?: true }, 'eager'>): Promise<DataFrame<T>>;
+  localCheckpoint(...args: Keywords<CheckpointKeywords & { eager: false }>): DataFrame<T>;
+  localCheckpoint(eager: false, ...args: Keywords<CheckpointKeywords>): DataFrame<T>;
+  sample(fraction: number, ...args: Keywords<{ seed?: number; withReplacement?: boolean }>): DataFrame<T>;
+  sample(withReplacement: boolean, ...args: Keywords<{ fraction?: number; seed?: number }, 'fraction'>): DataFrame<T>;
+  randomSplit(...args: Keywords<{ weights?: readonly number[]; seed?: number }, 'weights'>): DataFrame<T>[];
+  dropna(...args: DropKeywords<T>): DataFrame<T>;
+  fillna(...args: FillKeywords<T>): DataFrame<T>;
+  replace(...args: ReplaceKeywords<T>): DataFrame<T>;
+  sampleBy(...args: SampleByKeywords<T>): DataFrame<T>;
+  freqItems(columns: readonly ColumnName<T>[], ...args: Keywords<{ support?: number }>): DataFrame;
+  corr(
+    column1: ColumnName<T>,
+    column2: ColumnName<T>,
+    ...args: Keywords<ActionOptions & { method?: 'pearson' }>
+  ): Promise<number>;
+  approxQuantile(column: ColumnName<T>, ...args: QuantileKeywords): Promise<number[]>;
+  approxQuantile(columns: readonly ColumnName<T>[], ...args: QuantileKeywords): Promise<number[][]>;
+}
 
 /** A query over named, typed columns. It is immutable and lazy: only the methods that return a promise or a stream do any work. */
 export class DataFrame<T = Row> extends DataFrameActions<T> {
@@ -94,7 +152,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** This DataFrame's column, which stays apart from another's of the same name after a join. */
   col(name: ColumnName<T>): Column {
-    return new Column(columnReference(requireString(name, 'The name of a column'), this.plan.planId));
+    return new Column(columnReference(name, this.plan.planId));
   }
 
   /** The columns whose names match a regular expression in backticks. Without backticks, it is `col`. */
@@ -110,7 +168,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** Lets the columns be qualified, as in `col('alias.id')`. */
   alias(alias: string): DataFrame<T> {
-    return this.withPlan({ kind: 'SubqueryAlias', name: requireString(alias, 'An alias'), child: this.plan });
+    return this.withPlan({ kind: 'SubqueryAlias', name: alias, child: this.plan });
   }
 
   /** A new row for each row. Without a schema, one is inferred in a pass of its own. */
@@ -156,39 +214,31 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan(
       project(
         this.plan,
-        flatten(expressions).map((text) => parseExpression(requireString(text, 'An expression'))),
+        flatten(expressions).map((text) => parseExpression(text)),
       ),
     );
   }
 
   /** Adds a column, or replaces the one of that name. */
   withColumn(name: ColumnName<T>, column: Column): DataFrame {
-    return this.withColumns({ [requireString(name, 'The name of a column')]: column });
+    return this.withColumns({ [name]: column });
   }
 
   withColumns(columns: Readonly<Record<string, Column>>): DataFrame {
     return this.withPlan({
       kind: 'WithColumns',
       child: this.plan,
-      columns: entriesOf(columns, 'withColumns').map(([name, column]) => {
-        if (!(column instanceof Column)) {
-          throw invalidArgument(`The value of ${name} must be a Column, as col(), lit() and expr() make`, column);
-        }
-        return { name, value: toValue(column) };
-      }),
+      columns: Object.entries(columns).map(([name, column]) => ({ name, value: toValue(column) })),
     });
   }
 
   /** Does nothing when there is no such column. */
   withColumnRenamed(existing: ColumnName<T>, name: string): DataFrame {
-    return this.withColumnsRenamed({ [requireString(existing, 'The name of a column')]: name });
+    return this.withColumnsRenamed({ [existing]: name });
   }
 
   withColumnsRenamed(names: Readonly<Record<string, string>>): DataFrame {
-    const renames = entriesOf(names, 'withColumnsRenamed').map(([from, to]) => ({
-      from,
-      to: requireString(to, 'The name of a column'),
-    }));
+    const renames = Object.entries(names).map(([from, to]) => ({ from, to }));
     return this.withPlan({ kind: 'Rename', renames, child: this.plan });
   }
 
@@ -236,7 +286,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** Keeps one row, any one, for each value of these columns, or of all columns. */
   dropDuplicates(...subset: ColumnNames<T>): DataFrame<T> {
-    return this.withPlan({ kind: 'Deduplicate', names: subset[0] === undefined ? undefined : toNames(subset), child: this.plan });
+    const given = subset.filter((names) => names !== undefined);
+    return this.withPlan({ kind: 'Deduplicate', names: given.length === 0 ? undefined : toNames(given), child: this.plan });
   }
 
   drop_duplicates(...subset: ColumnNames<T>): DataFrame<T> {
@@ -248,7 +299,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   offset(n: number): DataFrame<T> {
-    return this.withPlan({ kind: 'Offset', count: literalOf(requireInteger(n, 'The number of rows', 0)), child: this.plan });
+    return this.withPlan({ kind: 'Offset', count: literalOf(n), child: this.plan });
   }
 
   sort(...columns: SortArguments<T>): DataFrame<T> {
@@ -262,11 +313,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** `on` is a condition, several that must all hold, or the names of columns that both sides have, which then appear once. */
-  join<U>(
-    other: DataFrame<U>,
-    on?: ColumnOrName<T | U> | readonly ColumnName<T | U>[] | readonly Column[] | null,
-    how: JoinType = 'inner',
-  ): DataFrame {
+  join<U>(other: DataFrame<U>, on?: JoinKeys<T | U>, how: JoinType = 'inner'): DataFrame {
     const keys = on === undefined || on === null ? [] : flatten<Column | string>([on]);
     const join = { kind: 'Join', joinType: toJoinType(how), left: this.plan, right: planOf(other, this) } as const;
     if (keys.length === 0) return this.withPlan(join);
@@ -282,11 +329,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** `other` may use this DataFrame's columns, marked with `outer()`. */
-  lateralJoin<U>(
-    other: DataFrame<U>,
-    on?: Column | null,
-    how: 'inner' | 'cross' | 'left' | 'leftouter' | 'left_outer' = 'inner',
-  ): DataFrame {
+  lateralJoin<U>(other: DataFrame<U>, on?: Column | null, how: LateralJoinType = 'inner'): DataFrame {
     const joinType = toJoinType(how);
     if (!['inner', 'cross', 'left'].includes(joinType)) {
       throw new PartitaError('UNSUPPORTED_JOIN_TYPE', 'A lateral join is inner, cross or left.');
@@ -314,19 +357,15 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   unionByName<U>(
     other: DataFrame<U>,
-    allowMissingColumns: boolean | { readonly allowMissingColumns?: boolean } = false,
+    allowMissingColumns: boolean | ForCallers<{ readonly allowMissingColumns?: boolean }> = false,
   ): DataFrame {
-    const allow =
-      typeof allowMissingColumns === 'boolean'
-        ? allowMissingColumns
-        : (requireOptions(allowMissingColumns, 'unionByName', ['allowMissingColumns']).allowMissingColumns ?? false);
     const children = [this.plan, planOf(other, this)];
     return this.withPlan({
       kind: 'SetOperation',
       operator: 'union',
       all: true,
       children,
-      byName: { allowMissingColumns: allow },
+      byName: { allowMissingColumns },
     });
   }
 
@@ -391,8 +430,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
       ids: toColumns([ids]),
       includeNulls: true,
       sources: values === null || values === undefined ? undefined : toColumns([values]).map((column) => ({ columns: [column] })),
-      nameColumn: requireString(variableColumnName, 'The name of a column'),
-      valueColumns: [requireString(valueColumnName, 'The name of a column')],
+      nameColumn: variableColumnName,
+      valueColumns: [valueColumnName],
     });
   }
 
@@ -409,7 +448,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   repartition(numPartitions: number, ...columns: Columns<T>): DataFrame<T>;
   repartition(...columns: Columns<T>): DataFrame<T>;
   repartition(...args: readonly unknown[]): DataFrame<T> {
-    const { count, columns } = readPartitioning(args);
+    const [count, ...given] = args as [number | undefined, ...Columns];
+    const columns = flatten(given);
     if (count === undefined && columns.length === 0) {
       throw invalidArgument('repartition() needs a number of partitions or a column', undefined);
     }
@@ -420,7 +460,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   repartitionByRange(numPartitions: number, ...columns: Columns<T>): DataFrame<T>;
   repartitionByRange(...columns: Columns<T>): DataFrame<T>;
   repartitionByRange(...args: readonly unknown[]): DataFrame<T> {
-    const { count, columns } = readPartitioning(args);
+    const [count, ...given] = args as [number | undefined, ...Columns];
+    const columns = flatten(given);
     if (columns.length === 0)
       throw new PartitaError('INVALID_PARAMETER_VALUE', 'repartitionByRange() needs at least one column.');
     return this.withPlan({ kind: 'RepartitionByRange', count, order: toOrder(columns), child: this.plan });
@@ -448,7 +489,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   coalesce(numPartitions: number): DataFrame<T> {
     return this.withPlan({
       kind: 'Coalesce',
-      count: requireInteger(numPartitions, 'The number of partitions', 1),
+      count: numPartitions,
       child: this.plan,
     });
   }
@@ -460,7 +501,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     );
     return this.withPlan({
       kind: 'Hint',
-      hint: { name: requireString(name, 'The name of a hint').toLowerCase(), args },
+      hint: { name: name.toLowerCase(), args },
       child: this.plan,
     });
   }
@@ -470,7 +511,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   sample(withReplacement: boolean, fraction: number, seed?: number): DataFrame<T>;
   sample(options: SampleOptions): DataFrame<T>;
   sample(...args: unknown[]): DataFrame<T> {
-    return this.withPlan(toSample(this.plan, args));
+    const [withReplacement = false, fraction, seed = randomSeed()] = args as [boolean | undefined, number, number?];
+    return this.withPlan(toSample(this.plan, withReplacement, fraction, seed));
   }
 
   /** Deals each row to one of the results, in proportion to `weights`. */
@@ -573,7 +615,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   /** @internal */
   private sorted(args: readonly unknown[], global: boolean): DataFrame<T> {
     const options = isPlainObject(args.at(-1)) ? (args.at(-1) as SortOptions) : undefined;
-    const { ascending = true } = requireOptions(options, 'sort', ['ascending']);
+    const { ascending = true } = options ?? {};
     const given = toOrder((options ? args.slice(0, -1) : args) as Columns);
     if (given.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'Sorting needs at least one column.');
     const flags = Array.isArray(ascending) ? ascending : given.map(() => ascending);
@@ -600,33 +642,22 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   /** @internal */
   private createView(name: string, how: { isGlobal: boolean; replace: boolean }): void {
     const { state } = this.sparkSession;
-    const nameParts = parseName(requireString(name, 'The name of a view'));
+    const nameParts = parseName(name);
     createTempView(state, { name: tempViewName(nameParts), plan: this.plan, database: state.database }, how);
   }
 }
 
-function planOf(other: unknown, beside: { sparkSession: SparkSession }): ParsedPlan {
-  if (!(other instanceof DataFrame)) throw invalidArgument('The other side must be a DataFrame', other);
+function planOf<U>(other: DataFrame<U>, beside: { sparkSession: SparkSession }): ParsedPlan {
   if (other.sparkSession.state.shared.remote === beside.sparkSession.state.shared.remote) return other.plan;
   const advice = 'Bring the remote one here with toLocal(), or send the other with spark.createDataFrame(await df.toArrow()).';
   throw new PartitaError('CONNECT.SESSION_NOT_SAME', `These two DataFrames do not run in the same place. ${advice}`);
 }
 
 function toJoinType(how: string): ParsedJoinType {
-  const joinType = JOIN_TYPES.get(requireString(how, 'A join type').toLowerCase().replaceAll('_', ''));
+  const joinType = JOIN_TYPES.get(how.toLowerCase().replaceAll('_', ''));
   if (joinType) return joinType;
   throw new PartitaError(
     'UNSUPPORTED_JOIN_TYPE',
     `'${how}' is not a join type. Use inner, cross, left, right, full, semi or anti.`,
   );
-}
-
-function entriesOf(object: unknown, method: string): [string, unknown][] {
-  if (isPlainObject(object)) return Object.entries(object);
-  throw invalidArgument(`${method}() takes an object keyed by column name`, object);
-}
-
-function readPartitioning(args: readonly unknown[]): { count?: number; columns: Columns } {
-  if (typeof args[0] !== 'number') return { columns: flatten(args) as Columns };
-  return { count: requireInteger(args[0], 'The number of partitions', 1), columns: flatten(args.slice(1)) as Columns };
 }

@@ -1,4 +1,3 @@
-import { invalidArgument, isPlainObject, requireString } from './arguments.js';
 import { configText } from './session/configuration.js';
 
 /** `null` and `undefined` leave an option at its default. */
@@ -11,13 +10,12 @@ export class FormatOptions {
   private readonly byLowerCaseKey = new Map<string, readonly [string, string]>();
 
   set(key: string, value: OptionValue): void {
-    const lowerCaseKey = requireString(key, 'The name of an option').toLowerCase();
+    const lowerCaseKey = key.toLowerCase();
     if (value === null || value === undefined) this.byLowerCaseKey.delete(lowerCaseKey);
     else this.byLowerCaseKey.set(lowerCaseKey, [lowerCaseKey === 'path' ? lowerCaseKey : key, configText(key, value)]);
   }
 
   setAll(options: Options): void {
-    if (!isPlainObject(options)) throw invalidArgument('Options must be an object', options);
     for (const [key, value] of Object.entries(options)) this.set(key, value);
   }
 

@@ -1,8 +1,9 @@
 import { PartitaError, unsupported } from '../common/errors.js';
+import type { Keywords } from '../common/keyword-types.js';
 import { isNumeric, type Field } from '../columnar/types.js';
 import { comparatorFor } from '../columnar/value.js';
 import type { ParsedExpr, ParsedGrouping, ParsedPlan } from '../logical/syntax.js';
-import { flatten, invalidArgument, isPlainObject, requireString } from './arguments.js';
+import { flatten, requireString } from './arguments.js';
 import { deferred } from './catalog/session-catalog.js';
 import { Column, toColumn, toNames, toValue, type ColumnNames, type ColumnOrLiteral, type ColumnOrName } from './column.js';
 import type { DataType } from './data-types.js';
@@ -23,6 +24,14 @@ interface Extras {
   readonly pivot?: { readonly column: ParsedExpr; readonly values?: readonly ParsedExpr[] };
 }
 
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type GroupFunction<T> = (key: any, rows: IterableIterator<T>) => Yielded<unknown>;
+
+export interface GroupedData<T = Row> {
+  pivot(column: ColumnOrName<T>, ...args: Keywords<{ values?: readonly ColumnOrLiteral[] }>): GroupedData<T>;
+  flatMapGroups<U = Row>(f: GroupFunction<T>, ...args: Keywords<{ schema: string | DataType }>): DataFrame<U>;
+}
+
 /** Rows that are grouped, and wait for their aggregates. The result has the grouping columns first. */
 export class GroupedData<T = Row> {
   readonly #frame: DataFrame<T>;
@@ -37,11 +46,10 @@ export class GroupedData<T = Row> {
   }
 
   agg(...aggregates: Aggregates): DataFrame {
-    const exprs = flatten<unknown>(aggregates).flatMap((each) => {
+    const exprs = flatten<Column | Readonly<Record<string, string>>>(aggregates).flatMap((each) => {
       if (each instanceof Column) return [toValue(each)];
-      if (!isPlainObject(each)) throw invalidArgument("An aggregate must be a Column, such as sum('amount')", each);
       return Object.entries(each).map(([column, name]) =>
-        namedAggregate(requireString(name, `The function for ${column}`), column),
+        namedAggregate(requireString(name, `In agg(), the function for ${column}`), column),
       );
     });
     if (exprs.length === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'agg() needs at least one aggregate.');
@@ -80,8 +88,7 @@ export class GroupedData<T = Row> {
   }
 
   /** `f` gets each key, which is an array for several columns, and that group's rows for one pass. It may be a generator or async. */
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any
-  flatMapGroups<U = Row>(f: (key: any, rows: IterableIterator<T>) => Yielded<unknown>, schema: string | DataType): DataFrame<U> {
+  flatMapGroups<U = Row>(f: GroupFunction<T>, schema: string | DataType): DataFrame<U> {
     const keys = this.#groupBy.flatMap((grouping) => (grouping.kind === 'expression' ? [grouping.expr] : []));
     if (this.#extras.pivot || keys.length < this.#groupBy.length)
       throw unsupported('flatMapGroups() after anything but groupBy()');

@@ -1,7 +1,8 @@
 import { isMap } from 'node:util/types';
+import type { ForCallers, Keywords } from '../common/keyword-types.js';
 import { INT, isFloating, isNumeric, type DataType, type Field } from '../columnar/types.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
-import { invalidArgument, isPlainObject, requireInteger, requireOptions } from './arguments.js';
+import { invalidArgument, isPlainObject } from './arguments.js';
 import { toNames, type ColumnName } from './column.js';
 import type { DataFrame, Row } from './dataframe.js';
 import { positionOf, positionsNamed } from './field-lookup.js';
@@ -19,6 +20,24 @@ export interface DropOptions<T = Row> {
   readonly subset?: Subset<T>;
 }
 
+export type DropKeywords<T> = ForCallers<
+  | [how: 'any' | 'all' | undefined, thresh: number | undefined, subset?: Subset<T>]
+  | [howOrThresh: 'any' | 'all' | number, keywords: DropOptions<T>]
+>;
+
+export type FillKeywords<T> = ForCallers<[value: Scalar, keywords: { readonly subset?: Subset<T> }]>;
+
+export type ReplaceKeywords<T> = [
+  from: Scalar | readonly Scalar[] | Readonly<Record<string, string | null>> | ReadonlyMap<Scalar, Scalar | null>,
+  ...Keywords<{ value?: Scalar | null | readonly (Scalar | null)[]; subset?: Subset<T> }, 'value'>,
+];
+
+export interface DataFrameNaFunctions<T = Row> {
+  drop(...args: DropKeywords<T>): DataFrame<T>;
+  fill(...args: FillKeywords<T>): DataFrame<T>;
+  replace(...args: ReplaceKeywords<T>): DataFrame<T>;
+}
+
 /** `df.na`. A value is missing when it is NULL or NaN. */
 export class DataFrameNaFunctions<T = Row> {
   readonly #frame: DataFrame<T>;
@@ -29,11 +48,9 @@ export class DataFrameNaFunctions<T = Row> {
   }
 
   /** Drops rows with missing values. The first argument is `how`, `thresh`, a list of columns, or options. */
-  drop(rule?: 'any' | 'all' | number | readonly ColumnName<T>[] | DropOptions<T>, subset?: Subset<T>): DataFrame<T> {
-    const options = { subset, ...toDropOptions(rule) };
-    const { how = 'any', thresh } = options;
-    if (how !== 'any' && how !== 'all') throw invalidArgument("how must be 'any' or 'all'", how);
-    if (thresh !== undefined) requireInteger(thresh, 'thresh', 0);
+  drop(rule?: 'any' | 'all' | number | readonly ColumnName<T>[] | DropOptions<T>, subset?: Subset<T>): DataFrame<T>;
+  drop(...args: unknown[]): DataFrame<T> {
+    const [how = 'any', thresh, subset] = args as [DropOptions['how'], number?, Subset<T>?];
     const filtered = (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[]): ParsedPlan => {
       const needed = thresh ?? (how === 'any' ? columns.length : 1);
       return {
@@ -45,9 +62,9 @@ export class DataFrameNaFunctions<T = Row> {
         child,
       };
     };
-    if (options.subset === undefined) return this.#rewritten('DropNa', filtered);
+    if (subset === undefined) return this.#rewritten('DropNa', filtered);
     // The tested values become columns for a moment, so that the analyzer resolves nested and qualified names and gives their types.
-    const columns = toNames([options.subset]).map((name, i) => ({ name: `tested#${i}`, value: columnReference(name) }));
+    const columns = toNames([subset]).map((name, i) => ({ name: `tested#${i}`, value: columnReference(name) }));
     const names = columns.map(({ name }) => name);
     const child: ParsedPlan = {
       kind: 'FromSchema',
@@ -67,7 +84,6 @@ export class DataFrameNaFunctions<T = Row> {
         return (column, type, i) => (fillers.has(i) ? filled(column, type, fillers.get(i)!) : undefined);
       });
     }
-    checkedScalar(value);
     return this.#changed('FillNa', (fields) => {
       const isChosen = chooser(fields, subset);
       return (column, type, i) => (isChosen(i) && suits(value, type) ? filled(column, type, value) : undefined);
@@ -84,13 +100,15 @@ export class DataFrameNaFunctions<T = Row> {
       | [replacements: Readonly<Record<string, string | null>> | ReadonlyMap<Scalar, Scalar | null>, subset?: Subset<T>]
   ): DataFrame<T> {
     const isMapping = isMap(args[0]) || isPlainObject(args[0]);
+    if (isMapping && (args[1] ?? undefined) !== undefined)
+      throw invalidArgument('After a mapping, the `value` of replace() must be left out', args[1]);
     const pairs = isMapping ? [...(isMap(args[0]) ? args[0] : Object.entries(args[0]))] : pairUp(args[0], args[1]);
     const kinds = new Set(
       pairs.flatMap(([from, to]) => (to === null ? [from] : [from, to])).map((each) => kindOf(checkedScalar(each))),
     );
     if (kinds.size > 1) throw invalidArgument('The values of replace() must be all numbers, all strings or all booleans', pairs);
     return this.#changed('Replace', (fields) => {
-      const isChosen = chooser(fields, args[isMapping ? 1 : 2] as Subset<T> | undefined);
+      const isChosen = chooser(fields, args[2]);
       return (column, type, i) => {
         if (pairs.length === 0 || !isChosen(i) || !suits(pairs[0][0] as Scalar, type)) return undefined;
         const branches = pairs.map(([from, to]) => ({
@@ -137,12 +155,6 @@ export class DataFrameNaFunctions<T = Row> {
   }
 }
 
-function toDropOptions<T>(rule: Parameters<DataFrameNaFunctions<T>['drop']>[0]): DropOptions<T> {
-  if (typeof rule === 'string') return { how: rule };
-  if (typeof rule === 'number') return { thresh: rule };
-  return Array.isArray(rule) ? { subset: rule } : requireOptions(rule as DropOptions<T>, 'drop', ['how', 'thresh', 'subset']);
-}
-
 function topLevelPosition(fields: readonly Field[], name: string): number {
   return positionOf(fields, positionsNamed(fields, name).length > 0 ? name : splitName(name).join('.'));
 }
@@ -182,7 +194,7 @@ function filled(column: ParsedExpr, type: DataType, value: Scalar): ParsedExpr {
 
 function checkedScalar(value: unknown): Scalar {
   if (['number', 'bigint', 'string', 'boolean'].includes(typeof value)) return value as Scalar;
-  throw invalidArgument('The value must be a number, string or boolean', value);
+  throw invalidArgument('A value to fill in or replace must be a number, string or boolean', value);
 }
 
 function kindOf(value: Scalar): string {

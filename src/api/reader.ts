@@ -1,6 +1,6 @@
 import { PartitaError } from '../common/errors.js';
 import type { Field } from '../columnar/types.js';
-import { flatten, invalidArgument, isPlainObject, requireString } from './arguments.js';
+import { flatten, invalidArgument, isPlainObject } from './arguments.js';
 import { toEngineSchema, type StructType } from './data-types.js';
 import { DataFrame, type Row } from './dataframe.js';
 import { FormatOptions, type OptionValue, type Options } from './format-options.js';
@@ -24,7 +24,7 @@ export class DataFrameReader {
   }
 
   format(name: string): this {
-    this.#format = requireString(name, 'The name of a format');
+    this.#format = name;
     return this;
   }
 
@@ -53,7 +53,7 @@ export class DataFrameReader {
       return this.options(options).load(...(args.slice(0, -1) as Paths[]));
     }
     const { path, ...options } = this.#options.toRecord();
-    const paths = flatten(args as readonly Paths[]).map((each) => requireString(each, 'A path'));
+    const paths = flatten(args as readonly Paths[]);
     if (path !== undefined && paths.length > 0)
       throw new PartitaError('INVALID_OPTIONS', "Give a path or the option 'path', not both.");
     if (path === undefined && args.length === 0) throw invalidArgument('Reading needs a path', undefined);

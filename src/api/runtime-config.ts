@@ -17,6 +17,7 @@ export class RuntimeConfig {
 
   /** The value that was set; failing that `fallback`, and then the setting's default. */
   get(key: string): string;
+  get<Fallback>(key: string, keywords: { readonly default: Fallback }): string | Fallback;
   get<Fallback>(key: string, fallback: Fallback): string | Fallback;
   get(key: string, ...fallback: unknown[]): unknown {
     checkSpelling(key);

@@ -1,10 +1,10 @@
 import { PartitaError } from '../common/errors.js';
 import { packageVersion } from '../common/package-files.js';
 import { isSettingKey } from '../common/settings.js';
+import type { Keywords } from '../common/keyword-types.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
 import { parseName, parseStatement } from '../sql/parser.js';
 import type { SparkListener } from '../exec/monitor/events.js';
-import { invalidArgument, isPlainObject, requireInteger, requireString } from './arguments.js';
 import { arrowToPlan, isArrowTable } from './arrow/from-arrow.js';
 import { Catalog } from './catalog/catalog.js';
 import { scoped } from './catalog/session-catalog.js';
@@ -32,6 +32,21 @@ import { rowsToPlan } from './values/local-rows.js';
 type AnyRDD = RDD<any>;
 
 let activeSession: SparkSession | undefined;
+
+type RangeKeywords = { start?: number | bigint; end?: number | bigint; step?: number | bigint; numPartitions?: number };
+
+interface CreateKeywords {
+  schema?: string | DataType | readonly string[];
+  /** PySpark's. Every row counts here, whatever the ratio. */
+  samplingRatio?: number;
+  /** PySpark's. Every value is checked here. */
+  verifySchema?: boolean;
+}
+
+export interface SparkSession {
+  range(...args: Keywords<RangeKeywords, 'start', 'end', 'step'>): DataFrame<{ id: number }>;
+  createDataFrame<T = Row>(data: Iterable<unknown> | AnyRDD, ...args: Keywords<CreateKeywords, 'schema'>): DataFrame<T>;
+}
 
 /** The entry point: it makes DataFrames, and holds the settings and temporary views that they use. */
 export class SparkSession {
@@ -99,11 +114,9 @@ export class SparkSession {
   }
 
   /** @internal `signal` cancels a command. A query is cancelled through its actions. */
-  startSql<T = Row>(text: string, args: unknown, signal?: AbortSignal): DataFrame<T> {
+  startSql<T = Row>(text: string, args: object | undefined, signal?: AbortSignal): DataFrame<T> {
     const bound = toArguments(args);
-    const statement = rethrowHere(() =>
-      (this.isRemote ? parseForSpark : parseStatement)(requireString(text, 'A SQL statement'), bound),
-    );
+    const statement = rethrowHere(() => (this.isRemote ? parseForSpark : parseStatement)(text, bound));
     const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, child });
     if (statement?.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
     const call = { state: this.#state, bind, signal };
@@ -116,7 +129,7 @@ export class SparkSession {
   }
 
   table<T = Row>(name: string): DataFrame<T> {
-    const nameParts = rethrowHere(() => parseName(requireString(name, 'The name of a table')));
+    const nameParts = rethrowHere(() => parseName(name));
     return new DataFrame(this, scoped({ kind: 'Table', nameParts }, this.#state.scope));
   }
 
@@ -128,9 +141,7 @@ export class SparkSession {
     numPartitions?: number,
   ): DataFrame<{ id: number }> {
     const bounds = end === undefined ? [0, start, step] : [start, end, step];
-    const notWhole = bounds.findIndex((bound) => typeof bound !== 'bigint' && !Number.isSafeInteger(bound));
-    if (notWhole >= 0) throw invalidArgument('range() takes safe integers or bigints', bounds[notWhole]);
-    if (numPartitions !== undefined) bounds.push(requireInteger(numPartitions, 'The number of partitions', 1));
+    if (numPartitions !== undefined) bounds.push(numPartitions);
     return new DataFrame(this, { kind: 'TableFunction', name: 'range', args: bounds.map((bound) => literalOf(bound)) });
   }
 
@@ -154,8 +165,6 @@ export class SparkSession {
 
   /** Tells `listener` of the jobs, stages and tasks of this session, and of all that share its threads. */
   addListener(listener: SparkListener): void {
-    if (typeof listener !== 'object' || !listener)
-      throw invalidArgument('A listener is an object with methods such as onJobEnd', listener);
     if (this.isRemote) throw notRemote('A listener', "Follow the jobs in the cluster's Spark UI.");
     this.#state.shared.engine.monitor.listeners.add(listener);
   }
@@ -180,11 +189,9 @@ export class SparkSession {
   }
 }
 
-function toArguments(args: unknown): ReadonlyMap<string | number, ParsedExpr> {
-  if (args === undefined) return new Map();
+function toArguments(args: object = {}): ReadonlyMap<string | number, ParsedExpr> {
   if (Array.isArray(args)) return new Map(Array.from(args, (value, position) => [position, toValue(value)]));
-  if (isPlainObject(args)) return new Map(Object.entries(args).map(([name, value]) => [name, toValue(value)]));
-  throw invalidArgument('The arguments of a SQL statement must be an object or an array', args);
+  return new Map(Object.entries(args).map(([name, value]) => [name, toValue(value)]));
 }
 
 export class SparkSessionBuilder {
@@ -205,15 +212,15 @@ export class SparkSessionBuilder {
    * The default is the environment's `SPARK_REMOTE`.
    */
   remote(address: string): this {
-    this.#remote = new RemoteAddress(requireString(address, 'The address of a Spark Connect server'));
+    this.#remote = new RemoteAddress(address);
     return this;
   }
 
   config(key: string, value: string | number | boolean | bigint): this;
   config(settings: Readonly<Record<string, string | number | boolean | bigint>>): this;
   config(key: string | object, value?: unknown): this {
-    if (typeof key !== 'string' && !isPlainObject(key))
-      throw invalidArgument('config() takes a key and a value, or an object', key);
+    if (typeof key !== 'string' && value !== undefined)
+      throw new PartitaError('INVALID_PARAMETER_VALUE', 'config() takes no `value` after an object of settings.');
     const entries = typeof key === 'string' ? [[key, value] as const] : Object.entries(key);
     for (const [name, given] of entries) {
       if (name === 'spark.remote') this.remote(configText(name, given));

@@ -1,20 +1,42 @@
 import { isMap } from 'node:util/types';
 import { PartitaError } from '../common/errors.js';
+import type { Keywords } from '../common/keyword-types.js';
 import { arrayOf, DOUBLE, field, isNumeric, STRING, typeSql } from '../columnar/types.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
-import { flatten, invalidArgument, isPlainObject } from './arguments.js';
+import { flatten, invalidArgument } from './arguments.js';
 import { deferred } from './catalog/session-catalog.js';
 import { toColumn, toColumns, toValue, type ColumnName, type ColumnOrLiteral, type ColumnOrName } from './column.js';
 import type { ActionOptions } from './dataframe-actions.js';
 import type { DataFrame, Row } from './dataframe.js';
 import { distinctValues } from './grouped-data.js';
-import { checkedFraction, checkedSeed, randomSeed } from './sampling.js';
+import { randomSeed } from './sampling.js';
 import type { QueryContext } from './session/query-context.js';
 import { aggregateAll, call, cast, exactColumn, localData, named, project } from './syntax-builders.js';
 import { literalOf, typedLiteral } from './values/literal.js';
 
 const ROW_COUNT = call('count', literalOf(1));
 const MIN_SUPPORT = 1e-4;
+
+type Fractions = Readonly<Record<string, number>> | ReadonlyMap<ColumnOrLiteral, number>;
+
+export type SampleByKeywords<T> = [column: ColumnOrName<T>, ...Keywords<{ fractions?: Fractions; seed?: number }, 'fractions'>];
+
+export type QuantileKeywords = Keywords<
+  ActionOptions & { probabilities?: readonly number[]; relativeError: number },
+  'probabilities'
+>;
+
+export interface DataFrameStatFunctions<T = Row> {
+  corr(
+    column1: ColumnName<T>,
+    column2: ColumnName<T>,
+    ...args: Keywords<ActionOptions & { method?: 'pearson' }>
+  ): Promise<number>;
+  approxQuantile(column: ColumnName<T>, ...args: QuantileKeywords): Promise<number[]>;
+  approxQuantile(columns: readonly ColumnName<T>[], ...args: QuantileKeywords): Promise<number[][]>;
+  freqItems(columns: readonly ColumnName<T>[], ...args: Keywords<{ support?: number }>): DataFrame;
+  sampleBy(...args: SampleByKeywords<T>): DataFrame<T>;
+}
 
 /** `df.stat`. */
 export class DataFrameStatFunctions<T = Row> {
@@ -26,9 +48,8 @@ export class DataFrameStatFunctions<T = Row> {
   }
 
   /** Pearson's correlation. As in Spark, NULL counts as 0 here, where `functions.corr` skips it. */
-  corr(column1: ColumnName<T>, column2: ColumnName<T>, method: 'pearson' = 'pearson', options?: ActionOptions): Promise<number> {
+  corr(column1: ColumnName<T>, column2: ColumnName<T>, _method?: 'pearson', options?: ActionOptions): Promise<number> {
     return this.#frame.act('corr', options, async (context) => {
-      if (method !== 'pearson') throw invalidArgument("The method of corr() must be 'pearson'", method);
       const [x, y] = await this.#withoutNulls([column1, column2], context);
       const [covariance, spreadX, spreadY] = await this.#aggregate(
         [call('covar_pop', x, y), call('stddev_pop', x), call('stddev_pop', y)],
@@ -69,11 +90,8 @@ export class DataFrameStatFunctions<T = Row> {
     options?: ActionOptions,
   ): Promise<unknown> {
     return this.#frame.act('approxQuantile', options, async (context) => {
-      const fractions = typedLiteral(
-        probabilities.map((each) => checkedFraction(each)),
-        arrayOf(DOUBLE, false),
-      );
-      const accuracy = literalOf(Math.min(Math.ceil(1 / checkedFraction(error, Infinity)), 2 ** 31 - 1));
+      const fractions = typedLiteral([...probabilities], arrayOf(DOUBLE, false));
+      const accuracy = literalOf(Math.min(Math.ceil(1 / error), 2 ** 31 - 1));
       const quantiles = (await this.#numbers(flatten([columns]), context)).map((number) => ({
         ...call('percentile_approx', number, fractions, accuracy),
         filter: call('not', call('isnan', number)),
@@ -105,7 +123,7 @@ export class DataFrameStatFunctions<T = Row> {
 
   /** One row, with an array for each column of the values that are in at least `support` of the rows. */
   freqItems(columns: readonly ColumnName<T>[], support = 0.01): DataFrame {
-    if (checkedFraction(support) < MIN_SUPPORT) throw invalidArgument(`The support must be at least ${MIN_SUPPORT}`, support);
+    if (support < MIN_SUPPORT) throw invalidArgument(`The support must be at least ${MIN_SUPPORT}`, support);
     const { plan } = this.#frame;
     const chosen = toColumns(columns);
     return this.#frame.withPlan(
@@ -125,20 +143,14 @@ export class DataFrameStatFunctions<T = Row> {
   }
 
   /** Samples each value of `column` at its own fraction. Values that `fractions` leaves out are dropped. */
-  sampleBy(
-    column: ColumnOrName<T>,
-    fractions: Readonly<Record<string, number>> | ReadonlyMap<ColumnOrLiteral, number>,
-    seed = randomSeed(),
-  ): DataFrame<T> {
-    if (!isMap(fractions) && !isPlainObject(fractions))
-      throw invalidArgument('The fractions must be a Map or an object', fractions);
+  sampleBy(column: ColumnOrName<T>, fractions: Fractions, seed = randomSeed()): DataFrame<T> {
     // An object's keys are text, whatever the column's type.
     const stratum = isMap(fractions) ? toColumn(column) : cast(toColumn(column), STRING);
     const branches = [...(isMap(fractions) ? fractions : Object.entries(fractions))].map(([value, fraction]) => ({
       when: call('<=>', stratum, toValue(value)),
-      then: typedLiteral(checkedFraction(fraction), DOUBLE),
+      then: typedLiteral(fraction, DOUBLE),
     }));
-    const draw = call('rand', literalOf(checkedSeed(seed)));
+    const draw = call('rand', literalOf(seed));
     const condition = branches.length === 0 ? literalOf(false) : call('<', draw, { kind: 'Case', branches });
     return this.#frame.withPlan({ kind: 'Filter', condition, child: this.#frame.plan });
   }

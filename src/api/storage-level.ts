@@ -1,4 +1,14 @@
+import { named, optional, takes } from '../common/parameters.js';
+import { flagOrBit, integer } from '../common/argument-kinds.js';
 import { invalidArgument } from './arguments.js';
+
+const FLAGS = takes({
+  useDisk: named(flagOrBit),
+  useMemory: named(flagOrBit),
+  useOffHeap: named(flagOrBit),
+  deserialized: named(flagOrBit),
+  replication: optional(integer(0)),
+});
 
 /**
  * Where `persist` keeps rows. With one machine and one columnar format, only `useDisk` and `useMemory` make a difference:
@@ -20,17 +30,29 @@ export class StorageLevel {
   static readonly MEMORY_AND_DISK_SER_2 = new StorageLevel(true, true, false, false, 2);
   static readonly OFF_HEAP = new StorageLevel(true, true, true, false);
 
+  readonly useDisk: boolean;
+  readonly useMemory: boolean;
+  readonly useOffHeap: boolean;
+  readonly deserialized: boolean;
+  readonly replication: number;
+
+  constructor(keywords: Record<'useDisk' | 'useMemory' | 'useOffHeap' | 'deserialized', boolean> & { replication?: number });
   constructor(
-    readonly useDisk: boolean,
-    readonly useMemory: boolean,
-    readonly useOffHeap: boolean,
-    readonly deserialized: boolean,
-    readonly replication = 1,
-  ) {}
+    useDisk: boolean,
+    useMemory: boolean,
+    useOffHeap: boolean,
+    deserialized: boolean,
+    replication?: number | { readonly replication?: number },
+  );
+  constructor(...args: unknown[]) {
+    [this.useDisk, this.useMemory, this.useOffHeap, this.deserialized, this.replication = 1] = FLAGS.read<
+      [boolean, boolean, boolean, boolean, number?]
+    >('StorageLevel', args);
+  }
 
   /** The level with a name such as 'MEMORY_ONLY'. */
   static fromString(name: string): StorageLevel {
-    const level: unknown = Object.getOwnPropertyDescriptor(StorageLevel, String(name).toUpperCase())?.value;
+    const level: unknown = Object.getOwnPropertyDescriptor(StorageLevel, name.toUpperCase())?.value;
     if (level instanceof StorageLevel) return level;
     throw invalidArgument('A storage level must be a StorageLevel or the name of one, such as MEMORY_ONLY or DISK_ONLY', name);
   }

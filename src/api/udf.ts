@@ -1,12 +1,15 @@
 /** JavaScript functions as SQL functions. */
+import { checked, NO_ARGUMENTS, rest, takes } from '../common/parameters.js';
+import { text } from '../common/argument-kinds.js';
+import type { ForCallers, Keywords } from '../common/keyword-types.js';
 import type { ScalarUdf } from '../logical/syntax.js';
 import { UserFunction } from '../logical/user-function.js';
-import { requireString } from './arguments.js';
 import { Column, toColumn, type ColumnOrName } from './column.js';
 import { toEngineType, type DataType } from './data-types.js';
 import { toUserFunction } from './rdd/user-functions.js';
 import { noUdfs } from './session/remote-link.js';
 import type { SessionState } from './session/state.js';
+import { columnOrName } from './parameters/kinds.js';
 
 /** Takes the values that `collect` would give, NULLs included, and returns one that `createDataFrame` would accept. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -19,22 +22,47 @@ export interface UserDefinedFunction {
   withName(name: string): UserDefinedFunction;
 }
 
+const COLUMNS = takes({ columns: rest(columnOrName) });
+const NAME = takes({ name: text });
+
 const definitions = new WeakMap<object, ScalarUdf>();
 
+interface UdfKeywords {
+  readonly returnType?: DataType | string;
+  /** PySpark's. It changes nothing here. */
+  readonly useArrow?: boolean;
+}
+
 /** A result that doesn't fit `returnType` is an error. */
-export function udf(fn: ScalarFunction, returnType: DataType | string = 'string'): UserDefinedFunction {
+export function udf(fn: ScalarFunction, returnType: DataType | string | ForCallers<UdfKeywords> = 'string'): UserDefinedFunction {
   toUserFunction(fn, 'udf');
-  return wrap({ fn: new UserFunction(fn.name || 'udf', fn), type: toEngineType(returnType), isDeterministic: true });
+  return wrap({
+    fn: new UserFunction(fn.name || 'udf', fn),
+    type: toEngineType(returnType),
+    isDeterministic: true,
+  });
 }
 
 function wrap(definition: ScalarUdf): UserDefinedFunction {
-  const apply = (...columns: ColumnOrName[]): Column =>
-    new Column({ kind: 'Call', name: definition.fn.name, args: columns.map(toColumn), udf: definition });
+  const { name, value } = definition.fn;
+  const apply = checked(
+    name,
+    COLUMNS,
+    (...columns: ColumnOrName[]): Column => new Column({ kind: 'Call', name, args: columns.map(toColumn), udf: definition }),
+  );
   definitions.set(apply, definition);
   return Object.assign(apply, {
-    asNondeterministic: () => wrap({ ...definition, isDeterministic: false }),
-    withName: (name: string) => wrap({ ...definition, fn: new UserFunction(requireString(name, 'A name'), definition.fn.value) }),
+    asNondeterministic: checked('asNondeterministic', NO_ARGUMENTS, () => wrap({ ...definition, isDeterministic: false })),
+    withName: checked('withName', NAME, (newName: string) => wrap({ ...definition, fn: new UserFunction(newName, value) })),
   });
+}
+
+export interface UDFRegistration {
+  register(
+    name: string,
+    fn: ScalarFunction | UserDefinedFunction,
+    ...args: Keywords<Pick<UdfKeywords, 'returnType'>>
+  ): UserDefinedFunction;
 }
 
 export class UDFRegistration {

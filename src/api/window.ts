@@ -1,5 +1,4 @@
 import type { ParsedFrameBound, ParsedWindow } from '../logical/syntax.js';
-import { invalidArgument } from './arguments.js';
 import { toColumns, toOrder, type Columns } from './column.js';
 import { literalOf } from './values/literal.js';
 
@@ -33,7 +32,6 @@ export class WindowSpec {
 }
 
 function toBound(offset: number): ParsedFrameBound {
-  if (typeof offset !== 'number' || Number.isNaN(offset)) throw invalidArgument('The bound of a frame must be a number', offset);
   if (offset === 0) return { kind: 'currentRow' };
   if (Math.abs(offset) >= Number.MAX_SAFE_INTEGER) return { kind: offset < 0 ? 'unboundedPreceding' : 'unboundedFollowing' };
   return { kind: offset < 0 ? 'preceding' : 'following', offset: literalOf(Math.abs(offset)) };
@@ -48,6 +46,6 @@ export const Window = Object.freeze({
   unboundedFollowing: Infinity,
   partitionBy: (...columns: Columns): WindowSpec => ALL_ROWS.partitionBy(...columns),
   orderBy: (...columns: Columns): WindowSpec => ALL_ROWS.orderBy(...columns),
-  rowsBetween: (start: number, end: number): WindowSpec => ALL_ROWS.rowsBetween(start, end),
-  rangeBetween: (start: number, end: number): WindowSpec => ALL_ROWS.rangeBetween(start, end),
+  rowsBetween: (...bounds: [start: number, end: number]): WindowSpec => ALL_ROWS.rowsBetween(...bounds),
+  rangeBetween: (...bounds: [start: number, end: number]): WindowSpec => ALL_ROWS.rangeBetween(...bounds),
 });

@@ -1,7 +1,8 @@
 import { PartitaError } from '../common/errors.js';
+import type { ForCallers } from '../common/keyword-types.js';
 import type { SaveMode as EngineSaveMode } from '../io/write/commit.js';
 import { parseName } from '../sql/parser.js';
-import { requireInteger, requireString } from './arguments.js';
+import { requireString } from './arguments.js';
 import { toNames, type ColumnNames } from './column.js';
 import { insertInto, saveAsTable, type TableWrite } from './commands/table-writes.js';
 import type { ActionOptions } from './dataframe-actions.js';
@@ -19,8 +20,6 @@ export interface SaveOptions extends ActionOptions {
   readonly partitionBy?: string | readonly string[];
   readonly [option: string]: OptionValue | AbortSignal | readonly string[];
 }
-
-const MAX_BUCKETS = 100_000;
 
 const SAVE_MODES: ReadonlyMap<string, EngineSaveMode> = new Map([
   ['append', 'append'],
@@ -48,13 +47,13 @@ export class DataFrameWriter<T = Row> {
 
   /** Parquet by default. */
   format(name: string): this {
-    this.#format = requireString(name, 'The name of a format');
+    this.#format = name;
     return this;
   }
 
   /** What to do when the target exists. By default, fail. */
   mode(mode: SaveMode): this {
-    const known = SAVE_MODES.get(requireString(mode, 'A save mode').toLowerCase());
+    const known = SAVE_MODES.get(mode.toLowerCase());
     if (!known)
       throw new PartitaError('INVALID_SAVE_MODE', `'${mode}' is not a save mode. Use append, overwrite, ignore or error.`);
     this.#mode = known;
@@ -79,7 +78,7 @@ export class DataFrameWriter<T = Row> {
 
   /** Spreads the rows over `numBuckets` files by their hash. For `saveAsTable`, since only a table remembers it. */
   bucketBy(numBuckets: number, ...columns: ColumnNames<T>): this {
-    this.#bucketBy = { count: requireInteger(numBuckets, 'The number of buckets', 1, MAX_BUCKETS), columns: toNames(columns) };
+    this.#bucketBy = { count: numBuckets, columns: toNames(columns) };
     if (this.#bucketBy.columns.length === 0)
       throw new PartitaError('INVALID_PARAMETER_VALUE', 'bucketBy() needs at least one column.');
     return this;
@@ -92,7 +91,7 @@ export class DataFrameWriter<T = Row> {
   }
 
   /** Writes a folder of files, one for each partition of the DataFrame. */
-  async save(path?: string, options?: SaveOptions): Promise<void> {
+  async save(path?: string | ForCallers<SaveOptions & { readonly path?: string }>, options?: SaveOptions): Promise<void> {
     const signal = this.#apply(options);
     const {
       format = 'parquet',
@@ -141,7 +140,11 @@ export class DataFrameWriter<T = Row> {
   }
 
   /** Adds to an existing table, matching columns by position. */
-  insertInto(name: string, overwrite?: boolean, options?: ActionOptions): Promise<void> {
+  insertInto(
+    name: string,
+    overwrite?: boolean | ForCallers<ActionOptions & { readonly overwrite?: boolean }>,
+    options?: ActionOptions,
+  ): Promise<void> {
     return withCallSite(() => {
       const write = this.#describe();
       const mode = (overwrite ?? write.mode === 'overwrite') ? 'overwrite' : 'append';

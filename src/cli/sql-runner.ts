@@ -1,6 +1,7 @@
 /** What `partita sql` and the shell share: a session, and the way from a statement's text to its printed result. */
 import { PartitaError } from '../common/errors.js';
 import type { DataFrame } from '../api/dataframe.js';
+import '../api/parameters/index.js';
 import { SparkSession } from '../api/session.js';
 import { InputFiles, type InputOptions } from './input-files.js';
 import type { OutputFile } from './output-file.js';

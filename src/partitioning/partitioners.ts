@@ -1,6 +1,9 @@
 /** Where the pairs of an RDD go. */
 import { invalidArgument } from '../common/describe-value.js';
 import { PartitaError } from '../common/errors.js';
+import { named, optional, takes } from '../common/parameters.js';
+import { callback, partitionCount } from '../common/argument-kinds.js';
+import type { ForCallers, Keywords } from '../common/keyword-types.js';
 import { hashCode } from './hash-code.js';
 import { compareKeys, keyText } from './keys.js';
 import { chooseRangeBounds } from './range-bounds.js';
@@ -18,23 +21,22 @@ export abstract class Partitioner<K = any> {
   }
 }
 
-export function checkedCount(numPartitions: unknown): number {
-  if (typeof numPartitions === 'number' && Number.isInteger(numPartitions) && numPartitions >= 1 && numPartitions < 2 ** 31)
-    return numPartitions;
-  throw invalidArgument('The number of partitions must be a whole number of at least 1', numPartitions);
-}
+const HASH_PARTITIONER = takes({ numPartitions: named(partitionCount), partitionFunc: optional(callback) });
 
 /** Places a key by its JVM hash code, as Spark does, or by the result of `partitionFunc`, modulo the count. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export class HashPartitioner<K = any> extends Partitioner<K> {
   readonly numPartitions: number;
+  readonly partitionFunc?: (key: K) => number | bigint;
 
-  constructor(
-    numPartitions: number,
-    readonly partitionFunc?: (key: K) => number | bigint,
-  ) {
+  constructor(...args: Keywords<{ numPartitions?: number; partitionFunc?: (key: K) => number | bigint }, 'numPartitions'>);
+  constructor(numPartitions: number, partitionFunc?: (key: K) => number | bigint);
+  constructor(...args: unknown[]) {
     super();
-    this.numPartitions = checkedCount(numPartitions);
+    [this.numPartitions, this.partitionFunc] = HASH_PARTITIONER.read<[number, typeof this.partitionFunc]>(
+      'HashPartitioner',
+      args,
+    );
   }
 
   getPartition(key: K): number {
@@ -80,10 +82,13 @@ export class RangePartitioner<K = any> extends Partitioner<K> {
   }
 
   /** Samples the keys of a pair RDD. */
-  static async create<K>(numPartitions: number, rdd: KeySource, ascending = true): Promise<RangePartitioner<K>> {
-    if (typeof rdd?.sampleKeys !== 'function') throw invalidArgument('RangePartitioner.create() samples a pair RDD', rdd);
+  static async create<K>(
+    numPartitions: number,
+    rdd: KeySource,
+    ascending: boolean | ForCallers<{ readonly ascending?: boolean }> = true,
+  ): Promise<RangePartitioner<K>> {
     const partitioner = new RangePartitioner<K>(ascending);
-    partitioner.chooseBounds(await rdd.sampleKeys(checkedCount(numPartitions)), numPartitions);
+    partitioner.chooseBounds(await rdd.sampleKeys(numPartitions), numPartitions);
     return partitioner;
   }
 

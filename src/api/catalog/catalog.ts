@@ -1,10 +1,10 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import type { ForCallers, Keywords } from '../../common/keyword-types.js';
 import { typeName } from '../../columnar/types.js';
 import { parseName } from '../../sql/parser.js';
 import type { CreateTable } from '../../sql/statement.js';
 import { localPath } from '../../io/local-path.js';
-import { requireOptions, requireString } from '../arguments.js';
 import { cacheTable, refreshTable, storageLevelOf, uncacheTable } from '../commands/cache.js';
 import { useDatabase } from '../commands/change-catalog.js';
 import { createTable } from '../commands/create-table.js';
@@ -12,7 +12,7 @@ import { locationUri, unknownFunction } from '../commands/describe.js';
 import { enqueueRemote } from '../commands/remote-commands.js';
 import { toEngineSchema, type StructType } from '../data-types.js';
 import type { DataFrame, Row } from '../dataframe.js';
-import { FormatOptions, type Options } from '../format-options.js';
+import { FormatOptions, type Options, type OptionValue } from '../format-options.js';
 import type { SparkSession } from '../session.js';
 import { withCallSite } from '../session/call-site.js';
 import type { QueryContext } from '../session/query-context.js';
@@ -64,6 +64,24 @@ export interface CreateTableOptions {
   readonly options?: Options;
 }
 
+type InDatabase = Keywords<{ dbName?: string; pattern?: string }, 'dbName'>;
+
+export interface Catalog {
+  listCatalogs(...args: Keywords<{ pattern?: string }>): Promise<CatalogMetadata[]>;
+  listDatabases(...args: Keywords<{ pattern?: string }>): Promise<DatabaseMetadata[]>;
+  listTables(...args: InDatabase): Promise<TableMetadata[]>;
+  listFunctions(...args: InDatabase): Promise<FunctionMetadata[]>;
+  tableExists(name: string, ...args: Keywords<{ dbName?: string }>): Promise<boolean>;
+  functionExists(name: string, ...args: Keywords<{ dbName?: string }>): Promise<boolean>;
+  listColumns(table: string, ...args: Keywords<{ dbName?: string }>): Promise<ColumnMetadata[]>;
+  cacheTable(name: string, ...args: Keywords<{ storageLevel?: StorageLevel | string }>): Promise<void>;
+  /** Any other keyword is an option of the format. */
+  createTable<T = Row>(
+    name: string,
+    ...args: Keywords<CreateTableOptions & Record<string, OptionValue | StructType | Options>, 'path', 'source', 'schema'>
+  ): Promise<DataFrame<T>>;
+}
+
 /** `spark.catalog`. What it reports includes every command given before the call, awaited or not. */
 export class Catalog {
   readonly #session: SparkSession;
@@ -79,8 +97,8 @@ export class Catalog {
 
   /** Locally there is one catalog, `spark_catalog`. A remote session returns a promise, to await before the next statement. */
   setCurrentCatalog(name: string): void | Promise<void> {
-    if (this.#isRemote) return useRemote(this.#session.state, 'catalog', [requireString(name, 'The name of a catalog')]);
-    if (requireString(name, 'The name of a catalog').toLowerCase() === CATALOG_NAME) return;
+    if (this.#isRemote) return useRemote(this.#session.state, 'catalog', [name]);
+    if (name.toLowerCase() === CATALOG_NAME) return;
     throw new PartitaError('CATALOG_NOT_FOUND', `No catalog is named ${quoteName(name)}. The only one is ${CATALOG_NAME}.`);
   }
 
@@ -167,27 +185,27 @@ export class Catalog {
 
   getFunction(name: string): Promise<FunctionMetadata> {
     if (this.#isRemote) return this.#askSpark({ getFunction: { functionName: name } });
-    return this.#ask(() => aboutFunction(requireString(name, 'The name of a function')));
+    return this.#ask(() => aboutFunction(name));
   }
 
-  functionExists(name: string): Promise<boolean> {
-    if (this.#isRemote) return this.#askSpark({ functionExists: { functionName: name } });
-    return this.#ask(() => findPublicFunction(requireString(name, 'The name of a function')) !== undefined);
+  functionExists(name: string, database?: string): Promise<boolean> {
+    if (this.#isRemote) return this.#askSpark({ functionExists: { functionName: name, dbName: database } });
+    return this.#ask(() => findPublicFunction(name) !== undefined);
   }
 
   /** Creates a table, over the files at `path` if one is given, and returns it. */
-  createTable<T = Row>(name: string, pathOrOptions: string | CreateTableOptions): Promise<DataFrame<T>> {
+  createTable<T = Row>(
+    name: string,
+    path?: string | ForCallers<CreateTableOptions>,
+    source?: string,
+    schema?: string | StructType,
+    description?: string,
+    keywords: Pick<CreateTableOptions, 'options'> = {},
+  ): Promise<DataFrame<T>> {
     return withCallSite(async () => {
-      const given = typeof pathOrOptions === 'string' ? { path: pathOrOptions } : pathOrOptions;
-      const {
-        path,
-        source,
-        schema,
-        description,
-        options = {},
-      } = requireOptions<CreateTableOptions>(given, 'createTable', ['path', 'source', 'schema', 'description', 'options']);
+      const { options, ...moreOptions } = keywords;
       const formatOptions = new FormatOptions();
-      formatOptions.setAll(options);
+      formatOptions.setAll({ ...options, ...moreOptions });
       const statement: CreateTable = {
         kind: 'CreateTable',
         nameParts: toNameParts(name),
@@ -210,11 +228,11 @@ export class Catalog {
 
   /** Whether there was such a view. */
   dropTempView(name: string): boolean {
-    return putTempView(this.#session.state, requireString(name, 'The name of a view'), false, undefined) !== undefined;
+    return putTempView(this.#session.state, name, false, undefined) !== undefined;
   }
 
   dropGlobalTempView(name: string): boolean {
-    return putTempView(this.#session.state, requireString(name, 'The name of a view'), true, undefined) !== undefined;
+    return putTempView(this.#session.state, name, true, undefined) !== undefined;
   }
 
   /** Caches a table or view when a query first reads it. */
@@ -253,7 +271,7 @@ export class Catalog {
     return this.#ask(async (context) => {
       const { caches } = context.state.shared;
       await caches.analyzeEntries(context);
-      caches.refresh(localPath(requireString(path, 'A path')));
+      caches.refresh(localPath(path));
     });
   }
 
@@ -281,7 +299,7 @@ export class Catalog {
 }
 
 function toNameParts(name: string, database?: string): string[] {
-  const parts = parseName(requireString(name, 'A name'));
+  const parts = parseName(name);
   return database === undefined ? parts : [toDatabase(database), ...parts];
 }
 

@@ -1,6 +1,7 @@
 /** The functions that SQL lacks, or whose arguments differ from SQL's. */
+import type { ForCallers } from '../../common/keyword-types.js';
 import { parseExpression } from '../../sql/parser.js';
-import { flatten, requireString } from '../arguments.js';
+import { flatten } from '../arguments.js';
 import { Column, toColumn, toCondition, toValue, type ColumnOrLiteral, type ColumnOrName, type Columns } from '../column.js';
 import type { DataFrame } from '../dataframe.js';
 import { rethrowHere } from '../session/call-site.js';
@@ -10,7 +11,7 @@ import type { ColumnCallback, FunctionArgument } from './signatures.js';
 
 /** A column by name. A dot reaches into a struct or follows an alias, backticks quote a name, and `*` is every column. */
 export function col(name: string): Column {
-  return new Column(columnReference(requireString(name, 'The name of a column')));
+  return new Column(columnReference(name));
 }
 
 export function column(name: string): Column {
@@ -24,7 +25,7 @@ export function lit(value: ColumnOrLiteral): Column {
 
 /** Parses a SQL expression. */
 export function expr(text: string): Column {
-  return new Column(rethrowHere(() => parseExpression(requireString(text, 'An expression'))));
+  return new Column(rethrowHere(() => parseExpression(text)));
 }
 
 /** Starts a CASE, which `when` and `otherwise` on the result go on with. Where no branch holds, it is NULL. */
@@ -52,7 +53,7 @@ export const bitwise_not = (source: ColumnOrName): Column => new Column(call('~'
 
 /** Calls a SQL function whose name is known only at run time. */
 export function call_function(name: string, ...args: (FunctionArgument | ColumnCallback)[]): Column {
-  return new Column(functionCall(requireString(name, 'The name of a function').toLowerCase(), args));
+  return new Column(functionCall(name.toLowerCase(), args));
 }
 
 /** Calls a function that `spark.udf.register` named. */
@@ -70,10 +71,14 @@ function distinct(name: string, args: readonly unknown[]): Column {
 export const count_distinct = (first: Columns[number], ...more: Columns): Column => distinct('count', flatten([first, ...more]));
 export const countDistinct = count_distinct;
 export const sum_distinct = (source: ColumnOrName): Column => distinct('sum', [source]);
-export const listagg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column =>
-  distinct('listagg', [source, delimiter]);
-export const string_agg_distinct = (source: ColumnOrName, delimiter?: ColumnOrLiteral): Column =>
-  distinct('string_agg', [source, delimiter]);
+export const listagg_distinct = (
+  source: ColumnOrName,
+  delimiter?: ColumnOrLiteral | ForCallers<{ readonly delimiter?: ColumnOrLiteral }>,
+): Column => distinct('listagg', [source, delimiter]);
+export const string_agg_distinct = (
+  source: ColumnOrName,
+  delimiter?: ColumnOrLiteral | ForCallers<{ readonly delimiter?: ColumnOrLiteral }>,
+): Column => distinct('string_agg', [source, delimiter]);
 
 /** After `rollup`, `cube` or `groupingSets`: 1 in the rows that are totals over this column, else 0. */
 export const grouping = (source: ColumnOrName): Column => call_function('grouping', source);
@@ -91,7 +96,9 @@ export const timestamp_diff = (unit: string, start: ColumnOrLiteral, end: Column
   call_function('timestampdiff', unit, start, end);
 
 /** SQL takes the characters to trim first, and these take them last. */
-function trimming(name: string): (text: ColumnOrName, characters?: ColumnOrName) => Column {
+function trimming(
+  name: string,
+): (text: ColumnOrName, characters?: ColumnOrName | ForCallers<{ readonly trim?: ColumnOrName }>) => Column {
   return (text, characters) => (characters === undefined ? call_function(name, text) : call_function(name, characters, text));
 }
 

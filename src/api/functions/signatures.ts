@@ -2,6 +2,7 @@
 import type * as builtins from '../../functions/builtins.js';
 import type { Column, ColumnOrLiteral } from '../column.js';
 import type { DataType } from '../data-types.js';
+import type { FUNCTION_KEYWORDS } from './keywords.js';
 
 /** A string names a column, except where it is a format, a pattern or the like. A type stands for its DDL. */
 export type FunctionArgument = ColumnOrLiteral | DataType;
@@ -21,21 +22,27 @@ type NamesOf<D> = D extends { readonly name: infer Name; readonly doc: string }
 
 type ArgumentFor<Param> = Param extends { readonly type: 'lambda' } ? ColumnCallback | Column : FunctionArgument;
 
+type KeywordsOf<Name> = Name extends keyof typeof FUNCTION_KEYWORDS
+  ? { readonly [Keyword in (typeof FUNCTION_KEYWORDS)[Name][number]]?: FunctionArgument | ColumnCallback }
+  : never;
+
 /** Walks `Params` by position. `Seen` counts the steps. */
-type ArgumentsFor<Params, Seen extends unknown[] = []> = `${Seen['length']}` extends infer Position extends keyof Params
+type ArgumentsFor<Params, Named, Seen extends unknown[] = []> = `${Seen['length']}` extends infer Position extends keyof Params
   ? Params[Position] extends { readonly variadic: true }
     ? Params[Position] extends { readonly optional: true }
       ? FunctionArgument[]
       : [FunctionArgument, ...FunctionArgument[]]
     : Params[Position] extends { readonly optional: true }
-      ? [ArgumentFor<Params[Position]>?, ...ArgumentsFor<Params, [...Seen, unknown]>]
-      : [ArgumentFor<Params[Position]>, ...ArgumentsFor<Params, [...Seen, unknown]>]
+      ? [(ArgumentFor<Params[Position]> | Named)?, ...ArgumentsFor<Params, Named, [...Seen, unknown]>]
+      : [ArgumentFor<Params[Position]>, ...ArgumentsFor<Params, Named, [...Seen, unknown]>]
   : [];
 
-type FunctionFor<D> = D extends { readonly params: infer Params extends readonly unknown[] }
+type FunctionFor<D, Name> = D extends { readonly params: infer Params extends readonly unknown[] }
   ? number extends Params['length']
     ? ColumnFunction
-    : (...args: ArgumentsFor<Params>) => Column
+    : (...args: ArgumentsFor<Params, KeywordsOf<Name>>) => Column
   : never;
 
-export type SqlFunctions = { readonly [D in Definition as NamesOf<D> & string]: FunctionFor<D> };
+type DefinitionsByName = { readonly [D in Definition as NamesOf<D> & string]: D };
+
+export type SqlFunctions = { readonly [Name in keyof DefinitionsByName]: FunctionFor<DefinitionsByName[Name], Name> };

@@ -8,7 +8,7 @@ import type { UserFunction } from '../../logical/user-function.js';
 import { partitionsOf } from '../../exec/rdd/rdd-run.js';
 import { rowSource, type PlannedRows } from '../../exec/rdd/sources.js';
 import { fieldsOfRowType, mergeRowShapes, type RowShape } from '../../exec/values/row-shape.js';
-import { invalidArgument, requireString } from '../arguments.js';
+import { invalidArgument } from '../arguments.js';
 import { deferred } from '../catalog/session-catalog.js';
 import type { DataType } from '../data-types.js';
 import type { DataFrame } from '../dataframe.js';
@@ -48,7 +48,7 @@ export function rddToPlan(rdd: RDD<unknown>, schema: SchemaArgument): ParsedPlan
     lower: () => ({ kind: 'RddScan', rdd: rdd.node, rowType, output: attributesOf(rowType) }),
   });
   if (schema !== undefined && !Array.isArray(schema)) return scan(rowTypeOf(schema as string | DataType));
-  const names = schema?.map((name) => requireString(name, 'The name of a column'));
+  const names = schema && [...schema];
   return deferred(async ({ signal }) => {
     const { form, fields } = await shapeOf(rdd, signal);
     if (names && names.length !== fields.length) {

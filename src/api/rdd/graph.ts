@@ -13,7 +13,7 @@ import { functionsIn } from '../../exec/closures/functions-in.js';
 import { RddNode, stepNode, type Deferred, type Label } from '../../exec/rdd/lineage.js';
 import { partitionsOf, type RddRun } from '../../exec/rdd/rdd-run.js';
 import type { Step } from '../../exec/rdd/steps.js';
-import { invalidArgument, requireInteger } from '../arguments.js';
+import { requireInteger } from '../arguments.js';
 
 /** A partitioner, or a count for a `HashPartitioner`. Without either, Spark's default for the inputs. */
 export type Placement = Partitioner | number | undefined;
@@ -50,11 +50,8 @@ export function whenSettled(
     : deferredNode(inputs, { functions: functionsIn(steps), expected, build });
 }
 
-export function toPartitioner(placement: unknown): Partitioner {
-  if (typeof placement === 'number') return new HashPartitioner(placement);
-  const partitioner = placement as Partitioner | undefined;
-  if (typeof partitioner?.getPartition !== 'function')
-    throw invalidArgument('This takes a Partitioner or a number of partitions', placement);
+function toPartitioner(partitioner: Partitioner | number): Partitioner {
+  if (typeof partitioner === 'number') return new HashPartitioner(partitioner);
   if (!pendingOwners.has(partitioner)) requireInteger(partitioner.numPartitions, "A partitioner's numPartitions", 1);
   return partitioner;
 }
@@ -157,7 +154,6 @@ export function zipNode(parents: readonly [RddNode, RddNode], site: string): Rdd
 }
 
 export function sortedNode(parent: RddNode, ascending: boolean, numPartitions: number | undefined, site: string): RddNode {
-  if (numPartitions !== undefined) requireInteger(numPartitions, 'The number of partitions', 1);
   const partitioner = new RangePartitioner(ascending);
   const node = deferredNode([parent], {
     functions: [],

@@ -1,5 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { PartitaError } from '../../common/errors.js';
+import type { ForCallers, Keywords } from '../../common/keyword-types.js';
 import { keyText } from '../../partitioning/keys.js';
 import type { Partitioner, WeightedKey } from '../../partitioning/partitioners.js';
 import { beginWrite } from '../../io/write/commit.js';
@@ -18,8 +19,8 @@ import { checkedPartition, LINE_SCHEMA } from '../../exec/rdd/rdd-task.js';
 import type { Step } from '../../exec/rdd/steps.js';
 import { addMoments, firstByKey, noMoments, type Moments } from '../../exec/rdd/summaries.js';
 import { XorShiftRandom } from '../../functions/math/xorshift.js';
-import { requireInteger, requireOptions, requireString } from '../arguments.js';
-import type { ActionOptions } from '../dataframe-actions.js';
+import { requireInteger } from '../arguments.js';
+import type { ActionOptions, Prefetching } from '../dataframe-actions.js';
 import { ResultLimit } from '../results.js';
 import { randomSeed } from '../sampling.js';
 import { withCallSite } from '../session/call-site.js';
@@ -44,6 +45,22 @@ type Pairs<K, V> = RDDActions<[K, V]>;
 
 /** Each round of `take` reads this many times as many partitions as the last. */
 const TAKE_SCALE_UP = 4;
+
+type TextFileOptions = ActionOptions & { readonly compression?: string };
+
+type RankingKeywords<T> = ActionOptions & { readonly key?: (element: T) => unknown };
+
+export interface RDDActions<T> {
+  collectPartitions(...args: Keywords<ActionOptions & { partitions?: readonly number[] }>): Promise<T[][]>;
+  toLocalIterator(...args: Keywords<ActionOptions & Prefetching>): AsyncGenerator<T>;
+  takeOrdered(n: number, ...args: Keywords<RankingKeywords<T>>): Promise<T[]>;
+  top(n: number, ...args: Keywords<RankingKeywords<T>>): Promise<T[]>;
+  min(...args: Keywords<RankingKeywords<T>>): Promise<T>;
+  max(...args: Keywords<RankingKeywords<T>>): Promise<T>;
+  takeSample(
+    ...args: Keywords<ActionOptions & { withReplacement?: boolean; num?: number; seed?: number }, 'withReplacement', 'num'>
+  ): Promise<T[]>;
+}
 
 /** The half of `RDD` that runs it. */
 export abstract class RDDActions<T> {
@@ -117,7 +134,6 @@ export abstract class RDDActions<T> {
   /** Reads only as many partitions as it needs. */
   take(n: number, options?: ActionOptions): Promise<T[]> {
     return this.act('take', options, [], async (run) => {
-      requireInteger(n, 'The number of elements', 0);
       const waiting = partitionsOf(this.#node);
       let taken: T[] = [];
       for (let round = 1; taken.length < n && waiting.length > 0; round *= TAKE_SCALE_UP) {
@@ -158,7 +174,6 @@ export abstract class RDDActions<T> {
   /** Exactly `n` elements in random order, or all of them when there are fewer and none may repeat. */
   takeSample(withReplacement: boolean, n: number, seed = randomSeed(), options?: ActionOptions): Promise<T[]> {
     return this.act('takeSample', options, [], async (run) => {
-      requireInteger(n, 'The number of elements', 0);
       const counts = await run.collect(this.#node, [{ kind: 'count' }], partitionsOf(this.#node), { isRehearsal: true });
       const total = (counts.flat() as number[]).reduce((sum, count) => sum + count, 0);
       const wanted = withReplacement && total > 0 ? n : Math.min(n, total);
@@ -265,12 +280,17 @@ export abstract class RDDActions<T> {
   }
 
   /** One line for each element, in a file `part-00000` for each partition that has any. The folder must not exist. */
-  saveAsTextFile(path: string, options?: ActionOptions & { readonly compression?: string }): Promise<void> {
-    const { compression, signal } = requireOptions(options, 'saveAsTextFile', ['compression', 'signal']);
-    return this.act('saveAsTextFile', { signal }, [], async (run) => {
+  saveAsTextFile(
+    path: string,
+    compressionCodecClass?: string | ForCallers<TextFileOptions & { readonly compressionCodecClass?: string }>,
+    options?: TextFileOptions,
+  ): Promise<void> {
+    // Hadoop's classes are named for their codecs, as `org.apache.hadoop.io.compress.GzipCodec` is.
+    const compression = options?.compression ?? compressionCodecClass?.replace(/^.*\.(\w+)Codec$/, '$1');
+    return this.act('saveAsTextFile', options, [], async (run) => {
       const request = {
         format: 'text',
-        path: requireString(path, 'A path'),
+        path,
         schema: LINE_SCHEMA,
         mode: 'errorifexists',
       } as const;
@@ -330,9 +350,7 @@ export abstract class RDDActions<T> {
   }
 
   #start(method: string, options: ActionOptions | undefined, steps: readonly Step[] | undefined): RddRun {
-    const { state, settings, signal } = this.#context.session.state.startQuery(
-      requireOptions(options, method, ['signal']).signal,
-    );
+    const { state, settings, signal } = this.#context.session.state.startQuery(options?.signal);
     const onEnd = ({ status, advice }: JobRecord): void => {
       if (steps && status === 'succeeded') this.#advice = advice;
     };
@@ -358,8 +376,14 @@ export abstract class RDDActions<T> {
     >;
   }
 
-  async #ranked(method: string, n: number, ascending: boolean, key: unknown, options: ActionOptions | undefined): Promise<T[]> {
-    if (requireInteger(n, 'The number of elements', 0) === 0) return [];
+  async #ranked(
+    method: string,
+    n: number,
+    ascending: boolean,
+    key: ((element: T) => unknown) | undefined,
+    options: ActionOptions | undefined,
+  ): Promise<T[]> {
+    if (n === 0) return [];
     const keyed: Step = key === undefined ? { kind: 'asKeys' } : { kind: 'keyBy', fn: toUserFunction(key, method) };
     const best = concatenated(await this.#gather<Pair>(method, options, keyed, { kind: 'first', count: n, ascending }));
     return firstByKey(best, n, ascending).map((pair) => pair[key === undefined ? 0 : 1] as T);

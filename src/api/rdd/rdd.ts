@@ -1,4 +1,5 @@
 import { PartitaError } from '../../common/errors.js';
+import type { Keywords } from '../../common/keyword-types.js';
 import { keyText } from '../../partitioning/keys.js';
 import { HashPartitioner, samePartitioner, type Partitioner } from '../../partitioning/partitioners.js';
 import { CachedBlocks } from '../../exec/cache/cached-blocks.js';
@@ -7,7 +8,7 @@ import { RddNode, stepNode } from '../../exec/rdd/lineage.js';
 import type { OuterSides } from '../../exec/rdd/join-groups.js';
 import type { Combining, Step } from '../../exec/rdd/steps.js';
 import { STORED_TYPES } from '../../exec/rdd/stored-elements.js';
-import { invalidArgument, isPlainObject, requireInteger, requireString } from '../arguments.js';
+import { invalidArgument, isPlainObject } from '../arguments.js';
 import type { DataFrame, Row } from '../dataframe.js';
 import { randomSeed } from '../sampling.js';
 import { StorageLevel, toStorageLevel } from '../storage-level.js';
@@ -42,6 +43,101 @@ const DISTINCT: KeyedSteps = {
 };
 const GROUP: KeyedSteps = { whole: { kind: 'group' } };
 
+type PartitionFunction<K> = (key: K) => number | bigint;
+
+type Fractions<K> = ReadonlyMap<K, number> | Readonly<Record<string, number>>;
+
+interface PlacementKeywords {
+  readonly numPartitions?: Placement;
+}
+
+interface MapKeywords {
+  readonly preservesPartitioning?: boolean;
+}
+
+type ByKey<K> = Keywords<PlacementKeywords & { partitionFunc?: PartitionFunction<K> }, 'numPartitions'>;
+
+type Sorting<K> = { ascending?: boolean; keyfunc?: (key: K) => unknown };
+
+export interface RDD<T> {
+  map<K, V>(f: (element: T) => [K, V], ...args: Keywords<MapKeywords>): PairRDD<K, V>;
+  map<U>(f: (element: T) => U, ...args: Keywords<MapKeywords>): RDD<U>;
+  flatMap<K, V>(f: (element: T) => Iterable<[K, V]>, ...args: Keywords<MapKeywords>): PairRDD<K, V>;
+  flatMap<U>(f: (element: T) => Iterable<U>, ...args: Keywords<MapKeywords>): RDD<U>;
+  mapPartitions<U>(f: (elements: IterableIterator<T>) => Yielded<U>, ...args: Keywords<MapKeywords>): RDD<U>;
+  mapPartitionsWithIndex<U>(
+    f: (index: number, elements: IterableIterator<T>) => Yielded<U>,
+    ...args: Keywords<MapKeywords>
+  ): RDD<U>;
+  sample(
+    ...args: Keywords<{ withReplacement?: boolean; fraction?: number; seed?: number }, 'withReplacement', 'fraction'>
+  ): RDD<T>;
+  randomSplit(...args: Keywords<{ weights?: readonly number[]; seed?: number }, 'weights'>): RDD<T>[];
+  distinct(...args: Keywords<{ numPartitions?: number }>): RDD<T>;
+  intersection(other: RDD<T>, ...args: Keywords<PlacementKeywords>): RDD<T>;
+  subtract(other: RDD<T>, ...args: Keywords<PlacementKeywords>): RDD<T>;
+  coalesce(...args: Keywords<{ numPartitions?: number; shuffle?: boolean }, 'numPartitions'>): RDD<T>;
+  repartition(...args: Keywords<{ numPartitions: number }>): RDD<T>;
+  sortBy(f: (element: T) => unknown, ...args: Keywords<{ ascending?: boolean; numPartitions?: number }, 'ascending'>): RDD<T>;
+  groupBy<K>(f: (element: T) => K, ...args: ByKey<K>): PairRDD<K, T[]>;
+  partitionBy<K, V>(this: PairRDD<K, V>, ...args: ByKey<K>): PairRDD<K, V>;
+  repartitionAndSortWithinPartitions<K, V>(
+    this: PairRDD<K, V>,
+    ...args: Keywords<
+      PlacementKeywords & Sorting<K> & { partitionFunc?: PartitionFunction<K> },
+      'numPartitions',
+      'partitionFunc',
+      'ascending'
+    >
+  ): PairRDD<K, V>;
+  sortByKey<K, V>(
+    this: PairRDD<K, V>,
+    ...args: Keywords<Sorting<K> & { numPartitions?: number }, 'ascending', 'numPartitions'>
+  ): PairRDD<K, V>;
+  reduceByKey<K, V>(this: PairRDD<K, V>, f: (a: V, b: V) => V, ...args: ByKey<K>): PairRDD<K, V>;
+  foldByKey<K, V>(this: PairRDD<K, V>, zero: V, f: (a: V, b: V) => V, ...args: ByKey<K>): PairRDD<K, V>;
+  aggregateByKey<K, V, U>(
+    this: PairRDD<K, V>,
+    zero: U,
+    addValue: (total: U, value: V) => U,
+    mergeTotals: (a: U, b: U) => U,
+    ...args: ByKey<K>
+  ): PairRDD<K, U>;
+  combineByKey<K, V, C>(
+    this: PairRDD<K, V>,
+    createCombiner: (value: V) => C,
+    mergeValue: (combiner: C, value: V) => C,
+    mergeCombiners: (a: C, b: C) => C,
+    ...args: ByKey<K>
+  ): PairRDD<K, C>;
+  groupByKey<K, V>(this: PairRDD<K, V>, ...args: ByKey<K>): PairRDD<K, V[]>;
+  cogroup<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, ...args: Keywords<PlacementKeywords>): PairRDD<K, [V[], W[]]>;
+  join<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, ...args: Keywords<PlacementKeywords>): PairRDD<K, [V, W]>;
+  leftOuterJoin<K, V, W>(
+    this: PairRDD<K, V>,
+    other: PairRDD<K, W>,
+    ...args: Keywords<PlacementKeywords>
+  ): PairRDD<K, [V, W | null]>;
+  rightOuterJoin<K, V, W>(
+    this: PairRDD<K, V>,
+    other: PairRDD<K, W>,
+    ...args: Keywords<PlacementKeywords>
+  ): PairRDD<K, [V | null, W]>;
+  fullOuterJoin<K, V, W>(
+    this: PairRDD<K, V>,
+    other: PairRDD<K, W>,
+    ...args: Keywords<PlacementKeywords>
+  ): PairRDD<K, [V | null, W | null]>;
+  subtractByKey<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, ...args: Keywords<PlacementKeywords>): PairRDD<K, V>;
+  sampleByKey<K, V>(
+    this: PairRDD<K, V>,
+    ...args: Keywords<{ withReplacement?: boolean; fractions?: Fractions<K>; seed?: number }, 'withReplacement', 'fractions'>
+  ): PairRDD<K, V>;
+  persist(...args: Keywords<{ storageLevel?: StorageLevel | string }>): this;
+  unpersist(...args: Keywords<{ blocking?: boolean }>): this;
+  toDF<U = Row>(...args: Keywords<{ schema?: SchemaArgument; sampleRatio?: number }, 'schema'>): DataFrame<U>;
+}
+
 /** A partitioned collection of JavaScript values. It is immutable and lazy. A pair is `[key, value]`, and keys compare by value. */
 export class RDD<T> extends RDDActions<T> {
   #level = StorageLevel.NONE;
@@ -51,20 +147,20 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   setName(name: string): this {
-    this.node.name = requireString(name, 'A name');
+    this.node.name = name;
     return this;
   }
 
-  map<K, V>(f: (element: T) => [K, V]): PairRDD<K, V>;
-  map<U>(f: (element: T) => U): RDD<U>;
-  map(f: unknown): unknown {
-    return this.#then({ kind: 'map', fn: toUserFunction(f, 'map') }, siteOf(this.map));
+  map<K, V>(f: (element: T) => [K, V], preservesPartitioning?: boolean): PairRDD<K, V>;
+  map<U>(f: (element: T) => U, preservesPartitioning?: boolean): RDD<U>;
+  map(f: (element: T) => unknown, preservesPartitioning = false): unknown {
+    return this.#then({ kind: 'map', fn: toUserFunction(f, 'map') }, siteOf(this.map), preservesPartitioning);
   }
 
-  flatMap<K, V>(f: (element: T) => Iterable<[K, V]>): PairRDD<K, V>;
-  flatMap<U>(f: (element: T) => Iterable<U>): RDD<U>;
-  flatMap(f: unknown): unknown {
-    return this.#then({ kind: 'flatMap', fn: toUserFunction(f, 'flatMap') }, siteOf(this.flatMap));
+  flatMap<K, V>(f: (element: T) => Iterable<[K, V]>, preservesPartitioning?: boolean): PairRDD<K, V>;
+  flatMap<U>(f: (element: T) => Iterable<U>, preservesPartitioning?: boolean): RDD<U>;
+  flatMap(f: (element: T) => unknown, preservesPartitioning = false): unknown {
+    return this.#then({ kind: 'flatMap', fn: toUserFunction(f, 'flatMap') }, siteOf(this.flatMap), preservesPartitioning);
   }
 
   filter(f: (element: T) => unknown): RDD<T> {
@@ -74,7 +170,7 @@ export class RDD<T> extends RDDActions<T> {
   /** With `preservesPartitioning`, you promise that `f` leaves each pair's key as it is. */
   mapPartitions<U>(f: (elements: IterableIterator<T>) => Yielded<U>, preservesPartitioning = false): RDD<U> {
     const step = { kind: 'mapPartitions', fn: toUserFunction(f, 'mapPartitions', 'partition'), withIndex: false } as const;
-    return this.#then(step, siteOf(this.mapPartitions), requireFlag(preservesPartitioning, 'preservesPartitioning'));
+    return this.#then(step, siteOf(this.mapPartitions), preservesPartitioning);
   }
 
   mapPartitionsWithIndex<U>(
@@ -86,7 +182,7 @@ export class RDD<T> extends RDDActions<T> {
       fn: toUserFunction(f, 'mapPartitionsWithIndex', 'partition'),
       withIndex: true,
     } as const;
-    return this.#then(step, siteOf(this.mapPartitionsWithIndex), requireFlag(preservesPartitioning, 'preservesPartitioning'));
+    return this.#then(step, siteOf(this.mapPartitionsWithIndex), preservesPartitioning);
   }
 
   /** Each partition as one array. */
@@ -135,25 +231,24 @@ export class RDD<T> extends RDDActions<T> {
 
   /** With replacement, `fraction` is how often each element is expected. */
   sample(withReplacement: boolean, fraction: number, seed = randomSeed()): RDD<T> {
-    const upper = requireFraction(fraction, withReplacement);
-    return this.#then({ kind: 'sample', lower: 0, upper, withReplacement, seed: requireSeed(seed) }, siteOf(this.sample), true);
+    const upper = checkedFraction(fraction, withReplacement);
+    return this.#then({ kind: 'sample', lower: 0, upper, withReplacement, seed }, siteOf(this.sample), true);
   }
 
   randomSplit(weights: readonly number[], seed = randomSeed()): RDD<T>[] {
-    const total = weights.reduce((sum, weight) => sum + requireFraction(weight, true), 0);
+    const total = weights.reduce((sum, weight) => sum + weight, 0);
     if (!(total > 0)) throw invalidArgument('The weights must add up to more than 0', weights);
     const site = siteOf(this.randomSplit);
     let reached = 0;
     return weights.map((weight) => {
       const bounds = { lower: reached / total, upper: (reached += weight) / total };
-      return this.#then({ kind: 'sample', ...bounds, withReplacement: false, seed: requireSeed(seed) }, site, true);
+      return this.#then({ kind: 'sample', ...bounds, withReplacement: false, seed }, site, true);
     });
   }
 
   distinct(numPartitions?: number): RDD<T> {
     const { node } = this;
     const site = siteOf(this.distinct);
-    if (numPartitions !== undefined) requireCount(numPartitions);
     const isInPlace = (): boolean =>
       node.partitioner !== undefined && (numPartitions ?? node.numPartitions) === node.numPartitions;
     return this.#of(
@@ -185,26 +280,24 @@ export class RDD<T> extends RDDActions<T> {
 
   /** Merges neighbouring partitions. Only with `shuffle` can their number grow. */
   coalesce(numPartitions: number, shuffle = false): RDD<T> {
-    const [count, site] = [requireCount(numPartitions), siteOf(this.coalesce)];
-    if (requireFlag(shuffle, 'shuffle')) return this.#dealt(count, site);
-    return this.#of(new RddNode({ kind: 'coalesce', count }, [this.node], { type: 'CoalescedRDD', site }));
+    const site = siteOf(this.coalesce);
+    if (shuffle) return this.#dealt(numPartitions, site);
+    return this.#of(new RddNode({ kind: 'coalesce', count: numPartitions }, [this.node], { type: 'CoalescedRDD', site }));
   }
 
   repartition(numPartitions: number): RDD<T> {
-    return this.#dealt(requireCount(numPartitions), siteOf(this.repartition));
+    return this.#dealt(numPartitions, siteOf(this.repartition));
   }
 
   sortBy(f: (element: T) => unknown, ascending = true, numPartitions?: number): RDD<T> {
-    const site = siteOf(this.sortBy);
-    const keyed = stepNode(this.node, { kind: 'keyBy', fn: toUserFunction(f, 'sortBy') }, false, mapped(site));
-    return this.#of(sortedNode(keyed, requireFlag(ascending, 'ascending'), numPartitions, site)).#then({ kind: 'values' }, site);
+    return this.#sortedBy({ kind: 'keyBy', fn: toUserFunction(f, 'sortBy') }, ascending, numPartitions, siteOf(this.sortBy));
   }
 
-  groupBy<K>(f: (element: T) => K, placement?: Placement): PairRDD<K, T[]> {
+  groupBy<K>(f: (element: T) => K, placement?: Placement, partitionFunc?: PartitionFunction<K>): PairRDD<K, T[]> {
     const site = siteOf(this.groupBy);
     const keyed = stepNode(this.node, { kind: 'keyBy', fn: toUserFunction(f, 'groupBy') }, false, mapped(site));
     const build = (partitioner: Partitioner): RddNode => keyedNode(keyed, partitioner, GROUP, site);
-    return this.#of(placed([this.node, keyed], placement, this.#byDefault([this.node]), build));
+    return this.#of(placed([this.node, keyed], withFunction(placement, partitionFunc), this.#byDefault([this.node]), build));
   }
 
   keys<K, V>(this: PairRDD<K, V>): RDD<K> {
@@ -227,7 +320,7 @@ export class RDD<T> extends RDDActions<T> {
   partitionBy<K, V>(
     this: PairRDD<K, V>,
     placement: Partitioner<K> | number,
-    partitionFunc?: (key: K) => number | bigint,
+    partitionFunc?: PartitionFunction<K>,
   ): PairRDD<K, V> {
     const { node } = this;
     const label = { type: 'ShuffledRDD', site: siteOf(this.partitionBy) };
@@ -240,27 +333,51 @@ export class RDD<T> extends RDDActions<T> {
   repartitionAndSortWithinPartitions<K, V>(
     this: PairRDD<K, V>,
     placement: Partitioner<K> | number,
-    partitionFunc?: (key: K) => number | bigint,
+    partitionFunc?: PartitionFunction<K>,
     ascending = true,
+    keyfunc?: (key: K) => unknown,
   ): PairRDD<K, V> {
-    const steps: KeyedSteps = { whole: { kind: 'sort', ascending: requireFlag(ascending, 'ascending') } };
-    return this.#keyed(steps, withFunction(placement, partitionFunc), siteOf(this.repartitionAndSortWithinPartitions));
+    const site = siteOf(this.repartitionAndSortWithinPartitions);
+    const sort: Step = { kind: 'sort', ascending };
+    if (!keyfunc) return this.#keyed({ whole: sort }, withFunction(placement, partitionFunc), site);
+    const rekey: Step = { kind: 'keyByKey', fn: toUserFunction(keyfunc, 'repartitionAndSortWithinPartitions') };
+    return this.partitionBy(placement, partitionFunc)
+      .#then(rekey, site, true)
+      .#then(sort, site, true)
+      .#then({ kind: 'values' }, site, true);
   }
 
-  /** Samples the keys first, to cut them into ranges. Pairs with equal keys keep their order. */
-  sortByKey<K, V>(this: PairRDD<K, V>, ascending = true, numPartitions?: number): PairRDD<K, V> {
-    return this.#of(sortedNode(this.node, requireFlag(ascending, 'ascending'), numPartitions, siteOf(this.sortByKey)));
+  /** Samples the keys first, to cut them into ranges. Pairs with equal keys keep their order. `keyfunc` gives what to compare. */
+  sortByKey<K, V>(this: PairRDD<K, V>, ascending = true, numPartitions?: number, keyfunc?: (key: K) => unknown): PairRDD<K, V> {
+    const site = siteOf(this.sortByKey);
+    if (!keyfunc) return this.#of(sortedNode(this.node, ascending, numPartitions, site));
+    return this.#sortedBy({ kind: 'keyByKey', fn: toUserFunction(keyfunc, 'sortByKey') }, ascending, numPartitions, site);
   }
 
   /** Combines each partition's values before the shuffle, as do the next three. */
-  reduceByKey<K, V>(this: PairRDD<K, V>, f: (a: V, b: V) => V, placement?: Placement): PairRDD<K, V> {
+  reduceByKey<K, V>(
+    this: PairRDD<K, V>,
+    f: (a: V, b: V) => V,
+    placement?: Placement,
+    partitionFunc?: PartitionFunction<K>,
+  ): PairRDD<K, V> {
     const add = toUserFunction(f, 'reduceByKey');
-    return this.#combined({ add, merge: add }, placement, siteOf(this.reduceByKey));
+    return this.#combined({ add, merge: add }, withFunction(placement, partitionFunc), siteOf(this.reduceByKey));
   }
 
-  foldByKey<K, V>(this: PairRDD<K, V>, zero: V, f: (a: V, b: V) => V, placement?: Placement): PairRDD<K, V> {
+  foldByKey<K, V>(
+    this: PairRDD<K, V>,
+    zero: V,
+    f: (a: V, b: V) => V,
+    placement?: Placement,
+    partitionFunc?: PartitionFunction<K>,
+  ): PairRDD<K, V> {
     const add = toUserFunction(f, 'foldByKey');
-    return this.#combined({ zero: encodeElements([zero]), add, merge: add }, placement, siteOf(this.foldByKey));
+    return this.#combined(
+      { zero: encodeElements([zero]), add, merge: add },
+      withFunction(placement, partitionFunc),
+      siteOf(this.foldByKey),
+    );
   }
 
   /** Each key starts from a copy of `zero`. */
@@ -270,9 +387,14 @@ export class RDD<T> extends RDDActions<T> {
     addValue: (total: U, value: V) => U,
     mergeTotals: (a: U, b: U) => U,
     placement?: Placement,
+    partitionFunc?: PartitionFunction<K>,
   ): PairRDD<K, U> {
     const [add, merge] = [addValue, mergeTotals].map((f) => toUserFunction(f, 'aggregateByKey'));
-    return this.#combined({ zero: encodeElements([zero]), add, merge }, placement, siteOf(this.aggregateByKey));
+    return this.#combined(
+      { zero: encodeElements([zero]), add, merge },
+      withFunction(placement, partitionFunc),
+      siteOf(this.aggregateByKey),
+    );
   }
 
   combineByKey<K, V, C>(
@@ -281,14 +403,15 @@ export class RDD<T> extends RDDActions<T> {
     mergeValue: (combiner: C, value: V) => C,
     mergeCombiners: (a: C, b: C) => C,
     placement?: Placement,
+    partitionFunc?: PartitionFunction<K>,
   ): PairRDD<K, C> {
     const [create, add, merge] = [createCombiner, mergeValue, mergeCombiners].map((f) => toUserFunction(f, 'combineByKey'));
-    return this.#combined({ create, add, merge }, placement, siteOf(this.combineByKey));
+    return this.#combined({ create, add, merge }, withFunction(placement, partitionFunc), siteOf(this.combineByKey));
   }
 
   /** The values of one key must fit in a worker's heap. */
-  groupByKey<K, V>(this: PairRDD<K, V>, placement?: Placement): PairRDD<K, V[]> {
-    return this.#keyed(GROUP, placement, siteOf(this.groupByKey));
+  groupByKey<K, V>(this: PairRDD<K, V>, placement?: Placement, partitionFunc?: PartitionFunction<K>): PairRDD<K, V[]> {
+    return this.#keyed(GROUP, withFunction(placement, partitionFunc), siteOf(this.groupByKey));
   }
 
   /** Each key of any of the RDDs, with an array of its values in each. */
@@ -301,7 +424,7 @@ export class RDD<T> extends RDDActions<T> {
   ): PairRDD<K, [V[], W[], X[]]>;
   cogroup<K, V>(this: PairRDD<K, V>, ...others: (PairRDD<K, unknown> | Placement)[]): PairRDD<K, unknown[][]>;
   cogroup(...others: unknown[]): unknown {
-    const placement = others.at(-1) instanceof RDD ? undefined : (others.pop() as Placement);
+    const placement = others.at(-1) instanceof RDD ? undefined : (others.pop() as PlacementKeywords | undefined)?.numPartitions;
     return this.#cogrouped(
       'cogroup',
       [this, ...others].map((each) => this.#nodeOf(each)),
@@ -343,21 +466,12 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** A key that has no fraction is left out. An object's keys are strings, so other keys need a Map. */
-  sampleByKey<K, V>(
-    this: PairRDD<K, V>,
-    withReplacement: boolean,
-    fractions: ReadonlyMap<K, number> | Readonly<Record<string, number>>,
-    seed = randomSeed(),
-  ): PairRDD<K, V> {
+  sampleByKey<K, V>(this: PairRDD<K, V>, withReplacement: boolean, fractions: Fractions<K>, seed = randomSeed()): PairRDD<K, V> {
     const entries: [unknown, number][] = isPlainObject(fractions)
       ? Object.entries(fractions as Record<string, number>)
       : [...fractions];
-    const byKey = new Map(entries.map(([key, fraction]) => [keyText(key), requireFraction(fraction, withReplacement)]));
-    return this.#then(
-      { kind: 'sample', lower: 0, upper: 0, byKey, withReplacement, seed: requireSeed(seed) },
-      siteOf(this.sampleByKey),
-      true,
-    );
+    const byKey = new Map(entries.map(([key, fraction]) => [keyText(key), checkedFraction(fraction, withReplacement)]));
+    return this.#then({ kind: 'sample', lower: 0, upper: 0, byKey, withReplacement, seed }, siteOf(this.sampleByKey), true);
   }
 
   cache(): this {
@@ -378,7 +492,7 @@ export class RDD<T> extends RDDActions<T> {
     return this;
   }
 
-  unpersist(): this {
+  unpersist(_blocking?: boolean): this {
     this.node.persistence?.blocks.release();
     this.node.persistence = undefined;
     this.#level = StorageLevel.NONE;
@@ -420,6 +534,11 @@ export class RDD<T> extends RDDActions<T> {
     );
   }
 
+  #sortedBy<U>(keying: Step, ascending: boolean, numPartitions: number | undefined, site: string): RDD<U> {
+    const keyed = stepNode(this.node, keying, false, mapped(site));
+    return this.#of(sortedNode(keyed, ascending, numPartitions, site)).#then({ kind: 'values' }, site);
+  }
+
   #keyed<U>(steps: KeyedSteps, placement: Placement, site: string): RDD<U> {
     const { node } = this;
     return this.#of(
@@ -458,26 +577,14 @@ export class RDD<T> extends RDDActions<T> {
   }
 }
 
-function withFunction<K>(
-  placement: Partitioner<K> | number,
-  partitionFunc: ((key: K) => number | bigint) | undefined,
-): Placement {
-  if (placement === undefined) throw invalidArgument('This takes a Partitioner or a number of partitions', placement);
+function withFunction<K>(placement: Placement, partitionFunc: PartitionFunction<K> | undefined): Placement {
   if (partitionFunc === undefined) return placement;
+  if (typeof placement !== 'number') throw invalidArgument('With a `partitionFunc`, `numPartitions` must be a number', placement);
   toUserFunction(partitionFunc, 'partitionBy');
-  return new HashPartitioner(placement as number, partitionFunc);
+  return new HashPartitioner(placement, partitionFunc);
 }
 
-const requireCount = (count: unknown): number => requireInteger(count, 'The number of partitions', 1);
-const requireSeed = (seed: unknown): number => requireInteger(seed, 'A seed', Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
-
-function requireFlag(flag: unknown, name: string): boolean {
-  if (typeof flag === 'boolean') return flag;
-  throw invalidArgument(`${name} must be true or false`, flag);
-}
-
-function requireFraction(fraction: unknown, withReplacement: unknown): number {
-  const most = requireFlag(withReplacement, 'withReplacement') ? Number.MAX_SAFE_INTEGER : 1;
-  if (typeof fraction === 'number' && fraction >= 0 && fraction <= most) return fraction;
-  throw invalidArgument(`A fraction must be ${withReplacement ? 'at least 0' : 'from 0 to 1'}`, fraction);
+function checkedFraction(fraction: number, withReplacement: boolean): number {
+  if (fraction >= 0 && (fraction <= 1 || withReplacement)) return fraction;
+  throw invalidArgument('Without replacement, the fraction of a sample must be from 0 to 1', fraction);
 }

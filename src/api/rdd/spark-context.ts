@@ -1,11 +1,26 @@
+import { PartitaError } from '../../common/errors.js';
+import type { Keywords } from '../../common/keyword-types.js';
 import { Accumulator, Broadcast, type AccumulatorParam } from '../../exec/closures/shared-variables.js';
 import { RddNode, stepNode, type RddSource } from '../../exec/rdd/lineage.js';
 import { collectionSource, textSource } from '../../exec/rdd/sources.js';
 import { sliceBounds } from '../../partitioning/slices.js';
-import { invalidArgument, requireInteger, requireString } from '../arguments.js';
+import { invalidArgument } from '../arguments.js';
 import type { SparkSession } from '../session.js';
 import { deferredNode, mapped, siteOf } from './graph.js';
 import { RDD } from './rdd.js';
+
+export interface SparkContext {
+  parallelize<K, V>(elements: Iterable<[K, V]>, ...args: Keywords<{ numSlices?: number }>): RDD<[K, V]>;
+  parallelize<T>(elements: Iterable<T>, ...args: Keywords<{ numSlices?: number }>): RDD<T>;
+  range(
+    ...args: Keywords<{ start?: number; end?: number; step?: number; numSlices?: number }, 'start', 'end', 'step'>
+  ): RDD<number>;
+  textFile(
+    path: string | readonly string[],
+    ...args: Keywords<{ minPartitions?: number; use_unicode?: true }, 'minPartitions'>
+  ): RDD<string>;
+  accumulator<T>(initial: T, ...args: Keywords<{ accum_param: AccumulatorParam<T> }>): Accumulator<T>;
+}
 
 /** Makes RDDs, and the variables that their functions share. */
 export class SparkContext {
@@ -41,19 +56,16 @@ export class SparkContext {
   parallelize<K, V>(elements: Iterable<[K, V]>, numSlices?: number): RDD<[K, V]>;
   parallelize<T>(elements: Iterable<T>, numSlices?: number): RDD<T>;
   parallelize(elements: Iterable<unknown>, numSlices = this.defaultParallelism): unknown {
-    if (typeof elements?.[Symbol.iterator] !== 'function')
-      throw invalidArgument('parallelize() takes an array or another iterable', elements);
-    const source = collectionSource(Array.from(elements), requireInteger(numSlices, 'The number of slices', 1));
+    const source = collectionSource(Array.from(elements), numSlices);
     return new RDD(this, sourceNode(source, 'ParallelCollectionRDD', siteOf(this.parallelize)));
   }
 
   /** The numbers from `start` up to but not including `end`, which workers generate. A lone argument is the end. */
   range(start: number, end?: number, step = 1, numSlices = this.defaultParallelism): RDD<number> {
     const bounds = end === undefined ? [0, start, step] : [start, end, step];
-    if (!bounds.every(Number.isSafeInteger) || step === 0)
-      throw invalidArgument('range() takes safe integers, and a step other than 0', bounds);
+    if (step === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'The `step` of range() cannot be 0.');
     const count = Math.max(0, Math.ceil((bounds[1] - bounds[0]) / step));
-    const slices = Array.from({ length: requireInteger(numSlices, 'The number of slices', 1) }, (_, slice) => {
+    const slices = Array.from({ length: numSlices }, (_, slice) => {
       const [from, to] = sliceBounds(count, numSlices, slice);
       return [bounds[0] + from * step, to - from];
     });
@@ -69,10 +81,7 @@ export class SparkContext {
   /** The lines of files, folders or globs. As in Spark, commas separate several. */
   textFile(path: string | readonly string[], minPartitions = this.defaultMinPartitions): RDD<string> {
     // A comma between braces belongs to a glob.
-    const paths = Array.isArray(path)
-      ? path.map((each) => requireString(each, 'A path'))
-      : requireString(path, 'A path').split(/,(?![^{]*\})/);
-    requireInteger(minPartitions, 'The least number of partitions', 1);
+    const paths = typeof path === 'string' ? path.split(/,(?![^{]*\})/) : [...path];
     const site = siteOf(this.textFile);
     const node = deferredNode([], {
       functions: [],
@@ -96,11 +105,8 @@ export class SparkContext {
   accumulator(initial: bigint): Accumulator<bigint>;
   accumulator<T>(initial: T, param: AccumulatorParam<T>): Accumulator<T>;
   accumulator(initial: unknown = 0, param?: AccumulatorParam<unknown>): unknown {
-    const isValid = param
-      ? typeof param.zero === 'function' && typeof param.addInPlace === 'function'
-      : /number|bigint/.test(typeof initial);
-    if (!isValid)
-      throw invalidArgument('accumulator() takes a number, a bigint, or a value and { zero, addInPlace }', param ?? initial);
+    if (!param && typeof initial !== 'number' && typeof initial !== 'bigint')
+      throw invalidArgument('Without { zero, addInPlace }, accumulator() takes a number or a bigint', initial);
     return new Accumulator(initial, param);
   }
 }

@@ -252,7 +252,7 @@ export const MESSAGES = {
   OfPattern: { pattern: [1, 'string'] },
   OfTable: { tableName: [1, 'string'], dbName: [2, 'string'] },
   OfTableName: { tableName: [1, 'string'] },
-  OfFunction: { functionName: [1, 'string'] },
+  OfFunction: { functionName: [1, 'string'], dbName: [2, 'string'] },
   OfView: { viewName: [1, 'string'] },
   Listing: { dbName: [1, 'string'], pattern: [2, 'string'] },
   CacheTable: { tableName: [1, 'string'], storageLevel: [2, 'StorageLevel'] },

@@ -3,7 +3,7 @@ import { suggestion } from '../../common/names.js';
 import { DEFAULT_SETTINGS, isSettingKey, SETTING_KEYS, timeZoneOf, withSetting, type Settings } from '../../common/settings.js';
 import { warn } from '../../common/warn.js';
 import { checkTimeZoneSetting } from '../../functions/datetime/time-zone.js';
-import { invalidArgument, requireString } from '../arguments.js';
+import { invalidArgument } from '../arguments.js';
 
 /** These size the engine, place or confine its files, or watch it, so they are fixed once a session exists. */
 const STATIC_KEYS: ReadonlySet<string> = new Set([
@@ -103,6 +103,6 @@ function refuseIfStatic(key: string): void {
 }
 
 export function checkSpelling(key: string): void {
-  if (!/^partita\./i.test(requireString(key, 'The key of a setting')) || isSettingKey(key)) return;
+  if (!/^partita\./i.test(key) || isSettingKey(key)) return;
   throw new PartitaError('SQL_CONF_NOT_FOUND', `There is no setting named ${key}.${suggestion(key, SETTING_KEYS)}`);
 }

@@ -5,7 +5,7 @@ import type { Settings } from '../../common/settings.js';
 import { field, type DataType as EngineType, type Field } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
-import { invalidArgument, requireString } from '../arguments.js';
+import { invalidArgument } from '../arguments.js';
 import { parseTypeOrSchema, toEngineType, type DataType } from '../data-types.js';
 import { collectColumns } from '../../exec/values/collect-columns.js';
 import { isRecord } from '../../exec/values/from-javascript.js';
@@ -19,9 +19,6 @@ export type SchemaArgument = string | DataType | readonly string[] | undefined;
 const MANY_ROWS = 1024;
 
 export function rowsToPlan(data: Iterable<unknown>, schema: SchemaArgument, settings: Settings): ParsedPlan {
-  if (typeof data !== 'object' || typeof data?.[Symbol.iterator] !== 'function') {
-    throw invalidArgument('createDataFrame() takes an array of rows, or an Arrow table', data);
-  }
   const rows: readonly unknown[] = Array.isArray(data) ? data : [...data];
   const hasTypes = schema !== undefined && !Array.isArray(schema);
   const columns = hasTypes ? readColumns(rows, rowTypeOf(schema as string | DataType)) : inferColumns(rows, schema);
@@ -49,7 +46,7 @@ function inferColumns(
   const picks = names?.map((name) => found.find((column) => column.name === name));
   const ordered = isRecord(rows[0]) && picks?.every((column) => column !== undefined) ? picks : found;
   return ordered.map((column, i) => {
-    const name = names ? requireString(names[i], 'The name of a column') : column.name;
+    const name = names ? names[i] : column.name;
     if ('vector' in column) return { field: field(name, column.type), vector: column.vector };
     const { values } = column;
     return { field: field(name, inferType(values, `The column ${quoteName(name)}`)), values };

@@ -4,6 +4,8 @@ import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { invalidArgument } from '../../common/describe-value.js';
 import { PartitaError } from '../../common/errors.js';
+import { checkMethods, optional, optionalByPosition, takes } from '../../common/parameters.js';
+import { anything, flagOrBit, kind, text } from '../../common/argument-kinds.js';
 
 let lastId = 0;
 
@@ -81,6 +83,9 @@ export class Accumulator<T = number> {
   }
 }
 
+/** PySpark's. Nothing here has to block. */
+type Blocking = boolean | { readonly blocking?: boolean };
+
 /** A value that is serialized once and read by every worker, however many actions use it. Treat it as read-only. */
 export class Broadcast<T> {
   #held: { readonly value: T } | undefined;
@@ -99,15 +104,25 @@ export class Broadcast<T> {
   }
 
   /** Drops the serialized form. The next action that uses the broadcast makes it again. */
-  unpersist(): void {
+  unpersist(_blocking?: Blocking): void {
     serializedBroadcasts.delete(this);
   }
 
-  destroy(): void {
+  destroy(_blocking?: Blocking): void {
     this.unpersist();
     this.#held = undefined;
   }
 }
+
+// These are checked here, and not with the rest of the public classes, because workers call them too.
+const BLOCKING = takes({ blocking: optional(flagOrBit) });
+checkMethods(Accumulator.prototype, 'Accumulator', { add: takes({ added: anything }, { isMapper: true }) });
+checkMethods(Broadcast.prototype, 'Broadcast', { unpersist: BLOCKING, destroy: BLOCKING });
+
+const MODULE_EXPORT = takes({
+  module: kind('a path or a URL', (value) => typeof value === 'string' || typeof (value as URL | undefined)?.href === 'string'),
+  name: optionalByPosition(text),
+});
 
 export const serializedBroadcasts = new WeakMap<Broadcast<unknown>, unknown>();
 
@@ -124,9 +139,9 @@ export const moduleExports = new WeakMap<object, ExportName>();
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export function moduleExport<F extends (...args: any[]) => unknown = (...args: any[]) => any>(
-  module: string | URL,
-  name = 'default',
+  ...args: [module: string | URL, name?: string]
 ): F {
+  const [module, name = 'default'] = MODULE_EXPORT.read<typeof args>('moduleExport', args);
   const url = typeof module === 'string' && isAbsolute(module) ? pathToFileURL(module).href : String(module);
   if (!/^(file|node):/.test(url)) {
     throw invalidArgument("A module must be an absolute path or a URL, such as new URL('./score.js', import.meta.url)", module);

@@ -54,6 +54,12 @@ const TRANSFORMS = {
     return each(input, (element) => [keyOf(element), element]);
   },
 
+  /** `keyBy` with a function of each pair's key. */
+  keyByKey(input: Chunks, { fn }: WithFunction, context: TaskContext) {
+    const keyOf = unary(fn, context);
+    return each(input, (pair) => [keyOf(asPair(pair)[0]), pair]);
+  },
+
   mapPartitions(input: Chunks, { fn, withIndex }: WithFunction & { withIndex: boolean }, context: TaskContext) {
     const run = context.closures!.get<(...args: unknown[]) => unknown>(fn);
     return withElements(input, context, (elements) =>
