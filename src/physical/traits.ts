@@ -60,7 +60,7 @@ export function traitsOf(node: PhysicalPlan): Traits {
     case 'RangeScan':
       return leaf(true, () => ({ workBytes: 8 * Number(rangeLength(node)), rowBytes: 0 }));
     case 'SegmentScan':
-      return leaf(node.segments.length > 0, () => UNKNOWN_SIZE);
+      return node.segments.length > 0 ? leaf(true, () => UNKNOWN_SIZE) : leaf(false, () => sizeOfStored(0, 0));
     case 'RddScan':
       return leaf(true, () => UNKNOWN_SIZE);
     case 'Project':

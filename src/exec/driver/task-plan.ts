@@ -77,6 +77,7 @@ function cutNode(plan: PhysicalPlan, partition: number, isSent: boolean): Physic
     case 'Join':
       return mapPhysicalChildren(plan, (child) => taskPlan(child, partition, isSent));
     case 'SegmentScan':
+      return plan;
     case 'UnionLoop':
       throw internalError(`A stage cannot hold a ${plan.kind}.`);
     default:
