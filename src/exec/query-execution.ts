@@ -55,7 +55,7 @@ export class QueryExecution {
       throw error;
     } finally {
       if (!job.record.isOver) job.record.fail(cancellation()); // The reader left early.
-      await this.finish(job);
+      await job.close();
     }
   }
 
@@ -96,7 +96,7 @@ export class QueryExecution {
 
   async fill(stored: CachedQuery, signal?: AbortSignal): Promise<void> {
     const job = this.startJob(signal);
-    await stored.fill(job).finally(() => this.finish(job));
+    await stored.fill(job).finally(() => job.close());
   }
 
   private startJob(signal: AbortSignal | undefined): Job {
@@ -113,7 +113,7 @@ export class QueryExecution {
       job.record.fail(error);
       throw error;
     } finally {
-      await this.finish(job);
+      await job.close();
     }
   }
 
@@ -121,13 +121,5 @@ export class QueryExecution {
     this.initial = await run.plan(this.optimized);
     run.record.planned(this.initial);
     return (this.final = run.record.finalPlan = await run.runStages(this.initial));
-  }
-
-  private async finish(job: Job): Promise<void> {
-    await job.close();
-    const { badRows, firstBadRow } = job.metrics;
-    if (badRows === 0) return;
-    const message = `${badRows} malformed ${badRows === 1 ? 'row was' : 'rows were'} dropped or read with NULLs. The first: ${firstBadRow}`;
-    process.emitWarning(message, { type: 'PartitaWarning', code: 'MALFORMED_ROWS' });
   }
 }

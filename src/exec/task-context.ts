@@ -24,6 +24,7 @@ export interface TaskMetrics {
   peakMemoryBytes: number;
   badRows: number;
   firstBadRow?: string;
+  firstWarning?: string;
 }
 
 /** What an operator is given. `task` differs between the partitions that one task reads in turn. */

@@ -76,6 +76,8 @@ export interface ReadRequest {
   readonly settings: Settings;
   /** Reports rows that were dropped or nulled. The user sees one warning for each query. */
   badRows(count: number, firstPlace: string): void;
+  /** Reports a fault of the file that is no one row's. The user sees the first of a query. */
+  warn?(message: string): void;
 }
 
 /** Reads a split a run of rows at a time. A column is decoded only when asked for, and only for the rows that are left. */

@@ -1,5 +1,6 @@
 import { aborted, fromErrorData, PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
+import { warn } from '../../common/warn.js';
 import type { MapOutput } from '../../partitioning/map-output.js';
 import { JobClosures, type ShippedClosures } from '../closures/job-closures.js';
 import { restoreUserError } from '../closures/user-error.js';
@@ -55,7 +56,7 @@ export class Job {
     readonly engine: Engine,
     readonly settings: Settings,
     private readonly signal?: AbortSignal,
-    purpose: JobPurpose = { action: 'job' },
+    private readonly purpose: JobPurpose = { action: 'job' },
   ) {
     if (signal?.aborted) throw aborted(signal);
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
@@ -124,6 +125,16 @@ export class Job {
     removeSpillFolder(this.environment.spillFolder);
     this.engine.jobEnded(this);
     this.record.end();
+    // A child's metrics are added to its parent's.
+    if (!this.purpose.parent) this.warnOfInput();
+  }
+
+  private warnOfInput(): void {
+    const { badRows, firstBadRow, firstWarning } = this.metrics;
+    if (firstWarning !== undefined) warn(firstWarning);
+    if (badRows === 0) return;
+    const message = `${badRows} malformed ${badRows === 1 ? 'row was' : 'rows were'} dropped or read with NULLs. The first: ${firstBadRow}`;
+    process.emitWarning(message, { type: 'PartitaWarning', code: 'MALFORMED_ROWS' });
   }
 
   private readonly abort = (): void => {
@@ -227,5 +238,6 @@ export class Job {
     metrics.peakMemoryBytes = Math.max(metrics.peakMemoryBytes, task.peakMemoryBytes);
     metrics.badRows += task.badRows;
     metrics.firstBadRow ??= task.firstBadRow;
+    metrics.firstWarning ??= task.firstWarning;
   }
 }

@@ -148,7 +148,7 @@ export function openRdd(plan: RddPlan, context: TaskContext): Chunks {
   }
 }
 
-function* readLines(split: FileSplit, { settings }: TaskContext): Chunks {
+function* readLines(split: FileSplit, { settings, resources }: TaskContext): Chunks {
   const reader = formatNamed('text').open(split, {
     schema: LINE_SCHEMA,
     columns: [0],
@@ -156,6 +156,7 @@ function* readLines(split: FileSplit, { settings }: TaskContext): Chunks {
     options: {},
     settings,
     badRows() {},
+    warn: (message) => void (resources.metrics.firstWarning ??= message),
   });
   const read = columnReaderFor(STRING, settings);
   try {
