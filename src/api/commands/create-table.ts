@@ -144,8 +144,19 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
     ...statement,
     columns: [...dataSchema, ...partitionSchema].map(nullable),
     partitionBy: partitionSchema.map(({ name }) => name),
-    options: { ...statement.options, ...detected },
+    options: { ...statement.options, ...sharedOptions(detected, location) },
   };
+}
+
+/** What was detected alike in every file. Where files differ it stays open, but a table has only one CSV dialect. */
+function sharedOptions(detected: Options, location: string): Options {
+  const differs = (name: string): boolean => detected[name]?.includes(' or ');
+  const name = ['sep', 'skipRows', 'ignoreLeadingWhiteSpace'].find(differs);
+  if (name === undefined) return Object.fromEntries(Object.entries(detected).filter(([each]) => !differs(each)));
+  throw new PartitaError(
+    'UNABLE_TO_INFER_SCHEMA',
+    `The files in ${location} differ in ${name} (${detected[name]}), and a table's files cannot. Read the path, and save that as a table.`,
+  );
 }
 
 function define(id: TableId, statement: CreateTable, { settings }: QueryContext): TableDefinition {
