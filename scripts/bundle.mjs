@@ -30,8 +30,15 @@ export async function bundle() {
     // Commander and Sucrase are CommonJS, and require Node's own modules.
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
   });
+  const iconv = await build({
+    ...SHARED_OPTIONS,
+    entryPoints: { iconv: 'iconv-lite' },
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    charset: 'utf8', // Its tables would double in size as escapes.
+  });
   const library = await bundleLibrary();
-  return Object.keys({ ...library.metafile.inputs, ...worker.metafile.inputs, ...command.metafile.inputs });
+  return [library, worker, command, iconv].flatMap(({ metafile }) => Object.keys(metafile.inputs));
 }
 
 /** The web UI's server, with its page inside. It is CommonJS so that a session can load it at once, and only when it is on. */

@@ -45,13 +45,13 @@ describe('a file gives the rows of its clean twin', () => {
     ['a separator at the end of each line', clean.replaceAll('\n', ',\n'), {}],
     ['quotes around everything', tabs.replace(/^(?=.)|(?<=.)$/gm, '"').replaceAll('\t', '","'), {}],
   ];
-  test.each(twins)('%s', async (_, content, detected) => {
+  test.each(twins)('%s', async (name, content, detected) => {
     for (const splitBytes of [undefined, 7]) {
       expect(await read(content, {}, { splitBytes })).toMatchObject({
         schema: 'town:string,price:double,day:date',
         lines: ['Köln|1.5|2024-02-29', 'Bad, Ems|20.25|2024-03-13', 'Šid €|NULL|2024-12-01'],
         badRows: 0,
-        warnings: [],
+        warnings: /without a mark|1252/.test(name) ? [expect.stringContaining('encoding')] : [],
       });
     }
     expect((await read(content)).detected).toEqual(detected);

@@ -5,8 +5,8 @@ import { decompressLz4Frame } from '../../src/wasm/lz4-frame.js';
 import { resultText, useSession } from '../support/sql.js';
 import { readTable, scratchFolder } from './support/files.js';
 
-const spark = useSession();
 const scratch = scratchFolder();
+const spark = useSession({ 'spark.sql.warehouse.dir': scratch.path('warehouse') });
 const csv = () => spark().read.option('header', true).option('inferSchema', true);
 
 test('a query may overwrite the folder that it reads', async () => {
@@ -25,6 +25,33 @@ test('SQL reads a path, and explain shows what was detected', async () => {
   const path = scratch.file('[\n{"n": 1}\n]', 'list.json');
   expect(await resultText(spark(), `SELECT n, input_file_name() LIKE '%/list.json' FROM json.\`${path}\``)).toBe('1, true');
   expect(await csv().csv(scratch.file('a;b\n1,5;2\n')).explainString()).toMatch(/sep=";", decimalSeparator=","/);
+});
+
+test('an RDD action warns of bad rows and of bytes that are not UTF-8', async () => {
+  const warned = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  try {
+    await spark().read.schema('a INT').csv(scratch.file('1\nx\n')).rdd.collect();
+    await spark()
+      .sparkContext.textFile(scratch.file(Buffer.from(`${'plain\n'.repeat(20_000)}caf\xe9\n`, 'latin1')))
+      .count();
+    expect(warned.mock.calls.map(([message]) => message)).toEqual([
+      expect.stringMatching(/^1 malformed/),
+      expect.stringContaining('option encoding'),
+    ]);
+  } finally {
+    warned.mockRestore();
+  }
+});
+
+test("a table over files that differ does not force one file's ways on another", async () => {
+  const create = (name: string, files: Record<string, string>) =>
+    resultText(
+      spark(),
+      `CREATE TABLE ${name} USING csv OPTIONS (header true, inferSchema true) LOCATION '${scratch.folder(files)}'`,
+    );
+  await create('weights', { a: 'n;kg\n1;1.5\n', b: 'n;kg\n2;0,25\n' });
+  expect(await resultText(spark(), 'SELECT sum(kg) FROM weights')).toBe('1.75');
+  await expect(create('dialects', { a: 'n,kg\n1,2\n', b: 'n;kg\n3;4\n' })).rejects.toThrow(/differ in sep/);
 });
 
 test('dropped rows do not depend on the columns that a query uses, and give one warning', async () => {

@@ -27,7 +27,7 @@ test('the kernel finds the rows and fields that the plain tokenizer does', () =>
             rows.push([tokenizer.rowStarts[row], tokenizer.rowEnds[row], tokenizer.widths[row], fields]);
           }
         }
-        return JSON.stringify([rows, tokenizer.strayQuotes, tokenizer.sawLineBreakInQuotes]);
+        return JSON.stringify([rows, tokenizer.strayQuotes, tokenizer.quotedLineBreaks]);
       });
       expect(fast === plain).toBe(true);
     }),

@@ -1,20 +1,28 @@
 /** Infers a CSV column's type by elimination: each value rules out the readings that it doesn't fit. */
-import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
-import { mergeNumbers, noNumbers, numberType, observeNumber, type NumberEvidence } from '../text/number-evidence.js';
+import { DATE, TIMESTAMP, TIMESTAMP_NTZ } from '../../columnar/types.js';
+import { mergeNumbers, noNumbers, observeNumber, type NumberEvidence } from '../text/number-evidence.js';
 import { datetimeParser, type TextParser } from '../text/scalar-text.js';
-import { candidatePatterns, datePartOf, isAmbiguous } from './date-spellings.js';
-import { BOOLEANS, javaNumber, nonFiniteNumber, plainNumber, type Spelling } from './field-parser.js';
+import { candidatePatterns, datePartOf } from './date-spellings.js';
+import { BOOLEANS, javaNumber, nonFiniteNumber, plainNumber } from './field-parser.js';
 import type { CsvOptions } from './options.js';
 
 /** The readings that are still open. Plain data, so that workers can send it. */
 export interface ColumnEvidence {
+  /** Other than `words`. */
   hasValues: boolean;
+  /** Values such as NA, #DIV/0! and `3 kg`. They make the column text, but rule out nothing, so that a warning can name them. */
+  words: readonly string[];
+  wordCount: number;
   fitsBoolean: boolean;
   /** The values as numbers with a decimal point, and with a decimal comma. */
   withPoint?: NumberEvidence;
   withComma?: NumberEvidence;
   /** The first value that is a different number with each, such as 1,234. */
   twoWayNumber?: string;
+  /** The first value that is a number only with a decimal comma. */
+  commaNumber?: string;
+  /** The first value such as 4512E3. It does not count as a fraction. */
+  bareExponent?: string;
   /** The value that ruled out numbers, if it is one with a unit or an accountant's sign, such as $5 or (5.00). */
   dressedNumber?: string;
   /** These three follow the options' patterns, or else ISO 8601. A date also fits a timestamp. */
@@ -31,10 +39,14 @@ export function noEvidence(options: CsvOptions): ColumnEvidence {
   const separator = options.decimalSeparator ?? (options.detects ? undefined : '.');
   return {
     hasValues: false,
+    words: [],
+    wordCount: 0,
     fitsBoolean: true,
     withPoint: separator === ',' ? undefined : noNumbers(),
     withComma: separator === '.' ? undefined : noNumbers(),
     twoWayNumber: undefined,
+    commaNumber: undefined,
+    bareExponent: undefined,
     dressedNumber: undefined,
     fitsDate: options.preferDate,
     fitsTimestamp: true,
@@ -45,19 +57,52 @@ export function noEvidence(options: CsvOptions): ColumnEvidence {
   };
 }
 
-export function isText(column: ColumnEvidence): boolean {
-  const isDatetime = column.fitsDate || column.fitsTimestamp || column.fitsNtz || column.patterns.length > 0;
-  return !column.fitsBoolean && !column.withPoint && !column.withComma && !isDatetime;
+export function isNumber(column: ColumnEvidence): boolean {
+  return column.withPoint !== undefined || column.withComma !== undefined;
 }
 
+export function isDatetime(column: ColumnEvidence): boolean {
+  return column.fitsDate || column.fitsTimestamp || column.fitsNtz || column.patterns.length > 0;
+}
+
+/** How programs and spreadsheets write a missing value or an error. */
+export const MISSING_VALUE = /^\s*(#.*|n\/?a|null|none|\\N|[-.?])\s*$/i;
+
+/** A column with more different words than this is text in its own right. */
+const MAX_WORDS = 8;
+/** After this many words, the search for the other values of their column ends. */
+const MAX_WORD_COUNT = 100;
+
+/** Whether no further value could change the type, or add to a warning. */
+export function isSettled(column: ColumnEvidence): boolean {
+  if (!column.fitsBoolean && !isNumber(column) && !isDatetime(column)) return true;
+  return column.wordCount >= MAX_WORD_COUNT && (column.hasValues || !column.words.every((word) => MISSING_VALUE.test(word)));
+}
+
+const NOTHING_FITS: Partial<ColumnEvidence> = {
+  hasValues: true,
+  fitsBoolean: false,
+  withPoint: undefined,
+  withComma: undefined,
+  fitsDate: false,
+  fitsTimestamp: false,
+  fitsNtz: false,
+  patterns: [],
+};
+
 export function mergeEvidence(a: ColumnEvidence, b: ColumnEvidence): ColumnEvidence {
-  if (!a.hasValues || !b.hasValues) return a.hasValues ? a : b;
+  const words = [...new Set([...a.words, ...b.words])].slice(0, MAX_WORDS);
+  if (!a.hasValues || !b.hasValues) return { ...(a.hasValues ? a : b), words };
   return {
     hasValues: true,
+    words,
+    wordCount: a.wordCount + b.wordCount,
     fitsBoolean: a.fitsBoolean && b.fitsBoolean,
     withPoint: a.withPoint && b.withPoint && mergeNumbers(a.withPoint, b.withPoint),
     withComma: a.withComma && b.withComma && mergeNumbers(a.withComma, b.withComma),
     twoWayNumber: a.twoWayNumber ?? b.twoWayNumber,
+    commaNumber: a.commaNumber ?? b.commaNumber,
+    bareExponent: a.bareExponent ?? b.bareExponent,
     dressedNumber: a.withPoint || a.withComma ? b.dressedNumber : a.dressedNumber,
     fitsDate: a.fitsDate && b.fitsDate,
     fitsTimestamp: a.fitsTimestamp && b.fitsTimestamp,
@@ -75,6 +120,10 @@ const ISO_TIMESTAMP = /^\d{4}-\d\d?-\d\d?([ T]\d\d?:\d\d(:\d\d(\.\d{1,6}0*)?([^\
 const CODE = /^([+\u2212-]?0\d|\+\d[\d ]{6,}$)/;
 /** Digits in groups with only blanks between them are as likely a telephone number. */
 const SPACED_DIGITS = /^\+?\d{3}( \d{3}){2,}$/;
+const IP_ADDRESS = /^((25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(\.|$)){4}$/;
+/** Such as `<0.5`, `about 12` and `3 kg`. */
+const QUALIFIED_NUMBER = /^(([<>~≤≥] ?|\p{L}+\.? )-?\d[\d.,]*|-?\d[\d.,]* \p{L}+)$/u;
+const BARE_EXPONENT = /^\d+e\d+$/i;
 
 const DRESSED_NUMBER =
   /^(-?\p{Sc} ?-?\d[\d., ]*|-?\d[\d., ]*\s?[\p{Sc}%]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-|[－-]?[０-９][０-９．，.,]*)$/u;
@@ -101,6 +150,7 @@ export class EvidenceCollector {
   observe(column: ColumnEvidence, untrimmed: string): void {
     const { options } = this;
     const text = options.detects ? untrimmed.trim() : untrimmed;
+    if (options.detects && this.isWord(text)) return text === '' ? undefined : observeWord(column, untrimmed);
     if (!column.hasValues) {
       column.hasValues = true;
       column.firstValue = text.slice(0, 100);
@@ -116,6 +166,13 @@ export class EvidenceCollector {
     if (column.patterns.length > 0) this.observeSpelling(column, text, hasTime);
   }
 
+  private isWord(text: string): boolean {
+    if (/\p{Nd}/u.test(text) && text[0] !== '#' && !QUALIFIED_NUMBER.test(text)) return false;
+    if (BOOLEANS.has(text.toLowerCase()) || nonFiniteNumber(text, this.options) !== undefined) return false;
+    // The user's pattern may be only the name of a month.
+    return text === '' || (this.date(text) ?? this.timestamp(text)) === undefined;
+  }
+
   private observeNumber(column: ColumnEvidence, text: string): void {
     if (nonFiniteNumber(text, this.options) !== undefined) {
       for (const reading of [column.withPoint, column.withComma]) if (reading) reading.hasNonFinite = true;
@@ -123,16 +180,27 @@ export class EvidenceCollector {
     }
     const withPoint = column.withPoint && this.plainForm(text, '.');
     const withComma = column.withComma && this.plainForm(text, ',');
-    if (withPoint === undefined) column.withPoint = undefined;
-    else observeNumber(column.withPoint!, withPoint);
-    if (withComma === undefined) column.withComma = undefined;
-    else observeNumber(column.withComma!, withComma);
+    const mayBeCode = this.options.detects && BARE_EXPONENT.test(text);
+    if (mayBeCode) column.bareExponent ??= text;
+    if (column.withPoint && withPoint === undefined && withComma !== undefined) column.commaNumber = text;
+    const observeIn = (numbers: NumberEvidence | undefined, plain: string | undefined): NumberEvidence | undefined => {
+      if (!numbers || plain === undefined) return undefined;
+      const { hasFraction } = numbers;
+      observeNumber(numbers, plain);
+      if (mayBeCode) numbers.hasFraction = hasFraction;
+      return numbers;
+    };
+    column.withPoint = observeIn(column.withPoint, withPoint);
+    column.withComma = observeIn(column.withComma, withComma);
     if (withPoint !== undefined && withComma !== undefined && withPoint !== withComma) column.twoWayNumber ??= text;
     if ((withPoint ?? withComma) === undefined && this.options.detects && DRESSED_NUMBER.test(text)) column.dressedNumber = text;
   }
 
   private plainForm(text: string, separator: string): string | undefined {
-    if (this.options.detects) return CODE.test(text) || SPACED_DIGITS.test(text) ? undefined : plainNumber(text, separator);
+    if (this.options.detects) {
+      const isAddress = this.options.decimalSeparator === undefined && IP_ADDRESS.test(text);
+      return isAddress || CODE.test(text) || SPACED_DIGITS.test(text) ? undefined : plainNumber(text, separator);
+    }
     if (separator === ',') return plainNumber(text, separator);
     // What only Java's reader of doubles accepts, such as ' 7', is a double.
     const number = javaNumber(text);
@@ -158,57 +226,9 @@ export class EvidenceCollector {
   }
 }
 
-export interface InferredColumn {
-  readonly type: DataType;
-  readonly spelling?: Spelling;
-  /** Why it stays text, and the option that would settle it. */
-  readonly doubt?: string;
-}
-
-export function inferColumns(columns: readonly ColumnEvidence[], options: CsvOptions): InferredColumn[] {
-  const hasPoints = columns.some((column) => column.hasValues && column.withPoint && !column.withComma);
-  const hasCommas = columns.some((column) => column.hasValues && column.withComma && !column.withPoint);
-  return columns.map((column) => {
-    if (!column.hasValues) return { type: STRING };
-    if (column.fitsBoolean) return { type: BOOLEAN };
-    // Where the user gave a pattern such as yyyyMMdd, Spark still tries numbers first.
-    if (column.withPoint || column.withComma) return inferNumber(column, hasPoints, hasCommas, options);
-    if (column.dressedNumber === undefined) return inferDatetime(column, options);
-    return { type: STRING, doubt: `${column.dressedNumber} is not a plain number. Convert it with to_number or regexp_replace` };
-  });
-}
-
-function inferNumber(column: ColumnEvidence, hasPoints: boolean, hasCommas: boolean, options: CsvOptions): InferredColumn {
-  const { withPoint, withComma, twoWayNumber } = column;
-  const reading = (decimalSeparator: string): InferredColumn => {
-    const type = numberType(decimalSeparator === '.' ? withPoint! : withComma!, options.detects);
-    return { type, spelling: { decimalSeparator } };
-  };
-  const doubt = (value: string): InferredColumn => ({
-    type: STRING,
-    doubt: `it is unclear what the comma means in ${value}. Set the option decimalSeparator to '.' or ','`,
-  });
-  // Beside numbers with points, "1,2" is more likely a list.
-  if (!withPoint) return hasPoints && options.sep === ',' ? doubt(column.firstValue) : reading(',');
-  if (!withComma) return reading('.');
-  if (twoWayNumber === undefined) return { type: numberType(withPoint, options.detects) };
-  if (hasPoints !== hasCommas) return reading(hasPoints ? '.' : ',');
-  if (!twoWayNumber.includes(',')) return reading('.');
-  // Semicolons are used because the comma is taken.
-  return options.sep === ';' ? reading(',') : doubt(twoWayNumber);
-}
-
-function inferDatetime(column: ColumnEvidence, options: CsvOptions): InferredColumn {
-  const { patterns, hasTime } = column;
-  if (column.fitsDate) return { type: DATE };
-  if (column.fitsNtz) return { type: TIMESTAMP_NTZ };
-  const isSpelledDate =
-    patterns.length > 0 && !hasTime && options.dateFormat === undefined && options.timestampFormat === undefined;
-  if (column.fitsTimestamp && !isSpelledDate) return { type: TIMESTAMP };
-  if (patterns.length === 0 || (hasTime ? options.timestampFormat : options.dateFormat) !== undefined) return { type: STRING };
-  const choices = [...new Set(patterns.map((pattern) => (hasTime ? pattern : datePartOf(pattern))))];
-  if (!isAmbiguous(patterns)) return { type: hasTime ? TIMESTAMP : DATE, spelling: { pattern: choices[0] } };
-  const cause = patterns[0].includes('yyyy') ? 'day and month cannot be told apart' : 'the year has no century';
-  const option = `${hasTime ? 'timestampFormat' : 'dateFormat'} to ${choices.map((choice) => `'${choice}'`).join(' or ')}`;
-  return { type: STRING, doubt: `${cause} in dates such as ${column.firstValue}. Set the option ${option}` };
+function observeWord(column: ColumnEvidence, word: string): void {
+  column.wordCount++;
+  if (column.words.includes(word)) return;
+  if (column.words.length < MAX_WORDS && word.length < 40) column.words = [...column.words, word];
+  else Object.assign(column, NOTHING_FITS);
 }

@@ -28,7 +28,7 @@ export function fieldConverter(type: DataType, options: CsvOptions, spelling: Sp
     const valueAt = (cell: number): Value => {
       if (starts[cell] === ends[cell] && starts[cell] !== QUOTED_EMPTY) return null;
       const text = fieldText(decodeUtf8(data, starts[cell], ends[cell]), options);
-      if (text === null || (text === '' && options.detects)) return null;
+      if (text === null || (options.detects && (storageOf(type) === 'bytes' ? text : text.trim()) === '')) return null;
       const value = parse(text);
       if (value === undefined) reject(cell, text);
       return value ?? null;

@@ -14,9 +14,10 @@ import {
   schemaArgument,
 } from '../text/constant-arguments.js';
 import { corruptPosition } from '../text/text-options.js';
-import { EvidenceCollector, inferColumns, noEvidence } from './column-evidence.js';
+import { EvidenceCollector, noEvidence } from './column-evidence.js';
 import { fieldText } from './field-parser.js';
 import { rowFormatter } from './field-writer.js';
+import { inferColumns } from './infer-columns.js';
 import { csvOptions } from './options.js';
 import { RowSplitter } from './split-rows.js';
 import { columnCells } from '../cells/cells.js';
@@ -111,7 +112,9 @@ function inferRowSchema(call: CallInfo): string {
     if (text) collector.observe(column, text);
     return column;
   });
-  return typeSql(structOf(inferColumns(columns, options).map(({ type }, i) => field(`_c${i}`, type))));
+  return typeSql(
+    structOf(inferColumns([{ sep: options.sep, columns }], columns.length, options).map(({ type }, i) => field(`_c${i}`, type))),
+  );
 }
 
 export const schema_of_csv = defineScalar({

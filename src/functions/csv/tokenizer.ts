@@ -44,7 +44,8 @@ export class CsvTokenizer {
   readonly widths: Int32Array;
   /** Quotes that the dialect can't account for, which suggest another dialect. */
   strayQuotes = 0;
-  sawLineBreakInQuotes = false;
+  /** Where the fields of the last scan start that have a line break inside their quotes. */
+  readonly quotedLineBreaks: number[] = [];
 
   protected readonly sep: Uint8Array;
   protected readonly quote: number;
@@ -91,6 +92,7 @@ export class CsvTokenizer {
   /** Reads whole rows that start before `stopAt`, moves the buffer past them, and returns how many. */
   scan(stopAt: number): number {
     this.spare = this.buffer.spareStart;
+    if (this.quotedLineBreaks.length > 0) this.quotedLineBreaks.length = 0;
     return this.scanRows(stopAt, 0, this.shape.maxRows);
   }
 
@@ -189,7 +191,7 @@ export class CsvTokenizer {
     if (closing === INCOMPLETE) return INCOMPLETE;
     const after = data[closing] === this.quote ? this.skipBlanks(closing + 1) : closing;
     if (data[closing] === this.quote && (this.isSeparator(after) || this.isLineEnd(after))) {
-      if (this.crossedLine) this.sawLineBreakInQuotes = true;
+      if (this.crossedLine) this.quotedLineBreaks.push(first);
       this.takeQuoted(first + 1, closing);
       return after;
     }

@@ -1,8 +1,9 @@
-/** The character sets of `encode` and `decode`. Each direction uses up its input, and gives false for what it cannot convert. */
+/** The character sets of `encode` and `decode`, with Java's meanings. Each direction gives false for what it cannot convert. */
+import { isAscii } from 'node:buffer';
 import { PartitaError } from '../../common/errors.js';
+import { iconv } from '../../common/iconv.js';
 import type { ByteWriter } from '../../columnar/byte-writer.js';
 import type { Bytes } from '../../columnar/bytes.js';
-import { INVALID, putPoint, REPLACEMENT_CHARACTER, takePoint } from './code-points.js';
 
 type Conversion = (input: Bytes, out: ByteWriter) => boolean;
 
@@ -11,140 +12,81 @@ export interface Charset {
   readonly decode: Conversion;
 }
 
-const BYTE_ORDER_MARK = 0xfeff;
-
-function takeRepaired(text: Bytes): number {
-  const point = takePoint(text);
-  return point === INVALID ? REPLACEMENT_CHARACTER : point;
+interface Codec {
+  /** iconv-lite's name. Its `ascii` and `latin1` mean Windows-1252, as on the web. */
+  readonly name: string;
+  /** Matches a character that the charset lacks. */
+  readonly lacks?: RegExp;
+  readonly writesMark?: boolean;
+  /** In place of the strict decoding. Undefined for bytes that are not valid. */
+  readonly decode?: (bytes: Buffer) => string | undefined;
 }
 
-const UTF8: Charset = {
-  encode(text, out) {
-    const data = out.reserve(3 * text.length);
-    while (text.start < text.end) out.at = putPoint(takeRepaired(text), data, out.at);
-    return true;
-  },
-  decode(bytes, out) {
-    out.bytes(bytes);
-    while (bytes.start < bytes.end) if (takePoint(bytes) === INVALID) return false;
-    return true;
-  },
-};
-
-function singleBytes(last: number): Charset {
-  return {
-    encode(text, out) {
-      const data = out.reserve(text.length);
-      while (text.start < text.end) {
-        const point = takeRepaired(text);
-        if (point > last) return false;
-        data[out.at++] = point;
-      }
-      return true;
-    },
-    decode({ data: bytes, start, end }, out) {
-      const data = out.reserve(2 * (end - start));
-      for (let at = start; at < end; at++) {
-        if (bytes[at] > last) return false;
-        out.at = putPoint(bytes[at], data, out.at);
-      }
-      return true;
-    },
-  };
-}
-
-function encodeUtf16(text: Bytes, out: ByteWriter, littleEndian: boolean): boolean {
-  out.reserve(2 * text.length);
-  const { view } = out;
-  let { at } = out;
-  for (; text.start < text.end; at += 2) {
-    let unit = takeRepaired(text);
-    if (unit > 0xffff) {
-      view.setUint16(at, 0xd7c0 + (unit >> 10), littleEndian);
-      at += 2;
-      unit = 0xdc00 | (unit & 0x3ff);
-    }
-    view.setUint16(at, unit, littleEndian);
+function decodeStrictly(bytes: Buffer, name: string, stripBOM = false): string | undefined {
+  try {
+    return iconv().decode(bytes, name, { fatal: true, stripBOM });
+  } catch (error) {
+    if (error instanceof PartitaError) throw error;
+    return undefined;
   }
-  out.at = at;
-  return true;
 }
 
-function unitAt(data: Uint8Array, at: number, littleEndian: boolean): number {
-  return littleEndian ? data[at] | (data[at + 1] << 8) : (data[at] << 8) | data[at + 1];
-}
+const isLittleEndian = (bytes: Buffer): boolean => bytes[0] === 0xff && bytes[1] === 0xfe;
 
-function decodeUtf16({ data: bytes, start, end }: Bytes, out: ByteWriter, littleEndian: boolean): boolean {
-  if ((end - start) % 2 !== 0) return false;
-  const data = out.reserve(2 * (end - start));
-  for (let at = start; at < end; at += 2) {
-    let point = unitAt(bytes, at, littleEndian);
-    if (point >= 0xd800 && point <= 0xdfff) {
-      const second = (at += 2) < end ? unitAt(bytes, at, littleEndian) : 0;
-      if (point >= 0xdc00 || second >> 10 !== 0xdc00 >> 10) return false;
-      point = ((point - 0xd7c0) << 10) | (second & 0x3ff);
-    }
-    out.at = putPoint(point, data, out.at);
-  }
-  return true;
-}
-
-function utf16(littleEndian: boolean): Charset {
-  return {
-    encode: (text, out) => encodeUtf16(text, out, littleEndian),
-    decode: (bytes, out) => decodeUtf16(bytes, out, littleEndian),
-  };
-}
-
-const MARKED_UTF16: Charset = {
-  encode: (text, out) => text.length === 0 || encodeUtf16(text, out.byte(0xfe).byte(0xff), false),
-  decode(bytes, out) {
-    const littleEndian = bytes.length >= 2 && unitAt(bytes.data, bytes.start, true) === BYTE_ORDER_MARK;
-    if (bytes.length >= 2 && unitAt(bytes.data, bytes.start, littleEndian) === BYTE_ORDER_MARK) bytes.start += 2;
-    return decodeUtf16(bytes, out, littleEndian);
-  },
-};
-
-function wordAt(data: Uint8Array, at: number, littleEndian: boolean): number {
-  return (
-    unitAt(data, littleEndian ? at + 2 : at, littleEndian) * 0x10000 + unitAt(data, littleEndian ? at : at + 2, littleEndian)
+function decodeUtf32(bytes: Buffer): string | undefined {
+  const isLittle = isLittleEndian(bytes) && bytes[2] === 0 && bytes[3] === 0;
+  const strict = decodeStrictly(bytes, isLittle ? 'utf32le' : 'utf32be', true);
+  if (strict !== undefined || bytes.length % 4 !== 0) return strict;
+  // Java lets surrogates through, and writes one that has no partner as a question mark.
+  const points = Array.from({ length: bytes.length / 4 }, (_, i) =>
+    isLittle ? bytes.readUInt32LE(4 * i) : bytes.readUInt32BE(4 * i),
   );
+  if (points.some((point) => point > 0x10ffff)) return undefined;
+  const text = points.map((point) => String.fromCodePoint(point)).join('');
+  return text.replace(/^\ufeff/, '').replace(/\p{Surrogate}/gu, '?');
 }
 
-const UTF32: Charset = {
-  encode(text, out) {
-    for (out.reserve(4 * text.length); text.start < text.end; out.at += 4) out.view.setUint32(out.at, takeRepaired(text));
-    return true;
-  },
-  decode({ data: bytes, start, end }, out) {
-    if ((end - start) % 4 !== 0) return false;
-    const data = out.reserve(end - start);
-    const littleEndian = start < end && wordAt(bytes, start, true) === BYTE_ORDER_MARK;
-    for (let at = start; at < end; at += 4) {
-      const point = wordAt(bytes, at, littleEndian);
-      if (point > 0x10ffff) return false;
-      // Java lets a surrogate through, and then writes it as a question mark.
-      if (at > start || point !== BYTE_ORDER_MARK) out.at = putPoint(point >> 11 === 0xd800 >> 11 ? 0x3f : point, data, out.at);
-    }
-    return true;
-  },
-};
-
-const CHARSETS: ReadonlyMap<string, Charset> = new Map([
-  ['UTF-8', UTF8],
-  ['US-ASCII', singleBytes(0x7f)],
-  ['ISO-8859-1', singleBytes(0xff)],
-  ['UTF-16LE', utf16(true)],
-  ['UTF-16BE', utf16(false)],
-  ['UTF-16', MARKED_UTF16],
-  ['UTF-32', UTF32],
+const CODECS: ReadonlyMap<string, Codec> = new Map<string, Codec>([
+  ['UTF-8', { name: 'utf8' }],
+  ['US-ASCII', { name: 'binary', lacks: /[\x80-\uffff]/, decode: (bytes) => (isAscii(bytes) ? bytes.toString() : undefined) }],
+  ['ISO-8859-1', { name: 'binary', lacks: /[\u0100-\uffff]/ }],
+  ['UTF-16LE', { name: 'utf16le' }],
+  ['UTF-16BE', { name: 'utf16be' }],
+  [
+    'UTF-16',
+    {
+      name: 'utf16be',
+      writesMark: true,
+      decode: (bytes) => decodeStrictly(bytes, isLittleEndian(bytes) ? 'utf16le' : 'utf16be', true),
+    },
+  ],
+  ['UTF-32', { name: 'utf32be', decode: decodeUtf32 }],
 ]);
 
-export function charsetNamed(name: string): Charset {
-  const charset = CHARSETS.get(name.toUpperCase());
-  if (charset) return charset;
-  throw new PartitaError(
-    'INVALID_PARAMETER_VALUE.CHARSET',
-    `'${name}' is not one of the charsets ${[...CHARSETS.keys()].join(', ')}.`,
-  );
+const bufferOf = ({ data, start, end }: Bytes): Buffer => Buffer.from(data.buffer, data.byteOffset + start, end - start);
+
+export function charsetNamed(given: string): Charset {
+  const codec = CODECS.get(given.toUpperCase());
+  if (!codec) {
+    throw new PartitaError(
+      'INVALID_PARAMETER_VALUE.CHARSET',
+      `'${given}' is not one of the charsets ${[...CODECS.keys()].join(', ')}.`,
+    );
+  }
+  const { name, lacks, writesMark = false, decode = (bytes) => decodeStrictly(bytes, name) } = codec;
+  return {
+    encode(input, out) {
+      const text = bufferOf(input).toString();
+      if (lacks?.test(text)) return false;
+      const bytes = iconv().encode(text, name, { addBOM: writesMark && text !== '' });
+      out.reserve(bytes.length).set(bytes, out.at);
+      out.at += bytes.length;
+      return true;
+    },
+    decode(input, out) {
+      const text = decode(bufferOf(input));
+      if (text !== undefined) out.text(text);
+      return text !== undefined;
+    },
+  };
 }

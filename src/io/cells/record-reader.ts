@@ -8,7 +8,7 @@ import type { Vector } from '../../columnar/vector.js';
 import { KernelArrays } from '../../columnar/kernel-arrays.js';
 import { corruptPosition, excerptOf, type TextOptions } from '../../functions/text/text-options.js';
 import type { FileReader, ReadRequest } from '../format.js';
-import { lineNumberAt } from '../stream/text-source.js';
+import { lineNumberAt, notUtf8 } from '../stream/text-source.js';
 import type { TextWindow } from '../stream/text-window.js';
 
 /** With many columns a run has fewer rows, so that its table of cells stays small. */
@@ -77,6 +77,7 @@ export abstract class RecordReader implements FileReader {
     try {
       this.finishRun();
       this.report();
+      if (this.window.hasInvalidUtf8) this.request.warn?.(notUtf8(this.window.source));
     } finally {
       this.window.close();
       this.arrays.close();

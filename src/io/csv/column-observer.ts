@@ -2,7 +2,14 @@ import type { Scratch } from '../../columnar/allocator.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
 import { BOOLEAN } from '../../columnar/types.js';
 import { rowsWhere } from '../../columnar/flags.js';
-import { EvidenceCollector, isText, noEvidence, type ColumnEvidence } from '../../functions/csv/column-evidence.js';
+import {
+  EvidenceCollector,
+  isDatetime,
+  isNumber,
+  isSettled,
+  noEvidence,
+  type ColumnEvidence,
+} from '../../functions/csv/column-evidence.js';
 import type { CsvOptions } from '../../functions/csv/options.js';
 import type { CsvTokenizer } from '../../functions/csv/tokenizer.js';
 import { observePlainNumber } from '../../functions/text/number-evidence.js';
@@ -27,39 +34,39 @@ export class ColumnObserver {
     this.collector = new EvidenceCollector(options);
   }
 
-  observe(data: Uint8Array, tokenizer: CsvTokenizer, rows: number): void {
+  /** Takes in the first `count` rows of the run, or of `rows`. */
+  observe(data: Uint8Array, tokenizer: CsvTokenizer, rows: Int32Array | null, count: number): void {
     for (const [position, column] of this.columns.entries()) {
       this.scratch.reset();
-      if (!isText(column)) this.observeColumn(column, columnCells(data, tokenizer, position, null, rows, this.scratch));
+      if (!isSettled(column)) this.observeColumn(column, columnCells(data, tokenizer, position, rows, count, this.scratch));
     }
   }
 
   private observeColumn(column: ColumnEvidence, cells: Cells): void {
     const { options } = this;
     let next = 0;
-    while (!column.hasValues && next < cells.count) this.observeText(column, cells, next++);
-    const isNumber = column.withPoint !== undefined || column.withComma !== undefined;
-    const isDatetime = column.fitsDate || column.fitsTimestamp || column.fitsNtz || column.patterns.length > 0;
-    const isIso = !isNumber && (options.dateFormat ?? options.timestampFormat ?? options.timestampNtzFormat) === undefined;
-    if (!column.hasValues) return;
-    if (isNumber && !isDatetime) return this.observeNumbers(column, this.withoutShortNumbers(column, cells));
+    while (!column.hasValues && next < cells.count && !isSettled(column)) this.observeText(column, cells, next++);
+    const isIso =
+      !isNumber(column) && (options.dateFormat ?? options.timestampFormat ?? options.timestampNtzFormat) === undefined;
+    if (!column.hasValues || isSettled(column)) return;
+    if (isNumber(column) && !isDatetime(column)) return this.observeNumbers(column, this.withoutShortNumbers(column, cells));
     if (column.fitsBoolean) return this.observeBooleans(column, cells);
     if (isIso && column.fitsDate) return this.observeTimes(column, cells, isoDateLayout());
     if (isIso && column.fitsTimestamp && column.hasTime) {
       column.patterns = [];
       return this.observeTimes(column, cells, isoTimestampLayout(6, true));
     }
-    while (next < cells.count && !isText(column)) this.observeText(column, cells, next++);
+    while (next < cells.count && !isSettled(column)) this.observeText(column, cells, next++);
   }
 
   private observeTimes(column: ColumnEvidence, cells: Cells, layout: TimeLayout): void {
     const { rows, count } = rowsWhere(scanTimes(cells, layout, this.scratch).missed, 1, cells.count, this.scratch);
-    for (let i = 0; i < count && !isText(column); i++) this.observeText(column, cells, rows[i]);
+    for (let i = 0; i < count && !isSettled(column); i++) this.observeText(column, cells, rows[i]);
   }
 
   private observeBooleans(column: ColumnEvidence, cells: Cells): void {
     const observeOther = (cell: number): null => {
-      if (!isText(column)) this.observeText(column, cells, cell);
+      if (!isSettled(column)) this.observeText(column, cells, cell);
       return null;
     };
     readNumberCells(cells, BOOLEAN, { syntax: Syntax.file, mark: NO_MARK }, observeOther, this.scratch);
@@ -73,7 +80,7 @@ export class ColumnObserver {
   }
 
   private observeNumbers(column: ColumnEvidence, cells: Cells): void {
-    for (let next = 0; next < cells.count && !isText(column);) {
+    for (let next = 0; next < cells.count && !isSettled(column);) {
       next = passPlainNumbers(column, cells, next);
       if (next < cells.count) this.observeText(column, cells, next++);
     }

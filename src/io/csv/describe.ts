@@ -1,26 +1,18 @@
-import { quoteName } from '../../common/names.js';
 import type { Options } from '../../common/options.js';
 import { warn } from '../../common/warn.js';
-import { field, STRING, type Field } from '../../columnar/types.js';
+import { field, type Field } from '../../columnar/types.js';
 import { isNested } from '../../functions/cast/can-cast.js';
-import {
-  inferColumns,
-  mergeEvidence,
-  noEvidence,
-  type ColumnEvidence,
-  type InferredColumn,
-} from '../../functions/csv/column-evidence.js';
-import { fieldParser, type Spelling } from '../../functions/csv/field-parser.js';
+import type { InferredColumn } from '../../functions/csv/infer-columns.js';
+import { fieldParser } from '../../functions/csv/field-parser.js';
 import { csvOptions, type CsvOptions } from '../../functions/csv/options.js';
 import { corruptPosition } from '../../functions/text/text-options.js';
 import { checkTypes } from '../check-types.js';
 import type { DescribeRequest, Description } from '../format.js';
-import { estimatedTextBytes, SAMPLE_BYTES } from '../stream/text-source.js';
+import { alsoIn, estimatedTextBytes, lineNumberAt, warnOfGuessedEncodings, withCheckedEncoding } from '../stream/text-source.js';
+import { inferTypes, spellingsFor } from './column-types.js';
 import type { CsvLayout } from './layout.js';
 import { matchHeaders, type MatchedColumns } from './match-headers.js';
-import { spreadsheetLeftovers } from './spreadsheet-leftovers.js';
 import { surveyFiles, type SurveyedFile } from './survey-files.js';
-import { survey } from './survey.js';
 
 export async function describeCsv(request: DescribeRequest): Promise<Description> {
   const options = csvOptions(request.options, request.settings, 'file');
@@ -31,6 +23,7 @@ export async function describeCsv(request: DescribeRequest): Promise<Description
 
   const givenNames = given?.map(({ name }) => name);
   const surveyed = await surveyFiles(request, givenNames);
+  warnOfDialects(surveyed);
   const matchesByName = options.detects && (request.options.enforceschema === undefined || !options.enforceSchema);
   const matched = matchHeaders(
     surveyed.map(({ head }) => head),
@@ -41,21 +34,21 @@ export async function describeCsv(request: DescribeRequest): Promise<Description
   const columns = given ? spellingsFor(given, surveyed, matched, options) : inferTypes(surveyed, matched, options);
   const withCorrupt = <T>(items: readonly T[], item: T): readonly T[] =>
     corrupt < 0 ? items : items.toSpliced(corrupt, 0, item);
-  const spellings = withCorrupt(
-    columns.map(({ spelling }) => spelling),
-    undefined,
-  );
 
   const files = surveyed.map(({ head, stretches }, i) => {
     const spansLines = stretches.some((stretch) => stretch.spansLines);
     const layout: CsvLayout = {
-      source: head.source,
+      source: withCheckedEncoding(head.source),
       options: { ...head.options, multiline: String(spansLines) },
       dataStart: head.dataStart,
+      headerLine: head.headerLine,
       rowStarts: spansLines ? stretches.map(({ start }) => start) : undefined,
       width: matched.files[i].width,
       fields: withCorrupt(matched.files[i].fields, -1),
-      spellings,
+      spellings: withCorrupt(
+        columns.map(({ spellings }) => spellings[i]),
+        undefined,
+      ),
       skipsBareRows: options.detects && !given,
     };
     return { ...request.files[i], layout };
@@ -79,12 +72,21 @@ export async function describeCsv(request: DescribeRequest): Promise<Description
   };
 }
 
-function evidenceByColumn(surveyed: readonly SurveyedFile[], matched: MatchedColumns, options: CsvOptions): ColumnEvidence[] {
-  return matched.names.map((_, column) =>
-    surveyed.reduce((merged, { stretches }, i) => {
-      const found = stretches.flatMap((stretch) => stretch.columns[matched.files[i].fields[column]] ?? []);
-      return found.reduce(mergeEvidence, merged);
-    }, noEvidence(options)),
+/** One warning of each kind, however many files there are. */
+function warnOfDialects(surveyed: readonly SurveyedFile[]): void {
+  warnOfGuessedEncodings(surveyed.map(({ head }) => head.source));
+  const doubts = surveyed.flatMap(({ head }) => head.doubt ?? []);
+  if (doubts.length > 0) warn(doubts[0] + alsoIn(doubts.length - 1));
+
+  const swallowing = surveyed.flatMap(({ head: { source }, stretches }) => {
+    const position = stretches.find(({ swallowingRow }) => swallowingRow !== undefined)?.swallowingRow;
+    return position === undefined ? [] : { source, position };
+  });
+  if (swallowing.length === 0) return;
+  const [{ source, position }] = swallowing;
+  warn(
+    `A quote in line ${lineNumberAt(source, position)} of ${source.path} closes only on a later line, and the lines between look like rows. ` +
+      `They are read as one value. Set the option multiLine to true to confirm that, or to false if each line is a row.${alsoIn(swallowing.length - 1)}`,
   );
 }
 
@@ -99,54 +101,15 @@ function withoutEmptyTail(
   const isEmpty = (column: number): boolean =>
     surveyed.every(({ head, stretches }, i) => {
       const position = matched.files[i].fields[column];
-      return !head.firstRow[position] && stretches.every((stretch) => !stretch.columns[position]?.hasValues);
+      return (
+        !head.firstRow[position] &&
+        !stretches.some(({ columns }) => columns[position]?.hasValues || columns[position]?.words.length)
+      );
     });
   return schema.slice(0, 1 + schema.findLastIndex((_, column) => !isEmpty(column)));
 }
 
-/** The options that inference goes by. It asks only whether the separator is a comma or a semicolon, so the first file's will do. */
-function dialectOf(surveyed: readonly SurveyedFile[], options: CsvOptions): CsvOptions {
-  return surveyed.length === 0 ? options : csvOptions(surveyed[0].head.options, options.settings, 'file');
-}
-
-function inferTypes(surveyed: readonly SurveyedFile[], matched: MatchedColumns, options: CsvOptions): InferredColumn[] {
-  if (!options.inferSchema) return matched.names.map(() => ({ type: STRING }));
-  const columns = inferColumns(evidenceByColumn(surveyed, matched, options), dialectOf(surveyed, options));
-  for (const [i, { doubt }] of columns.entries()) {
-    if (doubt) warn(`The column ${quoteName(matched.names[i])} of ${surveyed[0].head.source.path} stays text: ${doubt}.`);
-  }
-  // Files that are read together come from one exporter, so the first speaks for all.
-  if (options.detects && options.header && surveyed.length > 0) {
-    spreadsheetLeftovers(surveyed[0].head, dialectOf(surveyed, options)).forEach((message) => warn(message));
-  }
-  return columns;
-}
-
-/** With a given schema only the first rows are asked how numbers and dates are spelled. A later row that differs is a bad row. */
-function spellingsFor(
-  given: readonly Field[],
-  surveyed: readonly SurveyedFile[],
-  matched: MatchedColumns,
-  options: CsvOptions,
-): InferredColumn[] {
-  if (!options.detects) return given.map(({ type }) => ({ type }));
-  const sampled = surveyed.slice(0, 4).map(({ head }, i) => {
-    const { dataStart: start } = head;
-    const job = { head, settings: options.settings, start, isStartKnown: true, stop: start + SAMPLE_BYTES, infers: true };
-    const found = survey({ ...job, width: matched.files[i].width });
-    return { head, stretches: [found] };
-  });
-  const evidence = evidenceByColumn(sampled, matched, options).map((each, i) =>
-    given[i].type.kind === 'string' ? noEvidence(options) : each,
-  );
-  const inferred = inferColumns(evidence, dialectOf(surveyed, options));
-  const decimalSeparator = inferred.find(({ spelling }) => spelling?.decimalSeparator === ',')?.spelling?.decimalSeparator;
-  return given.map(({ type }, i) => {
-    const isDatetime = type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'timestamp_ntz';
-    const isOwn = isDatetime === (inferred[i].spelling?.pattern !== undefined);
-    return { type, spelling: (isOwn ? inferred[i].spelling : undefined) ?? (isDatetime ? undefined : { decimalSeparator }) };
-  });
-}
+const USUAL_DIALECT: Options = { sep: ',', skipRows: '0', ignoreLeadingWhiteSpace: 'false', encoding: 'UTF-8' };
 
 /** Where files or columns differ, every value that was detected is shown. */
 function detectedOptions(surveyed: readonly SurveyedFile[], columns: readonly InferredColumn[], options: CsvOptions): Options {
@@ -156,9 +119,14 @@ function detectedOptions(surveyed: readonly SurveyedFile[], columns: readonly In
     for (const [name, value] of Object.entries(head.detected)) note(name, value);
     if (options.multiLine === undefined && stretches.some((stretch) => stretch.spansLines)) note('multiLine', 'true');
   }
-  for (const { type, spelling = {} as Spelling } of columns) {
-    if (spelling.decimalSeparator === ',' && options.decimalSeparator === undefined) note('decimalSeparator', ',');
-    if (spelling.pattern !== undefined) note(type.kind === 'date' ? 'dateFormat' : 'timestampFormat', spelling.pattern);
+  for (const { type, spellings } of columns.filter((column) => column.type.kind !== 'string')) {
+    for (const { decimalSeparator, pattern } of spellings.filter((each) => each !== undefined)) {
+      if (decimalSeparator !== undefined && options.decimalSeparator === undefined) note('decimalSeparator', decimalSeparator);
+      if (pattern !== undefined) note(type.kind === 'date' ? 'dateFormat' : 'timestampFormat', pattern);
+    }
   }
+  if (!found.get('decimalSeparator')?.has(',')) found.delete('decimalSeparator');
+  for (const [name, usual] of Object.entries(USUAL_DIALECT))
+    if (found.has(name) && surveyed.some(({ head }) => head.firstRow.length > 0 && !(name in head.detected))) note(name, usual);
   return Object.fromEntries([...found].map(([name, values]) => [name, [...values].join(' or ')]));
 }

@@ -1,43 +1,65 @@
-import { findHeader } from './find-header.js';
-import { looksTyped, usualWidth, type Sample, type SampleRow } from './sample.js';
+import { continuesSentence, findHeader } from './find-header.js';
+import { looksTyped, type Sample, type SampleRow } from './sample.js';
 
 /** In order of preference. */
 export const SEPARATORS = [',', ';', '\t', '|'];
 
-const DECIMAL_COMMA = /^[+-]?\d[\d.]*,\d+$/;
+/** These two are common inside the values of a single column. */
+const LIST_MARKS = [';', '|'];
 
-/**
- * The separator under which the first rows make the most regular table. `samples` has them as each candidate splits
- * them, and `schemaWidth` is the number of columns when the user gave a schema.
- */
-export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: boolean, schemaWidth: number | undefined): string {
-  let best = { separator: ',', score: 0 };
-  for (const [separator, sample] of samples) {
-    const rows = sample.rows.slice(hasHeader ? findHeader(sample.rows) : 0).filter((row) => row.filled.length > 0);
-    if (rows.length === 0) continue;
-    const { width, share } = usualWidth(rows);
-    if (separator === ',' && hasHeader && (schemaWidth ?? 1) === 1 && isColumnOfDecimalCommas(rows)) return ';';
-    if (rows[0].fields.length < 2 || (width < 2 && separator !== ',') || (schemaWidth === 1 && separator !== ',')) continue;
-    const fields = rows.flatMap((row) => row.filled);
-    // A wrong separator leaves the right one inside the fields.
-    const others = SEPARATORS.filter((other) => other !== separator);
-    const mixed = fields.filter((text) => !DECIMAL_COMMA.test(text) && others.some((other) => text.includes(other)));
-    const score =
-      4 +
-      2 * share +
-      Number(rows[0].fields.length === width) +
-      2 * Number(width === schemaWidth) -
-      mixed.length / fields.length +
-      fields.filter(looksTyped).length / fields.length / 2 -
-      Math.min(1, sample.strayQuotes / rows.length);
-    if (score > best.score) best = { separator, score };
-  }
-  return best.separator;
+export interface Separator {
+  readonly separator: string;
+  /** One that would make a table of the lines under the first, where the file is read as one column. */
+  readonly rival?: string;
 }
 
-/** Whether rows that were split at commas are one name above numbers such as 1,5. */
+/**
+ * The separator is the one that cuts the most rows into as many fields as the header has. `samples` has the first rows
+ * as each candidate cuts them, and `schemaWidth` is the number of columns when the user gave a schema.
+ */
+export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: boolean, schemaWidth?: number): Separator {
+  let best: { separator: string; merits: number[] } | undefined;
+  let rival: string | undefined;
+  for (const [separator, sample] of samples) {
+    if (schemaWidth === 1 && separator !== ',') continue;
+    const filled = sample.rows.filter((row) => row.filled.length > 0);
+    const header = hasHeader ? findHeader(filled) : { position: 0 };
+    const rows = filled.slice(header.position);
+    if (separator === ',' && hasHeader && (schemaWidth ?? 1) === 1 && isColumnOfDecimalCommas(rows)) return { separator: ';' };
+    const width = rows[0]?.fields.length ?? 0;
+    if (
+      width < 2 ||
+      (separator !== ',' && 2 * rows.filter(({ fields }) => fields.length > 1).length <= rows.length && !hasHeader)
+    )
+      continue;
+    if (header.isWeak && LIST_MARKS.includes(separator) && filled[0].fields.length === 1) {
+      if (rows.length > 1) rival ??= separator;
+      continue;
+    }
+    const merits = [Number(width === schemaWidth), ...meritsOf(rows, sample.strayQuotes)];
+    const difference = best && merits.map((merit, i) => merit - best!.merits[i]).find((each) => each !== 0);
+    if (!best || (difference ?? 0) > 0) best = { separator, merits };
+  }
+  return best ? { separator: best.separator } : { separator: ',', rival };
+}
+
+/** Each counts only where all before it tie. */
+function meritsOf(rows: readonly SampleRow[], strayQuotes: number): number[] {
+  const width = rows[0].fields.length;
+  const fitting = rows.filter(({ fields }) => fields.length === width);
+  const fields = fitting.flatMap((row) => row.filled);
+  return [
+    fitting.filter((row) => !continuesSentence(row)).length,
+    fitting.length,
+    -strayQuotes,
+    fields.filter(looksTyped).length / fields.length,
+    width,
+  ];
+}
+
+/** Whether rows that were cut at commas are one name above numbers such as 1,5. */
 function isColumnOfDecimalCommas([header, ...rows]: readonly SampleRow[]): boolean {
   const lines = rows.map(({ fields }) => fields.join(','));
-  if (header.fields.length > 1 || !lines.some((line) => line.includes(','))) return false;
+  if (!lines.some((line) => line.includes(',')) || header.fields.length > 1) return false;
   return lines.every((line) => /^[+-]?\d[\d.]*(,\d+)?$/.test(line));
 }

@@ -11,6 +11,10 @@ export interface CsvHead {
   readonly detected: Options;
   /** The fields of the first row, which is the header if there is one. Empty when the file has no row. */
   readonly firstRow: readonly (string | null)[];
+  /** The header as it is written, when rows that repeat it are to be looked for. */
+  readonly headerLine?: string;
+  /** What the top of the file leaves open, as a warning. */
+  readonly doubt?: string;
   /** Where the rows of data start. */
   readonly dataStart: number;
   readonly averageRowBytes: number;
@@ -21,6 +25,7 @@ export interface CsvLayout {
   readonly source: TextSource;
   readonly options: Options;
   readonly dataStart: number;
+  readonly headerLine?: string;
   /** Known starts of rows, the first being `dataStart`. Only when a row spans lines, so that a line end proves nothing. */
   readonly rowStarts?: readonly number[];
   /** How many fields a good row has. */

@@ -12,6 +12,7 @@ import { damagedFile } from '../stream/byte-stream.js';
 import { lineNumberAt } from '../stream/text-source.js';
 import { TextWindow, windowOverLines } from '../stream/text-window.js';
 import type { CsvLayout } from './layout.js';
+import { RepeatedHeaders } from './repeated-headers.js';
 import { SimdTokenizer } from './simd-tokenizer.js';
 
 function windowFor({ start, length }: FileSplit, { source, dataStart, rowStarts }: CsvLayout, options: CsvOptions): TextWindow {
@@ -24,6 +25,7 @@ function windowFor({ start, length }: FileSplit, { source, dataStart, rowStarts 
 
 export class CsvReader extends RecordReader {
   private readonly tokenizer: SimdTokenizer;
+  private readonly repeats: RepeatedHeaders | undefined;
   private readonly converters: FieldConverter[] = [];
 
   constructor(
@@ -33,6 +35,8 @@ export class CsvReader extends RecordReader {
     private readonly options: CsvOptions,
   ) {
     super(windowFor(split, layout, options), request, options);
+    // In a single column of text, the header's word may well be a value too.
+    if (layout.headerLine !== undefined && layout.width > 1) this.repeats = new RepeatedHeaders(layout.headerLine);
     const columns = this.converted.reduce((most, column) => Math.max(most, layout.fields[column] + 1), 0);
     const maxRows = rowsPerRun(columns, Math.min(request.settings['partita.batchRows'], layout.source.bytes));
     this.tokenizer = new SimdTokenizer(
@@ -52,6 +56,8 @@ export class CsvReader extends RecordReader {
       layout: { width },
     } = this;
     const count = window.nextRun(() => tokenizer.scan(window.stopAt));
+    for (const row of this.repeats?.among(window.data, tokenizer, count) ?? [])
+      this.reject(row, () => 'the header is repeated (set the option mode to DROPMALFORMED to drop such rows)');
     for (let row = 0; row < count; row++) if (tokenizer.widths[row] !== width) this.rejectWidth(row);
     return count;
   }
@@ -82,7 +88,7 @@ export class CsvReader extends RecordReader {
     const found = this.tokenizer.widths[row];
     const { width, fields } = this.layout;
     this.reject(row, () => {
-      if (found === UNCLOSED_QUOTE) return 'a quote is not closed';
+      if (found === UNCLOSED_QUOTE) return "a quote is not closed (set the option quote to '' if quotes are only characters)";
       const missing = this.request.schema[fields.indexOf(found)];
       const column = missing ? quoteName(missing.name) : Math.min(found, width) + 1;
       return `column ${column}: the row has ${found} fields, and should have ${width}`;

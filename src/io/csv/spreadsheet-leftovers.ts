@@ -1,6 +1,7 @@
 /** Things that spreadsheets leave in an export. They are read as they stand, since they may be data, and each gets a warning. */
 import { quoteName } from '../../common/names.js';
 import type { CsvOptions } from '../../functions/csv/options.js';
+import { MISSING_VALUE } from '../../functions/csv/column-evidence.js';
 import { readStart } from '../stream/byte-stream.js';
 import { isSeekable, lineNumberAt, openText, SAMPLE_BYTES, using } from '../stream/text-source.js';
 import type { CsvHead } from './layout.js';
@@ -12,39 +13,51 @@ const TAIL_BYTES = 2048;
 /** A spreadsheet's day numbers for the years 1954 to 2064. */
 const SERIAL_DATE = /^[2-5]\d{4}$/;
 
-export function spreadsheetLeftovers(head: CsvHead, options: CsvOptions): string[] {
+export interface Leftover {
+  readonly message: string;
+  /** Words that it puts into columns of numbers. They need no warning of their own. */
+  readonly words?: readonly string[];
+}
+
+export function spreadsheetLeftovers(head: CsvHead, options: CsvOptions): Leftover[] {
   const { rows } = readSample(head.source, head.dataStart, options, SAMPLE_ROWS);
-  const filled = rows.filter((row) => row.filled.length > 0);
+  const filled = rows.filter((row) => row.filled.length > 0 && row.line !== head.headerLine);
   return [paddedName(head), secondHeader(head, filled), serialDates(head, filled), totalRow(head, options)].filter(
-    (message) => message !== undefined,
+    (leftover) => leftover !== undefined,
   );
 }
 
-function paddedName({ source, firstRow }: CsvHead): string | undefined {
+function paddedName({ source, firstRow }: CsvHead): Leftover | undefined {
   const name = firstRow.find((each) => each?.trim() && each !== each.trim());
   if (!name) return undefined;
   const option = name === name.trimEnd() ? 'ignoreLeadingWhiteSpace' : 'ignoreTrailingWhiteSpace';
-  return `The column ${quoteName(name)} of ${source.path} has spaces around its name. Set ${option} to drop them.`;
+  return { message: `The column ${quoteName(name)} of ${source.path} has spaces around its name. Set ${option} to drop them.` };
 }
 
-function secondHeader({ source }: CsvHead, [first, ...rest]: readonly SampleRow[]): string | undefined {
+function secondHeader({ source }: CsvHead, [first, ...rest]: readonly SampleRow[]): Leftover | undefined {
   if (rest.length < MIN_ROWS_TO_COMPARE || first.filled.some(looksTyped)) return undefined;
-  const standsOut = first.fields.some((text, i) => text?.trim() && rest.every(({ fields }) => looksTyped(fields[i] ?? '')));
+  const isUnit = (text: string | null): boolean => text !== null && text.trim() !== '' && !MISSING_VALUE.test(text);
+  const standsOut = first.fields.some((text, i) => isUnit(text) && rest.every(({ fields }) => looksTyped(fields[i] ?? '')));
   if (!standsOut) return undefined;
   const line = lineNumberAt(source, first.start);
-  return `Line ${line} of ${source.path} looks like units or a second header, and is read as data. Set skipRows to start at the header you want, or filter it out.`;
+  return {
+    message: `Line ${line} of ${source.path} looks like units or a second header, and is read as data. Set skipRows to start at the header you want, or filter it out.`,
+    words: first.filled.map((text) => text.trim()),
+  };
 }
 
-function serialDates({ source, firstRow }: CsvHead, rows: readonly SampleRow[]): string | undefined {
+function serialDates({ source, firstRow }: CsvHead, rows: readonly SampleRow[]): Leftover | undefined {
   const name = firstRow.find(
     (each, i) =>
       /(\b|_)(date|day)$/i.test(each ?? '') && rows.length > 0 && rows.every(({ fields }) => SERIAL_DATE.test(fields[i] ?? '')),
   );
   if (!name) return undefined;
-  return `The column ${quoteName(name)} of ${source.path} may hold a spreadsheet's day numbers, and is read as numbers. date_add(DATE '1899-12-30', n) makes dates of them.`;
+  return {
+    message: `The column ${quoteName(name)} of ${source.path} may hold a spreadsheet's day numbers, and is read as numbers. date_add(DATE '1899-12-30', n) makes dates of them.`,
+  };
 }
 
-function totalRow({ source, dataStart }: CsvHead, { sep }: CsvOptions): string | undefined {
+function totalRow({ source, dataStart }: CsvHead, { sep }: CsvOptions): Leftover | undefined {
   // The end of a compressed or re-encoded file is reached only by reading all of it.
   if (!isSeekable(source) && (source.isGzip || source.bytes > SAMPLE_BYTES / 4)) return undefined;
   const start = isSeekable(source) ? Math.max(dataStart, source.bytes - TAIL_BYTES) : dataStart;
@@ -52,5 +65,8 @@ function totalRow({ source, dataStart }: CsvHead, { sep }: CsvOptions): string |
   const lastLine = tail.split(/[\r\n]/).findLast((line) => line.replaceAll(sep, '').trim() !== '') ?? '';
   const label = lastLine.split(sep).find((text) => text.trim() !== '') ?? '';
   if (!/^"?\s*((grand |sub)?totals?|sum):?\s*"?$/i.test(label)) return undefined;
-  return `The last row of ${source.path} looks like a total, and is read as data. Filter it out before summing.`;
+  return {
+    message: `The last row of ${source.path} looks like a total, and is read as data. Filter it out before summing.`,
+    words: [label.replaceAll('"', '').trim()],
+  };
 }

@@ -1,9 +1,7 @@
 import { fromErrorData } from '../../common/errors.js';
-import type { Options } from '../../common/options.js';
 import { csvOptions } from '../../functions/csv/options.js';
 import type { DescribeRequest } from '../format.js';
-import { WINDOWS_1252 } from '../stream/encodings.js';
-import { estimatedTextBytes, isSeekable } from '../stream/text-source.js';
+import { estimatedTextBytes, isSeekable, SAMPLE_BYTES } from '../stream/text-source.js';
 import { stretchesOf } from '../stream/text-window.js';
 import type { CsvHead } from './layout.js';
 import type { HeadJob } from './read-head.js';
@@ -29,26 +27,26 @@ export async function surveyFiles(request: DescribeRequest, names: readonly stri
   const jobs: HeadJob[] = files.map((file) => ({ file, options, settings, names, detected: {} }));
   const surveyed = await surveyAll(jobs, request);
 
-  /** Surveys again, with one more detected option, the files for which it may be right. */
+  /** Surveys again, with one change, the files for which it may be right. */
   const retry = async (
-    option: Options,
+    change: Partial<HeadJob>,
     mayBeRight: (file: SurveyedFile) => boolean,
     isRight: (retried: SurveyedFile, before: SurveyedFile) => boolean,
   ): Promise<void> => {
     const doubted = [...jobs.keys()].filter((i) => mayBeRight(surveyed[i]));
-    const changed = doubted.map((i) => ({ ...jobs[i], detected: { ...jobs[i].detected, ...option } }));
+    const changed = doubted.map((i) => ({ ...jobs[i], ...change }));
     for (const [n, file] of (await surveyAll(changed, request)).entries()) {
       if (isRight(file, surveyed[doubted[n]])) [surveyed[doubted[n]], jobs[doubted[n]]] = [file, changed[n]];
     }
   };
   await retry(
-    { encoding: WINDOWS_1252 },
-    (file) => total(file, (stretch) => stretch.utf8Balance) < 0,
+    { isNotUtf8: true },
+    (file) => file.stretches.some((stretch) => stretch.hasInvalidUtf8),
     () => true,
   );
   // Only the whole file can tell Spark's \" from a field that ends in a backslash.
   await retry(
-    { escape: '\\' },
+    { detected: { escape: '\\' } },
     (file) => detects && escape === undefined && faultsOf(file) > 0 && file.stretches.some((stretch) => stretch.hasEscapedQuote),
     (retried, before) => faultsOf(retried) < faultsOf(before),
   );
@@ -57,7 +55,7 @@ export async function surveyFiles(request: DescribeRequest, names: readonly stri
   return surveyed;
 }
 
-async function surveyAll(headJobs: readonly HeadJob[], { settings, runJobs }: DescribeRequest): Promise<SurveyedFile[]> {
+async function surveyAll(headJobs: readonly HeadJob[], { schema, settings, runJobs }: DescribeRequest): Promise<SurveyedFile[]> {
   if (headJobs.length === 0) return [];
   const heads = await runJobs<CsvHead>('csv', 'readHead', headJobs, headJobs.length * HEAD_COST_BYTES);
   const [{ options, names }] = headJobs;
@@ -65,12 +63,15 @@ async function surveyAll(headJobs: readonly HeadJob[], { settings, runJobs }: De
   const infers = inferSchema && !names;
   if (!infers && !detects && !multiLine) return heads.map((head) => ({ head, stretches: [] }));
 
-  const plans = heads.map(({ source, options: own, dataStart, firstRow }) =>
+  // A given schema asks only the first rows how numbers and dates are spelled.
+  const needsSpellings = detects && schema?.some(({ type }) => type.kind !== 'string');
+  const inferredBytes = infers ? Infinity : needsSpellings ? SAMPLE_BYTES : 0;
+  const plans = heads.map(({ source, options: own, dataStart, firstRow, headerLine }) =>
     stretchesOf(source, dataStart, settings).map(({ start, length }, i, all): { job: SurveyJob; result?: Survey } => ({
       job: {
-        head: { source, options: own },
+        head: { source, options: own, headerLine },
         settings,
-        infers,
+        inferUntil: dataStart + inferredBytes,
         width: names?.length ?? firstRow.length,
         start: i === 0 ? dataStart : start,
         isStartKnown: i === 0,

@@ -6,22 +6,24 @@ import type { ColumnEvidence } from '../../functions/csv/column-evidence.js';
 import { csvOptions } from '../../functions/csv/options.js';
 import { lineEndOf } from '../../functions/csv/tokenizer.js';
 import { rowsPerRun } from '../cells/record-reader.js';
-import { utf8Balance } from '../stream/encodings.js';
 import { using } from '../stream/text-source.js';
 import { TextWindow } from '../stream/text-window.js';
 import { ColumnObserver } from './column-observer.js';
 import type { CsvHead } from './layout.js';
+import { RepeatedHeaders } from './repeated-headers.js';
 import { SimdTokenizer } from './simd-tokenizer.js';
+import { findSwallowingRow } from './swallowed-rows.js';
 
 export interface SurveyJob {
-  readonly head: Pick<CsvHead, 'source' | 'options'>;
+  readonly head: Pick<CsvHead, 'source' | 'options' | 'headerLine'>;
   readonly settings: Settings;
   readonly start: number;
   /** Unless it is, the first line from `start` on is guessed to start a row. */
   readonly isStartKnown: boolean;
   readonly stop: number;
   readonly width: number;
-  readonly infers: boolean;
+  /** Values are looked at in the runs of rows that start before this position. */
+  readonly inferUntil: number;
 }
 
 export interface Survey {
@@ -34,20 +36,22 @@ export interface Survey {
   faults: number;
   hasEscapedQuote: boolean;
   spansLines: boolean;
-  utf8Balance: number;
+  /** The position of the first row in which a stray quote seems to have taken in later rows. */
+  swallowingRow?: number;
+  hasInvalidUtf8: boolean;
   columns: ColumnEvidence[];
   /** A wrong guess can cause an error, so it counts only once the start is settled. */
   error?: ErrorData;
 }
 
 export function survey({
-  head: { source, options: given },
+  head: { source, options: given, headerLine },
   settings,
   start,
   isStartKnown,
   stop,
   width,
-  infers,
+  inferUntil,
 }: SurveyJob): Survey {
   const options = csvOptions(given, settings, 'file');
   const lineEnd = lineEndOf(options);
@@ -61,26 +65,37 @@ export function survey({
       faults: 0,
       hasEscapedQuote: false,
       spansLines: false,
-      utf8Balance: 0,
+      hasInvalidUtf8: false,
       columns: [],
     };
+    let infers = first < inferUntil;
     const columns = infers ? width : 0;
+    const repeats = headerLine === undefined ? undefined : new RepeatedHeaders(headerLine);
     const maxRows = rowsPerRun(columns, Math.min(4096, source.bytes));
     const tokenizer = new SimdTokenizer(window, options, { columns, maxRows, skipsBareRows: options.detects }, window.arrays);
     const observer = new ColumnObserver(options, columns, new Scratch(window.arrays));
     const scan = (): number => {
       const from = window.at;
+      infers = window.positionOf(from) < inferUntil;
       const hasQuote = options.quote !== '' && window.bytes(from, window.end).includes(options.quote.charCodeAt(0));
       const rows = infers || hasQuote ? tokenizer.scan(window.stopAt) : skipLines(window);
-      const passed = window.bytes(from, window.at);
-      if (source.isEncodingOpen) found.utf8Balance += utf8Balance(passed);
-      found.hasEscapedQuote ||= hasQuote && passed.includes(`\\${options.quote}`);
+      found.hasEscapedQuote ||= hasQuote && window.bytes(from, window.at).includes(`\\${options.quote}`);
       return rows;
     };
     try {
       for (let rows; (rows = window.nextRun(scan)) > 0; found.rows += rows) {
         for (let row = 0; row < rows; row++) if (tokenizer.widths[row] !== width) found.faults++;
-        observer.observe(window.data, tokenizer, rows);
+        if (tokenizer.quotedLineBreaks.length > 0) {
+          found.spansLines = true;
+          const at =
+            options.multiLine === undefined && found.swallowingRow === undefined
+              ? findSwallowingRow(window.data, tokenizer, rows, width, options)
+              : undefined;
+          if (at !== undefined) found.swallowingRow = window.positionOf(at);
+        }
+        if (!infers) continue;
+        const repeated = repeats?.among(window.data, tokenizer, rows) ?? [];
+        observer.observe(window.data, tokenizer, repeated.length === 0 ? null : allBut(repeated, rows), rows - repeated.length);
       }
     } catch (error) {
       if (!(error instanceof PartitaError)) throw error;
@@ -91,10 +106,15 @@ export function survey({
       ...found,
       end: window.positionOf(window.at),
       faults,
-      spansLines: tokenizer.sawLineBreakInQuotes,
+      hasInvalidUtf8: window.hasInvalidUtf8,
       columns: observer.columns,
     };
   });
+}
+
+function allBut(rows: readonly number[], count: number): Int32Array {
+  const leftOut = new Set(rows);
+  return Int32Array.from({ length: count }, (_, row) => row).filter((row) => !leftOut.has(row));
 }
 
 /** Without quotes every line end ends a row, so the rows need not be looked at. */

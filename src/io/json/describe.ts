@@ -12,8 +12,8 @@ import type { DataFile } from '../../logical/relation.js';
 import { checkTypes } from '../check-types.js';
 import type { DescribeRequest, Description, FileSplit } from '../format.js';
 import { readStart } from '../stream/byte-stream.js';
-import { UTF_8, utf8Balance, WINDOWS_1252 } from '../stream/encodings.js';
 import {
+  detectedEncoding,
   estimatedTextBytes,
   inspectSource,
   isSeekable,
@@ -21,6 +21,9 @@ import {
   openText,
   SAMPLE_BYTES,
   using,
+  warnOfGuessedEncodings,
+  withCheckedEncoding,
+  withGuessedEncoding,
   type TextSource,
 } from '../stream/text-source.js';
 import { stretchesOf, windowOverLines, type TextWindow } from '../stream/text-window.js';
@@ -104,7 +107,7 @@ interface Survey {
   rows: number;
   /** The position of the first bad record. */
   firstBad?: number;
-  utf8Balance: number;
+  hasInvalidUtf8: boolean;
 }
 
 export function survey(job: SurveyJob): Survey {
@@ -118,9 +121,9 @@ export function survey(job: SurveyJob): Survey {
 }
 
 function surveyRecords(job: SurveyJob, checksFirst: boolean): Survey | undefined {
-  const { source, isLines } = job.layout;
+  const { isLines } = job.layout;
   const options = jsonOptions(job.layout.options, job.settings, 'file');
-  const found: Survey = { shape: emptyShape(), rows: 0, utf8Balance: 0 };
+  const found: Survey = { shape: emptyShape(), rows: 0, hasInvalidUtf8: false };
   const window = openWindow(job.layout, job);
   const kernel = new LineKernel(window, () => knownPlaces(found.shape), 'refused');
   try {
@@ -128,14 +131,8 @@ function surveyRecords(job: SurveyJob, checksFirst: boolean): Survey | undefined
     const cursor = new RecordCursor(window, options, isLines);
     const { lexer } = cursor;
     let isTainted = false;
-    let [runStart, runEnd] = [0, 0];
     const handler: RecordHandler = {
-      lines(row, maxRows) {
-        const start = window.at;
-        const reached = kernel.read(row, maxRows);
-        if (reached > row) [runStart, runEnd] = [row === 0 ? start : runStart, window.at];
-        return reached;
-      },
+      lines: (row, maxRows) => kernel.read(row, maxRows),
       object() {
         kernel.placesChanged();
         const start = lexer.at;
@@ -146,19 +143,14 @@ function surveyRecords(job: SurveyJob, checksFirst: boolean): Survey | undefined
         observer.observe(lexer);
       },
       forget() {},
-      found(row, start, end, fault) {
-        if (row === 0) runStart = start;
-        runEnd = end;
+      found(_row, start, _end, fault) {
         if (fault === undefined) return;
         found.firstBad ??= window.positionOf(start);
         isTainted ||= !checksFirst && window.data[start] === OPEN_BRACE;
       },
     };
-    for (let rows; (rows = cursor.nextRun(handler, 4096)) > 0; found.rows += rows) {
-      if (isTainted) return undefined;
-      if (source.isEncodingOpen) found.utf8Balance += utf8Balance(window.bytes(runStart, runEnd));
-    }
-    return found;
+    for (let rows; (rows = cursor.nextRun(handler, 4096)) > 0; found.rows += rows) if (isTainted) return undefined;
+    return { ...found, hasInvalidUtf8: window.hasInvalidUtf8 };
   } finally {
     kernel.close();
     window.close();
@@ -173,11 +165,10 @@ export async function describeJson(request: DescribeRequest): Promise<Descriptio
   const { schema, rows } = request.schema
     ? checkSchema(request.schema, layouts, options)
     : await inferSchema(layouts, request, options);
-  const detected: Record<string, string> = {};
-  for (const { source, isLines } of layouts) {
-    if (options.encoding === undefined && source.encoding !== UTF_8) detected.encoding = source.encoding;
-    if (options.multiLine === undefined && !isLines) detected.multiLine = 'true';
-  }
+  const sources = layouts.map(({ source }) => source);
+  warnOfGuessedEncodings(sources);
+  const detected = { ...detectedEncoding(sources, options.encoding) };
+  if (options.multiLine === undefined && layouts.some(({ isLines }) => !isLines)) detected.multiLine = 'true';
   return {
     files: files.map((file, i) => ({ ...file, layout: layouts[i] })),
     schema,
@@ -223,9 +214,10 @@ async function inferSchema(
   let next = 0;
   for (const [i, jobs] of jobsByFile.entries()) {
     let surveys = results.slice(next, (next += jobs.length));
-    if (surveys.reduce((sum, each) => sum + each.utf8Balance, 0) < 0) {
-      const source = { ...layouts[i].source, encoding: WINDOWS_1252, isEncodingOpen: false };
-      layouts[i] = { ...layouts[i], source };
+    const isUtf8 = !surveys.some((each) => each.hasInvalidUtf8);
+    const source = (isUtf8 ? withCheckedEncoding : withGuessedEncoding)(layouts[i].source);
+    layouts[i] = { ...layouts[i], source };
+    if (!isUtf8) {
       surveys = await runJobs<Survey>(
         'json',
         'survey',
@@ -243,7 +235,10 @@ async function inferSchema(
   if (!damaged || options.mode === 'DROPMALFORMED') return { schema: fields, rows };
   if (options.mode === 'FAILFAST' || (fields.length === 0 && options.detects)) {
     const place = `${damaged.source.path}, line ${lineNumberAt(damaged.source, damaged.position)}`;
-    const why = options.mode === 'FAILFAST' ? 'the mode is FAILFAST' : 'no other line is one either';
+    const why =
+      options.mode === 'FAILFAST'
+        ? 'the mode is FAILFAST'
+        : 'no other line is one either. If the file is one document, set the option multiLine, and allowComments if it has comments';
     throw new PartitaError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION', `${place} is not a JSON object, and ${why}.`);
   }
   const others = fields.filter(({ name }) => name !== options.corruptColumn);

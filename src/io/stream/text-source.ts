@@ -1,7 +1,11 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
+import { warn } from '../../common/warn.js';
+import type { Options } from '../../common/options.js';
 import type { DataFile } from '../../logical/relation.js';
 import { changedFile, damagedFile, FileStream, GunzipStream, readStart, type ByteStream } from './byte-stream.js';
-import { canonicalEncoding, TranscodingStream, UTF_8, utf8Balance, wideEncodingOf, WINDOWS_1252 } from './encodings.js';
+import { canonicalEncoding, TranscodingStream, UTF_8 } from './encodings.js';
+import { guessEncoding, guessWideEncoding } from './guess-encoding.js';
 
 /** How to get a file's text as UTF-8. Positions in a source count the bytes of that UTF-8. */
 export interface TextSource {
@@ -12,8 +16,8 @@ export interface TextSource {
   readonly tailHash: string;
   readonly isGzip: boolean;
   readonly encoding: string;
-  /** UTF-8 was taken because nothing in the file's first part spoke against it. */
-  readonly isEncodingOpen: boolean;
+  /** UTF-8 is `assumed` while only the file's first part is known to be that. */
+  readonly certainty: 'known' | 'assumed' | 'guessed';
   /** Past any byte order mark. */
   readonly start: number;
 }
@@ -40,31 +44,92 @@ export function inspectSource({ path, bytes, modifiedMs }: DataFile, encoding: s
   const isGzip = magic.startsWith('1f8b');
   if (!isGzip && path.endsWith('.gz')) throw damagedFile(path, 'it is named as a gzip file and is not one');
   if (/\.(snappy|lz4|deflate|bz2|zst)$/.test(path)) throw damagedFile(path, 'only gzip compression is supported for text');
-  const raw: TextSource = { path, bytes, modifiedMs, tailHash, isGzip, encoding: UTF_8, isEncodingOpen: false, start: 0 };
+  const raw: TextSource = { path, bytes, modifiedMs, tailHash, isGzip, encoding: UTF_8, certainty: 'known', start: 0 };
   const head = using(openText(raw, 0), (stream) => readStart(stream, isGzip ? SAMPLE_BYTES : Math.min(bytes, SAMPLE_BYTES)));
   const kind = NOT_TEXT.find(([signature]) => signature.test(head.toString('hex', 0, 8)));
   if (kind) throw damagedFile(path, `it is ${kind[1]}`);
 
-  const source = { ...raw, ...chooseEncoding(head, encoding === undefined ? undefined : canonicalEncoding(encoding), detects) };
+  const source = {
+    ...raw,
+    ...chooseEncoding(raw, head, encoding === undefined ? undefined : canonicalEncoding(encoding), detects),
+  };
   const first = source.encoding === UTF_8 ? head : using(openText(source, 0), (stream) => readStart(stream, 3));
   return { ...source, start: startsWithMark(first) ? 3 : 0 };
 }
 
 const startsWithMark = (utf8: Buffer): boolean => utf8.toString('hex', 0, 3) === 'efbbbf';
 
+/** The longer marks come first, since UTF-16's is the start of UTF-32's. */
+const BYTE_ORDER_MARKS = [
+  ['fffe0000', 'UTF-32LE'],
+  ['0000feff', 'UTF-32BE'],
+  ['fffe', 'UTF-16LE'],
+  ['feff', 'UTF-16BE'],
+] as const;
+
 function chooseEncoding(
+  raw: TextSource,
   head: Buffer,
   given: string | undefined,
   detects: boolean,
-): { encoding: string; isEncodingOpen?: boolean } {
-  const wide = wideEncodingOf(head);
-  if (given === 'UTF-16' || given === 'UTF-32') return { encoding: wide?.startsWith(given) ? wide : `${given}BE` };
-  if (given !== undefined || !detects || startsWithMark(head)) return { encoding: given ?? UTF_8 };
-  if (wide) return { encoding: wide };
-  // The sample may end in the middle of a character.
-  let end = head.length;
-  if (end === SAMPLE_BYTES) while (end > 0 && head[end - 1] >= 0x80) end--;
-  return utf8Balance(head.subarray(0, end)) < 0 ? { encoding: WINDOWS_1252 } : { encoding: UTF_8, isEncodingOpen: true };
+): Partial<Pick<TextSource, 'encoding' | 'certainty'>> {
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => head.toString('hex', 0, 4).startsWith(mark))?.[1];
+  if (given === 'UTF-16' || given === 'UTF-32') {
+    const found = marked ?? guessWideEncoding(head);
+    return { encoding: found?.startsWith(given) ? found : given };
+  }
+  if (given !== undefined || !detects) return { encoding: given ?? UTF_8 };
+  if (marked || startsWithMark(head)) return { encoding: marked ?? UTF_8 };
+  const wide = guessWideEncoding(head);
+  if (wide) return { encoding: wide, certainty: 'guessed' };
+  const isWhole = head.length < SAMPLE_BYTES;
+  if (!isUtf8(head.subarray(0, isWhole ? head.length : lastCharacterStart(head, head.length)))) return withGuessedEncoding(raw);
+  return { certainty: isWhole ? 'known' : 'assumed' };
+}
+
+/** Where to cut UTF-8 that may stop, at `end`, in the middle of a character. */
+export function lastCharacterStart(utf8: Uint8Array, end: number): number {
+  let at = end - 1;
+  while (at > end - 4 && (utf8[at] & 0xc0) === 0x80) at--;
+  return at;
+}
+
+/** For a source that was taken for UTF-8, and has bytes that are not. */
+export function withGuessedEncoding(source: TextSource): TextSource {
+  return { ...source, encoding: using(openText(source, 0), guessEncoding), certainty: 'guessed' };
+}
+
+/** For a source that was read to its end, and found to be UTF-8 if that was assumed. */
+export function withCheckedEncoding(source: TextSource): TextSource {
+  return source.certainty === 'assumed' ? { ...source, certainty: 'known' } : source;
+}
+
+export function notUtf8({ path }: TextSource): string {
+  return `${path} is read as UTF-8, and has bytes that are not valid in it. Set the option encoding to the one that it was saved in.`;
+}
+
+/** For `explain`. Where the files differ, it shows each encoding. */
+export function detectedEncoding(sources: readonly TextSource[], given: string | undefined): Options {
+  const found = [...new Set(sources.map(({ encoding }) => encoding))];
+  return given !== undefined || found.every((each) => each === UTF_8) ? {} : { encoding: found.join(' or ') };
+}
+
+/** One warning for each encoding that was guessed, however many files have it. */
+export function warnOfGuessedEncodings(sources: readonly TextSource[]): void {
+  const guessed = sources.filter(({ certainty }) => certainty === 'guessed');
+  for (const encoding of new Set(guessed.map((source) => source.encoding))) {
+    const [first, ...others] = guessed.filter((source) => source.encoding === encoding);
+    const message =
+      encoding === UTF_8
+        ? notUtf8(first)
+        : `${first.path} is not UTF-8, and is read as ${encoding}, which is a guess. Set the option encoding to confirm or correct it.`;
+    warn(message + alsoIn(others.length));
+  }
+}
+
+/** The end of a warning that names only the first of several files. */
+export function alsoIn(otherFiles: number): string {
+  return otherFiles === 0 ? '' : ` The same holds for ${otherFiles} more ${otherFiles === 1 ? 'file' : 'files'}.`;
 }
 
 function tailHashOf(file: FileStream, bytes: number): string {

@@ -1,9 +1,10 @@
+import { isUtf8 } from 'node:buffer';
 import type { Settings } from '../../common/settings.js';
 import { copyValues, HEAP } from '../../columnar/allocator.js';
 import { CR, firstMarked, LF, repeated, TextBuffer, zeroBytes } from '../../functions/text/text-buffer.js';
 import { KernelArrays } from '../../columnar/kernel-arrays.js';
 import { damagedFile, readFully, type ByteStream } from './byte-stream.js';
-import { isSeekable, lineNumberAt, openText, type TextSource } from './text-source.js';
+import { isSeekable, lastCharacterStart, lineNumberAt, openText, type TextSource } from './text-source.js';
 
 export const MAX_RECORD_BYTES = 128 * 1024 * 1024;
 
@@ -22,10 +23,14 @@ const MAX_STRETCHES = 1024;
 export class TextWindow extends TextBuffer {
   /** Set while `at` is inside a line that has to be read to its end, even past the stop. */
   isMidLine = false;
+  /** Looked for only where UTF-8 is assumed. */
+  hasInvalidUtf8 = false;
   /** Closed with the window. */
   readonly arrays = new KernelArrays();
   /** The position in the source of `data[0]`. */
   private base: number;
+  /** The position in the source up to which `hasInvalidUtf8` holds. */
+  private checked = -1;
   private readonly stream: ByteStream;
 
   constructor(
@@ -141,11 +146,22 @@ export class TextWindow extends TextBuffer {
     const count = readFully(this.stream, this.data, this.at + unread.length, room);
     this.isLast = count < room;
     this.setEnd(this.at + unread.length + count);
+    if (this.source.certainty === 'assumed' && !this.hasInvalidUtf8) this.checkUtf8();
   }
 
   close(): void {
     this.arrays.close();
     this.stream.close();
+  }
+
+  private checkUtf8(): void {
+    const { data } = this;
+    let from = Math.max(this.at, this.checked - this.base);
+    // The buffer may start in the middle of a character, as it may end in one.
+    if (from > this.checked - this.base) while (from < this.at + 3 && (data[from] & 0xc0) === 0x80) from++;
+    const to = Math.max(from, this.isLast ? this.end : lastCharacterStart(data, this.end));
+    this.hasInvalidUtf8 = !isUtf8(this.bytes(from, to));
+    this.checked = this.positionOf(to);
   }
 
   private resize(capacity: number): void {

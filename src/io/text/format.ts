@@ -6,9 +6,16 @@ import { field, STRING, type Field } from '../../columnar/types.js';
 import type { BytesVector } from '../../columnar/vector.js';
 import { checkTypes } from '../check-types.js';
 import type { FileFormat, FileWriter } from '../format.js';
-import { UTF_8 } from '../stream/encodings.js';
 import { textExtension, TextOutput, type OutputOptions } from '../stream/text-output.js';
-import { estimatedTextBytes, inspectSource, isSeekable, SAMPLE_BYTES, type TextSource } from '../stream/text-source.js';
+import {
+  detectedEncoding,
+  estimatedTextBytes,
+  inspectSource,
+  isSeekable,
+  SAMPLE_BYTES,
+  warnOfGuessedEncodings,
+  type TextSource,
+} from '../stream/text-source.js';
 import { LineReader, type LineOptions } from './line-reader.js';
 
 const GUESSED_LINE_BYTES = 80;
@@ -67,8 +74,7 @@ export const text: FileFormat = {
     checkSchema(schema);
     const inputs = files.map((file) => [file, encoding, settings['partita.read.detect']]);
     const sources = await runJobs<TextSource>('text', 'inspect', inputs, files.length * SAMPLE_BYTES);
-    const found = encoding === undefined ? sources.find((source) => source.encoding !== UTF_8) : undefined;
-    const detected: Options = found ? { encoding: found.encoding } : {};
+    warnOfGuessedEncodings(sources);
     const rows = sources.reduce(
       (sum, source) => sum + (isWhole ? 1 : Math.ceil(estimatedTextBytes(source) / GUESSED_LINE_BYTES)),
       0,
@@ -76,7 +82,7 @@ export const text: FileFormat = {
     return {
       files: files.map((file, i) => ({ ...file, layout: sources[i] })),
       schema,
-      detected,
+      detected: detectedEncoding(sources, encoding),
       statistics: { rows, columns: [] },
     };
   },
@@ -85,7 +91,7 @@ export const text: FileFormat = {
     const { isWhole, lineSep = '\n' } = textOptions(given);
     return isSeekable(file.layout as TextSource) && !isWhole && Buffer.byteLength(lineSep) === 1;
   },
-  open: (split, request) => new LineReader(split, textOptions(request.options), request.settings['partita.batchRows']),
+  open: (split, request) => new LineReader(split, textOptions(request.options), request),
   prepareWrite(schema, options) {
     checkSchema(schema);
     return textExtension('txt', textOptions(options));

@@ -2,8 +2,8 @@ import { Scratch } from '../../columnar/allocator.js';
 import { gather } from '../../columnar/gather.js';
 import { bytesVector, stringsOf, type Vector } from '../../columnar/vector.js';
 import { CR, LF } from '../../functions/text/text-buffer.js';
-import type { FileReader, FileSplit } from '../format.js';
-import type { TextSource } from '../stream/text-source.js';
+import type { FileReader, FileSplit, ReadRequest } from '../format.js';
+import { notUtf8, type TextSource } from '../stream/text-source.js';
 import { TextWindow } from '../stream/text-window.js';
 
 export interface LineOptions {
@@ -26,8 +26,9 @@ export class LineReader implements FileReader {
   constructor(
     { file, start, length }: FileSplit,
     private readonly options: LineOptions,
-    batchRows: number,
+    private readonly request: ReadRequest,
   ) {
+    const batchRows = request.settings['partita.batchRows'];
     const source = file.layout as TextSource;
     this.dropsFirst = start > source.start;
     this.separator = options.lineSep === undefined ? undefined : Buffer.from(options.lineSep);
@@ -48,6 +49,7 @@ export class LineReader implements FileReader {
   }
 
   close(): void {
+    if (this.window.hasInvalidUtf8) this.request.warn?.(notUtf8(this.window.source));
     this.window.close();
   }
 

@@ -87,11 +87,20 @@ export async function readTable(formatName: string, paths: string | string[], ho
   const rows: Value[][] = [];
   const bad: { count: number; place: string }[] = [];
   const badRows = (count: number, place: string) => void bad.push({ count, place });
+  const warn = (message: string) => void (warnings.includes(message) || warnings.push(message));
   for (const file of relation.files) {
     const length = (format.isSplittable(file, options) && how.splitBytes) || file.bytes;
     for (let start = 0; start < file.bytes; start += length) {
       const split = { file, start, length: Math.min(length, file.bytes - start) };
-      const reader = format.open(split, { schema, columns: [...schema.keys()], predicates: [], options, settings, badRows });
+      const reader = format.open(split, {
+        schema,
+        columns: [...schema.keys()],
+        predicates: [],
+        options,
+        settings,
+        badRows,
+        warn,
+      });
       try {
         for (let count; (count = reader.next()) > 0;) {
           const columns = schema.map(({ type }, column) => valuesOf(reader.read(column, null, count), type));
