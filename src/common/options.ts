@@ -16,6 +16,20 @@ export function invalidOption(name: string, value: string, expected: string): Pa
   return new PartitaError('INVALID_OPTIONS', `The option ${name} must be ${expected}, not '${value}'.`);
 }
 
+export class UnknownOptionError extends PartitaError {
+  readonly #known: readonly string[];
+
+  constructor(user: string, key: string, known: readonly string[]) {
+    super('INVALID_OPTIONS', `${user} has no option named '${key}'.${suggestion(key, known)}`);
+    this.#known = known;
+  }
+
+  /** The names that `user` has. */
+  get known(): readonly string[] {
+    return this.#known;
+  }
+}
+
 /** Reads options by their documented names, and remembers the names so that it can refuse any other. */
 export class OptionReader {
   private readonly known: string[] = [];
@@ -51,7 +65,6 @@ export class OptionReader {
   /** Call it after reading every option that `user`, such as 'CSV', has. */
   refuseUnknown(user: string): void {
     const unknown = Object.keys(this.options).find((key) => !this.known.some((name) => name.toLowerCase() === key));
-    if (unknown === undefined) return;
-    throw new PartitaError('INVALID_OPTIONS', `${user} has no option named '${unknown}'.${suggestion(unknown, this.known)}`);
+    if (unknown !== undefined) throw new UnknownOptionError(user, unknown, this.known);
   }
 }

@@ -2,7 +2,7 @@ import type { Settings } from '../common/settings.js';
 import type { Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import type { Batch, Vector } from '../columnar/vector.js';
-import type { DataFile, RelationStatistics } from '../logical/relation.js';
+import type { ColumnNote, DataFile, RelationStatistics } from '../logical/relation.js';
 
 /** Keys are lower case. */
 export type Options = Readonly<Record<string, string>>;
@@ -30,6 +30,7 @@ export interface Description {
   readonly schema: readonly Field[];
   readonly detected: Options;
   readonly statistics: RelationStatistics;
+  readonly notes?: readonly ColumnNote[];
 }
 
 /** A stretch of a file. Each row belongs to exactly one of the splits that a file is cut into, wherever the cuts fall. */
@@ -103,6 +104,8 @@ export interface FileWriter {
 /** Reading and writing are synchronous, since they run on workers. */
 export interface FileFormat {
   readonly name: string;
+  /** Parses the options of reading and writing, and throws an `UnknownOptionError` for one that it doesn't have. */
+  checkOptions(options: Options, settings: Settings): void;
   /** Runs on the driver, once for each read. Refuses options that it doesn't know. */
   describe(request: DescribeRequest): Promise<Description>;
   /** Work that `describe` hands to `runJobs`: functions from plain data to plain data. */

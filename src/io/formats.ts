@@ -6,7 +6,7 @@ import { json } from './json/format.js';
 import { parquet } from './parquet/format.js';
 import { text } from './text/format.js';
 
-const FORMATS: readonly FileFormat[] = [parquet, csv, json, text, arrow];
+export const FORMATS: readonly FileFormat[] = [parquet, csv, json, text, arrow];
 
 export function isFormatName(name: string): boolean {
   return FORMATS.some((format) => format.name === name.toLowerCase());

@@ -1,3 +1,4 @@
+import type { Condition } from '../common/errors.js';
 import type { Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 
@@ -36,6 +37,16 @@ export interface Bucketing {
   readonly columns: readonly string[];
 }
 
+/** Why an inferred column lacks the type that a user would expect of it. */
+export interface ColumnNote {
+  /** As `dataSchema` spells it. */
+  readonly column: string;
+  /** Whole sentences. */
+  readonly reason: string;
+  /** Set when its values cannot be read at all. A query that needs them fails with this. */
+  readonly condition?: Condition;
+}
+
 /** Files that were listed, with the schema that was given or inferred. */
 export interface FileRelation {
   readonly format: string;
@@ -49,6 +60,7 @@ export interface FileRelation {
   /** Columns whose values are folder names. */
   readonly partitionSchema: readonly Field[];
   readonly statistics: RelationStatistics;
+  readonly notes?: readonly ColumnNote[];
   /** The qualified name, when the files are a table's. */
   readonly table?: string;
   readonly buckets?: Bucketing;

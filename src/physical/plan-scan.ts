@@ -1,4 +1,5 @@
 import { withoutOptions } from '../common/options.js';
+import { PartitaError } from '../common/errors.js';
 import { and, conjunctsOf, exprs, mayRepeat, literal, referencesOf, type Expr } from '../logical/expr.js';
 import type { Scan } from '../logical/plan.js';
 import type { DataFile } from '../logical/relation.js';
@@ -11,7 +12,10 @@ import { leafParallelismOf, type PlanningContext } from './planning-context.js';
 /** Plans a scan with the filter above it. Conditions on partition columns choose the files, and go no further. */
 export function planScan(node: Scan, condition: Expr | undefined, context: PlanningContext): PhysicalPlan {
   const { relation, output, ordinals } = node;
-  const { files, statistics, ...described } = relation;
+  const { files, statistics, notes, ...described } = relation;
+  for (const { column, condition, reason } of notes ?? [])
+    if (condition && ordinals.some((ordinal) => relation.dataSchema[ordinal]?.name === column))
+      throw new PartitaError(condition, reason);
   const folderOf = new Map(output.map((column, i) => [column.id, ordinals[i] - relation.dataSchema.length]));
   const choosesFiles = (conjunct: Expr): boolean =>
     mayRepeat(conjunct) &&

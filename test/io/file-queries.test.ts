@@ -4,6 +4,7 @@ import { expect, test, vi } from 'vitest';
 import { decompressLz4Frame } from '../../src/wasm/lz4-frame.js';
 import { resultText, useSession } from '../support/sql.js';
 import { readTable, scratchFolder } from './support/files.js';
+import { withMessages } from './support/messages.js';
 
 const scratch = scratchFolder();
 const spark = useSession({ 'spark.sql.warehouse.dir': scratch.path('warehouse') });
@@ -106,4 +107,28 @@ test('a block of an LZ4 frame may copy from the block before it', () => {
   const out = Buffer.alloc(13);
   expect([decompressLz4Frame(frame, out), out.toString()]).toEqual([true, 'abcdabcdabcdz']);
   expect(decompressLz4Frame(frame.subarray(0, -6), out)).toBe(false);
+});
+
+test.each([
+  ['parquet', 'header'],
+  ['json', 'inferSchema'],
+  ['csv', 'mergeSchema'],
+  ['text', 'multiLine'],
+  ['arrow', 'compression'],
+  ['parquet', 'overwriteSchema'],
+])('%s warns of the option %s and goes on, but refuses it misspelt', async (format, option) => {
+  const path = scratch.path();
+  const warnings = [expect.stringMatching(new RegExp(`${option} .*${format}, and is ignored`))];
+  const write = (name: string) => spark().sql(`SELECT 'a'`).write.format(format).option(name, true).save(path);
+  const read = (name: string) => spark().read.format(format).option(name, true).load(path).collect({ rowMode: 'array' });
+  await expect(write(`${option}z`)).rejects.toThrow(/INVALID_OPTIONS/);
+  expect(await withMessages(() => write(option))).toEqual({ warnings });
+  expect(await withMessages(() => read(option))).toEqual({ result: [['a']], warnings });
+  await expect(read(`${option}z`)).rejects.toThrow(/INVALID_OPTIONS/);
+});
+
+test('an option that would choose rows is never ignored', async () => {
+  await expect(spark().range(1).write.option('replaceWhere', 'id = 1').parquet(scratch.path())).rejects.toThrow(
+    /INVALID_OPTIONS/,
+  );
 });

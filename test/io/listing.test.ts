@@ -1,8 +1,8 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, test } from 'vitest';
-import { readTable, scratchFolder, type ReadOptions } from './support/files.js';
+import { describe, expect, test } from 'vitest';
+import { readTable, scratchFolder, writeTable, type ReadOptions } from './support/files.js';
 
 const scratch = scratchFolder();
 
@@ -40,6 +40,12 @@ test.each([
   [['2024-02-29', '2024-02-29 01%3A02%3A03'], 'timestamp'],
   [['true'], 'string'],
   [['00501', '12345'], 'string'],
+  [['3.1', '3.9', '3.10'], 'string'],
+  [['1', '1.0'], 'string'],
+  [['1.50', '1.0E10', '0.30000000000000004'], 'double'],
+  [['17', '4512E3'], 'string'],
+  [['+441134960000'], 'string'],
+  [['0.12345678901234567891'], 'string'],
 ])('the folder values %j make a column of %s', async (values, type) => {
   expect((await readTable('text', folderOf(...values.map((value) => `p=${value}/f`)))).schema).toBe(`value:string,p:${type}`);
 });
@@ -58,4 +64,68 @@ test('folders that disagree are refused', async () => {
   await expect(lines(folderOf('a=1/f', 'b=1/f'))).rejects.toThrow(/CONFLICTING_PARTITION_COLUMN_NAMES/);
   await expect(lines(folderOf('a=1/f', 'stray'))).rejects.toThrow(/CONFLICTING_PARTITION_COLUMN_NAMES/);
   await expect(lines([folderOf('a=1/f'), folderOf('a=2/f')])).rejects.toThrow(/CONFLICTING_DIRECTORY_STRUCTURES/);
+});
+
+describe('subfolders', () => {
+  const asSpark: ReadOptions[] = [{ options: { recursiveFileLookup: 'false' } }, { settings: { 'partita.read.detect': false } }];
+
+  test('are read by default, with a warning when they lie beside files', async () => {
+    const root = folderOf('new', 'archive/2020/old');
+    expect(await readTable('text', root)).toMatchObject({
+      lines: ['old', 'new'],
+      warnings: [expect.stringMatching(/archive.2020.old.*recursiveFileLookup/)],
+    });
+    expect((await readTable('text', folderOf('p=1/new', 'p=1/archive/old'))).warnings).toHaveLength(1);
+    expect((await readTable('text', folderOf('2024/a', '2025/b'))).warnings).toEqual([]);
+    expect((await readTable('text', root, { options: { recursiveFileLookup: 'true' } })).warnings).toEqual([]);
+  });
+
+  test('are read once when a path names them too', async () => {
+    const root = folderOf('new', 'archive/old');
+    expect(await readTable('text', [root, join(root, 'archive')])).toMatchObject({ lines: ['old', 'new'], warnings: [] });
+  });
+
+  // What Spark 4.1.2 reads.
+  test.each(asSpark)("give way to Spark's choice of files with %j", async (how) => {
+    const root = folderOf('f', 'sub/g');
+    expect(await readTable('text', root, how)).toMatchObject({ lines: ['f'], warnings: [] });
+    expect(await lines(join(root, '*'), how)).toEqual(['f', 'g']);
+    expect(await lines([root, root], how)).toEqual(['f', 'f']);
+    expect(await lines(folderOf('p=1/f', 'p=1/sub/g'), how)).toEqual(['f|1', 'g|1']);
+    expect(await lines(folderOf('x/p=1/f', 'x/p=2/g'), how)).toEqual(['f|1', 'g|2']);
+    expect(await readTable('text', folderOf('p=1/f', 'stray'), how)).toMatchObject({
+      lines: ['f|1'],
+      warnings: [expect.stringContaining('stray')],
+    });
+    await expect(lines(folderOf('x/f'), how)).rejects.toThrow(/UNABLE_TO_INFER_SCHEMA.*recursiveFileLookup/);
+  });
+});
+
+describe("a table format's folder", () => {
+  async function tableWith(log: string): Promise<string> {
+    const root = scratch.folder({ [`t/${log}`]: '{}' });
+    await writeTable('parquet', join(root, 't/data'), 'n INT, p INT', [[1, 2]], { partitionBy: [1] });
+    return join(root, 't');
+  }
+  const warningsOf = async (path: string) =>
+    (await readTable('parquet', path, { options: { pathGlobFilter: '*.parquet' } })).warnings;
+
+  test.each([
+    ['_delta_log/00000000000000000000.json', 'Delta'],
+    ['.hoodie/hoodie.properties', 'Hudi'],
+    ['metadata/v1.metadata.json', 'Iceberg'],
+    ['snapshot/LATEST', 'Paimon'],
+    ['_spark_metadata/0', 'stream'],
+  ])('with %s is named in a warning, however its files are reached', async (log, name) => {
+    const table = await tableWith(log);
+    for (const path of ['.', '..', 'data', 'data/p=2', 'data/*/*.parquet'])
+      expect(await warningsOf(join(table, path))).toEqual([expect.stringMatching(new RegExp(`t is .*${name}.*deleted`))]);
+  });
+
+  test('is not taken for one by a common name, nor when its log is what is read', async () => {
+    expect(await warningsOf(await tableWith('metadata/notes.json'))).toEqual([]);
+    const log = join(await tableWith('_delta_log/0.json'), '_delta_log');
+    await writeTable('parquet', join(log, 'checkpoint'), 'n INT', [[1]]);
+    expect(await warningsOf(log)).toEqual([]);
+  });
 });

@@ -13,6 +13,7 @@ import { checkDistinctNames, resolveRelation } from '../../io/resolve-relation.j
 import { checkColumns, isDynamicOverwrite, WRITE_OPTIONS, type SaveMode } from '../../io/write/commit.js';
 import { Conflict } from '../../io/write/contents.js';
 import type { Committer } from '../../io/write/staged-write.js';
+import { withoutForeignOptions } from '../../io/foreign-options.js';
 import { isManaged, quoteId, sameDefinition, type TableDefinition, type TableId } from '../catalog/definitions.js';
 import { requireRelation, tableId } from '../catalog/relation-names.js';
 import { nameKey } from '../catalog/temp-views.js';
@@ -201,7 +202,9 @@ function define(id: TableId, statement: CreateTable, { settings }: QueryContext)
   if (location === undefined) {
     // A table that can never be written is refused now, not at its first INSERT.
     const stored = data.map((column) => ({ ...column, type: withoutBounds(column.type) }));
-    format.prepareWrite(stored, withoutOptions(options, WRITE_OPTIONS), settings);
+    // Its reads and writes will warn of another format's options.
+    const own = withoutForeignOptions(format, withoutOptions(options, WRITE_OPTIONS), settings, () => {});
+    format.prepareWrite(stored, own, settings);
   }
   const partitionBy = partitions.map(({ name }) => name);
   return { kind: 'table', columns, format: format.name, options, partitionBy, bucketing, location, comment, properties };

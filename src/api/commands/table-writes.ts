@@ -5,6 +5,8 @@ import type { ParsedPlan } from '../../logical/syntax.js';
 import type { CreateTable, Insert } from '../../sql/statement.js';
 import { canonicalPath, localPath } from '../../io/local-path.js';
 import { isDynamicOverwrite, type SaveMode } from '../../io/write/commit.js';
+import { withoutForeignOptions } from '../../io/foreign-options.js';
+import { formatNamed } from '../../io/formats.js';
 import type { JobPurpose } from '../../exec/monitor/job-record.js';
 import { quoteId, type TableDefinition } from '../catalog/definitions.js';
 import { asTable, requireTable, tableId } from '../catalog/relation-names.js';
@@ -103,7 +105,7 @@ export function insertInto(
     (context) =>
       rerunOnConflict(context, async () => {
         const table = await requireTable(nameParts, context, 'insertInto');
-        return insert(statement, table, context, optionsFor(table, write));
+        return insert(statement, table, context, optionsFor(table, write, context));
       }),
     signal,
     write.purpose,
@@ -111,7 +113,7 @@ export function insertInto(
 }
 
 async function insertByName(table: Stored<TableDefinition>, write: TableWrite, context: QueryContext): Promise<void> {
-  const options = optionsFor(table, write);
+  const options = optionsFor(table, write, context);
   const [given, expected] = [(await context.schema(write.plan)).length, table.definition.columns.length];
   if (given < expected) {
     const reason = `The DataFrame has ${given} columns, and ${quoteId(table.id)} has ${expected}.`;
@@ -131,9 +133,15 @@ async function insertByName(table: Stored<TableDefinition>, write: TableWrite, c
 const PER_WRITE_OPTIONS = ['compression', 'maxRecordsPerFile', 'partitionOverwriteMode'];
 
 /** A table that exists decides how its rows are stored. The writer may repeat that, but not contradict it. */
-function optionsFor({ id, definition, folder }: Stored<TableDefinition>, write: TableWrite): TableWrite['options'] {
+function optionsFor(
+  { id, definition, folder }: Stored<TableDefinition>,
+  write: TableWrite,
+  { settings }: QueryContext,
+): TableWrite['options'] {
   const { path, ...options } = withLowerCaseKeys(write.options);
   const { bucketing } = definition;
+  // The write itself warns of another format's options.
+  const own = withoutForeignOptions(formatNamed(definition.format), options, settings, () => {});
   const same = (a: unknown, b: unknown): boolean => JSON.stringify(a).toLowerCase() === JSON.stringify(b ?? null).toLowerCase();
   const conflicts = [
     write.format !== undefined && !same(write.format, definition.format) && 'format',
@@ -145,7 +153,7 @@ function optionsFor({ id, definition, folder }: Stored<TableDefinition>, write: 
       ) &&
       'bucketing',
     path !== undefined && !samePath(path, folder) && 'path',
-    ...Object.keys(withoutOptions(options, PER_WRITE_OPTIONS)).map(
+    ...Object.keys(withoutOptions(own, PER_WRITE_OPTIONS)).map(
       (key) => options[key] !== definition.options[key] && `option ${key}`,
     ),
   ].filter((conflict) => typeof conflict === 'string');

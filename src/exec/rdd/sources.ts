@@ -2,6 +2,7 @@
 import type { Field } from '../../columnar/types.js';
 import type { Batch } from '../../columnar/vector.js';
 import type { LogicalPlan } from '../../logical/plan.js';
+import type { DataFile } from '../../logical/relation.js';
 import { sliceBounds } from '../../partitioning/slices.js';
 import { textSplits } from '../../partitioning/text-splits.js';
 import { formatNamed } from '../../io/formats.js';
@@ -48,8 +49,12 @@ export async function textSource(
   minPartitions: number,
   { job: { settings, engine } }: RddRun,
 ): Promise<RddSource> {
-  const source = { format: 'text', paths, options: { recursiveFileLookup: 'true' }, schema: LINE_SCHEMA };
-  const { files } = await resolveRelation(source, settings, engine.jobRunner());
+  // One path at a time, since as in Hadoop a file that two paths name is read twice.
+  const files: DataFile[] = [];
+  for (const path of paths) {
+    const source = { format: 'text', paths: [path], options: { recursiveFileLookup: 'true' }, schema: LINE_SCHEMA };
+    for (const file of (await resolveRelation(source, settings, engine.jobRunner())).files) files.push(file);
+  }
   const splits = textSplits(files, minPartitions, (file) => formatNamed('text').isSplittable(file, {}));
   return {
     numPartitions: splits.length,

@@ -30,6 +30,9 @@ import type { JsonOptions } from './options.js';
 export const MAX_FIELDS = 20_480;
 export const MAX_NESTING = 100;
 
+/** As a message names them. */
+export type ValueKind = 'a boolean' | 'a number' | 'a string' | 'an array' | 'an object';
+
 /** Plain data, so that workers can send it. */
 export interface Shape {
   hasBoolean: boolean;
@@ -38,10 +41,20 @@ export interface Shape {
   numbers: NumberEvidence | undefined;
   element: Shape | undefined;
   fields: Map<string, Shape> | undefined;
+  /** Where in its text the first value of each kind was. */
+  readonly firstAt: Partial<Record<ValueKind, number>>;
 }
 
 export function emptyShape(): Shape {
-  return { hasBoolean: false, hasString: false, hasTimestamp: false, numbers: undefined, element: undefined, fields: undefined };
+  return {
+    hasBoolean: false,
+    hasString: false,
+    hasTimestamp: false,
+    numbers: undefined,
+    element: undefined,
+    fields: undefined,
+    firstAt: {},
+  };
 }
 
 /** Adds the values that a lexer reads to a shape. There is one for each place in the data. */
@@ -50,9 +63,11 @@ export class ShapeObserver {
   private keys: KeyTable<ShapeObserver> | undefined;
   private readonly timestamp: TextParser | undefined;
 
+  /** `positionOf` turns a place in the lexer's buffer into one in the whole text. */
   constructor(
     readonly shape: Shape,
     private readonly options: JsonOptions,
+    private readonly positionOf: (at: number) => number = (at) => at,
     private readonly depth = 0,
   ) {
     if (depth > MAX_NESTING) throw limitExceeded(`is nested over ${MAX_NESTING} levels deep`);
@@ -65,23 +80,33 @@ export class ShapeObserver {
     if (token === Token.string) {
       // To Spark an empty string says nothing about the type, and then is a bad value among numbers.
       if (shape.hasString || (lexer.at - lexer.tokenStart === 2 && !this.options.detects)) return;
+      this.noteFirst('a string', lexer);
       if (this.timestamp?.(lexer.stringText()) === undefined) shape.hasString = true;
       else shape.hasTimestamp = true;
     } else if (token === Token.integer || token === Token.fraction) {
       // The first digits of a number that a buffer cuts off would speak for another type.
       if (lexer.isCutOff) return;
+      if (!shape.numbers) this.noteFirst('a number', lexer);
       const numbers = (shape.numbers ??= noNumbers());
       if (!observePlainNumber(numbers, lexer.data, lexer.tokenStart, lexer.at, POINT)) observeNumber(numbers, lexer.tokenText());
     } else if (token === Token.object) {
+      if (!shape.fields) this.noteFirst('an object', lexer);
       this.observeFields(lexer);
     } else if (token === Token.array) {
-      this.element ??= new ShapeObserver((shape.element ??= emptyShape()), this.options, this.depth + 1);
+      if (!shape.element) this.noteFirst('an array', lexer);
+      this.element ??= new ShapeObserver((shape.element ??= emptyShape()), this.options, this.positionOf, this.depth + 1);
       for (let more = lexer.hasFirst(CLOSE_BRACKET); more; more = lexer.hasNext(CLOSE_BRACKET)) this.element.observe(lexer);
     } else if (token === Token.nonFinite) {
+      this.noteFirst('a number', lexer);
       (shape.numbers ??= noNumbers()).hasNonFinite = true;
-    } else if (token !== Token.null) {
+    } else if (token !== Token.null && !shape.hasBoolean) {
+      this.noteFirst('a boolean', lexer);
       shape.hasBoolean = true;
     }
+  }
+
+  private noteFirst(kind: ValueKind, lexer: JsonLexer): void {
+    this.shape.firstAt[kind] ??= this.positionOf(lexer.at - 1);
   }
 
   private observeFields(lexer: JsonLexer): void {
@@ -95,7 +120,7 @@ export class ShapeObserver {
 
   private newKeyTable(): KeyTable<ShapeObserver> {
     const fields = (this.shape.fields ??= new Map());
-    return new KeyTable((name) => new ShapeObserver(fieldShape(fields, name), this.options, this.depth + 1));
+    return new KeyTable((name) => new ShapeObserver(fieldShape(fields, name), this.options, this.positionOf, this.depth + 1));
   }
 }
 
@@ -110,6 +135,7 @@ function limitExceeded(how: string): PartitaError {
 }
 
 export function mergeShape(into: Shape, from: Shape): void {
+  Object.assign(into.firstAt, { ...from.firstAt, ...into.firstAt });
   into.hasBoolean ||= from.hasBoolean;
   into.hasString ||= from.hasString;
   into.hasTimestamp ||= from.hasTimestamp;

@@ -15,10 +15,12 @@ export const ID = {
   bool: 6,
   decimal: 7,
   date: 8,
+  time: 9,
   timestamp: 10,
   interval: 11,
   list: 12,
   struct: 13,
+  union: 14,
   fixedSizeBinary: 15,
   fixedSizeList: 16,
   map: 17,
@@ -26,8 +28,11 @@ export const ID = {
   largeBinary: 19,
   largeUtf8: 20,
   largeList: 21,
+  runEndEncoded: 22,
   binaryView: 23,
   utf8View: 24,
+  listView: 25,
+  largeListView: 26,
 };
 export const HALF = 0;
 const DOUBLE = 2;
@@ -47,18 +52,19 @@ export interface ArrowType {
   readonly byteWidth: number;
   readonly listSize: number;
   readonly dictionary: ArrowType;
-  readonly children: readonly Arrow.Field[];
+  readonly children: readonly { readonly name: string; readonly type: ArrowType }[];
 }
 
 export function toField({ name, type, nullable }: Arrow.Field): types.Field {
   return types.field(name, toType(type, name), nullable);
 }
 
-function toType(type: ArrowType, column: string): types.DataType {
-  const inner = (position: number, parent = type): types.DataType => toType(parent.children[position].type, column);
+/** `standIn` gives the type of a part that has none in SQL, which is otherwise an error. */
+export function toType(type: ArrowType, column: string, standIn?: (error: PartitaError) => types.DataType): types.DataType {
+  const inner = (position: number, parent = type): types.DataType => toType(parent.children[position].type, column, standIn);
   switch (type.typeId) {
     case ID.dictionary:
-      return toType(type.dictionary, column);
+      return toType(type.dictionary, column, standIn);
     case ID.null:
       return types.VOID;
     case ID.bool:
@@ -98,8 +104,10 @@ function toType(type: ArrowType, column: string): types.DataType {
     case ID.struct:
       return types.structOf(type.children.map(({ name }, i) => types.field(name, inner(i))));
   }
-  throw new PartitaError(
+  const error = new PartitaError(
     'UNSUPPORTED_ARROWTYPE',
     `The column ${quoteName(column)} holds Arrow's ${type}, which has no SQL type.`,
   );
+  if (standIn) return standIn(error);
+  throw error;
 }

@@ -22,8 +22,9 @@ import {
 } from '../../columnar/vector.js';
 import { doublesOf, wordsWidthOf } from '../../columnar/exact.js';
 import { copyBytes } from '../../columnar/bytes.js';
-import { settle, withConstant } from '../../functions/math/exact-vectors.js';
+import { rescaling, settle, withConstant } from '../../functions/math/exact-vectors.js';
 import { Operator } from '../../functions/math/narrow.js';
+import { scaleOf } from '../../functions/math/decimal.js';
 import { isSound } from './check-vector.js';
 import { DAY_TIME, DAYS, HALF, ID, type ArrowType } from './arrow-types.js';
 
@@ -32,8 +33,22 @@ const NANOS_PER_MICRO = 1000;
 const INLINE_VIEW_BYTES = 12;
 const MILLIS_PER_DAY = 86_400_000;
 
+/** The members of the library's `Data` that are read here. The class of `values` and `valueOffsets` depends on the type. */
+export interface ArrowData {
+  readonly type: object;
+  readonly length: number;
+  readonly offset: number;
+  readonly nullCount: number;
+  readonly nullBitmap: Uint8Array;
+  readonly values: Arrow.Data['values'];
+  readonly valueOffsets: unknown;
+  readonly children: readonly ArrowData[];
+  readonly variadicBuffers: readonly Uint8Array[];
+  readonly dictionary?: { readonly data: readonly ArrowData[] };
+}
+
 /** A copy, which shares no memory with the chunks. */
-export function concatenated(chunks: readonly Arrow.Data[], type: types.DataType): Vector {
+export function concatenated(chunks: readonly ArrowData[], type: types.DataType): Vector {
   const builder = builderFor(
     type,
     HEAP,
@@ -43,8 +58,8 @@ export function concatenated(chunks: readonly Arrow.Data[], type: types.DataType
   return builder.finish();
 }
 
-/** A chunk as a vector, on the chunk's own buffers where the layouts agree. */
-export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
+/** A chunk as a vector, on the chunk's own buffers where the layouts agree. A number's `type` may be wider than its own. */
+export function viewOf(data: ArrowData, type: types.DataType): Vector {
   const { length } = data;
   const arrowType: ArrowType = data.type as never;
   if (length === 0 || arrowType.typeId === ID.null || data.nullCount === length) return constantVector(type, null, length, HEAP);
@@ -71,19 +86,7 @@ export function viewOf(data: Arrow.Data, type: types.DataType): Vector {
       );
     }
     case 'exact':
-      if (arrowType.bitWidth === 32) {
-        const { buffer, byteOffset } = data.values;
-        return fixedVector(
-          length,
-          new Float64Array(
-            arrowType.typeId === ID.int ? data.values.subarray(0, length) : new Int32Array(buffer, byteOffset, length),
-          ),
-          nulls,
-        );
-      }
-      if (arrowType.typeId === ID.int || arrowType.typeId === ID.decimal) {
-        return exactVector(data, arrowType.bitWidth / 32, arrowType.isSigned ?? true, type, nulls);
-      }
+      if (arrowType.typeId === ID.int || arrowType.typeId === ID.decimal) return exactNumbers(data, arrowType, type, nulls);
       return toMicros(exactVector(data, 2, true, types.BIGINT, nulls), arrowType.unit, type);
     case 'bytes':
       if (arrowType.typeId === ID.utf8View || arrowType.typeId === ID.binaryView) return viewedBytes(data, nulls);
@@ -102,7 +105,7 @@ function unpackBits(bits: Uint8Array, offset: number, length: number, wanted: 0 
   return flags;
 }
 
-function offsetsOf({ length, valueOffsets }: Arrow.Data, fixedSize: number | undefined): Int32Array {
+function offsetsOf({ length, valueOffsets }: ArrowData, fixedSize: number | undefined): Int32Array {
   const offsets = valueOffsets as Int32Array | BigInt64Array;
   if (fixedSize === undefined && offsets.BYTES_PER_ELEMENT === 4) return offsets as Int32Array;
   if ((fixedSize === undefined ? offsets[length] : length * fixedSize) >= 2 ** 31) throw tooLarge();
@@ -126,9 +129,28 @@ function viewAs<T extends FixedArray>(kind: new (values: ArrayLike<number>) => T
   return used instanceof kind ? used : new kind(used);
 }
 
+function exactNumbers(
+  data: ArrowData,
+  { typeId, bitWidth, isSigned = true, scale = 0 }: ArrowType,
+  type: types.DataType,
+  nulls: Uint8Array | null,
+): Vector {
+  const { length, values } = data;
+  const small = (): FixedArray =>
+    typeId === ID.int ? values.subarray(0, length) : new Int32Array(values.buffer, values.byteOffset, length);
+  const vector =
+    bitWidth <= 32
+      ? fixedVector(length, new Float64Array(small()), nulls)
+      : exactVector(data, bitWidth / 32, isSigned, type, nulls);
+  if (scaleOf(type) === scale) return vector;
+  const scaled = settle(rescaling(scaleOf(type) - scale, 'down', type)(vector, HEAP), 'ansi', type, HEAP);
+  if (scaled) return scaled;
+  throw new PartitaError('FAILED_READ_FILE.NO_HINT', 'An Arrow decimal is damaged: it has more digits than its type.');
+}
+
 /** Little-endian integers of `width` 32-bit words. They stay where they are when they have the type's own width. */
 function exactVector(
-  { length, values: raw }: Arrow.Data,
+  { length, values: raw }: ArrowData,
   width: number,
   isSigned: boolean,
   type: types.DataType,
@@ -166,7 +188,7 @@ function nanosToMicros(nanos: bigint): Exact {
   return toExact(nanos / 1000n - BigInt(nanos % 1000n < 0n));
 }
 
-function calendarIntervals({ length, values }: Arrow.Data, { unit }: ArrowType, nulls: Uint8Array | null): Vector {
+function calendarIntervals({ length, values }: ArrowData, { unit }: ArrowType, nulls: Uint8Array | null): Vector {
   const words = new Int32Array(values.buffer, values.byteOffset, (unit === DAY_TIME ? 2 : 4) * length);
   return vectorOf(
     types.CALENDAR_INTERVAL,
@@ -186,7 +208,7 @@ function fromHalf(bits: number): number {
 }
 
 /** Each row is 16 bytes: a length, then up to 12 bytes of the value itself, or else a prefix, a buffer and an offset. */
-function viewedBytes({ length, values, variadicBuffers }: Arrow.Data, nulls: Uint8Array | null): Vector {
+function viewedBytes({ length, values, variadicBuffers }: ArrowData, nulls: Uint8Array | null): Vector {
   const words = new Int32Array(values.buffer, values.byteOffset, 4 * length);
   const views = new Uint8Array(values.buffer, values.byteOffset, 16 * length);
   const buffers = variadicBuffers.map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength));
@@ -209,14 +231,21 @@ function viewedBytes({ length, values, variadicBuffers }: Arrow.Data, nulls: Uin
   return bytesVector(length, stringsOf(length, data, offsets), nulls);
 }
 
-function decoded({ length, values, dictionary }: Arrow.Data, type: types.DataType, nulls: Uint8Array | null): Vector {
+function decoded({ length, values, dictionary }: ArrowData, type: types.DataType, nulls: Uint8Array | null): Vector {
   const chunks = dictionary!.data;
-  const entries = chunks.length === 1 ? viewOf(chunks[0], type) : concatenated(chunks, type);
+  const pieces = chunks.map((chunk) => viewOf(chunk, type));
+  const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   const codes = new Int32Array(length);
-  for (let row = 0; row < length; row++) if (!nulls || !nulls[row]) codes[row] = Number(values[row]);
   // Kernels trust their row numbers and offsets.
-  if (!isSound(entries, entries.length) || codes.some((code) => code < 0 || code >= entries.length))
+  let isWhole = pieces.every((piece) => isSound(piece, piece.length));
+  for (let row = 0; row < length && isWhole; row++) {
+    const code = nulls?.[row] ? 0 : Number(values[row]);
+    isWhole = code >= 0 && code < size;
+    codes[row] = code;
+  }
+  if (!isWhole)
     throw new PartitaError('FAILED_READ_FILE.NO_HINT', 'An Arrow dictionary is damaged: a code or an offset is out of range.');
+  const entries = pieces.length === 1 ? pieces[0] : concatenated(chunks, type);
   const rows = gather(entries, codes, length, HEAP);
   return nulls
     ? withNulls(

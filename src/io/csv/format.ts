@@ -14,6 +14,7 @@ import { CsvWriter } from './writer.js';
 
 export const csv: FileFormat = {
   name: 'csv',
+  checkOptions: (options, settings) => csvOptions(options, settings, 'file'),
   describe: describeCsv,
   jobs: { readHead, survey },
   // As in Spark, a file that is declared multiLine is one partition. One that is only found to be is still split.

@@ -8,7 +8,7 @@ import { emptyShape, fieldsOfShape, mergeShape, ShapeObserver, type Shape } from
 import { JsonValueParser } from '../../functions/json/value-parser.js';
 import { TextBuffer } from '../../functions/text/text-buffer.js';
 import { corruptPosition } from '../../functions/text/text-options.js';
-import type { DataFile } from '../../logical/relation.js';
+import type { ColumnNote, DataFile } from '../../logical/relation.js';
 import { checkTypes } from '../check-types.js';
 import type { DescribeRequest, Description, FileSplit } from '../format.js';
 import { readStart } from '../stream/byte-stream.js';
@@ -30,6 +30,7 @@ import { stretchesOf, windowOverLines, type TextWindow } from '../stream/text-wi
 import { knownPlaces } from './known-places.js';
 import { LineKernel } from './line-kernel.js';
 import { RecordCursor, type RecordHandler } from './record-cursor.js';
+import { noteMixedValues, type FoundShape } from './mixed-values.js';
 
 /** For a first line that is longer than the usual sample. */
 const LONG_SAMPLE_BYTES = 4 * 1024 * 1024;
@@ -127,7 +128,7 @@ function surveyRecords(job: SurveyJob, checksFirst: boolean): Survey | undefined
   const window = openWindow(job.layout, job);
   const kernel = new LineKernel(window, () => knownPlaces(found.shape), 'refused');
   try {
-    const observer = new ShapeObserver(found.shape, options);
+    const observer = new ShapeObserver(found.shape, options, (at) => window.positionOf(at));
     const cursor = new RecordCursor(window, options, isLines);
     const { lexer } = cursor;
     let isTainted = false;
@@ -162,7 +163,7 @@ export async function describeJson(request: DescribeRequest): Promise<Descriptio
   const options = jsonOptions(request.options, settings, 'file');
   const inspections = files.map((file) => ({ file, options: request.options, settings }));
   const layouts = await runJobs<JsonLayout>('json', 'inspect', inspections, files.length * SAMPLE_BYTES);
-  const { schema, rows } = request.schema
+  const { schema, rows, notes } = request.schema
     ? checkSchema(request.schema, layouts, options)
     : await inferSchema(layouts, request, options);
   const sources = layouts.map(({ source }) => source);
@@ -172,6 +173,7 @@ export async function describeJson(request: DescribeRequest): Promise<Descriptio
   return {
     files: files.map((file, i) => ({ ...file, layout: layouts[i] })),
     schema,
+    notes,
     detected,
     statistics: { rows, columns: [] },
   };
@@ -180,6 +182,7 @@ export async function describeJson(request: DescribeRequest): Promise<Descriptio
 interface SchemaAndRows {
   readonly schema: readonly Field[];
   readonly rows: number;
+  readonly notes?: readonly ColumnNote[];
 }
 
 function checkSchema(schema: readonly Field[], layouts: readonly JsonLayout[], options: JsonOptions): SchemaAndRows {
@@ -209,6 +212,7 @@ async function inferSchema(
   const totalBytes = layouts.reduce((sum, { source }) => sum + estimatedTextBytes(source), 0);
   const results = await runJobs<Survey>('json', 'survey', jobsByFile.flat(), totalBytes);
   const shape = emptyShape();
+  const found: FoundShape[] = [];
   let rows = 0;
   let damaged: { source: TextSource; position: number } | undefined;
   let next = 0;
@@ -227,12 +231,14 @@ async function inferSchema(
     }
     for (const each of surveys) {
       mergeShape(shape, each.shape);
+      found.push({ source: layouts[i].source, shape: each.shape });
       rows += each.rows;
       if (each.firstBad !== undefined) damaged ??= { source: layouts[i].source, position: each.firstBad };
     }
   }
   const fields = fieldsOfShape(shape, options);
-  if (!damaged || options.mode === 'DROPMALFORMED') return { schema: fields, rows };
+  const notes = options.detects ? noteMixedValues(shape, found, options) : [];
+  if (!damaged || options.mode === 'DROPMALFORMED') return { schema: fields, rows, notes };
   if (options.mode === 'FAILFAST' || (fields.length === 0 && options.detects)) {
     const place = `${damaged.source.path}, line ${lineNumberAt(damaged.source, damaged.position)}`;
     const why =
@@ -242,5 +248,5 @@ async function inferSchema(
     throw new PartitaError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION', `${place} is not a JSON object, and ${why}.`);
   }
   const others = fields.filter(({ name }) => name !== options.corruptColumn);
-  return { schema: [...others, field(options.corruptColumn, STRING)].sort((a, b) => (a.name < b.name ? -1 : 1)), rows };
+  return { schema: [...others, field(options.corruptColumn, STRING)].sort((a, b) => (a.name < b.name ? -1 : 1)), rows, notes };
 }

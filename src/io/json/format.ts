@@ -10,6 +10,7 @@ import { JsonWriter } from './writer.js';
 
 export const json: FileFormat = {
   name: 'json',
+  checkOptions: (options, settings) => jsonOptions(options, settings, 'file'),
   describe: describeJson,
   jobs: { inspect, survey },
   isSplittable: (file) => isSplittable(file.layout as JsonLayout),

@@ -8,6 +8,7 @@ import {
   DOUBLE,
   field,
   INT,
+  isNumeric,
   MAX_PRECISION,
   STRING,
   TIMESTAMP,
@@ -21,6 +22,7 @@ import { castFunction } from '../../functions/cast/cast.js';
 import type { DataFile } from '../../logical/relation.js';
 import { parsePartitionFolder } from '../partition-path.js';
 import type { ListedFile } from './list-files.js';
+import { sameColumnName } from '../column-names.js';
 
 interface PartitionFolder {
   /** What is left of the path above the `name=value` folders. */
@@ -29,11 +31,10 @@ interface PartitionFolder {
   readonly texts: readonly (string | null)[];
 }
 
-export function sameColumnName(a: string, b: string, settings: Settings): boolean {
-  return settings['spark.sql.caseSensitive'] ? a === b : a.toLowerCase() === b.toLowerCase();
-}
-
-/** Finds the columns that folders below `bases` name. A column has its type in `declared`, or else the one that fits its values. */
+/**
+ * Finds the columns that folders below `bases` name, for files of which some are in such a folder. A column has its type in
+ * `declared`, or else the one that fits its values.
+ */
 export function discoverPartitions(
   files: readonly ListedFile[],
   bases: ReadonlySet<string>,
@@ -42,8 +43,7 @@ export function discoverPartitions(
 ): { schema: Field[]; files: DataFile[] } {
   const folders = [...new Set(files.map((file) => dirname(file.path)))];
   const parsed = folders.map((folder) => parseFolder(folder, bases));
-  const first = parsed.find((folder) => folder.names.length > 0);
-  if (!first) return { schema: [], files: files.map((file) => ({ ...file, partitionValues: [] })) };
+  const first = parsed.find((folder) => folder.names.length > 0)!;
   for (const [i, folder] of parsed.entries()) checkSameLayout(folder, folders[i], first, settings);
 
   const schema = first.names.map((name, i) => {
@@ -60,6 +60,10 @@ export function discoverPartitions(
   const converters = schema.map((column) => converterFor(column, settings));
   const values = new Map(folders.map((folder, i) => [folder, parsed[i].texts.map((text, column) => converters[column](text))]));
   return { schema, files: files.map((file) => ({ ...file, partitionValues: values.get(dirname(file.path))! })) };
+}
+
+export function isInPartition(folder: string, bases: ReadonlySet<string>): boolean {
+  return parseFolder(folder, bases).names.length > 0;
 }
 
 function parseFolder(folder: string, bases: ReadonlySet<string>): PartitionFolder {
@@ -98,11 +102,19 @@ function checkSameLayout(folder: PartitionFolder, path: string, first: Partition
 function inferType(texts: readonly (string | null)[], settings: Settings): DataType {
   const values = [...new Set(texts)].filter((text) => text !== null);
   if (values.length === 0) return VOID;
+  const type = sparkType(values, settings);
+  if (type.kind === 'string' || !settings['partita.read.detect']) return type;
+  const cast = castFunction(STRING, type, 'try', settings);
+  // Two folders, such as release=3.1 and release=3.10, must not become one value.
+  const staysApart = new Set(values.map((text) => cast(text))).size === values.length;
+  return staysApart && !(isNumeric(type) && values.some((text) => CODE.test(text))) ? type : STRING;
+}
+
+/** What a number would not keep: leading zeros, a telephone number's plus, a letter as in 4512E3, or more digits than a double's. */
+const CODE = /^[+-]?0\d|^\+\d{7,}$|^\d+[eE]\d|^(?=.*\.)-?[0.]*[1-9](\.?\d){16,}\.?[1-9]/;
+
+function sparkType(values: readonly string[], settings: Settings): DataType {
   const all = (pattern: RegExp): boolean => values.every((text) => pattern.test(text));
-  // As a number, a code such as 007 would lose its zeros.
-  if (settings['partita.read.detect'] && values.some((text) => /^[+-]?0\d/.test(text))) {
-    if (!all(/^\d{4}-\d\d-\d\d/)) return STRING;
-  }
   const integers = values.filter((text) => /^[+-]?\d+$/.test(text)).map(BigInt);
   const allFitInt = integers.every((value) => BigInt.asIntN(32, value) === value);
   if (integers.length === values.length) {

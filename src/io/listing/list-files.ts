@@ -7,6 +7,7 @@ import { isMissing, unlessMissing } from '../write/disk.js';
 import { readBetweenCommits, type Snapshot } from '../write/snapshot.js';
 import { siteOfWorkFolder } from '../write/stage.js';
 import { expandBraces, expandGlob, isGlob } from './glob.js';
+import { TABLE_LOGS } from './table-logs.js';
 
 export interface ListedFile {
   readonly path: string;
@@ -18,6 +19,13 @@ export interface Listing {
   /** The given paths, with globs expanded. */
   readonly roots: readonly string[];
   readonly files: readonly ListedFile[];
+  /** The folders under the roots that are named as a table format's log. */
+  readonly logFolders: readonly string[];
+}
+
+interface Found {
+  readonly files: ListedFile[];
+  readonly logFolders: string[];
 }
 
 const MAX_ATTEMPTS = 10;
@@ -31,16 +39,16 @@ export function isHidden(name: string): boolean {
 export function listFiles(paths: readonly string[], check: AccessCheck): Promise<Listing> {
   return readBetweenCommits((snapshot) => {
     const roots: string[] = [];
-    const files: ListedFile[] = [];
+    const found: Found[] = [];
     for (const path of paths.map(localPath)) {
       check(path);
       for (const root of rootsOf(path, snapshot)) {
         check(root);
         roots.push(root);
-        for (const file of listRoot(root, check, snapshot)) files.push(file);
+        found.push(listRoot(root, check, snapshot));
       }
     }
-    return { roots, files };
+    return { roots, files: found.flatMap((each) => each.files), logFolders: found.flatMap((each) => each.logFolders) };
   });
 }
 
@@ -60,13 +68,13 @@ function watchGlob(glob: string, snapshot: Snapshot): void {
 }
 
 /** Another program may remove a file between its listing and its `stat`. */
-function listRoot(root: string, check: AccessCheck, snapshot: Snapshot): ListedFile[] {
+function listRoot(root: string, check: AccessCheck, snapshot: Snapshot): Found {
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     try {
       snapshot.watch(root);
-      const files: ListedFile[] = [];
-      collect(root, files, check, snapshot);
-      return files;
+      const found: Found = { files: [], logFolders: [] };
+      collect(root, found, check, snapshot);
+      return found;
     } catch (error) {
       if (!systemErrorCode(error)) throw error;
       if (!isMissing(error))
@@ -77,10 +85,13 @@ function listRoot(root: string, check: AccessCheck, snapshot: Snapshot): ListedF
   throw new PartitaError('FAILED_READ_FILE.FILE_NOT_EXIST', `${root} keeps changing while it is listed, or holds a broken link.`);
 }
 
-function collect(path: string, files: ListedFile[], check: AccessCheck, snapshot: Snapshot): void {
+function collect(path: string, found: Found, check: AccessCheck, snapshot: Snapshot): void {
   check(path);
   const stats: Stats = statSync(path);
-  if (stats.isFile()) return void files.push({ path, bytes: stats.size, modifiedMs: stats.mtimeMs });
+  if (stats.isFile()) return void found.files.push({ path, bytes: stats.size, modifiedMs: stats.mtimeMs });
   if (!stats.isDirectory()) throw unsupported(`reading ${path}, which is a pipe, a socket or a device`);
-  for (const name of snapshot.namesIn(path).sort()) if (!isHidden(name)) collect(join(path, name), files, check, snapshot);
+  for (const name of snapshot.namesIn(path).sort()) {
+    if (TABLE_LOGS.has(name)) found.logFolders.push(join(path, name));
+    if (!isHidden(name)) collect(join(path, name), found, check, snapshot);
+  }
 }

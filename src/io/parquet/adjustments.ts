@@ -35,7 +35,7 @@ export function toMicros(microsPerUnit: number, path: string): Adjustment {
     ofValue(value) {
       const micros = multiplyExact(value, microsPerUnit);
       if (fitsLong(micros)) return micros;
-      throw new PartitaError('DATETIME_OVERFLOW', `A value of ${path} is beyond the range of timestamps.`);
+      throw new PartitaError('DATETIME_OVERFLOW', `A value of ${path} is beyond the range of its type.`);
     },
     ofVector: (vector, allocator) => settle(multiply(vector, allocator), 'ansi', BIGINT, allocator),
   };

@@ -4,7 +4,7 @@ import { toExact, type Exact, type Value } from '../../columnar/value.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
 import { bigEndianValue, type Conversion } from './conversion.js';
 import type { Leaf } from './file-schema.js';
-import { plainWidth } from './leaf-type.js';
+import { annotationOf, naturalType, plainWidth } from './leaf-type.js';
 import { Physical, type Statistics } from './metadata.js';
 import type { Footer } from './parquet-file.js';
 
@@ -27,6 +27,17 @@ export function valueOfBound(bound: Bound, type: DataType): Value {
   return type.kind === 'boolean' ? bound === 1 : bound;
 }
 
+/** Several writers have compared decimals in byte arrays as plain bytes, which misplaces the negative ones. These never did. */
+const SORTS_DECIMALS = /^(partita|parquet-mr|DuckDB|parquet-cpp-arrow) /;
+
+/** Not so a type that is read as its stored bytes for lack of an SQL type, such as FLOAT16, or one that is too new to be known. */
+function sortsAsItIsRead({ element }: Leaf, { metadata }: Footer): boolean {
+  const type = naturalType(element);
+  if (!type || (element.logicalType && Object.keys(annotationOf(element)).length === 0)) return false;
+  const isBytes = element.type === Physical.BYTE_ARRAY || element.type === Physical.FIXED_LEN_BYTE_ARRAY;
+  return type.kind !== 'decimal' || !isBytes || SORTS_DECIMALS.test(`${metadata.createdBy} `);
+}
+
 export class BoundsReader {
   /** The format's first statistics compared everything as signed, which is right only for these columns. */
   private readonly isSigned: boolean;
@@ -37,10 +48,11 @@ export class BoundsReader {
     private readonly leaf: Leaf,
     private readonly conversion: Conversion,
   ) {
-    const { decoding, isRebased, type } = conversion;
+    const { decoding, isRebased } = conversion;
     this.isSigned = !['bytes', 'fromBigEndian', 'fromUint32', 'fromUint64'].includes(decoding);
-    const hasTypeOrder = footer.metadata.columnOrders?.[leaf.column]?.typeDefined !== undefined;
-    this.isOrdered = (this.isSigned || hasTypeOrder) && decoding !== 'fromInt96' && !isRebased && type.kind !== 'void';
+    const order = footer.metadata.columnOrders?.[leaf.column];
+    const hasKnownOrder = order ? (order.typeDefined ?? order.ieee754) !== undefined : this.isSigned;
+    this.isOrdered = hasKnownOrder && decoding !== 'fromInt96' && !isRebased && sortsAsItIsRead(leaf, footer);
   }
 
   ofChunk(statistics: Statistics | undefined): Bounds | undefined {

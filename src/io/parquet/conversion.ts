@@ -1,9 +1,9 @@
 // Decides how a file's column becomes the type that is asked for: as it is, or by a change that loses nothing.
 import { PartitaError } from '../../common/errors.js';
 import { bigEndianToWords } from '../../wasm/kernels.js';
-import { HEAP, type Allocator } from '../../columnar/allocator.js';
-import { constantVector, rowStrings } from '../../columnar/gather.js';
-import { storageOf, typeSql, VOID, type DataType } from '../../columnar/types.js';
+import type { Allocator } from '../../columnar/allocator.js';
+import { rowStrings } from '../../columnar/gather.js';
+import { storageOf, typeSql, type DataType } from '../../columnar/types.js';
 import { toExact, type Exact } from '../../columnar/value.js';
 import {
   fixedVector,
@@ -39,6 +39,9 @@ export function typeMismatch(path: string, stored: string, wanted: DataType): Pa
   );
 }
 
+const MICRO_DIGITS = 6;
+const NANO_DIGITS = 9;
+
 const INTEGER_DIGITS: Partial<Record<DataType['kind'], number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
 /** Beside decimals, the other types that each type's values may be read as. */
@@ -59,7 +62,7 @@ function isTimestamp({ kind }: DataType): boolean {
   return kind === 'timestamp' || kind === 'timestamp_ntz';
 }
 
-function canRead(stored: DataType, wanted: DataType): boolean {
+export function canRead(stored: DataType, wanted: DataType): boolean {
   if (wanted.kind !== 'decimal') return stored.kind === wanted.kind || (READABLE_AS[stored.kind]?.includes(wanted.kind) ?? false);
   const digits = wanted.precision - wanted.scale;
   if (stored.kind === 'decimal') return wanted.scale >= stored.scale && digits >= stored.precision - stored.scale;
@@ -68,7 +71,6 @@ function canRead(stored: DataType, wanted: DataType): boolean {
 
 export function conversionFor(leaf: Leaf, type: DataType, calendars: Calendars): Conversion {
   const { element } = leaf;
-  if (type.kind === 'void' && element.logicalType?.unknown) return { ...rawConversion(leaf), type };
   const stored = naturalType(element) ?? rawType(element);
   const mismatch = (): PartitaError => typeMismatch(leaf.path, describeLeaf(leaf), type);
   if (!stored || !canRead(stored, type) || (element.type === Physical.INT96 && type.kind === 'bigint')) throw mismatch();
@@ -86,6 +88,8 @@ export function conversionFor(leaf: Leaf, type: DataType, calendars: Calendars):
   if (isTimestamp(type) && element.type === Physical.INT64 && annotationOf(element).timestamp?.unit.millis) {
     steps.push(toMicros(MICROS_PER_MILLI, leaf.path));
   }
+  const digits = type.kind === 'day_time_interval' ? leaf.durationDigits : undefined;
+  if (digits !== undefined && digits < MICRO_DIGITS) steps.push(toMicros(10 ** (MICRO_DIGITS - digits), leaf.path));
   const rebaseInstants = element.type === Physical.INT96 ? calendars.int96 : calendars.timestamps;
   const holdsDays = type.kind === 'date' || (stored.kind === 'date' && isTimestamp(type));
   const rebase = holdsDays ? calendars.dates : type.kind === 'timestamp' ? rebaseInstants : undefined;
@@ -104,7 +108,7 @@ export function rawConversion(leaf: Leaf): Conversion {
   return { type, decoding: decodingFor(leaf, type) };
 }
 
-function decodingFor({ element, path }: Leaf, type: DataType): Conversion['decoding'] {
+function decodingFor({ element, path, durationDigits }: Leaf, type: DataType): Conversion['decoding'] {
   const { integer, timestamp } = annotationOf(element);
   const isUnsigned = integer?.isSigned === false;
   switch (element.type) {
@@ -113,6 +117,7 @@ function decodingFor({ element, path }: Leaf, type: DataType): Conversion['decod
     case Physical.INT32:
       return storageOf(type) === 'int32' ? 'fromSame' : isUnsigned ? 'fromUint32' : 'fromInt32';
     case Physical.INT64:
+      if (type.kind === 'day_time_interval' && durationDigits === NANO_DIGITS) return 'fromNanos';
       return isUnsigned ? 'fromUint64' : timestamp?.unit.nanos && isTimestamp(type) ? 'fromNanos' : 'fromInt64';
     case Physical.INT96:
       return 'fromInt96';
@@ -137,7 +142,6 @@ export function bigEndianValue(bytes: Uint8Array): Exact {
 
 /** Finishes what the kernels began. It may change the vector's arrays. */
 export function adjustVector(decoded: Vector, { type, adjustment }: Conversion, allocator: Allocator): Vector {
-  if (type.kind === 'void') return constantVector(VOID, null, decoded.length, HEAP);
   const vector = decoded.layout === 'bytes' && type.kind === 'decimal' ? decimalsOf(decoded, allocator) : decoded;
   return adjustment ? (adjustment.ofVector(vector, allocator) ?? adjustValues(vector, type, adjustment, allocator)) : vector;
 }

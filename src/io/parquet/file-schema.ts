@@ -1,11 +1,12 @@
 // A file's schema as a tree of lists, structs and leaves, with the levels that place each in the column data.
-import { PartitaError, unsupported } from '../../common/errors.js';
+import { PartitaError, type Condition } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
-import { arrayOf, field, mapOf, structOf, type DataType, type Field } from '../../columnar/types.js';
+import type { DurationUnits } from './arrow-durations.js';
 import { damaged } from './errors.js';
-import { annotationOf, leafType } from './leaf-type.js';
-import { Converted, Repetition, type SchemaElement } from './metadata.js';
+import { annotationOf, isAlwaysNull, LEAVE_IT_OUT, naturalType } from './leaf-type.js';
+import { Converted, Physical, Repetition, type SchemaElement } from './metadata.js';
+import { nameKey } from '../column-names.js';
 
 export interface Levels {
   /** The number of lists around the node. An entry with a higher repetition level goes on with the same slot. */
@@ -28,13 +29,18 @@ export interface Leaf extends NodeBase {
   /** The position of its chunk in a row group. */
   readonly column: number;
   readonly element: SchemaElement;
+  /** Set for a length of time: 0 for seconds, 3 for milliseconds and so on. */
+  durationDigits?: number;
 }
+
+/** Why a column has no SQL type. */
+export type Fault = readonly [Condition, string];
 
 export interface StructNode extends NodeBase {
   readonly kind: 'struct';
   readonly children: readonly SchemaNode[];
-  /** The fields are the encoding of a variant. */
-  readonly isVariant?: boolean;
+  /** Set when the fields only encode something else, such as a variant. */
+  readonly fault?: Fault;
 }
 
 export interface ListNode extends NodeBase {
@@ -55,24 +61,32 @@ interface Group {
 
 const MAX_DEPTH = 200;
 
-export function schemaTree(elements: readonly SchemaElement[]): StructNode {
+export function schemaTree(elements: readonly SchemaElement[], durations?: DurationUnits): StructNode {
   let next = 0;
   let columns = 0;
   const take = (parentPath: string, depth: number): Group => {
     const element = elements[next++];
     if (!element || depth > MAX_DEPTH) throw damaged('its schema is malformed');
     const path = depth <= 1 ? quoteName(element.name) : `${parentPath}.${quoteName(element.name)}`;
-    if (depth > 0 && !element.numChildren) {
-      if (element.type === undefined) throw damaged(`the column ${path} has no type`);
+    if (depth > 0 && !Object.values<number>(Repetition).includes(element.repetition ?? Repetition.REQUIRED))
+      throw damaged(`the column ${path} is neither required, optional nor repeated`);
+    if (depth > 0 && !element.numChildren && element.type !== undefined)
       return { element, path, children: [], column: columns++ };
-    }
     const children: Group[] = [];
     while (children.length < (element.numChildren ?? 0)) children.push(take(path, depth + 1));
-    if (depth > 0 && children.length === 0) throw damaged('its schema is malformed');
     return { element, path, children };
   };
   const levels = { repetition: 0, slot: 0, definition: 0 };
-  return { kind: 'struct', name: '', path: '', levels, children: take('', 0).children.map((child) => fieldNode(child, levels)) };
+  const children = take('', 0).children.map((child) => fieldNode(child, levels));
+  if (durations?.size) for (const node of children) markDurations(leavesOf(node), durations.get(node.name));
+  return { kind: 'struct', name: '', path: '', levels, children };
+}
+
+/** A tool that rewrites a file may keep an entry that no longer fits it. */
+function markDurations(leaves: readonly Leaf[], units: readonly (number | undefined)[] | undefined): void {
+  if (units?.length !== leaves.length) return;
+  for (const [i, leaf] of leaves.entries())
+    if (naturalType(leaf.element)?.kind === 'bigint' && leaf.element.type === Physical.INT64) leaf.durationDigits = units[i];
 }
 
 function repeatedIn({ repetition, definition }: Levels): Levels {
@@ -95,29 +109,32 @@ function valueNode({ element, path, children, column }: Group, levels: Levels): 
   if (column !== undefined) return { kind: 'leaf', ...base, column, element };
   const annotation = annotationOf(element);
   const isMap = annotation.map !== undefined || element.convertedType === Converted.MAP_KEY_VALUE;
-  if (!isMap && !annotation.list) {
-    return {
-      kind: 'struct',
-      ...base,
-      children: children.map((child) => fieldNode(child, levels)),
-      isVariant: 'variant' in annotation,
-    };
-  }
+  const struct = (fault?: Fault): StructNode => ({
+    kind: 'struct',
+    ...base,
+    children: children.map((child) => fieldNode(child, levels)),
+    fault,
+  });
+  const illegal = (how: string): StructNode => struct(['PARQUET_TYPE_ILLEGAL', `The column ${path} ${how}. ${LEAVE_IT_OUT}.`]);
+  if (children.length === 0) return illegal('has neither a type nor fields');
+  if (annotation.variant)
+    return struct(['UNSUPPORTED_FEATURE', `partita does not support variant columns such as ${path}. ${LEAVE_IT_OUT}.`]);
+  if (!isMap && !annotation.list) return struct();
 
   const [repeated] = children;
-  if (children.length !== 1 || repeated.element.repetition !== Repetition.REPEATED || (isMap && repeated.children.length !== 2)) {
-    throw new PartitaError(
-      'PARQUET_TYPE_ILLEGAL',
-      `The column ${path} is marked as a ${isMap ? 'map' : 'list'}, but has another shape.`,
-    );
-  }
+  if (isMap && repeated.children.length === 1) return illegal('is a map with keys but no values');
+  if (children.length !== 1 || repeated.element.repetition !== Repetition.REPEATED || (isMap && repeated.children.length !== 2))
+    return illegal(`is marked as a ${isMap ? 'map' : 'list'}, but has another shape`);
   const inner = repeatedIn(levels);
   if (isMap) {
     const entry = repeated.children.map((child) => fieldNode(child, inner));
     return { kind: 'map', ...base, child: { kind: 'struct', ...base, levels: inner, children: entry } };
   }
   // Before the format settled on three levels, the repeated field was itself the element. These are the signs of that.
-  const isElement = repeated.children.length !== 1 || ['array', `${element.name}_tuple`].includes(repeated.element.name);
+  const isElement =
+    repeated.children.length !== 1 ||
+    repeated.children[0].element.repetition === Repetition.REPEATED ||
+    ['array', `${element.name}_tuple`].includes(repeated.element.name);
   return { kind: 'array', ...base, child: isElement ? valueNode(repeated, inner) : fieldNode(repeated.children[0], inner) };
 }
 
@@ -126,35 +143,14 @@ export function leavesOf(node: SchemaNode): Leaf[] {
   return node.kind === 'struct' ? node.children.flatMap(leavesOf) : leavesOf(node.child);
 }
 
+/** Undefined too for a leaf that is always NULL, which like a missing one may be read as any type. */
 export function childNamed(node: StructNode, name: string, settings: Settings): SchemaNode | undefined {
-  const key = (text: string): string => (settings['spark.sql.caseSensitive'] ? text : text.toLowerCase());
-  const wanted = key(name);
-  const matches = node.children.filter((child) => key(child.name) === wanted);
-  if (matches.length <= 1) return matches[0];
+  const wanted = nameKey(name, settings);
+  const matches = node.children.filter((child) => nameKey(child.name, settings) === wanted);
+  if (matches.length <= 1) return matches.find((match) => !isAlwaysNull(match));
   const paths = matches.map((match) => match.path).join(' and ');
   throw new PartitaError(
     'AMBIGUOUS_REFERENCE',
     `${quoteName(name)} matches both ${paths}. Set spark.sql.caseSensitive to pick one.`,
   );
-}
-
-/** The fields that Spark infers, all nullable. */
-export function fieldsOf(node: StructNode, settings: Settings): Field[] {
-  return node.children.map((child) => field(child.name, typeOf(child, settings)));
-}
-
-function typeOf(node: SchemaNode, settings: Settings): DataType {
-  switch (node.kind) {
-    case 'leaf':
-      return leafType(node, settings);
-    case 'struct':
-      if (node.isVariant) throw unsupported(`variant columns such as ${node.path}. Give a schema that leaves it out`);
-      return structOf(fieldsOf(node, settings));
-    case 'array':
-      return arrayOf(typeOf(node.child, settings));
-    case 'map': {
-      const [key, value] = fieldsOf(node.child as StructNode, settings);
-      return mapOf(key.type, value.type);
-    }
-  }
 }

@@ -7,6 +7,7 @@ import { schemaElements } from './write/schema-elements.js';
 
 export const parquet: FileFormat = {
   name: 'parquet',
+  checkOptions: writeOptions,
   describe,
   isSplittable: () => true,
   open: (split, request) => new SplitReader(split, request),

@@ -1,8 +1,7 @@
-import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import * as types from '../../columnar/types.js';
 import type { DataType } from '../../columnar/types.js';
-import type { Leaf } from './file-schema.js';
+import type { Fault, Leaf, SchemaNode } from './file-schema.js';
 import { Converted, nameIn, Physical, type LogicalType, type SchemaElement } from './metadata.js';
 
 export type Annotation = LogicalType & { readonly interval?: object };
@@ -78,7 +77,7 @@ export function naturalType(element: SchemaElement): DataType | undefined {
   }
   if (type === Physical.INT32 && annotation.date) return types.DATE;
   if (type === Physical.INT64 && annotation.integer) return annotation.integer.isSigned ? types.BIGINT : types.decimal(20, 0);
-  if (type === Physical.INT64 && annotation.timestamp)
+  if (type === Physical.INT64 && annotation.timestamp && Object.keys(annotation.timestamp.unit).length > 0)
     return annotation.timestamp.isAdjustedToUtc ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
   if (type === Physical.BYTE_ARRAY && (annotation.string || annotation.enum || annotation.json)) return types.STRING;
   return type === Physical.BYTE_ARRAY && annotation.bson ? types.BINARY : undefined;
@@ -91,15 +90,22 @@ export function describeLeaf({ element }: Leaf): string {
   return `${nameIn(Physical, element.type)}${name ? ` (${name.toUpperCase()})` : ''}`;
 }
 
-export function leafType(leaf: Leaf, settings: Settings): DataType {
-  const { element } = leaf;
+export const LEAVE_IT_OUT = 'Select the other columns, or give a schema that leaves it out';
+
+/** For a leaf that has no `leafType`. */
+export function leafFault(leaf: Leaf): Fault {
+  const raw = rawType(leaf.element);
+  const advice = `${LEAVE_IT_OUT}${raw ? ` or reads its stored values as ${types.typeSql(raw)}` : ''}.`;
+  const condition = annotationOf(leaf.element).interval ? 'PARQUET_TYPE_NOT_SUPPORTED' : 'PARQUET_TYPE_ILLEGAL';
+  return [condition, `No SQL type matches the column ${leaf.path}, which is ${describeLeaf(leaf)}. ${advice}`];
+}
+
+export function isAlwaysNull(node: SchemaNode): boolean {
+  return node.kind === 'leaf' && node.element.logicalType?.unknown !== undefined;
+}
+
+export function leafType({ element }: Leaf, settings: Settings): DataType | undefined {
   const type = naturalType(element);
-  if (!type) {
-    const raw = rawType(element);
-    const advice = `Give a schema that leaves it out${raw ? `, or that reads its stored values as ${types.typeSql(raw)}` : ''}.`;
-    const condition = annotationOf(element).interval ? 'PARQUET_TYPE_NOT_SUPPORTED' : 'PARQUET_TYPE_ILLEGAL';
-    throw new PartitaError(condition, `No SQL type matches the column ${leaf.path}, which is ${describeLeaf(leaf)}. ${advice}`);
-  }
   const isBareBytes = type === types.BINARY && element.type === Physical.BYTE_ARRAY && !annotationOf(element).bson;
   if (isBareBytes && settings['spark.sql.parquet.binaryAsString']) return types.STRING;
   return type === types.TIMESTAMP_NTZ && !settings['spark.sql.parquet.inferTimestampNTZ.enabled'] ? types.TIMESTAMP : type;

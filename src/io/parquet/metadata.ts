@@ -112,6 +112,7 @@ const STATISTICS = struct({
   min: optional(6, BYTES),
   isMaxExact: optional(7, BOOL),
   isMinExact: optional(8, BOOL),
+  nanCount: optional(9, I64),
 });
 
 const COLUMN_METADATA = struct({
@@ -154,14 +155,19 @@ export const FILE_METADATA = struct({
   rowGroups: required(4, list(ROW_GROUP)),
   keyValues: optional(5, list(struct({ key: required(1, TEXT), value: optional(2, TEXT) }))),
   createdBy: optional(6, TEXT),
-  columnOrders: optional(7, list(struct({ typeDefined: optional(1, EMPTY) }))),
+  columnOrders: optional(7, list(struct({ typeDefined: optional(1, EMPTY), ieee754: optional(2, EMPTY) }))),
   encryption: optional(8, EMPTY),
 });
+
+/** The id of `schema` in FILE_METADATA. */
+export const SCHEMA_FIELD = 2;
 
 export const PAGE_HEADER = struct({
   type: required(1, I32),
   uncompressedBytes: required(2, I32),
   compressedBytes: required(3, I32),
+  /** The CRC-32 of the body as it is stored. */
+  checksum: optional(4, I32),
   data: optional(
     5,
     struct({
@@ -195,6 +201,7 @@ export const COLUMN_INDEX = struct({
   maxes: required(3, list(BYTES)),
   boundaryOrder: required(4, I32),
   nullCounts: optional(5, list(I64)),
+  nanCounts: optional(8, list(I64)),
 });
 
 export type LogicalType = TypeOf<typeof LOGICAL_TYPE>;

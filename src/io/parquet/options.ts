@@ -7,8 +7,12 @@ const REBASE_MODES = ['CORRECTED', 'LEGACY', 'EXCEPTION'] as const;
 
 export type RebaseMode = (typeof REBASE_MODES)[number];
 
+/** Whose columns a read has: every file's, with types that may differ or must agree, or only the first file's. */
+export type SchemaMerging = 'widening' | 'strict' | 'first';
+
 export interface ReadOptions {
-  readonly mergeSchema: boolean;
+  readonly merging: SchemaMerging;
+  readonly verifiesChecksums: boolean;
   readonly datetimeRebaseMode: RebaseMode;
   readonly int96RebaseMode: RebaseMode;
 }
@@ -39,6 +43,7 @@ const COMPRESSIONS = new Map<string, readonly [number, string]>([
 
 const ZSTD_LEVEL = 'parquet.compression.codec.zstd.level';
 const MAX_ZSTD_LEVEL = 22;
+export const VERIFY_CHECKSUMS = 'parquet.page.verify-checksum.enabled';
 
 export function readOptions(options: Options, settings: Settings): ReadOptions {
   return parse(options, settings).read;
@@ -52,7 +57,8 @@ export function writeOptions(options: Options, settings: Settings): WriteOptions
 function parse(options: Options, settings: Settings): { read: ReadOptions; write: WriteOptions } {
   const reader = new OptionReader(options);
   const read = {
-    mergeSchema: reader.flag('mergeSchema', settings['spark.sql.parquet.mergeSchema']),
+    merging: mergingOf(reader, settings),
+    verifiesChecksums: reader.flag(VERIFY_CHECKSUMS, true),
     datetimeRebaseMode: reader.choice('datetimeRebaseMode', REBASE_MODES, settings['spark.sql.parquet.datetimeRebaseModeInRead']),
     int96RebaseMode: reader.choice('int96RebaseMode', REBASE_MODES, settings['spark.sql.parquet.int96RebaseModeInRead']),
   };
@@ -77,4 +83,9 @@ function parse(options: Options, settings: Settings): { read: ReadOptions; write
   };
   reader.refuseUnknown('Parquet');
   return { read, write };
+}
+
+function mergingOf(reader: OptionReader, settings: Settings): SchemaMerging {
+  if (reader.flag('mergeSchema', settings['spark.sql.parquet.mergeSchema'])) return 'strict';
+  return reader.text('mergeSchema') === undefined && settings['partita.read.detect'] ? 'widening' : 'first';
 }

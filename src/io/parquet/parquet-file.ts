@@ -3,8 +3,10 @@ import { PartitaError, unsupported } from '../../common/errors.js';
 import type { DataFile } from '../../logical/relation.js';
 import { damaged, namingFile } from './errors.js';
 import { leavesOf, schemaTree, type StructNode } from './file-schema.js';
-import { chunkStart, FILE_METADATA, MAGIC, type FileMetadata } from './metadata.js';
-import { ThriftInput, type Thrift } from './thrift.js';
+import { chunkStart, FILE_METADATA, MAGIC, SCHEMA_FIELD, type FileMetadata } from './metadata.js';
+import { bytesThroughField, ThriftInput, type Thrift } from './thrift.js';
+import { ARROW_SCHEMA_KEY, durationUnits } from './arrow-durations.js';
+import { systemErrorCode } from '../local-path.js';
 
 export interface Footer {
   readonly metadata: FileMetadata;
@@ -12,6 +14,9 @@ export interface Footer {
   readonly properties: ReadonlyMap<string, string>;
   /** Its encoded size. */
   readonly bytes: number;
+  /** Its encoded start. A footer that starts alike has the same schema. */
+  readonly schemaBytes: Uint8Array;
+  readonly hasDurations: boolean;
 }
 
 /** Counts encoded bytes. A parsed footer takes about ten times as many. */
@@ -27,7 +32,10 @@ export class ParquetFile {
   readonly bytes: number;
   private descriptor = -1;
 
-  constructor(listed: Pick<DataFile, 'path' | 'bytes'>) {
+  constructor(
+    listed: Pick<DataFile, 'path' | 'bytes'>,
+    readonly verifiesChecksums = true,
+  ) {
     try {
       this.descriptor = openSync(listed.path, 'r');
       const { size, mtimeMs, ctimeMs, ino } = fstatSync(this.descriptor);
@@ -52,10 +60,7 @@ export class ParquetFile {
   }
 
   readStruct<T>(description: Thrift<T>, position: number, length: number): T {
-    this.checkRange(position, length);
-    const bytes = new Uint8Array(length);
-    this.readInto(bytes, 0, length, position);
-    return description.read(new ThriftInput(bytes));
+    return description.read(new ThriftInput(this.read(position, length)));
   }
 
   checkRange(position: number, length: number): void {
@@ -68,6 +73,13 @@ export class ParquetFile {
     this.descriptor = -1;
   }
 
+  private read(position: number, length: number): Uint8Array {
+    this.checkRange(position, length);
+    const bytes = new Uint8Array(length);
+    this.readInto(bytes, 0, length, position);
+    return bytes;
+  }
+
   private readFooter(): Footer {
     const tail = Buffer.alloc(8);
     if (this.bytes >= 12) this.readInto(tail, 0, 8, this.bytes - 8);
@@ -77,16 +89,66 @@ export class ParquetFile {
       throw new PartitaError('FAILED_READ_FILE.NO_HINT', `It does not end in ${MAGIC}, so it is cut short or in another format.`);
     }
     const bytes = tail.readUInt32LE(0);
-    const metadata = this.readStruct(FILE_METADATA, this.bytes - 8 - bytes, bytes);
+    const encoded = this.read(this.bytes - 8 - bytes, bytes);
+    const metadata = FILE_METADATA.read(new ThriftInput(encoded));
     if (metadata.encryption) throw unsupported('encrypted Parquet files');
-    const root = schemaTree(metadata.schema);
+    const properties = new Map(metadata.keyValues?.map(({ key, value }) => [key, value ?? '']));
+    const units = durationUnits(properties.get(ARROW_SCHEMA_KEY));
+    const root = schemaTree(metadata.schema, units);
     checkRowGroups(metadata, root, this.bytes);
-    return { metadata, root, bytes, properties: new Map(metadata.keyValues?.map(({ key, value }) => [key, value ?? ''])) };
+    return {
+      metadata,
+      root,
+      bytes,
+      properties,
+      get schemaBytes() {
+        return bytesThroughField(encoded, SCHEMA_FIELD);
+      },
+      hasDurations: Boolean(units?.size),
+    };
   }
 }
 
-function checkRowGroups({ rowGroups }: FileMetadata, root: StructNode, fileBytes: number): void {
+export function footerOf(listed: DataFile): Footer {
+  const file = new ParquetFile(listed);
+  file.close();
+  return file.footer;
+}
+
+/** Enough for the whole footer of most small files. */
+const TAIL_BYTES = 4096;
+let tailBuffer: Buffer | undefined;
+
+/** False too for a file that is in any way amiss, which opening it will explain. */
+export function footerStartsWithOneOf(starts: readonly Uint8Array[], { path, bytes }: DataFile): boolean {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    const tail = (tailBuffer ??= Buffer.allocUnsafeSlow(TAIL_BYTES));
+    const length = Math.min(bytes, TAIL_BYTES);
+    if (length < 12 || readSync(descriptor, tail, 0, length, bytes - length) < length) return false;
+    const footerBytes = tail.readUInt32LE(length - 8) + 8;
+    if (footerBytes > bytes) return false;
+    let footer = tail.subarray(Math.max(0, length - footerBytes), length);
+    if (footerBytes > length) {
+      footer = Buffer.allocUnsafe(starts.reduce((most, start) => Math.max(most, start.length), 0));
+      footer = footer.subarray(0, readSync(descriptor, footer, 0, footer.length, bytes - footerBytes));
+    }
+    return starts.some((start) => start.length <= footer.length && footer.compare(start, 0, start.length, 0, start.length) === 0);
+  } catch (error) {
+    if (systemErrorCode(error)) return false;
+    throw error;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+function checkRowGroups({ rowGroups, numRows: fileRows }: FileMetadata, root: StructNode, fileBytes: number): void {
   const leaves = leavesOf(root);
+  // Some writers give too low a total, so a higher sum is doubted only where no column's count vouches for each group's.
+  const rows = rowGroups.reduce((sum, group) => sum + group.numRows, 0);
+  if (rows < fileRows || (rows > fileRows && fileRows > 0 && leaves.every(({ levels }) => levels.repetition > 0)))
+    throw damaged(`it claims ${fileRows} rows, but its row groups have ${rows}`);
   for (const { columns, numRows } of rowGroups) {
     if (columns.length !== leaves.length || numRows < 0) throw damaged('a row group does not match the schema');
     if (numRows === 0) continue;

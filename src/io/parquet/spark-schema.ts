@@ -1,8 +1,7 @@
 // Spark keeps its own schema in a file's footer, as JSON. It alone tells an interval from an integer.
-import { PartitaError, unsupported } from '../../common/errors.js';
-import { quoteName } from '../../common/names.js';
 import * as types from '../../columnar/types.js';
 import type { DataType, DayTimeField, Field, YearMonthField } from '../../columnar/types.js';
+import { canRead } from './conversion.js';
 
 export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
@@ -68,42 +67,55 @@ function toJson(type: DataType): TypeJson {
   }
 }
 
-/** All nullable. Undefined when the text is not a schema of types that partita has: the file's own schema then serves. */
-export function parseSparkSchema(text: string): readonly Field[] | undefined {
+/**
+ * Takes the types and comments of Spark's entry wherever they fit the stored `fields`. It never decides which columns there are,
+ * since a tool that rewrites a file may keep an entry that is no longer true.
+ */
+export function withSparkTypes(
+  fields: readonly Field[],
+  entry: string | undefined,
+  onCollation: (column: string) => void,
+): readonly Field[] {
+  const refineFields = (stored: readonly Field[], json: TypeJson | undefined, column?: string): readonly Field[] => {
+    const listed: readonly (FieldJson | null)[] =
+      typeof json === 'object' && json?.type === 'struct' && Array.isArray(json.fields) ? json.fields : [];
+    const byName = new Map(listed.map((each) => [each?.name, each]));
+    return stored.map(({ name, type }) => {
+      const { type: said, metadata } = byName.get(name) ?? {};
+      if (metadata?.__COLLATIONS) onCollation(column ?? name);
+      const field = types.field(name, refine(type, said, column ?? name));
+      return typeof metadata?.comment === 'string' ? { ...field, comment: metadata.comment } : field;
+    });
+  };
+  const refine = (type: DataType, json: TypeJson | undefined, column: string): DataType => {
+    if (!json) return type;
+    if (typeof json === 'string') {
+      const said = namedType(json);
+      return said && canRead(type, said) && !losesMeaning(type, said) ? said : type;
+    }
+    if (json.type === 'udt') return refine(type, json.sqlType, column);
+    if (json.type === 'array' && type.kind === 'array') return types.arrayOf(refine(type.element, json.elementType, column));
+    if (json.type === 'map' && type.kind === 'map')
+      return types.mapOf(refine(type.key, json.keyType, column), refine(type.value, json.valueType, column));
+    return type.kind === 'struct' ? types.structOf(refineFields(type.fields, json, column)) : type;
+  };
+  return entry === undefined ? fields : refineFields(fields, parsedOrNothing(entry));
+}
+
+/** A date or a time may be read as a number on request, but Spark never writes a number as one. */
+function losesMeaning(stored: DataType, said: DataType): boolean {
+  return types.isNumeric(said) && !types.isNumeric(stored);
+}
+
+function parsedOrNothing(text: string): TypeJson | undefined {
   try {
-    const type = fromJson(JSON.parse(text) as TypeJson);
-    return type.kind === 'struct' ? type.fields : undefined;
-  } catch (error) {
-    if (error instanceof PartitaError) throw error;
+    return JSON.parse(text) as TypeJson;
+  } catch {
     return undefined;
   }
 }
 
-function fromJson(json: TypeJson): DataType {
-  if (typeof json === 'string') return namedType(json);
-  switch (json.type) {
-    case 'udt':
-      return fromJson(json.sqlType);
-    case 'array':
-      return types.arrayOf(fromJson(json.elementType));
-    case 'map':
-      return types.mapOf(fromJson(json.keyType), fromJson(json.valueType));
-    case 'struct':
-      return types.structOf(
-        json.fields.map(({ name, type, metadata }) => {
-          if (typeof name !== 'string') throw new TypeError('A field has no name.');
-          if (metadata?.__COLLATIONS)
-            throw unsupported(`collations, and ${quoteName(name)} has one. Give a schema to read it as plain text`);
-          const field = types.field(name, fromJson(type));
-          return typeof metadata?.comment === 'string' ? { ...field, comment: metadata.comment } : field;
-        }),
-      );
-    default:
-      throw new TypeError('Not a type.');
-  }
-}
-
-function namedType(name: string): DataType {
+function namedType(name: string): DataType | undefined {
   const simple = SIMPLE_TYPES.find((type) => toJson(type) === name);
   if (simple) return simple;
   if (/^(var)?char\(\d+\)$/.test(name)) return types.STRING;
@@ -113,5 +125,5 @@ function namedType(name: string): DataType {
   if (months) return { kind: 'year_month_interval', start: months[1], end: months[2] ?? months[1] };
   const time = /^interval (day|hour|minute|second)(?: to (hour|minute|second))?$/.exec(name) as DayTimeField[] | null;
   if (time) return { kind: 'day_time_interval', start: time[1], end: time[2] ?? time[1] };
-  throw new TypeError('Not a type.');
+  return undefined;
 }

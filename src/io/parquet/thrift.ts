@@ -219,3 +219,14 @@ export function encode<T>(description: Thrift<T>, value: T): Uint8Array {
   description.write(out, value);
   return out.view();
 }
+
+/** The bytes of a struct up to the end of one of its fields. */
+export function bytesThroughField(data: Uint8Array, field: number): Uint8Array {
+  const input = new ThriftInput(data);
+  for (let id = 0; id !== field;) {
+    const header = input.byte();
+    id = header >> 4 === 0 ? input.zigzag() : id + (header >> 4);
+    if (!isFlag(header & 15)) input.skip(header & 15);
+  }
+  return data.subarray(0, input.at);
+}

@@ -69,6 +69,7 @@ function createWriter(path: string, options: LineOptions & OutputOptions): FileW
 
 export const text: FileFormat = {
   name: 'text',
+  checkOptions: textOptions,
   async describe({ files, options: given, schema = [field('value', STRING)], settings, runJobs }) {
     const { encoding, isWhole } = textOptions(given);
     checkSchema(schema);

@@ -9,6 +9,7 @@ import type { Settings } from '../../common/settings.js';
 import { storageOf, typeSql, type Field } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import { checkWritable } from '../confinement.js';
+import { withoutForeignOptions } from '../foreign-options.js';
 import { formatNamed } from '../formats.js';
 import { canonicalPath, localPath } from '../local-path.js';
 import { checkDistinctNames } from '../resolve-relation.js';
@@ -60,7 +61,7 @@ export async function beginWrite(request: WriteRequest, settings: Settings): Pro
   const reader = new OptionReader(allOptions);
   const maxRecordsPerFile = reader.integer('maxRecordsPerFile', settings['spark.sql.files.maxRecordsPerFile']);
   const isDynamic = isDynamicOverwrite(allOptions, settings) && partitionBy.length > 0;
-  const options = withoutOptions(allOptions, WRITE_OPTIONS);
+  const options = withoutForeignOptions(format, withoutOptions(allOptions, WRITE_OPTIONS), settings);
   checkColumns(schema, partitionBy, settings);
   const extension = format.prepareWrite(
     schema.filter((_, i) => !partitionBy.includes(i)),

@@ -3,7 +3,7 @@ import { join, posix } from 'node:path';
 import type { Settings } from '../../common/settings.js';
 import { STRING, withoutBounds, type Field } from '../../columnar/types.js';
 import { castFunction } from '../../functions/cast/cast.js';
-import { sameColumnName } from '../listing/discover-partitions.js';
+import { sameColumnName } from '../column-names.js';
 import { parsePartitionFolder, partitionFolderNamer } from '../partition-path.js';
 import { namesIn } from './disk.js';
 

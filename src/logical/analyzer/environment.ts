@@ -6,6 +6,7 @@ import type { JoinHint } from '../plan.js';
 import type { ParsedExpr, ParsedPlan, ParsedWindow } from '../syntax.js';
 import type { AnalysisContext, Catalog } from './catalog.js';
 import { CharColumns } from './char-padding.js';
+import { ColumnNotes } from './column-notes.js';
 import type { DeferredColumns } from './deferred-columns.js';
 import { ExprBuilder } from './expr-builder.js';
 import { MAX_NESTING, nestedTooDeeply } from './limits.js';
@@ -23,6 +24,7 @@ export class Analysis {
   /** Subtrees that were resolved early to learn their schema. The next reference takes the result. */
   readonly resolvedEarly = new Map<ParsedPlan, Relation>();
   readonly charColumns: CharColumns;
+  readonly columnNotes = new ColumnNotes((name) => this.fold(name));
   nodeCount = 0;
   private depth = 0;
 

@@ -27,7 +27,7 @@ export function extract(child: Expr, key: Expr, analysis: Analysis, span?: Span)
   if (type.kind !== 'struct') {
     throw new PartitaError(
       'INVALID_EXTRACT_BASE_FIELD_TYPE',
-      `Only a struct, an array or a map has parts, and this is ${typeSql(type)}.`,
+      `Only a struct, an array or a map has parts, and ${child.kind === 'Attribute' ? quoteName(child.name) : 'this'} is ${typeSql(type)}.`,
     );
   }
   if (name === undefined) throw new PartitaError('INVALID_EXTRACT_FIELD_TYPE', 'The name of a field must be a string literal.');

@@ -29,6 +29,7 @@ export function oneRow(analysis: Analysis): Relation {
 
 export function resolveRead(node: Parsed<'Read'>, { analysis, catalog }: Environment): Relation {
   const relation = analysis.sources.get<'Read'>(node, catalog);
+  analysis.columnNotes.declare(relation.notes);
   const output = attributesFor([...relation.dataSchema, ...relation.partitionSchema]);
   return relationOf({ kind: 'Scan', relation, output, ordinals: output.map((_, i) => i) }, analysis);
 }

@@ -27,6 +27,7 @@ export function resolveColumn(parsed: ParsedColumn, context: ExprContext): Expr 
 export function resolveColumnWithSource(parsed: ParsedColumn, context: ExprContext): { expr: Expr; source?: Column } {
   const { analysis, outer } = context.env;
   const { nameParts } = parsed;
+  analysis.columnNotes.noteUse(nameParts);
   const read = (match: Match, spelling: string): Expr => {
     if (!analysis.spellings.has(parsed)) analysis.spellings.set(parsed, spelling);
     const value = match.fields.reduce(

@@ -64,7 +64,7 @@ export function resolvePlan(root: ParsedPlan, rootEnv: Environment): Relation {
     }
     return relation;
   } catch (error) {
-    throw withSpan(error, node.span);
+    throw withSpan(analysis.columnNotes.explained(error), node.span);
   } finally {
     analysis.leave();
   }

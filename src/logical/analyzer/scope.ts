@@ -99,8 +99,10 @@ export function ambiguousReference(
   found: readonly Pick<Column, 'name' | 'qualifier'>[],
 ): PartitaError {
   const choices = found.map((column) => quoteParts([...column.qualifier, column.name])).join(' or ');
+  const differInCase = found.some(({ name }) => name !== found[0].name);
+  const advice = differInCase ? 'Set spark.sql.caseSensitive to true to tell them apart' : 'Qualify it';
   return new PartitaError(
     'AMBIGUOUS_REFERENCE',
-    `${quoteParts(nameParts)} could mean ${choices}. Qualify it, or rename one of them.`,
+    `${quoteParts(nameParts)} could mean ${choices}. ${advice}, or rename one of them.`,
   );
 }

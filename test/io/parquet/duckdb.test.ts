@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { PartitaError } from '../../../src/common/errors.js';
-import { BIGINT, BINARY, field, INT, typeName } from '../../../src/columnar/types.js';
+import { BIGINT, BINARY, field, INT, TIMESTAMP_NTZ, typeName } from '../../../src/columnar/types.js';
 import { describeFiles, readRows, temporaryPaths, writeRows } from './support.js';
 
 const newPath = temporaryPaths();
@@ -111,10 +111,8 @@ test('milliseconds and nanoseconds become microseconds', async () => {
   expect(readRows(path, schema, { predicates })).toHaveLength(1);
 });
 
-test('a type that Spark lacks is refused by name, and a schema gets past it', async () => {
+test('a schema reads the stored values of a type that Spark lacks', async () => {
   const path = await duckFile(`SELECT 1 AS id, TIME '00:00:01' AS at, '00000000-0000-0000-0000-0000000000ff'::UUID AS key`);
-  await expect(describeFiles([path])).rejects.toThrow(/PARQUET_TYPE_ILLEGAL.*`at`.*TIME/);
-  await expect(describeFiles([await duckFile('SELECT 42::VARIANT AS v')])).rejects.toThrow(/UNSUPPORTED_FEATURE.*variant.*`v`/);
   const key = new Uint8Array(16).with(15, 255);
   expect(readRows(path, [field('id', INT), field('at', BIGINT), field('key', BINARY)])).toEqual([[1, 1_000_000, key]]);
 });
@@ -159,4 +157,10 @@ test('altering any byte of a file of delta and split encodings gives rows or a c
     }
   }
   expect(failures).toBeGreaterThan(100);
+});
+
+test('a local time is also marked in the older way', async () => {
+  const path = writeRows(newPath(), [field('at', TIMESTAMP_NTZ)], [[0]]);
+  expect(await query(`SELECT converted_type FROM parquet_schema('${path}') WHERE name = 'at'`)).toEqual([['TIMESTAMP_MICROS']]);
+  expect(await query(`SELECT typeof("at") FROM '${path}'`)).toEqual([['TIMESTAMP']]);
 });

@@ -1,7 +1,8 @@
 // Pages and schemas that neither partita nor DuckDB writes, put together byte by byte from the format's description.
 import { writeFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
-import { typeName } from '../../../src/columnar/types.js';
+import { describe, expect, test } from 'vitest';
+import { BINARY, decimal, field, INT, mapOf, typeName, type DataType } from '../../../src/columnar/types.js';
+import type { Value } from '../../../src/columnar/value.js';
 import {
   Converted,
   Encoding,
@@ -10,8 +11,10 @@ import {
   PageType,
   Physical,
   Repetition,
+  type FileMetadata,
   type PageHeader,
   type SchemaElement,
+  type Statistics,
 } from '../../../src/io/parquet/metadata.js';
 import { encode } from '../../../src/io/parquet/thrift.js';
 import { describeFiles, readRows, temporaryPaths, type Reading } from './support.js';
@@ -48,8 +51,14 @@ function pageV2(numRows: number, repetitions: number[], definitions: number[], v
   return { header: { type: PageType.DATA_V2, dataV2 }, body: [...runs(...repetitions, ...definitions), ...values] };
 }
 
-/** Reads a file of one leaf, the last of `elements`. */
-async function read(elements: SchemaElement[], numRows: number, pages: Page[], reading?: Reading) {
+/** A file of one leaf, the last of `elements`. */
+function fileOf(
+  elements: SchemaElement[],
+  numRows: number,
+  pages: Page[],
+  more: Partial<FileMetadata> = {},
+  statistics?: Statistics,
+) {
   const chunk = Buffer.concat(
     pages.flatMap(({ header, body }) => [
       encode(PAGE_HEADER, { ...header, compressedBytes: body.length, uncompressedBytes: body.length }),
@@ -59,6 +68,7 @@ async function read(elements: SchemaElement[], numRows: number, pages: Page[], r
   const metadata = {
     type: elements.at(-1)!.type!,
     encodings: [],
+    statistics,
     codec: 0,
     dataPageOffset: 4,
     compressedBytes: chunk.length,
@@ -66,9 +76,20 @@ async function read(elements: SchemaElement[], numRows: number, pages: Page[], r
     numValues: pages.reduce((sum, { header }) => sum + (header.data ?? header.dataV2)!.numValues, 0),
   };
   const schema = [{ name: 'root', numChildren: 1 }, ...elements];
-  const footer = encode(FILE_METADATA, { version: 1, schema, numRows, rowGroups: [{ numRows, columns: [{ metadata }] }] });
+  const footer = encode(FILE_METADATA, {
+    version: 1,
+    schema,
+    numRows,
+    rowGroups: [{ numRows, columns: [{ metadata }] }],
+    ...more,
+  });
   const path = newPath();
   writeFileSync(path, Uint8Array.from([...ascii('PAR1'), ...chunk, ...footer, ...int32s(footer.length), ...ascii('PAR1')]));
+  return path;
+}
+
+async function read(elements: SchemaElement[], numRows: number, pages: Page[], reading?: Reading) {
+  const path = fileOf(elements, numRows, pages);
   const fields = (await describeFiles([path])).schema;
   return { type: typeName(fields[0].type), values: readRows(path, fields, reading).map(([value]) => value) };
 }
@@ -135,4 +156,72 @@ test('DELTA_BYTE_ARRAY shares prefixes, and RLE holds booleans', async () => {
   expect((await read(text, 2, [page(2, body, Encoding.DELTA_BYTE_ARRAY)])).values).toEqual(['axis', 'axle']);
   const flags = [{ name: 'x', type: Physical.BOOLEAN, repetition: REQUIRED }];
   expect((await read(flags, 3, [page(3, levels(1, 0, 1), Encoding.RLE)])).values).toEqual([true, false, true]);
+});
+
+test.each([
+  [undefined, 'array<struct<n:array<int>>>', [[[1, 2]], [[3]]]],
+  [Converted.LIST, 'array<array<int>>', [[1, 2], [3]]],
+])('a repeated group of one repeated field is itself the element of its list (marked %s)', async (convertedType, type, value) => {
+  const elements = [
+    { name: 'x', repetition: REQUIRED, numChildren: 1, convertedType: Converted.LIST },
+    { name: 'bag', repetition: REPEATED, numChildren: 1, convertedType },
+    { name: 'n', repetition: REPEATED, type: Physical.INT32 },
+  ];
+  const pages = [page(3, [...levels(0, 2, 1), ...levels(2, 2, 2), ...int32s(1, 2, 3)])];
+  expect(await read(elements, 1, pages)).toEqual({ type, values: [value] });
+});
+
+test('a map with no values and a group with no fields leave the file readable', async () => {
+  const elements = [
+    { name: 'empty', repetition: OPTIONAL, numChildren: 0 },
+    { name: 'keys', repetition: REQUIRED, numChildren: 1, convertedType: Converted.MAP },
+    { name: 'key_value', repetition: REPEATED, numChildren: 1 },
+    { name: 'key', repetition: REQUIRED, type: Physical.INT32 },
+  ];
+  const schema = [{ name: 'root', numChildren: 2 }, ...elements];
+  const path = fileOf(elements, 1, [page(1, [...levels(0), ...levels(1), ...int32s(4)])], { schema });
+  expect((await describeFiles([path])).notes).toMatchObject([
+    { column: 'empty', condition: 'PARQUET_TYPE_ILLEGAL' },
+    {
+      column: 'keys',
+      condition: 'PARQUET_TYPE_ILLEGAL',
+      reason: expect.stringMatching(/`keys` is a map with keys but no values/),
+    },
+  ]);
+  expect(readRows(path, [])).toEqual([[]]);
+  expect(() => readRows(path, [field('keys', mapOf(INT, INT))])).toThrow(/no values/);
+});
+
+test('a column that is always NULL is INT when no file knows better, as in Spark', async () => {
+  const elements = [{ name: 'x', repetition: OPTIONAL, type: Physical.INT32, logicalType: { unknown: {} } }];
+  expect(await read(elements, 1, [page(1, levels(0))])).toEqual({ type: 'int', values: [null] });
+});
+
+describe('bounds in an order that is not that of the values rule nothing out', () => {
+  const typeOrder = { columnOrders: [{ typeDefined: {} }] };
+  const bytes = { name: 'x', repetition: REQUIRED, type: Physical.FIXED_LEN_BYTE_ARRAY, typeLength: 2 };
+  const bounds = { min: Uint8Array.of(0, 1), max: Uint8Array.of(0, 2) };
+  const rowsWith = (path: string, type: DataType, value: Value) =>
+    readRows(path, [field('x', type)], { predicates: [{ column: 0, kind: 'in', values: [value] }] }).length;
+
+  test.each([
+    ['parquet-cpp version 1.5.1-SNAPSHOT', 1],
+    ['parquet-mr version 1.13.1', 0],
+  ])('decimals by %s', (createdBy, rows) => {
+    const element = { ...bytes, convertedType: Converted.DECIMAL, precision: 4, scale: 0 };
+    expect(rowsWith(fileOf([element], 1, [page(1, [0, 200])], { ...typeOrder, createdBy }, bounds), decimal(4, 0), 200)).toBe(
+      rows,
+    );
+  });
+
+  test('half floats that are read as bytes', () => {
+    const path = fileOf([{ ...bytes, logicalType: { float16: {} } }], 1, [page(1, [9, 1])], typeOrder, bounds);
+    expect(rowsWith(path, BINARY, Uint8Array.of(9, 1))).toBe(1);
+  });
+
+  test('an order that is not known', () => {
+    const statistics = { min: Uint8Array.from(int32s(1)), max: Uint8Array.from(int32s(2)) };
+    const elements = [{ name: 'x', repetition: REQUIRED, type: Physical.INT32 }];
+    expect(rowsWith(fileOf(elements, 1, [page(1, int32s(9))], { columnOrders: [{}] }, statistics), INT, 9)).toBe(1);
+  });
 });

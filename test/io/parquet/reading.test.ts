@@ -7,6 +7,7 @@ import { valuesOf } from '../../../src/columnar/read.js';
 import type { Value } from '../../../src/columnar/value.js';
 import type { BytesVector } from '../../../src/columnar/vector.js';
 import { parquet } from '../../../src/io/parquet/format.js';
+import { footerOf } from '../../../src/io/parquet/parquet-file.js';
 import { describeFiles, openReader, readRows, temporaryPaths, writeRows } from './support.js';
 
 const { BIGINT, DATE, DOUBLE, FLOAT, INT, STRING, TIMESTAMP, TIMESTAMP_NTZ, TINYINT } = types;
@@ -133,7 +134,6 @@ describe('schemas', () => {
     const second = fileOf(field('s', structOf([field('q', DATE)])), field('b', STRING), field('A', INT));
     const typeOf = async (paths: string[], mergeschema: string) =>
       types.typeName(structOf((await describeFiles(paths, { mergeschema })).schema));
-    expect(await typeOf([first, second], 'false')).toBe('struct<a:int,s:struct<p:int>>');
     expect(await typeOf([first, second], 'true')).toBe('struct<a:int,s:struct<p:int,q:date>,b:string>');
     await expect(typeOf([first, fileOf(field('a', BIGINT))], 'true')).rejects.toThrow(/CANNOT_MERGE_SCHEMAS/);
   });
@@ -166,4 +166,34 @@ test('unknown options, codecs and types are refused', async () => {
   expect(() => prepare(INT, { compression: 'lzo' })).toThrow(/CODEC_NOT_AVAILABLE/);
   expect(() => prepare(arrayOf(types.CALENDAR_INTERVAL))).toThrow(/UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE/);
   expect(() => prepare(structOf([]))).toThrow(/EMPTY_SCHEMA/);
+});
+
+test('a page that no longer matches its checksum fails, unless checking is off', () => {
+  const path = writeRows(newPath(), [field('word', STRING)], [['one'], ['three'], ['two']], { compression: 'none' });
+  writeFileSync(path, readFileSync(path, 'latin1').replace('three', 'thrEe'), 'latin1');
+  expect(() => readRows(path, [field('word', STRING)])).toThrow(/checksum/);
+  const options = { 'parquet.page.verify-checksum.enabled': 'false' };
+  expect(readRows(path, [field('word', STRING)], { options })).toEqual([['one'], ['thrEe'], ['two']]);
+});
+
+test.each([FLOAT, DOUBLE])('NaNs of a $kind are counted, and only floats without any are skipped by their maximum', (type) => {
+  const values = [1, NaN, NaN, null, NaN, 3, 0, 2, 4, 5, 6, 7];
+  const options = { 'parquet.block.row.count.limit': '6', 'parquet.page.row.count.limit': '3' };
+  const fields = [field('x', type), field('n', INT)];
+  const path = writeRows(
+    newPath(),
+    fields,
+    values.map((value) => [value, 0]),
+    options,
+  );
+  const { rowGroups } = footerOf({ path, bytes: readFileSync(path).length, modifiedMs: 0, partitionValues: [] }).metadata;
+  expect(rowGroups.map(({ columns }) => columns.map(({ metadata }) => metadata.statistics!.nanCount))).toEqual([
+    [3, undefined],
+    [0, undefined],
+  ]);
+  // The least value is written as -0, which is not one of them.
+  expect(rowGroups[1].columns[0].metadata.statistics).toMatchObject({ isMinExact: false, isMaxExact: true });
+  const above = (min: number) => readRows(path, fields, { predicates: [{ column: 0, kind: 'range', min }] }).map(([x]) => x);
+  expect(above(5)).toEqual([...values.slice(0, 6), 5, 6, 7]);
+  expect(above(NaN).slice(0, 6)).toEqual(values.slice(0, 6));
 });

@@ -7,6 +7,7 @@ import { field } from '../../../src/columnar/types.js';
 import { comparatorFor, type Value } from '../../../src/columnar/value.js';
 import { HEAP_BYTES } from '../../../src/wasm/heap.js';
 import type { ColumnPredicate } from '../../../src/io/format.js';
+import { VERIFY_CHECKSUMS } from '../../../src/io/parquet/options.js';
 import { dataTypes, flatTypes, valuesOfType } from '../../support/arbitraries.js';
 import { describeFiles, readRows, temporaryPaths, writeRows } from './support.js';
 
@@ -108,7 +109,7 @@ test('a cut or altered file gives rows, or one error that names it', async () =>
         try {
           const described = await describeFiles([damagedPath]);
           const predicates = described.schema.map((_, column) => ({ kind: 'isNotNull' as const, column }));
-          const read = readRows(damagedPath, described.schema, { predicates });
+          const read = readRows(damagedPath, described.schema, { predicates, options: { [VERIFY_CHECKSUMS]: 'false' } });
           expect(read.length).toBeLessThan(100_000);
         } catch (error) {
           if (!(error instanceof PartitaError)) throw error;

@@ -1,5 +1,6 @@
 // Matches a requested type against a file's schema, and rebuilds lists and structs from their leaves' levels.
 import type { Settings } from '../../../common/settings.js';
+import { PartitaError } from '../../../common/errors.js';
 import { findNodeSlots } from '../../../wasm/kernels.js';
 import { Scratch } from '../../../columnar/allocator.js';
 import { constantVector } from '../../../columnar/gather.js';
@@ -15,6 +16,7 @@ import { FlatReader } from './flat-reader.js';
 import type { ColumnReader, LeafReader, Run } from './leaf-reader.js';
 import { NestedLeafReader, type Entries } from './nested-leaf-reader.js';
 import type { ParquetFile } from '../parquet-file.js';
+import { isAlwaysNull } from '../leaf-type.js';
 
 interface NodeReader extends ColumnReader {
   /** Those of some leaf below, as the last `read` left them. */
@@ -57,8 +59,19 @@ export class ColumnReaders {
     return this.owned(new NestedLeafReader(this.file, leaf, conversion));
   }
 
+  /** The leaf's levels still tell how long the lists around it are. */
+  private nullsReader(leaf: Leaf, type: DataType): NodeReader {
+    const reader = this.leafReader(leaf, rawConversion(leaf));
+    return {
+      read: (run, rows, count) => constantVector(type, null, reader.read(run, rows, count).length, this.scratch),
+      entries: reader.entries,
+    };
+  }
+
   private nodeReader(node: SchemaNode, type: DataType): NodeReader {
+    if (node.kind === 'leaf' && isAlwaysNull(node)) return this.nullsReader(node, type);
     if (node.kind === 'leaf') return this.leafReader(node, conversionFor(node, type, this.calendars));
+    if (node.kind === 'struct' && node.fault && type.kind !== 'struct') throw new PartitaError(...node.fault);
     if (node.kind !== type.kind) throw typeMismatch(node.path, `${node.kind === 'array' ? 'an' : 'a'} ${node.kind}`, type);
     if (node.kind === 'struct') {
       const { fields } = type as StructType;
@@ -78,6 +91,7 @@ export class ColumnReaders {
     const readers = children.map((child, i) => child && this.nodeReader(child, types[i]));
     // With none of the fields in the file, some other leaf must tell which structs are NULL.
     const [anyLeaf] = leavesOf(node);
+    if (!anyLeaf) throw new PartitaError('PARQUET_TYPE_ILLEGAL', `The column ${node.path} holds no values of any type.`);
     const guide = readers.find((reader) => reader) ?? this.leafReader(anyLeaf, rawConversion(anyLeaf));
     const read = (run: Run, rows: Int32Array | null, count: number): Vector => {
       const vectors = readers.map((reader) => reader?.read(run, rows, count));

@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import type { BlockCodec } from '../../../wasm/block-codecs.js';
 import type { Region, Workspace } from '../../../wasm/workspace.js';
 import { codecFor } from '../compression.js';
@@ -5,6 +6,7 @@ import { damaged } from '../errors.js';
 import { chunkStart, PAGE_HEADER, type ColumnMetadata, type PageHeader } from '../metadata.js';
 import type { ParquetFile } from '../parquet-file.js';
 import { ThriftInput } from '../thrift.js';
+import { VERIFY_CHECKSUMS } from '../options.js';
 
 export interface Page {
   readonly header: PageHeader;
@@ -61,11 +63,11 @@ export class PageSource {
   }
 
   /** Puts a page's decompressed bytes in `target`, and returns their number. */
-  load({ header: { compressedBytes, uncompressedBytes, dataV2 }, position }: Page, target: Region): number {
-    const { workspace, compressed, codec, file } = this;
+  load(page: Page, target: Region): number {
+    const { workspace, compressed, codec } = this;
+    const { compressedBytes, uncompressedBytes, dataV2 } = page.header;
     if (!codec || dataV2?.isCompressed === false) {
-      workspace.reserve(target, compressedBytes);
-      file.readInto(target.bytes, 0, compressedBytes, position);
+      this.readBody(page, target);
       return compressedBytes;
     }
     const levelBytes = dataV2 ? dataV2.repetitionBytes + dataV2.definitionBytes : 0; // These are never compressed.
@@ -73,13 +75,22 @@ export class PageSource {
     if (!isPlausible || levelBytes < 0 || levelBytes > Math.min(compressedBytes, uncompressedBytes))
       throw damaged('a page size is wrong');
     workspace.reserve(target, uncompressedBytes);
-    workspace.reserve(compressed, compressedBytes);
-    file.readInto(compressed.bytes, 0, compressedBytes, position);
+    this.readBody(page, compressed);
     if (levelBytes > 0) target.bytes.set(compressed.bytes.subarray(0, levelBytes));
     const input = compressed.bytes.subarray(levelBytes, compressedBytes);
     const out = target.bytes.subarray(levelBytes, uncompressedBytes);
     if (out.length > 0 && !codec.decompress(workspace.kernels, input, out)) throw damaged('a page does not decompress');
     workspace.release(compressed);
     return uncompressedBytes;
+  }
+
+  private readBody({ header: { compressedBytes, checksum }, position }: Page, target: Region): void {
+    this.workspace.reserve(target, compressedBytes);
+    this.file.readInto(target.bytes, 0, compressedBytes, position);
+    // Some writers give 0 for no checksum.
+    if (checksum && this.file.verifiesChecksums && (crc32(target.bytes.subarray(0, compressedBytes)) | 0) !== checksum)
+      throw damaged(
+        `the page at byte ${position} does not match its checksum. Set ${VERIFY_CHECKSUMS} to false to read it as it is`,
+      );
   }
 }

@@ -21,6 +21,8 @@ interface Summary {
   readonly mayHaveNulls: boolean;
   readonly mayHaveValues: boolean;
   readonly bounds?: Bounds;
+  /** Undefined when it is not known. */
+  readonly nans?: number;
 }
 
 interface ColumnTest {
@@ -59,6 +61,7 @@ export class RowFilter {
         mayHaveNulls: statistics?.nullCount !== 0,
         mayHaveValues: statistics?.nullCount !== group.numRows,
         bounds,
+        nans: statistics?.nanCount,
       });
     };
     if (group.numRows === 0 || this.matchesNothing || !this.tests.every(mayMatch)) return [];
@@ -71,7 +74,11 @@ export class RowFilter {
   private pageRanges({ columns, numRows }: RowGroup, { leaf, boundsReader, mayMatch }: ColumnTest): RowRange[] {
     const { columnIndexOffset, columnIndexLength, offsetIndexOffset, offsetIndexLength } = columns[leaf.column];
     if (!columnIndexOffset || !columnIndexLength || !offsetIndexOffset || !offsetIndexLength) return [{ start: 0, end: numRows }];
-    const { nullPages, mins, maxes, nullCounts } = this.file.readStruct(COLUMN_INDEX, columnIndexOffset, columnIndexLength);
+    const { nullPages, mins, maxes, nullCounts, nanCounts } = this.file.readStruct(
+      COLUMN_INDEX,
+      columnIndexOffset,
+      columnIndexLength,
+    );
     const { pages } = this.file.readStruct(OFFSET_INDEX, offsetIndexOffset, offsetIndexLength);
     if (pages[0]?.firstRow !== 0 || [nullPages, mins, maxes].some(({ length }) => length !== pages.length)) {
       throw damaged('a page index is malformed');
@@ -83,7 +90,8 @@ export class RowFilter {
       // Some writers mark a page as all NULL when they have no statistics for it, so the count must agree.
       const mayHaveValues = !nullPages[i] || nullCounts?.[i] !== end - start;
       const bounds = nullPages[i] ? undefined : boundsReader.of(mins[i], maxes[i]);
-      if (!mayMatch({ mayHaveNulls: nullPages[i] || nullCounts?.[i] !== 0, mayHaveValues, bounds })) continue;
+      if (!mayMatch({ mayHaveNulls: nullPages[i] || nullCounts?.[i] !== 0, mayHaveValues, bounds, nans: nanCounts?.[i] }))
+        continue;
       ranges.push({ start: ranges.at(-1)?.end === start ? ranges.pop()!.start : start, end });
     }
     return ranges;
@@ -95,8 +103,8 @@ function toBound(value: Value | undefined): Bound | undefined {
   return typeof value === 'boolean' ? Number(value) : ((value ?? undefined) as Bound | undefined);
 }
 
-/** NaN is above every number, and any page of floats may hold one whatever its bounds. So a test that NaN passes rules out nothing. */
-function checkFor(predicate: ColumnPredicate, mayHoldNaN: boolean): (summary: Summary) => boolean {
+/** NaN is above every number, and bounds leave it out. So a test that NaN passes rules out only floats that are known to hold none. */
+function checkFor(predicate: ColumnPredicate, isFloat: boolean): (summary: Summary) => boolean {
   const byBounds =
     (test: (bounds: Bounds) => boolean) =>
     ({ mayHaveValues, bounds }: Summary) =>
@@ -109,11 +117,12 @@ function checkFor(predicate: ColumnPredicate, mayHoldNaN: boolean): (summary: Su
     case 'range': {
       const low = toBound(predicate.min);
       const high = toBound(predicate.max);
-      if (mayHoldNaN && (high === undefined || Number.isNaN(high))) return byBounds(() => true);
-      return byBounds(
+      const passesNaN = isFloat && (high === undefined || Number.isNaN(high));
+      const overlaps = byBounds(
         ({ min, max }) =>
           (low === undefined || compareBounds(low, max) <= 0) && (high === undefined || compareBounds(min, high) <= 0),
       );
+      return (summary) => (passesNaN && summary.nans !== 0 ? summary.mayHaveValues : overlaps(summary));
     }
     case 'in': {
       const values = predicate.values.map(toBound).filter((value) => value !== undefined);

@@ -10,9 +10,11 @@ import { readOptions } from '../options.js';
 import { ParquetFile } from '../parquet-file.js';
 import { RowFilter } from './row-filter.js';
 import { chosenGroups } from './summaries.js';
+import { matchingExactly } from '../../column-names.js';
 
 /** Reads the row groups whose midpoints lie in a split. */
 export class SplitReader implements FileReader {
+  private readonly request: ReadRequest;
   private readonly file: ParquetFile;
   private readonly readers: ColumnReaders;
   private readonly columns: (ColumnReader | undefined)[] = [];
@@ -21,11 +23,12 @@ export class SplitReader implements FileReader {
 
   constructor(
     private readonly split: FileSplit,
-    private readonly request: ReadRequest,
+    request: ReadRequest,
   ) {
-    const { settings } = request;
+    const settings = matchingExactly(request.schema, request.settings);
+    this.request = { ...request, settings };
     const options = readOptions(request.options, settings);
-    this.file = new ParquetFile(split.file);
+    this.file = new ParquetFile(split.file, options.verifiesChecksums);
     const calendars = calendarsOf(this.file.footer.properties, options, settings);
     this.readers = new ColumnReaders(this.file, calendars, settings);
     this.runs = this.planRuns(calendars);

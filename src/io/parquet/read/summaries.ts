@@ -22,11 +22,11 @@ export function* chosenGroups(
     const reader = new BoundsReader(footer, node, conversionFor(node, type, calendars));
     return ({ columns, numRows }) => {
       const { statistics } = columns[node.column].metadata;
-      const counted = type.kind === 'void' ? numRows : node.levels.definition === 0 ? 0 : statistics?.nullCount;
+      const counted = node.levels.definition === 0 ? 0 : statistics?.nullCount;
       const nulls = counted !== undefined && counted >= 0 && counted <= numRows ? counted : undefined;
       const bounds = reader.ofChunk(statistics);
       if (!bounds) return { nulls };
-      const max = isFloating(type) ? NaN : valueOfBound(bounds.max, type);
+      const max = isFloating(type) && statistics!.nanCount !== 0 ? NaN : valueOfBound(bounds.max, type);
       return { nulls, min: valueOfBound(bounds.min, type), max, isExact: reader.areExact(statistics!) };
     };
   };

@@ -18,7 +18,7 @@ export class ChunkStatistics {
   /** Each page's least and greatest value in PLAIN form. The chunk's are found among them. */
   private readonly candidates: Region;
   private candidateBytes = 0;
-  private pages: { readonly nulls: number; readonly bounds?: Extremes }[] = [];
+  private pages: { readonly nulls: number; readonly nans: number; readonly bounds?: Extremes }[] = [];
   /** False after a NaN, since readers disagree on what bounds then mean. */
   private hasBounds = true;
 
@@ -34,7 +34,7 @@ export class ChunkStatistics {
   addPage(values: PlainValues, nulls: number): void {
     const extremes = values.count > 0 && this.hasBounds ? this.extremesOf(values.region, values.count) : undefined;
     const bounds = extremes && this.boundsOf(extremes);
-    this.pages.push({ nulls, bounds });
+    this.pages.push({ nulls, nans: this.isFloating && !extremes ? this.nansAmong(values) : 0, bounds });
     if (values.count > 0 && !bounds) this.hasBounds = false;
     for (const value of extremes ? [extremes.min, extremes.max] : []) {
       const plain = this.width > 0 ? value : [value.length, 0, 0, 0, ...value];
@@ -49,12 +49,17 @@ export class ChunkStatistics {
     const { pages, hasBounds } = this;
     const candidateCount = hasBounds ? 2 * pages.filter((page) => page.bounds).length : 0;
     const extremes = candidateCount > 0 ? this.extremesOf(this.candidates, candidateCount) : undefined;
+    const bounds = extremes && this.boundsOf(extremes);
+    // A string may have been cut, and a zero given the other sign.
+    const isExact = (bound: Uint8Array, value: Uint8Array): boolean =>
+      this.element.type === Physical.BOOLEAN || Buffer.compare(bound, value) === 0;
     const statistics = {
       nullCount: pages.reduce((sum, page) => sum + page.nulls, 0),
+      nanCount: this.isFloating ? pages.reduce((sum, page) => sum + page.nans, 0) : undefined,
       distinctCount,
-      ...(extremes && this.boundsOf(extremes)),
-      isMinExact: extremes && extremes.min.length <= MAX_BOUND_BYTES,
-      isMaxExact: extremes && extremes.max.length <= MAX_BOUND_BYTES,
+      ...bounds,
+      isMinExact: bounds && isExact(bounds.min, extremes.min),
+      isMaxExact: bounds && isExact(bounds.max, extremes.max),
     };
     const index = {
       nullPages: pages.map((page) => !page.bounds),
@@ -62,6 +67,7 @@ export class ChunkStatistics {
       maxes: pages.map((page) => page.bounds?.max ?? NO_BYTES),
       boundaryOrder: UNORDERED,
       nullCounts: pages.map((page) => page.nulls),
+      nanCounts: this.isFloating ? pages.map((page) => page.nans) : undefined,
     };
     this.pages = [];
     this.candidateBytes = 0;
@@ -71,6 +77,13 @@ export class ChunkStatistics {
 
   private get isFloating(): boolean {
     return this.element.type === Physical.FLOAT || this.element.type === Physical.DOUBLE;
+  }
+
+  private nansAmong({ region, count }: PlainValues): number {
+    const floats = this.width === 4 ? new Float32Array(region.bytes.buffer, region.at, count) : region.float64;
+    let nans = 0;
+    for (let i = 0; i < count; i++) if (Number.isNaN(floats[i])) nans++;
+    return nans;
   }
 
   /** A byte array comes without its length, and with only as many bytes as its bound depends on. */

@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import type { Allocator } from '../../../columnar/allocator.js';
 import type { Vector } from '../../../columnar/vector.js';
 import { compressedBound, type BlockCodec } from '../../../wasm/block-codecs.js';
@@ -218,7 +219,7 @@ export class ColumnWriter {
     if (codec)
       stored = compressed.bytes.subarray(0, codec.compress(workspace.kernels, stored, compressed.bytes, compressionLevel));
     const start = out.length;
-    PAGE_HEADER.write(out, { ...header, uncompressedBytes: length, compressedBytes: stored.length });
+    PAGE_HEADER.write(out, { ...header, uncompressedBytes: length, compressedBytes: stored.length, checksum: crc32(stored) | 0 });
     this.chunk.uncompressedBytes += out.length - start + length;
     out.bytes(stored);
     workspace.release(compressed);

@@ -13,7 +13,8 @@ const signed = (bitWidth: number, convertedType: number): Shape => ({
 
 const micros = (isAdjustedToUtc: boolean): Shape => ({
   type: Physical.INT64,
-  convertedType: isAdjustedToUtc ? Converted.TIMESTAMP_MICROS : undefined,
+  // The format asks for it on local times too, so that older readers see a time and not a number.
+  convertedType: Converted.TIMESTAMP_MICROS,
   logicalType: { timestamp: { isAdjustedToUtc, unit: { micros: {} } } },
 });
 

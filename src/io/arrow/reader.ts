@@ -1,0 +1,162 @@
+/** Reads Arrow IPC without the library, which trusts every length in a file, and refuses a whole file for one type that it lacks. */
+import { PartitaError } from '../../common/errors.js';
+import { quoteName } from '../../common/names.js';
+import type { Settings } from '../../common/settings.js';
+import { Scratch } from '../../columnar/allocator.js';
+import { constantVector, gather, slice } from '../../columnar/gather.js';
+import { BINARY, field, type Field } from '../../columnar/types.js';
+import type { Vector } from '../../columnar/vector.js';
+import type { ColumnNote, DataFile } from '../../logical/relation.js';
+import { matchingExactly } from '../column-names.js';
+import type { FileReader, FileSplit, ReadRequest } from '../format.js';
+import { systemErrorCode } from '../local-path.js';
+import { damagedFile, FileStream } from '../stream/byte-stream.js';
+import { using } from '../stream/text-source.js';
+import { toType } from './arrow-types.js';
+import { isSound } from './check-vector.js';
+import type { FileField } from './file-schema.js';
+import { check } from './flat-table.js';
+import { viewOf, type ArrowData } from './from-arrow.js';
+import { arrayNamed, loadArray } from './load-array.js';
+import { contentsOf, Kind, type Contents, type Message } from './messages.js';
+import { rowsOf, storedBatch, type StoredArray, type StoredBatch } from './record-batch.js';
+import type { FileColumns } from '../merge-columns.js';
+
+// The positions of fields in DictionaryBatch of Arrow's Message.fbs.
+const DICTIONARY = { id: 0, data: 1, isDelta: 2 };
+
+function namingFile<T>(path: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof PartitaError)
+      throw error.reason.includes(path)
+        ? error
+        : new PartitaError(error.condition, `Cannot read ${path} as Arrow. ${error.reason}`);
+    if (systemErrorCode(error)) throw damagedFile(path, (error as Error).message);
+    // Buffer's own errors speak of offsets, and under Jest are not `instanceof RangeError`.
+    const { name, message, code } = error as NodeJS.ErrnoException;
+    if (name !== 'RangeError') throw error;
+    throw damagedFile(path, `it is not a sound Arrow file (${code ? 'it points outside itself' : message})`);
+  }
+}
+
+export interface Inspection extends FileColumns {
+  readonly rows: number;
+}
+
+/** What cannot be read is given as BINARY, with a note that fails the queries that use its column. */
+export function inspect(file: DataFile): Inspection {
+  const { path } = file;
+  return using(new FileStream(path, 0, file.bytes), (stream) =>
+    namingFile(path, () => {
+      const contents = contentsOf(stream, file);
+      const notes: ColumnNote[] = [];
+      const fields = contents.fields.map(({ name, type }) =>
+        field(
+          name,
+          toType(type, name, ({ condition, reason }) => {
+            notes.push({ column: name, condition, reason: `Cannot read ${path} as Arrow. ${reason} Select the other columns.` });
+            return BINARY;
+          }),
+        ),
+      );
+      let rows = 0;
+      for (const { kind, header } of contents.messages) if (kind === Kind.batch) rows += Math.max(0, rowsOf(header));
+      return { path, fields, notes, rows };
+    }),
+  );
+}
+
+/** One message of a dictionary, and what each field that uses it has made of it. */
+interface DictionaryPiece {
+  readonly message: Message;
+  readonly loaded: Map<FileField, ArrowData>;
+}
+
+/** Reads the batches that start in a split. */
+export class ArrowReader implements FileReader {
+  private readonly stream: FileStream;
+  private readonly scratch = new Scratch();
+  private readonly settings: Settings;
+  private readonly dictionaries = new Map<number, DictionaryPiece[]>();
+  private contents: Contents | undefined;
+  private batch: StoredBatch | undefined;
+  private vectors: Vector[] = [];
+  /** The run is the batch's rows from `start` up to `end`. */
+  private start = 0;
+  private end = 0;
+
+  constructor(
+    private readonly split: FileSplit,
+    private readonly request: ReadRequest,
+  ) {
+    this.stream = new FileStream(split.file.path, 0, split.file.bytes);
+    this.settings = matchingExactly(request.schema, request.settings);
+  }
+
+  next(): number {
+    this.scratch.reset();
+    while (this.end === (this.batch?.rows ?? 0)) {
+      const batch = namingFile(this.split.file.path, () => this.nextBatch());
+      if (!batch) return 0;
+      [this.batch, this.vectors, this.end] = [batch, [], 0];
+    }
+    this.start = this.end;
+    this.end = Math.min(this.batch!.rows, this.start + this.settings['partita.batchRows']);
+    return this.end - this.start;
+  }
+
+  read(column: number, rows: Int32Array | null, count: number): Vector {
+    const wanted = this.request.schema[column];
+    const whole = (this.vectors[column] ??= namingFile(this.split.file.path, () => this.load(wanted))!);
+    if (!whole) return constantVector(wanted.type, null, count, this.scratch);
+    const run = slice(whole, this.start, this.end);
+    return rows ? gather(run, rows, count, this.scratch) : run;
+  }
+
+  close(): void {
+    this.stream.close();
+  }
+
+  private nextBatch(): StoredBatch | undefined {
+    const { file, start, length } = this.split;
+    const { fields, messages } = (this.contents ??= contentsOf(this.stream, file));
+    for (let next = messages.next(); !next.done; next = messages.next()) {
+      const message = next.value;
+      if (message.kind === Kind.dictionary) this.addToDictionary(message);
+      else if (message.position >= start && message.position < start + length)
+        return storedBatch(message, message.header, fields);
+    }
+    return undefined;
+  }
+
+  private addToDictionary(message: Message): void {
+    const id = message.header.long(DICTIONARY.id);
+    const earlier = message.header.byte(DICTIONARY.isDelta) ? this.dictionaries.get(id) : [];
+    check(earlier !== undefined, 'it adds to a dictionary that it does not have');
+    this.dictionaries.set(id, [...earlier, { message, loaded: new Map() }]);
+  }
+
+  /** Undefined for a column that the file lacks. */
+  private load({ name, type }: Field): Vector | undefined {
+    const { settings } = this;
+    const { rows, columns } = this.batch!;
+    const array = arrayNamed(columns, name, settings);
+    if (!array) return undefined;
+    const loading = { column: name, settings, dictionaryOf: this.dictionaryOf.bind(this) };
+    const vector = viewOf(loadArray(array, rows, type, loading), type);
+    check(isSound(vector, rows), `the column ${quoteName(name)} is damaged`);
+    return vector;
+  }
+
+  private dictionaryOf(encoded: FileField, load: (piece: StoredArray) => ArrowData): ArrowData[] {
+    return (this.dictionaries.get(encoded.dictionary!.id) ?? []).map(({ message, loaded }) => {
+      const data = message.header.table(DICTIONARY.data);
+      check(data !== undefined, 'a dictionary has no values');
+      if (!loaded.has(encoded))
+        loaded.set(encoded, load(storedBatch(message, data, [{ ...encoded, dictionary: undefined }]).columns[0]));
+      return loaded.get(encoded)!;
+    });
+  }
+}

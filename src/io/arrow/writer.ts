@@ -1,0 +1,42 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import type * as Arrow from 'apache-arrow';
+import { packageRequire } from '../../common/package-files.js';
+import { batchOf } from '../../columnar/builder.js';
+import type { Field } from '../../columnar/types.js';
+import type { FileWriter } from '../format.js';
+import { recordBatchMaker, type Library } from './to-arrow.js';
+
+/** Loaded on first need, since it takes 200 ms, and by `require`, since writers are synchronous. */
+const library = (): Library => packageRequire()('apache-arrow');
+
+export function createWriter(path: string, schema: readonly Field[]): FileWriter {
+  const { AsyncByteQueue, RecordBatchFileWriter } = library();
+  const toRecordBatch = recordBatchMaker(library(), schema);
+  const empty = toRecordBatch(
+    batchOf(
+      schema.map(({ type }) => type),
+      [],
+    ),
+  );
+  let descriptor: number | undefined = openSync(path, 'wx');
+  const abandon = (): void => {
+    if (descriptor !== undefined) closeSync(descriptor);
+    descriptor = undefined;
+  };
+  // The library writes synchronously only into a queue, so this one passes everything straight on.
+  class FileSink extends AsyncByteQueue {
+    override write(bytes: Uint8Array): void {
+      writeFileSync(descriptor!, bytes);
+    }
+  }
+  let writer: Arrow.RecordBatchFileWriter | undefined;
+  const started = (): Arrow.RecordBatchFileWriter => (writer ??= new RecordBatchFileWriter().reset(new FileSink(), empty.schema));
+  return {
+    write: (batch) => started().write(toRecordBatch(batch)),
+    close() {
+      started().finish();
+      abandon();
+    },
+    abandon,
+  };
+}

@@ -1,0 +1,53 @@
+/** Folders in which a log, not the listing, says which files hold the table's rows. */
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { warn } from '../../common/warn.js';
+import { isWithin, systemErrorCode } from '../local-path.js';
+import type { Listing } from './list-files.js';
+
+interface TableLog {
+  readonly table: string;
+  /** For a name that other folders may have too: what one of its entries is called. */
+  readonly holds?: RegExp;
+}
+
+/** By the name of the log's folder. */
+export const TABLE_LOGS: ReadonlyMap<string, TableLog> = new Map([
+  ['_delta_log', { table: 'a Delta Lake table' }],
+  ['.hoodie', { table: 'a Hudi table' }],
+  ['metadata', { table: 'an Iceberg table', holds: /\.metadata\.json(\.gz)?$/ }],
+  ['snapshot', { table: 'a Paimon table', holds: /^(LATEST|EARLIEST)$/ }],
+  ['_spark_metadata', { table: "a Spark stream's output" }],
+]);
+
+/** `looksAbove` also finds the table of a partition folder, a glob or a file inside it. */
+export function warnOfTableLogs({ roots, logFolders }: Listing, looksAbove: boolean): void {
+  const above = new Set<string>();
+  for (const root of looksAbove ? roots : [])
+    for (let folder = dirname(root); !above.has(folder); folder = dirname(folder)) above.add(folder);
+  for (const folder of new Set([...above, ...logFolders.map((log) => dirname(log))])) {
+    for (const [name, { table, holds }] of TABLE_LOGS) {
+      const log = join(folder, name);
+      // To read the log's own files is no mistake.
+      if (
+        !existsSync(log) ||
+        (holds && !namesIn(log).some((entry) => holds.test(entry))) ||
+        roots.every((root) => isWithin(root, log))
+      )
+        continue;
+      return warn(
+        `${folder} is ${table}, and only its ${name} tells which files hold its rows. They are all read here, so rows that were ` +
+          'deleted, replaced or never committed may come back. Export the table with a tool that knows its format, and read that.',
+      );
+    }
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    if (systemErrorCode(error)) return [];
+    throw error;
+  }
+}
