@@ -3,7 +3,7 @@ import { quoteIfNeeded } from '../common/names.js';
 import { NO_ARGUMENTS, optional, takes } from '../common/parameters.js';
 import { arrayOf, flagOrBit, integer, kind, plainObject, text, type Kind } from '../common/argument-kinds.js';
 import { PartitaError } from '../common/errors.js';
-import type { ForCallers, Keywords } from '../common/keyword-types.js';
+import type { ForCallers, EndingIn } from '../common/keyword-types.js';
 import * as engine from '../columnar/types.js';
 import { parseDataType, parseSchema } from '../sql/parser.js';
 import { invalidArgument, isPlainObject, requireInteger } from './arguments.js';
@@ -203,7 +203,7 @@ export class DecimalType extends DataType {
   readonly precision: number;
   readonly scale: number;
 
-  constructor(...args: Keywords<{ precision?: number; scale?: number }, 'precision'>);
+  constructor(...args: EndingIn<{ precision?: number; scale?: number }, 'precision'>);
   constructor(precision?: number, scale?: number);
   constructor(...args: unknown[]) {
     const [precision = 10, scale = 0] = DIGITS.read<[number?, number?]>('DecimalType', args);
@@ -224,7 +224,7 @@ export class YearMonthIntervalType extends DataType {
   readonly startField: YearMonthField;
   readonly endField: YearMonthField;
 
-  constructor(...args: Keywords<{ startField?: YearMonthField; endField?: YearMonthField }, 'startField'>);
+  constructor(...args: EndingIn<{ startField?: YearMonthField; endField?: YearMonthField }, 'startField'>);
   constructor(startField?: YearMonthField, endField?: YearMonthField);
   constructor(...args: unknown[]) {
     const [startField, endField = startField] = INTERVAL_FIELDS.read<[YearMonthField?, YearMonthField?]>(
@@ -241,7 +241,7 @@ export class DayTimeIntervalType extends DataType {
   readonly startField: DayTimeField;
   readonly endField: DayTimeField;
 
-  constructor(...args: Keywords<{ startField?: DayTimeField; endField?: DayTimeField }, 'startField'>);
+  constructor(...args: EndingIn<{ startField?: DayTimeField; endField?: DayTimeField }, 'startField'>);
   constructor(startField?: DayTimeField, endField?: DayTimeField);
   constructor(...args: unknown[]) {
     const [startField, endField = startField] = INTERVAL_FIELDS.read<[DayTimeField?, DayTimeField?]>('DayTimeIntervalType', args);
@@ -292,7 +292,7 @@ interface FieldMetadata {
   readonly comment?: string;
 }
 
-type FieldKeywords = Keywords<{ nullable?: boolean; metadata?: FieldMetadata }, 'nullable'>;
+type FieldKeywords = EndingIn<{ nullable?: boolean; metadata?: FieldMetadata }, 'nullable'>;
 
 export class StructField {
   readonly name: string;

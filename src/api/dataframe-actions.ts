@@ -1,7 +1,7 @@
 import type { RecordBatch, Table } from 'apache-arrow';
 import { print } from '../common/terminal-text.js';
 import { PartitaError } from '../common/errors.js';
-import type { Keywords } from '../common/keyword-types.js';
+import type { EndingIn, Keywords } from '../common/keyword-types.js';
 import { scannedRelations } from '../logical/scanned-relations.js';
 import type { ParsedPlan } from '../logical/syntax.js';
 import type { Advice } from '../exec/monitor/events.js';
@@ -46,6 +46,8 @@ interface ExplainOptions extends ActionOptions {
   readonly mode?: ExplainMode;
 }
 
+type ExplainKeywords = Keywords<ExplainOptions & { extended?: ExplainMode | boolean }>;
+
 export interface Prefetching {
   /** PySpark's. It changes nothing here. */
   readonly prefetchPartitions?: boolean;
@@ -54,19 +56,6 @@ export interface Prefetching {
 type AsArrays = CollectOptions & { readonly rowMode: 'array' };
 
 let lastPlanId = 0;
-
-export interface DataFrameActions<T> {
-  printSchema(...args: Keywords<ActionOptions & { level?: number }>): Promise<void>;
-  head(...args: Keywords<ActionOptions & { n: number }>): Promise<T[]>;
-  toLocalIterator(...args: Keywords<AsArrays & Prefetching>): AsyncIterableIterator<unknown[]>;
-  toLocalIterator(...args: Keywords<CollectOptions & Prefetching>): AsyncIterableIterator<T>;
-  show(n: number, truncate: boolean | number, ...args: Keywords<ShowOptions>): Promise<void>;
-  showString(n: number, truncate: boolean | number, ...args: Keywords<ShowOptions>): Promise<string>;
-  explain(...args: Keywords<ExplainOptions & { extended?: ExplainMode | boolean }>): Promise<void>;
-  explainString(...args: Keywords<ExplainOptions & { extended?: ExplainMode | boolean }>): Promise<string>;
-  persist(...args: Keywords<{ storageLevel?: StorageLevel | string }>): this;
-  unpersist(...args: Keywords<{ blocking?: boolean }>): this;
-}
 
 /** The half of `DataFrame` that analyzes or runs its plan. Each call sees the session's settings as they are at that moment. */
 export abstract class DataFrameActions<T> {
@@ -105,7 +94,7 @@ export abstract class DataFrameActions<T> {
     return (await this.schema(options)).fields.map((field) => [field.name, field.dataType.simpleString()]);
   }
 
-  async printSchema(maxDepth?: number, options?: ActionOptions): Promise<void> {
+  async printSchema(maxDepth?: number | Keywords<ActionOptions & { level?: number }>, options?: ActionOptions): Promise<void> {
     print((await this.schema(options)).treeString(maxDepth));
   }
 
@@ -132,6 +121,7 @@ export abstract class DataFrameActions<T> {
     return (await this.take(1, options))[0];
   }
 
+  head(...args: EndingIn<ActionOptions & { n: number }>): Promise<T[]>;
   /** `take` with a count, and `first` without. */
   head(options?: ActionOptions): Promise<T | undefined>;
   head(n: number, options?: ActionOptions): Promise<T[]>;
@@ -157,8 +147,8 @@ export abstract class DataFrameActions<T> {
   }
 
   /** Streams the rows. The query runs no further ahead than its buffers allow, and stops when the loop is left. */
-  toLocalIterator(options: AsArrays): AsyncIterableIterator<unknown[]>;
-  toLocalIterator(options?: CollectOptions): AsyncIterableIterator<T>;
+  toLocalIterator(options: AsArrays & Prefetching): AsyncIterableIterator<unknown[]>;
+  toLocalIterator(options?: CollectOptions & Prefetching): AsyncIterableIterator<T>;
   toLocalIterator(options?: CollectOptions): AsyncIterableIterator<unknown> {
     const { signal, rowMode = 'object' } = options ?? {};
     return eachItem(
@@ -184,7 +174,7 @@ export abstract class DataFrameActions<T> {
   show(options?: ShowOptions): Promise<void>;
   show(truncate: boolean): Promise<void>;
   show(n: number, options: ShowOptions): Promise<void>;
-  show(n?: number, truncate?: boolean | number, vertical?: boolean): Promise<void>;
+  show(n?: number, truncate?: boolean | number, vertical?: boolean | Keywords<ShowOptions>): Promise<void>;
   async show(...args: unknown[]): Promise<void> {
     print(await this.showString(...(args as [number])));
   }
@@ -193,7 +183,7 @@ export abstract class DataFrameActions<T> {
   showString(options?: ShowOptions): Promise<string>;
   showString(truncate: boolean): Promise<string>;
   showString(n: number, options: ShowOptions): Promise<string>;
-  showString(n?: number, truncate?: boolean | number, vertical?: boolean): Promise<string>;
+  showString(n?: number, truncate?: boolean | number, vertical?: boolean | Keywords<ShowOptions>): Promise<string>;
   async showString(...args: unknown[]): Promise<string> {
     const [maxRows = 20, truncate = true, vertical = false, options] = args as [
       number?,
@@ -209,12 +199,12 @@ export abstract class DataFrameActions<T> {
   }
 
   /** Prints the plan. `true` means 'extended'. After an action on this DataFrame, it is the plan that ran. */
-  async explain(mode?: ExplainMode | boolean, options?: ExplainOptions): Promise<void> {
+  async explain(mode?: ExplainMode | boolean | ExplainKeywords, options?: ExplainOptions): Promise<void> {
     print(await this.explainString(mode, options));
   }
 
   /** What `explain` prints. */
-  explainString(mode?: ExplainMode | boolean, options?: ExplainOptions): Promise<string> {
+  explainString(mode?: ExplainMode | boolean | ExplainKeywords, options?: ExplainOptions): Promise<string> {
     const modeName = options?.mode ?? (typeof mode === 'string' ? mode : mode ? 'extended' : 'simple');
     return this.act('explain', options, async (context) => {
       if (mode !== undefined && options?.mode !== undefined)
@@ -247,14 +237,16 @@ export abstract class DataFrameActions<T> {
     return this.persist();
   }
 
-  persist(level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK): this {
+  persist(
+    level: StorageLevel | string | Keywords<{ storageLevel?: StorageLevel | string }> = StorageLevel.MEMORY_AND_DISK,
+  ): this {
     persist(this.#plan, toStorageLevel(level), this.#session.state);
     this.#lastRun = undefined;
     return this;
   }
 
   /** Frees the cached rows once no running query reads them. It never has to block. */
-  unpersist(_blocking?: boolean): this {
+  unpersist(_blocking?: boolean | Keywords<{ blocking?: boolean }>): this {
     unpersist(this.#plan, this.#session.state);
     this.#lastRun = undefined;
     return this;

@@ -1,6 +1,6 @@
 import type { RecordBatch, Table } from 'apache-arrow';
 import { PartitaError } from '../common/errors.js';
-import type { ForCallers, Keywords } from '../common/keyword-types.js';
+import type { EndingIn, ForCallers, Keywords } from '../common/keyword-types.js';
 import type { ParsedExpr, ParsedJoinType, ParsedPlan } from '../logical/syntax.js';
 import { parseExpression, parseName } from '../sql/parser.js';
 import { flatten, invalidArgument, isPlainObject } from './arguments.js';
@@ -12,15 +12,15 @@ import { checkpointed } from './commands/cache.js';
 import { toEngineSchema, type DataType, type StructType } from './data-types.js';
 import { DataFrameActions, type ActionOptions } from './dataframe-actions.js';
 import { GroupedData, type Aggregates } from './grouped-data.js';
-import { DataFrameNaFunctions, type DropKeywords, type FillKeywords, type ReplaceKeywords } from './na-functions.js';
+import { DataFrameNaFunctions } from './na-functions.js';
 import { mapRowsPlan, rddOfRows } from './rdd/crossing.js';
 import type { RDD, Yielded } from './rdd/rdd.js';
 import { toUserFunction } from './rdd/user-functions.js';
 import { reconciled, transposed } from './reshape.js';
-import { randomSeed, splitAtRandom, toSample, type SampleOptions } from './sampling.js';
+import { randomSeed, splitAtRandom, toSample, type SampleOptions, type SplitKeywords } from './sampling.js';
 import type { SparkSession } from './session.js';
 import { noRdds, refuseJavaScript } from './session/remote-link.js';
-import { DataFrameStatFunctions, type QuantileKeywords, type SampleByKeywords } from './stat-functions.js';
+import { DataFrameStatFunctions, type QuantileKeywords } from './stat-functions.js';
 import { StorageLevel, toStorageLevel } from './storage-level.js';
 import { DESCRIBE_STATISTICS, summarized, SUMMARY_STATISTICS } from './summary.js';
 import { call, columnReference, named, project, STAR } from './syntax-builders.js';
@@ -78,58 +78,22 @@ const JOIN_TYPES: ReadonlyMap<string, ParsedJoinType> = new Map([
   ['leftanti', 'anti'],
 ]);
 
-type UnpivotKeywords<T> = Keywords<
+type UnpivotKeywords<T> = EndingIn<
   { ids?: Columns<T>[number]; values?: Columns<T>[number] | null; variableColumnName?: string; valueColumnName: string },
   'ids',
   'values',
   'variableColumnName'
 >;
 
+type JoinKeywords<T> = Keywords<{ on?: JoinKeys<T>; how?: JoinType }>;
+
+type SchemaKeywords = Keywords<{ schema?: string | DataType }>;
+
+type Subset<T> = ColumnNames<T> | EndingIn<{ subset?: ColumnNames<T>[number] }>;
+
 type RepartitionKeywords<T> = ForCallers<[...columns: Columns<T>, keywords: { readonly numPartitions?: number }]>;
 
 type CheckpointKeywords = ActionOptions & { readonly storageLevel?: StorageLevel | string };
-
-export interface DataFrame<T = Row> {
-  map<U = Row>(f: (row: T) => unknown, ...args: Keywords<{ schema?: string | DataType }>): DataFrame<U>;
-  mapPartitions<U = Row>(
-    f: (rows: IterableIterator<T>) => Yielded<unknown>,
-    ...args: Keywords<{ schema?: string | DataType }>
-  ): DataFrame<U>;
-  mapInArrow<U = Row>(
-    f: (batches: IterableIterator<RecordBatch>) => Yielded<RecordBatch | Table>,
-    ...args: Keywords<{ schema?: string | DataType; barrier?: false }, 'schema'>
-  ): DataFrame<U>;
-  dropDuplicates(...args: Keywords<{ subset?: ColumnNames<T>[number] }>): DataFrame<T>;
-  drop_duplicates(...args: Keywords<{ subset?: ColumnNames<T>[number] }>): DataFrame<T>;
-  join<U>(other: DataFrame<U>, ...args: Keywords<{ on?: JoinKeys<T | U>; how?: JoinType }, 'on'>): DataFrame;
-  lateralJoin<U>(other: DataFrame<U>, ...args: Keywords<{ on?: Column | null; how?: LateralJoinType }, 'on'>): DataFrame;
-  unpivot(...args: UnpivotKeywords<T>): DataFrame;
-  melt(...args: UnpivotKeywords<T>): DataFrame;
-  transpose(...args: Keywords<{ indexColumn?: ColumnName<T> }>): DataFrame;
-  repartition(...args: RepartitionKeywords<T>): DataFrame<T>;
-  repartitionByRange(...args: RepartitionKeywords<T>): DataFrame<T>;
-  coalesce(...args: Keywords<{ numPartitions: number }>): DataFrame<T>;
-  checkpoint(...args: Keywords<ActionOptions & { eager?: true }>): Promise<DataFrame<T>>;
-  checkpoint(...args: Keywords<{ eager: false }>): DataFrame<T>;
-  localCheckpoint(...args: Keywords<CheckpointKeywords & { eager?: true }, 'eager'>): Promise<DataFrame<T>>;
-  localCheckpoint(...args: Keywords<CheckpointKeywords & { eager: false }>): DataFrame<T>;
-  localCheckpoint(eager: false, ...args: Keywords<CheckpointKeywords>): DataFrame<T>;
-  sample(fraction: number, ...args: Keywords<{ seed?: number; withReplacement?: boolean }>): DataFrame<T>;
-  sample(withReplacement: boolean, ...args: Keywords<{ fraction?: number; seed?: number }, 'fraction'>): DataFrame<T>;
-  randomSplit(...args: Keywords<{ weights?: readonly number[]; seed?: number }, 'weights'>): DataFrame<T>[];
-  dropna(...args: DropKeywords<T>): DataFrame<T>;
-  fillna(...args: FillKeywords<T>): DataFrame<T>;
-  replace(...args: ReplaceKeywords<T>): DataFrame<T>;
-  sampleBy(...args: SampleByKeywords<T>): DataFrame<T>;
-  freqItems(columns: readonly ColumnName<T>[], ...args: Keywords<{ support?: number }>): DataFrame;
-  corr(
-    column1: ColumnName<T>,
-    column2: ColumnName<T>,
-    ...args: Keywords<ActionOptions & { method?: 'pearson' }>
-  ): Promise<number>;
-  approxQuantile(column: ColumnName<T>, ...args: QuantileKeywords): Promise<number[]>;
-  approxQuantile(columns: readonly ColumnName<T>[], ...args: QuantileKeywords): Promise<number[][]>;
-}
 
 /** A query over named, typed columns. It is immutable and lazy: only the methods that return a promise or a stream do any work. */
 export class DataFrame<T = Row> extends DataFrameActions<T> {
@@ -172,14 +136,17 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** A new row for each row. Without a schema, one is inferred in a pass of its own. */
-  map<U = Row>(f: (row: T) => unknown, schema?: string | DataType): DataFrame<U> {
+  map<U = Row>(f: (row: T) => unknown, schema?: string | DataType | SchemaKeywords): DataFrame<U> {
     return schema === undefined
       ? this.rdd.map(f).toDF()
       : this.withPlan(mapRowsPlan(this.plan, 'rows', toUserFunction(f, 'map'), schema));
   }
 
   /** `f` gets each partition's rows for one pass. It may be a generator or async. */
-  mapPartitions<U = Row>(f: (rows: IterableIterator<T>) => Yielded<unknown>, schema?: string | DataType): DataFrame<U> {
+  mapPartitions<U = Row>(
+    f: (rows: IterableIterator<T>) => Yielded<unknown>,
+    schema?: string | DataType | SchemaKeywords,
+  ): DataFrame<U> {
     if (schema === undefined) return this.rdd.mapPartitions(f).toDF();
     return this.withPlan(mapRowsPlan(this.plan, 'partitions', toUserFunction(f, 'mapPartitions', 'partition'), schema));
   }
@@ -187,7 +154,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   /** As `mapPartitions`, from Arrow batches to batches or tables whose columns have exactly the schema's types. */
   mapInArrow<U = Row>(
     f: (batches: IterableIterator<RecordBatch>) => Yielded<RecordBatch | Table>,
-    schema: string | DataType,
+    schema: string | DataType | Keywords<{ schema: string | DataType; barrier?: false }>,
+    _keywords?: { readonly barrier?: false },
   ): DataFrame<U> {
     return this.withPlan(mapRowsPlan(this.plan, 'arrow', toUserFunction(f, 'mapInArrow', 'partition'), schema));
   }
@@ -285,12 +253,12 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** Keeps one row, any one, for each value of these columns, or of all columns. */
-  dropDuplicates(...subset: ColumnNames<T>): DataFrame<T> {
+  dropDuplicates(...subset: Subset<T>): DataFrame<T> {
     const given = subset.filter((names) => names !== undefined);
     return this.withPlan({ kind: 'Deduplicate', names: given.length === 0 ? undefined : toNames(given), child: this.plan });
   }
 
-  drop_duplicates(...subset: ColumnNames<T>): DataFrame<T> {
+  drop_duplicates(...subset: Subset<T>): DataFrame<T> {
     return this.dropDuplicates(...subset);
   }
 
@@ -313,7 +281,11 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** `on` is a condition, several that must all hold, or the names of columns that both sides have, which then appear once. */
-  join<U>(other: DataFrame<U>, on?: JoinKeys<T | U>, how: JoinType = 'inner'): DataFrame {
+  join<U>(
+    other: DataFrame<U>,
+    on?: JoinKeys<T | U> | JoinKeywords<T | U>,
+    how: JoinType | JoinKeywords<T | U> = 'inner',
+  ): DataFrame {
     const keys = on === undefined || on === null ? [] : flatten<Column | string>([on]);
     const join = { kind: 'Join', joinType: toJoinType(how), left: this.plan, right: planOf(other, this) } as const;
     if (keys.length === 0) return this.withPlan(join);
@@ -329,7 +301,11 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** `other` may use this DataFrame's columns, marked with `outer()`. */
-  lateralJoin<U>(other: DataFrame<U>, on?: Column | null, how: LateralJoinType = 'inner'): DataFrame {
+  lateralJoin<U>(
+    other: DataFrame<U>,
+    on?: Column | null | Keywords<{ on?: Column | null; how?: LateralJoinType }>,
+    how: LateralJoinType | Keywords<{ on?: Column | null; how?: LateralJoinType }> = 'inner',
+  ): DataFrame {
     const joinType = toJoinType(how);
     if (!['inner', 'cross', 'left'].includes(joinType)) {
       throw new PartitaError('UNSUPPORTED_JOIN_TYPE', 'A lateral join is inner, cross or left.');
@@ -417,7 +393,14 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.groupBy().agg(...aggregates);
   }
 
+  unpivot(...args: UnpivotKeywords<T>): DataFrame;
   /** Turns the `values` columns, by default all but `ids`, into rows of a name and a value. */
+  unpivot(
+    ids: Columns<T>[number],
+    values: Columns<T>[number] | null | undefined,
+    variableColumnName: string,
+    valueColumnName: string,
+  ): DataFrame;
   unpivot(
     ids: Columns<T>[number],
     values: Columns<T>[number] | null | undefined,
@@ -435,15 +418,16 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     });
   }
 
-  melt(...args: Parameters<DataFrame<T>['unpivot']>): DataFrame {
+  melt(...args: Parameters<DataFrame<T>['unpivot']> | UnpivotKeywords<T>): DataFrame {
     return this.unpivot(...args);
   }
 
   /** Swaps rows and columns. The values of `indexColumn`, by default the first, become the columns' names. */
-  transpose(indexColumn?: ColumnName<T>): DataFrame {
+  transpose(indexColumn?: ColumnName<T> | Keywords<{ indexColumn?: ColumnName<T> }>): DataFrame {
     return this.withPlan(transposed(this.plan, indexColumn));
   }
 
+  repartition(...args: RepartitionKeywords<T>): DataFrame<T>;
   /** Shuffles by the hash of the columns, or evenly when there are none. */
   repartition(numPartitions: number, ...columns: Columns<T>): DataFrame<T>;
   repartition(...columns: Columns<T>): DataFrame<T>;
@@ -456,6 +440,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan({ kind: 'Repartition', count, by: toColumns(columns), child: this.plan });
   }
 
+  repartitionByRange(...args: RepartitionKeywords<T>): DataFrame<T>;
   /** Shuffles so that each partition holds a range of the columns' values. */
   repartitionByRange(numPartitions: number, ...columns: Columns<T>): DataFrame<T>;
   repartitionByRange(...columns: Columns<T>): DataFrame<T>;
@@ -467,6 +452,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan({ kind: 'RepartitionByRange', count, order: toOrder(columns), child: this.plan });
   }
 
+  checkpoint(...args: EndingIn<ActionOptions & { eager?: true }>): Promise<DataFrame<T>>;
+  checkpoint(...args: EndingIn<{ eager: false }>): DataFrame<T>;
   /** Stores the rows under `spark.local.dir`, and gives a DataFrame whose plan starts there. Unless `eager`, its first action does that. */
   checkpoint(eager?: true, options?: ActionOptions): Promise<DataFrame<T>>;
   checkpoint(eager: false): DataFrame<T>;
@@ -474,6 +461,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.stored(eager, StorageLevel.DISK_ONLY, options);
   }
 
+  localCheckpoint(...args: EndingIn<CheckpointKeywords & { eager?: true }, 'eager'>): Promise<DataFrame<T>>;
+  localCheckpoint(...args: EndingIn<CheckpointKeywords & { eager: false }>): DataFrame<T>;
+  localCheckpoint(eager: false, ...args: EndingIn<CheckpointKeywords>): DataFrame<T>;
   /** Like `checkpoint`, but in memory while there is room. */
   localCheckpoint(eager?: true, level?: StorageLevel | string, options?: ActionOptions): Promise<DataFrame<T>>;
   localCheckpoint(eager: false, level?: StorageLevel | string): DataFrame<T>;
@@ -486,7 +476,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** Merges partitions without a shuffle. It never makes more. */
-  coalesce(numPartitions: number): DataFrame<T> {
+  coalesce(numPartitions: number | Keywords<{ numPartitions: number }>): DataFrame<T> {
     return this.withPlan({
       kind: 'Coalesce',
       count: numPartitions,
@@ -506,6 +496,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     });
   }
 
+  sample(fraction: number, ...args: EndingIn<{ seed?: number; withReplacement?: boolean }>): DataFrame<T>;
+  sample(withReplacement: boolean, ...args: EndingIn<{ fraction?: number; seed?: number }, 'fraction'>): DataFrame<T>;
   /** Keeps each row with probability `fraction`. Every action on the result sees the same rows. */
   sample(fraction: number, seed?: number): DataFrame<T>;
   sample(withReplacement: boolean, fraction: number, seed?: number): DataFrame<T>;
@@ -516,7 +508,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   }
 
   /** Deals each row to one of the results, in proportion to `weights`. */
-  randomSplit(weights: readonly number[], seed = randomSeed()): DataFrame<T>[] {
+  randomSplit(weights: readonly number[] | SplitKeywords, seed: number | SplitKeywords = randomSeed()): DataFrame<T>[] {
     return splitAtRandom(this.plan, weights, seed).map((plan) => this.withPlan(plan));
   }
 
@@ -557,6 +549,8 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.stat.cov(...args);
   }
 
+  approxQuantile(column: ColumnName<T>, ...args: QuantileKeywords): Promise<number[]>;
+  approxQuantile(columns: readonly ColumnName<T>[], ...args: QuantileKeywords): Promise<number[][]>;
   approxQuantile(
     column: ColumnName<T>,
     probabilities: readonly number[],

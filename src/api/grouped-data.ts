@@ -27,11 +27,6 @@ interface Extras {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 type GroupFunction<T> = (key: any, rows: IterableIterator<T>) => Yielded<unknown>;
 
-export interface GroupedData<T = Row> {
-  pivot(column: ColumnOrName<T>, ...args: Keywords<{ values?: readonly ColumnOrLiteral[] }>): GroupedData<T>;
-  flatMapGroups<U = Row>(f: GroupFunction<T>, ...args: Keywords<{ schema: string | DataType }>): DataFrame<U>;
-}
-
 /** Rows that are grouped, and wait for their aggregates. The result has the grouping columns first. */
 export class GroupedData<T = Row> {
   readonly #frame: DataFrame<T>;
@@ -79,7 +74,10 @@ export class GroupedData<T = Row> {
   }
 
   /** Makes a column for each of `values`. Without them, a query finds the distinct values when the result is first analyzed. */
-  pivot(column: ColumnOrName<T>, values?: readonly ColumnOrLiteral[]): GroupedData<T> {
+  pivot(
+    column: ColumnOrName<T>,
+    values?: readonly ColumnOrLiteral[] | Keywords<{ values?: readonly ColumnOrLiteral[] }>,
+  ): GroupedData<T> {
     if (this.#extras.pivot) throw new PartitaError('REPEATED_CLAUSE', 'A group can be pivoted only once.');
     if (this.#groupBy.some(({ kind }) => kind !== 'expression')) {
       throw new PartitaError('UNSUPPORTED_FEATURE.PIVOT_AFTER_GROUP_BY', 'pivot() must follow groupBy().');
@@ -88,7 +86,7 @@ export class GroupedData<T = Row> {
   }
 
   /** `f` gets each key, which is an array for several columns, and that group's rows for one pass. It may be a generator or async. */
-  flatMapGroups<U = Row>(f: GroupFunction<T>, schema: string | DataType): DataFrame<U> {
+  flatMapGroups<U = Row>(f: GroupFunction<T>, schema: string | DataType | Keywords<{ schema: string | DataType }>): DataFrame<U> {
     const keys = this.#groupBy.flatMap((grouping) => (grouping.kind === 'expression' ? [grouping.expr] : []));
     if (this.#extras.pivot || keys.length < this.#groupBy.length)
       throw unsupported('flatMapGroups() after anything but groupBy()');

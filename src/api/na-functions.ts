@@ -20,24 +20,6 @@ export interface DropOptions<T = Row> {
   readonly subset?: Subset<T>;
 }
 
-export type DropKeywords<T> = ForCallers<
-  | [how: 'any' | 'all' | undefined, thresh: number | undefined, subset?: Subset<T>]
-  | [howOrThresh: 'any' | 'all' | number, keywords: DropOptions<T>]
->;
-
-export type FillKeywords<T> = ForCallers<[value: Scalar, keywords: { readonly subset?: Subset<T> }]>;
-
-export type ReplaceKeywords<T> = [
-  from: Scalar | readonly Scalar[] | Readonly<Record<string, string | null>> | ReadonlyMap<Scalar, Scalar | null>,
-  ...Keywords<{ value?: Scalar | null | readonly (Scalar | null)[]; subset?: Subset<T> }, 'value'>,
-];
-
-export interface DataFrameNaFunctions<T = Row> {
-  drop(...args: DropKeywords<T>): DataFrame<T>;
-  fill(...args: FillKeywords<T>): DataFrame<T>;
-  replace(...args: ReplaceKeywords<T>): DataFrame<T>;
-}
-
 /** `df.na`. A value is missing when it is NULL or NaN. */
 export class DataFrameNaFunctions<T = Row> {
   readonly #frame: DataFrame<T>;
@@ -48,7 +30,11 @@ export class DataFrameNaFunctions<T = Row> {
   }
 
   /** Drops rows with missing values. The first argument is `how`, `thresh`, a list of columns, or options. */
-  drop(rule?: 'any' | 'all' | number | readonly ColumnName<T>[] | DropOptions<T>, subset?: Subset<T>): DataFrame<T>;
+  drop(
+    rule?: 'any' | 'all' | number | readonly ColumnName<T>[] | DropOptions<T>,
+    subset?: Subset<T> | ForCallers<number | DropOptions<T>>,
+    subsetAfterThresh?: Subset<T> | Keywords<DropOptions<T>>,
+  ): DataFrame<T>;
   drop(...args: unknown[]): DataFrame<T> {
     const [how = 'any', thresh, subset] = args as [DropOptions['how'], number?, Subset<T>?];
     const filtered = (child: ParsedPlan, fields: readonly Field[], columns: readonly ParsedExpr[]): ParsedPlan => {
@@ -76,7 +62,7 @@ export class DataFrameNaFunctions<T = Row> {
   }
 
   /** Fills the columns whose type suits `value`, or each column that an object names with that column's value. */
-  fill(value: Scalar | Readonly<Record<string, Scalar>>, subset?: Subset<T>): DataFrame<T> {
+  fill(value: Scalar | Readonly<Record<string, Scalar>>, subset?: Subset<T> | Keywords<{ subset?: Subset<T> }>): DataFrame<T> {
     if (isPlainObject(value)) {
       const entries = Object.entries(value).map(([name, each]) => [name, checkedScalar(each)] as const);
       return this.#changed('FillNa', (fields) => {
@@ -96,8 +82,18 @@ export class DataFrameNaFunctions<T = Row> {
    */
   replace(
     ...args:
-      | [from: Scalar | readonly Scalar[], to: Scalar | null | readonly (Scalar | null)[], subset?: Subset<T>]
-      | [replacements: Readonly<Record<string, string | null>> | ReadonlyMap<Scalar, Scalar | null>, subset?: Subset<T>]
+      | [
+          from: Scalar | readonly Scalar[],
+          to: Scalar | null | readonly (Scalar | null)[],
+          subset?: Subset<T> | Keywords<{ subset?: Subset<T> }>,
+        ]
+      | ForCallers<
+          [from: Scalar | readonly Scalar[], keywords: { value: Scalar | null | readonly (Scalar | null)[]; subset?: Subset<T> }]
+        >
+      | [
+          replacements: Readonly<Record<string, string | null>> | ReadonlyMap<Scalar, Scalar | null>,
+          subset?: Subset<T> | Keywords<{ subset?: Subset<T> }>,
+        ]
   ): DataFrame<T> {
     const isMapping = isMap(args[0]) || isPlainObject(args[0]);
     if (isMapping && (args[1] ?? undefined) !== undefined)

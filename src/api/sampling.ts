@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import type { Keywords } from '../common/keyword-types.js';
 import { isOrderable } from '../columnar/types.js';
 import type { ParsedPlan } from '../logical/syntax.js';
 import { invalidArgument } from './arguments.js';
@@ -9,6 +10,8 @@ export interface SampleOptions {
   readonly withReplacement?: boolean;
   readonly seed?: number;
 }
+
+export type SplitKeywords = Keywords<{ weights?: readonly number[]; seed?: number }>;
 
 export function randomSeed(): number {
   return randomInt(2 ** 31 - 1);

@@ -33,7 +33,7 @@ type AnyRDD = RDD<any>;
 
 let activeSession: SparkSession | undefined;
 
-type RangeKeywords = { start?: number | bigint; end?: number | bigint; step?: number | bigint; numPartitions?: number };
+type RangeKeywords = Keywords<{ start?: number | bigint; end?: number | bigint; step?: number | bigint; numPartitions?: number }>;
 
 interface CreateKeywords {
   schema?: string | DataType | readonly string[];
@@ -41,11 +41,6 @@ interface CreateKeywords {
   samplingRatio?: number;
   /** PySpark's. Every value is checked here. */
   verifySchema?: boolean;
-}
-
-export interface SparkSession {
-  range(...args: Keywords<RangeKeywords, 'start', 'end', 'step'>): DataFrame<{ id: number }>;
-  createDataFrame<T = Row>(data: Iterable<unknown> | AnyRDD, ...args: Keywords<CreateKeywords, 'schema'>): DataFrame<T>;
 }
 
 /** The entry point: it makes DataFrames, and holds the settings and temporary views that they use. */
@@ -135,10 +130,10 @@ export class SparkSession {
 
   /** One bigint column, `id`, from `start` up to but not including `end`. A lone argument is the end. */
   range(
-    start: number | bigint,
-    end?: number | bigint,
-    step: number | bigint = 1,
-    numPartitions?: number,
+    start: number | bigint | RangeKeywords,
+    end?: number | bigint | RangeKeywords,
+    step: number | bigint | RangeKeywords = 1,
+    numPartitions?: number | RangeKeywords,
   ): DataFrame<{ id: number }> {
     const bounds = end === undefined ? [0, start, step] : [start, end, step];
     if (numPartitions !== undefined) bounds.push(numPartitions);
@@ -149,7 +144,11 @@ export class SparkSession {
    * Copies an Arrow table, or an array of objects, arrays or plain values, or reads an RDD. `schema` is DDL, a type, or the columns' names.
    * Without types, they are inferred from every row.
    */
-  createDataFrame<T = Row>(data: Iterable<unknown> | AnyRDD, schema?: string | DataType | readonly string[]): DataFrame<T> {
+  createDataFrame<T = Row>(
+    data: Iterable<unknown> | AnyRDD,
+    schema?: string | DataType | readonly string[] | Keywords<CreateKeywords>,
+    _keywords?: Omit<CreateKeywords, 'schema'>,
+  ): DataFrame<T> {
     if (data instanceof RDD && this.isRemote) throw noRdds();
     if (data instanceof RDD)
       return new DataFrame(

@@ -1,6 +1,6 @@
 import { isMap } from 'node:util/types';
 import { PartitaError } from '../common/errors.js';
-import type { Keywords } from '../common/keyword-types.js';
+import type { EndingIn, Keywords } from '../common/keyword-types.js';
 import { arrayOf, DOUBLE, field, isNumeric, STRING, typeSql } from '../columnar/types.js';
 import type { ParsedExpr, ParsedPlan } from '../logical/syntax.js';
 import { flatten, invalidArgument } from './arguments.js';
@@ -19,24 +19,10 @@ const MIN_SUPPORT = 1e-4;
 
 type Fractions = Readonly<Record<string, number>> | ReadonlyMap<ColumnOrLiteral, number>;
 
-export type SampleByKeywords<T> = [column: ColumnOrName<T>, ...Keywords<{ fractions?: Fractions; seed?: number }, 'fractions'>];
-
-export type QuantileKeywords = Keywords<
+export type QuantileKeywords = EndingIn<
   ActionOptions & { probabilities?: readonly number[]; relativeError: number },
   'probabilities'
 >;
-
-export interface DataFrameStatFunctions<T = Row> {
-  corr(
-    column1: ColumnName<T>,
-    column2: ColumnName<T>,
-    ...args: Keywords<ActionOptions & { method?: 'pearson' }>
-  ): Promise<number>;
-  approxQuantile(column: ColumnName<T>, ...args: QuantileKeywords): Promise<number[]>;
-  approxQuantile(columns: readonly ColumnName<T>[], ...args: QuantileKeywords): Promise<number[][]>;
-  freqItems(columns: readonly ColumnName<T>[], ...args: Keywords<{ support?: number }>): DataFrame;
-  sampleBy(...args: SampleByKeywords<T>): DataFrame<T>;
-}
 
 /** `df.stat`. */
 export class DataFrameStatFunctions<T = Row> {
@@ -48,7 +34,12 @@ export class DataFrameStatFunctions<T = Row> {
   }
 
   /** Pearson's correlation. As in Spark, NULL counts as 0 here, where `functions.corr` skips it. */
-  corr(column1: ColumnName<T>, column2: ColumnName<T>, _method?: 'pearson', options?: ActionOptions): Promise<number> {
+  corr(
+    column1: ColumnName<T>,
+    column2: ColumnName<T>,
+    _method?: 'pearson' | Keywords<ActionOptions & { method?: 'pearson' }>,
+    options?: ActionOptions,
+  ): Promise<number> {
     return this.#frame.act('corr', options, async (context) => {
       const [x, y] = await this.#withoutNulls([column1, column2], context);
       const [covariance, spreadX, spreadY] = await this.#aggregate(
@@ -70,6 +61,8 @@ export class DataFrameStatFunctions<T = Row> {
     });
   }
 
+  approxQuantile(column: ColumnName<T>, ...args: QuantileKeywords): Promise<number[]>;
+  approxQuantile(columns: readonly ColumnName<T>[], ...args: QuantileKeywords): Promise<number[][]>;
   /** Values whose ranks are within `error` times the row count of the exact quantiles'. NULL and NaN are skipped. */
   approxQuantile(
     column: ColumnName<T>,
@@ -122,7 +115,7 @@ export class DataFrameStatFunctions<T = Row> {
   }
 
   /** One row, with an array for each column of the values that are in at least `support` of the rows. */
-  freqItems(columns: readonly ColumnName<T>[], support = 0.01): DataFrame {
+  freqItems(columns: readonly ColumnName<T>[], support: number | Keywords<{ support?: number }> = 0.01): DataFrame {
     if (support < MIN_SUPPORT) throw invalidArgument(`The support must be at least ${MIN_SUPPORT}`, support);
     const { plan } = this.#frame;
     const chosen = toColumns(columns);
@@ -143,7 +136,11 @@ export class DataFrameStatFunctions<T = Row> {
   }
 
   /** Samples each value of `column` at its own fraction. Values that `fractions` leaves out are dropped. */
-  sampleBy(column: ColumnOrName<T>, fractions: Fractions, seed = randomSeed()): DataFrame<T> {
+  sampleBy(
+    column: ColumnOrName<T>,
+    fractions: Fractions | Keywords<{ fractions?: Fractions; seed?: number }>,
+    seed: number | Keywords<{ fractions?: Fractions; seed?: number }> = randomSeed(),
+  ): DataFrame<T> {
     // An object's keys are text, whatever the column's type.
     const stratum = isMap(fractions) ? toColumn(column) : cast(toColumn(column), STRING);
     const branches = [...(isMap(fractions) ? fractions : Object.entries(fractions))].map(([value, fraction]) => ({

@@ -57,14 +57,6 @@ function wrap(definition: ScalarUdf): UserDefinedFunction {
   });
 }
 
-export interface UDFRegistration {
-  register(
-    name: string,
-    fn: ScalarFunction | UserDefinedFunction,
-    ...args: Keywords<Pick<UdfKeywords, 'returnType'>>
-  ): UserDefinedFunction;
-}
-
 export class UDFRegistration {
   readonly #state: SessionState;
 
@@ -74,7 +66,11 @@ export class UDFRegistration {
   }
 
   /** Lets this session's SQL call a function, or the result of `udf()`. It hides a built-in function of that name. */
-  register(name: string, fn: ScalarFunction | UserDefinedFunction, returnType?: DataType | string): UserDefinedFunction {
+  register(
+    name: string,
+    fn: ScalarFunction | UserDefinedFunction,
+    returnType?: DataType | string | Keywords<Pick<UdfKeywords, 'returnType'>>,
+  ): UserDefinedFunction {
     if (this.#state.isRemote) throw noUdfs(name);
     const given = definitions.get(fn) ?? definitions.get(udf(fn, returnType))!;
     const registered = wrap({ ...given, type: returnType === undefined ? given.type : toEngineType(returnType) }).withName(name);

@@ -11,8 +11,11 @@ interface Side {
  */
 export type ForCallers<Form> = 'isInsidePartita' extends keyof Side ? never : Form;
 
-/** The last arguments of a call. `A`, `B` and `C` are the keywords that may come by position before the rest. */
-export type Keywords<
+/** Keyword arguments, as one more type of each parameter in whose place they may come. */
+export type Keywords<Named> = ForCallers<Readonly<Named>>;
+
+/** The last arguments of an overload. `A`, `B` and `C` are the keywords that may come by position before the rest. */
+export type EndingIn<
   Named,
   A extends keyof Named = never,
   B extends keyof Named = never,

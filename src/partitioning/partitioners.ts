@@ -3,7 +3,7 @@ import { invalidArgument } from '../common/describe-value.js';
 import { PartitaError } from '../common/errors.js';
 import { named, optional, takes } from '../common/parameters.js';
 import { callback, partitionCount } from '../common/argument-kinds.js';
-import type { ForCallers, Keywords } from '../common/keyword-types.js';
+import type { ForCallers, EndingIn } from '../common/keyword-types.js';
 import { hashCode } from './hash-code.js';
 import { compareKeys, keyText } from './keys.js';
 import { chooseRangeBounds } from './range-bounds.js';
@@ -29,7 +29,7 @@ export class HashPartitioner<K = any> extends Partitioner<K> {
   readonly numPartitions: number;
   readonly partitionFunc?: (key: K) => number | bigint;
 
-  constructor(...args: Keywords<{ numPartitions?: number; partitionFunc?: (key: K) => number | bigint }, 'numPartitions'>);
+  constructor(...args: EndingIn<{ numPartitions?: number; partitionFunc?: (key: K) => number | bigint }, 'numPartitions'>);
   constructor(numPartitions: number, partitionFunc?: (key: K) => number | bigint);
   constructor(...args: unknown[]) {
     super();

@@ -1,6 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
-import type { ForCallers, Keywords } from '../../common/keyword-types.js';
+import type { Keywords } from '../../common/keyword-types.js';
 import { typeName } from '../../columnar/types.js';
 import { parseName } from '../../sql/parser.js';
 import type { CreateTable } from '../../sql/statement.js';
@@ -64,23 +64,10 @@ export interface CreateTableOptions {
   readonly options?: Options;
 }
 
-type InDatabase = Keywords<{ dbName?: string; pattern?: string }, 'dbName'>;
+type InDatabase = Keywords<{ dbName?: string; pattern?: string }>;
 
-export interface Catalog {
-  listCatalogs(...args: Keywords<{ pattern?: string }>): Promise<CatalogMetadata[]>;
-  listDatabases(...args: Keywords<{ pattern?: string }>): Promise<DatabaseMetadata[]>;
-  listTables(...args: InDatabase): Promise<TableMetadata[]>;
-  listFunctions(...args: InDatabase): Promise<FunctionMetadata[]>;
-  tableExists(name: string, ...args: Keywords<{ dbName?: string }>): Promise<boolean>;
-  functionExists(name: string, ...args: Keywords<{ dbName?: string }>): Promise<boolean>;
-  listColumns(table: string, ...args: Keywords<{ dbName?: string }>): Promise<ColumnMetadata[]>;
-  cacheTable(name: string, ...args: Keywords<{ storageLevel?: StorageLevel | string }>): Promise<void>;
-  /** Any other keyword is an option of the format. */
-  createTable<T = Row>(
-    name: string,
-    ...args: Keywords<CreateTableOptions & Record<string, OptionValue | StructType | Options>, 'path', 'source', 'schema'>
-  ): Promise<DataFrame<T>>;
-}
+/** Any other keyword is an option of the format. */
+type TableKeywords = Keywords<CreateTableOptions | (CreateTableOptions & Record<string, OptionValue | StructType | Options>)>;
 
 /** `spark.catalog`. What it reports includes every command given before the call, awaited or not. */
 export class Catalog {
@@ -102,7 +89,7 @@ export class Catalog {
     throw new PartitaError('CATALOG_NOT_FOUND', `No catalog is named ${quoteName(name)}. The only one is ${CATALOG_NAME}.`);
   }
 
-  async listCatalogs(pattern?: string): Promise<CatalogMetadata[]> {
+  async listCatalogs(pattern?: string | Keywords<{ pattern?: string }>): Promise<CatalogMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listCatalogs: { pattern } });
     return [CATALOG_NAME].filter(nameFilter(pattern)).map((name) => ({ name, description: null }));
   }
@@ -117,7 +104,7 @@ export class Catalog {
   }
 
   /** In a pattern, `*` is any text and `|` separates alternatives. */
-  listDatabases(pattern?: string): Promise<DatabaseMetadata[]> {
+  listDatabases(pattern?: string | Keywords<{ pattern?: string }>): Promise<DatabaseMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listDatabases: { pattern } });
     return this.#askCatalog((catalog) =>
       catalog
@@ -138,7 +125,7 @@ export class Catalog {
   }
 
   /** The tables and views of a database, by default the current one, and the temporary views. */
-  listTables(database?: string, pattern?: string): Promise<TableMetadata[]> {
+  listTables(database?: string | InDatabase, pattern?: string | InDatabase): Promise<TableMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listTables: { dbName: database, pattern } });
     return this.#ask(async (context) =>
       (await listRelations(database === undefined ? context.scope.database : toDatabase(database), pattern, context)).map(
@@ -152,12 +139,12 @@ export class Catalog {
     return this.#ask(async (context) => aboutTable(await requireRelation(toNameParts(name), context)));
   }
 
-  tableExists(name: string, database?: string): Promise<boolean> {
+  tableExists(name: string, database?: string | Keywords<{ dbName?: string }>): Promise<boolean> {
     if (this.#isRemote) return this.#askSpark({ tableExists: { tableName: name, dbName: database } });
     return this.#ask(async (context) => (await findRelation(toNameParts(name, database), context)) !== undefined);
   }
 
-  listColumns(table: string, database?: string): Promise<ColumnMetadata[]> {
+  listColumns(table: string, database?: string | Keywords<{ dbName?: string }>): Promise<ColumnMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listColumns: { tableName: table, dbName: database } });
     return this.#ask(async (context) => {
       const nameParts = toNameParts(table, database);
@@ -175,7 +162,7 @@ export class Catalog {
   }
 
   /** Functions belong to no database, so every database has the same ones. */
-  listFunctions(database?: string, pattern?: string): Promise<FunctionMetadata[]> {
+  listFunctions(database?: string | InDatabase, pattern?: string | InDatabase): Promise<FunctionMetadata[]> {
     if (this.#isRemote) return this.#askSpark({ listFunctions: { dbName: database, pattern } });
     return this.#askCatalog((catalog) => {
       if (database !== undefined) catalog.database(toDatabase(database));
@@ -188,7 +175,7 @@ export class Catalog {
     return this.#ask(() => aboutFunction(name));
   }
 
-  functionExists(name: string, database?: string): Promise<boolean> {
+  functionExists(name: string, database?: string | Keywords<{ dbName?: string }>): Promise<boolean> {
     if (this.#isRemote) return this.#askSpark({ functionExists: { functionName: name, dbName: database } });
     return this.#ask(() => findPublicFunction(name) !== undefined);
   }
@@ -196,10 +183,10 @@ export class Catalog {
   /** Creates a table, over the files at `path` if one is given, and returns it. */
   createTable<T = Row>(
     name: string,
-    path?: string | ForCallers<CreateTableOptions>,
-    source?: string,
-    schema?: string | StructType,
-    description?: string,
+    path?: string | TableKeywords,
+    source?: string | TableKeywords,
+    schema?: string | StructType | TableKeywords,
+    description?: string | TableKeywords,
     keywords: Pick<CreateTableOptions, 'options'> = {},
   ): Promise<DataFrame<T>> {
     return withCallSite(async () => {
@@ -236,7 +223,10 @@ export class Catalog {
   }
 
   /** Caches a table or view when a query first reads it. */
-  cacheTable(name: string, level: StorageLevel | string = StorageLevel.MEMORY_AND_DISK): Promise<void> {
+  cacheTable(
+    name: string,
+    level: StorageLevel | string | Keywords<{ storageLevel?: StorageLevel | string }> = StorageLevel.MEMORY_AND_DISK,
+  ): Promise<void> {
     if (this.#isRemote) return this.#askSpark({ cacheTable: { tableName: name, storageLevel: { ...toStorageLevel(level) } } });
     return withCallSite(() => cacheTable(toNameParts(name), toStorageLevel(level), false, this.#session.state));
   }

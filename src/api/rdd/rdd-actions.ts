@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { PartitaError } from '../../common/errors.js';
-import type { ForCallers, Keywords } from '../../common/keyword-types.js';
+import type { EndingIn, ForCallers, Keywords } from '../../common/keyword-types.js';
 import { keyText } from '../../partitioning/keys.js';
 import type { Partitioner, WeightedKey } from '../../partitioning/partitioners.js';
 import { beginWrite } from '../../io/write/commit.js';
@@ -48,19 +48,7 @@ const TAKE_SCALE_UP = 4;
 
 type TextFileOptions = ActionOptions & { readonly compression?: string };
 
-type RankingKeywords<T> = ActionOptions & { readonly key?: (element: T) => unknown };
-
-export interface RDDActions<T> {
-  collectPartitions(...args: Keywords<ActionOptions & { partitions?: readonly number[] }>): Promise<T[][]>;
-  toLocalIterator(...args: Keywords<ActionOptions & Prefetching>): AsyncGenerator<T>;
-  takeOrdered(n: number, ...args: Keywords<RankingKeywords<T>>): Promise<T[]>;
-  top(n: number, ...args: Keywords<RankingKeywords<T>>): Promise<T[]>;
-  min(...args: Keywords<RankingKeywords<T>>): Promise<T>;
-  max(...args: Keywords<RankingKeywords<T>>): Promise<T>;
-  takeSample(
-    ...args: Keywords<ActionOptions & { withReplacement?: boolean; num?: number; seed?: number }, 'withReplacement', 'num'>
-  ): Promise<T[]>;
-}
+type RankingKeywords<T> = Keywords<ActionOptions & { key?: (element: T) => unknown }>;
 
 /** The half of `RDD` that runs it. */
 export abstract class RDDActions<T> {
@@ -105,7 +93,10 @@ export abstract class RDDActions<T> {
   }
 
   /** The elements of these partitions, or of all. The others are not computed. */
-  collectPartitions(partitions?: readonly number[], options?: ActionOptions): Promise<T[][]> {
+  collectPartitions(
+    partitions?: readonly number[] | Keywords<ActionOptions & { partitions?: readonly number[] }>,
+    options?: ActionOptions,
+  ): Promise<T[][]> {
     return this.act('collectPartitions', options, [], (run) => {
       const chosen = partitions?.map((each) => requireInteger(each, 'A partition', 0, this.#node.numPartitions - 1));
       return this.#read<T>(run, [], chosen);
@@ -113,7 +104,7 @@ export abstract class RDDActions<T> {
   }
 
   /** Computes one partition at a time. */
-  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
+  async *toLocalIterator(options?: ActionOptions & Prefetching): AsyncGenerator<T> {
     const run = this.#start('toLocalIterator', options, []);
     try {
       await run.settle(this.#node);
@@ -154,24 +145,28 @@ export abstract class RDDActions<T> {
   }
 
   /** The `n` smallest, ascending. */
-  takeOrdered(n: number, key?: (element: T) => unknown, options?: ActionOptions): Promise<T[]> {
+  takeOrdered(n: number, key?: ((element: T) => unknown) | RankingKeywords<T>, options?: ActionOptions): Promise<T[]> {
     return this.#ranked('takeOrdered', n, true, key, options);
   }
 
   /** The `n` largest, descending. */
-  top(n: number, key?: (element: T) => unknown, options?: ActionOptions): Promise<T[]> {
+  top(n: number, key?: ((element: T) => unknown) | RankingKeywords<T>, options?: ActionOptions): Promise<T[]> {
     return this.#ranked('top', n, false, key, options);
   }
 
-  async min(key?: (element: T) => unknown, options?: ActionOptions): Promise<T> {
+  async min(key?: ((element: T) => unknown) | RankingKeywords<T>, options?: ActionOptions): Promise<T> {
     return notEmpty(await this.#ranked('min', 1, true, key, options), 'min')[0];
   }
 
-  async max(key?: (element: T) => unknown, options?: ActionOptions): Promise<T> {
+  async max(key?: ((element: T) => unknown) | RankingKeywords<T>, options?: ActionOptions): Promise<T> {
     return notEmpty(await this.#ranked('max', 1, false, key, options), 'max')[0];
   }
 
+  takeSample(
+    ...args: EndingIn<ActionOptions & { withReplacement?: boolean; num?: number; seed?: number }, 'withReplacement', 'num'>
+  ): Promise<T[]>;
   /** Exactly `n` elements in random order, or all of them when there are fewer and none may repeat. */
+  takeSample(withReplacement: boolean, n: number, seed?: number, options?: ActionOptions): Promise<T[]>;
   takeSample(withReplacement: boolean, n: number, seed = randomSeed(), options?: ActionOptions): Promise<T[]> {
     return this.act('takeSample', options, [], async (run) => {
       const counts = await run.collect(this.#node, [{ kind: 'count' }], partitionsOf(this.#node), { isRehearsal: true });

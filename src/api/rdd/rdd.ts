@@ -1,5 +1,5 @@
 import { PartitaError } from '../../common/errors.js';
-import type { Keywords } from '../../common/keyword-types.js';
+import type { EndingIn, Keywords } from '../../common/keyword-types.js';
 import { keyText } from '../../partitioning/keys.js';
 import { HashPartitioner, samePartitioner, type Partitioner } from '../../partitioning/partitioners.js';
 import { CachedBlocks } from '../../exec/cache/cached-blocks.js';
@@ -10,7 +10,7 @@ import type { Combining, Step } from '../../exec/rdd/steps.js';
 import { STORED_TYPES } from '../../exec/rdd/stored-elements.js';
 import { invalidArgument, isPlainObject } from '../arguments.js';
 import type { DataFrame, Row } from '../dataframe.js';
-import { randomSeed } from '../sampling.js';
+import { randomSeed, type SplitKeywords } from '../sampling.js';
 import { StorageLevel, toStorageLevel } from '../storage-level.js';
 import type { SchemaArgument } from '../values/local-rows.js';
 import {
@@ -47,96 +47,15 @@ type PartitionFunction<K> = (key: K) => number | bigint;
 
 type Fractions<K> = ReadonlyMap<K, number> | Readonly<Record<string, number>>;
 
-interface PlacementKeywords {
-  readonly numPartitions?: Placement;
-}
+type MapKeywords = Keywords<{ preservesPartitioning?: boolean }>;
 
-interface MapKeywords {
-  readonly preservesPartitioning?: boolean;
-}
+type Placed = Keywords<{ numPartitions?: Placement }>;
 
-type ByKey<K> = Keywords<PlacementKeywords & { partitionFunc?: PartitionFunction<K> }, 'numPartitions'>;
+type ByKey<K> = Placed & Keywords<{ partitionFunc?: PartitionFunction<K> }>;
 
-type Sorting<K> = { ascending?: boolean; keyfunc?: (key: K) => unknown };
+type Sorting<K> = Keywords<{ ascending?: boolean; numPartitions?: number; keyfunc?: (key: K) => unknown }>;
 
-export interface RDD<T> {
-  map<K, V>(f: (element: T) => [K, V], ...args: Keywords<MapKeywords>): PairRDD<K, V>;
-  map<U>(f: (element: T) => U, ...args: Keywords<MapKeywords>): RDD<U>;
-  flatMap<K, V>(f: (element: T) => Iterable<[K, V]>, ...args: Keywords<MapKeywords>): PairRDD<K, V>;
-  flatMap<U>(f: (element: T) => Iterable<U>, ...args: Keywords<MapKeywords>): RDD<U>;
-  mapPartitions<U>(f: (elements: IterableIterator<T>) => Yielded<U>, ...args: Keywords<MapKeywords>): RDD<U>;
-  mapPartitionsWithIndex<U>(
-    f: (index: number, elements: IterableIterator<T>) => Yielded<U>,
-    ...args: Keywords<MapKeywords>
-  ): RDD<U>;
-  sample(
-    ...args: Keywords<{ withReplacement?: boolean; fraction?: number; seed?: number }, 'withReplacement', 'fraction'>
-  ): RDD<T>;
-  randomSplit(...args: Keywords<{ weights?: readonly number[]; seed?: number }, 'weights'>): RDD<T>[];
-  distinct(...args: Keywords<{ numPartitions?: number }>): RDD<T>;
-  intersection(other: RDD<T>, ...args: Keywords<PlacementKeywords>): RDD<T>;
-  subtract(other: RDD<T>, ...args: Keywords<PlacementKeywords>): RDD<T>;
-  coalesce(...args: Keywords<{ numPartitions?: number; shuffle?: boolean }, 'numPartitions'>): RDD<T>;
-  repartition(...args: Keywords<{ numPartitions: number }>): RDD<T>;
-  sortBy(f: (element: T) => unknown, ...args: Keywords<{ ascending?: boolean; numPartitions?: number }, 'ascending'>): RDD<T>;
-  groupBy<K>(f: (element: T) => K, ...args: ByKey<K>): PairRDD<K, T[]>;
-  partitionBy<K, V>(this: PairRDD<K, V>, ...args: ByKey<K>): PairRDD<K, V>;
-  repartitionAndSortWithinPartitions<K, V>(
-    this: PairRDD<K, V>,
-    ...args: Keywords<
-      PlacementKeywords & Sorting<K> & { partitionFunc?: PartitionFunction<K> },
-      'numPartitions',
-      'partitionFunc',
-      'ascending'
-    >
-  ): PairRDD<K, V>;
-  sortByKey<K, V>(
-    this: PairRDD<K, V>,
-    ...args: Keywords<Sorting<K> & { numPartitions?: number }, 'ascending', 'numPartitions'>
-  ): PairRDD<K, V>;
-  reduceByKey<K, V>(this: PairRDD<K, V>, f: (a: V, b: V) => V, ...args: ByKey<K>): PairRDD<K, V>;
-  foldByKey<K, V>(this: PairRDD<K, V>, zero: V, f: (a: V, b: V) => V, ...args: ByKey<K>): PairRDD<K, V>;
-  aggregateByKey<K, V, U>(
-    this: PairRDD<K, V>,
-    zero: U,
-    addValue: (total: U, value: V) => U,
-    mergeTotals: (a: U, b: U) => U,
-    ...args: ByKey<K>
-  ): PairRDD<K, U>;
-  combineByKey<K, V, C>(
-    this: PairRDD<K, V>,
-    createCombiner: (value: V) => C,
-    mergeValue: (combiner: C, value: V) => C,
-    mergeCombiners: (a: C, b: C) => C,
-    ...args: ByKey<K>
-  ): PairRDD<K, C>;
-  groupByKey<K, V>(this: PairRDD<K, V>, ...args: ByKey<K>): PairRDD<K, V[]>;
-  cogroup<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, ...args: Keywords<PlacementKeywords>): PairRDD<K, [V[], W[]]>;
-  join<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, ...args: Keywords<PlacementKeywords>): PairRDD<K, [V, W]>;
-  leftOuterJoin<K, V, W>(
-    this: PairRDD<K, V>,
-    other: PairRDD<K, W>,
-    ...args: Keywords<PlacementKeywords>
-  ): PairRDD<K, [V, W | null]>;
-  rightOuterJoin<K, V, W>(
-    this: PairRDD<K, V>,
-    other: PairRDD<K, W>,
-    ...args: Keywords<PlacementKeywords>
-  ): PairRDD<K, [V | null, W]>;
-  fullOuterJoin<K, V, W>(
-    this: PairRDD<K, V>,
-    other: PairRDD<K, W>,
-    ...args: Keywords<PlacementKeywords>
-  ): PairRDD<K, [V | null, W | null]>;
-  subtractByKey<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, ...args: Keywords<PlacementKeywords>): PairRDD<K, V>;
-  sampleByKey<K, V>(
-    this: PairRDD<K, V>,
-    ...args: Keywords<{ withReplacement?: boolean; fractions?: Fractions<K>; seed?: number }, 'withReplacement', 'fractions'>
-  ): PairRDD<K, V>;
-  persist(...args: Keywords<{ storageLevel?: StorageLevel | string }>): this;
-  unpersist(...args: Keywords<{ blocking?: boolean }>): this;
-  toDF<U = Row>(...args: Keywords<{ schema?: SchemaArgument; sampleRatio?: number }, 'schema'>): DataFrame<U>;
-}
+type SortedByKey<K> = ByKey<K> & Keywords<{ ascending?: boolean; keyfunc?: (key: K) => unknown }>;
 
 /** A partitioned collection of JavaScript values. It is immutable and lazy. A pair is `[key, value]`, and keys compare by value. */
 export class RDD<T> extends RDDActions<T> {
@@ -151,14 +70,14 @@ export class RDD<T> extends RDDActions<T> {
     return this;
   }
 
-  map<K, V>(f: (element: T) => [K, V], preservesPartitioning?: boolean): PairRDD<K, V>;
-  map<U>(f: (element: T) => U, preservesPartitioning?: boolean): RDD<U>;
+  map<K, V>(f: (element: T) => [K, V], preservesPartitioning?: boolean | MapKeywords): PairRDD<K, V>;
+  map<U>(f: (element: T) => U, preservesPartitioning?: boolean | MapKeywords): RDD<U>;
   map(f: (element: T) => unknown, preservesPartitioning = false): unknown {
     return this.#then({ kind: 'map', fn: toUserFunction(f, 'map') }, siteOf(this.map), preservesPartitioning);
   }
 
-  flatMap<K, V>(f: (element: T) => Iterable<[K, V]>, preservesPartitioning?: boolean): PairRDD<K, V>;
-  flatMap<U>(f: (element: T) => Iterable<U>, preservesPartitioning?: boolean): RDD<U>;
+  flatMap<K, V>(f: (element: T) => Iterable<[K, V]>, preservesPartitioning?: boolean | MapKeywords): PairRDD<K, V>;
+  flatMap<U>(f: (element: T) => Iterable<U>, preservesPartitioning?: boolean | MapKeywords): RDD<U>;
   flatMap(f: (element: T) => unknown, preservesPartitioning = false): unknown {
     return this.#then({ kind: 'flatMap', fn: toUserFunction(f, 'flatMap') }, siteOf(this.flatMap), preservesPartitioning);
   }
@@ -168,14 +87,17 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** With `preservesPartitioning`, you promise that `f` leaves each pair's key as it is. */
-  mapPartitions<U>(f: (elements: IterableIterator<T>) => Yielded<U>, preservesPartitioning = false): RDD<U> {
+  mapPartitions<U>(
+    f: (elements: IterableIterator<T>) => Yielded<U>,
+    preservesPartitioning: boolean | MapKeywords = false,
+  ): RDD<U> {
     const step = { kind: 'mapPartitions', fn: toUserFunction(f, 'mapPartitions', 'partition'), withIndex: false } as const;
     return this.#then(step, siteOf(this.mapPartitions), preservesPartitioning);
   }
 
   mapPartitionsWithIndex<U>(
     f: (index: number, elements: IterableIterator<T>) => Yielded<U>,
-    preservesPartitioning = false,
+    preservesPartitioning: boolean | MapKeywords = false,
   ): RDD<U> {
     const step = {
       kind: 'mapPartitions',
@@ -229,13 +151,17 @@ export class RDD<T> extends RDDActions<T> {
     );
   }
 
+  sample(
+    ...args: EndingIn<{ withReplacement?: boolean; fraction?: number; seed?: number }, 'withReplacement', 'fraction'>
+  ): RDD<T>;
   /** With replacement, `fraction` is how often each element is expected. */
+  sample(withReplacement: boolean, fraction: number, seed?: number): RDD<T>;
   sample(withReplacement: boolean, fraction: number, seed = randomSeed()): RDD<T> {
     const upper = checkedFraction(fraction, withReplacement);
     return this.#then({ kind: 'sample', lower: 0, upper, withReplacement, seed }, siteOf(this.sample), true);
   }
 
-  randomSplit(weights: readonly number[], seed = randomSeed()): RDD<T>[] {
+  randomSplit(weights: readonly number[] | SplitKeywords, seed: number | SplitKeywords = randomSeed()): RDD<T>[] {
     const total = weights.reduce((sum, weight) => sum + weight, 0);
     if (!(total > 0)) throw invalidArgument('The weights must add up to more than 0', weights);
     const site = siteOf(this.randomSplit);
@@ -246,7 +172,7 @@ export class RDD<T> extends RDDActions<T> {
     });
   }
 
-  distinct(numPartitions?: number): RDD<T> {
+  distinct(numPartitions?: number | Keywords<{ numPartitions?: number }>): RDD<T> {
     const { node } = this;
     const site = siteOf(this.distinct);
     const isInPlace = (): boolean =>
@@ -265,35 +191,46 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** Without duplicates. */
-  intersection(other: RDD<T>, placement?: Placement): RDD<T> {
+  intersection(other: RDD<T>, placement?: Placement | Placed): RDD<T> {
     const site = siteOf(this.intersection);
     const sides = [this.node, this.#nodeOf(other)].map((side) => stepNode(side, { kind: 'asKeys' }));
     return this.#cogrouped('joinGroups', sides, placement, site).#then({ kind: 'keysOfBoth' }, site);
   }
 
   /** The elements that `other` doesn't have, with their duplicates. */
-  subtract(other: RDD<T>, placement?: Placement): RDD<T> {
+  subtract(other: RDD<T>, placement?: Placement | Placed): RDD<T> {
     const site = siteOf(this.subtract);
     const [left, right] = [this.node, this.#nodeOf(other)].map((side) => stepNode(side, { kind: 'asKeys' }));
     return this.#subtracted(left, right, placement, site).#then({ kind: 'keys' }, site);
   }
 
   /** Merges neighbouring partitions. Only with `shuffle` can their number grow. */
-  coalesce(numPartitions: number, shuffle = false): RDD<T> {
+  coalesce(
+    numPartitions: number | Keywords<{ numPartitions?: number; shuffle?: boolean }>,
+    shuffle: boolean | Keywords<{ numPartitions?: number; shuffle?: boolean }> = false,
+  ): RDD<T> {
     const site = siteOf(this.coalesce);
     if (shuffle) return this.#dealt(numPartitions, site);
     return this.#of(new RddNode({ kind: 'coalesce', count: numPartitions }, [this.node], { type: 'CoalescedRDD', site }));
   }
 
-  repartition(numPartitions: number): RDD<T> {
+  repartition(numPartitions: number | Keywords<{ numPartitions: number }>): RDD<T> {
     return this.#dealt(numPartitions, siteOf(this.repartition));
   }
 
-  sortBy(f: (element: T) => unknown, ascending = true, numPartitions?: number): RDD<T> {
+  sortBy(
+    f: (element: T) => unknown,
+    ascending: boolean | Keywords<{ ascending?: boolean; numPartitions?: number }> = true,
+    numPartitions?: number | Keywords<{ ascending?: boolean; numPartitions?: number }>,
+  ): RDD<T> {
     return this.#sortedBy({ kind: 'keyBy', fn: toUserFunction(f, 'sortBy') }, ascending, numPartitions, siteOf(this.sortBy));
   }
 
-  groupBy<K>(f: (element: T) => K, placement?: Placement, partitionFunc?: PartitionFunction<K>): PairRDD<K, T[]> {
+  groupBy<K>(
+    f: (element: T) => K,
+    placement?: Placement | ByKey<K>,
+    partitionFunc?: PartitionFunction<K> | ByKey<K>,
+  ): PairRDD<K, T[]> {
     const site = siteOf(this.groupBy);
     const keyed = stepNode(this.node, { kind: 'keyBy', fn: toUserFunction(f, 'groupBy') }, false, mapped(site));
     const build = (partitioner: Partitioner): RddNode => keyedNode(keyed, partitioner, GROUP, site);
@@ -319,8 +256,8 @@ export class RDD<T> extends RDDActions<T> {
   /** The result of `partitionFunc` is taken modulo the count. */
   partitionBy<K, V>(
     this: PairRDD<K, V>,
-    placement: Partitioner<K> | number,
-    partitionFunc?: PartitionFunction<K>,
+    placement: Partitioner<K> | number | ByKey<K>,
+    partitionFunc?: PartitionFunction<K> | ByKey<K>,
   ): PairRDD<K, V> {
     const { node } = this;
     const label = { type: 'ShuffledRDD', site: siteOf(this.partitionBy) };
@@ -332,10 +269,10 @@ export class RDD<T> extends RDDActions<T> {
 
   repartitionAndSortWithinPartitions<K, V>(
     this: PairRDD<K, V>,
-    placement: Partitioner<K> | number,
-    partitionFunc?: PartitionFunction<K>,
-    ascending = true,
-    keyfunc?: (key: K) => unknown,
+    placement: Partitioner<K> | number | SortedByKey<K>,
+    partitionFunc?: PartitionFunction<K> | SortedByKey<K>,
+    ascending: boolean | SortedByKey<K> = true,
+    keyfunc?: ((key: K) => unknown) | SortedByKey<K>,
   ): PairRDD<K, V> {
     const site = siteOf(this.repartitionAndSortWithinPartitions);
     const sort: Step = { kind: 'sort', ascending };
@@ -348,7 +285,12 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** Samples the keys first, to cut them into ranges. Pairs with equal keys keep their order. `keyfunc` gives what to compare. */
-  sortByKey<K, V>(this: PairRDD<K, V>, ascending = true, numPartitions?: number, keyfunc?: (key: K) => unknown): PairRDD<K, V> {
+  sortByKey<K, V>(
+    this: PairRDD<K, V>,
+    ascending: boolean | Sorting<K> = true,
+    numPartitions?: number | Sorting<K>,
+    keyfunc?: ((key: K) => unknown) | Sorting<K>,
+  ): PairRDD<K, V> {
     const site = siteOf(this.sortByKey);
     if (!keyfunc) return this.#of(sortedNode(this.node, ascending, numPartitions, site));
     return this.#sortedBy({ kind: 'keyByKey', fn: toUserFunction(keyfunc, 'sortByKey') }, ascending, numPartitions, site);
@@ -358,8 +300,8 @@ export class RDD<T> extends RDDActions<T> {
   reduceByKey<K, V>(
     this: PairRDD<K, V>,
     f: (a: V, b: V) => V,
-    placement?: Placement,
-    partitionFunc?: PartitionFunction<K>,
+    placement?: Placement | ByKey<K>,
+    partitionFunc?: PartitionFunction<K> | ByKey<K>,
   ): PairRDD<K, V> {
     const add = toUserFunction(f, 'reduceByKey');
     return this.#combined({ add, merge: add }, withFunction(placement, partitionFunc), siteOf(this.reduceByKey));
@@ -369,8 +311,8 @@ export class RDD<T> extends RDDActions<T> {
     this: PairRDD<K, V>,
     zero: V,
     f: (a: V, b: V) => V,
-    placement?: Placement,
-    partitionFunc?: PartitionFunction<K>,
+    placement?: Placement | ByKey<K>,
+    partitionFunc?: PartitionFunction<K> | ByKey<K>,
   ): PairRDD<K, V> {
     const add = toUserFunction(f, 'foldByKey');
     return this.#combined(
@@ -386,8 +328,8 @@ export class RDD<T> extends RDDActions<T> {
     zero: U,
     addValue: (total: U, value: V) => U,
     mergeTotals: (a: U, b: U) => U,
-    placement?: Placement,
-    partitionFunc?: PartitionFunction<K>,
+    placement?: Placement | ByKey<K>,
+    partitionFunc?: PartitionFunction<K> | ByKey<K>,
   ): PairRDD<K, U> {
     const [add, merge] = [addValue, mergeTotals].map((f) => toUserFunction(f, 'aggregateByKey'));
     return this.#combined(
@@ -402,29 +344,34 @@ export class RDD<T> extends RDDActions<T> {
     createCombiner: (value: V) => C,
     mergeValue: (combiner: C, value: V) => C,
     mergeCombiners: (a: C, b: C) => C,
-    placement?: Placement,
-    partitionFunc?: PartitionFunction<K>,
+    placement?: Placement | ByKey<K>,
+    partitionFunc?: PartitionFunction<K> | ByKey<K>,
   ): PairRDD<K, C> {
     const [create, add, merge] = [createCombiner, mergeValue, mergeCombiners].map((f) => toUserFunction(f, 'combineByKey'));
     return this.#combined({ create, add, merge }, withFunction(placement, partitionFunc), siteOf(this.combineByKey));
   }
 
   /** The values of one key must fit in a worker's heap. */
-  groupByKey<K, V>(this: PairRDD<K, V>, placement?: Placement, partitionFunc?: PartitionFunction<K>): PairRDD<K, V[]> {
+  groupByKey<K, V>(
+    this: PairRDD<K, V>,
+    placement?: Placement | ByKey<K>,
+    partitionFunc?: PartitionFunction<K> | ByKey<K>,
+  ): PairRDD<K, V[]> {
     return this.#keyed(GROUP, withFunction(placement, partitionFunc), siteOf(this.groupByKey));
   }
 
   /** Each key of any of the RDDs, with an array of its values in each. */
-  cogroup<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V[], W[]]>;
+  cogroup<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement | Placed): PairRDD<K, [V[], W[]]>;
   cogroup<K, V, W, X>(
     this: PairRDD<K, V>,
     a: PairRDD<K, W>,
     b: PairRDD<K, X>,
-    placement?: Placement,
+    placement?: Placement | Placed,
   ): PairRDD<K, [V[], W[], X[]]>;
-  cogroup<K, V>(this: PairRDD<K, V>, ...others: (PairRDD<K, unknown> | Placement)[]): PairRDD<K, unknown[][]>;
+  cogroup<K, V>(this: PairRDD<K, V>, ...others: (PairRDD<K, unknown> | Placement | Placed)[]): PairRDD<K, unknown[][]>;
   cogroup(...others: unknown[]): unknown {
-    const placement = others.at(-1) instanceof RDD ? undefined : (others.pop() as PlacementKeywords | undefined)?.numPartitions;
+    const placement =
+      others.at(-1) instanceof RDD ? undefined : (others.pop() as { numPartitions?: Placement } | undefined)?.numPartitions;
     return this.#cogrouped(
       'cogroup',
       [this, ...others].map((each) => this.#nodeOf(each)),
@@ -445,27 +392,36 @@ export class RDD<T> extends RDDActions<T> {
     );
   }
 
-  join<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V, W]> {
+  join<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement | Placed): PairRDD<K, [V, W]> {
     return this.#joined(other, [false, false], placement, siteOf(this.join));
   }
 
-  leftOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V, W | null]> {
+  leftOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement | Placed): PairRDD<K, [V, W | null]> {
     return this.#joined(other, [true, false], placement, siteOf(this.leftOuterJoin));
   }
 
-  rightOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V | null, W]> {
+  rightOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement | Placed): PairRDD<K, [V | null, W]> {
     return this.#joined(other, [false, true], placement, siteOf(this.rightOuterJoin));
   }
 
-  fullOuterJoin<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, [V | null, W | null]> {
+  fullOuterJoin<K, V, W>(
+    this: PairRDD<K, V>,
+    other: PairRDD<K, W>,
+    placement?: Placement | Placed,
+  ): PairRDD<K, [V | null, W | null]> {
     return this.#joined(other, [true, true], placement, siteOf(this.fullOuterJoin));
   }
 
-  subtractByKey<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement): PairRDD<K, V> {
+  subtractByKey<K, V, W>(this: PairRDD<K, V>, other: PairRDD<K, W>, placement?: Placement | Placed): PairRDD<K, V> {
     return this.#subtracted(this.node, this.#nodeOf(other), placement, siteOf(this.subtractByKey));
   }
 
+  sampleByKey<K, V>(
+    this: PairRDD<K, V>,
+    ...args: EndingIn<{ withReplacement?: boolean; fractions?: Fractions<K>; seed?: number }, 'withReplacement', 'fractions'>
+  ): PairRDD<K, V>;
   /** A key that has no fraction is left out. An object's keys are strings, so other keys need a Map. */
+  sampleByKey<K, V>(this: PairRDD<K, V>, withReplacement: boolean, fractions: Fractions<K>, seed?: number): PairRDD<K, V>;
   sampleByKey<K, V>(this: PairRDD<K, V>, withReplacement: boolean, fractions: Fractions<K>, seed = randomSeed()): PairRDD<K, V> {
     const entries: [unknown, number][] = isPlainObject(fractions)
       ? Object.entries(fractions as Record<string, number>)
@@ -479,7 +435,9 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** Keeps each partition, serialized, once an action has computed it. */
-  persist(storageLevel: StorageLevel | string = StorageLevel.MEMORY_ONLY): this {
+  persist(
+    storageLevel: StorageLevel | string | Keywords<{ storageLevel?: StorageLevel | string }> = StorageLevel.MEMORY_ONLY,
+  ): this {
     const level = toStorageLevel(storageLevel);
     if (String(level) === String(this.#level)) return this;
     if (this.node.persistence)
@@ -492,7 +450,7 @@ export class RDD<T> extends RDDActions<T> {
     return this;
   }
 
-  unpersist(_blocking?: boolean): this {
+  unpersist(_blocking?: boolean | Keywords<{ blocking?: boolean }>): this {
     this.node.persistence?.blocks.release();
     this.node.persistence = undefined;
     this.#level = StorageLevel.NONE;
@@ -504,7 +462,10 @@ export class RDD<T> extends RDDActions<T> {
   }
 
   /** As `spark.createDataFrame`. Without types, they are inferred from every element, in a pass of its own. */
-  toDF<U = Row>(schema?: SchemaArgument, ...moreNames: string[]): DataFrame<U> {
+  toDF<U = Row>(
+    schema?: SchemaArgument | Keywords<{ schema?: SchemaArgument; sampleRatio?: number }>,
+    ...moreNames: string[]
+  ): DataFrame<U> {
     return this.context.session.createDataFrame(this, moreNames.length > 0 ? [schema as string, ...moreNames] : schema);
   }
 

@@ -9,18 +9,7 @@ import type { SparkSession } from '../session.js';
 import { deferredNode, mapped, siteOf } from './graph.js';
 import { RDD } from './rdd.js';
 
-export interface SparkContext {
-  parallelize<K, V>(elements: Iterable<[K, V]>, ...args: Keywords<{ numSlices?: number }>): RDD<[K, V]>;
-  parallelize<T>(elements: Iterable<T>, ...args: Keywords<{ numSlices?: number }>): RDD<T>;
-  range(
-    ...args: Keywords<{ start?: number; end?: number; step?: number; numSlices?: number }, 'start', 'end', 'step'>
-  ): RDD<number>;
-  textFile(
-    path: string | readonly string[],
-    ...args: Keywords<{ minPartitions?: number; use_unicode?: true }, 'minPartitions'>
-  ): RDD<string>;
-  accumulator<T>(initial: T, ...args: Keywords<{ accum_param: AccumulatorParam<T> }>): Accumulator<T>;
-}
+type RangeKeywords = Keywords<{ start?: number; end?: number; step?: number; numSlices?: number }>;
 
 /** Makes RDDs, and the variables that their functions share. */
 export class SparkContext {
@@ -53,15 +42,20 @@ export class SparkContext {
   }
 
   /** Cuts a collection into slices. The elements themselves are copied when an action first reads them. */
-  parallelize<K, V>(elements: Iterable<[K, V]>, numSlices?: number): RDD<[K, V]>;
-  parallelize<T>(elements: Iterable<T>, numSlices?: number): RDD<T>;
+  parallelize<K, V>(elements: Iterable<[K, V]>, numSlices?: number | Keywords<{ numSlices?: number }>): RDD<[K, V]>;
+  parallelize<T>(elements: Iterable<T>, numSlices?: number | Keywords<{ numSlices?: number }>): RDD<T>;
   parallelize(elements: Iterable<unknown>, numSlices = this.defaultParallelism): unknown {
     const source = collectionSource(Array.from(elements), numSlices);
     return new RDD(this, sourceNode(source, 'ParallelCollectionRDD', siteOf(this.parallelize)));
   }
 
   /** The numbers from `start` up to but not including `end`, which workers generate. A lone argument is the end. */
-  range(start: number, end?: number, step = 1, numSlices = this.defaultParallelism): RDD<number> {
+  range(
+    start: number | RangeKeywords,
+    end?: number | RangeKeywords,
+    step: number | RangeKeywords = 1,
+    numSlices: number | RangeKeywords = this.defaultParallelism,
+  ): RDD<number> {
     const bounds = end === undefined ? [0, start, step] : [start, end, step];
     if (step === 0) throw new PartitaError('INVALID_PARAMETER_VALUE', 'The `step` of range() cannot be 0.');
     const count = Math.max(0, Math.ceil((bounds[1] - bounds[0]) / step));
@@ -79,7 +73,10 @@ export class SparkContext {
   }
 
   /** The lines of files, folders or globs. As in Spark, commas separate several. */
-  textFile(path: string | readonly string[], minPartitions = this.defaultMinPartitions): RDD<string> {
+  textFile(
+    path: string | readonly string[],
+    minPartitions: number | Keywords<{ minPartitions?: number; use_unicode?: true }> = this.defaultMinPartitions,
+  ): RDD<string> {
     // A comma between braces belongs to a glob.
     const paths = typeof path === 'string' ? path.split(/,(?![^{]*\})/) : [...path];
     const site = siteOf(this.textFile);
@@ -103,7 +100,7 @@ export class SparkContext {
   /** Of numbers or bigints, or with `param` of anything that `structuredClone` keeps. */
   accumulator(initial?: number): Accumulator<number>;
   accumulator(initial: bigint): Accumulator<bigint>;
-  accumulator<T>(initial: T, param: AccumulatorParam<T>): Accumulator<T>;
+  accumulator<T>(initial: T, param: AccumulatorParam<T> | Keywords<{ accum_param: AccumulatorParam<T> }>): Accumulator<T>;
   accumulator(initial: unknown = 0, param?: AccumulatorParam<unknown>): unknown {
     if (!param && typeof initial !== 'number' && typeof initial !== 'bigint')
       throw invalidArgument('Without { zero, addInPlace }, accumulator() takes a number or a bigint', initial);
