@@ -8,6 +8,7 @@ import { formatNamed } from '../io/formats.js';
 import { canonicalPath, localPath } from '../io/local-path.js';
 import { checkDistinctNames } from '../io/resolve-relation.js';
 import { writeFailure } from '../io/write/write-failure.js';
+import { entryExists, syncFiles } from '../io/write/disk.js';
 import { formatOfPath } from './input-files.js';
 import type { Result } from './result.js';
 
@@ -60,6 +61,7 @@ export class OutputFile {
       writer = format.create(staged, fields, this.options, settings);
       for await (const batch of batches) writer.write(batch);
       writer.close();
+      if (entryExists(this.path)) await syncFiles([staged]);
       renameSync(staged, this.path);
     } catch (error) {
       writer?.abandon();

@@ -119,7 +119,8 @@ export async function writeRows(table: Table, rows: RowsToWrite, context: QueryC
       source.checkCurrent();
       putFiles(changes);
     });
-  const layout = { partitionBy: positions(partitionBy), staticPartition, buckets, declaredSchema: columns };
+  const externalColumns = isManaged(definition) ? undefined : columns;
+  const layout = { partitionBy: positions(partitionBy), staticPartition, buckets, externalColumns };
   try {
     await context.write(planned, { format, path, mode, options, ...layout, committer });
   } catch (error) {

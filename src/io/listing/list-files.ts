@@ -1,4 +1,4 @@
-import { existsSync, statSync, type Stats } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { PartitaError, unsupported } from '../../common/errors.js';
 import type { AccessCheck } from '../confinement.js';
@@ -87,7 +87,7 @@ function listRoot(root: string, check: AccessCheck, snapshot: Snapshot): Found {
 
 function collect(path: string, found: Found, check: AccessCheck, snapshot: Snapshot): void {
   check(path);
-  const stats: Stats = statSync(path);
+  const stats = snapshot.stat(path);
   if (stats.isFile()) return void found.files.push({ path, bytes: stats.size, modifiedMs: stats.mtimeMs });
   if (!stats.isDirectory()) throw unsupported(`reading ${path}, which is a pipe, a socket or a device`);
   for (const name of snapshot.namesIn(path).sort()) {

@@ -34,8 +34,8 @@ export interface WriteRequest {
   /** The values of the first partition columns, as in INSERT OVERWRITE … PARTITION (a = 1). An overwrite replaces only their folder. */
   readonly staticPartition?: readonly Value[];
   readonly buckets?: Buckets;
-  /** The schema with CHAR(n) as a table declares it, whose padding an old partition's folder may lack. */
-  readonly declaredSchema?: readonly Field[];
+  /** An external table's columns as declared. Its folders may be another tool's: in another order, or without CHAR's padding. */
+  readonly externalColumns?: readonly Field[];
   /** Whether the query reads the target. An overwrite then fails rather than delete rows that arrived meanwhile. */
   readonly readsTarget?: boolean;
   readonly committer?: Committer;

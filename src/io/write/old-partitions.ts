@@ -42,3 +42,12 @@ export function oldPartitions(target: string, folders: readonly string[], respel
   }
   return found.map(({ path }) => path);
 }
+
+/** Follows the first partition folder at each depth. Empty when the target has none. */
+export function partitionColumnsOf(target: string): string[] {
+  for (const name of namesIn(target)) {
+    const folder = name[0] === '.' ? undefined : parsePartitionFolder(name);
+    if (folder && namesIn(join(target, name)).length > 0) return [folder.column, ...partitionColumnsOf(join(target, name))];
+  }
+  return [];
+}

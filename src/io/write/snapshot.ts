@@ -1,14 +1,16 @@
 /** Reads folders as they are between two commits, without holding up a writer unless writers would starve the reader. */
-import { existsSync, lstatSync, readdirSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, statSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { PartitaError } from '../../common/errors.js';
 import { canonicalPath, systemErrorCode } from '../local-path.js';
 import { SUCCESS } from './changes.js';
 import { entryAt } from './disk.js';
 import type { Lock } from './lock.js';
-import { isCommitting, pause, settleWritesAround, sweep } from './recovery.js';
+import { isCommitting, settleWritesAround, sweep } from './recovery.js';
 import { siteOfWorkFolder, Stage, workFolderOf, type Site } from './stage.js';
 import { commit } from './transaction.js';
+import { KnownFolders } from './known-folders.js';
 
 /** After so many reads that a commit spoilt, the reader queues for the lock like a writer. */
 const ATTEMPTS_WITHOUT_LOCK = 2;
@@ -41,17 +43,25 @@ export class Snapshot {
   private readonly watched = new Map<string, { readonly marker: string; readonly version: string | undefined }>();
   private renewedMs = performance.now();
 
-  constructor(private readonly locks: readonly Lock[] = []) {}
+  constructor(
+    private readonly locks: readonly Lock[] = [],
+    private readonly known?: KnownFolders,
+  ) {}
 
   /** Call it before reading at or under `path`. It covers commits to the folders around the path too. */
   watch(path: string, marker = SUCCESS): void {
     this.watchCanonical(canonicalPath(path), marker);
   }
 
+  /** Follows links. */
+  stat(path: string): Stats {
+    return this.known?.stat(path) ?? statSync(path);
+  }
+
   /** The names in a folder, which is watched first if it shows signs of being written to. */
   namesIn(folder: string): string[] {
     this.renewLocks();
-    const names = readdirSync(folder);
+    const names = this.known?.namesIn(folder) ?? readdirSync(folder);
     const before = this.watched.size;
     for (const name of names) {
       const target = name === SUCCESS ? folder : name[0] === '.' && siteOfWorkFolder(join(folder, name))?.target;
@@ -87,8 +97,7 @@ export class Snapshot {
 
 type Attempt<Result> = { readonly finish: () => Result } | { readonly spoiltBy: readonly string[] };
 
-function attempt<Result>(read: (snapshot: Snapshot) => Result, locks?: readonly Lock[]): Attempt<Result> {
-  const snapshot = new Snapshot(locks);
+function attempt<Result>(read: (snapshot: Snapshot) => Result, snapshot: Snapshot): Attempt<Result> {
   let finish: () => Result;
   try {
     const result = read(snapshot);
@@ -104,20 +113,23 @@ function attempt<Result>(read: (snapshot: Snapshot) => Result, locks?: readonly 
   return spoiltBy.length > 0 ? { spoiltBy } : { finish };
 }
 
-/** The locks only keep writers away. The snapshot still decides whether the read counts, so one that is lost does no harm. */
+/**
+ * The locks only keep writers away. The snapshot still decides whether the read counts, so one that is lost does no harm.
+ * Undefined when this process may only read.
+ */
 async function attemptWithLocks<Result>(
   read: (snapshot: Snapshot) => Result,
   targets: Iterable<string>,
-): Promise<Attempt<Result>> {
+): Promise<Attempt<Result> | undefined> {
   const stages: Stage[] = [];
   try {
     for (const target of targets) if (entryAt(target)?.isDirectory()) stages.push(new Stage(target));
     let outcome: Attempt<Result> | undefined;
-    await commit(stages, ({ locks }) => (outcome = attempt(read, locks)));
+    await commit(stages, ({ locks }) => (outcome = attempt(read, new Snapshot(locks))));
     return outcome!;
   } catch (error) {
     if (!systemErrorCode(error)) throw error;
-    return attempt(read); // This process may only read.
+    return undefined;
   } finally {
     for (const stage of stages) stage.remove();
   }
@@ -126,17 +138,20 @@ async function attemptWithLocks<Result>(
 /** Runs `read` until no commit has touched what it watched. It must change nothing. */
 export async function readBetweenCommits<Result>(read: (snapshot: Snapshot) => Result): Promise<Result> {
   const busy = new Set<string>();
+  let known: KnownFolders | undefined;
   let deadline = Infinity;
   for (let attempts = 0; ; attempts++) {
-    const outcome = attempts < ATTEMPTS_WITHOUT_LOCK ? attempt(read) : await attemptWithLocks(read, busy);
+    const locked = attempts >= ATTEMPTS_WITHOUT_LOCK && !known ? await attemptWithLocks(read, busy) : undefined;
+    if (attempts >= ATTEMPTS_WITHOUT_LOCK && !locked) known ??= new KnownFolders();
+    const outcome = locked ?? attempt(read, new Snapshot([], known?.beginAttempt()));
     if ('finish' in outcome) return outcome.finish();
     if (performance.now() > deadline) {
-      const reason = `${outcome.spoiltBy[0]} keeps changing while it is listed. With leave to write there, a reader would take its turn.`;
+      const reason = `${outcome.spoiltBy[0]} keeps changing while it is listed. A process that may write there waits its turn instead.`;
       throw new PartitaError('FAILED_READ_FILE.NO_HINT', reason);
     }
     if (attempts > ATTEMPTS_WITHOUT_LOCK) {
       deadline = Math.min(deadline, performance.now() + TIMEOUT_MS);
-      await pause();
+      await setImmediate();
     }
     for (const target of outcome.spoiltBy) {
       busy.add(target);

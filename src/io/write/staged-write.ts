@@ -8,12 +8,13 @@ import { lookalike, namesClash, SUCCESS, type Changes } from './changes.js';
 import type { SaveMode, WriteRequest } from './commit.js';
 import { Conflict, contentsOf, sameContents, type Contents } from './contents.js';
 import { entryAt, entryExists, failedWith, namesIn, syncFiles, syncFolder } from './disk.js';
-import { oldPartitions, respeller } from './old-partitions.js';
+import { oldPartitions, partitionColumnsOf, respeller } from './old-partitions.js';
 import type { WriteSpec, WrittenFile } from './spec.js';
 import type { Stage } from './stage.js';
 import { openTaskWriter } from './task-writer.js';
 import { commit, type Decide } from './transaction.js';
 import { writeFailure } from './write-failure.js';
+import { sameColumnName } from '../column-names.js';
 
 /** Commits a write together with something else, such as a table's definition. It calls `putFiles` under the stage's lock. */
 export type Committer = (stage: Stage, putFiles: Decide) => Promise<void>;
@@ -94,14 +95,15 @@ export class StagedWrite {
 
   private putFiles(files: readonly WrittenFile[], changes: Changes): void {
     const { target, schema, partitionBy } = this.spec;
-    const { mode, declaredSchema = schema } = this.request;
+    const { mode, externalColumns = schema } = this.request;
     if (checkSaveMode(target, mode) === 'skip') return;
     const respell = respeller(
-      partitionBy.map((i) => declaredSchema[i]),
+      partitionBy.map((i) => externalColumns[i]),
       this.settings,
     );
     const partitions = this.partitionsToReplace(files);
     const replaced = mode !== 'overwrite' ? [] : partitions ? oldPartitions(target, partitions, respell) : [''];
+    if (this.request.externalColumns && !replaced.includes('')) this.checkSameLayout();
     if (this.contentsRead && !sameContents(this.contentsRead, contentsOf(target), replaced)) {
       throw new Conflict(
         `Another write changed ${target} while this one read it, and its rows would be lost. Nothing was changed. Read it again and write again.`,
@@ -109,6 +111,18 @@ export class StagedWrite {
     }
     const meanTheSame = (a: string, b: string, depth: number): boolean => respell(a, depth) === respell(b, depth);
     changes.merge(this.stage, { replaced, meanTheSame });
+  }
+
+  /** A table reads another tool's folders in any order of columns, but only while they all have the same. */
+  private checkSameLayout(): void {
+    const { target, schema, partitionBy } = this.spec;
+    const [old, own] = [partitionColumnsOf(target), partitionBy.map((i) => schema[i].name)];
+    const isSame = old.length <= own.length && old.every((name, i) => sameColumnName(name, own[i], this.settings));
+    if (isSame) return;
+    const reason =
+      `The folders in ${target} are partitioned by (${old.join(', ')}), and the table by (${own.join(', ')}). ` +
+      'Nothing was changed. Declare the table with the partition columns of its folders, in their order.';
+    throw new PartitaError('CONFLICTING_PARTITION_COLUMN_NAMES', reason);
   }
 
   /** Undefined when an overwrite replaces everything. */
