@@ -1,6 +1,6 @@
 import { PartitaError } from '../common/errors.js';
 import type { SortDirection } from '../logical/expr.js';
-import type { ParsedExpr, ParsedPlan, ParsedSortOrder } from '../logical/syntax.js';
+import { castTarget, type ParsedExpr, type ParsedPlan, type ParsedSortOrder } from '../logical/syntax.js';
 import { parseExpression } from '../sql/parser.js';
 import { flatten } from './arguments.js';
 import { toEngineType, type DataType } from './data-types.js';
@@ -9,6 +9,7 @@ import { parsedExprText, parsedOrderText } from './parsed-text.js';
 import { call, columnReference, splitName } from './syntax-builders.js';
 import { literalOf } from './values/literal.js';
 import type { WindowSpec } from './window.js';
+import { activeDialect } from './session/active-session.js';
 
 /** A JavaScript value that stands for a SQL constant. Arrays, Maps and objects are arrays, maps and structs. */
 export type Literal =
@@ -229,7 +230,7 @@ export class Column {
   }
 
   cast(type: DataType | string): Column {
-    return new Column({ kind: 'Cast', child: toValue(this), type: toEngineType(type), isTry: false });
+    return new Column({ kind: 'Cast', child: toValue(this), ...castTarget(toEngineType(type), type), isTry: false });
   }
 
   astype(type: DataType | string): Column {
@@ -238,7 +239,7 @@ export class Column {
 
   /** Gives NULL where `cast` would fail. */
   try_cast(type: DataType | string): Column {
-    return new Column({ kind: 'Cast', child: toValue(this), type: toEngineType(type), isTry: true });
+    return new Column({ kind: 'Cast', child: toValue(this), ...castTarget(toEngineType(type), type), isTry: true });
   }
 
   asc(): Column {
@@ -344,8 +345,8 @@ export function toNames(names: ColumnNames): string[] {
 }
 
 /** @internal A Column, or SQL text. */
-export function toCondition(condition: Column | string): ParsedExpr {
-  return typeof condition === 'string' ? parseExpression(condition) : toValue(condition);
+export function toCondition(condition: Column | string, dialect = activeDialect()): ParsedExpr {
+  return typeof condition === 'string' ? parseExpression(condition, dialect) : toValue(condition);
 }
 
 /** @internal */

@@ -7,6 +7,7 @@ import type { ForCallers, EndingIn } from '../common/keyword-types.js';
 import * as engine from '../columnar/types.js';
 import { parseDataType, parseSchema } from '../sql/parser.js';
 import { invalidArgument, isPlainObject, requireInteger } from './arguments.js';
+import { activeDialect } from './session/active-session.js';
 
 const LONG_NAMES: Readonly<Record<string, string>> = { tinyint: 'byte', smallint: 'short', int: 'integer', bigint: 'long' };
 
@@ -375,7 +376,7 @@ export class StructType extends DataType {
   }
 
   static override fromDDL(ddl: string): StructType {
-    return toPublicSchema(parseSchema(ddl));
+    return toPublicSchema(parseSchema(ddl, activeDialect()));
   }
 }
 
@@ -445,22 +446,22 @@ export function toPublicSchema(fields: readonly engine.Field[]): StructType {
 }
 
 /** @internal */
-export function toEngineType(type: DataType | string): engine.DataType {
-  return typeof type === 'string' ? parseDataType(type) : type.engineType;
+export function toEngineType(type: DataType | string, dialect = activeDialect()): engine.DataType {
+  return typeof type === 'string' ? parseDataType(type, dialect) : type.engineType;
 }
 
 /** @internal */
-export function toEngineSchema(schema: StructType | string): readonly engine.Field[] {
-  if (typeof schema === 'string') return parseSchema(schema);
+export function toEngineSchema(schema: StructType | string, dialect = activeDialect()): readonly engine.Field[] {
+  if (typeof schema === 'string') return parseSchema(schema, dialect);
   if (schema instanceof StructType) return (schema.engineType as engine.StructType).fields;
   throw invalidArgument("A schema must be text such as 'id int, name string', or a StructType", schema);
 }
 
 /** @internal */
-export function parseTypeOrSchema(ddl: string): engine.DataType {
+export function parseTypeOrSchema(ddl: string, dialect = activeDialect()): engine.DataType {
   try {
-    return parseDataType(ddl);
+    return parseDataType(ddl, dialect);
   } catch {
-    return engine.structOf(parseSchema(ddl));
+    return engine.structOf(parseSchema(ddl, dialect));
   }
 }

@@ -26,6 +26,7 @@ import { DESCRIBE_STATISTICS, summarized, SUMMARY_STATISTICS } from './summary.j
 import { call, columnReference, named, project, STAR } from './syntax-builders.js';
 import { literalOf } from './values/literal.js';
 import { DataFrameWriter } from './writer.js';
+import { rowTypeOf } from './values/local-rows.js';
 
 /** A row whose columns the compiler doesn't know. `df.as<T>()` tells it. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -139,7 +140,9 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   map<U = Row>(f: (row: T) => unknown, schema?: string | DataType | SchemaKeywords): DataFrame<U> {
     return schema === undefined
       ? this.rdd.map(f).toDF()
-      : this.withPlan(mapRowsPlan(this.plan, 'rows', toUserFunction(f, 'map'), schema));
+      : this.withPlan(
+          mapRowsPlan(this.plan, 'rows', toUserFunction(f, 'map'), rowTypeOf(schema, this.sparkSession.state.dialect)),
+        );
   }
 
   /** `f` gets each partition's rows for one pass. It may be a generator or async. */
@@ -148,7 +151,14 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     schema?: string | DataType | SchemaKeywords,
   ): DataFrame<U> {
     if (schema === undefined) return this.rdd.mapPartitions(f).toDF();
-    return this.withPlan(mapRowsPlan(this.plan, 'partitions', toUserFunction(f, 'mapPartitions', 'partition'), schema));
+    return this.withPlan(
+      mapRowsPlan(
+        this.plan,
+        'partitions',
+        toUserFunction(f, 'mapPartitions', 'partition'),
+        rowTypeOf(schema, this.sparkSession.state.dialect),
+      ),
+    );
   }
 
   /** As `mapPartitions`, from Arrow batches to batches or tables whose columns have exactly the schema's types. */
@@ -157,7 +167,14 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     schema: string | DataType | Keywords<{ schema: string | DataType; barrier?: false }>,
     _keywords?: { readonly barrier?: false },
   ): DataFrame<U> {
-    return this.withPlan(mapRowsPlan(this.plan, 'arrow', toUserFunction(f, 'mapInArrow', 'partition'), schema));
+    return this.withPlan(
+      mapRowsPlan(
+        this.plan,
+        'arrow',
+        toUserFunction(f, 'mapInArrow', 'partition'),
+        rowTypeOf(schema, this.sparkSession.state.dialect),
+      ),
+    );
   }
 
   foreach(f: (row: T) => unknown, options?: ActionOptions): Promise<void> {
@@ -182,7 +199,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     return this.withPlan(
       project(
         this.plan,
-        flatten(expressions).map((text) => parseExpression(text)),
+        flatten(expressions).map((text) => parseExpression(text, this.sparkSession.state.dialect)),
       ),
     );
   }
@@ -219,7 +236,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** Picks, orders and casts the columns by name to fit `schema`. A nullable column that is missing becomes NULL. */
   to(schema: StructType | string): DataFrame {
-    return this.withPlan(reconciled(this.plan, toEngineSchema(schema)));
+    return this.withPlan(reconciled(this.plan, toEngineSchema(schema, this.sparkSession.state.dialect)));
   }
 
   /** Ignores names that no column has. */
@@ -241,7 +258,11 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
 
   /** A string is a SQL condition. */
   filter(condition: Column | string): DataFrame<T> {
-    return this.withPlan({ kind: 'Filter', condition: toCondition(condition), child: this.plan });
+    return this.withPlan({
+      kind: 'Filter',
+      condition: toCondition(condition, this.sparkSession.state.dialect),
+      child: this.plan,
+    });
   }
 
   where(condition: Column | string): DataFrame<T> {
@@ -310,7 +331,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
     if (!['inner', 'cross', 'left'].includes(joinType)) {
       throw new PartitaError('UNSUPPORTED_JOIN_TYPE', 'A lateral join is inner, cross or left.');
     }
-    const condition = on === undefined || on === null ? undefined : toCondition(on);
+    const condition = on === undefined || on === null ? undefined : toCondition(on, this.sparkSession.state.dialect);
     return this.withPlan({ kind: 'Join', joinType, left: this.plan, right: planOf(other, this), condition, lateral: true });
   }
 
@@ -636,7 +657,7 @@ export class DataFrame<T = Row> extends DataFrameActions<T> {
   /** @internal */
   private createView(name: string, how: { isGlobal: boolean; replace: boolean }): void {
     const { state } = this.sparkSession;
-    const nameParts = parseName(name);
+    const nameParts = parseName(name, state.dialect);
     createTempView(state, { name: tempViewName(nameParts), plan: this.plan, database: state.database }, how);
   }
 }

@@ -14,6 +14,7 @@ import { toUserFunction } from './rdd/user-functions.js';
 import type { QueryContext } from './session/query-context.js';
 import { call, columnReference, exactColumn, named, project } from './syntax-builders.js';
 import { literalOf, typedLiteral } from './values/literal.js';
+import { rowTypeOf } from './values/local-rows.js';
 
 /** Aggregate expressions, or an object from a column's name to a function's, such as `{ amount: 'sum' }`. */
 export type Aggregates = readonly (Column | readonly Column[] | Readonly<Record<string, string>>)[];
@@ -91,7 +92,13 @@ export class GroupedData<T = Row> {
     if (this.#extras.pivot || keys.length < this.#groupBy.length)
       throw unsupported('flatMapGroups() after anything but groupBy()');
     return this.#frame.withPlan(
-      mapRowsPlan(this.#frame.plan, 'groups', toUserFunction(f, 'flatMapGroups', 'partition'), schema, keys),
+      mapRowsPlan(
+        this.#frame.plan,
+        'groups',
+        toUserFunction(f, 'flatMapGroups', 'partition'),
+        rowTypeOf(schema, this.#frame.sparkSession.state.dialect),
+        keys,
+      ),
     );
   }
 

@@ -15,12 +15,13 @@ type LoadArguments = readonly Paths[] | readonly [...Paths[], Readonly<Record<st
 export class DataFrameReader {
   readonly #session: SparkSession;
   readonly #options = new FormatOptions();
-  #format = 'parquet';
+  #format: string;
   #schema: readonly Field[] | undefined;
 
   /** @internal */
   constructor(session: SparkSession) {
     this.#session = session;
+    this.#format = session.state.settings['spark.sql.sources.default'];
   }
 
   format(name: string): this {
@@ -30,7 +31,7 @@ export class DataFrameReader {
 
   /** Saves inferring one. */
   schema(schema: StructType | string): this {
-    this.#schema = toEngineSchema(schema);
+    this.#schema = toEngineSchema(schema, this.#session.state.dialect);
     return this;
   }
 

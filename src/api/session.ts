@@ -27,11 +27,10 @@ import { SessionState, SharedState } from './session/state.js';
 import { UDFRegistration } from './udf.js';
 import { literalOf } from './values/literal.js';
 import { rowsToPlan } from './values/local-rows.js';
+import { activeSession, setActiveSession } from './session/active-session.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 type AnyRDD = RDD<any>;
-
-let activeSession: SparkSession | undefined;
 
 type RangeKeywords = Keywords<{ start?: number | bigint; end?: number | bigint; step?: number | bigint; numPartitions?: number }>;
 
@@ -65,7 +64,7 @@ export class SparkSession {
 
   /** The session that `getOrCreate()` would return, if there is one. */
   static getActiveSession(): SparkSession | undefined {
-    return activeSession?.state.shared.stopped ? undefined : activeSession;
+    return activeSession();
   }
 
   /** @internal */
@@ -111,8 +110,9 @@ export class SparkSession {
   /** @internal `signal` cancels a command. A query is cancelled through its actions. */
   startSql<T = Row>(text: string, args: object | undefined, signal?: AbortSignal): DataFrame<T> {
     const bound = toArguments(args);
-    const statement = rethrowHere(() => (this.isRemote ? parseForSpark : parseStatement)(text, bound));
-    const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, child });
+    const { dialect } = this.#state;
+    const statement = rethrowHere(() => (this.isRemote ? parseForSpark : parseStatement)(text, bound, dialect));
+    const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, dialect, child });
     if (statement?.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));
     const call = { state: this.#state, bind, signal };
     return new CommandDataFrame(
@@ -124,7 +124,7 @@ export class SparkSession {
   }
 
   table<T = Row>(name: string): DataFrame<T> {
-    const nameParts = rethrowHere(() => parseName(name));
+    const nameParts = rethrowHere(() => parseName(name, this.#state.dialect));
     return new DataFrame(this, scoped({ kind: 'Table', nameParts }, this.#state.scope));
   }
 
@@ -149,16 +149,16 @@ export class SparkSession {
     schema?: string | DataType | readonly string[] | Keywords<CreateKeywords>,
     _keywords?: Omit<CreateKeywords, 'schema'>,
   ): DataFrame<T> {
+    const { settings, dialect } = this.#state;
     if (data instanceof RDD && this.isRemote) throw noRdds();
     if (data instanceof RDD)
       return new DataFrame(
         this,
-        rethrowHere(() => rddToPlan(data, schema)),
+        rethrowHere(() => rddToPlan(data, schema, dialect)),
       );
-    const { settings } = this.#state;
     return new DataFrame(
       this,
-      rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema) : rowsToPlan(data, schema, settings))),
+      rethrowHere(() => (isArrowTable(data) ? arrowToPlan(data, schema, dialect) : rowsToPlan(data, schema, settings))),
     );
   }
 
@@ -231,7 +231,7 @@ export class SparkSessionBuilder {
   /** The active session with these settings applied to it, or else a new one. */
   getOrCreate(): SparkSession {
     const session = SparkSession.getActiveSession();
-    if (!session) return (activeSession = this.create());
+    if (!session) return this.create();
     const { configuration, shared } = session.state;
     if (this.#remote && !shared.remote?.address.equals(this.#remote)) {
       const reason = `The active session is not that of ${this.#remote}. Stop it first, or make a second one with create().`;
@@ -252,7 +252,7 @@ export class SparkSessionBuilder {
     config.delete('spark.remote');
     const address = this.#remote ?? (fallback ? new RemoteAddress(fallback) : undefined);
     const session = new SparkSession(new SharedState(config, address && new RemoteLink(address)));
-    activeSession = SparkSession.getActiveSession() ?? session;
+    if (!activeSession()) setActiveSession(session);
     return session;
   }
 }

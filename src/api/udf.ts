@@ -73,7 +73,10 @@ export class UDFRegistration {
   ): UserDefinedFunction {
     if (this.#state.isRemote) throw noUdfs(name);
     const given = definitions.get(fn) ?? definitions.get(udf(fn, returnType))!;
-    const registered = wrap({ ...given, type: returnType === undefined ? given.type : toEngineType(returnType) }).withName(name);
+    const registered = wrap({
+      ...given,
+      type: returnType === undefined ? given.type : toEngineType(returnType, this.#state.dialect),
+    }).withName(name);
     this.#state.functions = new Map(this.#state.functions).set(name.toLowerCase(), definitions.get(registered)!);
     return registered;
   }

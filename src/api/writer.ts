@@ -94,7 +94,7 @@ export class DataFrameWriter<T = Row> {
   async save(path?: string | ForCallers<SaveOptions & { readonly path?: string }>, options?: SaveOptions): Promise<void> {
     const signal = this.#apply(options);
     const {
-      format = 'parquet',
+      format = this.#frame.sparkSession.state.settings['spark.sql.sources.default'],
       mode,
       partitionBy,
       buckets,
@@ -135,7 +135,12 @@ export class DataFrameWriter<T = Row> {
   saveAsTable(name: string, options?: SaveOptions): Promise<void> {
     return withCallSite(() => {
       const signal = this.#apply(options);
-      return saveAsTable(this.#frame.sparkSession.state, parseName(name), this.#describe(), signal);
+      return saveAsTable(
+        this.#frame.sparkSession.state,
+        parseName(name, this.#frame.sparkSession.state.dialect),
+        this.#describe(),
+        signal,
+      );
     });
   }
 
@@ -148,7 +153,12 @@ export class DataFrameWriter<T = Row> {
     return withCallSite(() => {
       const write = this.#describe();
       const mode = (overwrite ?? write.mode === 'overwrite') ? 'overwrite' : 'append';
-      return insertInto(this.#frame.sparkSession.state, parseName(name), { ...write, mode }, options?.signal);
+      return insertInto(
+        this.#frame.sparkSession.state,
+        parseName(name, this.#frame.sparkSession.state.dialect),
+        { ...write, mode },
+        options?.signal,
+      );
     });
   }
 

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { PartitaError, unsupported } from '../common/errors.js';
 import { unquoteString } from '../common/sql-text.js';
+import { DEFAULT_DIALECT } from '../common/dialect.js';
 import { nameOf } from '../sql/lexer.js';
 import { accessCheck, type AccessCheck } from '../io/confinement.js';
 import { listFiles } from '../io/listing/list-files.js';
@@ -55,7 +56,7 @@ export class InputFiles {
     for (const token of tableTokens(statement).reverse()) {
       if (this.hasStdin && token.image.toLowerCase() === 'stdin') await this.createView('stdin', await this.copyOfStdin(signal));
       if (nameOf(token) !== 'String') continue;
-      const path = unquoteString(token.image);
+      const path = unquoteString(token.image, DEFAULT_DIALECT);
       const name = this.viewNameOf(path);
       // Each time, since the file may have changed.
       await this.createView(name, this.hasStdin && STDIN_PATHS.includes(path) ? await this.copyOfStdin(signal) : path);

@@ -5,12 +5,14 @@
 import { PartitaError, unsupported, type Condition, type Span } from '../common/errors.js';
 import {
   commentEnd,
+  isDoubleQuotedName,
   QUOTED_NAME_PATTERN,
   SPACE_PATTERN,
   STRING_PATTERN,
   unquoteName,
   unquoteString,
 } from '../common/sql-text.js';
+import { DEFAULT_DIALECT, type Dialect } from '../common/dialect.js';
 import {
   arrayOf,
   BIGINT,
@@ -29,6 +31,7 @@ import {
   structOf,
   TIMESTAMP,
   TIMESTAMP_NTZ,
+  timestampTypeOf,
   TINYINT,
   VOID,
   type DataType,
@@ -50,7 +53,6 @@ const PLAIN_TYPES: ReadonlyMap<string, DataType> = new Map(
     real: FLOAT,
     double: DOUBLE,
     date: DATE,
-    timestamp: TIMESTAMP,
     timestamp_ltz: TIMESTAMP,
     timestamp_ntz: TIMESTAMP_NTZ,
     string: STRING,
@@ -77,6 +79,7 @@ class TypeReader {
   constructor(
     private readonly text: string,
     public end: number,
+    private readonly dialect: Dialect,
   ) {
     this.advance();
   }
@@ -95,6 +98,7 @@ class TypeReader {
       this.expect('zone');
       return TIMESTAMP_NTZ;
     }
+    if (name === 'timestamp' && sizes.length === 0) return timestampTypeOf(this.dialect);
     return sizedType(name, sizes, this.spanFrom(start));
   }
 
@@ -148,7 +152,8 @@ class TypeReader {
   }
 
   private name(expected: string): string {
-    if (!/^(\d*[A-Za-z_]\w*$|`[\s\S])/.test(this.next)) throw this.syntaxError(expected);
+    const isQuoted = this.next.length > 1 && (this.next[0] === '`' || isDoubleQuotedName(this.next, this.dialect));
+    if (!isQuoted && !/^\d*[A-Za-z_]\w*$/.test(this.next)) throw this.syntaxError(expected);
     return unquoteName(this.advance());
   }
 
@@ -158,8 +163,8 @@ class TypeReader {
   }
 
   private string(): string {
-    if (!/^r?['"][\s\S]/i.test(this.next)) throw this.syntaxError('a string');
-    return unquoteString(this.advance());
+    if (!/^r?['"][\s\S]/i.test(this.next) || isDoubleQuotedName(this.next, this.dialect)) throw this.syntaxError('a string');
+    return unquoteString(this.advance(), this.dialect);
   }
 
   private accept(piece: string): boolean {
@@ -221,26 +226,26 @@ function sizedType(name: string, sizes: readonly number[], span: Span): DataType
 }
 
 /** The type that starts at `start` in a longer text, and where it ends. */
-export function readType(text: string, start: number): { type: DataType; end: number } {
-  const reader = new TypeReader(text, start);
+export function readType(text: string, start: number, dialect: Dialect): { type: DataType; end: number } {
+  const reader = new TypeReader(text, start, dialect);
   return { type: reader.type(), end: reader.end };
 }
 
 /** Exactly one type, such as `array<int>`. */
-export function parseSingleType(text: string): DataType {
-  const reader = new TypeReader(text, 0);
+export function parseSingleType(text: string, dialect = DEFAULT_DIALECT): DataType {
+  const reader = new TypeReader(text, 0, dialect);
   const type = reader.type();
   reader.expect('');
   return type;
 }
 
 /** A type, or a list of columns such as `id INT, name STRING`, which gives a struct. */
-export function parseTypeText(text: string): DataType {
+export function parseTypeText(text: string, dialect = DEFAULT_DIALECT): DataType {
   try {
-    return structOf(new TypeReader(text, 0).fields(''));
+    return structOf(new TypeReader(text, 0, dialect).fields(''));
   } catch (asColumns) {
     try {
-      return parseSingleType(text);
+      return parseSingleType(text, dialect);
     } catch (asType) {
       if (!(asType instanceof PartitaError && asColumns instanceof PartitaError)) throw asType;
       // The reading that got further is the one that was meant. As in Spark, a column of an unknown type is a syntax error.

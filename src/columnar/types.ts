@@ -1,4 +1,5 @@
 import { quoteIfNeeded } from '../common/names.js';
+import type { Dialect } from '../common/dialect.js';
 
 export interface SimpleType {
   readonly kind:
@@ -85,6 +86,12 @@ export const BINARY: DataType = { kind: 'binary' };
 export const DATE: DataType = { kind: 'date' };
 export const TIMESTAMP: DataType = { kind: 'timestamp' };
 export const TIMESTAMP_NTZ: DataType = { kind: 'timestamp_ntz' };
+
+/** What the word TIMESTAMP means. */
+export function timestampTypeOf(dialect: Dialect): DataType {
+  return dialect['spark.sql.timestampType'] === 'TIMESTAMP_NTZ' ? TIMESTAMP_NTZ : TIMESTAMP;
+}
+
 export const CALENDAR_INTERVAL: DataType = { kind: 'calendar_interval' };
 export const YEAR_MONTH_INTERVAL: DataType = { kind: 'year_month_interval', start: 'year', end: 'month' };
 export const DAY_TIME_INTERVAL: DataType = { kind: 'day_time_interval', start: 'day', end: 'second' };
@@ -183,14 +190,25 @@ export function typeName(type: DataType): string {
 
 /** The type as SQL spells it, such as `ARRAY<DECIMAL(10,2)>`. */
 export function typeSql(type: DataType): string {
+  return spellType(type, 'TIMESTAMP');
+}
+
+/** For text that is read back. It means the same whatever `spark.sql.timestampType` is. */
+export function exactTypeSql(type: DataType): string {
+  return spellType(type, 'TIMESTAMP_LTZ');
+}
+
+function spellType(type: DataType, timestamp: string): string {
   switch (type.kind) {
+    case 'timestamp':
+      return timestamp;
     case 'array':
-      return `ARRAY<${typeSql(type.element)}>`;
+      return `ARRAY<${spellType(type.element, timestamp)}>`;
     case 'map':
-      return `MAP<${typeSql(type.key)}, ${typeSql(type.value)}>`;
+      return `MAP<${spellType(type.key, timestamp)}, ${spellType(type.value, timestamp)}>`;
     case 'struct': {
       const fields = type.fields.map(
-        (each) => `${quoteIfNeeded(each.name)}: ${typeSql(each.type)}${each.nullable ? '' : ' NOT NULL'}`,
+        (each) => `${quoteIfNeeded(each.name)}: ${spellType(each.type, timestamp)}${each.nullable ? '' : ' NOT NULL'}`,
       );
       return `STRUCT<${fields.join(', ')}>`;
     }

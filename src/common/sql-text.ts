@@ -1,4 +1,5 @@
 /** The lexical rules that SQL text and type text share. */
+import type { Dialect } from './dialect.js';
 
 export const STRING_PATTERN = /R'[^']*'|R"[^"]*"|'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*'|"[^"\\]*(?:(?:\\[\s\S]|"")[^"\\]*)*"/i;
 export const QUOTED_NAME_PATTERN = /`[^`]*(?:``[^`]*)*`/;
@@ -18,9 +19,10 @@ const ESCAPES: Readonly<Record<string, string>> = {
 };
 
 /** The value of a string literal that matches `STRING_PATTERN`. */
-export function unquoteString(literal: string): string {
+export function unquoteString(literal: string, dialect: Dialect): string {
   const quote = literal[0];
   if (quote === 'r' || quote === 'R') return literal.slice(2, -1);
+  if (dialect['spark.sql.parser.escapedStringLiterals']) return literal.slice(1, -1);
   return literal
     .slice(1, -1)
     .replace(/\\(u[\da-fA-F]{4}|U[\da-fA-F]{8}|[01][0-7]{2}|[\s\S])|''|""/g, (match, escape?: string) => {
@@ -31,8 +33,14 @@ export function unquoteString(literal: string): string {
     });
 }
 
+/** Whether text that matches `STRING_PATTERN` is a name instead. */
+export function isDoubleQuotedName(text: string, dialect: Dialect): boolean {
+  return text[0] === '"' && dialect['spark.sql.ansi.doubleQuotedIdentifiers'];
+}
+
 export function unquoteName(name: string): string {
-  return name[0] === '`' ? name.slice(1, -1).replaceAll('``', '`') : name;
+  const quote = name[0];
+  return quote === '`' || quote === '"' ? name.slice(1, -1).replaceAll(quote + quote, quote) : name;
 }
 
 /** Where the bracketed comment that opens at `start` ends, or -1 if it never does. Comments nest; a hint inside one doesn't. */

@@ -1,4 +1,5 @@
 import type { Settings } from '../common/settings.js';
+import { warn } from '../common/warn.js';
 import { readerFor } from '../columnar/read.js';
 import type { Value } from '../columnar/value.js';
 import type { Expr } from '../logical/expr.js';
@@ -7,6 +8,7 @@ import { Projection } from './expressions/projection.js';
 /** The value of an expression that reads no column. */
 export function evaluateConstant(expr: Expr, settings: Settings): Value {
   if (expr.kind === 'Literal') return expr.value;
-  const { columns } = new Projection([expr], [], { settings, task: { partition: 0 } }).apply({ length: 1, columns: [] });
+  const context = { settings, task: { partition: 0 }, warn: (_: string, message: string) => warn(message) };
+  const { columns } = new Projection([expr], [], context).apply({ length: 1, columns: [] });
   return readerFor(columns[0], expr.type)(0);
 }

@@ -1,7 +1,7 @@
 import { PartitaError } from '../common/errors.js';
 import type { Settings } from '../common/settings.js';
 import { Scratch } from '../columnar/allocator.js';
-import type { TaskInfo } from '../functions/definition.js';
+import type { BoundCall, TaskInfo } from '../functions/definition.js';
 import type { TaskClosures } from './closures/task-closures.js';
 import { Region } from './memory/region.js';
 import { nearBytesOf, STORAGE_SHARE, usedBytes, workingOwner, type SharedMemory } from './memory/shared-memory.js';
@@ -24,7 +24,8 @@ export interface TaskMetrics {
   peakMemoryBytes: number;
   badRows: number;
   firstBadRow?: string;
-  firstWarning?: string;
+  /** The first on each topic. */
+  warnings?: Record<string, string>;
 }
 
 /** What an operator is given. `task` differs between the partitions that one task reads in turn. */
@@ -33,6 +34,7 @@ export interface TaskContext {
   readonly batchRows: number;
   readonly task: { -readonly [Key in keyof TaskInfo]: TaskInfo[Key] };
   readonly resources: TaskResources;
+  readonly warn?: BoundCall['warn'];
   /** Absent when the task has no user function. */
   readonly closures?: TaskClosures;
 }
@@ -141,6 +143,10 @@ export class TaskResources {
     this.cleanups.push(() => (purpose === 'spill' ? file.remove() : file.close()));
     return file;
   }
+
+  readonly warn = (topic: string, message: string): void => {
+    (this.metrics.warnings ??= {})[topic] ??= message;
+  };
 
   throwIfCancelled(): void {
     if (Atomics.load(this.query.cancelled, 0) !== 0) throw cancellation();

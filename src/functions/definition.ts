@@ -69,6 +69,8 @@ export interface BoundCall extends CallInfo {
   readonly task: TaskInfo;
   /** A row that fails is going to be NULL, as in `try_add`. To give NULL at once is much faster than to throw. */
   readonly isAttempted?: boolean;
+  /** Tells the user of something that is no error. A query shows the first message on each `topic`. */
+  warn?(topic: string, message: string): void;
 }
 
 /** Takes `Value`s; each definition annotates its own parameters. */

@@ -3,6 +3,7 @@
  * It holds names, not types. The analyzer lowers it to the resolved plan of `plan.ts`.
  */
 import type { Span } from '../common/errors.js';
+import type { Dialect } from '../common/dialect.js';
 import type { DataType, Field } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
 import type { Batch } from '../columnar/vector.js';
@@ -12,52 +13,64 @@ import type { FileRelation } from './relation.js';
 import type { UserFunction } from './user-function.js';
 import type { LogicalPlan } from './plan.js';
 
-export type ParsedExpr = { readonly span?: Span } & (
-  | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType }
-  /** `DATE '…'` and the like: what the text means can depend on the session. */
-  | {
-      readonly kind: 'TypedLiteral';
-      readonly typeName: 'date' | 'time' | 'timestamp' | 'timestamp_ltz' | 'timestamp_ntz';
-      readonly text: string;
-    }
-  /** `:name`, or the position of a `?` counted from 0. */
-  | { readonly kind: 'Parameter'; readonly key: string | number }
-  /** `planId` is set by `df.col()`, and ties the name to that DataFrame's output. */
-  | { readonly kind: 'Column'; readonly nameParts: readonly string[]; readonly planId?: number }
-  | {
-      readonly kind: 'Star';
-      readonly target?: readonly string[];
-      readonly except?: readonly (readonly string[])[];
-      readonly planId?: number;
-    }
-  | { readonly kind: 'ColumnRegex'; readonly pattern: string; readonly planId?: number }
-  /** Several names are for a generator's several columns. */
-  | { readonly kind: 'Alias'; readonly child: ParsedExpr; readonly names: readonly string[] }
-  | ParsedCall
-  | { readonly kind: 'NamedArgument'; readonly name: string; readonly value: ParsedExpr }
-  | { readonly kind: 'Cast'; readonly child: ParsedExpr; readonly type: DataType; readonly isTry: boolean }
-  | { readonly kind: 'And' | 'Or'; readonly operands: readonly ParsedExpr[] }
-  | {
-      readonly kind: 'Case';
-      readonly operand?: ParsedExpr;
-      readonly branches: readonly { readonly when: ParsedExpr; readonly then: ParsedExpr }[];
-      readonly otherwise?: ParsedExpr;
-    }
-  | { readonly kind: 'In'; readonly value: ParsedExpr; readonly list: readonly ParsedExpr[] }
-  /** `child[key]`, or `child.key` with the name as a string literal. */
-  | { readonly kind: 'Extract'; readonly child: ParsedExpr; readonly key: ParsedExpr }
-  /** `withField`, or `dropFields` when there is no value. */
-  | {
-      readonly kind: 'UpdateField';
-      readonly child: ParsedExpr;
-      readonly nameParts: readonly string[];
-      readonly value?: ParsedExpr;
-    }
-  | { readonly kind: 'Lambda'; readonly params: readonly string[]; readonly body: ParsedExpr }
-  | { readonly kind: 'Over'; readonly call: ParsedExpr; readonly window: ParsedWindow }
-  | { readonly kind: 'ScalarSubquery' | 'Exists'; readonly plan: ParsedPlan }
-  | { readonly kind: 'InSubquery'; readonly values: readonly ParsedExpr[]; readonly plan: ParsedPlan }
-);
+export type ParsedExpr = { readonly span?: Span } &
+  /** `quotedText` is a string as it was written, when another dialect would read it differently. See `CastTarget`. */
+  (
+    | { readonly kind: 'Literal'; readonly value: Value; readonly type: DataType; readonly quotedText?: string }
+    /** `DATE '…'` and the like: what the text means can depend on the session. */
+    | {
+        readonly kind: 'TypedLiteral';
+        readonly typeName: 'date' | 'time' | 'timestamp' | 'timestamp_ltz' | 'timestamp_ntz';
+        readonly text: string;
+      }
+    /** `:name`, or the position of a `?` counted from 0. */
+    | { readonly kind: 'Parameter'; readonly key: string | number }
+    /** `planId` is set by `df.col()`, and ties the name to that DataFrame's output. */
+    | { readonly kind: 'Column'; readonly nameParts: readonly string[]; readonly planId?: number }
+    | {
+        readonly kind: 'Star';
+        readonly target?: readonly string[];
+        readonly except?: readonly (readonly string[])[];
+        readonly planId?: number;
+      }
+    | { readonly kind: 'ColumnRegex'; readonly pattern: string; readonly planId?: number }
+    /** Several names are for a generator's several columns. */
+    | { readonly kind: 'Alias'; readonly child: ParsedExpr; readonly names: readonly string[] }
+    | ParsedCall
+    | { readonly kind: 'NamedArgument'; readonly name: string; readonly value: ParsedExpr }
+    | ({ readonly kind: 'Cast'; readonly child: ParsedExpr; readonly isTry: boolean } & CastTarget)
+    | { readonly kind: 'And' | 'Or'; readonly operands: readonly ParsedExpr[] }
+    | {
+        readonly kind: 'Case';
+        readonly operand?: ParsedExpr;
+        readonly branches: readonly { readonly when: ParsedExpr; readonly then: ParsedExpr }[];
+        readonly otherwise?: ParsedExpr;
+      }
+    | { readonly kind: 'In'; readonly value: ParsedExpr; readonly list: readonly ParsedExpr[] }
+    /** `child[key]`, or `child.key` with the name as a string literal. */
+    | { readonly kind: 'Extract'; readonly child: ParsedExpr; readonly key: ParsedExpr }
+    /** `withField`, or `dropFields` when there is no value. */
+    | {
+        readonly kind: 'UpdateField';
+        readonly child: ParsedExpr;
+        readonly nameParts: readonly string[];
+        readonly value?: ParsedExpr;
+      }
+    | { readonly kind: 'Lambda'; readonly params: readonly string[]; readonly body: ParsedExpr }
+    | { readonly kind: 'Over'; readonly call: ParsedExpr; readonly window: ParsedWindow }
+    | { readonly kind: 'ScalarSubquery' | 'Exists'; readonly plan: ParsedPlan }
+    | { readonly kind: 'InSubquery'; readonly values: readonly ParsedExpr[]; readonly plan: ParsedPlan }
+  );
+
+export interface CastTarget {
+  readonly type: DataType;
+  /** Kept when it says TIMESTAMP. A Column belongs to no session, so the analyzer reads it again in the dialect of the query. */
+  readonly typeText?: string;
+}
+
+export function castTarget(type: DataType, written: unknown): CastTarget {
+  return typeof written === 'string' && /\btimestamp\b/i.test(written) ? { type, typeText: written } : { type };
+}
 
 /** Operators are calls too, under the names that Spark registers: `+`, `<=`, `not`, `isnull`, `like`, `between`. */
 export interface ParsedCall {
@@ -223,8 +236,12 @@ export type ParsedPlan = { readonly span?: Span; readonly planId?: number } & (
   | (Unary<'Drop'> & { readonly names: readonly string[]; readonly columns: readonly ParsedExpr[] })
   /** Over all columns when `names` is absent. */
   | (Unary<'Deduplicate'> & { readonly names?: readonly string[] })
-  /** SQL text with its arguments. `child` is its parsed form. */
-  | (Unary<'Sql'> & { readonly text: string; readonly args: ReadonlyMap<string | number, ParsedExpr> })
+  /** SQL text with its arguments. `child` is its parsed form, and `dialect` what it was parsed in. */
+  | (Unary<'Sql'> & {
+      readonly text: string;
+      readonly args: ReadonlyMap<string | number, ParsedExpr>;
+      readonly dialect?: Dialect;
+    })
   /** `child` looks its tables up in another catalog: a DataFrame sees the views that existed when it was made. */
   | (Unary<'Scoped'> & { enter(outer: Catalog): Catalog })
   /** A plan that is known only once something has run, such as a command's result or a pivot's values. */

@@ -1,6 +1,7 @@
 import { createToken, Lexer, type IToken, type ITokenConfig, type TokenType } from 'chevrotain';
 import type { Span } from '../common/errors.js';
-import { commentEnd, QUOTED_NAME_PATTERN, SPACE_PATTERN, STRING_PATTERN } from '../common/sql-text.js';
+import { commentEnd, isDoubleQuotedName, QUOTED_NAME_PATTERN, SPACE_PATTERN, STRING_PATTERN } from '../common/sql-text.js';
+import { DEFAULT_DIALECT } from '../common/dialect.js';
 import { SYMBOLS, vocabulary, type TokenName } from './tokens.js';
 
 // Digits that run into letters are a name, as in `1st`.
@@ -34,11 +35,12 @@ function createLexer(): Lexer {
 let lexer: Lexer | undefined;
 
 /** Never fails: the value of a SET may hold any character, so the grammar is what rejects an `Unrecognized` token. */
-export function tokenize(text: string): IToken[] {
+export function tokenize(text: string, dialect = DEFAULT_DIALECT): IToken[] {
   const types: Partial<Record<string, TokenType>> = vocabulary();
   const { tokens } = (lexer ??= createLexer()).tokenize(text);
   for (const token of tokens) {
-    const { name } = token.tokenType;
+    const name =
+      isDoubleQuotedName(token.image, dialect) && token.tokenType.name === 'String' ? 'Identifier' : token.tokenType.name;
     const key = name === 'Word' || name === 'Symbol' ? token.image.toUpperCase() : name;
     token.tokenType = (key === 'EOF' ? undefined : types[key]) ?? types.Identifier!;
     token.tokenTypeIdx = token.tokenType.tokenTypeIdx!;

@@ -1,5 +1,7 @@
 /** The values and types of literals. */
 import { PartitaError, type Span } from '../common/errors.js';
+import type { Dialect } from '../common/dialect.js';
+import { unquoteString } from '../common/sql-text.js';
 import {
   BIGINT,
   BINARY,
@@ -25,8 +27,14 @@ const INTEGRAL_SUFFIXES: Readonly<Record<string, { type: DataType; bits: number 
 };
 const MAX_FLOAT = 3.4028234663852886e38;
 
-export function stringLiteral(value: string, span?: Span): ParsedExpr {
+export function stringLiteral(value: string, span?: Span): ParsedExpr & { kind: 'Literal' } {
   return { kind: 'Literal', value, type: STRING, span };
+}
+
+/** `quotedText` is one string, with its quotes. */
+export function quotedLiteral(quotedText: string, dialect: Dialect, span: Span): ParsedExpr {
+  const literal = stringLiteral(unquoteString(quotedText, dialect), span);
+  return /^"|\\|.''./.test(quotedText) ? { ...literal, quotedText } : literal;
 }
 
 export function booleanLiteral(value: boolean, span?: Span): ParsedExpr {

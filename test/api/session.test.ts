@@ -41,7 +41,11 @@ describe('the builder', () => {
 
 /** A copy of the module with no active session. */
 async function importFresh(): Promise<typeof SparkSession> {
-  return (await import('../../src/api/session.js?fresh' as string)).SparkSession;
+  const active = '../../src/api/session/active-session.js';
+  vi.doMock(active, () => import(`${active}?fresh`));
+  const { SparkSession: isolated } = await import('../../src/api/session.js?fresh' as string);
+  vi.doUnmock(active);
+  return isolated;
 }
 
 test('version is that of the package', () => {

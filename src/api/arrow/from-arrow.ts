@@ -1,5 +1,6 @@
 /** `createDataFrame` of an Arrow table. */
 import type * as Arrow from 'apache-arrow';
+import type { Dialect } from '../../common/dialect.js';
 import { concatenated } from '../../io/arrow/from-arrow.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import { toField } from '../../io/arrow/arrow-types.js';
@@ -14,7 +15,7 @@ export function isArrowTable(data: unknown): data is Arrow.Table | Arrow.RecordB
 }
 
 /** A schema renames and casts the columns by position. */
-export function arrowToPlan(table: Arrow.Table | Arrow.RecordBatch, schema: SchemaArgument): ParsedPlan {
+export function arrowToPlan(table: Arrow.Table | Arrow.RecordBatch, schema: SchemaArgument, dialect: Dialect): ParsedPlan {
   const fields = table.schema.fields.map(toField);
   const batches = 'batches' in table ? table.batches : [table];
   const columns = fields.map(({ type }, i) =>
@@ -28,7 +29,7 @@ export function arrowToPlan(table: Arrow.Table | Arrow.RecordBatch, schema: Sche
   const local: ParsedPlan = { kind: 'LocalData', schema: found, batch: { length: table.numRows, columns } };
   if (schema === undefined) return local;
   if (Array.isArray(schema)) return { kind: 'ToDF', names: [...schema], child: local };
-  const wanted = toEngineSchema(schema as string | StructType);
+  const wanted = toEngineSchema(schema as string | StructType, dialect);
   if (wanted.length !== fields.length) {
     throw invalidArgument(`The table has ${fields.length} columns, so the schema needs as many`, String(schema));
   }

@@ -23,6 +23,7 @@ import { databaseName, findRelation, requireRelation, requireTable, type Relatio
 import { askRemoteCatalog, useRemote, type CatalogOperation } from './remote-catalog.js';
 import { GLOBAL_TEMP, putTempView } from './temp-views.js';
 import type { StoredCatalog } from './stored-catalog.js';
+import { activeDialect } from '../session/active-session.js';
 
 export interface CatalogMetadata {
   readonly name: string;
@@ -197,7 +198,7 @@ export class Catalog {
         kind: 'CreateTable',
         nameParts: toNameParts(name),
         ifNotExists: false,
-        columns: schema === undefined ? undefined : toEngineSchema(schema),
+        columns: schema === undefined ? undefined : toEngineSchema(schema, this.#session.state.dialect),
         format: source,
         options: formatOptions.toRecord(),
         partitionBy: [],
@@ -289,7 +290,7 @@ export class Catalog {
 }
 
 function toNameParts(name: string, database?: string): string[] {
-  const parts = parseName(name);
+  const parts = parseName(name, activeDialect());
   return database === undefined ? parts : [toDatabase(database), ...parts];
 }
 

@@ -1,6 +1,7 @@
 /** What the catalog knows of a database, a table and a view, and the form that each has on disk. */
 import { isDeepStrictEqual } from 'node:util';
 import { quoteName } from '../../common/names.js';
+import type { Dialect } from '../../common/dialect.js';
 import { parseSingleType } from '../../columnar/parse-type.js';
 import { typeSql, type Field } from '../../columnar/types.js';
 import type { Bucketing, Properties } from '../../sql/statement.js';
@@ -44,6 +45,8 @@ export interface ViewDefinition extends Described {
   readonly queryColumns: readonly string[];
   /** The current database when it was made. */
   readonly database: string;
+  /** What `text` is written in, unless that is the default. */
+  readonly dialect?: Dialect;
 }
 
 export type Definition = TableDefinition | ViewDefinition;

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import { withoutOptions, type Options } from '../../common/options.js';
+import { DEFAULT_DIALECT } from '../../common/dialect.js';
 import { asNullable } from '../../columnar/nullability.js';
 import { INT, sameType, withoutBounds, type Field } from '../../columnar/types.js';
 import type { CatalogEntry } from '../../logical/analyzer/catalog.js';
@@ -147,7 +148,9 @@ function scopeOfStoredView(database: string): NameScope {
 
 /** The view's query, held to the columns and types that it had when the view was made. */
 function viewPlan(id: TableId, view: ViewDefinition): ParsedPlan {
-  const statement = parseStatement(view.text);
+  const { text } = view;
+  const dialect = { ...DEFAULT_DIALECT, ...view.dialect };
+  const statement = parseStatement(text, undefined, dialect);
   if (statement.kind !== 'Query')
     throw new PartitaError('PARSE_SYNTAX_ERROR', `The text of the view ${quoteId(id)} is not a query.`);
   const build = (child: ParsedPlan, fields: readonly Field[]): ParsedPlan => {
@@ -167,5 +170,10 @@ function viewPlan(id: TableId, view: ViewDefinition): ParsedPlan {
       }),
     );
   };
-  return { kind: 'FromSchema', name: 'View', child: statement.plan, build };
+  return {
+    kind: 'FromSchema',
+    name: 'View',
+    child: { kind: 'Sql', text, args: new Map(), dialect, child: statement.plan },
+    build,
+  };
 }

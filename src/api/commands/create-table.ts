@@ -135,7 +135,7 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
       'List the columns too, or leave out PARTITIONED BY: the folders give it.',
     );
   }
-  const source = { format: statement.format ?? 'parquet', paths: [location], options: formatOptions(statement) };
+  const source = { format: statement.format ?? context.settings['spark.sql.sources.default'], paths: [location], options: formatOptions(statement) };
   const { dataSchema, partitionSchema, detected } = await resolveRelation(
     source,
     context.settings,
@@ -196,7 +196,7 @@ function define(id: TableId, statement: CreateTable, { settings }: QueryContext)
     sortColumns: buckets.sortColumns.map(bucketColumn),
   };
 
-  const format = formatNamed(statement.format ?? 'parquet');
+  const format = formatNamed(statement.format ?? settings['spark.sql.sources.default']);
   const location = locationOf(statement, settings);
   const options = formatOptions(statement);
   if (location === undefined) {

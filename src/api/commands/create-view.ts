@@ -1,6 +1,7 @@
 /** Views that are stored in the warehouse. */
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
+import { DEFAULT_DIALECT, dialectOf } from '../../common/dialect.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
 import type { CreateView } from '../../sql/statement.js';
 import { quoteId, type TableId } from '../catalog/definitions.js';
@@ -35,7 +36,8 @@ export async function createStoredView(statement: CreateView, context: QueryCont
   const columns = fields.map((field, i) => ({ ...field, ...statement.columns?.[i] }));
   const { text, comment, properties } = statement;
   const queryColumns = fields.map(({ name }) => name);
-  const put = tableEntry(id, { kind: 'view', columns, text, queryColumns, database: scope.database, comment, properties });
+  const dialect = dialectOf(context.settings);
+  const put = tableEntry(id, { kind: 'view', columns, text, queryColumns, database: scope.database, dialect: dialect === DEFAULT_DIALECT ? undefined : dialect, comment, properties });
   await warehouse.change((catalog) => {
     catalog.database(id.database);
     return isWanted(catalog) ? { put } : undefined;

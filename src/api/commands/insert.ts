@@ -7,7 +7,7 @@ import { BOOLEAN, containsType, STRING, VOID, withoutBounds, type Field } from '
 import type { Value } from '../../columnar/value.js';
 import { castCanFail, isNested } from '../../functions/cast/can-cast.js';
 import { castFunction } from '../../functions/cast/cast.js';
-import { storeConverter, type StoreRules } from '../../functions/cast/store-assignment.js';
+import { mayLoseDetail, storeCastMode, storeConverter, type StoreRules } from '../../functions/cast/store-assignment.js';
 import { alias, literal, type Expr } from '../../logical/expr.js';
 import { outputOf } from '../../logical/plan.js';
 import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
@@ -133,8 +133,9 @@ export async function writeRows(table: Table, rows: RowsToWrite, context: QueryC
 function assign(value: Expr, column: Field, rules: StoreRules): Expr {
   storeConverter(value.type, column, rules); // Refuses a type that doesn't fit, before any row is read.
   const type = asNullable(withoutBounds(column.type));
+  const mode = storeCastMode(rules.settings);
   const isChecked =
-    (!column.nullable && value.nullable) ||
+    (!column.nullable && (value.nullable || mode === 'legacy')) ||
     containsType(
       column.type,
       (inner) =>
@@ -142,8 +143,8 @@ function assign(value: Expr, column: Field, rules: StoreRules): Expr {
         (inner.kind === 'struct' && inner.fields.some((each) => !each.nullable)),
     );
   if (!isChecked && JSON.stringify(asNullable(value.type)) === JSON.stringify(type)) return value;
-  if (!isChecked && !isNested(type) && !castCanFail(value.type, type, 'ansi')) {
-    return { kind: 'Cast', child: value, type, nullable: value.nullable, mode: 'ansi' };
+  if (!isChecked && !isNested(type) && !castCanFail(value.type, type, mode) && !mayLoseDetail(value.type, type, rules.settings)) {
+    return { kind: 'Cast', child: value, type, nullable: value.nullable || mode === 'legacy', mode };
   }
   const args = [value, literal(JSON.stringify(column), STRING), literal(rules.byName, BOOLEAN)];
   return { kind: 'Call', name: 'store_value', args, type, nullable: true };
@@ -191,7 +192,7 @@ export async function partitionValues(spec: PartitionSpec, table: Table, context
     } = await context.values(project({ kind: 'OneRow' }, [value]));
     // A partition value is text in a folder's name, so unlike the data it may be given as a string.
     const text = given === null ? null : castFunction(fields[0].type, STRING, 'ansi', settings)(given);
-    const typed = text === null ? null : castFunction(STRING, type, 'ansi', settings)(text);
+    const typed = text === null ? null : castFunction(STRING, type, storeCastMode(settings), settings)(text);
     values.set(position, storeConverter(type, column, { byName: false, settings })(typed));
   }
   return values;

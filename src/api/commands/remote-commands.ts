@@ -1,5 +1,6 @@
 /** Statements on a remote session. Settings and temporary views stay with the client, and the rest goes to Spark as text. */
 import { PartitaError } from '../../common/errors.js';
+import type { Dialect } from '../../common/dialect.js';
 import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
 import { parseStatement } from '../../sql/parser.js';
 import type { Statement } from '../../sql/statement.js';
@@ -13,9 +14,9 @@ import { startCommand } from './start-command.js';
 type SqlArguments = ReadonlyMap<string | number, ParsedExpr>;
 
 /** Undefined for text that partita cannot parse. Spark may know it, as it does MERGE INTO. */
-export function parseForSpark(text: string, args: SqlArguments): Statement | undefined {
+export function parseForSpark(text: string, args: SqlArguments, dialect: Dialect): Statement | undefined {
   try {
-    return parseStatement(text, args);
+    return parseStatement(text, args, dialect);
   } catch (error) {
     if (error instanceof PartitaError && error.condition !== 'PARSE_EMPTY_STATEMENT') return undefined;
     throw error;

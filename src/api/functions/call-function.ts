@@ -1,5 +1,5 @@
 /** Turns the JavaScript arguments of a SQL function into a call, reading each one as PySpark does. */
-import { typeSql } from '../../columnar/types.js';
+import { exactTypeSql } from '../../columnar/types.js';
 import type { Param } from '../../functions/definition.js';
 import { findFunction } from '../../functions/registry.js';
 import type { ParsedCall, ParsedExpr } from '../../logical/syntax.js';
@@ -49,7 +49,7 @@ export function functionCall(name: string, given: readonly unknown[]): ParsedCal
   while (args.at(-1) === undefined && mayBeLeftOut(params[args.length - 1])) args.pop();
   const exprs = args.map((arg, position): ParsedExpr => {
     if (typeof arg === 'function') return toLambda(arg as (...params: Column[]) => unknown);
-    if (arg instanceof DataType) return literalOf(typeSql(arg.engineType));
+    if (arg instanceof DataType) return literalOf(exactTypeSql(arg.engineType));
     if (isPlainObject(arg) && position > 0 && TAKES_OPTIONS.test(name)) {
       return literalOf(new Map(Object.entries(arg).map(([key, value]) => [key, String(value)])));
     }

@@ -8,6 +8,7 @@ import { rethrowHere } from '../session/call-site.js';
 import { call, columnReference } from '../syntax-builders.js';
 import { functionCall } from './call-function.js';
 import type { ColumnCallback, FunctionArgument } from './signatures.js';
+import { activeDialect } from '../session/active-session.js';
 
 /** A column by name. A dot reaches into a struct or follows an alias, backticks quote a name, and `*` is every column. */
 export function col(name: string): Column {
@@ -25,7 +26,7 @@ export function lit(value: ColumnOrLiteral): Column {
 
 /** Parses a SQL expression. */
 export function expr(text: string): Column {
-  return new Column(rethrowHere(() => parseExpression(text)));
+  return new Column(rethrowHere(() => parseExpression(text, activeDialect())));
 }
 
 /** Starts a CASE, which `when` and `otherwise` on the result go on with. Where no branch holds, it is NULL. */

@@ -1,5 +1,6 @@
 /** Between DataFrames and JavaScript elements: `df.rdd`, `rdd.toDF()`, and the methods that map a DataFrame's rows. */
 import { PartitaError } from '../../common/errors.js';
+import type { Dialect } from '../../common/dialect.js';
 import { structOf, type DataType as EngineType } from '../../columnar/types.js';
 import { newAttribute, type Attribute } from '../../logical/expr.js';
 import { outputOf, type LogicalPlan, type MapRows } from '../../logical/plan.js';
@@ -40,14 +41,14 @@ export function rddOfRows<T>(frame: DataFrame<T>, site: string): RDD<T> {
   );
 }
 
-export function rddToPlan(rdd: RDD<unknown>, schema: SchemaArgument): ParsedPlan {
+export function rddToPlan(rdd: RDD<unknown>, schema: SchemaArgument, dialect: Dialect): ParsedPlan {
   const scan = (rowType: EngineType): ParsedPlan => ({
     kind: 'Lowered',
     name: 'ExternalRDD',
     child: { kind: 'OneRow' },
     lower: () => ({ kind: 'RddScan', rdd: rdd.node, rowType, output: attributesOf(rowType) }),
   });
-  if (schema !== undefined && !Array.isArray(schema)) return scan(rowTypeOf(schema as string | DataType));
+  if (schema !== undefined && !Array.isArray(schema)) return scan(rowTypeOf(schema as string | DataType, dialect));
   const names = schema && [...schema];
   return deferred(async ({ signal }) => {
     const { form, fields } = await shapeOf(rdd, signal);
@@ -76,10 +77,9 @@ export function mapRowsPlan(
   child: ParsedPlan,
   form: MapRows['form'],
   fn: UserFunction,
-  schema: string | DataType,
+  rowType: EngineType,
   keys: readonly ParsedExpr[] = [],
 ): ParsedPlan {
-  const rowType = rowTypeOf(schema);
   const lower = (input: LogicalPlan): LogicalPlan => {
     const fields = fieldsOf(input).slice(0, outputOf(input).length - keys.length);
     return { kind: 'MapRows', form, fn, fields, rowType, output: attributesOf(rowType), child: input };

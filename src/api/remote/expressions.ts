@@ -72,10 +72,10 @@ export class ExpressionTranslator {
         return { alias: { expr: this.one(expr.child), name: expr.names } };
       case 'Call':
         return this.call(expr);
-      case 'Cast':
-        return {
-          cast: { expr: this.one(expr.child), type: typeMessage(expr.type), evalMode: expr.isTry ? TRY_MODE : undefined },
-        };
+      case 'Cast': {
+        const target = expr.typeText === undefined ? { type: typeMessage(expr.type) } : { typeStr: expr.typeText };
+        return { cast: { expr: this.one(expr.child), ...target, evalMode: expr.isTry ? TRY_MODE : undefined } };
+      }
       case 'And':
       case 'Or':
         return junction(expr.kind.toLowerCase(), this.all(expr.operands));

@@ -314,7 +314,7 @@ export const MESSAGES = {
   ExpressionString: { expression: [1, 'string'] },
   Star: { unparsedTarget: [1, 'string'], planId: [2, 'int64'] },
   Alias: { expr: [1, 'Expression'], name: [2, 'string[]'] },
-  Cast: { expr: [1, 'Expression'], type: [2, 'DataType'], evalMode: [4, 'int32'] },
+  Cast: { expr: [1, 'Expression'], type: [2, 'DataType'], typeStr: [3, 'string'], evalMode: [4, 'int32'] },
   Regex: { colName: [1, 'string'], planId: [2, 'int64'] },
   SortOrder: { child: [1, 'Expression'], direction: [2, 'int32'], nullOrdering: [3, 'int32'] },
   Lambda: { function: [1, 'Expression'], arguments: [2, 'LambdaVariable[]'] },

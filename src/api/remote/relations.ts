@@ -1,7 +1,7 @@
 /** The nodes that DataFrame methods build, each as the relation that means the same. */
 import { internalError, unsupported } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
-import { typeSql } from '../../columnar/types.js';
+import { exactTypeSql } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import type { ParsedExpr, ParsedGrouping, ParsedPlan } from '../../logical/syntax.js';
 import { ASCENDING, DESCENDING, functionCall, type ExpressionTranslator } from './expressions.js';
@@ -27,7 +27,7 @@ export function relationOf(plan: ParsedPlan, inputs: readonly Relation[], exprs:
       return { project: { input: { range: { start: 0n, end: 1n, step: 1n, numPartitions: 1 } } } };
     case 'Read': {
       const { format, paths, options } = plan.source;
-      const schema = plan.source.schema?.map(({ name, type }) => `${quoteName(name)} ${typeSql(type)}`).join(', ');
+      const schema = plan.source.schema?.map(({ name, type }) => `${quoteName(name)} ${exactTypeSql(type)}`).join(', ');
       return { read: { dataSource: { format, paths, options: keyValues(options), schema } } };
     }
     case 'TableFunction': {

@@ -34,6 +34,14 @@ export interface CacheSnapshot {
 /** Settings that change a plan's result without showing in the plan. */
 const RESULT_SETTINGS = [
   'spark.sql.ansi.enabled',
+  'spark.sql.chunkBase64String.enabled',
+  'spark.sql.columnNameOfCorruptRecord',
+  'spark.sql.jsonGenerator.ignoreNullFields',
+  'spark.sql.legacy.csv.enableDateTimeParsingFallback',
+  'spark.sql.legacy.json.enableDateTimeParsingFallback',
+  'spark.sql.legacy.sizeOfNull',
+  'spark.sql.legacy.timeParserPolicy',
+  'spark.sql.mapKeyDedupPolicy',
   'spark.sql.session.timeZone',
   'spark.sql.parquet.datetimeRebaseModeInRead',
   'spark.sql.parquet.int96RebaseModeInRead',

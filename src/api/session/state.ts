@@ -1,5 +1,6 @@
 import { PartitaError } from '../../common/errors.js';
 import { DEFAULT_SETTINGS, isSettingKey, type Settings } from '../../common/settings.js';
+import { dialectOf, type Dialect } from '../../common/dialect.js';
 import type { ScalarUdf } from '../../logical/syntax.js';
 import { Engine } from '../../exec/engine.js';
 import type { JobPurpose } from '../../exec/monitor/job-record.js';
@@ -73,6 +74,10 @@ export class SessionState {
 
   get settings(): Settings {
     return this.configuration.settings;
+  }
+
+  get dialect(): Dialect {
+    return dialectOf(this.settings);
   }
 
   /** What names mean at this moment. */

@@ -2,6 +2,7 @@
 import { PartitaError } from '../../common/errors.js';
 import { quoteName } from '../../common/names.js';
 import type { Settings } from '../../common/settings.js';
+import { dialectOf, type Dialect } from '../../common/dialect.js';
 import { field, type DataType as EngineType, type Field } from '../../columnar/types.js';
 import type { Vector } from '../../columnar/vector.js';
 import type { ParsedPlan } from '../../logical/syntax.js';
@@ -21,14 +22,16 @@ const MANY_ROWS = 1024;
 export function rowsToPlan(data: Iterable<unknown>, schema: SchemaArgument, settings: Settings): ParsedPlan {
   const rows: readonly unknown[] = Array.isArray(data) ? data : [...data];
   const hasTypes = schema !== undefined && !Array.isArray(schema);
-  const columns = hasTypes ? readColumns(rows, rowTypeOf(schema as string | DataType)) : inferColumns(rows, schema);
+  const columns = hasTypes
+    ? readColumns(rows, rowTypeOf(schema as string | DataType, dialectOf(settings)))
+    : inferColumns(rows, schema);
   const vectors = columns.map((column) => ('vector' in column ? column.vector : toVector(column.field, column.values, settings)));
   return { kind: 'LocalData', schema: columns.map((column) => column.field), batch: { length: rows.length, columns: vectors } };
 }
 
 /** A struct for rows, or the type of plain values. */
-export function rowTypeOf(schema: string | DataType): EngineType {
-  return typeof schema === 'string' ? parseTypeOrSchema(schema) : toEngineType(schema);
+export function rowTypeOf(schema: string | DataType, dialect: Dialect): EngineType {
+  return typeof schema === 'string' ? parseTypeOrSchema(schema, dialect) : toEngineType(schema);
 }
 
 function inferColumns(

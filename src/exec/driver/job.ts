@@ -130,8 +130,8 @@ export class Job {
   }
 
   private warnOfInput(): void {
-    const { badRows, firstBadRow, firstWarning } = this.metrics;
-    if (firstWarning !== undefined) warn(firstWarning);
+    const { badRows, firstBadRow, warnings = {} } = this.metrics;
+    for (const message of Object.values(warnings)) warn(message);
     if (badRows === 0) return;
     const message = `${badRows} malformed ${badRows === 1 ? 'row was' : 'rows were'} dropped or read with NULLs. The first: ${firstBadRow}`;
     process.emitWarning(message, { type: 'PartitaWarning', code: 'MALFORMED_ROWS' });
@@ -238,6 +238,6 @@ export class Job {
     metrics.peakMemoryBytes = Math.max(metrics.peakMemoryBytes, task.peakMemoryBytes);
     metrics.badRows += task.badRows;
     metrics.firstBadRow ??= task.firstBadRow;
-    metrics.firstWarning ??= task.firstWarning;
+    if (task.warnings) metrics.warnings = { ...task.warnings, ...metrics.warnings };
   }
 }

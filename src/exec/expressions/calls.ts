@@ -25,7 +25,13 @@ export function compileCall(expr: Call | Cast, compiler: Compiler, isAttempted =
   const { context } = compiler;
   const [name, argExprs] = expr.kind === 'Call' ? [expr.name, expr.args] : ['cast', [expr.child, ...castsOfParts(expr)]];
   const forms: Partial<ScalarFunction> = expr.kind === 'Call' ? scalarFunction(name) : castForms(expr.mode);
-  const call: BoundCall = { ...callInfoOf(name, argExprs, context.settings), type: expr.type, task: context.task, isAttempted };
+  const call: BoundCall = {
+    ...callInfoOf(name, argExprs, context.settings),
+    type: expr.type,
+    task: context.task,
+    isAttempted,
+    warn: context.warn,
+  };
   const args = argExprs.map((arg) => compileArgument(arg, compiler));
   const takesNulls = forms.nulls === 'handled';
   const guards = argExprs.map((arg) => (takesNulls ? undefined : guardOf(arg, compiler)));

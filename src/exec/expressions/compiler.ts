@@ -1,6 +1,6 @@
 import type { Settings } from '../../common/settings.js';
 import type { Allocator, Scratch } from '../../columnar/allocator.js';
-import type { TaskInfo } from '../../functions/definition.js';
+import type { BoundCall, TaskInfo } from '../../functions/definition.js';
 import type { Expr } from '../../logical/expr.js';
 import type { TaskClosures } from '../closures/task-closures.js';
 import type { Evaluate } from './frame.js';
@@ -12,6 +12,7 @@ export interface EvalContext {
   readonly resources?: { newScratch(): Scratch };
   /** For `explain`: told of each call that is set up, with a way to show how it runs. */
   onCall?(source: () => string): void;
+  readonly warn?: BoundCall['warn'];
   readonly closures?: TaskClosures;
 }
 

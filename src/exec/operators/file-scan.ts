@@ -39,7 +39,7 @@ export function* scanFiles(
       metrics.badRows += count;
       metrics.firstBadRow ??= firstPlace;
     },
-    warn: (message) => void (metrics.firstWarning ??= message),
+    warn: (message) => context.resources.warn('input', message),
   };
 
   const run = new RunReader(scan, output, filters, context);

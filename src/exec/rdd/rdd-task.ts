@@ -156,7 +156,7 @@ function* readLines(split: FileSplit, { settings, resources }: TaskContext): Chu
     options: {},
     settings,
     badRows() {},
-    warn: (message) => void (resources.metrics.firstWarning ??= message),
+    warn: (message) => resources.warn('input', message),
   });
   const read = columnReaderFor(STRING, settings);
   try {

@@ -121,6 +121,7 @@ function begin(
     batchRows,
     task: { partition: 0 },
     resources,
+    warn: resources.warn,
     closures,
   };
   const storage: Storage = (place) =>

@@ -113,7 +113,9 @@ function mapConverter(type: MapType, settings: Settings): TryConvert {
     const given = isMap(map) ? [...map] : isPlainObject(map) ? Object.entries(map) : map;
     if (!Array.isArray(given) || !given.every((entry) => Array.isArray(entry) && entry.length === 2)) return undefined;
     const entries = given.map(([key, value]) => [convertKey(key), convertValue(value)]);
-    if (new Set(entries.map(([key]) => keyOf(key))).size === entries.length) return entries;
+    const distinct = new Map(entries.map((entry) => [keyOf(entry[0]), entry]));
+    if (distinct.size === entries.length) return entries;
+    if (settings['spark.sql.mapKeyDedupPolicy'] === 'LAST_WIN') return [...distinct.values()];
     throw new PartitaError('DUPLICATED_MAP_KEY', `${describeValue(map)} has the same key twice.`);
   };
 }

@@ -1,6 +1,7 @@
 /** How a cast is computed. The form for one row takes what the vector form declines, and raises the errors of ANSI mode. */
-import { sameType, storageOf } from '../../columnar/types.js';
-import type { BoundCall, CastMode, Forms, VectorForm } from '../definition.js';
+import type { Settings } from '../../common/settings.js';
+import { sameType, storageOf, type DataType } from '../../columnar/types.js';
+import type { CastMode, Forms, VectorForm } from '../definition.js';
 import { isNested, isTemporal } from './can-cast.js';
 import { castFunction } from './cast.js';
 import { castNestedVectors } from './nested-casts.js';
@@ -11,12 +12,12 @@ import { isNumberOrBoolean } from '../cells/number-cells.js';
 
 export function castForms(mode: CastMode): Forms {
   return {
-    vector: (call) => castVectors(call, mode),
+    vector: (call) => castVectors(call.argTypes[0], call.type, mode, call.settings),
     bind: ({ argTypes: [from], type, settings }) => castFunction(from, type, mode, settings),
   };
 }
 
-function castVectors({ argTypes: [from], type: to, settings }: BoundCall, mode: CastMode): VectorForm | undefined {
+export function castVectors(from: DataType, to: DataType, mode: CastMode, settings: Settings): VectorForm | undefined {
   if (sameType(from, to) || (storageOf(from) === 'bytes' && storageOf(to) === 'bytes')) return (args) => args.vector(0);
   if (isNested(from)) return castNestedVectors(from, to);
   if (isTemporal(from) || isTemporal(to)) return castTimes(from, to, mode, settings);

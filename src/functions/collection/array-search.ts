@@ -1,5 +1,6 @@
 /** Functions that measure arrays, find things in them, and treat them as sets. */
 import { PartitaError } from '../../common/errors.js';
+import { type Settings } from '../../common/settings.js';
 import { replaceFlagged } from '../../wasm/kernels.js';
 import { arrayOf, BIGINT, BOOLEAN, INT, isIntegral, mapOf, STRING, type DataType } from '../../columnar/types.js';
 import { either, without } from '../../columnar/flags.js';
@@ -36,6 +37,10 @@ function sizesOrMinusOne(args: VectorArguments): Vector {
   return fixedVector(length, values);
 }
 
+function countsNullAsMinusOne(settings: Settings): boolean {
+  return settings['spark.sql.legacy.sizeOfNull'] && !isAnsi(settings);
+}
+
 export const size = defineScalar({
   name: 'size',
   aliases: ['cardinality'],
@@ -43,10 +48,10 @@ export const size = defineScalar({
   params: [{ name: 'collection', type: ['array', 'map'] }],
   returns: INT,
   nulls: 'handled',
-  nullable: ({ argNullable, settings }) => argNullable[0] && isAnsi(settings),
+  nullable: ({ argNullable, settings }) => argNullable[0] && !countsNullAsMinusOne(settings),
   infallible: true,
   readsInPlace: [0],
-  vector: ({ settings }) => (isAnsi(settings) ? sizes : sizesOrMinusOne),
+  vector: ({ settings }) => (countsNullAsMinusOne(settings) ? sizesOrMinusOne : sizes),
   examples: { 'size(array(5, NULL))': '2', 'cardinality(map())': '0' },
 });
 

@@ -194,8 +194,8 @@ export const transformKeys = defineScalar({
   doc: 'The map with each key replaced by a function of the key and the value.',
   ...OVER_ENTRIES,
   returns: (call) => checkedMapType(call.argTypes[1], mapAt(call).value, mapAt(call).valueContainsNull),
-  vector: withResults((maps, keys, allocator, { argTypes }) =>
-    checkedMaps(withEntries(maps, keys, fieldsOf(maps.child)[1]), argTypes[1], allocator),
+  vector: withResults((maps, keys, allocator, { argTypes, settings }) =>
+    checkedMaps(withEntries(maps, keys, fieldsOf(maps.child)[1]), argTypes[1], settings, allocator),
   ),
   examples: { "transform_keys(map('x', 1), (k, v) -> upper(k))": '{X -> 1}' },
 });

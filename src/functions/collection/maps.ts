@@ -28,7 +28,7 @@ function typeOfPairs({ name, argTypes, argNullable, settings }: CallInfo): MapTy
   );
 }
 
-function pairing({ argTypes, constants, type }: BoundCall): VectorForm {
+function pairing({ argTypes, constants, type, settings }: BoundCall): VectorForm {
   const { key, value } = type as MapType;
   const hasFixedKeys = !isFloating(key) && constants.every((constant, i) => i % 2 === 1 || constant !== undefined);
   return (args) => {
@@ -40,15 +40,18 @@ function pairing({ argTypes, constants, type }: BoundCall): VectorForm {
       ),
     );
     const maps = withEntries(keys, keys.child, values.child);
-    if (!hasFixedKeys) return checkedMaps(maps, key, args.allocator);
-    checkedMaps(listVector(1, maps.offsets, slice(maps.child, 0, argTypes.length / 2)), key, args.allocator);
-    return maps;
+    if (hasFixedKeys) {
+      const count = argTypes.length / 2;
+      const first = checkedMaps(listVector(1, maps.offsets, slice(maps.child, 0, count)), key, settings, args.allocator);
+      if (first.child.length === count) return maps;
+    }
+    return checkedMaps(maps, key, settings, args.allocator);
   };
 }
 
 export const map = defineScalar({
   name: 'map',
-  doc: 'A map from keys and values in turn. A key cannot be NULL or appear twice.',
+  doc: 'A map from keys and values in turn. A key cannot be NULL. `spark.sql.mapKeyDedupPolicy` says whether it may appear twice.',
   params: [{ name: 'keysAndValues', type: 'any', variadic: true, optional: true }],
   coerce(call) {
     const { key, value } = typeOfPairs(call);
@@ -79,7 +82,7 @@ export const mapFromArrays = defineScalar({
         `\`map_from_arrays\` got ${keyCount} keys but ${valueCount} values.`,
       );
     }
-    return checkedMaps(withEntries(keys, keys.child, values.child), arrayAt(call).element, args.allocator);
+    return checkedMaps(withEntries(keys, keys.child, values.child), arrayAt(call).element, call.settings, args.allocator);
   },
   examples: { "map_from_arrays(array('x', 'y'), array(1, 2))": '{x -> 1, y -> 2}' },
 });
@@ -97,10 +100,15 @@ export const mapFromEntries = defineScalar({
   },
   nullable: (call) => call.argNullable[0] || arrayAt(call).containsNull,
   vector:
-    ({ type }) =>
+    ({ type, settings }) =>
     (args) => {
       const lists = packedAt(args, 0);
-      return checkedMaps(nullWhereFlagged(lists, lists.child.nulls, args.allocator), (type as MapType).key, args.allocator);
+      return checkedMaps(
+        nullWhereFlagged(lists, lists.child.nulls, args.allocator),
+        (type as MapType).key,
+        settings,
+        args.allocator,
+      );
     },
   examples: { "map_from_entries(array(struct('x', 1)))": '{x -> 1}' },
 });
@@ -112,14 +120,14 @@ function typeOfAll(call: CallInfo): DataType {
 
 export const mapConcat = defineScalar({
   name: 'map_concat',
-  doc: 'The entries of all the maps. A key that is in two of them is an error.',
+  doc: 'The entries of all the maps. `spark.sql.mapKeyDedupPolicy` says whether a key may be in two of them.',
   params: [{ name: 'maps', type: 'any', variadic: true, optional: true }],
   coerce: (call) => call.argTypes.map(() => typeOfAll(call)),
   returns: typeOfAll,
   vector:
-    ({ argTypes, type }) =>
+    ({ argTypes, type, settings }) =>
     (args) =>
-      checkedMaps(joinedArguments(args, argTypes.length, type), (type as MapType).key, args.allocator),
+      checkedMaps(joinedArguments(args, argTypes.length, type), (type as MapType).key, settings, args.allocator),
   examples: { "map_concat(map('x', 1), map('y', 2.5))": '{x -> 1.0, y -> 2.5}' },
 });
 

@@ -8,14 +8,14 @@ import { arrayOf, STRING } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
 import type { ListVector, Vector } from '../../columnar/vector.js';
 import { compileOnce } from '../compile-once.js';
-import { type BoundCall, type Rows, type VectorForm } from '../definition.js';
+import type { BoundCall, Rows, VectorForm } from '../definition.js';
 import { columnRegexFor } from '../string/column-regex.js';
 import { JavaRegex } from '../string/java-regex.js';
 import { NO_LIMIT } from '../string/matches.js';
 import { textOf } from '../string/text-column.js';
 import { checkedMaps, withEntries } from './map-keys.js';
 
-export function textToMap({ argTypes, constants }: BoundCall): VectorForm {
+export function textToMap({ argTypes, constants, settings }: BoundCall): VectorForm {
   const splitEntries = splitter(argTypes.length > 1 ? constants[1] : ',', NO_LIMIT);
   const splitKeys = splitter(argTypes.length > 2 ? constants[2] : ':', 2);
   return (args) => {
@@ -36,7 +36,7 @@ export function textToMap({ argTypes, constants }: BoundCall): VectorForm {
     const valueRows = allocator.allocate(Int32Array, count);
     for (let i = 0; i < count; i++) valueRows[i] = offsets[i + 1] - offsets[i] > 1 ? offsets[i] + 1 : NO_ROW;
     const [keys, values] = [gather(child, offsets, count, allocator), gatherOrNull(child, STRING, valueRows, count, allocator)];
-    return checkedMaps(withEntries(entries, keys, values), STRING, allocator);
+    return checkedMaps(withEntries(entries, keys, values), STRING, settings, allocator);
   };
 }
 

@@ -1,7 +1,7 @@
 /** Infers a CSV column's type by elimination: each value rules out the readings that it doesn't fit. */
-import { DATE, TIMESTAMP, TIMESTAMP_NTZ } from '../../columnar/types.js';
+import { DATE, TIMESTAMP, TIMESTAMP_NTZ, timestampTypeOf } from '../../columnar/types.js';
 import { mergeNumbers, noNumbers, observeNumber, type NumberEvidence } from '../text/number-evidence.js';
-import { datetimeParser, type TextParser } from '../text/scalar-text.js';
+import { datetimeParser, datetimeRecognizer, type TextParser } from '../text/scalar-text.js';
 import { candidatePatterns, datePartOf } from './date-spellings.js';
 import { BOOLEANS, javaNumber, nonFiniteNumber, plainNumber } from './field-parser.js';
 import type { CsvOptions } from './options.js';
@@ -50,7 +50,7 @@ export function noEvidence(options: CsvOptions): ColumnEvidence {
     dressedNumber: undefined,
     fitsDate: options.preferDate,
     fitsTimestamp: true,
-    fitsNtz: options.timestampNtzFormat !== undefined,
+    fitsNtz: options.timestampNtzFormat !== undefined || timestampTypeOf(options.settings) === TIMESTAMP_NTZ,
     patterns: [],
     hasTime: false,
     firstValue: '',
@@ -135,15 +135,17 @@ export class EvidenceCollector {
   private readonly byPattern = new Map<string, TextParser>();
 
   constructor(private readonly options: CsvOptions) {
-    const date = datetimeParser(DATE, options);
+    const date = datetimeRecognizer(DATE, options);
     // Made at once only to check the user's options: finding the machine's time zone is slow, and most files have no times.
     const isGiven = options.timestampFormat !== undefined || options.timeZone !== undefined;
-    let timestamp = isGiven ? datetimeParser(TIMESTAMP, options) : undefined;
+    let timestamp = isGiven ? datetimeRecognizer(TIMESTAMP, options) : undefined;
     this.date = (text) => (options.dateFormat !== undefined || ISO_DATE.test(text) ? date(text) : undefined);
     const isLenient = options.timestampFormat !== undefined || !options.detects;
     this.timestamp = (text) =>
-      isLenient || ISO_TIMESTAMP.test(text) ? (timestamp ??= datetimeParser(TIMESTAMP, options))(text) : undefined;
-    this.ntz = datetimeParser(TIMESTAMP_NTZ, options);
+      isLenient || ISO_TIMESTAMP.test(text) ? (timestamp ??= datetimeRecognizer(TIMESTAMP, options))(text) : undefined;
+    const ntz = datetimeRecognizer(TIMESTAMP_NTZ, options);
+    this.ntz = (text) =>
+      options.timestampNtzFormat !== undefined || !options.detects || ISO_TIMESTAMP.test(text) ? ntz(text) : undefined;
   }
 
   /** Takes in a value that is not NULL. */

@@ -32,8 +32,7 @@ function rowSchema(call: CallInfo): StructType {
   );
 }
 
-function parsingRows(call: CallInfo): VectorForm {
-  const { fields } = rowSchema(call);
+function parsingRows(call: CallInfo, { fields }: StructType): VectorForm {
   const options = csvOptions(optionsArgument(call, 2), call.settings, 'from_csv');
   checkFunctionMode(call.name, options);
   const corrupt = corruptPosition(fields, options);
@@ -62,10 +61,11 @@ export const from_csv = defineScalar({
   doc: 'Parses one CSV row into a struct of `schema`. A field that does not fit its type is NULL, unless the mode is FAILFAST.',
   params: [{ name: 'csv', type: STRING }, SCHEMA_PARAM, OPTIONS_PARAM],
   returns(call) {
-    parsingRows(call);
-    return rowSchema(call);
+    const type = rowSchema(call);
+    parsingRows(call, type);
+    return type;
   },
-  vector: parsingRows,
+  vector: (call) => parsingRows(call, call.type as StructType),
   examples: {
     "from_csv('7,plum', 'jars INT, jam STRING')": '{7, plum}',
     "from_csv('many;fig', 'jars INT, jam STRING', map('sep', ';'))": '{null, fig}',

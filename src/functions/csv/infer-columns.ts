@@ -1,11 +1,12 @@
 /** From what each file's values allow to the columns' types. Every file has its own spelling of numbers and dates. */
-import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
+import { BOOLEAN, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, timestampTypeOf, type DataType } from '../../columnar/types.js';
 import { mergeNumbers, numberType } from '../text/number-evidence.js';
 import { excerptOf } from '../text/text-options.js';
 import { isDatetime, isNumber, mergeEvidence, MISSING_VALUE, type ColumnEvidence } from './column-evidence.js';
 import { datePartOf, isAmbiguous } from './date-spellings.js';
 import type { Spelling } from './field-parser.js';
 import type { CsvOptions } from './options.js';
+import { patternOptionFor } from '../text/scalar-text.js';
 
 export interface FileEvidence {
   readonly sep: string;
@@ -164,8 +165,9 @@ function readDatetimes(column: ColumnEvidence, options: CsvOptions): Reading & {
   if (column.fitsTimestamp && !isSpelledDate) return { type: TIMESTAMP, spelling: {} };
   if (patterns.length === 0 || (hasTime ? options.timestampFormat : options.dateFormat) !== undefined) return { type: STRING };
   const choices = [...new Set(patterns.map((pattern) => (hasTime ? pattern : datePartOf(pattern))))];
-  if (!isAmbiguous(patterns)) return { type: hasTime ? TIMESTAMP : DATE, spelling: { pattern: choices[0] } };
+  const type = hasTime ? timestampTypeOf(options.settings) : DATE;
+  if (!isAmbiguous(patterns)) return { type, spelling: { pattern: choices[0] } };
   const cause = patterns[0].includes('yyyy') ? 'day and month cannot be told apart' : 'the year has no century';
-  const option = `${hasTime ? 'timestampFormat' : 'dateFormat'} to ${choices.map((choice) => `'${choice}'`).join(' or ')}`;
+  const option = `${patternOptionFor(type)} to ${choices.map((choice) => `'${choice}'`).join(' or ')}`;
   return { type: STRING, doubt: `stays text: ${cause} in dates such as ${column.firstValue}. Set the option ${option}` };
 }

@@ -35,7 +35,7 @@ export interface CsvOptions extends TextOptions {
 /** The SQL functions keep to Spark in everything, so they differ from files in some defaults. */
 export function csvOptions(options: Options, settings: Settings, use: 'file' | 'from_csv' | 'to_csv'): CsvOptions {
   const reader = new OptionReader(options);
-  const shared = readTextOptions(reader, settings);
+  const shared = readTextOptions(reader, settings, 'csv');
   const character = (name: string): string | undefined => {
     const value = reader.text(name);
     if (value !== undefined && (value.length > 1 || value > '\x7f' || /[\r\n]/.test(value))) {
@@ -54,7 +54,7 @@ export function csvOptions(options: Options, settings: Settings, use: 'file' | '
     header: reader.flag('header', false),
     skipRows: reader.integer('skipRows', 0),
     inferSchema: reader.flag('inferSchema', false),
-    preferDate: reader.flag('preferDate', true),
+    preferDate: reader.flag('preferDate', true) && settings['spark.sql.legacy.timeParserPolicy'] !== 'LEGACY',
     enforceSchema: reader.flag('enforceSchema', true),
     trimsStart: reader.flag('ignoreLeadingWhiteSpace', use === 'to_csv'),
     trimsEnd: reader.flag('ignoreTrailingWhiteSpace', use === 'to_csv'),

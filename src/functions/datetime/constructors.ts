@@ -10,6 +10,7 @@ import {
   STRING,
   TIMESTAMP,
   TIMESTAMP_NTZ,
+  timestampTypeOf,
   YEAR_MONTH_INTERVAL,
   type DataType,
 } from '../../columnar/types.js';
@@ -77,7 +78,8 @@ export const makeDate = defineScalar({
 
 function makingTimestamps(call: BoundCall): VectorForm {
   return ofFields(call, (math, [years, months, days, hours, minutes], args) => {
-    const zones = call.argTypes.length > 6 ? zonesNamedBy(args, 6) : zoneFor(call.type, call.settings);
+    const named = call.argTypes.length > 6 ? zonesNamedBy(args, 6) : undefined;
+    const zones = (call.type.kind === 'timestamp' && named) || zoneFor(call.type, call.settings);
     const missing: Failure = (row) => {
       const micros = exactAt(args.vector(5) as ExactVector, row);
       const seconds = formatDecimal(micros, 6);
@@ -137,11 +139,13 @@ const UNZONED = {
   vector: makingTimestamps,
 } as const;
 
+/** Six fields give whichever type the word TIMESTAMP means. */
+const AS_CONFIGURED = { ...ZONED, returns: ({ settings }: CallInfo) => timestampTypeOf(settings) } as const;
+
 export const makeTimestamp = defineScalar({
   name: 'make_timestamp',
-  aliases: ['make_timestamp_ltz'],
   doc: 'The timestamp with these six fields in `zone`, by default that of the session. A date and a TIME literal may stand for them.',
-  ...ZONED,
+  ...AS_CONFIGURED,
   nullable: nullableWithoutAnsi,
   examples: {
     'make_timestamp(2024, 5, 6, 7, 8, 9.5)': '2024-05-06 07:08:09.5',
@@ -151,11 +155,26 @@ export const makeTimestamp = defineScalar({
 
 export const tryMakeTimestamp = defineScalar({
   name: 'try_make_timestamp',
-  aliases: ['try_make_timestamp_ltz'],
   doc: '`make_timestamp`, with NULL for a timestamp that does not exist.',
-  ...ZONED,
+  ...AS_CONFIGURED,
   nullable: true,
   examples: { 'try_make_timestamp(2023, 2, 29, 0, 0, 0)': 'NULL' },
+});
+
+export const makeTimestampLtz = defineScalar({
+  name: 'make_timestamp_ltz',
+  doc: '`make_timestamp`, with an instant for its result whatever `spark.sql.timestampType` is.',
+  ...ZONED,
+  nullable: nullableWithoutAnsi,
+  examples: { "unix_seconds(make_timestamp_ltz(1970, 1, 1, 0, 0, 0, '-01'))": '3600' },
+});
+
+export const tryMakeTimestampLtz = defineScalar({
+  name: 'try_make_timestamp_ltz',
+  doc: '`make_timestamp_ltz`, with NULL for a timestamp that does not exist.',
+  ...ZONED,
+  nullable: true,
+  examples: { 'try_make_timestamp_ltz(2024, 13, 1, 0, 0, 0)': 'NULL' },
 });
 
 export const makeTimestampNtz = defineScalar({

@@ -31,3 +31,9 @@ export function parseTimeOfDay(text: string): number | undefined {
   const isTime = readTimestamp(bytes, 0, bytes.length, reading) && Number.isNaN(reading.days) && !reading.zone;
   return isTime ? reading.secondOfDay * MICROS_PER_SECOND + reading.fraction : undefined;
 }
+
+/** Whether the text is a timestamp with a zone or an offset. */
+export function namesZone(text: string): boolean {
+  const [bytes, reading] = [encodeUtf8(text), new TimeReading()];
+  return readTimestamp(bytes, 0, bytes.length, reading) && reading.zone !== undefined;
+}

@@ -1,19 +1,26 @@
 /** Functions between text and dates or timestamps. */
 import { PartitaError } from '../../common/errors.js';
-import { BIGINT, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type DataType } from '../../columnar/types.js';
+import type { Settings } from '../../common/settings.js';
+import { BIGINT, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, timestampTypeOf, type DataType } from '../../columnar/types.js';
 import type { Exact } from '../../columnar/value.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
 import { rowStrings } from '../../columnar/gather.js';
 import { withNulls, type BytesVector } from '../../columnar/vector.js';
 import { implicitType, isAnsi } from '../coercion.js';
-import { defineScalar, type Argument, type BoundCall, type Rewriter, type VectorForm } from '../definition.js';
+import {
+  defineScalar,
+  type Argument,
+  type BoundCall,
+  type Rewriter,
+  type ScalarFunction,
+  type VectorForm,
+} from '../definition.js';
 import { unexpectedInputType } from '../signature.js';
 import { sessionZone, zoneFor } from './time-zone.js';
 import { formForEachText } from '../text-groups.js';
 import { whole, withMath } from './column-math.js';
-import { patternFormatter } from './pattern-format.js';
-import { TimeParser } from './read-times.js';
 import { startsOfDays, timesOf, timesVector, towardsZero } from './time-columns.js';
+import { formatterUnderPolicy, parserUnderPolicy } from './parser-policy.js';
 
 const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 const PATTERN = { name: 'pattern', type: STRING, optional: true } as const;
@@ -28,7 +35,7 @@ export const dateFormat = defineScalar({
   returns: STRING,
   vector: ({ settings }) =>
     formForEachText(1, STRING, (pattern) => {
-      const format = patternFormatter(pattern, TIMESTAMP, sessionZone(settings));
+      const format = formatterUnderPolicy(pattern, 'function', TIMESTAMP, sessionZone(settings), settings);
       return withMath((math, args) => format(math, args.operand(0)));
     }),
   examples: { "date_format('2024-03-09 15:04:00', 'EEE d MMM yyyy, h:mm a')": 'Sat 9 Mar 2024, 3:04 PM' },
@@ -56,7 +63,7 @@ function parsing({ name, argTypes, settings }: BoundCall, type: DataType): Vecto
   if (from.kind !== 'string') return (args) => withNulls(args.vector(0), args.nulls);
   const fails = isAnsi(settings) && !name.startsWith('try_');
   const byPattern = (pattern: string): VectorForm => {
-    const parser = new TimeParser(type, { pattern, zone: zoneFor(type, settings) });
+    const parser = parserUnderPolicy(type, { pattern, zone: zoneFor(type, settings), style: 'function' }, settings);
     const ofEmpty = parser.parse('');
     return (args) => {
       const { nulls, allocator } = args;
@@ -78,59 +85,75 @@ function parsing({ name, argTypes, settings }: BoundCall, type: DataType): Vecto
 }
 
 const SOURCE = { name: 'value', type: [STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ] } as const;
-const PARSING = {
-  params: [SOURCE, PATTERN],
-  nullable: true,
-  vector: (call: BoundCall) => parsing(call, call.type),
-} as const;
+const SOURCE_AND_PATTERN = [SOURCE, PATTERN] as const;
 
-function castWithoutPattern(args: readonly Argument[], rewriter: Rewriter, type: DataType, mode?: 'try'): Argument | undefined {
-  return args.length === 1 ? rewriter.cast(args[0], type, mode) : undefined;
+type TimestampReading = Pick<ScalarFunction, 'returns' | 'nullable' | 'rewrite' | 'vector'> & {
+  readonly params: typeof SOURCE_AND_PATTERN;
+};
+
+/** The parts that `to_timestamp` and its kin share. */
+function readingTimestamps(typeOf: (settings: Settings) => DataType, mode?: 'try'): TimestampReading {
+  return {
+    params: SOURCE_AND_PATTERN,
+    returns: ({ settings }) => typeOf(settings),
+    nullable: true,
+    rewrite([value, pattern], rewriter) {
+      const type = typeOf(rewriter.settings);
+      return pattern ? undefined : rewriter.cast(type.kind === 'timestamp' ? value : textOrTime(value, rewriter), type, mode);
+    },
+    vector: (call) => parsing(call, call.type),
+  };
 }
 
 export const toTimestamp = defineScalar({
   name: 'to_timestamp',
-  aliases: ['to_timestamp_ltz'],
   doc: 'Reads a timestamp by a Java datetime pattern, or as a cast does when there is none.',
-  ...PARSING,
-  returns: TIMESTAMP,
-  rewrite: (args, rewriter) => castWithoutPattern(args, rewriter, TIMESTAMP),
+  ...readingTimestamps(timestampTypeOf),
   examples: { "to_timestamp('9.3.2024 7:05 pm', 'd.M.yyyy h:mm a')": '2024-03-09 19:05:00' },
+});
+
+export const toTimestampLtz = defineScalar({
+  name: 'to_timestamp_ltz',
+  doc: '`to_timestamp`, with an instant for its result whatever `spark.sql.timestampType` is.',
+  ...readingTimestamps(() => TIMESTAMP),
+  examples: { "unix_seconds(to_timestamp_ltz('1970 +01', 'yyyy X'))": '-3600' },
 });
 
 export const tryToTimestamp = defineScalar({
   name: 'try_to_timestamp',
   doc: '`to_timestamp`, with NULL for text that does not match.',
-  ...PARSING,
-  returns: TIMESTAMP,
-  rewrite: (args, rewriter) => castWithoutPattern(args, rewriter, TIMESTAMP, 'try'),
+  ...readingTimestamps(timestampTypeOf, 'try'),
   examples: { "try_to_timestamp('31/04/2024', 'dd/MM/yyyy')": 'NULL' },
 });
+
+export const tryToTimestampLtz = defineScalar({ name: 'try_to_timestamp_ltz', ...readingTimestamps(() => TIMESTAMP, 'try') });
 
 export const toTimestampNtz = defineScalar({
   name: 'to_timestamp_ntz',
   doc: 'Reads a timestamp without a time zone by a Java datetime pattern, or as a cast does when there is none.',
-  ...PARSING,
-  returns: TIMESTAMP_NTZ,
-  rewrite: (args, rewriter) => castWithoutPattern(args, rewriter, TIMESTAMP_NTZ),
+  ...readingTimestamps(() => TIMESTAMP_NTZ),
   examples: { "to_timestamp_ntz('202403091905', 'yyyyMMddHHmm')": '2024-03-09 19:05:00' },
 });
 
 export const toDate = defineScalar({
   name: 'to_date',
   doc: 'Reads a date by a Java datetime pattern, or as a cast does when there is none.',
-  params: [SOURCE, PATTERN],
+  params: SOURCE_AND_PATTERN,
   rewrite: (args, rewriter) =>
-    rewriter.cast(args.length === 1 ? textOrTime(args[0], rewriter) : rewriter.call('to_timestamp', ...args), DATE),
+    rewriter.cast(args.length === 1 ? textOrTime(args[0], rewriter) : rewriter.call('to_timestamp_ltz', ...args), DATE),
   examples: { "to_date('March 9, 2024', 'MMMM d, y')": '2024-03-09' },
 });
 
 export const tryToDate = defineScalar({
   name: 'try_to_date',
   doc: '`to_date`, with NULL for text that does not match.',
-  params: [SOURCE, PATTERN],
+  params: SOURCE_AND_PATTERN,
   rewrite: (args, rewriter) =>
-    rewriter.cast(args.length === 1 ? textOrTime(args[0], rewriter) : rewriter.call('try_to_timestamp', ...args), DATE, 'try'),
+    rewriter.cast(
+      args.length === 1 ? textOrTime(args[0], rewriter) : rewriter.call('try_to_timestamp_ltz', ...args),
+      DATE,
+      'try',
+    ),
   examples: { "try_to_date('soon')": 'NULL' },
 });
 

@@ -25,7 +25,7 @@ export type TimeFormatter = (math: ColumnMath, values: Operand) => BytesVector;
 const MOST_YEAR_DIGITS = 7;
 
 /** The fields of some dates or timestamps. Those that take work are found when they are first asked for. */
-class Moments {
+export class Moments {
   readonly instants: Times = { seconds: 0, fraction: 0 };
   readonly offsets: Numbers = 0;
   readonly days: Numbers;
@@ -65,9 +65,9 @@ class Moments {
   }
 }
 
-type Writer = (moments: Moments, out: TextSlots) => void;
+export type Writer = (moments: Moments, out: TextSlots) => void;
 
-const NUMBERS: Readonly<Record<string, (moments: Moments) => Numbers>> = {
+export const NUMBERS: Readonly<Record<string, (moments: Moments) => Numbers>> = {
   G: ({ math, dates }) => math.clamp(dates.years, 0, 1),
   Q: ({ math, days }) => dateField(math, days, DateField.quarter),
   q: ({ math, days }) => dateField(math, days, DateField.quarter),
@@ -102,12 +102,12 @@ export function plainFormatter(type: DataType, zone: TimeZone | undefined): Time
   return formatterOf([...fixedWriters('yyyy-MM-dd HH:mm:ss'), fraction], type, zone);
 }
 
-/** What CSV and JSON have: `2024-05-06T07:08:09.500Z`. `isExact` goes on to microseconds, and an offset's seconds, where there are some. */
+/** What CSV and JSON have: `2024-05-06T07:08:09.500Z`. `isExact` goes on to microseconds where there are some. */
 export function isoFormatter(type: DataType, zone: TimeZone | undefined, isExact: boolean): TimeFormatter {
   if (type.kind === 'date') return plainFormatter(type, zone);
   const writers = fixedWriters(`yyyy-MM-dd'T'HH:mm:ss${isExact ? '' : '.SSS'}`);
   if (isExact) writers.push(({ instants }, out) => out.fraction(instants.fraction, 3));
-  if (zone) writers.push(zoneWriter({ kind: 'field', letter: 'X', count: isExact ? 5 : 3 }, zone));
+  if (zone) writers.push(zoneWriter({ kind: 'field', letter: 'X', count: 5 }, zone));
   return formatterOf(writers, type, zone);
 }
 
@@ -115,7 +115,7 @@ function fixedWriters(pattern: string): Writer[] {
   return writersOf(tokenizePattern(pattern, 'format'), undefined, false);
 }
 
-function formatterOf(writers: readonly Writer[], type: DataType, zone: TimeZone | undefined): TimeFormatter {
+export function formatterOf(writers: readonly Writer[], type: DataType, zone: TimeZone | undefined): TimeFormatter {
   return (math, values) => {
     const [moments, out] = [new Moments(math, values, type, zone), new TextSlots(math)];
     for (const write of writers) write(moments, out);
@@ -165,7 +165,7 @@ function writeYears(math: ColumnMath, given: Numbers, count: number, withEra: bo
   out.word(['-', '', '+'], math.plus(math.clamp(math.plus(years, 1), 0, 1), isLong)).digits(sizes, count, MOST_YEAR_DIGITS);
 }
 
-function zoneWriter(token: FieldToken, zone: TimeZone): Writer {
+export function zoneWriter(token: FieldToken, zone: TimeZone): Writer {
   if (token.letter === 'V') return (_, out) => out.text(zone.id);
   if (token.letter !== 'z') return ({ offsets }, out) => out.textFor(offsets, (offset) => styledOffset(offset, token));
   const nameAt = zoneNamer(zone, token.count === 4 ? 'long' : 'short');
@@ -173,7 +173,7 @@ function zoneWriter(token: FieldToken, zone: TimeZone): Writer {
     out.textFor(offsets, (_, row) => nameAt(numberAt(instants.seconds, row) * MICROS_PER_SECOND));
 }
 
-function styledOffset(offset: number, token: FieldToken): string {
+export function styledOffset(offset: number, token: FieldToken): string {
   const style = offsetStyleOf(token);
   if (offset === 0) return style?.zero ?? 'GMT';
   const full = offsetText(offset);

@@ -88,7 +88,11 @@ function checkField(pattern: string, letter: string, count: number, purpose: 'fo
 function badPattern(pattern: string, subCondition: string, why: string): PartitaError {
   const reason = `'${pattern}' is not a valid datetime pattern: ${why}.`;
   const wasValid = !/[^GyMdkHmsSEDFwWahKzZYuXL\P{L}]|XXXX|'/u.test(pattern.replace(/'[^']*'|[^ -~]/g, ' '));
-  if (wasValid) return new PartitaError('INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_PATTERN_RECOGNITION', reason);
+  if (wasValid)
+    return new PartitaError(
+      'INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_PATTERN_RECOGNITION',
+      `${reason} spark.sql.legacy.timeParserPolicy=LEGACY would accept it.`,
+    );
   if (subCondition === 'WEEK_BASED')
     return new PartitaError('INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_WEEK_BASED_PATTERN', reason);
   return new PartitaError(`INVALID_DATETIME_PATTERN.${subCondition}`, reason);

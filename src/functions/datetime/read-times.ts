@@ -18,13 +18,17 @@ import type { TimeZone } from './time-zone.js';
 import { MICROS_PER_SECOND, SECONDS_PER_DAY } from './units.js';
 import { suitsKernels } from '../cells/cells.js';
 
-interface TimeSpelling {
+export interface TimeSpelling {
   /** A Java datetime pattern. Without one, the forms are those of a cast. */
   readonly pattern?: string;
   /** For a TIMESTAMP. A zone in the text wins over it. */
   readonly zone?: TimeZone;
   /** For a TIMESTAMP_NTZ, where a zone in the text is otherwise dropped. */
   readonly refusesZones?: boolean;
+  /** Stands in for the pattern. */
+  readonly reader?: TimeReader;
+  /** Tried in turn on text that does not match. */
+  readonly others?: readonly TimeReader[];
 }
 
 const MIN_KERNEL_CELLS = 16;
@@ -46,9 +50,11 @@ export class TimeParser {
     private readonly type: DataType,
     private readonly spelling: TimeSpelling,
   ) {
-    const tokens = (this.tokens = spelling.pattern === undefined ? undefined : tokenizePattern(spelling.pattern, 'parse'));
+    const { pattern, reader, others = [] } = spelling;
+    const tokens = (this.tokens = pattern === undefined || reader ? undefined : tokenizePattern(pattern, 'parse'));
     this.zone = type.kind === 'timestamp' ? spelling.zone : undefined;
-    this.read = tokens ? patternReader(tokens) : type.kind === 'date' ? readDate : readTimestamp;
+    this.read = others.reduce(orElse, reader ?? (tokens ? patternReader(tokens) : castReader(type)));
+    if (reader) this.layout = null;
   }
 
   /** Undefined for text that does not match. */
@@ -108,6 +114,14 @@ export class TimeParser {
       ? seconds
       : NaN;
   }
+}
+
+export function castReader(type: DataType): TimeReader {
+  return type.kind === 'date' ? readDate : readTimestamp;
+}
+
+function orElse(first: TimeReader, second: TimeReader): TimeReader {
+  return (data, start, end, out) => first(data, start, end, out) || second(data, start, end, out);
 }
 
 function exactOf(seconds: number, fraction: number): Exact {

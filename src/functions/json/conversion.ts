@@ -38,8 +38,7 @@ function checkNested(name: string, type: DataType): void {
   );
 }
 
-function parsingDocuments(call: CallInfo): VectorForm {
-  const type = schemaArgument(call);
+function parsingDocuments(call: CallInfo, type: DataType): VectorForm {
   const options = jsonOptions(optionsArgument(call, 2), call.settings, 'function');
   checkNested(call.name, type);
   if (containsType(type, (inner) => inner.kind === 'map' && inner.key.kind !== 'string')) {
@@ -102,11 +101,12 @@ export const from_json = defineScalar({
   doc: 'Parses JSON text as the struct, array or map of `schema`. What does not fit is NULL, unless the mode is FAILFAST.',
   params: [{ name: 'json', type: STRING, strict: true }, SCHEMA_PARAM, OPTIONS_PARAM],
   returns(call) {
-    parsingDocuments(call);
-    return schemaArgument(call);
+    const type = schemaArgument(call);
+    parsingDocuments(call, type);
+    return type;
   },
   nullable: true,
-  vector: parsingDocuments,
+  vector: (call) => parsingDocuments(call, call.type),
   examples: {
     'from_json(\'{"jam": "fig", "jars": "many"}\', \'jam STRING, jars INT\')': '{fig, null}',
     "from_json('[4, null]', 'ARRAY<INT>')": '[4, null]',

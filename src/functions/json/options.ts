@@ -40,10 +40,10 @@ export function jsonOptions(options: Options, settings: Settings, use: 'file' | 
     prefersDecimal: reader.flag('prefersDecimal', false),
     inferTimestamp: reader.flag('inferTimestamp', false),
     dropFieldIfAllNull: reader.flag('dropFieldIfAllNull', false),
-    ignoreNullFields: reader.flag('ignoreNullFields', true),
+    ignoreNullFields: reader.flag('ignoreNullFields', settings['spark.sql.jsonGenerator.ignoreNullFields']),
     pretty: reader.flag('pretty', false),
     escapesNonAscii: reader.flag('writeNonAsciiCharacterAsCodePoint', false),
-    ...readTextOptions(reader, settings),
+    ...readTextOptions(reader, settings, 'json'),
   };
   if (parsed.lineSep !== undefined && !/^(\r?\n|\r)$/.test(parsed.lineSep))
     throw invalidOption('lineSep', parsed.lineSep, '\\n, \\r\\n or \\r');

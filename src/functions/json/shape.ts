@@ -10,6 +10,8 @@ import {
   STRING,
   structOf,
   TIMESTAMP,
+  TIMESTAMP_NTZ,
+  timestampTypeOf,
   type DataType,
   type Field,
 } from '../../columnar/types.js';
@@ -21,11 +23,12 @@ import {
   observePlainNumber,
   type NumberEvidence,
 } from '../text/number-evidence.js';
-import { datetimeParser, type TextParser } from '../text/scalar-text.js';
+import { datetimeRecognizer, type TextParser } from '../text/scalar-text.js';
 import { POINT } from '../text/text-buffer.js';
 import { KeyTable } from './key-table.js';
 import { CLOSE_BRACE, CLOSE_BRACKET, Token, type JsonLexer } from './lexer.js';
 import type { JsonOptions } from './options.js';
+import { usesLegacyPatterns } from '../datetime/legacy-pattern.js';
 
 export const MAX_FIELDS = 20_480;
 export const MAX_NESTING = 100;
@@ -38,6 +41,7 @@ export interface Shape {
   hasBoolean: boolean;
   hasString: boolean;
   hasTimestamp: boolean;
+  hasNtz: boolean;
   numbers: NumberEvidence | undefined;
   element: Shape | undefined;
   fields: Map<string, Shape> | undefined;
@@ -50,6 +54,7 @@ export function emptyShape(): Shape {
     hasBoolean: false,
     hasString: false,
     hasTimestamp: false,
+    hasNtz: false,
     numbers: undefined,
     element: undefined,
     fields: undefined,
@@ -62,6 +67,7 @@ export class ShapeObserver {
   private element: ShapeObserver | undefined;
   private keys: KeyTable<ShapeObserver> | undefined;
   private readonly timestamp: TextParser | undefined;
+  private readonly ntz: TextParser | undefined;
 
   /** `positionOf` turns a place in the lexer's buffer into one in the whole text. */
   constructor(
@@ -71,7 +77,9 @@ export class ShapeObserver {
     private readonly depth = 0,
   ) {
     if (depth > MAX_NESTING) throw limitExceeded(`is nested over ${MAX_NESTING} levels deep`);
-    this.timestamp = options.inferTimestamp ? datetimeParser(TIMESTAMP, options) : undefined;
+    this.timestamp = options.inferTimestamp ? datetimeRecognizer(TIMESTAMP, options) : undefined;
+    const takesNtz = timestampTypeOf(options.settings) === TIMESTAMP_NTZ || usesLegacyPatterns(TIMESTAMP, options.settings);
+    this.ntz = options.inferTimestamp && takesNtz ? datetimeRecognizer(TIMESTAMP_NTZ, options) : undefined;
   }
 
   observe(lexer: JsonLexer): void {
@@ -81,7 +89,8 @@ export class ShapeObserver {
       // To Spark an empty string says nothing about the type, and then is a bad value among numbers.
       if (shape.hasString || (lexer.at - lexer.tokenStart === 2 && !this.options.detects)) return;
       this.noteFirst('a string', lexer);
-      if (this.timestamp?.(lexer.stringText()) === undefined) shape.hasString = true;
+      if (this.ntz?.(lexer.stringText()) !== undefined) shape.hasNtz = true;
+      else if (this.timestamp?.(lexer.stringText()) === undefined) shape.hasString = true;
       else shape.hasTimestamp = true;
     } else if (token === Token.integer || token === Token.fraction) {
       // The first digits of a number that a buffer cuts off would speak for another type.
@@ -139,6 +148,7 @@ export function mergeShape(into: Shape, from: Shape): void {
   into.hasBoolean ||= from.hasBoolean;
   into.hasString ||= from.hasString;
   into.hasTimestamp ||= from.hasTimestamp;
+  into.hasNtz ||= from.hasNtz;
   if (from.numbers) into.numbers = mergeNumbers(into.numbers ?? noNumbers(), from.numbers);
   if (from.element) mergeShape((into.element ??= emptyShape()), from.element);
   if (!from.fields) return;
@@ -149,7 +159,9 @@ export function mergeShape(into: Shape, from: Shape): void {
 /** Undefined when nothing is left to read: an object with no fields, or only NULLs under dropFieldIfAllNull. */
 export function typeOfShape(shape: Shape, options: JsonOptions): DataType | undefined {
   const { numbers, element, fields } = shape;
-  const kinds = [shape.hasBoolean, shape.hasString, shape.hasTimestamp, numbers, element, fields].filter(Boolean).length;
+  const kinds = [shape.hasBoolean, shape.hasString, shape.hasTimestamp || shape.hasNtz, numbers, element, fields].filter(
+    Boolean,
+  ).length;
   if (kinds === 0) return options.dropFieldIfAllNull ? undefined : STRING;
   if (kinds > 1 || shape.hasString) return STRING;
   if (element) {
@@ -161,6 +173,7 @@ export function typeOfShape(shape: Shape, options: JsonOptions): DataType | unde
     return typed.length > 0 ? structOf(typed) : undefined;
   }
   if (shape.hasTimestamp) return TIMESTAMP;
+  if (shape.hasNtz) return timestampTypeOf(options.settings);
   if (options.primitivesAsString) return STRING;
   return numbers ? typeOfNumbers(numbers, options) : BOOLEAN;
 }

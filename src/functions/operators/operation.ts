@@ -32,6 +32,8 @@ export interface Operation {
   coerce(call: CallInfo): readonly DataType[];
   /** The type that holds every result, however many digits that takes. Without it the result is a bigint. */
   decimalType?(left: DecimalType, right: DecimalType): DecimalType;
+  /** For a type of over 38 digits when precision may not be lost. Without it the whole scale is kept. */
+  keptScale?(unbounded: DecimalType): number;
   formula(scales: Scales): Formula;
 }
 
@@ -42,10 +44,12 @@ function unboundedType({ decimalType }: Operation, [left, right]: readonly DataT
   return left.kind === 'decimal' ? decimalType(left, right as DecimalType) : left;
 }
 
-/** Past 38 digits a decimal keeps its whole part and gives up its fraction, down to six digits. */
-function resultType(operation: Operation, argTypes: readonly DataType[]): DataType {
+/** Past 38 digits a decimal keeps its whole part and gives up its fraction, down to six digits, unless the settings forbid that. */
+function resultType(operation: Operation, { argTypes, settings }: CallInfo): DataType {
   const type = unboundedType(operation, argTypes);
   if (type.kind !== 'decimal' || type.precision <= MAX_PRECISION) return type;
+  if (!settings['spark.sql.decimalOperations.allowPrecisionLoss'])
+    return decimal(MAX_PRECISION, operation.keptScale?.(type) ?? Math.min(type.scale, MAX_PRECISION));
   return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - (type.precision - type.scale), Math.min(type.scale, LEAST_KEPT_SCALE)));
 }
 
@@ -122,7 +126,7 @@ export function arithmetic(operation: Operation, fixedMode?: 'try'): Behaviour {
   const modeOf = (call: CallInfo): CastMode => fixedMode ?? sessionCastMode(call.settings);
   return {
     coerce: operation.coerce,
-    returns: ({ argTypes }) => resultType(operation, argTypes),
+    returns: (call) => resultType(operation, call),
     nullable: (call) =>
       call.argNullable.includes(true) ||
       operation.byZero !== undefined ||

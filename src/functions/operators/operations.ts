@@ -1,5 +1,5 @@
 /** Each operation's decimal type, and how its result comes from unscaled operands. */
-import { decimal, type DecimalType } from '../../columnar/types.js';
+import { decimal, MAX_PRECISION, type DecimalType } from '../../columnar/types.js';
 import type { Formula } from '../math/exact-vectors.js';
 import { Operator } from '../math/narrow.js';
 import { arithmeticTypes, divisionTypes, integralDivisionTypes } from './operand-types.js';
@@ -46,6 +46,12 @@ export const DIVIDE: Operation = {
   decimalType(left, right) {
     const scale = Math.max(6, left.scale + right.precision + 1);
     return decimal(wholeDigits(left) + right.scale + scale, scale);
+  },
+  // The fraction gives up a little over half of the digits that are too many.
+  keptScale(type) {
+    const scale = Math.min(type.scale, MAX_PRECISION);
+    const excess = Math.min(wholeDigits(type), MAX_PRECISION) + scale - MAX_PRECISION;
+    return excess > 0 ? scale - (excess >> 1) - 1 : scale;
   },
   formula: ({ left, right, result }) => ({ operator: Operator.roundedQuotient, leftDigits: result + right - left }),
 };

@@ -98,10 +98,10 @@ export const base64 = defineScalar({
   params: [BYTES],
   returns: STRING,
   infallible: true,
-  vector: () => (args) =>
+  vector: ({ settings }) => (args) =>
     textVector(
       args,
-      rewritten(textAt(args, 0), 78 / 57, args, (...rest) => kernels.encodeBase64(true, ...rest)),
+      rewritten(textAt(args, 0), 78 / 57, args, (...rest) => kernels.encodeBase64(settings['spark.sql.chunkBase64String.enabled'], ...rest)),
     ),
   examples: { "base64('ok')": 'b2s=' },
 });

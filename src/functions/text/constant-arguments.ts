@@ -1,6 +1,7 @@
 /** The schema and options arguments of the CSV and JSON functions. */
 import { PartitaError } from '../../common/errors.js';
 import { withLowerCaseKeys, type Options } from '../../common/options.js';
+import { dialectOf } from '../../common/dialect.js';
 import { asNullable } from '../../columnar/nullability.js';
 import { parseTypeText } from '../../columnar/parse-type.js';
 import { containsType, typeSql, type DataType } from '../../columnar/types.js';
@@ -10,7 +11,7 @@ import { excerptOf, type TextOptions } from './text-options.js';
 export const SCHEMA_PARAM = { name: 'schema', type: 'any', constant: 'preferred' } as const;
 export const OPTIONS_PARAM = { name: 'options', type: 'any', optional: true, constant: 'preferred' } as const;
 
-export function schemaArgument({ name, argTypes, constants }: CallInfo): DataType {
+export function schemaArgument({ name, argTypes, constants, settings }: CallInfo): DataType {
   const text = constants[1];
   if (argTypes[1].kind !== 'string' || typeof text !== 'string') {
     throw new PartitaError(
@@ -18,7 +19,7 @@ export function schemaArgument({ name, argTypes, constants }: CallInfo): DataTyp
       `The schema of ${name} must be a constant string, such as 'a INT'.`,
     );
   }
-  const type = asNullable(parseTypeText(text));
+  const type = asNullable(parseTypeText(text, dialectOf(settings)));
   if (!containsType(type, (inner) => inner.kind === 'string' && inner.bound !== undefined)) return type;
   throw new PartitaError(
     'UNSUPPORTED_CHAR_OR_VARCHAR_AS_STRING',

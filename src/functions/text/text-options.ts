@@ -1,4 +1,4 @@
-import { PartitaError, unsupported } from '../../common/errors.js';
+import { PartitaError } from '../../common/errors.js';
 import { invalidOption, type OptionReader } from '../../common/options.js';
 import type { Settings } from '../../common/settings.js';
 import type { Field } from '../../columnar/types.js';
@@ -9,11 +9,14 @@ export type ParseMode = 'PERMISSIVE' | 'DROPMALFORMED' | 'FAILFAST';
 /** The options that CSV and JSON share. */
 export interface TextOptions {
   readonly settings: Settings;
+  readonly detects?: boolean;
   readonly mode: ParseMode;
   readonly corruptColumn: string;
   readonly dateFormat?: string;
   readonly timestampFormat?: string;
   readonly timestampNtzFormat?: string;
+  /** Whether a time that does not match its pattern is read as a cast would read it. By default, only under legacy patterns. */
+  readonly timesFallBack?: boolean;
   readonly timeZone?: string;
   /** From `locale`, when that is set. */
   readonly decimalSeparator?: string;
@@ -24,21 +27,23 @@ export interface TextOptions {
   readonly multiLine?: boolean;
 }
 
-export function readTextOptions(reader: OptionReader, settings: Settings): TextOptions {
+export function readTextOptions(reader: OptionReader, settings: Settings, format: 'csv' | 'json'): TextOptions {
   // Inference always reads every row, which can only give a better schema than a sample.
   const ratio = reader.text('samplingRatio');
   if (ratio !== undefined && !(Number(ratio) > 0)) throw invalidOption('samplingRatio', ratio, 'a number above 0');
-  if (reader.flag('enableDateTimeParsingFallback', false)) throw unsupported('the option enableDateTimeParsingFallback');
+  const fallback = 'enableDateTimeParsingFallback';
   const lineSep = reader.text('lineSep');
   if (lineSep === '') throw invalidOption('lineSep', lineSep, 'at least one character');
   const locale = reader.text('locale');
   return {
     settings,
     mode: reader.choice('mode', ['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST']),
-    corruptColumn: reader.text('columnNameOfCorruptRecord') ?? '_corrupt_record',
+    corruptColumn: reader.text('columnNameOfCorruptRecord') ?? settings['spark.sql.columnNameOfCorruptRecord'],
     dateFormat: reader.text('dateFormat'),
     timestampFormat: reader.text('timestampFormat'),
     timestampNtzFormat: reader.text('timestampNTZFormat'),
+    timesFallBack:
+      reader.text(fallback) === undefined ? settings[`spark.sql.legacy.${format}.${fallback}`] : reader.flag(fallback, false),
     timeZone: reader.text('timeZone'),
     decimalSeparator: locale === undefined ? undefined : decimalSeparatorOf(locale),
     encoding: reader.text('encoding', 'charset'),

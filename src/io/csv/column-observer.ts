@@ -54,7 +54,7 @@ export class ColumnObserver {
     if (isIso && column.fitsDate) return this.observeTimes(column, cells, isoDateLayout());
     if (isIso && column.fitsTimestamp && column.hasTime) {
       column.patterns = [];
-      return this.observeTimes(column, cells, isoTimestampLayout(6, true));
+      return this.observeTimes(column, cells, isoTimestampLayout(6, !column.fitsNtz));
     }
     while (next < cells.count && !isSettled(column)) this.observeText(column, cells, next++);
   }

@@ -6,6 +6,7 @@ import type { InferredColumn } from '../../functions/csv/infer-columns.js';
 import { fieldParser } from '../../functions/csv/field-parser.js';
 import { csvOptions, type CsvOptions } from '../../functions/csv/options.js';
 import { corruptPosition } from '../../functions/text/text-options.js';
+import { patternOptionFor } from '../../functions/text/scalar-text.js';
 import { checkTypes } from '../check-types.js';
 import type { DescribeRequest, Description } from '../format.js';
 import { alsoIn, estimatedTextBytes, lineNumberAt, warnOfGuessedEncodings, withCheckedEncoding } from '../stream/text-source.js';
@@ -122,7 +123,7 @@ function detectedOptions(surveyed: readonly SurveyedFile[], columns: readonly In
   for (const { type, spellings } of columns.filter((column) => column.type.kind !== 'string')) {
     for (const { decimalSeparator, pattern } of spellings.filter((each) => each !== undefined)) {
       if (decimalSeparator !== undefined && options.decimalSeparator === undefined) note('decimalSeparator', decimalSeparator);
-      if (pattern !== undefined) note(type.kind === 'date' ? 'dateFormat' : 'timestampFormat', pattern);
+      if (pattern !== undefined) note(patternOptionFor(type), pattern);
     }
   }
   if (!found.get('decimalSeparator')?.has(',')) found.delete('decimalSeparator');

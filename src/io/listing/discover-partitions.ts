@@ -11,7 +11,7 @@ import {
   isNumeric,
   MAX_PRECISION,
   STRING,
-  TIMESTAMP,
+  timestampTypeOf,
   typeSql,
   VOID,
   type DataType,
@@ -100,6 +100,7 @@ function checkSameLayout(folder: PartitionFolder, path: string, first: Partition
 }
 
 function inferType(texts: readonly (string | null)[], settings: Settings): DataType {
+  if (!settings['spark.sql.sources.partitionColumnTypeInference.enabled']) return STRING;
   const values = [...new Set(texts)].filter((text) => text !== null);
   if (values.length === 0) return VOID;
   const type = sparkType(values, settings);
@@ -124,7 +125,7 @@ function sparkType(values: readonly string[], settings: Settings): DataType {
   }
   if (all(/^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|NaN|Infinity)$/)) return allFitInt ? DOUBLE : STRING;
   if (!all(/^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d{1,6})?)?$/)) return STRING;
-  const type = all(/^.{10}$/) ? DATE : TIMESTAMP;
+  const type = all(/^.{10}$/) ? DATE : timestampTypeOf(settings);
   const cast = castFunction(STRING, type, 'try', settings);
   return values.every((text) => cast(text) !== null) ? type : STRING;
 }

@@ -1,10 +1,15 @@
 // Spark 2, Hive and Impala count days before 1582-10-15 in the Julian calendar. Spark 3 on, and partita, in the Gregorian.
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import { addExact, subtractExact, type Exact } from '../../columnar/value.js';
-import { dateOf, epochDay, timeOf, wallClockAt } from '../../functions/datetime/calendar.js';
-import { findTimeZone, sessionZone, type TimeZone } from '../../functions/datetime/time-zone.js';
-import { MICROS_PER_DAY, MICROS_PER_SECOND } from '../../functions/datetime/units.js';
+import type { Exact } from '../../columnar/value.js';
+import { findTimeZone, sessionZone } from '../../functions/datetime/time-zone.js';
+import { MICROS_PER_SECOND } from '../../functions/datetime/units.js';
+import {
+  FIRST_GREGORIAN_DAY,
+  START_OF_1900_SECONDS,
+  toGregorianDay,
+  toGregorianInstant,
+} from '../../functions/datetime/hybrid-calendar.js';
 import type { ReadOptions, RebaseMode } from './options.js';
 import { outside, type Adjustment } from './adjustments.js';
 
@@ -17,11 +22,7 @@ export interface Calendars {
   readonly int96?: Adjustment;
 }
 
-const FIRST_GREGORIAN_DAY = -141_427;
-/** Before 1900 the old writers also knew no zone's history. */
-const START_OF_1900_MICROS = -25_567 * MICROS_PER_DAY;
-/** 1 March of the Julian year 0. */
-const JULIAN_ORIGIN_DAY = -719_470;
+const START_OF_1900_MICROS = START_OF_1900_SECONDS * MICROS_PER_SECOND;
 
 export function calendarsOf(properties: ReadonlyMap<string, string>, options: ReadOptions, settings: Settings): Calendars {
   const version = properties.get('org.apache.spark.version');
@@ -29,12 +30,14 @@ export function calendarsOf(properties: ReadonlyMap<string, string>, options: Re
     if (version === undefined) return fallback;
     return version < firstGregorianVersion || properties.has(`org.apache.spark.${marker}`) ? 'LEGACY' : 'CORRECTED';
   };
-  const rebaseMicros = (): Rebase =>
-    julianMicrosRebase(findTimeZone(properties.get('org.apache.spark.timeZone') ?? '') ?? sessionZone(settings));
+  const rebaseMicros = (): Rebase => {
+    const zone = findTimeZone(properties.get('org.apache.spark.timeZone') ?? '') ?? sessionZone(settings);
+    return (micros) => toGregorianInstant(micros, zone);
+  };
   const mode = modeOf('3.0.0', 'legacyDateTime', options.datetimeRebaseMode);
   const int96Mode = modeOf('3.1.0', 'legacyINT96', options.int96RebaseMode);
   return {
-    dates: rebaseFor(mode, FIRST_GREGORIAN_DAY, 'datetimeRebaseMode', () => (days) => rebaseJulianDay(days as number)),
+    dates: rebaseFor(mode, FIRST_GREGORIAN_DAY, 'datetimeRebaseMode', () => (days) => toGregorianDay(days as number)),
     timestamps: rebaseFor(mode, START_OF_1900_MICROS, 'datetimeRebaseMode', rebaseMicros),
     int96: rebaseFor(int96Mode, START_OF_1900_MICROS, 'int96RebaseMode', rebaseMicros),
   };
@@ -50,26 +53,4 @@ function rebaseFor(mode: RebaseMode, firstUnchanged: number, option: string, mak
       `It holds a date before 1582-10-15 or a time before 1900, and does not say in which calendar. Set ${option} to LEGACY or CORRECTED.`,
     );
   });
-}
-
-/** The Gregorian day with the same year, month and day. A 29 February that only the Julian calendar has becomes 1 March. */
-function rebaseJulianDay(days: number): number {
-  if (days >= FIRST_GREGORIAN_DAY) return days;
-  const sinceOrigin = days - JULIAN_ORIGIN_DAY;
-  const year = Math.floor((4 * sinceOrigin + 3) / 1461);
-  return epochDay(year, 3, 1) + sinceOrigin - Math.floor((1461 * year) / 4);
-}
-
-/** Keeps the time on the wall clock, which the writer worked out with the zone's present standard offset. */
-function julianMicrosRebase(zone: TimeZone): Rebase {
-  // That is the lowest of a year under today's rules. Some zones are on it for only a few weeks.
-  const offsets = Array.from({ length: 26 }, (_, fortnight) =>
-    zone.offsetAt((epochDay(2037, 1, 1) + 14 * fortnight) * MICROS_PER_DAY),
-  );
-  const standardOffset = Math.min(...offsets) * MICROS_PER_SECOND;
-  return (micros) => {
-    const wallClock = addExact(micros, standardOffset);
-    const rebased = wallClockAt(rebaseJulianDay(dateOf(wallClock)), timeOf(wallClock));
-    return zone.isRegion ? zone.toInstant(rebased) : subtractExact(rebased, standardOffset);
-  };
 }

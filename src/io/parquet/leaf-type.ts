@@ -106,6 +106,7 @@ export function isAlwaysNull(node: SchemaNode): boolean {
 
 export function leafType({ element }: Leaf, settings: Settings): DataType | undefined {
   const type = naturalType(element);
+  if (settings['spark.sql.legacy.parquet.nanosAsLong'] && annotationOf(element).timestamp?.unit.nanos) return types.BIGINT;
   const isBareBytes = type === types.BINARY && element.type === Physical.BYTE_ARRAY && !annotationOf(element).bson;
   if (isBareBytes && settings['spark.sql.parquet.binaryAsString']) return types.STRING;
   return type === types.TIMESTAMP_NTZ && !settings['spark.sql.parquet.inferTimestampNTZ.enabled'] ? types.TIMESTAMP : type;

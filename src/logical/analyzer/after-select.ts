@@ -84,7 +84,7 @@ function resolveKeys(
   clause: string,
 ): { keys: SortOrder[]; child: LogicalPlan } {
   const resolved = order.map(({ child }) => {
-    const position = byPosition ? ordinalOf(child) : undefined;
+    const position = byPosition && env.analysis.settings['spark.sql.orderByOrdinal'] ? ordinalOf(child) : undefined;
     return position === undefined ? resolveAbove(child, input, env, clause) : columnAt(position, child, input);
   });
   for (const [i, expr] of resolved.entries()) checkSubqueries(withoutAggregates(expr, clause, order[i].child.span), clause);

@@ -63,6 +63,8 @@ export class Analysis {
 
 export interface Environment {
   readonly analysis: Analysis;
+  /** The analysis's, in the dialect of the SQL text that is being resolved. */
+  readonly builder: ExprBuilder;
   readonly catalog: Catalog;
   /** By folded name. Each call is one reference, made from the given place. */
   readonly ctes: ReadonlyMap<string, (from: Environment) => Relation>;
@@ -100,7 +102,7 @@ export interface ExprContext {
 
 /** Where a query or a view starts: it sees no CTE, parameter or column from around it. */
 export function freshEnvironment(analysis: Analysis, catalog: Catalog): Environment {
-  return { analysis, catalog, ctes: new Map(), parameters: new Map(), joinHints: new Map() };
+  return { analysis, builder: analysis.builder, catalog, ctes: new Map(), parameters: new Map(), joinHints: new Map() };
 }
 
 export function rootEnvironment(context: AnalysisContext, sources: Sources): Environment {

@@ -1,6 +1,7 @@
 /** Makes typed expressions from resolved ones: checks the arguments, adds the casts, and works out type and nullability. */
 import { internalError, PartitaError, type Span } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
+import { inDialect, type Dialect } from '../../common/dialect.js';
 import {
   BOOLEAN,
   innerTypes,
@@ -114,6 +115,11 @@ export class ExprBuilder implements Rewriter {
   /** A builder whose calls and casts report their errors at `span`. */
   at(span: Span | undefined, aggregate?: AggregateOptions): ExprBuilder {
     return new ExprBuilder(this.settings, this.context, span, aggregate);
+  }
+
+  inDialect(dialect: Dialect): ExprBuilder {
+    const settings = inDialect(this.settings, dialect);
+    return settings === this.settings ? this : new ExprBuilder(settings, this.context);
   }
 
   constantOf(arg: Expr): Value | undefined {

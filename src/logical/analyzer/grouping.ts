@@ -72,8 +72,9 @@ export function resolveGroupBy(groupBy: readonly ParsedGrouping[] | 'all', list:
     if (base.input.named('all').length === 0 && list.named('all').length === 0) return groupByAll(list);
     return resolveGroupBy([{ kind: 'expression', expr: { kind: 'Column', nameParts: ['all'] } }], list, base);
   }
+  const { settings } = base.env.analysis;
   const findAlias = ({ nameParts }: ParsedColumn): Match | undefined => {
-    const [item] = nameParts.length === 1 ? list.named(nameParts[0]) : [];
+    const [item] = nameParts.length === 1 && settings['spark.sql.groupByAliases'] ? list.named(nameParts[0]) : [];
     return item && { value: keyOfItem(item, list), fields: [] };
   };
   const context: ExprContext = {
@@ -82,7 +83,7 @@ export function resolveGroupBy(groupBy: readonly ParsedGrouping[] | 'all', list:
     find: (column) => findColumn(column, base.input, base) ?? findAlias(column),
   };
   return expandGrouping(groupBy, (parsed) => {
-    const position = ordinalOf(parsed);
+    const position = settings['spark.sql.groupByOrdinal'] ? ordinalOf(parsed) : undefined;
     if (position !== undefined) return [{ expr: keyAt(position, list, parsed.span), name: list.items[position - 1].name }];
     if (isStar(parsed)) return expandStar(parsed, context);
     // An item is used as it is, so that a non-deterministic one is still the same expression in both places.

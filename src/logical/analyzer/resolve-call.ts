@@ -60,7 +60,7 @@ export function resolveCall(parsed: SpannedCall, context: ExprContext, over?: (c
     const { analysis } = context.env;
     const args = analysis.charColumns.padForComparison(definition.name, resolveArguments(definition, parsed.args, context));
     const lacksSeed = definition.params[args.length] === SEED && !context.env.drawsAfresh;
-    return analysis.builder.at(parsed.span).apply(definition, lacksSeed ? [...args, literal(seedOf(parsed), BIGINT)] : args);
+    return context.env.builder.at(parsed.span).apply(definition, lacksSeed ? [...args, literal(seedOf(parsed), BIGINT)] : args);
   }
   if (definition.kind === 'window' && !over) {
     throw new PartitaError('WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE', `\`${name}\` is a window function. Add OVER (…) after it.`);

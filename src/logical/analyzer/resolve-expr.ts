@@ -1,7 +1,11 @@
-import { PartitaError, unsupported, withSpan } from '../../common/errors.js';
-import { DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, typeSql } from '../../columnar/types.js';
+import { PartitaError, unsupported, withSpan, type Span } from '../../common/errors.js';
+import { dialectOf } from '../../common/dialect.js';
+import { isDoubleQuotedName, unquoteName, unquoteString } from '../../common/sql-text.js';
+import { STRING, TIMESTAMP, typeSql } from '../../columnar/types.js';
+import { parseSingleType, parseTypeText } from '../../columnar/parse-type.js';
 import { isTemporal } from '../../functions/cast/can-cast.js';
 import { requireOrderable, unexpectedInputType } from '../../functions/signature.js';
+import { namesZone } from '../../functions/datetime/datetime-text.js';
 import { and, isDeterministic, literal, or, type Expr, type SortOrder } from '../expr.js';
 import type { ParsedExpr, ParsedSortOrder } from '../syntax.js';
 import { constantContext, type ExprContext } from './environment.js';
@@ -30,10 +34,12 @@ export function resolveExpr(parsed: ParsedExpr, context: ExprContext): Expr {
 }
 
 function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
-  const builder = context.env.analysis.builder.at(parsed.span);
+  const builder = context.env.builder.at(parsed.span);
   switch (parsed.kind) {
     case 'Literal':
-      return literal(parsed.value, parsed.type);
+      return parsed.quotedText === undefined
+        ? literal(parsed.value, parsed.type)
+        : resolveQuotedText(parsed.quotedText, parsed.span, context);
     case 'TypedLiteral':
       return resolveTypedLiteral(parsed, context);
     case 'Parameter':
@@ -48,10 +54,12 @@ function resolveKind(parsed: ParsedExpr, context: ExprContext): Expr {
       if (parsed.names.length > 1)
         throw new PartitaError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator can take several names.');
       return withName(resolveExpr(parsed.child, context), parsed.names[0]);
-    case 'Cast':
+    case 'Cast': {
+      const type = parsed.typeText === undefined ? parsed.type : parseTypeText(parsed.typeText, dialectOf(builder.settings));
       return context.env.analysis.charColumns.unmarked(
-        builder.explicitCast(resolveExpr(parsed.child, context), parsed.type, parsed.isTry),
+        builder.explicitCast(resolveExpr(parsed.child, context), type, parsed.isTry),
       );
+    }
     case 'And':
     case 'Or':
       return resolveJunction(parsed, context);
@@ -188,10 +196,17 @@ export function asCondition(expr: Expr, parsed: ParsedExpr, clause: string): Exp
   throw new PartitaError(condition, `The condition of ${clause} must be BOOLEAN, not ${typeSql(expr.type)}.`, parsed.span);
 }
 
+function resolveQuotedText(text: string, span: Span | undefined, context: ExprContext): Expr {
+  const dialect = dialectOf(context.env.builder.settings);
+  if (isDoubleQuotedName(text, dialect)) return resolveColumn({ kind: 'Column', nameParts: [unquoteName(text)], span }, context);
+  return literal(unquoteString(text, dialect), STRING);
+}
+
 function resolveTypedLiteral({ typeName, text }: ParsedExpr & { kind: 'TypedLiteral' }, context: ExprContext): Expr {
   if (typeName === 'time') throw unsupported('the TIME type');
-  const { builder } = context.env.analysis;
-  const type = typeName === 'date' ? DATE : typeName === 'timestamp_ntz' ? TIMESTAMP_NTZ : TIMESTAMP;
+  const { builder } = context.env;
+  // A timestamp that names its zone is an instant, whatever the word TIMESTAMP means.
+  const type = typeName === 'timestamp' && namesZone(text) ? TIMESTAMP : parseSingleType(typeName, builder.settings);
   try {
     return literal(builder.constantOf(builder.cast(literal(text, STRING), type, 'ansi'))!, type);
   } catch (error) {

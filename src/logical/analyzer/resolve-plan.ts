@@ -83,7 +83,7 @@ function environmentUnder(node: Step, env: Environment): Environment {
     case 'Scoped':
       return { ...env, catalog: env.analysis.sources.get<'Scoped'>(node, env.catalog) };
     case 'Sql':
-      return { ...env, parameters: node.args };
+      return { ...env, parameters: node.args, builder: node.dialect ? env.builder.inDialect(node.dialect) : env.builder };
     case 'Hint':
       return withJoinHints([node.hint], env);
     // A hint names the tables of its own FROM clause, and not those inside a subquery there.

@@ -15,8 +15,10 @@ import {
 } from 'chevrotain';
 import { PartitaError, unsupported, type Condition, type Span } from '../../common/errors.js';
 import { unquoteName, unquoteString } from '../../common/sql-text.js';
+import { DEFAULT_DIALECT } from '../../common/dialect.js';
 import { readType } from '../../columnar/parse-type.js';
 import type { DataType } from '../../columnar/types.js';
+import { castTarget, type CastTarget } from '../../logical/syntax.js';
 import { nameOf, pairParentheses, spanOf } from '../lexer.js';
 import { vocabulary, type TokenName } from '../tokens.js';
 import { LOOKAHEAD } from './lookahead.js';
@@ -101,6 +103,7 @@ const QUERY_STARTS: ReadonlySet<TokenName> = new Set(['SELECT', 'WITH', 'VALUES'
 const QUERY_CONTINUATIONS: ReadonlySet<TokenName> = new Set([...SET_OPERATORS, ...CLAUSES_WITH_BY, 'LIMIT', 'OFFSET', '|>']);
 
 export abstract class BaseGrammar extends EmbeddedActionsParser {
+  dialect = DEFAULT_DIALECT;
   protected text = '';
   private readonly types = vocabulary();
   private depth = 0;
@@ -344,14 +347,14 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   }
 
   protected oneString(): string {
-    return unquoteString(this.take('String').image);
+    return unquoteString(this.take('String').image, this.dialect);
   }
 
   protected string(): string {
     let value = this.oneString();
     // Neighbouring literals are one string.
     while (this.at('String')) {
-      value += unquoteString(this.LA(1).image);
+      value += unquoteString(this.LA(1).image, this.dialect);
       this.SKIP_TOKEN();
     }
     return value;
@@ -382,10 +385,17 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   protected readonly dataType: Rule<DataType> = this.rule('dataType', () => {
     const first = this.take('Identifier');
     return this.ACTION(() => {
-      const { type, end } = readType(this.text, first.startOffset);
+      const { type, end } = readType(this.text, first.startOffset, this.dialect);
       while (this.LA(1).startOffset < end) this.SKIP_TOKEN();
       if (this.spanFrom(first).end > end) throw this.syntaxError(this.LA(0), ': put a space after the type');
       return type;
     });
   });
+
+  /** The type that a cast gives. */
+  protected castTarget(): CastTarget {
+    const first = this.LA(1);
+    const type = this.sub(this.dataType);
+    return this.ACTION(() => castTarget(type, this.text.slice(first.startOffset, this.spanFrom(first).end)));
+  }
 }

@@ -54,9 +54,9 @@ export abstract class CallGrammar extends LiteralGrammar {
     const cast = (isTry: boolean): ParsedExpr => {
       const child = this.sub(this.expression);
       this.take('AS');
-      const type = this.sub(this.dataType);
+      const target = this.castTarget();
       this.take(')');
-      return { kind: 'Cast', child, type, isTry, span: this.spanFrom(first) };
+      return { kind: 'Cast', child, ...target, isTry, span: this.spanFrom(first) };
     };
     const valueAfter = (keyword: TokenName): ParsedExpr => {
       this.take(keyword);

@@ -1,8 +1,8 @@
 import type { IOrAlt, IToken } from 'chevrotain';
-import { unquoteName, unquoteString } from '../../common/sql-text.js';
+import { unquoteName } from '../../common/sql-text.js';
 import type { ParsedExpr, ParsedPlan } from '../../logical/syntax.js';
 import { nameOf } from '../lexer.js';
-import { booleanLiteral, numberLiteral, stringLiteral } from '../literals.js';
+import { booleanLiteral, numberLiteral, quotedLiteral, stringLiteral } from '../literals.js';
 import { applyPrecedence, call, junction, tupleItems, type Operand } from '../operators.js';
 import type { BinaryOperator, TokenName } from '../tokens.js';
 import type { Rule } from './base.js';
@@ -78,7 +78,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
     for (let i = 0; i < length; i++) this.SKIP_TOKEN();
     const span = this.spanFrom(first);
     if (nameOf(first) === 'Number') return { expr: numberLiteral(first.image, span), span };
-    if (nameOf(first) === 'String') return { expr: stringLiteral(unquoteString(first.image), span), span };
+    if (nameOf(first) === 'String') return { expr: quotedLiteral(first.image, this.dialect, span), span };
     const nameParts = length === 1 ? [unquoteName(first.image)] : [unquoteName(first.image), unquoteName(this.LA(0).image)];
     return { expr: { kind: 'Column', nameParts, span }, span };
   }
@@ -247,7 +247,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
         this.take(']');
         return { kind: 'Extract', child, key };
       }),
-      this.alt(['::'], () => ({ kind: 'Cast', child, type: this.sub(this.dataType), isTry: false })),
+      this.alt(['::'], () => ({ kind: 'Cast', child, ...this.castTarget(), isTry: false })),
       this.alt([':'], () => this.refuse('VARIANT paths (:)')),
       this.alt(['COLLATE'], () => this.refuse('collations')),
     ]);

@@ -2,7 +2,7 @@ import type { IToken } from 'chevrotain';
 import { VOID } from '../../columnar/types.js';
 import type { ParsedExpr } from '../../logical/syntax.js';
 import { intervalOfUnits, isIntervalUnit, type IntervalTerm } from '../intervals.js';
-import { booleanLiteral, numberLiteral, stringLiteral, typedLiteral } from '../literals.js';
+import { booleanLiteral, numberLiteral, quotedLiteral, stringLiteral, typedLiteral } from '../literals.js';
 import { BaseGrammar, type Rule } from './base.js';
 
 export abstract class LiteralGrammar extends BaseGrammar {
@@ -50,7 +50,15 @@ export abstract class LiteralGrammar extends BaseGrammar {
             return this.ACTION(() => numberLiteral(text, this.spanFrom(first)));
           },
         },
-        { ALT: () => stringLiteral(this.string(), this.spanFrom(first)) },
+        {
+          ALT: () => {
+            const value = this.string();
+            const span = this.spanFrom(first);
+            return this.ACTION(() =>
+              this.LA(0) === first ? quotedLiteral(first.image, this.dialect, span) : stringLiteral(value, span),
+            );
+          },
+        },
         this.alt(['NULL'], () => ({ kind: 'Literal', value: null, type: VOID, span: this.spanFrom(first) })),
         this.alt(['TRUE'], () => booleanLiteral(true, this.spanFrom(first))),
         this.alt(['FALSE'], () => booleanLiteral(false, this.spanFrom(first))),
