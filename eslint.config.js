@@ -30,7 +30,17 @@ const oneWayImports = FOLDERS.map((folder, position) => {
 const NODE_GLOBALS = ['AbortController', 'Buffer', 'URL', 'console', 'performance', 'process', 'setTimeout', 'structuredClone'];
 
 export default typescript.config(
-  { ignores: ['assembly', 'dist', 'coverage', 'src/wasm/signatures.ts', 'src/wasm/kernels.ts', 'test/package/project'] },
+  {
+    ignores: [
+      'assembly',
+      'dist',
+      'coverage',
+      'src/wasm/signatures.ts',
+      'src/wasm/kernels.ts',
+      'test/package/project',
+      'test/released-api/snapshot.ts',
+    ],
+  },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -43,11 +53,6 @@ export default typescript.config(
   {
     files: ['src/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
-  },
-  {
-    // An interface of a public class's name declares the forms of its methods that end in keyword arguments.
-    files: ['src/api/**'],
-    rules: { '@typescript-eslint/no-unsafe-declaration-merging': 'off' },
   },
   oneWayImports,
 );

@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['test/cluster/**', 'test/package/**', 'test/shell/**', 'test/ui/**'], // Each has a script of its own.
+    exclude: ['test/cluster/**', 'test/package/**', 'test/released-api/**', 'test/shell/**', 'test/ui/**'], // Each has a script of its own.
     globalSetup: 'test/support/global-setup.ts',
     isolate: false, // The engine's modules load once for each process, not once for each file.
     testTimeout: 120_000,
