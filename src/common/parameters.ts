@@ -92,10 +92,11 @@ export class ParameterList {
 
   /** Whether this is a call such as `names.map(col)` makes, with a key and a collection that the method has no use for. */
   #isCalledBack(args: readonly unknown[]): boolean {
-    const key = args[1];
-    if (args.length === 2) return this.traits.isMapper === true && Number.isInteger(key) && !this.#at(1)?.accepts(key);
-    if (args.length > 3 || !holds(args[2], key, args[0])) return false;
-    return !this.#at(1)?.accepts(key) || !this.#at(2)?.accepts(args[2]);
+    if (args.length > 3) return false;
+    const [value, key, collection] = args;
+    if (this.traits.isMapper && Number.isInteger(key) && !this.#at(1)?.accepts(key))
+      return args.length === 2 || isObject(collection);
+    return holds(collection, key, value) && !(this.#at(1)?.accepts(key) && this.#at(2)?.accepts(collection));
   }
 
   /** Takes the keywords off the end of `args`, if they are there. Puts each at its position, and returns those that have none. */
@@ -156,6 +157,8 @@ const NOT_PREPARED: string[] = [];
 
 const isAbsent = (value: unknown): boolean => value === undefined || value === null;
 
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
 const refusal = (reason: string): PartitaError => new PartitaError('INVALID_PARAMETER_VALUE', reason);
 
 export function missingArgument(method: string, name: string, kind: Kind): PartitaError {
@@ -173,7 +176,7 @@ function checkedValue(method: string, name: string, kind: Kind, value: unknown, 
 }
 
 function holds(collection: unknown, key: unknown, value: unknown): boolean {
-  if (typeof collection !== 'object' || collection === null) return false;
+  if (!isObject(collection)) return false;
   if (isSet(collection)) return Object.is(key, value) && collection.has(key);
   if (isMap(collection)) return collection.has(key) && Object.is(collection.get(key), value);
   const isKey = (typeof key === 'number' || typeof key === 'string') && Object.hasOwn(collection, key);

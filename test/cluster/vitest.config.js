@@ -1,9 +1,18 @@
 // What `npm run test:cluster` runs: the DataFrame API's tests on each back end, and then the tests that need both.
 import { defineConfig } from 'vitest/config';
 
-const API_TESTS = ['actions', 'arrow', 'column', 'dataframe', 'files', 'na-and-stat', 'session', 'tpch', 'values'].map(
-  (name) => `test/api/${name}.test.ts`,
-);
+const API_TESTS = [
+  'actions',
+  'arguments',
+  'arrow',
+  'column',
+  'dataframe',
+  'files',
+  'na-and-stat',
+  'session',
+  'tpch',
+  'values',
+].map((name) => `test/api/${name}.test.ts`);
 
 // A cluster's executors start and finish in no fixed order, so a test against one gets a second try.
 const project = (name, include) => ({
