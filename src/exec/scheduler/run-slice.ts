@@ -52,7 +52,8 @@ const SHARE_BYTES_PER_BATCH_ROW = 2048;
 
 const attempts = new Map<number, Attempt>();
 
-export async function runSlice(request: SliceRequest): Promise<SliceResult> {
+/** `afterUserCode` is awaited when a task that had the user's functions has ended. */
+export async function runSlice(request: SliceRequest, afterUserCode?: () => Promise<void>): Promise<SliceResult> {
   const { attemptId, memory, contended, sliceMs } = request;
   const attempt = request.start ? begin(request, request.start) : attempts.get(attemptId);
   if (!attempt) return { status: 'lost', reason: 'Its worker thread ended.' };
@@ -89,6 +90,7 @@ export async function runSlice(request: SliceRequest): Promise<SliceResult> {
   }
   attempts.delete(attemptId);
   resources.close();
+  if (closures) await afterUserCode?.();
   return result;
 }
 
