@@ -37,6 +37,8 @@ export interface TaskContext {
   readonly warn?: BoundCall['warn'];
   /** Absent when the task has no user function. */
   readonly closures?: TaskClosures;
+  /** For an RDD's step: whether one object may be in several elements of its input, as after a join. */
+  readonly sharesObjects?: boolean;
 }
 
 /** Every operator holds a batch or two besides what it counts, so a batch of wide rows has fewer of them. */

@@ -4,6 +4,7 @@ import { Accumulator, Broadcast, type AccumulatorParam } from '../../exec/closur
 import { RddNode, stepNode, type RddSource } from '../../exec/rdd/lineage.js';
 import { collectionSource, textSource } from '../../exec/rdd/sources.js';
 import { sliceBounds } from '../../partitioning/slices.js';
+import { Snapshots } from '../../exec/values/snapshots.js';
 import { invalidArgument } from '../arguments.js';
 import type { SparkSession } from '../session.js';
 import { deferredNode, mapped, siteOf } from './graph.js';
@@ -45,7 +46,10 @@ export class SparkContext {
   parallelize<K, V>(elements: Iterable<[K, V]>, numSlices?: number | Keywords<{ numSlices?: number }>): RDD<[K, V]>;
   parallelize<T>(elements: Iterable<T>, numSlices?: number | Keywords<{ numSlices?: number }>): RDD<T>;
   parallelize(elements: Iterable<unknown>, numSlices = this.defaultParallelism): unknown {
-    const source = collectionSource(Array.from(elements), numSlices);
+    // They are encoded when an action needs them, and by then the caller may have changed them.
+    const snapshots = new Snapshots();
+    const copies = Array.from(elements, (element) => snapshots.take(element));
+    const source = collectionSource(copies, numSlices);
     return new RDD(this, sourceNode(source, 'ParallelCollectionRDD', siteOf(this.parallelize)));
   }
 

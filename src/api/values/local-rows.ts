@@ -13,6 +13,7 @@ import { isRecord } from '../../exec/values/from-javascript.js';
 import { inferType } from '../../exec/values/infer-type.js';
 import { toVector } from '../../exec/values/to-vector.js';
 import { readColumns, splitRows, type TypedValues } from '../../exec/values/split-rows.js';
+import { Snapshots } from '../../exec/values/snapshots.js';
 
 export type SchemaArgument = string | DataType | readonly string[] | undefined;
 
@@ -20,11 +21,14 @@ export type SchemaArgument = string | DataType | readonly string[] | undefined;
 const MANY_ROWS = 1024;
 
 export function rowsToPlan(data: Iterable<unknown>, schema: SchemaArgument, settings: Settings): ParsedPlan {
-  const rows: readonly unknown[] = Array.isArray(data) ? data : [...data];
-  const hasTypes = schema !== undefined && !Array.isArray(schema);
-  const columns = hasTypes
-    ? readColumns(rows, rowTypeOf(schema as string | DataType, dialectOf(settings)))
-    : inferColumns(rows, schema);
+  const type =
+    schema === undefined || Array.isArray(schema) ? undefined : rowTypeOf(schema as string | DataType, dialectOf(settings));
+  // A generator may change one row to make the next.
+  const snapshots = new Snapshots(true);
+  const rows: readonly unknown[] = Array.isArray(data)
+    ? data
+    : Array.from(data, (row) => (type ? snapshots.takeRow(row, type) : snapshots.take(row)));
+  const columns = type ? readColumns(rows, type) : inferColumns(rows, schema as readonly string[] | undefined);
   const vectors = columns.map((column) => ('vector' in column ? column.vector : toVector(column.field, column.values, settings)));
   return { kind: 'LocalData', schema: columns.map((column) => column.field), batch: { length: rows.length, columns: vectors } };
 }

@@ -75,6 +75,12 @@ export class TaskClosures {
     return this.values.get(id) as T;
   }
 
+  /** Whether it may keep an object from one call to the next and change it. A copy that changes its captures fails instead. */
+  keepsState({ id }: UserFunction): boolean {
+    const { packed } = this.shipment.functions.find((each) => each.fn.id === id)!;
+    return !packed || packed.moduleUrls.length > 0;
+  }
+
   /** Runs a synchronous stretch of the task. */
   step<Result>(work: () => Result): Result {
     return holdingUpdates(this.addedToOriginals, work);

@@ -71,7 +71,6 @@ function mapGroups(node: MapRows, input: Source, context: TaskContext): Chunks {
   const run = context.closures!.get<(key: unknown, rows: Iterable<unknown>) => unknown>(node.fn);
   return withElements(keyedRows(node, input, context), context, function* (elements) {
     const pull = (): [number, unknown, unknown] | undefined => elements.next().value;
-    const output: unknown[] = [];
     for (let next = pull(); next;) {
       const [group, key] = next;
       const rows: IterableIterator<unknown> = {
@@ -83,14 +82,9 @@ function mapGroups(node: MapRows, input: Source, context: TaskContext): Chunks {
           return { done: false, value };
         },
       };
-      // Small groups share a batch.
-      for (const chunk of resultsOf(run(key, rows), node.fn.name, context.resources)) {
-        output.push(...chunk);
-        if (chunk.length === 0 || output.length >= CHUNK_LENGTH) yield output.splice(0);
-      }
+      yield* resultsOf(run(key, rows), node.fn, context);
       while (next?.[0] === group) next = pull();
     }
-    yield output;
   });
 }
 
@@ -118,7 +112,7 @@ function* mapArrow({ fn, fields, output }: MapRows, input: Source, context: Task
   };
   const run = closures!.get<(batches: Iterable<unknown>) => unknown>(fn);
   try {
-    for (const chunk of withElements(copies(), context, (batches) => resultsOf(run(asArrow(batches)), fn.name, resources, 1))) {
+    for (const chunk of withElements(copies(), context, (batches) => resultsOf(run(asArrow(batches)), fn, context, 1))) {
       if (chunk.length === 0) yield HEARTBEAT;
       for (const result of chunk) yield* splitBatch(fromArrow(result, output), batchRows);
     }

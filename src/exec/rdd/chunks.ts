@@ -1,6 +1,7 @@
 /** How elements move through a task. */
 import { describeValue } from '../../common/describe-value.js';
 import { PartitaError } from '../../common/errors.js';
+import { Snapshots } from '../values/snapshots.js';
 
 /** A partition's elements, some at a time. The reader owns each array. An empty one is a heartbeat, which must be passed on. */
 export type Chunks = Iterable<unknown[]>;
@@ -36,13 +37,34 @@ export function* chunked(elements: Iterable<unknown>, length = CHUNK_LENGTH): Ch
   yield chunk;
 }
 
-/** Replaces each element with those that `expand` gives, however many they are. */
-export function* flatten(input: Chunks, expand: (element: unknown) => Iterable<unknown>): Chunks {
+/** As `chunked`, for an iterable of the user's, which may change an element to make the next. */
+export function* chunkedSnapshots(elements: Iterable<unknown>, length = CHUNK_LENGTH): Chunks {
+  const snapshots = new Snapshots();
+  let chunk: unknown[] = [];
+  for (const element of elements) {
+    if (chunk.push(snapshots.take(element)) < length && !snapshots.isBorrowed) continue;
+    snapshots.isBorrowed = false;
+    yield chunk;
+    chunk = [];
+  }
+  if (chunk.length > 0) yield chunk;
+}
+
+/**
+ * Replaces each element with those that `expand` gives, however many they are. When that is the user's code, `mayReuse`
+ * says whether the items of an array that it gave may change later. Those of any other iterable always may.
+ */
+export function* flatten(
+  input: Chunks,
+  expand: (element: unknown) => Iterable<unknown>,
+  mayReuse?: (element: unknown) => boolean,
+): Chunks {
+  const snapshots = new Snapshots();
   for (const chunk of input) {
     if (chunk.length === 0) yield chunk;
-    const cursor: Expansion = { next: 0, rest: undefined };
+    const cursor: Expansion = { next: 0, rest: undefined, copiesRest: false };
     try {
-      while (cursor.next < chunk.length || cursor.rest) yield expandSome(chunk, expand, cursor);
+      while (cursor.next < chunk.length || cursor.rest) yield expandSome(chunk, expand, mayReuse, cursor, snapshots);
     } finally {
       cursor.rest?.return?.();
     }
@@ -54,22 +76,36 @@ interface Expansion {
   next: number;
   /** What is left of the one before. */
   rest: Iterator<unknown> | undefined;
+  copiesRest: boolean;
 }
 
 /** About a chunk of output. It is no generator, since V8 compiles the loops of a plain function better. */
-function expandSome(chunk: readonly unknown[], expand: (element: unknown) => Iterable<unknown>, cursor: Expansion): unknown[] {
+function expandSome(
+  chunk: readonly unknown[],
+  expand: (element: unknown) => Iterable<unknown>,
+  mayReuse: ((element: unknown) => boolean) | undefined,
+  cursor: Expansion,
+  snapshots: Snapshots,
+): unknown[] {
   const output: unknown[] = [];
-  while (output.length < CHUNK_LENGTH) {
+  snapshots.isBorrowed = false;
+  while (output.length < CHUNK_LENGTH && !snapshots.isBorrowed) {
     if (cursor.rest) {
       const step = cursor.rest.next();
       if (step.done) cursor.rest = undefined;
-      else output.push(step.value);
+      else output.push(cursor.copiesRest ? snapshots.take(step.value) : step.value);
       continue;
     }
     if (cursor.next === chunk.length) break;
-    const items = expand(chunk[cursor.next++]);
-    if (Array.isArray(items) && items.length <= CHUNK_LENGTH) for (let at = 0; at < items.length; at++) output.push(items[at]);
-    else cursor.rest = items[Symbol.iterator]();
+    const element = chunk[cursor.next++];
+    const items = expand(element);
+    const copies = mayReuse !== undefined && (!Array.isArray(items) || mayReuse(element));
+    if (Array.isArray(items) && items.length <= CHUNK_LENGTH) {
+      for (let at = 0; at < items.length; at++) output.push(copies ? snapshots.take(items[at]) : items[at]);
+    } else {
+      cursor.rest = items[Symbol.iterator]();
+      cursor.copiesRest = copies;
+    }
   }
   return output;
 }

@@ -1,8 +1,10 @@
 /** Runs functions that take a whole partition. They pull their input synchronously, and may themselves be async. */
 import { internalError } from '../../common/errors.js';
+import type { UserFunction } from '../../logical/user-function.js';
 import type { TaskContext, TaskResources } from '../task-context.js';
-import { asIterable, CHUNK_LENGTH, chunked, consume, slicesOf, type Chunks } from './chunks.js';
+import { asIterable, CHUNK_LENGTH, chunkedSnapshots, consume, slicesOf, type Chunks } from './chunks.js';
 import { Spool } from './stored-elements.js';
+import { Snapshots } from '../values/snapshots.js';
 
 /** Gives heartbeats until the promise settles. The task's own loop does the waiting. */
 export function* waitFor<T>(promise: PromiseLike<T>, resources: TaskResources): Generator<never[], T> {
@@ -66,18 +68,22 @@ export function* withElements(input: Chunks, { resources }: TaskContext, use: (e
 }
 
 /** The elements that a function gave: as an iterable, an async iterable, or a promise of either. */
-export function* resultsOf(returned: unknown, name: string, resources: TaskResources, chunkLength = CHUNK_LENGTH): Chunks {
+export function* resultsOf(returned: unknown, fn: UserFunction, context: TaskContext, chunkLength = CHUNK_LENGTH): Chunks {
+  const { resources } = context;
   const result = yield* awaited(returned, resources);
+  if (Array.isArray(result) && !context.closures!.keepsState(fn)) return yield* slicesOf(result);
   const pull = (result as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator];
-  if (!pull) return yield* Array.isArray(result) ? slicesOf(result) : chunked(asIterable(result, name), chunkLength);
+  if (!pull) return yield* chunkedSnapshots(asIterable(result, fn.name), chunkLength);
+  const snapshots = new Snapshots();
   const iterator = pull.call(result);
   let isDone = false;
   const nextChunk = async (): Promise<unknown[]> => {
     const chunk: unknown[] = [];
-    while (!isDone && chunk.length < chunkLength) {
+    snapshots.isBorrowed = false;
+    while (!isDone && chunk.length < chunkLength && !snapshots.isBorrowed) {
       const step = await iterator.next();
       if (step.done) isDone = true;
-      else chunk.push(step.value);
+      else chunk.push(snapshots.take(step.value));
     }
     return chunk;
   };

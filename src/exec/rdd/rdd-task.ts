@@ -23,8 +23,9 @@ import { asPair, CHUNK_LENGTH, chunked, consume, flatten, type Chunks } from './
 import { cogroup } from './combiner.js';
 import { joinGroups } from './join-groups.js';
 import { withElements } from './partition-function.js';
-import { applyStep, type Step } from './steps.js';
+import { applyStep, repeatsObjects, type Step } from './steps.js';
 import { ElementWriter, readElements, Spool } from './stored-elements.js';
+import { Snapshots } from '../values/snapshots.js';
 
 /** How to compute one partition. Plain data. */
 export type RddPlan =
@@ -128,8 +129,13 @@ export function openRdd(plan: RddPlan, context: TaskContext): Chunks {
       return rowsOf(openPlan(plan.plan, outputOf(plan.plan), [], own), plan.fields, context);
     }
     case 'steps': {
-      const own = { ...context, task: { partition: plan.partition } };
-      return plan.steps.reduce((input, step) => applyStep(step, input, own), openRdd(plan.input, context));
+      let own = { ...context, task: { partition: plan.partition }, sharesObjects: sharesObjects(plan.input) };
+      let chunks = openRdd(plan.input, context);
+      for (const step of plan.steps) {
+        chunks = applyStep(step, chunks, own);
+        if (repeatsObjects(step)) own = { ...own, sharesObjects: true };
+      }
+      return chunks;
     }
     case 'concat':
       return concatenate(plan.parts, context);
@@ -146,6 +152,11 @@ export function openRdd(plan: RddPlan, context: TaskContext): Chunks {
         withElements(openRdd(plan.parts[1], context), context, (right) => chunked(zipped(left, right))),
       );
   }
+}
+
+function sharesObjects(plan: RddPlan): boolean {
+  if (plan.kind === 'steps') return plan.steps.some(repeatsObjects) || sharesObjects(plan.input);
+  return plan.kind === 'cartesian' || ('parts' in plan && plan.parts.some(sharesObjects));
 }
 
 function* readLines(split: FileSplit, { settings, resources }: TaskContext): Chunks {
@@ -181,13 +192,23 @@ export function* rowsOf(batches: Source, fields: readonly Field[], { settings }:
   }
 }
 
+/** A batch of fewer rows than this costs more to make and to pass on than copying them into a longer one does. */
+const MIN_ROWS_FOR_BATCH = 64;
+
 /** Elements as a DataFrame's batches. */
 export function* batchesOf(open: () => Chunks, rowType: DataType, { settings, batchRows }: TaskContext, name?: string): Source {
+  const toBatches = (rows: readonly unknown[]): Source => splitBatch(batchOfRows(rows, rowType, settings), batchRows);
+  const snapshots = new Snapshots(true);
+  const gathered: unknown[] = [];
   try {
     for (const chunk of open()) {
-      if (chunk.length === 0) yield HEARTBEAT;
-      else yield* splitBatch(batchOfRows(chunk, rowType, settings), batchRows);
+      const isShort = chunk.length < MIN_ROWS_FOR_BATCH;
+      if (isShort) for (const row of chunk) gathered.push(snapshots.takeRow(row, rowType));
+      if (gathered.length >= (isShort ? CHUNK_LENGTH : 1)) yield* toBatches(gathered.splice(0));
+      if (!isShort) yield* toBatches(chunk);
+      else if (chunk.length === 0) yield HEARTBEAT;
     }
+    if (gathered.length > 0) yield* toBatches(gathered);
   } catch (error) {
     throw asUserError(error, name);
   }

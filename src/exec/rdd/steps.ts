@@ -11,6 +11,7 @@ import { hasValues, joined, LEFT, RIGHT, valuesOn, type Groups, type OuterSides 
 import { awaited, isThenable, resultsOf, withElements } from './partition-function.js';
 import { sortPairs } from './sort-pairs.js';
 import { SUMMARIES } from './summaries.js';
+import { isObject, Snapshots } from '../values/snapshots.js';
 
 type Unary = (element: unknown) => unknown;
 type WithFunction = { readonly fn: UserFunction };
@@ -26,8 +27,41 @@ export interface Combining {
 const each = (input: Chunks, f: Unary): Chunks => mapChunks(input, (chunk) => mapElements(chunk, f));
 const unary = (fn: UserFunction, { closures }: TaskContext): Unary => closures!.get<Unary>(fn);
 
+/** For an element, whether what `fn` makes of it may change in a later call: it may be the function's own, or another element's too. */
+function reuseBy(fn: UserFunction, { closures, sharesObjects }: TaskContext): ((element: unknown) => boolean) | undefined {
+  if (closures!.keepsState(fn)) return () => true;
+  return sharesObjects ? isObject : undefined;
+}
+
+const NEVER = (): boolean => false;
+
+/** `f` calls the user's `fn`. */
+function eachOfUser(input: Chunks, f: Unary, fn: UserFunction, context: TaskContext): Chunks {
+  const mayReuse = reuseBy(fn, context);
+  return mayReuse ? eachWithSnapshots(input, f, mayReuse) : each(input, f);
+}
+
+function* eachWithSnapshots(input: Chunks, f: Unary, mayReuse: (element: unknown) => boolean): Chunks {
+  const snapshots = new Snapshots();
+  const mapFrom = (chunk: readonly unknown[], start: number): unknown[] => {
+    const results: unknown[] = [];
+    snapshots.isBorrowed = false;
+    for (let i = start; i < chunk.length && !snapshots.isBorrowed; i++)
+      results.push(mayReuse(chunk[i]) ? snapshots.take(f(chunk[i])) : f(chunk[i]));
+    return results;
+  };
+  for (const chunk of input) {
+    let done = 0;
+    do {
+      const results = mapFrom(chunk, done);
+      done += results.length;
+      yield results;
+    } while (done < chunk.length);
+  }
+}
+
 const TRANSFORMS = {
-  map: (input: Chunks, { fn }: WithFunction, context: TaskContext) => each(input, unary(fn, context)),
+  map: (input: Chunks, { fn }: WithFunction, context: TaskContext) => eachOfUser(input, unary(fn, context), fn, context),
 
   filter(input: Chunks, { fn }: WithFunction, context: TaskContext) {
     const test = unary(fn, context);
@@ -36,22 +70,26 @@ const TRANSFORMS = {
 
   flatMap(input: Chunks, { fn }: WithFunction, context: TaskContext) {
     const expand = unary(fn, context);
-    return flatten(input, (element) => asIterable(expand(element), fn.name));
+    return flatten(input, (element) => asIterable(expand(element), fn.name), reuseBy(fn, context) ?? NEVER);
   },
 
   mapValues(input: Chunks, { fn }: WithFunction, context: TaskContext) {
     const change = unary(fn, context);
-    return each(input, (pair) => [asPair(pair)[0], change((pair as Pair)[1])]);
+    return eachOfUser(input, (pair) => [asPair(pair)[0], change((pair as Pair)[1])], fn, context);
   },
 
   flatMapValues(input: Chunks, { fn }: WithFunction, context: TaskContext) {
     const expand = unary(fn, context);
-    return flatten(input, (pair) => withKey(asPair(pair)[0], asIterable(expand((pair as Pair)[1]), fn.name)));
+    return flatten(
+      input,
+      (pair) => withKey(asPair(pair)[0], asIterable(expand((pair as Pair)[1]), fn.name)),
+      reuseBy(fn, context) ?? NEVER,
+    );
   },
 
   keyBy(input: Chunks, { fn }: WithFunction, context: TaskContext) {
     const keyOf = unary(fn, context);
-    return each(input, (element) => [keyOf(element), element]);
+    return eachOfUser(input, (element) => [keyOf(element), element], fn, context);
   },
 
   /** `keyBy` with a function of each pair's key. */
@@ -63,7 +101,7 @@ const TRANSFORMS = {
   mapPartitions(input: Chunks, { fn, withIndex }: WithFunction & { withIndex: boolean }, context: TaskContext) {
     const run = context.closures!.get<(...args: unknown[]) => unknown>(fn);
     return withElements(input, context, (elements) =>
-      resultsOf(withIndex ? run(context.task.partition, elements) : run(elements), fn.name, context.resources),
+      resultsOf(withIndex ? run(context.task.partition, elements) : run(elements), fn, context),
     );
   },
 
@@ -189,6 +227,13 @@ export type Step = {
   [Kind in keyof typeof STEPS]: { readonly kind: Kind } & Parameters<(typeof STEPS)[Kind]>[1];
 }[keyof typeof STEPS];
 
+const REPEATING_STEPS = new Set<Step['kind']>(['flatMap', 'flatMapValues', 'mapPartitions', 'sample', 'join']);
+
+/** Whether it may put one object in several elements. */
+export function repeatsObjects({ kind }: Step): boolean {
+  return REPEATING_STEPS.has(kind);
+}
+
 export function applyStep(step: Step, input: Chunks, context: TaskContext): Chunks {
   return (STEPS[step.kind] as (input: Chunks, step: Step, context: TaskContext) => Chunks)(input, step, context);
 }
@@ -211,7 +256,12 @@ function* lazilyWithKey(key: unknown, values: Iterable<unknown>): Iterable<Pair>
 
 function foldOf({ create, zero, add: addFunction }: Combining, context: TaskContext): Fold {
   const add = context.closures!.get<Merge>(addFunction);
-  if (!zero) return { create: create ? unary(create, context) : unchanged, add };
+  if (!zero) {
+    // `add` may change a key's first state, so that must be no other key's too.
+    const [first, snapshots] = [create ? unary(create, context) : unchanged, new Snapshots()];
+    const mayBeShared = context.sharesObjects || (create && context.closures!.keepsState(create));
+    return { create: mayBeShared ? (value) => snapshots.take(first(value)) : first, add };
+  }
   // Each key gets a zero of its own, since `add` may change it.
   const [value] = decodeElements(zero);
   if (isPrimitive(value)) return { create: (first) => add(value, first), add };

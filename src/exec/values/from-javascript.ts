@@ -110,14 +110,20 @@ function mapConverter(type: MapType, settings: Settings): TryConvert {
   const convertKey = valueConverterFor(type.key, false, settings);
   const convertValue = valueConverterFor(type.value, type.valueContainsNull, settings);
   return (map) => {
-    const given = isMap(map) ? [...map] : isPlainObject(map) ? Object.entries(map) : map;
-    if (!Array.isArray(given) || !given.every((entry) => Array.isArray(entry) && entry.length === 2)) return undefined;
+    const given = mapEntriesOf(map);
+    if (!given) return undefined;
     const entries = given.map(([key, value]) => [convertKey(key), convertValue(value)]);
     const distinct = new Map(entries.map((entry) => [keyOf(entry[0]), entry]));
     if (distinct.size === entries.length) return entries;
     if (settings['spark.sql.mapKeyDedupPolicy'] === 'LAST_WIN') return [...distinct.values()];
     throw new PartitaError('DUPLICATED_MAP_KEY', `${describeValue(map)} has the same key twice.`);
   };
+}
+
+/** Undefined for a value that is no Map, plain object or array of pairs. */
+export function mapEntriesOf(map: unknown): unknown[][] | undefined {
+  const given = isMap(map) ? [...map] : isPlainObject(map) ? Object.entries(map) : map;
+  return Array.isArray(given) && given.every((entry) => Array.isArray(entry) && entry.length === 2) ? given : undefined;
 }
 
 function structConverter({ fields }: StructType, settings: Settings): TryConvert {
