@@ -140,12 +140,12 @@ export class Database {
   }
 
   /** One line for each row. */
-  async answer(query: ParsedPlan, variant: Variant): Promise<string[]> {
+  async answer(query: ParsedPlan, variant: Variant, signal: AbortSignal): Promise<string[]> {
     const settings = { ...DEFAULT_SETTINGS, ...variant.settings };
     const { plan, fired } = optimizeChecked(await this.analyze(query, variant.storage, settings), settings);
     const columns = outputOf(plan);
     const lines: string[] = [];
-    for await (const batch of new QueryExecution(this.engine, plan, settings).batches()) {
+    for await (const batch of new QueryExecution(this.engine, plan, settings).batches(signal)) {
       for (const row of rowsOf(
         batch,
         columns.map(({ type }) => type),

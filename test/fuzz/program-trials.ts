@@ -6,7 +6,7 @@ import { SparkSession, type DataFrame } from '../../src/index.js';
 import type { Choices } from './choices.js';
 import { lineOf, SCHEMA, writeProgram, type Program, type Row } from './program-writer.js';
 import { EAGERLY_ADAPTIVE, physicalSettings } from './settings.js';
-import { difference, failure, type Outcome, type Trial } from './trial.js';
+import { difference, failure, hangLimit, type Outcome, type Trial } from './trial.js';
 
 /** For each table, how many buckets it has and by which columns. */
 const BUCKETS: Record<string, readonly [count: number, first: string, ...rest: string[]] | undefined> = {
@@ -74,7 +74,7 @@ export class ProgramTrials {
     for (const [key, value] of Object.entries(settings)) if (value !== undefined) session.conf.set(key, value);
     try {
       const df = (await program.build(session)) as DataFrame<Row>;
-      const rows = await (endsAsRdd ? df.rdd : df).collect();
+      const rows = await (endsAsRdd ? df.rdd : df).collect({ signal: hangLimit() });
       const detail = difference(program.rows.map(lineOf), rows.map(lineOf), false);
       return detail
         ? { kind: 'differs', detail: `${detail}\nwith ${JSON.stringify(settings)}` }

@@ -5,12 +5,15 @@ import type { Choices } from './choices.js';
 import type { Database, Variant } from './database.js';
 import { writeQuery, type Query } from './query-writer.js';
 import { physicalSettings } from './settings.js';
-import { difference, failure, type Outcome, type Trial } from './trial.js';
+import { difference, failure, hangLimit, type Outcome, type Trial } from './trial.js';
 import { TABLE_NAMES } from './values.js';
 
 /** Spark allows an outer column in some places only, and whether an overflow is reached depends on the plan. */
 const EXPECTED_ERRORS =
   /^(UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY|ARITHMETIC_OVERFLOW|CAST_OVERFLOW|NUMERIC_VALUE_OUT_OF_RANGE)/;
+
+/** Joins of joins can come to billions of pairs, even over these tables. Such a query is skipped. */
+const MAX_UNOPTIMIZED_MS = 10_000;
 
 const PLAINEST: Variant['settings'] = { 'spark.sql.shuffle.partitions': 1, 'spark.default.parallelism': 1 };
 
@@ -37,12 +40,13 @@ function randomVariants(choose: Choices): Variant[] {
 
 async function check(database: Database, { sql, duckDbSql, isOrdered }: Query, variants: readonly Variant[]): Promise<Outcome> {
   let [variant] = variants;
+  const tooSlow = AbortSignal.timeout(MAX_UNOPTIMIZED_MS);
   try {
     const statement = parseStatement(sql);
     if (statement.kind !== 'Query') throw new Error('Not a query.');
-    const unoptimized = await database.answer(statement.plan, variant);
+    const unoptimized = await database.answer(statement.plan, variant, tooSlow);
     for (variant of variants.slice(1)) {
-      const detail = difference(unoptimized, await database.answer(statement.plan, variant), isOrdered);
+      const detail = difference(unoptimized, await database.answer(statement.plan, variant, hangLimit()), isOrdered);
       if (detail) return { kind: 'differs', detail: `${detail}\nwith ${JSON.stringify(variant)}` };
     }
     const reference = duckDbSql === undefined ? undefined : await database.duckDbAnswer(duckDbSql, false);
@@ -55,6 +59,7 @@ async function check(database: Database, { sql, duckDbSql, isOrdered }: Query, v
   } catch (error) {
     if (error instanceof PartitaError && EXPECTED_ERRORS.test(error.condition))
       return { kind: 'skipped', condition: error.condition };
+    if (variant === variants[0] && tooSlow.aborted) return { kind: 'skipped', condition: 'too slow without the optimizer' };
     return failure(error, variant);
   }
 }

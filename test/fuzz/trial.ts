@@ -14,6 +14,9 @@ export interface Trial {
 
 const MAX_LINES_SHOWN = 8;
 
+/** Makes a finding of a query that would never end. */
+export const hangLimit = (): AbortSignal => AbortSignal.timeout(60_000);
+
 export function failure(error: unknown, settings: unknown): Outcome {
   return {
     kind: 'fails',
