@@ -164,3 +164,23 @@ test('a copy keeps the groups of a match, and a value that holds itself', async 
   });
   expect(await rings.map((ring) => ring.links[1] === ring && ring.n).collect()).toEqual([1, 2]);
 });
+
+test('a captured object that ends as it began', async () => {
+  const out = { odd: 0 };
+  const rdd = spark()
+    .sparkContext.range(0, 3, 1, 1)
+    .map((id) => Object.assign(out, { odd: id % 2 }));
+  expect(await rdd.collect()).toEqual([{ odd: 0 }, { odd: 1 }, { odd: 0 }]);
+});
+
+test('a reused instance that would have to be held is an error', async () => {
+  const cursors = ids().mapPartitions(async function* (all) {
+    const cursor = new (class Cursor {
+      id = 0;
+    })();
+    for (cursor.id of all) yield cursor;
+  });
+  await expect(cursors.mapPartitions((all) => Array.from(all, ({ id }) => id)).count()).rejects.toThrow(
+    'changed and given again',
+  );
+});

@@ -6,8 +6,9 @@ import { serialize } from '../values/serialize.js';
 import { digestOf } from './digest.js';
 import type { Packed } from './pack.js';
 import { holdingUpdates, type Accumulator, type Pending } from './shared-variables.js';
-import { unpack, type Surroundings } from './unpack.js';
+import { unpack, unwatched, type Surroundings } from './unpack.js';
 import { asUserError } from './user-error.js';
+import { heapBytesOf } from '../memory/heap-size.js';
 
 /** What a task is given. A function that can't travel has no `packed`, and its task runs on the calling thread. */
 export interface Shipment {
@@ -24,6 +25,8 @@ export type AccumulatorUpdate =
 interface Loaded {
   readonly value: unknown;
   readonly watched: readonly { readonly name: string; readonly value: object; readonly digest: number }[];
+  /** It captured an object that it might fill for each result, and by chance leave as it was at first. */
+  readonly mayHaveScratch: boolean;
   nextCheckMs: number;
 }
 
@@ -34,6 +37,8 @@ interface LoadedJob extends Surroundings {
 }
 
 const MAX_LOADED_JOBS = 4;
+/** Larger captures are taken for tables, which a result may refer to and which would be slow to copy. */
+const MAX_SCRATCH_BYTES = 4096;
 /** Looking for changes takes at most one part in this many of a stage's time. */
 const CHECK_RATIO = 50;
 
@@ -75,10 +80,10 @@ export class TaskClosures {
     return this.values.get(id) as T;
   }
 
-  /** Whether it may keep an object from one call to the next and change it. A copy that changes its captures fails instead. */
-  keepsState({ id }: UserFunction): boolean {
-    const { packed } = this.shipment.functions.find((each) => each.fn.id === id)!;
-    return !packed || packed.moduleUrls.length > 0;
+  /** Whether it may keep an object from one call to the next and change it, with no error from `finish`. */
+  keepsState(fn: UserFunction): boolean {
+    const { packed } = this.shipment.functions.find((each) => each.fn.id === fn.id)!;
+    return !packed || packed.moduleUrls.length > 0 || this.load(fn, packed).mayHaveScratch;
   }
 
   /** Runs a synchronous stretch of the task. */
@@ -103,7 +108,14 @@ export class TaskClosures {
     if (loaded) return loaded;
     const { value, captured } = unpack(packed, this.job);
     const objects = value instanceof Object ? [...captured, [fn.name, value] as const] : captured;
-    loaded = { value, watched: objects.map(([name, each]) => ({ name, value: each, digest: digestOf(each) })), nextCheckMs: 0 };
+    const data = captured.map(([, each]) => each).filter((each) => typeof each !== 'function' && !unwatched.has(each));
+    const mayHaveScratch = data.length > 0 && heapBytesOf(data) <= MAX_SCRATCH_BYTES;
+    loaded = {
+      value,
+      mayHaveScratch,
+      watched: objects.map(([name, each]) => ({ name, value: each, digest: digestOf(each) })),
+      nextCheckMs: 0,
+    };
     this.job.functions.set(fn.id, loaded);
     return loaded;
   }

@@ -1,10 +1,12 @@
 /** Runs functions that take a whole partition. They pull their input synchronously, and may themselves be async. */
-import { internalError } from '../../common/errors.js';
+import { internalError, PartitaError } from '../../common/errors.js';
+import { describeValue } from '../../common/describe-value.js';
 import type { UserFunction } from '../../logical/user-function.js';
 import type { TaskContext, TaskResources } from '../task-context.js';
 import { asIterable, CHUNK_LENGTH, chunkedSnapshots, consume, slicesOf, type Chunks } from './chunks.js';
 import { Spool } from './stored-elements.js';
 import { Snapshots } from '../values/snapshots.js';
+import { isRecord } from '../values/from-javascript.js';
 
 /** Gives heartbeats until the promise settles. The task's own loop does the waiting. */
 export function* waitFor<T>(promise: PromiseLike<T>, resources: TaskResources): Generator<never[], T> {
@@ -60,11 +62,34 @@ export function* withElements(input: Chunks, { resources }: TaskContext, use: (e
     const chunk: unknown[] = first.done ? [] : first.value;
     if (!resources.mayWaitMidway) return yield* use(new Elements(chunk, source, resources));
     const spool = new Spool(resources);
-    yield* consume({ [Symbol.iterator]: () => source }, (next) => spool.push(next));
+    const check = reuseCheck();
+    check(chunk);
+    yield* consume({ [Symbol.iterator]: () => source }, (next) => {
+      check(next);
+      spool.push(next);
+    });
     yield* use(new Elements(chunk, spool.read()[Symbol.iterator](), resources));
   } finally {
     source.return?.();
   }
+}
+
+/** An instance of a class is not copied and ends its chunk. Held chunks would all show its last state, if it is reused. */
+function reuseCheck(): (chunk: readonly unknown[]) => void {
+  let last: unknown;
+  let fields: unknown[] = [];
+  return (chunk) => {
+    const element = chunk.at(-1);
+    const now = isRecord(element) ? Object.values(element) : [];
+    if (element === last && now.some((value, i) => !Object.is(value, fields[i]))) {
+      const reason = `${describeValue(element)} was changed and given again, while the next function had yet to read it.`;
+      throw new PartitaError(
+        'INVALID_EXTERNAL_TYPE',
+        `${reason} After an async function, give a new instance or a plain object.`,
+      );
+    }
+    [last, fields] = [element, now];
+  };
 }
 
 /** The elements that a function gave: as an iterable, an async iterable, or a promise of either. */
