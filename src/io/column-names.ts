@@ -12,24 +12,24 @@ export function sameColumnName(a: string, b: string, settings: Settings): boolea
   return nameKey(a, settings) === nameKey(b, settings);
 }
 
-/** Two columns, or two fields of one struct, whose names differ only in case. */
-export function caseTwinsIn(fields: readonly Field[]): readonly [string, string] | undefined {
+/** The pairs of columns, or of one struct's fields, whose names differ only in case. */
+export function caseTwinsIn(fields: readonly Field[]): (readonly [string, string])[] {
   const spellings = new Map<string, string>();
-  for (const { name, type } of fields) {
+  const twins: (readonly [string, string])[] = [];
+  for (const { name } of fields) {
     const earlier = spellings.get(name.toLowerCase()) ?? name;
-    const twins = earlier === name ? caseTwinsUnder(type) : ([earlier, name] as const);
-    if (twins) return twins;
+    if (earlier !== name) twins.push([earlier, name]);
     spellings.set(name.toLowerCase(), name);
   }
-  return undefined;
+  return twins.concat(fields.flatMap(({ type }) => caseTwinsUnder(type)));
 }
 
-function caseTwinsUnder(type: DataType): readonly [string, string] | undefined {
-  return type.kind === 'struct' ? caseTwinsIn(type.fields) : innerTypes(type).map(caseTwinsUnder).find(Boolean);
+function caseTwinsUnder(type: DataType): (readonly [string, string])[] {
+  return type.kind === 'struct' ? caseTwinsIn(type.fields) : innerTypes(type).flatMap(caseTwinsUnder);
 }
 
 /** Remembered, since each split of each file asks. */
-const hasCaseTwins = memoize((schema: readonly Field[]) => caseTwinsIn(schema) !== undefined);
+const hasCaseTwins = memoize((schema: readonly Field[]) => caseTwinsIn(schema).length > 0);
 
 /** Settings under which files' names match a schema's exactly, if it has names that only their case tells apart. */
 export function matchingExactly(schema: readonly Field[], settings: Settings): Settings {

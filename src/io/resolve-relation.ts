@@ -82,9 +82,10 @@ export function checkDistinctNames(schema: readonly Field[], settings: Settings,
 
 function warnOfCaseTwins(schema: readonly Field[], roots: readonly string[]): void {
   const twins = caseTwinsIn(schema);
-  if (!twins) return;
+  if (twins.length === 0) return;
+  const pairs = twins.slice(0, 5).map((pair) => pair.map(quoteName).join(' and '));
   warn(
-    `${twins.map(quoteName).join(' and ')} in ${roots[0]} differ only in case, and are read as two columns. ` +
+    `Names in ${roots[0]} that differ only in case are read as two columns: ${pairs.join('; ')}. ` +
       'Set spark.sql.caseSensitive to true to name one of them in a query.',
   );
 }

@@ -231,3 +231,14 @@ describe('JSON values of several kinds', () => {
     expect((await readTable('json', join(folder, 'a'))).warnings).toEqual([]);
   });
 });
+
+test('a Parquet file that is replaced between two reads brings its new column', async () => {
+  const plain = await bytesOf('parquet', '1 AS id');
+  const folder = folderOf([plain, plain]);
+  expect((await readTable('parquet', folder)).schema).toBe('id:int');
+  writeFileSync(join(folder, 'f001'), await bytesOf('parquet', '2 AS id, 3 AS more'));
+  expect((await readTable('parquet', folder)).schema).toBe('id:int,more:int');
+  writeFileSync(join(folder, 'f000'), await bytesOf('parquet', '4 AS other'));
+  writeFileSync(join(folder, 'f001'), plain);
+  expect((await readTable('parquet', folder)).schema).toBe('other:int,id:int');
+});

@@ -11,9 +11,10 @@ import { mergeColumns, type FileColumns, type InferredColumns } from '../merge-c
 import { leavesOf, type SchemaNode } from './file-schema.js';
 import { isAlwaysNull, leafFault, leafType } from './leaf-type.js';
 import type { SchemaMerging } from './options.js';
-import { footerOf, footerStartsWithOneOf, type Footer } from './parquet-file.js';
+import { footerOf, type Footer } from './parquet-file.js';
 import { SPARK_SCHEMA_KEY, withSparkTypes } from './spark-schema.js';
 import { visitFiles } from './visit-files.js';
+import { KnownSchemas } from './known-schemas.js';
 
 interface FileFooter {
   readonly path: string;
@@ -37,17 +38,17 @@ export async function inferSchema(
   return { schema: isFromSpark ? schema : schema.map(withoutVoid), notes };
 }
 
-/** Files mostly have one schema, and comparing a footer's first bytes takes a fraction of the time of parsing it. */
+/** One for each schema, since files mostly share one. */
 async function distinctFooters(files: readonly DataFile[], merging: SchemaMerging): Promise<FileFooter[]> {
   const footers: FileFooter[] = [];
-  const known: Uint8Array[] = [];
+  const known = new KnownSchemas();
   await visitFiles(files, (file) => {
-    if (known.length > 0 && footerStartsWithOneOf(known, file)) return;
+    if (known.includes(file)) return;
     try {
       const footer = footerOf(file);
       footers.push({ path: file.path, footer });
       // Units, and the types that only Spark's entry tells apart, lie at the footer's other end.
-      if (merging !== 'strict' && !footer.hasDurations) known.push(footer.schemaBytes);
+      if (files.length > 1 && merging !== 'strict' && !footer.hasDurations) known.add(footer.schemaBytes);
     } catch (error) {
       // A damaged file fails the queries that read it. One that a filter on its folder rules out need not.
       if (footers.length === 0 || merging === 'strict' || !(error instanceof PartitaError)) throw error;

@@ -6,7 +6,6 @@ import { leavesOf, schemaTree, type StructNode } from './file-schema.js';
 import { chunkStart, FILE_METADATA, MAGIC, SCHEMA_FIELD, type FileMetadata } from './metadata.js';
 import { bytesThroughField, ThriftInput, type Thrift } from './thrift.js';
 import { ARROW_SCHEMA_KEY, durationUnits } from './arrow-durations.js';
-import { systemErrorCode } from '../local-path.js';
 
 export interface Footer {
   readonly metadata: FileMetadata;
@@ -17,6 +16,8 @@ export interface Footer {
   /** Its encoded start. A footer that starts alike has the same schema. */
   readonly schemaBytes: Uint8Array;
   readonly hasDurations: boolean;
+  /** The positions of the pages that have matched their checksums. Checking again would add a tenth to each scan. */
+  readonly checkedPages: Set<number>;
 }
 
 /** Counts encoded bytes. A parsed footer takes about ten times as many. */
@@ -105,6 +106,7 @@ export class ParquetFile {
         return bytesThroughField(encoded, SCHEMA_FIELD);
       },
       hasDurations: Boolean(units?.size),
+      checkedPages: new Set(),
     };
   }
 }
@@ -113,34 +115,6 @@ export function footerOf(listed: DataFile): Footer {
   const file = new ParquetFile(listed);
   file.close();
   return file.footer;
-}
-
-/** Enough for the whole footer of most small files. */
-const TAIL_BYTES = 4096;
-let tailBuffer: Buffer | undefined;
-
-/** False too for a file that is in any way amiss, which opening it will explain. */
-export function footerStartsWithOneOf(starts: readonly Uint8Array[], { path, bytes }: DataFile): boolean {
-  let descriptor: number | undefined;
-  try {
-    descriptor = openSync(path, 'r');
-    const tail = (tailBuffer ??= Buffer.allocUnsafeSlow(TAIL_BYTES));
-    const length = Math.min(bytes, TAIL_BYTES);
-    if (length < 12 || readSync(descriptor, tail, 0, length, bytes - length) < length) return false;
-    const footerBytes = tail.readUInt32LE(length - 8) + 8;
-    if (footerBytes > bytes) return false;
-    let footer = tail.subarray(Math.max(0, length - footerBytes), length);
-    if (footerBytes > length) {
-      footer = Buffer.allocUnsafe(starts.reduce((most, start) => Math.max(most, start.length), 0));
-      footer = footer.subarray(0, readSync(descriptor, footer, 0, footer.length, bytes - footerBytes));
-    }
-    return starts.some((start) => start.length <= footer.length && footer.compare(start, 0, start.length, 0, start.length) === 0);
-  } catch (error) {
-    if (systemErrorCode(error)) return false;
-    throw error;
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
 }
 
 function checkRowGroups({ rowGroups, numRows: fileRows }: FileMetadata, root: StructNode, fileBytes: number): void {

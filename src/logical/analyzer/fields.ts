@@ -45,7 +45,9 @@ function fieldOrdinal({ fields }: StructType, name: string, { fold }: Analysis):
     throw new PartitaError('FIELD_NOT_FOUND', `The struct has no field named ${quoteName(name)}.${closest}`);
   }
   if (fields.findLastIndex(isNamed) !== ordinal) {
-    throw new PartitaError('AMBIGUOUS_REFERENCE_TO_FIELDS', `The struct has several fields named ${quoteName(name)}.`);
+    const differInCase = fields.some((field) => isNamed(field) && field.name !== fields[ordinal].name);
+    const advice = differInCase ? ' Set spark.sql.caseSensitive to true to tell them apart.' : '';
+    throw new PartitaError('AMBIGUOUS_REFERENCE_TO_FIELDS', `The struct has several fields named ${quoteName(name)}.${advice}`);
   }
   return ordinal;
 }

@@ -87,10 +87,13 @@ export class PageSource {
   private readBody({ header: { compressedBytes, checksum }, position }: Page, target: Region): void {
     this.workspace.reserve(target, compressedBytes);
     this.file.readInto(target.bytes, 0, compressedBytes, position);
+    const { checkedPages } = this.file.footer;
     // Some writers give 0 for no checksum.
-    if (checksum && this.file.verifiesChecksums && (crc32(target.bytes.subarray(0, compressedBytes)) | 0) !== checksum)
+    if (!checksum || !this.file.verifiesChecksums || checkedPages.has(position)) return;
+    if ((crc32(target.bytes.subarray(0, compressedBytes)) | 0) !== checksum)
       throw damaged(
         `the page at byte ${position} does not match its checksum. Set ${VERIFY_CHECKSUMS} to false to read it as it is`,
       );
+    checkedPages.add(position);
   }
 }
