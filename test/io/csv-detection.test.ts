@@ -40,7 +40,8 @@ describe('the header', () => {
     ['Boats\n\npier,10,20\nEast,3,4\n', 'pier:string,10:int,20:int'],
     ['Boats\n\npier,boats,\nEast,3,4\n', 'pier:string,boats:int,_c2:int'],
     ['Boats, by pier\n\npier,boats\nEast,3\n', 'pier:string,boats:int'],
-    ['Boats in May\n\nboats\n3\n', 'boats:int'],
+    ['Boats in May\n\nAll piers\n\nboats\n3\n', 'boats:int'],
+    ['Our crew\nname;boat\nAda;yawl\n', 'name:string,boat:string'],
     ['# of boats,pier\n3,East\n', '# of boats:int,pier:string'],
     ['#,pier\n3,East\n', '#:int,pier:string'],
   ])('of %j leaves one row', async (content, schema) => {

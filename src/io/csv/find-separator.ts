@@ -1,5 +1,6 @@
-import { continuesSentence, findHeader } from './find-header.js';
-import { looksTyped, type Sample, type SampleRow } from './sample.js';
+import { findHeader, type Header } from './find-header.js';
+import { continuesSentence, isPhrase } from './line-kinds.js';
+import { looksTyped, usualWidth, type Sample, type SampleRow } from './sample.js';
 
 /** In order of preference. */
 export const SEPARATORS = [',', ';', '\t', '|'];
@@ -23,16 +24,17 @@ export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: b
   for (const [separator, sample] of samples) {
     if (schemaWidth === 1 && separator !== ',') continue;
     const filled = sample.rows.filter((row) => row.filled.length > 0);
-    const header = hasHeader ? findHeader(filled) : { position: 0 };
+    const header: Header = hasHeader ? findHeader(filled) : { position: 0 };
     const rows = filled.slice(header.position);
+    if (rows.length === 0) continue;
     if (separator === ',' && hasHeader && (schemaWidth ?? 1) === 1 && isColumnOfDecimalCommas(rows)) return { separator: ';' };
-    const width = rows[0]?.fields.length ?? 0;
-    if (
-      width < 2 ||
-      (separator !== ',' && 2 * rows.filter(({ fields }) => fields.length > 1).length <= rows.length && !hasHeader)
-    )
+    const width = rows[0].fields.length;
+    if (width < 2) {
+      if (header.rival !== undefined && filled[header.rival].followsGap) rival ??= separator;
       continue;
-    if (header.isWeak && LIST_MARKS.includes(separator) && filled[0].fields.length === 1) {
+    }
+    if (!hasHeader && separator !== ',' && usualWidth(rows) < 2) continue;
+    if (LIST_MARKS.includes(separator) && header.rival === 0 && mayNameLists(filled[0], rows[0])) {
       if (rows.length > 1) rival ??= separator;
       continue;
     }
@@ -40,7 +42,12 @@ export function findSeparator(samples: ReadonlyMap<string, Sample>, hasHeader: b
     const difference = best && merits.map((merit, i) => merit - best!.merits[i]).find((each) => each !== 0);
     if (!best || (difference ?? 0) > 0) best = { separator, merits };
   }
-  return best ? { separator: best.separator } : { separator: ',', rival };
+  return best ? { separator: best.separator } : { separator: ',', rival: rival === ',' ? undefined : rival };
+}
+
+/** Whether the first line is more likely the name of one column, whose values are lists, than a title. */
+function mayNameLists(first: SampleRow, header: SampleRow): boolean {
+  return first.fields.length === 1 && !isPhrase(first) && !header.followsGap;
 }
 
 /** Each counts only where all before it tie. */
