@@ -55,7 +55,6 @@ describe('the header', () => {
     'Full name,Boat\r\r\nAda,yawl,unknown\r\r\nBo,ketch,12\r\r\nCy,sloop,9\r\r\n',
     'Full name,Boat,\nAda,yawl,red\nBo,ketch,blue\nCy,sloop,red\n',
     'Full name\nLind, Ada\nEk, Bo\nRoos, Cy\n',
-    'Full name\nAda;Lind;jr\nBo;Ek;sr\nCy;Roos;jr\n',
     'Full name\nAda\n\nBo; maybe\nCy; never\n',
     'Full name,Boat\nAda,yawl\n\nBo,2\nCy,3\n',
   ])('of %j is the first line', async (content) => {
@@ -67,6 +66,7 @@ describe('the header', () => {
     ['Crew,,\nname,boat,pier\nAda,yawl,East\n', 1, 'skipRows to 1'],
     [`Source,harbour office\nAuthor,Ada\n\n${table}`, 2, 'skipRows to 3'],
     [`Source,harbour office\n${table}`, 3, 'or to 1 if the header is line 2'],
+    ['tags\nred;big;old\nblue;small;new\n', 2, "sep to ';'"],
     ['Crew\nname;boat\nAda;yawl\n', 2, "sep to ';'"],
     ['"pier,boats\nEast,3\n', 1, 'quote'],
   ])('of %j is in doubt, and the warning names the option', async (content, count, fix) => {

@@ -14,12 +14,12 @@ export class RepeatedHeaders {
 
   among(data: Uint8Array, { rowStarts, rowEnds }: CsvTokenizer, count: number): number[] {
     const { plain, marked } = this;
-    const [plainFirst, markedFirst] = [plain[0], marked[0]];
+    const [plainLength, markedLength] = [plain.length, marked.length];
     const found: number[] = [];
     for (let row = 0; row < count; row++) {
-      const first = data[rowStarts[row]];
-      if (first !== plainFirst && first !== markedFirst) continue;
-      const line = first === plainFirst ? plain : marked;
+      const length = rowEnds[row] - rowStarts[row];
+      if (length !== plainLength && length !== markedLength) continue;
+      const line = length === plainLength ? plain : marked;
       if (equalBytes(data, rowStarts[row], rowEnds[row], line, 0, line.length)) found.push(row);
     }
     return found;
