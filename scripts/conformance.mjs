@@ -4,7 +4,16 @@ import { existsSync } from 'node:fs';
 
 const SUITES = '../shared/conformance';
 // Two cases in reports hold Spark to refusing a query that overwrites a table it reads, which partita allows.
-const LEAST_PERCENT = { tpch: 100, tpcds: 100, functions: 100, columns: 99.8, sql: 98.79, reports: 97.6, files: 99.3 };
+const LEAST_PERCENT = {
+  tpch: 100,
+  tpcds: 100,
+  functions: 100,
+  columns: 99.8,
+  sql: 98.79,
+  reports: 97.6,
+  'reports-2': 100,
+  files: 99.3,
+};
 
 if (!existsSync(SUITES)) {
   console.log(`${SUITES} is not there, so Spark's recorded answers are not checked.`);
