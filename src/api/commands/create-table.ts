@@ -135,7 +135,11 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
       'List the columns too, or leave out PARTITIONED BY: the folders give it.',
     );
   }
-  const source = { format: statement.format ?? context.settings['spark.sql.sources.default'], paths: [location], options: formatOptions(statement) };
+  const source = {
+    format: statement.format ?? context.settings['spark.sql.sources.default'],
+    paths: [location],
+    options: formatOptions(statement),
+  };
   const { dataSchema, partitionSchema, detected } = await resolveRelation(
     source,
     context.settings,
@@ -149,11 +153,15 @@ async function withColumns(statement: CreateTable, context: QueryContext): Promi
   };
 }
 
-/** What was detected alike in every file. Where files differ it stays open, but a table has only one CSV dialect. */
+/**
+ * What was detected alike in every file. Where files differ it stays open, but a table has only one CSV dialect.
+ * An encoding may be a guess, which must not become a fact that new files are written in.
+ */
 function sharedOptions(detected: Options, location: string): Options {
   const differs = (name: string): boolean => detected[name]?.includes(' or ');
   const name = ['sep', 'skipRows', 'ignoreLeadingWhiteSpace'].find(differs);
-  if (name === undefined) return Object.fromEntries(Object.entries(detected).filter(([each]) => !differs(each)));
+  if (name === undefined)
+    return Object.fromEntries(Object.entries(detected).filter(([each]) => each !== 'encoding' && !differs(each)));
   throw new PartitaError(
     'UNABLE_TO_INFER_SCHEMA',
     `The files in ${location} differ in ${name} (${detected[name]}), and a table's files cannot. Read the path, and save that as a table.`,
