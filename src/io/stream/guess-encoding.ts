@@ -27,6 +27,9 @@ const NO_ASCII_LETTERS = /^([\x80-\xff][@-~]?)+$/;
 /** Not a short word such as `à`, nor a rule of dashes or a row of euro signs. */
 const isOfAnotherScript = (word: string): boolean => word.length > 3 && NO_ASCII_LETTERS.test(word) && !/^(.)\1\1/s.test(word);
 
+/** What a wrong encoding makes of bytes: control characters, or the mark of an invalid one. */
+const NOT_TEXT = /[\x80-\x9f\ufffd]/;
+
 const bytesOf = (text: string): Buffer => Buffer.from(text, 'latin1');
 
 /** The likeliest first. */
@@ -72,8 +75,10 @@ function isClear({ name, confidence }: Match, words: readonly string[], sample: 
 }
 
 function canDecode(bytes: Buffer, encoding: string): boolean {
-  const converter = iconv();
-  return converter.encodingExists(encoding) && !converter.decode(bytes, encoding).includes('\ufffd');
+  if (!iconv().encodingExists(encoding)) return false;
+  const text = iconv().decode(bytes, encoding);
+  // KOI8-R has a character for every byte, and makes pieces of frames out of Shift JIS.
+  return !NOT_TEXT.test(text) && !(encoding === 'KOI8-R' && /[\u2500-\u259f]/.test(text));
 }
 
 /** The first such lines, wherever they are, with a character for each byte. */
