@@ -28,6 +28,7 @@ import { UDFRegistration } from './udf.js';
 import { literalOf } from './values/literal.js';
 import { rowsToPlan } from './values/local-rows.js';
 import { activeSession, setActiveSession } from './session/active-session.js';
+import { substituteVariables } from './session/substitute-variables.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 type AnyRDD = RDD<any>;
@@ -108,9 +109,10 @@ export class SparkSession {
   }
 
   /** @internal `signal` cancels a command. A query is cancelled through its actions. */
-  startSql<T = Row>(text: string, args: object | undefined, signal?: AbortSignal): DataFrame<T> {
+  startSql<T = Row>(written: string, args: object | undefined, signal?: AbortSignal): DataFrame<T> {
     const bound = toArguments(args);
-    const { dialect } = this.#state;
+    const { dialect, configuration } = this.#state;
+    const text = this.isRemote ? written : rethrowHere(() => substituteVariables(written, configuration));
     const statement = rethrowHere(() => (this.isRemote ? parseForSpark : parseStatement)(text, bound, dialect));
     const bind = (child: ParsedPlan): ParsedPlan => ({ kind: 'Sql', text, args: bound, dialect, child });
     if (statement?.kind === 'Query') return new DataFrame(this, scoped(bind(statement.plan), this.#state.scope));

@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { PartitaError, unsupported } from '../common/errors.js';
 import { unquoteString } from '../common/sql-text.js';
-import { DEFAULT_DIALECT } from '../common/dialect.js';
 import { nameOf } from '../sql/lexer.js';
 import { accessCheck, type AccessCheck } from '../io/confinement.js';
 import { listFiles } from '../io/listing/list-files.js';
@@ -53,10 +52,11 @@ export class InputFiles {
   /** Makes the views that a statement needs, and returns it with their names in place of the paths. */
   async bind(statement: string, signal: AbortSignal): Promise<string> {
     let bound = statement;
-    for (const token of tableTokens(statement).reverse()) {
+    const { dialect } = this.spark.state;
+    for (const token of tableTokens(statement, dialect).reverse()) {
       if (this.hasStdin && token.image.toLowerCase() === 'stdin') await this.createView('stdin', await this.copyOfStdin(signal));
       if (nameOf(token) !== 'String') continue;
-      const path = unquoteString(token.image, DEFAULT_DIALECT);
+      const path = unquoteString(token.image, dialect);
       const name = this.viewNameOf(path);
       // Each time, since the file may have changed.
       await this.createView(name, this.hasStdin && STDIN_PATHS.includes(path) ? await this.copyOfStdin(signal) : path);

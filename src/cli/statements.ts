@@ -1,5 +1,6 @@
 /** Cuts SQL text into statements with the parser's own lexer, so a semicolon in a string or a comment ends nothing. */
 import type { IToken } from 'chevrotain';
+import type { Dialect } from '../common/dialect.js';
 import { nameOf, tokenize } from '../sql/lexer.js';
 
 export interface ScriptStatement {
@@ -58,8 +59,8 @@ const ENDS_TABLE_LIST = new Set([
 ]);
 
 /** The tokens that stand where the name of a table that is read would. */
-export function tableTokens(text: string): IToken[] {
-  const tokens = tokenize(text);
+export function tableTokens(text: string, dialect?: Dialect): IToken[] {
+  const tokens = tokenize(text, dialect);
   const found: IToken[] = [];
   const depths = [{ isCall: false, isInTableList: false }];
   for (const [at, token] of tokens.slice(0, -1).entries()) {

@@ -136,6 +136,7 @@ const DEFINITIONS = {
   'spark.sql.timestampType': oneOf('TIMESTAMP_LTZ', 'TIMESTAMP_NTZ'),
   'spark.sql.transposeMaxValues': count(500),
   'spark.sql.unionOutputPartitioning': flag(true),
+  'spark.sql.variable.substitute': flag(true),
   'spark.sql.warehouse.dir': text('spark-warehouse'),
   'partita.batchRows': count(32_768, 1, 65_536),
   'partita.files.allowedFolders': derived(text('')),

@@ -25,7 +25,8 @@ export function setCommand(span: Span): Statement {
   const value: string | undefined = match[2];
   return {
     kind: 'Set',
-    key: unquoteName(match[1]),
+    // Hive's scripts set their variables this way.
+    key: unquoteName(match[1]).replace(/^hivevar:/, ''),
     value: value !== undefined && /^`.*`$/s.test(value) ? unquoteName(value) : value,
   };
 }

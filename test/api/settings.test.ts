@@ -252,6 +252,20 @@ describe('other settings', () => {
     expect(await resultText(sessionWith(settings), sql)).toBe(expected);
   });
 
+  test('a statement has the values of settings in place of their keys', async () => {
+    const spark = sessionWith({});
+    spark.conf.set('next', '${n} + 1');
+    spark.conf.set('loop', '${loop}');
+    await spark.sql('SET hivevar:n=5');
+    expect(await rows(spark.sql("SELECT ${next}, '${hivevar:n}', '${unset}', ?", ['${n}']))).toEqual([
+      [6, '5', '${unset}', '${n}'],
+    ]);
+    expect(() => spark.sql('SELECT ${loop}')).toThrow(/refers to itself/);
+    expect(() => spark.sql("SELECT '${env:HOME}'")).toThrow(/UNSUPPORTED_FEATURE/);
+    spark.conf.set('spark.sql.variable.substitute', false);
+    expect(await values(spark.sql("SELECT '${n}'"))).toEqual(['${n}']);
+  });
+
   test('the default format, and partition values as text', async () => {
     const spark = sessionWith({ 'sources.default': 'json', 'sources.partitionColumnTypeInference.enabled': false });
     const path = join(folder, 'by-default');

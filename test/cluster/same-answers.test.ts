@@ -190,3 +190,15 @@ test('Spark joins the buckets that partita wrote, with no Exchange', async () =>
   expect(await spark.catalog.listColumns('b_again')).toMatchObject([{ isBucket: false }, { isBucket: true }, {}]);
   for (const name of ['b_orders', 'b_visits', 'b_again']) await spark.sql(`DROP TABLE ${name}`);
 });
+
+test('settings that say what text means', async () => {
+  const times = join(folder, 'times');
+  await local.sql("SELECT '2020-01-01 10:00:00' AS a, '2020-01-01 10:00:00' AS b").write.csv(times);
+  await expectSame(async (base) => {
+    const spark = base.newSession();
+    spark.conf.set('spark.sql.timestampType', 'TIMESTAMP_NTZ');
+    spark.conf.set('spark.sql.ansi.doubleQuotedIdentifiers', true);
+    const frame = spark.read.schema('a timestamp, b timestamp_ltz').csv(times);
+    return described(frame.select('a', 'b', expr('"b"').cast('timestamp').as('c')));
+  });
+});
