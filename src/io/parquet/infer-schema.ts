@@ -40,21 +40,28 @@ export async function inferSchema(
 
 /** One for each schema, since files mostly share one. */
 async function distinctFooters(files: readonly DataFile[], merging: SchemaMerging): Promise<FileFooter[]> {
-  const footers: FileFooter[] = [];
+  const footers = new Map<string, FileFooter>();
   const known = new KnownSchemas();
   await visitFiles(files, (file) => {
     if (known.includes(file)) return;
     try {
       const footer = footerOf(file);
-      footers.push({ path: file.path, footer });
+      const key = files.length > 1 ? schemaKey(footer) : '';
+      if (!footers.has(key)) footers.set(key, { path: file.path, footer });
       // Units, and the types that only Spark's entry tells apart, lie at the footer's other end.
       if (files.length > 1 && merging !== 'strict' && !footer.hasDurations) known.add(footer.schemaBytes);
     } catch (error) {
       // A damaged file fails the queries that read it. One that a filter on its folder rules out need not.
-      if (footers.length === 0 || merging === 'strict' || !(error instanceof PartitaError)) throw error;
+      if (footers.size === 0 || merging === 'strict' || !(error instanceof PartitaError)) throw error;
     }
   });
-  return footers;
+  return [...footers.values()];
+}
+
+/** Equal for footers that give the same columns. */
+function schemaKey({ schemaBytes, properties, root, hasDurations }: Footer): string {
+  const units = hasDurations ? leavesOf(root).map((leaf) => leaf.durationDigits) : [];
+  return [Buffer.from(schemaBytes).toString('latin1'), properties.get(SPARK_SCHEMA_KEY), units].join('\0');
 }
 
 /** A duration is a count, as in Spark, unless files count it in different units. Then only an interval compares rightly. */
