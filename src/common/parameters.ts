@@ -203,9 +203,11 @@ type Method = (...args: never[]) => unknown;
 
 /** `method` behind its check. `label` is what an error calls it. */
 export function checked<M extends Method>(label: string, list: ParameterList, method: M): M {
-  // The computed key names the function, for stack traces and for the call sites of RDDs.
+  // The computed key names the function, for stack traces and for the call sites of RDDs. Without a prototype, V8 makes no
+  // hidden class for each name.
   const name = label.slice(label.lastIndexOf('.') + 1);
   return {
+    __proto__: null as never,
     [name](...args: unknown[]): unknown {
       try {
         args = list.read(label, args);

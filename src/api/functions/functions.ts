@@ -15,8 +15,12 @@ function sqlFunction(name: string): (...args: unknown[]) => Column {
   return (...args) => new Column(functionCall(name, (parameters ??= sqlParameters(name)).read(name, args)));
 }
 
+function allFunctions(): Functions {
+  // V8 starts an object that has no prototype as a hash table, which takes hundreds of keys several times as fast.
+  const all = Object.create(null);
+  for (const name of publicNames) all[name] = sqlFunction(name);
+  return Object.freeze(Object.setPrototypeOf(Object.assign(all, checkedFunctions()), Object.prototype));
+}
+
 /** Every SQL function under its SQL name, and the few that only DataFrames have, such as `col` and `when`. */
-export const functions: Functions = Object.freeze({
-  ...Object.fromEntries(publicNames.map((name) => [name, sqlFunction(name)])),
-  ...checkedFunctions(),
-}) as never;
+export const functions: Functions = allFunctions();

@@ -64,7 +64,9 @@ export class Accumulator<T = number> {
     return this.#initial;
   }
 
-  add(added: T): void {
+  add(...args: [added: T]): void {
+    // It is called for each row, and one argument of any kind needs no check.
+    const added = args.length === 1 ? args[0] : ADD.read<typeof args>('Accumulator.add', args)[0];
     if (!this.param && typeof added !== typeof this.#initial)
       throw invalidArgument(`This accumulator adds ${typeof this.#initial}s`, added);
     const pending = this.copyIn?.pending ?? pendingOfRunningTask;
@@ -115,8 +117,8 @@ export class Broadcast<T> {
 }
 
 // These are checked here, and not with the rest of the public classes, because workers call them too.
+const ADD = takes({ added: anything }, { isMapper: true });
 const BLOCKING = takes({ blocking: optional(flagOrBit) });
-checkMethods(Accumulator.prototype, 'Accumulator', { add: takes({ added: anything }, { isMapper: true }) });
 checkMethods(Broadcast.prototype, 'Broadcast', { unpersist: BLOCKING, destroy: BLOCKING });
 
 const MODULE_EXPORT = takes({
