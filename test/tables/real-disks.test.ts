@@ -132,7 +132,8 @@ test('an overwrite syncs the new files before the old ones move, and their folde
   expect(files).toHaveLength(2);
   for (const name of files) expect(events.slice(0, events.indexOf('move out'))).toContain(syncOf(join(folder, String(name))));
   const afterMoves = events.slice(events.lastIndexOf('move out'), events.indexOf('delete'));
-  expect(afterMoves).toEqual(expect.arrayContaining([syncOf(folder), syncOf(join(folder, 'city=Rome'))]));
+  expect(afterMoves).toContain(syncOf(folder));
+  expect(events.slice(0, events.indexOf('delete'))).toContain(syncOf(join(folder, 'city=Rome')));
 });
 
 test("a table's folder that is a link is renamed and dropped as a link", async () => {

@@ -92,8 +92,7 @@ export class StagedEdit {
     const options = { recursive: true, preserveTimestamps: true, filter: (path: string) => !siteOfWorkFolder(path) };
     for (const name of namesIn(from)) if (name !== SUCCESS) cpSync(join(from, name), join(newFiles, name), options);
     const files = [...this.copied.keys()].map((path) => join(newFiles, path));
-    await syncFiles(files);
-    for (const folder of new Set(files.map((file) => dirname(file)))) syncFolder(folder);
+    await syncFiles(files, new Set(files.map((file) => dirname(file))));
   }
 
   private apply(changes: Changes): void {

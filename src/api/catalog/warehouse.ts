@@ -35,7 +35,7 @@ export class Warehouse {
   /** `look` may be called more than once. */
   read<Result>(look: (catalog: StoredCatalog, snapshot: Snapshot) => Result): Promise<Result> {
     return readBetweenCommits((snapshot) => {
-      snapshot.watch(this.catalogFolder, CATALOG_MARKER);
+      snapshot.watchOnly(canonicalPath(this.catalogFolder), CATALOG_MARKER);
       return look(new StoredCatalog(this.root, snapshot), snapshot);
     });
   }

@@ -149,12 +149,21 @@ export class Changes {
     ]);
   }
 
-  /** A folder that gets new files stays, with its owner and permissions. */
+  /** Whether putting the staged folder in place of the old one would lose an owner, a group or permissions, at any depth. */
+  private hasOwnRights(part: number, path: string): boolean {
+    const [old, staged] = [entryAt(this.targetPath(part, path)), entryAt(this.stagedPath(part, path))];
+    if (!old?.isDirectory() || !staged?.isDirectory()) return false;
+    if (old.uid !== staged.uid || old.gid !== staged.gid || old.mode !== staged.mode) return true;
+    return [...this.stagedNames(part, path)].some((name) => this.hasOwnRights(part, posix.join(path, name)));
+  }
+
+  /** `isRefilled` when the stage has a folder of that name. */
   private clear(part: number, path: string, isRefilled: boolean): void {
     const full = this.targetPath(part, path);
     const entry = this.gone.has(full) ? undefined : entryAt(full);
     if (!entry) return;
-    if (path !== '' && !(entry.isDirectory() && (isRefilled || this.byFile))) return this.moveOut(part, path);
+    const mustStay = path === '' || (entry.isDirectory() && (this.byFile || (isRefilled && this.hasOwnRights(part, path))));
+    if (!mustStay) return this.moveOut(part, path);
     const names = namesIn(full).filter((name) => path !== '' || name !== INNER_WORK_FOLDER);
     // A write straight to this partition is under way. Moved in one step with its lock, it can leave nothing behind.
     if (path !== '' && !this.byFile && names.some((name) => siteOfWorkFolder(name))) return this.moveOut(part, path);

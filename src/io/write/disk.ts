@@ -82,12 +82,14 @@ export function syncFolder(path: string): void {
   }
 }
 
-/** Resolves once the files' bytes would survive a power cut. The event loop runs meanwhile. */
-export async function syncFiles(paths: readonly string[]): Promise<void> {
-  const pending = paths.values();
+/** Resolves once the files' bytes and the folders' names would survive a power cut. The event loop runs meanwhile. */
+export async function syncFiles(files: readonly string[], folders: Iterable<string> = []): Promise<void> {
+  // Windows syncs only what is open for writing, which a folder can't be.
+  const isWindows = process.platform === 'win32';
+  const pending = (isWindows ? files : [...files, ...folders]).values();
   const syncRest = async (): Promise<void> => {
     for (const path of pending) {
-      const file = openSync(path, process.platform === 'win32' ? 'r+' : 'r');
+      const file = openSync(path, isWindows ? 'r+' : 'r');
       try {
         await promisify(fsync)(file);
       } catch (error) {

@@ -49,8 +49,17 @@ export class Snapshot {
   ) {}
 
   /** Call it before reading at or under `path`. It covers commits to the folders around the path too. */
-  watch(path: string, marker = SUCCESS): void {
-    this.watchCanonical(canonicalPath(path), marker);
+  watch(path: string): void {
+    for (let target = canonicalPath(path); !this.watched.has(target); target = dirname(target)) this.watchOnly(target, SUCCESS);
+  }
+
+  /** Covers only the commits to `target` itself, which is a canonical path. */
+  watchOnly(target: string, marker: string): void {
+    // A commit that begins after the check is either still under way when the read ends, or has renewed the marker since.
+    this.watched.set(target, { marker, version: versionOf(target, marker) });
+    const sites = sitesOf(target);
+    if (sites.some(isCommitting)) throw new CommitUnderWay(target);
+    sites.forEach(sweep);
   }
 
   /** Follows links. */
@@ -75,17 +84,6 @@ export class Snapshot {
     return [...this.watched]
       .filter(([target, { marker, version }]) => sitesOf(target).some(isCommitting) || versionOf(target, marker) !== version)
       .map(([target]) => target);
-  }
-
-  private watchCanonical(target: string, marker: string): void {
-    if (this.watched.has(target)) return;
-    if (dirname(target) !== target) this.watchCanonical(dirname(target), SUCCESS);
-    const sites = sitesOf(target);
-    if (sites.some(isCommitting)) throw new CommitUnderWay(target);
-    sites.forEach(sweep);
-    // A commit that begins now is either still under way when the read ends, or has renewed the marker since.
-    this.watched.set(target, { marker, version: versionOf(target, marker) });
-    if (sitesOf(target).some(isCommitting)) throw new CommitUnderWay(target);
   }
 
   private renewLocks(): void {

@@ -7,7 +7,7 @@ import { partitionFolderNamer } from '../partition-path.js';
 import { lookalike, namesClash, SUCCESS, type Changes } from './changes.js';
 import type { SaveMode, WriteRequest } from './commit.js';
 import { Conflict, contentsOf, sameContents, type Contents } from './contents.js';
-import { entryAt, entryExists, failedWith, namesIn, syncFiles, syncFolder } from './disk.js';
+import { entryAt, entryExists, failedWith, namesIn, syncFiles } from './disk.js';
 import { oldPartitions, partitionColumnsOf, respeller } from './old-partitions.js';
 import type { WriteSpec, WrittenFile } from './spec.js';
 import type { Stage } from './stage.js';
@@ -52,8 +52,11 @@ export class StagedWrite {
       const files = reported.length > 0 ? reported : openTaskWriter(spec, this.settings, 0, -1).close();
       const folders = this.arrange(files);
       if (request.mode === 'overwrite' && (request.committer || entryExists(spec.target))) {
-        await syncFiles(files.map((file) => join(stage.newFiles, file.folder, file.name)));
-        for (const folder of folders) syncFolder(join(stage.newFiles, folder));
+        const paths = files.map((file) => join(stage.newFiles, file.folder, file.name));
+        await syncFiles(
+          paths,
+          [...folders].map((folder) => join(stage.newFiles, folder)),
+        );
       }
       await (request.committer ?? commitAlone)(stage, (changes) => this.putFiles(files, changes));
     } catch (error) {
