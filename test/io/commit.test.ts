@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -163,18 +163,17 @@ describe('other processes', () => {
   ];
   const run = (...args: Parameters<typeof argsOf>) => spawnSync(process.execPath, argsOf(...args), { encoding: 'utf8' });
 
-  const WRITES: [string, Partial<Plan>, Partial<Plan['request']>, string][] = [
-    ['an overwrite', {}, {}, 'new2 new3'],
-    ['an overwrite of a mount point', { isMounted: true }, {}, 'new2 new3'],
-    ['an append', {}, { mode: 'append' }, 'new2 new3 old1 old2'],
-    ['a dynamic overwrite', {}, { options: DYNAMIC }, 'new2 new3 old1'],
+  const WRITES: [string, Partial<Plan['request']>, string][] = [
+    ['an overwrite', {}, 'new2 new3'],
+    ['an append', { mode: 'append' }, 'new2 new3 old1 old2'],
+    ['a dynamic overwrite', { options: DYNAMIC }, 'new2 new3 old1'],
   ];
 
-  test.each(WRITES)('a kill at any step of %s leaves the old rows or the new', async (_, more, request, expected) => {
+  test.each(WRITES)('a kill at any step of %s leaves the old rows or the new', async (_, request, expected) => {
     const seen: string[] = [];
     for (let step = 1, signal: string | null = 'SIGKILL'; signal; step++) {
       const path = await oldTable();
-      ({ signal } = run(path, { ...more, fault: { kind: 'kill', step } }, request));
+      ({ signal } = run(path, { fault: { kind: 'kill', step } }, request));
       // Every way to come upon the target has to recover it.
       if (step % 4 === 1) await write(path, 'ignored', [9], { mode: 'ignore' });
       if (step % 4 === 2) await readTable('json', join(path, 'part=2'));
@@ -186,26 +185,26 @@ describe('other processes', () => {
     expect(seen.filter((rows, i) => rows !== seen[i - 1])).toEqual(['old1 old2', expected]);
   });
 
-  test.each(WRITES.slice(0, 3))(
-    'a full disk at any step of %s gives an error and the old rows',
-    async (_, more, request, expected) => {
-      const steps = Number(run(await oldTable(), more, request).stdout.split(' ')[1]);
-      expect(steps).toBeGreaterThan(10);
-      for (let step = 1; step <= steps; step++) {
-        const path = await oldTable();
-        const { status, stderr } = run(path, { ...more, fault: { kind: 'full', step } }, request);
-        if (status !== 0) expect(stderr).toMatch(/Cannot write .*data: the disk is full/);
-        expect(await contents(path)).toBe(status === 0 ? expected : 'old1 old2');
-        expectNoLeftovers(path);
-      }
-    },
-  );
+  test.each(WRITES.slice(0, 2))('a full disk at any step of %s gives an error and the old rows', async (_, request, expected) => {
+    const steps = Number(run(await oldTable(), {}, request).stdout.split(' ')[1]);
+    expect(steps).toBeGreaterThan(10);
+    for (let step = 1; step <= steps; step++) {
+      const path = await oldTable();
+      const { status, stderr } = run(path, { fault: { kind: 'full', step } }, request);
+      if (status !== 0) expect(stderr).toMatch(/Cannot write .*data: the disk is full/);
+      expect(await contents(path)).toBe(status === 0 ? expected : 'old1 old2');
+      expectNoLeftovers(path);
+    }
+  });
 
-  test.each([4, 14, 16])('a live write that stands at step %i is left alone', async (step) => {
+  test.each([
+    [4, false],
+    [14, false],
+    [19, true],
+  ])('a live write that stands at step %i is left alone', async (step, isCommitting) => {
     const path = await oldTable();
     const child = spawn(process.execPath, argsOf(path, { fault: { kind: 'pause', step } }));
     await once(child.stdout, 'data');
-    const isCommitting = existsSync(join(dirname(path), '.data.partita/commit'));
     const reading = contents(path);
     await Promise.race([reading, new Promise((resolve) => setTimeout(resolve, 100))]);
     child.stdin.end('\n');
@@ -239,6 +238,15 @@ describe('other processes', () => {
   });
 
   test('an intent in a newer format is refused and kept', async () => {
+    const path = await oldTable();
+    const stage = join(path, '.partita-write/commit/held.owner-000000000000-1-1-00000000.none');
+    mkdirSync(stage, { recursive: true });
+    writeFileSync(join(stage, 'intent.json'), '{"version":3}');
+    await expect(contents(path)).rejects.toThrow(/in format 3/);
+    expect(readdirSync(stage)).toEqual(['intent.json']);
+  });
+
+  test('so is one in the layout of version 1', async () => {
     const path = await oldTable();
     const commit = join(dirname(path), '.data.partita/commit');
     mkdirSync(commit, { recursive: true });

@@ -13,11 +13,9 @@ export interface Plan {
   readonly parts: readonly number[];
   readonly label: string;
   readonly fault?: { readonly kind: 'kill' | 'full' | 'pause'; readonly step: number };
-  /** Makes the target look like a mount point, which can't be renamed. */
-  readonly isMounted?: boolean;
 }
 
-const { request, parts, label, fault, isMounted }: Plan = JSON.parse(process.argv[2]);
+const { request, parts, label, fault }: Plan = JSON.parse(process.argv[2]);
 
 let steps = 0;
 for (const name of ['mkdirSync', 'writeFileSync', 'renameSync', 'rmSync', 'rmdirSync'] as const) {
@@ -31,12 +29,6 @@ for (const name of ['mkdirSync', 'writeFileSync', 'renameSync', 'rmSync', 'rmdir
     }
     return original(...args);
   };
-}
-if (isMounted) {
-  const { statSync } = fs;
-  const elsewhere = (path: string, options: object) =>
-    path === request.path ? Object.assign(statSync(path), { dev: -1 }) : statSync(path, options);
-  Object.assign(fs, { statSync: elsewhere });
 }
 syncBuiltinESMExports();
 
