@@ -12,7 +12,7 @@ import type { OptimizerContext } from '../rule.js';
 import { byPosition, substitute } from '../substitute.js';
 import { aggregateInfoOf } from '../../call-info.js';
 
-const MIN_ROWS = 500_000;
+const MIN_ROWS = 100_000;
 const MIN_ROWS_PER_GROUP = 20;
 /** Accumulators whose states are small, so that a pass of their own shuffles little. */
 const PLAIN_KINDS = new Set(['count', 'sum', 'min', 'max', 'fold', 'registers']);
