@@ -43,7 +43,10 @@ export function printSummary(engines, rows) {
   );
   line(
     'peak memory',
-    engines.map((_, i) => `${Math.round(Math.max(...rows.map(({ results }) => results[i]?.peakBytes ?? 0)) / 2 ** 20)} MB`),
+    engines.map((_, i) => {
+      const peakBytes = Math.max(...rows.map(({ results }) => results[i]?.peakBytes ?? 0));
+      return peakBytes ? `${Math.round(peakBytes / 2 ** 20)} MB` : '-';
+    }),
   );
 }
 
