@@ -1,9 +1,7 @@
 /**
- * The settings of Spark 4.1 that change a value, a type or a name in a result, and that partita has in one state only. To go on
- * under another would give a wrong answer, so it is refused. A setting that only tunes speed, or only decides whether something is
- * an error, is not here: it warns that it has no effect.
+ * The settings of Spark 4.1 that change a value, a type or a name in a result, and that partita has in one state only. Another
+ * state gets a warning that says so, and no error, since a job may carry a setting that none of its queries depends on.
  */
-import { PartitaError } from './errors.js';
 
 const PREFIX = 'spark.sql.';
 
@@ -47,18 +45,14 @@ const KEYS_BY_VALUES: Readonly<Record<string, string>> = {
 /** Spark 4 dropped the word `legacy` from these, and refuses the old names. */
 const RENAMED = /^spark\.sql\.legacy\.(parquet\.(?:datetime|int96)RebaseModeInRead)$/;
 
-/** Whether `key` is such a setting. Throws when `text` is a value that partita does not honour. */
-export function checkFixedSetting(key: string, text: string): boolean {
+/** What to tell someone who gives `key`, a Spark setting that partita lacks, this value. Nothing when it is how partita works. */
+export function warningOfSetting(key: string, text: string): string | undefined {
   const value = text.trim().toLowerCase();
   const renamed = RENAMED.exec(key);
-  if (renamed && value !== 'corrected') throw new PartitaError('UNSUPPORTED_FEATURE', `${key} is now named ${PREFIX}${renamed[1]}.`);
-  if (!key.startsWith(PREFIX)) return false;
-  const entry = Object.entries(KEYS_BY_VALUES).find(([, keys]) => keys.split(/\s+/).includes(key.slice(PREFIX.length)));
-  if (!entry || key === PREFIX) return false;
+  if (renamed) return `The setting ${key} has no effect. It is now named ${PREFIX}${renamed[1]}.`;
+  const entry = Object.entries(KEYS_BY_VALUES).find(([, keys]) => keys.match(/\S+/g)!.some((each) => PREFIX + each === key));
+  if (!entry) return `The setting ${key} has no effect in partita.`;
   const honoured = entry[0].split('|');
-  if (honoured.some((each) => each.toLowerCase() === value)) return true;
-  throw new PartitaError(
-    'UNSUPPORTED_FEATURE',
-    `partita does not support ${key}=${text}, which changes answers in Spark. Leave it unset, or set it to ${honoured.join(' or ')}.`,
-  );
+  if (honoured.some((each) => each.toLowerCase() === value)) return undefined;
+  return `partita does not support ${key}=${text}, so answers may differ from Spark's. They are those of ${key}=${honoured[0]}.`;
 }

@@ -261,7 +261,8 @@ describe('other settings', () => {
       [6, '5', '${unset}', '${n}'],
     ]);
     expect(() => spark.sql('SELECT ${loop}')).toThrow(/refers to itself/);
-    expect(() => spark.sql("SELECT '${env:HOME}'")).toThrow(/UNSUPPORTED_FEATURE/);
+    const ofEnvironment = async () => expect(await values(spark.sql("SELECT '${env:HOME}'"))).toEqual(['${env:HOME}']);
+    expect(await warningsOf(ofEnvironment)).toEqual([expect.stringContaining('${env:')]);
     spark.conf.set('spark.sql.variable.substitute', false);
     expect(await values(spark.sql("SELECT '${n}'"))).toEqual(['${n}']);
   });
@@ -274,15 +275,17 @@ describe('other settings', () => {
     expect(await spark.read.load(path).collect()).toEqual([{ a: 1, k: '2' }]);
   });
 
-  test('a value that would change answers and is not honoured is refused', async () => {
+  test('a value that would change answers and is not honoured warns of that', async () => {
     const spark = sessionWith({});
     const key = 'spark.sql.legacy.statisticalAggregate';
-    expect(() => spark.conf.set(key, true)).toThrow(/statisticalAggregate=true.*false/);
-    expect(await conditionOf(() => spark.sql('SET spark.sql.retainGroupColumns=false'))).toBe('UNSUPPORTED_FEATURE');
-    expect(() => spark.conf.set('spark.sql.legacy.parquet.int96RebaseModeInRead', 'LEGACY')).toThrow(/now named/);
+    expect(await warningsOf(() => spark.conf.set(key, true))).toEqual([
+      expect.stringMatching(/statisticalAggregate=true, so answers may differ.*=false/),
+    ]);
+    expect(await warningsOf(() => spark.conf.set('spark.sql.legacy.parquet.int96RebaseModeInRead', 'LEGACY'))).toEqual([
+      expect.stringContaining('now named'),
+    ]);
     expect(() => spark.conf.set('spark.sql.timestampType', 'NTZ')).toThrow(/TIMESTAMP_LTZ, TIMESTAMP_NTZ/);
-    expect(spark.conf.get(key, 'unset')).toBe('unset');
-    expect(await warningsOf(() => spark.conf.set(key, 'FALSE'))).toEqual([]);
+    expect(await warningsOf(() => spark.conf.set('spark.sql.retainGroupColumns', 'TRUE'))).toEqual([]);
     expect(await warningsOf(() => spark.conf.set('spark.sql.broadcastTimeout', 1))).toEqual([
       expect.stringContaining('no effect'),
     ]);

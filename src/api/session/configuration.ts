@@ -2,7 +2,7 @@ import { PartitaError } from '../../common/errors.js';
 import { suggestion } from '../../common/names.js';
 import { DEFAULT_SETTINGS, isSettingKey, SETTING_KEYS, timeZoneOf, withSetting, type Settings } from '../../common/settings.js';
 import { warn } from '../../common/warn.js';
-import { checkFixedSetting } from '../../common/fixed-settings.js';
+import { warningOfSetting } from '../../common/fixed-settings.js';
 import { checkTimeZoneSetting } from '../../functions/datetime/time-zone.js';
 import { invalidArgument } from '../arguments.js';
 
@@ -86,7 +86,10 @@ export class Configuration {
     if (key === 'spark.remote') throw new PartitaError('CANNOT_MODIFY_STATIC_CONFIG', 'Give the address to builder().remote().');
     if (key === 'spark.sql.session.timeZone') checkTimeZoneSetting(text.trim());
     if (isSettingKey(key)) this.settings = withSetting(this.settings, key, text);
-    else if (key.startsWith('spark.') && !this.isRemote && !checkFixedSetting(key, text)) warnOnce(key, `The setting ${key} has no effect in partita.`);
+    else if (key.startsWith('spark.') && !this.isRemote) {
+      const warning = warningOfSetting(key, text);
+      if (warning) warnOnce(key, warning);
+    }
     this.given.set(key, text);
   }
 }

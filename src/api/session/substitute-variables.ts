@@ -1,5 +1,5 @@
-import { PartitaError, unsupported } from '../../common/errors.js';
-import type { Configuration } from './configuration.js';
+import { PartitaError } from '../../common/errors.js';
+import { warnOnce, type Configuration } from './configuration.js';
 
 const REFERENCE = /\$\{(?:(\w+?):)?(\S+?)\}/g;
 const SETTING_PREFIXES: ReadonlySet<string> = new Set(['spark', 'sparkconf', 'hivevar', 'hiveconf']);
@@ -10,9 +10,7 @@ export function substituteVariables(text: string, configuration: Configuration, 
   return text.replace(REFERENCE, (reference, prefix: string | undefined, key: string) => {
     // SQL that is confined to some folders must not read the process's secrets either.
     if (prefix === 'env' || prefix === 'system')
-      throw unsupported(
-        `${reference}. Pass the value as a parameter, or set spark.sql.variable.substitute to false to keep the text`,
-      );
+      warnOnce(`\${${prefix}:`, `\${${prefix}:…} in SQL stays as text. Pass the value as a parameter instead.`);
     const value = prefix === undefined || SETTING_PREFIXES.has(prefix) ? configuration.get(key) : undefined;
     if (value === undefined) return reference;
     if (open.includes(key)) throw new PartitaError('INVALID_CONF_VALUE', `The value of ${key} refers to itself.`);
