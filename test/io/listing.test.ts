@@ -1,7 +1,7 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { readTable, scratchFolder, writeTable, type ReadOptions } from './support/files.js';
 
 const scratch = scratchFolder();
@@ -120,6 +120,14 @@ describe("a table format's folder", () => {
     const table = await tableWith(log);
     for (const path of ['.', '..', 'data', 'data/p=2', 'data/*/*.parquet'])
       expect(await warningsOf(join(table, path))).toEqual([expect.stringMatching(new RegExp(`t is .*${name}.*deleted`))]);
+  });
+
+  test('is named in a warning when files are added to it behind its log', async () => {
+    const table = await tableWith('_delta_log/0.json');
+    const warnings = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warnings.mockRestore());
+    await writeTable('parquet', table, 'n INT', [[1]], { mode: 'append' });
+    expect(warnings.mock.calls).toEqual([[expect.stringMatching(/Delta.*will not see/), 'PartitaWarning']]);
   });
 
   test('is not taken for one by a common name, nor when its log is what is read', async () => {

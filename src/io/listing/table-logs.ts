@@ -22,25 +22,37 @@ export const TABLE_LOGS: ReadonlyMap<string, TableLog> = new Map([
 
 /** `looksAbove` also finds the table of a partition folder, a glob or a file inside it. */
 export function warnOfTableLogs({ roots, logFolders }: Listing, looksAbove: boolean): void {
+  const folders = new Set([...foldersAbove(looksAbove ? roots : []), ...logFolders.map((log) => dirname(log))]);
+  const found = describeLog(folders, roots);
+  if (!found) return;
+  warn(
+    `${found} They are all read here, so rows that were deleted, replaced or never committed may come back. ` +
+      'Export the table with a tool that knows its format, and read that.',
+  );
+}
+
+export function warnOfUnloggedFiles(target: string): void {
+  const found = describeLog([target, ...foldersAbove([target])], [target]);
+  if (found) warn(`${found} The files written to ${target} are not in it, so the table's readers will not see their rows.`);
+}
+
+function foldersAbove(paths: readonly string[]): Set<string> {
   const above = new Set<string>();
-  for (const root of looksAbove ? roots : [])
-    for (let folder = dirname(root); !above.has(folder); folder = dirname(folder)) above.add(folder);
-  for (const folder of new Set([...above, ...logFolders.map((log) => dirname(log))])) {
+  for (const path of paths) for (let folder = dirname(path); !above.has(folder); folder = dirname(folder)) above.add(folder);
+  return above;
+}
+
+/** A sentence on the first of `folders` that has a log. To use only the log's own files, as `paths` may, is no mistake. */
+function describeLog(folders: Iterable<string>, paths: readonly string[]): string | undefined {
+  for (const folder of folders) {
     for (const [name, { table, holds }] of TABLE_LOGS) {
       const log = join(folder, name);
-      // To read the log's own files is no mistake.
-      if (
-        !existsSync(log) ||
-        (holds && !namesIn(log).some((entry) => holds.test(entry))) ||
-        roots.every((root) => isWithin(root, log))
-      )
-        continue;
-      return warn(
-        `${folder} is ${table}, and only its ${name} tells which files hold its rows. They are all read here, so rows that were ` +
-          'deleted, replaced or never committed may come back. Export the table with a tool that knows its format, and read that.',
-      );
+      const isLog = existsSync(log) && (!holds || namesIn(log).some((entry) => holds.test(entry)));
+      if (isLog && !paths.every((path) => isWithin(path, log)))
+        return `${folder} is ${table}, and only its ${name} tells which files hold its rows.`;
     }
   }
+  return undefined;
 }
 
 function namesIn(folder: string): string[] {

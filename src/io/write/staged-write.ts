@@ -3,6 +3,7 @@ import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { PartitaError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
+import { warnOfUnloggedFiles } from '../listing/table-logs.js';
 import { partitionFolderNamer } from '../partition-path.js';
 import { lookalike, namesClash, SUCCESS, type Changes } from './changes.js';
 import type { SaveMode, WriteRequest } from './commit.js';
@@ -64,6 +65,7 @@ export class StagedWrite {
     } finally {
       stage.remove();
     }
+    warnOfUnloggedFiles(spec.target);
   }
 
   /** Leaves the target as it was. Does nothing after `commit`. */
