@@ -37,7 +37,16 @@ export async function createStoredView(statement: CreateView, context: QueryCont
   const { text, comment, properties } = statement;
   const queryColumns = fields.map(({ name }) => name);
   const dialect = dialectOf(context.settings);
-  const put = tableEntry(id, { kind: 'view', columns, text, queryColumns, database: scope.database, dialect: dialect === DEFAULT_DIALECT ? undefined : dialect, comment, properties });
+  const put = tableEntry(id, {
+    kind: 'view',
+    columns,
+    text,
+    queryColumns,
+    database: scope.database,
+    dialect: dialect === DEFAULT_DIALECT ? undefined : dialect,
+    comment,
+    properties,
+  });
   await warehouse.change((catalog) => {
     catalog.database(id.database);
     return isWanted(catalog) ? { put } : undefined;

@@ -98,11 +98,15 @@ export const base64 = defineScalar({
   params: [BYTES],
   returns: STRING,
   infallible: true,
-  vector: ({ settings }) => (args) =>
-    textVector(
-      args,
-      rewritten(textAt(args, 0), 78 / 57, args, (...rest) => kernels.encodeBase64(settings['spark.sql.chunkBase64String.enabled'], ...rest)),
-    ),
+  vector:
+    ({ settings }) =>
+    (args) =>
+      textVector(
+        args,
+        rewritten(textAt(args, 0), 78 / 57, args, (...rest) =>
+          kernels.encodeBase64(settings['spark.sql.chunkBase64String.enabled'], ...rest),
+        ),
+      ),
   examples: { "base64('ok')": 'b2s=' },
 });
 
