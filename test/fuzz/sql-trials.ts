@@ -14,6 +14,8 @@ const EXPECTED_ERRORS =
 
 /** Joins of joins can come to billions of pairs, even over these tables. Such a query is skipped. */
 const MAX_UNOPTIMIZED_MS = 10_000;
+/** A query that takes longer than this in whole batches has millions of rows, and would take minutes in tiny ones. */
+const MAX_MS_FOR_TINY_BATCHES = 200;
 
 const PLAINEST: Variant['settings'] = { 'spark.sql.shuffle.partitions': 1, 'spark.default.parallelism': 1 };
 
@@ -44,8 +46,11 @@ async function check(database: Database, { sql, duckDbSql, isOrdered }: Query, v
   try {
     const statement = parseStatement(sql);
     if (statement.kind !== 'Query') throw new Error('Not a query.');
+    const startedMs = performance.now();
     const unoptimized = await database.answer(statement.plan, variant, tooSlow);
+    const isLarge = performance.now() - startedMs > MAX_MS_FOR_TINY_BATCHES;
     for (variant of variants.slice(1)) {
+      if (isLarge) variant = { ...variant, settings: { ...variant.settings, 'partita.batchRows': 8192 } };
       const detail = difference(unoptimized, await database.answer(statement.plan, variant, hangLimit()), isOrdered);
       if (detail) return { kind: 'differs', detail: `${detail}\nwith ${JSON.stringify(variant)}` };
     }
