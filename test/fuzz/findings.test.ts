@@ -13,6 +13,11 @@ describe.each([true, false])('with partita.optimizer.enabled=%s', (enabled) => {
     [`${ROWS} WHERE NOT (x NOT IN ${ONE_AND_NULL})`, ['1']],
     [`${ROWS} WHERE NOT (x IN ${ONE} OR x <=> 5)`, ['2']],
     [`${ROWS} WHERE NOT (x IN ${ONE_AND_NULL} AND x < 5)`, []],
+    // The aggregate has one row even where its input has none. DuckDB loses that row, so the search may report this shape.
+    [
+      `${ROWS} LEFT JOIN LATERAL (SELECT explode(array(m, 0)) FROM (SELECT min(y) AS m FROM ${ONE} WHERE x IS NULL)) ON true`,
+      ['1', '1', '2', '2', 'NULL', 'NULL'],
+    ],
   ])('%s', async (sql, expected) => {
     const session = spark().newSession();
     session.conf.set('partita.optimizer.enabled', enabled);
