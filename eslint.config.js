@@ -52,7 +52,16 @@ export default typescript.config(
   },
   {
     files: ['src/**'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: "BinaryExpression[operator='instanceof'][right.name=/\\dArray$|ArrayBuffer$/]",
+          message: 'Under Jest this is false for an array from a worker. Use isDoubles, isIntegers or node:util/types.',
+        },
+      ],
+    },
   },
   oneWayImports,
 );

@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { doublesToWords } from '../wasm/kernels.js';
 import {
   allocateFilled,
@@ -205,7 +206,7 @@ export class BytesBuilder extends VectorBuilder {
 
   protected writeValue(row: number, value: Value): void {
     if (this.codes) this.codes[row] = this.strings.count;
-    if (value instanceof Uint8Array) this.strings.addBytes(value, 0, value.length);
+    if (isUint8Array(value)) this.strings.addBytes(value, 0, value.length);
     else this.strings.addText((value as string | null) ?? '');
   }
 

@@ -7,7 +7,7 @@ import { both, countOf, either, inverted, without } from './flags.js';
 import { constantVector, gather } from './gather.js';
 import { flatKey } from './ordered-bytes.js';
 import { childTypes, isNestedStorage, storageOf, type DataType } from './types.js';
-import type { BytesVector, ExactVector, FixedVector, ListVector, Vector } from './vector.js';
+import { isDoubles, type BytesVector, type ExactVector, type FixedVector, type ListVector, type Vector } from './vector.js';
 import { formOf } from './sort.js';
 import { fieldsOf, spansOf } from './spans.js';
 
@@ -55,8 +55,7 @@ export function compareVectors(
     kernels.compareWords(operator, x.width, x.words, left.step, y.words, right.step, length, out);
   } else {
     const [x, y] = [a, b] as FixedVector[];
-    if (x.values instanceof Float64Array)
-      kernels.compareDoubles(operator, x.values, left.step, y.values, right.step, length, out);
+    if (isDoubles(x.values)) kernels.compareDoubles(operator, x.values, left.step, y.values, right.step, length, out);
     else
       kernels.compareIntegers(operator, integersOf(x, allocator), left.step, integersOf(y, allocator), right.step, length, out);
   }

@@ -3,7 +3,7 @@ import { compareBytes } from './bytes.js';
 import { readerFor } from './read.js';
 import { isNestedStorage, storageOf, type DataType } from './types.js';
 import { comparatorFor, compareDoubles } from './value.js';
-import type { BytesVector, ExactVector, FixedVector, Vector } from './vector.js';
+import { isDoubles, type BytesVector, type ExactVector, type FixedVector, type Vector } from './vector.js';
 import { HEAP, rowNumbers } from './allocator.js';
 import { compareWordsAt, toWords, wordsWidthOf } from './exact.js';
 import { gather } from './gather.js';
@@ -88,7 +88,7 @@ export function keepEqual(
   }
   const [x, y] = [left, right].map((side) => (side.layout === 'words' ? side.words : (side as FixedVector).values));
   const bytes = left.layout === 'words' ? 4 * left.width : x.BYTES_PER_ELEMENT;
-  return keepEqualValues(bytes, x instanceof Float64Array, x, left.nulls, y, right.nulls, leftRows, rightRows, count);
+  return keepEqualValues(bytes, isDoubles(x), x, left.nulls, y, right.nulls, leftRows, rightRows, count);
 }
 
 /** For sides that must first be given one flat form. */

@@ -5,6 +5,8 @@ import type { DataType } from './types.js';
 import { MAX_SAFE, type Exact } from './value.js';
 import {
   fixedVector,
+  isDoubles,
+  isIntegers,
   wordsVector,
   type ExactVector,
   type FixedVector,
@@ -79,7 +81,7 @@ export function narrowed(vector: WordsVector, allocator: Allocator): ExactVector
 
 /** The nearest double to each number or boolean. That keeps their order, though values past 2^53 may come to tie. */
 export function doublesOf(vector: FixedVector | WordsVector, allocator: Allocator): Float64Array {
-  if (vector.layout === 'fixed' && vector.values instanceof Float64Array) return vector.values;
+  if (vector.layout === 'fixed' && isDoubles(vector.values)) return vector.values;
   const doubles = allocator.allocate(Float64Array, vector.length);
   if (vector.layout === 'words') kernels.wordsToNearestDoubles(vector.words, vector.width, vector.length, doubles);
   else kernels.integersToDoubles(integersOf(vector, allocator), vector.length, doubles);
@@ -88,9 +90,9 @@ export function doublesOf(vector: FixedVector | WordsVector, allocator: Allocato
 
 /** For booleans, and whole numbers that fit 32 bits. */
 export function integersOf({ values, length }: FixedVector, allocator: Allocator): Int32Array {
-  if (values instanceof Int32Array) return values;
+  if (isIntegers(values)) return values;
   const integers = allocator.allocate(Int32Array, length);
-  (values instanceof Float64Array ? kernels.doublesToIntegers : kernels.flagsToIntegers)(values, length, integers);
+  (isDoubles(values) ? kernels.doublesToIntegers : kernels.flagsToIntegers)(values, length, integers);
   return integers;
 }
 

@@ -5,7 +5,7 @@ import { integersOf } from './exact.js';
 import { withTemporaries } from './kernel-arrays.js';
 import { orderedBytes } from './ordered-bytes.js';
 import type { DataType } from './types.js';
-import type { Vector } from './vector.js';
+import { isDoubles, type Vector } from './vector.js';
 
 /** Writes each row's hash to `hashes`. Use its high bits: they are the well-mixed ones. */
 export function hashRows(keys: readonly Vector[], types: readonly DataType[], count: number, hashes: Int32Array): void {
@@ -17,7 +17,7 @@ function hashColumn(key: Vector, type: DataType, count: number, isFirst: boolean
   const { nulls } = key;
   switch (key.layout) {
     case 'fixed':
-      if (key.values instanceof Float64Array) return kernels.hashDoubles(key.values, nulls, count, isFirst, hashes);
+      if (isDoubles(key.values)) return kernels.hashDoubles(key.values, nulls, count, isFirst, hashes);
       return withTemporaries((temporaries) => kernels.hashIntegers(integersOf(key, temporaries), nulls, count, isFirst, hashes));
     case 'words':
       return kernels.hashWords(key.words, key.width, nulls, count, isFirst, hashes);

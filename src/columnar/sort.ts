@@ -3,7 +3,7 @@ import { allocateFilled, rowNumbers, type Allocator } from './allocator.js';
 import type { SortKey } from './compare.js';
 import { countOf, withMoreNulls } from './flags.js';
 import { flatKey } from './ordered-bytes.js';
-import { fixedVector, type FixedArray, type FixedVector, type Vector } from './vector.js';
+import { fixedVector, isDoubles, isIntegers, type FixedArray, type FixedVector, type Vector } from './vector.js';
 import { fieldsOf, type Spans } from './spans.js';
 import { BOOLEAN, childTypes, type DataType } from './types.js';
 
@@ -102,12 +102,5 @@ export function formOf(key: Vector): [form: number, ...KernelKey] {
   if (key.layout === 'bytes') return [STRINGS, key.strings.data, key.strings.starts, key.strings.ends, key.codes, nulls];
   if (key.layout === 'words') return [key.width === 2 ? LONGS : WIDE, key.words, null, null, null, nulls];
   const { values } = key as FixedVector;
-  return [
-    values instanceof Float64Array ? DOUBLES : values instanceof Int32Array ? INTEGERS : FLAGS,
-    values,
-    null,
-    null,
-    null,
-    nulls,
-  ];
+  return [isDoubles(values) ? DOUBLES : isIntegers(values) ? INTEGERS : FLAGS, values, null, null, null, nulls];
 }

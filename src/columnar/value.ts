@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { childTypes, storageOf, type DataType } from './types.js';
 
 /**
@@ -109,6 +110,6 @@ export function keyOf(value: Value): ValueKey {
 
 function keyText(value: Value): string {
   if (typeof value === 'string') return `${value.length}"${value}`;
-  if (value instanceof Uint8Array) return `${value.length}'${Buffer.from(value).toString('latin1')}`;
+  if (isUint8Array(value)) return `${value.length}'${Buffer.from(value).toString('latin1')}`;
   return typeof value === 'object' && value !== null ? `[${value.map(keyText).join(',')}]` : String(value);
 }

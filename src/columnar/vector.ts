@@ -6,6 +6,10 @@ export type Vector = FixedVector | WordsVector | BytesVector | ListVector | Stru
 
 export type FixedArray = Uint8Array | Int32Array | Float64Array;
 
+// Under Jest, an array that a worker sent is of another realm than the library's classes, so `instanceof` would be false.
+export const isDoubles = (array: FixedArray): array is Float64Array => array.BYTES_PER_ELEMENT === 8;
+export const isIntegers = (array: FixedArray): array is Int32Array => array.BYTES_PER_ELEMENT === 4;
+
 interface VectorBase {
   readonly length: number;
   /** 1 for each NULL row. Null when no row is. */

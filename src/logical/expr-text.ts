@@ -1,4 +1,5 @@
 /** Expressions as Spark's `explain` prints them, such as `(amount#29 > 100.0)` and `id#3L`. */
+import { isUint8Array } from 'node:util/types';
 import { DEFAULT_SETTINGS, type Settings } from '../common/settings.js';
 import { STRING, typeName, type DataType, type StructType } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
@@ -71,7 +72,7 @@ export function exprListText(list: readonly Expr[], separator = ', '): string {
 export function valueText(value: Value, type: DataType): string {
   if (value === null) return 'null';
   if (typeof value === 'string') return value.replaceAll('\n', '\\n');
-  if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex').toUpperCase()}`;
+  if (isUint8Array(value)) return `0x${Buffer.from(value).toString('hex').toUpperCase()}`;
   return castFunction(type, STRING, 'legacy', IN_UTC)(value) as string;
 }
 

@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { forgetFacts, memoize } from '../common/tree.js';
 import { typeName } from '../columnar/types.js';
 import type { Value } from '../columnar/value.js';
@@ -75,7 +76,7 @@ function ownText(expr: Expr): string {
 
 function inspectValue(value: Value): string {
   if (typeof value === 'string') return JSON.stringify(value);
-  if (value instanceof Uint8Array) return `<${value.join()}>`;
+  if (isUint8Array(value)) return `<${value.join()}>`;
   if (typeof value === 'object' && value !== null) return `[${value.map(inspectValue).join()}]`;
   return Object.is(value, -0) ? '-0' : String(value);
 }

@@ -7,6 +7,7 @@ import { rowStrings } from '../../columnar/gather.js';
 import {
   bytesVector,
   fixedVector,
+  isDoubles,
   listVector,
   stringsOf,
   wordsVector,
@@ -62,7 +63,7 @@ export class FoldForm {
     const out =
       reads === 'doubles' ? allocator.allocate(Float64Array, count) : allocator.allocate(Int32Array, 2 * fields * count);
     const nulls = foldedValues(this.code, states, count, out, empty) ? empty : null;
-    if (out instanceof Float64Array) return fixedVector(count, out, nulls);
+    if (isDoubles(out)) return fixedVector(count, out, nulls);
     return narrowed(wordsVector(count, out, reads === 'wide' ? 4 : 2, nulls), allocator);
   }
 

@@ -1,4 +1,5 @@
 /** Runs a function's form for one row over vectors. The loop is generated, so that V8 compiles each function into one of its own. */
+import { isUint8Array } from 'node:util/types';
 import { joinCode, js, type Code } from '../../common/code.js';
 import { internalError } from '../../common/errors.js';
 import { ByteWriter } from '../../columnar/byte-writer.js';
@@ -158,7 +159,7 @@ export class RowLoop {
 }
 
 function emitLiteral(value: Value, asBytes: boolean, scope: Scope): Code {
-  if (!asBytes || !(typeof value === 'string' || value instanceof Uint8Array)) return scope.constant(value);
+  if (!asBytes || !(typeof value === 'string' || isUint8Array(value))) return scope.constant(value);
   const data = typeof value === 'string' ? encodeUtf8(value) : value;
   const bytes = scope.constant(new Bytes(data));
   scope.statement(js`${bytes}.start = 0; ${bytes}.end = ${scope.constant(data.length)};`);

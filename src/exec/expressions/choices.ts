@@ -1,6 +1,6 @@
 /** CASE and coalesce. Each part is evaluated only for the rows that reach it, so it cannot fail on the others. */
 import { blendRows, scatterRows } from '../../wasm/kernels.js';
-import { allocateFilled, rowNumbers } from '../../columnar/allocator.js';
+import { allocateFilled, classOf, rowNumbers } from '../../columnar/allocator.js';
 import { vectorOf } from '../../columnar/builder.js';
 import {
   both,
@@ -95,14 +95,14 @@ export function compileCase({ branches, otherwise, type }: Case, compiler: Compi
     if (isOtherwiseNull) return withMoreNulls(first, inverted(flags(), length, allocator), allocator);
     const second = values[1](frame);
     const isAlike =
-      first.layout === 'fixed' && second.layout === 'fixed' && first.values.constructor === second.values.constructor;
+      first.layout === 'fixed' && second.layout === 'fixed' && first.values.BYTES_PER_ELEMENT === second.values.BYTES_PER_ELEMENT;
     return isAlike ? blended(flags(), first, second, frame) : inStrands(frame);
   };
 }
 
 /** `first` in the flagged rows, and `second` in the others. */
 function blended(flags: Uint8Array, first: FixedVector, second: FixedVector, { length, allocator }: Frame): Vector {
-  const values = allocator.allocate(first.values.constructor as typeof Float64Array, length);
+  const values = allocator.allocate(classOf(first.values), length);
   blendRows(flags, first.values, second.values, values.BYTES_PER_ELEMENT, length, values);
   const secondNulls = second.nulls && without(second.nulls, flags, length, allocator);
   return fixedVector(

@@ -1,3 +1,4 @@
+import { isSharedArrayBuffer } from 'node:util/types';
 import type { Allocator, ArrayClass } from '../../columnar/allocator.js';
 import type { FixedArray } from '../../columnar/vector.js';
 import { claimAnywhere, claimPages, freePages, startOf, type PageRun, type SharedMemory } from './shared-memory.js';
@@ -47,7 +48,7 @@ export class Region implements Allocator {
       this.runs.delete(array);
       freePages(run);
       this.bytes -= run.count * run.arena.pageBytes;
-    } else if (!(array.buffer instanceof SharedArrayBuffer)) {
+    } else if (!isSharedArrayBuffer(array.buffer)) {
       this.bytes -= array.byteLength;
     }
   }

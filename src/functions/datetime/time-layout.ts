@@ -2,6 +2,7 @@
  * Turns the usual patterns into layouts for the kernel of assembly/time-cells.ts. The kernel may miss text that matches, but what it
  * reads it must read as pattern-parse.ts would.
  */
+import { isUint8Array } from 'node:util/types';
 import { encodeUtf8 } from '../../columnar/bytes.js';
 import { ZERO } from '../text/text-buffer.js';
 import { offsetStyleOf, tokenizePattern, wordsOf, type FieldToken, type PatternToken } from './pattern-tokens.js';
@@ -71,7 +72,7 @@ export function layoutOf(tokens: readonly PatternToken[], takesOffsets: boolean)
   const layout = new Uint8Array(STEPS + STEP_BYTES * (steps.length + 1));
   layout.set(header);
   for (const [i, step] of steps.entries())
-    layout.set(step instanceof Uint8Array ? step : new Uint8Array(Int32Array.from(step).buffer), STEPS + STEP_BYTES * i);
+    layout.set(isUint8Array(step) ? step : new Uint8Array(Int32Array.from(step).buffer), STEPS + STEP_BYTES * i);
   return layout;
 }
 

@@ -1,4 +1,5 @@
 // Turns the statistics of a chunk or a page into bounds that can be trusted.
+import { isUint8Array } from 'node:util/types';
 import { isFloating, storageOf, type DataType } from '../../columnar/types.js';
 import { toExact, type Exact, type Value } from '../../columnar/value.js';
 import { decodeUtf8 } from '../../columnar/bytes.js';
@@ -18,12 +19,12 @@ export interface Bounds {
 }
 
 export function compareBounds(a: Bound, b: Bound): number {
-  if (a instanceof Uint8Array) return Buffer.compare(a, b as Uint8Array);
+  if (isUint8Array(a)) return Buffer.compare(a, b as Uint8Array);
   return a < (b as Exact) ? -1 : Number(a > (b as Exact));
 }
 
 export function valueOfBound(bound: Bound, type: DataType): Value {
-  if (bound instanceof Uint8Array) return type.kind === 'string' ? decodeUtf8(bound) : bound.slice();
+  if (isUint8Array(bound)) return type.kind === 'string' ? decodeUtf8(bound) : bound.slice();
   return type.kind === 'boolean' ? bound === 1 : bound;
 }
 

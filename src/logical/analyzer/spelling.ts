@@ -1,4 +1,5 @@
 /** A parsed expression as Spark spells it in a generated column name, such as `(sum(x) + 1)`. */
+import { isUint8Array } from 'node:util/types';
 import type { Settings } from '../../common/settings.js';
 import { STRING, typeSql, type DataType } from '../../columnar/types.js';
 import type { Value } from '../../columnar/value.js';
@@ -87,7 +88,7 @@ function junctionText(junction: ParsedExpr & { kind: 'And' | 'Or' }, text: (expr
 
 export function literalText(value: Value, type: DataType, settings: Settings): string {
   if (value === null) return 'NULL';
-  if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString('hex').toUpperCase()}'`;
+  if (isUint8Array(value)) return `X'${Buffer.from(value).toString('hex').toUpperCase()}'`;
   const text = typeof value === 'string' ? value : (castFunction(type, STRING, 'legacy', settings)(value) as string);
   return ['date', 'timestamp', 'timestamp_ntz', 'calendar_interval'].includes(type.kind) ? `${typeSql(type)} '${text}'` : text;
 }

@@ -3,6 +3,7 @@
  * Unlike the optimizer's `planShapes`, it compares separate analyses, whose files were listed apart, and it sees through
  * projections, which the analyzer merges and widens depending on what comes above them.
  */
+import { isUint8Array } from 'node:util/types';
 import { createHash } from 'node:crypto';
 import { serialize } from 'node:v8';
 import { memoize } from '../../common/tree.js';
@@ -168,7 +169,7 @@ export class Signatures {
     }
     const within = (inner: unknown, columns = input): unknown => this.value(inner, columns, outer);
     if (Array.isArray(item)) return item.map((inner) => within(inner));
-    if (item instanceof Uint8Array) return digest(item);
+    if (isUint8Array(item)) return digest(item);
     if (Object.getPrototypeOf(item) !== Object.prototype) return this.number('object', identityOf(item));
     const expr = item as Expr;
     switch (expr.kind) {

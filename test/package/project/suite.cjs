@@ -35,6 +35,21 @@ module.exports = ({ SparkSession, PartitaError }, { test, expect, afterAll }) =>
     ]);
   });
 
+  test("workers' results are sorted, compared, joined and summed on the calling thread", async () => {
+    const totals = `SELECT CAST(id % 3 AS INT) AS k, count(*) AS n, sum(id / 2) AS half, max(id * 9000000000000) AS big,
+      CAST(max(id) AS DECIMAL(9, 1)) AS top, CAST(min(id) AS STRING) AS least FROM range(900000) GROUP BY 1`;
+    const rows = await spark
+      .sql(
+        `WITH t AS (${totals}) SELECT a.k, IF(a.half < b.half, a.n, b.k) AS n, CAST(a.big + 1 AS STRING) AS big, a.top * 2 AS top,
+           CAST(a.least AS BINARY) AS least, sum(a.half) OVER (ORDER BY a.top) AS half FROM t a JOIN t b ON a.top + 1 = b.top ORDER BY half DESC`,
+      )
+      .collect();
+    expect(rows).toStrictEqual([
+      { k: 1, n: 300_000, big: '8099982000000000001', top: '1799996.0', least: Uint8Array.of(49), half: 134_999_700_000 },
+      { k: 0, n: 300_000, big: '8099973000000000001', top: '1799994.0', least: Uint8Array.of(48), half: 67_499_775_000 },
+    ]);
+  });
+
   test('tables, caches and Arrow work', async () => {
     await spark.sql('CREATE TABLE numbers AS SELECT * FROM range(3)');
     spark.table('numbers').cache();
