@@ -12,8 +12,7 @@ const PROGRAMS = {
       .sort('id')
       .select(pl.col('amount').rollingSum({ windowSize: 10, minPeriods: 1 }).over('few').alias('w'))
       .select(pl.col('w').sum()),
-  'RDD: word count': (pl, { lines }) =>
-    lines.select(pl.col('column_1').alias('line').str.split(' ').explode()).groupBy('line').agg(pl.len()),
+  'RDD: word count': (pl, { lines }) => lines.select(pl.col('line').str.split(' ').explode()).groupBy('line').agg(pl.len()),
 };
 
 export function start({ threads, work }) {
