@@ -117,6 +117,30 @@ test('a cache keeps its partitioning and its order', async () => {
   expect((await spark().range(50).orderBy(col('id').desc()).cache().take(3)).map((row) => row.id)).toEqual([49, 48, 47]);
 });
 
+test("a task's file that is lost before the cache takes it over is computed again", async () => {
+  const df = spark()
+    .range(0, 300_000, 1, 1)
+    .selectExpr('id', "concat(repeat('x', 100), id) AS pad")
+    .persist(StorageLevel.DISK_ONLY);
+  let removed = 0;
+  const listener = {
+    onTaskEnd() {
+      if (removed > 0) return;
+      for (const name of readdirSync(spills, { recursive: true, encoding: 'utf8' }).filter((each) =>
+        /shuffle-[\d-]+$/.test(each),
+      )) {
+        rmSync(join(spills, name));
+        removed++;
+      }
+    },
+  };
+  spark().addListener(listener);
+  expect(await total(df)).toBe((300_000 * 299_999) / 2);
+  spark().removeListener(listener);
+  expect(removed).toBeGreaterThan(0);
+  await df.unpersist(true);
+});
+
 test('lost files are computed again, through shuffles and unpersisted caches', async () => {
   const parent = spark().range(0, 1000, 1, 3).cache();
   const df = parent.repartition(4).persist(StorageLevel.DISK_ONLY);

@@ -2,6 +2,7 @@ import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { DataType } from '../../columnar/types.js';
+import { systemErrorCode } from '../../io/local-path.js';
 import type { Block, MapOutput } from '../../partitioning/map-output.js';
 import type { Job } from '../driver/job.js';
 import type { CacheSummary } from '../monitor/events.js';
@@ -156,7 +157,12 @@ export class CachedBlocks {
     const moved = new Map([...pathsOf(output)].map((path) => [path, this.store.newFile().path]));
     for (const [from, to] of moved) {
       mkdirSync(dirname(to), { recursive: true, mode: 0o700 });
-      renameSync(from, to);
+      try {
+        renameSync(from, to);
+      } catch (error) {
+        // The task that reads a lost file reports it, and the partition is then computed again.
+        if (systemErrorCode(error) !== 'ENOENT') throw error;
+      }
     }
     return {
       ...output,
