@@ -1,6 +1,7 @@
-import { readdirSync, existsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, parse, sep } from 'node:path';
 import { PartitaError, unsupported } from '../../common/errors.js';
+import { namesIn } from '../write/disk.js';
 
 export function isGlob(path: string): boolean {
   return /[*?[{]/.test(path);
@@ -49,18 +50,10 @@ function expandWildcards(glob: string): string[] {
     paths = paths.flatMap((folder) => {
       if (existsSync(join(folder, segment))) return [join(folder, segment)];
       return namesIn(folder)
+        .sort()
         .filter(matches)
         .map((name) => join(folder, name));
     });
   }
   return paths;
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch (error) {
-    if (['ENOTDIR', 'ENOENT'].includes((error as NodeJS.ErrnoException).code!)) return [];
-    throw error;
-  }
 }

@@ -47,7 +47,7 @@ function describeLog(folders: Iterable<string>, paths: readonly string[]): strin
   for (const folder of folders) {
     for (const [name, { table, holds }] of TABLE_LOGS) {
       const log = join(folder, name);
-      const isLog = existsSync(log) && (!holds || namesIn(log).some((entry) => holds.test(entry)));
+      const isLog = existsSync(log) && (!holds || readableNamesIn(log).some((entry) => holds.test(entry)));
       if (isLog && !paths.every((path) => isWithin(path, log)))
         return `${folder} is ${table}, and only its ${name} tells which files hold its rows.`;
     }
@@ -55,7 +55,8 @@ function describeLog(folders: Iterable<string>, paths: readonly string[]): strin
   return undefined;
 }
 
-function namesIn(folder: string): string[] {
+/** The search passes through folders that the user never named, so one that can't be read is no error. */
+function readableNamesIn(folder: string): string[] {
   try {
     return readdirSync(folder);
   } catch (error) {
